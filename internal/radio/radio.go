@@ -1,0 +1,50 @@
+// Package radio defines the streams of samples that the modem reads and
+// writes. Each kind of file or device has a package of its own below this one,
+// and converts to complex64 once, at the edge.
+package radio
+
+import "errors"
+
+// Format describes a stream of samples. Full scale is 1.
+type Format struct {
+	// RateHz is the sample rate.
+	RateHz float64
+	// Real marks one-channel audio: every imaginary part is zero.
+	Real bool
+	// TunedHz is the radio frequency that 0 Hz in the stream stands for, or 0
+	// when that is unknown.
+	TunedHz float64
+}
+
+// Source is a stream of received samples.
+type Source interface {
+	Format() Format
+	// Read blocks until it has at least one sample, and returns how many it
+	// stored. It returns io.EOF at the end of a recording.
+	Read(samples []complex64) (int, error)
+	// Close releases the source. It may be called while another goroutine is
+	// in Read, which then returns ErrClosed.
+	Close() error
+}
+
+// Finite is a Source that may know its length, such as a file.
+type Finite interface {
+	// TotalSamples returns the length of the stream, or 0 when it is unknown.
+	TotalSamples() int64
+}
+
+// Sink is a stream of samples to transmit. A Real sink takes the real parts.
+type Sink interface {
+	Format() Format
+	// Write blocks until the sink has taken all the samples.
+	Write(samples []complex64) error
+	// Drain ends a transmission: it returns once all that was written has
+	// left the device or reached the file. Writing may then resume.
+	Drain() error
+	// Close releases the sink and completes a file. A device drops what it has
+	// not yet played.
+	Close() error
+}
+
+// ErrClosed is returned by a Source or Sink that has been closed.
+var ErrClosed = errors.New("stream is closed")
