@@ -1,0 +1,40 @@
+//go:build !purego
+
+package vec
+
+import "golang.org/x/sys/cpu"
+
+// Accelerated reports whether the AVX2 loops are in use.
+var Accelerated = cpu.X86.HasAVX2 && cpu.X86.HasFMA
+
+// In all of these, n counts float32 values.
+
+//go:noescape
+func dotRealAVX(x *complex64, taps *float32, n int) complex64
+
+//go:noescape
+func dotConjAVX(a, b *complex64, n int) complex64
+
+//go:noescape
+func correlateAVX(dst, x, taps *float32, n, tapCount, stride int)
+
+//go:noescape
+func mulComplexAVX(dst, a, b *complex64, n int, scaleRe, scaleIm float32)
+
+//go:noescape
+func mulAVX(dst, a, b *float32, n int)
+
+//go:noescape
+func addScaledAVX(dst, a, b *float32, n int, scale float32)
+
+//go:noescape
+func maxAVX(dst, a, b *float32, n int)
+
+//go:noescape
+func planeAVX(dst, x, y *float32, n int, a, b, c float32)
+
+//go:noescape
+func expAVX(dst, x *float32, n int, floor float32)
+
+//go:noescape
+func logAVX(dst, x *float32, n int)
