@@ -1,0 +1,179 @@
+// Package channel simulates the way from a modulator to a receiver: noise of a
+// known density, errors of frequency, phase, level and clock, interference,
+// and lost samples. The output depends only on the input and the Config, not on
+// how the input is cut into blocks.
+package channel
+
+import (
+	"fmt"
+	"math"
+	"math/cmplx"
+	"math/rand/v2"
+	"slices"
+
+	"github.com/qomodem/qomodem/internal/dsp"
+)
+
+// Each use of the seed has a random stream of its own, so that switching one
+// impairment on leaves the others as they were.
+const (
+	noiseStream   = 0x9e3779b97f4a7c15
+	pathStream    = 0xbf58476d1ce4e5b9
+	carrierStream = 0x94d049bb133111eb
+)
+
+// clockPassband is how far from 0 Hz a clock error leaves the input flat, as a
+// share of the sample rate.
+const clockPassband = 0.4
+
+// Channel impairs a stream of complex baseband samples. It is not safe for
+// concurrent use.
+type Channel struct {
+	config     Config
+	clock      *dsp.Resampler // nil when the clocks agree
+	path       *path
+	tones      []tone
+	noise      *Noise
+	noisePower float64
+	position   int64 // samples made so far, those lost in gaps included
+	filtered   []complex64
+}
+
+// New returns the channel that config describes.
+func New(config Config) (*Channel, error) {
+	if err := config.validate(); err != nil {
+		return nil, fmt.Errorf("channel: %w", err)
+	}
+	config.Gaps = slices.Clone(config.Gaps)
+	c := &Channel{config: config, path: newPath(&config), noise: NewNoise(config.Seed)}
+	if config.ClockPPM != 0 {
+		rateHz := config.SampleRateHz
+		clock, err := dsp.NewResampler(rateHz*(1+config.ClockPPM/1e6), rateHz, clockPassband*rateHz)
+		if err != nil {
+			return nil, fmt.Errorf("channel: %w", err)
+		}
+		c.clock = clock
+	}
+	random := rand.New(rand.NewPCG(config.Seed, carrierStream))
+	for _, carrier := range config.Carriers {
+		c.tones = append(c.tones, newTone(&config, carrier, random.Float64()))
+	}
+	c.SetCN0(config.CN0dB)
+	return c, nil
+}
+
+// SetCN0 sets C/N0, in dB-Hz, for the samples that follow. The signal keeps its
+// level and the noise changes; +Inf switches it off. NaN and -Inf are ignored.
+func (c *Channel) SetCN0(cn0dB float64) {
+	if math.IsNaN(cn0dB) || math.IsInf(cn0dB, -1) {
+		return
+	}
+	bandwidthHz := c.config.SampleRateHz
+	if c.config.Real {
+		bandwidthHz /= 2
+	}
+	c.noisePower = c.config.SignalPower * dsp.FromDB(-cn0dB) * bandwidthHz
+}
+
+// Process appends what the receiver gets of in to dst, which must not overlap
+// in. Zeros in the input give noise and interference alone.
+func (c *Channel) Process(dst, in []complex64) []complex64 {
+	if c.config.Filter != nil {
+		c.filtered = c.config.Filter(c.filtered[:0], in)
+		in = c.filtered
+	}
+	if c.clock == nil {
+		return c.impair(append(dst, in...), len(dst))
+	}
+	return c.impair(c.clock.Process(dst, in), len(dst))
+}
+
+// Flush ends the stream, and appends the samples that a clock error held back.
+// What Config.Filter holds is the caller's to push out.
+func (c *Channel) Flush(dst []complex64) []complex64 {
+	if c.clock == nil {
+		return dst
+	}
+	return c.impair(c.clock.Flush(dst), len(dst))
+}
+
+// impair works in place on the samples of dst from start on.
+func (c *Channel) impair(dst []complex64, start int) []complex64 {
+	block := dst[start:]
+	if c.config.Mirror {
+		for i, x := range block {
+			block[i] = dsp.Conj(x)
+		}
+	}
+	c.path.apply(block)
+	for i := range c.tones {
+		c.tones[i].add(block)
+	}
+	if c.config.Real {
+		// The real part alone has half the power.
+		for i, x := range block {
+			block[i] = complex(math.Sqrt2*real(x), 0)
+		}
+	}
+	c.addNoise(block)
+	if c.config.GainDB != 0 {
+		gain := float32(math.Sqrt(dsp.FromDB(c.config.GainDB)))
+		for i, x := range block {
+			block[i] = dsp.Scale(x, gain)
+		}
+	}
+	kept := c.cutGaps(block)
+	c.position += int64(len(block))
+	return dst[:start+kept]
+}
+
+func (c *Channel) addNoise(block []complex64) {
+	switch {
+	case c.noisePower == 0:
+	case c.config.Real:
+		c.noise.addReal(block, c.noisePower)
+	default:
+		c.noise.Add(block, c.noisePower)
+	}
+}
+
+// cutGaps moves the samples that survive to the front, and returns their count.
+func (c *Channel) cutGaps(block []complex64) int {
+	if len(c.config.Gaps) == 0 {
+		return len(block)
+	}
+	kept := 0
+	for i, x := range block {
+		// The middle of the sample, so that rounding cannot move a gap's edge.
+		seconds := (float64(c.position+int64(i)) + 0.5) / c.config.SampleRateHz
+		dropped := false
+		for _, gap := range c.config.Gaps {
+			if seconds >= gap.StartSeconds && seconds < gap.StartSeconds+gap.Seconds {
+				x, dropped = 0, dropped || !gap.Zeroed
+			}
+		}
+		if !dropped {
+			block[kept] = x
+			kept++
+		}
+	}
+	return kept
+}
+
+// tone is the oscillator of one interfering carrier.
+type tone struct{ value, turn complex128 }
+
+func newTone(c *Config, carrier Carrier, phaseCycles float64) tone {
+	amplitude := math.Sqrt(c.SignalPower * dsp.FromDB(carrier.LevelDB))
+	return tone{
+		value: cmplx.Rect(amplitude, 2*math.Pi*phaseCycles),
+		turn:  cmplx.Rect(1, 2*math.Pi*(c.OffsetHz+carrier.OffsetHz)/c.SampleRateHz),
+	}
+}
+
+func (t *tone) add(block []complex64) {
+	for i := range block {
+		block[i] += complex64(t.value)
+		t.value *= t.turn
+	}
+}
