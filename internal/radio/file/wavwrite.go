@@ -1,0 +1,42 @@
+package file
+
+// wavHeaderFor returns the header for dataBytes of integer samples.
+//
+// With unknownSize it is the plain 44-byte header for a pipe. Otherwise its
+// length does not depend on the size, so that it can be rewritten in place: a
+// JUNK chunk keeps room for the ds64 chunk that RF64 needs past 4 GiB.
+func wavHeaderFor(l layout, dataBytes int64) []byte {
+	const overhead = 4 + 3*chunkHeaderBytes + ds64Bytes + fmtBytes // "WAVE" up to the samples
+	riffSize := overhead + dataBytes
+	dataSize := uint32(sizeElsewhere)
+
+	var b []byte
+	switch {
+	case dataBytes == unknownSize:
+		b = append(appendChunkHeader(b, "RIFF", sizeElsewhere), "WAVE"...)
+	case riffSize < sizeElsewhere:
+		b = append(appendChunkHeader(b, "RIFF", uint32(riffSize)), "WAVE"...)
+		b = append(appendChunkHeader(b, "JUNK", ds64Bytes), make([]byte, ds64Bytes)...)
+		dataSize = uint32(dataBytes)
+	default:
+		b = append(appendChunkHeader(b, "RF64", sizeElsewhere), "WAVE"...)
+		b = appendChunkHeader(b, "ds64", ds64Bytes)
+		b = le.AppendUint64(b, uint64(riffSize))
+		b = le.AppendUint64(b, uint64(dataBytes))
+		b = le.AppendUint64(b, uint64(dataBytes)/uint64(l.frameBytes()))
+		b = le.AppendUint32(b, 0) // no table of further sizes
+	}
+
+	b = appendChunkHeader(b, "fmt ", fmtBytes)
+	b = le.AppendUint16(b, tagInteger)
+	b = le.AppendUint16(b, uint16(l.channels))
+	b = le.AppendUint32(b, uint32(l.rateHz))
+	b = le.AppendUint32(b, uint32(l.rateHz)*uint32(l.frameBytes()))
+	b = le.AppendUint16(b, uint16(l.frameBytes()))
+	b = le.AppendUint16(b, uint16(8*l.encoding.Size()))
+	return appendChunkHeader(b, "data", dataSize)
+}
+
+func appendChunkHeader(b []byte, id string, size uint32) []byte {
+	return le.AppendUint32(append(b, id...), size)
+}
