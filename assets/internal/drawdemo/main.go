@@ -19,7 +19,7 @@ import (
 
 const (
 	width, height = 480, 320
-	quality       = 84
+	quality       = 68
 )
 
 func main() {
