@@ -81,7 +81,7 @@ func (s *Source) start(in input, path string, opts Options) error {
 }
 
 func (s *Source) adoptHeader(h wavHeader, givenRateHz float64, namedRaw bool) {
-	s.layout, s.promisedBytes = h.layout, h.promisedBytes()
+	s.layout, s.promisedBytes = h.layout, h.dataBytes
 	if namedRaw {
 		s.note("it has a WAV header: reading it as WAV, not as raw samples")
 	}

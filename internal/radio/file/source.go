@@ -20,7 +20,7 @@ type Source struct {
 	layout        layout
 	channels      Channels // never Auto
 	totalSamples  int64
-	promisedBytes int64 // by the header, or 0
+	promisedBytes int64 // by the header; not above 0 if it states none
 
 	data      *bufio.Reader
 	bytesRead int64

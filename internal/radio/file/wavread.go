@@ -37,9 +37,10 @@ const (
 	// sizeElsewhere in a 32-bit size field defers to the ds64 chunk, or to the
 	// end of the stream.
 	sizeElsewhere = math.MaxUint32
-	// minPlaceholderSize is where the sizes start that programs such as sox
-	// and arecord make up when they write to a pipe.
+	// Programs such as sox make up a size of about 2 GiB when they write to a
+	// pipe.
 	minPlaceholderSize = 0x7FFF0000
+	maxPlaceholderSize = 0x80000000
 	// unknownSize marks a length that only the end of the stream will tell.
 	unknownSize = -1
 )
@@ -91,7 +92,7 @@ func (h *wavHeader) readChunk(r io.Reader) (isData bool, err error) {
 	id, size := string(buf[:4]), int64(le.Uint32(buf[4:]))
 	h.dataOffset += chunkHeaderBytes
 	if id == "data" {
-		if size != 0 && size != sizeElsewhere && !h.size64 {
+		if !h.size64 && !isPlaceholder(size) {
 			h.dataBytes = size
 		}
 		return true, nil
@@ -118,6 +119,10 @@ func (h *wavHeader) readChunk(r io.Reader) (isData bool, err error) {
 		}
 	}
 	return false, err
+}
+
+func isPlaceholder(size int64) bool {
+	return size == 0 || size == sizeElsewhere || (size >= minPlaceholderSize && size <= maxPlaceholderSize)
 }
 
 func parseFmt(body []byte) (layout, error) {
@@ -168,9 +173,6 @@ var wavEncodings = map[wavSample]pcm.Encoding{
 // it wrap past 4 GiB, but a plausible size is obeyed, as other chunks may follow.
 func (h wavHeader) trueDataBytes(fileBytes int64) int64 {
 	if fileBytes == unknownSize {
-		if !h.size64 && h.dataBytes >= minPlaceholderSize {
-			return unknownSize
-		}
 		return h.dataBytes
 	}
 	available := max(fileBytes-h.dataOffset, 0)
@@ -183,6 +185,3 @@ func (h wavHeader) trueDataBytes(fileBytes int64) int64 {
 	wraps := (available - h.dataBytes) >> 32
 	return h.dataBytes + wraps<<32
 }
-
-// promisedBytes returns the stated size, or 0 if that is only a placeholder.
-func (h wavHeader) promisedBytes() int64 { return max(h.trueDataBytes(unknownSize), 0) }
