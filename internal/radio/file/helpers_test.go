@@ -44,7 +44,7 @@ func noise(n, peak int) []complex64 {
 func picked(c Channels, pairs []complex64) []complex64 {
 	out := slices.Clone(pairs)
 	for i, p := range out {
-		out[i] = map[Channels]complex64{IQ: p, Left: complex(real(p), 0), Right: complex(imag(p), 0)}[c]
+		out[i] = [...]complex64{IQ: p, Left: complex(real(p), 0), Right: complex(imag(p), 0)}[c]
 	}
 	return out
 }

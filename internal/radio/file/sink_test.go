@@ -30,7 +30,7 @@ func TestWhatIsWrittenReadsBack(t *testing.T) {
 			opts.Channels = IQ
 		}
 		path := rapid.SampledFrom([]string{"-", filepath.Join(dir, "out")}).Draw(r, "path")
-		want := noise(rapid.IntRange(1, 20000).Draw(r, "length"), 30000)
+		want := noise(rapid.IntRange(1, 2*encodeFrames+1).Draw(r, "length"), 30000)
 		cut := rapid.IntRange(0, len(want)).Draw(r, "cut")
 
 		sink, err := Create(path, opts)
