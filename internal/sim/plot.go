@@ -11,12 +11,13 @@ import (
 	"gonum.org/v1/plot/plotter"
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
+	"gonum.org/v1/plot/vg/vgimg"
 )
 
 var (
 	curveColour  = color.RGBA{R: 0x1f, G: 0x5f, B: 0xb4, A: 0xff}
 	targetColour = color.RGBA{R: 0xc8, G: 0x3c, B: 0x28, A: 0xff}
-	gridColour   = color.Gray{Y: 0xdc}
+	gridColour   = color.Gray{Y: 0xc8}
 )
 
 // WritePNG plots the curve on a logarithmic axis, with its 95 % intervals.
@@ -29,7 +30,9 @@ func (c Curve) WritePNG(w io.Writer) error {
 	p.Title.Text, p.X.Label.Text, p.Y.Label.Text = c.Name, c.Axis, "Frame error rate"
 	p.Title.Padding = vg.Points(8)
 	p.Y.Scale, p.Y.Tick.Marker = plot.LogScale{}, plot.LogTicks{Prec: -1}
-	p.Legend.Top = true
+	// A falling curve leaves the lower left corner free.
+	p.Legend.Left, p.Legend.Padding = true, vg.Points(3)
+	p.Legend.XOffs, p.Legend.YOffs = vg.Points(10), vg.Points(10)
 	grid := plotter.NewGrid()
 	grid.Horizontal.Color, grid.Vertical.Color = gridColour, gridColour
 	p.Add(grid)
@@ -39,13 +42,12 @@ func (c Curve) WritePNG(w io.Writer) error {
 	c.addTarget(p)
 	margin := max((p.X.Max-p.X.Min)/20, 0.05)
 	p.X.Min, p.X.Max = p.X.Min-margin, p.X.Max+margin
-	p.Y.Min, p.Y.Max = math.Pow(10, math.Floor(math.Log10(p.Y.Min/1.5))), 1.2
+	p.Y.Min, p.Y.Max = 0.8*math.Pow(10, math.Floor(math.Log10(p.Y.Min/2))), 1.2
 
-	image, err := p.WriterTo(8*vg.Inch, 5*vg.Inch, "png")
-	if err != nil {
-		return err
-	}
-	_, err = image.WriteTo(w)
+	const border = vg.Inch / 6
+	canvas := vgimg.NewWith(vgimg.UseWH(8*vg.Inch, 5*vg.Inch), vgimg.UseDPI(128))
+	p.Draw(draw.Crop(draw.New(canvas), border, -border, border, -border))
+	_, err := vgimg.PngCanvas{Canvas: canvas}.WriteTo(w)
 	return err
 }
 
