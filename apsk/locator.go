@@ -1,0 +1,145 @@
+package apsk
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/qomodem/qomodem/internal/dsp"
+)
+
+const (
+	maxBinHz = 25
+	// The flat top of the signal, and the flanks that it must stand above, as
+	// distances from its centre in symbol rates.
+	topEdge, flankStart, flankEnd = 0.47, 0.52, 0.59
+	// minContrastDB is under half of what the weakest mode shows.
+	minContrastDB = 1.5
+	maxCentres    = 3
+	// centreSpacingHz is about how far from a signal its pilots are still found.
+	centreSpacingHz = 250
+)
+
+// locator proposes centre frequencies: places where the spectrum has a flat top
+// of the right width. Working in decibels makes it deaf to carriers.
+type locator struct {
+	input       *dsp.History
+	config      ReceiverConfig
+	periodogram *dsp.Periodogram
+	// spectra caches periodograms of half-overlapping blocks, by block number.
+	spectra     map[int64][]float64
+	spare       [][]float64
+	block       []complex64
+	sum, scores []float64
+}
+
+func newLocator(input *dsp.History, config ReceiverConfig) *locator {
+	size := dsp.NextPowerOfTwo(int(config.SampleRateHz / maxBinHz))
+	return &locator{
+		input: input, config: config, periodogram: dsp.NewPeriodogram(size), spectra: map[int64][]float64{},
+		block: make([]complex64, size), sum: make([]float64, size), scores: make([]float64, size),
+	}
+}
+
+// centres returns the frequencies worth searching for a signal that fills the
+// input from one position to another, best first.
+func (l *locator) centres(from, to, symbolRateHz float64) []float64 {
+	l.measure(from, to)
+	size := len(l.sum)
+	binHz := l.config.SampleRateHz / float64(size)
+	l.score(symbolRateHz/binHz, binHz)
+	var centres []float64
+	for len(centres) < maxCentres {
+		best := floats.MaxIdx(l.scores)
+		if !(l.scores[best] >= minContrastDB) {
+			break
+		}
+		centres = append(centres, float64(best-size/2)*binHz)
+		near := int(2 * centreSpacingHz / binHz)
+		clear(l.scores[max(best-near, 0):min(best+near, size)])
+	}
+	// Neighbours, or a filter as narrow as the signal, can hide its flanks.
+	nominalHz := l.config.nominalHz()
+	if !slices.ContainsFunc(centres, func(hz float64) bool { return math.Abs(hz-nominalHz) < centreSpacingHz/2 }) {
+		centres = append(centres, nominalHz)
+	}
+	return centres
+}
+
+// measure leaves in sum the running total of the spectrum in decibels.
+func (l *locator) measure(from, to float64) {
+	hop := int64(len(l.block) / 2)
+	clear(l.sum)
+	for n := int64(from)/hop + 1; (n+2)*hop <= int64(to); n++ {
+		spectrum, ok := l.spectra[n]
+		if !ok {
+			spectrum = l.blank()
+			l.input.Read(l.block, n*hop)
+			l.periodogram.Add(spectrum, l.block)
+			l.spectra[n] = spectrum
+		}
+		floats.Add(l.sum, spectrum)
+	}
+	// The floor keeps the rounding noise of a clean signal from looking like more.
+	floor := 1e-3*floats.Sum(l.sum)/float64(len(l.sum)) + 1e-300
+	var total float64
+	for i, power := range l.sum {
+		total += dsp.DB(power + floor)
+		l.sum[i] = total
+	}
+}
+
+func (l *locator) blank() []float64 {
+	if n := len(l.spare); n > 0 {
+		spectrum := l.spare[n-1]
+		l.spare = l.spare[:n-1]
+		clear(spectrum)
+		return spectrum
+	}
+	return make([]float64, len(l.block))
+}
+
+// forget drops the spectra of blocks that start before an input position.
+func (l *locator) forget(before int64) {
+	for n, spectrum := range l.spectra {
+		if n*int64(len(l.block)/2) < before {
+			l.spare = append(l.spare, spectrum)
+			delete(l.spectra, n)
+		}
+	}
+}
+
+// score rates every bin as a centre, for a symbol rate given in bins.
+func (l *locator) score(rateBins, binHz float64) {
+	size := len(l.sum)
+	top, near, far := int(topEdge*rateBins), int(math.Ceil(flankStart*rateBins)), int(flankEnd*rateBins)
+	lowest := 1
+	if l.config.Real {
+		lowest = size / 2
+	}
+	// mean is NaN for a flank that lies wholly outside the input's band.
+	mean := func(first, last int) float64 {
+		if first, last = max(first, lowest), min(last, size-1); first > last {
+			return math.NaN()
+		}
+		return (l.sum[last] - l.sum[first-1]) / float64(last-first+1)
+	}
+	clear(l.scores)
+	for bin := lowest + top; bin < size-top; bin++ {
+		if !l.config.covers(float64(bin-size/2) * binHz) {
+			continue
+		}
+		level := mean(bin-top, bin+top)
+		below, above := level-mean(bin-far, bin-near), level-mean(bin+near, bin+far)
+		if math.IsNaN(below) {
+			below = above / 2
+		} else if math.IsNaN(above) {
+			above = below / 2
+		}
+		// The lesser step counts most: one alone may be the edge of a filter.
+		if score := 0.8*min(below, above) + 0.2*max(below, above); score > 0 {
+			l.scores[bin] = score
+		}
+	}
+}

@@ -1,0 +1,116 @@
+// Package apsk is the qomodem waveform: a modulator and a receiver for 2570 baud
+// 32APSK with BPSK pilots and an LDPC code. docs/on-air.md specifies it.
+//
+// Both are plain streaming types, with no goroutines, clocks or I/O, and neither
+// is safe for concurrent use.
+package apsk
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+	"sync"
+
+	"github.com/qomodem/qomodem/internal/constellation"
+	"github.com/qomodem/qomodem/ldpc"
+	"github.com/qomodem/qomodem/pilots"
+)
+
+const (
+	// AudioCentreHz is where the signal usually lies in audio.
+	AudioCentreHz = 1500
+	// DataSymbols is the number of symbols in a frame that are not pilots.
+	DataSymbols = pilots.DataSymbols
+
+	rollOff = 0.05
+	// pulseHalfSpan is where the pulse is cut, in symbols. So small a roll-off
+	// needs this many to keep the interference between symbols 55 dB down.
+	pulseHalfSpan = 64
+)
+
+// Mode is a symbol rate, a constellation and a code. Each mode has a pilot
+// sequence of its own, by which a receiver tells them apart.
+type Mode struct {
+	name, description string
+	symbolRateHz      float64
+	thresholdCN0dB    float64
+	pilots            pilots.Sequence
+	constellation     *constellation.Constellation
+	design            ldpc.Design
+
+	code    func() *ldpc.Code
+	encoder func() *ldpc.Encoder
+}
+
+// newMode completes a row of the table of modes. Codes are built on first use.
+func newMode(sequence int, m Mode) *Mode {
+	m.pilots = must(pilots.NewSequence(sequence))
+	m.code = sync.OnceValue(func() *ldpc.Code { return must(ldpc.Construct(m.design)) })
+	m.encoder = sync.OnceValue(func() *ldpc.Encoder { return ldpc.NewEncoder(m.code()) })
+	return &m
+}
+
+// must is for calls that fail only if the table of modes is wrong.
+func must[T any](value T, err error) T {
+	if err != nil {
+		panic(err)
+	}
+	return value
+}
+
+// Modes returns all the modes.
+func Modes() []*Mode { return slices.Clone(modes) }
+
+// DefaultMode returns the mode named 32apsk.
+func DefaultMode() *Mode { return mode32APSK }
+
+// ModeByName returns the mode of a name, in any case.
+func ModeByName(name string) (*Mode, error) {
+	var names []string
+	for _, m := range modes {
+		if strings.EqualFold(m.name, name) {
+			return m, nil
+		}
+		names = append(names, m.name)
+	}
+	return nil, fmt.Errorf("no mode is named %q; there are %s", name, strings.Join(names, ", "))
+}
+
+// Name returns the name that the command line uses.
+func (m *Mode) Name() string { return m.name }
+
+// Description returns one line about the mode.
+func (m *Mode) Description() string { return m.description }
+
+// SymbolRateHz returns the symbol rate.
+func (m *Mode) SymbolRateHz() float64 { return m.symbolRateHz }
+
+// BandwidthHz returns the width of the signal, edge to edge.
+func (m *Mode) BandwidthHz() float64 { return m.symbolRateHz * (1 + rollOff) }
+
+// FrameSeconds returns the length of a frame.
+func (m *Mode) FrameSeconds() float64 { return pilots.FrameSymbols / m.symbolRateHz }
+
+// PayloadBytes returns how much a frame carries.
+func (m *Mode) PayloadBytes() int { return m.messageBits()/8 - headerBytes - crcBytes }
+
+// BitRate returns the payload rate in bit/s.
+func (m *Mode) BitRate() float64 { return float64(8*m.PayloadBytes()) / m.FrameSeconds() }
+
+// ThresholdCN0dB returns the C/N0, in dB-Hz, at which the receiver was measured
+// to lose 1 % of frames in white noise.
+func (m *Mode) ThresholdCN0dB() float64 { return m.thresholdCN0dB }
+
+// BitsPerSymbol returns the length of a constellation label.
+func (m *Mode) BitsPerSymbol() int { return m.constellation.Bits() }
+
+// Points returns the constellation by label, at unit mean power.
+func (m *Mode) Points() []complex64 { return slices.Clone(m.constellation.Points) }
+
+// Code returns the mode's LDPC code.
+func (m *Mode) Code() *ldpc.Code { return m.code() }
+
+// messageBits is the length of a frame's header, payload, CRC and padding.
+func (m *Mode) messageBits() int {
+	return (len(m.design.Degrees) - m.design.BlockRows) * m.design.CirculantSize
+}

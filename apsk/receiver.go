@@ -1,0 +1,211 @@
+package apsk
+
+import (
+	"math"
+	"slices"
+
+	"github.com/qomodem/qomodem/internal/dsp"
+	"github.com/qomodem/qomodem/ldpc"
+	"github.com/qomodem/qomodem/pilots"
+)
+
+// Reception is a frame that the receiver heard.
+type Reception struct {
+	// Frame has only its Mode unless Decoded is set.
+	Frame
+	// Decoded is set if the frame passed its CRC.
+	Decoded bool
+	// StartSeconds is the time of the first symbol, from the start of the input.
+	StartSeconds float64
+	// FreqHz is the signal's centre within the input.
+	FreqHz float64
+	// MERdB is the power of the symbols over that of their error, and CN0dB the
+	// C/N0 in dB-Hz that would cause that error.
+	MERdB, CN0dB float64
+	// ClockPPM is how much faster the sender's clock runs than the input's.
+	ClockPPM float64
+	// Mirrored is set if the spectrum is reversed. For a frame that did not
+	// decode, that is taken over from the last that did.
+	Mirrored bool
+	// Symbols are the frame's 1550 symbols, pilots included, at unit signal power
+	// and with any mirroring undone.
+	Symbols []complex64
+}
+
+const (
+	// maxMisses is how many frames a prediction outlives its signal.
+	maxMisses = 3
+	// clockFrames is how many frames the sample clock's rate is averaged over.
+	clockFrames = 8
+	// overlapSymbols is how much earlier than predicted a frame can start, if a
+	// gap fell in the end of a frame that still decoded.
+	overlapSymbols = 200
+)
+
+// track predicts the next frame of a transmission.
+type track struct {
+	next           place
+	frames, misses int
+	// healthy is set while frames decode, which makes searching needless.
+	healthy bool
+}
+
+// Receiver finds a signal, follows it, and decodes its frames. Its results do not
+// depend on how the input is cut into blocks, and its memory does not grow.
+type Receiver struct {
+	input       dsp.History
+	chunk       int // the most samples taken in between two rounds of work
+	locator     *locator
+	scanners    []*scanner
+	demodulator demodulator
+	track       *track
+	reported    Reception // the latest, without its slices
+	end         float64   // of the input, once Flush has named it
+}
+
+// NewReceiver returns a receiver that is searching.
+func NewReceiver(config ReceiverConfig) (*Receiver, error) {
+	usable, err := config.usableModes()
+	if err != nil {
+		return nil, err
+	}
+	r := &Receiver{chunk: int(config.SampleRateHz / 4), end: math.Inf(1)}
+	r.locator = newLocator(&r.input, config)
+	r.demodulator.decoders = map[*Mode]*ldpc.Decoder{}
+	for _, mode := range usable {
+		if r.scannerFor(mode) == nil {
+			r.scanners = append(r.scanners, &scanner{front: newFrontEnd(&r.input, config.SampleRateHz, mode)})
+		}
+		r.scannerFor(mode).add(mode)
+	}
+	return r, nil
+}
+
+func (r *Receiver) scannerFor(mode *Mode) *scanner {
+	i := slices.IndexFunc(r.scanners, func(s *scanner) bool { return s.front.symbolRateHz == mode.symbolRateHz })
+	if i < 0 {
+		return nil
+	}
+	return r.scanners[i]
+}
+
+// Process takes the next samples, at any level, and returns the frames that they
+// complete. A frame comes out within 250 ms of input after its last symbol.
+func (r *Receiver) Process(samples []complex64) []Reception {
+	var heard []Reception
+	for chunk := range slices.Chunk(samples, r.chunk) {
+		r.input.Append(chunk)
+		heard = r.work(heard)
+		r.forget()
+	}
+	return heard
+}
+
+// Flush ends the input, and returns the whole frames that were still waiting for
+// samples after them. The receiver must not be used again.
+func (r *Receiver) Flush() []Reception {
+	r.end = float64(r.input.End())
+	return r.Process(make([]complex64, 2*r.chunk))
+}
+
+// work does every step for which there is input. It takes them in order of how
+// much input they need, which is what makes block cuts irrelevant.
+func (r *Receiver) work(heard []Reception) []Reception {
+	for {
+		var scan *scanner
+		needs := math.Inf(1)
+		if t := r.track; t != nil {
+			needs = t.next.end() + t.next.front.symbols(pilots.Margin) + t.next.front.reach()
+		}
+		for _, s := range r.scanners {
+			if (r.track == nil || !r.track.healthy) && s.needs() < needs {
+				scan, needs = s, s.needs()
+			}
+		}
+		switch {
+		case needs > float64(r.input.End()):
+			return heard
+		case scan == nil:
+			heard = r.follow(heard)
+		default:
+			heard = r.search(heard, scan)
+		}
+	}
+}
+
+// follow demodulates the predicted frame.
+func (r *Receiver) follow(heard []Reception) []Reception {
+	t := r.track
+	at := t.next
+	o := r.demodulator.follow(at, r.scannerFor(at.mode).modes)
+	if !o.solid() {
+		t.healthy, t.next.start = false, at.end()
+		if t.misses++; t.misses > maxMisses {
+			r.track = nil
+		}
+		// The search left this place to the prediction, and must now see to it.
+		s := r.scannerFor(at.mode)
+		s.cursor = min(s.cursor, at.start-at.front.symbols(pilots.Margin))
+		return heard
+	}
+	// The distance from frame to frame gives the clock better than one frame can.
+	drift := (o.place.start + o.place.end() - at.start - at.end()) / 2 / float64(pilots.FrameSymbols*(1+t.misses))
+	step := at.symbolStep + drift/float64(min(t.frames, clockFrames))
+	o.place.start += (o.place.symbolStep - step) * pilots.FrameSymbols / 2
+	o.place.symbolStep, o.place.precise = step, true
+	o.ClockPPM = o.place.clockPPM()
+	return r.accept(heard, o, t.frames)
+}
+
+// search runs one hop of a scanner, and demodulates what it finds.
+func (r *Receiver) search(heard []Reception, s *scanner) []Reception {
+	for _, at := range s.scan(r.locator) {
+		if r.track != nil && at.near(r.track.next) {
+			continue
+		}
+		if o := r.demodulator.acquire(at); o.Decoded || o.coherence >= sureCoherence {
+			return r.accept(heard, o, 0)
+		}
+	}
+	return heard
+}
+
+// accept reports a frame that follows earlier ones on its track, and predicts the
+// next from it.
+func (r *Receiver) accept(heard []Reception, o outcome, earlier int) []Reception {
+	if o.solid() {
+		r.track = &track{next: o.place, frames: earlier + 1, healthy: o.Decoded}
+		r.track.next.start = o.place.end()
+	}
+	// After a frame that failed, the next may start anywhere: there may be a gap.
+	resume := o.place.start + pilots.Spacing*o.place.symbolStep
+	if o.Decoded {
+		resume = o.place.end() - overlapSymbols*o.place.symbolStep
+	}
+	for _, s := range r.scanners {
+		s.cursor = max(s.cursor, resume)
+	}
+
+	last := r.reported
+	again := last.Mode != nil && o.StartSeconds < last.StartSeconds+last.Mode.FrameSeconds()/2
+	cutOff := o.place.end()-2*o.place.symbolStep > r.end
+	if !o.Decoded && (again || cutOff) || again && last.Decoded {
+		return heard
+	}
+	r.reported = Reception{Frame: Frame{Mode: o.Mode}, Decoded: o.Decoded, StartSeconds: o.StartSeconds}
+	return append(heard, o.Reception)
+}
+
+// forget drops the input that no step can need any more.
+func (r *Receiver) forget() {
+	oldest := math.Inf(1)
+	for _, s := range r.scanners {
+		from := s.cursor
+		if r.track != nil {
+			from = min(from, r.track.next.start)
+		}
+		oldest = min(oldest, from-s.front.symbols(4*pilots.Margin)-s.front.reach())
+	}
+	r.input.Forget(int64(oldest))
+	r.locator.forget(int64(oldest))
+}

@@ -1,0 +1,94 @@
+package sim
+
+import (
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"slices"
+
+	"github.com/qomodem/qomodem/apsk"
+	"github.com/qomodem/qomodem/internal/constellation"
+	"github.com/qomodem/qomodem/internal/dsp"
+	"github.com/qomodem/qomodem/ldpc"
+)
+
+// codeBatchFrames makes a batch long against the cost of handing it out.
+const codeBatchFrames = 50
+
+// CodeExperiment measures an LDPC code on a mode's constellation against Es/N0,
+// in white noise with perfect synchronisation. A nil code means the mode's own.
+func CodeExperiment(mode *apsk.Mode, code *ldpc.Code) (Experiment, error) {
+	return codeExperiment(mode, code, true)
+}
+
+func codeExperiment(mode *apsk.Mode, code *ldpc.Code, iterative bool) (Experiment, error) {
+	if code == nil {
+		code = mode.Code()
+	}
+	if want := mode.Code().Length(); code.Length() != want {
+		return Experiment{}, fmt.Errorf("the code has %d bits, but a frame of %s has %d", code.Length(), mode.Name(), want)
+	}
+	points := mode.Points()
+	c := &constellation.Constellation{Points: points, Probabilities: slices.Repeat([]float64{1 / float64(len(points))}, len(points))}
+	encoder := ldpc.NewEncoder(code)
+	demapping := "single-pass"
+	if iterative {
+		demapping = "iterative"
+	}
+	thresholdDB := math.Round(10*(mode.ThresholdCN0dB()-dsp.DB(mode.SymbolRateHz()))) / 10
+	return Experiment{
+		Name: fmt.Sprintf("%s, (%d, %d) code, perfect sync, %s demapping", mode.Name(), code.Length(), encoder.MessageBits(), demapping),
+		Axis: "Es/N0, dB", TargetFER: 1e-3, DefaultLevels: levelRange(thresholdDB-0.4, thresholdDB+0.3, 0.1),
+		NewTrial: func() (Trial, error) {
+			t := &codeTrial{constellation: c, encoder: encoder, decoder: ldpc.NewDecoder(code), iterative: iterative}
+			t.llrs = make([]float32, code.Length())
+			return t.run, nil
+		},
+	}, nil
+}
+
+type codeTrial struct {
+	constellation *constellation.Constellation
+	encoder       *ldpc.Encoder
+	decoder       *ldpc.Decoder
+	demapper      constellation.Demapper
+	iterative     bool
+	llrs          []float32
+}
+
+// run counts as wrong any valid codeword other than the one sent; on the air the
+// CRC would stop it.
+func (t *codeTrial) run(esN0dB float64, seed uint64) Counts {
+	random := rand.New(rand.NewPCG(seed, 0))
+	noise := dsp.FromDB(-esN0dB)
+	sigma := math.Sqrt(noise / 2)
+	counts := Counts{Frames: codeBatchFrames}
+	message := make([]byte, t.encoder.MessageBits())
+	for range codeBatchFrames {
+		for i := range message {
+			message[i] = byte(random.Uint64() & 1)
+		}
+		word, _ := t.encoder.Encode(message) // The length is the encoder's own.
+		symbols := t.constellation.Map(t.constellation.Labels(word))
+		for i := range symbols {
+			symbols[i] += complex(float32(sigma*random.NormFloat64()), float32(sigma*random.NormFloat64()))
+		}
+		t.demapper.Observe(t.constellation, symbols, noise)
+		if result := t.decode(); !slices.Equal(result.Bits, word) {
+			counts.Errors++
+			if result.Valid {
+				counts.Wrong++
+			}
+		}
+	}
+	return counts
+}
+
+func (t *codeTrial) decode() ldpc.Result {
+	if t.iterative {
+		return t.decoder.DecodeIteratively(&t.demapper)
+	}
+	t.demapper.Demap(t.llrs, nil)
+	result, _ := t.decoder.Decode(t.llrs) // The length is the code's own.
+	return result
+}

@@ -1,0 +1,78 @@
+package pilots
+
+import (
+	"math"
+
+	"github.com/qomodem/qomodem/internal/dsp"
+)
+
+const (
+	// minEfficiency bounds the Newton step where decisions say very little.
+	minEfficiency = 0.15
+	// maxStep bounds one step of phase or log gain, far from which the
+	// likelihood is no parabola.
+	maxStep = 1.0
+)
+
+// Refine improves every estimate from decisions on the DataSymbols data symbols:
+// their posterior means, and the mean variance about those, which is 0 for known
+// data. It returns the power of the change to Symbols, as a share of the noise.
+//
+// This is one step of expectation-maximisation (Noels et al., "Turbo
+// synchronization: an EM algorithm interpretation", 2003), lengthened to a Newton
+// step by the information that uncertain decisions lack (T. Louis, "Finding the
+// observed information matrix when using the EM algorithm", 1982).
+func (e *Estimator) Refine(means []complex64, variance float64) float64 {
+	symbols := e.Symbols()
+	sent := e.sequence.Insert(means)
+	e.slopes = dsp.Filter(e.slopes, e.padded, slopeTaps)
+
+	const dataShare = float64(DataSymbols) / FrameSymbols
+	efficiency := max(1-dataShare*variance/e.noise, minEfficiency)
+	variance *= dataShare
+	var squaredError float64
+	for n, y := range symbols {
+		squaredError += float64(dsp.Power(y - sent[n]))
+	}
+	noise := max(squaredError/FrameSymbols+variance, minNoise)
+
+	var timing timingEvidence
+	phase, logGain := e.phase, e.logGain
+	weight := blockSymbols * efficiency
+	for b := range blocks {
+		var fit complex64
+		var late float32
+		for n := b * blockSymbols; n < (b+1)*blockSymbols; n++ {
+			miss := symbols[n] - sent[n]
+			fit += dsp.MulConj(miss, sent[n])
+			late += real(dsp.MulConj(miss, e.slopes[n]))
+		}
+		phase[b] += bounded(float64(imag(fit)) / weight)
+		logGain[b] += bounded((float64(real(fit)) - blockSymbols*variance) / weight)
+		timing.add(firstCentre+b*blockSymbols, -2*float64(late)/noise, 2*slopePower*weight/noise)
+	}
+	blockSmoother().smooth(phase[:], noise/(2*weight))
+	blockSmoother().smooth(logGain[:], noise/(2*weight))
+	shift := timing.step(e.shift, e.spread)
+
+	change := slopePower * (square(shift.middle-e.shift.middle) + square(shift.ends-e.shift.ends)/3)
+	var gainChange float64
+	for b := range blocks {
+		change += (square(phase[b]-e.phase[b]) + square(logGain[b]-e.logGain[b])) / blocks
+		gainChange += (logGain[b] - e.logGain[b]) / blocks
+	}
+	e.phase, e.logGain, e.shift = phase, logGain, shift
+	// The step removes the part of the error that it explains.
+	e.noise = max((noise-min(efficiency*change, noise/2))*math.Exp(-2*gainChange), minNoise)
+	e.resample()
+	return change / e.noise
+}
+
+func bounded(step float64) float64 {
+	if math.IsNaN(step) {
+		return 0
+	}
+	return min(max(step, -maxStep), maxStep)
+}
+
+func square(x float64) float64 { return x * x }

@@ -1,0 +1,95 @@
+package pilots
+
+import (
+	"slices"
+
+	"github.com/qomodem/qomodem/internal/dsp"
+	"github.com/qomodem/qomodem/internal/vec"
+)
+
+// Target is a pilot sequence to search for.
+type Target struct {
+	Sequence Sequence
+	// MinCoherence is the least coherence worth reporting. See [Match].
+	MinCoherence float64
+}
+
+// Match is a frame that a search has found.
+type Match struct {
+	// Target is the index of the target that matched.
+	Target int
+	// Start is the sample nearest to the frame's first symbol.
+	Start int
+	// Coherence is the share of the pilots' power that a steady or steadily
+	// drifting carrier explains: S/(S+N) for a true frame. Noise or data reach a
+	// coherence c with probability (1-c)³⁰ at each place and frequency.
+	Coherence float64
+}
+
+// pilotStride is the distance between pilots, in samples.
+const pilotStride = Spacing * SamplesPerSymbol
+
+// screenFactor is how far below a target's coherence the cheap test passes a
+// place on. At the weakest signals that test scatters by about this much.
+const screenFactor = 0.8
+
+// Searcher finds frames at any carrier frequency that the matched filter passes.
+// The zero value is ready. It is not safe for concurrent use.
+type Searcher struct {
+	products, sums []complex64
+	powers, energy []float32
+}
+
+// Search returns the most coherent frame among those whose pilots all lie within
+// samples, and whether there is one.
+//
+// Products of neighbouring pilots do not depend on the frequency, so they screen
+// all places cheaply (Choi and Lee, "Frame synchronization in the presence of
+// frequency offset", 2002). Only the places that pass are tried coherently.
+func (s *Searcher) Search(samples []complex64, targets []Target) (Match, bool) {
+	places := len(samples) - (PerFrame-1)*pilotStride
+	if places <= 0 {
+		return Match{}, false
+	}
+	s.measure(samples, places)
+	var best Match
+	for index := range targets {
+		target := &targets[index]
+		var signs [PerFrame - 1]float32
+		for k := range signs {
+			signs[k] = target.Sequence[k] * target.Sequence[k+1]
+		}
+		vec.Correlate(vec.Floats(s.sums), vec.Floats(s.products), signs[:], 2*pilotStride)
+		for start, sum := range s.sums {
+			floor := float32(screenFactor*max(target.MinCoherence, best.Coherence)) * s.energy[start]
+			if dsp.Power(sum) <= floor*floor {
+				continue
+			}
+			var z stripped
+			for k, pilot := range target.Sequence {
+				z[k] = dsp.Scale(samples[start+k*pilotStride], pilot)
+			}
+			if _, _, c := z.bestCarrier(1); c >= target.MinCoherence && c > best.Coherence {
+				best = Match{Target: index, Start: start, Coherence: c}
+			}
+		}
+	}
+	return best, best.Coherence > 0
+}
+
+// measure computes the products of samples one pilot apart, and the energy at
+// the pilots of a frame from each place.
+func (s *Searcher) measure(samples []complex64, places int) {
+	s.powers = dsp.Resize(s.powers, len(samples))
+	for i, v := range samples {
+		s.powers[i] = dsp.Power(v)
+	}
+	s.products = dsp.Resize(s.products, len(samples)-pilotStride)
+	for i, v := range samples[pilotStride:] {
+		s.products[i] = dsp.MulConj(v, samples[i])
+	}
+	s.sums, s.energy = dsp.Resize(s.sums, places), dsp.Resize(s.energy, places)
+	vec.Correlate(s.energy, s.powers, ones, pilotStride)
+}
+
+var ones = slices.Repeat([]float32{1}, PerFrame)
