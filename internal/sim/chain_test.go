@@ -1,0 +1,64 @@
+package sim
+
+import (
+	"strings"
+	"testing"
+
+	"github.com/qomodem/qomodem/apsk"
+	"github.com/qomodem/qomodem/internal/channel"
+)
+
+func TestChainLosesAllOrNothingFarFromTheThreshold(t *testing.T) {
+	for _, isReal := range []bool{false, true} {
+		experiment, err := ChainExperiment(Chain{Mode: apsk.DefaultMode(), BatchFrames: 3, Channel: channel.Config{Real: isReal}})
+		if err != nil {
+			t.Fatal(err)
+		}
+		// At 48.5 dB-Hz the constellation cannot carry the code's rate at all.
+		points := mustSweep(t, experiment, Options{Levels: []float64{48.5, 52}, MaxFrames: 6, Seed: 1}).Points
+		if points[0].Counts != (Counts{Frames: 6, Errors: 6}) || points[1].Counts != (Counts{Frames: 6}) {
+			t.Errorf("real %v: %+v", isReal, points)
+		}
+	}
+}
+
+func TestChainTimesGapsFromTheSignal(t *testing.T) {
+	mode := apsk.DefaultMode()
+	gap := channel.Gap{StartSeconds: 0.2, Seconds: 0.3, Zeroed: true}
+	chain := Chain{Mode: mode, BatchFrames: 4, Channel: channel.Config{Gaps: []channel.Gap{gap}}}
+	experiment, err := ChainExperiment(chain)
+	if err != nil {
+		t.Fatal(err)
+	}
+	got := mustSweep(t, experiment, Options{Levels: []float64{55}, MaxFrames: 12}).Points[0]
+	if got.Errors < 3 || got.Errors > 6 {
+		t.Errorf("a gap in the first frame of 3 transmissions gives %+v", got)
+	}
+}
+
+func TestScoreCountsWrongAndRepeatedFrames(t *testing.T) {
+	sent := []apsk.Frame{{Payload: []byte("a")}, {Sequence: 1, Payload: []byte("b")}, {Sequence: 2, Last: true}}
+	s := newScore(sent)
+	for _, frame := range []apsk.Frame{sent[0], sent[0], {Sequence: 1, Payload: []byte("x")}, {Sequence: 2}, {Sequence: 9}} {
+		s.add(apsk.Reception{Frame: frame, Decoded: true})
+	}
+	s.add(apsk.Reception{Frame: sent[1]})
+	if want := (Counts{Frames: 3, Errors: 2, Wrong: 4}); s.Counts != want {
+		t.Errorf("got %+v, want %+v", s.Counts, want)
+	}
+}
+
+func TestChainRefusesWhatCannotRun(t *testing.T) {
+	for cause, chain := range map[string]Chain{
+		"frames":      {BatchFrames: -1},
+		"cannot hold": {Channel: channel.Config{SampleRateHz: 4000, Real: true}},
+		"at most":     {Channel: channel.Config{SampleRateHz: 1e9}},
+		"carriers":    {Channel: channel.Config{Carriers: []channel.Carrier{{OffsetHz: 6000}}}},
+		"clock":       {Channel: channel.Config{ClockPPM: 1e6}},
+	} {
+		chain.Mode = apsk.DefaultMode()
+		if _, err := ChainExperiment(chain); err == nil || !strings.Contains(err.Error(), cause) {
+			t.Errorf("want an error about %q, got %v", cause, err)
+		}
+	}
+}
