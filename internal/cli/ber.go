@@ -1,0 +1,123 @@
+package cli
+
+import (
+	"cmp"
+	"fmt"
+	"io"
+	"os"
+
+	"github.com/spf13/cobra"
+
+	"github.com/qomodem/qomodem/apsk"
+)
+
+// builtInPattern is the value of --pattern that needs no file.
+const builtInPattern = "default"
+
+type berFlags struct {
+	listen  listenFlags
+	pattern string
+	asJSON  bool
+}
+
+type berRecord struct {
+	Frames    int      `json:"frames"`
+	Bits      int      `json:"bits"`
+	BitErrors int      `json:"bit_errors"`
+	BER       *float64 `json:"ber"`
+	MERdB     *float64 `json:"mer_db"`
+	Mirrored  bool     `json:"mirrored"`
+}
+
+func (a *app) berCommand() *cobra.Command {
+	var flags berFlags
+	cmd := &cobra.Command{
+		Use:   "ber [flags] SOURCE",
+		Short: "Measure the bit error rate of a test pattern",
+		Long: "Count the uncoded bit errors in a transmission whose every frame carries a known\n" +
+			"pattern. The receiver is that of rx; the pattern serves only to count.",
+		Example: "  qomodem tx --pattern default test.wav\n  qomodem ber test.wav",
+		Args:    oneArg("SOURCE"),
+		RunE:    job(func(cmd *cobra.Command, args []string) error { return a.ber(cmd, args[0], flags) }),
+	}
+	flags.listen.register(cmd)
+	cmd.Flags().StringVar(&flags.pattern, "pattern", builtInPattern,
+		fmt.Sprintf("file `F` of %d bytes, one constellation label each", apsk.DataSymbols))
+	registerJSON(cmd, &flags.asJSON)
+	return cmd
+}
+
+func (a *app) ber(cmd *cobra.Command, source string, flags berFlags) error {
+	labels, err := readPattern(flags.pattern)
+	if err != nil {
+		return err
+	}
+	counter, err := apsk.NewPatternCounter(labels)
+	if err != nil {
+		return err
+	}
+	l, err := a.listen(cmd, source, flags.listen)
+	if err != nil {
+		return err
+	}
+	defer l.close()
+	dataFrames := 0
+	err = l.run(cmd.Context(), func(r apsk.Reception) error {
+		counter.Add(r)
+		if r.Decoded {
+			dataFrames++
+		}
+		return nil
+	})
+	if dataFrames > 0 {
+		a.logf("Left out %s that carried data instead of a pattern; rx receives those.", countFrames(dataFrames))
+	}
+	return cmp.Or(err, a.printBER(counter.Result(), flags.asJSON))
+}
+
+func (a *app) printBER(result apsk.PatternResult, asJSON bool) error {
+	// Unrelated data gives one half, and no signal that can be heard gives this.
+	const unrelatedBER = 0.4
+	if result.Frames > 0 && result.BER > unrelatedBER {
+		a.logf("So many bits differ that the signal probably does not carry this pattern.")
+	}
+	if asJSON {
+		record := berRecord{Frames: result.Frames, Bits: result.Bits, BitErrors: result.BitErrors, Mirrored: result.Mirrored}
+		if result.Frames > 0 {
+			record.BER, record.MERdB = &result.BER, rounded(result.MERdB, 2)
+		}
+		return writeJSON(a.stdout, record)
+	}
+	line := countFrames(result.Frames)
+	if result.Frames > 0 {
+		line += fmt.Sprintf(", BER %.3f %% (%d of %d bits), MER %.1f dB", 100*result.BER, result.BitErrors, result.Bits, result.MERdB)
+	}
+	if result.Mirrored {
+		line += ", spectrum mirrored"
+	}
+	_, err := fmt.Fprintln(a.stdout, line)
+	return err
+}
+
+// readPattern returns the checked labels that --pattern names.
+func readPattern(name string) ([]byte, error) {
+	if name == builtInPattern {
+		return apsk.DefaultPattern(), nil
+	}
+	f, err := os.Open(name)
+	if err != nil {
+		return nil, err
+	}
+	defer f.Close() //nolint:errcheck // it is only read
+	labels, err := io.ReadAll(io.LimitReader(f, apsk.DataSymbols+1))
+	if err != nil {
+		return nil, err
+	}
+	if len(labels) > apsk.DataSymbols {
+		return nil, fmt.Errorf("%s: a pattern has %d bytes, and this file is longer", name, apsk.DataSymbols)
+	}
+	if _, err := apsk.NewPatternCounter(labels); err != nil {
+		return nil, fmt.Errorf("%s: %w", name, err)
+	}
+	return labels, nil
+}

@@ -1,0 +1,108 @@
+// Package cli is the qomodem command line, with a file for each command.
+// Results go to standard output; progress and logs go to standard error.
+package cli
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"runtime/debug"
+	"strings"
+
+	"github.com/spf13/cobra"
+)
+
+// Exit statuses.
+const (
+	exitOK      = 0
+	exitFailure = 1
+	exitUsage   = 2
+)
+
+// errInterrupted is the failure of a job that the user ended early.
+var errInterrupted = errors.New("interrupted")
+
+// app is what every command shares.
+type app struct {
+	stdin          io.Reader
+	stdout, stderr io.Writer
+}
+
+// Run carries out one command line, given without the program's name, and
+// returns its exit status. When ctx ends, the command completes its files and
+// returns.
+func Run(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.Writer) int {
+	a := &app{stdin: stdin, stdout: stdout, stderr: stderr}
+	root := a.rootCommand()
+	// Never nil, or cobra would read the arguments of the process.
+	root.SetArgs(append([]string{}, args...))
+	cmd, err := root.ExecuteContextC(ctx)
+	if err == nil {
+		return exitOK
+	}
+	a.logf("qomodem: %v", err)
+	if _, failed := errors.AsType[failure](err); failed {
+		return exitFailure
+	}
+	a.logf("See '%s --help'.", cmd.CommandPath())
+	return exitUsage
+}
+
+func (a *app) rootCommand() *cobra.Command {
+	root := &cobra.Command{
+		Use:           "qomodem",
+		Short:         "A modem for the QO-100 narrowband transponder",
+		Example:       "  qomodem demo\n  qomodem tx --raw notes.txt notes.wav\n  qomodem rx --raw copy.txt notes.wav",
+		SilenceErrors: true,
+		SilenceUsage:  true,
+	}
+	if info, ok := debug.ReadBuildInfo(); ok {
+		root.Version = info.Main.Version
+	}
+	root.SetIn(a.stdin)
+	root.SetOut(a.stdout)
+	root.SetErr(a.stderr)
+	root.AddCommand(a.demoCommand(), a.txCommand(), a.rxCommand(), a.berCommand(), a.simCommand(), a.modesCommand())
+	return root
+}
+
+// logf writes one line to standard error.
+func (a *app) logf(format string, args ...any) {
+	fmt.Fprintf(a.stderr, format+"\n", args...)
+}
+
+// failure is an error in doing a job. Every other error, cobra's own among
+// them, is wrong usage.
+type failure struct{ error }
+
+// usageError is wrong usage that a command finds for itself.
+type usageError struct{ error }
+
+func usagef(format string, args ...any) error {
+	return usageError{fmt.Errorf(format, args...)}
+}
+
+// job adapts the body of a command to cobra.
+func job(run func(cmd *cobra.Command, args []string) error) func(*cobra.Command, []string) error {
+	return func(cmd *cobra.Command, args []string) error {
+		err := run(cmd, args)
+		if _, misused := errors.AsType[usageError](err); misused || err == nil {
+			return err
+		}
+		return failure{err}
+	}
+}
+
+// oneArg accepts exactly one argument, and names it when it is missing.
+func oneArg(name string) cobra.PositionalArgs {
+	return func(cmd *cobra.Command, args []string) error {
+		switch len(args) {
+		case 0:
+			return fmt.Errorf("%s needs a %s", cmd.Name(), name)
+		case 1:
+			return nil
+		}
+		return fmt.Errorf("%s takes one %s, but got %d: %s", cmd.Name(), name, len(args), strings.Join(args, " "))
+	}
+}

@@ -1,0 +1,193 @@
+package cli
+
+import (
+	"bytes"
+	"context"
+	"encoding/json"
+	"io"
+	"math/rand/v2"
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+
+	"github.com/qomodem/qomodem/apsk"
+)
+
+type outcome struct {
+	status         int
+	stdout, stderr string
+}
+
+func runWith(ctx context.Context, stdin io.Reader, args ...string) outcome {
+	var stdout, stderr strings.Builder
+	status := Run(ctx, args, stdin, &stdout, &stderr)
+	return outcome{status, stdout.String(), stderr.String()}
+}
+
+func run(t *testing.T, line string) outcome {
+	t.Helper()
+	return runWith(t.Context(), strings.NewReader(""), strings.Fields(line)...)
+}
+
+func mustRun(t *testing.T, line string) outcome {
+	t.Helper()
+	return run(t, line).want(t, exitOK, "")
+}
+
+// want checks the exit status, and that standard error mentions something.
+func (o outcome) want(t *testing.T, status int, mention string) outcome {
+	t.Helper()
+	if o.status != status || !strings.Contains(o.stderr, mention) {
+		t.Fatalf("want status %d and %q, got %d and %q", status, mention, o.status, o.stderr)
+	}
+	return o
+}
+
+// record has the JSON fields that scripts rely on, spelled apart from the code.
+type record struct {
+	Event, Mode, Name, Hex string
+	Time                   float64
+	FreqHz                 float64 `json:"freq_hz"`
+	CN0dB                  float64 `json:"cn0_db"`
+	Frames, Errors         int
+	BER                    *float64
+	MERdB                  float64 `json:"mer_db"`
+	TX, Last               bool
+	BitRate                float64 `json:"bit_rate"`
+	BandwidthHz            float64 `json:"bandwidth_hz"`
+	LevelDB                float64 `json:"level_db"`
+}
+
+func (o outcome) records(t *testing.T, want int) []record {
+	t.Helper()
+	var records []record
+	for line := range strings.Lines(o.stdout) {
+		var r record
+		if err := json.Unmarshal([]byte(line), &r); err != nil {
+			t.Fatalf("%v in %q", err, line)
+		}
+		records = append(records, r)
+	}
+	if len(records) != want {
+		t.Fatalf("%d JSON lines, want %d; standard error has %q", len(records), want, o.stderr)
+	}
+	return records
+}
+
+func write(t *testing.T, path string, data []byte) {
+	t.Helper()
+	if err := os.WriteFile(path, data, 0o666); err != nil {
+		t.Fatal(err)
+	}
+}
+
+func read(t *testing.T, path string) []byte {
+	t.Helper()
+	data, err := os.ReadFile(path)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return data
+}
+
+// withInput moves to an empty folder and writes the file "in" there, a little
+// short of so many frames. It returns the payloads that should arrive.
+func withInput(t *testing.T, frames int) []byte {
+	t.Helper()
+	t.Chdir(t.TempDir())
+	const padding = 100
+	payloads := make([]byte, frames*apsk.DefaultMode().PayloadBytes())
+	data := payloads[:len(payloads)-padding]
+	_, _ = rand.NewChaCha8([32]byte{}).Read(data)
+	write(t, "in", data)
+	return payloads
+}
+
+func TestRefusalsNameTheCauseAndTouchNothing(t *testing.T) {
+	withInput(t, 1)
+	mustRun(t, "tx --raw in good.wav")
+	write(t, "empty", nil)
+	write(t, "raw.cf32", make([]byte, 80))
+	write(t, "labels", bytes.Repeat([]byte{32}, apsk.DataSymbols))
+	if err := os.Symlink("good.wav", "alias.wav"); err != nil {
+		t.Fatal(err)
+	}
+	good := read(t, "good.wav")
+	before, _ := filepath.Glob("*")
+
+	for _, test := range []struct {
+		line   string
+		status int
+		cause  string
+	}{
+		{"transmit", exitUsage, "unknown command"},
+		{"rx --loud good.wav", exitUsage, "--loud"},
+		{"rx", exitUsage, "needs a SOURCE"},
+		{"rx a b", exitUsage, "one SOURCE"},
+		{"rx raw.cf32", exitUsage, "--rate"},
+		{"rx in", exitUsage, "--format"},
+		{"rx --mode 33apsk good.wav", exitUsage, "33apsk"},
+		{"rx --freq 30000 good.wav", exitUsage, "outside the input"},
+		{"rx --channels both good.wav", exitUsage, "both"},
+		{"rx --raw alias.wav good.wav", exitUsage, "also the input"},
+		{"rx --raw - --json good.wav", exitUsage, "share"},
+		{"rx --raw good.wav missing.wav", exitFailure, "missing.wav"},
+		{"rx --raw no/folder good.wav", exitFailure, "no/folder"},
+		{"tx out.wav", exitUsage, "--raw or --pattern"},
+		{"tx --raw in --pattern default out.wav", exitUsage, "--raw or --pattern"},
+		{"tx --raw in --frames 3 out.wav", exitUsage, "--frames"},
+		{"tx --pattern default --frames 0 out.wav", exitUsage, "--frames"},
+		{"tx --raw in out.mp3", exitUsage, "out.mp3"},
+		{"tx --raw in --rate 5000 good.wav", exitUsage, "0 to 2500 Hz"},
+		{"tx --raw in --rate 2600 out.cf32", exitUsage, "-1300 to 1300 Hz"},
+		{"tx --raw in --freq 1000 out.wav", exitUsage, "--freq"},
+		{"tx --raw in --freq NaN out.wav", exitUsage, "--freq"},
+		{"tx --raw good.wav alias.wav", exitUsage, "also the input"},
+		{"tx --raw missing good.wav", exitFailure, "missing"},
+		{"tx --raw empty good.wav", exitFailure, "empty"},
+		{"tx --raw . good.wav", exitFailure, "directory"},
+		{"tx --pattern labels good.wav", exitFailure, "labels:"},
+		{"ber --pattern in good.wav", exitFailure, "1519"},
+		{"ber --pattern good.wav good.wav", exitFailure, "1519"},
+		{"sim --levels 5:1:1", exitUsage, "--levels"},
+		{"sim --frames -1", exitUsage, "negative"},
+		{"sim --carrier 1900", exitUsage, "--carrier"},
+		{"sim --rate 2000", exitUsage, "cannot hold"},
+		{"sim --alist in", exitUsage, "--perfect-sync"},
+		{"sim --perfect-sync --drift 5", exitUsage, "--drift"},
+		{"sim --perfect-sync --alist in", exitFailure, "in:"},
+		{"sim --plot good.wav", exitUsage, ".png"},
+		{"sim --plot no/plot.png", exitFailure, "no folder"},
+		{"demo --cn0 NaN", exitUsage, "--cn0"},
+	} {
+		t.Run(test.line, func(t *testing.T) {
+			if o := run(t, test.line).want(t, test.status, test.cause); o.stdout != "" {
+				t.Errorf("standard output has %q", o.stdout)
+			}
+		})
+	}
+	if after, _ := filepath.Glob("*"); len(after) != len(before) || !bytes.Equal(read(t, "good.wav"), good) {
+		t.Errorf("files were touched: %v became %v", before, after)
+	}
+}
+
+func TestHelpListsTheCommands(t *testing.T) {
+	help := mustRun(t, "").stdout
+	for _, name := range []string{"demo", "tx", "rx", "ber", "sim", "modes"} {
+		if !strings.Contains(help, "\n  "+name+" ") {
+			t.Errorf("no %s in %q", name, help)
+		}
+	}
+}
+
+func TestModes(t *testing.T) {
+	for _, r := range mustRun(t, "modes --json").records(t, len(apsk.Modes())) {
+		if !r.TX || r.BandwidthHz <= 0 || r.BandwidthHz > 2700 || r.Name == "32apsk" && r.BitRate < 11000 {
+			t.Errorf("%+v", r)
+		}
+	}
+	if table := mustRun(t, "modes").stdout; !strings.Contains(table, "\n32apsk ") {
+		t.Errorf("no 32apsk in %q", table)
+	}
+}

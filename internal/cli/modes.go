@@ -1,0 +1,69 @@
+package cli
+
+import (
+	"fmt"
+	"text/tabwriter"
+
+	"github.com/spf13/cobra"
+
+	"github.com/qomodem/qomodem/apsk"
+)
+
+type modeRecord struct {
+	Name         string   `json:"name"`
+	TX           bool     `json:"tx"`
+	BitRate      *float64 `json:"bit_rate"`
+	BandwidthHz  *float64 `json:"bandwidth_hz"`
+	PayloadBytes int      `json:"payload_bytes"`
+	ThresholdDB  *float64 `json:"threshold_cn0_db"`
+	Description  string   `json:"description"`
+}
+
+func (a *app) modesCommand() *cobra.Command {
+	var asJSON bool
+	cmd := &cobra.Command{
+		Use:   "modes",
+		Short: "List the modes",
+		Args:  cobra.NoArgs,
+		RunE: job(func(*cobra.Command, []string) error {
+			if asJSON {
+				return a.printModeRecords()
+			}
+			return a.printModeTable()
+		}),
+	}
+	registerJSON(cmd, &asJSON)
+	return cmd
+}
+
+func (a *app) printModeRecords() error {
+	for _, m := range apsk.Modes() {
+		err := writeJSON(a.stdout, modeRecord{
+			Name: m.Name(), TX: true, BitRate: rounded(m.BitRate(), 1), BandwidthHz: rounded(m.BandwidthHz(), 1),
+			PayloadBytes: m.PayloadBytes(), ThresholdDB: rounded(m.ThresholdCN0dB(), 2), Description: m.Description(),
+		})
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (a *app) printModeTable() error {
+	table := tabwriter.NewWriter(a.stdout, 0, 0, 2, ' ', 0)
+	fmt.Fprintln(table, "MODE\tUSE\tPAYLOAD\tWIDTH\tNEEDS C/N0\tDESCRIPTION")
+	for _, m := range apsk.Modes() {
+		fmt.Fprintf(table, "%s\ttx, rx\t%.0f bit/s\t%.1f Hz\t%.1f dB-Hz\t%s\n",
+			m.Name(), m.BitRate(), m.BandwidthHz(), m.ThresholdCN0dB(), m.Description())
+	}
+	return table.Flush()
+}
+
+// findMode returns the mode that --mode names.
+func findMode(name string) (*apsk.Mode, error) {
+	mode, err := apsk.ModeByName(name)
+	if err != nil {
+		return nil, usageError{err}
+	}
+	return mode, nil
+}

@@ -1,0 +1,57 @@
+package cli
+
+import (
+	"fmt"
+
+	"github.com/qomodem/qomodem/apsk"
+)
+
+// droppedFramesLimit is the most frames that a jump in sequence numbers may
+// hold beyond the time that passed, as when a sound card drops samples. A
+// longer jump is taken for another transmission.
+const droppedFramesLimit = 64
+
+// tally counts the frames that arrived, and those known to be lost: heard but
+// not decoded, or missing from the sequence numbers.
+type tally struct {
+	good           int
+	settled        int // lost before the last good frame
+	failed         int // heard since then, but not decoded
+	previous       apsk.Frame
+	endSeconds     float64 // of the last good frame
+	sumCN0, sumMER float64
+}
+
+func (t *tally) add(r apsk.Reception) {
+	if !r.Decoded {
+		t.failed++
+		return
+	}
+	t.settled += max(t.failed, t.missingBefore(r))
+	t.good, t.failed = t.good+1, 0
+	t.previous, t.endSeconds = r.Frame, r.StartSeconds+r.Mode.FrameSeconds()
+	t.sumCN0, t.sumMER = t.sumCN0+r.CN0dB, t.sumMER+r.MERdB
+}
+
+func (t *tally) missingBefore(r apsk.Reception) int {
+	// A tenth of a frame allows for clock error.
+	room := max(0, int((r.StartSeconds-t.endSeconds)/r.Mode.FrameSeconds()+0.1))
+	if t.unfinished() {
+		jump := (r.Sequence - t.previous.Sequence - 1 + apsk.SequenceModulus) % apsk.SequenceModulus
+		if jump <= room+droppedFramesLimit {
+			return jump
+		}
+	}
+	// A transmission counts from 0, but may have begun before the input did.
+	return min(r.Sequence, room)
+}
+
+func (t *tally) lost() int { return t.settled + t.failed }
+
+// unfinished reports whether the last good frame promised another.
+func (t *tally) unfinished() bool { return t.good > 0 && !t.previous.Last }
+
+// quality describes the mean signal of the good frames, of which there are some.
+func (t *tally) quality() string {
+	return fmt.Sprintf("C/N0 %.1f dB-Hz, MER %.1f dB", t.sumCN0/float64(t.good), t.sumMER/float64(t.good))
+}
