@@ -67,7 +67,10 @@ func (a *app) tx(cmd *cobra.Command, sinkName string, flags txFlags) error {
 	if err != nil {
 		return err
 	}
-	bar := a.newProgress(content.frames > 0)
+	bar := &progress{}
+	if sinkName != stdio { // in a pipeline, the terminal is the next command's
+		bar = a.newProgress(content.frames > 0)
+	}
 	err = t.send(cmd.Context(), content, sink, bar)
 	bar.clear()
 	err = cmp.Or(sink.Close(), err)
