@@ -22,6 +22,8 @@ linters:
       min-complexity: 20
     misspell:
       locale: UK
+      # These stand in the titles of cited papers.
+      ignore-rules: [synchronization, equalization]
       # The standard library and the plotting packages spell these so.
       ignore-rules: [color, colors, gray, center]
     nolintlint:

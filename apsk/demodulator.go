@@ -11,8 +11,8 @@ import (
 )
 
 const (
-	// Refinement stops at a change this far below the noise, or after maxRefinements.
-	settledChange  = 1e-3
+	// hopelessDB is how far below a mode's threshold decoding is not worth trying.
+	hopelessDB     = 2
 	maxRefinements = 8
 	// maxAidedRounds bounds how often a failed decoding is used to synchronise anew.
 	maxAidedRounds = 2
@@ -54,22 +54,26 @@ type demodulator struct {
 	// mirrored is how the last good frame arrived, and so what to try first.
 	mirrored bool
 
-	at          place // of the frame in hand
+	at          place       // of the frame in hand
+	samples     []complex64 // and its samples
 	data, means []complex64
 }
 
 // load extracts the samples of a frame.
-func (d *demodulator) load(at place) []complex64 {
+func (d *demodulator) load(at place) {
 	d.at = at
 	count := int(math.Ceil((at.end()-at.start)/at.front.step)) + 2*pilots.Margin
-	return at.front.extract(at.start-pilots.Margin*at.front.step, count, at.centreHz)
+	d.samples = at.front.extract(at.start-pilots.Margin*at.front.step, count, at.centreHz)
 }
 
 // lock synchronises loaded samples to a mode's pilots, and returns their coherence.
-func (d *demodulator) lock(samples []complex64, mode *Mode) float64 {
+func (d *demodulator) lock(mode *Mode) float64 {
 	d.at.mode = mode
-	timing := pilots.Timing{Start: pilots.Margin, Step: d.at.symbolStep / d.at.front.step}
-	return d.estimator.Lock(samples, mode.pilots, timing, d.at.precise)
+	return d.estimator.Lock(d.samples, mode.pilots, d.prior())
+}
+
+func (d *demodulator) prior() pilots.Prior {
+	return pilots.Prior{Timing: pilots.Timing{Start: pilots.Margin, Step: d.at.symbolStep / d.at.front.step}, Tracked: d.at.precise}
 }
 
 // measured returns the place of the frame in hand, as now estimated.
@@ -83,16 +87,16 @@ func (d *demodulator) measured() place {
 
 // follow demodulates a predicted frame, in whichever mode its pilots show.
 func (d *demodulator) follow(at place, modes []*Mode) outcome {
-	samples := d.load(at)
-	coherence := d.lock(samples, at.mode)
+	d.load(at)
+	coherence := d.lock(at.mode)
 	if coherence < sureCoherence {
 		best := at.mode
 		for _, mode := range modes {
-			if c := d.lock(samples, mode); c > coherence {
+			if c := d.lock(mode); c > coherence {
 				best, coherence = mode, c
 			}
 		}
-		d.lock(samples, best)
+		d.lock(best)
 	}
 	if coherence < faintCoherence {
 		return outcome{}
@@ -104,7 +108,8 @@ func (d *demodulator) follow(at place, modes []*Mode) outcome {
 // acquire demodulates a frame that a search has found. To the pilots, carriers a
 // pilot rate apart look alike, so it tries each in turn on the data.
 func (d *demodulator) acquire(at place) outcome {
-	coherence := d.lock(d.load(at), at.mode)
+	d.load(at)
+	coherence := d.lock(at.mode)
 	if coherence < at.mode.minCoherence() {
 		return outcome{}
 	}
@@ -113,7 +118,8 @@ func (d *demodulator) acquire(at place) outcome {
 	for i := range 2*maxAliases + 1 {
 		alias := at
 		alias.centreHz += float64((i+1)/2*(1-2*(i%2))) * at.mode.symbolRateHz / pilots.Spacing
-		coherence = d.lock(d.load(alias), at.mode)
+		d.load(alias)
+		coherence = d.lock(at.mode)
 		d.settle()
 		if i > 0 && d.constellationFit() < max(best.fit, clearFit) {
 			continue
@@ -155,7 +161,7 @@ func (d *demodulator) settle() {
 	for range maxRefinements {
 		d.observe(false)
 		variance := d.expect(nil, false)
-		if d.estimator.Refine(d.means, variance) < settledChange {
+		if d.estimator.Refine(d.means, variance) {
 			return
 		}
 	}
@@ -181,21 +187,47 @@ func (d *demodulator) constellationFit() float64 {
 	return fit - d.demapper.LogLikelihood()
 }
 
-// decode tries the settled frame both ways round.
+// decode finishes a settled frame. If that fails, it estimates the frame anew for
+// a restless carrier, and goes by whichever explains the data better.
 func (d *demodulator) decode(coherence float64) outcome {
 	// A failed decoding may pull the estimates astray, so note them first.
 	failed := d.describe(Frame{Mode: d.at.mode}, coherence)
-	for _, mirrored := range []bool{d.mirrored, !d.mirrored} {
-		frame, ok := d.correct(mirrored)
-		if ok {
-			d.mirrored = mirrored
-			good := d.describe(frame, coherence)
-			good.Decoded = true
+	d.observe(false)
+	likelihood := d.demapper.LogLikelihood()
+	if good, ok := d.eitherWayRound(coherence); ok {
+		return good
+	}
+	failed.fit = d.constellationFit()
+
+	prior := d.prior()
+	prior.Restless = true
+	d.estimator.Lock(d.samples, d.at.mode.pilots, prior)
+	d.settle()
+	d.observe(false)
+	// Its greater freedom fits a few nats of noise, too.
+	const worthNats = 3.0
+	if d.demapper.LogLikelihood() > likelihood+worthNats/DataSymbols {
+		if good, ok := d.eitherWayRound(coherence); ok {
 			return good
 		}
 	}
-	failed.fit = d.constellationFit()
 	return failed
+}
+
+func (d *demodulator) eitherWayRound(coherence float64) (outcome, bool) {
+	mode := d.at.mode
+	if dsp.DB(mode.symbolRateHz/d.estimator.Noise()) < mode.thresholdCN0dB-hopelessDB {
+		return outcome{}, false
+	}
+	for _, mirrored := range []bool{d.mirrored, !d.mirrored} {
+		if frame, ok := d.correct(mirrored); ok {
+			d.mirrored = mirrored
+			good := d.describe(frame, coherence)
+			good.Decoded = true
+			return good, true
+		}
+	}
+	return outcome{}, false
 }
 
 // correct runs the decoder. Where that comes close but fails, what it has learnt

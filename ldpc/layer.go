@@ -11,6 +11,8 @@ const (
 	unitsPerNat = 45.4
 	// maxMessage, about 30 nats, bounds every message and channel value.
 	maxMessage = 1360
+	// rounding is half a unit of correction, less what would overflow 16 bits.
+	rounding = 1016
 )
 
 // lanes has one value for each check of a layer.
@@ -52,7 +54,7 @@ func correction(x int32) int32 {
 // sum-product algorithm for decoding LDPC codes", 2001).
 func combine(a, b int32) int32 {
 	least := min(a, b)
-	return max(least-(correction(max(a, b)-least)-correction(a+b)+1<<10)>>11, 0)
+	return max(least-(correction(max(a, b)-least)-correction(a+b)+rounding)>>11, 0)
 }
 
 // updatePortable runs the layer's checks once, and returns how many of them the

@@ -58,7 +58,7 @@ TEXT ·updateAVX(SB), NOSPLIT, $0-52
 	MOVQ degree+32(FP), R8
 	MOVQ size+40(FP), R9
 	WORDS(255, Y15)
-	WORDS(1024, Y14)
+	WORDS(const_rounding, Y14)
 	WORDS(const_maxMessage, Y13)
 	VPXOR Y2, Y2, Y2
 	VPXOR Y3, Y3, Y3

@@ -30,11 +30,12 @@ type Estimator struct {
 	samples  []complex64
 	sequence Sequence
 
-	prior         Timing
+	prior         Prior
 	shift, spread timingShift
 	phase         [blocks]float64 // radians
 	logGain       [blocks]float64
 	noise         float64
+	refinements   int // since Lock
 
 	// padded holds the symbols, between zeros for the slope filter.
 	padded, slopes []complex64
@@ -48,7 +49,7 @@ func (e *Estimator) Symbols() []complex64 { return e.padded[len(slopeTaps)/2:][:
 func (e *Estimator) Noise() float64 { return e.noise }
 
 // Timing returns where the symbols lie.
-func (e *Estimator) Timing() Timing { return e.prior.shifted(e.shift) }
+func (e *Estimator) Timing() Timing { return e.prior.Timing.shifted(e.shift) }
 
 // Frequency returns the carrier's mean offset, in cycles a symbol. Offsets that
 // differ by 1/Spacing look alike to the pilots; this is the one nearest to zero.
@@ -56,14 +57,24 @@ func (e *Estimator) Frequency() float64 {
 	return (e.phase[blocks-1] - e.phase[0]) / (2 * math.Pi * (blocks - 1) * blockSymbols)
 }
 
+// Prior is what is known of a frame before it is estimated.
+type Prior struct {
+	// Timing is right to half a symbol, or, if Tracked, is a close prediction
+	// from the frames before.
+	Timing  Timing
+	Tracked bool
+	// Restless expects a carrier that wanders fast. That follows a poor
+	// oscillator better, but now and then follows the noise of a good one.
+	Restless bool
+}
+
 // Lock estimates a frame from its pilots alone, and returns their coherence (see
 // [Match]). The samples reach Margin past both ends of the frame, and must not
-// change while it is refined. timing is right to half a symbol, or, if tracked,
-// is a close prediction from the frames before.
-func (e *Estimator) Lock(samples []complex64, sequence Sequence, timing Timing, tracked bool) float64 {
-	e.samples, e.sequence, e.prior = samples, sequence, timing
-	e.shift, e.spread = timingShift{}, searchedSpread
-	if tracked {
+// change while it is refined.
+func (e *Estimator) Lock(samples []complex64, sequence Sequence, prior Prior) float64 {
+	e.samples, e.sequence, e.prior = samples, sequence, prior
+	e.shift, e.spread, e.refinements = timingShift{}, searchedSpread, 0
+	if prior.Tracked {
 		e.spread = trackedSpread
 	}
 	const timingSteps = 3
@@ -144,7 +155,7 @@ func (e *Estimator) fitPilots(wander bool) (fit pilotFit) {
 		if wander {
 			// Errors of phase hardly scatter the pilots along the carrier, so that
 			// scatter measures the noise alone.
-			variance = max(squares/PerFrame/(fit.gain*fit.gain)-1, minNoise)
+			variance = e.caution(0) * max(squares/PerFrame/(fit.gain*fit.gain)-1, minNoise)
 		}
 	}
 	fit.coherence = z.coherence(fit.gain * fit.gain)

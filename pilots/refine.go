@@ -12,17 +12,35 @@ const (
 	// maxStep bounds one step of phase or log gain, far from which the
 	// likelihood is no parabola.
 	maxStep = 1.0
+	// settledChange is a change of the symbols, against the noise, that no longer
+	// matters.
+	settledChange = 1e-3
 )
+
+// cautions exaggerate the noise to the smoother, for the pilots and then for the
+// first steps of Refine. Otherwise a short stretch where the pilots were well off
+// can settle one constellation point round, before its neighbours pull it in.
+var cautions = [...]float64{2, 8, 3}
+
+func (e *Estimator) caution(step int) float64 {
+	const restless = 0.7
+	if step >= len(cautions) {
+		return 1
+	} else if e.prior.Restless {
+		return restless
+	}
+	return cautions[step]
+}
 
 // Refine improves every estimate from decisions on the DataSymbols data symbols:
 // their posterior means, and the mean variance about those, which is 0 for known
-// data. It returns the power of the change to Symbols, as a share of the noise.
+// data. It reports whether the estimates have settled.
 //
 // This is one step of expectation-maximisation (Noels et al., "Turbo
 // synchronization: an EM algorithm interpretation", 2003), lengthened to a Newton
 // step by the information that uncertain decisions lack (T. Louis, "Finding the
 // observed information matrix when using the EM algorithm", 1982).
-func (e *Estimator) Refine(means []complex64, variance float64) float64 {
+func (e *Estimator) Refine(means []complex64, variance float64) bool {
 	symbols := e.Symbols()
 	sent := e.sequence.Insert(means)
 	e.slopes = dsp.Filter(e.slopes, e.padded, slopeTaps)
@@ -51,8 +69,10 @@ func (e *Estimator) Refine(means []complex64, variance float64) float64 {
 		logGain[b] += bounded((float64(real(fit)) - blockSymbols*variance) / weight)
 		timing.add(firstCentre+b*blockSymbols, -2*float64(late)/noise, 2*slopePower*weight/noise)
 	}
-	blockSmoother().smooth(phase[:], noise/(2*weight))
-	blockSmoother().smooth(logGain[:], noise/(2*weight))
+	e.refinements++
+	measurementNoise := e.caution(e.refinements) * noise / (2 * weight)
+	blockSmoother().smooth(phase[:], measurementNoise)
+	blockSmoother().smooth(logGain[:], measurementNoise)
 	shift := timing.step(e.shift, e.spread)
 
 	change := slopePower * (square(shift.middle-e.shift.middle) + square(shift.ends-e.shift.ends)/3)
@@ -65,7 +85,7 @@ func (e *Estimator) Refine(means []complex64, variance float64) float64 {
 	// The step removes the part of the error that it explains.
 	e.noise = max((noise-min(efficiency*change, noise/2))*math.Exp(-2*gainChange), minNoise)
 	e.resample()
-	return change / e.noise
+	return e.refinements >= len(cautions) && change < settledChange*e.noise
 }
 
 func bounded(step float64) float64 {

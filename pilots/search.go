@@ -33,6 +33,10 @@ const pilotStride = Spacing * SamplesPerSymbol
 // place on. At the weakest signals that test scatters by about this much.
 const screenFactor = 0.8
 
+// strongScreen is the result of that test from which a place is rare enough to
+// be tried at fast drifts too.
+const strongScreen = 0.6
+
 // Searcher finds frames at any carrier frequency that the matched filter passes.
 // The zero value is ready. It is not safe for concurrent use.
 type Searcher struct {
@@ -69,7 +73,11 @@ func (s *Searcher) Search(samples []complex64, targets []Target) (Match, bool) {
 			for k, pilot := range target.Sequence {
 				z[k] = dsp.Scale(samples[start+k*pilotStride], pilot)
 			}
-			if _, _, c := z.bestCarrier(1); c >= target.MinCoherence && c > best.Coherence {
+			bendSteps := 1
+			if strong := strongScreen * s.energy[start]; dsp.Power(sum) > strong*strong {
+				bendSteps = maxBendSteps
+			}
+			if _, _, c := z.bestCarrier(bendSteps); c >= target.MinCoherence && c > best.Coherence {
 				best = Match{Target: index, Start: start, Coherence: c}
 			}
 		}

@@ -26,6 +26,7 @@ type simFlags struct {
 	mode, levels string
 	options      sim.Options
 	perfectSync  bool
+	singlePass   bool
 	alist        string
 	chain        chainFlags
 	plot         string
@@ -73,6 +74,7 @@ func (a *app) simCommand() *cobra.Command {
 	set.StringVar(&flags.plot, "plot", "", "draw the curve into file `PNG`")
 	registerJSON(cmd, &flags.asJSON)
 	set.BoolVar(&flags.perfectSync, "perfect-sync", false, "simulate the code alone, in white noise")
+	set.BoolVar(&flags.singlePass, "single-pass", false, "with --perfect-sync, demap once instead of iteratively")
 	set.StringVar(&flags.alist, "alist", "", "with --perfect-sync, use the code in alist file `F`")
 	flags.chain.register(cmd)
 	return cmd
@@ -125,20 +127,20 @@ func (f *simFlags) experiment() (sim.Experiment, error) {
 	switch {
 	case err != nil:
 		return sim.Experiment{}, err
-	case !f.perfectSync && f.alist != "":
-		return sim.Experiment{}, usagef("--alist goes only with --perfect-sync")
+	case !f.perfectSync && (f.alist != "" || f.singlePass):
+		return sim.Experiment{}, usagef("--alist and --single-pass go only with --perfect-sync")
 	case !f.perfectSync:
 		return f.chain.experiment(mode)
 	case f.chain.given() != "":
 		return sim.Experiment{}, usagef("--perfect-sync has white noise alone, so --%s does not go with it", f.chain.given())
 	case f.alist == "":
-		return sim.CodeExperiment(mode, nil)
+		return sim.CodeExperiment(mode, nil, !f.singlePass)
 	}
 	code, err := readAlist(f.alist)
 	if err != nil {
 		return sim.Experiment{}, err
 	}
-	return sim.CodeExperiment(mode, code)
+	return sim.CodeExperiment(mode, code, !f.singlePass)
 }
 
 func readAlist(path string) (*ldpc.Code, error) {

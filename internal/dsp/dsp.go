@@ -78,7 +78,7 @@ const maxMagnitude = 1e30
 func Sanitise(x []complex64) {
 	for i, v := range x {
 		re, im := real(v), imag(v)
-		if !(re > -maxMagnitude && re < maxMagnitude && im > -maxMagnitude && im < maxMagnitude) { //nolint:staticcheck // The negation catches NaN.
+		if !(re > -maxMagnitude && re < maxMagnitude && im > -maxMagnitude && im < maxMagnitude) { // NaN fails every comparison.
 			x[i] = 0
 		}
 	}

@@ -17,11 +17,8 @@ const codeBatchFrames = 50
 
 // CodeExperiment measures an LDPC code on a mode's constellation against Es/N0,
 // in white noise with perfect synchronisation. A nil code means the mode's own.
-func CodeExperiment(mode *apsk.Mode, code *ldpc.Code) (Experiment, error) {
-	return codeExperiment(mode, code, true)
-}
-
-func codeExperiment(mode *apsk.Mode, code *ldpc.Code, iterative bool) (Experiment, error) {
+// Unless iterative is set, the demapper runs only once for each frame.
+func CodeExperiment(mode *apsk.Mode, code *ldpc.Code, iterative bool) (Experiment, error) {
 	if code == nil {
 		code = mode.Code()
 	}

@@ -2,8 +2,6 @@ package file
 
 import (
 	"bytes"
-	"flag"
-	"log"
 	"math/rand/v2"
 	"os"
 	"path/filepath"
@@ -14,14 +12,6 @@ import (
 
 	"github.com/qomodem/qomodem/internal/radio/pcm"
 )
-
-func TestMain(m *testing.M) {
-	// The same cases on every run, unless the command line gives another seed.
-	if err := flag.Set("rapid.seed", "1"); err != nil {
-		log.Fatal(err)
-	}
-	m.Run()
-}
 
 func must(tb testing.TB, err error) {
 	tb.Helper()

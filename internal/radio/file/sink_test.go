@@ -12,6 +12,8 @@ import (
 
 	"pgregory.net/rapid"
 
+	"github.com/qomodem/qomodem/internal/testkit"
+
 	"github.com/qomodem/qomodem/internal/radio"
 	"github.com/qomodem/qomodem/internal/radio/pcm"
 	"github.com/qomodem/qomodem/internal/radio/radiotest"
@@ -19,7 +21,7 @@ import (
 
 func TestWhatIsWrittenReadsBack(t *testing.T) {
 	dir := t.TempDir()
-	rapid.Check(t, func(r *rapid.T) {
+	testkit.Check(t, func(r *rapid.T) {
 		var pipe bytes.Buffer
 		opts := Options{
 			Format: rapid.SampledFrom(Formats()).Draw(r, "format"),

@@ -2,21 +2,13 @@ package pcm
 
 import (
 	"encoding/hex"
-	"flag"
-	"log"
 	"math"
 	"testing"
 
 	"pgregory.net/rapid"
-)
 
-func TestMain(m *testing.M) {
-	// The same cases on every run, unless the command line gives another seed.
-	if err := flag.Set("rapid.seed", "1"); err != nil {
-		log.Fatal(err)
-	}
-	m.Run()
-}
+	"github.com/qomodem/qomodem/internal/testkit"
+)
 
 func TestKnownBytes(t *testing.T) {
 	for e, want := range map[Encoding]string{
@@ -64,7 +56,7 @@ func TestIntegersSaturate(t *testing.T) {
 }
 
 func TestRoundTripIsWithinHalfAStep(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	testkit.Check(t, func(t *rapid.T) {
 		e := Encoding(rapid.IntRange(0, len(encodings)-1).Draw(t, "encoding"))
 		values := rapid.SliceOf(rapid.Float32Range(-0.99, 0.99)).Draw(t, "values")
 		room := rapid.IntRange(0, len(values)+2).Draw(t, "room")

@@ -1,0 +1,46 @@
+package sim
+
+import (
+	"os"
+	"testing"
+
+	"github.com/qomodem/qomodem/apsk"
+	"github.com/qomodem/qomodem/internal/testkit"
+	"github.com/qomodem/qomodem/ldpc"
+)
+
+func codeErrors(t *testing.T, code *ldpc.Code, iterative bool, esN0dB float64, frames int) int {
+	t.Helper()
+	experiment, err := CodeExperiment(apsk.DefaultMode(), code, iterative)
+	if err != nil {
+		t.Fatal(err)
+	}
+	curve, err := Sweep(t.Context(), experiment, Options{Levels: []float64{esN0dB}, MaxFrames: frames, Seed: 1})
+	if err != nil {
+		t.Fatal(err)
+	}
+	return curve.Points[0].Errors
+}
+
+// Its designer measured a frame error rate of 3.9e-2 at this level with AFF3CT.
+func TestSimulatorReproducesTheReferenceCode(t *testing.T) {
+	file, err := os.Open(testkit.Recording(t, "apsk/reference-3-27.alist"))
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer file.Close() //nolint:errcheck // It is only read.
+	code, err := ldpc.ReadAlist(file)
+	if err != nil {
+		t.Fatal(err)
+	}
+	if errors := codeErrors(t, code, false, 15.68, 1000); errors < 22 || errors > 68 {
+		t.Errorf("%d errors in 1000 frames, want about 39", errors)
+	}
+}
+
+func TestOurCodeBeatsTheReference(t *testing.T) {
+	// The reference loses about 78 of these.
+	if errors := codeErrors(t, nil, true, 15.68, 2000); errors > 0 {
+		t.Errorf("%d errors in 2000 frames", errors)
+	}
+}
