@@ -22,10 +22,8 @@ linters:
       min-complexity: 20
     misspell:
       locale: UK
-      # These stand in the titles of cited papers.
-      ignore-rules: [synchronization, equalization]
-      # The standard library and the plotting packages spell these so.
-      ignore-rules: [color, colors, gray, center]
+      # The standard library, the plotting packages and cited titles spell these so.
+      ignore-rules: [color, colors, gray, center, synchronization, equalization]
     nolintlint:
       require-explanation: true
       require-specific: true

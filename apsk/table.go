@@ -13,7 +13,7 @@ const fullRateHz = 2570
 
 var mode32APSK = newMode(0, Mode{
 	name: "32apsk", description: "32APSK, rate 8/9: the transponder's power limit",
-	symbolRateHz: fullRateHz, thresholdCN0dB: 49.4, constellation: constellation.APSK32,
+	symbolRateHz: fullRateHz, thresholdCN0dB: 49.25, constellation: constellation.APSK32,
 	design: design(27, 1, position{{27, 2}, {6, 14}}, nil, nil, nil, position{{12, 14}}),
 })
 
