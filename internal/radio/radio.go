@@ -48,3 +48,17 @@ type Sink interface {
 
 // ErrClosed is returned by a Source or Sink that has been closed.
 var ErrClosed = errors.New("stream is closed")
+
+// Live is a Source or Sink that runs in real time, and so can fall behind.
+type Live interface {
+	// Glitches returns how often samples have been lost (overruns) or were
+	// missing in mid-transmission (underruns). Any goroutine may call it.
+	Glitches() int64
+}
+
+// Tunable is a Source or Sink whose radio frequency can be set.
+type Tunable interface {
+	// Tune sets the radio frequency of 0 Hz in the stream. It may be called
+	// while another goroutine reads or writes.
+	Tune(hz float64) error
+}
