@@ -1,0 +1,127 @@
+package audio
+
+import (
+	"context"
+	"fmt"
+	"os"
+	"os/exec"
+	"strconv"
+	"strings"
+	"time"
+)
+
+// serverAPI is the HostAPI of a sound server's own sinks and sources, which
+// PortAudio reaches through the ALSA device named serverDevice.
+const (
+	serverAPI    = "PulseAudio/PipeWire"
+	serverDevice = "pulse"
+)
+
+// Device describes a sound card or a virtual device.
+type Device struct {
+	Name                          string
+	HostAPI                       string
+	InputChannels, OutputChannels int
+	DefaultRateHz                 float64
+	DefaultInput, DefaultOutput   bool
+}
+
+// Devices lists the devices present now. With pactl installed, that includes
+// each sink and source of PulseAudio or PipeWire.
+func Devices() ([]Device, error) {
+	w, hello, err := startWorker(request{List: true})
+	if err != nil {
+		return nil, fmt.Errorf("listing sound devices: %w", err)
+	}
+	w.stop(nil)
+	for _, device := range hello.Devices {
+		if device.Name == serverDevice {
+			return append(hello.Devices, serverDevices()...), nil
+		}
+	}
+	return hello.Devices, nil
+}
+
+func (d Device) channels(output bool) int {
+	if output {
+		return d.OutputChannels
+	}
+	return d.InputChannels
+}
+
+func serverDevices() []Device {
+	return append(parsePactl(pactlList("sinks"), true), parsePactl(pactlList("sources"), false)...)
+}
+
+// pactlList returns nothing on failure: the server's default is still usable.
+func pactlList(kind string) string {
+	ctx, cancel := context.WithTimeout(context.Background(), 3*time.Second)
+	defer cancel()
+	pactl := exec.CommandContext(ctx, "pactl", "list", "short", kind)
+	pactl.Env = append(os.Environ(), "LC_ALL=C")
+	listing, _ := pactl.Output()
+	return string(listing)
+}
+
+// parsePactl reads lines of index, name, driver and "s16le 2ch 48000Hz".
+func parsePactl(listing string, output bool) []Device {
+	var devices []Device
+	for line := range strings.Lines(listing) {
+		fields := strings.Split(line, "\t")
+		if len(fields) < 4 {
+			continue
+		}
+		device := Device{Name: fields[1], HostAPI: serverAPI}
+		channels := &device.InputChannels
+		if output {
+			channels = &device.OutputChannels
+		}
+		var encoding string
+		if _, err := fmt.Sscanf(fields[3], "%s %dch %fHz", &encoding, channels, &device.DefaultRateHz); err == nil {
+			devices = append(devices, device)
+		}
+	}
+	return devices
+}
+
+// choose finds the input or output that a name means.
+func choose(devices []Device, name string, output bool) (Device, error) {
+	var all, matches []Device
+	for _, device := range devices {
+		if device.channels(output) == 0 {
+			continue
+		}
+		if device.Name == name {
+			return device, nil
+		}
+		all = append(all, device)
+		if strings.Contains(strings.ToLower(device.Name), strings.ToLower(name)) {
+			matches = append(matches, device)
+		}
+	}
+	switch len(matches) {
+	case 0:
+		return Device{}, fmt.Errorf("%w: %q matches no %s; there are: %s", ErrNoDevice, name, direction(output), names(all))
+	case 1:
+		return matches[0], nil
+	}
+	return Device{}, fmt.Errorf("%w: %q matches several %ss: %s", ErrAmbiguous, name, direction(output), names(matches))
+}
+
+func names(devices []Device) string {
+	if len(devices) == 0 {
+		return "none"
+	}
+	quoted := make([]string, len(devices))
+	for i, device := range devices {
+		quoted[i] = strconv.Quote(device.Name)
+	}
+	return strings.Join(quoted, ", ")
+}
+
+func direction(output bool) string {
+	if output {
+		return "output"
+	}
+	return "input"
+}

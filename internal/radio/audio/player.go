@@ -1,0 +1,70 @@
+//go:build cgo
+
+package audio
+
+import "sync"
+
+// leadBlocks is how much must be queued, or how long to wait for that, before a
+// transmission starts. It spares a writer an underrun on its first samples.
+const leadBlocks = 5
+
+// player is a worker's output queue. It keeps time by the blocks taken from it.
+type player struct {
+	// tailBlocks is how many more blocks the device must accept before one
+	// that it has accepted is sure to have been played.
+	tailBlocks int
+
+	mu       sync.Mutex
+	queue    []float32
+	status   report
+	playing  bool  // in mid-transmission
+	waited   int   // blocks for which the queue has been held back
+	drain    int64 // the last transmission that was ended
+	sinceEnd int   // blocks since the last that held samples
+}
+
+func (p *player) obey(c command) {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	p.queue = append(p.queue, c.Samples...)
+	p.drain = max(p.drain, c.Drain)
+	if c.Discard {
+		p.take(len(p.queue))
+		p.playing, p.waited, p.status.Drained = false, 0, p.drain
+	}
+}
+
+func (p *player) take(n int) {
+	p.queue = p.queue[:copy(p.queue, p.queue[n:])]
+	p.status.Taken += int64(n)
+}
+
+// fill supplies the next block. deviceRanDry tells of the one before.
+func (p *player) fill(block []float32, deviceRanDry bool) report {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	if deviceRanDry && p.playing {
+		p.status.Glitches++
+	}
+	ending := p.drain != p.status.Drained
+	if !p.playing && len(p.queue) > 0 {
+		p.waited++
+		p.playing = ending || p.waited > leadBlocks || len(p.queue) >= leadBlocks*len(block)
+	}
+	n := 0
+	if p.playing {
+		n = copy(block, p.queue)
+		p.take(n)
+		p.playing, p.waited = n == len(block), 0
+		if !p.playing && !ending {
+			p.status.Glitches++
+		}
+	}
+	clear(block[n:])
+	if n > 0 {
+		p.sinceEnd = 0
+	} else if p.sinceEnd++; p.sinceEnd > p.tailBlocks {
+		p.status.Drained = p.drain
+	}
+	return p.status
+}
