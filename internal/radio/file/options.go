@@ -92,6 +92,7 @@ type format struct {
 	encoding pcm.Encoding
 	channels int
 	wav      bool
+	sigmf    bool
 }
 
 var formats = []format{

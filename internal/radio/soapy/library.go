@@ -1,0 +1,197 @@
+package soapy
+
+import (
+	"errors"
+	"fmt"
+	"runtime"
+	"strings"
+	"sync"
+	"unsafe"
+
+	"github.com/ebitengine/purego"
+)
+
+// ErrNoLibrary means that SoapySDR 0.8 is not installed.
+var ErrNoLibrary = errors.New("SoapySDR 0.8 is not installed")
+
+// direction is SoapySDR's number for one side of a device.
+type direction int32
+
+const (
+	transmit direction = iota
+	receive
+)
+
+func (d direction) String() string { return [...]string{"transmitter", "receiver"}[d] }
+
+// Stream results and flags, from Errors.h and Constants.h.
+const (
+	codeTimeout      = -1
+	codeOverflow     = -4
+	codeNotSupported = -5
+	codeUnderflow    = -7
+	flagEndBurst     = 2
+)
+
+// span is a SoapySDRRange.
+type span struct{ Min, Max, Step float64 }
+
+// kwargs is a SoapySDRKwargs.
+type kwargs struct {
+	size         uintptr
+	keys, values **byte
+}
+
+// library is the part of the C API in use. Devices and streams are opaque
+// handles, and ch is a channel number.
+type library struct {
+	abiVersion   func() string
+	errToStr     func(code int32) string
+	free         func(p unsafe.Pointer)
+	listModules  func(n *uintptr) **byte
+	clearStrings func(list ***byte, n uintptr)
+	clearKwargs  func(list *kwargs, n uintptr)
+
+	lastError   func() string
+	enumerate   func(args string, n *uintptr) *kwargs
+	makeDevice  func(args string) uintptr
+	unmake      func(dev uintptr) int32
+	numChannels func(dev uintptr, dir direction) uintptr
+	fullDuplex  func(dev uintptr, dir direction, ch uintptr) bool
+
+	rateRanges   func(dev uintptr, dir direction, ch uintptr, n *uintptr) *span
+	setRate      func(dev uintptr, dir direction, ch uintptr, hz float64) int32
+	rate         func(dev uintptr, dir direction, ch uintptr) float64
+	setFrequency func(dev uintptr, dir direction, ch uintptr, hz float64, args *kwargs) int32
+	frequency    func(dev uintptr, dir direction, ch uintptr) float64
+	antennas     func(dev uintptr, dir direction, ch uintptr, n *uintptr) **byte
+	setAntenna   func(dev uintptr, dir direction, ch uintptr, name string) int32
+	hasGainMode  func(dev uintptr, dir direction, ch uintptr) bool
+	setGainMode  func(dev uintptr, dir direction, ch uintptr, automatic bool) int32
+	setGain      func(dev uintptr, dir direction, ch uintptr, dB float64) int32
+	gainRange    func(dev uintptr, dir direction, ch uintptr) span
+
+	setupStream  func(dev uintptr, dir direction, format string, channels *uintptr, n uintptr, args *kwargs) uintptr
+	closeStream  func(dev, stream uintptr) int32
+	streamMTU    func(dev, stream uintptr) uintptr
+	activate     func(dev, stream uintptr, flags int32, timeNs int64, n uintptr) int32
+	deactivate   func(dev, stream uintptr, flags int32, timeNs int64) int32
+	readStream   func(dev, stream uintptr, buffers **complex64, n uintptr, flags *int32, timeNs *int64, timeoutUs int) int32
+	writeStream  func(dev, stream uintptr, buffers **complex64, n uintptr, flags *int32, timeNs int64, timeoutUs int) int32
+	streamStatus func(dev, stream uintptr, mask *uintptr, flags *int32, timeNs *int64, timeoutUs int) int32
+}
+
+var loadLibrary = sync.OnceValues(func() (*library, error) { return loadFrom(libraryNames()) })
+
+func loadFrom(names []string, advice string) (*library, error) {
+	for _, name := range names {
+		handle, err := openLibrary(name)
+		if err != nil {
+			continue
+		}
+		l := new(library)
+		if err := l.bind(handle); err != nil {
+			return nil, fmt.Errorf("%w (%s: %w): %s", ErrNoLibrary, name, err, advice)
+		}
+		if abi := l.abiVersion(); !strings.HasPrefix(abi, "0.8") {
+			return nil, fmt.Errorf("%w (%s is version %s): %s", ErrNoLibrary, name, abi, advice)
+		}
+		return l, nil
+	}
+	return nil, fmt.Errorf("%w: %s", ErrNoLibrary, advice)
+}
+
+func (l *library) bind(handle uintptr) (err error) {
+	defer func() { // purego reports a missing function by panicking
+		if r := recover(); r != nil {
+			err = fmt.Errorf("%v", r)
+		}
+	}()
+	for name, function := range map[string]any{
+		"_getABIVersion": &l.abiVersion, "_errToStr": &l.errToStr, "_free": &l.free,
+		"_listModules": &l.listModules, "Strings_clear": &l.clearStrings, "KwargsList_clear": &l.clearKwargs,
+		"Device_lastError": &l.lastError, "Device_enumerateStrArgs": &l.enumerate,
+		"Device_makeStrArgs": &l.makeDevice, "Device_unmake": &l.unmake,
+		"Device_getNumChannels": &l.numChannels, "Device_getFullDuplex": &l.fullDuplex,
+		"Device_getSampleRateRange": &l.rateRanges, "Device_setSampleRate": &l.setRate, "Device_getSampleRate": &l.rate,
+		"Device_setFrequency": &l.setFrequency, "Device_getFrequency": &l.frequency,
+		"Device_listAntennas": &l.antennas, "Device_setAntenna": &l.setAntenna,
+		"Device_hasGainMode": &l.hasGainMode, "Device_setGainMode": &l.setGainMode, "Device_setGain": &l.setGain,
+		"Device_setupStream": &l.setupStream, "Device_closeStream": &l.closeStream, "Device_getStreamMTU": &l.streamMTU,
+		"Device_activateStream": &l.activate, "Device_deactivateStream": &l.deactivate,
+		"Device_readStream": &l.readStream, "Device_writeStream": &l.writeStream, "Device_readStreamStatus": &l.streamStatus,
+	} {
+		purego.RegisterLibFunc(function, handle, "SoapySDR"+name)
+	}
+	const gainRange = "SoapySDRDevice_getGainRange"
+	if runtime.GOARCH == "arm64" {
+		purego.RegisterLibFunc(&l.gainRange, handle, gainRange)
+		return nil
+	}
+	// Elsewhere a large struct comes back through a hidden first argument.
+	// Spelling that out also serves Windows, where purego may lack structs.
+	var into func(result *span, dev uintptr, dir direction, ch uintptr)
+	purego.RegisterLibFunc(&into, handle, gainRange)
+	l.gainRange = func(dev uintptr, dir direction, ch uintptr) (result span) {
+		into(&result, dev, dir, ch)
+		return result
+	}
+	return nil
+}
+
+// call runs a function that fails with a negative code, and fetches the
+// reason, which the library keeps per thread.
+func (l *library) call(f func() int32) (int32, error) {
+	runtime.LockOSThread()
+	defer runtime.UnlockOSThread()
+	code := f()
+	if code >= 0 {
+		return code, nil
+	}
+	if reason := l.lastError(); reason != "" {
+		return code, errors.New(reason)
+	}
+	return code, errors.New(l.errToStr(code))
+}
+
+// do is call for a function that has no result.
+func (l *library) do(what string, f func() int32) error {
+	if _, err := l.call(f); err != nil {
+		return fmt.Errorf("cannot %s: %w", what, err)
+	}
+	return nil
+}
+
+// create is call for a function that returns a handle, or 0.
+func (l *library) create(what string, f func() uintptr) (handle uintptr, err error) {
+	err = l.do(what, func() int32 {
+		if handle = f(); handle == 0 {
+			return -1
+		}
+		return 0
+	})
+	return handle, err
+}
+
+// takeStrings copies and frees the list that f returns.
+func (l *library) takeStrings(f func(n *uintptr) **byte) []string {
+	var n uintptr
+	list := f(&n)
+	if list == nil {
+		return nil
+	}
+	defer l.clearStrings(&list, n)
+	return goStrings(list, n)
+}
+
+func goStrings(list **byte, n uintptr) []string {
+	texts := make([]string, n)
+	for i, p := range unsafe.Slice(list, n) {
+		length := 0
+		for p != nil && *(*byte)(unsafe.Add(unsafe.Pointer(p), length)) != 0 {
+			length++
+		}
+		texts[i] = string(unsafe.Slice(p, length))
+	}
+	return texts
+}
