@@ -1,0 +1,66 @@
+package erasure
+
+import "iter"
+
+const wholeShard = ^uint64(0)
+
+// Coverage records which bytes of a stream are known. Its memory grows with
+// what was added, not with the size of the stream, which a stranger chooses.
+type Coverage struct {
+	layout  Layout
+	masks   map[int32]uint64 // for each shard, a bit for each known byte
+	whole   []int            // for each block, its whole shards
+	missing int              // shards still needed, over all blocks
+}
+
+// NewCoverage returns the coverage of a stream of which nothing is known.
+func NewCoverage(l Layout) *Coverage {
+	return &Coverage{layout: l, masks: map[int32]uint64{}, whole: make([]int, l.Blocks), missing: l.Blocks * l.dataShards}
+}
+
+// Add marks length bytes from offset as known. The range may wrap round the end.
+func (c *Coverage) Add(offset, length int) {
+	for shard, mask := range c.span(offset, length) {
+		before := c.masks[shard]
+		c.masks[shard] = before | mask
+		if before == wholeShard || before|mask != wholeShard {
+			continue
+		}
+		block := int(shard) % c.layout.Blocks
+		if c.whole[block]++; c.whole[block] <= c.layout.dataShards {
+			c.missing--
+		}
+	}
+}
+
+// Wants reports whether a range has unknown bytes of a block that is still short.
+func (c *Coverage) Wants(offset, length int) bool {
+	for shard, mask := range c.span(offset, length) {
+		if mask&^c.masks[shard] != 0 && c.whole[int(shard)%c.layout.Blocks] < c.layout.dataShards {
+			return true
+		}
+	}
+	return false
+}
+
+// Complete reports whether Decode has enough.
+func (c *Coverage) Complete() bool { return c.missing == 0 }
+
+// Done is the known fraction of what Decode needs.
+func (c *Coverage) Done() float64 {
+	return 1 - float64(c.missing*ShardBytes)/float64(c.layout.DataBytes())
+}
+
+// span yields each shard that a range touches, with a bit for each byte touched.
+func (c *Coverage) span(offset, length int) iter.Seq2[int32, uint64] {
+	return func(yield func(int32, uint64) bool) {
+		for at, end := offset, offset+length; at < end; {
+			first := at % ShardBytes
+			n := min(ShardBytes-first, end-at)
+			if !yield(int32(at%c.layout.StreamBytes()/ShardBytes), wholeShard>>(ShardBytes-n)<<first) {
+				return
+			}
+			at += n
+		}
+	}
+}

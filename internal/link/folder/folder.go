@@ -1,0 +1,139 @@
+// Package folder keeps partial and finished downloads in a save folder, within
+// a cap on disk use. It never changes or deletes a finished file, and several
+// processes may share one folder.
+package folder
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path"
+	"slices"
+)
+
+// PartialDir is the sub-folder for unfinished files. Received names cannot begin with a dot.
+const PartialDir = ".qomodem-partial"
+
+const (
+	maxPartials = 256
+	// The folder is measured again after this many bytes, as others may write to it too.
+	measureEveryBytes = 64 << 10
+)
+
+// ErrFull reports that the cap on disk use leaves no room.
+var ErrFull = errors.New("the save folder has reached its cap")
+
+// Folder is a save folder, which need not exist yet.
+type Folder struct {
+	dir         string
+	maxBytes    int64
+	creditBytes int64           // may be written before measuring again
+	open        map[string]bool // partials in use, which are never evicted
+}
+
+// New returns the Folder at dir, in which files may take maxBytes.
+func New(dir string, maxBytes int64) *Folder {
+	return &Folder{dir: dir, maxBytes: maxBytes, open: map[string]bool{}}
+}
+
+// usage is a measurement of the folder.
+type usage struct {
+	finishedBytes, openBytes int64
+	idle                     []fs.FileInfo // partials that may be evicted
+}
+
+func (f *Folder) measure(root *os.Root) (usage, error) {
+	finished, err := regularFiles(root, ".")
+	if err != nil {
+		return usage{}, err
+	}
+	partials, err := regularFiles(root, PartialDir)
+	if err != nil {
+		return usage{}, err
+	}
+	idle := slices.DeleteFunc(slices.Clone(partials), func(p fs.FileInfo) bool { return f.open[p.Name()] })
+	return usage{totalBytes(finished), totalBytes(partials) - totalBytes(idle), idle}, nil
+}
+
+// admit checks that a download can fit beside the finished files, and keeps the
+// number of partials in bounds. The smallest go, so that a flood of scraps
+// cannot push out hours of reception.
+func (f *Folder) admit(root *os.Root, name string, expectedBytes int64) error {
+	u, err := f.measure(root)
+	if err != nil {
+		return err
+	}
+	if u.finishedBytes+expectedBytes > f.maxBytes {
+		return f.full(u.finishedBytes, expectedBytes)
+	}
+	others := slices.DeleteFunc(u.idle, func(p fs.FileInfo) bool { return p.Name() == name })
+	slices.SortFunc(others, func(a, b fs.FileInfo) int { return cmp.Compare(a.Size(), b.Size()) })
+	excess := len(others) + len(f.open) + 1 - maxPartials
+	for _, p := range others[:min(max(excess, 0), len(others))] {
+		if err := evict(root, p); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// reserve makes room for n bytes, if evicting the oldest idle partials can.
+func (f *Folder) reserve(root *os.Root, n int64) error {
+	if n <= f.creditBytes {
+		f.creditBytes -= n
+		return nil
+	}
+	u, err := f.measure(root)
+	if err != nil {
+		return err
+	}
+	free := f.maxBytes - u.finishedBytes - u.openBytes - n
+	if free < 0 {
+		return f.full(u.finishedBytes+u.openBytes, n)
+	}
+	slices.SortFunc(u.idle, func(a, b fs.FileInfo) int { return a.ModTime().Compare(b.ModTime()) })
+	for free -= totalBytes(u.idle); free < 0; u.idle = u.idle[1:] {
+		if err := evict(root, u.idle[0]); err != nil {
+			return err
+		}
+		free += u.idle[0].Size()
+	}
+	f.creditBytes = min(free, measureEveryBytes)
+	return nil
+}
+
+func (f *Folder) full(usedBytes, neededBytes int64) error {
+	return fmt.Errorf("%w of %d bytes: %s holds %d, and %d more are needed", ErrFull, f.maxBytes, f.dir, usedBytes, neededBytes)
+}
+
+func evict(root *os.Root, partial fs.FileInfo) error {
+	return ignoreMissing(root.Remove(path.Join(PartialDir, partial.Name())))
+}
+
+func regularFiles(root *os.Root, dir string) ([]fs.FileInfo, error) {
+	entries, err := fs.ReadDir(root.FS(), dir)
+	var files []fs.FileInfo
+	for _, entry := range entries {
+		// A file that has just vanished takes no room.
+		if info, err := entry.Info(); err == nil && info.Mode().IsRegular() {
+			files = append(files, info)
+		}
+	}
+	return files, ignoreMissing(err)
+}
+
+func totalBytes(files []fs.FileInfo) (total int64) {
+	for _, file := range files {
+		total += file.Size()
+	}
+	return total
+}
+
+func ignoreMissing(err error) error {
+	if errors.Is(err, fs.ErrNotExist) {
+		return nil
+	}
+	return err
+}

@@ -1,0 +1,89 @@
+package folder
+
+import (
+	"errors"
+	"io/fs"
+	"os"
+	"path"
+)
+
+// Partial is the append-only file of an unfinished download. It stays usable
+// when another process finishes the same download and removes it.
+type Partial struct {
+	folder *Folder
+	root   *os.Root
+	name   string
+	file   *os.File
+}
+
+// OpenPartial opens or creates a partial file, unless the finished files leave
+// less than expectedBytes of the cap.
+func (f *Folder) OpenPartial(name string, expectedBytes int64) (*Partial, error) {
+	if expectedBytes > f.maxBytes {
+		return nil, f.full(0, expectedBytes)
+	}
+	if err := os.MkdirAll(f.dir, 0o777); err != nil {
+		return nil, err
+	}
+	root, err := os.OpenRoot(f.dir)
+	if err != nil {
+		return nil, err
+	}
+	if err := f.admit(root, name, expectedBytes); err != nil {
+		return nil, errors.Join(err, root.Close())
+	}
+	file, err := createPartial(root, name, os.O_APPEND)
+	if err != nil {
+		return nil, errors.Join(err, root.Close())
+	}
+	f.open[name], f.creditBytes = true, 0
+	return &Partial{f, root, name, file}, nil
+}
+
+// createPartial tries more than once, as another process may remove PartialDir while it is empty.
+func createPartial(root *os.Root, name string, flag int) (file *os.File, err error) {
+	const attempts = 5
+	for range attempts {
+		if err := root.Mkdir(PartialDir, 0o777); err != nil && !errors.Is(err, fs.ErrExist) {
+			return nil, err
+		}
+		file, err = root.OpenFile(path.Join(PartialDir, name), os.O_RDWR|os.O_CREATE|flag, 0o666)
+		if !errors.Is(err, fs.ErrNotExist) {
+			break
+		}
+	}
+	return file, err
+}
+
+// Append adds data in a single write, so that processes do not mingle theirs.
+func (p *Partial) Append(data []byte) error {
+	if err := p.folder.reserve(p.root, int64(len(data))); err != nil {
+		return err
+	}
+	_, err := p.file.Write(data)
+	return err
+}
+
+// ReadAt implements io.ReaderAt.
+func (p *Partial) ReadAt(data []byte, offset int64) (int, error) { return p.file.ReadAt(data, offset) }
+
+// Close closes the partial file, and leaves it on disk.
+func (p *Partial) Close() error {
+	delete(p.folder.open, p.name)
+	return errors.Join(p.file.Close(), p.root.Close())
+}
+
+// Remove deletes and closes the partial file, but spares a newer one that
+// another process has begun under its name.
+func (p *Partial) Remove() error {
+	name := path.Join(PartialDir, p.name)
+	ours, ourErr := p.file.Stat()
+	named, err := p.root.Lstat(name)
+	closeErr := p.file.Close()
+	if ourErr == nil && err == nil && os.SameFile(ours, named) {
+		err = p.root.Remove(name)
+	}
+	_ = p.root.Remove(PartialDir) // This fails, as it should, while others are in it.
+	delete(p.folder.open, p.name)
+	return errors.Join(ourErr, ignoreMissing(err), closeErr, p.root.Close())
+}

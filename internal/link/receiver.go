@@ -1,0 +1,208 @@
+package link
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/qomodem/qomodem/internal/link/erasure"
+	"github.com/qomodem/qomodem/internal/link/folder"
+)
+
+// DefaultMaxDiskBytes is the cap on disk use when none is given.
+const DefaultMaxDiskBytes = 1 << 30
+
+const (
+	maxOpenDownloads  = 16
+	maxRememberedKeys = 1 << 14
+)
+
+// ReceiverConfig sets up a Receiver.
+type ReceiverConfig struct {
+	// SaveDir is the folder for files, created when there is something to keep.
+	// Empty means the current folder.
+	SaveDir string
+	// MaxDiskBytes caps the files in SaveDir and the partial ones together.
+	// Zero means DefaultMaxDiskBytes.
+	MaxDiskBytes int64
+}
+
+// Receiver turns payloads into events, and saves files.
+type Receiver struct {
+	folder      *folder.Folder
+	messages    reassembler
+	downloads   []*download // the longest unheard first
+	saved       keySet
+	troubled    keySet // files whose trouble has been reported
+	toldVersion bool
+}
+
+// NewReceiver returns a Receiver. It does not touch the disk.
+func NewReceiver(config ReceiverConfig) (*Receiver, error) {
+	if config.MaxDiskBytes < 0 {
+		return nil, fmt.Errorf("disk cap of %d bytes: it cannot be negative", config.MaxDiskBytes)
+	}
+	return &Receiver{folder: folder.New(cmp.Or(config.SaveDir, "."), cmp.Or(config.MaxDiskBytes, DefaultMaxDiskBytes))}, nil
+}
+
+// Handle takes the payload of one frame, and ignores it unless it is a link
+// frame. An error is a local failure or a refusal to tell the operator of. It is
+// given once, not for every frame; the events are still good, and reception goes on.
+func (r *Receiver) Handle(payload []byte) ([]Event, error) {
+	f, ok := parseFrame(payload)
+	if !ok {
+		return nil, nil
+	}
+	if f.version != formatVersion {
+		if r.toldVersion || f.from == "" {
+			return nil, nil
+		}
+		r.toldVersion = true
+		return nil, fmt.Errorf("%s sends version %d of the link layer, which needs a newer qomodem", f.from, f.version)
+	}
+	events := []Event{{Kind: Heard, From: f.from}}
+	var failures error
+	for _, rec := range f.records {
+		switch rec.kind {
+		case recordChat, recordPacket:
+			if event, ok := r.messages.add(f.from, rec); ok {
+				events = append(events, event)
+			}
+		case recordFileRange, recordFileName:
+			saved, err := r.handleFile(f.from, rec)
+			events, failures = append(events, saved...), errors.Join(failures, err)
+		}
+	}
+	return events, failures
+}
+
+func (r *Receiver) handleFile(from string, rec record) ([]Event, error) {
+	fr, ok := parseFileRecord(rec)
+	if !ok || r.saved.has(fr.key) {
+		return nil, nil
+	}
+	d, err := r.download(fr)
+	if d == nil {
+		return nil, r.trouble(fr.key, from, err)
+	}
+	if err := d.add(from, fr); err != nil {
+		return nil, r.trouble(fr.key, from, err)
+	}
+	switch complete := d.coverage.Complete(); {
+	case complete && d.retryInBytes == 0:
+		return r.finish(d)
+	case !complete && d.readBytes > d.maxJournalBytes():
+		return nil, r.reject(d, errors.New("its pieces do not add up"))
+	}
+	return nil, nil
+}
+
+// download returns the download of a record. Only data opens one, not a name.
+func (r *Receiver) download(fr fileRecord) (*download, error) {
+	if i := slices.IndexFunc(r.downloads, func(d *download) bool { return d.key == fr.key }); i >= 0 {
+		d := r.downloads[i]
+		r.downloads = append(slices.Delete(r.downloads, i, i+1), d)
+		return d, nil
+	}
+	if fr.kind != recordFileRange {
+		return nil, nil
+	}
+	if len(r.downloads) == maxOpenDownloads {
+		err := r.downloads[0].journal.Close()
+		if r.downloads = slices.Delete(r.downloads, 0, 1); err != nil {
+			return nil, err
+		}
+	}
+	// At the end, the journal and the file are on disk together.
+	layout := fr.key.layout()
+	journal, err := r.folder.OpenPartial(journalName(fr.key), 2*int64(layout.DataBytes()))
+	if err != nil {
+		return nil, err
+	}
+	d := &download{key: fr.key, journal: journal, coverage: erasure.NewCoverage(layout)}
+	r.downloads = append(r.downloads, d)
+	return d, nil
+}
+
+// finish decodes, verifies and saves a download. After a local failure the
+// journal is kept, and a repeat tries again.
+func (r *Receiver) finish(d *download) ([]Event, error) {
+	postpone := func(err error) ([]Event, error) {
+		d.retryInBytes = d.key.layout().DataBytes() / 2
+		return nil, r.trouble(d.key, d.from, err)
+	}
+	object, err := d.object()
+	if err != nil {
+		return postpone(err)
+	}
+	if object == nil {
+		return nil, nil
+	}
+	name, data, err := unpackObject(d.key, object)
+	if err != nil {
+		return nil, r.reject(d, err)
+	}
+	path, err := d.journal.Save(name, data)
+	if err != nil {
+		return postpone(err)
+	}
+	r.saved.add(d.key)
+	event := Event{Kind: FileSaved, From: d.from, ID: d.key.id, Name: name, Path: path, Size: int64(len(data))}
+	return []Event{event}, r.remove(d)
+}
+
+// reject forgets a bad download. Nothing tells the false shards from the true,
+// so all must go for a repeat to succeed.
+func (r *Receiver) reject(d *download, cause error) error {
+	return errors.Join(fmt.Errorf("%s was discarded: %w", describe(d.key, d.from), cause), r.remove(d))
+}
+
+func (r *Receiver) remove(d *download) error {
+	r.downloads = slices.DeleteFunc(r.downloads, func(other *download) bool { return other == d })
+	return d.journal.Remove()
+}
+
+// trouble passes on the first local failure for each file.
+func (r *Receiver) trouble(key objectKey, from string, err error) error {
+	if err == nil || r.troubled.has(key) {
+		return nil
+	}
+	r.troubled.add(key)
+	return fmt.Errorf("cannot keep %s: %w", describe(key, from), err)
+}
+
+func describe(key objectKey, from string) string {
+	return fmt.Sprintf("file %08x from %s", uint32(key.id), cmp.Or(from, "an unnamed station"))
+}
+
+// Progress lists the unfinished files heard in this run, the latest heard last.
+func (r *Receiver) Progress() []Transfer {
+	var transfers []Transfer
+	for _, d := range r.downloads {
+		transfers = append(transfers, Transfer{ID: d.key.id, From: d.from, Name: d.name, Done: d.coverage.Done()})
+	}
+	return transfers
+}
+
+// Close releases the save folder. Partial files stay there for the next run.
+func (r *Receiver) Close() error {
+	var err error
+	for _, d := range r.downloads {
+		err = errors.Join(err, d.journal.Close())
+	}
+	r.downloads = nil
+	return err
+}
+
+// keySet remembers at least the latest maxRememberedKeys keys, and at most twice as many.
+type keySet struct{ recent, older map[objectKey]bool }
+
+func (s *keySet) has(key objectKey) bool { return s.recent[key] || s.older[key] }
+
+func (s *keySet) add(key objectKey) {
+	if s.recent == nil || len(s.recent) == maxRememberedKeys {
+		s.recent, s.older = map[objectKey]bool{}, s.recent
+	}
+	s.recent[key] = true
+}
