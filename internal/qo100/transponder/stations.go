@@ -1,0 +1,104 @@
+package transponder
+
+import (
+	"math"
+
+	"github.com/qomodem/qomodem/internal/dsp"
+	"github.com/qomodem/qomodem/internal/qo100"
+)
+
+const (
+	rollOff   = 0.35
+	pulseSpan = 4 // symbols on each side
+	crowdRuns = 1000
+)
+
+// symbols returns the next few symbols of a signal, at about unit power.
+type symbols func() []complex64
+
+// keyer sends symbols as root-raised-cosine pulses.
+type keyer struct {
+	symbols symbols
+	shaper  *dsp.Resampler
+	mixer   *dsp.Mixer
+	made    []complex64
+	used    int
+}
+
+func newKeyer(rateHz, hz, baud float64, source symbols) *keyer {
+	return &keyer{
+		symbols: source, mixer: dsp.NewMixer(rateHz, hz),
+		shaper: dsp.NewKernelResampler(dsp.RootRaisedCosine(rollOff, 1, pulseSpan), baud/rateHz),
+	}
+}
+
+// next returns n samples, valid until the next call.
+func (k *keyer) next(n int) []complex64 {
+	k.made, k.used = k.made[:copy(k.made, k.made[k.used:])], n
+	for len(k.made) < n {
+		k.made = k.shaper.Process(k.made, k.symbols())
+	}
+	k.mixer.Mix(k.made[:n], k.made[:n])
+	return k.made[:n]
+}
+
+func (t *Transponder) bpsk() []complex64 {
+	return []complex64{complex(float32(2*t.random.IntN(2)-1), 0)}
+}
+
+// manchester sends random bits as the middle beacon sends its own.
+func (t *Transponder) manchester() []complex64 {
+	chip := t.bpsk()[0]
+	return []complex64{chip, -chip}
+}
+
+func (t *Transponder) psk8() []complex64 {
+	return []complex64{dsp.Phasor(math.Pi / 4 * float64(t.random.IntN(8)))}
+}
+
+// voice is noise that comes in syllables.
+func (t *Transponder) voice() []complex64 {
+	syllable := make([]complex64, 200+t.random.IntN(300))
+	t.noise.Add(syllable, t.random.ExpFloat64())
+	return syllable
+}
+
+func steady() []complex64 { return []complex64{1} }
+
+// shiftKeyed moves between 0 Hz and a quarter of the symbol rate.
+func (t *Transponder) shiftKeyed() []complex64 {
+	element, turn := make([]complex64, 160), math.Pi/2*float64(t.random.IntN(2))
+	for i := range element {
+		element[i] = dsp.Phasor(turn * float64(i))
+	}
+	return element
+}
+
+// makeCrowd returns about a second of everyone else.
+func (t *Transponder) makeCrowd() []complex64 {
+	stations := []struct {
+		downlinkHz, baud, overBeaconDB float64
+		symbols                        symbols
+	}{
+		{qo100.LowerEdgeHz, 1600, 0, t.shiftKeyed},
+		{10489.520e6, 100, -3, steady},
+		{10489.5208e6, 100, -3, steady},
+		{10489.560e6, 400, -2, t.bpsk},
+		{10489.590e6, 800, 0, t.bpsk},
+		{10489.645e6, 1200, -1, t.bpsk},
+		{10489.680e6, 2200, -2, t.voice},
+		{10489.742e6, 2200, 2, t.voice},
+		{10489.770e6, 100, 6, steady},
+		{10489.800e6, 2200, -5, t.voice},
+		{10489.995e6, 2400, 0, t.psk8},
+		{qo100.UpperEdgeHz, 1600, 0, t.shiftKeyed},
+	}
+	crowd := make([]complex64, crowdRuns*int(t.config.RateHz*runSeconds))
+	for _, s := range stations {
+		hz := t.config.BeaconHz + s.downlinkHz - qo100.BeaconHz
+		if gain := t.amplitude(hz, t.config.BeaconCN0dB+s.overBeaconDB); gain > 0 {
+			add(crowd, newKeyer(t.config.RateHz, hz, s.baud, s.symbols).next(len(crowd)), gain)
+		}
+	}
+	return crowd
+}
