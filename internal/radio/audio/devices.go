@@ -53,6 +53,25 @@ func serverDevices() []Device {
 	return append(parsePactl(pactlList("sinks"), true), parsePactl(pactlList("sources"), false)...)
 }
 
+// watchPresence stops the worker when a sound server's device goes. The server
+// itself would quietly move the stream to another, such as the loudspeakers.
+func (w *worker) watchPresence(name string, output bool) {
+	kind := "sources"
+	if output {
+		kind = "sinks"
+	}
+	for {
+		select {
+		case <-w.done:
+			return
+		case <-time.After(time.Second):
+		}
+		if listing := pactlList(kind); listing != "" && !strings.Contains(listing, "\t"+name+"\t") {
+			w.lose("it was removed")
+		}
+	}
+}
+
 // pactlList returns nothing on failure: the server's default is still usable.
 func pactlList(kind string) string {
 	ctx, cancel := context.WithTimeout(context.Background(), 3*time.Second)

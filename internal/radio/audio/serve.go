@@ -3,6 +3,7 @@
 package audio
 
 import (
+	"cmp"
 	"encoding/gob"
 	"errors"
 	"math"
@@ -60,7 +61,7 @@ func serve(in *gob.Decoder, out *gob.Encoder) {
 		} else {
 			err = c.record(reports)
 		}
-		reports <- report{Failure: "the driver says: " + err.Error()}
+		reports <- report{Failure: cmp.Or(err.Error(), "it was unplugged, or the sound server ended")}
 	}()
 	for r := range reports {
 		if out.Encode(r) != nil || r.Failure != "" {

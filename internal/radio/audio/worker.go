@@ -50,12 +50,13 @@ func openStream(options Options, output bool) (*worker, greeting, error) {
 	req := request{Output: output, RateHz: options.RateHz, Stereo: options.Channels == Right || options.Channels == IQ}
 	name := "the default " + direction(output)
 	var env []string
+	var device Device
 	if options.Name != "" {
 		devices, err := Devices()
 		if err != nil {
 			return nil, greeting{}, err
 		}
-		device, err := choose(devices, options.Name, output)
+		device, err = choose(devices, options.Name, output)
 		if err != nil {
 			return nil, greeting{}, err
 		}
@@ -75,6 +76,9 @@ func openStream(options Options, output bool) (*worker, greeting, error) {
 		return nil, greeting{}, fmt.Errorf("opening %s: %w", name, err)
 	}
 	w.name = name
+	if device.HostAPI == serverAPI {
+		go w.watchPresence(device.Name, output)
+	}
 	return w, hello, nil
 }
 

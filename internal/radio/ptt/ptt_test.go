@@ -1,0 +1,169 @@
+package ptt
+
+import (
+	"bufio"
+	"errors"
+	"fmt"
+	"net"
+	"strings"
+	"sync"
+	"testing"
+	"time"
+
+	"go.bug.st/serial"
+
+	"github.com/qomodem/qomodem/internal/testkit"
+)
+
+func mustOpen(t *testing.T, spec string) Switch {
+	t.Helper()
+	s, err := Open(spec, 0)
+	must(t, err)
+	t.Cleanup(func() { _ = s.Close() })
+	return s
+}
+
+func must(t *testing.T, err error) {
+	t.Helper()
+	if err != nil {
+		t.Fatal(err)
+	}
+}
+
+func TestSpecs(t *testing.T) {
+	for spec, want := range map[string]string{
+		"": "", "none": "", "rts:/dev/ttyUSB0": "/dev/ttyUSB0", "dtr:COM3": "COM3",
+		"rigctld://shack": "shack:4532", "rigctld://[::1]:99": "[::1]:99",
+	} {
+		if got, err := parse(spec); err != nil || got.address != want {
+			t.Errorf("%q gave %+v, %v", spec, got, err)
+		}
+	}
+	for _, spec := range []string{"vox", "rts:", "rigctld", "rigctld://", "rigctld://a:0", "rigctld://a:70000", "rigctld://a/b", "none:x"} {
+		if Check(spec) == nil {
+			t.Errorf("accepted %q", spec)
+		}
+	}
+}
+
+func TestRealRigctld(t *testing.T) {
+	rig := testkit.StartRigctld(t)
+	ours, bystander := mustOpen(t, "rigctld://"+rig.Address), mustOpen(t, "rigctld://"+rig.Address)
+	for i, step := range []struct {
+		do    func() error
+		keyed bool
+	}{
+		{ours.Key, true},
+		{ours.Unkey, false},
+		{ours.Key, true},
+		{bystander.Unkey, true},
+		{bystander.Close, true},
+		{ours.Close, false},
+	} {
+		if err := step.do(); err != nil || rig.Keyed(t) != step.keyed {
+			t.Fatalf("step %d: %v, or keyed is not %v", i, err, step.keyed)
+		}
+	}
+	if ours.Key() == nil {
+		t.Error("keyed after Close")
+	}
+}
+
+// fakeRig is a rigctld started with -o. It obeys every command, but answers the
+// first of each in faults as given there; "" is silence.
+type fakeRig struct {
+	mu     sync.Mutex
+	faults map[string]string
+	sets   string // the states it was given, in order
+}
+
+func (f *fakeRig) reply(command string) string {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	reply := "RPRT -1\n"
+	if state, ok := strings.CutPrefix(command, "T currVFO "); ok {
+		f.sets, reply = f.sets+state, "RPRT 0\n"
+	}
+	switch command {
+	case `\chk_vfo`:
+		reply = "1\n"
+	case "t currVFO":
+		reply = f.sets[len(f.sets)-1:] + "\n"
+	}
+	if fault, ok := f.faults[command]; ok {
+		delete(f.faults, command)
+		return fault
+	}
+	return reply
+}
+
+func (f *fakeRig) serve(listener net.Listener) {
+	for {
+		conn, err := listener.Accept()
+		if err != nil {
+			return
+		}
+		go func() {
+			for lines := bufio.NewScanner(conn); lines.Scan(); {
+				fmt.Fprint(conn, f.reply(lines.Text()))
+			}
+			_ = conn.Close()
+		}()
+	}
+}
+
+func TestFaultyRigctld(t *testing.T) {
+	defer func(d time.Duration) { replyTimeout = d }(replyTimeout)
+	replyTimeout = 500 * time.Millisecond
+	for _, c := range []struct{ command, reply, keyError, sets string }{
+		{"T currVFO 1", "", "no answer", "10"},
+		{"T currVFO 1", "RPRT -9\n", "refused", "10"},
+		{"t currVFO", "RPRT -5\n", "did not answer", "10"},
+		{"t currVFO", "RPRT -11\n", "", "10"},
+		{"T currVFO 0", "", "", "100"},
+		{"T currVFO 0", "RPRT 1\n", "", "100"},
+	} {
+		listener, err := net.Listen("tcp", "127.0.0.1:0")
+		must(t, err)
+		rig := &fakeRig{faults: map[string]string{c.command: c.reply}}
+		go rig.serve(listener)
+		s := mustOpen(t, "rigctld://"+listener.Addr().String())
+		if err = s.Key(); err == nil {
+			must(t, s.Unkey())
+		}
+		rig.mu.Lock()
+		if (err == nil) != (c.keyError == "") || !strings.Contains(fmt.Sprint(err), c.keyError) || rig.sets != c.sets {
+			t.Errorf("%q: Key gave %v, and the rig saw %s", c, err, rig.sets)
+		}
+		rig.mu.Unlock()
+		must(t, errors.Join(s.Close(), listener.Close()))
+	}
+}
+
+type fakePort struct {
+	serial.Port
+	lines serial.ModemOutputBits
+}
+
+func (p *fakePort) SetRTS(on bool) error { p.lines.RTS = on; return nil }
+func (p *fakePort) SetDTR(on bool) error { p.lines.DTR = on; return nil }
+func (p *fakePort) Close() error         { return nil }
+
+func TestSerialLines(t *testing.T) {
+	defer func() { openPort = serial.Open }()
+	for kind, want := range map[string]serial.ModemOutputBits{"rts": {RTS: true}, "dtr": {DTR: true}} {
+		port := new(fakePort)
+		openPort = func(_ string, mode *serial.Mode) (serial.Port, error) {
+			port.lines = *mode.InitialStatusBits
+			return port, nil
+		}
+		s := mustOpen(t, kind+":"+t.TempDir()+"/port")
+		opened := port.lines
+		must(t, s.Key())
+		keyed := port.lines
+		must(t, s.Close())
+		if low := (serial.ModemOutputBits{}); opened != low || keyed != want || port.lines != low {
+			t.Errorf("%s: opened %+v, keyed %+v, closed %+v", kind, opened, keyed, port.lines)
+		}
+	}
+}
