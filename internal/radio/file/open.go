@@ -8,14 +8,22 @@ import (
 )
 
 // Open starts reading a recording. A WAV file is known by its content, whatever
-// its name; a raw one needs a format and Options.RateHz. To tell the use of two
-// channels in a pipe, Open waits for half a second of signal.
+// its name; a raw one needs a format and Options.RateHz. SigMF is named
+// by its archive or by either file of the pair. To tell the use of two channels
+// in a pipe, Open waits for half a second of signal.
 //
 // Every error is one line that starts with the file's name.
 func Open(path string, opts Options) (*Source, error) {
 	name := displayName(path, "standard input")
 	if err := opts.validate(); err != nil {
 		return nil, named(name, err)
+	}
+	if f, _ := opts.format(path); f.sigmf {
+		s, err := openSigMF(path, opts)
+		if err != nil {
+			return nil, named(name, err)
+		}
+		return s, nil
 	}
 	in, err := openInput(path, opts.Stdin)
 	if err != nil {

@@ -1,5 +1,5 @@
-// Package file reads and writes recordings, WAV or raw, as streams in bounded
-// memory. The path "-" stands for standard input or output.
+// Package file reads and writes recordings, WAV, SigMF or raw, as streams in
+// bounded memory. The path "-" stands for standard input or output.
 package file
 
 import (
@@ -104,6 +104,7 @@ var formats = []format{
 	{names: []string{"cu8", "uc8"}, encoding: pcm.U8Mid, channels: 2},
 	{names: []string{"s16", "s16le", "ri16_le"}, encoding: pcm.S16LE, channels: 1},
 	{names: []string{"f32", "f32le", "rf32_le"}, encoding: pcm.F32LE, channels: 1},
+	{names: []string{"sigmf", "sigmf-data", "sigmf-meta"}, encoding: pcm.F32LE, channels: 2, sigmf: true},
 }
 
 // Formats lists the format names, which are also the extensions. Those that

@@ -3,9 +3,6 @@ package file
 import (
 	"bufio"
 	"cmp"
-	"fmt"
-	"io"
-	"math"
 	"os"
 	"slices"
 	"sync"
@@ -21,6 +18,7 @@ const encodeFrames = 4096
 type Sink struct {
 	name   string
 	layout layout
+	live   bool // completed after every Write
 
 	mu        sync.Mutex
 	w         *bufio.Writer
@@ -29,70 +27,6 @@ type Sink struct {
 	dataBytes int64
 	scratch   []byte
 	closed    bool
-}
-
-// Create starts a recording, replacing any file at path, but only once the
-// options have passed every check. WAV is 16-bit mono audio, or stereo I/Q if
-// Options.Channels is IQ, and is the default for standard output.
-//
-// Every error is one line that starts with the file's name.
-func Create(path string, opts Options) (*Sink, error) {
-	name := displayName(path, "standard output")
-	l, wav, err := planOutput(path, opts)
-	if err != nil {
-		return nil, named(name, err)
-	}
-	s := &Sink{name: name, layout: l}
-	var out io.Writer
-	switch {
-	case path != stdioPath:
-		// Write-only, or a named pipe would not notice its reader leaving.
-		if s.file, err = os.OpenFile(path, os.O_WRONLY|os.O_CREATE|os.O_TRUNC, 0o666); err != nil {
-			return nil, named(name, err)
-		}
-		info, err := s.file.Stat()
-		out, s.sized = s.file, wav && err == nil && info.Mode().IsRegular()
-	case opts.Stdout != nil:
-		out = opts.Stdout
-	default:
-		out = os.Stdout
-	}
-	s.w = bufio.NewWriterSize(out, bufferBytes)
-	if wav {
-		size := int64(unknownSize)
-		if s.sized {
-			size = 0
-		}
-		_, _ = s.w.Write(wavHeaderFor(l, size)) // fits the empty buffer
-	}
-	return s, nil
-}
-
-// planOutput checks the options and works out what to write.
-func planOutput(path string, opts Options) (l layout, wav bool, err error) {
-	if err := opts.validate(); err != nil {
-		return l, false, err
-	}
-	if path == stdioPath {
-		opts.Format = cmp.Or(opts.Format, "wav")
-	}
-	f, ok := opts.format(path)
-	if !ok {
-		return l, false, fmt.Errorf("%w: the extension is not one of %s", ErrUnknownFormat, formatList())
-	}
-	l = layout{encoding: f.encoding, channels: f.channels, rateHz: cmp.Or(opts.RateHz, DefaultRateHz)}
-	if f.wav && opts.Channels == IQ {
-		l.channels = 2
-	}
-	switch {
-	case opts.Channels == Left || opts.Channels == Right:
-		err = fmt.Errorf("%w: channels %q is only for reading", ErrBadOption, opts.Channels)
-	case opts.Channels == IQ && l.channels == 1:
-		err = fmt.Errorf("%w: %s is mono audio and cannot hold I/Q", ErrBadOption, f.names[0])
-	case f.wav && l.rateHz != math.Trunc(l.rateHz):
-		err = fmt.Errorf("%w: WAV needs a whole sample rate, not %v S/s", ErrBadOption, l.rateHz)
-	}
-	return l, f.wav, err
 }
 
 // Format describes the samples that the file takes.
@@ -117,6 +51,11 @@ func (s *Sink) Write(samples []complex64) error {
 			return named(s.name, err)
 		}
 		s.dataBytes += int64(len(s.scratch))
+	}
+	if s.live {
+		if err := s.complete(); err != nil {
+			return named(s.name, err)
+		}
 	}
 	return nil
 }

@@ -19,6 +19,7 @@ type Source struct {
 	name          string
 	layout        layout
 	channels      Channels // never Auto
+	tunedHz       float64
 	totalSamples  int64
 	promisedBytes int64 // by the header; not above 0 if it states none
 
@@ -35,7 +36,7 @@ type Source struct {
 
 // Format describes the samples.
 func (s *Source) Format() radio.Format {
-	return radio.Format{RateHz: s.layout.rateHz, Real: s.channels != IQ}
+	return radio.Format{RateHz: s.layout.rateHz, Real: s.channels != IQ, TunedHz: s.tunedHz}
 }
 
 // TotalSamples returns the length of a file, or 0 for a pipe.

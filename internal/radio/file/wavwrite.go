@@ -1,6 +1,8 @@
 package file
 
-// wavHeaderFor returns the header for dataBytes of integer samples.
+import "github.com/qomodem/qomodem/internal/radio/pcm"
+
+// wavHeaderFor returns the header for dataBytes of samples.
 //
 // With unknownSize it is the plain 44-byte header for a pipe. Otherwise its
 // length does not depend on the size, so that it can be rewritten in place: a
@@ -27,8 +29,12 @@ func wavHeaderFor(l layout, dataBytes int64) []byte {
 		b = le.AppendUint32(b, 0) // no table of further sizes
 	}
 
+	tag := uint16(tagInteger)
+	if l.encoding == pcm.F32LE {
+		tag = tagFloat
+	}
 	b = appendChunkHeader(b, "fmt ", fmtBytes)
-	b = le.AppendUint16(b, tagInteger)
+	b = le.AppendUint16(b, tag)
 	b = le.AppendUint16(b, uint16(l.channels))
 	b = le.AppendUint32(b, uint32(l.rateHz))
 	b = le.AppendUint32(b, uint32(l.rateHz)*uint32(l.frameBytes()))

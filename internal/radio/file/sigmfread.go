@@ -1,0 +1,164 @@
+package file
+
+import (
+	"archive/tar"
+	"bufio"
+	"cmp"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"path"
+	"path/filepath"
+	"slices"
+	"strings"
+)
+
+var errSigMFStream = fmt.Errorf("%w: SigMF needs files, and cannot pass through a pipe", ErrBadOption)
+
+// sigmfInput is an open recording, from a pair of files or an archive.
+type sigmfInput struct {
+	io.Closer
+	meta sigmfMeta
+	data *io.SectionReader
+}
+
+func openSigMF(name string, opts Options) (*Source, error) {
+	in, err := findSigMF(name)
+	if err != nil {
+		return nil, err
+	}
+	s := &Source{name: name, closer: in}
+	if err := s.startSigMF(in, opts); err != nil {
+		_ = in.Close() // nothing was written
+		return nil, err
+	}
+	return s, nil
+}
+
+// findSigMF takes the name of an archive, of either file of a pair, or the
+// name that the pair shares.
+func findSigMF(name string) (sigmfInput, error) {
+	if name == stdioPath {
+		return sigmfInput{}, errSigMFStream
+	}
+	if strings.EqualFold(filepath.Ext(name), archiveExt) {
+		if _, err := os.Stat(name); !errors.Is(err, fs.ErrNotExist) {
+			return openArchive(name)
+		}
+	}
+	metaPath := sigmfBase(name) + metaExt
+	metaFile, err := openPart(metaPath)
+	if err != nil {
+		return sigmfInput{}, err
+	}
+	meta, err := readMeta(metaFile)
+	if err = cmp.Or(err, metaFile.Close()); err != nil {
+		return sigmfInput{}, err
+	}
+	data, err := openPart(filepath.Join(filepath.Dir(metaPath), meta.dataName(metaPath)))
+	if err != nil {
+		return sigmfInput{}, err
+	}
+	return sigmfInput{data, meta, io.NewSectionReader(data.at, 0, data.size)}, nil
+}
+
+// openPart opens a regular file, and names it in any error.
+func openPart(name string) (input, error) {
+	if info, err := os.Stat(name); err == nil && !info.Mode().IsRegular() {
+		return input{}, fmt.Errorf("%q is not a regular file", filepath.Base(name))
+	}
+	in, err := openInput(name, nil)
+	if err != nil {
+		return in, named(fmt.Sprintf("%q", filepath.Base(name)), err)
+	}
+	return in, nil
+}
+
+// openArchive reads the first recording of a tar file in place.
+func openArchive(name string) (sigmfInput, error) {
+	in, err := openPart(name)
+	if err != nil {
+		return sigmfInput{}, err
+	}
+	found := sigmfInput{Closer: in}
+	metaName, metaText, err := findMember(in, "metadata", func(member string) bool {
+		// macOS adds a hidden twin of each file.
+		return strings.HasSuffix(member, metaExt) && !strings.HasPrefix(path.Base(member), "._")
+	})
+	if err == nil {
+		found.meta, err = readMeta(metaText)
+	}
+	if err == nil {
+		dataName := path.Join(path.Dir(metaName), found.meta.dataName(metaName))
+		_, found.data, err = findMember(in, "samples", func(member string) bool { return member == dataName })
+	}
+	if err != nil {
+		_ = in.Close() // nothing was written
+	}
+	return found, err
+}
+
+func findMember(in input, what string, match func(string) bool) (string, *io.SectionReader, error) {
+	whole := io.NewSectionReader(in.at, 0, in.size)
+	for archive := tar.NewReader(whole); ; {
+		h, err := archive.Next()
+		if errors.Is(err, io.EOF) {
+			return "", nil, fmt.Errorf("the SigMF archive holds no %s", what)
+		}
+		if err != nil {
+			return "", nil, fmt.Errorf("not a readable SigMF archive: %w", err)
+		}
+		if name := path.Clean(h.Name); h.Typeflag == tar.TypeReg && match(name) {
+			offset, err := whole.Seek(0, io.SeekCurrent)
+			return name, io.NewSectionReader(in.at, offset, min(h.Size, in.size-offset)), err
+		}
+	}
+}
+
+func (s *Source) startSigMF(in sigmfInput, opts Options) error {
+	kind, isComplex, err := in.meta.datatype()
+	if err != nil {
+		return err
+	}
+	global := in.meta.Global
+	s.layout = layout{encoding: kind.encoding, channels: max(global.Channels, 1), rateHz: cmp.Or(global.RateHz, opts.RateHz)}
+	if s.layout.rateHz == 0 {
+		return fmt.Errorf("no core:sample_rate in the metadata: %w", ErrNoRate)
+	}
+	if err := checkRate(s.layout.rateHz); err != nil {
+		return err
+	}
+	if opts.RateHz != 0 && opts.RateHz != s.layout.rateHz {
+		s.note(fmt.Sprintf("using the metadata's rate of %.10g S/s, not the %.10g given", s.layout.rateHz, opts.RateHz))
+	}
+	if isComplex {
+		if s.layout.channels > 1 {
+			s.note(fmt.Sprintf("using the first of %d channels", s.layout.channels))
+		}
+		s.layout.channels *= 2
+		opts.Channels = cmp.Or(opts.Channels, IQ)
+	}
+	s.adoptFrequency(in.meta.Captures)
+
+	section, err := samplesOf(in, kind, int64(s.layout.frameBytes()))
+	if err != nil {
+		return err
+	}
+	s.totalSamples = section.Size() / int64(s.layout.frameBytes())
+	s.noteEnd(section.Size())
+	data, err := s.chooseChannels(opts.Channels, section, section)
+	s.data = bufio.NewReaderSize(data, bufferBytes)
+	return err
+}
+
+func (s *Source) adoptFrequency(captures []sigmfCapture) {
+	if len(captures) == 0 {
+		return
+	}
+	s.tunedHz = captures[0].TunedHz
+	if slices.ContainsFunc(captures, func(c sigmfCapture) bool { return c.TunedHz != s.tunedHz }) {
+		s.note("the frequency changes during the recording: using that of its start")
+	}
+}
