@@ -32,6 +32,9 @@ func TestWhatIsWrittenReadsBack(t *testing.T) {
 			opts.Channels = IQ
 		}
 		path := rapid.SampledFrom([]string{"-", filepath.Join(dir, "out")}).Draw(r, "path")
+		if opts.Format == "sigmf" { // a pair of files cannot be piped
+			path = filepath.Join(dir, "out")
+		}
 		want := noise(rapid.IntRange(1, 2*encodeFrames+1).Draw(r, "length"), 30000)
 		cut := rapid.IntRange(0, len(want)).Draw(r, "cut")
 

@@ -54,7 +54,8 @@ func (p *port) tune(hz float64) error {
 		return fmt.Errorf("%v Hz is not a radio frequency", hz)
 	}
 	what := fmt.Sprintf("tune to %.6f MHz", hz/1e6)
-	p.tunedHzBits.Store(0) // unknown after a failure, which keeps a sink from starting a burst
+	var reachedHz float64 // unknown after a failure, which stops a sink from transmitting
+	defer func() { p.tunedHzBits.Store(math.Float64bits(reachedHz)) }()
 	if err := p.lib.do(what, func() int32 { return p.lib.setFrequency(p.handle, p.dir, 0, hz, &kwargs{}) }); err != nil {
 		return err
 	}
@@ -62,7 +63,7 @@ func (p *port) tune(hz float64) error {
 	if !(math.Abs(got-hz) <= tuneToleranceHz) {
 		return fmt.Errorf("cannot %s: the device went to %.6f MHz", what, got/1e6)
 	}
-	p.tunedHzBits.Store(math.Float64bits(got))
+	reachedHz = got
 	return nil
 }
 

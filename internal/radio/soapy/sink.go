@@ -44,10 +44,10 @@ func (s *Sink) Write(samples []complex64) error {
 	if err := s.interruption(); err != nil || len(samples) == 0 {
 		return err
 	}
+	if s.Format().TunedHz == 0 {
+		return s.endBurst(errors.New("no transmit frequency is set"))
+	}
 	if s.burst == nil {
-		if s.Format().TunedHz == 0 {
-			return named(s.args, errors.New("no transmit frequency is set"))
-		}
 		stream, err := s.startStream()
 		if err != nil {
 			return named(s.args, err)
