@@ -26,7 +26,7 @@ type card struct {
 
 // answer carries out a request. It returns no card for a listing.
 func answer(req request) (*card, greeting, error) {
-	if err := portaudio.Initialize(); err != nil {
+	if err := portaudio.Initialize(); err != nil { //nolint:misspell // the library's spelling
 		return nil, greeting{}, fmt.Errorf("starting PortAudio: %w", err)
 	}
 	infos, err := portaudio.Devices()
