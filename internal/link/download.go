@@ -28,7 +28,9 @@ type download struct {
 	retryInBytes int
 }
 
-func journalName(key objectKey) string { return fmt.Sprintf("%08x-%06x.v1", uint32(key.id), key.shards) }
+func journalName(key objectKey) string {
+	return fmt.Sprintf("%08x-%06x.v1", uint32(key.id), key.shards)
+}
 
 // add journals a record if it tells something new.
 func (d *download) add(from string, r fileRecord) error {

@@ -5,6 +5,7 @@ import (
 	"encoding/binary"
 	"errors"
 	"fmt"
+	"sync"
 
 	"github.com/klauspost/compress/zstd"
 
@@ -32,14 +33,30 @@ func keyOf(object []byte) objectKey {
 	return objectKey{ID(binary.BigEndian.Uint32(sum[:])), len(object) / erasure.ShardBytes}
 }
 
+// encoders spares a batch of files from setting up tens of megabytes of tables for each.
+var encoders sync.Pool
+
+// compress works as hard as it can, since air time is far dearer than processor time.
+func compress(data []byte) (body []byte, err error) {
+	encoder, ok := encoders.Get().(*zstd.Encoder)
+	if !ok {
+		encoder, err = zstd.NewWriter(nil, zstd.WithEncoderLevel(zstd.SpeedBestCompression),
+			zstd.WithEncoderConcurrency(1), zstd.WithEncoderCRC(false))
+		if err != nil {
+			return nil, fmt.Errorf("compress: %w", err)
+		}
+	}
+	defer encoders.Put(encoder)
+	return encoder.EncodeAll(data, nil), nil
+}
+
 // packObject returns the object of a file, padded to whole shards.
 func packObject(name string, data []byte) ([]byte, error) {
-	encoder, err := zstd.NewWriter(nil, zstd.WithEncoderLevel(zstd.SpeedBestCompression),
-		zstd.WithEncoderConcurrency(1), zstd.WithEncoderCRC(false))
+	body, err := compress(data)
 	if err != nil {
-		return nil, fmt.Errorf("compress: %w", err)
+		return nil, err
 	}
-	method, body := byte(methodZstd), encoder.EncodeAll(data, nil)
+	method := byte(methodZstd)
 	if len(body) >= len(data) {
 		method, body = methodStored, data
 	}
