@@ -26,9 +26,11 @@ type keyer struct {
 }
 
 func newKeyer(rateHz, hz, baud float64, source symbols) *keyer {
+	// Rounding the step up keeps sample times from falling a hair short of a symbol.
+	step := math.Nextafter(baud/rateHz, math.Inf(1))
 	return &keyer{
 		symbols: source, mixer: dsp.NewMixer(rateHz, hz),
-		shaper: dsp.NewKernelResampler(dsp.RootRaisedCosine(rollOff, 1, pulseSpan), baud/rateHz),
+		shaper: dsp.NewKernelResampler(dsp.RootRaisedCosine(rollOff, 1, pulseSpan), step),
 	}
 }
 
