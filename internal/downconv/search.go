@@ -19,10 +19,12 @@ const (
 
 const (
 	maxBinHz       = 100
-	spectrumBlocks = 24
+	spectrumBlocks = 16
 	maxTrials      = 4 // at a time
 	maxRefused     = 32
 	samePlaceHz    = 250
+	// restTicks passes once every place has been tried, to keep a vain search cheap.
+	restTicks = 120
 )
 
 // search takes a spectrum, tries the places that look most like the beacon, and
@@ -36,6 +38,7 @@ type search struct {
 	block     []complex64
 	spectrum  []float64
 	blocks    int
+	resting   int // ticks to go
 	trials    []*tracker
 	refusedHz []float64 // passed over, so that impostors cannot take every turn
 }
@@ -54,6 +57,10 @@ func newSearch(config Config, clock clock) *search {
 func (s *search) advance(samples []complex64) *tracker {
 	if len(s.trials) > 0 {
 		return s.try(samples)
+	}
+	if s.resting > 0 {
+		s.resting--
+		return nil
 	}
 	s.block = append(s.block, samples...)
 	if size := len(s.spectrum); len(s.block) >= size {
@@ -80,7 +87,7 @@ func (s *search) try(samples []complex64) *tracker {
 		}
 	}
 	if best != nil {
-		s.trials, s.refusedHz = nil, nil
+		s.trials, s.refusedHz, s.resting = nil, nil, 0
 	} else if s.trials[0].age > identifyTicks {
 		s.trials = nil
 	}
@@ -95,7 +102,7 @@ func (s *search) startTrials() {
 		}
 	}
 	if len(s.trials) < maxTrials || len(s.refusedHz) >= maxRefused {
-		s.refusedHz = nil
+		s.refusedHz, s.resting = nil, restTicks
 	}
 }
 

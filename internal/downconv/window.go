@@ -1,5 +1,7 @@
 package downconv
 
+import "github.com/qomodem/qomodem/internal/dsp"
+
 // Every average in this package is over a window rather than recursive, so that
 // a wild sample is forgotten after a fixed time, however large it was.
 
@@ -34,10 +36,9 @@ func (d *dcBlocker) process(samples []complex64) []complex64 {
 	d.re = slide(d.re, dcTicks, float64(real(sum))/float64(len(samples)))
 	d.im = slide(d.im, dcTicks, float64(imag(sum))/float64(len(samples)))
 	dc := complex64(complex(mean(d.re), mean(d.im)))
-	out := append(d.out[:0], samples...)
-	for i := range out {
-		out[i] -= dc
+	d.out = dsp.Resize(d.out, len(samples))
+	for i, v := range samples {
+		d.out[i] = v - dc
 	}
-	d.out = out
-	return out
+	return d.out
 }

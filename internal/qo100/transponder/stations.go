@@ -2,6 +2,7 @@ package transponder
 
 import (
 	"math"
+	"slices"
 
 	"github.com/qomodem/qomodem/internal/dsp"
 	"github.com/qomodem/qomodem/internal/qo100"
@@ -21,6 +22,7 @@ type keyer struct {
 	symbols symbols
 	shaper  *dsp.Resampler
 	mixer   *dsp.Mixer
+	queued  []complex64 // symbols
 	made    []complex64
 	used    int
 }
@@ -36,12 +38,17 @@ func newKeyer(rateHz, hz, baud float64, source symbols) *keyer {
 
 // next returns n samples, valid until the next call.
 func (k *keyer) next(n int) []complex64 {
-	k.made, k.used = k.made[:copy(k.made, k.made[k.used:])], n
-	for len(k.made) < n {
-		k.made = k.shaper.Process(k.made, k.symbols())
+	for len(k.made)-k.used < n {
+		k.made, k.used = k.made[:copy(k.made, k.made[k.used:])], 0
+		if len(k.queued) == 0 {
+			k.queued = k.symbols()
+		}
+		k.made, k.queued = k.shaper.Process(k.made, k.queued[:1]), k.queued[1:]
 	}
-	k.mixer.Mix(k.made[:n], k.made[:n])
-	return k.made[:n]
+	samples := k.made[k.used:][:n]
+	k.used += n
+	k.mixer.Mix(samples, samples)
+	return samples
 }
 
 func (t *Transponder) bpsk() []complex64 {
@@ -99,7 +106,10 @@ func (t *Transponder) makeCrowd() []complex64 {
 	for _, s := range stations {
 		hz := t.config.BeaconHz + s.downlinkHz - qo100.BeaconHz
 		if gain := t.amplitude(hz, t.config.BeaconCN0dB+s.overBeaconDB); gain > 0 {
-			add(crowd, newKeyer(t.config.RateHz, hz, s.baud, s.symbols).next(len(crowd)), gain)
+			station := newKeyer(t.config.RateHz, hz, s.baud, s.symbols)
+			for run := range slices.Chunk(crowd, len(crowd)/crowdRuns) {
+				add(run, station.next(len(run)), gain)
+			}
 		}
 	}
 	return crowd
