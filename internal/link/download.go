@@ -1,6 +1,7 @@
 package link
 
 import (
+	"bufio"
 	"fmt"
 	"io"
 
@@ -22,7 +23,8 @@ type download struct {
 	key        objectKey
 	from, name string
 	journal    *folder.Partial
-	readBytes  int64 // of the journal, counted in coverage
+	reader     *bufio.Reader // reused, as the journal is read for every frame
+	readBytes  int64         // of the journal, counted in coverage
 	coverage   *erasure.Coverage
 	// retryInBytes is how much more must be heard before a failed save is tried again.
 	retryInBytes int
@@ -62,7 +64,11 @@ func (d *download) catchUp() error {
 }
 
 func (d *download) journalFrom(offset int64) io.Reader {
-	return io.NewSectionReader(d.journal, offset, 2*d.maxJournalBytes())
+	if d.reader == nil {
+		d.reader = bufio.NewReaderSize(nil, journalBufferBytes)
+	}
+	d.reader.Reset(io.NewSectionReader(d.journal, offset, 2*d.maxJournalBytes()))
+	return d.reader
 }
 
 func (d *download) maxJournalBytes() int64 {

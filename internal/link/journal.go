@@ -16,6 +16,8 @@ const (
 	entryMagic       = "QMP\x01" // the last byte is the version
 	entryHeaderBytes = len(entryMagic) + 2
 	maxEntryBytes    = entryHeaderBytes + 1 + MaxCallBytes + recordHeaderBytes + maxRecordBytes + crc32.Size
+
+	journalBufferBytes = 4 * maxEntryBytes
 )
 
 func journalEntry(from string, r record) []byte {
@@ -27,7 +29,7 @@ func journalEntry(from string, r record) []byte {
 // readJournal visits the intact records about key, which are valid only during
 // the visit. It returns the position just after the last intact entry.
 func readJournal(journal io.Reader, key objectKey, visit func(fileRecord)) (int64, error) {
-	reader := bufio.NewReaderSize(journal, 4*maxEntryBytes)
+	reader := bufio.NewReaderSize(journal, journalBufferBytes)
 	var position, end int64
 	for {
 		window, err := reader.Peek(maxEntryBytes)

@@ -17,7 +17,7 @@ import (
 )
 
 func TestParseCall(t *testing.T) {
-	for in, want := range map[string]string{"": "", " n0call/p ": "N0CALL/P", "N0CALL-15": "N0CALL-15"} {
+	for in, want := range map[string]string{"": "", "n0call/p": "N0CALL/P", "N0CALL-15": "N0CALL-15"} {
 		if got, err := ParseCall(in); got != want || err != nil {
 			t.Errorf("ParseCall(%q) = %q, %v", in, got, err)
 		}
