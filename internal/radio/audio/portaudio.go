@@ -14,7 +14,7 @@ const (
 	preferredRateHz = 48000
 	// The device's buffers are long enough to ride out a busy computer. A long
 	// input buffer costs no delay, for it is emptied block by block.
-	outputLatency = 200 * time.Millisecond
+	outputLatency = 400 * time.Millisecond
 	inputLatency  = 500 * time.Millisecond
 )
 

@@ -16,7 +16,7 @@ import (
 
 // unreportedLatency allows for what lies beyond the buffer that PortAudio knows
 // of: a sound server's own mixing buffer, USB transfers and the converter.
-const unreportedLatency = 100 * time.Millisecond
+const unreportedLatency = 150 * time.Millisecond
 
 // errUnavailable is set only in builds without PortAudio.
 var errUnavailable error

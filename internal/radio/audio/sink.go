@@ -51,7 +51,8 @@ func OpenSink(options Options) (*Sink, error) {
 // Format describes the samples.
 func (s *Sink) Format() radio.Format { return s.format }
 
-// Glitches returns the number of underruns in mid-transmission.
+// Glitches returns the number of underruns in mid-transmission. PulseAudio
+// keeps quiet about some brief ones.
 func (s *Sink) Glitches() int64 {
 	s.mu.Lock()
 	defer s.mu.Unlock()
