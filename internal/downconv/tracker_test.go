@@ -59,12 +59,12 @@ func TestCoastsThenSearchesAgain(t *testing.T) {
 	l := newLink(sky, true)
 	l.relay(silence(3))
 	uplink, frames := transmission(7)
-	out := l.relay(uplink[:narrowHz])
+	out := l.relay(uplink[:2*narrowHz])
 	l.sky.SetBeacon(false)
-	out = append(out, l.relay(uplink[narrowHz:3*narrowHz])...)
-	near(t, "the signal over the absent beacon", l.State().SignalOverBeaconDB, 0, 2)
+	out = append(out, l.relay(uplink[2*narrowHz:4*narrowHz])...)
+	near(t, "the signal over the absent beacon", l.State().SignalOverBeaconDB, 1, 0.5)
 	l.sky.SetBeacon(true)
-	out = slices.Concat(out, l.relay(uplink[3*narrowHz:]), l.relay(silence(0.3)))
+	out = slices.Concat(out, l.relay(uplink[4*narrowHz:]), l.relay(silence(0.3)))
 	near(t, "the number of frames", float64(decode(out)), float64(frames), 0)
 
 	sky.ErrorHz = -5000
