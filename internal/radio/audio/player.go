@@ -68,3 +68,10 @@ func (p *player) fill(block []float32, deviceRanDry bool) report {
 	}
 	return p.status
 }
+
+// short reports whether a transmission is under way without a block to play.
+func (p *player) short(blockLen int) bool {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	return p.playing && p.drain == p.status.Drained && len(p.queue) < blockLen
+}

@@ -89,6 +89,11 @@ func (c *card) record(reports chan<- report) error {
 func (c *card) play(queue *player, reports chan<- report) error {
 	queue.tailBlocks = c.tailBlocks()
 	for ranDry := false; ; {
+		// A device takes blocks in bursts, and still has plenty in hand then, so
+		// a late writer is given time before silence goes in.
+		for start := time.Now(); queue.short(len(c.block)) && time.Since(start) < outputLatency*3/4; {
+			time.Sleep(2 * time.Millisecond)
+		}
 		reports <- queue.fill(c.block, ranDry)
 		err := c.stream.Write()
 		if ranDry = errors.Is(err, portaudio.OutputUnderflowed); err != nil && !ranDry {
