@@ -97,7 +97,8 @@ func TestListedDeviceOpensWithDefaults(t *testing.T) {
 
 func TestBurstArrivesWholeAndClipped(t *testing.T) {
 	opts, log := loopback(t, "short=101,overflow=7")
-	source, sink := openSource(t, opts), openSink(t, opts)
+	// The sink is tuned first, so that the phase of the loop stays exactly zero.
+	sink, source := openSink(t, opts), openSource(t, opts)
 	sent := make([]complex64, 9000)
 	for i := range sent {
 		sent[i] = complex(float32(i+1)/1e4, -0.5)
