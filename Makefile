@@ -2,7 +2,7 @@ GO ?= go
 
 # Packages that start goroutines or are used from several, and so are tested
 # again under the race detector.
-RACE_PACKAGES := ./internal/sim/... ./internal/radio/...
+RACE_PACKAGES := $(addprefix ./internal/,sim radio/... kiss station transmit loopback)
 
 # The benchmarks to run, as a regular expression.
 BENCH ?= .

@@ -9,10 +9,12 @@ import (
 	"time"
 
 	"github.com/qomodem/qomodem/internal/cli"
+	"github.com/qomodem/qomodem/internal/radio/ptt"
 )
 
 func main() {
-	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+	ptt.RunGuardIfAsked()
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM, syscall.SIGHUP)
 	// The first signal asks the command to finish its files; a later one kills.
 	// The delay is for timeout(1), which sends its signal twice.
 	context.AfterFunc(ctx, func() { time.AfterFunc(time.Second, stop) })

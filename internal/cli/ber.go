@@ -9,6 +9,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/qomodem/qomodem/apsk"
+	"github.com/qomodem/qomodem/internal/event"
 )
 
 // builtInPattern is the value of --pattern that needs no file.
@@ -35,10 +36,10 @@ func (a *app) berCommand() *cobra.Command {
 		Use:   "ber [flags] SOURCE",
 		Short: "Measure the bit error rate of a test pattern",
 		Long: "Count the uncoded bit errors in a transmission whose every frame carries a known\n" +
-			"pattern. The receiver is that of rx; the pattern serves only to count.",
+			"pattern. The receiver is that of rx; the pattern serves only to count.\n" + sourceHelp,
 		Example: "  qomodem tx --pattern default test.wav\n  qomodem ber test.wav",
 		Args:    oneArg("SOURCE"),
-		RunE:    job(func(cmd *cobra.Command, args []string) error { return a.ber(cmd, args[0], flags) }),
+		RunE:    job(func(cmd *cobra.Command, args []string) error { return a.ber(cmd, args[0], &flags) }),
 	}
 	flags.listen.register(cmd)
 	cmd.Flags().StringVar(&flags.pattern, "pattern", builtInPattern,
@@ -47,7 +48,7 @@ func (a *app) berCommand() *cobra.Command {
 	return cmd
 }
 
-func (a *app) ber(cmd *cobra.Command, source string, flags berFlags) error {
+func (a *app) ber(cmd *cobra.Command, source string, flags *berFlags) (err error) {
 	labels, err := readPattern(flags.pattern)
 	if err != nil {
 		return err
@@ -56,20 +57,22 @@ func (a *app) ber(cmd *cobra.Command, source string, flags berFlags) error {
 	if err != nil {
 		return err
 	}
-	l, err := a.listen(cmd, source, flags.listen)
+	s, err := flags.listen.settings(source)
 	if err != nil {
 		return err
 	}
-	defer l.close()
-	dataFrames := 0
-	err = l.run(cmd.Context(), func(r apsk.Reception) error {
-		counter.Add(r)
-		if r.Decoded {
-			dataFrames++
+	l, err := a.listen(cmd.Context(), s, &flags.listen, nil)
+	if err != nil {
+		return err
+	}
+	defer func() { err = cmp.Or(err, l.Close()) }()
+	err = l.run(cmd.Context(), func(e event.Event) error {
+		if frame, ok := e.(event.Frame); ok {
+			counter.Add(frame.Reception)
 		}
 		return nil
 	})
-	if dataFrames > 0 {
+	if dataFrames := l.Status().Frames.Good(); dataFrames > 0 {
 		a.logf("Left out %s that carried data instead of a pattern; rx receives those.", countFrames(dataFrames))
 	}
 	return cmp.Or(err, a.printBER(counter.Result(), flags.asJSON))

@@ -53,7 +53,7 @@ func (a *app) rootCommand() *cobra.Command {
 	root := &cobra.Command{
 		Use:           "qomodem",
 		Short:         "A modem for the QO-100 narrowband transponder",
-		Example:       "  qomodem demo\n  qomodem tx --raw notes.txt notes.wav\n  qomodem rx --raw copy.txt notes.wav",
+		Example:       "  qomodem demo\n  qomodem tx --call N0CALL --file notes.txt notes.wav\n  qomodem rx notes.wav",
 		SilenceErrors: true,
 		SilenceUsage:  true,
 	}
@@ -63,7 +63,8 @@ func (a *app) rootCommand() *cobra.Command {
 	root.SetIn(a.stdin)
 	root.SetOut(a.stdout)
 	root.SetErr(a.stderr)
-	root.AddCommand(a.demoCommand(), a.txCommand(), a.rxCommand(), a.berCommand(), a.simCommand(), a.modesCommand())
+	root.AddCommand(a.demoCommand(), a.txCommand(), a.rxCommand(), a.berCommand(), a.simCommand(), a.modesCommand(),
+		a.stationCommand(), a.loopbackCommand(), a.devicesCommand(), a.settingsCommand())
 	return root
 }
 

@@ -12,7 +12,11 @@ import (
 	"testing"
 
 	"github.com/qomodem/qomodem/apsk"
+	"github.com/qomodem/qomodem/internal/testkit"
 )
+
+// TestMain keeps the tests away from the user's own settings.
+func TestMain(m *testing.M) { testkit.RunWithoutSettings(m) }
 
 type outcome struct {
 	status         int
@@ -47,6 +51,7 @@ func (o outcome) want(t *testing.T, status int, mention string) outcome {
 // record has the JSON fields that scripts rely on, spelled apart from the code.
 type record struct {
 	Event, Mode, Name, Hex string
+	From, Text             string
 	Time                   float64
 	FreqHz                 float64 `json:"freq_hz"`
 	CN0dB                  float64 `json:"cn0_db"`
@@ -134,8 +139,8 @@ func TestRefusalsNameTheCauseAndTouchNothing(t *testing.T) {
 		{"rx --raw - --json good.wav", exitUsage, "share"},
 		{"rx --raw good.wav missing.wav", exitFailure, "missing.wav"},
 		{"rx --raw no/folder good.wav", exitFailure, "no/folder"},
-		{"tx out.wav", exitUsage, "--raw or --pattern"},
-		{"tx --raw in --pattern default out.wav", exitUsage, "--raw or --pattern"},
+		{"tx out.wav", exitUsage, "one of --text"},
+		{"tx --raw in --pattern default out.wav", exitUsage, "one of --text"},
 		{"tx --raw in --frames 3 out.wav", exitUsage, "--frames"},
 		{"tx --pattern default --frames 0 out.wav", exitUsage, "--frames"},
 		{"tx --raw in out.mp3", exitUsage, "out.mp3"},
@@ -159,6 +164,15 @@ func TestRefusalsNameTheCauseAndTouchNothing(t *testing.T) {
 		{"sim --perfect-sync --alist in", exitFailure, "in:"},
 		{"sim --plot good.wav", exitUsage, ".png"},
 		{"sim --plot no/plot.png", exitFailure, "no folder"},
+		{"tx --text hi --call no! out.wav", exitUsage, "call"},
+		{"tx --text hi --fit 5 out.wav", exitUsage, "--fit"},
+		{"tx --file missing out.wav", exitFailure, "missing"},
+		{"tx --file in --fit 5 out.wav", exitFailure, "in:"},
+		{"tx --text hi udp://127.0.0.1:9", exitUsage, "only receive"},
+		{"rx --config absent.toml good.wav", exitFailure, "absent.toml"},
+		{"rx --record good.wav good.wav", exitFailure, "good.wav"},
+		{"settings --config new.toml transmit.level_db=9", exitUsage, "transmit.level_db"},
+		{"station", exitUsage, "--source"},
 		{"demo --cn0 NaN", exitUsage, "--cn0"},
 	} {
 		t.Run(test.line, func(t *testing.T) {

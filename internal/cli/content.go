@@ -6,102 +6,167 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"math/rand/v2"
 	"os"
+	"time"
 
 	"github.com/spf13/cobra"
 
 	"github.com/qomodem/qomodem/apsk"
+	"github.com/qomodem/qomodem/internal/link"
+	"github.com/qomodem/qomodem/internal/settings"
+	"github.com/qomodem/qomodem/internal/transmit"
 )
 
 // content is what tx sends.
 type content struct {
-	// appendFrame modulates the frame with the given number, which counts up
-	// from 0. After the last frame it returns io.EOF.
-	appendFrame func(dst []complex64, m *apsk.Modulator, number int) ([]complex64, error)
+	program transmit.Program
+	mode    *apsk.Mode
 	// frames is how many there will be, or 0 if that is not known.
-	frames int
+	frames, sent int
+	tone         time.Duration
+	bar          *progress
 	// file, unless nil, is the open file that the frames come from.
 	file *os.File
 }
 
 // openContent returns the content that the flags choose.
-func (a *app) openContent(cmd *cobra.Command, mode *apsk.Mode, flags txFlags) (*content, error) {
-	switch {
-	case (flags.raw == "") == (flags.pattern == ""):
-		return nil, usagef("say what to send with either --raw or --pattern")
-	case flags.pattern != "":
-		return patternContent(flags.pattern, flags.frames)
-	case cmd.Flags().Changed("frames"):
-		return nil, usagef("--frames goes only with --pattern")
-	case flags.raw == stdio:
-		return rawContent(cmd.Context(), a.stdin, "standard input", mode)
+func (a *app) openContent(cmd *cobra.Command, s settings.Settings, flags *txFlags) (*content, error) {
+	if err := checkContentFlags(cmd); err != nil {
+		return nil, err
 	}
-	return rawFileContent(cmd.Context(), flags.raw, mode)
+	mode, err := findMode(s.Mode)
+	if err != nil {
+		return nil, err
+	}
+	c := &content{mode: mode, bar: &progress{}}
+	switch given := cmd.Flags().Changed; {
+	case given("tone"):
+		c.tone, err = positiveSeconds("--tone", flags.toneSeconds)
+		c.program = func(w *transmit.Writer) error { return w.Tone(c.tone) }
+	case given("pattern"):
+		err = c.usePattern(flags.pattern, flags.frames)
+	case flags.raw == stdio:
+		err = c.useRaw(cmd.Context(), a.stdin, "standard input")
+	case given("raw"):
+		err = c.useRawFile(cmd.Context(), flags.raw)
+	default:
+		err = c.useLink(s, flags, given)
+	}
+	if err != nil {
+		c.close()
+	}
+	return c, err
+}
+
+func checkContentFlags(cmd *cobra.Command) error {
+	given, kinds := cmd.Flags().Changed, 0
+	for _, name := range []string{"text", "file", "raw", "pattern", "tone"} {
+		if given(name) {
+			kinds++
+		}
+	}
+	switch {
+	case kinds != 1:
+		return usagef("say what to send with one of --text, --file, --raw, --pattern or --tone")
+	case given("frames") && !given("pattern"):
+		return usagef("--frames goes only with --pattern")
+	case given("fit") && !given("file"):
+		return usagef("--fit goes only with --file")
+	}
+	return nil
+}
+
+// positiveSeconds checks a length that the user gave.
+func positiveSeconds(name string, seconds float64) (time.Duration, error) {
+	const day = 86400
+	if !(seconds > 0 && seconds <= day) {
+		return 0, usagef("%s must be more than 0 and at most %d seconds, not %g", name, day, seconds)
+	}
+	return time.Duration(seconds * float64(time.Second)), nil
 }
 
 func (c *content) close() {
 	if c.file != nil {
-		_ = c.file.Close() // it was only read
+		_ = c.file.Close() // It was only read.
 	}
 }
 
-func patternContent(name string, frames int) (*content, error) {
+func (c *content) length() time.Duration { return c.tone + transmit.AirTime(c.mode, c.frames) }
+
+func (c *content) summary() string {
+	if c.tone > 0 {
+		return "a tone"
+	}
+	return fmt.Sprintf("%s of %s, %.1f s", countFrames(c.sent), c.mode.Name(), transmit.AirTime(c.mode, c.sent).Seconds())
+}
+
+func (c *content) count() {
+	c.sent++
+	c.bar.show(float64(c.sent)/float64(max(c.frames, 1)), countFrames(c.sent))
+}
+
+func (c *content) usePattern(name string, frames int) error {
 	if frames < 1 {
-		return nil, usagef("--frames must be at least 1, not %d", frames)
+		return usagef("--frames must be at least 1, not %d", frames)
 	}
 	labels, err := readPattern(name)
-	if err != nil {
-		return nil, err
-	}
-	return &content{frames: frames, appendFrame: func(dst []complex64, m *apsk.Modulator, number int) ([]complex64, error) {
-		if number == frames {
-			return dst, io.EOF
-		}
-		return m.AppendPattern(dst, labels)
-	}}, nil
+	c.mode, c.frames, c.program = apsk.DefaultMode(), frames, transmit.Pattern(labels, frames, c.count)
+	return err
 }
 
-func rawFileContent(ctx context.Context, path string, mode *apsk.Mode) (*content, error) {
-	f, err := os.Open(path)
+func (c *content) useLink(s settings.Settings, flags *txFlags, given func(string) bool) error {
+	sender, err := link.NewSender(s.Call, rand.Uint64())
 	if err != nil {
-		return nil, err
+		return err
 	}
-	c, err := rawContent(ctx, f, path, mode)
+	c.program = transmit.Link(func() apsk.Frame {
+		c.count()
+		return transmit.NextLinkFrame(sender, c.mode)
+	})
+	if given("text") {
+		if _, err := sender.Chat(flags.text, nil); err != nil {
+			return usagef("--text: %w", err)
+		}
+		return nil
+	}
+	var fit time.Duration
+	if given("fit") {
+		if fit, err = positiveSeconds("--fit", flags.fitSeconds); err != nil {
+			return err
+		}
+	}
+	file, err := transmit.LoadFile(flags.file, c.mode, fit, s.Files.Redundancy())
 	if err != nil {
-		_ = f.Close() // it was only read
-		return nil, err
+		return err
 	}
-	c.file = f
-	if info, err := f.Stat(); err == nil {
-		size := int64(mode.PayloadBytes())
+	sender.File(file)
+	c.frames = file.Frames(c.mode.PayloadBytes())
+	return nil
+}
+
+func (c *content) useRawFile(ctx context.Context, path string) (err error) {
+	if c.file, err = os.Open(path); err != nil {
+		return err
+	}
+	if info, err := c.file.Stat(); err == nil {
+		size := int64(c.mode.PayloadBytes())
 		c.frames = int((info.Size() + size - 1) / size)
 	}
-	return c, nil
+	return c.useRaw(ctx, c.file, path)
 }
 
-// rawContent waits for the first byte, so that an input that is empty or cannot
-// be read is refused before the sink is touched.
-func rawContent(ctx context.Context, r io.Reader, name string, mode *apsk.Mode) (*content, error) {
+// useRaw waits for the first byte, so that an input that is empty or cannot be
+// read is refused before the sink is touched.
+func (c *content) useRaw(ctx context.Context, r io.Reader, name string) error {
 	in := bufio.NewReader(interruptible(ctx, r))
+	c.program = transmit.Raw(c.mode, in, c.count)
 	switch _, err := in.Peek(1); {
 	case errors.Is(err, io.EOF):
-		return nil, fmt.Errorf("%s is empty: there is nothing to send", name)
+		return fmt.Errorf("%s is empty: there is nothing to send", name)
 	case errors.Is(err, context.Canceled):
-		return nil, fmt.Errorf("%w before there was anything to send", errInterrupted)
-	case err != nil:
-		return nil, err
+		return fmt.Errorf("%w before there was anything to send", errInterrupted)
+	default:
+		return err
 	}
-	payload := make([]byte, mode.PayloadBytes())
-	return &content{appendFrame: func(dst []complex64, m *apsk.Modulator, number int) ([]complex64, error) {
-		n, err := io.ReadFull(in, payload)
-		if err != nil && !errors.Is(err, io.ErrUnexpectedEOF) {
-			return dst, err
-		}
-		// The pipe repeats its error, so the next call will report any other.
-		_, err = in.Peek(1)
-		return m.AppendFrame(dst, apsk.Frame{
-			Mode: mode, Kind: apsk.KindRaw, Sequence: number % apsk.SequenceModulus,
-			Last: errors.Is(err, io.EOF), Payload: payload[:n],
-		})
-	}}, nil
 }

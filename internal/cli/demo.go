@@ -11,6 +11,7 @@ import (
 	"github.com/qomodem/qomodem/apsk"
 	"github.com/qomodem/qomodem/assets"
 	"github.com/qomodem/qomodem/internal/channel"
+	"github.com/qomodem/qomodem/internal/receive"
 	"github.com/qomodem/qomodem/internal/sim"
 )
 
@@ -51,12 +52,12 @@ func (a *app) demo(flags demoFlags) error {
 	a.logf("Sending %s (%d bytes) in %s through a simulated QO-100 at %.1f dB-Hz.",
 		assets.DemoPictureName, len(picture), mode.Name(), flags.cn0dB)
 
-	var heard tally
+	var heard receive.Tally
 	// Raw frames carry no length, so the demo supplies it. Lost ones stay zero.
 	arrived := make([]byte, len(picture))
 	config := channel.QO100(sim.DefaultRateHz, sim.SignalPower, flags.cn0dB, flags.seed)
 	err := sim.Relay(frames, config, demoLeadSeconds, func(r apsk.Reception) {
-		heard.add(r)
+		heard.Add(r)
 		if r.Decoded && r.Sequence < len(frames) {
 			copy(arrived[r.Sequence*mode.PayloadBytes():], r.Payload)
 		}
@@ -64,7 +65,7 @@ func (a *app) demo(flags demoFlags) error {
 	if err != nil {
 		return err
 	}
-	if heard.good == 0 {
+	if heard.Good() == 0 {
 		return fmt.Errorf("no frame arrived: %s needs about %.1f dB-Hz", mode.Name(), mode.ThresholdCN0dB())
 	}
 	path, err := saveNew(flags.saveDir, assets.DemoPictureName, arrived)
@@ -73,12 +74,12 @@ func (a *app) demo(flags demoFlags) error {
 	}
 
 	airSeconds := float64(len(frames)) * mode.FrameSeconds()
-	fmt.Fprintf(a.stdout, "Frames   %d of %d, in %.1f s on the air\n", heard.good, len(frames), airSeconds)
-	fmt.Fprintf(a.stdout, "Rate     %.0f bit/s of payload, in %.0f Hz\n", float64(8*heard.good*mode.PayloadBytes())/airSeconds, math.Ceil(mode.BandwidthHz()))
-	fmt.Fprintf(a.stdout, "Signal   %s\n", heard.quality())
+	fmt.Fprintf(a.stdout, "Frames   %d of %d, in %.1f s on the air\n", heard.Good(), len(frames), airSeconds)
+	fmt.Fprintf(a.stdout, "Rate     %.0f bit/s of payload, in %.0f Hz\n", float64(8*heard.Good()*mode.PayloadBytes())/airSeconds, math.Ceil(mode.BandwidthHz()))
+	fmt.Fprintf(a.stdout, "Signal   %s\n", heard.Quality())
 	fmt.Fprintf(a.stdout, "Saved    %s\n", path)
 	if !bytes.Equal(arrived, picture) {
-		return fmt.Errorf("the picture is damaged: %s lost", countFrames(len(frames)-heard.good))
+		return fmt.Errorf("the picture is damaged: %s lost", countFrames(len(frames)-heard.Good()))
 	}
 	_, err = fmt.Fprintf(a.stdout, "Check    all %d bytes are as sent\n", len(picture))
 	return err

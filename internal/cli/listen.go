@@ -6,140 +6,103 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"math"
 
 	"github.com/spf13/cobra"
 
-	"github.com/qomodem/qomodem/apsk"
-	"github.com/qomodem/qomodem/internal/radio"
+	"github.com/qomodem/qomodem/internal/event"
+	"github.com/qomodem/qomodem/internal/link"
+	"github.com/qomodem/qomodem/internal/receive"
+	"github.com/qomodem/qomodem/internal/settings"
 )
 
-const (
-	// hintSearchHz is how far from --freq the receiver looks.
-	hintSearchHz = 1000
-	readSamples  = 8192
-)
+const sourceHelp = "SOURCE is a recording, - for standard input, audio:, audio:NAME, soapy:ARGS,\nrtltcp://HOST:PORT or udp://HOST:PORT."
 
-// listenFlags are the flags of every command that receives.
+// listenFlags are the flags of every command that only receives.
 type listenFlags struct {
-	stream streamFlags
-	mode   string
-	freqHz float64
+	overrides
+	record  string
+	seconds float64
 }
 
-func (f *listenFlags) register(cmd *cobra.Command) {
-	f.stream.register(cmd, "sample rate in `HZ`, where the source does not give it",
-		"`USE` of two channels: iq, left or right (default: told from the samples)")
-	cmd.Flags().StringVar(&f.mode, "mode", "", "decode only mode `M` (default: all of qomodem's own)")
-	cmd.Flags().Float64Var(&f.freqHz, "freq", 0, "search within 1 kHz of this centre in `HZ` (default: the whole input)")
+func (f *listenFlags) register(cmd *cobra.Command, more ...flagNames) {
+	f.overrides.register(cmd, append(more, streamFlags("", "receive"), receiveFlags, flagNames{"mode": "receive.mode"})...)
+	registerRecord(cmd, &f.record)
+	cmd.Flags().Float64Var(&f.seconds, "seconds", 0, "stop after `N` seconds of input")
 }
 
-// listener is an open source with the receiver that suits it.
+func registerRecord(cmd *cobra.Command, path *string) {
+	cmd.Flags().StringVar(path, "record", "", "copy the input to the new file `F`: .wav or .sigmf-data")
+}
+
+func (f *listenFlags) settings(source string) (settings.Settings, error) {
+	if !(f.seconds >= 0) {
+		return settings.Settings{}, usagef("--seconds cannot be %g", f.seconds)
+	}
+	return f.load(func(s *settings.Settings) {
+		s.UseSource(source)
+		s.Receive.Mode, s.KISS = "", "" // Those in the file are for the station.
+	})
+}
+
+// listener is an open source that is read to its end.
 type listener struct {
-	app      *app
-	source   radio.Source
-	receiver *apsk.Receiver
-	samples  int64 // read so far
-	notes    int   // of the source, logged so far
+	*receive.Session
+	app     *app
+	seconds float64
 }
 
 // listen opens a source. The caller closes the listener.
-func (a *app) listen(cmd *cobra.Command, name string, flags listenFlags) (*listener, error) {
-	var config apsk.ReceiverConfig
-	if flags.mode != "" {
-		mode, err := findMode(flags.mode)
-		if err != nil {
-			return nil, err
-		}
-		config.Modes = []*apsk.Mode{mode}
-	}
-	if cmd.Flags().Changed("freq") {
-		config.CentreHz, config.SearchHz = flags.freqHz, hintSearchHz
-	}
-	source, err := a.openSource(cmd.Context(), name, flags.stream)
+func (a *app) listen(ctx context.Context, s settings.Settings, flags *listenFlags, inbox *link.Receiver) (*listener, error) {
+	session, err := receive.Open(receive.Config{Settings: s, Stdin: a.stdinFor(ctx, s.Receive.Name), Link: inbox})
 	if errors.Is(err, context.Canceled) {
 		return nil, fmt.Errorf("%w before any samples came", errInterrupted)
+	} else if err != nil {
+		return nil, explain(err)
 	}
-	if err != nil {
-		return nil, err
+	if err := session.Record(flags.record); err != nil {
+		return nil, cmp.Or(explain(err), session.Close())
 	}
-	receiver, err := newReceiver(config, source.Format())
-	if err != nil {
-		_ = source.Close() // it was only read
-		return nil, err
-	}
-	return &listener{app: a, source: source, receiver: receiver}, nil
+	return &listener{Session: session, app: a, seconds: flags.seconds}, nil
 }
 
-func newReceiver(config apsk.ReceiverConfig, format radio.Format) (*apsk.Receiver, error) {
-	config.SampleRateHz, config.Real = format.RateHz, format.Real
-	if lowHz, highHz := bandOf(format); !(config.CentreHz >= lowHz && config.CentreHz <= highHz) {
-		return nil, usagef("--freq %.10g is outside the input, which spans %.10g to %.10g Hz", config.CentreHz, lowHz, highHz)
+// stdinFor returns standard input if a source needs it, and so may wait on it.
+func (a *app) stdinFor(ctx context.Context, source string) io.Reader {
+	if source != stdio {
+		return nil
 	}
-	return apsk.NewReceiver(config)
+	return interruptible(ctx, a.stdin)
 }
 
-// bandOf returns the frequencies that a stream can hold.
-func bandOf(format radio.Format) (lowHz, highHz float64) {
-	if format.Real {
-		return 0, format.RateHz / 2
-	}
-	return -format.RateHz / 2, format.RateHz / 2
-}
-
-func (l *listener) close() {
-	_ = l.source.Close() // it was only read
-}
-
-func (l *listener) seconds() float64 { return float64(l.samples) / l.source.Format().RateHz }
-
-// run passes each reception to heard, until the source or ctx ends. Even after
-// a failed read, what the receiver still holds is delivered.
-func (l *listener) run(ctx context.Context, heard func(apsk.Reception) error) error {
-	defer context.AfterFunc(ctx, l.close)()
-	l.logNotes()
-	defer l.logNotes()
-	total := math.Inf(1)
-	if finite, ok := l.source.(radio.Finite); ok && finite.TotalSamples() > 0 {
-		total = float64(finite.TotalSamples())
-	}
-	bar := l.app.newProgress(!math.IsInf(total, 1))
+// run passes each event to handle, until the source or ctx ends. Even after a
+// failed read, what the receiver still holds is delivered.
+func (l *listener) run(ctx context.Context, handle func(event.Event) error) error {
+	defer context.AfterFunc(ctx, l.Interrupt)()
+	bar := l.app.newProgress(l.Status().TotalSeconds > 0)
 	defer bar.clear()
-	deliver := func(receptions []apsk.Reception) error {
-		for _, reception := range receptions {
+	timeIsUp := false
+	for {
+		events, readErr := l.Step()
+		for _, e := range events {
 			bar.clear()
-			if err := heard(reception); err != nil {
+			if notice, ok := e.(event.Notice); ok {
+				l.app.logNotice(notice)
+			} else if err := handle(e); err != nil {
 				return err
 			}
 		}
-		return nil
-	}
-
-	block := make([]complex64, readSamples)
-	for {
-		n, readErr := l.source.Read(block)
-		l.samples += int64(n)
-		if err := deliver(l.receiver.Process(block[:n])); err != nil {
-			return err
+		if errors.Is(readErr, io.EOF) || readErr != nil && (timeIsUp || ctx.Err() != nil) {
+			return nil
+		} else if readErr != nil {
+			return readErr
 		}
-		if readErr != nil {
-			if errors.Is(readErr, io.EOF) || ctx.Err() != nil {
-				readErr = nil
-			}
-			return cmp.Or(readErr, deliver(l.receiver.Flush()))
+		status := l.Status()
+		if timeIsUp = l.seconds > 0 && status.Seconds >= l.seconds; timeIsUp {
+			l.Interrupt()
 		}
-		bar.show(float64(l.samples)/total, fmt.Sprintf("%.0f s read", l.seconds()))
-	}
-}
-
-// logNotes passes on what the source has newly assumed or found amiss.
-func (l *listener) logNotes() {
-	source, ok := l.source.(interface{ Notes() []string })
-	if !ok {
-		return
-	}
-	for _, note := range source.Notes()[l.notes:] {
-		l.app.logf("%s", note)
-		l.notes++
+		if status.TotalSeconds > 0 {
+			bar.show(status.Seconds/status.TotalSeconds, fmt.Sprintf("%.0f s read", status.Seconds))
+		} else {
+			bar.show(0, describeReception(status))
+		}
 	}
 }

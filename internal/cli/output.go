@@ -5,12 +5,12 @@ import (
 	"fmt"
 	"io"
 	"math"
-	"os"
 	"time"
+	"unicode"
+	"unicode/utf8"
 
 	"github.com/schollz/progressbar/v3"
 	"github.com/spf13/cobra"
-	"golang.org/x/term"
 )
 
 func registerJSON(cmd *cobra.Command, asJSON *bool) {
@@ -19,7 +19,21 @@ func registerJSON(cmd *cobra.Command, asJSON *bool) {
 
 // writeJSON writes a record as one line.
 func writeJSON[Record any](w io.Writer, record Record) error {
-	return json.NewEncoder(w).Encode(record)
+	line, err := json.Marshal(record)
+	if err != nil {
+		return err
+	}
+	// JSON leaves some controls as they are, and a terminal would obey them.
+	var safe []byte
+	for _, r := range string(line) {
+		if unicode.IsControl(r) || unicode.Is(unicode.Bidi_Control, r) {
+			safe = fmt.Appendf(safe, `\u%04x`, r)
+		} else {
+			safe = utf8.AppendRune(safe, r)
+		}
+	}
+	_, err = w.Write(append(safe, '\n'))
+	return err
 }
 
 // round keeps so many decimals, and never returns -0.
@@ -63,7 +77,7 @@ type progress struct {
 
 // newProgress returns a bar, or a spinner if the job's length is not known.
 func (a *app) newProgress(lengthKnown bool) *progress {
-	if f, ok := a.stderr.(*os.File); !ok || !term.IsTerminal(int(f.Fd())) {
+	if !isTerminal(a.stderr) {
 		return &progress{}
 	}
 	steps := -1

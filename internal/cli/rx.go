@@ -2,7 +2,7 @@ package cli
 
 import (
 	"cmp"
-	"encoding/hex"
+	"context"
 	"fmt"
 	"io"
 	"os"
@@ -10,10 +10,13 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/qomodem/qomodem/apsk"
+	"github.com/qomodem/qomodem/internal/event"
+	"github.com/qomodem/qomodem/internal/kiss"
+	"github.com/qomodem/qomodem/internal/link"
+	"github.com/qomodem/qomodem/internal/receive"
+	"github.com/qomodem/qomodem/internal/safetext"
+	"github.com/qomodem/qomodem/internal/settings"
 )
-
-// previewBytes is how much of a payload a readable line shows.
-const previewBytes = 8
 
 type rxFlags struct {
 	listen listenFlags
@@ -21,115 +24,135 @@ type rxFlags struct {
 	asJSON bool
 }
 
-type frameRecord struct {
-	Event    string   `json:"event"`
-	Mode     string   `json:"mode"`
-	Time     *float64 `json:"time"`
-	FreqHz   *float64 `json:"freq_hz"`
-	CN0dB    *float64 `json:"cn0_db"`
-	MERdB    *float64 `json:"mer_db"`
-	ClockPPM *float64 `json:"clock_ppm"`
-	Mirrored bool     `json:"mirrored"`
-	Sequence int      `json:"sequence"`
-	Last     bool     `json:"last"`
-	Hex      string   `json:"hex"`
-}
-
 func (a *app) rxCommand() *cobra.Command {
 	var flags rxFlags
 	cmd := &cobra.Command{
-		Use:   "rx [flags] SOURCE",
-		Short: "Receive frames from a recording or a pipe",
-		Long: "Find the signal in SOURCE, and print each frame that passes its checks.\n" +
-			"SOURCE is a WAV file, a raw recording, or - for standard input.",
-		Example: "  qomodem rx --raw copy.bin heard.wav\n  qomodem rx --json --rate 48000 heard.cf32",
+		Use:     "rx [flags] SOURCE",
+		Short:   "Receive frames, chat and files",
+		Long:    "Find the signal in SOURCE, print each frame that passes its checks, and save files.\n" + sourceHelp,
+		Example: "  qomodem rx --save-dir pictures audio:\n  qomodem rx --json --rate 48000 heard.cf32",
 		Args:    oneArg("SOURCE"),
-		RunE:    job(func(cmd *cobra.Command, args []string) error { return a.rx(cmd, args[0], flags) }),
+		RunE:    job(func(cmd *cobra.Command, args []string) error { return a.rx(cmd.Context(), args[0], &flags) }),
 	}
-	flags.listen.register(cmd)
-	cmd.Flags().StringVar(&flags.raw, "raw", "", "write the payloads to file `F`, or to standard output for -")
+	flags.listen.register(cmd, savingFlags)
+	cmd.Flags().StringVar(&flags.raw, "raw", "", "write the payloads of raw frames to file `F`, or to standard output for -")
 	registerJSON(cmd, &flags.asJSON)
 	return cmd
 }
 
-func (a *app) rx(cmd *cobra.Command, source string, flags rxFlags) (err error) {
+func (a *app) rx(ctx context.Context, source string, flags *rxFlags) (err error) {
 	if flags.raw == stdio && flags.asJSON {
 		return usagef("--raw - and --json cannot share standard output")
 	}
 	if err := a.refuseOverwrite(source, flags.raw); err != nil {
 		return err
 	}
-	l, err := a.listen(cmd, source, flags.listen)
+	s, err := flags.listen.settings(source)
 	if err != nil {
 		return err
 	}
-	defer l.close()
+	inbox, err := link.NewReceiver(s.Files.LinkConfig())
+	if err != nil {
+		return err
+	}
+	defer func() { err = cmp.Or(err, inbox.Close()) }()
+	l, err := a.listen(ctx, s, &flags.listen, inbox)
+	if err != nil {
+		return err
+	}
+	defer func() { err = cmp.Or(err, l.Close()) }()
 
-	out := frameWriter{lines: a.stdout, payloads: io.Discard, asJSON: flags.asJSON}
+	out := &rxOutput{lines: a.stdout, payloads: io.Discard, asJSON: flags.asJSON}
+	defer func() { err = cmp.Or(err, out.close()) }()
+	if err := a.openOutputs(out, s, flags); err != nil {
+		return err
+	}
+	err = l.run(ctx, out.write)
+	a.logSummary(l.Status(), flags.raw != "")
+	return err
+}
+
+// rxOutput is everywhere that rx delivers to.
+type rxOutput struct {
+	lines, payloads io.Writer
+	asJSON          bool
+	kiss            *kiss.Server // nil if there is none
+	closers         []io.Closer
+}
+
+func (a *app) openOutputs(out *rxOutput, s settings.Settings, flags *rxFlags) (err error) {
+	if s.KISS != "" {
+		if out.kiss, err = kiss.Listen(s.KISS, func([]byte) {}); err != nil {
+			return err
+		}
+		out.closers = append(out.closers, out.kiss)
+		a.logf("KISS is on %s.", out.kiss.Addr())
+	}
 	if flags.raw == stdio {
 		out.lines, out.payloads = a.stderr, a.stdout
 	} else if flags.raw != "" {
-		f, createErr := os.Create(flags.raw)
-		if createErr != nil {
-			return createErr
+		f, err := os.Create(flags.raw)
+		if err != nil {
+			return err
 		}
-		defer func() { err = cmp.Or(err, f.Close()) }()
-		out.payloads = f
+		out.payloads, out.closers = f, append(out.closers, f)
 	}
+	return nil
+}
 
-	var frames tally
-	err = l.run(cmd.Context(), func(r apsk.Reception) error {
-		frames.add(r)
-		return out.write(r)
-	})
-	a.logSummary(&frames, l.seconds(), flags.raw != "")
+func (o *rxOutput) close() (err error) {
+	for _, closer := range o.closers {
+		err = cmp.Or(err, closer.Close())
+	}
 	return err
 }
 
-func (a *app) logSummary(frames *tally, seconds float64, savedPayloads bool) {
-	summary := fmt.Sprintf("%s good, %d lost, in %.1f s of input", countFrames(frames.good), frames.lost(), seconds)
-	if frames.good > 0 {
-		summary += "; " + frames.quality()
+func (o *rxOutput) write(e event.Event) error {
+	switch e := e.(type) {
+	case event.Frame:
+		if e.Decoded && e.Kind == apsk.KindRaw {
+			if _, err := o.payloads.Write(e.Payload); err != nil {
+				return err
+			}
+		}
+	case event.Packet:
+		if o.kiss != nil {
+			o.kiss.Broadcast(e.Data)
+		}
 	}
-	a.logf("%s", summary)
-	if frames.unfinished() {
-		a.logf("The last frame of the transmission did not arrive.")
+	if o.asJSON {
+		return printJSON(o.lines, e)
 	}
-	if frames.good == 0 && frames.lost() > 0 {
-		a.logf("Pilots were heard, but nothing decoded: the signal is weak, distorted or a test pattern.")
-	} else if savedPayloads && frames.lost() > 0 {
-		a.logf("The payloads of the lost frames are missing from the --raw output.")
-	}
-}
-
-// frameWriter delivers the frames that passed their checks, and no others.
-type frameWriter struct {
-	lines, payloads io.Writer
-	asJSON          bool
-}
-
-func (w frameWriter) write(r apsk.Reception) error {
-	if !r.Decoded {
-		return nil
-	}
-	if _, err := w.payloads.Write(r.Payload); err != nil {
+	if line := describe(e); line != "" {
+		_, err := fmt.Fprintln(o.lines, line)
 		return err
 	}
-	if w.asJSON {
-		return writeJSON(w.lines, frameRecord{
-			Event: "frame", Mode: r.Mode.Name(), Time: rounded(r.StartSeconds, 4), FreqHz: rounded(r.FreqHz, 2),
-			CN0dB: rounded(r.CN0dB, 2), MERdB: rounded(r.MERdB, 2), ClockPPM: rounded(r.ClockPPM, 1),
-			Mirrored: r.Mirrored, Sequence: r.Sequence, Last: r.Last, Hex: hex.EncodeToString(r.Payload),
-		})
+	return nil
+}
+
+func (a *app) logSummary(status receive.Status, savedPayloads bool) {
+	frames := status.Frames
+	summary := fmt.Sprintf("%s good, %d lost, in %.1f s of input", countFrames(frames.Good()), frames.Lost(), status.Seconds)
+	if frames.Good() > 0 {
+		summary += "; " + frames.Quality()
 	}
-	remarks := ""
-	if r.Mirrored {
-		remarks += "  mirrored"
+	if status.Overruns > 0 {
+		summary += fmt.Sprintf("; %d overruns", status.Overruns)
 	}
-	if r.Last {
-		remarks += "  last"
+	a.logf("%s", summary)
+	if frames.Unfinished() {
+		a.logf("The last frame of the transmission did not arrive.")
 	}
-	_, err := fmt.Fprintf(w.lines, "%8.3f s  %s  #%-4d %7.1f Hz  %.1f dB-Hz  %d bytes  %.*x...%s\n",
-		r.StartSeconds, r.Mode.Name(), r.Sequence, round(r.FreqHz, 1), r.CN0dB, len(r.Payload), previewBytes, r.Payload, remarks)
-	return err
+	if frames.Good() == 0 && frames.Lost() > 0 {
+		a.logf("Pilots were heard, but nothing decoded: the signal is weak, distorted or a test pattern.")
+	} else if savedPayloads && frames.Lost() > 0 {
+		a.logf("The payloads of the lost frames are missing from the --raw output.")
+	}
+	for _, t := range status.Transfers {
+		a.logf("%s is kept; a repeat will complete it.", describeTransfer(t))
+	}
+}
+
+func describeTransfer(t link.Transfer) string {
+	return safetext.Line(fmt.Sprintf("%.0f %% of %s from %s", 100*t.Done, cmp.Or(t.Name, "a file"), sender(t.From)))
 }

@@ -5,142 +5,90 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"io"
 
 	"github.com/spf13/cobra"
 
 	"github.com/qomodem/qomodem/apsk"
-	"github.com/qomodem/qomodem/internal/dsp"
-	"github.com/qomodem/qomodem/internal/radio"
-	"github.com/qomodem/qomodem/internal/radio/file"
+	"github.com/qomodem/qomodem/internal/settings"
+	"github.com/qomodem/qomodem/internal/transmit"
 )
 
+const sinkHelp = "SINK is a WAV or raw file, - for standard output, audio:, audio:NAME or soapy:ARGS."
+
 type txFlags struct {
-	stream       streamFlags
-	mode         string
-	raw, pattern string
-	frames       int
-	freqHz       float64
+	overrides
+	text, file, raw, pattern string
+	frames                   int
+	toneSeconds, fitSeconds  float64
 }
 
 func (a *app) txCommand() *cobra.Command {
 	var flags txFlags
 	cmd := &cobra.Command{
-		Use:   "tx [flags] (--raw F | --pattern F) SINK",
-		Short: "Turn a file into a signal",
-		Long: "Write a transmission to SINK: a WAV file, a raw recording, or - for standard output.\n" +
+		Use:   "tx [flags] (--text T | --file F | --raw F | --pattern F | --tone N) SINK",
+		Short: "Transmit a message, a file or a test signal",
+		Long: "Make one transmission.\n" + sinkHelp + "\n" +
 			fmt.Sprintf("Audio is centred on %v Hz and I/Q on 0 Hz, unless --freq says otherwise.", apsk.AudioCentreHz),
-		Example: "  qomodem tx --raw notes.txt notes.wav\n  qomodem tx --pattern default --rate 8000 test.cf32",
+		Example: "  qomodem tx --call N0CALL --text 'Hello' hello.wav\n  qomodem tx --call N0CALL --file shack.jpg --fit 20 --ptt rigctld://localhost audio:USB",
 		Args:    oneArg("SINK"),
-		RunE:    job(func(cmd *cobra.Command, args []string) error { return a.tx(cmd, args[0], flags) }),
+		RunE:    job(func(cmd *cobra.Command, args []string) error { return a.tx(cmd, args[0], &flags) }),
 	}
-	flags.stream.register(cmd, fmt.Sprintf("sample rate in `HZ` (default %d)", file.DefaultRateHz),
-		"`USE` of a WAV file: iq for stereo I/Q (default: mono audio)")
+	flags.register(cmd, streamFlags("", "transmit"), transmitFlags, sendingFlags)
 	set := cmd.Flags()
-	set.StringVar(&flags.mode, "mode", apsk.DefaultMode().Name(), "send in mode `M`")
+	set.StringVar(&flags.text, "text", "", "send the chat message `T`")
+	set.StringVar(&flags.file, "file", "", "send file `F`, with its name and protection against lost frames")
+	set.Float64Var(&flags.fitSeconds, "fit", 0, "scale the picture in --file down to take at most `N` seconds")
 	set.StringVar(&flags.raw, "raw", "", "send file `F` (- for standard input) as bare frame payloads")
 	set.StringVar(&flags.pattern, "pattern", "", fmt.Sprintf("send the uncoded test pattern in file `F`, or %q, for ber", builtInPattern))
 	set.IntVar(&flags.frames, "frames", 100, "send the pattern `N` times")
-	set.Float64Var(&flags.freqHz, "freq", 0, "centre of the signal in `HZ`")
+	set.Float64Var(&flags.toneSeconds, "tone", 0, "send a tuning tone for `N` seconds")
 	return cmd
 }
 
-func (a *app) tx(cmd *cobra.Command, sinkName string, flags txFlags) error {
-	mode, err := findMode(flags.mode)
+func (a *app) tx(cmd *cobra.Command, sink string, flags *txFlags) error {
+	s, err := flags.load(func(s *settings.Settings) { s.UseSink(sink) })
 	if err != nil {
 		return err
 	}
-	if err := a.refuseOverwrite(cmp.Or(flags.raw, flags.pattern), sinkName); err != nil {
+	if err := a.refuseOverwrite(cmp.Or(flags.raw, flags.pattern, flags.file), sink); err != nil {
 		return err
 	}
-	content, err := a.openContent(cmd, mode, flags)
+	c, err := a.openContent(cmd, s, flags)
 	if err != nil {
 		return err
 	}
-	defer content.close()
-
-	t := transmitter{mode: mode}
-	if cmd.Flags().Changed("freq") {
-		t.chosenHz = &flags.freqHz
+	defer c.close()
+	setup := transmit.Setup{Settings: s, Stdout: a.stdout}
+	if err := setup.Check(c.length()); err != nil {
+		return explain(err)
 	}
-	sink, err := a.openSink(sinkName, flags.stream, t.tune)
+	if advice := setup.Advice(); advice != "" {
+		a.logf("%s", advice)
+	}
+	transmitter, err := transmit.New(setup)
 	if err != nil {
 		return err
 	}
-	bar := &progress{}
-	if sinkName != stdio { // in a pipeline, the terminal is the next command's
-		bar = a.newProgress(content.frames > 0)
+	if sink != stdio { // In a pipeline, the terminal is the next command's.
+		c.bar = a.newProgress(c.frames > 0)
 	}
-	err = t.send(cmd.Context(), content, sink, bar)
-	bar.clear()
-	err = cmp.Or(sink.Close(), err)
-	summary := fmt.Sprintf("%s of %s, %.1f s, centred on %.10g Hz",
-		countFrames(t.frames), mode.Name(), float64(t.frames)*mode.FrameSeconds(), t.centreHz)
+	var centreHz float64
+	err = transmitter.Send(cmd.Context(), setup, func(w *transmit.Writer) error {
+		centreHz = w.CentreHz()
+		return c.program(w)
+	})
+	c.bar.clear()
+	if closeErr := transmitter.Close(); closeErr != nil {
+		return errors.Join(err, closeErr)
+	}
+	summary := fmt.Sprintf("%s, centred on %.10g Hz", c.summary(), centreHz)
+	if setup.OnRadio() && s.FrequencyHz != 0 {
+		summary = fmt.Sprintf("%s, on an uplink of %s", c.summary(), settings.FormatHz(setup.UplinkHz()))
+	}
 	if errors.Is(err, context.Canceled) {
 		return fmt.Errorf("%w after %s", errInterrupted, summary)
-	}
-	if err == nil {
+	} else if err == nil {
 		a.logf("Sent %s.", summary)
 	}
-	return err
-}
-
-// transmitter puts one transmission into a sink.
-type transmitter struct {
-	mode     *apsk.Mode
-	chosenHz *float64 // the centre that the user asked for, or nil
-
-	centreHz  float64
-	modulator *apsk.Modulator
-	mixer     *dsp.Mixer
-	frames    int // sent so far
-}
-
-// tune prepares for a format, or says why it cannot hold the signal.
-func (t *transmitter) tune(format radio.Format) (err error) {
-	if t.chosenHz != nil {
-		t.centreHz = *t.chosenHz
-	} else if format.Real {
-		t.centreHz = apsk.AudioCentreHz
-	}
-	fromHz, toHz := t.centreHz-t.mode.BandwidthHz()/2, t.centreHz+t.mode.BandwidthHz()/2
-	if lowHz, highHz := bandOf(format); !(fromHz >= lowHz && toHz <= highHz) {
-		return usagef("the signal spans %.0f to %.0f Hz, but the sink holds only %.10g to %.10g Hz at %.10g S/s; change --freq or --rate",
-			fromHz, toHz, lowHz, highHz, format.RateHz)
-	}
-	if t.modulator, err = apsk.NewModulator(format.RateHz); err != nil {
-		return usageError{err}
-	}
-	t.mixer = dsp.NewMixer(format.RateHz, t.centreHz)
-	return nil
-}
-
-// send ends on a whole frame even when ctx ends or the content fails, so that
-// all it wrote can be received.
-func (t *transmitter) send(ctx context.Context, c *content, sink radio.Sink, bar *progress) error {
-	write := func(samples []complex64) error {
-		t.mixer.Mix(samples, samples)
-		return sink.Write(samples)
-	}
-	var (
-		samples []complex64
-		err     error
-	)
-	for {
-		if err = ctx.Err(); err == nil {
-			samples, err = c.appendFrame(samples[:0], t.modulator, t.frames)
-		}
-		if err != nil {
-			break
-		}
-		if err := write(samples); err != nil {
-			return err
-		}
-		t.frames++
-		bar.show(float64(t.frames)/float64(max(c.frames, 1)), countFrames(t.frames))
-	}
-	if errors.Is(err, io.EOF) {
-		err = nil
-	}
-	return cmp.Or(write(t.modulator.Finish(nil)), sink.Drain(), err)
+	return explain(err)
 }

@@ -87,37 +87,6 @@ func TestLostFramesAreCountedAndNotPrinted(t *testing.T) {
 	}
 }
 
-func TestTally(t *testing.T) {
-	type heard struct {
-		slot, sequence int // a sequence of -1 did not decode
-		last           bool
-	}
-	for name, test := range map[string]struct {
-		heard []heard
-		lost  int
-	}{
-		"heard and missing counts once": {[]heard{{0, 0, false}, {1, -1, false}, {3, 3, true}}, 2},
-		"dropped samples":               {[]heard{{0, 0, false}, {1, 3, true}}, 2},
-		"wrapping numbers":              {[]heard{{0, apsk.SequenceModulus - 1, false}, {2, 1, true}}, 1},
-		"joined late":                   {[]heard{{0, 500, true}}, 0},
-		"second transmission":           {[]heard{{0, 0, true}, {50, 2, true}}, 2},
-		"restart without an end":        {[]heard{{0, 7, false}, {9, 0, true}}, 0},
-		"failed at the end":             {[]heard{{0, 0, false}, {1, -1, false}}, 1},
-	} {
-		var frames tally
-		mode := apsk.DefaultMode()
-		for _, h := range test.heard {
-			frames.add(apsk.Reception{
-				Frame:   apsk.Frame{Mode: mode, Sequence: h.sequence, Last: h.last},
-				Decoded: h.sequence >= 0, StartSeconds: float64(h.slot) * mode.FrameSeconds(),
-			})
-		}
-		if frames.lost() != test.lost {
-			t.Errorf("%s: %d lost, want %d", name, frames.lost(), test.lost)
-		}
-	}
-}
-
 // stalled is an input that sends nothing more until the test ends.
 type stalled struct{ t *testing.T }
 

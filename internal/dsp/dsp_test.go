@@ -46,6 +46,18 @@ func TestResamplerKeepsTonesAndRejectsAliases(t *testing.T) {
 	}
 }
 
+// With this step some times fall a rounding error short of a whole sample.
+func TestResamplerReadsNoFurtherThanItsInput(t *testing.T) {
+	r := NewKernelResampler(LowPass(100, 20, 80), 100.0/250000)
+	var got []complex64
+	for range 30 {
+		got = r.Process(got, []complex64{1})
+	}
+	if last := got[len(got)-1]; Power(last-1) > 1e-6 {
+		t.Errorf("a constant came out as %v", last)
+	}
+}
+
 func TestResamplerRefusesImpossibleBands(t *testing.T) {
 	for _, c := range [][3]float64{{0, 8000, 100}, {8000, math.NaN(), 100}, {math.Inf(1), 8000, 100}, {48000, 8000, 4000}} {
 		if _, err := NewResampler(c[0], c[1], c[2]); err == nil {

@@ -45,6 +45,11 @@ func (p *Interpolator) Reach() int { return p.reach }
 // Reach()-1 and less than len(x)-Reach().
 func (p *Interpolator) At(x []complex64, position float64) complex64 {
 	whole := int(position)
-	row := int((position-float64(whole))*p.phases+0.5) * p.width
-	return vec.DotReal(x[whole-p.reach+1:], p.bank[row:row+p.width])
+	return p.between(x[whole-p.reach+1:], position-float64(whole))
+}
+
+// between returns the signal a fraction of the way from x[reach-1] to x[reach].
+func (p *Interpolator) between(x []complex64, fraction float64) complex64 {
+	row := int(fraction*p.phases+0.5) * p.width
+	return vec.DotReal(x, p.bank[row:row+p.width])
 }

@@ -58,7 +58,7 @@ func (r *Resampler) Process(dst, in []complex64) []complex64 {
 			r.first += int64(used)
 			return dst
 		}
-		dst = append(dst, r.filter.At(r.pending[start:], float64(reach)+(position-float64(whole))))
+		dst = append(dst, r.filter.between(r.pending[start+1:], position-float64(whole)))
 		r.produced++
 	}
 }

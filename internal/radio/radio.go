@@ -62,3 +62,11 @@ type Tunable interface {
 	// while another goroutine reads or writes.
 	Tune(hz float64) error
 }
+
+// Band returns the frequencies that the stream can hold.
+func (f Format) Band() (lowHz, highHz float64) {
+	if f.Real {
+		return 0, f.RateHz / 2
+	}
+	return -f.RateHz / 2, f.RateHz / 2
+}

@@ -1,4 +1,4 @@
-package cli
+package receive
 
 import (
 	"fmt"
@@ -11,9 +11,9 @@ import (
 // longer jump is taken for another transmission.
 const droppedFramesLimit = 64
 
-// tally counts the frames that arrived, and those known to be lost: heard but
+// Tally counts the frames that arrived, and those known to be lost: heard but
 // not decoded, or missing from the sequence numbers.
-type tally struct {
+type Tally struct {
 	good           int
 	settled        int // lost before the last good frame
 	failed         int // heard since then, but not decoded
@@ -22,7 +22,8 @@ type tally struct {
 	sumCN0, sumMER float64
 }
 
-func (t *tally) add(r apsk.Reception) {
+// Add counts the next reception.
+func (t *Tally) Add(r apsk.Reception) {
 	if !r.Decoded {
 		t.failed++
 		return
@@ -33,10 +34,10 @@ func (t *tally) add(r apsk.Reception) {
 	t.sumCN0, t.sumMER = t.sumCN0+r.CN0dB, t.sumMER+r.MERdB
 }
 
-func (t *tally) missingBefore(r apsk.Reception) int {
+func (t Tally) missingBefore(r apsk.Reception) int {
 	// A tenth of a frame allows for clock error.
 	room := max(0, int((r.StartSeconds-t.endSeconds)/r.Mode.FrameSeconds()+0.1))
-	if t.unfinished() {
+	if t.Unfinished() {
 		jump := (r.Sequence - t.previous.Sequence - 1 + apsk.SequenceModulus) % apsk.SequenceModulus
 		if jump <= room+droppedFramesLimit {
 			return jump
@@ -46,12 +47,16 @@ func (t *tally) missingBefore(r apsk.Reception) int {
 	return min(r.Sequence, room)
 }
 
-func (t *tally) lost() int { return t.settled + t.failed }
+// Good returns the number of frames that decoded.
+func (t Tally) Good() int { return t.good }
 
-// unfinished reports whether the last good frame promised another.
-func (t *tally) unfinished() bool { return t.good > 0 && !t.previous.Last }
+// Lost returns the number known to be lost.
+func (t Tally) Lost() int { return t.settled + t.failed }
 
-// quality describes the mean signal of the good frames, of which there are some.
-func (t *tally) quality() string {
+// Unfinished reports whether the last good frame promised another.
+func (t Tally) Unfinished() bool { return t.good > 0 && !t.previous.Last }
+
+// Quality describes the mean signal of the good frames, of which there are some.
+func (t Tally) Quality() string {
 	return fmt.Sprintf("C/N0 %.1f dB-Hz, MER %.1f dB", t.sumCN0/float64(t.good), t.sumMER/float64(t.good))
 }

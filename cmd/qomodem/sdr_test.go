@@ -1,0 +1,94 @@
+package main
+
+import (
+	"fmt"
+	"net"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/qomodem/qomodem/internal/dsp"
+	"github.com/qomodem/qomodem/internal/radio/pcm"
+	"github.com/qomodem/qomodem/internal/radio/rtltcp/rtltcptest"
+	"github.com/qomodem/qomodem/internal/testkit"
+)
+
+// transmission returns the raw samples of a chat message.
+func transmission(t *testing.T, format, flags string) []byte {
+	t.Helper()
+	p := start(t, nil, "tx --call N0CALL --text hello "+flags+" out."+format)
+	wantStatus(t, p, 0)
+	data, err := os.ReadFile(filepath.Join(p.Dir(), "out."+format))
+	if err != nil {
+		t.Fatal(err)
+	}
+	return data
+}
+
+func TestStationOnASoapySDR(t *testing.T) {
+	args, env := testkit.SoapyLoopback(t)
+	t.Parallel()
+	// The driver plays the upconverter, the satellite and the LNB.
+	device := fmt.Sprintf("soapy:%s,shift=%.0f,noise=0.001", args, 1968e6+8089.5e6-9750e6)
+	p := startStation(t, env, "--call N0CALL --source "+device+" --sink "+device+
+		" --rate 600k --frequency 10489,62MHz --lnb-offset 9750M --upconverter-offset 1968M --record heard.sigmf-data")
+	p.Type("first")
+	p.Expect("(echo) first")
+	p.Expect("Off air")
+	p.Type("/record")
+	p.Type("/frequency 10489.751M")
+	p.Type("on the beacon")
+	p.Expect("Listening only")
+	p.Type("/frequency 10489.95M")
+	p.Type("second")
+	p.Expect("(echo) second")
+	p.Type("/quit")
+	wantStatus(t, p, 0)
+
+	replay := start(t, nil, "rx --frequency 10489.62M "+filepath.Join(p.Dir(), "heard.sigmf-meta"))
+	replay.Expect("<N0CALL> first")
+}
+
+func TestRxFromRTLTCP(t *testing.T) {
+	t.Parallel()
+	raw := transmission(t, "cf32", "--rate 250k")
+	samples := make([]complex64, 125_000+len(raw)/8)
+	pcm.F32LE.DecodeIQ(samples[125_000:], raw)
+	dsp.NewMixer(250e3, 25e3).Mix(samples, samples)
+	server := rtltcptest.Start(t, rtltcptest.Config{Samples: samples})
+	p := start(t, nil, "rx --rate 250k --frequency 10489.62M --lnb-offset 9750M --beacon-lock=false rtltcp://"+server.Addr())
+	p.Expect("<N0CALL> hello")
+	if want := (rtltcptest.Command{Op: rtltcptest.SetFrequency, Argument: 739_595_000}); !slices.Contains(server.Commands(), want) {
+		t.Errorf("the server was told %v", server.Commands())
+	}
+}
+
+func TestRxFromUDP(t *testing.T) {
+	t.Parallel()
+	audio := append(transmission(t, "s16", ""), make([]byte, 48000)...)
+	// Find a free port.
+	probe, err := net.ListenPacket("udp", "127.0.0.1:0")
+	if err != nil {
+		t.Fatal(err)
+	}
+	address := probe.LocalAddr().String()
+	if err := probe.Close(); err != nil {
+		t.Fatal(err)
+	}
+	p := start(t, nil, "rx udp://"+address)
+	conn, err := net.Dial("udp", address)
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer conn.Close() //nolint:errcheck // Nothing is pending on a UDP socket.
+	testkit.Eventually(t, "the message", func() bool {
+		for datagram := range slices.Chunk(audio, 1024) {
+			_, _ = conn.Write(datagram) // Refused until the program listens.
+			time.Sleep(5 * time.Millisecond)
+		}
+		return strings.Contains(p.Output(), "<N0CALL> hello")
+	})
+}

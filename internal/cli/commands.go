@@ -1,0 +1,171 @@
+package cli
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/qomodem/qomodem/apsk"
+	"github.com/qomodem/qomodem/internal/link"
+	"github.com/qomodem/qomodem/internal/settings"
+	"github.com/qomodem/qomodem/internal/transmit"
+)
+
+// command is one that the operator can type in a station's session.
+type command struct {
+	name, arguments, help string
+	run                   func(s *session, argument string) error
+}
+
+func commands() []command {
+	set := func(key string) func(*session, string) error {
+		return func(s *session, value string) error { return s.set(key, value) }
+	}
+	return []command{
+		{"file", "PATH", "send a file", func(s *session, path string) error { return s.sendFile(path, 0) }},
+		{"picture", "SECONDS PATH", "send a picture, scaled down to fit that air time", (*session).sendPicture},
+		{"cancel", "", "give up the file that is going out", (*session).cancelFile},
+		{"stop", "", "stop transmitting at once, and drop all that is waiting", func(s *session, _ string) error { s.station.Stop(); return nil }},
+		{"tone", "[SECONDS]", "send a tuning tone", (*session).sendTone},
+		{"pattern", "[SECONDS]", "send the test pattern, for 'qomodem ber'", (*session).sendPattern},
+		{"frequency", "[HZ]", "show or change the downlink frequency", set("frequency")},
+		{"mode", "[M]", "show or change the mode to transmit in", set("mode")},
+		{"level", "[DB]", "show or change the transmit level", set("transmit.level_db")},
+		{"record", "[PATH]", "copy the input to a WAV or SigMF file, or stop that", func(s *session, path string) error { return s.station.Record(typedPath(path)) }},
+		{"status", "", "show the state of the station", (*session).showStatus},
+		{"help", "", "list these commands", func(s *session, _ string) error { s.app.logf("%s", commandHelp()); return nil }},
+		{"quit", "", "leave, once all that is waiting has gone out", func(s *session, _ string) error { s.quitting = true; return nil }},
+	}
+}
+
+func commandHelp() string {
+	var help strings.Builder
+	for _, c := range commands() {
+		fmt.Fprintf(&help, "  %-23s %s\n", "/"+c.name+" "+c.arguments, c.help)
+	}
+	fmt.Fprintf(&help, "  %-23s %s\n", "//TEXT", "send a message that starts with a slash")
+	return help.String()
+}
+
+// execute carries out one line of input.
+func (s *session) execute(line string) error {
+	line = strings.TrimSpace(line)
+	if line == "" {
+		return nil
+	}
+	if !strings.HasPrefix(line, "/") || strings.HasPrefix(line, "//") {
+		_, err := s.station.Chat(strings.TrimPrefix(line, "/"))
+		return err
+	}
+	name, argument, _ := strings.Cut(line[1:], " ")
+	all := commands()
+	i := slices.IndexFunc(all, func(c command) bool { return strings.EqualFold(c.name, name) })
+	if i < 0 {
+		return fmt.Errorf("there is no command /%s; /help lists them", name)
+	}
+	return all[i].run(s, strings.TrimSpace(argument))
+}
+
+// typedPath takes a path as a terminal pastes a dropped file, or as one types it.
+func typedPath(text string) string {
+	if len(text) >= 2 && text[0] == text[len(text)-1] && (text[0] == '\'' || text[0] == '"') {
+		text = text[1 : len(text)-1]
+	}
+	return settings.ExpandHome(text)
+}
+
+func typedSeconds(text, otherwise string) (time.Duration, error) {
+	seconds, err := strconv.ParseFloat(cmp.Or(text, otherwise), 64)
+	if err != nil {
+		return 0, fmt.Errorf("%q is not a number of seconds", text)
+	}
+	return positiveSeconds("the length", seconds)
+}
+
+func (s *session) sendFile(path string, fit time.Duration) error {
+	if path == "" {
+		return errors.New("name the file to send")
+	}
+	mode := s.station.Mode()
+	file, err := transmit.LoadFile(typedPath(path), mode, fit, s.station.Settings().Files.Redundancy())
+	if err != nil {
+		return err
+	}
+	if _, err := s.station.SendFile(file); err != nil {
+		return err
+	}
+	s.app.logf("Sending %s, %d bytes, in %.0f s.", file.Name(), file.Size(), transmit.AirTime(mode, file.Frames(mode.PayloadBytes())).Seconds())
+	return nil
+}
+
+func (s *session) sendPicture(arguments string) error {
+	seconds, path, _ := strings.Cut(arguments, " ")
+	fit, err := typedSeconds(seconds, "")
+	if err != nil {
+		return err
+	}
+	return s.sendFile(strings.TrimSpace(path), fit)
+}
+
+func (s *session) cancelFile(string) error {
+	if sending := s.station.Status().Sending; len(sending) > 0 && s.station.Cancel(sending[0].ID) {
+		s.app.logf("Gave up %s.", sending[0].Name)
+		return nil
+	}
+	return errors.New("no file is going out")
+}
+
+func (s *session) sendTone(seconds string) error {
+	length, err := typedSeconds(seconds, "5")
+	if err != nil {
+		return err
+	}
+	return s.station.SendTone(length)
+}
+
+func (s *session) sendPattern(seconds string) error {
+	length, err := typedSeconds(seconds, "10")
+	if err != nil {
+		return err
+	}
+	return s.station.SendPattern(apsk.DefaultPattern(), int(math.Ceil(length.Seconds()/apsk.DefaultMode().FrameSeconds())))
+}
+
+func (s *session) set(key, value string) error {
+	if value != "" {
+		if err := s.station.Set(key, value); err != nil {
+			return err
+		}
+	}
+	field, err := new(s.station.Settings()).Field(key)
+	if err == nil {
+		s.app.logf("%s = %s", key, cmp.Or(field.String(), "unset"))
+	}
+	return err
+}
+
+func (s *session) showStatus(string) error {
+	status := s.station.Status()
+	rx := status.Receive
+	s.app.logf("%sSending in %s; %s so far.", prompt(status), status.Mode, countFrames(status.FramesSent))
+	if signal := rx.Signal; rx.Locked() {
+		s.app.logf("Hearing %s: MER %.1f dB, margin %.1f dB, at %.1f Hz, clock %+.0f ppm.", sender(signal.From), signal.MERdB, signal.MarginDB, signal.OffsetHz, signal.ClockPPM)
+	}
+	if b := rx.Beacon; b != nil && b.Locked {
+		s.app.logf("Beacon: %.1f dB-Hz; the LNB is %+.3f kHz off, drifting %+.1f Hz/s.", b.BeaconCN0dB, b.ErrorHz/1e3, b.DriftHzPerS)
+	}
+	if rx.Recording != "" {
+		s.app.logf("Recording to %s.", rx.Recording)
+	}
+	for label, transfers := range map[string][]link.Transfer{"Sent": status.Sending, "Received": rx.Transfers} {
+		for _, t := range transfers {
+			s.app.logf("%s %s.", label, describeTransfer(t))
+		}
+	}
+	return nil
+}

@@ -1,0 +1,54 @@
+package cli
+
+import (
+	"errors"
+	"io/fs"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/qomodem/qomodem/internal/settings"
+)
+
+func (a *app) settingsCommand() *cobra.Command {
+	var flags overrides
+	cmd := &cobra.Command{
+		Use:     "settings [KEY=VALUE]...",
+		Short:   "Show or change the settings file",
+		Long:    "With no argument, print every setting with its meaning. Otherwise change the file.",
+		Example: "  qomodem settings call=N0CALL receive.source=audio:USB frequency=10489.62M",
+		RunE:    job(func(_ *cobra.Command, args []string) error { return a.settings(&flags, args) }),
+	}
+	flags.register(cmd)
+	return cmd
+}
+
+func (a *app) settings(flags *overrides, changes []string) error {
+	path, err := flags.file()
+	if err != nil {
+		return err
+	}
+	s, err := settings.Load(path)
+	if err != nil && !errors.Is(err, fs.ErrNotExist) {
+		return err
+	}
+	if len(changes) == 0 {
+		a.logf("The settings file is %s.", path)
+		_, err := a.stdout.Write(s.Marshal())
+		return err
+	}
+	for _, change := range changes {
+		key, value, ok := strings.Cut(change, "=")
+		if !ok {
+			return usagef("%q is not KEY=VALUE", change)
+		}
+		if err := s.Set(key, value); err != nil {
+			return usageError{err}
+		}
+	}
+	if err := s.Save(path); err != nil {
+		return err
+	}
+	a.logf("Saved %s.", path)
+	return nil
+}

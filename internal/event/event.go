@@ -1,0 +1,69 @@
+// Package event lists what a station tells its user interface.
+package event
+
+import (
+	"fmt"
+
+	"github.com/qomodem/qomodem/apsk"
+	"github.com/qomodem/qomodem/internal/link"
+)
+
+// Event is one of the types of this package.
+type Event interface{ event() }
+
+// Frame is a frame of one of qomodem's own modes, decoded or not.
+type Frame struct{ apsk.Reception }
+
+// Text is a chat message. Its text is untrusted.
+type Text struct {
+	ID         link.ID
+	From, Text string
+	// Report, unless nil, is how the sender hears another station.
+	Report *link.Report
+	// Echo marks a message that this station sent.
+	Echo bool
+}
+
+// File is a file that has arrived whole, and been verified and saved.
+type File struct {
+	ID               link.ID
+	From, Name, Path string
+	SizeBytes        int64
+	// Echo marks a file that this station sent.
+	Echo bool
+}
+
+// Packet is data for the KISS port.
+type Packet struct {
+	From string
+	Data []byte
+}
+
+// OnAir is the start or the end of a transmission.
+type OnAir struct{ On bool }
+
+// End is the end of a recording.
+type End struct{}
+
+// Notice is a line for the operator.
+type Notice struct {
+	Text string
+	// Problem marks what the operator may need to act on.
+	Problem bool
+}
+
+// Notef returns a Notice that is no problem.
+func Notef(format string, args ...any) Notice { return Notice{Text: fmt.Sprintf(format, args...)} }
+
+// Problemf returns a Notice of a problem.
+func Problemf(format string, args ...any) Notice {
+	return Notice{Text: fmt.Sprintf(format, args...), Problem: true}
+}
+
+func (Frame) event()  {}
+func (Text) event()   {}
+func (File) event()   {}
+func (Packet) event() {}
+func (OnAir) event()  {}
+func (End) event()    {}
+func (Notice) event() {}

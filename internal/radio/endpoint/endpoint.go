@@ -1,0 +1,130 @@
+// Package endpoint opens a SOURCE or SINK by its name. It alone knows what kinds
+// there are.
+package endpoint
+
+import (
+	"cmp"
+	"fmt"
+	"io"
+	"path/filepath"
+	"strings"
+
+	"github.com/qomodem/qomodem/internal/radio"
+	"github.com/qomodem/qomodem/internal/radio/audio"
+	"github.com/qomodem/qomodem/internal/radio/file"
+	"github.com/qomodem/qomodem/internal/radio/rtltcp"
+	"github.com/qomodem/qomodem/internal/radio/soapy"
+	"github.com/qomodem/qomodem/internal/radio/udp"
+)
+
+// Kind is a kind of stream, and the prefix of its names.
+type Kind string
+
+// The kinds of stream.
+const (
+	File   Kind = ""
+	Audio  Kind = "audio:"
+	Soapy  Kind = "soapy:"
+	RTLTCP Kind = "rtltcp://"
+	UDP    Kind = "udp://"
+)
+
+// Stdio is the file name that stands for standard input or output.
+const Stdio = "-"
+
+// KindOf returns the kind of a name.
+func KindOf(name string) Kind {
+	for _, kind := range []Kind{Audio, Soapy, RTLTCP, UDP} {
+		if strings.HasPrefix(name, string(kind)) {
+			return kind
+		}
+	}
+	return File
+}
+
+// IsSDR reports whether streams of the kind must be tuned to a radio frequency.
+func (k Kind) IsSDR() bool { return k == Soapy || k == RTLTCP }
+
+// Options describe a stream. Each kind takes those that apply to it.
+type Options struct {
+	RateHz, TunedHz  float64
+	Format, Channels string
+	GainDB           *float64
+	Antenna          string
+	Stdin            io.Reader
+	Stdout           io.Writer
+}
+
+func (o Options) file() (file.Options, error) {
+	channels, err := file.ParseChannels(o.Channels)
+	return file.Options{RateHz: o.RateHz, Format: o.Format, Channels: channels, Stdin: o.Stdin, Stdout: o.Stdout}, err
+}
+
+func (o Options) audio(name string) (audio.Options, error) {
+	channels, err := audio.ParseChannels(o.Channels)
+	return audio.Options{Name: name, RateHz: o.RateHz, Channels: channels}, err
+}
+
+func (o Options) soapy(args string) soapy.Options {
+	return soapy.Options{Args: args, RateHz: o.RateHz, TunedHz: o.TunedHz, GainDB: o.GainDB, Antenna: o.Antenna}
+}
+
+// OpenSource opens a stream to receive from. On an error, ignore the source.
+func OpenSource(name string, o Options) (radio.Source, error) {
+	kind := KindOf(name)
+	switch rest := name[len(kind):]; kind {
+	case Audio:
+		options, err := o.audio(rest)
+		if err != nil {
+			return nil, err
+		}
+		return audio.OpenSource(options)
+	case Soapy:
+		return soapy.OpenSource(o.soapy(rest))
+	case RTLTCP:
+		return rtltcp.Open(rest, rtltcp.Options{RateHz: o.RateHz, TunedHz: o.TunedHz, GainDB: o.GainDB})
+	case UDP:
+		return udp.Open(rest, udp.Options{RateHz: o.RateHz, Format: o.Format, Channels: strings.TrimPrefix(o.Channels, "auto")})
+	}
+	options, err := o.file()
+	if err != nil {
+		return nil, err
+	}
+	return file.Open(name, options)
+}
+
+// OpenSink opens a stream to transmit into. On an error, ignore the sink.
+func OpenSink(name string, o Options) (radio.Sink, error) {
+	kind := KindOf(name)
+	switch rest := name[len(kind):]; kind {
+	case Audio:
+		options, err := o.audio(rest)
+		if err != nil {
+			return nil, err
+		}
+		return audio.OpenSink(options)
+	case Soapy:
+		return soapy.OpenSink(o.soapy(rest))
+	case RTLTCP, UDP:
+		return nil, fmt.Errorf("%s can only receive: %w", name, file.ErrBadOption)
+	}
+	options, err := o.file()
+	if err != nil {
+		return nil, err
+	}
+	return file.Create(name, options)
+}
+
+// FileFormat tells what format OpenSink would give a file, without touching the
+// file. It reports false where that cannot be told.
+func FileFormat(name string, o Options) (radio.Format, bool) {
+	o.Format, o.Stdout = cmp.Or(o.Format, filepath.Ext(name)), io.Discard
+	if strings.Contains(strings.ToLower(o.Format), "sigmf") {
+		o.Format = "cf32"
+	}
+	sink, err := OpenSink(Stdio, o)
+	if err != nil {
+		return radio.Format{}, false
+	}
+	return sink.Format(), sink.Close() == nil
+}

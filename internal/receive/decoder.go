@@ -1,0 +1,112 @@
+package receive
+
+import (
+	"fmt"
+
+	"github.com/qomodem/qomodem/apsk"
+	"github.com/qomodem/qomodem/internal/event"
+	"github.com/qomodem/qomodem/internal/link"
+	"github.com/qomodem/qomodem/internal/radio"
+)
+
+// searchHz is how far from a given centre the receiver looks.
+const searchHz = 1000
+
+// decoder turns samples into the events and status of its Session.
+type decoder interface {
+	process(samples []complex64)
+	flush()
+}
+
+// restartDecoder replaces the decoder with one for the present settings.
+func (s *Session) restartDecoder() error {
+	format, centreHz := s.current.Format, s.config.Receive.CentreHz
+	if s.tuner != nil {
+		format, centreHz = radio.Format{RateHz: s.tuner.outputHz}, new(0.0)
+	}
+	if lowHz, highHz := format.Band(); centreHz != nil && !(*centreHz >= lowHz && *centreHz <= highHz) {
+		return fmt.Errorf("%w: a centre (--freq) of %.10g Hz is outside the input, which spans %.10g to %.10g Hz", ErrSettings, *centreHz, lowHz, highHz)
+	}
+	next, err := s.newModem(format, centreHz)
+	if err != nil {
+		return fmt.Errorf("%s: %w", s.config.Receive.Name, err)
+	}
+	if s.decoder != nil {
+		s.decoder.flush()
+	}
+	s.decoder = next
+	return nil
+}
+
+// modem is the decoder for qomodem's own modes.
+type modem struct {
+	session      *Session
+	receiver     *apsk.Receiver
+	startSeconds float64 // of the receiver's input, within the session's
+}
+
+func (s *Session) newModem(format radio.Format, centreHz *float64) (*modem, error) {
+	config := apsk.ReceiverConfig{SampleRateHz: format.RateHz, Real: format.Real}
+	if centreHz != nil {
+		config.CentreHz, config.SearchHz = *centreHz, searchHz
+	}
+	if name := s.config.Receive.Mode; name != "" {
+		mode, err := apsk.ModeByName(name)
+		if err != nil {
+			return nil, err
+		}
+		config.Modes = []*apsk.Mode{mode}
+	}
+	receiver, err := apsk.NewReceiver(config)
+	return &modem{session: s, receiver: receiver, startSeconds: s.current.Seconds}, err
+}
+
+func (m *modem) process(samples []complex64) { m.deliver(m.receiver.Process(samples)) }
+
+func (m *modem) flush() { m.deliver(m.receiver.Flush()) }
+
+func (m *modem) deliver(receptions []apsk.Reception) {
+	s := m.session
+	for _, r := range receptions {
+		// The next frame may be in a slower mode, and may be one that is missed.
+		const holdFrames = 2.5
+		signal := Signal{
+			Mode: r.Mode.Name(), Decoded: r.Decoded, AtSeconds: s.current.Seconds, OffsetHz: r.FreqHz,
+			CN0dB: r.CN0dB, MERdB: r.MERdB, ClockPPM: r.ClockPPM, Mirrored: r.Mirrored,
+			MarginDB: r.CN0dB - r.Mode.ThresholdCN0dB(), BitRate: r.Mode.BitRate(), holdSeconds: holdFrames * r.Mode.FrameSeconds(),
+		}
+		if s.current.Locked() && s.current.Frames.Unfinished() {
+			signal.From = s.current.Signal.From
+		}
+		s.current.Signal = signal
+		r.StartSeconds += m.startSeconds
+		if s.tuner != nil {
+			r.FreqHz += s.tuner.signalHz()
+		}
+		s.current.Frames.Add(r)
+		s.emit(event.Frame{Reception: r})
+		if r.Decoded && r.Kind == apsk.KindLink && s.config.Link != nil {
+			s.handleLink(r.Payload)
+		}
+	}
+}
+
+func (s *Session) handleLink(payload []byte) {
+	events, err := s.config.Link.Handle(payload)
+	for _, e := range events {
+		switch e.Kind {
+		case link.Heard:
+			s.current.Signal.From = e.From
+		case link.Text:
+			s.emit(event.Text{ID: e.ID, From: e.From, Text: e.Text, Report: e.Report})
+		case link.FileSaved:
+			s.emit(event.File{ID: e.ID, From: e.From, Name: e.Name, Path: e.Path, SizeBytes: e.Size})
+		case link.Packet:
+			s.emit(event.Packet{From: e.From, Data: e.Data})
+		}
+	}
+	if err != nil {
+		s.emit(event.Problemf("%v", err))
+	}
+	s.current.Transfers = s.config.Link.Progress()
+}

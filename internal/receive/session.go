@@ -1,0 +1,207 @@
+// Package receive runs one source through to events: tuning, the receiver, and
+// the link layer. It starts no goroutine.
+package receive
+
+import (
+	"cmp"
+	"errors"
+	"io"
+	"sync"
+	"sync/atomic"
+
+	"github.com/qomodem/qomodem/internal/dsp"
+	"github.com/qomodem/qomodem/internal/event"
+	"github.com/qomodem/qomodem/internal/link"
+	"github.com/qomodem/qomodem/internal/radio"
+	"github.com/qomodem/qomodem/internal/radio/endpoint"
+	"github.com/qomodem/qomodem/internal/radio/file"
+	"github.com/qomodem/qomodem/internal/settings"
+)
+
+// ErrSettings marks settings that do not suit the source.
+var ErrSettings = errors.New("cannot receive")
+
+// blocksPerSecond sets the most that is read at once, and so the added delay.
+const blocksPerSecond = 25
+
+// Config describes a Session.
+type Config struct {
+	settings.Settings
+	// Stdin is the source named "-".
+	Stdin io.Reader
+	// OpenSource, unless nil, opens a source in place of the one that is named.
+	OpenSource func() (radio.Source, error)
+	// Link, unless nil, takes the link layer's frames.
+	Link *link.Receiver
+}
+
+func (c Config) openSource() (radio.Source, error) {
+	if c.OpenSource != nil {
+		return c.OpenSource()
+	}
+	rx := c.Receive
+	options := endpoint.Options{RateHz: rx.RateHz, Format: rx.Format, Channels: rx.Channels, GainDB: rx.GainDB, Antenna: rx.Antenna, Stdin: c.Stdin}
+	if endpoint.KindOf(rx.Name).IsSDR() {
+		var err error
+		if options.TunedHz, err = firstTuning(c.Settings); err != nil {
+			return nil, err
+		}
+	}
+	return endpoint.OpenSource(rx.Name, options)
+}
+
+// Session is an open source with all that follows it. One goroutine calls Step;
+// any may call the other methods.
+type Session struct {
+	source radio.Source
+	block  []complex64
+	status atomic.Pointer[Status]
+
+	mu       sync.Mutex
+	config   Config
+	tuner    *tuner // nil unless the source is tuned to a radio frequency
+	decoder  decoder
+	recorder radio.Sink
+	meter    meter
+	current  Status
+	notes    int // of the source, passed on so far
+	events   []event.Event
+}
+
+// Open opens the source. The caller must close the session.
+func Open(config Config) (*Session, error) {
+	source, err := config.openSource()
+	if err != nil {
+		return nil, err
+	}
+	format := source.Format()
+	s := &Session{source: source, config: config, block: make([]complex64, int(format.RateHz/blocksPerSecond)+1)}
+	s.current.Format = format
+	if finite, ok := source.(radio.Finite); ok {
+		s.current.TotalSeconds = float64(finite.TotalSamples()) / format.RateHz
+	}
+	if s.tuner, err = newTuner(config.Settings, source, s.emit); err == nil {
+		err = s.restartDecoder()
+	}
+	if err != nil {
+		_ = source.Close() // It was only read.
+		return nil, err
+	}
+	s.publish()
+	return s, nil
+}
+
+func (s *Session) emit(e event.Event) { s.events = append(s.events, e) }
+
+// Step waits for a block of input, and returns what came of it. With an error,
+// which is io.EOF at the end of a recording, it also returns all that the
+// receiver still held; it must not be called after that.
+func (s *Session) Step() ([]event.Event, error) {
+	n, err := s.source.Read(s.block)
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.passNotes()
+	samples := s.block[:n]
+	dsp.Sanitise(samples)
+	s.record(samples)
+	s.meter.add(samples, s.current.Format)
+	s.current.Seconds += float64(n) / s.current.Format.RateHz
+	if s.tuner != nil {
+		var tuneErr error
+		samples, tuneErr = s.tuner.process(samples)
+		err = cmp.Or(err, tuneErr)
+	}
+	s.decoder.process(samples)
+	if err != nil {
+		if s.tuner != nil {
+			s.decoder.process(s.tuner.converter.Flush(nil))
+		}
+		s.decoder.flush()
+	}
+	s.publish()
+	events := s.events
+	s.events = nil
+	return events, err
+}
+
+// passNotes passes on what the source has newly assumed or found amiss.
+func (s *Session) passNotes() {
+	if source, ok := s.source.(interface{ Notes() []string }); ok {
+		for _, note := range source.Notes()[s.notes:] {
+			s.emit(event.Notice{Text: note})
+			s.notes++
+		}
+	}
+}
+
+// Retune takes over the frequency, the centre and the mode from new settings. On
+// an error, reception goes on as it was.
+func (s *Session) Retune(to settings.Settings) error {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	was := s.config.Settings
+	s.config.FrequencyHz, s.config.Receive.CentreHz, s.config.Receive.Mode = to.FrequencyHz, to.Receive.CentreHz, to.Receive.Mode
+	var err error
+	if s.tuner != nil {
+		err = s.tuner.retune(s.config.Settings)
+	}
+	if err == nil {
+		err = s.restartDecoder()
+	}
+	if err != nil {
+		s.config.Settings = was
+		if s.tuner != nil {
+			err = errors.Join(err, s.tuner.retune(was))
+		}
+	}
+	return err
+}
+
+// Record starts to copy the input to a new WAV or SigMF file, after ending any
+// recording under way. An empty path only ends that.
+func (s *Session) Record(path string) error {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if err := s.endRecording(); err != nil || path == "" {
+		return err
+	}
+	format := s.source.Format()
+	if s.tuner != nil {
+		format.TunedHz = s.tuner.tunedHz + s.config.Receive.ConverterHz
+	}
+	recorder, err := file.Record(path, format)
+	if err != nil {
+		return err
+	}
+	s.recorder, s.current.Recording = recorder, path
+	return nil
+}
+
+func (s *Session) record(samples []complex64) {
+	if s.recorder == nil {
+		return
+	}
+	if err := s.recorder.Write(samples); err != nil {
+		s.emit(event.Problemf("Recording stopped: %v", cmp.Or(err, s.endRecording())))
+	}
+}
+
+func (s *Session) endRecording() error {
+	recorder := s.recorder
+	s.recorder, s.current.Recording = nil, ""
+	if recorder == nil {
+		return nil
+	}
+	return recorder.Close()
+}
+
+// Interrupt makes the Step under way, or else the next, return an error.
+func (s *Session) Interrupt() {
+	_ = s.source.Close() // It was only read.
+}
+
+// Close interrupts the session, and completes any recording.
+func (s *Session) Close() error {
+	s.Interrupt()
+	return s.Record("")
+}

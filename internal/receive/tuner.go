@@ -1,0 +1,172 @@
+package receive
+
+import (
+	"fmt"
+	"math"
+
+	"github.com/qomodem/qomodem/internal/downconv"
+	"github.com/qomodem/qomodem/internal/event"
+	"github.com/qomodem/qomodem/internal/qo100"
+	"github.com/qomodem/qomodem/internal/radio"
+	"github.com/qomodem/qomodem/internal/settings"
+)
+
+const (
+	// narrowHz is the rate that an SDR's stream is brought down to.
+	narrowHz = 48000
+	// usableShare of an SDR's rate, on each side, is clear of its filter's skirt.
+	usableShare = 0.42
+	// spikeHz is how far the signal must stay from the spike at 0 Hz, and
+	// clearHz how far it is put.
+	spikeHz, clearHz = 5e3, 25e3
+	// lnbErrorHz is the most that an LNB may be off, with room for the beacon.
+	lnbErrorHz = 255e3
+	// maxSDRHz is above what any supported SDR tunes to.
+	maxSDRHz = 7.5e9
+)
+
+// firstTuning returns where to put an SDR before its sample rate is known.
+func firstTuning(s settings.Settings) (float64, error) {
+	switch hz := s.FrequencyHz - s.Receive.ConverterHz; {
+	case s.FrequencyHz == 0:
+		return 0, fmt.Errorf("%w from an SDR without a frequency (frequency, or --frequency)", ErrSettings)
+	case hz > maxSDRHz || hz <= clearHz:
+		return 0, fmt.Errorf("%w: the SDR would be tuned to %s; set the LNB's oscillator, usually 9750M (receive.lnb_offset, or --lnb-offset)",
+			ErrSettings, settings.FormatHz(hz))
+	default:
+		return hz - clearHz, nil
+	}
+}
+
+// tuner picks one signal out of a wide stream by its frequency on the air. It
+// moves the SDR when the signal is out of reach. Its frequencies are the SDR's,
+// which is after the LNB.
+type tuner struct {
+	radio     radio.Tunable // nil for a recording
+	emit      func(event.Event)
+	inputHz   float64
+	outputHz  float64
+	converter *downconv.Converter
+	narrow    []complex64
+
+	tunedHz            float64
+	wantedHz, beaconHz float64 // as they would be with a perfect LNB
+	wantLock, locking  bool
+	locked             bool
+}
+
+// newTuner returns nil for a source that has no radio frequency, or is a recording
+// of another.
+func newTuner(s settings.Settings, source radio.Source, emit func(event.Event)) (*tuner, error) {
+	format := source.Format()
+	t := &tuner{emit: emit, inputHz: format.RateHz, outputHz: narrowHz, tunedHz: format.TunedHz}
+	t.radio, _ = source.(radio.Tunable)
+	if t.radio == nil {
+		if t.tunedHz > maxSDRHz {
+			t.tunedHz -= s.Receive.ConverterHz // The recorder knew of the LNB.
+		}
+		away := math.Abs(s.FrequencyHz - s.Receive.ConverterHz - t.tunedHz)
+		if s.FrequencyHz == 0 || format.TunedHz == 0 || format.Real || format.RateHz <= narrowHz || away > t.usableHz() {
+			return nil, nil
+		}
+	}
+	return t, t.retune(s)
+}
+
+func (t *tuner) usableHz() float64 { return usableShare * t.inputHz }
+
+func (t *tuner) errorHz() float64 {
+	if t.converter == nil {
+		return 0
+	}
+	return t.converter.State().ErrorHz
+}
+
+// signalHz returns where the wanted signal is within the wide stream.
+func (t *tuner) signalHz() float64 { return t.wantedHz + t.errorHz() - t.tunedHz }
+
+// wellPlaced reports whether the signal is within the band, and off the spike.
+func (t *tuner) wellPlaced() bool {
+	away := math.Abs(t.signalHz())
+	return away < t.usableHz() && (away > spikeHz || t.radio == nil)
+}
+
+func (t *tuner) retune(s settings.Settings) error {
+	if t.radio != nil {
+		if _, err := firstTuning(s); err != nil {
+			return err
+		}
+	}
+	t.wantedHz, t.beaconHz = s.FrequencyHz-s.Receive.ConverterHz, qo100.BeaconHz-s.Receive.ConverterHz
+	if s.Receive.CentreHz != nil {
+		t.wantedHz += *s.Receive.CentreHz
+	}
+	wantLock := s.Receive.BeaconLock && s.FrequencyHz >= qo100.LowerEdgeHz && s.FrequencyHz <= qo100.UpperEdgeHz
+	if t.converter != nil && t.wellPlaced() && wantLock == t.wantLock {
+		t.converter.SetSignal(t.wantedHz - t.tunedHz)
+		return nil
+	}
+	t.wantLock = wantLock
+	return t.restart()
+}
+
+// restart places the SDR afresh, and keeps what is known of the LNB's error.
+func (t *tuner) restart() (err error) {
+	errorHz := t.errorHz()
+	t.locking = t.wantLock && math.Abs(t.wantedHz-t.beaconHz) < 2*(t.usableHz()-clearHz)
+	if t.radio != nil {
+		centreHz := t.bestCentreHz() + errorHz
+		if err := t.radio.Tune(centreHz); err != nil {
+			return err
+		}
+		t.tunedHz = centreHz
+		if t.wantLock && !t.locking {
+			t.emit(event.Problemf("No beacon lock: at %.0f S/s the SDR cannot see both the signal and the beacon.", t.inputHz))
+		}
+	} else if math.Abs(t.wantedHz-t.tunedHz) > t.usableHz() {
+		return fmt.Errorf("%w: that frequency is outside the recording", ErrSettings)
+	} else if math.Abs(t.beaconHz-t.tunedHz) > t.usableHz() {
+		t.locking = false
+	}
+	converter, err := downconv.New(downconv.Config{
+		InputHz: t.inputHz, OutputHz: t.outputHz, SignalHz: t.wantedHz - t.tunedHz,
+		Lock: t.locking, BeaconHz: t.beaconHz - t.tunedHz, ErrorHz: errorHz,
+	})
+	if err == nil {
+		t.converter = converter
+	}
+	return err
+}
+
+// bestCentreHz keeps the signal and the beacon in view and off the spike.
+func (t *tuner) bestCentreHz() float64 {
+	if !t.locking {
+		return t.wantedHz - min(clearHz, t.usableHz()/2)
+	}
+	towards := math.Copysign(1, t.wantedHz-t.beaconHz)
+	// As far from the beacon as still shows every place that it could be.
+	centreHz := t.beaconHz + towards*min(max(t.usableHz()-lnbErrorHz, clearHz), lnbErrorHz+clearHz)
+	if math.Abs(t.wantedHz-centreHz) > t.usableHz()-clearHz {
+		centreHz = (t.wantedHz + t.beaconHz) / 2
+	}
+	if math.Abs(t.wantedHz-centreHz) < clearHz/2 {
+		centreHz = t.wantedHz + towards*clearHz
+	}
+	return centreHz
+}
+
+// process returns the narrow stream, with the signal at 0 Hz, until the next call.
+func (t *tuner) process(wide []complex64) ([]complex64, error) {
+	t.narrow = t.converter.Process(t.narrow[:0], wide)
+	state := t.converter.State()
+	if state.Locked && !t.wellPlaced() && t.radio != nil {
+		return t.narrow, t.restart()
+	}
+	if state.Locked && !t.locked {
+		t.emit(event.Notef("Beacon locked: the LNB is %+.1f kHz off.", state.ErrorHz/1e3))
+	} else if t.locked && !state.Locked {
+		t.emit(event.Problemf("Beacon lost; searching for it."))
+	}
+	t.locked = state.Locked
+	return t.narrow, nil
+}

@@ -1,0 +1,154 @@
+package settings
+
+import (
+	"bytes"
+	"cmp"
+	"errors"
+	"fmt"
+	"io"
+	"maps"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"unicode/utf8"
+
+	"github.com/pelletier/go-toml/v2"
+	"golang.org/x/text/encoding/unicode"
+	"golang.org/x/text/transform"
+)
+
+const (
+	// formatVersion is that of the files that Save writes.
+	formatVersion = 1
+	// MaxFileBytes is the size of the largest settings file that is read.
+	MaxFileBytes = 1 << 20
+)
+
+// Load reads a settings file. Keys that it lacks have their defaults. Errors name
+// the file, and the key or line.
+func Load(path string) (Settings, error) {
+	file, err := os.Open(path)
+	if err != nil {
+		return Default(), err
+	}
+	defer file.Close() //nolint:errcheck // It is only read.
+	data, err := io.ReadAll(io.LimitReader(file, MaxFileBytes+1))
+	if err != nil {
+		return Default(), err
+	}
+	s, err := parse(data)
+	if err != nil {
+		return Default(), fmt.Errorf("%s: %w", path, err)
+	}
+	return s, nil
+}
+
+func parse(data []byte) (Settings, error) {
+	s := Default()
+	data, err := toUTF8(data)
+	if err != nil {
+		return s, err
+	}
+	var table map[string]any
+	if err := toml.Unmarshal(data, &table); err != nil {
+		if syntax, ok := errors.AsType[*toml.DecodeError](err); ok {
+			line, _ := syntax.Position()
+			source := bytes.Split(data, []byte("\n"))[min(max(line, 1)-1, bytes.Count(data, []byte("\n")))]
+			return s, fmt.Errorf("line %d, %.60q: %w (text and values with a unit need quotes)", line, bytes.TrimSpace(source), err)
+		}
+		return s, err
+	}
+	if version, ok := table["version"]; ok && version != int64(formatVersion) {
+		return s, fmt.Errorf("version: this program reads version %d, not %v", formatVersion, version)
+	}
+	delete(table, "version")
+	return s, s.setAll("", table)
+}
+
+// toUTF8 undoes what Windows editors do: a byte-order mark, or UTF-16.
+func toUTF8(data []byte) ([]byte, error) {
+	if len(data) > MaxFileBytes {
+		return nil, fmt.Errorf("it is larger than the limit of %d bytes", MaxFileBytes)
+	}
+	// Without a mark, UTF-16 shows by the zero half of its first ASCII character.
+	var unmarked transform.Transformer = transform.Nop
+	if len(data) >= 2 && data[0] == 0 {
+		unmarked = unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM).NewDecoder()
+	} else if len(data) >= 2 && data[1] == 0 {
+		unmarked = unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM).NewDecoder()
+	}
+	data, _, err := transform.Bytes(unicode.BOMOverride(unmarked), data)
+	if err != nil {
+		return nil, err
+	}
+	for i, line := range bytes.Split(data, []byte("\n")) {
+		if !utf8.Valid(line) {
+			return nil, fmt.Errorf("line %d is not Unicode text; save the file as UTF-8", i+1)
+		}
+	}
+	return data, nil
+}
+
+func (s *Settings) setAll(prefix string, table map[string]any) error {
+	for _, name := range slices.Sorted(maps.Keys(table)) {
+		var err error
+		switch key := prefix + name; v := table[name].(type) {
+		case map[string]any:
+			err = s.setAll(key+".", v)
+		case string, int64, bool:
+			err = s.Set(key, fmt.Sprint(v))
+		case float64:
+			err = s.Set(key, formatNumber(v))
+		default:
+			err = fmt.Errorf("%q must be text, a number, true or false", key)
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// Marshal returns the settings as a file, with a comment on each key.
+func (s *Settings) Marshal() []byte {
+	out := fmt.Appendf(nil, "# qomodem settings. Flags override them. An empty string leaves a value unset.\n\nversion = %d\n", formatVersion)
+	current := ""
+	for _, field := range s.Fields() {
+		section, name, ok := strings.Cut(field.Key, ".")
+		if !ok {
+			section, name = "", field.Key
+		}
+		if section != current {
+			out, current = fmt.Appendf(out, "\n[%s]\n", section), section
+		}
+		out = fmt.Appendf(out, "\n# %s\n", strings.ReplaceAll(field.Help, "`", ""))
+		if text := field.String(); field.bare && text != "" {
+			out = fmt.Appendf(out, "%s = %s\n", name, text)
+		} else {
+			line, _ := toml.Marshal(map[string]string{name: text}) // A string always encodes.
+			out = append(out, line...)
+		}
+	}
+	return out
+}
+
+// Save writes the settings. The old file stays whole until the new one is.
+func (s *Settings) Save(path string) error {
+	if target, err := filepath.EvalSymlinks(path); err == nil {
+		path = target
+	}
+	if err := os.MkdirAll(filepath.Dir(path), 0o777); err != nil {
+		return err
+	}
+	file, err := os.CreateTemp(filepath.Dir(path), ".settings-*")
+	if err != nil {
+		return err
+	}
+	defer os.Remove(file.Name()) //nolint:errcheck // After the rename there is none.
+	_, err = file.Write(s.Marshal())
+	if err = cmp.Or(err, file.Sync(), file.Close()); err != nil {
+		return err
+	}
+	return os.Rename(file.Name(), path)
+}

@@ -1,0 +1,123 @@
+// Package settings holds what an operator sets: one TOML file, which flags and
+// the window change through one table of fields.
+package settings
+
+import (
+	"os"
+	"path/filepath"
+	"time"
+
+	"github.com/qomodem/qomodem/apsk"
+	"github.com/qomodem/qomodem/internal/link"
+	"github.com/qomodem/qomodem/internal/radio/endpoint"
+)
+
+// Settings describe a station. Values behind pointers are never changed in place,
+// so a copy is independent.
+type Settings struct {
+	Call string
+	// Mode is the name of the mode to transmit in.
+	Mode string
+	// FrequencyHz is the centre of the signal on the downlink, or 0 if unknown.
+	FrequencyHz float64
+	// KISS is the address of the KISS server, or empty for none.
+	KISS     string
+	Files    Files
+	Receive  Receive
+	Transmit Transmit
+}
+
+// Files says how files are sent and kept.
+type Files struct {
+	SaveDir           string
+	DiskCapMB         float64
+	RedundancyPercent float64
+}
+
+// Stream is a SOURCE or SINK with its options. Zero values leave the choice to it.
+type Stream struct {
+	Name             string
+	RateHz           float64
+	Format, Channels string
+	// CentreHz is where the signal lies within the stream.
+	CentreHz *float64
+	GainDB   *float64
+	Antenna  string
+	// ConverterHz is how far the frequency on the air lies above the SDR's: the
+	// oscillator of an LNB or an upconverter.
+	ConverterHz float64
+}
+
+// Receive describes the receiving side.
+type Receive struct {
+	Stream
+	// Mode is the only mode to decode, or empty for all of qomodem's own.
+	Mode       string
+	BeaconLock bool
+}
+
+// Transmit describes the transmitting side.
+type Transmit struct {
+	Stream
+	// LevelDB lowers the signal from its greatest level.
+	LevelDB           float64
+	PTT               string
+	Lead, Tail, Limit time.Duration
+}
+
+// Default returns the settings of a new installation.
+func Default() Settings {
+	return Settings{
+		Mode:     apsk.DefaultMode().Name(),
+		Files:    Files{SaveDir: "received", DiskCapMB: 1000, RedundancyPercent: 100 * link.DefaultRedundancy},
+		Receive:  Receive{BeaconLock: true},
+		Transmit: Transmit{PTT: "none", Lead: 150 * time.Millisecond, Tail: 50 * time.Millisecond, Limit: 15 * time.Minute},
+	}
+}
+
+// DefaultPath returns where the file lies unless the user says otherwise.
+func DefaultPath() (string, error) {
+	dir, err := os.UserConfigDir()
+	return filepath.Join(dir, "qomodem", "settings.toml"), err
+}
+
+// Redundancy returns the parity to add to a file, as a share of its size.
+func (f Files) Redundancy() float64 { return f.RedundancyPercent / 100 }
+
+// LinkConfig returns where and how much the link layer may save.
+func (f Files) LinkConfig() link.ReceiverConfig {
+	return link.ReceiverConfig{SaveDir: ExpandHome(f.SaveDir), MaxDiskBytes: int64(f.DiskCapMB * 1e6)}
+}
+
+// ExpandHome replaces a leading ~ with the user's home folder, as a shell would.
+func ExpandHome(path string) string {
+	if path == "" || path[0] != '~' || len(path) > 1 && !os.IsPathSeparator(path[1]) {
+		return path
+	}
+	home, err := os.UserHomeDir()
+	if err != nil {
+		return path
+	}
+	return filepath.Join(home, path[1:])
+}
+
+// UseSource names the source. What the file says of another source does not apply
+// to it; nor, if it is a recording, does what the file says of no source at all.
+func (s *Settings) UseSource(name string) {
+	if s.Receive.describesAnother(name) {
+		s.Receive = Default().Receive
+	}
+	s.Receive.Name = name
+}
+
+// UseSink is UseSource for the sink, and so for its PTT.
+func (s *Settings) UseSink(name string) {
+	if s.Transmit.describesAnother(name) {
+		s.Transmit = Default().Transmit
+	}
+	s.Transmit.Name = name
+}
+
+func (s Stream) describesAnother(name string) bool {
+	return name != s.Name && (s.Name != "" || endpoint.KindOf(name) == endpoint.File)
+}

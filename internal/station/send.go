@@ -1,0 +1,211 @@
+package station
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"time"
+
+	"github.com/qomodem/qomodem/apsk"
+	"github.com/qomodem/qomodem/internal/event"
+	"github.com/qomodem/qomodem/internal/link"
+	"github.com/qomodem/qomodem/internal/transmit"
+)
+
+const (
+	// rememberedIDs bounds how many messages are known by their echo.
+	rememberedIDs = 256
+	// maxTests bounds the tones and patterns that may wait.
+	maxTests = 8
+)
+
+// outbox is what is waiting to go out. Station.mu guards it.
+type outbox struct {
+	sender *link.Sender
+	tests  []transmit.Program // tones and patterns, each a transmission of its own
+	sent   []link.ID
+	frames int
+	onAir  bool
+	stop   context.CancelFunc // of the transmission under way
+}
+
+func (o *outbox) busy() bool { return o.onAir || len(o.tests) > 0 || o.sender.Pending() }
+
+func (o *outbox) remember(id link.ID) {
+	o.sent = append(o.sent[max(len(o.sent)-rememberedIDs+1, 0):], id)
+}
+
+func (s *Station) sentByUs(from string, id link.ID) bool {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	return from == s.settings.Call && slices.Contains(s.outbox.sent, id)
+}
+
+// mode returns the mode to send in. The caller holds s.mu.
+func (s *Station) mode() *apsk.Mode {
+	mode, err := apsk.ModeByName(s.settings.Mode)
+	if err != nil {
+		return apsk.DefaultMode()
+	}
+	return mode
+}
+
+// Mode returns the mode that the next frame would be sent in.
+func (s *Station) Mode() *apsk.Mode {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	return s.mode()
+}
+
+// enqueue runs add under the lock, if a transmission of that length is allowed.
+func (s *Station) enqueue(length time.Duration, add func(*outbox) error) error {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if s.ctx.Err() != nil {
+		return errors.New("the station is closed")
+	}
+	if err := s.setupFor(s.settings).Check(length); err != nil {
+		return err
+	}
+	if err := add(&s.outbox); err != nil {
+		return err
+	}
+	select {
+	case s.wake <- struct{}{}:
+	default:
+	}
+	return nil
+}
+
+// Chat sends a message, ahead of any file. Its echo will have the returned ID.
+func (s *Station) Chat(text string) (id link.ID, err error) {
+	err = s.enqueue(0, func(o *outbox) error {
+		if id, err = o.sender.Chat(text, nil); err == nil {
+			o.remember(id)
+		}
+		return err
+	})
+	return id, err
+}
+
+// SendFile sends a file, after those before it.
+func (s *Station) SendFile(file *link.File) (id link.ID, err error) {
+	mode := s.Mode()
+	err = s.enqueue(transmit.AirTime(mode, file.Frames(mode.PayloadBytes())), func(o *outbox) error {
+		id = o.sender.File(file)
+		o.remember(id)
+		return nil
+	})
+	return id, err
+}
+
+// SendTone sends a tuning tone.
+func (s *Station) SendTone(length time.Duration) error {
+	return s.sendTest(length, func(w *transmit.Writer) error { return w.Tone(length) })
+}
+
+// SendPattern sends a test pattern in a number of frames.
+func (s *Station) SendPattern(labels []byte, frames int) error {
+	return s.sendTest(transmit.AirTime(apsk.DefaultMode(), frames), transmit.Pattern(labels, frames, func() {}))
+}
+
+func (s *Station) sendTest(length time.Duration, program transmit.Program) error {
+	if length <= 0 {
+		return fmt.Errorf("a length of %v is not positive", length)
+	}
+	return s.enqueue(length, func(o *outbox) error {
+		if len(o.tests) == maxTests {
+			return link.ErrBusy
+		}
+		o.tests = append(o.tests, program)
+		return nil
+	})
+}
+
+// sendPacket holds a KISS client back while the queue is full.
+func (s *Station) sendPacket(data []byte) {
+	const retryInterval = 100 * time.Millisecond
+	for {
+		err := s.enqueue(0, func(o *outbox) error { return o.sender.Packet(data) })
+		if !errors.Is(err, link.ErrBusy) {
+			if err != nil {
+				s.emit(event.Problemf("A KISS packet was not sent: %v.", err))
+			}
+			return
+		}
+		if !s.sleep(retryInterval) {
+			return
+		}
+	}
+}
+
+// Cancel gives up one file, and reports whether it was still going out.
+func (s *Station) Cancel(id link.ID) bool {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	return s.outbox.sender.Cancel(id)
+}
+
+// Stop ends the transmission at once, and drops all that was waiting.
+func (s *Station) Stop() {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.outbox.sender.CancelAll()
+	s.outbox.tests = nil
+	if s.outbox.stop != nil {
+		s.outbox.stop()
+	}
+}
+
+func (s *Station) transmitLoop() {
+	for {
+		select {
+		case <-s.ctx.Done():
+			return
+		case <-s.wake:
+			for s.transmitNext() {
+			}
+		}
+	}
+}
+
+// transmitNext makes one transmission, and reports whether there was one to make.
+func (s *Station) transmitNext() bool {
+	ctx, stop := context.WithCancel(s.ctx)
+	defer stop()
+	s.mu.Lock()
+	program := transmit.Link(s.nextFrame)
+	if !s.outbox.busy() || ctx.Err() != nil {
+		s.mu.Unlock()
+		return false
+	} else if !s.outbox.sender.Pending() {
+		program, s.outbox.tests = s.outbox.tests[0], s.outbox.tests[1:]
+	}
+	s.outbox.onAir, s.outbox.stop = true, stop
+	setup := s.setupFor(s.settings)
+	s.mu.Unlock()
+
+	s.emit(event.OnAir{On: true})
+	err := s.transmitter.Send(ctx, setup, func(w *transmit.Writer) error {
+		w.LevelDB = func() float64 { return s.Settings().Transmit.LevelDB }
+		return program(w)
+	})
+	if err != nil && !errors.Is(err, context.Canceled) {
+		// To go on with the queue would key a failing transmitter again and again.
+		s.Stop()
+		s.emit(event.Problemf("Transmission stopped, and all that was waiting is dropped: %v.", err))
+	}
+	s.mu.Lock()
+	s.outbox.onAir, s.outbox.stop = false, nil
+	s.mu.Unlock()
+	s.emit(event.OnAir{On: false})
+	return true
+}
+
+func (s *Station) nextFrame() apsk.Frame {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.outbox.frames++
+	return transmit.NextLinkFrame(s.outbox.sender, s.mode())
+}

@@ -1,0 +1,161 @@
+package station
+
+import (
+	"bytes"
+	"math/rand/v2"
+	"os"
+	"slices"
+	"sync"
+	"testing"
+	"time"
+
+	"github.com/qomodem/qomodem/apsk"
+	"github.com/qomodem/qomodem/internal/channel"
+	"github.com/qomodem/qomodem/internal/downconv"
+	"github.com/qomodem/qomodem/internal/event"
+	"github.com/qomodem/qomodem/internal/link"
+	"github.com/qomodem/qomodem/internal/radio/simulated"
+	"github.com/qomodem/qomodem/internal/receive"
+	"github.com/qomodem/qomodem/internal/settings"
+	"github.com/qomodem/qomodem/internal/testkit"
+)
+
+// bench is a station that hears its own echo through a simulated QO-100.
+type bench struct {
+	*Station
+	radio  *simulated.Radio
+	mu     sync.Mutex
+	events []event.Event
+}
+
+func newBench(t *testing.T, cn0dB float64, change func(*settings.Settings), react func(*bench, event.Event)) *bench {
+	t.Helper()
+	b := &bench{}
+	var err error
+	if b.radio, err = simulated.New(channel.QO100(8000, apsk.Amplitude*apsk.Amplitude, cn0dB, 1), 40); err != nil {
+		t.Fatal(err)
+	}
+	s := settings.Default()
+	s.Call, s.Files.SaveDir = "N0CALL", t.TempDir()
+	if change != nil {
+		change(&s)
+	}
+	b.Station, err = Start(Config{Settings: s, OpenSource: b.radio.OpenSource, OpenSink: b.radio.OpenSink, OnEvent: func(e event.Event) {
+		b.mu.Lock()
+		b.events = append(b.events, e)
+		b.mu.Unlock()
+		if react != nil {
+			react(b, e)
+		}
+	}})
+	if err != nil {
+		t.Fatal(err)
+	}
+	t.Cleanup(func() {
+		if err := b.Close(); err != nil {
+			t.Error(err)
+		}
+	})
+	return b
+}
+
+func seen[E event.Event](b *bench) []E {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	var found []E
+	for _, e := range b.events {
+		if typed, ok := e.(E); ok {
+			found = append(found, typed)
+		}
+	}
+	return found
+}
+
+func await[E event.Event](t *testing.T, b *bench) E {
+	t.Helper()
+	testkit.Eventually(t, "an event", func() bool { return len(seen[E](b)) > 0 })
+	return seen[E](b)[0]
+}
+
+func (b *bench) sendRandomFile(t *testing.T, size int) []byte {
+	t.Helper()
+	data := make([]byte, size)
+	_, _ = rand.NewChaCha8([32]byte{}).Read(data)
+	file, err := link.PrepareFile("data.bin", data, link.DefaultRedundancy)
+	if err != nil {
+		t.Fatal(err)
+	}
+	if _, err := b.SendFile(file); err != nil {
+		t.Fatal(err)
+	}
+	return data
+}
+
+func TestChatOvertakesAFileAndBothEcho(t *testing.T) {
+	b := newBench(t, 51, nil, func(b *bench, e event.Event) {
+		if frame, ok := e.(event.Frame); ok && frame.Sequence == 2 {
+			_, _ = b.Chat("Grüße 🛰")
+		}
+	})
+	data := b.sendRandomFile(t, 20_000)
+	file := await[event.File](t, b)
+	if saved, err := os.ReadFile(file.Path); err != nil || !bytes.Equal(saved, data) || !file.Echo {
+		t.Errorf("%+v, %v", file, err)
+	}
+	if texts := seen[event.Text](b); len(texts) != 1 || texts[0].Text != "Grüße 🛰" || texts[0].From != "N0CALL" || !texts[0].Echo {
+		t.Errorf("before the file came %+v", texts)
+	}
+	testkit.Eventually(t, "the end", func() bool { return len(seen[event.OnAir](b)) >= 2 })
+	// Hearing all that must not have started another transmission.
+	from := b.Status().Receive.Seconds
+	testkit.Eventually(t, "more input", func() bool { return b.Status().Receive.Seconds > from+3 })
+	if got := seen[event.OnAir](b); !slices.Equal(got, []event.OnAir{{On: true}, {On: false}}) {
+		t.Errorf("transmissions: %v", got)
+	}
+}
+
+func TestStopEndsEverythingAndTheStationGoesOn(t *testing.T) {
+	b := newBench(t, 51, nil, nil)
+	b.sendRandomFile(t, 500_000)
+	if err := b.SendTone(time.Minute); err != nil {
+		t.Fatal(err)
+	}
+	await[event.Frame](t, b)
+	if err := b.Set("frequency", "10489.62M"); err == nil {
+		t.Error("the frequency changed on the air")
+	}
+	b.Stop()
+	testkit.Eventually(t, "silence", func() bool { return !b.Status().Busy })
+	if _, err := b.Chat("again"); err != nil {
+		t.Fatal(err)
+	}
+	if text := await[event.Text](t, b); text.Text != "again" || len(seen[event.File](b)) > 0 || len(seen[event.OnAir](b)) > 4 {
+		t.Errorf("%+v after %v", text, seen[event.OnAir](b))
+	}
+}
+
+func TestARefusedMessageNeverGoesOnTheAir(t *testing.T) {
+	b := newBench(t, 51, func(s *settings.Settings) { s.FrequencyHz = 10489.75e6 }, nil)
+	if _, err := b.Chat("on the beacon"); err == nil || b.Status().Busy || !await[event.Notice](t, b).Problem {
+		t.Errorf("got %v", err)
+	}
+	if err := b.Set("frequency", "10489.62M"); err != nil {
+		t.Fatal(err)
+	}
+	if _, err := b.Chat("beside it"); err != nil || await[event.Text](t, b).Text != "beside it" {
+		t.Errorf("got %v", err)
+	}
+}
+
+func TestWarnsOfASignalStrongerThanTheBeacon(t *testing.T) {
+	var w watchman
+	status := func(overDB float64) receive.Status {
+		return receive.Status{Beacon: &downconv.State{Locked: true, SignalOverBeaconDB: overDB}}
+	}
+	if len(w.check(status(-0.5), true)) != 0 || len(w.check(status(2), false)) != 0 {
+		t.Error("warned of a weaker signal, or of another station's")
+	}
+	if len(w.check(status(2), true)) != 1 || len(w.check(status(2), true)) != 0 {
+		t.Error("did not warn exactly once")
+	}
+}

@@ -1,0 +1,177 @@
+package transmit
+
+import (
+	"context"
+	"math"
+	"slices"
+	"time"
+
+	"github.com/qomodem/qomodem/apsk"
+	"github.com/qomodem/qomodem/internal/dsp"
+	"github.com/qomodem/qomodem/internal/link"
+	"github.com/qomodem/qomodem/internal/radio"
+)
+
+const (
+	// Above maxDirectHz it is cheaper to modulate at basebandHz and resample.
+	maxDirectHz = 96000
+	basebandHz  = 12000
+	// blocksPerSecond sets how soon a change of level takes hold.
+	blocksPerSecond = 20
+	// identifySeconds is the longest that the air goes without the call sign.
+	identifySeconds = 300
+)
+
+// Writer turns the parts of one transmission into samples for a sink. On a device
+// it sees to it that the call sign goes first, and again every five minutes.
+type Writer struct {
+	// LevelDB, unless nil, is asked for the level as the samples go out.
+	LevelDB func() float64
+
+	ctx       context.Context
+	setup     Setup
+	sink      radio.Sink
+	rateHz    float64 // of the modulator
+	modulator *apsk.Modulator
+	resampler *dsp.Resampler // nil if the rates are equal
+	mixer     *dsp.Mixer
+
+	frames             int
+	seconds, identify  float64 // so far, and when the call sign is next due
+	baseband, upsample []complex64
+}
+
+func newWriter(setup Setup, sink radio.Sink) (_ *Writer, err error) {
+	format := sink.Format()
+	if err := setup.fits(format); err != nil {
+		return nil, err
+	}
+	w := &Writer{setup: setup, sink: sink, rateHz: format.RateHz, mixer: dsp.NewMixer(format.RateHz, setup.CentreHz(format))}
+	if format.RateHz > maxDirectHz {
+		w.rateHz = basebandHz
+		if w.resampler, err = dsp.NewResampler(basebandHz, format.RateHz, apsk.DefaultMode().BandwidthHz()/2); err != nil {
+			return nil, err
+		}
+	}
+	w.modulator, err = apsk.NewModulator(w.rateHz)
+	return w, err
+}
+
+// CentreHz returns where the signal lies in the sink's stream.
+func (w *Writer) CentreHz() float64 { return w.setup.CentreHz(w.sink.Format()) }
+
+// Frame sends a frame, with the next sequence number in place of its own.
+func (w *Writer) Frame(frame apsk.Frame) (err error) {
+	if frame.Kind == apsk.KindLink {
+		w.identify = w.seconds + identifySeconds
+	}
+	if err := w.begin(frame.Mode); err != nil {
+		return err
+	}
+	frame.Sequence = w.frames % apsk.SequenceModulus
+	w.frames++
+	if w.baseband, err = w.modulator.AppendFrame(w.baseband[:0], frame); err != nil {
+		return err
+	}
+	return w.write(w.baseband)
+}
+
+// Pattern sends one uncoded frame of a test pattern.
+func (w *Writer) Pattern(labels []byte) (err error) {
+	if err := w.begin(apsk.DefaultMode()); err != nil {
+		return err
+	}
+	if w.baseband, err = w.modulator.AppendPattern(w.baseband[:0], labels); err != nil {
+		return err
+	}
+	return w.write(w.baseband)
+}
+
+// Tone sends a carrier at the signal's centre and mean power.
+func (w *Writer) Tone(length time.Duration) error {
+	const rampSeconds = 0.01 // Against key clicks.
+	for left := length.Seconds(); left > 0; left -= identifySeconds {
+		if err := w.begin(apsk.DefaultMode()); err != nil {
+			return err
+		}
+		if err := w.write(w.modulator.Finish(nil)); err != nil {
+			return err
+		}
+		total, block := int(min(left, identifySeconds)*w.rateHz), int(w.rateHz/blocksPerSecond)
+		for start := 0; start < total; start += block {
+			w.baseband = dsp.Resize(w.baseband, min(block, total-start))
+			for i := range w.baseband {
+				ramp := min(float64(min(start+i, total-1-start-i))/(rampSeconds*w.rateHz), 1)
+				w.baseband[i] = complex(float32(apsk.Amplitude*(1-math.Cos(math.Pi*ramp))/2), 0)
+			}
+			if err := context.Cause(w.ctx); err != nil {
+				return err
+			}
+			if err := w.write(w.baseband); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+// begin precedes each part. It identifies the station when that is due.
+func (w *Writer) begin(mode *apsk.Mode) error {
+	if err := context.Cause(w.ctx); err != nil {
+		return err
+	}
+	if w.seconds < w.identify || w.setup.Call == "" || !w.setup.live() || mode == nil {
+		return nil
+	}
+	sender, err := link.NewSender(w.setup.Call, 0)
+	if err != nil {
+		return err
+	}
+	return w.Frame(apsk.Frame{Mode: mode, Kind: apsk.KindLink, Payload: sender.Next(mode.PayloadBytes())})
+}
+
+func (w *Writer) silence(length time.Duration) error {
+	return w.write(make([]complex64, int(length.Seconds()*w.rateHz)))
+}
+
+// write sends baseband samples, and spoils them.
+func (w *Writer) write(baseband []complex64) error {
+	w.seconds += float64(len(baseband)) / w.rateHz
+	for block := range slices.Chunk(baseband, int(w.rateHz/blocksPerSecond)) {
+		if err := context.Cause(w.ctx); err != nil && w.setup.live() {
+			return err
+		}
+		levelDB := w.setup.Transmit.LevelDB
+		if w.LevelDB != nil {
+			levelDB = w.LevelDB()
+		}
+		gain := float32(math.Sqrt(dsp.FromDB(levelDB)))
+		for i, sample := range block {
+			block[i] = dsp.Scale(sample, gain)
+		}
+		if w.resampler != nil {
+			w.upsample = w.resampler.Process(w.upsample[:0], block)
+			block = w.upsample
+		}
+		w.mixer.Mix(block, block)
+		if err := w.sink.Write(block); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// finish ends the signal, and waits until it has played out.
+func (w *Writer) finish() error {
+	if err := w.write(w.modulator.Finish(nil)); err != nil {
+		return err
+	}
+	return w.sink.Drain()
+}
+
+// discard silences a device at once. Any goroutine may call it.
+func (w *Writer) discard() {
+	if sink, ok := w.sink.(interface{ Discard() }); ok {
+		sink.Discard()
+	}
+}
