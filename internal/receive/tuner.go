@@ -114,7 +114,8 @@ func (t *tuner) retune(s settings.Settings) error {
 func (t *tuner) restart() (err error) {
 	errorHz := t.errorHz()
 	t.locking = t.wantLock && math.Abs(t.wantedHz-t.beaconHz) < 2*(t.usableHz()-clearHz)
-	if t.radio != nil {
+	switch {
+	case t.radio != nil:
 		centreHz := t.bestCentreHz() + errorHz
 		if err := t.radio.Tune(centreHz); err != nil {
 			return err
@@ -123,9 +124,9 @@ func (t *tuner) restart() (err error) {
 		if t.wantLock && !t.locking {
 			t.emit(event.Problemf("No beacon lock: at %.0f S/s the SDR cannot see both the signal and the beacon.", t.inputHz))
 		}
-	} else if math.Abs(t.wantedHz-t.tunedHz) > t.usableHz() {
+	case math.Abs(t.wantedHz-t.tunedHz) > t.usableHz():
 		return fmt.Errorf("%w: that frequency is outside the recording", ErrSettings)
-	} else if math.Abs(t.beaconHz-t.tunedHz) > t.usableHz() {
+	case math.Abs(t.beaconHz-t.tunedHz) > t.usableHz():
 		t.locking = false
 	}
 	converter, err := downconv.New(downconv.Config{

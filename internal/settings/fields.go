@@ -65,7 +65,7 @@ func (s *Settings) Fields() []Field {
 		{"kiss", "serve KISS on this `PORT` of the loopback interface, or on HOST:PORT", text(&s.KISS, nil)},
 
 		{"files.save_dir", "save received files in folder `DIR`", text(&s.Files.SaveDir, notEmpty)},
-		{"files.disk_cap_mb", "let that folder grow to `MB` megabytes", number(1, 1e9).at(&s.Files.DiskCapMB)},
+		{"files.disk_cap_mb", "let the save folder grow to `MB` megabytes", number(1, 1e9).at(&s.Files.DiskCapMB)},
 		{"files.redundancy_percent", "add this `PERCENT` of parity to a file that is sent", number(0, 100).at(&s.Files.RedundancyPercent)},
 
 		{"receive.source", "the `SOURCE` to listen to", text(&rx.Name, nil)},
