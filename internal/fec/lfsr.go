@@ -12,3 +12,7 @@ func Sequence(n int, seed []byte, lags ...int) []byte {
 	}
 	return bits
 }
+
+// Randomiser returns the first n bits of the CCSDS pseudo-random sequence, of
+// x⁸+x⁷+x⁵+x³+1 (CCSDS 131.0-B).
+func Randomiser(n int) []byte { return Sequence(n, []byte{1, 1, 1, 1, 1, 1, 1, 1}, 1, 3, 5, 8) }

@@ -1,0 +1,76 @@
+// Package legacytest holds what the tests of the satellites' formats share.
+package legacytest
+
+import (
+	"encoding/hex"
+	"math"
+	"math/rand/v2"
+	"os"
+	"strings"
+	"testing"
+
+	"github.com/qomodem/qomodem/internal/dsp"
+	"github.com/qomodem/qomodem/internal/psk"
+	"github.com/qomodem/qomodem/internal/radio/file"
+	"github.com/qomodem/qomodem/internal/radio/radiotest"
+	"github.com/qomodem/qomodem/internal/testkit"
+	"github.com/qomodem/qomodem/legacy/format"
+)
+
+// Decode runs a mode on one of the outside recordings, with no hint.
+func Decode(t *testing.T, mode *format.Mode, recording string) []format.Frame {
+	t.Helper()
+	source, err := file.Open(testkit.Recording(t, recording), file.Options{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer source.Close() //nolint:errcheck // It is only read.
+	receiver, err := mode.NewReceiver(format.Config{SampleRateHz: source.Format().RateHz, Real: source.Format().Real})
+	if err != nil {
+		t.Fatal(err)
+	}
+	return append(receiver.Process(radiotest.ReadAll(t, source)), receiver.Flush()...)
+}
+
+// HexLines reads one of the outside lists of frames or packets.
+func HexLines(tb testing.TB, name string) [][]byte {
+	tb.Helper()
+	text, err := os.ReadFile(testkit.Recording(tb, name))
+	if err != nil {
+		tb.Fatal(err)
+	}
+	var lines [][]byte
+	for line := range strings.FieldsSeq(string(text)) {
+		data, err := hex.DecodeString(line)
+		if err != nil {
+			tb.Fatal(err)
+		}
+		lines = append(lines, data)
+	}
+	return lines
+}
+
+// Soft returns what a perfect demodulator would give a psk.Deframer for unit
+// symbols at an Es/N0.
+func Soft(random *rand.Rand, symbols []complex64, esN0dB float64, quadrature bool) []complex64 {
+	noise := dsp.FromDB(-esN0dB)
+	sigma, scale := math.Sqrt(noise/2), 4/noise
+	if quadrature {
+		scale /= math.Sqrt2
+	}
+	soft := make([]complex64, len(symbols))
+	for i, symbol := range symbols {
+		soft[i] = dsp.Scale(symbol+complex(float32(sigma*random.NormFloat64()), float32(sigma*random.NormFloat64())), float32(scale))
+	}
+	return soft
+}
+
+// Deframe pushes symbols through a deframer in blocks of random size.
+func Deframe(random *rand.Rand, deframer psk.Deframer, soft []complex64) []psk.Found {
+	var found []psk.Found
+	for len(soft) > 0 {
+		n := min(random.IntN(1500), len(soft))
+		found, soft = append(found, deframer.Push(soft[:n])...), soft[n:]
+	}
+	return append(found, deframer.Flush()...)
+}
