@@ -1,0 +1,177 @@
+package fec
+
+import (
+	"cmp"
+	"slices"
+)
+
+const (
+	// RSParityBytes is the number of parity bytes in a Reed-Solomon word.
+	RSParityBytes = 32
+	// The generator's roots are β to the powers from rsFirstRoot up, where β is
+	// α to the power rsRootStep.
+	rsFirstRoot, rsRootStep = 112, 11
+)
+
+// rsPolynomial has its lowest power first.
+type rsPolynomial [RSParityBytes + 1]byte
+
+var rsGenerator = func() rsPolynomial {
+	generator := rsPolynomial{1}
+	for i := range RSParityBytes {
+		generator.addRoot(beta(-rsFirstRoot - i))
+	}
+	// The roots come in reciprocal pairs, so it reads the same from either end.
+	return generator
+}()
+
+// beta returns β to a power, which may be negative.
+func beta(power int) byte { return gfExp[power*rsRootStep%fieldOrder+fieldOrder] }
+
+// addRoot multiplies p by 1 + ax.
+func (p *rsPolynomial) addRoot(a byte) {
+	for i := RSParityBytes; i > 0; i-- {
+		p[i] ^= gfMul(a, p[i-1])
+	}
+}
+
+// RSParity returns the 32 bytes that follow data in a word of the CCSDS (255,223)
+// Reed-Solomon code, in the conventional basis. Data of fewer than 223 bytes is
+// taken to follow zeros that are not sent.
+func RSParity(data []byte) []byte {
+	var register rsPolynomial
+	for _, b := range data {
+		feedback := b ^ register[0]
+		for i := range RSParityBytes {
+			register[i] = register[i+1] ^ gfMul(feedback, rsGenerator[i+1])
+		}
+	}
+	return register[:RSParityBytes]
+}
+
+// RSDecode corrects a word, data and then parity, in place, and says how many
+// bytes it changed. Erasures are distinct indices of bytes that are not known. It
+// succeeds if their number plus twice that of the other errors is at most 32.
+// If it fails the word is untouched.
+func RSDecode(word []byte, erasures []int) (corrected int, ok bool) {
+	if len(word) <= RSParityBytes || len(word) > fieldOrder || len(erasures) > RSParityBytes {
+		return 0, false
+	}
+	if slices.ContainsFunc(erasures, func(i int) bool { return i < 0 || i >= len(word) }) {
+		return 0, false
+	}
+	return rsCorrect(word, rsSyndromes(word), erasures)
+}
+
+// RSDecodeSoft is RSDecode with a reliability for each byte, higher being surer.
+// It erases ever more of the least reliable, up to maxErasures, until the word
+// decodes (Forney, "Generalized minimum distance decoding", 1966).
+//
+// Erasures weaken the check. A random word of n bytes passes with a probability
+// near ((n-e)/256)^t / t!, where e is maxErasures and t is 16 - e/2.
+func RSDecodeSoft(word []byte, reliability []float32, maxErasures int) (corrected int, ok bool) {
+	if len(word) <= RSParityBytes || len(word) > fieldOrder || len(reliability) != len(word) {
+		return 0, false
+	}
+	order := make([]int, len(word))
+	for i := range order {
+		order[i] = i
+	}
+	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(reliability[a], reliability[b]) })
+	syndromes := rsSyndromes(word)
+	// An odd number of erasures corrects nothing that one more would not.
+	for erased := 0; erased <= min(max(maxErasures, 0), RSParityBytes); erased += 2 {
+		if corrected, ok = rsCorrect(word, syndromes, order[:erased]); ok {
+			break
+		}
+	}
+	return corrected, ok
+}
+
+// rsSyndromes returns the word's values at the generator's roots.
+func rsSyndromes(word []byte) []byte {
+	var roots [RSParityBytes]byte
+	for i := range roots {
+		roots[i] = beta(rsFirstRoot + i)
+	}
+	syndromes := make([]byte, RSParityBytes)
+	for _, b := range word {
+		for i, root := range roots {
+			syndromes[i] = gfMul(syndromes[i], root) ^ b
+		}
+	}
+	return syndromes
+}
+
+// rsLocator returns the polynomial whose roots mark the erasures and errors, and
+// their number, by the Berlekamp-Massey algorithm begun from the erasures
+// (Blahut, "Algebraic Codes for Data Transmission", chapter 7).
+func rsLocator(syndromes []byte, erasures []int, wordBytes int) (locator rsPolynomial, length int) {
+	locator[0], length = 1, len(erasures)
+	for _, i := range erasures {
+		locator.addRoot(beta(wordBytes - 1 - i))
+	}
+	update := locator
+	for step := len(erasures); step < RSParityBytes; step++ {
+		copy(update[1:], update[:])
+		update[0] = 0
+		discrepancy := productTerm(locator[:], syndromes, step)
+		if discrepancy == 0 {
+			continue
+		}
+		before := locator
+		for i, u := range update {
+			locator[i] ^= gfMul(discrepancy, u)
+		}
+		if 2*length <= step+len(erasures) {
+			length = step + 1 + len(erasures) - length
+			for i, b := range before {
+				update[i] = gfMul(b, gfInverse(discrepancy))
+			}
+		}
+	}
+	return locator, length
+}
+
+// productTerm returns one coefficient of the product of two polynomials.
+func productTerm(a, b []byte, power int) byte {
+	var sum byte
+	for i := range power + 1 {
+		sum ^= gfMul(a[i], b[power-i])
+	}
+	return sum
+}
+
+// rsCorrect finds the errors by Chien's search and their values by Forney's formula.
+func rsCorrect(word, syndromes []byte, erasures []int) (corrected int, ok bool) {
+	locator, length := rsLocator(syndromes, erasures, len(word))
+	if 2*length-len(erasures) > RSParityBytes {
+		return 0, false
+	}
+	// The padding is not searched, so a root there leaves the count short.
+	powers := make([]int, 0, RSParityBytes)
+	for power := range word {
+		if gfEval(locator[:length+1], beta(-power)) == 0 {
+			powers = append(powers, power)
+		}
+	}
+	if len(powers) != length {
+		return 0, false
+	}
+	var evaluator, derivative rsPolynomial
+	for i := range length {
+		evaluator[i] = productTerm(locator[:], syndromes, i)
+		if i%2 == 0 {
+			derivative[i] = locator[i+1]
+		}
+	}
+	for _, power := range powers {
+		x := beta(-power)
+		ratio := gfMul(gfEval(evaluator[:length], x), gfInverse(gfEval(derivative[:length], x)))
+		if ratio != 0 {
+			word[len(word)-1-power] ^= gfMul(ratio, beta(power*(1-rsFirstRoot)))
+			corrected++
+		}
+	}
+	return corrected, true
+}
