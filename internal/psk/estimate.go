@@ -1,0 +1,133 @@
+package psk
+
+import (
+	"math"
+
+	"github.com/qomodem/qomodem/internal/dsp"
+)
+
+const (
+	// levelSymbols is how far on each side the signal and the noise are measured.
+	levelSymbols = 128
+	// maxSNR bounds the confidence in any symbol.
+	maxSNR = 1000
+	// retuneShare of the symbol rate is a mistuning worth filtering again for.
+	retuneShare = 0.04
+)
+
+// estimate is one signal, demodulated over one window.
+type estimate struct {
+	locked             bool
+	centreHz, latestHz float64
+	// strength is the signal's mean power in the input's own units.
+	strength float64
+	// By symbol: its time in the window, its value as a Deframer takes it, and the
+	// powers of the signal and the noise about it.
+	times         []float64
+	soft          []complex64
+	signal, noise []float32
+}
+
+// demodulator makes estimates of the present window.
+type demodulator struct {
+	*window
+	clock   clock
+	carrier carrier
+	levels  smoother
+	moments []complex64
+}
+
+// measure returns the signal near a frequency, or nil. knownStep is as for a clock.
+func (d *demodulator) measure(centreHz, knownStep float64) *estimate {
+	var found *estimate
+	for range 3 {
+		d.tune(centreHz)
+		times, ok := d.clock.recover(make([]float64, 0, windowSymbols+windowSymbols/16), d.window, knownStep)
+		if !ok {
+			break
+		}
+		e := d.demodulate(centreHz, times)
+		if !e.locked {
+			break
+		}
+		found = e
+		if math.Abs(e.centreHz-centreHz) < retuneShare*d.SymbolRateHz {
+			break
+		}
+		centreHz = e.centreHz
+	}
+	return found
+}
+
+// acquire is measure for a rough frequency. Carriers a half or a quarter of the
+// symbol rate apart look alike, but only the true one has all the power.
+func (d *demodulator) acquire(centreHz float64) *estimate {
+	first := d.measure(centreHz, 0)
+	if first == nil {
+		return nil
+	}
+	best := first
+	for _, side := range []float64{-1, 1} {
+		if e := d.measure(first.centreHz+side*d.SymbolRateHz/d.order(), 0); e != nil && e.strength > best.strength {
+			best = e
+		}
+	}
+	return best
+}
+
+// coast demodulates a signal that may have faded, with symbols at a steady step
+// after a known time.
+func (d *demodulator) coast(centreHz, knownTime, step float64) *estimate {
+	var times []float64
+	for time := knownTime - step*math.Floor(knownTime/step); time < windowSymbols; time += step {
+		times = append(times, time)
+	}
+	d.tune(centreHz)
+	return d.demodulate(centreHz, times)
+}
+
+func (d *demodulator) demodulate(centreHz float64, times []float64) *estimate {
+	e := &estimate{times: times, soft: make([]complex64, len(times))}
+	for n, time := range times {
+		e.soft[n] = d.at(time)
+	}
+	power := dsp.Normalise(e.soft)
+	fit := d.carrier.recover(e.soft, d.Waveform)
+	rateHz := d.SymbolRateHz * float64(len(times)-1) / (times[len(times)-1] - times[0])
+	e.locked, e.centreHz, e.latestHz = fit.locked, centreHz+fit.mean*rateHz, centreHz+fit.latest*rateHz
+	d.weigh(e)
+	for _, signal := range e.signal {
+		e.strength += float64(signal) * power / float64(len(times))
+	}
+	return e
+}
+
+// weigh measures the signal and the noise, and scales the symbols by them. BPSK has
+// only noise in quadrature; QPSK needs the fourth moment (Pauluzzi and Beaulieu, "A
+// comparison of SNR estimation techniques for the AWGN channel", 2000).
+func (d *demodulator) weigh(e *estimate) {
+	// Each complex value holds two moments, which are smoothed together.
+	d.moments = dsp.Resize(d.moments, 2*len(e.soft))
+	moments, cover := d.moments[:len(e.soft)], d.moments[len(e.soft):]
+	for n, s := range e.soft {
+		moments[n], cover[n] = complex(dsp.Power(s), 2*imag(s)*imag(s)), 1
+		if d.Quadrature {
+			moments[n] = complex(dsp.Power(s), dsp.Power(s)*dsp.Power(s))
+		}
+	}
+	d.levels.smooth(moments, levelSymbols)
+	d.levels.smooth(cover, levelSymbols)
+	e.signal, e.noise = make([]float32, len(e.soft)), make([]float32, len(e.soft))
+	for n, m := range moments {
+		power, other := float64(real(m)/real(cover[n])), float64(imag(m)/real(cover[n]))
+		signal, perAxis := power-other, 1.0
+		if d.Quadrature {
+			signal, perAxis = math.Sqrt(max(2*power*power-other, 0)), 0.5
+		}
+		// In a fade the signal is unknown, not absent, so the signs still count.
+		signal = max(signal, 0.01*power, 0)
+		noise := max(power-signal, signal/maxSNR, 1e-9)
+		e.signal[n], e.noise[n] = float32(signal), float32(noise)
+		e.soft[n] = dsp.Scale(e.soft[n], float32(4*math.Sqrt(perAxis*signal)/noise))
+	}
+}
