@@ -1,0 +1,166 @@
+package ax25
+
+import (
+	"bytes"
+	"slices"
+
+	"github.com/qomodem/qomodem/internal/hdlc"
+	"github.com/qomodem/qomodem/internal/psk"
+)
+
+// lineCode lists the lags of the symbols whose sum, inverted, is a bit. It is
+// NRZI decoding and descrambling multiplied out, so one wrong symbol spoils the
+// bit at each lag after it.
+type lineCode []int
+
+var (
+	plain      = lineCode{0, 1}                 // 1+x
+	g3ruh      = lineCode{0, 1, 12, 13, 17, 18} // (1+x)(1+x¹²+x¹⁷)
+	doubleNRZI = lineCode{0, 2, 12, 14, 17, 19} // (1+x)²(1+x¹²+x¹⁷)
+)
+
+// memory is how many earlier symbols a bit depends on.
+func (c lineCode) memory() int { return c[len(c)-1] }
+
+const (
+	// minFrameBytes is two addresses and a control byte.
+	minFrameBytes = 2*hdlc.AddressBytes + 1
+	maxFrameBytes = 4096
+	// minSpan and maxSpan are in symbols, from a frame's first to the end of its flag.
+	minSpan = 8*(minFrameBytes+hdlc.FCSBytes) + hdlc.FlagBits
+	maxSpan = 8*(maxFrameBytes+hdlc.FCSBytes)*6/5 + hdlc.FlagBits
+	// margin is how many symbols are kept before any frame.
+	margin = 64
+	// maxFalseFlags is how many flags within one frame may be put down to errors.
+	maxFalseFlags = 2
+)
+
+// deframer reads the symbols by several line codes at once. Only the right one
+// gives frames.
+type deframer []*reader
+
+func newDeframer(codes ...lineCode) deframer {
+	var d deframer
+	for _, code := range codes {
+		d = append(d, &reader{code: code, soft: make([]float32, margin), bits: make([]byte, margin), origin: -margin, done: margin})
+	}
+	return d
+}
+
+// Push implements psk.Deframer.
+func (d deframer) Push(symbols []complex64) []psk.Found {
+	var found []psk.Found
+	for _, symbol := range symbols {
+		for _, r := range d {
+			found = r.push(found, real(symbol))
+		}
+	}
+	return found
+}
+
+// Flush implements psk.Deframer. The last frame may lack only a sound closing flag.
+func (d deframer) Flush() []psk.Found {
+	var found []psk.Found
+	for _, r := range d {
+		found = r.close(found)
+	}
+	return found
+}
+
+// reader finds the frames of one line code. Its positions are indices of soft and bits.
+type reader struct {
+	code lineCode
+	// soft holds the latest symbols, and bits what each decodes to. The first of
+	// them is symbol number origin.
+	soft   []float32
+	bits   []byte
+	origin int64
+	// signs and recent are shift registers of the symbols and the bits.
+	signs  uint32
+	recent byte
+	// flags are the ends of the latest flags, newest first, and done is the end of
+	// the latest frame.
+	flags [maxFalseFlags + 1]int
+	done  int
+
+	patterns patterns
+	data     []byte
+}
+
+func (r *reader) push(found []psk.Found, llr float32) []psk.Found {
+	if len(r.soft) == 2*maxSpan+margin {
+		r.forget(maxSpan)
+	}
+	r.signs <<= 1
+	if llr > 0 {
+		r.signs |= 1
+	}
+	bit := byte(1)
+	for _, lag := range r.code {
+		bit ^= byte(r.signs>>lag) & 1
+	}
+	r.soft, r.bits = append(r.soft, llr), append(r.bits, bit)
+	if r.recent = r.recent<<1 | bit; r.recent == hdlc.Flag {
+		found = r.close(found)
+		copy(r.flags[1:], r.flags[:])
+		r.flags[0] = len(r.bits)
+	}
+	return found
+}
+
+// forget drops the oldest n symbols.
+func (r *reader) forget(n int) {
+	r.soft, r.bits = slices.Delete(r.soft, 0, n), slices.Delete(r.bits, 0, n)
+	r.origin += int64(n)
+	r.done = max(r.done-n, margin)
+	for i := range r.flags {
+		r.flags[i] = max(r.flags[i]-n, 0)
+	}
+}
+
+// close appends the frames that end with the latest symbols.
+func (r *reader) close(found []psk.Found) []psk.Found {
+	end := len(r.bits)
+	if end-r.flags[0] <= hdlc.FlagBits {
+		return found
+	}
+	next, ok := r.clean()
+	if !ok {
+		next, ok = r.repair()
+	}
+	for ok {
+		frame, _ := hdlc.Describe(bytes.Clone(next.data))
+		frame.Repaired = next.repaired
+		found = append(found, psk.Found{Frame: frame, First: r.origin + int64(next.start), Symbols: next.end - next.start})
+		r.done = next.end
+		// The flag that the repair restored may also open another frame.
+		next, ok = r.search(span{start: r.done})
+	}
+	return found
+}
+
+// candidate is a frame, and where it lies up to the end of its closing flag.
+type candidate struct {
+	data       []byte
+	start, end int
+	repaired   bool
+}
+
+// holdsFrame reports whether a frame could run from start to the latest symbol.
+func (r *reader) holdsFrame(start int) bool {
+	length := len(r.bits) - start
+	return start >= r.done && length >= minSpan && length <= maxSpan
+}
+
+// clean returns the frame since the last flag, if it is right as it stands.
+func (r *reader) clean() (candidate, bool) {
+	start := r.flags[0]
+	if !r.holdsFrame(start) {
+		return candidate{}, false
+	}
+	data, used, closed := hdlc.Unstuff(r.data[:0], r.bits[start:])
+	r.data = data
+	frame, ok := hdlc.Check(data)
+	ok = ok && closed && len(frame) >= minFrameBytes && doubt(r.soft[start:]) <= maxDoubt
+	return candidate{data: frame, start: start, end: start + used}, ok
+}
