@@ -1,0 +1,164 @@
+package ao40
+
+import (
+	"math"
+
+	"github.com/qomodem/qomodem/internal/fec"
+	"github.com/qomodem/qomodem/legacy/internal/sliding"
+)
+
+const (
+	// The interleaver sends rows in turn. Each begins with a sync bit.
+	rows, columns = 65, 80
+	fecSymbols    = rows * columns
+	fecDataBytes  = 256
+	rsWords       = 2
+	fecCodedBytes = fecDataBytes + rsWords*fec.RSParityBytes
+
+	// syncDeviations is the sync threshold. The weakest blocks that decode reach
+	// about 5, and noise passes once in 20000 symbols.
+	syncDeviations = 3.7
+	// maxErasures lets a wrong word through about once in 4 million tries.
+	maxErasures = 16
+	// Decoding ends after maxPasses, or when a pass adds less than minProgress
+	// to the mean square of the extrinsic soft bits.
+	maxPasses, minProgress = 20, 0.002
+	// steadiness is the correlation of the demodulator's phase from one symbol to
+	// the next. It lets the phase slip once in 1000 symbols.
+	steadiness = 0.998
+)
+
+var (
+	syncBits  = fec.Sequence(rows, []byte{1, 1, 1, 1, 1, 1, 1}, 4, 7)
+	scrambler = fec.Pack(fec.Randomiser(8 * fecCodedBytes))
+)
+
+// fecDecoder decodes FEC blocks. It treats the differential code as the inner one
+// of a serial turbo code (Peleg and Shamai, 1997; Hoeher and Lodge, 1999), and a
+// Reed-Solomon word that decodes is known in all later passes.
+//
+// Its soft bits are P(0) - P(1).
+type fecDecoder struct {
+	// zeroTurn is the product of two symbols that send a 0.
+	zeroTurn float64
+	passes   sliding.Budget
+	trellis  trellis
+	// prior is what the code says of each bit of the block.
+	prior [fecSymbols]float64
+	// forward is each symbol's expected value, given those up to it.
+	forward [1 + fecSymbols]float64
+	// turns is what the symbols, and the other bits' priors, say of each bit.
+	turns [fecSymbols]float64
+}
+
+// newFECDecoder takes the value of the bits that reverse the phase.
+func newFECDecoder(reversing byte) *fecDecoder {
+	return &fecDecoder{zeroTurn: -sign(reversing), passes: sliding.Budget{Symbols: 150, Saved: 3 * maxPasses}}
+}
+
+// sign returns a bit as a soft bit.
+func sign(bit byte) float64 { return 1 - 2*float64(bit) }
+
+// place returns where in the block a code bit is sent.
+func place(codeBit int) int { return columns*(codeBit%rows) + 1 + codeBit/rows }
+
+// synchronised reports whether soft, a reference symbol and a block, has the sync bits.
+func (d *fecDecoder) synchronised(soft []float32) bool {
+	var sum, energy float64
+	for row, bit := range syncBits {
+		turn := float64(soft[row*columns] * soft[row*columns+1])
+		sum += turn * sign(bit)
+		energy += turn * turn
+	}
+	return sum*d.zeroTurn > syncDeviations*math.Sqrt(energy)
+}
+
+// decode returns the data of the block that ends at the symbol now.
+func (d *fecDecoder) decode(soft []float32, now int64) (data []byte, ok bool) {
+	clear(d.prior[:])
+	clear(d.trellis.known[:])
+	for row, bit := range syncBits {
+		d.prior[row*columns] = sign(bit)
+	}
+	var words [rsWords][]byte
+	var before float64
+	for pass := 0; pass < maxPasses && d.passes.Spend(now); pass++ {
+		confidence, gained := d.pass(soft), false
+		for w := range words {
+			if words[w] == nil {
+				words[w] = d.settle(w)
+				gained = gained || words[w] != nil
+			}
+		}
+		if words[0] != nil && words[1] != nil {
+			for i := range fecDataBytes {
+				data = append(data, words[i%rsWords][i/rsWords])
+			}
+			return data, true
+		}
+		if !gained && confidence < before+minProgress {
+			break
+		}
+		before = confidence
+	}
+	return nil, false
+}
+
+// pass runs the inner and the outer decoder once, and returns the mean square of
+// what they pass on.
+func (d *fecDecoder) pass(soft []float32) (confidence float64) {
+	d.undoDifferential(soft)
+	for i := range d.trellis.code {
+		d.trellis.code[i] = d.turns[place(i)]
+	}
+	d.trellis.decode()
+	for i, extrinsic := range d.trellis.extrinsic {
+		d.prior[place(i)] = extrinsic
+		confidence += extrinsic * extrinsic
+	}
+	return confidence / codeBits
+}
+
+// undoDifferential sets turns, by the forward-backward algorithm on the two phases.
+func (d *fecDecoder) undoDifferential(soft []float32) {
+	link := steadiness * d.zeroTurn
+	d.forward[0] = float64(soft[0])
+	for i, prior := range d.prior {
+		d.forward[i+1] = combine(float64(soft[i+1]), d.forward[i]*prior*link)
+	}
+	backward := float64(soft[fecSymbols])
+	for i := fecSymbols - 1; i >= 0; i-- {
+		d.turns[i] = d.forward[i] * backward * link
+		backward = combine(float64(soft[i]), backward*d.prior[i]*link)
+	}
+}
+
+// combine joins two independent opinions of one soft bit.
+func combine(a, b float64) float64 { return (a + b) / (1 + a*b) }
+
+// settle returns one of the Reed-Solomon words if it decodes, and makes its bits
+// known to the trellis.
+func (d *fecDecoder) settle(w int) []byte {
+	word := make([]byte, fecCodedBytes/rsWords)
+	reliability := make([]float32, len(word))
+	for i := range word {
+		at := i*rsWords + w
+		word[i], reliability[i] = scrambler[at], 1
+		for bit, soft := range d.trellis.data[8*at:][:8] {
+			if soft < 0 {
+				word[i] ^= 0x80 >> bit
+			}
+			reliability[i] = min(reliability[i], float32(math.Abs(soft)))
+		}
+	}
+	if _, ok := fec.RSDecodeSoft(word, reliability, maxErasures); !ok {
+		return nil
+	}
+	for i, b := range word {
+		at := i*rsWords + w
+		for bit := range 8 {
+			d.trellis.known[8*at+bit] = sign((b ^ scrambler[at]) >> (7 - bit) & 1)
+		}
+	}
+	return word
+}
