@@ -44,6 +44,10 @@ linters:
 formatters:
   enable:
     - gofumpt
+    - gci
+  settings:
+    gci:
+      sections: [standard, default, localmodule]
 
 issues:
   max-issues-per-linter: 0

@@ -69,6 +69,8 @@ func printJSON(w io.Writer, e event.Event) error {
 			CN0dB: rounded(e.CN0dB, 2), MERdB: rounded(e.MERdB, 2), ClockPPM: rounded(e.ClockPPM, 1),
 			Mirrored: e.Mirrored, Sequence: e.Sequence, Last: e.Last, Hex: hex.EncodeToString(e.Payload),
 		})
+	case event.Satellite:
+		return writeJSON(w, newSatelliteRecord(e))
 	case event.Text:
 		return writeJSON(w, textRecord{Event: "text", From: e.From, Text: e.Text, Echo: e.Echo})
 	case event.File:
@@ -81,7 +83,7 @@ func printJSON(w io.Writer, e event.Event) error {
 	return nil
 }
 
-// describe returns an event as a line that is safe for a terminal, or "" if it has none.
+// describe returns an event as text that is safe for a terminal, or "" if it has none.
 func describe(e event.Event) string {
 	switch e := e.(type) {
 	case event.Frame:
@@ -90,6 +92,8 @@ func describe(e event.Event) string {
 		}
 		return fmt.Sprintf("%8.3f s  %s  #%-4d %7.1f Hz  %.1f dB-Hz  %d bytes  %.*x...%s%s", e.StartSeconds, e.Mode.Name(), e.Sequence,
 			round(e.FreqHz, 1), e.CN0dB, len(e.Payload), previewBytes, e.Payload, when(e.Mirrored, "  mirrored"), when(e.Last, "  last"))
+	case event.Satellite:
+		return describeSatellite(e)
 	case event.Text:
 		return safetext.Line(fmt.Sprintf("<%s>%s %s", sender(e.From), when(e.Echo, " (echo)"), e.Text))
 	case event.File:

@@ -18,7 +18,7 @@ import (
 type flagNames map[string]string
 
 var (
-	receiveFlags  = flagNames{"frequency": "frequency", "lnb-offset": "receive.lnb_offset", "beacon-lock": "receive.beacon_lock"}
+	receiveFlags  = flagNames{"frequency": "frequency", "lnb-offset": "receive.lnb_offset", "beacon-lock": "receive.beacon_lock", "doppler": "receive.doppler"}
 	savingFlags   = flagNames{"save-dir": "files.save_dir", "disk-cap": "files.disk_cap_mb", "kiss": "kiss"}
 	transmitFlags = flagNames{
 		"call": "call", "mode": "mode", "frequency": "frequency", "upconverter-offset": "transmit.upconverter_offset",

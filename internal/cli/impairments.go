@@ -2,6 +2,7 @@ package cli
 
 import (
 	"cmp"
+	"fmt"
 	"strconv"
 	"strings"
 
@@ -11,6 +12,7 @@ import (
 	"github.com/qomodem/qomodem/apsk"
 	"github.com/qomodem/qomodem/internal/channel"
 	"github.com/qomodem/qomodem/internal/sim"
+	"github.com/qomodem/qomodem/legacy/format"
 )
 
 // chainFlags are the flags of sim that describe the channel of the whole chain.
@@ -18,14 +20,17 @@ type chainFlags struct {
 	set                       *pflag.FlagSet
 	chain                     sim.Chain
 	qo100                     bool
+	variant                   string
 	carriers, drops, silences []string
 }
 
 func (f *chainFlags) register(cmd *cobra.Command) {
 	set, c := pflag.NewFlagSet("chain", pflag.ContinueOnError), &f.chain.Channel
 	set.SortFlags = false
-	set.IntVar(&f.chain.BatchFrames, "batch", sim.DefaultBatchFrames, "`N` frames make one transmission")
-	set.Float64Var(&c.SampleRateHz, "rate", sim.DefaultRateHz, "sample rate in `HZ`")
+	set.IntVar(&f.chain.BatchFrames, "batch", 0, fmt.Sprintf("`N` frames make one transmission (default: %d, or a satellite's own)", sim.DefaultBatchFrames))
+	set.Float64Var(&c.SampleRateHz, "rate", 0, fmt.Sprintf("sample rate in `HZ` (default: %d, or a satellite's own)", sim.DefaultRateHz))
+	set.StringVar(&f.variant, "variant", "", "`NAME` of the form of a satellite's signal, where it has several")
+	set.Float64Var(&c.OffsetHz, "offset", 0, "move a satellite's signal by `HZ` from its usual centre")
 	set.BoolVar(&c.Real, "audio", false, "simulate real audio instead of I/Q")
 	set.BoolVar(&f.qo100, "qo100", false, "add the wander and phase noise of the QO-100 transponder")
 	set.Float64Var(&c.DriftHzPerS, "drift", 0, "frequency drift in `HZ` a second")
@@ -52,10 +57,9 @@ func (f *chainFlags) given() (name string) {
 	return name
 }
 
-func (f *chainFlags) experiment(mode *apsk.Mode) (sim.Experiment, error) {
-	chain := f.chain
-	chain.Mode = mode
-	c := &chain.Channel
+// channel returns the impairments that the flags describe.
+func (f *chainFlags) channel() (channel.Config, error) {
+	c := f.chain.Channel
 	if f.qo100 {
 		preset := channel.QO100(c.SampleRateHz, 0, 0, 0)
 		c.WanderHz = cmp.Or(c.WanderHz, preset.WanderHz)
@@ -73,10 +77,29 @@ func (f *chainFlags) experiment(mode *apsk.Mode) (sim.Experiment, error) {
 			c.Gaps = append(c.Gaps, channel.Gap{StartSeconds: start, Seconds: length, Zeroed: true})
 		}),
 	)
+	return c, err
+}
+
+func (f *chainFlags) experiment(mode *apsk.Mode) (sim.Experiment, error) {
+	if f.set.Changed("variant") || f.set.Changed("offset") {
+		return sim.Experiment{}, usagef("--variant and --offset go only with another satellite's mode")
+	}
+	impairments, err := f.channel()
 	if err != nil {
 		return sim.Experiment{}, err
 	}
-	experiment, err := sim.ChainExperiment(chain)
+	return asUsage(sim.ChainExperiment(sim.Chain{Mode: mode, BatchFrames: f.chain.BatchFrames, Channel: impairments}))
+}
+
+func (f *chainFlags) satelliteExperiment(mode *format.Mode) (sim.Experiment, error) {
+	impairments, err := f.channel()
+	if err != nil {
+		return sim.Experiment{}, err
+	}
+	return asUsage(sim.SatelliteExperiment(sim.Satellite{Mode: mode, Variant: f.variant, BatchFrames: f.chain.BatchFrames, Channel: impairments}))
+}
+
+func asUsage(experiment sim.Experiment, err error) (sim.Experiment, error) {
 	if err != nil {
 		return experiment, usageError{err}
 	}

@@ -7,16 +7,18 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/qomodem/qomodem/apsk"
+	"github.com/qomodem/qomodem/legacy"
 )
 
 type modeRecord struct {
 	Name         string   `json:"name"`
 	TX           bool     `json:"tx"`
-	BitRate      *float64 `json:"bit_rate"`
+	BitRate      *float64 `json:"bit_rate,omitempty"`
 	BandwidthHz  *float64 `json:"bandwidth_hz"`
-	PayloadBytes int      `json:"payload_bytes"`
+	PayloadBytes int      `json:"payload_bytes,omitempty"`
 	ThresholdDB  *float64 `json:"threshold_cn0_db"`
 	Description  string   `json:"description"`
+	Unverified   string   `json:"unverified,omitempty"`
 }
 
 func (a *app) modesCommand() *cobra.Command {
@@ -46,6 +48,14 @@ func (a *app) printModeRecords() error {
 			return err
 		}
 	}
+	for _, m := range legacy.Modes() {
+		err := writeJSON(a.stdout, modeRecord{
+			Name: m.Name, BandwidthHz: rounded(m.BandwidthHz, 1), ThresholdDB: rounded(m.ThresholdCN0dB, 2), Description: m.Description, Unverified: m.Unverified,
+		})
+		if err != nil {
+			return err
+		}
+	}
 	return nil
 }
 
@@ -55,6 +65,9 @@ func (a *app) printModeTable() error {
 	for _, m := range apsk.Modes() {
 		fmt.Fprintf(table, "%s\ttx, rx\t%.0f bit/s\t%.1f Hz\t%.1f dB-Hz\t%s\n",
 			m.Name(), m.BitRate(), m.BandwidthHz(), m.ThresholdCN0dB(), m.Description())
+	}
+	for _, m := range legacy.Modes() {
+		fmt.Fprintf(table, "%s\trx\t\t%.0f Hz\t%.1f dB-Hz\t%s\n", m.Name, m.BandwidthHz, m.ThresholdCN0dB, m.Description)
 	}
 	return table.Flush()
 }

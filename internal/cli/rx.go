@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"time"
 
 	"github.com/spf13/cobra"
 
@@ -19,9 +20,10 @@ import (
 )
 
 type rxFlags struct {
-	listen listenFlags
-	raw    string
-	asJSON bool
+	listen              listenFlags
+	raw                 string
+	kissFile, startTime string
+	asJSON              bool
 }
 
 func (a *app) rxCommand() *cobra.Command {
@@ -30,12 +32,14 @@ func (a *app) rxCommand() *cobra.Command {
 		Use:     "rx [flags] SOURCE",
 		Short:   "Receive frames, chat and files",
 		Long:    "Find the signal in SOURCE, print each frame that passes its checks, and save files.\n" + sourceHelp,
-		Example: "  qomodem rx --save-dir pictures audio:\n  qomodem rx --json --rate 48000 heard.cf32",
+		Example: "  qomodem rx --save-dir pictures audio:\n  qomodem rx --json --rate 48000 heard.cf32\n  qomodem rx --mode bpsk9600-ax25 --kiss-out pass.kss pass.wav",
 		Args:    oneArg("SOURCE"),
 		RunE:    job(func(cmd *cobra.Command, args []string) error { return a.rx(cmd.Context(), args[0], &flags) }),
 	}
 	flags.listen.register(cmd, savingFlags)
 	cmd.Flags().StringVar(&flags.raw, "raw", "", "write the payloads of raw frames to file `F`, or to standard output for -")
+	cmd.Flags().StringVar(&flags.kissFile, "kiss-out", "", "add packets and other satellites' frames, with their times, to KISS file `F`")
+	cmd.Flags().StringVar(&flags.startTime, "start-time", "", "the `TIME` at which the input begins, as in 2026-01-31T12:00:00Z (default: now)")
 	registerJSON(cmd, &flags.asJSON)
 	return cmd
 }
@@ -44,8 +48,14 @@ func (a *app) rx(ctx context.Context, source string, flags *rxFlags) (err error)
 	if flags.raw == stdio && flags.asJSON {
 		return usagef("--raw - and --json cannot share standard output")
 	}
-	if err := a.refuseOverwrite(source, flags.raw); err != nil {
+	if err := cmp.Or(a.refuseOverwrite(source, flags.raw), a.refuseOverwrite(source, flags.kissFile)); err != nil {
 		return err
+	}
+	start := time.Now()
+	if flags.startTime != "" {
+		if start, err = time.Parse(time.RFC3339, flags.startTime); err != nil {
+			return usagef("--start-time: %q is not a time like 2026-01-31T12:00:00Z", flags.startTime)
+		}
 	}
 	s, err := flags.listen.settings(source)
 	if err != nil {
@@ -62,7 +72,7 @@ func (a *app) rx(ctx context.Context, source string, flags *rxFlags) (err error)
 	}
 	defer func() { err = cmp.Or(err, l.Close()) }()
 
-	out := &rxOutput{lines: a.stdout, payloads: io.Discard, asJSON: flags.asJSON}
+	out := &rxOutput{lines: a.stdout, payloads: io.Discard, kissFile: io.Discard, asJSON: flags.asJSON, start: start}
 	defer func() { err = cmp.Or(err, out.close()) }()
 	if err := a.openOutputs(out, s, flags); err != nil {
 		return err
@@ -74,10 +84,11 @@ func (a *app) rx(ctx context.Context, source string, flags *rxFlags) (err error)
 
 // rxOutput is everywhere that rx delivers to.
 type rxOutput struct {
-	lines, payloads io.Writer
-	asJSON          bool
-	kiss            *kiss.Server // nil if there is none
-	closers         []io.Closer
+	lines, payloads, kissFile io.Writer
+	start, now                time.Time // of the input, and of its latest frame
+	asJSON                    bool
+	kiss                      *kiss.Server // nil if there is none
+	closers                   []io.Closer
 }
 
 func (a *app) openOutputs(out *rxOutput, s settings.Settings, flags *rxFlags) (err error) {
@@ -87,6 +98,13 @@ func (a *app) openOutputs(out *rxOutput, s settings.Settings, flags *rxFlags) (e
 		}
 		out.closers = append(out.closers, out.kiss)
 		a.logf("KISS is on %s.", out.kiss.Addr())
+	}
+	if flags.kissFile != "" {
+		f, err := os.OpenFile(flags.kissFile, os.O_WRONLY|os.O_CREATE|os.O_APPEND, 0o666)
+		if err != nil {
+			return err
+		}
+		out.kissFile, out.closers = f, append(out.closers, f)
 	}
 	if flags.raw == stdio {
 		out.lines, out.payloads = a.stderr, a.stdout
@@ -107,18 +125,39 @@ func (o *rxOutput) close() (err error) {
 	return err
 }
 
-func (o *rxOutput) write(e event.Event) error {
+// deliver passes on what an event holds for other programs.
+func (o *rxOutput) deliver(e event.Event) (err error) {
+	var packet []byte
 	switch e := e.(type) {
 	case event.Frame:
+		o.setTime(e.StartSeconds)
 		if e.Decoded && e.Kind == apsk.KindRaw {
-			if _, err := o.payloads.Write(e.Payload); err != nil {
-				return err
-			}
+			_, err = o.payloads.Write(e.Payload)
 		}
+	case event.Satellite:
+		o.setTime(e.StartSeconds)
+		packet = e.Data
+		_, err = o.payloads.Write(e.Data)
 	case event.Packet:
-		if o.kiss != nil {
-			o.kiss.Broadcast(e.Data)
-		}
+		packet = e.Data
+	}
+	if packet == nil || err != nil {
+		return err
+	}
+	if o.kiss != nil {
+		o.kiss.Broadcast(packet)
+	}
+	_, err = o.kissFile.Write(kiss.AppendTimestamped(nil, o.now, packet))
+	return err
+}
+
+func (o *rxOutput) setTime(seconds float64) {
+	o.now = o.start.Add(time.Duration(seconds * float64(time.Second)))
+}
+
+func (o *rxOutput) write(e event.Event) error {
+	if err := o.deliver(e); err != nil {
+		return err
 	}
 	if o.asJSON {
 		return printJSON(o.lines, e)

@@ -16,6 +16,7 @@ import (
 	"github.com/qomodem/qomodem/apsk"
 	"github.com/qomodem/qomodem/internal/sim"
 	"github.com/qomodem/qomodem/ldpc"
+	"github.com/qomodem/qomodem/legacy"
 )
 
 // errorsAtTarget sets the default for --frames: enough to expect this many
@@ -123,6 +124,12 @@ func (f *simFlags) sweepOptions() (options sim.Options, err error) {
 }
 
 func (f *simFlags) experiment() (sim.Experiment, error) {
+	if satellite, ok := legacy.ModeByName(f.mode); ok {
+		if f.perfectSync || f.singlePass || f.alist != "" {
+			return sim.Experiment{}, usagef("--perfect-sync and its flags go only with qomodem's own modes")
+		}
+		return f.chain.satelliteExperiment(satellite)
+	}
 	mode, err := findMode(f.mode)
 	switch {
 	case err != nil:

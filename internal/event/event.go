@@ -6,6 +6,7 @@ import (
 
 	"github.com/qomodem/qomodem/apsk"
 	"github.com/qomodem/qomodem/internal/link"
+	"github.com/qomodem/qomodem/legacy/format"
 )
 
 // Event is one of the types of this package.
@@ -13,6 +14,12 @@ type Event interface{ event() }
 
 // Frame is a frame of one of qomodem's own modes, decoded or not.
 type Frame struct{ apsk.Reception }
+
+// Satellite is a frame of another satellite.
+type Satellite struct {
+	Mode *format.Mode
+	format.Frame
+}
 
 // Text is a chat message. Its text is untrusted.
 type Text struct {
@@ -60,10 +67,11 @@ func Problemf(format string, args ...any) Notice {
 	return Notice{Text: fmt.Sprintf(format, args...), Problem: true}
 }
 
-func (Frame) event()  {}
-func (Text) event()   {}
-func (File) event()   {}
-func (Packet) event() {}
-func (OnAir) event()  {}
-func (End) event()    {}
-func (Notice) event() {}
+func (Frame) event()     {}
+func (Satellite) event() {}
+func (Text) event()      {}
+func (File) event()      {}
+func (Packet) event()    {}
+func (OnAir) event()     {}
+func (End) event()       {}
+func (Notice) event()    {}

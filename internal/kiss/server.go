@@ -2,13 +2,14 @@ package kiss
 
 import (
 	"bytes"
-	"context"
 	"errors"
 	"fmt"
 	"net"
 	"regexp"
 	"sync"
 	"time"
+
+	"github.com/qomodem/qomodem/internal/localport"
 )
 
 // MaxClients is how many connections a Server keeps; it closes any more at once.
@@ -38,17 +39,7 @@ type Server struct {
 // onPacket, unless nil, is given each data frame to keep. It is called from one
 // goroutine for each client, and may block to hold that client back.
 func Listen(address string, onPacket func([]byte)) (*Server, error) {
-	host, port, err := net.SplitHostPort(address)
-	if err != nil {
-		host, port = "", address
-	}
-	if port == "" {
-		return nil, fmt.Errorf("the KISS address %q has no port", address)
-	}
-	if host == "" {
-		host = "127.0.0.1"
-	}
-	listener, err := new(net.ListenConfig).Listen(context.Background(), "tcp", net.JoinHostPort(host, port))
+	listener, err := localport.Listen(address)
 	if err != nil {
 		return nil, fmt.Errorf("cannot serve KISS on %q (PORT or HOST:PORT): %w", address, err)
 	}

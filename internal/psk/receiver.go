@@ -81,7 +81,8 @@ func (r *receiver) step() {
 	for i, e := range r.findSignals() {
 		var t *track
 		if near := slices.IndexFunc(waiting, func(t *track) bool { return r.within(t.centreHz, e.centreHz, sameSignal) }); near >= 0 {
-			t, waiting = waiting[near], slices.Delete(waiting, near, near+1)
+			t = waiting[near]
+			waiting = slices.Delete(waiting, near, near+1)
 		} else {
 			t = &track{deframer: r.newDeframer()}
 			r.tracks = append(r.tracks, t)

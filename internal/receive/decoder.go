@@ -7,6 +7,8 @@ import (
 	"github.com/qomodem/qomodem/internal/event"
 	"github.com/qomodem/qomodem/internal/link"
 	"github.com/qomodem/qomodem/internal/radio"
+	"github.com/qomodem/qomodem/legacy"
+	"github.com/qomodem/qomodem/legacy/format"
 )
 
 // searchHz is how far from a given centre the receiver looks.
@@ -20,21 +22,35 @@ type decoder interface {
 
 // restartDecoder replaces the decoder with one for the present settings.
 func (s *Session) restartDecoder() error {
-	format, centreHz := s.current.Format, s.config.Receive.CentreHz
+	input, centreHz := s.current.Format, s.config.Receive.CentreHz
+	mode, isSatellite := legacy.ModeByName(s.config.Receive.Mode)
 	if s.tuner != nil {
-		format, centreHz = radio.Format{RateHz: s.tuner.outputHz}, new(0.0)
+		input, centreHz = radio.Format{RateHz: s.tuner.outputHz}, new(0.0)
+		if isSatellite && !s.tuner.locking {
+			centreHz = nil // Doppler shift may have put it anywhere.
+		}
 	}
-	if lowHz, highHz := format.Band(); centreHz != nil && !(*centreHz >= lowHz && *centreHz <= highHz) {
-		return fmt.Errorf("%w: a centre (--freq) of %.10g Hz is outside the input, which spans %.10g to %.10g Hz", ErrSettings, *centreHz, lowHz, highHz)
+	config := format.Config{SampleRateHz: input.RateHz, Real: input.Real}
+	if centreHz != nil {
+		config.CentreHz, config.SearchHz = *centreHz, searchHz
+		if lowHz, highHz := input.Band(); !(*centreHz >= lowHz && *centreHz <= highHz) {
+			return fmt.Errorf("%w: a centre (--freq) of %.10g Hz is outside the input, which spans %.10g to %.10g Hz", ErrSettings, *centreHz, lowHz, highHz)
+		}
 	}
-	next, err := s.newModem(format, centreHz)
+	var next decoder
+	var err error
+	if isSatellite {
+		next, err = s.newSatellite(mode, config)
+	} else {
+		next, err = s.newModem(config)
+	}
 	if err != nil {
 		return fmt.Errorf("%s: %w", s.config.Receive.Name, err)
 	}
 	if s.decoder != nil {
 		s.decoder.flush()
 	}
-	s.decoder = next
+	s.decoder, s.current.View, s.current.Signal = next, format.State{}, Signal{}
 	return nil
 }
 
@@ -45,11 +61,8 @@ type modem struct {
 	startSeconds float64 // of the receiver's input, within the session's
 }
 
-func (s *Session) newModem(format radio.Format, centreHz *float64) (*modem, error) {
-	config := apsk.ReceiverConfig{SampleRateHz: format.RateHz, Real: format.Real}
-	if centreHz != nil {
-		config.CentreHz, config.SearchHz = *centreHz, searchHz
-	}
+func (s *Session) newModem(input format.Config) (*modem, error) {
+	config := apsk.ReceiverConfig{SampleRateHz: input.SampleRateHz, Real: input.Real, CentreHz: input.CentreHz, SearchHz: input.SearchHz}
 	if name := s.config.Receive.Mode; name != "" {
 		mode, err := apsk.ModeByName(name)
 		if err != nil {

@@ -59,7 +59,8 @@ type Session struct {
 
 	mu       sync.Mutex
 	config   Config
-	tuner    *tuner // nil unless the source is tuned to a radio frequency
+	tuner    *tuner    // nil unless the source is tuned to a radio frequency
+	follower *follower // nil without Doppler tuning
 	decoder  decoder
 	recorder radio.Sink
 	meter    meter
@@ -83,6 +84,9 @@ func Open(config Config) (*Session, error) {
 	if s.tuner, err = newTuner(config.Settings, source, s.emit); err == nil {
 		err = s.restartDecoder()
 	}
+	if err == nil {
+		err = s.startFollowing()
+	}
 	if err != nil {
 		_ = source.Close() // It was only read.
 		return nil, err
@@ -104,8 +108,11 @@ func (s *Session) Step() ([]event.Event, error) {
 	samples := s.block[:n]
 	dsp.Sanitise(samples)
 	s.record(samples)
-	s.meter.add(samples, s.current.Format)
+	s.meter.add(samples, s.current.Format.RateHz)
 	s.current.Seconds += float64(n) / s.current.Format.RateHz
+	if s.follower != nil {
+		s.follow()
+	}
 	if s.tuner != nil {
 		var tuneErr error
 		samples, tuneErr = s.tuner.process(samples)
@@ -167,7 +174,7 @@ func (s *Session) Record(path string) error {
 	}
 	format := s.source.Format()
 	if s.tuner != nil {
-		format.TunedHz = s.tuner.tunedHz + s.config.Receive.ConverterHz
+		format.TunedHz = s.tuner.tunedHz + s.config.LNBHz()
 	}
 	recorder, err := file.Record(path, format)
 	if err != nil {
@@ -203,5 +210,8 @@ func (s *Session) Interrupt() {
 // Close interrupts the session, and completes any recording.
 func (s *Session) Close() error {
 	s.Interrupt()
+	if s.follower != nil {
+		s.follower.server.Close()
+	}
 	return s.Record("")
 }

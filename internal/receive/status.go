@@ -8,6 +8,7 @@ import (
 	"github.com/qomodem/qomodem/internal/link"
 	"github.com/qomodem/qomodem/internal/radio"
 	"github.com/qomodem/qomodem/internal/vec"
+	"github.com/qomodem/qomodem/legacy/format"
 )
 
 // Status is the state of reception at one moment.
@@ -24,6 +25,8 @@ type Status struct {
 	Beacon *downconv.State
 	// Signal describes the latest frame. Its Mode is empty before the first.
 	Signal Signal
+	// View is what another satellite's receiver sees.
+	View   format.State
 	Frames Tally
 	// Transfers are the files that are arriving.
 	Transfers []link.Transfer
@@ -92,7 +95,7 @@ type meter struct {
 	samples, clipped int
 }
 
-func (m *meter) add(samples []complex64, format radio.Format) {
+func (m *meter) add(samples []complex64, rateHz float64) {
 	if m.level == (Level{}) {
 		m.level = Level{PeakDB: SilenceDB, RMSdB: SilenceDB}
 	}
@@ -106,7 +109,7 @@ func (m *meter) add(samples []complex64, format radio.Format) {
 		}
 	}
 	m.energy += dsp.MeanPower(samples) * float64(len(samples))
-	if m.samples += len(samples); float64(m.samples) >= format.RateHz/windowsPerSecond {
+	if m.samples += len(samples); float64(m.samples) >= rateHz/windowsPerSecond {
 		n := float64(m.samples)
 		*m = meter{level: Level{
 			PeakDB: max(2*dsp.DB(float64(m.peak)), SilenceDB), RMSdB: max(dsp.DB(m.energy/n), SilenceDB), Clipped: float64(m.clipped) / n,

@@ -34,6 +34,11 @@ func (t *Tally) Add(r apsk.Reception) {
 	t.sumCN0, t.sumMER = t.sumCN0+r.CN0dB, t.sumMER+r.MERdB
 }
 
+// addSatellite counts a frame of another satellite, whose losses cannot be known.
+func (t *Tally) addSatellite(cn0dB float64) {
+	t.good, t.sumCN0, t.previous = t.good+1, t.sumCN0+cn0dB, apsk.Frame{Last: true}
+}
+
 func (t Tally) missingBefore(r apsk.Reception) int {
 	// A tenth of a frame allows for clock error.
 	room := max(0, int((r.StartSeconds-t.endSeconds)/r.Mode.FrameSeconds()+0.1))
@@ -58,5 +63,8 @@ func (t Tally) Unfinished() bool { return t.good > 0 && !t.previous.Last }
 
 // Quality describes the mean signal of the good frames, of which there are some.
 func (t Tally) Quality() string {
+	if t.previous.Mode == nil {
+		return fmt.Sprintf("C/N0 %.1f dB-Hz", t.sumCN0/float64(t.good))
+	}
 	return fmt.Sprintf("C/N0 %.1f dB-Hz, MER %.1f dB", t.sumCN0/float64(t.good), t.sumMER/float64(t.good))
 }

@@ -9,6 +9,7 @@ import (
 	"github.com/qomodem/qomodem/internal/qo100"
 	"github.com/qomodem/qomodem/internal/radio"
 	"github.com/qomodem/qomodem/internal/settings"
+	"github.com/qomodem/qomodem/legacy"
 )
 
 const (
@@ -27,8 +28,8 @@ const (
 
 // firstTuning returns where to put an SDR before its sample rate is known.
 func firstTuning(s settings.Settings) (float64, error) {
-	switch hz := s.FrequencyHz - s.Receive.ConverterHz; {
-	case s.FrequencyHz == 0:
+	switch hz := s.DownlinkHz() - s.LNBHz(); {
+	case s.DownlinkHz() == 0:
 		return 0, fmt.Errorf("%w from an SDR without a frequency (frequency, or --frequency)", ErrSettings)
 	case hz > maxSDRHz || hz <= clearHz:
 		return 0, fmt.Errorf("%w: the SDR would be tuned to %s; set the LNB's oscillator, usually 9750M (receive.lnb_offset, or --lnb-offset)",
@@ -59,13 +60,13 @@ type tuner struct {
 // of another.
 func newTuner(s settings.Settings, source radio.Source, emit func(event.Event)) (*tuner, error) {
 	format := source.Format()
-	t := &tuner{emit: emit, inputHz: format.RateHz, outputHz: narrowHz, tunedHz: format.TunedHz}
+	t := &tuner{emit: emit, inputHz: format.RateHz, tunedHz: format.TunedHz}
 	t.radio, _ = source.(radio.Tunable)
 	if t.radio == nil {
 		if t.tunedHz > maxSDRHz {
-			t.tunedHz -= s.Receive.ConverterHz // The recorder knew of the LNB.
+			t.tunedHz -= s.LNBHz() // The recorder knew of the LNB.
 		}
-		away := math.Abs(s.FrequencyHz - s.Receive.ConverterHz - t.tunedHz)
+		away := math.Abs(s.DownlinkHz() - s.LNBHz() - t.tunedHz)
 		if s.FrequencyHz == 0 || format.TunedHz == 0 || format.Real || format.RateHz <= narrowHz || away > t.usableHz() {
 			return nil, nil
 		}
@@ -97,16 +98,21 @@ func (t *tuner) retune(s settings.Settings) error {
 			return err
 		}
 	}
-	t.wantedHz, t.beaconHz = s.FrequencyHz-s.Receive.ConverterHz, qo100.BeaconHz-s.Receive.ConverterHz
+	t.wantedHz, t.beaconHz = s.DownlinkHz()-s.LNBHz(), qo100.BeaconHz-s.LNBHz()
 	if s.Receive.CentreHz != nil {
 		t.wantedHz += *s.Receive.CentreHz
 	}
-	wantLock := s.Receive.BeaconLock && s.FrequencyHz >= qo100.LowerEdgeHz && s.FrequencyHz <= qo100.UpperEdgeHz
-	if t.converter != nil && t.wellPlaced() && wantLock == t.wantLock {
+	wantLock := s.Receive.BeaconLock && s.DownlinkHz() >= qo100.LowerEdgeHz && s.DownlinkHz() <= qo100.UpperEdgeHz
+	outputHz := float64(narrowHz)
+	if mode, ok := legacy.ModeByName(s.Receive.Mode); ok && mode.BandwidthHz > narrowHz/3 {
+		outputHz *= 2 // That leaves room for Doppler shift on each side.
+	}
+	outputHz = min(outputHz, t.inputHz)
+	if t.converter != nil && t.wellPlaced() && wantLock == t.wantLock && outputHz == t.outputHz {
 		t.converter.SetSignal(t.wantedHz - t.tunedHz)
 		return nil
 	}
-	t.wantLock = wantLock
+	t.wantLock, t.outputHz = wantLock, outputHz
 	return t.restart()
 }
 

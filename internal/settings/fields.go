@@ -10,6 +10,7 @@ import (
 	"github.com/qomodem/qomodem/apsk"
 	"github.com/qomodem/qomodem/internal/link"
 	"github.com/qomodem/qomodem/internal/radio/ptt"
+	"github.com/qomodem/qomodem/legacy"
 )
 
 // Field is one setting.
@@ -73,6 +74,7 @@ func (s *Settings) Fields() []Field {
 	}, rx.fields("receive.", "search within 1 kHz of this centre in `HZ` (default: the whole input)"), []Field{
 		{"receive.lnb_offset", "oscillator of the LNB in `HZ`, as in 9750M", hertz(-maxFrequencyHz, maxFrequencyHz).unsetAtZero(&rx.ConverterHz)},
 		{"receive.beacon_lock", "with an SDR on QO-100, take out the LNB's error by the middle beacon", boolean(&rx.BeaconLock)},
+		{"receive.doppler", "with an SDR, take Doppler tuning from Gpredict on this `PORT`, usually 4532", text(&rx.Doppler, nil)},
 
 		{"transmit.sink", "the `SINK` to transmit into", text(&tx.Name, nil)},
 	}, tx.fields("transmit.", "centre of the signal in `HZ` (default: 1500 in audio, 0 in I/Q)"), []Field{
@@ -106,6 +108,9 @@ func notEmpty(s string) (string, error) {
 func pttMethod(s string) (string, error) { return s, ptt.Check(s) }
 
 func transmitMode(name string) (string, error) {
+	if _, ok := legacy.ModeByName(name); ok {
+		return "", fmt.Errorf("%s can only be received", name)
+	}
 	mode, err := apsk.ModeByName(name)
 	if err != nil {
 		return "", err
@@ -117,5 +122,11 @@ func receiveMode(name string) (string, error) {
 	if name == "" {
 		return "", nil
 	}
-	return transmitMode(name)
+	if mode, ok := legacy.ModeByName(name); ok {
+		return mode.Name, nil
+	}
+	if mode, err := apsk.ModeByName(name); err == nil {
+		return mode.Name(), nil
+	}
+	return "", fmt.Errorf("no mode is named %q; 'qomodem modes' lists them", name)
 }

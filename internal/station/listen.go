@@ -126,6 +126,10 @@ func (s *Station) dispatch(e event.Event) {
 	case event.File:
 		received.Echo = s.sentByUs(received.From, received.ID)
 		e = received
+	case event.Satellite:
+		if s.kiss != nil {
+			s.kiss.Broadcast(received.Data)
+		}
 	case event.Packet:
 		if s.kiss != nil {
 			s.kiss.Broadcast(received.Data)

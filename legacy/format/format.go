@@ -4,6 +4,8 @@ package format
 import (
 	"fmt"
 	"math"
+	"strconv"
+	"strings"
 )
 
 // Mode is a downlink that can be received.
@@ -131,4 +133,17 @@ type PicturePart struct {
 	Number int
 	// Packet has 256 bytes.
 	Packet []byte
+}
+
+// String returns the value with its unit.
+func (f Field) String() string {
+	if f.Text != "" {
+		return f.Text
+	}
+	// Whole numbers are counts and times, which must keep every digit.
+	precision := 5
+	if f.Value == math.Trunc(f.Value) {
+		precision = 15
+	}
+	return strings.TrimSpace(strconv.FormatFloat(f.Value, 'g', precision, 64) + " " + f.Unit)
 }

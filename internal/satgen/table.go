@@ -1,0 +1,12 @@
+package satgen
+
+// ByMode holds the generators of each mode. The first is the one that it is rated by.
+var ByMode = map[string][]Generator{
+	"nexus":         NEXUS,
+	"ua01":          UA01,
+	"bpsk1200-ax25": AX25BPSK1200,
+	"bpsk9600-ax25": AX25BPSK9600,
+	"fox-bpsk":      Fox,
+	"qo100-beacon":  QO100Beacon,
+	"funcube":       FUNcube,
+}
