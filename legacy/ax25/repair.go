@@ -47,7 +47,7 @@ func (r *reader) repair() (candidate, bool) {
 // that it has met the true one, so a weaker signal gets fewer tries, and the share
 // of wrong frames is bounded at any level.
 func (r *reader) search(s span) (candidate, bool) {
-	if !r.holdsFrame(s.start) {
+	if !r.holdsFrame(s.start) || !r.mayHaveHeader(s.start) {
 		return candidate{}, false
 	}
 	first := s.start - r.code.memory()
@@ -69,6 +69,36 @@ func (r *reader) search(s span) (candidate, bool) {
 		}
 	}
 	return candidate{}, false
+}
+
+// mayHaveHeader reports whether something like a header stands soon after start.
+// It spares most searches under the wrong line code.
+func (r *reader) mayHaveHeader(start int) bool {
+	const leastCallBytes = 8
+	for at := start; at < start+maxLeadBits && at+headerBits <= len(r.bits); at += hdlc.FlagBits {
+		if r.callBytesAt(at) >= leastCallBytes {
+			return true
+		}
+	}
+	return false
+}
+
+// callBytesAt counts the bytes of two addresses at start that could be of a call
+// sign. An error may have added or dropped a stuffed bit, and so shifted the rest.
+func (r *reader) callBytesAt(start int) int {
+	var unshifted, early, late int
+	for at := start; at < start+8*2*hdlc.AddressBytes; at += 8 {
+		early, late = max(early, unshifted-1)+r.countCallByte(at-1), max(late, unshifted-1)+r.countCallByte(at+1)
+		unshifted += r.countCallByte(at)
+	}
+	return max(unshifted, early, late)
+}
+
+func (r *reader) countCallByte(start int) int {
+	if r.callByteAt(start) {
+		return 1
+	}
+	return 0
 }
 
 // flip inverts the bits that depend on a pattern's symbols, counted from first.
@@ -124,7 +154,8 @@ func (r *reader) callByteAt(start int) bool {
 // and the symbols from before the burst that its first bits depend on are guessed.
 func (r *reader) searchOnset() (candidate, bool) {
 	end := len(r.bits)
-	for start := max(r.flags[0]+1, r.done, end-maxSpan); start <= end-minSpan; start++ {
+	// What stands in place of the flag may look like one that overlaps the frame.
+	for start := max(r.flags[0]-hdlc.FlagBits, r.done, end-maxSpan); start <= end-minSpan; start++ {
 		if !r.callTailAt(start) || !r.onsetBefore(start) {
 			continue
 		}

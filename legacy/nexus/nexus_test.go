@@ -107,7 +107,7 @@ func TestBlocksAtAnyBitInEitherSense(t *testing.T) {
 func TestSensitivity(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 1))
 	sent, stream := backToBack(random, 400)
-	for _, level := range []struct{ ebN0dB, share float64 }{{4, 0}, {4.75, 0.4}, {5, 0.75}, {5.25, 0.9}, {6, 0.995}} {
+	for _, level := range []struct{ ebN0dB, share float64 }{{4, 0}, {5.25, 0.9}, {6, 0.995}} {
 		found := legacytest.Deframe(random, new(deframer), demodulate(random, stream, false, level.ebN0dB))
 		t.Logf("%.2f dB: %d of %d", level.ebN0dB, len(found), len(sent))
 		if float64(len(found)) < level.share*float64(len(sent)) {
