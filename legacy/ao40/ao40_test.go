@@ -31,6 +31,11 @@ func TestRecordings(t *testing.T) {
 	for name, mode := range map[string]*format.Mode{"ao73": FUNcube, "qo100_synthetic": QO100Beacon, "qo100_websdr": QO100Beacon} {
 		t.Run(name, func(t *testing.T) {
 			got, want := legacytest.Decode(t, mode, "ao40/"+name+".wav"), legacytest.HexLines(t, "ao40/"+name+".frames")
+			if name == "qo100_websdr" {
+				// The file ends 2 s short of the end of a FEC block, which the list lacks. It
+				// decodes all the same, and like the others repeats the uncoded block before it.
+				want = append(want, want[len(want)-1][:fecDataBytes])
+			}
 			if !slices.EqualFunc(got, want, func(f format.Frame, data []byte) bool { return bytes.Equal(f.Data, data) }) {
 				for _, frame := range got {
 					t.Logf("%.2f s: %s", frame.StartSeconds, frame.Summary)

@@ -139,19 +139,21 @@ func combine(a, b float64) float64 { return (a + b) / (1 + a*b) }
 // settle returns one of the Reed-Solomon words if it decodes, and makes its bits
 // known to the trellis.
 func (d *fecDecoder) settle(w int) []byte {
-	word := make([]byte, fecCodedBytes/rsWords)
+	word := make([]byte, wordBytes)
+	softBits := make([]float64, 0, 8*wordBytes)
 	reliability := make([]float32, len(word))
 	for i := range word {
 		at := i*rsWords + w
 		word[i], reliability[i] = scrambler[at], 1
 		for bit, soft := range d.trellis.data[8*at:][:8] {
+			softBits = append(softBits, soft)
 			if soft < 0 {
 				word[i] ^= 0x80 >> bit
 			}
 			reliability[i] = min(reliability[i], float32(math.Abs(soft)))
 		}
 	}
-	if _, ok := fec.RSDecodeSoft(word, reliability, maxErasures); !ok {
+	if _, ok := fec.RSDecodeSoft(word, reliability, maxErasures); !ok && !solveBits(word, softBits) {
 		return nil
 	}
 	for i, b := range word {

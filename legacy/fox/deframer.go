@@ -57,7 +57,7 @@ func (d *deframer) look() []psk.Found {
 	if !likely || !d.tries.Spend(now) {
 		return nil
 	}
-	data, ok := correct(d.line.decode(d.window.LLR()[syncBits:]))
+	data, ok := d.decode(d.window.LLR()[syncBits:])
 	if !ok {
 		return nil
 	}
@@ -65,31 +65,46 @@ func (d *deframer) look() []psk.Found {
 	return d.window.Found(describe(data), 1, frameSymbols)
 }
 
-// wordOf returns the Reed-Solomon word that a coded byte belongs to. The parity
-// starts again at word 0.
-func wordOf(index int) int {
-	if index >= dataBytes {
-		index -= dataBytes
+// wordPlaces lists the coded bytes of each Reed-Solomon word.
+var wordPlaces = func() (places [rsWords][]int) {
+	for i := range codedBytes {
+		w := i % rsWords
+		if i >= dataBytes {
+			// The parity starts again at word 0.
+			w = (i - dataBytes) % rsWords
+		}
+		places[w] = append(places[w], i)
 	}
-	return index % rsWords
-}
+	return places
+}()
 
-// correct returns a frame's data if all its words decode.
-func correct(coded []byte, reliability []float32) (data []byte, ok bool) {
-	var words [rsWords][]byte
-	var reliabilities [rsWords][]float32
-	for i, b := range coded {
-		w := wordOf(i)
-		words[w], reliabilities[w] = append(words[w], b), append(reliabilities[w], reliability[i])
-	}
-	for w, word := range words {
-		if _, ok := fec.RSDecodeSoft(word, reliabilities[w], maxErasures); !ok {
+// decode returns a frame's data if all its words decode. Each word that does tells
+// the line decoder the phase and disparity around the bytes of the others.
+func (d *deframer) decode(llr []float32) (data []byte, ok bool) {
+	clear(d.line.known[:])
+	for left := slices.Clone(wordPlaces[:]); len(left) > 0; {
+		d.line.decode(llr)
+		before := len(left)
+		if left = slices.DeleteFunc(left, d.settle); len(left) == before {
 			return nil, false
 		}
 	}
-	for i := range dataBytes {
-		data = append(data, words[i%rsWords][i/rsWords])
-	}
+	data = slices.Clone(d.line.coded[:dataBytes])
 	// Zeros are a word of any linear code, but no spacecraft's header.
 	return data, slices.Max(data) > 0
+}
+
+// settle corrects one word, if it can, and marks its bytes as known.
+func (d *deframer) settle(places []int) bool {
+	word, reliability := make([]byte, len(places)), make([]float32, len(places))
+	for i, at := range places {
+		word[i], reliability[i] = d.line.coded[at], d.line.reliability[at]
+	}
+	if _, ok := fec.RSDecodeSoft(word, reliability, maxErasures); !ok {
+		return false
+	}
+	for i, at := range places {
+		d.line.coded[at], d.line.known[at] = word[i], true
+	}
+	return true
 }

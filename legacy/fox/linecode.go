@@ -105,31 +105,43 @@ func newFits(llr []float32) (f fits) {
 // max-log-MAP algorithm on a trellis of carrier phase and running disparity. A
 // frame may begin at either disparity.
 type lineDecoder struct {
+	// known marks the bytes of coded that are settled.
+	known       [codedBytes]bool
 	forward     [codedBytes + 1]scores
 	coded       [codedBytes]byte
 	reliability [codedBytes]float32
 }
 
-// decode takes a reference symbol and a frame's characters. It returns the likeliest
-// bytes, and each one's lead over the runner-up, which last until the next call.
-func (d *lineDecoder) decode(llr []float32) (coded []byte, reliability []float32) {
+// decode takes a reference symbol and a frame's characters. It sets coded to the
+// likeliest bytes, and reliability to each one's lead over the runner-up.
+func (d *lineDecoder) decode(llr []float32) {
 	reference := llr[0] / 2
 	d.forward[0] = scores{reference, -reference, reference, -reference}.relaxed()
 	for i := range codedBytes {
-		d.forward[i+1] = stepForward(d.forward[i], llr[1+i*characterBits:])
+		d.forward[i+1] = d.stepForward(i, llr[1+i*characterBits:])
 	}
 	var backward scores
 	for i := codedBytes - 1; i >= 0; i-- {
 		backward = d.stepBack(i, backward, llr[1+i*characterBits:])
 	}
-	return d.coded[:], d.reliability[:]
 }
 
-func stepForward(before scores, llr []float32) scores {
+// choices returns the range of values that byte i may have.
+func (d *lineDecoder) choices(i int) (lowest, highest int) {
+	if d.known[i] {
+		return int(d.coded[i]), int(d.coded[i])
+	}
+	return 0, 255
+}
+
+// stepForward returns the forward scores after byte i.
+func (d *lineDecoder) stepForward(i int, llr []float32) scores {
+	lowest, highest := d.choices(i)
+	before := d.forward[i]
 	early, late := newFits(llr), newFits(llr[halfBits:])
 	after := scores{impossible, impossible, impossible, impossible}
 	for disparity := range branches {
-		for _, br := range &branches[disparity] {
+		for _, br := range branches[disparity][lowest : highest+1] {
 			fit := early[br.early] + late[br.late]
 			raise(&after[br.next], before[2*disparity]+fit)
 			raise(&after[br.next^1], before[2*disparity+1]-fit)
@@ -143,8 +155,9 @@ func (d *lineDecoder) stepBack(i int, after scores, llr []float32) scores {
 	early, late := newFits(llr), newFits(llr[halfBits:])
 	before := scores{impossible, impossible, impossible, impossible}
 	best, second := impossible, impossible
+	lowest, highest := d.choices(i)
 	// A tie goes to the highest byte, lest a fade look like the word of zeros.
-	for b := 255; b >= 0; b-- {
+	for b := highest; b >= lowest; b-- {
 		score := impossible
 		for disparity := range branches {
 			br := branches[disparity][b]
