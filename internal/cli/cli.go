@@ -63,7 +63,7 @@ func (a *app) rootCommand() *cobra.Command {
 	root.SetIn(a.stdin)
 	root.SetOut(a.stdout)
 	root.SetErr(a.stderr)
-	root.AddCommand(a.demoCommand(), a.txCommand(), a.rxCommand(), a.berCommand(), a.simCommand(), a.modesCommand(),
+	root.AddCommand(a.demoCommand(), a.txCommand(), a.rxCommand(), a.berCommand(), a.detectCommand(), a.simCommand(), a.modesCommand(),
 		a.stationCommand(), a.loopbackCommand(), a.devicesCommand(), a.settingsCommand())
 	return root
 }

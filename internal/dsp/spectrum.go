@@ -13,20 +13,37 @@ func NextPowerOfTwo(n int) int { return 1 << bits.Len(uint(max(n, 1)-1)) }
 // Periodogram measures the power spectrum of blocks of one size through a Hann
 // window. Averaging its results over overlapping blocks is Welch's method.
 type Periodogram struct {
-	fft    *fourier.CmplxFFT
-	window []float64
-	work   []complex128
+	window []float32
+	work   []complex64
+	// transform works in place. It is much faster for a power of two.
+	transform func([]complex64)
 }
 
 // NewPeriodogram returns a periodogram of size bins, an even number.
 func NewPeriodogram(size int) *Periodogram {
-	p := &Periodogram{fft: fourier.NewCmplxFFT(size), window: make([]float64, size), work: make([]complex128, size)}
+	p := &Periodogram{window: make([]float32, size), work: make([]complex64, size), transform: anyTransform(size)}
 	// With this gain the bins add up to the mean power of the block.
 	gain := math.Sqrt(8.0/3) / float64(size)
 	for i := range p.window {
-		p.window[i] = gain * (0.5 - 0.5*math.Cos(2*math.Pi*float64(i)/float64(size)))
+		p.window[i] = float32(gain * (0.5 - 0.5*math.Cos(2*math.Pi*float64(i)/float64(size))))
 	}
 	return p
+}
+
+// anyTransform returns a forward Fourier transform of any size.
+func anyTransform(size int) func([]complex64) {
+	if size == NextPowerOfTwo(size) {
+		return NewFFT(size).Forward
+	}
+	fft, wide := fourier.NewCmplxFFT(size), make([]complex128, size)
+	return func(x []complex64) {
+		for i, v := range x {
+			wide[i] = complex128(v)
+		}
+		for i, v := range fft.Coefficients(wide, wide) {
+			x[i] = complex64(v)
+		}
+	}
 }
 
 // Size returns the number of bins, which is also the block length.
@@ -36,12 +53,13 @@ func (p *Periodogram) Size() int { return len(p.window) }
 // index, and 0 Hz is at Size()/2.
 func (p *Periodogram) Add(sum []float64, block []complex64) {
 	for i, w := range p.window {
-		p.work[i] = complex(w*float64(real(block[i])), w*float64(imag(block[i])))
+		p.work[i] = Scale(block[i], w)
 	}
-	p.fft.Coefficients(p.work, p.work)
+	p.transform(p.work)
 	half := len(p.work) / 2
-	for i, v := range p.work[:half] {
-		w := p.work[half+i]
+	for i := range half {
+		// The squares of very small or large samples do not fit a float32.
+		v, w := complex128(p.work[i]), complex128(p.work[half+i])
 		sum[half+i] += real(v)*real(v) + imag(v)*imag(v)
 		sum[i] += real(w)*real(w) + imag(w)*imag(w)
 	}

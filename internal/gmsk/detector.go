@@ -26,10 +26,15 @@ type Peak struct {
 	// Correlation is in dB over its mean, at CorrelationSteps values a symbol. The
 	// peak is in the middle.
 	Correlation []float32
+	// Spectrum is the same against frequency, at steps of SpectrumStepHz.
+	Spectrum []float32
 }
 
 // CorrelationSteps is the number of values a symbol in Peak.Correlation.
 const CorrelationSteps = 4
+
+// SpectrumStepHz is the spacing of Peak.Spectrum.
+const SpectrumStepHz = 0.5
 
 // MaxDelaySeconds bounds the input that passes from a marker's start to its report.
 const MaxDelaySeconds = 10
@@ -132,7 +137,7 @@ func (d *Detector) FalseAlarm(statistic float64) float64 {
 	// The peaks of a smooth chi-squared field over a plane that pass a high level u
 	// number area·(2u-1)·exp(-u) (R. Adler, "The Geometry of Random Fields", 1981).
 	// peaksPerCell is measured on noise.
-	const peaksPerCell = 0.6
+	const peaksPerCell = 0.18
 	seconds := max(float64(d.received)/d.rateHz-d.marker.Seconds(), 1/d.marker.SymbolRateHz)
 	cells := 2 * seconds * float64(len(d.marker.Bits)) * max(d.searcher.searchedHz(), 1/d.marker.Seconds())
 	u := max(statistic, 1.5)

@@ -68,7 +68,7 @@ func Modulate(bits []byte, symbolRateHz, rateHz float64) []complex64 {
 		}
 		phase := quarters
 		for k := settled; k < min(int(t)+pulseReach+1, len(bits)); k++ {
-			phase += (2*float64(bits[k]) - 1) * (ramp(t-float64(k)) - ramp(t-float64(k)-1))
+			phase += (2*float64(bits[k]) - 1) * phasePulse(t-float64(k))
 		}
 		samples[n] = dsp.Phasor(math.Pi / 2 * phase)
 	}
@@ -77,6 +77,24 @@ func Modulate(bits []byte, symbolRateHz, rateHz float64) []complex64 {
 
 // pulseReach is how many symbols on each side a bit's pulse spreads to.
 const pulseReach = 1
+
+// pulseSteps is the number of values a symbol in pulseTable.
+const pulseSteps = 256
+
+var pulseTable = func() (table [(2*pulseReach+1)*pulseSteps + 2]float64) {
+	for i := range table {
+		t := float64(i)/pulseSteps - pulseReach
+		table[i] = ramp(t) - ramp(t-1)
+	}
+	return table
+}()
+
+// phasePulse is the share of its 90° that a bit has given t symbols after its start.
+func phasePulse(t float64) float64 {
+	position := (t + pulseReach) * pulseSteps
+	i := int(position)
+	return pulseTable[i] + (position-float64(i))*(pulseTable[i+1]-pulseTable[i])
+}
 
 // ramp is max(t, 0) through the Gaussian filter, with t in symbols.
 func ramp(t float64) float64 {

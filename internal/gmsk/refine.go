@@ -29,13 +29,25 @@ func (s *searcher) refine(c candidate) fit {
 		sum, energy := s.match(moved)
 		return float64(dsp.Power(sum)) / energy
 	}
-	for _, share := range []float64{1, 0.5, 0.25} {
+	// A candidate at the end of a block's lags may be well down the side of its peak.
+	for _, share := range []float64{1, 1, 1, 0.5, 0.25} {
 		hz, samples := share*s.cellHz(), share*s.rowSymbol()*0.6
-		f.offsetHz += hz * dsp.PeakOffset(power(0, -hz), power(0, 0), power(0, hz))
-		f.start += samples * dsp.PeakOffset(power(-samples, 0), power(0, 0), power(samples, 0))
+		f.offsetHz += hz * climb(power(0, -hz), power(0, 0), power(0, hz))
+		f.start += samples * climb(power(-samples, 0), power(0, 0), power(samples, 0))
 	}
 	f.statistic = power(0, 0)/f.variance + f.logWeight
 	return f
+}
+
+// climb returns the way to the top of three equally spaced values, in steps.
+func climb(left, middle, right float64) float64 {
+	switch {
+	case middle >= max(left, right):
+		return dsp.PeakOffset(left, middle, right)
+	case left > right:
+		return -1
+	}
+	return 1
 }
 
 // localPower returns the power in the signal's band during a candidate, over its mean.
@@ -84,14 +96,13 @@ func (s *searcher) describe(f fit) Peak {
 	s.downconvert(f.cell)
 	return Peak{
 		StartSeconds: f.start / s.rowRateHz(), FreqHz: float64(f.cell)*s.cellHz() + f.offsetHz,
-		CN0dB: s.cn0dB(f), Mirrored: f.sense == 1, Statistic: f.statistic, Correlation: s.trace(f),
+		CN0dB: s.cn0dB(f), Mirrored: f.sense == 1, Statistic: f.statistic, Correlation: s.trace(f), Spectrum: s.spectrum(f),
 	}
 }
 
 // trace returns the correlation for a marker's length on each side of a fit. The
 // block is circular, so far from the peak it may show the block's other end.
 func (s *searcher) trace(f fit) []float32 {
-	const floorDB = -30
 	for n := range s.row {
 		s.row[n] = dsp.Mul(s.baseband[n], dsp.Phasor(-2*math.Pi*f.offsetHz*float64(n)/s.rowRateHz()))
 	}
@@ -112,6 +123,27 @@ func (s *searcher) trace(f fit) []float32 {
 	}
 	return trace
 }
+
+// spectrum returns the correlation at a fit's time for 100 Hz on each side of it.
+func (s *searcher) spectrum(f fit) []float32 {
+	const reach = int(100 / SpectrumStepHz)
+	wave, received := s.replica(f)
+	energy := float64(real(vec.DotConj(wave, wave)))
+	clear(s.fine)
+	for i, v := range wave {
+		s.fine[i] = dsp.MulConj(received[i], v)
+	}
+	s.fineFFT.Forward(s.fine)
+	spectrum := make([]float32, 2*reach+1)
+	for i := range spectrum {
+		bin := int(math.Round(float64(i-reach) * SpectrumStepHz / s.binHz * traceOversampling))
+		spectrum[i] = float32(max(dsp.DB(float64(dsp.Power(s.fine[bin&(len(s.fine)-1)]))/(energy*f.variance)), floorDB))
+	}
+	return spectrum
+}
+
+// floorDB keeps the values for a display finite.
+const floorDB = -30
 
 // traceOversampling is how much finer than a row a trace is computed.
 const traceOversampling = 8
