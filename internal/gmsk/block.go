@@ -80,9 +80,9 @@ func (a *analyser) analyse(b *block, samples []complex64, lead int) {
 const (
 	// floorBins is the width of the stretches whose median stands for the noise.
 	floorBins = 64
-	// A bin over carrierRatio medians is a carrier, which noise is once in 2^17
+	// A bin over carrierRatio medians is a carrier, which noise is once in 2^28
 	// times. Its skirts end where skirtGap bins running are under skirtRatio medians.
-	carrierRatio, skirtRatio, skirtGap = 17, 5, 3
+	carrierRatio, skirtRatio, skirtGap = 28, 5, 3
 )
 
 // removeCarriers clears the bins that stand far over those on both sides.
