@@ -65,7 +65,7 @@ func RSDecode(word []byte, erasures []int) (corrected int, ok bool) {
 
 // RSDecodeSoft is RSDecode with a reliability for each byte, higher being surer.
 // It erases ever more of the least reliable, up to maxErasures, until the word
-// decodes (Forney, "Generalized minimum distance decoding", 1966).
+// decodes (generalised minimum distance decoding; Forney, 1966).
 //
 // Erasures weaken the check. A random word of n bytes passes with a probability
 // near ((n-e)/256)^t / t!, where e is maxErasures and t is 16 - e/2.

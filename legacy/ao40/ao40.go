@@ -25,7 +25,7 @@ var QO100Beacon = &format.Mode{
 	Satellites:     []format.Satellite{{Name: "QO-100", DownlinkHz: 10489.750e6}},
 	SymbolRateHz:   beaconWaveform.SymbolRateHz,
 	BandwidthHz:    beaconWaveform.BandwidthHz(),
-	ThresholdCN0dB: 28,
+	ThresholdCN0dB: 25.3,
 	NewReceiver: func(config format.Config) (format.Receiver, error) {
 		return psk.NewReceiver(beaconWaveform, config, newBeaconDeframer)
 	},
@@ -43,7 +43,7 @@ var FUNcube = &format.Mode{
 	},
 	SymbolRateHz:   funcubeWaveform.SymbolRateHz,
 	BandwidthHz:    funcubeWaveform.BandwidthHz(),
-	ThresholdCN0dB: 32.8,
+	ThresholdCN0dB: 30.1,
 	Unverified:     "Only AO-73 has been checked against a real signal.",
 	NewReceiver: func(config format.Config) (format.Receiver, error) {
 		return psk.NewReceiver(funcubeWaveform, config, newFUNcubeDeframer)

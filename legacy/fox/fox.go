@@ -20,7 +20,7 @@ var Mode = &format.Mode{
 	},
 	SymbolRateHz:   waveform.SymbolRateHz,
 	BandwidthHz:    waveform.BandwidthHz(),
-	ThresholdCN0dB: 36.6,
+	ThresholdCN0dB: 35.0,
 	Unverified: "Only HuskySat-1's frame types 0 and 1 have been checked against a real signal. " +
 		"Fox-1E's telemetry follows FoxTelem, and CubeSatSim's follows its encoder.",
 	NewReceiver: func(config format.Config) (format.Receiver, error) {
