@@ -42,7 +42,7 @@ type deframer []*reader
 func newDeframer(codes ...lineCode) deframer {
 	var d deframer
 	for _, code := range codes {
-		d = append(d, &reader{code: code, soft: make([]float32, margin), bits: make([]byte, margin), origin: -margin, done: margin})
+		d = append(d, &reader{code: code, soft: make([]float32, margin), bits: make([]byte, margin), origin: -margin - hdlc.FlagBits, done: margin + hdlc.FlagBits})
 	}
 	return d
 }
@@ -62,6 +62,9 @@ func (d deframer) Push(symbols []complex64) []psk.Found {
 func (d deframer) Flush() []psk.Found {
 	var found []psk.Found
 	for _, r := range d {
+		for range hdlc.FlagBits {
+			found = r.push(found, 0)
+		}
 		found = r.close(found)
 	}
 	return found
@@ -75,9 +78,12 @@ type reader struct {
 	soft   []float32
 	bits   []byte
 	origin int64
-	// signs and recent are shift registers of the symbols and the bits.
-	signs  uint32
-	recent byte
+	// waiting holds the symbols that follow soft, so that a flag's successor is known.
+	waiting [hdlc.FlagBits]float32
+	// These are shift registers: signs of all symbols, ahead of the bits that are
+	// waiting, and recent of those before.
+	signs         uint32
+	ahead, recent byte
 	// flags are the ends of the latest flags, newest first, and done is the end of
 	// the latest frame.
 	flags [maxFalseFlags + 1]int
@@ -89,7 +95,7 @@ type reader struct {
 
 func (r *reader) push(found []psk.Found, llr float32) []psk.Found {
 	if len(r.soft) == 2*maxSpan+margin {
-		r.forget(maxSpan)
+		r.forget(maxSpan - maxSpan%len(r.waiting))
 	}
 	r.signs <<= 1
 	if llr > 0 {
@@ -99,6 +105,9 @@ func (r *reader) push(found []psk.Found, llr float32) []psk.Found {
 	for _, lag := range r.code {
 		bit ^= byte(r.signs>>lag) & 1
 	}
+	slot := &r.waiting[len(r.soft)%len(r.waiting)]
+	llr, *slot = *slot, llr
+	bit, r.ahead = r.ahead>>7, r.ahead<<1|bit
 	r.soft, r.bits = append(r.soft, llr), append(r.bits, bit)
 	if r.recent = r.recent<<1 | bit; r.recent == hdlc.Flag {
 		found = r.close(found)
@@ -147,20 +156,27 @@ type candidate struct {
 }
 
 // holdsFrame reports whether a frame could run from start to the latest symbol.
+// In a weak signal errors make more flags than there are frames to be had, and the
+// stubs they cut off would pass the check too often. There a second flag must follow.
 func (r *reader) holdsFrame(start int) bool {
 	length := len(r.bits) - start
-	return start >= r.done && length >= minSpan && length <= maxSpan
+	return start >= r.done && length >= minSpan && length <= maxSpan && (r.ahead == hdlc.Flag || strong(r.soft[start:]))
 }
 
 // clean returns the frame since the last flag, if it is right as it stands.
 func (r *reader) clean() (candidate, bool) {
 	start := r.flags[0]
-	if !r.holdsFrame(start) {
+	if !r.holdsFrame(start) || doubt(r.soft[start:]) > maxDoubt {
 		return candidate{}, false
+	}
+	if start-r.flags[1] > hdlc.FlagBits && !strong(r.soft[start:]) {
+		return candidate{}, false // A lone flag may be false; the search asks for a header instead.
 	}
 	data, used, closed := hdlc.Unstuff(r.data[:0], r.bits[start:])
 	r.data = data
+	if !closed || len(data) < minFrameBytes+hdlc.FCSBytes {
+		return candidate{}, false
+	}
 	frame, ok := hdlc.Check(data)
-	ok = ok && closed && len(frame) >= minFrameBytes && doubt(r.soft[start:]) <= maxDoubt
 	return candidate{data: frame, start: start, end: start + used}, ok
 }

@@ -34,6 +34,22 @@ func doubt(soft []float32) float64 {
 	return sum
 }
 
+// strong reports whether symbols have an Es/N0 of 5.6 dB or more, by two standard
+// errors. The ratios' mean is 4 Es/N0, and their variance twice that.
+func strong(soft []float32) bool {
+	const leastMean = 14.5
+	n := float64(len(soft))
+	return strength(soft)/n >= leastMean+2*math.Sqrt(2*leastMean/n)
+}
+
+// strength returns the summed size of log-likelihood ratios.
+func strength(soft []float32) (sum float64) {
+	for _, llr := range soft {
+		sum += math.Abs(float64(llr))
+	}
+	return sum
+}
+
 // suspect is a symbol, and the odds that it is wrong.
 type suspect struct {
 	at   int

@@ -1,7 +1,6 @@
 package ax25
 
 import (
-	"math"
 	"math/bits"
 	"slices"
 
@@ -13,7 +12,7 @@ const (
 	// the factor 1+x, as the check's polynomial does, which leaves 15 of its 16 bits.
 	passChance = 1.0 / (1 << 15)
 	// maxRisk bounds a search's chance of a wrong frame over that of the right one.
-	maxRisk = 1e-3
+	maxRisk = 7e-4
 	// maxLeadBits is how far spoilt flags may put a frame from the last sound one.
 	maxLeadBits = 8 * hdlc.FlagBits
 	// headerBits hold two addresses, however they are stuffed.
@@ -64,7 +63,7 @@ func (r *reader) search(s span) (candidate, bool) {
 			break
 		}
 		if frame.data, ok = hdlc.Check(frame.data); ok {
-			frame.repaired = true
+			frame.repaired = guess.flips != 0
 			return frame, true
 		}
 	}
@@ -184,11 +183,5 @@ func (r *reader) callTailAt(start int) bool {
 // onsetBefore reports whether the signal began within a few flags of start.
 func (r *reader) onsetBefore(start int) bool {
 	const window, rise = margin / 2, 1.5
-	strength := func(from int) (sum float64) {
-		for _, llr := range r.soft[from : from+window] {
-			sum += math.Abs(float64(llr))
-		}
-		return sum
-	}
-	return strength(start) > rise*strength(start-margin)
+	return strength(r.soft[start:][:window]) > rise*strength(r.soft[start-margin:][:window])
 }
