@@ -155,3 +155,23 @@ func TestHistoryPadsAndCleans(t *testing.T) {
 		t.Errorf("after Forget: got %v, want %v", got[:3], want)
 	}
 }
+
+func TestCholeskySolves(t *testing.T) {
+	matrix := [][]complex128{{4, 1 - 2i, 1i}, {1 + 2i, 6, 2}, {-1i, 2, 5}}
+	want, b := []complex128{1, -2i, 3 + 1i}, make([]complex128, 3)
+	for i, row := range matrix {
+		for j, v := range row {
+			b[i] += v * want[j]
+		}
+	}
+	var c Cholesky
+	if !c.Factor(3, func(i, j int) complex128 { return matrix[i][j] }) {
+		t.Fatal("a positive definite matrix was refused")
+	}
+	if c.Solve(b); Power(complex64(b[0]-want[0]))+Power(complex64(b[1]-want[1]))+Power(complex64(b[2]-want[2])) > 1e-20 {
+		t.Errorf("got %v, want %v", b, want)
+	}
+	if c.Factor(2, func(int, int) complex128 { return 1 }) {
+		t.Error("a singular matrix was accepted")
+	}
+}

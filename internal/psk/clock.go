@@ -45,7 +45,7 @@ var rateTones = sync.OnceValue(func() (tones [][blocks]complex64) {
 
 // clock recovers symbol timing from the line at the symbol rate in the signal's
 // power (Oerder and Meyr, "Digital filter and square timing recovery", 1988). It
-// needs no carrier, and a plain carrier does not fool it.
+// needs no carrier.
 type clock struct {
 	smoother
 	samples [clockSamples * windowSymbols]complex64
@@ -56,6 +56,9 @@ type clock struct {
 // is no clock. knownStep, unless 0, is the expected time between symbols.
 func (c *clock) recover(dst []float64, w *window, knownStep float64) ([]float64, bool) {
 	c.measureLine(w)
+	if knownStep == 0 && c.unmodulated() {
+		return dst, false
+	}
 	offset, snr, ok := c.findRate(knownStep)
 	if !ok {
 		return dst, false
@@ -100,6 +103,13 @@ func (c *clock) measureLine(w *window) {
 		s := c.samples[clockSamples*n:][:clockSamples]
 		c.line[n/blockSymbols] += complex(dsp.Power(s[0])-dsp.Power(s[2]), dsp.Power(s[3])-dsp.Power(s[1]))
 	}
+}
+
+// unmodulated reports whether each symbol foretells the next, as with a carrier or
+// a preamble of tones. Noise beating with a strong carrier can pass for a clock.
+func (c *clock) unmodulated() bool {
+	const foretold = 0.85
+	return dsp.Power(vec.DotConj(c.samples[clockSamples:], c.samples[:])) > foretold*foretold*float32(len(c.samples)*len(c.samples))
 }
 
 // findRate returns by what fraction the symbol rate is above nominal.

@@ -31,10 +31,11 @@ type estimate struct {
 // demodulator makes estimates of the present window.
 type demodulator struct {
 	*window
-	clock   clock
-	carrier carrier
-	levels  smoother
-	moments []complex64
+	clock     clock
+	carrier   carrier
+	equaliser equaliser
+	levels    smoother
+	moments   []complex64
 }
 
 // measure returns the signal near a frequency, or nil. knownStep is as for a clock.
@@ -95,17 +96,27 @@ func (d *demodulator) demodulate(centreHz float64, times []float64) *estimate {
 	fit := d.carrier.recover(e.soft, d.Waveform)
 	rateHz := d.SymbolRateHz * float64(len(times)-1) / (times[len(times)-1] - times[0])
 	e.locked, e.centreHz, e.latestHz = fit.locked, centreHz+fit.mean*rateHz, centreHz+fit.latest*rateHz
-	d.weigh(e)
+	d.measureLevels(e)
 	for _, signal := range e.signal {
 		e.strength += float64(signal) * power / float64(len(times))
+	}
+	if e.locked && d.equaliser.equalise(e.soft, e.signal, e.noise, d.Quadrature) {
+		d.measureLevels(e)
+	}
+	perAxis := 1.0
+	if d.Quadrature {
+		perAxis = 0.5
+	}
+	for n, s := range e.soft {
+		e.soft[n] = dsp.Scale(s, 4*float32(math.Sqrt(perAxis*float64(e.signal[n])))/e.noise[n])
 	}
 	return e
 }
 
-// weigh measures the signal and the noise, and scales the symbols by them. BPSK has
-// only noise in quadrature; QPSK needs the fourth moment (Pauluzzi and Beaulieu, "A
+// measureLevels measures the signal and the noise about each symbol. BPSK has only
+// noise in quadrature; QPSK needs the fourth moment (Pauluzzi and Beaulieu, "A
 // comparison of SNR estimation techniques for the AWGN channel", 2000).
-func (d *demodulator) weigh(e *estimate) {
+func (d *demodulator) measureLevels(e *estimate) {
 	// Each complex value holds two moments, which are smoothed together.
 	d.moments = dsp.Resize(d.moments, 2*len(e.soft))
 	moments, cover := d.moments[:len(e.soft)], d.moments[len(e.soft):]
@@ -120,14 +131,13 @@ func (d *demodulator) weigh(e *estimate) {
 	e.signal, e.noise = make([]float32, len(e.soft)), make([]float32, len(e.soft))
 	for n, m := range moments {
 		power, other := float64(real(m)/real(cover[n])), float64(imag(m)/real(cover[n]))
-		signal, perAxis := power-other, 1.0
+		signal := power - other
 		if d.Quadrature {
-			signal, perAxis = math.Sqrt(max(2*power*power-other, 0)), 0.5
+			signal = math.Sqrt(max(2*power*power-other, 0))
 		}
 		// In a fade the signal is unknown, not absent, so the signs still count.
 		signal = max(signal, 0.01*power, 0)
 		noise := max(power-signal, signal/maxSNR, 1e-9)
 		e.signal[n], e.noise[n] = float32(signal), float32(noise)
-		e.soft[n] = dsp.Scale(e.soft[n], float32(4*math.Sqrt(perAxis*signal)/noise))
 	}
 }

@@ -15,10 +15,10 @@ import (
 const (
 	minBinsPerSymbolRate = 24
 	// lineBins is the most that a carrier takes up in the spectrum.
-	lineBins = 5
+	lineBins = 7
 	// Each view of the spectrum proposes up to humpsPerView centres. All but the
 	// first must stand minContrast above the noise.
-	humpsPerView = 2
+	humpsPerView = 3
 	minContrast  = 1.2
 )
 

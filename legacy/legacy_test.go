@@ -1,0 +1,136 @@
+package legacy_test
+
+import (
+	"flag"
+	"math"
+	"math/rand/v2"
+	"slices"
+	"testing"
+
+	"github.com/qomodem/qomodem/internal/channel"
+	"github.com/qomodem/qomodem/internal/satgen"
+	"github.com/qomodem/qomodem/internal/sim"
+	"github.com/qomodem/qomodem/legacy"
+	"github.com/qomodem/qomodem/legacy/format"
+)
+
+var noiseSeconds = flag.Int("noise-seconds", 20, "length of the noise that each mode is given")
+
+// errorsAt returns the counts of a short seeded sweep at one level.
+func errorsAt(t *testing.T, satellite sim.Satellite, levelDB float64, frames int) sim.Counts {
+	t.Helper()
+	experiment, err := sim.SatelliteExperiment(satellite)
+	if err != nil {
+		t.Fatal(err)
+	}
+	curve, err := sim.Sweep(t.Context(), experiment, sim.Options{Levels: []float64{levelDB}, MaxFrames: frames, Seed: 1, Workers: 1})
+	if err != nil {
+		t.Fatal(err)
+	}
+	return curve.Points[0].Counts
+}
+
+// The levels are those that the project promises, on each experiment's own axis.
+var promised = map[string]struct {
+	levelDB float64
+	frames  int
+}{
+	"nexus": {6, 50}, "ua01": {7.3, 50}, "bpsk1200-ax25": {7.3, 20}, "bpsk9600-ax25": {7.3, 50}, "fox-bpsk": {5.8, 10},
+	"dslwp-250": {23.5, 10}, "dslwp-500": {23.5, 10}, "qo100-beacon": {2, 10}, "funcube": {2, 10},
+}
+
+func TestEveryModeGetsNineFramesInTenAtItsPromisedLevel(t *testing.T) {
+	for _, mode := range legacy.Modes() {
+		t.Run(mode.Name, func(t *testing.T) {
+			t.Parallel()
+			p, ok := promised[mode.Name]
+			if !ok {
+				t.Fatal("the mode has no promised level")
+			}
+			if got := errorsAt(t, sim.Satellite{Mode: mode, BatchFrames: p.frames / 2}, p.levelDB, p.frames); 10*got.Errors > got.Frames || got.Wrong > 0 {
+				t.Errorf("%+v", got)
+			}
+		})
+	}
+}
+
+func TestALoneFrameSurvivesDriftAndAWrongSymbolRate(t *testing.T) {
+	for _, mode := range legacy.Modes() {
+		if mode.SymbolRateHz < 1200 {
+			continue
+		}
+		t.Run(mode.Name, func(t *testing.T) {
+			t.Parallel()
+			for _, sign := range []float64{1, -1} {
+				impairments := channel.Config{OffsetHz: 2500, DriftHzPerS: 150 * sign, ClockPPM: 20000 * sign, Mirror: sign < 0}
+				if got := errorsAt(t, sim.Satellite{Mode: mode, BatchFrames: 1, Channel: impairments}, promised[mode.Name].levelDB+2, 3); got.Errors+got.Wrong > 0 {
+					t.Errorf("%+v: %+v", impairments, got)
+				}
+			}
+		})
+	}
+}
+
+func newReceiver(tb testing.TB, mode *format.Mode, rateHz float64, audio bool) format.Receiver {
+	tb.Helper()
+	receiver, err := mode.NewReceiver(format.Config{SampleRateHz: rateHz, Real: audio})
+	if err != nil {
+		tb.Fatal(err)
+	}
+	return receiver
+}
+
+func TestNoiseGivesNoFrame(t *testing.T) {
+	for _, mode := range legacy.Modes() {
+		t.Run(mode.Name, func(t *testing.T) {
+			t.Parallel()
+			rateHz := 4 * mode.BandwidthHz
+			receiver, noise, block := newReceiver(t, mode, rateHz, false), channel.NewNoise(1), make([]complex64, int(rateHz))
+			for second := range *noiseSeconds {
+				clear(block)
+				if noise.Add(block, 1); second == 5 {
+					block[7] = complex(float32(math.NaN()), float32(math.Inf(1)))
+				}
+				if frames := receiver.Process(block); len(frames) > 0 {
+					t.Fatalf("got %+v", frames[0])
+				}
+			}
+		})
+	}
+}
+
+func TestARateThatIsTooLowIsRefused(t *testing.T) {
+	for _, mode := range legacy.Modes() {
+		if _, err := mode.NewReceiver(format.Config{SampleRateHz: mode.SymbolRateHz, Real: true}); err == nil {
+			t.Errorf("%s took audio at its symbol rate", mode.Name)
+		}
+	}
+}
+
+// BenchmarkReceiver gives each mode audio at 48 kHz or more, with a signal 6 dB
+// over its threshold, and then only the noise.
+func BenchmarkReceiver(b *testing.B) {
+	for _, mode := range legacy.Modes() {
+		g := satgen.ByMode[mode.Name][0]
+		config := channel.Config{
+			SampleRateHz: max(g.RateHz, 48000), Real: true, OffsetHz: max(g.CentreHz, 1500), SignalPower: 1, CN0dB: mode.ThresholdCN0dB + 6,
+		}
+		signal, _ := g.Burst(rand.New(rand.NewPCG(1, 2)), config.SampleRateHz, min(g.BatchFrames, max(int(mode.SymbolRateHz/50), 3)))
+		for i, name := range []string{"signal", "noise"} {
+			b.Run(mode.Name+"/"+name, func(b *testing.B) {
+				path, err := channel.New(config)
+				if err != nil {
+					b.Fatal(err)
+				}
+				samples := path.Process(nil, [][]complex64{signal, make([]complex64, len(signal))}[i])
+				receiver := newReceiver(b, mode, config.SampleRateHz, true)
+				for b.Loop() {
+					for block := range slices.Chunk(samples, 4096) {
+						receiver.Process(block)
+					}
+				}
+				b.ReportMetric(float64(b.N*len(samples))/config.SampleRateHz/b.Elapsed().Seconds(), "x-real-time")
+			})
+		}
+	}
+}
