@@ -10,8 +10,9 @@ import (
 )
 
 const (
-	// Flag stands before and after each frame, and has FlagBits bits.
-	Flag     = 0x7E
+	// Flag stands before and after each frame.
+	Flag = 0x7E
+	// FlagBits is its length.
 	FlagBits = 8
 	// FCSBytes is the length of the frame check sequence.
 	FCSBytes = 2

@@ -16,7 +16,7 @@ var BPSK1200 = newMode(format.Mode{
 	Description:    "AX.25 in 1200 baud BPSK, scrambled or not",
 	Satellites:     []format.Satellite{{Name: "ITASAT 1", DownlinkHz: 145.860e6}, {Name: "PicSat", DownlinkHz: 435.525e6}},
 	SymbolRateHz:   1200,
-	ThresholdCN0dB: 37.4,
+	ThresholdCN0dB: 37.2,
 }, g3ruh, plain)
 
 // BPSK9600 is AX.25 at 9600 baud, scrambled or not.
@@ -25,7 +25,7 @@ var BPSK9600 = newMode(format.Mode{
 	Description:    "AX.25 in 9600 baud BPSK, scrambled or not",
 	Satellites:     []format.Satellite{{Name: "PicSat", DownlinkHz: 435.525e6}, {Name: "3CAT-2", DownlinkHz: 145.970e6}},
 	SymbolRateHz:   9600,
-	ThresholdCN0dB: 46.4,
+	ThresholdCN0dB: 46.2,
 }, g3ruh, plain)
 
 // UA01 is the downlink of PolyITAN-2-SAU, which applies NRZI twice.
@@ -34,7 +34,7 @@ var UA01 = newMode(format.Mode{
 	Description:    "AX.25 in 9600 baud BPSK, scrambled, with NRZI applied twice",
 	Satellites:     []format.Satellite{{Name: "PolyITAN-2-SAU", DownlinkHz: 436.600e6}},
 	SymbolRateHz:   9600,
-	ThresholdCN0dB: 46.4,
+	ThresholdCN0dB: 46.2,
 }, doubleNRZI)
 
 // newMode completes a mode whose satellites use any of some line codes.

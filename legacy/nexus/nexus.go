@@ -19,7 +19,7 @@ var Mode = &format.Mode{
 	Satellites:     []format.Satellite{{Name: "NEXUS (FO-99)", DownlinkHz: 435.900e6}},
 	SymbolRateHz:   waveform.SymbolRateHz,
 	BandwidthHz:    waveform.BandwidthHz(),
-	ThresholdCN0dB: 50.8,
+	ThresholdCN0dB: 51.1,
 	Unverified:     "Never tried on a signal off the air. The roll-off, the preamble and what lies between blocks are unknown.",
 	NewReceiver: func(config format.Config) (format.Receiver, error) {
 		return psk.NewReceiver(waveform, config, func() psk.Deframer { return new(deframer) })
