@@ -73,7 +73,8 @@ func (p *prior) choose(power []float64, blocks float64) []group {
 			for _, near := range p.groups[max(i-reach, 0):min(i+reach+1, p.count)] {
 				top = max(top, near.hump)
 			}
-			g.logWeight = math.Pow(g.hump*maxHump/top, 2) / 2
+			capped := g.hump * maxHump / top
+			g.logWeight = capped * capped / 2
 		}
 	}
 	if p.budget < p.count {
