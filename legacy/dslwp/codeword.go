@@ -79,14 +79,17 @@ func agreement(llrs, sent []float32) float64 {
 	return agreeing / total
 }
 
-// withoutStrays returns the ratios with those stretches erased that look more like
-// noise than like the codeword.
+// withoutStrays returns the ratios with those stretches erased that agree with the
+// codeword far less than the rest does.
 func withoutStrays(llrs, sent []float32) []float32 {
-	const window, hop, least = 48, 8, 0.35
+	const window, hop, margin = 48, 8, 16
+	// By chance, a window's agreement has a variance of about 1.5(1-usual)/window.
+	usual := agreement(llrs, sent)
+	least := usual - 4.5*math.Sqrt(1.5*max(1-usual, 0.01)/window)
 	trusted := slices.Clone(llrs)
 	for first := 0; first+window <= len(sent); first += hop {
 		if agreement(llrs[first:], sent[first:first+window]) < least {
-			clear(trusted[first : first+window])
+			clear(trusted[max(first-margin, 0):min(first+window+margin, len(sent))])
 		}
 	}
 	return trusted

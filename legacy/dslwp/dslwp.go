@@ -25,7 +25,7 @@ var Baud250 = &format.Mode{
 	Satellites:     satellites,
 	SymbolRateHz:   halfRate.baud,
 	BandwidthHz:    halfRate.bandwidthHz(),
-	ThresholdCN0dB: 22.5,
+	ThresholdCN0dB: 22.1,
 	Unverified:     unverified + "Nothing real at this speed or code rate has been decoded.",
 	NewReceiver:    halfRate.newReceiver,
 }
@@ -37,7 +37,7 @@ var Baud500 = &format.Mode{
 	Satellites:     satellites,
 	SymbolRateHz:   quarterRate.baud,
 	BandwidthHz:    quarterRate.bandwidthHz(),
-	ThresholdCN0dB: 22.0,
+	ThresholdCN0dB: 21.3,
 	Unverified:     unverified + "The signal without a precoder, sent in May 2018, is not decoded.",
 	NewReceiver:    quarterRate.newReceiver,
 }
