@@ -9,6 +9,7 @@ import (
 
 	"github.com/qomodem/qomodem/legacy/ao40"
 	"github.com/qomodem/qomodem/legacy/ax25"
+	"github.com/qomodem/qomodem/legacy/dslwp"
 	"github.com/qomodem/qomodem/legacy/format"
 	"github.com/qomodem/qomodem/legacy/fox"
 	"github.com/qomodem/qomodem/legacy/nexus"
@@ -16,7 +17,7 @@ import (
 
 // modes is the one list from which the command line and the window take theirs.
 var modes = []*format.Mode{
-	nexus.Mode, ax25.UA01, ax25.BPSK1200, ax25.BPSK9600, fox.Mode, ao40.QO100Beacon, ao40.FUNcube,
+	nexus.Mode, ax25.UA01, ax25.BPSK1200, ax25.BPSK9600, fox.Mode, dslwp.Baud250, dslwp.Baud500, ao40.QO100Beacon, ao40.FUNcube,
 }
 
 // Modes returns all the modes.

@@ -97,6 +97,9 @@ func describe(e event.Event) string {
 	case event.Text:
 		return safetext.Line(fmt.Sprintf("<%s>%s %s", sender(e.From), when(e.Echo, " (echo)"), e.Text))
 	case event.File:
+		if e.Growing {
+			return safetext.Line("Saving a picture in " + e.Path)
+		}
 		return safetext.Line(fmt.Sprintf("File from %s%s: %s, %d bytes", sender(e.From), when(e.Echo, " (echo)"), e.Path, e.SizeBytes))
 	case event.Packet:
 		return safetext.Line(fmt.Sprintf("Packet from %s: %d bytes", sender(e.From), len(e.Data)))

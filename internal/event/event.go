@@ -36,6 +36,8 @@ type File struct {
 	ID               link.ID
 	From, Name, Path string
 	SizeBytes        int64
+	// Growing marks a satellite's picture, to which later packets will be added.
+	Growing bool
 	// Echo marks a file that this station sent.
 	Echo bool
 }

@@ -121,7 +121,7 @@ func (d *demodulator) measureLevels(e *estimate) {
 	d.moments = dsp.Resize(d.moments, 2*len(e.soft))
 	moments, cover := d.moments[:len(e.soft)], d.moments[len(e.soft):]
 	for n, s := range e.soft {
-		moments[n], cover[n] = complex(dsp.Power(s), 2*imag(s)*imag(s)), 1
+		moments[n], cover[n] = complex(dsp.Power(s), 2*imag(s)*imag(s)), complex(1, real(s)*real(s)*real(s)*real(s))
 		if d.Quadrature {
 			moments[n] = complex(dsp.Power(s), dsp.Power(s)*dsp.Power(s))
 		}
@@ -134,10 +134,20 @@ func (d *demodulator) measureLevels(e *estimate) {
 		signal := power - other
 		if d.Quadrature {
 			signal = math.Sqrt(max(2*power*power-other, 0))
+		} else if clean, noise := inPhaseLevels(power-other/2, float64(imag(cover[n])/real(cover[n]))); noise < min(other, clean)/2 {
+			// A lopsided filter or phase noise puts distortion in quadrature alone.
+			signal, power = clean, clean+noise
 		}
 		// In a fade the signal is unknown, not absent, so the signs still count.
 		signal = max(signal, 0.01*power, 0)
 		noise := max(power-signal, signal/maxSNR, 1e-9)
 		e.signal[n], e.noise[n] = float32(signal), float32(noise)
 	}
+}
+
+// inPhaseLevels splits BPSK into signal and complex noise by the second and fourth
+// moments of its real part.
+func inPhaseLevels(second, fourth float64) (signal, noise float64) {
+	signal = math.Sqrt(max(3*second*second-fourth, 0) / 2)
+	return signal, 2 * (second - signal)
 }

@@ -61,6 +61,6 @@ func (d *satellite) save(part format.PicturePart) {
 		d.session.emit(event.Problemf("%v", err))
 	} else if path != d.picturePath {
 		d.picturePath = path
-		d.session.emit(event.File{From: d.mode.Name, Name: filepath.Base(path), Path: path, SizeBytes: int64(packets * len(part.Packet))})
+		d.session.emit(event.File{From: d.mode.Name, Name: filepath.Base(path), Path: path, SizeBytes: int64(packets * len(part.Packet)), Growing: true})
 	}
 }

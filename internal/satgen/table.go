@@ -7,6 +7,8 @@ var ByMode = map[string][]Generator{
 	"bpsk1200-ax25": AX25BPSK1200,
 	"bpsk9600-ax25": AX25BPSK9600,
 	"fox-bpsk":      Fox,
+	"dslwp-250":     DSLWP250,
+	"dslwp-500":     DSLWP500,
 	"qo100-beacon":  QO100Beacon,
 	"funcube":       FUNcube,
 }

@@ -1,0 +1,101 @@
+package main
+
+import (
+	"cmp"
+	"fmt"
+	"math/rand/v2"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"strings"
+	"testing"
+
+	"github.com/qomodem/qomodem/internal/channel"
+	"github.com/qomodem/qomodem/internal/dsp"
+	"github.com/qomodem/qomodem/internal/radio/file"
+	"github.com/qomodem/qomodem/internal/satgen"
+)
+
+// BenchmarkBesideGrSatellites runs both programs on one 48 kHz file of about a
+// minute at an Eb/N0 of 12 dB, and reports their CPU time, start-up included.
+func BenchmarkBesideGrSatellites(b *testing.B) {
+	peer, err := exec.LookPath("gr_satellites")
+	if err != nil {
+		b.Skip("needs the Debian packages gr-satellites and gnuradio")
+	}
+	self, err := os.Executable()
+	if err != nil {
+		b.Fatal(err)
+	}
+	for _, c := range []struct {
+		mode, framing string
+		frames                    int
+	}{
+		{"bpsk9600-ax25", "AX.25 G3RUH", 640},
+		{"bpsk1200-ax25", "AX.25 G3RUH", 80},
+		{"ua01", "UA01", 640},
+	} {
+		b.Run(c.mode, func(b *testing.B) {
+			dir, g := b.TempDir(), satgen.ByMode[c.mode][0]
+			wav, description := filepath.Join(dir, "signal.wav"), filepath.Join(dir, "test.yml")
+			seconds := writeSignal(b, wav, g, c.frames)
+			// Its upload of telemetry is switched off in both of the ways that it knows.
+			env := append(os.Environ(), "HOME="+dir, "GR_SATELLITES_SUBMIT_TLM=0", runAsProgram+"=1")
+			if err := cmp.Or(
+				os.Mkdir(filepath.Join(dir, ".gr_satellites"), 0o777),
+				os.WriteFile(filepath.Join(dir, ".gr_satellites", "config.ini"),
+					[]byte("[Groundstation]\ncallsign =\nlatitude = 0\nlongitude = 0\nsubmit_tlm = no\n"), 0o666),
+				os.WriteFile(description, fmt.Appendf(nil, peerDescription, g.BitRateHz, c.framing), 0o666),
+			); err != nil {
+				b.Fatal(err)
+			}
+			measure := func(name, frameMark, program string, args ...string) {
+				cmd := exec.Command(program, args...)
+				cmd.Env = env
+				output, err := cmd.CombinedOutput()
+				if err != nil {
+					b.Fatalf("%s: %v: %s", name, err, output[max(len(output)-300, 0):])
+				}
+				b.ReportMetric(1000*(cmd.ProcessState.UserTime()+cmd.ProcessState.SystemTime()).Seconds()/seconds, name+"-ms/s")
+				b.ReportMetric(float64(strings.Count(string(output), frameMark)), name+"-frames")
+			}
+			for b.Loop() {
+				measure("ours", `"event":"frame"`, self, "rx", "--json", "--mode", c.mode, wav)
+				measure("peer", "pdu length", peer, description, "--wavfile", wav, "--samp_rate", "48000", "--hexdump")
+			}
+		})
+	}
+}
+
+const peerDescription = `name: Test
+norad: 99999
+data:
+  &frames Frames:
+    unknown
+transmitters:
+  Downlink:
+    frequency: 435.0e+6
+    modulation: BPSK
+    baudrate: %.0f
+    framing: %s
+    data:
+    - *frames
+`
+
+// writeSignal returns the length of the file in seconds.
+func writeSignal(b *testing.B, path string, g satgen.Generator, frames int) float64 {
+	const rateHz = 48000
+	signal, _ := g.Burst(rand.New(rand.NewPCG(1, 2)), rateHz, frames)
+	air, err := channel.New(channel.Config{SampleRateHz: rateHz, SignalPower: 1, CN0dB: 12 + dsp.DB(g.BitRateHz), Real: true, OffsetHz: g.CentreHz, GainDB: -24})
+	if err != nil {
+		b.Fatal(err)
+	}
+	sink, err := file.Create(path, file.Options{RateHz: rateHz})
+	if err != nil {
+		b.Fatal(err)
+	}
+	if err := cmp.Or(sink.Write(air.Process(nil, signal)), sink.Close()); err != nil {
+		b.Fatal(err)
+	}
+	return float64(len(signal)) / rateHz
+}
