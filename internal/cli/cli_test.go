@@ -13,6 +13,7 @@ import (
 
 	"github.com/qomodem/qomodem/apsk"
 	"github.com/qomodem/qomodem/internal/testkit"
+	"github.com/qomodem/qomodem/legacy"
 )
 
 // TestMain keeps the tests away from the user's own settings.
@@ -196,8 +197,9 @@ func TestHelpListsTheCommands(t *testing.T) {
 }
 
 func TestModes(t *testing.T) {
-	for _, r := range mustRun(t, "modes --json").records(t, len(apsk.Modes())) {
-		if !r.TX || r.BandwidthHz <= 0 || r.BandwidthHz > 2700 || r.Name == "32apsk" && r.BitRate < 11000 {
+	for _, r := range mustRun(t, "modes --json").records(t, len(apsk.Modes())+len(legacy.Modes())) {
+		_, onlyReceived := legacy.ModeByName(r.Name)
+		if r.TX == onlyReceived || r.BandwidthHz <= 0 || r.TX && r.BandwidthHz > 2700 || r.Name == "32apsk" && r.BitRate < 11000 {
 			t.Errorf("%+v", r)
 		}
 	}

@@ -9,8 +9,8 @@ import (
 
 const (
 	// maxDoubt is the most doubt that a frame may have. Past it, symbols that pass
-	// a 16-bit check are too often wrong all the same. Noise lies far past it.
-	maxDoubt = 4.3
+	// the check are wrong all the same more often than maxRisk. Noise lies far past it.
+	maxDoubt = 3
 	// certain is the log-likelihood ratio from which a symbol is taken to be right.
 	certain = 12
 	// maxSuspects is how many of the least certain symbols may be flipped.

@@ -12,7 +12,7 @@ const (
 	// the factor 1+x, as the check's polynomial does, which leaves 15 of its 16 bits.
 	passChance = 1.0 / (1 << 15)
 	// maxRisk bounds a search's chance of a wrong frame over that of the right one.
-	maxRisk = 7e-4
+	maxRisk = 6e-4
 	// maxLeadBits is how far spoilt flags may put a frame from the last sound one.
 	maxLeadBits = 8 * hdlc.FlagBits
 	// headerBits hold two addresses, however they are stuffed.
