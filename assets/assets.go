@@ -13,3 +13,8 @@ const DemoPictureName = "qomodem-demo.jpg"
 //
 //go:embed demo.jpg
 var DemoPicture []byte
+
+// Icon is the application's icon, as SVG. Callers must not change it.
+//
+//go:embed qomodem.svg
+var Icon []byte

@@ -29,7 +29,7 @@ func BenchmarkBesideGrSatellites(b *testing.B) {
 	}
 	for _, c := range []struct {
 		mode, framing string
-		frames                    int
+		frames        int
 	}{
 		{"bpsk9600-ax25", "AX.25 G3RUH", 640},
 		{"bpsk1200-ax25", "AX.25 G3RUH", 80},

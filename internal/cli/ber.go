@@ -3,13 +3,13 @@ package cli
 import (
 	"cmp"
 	"fmt"
-	"io"
-	"os"
 
 	"github.com/spf13/cobra"
 
 	"github.com/qomodem/qomodem/apsk"
 	"github.com/qomodem/qomodem/internal/event"
+	"github.com/qomodem/qomodem/internal/report"
+	"github.com/qomodem/qomodem/internal/transmit"
 )
 
 // builtInPattern is the value of --pattern that needs no file.
@@ -79,17 +79,15 @@ func (a *app) ber(cmd *cobra.Command, source string, flags *berFlags) (err error
 }
 
 func (a *app) printBER(result apsk.PatternResult, asJSON bool) error {
-	// Unrelated data gives one half, and no signal that can be heard gives this.
-	const unrelatedBER = 0.4
-	if result.Frames > 0 && result.BER > unrelatedBER {
+	if result.Frames > 0 && result.BER > report.UnrelatedBER {
 		a.logf("So many bits differ that the signal probably does not carry this pattern.")
 	}
 	if asJSON {
 		record := berRecord{Frames: result.Frames, Bits: result.Bits, BitErrors: result.BitErrors, Mirrored: result.Mirrored}
 		if result.Frames > 0 {
-			record.BER, record.MERdB = &result.BER, rounded(result.MERdB, 2)
+			record.BER, record.MERdB = &result.BER, report.Rounded(result.MERdB, 2)
 		}
-		return writeJSON(a.stdout, record)
+		return report.WriteJSON(a.stdout, record)
 	}
 	line := countFrames(result.Frames)
 	if result.Frames > 0 {
@@ -107,20 +105,5 @@ func readPattern(name string) ([]byte, error) {
 	if name == builtInPattern {
 		return apsk.DefaultPattern(), nil
 	}
-	f, err := os.Open(name)
-	if err != nil {
-		return nil, err
-	}
-	defer f.Close() //nolint:errcheck // it is only read
-	labels, err := io.ReadAll(io.LimitReader(f, apsk.DataSymbols+1))
-	if err != nil {
-		return nil, err
-	}
-	if len(labels) > apsk.DataSymbols {
-		return nil, fmt.Errorf("%s: a pattern has %d bytes, and this file is longer", name, apsk.DataSymbols)
-	}
-	if _, err := apsk.NewPatternCounter(labels); err != nil {
-		return nil, fmt.Errorf("%s: %w", name, err)
-	}
-	return labels, nil
+	return transmit.LoadPattern(name)
 }

@@ -34,7 +34,17 @@ type app struct {
 // returns.
 func Run(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.Writer) int {
 	a := &app{stdin: stdin, stdout: stdout, stderr: stderr}
-	root := a.rootCommand()
+	return a.execute(ctx, a.rootCommand(), args)
+}
+
+func (a *app) execute(ctx context.Context, root *cobra.Command, args []string) int {
+	root.SilenceErrors, root.SilenceUsage = true, true
+	if info, ok := debug.ReadBuildInfo(); ok {
+		root.Version = info.Main.Version
+	}
+	root.SetIn(a.stdin)
+	root.SetOut(a.stdout)
+	root.SetErr(a.stderr)
 	// Never nil, or cobra would read the arguments of the process.
 	root.SetArgs(append([]string{}, args...))
 	cmd, err := root.ExecuteContextC(ctx)
@@ -51,18 +61,10 @@ func Run(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.
 
 func (a *app) rootCommand() *cobra.Command {
 	root := &cobra.Command{
-		Use:           "qomodem",
-		Short:         "A modem for the QO-100 narrowband transponder",
-		Example:       "  qomodem demo\n  qomodem tx --call N0CALL --file notes.txt notes.wav\n  qomodem rx notes.wav",
-		SilenceErrors: true,
-		SilenceUsage:  true,
+		Use:     "qomodem",
+		Short:   "A modem for the QO-100 narrowband transponder",
+		Example: "  qomodem demo\n  qomodem tx --call N0CALL --file notes.txt notes.wav\n  qomodem rx notes.wav",
 	}
-	if info, ok := debug.ReadBuildInfo(); ok {
-		root.Version = info.Main.Version
-	}
-	root.SetIn(a.stdin)
-	root.SetOut(a.stdout)
-	root.SetErr(a.stderr)
 	root.AddCommand(a.demoCommand(), a.txCommand(), a.rxCommand(), a.berCommand(), a.detectCommand(), a.simCommand(), a.modesCommand(),
 		a.stationCommand(), a.loopbackCommand(), a.devicesCommand(), a.settingsCommand())
 	return root

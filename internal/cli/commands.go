@@ -12,6 +12,7 @@ import (
 
 	"github.com/qomodem/qomodem/apsk"
 	"github.com/qomodem/qomodem/internal/link"
+	"github.com/qomodem/qomodem/internal/report"
 	"github.com/qomodem/qomodem/internal/settings"
 	"github.com/qomodem/qomodem/internal/transmit"
 )
@@ -154,7 +155,7 @@ func (s *session) showStatus(string) error {
 	rx := status.Receive
 	s.app.logf("%sSending in %s; %s so far.", prompt(status), status.Mode, countFrames(status.FramesSent))
 	if signal := rx.Signal; rx.Locked() {
-		s.app.logf("Hearing %s: MER %.1f dB, margin %.1f dB, at %.1f Hz, clock %+.0f ppm.", sender(signal.From), signal.MERdB, signal.MarginDB, signal.OffsetHz, signal.ClockPPM)
+		s.app.logf("Hearing %s: MER %.1f dB, margin %.1f dB, at %.1f Hz, clock %+.0f ppm.", report.Sender(signal.From), signal.MERdB, signal.MarginDB, signal.OffsetHz, signal.ClockPPM)
 	}
 	if b := rx.Beacon; b != nil && b.Locked {
 		s.app.logf("Beacon: %.1f dB-Hz; the LNB is %+.3f kHz off, drifting %+.1f Hz/s.", b.BeaconCN0dB, b.ErrorHz/1e3, b.DriftHzPerS)

@@ -15,6 +15,7 @@ import (
 	"github.com/qomodem/qomodem/internal/gmsk"
 	"github.com/qomodem/qomodem/internal/radio"
 	"github.com/qomodem/qomodem/internal/radio/endpoint"
+	"github.com/qomodem/qomodem/internal/report"
 	"github.com/qomodem/qomodem/internal/settings"
 	"github.com/qomodem/qomodem/legacy/format"
 )
@@ -205,7 +206,7 @@ type candidateRecord struct {
 
 func (c *candidates) record(peak gmsk.Peak) candidateRecord {
 	return candidateRecord{
-		Event: "candidate", Time: round(max(peak.StartSeconds, 0), 4), FreqHz: round(peak.FreqHz, 1), CN0dB: round(peak.CN0dB, 1),
+		Event: "candidate", Time: report.Round(max(peak.StartSeconds, 0), 4), FreqHz: report.Round(peak.FreqHz, 1), CN0dB: report.Round(peak.CN0dB, 1),
 		FalseAlarm: c.FalseAlarm(peak.Statistic), Mirrored: peak.Mirrored,
 	}
 }
@@ -221,7 +222,7 @@ func (r candidateRecord) String() string {
 func (a *app) printCandidates(found *candidates, asJSON bool) (err error) {
 	for _, peak := range found.peaks {
 		if asJSON {
-			err = writeJSON(a.stdout, found.record(peak))
+			err = report.WriteJSON(a.stdout, found.record(peak))
 		} else {
 			_, err = fmt.Fprintln(a.stdout, found.record(peak))
 		}

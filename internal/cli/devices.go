@@ -9,6 +9,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/qomodem/qomodem/internal/radio/endpoint"
+	"github.com/qomodem/qomodem/internal/report"
 	"github.com/qomodem/qomodem/internal/safetext"
 )
 
@@ -55,9 +56,9 @@ func (a *app) devices(asJSON, withSDRs bool) error {
 	}
 	for _, d := range devices {
 		if asJSON {
-			err = writeJSON(a.stdout, deviceRecord(d))
+			err = report.WriteJSON(a.stdout, deviceRecord(d))
 		} else {
-			use := strings.TrimSuffix(when(d.Source, "source, ")+when(d.Sink, "sink"), ", ")
+			use := strings.TrimSuffix(report.When(d.Source, "source, ")+report.When(d.Sink, "sink"), ", ")
 			_, err = fmt.Fprintf(table, "%s\t%s\t%s\n", safetext.Line(d.Name), cmp.Or(use, "none"), safetext.Line(d.Description))
 		}
 		if err != nil {

@@ -8,6 +8,7 @@ import (
 
 	"github.com/qomodem/qomodem/internal/loopback"
 	"github.com/qomodem/qomodem/internal/receive"
+	"github.com/qomodem/qomodem/internal/report"
 	"github.com/qomodem/qomodem/internal/settings"
 	"github.com/qomodem/qomodem/internal/transmit"
 )
@@ -79,9 +80,9 @@ func (a *app) loopback(ctx context.Context, sink, source string, flags *loopback
 		return explain(err)
 	}
 	if flags.asJSON {
-		return writeJSON(a.stdout, loopbackRecord{
-			Sent: r.Sent, Received: r.Received, MERdB: rounded(r.MERdB, 2), ClockPPM: rounded(r.ClockPPM, 1), OffsetHz: rounded(r.OffsetHz, 2),
-			PeakDB: rounded(r.PeakDB, 1), Clipped: r.Clipped, Overruns: r.Overruns, Verdict: r.Verdict(),
+		return report.WriteJSON(a.stdout, loopbackRecord{
+			Sent: r.Sent, Received: r.Received, MERdB: report.Rounded(r.MERdB, 2), ClockPPM: report.Rounded(r.ClockPPM, 1), OffsetHz: report.Rounded(r.OffsetHz, 2),
+			PeakDB: report.Rounded(r.PeakDB, 1), Clipped: r.Clipped, Overruns: r.Overruns, Verdict: r.Verdict(),
 		})
 	}
 	for _, line := range append(r.Verdict(), r.Measurements()) {

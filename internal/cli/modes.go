@@ -7,6 +7,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/qomodem/qomodem/apsk"
+	"github.com/qomodem/qomodem/internal/report"
 	"github.com/qomodem/qomodem/legacy"
 )
 
@@ -40,17 +41,17 @@ func (a *app) modesCommand() *cobra.Command {
 
 func (a *app) printModeRecords() error {
 	for _, m := range apsk.Modes() {
-		err := writeJSON(a.stdout, modeRecord{
-			Name: m.Name(), TX: true, BitRate: rounded(m.BitRate(), 1), BandwidthHz: rounded(m.BandwidthHz(), 1),
-			PayloadBytes: m.PayloadBytes(), ThresholdDB: rounded(m.ThresholdCN0dB(), 2), Description: m.Description(),
+		err := report.WriteJSON(a.stdout, modeRecord{
+			Name: m.Name(), TX: true, BitRate: report.Rounded(m.BitRate(), 1), BandwidthHz: report.Rounded(m.BandwidthHz(), 1),
+			PayloadBytes: m.PayloadBytes(), ThresholdDB: report.Rounded(m.ThresholdCN0dB(), 2), Description: m.Description(),
 		})
 		if err != nil {
 			return err
 		}
 	}
 	for _, m := range legacy.Modes() {
-		err := writeJSON(a.stdout, modeRecord{
-			Name: m.Name, BandwidthHz: rounded(m.BandwidthHz, 1), ThresholdDB: rounded(m.ThresholdCN0dB, 2), Description: m.Description, Unverified: m.Unverified,
+		err := report.WriteJSON(a.stdout, modeRecord{
+			Name: m.Name, BandwidthHz: report.Rounded(m.BandwidthHz, 1), ThresholdDB: report.Rounded(m.ThresholdCN0dB, 2), Description: m.Description, Unverified: m.Unverified,
 		})
 		if err != nil {
 			return err

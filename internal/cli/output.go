@@ -1,13 +1,8 @@
 package cli
 
 import (
-	"encoding/json"
 	"fmt"
-	"io"
-	"math"
 	"time"
-	"unicode"
-	"unicode/utf8"
 
 	"github.com/schollz/progressbar/v3"
 	"github.com/spf13/cobra"
@@ -15,44 +10,6 @@ import (
 
 func registerJSON(cmd *cobra.Command, asJSON *bool) {
 	cmd.Flags().BoolVar(asJSON, "json", false, "print one JSON object a line")
-}
-
-// writeJSON writes a record as one line.
-func writeJSON[Record any](w io.Writer, record Record) error {
-	line, err := json.Marshal(record)
-	if err != nil {
-		return err
-	}
-	// JSON leaves some controls as they are, and a terminal would obey them.
-	var safe []byte
-	for _, r := range string(line) {
-		if unicode.IsControl(r) || unicode.Is(unicode.Bidi_Control, r) {
-			safe = fmt.Appendf(safe, `\u%04x`, r)
-		} else {
-			safe = utf8.AppendRune(safe, r)
-		}
-	}
-	_, err = w.Write(append(safe, '\n'))
-	return err
-}
-
-// round keeps so many decimals, and never returns -0.
-func round(value float64, decimals int) float64 {
-	scale := math.Pow10(decimals)
-	if value = math.Round(value*scale) / scale; value == 0 {
-		return 0
-	}
-	return value
-}
-
-// rounded returns a measurement for JSON: to so many decimals, or nil for null
-// if it is not finite.
-func rounded(value float64, decimals int) *float64 {
-	value = round(value, decimals)
-	if math.IsNaN(value) || math.IsInf(value, 0) {
-		return nil
-	}
-	return &value
 }
 
 // countFrames returns "1 frame", "2 frames" and so on.

@@ -15,6 +15,7 @@ import (
 	"github.com/qomodem/qomodem/internal/kiss"
 	"github.com/qomodem/qomodem/internal/link"
 	"github.com/qomodem/qomodem/internal/receive"
+	"github.com/qomodem/qomodem/internal/report"
 	"github.com/qomodem/qomodem/internal/safetext"
 	"github.com/qomodem/qomodem/internal/settings"
 )
@@ -160,9 +161,9 @@ func (o *rxOutput) write(e event.Event) error {
 		return err
 	}
 	if o.asJSON {
-		return printJSON(o.lines, e)
+		return report.WriteEvent(o.lines, e)
 	}
-	if line := describe(e); line != "" {
+	if line := report.Describe(e); line != "" {
 		_, err := fmt.Fprintln(o.lines, line)
 		return err
 	}
@@ -193,5 +194,5 @@ func (a *app) logSummary(status receive.Status, savedPayloads bool) {
 }
 
 func describeTransfer(t link.Transfer) string {
-	return safetext.Line(fmt.Sprintf("%.0f %% of %s from %s", 100*t.Done, cmp.Or(t.Name, "a file"), sender(t.From)))
+	return safetext.Line(fmt.Sprintf("%.0f %% of %s from %s", 100*t.Done, cmp.Or(t.Name, "a file"), report.Sender(t.From)))
 }

@@ -14,6 +14,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/qomodem/qomodem/apsk"
+	"github.com/qomodem/qomodem/internal/report"
 	"github.com/qomodem/qomodem/internal/sim"
 	"github.com/qomodem/qomodem/ldpc"
 	"github.com/qomodem/qomodem/legacy"
@@ -169,7 +170,7 @@ func (a *app) printCurve(curve sim.Curve, asJSON bool) error {
 	}
 	for _, p := range curve.Points {
 		low, high := p.Interval()
-		err := writeJSON(a.stdout, pointRecord{
+		err := report.WriteJSON(a.stdout, pointRecord{
 			Event: "point", LevelDB: p.LevelDB, Frames: p.Frames, Errors: p.Errors, Wrong: p.Wrong,
 			FER: p.FER(), FERLow: low, FERHigh: high,
 		})
@@ -179,9 +180,9 @@ func (a *app) printCurve(curve sim.Curve, asJSON bool) error {
 	}
 	record := curveRecord{Event: "curve", Name: curve.Name, Axis: curve.Axis, TargetFER: curve.TargetFER}
 	if level, ok := curve.Crossing(); ok {
-		record.CrossingDB = rounded(level, 3)
+		record.CrossingDB = report.Rounded(level, 3)
 	}
-	return writeJSON(a.stdout, record)
+	return report.WriteJSON(a.stdout, record)
 }
 
 // checkPlotPath catches a slip before a long sweep instead of after it.

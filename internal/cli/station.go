@@ -12,6 +12,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/qomodem/qomodem/internal/event"
+	"github.com/qomodem/qomodem/internal/report"
 	"github.com/qomodem/qomodem/internal/settings"
 	"github.com/qomodem/qomodem/internal/station"
 )
@@ -155,12 +156,12 @@ func prompt(status station.Status) string {
 		state = describeReception(status.Receive)
 	}
 	for _, t := range status.Receive.Transfers[:min(len(status.Receive.Transfers), 1)] {
-		state += when(status.Receive.Locked(), fmt.Sprintf(", file %.0f %%", 100*t.Done))
+		state += report.When(status.Receive.Locked(), fmt.Sprintf(", file %.0f %%", 100*t.Done))
 	}
 	if status.OnAir && len(status.Sending) > 0 {
 		return fmt.Sprintf("[ON AIR %.0f %%, %s] ", 100*status.Sending[0].Done, state)
 	}
-	return fmt.Sprintf("[%s%s] ", when(status.OnAir, "ON AIR, "), state)
+	return fmt.Sprintf("[%s%s] ", report.When(status.OnAir, "ON AIR, "), state)
 }
 
 func (s *session) print(e event.Event) error {
@@ -176,9 +177,9 @@ func (s *session) print(e event.Event) error {
 		}
 	}
 	if s.asJSON {
-		return printJSON(s.app.stdout, e)
+		return report.WriteEvent(s.app.stdout, e)
 	}
-	if line := describe(e); line != "" {
+	if line := report.Describe(e); line != "" {
 		_, err := fmt.Fprintln(s.app.stdout, time.Now().UTC().Format("15:04:05Z"), line)
 		return err
 	}

@@ -23,9 +23,7 @@ const (
 // FitJPEG encodes img in at most maxBytes: as large as fits at a fair quality,
 // then at the best quality that fits at that size. Transparency becomes white.
 func FitJPEG(img image.Image, maxBytes int) ([]byte, error) {
-	flat := image.NewRGBA(image.Rectangle{Max: img.Bounds().Size()})
-	draw.Draw(flat, flat.Rect, image.White, image.Point{}, draw.Src)
-	draw.Draw(flat, flat.Rect, img, img.Bounds().Min, draw.Over)
+	flat := flatten(img)
 	for longSide(flat) > 2*minSidePixels && flat.Rect.Dx()*flat.Rect.Dy()/(4*maxPixelsPerByte) > maxBytes {
 		flat = halve(flat)
 	}
@@ -52,6 +50,27 @@ func FitJPEG(img image.Image, maxBytes int) ([]byte, error) {
 	}
 	sort.Search(topQuality-baseQuality, func(step int) bool { return !fits(bestImage, baseQuality+1+step) })
 	return best, nil
+}
+
+// Preview is Decode for a display: it refuses a picture of more than maxPixels, and
+// scales any other down to fit a square.
+func Preview(data []byte, maxPixels, sidePixels int) (image.Image, error) {
+	img, err := decode(data, maxPixels)
+	if err != nil {
+		return nil, err
+	}
+	if flat := flatten(img); longSide(flat) > sidePixels {
+		return shrink(flat, sidePixels), nil
+	}
+	return img, nil
+}
+
+// flatten puts a picture on white.
+func flatten(img image.Image) *image.RGBA {
+	flat := image.NewRGBA(image.Rectangle{Max: img.Bounds().Size()})
+	draw.Draw(flat, flat.Rect, image.White, image.Point{}, draw.Src)
+	draw.Draw(flat, flat.Rect, img, img.Bounds().Min, draw.Over)
+	return flat
 }
 
 func longSide(img *image.RGBA) int { return max(img.Rect.Dx(), img.Rect.Dy()) }

@@ -26,7 +26,9 @@ var ErrFormat = errors.New("not a JPEG, PNG, GIF, WebP or BMP picture")
 
 // Decode reads a JPEG, PNG, GIF, WebP or BMP picture. A JPEG is turned upright
 // as its EXIF data says.
-func Decode(data []byte) (image.Image, error) {
+func Decode(data []byte) (image.Image, error) { return decode(data, MaxPixels) }
+
+func decode(data []byte, maxPixels int) (image.Image, error) {
 	config, format, err := image.DecodeConfig(bytes.NewReader(data))
 	if err != nil && !errors.Is(err, image.ErrFormat) {
 		return nil, fmt.Errorf("damaged picture: %w", err)
@@ -37,8 +39,8 @@ func Decode(data []byte) (image.Image, error) {
 		return nil, ErrFormat
 	}
 	w, h := config.Width, config.Height
-	if min(w, h) < 1 || max(w, h) > MaxSidePixels || w*h > MaxPixels {
-		return nil, fmt.Errorf("picture of %d × %d pixels: the limits are %d a side and %d in all", w, h, MaxSidePixels, MaxPixels)
+	if min(w, h) < 1 || max(w, h) > MaxSidePixels || w*h > maxPixels {
+		return nil, fmt.Errorf("picture of %d × %d pixels: the limits are %d a side and %d in all", w, h, MaxSidePixels, maxPixels)
 	}
 	img, _, err := image.Decode(bytes.NewReader(data))
 	if err != nil {

@@ -33,6 +33,8 @@ type Config struct {
 	OpenSource func() (radio.Source, error)
 	// Link, unless nil, takes the link layer's frames.
 	Link *link.Receiver
+	// Tap, unless nil, sees each block of input. It must be quick, and not keep it.
+	Tap func(samples []complex64, format radio.Format)
 }
 
 func (c Config) openSource() (radio.Source, error) {
@@ -108,6 +110,9 @@ func (s *Session) Step() ([]event.Event, error) {
 	samples := s.block[:n]
 	dsp.Sanitise(samples)
 	s.record(samples)
+	if s.config.Tap != nil {
+		s.config.Tap(samples, s.current.Format)
+	}
 	s.meter.add(samples, s.current.Format.RateHz)
 	s.current.Seconds += float64(n) / s.current.Format.RateHz
 	if s.follower != nil {

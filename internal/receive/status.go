@@ -21,6 +21,9 @@ type Status struct {
 	Overruns int64
 	// Recording is the file that the input is being copied to, if any.
 	Recording string
+	// DialHz is the wanted signal's frequency on the air, and ZeroHz that of the
+	// input's 0 Hz, less the LNB's error. Both are 0 unless the input is tuned by them.
+	DialHz, ZeroHz float64
 	// Beacon is nil unless beacon lock is in use.
 	Beacon *downconv.State
 	// Signal describes the latest frame. Its Mode is empty before the first.
@@ -65,6 +68,10 @@ func (s *Session) publish() {
 	status.Level = s.meter.level
 	if live, ok := s.source.(radio.Live); ok {
 		status.Overruns = live.Glitches()
+	}
+	if s.tuner != nil {
+		status.DialHz = s.tuner.wantedHz + s.config.LNBHz()
+		status.ZeroHz = status.DialHz - s.tuner.signalHz()
 	}
 	if s.tuner != nil && s.tuner.locking {
 		status.Beacon = new(s.tuner.converter.State())

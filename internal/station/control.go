@@ -66,6 +66,7 @@ type Status struct {
 	// Listening is false if there is no source, or it has ended or is lost.
 	Listening bool
 	Receive   receive.Status
+	Pace      Pace
 	// OnAir is set during a transmission, and Busy also while one is waiting.
 	OnAir, Busy bool
 	// Mode is the one that the next frame would be sent in.
@@ -80,7 +81,7 @@ func (s *Station) Status() Status {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	status := Status{
-		Listening: s.listens, OnAir: s.outbox.onAir, Busy: s.outbox.busy(), Mode: s.mode().Name(),
+		Listening: s.listens, Pace: s.pace, OnAir: s.outbox.onAir, Busy: s.outbox.busy(), Mode: s.mode().Name(),
 		FramesSent: s.outbox.frames, Sending: s.outbox.sender.Progress(),
 	}
 	if s.session != nil {

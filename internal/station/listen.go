@@ -25,7 +25,7 @@ func (s *Station) currentSession() *receive.Session {
 }
 
 func (s *Station) openSession() error {
-	session, err := receive.Open(receive.Config{Settings: s.Settings(), OpenSource: s.config.OpenSource, Link: s.inbox})
+	session, err := receive.Open(receive.Config{Settings: s.Settings(), OpenSource: s.config.OpenSource, Link: s.inbox, Tap: s.config.Tap})
 	if err != nil {
 		return err
 	}
@@ -94,7 +94,9 @@ func (s *Station) sleep(length time.Duration) bool {
 
 func (s *Station) listen(session *receive.Session) error {
 	var watch watchman
+	var clock playClock
 	for {
+		s.keepPace(&clock, session.Status().Seconds)
 		events, err := session.Step()
 		for _, e := range events {
 			s.dispatch(e)

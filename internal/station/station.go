@@ -29,6 +29,10 @@ type Config struct {
 	OnEvent func(event.Event)
 	// Record, unless empty, is a new file to copy the input to from the start.
 	Record string
+	// Pace is how a recording is played at first.
+	Pace Pace
+	// Tap is as in receive.Config.
+	Tap func(samples []complex64, format radio.Format)
 	// OpenSource and OpenSink, unless nil, stand in for the named streams.
 	OpenSource func() (radio.Source, error)
 	OpenSink   func() (radio.Sink, error)
@@ -52,11 +56,12 @@ type Station struct {
 	session  *receive.Session // the latest, even if it has ended
 	listens  bool             // whether that is still running
 	outbox   outbox
+	pace     Pace
 }
 
 // Start opens the devices and begins to listen. The caller must close the station.
 func Start(config Config) (_ *Station, err error) {
-	s := &Station{config: config, settings: config.Settings, wake: make(chan struct{}, 1)}
+	s := &Station{config: config, settings: config.Settings, pace: config.Pace, wake: make(chan struct{}, 1)}
 	s.ctx, s.cancel = context.WithCancel(context.Background())
 	s.close = sync.OnceValue(s.shutDown)
 	defer func() {

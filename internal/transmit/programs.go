@@ -98,3 +98,23 @@ func LoadFile(path string, mode *apsk.Mode, fit time.Duration, redundancy float6
 	}
 	return file, nil
 }
+
+// LoadPattern reads and checks a file of test pattern labels.
+func LoadPattern(name string) ([]byte, error) {
+	f, err := os.Open(name)
+	if err != nil {
+		return nil, err
+	}
+	defer f.Close() //nolint:errcheck // it is only read
+	labels, err := io.ReadAll(io.LimitReader(f, apsk.DataSymbols+1))
+	if err != nil {
+		return nil, err
+	}
+	if len(labels) > apsk.DataSymbols {
+		return nil, fmt.Errorf("%s: a pattern has %d bytes, and this file is longer", name, apsk.DataSymbols)
+	}
+	if _, err := apsk.NewPatternCounter(labels); err != nil {
+		return nil, fmt.Errorf("%s: %w", name, err)
+	}
+	return labels, nil
+}

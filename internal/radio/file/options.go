@@ -117,6 +117,12 @@ func Formats() []string {
 	return names
 }
 
+// IsRecording reports whether a file's extension is that of a recording.
+func IsRecording(path string) bool {
+	_, ok := findFormat(filepath.Ext(path))
+	return ok
+}
+
 func formatList() string { return strings.Join(Formats(), ", ") }
 
 func findFormat(name string) (format, bool) {

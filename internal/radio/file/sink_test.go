@@ -12,11 +12,10 @@ import (
 
 	"pgregory.net/rapid"
 
-	"github.com/qomodem/qomodem/internal/testkit"
-
 	"github.com/qomodem/qomodem/internal/radio"
 	"github.com/qomodem/qomodem/internal/radio/pcm"
 	"github.com/qomodem/qomodem/internal/radio/radiotest"
+	"github.com/qomodem/qomodem/internal/testkit"
 )
 
 func TestWhatIsWrittenReadsBack(t *testing.T) {

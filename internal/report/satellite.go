@@ -1,4 +1,4 @@
-package cli
+package report
 
 import (
 	"encoding/hex"
@@ -35,7 +35,7 @@ type satelliteRecord struct {
 
 func newSatelliteRecord(e event.Satellite) satelliteRecord {
 	r := satelliteRecord{
-		Event: "frame", Mode: e.Mode.Name, Time: rounded(e.StartSeconds, 4), FreqHz: rounded(e.FreqHz, 2), CN0dB: rounded(e.CN0dB, 2),
+		Event: "frame", Mode: e.Mode.Name, Time: Rounded(e.StartSeconds, 4), FreqHz: Rounded(e.FreqHz, 2), CN0dB: Rounded(e.CN0dB, 2),
 		Repaired: e.Repaired, Summary: e.Summary, Text: e.Text, Hex: hex.EncodeToString(e.Data),
 		Fields: map[string]json.RawMessage{}, Units: map[string]string{},
 	}
@@ -45,7 +45,7 @@ func newSatelliteRecord(e event.Satellite) satelliteRecord {
 			r.Fields[field.Name], _ = json.Marshal(field.Text)
 			continue
 		}
-		r.Fields[field.Name], _ = json.Marshal(rounded(field.Value, 6))
+		r.Fields[field.Name], _ = json.Marshal(Rounded(field.Value, 6))
 		if field.Unit != "" {
 			r.Units[field.Name] = field.Unit
 		}
@@ -59,7 +59,7 @@ func newSatelliteRecord(e event.Satellite) satelliteRecord {
 // describeSatellite returns a heading, the fields, and the text or else the bytes.
 func describeSatellite(e event.Satellite) string {
 	lines := []string{fmt.Sprintf("%8.3f s  %s  %.1f Hz  %.1f dB-Hz  %d bytes%s  %s",
-		e.StartSeconds, e.Mode.Name, round(e.FreqHz, 1), e.CN0dB, len(e.Data), when(e.Repaired, "  repaired"), e.Summary)}
+		e.StartSeconds, e.Mode.Name, Round(e.FreqHz, 1), e.CN0dB, len(e.Data), When(e.Repaired, "  repaired"), e.Summary)}
 	for i, field := range e.Fields {
 		item := field.Name + " " + field.String()
 		if last := &lines[len(lines)-1]; i > 0 && len(*last)+len(item) < lineWidth {

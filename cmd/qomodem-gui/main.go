@@ -1,0 +1,36 @@
+// Qomodem-gui is the desktop application of the modem.
+package main
+
+import (
+	"context"
+	"os"
+	"os/signal"
+	"syscall"
+
+	"fyne.io/fyne/v2"
+	"fyne.io/fyne/v2/app"
+
+	"github.com/qomodem/qomodem/gui"
+	"github.com/qomodem/qomodem/internal/cli"
+	"github.com/qomodem/qomodem/internal/desk"
+	"github.com/qomodem/qomodem/internal/radio/ptt"
+)
+
+func main() {
+	ptt.RunGuardIfAsked()
+	os.Exit(cli.RunDesktop(os.Args[1:], os.Stdout, os.Stderr, show))
+}
+
+func show(d *desk.Desk, start func() error) {
+	app.SetMetadata(fyne.AppMetadata{ID: "io.github.qomodem.qomodem", Name: "qomodem", Migrations: map[string]bool{"fyneDo": true}})
+	a := app.New()
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM, syscall.SIGHUP)
+	defer stop()
+	// Stopping the transmitter must not wait for a window that has stalled.
+	defer context.AfterFunc(ctx, func() {
+		stop()
+		d.Stop()
+		fyne.Do(a.Quit)
+	})()
+	gui.Run(a, d, start)
+}

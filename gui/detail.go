@@ -1,0 +1,94 @@
+package gui
+
+import (
+	"encoding/hex"
+	"strings"
+
+	"fyne.io/fyne/v2"
+	"fyne.io/fyne/v2/canvas"
+	"fyne.io/fyne/v2/container"
+	"fyne.io/fyne/v2/theme"
+	"fyne.io/fyne/v2/widget"
+
+	"github.com/qomodem/qomodem/internal/safetext"
+	"github.com/qomodem/qomodem/legacy/format"
+)
+
+// frameDetail shows one frame: its fields as a table, its text, and its bytes.
+type frameDetail struct {
+	root      *fyne.Container
+	tabs      *container.AppTabs
+	table     *widget.GridWrap
+	text, hex *widget.Label
+	fields    []format.Field
+}
+
+// The tabs.
+const (
+	tabFields = iota
+	tabText
+	tabHex
+)
+
+const cellRunes = 42
+
+// fieldCell is one name and value in the table.
+type fieldCell struct {
+	widget.BaseWidget
+	name, value *canvas.Text
+}
+
+func newFieldCell() fyne.CanvasObject {
+	c := &fieldCell{name: caption(""), value: caption("")}
+	c.name.TextSize, c.value.TextSize, c.value.Alignment = 12, 12, fyne.TextAlignTrailing
+	c.ExtendBaseWidget(c)
+	return c
+}
+
+func (c *fieldCell) MinSize() fyne.Size { return fyne.NewSize(280, 17) }
+
+func (c *fieldCell) CreateRenderer() fyne.WidgetRenderer {
+	return widget.NewSimpleRenderer(inset(0, 8, container.NewStack(c.name, c.value)))
+}
+
+func newFrameDetail() *frameDetail {
+	d := &frameDetail{text: widget.NewLabel(""), hex: widget.NewLabel("")}
+	for _, label := range []*widget.Label{d.text, d.hex} {
+		label.TextStyle.Monospace, label.SizeName = true, theme.SizeNameCaptionText
+	}
+	d.text.SizeName = theme.SizeNameText
+	d.table = widget.NewGridWrap(func() int { return len(d.fields) }, newFieldCell, func(i widget.GridWrapItemID, o fyne.CanvasObject) {
+		if cell, ok := o.(*fieldCell); ok {
+			name := strings.ReplaceAll(d.fields[i].Name, "_", " ")
+			setText(cell.name, name, colourDim)
+			setText(cell.value, shorten(safetext.Line(d.fields[i].String()), max(cellRunes-len(name), 12)), colourText)
+		}
+	})
+	d.tabs = container.NewAppTabs(
+		container.NewTabItem("Fields", d.table), container.NewTabItem("Text", container.NewScroll(d.text)), container.NewTabItem("Hex", container.NewScroll(d.hex)))
+	d.root = container.NewStack(fill(colourPanel), inset(2, 6, atLeast(575, 0, d.tabs)))
+	return d
+}
+
+func (d *frameDetail) show(frame format.Frame) {
+	d.fields = frame.Fields
+	d.table.Refresh()
+	// A long value, such as a packet's text, does not fit the table.
+	text := frame.Text
+	for _, field := range frame.Fields {
+		if len(field.Name)+len(field.Text) > cellRunes {
+			text += field.Text + "\n"
+		}
+	}
+	var lines []string
+	for line := range strings.Lines(text) {
+		lines = append(lines, safetext.Line(strings.TrimRight(line, " \n")))
+	}
+	d.text.SetText(strings.Join(lines, "\n"))
+	d.hex.SetText(strings.TrimSuffix(hex.Dump(frame.Data), "\n"))
+	if tab := d.tabs.SelectedIndex(); tab == tabFields && frame.Text != "" {
+		d.tabs.SelectIndex(tabText)
+	} else if tab == tabText && text == "" {
+		d.tabs.SelectIndex(tabFields)
+	}
+}

@@ -1,0 +1,136 @@
+package gui
+
+import (
+	"fmt"
+	"image/color"
+	"math"
+
+	"fyne.io/fyne/v2"
+	"fyne.io/fyne/v2/canvas"
+	"fyne.io/fyne/v2/container"
+	"fyne.io/fyne/v2/layout"
+
+	"github.com/qomodem/qomodem/internal/desk"
+	"github.com/qomodem/qomodem/internal/receive"
+)
+
+const (
+	// A margin under thinMarginDB is shown as a warning.
+	thinMarginDB = 0.5
+	meterRangeDB = 60
+	noReading    = "–"
+)
+
+// readings is the row of figures: the state at a glance.
+type readings struct {
+	root                                                       *fyne.Container
+	state, mode, cn0, margin, mer, offset, frames, rate, input *canvas.Text
+	meter                                                      *canvas.Rectangle
+	meterTrack                                                 *canvas.Rectangle
+}
+
+func newReadings() *readings {
+	r := &readings{meter: canvas.NewRectangle(colourGood), meterTrack: canvas.NewRectangle(colourScreen)}
+	var tiles []fyne.CanvasObject
+	var weights []float32
+	for _, t := range []struct {
+		title string
+		value **canvas.Text
+		width float32
+	}{
+		{"RECEIVER", &r.state, 115},
+		{"MODE", &r.mode, 140},
+		{"C/N0", &r.cn0, 105},
+		{"MARGIN", &r.margin, 85},
+		{"MER", &r.mer, 80},
+		{"OFFSET", &r.offset, 115},
+		{"FRAMES GOOD / LOST", &r.frames, 135},
+		{"BIT RATE", &r.rate, 115},
+		{"INPUT PEAK", &r.input, 100},
+	} {
+		value := canvas.NewText(noReading, colourDim)
+		value.TextSize, value.TextStyle.Bold = 17, true
+		*t.value = value
+		// A fixed size keeps the row still while the figures change.
+		lines := container.New(layout.NewCustomPaddedVBoxLayout(-1), caption(t.title), value)
+		fixed := container.New(byHand{fyne.NewSize(t.width, lines.MinSize().Height), lines.Resize}, lines)
+		tiles, weights = append(tiles, container.NewStack(fill(colourPanel), inset(4, 10, fixed))), append(weights, t.width)
+	}
+	last := len(tiles) - 1
+	tiles[last] = container.NewStack(tiles[last], container.New(byHand{place: func(size fyne.Size) {
+		place(r.meterTrack, 10, size.Height-6, size.Width-20, 3)
+		r.meter.Move(r.meterTrack.Position())
+	}}, r.meterTrack, r.meter))
+	r.root = row(weights, tiles...)
+	return r
+}
+
+func (r *readings) update(s *desk.Snapshot) {
+	rx := s.Station.Receive
+	locked := s.Station.Listening && rx.Locked()
+	switch {
+	case locked && rx.Signal.Decoded:
+		setText(r.state, "Locked", colourGood)
+	case locked:
+		setText(r.state, "Locked", colourWarning)
+	case s.Station.Listening:
+		setText(r.state, "Searching", colourAccent)
+	default:
+		setText(r.state, "Idle", colourDim)
+	}
+	r.showSignal(rx.Signal, locked)
+	if s.Active.Receive.Mode != "" && rx.Signal.Mode == "" {
+		setText(r.mode, s.Active.Receive.Mode, colourDim)
+	} else if rx.Signal.Mode == "" {
+		setText(r.mode, noReading, colourDim)
+	}
+	setText(r.frames, fmt.Sprintf("%d / %d", rx.Frames.Good(), rx.Frames.Lost()), colourText)
+	r.showLevel(rx, s.Station.Listening)
+}
+
+// showSignal leaves the figures of a signal that has gone, dimmed.
+func (r *readings) showSignal(signal receive.Signal, locked bool) {
+	var ink, marginInk color.Color = colourDim, colourDim
+	if locked {
+		ink, marginInk = colourText, colourGood
+		if signal.MarginDB < 0 {
+			marginInk = colourDanger
+		} else if signal.MarginDB < thinMarginDB {
+			marginInk = colourWarning
+		}
+	}
+	show := func(t *canvas.Text, known bool, ink color.Color, format string, value float64) {
+		if known {
+			setText(t, fmt.Sprintf(format, value), ink)
+		} else {
+			setText(t, noReading, colourDim)
+		}
+	}
+	heard := signal.Mode != ""
+	if heard {
+		setText(r.mode, signal.Mode, ink)
+	}
+	show(r.cn0, heard, ink, "%.1f dB-Hz", signal.CN0dB)
+	show(r.margin, heard, marginInk, "%+.1f dB", signal.MarginDB)
+	show(r.mer, heard, ink, "%.1f dB", signal.MERdB)
+	show(r.offset, heard, ink, "%+.1f Hz", signal.OffsetHz)
+	show(r.rate, signal.BitRate > 0, ink, "%.0f bit/s", signal.BitRate)
+}
+
+func (r *readings) showLevel(rx receive.Status, listening bool) {
+	share, ink := min(max(1+rx.Level.PeakDB/meterRangeDB, 0), 1), colourGood
+	switch {
+	case !listening:
+		share = 0
+		setText(r.input, noReading, colourDim)
+	case rx.Level.Clipped > 0:
+		ink = colourDanger
+		setText(r.input, "CLIPPING", colourDanger)
+	case rx.Level.PeakDB <= receive.SilenceDB:
+		setText(r.input, "Silent", colourDim)
+	default:
+		setText(r.input, fmt.Sprintf("%.0f dBFS", math.Round(rx.Level.PeakDB)+0), colourText)
+	}
+	setFill(r.meter, ink)
+	r.meter.Resize(fyne.NewSize(float32(share)*r.meterTrack.Size().Width, r.meterTrack.Size().Height))
+}

@@ -1,0 +1,103 @@
+package gui
+
+import (
+	"fmt"
+	"path/filepath"
+	"strings"
+
+	"fyne.io/fyne/v2"
+	"fyne.io/fyne/v2/canvas"
+	"fyne.io/fyne/v2/container"
+	"fyne.io/fyne/v2/widget"
+
+	"github.com/qomodem/qomodem/internal/desk"
+	"github.com/qomodem/qomodem/internal/report"
+	"github.com/qomodem/qomodem/internal/safetext"
+	"github.com/qomodem/qomodem/internal/transmit"
+)
+
+// tests is the page with the cable test, the bit error test and the simulator.
+type tests struct {
+	root, cableBox    *fyne.Container
+	cable             *widget.Button
+	progress          *widget.ProgressBar
+	verdict, findings *widget.Label
+	ber, cn0Text      *canvas.Text
+	counts, pattern   *widget.Label
+	cn0               *widget.Slider
+}
+
+const cableHelp = "Join the output to the input with a cable, real or virtual. The test sends for six seconds on the devices under Settings."
+
+func bigFigure() *canvas.Text {
+	t := canvas.NewText("", colourText)
+	t.TextSize, t.TextStyle.Bold = 26, true
+	return t
+}
+
+func (w *Window) newTests() *tests {
+	t := &tests{
+		progress: widget.NewProgressBar(), verdict: oneLine(""), findings: paragraph(cableHelp), ber: bigFigure(), cn0Text: bigFigure(),
+		counts: paragraph(""), pattern: note("Counts the errors in the built-in pattern, whoever sends it."), cn0: widget.NewSlider(30, 60),
+	}
+	t.verdict.TextStyle.Bold = true
+	t.cable = widget.NewButton("Test the cable", func() { w.background(w.desk.TestCable) })
+	t.cableBox = container.NewVBox(t.verdict, t.progress, t.findings)
+
+	choosePattern := func(path string) {
+		labels, err := transmit.LoadPattern(path)
+		if err == nil {
+			err = w.desk.UsePattern(labels)
+		}
+		if w.desk.Report(err); err == nil {
+			t.pattern.SetText("Counts the errors in " + safetext.Line(filepath.Base(path)) + ".")
+		}
+	}
+	patternButtons := container.NewHBox(
+		widget.NewButton("Send the pattern", func() { w.desk.Report(w.desk.SendPattern()) }), widget.NewButton("Reset", w.desk.ResetPattern),
+		widget.NewButton("Pattern file…", func() { w.chooseFile("Choose a test pattern", choosePattern) }))
+
+	t.cn0.Step, t.cn0.Value, t.cn0.OnChanged = 0.1, w.desk.Snapshot().SimulatedCN0dB, w.desk.SetSimulatedCN0
+	simulatorButtons := container.NewHBox(widget.NewButton("Send a picture through it", func() { w.background(w.desk.SendDemo) }))
+
+	panel := func(title string, content, buttons fyne.CanvasObject) fyne.CanvasObject {
+		return card(title, column([]float32{1, 0}, container.NewVScroll(content), buttons))
+	}
+	t.root = container.NewGridWithColumns(3,
+		panel("Audio cable", t.cableBox, container.NewHBox(t.cable)),
+		panel("Bit error rate", container.NewVBox(inset(2, 6, t.ber), t.counts, t.pattern), patternButtons),
+		panel("Simulated QO-100", container.NewVBox(inset(2, 6, t.cn0Text), t.cn0,
+			note("The beacon is at about 50 dB-Hz. With Simulator as the source, all that you send comes back through this channel.")), simulatorButtons))
+	return t
+}
+
+func (t *tests) update(s *desk.Snapshot) {
+	testing := s.Source == desk.CableTest
+	setEnabled(t.cable, !testing)
+	setVisible(t.cableBox, t.progress, testing)
+	setProgress(t.progress, s.TestDone)
+	setVisible(t.cableBox, t.verdict, len(s.Verdict) > 0)
+	if len(s.Verdict) == 0 {
+		setLabel(t.findings, cableHelp)
+	} else {
+		t.verdict.Importance = widget.WarningImportance
+		if strings.HasPrefix(s.Verdict[0], "Passed") {
+			t.verdict.Importance = widget.SuccessImportance
+		}
+		setLabel(t.verdict, s.Verdict[0])
+		setLabel(t.findings, strings.Join(s.Verdict[1:], "\n"))
+	}
+
+	switch p := s.Pattern; {
+	case p.Frames == 0:
+		setText(t.ber, noReading, colourDim)
+		setLabel(t.counts, "No pattern has been heard.")
+	case p.BER > report.UnrelatedBER:
+		setText(t.ber, noReading, colourDim)
+		setLabel(t.counts, fmt.Sprintf("%d frames did not decode, but they are not this pattern.", p.Frames))
+	default:
+		setText(t.ber, fmt.Sprintf("%.3f %%", 100*p.BER), colourText)
+		setLabel(t.counts, fmt.Sprintf("%d of %d bits in %d frames, MER %.1f dB.", p.BitErrors, p.Bits, p.Frames, p.MERdB))
+	}
+	setText(t.cn0Text, fmt.Sprintf("%.1f dB-Hz", s.SimulatedCN0dB), colourText)
+}

@@ -1,0 +1,73 @@
+package cli
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"runtime"
+
+	"github.com/spf13/cobra"
+
+	"github.com/qomodem/qomodem/internal/desk"
+	"github.com/qomodem/qomodem/internal/event"
+	"github.com/qomodem/qomodem/internal/report"
+	"github.com/qomodem/qomodem/internal/settings"
+)
+
+// RunDesktop carries out the command line of the desktop application, and returns
+// its exit status. show runs the window, and calls start once it is up.
+func RunDesktop(args []string, stdout, stderr io.Writer, show func(d *desk.Desk, start func() error)) int {
+	a := &app{stdout: stdout, stderr: stderr}
+	var flags overrides
+	var log bool
+	cmd := &cobra.Command{
+		Use:   "qomodem-gui [flags] [SOURCE]",
+		Short: "The desktop application of qomodem",
+		Long: "Open the window, and listen to SOURCE or else to the radio in the settings. The flags\n" +
+			"that describe a source go with SOURCE.\n" + sourceHelp,
+		Args: cobra.MaximumNArgs(1),
+		RunE: job(func(_ *cobra.Command, args []string) error { return a.desktop(&flags, args, log, show) }),
+	}
+	flags.register(cmd, streamFlags("", "receive"), receiveFlags, flagNames{"mode": "receive.mode"})
+	cmd.Flags().BoolVar(&log, "log", false, "also print messages, files and other satellites' frames")
+	return a.execute(context.Background(), cmd, args)
+}
+
+func (a *app) desktop(flags *overrides, sources []string, log bool, show func(*desk.Desk, func() error)) error {
+	if len(sources) > 0 && sources[0] == stdio {
+		return usagef("the window cannot listen to standard input")
+	}
+	if runtime.GOOS == "linux" && os.Getenv("DISPLAY") == "" {
+		return errors.New("there is no display (DISPLAY is not set); qomodem works without one")
+	}
+	path, err := flags.file()
+	if err != nil {
+		return err
+	}
+	d := desk.New(path)
+	if log {
+		d.OnEvent = func(e event.Event) {
+			if _, ours := e.(event.Frame); !ours && report.Describe(e) != "" {
+				fmt.Fprintln(a.stdout, report.Describe(e))
+			}
+		}
+	}
+	show(d, func() error { return startDesk(d, d.Snapshot().Settings, flags, sources) })
+	return d.Close()
+}
+
+func startDesk(d *desk.Desk, s settings.Settings, flags *overrides, sources []string) error {
+	if len(sources) == 0 {
+		if s.Receive.Name == "" && s.Transmit.Name == "" {
+			return nil
+		}
+		return d.UseRadio()
+	}
+	s.UseSource(sources[0])
+	if err := flags.apply(&s); err != nil {
+		return err
+	}
+	return d.Play(s)
+}

@@ -1,0 +1,39 @@
+package cli
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"strings"
+
+	"github.com/qomodem/qomodem/internal/event"
+	"github.com/qomodem/qomodem/internal/receive"
+	"github.com/qomodem/qomodem/internal/report"
+	"github.com/qomodem/qomodem/internal/safetext"
+)
+
+// logNotice may be given names that came off the air.
+func (a *app) logNotice(n event.Notice) {
+	for line := range strings.Lines(n.Text) {
+		a.logf("%s", safetext.Line(strings.TrimSuffix(line, "\n")))
+	}
+}
+
+// describeReception returns the state of the receiver in one short line.
+func describeReception(s receive.Status) string {
+	parts := []string{"searching"}
+	if s.Locked() {
+		parts[0] = fmt.Sprintf("%s %.1f dB-Hz", s.Signal.Mode, s.Signal.CN0dB)
+	}
+	parts = append(parts, fmt.Sprintf("%d good %d lost", s.Frames.Good(), s.Frames.Lost()))
+	parts = append(parts, cmp.Or(report.When(s.Level.Clipped > 0, "CLIPPING"), fmt.Sprintf("in %.0f dB", s.Level.PeakDB)))
+	if s.Overruns > 0 {
+		parts = append(parts, fmt.Sprintf("%d overruns", s.Overruns))
+	}
+	if b := s.Beacon; b != nil && !b.Locked {
+		parts = append(parts, "no beacon")
+	} else if b != nil && s.Locked() && !math.IsNaN(b.SignalOverBeaconDB) {
+		parts = append(parts, fmt.Sprintf("%+.1f dB to beacon", b.SignalOverBeaconDB))
+	}
+	return strings.Join(parts, ", ")
+}

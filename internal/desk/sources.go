@@ -1,0 +1,193 @@
+package desk
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"time"
+
+	"github.com/qomodem/qomodem/apsk"
+	"github.com/qomodem/qomodem/internal/channel"
+	"github.com/qomodem/qomodem/internal/loopback"
+	"github.com/qomodem/qomodem/internal/radio/endpoint"
+	"github.com/qomodem/qomodem/internal/radio/simulated"
+	"github.com/qomodem/qomodem/internal/receive"
+	"github.com/qomodem/qomodem/internal/settings"
+	"github.com/qomodem/qomodem/internal/station"
+	"github.com/qomodem/qomodem/internal/transmit"
+)
+
+const (
+	defaultCN0dB    = 51
+	simulatedRateHz = 12000
+	// simulatedCall is sent by an operator who has not set one.
+	simulatedCall = "N0CALL"
+	testLength    = 6 * time.Second
+)
+
+// closeStation is called with d.switching held.
+func (d *Desk) closeStation() error {
+	running, _ := d.current()
+	var err error
+	if running != nil {
+		err = running.Close() // Until it returns, the window must still show ON AIR.
+	}
+	d.update(func(s *Snapshot) { d.station, d.simulator, s.Source = nil, nil, None })
+	return err
+}
+
+// start replaces the station. The caller holds d.switching.
+func (d *Desk) start(source Source, config station.Config) error {
+	if err := d.closeStation(); err != nil {
+		return err
+	}
+	d.mu.Lock()
+	closed := d.closed
+	d.state.Problem = ""
+	d.mu.Unlock()
+	if closed {
+		return nil
+	}
+	d.ResetPattern()
+	config.OnEvent, config.Tap = d.handle, d.Scope.Feed
+	running, err := station.Start(config)
+	if err != nil {
+		return err
+	}
+	d.update(func(s *Snapshot) { d.station, s.Source, s.Run = running, source, s.Run+1 })
+	return nil
+}
+
+// UseRadio runs the station on the devices in the settings.
+func (d *Desk) UseRadio() error {
+	d.switching.Lock()
+	defer d.switching.Unlock()
+	return d.useRadio()
+}
+
+func (d *Desk) useRadio() error {
+	_, state := d.current()
+	s := state.Settings
+	if s.Receive.Name == "" && s.Transmit.Name == "" {
+		return errors.New("no devices are chosen yet. Pick an input and an output under Settings")
+	}
+	config := station.Config{Settings: s}
+	if endpoint.KindOf(s.Receive.Name) == endpoint.File {
+		config.Pace = station.RealTime
+	}
+	if err := d.start(Radio, config); err != nil {
+		return fmt.Errorf("%w. Check the devices under Settings, then press Radio", err)
+	}
+	return nil
+}
+
+// offAir returns the settings without all that belongs to the operator's radio.
+func offAir(s settings.Settings) settings.Settings {
+	plain := settings.Default()
+	plain.Call, plain.Mode, plain.Files = s.Call, s.Mode, s.Files
+	return plain
+}
+
+// Play plays a recording in real time. Only the frequency and the receiving side
+// of its settings count.
+func (d *Desk) Play(recording settings.Settings) error {
+	d.switching.Lock()
+	defer d.switching.Unlock()
+	_, state := d.current()
+	s := offAir(state.Settings)
+	s.FrequencyHz, s.Receive = recording.FrequencyHz, recording.Receive
+	config := station.Config{Settings: s, Pace: station.RealTime}
+	if endpoint.KindOf(s.Receive.Name) != endpoint.File {
+		config.Pace = station.FlatOut
+	}
+	d.update(func(state *Snapshot) { state.Recording = s })
+	return d.start(Recording, config)
+}
+
+// SetPace changes how the recording plays.
+func (d *Desk) SetPace(pace station.Pace) {
+	if running, state := d.current(); running != nil && state.Source == Recording {
+		running.SetPace(pace)
+	}
+}
+
+// Simulate runs a station that hears itself through a simulated QO-100.
+func (d *Desk) Simulate() error {
+	d.switching.Lock()
+	defer d.switching.Unlock()
+	_, state := d.current()
+	if state.Source == Simulator {
+		return nil
+	}
+	air := channel.QO100(simulatedRateHz, apsk.Amplitude*apsk.Amplitude, state.SimulatedCN0dB, uint64(time.Now().UnixNano()))
+	// The gain leaves room for the noise at the lowest C/N0.
+	air.Real, air.OffsetHz, air.GainDB = true, apsk.AudioCentreHz, -12
+	simulator, err := simulated.New(air, 1)
+	if err != nil {
+		return err
+	}
+	s := offAir(state.Settings)
+	if s.Call == "" {
+		s.Call = simulatedCall
+	}
+	if err := d.start(Simulator, station.Config{Settings: s, OpenSource: simulator.OpenSource, OpenSink: simulator.OpenSink}); err != nil {
+		return err
+	}
+	d.update(func(*Snapshot) { d.simulator = simulator })
+	return nil
+}
+
+// SetSimulatedCN0 sets the simulated channel's C/N0, in dB-Hz.
+func (d *Desk) SetSimulatedCN0(cn0dB float64) {
+	d.update(func(s *Snapshot) {
+		if s.SimulatedCN0dB = cn0dB; d.simulator != nil {
+			d.simulator.SetCN0(cn0dB)
+		}
+	})
+}
+
+// TestCable runs a loopback test on the devices in the settings, or else on the
+// default sound card. A station on the radio pauses for it.
+func (d *Desk) TestCable() error {
+	stops := d.stopCount()
+	d.switching.Lock()
+	defer d.switching.Unlock()
+	_, before := d.current()
+	if err := d.closeStation(); err != nil {
+		return err
+	}
+	s := before.Settings
+	s.Receive.Mode, s.Receive.Doppler = "", ""
+	for _, name := range []*string{&s.Receive.Name, &s.Transmit.Name} {
+		if *name == "" {
+			*name = string(endpoint.Audio)
+		}
+	}
+	ctx, cancel := context.WithCancel(context.Background())
+	defer cancel()
+	d.update(func(state *Snapshot) {
+		if d.stopTest = cancel; d.stops != stops {
+			cancel()
+		}
+		state.Source, state.Verdict, state.TestDone = CableTest, nil, 0
+	})
+	result, err := loopback.Run(ctx, loopback.Config{
+		Transmit: transmit.Setup{Settings: s}, Receive: receive.Config{Settings: s}, Length: testLength,
+		Progress: func(sent, total int) { d.update(func(s *Snapshot) { s.TestDone = float64(sent) / float64(total) }) },
+	})
+	d.update(func(s *Snapshot) {
+		s.Source, s.TestDone = None, 0
+		if ctx.Err() != nil {
+			s.Verdict = []string{"Stopped."}
+		} else if err == nil {
+			s.Verdict = append(result.Verdict(), result.Measurements())
+		}
+	})
+	if err != nil {
+		err = fmt.Errorf("%w. Check the devices under Settings", err)
+	}
+	if before.Source == Radio {
+		return errors.Join(err, d.useRadio())
+	}
+	return err
+}
