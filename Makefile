@@ -2,28 +2,39 @@ GO ?= go
 
 # Packages that start goroutines or are used from several, and so are tested
 # again under the race detector.
-RACE_PACKAGES := $(addprefix ./internal/,sim radio/... kiss station transmit loopback)
+RACE_PACKAGES := $(addprefix ./internal/,sim radio/... kiss station transmit loopback doppler desk) ./gui
 
 # The benchmarks to run, as a regular expression.
 BENCH ?= .
 
-.PHONY: build run test lint bench clean
+.PHONY: build cli run test lint bench clean
 
-# Builds the programs into bin/.
-build:
+# Builds both programs into bin/.
+build: cli
+	@scripts/install-packages window
+	$(GO) build -o bin/ ./cmd/qomodem-gui
+
+# Builds the command line alone, which needs no graphics.
+cli:
 	@scripts/install-packages build
-	$(GO) build -o bin/ ./cmd/...
+	$(GO) build -o bin/ ./cmd/qomodem
 
-# Sends a picture through a simulated QO-100 channel.
+# Opens the window. With no display, sends a picture through a simulated QO-100.
+ifneq ($(DISPLAY)$(filter Darwin,$(shell uname))$(filter Windows_NT,$(OS)),)
 run: build
+	bin/qomodem-gui
+else
+run: cli
 	bin/qomodem demo
+endif
 
 test:
-	@scripts/install-packages build test
+	@scripts/install-packages build window test
 	$(GO) test ./...
 	CGO_ENABLED=1 $(GO) test -race $(RACE_PACKAGES)
 
 lint:
+	@scripts/install-packages build window
 	$(GO) vet ./...
 	GO="$(GO)" scripts/golangci-lint run ./...
 

@@ -10,6 +10,7 @@ import (
 	"fyne.io/fyne/v2/container"
 
 	"github.com/qomodem/qomodem/internal/qo100"
+	"github.com/qomodem/qomodem/internal/report"
 )
 
 // span is a range of frequencies.
@@ -51,7 +52,7 @@ func (a axis) draw(view span, width, y float32) {
 	decimals := max(int(math.Ceil(math.Log10(unitHz/step)-1e-9)), 0)
 	for n := math.Ceil(view.lowHz / step); n*step <= view.highHz; n++ {
 		a.box(faded(colourDim, 0x30), x(n*step), 0, 1, y+4)
-		label := caption(strconv.FormatFloat(n*step/unitHz+0, 'f', decimals, 64) + " " + unit)
+		label := caption(strconv.FormatFloat(report.Round(n*step/unitHz, decimals), 'f', decimals, 64) + " " + unit)
 		if size := label.MinSize(); x(n*step) > size.Width/2 && x(n*step) < width-size.Width/2 {
 			place(label, x(n*step)-size.Width/2, y+2, size.Width, size.Height)
 			a.root.Objects = append(a.root.Objects, label)

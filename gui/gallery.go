@@ -58,7 +58,7 @@ func (g *gallery) tile(item desk.Item) fyne.CanvasObject {
 	}
 	name := caption(shorten(safetext.Line(report.When(item.From != "", item.From+": ")+filepath.Base(item.Path)), captionRunes))
 	name.Alignment = fyne.TextAlignCenter
-	return newTappable(container.NewStack(fill(colourScreen), container.NewBorder(nil, inset(1, 0, name), nil, nil, face)), func() { g.open(item) })
+	return newTappable(container.NewStack(fill(colourScreen), container.NewBorder(nil, inset(3, 0, name), nil, nil, face)), func() { g.open(item) })
 }
 
 // open shows a picture large. It never hands a received file to another program:

@@ -43,7 +43,7 @@ func (w *Window) newPlayer() *player {
 		}
 	})
 	p.again = widget.NewButtonWithIcon("", theme.MediaReplayIcon(), func() { w.play(w.desk.Snapshot().Recording) })
-	p.controls = row([]float32{0, 0, 1, 3, 0}, p.pause, p.again, p.name, p.progress, p.flatOut)
+	p.controls = row([]float32{0, 0, 1, 3, 0}, p.pause, p.again, p.name, calm(p.progress), p.flatOut)
 
 	p.rate.OnSubmitted = func(string) { p.answer() }
 	p.question = row([]float32{1, 0, 0, 0}, p.prompt, atLeast(140, 0, p.rate),
@@ -123,7 +123,11 @@ func (w *Window) open(start func() error) {
 		if !errors.Is(err, file.ErrNoRate) {
 			return err
 		}
-		w.later(func() { w.player.asking = true })
+		w.later(func() {
+			w.player.asking = true
+			w.player.update(new(w.desk.Snapshot()))
+			w.window.Canvas().Focus(w.player.rate)
+		})
 		return nil
 	})
 }

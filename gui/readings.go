@@ -3,7 +3,6 @@ package gui
 import (
 	"fmt"
 	"image/color"
-	"math"
 
 	"fyne.io/fyne/v2"
 	"fyne.io/fyne/v2/canvas"
@@ -12,6 +11,8 @@ import (
 
 	"github.com/qomodem/qomodem/internal/desk"
 	"github.com/qomodem/qomodem/internal/receive"
+	"github.com/qomodem/qomodem/internal/report"
+	"github.com/qomodem/qomodem/legacy"
 )
 
 const (
@@ -54,11 +55,11 @@ func newReadings() *readings {
 		// A fixed size keeps the row still while the figures change.
 		lines := container.New(layout.NewCustomPaddedVBoxLayout(-1), caption(t.title), value)
 		fixed := container.New(byHand{fyne.NewSize(t.width, lines.MinSize().Height), lines.Resize}, lines)
-		tiles, weights = append(tiles, container.NewStack(fill(colourPanel), inset(4, 10, fixed))), append(weights, t.width)
+		tiles, weights = append(tiles, container.NewStack(fill(colourPanel), inset(5, 10, fixed))), append(weights, t.width)
 	}
 	last := len(tiles) - 1
 	tiles[last] = container.NewStack(tiles[last], container.New(byHand{place: func(size fyne.Size) {
-		place(r.meterTrack, 10, size.Height-6, size.Width-20, 3)
+		place(r.meterTrack, 10, size.Height-5, size.Width-20, 2)
 		r.meter.Move(r.meterTrack.Position())
 	}}, r.meterTrack, r.meter))
 	r.root = row(weights, tiles...)
@@ -101,7 +102,7 @@ func (r *readings) showSignal(signal receive.Signal, locked bool) {
 	}
 	show := func(t *canvas.Text, known bool, ink color.Color, format string, value float64) {
 		if known {
-			setText(t, fmt.Sprintf(format, value), ink)
+			setText(t, fmt.Sprintf(format, report.Round(value, 1)), ink)
 		} else {
 			setText(t, noReading, colourDim)
 		}
@@ -114,7 +115,11 @@ func (r *readings) showSignal(signal receive.Signal, locked bool) {
 	show(r.margin, heard, marginInk, "%+.1f dB", signal.MarginDB)
 	show(r.mer, heard, ink, "%.1f dB", signal.MERdB)
 	show(r.offset, heard, ink, "%+.1f Hz", signal.OffsetHz)
-	show(r.rate, signal.BitRate > 0, ink, "%.0f bit/s", signal.BitRate)
+	if mode, ok := legacy.ModeByName(signal.Mode); ok {
+		show(r.rate, true, ink, "%.0f baud", mode.SymbolRateHz)
+	} else {
+		show(r.rate, heard, ink, "%.0f bit/s", signal.BitRate)
+	}
 }
 
 func (r *readings) showLevel(rx receive.Status, listening bool) {
@@ -129,7 +134,7 @@ func (r *readings) showLevel(rx receive.Status, listening bool) {
 	case rx.Level.PeakDB <= receive.SilenceDB:
 		setText(r.input, "Silent", colourDim)
 	default:
-		setText(r.input, fmt.Sprintf("%.0f dBFS", math.Round(rx.Level.PeakDB)+0), colourText)
+		setText(r.input, fmt.Sprintf("%.0f dBFS", report.Round(rx.Level.PeakDB, 0)), colourText)
 	}
 	setFill(r.meter, ink)
 	r.meter.Resize(fyne.NewSize(float32(share)*r.meterTrack.Size().Width, r.meterTrack.Size().Height))

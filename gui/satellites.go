@@ -73,7 +73,7 @@ func (w *Window) newSatellites() *satellites {
 		export("Export KISS", "frames.kss", writeKISS), widget.NewButton("Clear", w.desk.ClearFrames),
 	}
 	bar := container.NewHBox(s.buttons[0], s.buttons[1], s.buttons[2], s.buttons[3])
-	s.root = row([]float32{0, 1, 1}, card("Satellite", atLeast(250, 0, s.choices)), card("Frames", column([]float32{1, 0}, s.list, bar)), s.detail.root)
+	s.root = row([]float32{0, 3, 1}, card("Satellite", atLeast(250, 0, s.choices)), card("Frames", column([]float32{1, 0}, s.list, bar)), s.detail.root)
 	return s
 }
 

@@ -55,7 +55,8 @@ func newTransferRow(icon fyne.Resource, more ...fyne.CanvasObject) transferRow {
 	r := transferRow{bar: widget.NewProgressBar(), text: new("")}
 	r.bar.TextFormatter = func() string { return *r.text }
 	// The bar must not grow to the length of a name.
-	bar := container.New(byHand{fyne.NewSize(0, r.bar.MinSize().Height), r.bar.Resize}, r.bar)
+	inner := calm(r.bar)
+	bar := container.New(byHand{fyne.NewSize(0, inner.MinSize().Height), inner.Resize}, inner)
 	r.root = row([]float32{0, 1, 0}, append([]fyne.CanvasObject{widget.NewIcon(icon), bar}, more...)...)
 	return r
 }

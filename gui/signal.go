@@ -68,6 +68,7 @@ func (w *Window) newSignalView() *signalView {
 		w.window.Canvas().Unfocus()
 	}
 	v.anywhere = widget.NewButton("Search everywhere", func() { v.tune("") })
+	v.anywhere.Hide()
 	zoom := func(icon fyne.Resource, factor float64) *widget.Button {
 		return widget.NewButtonWithIcon("", icon, func() { v.zoom(factor, v.focusHz()) })
 	}

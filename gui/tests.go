@@ -18,6 +18,7 @@ import (
 
 // tests is the page with the cable test, the bit error test and the simulator.
 type tests struct {
+	desk              *desk.Desk
 	root, cableBox    *fyne.Container
 	cable             *widget.Button
 	progress          *widget.ProgressBar
@@ -37,25 +38,17 @@ func bigFigure() *canvas.Text {
 
 func (w *Window) newTests() *tests {
 	t := &tests{
+		desk:     w.desk,
 		progress: widget.NewProgressBar(), verdict: oneLine(""), findings: paragraph(cableHelp), ber: bigFigure(), cn0Text: bigFigure(),
 		counts: paragraph(""), pattern: note("Counts the errors in the built-in pattern, whoever sends it."), cn0: widget.NewSlider(30, 60),
 	}
 	t.verdict.TextStyle.Bold = true
 	t.cable = widget.NewButton("Test the cable", func() { w.background(w.desk.TestCable) })
-	t.cableBox = container.NewVBox(t.verdict, t.progress, t.findings)
+	t.cableBox = container.NewVBox(t.verdict, calm(t.progress), t.findings)
 
-	choosePattern := func(path string) {
-		labels, err := transmit.LoadPattern(path)
-		if err == nil {
-			err = w.desk.UsePattern(labels)
-		}
-		if w.desk.Report(err); err == nil {
-			t.pattern.SetText("Counts the errors in " + safetext.Line(filepath.Base(path)) + ".")
-		}
-	}
 	patternButtons := container.NewHBox(
 		widget.NewButton("Send the pattern", func() { w.desk.Report(w.desk.SendPattern()) }), widget.NewButton("Reset", w.desk.ResetPattern),
-		widget.NewButton("Pattern file…", func() { w.chooseFile("Choose a test pattern", choosePattern) }))
+		widget.NewButton("Pattern file…", func() { w.chooseFile("Choose a test pattern", t.usePattern) }))
 
 	t.cn0.Step, t.cn0.Value, t.cn0.OnChanged = 0.1, w.desk.Snapshot().SimulatedCN0dB, w.desk.SetSimulatedCN0
 	simulatorButtons := container.NewHBox(widget.NewButton("Send a picture through it", func() { w.background(w.desk.SendDemo) }))
@@ -71,10 +64,20 @@ func (w *Window) newTests() *tests {
 	return t
 }
 
+func (t *tests) usePattern(path string) {
+	labels, err := transmit.LoadPattern(path)
+	if err == nil {
+		err = t.desk.UsePattern(labels)
+	}
+	if t.desk.Report(err); err == nil {
+		t.pattern.SetText("Counts the errors in " + safetext.Line(filepath.Base(path)) + ".")
+	}
+}
+
 func (t *tests) update(s *desk.Snapshot) {
 	testing := s.Source == desk.CableTest
 	setEnabled(t.cable, !testing)
-	setVisible(t.cableBox, t.progress, testing)
+	setVisible(t.cableBox, t.cableBox.Objects[1], testing)
 	setProgress(t.progress, s.TestDone)
 	setVisible(t.cableBox, t.verdict, len(s.Verdict) > 0)
 	if len(s.Verdict) == 0 {

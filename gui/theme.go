@@ -4,7 +4,9 @@ import (
 	"image/color"
 
 	"fyne.io/fyne/v2"
+	"fyne.io/fyne/v2/container"
 	"fyne.io/fyne/v2/theme"
+	"fyne.io/fyne/v2/widget"
 )
 
 var (
@@ -32,7 +34,7 @@ type darkTheme struct{ fyne.Theme }
 
 var themeColours = map[fyne.ThemeColorName]color.Color{
 	theme.ColorNameBackground: colourWindow, theme.ColorNameButton: colourControl, theme.ColorNameDisabledButton: colourGrid,
-	theme.ColorNameForeground: colourText, theme.ColorNameDisabled: faded(colourDim, 0xa0), theme.ColorNamePlaceHolder: colourDim,
+	theme.ColorNameForeground: colourText, theme.ColorNameDisabled: colourDim, theme.ColorNamePlaceHolder: colourDim,
 	theme.ColorNameInputBackground: colourControl, theme.ColorNameInputBorder: color.NRGBA{0x34, 0x3f, 0x51, 0xff},
 	theme.ColorNameMenuBackground: colourControl, theme.ColorNameOverlayBackground: colourPanel, theme.ColorNameSeparator: colourGrid,
 	theme.ColorNamePrimary: colourAccent, theme.ColorNameForegroundOnPrimary: colourScreen, theme.ColorNameFocus: faded(colourAccent, 0x40),
@@ -58,4 +60,21 @@ func (t darkTheme) Size(name fyne.ThemeSizeName) float32 {
 		return size
 	}
 	return t.Theme.Size(name)
+}
+
+// barTheme darkens a progress bar, so that its text can be read on both its parts.
+type barTheme struct{ darkTheme }
+
+func (t barTheme) Color(name fyne.ThemeColorName, variant fyne.ThemeVariant) color.Color {
+	switch name {
+	case theme.ColorNamePrimary:
+		return blend(colourPanel, colourAccent, 0.5)
+	case theme.ColorNameForegroundOnPrimary:
+		return color.White
+	}
+	return t.darkTheme.Color(name, variant)
+}
+
+func calm(bar *widget.ProgressBar) fyne.CanvasObject {
+	return container.NewThemeOverride(bar, barTheme{darkTheme{theme.DefaultTheme()}})
 }

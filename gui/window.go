@@ -96,7 +96,7 @@ func newWindow(app fyne.App, d *desk.Desk) *Window {
 		row([]float32{5, 1, 3}, w.chat.root, w.sender.root, w.gallery.root), w.satellites.root, w.tests.root, w.form.root,
 	}
 	w.pageStack = atLeast(0, 236, container.NewStack(w.pages...))
-	w.root = column([]float32{0, 0, 3, 0, 0, 2}, w.header.root, w.readings.root, w.scopes, w.player.root, w.messages.root, w.pageStack)
+	w.root = column([]float32{0, 0, 5, 0, 0, 2}, w.header.root, w.readings.root, w.scopes, w.player.root, w.messages.root, w.pageStack)
 	w.window.SetContent(inset(2, 2, w.root))
 	w.window.SetMaster()
 	w.window.SetOnDropped(func(_ fyne.Position, uris []fyne.URI) { w.dropped(uris) })

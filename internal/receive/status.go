@@ -118,6 +118,9 @@ func (m *meter) add(samples []complex64, rateHz float64) {
 	m.energy += dsp.MeanPower(samples) * float64(len(samples))
 	if m.samples += len(samples); float64(m.samples) >= rateHz/windowsPerSecond {
 		n := float64(m.samples)
+		if m.peak > 2*fullScale {
+			m.clipped = 0 // These are floats on a scale of their own.
+		}
 		*m = meter{level: Level{
 			PeakDB: max(2*dsp.DB(float64(m.peak)), SilenceDB), RMSdB: max(dsp.DB(m.energy/n), SilenceDB), Clipped: float64(m.clipped) / n,
 		}}

@@ -42,6 +42,9 @@ type Scope struct {
 func (s *Scope) Feed(samples []complex64, format radio.Format) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
+	if format.RateHz != s.format.RateHz {
+		s.input, s.seen = dsp.History{}, 0
+	}
 	s.format = format
 	s.input.Append(samples[max(len(samples)-keptSamples, 0):])
 	s.input.Forget(s.input.End() - keptSamples)
@@ -82,10 +85,10 @@ func (s *Scope) take(columnsPerHz float64) (rateHz float64, bins int, ok bool) {
 	}
 	s.seen, rateHz = s.input.End(), s.format.RateHz
 	bins = min(max(dsp.NextPowerOfTwo(int(min(rateHz*columnsPerHz, rateHz*maxBlockSeconds/2))), minBins), maxBins)
-	blocks := min(max(int(fresh)/(bins/2), 3), maxBlocks, keptSamples/(bins/2)-1)
+	blocks := min(max(int(fresh)/(bins/2), 3), maxBlocks, int(min(s.seen, keptSamples))/(bins/2)-1)
 	s.samples = dsp.Resize(s.samples, (blocks+1)*bins/2)
 	s.input.Read(s.samples, s.seen-int64(len(s.samples)))
-	return rateHz, bins, true
+	return rateHz, bins, blocks > 0
 }
 
 // columnPower returns the strongest bin in a column, or reads between bins that are
@@ -105,7 +108,8 @@ func (s *Scope) adjustContrast(dB []float32) {
 	s.sorted = append(s.sorted[:0], dB...)
 	slices.Sort(s.sorted)
 	top := max(s.sorted[len(dB)-1]+marginDB, silenceDB)
-	floor := max(s.sorted[len(dB)/10]-marginDB, top-maxRangeDB)
+	// What lies far under the median is a filter's stopband.
+	floor := max(s.sorted[len(dB)/10]-marginDB, s.sorted[len(dB)/2]-minRangeDB, top-maxRangeDB)
 	top = max(top, floor+minRangeDB)
 	share := float32(settling)
 	if floor > s.topDB || top < s.floorDB || top > s.topDB+minRangeDB || s.topDB == s.floorDB {

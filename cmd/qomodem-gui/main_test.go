@@ -1,0 +1,75 @@
+package main
+
+import (
+	"cmp"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"strings"
+	"syscall"
+	"testing"
+
+	"github.com/qomodem/qomodem/internal/testkit"
+)
+
+const runAsProgram = "QOMODEM_TEST_RUNS_MAIN"
+
+func TestMain(m *testing.M) {
+	if os.Getenv(runAsProgram) != "" {
+		main()
+	}
+	testkit.RunWithoutSettings(m)
+}
+
+func TestTypedMessageArrivesThroughAVirtualCable(t *testing.T) {
+	if _, err := exec.LookPath("xdotool"); err != nil {
+		testkit.Missing(t, "xdotool")
+	}
+	// The server picks a free display, and prints its number.
+	x := testkit.StartProcess(t, nil, "Xvfb", "-displayfd", "1", "-screen", "0", "1366x768x24", "-nolisten", "tcp")
+	var display string
+	testkit.Eventually(t, "a display", func() bool {
+		for line := range strings.Lines(x.Output()) {
+			if strings.Trim(line, "0123456789") == "\n" && len(line) > 1 {
+				display = "DISPLAY=:" + strings.TrimSpace(line)
+			}
+		}
+		return display != ""
+	})
+	defer x.Signal(syscall.SIGTERM) // So that it removes its lock.
+	xdotool := func(args ...string) (string, bool) {
+		cmd := exec.Command("xdotool", args...)
+		cmd.Env = append(os.Environ(), display)
+		output, err := cmd.Output()
+		return strings.TrimSpace(string(output)), err == nil
+	}
+
+	pulse, rig := testkit.StartPulse(t, testkit.Cable{Name: "cable"}), testkit.StartRigctld(t)
+	config := filepath.Join(t.TempDir(), "settings.toml")
+	text := "call = 'N0CALL'\n[receive]\nsource = 'audio:'\n[transmit]\nsink = 'audio:'\nptt = 'rigctld://" + rig.Address + "'\n"
+	self, err := os.Executable()
+	if err = cmp.Or(err, os.WriteFile(config, []byte(text), 0o666)); err != nil {
+		t.Fatal(err)
+	}
+	gui := testkit.StartProcess(t, append(pulse.Env("", ""), display, runAsProgram+"=1"), self, "--log", "--config", config)
+	testkit.Eventually(t, "the window", func() bool {
+		window, ok := xdotool("search", "--onlyvisible", "--name", "^qomodem$")
+		if ok {
+			_, ok = xdotool("windowfocus", "--sync", window)
+		}
+		return ok
+	})
+
+	xdotool("type", "Hello from the window")
+	// Until the devices are open, the message stays in its line.
+	testkit.Eventually(t, "the transmission", func() bool {
+		xdotool("key", "Return", "sleep", "0.3")
+		return strings.Contains(gui.Output(), "ON AIR")
+	})
+	gui.Expect("<N0CALL> (echo) Hello from the window")
+
+	gui.Signal(syscall.SIGTERM)
+	if status := gui.Wait(); status != 0 || rig.Keyed(t) {
+		t.Errorf("exit status %d, keyed %t", status, rig.Keyed(t))
+	}
+}

@@ -1,0 +1,89 @@
+package desk
+
+import (
+	"cmp"
+	"fmt"
+	"path/filepath"
+	"strings"
+	"testing"
+
+	"github.com/qomodem/qomodem/internal/event"
+	"github.com/qomodem/qomodem/internal/settings"
+	"github.com/qomodem/qomodem/internal/station"
+	"github.com/qomodem/qomodem/internal/testkit"
+)
+
+func newDesk(t *testing.T, changes ...string) *Desk {
+	t.Helper()
+	t.Chdir(t.TempDir())
+	s := settings.Default()
+	for _, change := range changes {
+		key, value, _ := strings.Cut(change, "=")
+		if err := s.Set(key, value); err != nil {
+			t.Fatal(err)
+		}
+	}
+	if err := s.Save("settings.toml"); err != nil {
+		t.Fatal(err)
+	}
+	d := New("settings.toml")
+	t.Cleanup(func() {
+		if err := d.Close(); err != nil {
+			t.Error(err)
+		}
+	})
+	return d
+}
+
+func TestHistoriesAreBoundedAndSnapshotsStandStill(t *testing.T) {
+	d := newDesk(t)
+	d.handle(event.Text{From: "N0CALL", Text: "first\x1b[2J"})
+	early := d.Snapshot()
+	for i := range 3 * maxFrames {
+		d.handle(event.Text{Text: "more"})
+		d.handle(event.Satellite{})
+		d.handle(event.File{Path: fmt.Sprint(i)})
+	}
+	s := d.Snapshot()
+	if len(s.Chat) != maxChat || len(s.Frames) != maxFrames || len(s.Gallery) != maxGallery || cap(s.Frames) > 2*maxFrames {
+		t.Errorf("%d lines, %d frames in room for %d, %d files", len(s.Chat), len(s.Frames), cap(s.Frames), len(s.Gallery))
+	}
+	if text := early.Chat[0].Text; !strings.HasPrefix(text, "first") || strings.Contains(text, "\x1b") {
+		t.Errorf("the first line is %q", text)
+	}
+}
+
+// The window takes nothing from the desk while the recording plays.
+func TestAStalledWindowCostsNoFrame(t *testing.T) {
+	recording := settings.Default()
+	recording.Receive.Name, recording.Receive.Mode = testkit.Recording(t, "ax25/picsat_9k6.wav"), "bpsk9600-ax25"
+	d := newDesk(t)
+	ended := make(chan struct{})
+	d.OnEvent = func(e event.Event) {
+		if _, ok := e.(event.End); ok {
+			close(ended)
+		}
+	}
+	if err := d.Play(recording); err != nil {
+		t.Fatal(err)
+	}
+	d.SetPace(station.FlatOut)
+	<-ended
+	if got := len(d.Snapshot().Frames); got != 57 {
+		t.Errorf("%d of 57 frames", got)
+	}
+}
+
+func TestCableTestGivesAVerdictAndAdjustmentsAreSaved(t *testing.T) {
+	wav := filepath.Join(t.TempDir(), "cable.wav")
+	d := newDesk(t, "transmit.sink="+wav, "receive.source="+wav)
+	if err := d.TestCable(); err != nil || !strings.HasPrefix(d.Snapshot().Verdict[0], "Passed") {
+		t.Fatalf("%q, %v", d.Snapshot().Verdict, err)
+	}
+	if err := cmp.Or(d.UseRadio(), d.Adjust("transmit.level_db", "-7"), d.Close()); err != nil {
+		t.Fatal(err)
+	}
+	if s, err := settings.Load("settings.toml"); err != nil || s.Transmit.LevelDB != -7 || s.Transmit.Name != wav {
+		t.Errorf("saved %+v, %v", s, err)
+	}
+}
