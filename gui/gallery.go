@@ -29,7 +29,7 @@ type gallery struct {
 }
 
 func (w *Window) newGallery() *gallery {
-	g := &gallery{window: w, items: mirror{box: container.NewGridWrap(fyne.NewSize(180, 142))}, empty: note("Pictures and files that arrive are shown here.")}
+	g := &gallery{window: w, items: mirror{box: container.NewGridWrap(fyne.NewSize(160, 128))}, empty: note("Pictures and files that arrive are shown here.")}
 	g.scroll = container.NewVScroll(g.items.box)
 	g.area = atLeast(190, 0, container.NewStack(g.scroll, g.empty))
 	g.root = card("Received", g.area)
@@ -49,7 +49,7 @@ func (g *gallery) update(s *desk.Snapshot) {
 }
 
 func (g *gallery) tile(item desk.Item) fyne.CanvasObject {
-	const captionRunes = 28
+	const captionRunes = 26
 	var face fyne.CanvasObject = inset(34, 34, widget.NewIcon(theme.FileIcon()))
 	if item.Thumbnail != nil {
 		thumbnail := canvas.NewImageFromImage(item.Thumbnail)
