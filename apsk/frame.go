@@ -66,7 +66,7 @@ func (f Frame) labels() ([]byte, error) {
 	message := make([]byte, f.Mode.messageBits())
 	copy(message, fec.Unpack(data))
 	scramble(message)
-	word, err := f.Mode.encoder().Encode(message)
+	word, err := f.Mode.encoder().Encode(f.Mode.shape(message))
 	if err != nil {
 		return nil, err
 	}
@@ -75,7 +75,10 @@ func (f Frame) labels() ([]byte, error) {
 
 // parseFrame returns the frame in a codeword, if its CRC and version are good.
 func parseFrame(mode *Mode, word []byte) (Frame, bool) {
-	message := mode.encoder().Message(word)
+	message, ok := mode.unshape(mode.encoder().Message(word))
+	if !ok {
+		return Frame{}, false
+	}
 	scramble(message)
 	data := fec.Pack(message)
 	end := headerBytes + mode.PayloadBytes()

@@ -8,7 +8,7 @@ import (
 )
 
 // frontEnd tunes, resamples and matched-filters any stretch of the input, for one
-// symbol rate. It keeps nothing from one call to the next, so the receiver is
+// symbol rate. No call depends on the one before, so the receiver is
 // free to go back and try another frequency.
 type frontEnd struct {
 	input        *dsp.History
@@ -17,6 +17,9 @@ type frontEnd struct {
 	step         float64 // input samples for each output
 	decimator    *dsp.Interpolator
 	matched      []float32
+
+	// equaliser is the one for this symbol rate. It lasts from frame to frame.
+	equaliser equaliser
 
 	mixer                   dsp.Mixer
 	mixed, decimated, ready []complex64
@@ -34,9 +37,10 @@ func newFrontEnd(input *dsp.History, inputHz float64, mode *Mode) *frontEnd {
 // symbols converts a time in symbols to input samples.
 func (f *frontEnd) symbols(n float64) float64 { return n * pilots.SamplesPerSymbol * f.step }
 
-// reach is how many input samples extract reads past each end of its output.
+// reach is how many input samples are read past each end of a stretch, the
+// equaliser's share included.
 func (f *frontEnd) reach() float64 {
-	return f.symbols(pulseHalfSpan) + float64(f.decimator.Reach()+2)
+	return f.symbols(pulseHalfSpan+equaliserReach) + float64(f.decimator.Reach()+2)
 }
 
 // extract returns count samples of unit power, the first at input position start.

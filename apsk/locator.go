@@ -43,13 +43,13 @@ func newLocator(input *dsp.History, config ReceiverConfig) *locator {
 }
 
 // centres returns the frequencies worth searching for a signal that fills the
-// input from one position to another, best first.
-func (l *locator) centres(from, to, symbolRateHz float64) []float64 {
+// input from one position to another, best first, and how many of them the spectrum
+// shows.
+func (l *locator) centres(from, to, symbolRateHz float64) (centres []float64, seen int) {
 	l.measure(from, to)
 	size := len(l.sum)
 	binHz := l.config.SampleRateHz / float64(size)
 	l.score(symbolRateHz/binHz, binHz)
-	var centres []float64
 	for len(centres) < maxCentres {
 		best := floats.MaxIdx(l.scores)
 		if !(l.scores[best] >= minContrastDB) {
@@ -60,11 +60,12 @@ func (l *locator) centres(from, to, symbolRateHz float64) []float64 {
 		clear(l.scores[max(best-near, 0):min(best+near, size)])
 	}
 	// Neighbours, or a filter as narrow as the signal, can hide its flanks.
+	seen = len(centres)
 	nominalHz := l.config.nominalHz()
 	if !slices.ContainsFunc(centres, func(hz float64) bool { return math.Abs(hz-nominalHz) < centreSpacingHz/2 }) {
 		centres = append(centres, nominalHz)
 	}
-	return centres
+	return centres, seen
 }
 
 // measure leaves in sum the running total of the spectrum in decibels.

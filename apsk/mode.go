@@ -1,5 +1,5 @@
 // Package apsk is the qomodem waveform: a modulator and a receiver for 2570 baud
-// 32APSK with BPSK pilots and an LDPC code. docs/on-air.md specifies it.
+// 32APSK with BPSK pilots and an LDPC code, and its slower and faster kin. docs/on-air.md specifies it.
 //
 // Both are plain streaming types, with no goroutines, clocks or I/O, and neither
 // is safe for concurrent use.
@@ -12,6 +12,7 @@ import (
 	"sync"
 
 	"github.com/qomodem/qomodem/internal/constellation"
+	"github.com/qomodem/qomodem/internal/shaping"
 	"github.com/qomodem/qomodem/ldpc"
 	"github.com/qomodem/qomodem/pilots"
 )
@@ -35,19 +36,32 @@ type Mode struct {
 	symbolRateHz      float64
 	thresholdCN0dB    float64
 	pilots            pilots.Sequence
-	constellation     *constellation.Constellation
-	design            ldpc.Design
+	*coding
+}
 
+// coding is how a mode puts a message into its data symbols.
+type coding struct {
+	// table names the file in docs/codes.
+	table         string
+	constellation *constellation.Constellation
+	design        ldpc.Design
+	shaper        *shaping.Matcher // nil for a uniform constellation
+
+	// These are built on first use.
 	code    func() *ldpc.Code
 	encoder func() *ldpc.Encoder
 }
 
-// newMode completes a row of the table of modes. Codes are built on first use.
-func newMode(sequence int, m Mode) *Mode {
-	m.pilots = must(pilots.NewSequence(sequence))
-	m.code = sync.OnceValue(func() *ldpc.Code { return must(ldpc.Construct(m.design)) })
-	m.encoder = sync.OnceValue(func() *ldpc.Encoder { return ldpc.NewEncoder(m.code()) })
-	return &m
+func newCoding(table string, c *constellation.Constellation, design ldpc.Design) *coding {
+	code := sync.OnceValue(func() *ldpc.Code { return must(ldpc.Construct(design)) })
+	return &coding{table: table, constellation: c, design: design, code: code, encoder: sync.OnceValue(func() *ldpc.Encoder { return ldpc.NewEncoder(code()) })}
+}
+
+func newMode(name string, sequence int, symbolRateHz float64, c *coding, thresholdCN0dB float64, description string) *Mode {
+	return &Mode{
+		name: name, description: description, symbolRateHz: symbolRateHz, thresholdCN0dB: thresholdCN0dB,
+		pilots: must(pilots.NewSequence(sequence)), coding: c,
+	}
 }
 
 // must is for calls that fail only if the table of modes is wrong.
@@ -58,7 +72,8 @@ func must[T any](value T, err error) T {
 	return value
 }
 
-// Modes returns all the modes.
+// Modes returns all the modes: those of the full width from the slowest to the
+// fastest, and then likewise those for an SSB rig.
 func Modes() []*Mode { return slices.Clone(modes) }
 
 // DefaultMode returns the mode named 32apsk.
@@ -98,7 +113,7 @@ func (m *Mode) PayloadBytes() int { return m.messageBits()/8 - headerBytes - crc
 func (m *Mode) BitRate() float64 { return float64(8*m.PayloadBytes()) / m.FrameSeconds() }
 
 // ThresholdCN0dB returns the C/N0, in dB-Hz, at which the receiver was measured
-// to lose 1 % of frames in white noise.
+// to lose 1 % of frames in white noise; for a rig's mode, through a rig's filter.
 func (m *Mode) ThresholdCN0dB() float64 { return m.thresholdCN0dB }
 
 // BitsPerSymbol returns the length of a constellation label.
@@ -107,10 +122,8 @@ func (m *Mode) BitsPerSymbol() int { return m.constellation.Bits() }
 // Points returns the constellation by label, at unit mean power.
 func (m *Mode) Points() []complex64 { return slices.Clone(m.constellation.Points) }
 
+// Probabilities returns how often each point is sent, by label.
+func (m *Mode) Probabilities() []float64 { return slices.Clone(m.constellation.Probabilities) }
+
 // Code returns the mode's LDPC code.
 func (m *Mode) Code() *ldpc.Code { return m.code() }
-
-// messageBits is the length of a frame's header, payload, CRC and padding.
-func (m *Mode) messageBits() int {
-	return (len(m.design.Degrees) - m.design.BlockRows) * m.design.CirculantSize
-}

@@ -8,7 +8,7 @@ import (
 )
 
 // Amplitude is the RMS of a Modulator's output. It leaves 12 dB for the peaks,
-// which no sequence of 32APSK symbols can exceed.
+// which only shaped 64QAM could exceed, and that hardly ever.
 const Amplitude = 0.25
 
 // leadInSymbols go before the first frame, for a receiver's gain control to

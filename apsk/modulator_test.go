@@ -2,6 +2,7 @@ package apsk_test
 
 import (
 	"math"
+	"slices"
 	"strings"
 	"testing"
 
@@ -18,10 +19,12 @@ func TestSignalKeepsToItsBandAndLevel(t *testing.T) {
 			frames[i] = apsk.Frame{Mode: mode, Sequence: i}
 		}
 		samples := modulate(t, rateHz, 0, frames)
-		var peak float32
-		for _, v := range samples {
-			peak = max(peak, dsp.Power(v))
+		powers := make([]float64, len(samples))
+		for i, v := range samples {
+			powers[i] = float64(dsp.Power(v))
 		}
+		slices.Sort(powers)
+		peak, usualPeak := powers[len(powers)-1], powers[len(powers)-len(powers)/10_000]
 		powerDB := dsp.DB(dsp.MeanPower(samples[rateHz/10:len(samples)-rateHz/10]) / signalPower)
 
 		var total, outside, strongest float64
@@ -33,7 +36,8 @@ func TestSignalKeepsToItsBandAndLevel(t *testing.T) {
 			}
 		}
 		lineDB := dsp.DB(strongest / total * mode.SymbolRateHz() / rateHz * bins)
-		t.Logf("%s: %.4f %% of the power in band, peak %.1f dB over the mean", mode.Name(), 100*(1-outside/total), dsp.DB(float64(peak)/signalPower))
+		t.Logf("%s: %.4f %% of the power in band, peaks %.1f dB over the mean (99.99 %% point), %.1f dB at most",
+			mode.Name(), 100*(1-outside/total), dsp.DB(usualPeak/signalPower), dsp.DB(peak/signalPower))
 		if outside/total > 1e-4 || peak >= 1 || math.Abs(powerDB) > 0.05 || lineDB > 3 {
 			t.Errorf("%s: power %+.2f dB, strongest bin %+.1f dB", mode.Name(), powerDB, lineDB)
 		}

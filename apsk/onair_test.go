@@ -24,7 +24,7 @@ func TestCodesAreThoseOfTheSpecification(t *testing.T) {
 		for bit := 0; bit < mode.Code().Length(); bit += circulantSize {
 			fmt.Fprintln(&table, strings.Trim(fmt.Sprint(mode.Code().ChecksOf(bit)), "[]"))
 		}
-		path := "../docs/codes/" + mode.name + ".txt"
+		path := "../docs/codes/" + mode.table + ".txt"
 		published, err := os.ReadFile(path)
 		if os.IsNotExist(err) && *writeCodes {
 			published, err = []byte(table.String()), os.WriteFile(path, []byte(table.String()), 0o644)
@@ -70,9 +70,9 @@ func TestOnlyAnIntactFrameParses(t *testing.T) {
 			t.Fatalf("got %+v", got)
 		}
 		// A wrong codeword passes every parity check, so only the CRC can stop it.
-		message := mode.encoder().Message(word)
+		message, _ := mode.unshape(mode.encoder().Message(word))
 		message[rapid.IntRange(0, len(message)-9).Draw(t, "bit")] ^= 1
-		word, _ = mode.encoder().Encode(message)
+		word, _ = mode.encoder().Encode(mode.shape(message))
 		if _, ok := parseFrame(mode, word); ok {
 			t.Fatal("a changed frame parsed")
 		}

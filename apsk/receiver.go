@@ -71,7 +71,7 @@ func NewReceiver(config ReceiverConfig) (*Receiver, error) {
 	}
 	r := &Receiver{chunk: int(config.SampleRateHz / 4), end: math.Inf(1)}
 	r.locator = newLocator(&r.input, config)
-	r.demodulator.decoders = map[*Mode]*ldpc.Decoder{}
+	r.demodulator.decoders = map[*coding]*ldpc.Decoder{}
 	for _, mode := range usable {
 		if r.scannerFor(mode) == nil {
 			r.scanners = append(r.scanners, &scanner{front: newFrontEnd(&r.input, config.SampleRateHz, mode)})

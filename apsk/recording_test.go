@@ -1,6 +1,7 @@
 package apsk_test
 
 import (
+	"math"
 	"math/rand/v2"
 	"os"
 	"slices"
@@ -109,5 +110,60 @@ func TestModulatorMatchesTheRealRecording(t *testing.T) {
 	// Noise 16 dB down allows at most 0.975.
 	if match := float64(dsp.Power(sum)) / (dsp.MeanPower(a) * dsp.MeanPower(b)); match < 0.95 {
 		t.Errorf("the waveforms share %.3f of their power", match)
+	}
+}
+
+// The recording is taken apart into its pattern, the wander of its phase and level,
+// and all the rest. Our frames then take the pattern's place.
+func TestFastestModeSurvivesTheRealWanderAndNoise(t *testing.T) {
+	samples, pattern := realRecording(t)
+	heard := receive(t, recordingRateHz, false, samples)
+	first, last := heard[0], heard[len(heard)-1]
+	dsp.NewMixer(recordingRateHz, -first.FreqHz).Mix(samples, samples)
+
+	// Both of our signals are put on the recording's own symbol clock.
+	reader := dsp.NewInterpolator(dsp.LowPass(recordingRateHz, 1400, 4000))
+	speed := float64(len(heard)-1) * first.Mode.FrameSeconds() / (last.StartSeconds - first.StartSeconds)
+	aligned := func(signal []complex64) []complex64 {
+		out := make([]complex64, len(samples))
+		for i := range out {
+			at := (114/2570.0+first.Mode.FrameSeconds())*recordingRateHz + speed*(float64(i)-first.StartSeconds*recordingRateHz)
+			out[i] = reader.At(signal, at)
+		}
+		return out
+	}
+	modulator, _ := apsk.NewModulator(recordingRateHz)
+	var theirs []complex64
+	for range len(heard) + 3 {
+		theirs, _ = modulator.AppendPattern(theirs, pattern)
+	}
+	sent := randomFrames(modeNamed(t, "64qam-12k"), len(heard)+3, 1)
+	theirs, ours := aligned(theirs), aligned(modulate(t, recordingRateHz, 0, sent))
+
+	// The channel's gain is a least-squares fit under a window of 300 symbols.
+	const half = 467
+	window := make([]float32, 2*half+1)
+	for i := range window {
+		window[i] = 1 - real(dsp.Phasor(2*math.Pi*float64(i)/float64(len(window)-1)))
+	}
+	products, powers := make([]complex64, len(samples)+2*half), make([]complex64, len(samples)+2*half)
+	for i, x := range theirs {
+		products[half+i], powers[half+i] = dsp.MulConj(samples[i], x), dsp.MulConj(x, x)
+	}
+	products, powers = dsp.Filter(nil, products, window), dsp.Filter(nil, powers, window)
+	for i := range samples {
+		samples[i] += dsp.Mul(products[i]/powers[i], ours[i]-theirs[i])
+	}
+
+	replayed := receive(t, recordingRateHz, false, samples)
+	var cn0dB float64
+	for _, r := range replayed {
+		cn0dB += r.CN0dB / float64(len(replayed))
+	}
+	// The first frame and the last two lie outside the recording.
+	missing := len(lost(t, sent, replayed)) - 3
+	t.Logf("%d of %d frames lost, at %.2f dB-Hz", missing, len(heard), cn0dB)
+	if missing > 1 || math.Abs(cn0dB-50.5) > 0.3 {
+		t.Error("want at most 1 lost, at the recording's own level")
 	}
 }

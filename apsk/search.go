@@ -1,8 +1,6 @@
 package apsk
 
 import (
-	"math"
-
 	"github.com/qomodem/qomodem/internal/dsp"
 	"github.com/qomodem/qomodem/pilots"
 )
@@ -11,6 +9,8 @@ import (
 const (
 	// Noise reaches sureCoherence less than once in a month of searching.
 	sureCoherence = 0.7
+	// It reaches likelyCoherence a few times an hour.
+	likelyCoherence = 0.52
 	// faintCoherence is enough to try a frame at a predicted place.
 	faintCoherence = 0.3
 )
@@ -28,10 +28,11 @@ func (m *Mode) minCoherence() float64 {
 
 // scanner searches the input for the modes of one symbol rate.
 type scanner struct {
-	front    *frontEnd
-	modes    []*Mode
-	targets  []pilots.Target
-	searcher pilots.Searcher
+	front *frontEnd
+	modes []*Mode
+	// Where the spectrum shows no signal, the pilots must be plainer.
+	targets, strictTargets []pilots.Target
+	searcher               pilots.Searcher
 	// cursor is the input position of the earliest start not yet searched.
 	cursor float64
 }
@@ -41,6 +42,7 @@ func (s *scanner) add(mode *Mode) {
 	const gridLoss = 0.85
 	s.modes = append(s.modes, mode)
 	s.targets = append(s.targets, pilots.Target{Sequence: mode.pilots, MinCoherence: gridLoss * mode.minCoherence()})
+	s.strictTargets = append(s.strictTargets, pilots.Target{Sequence: mode.pilots, MinCoherence: max(gridLoss*mode.minCoherence(), likelyCoherence)})
 }
 
 // needs returns how far the input must reach for the next search, and for
@@ -57,8 +59,13 @@ func (s *scanner) scan(l *locator) []place {
 	s.cursor += s.front.symbols(searchHopSymbols)
 	var found []place
 	// Every frame that starts in this hop fills the stretch given to the locator.
-	for _, centreHz := range l.centres(s.cursor, from+s.front.symbols(pilots.FrameSymbols), s.front.symbolRateHz) {
-		match, ok := s.searcher.Search(s.front.extract(from, samples, centreHz), s.targets)
+	centres, seen := l.centres(s.cursor, from+s.front.symbols(pilots.FrameSymbols), s.front.symbolRateHz)
+	for i, centreHz := range centres {
+		targets := s.targets
+		if i >= seen {
+			targets = s.strictTargets
+		}
+		match, ok := s.searcher.Search(s.front.extract(from, samples, centreHz), targets)
 		if !ok {
 			continue
 		}
@@ -71,10 +78,4 @@ func (s *scanner) scan(l *locator) []place {
 		}
 	}
 	return found
-}
-
-// near reports whether two places are the same frame's, in time.
-func (p place) near(other place) bool {
-	const symbols = 3
-	return math.Abs(p.start-other.start) < symbols*p.symbolStep
 }

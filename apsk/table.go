@@ -9,15 +9,49 @@ import (
 
 // Everything here but the descriptions and thresholds is on-air format.
 
-const fullRateHz = 2570
+const (
+	fullRateHz = 2570
+	// rigRateHz fits the 300 to 2700 Hz of an SSB rig.
+	rigRateHz = 2250
+)
 
-var mode32APSK = newMode(0, Mode{
-	name: "32apsk", description: "32APSK, rate 8/9: the transponder's power limit",
-	symbolRateHz: fullRateHz, thresholdCN0dB: 49.25, constellation: constellation.APSK32,
-	design: design(27, 1, position{{27, 2}, {6, 14}}, nil, nil, nil, position{{12, 14}}),
-})
+var (
+	qpskHalf       = newCoding("qpsk-1-2", constellation.QPSK, design(49, 1, position{{10, 14}, {12, 4}}, position{{48, 2}}))
+	qpskTwoThirds  = newCoding("qpsk-2-3", constellation.QPSK, design(32, 1, position{{14, 13}}, position{{32, 2}}))
+	qpskFourFifths = newCoding("qpsk-4-5", constellation.QPSK, design(19, 1, position{{12, 10}, {10, 4}}, position{{19, 2}}))
+	psk8TwoThirds  = newCoding("8psk-2-3", constellation.PSK8, design(49, 1, position{{25, 2}}, position{{24, 2}}, position{{20, 12}}))
 
-var modes = []*Mode{mode32APSK}
+	apsk16TwoThirds = newCoding("16apsk-2-3", constellation.APSK16,
+		design(65, 1, position{{30, 2}}, position{{12, 16}}, position{{35, 2}}, position{{12, 16}}))
+	apsk16FourFifths = newCoding("16apsk-4-5", constellation.APSK16,
+		design(39, 1, position{{39, 2}}, position{{22, 12}}, nil, nil))
+	apsk32SevenNinths = newCoding("32apsk-7-9", constellation.APSK32,
+		design(53, 1, position{{49, 2}}, position{{4, 2}}, nil, nil, position{{20, 14}}))
+	apsk32EightNinths = newCoding("32apsk", constellation.APSK32,
+		design(27, 1, position{{27, 2}, {6, 14}}, nil, nil, nil, position{{12, 14}}))
+
+	// The counts are near exp(-0.025 a²), which carries the most at 50 dB-Hz.
+	qam64Shaped = newShapedCoding("64qam", [4]int{1138, 932, 625, 343},
+		design(41, 1, position{{21, 2}}, position{{20, 2}}, position{{13, 14}}, position{{13, 14}}, nil, nil))
+)
+
+var mode32APSK = newMode("32apsk", 0, fullRateHz, apsk32EightNinths, 49.25, "32APSK, rate 8/9: the default, at the beacon's power")
+
+// modes has each one's name, pilot sequence, symbol rate, coding and threshold.
+var modes = []*Mode{
+	newMode("qpsk-2k4", 1, fullRateHz, qpskHalf, 35.5, "QPSK, rate 1/2: the weakest stations"),
+	newMode("qpsk-3k3", 2, fullRateHz, qpskTwoThirds, 37.5, "QPSK, rate 2/3"),
+	newMode("qpsk-4k0", 3, fullRateHz, qpskFourFifths, 39.3, "QPSK, rate 4/5"),
+	newMode("8psk-4k9", 4, fullRateHz, psk8TwoThirds, 41.0, "8PSK, rate 2/3"),
+	newMode("16apsk-6k6", 5, fullRateHz, apsk16TwoThirds, 43.0, "16APSK, rate 2/3"),
+	newMode("16apsk-8k0", 6, fullRateHz, apsk16FourFifths, 45.1, "16APSK, rate 4/5"),
+	newMode("32apsk-9k8", 7, fullRateHz, apsk32SevenNinths, 47.2, "32APSK, rate 7/9"),
+	mode32APSK,
+	newMode("64qam-12k", 8, fullRateHz, qam64Shaped, 49.8, "shaped 64QAM: the fastest, for a linear amplifier"),
+	newMode("rig-2k9", 9, rigRateHz, qpskTwoThirds, 37.2, "QPSK, rate 2/3, through an SSB rig's filter"),
+	newMode("rig-5k8", 10, rigRateHz, apsk16TwoThirds, 42.8, "16APSK, rate 2/3, through an SSB rig's filter"),
+	newMode("rig-9k7", 11, rigRateHz, apsk32EightNinths, 49.3, "32APSK, rate 8/9, through an SSB rig's filter"),
+}
 
 // DataSymbols is 49 times 31, so each bit position of the labels fills 49 block
 // columns of a quasi-cyclic code.

@@ -103,6 +103,9 @@ func chatLine(line desk.Line) fyne.CanvasObject {
 		add(line.From+"  ", theme.ColorNameWarning, true)
 	}
 	add(line.Text, theme.ColorNameForeground, false)
+	if line.Report != "" {
+		add(line.Report, theme.ColorNamePlaceHolder, false)
+	}
 	if line.Confirmed {
 		add("   confirmed", theme.ColorNameSuccess, false)
 	} else if line.Ours {

@@ -107,9 +107,9 @@ func (c *constellation) setIdeal(points []complex64) {
 	// A few points are received at a lower SNR, and need more room for their noise.
 	c.ideal, c.data, c.pilots, c.reach = points, glow{}, glow{}, 2.2
 	if len(points) > 4 {
-		c.reach = 0
+		c.reach = 1.7
 		for _, p := range points {
-			c.reach = max(c.reach, 1.35*real(p), 1.35*imag(p))
+			c.reach = max(c.reach, 1.25*real(p), 1.25*imag(p))
 		}
 	}
 }

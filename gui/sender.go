@@ -16,6 +16,7 @@ import (
 
 	"github.com/qomodem/qomodem/apsk"
 	"github.com/qomodem/qomodem/internal/desk"
+	"github.com/qomodem/qomodem/internal/ladder"
 	"github.com/qomodem/qomodem/internal/link"
 	"github.com/qomodem/qomodem/internal/report"
 	"github.com/qomodem/qomodem/internal/safetext"
@@ -31,13 +32,13 @@ var (
 // sender has the transmitter's controls, the file that waits to be confirmed, and
 // the progress of files in both directions.
 type sender struct {
-	root, box, confirm, buttons *fyne.Container
-	window                      *Window
-	mode, fit                   *widget.Select
-	level                       *widget.Slider
-	levelText, name, airTime    *widget.Label
-	send, cancel                *widget.Button
-	outgoing, incoming          transferRow
+	root, box, confirm, buttons    *fyne.Container
+	window                         *Window
+	mode, fit                      *widget.Select
+	level                          *widget.Slider
+	rate, levelText, name, airTime *widget.Label
+	send, cancel                   *widget.Button
+	outgoing, incoming             transferRow
 
 	path    string
 	file    *link.File // nil while it is being prepared
@@ -72,14 +73,14 @@ func (r transferRow) show(parent *fyne.Container, transfers []link.Transfer) {
 }
 
 func (w *Window) newSender() *sender {
-	s := &sender{window: w, levelText: widget.NewLabel(""), name: oneLine(""), airTime: oneLine("")}
+	s := &sender{window: w, rate: widget.NewLabel(""), levelText: widget.NewLabel(""), name: oneLine(""), airTime: oneLine("")}
 	s.mode = widget.NewSelect(transmitModes(), func(name string) { w.desk.Report(w.desk.Adjust("mode", name)) })
 	s.level = widget.NewSlider(-30, 0)
 	s.level.Step = 0.5
 	s.level.OnChanged = func(dB float64) {
 		w.desk.Report(w.desk.Adjust("transmit.level_db", strconv.FormatFloat(dB, 'f', -1, 64)))
 	}
-	s.levelText.Alignment = fyne.TextAlignTrailing
+	s.levelText.Alignment, s.rate.Alignment = fyne.TextAlignTrailing, fyne.TextAlignTrailing
 	s.buttons = row([]float32{1, 0},
 		widget.NewButtonWithIcon("File or picture…", theme.UploadIcon(), func() { w.chooseFile("Send a file or picture", s.offer) }),
 		widget.NewButton("Tuning tone", func() { w.desk.Report(w.desk.SendTone()) }))
@@ -93,7 +94,7 @@ func (w *Window) newSender() *sender {
 	s.outgoing, s.incoming = newTransferRow(theme.UploadIcon(), s.cancel), newTransferRow(theme.DownloadIcon())
 
 	label := func(text string) fyne.CanvasObject { return atLeast(48, 0, widget.NewLabel(text)) }
-	s.box = container.NewVBox(row([]float32{0, 1}, label("Mode"), s.mode), row([]float32{0, 1, 0}, label("Level"), s.level, atLeast(68, 0, s.levelText)),
+	s.box = container.NewVBox(row([]float32{0, 1, 0}, label("Mode"), s.mode, atLeast(100, 0, s.rate)), row([]float32{0, 1, 0}, label("Level"), s.level, atLeast(68, 0, s.levelText)),
 		s.buttons, s.confirm, s.outgoing.root, s.incoming.root)
 	s.root = card("Transmit", atLeast(310, 0, container.NewVScroll(s.box)))
 	return s
@@ -103,7 +104,7 @@ func transmitModes() (names []string) {
 	for _, mode := range apsk.Modes() {
 		names = append(names, mode.Name())
 	}
-	return names
+	return append(names, ladder.Auto, ladder.AutoRig)
 }
 
 // offer shows a file's air time, and waits for the operator to send it.
@@ -140,7 +141,9 @@ func (s *sender) sendFile() {
 }
 
 func (s *sender) update(state *desk.Snapshot) {
+	mode := s.window.desk.Mode()
 	setChoice(s.mode, state.Active.Mode)
+	setLabel(s.rate, cmp.Or(report.When(mode.Name() != state.Active.Mode, mode.Name()), fmt.Sprintf("%.0f bit/s", mode.BitRate())))
 	if dB := state.Active.Transmit.LevelDB; s.level.Value != max(dB, s.level.Min) {
 		s.level.Value = max(dB, s.level.Min)
 		s.level.Refresh()
@@ -154,7 +157,6 @@ func (s *sender) update(state *desk.Snapshot) {
 	if s.file == nil {
 		setLabel(s.airTime, "Preparing…")
 	} else {
-		mode := s.window.desk.Mode()
 		length := transmit.AirTime(mode, s.file.Frames(mode.PayloadBytes()))
 		setLabel(s.airTime, fmt.Sprintf("%.1f kB, %v on the air", float64(s.file.Size())/1e3, max(length.Round(time.Second), time.Second)))
 	}

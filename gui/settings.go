@@ -25,6 +25,7 @@ var formSections = []struct {
 	{"Station", []formField{
 		{"call", "Call sign", "needed on a radio"},
 		{"frequency", "Downlink", "such as 10489.62 MHz"},
+		{"auto_margin_db", "Auto mode's margin, dB", ""},
 		{"kiss", "KISS port", "off; usually 8001"},
 		{"files.save_dir", "Save folder", ""},
 		{"files.disk_cap_mb", "Its limit, MB", ""},

@@ -184,7 +184,21 @@ func (e *Estimator) resample() {
 	if e.padded == nil {
 		e.padded = make([]complex64, FrameSymbols+len(slopeTaps)-1)
 	}
-	symbols, timing, reader := e.Symbols(), e.Timing(), interpolator()
+	e.read(e.Symbols(), e.samples, 0)
+}
+
+// Apply returns the frame's symbols as the present estimates would read them from
+// other samples, lateSymbols (up to one) after their times, in the memory of dst.
+// The samples must line up with those given to Lock. An equaliser trains on this.
+func (e *Estimator) Apply(dst, samples []complex64, lateSymbols float64) []complex64 {
+	dst = dsp.Resize(dst, FrameSymbols)
+	e.read(dst, samples, lateSymbols)
+	return dst
+}
+
+func (e *Estimator) read(symbols, samples []complex64, lateSymbols float64) {
+	timing, reader := e.Timing(), interpolator()
+	timing.Start += lateSymbols * timing.Step
 	for b, n := 0, 0; b < blocks-1; b++ {
 		centre := firstCentre + b*blockSymbols
 		end := centre + blockSymbols
@@ -193,9 +207,9 @@ func (e *Estimator) resample() {
 		}
 		here := complex(e.logGain[b], e.phase[b])
 		rate := (complex(e.logGain[b+1], e.phase[b+1]) - here) / blockSymbols
-		undo, turn := cmplx.Exp(-here-rate*complex(float64(n-centre), 0)), cmplx.Exp(-rate)
+		undo, turn := cmplx.Exp(-here-rate*complex(float64(n-centre)+lateSymbols, 0)), cmplx.Exp(-rate)
 		for ; n < end; n++ {
-			symbols[n] = dsp.Mul(reader.At(e.samples, timing.position(n)), complex64(undo))
+			symbols[n] = dsp.Mul(reader.At(samples, timing.position(n)), complex64(undo))
 			undo *= turn
 		}
 	}

@@ -57,6 +57,9 @@ func (e *Estimator) Refine(means []complex64, variance float64) bool {
 	var timing timingEvidence
 	phase, logGain := e.phase, e.logGain
 	weight := blockSymbols * efficiency
+	// The efficiency is the mean of those along and across a ring. In dense APSK
+	// nearly all is across, where a step of full length would overshoot.
+	gainWeight := blockSymbols * min(2*efficiency, 1)
 	for b := range blocks {
 		var fit complex64
 		var late float32
@@ -66,7 +69,7 @@ func (e *Estimator) Refine(means []complex64, variance float64) bool {
 			late += real(dsp.MulConj(miss, e.slopes[n]))
 		}
 		phase[b] += bounded(float64(imag(fit)) / weight)
-		logGain[b] += bounded((float64(real(fit)) - blockSymbols*variance) / weight)
+		logGain[b] += bounded((float64(real(fit)) - blockSymbols*variance) / gainWeight)
 		timing.add(firstCentre+b*blockSymbols, -2*float64(late)/noise, 2*slopePower*weight/noise)
 	}
 	e.refinements++

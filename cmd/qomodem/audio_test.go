@@ -59,8 +59,11 @@ func TestTwoStationsChatAndSwapFilesAtOnce(t *testing.T) {
 		if err != nil || !bytes.Equal(saved, c.data) || !strings.Contains(c.p.Output(), c.text) {
 			t.Errorf("%s or the chat before it did not arrive: %v", c.name, err)
 		}
-		c.p.Type("/quit")
 	}
+	a.Type("How do I sound?")
+	b.Expect("How do I sound?  [hears N0BBB at ")
+	a.Type("/quit")
+	b.Type("/quit")
 	wantStatus(t, a, 0)
 	wantStatus(t, b, 0)
 }

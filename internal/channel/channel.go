@@ -35,8 +35,8 @@ type Channel struct {
 	tones      []tone
 	noise      *Noise
 	noisePower float64
-	position   int64 // samples made so far, those lost in gaps included
-	filtered   []complex64
+	position   int64   // samples made so far, those lost in gaps included
+	filter     *shaper // nil for none
 }
 
 // New returns the channel that config describes.
@@ -45,7 +45,7 @@ func New(config Config) (*Channel, error) {
 		return nil, fmt.Errorf("channel: %w", err)
 	}
 	config.Gaps = slices.Clone(config.Gaps)
-	c := &Channel{config: config, path: newPath(&config), noise: NewNoise(config.Seed)}
+	c := &Channel{config: config, path: newPath(&config), noise: NewNoise(config.Seed), filter: newShaper(config.Filter, config.SampleRateHz)}
 	if config.ClockPPM != 0 {
 		rateHz := config.SampleRateHz
 		clock, err := dsp.NewResampler(rateHz*(1+config.ClockPPM/1e6), rateHz, clockPassband*rateHz)
@@ -78,9 +78,8 @@ func (c *Channel) SetCN0(cn0dB float64) {
 // Process appends what the receiver gets of in to dst, which must not overlap
 // in. Zeros in the input give noise and interference alone.
 func (c *Channel) Process(dst, in []complex64) []complex64 {
-	if c.config.Filter != nil {
-		c.filtered = c.config.Filter(c.filtered[:0], in)
-		in = c.filtered
+	if c.filter != nil {
+		in = c.filter.process(in)
 	}
 	if c.clock == nil {
 		return c.impair(append(dst, in...), len(dst))
@@ -88,9 +87,12 @@ func (c *Channel) Process(dst, in []complex64) []complex64 {
 	return c.impair(c.clock.Process(dst, in), len(dst))
 }
 
-// Flush ends the stream, and appends the samples that a clock error held back.
-// What Config.Filter holds is the caller's to push out.
+// Flush ends the stream, and appends the samples that a filter or a clock error
+// held back.
 func (c *Channel) Flush(dst []complex64) []complex64 {
+	if c.filter != nil {
+		dst = c.Process(dst, make([]complex64, c.filter.length))
+	}
 	if c.clock == nil {
 		return dst
 	}

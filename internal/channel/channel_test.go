@@ -161,19 +161,6 @@ func TestGaps(t *testing.T) {
 	}
 }
 
-func TestFilterShapesTheSignalAtBaseband(t *testing.T) {
-	config := clean()
-	config.OffsetHz = 700
-	var previous complex64
-	config.Filter = func(dst, in []complex64) []complex64 {
-		for _, x := range in {
-			dst, previous = append(dst, (x+previous)/2), x
-		}
-		return dst
-	}
-	wantNear(t, "power", dsp.MeanPower(pass(t, config, sinusoid(1, testRateHz/4))), 0.5, 1e-3)
-}
-
 func everything(isReal bool) Config {
 	config := QO100(testRateHz, 1, 50, 9)
 	config.Real, config.Mirror = isReal, true

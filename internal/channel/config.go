@@ -51,9 +51,8 @@ type Config struct {
 	Carriers []Carrier
 	// Gaps are stretches of the output that never reach the receiver.
 	Gaps []Gap
-	// Filter, unless nil, shapes the input before anything else. It appends
-	// to dst, and keeps its own state from one block to the next.
-	Filter func(dst, in []complex64) []complex64
+	// Filter shapes the signal before anything else, noise included.
+	Filter Filter
 }
 
 // Carrier is a steady interfering tone.

@@ -35,10 +35,11 @@ func (a *app) openContent(cmd *cobra.Command, s settings.Settings, flags *txFlag
 	if err := checkContentFlags(cmd); err != nil {
 		return nil, err
 	}
-	mode, err := findMode(s.Mode)
-	if err != nil {
-		return nil, err
+	mode := s.FixedMode()
+	if mode.Name() != s.Mode {
+		a.logf("Only a station hears its echo, so %s means %s here.", s.Mode, mode.Name())
 	}
+	var err error
 	c := &content{mode: mode, bar: &progress{}}
 	switch given := cmd.Flags().Changed; {
 	case given("tone"):

@@ -1,25 +1,20 @@
 package cli
 
 import (
-	"bytes"
 	"image/color"
-	"os"
+	"io"
 
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/plotter"
 	"gonum.org/v1/plot/vg"
-	"gonum.org/v1/plot/vg/draw"
-	"gonum.org/v1/plot/vg/vgimg"
 
+	"github.com/qomodem/qomodem/internal/figure"
 	"github.com/qomodem/qomodem/internal/gmsk"
 )
 
 // saveDetectPlot draws the best candidate's correlation against time and against
 // frequency, unless path is empty.
 func saveDetectPlot(path string, marker gmsk.Marker, found *candidates) error {
-	if path == "" {
-		return nil
-	}
 	best := found.peaks[0]
 	inTime, err := correlationPlot("Time, s", best.Correlation, best.StartSeconds, 1/(gmsk.CorrelationSteps*marker.SymbolRateHz))
 	if err != nil {
@@ -31,16 +26,7 @@ func saveDetectPlot(path string, marker gmsk.Marker, found *candidates) error {
 	}
 	inTime.Title.Text, inTime.Title.Padding = marker.Mode+": "+found.record(best).String(), vg.Points(8)
 
-	const border = vg.Inch / 6
-	canvas := vgimg.NewWith(vgimg.UseWH(8*vg.Inch, 6*vg.Inch), vgimg.UseDPI(128))
-	tiles := draw.Tiles{Rows: 2, Cols: 1, PadTop: border, PadBottom: border, PadLeft: border, PadRight: border, PadY: border}
-	inTime.Draw(tiles.At(draw.New(canvas), 0, 0))
-	inFrequency.Draw(tiles.At(draw.New(canvas), 0, 1))
-	var image bytes.Buffer
-	if _, err := (vgimg.PngCanvas{Canvas: canvas}).WriteTo(&image); err != nil {
-		return err
-	}
-	return os.WriteFile(path, image.Bytes(), 0o666)
+	return savePNG(path, func(w io.Writer) error { return figure.WritePNG(w, inTime, inFrequency) })
 }
 
 // correlationPlot draws values a step apart, of which the middle one is at centre.

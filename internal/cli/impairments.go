@@ -38,6 +38,7 @@ func (f *chainFlags) register(cmd *cobra.Command) {
 	set.Float64Var(&c.LevelWanderDB, "level-wander", 0, "random level wander, RMS in `DB`")
 	set.Float64Var(&c.LinewidthHz, "linewidth", 0, "phase noise, as a linewidth in `HZ`")
 	set.Float64Var(&c.ClockPPM, "clock-ppm", 0, "the sender's sample clock runs fast by `PPM`")
+	set.Var(&c.Filter, "filter", "pass the signal through a `FILTER`: rig (an SSB rig's 2400 Hz) or sdr (100 to 2800 Hz)")
 	set.BoolVar(&c.Mirror, "mirror", false, "mirror the spectrum")
 	set.Float64Var(&c.GainDB, "gain", 0, "change the receiver's input level by `DB`")
 	set.StringArrayVar(&f.carriers, "carrier", nil, "add a carrier at `HZ:DB` from the signal's centre and power")

@@ -46,12 +46,12 @@ func TestFileSurvivesALateStartAndAFade(t *testing.T) {
 	}
 }
 
-func TestARepeatCompletesAPartialFileAfterARestart(t *testing.T) {
+func TestARepeatInAnotherModeCompletesAPartialFileAfterARestart(t *testing.T) {
 	t.Chdir(t.TempDir())
 	data := randomFile(t, "notes.bin", 10_000)
 	// Each run hears two thirds of a transmission, and not the same two.
 	for i, want := range []string{"a repeat will complete it", ""} {
-		mustRun(t, "tx --file notes.bin --rate 8000 all.cs16")
+		mustRun(t, "tx --file notes.bin --rate 8000 all.cs16 --mode "+[]string{"64qam-12k", "rig-5k8"}[i])
 		all := read(t, "all.cs16")
 		third := len(all) / 12 * 4
 		write(t, "heard.cs16", all[i*third:][:2*third])

@@ -7,6 +7,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/qomodem/qomodem/apsk"
+	"github.com/qomodem/qomodem/internal/ladder"
 	"github.com/qomodem/qomodem/internal/report"
 	"github.com/qomodem/qomodem/legacy"
 )
@@ -24,17 +25,25 @@ type modeRecord struct {
 
 func (a *app) modesCommand() *cobra.Command {
 	var asJSON bool
+	var plot string
 	cmd := &cobra.Command{
 		Use:   "modes",
 		Short: "List the modes",
 		Args:  cobra.NoArgs,
 		RunE: job(func(*cobra.Command, []string) error {
+			if err := checkPlotPath(plot); err != nil {
+				return err
+			}
+			if err := savePNG(plot, ladder.WritePlot); err != nil {
+				return err
+			}
 			if asJSON {
 				return a.printModeRecords()
 			}
 			return a.printModeTable()
 		}),
 	}
+	cmd.Flags().StringVar(&plot, "plot", "", "draw payload rate against C/N0 into file `PNG`")
 	registerJSON(cmd, &asJSON)
 	return cmd
 }

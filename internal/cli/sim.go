@@ -6,6 +6,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io"
 	"math"
 	"os"
 	"path/filepath"
@@ -108,7 +109,7 @@ func (a *app) sim(ctx context.Context, flags *simFlags) error {
 	if len(curve.Points) == 0 {
 		return err
 	}
-	return cmp.Or(a.printCurve(curve, flags.asJSON), savePlot(curve, flags.plot), err)
+	return cmp.Or(a.printCurve(curve, flags.asJSON), savePNG(flags.plot, curve.WritePNG), err)
 }
 
 func (f *simFlags) sweepOptions() (options sim.Options, err error) {
@@ -199,12 +200,14 @@ func checkPlotPath(path string) error {
 	return nil
 }
 
-func savePlot(curve sim.Curve, path string) error {
+// savePNG leaves an existing file alone unless the drawing succeeds. An empty path
+// asks for none.
+func savePNG(path string, draw func(io.Writer) error) error {
 	if path == "" {
 		return nil
 	}
 	var image bytes.Buffer
-	if err := curve.WritePNG(&image); err != nil {
+	if err := draw(&image); err != nil {
 		return err
 	}
 	return os.WriteFile(path, image.Bytes(), 0o666)

@@ -42,7 +42,7 @@ func (a *app) stationCommand() *cobra.Command {
 		Args: cobra.NoArgs,
 		RunE: job(func(cmd *cobra.Command, _ []string) error { return a.station(cmd.Context(), &flags) }),
 	}
-	flags.registerDuplex(cmd, savingFlags, sendingFlags, flagNames{"rx-mode": "receive.mode"})
+	flags.registerDuplex(cmd, savingFlags, sendingFlags, flagNames{"rx-mode": "receive.mode", "margin": "auto_margin_db"})
 	cmd.Flags().StringVar(&flags.source, "source", "", "the `SOURCE` to listen to")
 	cmd.Flags().StringVar(&flags.sink, "sink", "", "the `SINK` to transmit into")
 	registerRecord(cmd, &flags.record)
@@ -159,7 +159,7 @@ func prompt(status station.Status) string {
 		state += report.When(status.Receive.Locked(), fmt.Sprintf(", file %.0f %%", 100*t.Done))
 	}
 	if status.OnAir && len(status.Sending) > 0 {
-		return fmt.Sprintf("[ON AIR %.0f %%, %s] ", 100*status.Sending[0].Done, state)
+		return fmt.Sprintf("[ON AIR %s %.0f %%, %s] ", status.Mode, 100*status.Sending[0].Done, state)
 	}
 	return fmt.Sprintf("[%s%s] ", report.When(status.OnAir, "ON AIR, "), state)
 }

@@ -63,33 +63,3 @@ func (c *Constellation) Nearest(symbol complex64) byte {
 	}
 	return byte(nearest)
 }
-
-// ring is a circle of equally spaced points, labelled counter-clockwise.
-type ring struct {
-	radius, firstDegrees float64
-	labels               []int
-}
-
-func fromRings(rings ...ring) *Constellation {
-	count := 0
-	for _, r := range rings {
-		count += len(r.labels)
-	}
-	c := &Constellation{Points: make([]complex64, count), Probabilities: make([]float64, count)}
-	for _, r := range rings {
-		for i, label := range r.labels {
-			turns := r.firstDegrees/360 + float64(i)/float64(len(r.labels))
-			c.Points[label] = dsp.Scale(dsp.Phasor(2*math.Pi*turns), float32(r.radius))
-			c.Probabilities[label] = 1 / float64(count)
-		}
-	}
-	dsp.Normalise(c.Points)
-	return c
-}
-
-// APSK32 is the 32APSK of DVB-S2, with the ring ratios of its rate 9/10.
-var APSK32 = fromRings(
-	ring{1, 45, []int{17, 21, 23, 19}},
-	ring{2.53, 15, []int{16, 0, 1, 5, 4, 20, 22, 6, 7, 3, 2, 18}},
-	ring{4.30, 0, []int{24, 8, 25, 9, 13, 29, 12, 28, 30, 14, 31, 15, 11, 27, 10, 26}},
-)

@@ -156,6 +156,23 @@ func (d *Demapper) Expect(means []complex64, priors []float32) float64 {
 	return max(variance, 0) / float64(d.count)
 }
 
+// ExpectOf writes for each symbol the posterior mean, without priors, of a value
+// that is given by label.
+func (d *Demapper) ExpectOf(means, values []complex64) {
+	for start := 0; start < d.count; start += batch {
+		var total, re, im [batch]float32
+		for label, value := range values {
+			w := d.rows(start)[label][:]
+			vec.AddScaled(total[:], total[:], w, 1)
+			vec.AddScaled(re[:], re[:], w, real(value))
+			vec.AddScaled(im[:], im[:], w, imag(value))
+		}
+		for i := range min(batch, d.count-start) {
+			means[start+i] = complex(re[i]/total[i], im[i]/total[i])
+		}
+	}
+}
+
 // LogLikelihood returns the log density of the symbols, in nats a symbol.
 func (d *Demapper) LogLikelihood() float64 {
 	sum := d.logScale

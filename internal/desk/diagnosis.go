@@ -44,7 +44,8 @@ func (s *Snapshot) diagnoseSignal() string {
 	case rx.Level.Clipped > 0 && !signal.Decoded:
 		return "The input is clipping. Turn it down."
 	case signal.MarginDB < -shakyDB:
-		return fmt.Sprintf("The signal is %.1f dB too weak or too distorted for %s.", -signal.MarginDB, signal.Mode)
+		return fmt.Sprintf("The signal is %.1f dB too weak or too distorted for %s.", -signal.MarginDB, signal.Mode) +
+			report.When(!signal.Decoded, " A slower mode would get through.")
 	case !signal.Decoded && signal.MarginDB < shakyDB:
 		return fmt.Sprintf("The signal is right at the limit of %s.", signal.Mode)
 	case !signal.Decoded:

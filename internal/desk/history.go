@@ -77,7 +77,7 @@ func (d *Desk) addFrame(r apsk.Reception) {
 func (d *Desk) addText(e event.Text) {
 	i := slices.IndexFunc(d.state.Chat, func(line Line) bool { return e.Echo && line.Ours && !line.Confirmed && line.id == e.ID })
 	if i < 0 {
-		d.addLine(Line{From: report.Sender(e.From), Text: e.Text, Ours: e.Echo, Confirmed: e.Echo})
+		d.addLine(Line{From: report.Sender(e.From), Text: e.Text, Report: report.Signal(e.Report), Ours: e.Echo, Confirmed: e.Echo})
 		return
 	}
 	d.state.Chat = slices.Clone(d.state.Chat)

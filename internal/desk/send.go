@@ -74,10 +74,7 @@ func (d *Desk) Mode() *apsk.Mode {
 	if running != nil {
 		return running.Mode()
 	}
-	if mode, err := apsk.ModeByName(state.Settings.Mode); err == nil {
-		return mode
-	}
-	return apsk.DefaultMode()
+	return state.Settings.FixedMode()
 }
 
 // Prepare reads a file for sending. If fit is not 0, it scales a picture down to

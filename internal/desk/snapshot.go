@@ -58,6 +58,8 @@ type Line struct {
 	Serial     int
 	Time       time.Time
 	From, Text string
+	// Report says how the sender hears another station, if it does.
+	Report string
 	// Ours marks what this station sent, and Confirmed that its echo was heard.
 	Ours, Confirmed bool
 	// Notice marks a line from the station itself.

@@ -84,7 +84,7 @@ func (d *Desk) useRadio() error {
 // offAir returns the settings without all that belongs to the operator's radio.
 func offAir(s settings.Settings) settings.Settings {
 	plain := settings.Default()
-	plain.Call, plain.Mode, plain.Files = s.Call, s.Mode, s.Files
+	plain.Call, plain.Mode, plain.AutoMarginDB, plain.Files = s.Call, s.Mode, s.AutoMarginDB, s.Files
 	return plain
 }
 

@@ -37,3 +37,22 @@ func Filter(dst, x []complex64, taps []float32) []complex64 {
 	vec.Correlate(vec.Floats(dst), vec.Floats(x), taps, 2)
 	return dst
 }
+
+// ComplexFilter correlates blocks with complex taps. The zero value is ready.
+type ComplexFilter struct {
+	re, im    []float32
+	out, part []complex64
+}
+
+// Filter is like the function of that name. The next call overwrites its result.
+func (f *ComplexFilter) Filter(x []complex64, taps []complex128) []complex64 {
+	f.re, f.im = f.re[:0], f.im[:0]
+	for _, tap := range taps {
+		f.re, f.im = append(f.re, float32(real(tap))), append(f.im, float32(imag(tap)))
+	}
+	f.out, f.part = Filter(f.out, x, f.re), Filter(f.part, x, f.im)
+	for i, v := range f.part {
+		f.out[i] += complex(-imag(v), real(v))
+	}
+	return f.out
+}

@@ -13,7 +13,11 @@ import (
 type Event interface{ event() }
 
 // Frame is a frame of one of qomodem's own modes, decoded or not.
-type Frame struct{ apsk.Reception }
+type Frame struct {
+	apsk.Reception
+	// From is the call sign in a frame of the link layer.
+	From string
+}
 
 // Satellite is a frame of another satellite.
 type Satellite struct {

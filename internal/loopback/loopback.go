@@ -67,11 +67,8 @@ type test struct {
 
 // Run sends for the given length while it listens. When ctx ends, it returns what
 // it has counted, with no error. A file is first written and then read.
-func Run(ctx context.Context, config Config) (Result, error) {
-	mode, err := apsk.ModeByName(config.Transmit.Mode)
-	if err != nil {
-		return Result{}, err
-	}
+func Run(ctx context.Context, config Config) (_ Result, err error) {
+	mode := config.Transmit.FixedMode()
 	t := &test{Config: config, mode: mode, lastHasReturned: make(chan struct{})}
 	t.frames = max(int(math.Round(config.Length.Seconds()/mode.FrameSeconds())), 1)
 	t.result = Result{Mode: mode, PeakDB: receive.SilenceDB}

@@ -97,19 +97,23 @@ func (m *modem) deliver(receptions []apsk.Reception) {
 			r.FreqHz += s.tuner.signalHz()
 		}
 		s.current.Frames.Add(r)
-		s.emit(event.Frame{Reception: r})
 		if r.Decoded && r.Kind == apsk.KindLink && s.config.Link != nil {
-			s.handleLink(r.Payload)
+			s.handleLink(r)
+		} else {
+			s.emit(event.Frame{Reception: r})
 		}
 	}
 }
 
-func (s *Session) handleLink(payload []byte) {
-	events, err := s.config.Link.Handle(payload)
+func (s *Session) handleLink(r apsk.Reception) {
+	events, err := s.config.Link.Handle(r.Payload)
+	frame := event.Frame{Reception: r}
+	if len(events) > 0 {
+		frame.From, s.current.Signal.From = events[0].From, events[0].From
+	}
+	s.emit(frame)
 	for _, e := range events {
 		switch e.Kind {
-		case link.Heard:
-			s.current.Signal.From = e.From
 		case link.Text:
 			s.emit(event.Text{ID: e.ID, From: e.From, Text: e.Text, Report: e.Report})
 		case link.FileSaved:

@@ -9,6 +9,8 @@ import (
 	"io"
 
 	"github.com/qomodem/qomodem/internal/event"
+	"github.com/qomodem/qomodem/internal/ladder"
+	"github.com/qomodem/qomodem/internal/link"
 	"github.com/qomodem/qomodem/internal/safetext"
 )
 
@@ -34,10 +36,17 @@ type frameRecord struct {
 }
 
 type textRecord struct {
-	Event string `json:"event"`
-	From  string `json:"from"`
-	Text  string `json:"text"`
-	Echo  bool   `json:"echo"`
+	Event  string        `json:"event"`
+	From   string        `json:"from"`
+	Text   string        `json:"text"`
+	Echo   bool          `json:"echo"`
+	Report *signalRecord `json:"report,omitempty"`
+}
+
+type signalRecord struct {
+	Call  string   `json:"call"`
+	CN0dB *float64 `json:"cn0_db"`
+	Mode  string   `json:"fastest_mode"`
 }
 
 type fileRecord struct {
@@ -75,7 +84,11 @@ func WriteEvent(w io.Writer, e event.Event) error {
 	case event.Satellite:
 		return WriteJSON(w, newSatelliteRecord(e))
 	case event.Text:
-		return WriteJSON(w, textRecord{Event: "text", From: e.From, Text: e.Text, Echo: e.Echo})
+		record := textRecord{Event: "text", From: e.From, Text: e.Text, Echo: e.Echo}
+		if r := e.Report; r != nil {
+			record.Report = &signalRecord{Call: r.Call, CN0dB: Rounded(r.CN0dB, 1), Mode: fastestMode(r)}
+		}
+		return WriteJSON(w, record)
 	case event.File:
 		return WriteJSON(w, fileRecord{Event: "file", From: e.From, Path: e.Path, Bytes: e.SizeBytes, Echo: e.Echo})
 	case event.Packet:
@@ -98,7 +111,7 @@ func Describe(e event.Event) string {
 	case event.Satellite:
 		return describeSatellite(e)
 	case event.Text:
-		return safetext.Line(fmt.Sprintf("<%s>%s %s", Sender(e.From), When(e.Echo, " (echo)"), e.Text))
+		return safetext.Line(fmt.Sprintf("<%s>%s %s%s", Sender(e.From), When(e.Echo, " (echo)"), e.Text, Signal(e.Report)))
 	case event.File:
 		if e.Growing {
 			return safetext.Line("Saving a picture in " + e.Path)
@@ -111,6 +124,16 @@ func Describe(e event.Event) string {
 	}
 	return ""
 }
+
+// Signal returns a signal report to follow a message, or "" for nil.
+func Signal(r *link.Report) string {
+	if r == nil {
+		return ""
+	}
+	return fmt.Sprintf("  [hears %s at %.1f dB-Hz: up to %s]", r.Call, r.CN0dB, fastestMode(r))
+}
+
+func fastestMode(r *link.Report) string { return ladder.Named(ladder.Auto).Fastest(r.CN0dB).Name() }
 
 // Sender returns a call sign, or a mark for a station that sent none.
 func Sender(call string) string { return cmp.Or(call, "?") }

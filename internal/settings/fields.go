@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/qomodem/qomodem/apsk"
+	"github.com/qomodem/qomodem/internal/ladder"
 	"github.com/qomodem/qomodem/internal/link"
 	"github.com/qomodem/qomodem/internal/radio/ptt"
 	"github.com/qomodem/qomodem/legacy"
@@ -61,7 +62,8 @@ func (s *Settings) Fields() []Field {
 	rx, tx := &s.Receive, &s.Transmit
 	return slices.Concat([]Field{
 		{"call", "your call sign `CALL`, sent in every transmission", text(&s.Call, link.ParseCall)},
-		{"mode", "transmit in mode `M`", text(&s.Mode, transmitMode)},
+		{"mode", "transmit in mode `M`; auto or auto-rig lets a station choose by its echo", text(&s.Mode, transmitMode)},
+		{"auto_margin_db", "with mode auto, keep this margin in `DB`", number(0, 20).at(&s.AutoMarginDB)},
 		{"frequency", "centre of the signal on the downlink, in `HZ`, as in 10489.62M", hertz(100e3, maxFrequencyHz).unsetAtZero(&s.FrequencyHz)},
 		{"kiss", "serve KISS on this `PORT` of the loopback interface, or on HOST:PORT", text(&s.KISS, nil)},
 
@@ -108,6 +110,9 @@ func notEmpty(s string) (string, error) {
 func pttMethod(s string) (string, error) { return s, ptt.Check(s) }
 
 func transmitMode(name string) (string, error) {
+	if lower := strings.ToLower(name); ladder.Named(lower) != nil {
+		return lower, nil
+	}
 	if _, ok := legacy.ModeByName(name); ok {
 		return "", fmt.Errorf("%s can only be received", name)
 	}

@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/qomodem/qomodem/apsk"
+	"github.com/qomodem/qomodem/internal/ladder"
 	"github.com/qomodem/qomodem/internal/link"
 	"github.com/qomodem/qomodem/internal/radio/endpoint"
 	"github.com/qomodem/qomodem/legacy"
@@ -17,8 +18,10 @@ import (
 // so a copy is independent.
 type Settings struct {
 	Call string
-	// Mode is the name of the mode to transmit in.
+	// Mode is the name of the mode to transmit in, or of a ladder of them.
 	Mode string
+	// AutoMarginDB is what a mode from a ladder must have to spare.
+	AutoMarginDB float64
 	// FrequencyHz is the centre of the signal on the downlink, or 0 if unknown.
 	FrequencyHz float64
 	// KISS is the address of the KISS server, or empty for none.
@@ -71,10 +74,11 @@ type Transmit struct {
 // Default returns the settings of a new installation.
 func Default() Settings {
 	return Settings{
-		Mode:     apsk.DefaultMode().Name(),
-		Files:    Files{SaveDir: "received", DiskCapMB: 1000, RedundancyPercent: 100 * link.DefaultRedundancy},
-		Receive:  Receive{BeaconLock: true},
-		Transmit: Transmit{PTT: "none", Lead: 150 * time.Millisecond, Tail: 50 * time.Millisecond, Limit: 15 * time.Minute},
+		Mode:         apsk.DefaultMode().Name(),
+		AutoMarginDB: 1,
+		Files:        Files{SaveDir: "received", DiskCapMB: 1000, RedundancyPercent: 100 * link.DefaultRedundancy},
+		Receive:      Receive{BeaconLock: true},
+		Transmit:     Transmit{PTT: "none", Lead: 150 * time.Millisecond, Tail: 50 * time.Millisecond, Limit: 15 * time.Minute},
 	}
 }
 
@@ -82,6 +86,18 @@ func Default() Settings {
 func DefaultPath() (string, error) {
 	dir, err := os.UserConfigDir()
 	return filepath.Join(dir, "qomodem", "settings.toml"), err
+}
+
+// FixedMode returns the mode for a transmission that cannot hear its echo. Of a
+// ladder, that is the slowest.
+func (s Settings) FixedMode() *apsk.Mode {
+	if rungs := ladder.Named(s.Mode); rungs != nil {
+		return rungs[0]
+	}
+	if mode, err := apsk.ModeByName(s.Mode); err == nil {
+		return mode
+	}
+	return apsk.DefaultMode()
 }
 
 // DownlinkHz returns where to listen: the frequency if it is set, or else that of

@@ -33,6 +33,7 @@ func TestFrequenciesAsPeopleTypeThem(t *testing.T) {
 func TestReadsVersion1InEveryEncoding(t *testing.T) {
 	want := Default()
 	want.Call, want.FrequencyHz, want.KISS = "N0CALL", 10489.62e6, "8001"
+	want.AutoMarginDB = 2
 	want.Files = Files{SaveDir: "~/Téléchargements/QO-100", DiskCapMB: 500, RedundancyPercent: 15}
 	want.Receive = Receive{Mode: "32apsk", Stream: Stream{
 		Name: "soapy:driver=plutosdr", RateHz: 600000, Format: "cs16", Channels: "iq", CentreHz: new(-250.0), GainDB: new(40.0),

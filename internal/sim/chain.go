@@ -3,7 +3,6 @@ package sim
 import (
 	"bytes"
 	"cmp"
-	"errors"
 	"fmt"
 	"math"
 	"math/rand/v2"
@@ -38,7 +37,7 @@ type Chain struct {
 	// Channel gives the impairments, and chooses between I/Q and audio. A
 	// SampleRateHz of 0 means DefaultRateHz, and gaps are timed from the start
 	// of the signal. Seed, SignalPower, CN0dB and OffsetHz are set for each
-	// batch. Filter must be nil, since workers cannot share its state.
+	// batch.
 	Channel channel.Config
 }
 
@@ -73,8 +72,6 @@ func (c Chain) validate() error {
 	switch {
 	case c.BatchFrames < 1 || c.BatchFrames > apsk.SequenceModulus:
 		return fmt.Errorf("a transmission needs 1 to %d frames, not %d", apsk.SequenceModulus, c.BatchFrames)
-	case c.Channel.Filter != nil:
-		return errors.New("a sweep cannot share one filter among its workers")
 	case !(rateHz <= maxRateHz):
 		return fmt.Errorf("the sample rate must be at most %d S/s, not %.10g", maxRateHz, rateHz)
 	case !(lowHz <= highHz):

@@ -5,6 +5,9 @@ import (
 	"math"
 	"math/rand/v2"
 	"slices"
+	"sort"
+
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/qomodem/qomodem/apsk"
 	"github.com/qomodem/qomodem/internal/constellation"
@@ -25,8 +28,7 @@ func CodeExperiment(mode *apsk.Mode, code *ldpc.Code, iterative bool) (Experimen
 	if want := mode.Code().Length(); code.Length() != want {
 		return Experiment{}, fmt.Errorf("the code has %d bits, but a frame of %s has %d", code.Length(), mode.Name(), want)
 	}
-	points := mode.Points()
-	c := &constellation.Constellation{Points: points, Probabilities: slices.Repeat([]float64{1 / float64(len(points))}, len(points))}
+	c := &constellation.Constellation{Points: mode.Points(), Probabilities: mode.Probabilities()}
 	encoder := ldpc.NewEncoder(code)
 	demapping := "single-pass"
 	if iterative {
@@ -38,6 +40,7 @@ func CodeExperiment(mode *apsk.Mode, code *ldpc.Code, iterative bool) (Experimen
 		Axis: "Es/N0, dB", TargetFER: 1e-3, DefaultLevels: levelRange(thresholdDB-0.4, thresholdDB+0.3, 0.1),
 		NewTrial: func() (Trial, error) {
 			t := &codeTrial{constellation: c, encoder: encoder, decoder: ldpc.NewDecoder(code), iterative: iterative}
+			t.cumulative = floats.CumSum(make([]float64, len(c.Points)), c.Probabilities)[:len(c.Points)-1]
 			t.llrs = make([]float32, code.Length())
 			return t.run, nil
 		},
@@ -50,6 +53,7 @@ type codeTrial struct {
 	decoder       *ldpc.Decoder
 	demapper      constellation.Demapper
 	iterative     bool
+	cumulative    []float64 // the probability of each label and those before it, but for the last
 	llrs          []float32
 }
 
@@ -60,12 +64,13 @@ func (t *codeTrial) run(esN0dB float64, seed uint64) Counts {
 	noise := dsp.FromDB(-esN0dB)
 	sigma := math.Sqrt(noise / 2)
 	counts := Counts{Frames: codeBatchFrames}
-	message := make([]byte, t.encoder.MessageBits())
+	labels := make([]byte, apsk.DataSymbols)
 	for range codeBatchFrames {
-		for i := range message {
-			message[i] = byte(random.Uint64() & 1)
+		// Parity replaces only bits that are uniform, so any shaping stays.
+		for i := range labels {
+			labels[i] = byte(sort.SearchFloat64s(t.cumulative, random.Float64()))
 		}
-		word, _ := t.encoder.Encode(message) // The length is the encoder's own.
+		word, _ := t.encoder.Encode(t.encoder.Message(t.constellation.Word(labels))) // The length is the encoder's own.
 		symbols := t.constellation.Map(t.constellation.Labels(word))
 		for i := range symbols {
 			symbols[i] += complex(float32(sigma*random.NormFloat64()), float32(sigma*random.NormFloat64()))

@@ -11,7 +11,8 @@ import (
 	"gonum.org/v1/plot/plotter"
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
-	"gonum.org/v1/plot/vg/vgimg"
+
+	"github.com/qomodem/qomodem/internal/figure"
 )
 
 var (
@@ -44,11 +45,7 @@ func (c Curve) WritePNG(w io.Writer) error {
 	p.X.Min, p.X.Max = p.X.Min-margin, p.X.Max+margin
 	p.Y.Min, p.Y.Max = 0.8*math.Pow(10, math.Floor(math.Log10(p.Y.Min/2))), 1.2
 
-	const border = vg.Inch / 6
-	canvas := vgimg.NewWith(vgimg.UseWH(8*vg.Inch, 5*vg.Inch), vgimg.UseDPI(128))
-	p.Draw(draw.Crop(draw.New(canvas), border, -border, border, -border))
-	_, err := vgimg.PngCanvas{Canvas: canvas}.WriteTo(w)
-	return err
+	return figure.WritePNG(w, p)
 }
 
 func (c Curve) addMeasured(p *plot.Plot) error {

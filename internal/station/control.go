@@ -12,7 +12,7 @@ import (
 // Settings that can change while the station runs.
 var (
 	tuningKeys = []string{"frequency", "receive.centre", "receive.mode"}
-	plainKeys  = []string{"mode", "transmit.level_db", "files.redundancy_percent"}
+	plainKeys  = []string{"mode", "auto_margin_db", "transmit.level_db", "files.redundancy_percent"}
 )
 
 // CanSet reports whether Set takes a key; any other needs a new station.

@@ -119,9 +119,13 @@ func (s *Station) listen(session *receive.Session) error {
 	}
 }
 
-// dispatch marks our own echo, and hands packets to the KISS clients.
+// dispatch measures and marks our own echo, and hands packets to the KISS clients.
 func (s *Station) dispatch(e event.Event) {
 	switch received := e.(type) {
+	case event.Frame:
+		s.mu.Lock()
+		s.levels.hear(received, s.settings.Call, s.session.Status().Seconds)
+		s.mu.Unlock()
 	case event.Text:
 		received.Echo = s.sentByUs(received.From, received.ID)
 		e = received

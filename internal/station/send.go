@@ -9,6 +9,7 @@ import (
 
 	"github.com/qomodem/qomodem/apsk"
 	"github.com/qomodem/qomodem/internal/event"
+	"github.com/qomodem/qomodem/internal/ladder"
 	"github.com/qomodem/qomodem/internal/link"
 	"github.com/qomodem/qomodem/internal/transmit"
 )
@@ -44,11 +45,10 @@ func (s *Station) sentByUs(from string, id link.ID) bool {
 
 // mode returns the mode to send in. The caller holds s.mu.
 func (s *Station) mode() *apsk.Mode {
-	mode, err := apsk.ModeByName(s.settings.Mode)
-	if err != nil {
-		return apsk.DefaultMode()
+	if rungs := ladder.Named(s.settings.Mode); rungs != nil {
+		return s.levels.choose(rungs, s.settings.AutoMarginDB)
 	}
-	return mode
+	return s.settings.FixedMode()
 }
 
 // Mode returns the mode that the next frame would be sent in.
@@ -78,10 +78,11 @@ func (s *Station) enqueue(length time.Duration, add func(*outbox) error) error {
 	return nil
 }
 
-// Chat sends a message, ahead of any file. Its echo will have the returned ID.
+// Chat sends a message, ahead of any file, with a report on the last station heard.
+// Its echo will have the returned ID.
 func (s *Station) Chat(text string) (id link.ID, err error) {
 	err = s.enqueue(0, func(o *outbox) error {
-		if id, err = o.sender.Chat(text, nil); err == nil {
+		if id, err = o.sender.Chat(text, s.levels.report()); err == nil {
 			o.remember(id)
 		}
 		return err
@@ -207,5 +208,9 @@ func (s *Station) nextFrame() apsk.Frame {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	s.outbox.frames++
-	return transmit.NextLinkFrame(s.outbox.sender, s.mode())
+	mode := s.mode()
+	if s.session != nil {
+		s.levels.send(mode, s.session.Status().Seconds)
+	}
+	return transmit.NextLinkFrame(s.outbox.sender, mode)
 }

@@ -56,6 +56,7 @@ type Station struct {
 	session  *receive.Session // the latest, even if it has ended
 	listens  bool             // whether that is still running
 	outbox   outbox
+	levels   levels
 	pace     Pace
 }
 

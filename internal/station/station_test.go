@@ -13,6 +13,7 @@ import (
 	"github.com/qomodem/qomodem/internal/channel"
 	"github.com/qomodem/qomodem/internal/downconv"
 	"github.com/qomodem/qomodem/internal/event"
+	"github.com/qomodem/qomodem/internal/ladder"
 	"github.com/qomodem/qomodem/internal/link"
 	"github.com/qomodem/qomodem/internal/radio/simulated"
 	"github.com/qomodem/qomodem/internal/receive"
@@ -157,5 +158,51 @@ func TestWarnsOfASignalStrongerThanTheBeacon(t *testing.T) {
 	}
 	if len(w.check(status(2), true)) != 1 || len(w.check(status(2), true)) != 0 {
 		t.Error("did not warn exactly once")
+	}
+}
+
+func TestAutoModeFollowsAFadeOfTenDecibels(t *testing.T) {
+	// The level is steady, falls 10 dB in 30 s, stays down, and comes back as fast.
+	level := func(seconds float64) float64 {
+		return 52 - 10*(min(max(seconds-10, 0), 30)-min(max(seconds-55, 0), 30))/30
+	}
+	b := newBench(t, level(0), func(s *settings.Settings) { s.Mode = "auto" }, func(b *bench, e event.Event) {
+		if frame, ok := e.(event.Frame); ok {
+			b.radio.SetCN0(level(float64(frame.Sequence) * frame.Mode.FrameSeconds()))
+		}
+	})
+	b.sendRandomFile(t, 120_000)
+	await[event.File](t, b)
+	var path []string
+	lost := 0
+	for _, frame := range seen[event.Frame](b) {
+		if path = slices.Compact(append(path, frame.Mode.Name())); !frame.Decoded {
+			lost++
+		}
+	}
+	t.Logf("%d of %d frames lost on the way through %v", lost, len(seen[event.Frame](b)), path)
+	if lost > 2 || len(path) > 20 || path[0] != "qpsk-2k4" || path[1] != "64qam-12k" || path[len(path)-1] != "64qam-12k" ||
+		!slices.Contains(path, "qpsk-4k0") && !slices.Contains(path, "8psk-4k9") {
+		t.Error("want a climb from the slowest mode to the fastest, down by 10 dB, and back")
+	}
+}
+
+func TestAutoModeFallsBackWithoutAnEchoAndReportsOthers(t *testing.T) {
+	var l levels
+	rungs := ladder.Named(ladder.AutoRig)
+	frame := func(from string, cn0dB float64) event.Frame {
+		return event.Frame{From: from, Reception: apsk.Reception{Decoded: true, CN0dB: cn0dB}}
+	}
+	l.send(rungs[0], 1)
+	l.hear(frame("N0CALL", 46), "N0CALL", 2)
+	l.hear(frame("N1CALL", 55), "N0CALL", 2)
+	if got := l.choose(rungs, 1).Name(); got != "rig-5k8" || *l.report() != (link.Report{Call: "N1CALL", CN0dB: 55}) {
+		t.Errorf("chose %s, and would report %v", got, l.report())
+	}
+	for range deafFrames + 1 {
+		l.send(rungs[1], 3)
+	}
+	if got := l.choose(rungs, 1); got != rungs[0] {
+		t.Errorf("with no echo, chose %s", got.Name())
 	}
 }

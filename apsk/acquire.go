@@ -1,0 +1,128 @@
+package apsk
+
+import (
+	"math"
+
+	"github.com/qomodem/qomodem/internal/dsp"
+	"github.com/qomodem/qomodem/pilots"
+)
+
+const (
+	// clearFit is the constellationFit that leaves no doubt about the frequency.
+	clearFit = 0.03
+	// maxAliases is how many pilot rates to each side the carrier is sought.
+	maxAliases = 6
+	// The spectrum puts the carrier within nearAliases. Those are all tried on the
+	// code if the data cannot choose, as a dense constellation in much noise cannot.
+	nearAliases = 3
+	// blindGain is the least by which blind equalisation must lower the noise on the
+	// pilots, which took no part in it, to show that there is a filter to undo.
+	blindGain = 1.5
+)
+
+// acquire demodulates a frame that a search has found. The sender may be a new
+// one, so what was learnt of the last is only a first guess.
+func (d *demodulator) acquire(at place) outcome {
+	q := &at.front.equaliser
+	before, compressionBefore := q.equaliserState, d.compression.c
+	q.weights, d.compression.frames = 0, 0
+	var best outcome
+	if q.active {
+		best = d.tryAliases(at, d.load)
+	}
+	if !best.Decoded {
+		q.active, d.compression.c = false, 0
+		best = d.tryAliases(at, d.load)
+	}
+	if !best.Decoded && best.coherence >= likelyCoherence {
+		flat := q.equaliserState
+		if d.loadBlind(at) > blindGain {
+			if o := d.tryAliases(at, func(at place) { d.loadBlind(at) }); o.Decoded || o.solid() && o.MERdB > best.MERdB {
+				return o
+			}
+		}
+		q.equaliserState = flat
+	}
+	if !best.solid() {
+		q.equaliserState, d.compression.c = before, compressionBefore
+	}
+	return best
+}
+
+// alias returns a place so many pilot rates higher.
+func (p place) alias(rates int) place {
+	p.centreHz += float64(rates) * p.mode.symbolRateHz / pilots.Spacing
+	return p
+}
+
+// tryAliases tries each carrier in turn on the data, since to the pilots those a
+// pilot rate apart look alike.
+func (d *demodulator) tryAliases(at place, load func(place)) outcome {
+	load(at)
+	aliases := maxAliases
+	if coherence := d.lock(at.mode); coherence < at.mode.minCoherence() {
+		return outcome{}
+	} else if coherence < likelyCoherence {
+		aliases = nearAliases - 1 // It is probably noise, and not worth more.
+	}
+	at = d.measured()
+	q := &at.front.equaliser
+	var best outcome
+	var bestState equaliserState
+	// Fits are compared as they are before decoding, whose adapting flatters any.
+	bestFit := clearFit
+	for i := range 2*aliases + 1 {
+		load(at.alias((i + 1) / 2 * (1 - 2*(i%2))))
+		coherence := d.lock(at.mode)
+		d.settle()
+		fit := d.constellationFit()
+		better := i == 0 || fit > bestFit
+		if !better && (bestFit >= 2*clearFit || i > 2*nearAliases || d.hopeless() && !q.active) {
+			continue
+		}
+		state := q.equaliserState
+		o := d.decode(coherence)
+		if o.Decoded {
+			return o
+		} else if better {
+			best, bestState, bestFit = o, q.equaliserState, max(fit, clearFit)
+		}
+		q.equaliserState = state
+	}
+	q.equaliserState = bestState
+	return best
+}
+
+// loadBlind is load for a filter so narrow that no decision is right until it is
+// undone. It returns by what factor that has lowered the noise on the pilots.
+func (d *demodulator) loadBlind(at place) float64 {
+	q := &at.front.equaliser
+	q.active = false
+	d.load(at)
+	d.lock(at.mode)
+	before := d.estimator.Noise()
+	q.look(&d.estimator, d.raw, 0)
+	q.trainBlind()
+	d.samples = q.apply(d.raw)
+	d.lock(at.mode)
+	return before / d.estimator.Noise()
+}
+
+// likelihoodSpun returns the log-likelihood of the data, in nats a symbol, if the
+// carrier is really so many pilot rates higher. At 0 they stand as they are.
+func (d *demodulator) likelihoodSpun(rates int) float64 {
+	var turns [pilots.Spacing - 1]complex64
+	for i := range turns {
+		turns[i] = dsp.Phasor(-2 * math.Pi * float64(rates*(i+1)) / pilots.Spacing)
+	}
+	d.data = pilots.AppendData(d.data[:0], d.estimator.Symbols())
+	for i, symbol := range d.data {
+		d.data[i] = dsp.Mul(symbol, turns[i%len(turns)])
+	}
+	d.demapper.Observe(d.compression.bend(d.at.mode.constellation, false), d.data, d.estimator.Noise())
+	return d.demapper.LogLikelihood()
+}
+
+// constellationFit returns how much likelier the data are as they stand than if
+// they were spun, in nats a symbol. It is about 0 at a wrong frequency.
+func (d *demodulator) constellationFit() float64 { return d.likelihoodSpun(0) - d.likelihoodSpun(1) }

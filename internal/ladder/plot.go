@@ -1,0 +1,96 @@
+package ladder
+
+import (
+	"image/color"
+	"io"
+	"math"
+	"slices"
+	"strconv"
+
+	"gonum.org/v1/plot"
+	"gonum.org/v1/plot/plotter"
+	"gonum.org/v1/plot/vg"
+	"gonum.org/v1/plot/vg/draw"
+
+	"github.com/qomodem/qomodem/internal/dsp"
+	"github.com/qomodem/qomodem/internal/figure"
+)
+
+const fromDB, toDB = 33.0, 52.0
+
+// hsModem has the net rates of AMSAT-DL's HSModem, at the C/N0 that a perfect
+// receiver would need for 1 % of frames lost.
+var hsModem = plotter.XYs{{X: 36.1, Y: 1019}, {X: 41.8, Y: 3743}, {X: 44.8, Y: 5093}, {X: 45.6, Y: 6112}}
+
+// WritePlot draws payload rate against C/N0 as a PNG: our modes, HSModem's, and
+// Shannon's limit.
+func WritePlot(w io.Writer) error {
+	const bandwidthHz = 2700
+	p := plot.New()
+	p.X.Label.Text, p.Y.Label.Text = "C/N0, dB-Hz, for 1 % of frames lost", "Payload, bit/s"
+	p.Legend.Top, p.Legend.Left, p.Legend.XOffs, p.Legend.YOffs = true, true, 10, -6
+	p.X.Tick.Marker, p.Y.Tick.Marker = ticks(34, toDB, 2), ticks(0, 16000, 2000)
+	grid := plotter.NewGrid()
+	grid.Vertical.Color, grid.Horizontal.Color = color.Gray{Y: 225}, color.Gray{Y: 225}
+	shannon := plotter.NewFunction(func(cn0dB float64) float64 { return bandwidthHz * math.Log2(1+dsp.FromDB(cn0dB)/bandwidthHz) })
+	shannon.Dashes = []vg.Length{4, 3}
+	p.Add(grid, shannon)
+	p.Legend.Add("Shannon's limit in 2700 Hz", shannon)
+
+	full := Named(Auto).points()
+	for _, series := range []struct {
+		name   string
+		points plotter.XYs
+		colour color.RGBA
+	}{
+		{"qomodem, measured", full.XYs, color.RGBA{0x0b, 0x6b, 0xb5, 0xff}},
+		{"qomodem through an SSB rig's filter, measured", Named(AutoRig).points().XYs, color.RGBA{0x2a, 0x9d, 0x6a, 0xff}},
+		{"HSModem, computed for a perfect receiver", hsModem, color.RGBA{0xd9, 0x73, 0x0d, 0xff}},
+	} {
+		if err := addSteps(p, series.name, series.points, series.colour); err != nil {
+			return err
+		}
+	}
+	labels, err := plotter.NewLabels(full)
+	if err != nil {
+		return err
+	}
+	for i := range labels.TextStyle {
+		labels.TextStyle[i].XAlign, labels.TextStyle[i].Font.Size = draw.XRight, 9
+	}
+	labels.Offset = vg.Point{X: -4, Y: 2}
+	p.Add(labels)
+	p.X.Min, p.X.Max, p.Y.Min, p.Y.Max = fromDB, toDB, 0, 16000
+	return figure.WritePNG(w, p)
+}
+
+func ticks(from, to, step float64) (marks plot.ConstantTicks) {
+	for value := from; value <= to; value += step {
+		marks = append(marks, plot.Tick{Value: value, Label: strconv.Itoa(int(value))})
+	}
+	return marks
+}
+
+func (l Ladder) points() (points plotter.XYLabels) {
+	for _, mode := range l {
+		points.XYs = append(points.XYs, plotter.XY{X: mode.ThresholdCN0dB(), Y: mode.BitRate()})
+		points.Labels = append(points.Labels, mode.Name())
+	}
+	return points
+}
+
+func addSteps(p *plot.Plot, name string, points plotter.XYs, colour color.Color) error {
+	steps, err := plotter.NewLine(slices.Concat(points, plotter.XYs{{X: toDB, Y: points[len(points)-1].Y}}))
+	if err != nil {
+		return err
+	}
+	dots, err := plotter.NewScatter(points)
+	if err != nil {
+		return err
+	}
+	steps.StepStyle, steps.Color, steps.Width = plotter.PostStep, colour, 1.5
+	dots.Color, dots.Shape, dots.Radius = colour, draw.CircleGlyph{}, 3
+	p.Add(steps, dots)
+	p.Legend.Add(name, steps, dots)
+	return nil
+}

@@ -1,0 +1,90 @@
+// Package shaping turns uniform bits into amplitudes of which the small ones are
+// the commoner, and back.
+package shaping
+
+import (
+	"math/big"
+	"slices"
+)
+
+// Matcher is a constant-composition distribution matcher (Schulte and Böcherer,
+// "Constant composition distribution matching", 2016), in exact arithmetic. The
+// bits are a number, and stand for the sequence of that rank, in lexicographic
+// order, among all with the same count of each amplitude. It may be shared.
+type Matcher struct {
+	counts    []int
+	length    int
+	sequences *big.Int
+}
+
+// NewMatcher returns a matcher whose sequences have amplitude i counts[i] times.
+func NewMatcher(counts []int) *Matcher {
+	m := &Matcher{counts: slices.Clone(counts), sequences: big.NewInt(1)}
+	for _, count := range counts {
+		for i := 1; i <= count; i++ {
+			m.length++
+			scale(m.sequences, m.sequences, m.length, i)
+		}
+	}
+	return m
+}
+
+// scale sets z to x times a fraction, which must come out whole.
+func scale(z, x *big.Int, numerator, denominator int) {
+	z.Quo(z.Mul(x, big.NewInt(int64(numerator))), big.NewInt(int64(denominator)))
+}
+
+// Length returns the number of amplitudes in a sequence.
+func (m *Matcher) Length() int { return m.length }
+
+// Bits returns how many bits a sequence carries.
+func (m *Matcher) Bits() int { return m.sequences.BitLen() - 1 }
+
+// Match returns the sequence for Bits bits, most significant first.
+func (m *Matcher) Match(bits []byte) []byte {
+	var rank, sequences, starting big.Int
+	for i, bit := range slices.Backward(bits) {
+		rank.SetBit(&rank, len(bits)-1-i, uint(bit))
+	}
+	sequences.Set(m.sequences)
+	left, amplitudes := slices.Clone(m.counts), make([]byte, m.length)
+	for i := range amplitudes {
+		for a, count := range left {
+			// So many of the remaining sequences start with this amplitude.
+			scale(&starting, &sequences, count, m.length-i)
+			if rank.Cmp(&starting) < 0 {
+				amplitudes[i], left[a] = byte(a), count-1
+				sequences.Set(&starting)
+				break
+			}
+			rank.Sub(&rank, &starting)
+		}
+	}
+	return amplitudes
+}
+
+// Unmatch is the inverse of Match. It reports false for Length amplitudes that
+// Match cannot give.
+func (m *Matcher) Unmatch(amplitudes []byte) ([]byte, bool) {
+	var rank, sequences, before big.Int
+	sequences.Set(m.sequences)
+	left := slices.Clone(m.counts)
+	for i, a := range amplitudes {
+		if left[a] == 0 {
+			return nil, false
+		}
+		smaller := 0
+		for _, count := range left[:a] {
+			smaller += count
+		}
+		scale(&before, &sequences, smaller, m.length-i)
+		rank.Add(&rank, &before)
+		scale(&sequences, &sequences, left[a], m.length-i)
+		left[a]--
+	}
+	bits := make([]byte, m.Bits())
+	for i := range bits {
+		bits[i] = byte(rank.Bit(len(bits) - 1 - i))
+	}
+	return bits, rank.BitLen() <= len(bits)
+}
