@@ -11,7 +11,7 @@ const (
 	// distortedDB is how far below it a signal may seem, and still be worth equalising.
 	distortedDB = 6
 	// maxAidedRounds bounds how often a failed decoding is used to synchronise anew.
-	maxAidedRounds = 3
+	maxAidedRounds = 5
 	// maxAdaptations bounds the rounds of fitting the channel to one frame.
 	maxAdaptations = 10
 	// A new estimate must gain worthNats on a frame, as its freedom fits noise too.
@@ -99,7 +99,7 @@ func (d *demodulator) eitherWayRound(coherence float64) (outcome, bool) {
 	return outcome{}, false
 }
 
-// correct runs the decoder. Where that comes close but fails, what it has learnt
+// correct runs the decoder. Where that fails, what it has learnt
 // improves the synchronisation for another try.
 func (d *demodulator) correct(mirrored bool) (Frame, bool) {
 	mode := d.at.mode
@@ -118,13 +118,10 @@ func (d *demodulator) correct(mirrored bool) (Frame, bool) {
 			}
 			return frame, ok
 		}
-		const closeCall = 0.9
-		unaided := d.expect(nil, mirrored)
-		aided := d.expect(decoder.Extrinsic(), mirrored)
-		if round == maxAidedRounds || aided > closeCall*unaided {
-			return Frame{}, false
+		variance := d.expect(decoder.Extrinsic(), mirrored)
+		if round == maxAidedRounds || d.estimator.Refine(d.means, variance) {
+			return Frame{}, false // If nothing has moved, the next try would fail alike.
 		}
-		d.estimator.Refine(d.means, aided)
 	}
 }
 

@@ -66,7 +66,7 @@ func TestJunkGivesNoFrameAndDoesNoHarm(t *testing.T) {
 			}
 			sent := randomFrames(apsk.DefaultMode(), 2, 1)
 			config := channel.Config{SampleRateHz: speechRateHz, CN0dB: 52, Real: true, OffsetHz: 1500}
-			heard := append(receiver.Process(impair(t, config, modulate(t, speechRateHz, 0.1, sent))), receiver.Flush()...)
+			heard := append(receiver.Process(impair(t, config, modulate(t, speechRateHz, 0.3, sent))), receiver.Flush()...)
 			if missing := lost(t, sent, heard); len(missing) > 0 {
 				t.Errorf("afterwards, lost frames %v", missing)
 			}

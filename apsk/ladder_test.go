@@ -33,10 +33,11 @@ func TestPromisedRungsAndStepsOfAtMostThreeDecibels(t *testing.T) {
 			t.Errorf("no mode gives %+v", want)
 		}
 	}
-	full := slices.DeleteFunc(apsk.Modes(), forRig)
-	for i, mode := range full[1:] {
-		if step := mode.ThresholdCN0dB() - full[i].ThresholdCN0dB(); step <= 0 || step > 3 || mode.BitRate() <= full[i].BitRate() {
-			t.Errorf("%s is %.1f dB above %s", mode.Name(), step, full[i].Name())
+	modes := apsk.Modes()
+	for i, mode := range modes[1:] {
+		step := mode.ThresholdCN0dB() - modes[i].ThresholdCN0dB()
+		if forRig(mode) == forRig(modes[i]) && (step <= 0 || step > 3 || mode.BitRate() <= modes[i].BitRate()) {
+			t.Errorf("%s is %.1f dB above %s", mode.Name(), step, modes[i].Name())
 		}
 	}
 }

@@ -16,6 +16,14 @@ import (
 
 var writeCodes = flag.Bool("write-codes", false, "write the code tables of new modes into docs/codes")
 
+func specification(t *testing.T) string {
+	text, err := os.ReadFile("../docs/on-air.md")
+	if err != nil {
+		t.Fatal(err)
+	}
+	return string(text)
+}
+
 // The tables in the specification are the on-air format: the constructor must go
 // on building exactly them.
 func TestCodesAreThoseOfTheSpecification(t *testing.T) {
@@ -23,6 +31,9 @@ func TestCodesAreThoseOfTheSpecification(t *testing.T) {
 		var table strings.Builder
 		for bit := 0; bit < mode.Code().Length(); bit += circulantSize {
 			fmt.Fprintln(&table, strings.Trim(fmt.Sprint(mode.Code().ChecksOf(bit)), "[]"))
+		}
+		if row := fmt.Sprintf("| `%s` | %d | %d | %d |", mode.table, mode.Code().Length(), mode.messageBits(), mode.PayloadBytes()); !strings.Contains(specification(t), row) {
+			t.Errorf("the specification lacks %s", row)
 		}
 		path := "../docs/codes/" + mode.table + ".txt"
 		published, err := os.ReadFile(path)
@@ -36,18 +47,17 @@ func TestCodesAreThoseOfTheSpecification(t *testing.T) {
 }
 
 func TestCheckValuesAreThoseOfTheSpecification(t *testing.T) {
-	specification, err := os.ReadFile("../docs/on-air.md")
-	if err != nil {
-		t.Fatal(err)
-	}
 	for _, mode := range modes {
+		if mode.symbolRateHz == rigRateHz {
+			continue // It shares its coding with an earlier mode.
+		}
 		labels, err := Frame{Mode: mode, Kind: KindLink, Sequence: 5, Last: true, Payload: []byte("qomodem")}.labels()
 		if err != nil {
 			t.Fatal(err)
 		}
 		sum := sha256.Sum256(labels)
 		row := fmt.Sprintf("| `%s` | %s | `%x` |", mode.name, strings.Trim(fmt.Sprintf("%d", labels[:8]), "[]"), sum[:8])
-		if !strings.Contains(string(specification), row) {
+		if !strings.Contains(specification(t), row) {
 			t.Errorf("the specification lacks the row %s", row)
 		}
 	}

@@ -56,9 +56,9 @@ func WritePlot(w io.Writer) error {
 		return err
 	}
 	for i := range labels.TextStyle {
-		labels.TextStyle[i].XAlign, labels.TextStyle[i].Font.Size = draw.XRight, 9
+		labels.TextStyle[i].Font.Size = 8
 	}
-	labels.Offset = vg.Point{X: -4, Y: 2}
+	labels.Offset = vg.Point{X: -12, Y: 6}
 	p.Add(labels)
 	p.X.Min, p.X.Max, p.Y.Min, p.Y.Max = fromDB, toDB, 0, 16000
 	return figure.WritePNG(w, p)

@@ -67,9 +67,7 @@ func (t *codeTrial) run(esN0dB float64, seed uint64) Counts {
 	labels := make([]byte, apsk.DataSymbols)
 	for range codeBatchFrames {
 		// Parity replaces only bits that are uniform, so any shaping stays.
-		for i := range labels {
-			labels[i] = byte(sort.SearchFloat64s(t.cumulative, random.Float64()))
-		}
+		t.draw(labels, random)
 		word, _ := t.encoder.Encode(t.encoder.Message(t.constellation.Word(labels))) // The length is the encoder's own.
 		symbols := t.constellation.Map(t.constellation.Labels(word))
 		for i := range symbols {
@@ -93,4 +91,18 @@ func (t *codeTrial) decode() ldpc.Result {
 	t.demapper.Demap(t.llrs, nil)
 	result, _ := t.decoder.Decode(t.llrs) // The length is the code's own.
 	return result
+}
+
+// draw picks random labels. Shaping gives every frame the same composition, so for a
+// shaped constellation they are spread evenly over the distribution, and shuffled.
+func (t *codeTrial) draw(labels []byte, random *rand.Rand) {
+	shaped := slices.Min(t.constellation.Probabilities) != slices.Max(t.constellation.Probabilities)
+	for i := range labels {
+		quantile := random.Float64()
+		if shaped {
+			quantile = (float64(i) + quantile) / float64(len(labels))
+		}
+		labels[i] = byte(sort.SearchFloat64s(t.cumulative, quantile))
+	}
+	random.Shuffle(len(labels), func(i, j int) { labels[i], labels[j] = labels[j], labels[i] })
 }

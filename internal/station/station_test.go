@@ -196,7 +196,7 @@ func TestAutoModeFallsBackWithoutAnEchoAndReportsOthers(t *testing.T) {
 	l.send(rungs[0], 1)
 	l.hear(frame("N0CALL", 46), "N0CALL", 2)
 	l.hear(frame("N1CALL", 55), "N0CALL", 2)
-	if got := l.choose(rungs, 1).Name(); got != "rig-5k8" || *l.report() != (link.Report{Call: "N1CALL", CN0dB: 55}) {
+	if got := l.choose(rungs, 1).Name(); got != "rig-7k0" || *l.report() != (link.Report{Call: "N1CALL", CN0dB: 55}) {
 		t.Errorf("chose %s, and would report %v", got, l.report())
 	}
 	for range deafFrames + 1 {
