@@ -1,23 +1,40 @@
 GO ?= go
 
+# Where make install puts things. DESTDIR stages them under another root.
+PREFIX ?= /usr/local
+DESTDIR ?=
+
+# Packages whose tests play sound in real time. They run alone, since a busy
+# machine makes gaps in a virtual cable.
+REAL_TIME_PACKAGES := ./cmd/... ./internal/radio/...
+
 # Packages that start goroutines or are used from several, and so are tested
-# again under the race detector.
-RACE_PACKAGES := $(addprefix ./internal/,sim radio/... kiss station transmit loopback doppler desk) ./gui
+# again under the race detector, as is internal/radio.
+RACE_PACKAGES := $(addprefix ./internal/,sim kiss station transmit loopback doppler desk) ./gui
+
+# The systems that make cross builds the command line for.
+PLATFORMS ?= linux/arm64 windows/amd64 darwin/arm64 darwin/amd64
 
 # The benchmarks to run, as a regular expression.
 BENCH ?= .
 
-.PHONY: build cli run test lint bench clean
+# How long each fuzz target runs.
+FUZZTIME ?= 2m
+
+BUILD = $(GO) build -ldflags '-X github.com/qomodem/qomodem/internal/version.linkedStamp=$(shell scripts/stamp)'
+INSTALL = PREFIX='$(PREFIX)' DESTDIR='$(DESTDIR)' packaging/install
+
+.PHONY: build cli run install install-cli uninstall deb cross test lint bench fuzz figures clean
 
 # Builds both programs into bin/.
 build: cli
 	@scripts/install-packages window
-	$(GO) build -o bin/ ./cmd/qomodem-gui
+	$(BUILD) -o bin/ ./cmd/qomodem-gui
 
 # Builds the command line alone, which needs no graphics.
 cli:
 	@scripts/install-packages build
-	$(GO) build -o bin/ ./cmd/qomodem
+	$(BUILD) -o bin/ ./cmd/qomodem
 
 # Opens the window. With no display, sends a picture through a simulated QO-100.
 ifneq ($(DISPLAY)$(filter Darwin,$(shell uname))$(filter Windows_NT,$(OS)),)
@@ -28,10 +45,44 @@ run: cli
 	bin/qomodem demo
 endif
 
+# Under sudo, or with no Go, install what is already in bin/: root may lack Go,
+# and should not leave its files in a user's tree.
+ifeq ($(SUDO_USER),)
+ifneq ($(shell command -v $(GO)),)
+install: build
+install-cli: cli
+endif
+endif
+
+install:
+	$(INSTALL) qomodem qomodem-gui
+
+install-cli:
+	$(INSTALL) qomodem
+
+uninstall:
+	$(INSTALL) --remove qomodem qomodem-gui
+
+# Builds a Debian package of both programs, for this machine, into dist/.
+deb: build
+	@scripts/install-packages deb
+	GO="$(GO)" packaging/deb
+
+# Builds the command line, without sound cards, into dist/SYSTEM/ARCHITECTURE/.
+cross:
+	@set -e; for platform in $(PLATFORMS); do \
+		echo "dist/$$platform/"; \
+		CGO_ENABLED=0 GOOS=$${platform%/*} GOARCH=$${platform#*/} $(BUILD) -o dist/$$platform/ ./cmd/qomodem; \
+	done
+
+# The build comes first so that the window's libraries compile on every core.
 test:
 	@scripts/install-packages build window test
-	$(GO) test ./...
+	$(GO) build ./...
+	$(GO) test $$($(GO) list ./... | grep -vxF "$$($(GO) list $(REAL_TIME_PACKAGES))")
 	CGO_ENABLED=1 $(GO) test -race $(RACE_PACKAGES)
+	$(GO) test -p 1 $(REAL_TIME_PACKAGES)
+	CGO_ENABLED=1 $(GO) test -p 1 -race ./internal/radio/...
 
 lint:
 	@scripts/install-packages build window
@@ -42,5 +93,13 @@ lint:
 bench:
 	$(GO) test -p 1 -run '^$$' -bench '$(BENCH)' -benchmem ./...
 
+fuzz:
+	@scripts/install-packages build
+	GO="$(GO)" scripts/fuzz $(FUZZTIME)
+
+# Measures the figures in the docs again.
+figures: cli
+	scripts/figures
+
 clean:
-	rm -rf bin
+	rm -rf bin dist

@@ -7,7 +7,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"runtime/debug"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -39,9 +38,7 @@ func Run(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.
 
 func (a *app) execute(ctx context.Context, root *cobra.Command, args []string) int {
 	root.SilenceErrors, root.SilenceUsage = true, true
-	if info, ok := debug.ReadBuildInfo(); ok {
-		root.Version = info.Main.Version
-	}
+	describeProgram(root, args)
 	root.SetIn(a.stdin)
 	root.SetOut(a.stdout)
 	root.SetErr(a.stderr)
@@ -55,7 +52,9 @@ func (a *app) execute(ctx context.Context, root *cobra.Command, args []string) i
 	if _, failed := errors.AsType[failure](err); failed {
 		return exitFailure
 	}
-	a.logf("See '%s --help'.", cmd.CommandPath())
+	if _, complete := errors.AsType[inputError](err); !complete {
+		a.logf("See '%s --help'.", cmd.CommandPath())
+	}
 	return exitUsage
 }
 
@@ -81,6 +80,11 @@ type failure struct{ error }
 
 // usageError is wrong usage that a command finds for itself.
 type usageError struct{ error }
+
+// inputError is wrong usage whose one line says all that the help could.
+type inputError struct{ error }
+
+func (e inputError) Unwrap() error { return usageError(e) }
 
 func usagef(format string, args ...any) error {
 	return usageError{fmt.Errorf(format, args...)}
