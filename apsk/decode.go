@@ -7,7 +7,7 @@ import (
 
 const (
 	// hopelessDB is how far below a mode's threshold decoding is not worth trying.
-	hopelessDB = 2
+	hopelessDB = 1.5
 	// distortedDB is how far below it a signal may seem, and still be worth equalising.
 	distortedDB = 6
 	// maxAidedRounds bounds how often a failed decoding is used to synchronise anew.

@@ -116,9 +116,6 @@ func (m *Mode) BitRate() float64 { return float64(8*m.PayloadBytes()) / m.FrameS
 // to lose 1 % of frames in white noise; for a rig's mode, through a rig's filter.
 func (m *Mode) ThresholdCN0dB() float64 { return m.thresholdCN0dB }
 
-// BitsPerSymbol returns the length of a constellation label.
-func (m *Mode) BitsPerSymbol() int { return m.constellation.Bits() }
-
 // Points returns the constellation by label, at unit mean power.
 func (m *Mode) Points() []complex64 { return slices.Clone(m.constellation.Points) }
 

@@ -40,12 +40,17 @@ const (
 	// overlapSymbols is how much earlier than predicted a frame can start, if a
 	// gap fell in the end of a frame that still decoded.
 	overlapSymbols = 200
+	// While pilots are plain but the frequency is in doubt, the first eagerFrames
+	// are each acquired afresh, and after that one in so many. Acquiring every frame
+	// of a signal that is too weak would cost ten times as much as a good one does.
+	eagerFrames = 4
 )
 
 // track predicts the next frame of a transmission.
 type track struct {
 	next           place
 	frames, misses int
+	doubts         int // frames in a row that were heard but not solid
 	// healthy is set while frames decode, which makes searching needless.
 	healthy bool
 }
@@ -138,7 +143,7 @@ func (r *Receiver) follow(heard []Reception) []Reception {
 	t := r.track
 	at := t.next
 	o := r.demodulator.follow(at, r.scannerFor(at.mode).modes)
-	if !o.solid() {
+	if patient := o.coherence >= sureCoherence && t.doubts >= eagerFrames && t.doubts%eagerFrames != 0; !o.solid() && !patient {
 		t.healthy, t.next.start = false, at.end()
 		if t.misses++; t.misses > maxMisses {
 			r.track = nil
@@ -173,10 +178,7 @@ func (r *Receiver) search(heard []Reception, s *scanner) []Reception {
 // accept reports a frame that follows earlier ones on its track, and predicts the
 // next from it.
 func (r *Receiver) accept(heard []Reception, o outcome, earlier int) []Reception {
-	if o.solid() {
-		r.track = &track{next: o.place, frames: earlier + 1, healthy: o.Decoded}
-		r.track.next.start = o.place.end()
-	}
+	r.predict(o, earlier)
 	// After a frame that failed, the next may start anywhere: there may be a gap.
 	resume := o.place.start + pilots.Spacing*o.place.symbolStep
 	if o.Decoded {
@@ -194,6 +196,23 @@ func (r *Receiver) accept(heard []Reception, o outcome, earlier int) []Reception
 	}
 	r.reported = Reception{Frame: Frame{Mode: o.Mode}, Decoded: o.Decoded, StartSeconds: o.StartSeconds}
 	return append(heard, o.Reception)
+}
+
+// predict updates the track from a frame that was heard.
+func (r *Receiver) predict(o outcome, earlier int) {
+	next := o.place
+	next.start = o.place.end()
+	switch t := r.track; {
+	case o.solid():
+		r.track = &track{next: next, frames: earlier + 1, healthy: o.Decoded}
+	case t != nil && (t.next.near(o.place) || t.next.near(next)):
+		// The track's frequency is the better guess, up to a pilot rate.
+		rate := next.mode.symbolRateHz / pilots.Spacing
+		next.centreHz += rate * math.Round((t.next.centreHz-next.centreHz)/rate)
+		r.track = &track{next: next, frames: earlier + 1, doubts: t.doubts + 1}
+	case t == nil:
+		r.track = &track{next: next, frames: 1, doubts: 1}
+	}
 }
 
 // forget drops the input that no step can need any more.

@@ -46,7 +46,7 @@ type chat struct {
 	revision int
 }
 
-func (w *Window) newChat() *chat {
+func (w *mainWindow) newChat() *chat {
 	// Each line brings padding of its own, which the negative spacing takes back.
 	c := &chat{input: w.newEntry("Type a message and press Enter"), lines: mirror{box: container.New(layout.NewCustomPaddedVBoxLayout(-8))}}
 	c.scroll = container.NewVScroll(c.lines.box)

@@ -12,14 +12,14 @@ import (
 // Dialogs get windows of their own: over the main one, they would block the stop
 // button.
 
-func (w *Window) sideWindow(title string) fyne.Window {
+func (w *mainWindow) sideWindow(title string) fyne.Window {
 	window := w.app.NewWindow(title)
 	w.bindKeys(window)
 	return window
 }
 
 // showDialog runs a file dialog, which calls done when it ends.
-func (w *Window) showDialog(title string, build func(parent fyne.Window, done func()) *dialog.FileDialog) {
+func (w *mainWindow) showDialog(title string, build func(parent fyne.Window, done func()) *dialog.FileDialog) {
 	size := fyne.NewSize(820, 540)
 	window := w.sideWindow(title)
 	window.SetContent(widget.NewLabel(""))
@@ -32,7 +32,7 @@ func (w *Window) showDialog(title string, build func(parent fyne.Window, done fu
 	d.Resize(size)
 }
 
-func (w *Window) chooseFile(title string, chosen func(path string)) {
+func (w *mainWindow) chooseFile(title string, chosen func(path string)) {
 	w.showDialog(title, func(parent fyne.Window, done func()) *dialog.FileDialog {
 		return dialog.NewFileOpen(func(file fyne.URIReadCloser, err error) {
 			done()
@@ -44,7 +44,7 @@ func (w *Window) chooseFile(title string, chosen func(path string)) {
 	})
 }
 
-func (w *Window) chooseFolder(title string, chosen func(path string)) {
+func (w *mainWindow) chooseFolder(title string, chosen func(path string)) {
 	w.showDialog(title, func(parent fyne.Window, done func()) *dialog.FileDialog {
 		return dialog.NewFolderOpen(func(folder fyne.ListableURI, err error) {
 			done()
@@ -55,7 +55,7 @@ func (w *Window) chooseFolder(title string, chosen func(path string)) {
 	})
 }
 
-func (w *Window) saveFile(title, name string, write func(io.Writer) error) {
+func (w *mainWindow) saveFile(title, name string, write func(io.Writer) error) {
 	w.showDialog(title, func(parent fyne.Window, done func()) *dialog.FileDialog {
 		d := dialog.NewFileSave(func(file fyne.URIWriteCloser, err error) {
 			done()

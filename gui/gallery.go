@@ -21,14 +21,14 @@ const viewerPixels = 1600
 // gallery shows what has been received, newest first.
 type gallery struct {
 	root, area *fyne.Container
-	window     *Window
+	window     *mainWindow
 	items      mirror
 	scroll     *container.Scroll
 	empty      fyne.CanvasObject
 	revision   int
 }
 
-func (w *Window) newGallery() *gallery {
+func (w *mainWindow) newGallery() *gallery {
 	g := &gallery{window: w, items: mirror{box: container.NewGridWrap(fyne.NewSize(160, 128))}, empty: note("Pictures and files that arrive are shown here.")}
 	g.scroll = container.NewVScroll(g.items.box)
 	g.area = atLeast(190, 0, container.NewStack(g.scroll, g.empty))
@@ -87,7 +87,7 @@ func (g *gallery) open(item desk.Item) {
 	})
 }
 
-func (w *Window) openFolder(dir string) {
+func (w *mainWindow) openFolder(dir string) {
 	dir, err := filepath.Abs(dir)
 	if err == nil {
 		err = w.app.OpenURL(&url.URL{Scheme: "file", Path: filepath.ToSlash(dir)})

@@ -24,7 +24,7 @@ type header struct {
 	lampText *canvas.Text
 }
 
-func (w *Window) newHeader() *header {
+func (w *mainWindow) newHeader() *header {
 	h := &header{root: container.NewHBox(), lamp: fill(colourPanel), lampText: canvas.NewText("", colourDim)}
 	icons := []fyne.Resource{theme.MailSendIcon(), theme.ListIcon(), theme.ConfirmIcon(), theme.SettingsIcon()}
 	for page, name := range []string{"Operate", "Satellites", "Test", "Settings"} {
@@ -77,7 +77,7 @@ type messageBar struct {
 	demo   *widget.Button
 }
 
-func (w *Window) newMessageBar() *messageBar {
+func (w *mainWindow) newMessageBar() *messageBar {
 	m := &messageBar{background: fill(colourPanel), text: paragraph(""), parent: func() *fyne.Container { return w.root }}
 	m.dismiss = widget.NewButtonWithIcon("", theme.CancelIcon(), w.desk.Dismiss)
 	m.dismiss.Importance = widget.LowImportance

@@ -21,7 +21,7 @@ import (
 // player has the controls of a recording, or asks for its sample rate.
 type player struct {
 	root, controls, question *fyne.Container
-	window                   *Window
+	window                   *mainWindow
 	name, prompt             *widget.Label
 	pause, again             *widget.Button
 	flatOut                  *widget.Check
@@ -31,7 +31,7 @@ type player struct {
 	asking                   bool
 }
 
-func (w *Window) newPlayer() *player {
+func (w *mainWindow) newPlayer() *player {
 	p := &player{window: w, name: oneLine(""), prompt: oneLine(""), progress: widget.NewProgressBar(), rate: w.newEntry("48k")}
 	p.progress.TextFormatter = func() string { return p.position }
 	p.flatOut = widget.NewCheck("Flat out", func(bool) { w.desk.SetPace(p.pace()) })
@@ -97,14 +97,14 @@ func clock(seconds float64) string {
 }
 
 // openRecording plays a file in the mode that is being received.
-func (w *Window) openRecording(path string) {
+func (w *mainWindow) openRecording(path string) {
 	recording := settings.Default()
 	now := w.desk.Snapshot().Active
 	recording.FrequencyHz, recording.Receive.Mode, recording.Receive.Name = now.FrequencyHz, now.Receive.Mode, path
 	w.play(recording)
 }
 
-func (w *Window) play(recording settings.Settings) {
+func (w *mainWindow) play(recording settings.Settings) {
 	w.player.asking = false
 	pace := w.player.pace()
 	w.open(func() error {
@@ -117,7 +117,7 @@ func (w *Window) play(recording settings.Settings) {
 }
 
 // open starts a source in the background, and asks for a rate that it lacks.
-func (w *Window) open(start func() error) {
+func (w *mainWindow) open(start func() error) {
 	w.background(func() error {
 		err := start()
 		if !errors.Is(err, file.ErrNoRate) {
@@ -133,7 +133,7 @@ func (w *Window) open(start func() error) {
 }
 
 // dropped plays a recording, and offers to send any other file.
-func (w *Window) dropped(uris []fyne.URI) {
+func (w *mainWindow) dropped(uris []fyne.URI) {
 	if len(uris) == 0 {
 		return
 	}

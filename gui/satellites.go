@@ -24,7 +24,7 @@ const ownModes = "qomodem's own modes"
 // satellites chooses another satellite's mode, and lists its frames.
 type satellites struct {
 	root, choices   *fyne.Container
-	window          *Window
+	window          *mainWindow
 	mode, satellite *widget.Select
 	about           *widget.Label
 	list            *widget.List
@@ -36,7 +36,7 @@ type satellites struct {
 	revision int
 }
 
-func (w *Window) newSatellites() *satellites {
+func (w *mainWindow) newSatellites() *satellites {
 	s := &satellites{window: w, about: note(""), detail: newFrameDetail()}
 	names := []string{ownModes}
 	for _, mode := range legacy.Modes() {

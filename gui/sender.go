@@ -33,7 +33,7 @@ var (
 // the progress of files in both directions.
 type sender struct {
 	root, box, confirm, buttons    *fyne.Container
-	window                         *Window
+	window                         *mainWindow
 	mode, fit                      *widget.Select
 	level                          *widget.Slider
 	rate, levelText, name, airTime *widget.Label
@@ -72,7 +72,7 @@ func (r transferRow) show(parent *fyne.Container, transfers []link.Transfer) {
 	}
 }
 
-func (w *Window) newSender() *sender {
+func (w *mainWindow) newSender() *sender {
 	s := &sender{window: w, rate: widget.NewLabel(""), levelText: widget.NewLabel(""), name: oneLine(""), airTime: oneLine("")}
 	s.mode = widget.NewSelect(transmitModes(), func(name string) { w.desk.Report(w.desk.Adjust("mode", name)) })
 	s.level = widget.NewSlider(-30, 0)

@@ -61,7 +61,7 @@ var formSections = []struct {
 // menu beside it, so one that is missing keeps its setting.
 type settingsForm struct {
 	root    *fyne.Container
-	window  *Window
+	window  *mainWindow
 	entries map[string]*entry
 	checks  map[string]*widget.Check
 	choices map[string][]string // for the menus, by key
@@ -73,7 +73,7 @@ type settingsForm struct {
 	listed      bool
 }
 
-func (w *Window) newSettingsForm() *settingsForm {
+func (w *mainWindow) newSettingsForm() *settingsForm {
 	f := &settingsForm{window: w, entries: map[string]*entry{}, checks: map[string]*widget.Check{}, loaded: map[string]string{}, status: oneLine("")}
 	channels := []string{"auto", "left", "right", "iq"}
 	f.choices = map[string][]string{

@@ -51,7 +51,7 @@ type signalView struct {
 	}
 }
 
-func (w *Window) newSignalView() *signalView {
+func (w *mainWindow) newSignalView() *signalView {
 	v := &signalView{
 		desk: w.desk, window: w.window, waterfall: newWaterfall(), axis: newAxis(), passband: canvas.NewRectangle(faded(colourText, 0x16)),
 		frequency: w.newEntry("anywhere"), beacon: caption(""),

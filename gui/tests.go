@@ -36,7 +36,7 @@ func bigFigure() *canvas.Text {
 	return t
 }
 
-func (w *Window) newTests() *tests {
+func (w *mainWindow) newTests() *tests {
 	t := &tests{
 		desk:     w.desk,
 		progress: widget.NewProgressBar(), verdict: oneLine(""), findings: paragraph(cableHelp), ber: bigFigure(), cn0Text: bigFigure(),

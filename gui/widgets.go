@@ -136,7 +136,7 @@ type entry struct {
 	stop func()
 }
 
-func (w *Window) newEntry(placeholder string) *entry {
+func (w *mainWindow) newEntry(placeholder string) *entry {
 	e := &entry{stop: w.desk.Stop}
 	e.ExtendBaseWidget(e)
 	e.PlaceHolder, e.Wrapping = placeholder, fyne.TextWrap(fyne.TextTruncateClip)

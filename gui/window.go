@@ -20,8 +20,8 @@ const frameInterval = time.Second / 25
 // view is a part of the window that follows the desk.
 type view interface{ update(s *desk.Snapshot) }
 
-// Window is the application's one main window.
-type Window struct {
+// mainWindow holds the views, and the one window that shows them.
+type mainWindow struct {
 	app    fyne.App
 	window fyne.Window
 	desk   *desk.Desk
@@ -81,10 +81,10 @@ func Run(app fyne.App, d *desk.Desk, start func() error) {
 	w.window.ShowAndRun()
 }
 
-func newWindow(app fyne.App, d *desk.Desk) *Window {
+func newWindow(app fyne.App, d *desk.Desk) *mainWindow {
 	app.Settings().SetTheme(darkTheme{theme.DefaultTheme()})
 	app.SetIcon(fyne.NewStaticResource("qomodem.svg", assets.Icon))
-	w := &Window{app: app, window: app.NewWindow("qomodem"), desk: d}
+	w := &mainWindow{app: app, window: app.NewWindow("qomodem"), desk: d}
 	w.header, w.readings, w.messages, w.player = w.newHeader(), newReadings(), w.newMessageBar(), w.newPlayer()
 	w.signal, w.constellation = w.newSignalView(), newConstellation(d)
 	w.chat, w.sender, w.gallery = w.newChat(), w.newSender(), w.newGallery()
@@ -107,7 +107,7 @@ func newWindow(app fyne.App, d *desk.Desk) *Window {
 	return w
 }
 
-func (w *Window) bindKeys(window fyne.Window) {
+func (w *mainWindow) bindKeys(window fyne.Window) {
 	window.Canvas().SetOnTypedKey(func(key *fyne.KeyEvent) {
 		if key.Name == fyne.KeyEscape {
 			w.desk.Stop()
@@ -118,7 +118,7 @@ func (w *Window) bindKeys(window fyne.Window) {
 	}
 }
 
-func (w *Window) showPage(page int) {
+func (w *mainWindow) showPage(page int) {
 	for i, content := range w.pages {
 		setVisible(w.pageStack, content, i == page)
 	}
@@ -136,7 +136,7 @@ func (w *Window) showPage(page int) {
 }
 
 // refresh prepares one frame of the display.
-func (w *Window) refresh() {
+func (w *mainWindow) refresh() {
 	w.mu.Lock()
 	finished := w.finished
 	w.finished = nil
@@ -156,12 +156,12 @@ func (w *Window) refresh() {
 }
 
 // background does slow work off the window's goroutine, and shows any error.
-func (w *Window) background(work func() error) {
+func (w *mainWindow) background(work func() error) {
 	w.jobs.Go(func() { w.desk.Report(work()) })
 }
 
 // later has a background job's result used on the window's goroutine.
-func (w *Window) later(then func()) {
+func (w *mainWindow) later(then func()) {
 	w.mu.Lock()
 	defer w.mu.Unlock()
 	w.finished = append(w.finished, then)

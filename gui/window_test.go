@@ -24,7 +24,7 @@ import (
 )
 
 // newTestWindow opens the window in an empty folder, with a settings file if one is given.
-func newTestWindow(tb testing.TB, settingsText string) *Window {
+func newTestWindow(tb testing.TB, settingsText string) *mainWindow {
 	tb.Helper()
 	tb.Chdir(tb.TempDir())
 	if settingsText != "" {
@@ -51,7 +51,7 @@ func write(tb testing.TB, path string, data []byte) {
 }
 
 // await refreshes the window until a condition holds.
-func (w *Window) await(tb testing.TB, what string, holds func() bool) {
+func (w *mainWindow) await(tb testing.TB, what string, holds func() bool) {
 	tb.Helper()
 	testkit.Eventually(tb, what, func() bool {
 		w.refresh()
@@ -59,12 +59,12 @@ func (w *Window) await(tb testing.TB, what string, holds func() bool) {
 	})
 }
 
-func (w *Window) settle() {
+func (w *mainWindow) settle() {
 	w.jobs.Wait()
 	w.refresh()
 }
 
-func (w *Window) press(key fyne.KeyName) {
+func (w *mainWindow) press(key fyne.KeyName) {
 	if focused := w.window.Canvas().Focused(); focused != nil {
 		focused.TypedKey(&fyne.KeyEvent{Name: key})
 	} else {
@@ -72,7 +72,7 @@ func (w *Window) press(key fyne.KeyName) {
 	}
 }
 
-func (w *Window) lastChatLine() string {
+func (w *mainWindow) lastChatLine() string {
 	if lines := w.chat.lines.box.Objects; len(lines) > 0 {
 		if text, ok := lines[len(lines)-1].(interface{ String() string }); ok {
 			return text.String()
@@ -82,7 +82,7 @@ func (w *Window) lastChatLine() string {
 }
 
 // playFlatOut plays a recording to its end.
-func (w *Window) playFlatOut(tb testing.TB, path, mode string) {
+func (w *mainWindow) playFlatOut(tb testing.TB, path, mode string) {
 	tb.Helper()
 	recording := settings.Default()
 	recording.Receive.Name, recording.Receive.Mode = path, mode

@@ -3,7 +3,6 @@ package psk
 import (
 	"math"
 
-	"gonum.org/v1/gonum/dsp/fourier"
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/qomodem/qomodem/internal/dsp"
@@ -31,7 +30,8 @@ const (
 // it may drift or step.
 type carrier struct {
 	smoother
-	fft      *fourier.CmplxFFT
+	fft      *dsp.FFT
+	segment  [segmentBins]complex64
 	bare     []complex64
 	spectra  [][segmentBins]float64
 	previous [][segmentBins]uint8 // where the best path to each bin came from
@@ -102,18 +102,16 @@ var eighthTurns = func() (turns [8]complex64) {
 // measureSpectra scales the spectrogram so that noise has a mean of 1.
 func (c *carrier) measureSpectra() {
 	if c.fft == nil {
-		c.fft = fourier.NewCmplxFFT(segmentBins)
+		c.fft = dsp.NewFFT(segmentBins)
 	}
 	scale := 1 / (segmentSymbols*dsp.MeanPower(c.bare) + 1e-30)
 	c.spectra = dsp.Resize(c.spectra, len(c.bare)/segmentHop-1)
-	var work [segmentBins]complex128
+	work := c.segment[:]
 	for s := range c.spectra {
-		clear(work[segmentSymbols:])
-		for i, v := range c.bare[s*segmentHop:][:segmentSymbols] {
-			work[i] = complex128(v)
-		}
-		for bin, v := range c.fft.Coefficients(work[:], work[:]) {
-			c.spectra[s][(bin+segmentBins/2)%segmentBins] = scale * (real(v)*real(v) + imag(v)*imag(v))
+		clear(work[copy(work, c.bare[s*segmentHop:][:segmentSymbols]):])
+		c.fft.Forward(work)
+		for bin, v := range work {
+			c.spectra[s][(bin+segmentBins/2)%segmentBins] = scale * float64(dsp.Power(v))
 		}
 	}
 }

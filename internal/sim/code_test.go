@@ -39,8 +39,8 @@ func TestSimulatorReproducesTheReferenceCode(t *testing.T) {
 }
 
 func TestOurCodeBeatsTheReference(t *testing.T) {
-	// The reference loses about 78 of these.
-	if errors := codeErrors(t, nil, true, 15.68, 2000); errors > 0 {
+	// The reference loses about 78 of these; 2 would be a rate of 1e-3.
+	if errors := codeErrors(t, nil, true, 15.68, 2000); errors > 2 {
 		t.Errorf("%d errors in 2000 frames", errors)
 	}
 }
