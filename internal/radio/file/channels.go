@@ -3,6 +3,7 @@ package file
 import (
 	"fmt"
 	"math"
+	"math/cmplx"
 	"slices"
 	"strings"
 )
@@ -66,6 +67,11 @@ const (
 	minRoundness = 0.25
 	// minTwinCorrelation is where two channels count as the same audio.
 	minTwinCorrelation = 0.9
+	// rightMargin keeps noise, or a lossy codec, from choosing between equals.
+	rightMargin = 1.1
+	// humCornerHz is the corner of the filter that keeps mains hum from counting
+	// as audio. It takes 50 Hz down by 30 dB.
+	humCornerHz = 300
 )
 
 // scatter is the covariance of two channels, not yet divided by the count.
@@ -77,27 +83,37 @@ const (
 type scatter struct {
 	left, right, cross float64
 	count              int
+	pole               complex128 // of the hum filter
 }
 
-// add takes in a block less its mean, since a DC offset looks like a line.
+func newScatter(rateHz float64) scatter {
+	return scatter{pole: complex(math.Exp(-2*math.Pi*humCornerHz/rateHz), 0)}
+}
+
+// add takes in a block through two one-pole high-pass filters, since hum or a DC
+// offset looks like a line. Blocks need not be adjacent, so each starts afresh.
 func (s *scatter) add(pairs []complex64) {
-	var n, sumL, sumR, ll, rr, lr float64
+	var last, once, twice complex128
+	started := false
 	for _, p := range pairs {
-		l, r := float64(real(p)), float64(imag(p))
-		if math.IsNaN(l+r) || math.IsInf(l+r, 0) {
+		x := complex128(p)
+		if cmplx.IsNaN(x) || cmplx.IsInf(x) {
 			continue
 		}
-		n++
-		sumL, sumR = sumL+l, sumR+r
-		ll, rr, lr = ll+l*l, rr+r*r, lr+l*r
+		if !started {
+			last, started = x, true
+		}
+		next := s.pole*once + x - last
+		last, once, twice = x, next, s.pole*twice+next-once
+		l, r := real(twice), imag(twice)
+		s.left, s.right, s.cross = s.left+l*l, s.right+r*r, s.cross+l*r
+		s.count++
 	}
-	if n == 0 {
-		return
-	}
-	s.left += ll - sumL*sumL/n
-	s.right += rr - sumR*sumR/n
-	s.cross += lr - sumL*sumR/n
-	s.count += int(n)
+}
+
+// twins reports whether both channels hold the same audio.
+func (s *scatter) twins() bool {
+	return math.Abs(s.cross) > minTwinCorrelation*math.Sqrt(s.left*s.right)
 }
 
 // power returns the mean power of both channels together.
@@ -115,10 +131,10 @@ func (s *scatter) verdict() (Channels, string) {
 		return IQ, "the two channels look like I and Q: reading them as I/Q"
 	}
 	side := Left
-	if s.right > s.left {
+	if s.right > rightMargin*s.left {
 		side = Right
 	}
-	if math.Abs(s.cross) > minTwinCorrelation*math.Sqrt(s.left*s.right) {
+	if s.twins() {
 		return side, fmt.Sprintf("both channels hold the same audio: reading the %v one", side)
 	}
 	return side, fmt.Sprintf("the audio is on the %v channel: reading that one", side)

@@ -49,6 +49,8 @@ func planOutput(path string, opts Options) (out output, err error) {
 		out.channels = 2
 	}
 	switch {
+	case f.compressed:
+		err = fmt.Errorf("%w: %s can only be read; write wav", ErrBadOption, f.names[0])
 	case f.sigmf && path == stdioPath:
 		err = errSigMFStream
 	case f.sigmf && opts.Channels == Left:

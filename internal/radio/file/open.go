@@ -7,125 +7,150 @@ import (
 	"io"
 )
 
-// Open starts reading a recording. A WAV file is known by its content, whatever
-// its name; a raw one needs a format and Options.RateHz. SigMF is named
-// by its archive or by either file of the pair. To tell the use of two channels
-// in a pipe, Open waits for half a second of signal.
+// Open starts reading a recording. WAV, FLAC, Ogg, MP3 and a SigMF archive are
+// known by their content, and a SigMF pair by the name of either file. A raw one
+// needs a format and a rate, from the options or else from its name. To tell the
+// use of two channels in a pipe, Open waits for half a second of signal.
 //
 // Every error is one line that starts with the file's name.
 func Open(path string, opts Options) (*Source, error) {
-	name := displayName(path, "standard input")
-	if err := opts.validate(); err != nil {
-		return nil, named(name, err)
-	}
-	if f, _ := opts.format(path); f.sigmf {
-		s, err := openSigMF(path, opts)
-		if err != nil {
-			return nil, named(name, err)
+	s := &Source{name: displayName(path, "standard input")}
+	if err := s.open(path, opts); err != nil {
+		if s.closer != nil {
+			_ = s.closer.Close() // nothing was written
 		}
-		return s, nil
+		return nil, named(s.name, err)
 	}
-	in, err := openInput(path, opts.Stdin)
-	if err != nil {
-		return nil, named(name, err)
-	}
-	s := &Source{name: name, closer: in}
-	if err := s.start(in, path, opts); err != nil {
-		_ = in.Close() // nothing was written
-		return nil, named(name, err)
-	}
+	s.adoptHints(parseName(path))
 	return s, nil
 }
 
-// start reads the header, and leaves s ready to give the first sample.
-func (s *Source) start(in input, path string, opts Options) error {
+// open reads the header, and leaves s ready to give the first sample.
+func (s *Source) open(path string, opts Options) error {
+	if err := opts.validate(); err != nil {
+		return err
+	}
+	f, known := opts.format(path)
+	if f.sigmf {
+		return s.openSigMF(findSigMF, path, opts)
+	}
+	in, err := openInput(path, opts.Stdin)
+	if err != nil {
+		return err
+	}
+	s.closer = in
 	r := bufio.NewReader(in)
 	magic, err := r.Peek(riffBytes)
-	if err != nil && !isEnd(err) {
-		return err
-	}
-	if len(magic) == 0 {
-		return errors.New("there is nothing to read: it is empty")
-	}
-
-	offset, size := int64(0), in.size
-	f, known := opts.format(path)
 	switch {
+	case err != nil && !isEnd(err):
+		return err
+	case len(magic) == 0:
+		return errors.New("there is nothing to read: it is empty")
 	case isWAV(magic):
-		h, err := readWAVHeader(r)
-		if err != nil {
-			return err
-		}
-		s.adoptHeader(h, opts.RateHz, known && !f.wav)
-		offset, size = h.dataOffset, h.trueDataBytes(in.size)
-	case !known:
-		return fmt.Errorf("%w: it is not a WAV file, and no format is named (known: %s)", ErrUnknownFormat, formatList())
-	case f.wav:
-		return fmt.Errorf("not a WAV file: it starts with %+q", magic)
-	case opts.RateHz == 0:
-		return ErrNoRate
-	default:
-		s.layout = layout{encoding: f.encoding, channels: f.channels, rateHz: opts.RateHz}
-		if opts.Channels == Auto && f.channels == 2 {
-			opts.Channels = IQ
-		}
+		return s.startWAV(in, r, path, opts)
+	case isTar(in):
+		_ = in.Close() // nothing was written
+		s.closer = nil
+		return s.openSigMF(openArchive, path, opts)
 	}
+	if codec := sniffCodec(r); codec != "" {
+		s.noteHeader(codec, path, opts)
+		return s.startCompressed(codec, in, r, opts)
+	}
+	if what := sniffOther(r, known && f.isRaw()); what != "" {
+		return fmt.Errorf("this is %s, not a recording", what)
+	}
+	if known && !f.isRaw() {
+		magic, _ = r.Peek(riffBytes)
+		return fmt.Errorf("not a WAV, FLAC, Ogg or MP3 file: it starts with %+q", magic)
+	}
+	return s.startRaw(in, r, path, opts)
+}
 
-	var data io.Reader = r
-	if size != unknownSize {
-		data = io.LimitReader(r, size)
-	}
-	var section *io.SectionReader
-	if in.at != nil {
-		section = io.NewSectionReader(in.at, offset, size)
-		s.totalSamples = size / int64(s.layout.frameBytes())
-		s.noteEnd(size)
-	}
-	if data, err = s.chooseChannels(opts.Channels, data, section); err != nil {
+func (s *Source) startWAV(in input, r io.Reader, path string, opts Options) error {
+	h, err := readWAVHeader(r)
+	if err != nil {
 		return err
 	}
-	s.data = bufio.NewReaderSize(data, bufferBytes)
-	return nil
+	s.noteHeader("WAV", path, opts)
+	s.adoptHeader(h.layout, opts.RateHz)
+	s.promisedBytes, s.auxiHz = h.dataBytes, h.tunedHz
+	return s.startSamples(in, r, h.dataOffset, h.trueDataBytes(in.size), opts.Channels)
 }
 
-func (s *Source) adoptHeader(h wavHeader, givenRateHz float64, namedRaw bool) {
-	s.layout, s.promisedBytes = h.layout, h.dataBytes
-	if namedRaw {
-		s.note("it has a WAV header: reading it as WAV, not as raw samples")
-	}
-	if givenRateHz != 0 && givenRateHz != h.rateHz {
-		s.note(fmt.Sprintf("using the header's rate of %.10g S/s, not the %.10g given", h.rateHz, givenRateHz))
-	}
-	if h.channels > 2 {
-		s.note(fmt.Sprintf("using the first two of %d channels", h.channels))
-	}
-}
-
-// chooseChannels settles the use of the channels, and returns the reader to go
-// on with. section holds the same bytes as data, or is nil for a pipe.
-func (s *Source) chooseChannels(want Channels, data io.Reader, section *io.SectionReader) (io.Reader, error) {
-	if s.layout.channels == 1 {
-		if want == IQ || want == Right {
-			return nil, fmt.Errorf("%w: channels %q needs two channels, and there is one", ErrBadOption, want)
+func (s *Source) startRaw(in input, r io.Reader, path string, opts Options) error {
+	hints := parseName(path)
+	f, known := opts.format(path)
+	if !known {
+		if f, known = findFormat(hints.format); !known {
+			return fmt.Errorf("%w: it has no known header, and its name gives no type (known: %s)", ErrUnknownFormat, formatList())
 		}
-		s.channels = Left
-		return data, nil
+		s.note("going by its name, the samples are " + hints.format)
 	}
-	if want != Auto {
-		s.channels = want
-		return data, nil
+	s.layout = layout{encoding: f.encoding, channels: f.channels, rateHz: s.rateOrName(opts.RateHz, hints)}
+	if s.layout.rateHz == 0 {
+		return ErrNoRate
 	}
-	var (
-		seen scatter
-		why  string
-		err  error
-	)
-	if section != nil {
-		seen, err = probeFile(section, s.layout)
-	} else {
-		seen, data, err = probePipe(data, s.layout)
+	if opts.Channels == Auto && f.channels == 2 {
+		opts.Channels = IQ
 	}
-	s.channels, why = seen.verdict()
-	s.note(why)
-	return data, err
+	return s.startSamples(in, r, 0, in.size, opts.Channels)
+}
+
+// startSamples takes size bytes, which may be unknownSize, from data. They lie at
+// offset within in.
+func (s *Source) startSamples(in input, data io.Reader, offset, size int64, want Channels) error {
+	if size != unknownSize {
+		data = io.LimitReader(data, size)
+	}
+	if in.at == nil {
+		return s.chooseChannels(want, data, nil)
+	}
+	return s.startSection(want, data, io.NewSectionReader(in.at, offset, size))
+}
+
+// startSection reads data, which holds the same bytes as section.
+func (s *Source) startSection(want Channels, data io.Reader, section *io.SectionReader) error {
+	s.totalSamples = section.Size() / int64(s.layout.frameBytes())
+	s.noteEnd(section.Size())
+	return s.chooseChannels(want, data, func() (scatter, error) { return probeFile(section, s.layout) })
+}
+
+func (s *Source) noteHeader(container, path string, opts Options) {
+	if f, known := opts.format(path); known && f.isRaw() {
+		s.note(fmt.Sprintf("going by its header: reading it as %s, not as raw samples", container))
+	}
+}
+
+func (s *Source) adoptHeader(l layout, givenRateHz float64) {
+	s.layout = l
+	if givenRateHz != 0 && givenRateHz != l.rateHz {
+		s.note(fmt.Sprintf("using the header's rate of %.10g S/s, not the %.10g given", l.rateHz, givenRateHz))
+	}
+	if l.channels > 2 {
+		s.note(fmt.Sprintf("using the first two of %d channels", l.channels))
+	}
+}
+
+// chooseChannels settles the use of the channels, and starts reading data. probe
+// examines the samples without using them up, and is nil for a pipe.
+func (s *Source) chooseChannels(want Channels, data io.Reader, probe func() (scatter, error)) (err error) {
+	switch {
+	case s.layout.channels == 1 && (want == IQ || want == Right):
+		return fmt.Errorf("%w: channels %q needs two channels, and there is one", ErrBadOption, want)
+	case s.layout.channels == 1:
+		want = Left
+	case want == Auto:
+		var seen scatter
+		if probe != nil {
+			seen, err = probe()
+		} else {
+			seen, data, err = probePipe(data, s.layout)
+		}
+		var why string
+		want, why = seen.verdict()
+		s.note(why)
+	}
+	s.channels, s.data = want, bufio.NewReaderSize(data, bufferBytes)
+	return err
 }

@@ -1,5 +1,5 @@
 // Package file reads and writes recordings, WAV, SigMF or raw, as streams in
-// bounded memory. The path "-" stands for standard input or output.
+// bounded memory. It also reads FLAC, Ogg and MP3. The path "-" stands for standard input or output.
 package file
 
 import (
@@ -29,7 +29,8 @@ const stdioPath = "-"
 
 // Errors that the caller can cure by giving other options.
 var (
-	// ErrNoRate means that a raw recording was opened without Options.RateHz.
+	// ErrNoRate means that a raw recording was opened without a rate in the
+	// options or in its name.
 	ErrNoRate = errors.New("a raw recording does not state its sample rate")
 	// ErrUnknownFormat means that neither the options, the extension nor the
 	// content gives a format that this package knows.
@@ -42,7 +43,8 @@ var (
 // Options say what a file's name and header do not. The zero value suits a WAV
 // file.
 type Options struct {
-	// RateHz is the sample rate, or 0 if not given. A header overrides it.
+	// RateHz is the sample rate, or 0 if not given. A header overrides it, and it
+	// overrides the name.
 	RateHz float64
 	// Format is one of Formats or an alias, in any case. It overrides the
 	// extension.
@@ -88,12 +90,15 @@ func checkRate(rateHz float64) error {
 // format is a kind of file. For WAV, the encoding and channel count are the
 // ones written by default.
 type format struct {
-	names    []string // the usual name, then its aliases
-	encoding pcm.Encoding
-	channels int
-	wav      bool
-	sigmf    bool
+	names      []string // the usual name, then its aliases
+	encoding   pcm.Encoding
+	channels   int
+	wav        bool
+	sigmf      bool
+	compressed bool // only read
 }
+
+func (f format) isRaw() bool { return !f.wav && !f.sigmf && !f.compressed }
 
 var formats = []format{
 	{names: []string{"wav", "wave", "rf64"}, encoding: pcm.S16LE, channels: 1, wav: true},
@@ -105,22 +110,26 @@ var formats = []format{
 	{names: []string{"s16", "s16le", "ri16_le"}, encoding: pcm.S16LE, channels: 1},
 	{names: []string{"f32", "f32le", "rf32_le"}, encoding: pcm.F32LE, channels: 1},
 	{names: []string{"sigmf", "sigmf-data", "sigmf-meta"}, encoding: pcm.F32LE, channels: 2, sigmf: true},
+	{names: []string{"flac"}, compressed: true},
+	{names: []string{"ogg", "oga", "opus"}, compressed: true},
+	{names: []string{"mp3"}, compressed: true},
 }
 
-// Formats lists the format names, which are also the extensions. Those that
-// start with c are raw I/Q; s16 and f32 are raw mono audio.
-func Formats() []string {
-	names := make([]string, len(formats))
-	for i, f := range formats {
-		names[i] = f.names[0]
+// Formats lists the formats that can be written, by names that are also their
+// extensions. Those that start with c are raw I/Q; s16 and f32 are raw mono audio.
+func Formats() (names []string) {
+	for _, f := range formats {
+		if !f.compressed {
+			names = append(names, f.names[0])
+		}
 	}
 	return names
 }
 
-// IsRecording reports whether a file's extension is that of a recording.
+// IsRecording reports whether a file's name is that of a recording.
 func IsRecording(path string) bool {
 	_, ok := findFormat(filepath.Ext(path))
-	return ok
+	return ok || parseName(path).format != ""
 }
 
 func formatList() string { return strings.Join(Formats(), ", ") }
@@ -141,6 +150,17 @@ type layout struct {
 	encoding pcm.Encoding
 	channels int
 	rateHz   float64
+}
+
+// check holds what the header of a container states to the limits.
+func (l layout) check(container string) error {
+	if l.channels < 1 || l.channels > MaxChannels {
+		return fmt.Errorf("the %s header gives %d channels, outside 1 to %d", container, l.channels, MaxChannels)
+	}
+	if err := checkRate(l.rateHz); err != nil {
+		return fmt.Errorf("the %s header's %w", container, err)
+	}
+	return nil
 }
 
 func (l layout) frameBytes() int { return l.channels * l.encoding.Size() }

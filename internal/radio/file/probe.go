@@ -18,13 +18,13 @@ const (
 	// lookAheadSeconds of clear signal settle the matter for a pipe.
 	lookAheadSeconds = 0.5
 	// noiseFloor is a power (-50 dBFS) below which two unlike channels may be
-	// just the hiss of a sound card, before audio starts.
+	// just the hiss or hum of a sound card, before audio starts.
 	noiseFloor = 1e-5
 )
 
 // probeFile examines blocks from all through a file's samples.
 func probeFile(data *io.SectionReader, l layout) (scatter, error) {
-	var s scatter
+	s := newScatter(l.rateHz)
 	frameBytes := int64(l.frameBytes())
 	raw := make([]byte, probeFrames*frameBytes)
 	pairs := make([]complex64, probeFrames)
@@ -44,7 +44,7 @@ func probeFile(data *io.SectionReader, l layout) (scatter, error) {
 // counted instead of stored, so it may be of any length.
 func probePipe(data io.Reader, l layout) (scatter, io.Reader, error) {
 	var (
-		s       scatter
+		s       = newScatter(l.rateHz)
 		held    []byte
 		silence repeatedByte
 	)
@@ -73,8 +73,7 @@ func settled(s *scatter, rateHz float64) bool {
 	if float64(s.count) < lookAheadSeconds*rateHz {
 		return false
 	}
-	channels, _ := s.verdict()
-	return channels != IQ || s.power() > noiseFloor
+	return s.power() > noiseFloor || s.twins()
 }
 
 // repeatedByte reads as count copies of value.
@@ -93,8 +92,4 @@ func (r *repeatedByte) Read(p []byte) (int, error) {
 	}
 	r.count -= int64(len(p))
 	return len(p), nil
-}
-
-func isEnd(err error) bool {
-	return errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF)
 }

@@ -19,7 +19,7 @@ func NewRawDecoder(opts Options) (RawDecoder, error) {
 		return RawDecoder{}, err
 	}
 	f, ok := findFormat(opts.Format)
-	if !ok || f.wav || f.sigmf {
+	if !ok || !f.isRaw() {
 		return RawDecoder{}, fmt.Errorf("%w: %q is not a raw format such as s16 or cf32", ErrBadOption, opts.Format)
 	}
 	d := RawDecoder{layout{encoding: f.encoding, channels: f.channels, rateHz: opts.RateHz}, opts.Channels}

@@ -1,6 +1,7 @@
 package file
 
 import (
+	"bytes"
 	"encoding/json"
 	"fmt"
 	"io"
@@ -76,7 +77,7 @@ func readMeta(r io.Reader) (sigmfMeta, error) {
 	if len(text) > maxMetaBytes {
 		return m, fmt.Errorf("the SigMF metadata is over its limit of %d MiB", maxMetaBytes>>20)
 	}
-	if err := json.Unmarshal(text, &m); err != nil {
+	if err := json.Unmarshal(bytes.TrimPrefix(text, []byte("\uFEFF")), &m); err != nil {
 		return m, fmt.Errorf("the SigMF metadata is malformed: %w", err)
 	}
 	if name := m.Global.Dataset; name != "" && (strings.ContainsAny(name, `/\:`) || !filepath.IsLocal(name)) {

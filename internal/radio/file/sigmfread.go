@@ -2,7 +2,6 @@ package file
 
 import (
 	"archive/tar"
-	"bufio"
 	"cmp"
 	"errors"
 	"fmt"
@@ -24,17 +23,16 @@ type sigmfInput struct {
 	data *io.SectionReader
 }
 
-func openSigMF(name string, opts Options) (*Source, error) {
-	in, err := findSigMF(name)
+func (s *Source) openSigMF(find func(string) (sigmfInput, error), name string, opts Options) error {
+	in, err := find(name)
 	if err != nil {
-		return nil, err
+		return err
 	}
-	s := &Source{name: name, closer: in}
-	if err := s.startSigMF(in, opts); err != nil {
-		_ = in.Close() // nothing was written
-		return nil, err
+	s.closer = in
+	if in.meta.Global.RateHz == 0 {
+		opts.RateHz = s.rateOrName(opts.RateHz, parseName(name))
 	}
-	return s, nil
+	return s.startSigMF(in, opts)
 }
 
 // findSigMF takes the name of an archive, of either file of a pair, or the
@@ -64,8 +62,16 @@ func findSigMF(name string) (sigmfInput, error) {
 	return sigmfInput{data, meta, io.NewSectionReader(data.at, 0, data.size)}, nil
 }
 
-// openPart opens a regular file, and names it in any error.
+// openPart opens a regular file, whose extension may be in upper case, and names it
+// in any error.
 func openPart(name string) (input, error) {
+	if _, err := os.Stat(name); errors.Is(err, fs.ErrNotExist) {
+		ext := filepath.Ext(name)
+		upper := strings.TrimSuffix(name, ext) + strings.ToUpper(ext)
+		if _, err := os.Stat(upper); err == nil {
+			name = upper
+		}
+	}
 	if info, err := os.Stat(name); err == nil && !info.Mode().IsRegular() {
 		return input{}, fmt.Errorf("%q is not a regular file", filepath.Base(name))
 	}
@@ -146,19 +152,15 @@ func (s *Source) startSigMF(in sigmfInput, opts Options) error {
 	if err != nil {
 		return err
 	}
-	s.totalSamples = section.Size() / int64(s.layout.frameBytes())
-	s.noteEnd(section.Size())
-	data, err := s.chooseChannels(opts.Channels, section, section)
-	s.data = bufio.NewReaderSize(data, bufferBytes)
-	return err
+	return s.startSection(opts.Channels, section, section)
 }
 
 func (s *Source) adoptFrequency(captures []sigmfCapture) {
 	if len(captures) == 0 {
 		return
 	}
-	s.tunedHz = captures[0].TunedHz
-	if slices.ContainsFunc(captures, func(c sigmfCapture) bool { return c.TunedHz != s.tunedHz }) {
+	s.tunedHz = plausibleHz(captures[0].TunedHz)
+	if slices.ContainsFunc(captures, func(c sigmfCapture) bool { return c.TunedHz != captures[0].TunedHz }) {
 		s.note("the frequency changes during the recording: using that of its start")
 	}
 }

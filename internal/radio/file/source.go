@@ -2,6 +2,7 @@ package file
 
 import (
 	"bufio"
+	"errors"
 	"fmt"
 	"io"
 	"slices"
@@ -9,6 +10,7 @@ import (
 	"sync/atomic"
 
 	"github.com/qomodem/qomodem/internal/radio"
+	"github.com/qomodem/qomodem/internal/radio/sndfile"
 )
 
 // bufferBytes is the size of one read from, or write to, the system.
@@ -20,6 +22,7 @@ type Source struct {
 	layout        layout
 	channels      Channels // never Auto
 	tunedHz       float64
+	auxiHz        float64
 	totalSamples  int64
 	promisedBytes int64 // by the header; not above 0 if it states none
 
@@ -39,7 +42,8 @@ func (s *Source) Format() radio.Format {
 	return radio.Format{RateHz: s.layout.rateHz, Real: s.channels != IQ, TunedHz: s.tunedHz}
 }
 
-// TotalSamples returns the length of a file, or 0 for a pipe.
+// TotalSamples returns the length of a file, or 0 for a pipe. For MP3 it may be an
+// estimate.
 func (s *Source) TotalSamples() int64 { return s.totalSamples }
 
 // Notes returns lines for the user on what was assumed or found amiss, each
@@ -87,6 +91,10 @@ func (s *Source) readError(err error, leftoverBytes int) error {
 	switch {
 	case s.closed.Load():
 		return radio.ErrClosed
+	case errors.Is(err, sndfile.ErrDamaged) && s.promisedBytes <= 0 && !s.endNoted:
+		s.endNoted = true
+		s.note("cut off or damaged: " + err.Error())
+		return io.EOF
 	case isEnd(err):
 		s.noteEnd(s.bytesRead + int64(leftoverBytes))
 		return io.EOF

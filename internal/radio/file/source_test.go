@@ -142,11 +142,13 @@ func TestOpenNamesTheFileAndTheCause(t *testing.T) {
 		is      error
 	}{
 		{"a.cf32", text, Options{}, "sample rate", ErrNoRate},
-		{"a.txt", text, Options{}, "not a WAV file", ErrUnknownFormat},
-		{"a.wav", text, Options{Format: "mp3"}, `"mp3"`, ErrUnknownFormat},
+		{"a.txt", text, Options{}, "this is text", nil},
+		{"a.bin", data, Options{}, "no known header", ErrUnknownFormat},
+		{"a.flac", []byte("fLaC and no more"), Options{}, "as FLAC", nil},
+		{"a.wav", text, Options{Format: "aac"}, `"aac"`, ErrUnknownFormat},
 		{"a.cu8", text, Options{RateHz: math.NaN()}, "outside", ErrBadOption},
 		{"a.s16", text, Options{RateHz: 8000, Channels: IQ}, "two channels", ErrBadOption},
-		{"text.wav", []byte("\x1b[2J\n"), Options{}, "not a WAV file", nil},
+		{"text.wav", []byte("\x1b[2J\n"), Options{}, "not a WAV, FLAC", nil},
 		{"empty.wav", nil, Options{}, "empty", nil},
 		{"short.wav", wav(fmtChunk(1, 1, 8000, 16))[:30], Options{}, "ends before", nil},
 		{"nofmt.wav", wav(nil), Options{}, "no fmt chunk", nil},
@@ -190,9 +192,13 @@ func TestReadErrorIsNotTakenForTheEnd(t *testing.T) {
 
 func FuzzOpen(f *testing.F) {
 	f.Add(stereoWAV(noise(20, 9000)))
+	f.Add(riff("RIFF", fmtChunk(1, 2, 8000, 16), chunk("auxi", binaryAuxi(7e6)), chunk("data", make([]byte, 8))))
 	f.Add(riff("RIFF", chunk("LIST", []byte("odd")), fmtChunk(3, 3, 44100, 32), sizedChunk("data", 0, make([]byte, 50))))
 	f.Add(append(wavHeaderFor(layout{pcm.S24LE, 2, 96000}, 6<<30), "samples and more"...))
 	f.Fuzz(func(t *testing.T, content []byte) {
+		if !isWAV(content) {
+			return
+		}
 		piped, pipeErr := Open("-", Options{Channels: Left, Stdin: bytes.NewReader(content)})
 		s, err := Open(tempFile(t, "in", content), Options{})
 		if (err == nil) != (pipeErr == nil) {

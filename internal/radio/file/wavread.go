@@ -25,7 +25,7 @@ const (
 	riffBytes        = 12 // "RIFF", size, "WAVE"
 	chunkHeaderBytes = 8
 	fmtBytes         = 16
-	extensibleBytes  = 40 // the longest chunk body that is parsed
+	extensibleBytes  = 40
 	ds64Bytes        = 28
 
 	tagInteger    = 1
@@ -55,8 +55,9 @@ var (
 type wavHeader struct {
 	layout
 	dataOffset int64
-	dataBytes  int64 // as stated, or unknownSize
-	size64     bool  // dataBytes came from a ds64 chunk
+	dataBytes  int64   // as stated, or unknownSize
+	size64     bool    // dataBytes came from a ds64 chunk
+	tunedHz    float64 // from an auxi chunk, or 0
 }
 
 func isWAV(start []byte) bool {
@@ -104,6 +105,9 @@ func (h *wavHeader) readChunk(r io.Reader) (isData bool, err error) {
 			id, size, MaxHeaderBytes>>20)
 	}
 	body := buf[:min(size, extensibleBytes)]
+	if id == "auxi" {
+		body = make([]byte, min(size, maxAuxiBytes))
+	}
 	if _, err := io.ReadFull(r, body); err != nil {
 		return false, err
 	}
@@ -113,6 +117,8 @@ func (h *wavHeader) readChunk(r io.Reader) (isData bool, err error) {
 	switch {
 	case id == "fmt ":
 		h.layout, err = parseFmt(body)
+	case id == "auxi":
+		h.tunedHz = auxiTunedHz(body)
 	case id == "ds64" && len(body) >= ds64Bytes:
 		if n := int64(le.Uint64(body[8:])); n > 0 {
 			h.dataBytes, h.size64 = n, true
@@ -130,11 +136,8 @@ func parseFmt(body []byte) (layout, error) {
 		return layout{}, fmt.Errorf("the WAV fmt chunk has %d bytes, and needs %d", len(body), fmtBytes)
 	}
 	l := layout{channels: int(le.Uint16(body[2:])), rateHz: float64(le.Uint32(body[4:]))}
-	if l.channels < 1 || l.channels > MaxChannels {
-		return l, fmt.Errorf("the WAV header gives %d channels, outside 1 to %d", l.channels, MaxChannels)
-	}
-	if err := checkRate(l.rateHz); err != nil {
-		return l, fmt.Errorf("the WAV header's %w", err)
+	if err := l.check("WAV"); err != nil {
+		return l, err
 	}
 	tag, frameBytes, bits := le.Uint16(body), int(le.Uint16(body[12:])), int(le.Uint16(body[14:]))
 	if tag == tagExtensible && len(body) == extensibleBytes && string(body[26:]) == subFormatTail {

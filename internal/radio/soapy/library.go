@@ -8,7 +8,7 @@ import (
 	"sync"
 	"unsafe"
 
-	"github.com/ebitengine/purego"
+	"github.com/qomodem/qomodem/internal/radio/dynlib"
 )
 
 // ErrNoLibrary means that SoapySDR 0.8 is not installed.
@@ -83,31 +83,34 @@ type library struct {
 
 var loadLibrary = sync.OnceValues(func() (*library, error) { return loadFrom(libraryNames()) })
 
-func loadFrom(names []string, advice string) (*library, error) {
-	for _, name := range names {
-		handle, err := openLibrary(name)
-		if err != nil {
-			continue
-		}
-		l := new(library)
-		if err := l.bind(handle); err != nil {
-			return nil, fmt.Errorf("%w (%s: %w): %s", ErrNoLibrary, name, err, advice)
-		}
-		if abi := l.abiVersion(); !strings.HasPrefix(abi, "0.8") {
-			return nil, fmt.Errorf("%w (%s is version %s): %s", ErrNoLibrary, name, abi, advice)
-		}
-		return l, nil
+func libraryNames() (names []string, advice string) {
+	switch runtime.GOOS {
+	case "darwin":
+		return dynlib.MacNames("libSoapySDR.0.8.dylib"), "run `brew install soapysdr`, and add your radio's module"
+	case "windows":
+		return []string{"SoapySDR.dll"}, "install PothosSDR or radioconda, and put the folder of SoapySDR.dll on the PATH"
 	}
-	return nil, fmt.Errorf("%w: %s", ErrNoLibrary, advice)
+	return []string{"libSoapySDR.so.0.8"},
+		"on Debian or Ubuntu, install libsoapysdr0.8 and your radio's module, such as soapysdr-module-rtlsdr"
 }
 
-func (l *library) bind(handle uintptr) (err error) {
-	defer func() { // purego reports a missing function by panicking
-		if r := recover(); r != nil {
-			err = fmt.Errorf("%v", r)
-		}
-	}()
-	for name, function := range map[string]any{
+func loadFrom(names []string, advice string) (*library, error) {
+	loaded, found := dynlib.Open(names)
+	if !found {
+		return nil, fmt.Errorf("%w: %s", ErrNoLibrary, advice)
+	}
+	l := new(library)
+	if err := l.bind(loaded); err != nil {
+		return nil, fmt.Errorf("%w (%s: %w): %s", ErrNoLibrary, loaded.Name, err, advice)
+	}
+	if abi := l.abiVersion(); !strings.HasPrefix(abi, "0.8") {
+		return nil, fmt.Errorf("%w (%s is version %s): %s", ErrNoLibrary, loaded.Name, abi, advice)
+	}
+	return l, nil
+}
+
+func (l *library) bind(loaded dynlib.Library) error {
+	functions := map[string]any{
 		"_getABIVersion": &l.abiVersion, "_errToStr": &l.errToStr, "_free": &l.free,
 		"_listModules": &l.listModules, "Strings_clear": &l.clearStrings, "KwargsList_clear": &l.clearKwargs,
 		"Device_lastError": &l.lastError, "Device_enumerateStrArgs": &l.enumerate,
@@ -120,23 +123,19 @@ func (l *library) bind(handle uintptr) (err error) {
 		"Device_setupStream": &l.setupStream, "Device_closeStream": &l.closeStream, "Device_getStreamMTU": &l.streamMTU,
 		"Device_activateStream": &l.activate, "Device_deactivateStream": &l.deactivate,
 		"Device_readStream": &l.readStream, "Device_writeStream": &l.writeStream, "Device_readStreamStatus": &l.streamStatus,
-	} {
-		purego.RegisterLibFunc(function, handle, "SoapySDR"+name)
+		"Device_getGainRange": &l.gainRange,
 	}
-	const gainRange = "SoapySDRDevice_getGainRange"
-	if runtime.GOARCH == "arm64" {
-		purego.RegisterLibFunc(&l.gainRange, handle, gainRange)
-		return nil
+	if runtime.GOARCH != "arm64" {
+		// A large struct comes back through a hidden first argument. Spelling
+		// that out also serves Windows, where purego may lack structs.
+		var into func(result *span, dev uintptr, dir direction, ch uintptr)
+		functions["Device_getGainRange"] = &into
+		l.gainRange = func(dev uintptr, dir direction, ch uintptr) (result span) {
+			into(&result, dev, dir, ch)
+			return result
+		}
 	}
-	// Elsewhere a large struct comes back through a hidden first argument.
-	// Spelling that out also serves Windows, where purego may lack structs.
-	var into func(result *span, dev uintptr, dir direction, ch uintptr)
-	purego.RegisterLibFunc(&into, handle, gainRange)
-	l.gainRange = func(dev uintptr, dir direction, ch uintptr) (result span) {
-		into(&result, dev, dir, ch)
-		return result
-	}
-	return nil
+	return loaded.Bind("SoapySDR", functions)
 }
 
 // call runs a function that fails with a negative code, and fetches the

@@ -1,0 +1,102 @@
+package file
+
+import (
+	"fmt"
+	"math"
+	"path/filepath"
+	"regexp"
+	"strconv"
+	"strings"
+)
+
+// nameHints is what a file's name tells. A zero field is unknown.
+type nameHints struct {
+	rateHz, tunedHz float64
+	format          string
+}
+
+const numberInName = `(?:^|[^a-z0-9.,]|[a-z][.,])([0-9]+(?:[.,][0-9]+)?) ?([kmg]?)`
+
+var (
+	// gqrx alone writes bare numbers: the frequency, and for I/Q the rate.
+	gqrxName = regexp.MustCompile(`gqrx_[0-9]{8}_[0-9]{6}_([0-9]+)(?:_([0-9]+)_fc)?`)
+	rateName = regexp.MustCompile(numberInName + `sps\b`)
+	// The names of SDR++, SDR#, HDSDR and SDR Console all have a number of hertz.
+	tunedName = regexp.MustCompile(numberInName + `hz\b`)
+	// A number of hertz in any other name may as well be a rate or a bandwidth.
+	programName = regexp.MustCompile(`(?:baseband|audio) [0-9]+hz [0-9]{2}-|(?:sdrsharp|hdsdr|sdruno) [0-9]{8} |` +
+		`[0-9]{2}-\pL{3}-[0-9]{4} [0-9]{6}|[0-9]sps [0-9]+hz`)
+)
+
+func parseName(path string) nameHints {
+	name := strings.ToLower(filepath.Base(path))
+	if m := gqrxName.FindStringSubmatch(name); m != nil {
+		h := nameHints{tunedHz: plausibleHz(scaled(m[1], "")), rateHz: plausibleRate(scaled(m[2], ""))}
+		if m[2] != "" {
+			h.format = "cf32"
+		}
+		return h
+	}
+	name = strings.ReplaceAll(name, "_", " ") // so that it ends a word
+	h := nameHints{rateHz: plausibleRate(soleNumber(rateName, name))}
+	if programName.MatchString(name) {
+		h.tunedHz = plausibleHz(soleNumber(tunedName, name))
+	}
+	return h
+}
+
+// soleNumber returns the value that pattern finds, or 0 if it finds two that differ.
+func soleNumber(pattern *regexp.Regexp, name string) (value float64) {
+	for i, m := range pattern.FindAllStringSubmatch(name, -1) {
+		next := scaled(m[1], m[2])
+		if i > 0 && next != value {
+			return 0
+		}
+		value = next
+	}
+	return value
+}
+
+// scaled returns the value of a decimal number with an SI prefix, or 0.
+func scaled(digits, prefix string) float64 {
+	exponent := map[string]string{"k": "e3", "m": "e6", "g": "e9"}[prefix]
+	value, _ := strconv.ParseFloat(strings.Replace(digits, ",", ".", 1)+exponent, 64)
+	return value
+}
+
+func plausibleRate(rateHz float64) float64 {
+	if checkRate(rateHz) != nil {
+		return 0
+	}
+	return rateHz
+}
+
+// maxHintedRateHz is the fastest I/Q whose Format carries a frequency from a name or
+// an auxi chunk. A receiver that knows the frequency of a wider stream listens only
+// at the station's own, and would miss what it finds by searching all of it.
+const maxHintedRateHz = 48000
+
+// adoptHints takes the frequency from the auxi chunk or else the name, unless SigMF
+// gave one. A binary chunk wraps at 2^32 Hz, so a name that agrees with it knows better.
+func (s *Source) adoptHints(h nameHints) {
+	hz, origin := s.auxiHz, "auxi chunk"
+	if h.tunedHz > hz && (hz == 0 || math.Mod(h.tunedHz, 1<<32) == hz) {
+		hz, origin = h.tunedHz, "name"
+	}
+	if hz == 0 || s.tunedHz != 0 {
+		return
+	}
+	s.note(fmt.Sprintf("going by its %s, it was tuned to %.12g MHz", origin, hz/1e6))
+	if s.channels != IQ || s.layout.rateHz <= maxHintedRateHz {
+		s.tunedHz = hz
+	}
+}
+
+// rateOrName returns the given rate, or else that in the name.
+func (s *Source) rateOrName(givenHz float64, h nameHints) float64 {
+	if givenHz != 0 || h.rateHz == 0 {
+		return givenHz
+	}
+	s.note(fmt.Sprintf("going by its name, the rate is %.10g S/s", h.rateHz))
+	return h.rateHz
+}
