@@ -10,6 +10,7 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+	"strconv"
 	"strings"
 	"unicode/utf8"
 
@@ -24,6 +25,9 @@ const (
 	// MaxFileBytes is the size of the largest settings file that is read.
 	MaxFileBytes = 1 << 20
 )
+
+// pasted undoes what a web page, or an old Mac editor, does to spaces and line ends.
+var pasted = strings.NewReplacer("\u00a0", " ", "\r\n", "\n", "\r", "\n")
 
 // Load reads a settings file. Keys that it lacks have their defaults. Errors name
 // the file, and the key or line.
@@ -51,7 +55,12 @@ func parse(data []byte) (Settings, error) {
 		return s, err
 	}
 	var table map[string]any
-	if err := toml.Unmarshal(data, &table); err != nil {
+	if err = toml.Unmarshal(data, &table); err != nil {
+		// Only now, as these characters may be meant, within a quoted path.
+		data, table = []byte(pasted.Replace(string(data))), nil
+		err = toml.Unmarshal(data, &table)
+	}
+	if err != nil {
 		if syntax, ok := errors.AsType[*toml.DecodeError](err); ok {
 			line, _ := syntax.Position()
 			source := bytes.Split(data, []byte("\n"))[min(max(line, 1)-1, bytes.Count(data, []byte("\n")))]
@@ -59,7 +68,7 @@ func parse(data []byte) (Settings, error) {
 		}
 		return s, err
 	}
-	if version, ok := table["version"]; ok && version != int64(formatVersion) {
+	if version, ok := table["version"]; ok && fmt.Sprint(version) != strconv.Itoa(formatVersion) {
 		return s, fmt.Errorf("version: this program reads version %d, not %v", formatVersion, version)
 	}
 	delete(table, "version")

@@ -72,6 +72,18 @@ func TestReadsVersion1InEveryEncoding(t *testing.T) {
 	}
 }
 
+func TestReadsPastedText(t *testing.T) {
+	for text, wantDir := range map[string]string{
+		"version = '1'\ncall = 'n0call'\nfiles.save_dir = 'a\u00a0b'": "a\u00a0b",
+		"# old Mac\rcall = 'n0call'\rfiles.save_dir = 'a'\r":          "a",
+		"call\u00a0=\u00a0'n0call'\r\nfiles.save_dir = 'a'":           "a",
+	} {
+		if s, err := parse([]byte(text)); err != nil || s.Call != "N0CALL" || s.Files.SaveDir != wantDir {
+			t.Errorf("%q: got %q and %q, %v", text, s.Call, s.Files.SaveDir, err)
+		}
+	}
+}
+
 func TestABadValueNamesItsKey(t *testing.T) {
 	for text, want := range map[string]string{
 		`call = "no call!"`:               "call:",
