@@ -3,6 +3,7 @@ package cli
 import (
 	"cmp"
 	"errors"
+	"fmt"
 	"io/fs"
 
 	"github.com/spf13/cobra"
@@ -123,9 +124,9 @@ func (o *overrides) apply(s *settings.Settings) error {
 func explain(err error) error {
 	switch {
 	case errors.Is(err, file.ErrNoRate):
-		return usagef("%w; give it with --rate", err)
+		return inputError{fmt.Errorf("%w; give it with --rate", err)}
 	case errors.Is(err, file.ErrUnknownFormat):
-		return usagef("%w; choose one with --format", err)
+		return inputError{fmt.Errorf("%w; choose one with --format", err)}
 	case errors.Is(err, file.ErrBadOption), errors.Is(err, receive.ErrSettings), errors.Is(err, transmit.ErrRefused):
 		return usageError{err}
 	}
