@@ -63,7 +63,10 @@ func (d *demodulator) tryAliases(at place, load func(place)) outcome {
 	if coherence := d.lock(at.mode); coherence < at.mode.minCoherence() {
 		return outcome{}
 	} else if coherence < likelyCoherence {
-		aliases = nearAliases - 1 // It is probably noise, and not worth more.
+		if gaussian(d.estimator.Symbols()) {
+			return outcome{}
+		}
+		aliases = nearAliases - 1 // It is probably chance, and not worth more.
 	}
 	at = d.measured()
 	q := &at.front.equaliser
@@ -91,6 +94,18 @@ func (d *demodulator) tryAliases(at place, load func(place)) outcome {
 	}
 	q.equaliserState = bestState
 	return best
+}
+
+// gaussian reports whether symbols look like noise by their kurtosis, whatever their
+// carrier. Noise has 2, give or take 0.05, and the weakest signal about 1.7.
+func gaussian(symbols []complex64) bool {
+	const most = 1.92
+	var fourth float64
+	for _, symbol := range symbols {
+		fourth += float64(dsp.Power(symbol) * dsp.Power(symbol))
+	}
+	power := dsp.MeanPower(symbols)
+	return fourth > most*power*power*float64(len(symbols))
 }
 
 // loadBlind is load for a filter so narrow that no decision is right until it is

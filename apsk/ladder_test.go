@@ -7,6 +7,7 @@ import (
 
 	"github.com/qomodem/qomodem/apsk"
 	"github.com/qomodem/qomodem/internal/channel"
+	"github.com/qomodem/qomodem/internal/constellation"
 	"github.com/qomodem/qomodem/internal/dsp"
 	"github.com/qomodem/qomodem/pilots"
 )
@@ -136,5 +137,32 @@ func TestCompressedRingsAreLearnt(t *testing.T) {
 	}
 	if missing := lost(t, sent, heard); len(missing) > 0 || math.Abs(merDB-esN0dB) > 0.25 {
 		t.Errorf("lost frames %v; MER %.2f dB", missing, merDB)
+	}
+}
+
+// No mode may seem to carry more than its constellation can: that would show a
+// fault in the noise or in the threshold. None should waste much of it, either.
+func TestThresholdsLieJustUnderCapacity(t *testing.T) {
+	const symbols = 100_000
+	for _, mode := range slices.DeleteFunc(apsk.Modes(), forRig) {
+		c := &constellation.Constellation{Points: mode.Points(), Probabilities: mode.Probabilities()}
+		var received []complex64
+		for label, point := range c.Points {
+			received = append(received, slices.Repeat([]complex64{point}, int(math.Round(symbols*c.Probabilities[label])))...)
+		}
+		noise := mode.SymbolRateHz() / dsp.FromDB(mode.ThresholdCN0dB())
+		sent := slices.Clone(received)
+		channel.NewNoise(1).Add(received, noise)
+		var demapper constellation.Demapper
+		demapper.Observe(c, received, noise)
+		for i := range sent {
+			sent[i] -= received[i]
+		}
+		capacity := (-demapper.LogLikelihood() - math.Log(math.Pi*noise) - dsp.MeanPower(sent)/noise) / math.Ln2
+		carried := 8 * float64(mode.PayloadBytes()) / apsk.DataSymbols
+		t.Logf("%s: Shannon %.3f bits a symbol, the constellation %.3f, the payload %.3f", mode.Name(), math.Log2(1+1/noise), capacity, carried)
+		if gap := capacity - carried; gap < 0.08 || gap > 0.3 {
+			t.Errorf("%s is %.3f bits under capacity", mode.Name(), gap)
+		}
 	}
 }

@@ -164,7 +164,7 @@ func (r *Receiver) follow(heard []Reception) []Reception {
 
 // search runs one hop of a scanner, and demodulates what it finds.
 func (r *Receiver) search(heard []Reception, s *scanner) []Reception {
-	for _, at := range s.scan(r.locator) {
+	for _, at := range s.scan(r.locator, r.track != nil && r.track.doubts > 1 && r.track.misses <= 1) {
 		if r.track != nil && at.near(r.track.next) {
 			continue
 		}

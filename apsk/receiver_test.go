@@ -226,6 +226,11 @@ func BenchmarkReceiver(b *testing.B) {
 	sent := modulate(b, audio.SampleRateHz, 0, randomFrames(apsk.DefaultMode(), 100, 1))
 	b.Run("locked-51dBHz", func(b *testing.B) { benchmarkReceiver(b, audio, sent) })
 	b.Run("searching", func(b *testing.B) { benchmarkReceiver(b, audio, make([]complex64, len(sent))) })
+	b.Run("searching-ssb-noise", func(b *testing.B) {
+		noise := make([]complex64, len(sent))
+		channel.NewNoise(1).Add(noise, 1)
+		benchmarkReceiver(b, channel.Config{SampleRateHz: 48000, CN0dB: 70, Real: true, OffsetHz: 1500, Filter: channel.RigFilter}, noise)
+	})
 	audio.CN0dB = 47
 	b.Run("too-weak", func(b *testing.B) { benchmarkReceiver(b, audio, sent) })
 }

@@ -52,8 +52,9 @@ func (s *scanner) needs() float64 {
 }
 
 // scan searches one hop, and returns the frames found, at most one for each
-// centre frequency that it tried.
-func (s *scanner) scan(l *locator) []place {
+// centre frequency that it tried. If the band is known to be occupied, a faint match
+// is only chance.
+func (s *scanner) scan(l *locator, occupied bool) []place {
 	const samples = (searchHopSymbols + pilots.FrameSymbols - pilots.Spacing) * pilots.SamplesPerSymbol
 	from := s.cursor
 	s.cursor += s.front.symbols(searchHopSymbols)
@@ -62,7 +63,7 @@ func (s *scanner) scan(l *locator) []place {
 	centres, seen := l.centres(s.cursor, from+s.front.symbols(pilots.FrameSymbols), s.front.symbolRateHz)
 	for i, centreHz := range centres {
 		targets := s.targets
-		if i >= seen {
+		if i >= seen || occupied {
 			targets = s.strictTargets
 		}
 		match, ok := s.searcher.Search(s.front.extract(from, samples, centreHz), targets)

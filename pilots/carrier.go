@@ -10,7 +10,7 @@ import (
 
 // The grid of carriers that is tried on a frame's pilots.
 const (
-	frequencySteps = 64
+	frequencySteps = 64 // a power of two, so that a mask wraps it
 	// bendStep is in radians at the ends of a frame: about 5 Hz/s at 2570 baud.
 	bendStep     = 1.5
 	maxBendSteps = 4
@@ -54,13 +54,26 @@ var templates = sync.OnceValue(func() []template {
 	return grid
 })
 
-// bestCarrier returns the grid's best fit among bends of up to bendSteps, with
-// its complex amplitude and its coherence.
-func (z *stripped) bestCarrier(bendSteps int) (best carrier, amplitude complex64, coherence float64) {
-	grid := templates()[:(2*bendSteps+1)*frequencySteps]
-	for i := range grid {
-		if sum := vec.DotConj(z[:], grid[i].samples[:]); dsp.Power(sum) > dsp.Power(amplitude) {
-			best, amplitude = grid[i].carrier, sum
+// carrierRange is a part of the grid: so many steps on each side of a slope, and of
+// no bend.
+type carrierRange struct {
+	slope                 float64
+	slopeSteps, bendSteps int
+}
+
+var wholeGrid = carrierRange{slopeSteps: frequencySteps / 2, bendSteps: maxBendSteps}
+
+// bestCarrier returns the best fit in a range, with its complex amplitude and its
+// coherence.
+func (z *stripped) bestCarrier(within carrierRange) (best carrier, amplitude complex64, coherence float64) {
+	grid := templates()
+	middle := int(math.Round((within.slope/(2*math.Pi) + 0.5) * frequencySteps))
+	for bend := range 2*within.bendSteps + 1 {
+		for f := middle - within.slopeSteps; f < middle+within.slopeSteps; f++ {
+			t := &grid[bend*frequencySteps+f&(frequencySteps-1)]
+			if sum := vec.DotConj(z[:], t.samples[:]); dsp.Power(sum) > dsp.Power(amplitude) {
+				best, amplitude = t.carrier, sum
+			}
 		}
 	}
 	amplitude = dsp.Scale(amplitude, 1.0/PerFrame)

@@ -78,14 +78,16 @@ func (e *Estimator) Lock(samples []complex64, sequence Sequence, prior Prior) fl
 		e.spread = trackedSpread
 	}
 	const timingSteps = 3
-	fit := e.fitPilots(false)
+	fit := e.fitPilots(wholeGrid, false)
+	// A change of timing hardly moves the carrier.
+	near := carrierRange{slope: fit.slope, slopeSteps: 3, bendSteps: maxBendSteps}
 	for range timingSteps {
 		e.shift = e.pilotTiming(&fit).step(e.shift, e.spread)
-		fit = e.fitPilots(false)
+		fit = e.fitPilots(near, false)
 	}
 	coherence := fit.coherence
 
-	fit = e.fitPilots(true)
+	fit = e.fitPilots(near, true)
 	for b := range blocks {
 		pilot := float64(firstCentre+b*blockSymbols) / Spacing
 		k := min(int(pilot), PerFrame-2)
@@ -114,8 +116,8 @@ func (e *Estimator) matchPower() {
 
 // pilotFit is a carrier fitted to the pilots.
 type pilotFit struct {
-	phase                  [PerFrame]float64
-	gain, noise, coherence float64
+	phase                         [PerFrame]float64
+	slope, gain, noise, coherence float64
 }
 
 // pilotsAt reads the pilots a fraction of a symbol after their present places.
@@ -128,14 +130,15 @@ func (e *Estimator) pilotsAt(lateSymbols float64) (z stripped) {
 }
 
 // fitPilots fits a quadratic phase, and with wander also what departs from it.
-func (e *Estimator) fitPilots(wander bool) (fit pilotFit) {
+func (e *Estimator) fitPilots(within carrierRange, wander bool) (fit pilotFit) {
 	const (
 		minGain = 1e-6
 		// fittedPilots is how many pilots' worth of noise the fit itself absorbs.
 		fittedPilots = 3
 	)
 	z := e.pilotsAt(0)
-	c, amplitude, _ := z.bestCarrier(maxBendSteps)
+	c, amplitude, _ := z.bestCarrier(within)
+	fit.slope = c.slope
 	fit.gain = max(math.Sqrt(float64(dsp.Power(amplitude))), minGain)
 	for k := range fit.phase {
 		fit.phase[k] = c.at(float64(k)) + dsp.Angle(amplitude)

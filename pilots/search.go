@@ -33,6 +33,10 @@ const pilotStride = Spacing * SamplesPerSymbol
 // place on. At the weakest signals that test scatters by about this much.
 const screenFactor = 0.8
 
+// screenSteps is how far on the grid of frequencies the angle of that test may be
+// off: four standard deviations at the weakest signals.
+const screenSteps = 8
+
 // strongScreen is the result of that test from which a place is rare enough to
 // be tried at fast drifts too.
 const strongScreen = 0.6
@@ -73,11 +77,11 @@ func (s *Searcher) Search(samples []complex64, targets []Target) (Match, bool) {
 			for k, pilot := range target.Sequence {
 				z[k] = dsp.Scale(samples[start+k*pilotStride], pilot)
 			}
-			bendSteps := 1
+			within := carrierRange{slope: dsp.Angle(sum), slopeSteps: screenSteps, bendSteps: 1}
 			if strong := strongScreen * s.energy[start]; dsp.Power(sum) > strong*strong {
-				bendSteps = maxBendSteps
+				within.bendSteps = maxBendSteps
 			}
-			if _, _, c := z.bestCarrier(bendSteps); c >= target.MinCoherence && c > best.Coherence {
+			if _, _, c := z.bestCarrier(within); c >= target.MinCoherence && c > best.Coherence {
 				best = Match{Target: index, Start: start, Coherence: c}
 			}
 		}
