@@ -47,7 +47,7 @@ func compress(data []byte) (body []byte, err error) {
 		}
 	}
 	defer encoders.Put(encoder)
-	return encoder.EncodeAll(data, nil), nil
+	return encoder.EncodeAll(data, make([]byte, 0, encoder.MaxEncodedSize(len(data)))), nil
 }
 
 // packObject returns the object of a file, padded to whole shards.

@@ -2,27 +2,38 @@ package erasure
 
 import "iter"
 
-const wholeShard = ^uint64(0)
+const (
+	wholeShard = ^uint64(0)
+	pageShards = 32
+)
+
+// page has, for each of a run of shards, a bit for each known byte.
+type page [pageShards]uint64
 
 // Coverage records which bytes of a stream are known. Its memory grows with
 // what was added, not with the size of the stream, which a stranger chooses.
 type Coverage struct {
 	layout  Layout
-	masks   map[int32]uint64 // for each shard, a bit for each known byte
-	whole   []int            // for each block, its whole shards
-	missing int              // shards still needed, over all blocks
+	pages   map[int32]*page
+	whole   []int // for each block, its whole shards
+	missing int   // shards still needed, over all blocks
 }
 
 // NewCoverage returns the coverage of a stream of which nothing is known.
 func NewCoverage(l Layout) *Coverage {
-	return &Coverage{layout: l, masks: map[int32]uint64{}, whole: make([]int, l.Blocks), missing: l.Blocks * l.dataShards}
+	return &Coverage{layout: l, pages: map[int32]*page{}, whole: make([]int, l.Blocks), missing: l.Blocks * l.dataShards}
 }
 
 // Add marks length bytes from offset as known. The range may wrap round the end.
 func (c *Coverage) Add(offset, length int) {
 	for shard, mask := range c.span(offset, length) {
-		before := c.masks[shard]
-		c.masks[shard] = before | mask
+		p := c.pages[shard/pageShards]
+		if p == nil {
+			p = new(page)
+			c.pages[shard/pageShards] = p
+		}
+		before := p[shard%pageShards]
+		p[shard%pageShards] |= mask
 		if before == wholeShard || before|mask != wholeShard {
 			continue
 		}
@@ -36,11 +47,19 @@ func (c *Coverage) Add(offset, length int) {
 // Wants reports whether a range has unknown bytes of a block that is still short.
 func (c *Coverage) Wants(offset, length int) bool {
 	for shard, mask := range c.span(offset, length) {
-		if mask&^c.masks[shard] != 0 && c.whole[int(shard)%c.layout.Blocks] < c.layout.dataShards {
+		if mask&^c.known(shard) != 0 && c.whole[int(shard)%c.layout.Blocks] < c.layout.dataShards {
 			return true
 		}
 	}
 	return false
+}
+
+// known returns a bit for each known byte of a shard.
+func (c *Coverage) known(shard int32) uint64 {
+	if p := c.pages[shard/pageShards]; p != nil {
+		return p[shard%pageShards]
+	}
+	return 0
 }
 
 // Complete reports whether Decode has enough.

@@ -81,7 +81,7 @@ func Decode(stream []byte, heard *Coverage) ([]byte, error) {
 	for block := range l.Blocks {
 		for i := range shards {
 			shards[i] = l.shard(stream, block, i)
-			if heard.masks[int32(i*l.Blocks+block)] != wholeShard {
+			if heard.known(int32(i*l.Blocks+block)) != wholeShard {
 				shards[i] = shards[i][:0]
 			}
 		}
