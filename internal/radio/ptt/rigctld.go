@@ -12,6 +12,9 @@ import (
 // replyTimeout bounds every exchange: rigctld answers some errors with silence.
 var replyTimeout = 2 * time.Second
 
+// changeoverPause is the wait before a rig is asked again whether it has changed over.
+var changeoverPause = 50 * time.Millisecond
+
 // reasons explains the commoner of Hamlib's failure replies.
 var reasons = map[string]string{
 	"RPRT -1":  "invalid parameter; is the PTT type set (rigctld -P)?",
@@ -93,7 +96,7 @@ func (r *rigctld) setAndConfirm(on bool) error {
 		default:
 			return refusal(reply)
 		}
-		time.Sleep(50 * time.Millisecond)
+		time.Sleep(changeoverPause)
 	}
 	return errors.New("rigctld accepted the command, but the rig did not change over")
 }
