@@ -18,6 +18,8 @@ const (
 	archiveExt = ".sigmf"
 	// maxMetaBytes leaves room for tens of thousands of annotations.
 	maxMetaBytes = 16 << 20
+	// maxCaptureValues bounds memory, as an empty capture grows tenfold when parsed.
+	maxCaptureValues = 500_000
 )
 
 type sigmfMeta struct {
@@ -30,8 +32,18 @@ type sigmfMeta struct {
 		TrailingBytes int64   `json:"core:trailing_bytes,omitempty"`
 		Recorder      string  `json:"core:recorder,omitempty"`
 	} `json:"global"`
-	Captures    []sigmfCapture `json:"captures"`
-	Annotations []struct{}     `json:"annotations"`
+	Captures    sigmfCaptures `json:"captures"`
+	Annotations []struct{}    `json:"annotations"`
+}
+
+type sigmfCaptures []sigmfCapture
+
+// UnmarshalJSON refuses a list that is too long, before it takes any memory.
+func (c *sigmfCaptures) UnmarshalJSON(text []byte) error {
+	if bytes.Count(text, []byte(",")) >= maxCaptureValues {
+		return fmt.Errorf("its captures are over the limit of %d values", maxCaptureValues)
+	}
+	return json.Unmarshal(text, (*[]sigmfCapture)(c))
 }
 
 type sigmfCapture struct {

@@ -97,7 +97,10 @@ func (r *rewinder) Seek(offset int64, whence int) (int64, error) {
 		return 0, errNoSeek
 	case offset <= held && r.position <= held:
 		r.position = offset
-	case offset < r.position || offset-r.position > r.limit:
+	case offset < r.position || offset > endless/2:
+		return 0, errNoSeek
+	case offset > r.limit:
+		r.overrun = true
 		return 0, errNoSeek
 	}
 	_, err := io.CopyN(io.Discard, r, offset-r.position)
