@@ -17,8 +17,9 @@ const modeRead = 0x10
 
 // info is an SF_INFO.
 type info struct {
-	frames                                       int64
-	rateHz, channels, format, sections, seekable int32
+	frames           int64
+	rateHz, channels int32
+	_                [3]int32 // format, sections, seekable
 }
 
 // library is the part of the C API in use. A file is an opaque handle.

@@ -11,7 +11,11 @@ import (
 )
 
 // virtualIO is an SF_VIRTUAL_IO: the functions through which the library reads.
-type virtualIO struct{ length, seek, read, write, tell uintptr }
+type virtualIO struct {
+	length, seek, read uintptr
+	_                  uintptr // write
+	tell               uintptr
+}
 
 // feed is the input of one decoder.
 type feed struct {
