@@ -73,6 +73,7 @@ func (c *constellation) update(s *desk.Snapshot) {
 	rx := s.Station.Receive
 	if s.Run != c.run {
 		c.run, c.data, c.pilots = s.Run, glow{}, glow{}
+		c.setIdeal(apsk.DefaultMode().Points())
 	}
 	if peak := rx.View.Correlation; len(peak) > 1 {
 		c.drawPeak(peak)

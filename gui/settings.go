@@ -35,6 +35,7 @@ var formSections = []struct {
 		{"receive.source", "Device", "none"},
 		{"receive.rate", "Sample rate", "automatic"},
 		{"receive.channels", "Channels", "auto"},
+		{"receive.centre", "Signal centre", "automatic"},
 		{"receive.format", "UDP sample type", "s16"},
 		{"receive.gain_db", "SDR gain, dB", "automatic"},
 		{"receive.antenna", "SDR antenna", "the first"},
@@ -175,9 +176,13 @@ func (f *settingsForm) load() {
 
 func (f *settingsForm) save() {
 	w := f.window
-	s := w.desk.Snapshot().Settings
+	s, edits := w.desk.Snapshot().Settings, map[string]string{}
 	for _, section := range formSections {
 		for _, field := range section.fields {
+			if f.text(field.key) == f.loaded[field.key] {
+				continue
+			}
+			edits[field.key] = f.text(field.key)
 			if err := s.Set(field.key, f.text(field.key)); err != nil {
 				w.desk.Report(errors.New(section.title + ", " + field.label + strings.TrimPrefix(err.Error(), field.key)))
 				w.window.Canvas().Focus(f.entries[field.key])
@@ -186,7 +191,7 @@ func (f *settingsForm) save() {
 		}
 	}
 	w.background(func() error {
-		if err := w.desk.Save(s); err != nil {
+		if err := w.desk.Save(edits); err != nil {
 			return err
 		}
 		w.later(func() {

@@ -28,7 +28,10 @@ type tests struct {
 	cn0               *widget.Slider
 }
 
-const cableHelp = "Join the output to the input with a cable, real or virtual. The test sends for six seconds on the devices under Settings."
+const (
+	cableHelp = "Join the output to the input with a cable, real or virtual. The test sends for six seconds on the devices under Settings."
+	onAirHelp = "The output under Settings is a radio. The test keys it, transmits for six seconds, and listens for the echo."
+)
 
 func bigFigure() *canvas.Text {
 	t := canvas.NewText("", colourText)
@@ -76,12 +79,19 @@ func (t *tests) usePattern(path string) {
 
 func (t *tests) update(s *desk.Snapshot) {
 	testing := s.Source == desk.CableTest
+	action, help := "Test the cable", cableHelp
+	if s.TestGoesOnAir() {
+		action, help = "Test on the air", onAirHelp
+	}
+	if t.cable.Text != action {
+		t.cable.SetText(action)
+	}
 	setEnabled(t.cable, !testing)
 	setVisible(t.cableBox, t.cableBox.Objects[1], testing)
 	setProgress(t.progress, s.TestDone)
 	setVisible(t.cableBox, t.verdict, len(s.Verdict) > 0)
 	if len(s.Verdict) == 0 {
-		setLabel(t.findings, cableHelp)
+		setLabel(t.findings, help)
 	} else {
 		t.verdict.Importance = widget.WarningImportance
 		if strings.HasPrefix(s.Verdict[0], "Passed") {

@@ -2,11 +2,13 @@ package gui
 
 import (
 	"image/color"
+	"slices"
 	"strings"
 
 	"fyne.io/fyne/v2"
 	"fyne.io/fyne/v2/canvas"
 	"fyne.io/fyne/v2/container"
+	"fyne.io/fyne/v2/driver/desktop"
 	"fyne.io/fyne/v2/layout"
 	"fyne.io/fyne/v2/theme"
 	"fyne.io/fyne/v2/widget"
@@ -130,14 +132,16 @@ func setVisible(parent *fyne.Container, object fyne.CanvasObject, visible bool) 
 	parent.Refresh()
 }
 
-// entry is a text field in which Esc still stops the transmitter.
+// entry is a text field in which Esc still stops the transmitter, and Alt with a
+// digit still changes the page.
 type entry struct {
 	widget.Entry
-	stop func()
+	stop   func()
+	canvas fyne.Canvas
 }
 
 func (w *mainWindow) newEntry(placeholder string) *entry {
-	e := &entry{stop: w.desk.Stop}
+	e := &entry{stop: w.desk.Stop, canvas: w.window.Canvas()}
 	e.ExtendBaseWidget(e)
 	e.PlaceHolder, e.Wrapping = placeholder, fyne.TextWrap(fyne.TextTruncateClip)
 	return e
@@ -149,6 +153,15 @@ func (e *entry) TypedKey(key *fyne.KeyEvent) {
 		return
 	}
 	e.Entry.TypedKey(key)
+}
+
+func (e *entry) TypedShortcut(shortcut fyne.Shortcut) {
+	key, custom := shortcut.(*desktop.CustomShortcut)
+	if window, ok := e.canvas.(fyne.Shortcutable); ok && custom && key.Modifier == fyne.KeyModifierAlt && slices.Contains(pageKeys, key.KeyName) {
+		window.TypedShortcut(shortcut)
+		return
+	}
+	e.Entry.TypedShortcut(shortcut)
 }
 
 // tappable makes any content a button.

@@ -58,6 +58,9 @@ const (
 	pageSettings
 )
 
+// pageKeys go with Alt.
+var pageKeys = []fyne.KeyName{fyne.Key1, fyne.Key2, fyne.Key3, fyne.Key4}
+
 // Run shows the window until it is closed or the application quits. It calls start
 // in the background, to choose what to listen to first.
 func Run(app fyne.App, d *desk.Desk, start func() error) {
@@ -113,7 +116,7 @@ func (w *mainWindow) bindKeys(window fyne.Window) {
 			w.desk.Stop()
 		}
 	})
-	for page, key := range []fyne.KeyName{fyne.Key1, fyne.Key2, fyne.Key3, fyne.Key4} {
+	for page, key := range pageKeys {
 		window.Canvas().AddShortcut(&desktop.CustomShortcut{KeyName: key, Modifier: fyne.KeyModifierAlt}, func(fyne.Shortcut) { w.showPage(page) })
 	}
 }
@@ -150,7 +153,7 @@ func (w *mainWindow) refresh() {
 	}
 	// A button or a list that has the focus would swallow Esc.
 	canvas := w.window.Canvas()
-	if _, typing := canvas.Focused().(*entry); s.OnAir() && !typing && canvas.Focused() != nil && canvas.Overlays().Top() == nil {
+	if _, typing := canvas.Focused().(*entry); s.OnAir() && !typing && canvas.Focused() != nil {
 		canvas.Unfocus()
 	}
 }

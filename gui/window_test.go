@@ -14,6 +14,7 @@ import (
 	"testing"
 
 	"fyne.io/fyne/v2"
+	"fyne.io/fyne/v2/driver/desktop"
 	"fyne.io/fyne/v2/storage"
 	"fyne.io/fyne/v2/test"
 
@@ -141,6 +142,12 @@ func TestADroppedFileShowsItsAirTimeFirstAndCanBeStopped(t *testing.T) {
 		"cancel":          func() { test.Tap(w.sender.cancel) },
 		"the button":      func() { test.Tap(w.header.stop) },
 		"Esc in the chat": func() { w.press(fyne.KeyEscape) },
+		"Esc in a list": func() {
+			test.Tap(w.sender.mode)
+			w.refresh()
+			w.press(fyne.KeyEscape)
+			w.window.Canvas().Overlays().Top().Hide()
+		},
 		"Esc on a slider": func() { w.window.Canvas().Focus(w.sender.level); w.refresh(); w.press(fyne.KeyEscape) },
 	} {
 		w.dropped([]fyne.URI{storage.NewFileURI("data.bin")})
@@ -152,6 +159,14 @@ func TestADroppedFileShowsItsAirTimeFirstAndCanBeStopped(t *testing.T) {
 		w.await(t, "progress", func() bool { return w.sender.outgoing.root.Visible() && w.header.lampText.Text != "off air" })
 		stop()
 		w.await(t, name, func() bool { return w.header.lampText.Text == "off air" })
+	}
+}
+
+func TestAltAndADigitChangeThePageWhileTyping(t *testing.T) {
+	w := newTestWindow(t, "")
+	w.chat.input.TypedShortcut(&desktop.CustomShortcut{KeyName: fyne.Key3, Modifier: fyne.KeyModifierAlt})
+	if !w.tests.root.Visible() {
+		t.Error("the Test page is hidden")
 	}
 }
 

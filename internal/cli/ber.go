@@ -61,6 +61,9 @@ func (a *app) ber(cmd *cobra.Command, source string, flags *berFlags) (err error
 	if err != nil {
 		return err
 	}
+	if mode := apsk.DefaultMode().Name(); s.Receive.Mode != "" && s.Receive.Mode != mode {
+		return usagef("the test pattern is sent only in %s", mode)
+	}
 	l, err := a.listen(cmd.Context(), s, &flags.listen, nil)
 	if err != nil {
 		return err

@@ -174,6 +174,11 @@ func TestRefusalsNameTheCauseAndTouchNothing(t *testing.T) {
 		{"rx --record good.wav good.wav", exitFailure, "good.wav"},
 		{"settings --config new.toml transmit.level_db=9", exitUsage, "transmit.level_db"},
 		{"station", exitUsage, "--source"},
+		{"station --source good.wav --sink good.wav", exitUsage, "destroy"},
+		{"loopback good.wav udp://127.0.0.1:0", exitUsage, "live source"},
+		{"tx --text= out.wav", exitUsage, "empty"},
+		{"tx --mode qpsk-2k4 --pattern default out.wav", exitUsage, "32apsk"},
+		{"ber --mode funcube good.wav", exitUsage, "32apsk"},
 		{"demo --cn0 NaN", exitUsage, "--cn0"},
 	} {
 		t.Run(test.line, func(t *testing.T) {

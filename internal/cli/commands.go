@@ -31,7 +31,7 @@ func commands() []command {
 		{"file", "PATH", "send a file", func(s *session, path string) error { return s.sendFile(path, 0) }},
 		{"picture", "SECONDS PATH", "send a picture, scaled down to fit that air time", (*session).sendPicture},
 		{"cancel", "", "give up the file that is going out", (*session).cancelFile},
-		{"stop", "", "stop transmitting at once, and drop all that is waiting", func(s *session, _ string) error { s.station.Stop(); return nil }},
+		{"stop", "", "stop transmitting at once, and drop all that is waiting", (*session).stop},
 		{"tone", "[SECONDS]", "send a tuning tone", (*session).sendTone},
 		{"pattern", "[SECONDS]", "send the test pattern, for 'qomodem ber'", (*session).sendPattern},
 		{"frequency", "[HZ]", "show or change the downlink frequency", set("frequency")},
@@ -92,11 +92,22 @@ func (s *session) sendFile(path string, fit time.Duration) error {
 	if path == "" {
 		return errors.New("name the file to send")
 	}
-	mode := s.station.Mode()
-	file, err := transmit.LoadFile(typedPath(path), mode, fit, s.station.Settings().Files.Redundancy())
-	if err != nil {
-		return err
-	}
+	mode, redundancy := s.station.Mode(), s.station.Settings().Files.Redundancy()
+	loaded := make(chan func() error, 1)
+	s.loading = loaded
+	go func() {
+		file, err := transmit.LoadFile(typedPath(path), mode, fit, redundancy)
+		loaded <- func() error {
+			if err != nil {
+				return err
+			}
+			return s.sendLoaded(file, mode)
+		}
+	}()
+	return nil
+}
+
+func (s *session) sendLoaded(file *link.File, mode *apsk.Mode) error {
 	if _, err := s.station.SendFile(file); err != nil {
 		return err
 	}
@@ -111,6 +122,12 @@ func (s *session) sendPicture(arguments string) error {
 		return err
 	}
 	return s.sendFile(strings.TrimSpace(path), fit)
+}
+
+func (s *session) stop(string) error {
+	s.loading, s.held = nil, nil
+	s.station.Stop()
+	return nil
 }
 
 func (s *session) cancelFile(string) error {

@@ -2,13 +2,16 @@ package cli
 
 import (
 	"bufio"
-	"cmp"
 	"errors"
 	"io"
 	"os"
 
 	"golang.org/x/term"
 )
+
+const maxLineBytes = 64 << 10
+
+var errLongLine = errors.New("a line of over 64 kB was skipped: send it as a file")
 
 // console reads the operator's lines. In a terminal it has a line editor whose
 // prompt shows the station's state, and output scrolls above the line being typed.
@@ -59,13 +62,10 @@ func (a *app) openConsole() (console, *app) {
 // ends.
 func (c *console) lines() <-chan inputLine {
 	lines := make(chan inputLine, 1)
-	scanner := bufio.NewScanner(c.in)
+	piped := bufio.NewReaderSize(c.in, maxLineBytes)
 	next := func() inputLine {
 		if c.editor == nil {
-			if scanner.Scan() {
-				return inputLine{text: scanner.Text()}
-			}
-			return inputLine{err: cmp.Or(scanner.Err(), io.EOF)}
+			return readLine(piped)
 		}
 		text, err := c.editor.ReadLine()
 		if errors.Is(err, io.EOF) {
@@ -76,12 +76,24 @@ func (c *console) lines() <-chan inputLine {
 	go func() {
 		for {
 			line := next()
-			if lines <- line; line.err != nil {
+			if lines <- line; line.err != nil && !errors.Is(line.err, errLongLine) {
 				return
 			}
 		}
 	}()
 	return lines
+}
+
+// readLine skips the whole of a line that is too long.
+func readLine(r *bufio.Reader) inputLine {
+	text, more, err := r.ReadLine()
+	if !more {
+		return inputLine{string(text), err}
+	}
+	for more { // An error ends this, and comes again with the next line.
+		_, more, _ = r.ReadLine()
+	}
+	return inputLine{err: errLongLine}
 }
 
 func (c *console) setPrompt(prompt string) {

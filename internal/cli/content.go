@@ -45,6 +45,8 @@ func (a *app) openContent(cmd *cobra.Command, s settings.Settings, flags *txFlag
 	case given("tone"):
 		c.tone, err = positiveSeconds("--tone", flags.toneSeconds)
 		c.program = func(w *transmit.Writer) error { return w.Tone(c.tone) }
+	case given("pattern") && given("mode") && mode != apsk.DefaultMode():
+		err = usagef("the test pattern is sent only in %s", apsk.DefaultMode().Name())
 	case given("pattern"):
 		err = c.usePattern(flags.pattern, flags.frames)
 	case flags.raw == stdio:
@@ -126,6 +128,9 @@ func (c *content) useLink(s settings.Settings, flags *txFlags, given func(string
 		return transmit.NextLinkFrame(sender, c.mode)
 	})
 	if given("text") {
+		if flags.text == "" {
+			return usagef("--text is empty: there is nothing to send")
+		}
 		if _, err := sender.Chat(flags.text, nil); err != nil {
 			return usagef("--text: %w", err)
 		}

@@ -17,6 +17,8 @@ import (
 
 const sourceHelp = "SOURCE is a recording, - for standard input, audio:, audio:NAME, soapy:ARGS,\nrtltcp://HOST:PORT or udp://HOST:PORT."
 
+var errUnsaved = errors.New("some of what was received could not be saved")
+
 // listenFlags are the flags of every command that only receives.
 type listenFlags struct {
 	overrides
@@ -79,19 +81,22 @@ func (l *listener) run(ctx context.Context, handle func(event.Event) error) erro
 	defer context.AfterFunc(ctx, l.Interrupt)()
 	bar := l.app.newProgress(l.Status().TotalSeconds > 0)
 	defer bar.clear()
-	timeIsUp := false
+	var timeIsUp bool
+	var failure error
 	for {
 		events, readErr := l.Step()
 		for _, e := range events {
 			bar.clear()
 			if notice, ok := e.(event.Notice); ok {
-				l.app.logNotice(notice)
+				if l.app.logNotice(notice); notice.Failure {
+					failure = errUnsaved
+				}
 			} else if err := handle(e); err != nil {
 				return err
 			}
 		}
 		if errors.Is(readErr, io.EOF) || readErr != nil && (timeIsUp || ctx.Err() != nil) {
-			return nil
+			return failure
 		} else if readErr != nil {
 			return readErr
 		}

@@ -63,12 +63,15 @@ func (a *app) loopback(ctx context.Context, sink, source string, flags *loopback
 		return usagef("loopback cannot use standard input or output")
 	}
 	s, err := flags.load(func(s *settings.Settings) {
-		s.UseSink(sink)
+		a.useSink(s, sink)
 		s.UseSource(source)
-		s.Receive.Mode = ""
+		s.ListenToOutput()
 	})
 	if err != nil {
 		return err
+	}
+	if (transmit.Setup{Settings: s}).OnRadio() {
+		a.logf("The sink is a radio, so this test goes on the air.")
 	}
 	bar := a.newProgress(true)
 	r, err := loopback.Run(ctx, loopback.Config{

@@ -3,26 +3,18 @@ package cli
 import (
 	"cmp"
 	"context"
-	"errors"
-	"fmt"
-	"io"
 	"sync/atomic"
-	"time"
 
 	"github.com/spf13/cobra"
 
 	"github.com/qomodem/qomodem/internal/event"
-	"github.com/qomodem/qomodem/internal/report"
 	"github.com/qomodem/qomodem/internal/settings"
 	"github.com/qomodem/qomodem/internal/station"
 )
 
-const (
-	promptInterval = 250 * time.Millisecond
-	// eventBacklog is how far a stalled terminal may fall behind before lines are
-	// dropped; the modem never waits for it.
-	eventBacklog = 4096
-)
+// eventBacklog is how far a stalled terminal may fall behind before lines are
+// dropped; the modem never waits for it.
+const eventBacklog = 4096
 
 type stationFlags struct {
 	overrides
@@ -50,13 +42,13 @@ func (a *app) stationCommand() *cobra.Command {
 	return cmd
 }
 
-func (f *stationFlags) settings() (settings.Settings, error) {
+func (a *app) stationSettings(f *stationFlags) (settings.Settings, error) {
 	s, err := f.load(func(s *settings.Settings) {
 		if f.source != "" {
 			s.UseSource(f.source)
 		}
 		if f.sink != "" {
-			s.UseSink(f.sink)
+			a.useSink(s, f.sink)
 		}
 	})
 	switch {
@@ -65,24 +57,14 @@ func (f *stationFlags) settings() (settings.Settings, error) {
 		err = usagef("the station needs --source, --sink or both, or those in its settings; see 'qomodem devices'")
 	case s.Receive.Name == stdio || s.Transmit.Name == stdio:
 		err = usagef("the station needs standard input and output for itself")
+	default:
+		err = a.refuseOverwrite(s.Receive.Name, s.Transmit.Name)
 	}
 	return s, err
 }
 
-// session is a station in a terminal, or on pipes.
-type session struct {
-	app     *app // whose output goes round the line being typed
-	station *station.Station
-	console console
-	asJSON  bool
-	events  chan event.Event
-	// The session ends once the station is idle, if quitting is set, or if both
-	// the input and a recording have ended.
-	quitting, inputEnded, sourceEnded bool
-}
-
 func (a *app) station(ctx context.Context, flags *stationFlags) (err error) {
-	config, err := flags.settings()
+	config, err := a.stationSettings(flags)
 	if err != nil {
 		return err
 	}
@@ -113,75 +95,4 @@ func (a *app) station(ctx context.Context, flags *stationFlags) (err error) {
 	}()
 	s.app.logf("Station is up. /help lists the commands.")
 	return s.run(ctx)
-}
-
-func (s *session) run(ctx context.Context) error {
-	lines := s.console.lines()
-	ticker := time.NewTicker(promptInterval)
-	defer ticker.Stop()
-	for {
-		select {
-		case <-ctx.Done():
-			return nil
-		case e := <-s.events:
-			if err := s.print(e); err != nil {
-				return err
-			}
-		case line := <-lines:
-			switch {
-			case line.err == nil:
-				if err := s.execute(line.text); err != nil {
-					s.app.logNotice(event.Problemf("%v", err))
-				}
-			case errors.Is(line.err, io.EOF):
-				s.inputEnded = true
-			case errors.Is(line.err, errInterrupted):
-				return nil
-			default:
-				return line.err
-			}
-		case <-ticker.C:
-			status := s.station.Status()
-			if !status.Busy && (s.quitting || s.inputEnded && s.sourceEnded) {
-				return nil
-			}
-			s.console.setPrompt(prompt(status))
-		}
-	}
-}
-
-func prompt(status station.Status) string {
-	state := "not listening"
-	if status.Listening {
-		state = describeReception(status.Receive)
-	}
-	for _, t := range status.Receive.Transfers[:min(len(status.Receive.Transfers), 1)] {
-		state += report.When(status.Receive.Locked(), fmt.Sprintf(", file %.0f %%", 100*t.Done))
-	}
-	if status.OnAir && len(status.Sending) > 0 {
-		return fmt.Sprintf("[ON AIR %s %.0f %%, %s] ", status.Mode, 100*status.Sending[0].Done, state)
-	}
-	return fmt.Sprintf("[%s%s] ", report.When(status.OnAir, "ON AIR, "), state)
-}
-
-func (s *session) print(e event.Event) error {
-	switch e := e.(type) {
-	case event.Notice:
-		s.app.logNotice(e)
-	case event.End:
-		s.sourceEnded = true
-		s.app.logf("The recording has ended.")
-	case event.Frame:
-		if !s.asJSON {
-			return nil // The prompt counts them.
-		}
-	}
-	if s.asJSON {
-		return report.WriteEvent(s.app.stdout, e)
-	}
-	if line := report.Describe(e); line != "" {
-		_, err := fmt.Fprintln(s.app.stdout, time.Now().UTC().Format("15:04:05Z"), line)
-		return err
-	}
-	return nil
 }

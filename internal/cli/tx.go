@@ -9,6 +9,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/qomodem/qomodem/apsk"
+	"github.com/qomodem/qomodem/internal/radio/endpoint"
 	"github.com/qomodem/qomodem/internal/settings"
 	"github.com/qomodem/qomodem/internal/transmit"
 )
@@ -45,8 +46,17 @@ func (a *app) txCommand() *cobra.Command {
 	return cmd
 }
 
+// useSink names the sink, and warns if that sets aside what protects a transmitter.
+func (a *app) useSink(s *settings.Settings, name string) {
+	saved := s.Transmit
+	s.UseSink(name)
+	if endpoint.KindOf(name) != endpoint.File && (s.Transmit.PTT != saved.PTT || s.Transmit.LevelDB != saved.LevelDB) {
+		a.logf("The PTT and level in the settings are for %s, and do not apply to %s.", saved.Name, name)
+	}
+}
+
 func (a *app) tx(cmd *cobra.Command, sink string, flags *txFlags) error {
-	s, err := flags.load(func(s *settings.Settings) { s.UseSink(sink) })
+	s, err := flags.load(func(s *settings.Settings) { a.useSink(s, sink) })
 	if err != nil {
 		return err
 	}

@@ -9,8 +9,8 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
-	"os"
 	"sync"
+	"time"
 
 	"github.com/qomodem/qomodem/apsk"
 	"github.com/qomodem/qomodem/internal/event"
@@ -36,9 +36,9 @@ type Desk struct {
 
 	mu        sync.Mutex
 	closed    bool
-	unread    bool              // the settings file has a fault, and must not be lost
 	adjusted  map[string]string // settings changed outside the form, to be saved on Close
 	station   *station.Station
+	started   time.Time // of the station
 	simulator *simulated.Radio
 	stopTest  context.CancelFunc // of a loopback test
 	stops     int                // calls of Stop
@@ -55,7 +55,7 @@ func New(path string) *Desk {
 	var err error
 	d.state.Settings, err = settings.Load(path)
 	d.state.SimulatedCN0dB = defaultCN0dB
-	if d.unread = err != nil && !errors.Is(err, fs.ErrNotExist); d.unread {
+	if err != nil && !errors.Is(err, fs.ErrNotExist) {
 		d.Report(fmt.Errorf("%w. Mend that and start again, or save new settings", err))
 	}
 	d.Report(d.UsePattern(apsk.DefaultPattern()))
@@ -89,49 +89,6 @@ func (d *Desk) current() (*station.Station, Snapshot) {
 	return d.station, d.state
 }
 
-// Save writes new settings. A file that could not be read is kept beside them.
-func (d *Desk) Save(s settings.Settings) error {
-	d.mu.Lock()
-	unread := d.unread
-	d.mu.Unlock()
-	if unread {
-		if err := os.Rename(d.path, d.path+".old"); err != nil && !errors.Is(err, fs.ErrNotExist) {
-			return err
-		}
-	}
-	if err := s.Save(d.path); err != nil {
-		return fmt.Errorf("the settings were not saved: %w", err)
-	}
-	d.update(func(state *Snapshot) {
-		state.Settings, d.unread = s, false
-		clear(d.adjusted)
-	})
-	return nil
-}
-
-// Adjust changes one of the settings that a running station takes. Where a recording
-// or the simulator is tuned is not kept.
-func (d *Desk) Adjust(key, text string) error {
-	running, state := d.current()
-	if running != nil {
-		if err := running.Set(key, text); err != nil {
-			return err
-		}
-	}
-	var err error
-	d.update(func(s *Snapshot) {
-		if state.Source == Recording {
-			_ = s.Recording.Set(key, text) // The station, or the call below, checks it.
-		}
-		if state.Source == Radio || state.Source == None || key != "frequency" && key != "receive.centre" {
-			if err = s.Settings.Set(key, text); err == nil && state.Source == Radio {
-				d.adjusted[key] = text
-			}
-		}
-	})
-	return err
-}
-
 // Close stops any transmission, and saves what was adjusted on the radio.
 func (d *Desk) Close() error {
 	d.Stop()
@@ -143,18 +100,7 @@ func (d *Desk) Close() error {
 		close(d.pictures)
 	}
 	d.closed = true
-	adjusted := d.adjusted
-	d.adjusted = map[string]string{}
 	d.mu.Unlock()
 	d.workers.Wait()
-
-	// The command line may have changed other keys meanwhile.
-	s, loadErr := settings.Load(d.path)
-	if loadErr != nil || len(adjusted) == 0 {
-		return err
-	}
-	for key, text := range adjusted {
-		err = cmp.Or(err, s.Set(key, text))
-	}
-	return cmp.Or(err, s.Save(d.path))
+	return cmp.Or(err, d.saveAdjusted())
 }

@@ -2,6 +2,7 @@ package desk
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"path/filepath"
 	"strings"
@@ -76,7 +77,7 @@ func TestAStalledWindowCostsNoFrame(t *testing.T) {
 
 func TestCableTestGivesAVerdictAndAdjustmentsAreSaved(t *testing.T) {
 	wav := filepath.Join(t.TempDir(), "cable.wav")
-	d := newDesk(t, "transmit.sink="+wav, "receive.source="+wav)
+	d := newDesk(t, "transmit.sink="+wav, "receive.source="+wav, "receive.centre=3535")
 	if err := d.TestCable(); err != nil || !strings.HasPrefix(d.Snapshot().Verdict[0], "Passed") {
 		t.Fatalf("%q, %v", d.Snapshot().Verdict, err)
 	}
@@ -85,5 +86,41 @@ func TestCableTestGivesAVerdictAndAdjustmentsAreSaved(t *testing.T) {
 	}
 	if s, err := settings.Load("settings.toml"); err != nil || s.Transmit.LevelDB != -7 || s.Transmit.Name != wav {
 		t.Errorf("saved %+v, %v", s, err)
+	}
+}
+
+func TestOnlyWhatIsDoneOnTheRadioIsKept(t *testing.T) {
+	d := newDesk(t, "transmit.sink=out.wav", "transmit.level_db=-20", "frequency=10489.62M")
+	err := cmp.Or(d.Simulate(), d.Adjust("transmit.level_db", "-1"), d.UseRadio(),
+		d.Adjust("receive.mode", "funcube"), d.Adjust("frequency", "145.935M"), d.Adjust("receive.mode", ""))
+	if s := d.Snapshot().Active; err != nil || s.Transmit.LevelDB != -20 || s.FrequencyHz != 10489.62e6 {
+		t.Errorf("back on the radio with %+v, %v", s, err)
+	}
+}
+
+func TestSaveKeepsWhatTheCommandLineChanged(t *testing.T) {
+	d := newDesk(t)
+	meanwhile := settings.Default()
+	meanwhile.Call = "N0CALL"
+	if err := cmp.Or(meanwhile.Save("settings.toml"), d.Save(map[string]string{"transmit.lead_ms": "300"})); err != nil {
+		t.Fatal(err)
+	}
+	if s, err := settings.Load("settings.toml"); err != nil || s.Call != "N0CALL" || s.Transmit.Lead.Milliseconds() != 300 {
+		t.Errorf("saved %+v, %v", s, err)
+	}
+}
+
+func TestAChangeOfSourceDoesNotCutOffTheRadio(t *testing.T) {
+	d := newDesk(t, "transmit.sink=out.wav")
+	hold := make(chan struct{})
+	defer close(hold)
+	d.OnEvent = func(event.Event) { <-hold }
+	if err := cmp.Or(d.UseRadio(), d.SendTone()); err != nil {
+		t.Fatal(err)
+	}
+	for _, change := range []func() error{d.UseRadio, d.Simulate, d.TestCable} {
+		if err := change(); !errors.Is(err, errOnAir) {
+			t.Errorf("got %v", err)
+		}
 	}
 }

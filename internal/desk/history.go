@@ -51,7 +51,11 @@ func (d *Desk) handle(e event.Event) {
 	case event.Frame:
 		d.addFrame(e.Reception)
 	case event.Satellite:
-		d.state.Frames = appended(d.state.Frames, Frame{Serial: d.nextSerial(), Time: time.Now().UTC(), Satellite: e}, maxFrames)
+		at := time.Now()
+		if d.state.Source == Recording { // It may be playing faster than it happened.
+			at = d.started.Add(time.Duration(e.StartSeconds * float64(time.Second)))
+		}
+		d.state.Frames = appended(d.state.Frames, Frame{Serial: d.nextSerial(), Time: at.UTC(), Satellite: e}, maxFrames)
 	case event.Text:
 		d.addText(e)
 	case event.File:

@@ -36,14 +36,24 @@ func (d *Desk) closeStation() error {
 	return err
 }
 
+var errOnAir = errors.New("the radio is transmitting. Let it finish or press Stop, then try again")
+
+// makeWay is closeStation, unless that would cut off a transmission on the radio.
+func (d *Desk) makeWay() error {
+	if running, state := d.current(); state.Source == Radio && running.Status().Busy {
+		return errOnAir
+	}
+	return d.closeStation()
+}
+
 // start replaces the station. The caller holds d.switching.
 func (d *Desk) start(source Source, config station.Config) error {
-	if err := d.closeStation(); err != nil {
+	if err := d.makeWay(); err != nil {
 		return err
 	}
 	d.mu.Lock()
 	closed := d.closed
-	d.state.Problem = ""
+	d.state.Problem, d.started = "", time.Now()
 	d.mu.Unlock()
 	if closed {
 		return nil
@@ -75,10 +85,11 @@ func (d *Desk) useRadio() error {
 	if endpoint.KindOf(s.Receive.Name) == endpoint.File {
 		config.Pace = station.RealTime
 	}
-	if err := d.start(Radio, config); err != nil {
+	err := d.start(Radio, config)
+	if err != nil && !errors.Is(err, errOnAir) {
 		return fmt.Errorf("%w. Check the devices under Settings, then press Radio", err)
 	}
-	return nil
+	return err
 }
 
 // offAir returns the settings without all that belongs to the operator's radio.
@@ -146,6 +157,22 @@ func (d *Desk) SetSimulatedCN0(cn0dB float64) {
 	})
 }
 
+func forCableTest(s settings.Settings) settings.Settings {
+	for _, name := range []*string{&s.Receive.Name, &s.Transmit.Name} {
+		if *name == "" {
+			*name = string(endpoint.Audio)
+		}
+	}
+	s.ListenToOutput()
+	s.Receive.Doppler = ""
+	return s
+}
+
+// TestGoesOnAir reports whether TestCable would transmit on a radio.
+func (s *Snapshot) TestGoesOnAir() bool {
+	return transmit.Setup{Settings: forCableTest(s.Settings)}.OnRadio()
+}
+
 // TestCable runs a loopback test on the devices in the settings, or else on the
 // default sound card. A station on the radio pauses for it.
 func (d *Desk) TestCable() error {
@@ -153,16 +180,10 @@ func (d *Desk) TestCable() error {
 	d.switching.Lock()
 	defer d.switching.Unlock()
 	_, before := d.current()
-	if err := d.closeStation(); err != nil {
+	if err := d.makeWay(); err != nil {
 		return err
 	}
-	s := before.Settings
-	s.Receive.Mode, s.Receive.Doppler = "", ""
-	for _, name := range []*string{&s.Receive.Name, &s.Transmit.Name} {
-		if *name == "" {
-			*name = string(endpoint.Audio)
-		}
-	}
+	s := forCableTest(before.Settings)
 	ctx, cancel := context.WithCancel(context.Background())
 	defer cancel()
 	d.update(func(state *Snapshot) {

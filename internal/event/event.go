@@ -63,6 +63,8 @@ type Notice struct {
 	Text string
 	// Problem marks what the operator may need to act on.
 	Problem bool
+	// Failure marks a problem that cost data: something was not sent or not saved.
+	Failure bool
 }
 
 // Notef returns a Notice that is no problem.
@@ -71,6 +73,11 @@ func Notef(format string, args ...any) Notice { return Notice{Text: fmt.Sprintf(
 // Problemf returns a Notice of a problem.
 func Problemf(format string, args ...any) Notice {
 	return Notice{Text: fmt.Sprintf(format, args...), Problem: true}
+}
+
+// Failuref returns a Notice of a failure.
+func Failuref(format string, args ...any) Notice {
+	return Notice{Text: fmt.Sprintf(format, args...), Problem: true, Failure: true}
 }
 
 func (Frame) event()     {}

@@ -83,7 +83,7 @@ func FitPicture(name string, data []byte, maxFrames, payloadBytes int, redundanc
 	name = safetext.FileName(name)
 	img, err := picture.Decode(data)
 	if err != nil {
-		return nil, fmt.Errorf("%s: %w", name, err)
+		return nil, err
 	}
 	if p, object, err := planFile(name, data, redundancy); err == nil && p.frames(payloadBytes) <= maxFrames {
 		return p.encode(object, len(data))
@@ -94,7 +94,7 @@ func FitPicture(name string, data []byte, maxFrames, payloadBytes int, redundanc
 		return plan{jpegName, objectKey{shards: objectShards(jpegName, n+1)}, redundancy}.frames(payloadBytes) > maxFrames
 	})
 	if data, err = picture.FitJPEG(img, maxBytes); err != nil {
-		return nil, fmt.Errorf("%s needs more air time than %d frames: %w", name, maxFrames, err)
+		return nil, fmt.Errorf("it needs more air time than %d frames: %w", maxFrames, err)
 	}
 	return PrepareFile(jpegName, data, redundancy)
 }

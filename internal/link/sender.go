@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"hash/crc32"
+	"math"
 	"math/rand/v2"
 	"slices"
 	"unicode/utf8"
@@ -112,6 +113,14 @@ func (s *Sender) Progress() []Transfer {
 		transfers = append(transfers, Transfer{ID: o.file.key.id, From: s.call, Name: o.file.name, Done: done})
 	}
 	return transfers
+}
+
+// FileFramesLeft estimates how many payloads of that size the queued files still need.
+func (s *Sender) FileFramesLeft(payloadBytes int) (frames int) {
+	for i, t := range s.Progress() {
+		frames += int(math.Ceil((1 - t.Done) * float64(s.files[i].file.Frames(payloadBytes))))
+	}
+	return frames
 }
 
 // Next returns the next payload, of exactly payloadBytes. With nothing pending

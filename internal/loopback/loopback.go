@@ -6,6 +6,7 @@ import (
 	"bytes"
 	"context"
 	"errors"
+	"fmt"
 	"io"
 	"math"
 	"math/rand/v2"
@@ -82,6 +83,9 @@ func Run(ctx context.Context, config Config) (_ Result, err error) {
 		return Result{}, err
 	}
 	if t.Transmit.OpenSink == nil && endpoint.KindOf(t.Transmit.Transmit.Name) == endpoint.File {
+		if endpoint.KindOf(t.Receive.Receive.Name) != endpoint.File {
+			return Result{}, fmt.Errorf("%w into a file for a live source to hear: name two devices, or the file twice", transmit.ErrRefused)
+		}
 		err = t.inTurn(ctx)
 	} else {
 		err = t.together(ctx)

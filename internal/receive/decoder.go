@@ -123,7 +123,7 @@ func (s *Session) handleLink(r apsk.Reception) {
 		}
 	}
 	if err != nil {
-		s.emit(event.Problemf("%v", err))
+		s.emit(event.Failuref("%v", err))
 	}
 	s.current.Transfers = s.config.Link.Progress()
 }

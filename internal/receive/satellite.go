@@ -58,7 +58,7 @@ func (d *satellite) save(part format.PicturePart) {
 	folder := d.session.config.Files.LinkConfig()
 	path, packets, err := ssdv.Save(folder.SaveDir, part, folder.MaxDiskBytes)
 	if err != nil {
-		d.session.emit(event.Problemf("%v", err))
+		d.session.emit(event.Failuref("%v", err))
 	} else if path != d.picturePath {
 		d.picturePath = path
 		d.session.emit(event.File{From: d.mode.Name, Name: filepath.Base(path), Path: path, SizeBytes: int64(packets * len(part.Packet)), Growing: true})

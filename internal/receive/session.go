@@ -169,13 +169,13 @@ func (s *Session) Retune(to settings.Settings) error {
 	return err
 }
 
-// Record starts to copy the input to a new WAV or SigMF file, after ending any
+// Record starts to copy the input to a new WAV or SigMF file, in place of any
 // recording under way. An empty path only ends that.
 func (s *Session) Record(path string) error {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	if err := s.endRecording(); err != nil || path == "" {
-		return err
+	if path == "" {
+		return s.endRecording()
 	}
 	format := s.source.Format()
 	if s.tuner != nil {
@@ -185,8 +185,9 @@ func (s *Session) Record(path string) error {
 	if err != nil {
 		return err
 	}
+	err = s.endRecording()
 	s.recorder, s.current.Recording = recorder, path
-	return nil
+	return err
 }
 
 func (s *Session) record(samples []complex64) {
@@ -194,7 +195,7 @@ func (s *Session) record(samples []complex64) {
 		return
 	}
 	if err := s.recorder.Write(samples); err != nil {
-		s.emit(event.Problemf("Recording stopped: %v", cmp.Or(err, s.endRecording())))
+		s.emit(event.Failuref("Recording stopped: %v", cmp.Or(err, s.endRecording())))
 	}
 }
 

@@ -155,6 +155,15 @@ func (s *Settings) UseSink(name string) {
 	s.Transmit.Name = name
 }
 
+// ListenToOutput sets the receiver for a loopback test: to qomodem's own modes and,
+// unless an SDR is involved, to the centre that is transmitted on.
+func (s *Settings) ListenToOutput() {
+	s.Receive.Mode = ""
+	if !endpoint.KindOf(s.Receive.Name).IsSDR() && !endpoint.KindOf(s.Transmit.Name).IsSDR() {
+		s.Receive.CentreHz = s.Transmit.CentreHz
+	}
+}
+
 func (s Stream) describesAnother(name string) bool {
 	return name != s.Name && (s.Name != "" || endpoint.KindOf(name) == endpoint.File)
 }

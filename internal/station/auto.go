@@ -35,6 +35,8 @@ type levels struct {
 	otherAt time.Time
 }
 
+func (l *levels) unknown() bool { return time.Since(l.echoAt) > staleAfter }
+
 // hear takes a received frame, at a time in the input.
 func (l *levels) hear(frame event.Frame, call string, seconds float64) {
 	// On a cable with no call signs, only the time tells our echo from others.
@@ -46,7 +48,7 @@ func (l *levels) hear(frame event.Frame, call string, seconds float64) {
 		return
 	}
 	switch {
-	case time.Since(l.echoAt) > staleAfter:
+	case l.unknown():
 		l.echoCN0dB = frame.CN0dB
 	case frame.CN0dB < l.echoCN0dB:
 		l.echoCN0dB += fallShare * (frame.CN0dB - l.echoCN0dB)
@@ -67,7 +69,7 @@ func (l *levels) send(mode *apsk.Mode, seconds float64) {
 // choose returns the fastest rung that has the margin, or the slowest while the
 // level is unknown.
 func (l *levels) choose(rungs ladder.Ladder, marginDB float64) *apsk.Mode {
-	if time.Since(l.echoAt) > staleAfter {
+	if l.unknown() {
 		return rungs[0]
 	}
 	keep, climb := rungs.Fastest(l.echoCN0dB-marginDB), rungs.Fastest(l.echoCN0dB-marginDB-climbDB)

@@ -23,12 +23,13 @@ const (
 
 // outbox is what is waiting to go out. Station.mu guards it.
 type outbox struct {
-	sender *link.Sender
-	tests  []transmit.Program // tones and patterns, each a transmission of its own
-	sent   []link.ID
-	frames int
-	onAir  bool
-	stop   context.CancelFunc // of the transmission under way
+	sender  *link.Sender
+	tests   []transmit.Program // tones and patterns, each a transmission of its own
+	sent    []link.ID
+	frames  int
+	onAir   bool
+	keyedAt time.Time          // when link frames began to go out, or zero
+	stop    context.CancelFunc // of the transmission under way
 }
 
 func (o *outbox) busy() bool { return o.onAir || len(o.tests) > 0 || o.sender.Pending() }
@@ -90,10 +91,25 @@ func (s *Station) Chat(text string) (id link.ID, err error) {
 	return id, err
 }
 
-// SendFile sends a file, after those before it.
+// SendFile sends a file, after those before it. They all go in one transmission, so
+// together they must keep to the time limit.
 func (s *Station) SendFile(file *link.File) (id link.ID, err error) {
-	mode := s.Mode()
-	err = s.enqueue(transmit.AirTime(mode, file.Frames(mode.PayloadBytes())), func(o *outbox) error {
+	err = s.enqueue(0, func(o *outbox) error {
+		mode, setup := s.mode(), s.setupFor(s.settings)
+		length := transmit.AirTime(mode, file.Frames(mode.PayloadBytes()))
+		if err := setup.Check(length); err != nil {
+			if mode.Name() != s.settings.Mode && s.levels.unknown() {
+				return fmt.Errorf("%w. %s starts at %s: send a message first, so that it hears the echo", err, s.settings.Mode, mode.Name())
+			}
+			return err
+		}
+		length += transmit.AirTime(mode, o.sender.FileFramesLeft(mode.PayloadBytes()))
+		if !o.keyedAt.IsZero() {
+			length += time.Since(o.keyedAt)
+		}
+		if setup.Check(length) != nil {
+			return fmt.Errorf("%s would take this transmission past the time limit of %v; send it afterwards", file.Name(), s.settings.Transmit.Limit)
+		}
 		id = o.sender.File(file)
 		o.remember(id)
 		return nil
@@ -182,6 +198,8 @@ func (s *Station) transmitNext() bool {
 		return false
 	} else if !s.outbox.sender.Pending() {
 		program, s.outbox.tests = s.outbox.tests[0], s.outbox.tests[1:]
+	} else {
+		s.outbox.keyedAt = time.Now()
 	}
 	s.outbox.onAir, s.outbox.stop = true, stop
 	setup := s.setupFor(s.settings)
@@ -195,10 +213,10 @@ func (s *Station) transmitNext() bool {
 	if err != nil && !errors.Is(err, context.Canceled) {
 		// To go on with the queue would key a failing transmitter again and again.
 		s.Stop()
-		s.emit(event.Problemf("Transmission stopped, and all that was waiting is dropped: %v.", err))
+		s.emit(event.Failuref("Transmission stopped, and all that was waiting is dropped: %v.", err))
 	}
 	s.mu.Lock()
-	s.outbox.onAir, s.outbox.stop = false, nil
+	s.outbox.onAir, s.outbox.stop, s.outbox.keyedAt = false, nil, time.Time{}
 	s.mu.Unlock()
 	s.emit(event.OnAir{On: false})
 	return true

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"math/rand/v2"
 	"os"
+	"path/filepath"
 	"slices"
 	"sync"
 	"testing"
@@ -132,6 +133,38 @@ func TestStopEndsEverythingAndTheStationGoesOn(t *testing.T) {
 	}
 	if text := await[event.Text](t, b); text.Text != "again" || len(seen[event.File](b)) > 0 || len(seen[event.OnAir](b)) > 4 {
 		t.Errorf("%+v after %v", text, seen[event.OnAir](b))
+	}
+}
+
+func TestFilesTogetherMustKeepToTheTimeLimit(t *testing.T) {
+	hold := make(chan struct{})
+	defer close(hold)
+	b := newBench(t, 51, func(s *settings.Settings) { s.Transmit.Limit = 10 * time.Minute }, func(_ *bench, e event.Event) {
+		if _, ok := e.(event.OnAir); ok {
+			<-hold
+		}
+	})
+	file, err := link.PrepareFile("again.bin", b.sendRandomFile(t, 500_000), link.DefaultRedundancy)
+	if err != nil {
+		t.Fatal(err)
+	}
+	if _, err := b.SendFile(file); err == nil || len(b.Status().Sending) != 1 {
+		t.Errorf("twice 6.7 minutes: %v, with %v going out", err, b.Status().Sending)
+	}
+}
+
+func TestARecordingThatCannotStartLeavesTheOneUnderWay(t *testing.T) {
+	b, path := newBench(t, 51, nil, nil), filepath.Join(t.TempDir(), "heard.wav")
+	if first, second := b.Record(path), b.Record(path); first != nil || second == nil {
+		t.Fatalf("%v, then %v", first, second)
+	}
+	from := b.Status().Receive.Seconds
+	testkit.Eventually(t, "more input", func() bool { return b.Status().Receive.Seconds > from+1 })
+	if got := b.Status().Receive.Recording; got != path {
+		t.Errorf("recording to %q", got)
+	}
+	if err := b.Record(""); err != nil {
+		t.Error(err)
 	}
 }
 

@@ -4,7 +4,9 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"strings"
 	"time"
+	"unicode"
 
 	"github.com/qomodem/qomodem/apsk"
 	"github.com/qomodem/qomodem/internal/qo100"
@@ -19,6 +21,9 @@ var ErrRefused = errors.New("cannot transmit")
 // oscillatorOffsetHz is how far above an SDR's oscillator the signal goes, clear
 // of its leakage and of the DC correction.
 const oscillatorOffsetHz = 20e3
+
+// shortestCall is the length of a special-event call sign such as K1A.
+const shortestCall = 3
 
 // Setup is where and how to transmit.
 type Setup struct {
@@ -55,6 +60,8 @@ func (s Setup) Check(length time.Duration) error {
 		return fmt.Errorf("%w: no sink is set (transmit.sink)", ErrRefused)
 	case s.OnRadio() && s.Call == "":
 		return fmt.Errorf("%w on a radio without a call sign (call, or --call)", ErrRefused)
+	case s.OnRadio() && (len(s.Call) < shortestCall || !strings.ContainsFunc(s.Call, unicode.IsLetter)):
+		return fmt.Errorf("%w on a radio: %q is no call sign (call, or --call)", ErrRefused, s.Call)
 	case s.kind().IsSDR() && s.FrequencyHz == 0:
 		return fmt.Errorf("%w with an SDR without a downlink frequency (frequency, or --frequency)", ErrRefused)
 	case s.live() && length+s.Transmit.Lead+time.Second > s.Transmit.Limit && length > 0:

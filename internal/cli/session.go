@@ -1,0 +1,152 @@
+package cli
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"strings"
+	"time"
+
+	"github.com/qomodem/qomodem/internal/event"
+	"github.com/qomodem/qomodem/internal/report"
+	"github.com/qomodem/qomodem/internal/station"
+)
+
+const (
+	promptInterval = 250 * time.Millisecond
+	// maxHeldLines is how far the input is read ahead while a file loads.
+	maxHeldLines = 256
+)
+
+// session is a station in a terminal, or on pipes.
+type session struct {
+	app     *app // whose output goes round the line being typed
+	station *station.Station
+	console console
+	asJSON  bool
+	events  chan event.Event
+	// The session ends once the station is idle, if quitting is set, or if both
+	// the input and a recording have ended.
+	quitting, inputEnded, sourceEnded bool
+	// loading is nil unless a file is being read, and then brings the rest of that
+	// command. Later lines are held until then, but /stop and Ctrl-C are not.
+	loading <-chan func() error
+	held    []string
+	failed  bool
+}
+
+func (s *session) run(ctx context.Context) error {
+	lines := s.console.lines()
+	ticker := time.NewTicker(promptInterval)
+	defer ticker.Stop()
+	for {
+		input := lines
+		if len(s.held) == maxHeldLines {
+			input = nil
+		}
+		select {
+		case <-ctx.Done():
+			return nil
+		case e := <-s.events:
+			if err := s.print(e); err != nil {
+				return err
+			}
+		case finish := <-s.loading:
+			s.loading = nil
+			s.complain(finish())
+			s.executeHeld()
+		case line := <-input:
+			if errors.Is(line.err, errInterrupted) {
+				return nil
+			} else if err := s.take(line); err != nil {
+				return err
+			}
+		case <-ticker.C:
+			status := s.station.Status()
+			if !status.Busy && s.loading == nil && len(s.events) == 0 && (s.quitting || s.inputEnded && s.sourceEnded) {
+				return s.outcome()
+			}
+			s.console.setPrompt(prompt(status))
+		}
+	}
+}
+
+// take deals with a line of input, and returns an error that ends the session.
+func (s *session) take(line inputLine) error {
+	switch {
+	case errors.Is(line.err, io.EOF):
+		s.inputEnded = true
+	case errors.Is(line.err, errLongLine):
+		s.complain(line.err)
+	case line.err != nil:
+		return line.err
+	case strings.EqualFold(strings.TrimSpace(line.text), "/stop"):
+		s.complain(s.stop(""))
+	default:
+		s.held = append(s.held, line.text)
+		s.executeHeld()
+	}
+	return nil
+}
+
+func (s *session) executeHeld() {
+	for len(s.held) > 0 && s.loading == nil {
+		line := s.held[0]
+		if s.held = s.held[1:]; !s.quitting {
+			s.complain(s.execute(line))
+		}
+	}
+}
+
+func (s *session) complain(err error) {
+	if err != nil {
+		s.failed = true
+		s.app.logNotice(event.Problemf("%v", err))
+	}
+}
+
+// outcome tells a script of failures that an operator at a terminal has seen.
+func (s *session) outcome() error {
+	if s.failed && s.console.editor == nil {
+		return errors.New("not everything was carried out; the reasons are above")
+	}
+	return nil
+}
+
+func prompt(status station.Status) string {
+	state := "not listening"
+	if status.Listening {
+		state = describeReception(status.Receive)
+	}
+	for _, t := range status.Receive.Transfers[:min(len(status.Receive.Transfers), 1)] {
+		state += report.When(status.Receive.Locked(), fmt.Sprintf(", file %.0f %%", 100*t.Done))
+	}
+	if status.OnAir && len(status.Sending) > 0 {
+		return fmt.Sprintf("[ON AIR %s %.0f %%, %s] ", status.Mode, 100*status.Sending[0].Done, state)
+	}
+	return fmt.Sprintf("[%s%s] ", report.When(status.OnAir, "ON AIR, "), state)
+}
+
+func (s *session) print(e event.Event) error {
+	switch e := e.(type) {
+	case event.Notice:
+		s.failed = s.failed || e.Failure
+		s.app.logNotice(e)
+	case event.End:
+		s.sourceEnded = true
+		s.app.logf("The recording has ended.")
+	case event.Frame:
+		if !s.asJSON {
+			return nil // The prompt counts them.
+		}
+	}
+	if s.asJSON {
+		return report.WriteEvent(s.app.stdout, e)
+	}
+	if line := report.Describe(e); line != "" {
+		_, err := fmt.Fprintln(s.app.stdout, time.Now().UTC().Format("15:04:05Z"), line)
+		return err
+	}
+	return nil
+}
