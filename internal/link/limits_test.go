@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/qomodem/qomodem/internal/link/erasure"
 )
@@ -52,4 +53,20 @@ func TestObjectPastTheLimitNeverReachesTheDisk(t *testing.T) {
 			t.Errorf("an object of %d shards left %v", shards, list(dir))
 		}
 	}
+}
+
+// BenchmarkLongestStall reports the longest that one frame holds up reception,
+// which is when it completes the file. The code's tables are already built.
+func BenchmarkLongestStall(b *testing.B) {
+	payloads := transmit(prepare("a.bin", noise(MaxFileBytes)), 1)
+	var longest time.Duration
+	for b.Loop() {
+		r := newReceiver(b, b.TempDir(), 0)
+		for _, payload := range payloads {
+			start := time.Now()
+			must(r.Handle(payload))
+			longest = max(longest, time.Since(start))
+		}
+	}
+	b.ReportMetric(longest.Seconds(), "s/stall")
 }
