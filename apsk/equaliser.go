@@ -27,9 +27,9 @@ const (
 )
 
 // equaliser undoes a rig's or an SDR program's filter. It has taps half a symbol
-// apart, fitted by least squares to whole frames (Gitlin and Weinstein,
-// "Fractionally-spaced equalization: an improved digital transversal equalizer",
-// 1981). On a flat channel it stays out of the way altogether.
+// apart, fitted by least squares to whole frames (Gitlin and Weinstein, Bell System
+// Technical Journal 60(2), 1981).
+// On a flat channel it stays out of the way altogether.
 type equaliser struct {
 	equaliserState
 	phases [pilots.SamplesPerSymbol][]complex64 // the frame, at its symbols and between them

@@ -16,23 +16,23 @@ const (
 )
 
 var (
-	qpskHalf       = newCoding("qpsk-1-2", constellation.QPSK, design(49, 1, position{{10, 14}, {12, 4}}, position{{48, 2}}))
-	qpskTwoThirds  = newCoding("qpsk-2-3", constellation.QPSK, design(32, 1, position{{14, 13}}, position{{32, 2}}))
-	qpskFourFifths = newCoding("qpsk-4-5", constellation.QPSK, design(19, 1, position{{12, 10}, {10, 4}}, position{{19, 2}}))
-	psk8TwoThirds  = newCoding("8psk-2-3", constellation.PSK8, design(49, 1, position{{25, 2}}, position{{24, 2}}, position{{20, 12}}))
+	qpskHalf       = newCoding("qpsk-1-2", constellation.QPSK, design(49, position{{10, 14}, {12, 4}}, position{{48, 2}}))
+	qpskTwoThirds  = newCoding("qpsk-2-3", constellation.QPSK, design(32, position{{14, 13}}, position{{32, 2}}))
+	qpskFourFifths = newCoding("qpsk-4-5", constellation.QPSK, design(19, position{{12, 10}, {10, 4}}, position{{19, 2}}))
+	psk8TwoThirds  = newCoding("8psk-2-3", constellation.PSK8, design(49, position{{25, 2}}, position{{24, 2}}, position{{20, 12}}))
 
 	apsk16TwoThirds = newCoding("16apsk-2-3", constellation.APSK16,
-		design(65, 1, position{{30, 2}}, position{{12, 16}}, position{{35, 2}}, position{{12, 16}}))
+		design(65, position{{30, 2}}, position{{12, 16}}, position{{35, 2}}, position{{12, 16}}))
 	apsk16FourFifths = newCoding("16apsk-4-5", constellation.APSK16,
-		design(39, 1, position{{39, 2}}, position{{22, 12}}, nil, nil))
+		design(39, position{{39, 2}}, position{{22, 12}}, nil, nil))
 	apsk32SevenNinths = newCoding("32apsk-7-9", constellation.APSK32,
-		design(53, 1, position{{49, 2}}, position{{4, 2}}, nil, nil, position{{20, 14}}))
+		design(53, position{{49, 2}}, position{{4, 2}}, nil, nil, position{{20, 14}}))
 	apsk32EightNinths = newCoding("32apsk", constellation.APSK32,
-		design(27, 1, position{{27, 2}, {6, 14}}, nil, nil, nil, position{{12, 14}}))
+		design(27, position{{27, 2}, {6, 14}}, nil, nil, nil, position{{12, 14}}))
 
 	// The counts are near exp(-0.025 a²), which carries the most at 50 dB-Hz.
 	qam64Shaped = newShapedCoding("64qam", [4]int{1138, 932, 625, 343},
-		design(41, 1, position{{21, 2}}, position{{20, 2}}, position{{13, 14}}, position{{13, 14}}, nil, nil))
+		design(41, position{{21, 2}}, position{{20, 2}}, position{{13, 14}}, position{{13, 14}}, nil, nil))
 )
 
 var mode32APSK = newMode("32apsk", 0, fullRateHz, apsk32EightNinths, 49.25, "32APSK, rate 8/9: the default, at the beacon's power")
@@ -71,8 +71,8 @@ const (
 // in how much they gain from knowing the others.
 type position []struct{ columns, degree int }
 
-func design(blockRows int, seed uint64, positions ...position) ldpc.Design {
-	d := ldpc.Design{CirculantSize: circulantSize, BlockRows: blockRows, Seed: seed}
+func design(blockRows int, positions ...position) ldpc.Design {
+	d := ldpc.Design{CirculantSize: circulantSize, BlockRows: blockRows, Seed: 1}
 	for _, p := range positions {
 		degrees := slices.Repeat([]int{3}, columnsPerPosition)
 		rest := degrees

@@ -9,8 +9,8 @@ import (
 	"fyne.io/fyne/v2/widget"
 )
 
-// Dialogs get windows of their own: over the main one, they would block the stop
-// button.
+// File choosers get windows of their own: over the main one, they would block the
+// stop button.
 
 func (w *mainWindow) sideWindow(title string) fyne.Window {
 	window := w.app.NewWindow(title)

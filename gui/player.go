@@ -32,7 +32,7 @@ type player struct {
 }
 
 func (w *mainWindow) newPlayer() *player {
-	p := &player{window: w, name: oneLine(""), prompt: oneLine(""), progress: widget.NewProgressBar(), rate: w.newEntry("48k")}
+	p := &player{window: w, name: oneLine(), prompt: oneLine(), progress: widget.NewProgressBar(), rate: w.newEntry("48k")}
 	p.progress.TextFormatter = func() string { return p.position }
 	p.flatOut = widget.NewCheck("Flat out", func(bool) { w.desk.SetPace(p.pace()) })
 	p.pause = widget.NewButtonWithIcon("", theme.MediaPauseIcon(), func() {

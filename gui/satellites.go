@@ -51,7 +51,7 @@ func (w *mainWindow) newSatellites() *satellites {
 	s.satellite.PlaceHolder = "Tune the SDR to…"
 	s.choices = column([]float32{0, 0, 1}, s.mode, s.satellite, container.NewVScroll(s.about))
 
-	s.list = widget.NewList(func() int { return len(s.frames) }, func() fyne.CanvasObject { return oneLine("") }, func(i int, o fyne.CanvasObject) {
+	s.list = widget.NewList(func() int { return len(s.frames) }, func() fyne.CanvasObject { return oneLine() }, func(i int, o fyne.CanvasObject) {
 		if label, ok := o.(*widget.Label); ok {
 			label.SetText(frameLine(s.frames[i]))
 		}

@@ -73,7 +73,7 @@ func (r transferRow) show(parent *fyne.Container, transfers []link.Transfer) {
 }
 
 func (w *mainWindow) newSender() *sender {
-	s := &sender{window: w, rate: widget.NewLabel(""), levelText: widget.NewLabel(""), name: oneLine(""), airTime: oneLine("")}
+	s := &sender{window: w, rate: widget.NewLabel(""), levelText: widget.NewLabel(""), name: oneLine(), airTime: oneLine()}
 	s.mode = widget.NewSelect(transmitModes(), func(name string) { w.desk.Report(w.desk.Adjust("mode", name)) })
 	s.level = widget.NewSlider(-30, 0)
 	s.level.Step = 0.5

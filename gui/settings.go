@@ -75,7 +75,7 @@ type settingsForm struct {
 }
 
 func (w *mainWindow) newSettingsForm() *settingsForm {
-	f := &settingsForm{window: w, entries: map[string]*entry{}, checks: map[string]*widget.Check{}, loaded: map[string]string{}, status: oneLine("")}
+	f := &settingsForm{window: w, entries: map[string]*entry{}, checks: map[string]*widget.Check{}, loaded: map[string]string{}, status: oneLine()}
 	channels := []string{"auto", "left", "right", "iq"}
 	f.choices = map[string][]string{
 		"receive.source": nil, "transmit.sink": nil, "receive.channels": channels, "transmit.channels": channels,

@@ -42,7 +42,7 @@ func bigFigure() *canvas.Text {
 func (w *mainWindow) newTests() *tests {
 	t := &tests{
 		desk:     w.desk,
-		progress: widget.NewProgressBar(), verdict: oneLine(""), findings: paragraph(cableHelp), ber: bigFigure(), cn0Text: bigFigure(),
+		progress: widget.NewProgressBar(), verdict: oneLine(), findings: paragraph(cableHelp), ber: bigFigure(), cn0Text: bigFigure(),
 		counts: paragraph(""), pattern: note("Counts the errors in the built-in pattern, whoever sends it."), cn0: widget.NewSlider(30, 60),
 	}
 	t.verdict.TextStyle.Bold = true

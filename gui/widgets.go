@@ -59,8 +59,8 @@ func note(text string) *widget.Label {
 	return label
 }
 
-func oneLine(text string) *widget.Label {
-	label := widget.NewLabel(text)
+func oneLine() *widget.Label {
+	label := widget.NewLabel("")
 	label.Truncation = fyne.TextTruncateEllipsis
 	return label
 }

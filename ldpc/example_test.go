@@ -34,6 +34,6 @@ func Example() {
 	if err != nil {
 		log.Fatal(err)
 	}
-	fmt.Println(code.Length(), encoder.MessageBits(), result.Valid, encoder.Message(result.Bits)[:4])
+	fmt.Printf("%d %d %t %d\n", code.Length(), encoder.MessageBits(), result.Valid, encoder.Message(result.Bits)[:4])
 	// Output: 648 324 true [1 0 1 1]
 }

@@ -150,6 +150,19 @@ func TestFullDiskEndsOnlyTheRecording(t *testing.T) {
 	start(t, nil, "rx "+recording).Expect("in 0.1 s of input")
 }
 
+func TestFullDiskLeavesWholeKISSFrames(t *testing.T) {
+	path, packets := t.TempDir()+"/a.kss", randomBlobs(slices.Repeat([]int{700}, 14)...)
+	rx := fmt.Sprintf("rx %s --kiss-out %s %s", airFlags, path, fileOf(t, "a.cf32", onAir(1, packets, nil)))
+	p := startLimited(t, filesOf8KiB, rx)
+	wantStatus(t, p, 1)
+	p.Expect(path + ": file too large")
+	kept := len(kissFrames(path))
+	wantStatus(t, start(t, nil, rx), 0)
+	if got := kissFrames(path); kept < 10 || !slices.EqualFunc(got, slices.Concat(packets[:kept], packets), bytes.Equal) {
+		t.Errorf("%d frames were kept and %d added, but the file has %d", kept, len(packets), len(got))
+	}
+}
+
 // pngOfSize returns the start of a PNG that claims a size.
 func pngOfSize(width, height uint32) []byte {
 	chunk := binary.BigEndian.AppendUint32(binary.BigEndian.AppendUint32([]byte("IHDR"), width), height)

@@ -101,7 +101,7 @@ func (a *app) openOutputs(out *rxOutput, s settings.Settings, flags *rxFlags) (e
 		a.logf("KISS is on %s.", out.kiss.Addr())
 	}
 	if flags.kissFile != "" {
-		f, err := os.OpenFile(flags.kissFile, os.O_WRONLY|os.O_CREATE|os.O_APPEND, 0o666)
+		f, err := kiss.OpenFile(flags.kissFile)
 		if err != nil {
 			return err
 		}

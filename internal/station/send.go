@@ -196,7 +196,8 @@ func (s *Station) transmitNext() bool {
 	if !s.outbox.busy() || ctx.Err() != nil {
 		s.mu.Unlock()
 		return false
-	} else if !s.outbox.sender.Pending() {
+	}
+	if !s.outbox.sender.Pending() {
 		program, s.outbox.tests = s.outbox.tests[0], s.outbox.tests[1:]
 	} else {
 		s.outbox.keyedAt = time.Now()
