@@ -7,7 +7,8 @@ import (
 
 const (
 	// hopelessDB is how far below a mode's threshold decoding is not worth trying.
-	hopelessDB = 1.5
+	// At QPSK's levels a first fit can be poor enough to overstate the noise by more.
+	hopelessDB, hopelessQPSKdB = 2.0, 3
 	// distortedDB is how far below it a signal may seem, and still be worth equalising.
 	distortedDB = 6
 	// maxAidedRounds bounds how often a failed decoding is used to synchronise anew.
@@ -81,7 +82,11 @@ func (d *demodulator) adapt(likelihood float64) bool {
 }
 
 func (d *demodulator) hopeless() bool {
-	return dsp.DB(d.at.mode.symbolRateHz/d.estimator.Noise()) < d.at.mode.thresholdCN0dB-hopelessDB
+	mode, belowDB := d.at.mode, hopelessDB
+	if mode.constellation.Bits() == 2 {
+		belowDB = hopelessQPSKdB
+	}
+	return dsp.DB(mode.symbolRateHz/d.estimator.Noise()) < mode.thresholdCN0dB-belowDB
 }
 
 func (d *demodulator) eitherWayRound(coherence float64) (outcome, bool) {

@@ -39,7 +39,7 @@ var mode32APSK = newMode("32apsk", 0, fullRateHz, apsk32EightNinths, 49.25, "32A
 
 // modes has each one's name, pilot sequence, symbol rate, coding and threshold.
 var modes = []*Mode{
-	newMode("qpsk-2k4", 1, fullRateHz, qpskHalf, 35.44, "QPSK, rate 1/2: the weakest stations"),
+	newMode("qpsk-2k4", 1, fullRateHz, qpskHalf, 35.36, "QPSK, rate 1/2: the weakest stations"),
 	newMode("qpsk-3k3", 2, fullRateHz, qpskTwoThirds, 37.32, "QPSK, rate 2/3"),
 	newMode("qpsk-4k0", 3, fullRateHz, qpskFourFifths, 39.13, "QPSK, rate 4/5"),
 	newMode("8psk-4k9", 4, fullRateHz, psk8TwoThirds, 40.84, "8PSK, rate 2/3"),
@@ -48,7 +48,7 @@ var modes = []*Mode{
 	newMode("32apsk-9k8", 7, fullRateHz, apsk32SevenNinths, 47.05, "32APSK, rate 7/9"),
 	mode32APSK,
 	newMode("64qam-12k", 8, fullRateHz, qam64Shaped, 49.89, "shaped 64QAM: the fastest, for a linear amplifier"),
-	newMode("rig-2k1", 12, rigRateHz, qpskHalf, 34.95, "QPSK, rate 1/2, through an SSB rig's filter"),
+	newMode("rig-2k1", 12, rigRateHz, qpskHalf, 34.85, "QPSK, rate 1/2, through an SSB rig's filter"),
 	newMode("rig-2k9", 9, rigRateHz, qpskTwoThirds, 36.90, "QPSK, rate 2/3, through an SSB rig's filter"),
 	newMode("rig-3k5", 13, rigRateHz, qpskFourFifths, 38.64, "QPSK, rate 4/5, through an SSB rig's filter"),
 	newMode("rig-4k3", 14, rigRateHz, psk8TwoThirds, 40.40, "8PSK, rate 2/3, through an SSB rig's filter"),
