@@ -10,7 +10,10 @@ REAL_TIME_PACKAGES := ./cmd/... ./internal/radio/...
 
 # Packages that start goroutines or are used from several, and so are tested
 # again under the race detector, as is internal/radio.
-RACE_PACKAGES := $(addprefix ./internal/,sim kiss station transmit loopback doppler desk) ./gui
+RACE_PACKAGES := ./gui $(addprefix ./internal/,sim kiss station transmit loopback doppler desk)
+
+# Long computations, which take no path between goroutines that shorter tests miss.
+NOT_RACED := OtherSatellites|FollowsAFade|TheReference|ChainLosesAll
 
 # The systems that make cross builds the command line for.
 PLATFORMS ?= linux/arm64 windows/amd64 darwin/arm64 darwin/amd64
@@ -80,7 +83,7 @@ test:
 	@scripts/install-packages build window test
 	$(GO) build ./...
 	$(GO) test $$($(GO) list ./... | grep -vxF "$$($(GO) list $(REAL_TIME_PACKAGES))")
-	CGO_ENABLED=1 $(GO) test -race $(RACE_PACKAGES)
+	CGO_ENABLED=1 $(GO) test -race -skip '$(NOT_RACED)' $(RACE_PACKAGES)
 	$(GO) test -p 1 $(REAL_TIME_PACKAGES)
 	CGO_ENABLED=1 $(GO) test -p 1 -race ./internal/radio/...
 

@@ -46,7 +46,7 @@ func TestStationOnASoapySDR(t *testing.T) {
 	p.Type("second")
 	p.Expect("(echo) second")
 	p.Type("/quit")
-	wantStatus(t, p, 0)
+	wantStatus(t, p, 1) // One line was refused.
 
 	replay := start(t, nil, "rx --frequency 10489.62M "+filepath.Join(p.Dir(), "heard.sigmf-meta"))
 	replay.Expect("<N0CALL> first")
