@@ -49,7 +49,7 @@ var modes = []*Mode{
 	mode32APSK,
 	newMode("64qam-12k", 8, fullRateHz, qam64Shaped, 49.89, "shaped 64QAM: the fastest, for a linear amplifier"),
 	newMode("rig-2k1", 12, rigRateHz, qpskHalf, 34.85, "QPSK, rate 1/2, through an SSB rig's filter"),
-	newMode("rig-2k9", 9, rigRateHz, qpskTwoThirds, 36.90, "QPSK, rate 2/3, through an SSB rig's filter"),
+	newMode("rig-2k9", 9, rigRateHz, qpskTwoThirds, 36.91, "QPSK, rate 2/3, through an SSB rig's filter"),
 	newMode("rig-3k5", 13, rigRateHz, qpskFourFifths, 38.64, "QPSK, rate 4/5, through an SSB rig's filter"),
 	newMode("rig-4k3", 14, rigRateHz, psk8TwoThirds, 40.40, "8PSK, rate 2/3, through an SSB rig's filter"),
 	newMode("rig-5k8", 10, rigRateHz, apsk16TwoThirds, 42.78, "16APSK, rate 2/3, through an SSB rig's filter"),
