@@ -12,14 +12,7 @@ import (
 	"github.com/qomodem/qomodem/internal/testkit"
 )
 
-const runAsProgram = "QOMODEM_TEST_RUNS_MAIN"
-
-func TestMain(m *testing.M) {
-	if os.Getenv(runAsProgram) != "" {
-		main()
-	}
-	testkit.RunWithoutSettings(m)
-}
+func TestMain(m *testing.M) { testkit.RunTestsOrProgram(m, main) }
 
 func TestTypedMessageArrivesThroughAVirtualCable(t *testing.T) {
 	if _, err := exec.LookPath("xdotool"); err != nil {
@@ -51,7 +44,7 @@ func TestTypedMessageArrivesThroughAVirtualCable(t *testing.T) {
 	if err = cmp.Or(err, os.WriteFile(config, []byte(text), 0o666)); err != nil {
 		t.Fatal(err)
 	}
-	gui := testkit.StartProcess(t, append(pulse.Env("", ""), display, runAsProgram+"=1"), self, "--log", "--config", config)
+	gui := testkit.StartProcess(t, append(pulse.Env("", ""), display, testkit.AsProgram+"=1"), self, "--log", "--config", config)
 	testkit.Eventually(t, "the window", func() bool {
 		window, ok := xdotool("search", "--onlyvisible", "--name", "^qomodem$")
 		if ok {

@@ -41,7 +41,7 @@ func succeed[T any](value T, err error) T {
 func startLimited(t *testing.T, limit, line string) *testkit.Process {
 	t.Helper()
 	args := []string{"-c", "ulimit " + limit + ` && exec "$0" "$@"`, succeed(os.Executable())}
-	return testkit.StartProcess(t, []string{runAsProgram + "=1"}, "sh", append(args, strings.Fields(line)...)...)
+	return testkit.StartProcess(t, []string{testkit.AsProgram + "=1"}, "sh", append(args, strings.Fields(line)...)...)
 }
 
 // onAir returns I/Q of one transmission: the packets, and then each file, named by its size.

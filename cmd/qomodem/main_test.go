@@ -13,14 +13,7 @@ import (
 
 // These tests run the program as processes of its own, against real servers.
 
-const runAsProgram = "QOMODEM_TEST_RUNS_MAIN"
-
-func TestMain(m *testing.M) {
-	if os.Getenv(runAsProgram) != "" {
-		main()
-	}
-	testkit.RunWithoutSettings(m)
-}
+func TestMain(m *testing.M) { testkit.RunTestsOrProgram(m, main) }
 
 func start(t *testing.T, env []string, line string) *testkit.Process {
 	t.Helper()
@@ -28,7 +21,7 @@ func start(t *testing.T, env []string, line string) *testkit.Process {
 	if err != nil {
 		t.Fatal(err)
 	}
-	return testkit.StartProcess(t, append([]string{runAsProgram + "=1"}, env...), self, strings.Fields(line)...)
+	return testkit.StartProcess(t, append([]string{testkit.AsProgram + "=1"}, env...), self, strings.Fields(line)...)
 }
 
 func startStation(t *testing.T, env []string, flags string) *testkit.Process {

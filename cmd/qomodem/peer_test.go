@@ -14,6 +14,7 @@ import (
 	"github.com/qomodem/qomodem/internal/dsp"
 	"github.com/qomodem/qomodem/internal/radio/file"
 	"github.com/qomodem/qomodem/internal/satgen"
+	"github.com/qomodem/qomodem/internal/testkit"
 )
 
 // BenchmarkBesideGrSatellites runs both programs on one 48 kHz file of about a
@@ -40,7 +41,7 @@ func BenchmarkBesideGrSatellites(b *testing.B) {
 			wav, description := filepath.Join(dir, "signal.wav"), filepath.Join(dir, "test.yml")
 			seconds := writeSignal(b, wav, g, c.frames)
 			// Its upload of telemetry is switched off in both of the ways that it knows.
-			env := append(os.Environ(), "HOME="+dir, "GR_SATELLITES_SUBMIT_TLM=0", runAsProgram+"=1")
+			env := append(os.Environ(), "HOME="+dir, "GR_SATELLITES_SUBMIT_TLM=0", testkit.AsProgram+"=1")
 			if err := cmp.Or(
 				os.Mkdir(filepath.Join(dir, ".gr_satellites"), 0o777),
 				os.WriteFile(filepath.Join(dir, ".gr_satellites", "config.ini"),

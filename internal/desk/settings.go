@@ -7,6 +7,7 @@ import (
 	"io/fs"
 	"maps"
 	"os"
+	"slices"
 
 	"github.com/qomodem/qomodem/internal/settings"
 	"github.com/qomodem/qomodem/internal/station"
@@ -52,7 +53,10 @@ func (d *Desk) saveAdjusted() error {
 	d.mu.Lock()
 	pending := len(d.adjusted) > 0
 	d.mu.Unlock()
-	if _, err := settings.Load(d.path); pending && err == nil {
+	if !pending {
+		return nil
+	}
+	if _, err := settings.Load(d.path); err == nil {
 		return d.Save(nil)
 	}
 	return nil
@@ -70,12 +74,12 @@ func (d *Desk) Adjust(key, text string) (err error) {
 			return err
 		}
 		keep = state.Source == Radio
-		switch key {
-		case "receive.mode":
+		switch {
+		case key == "receive.mode":
 			if keep = keep && text == ""; keep && visiting {
 				err = tuneBack(running, state.Settings)
 			}
-		case "frequency", "receive.centre":
+		case slices.Contains(tuningKeys, key):
 			keep = keep && !visiting
 		}
 	}

@@ -9,21 +9,17 @@ import (
 	"github.com/qomodem/qomodem/internal/receive"
 )
 
-// Settings that can change while the station runs.
+// Settings that can change while the station runs; any other needs a new station.
 var (
 	tuningKeys = []string{"frequency", "receive.centre", "receive.mode"}
 	plainKeys  = []string{"mode", "auto_margin_db", "transmit.level_db", "files.redundancy_percent"}
 )
 
-// CanSet reports whether Set takes a key; any other needs a new station.
-func CanSet(key string) bool {
-	return slices.Contains(tuningKeys, key) || slices.Contains(plainKeys, key)
-}
-
 // Set changes a setting of the running station. The mode and level take hold in
 // mid-transmission.
 func (s *Station) Set(key, text string) error {
-	if !CanSet(key) {
+	tunes := slices.Contains(tuningKeys, key)
+	if !tunes && !slices.Contains(plainKeys, key) {
 		return fmt.Errorf("%s cannot change while the station runs", key)
 	}
 	s.mu.Lock()
@@ -35,7 +31,7 @@ func (s *Station) Set(key, text string) error {
 	if key == "frequency" && busy {
 		return errors.New("the frequency cannot change during a transmission")
 	}
-	if listens && slices.Contains(tuningKeys, key) {
+	if listens && tunes {
 		if err := session.Retune(next); err != nil {
 			return err
 		}
