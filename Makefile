@@ -1,5 +1,10 @@
 GO ?= go
 
+# cgo probes each C name with code that it expects to fail, and GCC then seeks a
+# spelling hint among go-gl's thousands of names. Defining the probe's undeclared
+# name away cuts the window's first build from about four minutes to half of one.
+export CGO_CFLAGS ?= -O2 -g -D__cgo_undefined__2=__builtin_abort
+
 # Where make install puts things. DESTDIR stages them under another root.
 PREFIX ?= /usr/local
 DESTDIR ?=
