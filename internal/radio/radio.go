@@ -63,6 +63,28 @@ type Tunable interface {
 	Tune(hz float64) error
 }
 
+// Discarder is a Sink that can fall silent at once.
+type Discarder interface {
+	// Discard drops what has not been played, and makes a waiting Write or Drain
+	// fail. The sink stays usable. Any goroutine may call it, at any time.
+	Discard()
+}
+
+// Burster is a Sink with a transmitter of its own: an SDR. It stays open from one
+// transmission to the next, since setting it up may radiate, and is dark between
+// them. A burst is StartBurst, Write, Drain and EndBurst, with any PTT keyed after
+// the first and released before the last.
+type Burster interface {
+	// StartBurst powers the transmitter up, sending silence. If it fails, the
+	// transmitter is left dark. Without it, Write fails.
+	StartBurst() error
+	// EndBurst darkens the transmitter at once: lowest gain, oscillator off. Like
+	// Discard it drops what is queued and makes a waiting Write or Drain fail, and
+	// any goroutine may call it, at any time. An error means that the transmitter
+	// may still be on; calling it again tries again.
+	EndBurst() error
+}
+
 // Band returns the frequencies that the stream can hold.
 func (f Format) Band() (lowHz, highHz float64) {
 	if f.Real {

@@ -11,7 +11,6 @@ import (
 	"github.com/qomodem/qomodem/internal/ladder"
 	"github.com/qomodem/qomodem/internal/link"
 	"github.com/qomodem/qomodem/internal/radio/endpoint"
-	"github.com/qomodem/qomodem/legacy"
 )
 
 // Settings describe a station. Values behind pointers are never changed in place,
@@ -98,24 +97,6 @@ func (s Settings) FixedMode() *apsk.Mode {
 		return mode
 	}
 	return apsk.DefaultMode()
-}
-
-// DownlinkHz returns where to listen: the frequency if it is set, or else that of
-// the first satellite of the mode to receive, or else 0.
-func (s Settings) DownlinkHz() float64 {
-	if mode, ok := legacy.ModeByName(s.Receive.Mode); ok && s.FrequencyHz == 0 && len(mode.Satellites) > 0 {
-		return mode.Satellites[0].DownlinkHz
-	}
-	return s.FrequencyHz
-}
-
-// LNBHz returns how far the downlink lies above the SDR's frequency. A downlink
-// below the LNB's oscillator cannot be coming through it.
-func (s Settings) LNBHz() float64 {
-	if s.DownlinkHz() < s.Receive.ConverterHz {
-		return 0
-	}
-	return s.Receive.ConverterHz
 }
 
 // Redundancy returns the parity to add to a file, as a share of its size.
