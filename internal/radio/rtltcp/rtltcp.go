@@ -30,6 +30,7 @@ const (
 	greetingBytes = 12
 	readBytes     = 64 << 10
 	maxGainDB     = 50
+	maxPPM        = 1000
 	// timeout is far longer than the 0.6 s between blocks at the lowest rate.
 	timeout = 5 * time.Second
 )
@@ -40,8 +41,10 @@ const (
 	opRate       = 0x02
 	opManualGain = 0x03
 	opGain       = 0x04
+	opPPM        = 0x05
 	opDigitalAGC = 0x08
 	opDirect     = 0x09
+	opBiasTee    = 0x0e
 )
 
 // Options set up the dongle.
@@ -52,6 +55,10 @@ type Options struct {
 	TunedHz float64
 	// GainDB is the tuner's gain, or nil for automatic.
 	GainDB *float64
+	// PPM is how fast the dongle's crystal runs. The server takes whole numbers, so it is rounded.
+	PPM float64
+	// BiasTee puts the dongle's supply on its aerial socket.
+	BiasTee bool
 }
 
 // commands checks the options, since the server never objects, and encodes
@@ -61,7 +68,15 @@ func (o Options) commands() ([]byte, error) {
 	if legal := r > 225_000 && r <= 300_000 || r > 900_000 && r <= 3_200_000; !legal || r != math.Trunc(r) {
 		return nil, fmt.Errorf("an RTL-SDR cannot run at %.10g S/s: it takes whole rates of 225001 to 300000 and 900001 to 3200000", r)
 	}
-	b := slices.Concat(command(opDirect, 0), command(opRate, uint32(r)), command(opDigitalAGC, 0))
+	if !(math.Abs(o.PPM) <= maxPPM) {
+		return nil, fmt.Errorf("a correction of %g ppm is outside -%d to %d", o.PPM, maxPPM, maxPPM)
+	}
+	var biasTee uint32
+	if o.BiasTee {
+		biasTee = 1
+	}
+	b := slices.Concat(command(opDirect, 0), command(opPPM, uint32(int32(math.Round(o.PPM)))),
+		command(opBiasTee, biasTee), command(opRate, uint32(r)), command(opDigitalAGC, 0))
 	switch {
 	case o.GainDB == nil:
 		b = append(b, command(opManualGain, 0)...)
