@@ -19,12 +19,15 @@ import (
 type flagNames map[string]string
 
 var (
-	receiveFlags  = flagNames{"frequency": "frequency", "lnb-offset": "receive.lnb_offset", "beacon-lock": "receive.beacon_lock", "doppler": "receive.doppler"}
+	receiveFlags = flagNames{
+		"frequency": "frequency", "lnb-offset": "receive.lnb_offset", "beacon-lock": "receive.beacon_lock", "doppler": "receive.doppler",
+		"ppm": "receive.ppm", "bias-tee": "receive.bias_tee",
+	}
 	savingFlags   = flagNames{"save-dir": "files.save_dir", "disk-cap": "files.disk_cap_mb", "kiss": "kiss"}
 	transmitFlags = flagNames{
 		"call": "call", "mode": "mode", "frequency": "frequency", "upconverter-offset": "transmit.upconverter_offset",
 		"level": "transmit.level_db", "ptt": "transmit.ptt", "ptt-lead": "transmit.lead_ms", "ptt-tail": "transmit.tail_ms",
-		"time-limit": "transmit.limit_s",
+		"time-limit": "transmit.limit_s", "uplink-error": "transmit.uplink_error",
 	}
 	sendingFlags = flagNames{"redundancy": "files.redundancy_percent"}
 )

@@ -34,7 +34,7 @@ func (a *app) stationCommand() *cobra.Command {
 		Args: cobra.NoArgs,
 		RunE: job(func(cmd *cobra.Command, _ []string) error { return a.station(cmd.Context(), &flags) }),
 	}
-	flags.registerDuplex(cmd, savingFlags, sendingFlags, flagNames{"rx-mode": "receive.mode", "margin": "auto_margin_db"})
+	flags.registerDuplex(cmd, savingFlags, sendingFlags, flagNames{"rx-mode": "receive.mode", "margin": "auto_margin_db", "hold-uplink": "transmit.hold_uplink"})
 	cmd.Flags().StringVar(&flags.source, "source", "", "the `SOURCE` to listen to")
 	cmd.Flags().StringVar(&flags.sink, "sink", "", "the `SINK` to transmit into")
 	registerRecord(cmd, &flags.record)

@@ -55,7 +55,11 @@ func (s *Settings) Set(key, text string) error {
 	return field.Set(text)
 }
 
-const maxFrequencyHz = 300e9
+const (
+	maxFrequencyHz = 300e9
+	// maxUplinkErrorHz is 100 ppm at 2.4 GHz, four times what a Pluto's crystal may be off.
+	maxUplinkErrorHz = 240e3
+)
 
 // Fields returns every setting, in the order of the file.
 func (s *Settings) Fields() []Field {
@@ -77,12 +81,16 @@ func (s *Settings) Fields() []Field {
 		{"receive.lnb_offset", "oscillator of the LNB in `HZ`, as in 9750M", hertz(-maxFrequencyHz, maxFrequencyHz).unsetAtZero(&rx.ConverterHz)},
 		{"receive.beacon_lock", "with an SDR on QO-100, take out the LNB's error by the middle beacon", boolean(&rx.BeaconLock)},
 		{"receive.doppler", "with an SDR, take Doppler tuning from Gpredict on this `PORT`, usually 4532", text(&rx.Doppler, nil)},
+		{"receive.ppm", "with rtl_tcp, the error of the dongle's crystal in `PPM`", number(-1000, 1000).at(&rx.PPM)},
+		{"receive.bias_tee", "with rtl_tcp, put the dongle's bias voltage on its antenna port", boolean(&rx.BiasTee)},
 
 		{"transmit.sink", "the `SINK` to transmit into", text(&tx.Name, nil)},
 	}, tx.fields("transmit.", "centre of the signal in `HZ` (default: 1500 in audio, 0 in I/Q)"), []Field{
 		{"transmit.upconverter_offset", "what the upconverter adds, in `HZ`", hertz(-maxFrequencyHz, maxFrequencyHz).unsetAtZero(&tx.ConverterHz)},
+		{"transmit.uplink_error", "how many `HZ` too high the SDR transmits, as a station's /find measures it", hertz(-maxUplinkErrorHz, maxUplinkErrorHz).optional(&tx.UplinkErrorHz)},
+		{"transmit.hold_uplink", "once the uplink's error is known, follow its drift by the echo", boolean(&tx.HoldUplink)},
 		{"transmit.level_db", "level of the signal in `DB`, from -60 to 0", number(-60, 0).at(&tx.LevelDB)},
-		{"transmit.ptt", "key by `METHOD`: none, rigctld://HOST:PORT, rts:DEVICE or dtr:DEVICE", text(&tx.PTT, pttMethod)},
+		{"transmit.ptt", "key by `METHOD`: none, rigctld://HOST:PORT[/data], pluto://HOST/gpoN, rts:DEVICE or dtr:DEVICE", text(&tx.PTT, pttMethod)},
 		{"transmit.lead_ms", "wait `MS` milliseconds between keying and the signal", number(0, 5000).duration(&tx.Lead, time.Millisecond)},
 		{"transmit.tail_ms", "wait `MS` milliseconds between the signal and unkeying", number(0, 5000).duration(&tx.Tail, time.Millisecond)},
 		{"transmit.limit_s", "end any live transmission after this many `SECONDS`", number(1, 86400).duration(&tx.Limit, time.Second)},

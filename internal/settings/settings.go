@@ -59,6 +59,9 @@ type Receive struct {
 	BeaconLock bool
 	// Doppler is the address on which to take tuning from Gpredict, or empty.
 	Doppler string
+	// PPM is the error of an RTL-SDR's crystal, and BiasTee powers its antenna port.
+	PPM     float64
+	BiasTee bool
 }
 
 // Transmit describes the transmitting side.
@@ -68,6 +71,10 @@ type Transmit struct {
 	LevelDB           float64
 	PTT               string
 	Lead, Tail, Limit time.Duration
+	// UplinkErrorHz is how far above its setting the transmitter was found to send,
+	// or nil if it never was. HoldUplink then follows that error by the echo.
+	UplinkErrorHz *float64
+	HoldUplink    bool
 }
 
 // Default returns the settings of a new installation.
@@ -77,7 +84,7 @@ func Default() Settings {
 		AutoMarginDB: 1,
 		Files:        Files{SaveDir: "received", DiskCapMB: 1000, RedundancyPercent: 100 * link.DefaultRedundancy},
 		Receive:      Receive{BeaconLock: true},
-		Transmit:     Transmit{PTT: "none", Lead: 150 * time.Millisecond, Tail: 50 * time.Millisecond, Limit: 15 * time.Minute},
+		Transmit:     Transmit{PTT: "none", Lead: 150 * time.Millisecond, Tail: 50 * time.Millisecond, Limit: 15 * time.Minute, HoldUplink: true},
 	}
 }
 

@@ -51,6 +51,8 @@ type Options struct {
 	Format, Channels string
 	GainDB           *float64
 	Antenna          string
+	PPM              float64
+	BiasTee          bool
 	Stdin            io.Reader
 	Stdout           io.Writer
 }
