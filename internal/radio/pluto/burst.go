@@ -1,0 +1,190 @@
+package pluto
+
+import (
+	"context"
+	"errors"
+	"sync/atomic"
+	"time"
+
+	"github.com/qomodem/qomodem/internal/radio/pcm"
+)
+
+// The Pluto queues 0.4 s, which covers a stall of the computer or the link. As much is
+// gathered here before the first sample goes, which covers one of the writer.
+const (
+	transmitBlock  = 50 * time.Millisecond
+	transmitBlocks = 8
+)
+
+// burst is the stream of one transmission. One goroutine writes and drains, while
+// another pumps. Before the first write and after a drain the Pluto is left to run dry
+// on zeros, so that the next samples need not wait behind a queue of silence.
+type burst struct {
+	stream    *conn
+	silence   []byte // one block
+	queue     chan block
+	underruns *atomic.Int64
+	ended     context.Context
+	end       context.CancelCauseFunc
+
+	// These belong to the writer.
+	partial  []byte
+	gathered [][]byte
+	flowing  bool
+}
+
+type block struct {
+	data []byte
+	// then, if set, runs once the Pluto has taken data.
+	then func() error
+}
+
+func openBurst(address string, rateHz float64, underruns *atomic.Int64) (*burst, error) {
+	size := blockSamples(rateHz, transmitBlock)
+	stream, err := dialStream(address, transmitter.device, size, transmitBlocks)
+	if err != nil {
+		return nil, err
+	}
+	b := &burst{stream: stream, silence: make([]byte, size*sampleBytes), underruns: underruns}
+	if err := stream.writeBlock(b.silence); err != nil {
+		stream.abort()
+		return nil, err
+	}
+	b.queue = make(chan block, transmitBlocks)
+	b.ended, b.end = context.WithCancelCause(context.Background())
+	return b, nil
+}
+
+// stop makes the Pluto drop its queue. The first cause given is the one remembered.
+func (b *burst) stop(cause error) {
+	b.end(cause)
+	b.stream.abort()
+}
+
+func (b *burst) failure() error { return context.Cause(b.ended) }
+
+// pump passes blocks to the Pluto until the burst stops or fails.
+func (b *burst) pump() error {
+	for {
+		select {
+		case <-b.ended.Done():
+			return b.failure()
+		case next := <-b.queue:
+			err := b.stream.writeBlock(next.data)
+			if err == nil && next.then != nil {
+				err = next.then()
+			}
+			if err != nil {
+				return err
+			}
+		}
+	}
+}
+
+func (b *burst) write(samples []complex64) error {
+	for len(samples) > 0 {
+		if b.partial == nil {
+			b.partial = make([]byte, 0, len(b.silence))
+		}
+		n := min(len(samples), (len(b.silence)-len(b.partial))/sampleBytes)
+		b.partial, samples = pcm.S16LE.AppendIQ(b.partial, samples[:n]), samples[n:]
+		if len(b.partial) < len(b.silence) {
+			break
+		}
+		b.gathered, b.partial = append(b.gathered, b.partial), nil
+		if b.flowing || len(b.gathered) == transmitBlocks {
+			if err := b.flush(); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+// flush passes the gathered blocks to the pump.
+func (b *burst) flush() error {
+	for _, data := range b.gathered {
+		next := block{data, b.check}
+		if !b.flowing {
+			// Silence restarts the stream, so that the underflow flag is at rest by the
+			// time that the first samples are queued.
+			if err := b.enqueue(block{data: b.silence}); err != nil {
+				return err
+			}
+			next.then, b.flowing = b.forgetUnderflow, true
+		}
+		if err := b.enqueue(next); err != nil {
+			return err
+		}
+	}
+	b.gathered = b.gathered[:0]
+	return nil
+}
+
+// drain pushes the signal out with more zeros than the Pluto can hold. That goes by
+// the Pluto's clock, not ours.
+func (b *burst) drain() error {
+	if b.partial != nil {
+		b.gathered, b.partial = append(b.gathered, append(b.partial, b.silence[len(b.partial):]...)), nil
+	}
+	if err := b.flush(); err != nil || !b.flowing {
+		return err
+	}
+	b.flowing = false
+	for range transmitBlocks {
+		if err := b.enqueue(block{data: b.silence}); err != nil {
+			return err
+		}
+	}
+	radiated := make(chan struct{})
+	err := b.enqueue(block{b.silence, func() error {
+		err := b.checkOscillator()
+		if err == nil {
+			close(radiated)
+		}
+		return err
+	}})
+	if err != nil {
+		return err
+	}
+	select {
+	case <-radiated:
+		return nil
+	case <-b.ended.Done():
+		return b.failure()
+	}
+}
+
+func (b *burst) enqueue(next block) error {
+	select {
+	case b.queue <- next:
+		return b.failure()
+	case <-b.ended.Done():
+		return b.failure()
+	}
+}
+
+func (b *burst) forgetUnderflow() error {
+	_, err := b.stream.takeLoss(transmitter)
+	return err
+}
+
+func (b *burst) check() error {
+	lost, err := b.stream.takeLoss(transmitter)
+	if err != nil {
+		return err
+	}
+	if lost {
+		b.underruns.Add(1)
+	}
+	return b.checkOscillator()
+}
+
+// checkOscillator keeps samples that went nowhere from passing for sent.
+func (b *burst) checkOscillator() error {
+	running, err := b.stream.holds(number(transmitter.powerDown, 0))
+	if err == nil && !running {
+		return errors.New("another program has switched the transmitter off")
+	}
+	return err
+}

@@ -1,0 +1,209 @@
+package plutotest
+
+import (
+	"encoding/binary"
+	"math"
+	"math/cmplx"
+	"math/rand/v2"
+	"slices"
+	"time"
+)
+
+const (
+	tick = 10 * time.Millisecond
+	// maxStep bounds the catching up after a late tick. A busy machine holds up the fake
+	// together with its client, which must not be blamed; so the fake's clock loses time.
+	maxStep = 3 * tick
+
+	transmitFullScale, receiveFullScale = 32768, 2048
+	// noiseSteps is the deviation of I and of Q, in steps of the converter.
+	noiseSteps = 1.5
+	// toneCycles is the tone generators' frequency, in cycles a sample.
+	toneCycles = 1.0 / 16
+)
+
+// air carries samples from the transmitter to the receiver, on one goroutine.
+type air struct {
+	*Pluto
+	// owed is the fraction of a group left over from the last step. A group is eight
+	// ticks of the chip's clock, which is whole samples at either rate.
+	owed        float64
+	sent, heard []complex64
+	mixer       complex128
+	tonePhase   float64
+	random      *rand.Rand
+	noise       []complex64
+}
+
+func (p *Pluto) run(stop <-chan struct{}) {
+	a := air{Pluto: p, mixer: 1, random: rand.New(rand.NewPCG(1, 2)), noise: make([]complex64, 1<<16)}
+	if !p.config.Noiseless {
+		for i := range a.noise {
+			a.noise[i] = complex64(complex(a.random.NormFloat64(), a.random.NormFloat64()) * noiseSteps)
+		}
+	}
+	ticker := time.NewTicker(tick)
+	defer ticker.Stop()
+	for last := time.Now(); ; {
+		select {
+		case <-stop:
+			return
+		case <-ticker.C:
+		}
+		now := time.Now()
+		a.step(min(now.Sub(last), maxStep))
+		last = now
+		p.changed.Broadcast()
+	}
+}
+
+func (a *air) step(elapsed time.Duration) {
+	a.mu.Lock()
+	b := a.board
+	var groups float64
+	groups, a.owed = math.Modf(a.owed + elapsed.Seconds()*b.number(receiveClock)/fpgaFactor)
+	running := !a.unplugged && b.values[duplexMode] == "fdd"
+	radiating := running && a.transmit(b, int(groups*fpgaFactor/b.transmit.divider))
+	target, heardSamples := b.receive.buffer, int(groups*fpgaFactor/b.receive.divider)
+	shiftCycles := (b.number(transmitLO) + a.config.TranslationHz - b.number(receiveLO)) / b.rateHz(b.receive)
+	deaf := b.number(receivePowerDown) != 0
+	a.mu.Unlock()
+
+	// The hooks run unlocked, so that they may ask for the state.
+	if radiating && a.config.Radiated != nil {
+		a.config.Radiated(a.sent)
+	}
+	if target == nil || !running || groups == 0 {
+		return
+	}
+	a.heard = zeroed(a.heard, heardSamples)
+	if radiating && math.Abs(shiftCycles) <= 0.5 {
+		a.convert(shiftCycles)
+	}
+	received := a.heard
+	if a.config.Channel != nil {
+		received = a.config.Channel(received)
+	}
+	data := a.digitise(target, received, deaf)
+
+	a.mu.Lock()
+	defer a.mu.Unlock()
+	a.capture(b.receive, target, data)
+}
+
+func zeroed(samples []complex64, size int) []complex64 {
+	samples = slices.Grow(samples[:0], size)[:size]
+	clear(samples)
+	return samples
+}
+
+// transmit fills sent, and reports whether it reaches the antenna.
+func (a *air) transmit(b *board, samples int) bool {
+	gain, on := math.Pow(10, b.number(transmitGain)/20), b.number(transmitPowerDown) == 0
+	if b.transmit.buffer != nil {
+		a.sent = zeroed(a.sent, samples)
+		a.play(b.transmit, float32(gain/transmitFullScale))
+		return on
+	}
+	var scale float64
+	for n := range toneGenerators {
+		scale += b.number(tone(n, "scale")) * b.number(tone(n, "raw"))
+	}
+	if scale == 0 || !on {
+		return false
+	}
+	a.sent = zeroed(a.sent, samples)
+	for i := range a.sent {
+		a.tonePhase = math.Mod(a.tonePhase+toneCycles, 1)
+		a.sent[i] = complex64(cmplx.Rect(gain*min(scale, 1), 2*math.Pi*a.tonePhase))
+	}
+	return true
+}
+
+// play takes samples from the queue, of which the converter uses the top 12 bits.
+func (a *air) play(way *stream, scale float32) {
+	q, out := way.buffer, a.sent
+	for len(out) > 0 && len(q.queue) > 0 {
+		if q.losing {
+			a.counts.Underruns++
+			q.losing = false
+		}
+		block := q.queue[0]
+		n := min(len(out), len(block)/sampleBytes)
+		for i := range n {
+			pair := binary.LittleEndian.Uint32(block[i*sampleBytes:]) & 0xfff0fff0
+			out[i] = complex(float32(int16(pair))*scale, float32(int16(pair>>16))*scale)
+		}
+		if n > 0 {
+			q.sounding = out[n-1] != 0
+		}
+		if out, q.queue[0] = out[n:], block[n*sampleBytes:]; len(q.queue[0]) == 0 {
+			q.queue = q.queue[1:]
+		}
+	}
+	if len(out) > 0 {
+		way.status |= underflowBit
+		q.losing = q.sounding
+	}
+}
+
+// convert fills heard from sent. Between unequal rates it repeats or drops samples, which
+// is crude beside the FPGA's filters but serves for a narrow signal.
+func (a *air) convert(shiftCycles float64) {
+	turn, mixer := cmplx.Rect(1, 2*math.Pi*shiftCycles), a.mixer
+	stride := len(a.sent) * fpgaFactor / len(a.heard) // in eighths of a sample
+	for i := range a.heard {
+		a.heard[i] = a.sent[i*stride/fpgaFactor] * complex64(mixer)
+		mixer *= turn
+	}
+	a.mixer = mixer / complex(cmplx.Abs(mixer), 0)
+}
+
+// digitise adds the recording and the noise, and rounds to 12 bits.
+func (a *air) digitise(q *buffer, samples []complex64, deaf bool) []byte {
+	data, noiseAt := make([]byte, len(samples)*sampleBytes), uint16(a.random.Uint32())
+	recording := a.config.Recording[min(q.position, len(a.config.Recording)):]
+	for i, v := range samples {
+		if i < len(recording) {
+			v += recording[i]
+		}
+		if deaf {
+			v = 0
+		}
+		noise := a.noise[noiseAt+uint16(i)]
+		pair := quantise(real(v)*receiveFullScale+real(noise)) | quantise(imag(v)*receiveFullScale+imag(noise))<<16
+		binary.LittleEndian.PutUint32(data[i*sampleBytes:], pair)
+	}
+	q.position += len(samples)
+	return data
+}
+
+func quantise(steps float32) uint32 {
+	switch {
+	case steps > receiveFullScale-1:
+		steps = receiveFullScale - 1
+	case steps < -receiveFullScale:
+		steps = -receiveFullScale
+	}
+	return uint32(uint16(int32(steps+receiveFullScale+0.5) - receiveFullScale))
+}
+
+// capture queues received data, and drops what finds no free block.
+func (a *air) capture(way *stream, q *buffer, data []byte) {
+	for len(data) > 0 {
+		if len(q.queue) >= q.blocks {
+			if !q.losing {
+				a.counts.Overruns++
+			}
+			way.status |= overflowBit
+			q.losing = true
+			return
+		}
+		n := min(len(data), q.blockBytes-len(q.filling))
+		q.filling = append(slices.Grow(q.filling, q.blockBytes-len(q.filling)), data[:n]...)
+		data, q.losing = data[n:], false
+		if len(q.filling) == q.blockBytes {
+			q.queue, q.filling = append(q.queue, q.filling), nil
+		}
+	}
+}

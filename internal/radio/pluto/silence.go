@@ -1,0 +1,45 @@
+package pluto
+
+import (
+	"cmp"
+	"fmt"
+)
+
+// lowestGainDB is on the chip's scale, where full power is 0.
+const lowestGainDB = -89.75
+
+// Silence sets the lowest transmit gain and stops the transmit oscillator, and reads
+// both back. It uses a connection of its own, so any process may call it at any time.
+func Silence(address string) error {
+	address, err := ParseAddress(address)
+	if err != nil {
+		return err
+	}
+	link := control{address: address}
+	defer link.hangUp()
+	return named(address, mayBeOn(link.do((*conn).darken)))
+}
+
+// darken tries both steps, since either alone takes the signal off the air.
+func (c *conn) darken() error {
+	return cmp.Or(c.ensure(number(transmitter.gain, lowestGainDB)), c.ensure(number(transmitter.powerDown, 1)))
+}
+
+func mayBeOn(err error) error {
+	if err == nil {
+		return nil
+	}
+	return fmt.Errorf("the transmitter may still be on: %w", err)
+}
+
+// stopTones zeroes the generators that feed the transmitter whenever no buffer does.
+func (c *conn) stopTones() error {
+	const generators = 4
+	for n := range generators {
+		channel := attribute(fmt.Sprintf("%s OUTPUT altvoltage%d", transmitter.device, n))
+		if err := c.ensure(number(channel+" scale", 0), number(channel+" raw", 0)); err != nil {
+			return err
+		}
+	}
+	return nil
+}

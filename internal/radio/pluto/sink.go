@@ -1,0 +1,247 @@
+package pluto
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"math"
+	"sync/atomic"
+
+	"github.com/qomodem/qomodem/internal/radio"
+)
+
+// ErrNoBurst is returned by a Write or Drain that no StartBurst came before, or that
+// EndBurst has cut short.
+var ErrNoBurst = errors.New("the transmitter is off: the burst has ended or was never started")
+
+const (
+	gainStepDB = 0.25
+	// calibrationSpanHz is how far the Pluto's own driver trusts a calibration.
+	calibrationSpanHz = 100e6
+)
+
+// Sink is a Pluto's transmitter. It is a radio.Sink, Live, Tunable and Burster. Between
+// bursts, and after any error, the gain is at its lowest and the oscillator is off.
+type Sink struct {
+	device    *device
+	rateHz    float64
+	gainDB    float64 // on the chip's scale
+	tunedHz   atomic.Uint64
+	underruns atomic.Int64
+	// burst is the latest, which remembers why it ended.
+	burst  atomic.Pointer[burst]
+	closed atomic.Bool
+	// released is set, under the device's lock, when Close has done its work.
+	released bool
+}
+
+// OpenSink sets up the transmitter at HOST[:PORT], and leaves it dark. Once it has a
+// frequency it is calibrated, at the lowest gain, so any amplifier should be unkeyed.
+// Reopened beside a Source that has stayed open, it is not calibrated again.
+func OpenSink(address string, opts Options) (*Sink, error) {
+	d, err := deviceAt(address)
+	if err != nil {
+		return nil, err
+	}
+	if err := opts.check(0, MaxTransmitGainDB); err != nil {
+		return nil, named(d.address, err)
+	}
+	s := &Sink{device: d, gainDB: lowestGainDB}
+	if opts.GainDB != nil {
+		s.gainDB = math.Round(*opts.GainDB/gainStepDB)*gainStepDB - MaxTransmitGainDB
+	}
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	if s.rateHz, err = d.claim(transmitter, opts.RateHz); err != nil {
+		return nil, named(d.address, err)
+	}
+	if err := d.control.do(func(c *conn) error { return s.setUp(c, opts.TunedHz) }); err != nil {
+		d.release(transmitter)
+		return nil, named(d.address, err)
+	}
+	return s, nil
+}
+
+// setUp brings the Pluto from any state to ready and dark. If it is so already, this only reads.
+func (s *Sink) setUp(c *conn, hz float64) error {
+	d := s.device
+	if err := d.prepare(c, transmitter); err != nil {
+		return err
+	}
+	if err := c.stopTones(); err != nil || hz == 0 {
+		return err
+	}
+	if err := s.tune(c, hz); err != nil || s.calibratedFor(hz) {
+		return err
+	}
+	// The driver wakes the oscillator to calibrate.
+	if err := cmp.Or(c.write(calibrationMode, "tx_quad"), c.darken()); err != nil {
+		return err
+	}
+	d.calibratedHz = hz
+	return nil
+}
+
+func (s *Sink) calibratedFor(hz float64) bool {
+	return s.device.calibratedHz != 0 && math.Abs(hz-s.device.calibratedHz) <= calibrationSpanHz
+}
+
+func (s *Sink) tune(c *conn, hz float64) error {
+	actualHz, err := c.tune(transmitter, hz)
+	if err == nil {
+		s.tunedHz.Store(uint64(actualHz))
+	}
+	return err
+}
+
+// Format describes the samples. Its frequency is the one that the Pluto reports.
+func (s *Sink) Format() radio.Format {
+	return radio.Format{RateHz: s.rateHz, TunedHz: float64(s.tunedHz.Load())}
+}
+
+// Glitches returns how often the Pluto has run dry between a Write and the next Drain.
+func (s *Sink) Glitches() int64 { return s.underruns.Load() }
+
+// Tune moves the transmitter. Going over 100 MHz from the last calibration runs
+// another, and so is refused during a burst.
+func (s *Sink) Tune(hz float64) error {
+	d := s.device
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	if s.closed.Load() {
+		return radio.ErrClosed
+	}
+	if err := checkFrequency(hz); err != nil {
+		return named(d.address, err)
+	}
+	step := s.setUp
+	if d.burst != nil {
+		if !s.calibratedFor(hz) {
+			return named(d.address, fmt.Errorf("cannot move to %.6f MHz during a burst: it needs calibration", hz/1e6))
+		}
+		step = s.tune
+	}
+	return named(d.address, d.control.do(func(c *conn) error { return step(c, hz) }))
+}
+
+// StartBurst powers the transmitter up, sending silence. It ends any earlier burst, and
+// reconnects to a Pluto that has been replugged and sets it up again.
+func (s *Sink) StartBurst() error {
+	d := s.device
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	if s.closed.Load() {
+		return radio.ErrClosed
+	}
+	hz := s.Format().TunedHz
+	if hz == 0 {
+		return named(d.address, errors.New("no transmit frequency is set"))
+	}
+	d.dropBurst(ErrNoBurst)
+	if err := d.control.do(func(c *conn) error { return s.setUp(c, hz) }); err != nil {
+		if d.control.conn != nil { // it may have refused something before it was darkened
+			err = withDarkening(err, d.darken(err))
+		}
+		return named(d.address, err)
+	}
+	if err := s.light(d.control.conn); err != nil {
+		return named(d.address, withDarkening(err, d.darken(err)))
+	}
+	return nil
+}
+
+// light is never retried on a new connection, where the Pluto may not be set up. It
+// raises the gain last, when the transmitter is known to be fed with zeros.
+func (s *Sink) light(c *conn) error {
+	d := s.device
+	b, err := openBurst(d.address, s.rateHz, &s.underruns)
+	if err != nil {
+		return err
+	}
+	d.burst, d.lit = b, true
+	if err := c.ensure(number(transmitter.powerDown, 0), number(transmitter.gain, s.gainDB)); err != nil {
+		return err
+	}
+	s.burst.Store(b)
+	go s.feed(b)
+	return nil
+}
+
+// feed runs a burst. If that fails, it darkens the transmitter before the writer hears of it.
+func (s *Sink) feed(b *burst) {
+	err := b.pump()
+	d := s.device
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	if d.burst == b && b.failure() == nil {
+		d.burst = nil
+		b.stream.abort()
+		b.stop(withDarkening(err, d.darken(nil)))
+	}
+}
+
+func withDarkening(cause, darkening error) error {
+	if darkening == nil {
+		return cause
+	}
+	return fmt.Errorf("%w; %w", cause, darkening)
+}
+
+// Write queues samples, with I and Q clipped to full scale. They start to leave once
+// 0.4 s of them are queued, or at Drain. Only one goroutine may Write and Drain.
+func (s *Sink) Write(samples []complex64) error {
+	return s.inBurst(func(b *burst) error { return b.write(samples) })
+}
+
+// Drain returns once all that was written has been radiated. The burst goes on, silent.
+func (s *Sink) Drain() error { return s.inBurst((*burst).drain) }
+
+func (s *Sink) inBurst(step func(*burst) error) error {
+	err := ErrNoBurst
+	if b := s.burst.Load(); b != nil {
+		if err = b.failure(); err == nil {
+			err = step(b)
+		}
+	}
+	if s.closed.Load() {
+		return radio.ErrClosed
+	}
+	return named(s.device.address, err)
+}
+
+// EndBurst drops what is queued, sets the lowest gain and stops the oscillator. Any
+// goroutine may call it at any time. After an error, calling it again tries again.
+func (s *Sink) EndBurst() error {
+	s.interrupt()
+	d := s.device
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	if s.released && (!d.lit || d.burst != nil) {
+		return nil // Close has darkened it, or it has passed to another Sink
+	}
+	if len(d.ratesHz) == 0 {
+		defer d.control.hangUp()
+	}
+	return named(d.address, d.darken(ErrNoBurst))
+}
+
+// interrupt stops the samples without waiting for the device's lock.
+func (s *Sink) interrupt() {
+	if b := s.burst.Load(); b != nil {
+		b.stop(ErrNoBurst)
+	}
+}
+
+// Close ends any burst and releases the transmitter. A second call does nothing.
+func (s *Sink) Close() error {
+	if s.closed.Swap(true) {
+		return nil
+	}
+	s.interrupt()
+	d := s.device
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	defer d.release(transmitter)
+	s.released = true
+	return named(d.address, d.darken(ErrNoBurst))
+}
