@@ -62,6 +62,28 @@ func TestToneLosesItsDCAndCommandsArrive(t *testing.T) {
 	}
 }
 
+func TestCorrectionAndBiasTeeDoNotOutliveTheirClient(t *testing.T) {
+	server := rtltcptest.Start(t, rtltcptest.Config{})
+	for _, c := range []struct {
+		opts         Options
+		ppm, biasTee int32
+	}{{Options{PPM: -12.6, BiasTee: true}, -13, 1}, {Options{}, 0, 0}} {
+		s := open(t, server.Addr(), c.opts)
+		// The server sends samples only once it has the rate, which comes after both.
+		if _, err := s.Read(make([]complex64, 1)); err != nil {
+			t.Fatal(err)
+		}
+		state := map[byte]int32{}
+		for _, command := range server.Commands() {
+			state[command.Op] = int32(command.Argument)
+		}
+		if state[rtltcptest.SetPPM] != c.ppm || state[rtltcptest.SetBiasTee] != c.biasTee {
+			t.Errorf("%+v leaves the server at %v", c.opts, state)
+		}
+		_ = s.Close()
+	}
+}
+
 func TestRefusals(t *testing.T) {
 	other, err := net.Listen("tcp", "127.0.0.1:0")
 	if err != nil {
@@ -78,6 +100,7 @@ func TestRefusals(t *testing.T) {
 		"cannot run at 600000": {RateHz: 600_000},
 		"LNB":                  {TunedHz: 10489e6},
 		"gain 60":              {GainDB: new(60.0)},
+		"2000 ppm":             {PPM: 2000},
 		"not an rtl_tcp":       {},
 	} {
 		if _, err := Open(other.Addr().String(), opts); err == nil || !strings.Contains(err.Error(), want) {

@@ -19,6 +19,8 @@ const (
 	SetRate      = 0x02
 	SetGainMode  = 0x03
 	SetGain      = 0x04
+	SetPPM       = 0x05
+	SetBiasTee   = 0x0e
 )
 
 const (
