@@ -22,6 +22,22 @@ type decoder interface {
 
 // restartDecoder replaces the decoder with one for the present settings.
 func (s *Session) restartDecoder() error {
+	next, err := s.newDecoder()
+	if err != nil {
+		return err
+	}
+	if s.decoder != nil {
+		s.decoder.flush()
+	}
+	s.useDecoder(next)
+	return nil
+}
+
+func (s *Session) useDecoder(next decoder) {
+	s.decoder, s.current.View, s.current.Signal = next, format.State{}, Signal{}
+}
+
+func (s *Session) newDecoder() (decoder, error) {
 	input, centreHz := s.current.Format, s.config.Receive.CentreHz
 	mode, isSatellite := legacy.ModeByName(s.config.Receive.Mode)
 	if s.tuner != nil {
@@ -34,7 +50,8 @@ func (s *Session) restartDecoder() error {
 	if centreHz != nil {
 		config.CentreHz, config.SearchHz = *centreHz, searchHz
 		if lowHz, highHz := input.Band(); !(*centreHz >= lowHz && *centreHz <= highHz) {
-			return fmt.Errorf("%w: a centre (--freq) of %.10g Hz is outside the input, which spans %.10g to %.10g Hz", ErrSettings, *centreHz, lowHz, highHz)
+			return nil, fmt.Errorf("%w: a centre (--freq) of %.10g Hz is outside the input, which spans %.10g to %.10g Hz",
+				ErrSettings, *centreHz, lowHz, highHz)
 		}
 	}
 	var next decoder
@@ -45,13 +62,9 @@ func (s *Session) restartDecoder() error {
 		next, err = s.newModem(config)
 	}
 	if err != nil {
-		return fmt.Errorf("%s: %w", s.config.Receive.Name, err)
+		return nil, fmt.Errorf("%s: %w", s.config.Receive.Name, err)
 	}
-	if s.decoder != nil {
-		s.decoder.flush()
-	}
-	s.decoder, s.current.View, s.current.Signal = next, format.State{}, Signal{}
-	return nil
+	return next, nil
 }
 
 // modem is the decoder for qomodem's own modes.

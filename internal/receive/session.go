@@ -3,7 +3,6 @@
 package receive
 
 import (
-	"cmp"
 	"errors"
 	"io"
 	"sync"
@@ -14,7 +13,6 @@ import (
 	"github.com/qomodem/qomodem/internal/link"
 	"github.com/qomodem/qomodem/internal/radio"
 	"github.com/qomodem/qomodem/internal/radio/endpoint"
-	"github.com/qomodem/qomodem/internal/radio/file"
 	"github.com/qomodem/qomodem/internal/settings"
 )
 
@@ -33,7 +31,8 @@ type Config struct {
 	OpenSource func() (radio.Source, error)
 	// Link, unless nil, takes the link layer's frames.
 	Link *link.Receiver
-	// Tap, unless nil, sees each block of input. It must be quick, and not keep it.
+	// Tap, unless nil, sees each block of input, upright as far as is known. It must
+	// be quick, and not keep it.
 	Tap func(samples []complex64, format radio.Format)
 }
 
@@ -64,7 +63,8 @@ type Session struct {
 	tuner    *tuner    // nil unless the source is tuned to a radio frequency
 	follower *follower // nil without Doppler tuning
 	decoder  decoder
-	recorder radio.Sink
+	mirror   *mirror // nil unless a tuned stream may yet prove to be mirrored
+	recorder *recorder
 	meter    meter
 	current  Status
 	notes    int // of the source, passed on so far
@@ -93,6 +93,9 @@ func Open(config Config) (*Session, error) {
 		_ = source.Close() // It was only read.
 		return nil, err
 	}
+	if s.tuner != nil {
+		s.mirror = newMirror(s)
+	}
 	s.publish()
 	return s, nil
 }
@@ -109,6 +112,9 @@ func (s *Session) Step() ([]event.Event, error) {
 	s.passNotes()
 	samples := s.block[:n]
 	dsp.Sanitise(samples)
+	if s.tuner != nil {
+		s.tuner.setUpright(samples)
+	}
 	s.record(samples)
 	if s.config.Tap != nil {
 		s.config.Tap(samples, s.current.Format)
@@ -118,22 +124,37 @@ func (s *Session) Step() ([]event.Event, error) {
 	if s.follower != nil {
 		s.follow()
 	}
-	if s.tuner != nil {
-		var tuneErr error
-		samples, tuneErr = s.tuner.process(samples)
-		err = cmp.Or(err, tuneErr)
-	}
-	s.decoder.process(samples)
-	if err != nil {
-		if s.tuner != nil {
-			s.decoder.process(s.tuner.converter.Flush(nil))
-		}
-		s.decoder.flush()
+	if last := err != nil; s.tuner == nil {
+		s.decode(samples, last)
+	} else if tuneErr := s.decodeWide(samples, last); tuneErr != nil && !last {
+		err = tuneErr
+		s.decode(s.tuner.converter.Flush(nil), true)
 	}
 	s.publish()
 	events := s.events
 	s.events = nil
 	return events, err
+}
+
+func (s *Session) decode(samples []complex64, last bool) {
+	if s.decoder.process(samples); last {
+		s.decoder.flush()
+	}
+}
+
+// decodeWide takes a block of a tuned stream, which may be its last.
+func (s *Session) decodeWide(wide []complex64, last bool) error {
+	narrow := s.tuner.process(wide)
+	if last {
+		narrow = s.tuner.converter.Flush(narrow)
+	}
+	s.decode(narrow, last)
+	if s.mirror != nil {
+		if err := s.mirror.process(wide, last); err != nil {
+			return err
+		}
+	}
+	return s.tuner.heedBeacon()
 }
 
 // passNotes passes on what the source has newly assumed or found amiss.
@@ -167,45 +188,6 @@ func (s *Session) Retune(to settings.Settings) error {
 		}
 	}
 	return err
-}
-
-// Record starts to copy the input to a new WAV or SigMF file, in place of any
-// recording under way. An empty path only ends that.
-func (s *Session) Record(path string) error {
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	if path == "" {
-		return s.endRecording()
-	}
-	format := s.source.Format()
-	if s.tuner != nil {
-		format.TunedHz = s.tuner.tunedHz + s.config.LNBHz()
-	}
-	recorder, err := file.Record(path, format)
-	if err != nil {
-		return err
-	}
-	err = s.endRecording()
-	s.recorder, s.current.Recording = recorder, path
-	return err
-}
-
-func (s *Session) record(samples []complex64) {
-	if s.recorder == nil {
-		return
-	}
-	if err := s.recorder.Write(samples); err != nil {
-		s.emit(event.Failuref("Recording stopped: %v", cmp.Or(err, s.endRecording())))
-	}
-}
-
-func (s *Session) endRecording() error {
-	recorder := s.recorder
-	s.recorder, s.current.Recording = nil, ""
-	if recorder == nil {
-		return nil
-	}
-	return recorder.Close()
 }
 
 // Interrupt makes the Step under way, or else the next, return an error.

@@ -70,7 +70,7 @@ func (s *Session) publish() {
 		status.Overruns = live.Glitches()
 	}
 	if s.tuner != nil {
-		status.DialHz = s.tuner.wantedHz + s.config.LNBHz()
+		status.DialHz = s.tuner.wantedHz
 		status.ZeroHz = status.DialHz - s.tuner.signalHz()
 	}
 	if s.tuner != nil && s.tuner.locking {

@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"github.com/qomodem/qomodem/internal/downconv"
+	"github.com/qomodem/qomodem/internal/dsp"
 	"github.com/qomodem/qomodem/internal/event"
 	"github.com/qomodem/qomodem/internal/qo100"
 	"github.com/qomodem/qomodem/internal/radio"
@@ -28,7 +29,7 @@ const (
 
 // firstTuning returns where to put an SDR before its sample rate is known.
 func firstTuning(s settings.Settings) (float64, error) {
-	switch hz := s.DownlinkHz() - s.LNBHz(); {
+	switch hz := s.LNB().SDRHz(s.DownlinkHz()); {
 	case s.DownlinkHz() == 0:
 		return 0, fmt.Errorf("%w from an SDR without a frequency (frequency, or --frequency)", ErrSettings)
 	case hz > maxSDRHz || hz <= clearHz:
@@ -40,8 +41,8 @@ func firstTuning(s settings.Settings) (float64, error) {
 }
 
 // tuner picks one signal out of a wide stream by its frequency on the air. It
-// moves the SDR when the signal is out of reach. Its frequencies are the SDR's,
-// which is after the LNB.
+// moves the SDR when the signal is out of reach. Its frequencies are those on the
+// air, and it takes the stream upright.
 type tuner struct {
 	radio     radio.Tunable // nil for a recording
 	emit      func(event.Event)
@@ -50,23 +51,29 @@ type tuner struct {
 	converter *downconv.Converter
 	narrow    []complex64
 
-	tunedHz            float64
-	wantedHz, beaconHz float64 // as they would be with a perfect LNB
-	wantLock, locking  bool
-	locked             bool
+	lnb settings.LNB
+	// inverted is set if the LNB reverses the stream, and swapped if something
+	// else has been found to.
+	inverted, swapped bool
+
+	tunedHz           float64
+	wantedHz          float64
+	wantLock, locking bool
+	locked            bool
 }
 
 // newTuner returns nil for a source that has no radio frequency, or is a recording
 // of another.
 func newTuner(s settings.Settings, source radio.Source, emit func(event.Event)) (*tuner, error) {
 	format := source.Format()
-	t := &tuner{emit: emit, inputHz: format.RateHz, tunedHz: format.TunedHz}
+	t := &tuner{emit: emit, inputHz: format.RateHz, tunedHz: format.TunedHz, lnb: s.LNB()}
 	t.radio, _ = source.(radio.Tunable)
 	if t.radio == nil {
-		if t.tunedHz > maxSDRHz {
-			t.tunedHz -= s.LNBHz() // The recorder knew of the LNB.
+		// A recorder that knew of the LNB has given the frequency on the air.
+		if airHz := t.lnb.AirHz(t.tunedHz); t.tunedHz <= maxSDRHz && math.Abs(s.DownlinkHz()-airHz) <= t.usableHz() {
+			t.tunedHz, t.inverted = airHz, t.lnb.Inverts
 		}
-		away := math.Abs(s.DownlinkHz() - s.LNBHz() - t.tunedHz)
+		away := math.Abs(s.DownlinkHz() - t.tunedHz)
 		if s.FrequencyHz == 0 || format.TunedHz == 0 || format.Real || format.RateHz <= narrowHz || away > t.usableHz() {
 			return nil, nil
 		}
@@ -87,8 +94,10 @@ func (t *tuner) errorHz() float64 {
 func (t *tuner) signalHz() float64 { return t.wantedHz + t.errorHz() - t.tunedHz }
 
 // wellPlaced reports whether the signal is within the band, and off the spike.
-func (t *tuner) wellPlaced() bool {
-	away := math.Abs(t.signalHz())
+func (t *tuner) wellPlaced() bool { return t.wellPlacedWith(t.errorHz()) }
+
+func (t *tuner) wellPlacedWith(errorHz float64) bool {
+	away := math.Abs(t.wantedHz + errorHz - t.tunedHz)
 	return away < t.usableHz() && (away > spikeHz || t.radio == nil)
 }
 
@@ -97,8 +106,12 @@ func (t *tuner) retune(s settings.Settings) error {
 		if _, err := firstTuning(s); err != nil {
 			return err
 		}
+		if lnb := s.LNB(); lnb != t.lnb {
+			t.converter, t.lnb = nil, lnb // The error was that of the other path.
+		}
+		t.inverted = t.lnb.Inverts
 	}
-	t.wantedHz, t.beaconHz = s.DownlinkHz()-s.LNBHz(), qo100.BeaconHz-s.LNBHz()
+	t.wantedHz = s.DownlinkHz()
 	if s.Receive.CentreHz != nil {
 		t.wantedHz += *s.Receive.CentreHz
 	}
@@ -113,36 +126,49 @@ func (t *tuner) retune(s settings.Settings) error {
 		return nil
 	}
 	t.wantLock, t.outputHz = wantLock, outputHz
-	return t.restart()
+	return t.restart(t.errorHz())
 }
 
-// restart places the SDR afresh, and keeps what is known of the LNB's error.
-func (t *tuner) restart() (err error) {
-	errorHz := t.errorHz()
-	t.locking = t.wantLock && math.Abs(t.wantedHz-t.beaconHz) < 2*(t.usableHz()-clearHz)
+// restart places the SDR afresh, for an LNB with the given error.
+func (t *tuner) restart(errorHz float64) error {
+	t.locking = t.wantLock && math.Abs(t.wantedHz-qo100.BeaconHz) < 2*(t.usableHz()-clearHz)
 	switch {
 	case t.radio != nil:
-		centreHz := t.bestCentreHz() + errorHz
-		if err := t.radio.Tune(centreHz); err != nil {
+		if err := t.tune(t.bestCentreHz() + errorHz); err != nil {
 			return err
 		}
-		t.tunedHz = centreHz
 		if t.wantLock && !t.locking {
 			t.emit(event.Problemf("No beacon lock: at %.0f S/s the SDR cannot see both the signal and the beacon.", t.inputHz))
 		}
 	case math.Abs(t.wantedHz-t.tunedHz) > t.usableHz():
 		return fmt.Errorf("%w: that frequency is outside the recording", ErrSettings)
-	case math.Abs(t.beaconHz-t.tunedHz) > t.usableHz():
+	case math.Abs(qo100.BeaconHz-t.tunedHz) > t.usableHz():
 		t.locking = false
 	}
-	converter, err := downconv.New(downconv.Config{
-		InputHz: t.inputHz, OutputHz: t.outputHz, SignalHz: t.wantedHz - t.tunedHz,
-		Lock: t.locking, BeaconHz: t.beaconHz - t.tunedHz, ErrorHz: errorHz,
-	})
+	return t.replaceConverter(errorHz)
+}
+
+func (t *tuner) tune(airHz float64) error {
+	err := t.radio.Tune(t.lnb.SDRHz(airHz))
+	if err == nil {
+		t.tunedHz = airHz
+	}
+	return err
+}
+
+func (t *tuner) replaceConverter(errorHz float64) error {
+	converter, err := t.newConverter(errorHz)
 	if err == nil {
 		t.converter = converter
 	}
 	return err
+}
+
+func (t *tuner) newConverter(errorHz float64) (*downconv.Converter, error) {
+	return downconv.New(downconv.Config{
+		InputHz: t.inputHz, OutputHz: t.outputHz, SignalHz: t.wantedHz - t.tunedHz,
+		Lock: t.locking, BeaconHz: qo100.BeaconHz - t.tunedHz, ErrorHz: errorHz,
+	})
 }
 
 // bestCentreHz keeps the signal and the beacon in view and off the spike.
@@ -150,11 +176,11 @@ func (t *tuner) bestCentreHz() float64 {
 	if !t.locking {
 		return t.wantedHz - min(clearHz, t.usableHz()/2)
 	}
-	towards := math.Copysign(1, t.wantedHz-t.beaconHz)
+	towards := math.Copysign(1, t.wantedHz-qo100.BeaconHz)
 	// As far from the beacon as still shows every place that it could be.
-	centreHz := t.beaconHz + towards*min(max(t.usableHz()-lnbErrorHz, clearHz), lnbErrorHz+clearHz)
+	centreHz := qo100.BeaconHz + towards*min(max(t.usableHz()-lnbErrorHz, clearHz), lnbErrorHz+clearHz)
 	if math.Abs(t.wantedHz-centreHz) > t.usableHz()-clearHz {
-		centreHz = (t.wantedHz + t.beaconHz) / 2
+		centreHz = (t.wantedHz + qo100.BeaconHz) / 2
 	}
 	if math.Abs(t.wantedHz-centreHz) < clearHz/2 {
 		centreHz = t.wantedHz + towards*clearHz
@@ -162,12 +188,30 @@ func (t *tuner) bestCentreHz() float64 {
 	return centreHz
 }
 
+// setUpright undoes, in place, any reversal of the source's spectrum.
+func (t *tuner) setUpright(wide []complex64) {
+	if t.inverted != t.swapped {
+		conjugate(wide, wide)
+	}
+}
+
+func conjugate(dst, x []complex64) {
+	for i, v := range x {
+		dst[i] = dsp.Conj(v)
+	}
+}
+
 // process returns the narrow stream, with the signal at 0 Hz, until the next call.
-func (t *tuner) process(wide []complex64) ([]complex64, error) {
+func (t *tuner) process(wide []complex64) []complex64 {
 	t.narrow = t.converter.Process(t.narrow[:0], wide)
+	return t.narrow
+}
+
+// heedBeacon moves the SDR if the beacon shows the signal to be badly placed.
+func (t *tuner) heedBeacon() error {
 	state := t.converter.State()
 	if state.Locked && !t.wellPlaced() && t.radio != nil {
-		return t.narrow, t.restart()
+		return t.restart(state.ErrorHz)
 	}
 	if state.Locked && !t.locked {
 		t.emit(event.Notef("Beacon locked: the LNB is %+.1f kHz off.", state.ErrorHz/1e3))
@@ -175,5 +219,5 @@ func (t *tuner) process(wide []complex64) ([]complex64, error) {
 		t.emit(event.Problemf("Beacon lost; searching for it."))
 	}
 	t.locked = state.Locked
-	return t.narrow, nil
+	return nil
 }

@@ -11,11 +11,41 @@ func (s Settings) DownlinkHz() float64 {
 	return s.FrequencyHz
 }
 
-// LNBHz returns how far the downlink lies above the SDR's frequency. A downlink
-// below the LNB's oscillator cannot be coming through it.
-func (s Settings) LNBHz() float64 {
-	if s.DownlinkHz() < s.Receive.ConverterHz {
-		return 0
-	}
-	return s.Receive.ConverterHz
+// maxLNBOutputHz is the top of the band that LNBs put out.
+const maxLNBOutputHz = 2150e6
+
+// LNB relates frequencies on the air to the SDR's. The zero value is no LNB.
+type LNB struct {
+	OscillatorHz float64
+	// Inverts is set if the oscillator lies above the signal, which reverses the spectrum.
+	Inverts bool
 }
+
+// SDRHz returns where a frequency on the air reaches the SDR.
+func (l LNB) SDRHz(airHz float64) float64 {
+	if l.Inverts {
+		return l.OscillatorHz - airHz
+	}
+	return airHz - l.OscillatorHz
+}
+
+// AirHz is the inverse of SDRHz.
+func (l LNB) AirHz(sdrHz float64) float64 {
+	if l.Inverts {
+		return l.OscillatorHz - sdrHz
+	}
+	return l.OscillatorHz + sdrHz
+}
+
+// LNB returns what the downlink comes through. One far below the oscillator, such
+// as a 70 cm satellite's, cannot be coming through the LNB.
+func (s Settings) LNB() LNB {
+	downlinkHz, oscillatorHz := s.DownlinkHz(), s.Receive.ConverterHz
+	if oscillatorHz-downlinkHz > min(downlinkHz, maxLNBOutputHz) {
+		return LNB{}
+	}
+	return LNB{OscillatorHz: oscillatorHz, Inverts: oscillatorHz > downlinkHz}
+}
+
+// LNBHz returns how far the downlink lies above its frequency at the SDR.
+func (s Settings) LNBHz() float64 { return s.DownlinkHz() - s.LNB().SDRHz(s.DownlinkHz()) }

@@ -1,8 +1,12 @@
 package file
 
 import (
+	"cmp"
+	"errors"
 	"fmt"
+	"io"
 	"math"
+	"os"
 
 	"github.com/qomodem/qomodem/internal/radio"
 	"github.com/qomodem/qomodem/internal/radio/pcm"
@@ -31,4 +35,46 @@ func Record(path string, format radio.Format) (*Sink, error) {
 		out.rateHz = math.Round(out.rateHz)
 	}
 	return out.create(path, nil)
+}
+
+// Amend passes all that a recording of I/Q holds so far, in order, to a function
+// that changes it in place.
+func (s *Sink) Amend(change func(block []complex64)) error {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	switch {
+	case s.closed:
+		return radio.ErrClosed
+	case !s.live || s.layout.channels != 2:
+		return named(s.name, errors.New("only a recording of live I/Q can be amended"))
+	}
+	if err := s.rewrite(change); err != nil {
+		return named(s.name, err)
+	}
+	return nil
+}
+
+func (s *Sink) rewrite(change func(block []complex64)) (err error) {
+	end, err := s.file.Seek(0, io.SeekCurrent)
+	if err != nil {
+		return err
+	}
+	written, err := os.Open(s.file.Name()) // s.file is write-only
+	if err != nil {
+		return err
+	}
+	defer func() { err = cmp.Or(err, written.Close()) }()
+	raw, pairs := make([]byte, bufferBytes), make([]complex64, bufferBytes/s.layout.frameBytes())
+	for offset := end - s.dataBytes; offset < end; offset += bufferBytes {
+		part := raw[:min(bufferBytes, end-offset)]
+		if _, err := written.ReadAt(part, offset); err != nil {
+			return err
+		}
+		block := pairs[:s.layout.decode(pairs, part)]
+		change(block)
+		if _, err := s.file.WriteAt(s.layout.encoding.AppendIQ(part[:0], block), offset); err != nil {
+			return err
+		}
+	}
+	return nil
 }
