@@ -50,7 +50,8 @@ func (s *Session) newDecoder() (decoder, error) {
 	if centreHz != nil {
 		config.CentreHz, config.SearchHz = *centreHz, searchHz
 		if lowHz, highHz := input.Band(); !(*centreHz >= lowHz && *centreHz <= highHz) {
-			return nil, fmt.Errorf("%w: a centre (--freq) of %.10g Hz is outside the input, which spans %.10g to %.10g Hz",
+			return nil, fmt.Errorf("%w: a centre (--freq) of %.10g Hz is outside the input, "+
+				"which spans %.10g to %.10g Hz",
 				ErrSettings, *centreHz, lowHz, highHz)
 		}
 	}

@@ -175,9 +175,13 @@ func carrierShare(block []complex64, rateHz, hz float64) float64 {
 
 func TestEitherWayRound(t *testing.T) {
 	for name, c := range map[string]scene{
-		"recorded, beacon at the centre": {rateHz: 320e3, recordedHz: qo100.BeaconHz, errorHz: 900, idleSeconds: 2, frames: 2},
-		"recorded, error as if mirrored": {rateHz: 240e3, recordedHz: 10489.70e6, errorHz: -10e3, idleSeconds: 2, frames: 2},
-		"recorded, no beacon in view":    {rateHz: 96e3, recordedHz: 10489.60e6, frames: 1},
+		"recorded, beacon at the centre": {
+			rateHz: 320e3, recordedHz: qo100.BeaconHz, errorHz: 900, idleSeconds: 2, frames: 2,
+		},
+		"recorded, error as if mirrored": {
+			rateHz: 240e3, recordedHz: 10489.70e6, errorHz: -10e3, idleSeconds: 2, frames: 2,
+		},
+		"recorded, no beacon in view": {rateHz: 96e3, recordedHz: 10489.60e6, frames: 1},
 		"recorded, with a strong image": {
 			rateHz: 240e3, recordedHz: 10489.685e6, beaconCN0dB: 75, imageGain: 0.07, idleSeconds: 2, frames: 2,
 		},
@@ -185,7 +189,9 @@ func TestEitherWayRound(t *testing.T) {
 		"idle, by a nudge":               {rateHz: 300e3, errorHz: -4e3, idleSeconds: 7},
 		"moved out of view by mistake":   {rateHz: 300e3, errorHz: 50e3, idleSeconds: 8, frames: 1},
 		"moved off the spike":            {rateHz: 300e3, errorHz: 64e3, idleSeconds: 8, frames: 1},
-		"oscillator above":               {rateHz: 400e3, errorHz: -9e3, oscillatorHz: 10600e6, idleSeconds: 2, frames: 2},
+		"oscillator above": {
+			rateHz: 400e3, errorHz: -9e3, oscillatorHz: 10600e6, idleSeconds: 2, frames: 2,
+		},
 	} {
 		for way, swapped := range map[string]bool{"upright": false, "swapped": true} {
 			t.Run(name+"/"+way, func(t *testing.T) {
@@ -221,10 +227,12 @@ func TestEitherWayRound(t *testing.T) {
 func TestUprightStreamIsNotMisled(t *testing.T) {
 	const acrossHz = 2*qo100.BeaconHz - dialHz
 	for name, c := range map[string]scene{
-		"a station across the beacon":      {rateHz: 320e3, stationHz: acrossHz},
-		"one there on the wrong sideband":  {rateHz: 520e3, stationHz: acrossHz, lowerSideband: true},
-		"ours on the wrong sideband":       {rateHz: 320e3, lowerSideband: true},
-		"a mirror image that fits exactly": {rateHz: 320e3, recordedHz: qo100.BeaconHz - 5e3, errorHz: -10e3, stationHz: acrossHz},
+		"a station across the beacon":     {rateHz: 320e3, stationHz: acrossHz},
+		"one there on the wrong sideband": {rateHz: 520e3, stationHz: acrossHz, lowerSideband: true},
+		"ours on the wrong sideband":      {rateHz: 320e3, lowerSideband: true},
+		"a mirror image that fits exactly": {
+			rateHz: 320e3, recordedHz: qo100.BeaconHz - 5e3, errorHz: -10e3, stationHz: acrossHz,
+		},
 	} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
