@@ -38,6 +38,17 @@ func TestWrongDevicesAreExplained(t *testing.T) {
 	}
 }
 
+func TestAudioOnTheRightChannelNeedsNoFlag(t *testing.T) {
+	t.Parallel()
+	env := testkit.StartPulse(t, testkit.Cable{Name: "cable"}, testkit.Cable{Name: "cable2"}).Env("", "")
+	rx := startStation(t, env, "--call N0AAA --source audio:cable --sink audio:cable2")
+	wantStatus(t, start(t, env, "tx --call N0CALL --channels right --text hello audio:cable"), 0)
+	rx.Expect("<N0CALL> hello")
+	if !strings.Contains(rx.Output(), "on the right channel") {
+		t.Errorf("the choice is not told: %s", rx.Output())
+	}
+}
+
 func TestTwoStationsChatAndSwapFilesAtOnce(t *testing.T) {
 	t.Parallel()
 	pulse := testkit.StartPulse(t, testkit.Cable{Name: "ab"}, testkit.Cable{Name: "ba"})

@@ -27,7 +27,8 @@ var (
 // Options chooses a device and how to use it.
 type Options struct {
 	// Name is a device's exact name, or else part of it in either case. Empty
-	// means the system's default.
+	// means the system's default. A card goes before a monitor, and WASAPI or a
+	// sound server before another way to the same card.
 	Name string
 	// RateHz is the sample rate. 0 means 48000 if the device offers that, and
 	// otherwise its default.
@@ -41,7 +42,7 @@ type Channels int
 
 // The channel mappings.
 const (
-	// Auto reads the left or only channel, and writes both.
+	// Auto reads the channel that has the audio, and writes both.
 	Auto Channels = iota
 	// Left uses the left channel alone.
 	Left

@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"os"
 	"os/exec"
-	"strconv"
 	"strings"
 	"time"
 )
@@ -101,46 +100,4 @@ func parsePactl(listing string, output bool) []Device {
 		}
 	}
 	return devices
-}
-
-// choose finds the input or output that a name means.
-func choose(devices []Device, name string, output bool) (Device, error) {
-	var all, matches []Device
-	for _, device := range devices {
-		if device.channels(output) == 0 {
-			continue
-		}
-		if device.Name == name {
-			return device, nil
-		}
-		all = append(all, device)
-		if strings.Contains(strings.ToLower(device.Name), strings.ToLower(name)) {
-			matches = append(matches, device)
-		}
-	}
-	switch len(matches) {
-	case 0:
-		return Device{}, fmt.Errorf("%w: %q matches no %s; there are: %s", ErrNoDevice, name, direction(output), names(all))
-	case 1:
-		return matches[0], nil
-	}
-	return Device{}, fmt.Errorf("%w: %q matches several %ss: %s", ErrAmbiguous, name, direction(output), names(matches))
-}
-
-func names(devices []Device) string {
-	if len(devices) == 0 {
-		return "none"
-	}
-	quoted := make([]string, len(devices))
-	for i, device := range devices {
-		quoted[i] = strconv.Quote(device.Name)
-	}
-	return strings.Join(quoted, ", ")
-}
-
-func direction(output bool) string {
-	if output {
-		return "output"
-	}
-	return "input"
 }

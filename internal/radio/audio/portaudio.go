@@ -39,7 +39,8 @@ func answer(req request) (*card, greeting, error) {
 	}
 	for i, device := range devices {
 		isDefault := req.Output && device.DefaultOutput || !req.Output && device.DefaultInput
-		if device.channels(req.Output) > 0 && (device.Name == req.Name || req.Name == "" && isDefault) {
+		isNamed := device.Name == req.Name && (req.HostAPI == "" || req.HostAPI == device.HostAPI)
+		if device.channels(req.Output) > 0 && (isNamed || req.Name == "" && isDefault) {
 			return openCard(req, infos[i], min(2, device.channels(req.Output)))
 		}
 	}

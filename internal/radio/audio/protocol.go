@@ -7,11 +7,12 @@ const workerVariable = "QOMODEM_AUDIO_WORKER"
 
 // request is the first message to a worker.
 type request struct {
-	List   bool // only list the devices
-	Output bool
-	Name   string // exact, or empty for the default
-	RateHz float64
-	Stereo bool // refuse a device with one channel
+	List    bool // only list the devices
+	Output  bool
+	Name    string // exact, or empty for the default
+	HostAPI string // empty for any
+	RateHz  float64
+	Stereo  bool // refuse a device with one channel
 }
 
 // greeting answers a request, once the stream is running.

@@ -18,7 +18,8 @@ type Source struct {
 	worker   *worker
 	format   radio.Format
 	channels Channels
-	width    int // values per frame
+	side     *side // nil unless it is to be found
+	width    int   // values per frame
 	blocks   chan []float32
 	rest     []float32 // of the block being read
 
@@ -35,6 +36,9 @@ func OpenSource(options Options) (*Source, error) {
 	s := &Source{
 		worker: w, format: hello.format(options.Channels), channels: options.Channels,
 		width: hello.Channels, blocks: make(chan []float32, inputBlocks),
+	}
+	if options.Channels == Auto && s.width == 2 {
+		s.side = newSide(hello.RateHz)
 	}
 	go w.listen(s.store)
 	return s, nil
@@ -62,6 +66,16 @@ func (s *Source) Format() radio.Format { return s.format }
 // Glitches returns the number of overruns.
 func (s *Source) Glitches() int64 { return s.deviceGlitches.Load() + s.overruns.Load() }
 
+// Notes returns lines for the user on which channel is read. The list only grows.
+// Any goroutine may call it.
+func (s *Source) Notes() []string {
+	if s.side == nil {
+		return nil
+	}
+	notes := []string{"The audio is on the right channel: reading that one.", "The audio is on the left channel again."}
+	return notes[:min(int(s.side.changes.Load()), len(notes))]
+}
+
 // Read waits for samples. It returns ErrLost once the device has stopped.
 func (s *Source) Read(samples []complex64) (int, error) {
 	if err := s.worker.failure(); err != nil {
@@ -70,6 +84,9 @@ func (s *Source) Read(samples []complex64) (int, error) {
 	for len(s.rest) == 0 {
 		select {
 		case s.rest = <-s.blocks:
+			if s.side != nil {
+				s.channels = s.side.follow(s.rest)
+			}
 		case <-s.worker.done:
 			return 0, s.worker.err
 		}

@@ -1,6 +1,7 @@
 package audio
 
 import (
+	"cmp"
 	"encoding/gob"
 	"errors"
 	"fmt"
@@ -47,28 +48,43 @@ func openStream(options Options, output bool) (*worker, greeting, error) {
 	if rate := options.RateHz; rate != 0 && !(rate >= minRateHz && rate <= maxRateHz) {
 		return nil, greeting{}, fmt.Errorf("a sound card cannot run at %g Hz", rate)
 	}
-	req := request{Output: output, RateHz: options.RateHz, Stereo: options.Channels == Right || options.Channels == IQ}
+	if options.Name == "" {
+		return openDevice(Device{}, options, output)
+	}
+	devices, err := Devices()
+	if err != nil {
+		return nil, greeting{}, err
+	}
+	ways, err := choose(devices, options.Name, output)
+	// WASAPI takes only a card's own rate and channels, where MME converts.
+	for _, device := range ways {
+		w, hello, openErr := openDevice(device, options, output)
+		if openErr == nil {
+			return w, hello, nil
+		}
+		err = cmp.Or(err, openErr)
+	}
+	return nil, greeting{}, err
+}
+
+// openDevice takes the zero Device for the system's default.
+func openDevice(device Device, options Options, output bool) (*worker, greeting, error) {
+	req := request{
+		Output: output, Name: device.Name, HostAPI: device.HostAPI,
+		RateHz: options.RateHz, Stereo: options.Channels == Right || options.Channels == IQ,
+	}
 	name := "the default " + direction(output)
-	var env []string
-	var device Device
-	if options.Name != "" {
-		devices, err := Devices()
-		if err != nil {
-			return nil, greeting{}, err
-		}
-		device, err = choose(devices, options.Name, output)
-		if err != nil {
-			return nil, greeting{}, err
-		}
-		req.Name, name = device.Name, fmt.Sprintf("%s %q", direction(output), device.Name)
+	if device.Name != "" {
+		name = fmt.Sprintf("%s %q", direction(output), device.Name)
 		if req.Stereo && device.channels(output) < 2 {
 			return nil, greeting{}, fmt.Errorf("opening %s: %w", name, errMono)
 		}
-		if device.HostAPI == serverAPI {
-			req.Name, env = serverDevice, []string{"PULSE_SOURCE=" + device.Name}
-			if output {
-				env = []string{"PULSE_SINK=" + device.Name}
-			}
+	}
+	var env []string
+	if device.HostAPI == serverAPI {
+		req.Name, req.HostAPI, env = serverDevice, "", []string{"PULSE_SOURCE=" + device.Name}
+		if output {
+			env = []string{"PULSE_SINK=" + device.Name}
 		}
 	}
 	w, hello, err := startWorker(req, env...)

@@ -38,20 +38,20 @@ func (s *Source) startCompressed(codec string, in input, r io.Reader, opts Optio
 	}
 	s.adoptHeader(l, opts.RateHz)
 	s.promisedBytes = decoder.Frames * int64(l.frameBytes())
-	var probe func() (scatter, error)
+	var probe func() (pcm.Scatter, error)
 	if in.at != nil {
 		if s.totalSamples = decoder.Frames; s.totalSamples == 0 {
 			tag := min(id3Bytes(in.at), in.size) // would count as audio in an estimate
 			s.totalSamples = sndfile.Length(io.NewSectionReader(in.at, tag, in.size-tag))
 		}
-		probe = func() (scatter, error) { return probeCompressed(io.NewSectionReader(in.at, 0, in.size), l) }
+		probe = func() (pcm.Scatter, error) { return probeCompressed(io.NewSectionReader(in.at, 0, in.size), l) }
 	}
 	return s.chooseChannels(opts.Channels, decoder, probe)
 }
 
 // probeCompressed examines a file from its start, as seeking in a damaged one fails.
-func probeCompressed(file io.Reader, l layout) (scatter, error) {
-	s := newScatter(l.rateHz)
+func probeCompressed(file io.Reader, l layout) (pcm.Scatter, error) {
+	s := pcm.NewScatter(l.rateHz)
 	decoder, err := sndfile.NewDecoder(bufio.NewReaderSize(file, bufferBytes))
 	if err != nil {
 		return s, err
@@ -62,7 +62,7 @@ func probeCompressed(file io.Reader, l layout) (scatter, error) {
 	for done := 0; done < maxProbeFrames && err == nil; done += probeFrames {
 		var n int
 		n, err = io.ReadFull(decoder, raw)
-		s.add(pairs[:l.decode(pairs, raw[:n])])
+		s.Add(pairs[:l.decode(pairs, raw[:n])])
 	}
 	if isEnd(err) {
 		err = nil

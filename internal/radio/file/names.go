@@ -23,6 +23,8 @@ var (
 	rateName = regexp.MustCompile(numberInName + `sps\b`)
 	// The names of SDR++, SDR#, HDSDR and SDR Console all have a number of hertz.
 	tunedName = regexp.MustCompile(numberInName + `hz\b`)
+	// Older SatDump gave I/Q the extensions that elsewhere mean mono audio.
+	oldSatDumpName = regexp.MustCompile(`[0-9]{4}-[0-9-]{5}_[0-9-]{8,}_[0-9]+sps_[0-9]+hz\.(s16|f32)$`)
 	// A number of hertz in any other name may as well be a rate or a bandwidth.
 	programName = regexp.MustCompile(`(?:baseband|audio) [0-9]+hz [0-9]{2}-|(?:sdrsharp|hdsdr|sdruno) [0-9]{8} |` +
 		`[0-9]{2}-\pL{3}-[0-9]{4} [0-9]{6}|[0-9]sps [0-9]+hz`)
@@ -37,8 +39,12 @@ func parseName(path string) nameHints {
 		}
 		return h
 	}
+	var h nameHints
+	if m := oldSatDumpName.FindStringSubmatch(name); m != nil {
+		h.format = "c" + m[1]
+	}
 	name = strings.ReplaceAll(name, "_", " ") // so that it ends a word
-	h := nameHints{rateHz: plausibleRate(soleNumber(rateName, name))}
+	h.rateHz = plausibleRate(soleNumber(rateName, name))
 	if programName.MatchString(name) {
 		h.tunedHz = plausibleHz(soleNumber(tunedName, name))
 	}

@@ -15,6 +15,7 @@ var hintsByName = map[string]nameHints{
 	"HDSDR_20240131_120000Z_739750kHz_RF.wav":         {tunedHz: 739.75e6},
 	"31-Jan-2024 120000.123 10489.750MHz.wav":         {tunedHz: 10489.75e6},
 	"2024-01-31_12-00-00_2400000SPS_137100000Hz.cs16": {rateHz: 2.4e6, tunedHz: 137.1e6},
+	"2022-01-31_12-00-00_2400000SPS_137100000Hz.s16":  {2.4e6, 137.1e6, "cs16"},
 	"qo100-ota-8ksps.cf32":                            {rateHz: 8000},
 	"pass_250kSPS.cu8":                                {rateHz: 250e3},
 	"2.4Msps.cs8":                                     {rateHz: 2.4e6},
@@ -50,6 +51,25 @@ func TestOptionsOverrideTheName(t *testing.T) {
 		t.Errorf("by the options: %+v", s.Format())
 	}
 	wantNote(t, s, "739.75 MHz")
+}
+
+func TestOlderSatDumpWroteIQ(t *testing.T) {
+	const stem = "2022-01-31_12-00-00_96000SPS_137100000Hz"
+	for _, c := range []struct {
+		name, format string
+		samples      int64
+		real         bool
+	}{
+		{stem + ".s16", "", 20, false},
+		{stem + ".f32", "", 10, false},
+		{stem + ".s16", "s16", 40, true},
+		{"audio_96000SPS.f32", "", 20, true},
+	} {
+		s := mustOpen(t, tempFile(t, c.name, make([]byte, 80)), Options{Format: c.format})
+		if f := s.Format(); f.Real != c.real || f.RateHz != 96000 || s.TotalSamples() != c.samples {
+			t.Errorf("%+v gives %d samples of %+v", c, s.TotalSamples(), f)
+		}
+	}
 }
 
 func TestANameDoesNotNarrowTheSearchOfAWideRecording(t *testing.T) {

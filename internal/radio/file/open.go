@@ -5,6 +5,8 @@ import (
 	"errors"
 	"fmt"
 	"io"
+
+	"github.com/qomodem/qomodem/internal/radio/pcm"
 )
 
 // Open starts reading a recording. WAV, FLAC, Ogg, MP3 and a SigMF archive are
@@ -81,7 +83,8 @@ func (s *Source) startWAV(in input, r io.Reader, path string, opts Options) erro
 func (s *Source) startRaw(in input, r io.Reader, path string, opts Options) error {
 	hints := parseName(path)
 	f, known := opts.format(path)
-	if !known {
+	// A name may say that an extension for mono audio means I/Q.
+	if !known || opts.Format == "" && hints.format == "c"+f.names[0] {
 		if f, known = findFormat(hints.format); !known {
 			return fmt.Errorf("%w: it has no known header, and its name gives no type (known: %s)", ErrUnknownFormat, formatList())
 		}
@@ -113,7 +116,7 @@ func (s *Source) startSamples(in input, data io.Reader, offset, size int64, want
 func (s *Source) startSection(want Channels, data io.Reader, section *io.SectionReader) error {
 	s.totalSamples = section.Size() / int64(s.layout.frameBytes())
 	s.noteEnd(section.Size())
-	return s.chooseChannels(want, data, func() (scatter, error) { return probeFile(section, s.layout) })
+	return s.chooseChannels(want, data, func() (pcm.Scatter, error) { return probeFile(section, s.layout) })
 }
 
 func (s *Source) noteHeader(container, path string, opts Options) {
@@ -134,21 +137,21 @@ func (s *Source) adoptHeader(l layout, givenRateHz float64) {
 
 // chooseChannels settles the use of the channels, and starts reading data. probe
 // examines the samples without using them up, and is nil for a pipe.
-func (s *Source) chooseChannels(want Channels, data io.Reader, probe func() (scatter, error)) (err error) {
+func (s *Source) chooseChannels(want Channels, data io.Reader, probe func() (pcm.Scatter, error)) (err error) {
 	switch {
 	case s.layout.channels == 1 && (want == IQ || want == Right):
 		return fmt.Errorf("%w: channels %q needs two channels, and there is one", ErrBadOption, want)
 	case s.layout.channels == 1:
 		want = Left
 	case want == Auto:
-		var seen scatter
+		var seen pcm.Scatter
 		if probe != nil {
 			seen, err = probe()
 		} else {
 			seen, data, err = probePipe(data, s.layout)
 		}
 		var why string
-		want, why = seen.verdict()
+		want, why = verdict(&seen)
 		s.note(why)
 	}
 	s.channels, s.data = want, bufio.NewReaderSize(data, bufferBytes)

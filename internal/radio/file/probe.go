@@ -5,6 +5,8 @@ import (
 	"errors"
 	"io"
 	"slices"
+
+	"github.com/qomodem/qomodem/internal/radio/pcm"
 )
 
 const (
@@ -23,8 +25,8 @@ const (
 )
 
 // probeFile examines blocks from all through a file's samples.
-func probeFile(data *io.SectionReader, l layout) (scatter, error) {
-	s := newScatter(l.rateHz)
+func probeFile(data *io.SectionReader, l layout) (pcm.Scatter, error) {
+	s := pcm.NewScatter(l.rateHz)
 	frameBytes := int64(l.frameBytes())
 	raw := make([]byte, probeFrames*frameBytes)
 	pairs := make([]complex64, probeFrames)
@@ -34,7 +36,7 @@ func probeFile(data *io.SectionReader, l layout) (scatter, error) {
 		if err != nil && !errors.Is(err, io.EOF) {
 			return s, err
 		}
-		s.add(pairs[:l.decode(pairs, raw[:n])])
+		s.Add(pairs[:l.decode(pairs, raw[:n])])
 	}
 	return s, nil
 }
@@ -42,9 +44,9 @@ func probeFile(data *io.SectionReader, l layout) (scatter, error) {
 // probePipe examines the start of a stream that cannot seek, and returns a
 // reader that gives the whole stream again. Digital silence at the start is
 // counted instead of stored, so it may be of any length.
-func probePipe(data io.Reader, l layout) (scatter, io.Reader, error) {
+func probePipe(data io.Reader, l layout) (pcm.Scatter, io.Reader, error) {
 	var (
-		s       = newScatter(l.rateHz)
+		s       = pcm.NewScatter(l.rateHz)
 		held    []byte
 		silence repeatedByte
 	)
@@ -60,7 +62,7 @@ func probePipe(data io.Reader, l layout) (scatter, io.Reader, error) {
 			silence.count += int64(n)
 		} else {
 			held = append(held, raw[:n]...)
-			s.add(pairs[:l.decode(pairs, raw[:n])])
+			s.Add(pairs[:l.decode(pairs, raw[:n])])
 		}
 		if err != nil {
 			break
@@ -69,11 +71,11 @@ func probePipe(data io.Reader, l layout) (scatter, io.Reader, error) {
 	return s, io.MultiReader(&silence, bytes.NewReader(held), data), nil
 }
 
-func settled(s *scatter, rateHz float64) bool {
-	if float64(s.count) < lookAheadSeconds*rateHz {
+func settled(s *pcm.Scatter, rateHz float64) bool {
+	if s.Count() < lookAheadSeconds*rateHz {
 		return false
 	}
-	return s.power() > noiseFloor || s.twins()
+	return s.Power() > noiseFloor || s.Twins()
 }
 
 // repeatedByte reads as count copies of value.
