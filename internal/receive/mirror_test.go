@@ -43,11 +43,13 @@ type view struct {
 	sky             *transponder.Transponder
 	uplink, pending []complex64
 	tunes           int
+	sdrHz           float64
 }
 
 type tunableView struct{ *view }
 
 func (v tunableView) Tune(hz float64) error {
+	v.sdrHz = hz
 	if v.tunes++; v.oscillatorHz > dialHz {
 		return v.centre(v.oscillatorHz - hz)
 	}
@@ -275,4 +277,23 @@ func TestRecordingFromBehindAnOscillatorAbove(t *testing.T) {
 	v, config := scene{rateHz: 240e3, recordedHz: 10489.69e6, oscillatorHz: 10600e6, idleSeconds: 1.5, frames: 1}.open(t)
 	config.OpenSource = func() (radio.Source, error) { return rawRecording{v}, nil }
 	play(t, config, "").want(t, 1, false)
+}
+
+func TestSatelliteBesideAnOscillatorAbove(t *testing.T) {
+	const satelliteHz = 435e6
+	v, config := scene{rateHz: 250e3, oscillatorHz: 10600e6}.open(t)
+	session, err := Open(config)
+	check(t, err)
+	for _, c := range []struct {
+		dialHz, sdrHz float64
+		inverted      bool
+	}{{satelliteHz, satelliteHz, false}, {dialHz, 110.38e6, true}} {
+		config.FrequencyHz = c.dialHz
+		check(t, session.Retune(config.Settings))
+		block := []complex64{1i}
+		session.tuner.setUpright(block)
+		if math.Abs(v.sdrHz-c.sdrHz) > v.rateHz/2 || (block[0] == -1i) != c.inverted {
+			t.Errorf("for %.0f Hz the SDR is at %.0f Hz, and i becomes %v", c.dialHz, v.sdrHz, block[0])
+		}
+	}
 }

@@ -41,7 +41,10 @@ func (c Config) openSource() (radio.Source, error) {
 		return c.OpenSource()
 	}
 	rx := c.Receive
-	options := endpoint.Options{RateHz: rx.RateHz, Format: rx.Format, Channels: rx.Channels, GainDB: rx.GainDB, Antenna: rx.Antenna, Stdin: c.Stdin}
+	options := endpoint.Options{
+		RateHz: rx.RateHz, Format: rx.Format, Channels: rx.Channels, GainDB: rx.GainDB, Antenna: rx.Antenna,
+		PPM: rx.PPM, BiasTee: rx.BiasTee, Stdin: c.Stdin,
+	}
 	if endpoint.KindOf(rx.Name).IsSDR() {
 		var err error
 		if options.TunedHz, err = firstTuning(c.Settings); err != nil {

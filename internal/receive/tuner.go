@@ -106,10 +106,7 @@ func (t *tuner) retune(s settings.Settings) error {
 		if _, err := firstTuning(s); err != nil {
 			return err
 		}
-		if lnb := s.LNB(); lnb != t.lnb {
-			t.converter, t.lnb = nil, lnb // The error was that of the other path.
-		}
-		t.inverted = t.lnb.Inverts
+		t.lnb, t.inverted = s.LNB(), s.LNB().Inverts
 	}
 	t.wantedHz = s.DownlinkHz()
 	if s.Receive.CentreHz != nil {
