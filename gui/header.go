@@ -61,7 +61,11 @@ func (h *header) update(s *desk.Snapshot) {
 		return
 	}
 	setFill(h.lamp, colourDanger)
-	setText(h.lampText, "ON AIR"+report.When(s.Source == desk.Simulator, " (simulated)"), color.White)
+	text := "ON AIR" + report.When(s.Source == desk.Simulator, " (simulated)")
+	if s.Station.Stuck {
+		text = "STILL KEYED"
+	}
+	setText(h.lampText, text, color.White)
 	setImportance(h.stop, false, widget.DangerImportance)
 }
 

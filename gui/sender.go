@@ -37,6 +37,8 @@ type sender struct {
 	mode, fit                      *widget.Select
 	level                          *widget.Slider
 	rate, levelText, name, airTime *widget.Label
+	uplink                         *widget.Label
+	find                           *widget.Button
 	send, cancel                   *widget.Button
 	outgoing, incoming             transferRow
 
@@ -81,9 +83,10 @@ func (w *mainWindow) newSender() *sender {
 		w.desk.Report(w.desk.Adjust("transmit.level_db", strconv.FormatFloat(dB, 'f', -1, 64)))
 	}
 	s.levelText.Alignment, s.rate.Alignment = fyne.TextAlignTrailing, fyne.TextAlignTrailing
-	s.buttons = row([]float32{1, 0},
+	s.find, s.uplink = widget.NewButton("Find uplink", func() { w.desk.Report(w.desk.FindUplink()) }), note("")
+	s.buttons = row([]float32{1, 0, 0},
 		widget.NewButtonWithIcon("File or picture…", theme.UploadIcon(), func() { w.chooseFile("Send a file or picture", s.offer) }),
-		widget.NewButton("Tuning tone", func() { w.desk.Report(w.desk.SendTone()) }))
+		widget.NewButton("Tone", func() { w.desk.Report(w.desk.SendTone()) }), s.find)
 
 	s.fit = widget.NewSelect(fitNames, func(string) { s.prepare() })
 	s.send = widget.NewButton("Send", s.sendFile)
@@ -95,7 +98,7 @@ func (w *mainWindow) newSender() *sender {
 
 	label := func(text string) fyne.CanvasObject { return atLeast(48, 0, widget.NewLabel(text)) }
 	s.box = container.NewVBox(row([]float32{0, 1, 0}, label("Mode"), s.mode, atLeast(100, 0, s.rate)), row([]float32{0, 1, 0}, label("Level"), s.level, atLeast(68, 0, s.levelText)),
-		s.buttons, s.confirm, s.outgoing.root, s.incoming.root)
+		s.buttons, s.confirm, s.outgoing.root, s.incoming.root, s.uplink)
 	s.root = card("Transmit", atLeast(310, 0, container.NewVScroll(s.box)))
 	return s
 }
@@ -150,6 +153,9 @@ func (s *sender) update(state *desk.Snapshot) {
 	}
 	setLabel(s.levelText, fmt.Sprintf("%.1f dB", state.Active.Transmit.LevelDB))
 
+	setVisible(s.buttons, s.find, state.Station.Receive.DialHz != 0 && state.Source != desk.Recording)
+	setLabel(s.uplink, state.Station.Uplink.String())
+	setVisible(s.box, s.uplink, s.uplink.Text != "")
 	setVisible(s.box, s.buttons, s.path == "")
 	setVisible(s.box, s.confirm, s.path != "")
 	setEnabled(s.send, s.file != nil)

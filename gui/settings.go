@@ -15,6 +15,9 @@ import (
 	"github.com/qomodem/qomodem/internal/radio/endpoint"
 )
 
+// plutoOverUSB is offered in the menus. Nothing connects to it unless it is chosen.
+const plutoOverUSB = "pluto://192.168.2.1"
+
 // formField is a row of the form: a key of the settings, and what an empty field means.
 type formField struct{ key, label, empty string }
 
@@ -41,6 +44,8 @@ var formSections = []struct {
 		{"receive.antenna", "SDR antenna", "the first"},
 		{"receive.lnb_offset", "LNB oscillator", "none; usually 9750 MHz"},
 		{"receive.doppler", "Gpredict port", "off; usually 4532"},
+		{"receive.ppm", "rtl_tcp error, ppm", ""},
+		{"receive.bias_tee", "rtl_tcp bias tee", ""},
 		{"receive.beacon_lock", "Beacon lock", ""},
 	}},
 	{"Output", []formField{
@@ -48,9 +53,11 @@ var formSections = []struct {
 		{"transmit.rate", "Sample rate", "automatic"},
 		{"transmit.channels", "Channels", "auto"},
 		{"transmit.centre", "Signal centre", "1500 Hz in audio"},
-		{"transmit.gain_db", "SDR gain, dB", "40 under the most"},
+		{"transmit.gain_db", "SDR gain, dB", "low"},
 		{"transmit.antenna", "SDR antenna", "the first"},
 		{"transmit.upconverter_offset", "Upconverter adds", "nothing"},
+		{"transmit.uplink_error", "Uplink error", "set by Find uplink"},
+		{"transmit.hold_uplink", "Hold it by the echo", ""},
 		{"transmit.ptt", "PTT", "none"},
 		{"transmit.lead_ms", "PTT lead, ms", ""},
 		{"transmit.tail_ms", "PTT tail, ms", ""},
@@ -79,7 +86,7 @@ func (w *mainWindow) newSettingsForm() *settingsForm {
 	channels := []string{"auto", "left", "right", "iq"}
 	f.choices = map[string][]string{
 		"receive.source": nil, "transmit.sink": nil, "receive.channels": channels, "transmit.channels": channels,
-		"transmit.ptt": {"none", "rigctld://localhost:4532", "rts:/dev/ttyUSB0", "dtr:/dev/ttyUSB0"},
+		"transmit.ptt": {"none", "rigctld://localhost:4532", "rigctld://localhost:4532/data", plutoOverUSB + "/gpo0", "rts:/dev/ttyUSB0", "dtr:/dev/ttyUSB0"},
 	}
 	f.listChoices()
 	sections := container.NewGridWithColumns(len(formSections))
@@ -132,7 +139,7 @@ func (f *settingsForm) listChoices() {
 			sinks = append(sinks, device.Name)
 		}
 	}
-	f.choices["receive.source"], f.choices["transmit.sink"] = append(sources, "rtltcp://localhost:1234", "udp://localhost:7355"), sinks
+	f.choices["receive.source"], f.choices["transmit.sink"] = append(sources, plutoOverUSB, "rtltcp://localhost:1234", "udp://localhost:7355"), append(sinks, plutoOverUSB)
 }
 
 func (f *settingsForm) refresh(list func() ([]endpoint.Device, error), devices *[]endpoint.Device) {

@@ -34,6 +34,7 @@ func commands() []command {
 		{"stop", "", "stop transmitting at once, and drop all that is waiting", (*session).stop},
 		{"tone", "[SECONDS]", "send a tuning tone", (*session).sendTone},
 		{"pattern", "[SECONDS]", "send the test pattern, for 'qomodem ber'", (*session).sendPattern},
+		{"find", "", "send a short burst, find its echo, and correct the uplink's frequency", func(s *session, _ string) error { return s.station.FindUplink() }},
 		{"frequency", "[HZ]", "show or change the downlink frequency", set("frequency")},
 		{"mode", "[M]", "show or change the mode to transmit in", set("mode")},
 		{"level", "[DB]", "show or change the transmit level", set("transmit.level_db")},
@@ -176,6 +177,12 @@ func (s *session) showStatus(string) error {
 	}
 	if b := rx.Beacon; b != nil && b.Locked {
 		s.app.logf("Beacon: %.1f dB-Hz; the LNB is %+.3f kHz off, drifting %+.1f Hz/s.", b.BeaconCN0dB, b.ErrorHz/1e3, b.DriftHzPerS)
+	}
+	if line := status.Uplink.String(); line != "" {
+		s.app.logf("%s", line)
+	}
+	if status.Underruns > 0 {
+		s.app.logf("The output has run dry %d times.", status.Underruns)
 	}
 	if rx.Recording != "" {
 		s.app.logf("Recording to %s.", rx.Recording)

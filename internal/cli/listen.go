@@ -15,7 +15,7 @@ import (
 	"github.com/qomodem/qomodem/internal/settings"
 )
 
-const sourceHelp = "SOURCE is a recording, - for standard input, audio:, audio:NAME, soapy:ARGS,\nrtltcp://HOST:PORT or udp://HOST:PORT."
+const sourceHelp = "SOURCE is a recording, - for standard input, audio:, audio:NAME, pluto://HOST,\nsoapy:ARGS, rtltcp://HOST:PORT or udp://HOST:PORT."
 
 var errUnsaved = errors.New("some of what was received could not be saved")
 

@@ -75,7 +75,7 @@ func (a *app) loopback(ctx context.Context, sink, source string, flags *loopback
 	}
 	bar := a.newProgress(true)
 	r, err := loopback.Run(ctx, loopback.Config{
-		Transmit: transmit.Setup{Settings: s}, Receive: receive.Config{Settings: s}, Length: length,
+		Transmit: transmit.Setup{Settings: s}, Receive: receive.Config{Settings: s}, Length: length, Notify: a.logNotice,
 		Progress: func(sent, total int) { bar.show(float64(sent)/float64(total), countFrames(sent)) },
 	})
 	bar.clear()

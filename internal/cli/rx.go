@@ -94,7 +94,7 @@ type rxOutput struct {
 
 func (a *app) openOutputs(out *rxOutput, s settings.Settings, flags *rxFlags) (err error) {
 	if s.KISS != "" {
-		if out.kiss, err = kiss.Listen(s.KISS, func([]byte) {}); err != nil {
+		if out.kiss, err = kiss.Listen(s.KISS, nil); err != nil {
 			return err
 		}
 		out.closers = append(out.closers, out.kiss)

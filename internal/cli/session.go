@@ -10,6 +10,7 @@ import (
 
 	"github.com/qomodem/qomodem/internal/event"
 	"github.com/qomodem/qomodem/internal/report"
+	"github.com/qomodem/qomodem/internal/settings"
 	"github.com/qomodem/qomodem/internal/station"
 )
 
@@ -25,7 +26,9 @@ type session struct {
 	station *station.Station
 	console console
 	asJSON  bool
-	events  chan event.Event
+	// settingsPath is where the uplink's error is stored.
+	settingsPath string
+	events       chan event.Event
 	// The session ends once the station is idle, if quitting is set, or if both
 	// the input and a recording have ended.
 	quitting, inputEnded, sourceEnded bool
@@ -122,10 +125,24 @@ func prompt(status station.Status) string {
 	for _, t := range status.Receive.Transfers[:min(len(status.Receive.Transfers), 1)] {
 		state += report.When(status.Receive.Locked(), fmt.Sprintf(", file %.0f %%", 100*t.Done))
 	}
+	if status.Stuck {
+		return fmt.Sprintf("[STILL KEYED, %s] ", state)
+	}
 	if status.OnAir && len(status.Sending) > 0 {
 		return fmt.Sprintf("[ON AIR %s %.0f %%, %s] ", status.Mode, 100*status.Sending[0].Done, state)
 	}
 	return fmt.Sprintf("[%s%s] ", report.When(status.OnAir, "ON AIR, "), state)
+}
+
+func (s *session) storeUplink(found event.Uplink) {
+	if !found.Corrected {
+		return
+	}
+	if err := settings.StoreUplinkError(s.settingsPath, s.station.Settings().Transmit.Name, found.ErrorHz); err != nil {
+		s.complain(fmt.Errorf("the uplink's error is not stored: %w; next time give --uplink-error=%.0f", err, found.ErrorHz))
+	} else {
+		s.app.logf("Stored in %s.", s.settingsPath)
+	}
 }
 
 func (s *session) print(e event.Event) error {
@@ -133,6 +150,8 @@ func (s *session) print(e event.Event) error {
 	case event.Notice:
 		s.failed = s.failed || e.Failure
 		s.app.logNotice(e)
+	case event.Uplink:
+		defer s.storeUplink(e)
 	case event.End:
 		s.sourceEnded = true
 		s.app.logf("The recording has ended.")

@@ -69,6 +69,7 @@ func (a *app) station(ctx context.Context, flags *stationFlags) (err error) {
 		return err
 	}
 	s := &session{asJSON: flags.asJSON, events: make(chan event.Event, eventBacklog), sourceEnded: config.Receive.Name == "" && config.KISS == ""}
+	s.settingsPath, _ = flags.file() // Without a home folder, storing fails and says so.
 	var lost atomic.Int64
 	s.station, err = station.Start(station.Config{Settings: config, Record: flags.record, OnEvent: func(e event.Event) {
 		select {

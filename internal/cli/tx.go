@@ -9,12 +9,13 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/qomodem/qomodem/apsk"
+	"github.com/qomodem/qomodem/internal/event"
 	"github.com/qomodem/qomodem/internal/radio/endpoint"
 	"github.com/qomodem/qomodem/internal/settings"
 	"github.com/qomodem/qomodem/internal/transmit"
 )
 
-const sinkHelp = "SINK is a WAV or raw file, - for standard output, audio:, audio:NAME or soapy:ARGS."
+const sinkHelp = "SINK is a WAV or raw file, - for standard output, audio:, audio:NAME, pluto://HOST or soapy:ARGS."
 
 type txFlags struct {
 	overrides
@@ -68,6 +69,7 @@ func (a *app) tx(cmd *cobra.Command, sink string, flags *txFlags) error {
 		return err
 	}
 	defer c.close()
+	s.Mode = c.mode.Name() // A pattern has a mode of its own.
 	setup := transmit.Setup{Settings: s, Stdout: a.stdout}
 	if err := setup.Check(c.length()); err != nil {
 		return explain(err)
@@ -75,7 +77,10 @@ func (a *app) tx(cmd *cobra.Command, sink string, flags *txFlags) error {
 	if advice := setup.Advice(); advice != "" {
 		a.logf("%s", advice)
 	}
-	transmitter, err := transmit.New(setup)
+	transmitter, err := transmit.New(cmd.Context(), setup, func(n event.Notice) {
+		c.bar.clear()
+		a.logNotice(n)
+	})
 	if err != nil {
 		return err
 	}
@@ -83,7 +88,7 @@ func (a *app) tx(cmd *cobra.Command, sink string, flags *txFlags) error {
 		c.bar = a.newProgress(c.frames > 0)
 	}
 	var centreHz float64
-	err = transmitter.Send(cmd.Context(), setup, func(w *transmit.Writer) error {
+	err = transmitter.Send(cmd.Context(), setup, transmit.Hooks{}, func(w *transmit.Writer) error {
 		centreHz = w.CentreHz()
 		return c.program(w)
 	})

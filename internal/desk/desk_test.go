@@ -9,6 +9,7 @@ import (
 	"testing"
 
 	"github.com/qomodem/qomodem/internal/event"
+	"github.com/qomodem/qomodem/internal/radio/pluto/plutotest"
 	"github.com/qomodem/qomodem/internal/settings"
 	"github.com/qomodem/qomodem/internal/station"
 	"github.com/qomodem/qomodem/internal/testkit"
@@ -121,6 +122,20 @@ func TestAChangeOfSourceDoesNotCutOffTheRadio(t *testing.T) {
 	for _, change := range []func() error{d.UseRadio, d.Simulate, d.TestCable} {
 		if err := change(); !errors.Is(err, errOnAir) {
 			t.Errorf("got %v", err)
+		}
+	}
+}
+
+func TestTheSimulatorNeverTouchesTheRadio(t *testing.T) {
+	for _, dish := range []bool{false, true} {
+		rig, pluto := testkit.StartFakeRig(t), plutotest.Start(t, plutotest.Config{})
+		d := newDesk(t, "call=N0CALL", "frequency=10489.62M", "transmit.ptt="+rig.Spec, "transmit.sink=pluto://"+pluto.Address)
+		if err := cmp.Or(d.SetSimulatedDish(dish), d.Simulate(), d.Chat("hello")); err != nil {
+			t.Fatal(err)
+		}
+		testkit.Eventually(t, "the transmission", func() bool { s := d.Snapshot().Station; return s.FramesSent > 0 && !s.Busy })
+		if active := d.Snapshot().Active.Transmit; rig.Keyings() > 0 || pluto.State().Calibrations > 0 || active.Name != "" {
+			t.Errorf("the rig was keyed %d times, with %+v", rig.Keyings(), active)
 		}
 	}
 }

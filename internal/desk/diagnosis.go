@@ -22,6 +22,8 @@ func (s *Snapshot) Diagnosis() string {
 		return "Not listening. Press Radio or Simulator, or open a recording."
 	case s.Source == CableTest:
 		return "Testing the cable."
+	case s.Station.Stuck:
+		return "The transmitter does not turn off. Trying until it does; if that lasts, switch it off by hand."
 	case s.Station.Pace == station.Paused:
 		return "Paused."
 	case s.Station.Listening && s.Station.Receive.Locked():
@@ -58,6 +60,8 @@ func (s *Snapshot) diagnoseSignal() string {
 
 func (s *Snapshot) diagnoseSilence() string {
 	switch rx := s.Station.Receive; {
+	case s.Source == Simulator && s.SimulatedDish && !s.Station.Uplink.Held:
+		return "The simulated SDR transmits off its frequency, as a real one does. Press Find uplink."
 	case s.Source == Simulator && s.Station.OnAir:
 		return "Sending; nothing is heard yet. If that lasts, the C/N0 under Test is too low."
 	case s.Source == Simulator:

@@ -11,6 +11,7 @@ import (
 	"github.com/qomodem/qomodem/internal/event"
 	"github.com/qomodem/qomodem/internal/report"
 	"github.com/qomodem/qomodem/internal/safetext"
+	"github.com/qomodem/qomodem/internal/settings"
 	"github.com/qomodem/qomodem/pilots"
 )
 
@@ -61,6 +62,13 @@ func (d *Desk) handle(e event.Event) {
 	case event.File:
 		d.addItem(e.Path, e.From)
 		d.addLine(Line{Notice: true, Text: "Received " + e.Name + " from " + report.Sender(e.From) + report.When(e.Echo, " (our echo)") + "."})
+	case event.Uplink:
+		d.addLine(Line{Notice: true, Text: report.Describe(e)})
+		if e.Corrected && d.state.Source == Radio {
+			d.state.Settings.Transmit.UplinkErrorHz = new(e.ErrorHz)
+			sink := d.state.Settings.Transmit.Name
+			d.workers.Go(func() { d.Report(settings.StoreUplinkError(d.path, sink, e.ErrorHz)) })
+		}
 	case event.Notice:
 		d.addLine(Line{Notice: true, Text: e.Text})
 		if e.Problem {

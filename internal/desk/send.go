@@ -119,6 +119,9 @@ func (d *Desk) SendTone() error {
 	return d.send(func(s *station.Station) error { return s.SendTone(toneLength) })
 }
 
+// FindUplink sends a short burst, and corrects the uplink by where its echo lands.
+func (d *Desk) FindUplink() error { return d.send((*station.Station).FindUplink) }
+
 // SendPattern sends the test pattern for some seconds.
 func (d *Desk) SendPattern() error {
 	d.mu.Lock()

@@ -43,7 +43,9 @@ type Snapshot struct {
 	Revision int
 
 	SimulatedCN0dB float64
-	Pattern        apsk.PatternResult
+	// SimulatedDish makes the simulator an SDR on the whole transponder, not a rig.
+	SimulatedDish bool
+	Pattern       apsk.PatternResult
 	// TestDone is how far a cable test has come, and Verdict the latest one's.
 	TestDone float64
 	Verdict  []string

@@ -6,24 +6,16 @@ import (
 	"fmt"
 	"time"
 
-	"github.com/qomodem/qomodem/apsk"
-	"github.com/qomodem/qomodem/internal/channel"
+	"github.com/qomodem/qomodem/internal/event"
 	"github.com/qomodem/qomodem/internal/loopback"
 	"github.com/qomodem/qomodem/internal/radio/endpoint"
-	"github.com/qomodem/qomodem/internal/radio/simulated"
 	"github.com/qomodem/qomodem/internal/receive"
 	"github.com/qomodem/qomodem/internal/settings"
 	"github.com/qomodem/qomodem/internal/station"
 	"github.com/qomodem/qomodem/internal/transmit"
 )
 
-const (
-	defaultCN0dB    = 51
-	simulatedRateHz = 12000
-	// simulatedCall is sent by an operator who has not set one.
-	simulatedCall = "N0CALL"
-	testLength    = 6 * time.Second
-)
+const testLength = 6 * time.Second
 
 // closeStation is called with d.switching held.
 func (d *Desk) closeStation() error {
@@ -122,41 +114,6 @@ func (d *Desk) SetPace(pace station.Pace) {
 	}
 }
 
-// Simulate runs a station that hears itself through a simulated QO-100.
-func (d *Desk) Simulate() error {
-	d.switching.Lock()
-	defer d.switching.Unlock()
-	_, state := d.current()
-	if state.Source == Simulator {
-		return nil
-	}
-	air := channel.QO100(simulatedRateHz, apsk.Amplitude*apsk.Amplitude, state.SimulatedCN0dB, uint64(time.Now().UnixNano()))
-	// The gain leaves room for the noise at the lowest C/N0.
-	air.Real, air.OffsetHz, air.GainDB = true, apsk.AudioCentreHz, -12
-	simulator, err := simulated.New(air, 1)
-	if err != nil {
-		return err
-	}
-	s := offAir(state.Settings)
-	if s.Call == "" {
-		s.Call = simulatedCall
-	}
-	if err := d.start(Simulator, station.Config{Settings: s, OpenSource: simulator.OpenSource, OpenSink: simulator.OpenSink}); err != nil {
-		return err
-	}
-	d.update(func(*Snapshot) { d.simulator = simulator })
-	return nil
-}
-
-// SetSimulatedCN0 sets the simulated channel's C/N0, in dB-Hz.
-func (d *Desk) SetSimulatedCN0(cn0dB float64) {
-	d.update(func(s *Snapshot) {
-		if s.SimulatedCN0dB = cn0dB; d.simulator != nil {
-			d.simulator.SetCN0(cn0dB)
-		}
-	})
-}
-
 func forCableTest(s settings.Settings) settings.Settings {
 	for _, name := range []*string{&s.Receive.Name, &s.Transmit.Name} {
 		if *name == "" {
@@ -194,6 +151,7 @@ func (d *Desk) TestCable() error {
 	})
 	result, err := loopback.Run(ctx, loopback.Config{
 		Transmit: transmit.Setup{Settings: s}, Receive: receive.Config{Settings: s}, Length: testLength,
+		Notify:   func(n event.Notice) { d.handle(n) },
 		Progress: func(sent, total int) { d.update(func(s *Snapshot) { s.TestDone = float64(sent) / float64(total) }) },
 	})
 	d.update(func(s *Snapshot) {

@@ -55,6 +55,14 @@ type Packet struct {
 // OnAir is the start or the end of a transmission.
 type OnAir struct{ On bool }
 
+// Uplink is the result of looking for our own echo.
+type Uplink struct {
+	// ErrorHz is how far too high the transmitter sends.
+	ErrorHz, CN0dB float64
+	// Corrected is set if the station takes that out from now on, as it can for an SDR.
+	Corrected bool
+}
+
 // End is the end of a recording.
 type End struct{}
 
@@ -86,5 +94,6 @@ func (Text) event()      {}
 func (File) event()      {}
 func (Packet) event()    {}
 func (OnAir) event()     {}
+func (Uplink) event()    {}
 func (End) event()       {}
 func (Notice) event()    {}

@@ -1,6 +1,7 @@
 package kiss_test
 
 import (
+	"context"
 	"errors"
 	"io"
 	"net"
@@ -24,7 +25,7 @@ type port struct {
 func listen(t *testing.T, address string) port {
 	t.Helper()
 	packets := make(chan []byte, 16)
-	server, err := kiss.Listen(address, func(packet []byte) { packets <- packet })
+	server, err := kiss.Listen(address, func(_ context.Context, packet []byte) { packets <- packet })
 	if err != nil {
 		t.Fatal(err)
 	}

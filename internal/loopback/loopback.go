@@ -35,6 +35,8 @@ type Config struct {
 	Length   time.Duration
 	// Progress, unless nil, is called after each frame that is sent.
 	Progress func(sent, total int)
+	// Notify is told of trouble with the transmitter.
+	Notify func(event.Notice)
 }
 
 // Result is the outcome of a test.
@@ -146,12 +148,12 @@ func (t *test) payload() []byte {
 }
 
 func (t *test) send(ctx context.Context) error {
-	transmitter, err := transmit.New(t.Transmit)
+	transmitter, err := transmit.New(ctx, t.Transmit, t.Notify)
 	if err != nil {
 		return err
 	}
 	payload := t.payload()
-	err = transmitter.Send(ctx, t.Transmit, func(w *transmit.Writer) error {
+	err = transmitter.Send(ctx, t.Transmit, transmit.Hooks{}, func(w *transmit.Writer) error {
 		if !endpoint.KindOf(t.Transmit.Transmit.Name).IsSDR() {
 			t.sentHz = w.CentreHz()
 		}

@@ -8,6 +8,7 @@ import (
 
 	"github.com/qomodem/qomodem/apsk"
 	"github.com/qomodem/qomodem/internal/channel"
+	"github.com/qomodem/qomodem/internal/event"
 	"github.com/qomodem/qomodem/internal/radio"
 	"github.com/qomodem/qomodem/internal/radio/simulated"
 	"github.com/qomodem/qomodem/internal/receive"
@@ -48,6 +49,7 @@ func TestVerdictNamesWhatIsWrongWithTheCable(t *testing.T) {
 			result, err := Run(t.Context(), Config{
 				Length:   1800 * time.Millisecond,
 				Transmit: transmit.Setup{Settings: settings.Default(), OpenSink: path.OpenSink},
+				Notify:   func(n event.Notice) { t.Error(n.Text) },
 				Receive: receive.Config{Settings: settings.Default(), OpenSource: func() (radio.Source, error) {
 					source, err := path.OpenSource()
 					return soundCard{source}, err

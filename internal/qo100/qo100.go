@@ -24,7 +24,7 @@ type Segment struct {
 	// Beacon marks a segment in which nobody may transmit.
 	Beacon bool
 
-	wideDigital bool
+	wideDigital, emergency bool
 }
 
 // Segments returns the plan from edge to edge, in rising order.
@@ -38,7 +38,7 @@ func Segments() []Segment {
 		{LowHz: 10489.745e6, HighHz: 10489.755e6, Use: "middle beacon", Beacon: true},
 		{LowHz: 10489.755e6, HighHz: 10489.850e6, Use: "SSB only", MaxBandwidthHz: widestHz},
 		{LowHz: 10489.850e6, HighHz: 10489.858e6, Use: "broadcasts"},
-		{LowHz: 10489.858e6, HighHz: 10489.865e6, Use: "emergency traffic", MaxBandwidthHz: widestHz},
+		{LowHz: 10489.858e6, HighHz: 10489.865e6, Use: "emergency traffic", MaxBandwidthHz: widestHz, emergency: true},
 		{LowHz: 10489.865e6, HighHz: 10489.990e6, Use: "mixed modes", MaxBandwidthHz: widestHz, wideDigital: true},
 		{LowHz: 10489.990e6, HighHz: 10489.997e6, Use: "multimedia beacon", Beacon: true},
 		{LowHz: 10489.997e6, HighHz: UpperEdgeHz, Use: "upper beacon", Beacon: true},
@@ -74,6 +74,17 @@ func CheckUplink(uplinkHz, bandwidthHz float64) error {
 		}
 	}
 	return nil
+}
+
+// Protected returns the beacon or emergency segment that a signal centred on
+// downlinkHz reaches into, if there is one. No stray signal may fall there.
+func Protected(downlinkHz, bandwidthHz float64) (Segment, bool) {
+	for _, s := range Segments() {
+		if (s.Beacon || s.emergency) && s.touches(downlinkHz, bandwidthHz) {
+			return s, true
+		}
+	}
+	return Segment{}, false
 }
 
 // Advice says why the plan does not provide for a digital signal centred on

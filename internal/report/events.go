@@ -63,6 +63,13 @@ type packetRecord struct {
 	Hex   string `json:"hex"`
 }
 
+type uplinkRecord struct {
+	Event     string   `json:"event"`
+	ErrorHz   float64  `json:"error_hz"`
+	CN0dB     *float64 `json:"cn0_db"`
+	Corrected bool     `json:"corrected"`
+}
+
 type onAirRecord struct {
 	Event string `json:"event"`
 	On    bool   `json:"on"`
@@ -93,6 +100,8 @@ func WriteEvent(w io.Writer, e event.Event) error {
 		return WriteJSON(w, fileRecord{Event: "file", From: e.From, Path: e.Path, Bytes: e.SizeBytes, Echo: e.Echo})
 	case event.Packet:
 		return WriteJSON(w, packetRecord{Event: "packet", From: e.From, Hex: hex.EncodeToString(e.Data)})
+	case event.Uplink:
+		return WriteJSON(w, uplinkRecord{Event: "uplink", ErrorHz: e.ErrorHz, CN0dB: Rounded(e.CN0dB, 1), Corrected: e.Corrected})
 	case event.OnAir:
 		return WriteJSON(w, onAirRecord{Event: "on_air", On: e.On})
 	}
@@ -119,6 +128,12 @@ func Describe(e event.Event) string {
 		return safetext.Line(fmt.Sprintf("File from %s%s: %s, %d bytes", Sender(e.From), When(e.Echo, " (echo)"), e.Path, e.SizeBytes))
 	case event.Packet:
 		return safetext.Line(fmt.Sprintf("Packet from %s: %d bytes", Sender(e.From), len(e.Data)))
+	case event.Uplink:
+		action := fmt.Sprintf("Move the transmitter by %+.0f Hz.", -e.ErrorHz)
+		if e.Corrected {
+			action = "That is corrected from now on."
+		}
+		return fmt.Sprintf("Found the echo at %.1f dB-Hz: the uplink is %+.0f Hz off. %s", e.CN0dB, e.ErrorHz, action)
 	case event.OnAir:
 		return cmp.Or(When(e.On, "ON AIR"), "Off air")
 	}

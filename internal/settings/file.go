@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"io/fs"
 	"maps"
 	"os"
 	"path/filepath"
@@ -160,4 +161,21 @@ func (s *Settings) Save(path string) error {
 		return err
 	}
 	return os.Rename(file.Name(), path)
+}
+
+// StoreUplinkError keeps the error of a sink in a settings file, which need not exist
+// yet. It refuses a file that describes another sink, to which the error would be
+// applied.
+func StoreUplinkError(path, sink string, errorHz float64) error {
+	s, err := Load(path)
+	if err != nil && !errors.Is(err, fs.ErrNotExist) {
+		return err
+	}
+	if s.Transmit.describesAnother(sink) {
+		return fmt.Errorf("%s describes the sink %s, not %s", path, s.Transmit.Name, sink)
+	}
+	if err := s.Set("transmit.uplink_error", FormatHz(errorHz)); err != nil {
+		return err
+	}
+	return s.Save(path)
 }

@@ -4,7 +4,6 @@ import (
 	"time"
 
 	"github.com/qomodem/qomodem/apsk"
-	"github.com/qomodem/qomodem/internal/event"
 	"github.com/qomodem/qomodem/internal/ladder"
 	"github.com/qomodem/qomodem/internal/link"
 )
@@ -17,19 +16,16 @@ const (
 	climbDB = 0.3
 	// deafFrames may go out without any echo before the level counts as unknown.
 	deafFrames = 8
-	// echoSeconds is how long after our last frame a garbled one may be its echo.
-	echoSeconds = 3
 	// staleAfter is how long what was heard of a signal holds.
 	staleAfter = 10 * time.Minute
 )
 
 // levels holds how this station hears itself and others. Station.mu guards it.
 type levels struct {
-	echoCN0dB   float64
-	echoAt      time.Time // zero while the level is unknown
-	unanswered  int       // frames sent since the last echo
-	sentSeconds float64   // the time in the input when the last of them was
-	mode        *apsk.Mode
+	echoCN0dB  float64
+	echoAt     time.Time // zero while the level is unknown
+	unanswered int       // frames sent since the last echo
+	mode       *apsk.Mode
 
 	other   link.Report
 	otherAt time.Time
@@ -37,30 +33,32 @@ type levels struct {
 
 func (l *levels) unknown() bool { return time.Since(l.echoAt) > staleAfter }
 
-// hear takes a received frame, at a time in the input.
-func (l *levels) hear(frame event.Frame, call string, seconds float64) {
-	// On a cable with no call signs, only the time tells our echo from others.
-	sending := l.sentSeconds > 0 && seconds-l.sentSeconds < echoSeconds
-	if !sending || frame.Decoded && frame.From != call {
-		if frame.From != "" && frame.From != call {
-			l.other, l.otherAt = link.Report{Call: frame.From, CN0dB: frame.CN0dB}, time.Now()
-		}
-		return
-	}
+// carries reports whether the echo is strong enough for a mode, with nothing to spare.
+func (l *levels) carries(mode *apsk.Mode) bool {
+	return !l.unknown() && l.echoCN0dB >= mode.ThresholdCN0dB()
+}
+
+// hearOther takes the level of another station.
+func (l *levels) hearOther(call string, cn0dB float64) {
+	l.other, l.otherAt = link.Report{Call: call, CN0dB: cn0dB}, time.Now()
+}
+
+// hearEcho takes the level of one of our own frames.
+func (l *levels) hearEcho(cn0dB float64) {
 	switch {
 	case l.unknown():
-		l.echoCN0dB = frame.CN0dB
-	case frame.CN0dB < l.echoCN0dB:
-		l.echoCN0dB += fallShare * (frame.CN0dB - l.echoCN0dB)
+		l.echoCN0dB = cn0dB
+	case cn0dB < l.echoCN0dB:
+		l.echoCN0dB += fallShare * (cn0dB - l.echoCN0dB)
 	default:
-		l.echoCN0dB += riseShare * (frame.CN0dB - l.echoCN0dB)
+		l.echoCN0dB += riseShare * (cn0dB - l.echoCN0dB)
 	}
 	l.echoAt, l.unanswered = time.Now(), 0
 }
 
-// send notes that a frame goes out, at a time in the input.
-func (l *levels) send(mode *apsk.Mode, seconds float64) {
-	l.mode, l.sentSeconds = mode, max(seconds, 1e-9)
+// send notes that a frame goes out.
+func (l *levels) send(mode *apsk.Mode) {
+	l.mode = mode
 	if l.unanswered++; l.unanswered > deafFrames {
 		l.echoAt = time.Time{}
 	}

@@ -7,6 +7,7 @@ import (
 
 	"github.com/qomodem/qomodem/internal/link"
 	"github.com/qomodem/qomodem/internal/receive"
+	"github.com/qomodem/qomodem/internal/transmit"
 )
 
 // Settings that can change while the station runs; any other needs a new station.
@@ -30,6 +31,9 @@ func (s *Station) Set(key, text string) error {
 	}
 	if key == "frequency" && busy {
 		return errors.New("the frequency cannot change during a transmission")
+	}
+	if key == "mode" && busy {
+		transmit.Prepare(next.FixedMode())
 	}
 	if listens && tunes {
 		if err := session.Retune(next); err != nil {
@@ -65,6 +69,11 @@ type Status struct {
 	Pace      Pace
 	// OnAir is set during a transmission, and Busy also while one is waiting.
 	OnAir, Busy bool
+	// Stuck is set, with OnAir, while the transmitter refuses to be turned off.
+	Stuck bool
+	// Underruns counts the gaps that the output has left in transmissions.
+	Underruns int64
+	Uplink    Uplink
 	// Mode is the one that the next frame would be sent in.
 	Mode       string
 	FramesSent int
@@ -79,6 +88,7 @@ func (s *Station) Status() Status {
 	status := Status{
 		Listening: s.listens, Pace: s.pace, OnAir: s.outbox.onAir, Busy: s.outbox.busy(), Mode: s.mode().Name(),
 		FramesSent: s.outbox.frames, Sending: s.outbox.sender.Progress(),
+		Stuck: s.transmitter.Stuck(), Underruns: s.transmitter.Underruns(), Uplink: s.uplink(),
 	}
 	if s.session != nil {
 		status.Receive = s.session.Status()

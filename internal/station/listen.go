@@ -24,12 +24,24 @@ func (s *Station) currentSession() *receive.Session {
 	return s.session
 }
 
+// clock returns the station's time in seconds: that of the input, which runs on
+// when a lost one returns. The caller holds s.mu.
+func (s *Station) clock() float64 {
+	if s.session == nil {
+		return 0
+	}
+	return s.clockSeconds + s.session.Status().Seconds
+}
+
 func (s *Station) openSession() error {
-	session, err := receive.Open(receive.Config{Settings: s.Settings(), OpenSource: s.config.OpenSource, Link: s.inbox, Tap: s.config.Tap})
+	session, err := receive.Open(receive.Config{Settings: s.Settings(), OpenSource: s.config.OpenSource, Link: s.inbox, Tap: s.tap})
 	if err != nil {
 		return err
 	}
 	s.mu.Lock()
+	if s.session != nil {
+		s.clockSeconds = s.clock() + time.Since(s.lostAt).Seconds()
+	}
 	s.session, s.listens = session, true
 	s.mu.Unlock()
 	// Close may have come too early to see this session.
@@ -50,7 +62,7 @@ func (s *Station) receiveLoop() {
 			s.emit(event.Problemf("%v", closeErr))
 		}
 		s.mu.Lock()
-		s.listens = false
+		s.listens, s.lostAt = false, time.Now()
 		s.mu.Unlock()
 		if s.ctx.Err() != nil {
 			return
@@ -123,9 +135,7 @@ func (s *Station) listen(session *receive.Session) error {
 func (s *Station) dispatch(e event.Event) {
 	switch received := e.(type) {
 	case event.Frame:
-		s.mu.Lock()
-		s.levels.hear(received, s.settings.Call, s.session.Status().Seconds)
-		s.mu.Unlock()
+		s.hear(received)
 	case event.Text:
 		received.Echo = s.sentByUs(received.From, received.ID)
 		e = received
@@ -142,6 +152,25 @@ func (s *Station) dispatch(e event.Event) {
 		}
 	}
 	s.emit(e)
+}
+
+// hear learns the level and the frequency of our echo, and the level of others.
+func (s *Station) hear(frame event.Frame) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if s.search != nil {
+		return // The burst's frames are for the search to claim.
+	}
+	if !frame.Decoded {
+		if s.echoes.due(frame.Mode, s.clock()) {
+			s.levels.hearEcho(frame.CN0dB)
+		}
+	} else if sent, ours := s.echoes.claim(frame.Frame); ours {
+		s.levels.hearEcho(frame.CN0dB)
+		s.followEcho(sent, frame.FreqHz)
+	} else if frame.From != "" && frame.From != s.settings.Call {
+		s.levels.hearOther(frame.From, frame.CN0dB)
+	}
 }
 
 // watchman warns of what the operator should put right.

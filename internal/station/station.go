@@ -10,10 +10,12 @@ import (
 	"errors"
 	"math/rand/v2"
 	"sync"
+	"time"
 
 	"github.com/qomodem/qomodem/internal/event"
 	"github.com/qomodem/qomodem/internal/kiss"
 	"github.com/qomodem/qomodem/internal/link"
+	"github.com/qomodem/qomodem/internal/qo100/uplink"
 	"github.com/qomodem/qomodem/internal/radio"
 	"github.com/qomodem/qomodem/internal/receive"
 	"github.com/qomodem/qomodem/internal/settings"
@@ -36,6 +38,8 @@ type Config struct {
 	// OpenSource and OpenSink, unless nil, stand in for the named streams.
 	OpenSource func() (radio.Source, error)
 	OpenSink   func() (radio.Sink, error)
+	// SinkIsSDR is as in transmit.Setup.
+	SinkIsSDR bool
 }
 
 // Station is a running station. Its methods are safe for concurrent use.
@@ -58,6 +62,15 @@ type Station struct {
 	outbox   outbox
 	levels   levels
 	pace     Pace
+	// clockSeconds is the station's time when the session began, and lostAt when
+	// the one before ended.
+	clockSeconds float64
+	lostAt       time.Time
+
+	echoes       echoes
+	hold         *uplink.Hold // nil unless the uplink is held
+	search       *search      // nil unless it is being found
+	echoOffsetHz *float64
 }
 
 // Start opens the devices and begins to listen. The caller must close the station.
@@ -82,10 +95,11 @@ func Start(config Config) (_ *Station, err error) {
 		}
 	}
 	setup := s.setup()
-	if err := setup.Probe(); err != nil {
+	s.resetHold()
+	if s.transmitter, err = transmit.New(s.ctx, setup, func(n event.Notice) { s.emit(n) }); err != nil {
 		return nil, err
 	}
-	if s.transmitter, err = transmit.New(setup); err != nil {
+	if err := s.transmitter.Probe(setup); err != nil {
 		return nil, err
 	}
 	if s.settings.KISS != "" {
@@ -113,7 +127,7 @@ func (s *Station) guarded(work func()) func() {
 		finished := false
 		defer func() {
 			if !finished {
-				s.transmitter.Unkey()
+				s.transmitter.Abandon()
 			}
 		}()
 		work()
@@ -161,7 +175,7 @@ func (s *Station) Settings() settings.Settings {
 func (s *Station) setup() transmit.Setup { return s.setupFor(s.Settings()) }
 
 func (s *Station) setupFor(with settings.Settings) transmit.Setup {
-	return transmit.Setup{Settings: with, OpenSink: s.config.OpenSink}
+	return transmit.Setup{Settings: with, OpenSink: s.config.OpenSink, SinkIsSDR: s.config.SinkIsSDR}
 }
 
 // advise tells what would stop a transmission, or make it unwelcome.

@@ -6,6 +6,7 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+	"strings"
 	"sync"
 	"testing"
 	"time"
@@ -32,33 +33,70 @@ type bench struct {
 
 func newBench(t *testing.T, cn0dB float64, change func(*settings.Settings), react func(*bench, event.Event)) *bench {
 	t.Helper()
-	b := &bench{}
-	var err error
-	if b.radio, err = simulated.New(channel.QO100(8000, apsk.Amplitude*apsk.Amplitude, cn0dB, 1), 40); err != nil {
-		t.Fatal(err)
-	}
-	s := settings.Default()
-	s.Call, s.Files.SaveDir = "N0CALL", t.TempDir()
-	if change != nil {
-		change(&s)
-	}
-	b.Station, err = Start(Config{Settings: s, OpenSource: b.radio.OpenSource, OpenSink: b.radio.OpenSink, OnEvent: func(e event.Event) {
-		b.mu.Lock()
-		b.events = append(b.events, e)
-		b.mu.Unlock()
-		if react != nil {
-			react(b, e)
-		}
-	}})
+	path, err := simulated.New(channel.QO100(8000, apsk.Amplitude*apsk.Amplitude, cn0dB, 1), 40)
 	if err != nil {
 		t.Fatal(err)
 	}
+	return startBench(t, path, Config{OpenSource: path.OpenSource, OpenSink: path.OpenSink}, change, react)
+}
+
+func startBench(t *testing.T, path *simulated.Radio, config Config, change func(*settings.Settings), react func(*bench, event.Event)) *bench {
+	t.Helper()
+	b := &bench{radio: path}
+	config.Settings = settings.Default()
+	config.Settings.Call, config.Settings.Files.SaveDir = "N0CALL", t.TempDir()
+	if change != nil {
+		change(&config.Settings)
+	}
+	started := make(chan struct{})
+	config.OnEvent = func(e event.Event) {
+		b.mu.Lock()
+		b.events = append(b.events, e)
+		b.mu.Unlock()
+		if _, notice := e.(event.Notice); react != nil && !notice {
+			<-started
+			react(b, e)
+		}
+	}
+	var err error
+	if b.Station, err = Start(config); err != nil {
+		t.Fatal(err)
+	}
+	close(started)
 	t.Cleanup(func() {
 		if err := b.Close(); err != nil {
 			t.Error(err)
 		}
 	})
 	return b
+}
+
+// awaitNotice waits for a notice that contains text.
+func (b *bench) awaitNotice(t *testing.T, text string) (found event.Notice) {
+	t.Helper()
+	testkit.Eventually(t, text, func() bool {
+		return slices.ContainsFunc(seen[event.Notice](b), func(n event.Notice) bool { found = n; return strings.Contains(n.Text, text) })
+	})
+	return found
+}
+
+// pass waits for so many seconds of input.
+func (b *bench) pass(t *testing.T, seconds float64) {
+	t.Helper()
+	from := b.Status().Receive.Seconds
+	testkit.Eventually(t, "more input", func() bool { return b.Status().Receive.Seconds > from+seconds })
+}
+
+func (b *bench) awaitIdle(t *testing.T) {
+	t.Helper()
+	testkit.Eventually(t, "silence", func() bool { return !b.Status().Busy })
+}
+
+func must(t *testing.T, err error) {
+	t.Helper()
+	if err != nil {
+		t.Fatal(err)
+	}
 }
 
 func seen[E event.Event](b *bench) []E {
@@ -109,8 +147,7 @@ func TestChatOvertakesAFileAndBothEcho(t *testing.T) {
 	}
 	testkit.Eventually(t, "the end", func() bool { return len(seen[event.OnAir](b)) >= 2 })
 	// Hearing all that must not have started another transmission.
-	from := b.Status().Receive.Seconds
-	testkit.Eventually(t, "more input", func() bool { return b.Status().Receive.Seconds > from+3 })
+	b.pass(t, 3)
 	if got := seen[event.OnAir](b); !slices.Equal(got, []event.OnAir{{On: true}, {On: false}}) {
 		t.Errorf("transmissions: %v", got)
 	}
@@ -127,7 +164,7 @@ func TestStopEndsEverythingAndTheStationGoesOn(t *testing.T) {
 		t.Error("the frequency changed on the air")
 	}
 	b.Stop()
-	testkit.Eventually(t, "silence", func() bool { return !b.Status().Busy })
+	b.awaitIdle(t)
 	if _, err := b.Chat("again"); err != nil {
 		t.Fatal(err)
 	}
@@ -158,8 +195,7 @@ func TestARecordingThatCannotStartLeavesTheOneUnderWay(t *testing.T) {
 	if first, second := b.Record(path), b.Record(path); first != nil || second == nil {
 		t.Fatalf("%v, then %v", first, second)
 	}
-	from := b.Status().Receive.Seconds
-	testkit.Eventually(t, "more input", func() bool { return b.Status().Receive.Seconds > from+1 })
+	b.pass(t, 1)
 	if got := b.Status().Receive.Recording; got != path {
 		t.Errorf("recording to %q", got)
 	}
@@ -223,17 +259,14 @@ func TestAutoModeFollowsAFadeOfTenDecibels(t *testing.T) {
 func TestAutoModeFallsBackWithoutAnEchoAndReportsOthers(t *testing.T) {
 	var l levels
 	rungs := ladder.Named(ladder.AutoRig)
-	frame := func(from string, cn0dB float64) event.Frame {
-		return event.Frame{From: from, Reception: apsk.Reception{Decoded: true, CN0dB: cn0dB}}
-	}
-	l.send(rungs[0], 1)
-	l.hear(frame("N0CALL", 46), "N0CALL", 2)
-	l.hear(frame("N1CALL", 55), "N0CALL", 2)
+	l.send(rungs[0])
+	l.hearEcho(46)
+	l.hearOther("N1CALL", 55)
 	if got := l.choose(rungs, 1).Name(); got != "rig-7k0" || *l.report() != (link.Report{Call: "N1CALL", CN0dB: 55}) {
 		t.Errorf("chose %s, and would report %v", got, l.report())
 	}
 	for range deafFrames + 1 {
-		l.send(rungs[1], 3)
+		l.send(rungs[1])
 	}
 	if got := l.choose(rungs, 1); got != rungs[0] {
 		t.Errorf("with no echo, chose %s", got.Name())

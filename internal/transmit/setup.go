@@ -18,10 +18,6 @@ import (
 // ErrRefused marks settings under which nothing may or can be transmitted.
 var ErrRefused = errors.New("cannot transmit")
 
-// oscillatorOffsetHz is how far above an SDR's oscillator the signal goes, clear
-// of its leakage and of the DC correction.
-const oscillatorOffsetHz = 20e3
-
 // shortestCall is the length of a special-event call sign such as K1A.
 const shortestCall = 3
 
@@ -32,9 +28,16 @@ type Setup struct {
 	Stdout io.Writer
 	// OpenSink, unless nil, opens a live sink in place of the one that is named.
 	OpenSink func() (radio.Sink, error)
+	// SinkIsSDR says that OpenSink opens an SDR, which is a radio.Tunable.
+	SinkIsSDR bool
 }
 
 func (s Setup) kind() endpoint.Kind { return endpoint.KindOf(s.Transmit.Name) }
+
+func (s Setup) isSDR() bool { return s.SinkIsSDR || s.kind().IsSDR() }
+
+// CanSteer reports whether the uplink's frequency is the modem's to correct.
+func (s Setup) CanSteer() bool { return s.isSDR() }
 
 func (s Setup) live() bool { return s.OpenSink != nil || s.kind() != endpoint.File }
 
@@ -42,7 +45,7 @@ func (s Setup) live() bool { return s.OpenSink != nil || s.kind() != endpoint.Fi
 // or a sound card with a PTT or a frequency. Any other may be a mere cable.
 func (s Setup) OnRadio() bool {
 	keyed := s.Transmit.PTT != "" && s.Transmit.PTT != "none"
-	return s.kind().IsSDR() || s.live() && (keyed || s.FrequencyHz != 0)
+	return s.isSDR() || s.live() && (keyed || s.FrequencyHz != 0)
 }
 
 // UplinkHz returns the centre of the signal on the uplink, or 0 if that is unknown.
@@ -62,15 +65,29 @@ func (s Setup) Check(length time.Duration) error {
 		return fmt.Errorf("%w on a radio without a call sign (call, or --call)", ErrRefused)
 	case s.OnRadio() && (len(s.Call) < shortestCall || !strings.ContainsFunc(s.Call, unicode.IsLetter)):
 		return fmt.Errorf("%w on a radio: %q is no call sign (call, or --call)", ErrRefused, s.Call)
-	case s.kind().IsSDR() && s.FrequencyHz == 0:
+	case s.isSDR() && s.FrequencyHz == 0:
 		return fmt.Errorf("%w with an SDR without a downlink frequency (frequency, or --frequency)", ErrRefused)
-	case s.live() && length+s.Transmit.Lead+time.Second > s.Transmit.Limit && length > 0:
+	case length > 0 && !s.InTime(length):
 		return fmt.Errorf("%w for %v: the time limit is %v (transmit.limit_s)", ErrRefused, length.Round(time.Second), s.Transmit.Limit)
 	}
-	if s.OnRadio() && s.FrequencyHz != 0 {
-		if err := qo100.CheckUplink(s.UplinkHz(), apsk.DefaultMode().BandwidthHz()); err != nil {
-			return fmt.Errorf("%w for a downlink of %s: %w", ErrRefused, settings.FormatHz(s.FrequencyHz), err)
-		}
+	return s.checkBandPlan(s.FixedMode())
+}
+
+// InTime reports whether a signal of that length keeps to the time limit.
+func (s Setup) InTime(length time.Duration) bool {
+	return !s.live() || length+s.Transmit.Lead+time.Second <= s.Transmit.Limit
+}
+
+func (s Setup) checkBandPlan(mode *apsk.Mode) error {
+	if !s.OnRadio() || s.FrequencyHz == 0 {
+		return nil
+	}
+	err := qo100.CheckUplink(s.UplinkHz(), mode.BandwidthHz())
+	if err == nil && s.isSDR() {
+		err = checkLeakage(s.FrequencyHz, s.CentreHz(radio.Format{}), mode.BandwidthHz())
+	}
+	if err != nil {
+		return fmt.Errorf("%w for a downlink of %s: %w", ErrRefused, settings.FormatHz(s.FrequencyHz), err)
 	}
 	return nil
 }
@@ -80,19 +97,7 @@ func (s Setup) Advice() string {
 	if !s.OnRadio() || s.FrequencyHz == 0 {
 		return ""
 	}
-	return qo100.Advice(s.FrequencyHz, apsk.DefaultMode().BandwidthHz())
-}
-
-// Probe opens and closes a device, to find a mistake before anything is sent.
-func (s Setup) Probe() error {
-	if !s.live() || s.kind().IsSDR() && s.Check(0) != nil {
-		return nil
-	}
-	sink, err := s.openSink()
-	if err != nil {
-		return err
-	}
-	return errors.Join(s.fits(sink.Format()), sink.Close())
+	return qo100.Advice(s.FrequencyHz, s.FixedMode().BandwidthHz())
 }
 
 // CentreHz returns where the signal lies in a sink's stream.
@@ -100,16 +105,29 @@ func (s Setup) CentreHz(format radio.Format) float64 {
 	switch {
 	case s.Transmit.CentreHz != nil:
 		return *s.Transmit.CentreHz
-	case s.kind().IsSDR():
-		return oscillatorOffsetHz
+	case s.isSDR():
+		return oscillatorOffsetHz(s.FrequencyHz, s.FixedMode().BandwidthHz())
 	case format.Real:
 		return apsk.AudioCentreHz
 	}
 	return 0
 }
 
-func (s Setup) fits(format radio.Format) error {
-	halfHz := apsk.DefaultMode().BandwidthHz() / 2
+// oscillatorHz returns where to tune an SDR that transmits errorHz too high.
+func (s Setup) oscillatorHz(errorHz float64) float64 {
+	return s.UplinkHz() - s.Transmit.ConverterHz - s.CentreHz(radio.Format{}) - errorHz
+}
+
+// StoredErrorHz returns how far too high the settings say that the SDR transmits.
+func (s Setup) StoredErrorHz() float64 {
+	if s.Transmit.UplinkErrorHz == nil || !s.isSDR() {
+		return 0
+	}
+	return *s.Transmit.UplinkErrorHz
+}
+
+func (s Setup) fits(format radio.Format, mode *apsk.Mode) error {
+	halfHz := mode.BandwidthHz() / 2
 	fromHz, toHz := s.CentreHz(format)-halfHz, s.CentreHz(format)+halfHz
 	if lowHz, highHz := format.Band(); !(fromHz >= lowHz && toHz <= highHz) {
 		return fmt.Errorf("%w: the signal spans %.0f to %.0f Hz, but the sink holds only %.10g to %.10g Hz at %.10g S/s; change --freq or --rate",
@@ -130,12 +148,14 @@ func (s Setup) openSink() (radio.Sink, error) {
 	options := endpoint.Options{
 		RateHz: tx.RateHz, Format: tx.Format, Channels: tx.Channels, GainDB: tx.GainDB, Antenna: tx.Antenna, Stdout: s.Stdout,
 	}
-	if s.kind().IsSDR() {
-		options.TunedHz = s.UplinkHz() - tx.ConverterHz - s.CentreHz(radio.Format{})
+	if s.isSDR() {
+		options.TunedHz = s.oscillatorHz(s.StoredErrorHz())
 	}
 	if !s.live() {
-		if format, ok := endpoint.FileFormat(tx.Name, options); ok && s.fits(format) != nil {
-			return nil, s.fits(format)
+		if format, ok := endpoint.FileFormat(tx.Name, options); ok {
+			if err := s.fits(format, s.FixedMode()); err != nil {
+				return nil, err
+			}
 		}
 	}
 	return endpoint.OpenSink(tx.Name, options)

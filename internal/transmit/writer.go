@@ -1,7 +1,9 @@
 package transmit
 
 import (
+	"cmp"
 	"context"
+	"errors"
 	"math"
 	"slices"
 	"time"
@@ -22,12 +24,22 @@ const (
 	identifySeconds = 300
 )
 
+// Hooks let a station act within a transmission. Each may be nil. Their times are
+// seconds of signal since the transmission began.
+type Hooks struct {
+	// LevelDB is asked for the level as the samples go out.
+	LevelDB func() float64
+	// UplinkErrorHz is asked as often how far too high an SDR is transmitting, in
+	// place of the settings. It must change smoothly.
+	UplinkErrorHz func(seconds float64) float64
+	// Sent is told of each coded frame, and when it starts, before it goes out.
+	Sent func(frame apsk.Frame, seconds float64)
+}
+
 // Writer turns the parts of one transmission into samples for a sink. On a device
 // it sees to it that the call sign goes first, and again every five minutes.
 type Writer struct {
-	// LevelDB, unless nil, is asked for the level as the samples go out.
-	LevelDB func() float64
-
+	hooks     Hooks
 	ctx       context.Context
 	setup     Setup
 	sink      radio.Sink
@@ -35,18 +47,21 @@ type Writer struct {
 	modulator *apsk.Modulator
 	resampler *dsp.Resampler // nil if the rates are equal
 	mixer     *dsp.Mixer
+	checked   *apsk.Mode // the latest that was found to fit
+	// tunedErrorHz is the part of the uplink's error that the SDR's tuning takes out.
+	tunedErrorHz float64
 
 	frames             int
 	seconds, identify  float64 // so far, and when the call sign is next due
 	baseband, upsample []complex64
 }
 
-func newWriter(setup Setup, sink radio.Sink) (_ *Writer, err error) {
+func newWriter(setup Setup, sink radio.Sink, hooks Hooks) (_ *Writer, err error) {
 	format := sink.Format()
-	if err := setup.fits(format); err != nil {
+	if err := setup.fits(format, setup.FixedMode()); err != nil {
 		return nil, err
 	}
-	w := &Writer{setup: setup, sink: sink, rateHz: format.RateHz, mixer: dsp.NewMixer(format.RateHz, setup.CentreHz(format))}
+	w := &Writer{hooks: hooks, setup: setup, sink: sink, rateHz: format.RateHz, mixer: dsp.NewMixer(format.RateHz, setup.CentreHz(format))}
 	if format.RateHz > maxDirectHz {
 		w.rateHz = basebandHz
 		if w.resampler, err = dsp.NewResampler(basebandHz, format.RateHz, apsk.DefaultMode().BandwidthHz()/2); err != nil {
@@ -70,6 +85,9 @@ func (w *Writer) Frame(frame apsk.Frame) (err error) {
 	}
 	frame.Sequence = w.frames % apsk.SequenceModulus
 	w.frames++
+	if w.hooks.Sent != nil {
+		w.hooks.Sent(frame, w.seconds)
+	}
 	if w.baseband, err = w.modulator.AppendFrame(w.baseband[:0], frame); err != nil {
 		return err
 	}
@@ -91,7 +109,7 @@ func (w *Writer) Pattern(labels []byte) (err error) {
 func (w *Writer) Tone(length time.Duration) error {
 	const rampSeconds = 0.01 // Against key clicks.
 	for left := length.Seconds(); left > 0; left -= identifySeconds {
-		if err := w.begin(apsk.DefaultMode()); err != nil {
+		if err := w.begin(w.setup.FixedMode()); err != nil {
 			return err
 		}
 		if err := w.write(w.modulator.Finish(nil)); err != nil {
@@ -120,14 +138,46 @@ func (w *Writer) begin(mode *apsk.Mode) error {
 	if err := context.Cause(w.ctx); err != nil {
 		return err
 	}
-	if w.seconds < w.identify || w.setup.Call == "" || !w.setup.live() || mode == nil {
+	if mode == nil {
+		return errors.New("a frame has no mode")
+	}
+	// The mode may have changed to a wider one than the transmission was allowed for.
+	if mode != w.checked {
+		if err := cmp.Or(w.setup.checkBandPlan(mode), w.setup.fits(w.sink.Format(), mode)); err != nil {
+			return err
+		}
+		w.checked = mode
+	}
+	if w.seconds < w.identify || w.setup.Call == "" || !w.setup.live() {
 		return nil
 	}
+	return w.Identify(mode)
+}
+
+// Identify sends a frame that holds only the call sign.
+func (w *Writer) Identify(mode *apsk.Mode) error {
 	sender, err := link.NewSender(w.setup.Call, 0)
 	if err != nil {
 		return err
 	}
 	return w.Frame(apsk.Frame{Mode: mode, Kind: apsk.KindLink, Payload: sender.Next(mode.PayloadBytes())})
+}
+
+func (w *Writer) uplinkErrorHz() float64 {
+	if w.hooks.UplinkErrorHz == nil {
+		return w.setup.StoredErrorHz()
+	}
+	return w.hooks.UplinkErrorHz(w.seconds)
+}
+
+// tune puts an SDR on the frequency, less the uplink's error as it stands.
+func (w *Writer) tune() error {
+	sdr, ok := w.sink.(radio.Tunable)
+	if !ok || !w.setup.CanSteer() {
+		return nil
+	}
+	w.tunedErrorHz = math.Round(w.uplinkErrorHz())
+	return sdr.Tune(w.setup.oscillatorHz(w.tunedErrorHz))
 }
 
 func (w *Writer) silence(length time.Duration) error {
@@ -136,15 +186,18 @@ func (w *Writer) silence(length time.Duration) error {
 
 // write sends baseband samples, and spoils them.
 func (w *Writer) write(baseband []complex64) error {
-	w.seconds += float64(len(baseband)) / w.rateHz
 	for block := range slices.Chunk(baseband, int(w.rateHz/blocksPerSecond)) {
 		if err := context.Cause(w.ctx); err != nil && w.setup.live() {
 			return err
 		}
 		levelDB := w.setup.Transmit.LevelDB
-		if w.LevelDB != nil {
-			levelDB = w.LevelDB()
+		if w.hooks.LevelDB != nil {
+			levelDB = w.hooks.LevelDB()
 		}
+		if w.setup.CanSteer() {
+			w.mixer.Retune(w.sink.Format().RateHz, w.CentreHz()+w.tunedErrorHz-w.uplinkErrorHz())
+		}
+		w.seconds += float64(len(block)) / w.rateHz
 		gain := float32(math.Sqrt(dsp.FromDB(levelDB)))
 		for i, sample := range block {
 			block[i] = dsp.Scale(sample, gain)
@@ -167,11 +220,4 @@ func (w *Writer) finish() error {
 		return err
 	}
 	return w.sink.Drain()
-}
-
-// discard silences a device at once. Any goroutine may call it.
-func (w *Writer) discard() {
-	if sink, ok := w.sink.(interface{ Discard() }); ok {
-		sink.Discard()
-	}
 }

@@ -88,6 +88,9 @@ func New(config Config) (*Transponder, error) {
 // SetBeacon switches the middle beacon on or off.
 func (t *Transponder) SetBeacon(on bool) { t.beaconOn = on }
 
+// SetUplinkCN0 changes Config.UplinkCN0dB.
+func (t *Transponder) SetUplinkCN0(cn0dB float64) { t.config.UplinkCN0dB = cn0dB }
+
 // ErrorHz returns the LNB's error at the end of the output so far.
 func (t *Transponder) ErrorHz() float64 {
 	seconds := float64(t.position) / t.config.RateHz

@@ -12,6 +12,7 @@ import (
 	"github.com/qomodem/qomodem/internal/radio"
 	"github.com/qomodem/qomodem/internal/radio/audio"
 	"github.com/qomodem/qomodem/internal/radio/file"
+	"github.com/qomodem/qomodem/internal/radio/pluto"
 	"github.com/qomodem/qomodem/internal/radio/rtltcp"
 	"github.com/qomodem/qomodem/internal/radio/soapy"
 	"github.com/qomodem/qomodem/internal/radio/udp"
@@ -25,6 +26,7 @@ const (
 	File   Kind = ""
 	Audio  Kind = "audio:"
 	Soapy  Kind = "soapy:"
+	Pluto  Kind = "pluto://"
 	RTLTCP Kind = "rtltcp://"
 	UDP    Kind = "udp://"
 )
@@ -34,7 +36,7 @@ const Stdio = "-"
 
 // KindOf returns the kind of a name.
 func KindOf(name string) Kind {
-	for _, kind := range []Kind{Audio, Soapy, RTLTCP, UDP} {
+	for _, kind := range []Kind{Audio, Soapy, Pluto, RTLTCP, UDP} {
 		if strings.HasPrefix(name, string(kind)) {
 			return kind
 		}
@@ -43,7 +45,7 @@ func KindOf(name string) Kind {
 }
 
 // IsSDR reports whether streams of the kind must be tuned to a radio frequency.
-func (k Kind) IsSDR() bool { return k == Soapy || k == RTLTCP }
+func (k Kind) IsSDR() bool { return k == Soapy || k == Pluto || k == RTLTCP }
 
 // Options describe a stream. Each kind takes those that apply to it.
 type Options struct {
@@ -71,6 +73,10 @@ func (o Options) soapy(args string) soapy.Options {
 	return soapy.Options{Args: args, RateHz: o.RateHz, TunedHz: o.TunedHz, GainDB: o.GainDB, Antenna: o.Antenna}
 }
 
+func (o Options) pluto() pluto.Options {
+	return pluto.Options{RateHz: o.RateHz, TunedHz: o.TunedHz, GainDB: o.GainDB}
+}
+
 // OpenSource opens a stream to receive from. On an error, ignore the source.
 func OpenSource(name string, o Options) (radio.Source, error) {
 	kind := KindOf(name)
@@ -83,6 +89,8 @@ func OpenSource(name string, o Options) (radio.Source, error) {
 		return audio.OpenSource(options)
 	case Soapy:
 		return soapy.OpenSource(o.soapy(rest))
+	case Pluto:
+		return pluto.OpenSource(rest, o.pluto())
 	case RTLTCP:
 		return rtltcp.Open(rest, rtltcp.Options{RateHz: o.RateHz, TunedHz: o.TunedHz, GainDB: o.GainDB})
 	case UDP:
@@ -107,6 +115,8 @@ func OpenSink(name string, o Options) (radio.Sink, error) {
 		return audio.OpenSink(options)
 	case Soapy:
 		return soapy.OpenSink(o.soapy(rest))
+	case Pluto:
+		return pluto.OpenSink(rest, o.pluto())
 	case RTLTCP, UDP:
 		return nil, fmt.Errorf("%s can only receive: %w", name, file.ErrBadOption)
 	}
@@ -129,4 +139,14 @@ func FileFormat(name string, o Options) (radio.Format, bool) {
 		return radio.Format{}, false
 	}
 	return sink.Format(), sink.Close() == nil
+}
+
+// Silence powers down the transmitter of an SDR that another process was using.
+func Silence(name string) error {
+	kind := KindOf(name)
+	switch rest := name[len(kind):]; kind {
+	case Pluto:
+		return pluto.Silence(rest)
+	}
+	return fmt.Errorf("%s is no SDR that can transmit", name)
 }

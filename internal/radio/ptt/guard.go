@@ -35,7 +35,7 @@ type guard struct {
 
 func newGuard(spec string, t target, limit time.Duration) *guard {
 	g := &guard{spec: spec, limit: limit}
-	if t.kind != kindRigctld {
+	if t.isSerial() {
 		if g.port = sharePort(t.address); g.port == nil {
 			return nil
 		}

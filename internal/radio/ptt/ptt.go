@@ -1,5 +1,5 @@
-// Package ptt keys a transmitter, through Hamlib's rigctld or a serial port's
-// RTS or DTR line, and sees to it that the transmitter is unkeyed again.
+// Package ptt keys a transmitter, through Hamlib's rigctld, a Pluto's pins or a serial
+// port's RTS or DTR line, and sees to it that the transmitter is unkeyed again.
 package ptt
 
 import (
@@ -9,6 +9,9 @@ import (
 	"time"
 )
 
+// ErrUnkeyed reports that the PTT dropped, and not at our word.
+var ErrUnkeyed = errors.New("the rig is no longer transmitting: another program, or the rig itself, unkeyed it")
+
 // Switch is a push-to-talk switch. It is safe for concurrent use.
 type Switch interface {
 	// Key starts transmitting. If it fails half-way, it unkeys.
@@ -16,6 +19,9 @@ type Switch interface {
 	// Unkey stops transmitting. It leaves alone a rig that we did not key.
 	// After an error the rig may still be keyed, and Unkey may be tried again.
 	Unkey() error
+	// Check returns ErrUnkeyed if a rig that we keyed says that it is not
+	// transmitting. A rig that cannot tell, or does not answer, passes.
+	Check() error
 	// Close unkeys and releases the switch.
 	Close() error
 }
@@ -25,11 +31,13 @@ type line interface {
 	// prepare checks that the line can be reached, and changes nothing.
 	prepare() error
 	set(on bool) error
+	// dropped reports whether the line is known to be off.
+	dropped() bool
 	close() error
 }
 
 // Open connects to the switch that spec names: "none" (or ""),
-// "rigctld://HOST[:PORT]", "rts:DEVICE" or "dtr:DEVICE".
+// "rigctld://HOST[:PORT][/data]", "pluto://HOST[:PORT]/gpoN", "rts:DEVICE" or "dtr:DEVICE".
 //
 // If RunGuardIfAsked has been called, a guard process unkeys when this one dies,
 // or when a transmission outlasts limit by a few seconds. A limit of 0 is none.
@@ -39,6 +47,10 @@ func Open(spec string, limit time.Duration) (Switch, error) {
 	if err != nil {
 		return nil, err
 	}
+	return open(spec, target, limit)
+}
+
+func open(spec string, target target, limit time.Duration) (_ Switch, err error) {
 	s := &keyer{spec: spec}
 	if target.kind != kindNone && guardAllowed.Load() {
 		s.guard = newGuard(spec, target, limit)
@@ -89,6 +101,15 @@ func (s *keyer) key() error {
 	return s.line.set(true)
 }
 
+func (s *keyer) Check() error {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if s.keyed && !s.closed && s.line.dropped() {
+		return ErrUnkeyed
+	}
+	return nil
+}
+
 func (s *keyer) Unkey() error {
 	s.mu.Lock()
 	defer s.mu.Unlock()
@@ -100,7 +121,7 @@ func (s *keyer) unkey() error {
 		return nil
 	}
 	if err := release(s.line); err != nil {
-		return fmt.Errorf("THE TRANSMITTER MAY STILL BE KEYED: unkeying PTT %s: %w", s.spec, err)
+		return fmt.Errorf("unkeying PTT %s: %w", s.spec, err)
 	}
 	s.keyed = false
 	_ = s.guard.tell(guardUnkeyed) // the next Key insists on a guard
@@ -114,7 +135,11 @@ func (s *keyer) Close() error {
 	if s.closed {
 		return nil
 	}
-	err := errors.Join(s.unkey(), s.line.close())
+	err := s.unkey()
+	if err != nil {
+		err = fmt.Errorf("THE TRANSMITTER MAY STILL BE KEYED: %w", err)
+	}
+	err = errors.Join(err, s.line.close())
 	s.closed = true
 	s.guard.close()
 	return err
@@ -139,4 +164,5 @@ type noLine struct{}
 
 func (noLine) prepare() error { return nil }
 func (noLine) set(bool) error { return nil }
+func (noLine) dropped() bool  { return false }
 func (noLine) close() error   { return nil }

@@ -33,13 +33,13 @@ func must(t *testing.T, err error) {
 func TestSpecs(t *testing.T) {
 	for spec, want := range map[string]string{
 		"": "", "none": "", "rts:/dev/ttyUSB0": "/dev/ttyUSB0", "dtr:COM3": "COM3",
-		"rigctld://shack": "shack:4532", "rigctld://[::1]:99": "[::1]:99",
+		"rigctld://shack": "shack:4532", "rigctld://[::1]:99": "[::1]:99", "rigctld://shack/data": "shack:4532", "pluto://dish/gpo0,GPO3": "dish:30431",
 	} {
 		if got, err := parse(spec); err != nil || got.address != want {
 			t.Errorf("%q gave %+v, %v", spec, got, err)
 		}
 	}
-	for _, spec := range []string{"vox", "rts:", "rigctld", "rigctld://", "rigctld://a:0", "rigctld://a:70000", "rigctld://a/b", "none:x"} {
+	for _, spec := range []string{"vox", "rts:", "rigctld", "rigctld://", "rigctld://a:0", "rigctld://a:70000", "rigctld://a/b", "pluto://a", "pluto://a/gpo4", "pluto:///gpo0", "none:x"} {
 		if Check(spec) == nil {
 			t.Errorf("accepted %q", spec)
 		}
@@ -165,5 +165,36 @@ func TestSerialLines(t *testing.T) {
 		if low := (serial.ModemOutputBits{}); opened != low || keyed != want || port.lines != low {
 			t.Errorf("%s: opened %+v, keyed %+v, closed %+v", kind, opened, keyed, port.lines)
 		}
+	}
+}
+
+func TestADaemonThatHangsUpIsAskedAgain(t *testing.T) {
+	t.Parallel()
+	for answers := range 3 {
+		rig := testkit.StartFakeRig(t)
+		rig.HangUp(3, answers)
+		s := mustOpen(t, rig.Spec+"/data")
+		if must(t, s.Key()); rig.State() != "3" {
+			t.Errorf("hanging up after %d answers: the PTT is %s, want 3 for the data input", answers, rig.State())
+		}
+	}
+}
+
+func TestTheCacheHidesNeitherADroppedNorAStuckPTT(t *testing.T) {
+	t.Parallel()
+	rig := testkit.StartFakeRig(t)
+	s := mustOpen(t, rig.Spec)
+	must(t, errors.Join(s.Key(), s.Check()))
+	rig.Drop()
+	testkit.Eventually(t, "the drop to show", func() bool { return errors.Is(s.Check(), ErrUnkeyed) })
+
+	must(t, s.Key())
+	rig.Stick("RPRT 0")
+	if err := s.Unkey(); err == nil {
+		t.Error("a rig that stayed keyed was taken for off")
+	}
+	rig.Stick("")
+	if must(t, s.Unkey()); rig.State() != "0" {
+		t.Error("still keyed")
 	}
 }

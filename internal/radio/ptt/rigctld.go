@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"net"
+	"os"
 	"strings"
 	"time"
 )
@@ -14,6 +15,18 @@ var replyTimeout = 2 * time.Second
 
 // changeoverPause is the wait before a rig is asked again whether it has changed over.
 var changeoverPause = 50 * time.Millisecond
+
+// cacheLifetime is a little over how long Hamlib answers "t" with what it was last
+// told, without asking the rig.
+var cacheLifetime = 550 * time.Millisecond
+
+// hangUpAttempts is how often an exchange is tried on a daemon that hangs up.
+const hangUpAttempts = 8
+
+var (
+	errHungUp     = errors.New("rigctld hung up")
+	errCannotTell = errors.New("the rig cannot report its PTT")
+)
 
 // reasons explains the commoner of Hamlib's failure replies.
 var reasons = map[string]string{
@@ -29,15 +42,34 @@ var reasons = map[string]string{
 // failure, so that a late reply is never taken for the next one.
 type rigctld struct {
 	address string
+	data    bool // whether to key from the data input
 	conn    net.Conn
 	replies *bufio.Reader
 	vfo     string // the argument that a daemon started with -o wants
 }
 
-func (r *rigctld) prepare() error {
-	if r.conn != nil && r.checkVFO() == nil {
-		return nil
+// connected runs an exchange, and runs it again if the daemon hangs up. While it
+// sees off one client, rigctld sometimes closes the socket of the next.
+func (r *rigctld) connected(exchange func() error) (err error) {
+	for range hangUpAttempts {
+		if r.conn == nil {
+			err = r.connect()
+		}
+		if r.conn != nil {
+			err = exchange()
+		}
+		if !errors.Is(err, errHungUp) {
+			break
+		}
+		time.Sleep(changeoverPause)
 	}
+	if err != nil {
+		_ = r.close()
+	}
+	return err
+}
+
+func (r *rigctld) connect() error {
 	conn, err := net.DialTimeout("tcp", r.address, replyTimeout)
 	if err != nil {
 		return fmt.Errorf("cannot reach rigctld: %w", err)
@@ -45,6 +77,8 @@ func (r *rigctld) prepare() error {
 	r.conn, r.replies = conn, bufio.NewReader(conn)
 	return r.checkVFO()
 }
+
+func (r *rigctld) prepare() error { return r.connected(r.checkVFO) }
 
 func (r *rigctld) checkVFO() error {
 	reply, err := r.ask(`\chk_vfo`)
@@ -57,21 +91,14 @@ func (r *rigctld) checkVFO() error {
 }
 
 func (r *rigctld) set(on bool) error {
-	if r.conn == nil {
-		if err := r.prepare(); err != nil {
-			return err
-		}
-	}
-	err := r.setAndConfirm(on)
-	if err != nil {
-		_ = r.close()
-	}
-	return err
+	return r.connected(func() error { return r.setAndConfirm(on) })
 }
 
 func (r *rigctld) setAndConfirm(on bool) error {
 	state := " 0"
-	if on {
+	if on && r.data {
+		state = " 3"
+	} else if on {
 		state = " 1"
 	}
 	reply, err := r.ask("T" + r.vfo + state)
@@ -81,24 +108,47 @@ func (r *rigctld) setAndConfirm(on bool) error {
 	if reply != "RPRT 0" {
 		return refusal(reply)
 	}
+	// Keying cannot wait for the cache to expire; dropped makes up for that later.
+	if !on {
+		time.Sleep(cacheLifetime)
+	}
 	// A rig may take a moment to change over.
 	for range 5 {
-		if reply, err = r.ask("t" + r.vfo); err != nil {
-			return err
-		}
-		switch reply {
-		case "RPRT -4", "RPRT -11": // this rig cannot tell
+		keyed, err := r.keyed()
+		if errors.Is(err, errCannotTell) {
 			return nil
-		case "0", "1", "2", "3":
-			if on == (reply != "0") {
-				return nil
-			}
-		default:
-			return refusal(reply)
+		}
+		if err != nil || keyed == on {
+			return err
 		}
 		time.Sleep(changeoverPause)
 	}
 	return errors.New("rigctld accepted the command, but the rig did not change over")
+}
+
+func (r *rigctld) dropped() bool {
+	keyed := true
+	err := r.connected(func() (err error) {
+		if keyed, err = r.keyed(); errors.Is(err, errCannotTell) {
+			keyed, err = true, nil
+		}
+		return err
+	})
+	return err == nil && !keyed
+}
+
+func (r *rigctld) keyed() (bool, error) {
+	reply, err := r.ask("t" + r.vfo)
+	if err != nil {
+		return false, err
+	}
+	switch reply {
+	case "RPRT -4", "RPRT -11":
+		return false, errCannotTell
+	case "0", "1", "2", "3":
+		return reply != "0", nil
+	}
+	return false, refusal(reply)
 }
 
 func refusal(reply string) error {
@@ -117,7 +167,10 @@ func (r *rigctld) ask(command string) (string, error) {
 	}
 	if err != nil {
 		_ = r.close()
-		return "", fmt.Errorf("no answer from rigctld: %w", err)
+		if errors.Is(err, os.ErrDeadlineExceeded) || errors.Is(err, bufio.ErrBufferFull) {
+			return "", fmt.Errorf("no answer from rigctld: %w", err)
+		}
+		return "", fmt.Errorf("%w: %w", errHungUp, err)
 	}
 	return strings.TrimSpace(string(reply)), nil
 }

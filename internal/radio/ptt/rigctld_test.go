@@ -23,8 +23,8 @@ func (*deafConn) Close() error                     { return nil }
 // FuzzRigctldReplies holds that the client believes only a daemon that agreed,
 // hangs up on any other, and passes on nothing that a terminal would act on.
 func FuzzRigctldReplies(f *testing.F) {
-	defer func(was time.Duration) { changeoverPause = was }(changeoverPause)
-	changeoverPause = 0
+	defer func(pause, lifetime time.Duration) { changeoverPause, cacheLifetime = pause, lifetime }(changeoverPause, cacheLifetime)
+	changeoverPause, cacheLifetime = 0, 0
 	f.Add("0\nRPRT 0\n1\n", true)
 	f.Add("CHKVFO 1\r\nRPRT 0\n1\n0\n", false)
 	f.Add("RPRT -1\nRPRT 0\nRPRT -11\n", true)

@@ -44,6 +44,9 @@ func (s *serialLine) set(on bool) error {
 	return err
 }
 
+// dropped cannot tell: a serial port's outputs are not read back.
+func (*serialLine) dropped() bool { return false }
+
 func (s *serialLine) close() error {
 	port := s.port
 	if port == nil {

@@ -5,9 +5,12 @@ import (
 	"io"
 	"os"
 	"os/signal"
+	"strings"
 	"sync/atomic"
 	"syscall"
 	"time"
+
+	"github.com/qomodem/qomodem/internal/radio/endpoint"
 )
 
 const (
@@ -35,6 +38,9 @@ func RunGuardIfAsked() {
 	}
 	signal.Ignore(os.Interrupt, syscall.SIGTERM, syscall.SIGHUP, syscall.SIGQUIT, syscall.SIGPIPE)
 	t, specErr := parse(spec)
+	if sink, ok := strings.CutPrefix(spec, kindSDR+":"); ok {
+		t, specErr = target{kind: kindSDR, address: sink}, nil
+	}
 	limit, limitErr := time.ParseDuration(os.Getenv(limitVariable))
 	if specErr != nil || limitErr != nil {
 		os.Exit(2)
@@ -51,12 +57,18 @@ func RunGuardIfAsked() {
 }
 
 func (t target) forceUnkey() error {
-	if t.kind != kindRigctld {
+	switch {
+	case t.isSerial():
 		return lowerSharedPort()
+	case t.kind == kindSDR:
+		return endpoint.Silence(t.address)
 	}
-	rig := &rigctld{address: t.address}
-	defer func() { _ = rig.close() }()
-	return release(rig)
+	l, err := t.open()
+	if err != nil {
+		return err
+	}
+	defer func() { _ = l.close() }()
+	return release(l)
 }
 
 // echo acknowledges each state once watch has taken it.

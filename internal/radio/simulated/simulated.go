@@ -19,12 +19,12 @@ var errDiscarded = errors.New("the transmission was abandoned")
 // Radio has one source and one sink at a time. Its methods are safe for
 // concurrent use.
 type Radio struct {
-	config channel.Config
+	format radio.Format // of the source
 	speed  float64
 
 	mu      sync.Mutex
 	changed *sync.Cond
-	path    *channel.Channel
+	path    path
 	queue   []complex64
 	// sending makes the receiver wait for the transmitter, which thus never runs dry.
 	sending bool
@@ -32,12 +32,22 @@ type Radio struct {
 	discards int
 }
 
+// path is the way from the sink to the source, at one sample rate.
+type path interface {
+	Process(dst, in []complex64) []complex64
+	SetCN0(cn0dB float64)
+}
+
 // New returns a radio whose time runs speed times as fast as real time.
 func New(config channel.Config, speed float64) (*Radio, error) {
 	path, err := channel.New(config)
-	r := &Radio{config: config, speed: speed, path: path}
+	return newRadio(radio.Format{RateHz: config.SampleRateHz, Real: config.Real}, path, speed), err
+}
+
+func newRadio(format radio.Format, path path, speed float64) *Radio {
+	r := &Radio{format: format, speed: speed, path: path}
 	r.changed = sync.NewCond(&r.mu)
-	return r, err
+	return r
 }
 
 // SetCN0 changes the channel's C/N0, in dB-Hz.
@@ -65,21 +75,19 @@ type source struct {
 	sent, out []complex64
 }
 
-func (s *source) Format() radio.Format {
-	return radio.Format{RateHz: s.config.SampleRateHz, Real: s.config.Real}
-}
+func (s *source) Format() radio.Format { return s.format }
 
 func (s *source) Read(samples []complex64) (int, error) {
 	for len(s.out) == 0 {
 		time.Sleep(time.Until(s.due))
-		if err := s.advance(min(len(samples), int(queueSeconds*s.config.SampleRateHz))); err != nil {
+		if err := s.advance(min(len(samples), int(queueSeconds*s.format.RateHz))); err != nil {
 			return 0, err
 		}
 		// After a stall, catch up by no more than a queue's worth.
 		if earliest := time.Now().Add(-s.duration(queueSeconds)); s.due.Before(earliest) {
 			s.due = earliest
 		}
-		s.due = s.due.Add(s.duration(float64(len(s.sent)) / s.config.SampleRateHz))
+		s.due = s.due.Add(s.duration(float64(len(s.sent)) / s.format.RateHz))
 	}
 	n := copy(samples, s.out)
 	s.out = s.out[:copy(s.out, s.out[n:])]
@@ -118,10 +126,10 @@ func (s *source) Close() error {
 
 type sink struct{ *Radio }
 
-func (s sink) Format() radio.Format { return radio.Format{RateHz: s.config.SampleRateHz} }
+func (s sink) Format() radio.Format { return radio.Format{RateHz: s.format.RateHz} }
 
 func (s sink) Write(samples []complex64) error {
-	return s.waitFor(int(queueSeconds*s.config.SampleRateHz), func() { s.queue, s.sending = append(s.queue, samples...), true })
+	return s.waitFor(int(queueSeconds*s.format.RateHz), func() { s.queue, s.sending = append(s.queue, samples...), true })
 }
 
 func (s sink) Drain() error { return s.waitFor(0, func() { s.sending = false }) }

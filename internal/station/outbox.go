@@ -9,7 +9,6 @@ import (
 
 	"github.com/qomodem/qomodem/apsk"
 	"github.com/qomodem/qomodem/internal/event"
-	"github.com/qomodem/qomodem/internal/ladder"
 	"github.com/qomodem/qomodem/internal/link"
 	"github.com/qomodem/qomodem/internal/transmit"
 )
@@ -23,16 +22,19 @@ const (
 
 // outbox is what is waiting to go out. Station.mu guards it.
 type outbox struct {
-	sender  *link.Sender
-	tests   []transmit.Program // tones and patterns, each a transmission of its own
-	sent    []link.ID
-	frames  int
-	onAir   bool
-	keyedAt time.Time          // when link frames began to go out, or zero
-	stop    context.CancelFunc // of the transmission under way
+	sender   *link.Sender
+	tests    []transmit.Program // tones and patterns, each a transmission of its own
+	sent     []link.ID
+	frames   int
+	onAir    bool
+	find     bool               // whether the uplink is to be found, ahead of all else
+	linkTime time.Duration      // of the link frames in this transmission so far
+	stop     context.CancelFunc // of the transmission, or the search for its echo, that is under way
 }
 
-func (o *outbox) busy() bool { return o.onAir || len(o.tests) > 0 || o.sender.Pending() }
+func (o *outbox) busy() bool {
+	return o.stop != nil || o.find || len(o.tests) > 0 || o.sender.Pending()
+}
 
 func (o *outbox) remember(id link.ID) {
 	o.sent = append(o.sent[max(len(o.sent)-rememberedIDs+1, 0):], id)
@@ -42,21 +44,6 @@ func (s *Station) sentByUs(from string, id link.ID) bool {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	return from == s.settings.Call && slices.Contains(s.outbox.sent, id)
-}
-
-// mode returns the mode to send in. The caller holds s.mu.
-func (s *Station) mode() *apsk.Mode {
-	if rungs := ladder.Named(s.settings.Mode); rungs != nil {
-		return s.levels.choose(rungs, s.settings.AutoMarginDB)
-	}
-	return s.settings.FixedMode()
-}
-
-// Mode returns the mode that the next frame would be sent in.
-func (s *Station) Mode() *apsk.Mode {
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	return s.mode()
 }
 
 // enqueue runs add under the lock, if a transmission of that length is allowed.
@@ -103,11 +90,7 @@ func (s *Station) SendFile(file *link.File) (id link.ID, err error) {
 			}
 			return err
 		}
-		length += transmit.AirTime(mode, o.sender.FileFramesLeft(mode.PayloadBytes()))
-		if !o.keyedAt.IsZero() {
-			length += time.Since(o.keyedAt)
-		}
-		if setup.Check(length) != nil {
+		if !s.filesFit(mode, length) {
 			return fmt.Errorf("%s would take this transmission past the time limit of %v; send it afterwards", file.Name(), s.settings.Transmit.Limit)
 		}
 		id = o.sender.File(file)
@@ -124,6 +107,11 @@ func (s *Station) SendTone(length time.Duration) error {
 
 // SendPattern sends a test pattern in a number of frames.
 func (s *Station) SendPattern(labels []byte, frames int) error {
+	wide := s.setup()
+	wide.Mode = apsk.DefaultMode().Name()
+	if err := wide.Check(0); err != nil {
+		return err
+	}
 	return s.sendTest(transmit.AirTime(apsk.DefaultMode(), frames), transmit.Pattern(labels, frames, func() {}))
 }
 
@@ -140,11 +128,17 @@ func (s *Station) sendTest(length time.Duration, program transmit.Program) error
 	})
 }
 
-// sendPacket holds a KISS client back while the queue is full.
-func (s *Station) sendPacket(data []byte) {
+// sendPacket holds a KISS client back while the queue is full, until Stop ends
+// its backlog.
+func (s *Station) sendPacket(backlog context.Context, data []byte) {
 	const retryInterval = 100 * time.Millisecond
 	for {
-		err := s.enqueue(0, func(o *outbox) error { return o.sender.Packet(data) })
+		err := s.enqueue(0, func(o *outbox) error {
+			if backlog.Err() != nil {
+				return nil
+			}
+			return o.sender.Packet(data)
+		})
 		if !errors.Is(err, link.ErrBusy) {
 			if err != nil {
 				s.emit(event.Problemf("A KISS packet was not sent: %v.", err))
@@ -164,72 +158,30 @@ func (s *Station) Cancel(id link.ID) bool {
 	return s.outbox.sender.Cancel(id)
 }
 
-// Stop ends the transmission at once, and drops all that was waiting.
+// Stop ends the transmission at once, and drops all that was waiting. If the
+// transmitter is stuck, it tries again to turn it off.
 func (s *Station) Stop() {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	s.outbox.sender.CancelAll()
-	s.outbox.tests = nil
+	s.dropQueueLocked()
 	if s.outbox.stop != nil {
 		s.outbox.stop()
 	}
-}
-
-func (s *Station) transmitLoop() {
-	for {
-		select {
-		case <-s.ctx.Done():
-			return
-		case <-s.wake:
-			for s.transmitNext() {
-			}
-		}
+	if s.transmitter.Stuck() {
+		s.transmitter.RetryNow()
 	}
 }
 
-// transmitNext makes one transmission, and reports whether there was one to make.
-func (s *Station) transmitNext() bool {
-	ctx, stop := context.WithCancel(s.ctx)
-	defer stop()
-	s.mu.Lock()
-	program := transmit.Link(s.nextFrame)
-	if !s.outbox.busy() || ctx.Err() != nil {
-		s.mu.Unlock()
-		return false
-	}
-	if !s.outbox.sender.Pending() {
-		program, s.outbox.tests = s.outbox.tests[0], s.outbox.tests[1:]
-	} else {
-		s.outbox.keyedAt = time.Now()
-	}
-	s.outbox.onAir, s.outbox.stop = true, stop
-	setup := s.setupFor(s.settings)
-	s.mu.Unlock()
-
-	s.emit(event.OnAir{On: true})
-	err := s.transmitter.Send(ctx, setup, func(w *transmit.Writer) error {
-		w.LevelDB = func() float64 { return s.Settings().Transmit.LevelDB }
-		return program(w)
-	})
-	if err != nil && !errors.Is(err, context.Canceled) {
-		// To go on with the queue would key a failing transmitter again and again.
-		s.Stop()
-		s.emit(event.Failuref("Transmission stopped, and all that was waiting is dropped: %v.", err))
-	}
-	s.mu.Lock()
-	s.outbox.onAir, s.outbox.stop, s.outbox.keyedAt = false, nil, time.Time{}
-	s.mu.Unlock()
-	s.emit(event.OnAir{On: false})
-	return true
-}
-
-func (s *Station) nextFrame() apsk.Frame {
+func (s *Station) dropQueue() {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	s.outbox.frames++
-	mode := s.mode()
-	if s.session != nil {
-		s.levels.send(mode, s.session.Status().Seconds)
+	s.dropQueueLocked()
+}
+
+func (s *Station) dropQueueLocked() {
+	s.outbox.sender.CancelAll()
+	s.outbox.tests, s.outbox.find = nil, false
+	if s.kiss != nil {
+		s.kiss.DropBacklog()
 	}
-	return transmit.NextLinkFrame(s.outbox.sender, mode)
 }

@@ -1,0 +1,106 @@
+package main
+
+import (
+	"math"
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+
+	"github.com/qomodem/qomodem/apsk"
+	"github.com/qomodem/qomodem/internal/qo100"
+	"github.com/qomodem/qomodem/internal/qo100/transponder"
+	"github.com/qomodem/qomodem/internal/radio/pluto/plutotest"
+	"github.com/qomodem/qomodem/internal/settings"
+	"github.com/qomodem/qomodem/internal/testkit"
+)
+
+// plutoTranslationHz takes the uplink through the transponder and an LNB.
+const plutoTranslationHz = qo100.TranslationHz - 9750e6
+
+func plutoFlags(p *plutotest.Pluto) string {
+	name := "pluto://" + p.Address
+	return "--call N0CALL --frequency 10489.62M --lnb-offset 9750M --rate 480k --tx-gain 80 --source " + name + " --sink " + name +
+		" --ptt " + name + "/gpo1 "
+}
+
+func awaitDark(t *testing.T, p *plutotest.Pluto) {
+	t.Helper()
+	testkit.Eventually(t, "the Pluto to go dark", func() bool { return p.State().Dark() && p.State().GPO == 0 })
+}
+
+func TestAPlutoIsCalibratedOnceAndComesBackAfterAReplug(t *testing.T) {
+	pluto := plutotest.Start(t, plutotest.Config{TranslationHz: plutoTranslationHz})
+	p := startStation(t, nil, plutoFlags(pluto)+"--beacon-lock=false")
+	chat := func(text string) {
+		t.Helper()
+		p.Type(text)
+		p.Expect("(echo) " + text)
+		awaitDark(t, pluto)
+	}
+	awaitDark(t, pluto)
+	before := pluto.State()
+	chat("first")
+	chat("second")
+	if s := pluto.State(); s.Calibrations != 1 || s.CalibrationGainDB != plutotest.LowestGainDB || s.Halts != before.Halts {
+		t.Errorf("%+v", s)
+	}
+
+	pluto.Unplug()
+	p.Expect("Input lost")
+	pluto.Replug()
+	p.Expect("Input is back")
+	awaitDark(t, pluto)
+	chat("third")
+	p.Type("/quit")
+	wantStatus(t, p, 0)
+	awaitDark(t, pluto)
+}
+
+func TestAPlutoGoesDarkOnEveryWayOut(t *testing.T) {
+	for _, signal := range []os.Signal{os.Interrupt, os.Kill} {
+		pluto := plutotest.Start(t, plutotest.Config{})
+		p := startStation(t, nil, plutoFlags(pluto))
+		p.Type("/tone 60")
+		testkit.Eventually(t, "the tone", func() bool { s := pluto.State(); return s.TransmitLOOn && s.TransmitGainDB == 80 && s.GPO == 1<<1 })
+		p.Signal(signal)
+		awaitDark(t, pluto)
+	}
+}
+
+func TestAPlutosErrorIsFoundAndStored(t *testing.T) {
+	const errorHz = -37_500
+	// The station puts its receiver 25 kHz from the beacon, on the side of the signal.
+	sky, err := transponder.New(transponder.Config{
+		RateHz: 480e3, BeaconHz: 25e3, ErrorHz: 9e3, UplinkCN0dB: 60, UplinkPower: apsk.Amplitude * apsk.Amplitude, Busy: true,
+	})
+	if err != nil {
+		t.Fatal(err)
+	}
+	pluto := plutotest.Start(t, plutotest.Config{
+		TranslationHz: plutoTranslationHz + errorHz, Channel: func(sent []complex64) []complex64 { return sky.Process(nil, sent) },
+	})
+	config := filepath.Join(t.TempDir(), "settings.toml")
+	if err := new(settings.Default()).Save(config); err != nil {
+		t.Fatal(err)
+	}
+	p := startStation(t, nil, plutoFlags(pluto)+"--config "+config)
+	p.Expect("Beacon locked")
+	p.Type("/find")
+	p.Type("on frequency")
+	p.Expect("(echo) on frequency")
+	if s, err := settings.Load(config); err != nil || s.Transmit.UplinkErrorHz == nil || math.Abs(*s.Transmit.UplinkErrorHz-errorHz) > 5 {
+		t.Errorf("stored %v; %v", s.Transmit.UplinkErrorHz, err)
+	}
+}
+
+func TestTxFailsWhenAnotherProgramUnkeysTheRig(t *testing.T) {
+	rig, pluto := testkit.StartFakeRig(t), plutotest.Start(t, plutotest.Config{})
+	p := start(t, nil, "tx --call N0CALL --frequency 10489.62M --rate 480k --tone 600 --ptt "+rig.Spec+" pluto://"+pluto.Address)
+	testkit.Eventually(t, "the PTT", func() bool { return rig.State() != "0" })
+	rig.Drop()
+	wantStatus(t, p, 1)
+	if !strings.Contains(p.Output(), "unkeyed it") || !pluto.State().Dark() {
+		t.Errorf("%+v", pluto.State())
+	}
+}

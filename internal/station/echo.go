@@ -1,0 +1,50 @@
+package station
+
+import (
+	"bytes"
+	"slices"
+
+	"github.com/qomodem/qomodem/apsk"
+)
+
+const (
+	// rememberedFrames is several times what the path and its buffers can hold.
+	rememberedFrames = 32
+	// echoSeconds is how long after one of our frames a garbled one may be its echo.
+	echoSeconds = 3
+)
+
+// sentFrame is a frame whose echo may yet come.
+type sentFrame struct {
+	apsk.Frame
+	// atSeconds is its middle on the station's clock, and correctedHz the error that
+	// the uplink was then corrected for.
+	atSeconds, correctedHz float64
+}
+
+// echoes tells our own frames from those of other stations. Station.mu guards it.
+type echoes struct{ awaited []sentFrame }
+
+func (e *echoes) expect(frame sentFrame) {
+	e.awaited = append(e.awaited[max(len(e.awaited)-rememberedFrames+1, 0):], frame)
+}
+
+// claim returns the frame that a decoded one repeats, byte for byte. Each is
+// claimed once, so that a recording of it, played back, is no echo.
+func (e *echoes) claim(heard apsk.Frame) (sentFrame, bool) {
+	for i, sent := range slices.Backward(e.awaited) {
+		if sent.Mode == heard.Mode && sent.Sequence == heard.Sequence && bytes.Equal(sent.Payload, heard.Payload) {
+			e.awaited = slices.Delete(e.awaited, i, i+1)
+			return sent, true
+		}
+	}
+	return sentFrame{}, false
+}
+
+// due reports whether the echo of a frame in a mode could be arriving now. That is
+// all that can be known of a frame which did not decode.
+func (e *echoes) due(mode *apsk.Mode, seconds float64) bool {
+	return slices.ContainsFunc(e.awaited, func(sent sentFrame) bool {
+		return sent.Mode == mode && seconds-sent.atSeconds < echoSeconds
+	})
+}

@@ -1,0 +1,178 @@
+package station
+
+import (
+	"context"
+	"errors"
+	"time"
+
+	"github.com/qomodem/qomodem/apsk"
+	"github.com/qomodem/qomodem/internal/event"
+	"github.com/qomodem/qomodem/internal/ladder"
+	"github.com/qomodem/qomodem/internal/qo100/uplink"
+	"github.com/qomodem/qomodem/internal/transmit"
+)
+
+func (s *Station) transmitLoop() {
+	for {
+		select {
+		case <-s.ctx.Done():
+			return
+		case <-s.wake:
+			for s.transmitNext() {
+			}
+		}
+	}
+}
+
+// transmitNext makes one transmission, and reports whether there was one to make.
+func (s *Station) transmitNext() bool {
+	ctx, stop := context.WithCancel(s.ctx)
+	defer stop()
+	s.mu.Lock()
+	o := &s.outbox
+	if !o.busy() || ctx.Err() != nil {
+		s.mu.Unlock()
+		return false
+	}
+	program, finding := s.sendLink, o.find
+	if finding {
+		program, o.find = s.findBurst, false
+	} else if !o.sender.Pending() {
+		program, o.tests = o.tests[0], o.tests[1:]
+	}
+	o.onAir, o.stop = true, stop
+	setup := s.setupFor(s.settings)
+	s.mu.Unlock()
+
+	s.emit(event.OnAir{On: true})
+	for _, mode := range ladder.Named(setup.Mode) {
+		transmit.Prepare(mode)
+	}
+	err := s.transmitter.Send(ctx, setup, s.hooks(setup), program)
+	s.fail(err)
+	s.mu.Lock()
+	o.onAir, o.linkTime = s.transmitter.Stuck(), 0
+	s.mu.Unlock()
+	if !s.transmitter.Stuck() {
+		s.emit(event.OnAir{On: false})
+	}
+	if finding && err == nil {
+		s.fail(s.finishFind(ctx))
+	}
+	s.mu.Lock()
+	o.stop, s.search = nil, nil
+	s.mu.Unlock()
+	return true
+}
+
+// fail drops the queue after an error: to go on would key a failing transmitter
+// again and again.
+func (s *Station) fail(err error) {
+	if err != nil && !errors.Is(err, context.Canceled) {
+		s.Stop()
+		s.emit(event.Failuref("Transmission stopped, and all that was waiting is dropped: %v.", err))
+	}
+}
+
+// hooks tie one transmission to the station's level, uplink and echoes.
+func (s *Station) hooks(setup transmit.Setup) transmit.Hooks {
+	var (
+		started      bool
+		startSeconds float64
+		steering     *uplink.Steering // nil unless the uplink is held
+	)
+	// start is called with s.mu held.
+	start := func() {
+		if !started {
+			started, startSeconds = true, s.clock()
+			if s.hold != nil {
+				steering = s.hold.Steer(startSeconds)
+			}
+		}
+	}
+	return transmit.Hooks{
+		LevelDB: func() float64 { return s.Settings().Transmit.LevelDB },
+		UplinkErrorHz: func(seconds float64) float64 {
+			s.mu.Lock()
+			defer s.mu.Unlock()
+			if start(); steering == nil {
+				return setup.StoredErrorHz()
+			}
+			return steering.Advance(startSeconds + seconds)
+		},
+		Sent: func(frame apsk.Frame, seconds float64) {
+			s.mu.Lock()
+			defer s.mu.Unlock()
+			start()
+			sent := sentFrame{Frame: frame, atSeconds: startSeconds + seconds + frame.Mode.FrameSeconds()/2, correctedHz: setup.StoredErrorHz()}
+			if steering != nil {
+				sent.correctedHz = steering.Peek(sent.atSeconds)
+			}
+			s.echoes.expect(sent)
+		},
+	}
+}
+
+// sendLink sends chat, packets and files until none is left. If they would outlast
+// the time limit, it ends on a whole frame just before that.
+func (s *Station) sendLink(w *transmit.Writer) error {
+	warned := false
+	for {
+		s.mu.Lock()
+		o, setup, mode := &s.outbox, s.setupFor(s.settings), s.mode()
+		s.levels.send(mode)
+		frame := transmit.NextLinkFrame(o.sender, mode)
+		o.frames++
+		o.linkTime += transmit.AirTime(mode, 1)
+		outOfTime := !frame.Last && !setup.InTime(o.linkTime+transmit.AirTime(mode, 1))
+		late := !warned && !s.filesFit(mode, 0)
+		s.mu.Unlock()
+		if late && !outOfTime {
+			warned = true
+			s.emit(event.Problemf("In %s the files need longer than the time limit. Unless the signal recovers, the transmission will end early.", mode.Name()))
+		}
+		frame.Last = frame.Last || outOfTime
+		if err := w.Frame(frame); err != nil {
+			return err
+		}
+		if outOfTime {
+			s.dropQueue()
+			s.emit(event.Failuref("The transmission ends at its time limit of %v, and all that was waiting is dropped. "+
+				"Send a file again to complete it.", setup.Transmit.Limit))
+		}
+		if frame.Last {
+			return nil
+		}
+	}
+}
+
+// filesFit reports whether the files that wait, and so much more, keep to the time
+// limit in a mode. The caller holds s.mu.
+func (s *Station) filesFit(mode *apsk.Mode, more time.Duration) bool {
+	o := &s.outbox
+	left := transmit.AirTime(mode, o.sender.FileFramesLeft(mode.PayloadBytes())) + more
+	return left == 0 || s.setupFor(s.settings).InTime(o.linkTime+left)
+}
+
+// mode returns the mode to send in. The caller holds s.mu.
+func (s *Station) mode() *apsk.Mode {
+	rungs := ladder.Named(s.settings.Mode)
+	if rungs == nil {
+		return s.settings.FixedMode()
+	}
+	mode := s.levels.choose(rungs, s.settings.AutoMarginDB)
+	// Giving up some of the margin is better than being cut off by the time limit.
+	for _, faster := range rungs {
+		if s.levels.carries(faster) && faster.BitRate() >= mode.BitRate() && s.filesFit(faster, 0) {
+			return faster
+		}
+	}
+	return mode
+}
+
+// Mode returns the mode that the next frame would be sent in.
+func (s *Station) Mode() *apsk.Mode {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	return s.mode()
+}

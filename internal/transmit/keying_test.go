@@ -1,0 +1,65 @@
+package transmit
+
+import (
+	"context"
+	"errors"
+	"strings"
+	"testing"
+	"time"
+)
+
+func TestAnSDRIsOpenedOnceAndPoweredAroundThePTT(t *testing.T) {
+	const burst = " tune on key write drain unkey off"
+	for failing, want := range map[string]string{
+		"":      "open" + burst + burst,
+		"on":    "open tune on unkey off open" + burst,
+		"write": "open tune on key write unkey off open" + burst,
+	} {
+		r := &rig{failing: failing, failures: 1}
+		transmitter, setup := r.prepare(t.Context(), sdr{r}, "frequency=10489.62M")
+		probed := transmitter.Probe(setup)
+		first, second := transmitter.Send(t.Context(), setup, Hooks{}, tone), transmitter.Send(t.Context(), setup, Hooks{}, tone)
+		if probed != nil || errors.Is(first, errBroken) != (failing != "") || second != nil || r.steps() != want {
+			t.Errorf("with %q failing once: %s; %v, %v, %v", failing, r.steps(), probed, first, second)
+		}
+	}
+}
+
+func TestAStuckTransmitterIsTriedUntilItIsOff(t *testing.T) {
+	for _, step := range []string{"unkey", "off"} {
+		r := &rig{failing: step, failures: 3}
+		transmitter, setup := r.prepare(t.Context(), sdr{r}, "frequency=10489.62M")
+		err := transmitter.Send(t.Context(), setup, Hooks{}, tone)
+		if err != nil || r.failing != "" || transmitter.Stuck() || strings.Count(r.steps(), "unkey off") != 4 ||
+			len(r.notices) != 2 || !strings.Contains(r.notices[0].Text, ErrStuck.Error()) {
+			t.Errorf("%s: %s; %v; %v", step, r.steps(), r.notices, err)
+		}
+	}
+
+	// When the program ends first, the cause of stopping must not hide the state.
+	r := &rig{failing: "unkey"}
+	life, end := context.WithCancel(t.Context())
+	transmitter, setup := r.prepare(life, r, "")
+	err := transmitter.Send(life, setup, Hooks{}, func(w *Writer) error { end(); return tone(w) })
+	if !errors.Is(err, ErrStuck) || errors.Is(err, context.Canceled) || !transmitter.Stuck() {
+		t.Errorf("got %v", err)
+	}
+}
+
+func TestThePTTOutlastsTheSignalByItsTail(t *testing.T) {
+	r := &rig{}
+	transmitter, setup := r.prepare(t.Context(), r, "transmit.tail_ms=200")
+	err := transmitter.Send(t.Context(), setup, Hooks{}, tone)
+	if tail := r.at["unkey"].Sub(r.at["drain"]); err != nil || tail < 200*time.Millisecond {
+		t.Errorf("the tail was %v; %v", tail, err)
+	}
+}
+
+func TestUnderrunsAreReported(t *testing.T) {
+	r := &rig{glitches: 5}
+	transmitter, setup := r.prepare(t.Context(), r, "")
+	err := transmitter.Send(t.Context(), setup, Hooks{}, func(*Writer) error { r.glitches += 2; return nil })
+	if err != nil || transmitter.Underruns() != 2 || len(r.notices) != 1 || !strings.Contains(r.notices[0].Text, "underruns: 2") {
+		t.Errorf("%v; %v", r.notices, err)
+	}
+}
