@@ -148,7 +148,7 @@ func (b *board) read(key string) string {
 	case key == receiveRate, key == transmitRate:
 		return strconv.Itoa(int(b.rateHz(b.stream(device))))
 	case key == calibrationMode && b.values[key] == "manual_tx_quad":
-		return "manual_tx_quad 21" // the driver adds the last calibration's phase
+		return "manual_tx_quad 21" // a precaution: a driver may add the last phase found
 	case key == phy+registerAccess:
 		return fmt.Sprintf("0x%X", b.registers[b.selected[phy]])
 	case key == device+registerAccess && b.selected[device] == statusRegister:
