@@ -136,7 +136,8 @@ func TestReplug(t *testing.T) {
 			b.wantDark("after reopening")
 			signal := carrier(0.05)
 			sendBurst(t, sink, signal)
-			if amplitude, hz := measure(hear(t, source, len(signal)), testRateHz); amplitude < 0.49 || math.Abs(hz) > 5 {
+			amplitude, hz := measure(hear(t, source, len(signal)), testRateHz)
+			if amplitude < 0.49 || math.Abs(hz) > 5 {
 				t.Errorf("heard %.3f at %.0f Hz, want 0.5 at 0 Hz", amplitude, hz)
 			}
 			b.wantCalibrations(2)

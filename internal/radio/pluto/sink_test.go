@@ -79,8 +79,8 @@ func TestPausesAndStallsLeaveNoGap(t *testing.T) {
 	must(t, sink.StartBurst())
 	time.Sleep(3 * stall)
 	written := 0
-	// Stalls come after the first sample, just as the samples start to flow, and later.
-	for _, seconds := range []float64{1.0 / testRateHz, 0.4, 1.013} {
+	// Stalls come after the first sample and the first block, as the samples start to flow, and later.
+	for _, seconds := range []float64{1.0 / testRateHz, 0.05, 0.35, 1.013} {
 		must(t, sink.Write(carrier(seconds)))
 		written += len(carrier(seconds))
 		time.Sleep(stall)

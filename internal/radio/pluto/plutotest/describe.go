@@ -46,7 +46,8 @@ func (b *board) describe() string {
 		fmt.Fprintf(&xml, `<device id=%q name=%q>`, deviceID(id), device)
 		for _, owner := range slices.Sorted(maps.Keys(inner)) {
 			if words := strings.Fields(owner); len(words) == 3 && words[0] == device {
-				fmt.Fprintf(&xml, `<channel id=%q type=%q>%s</channel>`, words[2], strings.ToLower(words[1]), inner[owner])
+				way := strings.ToLower(words[1])
+				fmt.Fprintf(&xml, `<channel id=%q type=%q>%s</channel>`, words[2], way, inner[owner])
 			}
 		}
 		xml.WriteString(inner[device] + "</device>")
