@@ -29,10 +29,12 @@ func transmission(t *testing.T, format, flags string) []byte {
 }
 
 func TestStationOnASoapySDR(t *testing.T) {
-	args, env := testkit.SoapyLoopback(t)
+	_, env := testkit.SoapyLoopback(t)
 	t.Parallel()
-	// The driver plays the upconverter, the satellite and the LNB.
-	device := fmt.Sprintf("soapy:%s,shift=%.0f,noise=0.001", args, 1968e6+8089.5e6-9750e6)
+	// The stand-in for a Pluto also plays the upconverter, the satellite and the LNB.
+	log := filepath.Join(t.TempDir(), "log")
+	device := fmt.Sprintf("soapy:driver=plutosdr,uri=ip:stand-in,log=%s,shift=%.0f,noise=0.001",
+		log, 1968e6+8089.5e6-9750e6)
 	p := startStation(t, env, "--call N0CALL --source "+device+" --sink "+device+
 		" --rate 600k --frequency 10489,62MHz --lnb-offset 9750M --upconverter-offset 1968M --record heard.sigmf-data")
 	p.Type("first")
@@ -47,6 +49,15 @@ func TestStationOnASoapySDR(t *testing.T) {
 	p.Expect("(echo) second")
 	p.Type("/quit")
 	wantStatus(t, p, 1) // One line was refused.
+	did, err := os.ReadFile(log)
+	if err != nil {
+		t.Fatal(err)
+	}
+	_, afterFirst, _ := strings.Cut(string(did), "gain 49")
+	if strings.Count(afterFirst, "gain 49") != 1 || strings.Contains(afterFirst, "calibrate") ||
+		!strings.HasSuffix(afterFirst, "gain 0\nclose\nunmake\n") {
+		t.Errorf("want two bursts, no calibration between them, and a dark radio; it did:\n%s", did)
+	}
 
 	replay := start(t, nil, "rx --frequency 10489.62M "+filepath.Join(p.Dir(), "heard.sigmf-meta"))
 	replay.Expect("<N0CALL> first")
@@ -59,9 +70,11 @@ func TestRxFromRTLTCP(t *testing.T) {
 	pcm.F32LE.DecodeIQ(samples[125_000:], raw)
 	dsp.NewMixer(250e3, 25e3).Mix(samples, samples)
 	server := rtltcptest.Start(t, rtltcptest.Config{Samples: samples})
-	p := start(t, nil, "rx --rate 250k --frequency 10489.62M --lnb-offset 9750M --beacon-lock=false rtltcp://"+server.Addr())
+	p := start(t, nil, "rx --rate 250k --frequency 10489.62M --lnb-offset 9750M --beacon-lock=false "+
+		"rtltcp://"+server.Addr())
 	p.Expect("<N0CALL> hello")
-	if want := (rtltcptest.Command{Op: rtltcptest.SetFrequency, Argument: 739_595_000}); !slices.Contains(server.Commands(), want) {
+	want := rtltcptest.Command{Op: rtltcptest.SetFrequency, Argument: 739_595_000}
+	if !slices.Contains(server.Commands(), want) {
 		t.Errorf("the server was told %v", server.Commands())
 	}
 }

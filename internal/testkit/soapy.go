@@ -16,12 +16,12 @@ import (
 
 var soapySetUp sync.Mutex
 
-// SoapyLoopback makes the driver in internal/radio/soapy/testdata the only one
+// SoapyLoopback makes the drivers in internal/radio/soapy/testdata the only ones
 // that SoapySDR can find, for the rest of this process. Call it before anything
 // that uses the library, since installed drivers may search the network.
 //
-// It returns the device arguments, to which those listed in the driver's source
-// may be added, and what to add to the environment of a child process.
+// It returns the loopback's arguments, to which those listed in its source may
+// be added, and what to add to the environment of a child process.
 func SoapyLoopback(tb testing.TB) (args string, env []string) {
 	tb.Helper()
 	soapySetUp.Lock()
@@ -43,7 +43,7 @@ func SoapyLoopback(tb testing.TB) (args string, env []string) {
 	return "driver=loopback", env
 }
 
-// buildLoopback compiles the driver into a cache folder named for its source.
+// buildLoopback compiles the drivers into a cache folder named for their source.
 func buildLoopback(tb testing.TB) string {
 	tb.Helper()
 	check := func(err error) {
@@ -52,9 +52,13 @@ func buildLoopback(tb testing.TB) string {
 			tb.Fatal(err)
 		}
 	}
-	source := filepath.Join(ModuleRoot(tb), "internal", "radio", "soapy", "testdata", "loopback.cpp")
+	testdata := filepath.Join(ModuleRoot(tb), "internal", "radio", "soapy", "testdata")
+	source := filepath.Join(testdata, "drivers.cpp")
 	text, err := os.ReadFile(source)
 	check(err)
+	header, err := os.ReadFile(filepath.Join(testdata, "loopback.hpp"))
+	check(err)
+	text = append(text, header...)
 	cache, err := os.UserCacheDir()
 	if err != nil {
 		cache = os.TempDir()
@@ -70,7 +74,8 @@ func buildLoopback(tb testing.TB) string {
 	check(os.MkdirAll(dir, 0o700))
 	// Another package's tests may be building it too.
 	partial := filepath.Join(dir, fmt.Sprintf("%d.partial", os.Getpid()))
-	out, err := exec.Command("g++", "-std=c++14", "-O2", "-shared", "-fPIC", "-o", partial, source, "-lSoapySDR").CombinedOutput()
+	compile := exec.Command("g++", "-std=c++14", "-O2", "-shared", "-fPIC", "-o", partial, source, "-lSoapySDR")
+	out, err := compile.CombinedOutput()
 	if err != nil && strings.Contains(string(out), "SoapySDR/Device.hpp: No such file") {
 		Missing(tb, "libsoapysdr-dev")
 	}

@@ -1,85 +1,102 @@
 package soapy
 
 import (
+	"cmp"
 	"errors"
-	"fmt"
+	"maps"
+	"slices"
 	"sync"
 )
 
 // device is an open radio, shared by at most one source and one sink.
+//
+// Locks are taken in this order: Sink.mu, openDevices, control, Source.mu.
 type device struct {
-	lib    *library
-	handle uintptr
-	// control serialises all calls but those that move samples.
-	control sync.Mutex
+	lib      *library
+	handle   uintptr
+	selector selector
+	quirks   quirks
+	users    int // guarded by openDevices
 
-	// Guarded by openDevices.
-	inUse  [2]bool
-	rateHz float64
+	// control serialises all calls but those that move samples, and guards the rest.
+	control sync.Mutex
+	source  *Source
+	sink    *Sink
+	tx      transmitter
+	// What each side was last set to, or 0 if unknown.
+	writtenRateHz, writtenTunedHz [2]float64
 }
 
-// openDevices is keyed by handle, since the library returns the same one for
-// all arguments that select the same radio.
-var openDevices = struct {
+// openDevices is kept here because the library shares only the devices that it
+// can enumerate, which a Pluto at a network address is not.
+var openDevices struct {
 	sync.Mutex
-	byHandle map[uintptr]*device
-}{byHandle: map[uintptr]*device{}}
+	list []*device
+}
 
-// openPort claims and sets up one side of a device.
-func openPort(dir direction, opts Options) (*port, error) {
-	if err := opts.validate(); err != nil {
-		return nil, err
-	}
+// acquire returns the device that args select, and opens it if nobody has.
+func acquire(args string) (*device, error) {
+	wanted := parseSelector(args)
 	lib, err := loadLibrary()
 	if err != nil {
-		return nil, err
+		return nil, advise(wanted["driver"], err)
 	}
 	openDevices.Lock()
 	defer openDevices.Unlock()
-	handle, err := lib.create("open the device", func() uintptr { return lib.makeDevice(opts.Args) })
+	for _, d := range openDevices.list {
+		switch {
+		case maps.Equal(wanted, d.selector):
+		case !d.quirks.pluto || lib.driverFor(args) != plutoDriver:
+			continue
+		case !wanted.within(d.selector) && !d.selector.within(wanted):
+			// A second object would drive the first one's radio, and closing it
+			// would destroy their connection.
+			return nil, errors.New("another Pluto is open, and SoapySDR's module serves only one: " +
+				"give source and sink the same arguments, or " + usePluto)
+		}
+		d.users++
+		return d, nil
+	}
+	handle, err := lib.create("open the device", func() uintptr { return lib.makeDevice(args) })
 	if err != nil {
-		return nil, fmt.Errorf("%w (is it plugged in and free, and its SoapySDR module installed?)", err)
+		return nil, advise(wanted["driver"], err)
 	}
-	d := openDevices.byHandle[handle]
-	if d == nil {
-		d = &device{lib: lib, handle: handle}
+	if i := slices.IndexFunc(openDevices.list, func(d *device) bool { return d.handle == handle }); i >= 0 {
+		lib.unmake(handle) // only lowers the library's count
+		openDevices.list[i].users++
+		return openDevices.list[i], nil
 	}
-	d.control.Lock()
-	defer d.control.Unlock()
-	p := &port{device: d, dir: dir, args: opts.Args}
-	if err = d.checkFree(dir); err == nil {
-		err = p.configure(opts)
+	d := &device{lib: lib, handle: handle, selector: wanted, quirks: quirksOf(lib, handle), users: 1}
+	if d.quirks.pluto {
+		if err := d.darken(); err != nil {
+			return nil, cmp.Or(err, d.close())
+		}
 	}
-	if err != nil {
-		lib.unmake(handle)
-		return nil, err
-	}
-	d.inUse[dir], d.rateHz = true, p.sampleRateHz
-	openDevices.byHandle[handle] = d
-	return p, nil
+	openDevices.list = append(openDevices.list, d)
+	return d, nil
 }
 
-func (d *device) checkFree(dir direction) error {
-	switch {
-	case d.lib.numChannels(d.handle, dir) == 0:
-		return fmt.Errorf("this device has no %v", dir)
-	case d.inUse[dir]:
-		return fmt.Errorf("its %v is already in use", dir)
-	case d.inUse[1-dir] && !d.lib.fullDuplex(d.handle, dir, 0):
-		return errors.New("this device is half duplex and cannot receive and transmit at once: receive with another radio")
-	}
-	return nil
-}
-
-// release gives up the port's side, and closes the device if it was the last.
-func (p *port) release() error {
+// release undoes acquire, and closes the device after its last user.
+func (d *device) release() error {
 	openDevices.Lock()
 	defer openDevices.Unlock()
-	p.control.Lock()
-	defer p.control.Unlock()
-	p.released, p.inUse[p.dir] = true, false
-	if !p.inUse[1-p.dir] {
-		delete(openDevices.byHandle, p.handle)
+	if d.users--; d.users > 0 {
+		return nil
 	}
-	return p.lib.do("close the device", func() int32 { return p.lib.unmake(p.handle) })
+	openDevices.list = slices.DeleteFunc(openDevices.list, func(open *device) bool { return open == d })
+	return d.close()
+}
+
+func (d *device) close() error {
+	return cmp.Or(d.closeTransmitStream(), d.lib.do("close the device", func() int32 { return d.lib.unmake(d.handle) }))
+}
+
+func (d *device) has(dir direction) bool { return d.lib.numChannels(d.handle, dir) > 0 }
+
+// mustWait reports that the other side of a half-duplex radio has the hardware.
+func (d *device) mustWait(dir direction) bool {
+	if dir == receive {
+		return d.quirks.halfDuplex && d.tx.onAir
+	}
+	return d.quirks.halfDuplex && !d.tx.onAir && d.source != nil
 }

@@ -24,13 +24,11 @@ const (
 
 func (d direction) String() string { return [...]string{"transmitter", "receiver"}[d] }
 
-// Stream results and flags, from Errors.h and Constants.h.
+// Stream results, from Errors.h.
 const (
-	codeTimeout      = -1
-	codeOverflow     = -4
-	codeNotSupported = -5
-	codeUnderflow    = -7
-	flagEndBurst     = 2
+	codeTimeout   = -1
+	codeOverflow  = -4
+	codeUnderflow = -7
 )
 
 // span is a SoapySDRRange.
@@ -51,20 +49,27 @@ type library struct {
 	listModules  func(n *uintptr) **byte
 	clearStrings func(list ***byte, n uintptr)
 	clearKwargs  func(list *kwargs, n uintptr)
+	setArg       func(args *kwargs, key, value string) int32
+	clearArgs    func(args *kwargs)
 
 	lastError   func() string
 	enumerate   func(args string, n *uintptr) *kwargs
 	makeDevice  func(args string) uintptr
 	unmake      func(dev uintptr) int32
+	driverKey   func(dev uintptr) *byte
+	hardwareKey func(dev uintptr) *byte
 	numChannels func(dev uintptr, dir direction) uintptr
 	fullDuplex  func(dev uintptr, dir direction, ch uintptr) bool
 
 	rateRanges   func(dev uintptr, dir direction, ch uintptr, n *uintptr) *span
 	setRate      func(dev uintptr, dir direction, ch uintptr, hz float64) int32
 	rate         func(dev uintptr, dir direction, ch uintptr) float64
+	setBandwidth func(dev uintptr, dir direction, ch uintptr, hz float64) int32
+	bandwidth    func(dev uintptr, dir direction, ch uintptr) float64
 	setFrequency func(dev uintptr, dir direction, ch uintptr, hz float64, args *kwargs) int32
 	frequency    func(dev uintptr, dir direction, ch uintptr) float64
 	antennas     func(dev uintptr, dir direction, ch uintptr, n *uintptr) **byte
+	antenna      func(dev uintptr, dir direction, ch uintptr) *byte
 	setAntenna   func(dev uintptr, dir direction, ch uintptr, name string) int32
 	hasGainMode  func(dev uintptr, dir direction, ch uintptr) bool
 	setGainMode  func(dev uintptr, dir direction, ch uintptr, automatic bool) int32
@@ -76,22 +81,25 @@ type library struct {
 	streamMTU    func(dev, stream uintptr) uintptr
 	activate     func(dev, stream uintptr, flags int32, timeNs int64, n uintptr) int32
 	deactivate   func(dev, stream uintptr, flags int32, timeNs int64) int32
-	readStream   func(dev, stream uintptr, buffers **complex64, n uintptr, flags *int32, timeNs *int64, timeoutUs int) int32
-	writeStream  func(dev, stream uintptr, buffers **complex64, n uintptr, flags *int32, timeNs int64, timeoutUs int) int32
-	streamStatus func(dev, stream uintptr, mask *uintptr, flags *int32, timeNs *int64, timeoutUs int) int32
+	readStream   func(dev, stream uintptr, bufs **complex64, n uintptr, flags *int32, timeNs *int64, waitUs int) int32
+	writeStream  func(dev, stream uintptr, bufs **complex64, n uintptr, flags *int32, timeNs int64, waitUs int) int32
+	streamStatus func(dev, stream uintptr, mask *uintptr, flags *int32, timeNs *int64, waitUs int) int32
 }
 
 var loadLibrary = sync.OnceValues(func() (*library, error) { return loadFrom(libraryNames()) })
 
+// libraryNames gives the release's name, then that of a build from git.
 func libraryNames() (names []string, advice string) {
 	switch runtime.GOOS {
 	case "darwin":
-		return dynlib.MacNames("libSoapySDR.0.8.dylib"), "run `brew install soapysdr`, and add your radio's module"
+		return append(dynlib.MacNames("libSoapySDR.0.8.dylib"), dynlib.MacNames("libSoapySDR.0.8-3.dylib")...),
+			"run `brew install soapysdr`, and add your radio's module"
 	case "windows":
-		return []string{"SoapySDR.dll"}, "install PothosSDR or radioconda, and put the folder of SoapySDR.dll on the PATH"
+		return []string{"SoapySDR.dll"},
+			"install PothosSDR or radioconda, and put the folder of SoapySDR.dll on the PATH"
 	}
-	return []string{"libSoapySDR.so.0.8"},
-		"on Debian or Ubuntu, install libsoapysdr0.8 and your radio's module, such as soapysdr-module-rtlsdr"
+	return []string{"libSoapySDR.so.0.8", "libSoapySDR.so.0.8-3"},
+		"on Debian or Ubuntu, install libsoapysdr0.8 and your radio's module"
 }
 
 func loadFrom(names []string, advice string) (*library, error) {
@@ -116,14 +124,21 @@ func (l *library) bind(loaded dynlib.Library) error {
 		"Device_lastError": &l.lastError, "Device_enumerateStrArgs": &l.enumerate,
 		"Device_makeStrArgs": &l.makeDevice, "Device_unmake": &l.unmake,
 		"Device_getNumChannels": &l.numChannels, "Device_getFullDuplex": &l.fullDuplex,
-		"Device_getSampleRateRange": &l.rateRanges, "Device_setSampleRate": &l.setRate, "Device_getSampleRate": &l.rate,
+		"Device_getSampleRateRange": &l.rateRanges,
+		"Device_setSampleRate":      &l.setRate, "Device_getSampleRate": &l.rate,
 		"Device_setFrequency": &l.setFrequency, "Device_getFrequency": &l.frequency,
 		"Device_listAntennas": &l.antennas, "Device_setAntenna": &l.setAntenna,
-		"Device_hasGainMode": &l.hasGainMode, "Device_setGainMode": &l.setGainMode, "Device_setGain": &l.setGain,
-		"Device_setupStream": &l.setupStream, "Device_closeStream": &l.closeStream, "Device_getStreamMTU": &l.streamMTU,
+		"Device_hasGainMode": &l.hasGainMode, "Device_setGainMode": &l.setGainMode,
+		"Device_setGain":     &l.setGain,
+		"Device_setupStream": &l.setupStream, "Device_closeStream": &l.closeStream,
+		"Device_getStreamMTU":   &l.streamMTU,
 		"Device_activateStream": &l.activate, "Device_deactivateStream": &l.deactivate,
-		"Device_readStream": &l.readStream, "Device_writeStream": &l.writeStream, "Device_readStreamStatus": &l.streamStatus,
-		"Device_getGainRange": &l.gainRange,
+		"Device_readStream": &l.readStream, "Device_writeStream": &l.writeStream,
+		"Device_readStreamStatus": &l.streamStatus, "Device_getGainRange": &l.gainRange,
+		"Device_getAntenna":   &l.antenna,
+		"Device_getDriverKey": &l.driverKey, "Device_getHardwareKey": &l.hardwareKey,
+		"Device_setBandwidth": &l.setBandwidth, "Device_getBandwidth": &l.bandwidth,
+		"Kwargs_set": &l.setArg, "Kwargs_clear": &l.clearArgs,
 	}
 	if runtime.GOARCH != "arm64" {
 		// A large struct comes back through a hidden first argument. Spelling
@@ -183,14 +198,24 @@ func (l *library) takeStrings(f func(n *uintptr) **byte) []string {
 	return goStrings(list, n)
 }
 
+// takeString copies and frees a string that the library has returned.
+func (l *library) takeString(p *byte) string {
+	defer l.free(unsafe.Pointer(p))
+	return goString(p)
+}
+
 func goStrings(list **byte, n uintptr) []string {
 	texts := make([]string, n)
 	for i, p := range unsafe.Slice(list, n) {
-		length := 0
-		for p != nil && *(*byte)(unsafe.Add(unsafe.Pointer(p), length)) != 0 {
-			length++
-		}
-		texts[i] = string(unsafe.Slice(p, length))
+		texts[i] = goString(p)
 	}
 	return texts
+}
+
+func goString(p *byte) string {
+	length := 0
+	for p != nil && *(*byte)(unsafe.Add(unsafe.Pointer(p), length)) != 0 {
+		length++
+	}
+	return string(unsafe.Slice(p, length))
 }

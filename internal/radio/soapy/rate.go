@@ -1,14 +1,21 @@
 package soapy
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 	"unsafe"
 )
 
-// rateTolerance is how far a device may round the rate that was asked for.
-const rateTolerance = 0.01
+const (
+	// rateTolerance is how far a device may round the rate that was asked for.
+	rateTolerance = 0.01
+	// plutoRounding allows for a Pluto reporting a hertz less than it was given.
+	plutoRounding    = 20e-6
+	plutoNarrowestHz = 200_000
+)
 
 // preferredRatesHz span the transponder with room for an LNB's error. The
 // cheapest to process comes first.
@@ -46,26 +53,79 @@ func (p *port) offeredRates() []span {
 	return slices.Clone(unsafe.Slice(list, n))
 }
 
-// setRate reads the rate back, as drivers round or ignore it without a word.
-func (p *port) setRate(wantHz float64) error {
-	hz := wantHz
-	switch {
-	case p.inUse[1-p.dir]:
-		hz = p.rateHz
-		if wantHz != 0 && math.Abs(wantHz-hz) > rateTolerance*hz {
-			return fmt.Errorf("the %v runs at %.10g S/s, so the %v cannot have %.10g", 1-p.dir, hz, p.dir, wantHz)
-		}
-	case hz == 0:
-		hz = defaultRate(p.offeredRates())
+// setRate sets both sides at once, since setting one later would interrupt the
+// other. It reads the rate back, as drivers round or ignore it without a word.
+func (p *port) setRate() error {
+	hz, err := p.chooseRate()
+	if err != nil {
+		return err
 	}
-	err := p.lib.do(fmt.Sprintf("set %.10g S/s", hz), func() int32 { return p.lib.setRate(p.handle, p.dir, 0, hz) })
+	if p.has(1 - p.dir) {
+		_ = p.writeRate(1-p.dir, hz) // That side will say so if it is ever opened.
+	}
+	err = p.writeRate(p.dir, hz)
+	if p.sink != nil {
+		p.sink.rateHz.store(p.lib.rate(p.handle, transmit, 0))
+	}
 	if err != nil {
 		return err
 	}
 	got := p.lib.rate(p.handle, p.dir, 0)
-	if !(got > 0) || wantHz != 0 && math.Abs(got-hz) > rateTolerance*hz {
+	if !(got > 0) || p.wantRateHz != 0 && !near(got, hz, rateTolerance) {
 		return fmt.Errorf("the device cannot run at %.10g S/s: it chose %.10g", hz, got)
 	}
-	p.sampleRateHz = got
+	p.rateHz.store(got)
+	return nil
+}
+
+func near(got, want, tolerance float64) bool { return math.Abs(got-want) <= tolerance*want }
+
+func (p *port) chooseRate() (float64, error) {
+	hz, other := p.wantRateHz, p.portOf(1-p.dir)
+	switch {
+	case other == nil && hz == 0:
+		return defaultRate(p.offeredRates()), nil
+	case other == nil:
+	case hz == 0 || near(hz, other.rateHz.load(), rateTolerance):
+		return cmp.Or(p.writtenRateHz[other.dir], other.rateHz.load()), nil
+	case other.dir == receive || other.wantRateHz != 0 || p.tx.onAir:
+		return 0, fmt.Errorf("the %v runs at %.10g S/s, so the %v cannot have %.10g",
+			other.dir, other.rateHz.load(), p.dir, hz)
+	}
+	if !p.quirks.echoesAnyRate {
+		return hz, nil
+	}
+	var names []string
+	for _, offered := range p.offeredRates() {
+		if offered.holds(hz) {
+			return hz, nil
+		}
+		names = append(names, fmt.Sprintf("%.10g", offered.Min))
+	}
+	return 0, fmt.Errorf("the device cannot run at %.10g S/s: it has only %s", hz, strings.Join(names, ", "))
+}
+
+// writeRate takes only a Pluto's word that it has the rate already. Other
+// drivers report a default that they have not given to the radio.
+func (d *device) writeRate(dir direction, hz float64) error {
+	if d.writtenRateHz[dir] == hz {
+		return nil
+	}
+	d.writtenRateHz[dir] = 0
+	if !d.quirks.pluto || !near(d.lib.rate(d.handle, dir, 0), hz, plutoRounding) {
+		err := d.lib.do(fmt.Sprintf("set %.10g S/s", hz), func() int32 { return d.lib.setRate(d.handle, dir, 0, hz) })
+		if err != nil {
+			return err
+		}
+	}
+	// A Pluto's analogue filters do not follow its rate.
+	widthHz := max(hz, plutoNarrowestHz)
+	if d.quirks.pluto && !near(d.lib.bandwidth(d.handle, dir, 0), widthHz, rateTolerance) {
+		err := d.lib.do("set the bandwidth", func() int32 { return d.lib.setBandwidth(d.handle, dir, 0, widthHz) })
+		if err != nil {
+			return err
+		}
+	}
+	d.writtenRateHz[dir] = hz
 	return nil
 }

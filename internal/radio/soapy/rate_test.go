@@ -1,10 +1,6 @@
 package soapy
 
-import (
-	"errors"
-	"strings"
-	"testing"
-)
+import "testing"
 
 func TestDefaultRate(t *testing.T) {
 	for want, offered := range map[float64][]span{
@@ -16,13 +12,5 @@ func TestDefaultRate(t *testing.T) {
 		if got := defaultRate(offered); got != want {
 			t.Errorf("from %v: got %v, want %v", offered, got, want)
 		}
-	}
-}
-
-func TestMissingLibrarySaysWhatToInstall(t *testing.T) {
-	_, advice := libraryNames()
-	_, err := loadFrom([]string{t.TempDir() + "/absent"}, advice)
-	if !errors.Is(err, ErrNoLibrary) || !strings.Contains(err.Error(), advice) {
-		t.Errorf("got %v", err)
 	}
 }

@@ -3,108 +3,173 @@ package soapy
 import (
 	"cmp"
 	"errors"
+	"fmt"
 	"sync"
 	"sync/atomic"
 
 	"github.com/qomodem/qomodem/internal/radio"
 )
 
-// ErrDiscarded is returned by a Write or Drain that Discard interrupted.
-var ErrDiscarded = errors.New("the transmission was abandoned")
+var (
+	// ErrDiscarded is returned by a Write or Drain that EndBurst interrupted.
+	ErrDiscarded = errors.New("the transmission was abandoned")
+	errNoBurst   = errors.New("no burst has been started")
+)
 
-// Sink is a device's transmitter. It is a radio.Sink, Live and Tunable. Between
-// bursts, and after any error, it has no stream and its gain is at the minimum.
+// Sink is a device's transmitter. It is a radio.Sink, Burster, Live and Tunable.
+// It is dark between bursts, and darkens itself when a burst fails.
 type Sink struct {
 	*port
 	glitches atomic.Int64
-	// discarding counts the Discard calls that wait for mu.
-	discarding atomic.Int32
-	closed     atomic.Bool
+	// queue belongs to the latest burst, and has an error once that is over.
+	queue atomic.Pointer[queue]
+	// toldRateHz is what Format last returned.
+	toldRateHz atomicHz
 
-	mu    sync.Mutex
-	burst *burst // nil when idle
+	mu     sync.Mutex // serialises the starts and ends of bursts
+	closed error      // why, or nil while open
 }
 
-// OpenSink prepares to transmit. Nothing is sent before the first Write.
+// OpenSink sets the transmitter up, and leaves it dark.
 func OpenSink(opts Options) (*Sink, error) {
-	p, err := openPort(transmit, opts)
+	s := new(Sink)
+	s.queue.Store(endedQueue(named(opts.Args, errNoBurst)))
+	err := openPort(transmit, opts, func(p *port) error {
+		s.port, p.sink = p, s
+		return nil
+	})
 	if err != nil {
-		return nil, named(opts.Args, err)
+		return nil, err
 	}
-	return &Sink{port: p}, nil
+	return s, nil
 }
 
-// Glitches returns how often the device ran dry or failed within a burst.
+// Format describes the samples. A sink that was opened without a rate follows
+// the source's, which may change between bursts.
+func (s *Sink) Format() radio.Format {
+	format := s.port.Format()
+	s.toldRateHz.store(format.RateHz)
+	return format
+}
+
+// Glitches returns how often the device has run dry or failed in mid-signal.
 func (s *Sink) Glitches() int64 { return s.glitches.Load() }
 
-// Write starts or continues a burst. I and Q are clipped to full scale.
-func (s *Sink) Write(samples []complex64) error {
+// Tune sets the radio frequency of 0 Hz in the stream. A failure ends any burst.
+func (s *Sink) Tune(hz float64) error {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	if err := s.interruption(); err != nil || len(samples) == 0 {
-		return err
+	if s.closed != nil {
+		return s.closed
 	}
-	if s.Format().TunedHz == 0 {
-		return s.endBurst(errors.New("no transmit frequency is set"))
-	}
-	if s.burst == nil {
-		stream, err := s.startStream()
-		if err != nil {
-			return named(s.args, err)
-		}
-		s.burst = &burst{sink: s, stream: stream}
-	}
-	if err := s.burst.write(samples, 0); err != nil {
-		return s.endBurst(err)
+	err := s.port.Tune(hz)
+	if err != nil {
+		return errors.Join(err, s.end(err))
 	}
 	return nil
 }
 
-// Drain waits until the burst has left, and turns the transmitter off.
-func (s *Sink) Drain() error {
+// StartBurst powers the transmitter up, sending silence. In a burst it does nothing.
+func (s *Sink) StartBurst() error {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	if err := s.interruption(); err != nil || s.burst == nil {
-		return err
+	if s.closed != nil || s.queue.Load().failure() == nil {
+		return s.closed
 	}
-	return s.endBurst(s.burst.finish())
+	s.control.Lock()
+	defer s.control.Unlock()
+	if err := s.darken(); err != nil { // The last burst may not have been put out yet.
+		return named(s.args, err)
+	}
+	switch rateHz, toldHz := s.rateHz.load(), s.toldRateHz.load(); {
+	case s.tunedHz.load() == 0:
+		return named(s.args, errors.New("no transmit frequency is set"))
+	case toldHz != 0 && toldHz != rateHz:
+		return named(s.args, fmt.Errorf("the receiver has changed the rate from %.10g to %.10g S/s", toldHz, rateHz))
+	}
+	if err := s.light(); err != nil {
+		return named(s.args, errors.Join(err, s.darken()))
+	}
+	f := newFeeder(s.port, &s.glitches)
+	fed := make(chan struct{})
+	s.tx.fed = fed
+	s.queue.Store(f.queue)
+	go func() {
+		f.queue.end(named(s.args, f.run()))
+		close(fed)
+		s.settle(f.queue)
+	}()
+	return nil
 }
 
-// Discard turns the transmitter off without waiting for the burst to leave. A
-// Write or Drain in progress returns ErrDiscarded; a later Write starts afresh.
-func (s *Sink) Discard() {
-	s.discarding.Add(1)
+// Write queues samples, and waits only while the queue is full. I and Q are
+// clipped to full scale.
+func (s *Sink) Write(samples []complex64) error {
+	q := s.queue.Load()
+	err := q.put(samples)
+	if err != nil {
+		s.settle(q)
+	}
+	return err
+}
+
+// Drain waits until all that was written has left the antenna. The transmitter
+// stays on, sending silence.
+func (s *Sink) Drain() error {
+	q := s.queue.Load()
+	err := q.drain()
+	if err != nil {
+		s.settle(q)
+	}
+	return err
+}
+
+// EndBurst darkens the transmitter without waiting for what is queued. A Write
+// or Drain in progress returns ErrDiscarded.
+func (s *Sink) EndBurst() error {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	s.discarding.Add(-1)
-	_ = s.endBurst(nil) // every step was tried, and the next Write meets a broken device
-}
-
-// Close drops any burst and releases the device. A second call does nothing.
-func (s *Sink) Close() error {
-	if s.closed.Swap(true) {
+	if s.closed != nil {
 		return nil
 	}
+	return s.end(ErrDiscarded)
+}
+
+// Close ends any burst and releases the device. A second call does nothing.
+func (s *Sink) Close() error { return s.shut(radio.ErrClosed) }
+
+// shut closes the sink, whose methods then fail with the cause.
+func (s *Sink) shut(cause error) error {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	return cmp.Or(s.endBurst(nil), named(s.args, s.release()))
+	if s.closed != nil {
+		return nil
+	}
+	err := s.end(cause)
+	s.closed = cause
+	s.queue.Store(endedQueue(cause))
+	s.control.Lock()
+	if s.mustWait(receive) && s.source != nil {
+		s.source.fail(errors.New("the transmitter could not be stopped"))
+	}
+	s.sink = nil
+	s.control.Unlock()
+	return cmp.Or(err, named(s.args, s.release()))
 }
 
-func (s *Sink) interruption() error {
-	switch {
-	case s.closed.Load():
-		return radio.ErrClosed
-	case s.discarding.Load() > 0:
-		return ErrDiscarded
+// settle darkens the transmitter if the burst of q has failed.
+func (s *Sink) settle(q *queue) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if cause := q.failure(); s.closed == nil && s.queue.Load() == q && !errors.Is(cause, ErrDiscarded) {
+		_ = s.end(cause) // The caller's EndBurst tries again, and reports.
 	}
-	return nil
 }
 
-// endBurst turns the transmitter off, and returns cause or else its own error.
-func (s *Sink) endBurst(cause error) error {
-	if s.burst != nil {
-		cause = cmp.Or(cause, s.stopStream(s.burst.stream))
-		s.burst = nil
-	}
-	return named(s.args, cause)
+// end needs mu.
+func (s *Sink) end(cause error) error {
+	s.queue.Load().end(cause)
+	s.control.Lock()
+	defer s.control.Unlock()
+	return named(s.args, s.darken())
 }

@@ -22,17 +22,18 @@ const (
 
 // Options choose a device and set up one side of it.
 type Options struct {
-	// Args selects the device, as in "driver=plutosdr". A source and a sink
+	// Args selects the device, as in "driver=hackrf". A source and a sink
 	// with the same Args share one device and one rate.
 	Args string
-	// RateHz is the sample rate. With 0, one that spans the narrowband
-	// transponder is chosen if the device has it.
+	// RateHz is the sample rate. With 0 it is the other side's if that is open,
+	// or else one that spans the narrowband transponder if the device has it.
 	RateHz float64
 	// TunedHz is the radio frequency. With 0, a source stays where the device
 	// is, and a sink does not transmit until it is tuned.
 	TunedHz float64
-	// GainDB is on the driver's scale. Nil is automatic gain on receive (half
-	// way up, for a device without it), and 40 dB below the top on transmit.
+	// GainDB is on the driver's scale, turned so that more is stronger. Nil is
+	// automatic gain on receive (half way up, for a device without it), and 40 dB
+	// below the top on transmit.
 	GainDB *float64
 	// Antenna names the connector, or is empty for the driver's choice.
 	Antenna string
@@ -103,4 +104,8 @@ func named(args string, err error) error {
 		return nil
 	}
 	return fmt.Errorf("soapy:%s: %w", args, err)
+}
+
+func duration(samples, rateHz float64) time.Duration {
+	return time.Duration(samples / rateHz * float64(time.Second))
 }
