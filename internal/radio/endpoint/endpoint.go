@@ -92,7 +92,9 @@ func OpenSource(name string, o Options) (radio.Source, error) {
 	case Pluto:
 		return pluto.OpenSource(rest, o.pluto())
 	case RTLTCP:
-		return rtltcp.Open(rest, rtltcp.Options{RateHz: o.RateHz, TunedHz: o.TunedHz, GainDB: o.GainDB})
+		return rtltcp.Open(rest, rtltcp.Options{
+			RateHz: o.RateHz, TunedHz: o.TunedHz, GainDB: o.GainDB, PPM: o.PPM, BiasTee: o.BiasTee,
+		})
 	case UDP:
 		return udp.Open(rest, udp.Options{RateHz: o.RateHz, Format: o.Format, Channels: strings.TrimPrefix(o.Channels, "auto")})
 	}
