@@ -54,7 +54,7 @@ func (w *mainWindow) newTests() *tests {
 		widget.NewButton("Pattern file…", func() { w.chooseFile("Choose a test pattern", t.usePattern) }))
 
 	t.cn0.Step, t.cn0.Value, t.cn0.OnChanged = 0.1, w.desk.Snapshot().SimulatedCN0dB, w.desk.SetSimulatedCN0
-	dish := widget.NewCheck("Simulate an SDR at a dish", func(on bool) { w.background(func() error { return w.desk.SetSimulatedDish(on) }) })
+	dish := widget.NewCheck("An SDR at a dish, off frequency and drifting", func(on bool) { w.background(func() error { return w.desk.SetSimulatedDish(on) }) })
 	simulatorButtons := container.NewHBox(widget.NewButton("Send a picture through it", func() { w.background(w.desk.SendDemo) }))
 
 	panel := func(title string, content, buttons fyne.CanvasObject) fyne.CanvasObject {
@@ -65,7 +65,7 @@ func (w *mainWindow) newTests() *tests {
 		panel("Bit error rate", container.NewVBox(inset(2, 6, t.ber), t.counts, t.pattern), patternButtons),
 		panel("Simulated QO-100", container.NewVBox(inset(2, 6, t.cn0Text), t.cn0,
 			note("The beacon is at about 50 dB-Hz. With Simulator as the source, all that you send comes back through this channel."),
-			dish, note("It sees the whole transponder, and its crystal and LNB are off and drift.")), simulatorButtons))
+			dish), simulatorButtons))
 	return t
 }
 

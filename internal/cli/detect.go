@@ -113,7 +113,8 @@ func (a *app) openForDetect(ctx context.Context, s settings.Settings) (radio.Sou
 	var config format.Config
 	rx := s.Receive
 	options := endpoint.Options{
-		RateHz: rx.RateHz, Format: rx.Format, Channels: rx.Channels, GainDB: rx.GainDB, Antenna: rx.Antenna, Stdin: a.stdinFor(ctx, rx.Name),
+		RateHz: rx.RateHz, Format: rx.Format, Channels: rx.Channels, GainDB: rx.GainDB, Antenna: rx.Antenna,
+		PPM: rx.PPM, BiasTee: rx.BiasTee, Stdin: a.stdinFor(ctx, rx.Name),
 	}
 	if endpoint.KindOf(rx.Name).IsSDR() {
 		if s.DownlinkHz() == 0 {

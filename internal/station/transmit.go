@@ -50,18 +50,21 @@ func (s *Station) transmitNext() bool {
 	}
 	err := s.transmitter.Send(ctx, setup, s.hooks(setup), program)
 	s.fail(err)
+	stuck, searching := s.transmitter.Stuck(), finding && err == nil
 	s.mu.Lock()
-	o.onAir, o.linkTime = s.transmitter.Stuck(), 0
+	if o.onAir, o.linkTime = stuck, 0; !searching {
+		o.stop, s.search = nil, nil
+	}
 	s.mu.Unlock()
-	if !s.transmitter.Stuck() {
+	if !stuck {
 		s.emit(event.OnAir{On: false})
 	}
-	if finding && err == nil {
+	if searching {
 		s.fail(s.finishFind(ctx))
+		s.mu.Lock()
+		o.stop, s.search = nil, nil
+		s.mu.Unlock()
 	}
-	s.mu.Lock()
-	o.stop, s.search = nil, nil
-	s.mu.Unlock()
 	return true
 }
 

@@ -74,9 +74,6 @@ func (t *Transmitter) sendKeyed(ctx context.Context, w *Writer, program Program)
 }
 
 func (t *Transmitter) turnOn(w *Writer) error {
-	if err := w.tune(); err != nil {
-		return err
-	}
 	if sdr, ok := w.sink.(radio.Burster); ok {
 		if err := t.sdrGuard.Key(); err != nil {
 			return err

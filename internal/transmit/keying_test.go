@@ -12,6 +12,7 @@ func TestAnSDRIsOpenedOnceAndPoweredAroundThePTT(t *testing.T) {
 	const burst = " tune on key write drain unkey off"
 	for failing, want := range map[string]string{
 		"":      "open" + burst + burst,
+		"tune":  "open tune open" + burst + burst,
 		"on":    "open tune on unkey off open" + burst,
 		"write": "open tune on key write unkey off open" + burst,
 	} {
@@ -19,7 +20,7 @@ func TestAnSDRIsOpenedOnceAndPoweredAroundThePTT(t *testing.T) {
 		transmitter, setup := r.prepare(t.Context(), sdr{r}, "frequency=10489.62M")
 		probed := transmitter.Probe(setup)
 		first, second := transmitter.Send(t.Context(), setup, Hooks{}, tone), transmitter.Send(t.Context(), setup, Hooks{}, tone)
-		if probed != nil || errors.Is(first, errBroken) != (failing != "") || second != nil || r.steps() != want {
+		if probed != nil || errors.Is(first, errBroken) != (failing != "" && failing != "tune") || second != nil || r.steps() != want {
 			t.Errorf("with %q failing once: %s; %v, %v, %v", failing, r.steps(), probed, first, second)
 		}
 	}

@@ -129,16 +129,19 @@ func (t *Transmitter) Send(ctx context.Context, setup Setup, hooks Hooks, progra
 	if err := setup.Check(0); err != nil {
 		return err
 	}
-	if err := t.open(setup); err != nil {
-		return err
-	}
 	defer func() {
 		// An SDR that failed may have been unplugged, and is opened afresh.
 		if failed := err != nil && ctx.Err() == nil; setup.live() && (!setup.isSDR() || failed) {
 			err = cmp.Or(err, t.closeSink())
 		}
 	}()
-	w, err := newWriter(setup, t.sink, hooks)
+	Prepare(setup.FixedMode())
+	reused := t.sink != nil
+	w, err := t.openWriter(setup, hooks)
+	if err != nil && reused && setup.isSDR() {
+		_ = t.closeSink() // It was replugged since the last burst, or fails again now.
+		w, err = t.openWriter(setup, hooks)
+	}
 	if err != nil {
 		return err
 	}
@@ -147,8 +150,18 @@ func (t *Transmitter) Send(ctx context.Context, setup Setup, hooks Hooks, progra
 		err := program(w)
 		return cmp.Or(w.finish(), err)
 	}
-	Prepare(setup.FixedMode())
 	return t.sendKeyed(ctx, w, program)
+}
+
+func (t *Transmitter) openWriter(setup Setup, hooks Hooks) (*Writer, error) {
+	if err := t.open(setup); err != nil {
+		return nil, err
+	}
+	w, err := newWriter(setup, t.sink, hooks)
+	if err != nil {
+		return nil, err
+	}
+	return w, w.tune()
 }
 
 // Prepare builds a mode's encoder, which takes long enough to leave a gap on the air

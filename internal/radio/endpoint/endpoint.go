@@ -149,6 +149,8 @@ func Silence(name string) error {
 	switch rest := name[len(kind):]; kind {
 	case Pluto:
 		return pluto.Silence(rest)
+	case Soapy:
+		return soapy.Silence(rest)
 	}
 	return fmt.Errorf("%s is no SDR that can transmit", name)
 }
