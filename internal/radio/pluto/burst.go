@@ -30,7 +30,7 @@ type burst struct {
 	// These belong to the writer.
 	partial  []byte
 	gathered [][]byte
-	flowing  bool
+	passed   int // blocks given to the pump since the last drain
 }
 
 type block struct {
@@ -92,7 +92,7 @@ func (b *burst) write(samples []complex64) error {
 			break
 		}
 		b.gathered, b.partial = append(b.gathered, b.partial), nil
-		if b.flowing || len(b.gathered) == transmitBlocks {
+		if b.passed > 0 || len(b.gathered) == transmitBlocks {
 			if err := b.flush(); err != nil {
 				return err
 			}
@@ -104,15 +104,18 @@ func (b *burst) write(samples []complex64) error {
 // flush passes the gathered blocks to the pump.
 func (b *burst) flush() error {
 	for _, data := range b.gathered {
-		next := block{data, b.check}
-		if !b.flowing {
+		next := block{data: data}
+		if b.passed == 0 {
 			// Silence restarts the stream, so that the underflow flag is at rest by the
 			// time that the first samples are queued.
 			if err := b.enqueue(block{data: b.silence}); err != nil {
 				return err
 			}
-			next.then, b.flowing = b.forgetUnderflow, true
+			next.then = b.forgetUnderflow
+		} else if b.passed%blocksPerCheck == 0 {
+			next.then = b.check
 		}
+		b.passed++
 		if err := b.enqueue(next); err != nil {
 			return err
 		}
@@ -127,11 +130,14 @@ func (b *burst) drain() error {
 	if b.partial != nil {
 		b.gathered, b.partial = append(b.gathered, append(b.partial, b.silence[len(b.partial):]...)), nil
 	}
-	if err := b.flush(); err != nil || !b.flowing {
+	if err := b.flush(); err != nil || b.passed == 0 {
 		return err
 	}
-	b.flowing = false
-	for range transmitBlocks {
+	b.passed = 0
+	if err := b.enqueue(block{b.silence, b.check}); err != nil {
+		return err
+	}
+	for range transmitBlocks - 1 {
 		if err := b.enqueue(block{data: b.silence}); err != nil {
 			return err
 		}

@@ -8,6 +8,9 @@ import (
 // statusRegister holds a streaming device's loss flags until they are written back.
 const statusRegister = 0x80000088
 
+// blocksPerCheck spaces out the looks at it, whose round trips hold up the samples.
+const blocksPerCheck = 4
+
 func registerAccess(device string) attribute { return attribute(device + " DEBUG direct_reg_access") }
 
 func (c *conn) readRegister(device string, address uint32) (uint32, error) {

@@ -104,7 +104,7 @@ func TestUnderrunIsCounted(t *testing.T) {
 	t.Parallel()
 	b := newBench(t, plutotest.Config{})
 	sink := b.sink(sending)
-	signal := carrier(0.4)
+	signal := carrier(0.45)
 	must(t, errors.Join(sink.StartBurst(), sink.Write(signal)))
 	testkit.Eventually(t, "the queue to run dry", func() bool {
 		b.mu.Lock()
@@ -112,7 +112,7 @@ func TestUnderrunIsCounted(t *testing.T) {
 		first := slices.Index(b.radiated, 0.5)
 		return first >= 0 && len(b.radiated) > first+len(signal)
 	})
-	must(t, errors.Join(sink.Write(carrier(0.05)), sink.Drain()))
+	must(t, errors.Join(sink.Write(carrier(0.01)), sink.Drain()))
 	if sink.Glitches() != 1 || b.State().Underruns != 1 {
 		t.Errorf("%d glitches and %d underruns, want 1 of each", sink.Glitches(), b.State().Underruns)
 	}

@@ -11,10 +11,8 @@ import (
 )
 
 const (
-	receiveBlock  = 25 * time.Millisecond
-	receiveBlocks = 16
-	// blocksPerCheck spaces out the looks at the overflow flag, each two round trips.
-	blocksPerCheck   = 4
+	receiveBlock     = 25 * time.Millisecond
+	receiveBlocks    = 16
 	receiveFullScale = 2048
 )
 

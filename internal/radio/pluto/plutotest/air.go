@@ -11,9 +11,11 @@ import (
 
 const (
 	tick = 10 * time.Millisecond
-	// maxStep bounds the catching up after a late tick. A busy machine holds up the fake
-	// together with its client, which must not be blamed; so the fake's clock loses time.
-	maxStep = 3 * tick
+	// A step that comes over maxStep after the last means a busy machine, which holds up
+	// the client too. The fake then advances by only crawlStep, so that it neither outruns
+	// the client nor adds to the load: its clock loses time.
+	maxStep   = 3 * tick
+	crawlStep = tick / 4
 
 	transmitFullScale, receiveFullScale = 32768, 2048
 	// noiseSteps is the deviation of I and of Q, in steps of the converter.
@@ -35,24 +37,26 @@ type air struct {
 	noise       []complex64
 }
 
-func (p *Pluto) run(stop <-chan struct{}) {
+func (p *Pluto) run(stop <-chan struct{}, pace *pacer) {
 	a := air{Pluto: p, mixer: 1, random: rand.New(rand.NewPCG(1, 2)), noise: make([]complex64, 1<<16)}
 	if !p.config.Noiseless {
 		for i := range a.noise {
 			a.noise[i] = complex64(complex(a.random.NormFloat64(), a.random.NormFloat64()) * noiseSteps)
 		}
 	}
-	ticker := time.NewTicker(tick)
-	defer ticker.Stop()
 	for last := time.Now(); ; {
+		// With a ticker, a slow step would leave no rest before the next.
 		select {
 		case <-stop:
 			return
-		case <-ticker.C:
+		case <-time.After(tick):
 		}
-		now := time.Now()
-		a.step(min(now.Sub(last), maxStep))
-		last = now
+		pace.wait()
+		elapsed := time.Since(last)
+		if last = last.Add(elapsed); elapsed > maxStep {
+			elapsed = crawlStep
+		}
+		a.step(elapsed)
 		p.changed.Broadcast()
 	}
 }

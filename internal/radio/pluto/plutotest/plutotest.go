@@ -1,5 +1,6 @@
 // Package plutotest is a fake ADALM-Pluto on loopback. It speaks the IIO daemon's
-// protocol, runs in real time, and receives what it transmits.
+// protocol, runs in real time, and receives what it transmits. On a busy machine its
+// clock runs slow, so tests should count samples rather than seconds.
 package plutotest
 
 import (
@@ -92,12 +93,13 @@ func Start(tb testing.TB, config Config) *Pluto {
 	if err != nil {
 		tb.Fatal(err)
 	}
+	pace := newPacer(tb, listener)
 	p := &Pluto{Address: listener.Addr().String(), config: config, clients: map[net.Conn]bool{}}
 	p.changed.L, p.counts.CalibrationGainDB = &p.mu, LowestGainDB
 	p.board = powerUp(&p.counts, config.FIROnDevice)
 	stop := make(chan struct{})
 	p.workers.Go(func() { p.accept(listener) })
-	p.workers.Go(func() { p.run(stop) })
+	p.workers.Go(func() { p.run(stop, pace) })
 	tb.Cleanup(func() {
 		_ = listener.Close()
 		p.Unplug()
