@@ -79,11 +79,11 @@ func (b *bench) answer(prefix string, reply int) {
 	b.setFault(func(command string) (int, bool) { return reply, strings.HasPrefix(command, prefix) })
 }
 
-// hold makes the commands that start so wait until release is called or the test ends.
-func (b *bench) hold(prefix string) (reached <-chan struct{}, release func()) {
+// hold makes the commands that start so wait until the test ends.
+func (b *bench) hold(prefix string) (reached <-chan struct{}) {
 	arrived, gate := make(chan struct{}), make(chan struct{})
-	arrive, release := sync.OnceFunc(func() { close(arrived) }), sync.OnceFunc(func() { close(gate) })
-	b.t.Cleanup(release)
+	arrive := sync.OnceFunc(func() { close(arrived) })
+	b.t.Cleanup(func() { close(gate) })
 	b.setFault(func(command string) (int, bool) {
 		if strings.HasPrefix(command, prefix) {
 			arrive()
@@ -91,7 +91,7 @@ func (b *bench) hold(prefix string) (reached <-chan struct{}, release func()) {
 		}
 		return 0, false
 	})
-	return arrived, release
+	return arrived
 }
 
 // takeCommands returns the commands since the last call that start with any of the prefixes.

@@ -134,7 +134,7 @@ func TestEndingInterruptsABlockedWriter(t *testing.T) {
 			b := newBench(t, plutotest.Config{})
 			sink := b.sink(sending)
 			must(t, sink.StartBurst())
-			stuck, _ := b.hold("WRITEBUF")
+			stuck := b.hold("WRITEBUF")
 			done := make(chan error)
 			go func() {
 				err := sink.Write(carrier(c.seconds))

@@ -3,6 +3,7 @@ package pluto
 import (
 	"errors"
 	"math/rand/v2"
+	"sync/atomic"
 	"testing"
 
 	"github.com/qomodem/qomodem/internal/radio"
@@ -87,7 +88,11 @@ func TestReceiveGain(t *testing.T) {
 
 func TestOverrunIsCounted(t *testing.T) {
 	t.Parallel()
+	var flood atomic.Bool
 	b := newBench(t, plutotest.Config{Channel: func(block []complex64) []complex64 {
+		if flood.Swap(false) {
+			return carrier(0.5) // more than the Pluto's queue holds
+		}
 		for i := range block {
 			block[i] = 0.5
 		}
@@ -98,9 +103,8 @@ func TestOverrunIsCounted(t *testing.T) {
 	if n := source.Glitches(); n != 0 {
 		t.Errorf("%d glitches before any loss", n)
 	}
-	_, release := b.hold("READBUF")
+	flood.Store(true)
 	testkit.Eventually(t, "an overflow", func() bool { return b.State().Overruns > 0 })
-	release()
 	hear(t, source, testRateHz*3/4) // less than the backlog holds, so the count is the Pluto's
 	if n := source.Glitches(); n == 0 || n > int64(b.State().Overruns) {
 		t.Errorf("%d glitches for %d overruns", n, b.State().Overruns)

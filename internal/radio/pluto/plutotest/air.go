@@ -12,10 +12,9 @@ import (
 const (
 	tick = 10 * time.Millisecond
 	// A step that comes over maxStep after the last means a busy machine, which holds up
-	// the client too. The fake then advances by only crawlStep, so that it neither outruns
+	// the client too. The fake then advances by only one tick, so that it neither outruns
 	// the client nor adds to the load: its clock loses time.
-	maxStep   = 3 * tick
-	crawlStep = tick / 4
+	maxStep = 3 * tick
 
 	transmitFullScale, receiveFullScale = 32768, 2048
 	// noiseSteps is the deviation of I and of Q, in steps of the converter.
@@ -54,7 +53,7 @@ func (p *Pluto) run(stop <-chan struct{}, pace *pacer) {
 		pace.wait()
 		elapsed := time.Since(last)
 		if last = last.Add(elapsed); elapsed > maxStep {
-			elapsed = crawlStep
+			elapsed = tick
 		}
 		a.step(elapsed)
 		p.changed.Broadcast()
