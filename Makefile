@@ -14,8 +14,8 @@ DESTDIR ?=
 REAL_TIME_PACKAGES := ./cmd/... ./internal/radio/...
 
 # Packages that start goroutines or are used from several, and so are tested
-# again under the race detector, as is internal/radio.
-RACE_PACKAGES := ./gui $(addprefix ./internal/,sim kiss station transmit loopback doppler desk)
+# again under the race detector. internal/radio is tested only under it.
+RACE_PACKAGES := ./gui $(addprefix ./internal/,sim link/kiss station station/transmit station/loopback view/desk)
 
 # Long computations, which take no path between goroutines that shorter tests miss.
 NOT_RACED := OtherSatellites|FollowsAFade|StepDown|UplinkIsFound|StaleError|FiveMinutes|TheReference|ChainLosesAll
@@ -29,7 +29,7 @@ BENCH ?= .
 # How long each fuzz target runs.
 FUZZTIME ?= 2m
 
-BUILD = $(GO) build -ldflags '-X github.com/qomodem/qomodem/internal/version.linkedStamp=$(shell scripts/stamp)'
+BUILD = $(GO) build -ldflags '-X github.com/qomodem/qomodem/internal/cli/version.linkedStamp=$(shell scripts/stamp)'
 INSTALL = PREFIX='$(PREFIX)' DESTDIR='$(DESTDIR)' packaging/install
 
 .PHONY: build cli run install install-cli uninstall deb cross test lint bench fuzz figures clean
@@ -89,7 +89,7 @@ test:
 	$(GO) build ./...
 	$(GO) test $$($(GO) list ./... | grep -vxF "$$($(GO) list $(REAL_TIME_PACKAGES))")
 	CGO_ENABLED=1 $(GO) test -race -skip '$(NOT_RACED)' $(RACE_PACKAGES)
-	$(GO) test -p 1 $(REAL_TIME_PACKAGES)
+	$(GO) test -p 1 ./cmd/...
 	CGO_ENABLED=1 $(GO) test -p 1 -race ./internal/radio/...
 
 lint:

@@ -3,9 +3,9 @@ package apsk
 import (
 	"math/cmplx"
 
-	"github.com/qomodem/qomodem/internal/constellation"
 	"github.com/qomodem/qomodem/internal/dsp"
-	"github.com/qomodem/qomodem/internal/vec"
+	"github.com/qomodem/qomodem/internal/dsp/constellation"
+	"github.com/qomodem/qomodem/internal/dsp/vec"
 )
 
 const (

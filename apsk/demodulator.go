@@ -4,8 +4,8 @@ import (
 	"math"
 	"slices"
 
-	"github.com/qomodem/qomodem/internal/constellation"
 	"github.com/qomodem/qomodem/internal/dsp"
+	"github.com/qomodem/qomodem/internal/dsp/constellation"
 	"github.com/qomodem/qomodem/ldpc"
 	"github.com/qomodem/qomodem/pilots"
 )

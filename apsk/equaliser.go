@@ -5,7 +5,7 @@ import (
 	"math/cmplx"
 
 	"github.com/qomodem/qomodem/internal/dsp"
-	"github.com/qomodem/qomodem/internal/vec"
+	"github.com/qomodem/qomodem/internal/dsp/vec"
 	"github.com/qomodem/qomodem/pilots"
 )
 

@@ -6,7 +6,7 @@ import (
 	"testing"
 
 	"github.com/qomodem/qomodem/apsk"
-	"github.com/qomodem/qomodem/internal/channel"
+	"github.com/qomodem/qomodem/internal/sim/channel"
 )
 
 const signalPower = apsk.Amplitude * apsk.Amplitude

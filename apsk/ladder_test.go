@@ -6,9 +6,9 @@ import (
 	"testing"
 
 	"github.com/qomodem/qomodem/apsk"
-	"github.com/qomodem/qomodem/internal/channel"
-	"github.com/qomodem/qomodem/internal/constellation"
 	"github.com/qomodem/qomodem/internal/dsp"
+	"github.com/qomodem/qomodem/internal/dsp/constellation"
+	"github.com/qomodem/qomodem/internal/sim/channel"
 	"github.com/qomodem/qomodem/pilots"
 )
 

@@ -11,8 +11,8 @@ import (
 	"strings"
 	"sync"
 
-	"github.com/qomodem/qomodem/internal/constellation"
-	"github.com/qomodem/qomodem/internal/shaping"
+	"github.com/qomodem/qomodem/internal/dsp/constellation"
+	"github.com/qomodem/qomodem/internal/dsp/shaping"
 	"github.com/qomodem/qomodem/ldpc"
 	"github.com/qomodem/qomodem/pilots"
 )

@@ -11,7 +11,7 @@ import (
 	"testing"
 
 	"github.com/qomodem/qomodem/apsk"
-	"github.com/qomodem/qomodem/internal/channel"
+	"github.com/qomodem/qomodem/internal/sim/channel"
 )
 
 var trials = flag.Int("trials", 3, "transmissions for each case of the impairment tests")

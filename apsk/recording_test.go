@@ -8,8 +8,8 @@ import (
 	"testing"
 
 	"github.com/qomodem/qomodem/apsk"
-	"github.com/qomodem/qomodem/internal/constellation"
 	"github.com/qomodem/qomodem/internal/dsp"
+	"github.com/qomodem/qomodem/internal/dsp/constellation"
 	"github.com/qomodem/qomodem/internal/radio/pcm"
 	"github.com/qomodem/qomodem/internal/testkit"
 	"github.com/qomodem/qomodem/ldpc"

@@ -3,8 +3,8 @@ package apsk
 import (
 	"slices"
 
-	"github.com/qomodem/qomodem/internal/constellation"
-	"github.com/qomodem/qomodem/internal/shaping"
+	"github.com/qomodem/qomodem/internal/dsp/constellation"
+	"github.com/qomodem/qomodem/internal/dsp/shaping"
 	"github.com/qomodem/qomodem/ldpc"
 )
 

@@ -3,7 +3,7 @@ package apsk
 import (
 	"slices"
 
-	"github.com/qomodem/qomodem/internal/constellation"
+	"github.com/qomodem/qomodem/internal/dsp/constellation"
 	"github.com/qomodem/qomodem/ldpc"
 )
 

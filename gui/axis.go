@@ -10,7 +10,7 @@ import (
 	"fyne.io/fyne/v2/container"
 
 	"github.com/qomodem/qomodem/internal/qo100"
-	"github.com/qomodem/qomodem/internal/report"
+	"github.com/qomodem/qomodem/internal/station/report"
 )
 
 // span is a range of frequencies.

@@ -9,7 +9,7 @@ import (
 	"fyne.io/fyne/v2/theme"
 	"fyne.io/fyne/v2/widget"
 
-	"github.com/qomodem/qomodem/internal/desk"
+	"github.com/qomodem/qomodem/internal/view/desk"
 )
 
 // mirror keeps one object for each entry of a history, and builds only the new ones.

@@ -11,8 +11,8 @@ import (
 	"fyne.io/fyne/v2/container"
 
 	"github.com/qomodem/qomodem/apsk"
-	"github.com/qomodem/qomodem/internal/desk"
-	"github.com/qomodem/qomodem/internal/report"
+	"github.com/qomodem/qomodem/internal/station/report"
+	"github.com/qomodem/qomodem/internal/view/desk"
 )
 
 const (

@@ -10,7 +10,7 @@ import (
 	"fyne.io/fyne/v2/theme"
 	"fyne.io/fyne/v2/widget"
 
-	"github.com/qomodem/qomodem/internal/safetext"
+	"github.com/qomodem/qomodem/internal/link/safetext"
 	"github.com/qomodem/qomodem/legacy/format"
 )
 

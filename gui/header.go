@@ -10,8 +10,8 @@ import (
 	"fyne.io/fyne/v2/theme"
 	"fyne.io/fyne/v2/widget"
 
-	"github.com/qomodem/qomodem/internal/desk"
-	"github.com/qomodem/qomodem/internal/report"
+	"github.com/qomodem/qomodem/internal/station/report"
+	"github.com/qomodem/qomodem/internal/view/desk"
 )
 
 // header has the pages, the sources, and the ON AIR lamp with the stop button.

@@ -9,9 +9,9 @@ import (
 	"fyne.io/fyne/v2/container"
 	"fyne.io/fyne/v2/layout"
 
-	"github.com/qomodem/qomodem/internal/desk"
-	"github.com/qomodem/qomodem/internal/receive"
-	"github.com/qomodem/qomodem/internal/report"
+	"github.com/qomodem/qomodem/internal/station/receive"
+	"github.com/qomodem/qomodem/internal/station/report"
+	"github.com/qomodem/qomodem/internal/view/desk"
 	"github.com/qomodem/qomodem/legacy"
 )
 

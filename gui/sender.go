@@ -15,12 +15,12 @@ import (
 	"fyne.io/fyne/v2/widget"
 
 	"github.com/qomodem/qomodem/apsk"
-	"github.com/qomodem/qomodem/internal/desk"
 	"github.com/qomodem/qomodem/internal/ladder"
 	"github.com/qomodem/qomodem/internal/link"
-	"github.com/qomodem/qomodem/internal/report"
-	"github.com/qomodem/qomodem/internal/safetext"
-	"github.com/qomodem/qomodem/internal/transmit"
+	"github.com/qomodem/qomodem/internal/link/safetext"
+	"github.com/qomodem/qomodem/internal/station/report"
+	"github.com/qomodem/qomodem/internal/station/transmit"
+	"github.com/qomodem/qomodem/internal/view/desk"
 )
 
 // The air times that a picture can be scaled to.

@@ -12,10 +12,10 @@ import (
 	"fyne.io/fyne/v2/widget"
 
 	"github.com/qomodem/qomodem/apsk"
-	"github.com/qomodem/qomodem/internal/desk"
 	"github.com/qomodem/qomodem/internal/qo100"
-	"github.com/qomodem/qomodem/internal/receive"
 	"github.com/qomodem/qomodem/internal/settings"
+	"github.com/qomodem/qomodem/internal/station/receive"
+	"github.com/qomodem/qomodem/internal/view/desk"
 	"github.com/qomodem/qomodem/legacy"
 )
 

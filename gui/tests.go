@@ -10,10 +10,10 @@ import (
 	"fyne.io/fyne/v2/container"
 	"fyne.io/fyne/v2/widget"
 
-	"github.com/qomodem/qomodem/internal/desk"
-	"github.com/qomodem/qomodem/internal/report"
-	"github.com/qomodem/qomodem/internal/safetext"
-	"github.com/qomodem/qomodem/internal/transmit"
+	"github.com/qomodem/qomodem/internal/link/safetext"
+	"github.com/qomodem/qomodem/internal/station/report"
+	"github.com/qomodem/qomodem/internal/station/transmit"
+	"github.com/qomodem/qomodem/internal/view/desk"
 )
 
 // tests is the page with the cable test, the bit error test and the simulator.

@@ -12,7 +12,7 @@ import (
 	"fyne.io/fyne/v2/theme"
 
 	"github.com/qomodem/qomodem/assets"
-	"github.com/qomodem/qomodem/internal/desk"
+	"github.com/qomodem/qomodem/internal/view/desk"
 )
 
 const frameInterval = time.Second / 25

@@ -18,10 +18,10 @@ import (
 	"fyne.io/fyne/v2/storage"
 	"fyne.io/fyne/v2/test"
 
-	"github.com/qomodem/qomodem/internal/desk"
 	"github.com/qomodem/qomodem/internal/settings"
 	"github.com/qomodem/qomodem/internal/station"
 	"github.com/qomodem/qomodem/internal/testkit"
+	"github.com/qomodem/qomodem/internal/view/desk"
 )
 
 // newTestWindow opens the window in an empty folder, with a settings file if one is given.

@@ -5,7 +5,7 @@ package ldpc
 import (
 	"math/bits"
 
-	"github.com/qomodem/qomodem/internal/vec"
+	"github.com/qomodem/qomodem/internal/dsp/vec"
 )
 
 // updateAVX returns a mask of the lanes whose check failed.

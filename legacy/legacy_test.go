@@ -7,9 +7,9 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/qomodem/qomodem/internal/channel"
-	"github.com/qomodem/qomodem/internal/satgen"
 	"github.com/qomodem/qomodem/internal/sim"
+	"github.com/qomodem/qomodem/internal/sim/channel"
+	"github.com/qomodem/qomodem/internal/sim/satgen"
 	"github.com/qomodem/qomodem/legacy"
 	"github.com/qomodem/qomodem/legacy/format"
 )

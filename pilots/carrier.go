@@ -5,7 +5,7 @@ import (
 	"sync"
 
 	"github.com/qomodem/qomodem/internal/dsp"
-	"github.com/qomodem/qomodem/internal/vec"
+	"github.com/qomodem/qomodem/internal/dsp/vec"
 )
 
 // The grid of carriers that is tried on a frame's pilots.

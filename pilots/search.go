@@ -4,7 +4,7 @@ import (
 	"slices"
 
 	"github.com/qomodem/qomodem/internal/dsp"
-	"github.com/qomodem/qomodem/internal/vec"
+	"github.com/qomodem/qomodem/internal/dsp/vec"
 )
 
 // Target is a pilot sequence to search for.

@@ -12,8 +12,8 @@ import (
 
 	"github.com/qomodem/qomodem/gui"
 	"github.com/qomodem/qomodem/internal/cli"
-	"github.com/qomodem/qomodem/internal/desk"
 	"github.com/qomodem/qomodem/internal/radio/ptt"
+	"github.com/qomodem/qomodem/internal/view/desk"
 )
 
 func main() {

@@ -16,10 +16,10 @@ import (
 	"testing"
 
 	"github.com/qomodem/qomodem/apsk"
-	"github.com/qomodem/qomodem/internal/kiss"
 	"github.com/qomodem/qomodem/internal/link"
+	"github.com/qomodem/qomodem/internal/link/kiss"
+	"github.com/qomodem/qomodem/internal/station/transmit"
 	"github.com/qomodem/qomodem/internal/testkit"
-	"github.com/qomodem/qomodem/internal/transmit"
 )
 
 const (

@@ -10,10 +10,10 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/qomodem/qomodem/internal/channel"
 	"github.com/qomodem/qomodem/internal/dsp"
 	"github.com/qomodem/qomodem/internal/radio/file"
-	"github.com/qomodem/qomodem/internal/satgen"
+	"github.com/qomodem/qomodem/internal/sim/channel"
+	"github.com/qomodem/qomodem/internal/sim/satgen"
 	"github.com/qomodem/qomodem/internal/testkit"
 )
 

@@ -9,9 +9,9 @@ import (
 
 	"github.com/qomodem/qomodem/apsk"
 	"github.com/qomodem/qomodem/internal/qo100"
-	"github.com/qomodem/qomodem/internal/qo100/transponder"
 	"github.com/qomodem/qomodem/internal/radio/pluto/plutotest"
 	"github.com/qomodem/qomodem/internal/settings"
+	"github.com/qomodem/qomodem/internal/sim/transponder"
 	"github.com/qomodem/qomodem/internal/testkit"
 )
 

@@ -7,9 +7,9 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/qomodem/qomodem/apsk"
-	"github.com/qomodem/qomodem/internal/event"
-	"github.com/qomodem/qomodem/internal/report"
-	"github.com/qomodem/qomodem/internal/transmit"
+	"github.com/qomodem/qomodem/internal/station/event"
+	"github.com/qomodem/qomodem/internal/station/report"
+	"github.com/qomodem/qomodem/internal/station/transmit"
 )
 
 // builtInPattern is the value of --pattern that needs no file.

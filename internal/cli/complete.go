@@ -6,7 +6,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/qomodem/qomodem/apsk"
-	"github.com/qomodem/qomodem/internal/gmsk"
+	"github.com/qomodem/qomodem/internal/demod/gmsk"
 	"github.com/qomodem/qomodem/internal/ladder"
 	"github.com/qomodem/qomodem/legacy"
 )

@@ -15,7 +15,7 @@ import (
 	"github.com/qomodem/qomodem/apsk"
 	"github.com/qomodem/qomodem/internal/link"
 	"github.com/qomodem/qomodem/internal/settings"
-	"github.com/qomodem/qomodem/internal/transmit"
+	"github.com/qomodem/qomodem/internal/station/transmit"
 )
 
 // content is what tx sends.

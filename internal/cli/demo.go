@@ -10,9 +10,9 @@ import (
 
 	"github.com/qomodem/qomodem/apsk"
 	"github.com/qomodem/qomodem/assets"
-	"github.com/qomodem/qomodem/internal/channel"
-	"github.com/qomodem/qomodem/internal/receive"
 	"github.com/qomodem/qomodem/internal/sim"
+	"github.com/qomodem/qomodem/internal/sim/channel"
+	"github.com/qomodem/qomodem/internal/station/receive"
 )
 
 const (

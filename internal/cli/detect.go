@@ -12,11 +12,11 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/qomodem/qomodem/internal/gmsk"
+	"github.com/qomodem/qomodem/internal/demod/gmsk"
 	"github.com/qomodem/qomodem/internal/radio"
 	"github.com/qomodem/qomodem/internal/radio/endpoint"
-	"github.com/qomodem/qomodem/internal/report"
 	"github.com/qomodem/qomodem/internal/settings"
+	"github.com/qomodem/qomodem/internal/station/report"
 	"github.com/qomodem/qomodem/legacy/format"
 )
 

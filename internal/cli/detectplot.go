@@ -8,8 +8,8 @@ import (
 	"gonum.org/v1/plot/plotter"
 	"gonum.org/v1/plot/vg"
 
-	"github.com/qomodem/qomodem/internal/figure"
-	"github.com/qomodem/qomodem/internal/gmsk"
+	"github.com/qomodem/qomodem/internal/demod/gmsk"
+	"github.com/qomodem/qomodem/internal/sim/figure"
 )
 
 // saveDetectPlot draws the best candidate's correlation against time and against

@@ -10,9 +10,9 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/qomodem/qomodem/internal/radio/file"
-	"github.com/qomodem/qomodem/internal/receive"
 	"github.com/qomodem/qomodem/internal/settings"
-	"github.com/qomodem/qomodem/internal/transmit"
+	"github.com/qomodem/qomodem/internal/station/receive"
+	"github.com/qomodem/qomodem/internal/station/transmit"
 )
 
 // flagNames maps the names of flags to the keys of the settings they override.

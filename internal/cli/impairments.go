@@ -10,8 +10,8 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/qomodem/qomodem/apsk"
-	"github.com/qomodem/qomodem/internal/channel"
 	"github.com/qomodem/qomodem/internal/sim"
+	"github.com/qomodem/qomodem/internal/sim/channel"
 	"github.com/qomodem/qomodem/legacy/format"
 )
 

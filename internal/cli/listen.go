@@ -9,10 +9,10 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/qomodem/qomodem/internal/event"
 	"github.com/qomodem/qomodem/internal/link"
-	"github.com/qomodem/qomodem/internal/receive"
 	"github.com/qomodem/qomodem/internal/settings"
+	"github.com/qomodem/qomodem/internal/station/event"
+	"github.com/qomodem/qomodem/internal/station/receive"
 )
 
 const sourceHelp = "SOURCE is a recording, - for standard input, audio:, audio:NAME, pluto://HOST,\nsoapy:ARGS, rtltcp://HOST:PORT or udp://HOST:PORT."

@@ -8,7 +8,7 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
-	"github.com/qomodem/qomodem/internal/version"
+	"github.com/qomodem/qomodem/internal/cli/version"
 )
 
 // manualName is the hidden command that prints a program's man page.

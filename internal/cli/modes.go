@@ -8,7 +8,7 @@ import (
 
 	"github.com/qomodem/qomodem/apsk"
 	"github.com/qomodem/qomodem/internal/ladder"
-	"github.com/qomodem/qomodem/internal/report"
+	"github.com/qomodem/qomodem/internal/station/report"
 	"github.com/qomodem/qomodem/legacy"
 )
 

@@ -11,13 +11,13 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/qomodem/qomodem/apsk"
-	"github.com/qomodem/qomodem/internal/event"
-	"github.com/qomodem/qomodem/internal/kiss"
 	"github.com/qomodem/qomodem/internal/link"
-	"github.com/qomodem/qomodem/internal/receive"
-	"github.com/qomodem/qomodem/internal/report"
-	"github.com/qomodem/qomodem/internal/safetext"
+	"github.com/qomodem/qomodem/internal/link/kiss"
+	"github.com/qomodem/qomodem/internal/link/safetext"
 	"github.com/qomodem/qomodem/internal/settings"
+	"github.com/qomodem/qomodem/internal/station/event"
+	"github.com/qomodem/qomodem/internal/station/receive"
+	"github.com/qomodem/qomodem/internal/station/report"
 )
 
 type rxFlags struct {

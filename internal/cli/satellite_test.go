@@ -6,7 +6,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/qomodem/qomodem/internal/kiss"
+	"github.com/qomodem/qomodem/internal/link/kiss"
 	"github.com/qomodem/qomodem/internal/testkit"
 )
 

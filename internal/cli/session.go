@@ -8,10 +8,10 @@ import (
 	"strings"
 	"time"
 
-	"github.com/qomodem/qomodem/internal/event"
-	"github.com/qomodem/qomodem/internal/report"
 	"github.com/qomodem/qomodem/internal/settings"
 	"github.com/qomodem/qomodem/internal/station"
+	"github.com/qomodem/qomodem/internal/station/event"
+	"github.com/qomodem/qomodem/internal/station/report"
 )
 
 const (

@@ -15,8 +15,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/qomodem/qomodem/apsk"
-	"github.com/qomodem/qomodem/internal/report"
 	"github.com/qomodem/qomodem/internal/sim"
+	"github.com/qomodem/qomodem/internal/station/report"
 	"github.com/qomodem/qomodem/ldpc"
 	"github.com/qomodem/qomodem/legacy"
 )

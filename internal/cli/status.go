@@ -6,10 +6,10 @@ import (
 	"math"
 	"strings"
 
-	"github.com/qomodem/qomodem/internal/event"
-	"github.com/qomodem/qomodem/internal/receive"
-	"github.com/qomodem/qomodem/internal/report"
-	"github.com/qomodem/qomodem/internal/safetext"
+	"github.com/qomodem/qomodem/internal/link/safetext"
+	"github.com/qomodem/qomodem/internal/station/event"
+	"github.com/qomodem/qomodem/internal/station/receive"
+	"github.com/qomodem/qomodem/internal/station/report"
 )
 
 // logNotice may be given names that came off the air.

@@ -4,7 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/qomodem/qomodem/internal/vec"
+	"github.com/qomodem/qomodem/internal/dsp/vec"
 )
 
 // FFT is a single-precision Fourier transform of one size, by Stockham's

@@ -3,7 +3,7 @@ package dsp
 import (
 	"slices"
 
-	"github.com/qomodem/qomodem/internal/vec"
+	"github.com/qomodem/qomodem/internal/dsp/vec"
 )
 
 // FIR is a streaming causal filter with real taps.

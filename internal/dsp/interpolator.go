@@ -3,7 +3,7 @@ package dsp
 import (
 	"math"
 
-	"github.com/qomodem/qomodem/internal/vec"
+	"github.com/qomodem/qomodem/internal/dsp/vec"
 )
 
 // phasesPerCycle sets the time resolution of an Interpolator, in steps a cycle

@@ -3,7 +3,7 @@ package dsp
 import (
 	"math"
 
-	"github.com/qomodem/qomodem/internal/vec"
+	"github.com/qomodem/qomodem/internal/dsp/vec"
 )
 
 // mixerRun is how many samples share one exactly computed phasor.

@@ -13,7 +13,7 @@ import (
 	"gonum.org/v1/plot/vg/draw"
 
 	"github.com/qomodem/qomodem/internal/dsp"
-	"github.com/qomodem/qomodem/internal/figure"
+	"github.com/qomodem/qomodem/internal/sim/figure"
 )
 
 const fromDB, toDB = 33.0, 52.0

@@ -7,7 +7,7 @@ import (
 
 	"github.com/qomodem/qomodem/internal/link/erasure"
 	"github.com/qomodem/qomodem/internal/link/folder"
-	"github.com/qomodem/qomodem/internal/safetext"
+	"github.com/qomodem/qomodem/internal/link/safetext"
 )
 
 // An honest journal is at most about twice its object, for each process that

@@ -6,8 +6,8 @@ import (
 	"sort"
 
 	"github.com/qomodem/qomodem/internal/link/erasure"
-	"github.com/qomodem/qomodem/internal/picture"
-	"github.com/qomodem/qomodem/internal/safetext"
+	"github.com/qomodem/qomodem/internal/link/picture"
+	"github.com/qomodem/qomodem/internal/link/safetext"
 )
 
 // Redundancy is the share of a file that is sent in addition, to make up for lost frames.

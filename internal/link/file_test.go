@@ -12,7 +12,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/qomodem/qomodem/internal/link/erasure"
-	"github.com/qomodem/qomodem/internal/picture"
+	"github.com/qomodem/qomodem/internal/link/picture"
 	"github.com/qomodem/qomodem/internal/testkit"
 )
 

@@ -10,7 +10,7 @@ import (
 	"github.com/klauspost/compress/zstd"
 
 	"github.com/qomodem/qomodem/internal/link/erasure"
-	"github.com/qomodem/qomodem/internal/safetext"
+	"github.com/qomodem/qomodem/internal/link/safetext"
 )
 
 // An object is a file with its name, size and hash: the thing that is erasure-coded.

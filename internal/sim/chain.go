@@ -9,7 +9,7 @@ import (
 	"slices"
 
 	"github.com/qomodem/qomodem/apsk"
-	"github.com/qomodem/qomodem/internal/channel"
+	"github.com/qomodem/qomodem/internal/sim/channel"
 )
 
 // Defaults of ChainExperiment.

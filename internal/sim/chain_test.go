@@ -5,7 +5,7 @@ import (
 	"testing"
 
 	"github.com/qomodem/qomodem/apsk"
-	"github.com/qomodem/qomodem/internal/channel"
+	"github.com/qomodem/qomodem/internal/sim/channel"
 )
 
 func TestChainLosesAllOrNothingFarFromTheThreshold(t *testing.T) {

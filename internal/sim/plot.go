@@ -12,7 +12,7 @@ import (
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
 
-	"github.com/qomodem/qomodem/internal/figure"
+	"github.com/qomodem/qomodem/internal/sim/figure"
 )
 
 var (

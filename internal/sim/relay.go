@@ -2,7 +2,7 @@ package sim
 
 import (
 	"github.com/qomodem/qomodem/apsk"
-	"github.com/qomodem/qomodem/internal/channel"
+	"github.com/qomodem/qomodem/internal/sim/channel"
 )
 
 // SignalPower is the power of the signal that Relay puts into its channel.

@@ -9,9 +9,9 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/qomodem/qomodem/internal/channel"
 	"github.com/qomodem/qomodem/internal/dsp"
-	"github.com/qomodem/qomodem/internal/satgen"
+	"github.com/qomodem/qomodem/internal/sim/channel"
+	"github.com/qomodem/qomodem/internal/sim/satgen"
 	"github.com/qomodem/qomodem/legacy/format"
 )
 

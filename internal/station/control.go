@@ -6,8 +6,8 @@ import (
 	"slices"
 
 	"github.com/qomodem/qomodem/internal/link"
-	"github.com/qomodem/qomodem/internal/receive"
-	"github.com/qomodem/qomodem/internal/transmit"
+	"github.com/qomodem/qomodem/internal/station/receive"
+	"github.com/qomodem/qomodem/internal/station/transmit"
 )
 
 // Settings that can change while the station runs; any other needs a new station.

@@ -5,9 +5,9 @@ import (
 	"io"
 	"time"
 
-	"github.com/qomodem/qomodem/internal/event"
 	"github.com/qomodem/qomodem/internal/radio/endpoint"
-	"github.com/qomodem/qomodem/internal/receive"
+	"github.com/qomodem/qomodem/internal/station/event"
+	"github.com/qomodem/qomodem/internal/station/receive"
 )
 
 const (

@@ -8,9 +8,9 @@ import (
 	"time"
 
 	"github.com/qomodem/qomodem/apsk"
-	"github.com/qomodem/qomodem/internal/event"
 	"github.com/qomodem/qomodem/internal/link"
-	"github.com/qomodem/qomodem/internal/transmit"
+	"github.com/qomodem/qomodem/internal/station/event"
+	"github.com/qomodem/qomodem/internal/station/transmit"
 )
 
 const (

@@ -11,12 +11,12 @@ import (
 	"time"
 
 	"github.com/qomodem/qomodem/apsk"
-	"github.com/qomodem/qomodem/internal/channel"
-	"github.com/qomodem/qomodem/internal/event"
-	"github.com/qomodem/qomodem/internal/kiss"
+	"github.com/qomodem/qomodem/internal/link/kiss"
 	"github.com/qomodem/qomodem/internal/radio"
-	"github.com/qomodem/qomodem/internal/radio/simulated"
 	"github.com/qomodem/qomodem/internal/settings"
+	"github.com/qomodem/qomodem/internal/sim/channel"
+	"github.com/qomodem/qomodem/internal/sim/simulated"
+	"github.com/qomodem/qomodem/internal/station/event"
 	"github.com/qomodem/qomodem/internal/testkit"
 )
 

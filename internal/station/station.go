@@ -12,14 +12,14 @@ import (
 	"sync"
 	"time"
 
-	"github.com/qomodem/qomodem/internal/event"
-	"github.com/qomodem/qomodem/internal/kiss"
 	"github.com/qomodem/qomodem/internal/link"
+	"github.com/qomodem/qomodem/internal/link/kiss"
 	"github.com/qomodem/qomodem/internal/qo100/uplink"
 	"github.com/qomodem/qomodem/internal/radio"
-	"github.com/qomodem/qomodem/internal/receive"
 	"github.com/qomodem/qomodem/internal/settings"
-	"github.com/qomodem/qomodem/internal/transmit"
+	"github.com/qomodem/qomodem/internal/station/event"
+	"github.com/qomodem/qomodem/internal/station/receive"
+	"github.com/qomodem/qomodem/internal/station/transmit"
 )
 
 // Config describes a Station. Without a source it only transmits, and without a

@@ -12,14 +12,14 @@ import (
 	"time"
 
 	"github.com/qomodem/qomodem/apsk"
-	"github.com/qomodem/qomodem/internal/channel"
-	"github.com/qomodem/qomodem/internal/downconv"
-	"github.com/qomodem/qomodem/internal/event"
 	"github.com/qomodem/qomodem/internal/ladder"
 	"github.com/qomodem/qomodem/internal/link"
-	"github.com/qomodem/qomodem/internal/radio/simulated"
-	"github.com/qomodem/qomodem/internal/receive"
+	"github.com/qomodem/qomodem/internal/qo100/downconv"
 	"github.com/qomodem/qomodem/internal/settings"
+	"github.com/qomodem/qomodem/internal/sim/channel"
+	"github.com/qomodem/qomodem/internal/sim/simulated"
+	"github.com/qomodem/qomodem/internal/station/event"
+	"github.com/qomodem/qomodem/internal/station/receive"
 	"github.com/qomodem/qomodem/internal/testkit"
 )
 

@@ -6,10 +6,10 @@ import (
 	"time"
 
 	"github.com/qomodem/qomodem/apsk"
-	"github.com/qomodem/qomodem/internal/event"
 	"github.com/qomodem/qomodem/internal/ladder"
 	"github.com/qomodem/qomodem/internal/qo100/uplink"
-	"github.com/qomodem/qomodem/internal/transmit"
+	"github.com/qomodem/qomodem/internal/station/event"
+	"github.com/qomodem/qomodem/internal/station/transmit"
 )
 
 func (s *Station) transmitLoop() {

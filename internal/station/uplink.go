@@ -10,13 +10,13 @@ import (
 	"time"
 
 	"github.com/qomodem/qomodem/apsk"
-	"github.com/qomodem/qomodem/internal/event"
 	"github.com/qomodem/qomodem/internal/ladder"
 	"github.com/qomodem/qomodem/internal/qo100"
 	"github.com/qomodem/qomodem/internal/qo100/uplink"
 	"github.com/qomodem/qomodem/internal/radio"
-	"github.com/qomodem/qomodem/internal/receive"
-	"github.com/qomodem/qomodem/internal/transmit"
+	"github.com/qomodem/qomodem/internal/station/event"
+	"github.com/qomodem/qomodem/internal/station/receive"
+	"github.com/qomodem/qomodem/internal/station/transmit"
 )
 
 const (

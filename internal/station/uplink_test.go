@@ -8,12 +8,12 @@ import (
 
 	"github.com/qomodem/qomodem/apsk"
 	"github.com/qomodem/qomodem/internal/dsp"
-	"github.com/qomodem/qomodem/internal/event"
 	"github.com/qomodem/qomodem/internal/link"
-	"github.com/qomodem/qomodem/internal/radio/simulated"
 	"github.com/qomodem/qomodem/internal/settings"
+	"github.com/qomodem/qomodem/internal/sim/simulated"
+	"github.com/qomodem/qomodem/internal/station/event"
+	"github.com/qomodem/qomodem/internal/station/transmit"
 	"github.com/qomodem/qomodem/internal/testkit"
-	"github.com/qomodem/qomodem/internal/transmit"
 )
 
 const downlinkHz = 10489.62e6

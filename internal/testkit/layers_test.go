@@ -9,25 +9,28 @@ import (
 	"testing"
 )
 
-// layers lists the packages from the bottom up, each with those below its folder.
-// One may import only from its own layer and lower ones.
+// layers lists the packages from the bottom up, each with those below its folder
+// that are not listed themselves. One may import only from its own layer and lower ones.
 var layers = [][]string{
-	{"internal/vec", "internal/dsp", "internal/fec", "internal/safetext", "internal/localport", "internal/figure", "internal/version", "legacy/format", "assets"},
-	{"ldpc", "pilots", "internal/constellation", "internal/shaping", "internal/psk", "internal/gmsk", "internal/hdlc", "internal/kiss", "internal/channel"},
-	{"apsk", "internal/ladder", "internal/satgen", "internal/qo100", "internal/downconv", "internal/picture", "internal/link", "internal/ssdv", "internal/doppler"},
-	{"internal/radio", "legacy"},
-	{"internal/settings", "internal/event", "internal/sim", "internal/scope"},
-	{"internal/receive", "internal/transmit", "internal/report"},
-	{"internal/station", "internal/loopback"},
-	{"internal/desk"},
+	{"internal/dsp", "internal/fec", "internal/link/safetext", "internal/link/localport", "internal/sim/figure", "legacy/format", "assets"},
+	{"ldpc", "pilots", "internal/demod", "internal/sim/channel"},
+	{"apsk", "legacy", "internal/link", "internal/sim/satgen"},
+	{"internal/modem", "internal/ladder"},
+	{"internal/radio", "internal/qo100"},
+	{"internal/settings", "internal/sim"},
+	{"internal/station"},
+	{"internal/view"},
 	{"internal/cli", "gui"},
 	{"cmd", "packaging"},
 }
 
 func layerOf(path string) int {
-	return slices.IndexFunc(layers, func(names []string) bool {
-		return slices.ContainsFunc(names, func(name string) bool { return strings.HasPrefix(path+"/", name+"/") })
-	})
+	for ; path != "."; path = filepath.ToSlash(filepath.Dir(path)) {
+		if i := slices.IndexFunc(layers, func(names []string) bool { return slices.Contains(names, path) }); i >= 0 {
+			return i
+		}
+	}
+	return -1
 }
 
 func TestImportsRunOneWay(t *testing.T) {

@@ -9,7 +9,7 @@ import (
 	"testing"
 
 	"github.com/qomodem/qomodem/internal/fec"
-	"github.com/qomodem/qomodem/internal/satgen"
+	"github.com/qomodem/qomodem/internal/sim/satgen"
 	"github.com/qomodem/qomodem/legacy/format"
 	"github.com/qomodem/qomodem/legacy/internal/legacytest"
 )

@@ -1,7 +1,7 @@
 package ao40
 
 import (
-	"github.com/qomodem/qomodem/internal/psk"
+	"github.com/qomodem/qomodem/internal/demod/psk"
 	"github.com/qomodem/qomodem/legacy/format"
 	"github.com/qomodem/qomodem/legacy/internal/sliding"
 )

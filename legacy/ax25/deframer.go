@@ -4,8 +4,8 @@ import (
 	"bytes"
 	"slices"
 
-	"github.com/qomodem/qomodem/internal/hdlc"
-	"github.com/qomodem/qomodem/internal/psk"
+	"github.com/qomodem/qomodem/internal/demod/hdlc"
+	"github.com/qomodem/qomodem/internal/demod/psk"
 )
 
 // lineCode lists the lags of the symbols whose sum, inverted, is a bit. It is

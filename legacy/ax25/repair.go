@@ -4,7 +4,7 @@ import (
 	"math/bits"
 	"slices"
 
-	"github.com/qomodem/qomodem/internal/hdlc"
+	"github.com/qomodem/qomodem/internal/demod/hdlc"
 )
 
 const (

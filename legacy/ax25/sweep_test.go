@@ -7,7 +7,7 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/qomodem/qomodem/internal/satgen"
+	"github.com/qomodem/qomodem/internal/sim/satgen"
 	"github.com/qomodem/qomodem/legacy/internal/legacytest"
 )
 

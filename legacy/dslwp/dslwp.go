@@ -6,8 +6,8 @@
 package dslwp
 
 import (
+	"github.com/qomodem/qomodem/internal/demod/gmsk"
 	"github.com/qomodem/qomodem/internal/fec"
-	"github.com/qomodem/qomodem/internal/gmsk"
 	"github.com/qomodem/qomodem/legacy/format"
 )
 

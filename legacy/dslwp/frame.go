@@ -7,7 +7,7 @@ import (
 	"slices"
 
 	"github.com/qomodem/qomodem/internal/fec"
-	"github.com/qomodem/qomodem/internal/kiss"
+	"github.com/qomodem/qomodem/internal/link/kiss"
 	"github.com/qomodem/qomodem/legacy/format"
 )
 

@@ -12,8 +12,8 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/qomodem/qomodem/internal/fec"
-	"github.com/qomodem/qomodem/internal/kiss"
-	"github.com/qomodem/qomodem/internal/satgen"
+	"github.com/qomodem/qomodem/internal/link/kiss"
+	"github.com/qomodem/qomodem/internal/sim/satgen"
 	"github.com/qomodem/qomodem/internal/testkit"
 	"github.com/qomodem/qomodem/legacy/format"
 	"github.com/qomodem/qomodem/legacy/internal/legacytest"

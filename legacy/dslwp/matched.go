@@ -3,8 +3,8 @@ package dslwp
 import (
 	"math"
 
+	"github.com/qomodem/qomodem/internal/demod/gmsk"
 	"github.com/qomodem/qomodem/internal/dsp"
-	"github.com/qomodem/qomodem/internal/gmsk"
 )
 
 const (

@@ -6,7 +6,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/qomodem/qomodem/internal/gmsk"
+	"github.com/qomodem/qomodem/internal/demod/gmsk"
 	"github.com/qomodem/qomodem/legacy/format"
 )
 

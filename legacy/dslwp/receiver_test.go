@@ -8,11 +8,11 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/qomodem/qomodem/internal/channel"
+	"github.com/qomodem/qomodem/internal/demod/gmsk"
 	"github.com/qomodem/qomodem/internal/dsp"
 	"github.com/qomodem/qomodem/internal/fec"
-	"github.com/qomodem/qomodem/internal/gmsk"
-	"github.com/qomodem/qomodem/internal/satgen"
+	"github.com/qomodem/qomodem/internal/sim/channel"
+	"github.com/qomodem/qomodem/internal/sim/satgen"
 	"github.com/qomodem/qomodem/legacy/format"
 	"github.com/qomodem/qomodem/legacy/internal/legacytest"
 )

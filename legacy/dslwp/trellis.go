@@ -6,7 +6,7 @@ import (
 	"slices"
 
 	"github.com/qomodem/qomodem/internal/dsp"
-	"github.com/qomodem/qomodem/internal/vec"
+	"github.com/qomodem/qomodem/internal/dsp/vec"
 )
 
 // The trellis follows the symbols' squares, which carry no data, from block to

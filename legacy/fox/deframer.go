@@ -3,8 +3,8 @@ package fox
 import (
 	"slices"
 
+	"github.com/qomodem/qomodem/internal/demod/psk"
 	"github.com/qomodem/qomodem/internal/fec"
-	"github.com/qomodem/qomodem/internal/psk"
 	"github.com/qomodem/qomodem/legacy/internal/sliding"
 )
 

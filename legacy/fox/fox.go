@@ -3,7 +3,7 @@
 package fox
 
 import (
-	"github.com/qomodem/qomodem/internal/psk"
+	"github.com/qomodem/qomodem/internal/demod/psk"
 	"github.com/qomodem/qomodem/legacy/format"
 )
 

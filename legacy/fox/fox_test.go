@@ -11,9 +11,9 @@ import (
 	"strings"
 	"testing"
 
-	radiopath "github.com/qomodem/qomodem/internal/channel"
 	"github.com/qomodem/qomodem/internal/fec"
-	"github.com/qomodem/qomodem/internal/satgen"
+	radiopath "github.com/qomodem/qomodem/internal/sim/channel"
+	"github.com/qomodem/qomodem/internal/sim/satgen"
 	"github.com/qomodem/qomodem/legacy/format"
 	"github.com/qomodem/qomodem/legacy/internal/legacytest"
 )

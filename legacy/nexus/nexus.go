@@ -5,8 +5,8 @@ package nexus
 import (
 	"fmt"
 
-	"github.com/qomodem/qomodem/internal/hdlc"
-	"github.com/qomodem/qomodem/internal/psk"
+	"github.com/qomodem/qomodem/internal/demod/hdlc"
+	"github.com/qomodem/qomodem/internal/demod/psk"
 	"github.com/qomodem/qomodem/legacy/format"
 )
 

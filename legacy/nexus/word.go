@@ -4,8 +4,8 @@ import (
 	"math"
 	"math/bits"
 
+	"github.com/qomodem/qomodem/internal/demod/hdlc"
 	"github.com/qomodem/qomodem/internal/fec"
-	"github.com/qomodem/qomodem/internal/hdlc"
 )
 
 const (

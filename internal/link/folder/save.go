@@ -11,7 +11,7 @@ import (
 	"path"
 	"path/filepath"
 
-	"github.com/qomodem/qomodem/internal/safetext"
+	"github.com/qomodem/qomodem/internal/link/safetext"
 )
 
 const maxNumberedNames = 99

@@ -9,8 +9,8 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/qomodem/qomodem/internal/demod/psk"
 	"github.com/qomodem/qomodem/internal/dsp"
-	"github.com/qomodem/qomodem/internal/psk"
 	"github.com/qomodem/qomodem/internal/radio/file"
 	"github.com/qomodem/qomodem/internal/radio/radiotest"
 	"github.com/qomodem/qomodem/internal/testkit"

@@ -5,7 +5,7 @@ package sliding
 import (
 	"math"
 
-	"github.com/qomodem/qomodem/internal/psk"
+	"github.com/qomodem/qomodem/internal/demod/psk"
 	"github.com/qomodem/qomodem/legacy/format"
 )
 

@@ -1,0 +1,137 @@
+package psk
+
+import (
+	"math"
+	"slices"
+	"sync"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/qomodem/qomodem/internal/dsp"
+	"github.com/qomodem/qomodem/internal/dsp/vec"
+)
+
+const (
+	clockSamples = 4 // a symbol
+	blockSymbols = 8
+	blocks       = windowSymbols / blockSymbols
+	// The rates that are tried lie rateStep apart, to 2.3 % on each side.
+	rateStep  = 0.5 / windowSymbols
+	rateSteps = 47
+
+	// Power of the clock line over the noise beside it: enough to look further,
+	// at any rate and at the known one; and enough for a timing error of 1 %.
+	newLineSNR, knownLineSNR, cleanLineSNR = 7, 2, 100
+	minClockBlocks                         = 12
+)
+
+// rateTone returns how the clock line turns from block to block, for a symbol rate
+// that is off by some fraction.
+func rateTone(offset float64) (tone [blocks]complex64) {
+	for b := range tone {
+		tone[b] = dsp.Phasor(2 * math.Pi * offset * blockCentre(b))
+	}
+	return tone
+}
+
+func blockCentre(b int) float64 { return (float64(b) + 0.5) * blockSymbols }
+
+var rateTones = sync.OnceValue(func() (tones [][blocks]complex64) {
+	for step := -rateSteps; step <= rateSteps; step++ {
+		tones = append(tones, rateTone(float64(step)*rateStep))
+	}
+	return tones
+})
+
+// clock recovers symbol timing from the line at the symbol rate in the signal's
+// power (Oerder and Meyr, "Digital filter and square timing recovery", 1988). It
+// needs no carrier.
+type clock struct {
+	smoother
+	samples [clockSamples * windowSymbols]complex64
+	line    [blocks]complex64
+}
+
+// recover appends the times of the window's symbols to dst, or reports that there
+// is no clock. knownStep, unless 0, is the expected time between symbols.
+func (c *clock) recover(dst []float64, w *window, knownStep float64) ([]float64, bool) {
+	c.measureLine(w)
+	if knownStep == 0 && c.unmodulated() {
+		return dst, false
+	}
+	offset, snr, ok := c.findRate(knownStep)
+	if !ok {
+		return dst, false
+	}
+	tone := rateTone(offset)
+	var mean complex64
+	for b, v := range c.line {
+		c.line[b] = dsp.MulConj(v, tone[b])
+		mean += dsp.Scale(c.line[b], 1.0/blocks)
+	}
+	// A clean line can be followed more closely, through jitter and from one
+	// burst to the next. Some of the mean steadies it where there is no signal.
+	const steadying = 0.1
+	c.smooth(c.line[:], int(min(max(blocks*cleanLineSNR/snr, minClockBlocks), 4*blocks)))
+	var cycles [blocks]float64
+	var phase unwrapper
+	for b, v := range c.line {
+		cycles[b] = (1+offset)*blockCentre(b) + phase.next(v+dsp.Scale(mean, steadying))/(2*math.Pi)
+	}
+
+	// A symbol lies wherever the count of cycles is whole.
+	for n, b := math.Ceil(cycles[0]-blockCentre(0)), 0; ; n++ {
+		for b < blocks-2 && cycles[b+1] < n {
+			b++
+		}
+		time := blockCentre(b) + blockSymbols*(n-cycles[b])/(cycles[b+1]-cycles[b])
+		if time >= windowSymbols {
+			return dst, true
+		} else if time >= 0 {
+			dst = append(dst, time)
+		}
+	}
+}
+
+func (c *clock) measureLine(w *window) {
+	for i := range c.samples {
+		c.samples[i] = w.at(float64(i) / clockSamples)
+	}
+	dsp.Normalise(c.samples[:])
+	clear(c.line[:])
+	for n := range windowSymbols {
+		s := c.samples[clockSamples*n:][:clockSamples]
+		c.line[n/blockSymbols] += complex(dsp.Power(s[0])-dsp.Power(s[2]), dsp.Power(s[3])-dsp.Power(s[1]))
+	}
+}
+
+// unmodulated reports whether each symbol foretells the next, as with a carrier or
+// a preamble of tones. Noise beating with a strong carrier can pass for a clock.
+func (c *clock) unmodulated() bool {
+	const foretold = 0.85
+	return dsp.Power(vec.DotConj(c.samples[clockSamples:], c.samples[:])) > foretold*foretold*float32(len(c.samples)*len(c.samples))
+}
+
+// findRate returns by what fraction the symbol rate is above nominal.
+func (c *clock) findRate(knownStep float64) (offset, snr float64, ok bool) {
+	var powers [2*rateSteps + 1]float64
+	for i := range rateTones() {
+		powers[i] = float64(dsp.Power(vec.DotConj(c.line[:], rateTones()[i][:])))
+	}
+	sorted := powers
+	slices.Sort(sorted[:])
+	noise := sorted[rateSteps]/math.Ln2 + 1e-9
+	peak := 1 + floats.MaxIdx(powers[1:2*rateSteps])
+	if knownStep != 0 {
+		// The rate from many windows is better than this one's, unless the signal
+		// has changed.
+		offset = 1/knownStep - 1
+		tone := rateTone(offset)
+		known := float64(dsp.Power(vec.DotConj(c.line[:], tone[:])))
+		if known > 0.7*powers[peak] || powers[peak] < 2*newLineSNR*noise && known > knownLineSNR*noise {
+			return offset, known / noise, known > knownLineSNR*noise
+		}
+	}
+	fraction := dsp.PeakOffset(math.Sqrt(powers[peak-1]), math.Sqrt(powers[peak]), math.Sqrt(powers[peak+1]))
+	return (float64(peak-rateSteps) + fraction) * rateStep, powers[peak] / noise, powers[peak] > newLineSNR*noise
+}

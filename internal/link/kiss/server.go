@@ -1,0 +1,192 @@
+package kiss
+
+import (
+	"bytes"
+	"context"
+	"errors"
+	"fmt"
+	"net"
+	"regexp"
+	"sync"
+	"time"
+
+	"github.com/qomodem/qomodem/internal/link/localport"
+)
+
+// MaxClients is how many connections a Server keeps; it closes any more at once.
+const MaxClients = 8
+
+const (
+	queuedFrames = 1024 // a client this far behind has stalled
+	acceptPause  = 100 * time.Millisecond
+	openingBytes = 16
+	// backlogGap is the silence that ends a client's backlog. It is longer than a
+	// client on a slow network takes to fill the socket again.
+	backlogGap = 250 * time.Millisecond
+)
+
+// webOpening matches the start of an HTTP request or a TLS handshake. Any web
+// page can make a browser send those, with KISS records inside.
+var webOpening = regexp.MustCompile(`^([A-Z]+ [/*]|\x16\x03)`)
+
+// Server is a KISS port on TCP. It is safe for concurrent use.
+type Server struct {
+	listener net.Listener
+	onPacket func(context.Context, []byte)
+
+	mu      sync.Mutex
+	clients map[net.Conn]chan []byte // nil once closed
+	// backlog stands for all that clients have sent since the last DropBacklog.
+	backlog     context.Context
+	dropBacklog context.CancelFunc
+}
+
+// Listen starts a server. A bare port or an empty host binds to 127.0.0.1.
+//
+// onPacket, unless nil, is given each data frame to keep. It is called from one
+// goroutine for each client, and may block to hold that client back. Its context
+// ends when DropBacklog gives the frame up.
+func Listen(address string, onPacket func(context.Context, []byte)) (*Server, error) {
+	listener, err := localport.Listen(address)
+	if err != nil {
+		return nil, fmt.Errorf("cannot serve KISS on %q (PORT or HOST:PORT): %w", address, err)
+	}
+	s := &Server{listener: listener, onPacket: onPacket, clients: map[net.Conn]chan []byte{}}
+	s.backlog, s.dropBacklog = context.WithCancel(context.Background())
+	go s.accept()
+	return s, nil
+}
+
+// Addr returns the address that the server is bound to.
+func (s *Server) Addr() net.Addr { return s.listener.Addr() }
+
+// Clients returns how many clients are connected.
+func (s *Server) Clients() int {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	return len(s.clients)
+}
+
+// Broadcast sends a data frame to every client. It never blocks: a client that
+// has stalled is dropped.
+func (s *Server) Broadcast(frame []byte) {
+	record := Append(nil, TypeData, frame)
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	for conn, queue := range s.clients {
+		select {
+		case queue <- record:
+		default:
+			s.dropLocked(conn)
+		}
+	}
+}
+
+// DropBacklog gives up all that clients have sent and onPacket has not taken,
+// which includes what waits in their sockets, and in the clients behind those.
+// A client is heard again once it has paused.
+func (s *Server) DropBacklog() {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.dropBacklog()
+	s.backlog, s.dropBacklog = context.WithCancel(context.Background())
+}
+
+func (s *Server) currentBacklog() context.Context {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	return s.backlog
+}
+
+// Close drops every client and frees the port. It does not wait for a call of
+// onPacket that is under way.
+func (s *Server) Close() error {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if s.clients == nil {
+		return nil
+	}
+	for conn := range s.clients {
+		s.dropLocked(conn)
+	}
+	s.clients = nil
+	return s.listener.Close()
+}
+
+func (s *Server) accept() {
+	for {
+		conn, err := s.listener.Accept()
+		switch {
+		case errors.Is(err, net.ErrClosed):
+			return
+		case err != nil:
+			time.Sleep(acceptPause) // out of descriptors, perhaps
+		default:
+			s.admit(conn)
+		}
+	}
+}
+
+func (s *Server) admit(conn net.Conn) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if s.clients == nil || len(s.clients) == MaxClients {
+		_ = conn.Close()
+		return
+	}
+	queue := make(chan []byte, queuedFrames)
+	s.clients[conn] = queue
+	go s.read(s.backlog, conn)
+	go func() {
+		for record := range queue {
+			// The reader sees a failure too, after the frames that the client did send.
+			_, _ = conn.Write(record)
+		}
+	}()
+}
+
+func (s *Server) read(backlog context.Context, conn net.Conn) {
+	defer s.drop(conn)
+	var decoder Decoder
+	var opening []byte
+	buffer := make([]byte, MaxFrameBytes)
+	for {
+		idleSince := time.Now()
+		n, err := conn.Read(buffer)
+		if time.Since(idleSince) >= backlogGap || len(opening) == 0 {
+			backlog = s.currentBacklog()
+		}
+		opening = append(opening, buffer[:min(n, openingBytes-len(opening))]...)
+		if webOpening.Match(bytes.TrimLeft(opening, "\r\n")) {
+			return
+		}
+		for _, record := range decoder.Process(buffer[:n]) {
+			if frame, ok := Data(record); ok && s.onPacket != nil && backlog.Err() == nil && s.holds(conn) {
+				s.onPacket(backlog, frame)
+			}
+		}
+		if err != nil {
+			return
+		}
+	}
+}
+
+func (s *Server) holds(conn net.Conn) bool {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	return s.clients[conn] != nil
+}
+
+func (s *Server) drop(conn net.Conn) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.dropLocked(conn)
+}
+
+func (s *Server) dropLocked(conn net.Conn) {
+	if queue, ok := s.clients[conn]; ok {
+		delete(s.clients, conn)
+		close(queue)
+		_ = conn.Close()
+	}
+}

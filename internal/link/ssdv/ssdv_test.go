@@ -1,0 +1,109 @@
+package ssdv_test
+
+import (
+	"bytes"
+	"encoding/binary"
+	"errors"
+	"hash/crc32"
+	"math/rand/v2"
+	"os"
+	"path/filepath"
+	"slices"
+	"testing"
+
+	"github.com/qomodem/qomodem/internal/link/folder"
+	"github.com/qomodem/qomodem/internal/link/ssdv"
+	"github.com/qomodem/qomodem/internal/testkit"
+	"github.com/qomodem/qomodem/legacy/format"
+)
+
+const roomy = 1 << 20
+
+func part(number, block, fill byte) format.PicturePart {
+	p := []byte{0x55, 0x66, 0, 0x0E, 0x72, 0x40, 7, 0, number, 40, 30, 0x0A, 0, 0, block}
+	p = append(p, bytes.Repeat([]byte{fill}, 205)...)
+	p = binary.BigEndian.AppendUint32(p, crc32.ChecksumIEEE(p[1:]))
+	return format.PicturePart{Name: "moon", Number: int(number), Packet: append(p, make([]byte, 32)...)}
+}
+
+func save(t *testing.T, dir string, p format.PicturePart, wantName string, wantPackets int) {
+	t.Helper()
+	path, packets, err := ssdv.Save(dir, p, roomy)
+	if err != nil || path != filepath.Join(dir, wantName) || packets != wantPackets {
+		t.Fatalf("got %s with %d packets (%v), want %s with %d", path, packets, err, wantName, wantPackets)
+	}
+}
+
+func wantFile(t *testing.T, path string, want []byte) {
+	t.Helper()
+	if got, err := os.ReadFile(path); err != nil || !bytes.Equal(got, want) {
+		t.Errorf("%s has other contents: %d bytes, want %d (%v)", path, len(got), len(want), err)
+	}
+}
+
+func TestRealPictureInAnyOrder(t *testing.T) {
+	data, err := os.ReadFile(testkit.Recording(t, "dslwp/img_220.ssdv"))
+	if err != nil {
+		t.Fatal(err)
+	}
+	var packets [][]byte
+	for short := range slices.Chunk(data, 218) {
+		packets = append(packets, slices.Concat([]byte{0x55, 0x66, 0, 0x0E, 0x72, 0x40}, short, make([]byte, 32)))
+	}
+	dir := t.TempDir()
+	for i, n := range rand.New(rand.NewPCG(1, 2)).Perm(len(packets)) {
+		for range 2 {
+			save(t, dir, format.PicturePart{Name: "moon", Number: n, Packet: packets[n]}, "moon.ssdv", i+1)
+		}
+	}
+	wantFile(t, filepath.Join(dir, "moon.ssdv"), slices.Concat(packets...))
+	if entries, _ := os.ReadDir(dir); len(entries) != 1 {
+		t.Errorf("the folder holds %v", entries)
+	}
+}
+
+func TestContradictionBeginsAFile(t *testing.T) {
+	dir := t.TempDir()
+	save(t, dir, part(1, 10, 'a'), "moon.ssdv", 1)
+	save(t, dir, part(1, 10, 'b'), "moon-2.ssdv", 1)
+	save(t, dir, part(2, 20, 'b'), "moon-2.ssdv", 2)
+	save(t, dir, part(1, 10, 'a'), "moon.ssdv", 1)
+	save(t, dir, part(3, 15, 'c'), "moon-3.ssdv", 1) // a later packet, but an earlier block
+}
+
+func TestOtherFilesAreSpared(t *testing.T) {
+	dir, outside := t.TempDir(), filepath.Join(t.TempDir(), "outside.ssdv")
+	notes := filepath.Join(dir, "moon.ssdv")
+	if err := errors.Join(os.WriteFile(notes, []byte("notes"), 0o600), os.WriteFile(outside, part(0, 0, 'a').Packet, 0o600)); err != nil {
+		t.Fatal(err)
+	}
+	if err := os.Symlink(outside, filepath.Join(dir, "moon-2.ssdv")); err != nil {
+		t.Skip(err)
+	}
+	save(t, dir, part(1, 10, 'a'), "moon-3.ssdv", 1)
+	save(t, dir, part(2, 20, 'a'), "moon-3.ssdv", 2)
+	wantFile(t, notes, []byte("notes"))
+	wantFile(t, outside, part(0, 0, 'a').Packet)
+
+	climber := part(1, 10, 'a')
+	climber.Name = "../../sun"
+	if path, _, err := ssdv.Save(dir, climber, roomy); err != nil || filepath.Dir(path) != dir {
+		t.Errorf("saved as %s (%v)", path, err)
+	}
+}
+
+func TestRefusals(t *testing.T) {
+	dir := t.TempDir()
+	save(t, dir, part(1, 10, 'a'), "moon.ssdv", 1)
+	if _, _, err := ssdv.Save(dir, part(2, 20, 'a'), 500); !errors.Is(err, folder.ErrFull) {
+		t.Errorf("past the cap: %v", err)
+	}
+	damaged := part(2, 20, 'a')
+	damaged.Packet[100]++
+	for _, p := range []format.PicturePart{damaged, {Name: "moon"}} {
+		if _, _, err := ssdv.Save(dir, p, roomy); err == nil {
+			t.Error("a bad packet was saved")
+		}
+	}
+	wantFile(t, filepath.Join(dir, "moon.ssdv"), part(1, 10, 'a').Packet)
+}

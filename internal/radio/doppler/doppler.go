@@ -1,0 +1,138 @@
+// Package doppler takes Doppler tuning from Gpredict, by answering as a receiver
+// behind Hamlib's rigctld would.
+package doppler
+
+import (
+	"bufio"
+	"fmt"
+	"io"
+	"net"
+	"strconv"
+	"strings"
+	"sync"
+
+	"github.com/qomodem/qomodem/internal/link/localport"
+)
+
+// Limits on clients. One that sends a longer line is dropped.
+const (
+	MaxClients   = 4
+	MaxLineBytes = 256
+)
+
+const (
+	maxFrequencyHz = 300e9
+	replyOK        = "RPRT 0\n"
+	replyBadValue  = "RPRT -1\n"
+	replyNoSuch    = "RPRT -11\n"
+)
+
+// Server is a rig that can only be tuned. It is safe for concurrent use.
+type Server struct {
+	listener net.Listener
+	workers  sync.WaitGroup
+
+	mu      sync.Mutex
+	hz      float64
+	changed bool
+	clients map[net.Conn]bool // nil once closed
+}
+
+// Listen serves on PORT of the loopback interface, or on HOST:PORT, with the rig
+// at a first frequency.
+func Listen(address string, hz float64) (*Server, error) {
+	listener, err := localport.Listen(address)
+	if err != nil {
+		return nil, fmt.Errorf("cannot take Doppler tuning on %q (PORT or HOST:PORT): %w", address, err)
+	}
+	s := &Server{listener: listener, hz: hz, clients: map[net.Conn]bool{}}
+	s.workers.Go(s.accept)
+	return s, nil
+}
+
+// Addr returns the address that the server is bound to.
+func (s *Server) Addr() net.Addr { return s.listener.Addr() }
+
+// Poll returns the frequency, and whether a client has set it since the last call.
+func (s *Server) Poll() (hz float64, changed bool) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	changed, s.changed = s.changed, false
+	return s.hz, changed
+}
+
+// Close drops every client and frees the port. It may be called again.
+func (s *Server) Close() {
+	_ = s.listener.Close() // Nothing is pending on it, nor on a client.
+	s.mu.Lock()
+	for client := range s.clients {
+		_ = client.Close()
+	}
+	s.clients = nil
+	s.mu.Unlock()
+	s.workers.Wait()
+}
+
+func (s *Server) accept() {
+	for {
+		client, err := s.listener.Accept()
+		if err != nil {
+			return
+		}
+		s.mu.Lock()
+		if s.clients == nil || len(s.clients) == MaxClients {
+			_ = client.Close()
+		} else {
+			s.clients[client] = true
+			s.workers.Go(func() {
+				s.converse(client, client)
+				s.mu.Lock()
+				defer s.mu.Unlock()
+				delete(s.clients, client)
+				_ = client.Close()
+			})
+		}
+		s.mu.Unlock()
+	}
+}
+
+// converse answers every line in one write, since Gpredict waits for ever on each.
+func (s *Server) converse(in io.Reader, out io.Writer) {
+	lines := bufio.NewScanner(in)
+	lines.Buffer(nil, MaxLineBytes)
+	for lines.Scan() {
+		words := strings.Fields(lines.Text())
+		if len(words) == 0 {
+			continue
+		}
+		// A web page can post to a local port, but only with such a first line.
+		if strings.EqualFold(words[0], "q") || strings.HasPrefix(words[len(words)-1], "HTTP/") {
+			return
+		}
+		if _, err := io.WriteString(out, s.answer(words)); err != nil {
+			return
+		}
+	}
+}
+
+func (s *Server) answer(words []string) string {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	switch words[0] {
+	case "F", `\set_freq`:
+		hz, err := strconv.ParseFloat(words[len(words)-1], 64)
+		if err != nil || !(hz > 0 && hz <= maxFrequencyHz) {
+			return replyBadValue
+		}
+		s.hz, s.changed = hz, true
+		return replyOK
+	case "f", `\get_freq`:
+		// Any other value would make Gpredict think that the dial was turned.
+		return fmt.Sprintf("%.0f\n", s.hz)
+	case `\chk_vfo`, "t", `\get_ptt`, "\x8b", `\get_dcd`:
+		return "0\n"
+	case `\set_vfo_opt`, "AOS", "LOS":
+		return replyOK
+	}
+	return replyNoSuch
+}

@@ -1,0 +1,134 @@
+package simulated
+
+import (
+	"slices"
+
+	"github.com/qomodem/qomodem/apsk"
+	"github.com/qomodem/qomodem/internal/dsp"
+	"github.com/qomodem/qomodem/internal/qo100"
+	"github.com/qomodem/qomodem/internal/radio"
+	"github.com/qomodem/qomodem/internal/sim/transponder"
+)
+
+const (
+	// LNBHz is the nominal oscillator of a Dish's LNB.
+	LNBHz = 9750e6
+	// dishRateHz shows the beacon, the digital segment and an uplink that is well off.
+	dishRateHz = 480e3
+	// roundTripSeconds is the way to the satellite and back.
+	roundTripSeconds = 0.27
+	// driftSamples is a millisecond, for which the uplink's error stays as it is.
+	driftSamples = dishRateHz / 1000
+)
+
+// DishConfig describes a Dish. Errors are positive where a signal appears too high.
+type DishConfig struct {
+	// CN0dB is that of the echo, at full level.
+	CN0dB                            float64
+	UplinkErrorHz, UplinkDriftHzPerS float64
+	LNBErrorHz, LNBDriftHzPerS       float64
+	// Others, unless nil, adds to a block of uplink, in which 0 Hz comes down on zeroHz.
+	Others func(block []complex64, zeroHz, rateHz float64)
+	Seed   uint64
+}
+
+// Dish is a full-duplex SDR with a crystal and an LNB that are off and drift, pointed
+// at a busy QO-100. Its source and sink are radio.Tunable.
+type Dish struct {
+	*Radio
+	sky *sky
+}
+
+// NewDish returns a dish whose time runs speed times as fast as real time.
+func NewDish(config DishConfig, speed float64) (*Dish, error) {
+	s := &sky{config: config, mixer: dsp.NewMixer(dishRateHz, 0), inFlight: make([]complex64, int(roundTripSeconds*dishRateHz))}
+	return &Dish{Radio: newRadio(radio.Format{RateHz: dishRateHz}, s, speed), sky: s}, s.tuneReceiver(qo100.BeaconHz - LNBHz)
+}
+
+// OpenSource returns the receiver. Time passes only while it is read.
+func (d *Dish) OpenSource() (radio.Source, error) {
+	source, err := d.Radio.OpenSource()
+	return dishSource{source, d}, err
+}
+
+// OpenSink returns the transmitter.
+func (d *Dish) OpenSink() (radio.Sink, error) { return dishSink{sink{d.Radio}, d}, nil }
+
+// UplinkErrorHz returns how far too high the transmitter now is.
+func (d *Dish) UplinkErrorHz() (hz float64) {
+	d.update(func() { hz = d.sky.uplinkErrorHz() })
+	return hz
+}
+
+type dishSource struct {
+	radio.Source
+	dish *Dish
+}
+
+func (s dishSource) Format() (format radio.Format) {
+	s.dish.update(func() { format = radio.Format{RateHz: dishRateHz, TunedHz: s.dish.sky.zeroHz - LNBHz} })
+	return format
+}
+
+func (s dishSource) Tune(hz float64) (err error) {
+	s.dish.update(func() { err = s.dish.sky.tuneReceiver(hz) })
+	return err
+}
+
+type dishSink struct {
+	sink
+	dish *Dish
+}
+
+func (s dishSink) Tune(hz float64) error {
+	s.update(func() { s.dish.sky.transmitterHz = hz })
+	return nil
+}
+
+// sky is the path of a Dish. Radio.mu guards it.
+type sky struct {
+	config      DishConfig
+	transponder *transponder.Transponder
+	// zeroHz is the downlink that the receiver is tuned to, with a perfect LNB.
+	zeroHz, transmitterHz float64
+	mixer                 *dsp.Mixer
+	inFlight              []complex64
+	samples               int64
+}
+
+func (s *sky) seconds() float64 { return float64(s.samples) / dishRateHz }
+
+func (s *sky) uplinkErrorHz() float64 {
+	return s.config.UplinkErrorHz + s.config.UplinkDriftHzPerS*s.seconds()
+}
+
+func (s *sky) tuneReceiver(hz float64) (err error) {
+	s.zeroHz = hz + LNBHz
+	s.transponder, err = transponder.New(transponder.Config{
+		RateHz: dishRateHz, BeaconHz: qo100.BeaconHz - s.zeroHz, Busy: true,
+		UplinkCN0dB: s.config.CN0dB, UplinkPower: apsk.Amplitude * apsk.Amplitude,
+		ErrorHz: s.config.LNBErrorHz + s.config.LNBDriftHzPerS*s.seconds(), DriftHzPerS: s.config.LNBDriftHzPerS, Seed: s.config.Seed,
+	})
+	return err
+}
+
+func (s *sky) SetCN0(cn0dB float64) {
+	s.config.CN0dB = cn0dB
+	s.transponder.SetUplinkCN0(cn0dB)
+}
+
+func (s *sky) Process(dst, in []complex64) []complex64 {
+	start := len(s.inFlight)
+	s.inFlight = append(s.inFlight, in...)
+	for run := range slices.Chunk(s.inFlight[start:], driftSamples) {
+		s.mixer.Retune(dishRateHz, s.transmitterHz+s.uplinkErrorHz()+qo100.TranslationHz-s.zeroHz)
+		s.mixer.Mix(run, run)
+		s.samples += int64(len(run))
+	}
+	if s.config.Others != nil {
+		s.config.Others(s.inFlight[start:], s.zeroHz, dishRateHz)
+	}
+	dst = s.transponder.Process(dst, s.inFlight[:len(in)])
+	s.inFlight = s.inFlight[:copy(s.inFlight, s.inFlight[len(in):])]
+	return dst
+}

@@ -1,0 +1,155 @@
+// Package transponder simulates QO-100's narrowband transponder as an SDR sees
+// it behind an LNB: the beacons, other stations, noise and one uplink.
+package transponder
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"math/rand/v2"
+
+	"github.com/qomodem/qomodem/internal/dsp"
+	"github.com/qomodem/qomodem/internal/dsp/vec"
+	"github.com/qomodem/qomodem/internal/sim/channel"
+)
+
+// NoisePower is the mean square of the noise in the output, at any rate.
+const NoisePower = 1e-3
+
+const (
+	defaultCN0dB = 50
+	chipRateHz   = 800
+	runSeconds   = 0.001 // between changes of the LNB's frequency
+	minRateHz    = 8000
+)
+
+// Config describes a Transponder. Places are nominal, before the LNB's error,
+// and counted from the centre of the output.
+type Config struct {
+	RateHz float64
+	// BeaconHz is the place of the middle beacon, and so of the whole band plan.
+	BeaconHz float64
+	// BeaconCN0dB is in dB-Hz, like UplinkCN0dB; for both, 0 means 50.
+	BeaconCN0dB float64
+	// Busy adds the CW beacons, other stations and an SDR's spike at 0 Hz. It
+	// leaves 10489.600 to 10489.640 MHz free.
+	Busy bool
+
+	// An uplink sampled at UplinkRateHz (0 means RateHz) comes down centred on
+	// UplinkHz. It has UplinkCN0dB when its mean square is UplinkPower (0 means 1).
+	UplinkRateHz, UplinkHz, UplinkCN0dB, UplinkPower float64
+
+	// The LNB moves everything by ErrorHz, plus the drift so far, plus WanderHz
+	// unless that is nil.
+	ErrorHz, DriftHzPerS float64
+	WanderHz             func(seconds float64) float64
+
+	Seed uint64
+}
+
+// Transponder is a streaming simulation, whose output does not depend on how the
+// uplink is cut into blocks.
+type Transponder struct {
+	config   Config
+	random   *rand.Rand
+	noise    *channel.Noise
+	uplink   *dsp.Resampler
+	beacon   *keyer
+	beaconOn bool
+	crowd    []complex64 // played in a loop
+	position int64
+
+	uplinkMixer, lnb *dsp.Mixer
+}
+
+// New returns a transponder whose beacon is on.
+func New(config Config) (*Transponder, error) {
+	if !(config.RateHz >= minRateHz) {
+		return nil, fmt.Errorf("a transponder needs at least %d S/s, not %g", minRateHz, config.RateHz)
+	}
+	config.BeaconCN0dB, config.UplinkCN0dB = cmp.Or(config.BeaconCN0dB, defaultCN0dB), cmp.Or(config.UplinkCN0dB, defaultCN0dB)
+	config.UplinkRateHz, config.UplinkPower = cmp.Or(config.UplinkRateHz, config.RateHz), cmp.Or(config.UplinkPower, 1)
+	uplink, err := dsp.NewResampler(config.UplinkRateHz, config.RateHz, 0.4*min(config.UplinkRateHz, config.RateHz))
+	if err != nil {
+		return nil, err
+	}
+	t := &Transponder{
+		config: config, random: rand.New(rand.NewPCG(config.Seed, 0)), noise: channel.NewNoise(config.Seed),
+		uplink: uplink, beaconOn: true,
+		uplinkMixer: dsp.NewMixer(config.RateHz, config.UplinkHz), lnb: dsp.NewMixer(config.RateHz, 0),
+	}
+	if config.Busy {
+		t.crowd = t.makeCrowd()
+	}
+	t.beacon = newKeyer(config.RateHz, config.BeaconHz, chipRateHz, t.manchester)
+	return t, nil
+}
+
+// SetBeacon switches the middle beacon on or off.
+func (t *Transponder) SetBeacon(on bool) { t.beaconOn = on }
+
+// SetUplinkCN0 changes Config.UplinkCN0dB.
+func (t *Transponder) SetUplinkCN0(cn0dB float64) { t.config.UplinkCN0dB = cn0dB }
+
+// ErrorHz returns the LNB's error at the end of the output so far.
+func (t *Transponder) ErrorHz() float64 {
+	seconds := float64(t.position) / t.config.RateHz
+	hz := t.config.ErrorHz + t.config.DriftHzPerS*seconds
+	if t.config.WanderHz != nil {
+		hz += t.config.WanderHz(seconds)
+	}
+	return hz
+}
+
+// Process appends to dst the downlink for as long as the uplink lasts. Give it
+// zeros while nothing is sent.
+func (t *Transponder) Process(dst, uplink []complex64) []complex64 {
+	start := len(dst)
+	dst = t.uplink.Process(dst, uplink)
+	run := int64(t.config.RateHz * runSeconds)
+	for rest := dst[start:]; len(rest) > 0; {
+		if t.position%run == 0 {
+			t.lnb.Retune(t.config.RateHz, t.ErrorHz())
+		}
+		n := min(int64(len(rest)), run-t.position%run)
+		t.relay(rest[:n])
+		rest, t.position = rest[n:], t.position+n
+	}
+	return dst
+}
+
+// relay turns a piece of the uplink into the downlink, in place.
+func (t *Transponder) relay(x []complex64) {
+	t.uplinkMixer.Mix(x, x)
+	gain := t.amplitude(t.config.UplinkHz, t.config.UplinkCN0dB) / float32(math.Sqrt(t.config.UplinkPower))
+	for i, v := range x {
+		x[i] = dsp.Scale(v, gain)
+	}
+	if beacon := t.beacon.next(len(x)); t.beaconOn {
+		add(x, beacon, t.amplitude(t.config.BeaconHz, t.config.BeaconCN0dB))
+	}
+	if t.config.Busy {
+		// The loop is a whole number of runs, so no piece crosses its end.
+		add(x, t.crowd[t.position%int64(len(t.crowd)):], 1)
+	}
+	t.lnb.Mix(x, x)
+	t.noise.Add(x, NoisePower)
+	if t.config.Busy {
+		spike := complex(float32(math.Sqrt(NoisePower)), 0)
+		for i := range x {
+			x[i] += spike
+		}
+	}
+}
+
+// amplitude returns the size of a signal, which is 0 outside the SDR's view.
+func (t *Transponder) amplitude(hz, cn0dB float64) float32 {
+	if math.Abs(hz+t.config.ErrorHz) > t.config.RateHz/2 {
+		return 0
+	}
+	return float32(math.Sqrt(NoisePower / t.config.RateHz * dsp.FromDB(cn0dB)))
+}
+
+func add(dst, x []complex64, gain float32) {
+	vec.AddScaled(vec.Floats(dst), vec.Floats(dst), vec.Floats(x), gain)
+}

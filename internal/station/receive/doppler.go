@@ -1,0 +1,79 @@
+package receive
+
+import (
+	"fmt"
+	"math"
+
+	"github.com/qomodem/qomodem/internal/radio/doppler"
+	"github.com/qomodem/qomodem/internal/station/event"
+)
+
+const (
+	// A tracking program's steps are spread over the time between them, up to
+	// maxGlideSeconds. One past maxGlideHz is a new target, and is taken at once.
+	maxGlideSeconds = 3
+	maxGlideHz      = 1000
+)
+
+// follower turns a tracking program's steps into a smooth glide, which a coherent
+// receiver can follow.
+type follower struct {
+	server *doppler.Server
+	// The frequency is fromHz at fromSeconds, and toHz from glideSeconds later.
+	fromHz, toHz              float64
+	fromSeconds, glideSeconds float64
+	appliedHz, refusedHz      float64
+}
+
+// frequencyAt takes any new target, and returns the frequency for a time.
+func (f *follower) frequencyAt(seconds float64) float64 {
+	nowHz := f.toHz
+	if since := seconds - f.fromSeconds; since < f.glideSeconds {
+		nowHz = f.fromHz + (f.toHz-f.fromHz)*since/f.glideSeconds
+	}
+	if hz, changed := f.server.Poll(); changed {
+		if math.Abs(hz-nowHz) > maxGlideHz {
+			nowHz = hz
+		}
+		f.fromHz, f.toHz = nowHz, hz
+		f.fromSeconds, f.glideSeconds = seconds, min(seconds-f.fromSeconds, maxGlideSeconds)
+	}
+	return nowHz
+}
+
+// startFollowing opens the port for Doppler tuning, if the settings name one.
+func (s *Session) startFollowing() error {
+	address := s.config.Receive.Doppler
+	if address == "" {
+		return nil
+	}
+	if s.tuner == nil {
+		return fmt.Errorf("%w: Doppler tuning needs an SDR as the source", ErrSettings)
+	}
+	server, err := doppler.Listen(address, s.config.DownlinkHz())
+	if err != nil {
+		return err
+	}
+	s.follower = &follower{server: server, toHz: s.config.DownlinkHz()}
+	s.emit(event.Notef("Doppler tuning is on %s.", server.Addr()))
+	return nil
+}
+
+// follow retunes without a break in the stream. A frequency that the SDR cannot
+// take leaves it where it was.
+func (s *Session) follow() {
+	f := s.follower
+	hz := f.frequencyAt(s.current.Seconds)
+	if hz == f.appliedHz {
+		return
+	}
+	f.appliedHz = hz
+	next := s.config.Settings
+	next.FrequencyHz = hz
+	if err := s.tuner.retune(next); err != nil {
+		if f.toHz != f.refusedHz {
+			s.emit(event.Problemf("Doppler tuning: %v", err))
+		}
+		f.refusedHz = f.toHz
+	}
+}

@@ -1,0 +1,220 @@
+package receive
+
+import (
+	"fmt"
+	"math"
+
+	"github.com/qomodem/qomodem/internal/dsp"
+	"github.com/qomodem/qomodem/internal/qo100"
+	"github.com/qomodem/qomodem/internal/qo100/downconv"
+	"github.com/qomodem/qomodem/internal/radio"
+	"github.com/qomodem/qomodem/internal/settings"
+	"github.com/qomodem/qomodem/internal/station/event"
+	"github.com/qomodem/qomodem/legacy"
+)
+
+const (
+	// narrowHz is the rate that an SDR's stream is brought down to.
+	narrowHz = 48000
+	// usableShare of an SDR's rate, on each side, is clear of its filter's skirt.
+	usableShare = 0.42
+	// spikeHz is how far the signal must stay from the spike at 0 Hz, and
+	// clearHz how far it is put.
+	spikeHz, clearHz = 5e3, 25e3
+	// lnbErrorHz is the most that an LNB may be off, with room for the beacon.
+	lnbErrorHz = 255e3
+	// maxSDRHz is above what any supported SDR tunes to.
+	maxSDRHz = 7.5e9
+)
+
+// firstTuning returns where to put an SDR before its sample rate is known.
+func firstTuning(s settings.Settings) (float64, error) {
+	switch hz := s.LNB().SDRHz(s.DownlinkHz()); {
+	case s.DownlinkHz() == 0:
+		return 0, fmt.Errorf("%w from an SDR without a frequency (frequency, or --frequency)", ErrSettings)
+	case hz > maxSDRHz || hz <= clearHz:
+		return 0, fmt.Errorf("%w: the SDR would be tuned to %s; set the LNB's oscillator, usually 9750M (receive.lnb_offset, or --lnb-offset)",
+			ErrSettings, settings.FormatHz(hz))
+	default:
+		return hz - clearHz, nil
+	}
+}
+
+// tuner picks one signal out of a wide stream by its frequency on the air. It
+// moves the SDR when the signal is out of reach. Its frequencies are those on the
+// air, and it takes the stream upright.
+type tuner struct {
+	radio     radio.Tunable // nil for a recording
+	emit      func(event.Event)
+	inputHz   float64
+	outputHz  float64
+	converter *downconv.Converter
+	narrow    []complex64
+
+	lnb settings.LNB
+	// inverted is set if the LNB reverses the stream, and swapped if something
+	// else has been found to.
+	inverted, swapped bool
+
+	tunedHz           float64
+	wantedHz          float64
+	wantLock, locking bool
+	locked            bool
+}
+
+// newTuner returns nil for a source that has no radio frequency, or is a recording
+// of another.
+func newTuner(s settings.Settings, source radio.Source, emit func(event.Event)) (*tuner, error) {
+	format := source.Format()
+	t := &tuner{emit: emit, inputHz: format.RateHz, tunedHz: format.TunedHz, lnb: s.LNB()}
+	t.radio, _ = source.(radio.Tunable)
+	if t.radio == nil {
+		// A recorder that knew of the LNB has given the frequency on the air.
+		if airHz := t.lnb.AirHz(t.tunedHz); t.tunedHz <= maxSDRHz && math.Abs(s.DownlinkHz()-airHz) <= t.usableHz() {
+			t.tunedHz, t.inverted = airHz, t.lnb.Inverts
+		}
+		away := math.Abs(s.DownlinkHz() - t.tunedHz)
+		if s.FrequencyHz == 0 || format.TunedHz == 0 || format.Real || format.RateHz <= narrowHz || away > t.usableHz() {
+			return nil, nil
+		}
+	}
+	return t, t.retune(s)
+}
+
+func (t *tuner) usableHz() float64 { return usableShare * t.inputHz }
+
+func (t *tuner) errorHz() float64 {
+	if t.converter == nil {
+		return 0
+	}
+	return t.converter.State().ErrorHz
+}
+
+// signalHz returns where the wanted signal is within the wide stream.
+func (t *tuner) signalHz() float64 { return t.wantedHz + t.errorHz() - t.tunedHz }
+
+// wellPlaced reports whether the signal is within the band, and off the spike.
+func (t *tuner) wellPlaced() bool { return t.wellPlacedWith(t.errorHz()) }
+
+func (t *tuner) wellPlacedWith(errorHz float64) bool {
+	away := math.Abs(t.wantedHz + errorHz - t.tunedHz)
+	return away < t.usableHz() && (away > spikeHz || t.radio == nil)
+}
+
+func (t *tuner) retune(s settings.Settings) error {
+	if t.radio != nil {
+		if _, err := firstTuning(s); err != nil {
+			return err
+		}
+		t.lnb, t.inverted = s.LNB(), s.LNB().Inverts
+	}
+	t.wantedHz = s.DownlinkHz()
+	if s.Receive.CentreHz != nil {
+		t.wantedHz += *s.Receive.CentreHz
+	}
+	wantLock := s.Receive.BeaconLock && s.DownlinkHz() >= qo100.LowerEdgeHz && s.DownlinkHz() <= qo100.UpperEdgeHz
+	outputHz := float64(narrowHz)
+	if mode, ok := legacy.ModeByName(s.Receive.Mode); ok && mode.BandwidthHz > narrowHz/3 {
+		outputHz *= 2 // That leaves room for Doppler shift on each side.
+	}
+	outputHz = min(outputHz, t.inputHz)
+	if t.converter != nil && t.wellPlaced() && wantLock == t.wantLock && outputHz == t.outputHz {
+		t.converter.SetSignal(t.wantedHz - t.tunedHz)
+		return nil
+	}
+	t.wantLock, t.outputHz = wantLock, outputHz
+	return t.restart(t.errorHz())
+}
+
+// restart places the SDR afresh, for an LNB with the given error.
+func (t *tuner) restart(errorHz float64) error {
+	t.locking = t.wantLock && math.Abs(t.wantedHz-qo100.BeaconHz) < 2*(t.usableHz()-clearHz)
+	switch {
+	case t.radio != nil:
+		if err := t.tune(t.bestCentreHz() + errorHz); err != nil {
+			return err
+		}
+		if t.wantLock && !t.locking {
+			t.emit(event.Problemf("No beacon lock: at %.0f S/s the SDR cannot see both the signal and the beacon.", t.inputHz))
+		}
+	case math.Abs(t.wantedHz-t.tunedHz) > t.usableHz():
+		return fmt.Errorf("%w: that frequency is outside the recording", ErrSettings)
+	case math.Abs(qo100.BeaconHz-t.tunedHz) > t.usableHz():
+		t.locking = false
+	}
+	return t.replaceConverter(errorHz)
+}
+
+func (t *tuner) tune(airHz float64) error {
+	err := t.radio.Tune(t.lnb.SDRHz(airHz))
+	if err == nil {
+		t.tunedHz = airHz
+	}
+	return err
+}
+
+func (t *tuner) replaceConverter(errorHz float64) error {
+	converter, err := t.newConverter(errorHz)
+	if err == nil {
+		t.converter = converter
+	}
+	return err
+}
+
+func (t *tuner) newConverter(errorHz float64) (*downconv.Converter, error) {
+	return downconv.New(downconv.Config{
+		InputHz: t.inputHz, OutputHz: t.outputHz, SignalHz: t.wantedHz - t.tunedHz,
+		Lock: t.locking, BeaconHz: qo100.BeaconHz - t.tunedHz, ErrorHz: errorHz,
+	})
+}
+
+// bestCentreHz keeps the signal and the beacon in view and off the spike.
+func (t *tuner) bestCentreHz() float64 {
+	if !t.locking {
+		return t.wantedHz - min(clearHz, t.usableHz()/2)
+	}
+	towards := math.Copysign(1, t.wantedHz-qo100.BeaconHz)
+	// As far from the beacon as still shows every place that it could be.
+	centreHz := qo100.BeaconHz + towards*min(max(t.usableHz()-lnbErrorHz, clearHz), lnbErrorHz+clearHz)
+	if math.Abs(t.wantedHz-centreHz) > t.usableHz()-clearHz {
+		centreHz = (t.wantedHz + qo100.BeaconHz) / 2
+	}
+	if math.Abs(t.wantedHz-centreHz) < clearHz/2 {
+		centreHz = t.wantedHz + towards*clearHz
+	}
+	return centreHz
+}
+
+// setUpright undoes, in place, any reversal of the source's spectrum.
+func (t *tuner) setUpright(wide []complex64) {
+	if t.inverted != t.swapped {
+		conjugate(wide, wide)
+	}
+}
+
+func conjugate(dst, x []complex64) {
+	for i, v := range x {
+		dst[i] = dsp.Conj(v)
+	}
+}
+
+// process returns the narrow stream, with the signal at 0 Hz, until the next call.
+func (t *tuner) process(wide []complex64) []complex64 {
+	t.narrow = t.converter.Process(t.narrow[:0], wide)
+	return t.narrow
+}
+
+// heedBeacon moves the SDR if the beacon shows the signal to be badly placed.
+func (t *tuner) heedBeacon() error {
+	state := t.converter.State()
+	if state.Locked && !t.wellPlaced() && t.radio != nil {
+		return t.restart(state.ErrorHz)
+	}
+	if state.Locked && !t.locked {
+		t.emit(event.Notef("Beacon locked: the LNB is %+.1f kHz off.", state.ErrorHz/1e3))
+	} else if t.locked && !state.Locked {
+		t.emit(event.Problemf("Beacon lost; searching for it."))
+	}
+	t.locked = state.Locked
+	return nil
+}

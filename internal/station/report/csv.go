@@ -1,0 +1,58 @@
+package report
+
+import (
+	"encoding/csv"
+	"encoding/hex"
+	"io"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/qomodem/qomodem/internal/link/safetext"
+	"github.com/qomodem/qomodem/internal/station/event"
+	"github.com/qomodem/qomodem/legacy/format"
+)
+
+// WriteCSV writes a row for each frame, and a column for each field that any has.
+func WriteCSV(w io.Writer, frames []event.Satellite) error {
+	header := []string{"mode", "time", "freq_hz", "cn0_db", "repaired", "summary", "text", "hex"}
+	fixed := len(header)
+	heading := func(f format.Field) string { return f.Name + When(f.Unit != "", " ("+f.Unit+")") }
+	for _, frame := range frames {
+		for _, field := range frame.Fields {
+			if !slices.Contains(header[fixed:], heading(field)) {
+				header = append(header, heading(field))
+			}
+		}
+	}
+	number := func(value float64, decimals int) string {
+		return strconv.FormatFloat(Round(value, decimals), 'f', -1, 64)
+	}
+	rows := [][]string{header}
+	for _, f := range frames {
+		row := make([]string, len(header))
+		// The prefix keeps a spreadsheet from reading hex digits as a number.
+		copy(row, []string{
+			f.Mode.Name, number(f.StartSeconds, 3), number(f.FreqHz, 1), number(f.CN0dB, 1), strconv.FormatBool(f.Repaired),
+			cell(f.Summary), cell(f.Text), "0x" + hex.EncodeToString(f.Data),
+		})
+		for _, field := range f.Fields {
+			column := &row[fixed+slices.Index(header[fixed:], heading(field))]
+			if *column = cell(field.Text); field.Text == "" {
+				*column = number(field.Value, 6)
+			}
+		}
+		rows = append(rows, row)
+	}
+	return csv.NewWriter(w).WriteAll(rows)
+}
+
+// cell keeps text from being taken for a formula.
+func cell(text string) string {
+	text = strings.TrimSpace(safetext.Line(strings.ReplaceAll(text, "\n", " ")))
+	// A spreadsheet that splits at semicolons would start a new cell after one.
+	for _, sign := range "=+-@" {
+		text = strings.ReplaceAll(text, ";"+string(sign), ";'"+string(sign))
+	}
+	return When(strings.IndexAny(text, "=+-@") == 0, "'") + text
+}

@@ -1,0 +1,162 @@
+// Package report writes events for people and for programs. Whatever came off the
+// air stays text, in a terminal and in a spreadsheet.
+package report
+
+import (
+	"cmp"
+	"encoding/hex"
+	"fmt"
+	"io"
+
+	"github.com/qomodem/qomodem/internal/ladder"
+	"github.com/qomodem/qomodem/internal/link"
+	"github.com/qomodem/qomodem/internal/link/safetext"
+	"github.com/qomodem/qomodem/internal/station/event"
+)
+
+// UnrelatedBER is a bit error rate past which a signal is not the test pattern:
+// other data gives one half, and no signal that can be heard gives this.
+const UnrelatedBER = 0.4
+
+// previewBytes is how much of a payload a readable line shows.
+const previewBytes = 8
+
+type frameRecord struct {
+	Event    string   `json:"event"`
+	Mode     string   `json:"mode"`
+	Time     *float64 `json:"time"`
+	FreqHz   *float64 `json:"freq_hz"`
+	CN0dB    *float64 `json:"cn0_db"`
+	MERdB    *float64 `json:"mer_db"`
+	ClockPPM *float64 `json:"clock_ppm"`
+	Mirrored bool     `json:"mirrored"`
+	Sequence int      `json:"sequence"`
+	Last     bool     `json:"last"`
+	Hex      string   `json:"hex"`
+}
+
+type textRecord struct {
+	Event  string        `json:"event"`
+	From   string        `json:"from"`
+	Text   string        `json:"text"`
+	Echo   bool          `json:"echo"`
+	Report *signalRecord `json:"report,omitempty"`
+}
+
+type signalRecord struct {
+	Call  string   `json:"call"`
+	CN0dB *float64 `json:"cn0_db"`
+	Mode  string   `json:"fastest_mode"`
+}
+
+type fileRecord struct {
+	Event string `json:"event"`
+	From  string `json:"from"`
+	Path  string `json:"path"`
+	Bytes int64  `json:"bytes"`
+	Echo  bool   `json:"echo"`
+}
+
+type packetRecord struct {
+	Event string `json:"event"`
+	From  string `json:"from"`
+	Hex   string `json:"hex"`
+}
+
+type uplinkRecord struct {
+	Event     string   `json:"event"`
+	ErrorHz   float64  `json:"error_hz"`
+	CN0dB     *float64 `json:"cn0_db"`
+	Corrected bool     `json:"corrected"`
+}
+
+type onAirRecord struct {
+	Event string `json:"event"`
+	On    bool   `json:"on"`
+}
+
+// WriteEvent writes the record of an event that has one. A frame that failed its
+// checks has none.
+func WriteEvent(w io.Writer, e event.Event) error {
+	switch e := e.(type) {
+	case event.Frame:
+		if !e.Decoded {
+			return nil
+		}
+		return WriteJSON(w, frameRecord{
+			Event: "frame", Mode: e.Mode.Name(), Time: Rounded(e.StartSeconds, 4), FreqHz: Rounded(e.FreqHz, 2),
+			CN0dB: Rounded(e.CN0dB, 2), MERdB: Rounded(e.MERdB, 2), ClockPPM: Rounded(e.ClockPPM, 1),
+			Mirrored: e.Mirrored, Sequence: e.Sequence, Last: e.Last, Hex: hex.EncodeToString(e.Payload),
+		})
+	case event.Satellite:
+		return WriteJSON(w, newSatelliteRecord(e))
+	case event.Text:
+		record := textRecord{Event: "text", From: e.From, Text: e.Text, Echo: e.Echo}
+		if r := e.Report; r != nil {
+			record.Report = &signalRecord{Call: r.Call, CN0dB: Rounded(r.CN0dB, 1), Mode: fastestMode(r)}
+		}
+		return WriteJSON(w, record)
+	case event.File:
+		return WriteJSON(w, fileRecord{Event: "file", From: e.From, Path: e.Path, Bytes: e.SizeBytes, Echo: e.Echo})
+	case event.Packet:
+		return WriteJSON(w, packetRecord{Event: "packet", From: e.From, Hex: hex.EncodeToString(e.Data)})
+	case event.Uplink:
+		return WriteJSON(w, uplinkRecord{Event: "uplink", ErrorHz: e.ErrorHz, CN0dB: Rounded(e.CN0dB, 1), Corrected: e.Corrected})
+	case event.OnAir:
+		return WriteJSON(w, onAirRecord{Event: "on_air", On: e.On})
+	}
+	return nil
+}
+
+// Describe returns an event as text that is safe for a terminal, or "" if it has none.
+func Describe(e event.Event) string {
+	switch e := e.(type) {
+	case event.Frame:
+		if !e.Decoded {
+			return ""
+		}
+		return fmt.Sprintf("%8.3f s  %s  #%-4d %7.1f Hz  %.1f dB-Hz  %d bytes  %.*x...%s%s", e.StartSeconds, e.Mode.Name(), e.Sequence,
+			Round(e.FreqHz, 1), e.CN0dB, len(e.Payload), previewBytes, e.Payload, When(e.Mirrored, "  mirrored"), When(e.Last, "  last"))
+	case event.Satellite:
+		return describeSatellite(e)
+	case event.Text:
+		return safetext.Line(fmt.Sprintf("<%s>%s %s%s", Sender(e.From), When(e.Echo, " (echo)"), e.Text, Signal(e.Report)))
+	case event.File:
+		if e.Growing {
+			return safetext.Line("Saving a picture in " + e.Path)
+		}
+		return safetext.Line(fmt.Sprintf("File from %s%s: %s, %d bytes", Sender(e.From), When(e.Echo, " (echo)"), e.Path, e.SizeBytes))
+	case event.Packet:
+		return safetext.Line(fmt.Sprintf("Packet from %s: %d bytes", Sender(e.From), len(e.Data)))
+	case event.Uplink:
+		action := fmt.Sprintf("Move the transmitter by %+.0f Hz.", -e.ErrorHz)
+		if e.Corrected {
+			action = "That is corrected from now on."
+		}
+		return fmt.Sprintf("Found the echo at %.1f dB-Hz: the uplink is %+.0f Hz off. %s", e.CN0dB, e.ErrorHz, action)
+	case event.OnAir:
+		return cmp.Or(When(e.On, "ON AIR"), "Off air")
+	}
+	return ""
+}
+
+// Signal returns a signal report to follow a message, or "" for nil.
+func Signal(r *link.Report) string {
+	if r == nil {
+		return ""
+	}
+	return fmt.Sprintf("  [hears %s at %.1f dB-Hz: up to %s]", r.Call, r.CN0dB, fastestMode(r))
+}
+
+func fastestMode(r *link.Report) string { return ladder.Named(ladder.Auto).Fastest(r.CN0dB).Name() }
+
+// Sender returns a call sign, or a mark for a station that sent none.
+func Sender(call string) string { return cmp.Or(call, "?") }
+
+// When returns text if a condition holds, and otherwise nothing.
+func When(condition bool, text string) string {
+	if condition {
+		return text
+	}
+	return ""
+}

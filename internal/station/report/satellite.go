@@ -1,0 +1,83 @@
+package report
+
+import (
+	"encoding/hex"
+	"encoding/json"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/qomodem/qomodem/internal/link/safetext"
+	"github.com/qomodem/qomodem/internal/station/event"
+)
+
+const (
+	// lineWidth is where the details of a frame wrap.
+	lineWidth   = 100
+	detailsLead = "    "
+	hexBytes    = 48 // a line
+)
+
+type satelliteRecord struct {
+	Event    string                     `json:"event"`
+	Mode     string                     `json:"mode"`
+	Time     *float64                   `json:"time"`
+	FreqHz   *float64                   `json:"freq_hz"`
+	CN0dB    *float64                   `json:"cn0_db"`
+	Repaired bool                       `json:"repaired"`
+	Summary  string                     `json:"summary"`
+	Fields   map[string]json.RawMessage `json:"fields,omitempty"`
+	Units    map[string]string          `json:"units,omitempty"`
+	Text     string                     `json:"text,omitempty"`
+	Packets  []string                   `json:"packets,omitempty"`
+	Hex      string                     `json:"hex"`
+}
+
+func newSatelliteRecord(e event.Satellite) satelliteRecord {
+	r := satelliteRecord{
+		Event: "frame", Mode: e.Mode.Name, Time: Rounded(e.StartSeconds, 4), FreqHz: Rounded(e.FreqHz, 2), CN0dB: Rounded(e.CN0dB, 2),
+		Repaired: e.Repaired, Summary: e.Summary, Text: e.Text, Hex: hex.EncodeToString(e.Data),
+		Fields: map[string]json.RawMessage{}, Units: map[string]string{},
+	}
+	for _, field := range e.Fields {
+		// A string, a finite number and nil always encode.
+		if field.Text != "" {
+			r.Fields[field.Name], _ = json.Marshal(field.Text)
+			continue
+		}
+		r.Fields[field.Name], _ = json.Marshal(Rounded(field.Value, 6))
+		if field.Unit != "" {
+			r.Units[field.Name] = field.Unit
+		}
+	}
+	for _, packet := range e.Packets {
+		r.Packets = append(r.Packets, hex.EncodeToString(packet))
+	}
+	return r
+}
+
+// describeSatellite returns a heading, the fields, and the text or else the bytes.
+func describeSatellite(e event.Satellite) string {
+	lines := []string{fmt.Sprintf("%8.3f s  %s  %.1f Hz  %.1f dB-Hz  %d bytes%s  %s",
+		e.StartSeconds, e.Mode.Name, Round(e.FreqHz, 1), e.CN0dB, len(e.Data), When(e.Repaired, "  repaired"), e.Summary)}
+	for i, field := range e.Fields {
+		item := field.Name + " " + field.String()
+		if last := &lines[len(lines)-1]; i > 0 && len(*last)+len(item) < lineWidth {
+			*last += ", " + item
+		} else {
+			lines = append(lines, detailsLead+item)
+		}
+	}
+	for line := range strings.Lines(e.Text) {
+		lines = append(lines, detailsLead+strings.TrimRight(line, " \n"))
+	}
+	if e.Text == "" {
+		for row := range slices.Chunk(e.Data, hexBytes) {
+			lines = append(lines, detailsLead+hex.EncodeToString(row))
+		}
+	}
+	for i, line := range lines {
+		lines[i] = safetext.Line(line)
+	}
+	return strings.Join(lines, "\n")
+}

@@ -1,0 +1,173 @@
+// Package transmit puts transmissions on the air. It alone keys the transmitter,
+// and it unkeys on every way out.
+package transmit
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"sync/atomic"
+
+	"github.com/qomodem/qomodem/apsk"
+	"github.com/qomodem/qomodem/internal/radio"
+	"github.com/qomodem/qomodem/internal/radio/ptt"
+	"github.com/qomodem/qomodem/internal/station/event"
+)
+
+// ErrTimeLimit ends a transmission that has run for as long as the settings allow.
+var ErrTimeLimit = errors.New("the transmission reached its time limit (transmit.limit_s)")
+
+// Program writes what one transmission holds, and returns the first error that
+// the Writer gives it.
+type Program func(*Writer) error
+
+// Transmitter sends one transmission at a time.
+type Transmitter struct {
+	// life ends the attempts to unkey, which the guard process then takes over.
+	life   context.Context
+	notify func(event.Notice)
+	ptt    ptt.Switch
+	// sdrGuard is keyed while an SDR is powered up, so that the guard knows.
+	sdrGuard ptt.Switch
+	// sink is a file or an SDR, which stay open from one transmission to the next.
+	// A sound card is opened for each, so that one that went away costs nothing.
+	sink radio.Sink
+
+	hurry     chan struct{}
+	stuck     atomic.Bool
+	underruns atomic.Int64
+}
+
+// New prepares the PTT of a setup, without keying it. notify is told, from within
+// Send, of what the operator should know before Send returns.
+func New(life context.Context, setup Setup, notify func(event.Notice)) (_ *Transmitter, err error) {
+	t := &Transmitter{life: life, notify: notify, hurry: make(chan struct{}, 1)}
+	method, sdr := setup.Transmit.PTT, ""
+	if !setup.live() {
+		method = "none"
+	}
+	if setup.kind().IsSDR() {
+		sdr = setup.Transmit.Name
+	}
+	if t.ptt, err = ptt.Open(method, setup.Transmit.Limit); err != nil {
+		return nil, err
+	}
+	if t.sdrGuard, err = ptt.GuardSDR(sdr, setup.Transmit.Limit); err != nil {
+		return nil, errors.Join(err, t.ptt.Close())
+	}
+	return t, nil
+}
+
+// Probe opens a device, to find a mistake before anything is sent. An SDR is thus
+// set up, and calibrated, before any amplifier is keyed.
+func (t *Transmitter) Probe(setup Setup) error {
+	if !setup.live() || setup.isSDR() && setup.Check(0) != nil {
+		return nil
+	}
+	if err := t.open(setup); err != nil {
+		return err
+	}
+	err := setup.fits(t.sink.Format(), setup.FixedMode())
+	if !setup.isSDR() {
+		err = errors.Join(err, t.closeSink())
+	}
+	return err
+}
+
+func (t *Transmitter) open(setup Setup) error {
+	if t.sink != nil {
+		return nil
+	}
+	sink, err := setup.openSink()
+	if err == nil {
+		t.sink = sink
+	}
+	return err
+}
+
+func (t *Transmitter) closeSink() error {
+	sink := t.sink
+	if sink == nil {
+		return nil
+	}
+	t.sink = nil
+	return sink.Close()
+}
+
+// Close releases the PTT and the sink, and completes a file.
+func (t *Transmitter) Close() error {
+	return errors.Join(t.ptt.Close(), t.closeSink(), t.sdrGuard.Close())
+}
+
+// Abandon drops the PTT whatever is under way, for a process that is about to die.
+// Any goroutine may call it.
+func (t *Transmitter) Abandon() {
+	_ = t.ptt.Close() // Nobody is left to tell.
+}
+
+// Stuck reports whether Send has finished sending, but cannot yet turn the
+// transmitter off. Any goroutine may call it.
+func (t *Transmitter) Stuck() bool { return t.stuck.Load() }
+
+// RetryNow cuts short the wait before the next attempt to turn a stuck transmitter
+// off. Any goroutine may call it.
+func (t *Transmitter) RetryNow() {
+	select {
+	case t.hurry <- struct{}{}:
+	default:
+	}
+}
+
+// Underruns returns how often a device has run dry in mid-transmission. Any
+// goroutine may call it.
+func (t *Transmitter) Underruns() int64 { return t.underruns.Load() }
+
+// Send makes one transmission, and returns once the transmitter is off. When ctx
+// ends, a device falls silent at once, and a file ends on a whole frame. The
+// setup's sink and PTT must be those given to New.
+func (t *Transmitter) Send(ctx context.Context, setup Setup, hooks Hooks, program Program) (err error) {
+	if err := setup.Check(0); err != nil {
+		return err
+	}
+	defer func() {
+		// An SDR that failed may have been unplugged, and is opened afresh.
+		if failed := err != nil && ctx.Err() == nil; setup.live() && (!setup.isSDR() || failed) {
+			err = cmp.Or(err, t.closeSink())
+		}
+	}()
+	Prepare(setup.FixedMode())
+	reused := t.sink != nil
+	w, err := t.openWriter(setup, hooks)
+	if err != nil && reused && setup.isSDR() {
+		_ = t.closeSink() // It was replugged since the last burst, or fails again now.
+		w, err = t.openWriter(setup, hooks)
+	}
+	if err != nil {
+		return err
+	}
+	if !setup.live() {
+		w.ctx = ctx
+		err := program(w)
+		return cmp.Or(w.finish(), err)
+	}
+	return t.sendKeyed(ctx, w, program)
+}
+
+func (t *Transmitter) openWriter(setup Setup, hooks Hooks) (*Writer, error) {
+	if err := t.open(setup); err != nil {
+		return nil, err
+	}
+	w, err := newWriter(setup, t.sink, hooks)
+	if err != nil {
+		return nil, err
+	}
+	return w, w.tune()
+}
+
+// Prepare builds a mode's encoder, which takes long enough to leave a gap on the air
+// if it is left to the first frame.
+func Prepare(mode *apsk.Mode) {
+	if modulator, err := apsk.NewModulator(basebandHz); err == nil {
+		_, _ = modulator.AppendFrame(nil, apsk.Frame{Mode: mode}) // A real frame would meet any error again.
+	}
+}

@@ -1,0 +1,106 @@
+// Package desk is all of the desktop application but its window: the settings, the
+// station that runs on them, and bounded histories of what it has heard. The window
+// polls a Snapshot, so the modem never waits for it.
+package desk
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"io/fs"
+	"sync"
+	"time"
+
+	"github.com/qomodem/qomodem/apsk"
+	"github.com/qomodem/qomodem/internal/settings"
+	"github.com/qomodem/qomodem/internal/sim/simulated"
+	"github.com/qomodem/qomodem/internal/station"
+	"github.com/qomodem/qomodem/internal/station/event"
+	"github.com/qomodem/qomodem/internal/view/scope"
+)
+
+// Desk is safe for concurrent use. Methods that open or close a device may take
+// seconds; Snapshot and Stop never wait for them.
+type Desk struct {
+	// Scope is the spectrum of whatever is being listened to.
+	Scope scope.Scope
+	// OnEvent, unless nil, is given each event, on a goroutine of the station's. Set
+	// it before anything else.
+	OnEvent func(event.Event)
+
+	path      string
+	switching sync.Mutex // held while one station gives way to another
+	workers   sync.WaitGroup
+	pictures  chan string // paths that await a thumbnail
+
+	mu        sync.Mutex
+	closed    bool
+	adjusted  map[string]string // settings changed outside the form, to be saved on Close
+	station   *station.Station
+	started   time.Time // of the station
+	simulator *simulated.Radio
+	stopTest  context.CancelFunc // of a loopback test
+	stops     int                // calls of Stop
+	pattern   []byte
+	counter   *apsk.PatternCounter
+	symbols   Symbols
+	serial    int
+	state     Snapshot
+}
+
+// New reads the settings file. A fault in it shows as a problem in the Snapshot.
+func New(path string) *Desk {
+	d := &Desk{path: path, adjusted: map[string]string{}, pictures: make(chan string, maxGallery)}
+	var err error
+	d.state.Settings, err = settings.Load(path)
+	d.state.SimulatedCN0dB = defaultCN0dB
+	if err != nil && !errors.Is(err, fs.ErrNotExist) {
+		d.Report(fmt.Errorf("%w. Mend that and start again, or save new settings", err))
+	}
+	d.Report(d.UsePattern(apsk.DefaultPattern()))
+	d.workers.Go(d.makeThumbnails)
+	d.showSavedFiles()
+	return d
+}
+
+// SettingsPath returns where the settings are kept.
+func (d *Desk) SettingsPath() string { return d.path }
+
+// Report shows an error to the operator, unless it is nil.
+func (d *Desk) Report(err error) {
+	if err != nil {
+		d.update(func(s *Snapshot) { s.Problem = sentence(err.Error()) })
+	}
+}
+
+// Dismiss takes the problem away.
+func (d *Desk) Dismiss() { d.update(func(s *Snapshot) { s.Problem = "" }) }
+
+func (d *Desk) update(change func(*Snapshot)) {
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	change(&d.state)
+}
+
+func (d *Desk) current() (*station.Station, Snapshot) {
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	return d.station, d.state
+}
+
+// Close stops any transmission, and saves what was adjusted on the radio.
+func (d *Desk) Close() error {
+	d.Stop()
+	d.switching.Lock()
+	defer d.switching.Unlock()
+	err := d.closeStation()
+	d.mu.Lock()
+	if !d.closed {
+		close(d.pictures)
+	}
+	d.closed = true
+	d.mu.Unlock()
+	d.workers.Wait()
+	return cmp.Or(err, d.saveAdjusted())
+}

@@ -1,0 +1,141 @@
+package desk
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"path/filepath"
+	"strings"
+	"testing"
+
+	"github.com/qomodem/qomodem/internal/radio/pluto/plutotest"
+	"github.com/qomodem/qomodem/internal/settings"
+	"github.com/qomodem/qomodem/internal/station"
+	"github.com/qomodem/qomodem/internal/station/event"
+	"github.com/qomodem/qomodem/internal/testkit"
+)
+
+func newDesk(t *testing.T, changes ...string) *Desk {
+	t.Helper()
+	t.Chdir(t.TempDir())
+	s := settings.Default()
+	for _, change := range changes {
+		key, value, _ := strings.Cut(change, "=")
+		if err := s.Set(key, value); err != nil {
+			t.Fatal(err)
+		}
+	}
+	if err := s.Save("settings.toml"); err != nil {
+		t.Fatal(err)
+	}
+	d := New("settings.toml")
+	t.Cleanup(func() {
+		if err := d.Close(); err != nil {
+			t.Error(err)
+		}
+	})
+	return d
+}
+
+func TestHistoriesAreBoundedAndSnapshotsStandStill(t *testing.T) {
+	d := newDesk(t)
+	d.handle(event.Text{From: "N0CALL", Text: "first\x1b[2J"})
+	early := d.Snapshot()
+	for i := range 3 * maxFrames {
+		d.handle(event.Text{Text: "more"})
+		d.handle(event.Satellite{})
+		d.handle(event.File{Path: fmt.Sprint(i)})
+	}
+	s := d.Snapshot()
+	if len(s.Chat) != maxChat || len(s.Frames) != maxFrames || len(s.Gallery) != maxGallery || cap(s.Frames) > 2*maxFrames {
+		t.Errorf("%d lines, %d frames in room for %d, %d files", len(s.Chat), len(s.Frames), cap(s.Frames), len(s.Gallery))
+	}
+	if text := early.Chat[0].Text; !strings.HasPrefix(text, "first") || strings.Contains(text, "\x1b") {
+		t.Errorf("the first line is %q", text)
+	}
+}
+
+// The window takes nothing from the desk while the recording plays.
+func TestAStalledWindowCostsNoFrame(t *testing.T) {
+	recording := settings.Default()
+	recording.Receive.Name, recording.Receive.Mode = testkit.Recording(t, "ax25/picsat_9k6.wav"), "bpsk9600-ax25"
+	d := newDesk(t)
+	ended := make(chan struct{})
+	d.OnEvent = func(e event.Event) {
+		if _, ok := e.(event.End); ok {
+			close(ended)
+		}
+	}
+	if err := d.Play(recording); err != nil {
+		t.Fatal(err)
+	}
+	d.SetPace(station.FlatOut)
+	<-ended
+	if got := len(d.Snapshot().Frames); got != 57 {
+		t.Errorf("%d of 57 frames", got)
+	}
+}
+
+func TestCableTestGivesAVerdictAndAdjustmentsAreSaved(t *testing.T) {
+	wav := filepath.Join(t.TempDir(), "cable.wav")
+	d := newDesk(t, "transmit.sink="+wav, "receive.source="+wav, "receive.centre=3535")
+	if err := d.TestCable(); err != nil || !strings.HasPrefix(d.Snapshot().Verdict[0], "Passed") {
+		t.Fatalf("%q, %v", d.Snapshot().Verdict, err)
+	}
+	if err := cmp.Or(d.UseRadio(), d.Adjust("transmit.level_db", "-7"), d.Close()); err != nil {
+		t.Fatal(err)
+	}
+	if s, err := settings.Load("settings.toml"); err != nil || s.Transmit.LevelDB != -7 || s.Transmit.Name != wav {
+		t.Errorf("saved %+v, %v", s, err)
+	}
+}
+
+func TestOnlyWhatIsDoneOnTheRadioIsKept(t *testing.T) {
+	d := newDesk(t, "transmit.sink=out.wav", "transmit.level_db=-20", "frequency=10489.62M")
+	err := cmp.Or(d.Simulate(), d.Adjust("transmit.level_db", "-1"), d.UseRadio(),
+		d.Adjust("receive.mode", "funcube"), d.Adjust("frequency", "145.935M"), d.Adjust("receive.mode", ""))
+	if s := d.Snapshot().Active; err != nil || s.Transmit.LevelDB != -20 || s.FrequencyHz != 10489.62e6 {
+		t.Errorf("back on the radio with %+v, %v", s, err)
+	}
+}
+
+func TestSaveKeepsWhatTheCommandLineChanged(t *testing.T) {
+	d := newDesk(t)
+	meanwhile := settings.Default()
+	meanwhile.Call = "N0CALL"
+	if err := cmp.Or(meanwhile.Save("settings.toml"), d.Save(map[string]string{"transmit.lead_ms": "300"})); err != nil {
+		t.Fatal(err)
+	}
+	if s, err := settings.Load("settings.toml"); err != nil || s.Call != "N0CALL" || s.Transmit.Lead.Milliseconds() != 300 {
+		t.Errorf("saved %+v, %v", s, err)
+	}
+}
+
+func TestAChangeOfSourceDoesNotCutOffTheRadio(t *testing.T) {
+	d := newDesk(t, "transmit.sink=out.wav")
+	hold := make(chan struct{})
+	defer close(hold)
+	d.OnEvent = func(event.Event) { <-hold }
+	if err := cmp.Or(d.UseRadio(), d.SendTone()); err != nil {
+		t.Fatal(err)
+	}
+	for _, change := range []func() error{d.UseRadio, d.Simulate, d.TestCable} {
+		if err := change(); !errors.Is(err, errOnAir) {
+			t.Errorf("got %v", err)
+		}
+	}
+}
+
+func TestTheSimulatorNeverTouchesTheRadio(t *testing.T) {
+	for _, dish := range []bool{false, true} {
+		rig, pluto := testkit.StartFakeRig(t), plutotest.Start(t, plutotest.Config{})
+		d := newDesk(t, "call=N0CALL", "frequency=10489.62M", "transmit.ptt="+rig.Spec, "transmit.sink=pluto://"+pluto.Address)
+		if err := cmp.Or(d.SetSimulatedDish(dish), d.Simulate(), d.Chat("hello")); err != nil {
+			t.Fatal(err)
+		}
+		testkit.Eventually(t, "the transmission", func() bool { s := d.Snapshot().Station; return s.FramesSent > 0 && !s.Busy })
+		if active := d.Snapshot().Active.Transmit; rig.Keyings() > 0 || pluto.State().Calibrations > 0 || active.Name != "" {
+			t.Errorf("the rig was keyed %d times, with %+v", rig.Keyings(), active)
+		}
+	}
+}

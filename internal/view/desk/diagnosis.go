@@ -1,0 +1,81 @@
+package desk
+
+import (
+	"cmp"
+	"fmt"
+
+	"github.com/qomodem/qomodem/internal/station"
+	"github.com/qomodem/qomodem/internal/station/receive"
+	"github.com/qomodem/qomodem/internal/station/report"
+)
+
+const (
+	silentDB = -90
+	// A frame that fails with less margin than shakyDB was probably too weak.
+	shakyDB = 0.15
+)
+
+// Diagnosis says what is going on, and, when nothing decodes, the likely reason.
+func (s *Snapshot) Diagnosis() string {
+	switch {
+	case s.Source == None:
+		return "Not listening. Press Radio or Simulator, or open a recording."
+	case s.Source == CableTest:
+		return "Testing the cable."
+	case s.Station.Stuck:
+		return "The transmitter does not turn off. Trying until it does; if that lasts, switch it off by hand."
+	case s.Station.Pace == station.Paused:
+		return "Paused."
+	case s.Station.Listening && s.Station.Receive.Locked():
+		return s.diagnoseSignal()
+	case s.Station.Listening:
+		return s.diagnoseSilence()
+	case s.Source == Recording && s.Station.Receive.Frames.Good()+s.Station.Receive.Frames.Lost() == 0:
+		return "The recording has ended without a frame. If it is of another satellite, choose that under Satellites."
+	case s.Source == Recording:
+		return "The recording has ended."
+	case s.Active.Receive.Name == "":
+		return "No input is chosen, so the station can only transmit. Pick one under Settings."
+	}
+	return "The input has gone. Reception resumes when it returns."
+}
+
+func (s *Snapshot) diagnoseSignal() string {
+	rx := s.Station.Receive
+	switch signal := rx.Signal; {
+	case rx.Level.Clipped > 0 && !signal.Decoded:
+		return "The input is clipping. Turn it down."
+	case signal.MarginDB < -shakyDB:
+		return fmt.Sprintf("The signal is %.1f dB too weak or too distorted for %s.", -signal.MarginDB, signal.Mode) +
+			report.When(!signal.Decoded, " A slower mode would get through.")
+	case !signal.Decoded && signal.MarginDB < shakyDB:
+		return fmt.Sprintf("The signal is right at the limit of %s.", signal.Mode)
+	case !signal.Decoded:
+		return "The signal is strong enough but carries no data: probably a test pattern (see Test), or samples were lost."
+	case signal.From != "":
+		return "Receiving " + report.Sender(signal.From) + "."
+	}
+	return "Receiving."
+}
+
+func (s *Snapshot) diagnoseSilence() string {
+	switch rx := s.Station.Receive; {
+	case s.Source == Simulator && s.SimulatedDish && !s.Station.Uplink.Held:
+		return "The simulated SDR transmits off its frequency, as a real one does. Press Find uplink."
+	case s.Source == Simulator && s.Station.OnAir:
+		return "Sending; nothing is heard yet. If that lasts, the C/N0 under Test is too low."
+	case s.Source == Simulator:
+		return "The simulated channel is idle. Send a message or a picture."
+	case rx.Level.PeakDB < silentDB:
+		return "The input is silent. If a signal should be there, check the device, the cable and the volume."
+	case rx.Level.Clipped > 0:
+		return "The input is clipping. Turn it down."
+	case rx.Beacon != nil && !rx.Beacon.Locked:
+		return "The beacon is not found. Check the LNB's power, its oscillator under Settings, and the dish."
+	case narrowed(rx, s.Active.Receive.CentreHz):
+		return "No signal at the marked frequency. Click on one in the waterfall."
+	}
+	return fmt.Sprintf("No signal of %s is in the input. If you see another kind, choose it under Satellites.", cmp.Or(s.Active.Receive.Mode, "qomodem's"))
+}
+
+func narrowed(rx receive.Status, centreHz *float64) bool { return rx.DialHz != 0 || centreHz != nil }

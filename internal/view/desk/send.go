@@ -1,0 +1,148 @@
+package desk
+
+import (
+	"errors"
+	"fmt"
+	"time"
+
+	"github.com/qomodem/qomodem/apsk"
+	"github.com/qomodem/qomodem/assets"
+	"github.com/qomodem/qomodem/internal/link"
+	"github.com/qomodem/qomodem/internal/station"
+	"github.com/qomodem/qomodem/internal/station/report"
+	"github.com/qomodem/qomodem/internal/station/transmit"
+)
+
+const (
+	toneLength    = 5 * time.Second
+	patternFrames = 25
+	// demoFrames is about six seconds.
+	demoFrames = 10
+)
+
+// Stop ends any transmission at once, and drops all that was waiting.
+func (d *Desk) Stop() {
+	d.mu.Lock()
+	running, stopTest := d.station, d.stopTest
+	d.stops++
+	d.mu.Unlock()
+	if stopTest != nil {
+		stopTest()
+	}
+	if running != nil {
+		running.Stop()
+	}
+}
+
+func (d *Desk) stopCount() int {
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	return d.stops
+}
+
+// send hands something to the station, and says what to do if it is refused.
+func (d *Desk) send(enqueue func(*station.Station) error) error {
+	running, state := d.current()
+	if running == nil || state.Source == Recording {
+		return errors.New("there is nothing to transmit with. Press Radio or Simulator first")
+	}
+	err := enqueue(running)
+	if errors.Is(err, transmit.ErrRefused) {
+		return fmt.Errorf("%w. Change that under Settings", err)
+	}
+	return err
+}
+
+// Chat sends a message, and adds it to the chat.
+func (d *Desk) Chat(text string) error {
+	return d.send(func(s *station.Station) error {
+		call := s.Settings().Call
+		// The lock keeps the echo from coming before the line.
+		d.mu.Lock()
+		defer d.mu.Unlock()
+		id, err := s.Chat(text)
+		if err == nil {
+			d.addLine(Line{From: report.Sender(call), Text: text, Ours: true, id: id})
+		}
+		return err
+	})
+}
+
+// Mode returns the mode that would be sent in.
+func (d *Desk) Mode() *apsk.Mode {
+	running, state := d.current()
+	if running != nil {
+		return running.Mode()
+	}
+	return state.Settings.FixedMode()
+}
+
+// Prepare reads a file for sending. If fit is not 0, it scales a picture down to
+// take no longer.
+func (d *Desk) Prepare(path string, fit time.Duration) (*link.File, error) {
+	_, state := d.current()
+	return transmit.LoadFile(path, d.Mode(), fit, state.Settings.Files.Redundancy())
+}
+
+// SendFile sends a prepared file.
+func (d *Desk) SendFile(file *link.File) error {
+	return d.send(func(s *station.Station) error {
+		_, err := s.SendFile(file)
+		return err
+	})
+}
+
+// Cancel gives up a file that is going out.
+func (d *Desk) Cancel(id link.ID) {
+	if running, _ := d.current(); running != nil {
+		running.Cancel(id)
+	}
+}
+
+// SendDemo sends the demo picture through the simulator, and never through a radio.
+func (d *Desk) SendDemo() error {
+	file, err := link.FitPicture(assets.DemoPictureName, assets.DemoPicture, demoFrames, apsk.DefaultMode().PayloadBytes(), link.DefaultRedundancy)
+	if err != nil {
+		return err
+	}
+	if err := d.Simulate(); err != nil {
+		return err
+	}
+	if running, state := d.current(); state.Source == Simulator {
+		_, err = running.SendFile(file)
+	}
+	return err
+}
+
+// SendTone sends a tuning tone for some seconds.
+func (d *Desk) SendTone() error {
+	return d.send(func(s *station.Station) error { return s.SendTone(toneLength) })
+}
+
+// FindUplink sends a short burst, and corrects the uplink by where its echo lands.
+func (d *Desk) FindUplink() error { return d.send((*station.Station).FindUplink) }
+
+// SendPattern sends the test pattern for some seconds.
+func (d *Desk) SendPattern() error {
+	d.mu.Lock()
+	pattern := d.pattern
+	d.mu.Unlock()
+	return d.send(func(s *station.Station) error { return s.SendPattern(pattern, patternFrames) })
+}
+
+// UsePattern sets the test pattern, and starts the count of errors afresh.
+func (d *Desk) UsePattern(labels []byte) error {
+	counter, err := apsk.NewPatternCounter(labels)
+	if err == nil {
+		d.update(func(s *Snapshot) { d.pattern, d.counter, s.Pattern = labels, counter, apsk.PatternResult{} })
+	}
+	return err
+}
+
+// ResetPattern starts the count of errors afresh.
+func (d *Desk) ResetPattern() {
+	d.mu.Lock()
+	pattern := d.pattern
+	d.mu.Unlock()
+	d.Report(d.UsePattern(pattern))
+}
