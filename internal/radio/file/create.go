@@ -69,7 +69,7 @@ func (o output) create(path string, w io.Writer) (s *Sink, err error) {
 	s = &Sink{name: displayName(path, "standard output"), layout: o.layout, live: o.live}
 	switch {
 	case o.sigmf:
-		s.file, err = createSigMF(path, o)
+		err = s.createSigMF(path, o)
 	case path != stdioPath:
 		s.file, err = o.open(path)
 	case w == nil:

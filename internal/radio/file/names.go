@@ -25,6 +25,8 @@ var (
 	tunedName = regexp.MustCompile(numberInName + `hz\b`)
 	// Older SatDump gave I/Q the extensions that elsewhere mean mono audio.
 	oldSatDumpName = regexp.MustCompile(`[0-9]{4}-[0-9-]{5}_[0-9-]{8,}_[0-9]+sps_[0-9]+hz\.(s16|f32)$`)
+	// What gqrx, SDR++, SDR# and HDSDR call their demodulated audio.
+	audioName = regexp.MustCompile(`(?i)gqrx_[0-9]{8}_[0-9]{6}_[0-9]+\.|audio_[0-9]+hz|hz_af\b`)
 	// A number of hertz in any other name may as well be a rate or a bandwidth.
 	programName = regexp.MustCompile(`(?:baseband|audio) [0-9]+hz [0-9]{2}-|(?:sdrsharp|hdsdr|sdruno) [0-9]{8} |` +
 		`[0-9]{2}-\pL{3}-[0-9]{4} [0-9]{6}|[0-9]sps [0-9]+hz`)
@@ -77,24 +79,25 @@ func plausibleRate(rateHz float64) float64 {
 	return rateHz
 }
 
-// maxHintedRateHz is the fastest I/Q whose Format carries a frequency from a name or
-// an auxi chunk. A receiver that knows the frequency of a wider stream listens only
-// at the station's own, and would miss what it finds by searching all of it.
-const maxHintedRateHz = 48000
+// maxNarrowRateHz is the fastest I/Q that SDR programs send through their audio recorders.
+const maxNarrowRateHz = 48000
 
 // adoptHints takes the frequency from the auxi chunk or else the name, unless SigMF
 // gave one. A binary chunk wraps at 2^32 Hz, so a name that agrees with it knows better.
-func (s *Source) adoptHints(h nameHints) {
+func (s *Source) adoptHints(path string) {
+	h := parseName(path)
 	hz, origin := s.auxiHz, "auxi chunk"
 	if h.tunedHz > hz && (hz == 0 || math.Mod(h.tunedHz, 1<<32) == hz) {
 		hz, origin = h.tunedHz, "name"
 	}
-	if hz == 0 || s.tunedHz != 0 {
+	if hz == 0 || s.tuning.hz() != 0 {
 		return
 	}
 	s.note(fmt.Sprintf("going by its %s, it was tuned to %.12g MHz", origin, hz/1e6))
-	if s.channels != IQ || s.layout.rateHz <= maxHintedRateHz {
-		s.tunedHz = hz
+	// Stereo audio can pass for I/Q, but its frequency is a dial's and not the centre of a band.
+	looksWide := s.channels == IQ && s.layout.rateHz > maxNarrowRateHz
+	if !looksWide || !audioName.MatchString(filepath.Base(path)) {
+		s.tuning.set(hz)
 	}
 }
 

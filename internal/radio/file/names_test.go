@@ -4,6 +4,9 @@ import (
 	"slices"
 	"testing"
 	"unicode/utf16"
+
+	"github.com/qomodem/qomodem/internal/radio"
+	"github.com/qomodem/qomodem/internal/radio/pcm"
 )
 
 var hintsByName = map[string]nameHints{
@@ -72,12 +75,30 @@ func TestOlderSatDumpWroteIQ(t *testing.T) {
 	}
 }
 
-func TestANameDoesNotNarrowTheSearchOfAWideRecording(t *testing.T) {
-	s := mustOpen(t, tempFile(t, "2024-01-31_12-00-00_96000SPS_10489620000Hz.cs16", make([]byte, 80)), Options{RateHz: 96000})
-	if s.Format().TunedHz != 0 {
-		t.Errorf("the format is %+v", s.Format())
+func TestWideRecordingsReportTheirCentreAndAudioDoesNot(t *testing.T) {
+	samples := pcm.S16LE.AppendIQ(nil, noise(4000, 9000))
+	wav := riff("RIFF", fmtChunk(1, 2, 96000, 16), chunk("data", samples))
+	auxi := riff("RIFF", fmtChunk(1, 2, 96000, 16), chunk("auxi", binaryAuxi(739e6)), chunk("data", samples))
+	for _, c := range []struct {
+		name    string
+		content []byte
+		wantHz  float64
+	}{
+		{"gqrx_20240131_120000_739000000_96000_fc.raw", samples, 739e6},
+		{"2024-01-31_12-00-00_96000SPS_739000000Hz.cs16", samples, 739e6},
+		{"baseband_739000000Hz_12-00-00_31-01-2024.wav", wav, 739e6},
+		{"SDRSharp_20240131_120000Z_739000000Hz_IQ.wav", wav, 739e6},
+		{"HDSDR_20240131_120000Z_739000kHz_RF.wav", wav, 739e6},
+		{"a.wav", auxi, 739e6},
+		{"gqrx_20240131_120000_739000000.wav", wav, 0},
+		{"audio_739000000Hz_12-00-00_31-01-2024.wav", wav, 0},
+		{"HDSDR_20240131_120000Z_739000kHz_AF.wav", auxi, 0},
+	} {
+		got := mustOpen(t, tempFile(t, c.name, c.content), Options{}).Format()
+		if got != (radio.Format{RateHz: 96000, TunedHz: c.wantHz}) {
+			t.Errorf("%s: %+v", c.name, got)
+		}
 	}
-	wantNote(t, s, "10489.62 MHz")
 }
 
 func binaryAuxi(hz uint64) []byte {

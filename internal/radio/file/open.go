@@ -23,7 +23,7 @@ func Open(path string, opts Options) (*Source, error) {
 		}
 		return nil, named(s.name, err)
 	}
-	s.adoptHints(parseName(path))
+	s.adoptHints(path)
 	return s, nil
 }
 

@@ -10,7 +10,6 @@ import (
 	"os"
 	"path"
 	"path/filepath"
-	"slices"
 	"strings"
 )
 
@@ -146,21 +145,11 @@ func (s *Source) startSigMF(in sigmfInput, opts Options) error {
 		s.layout.channels *= 2
 		opts.Channels = cmp.Or(opts.Channels, IQ)
 	}
-	s.adoptFrequency(in.meta.Captures)
+	s.tuning.follow(in.meta.Captures)
 
 	section, err := samplesOf(in, kind, int64(s.layout.frameBytes()))
 	if err != nil {
 		return err
 	}
 	return s.startSection(opts.Channels, section, section)
-}
-
-func (s *Source) adoptFrequency(captures []sigmfCapture) {
-	if len(captures) == 0 {
-		return
-	}
-	s.tunedHz = plausibleHz(captures[0].TunedHz)
-	if slices.ContainsFunc(captures, func(c sigmfCapture) bool { return c.TunedHz != captures[0].TunedHz }) {
-		s.note("the frequency changes during the recording: using that of its start")
-	}
 }

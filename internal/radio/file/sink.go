@@ -25,6 +25,8 @@ type Sink struct {
 	file      *os.File // nil for standard output
 	sized     bool     // a WAV file whose header can be rewritten
 	dataBytes int64
+	metaPath  string // of SigMF only
+	captures  []sigmfCapture
 	scratch   []byte
 	closed    bool
 }
@@ -73,7 +75,8 @@ func (s *Sink) Drain() error {
 	return nil
 }
 
-// Close completes the file and releases it. A second call does nothing.
+// Close completes the file and releases it. A live recording without a sample is
+// removed: Record made its files, so they are nobody else's. A second call does nothing.
 func (s *Sink) Close() error {
 	s.mu.Lock()
 	defer s.mu.Unlock()
@@ -84,6 +87,12 @@ func (s *Sink) Close() error {
 	err := s.complete()
 	if s.file != nil {
 		err = cmp.Or(err, s.file.Close())
+	}
+	if s.live && s.dataBytes == 0 {
+		err = cmp.Or(err, os.Remove(s.file.Name()))
+		if s.metaPath != "" {
+			err = cmp.Or(err, os.Remove(s.metaPath))
+		}
 	}
 	if err != nil {
 		return named(s.name, err)

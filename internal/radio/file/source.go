@@ -21,7 +21,7 @@ type Source struct {
 	name          string
 	layout        layout
 	channels      Channels // never Auto
-	tunedHz       float64
+	tuning        tuning
 	auxiHz        float64
 	totalSamples  int64
 	promisedBytes int64 // by the header; not above 0 if it states none
@@ -37,9 +37,9 @@ type Source struct {
 	notes   []string
 }
 
-// Format describes the samples.
+// Format describes the samples last read, or before that the first ones.
 func (s *Source) Format() radio.Format {
-	return radio.Format{RateHz: s.layout.rateHz, Real: s.channels != IQ, TunedHz: s.tunedHz}
+	return radio.Format{RateHz: s.layout.rateHz, Real: s.channels != IQ, TunedHz: s.tuning.hz()}
 }
 
 // TotalSamples returns the length of a file, or 0 for a pipe. For MP3 it may be an
@@ -56,7 +56,7 @@ func (s *Source) Notes() []string {
 }
 
 // Read stores the samples that are ready, waiting for at least one, and returns
-// their number. At the end it returns io.EOF.
+// their number. They all have one frequency. At the end it returns io.EOF.
 func (s *Source) Read(samples []complex64) (int, error) {
 	if s.closed.Load() {
 		return 0, radio.ErrClosed
@@ -70,7 +70,8 @@ func (s *Source) Read(samples []complex64) (int, error) {
 	}
 	// Neither Peek nor Discard can fail on bytes that are already buffered.
 	raw, _ := s.data.Peek(s.data.Buffered())
-	n := s.layout.decode(samples, raw)
+	steady := s.tuning.advance(s.bytesRead / int64(frameBytes))
+	n := s.layout.decode(samples[:min(int64(len(samples)), steady)], raw)
 	_, _ = s.data.Discard(n * frameBytes)
 	s.bytesRead += int64(n * frameBytes)
 	if s.layout.channels > 1 {
