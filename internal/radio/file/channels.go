@@ -61,13 +61,16 @@ func (c Channels) pick(pairs []complex64) {
 }
 
 // verdict returns the use of the channels, and a line that explains it. When
-// in doubt it says I/Q, which discards nothing.
-func verdict(s *pcm.Scatter) (Channels, string) {
-	if s.Power() <= 0 {
+// in doubt it says I/Q, which discards nothing, unless they are known to be real.
+func verdict(s *pcm.Scatter, declaredReal bool) (Channels, string) {
+	if s.Power() <= 0 && !declaredReal {
 		return IQ, "both channels are silent where examined: reading them as I/Q"
 	}
-	if s.Round() {
+	if s.Round() && !declaredReal {
 		return IQ, "the two channels look like I and Q: reading them as I/Q"
+	}
+	if s.Power() <= 0 || s.Round() {
+		return Left, "its metadata declares real channels: reading the left one"
 	}
 	side := Left
 	if s.RightIsLouder() {

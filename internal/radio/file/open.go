@@ -2,6 +2,7 @@ package file
 
 import (
 	"bufio"
+	"bytes"
 	"errors"
 	"fmt"
 	"io"
@@ -12,7 +13,8 @@ import (
 // Open starts reading a recording. WAV, FLAC, Ogg, MP3 and a SigMF archive are
 // known by their content, and a SigMF pair by the name of either file. A raw one
 // needs a format and a rate, from the options or else from its name. To tell the
-// use of two channels in a pipe, Open waits for half a second of signal.
+// use of two channels in a pipe, Open waits for half a second of signal. Anything
+// but SigMF may be inside gzip.
 //
 // Every error is one line that starts with the file's name.
 func Open(path string, opts Options) (*Source, error) {
@@ -23,7 +25,7 @@ func Open(path string, opts Options) (*Source, error) {
 		}
 		return nil, named(s.name, err)
 	}
-	s.adoptHints(path)
+	s.adoptHints(withoutGzipExt(path))
 	return s, nil
 }
 
@@ -32,8 +34,15 @@ func (s *Source) open(path string, opts Options) error {
 	if err := opts.validate(); err != nil {
 		return err
 	}
-	f, known := opts.format(path)
-	if f.sigmf {
+	name := withoutGzipExt(path)
+	f, known := opts.format(name)
+	switch {
+	case f.sigmf && name != path:
+		return errPackedSigMF
+	case f.sigmf:
+		return s.openSigMF(findSigMF, path, opts)
+	case hasMeta(path):
+		s.noteHeader("SigMF", path, opts)
 		return s.openSigMF(findSigMF, path, opts)
 	}
 	in, err := openInput(path, opts.Stdin)
@@ -43,20 +52,32 @@ func (s *Source) open(path string, opts Options) error {
 	s.closer = in
 	r := bufio.NewReader(in)
 	magic, err := r.Peek(riffBytes)
+	if bytes.HasPrefix(magic, []byte(gzipMagic)) {
+		if r, err = s.gunzip(r); err != nil {
+			return err
+		}
+		in.at, in.size = nil, unknownSize
+		magic, err = r.Peek(riffBytes)
+	}
 	switch {
 	case err != nil && !isEnd(err):
 		return err
 	case len(magic) == 0:
 		return errors.New("there is nothing to read: it is empty")
 	case isWAV(magic):
-		return s.startWAV(in, r, path, opts)
-	case isTar(in):
+		return s.startWAV(in, r, name, opts)
+	case isTar(r) && in.at == nil:
+		return errors.New("a tar or SigMF archive is not read through gzip or a pipe: unpack it first")
+	case isTar(r):
 		_ = in.Close() // nothing was written
 		s.closer = nil
 		return s.openSigMF(openArchive, path, opts)
 	}
+	if err := refusePacked(magic); err != nil {
+		return err
+	}
 	if codec := sniffCodec(r); codec != "" {
-		s.noteHeader(codec, path, opts)
+		s.noteHeader(codec, name, opts)
 		return s.startCompressed(codec, in, r, opts)
 	}
 	if what := sniffOther(r, known && f.isRaw()); what != "" {
@@ -66,7 +87,7 @@ func (s *Source) open(path string, opts Options) error {
 		magic, _ = r.Peek(riffBytes)
 		return fmt.Errorf("not a WAV, FLAC, Ogg or MP3 file: it starts with %+q", magic)
 	}
-	return s.startRaw(in, r, path, opts)
+	return s.startRaw(in, r, name, opts)
 }
 
 func (s *Source) startWAV(in input, r io.Reader, path string, opts Options) error {
@@ -86,7 +107,8 @@ func (s *Source) startRaw(in input, r io.Reader, path string, opts Options) erro
 	// A name may say that an extension for mono audio means I/Q.
 	if !known || opts.Format == "" && hints.format == "c"+f.names[0] {
 		if f, known = findFormat(hints.format); !known {
-			return fmt.Errorf("%w: it has no known header, and its name gives no type (known: %s)", ErrUnknownFormat, formatList())
+			return fmt.Errorf("%w: it has no known header, and its name gives no type (known: %s)",
+				ErrUnknownFormat, formatList())
 		}
 		s.note("going by its name, the samples are " + hints.format)
 	}
@@ -139,6 +161,8 @@ func (s *Source) adoptHeader(l layout, givenRateHz float64) {
 // examines the samples without using them up, and is nil for a pipe.
 func (s *Source) chooseChannels(want Channels, data io.Reader, probe func() (pcm.Scatter, error)) (err error) {
 	switch {
+	case s.declaredReal && want == IQ:
+		return fmt.Errorf("%w: its metadata declares real samples, which are not I/Q", ErrBadOption)
 	case s.layout.channels == 1 && (want == IQ || want == Right):
 		return fmt.Errorf("%w: channels %q needs two channels, and there is one", ErrBadOption, want)
 	case s.layout.channels == 1:
@@ -151,7 +175,7 @@ func (s *Source) chooseChannels(want Channels, data io.Reader, probe func() (pcm
 			seen, data, err = probePipe(data, s.layout)
 		}
 		var why string
-		want, why = verdict(&seen)
+		want, why = verdict(&seen, s.declaredReal)
 		s.note(why)
 	}
 	s.channels, s.data = want, bufio.NewReaderSize(data, bufferBytes)

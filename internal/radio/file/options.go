@@ -102,7 +102,7 @@ func (f format) isRaw() bool { return !f.wav && !f.sigmf && !f.compressed }
 
 var formats = []format{
 	{names: []string{"wav", "wave", "rf64"}, encoding: pcm.S16LE, channels: 1, wav: true},
-	{names: []string{"cf32", "fc32", "cfile", "cf32_le"}, encoding: pcm.F32LE, channels: 2},
+	{names: []string{"cf32", "fc32", "cfile", "c64", "cf32_le"}, encoding: pcm.F32LE, channels: 2},
 	{names: []string{"cf64", "fc64", "cf64_le"}, encoding: pcm.F64LE, channels: 2},
 	{names: []string{"cs16", "sc16", "ci16", "ci16_le"}, encoding: pcm.S16LE, channels: 2},
 	{names: []string{"cs8", "sc8", "ci8"}, encoding: pcm.S8, channels: 2},
@@ -128,7 +128,7 @@ func Formats() (names []string) {
 
 // IsRecording reports whether a file's name is that of a recording.
 func IsRecording(path string) bool {
-	_, ok := findFormat(filepath.Ext(path))
+	_, ok := findFormat(filepath.Ext(withoutGzipExt(path)))
 	return ok || parseName(path).format != ""
 }
 

@@ -13,6 +13,7 @@ import (
 	"testing"
 
 	"github.com/qomodem/qomodem/internal/radio"
+	"github.com/qomodem/qomodem/internal/radio/pcm"
 	"github.com/qomodem/qomodem/internal/radio/radiotest"
 )
 
@@ -86,13 +87,35 @@ func TestSigMFForeignDatasetAndArchive(t *testing.T) {
 	}
 }
 
+func TestSigMFTimeMayBeANumber(t *testing.T) {
+	meta := metaText(`"core:datatype":"ci8"`, `{"core:sample_start":0,"core:datetime":1.6e9,"core:frequency":7e6}`)
+	wantRecording(t, sigmfPair(t, meta, "a.sigmf-data", "@@"), radio.Format{RateHz: 8000, TunedHz: 7e6},
+		[]complex64{0.5 + 0.5i})
+}
+
+func TestRealSigMFIsNeverIQ(t *testing.T) {
+	meta := metaText(`"core:datatype":"ri16_le","core:num_channels":2`, "")
+	for _, pairs := range [][]complex64{noise(4000, 9000), noise(4000, 0)} {
+		path := sigmfBase(sigmfPair(t, meta, "a.sigmf-data", string(pcm.S16LE.AppendIQ(nil, pairs)))) + dataExt
+		wantRecording(t, path, radio.Format{RateHz: 8000, Real: true}, picked(Left, pairs))
+		if !mustOpen(t, path, Options{Format: "cs16", RateHz: 8000}).Format().Real {
+			t.Error("a raw format outranks the metadata")
+		}
+		if _, err := Open(path, Options{Channels: IQ}); err == nil || !strings.Contains(err.Error(), "declares real") {
+			t.Errorf("asking for I/Q gave %v", err)
+		}
+	}
+}
+
 func TestSigMFRefusals(t *testing.T) {
 	const ci8 = `"core:datatype":"ci8"`
 	for want, meta := range map[string]string{
-		"malformed":           "{",
-		"limit":               strings.Repeat(" ", maxMetaBytes+1),
-		"core:sample_rate":    `{"global":{` + ci8 + `}}`,
-		"core:datatype":       metaText(`"core:datatype":"cf16_le"`, ""),
+		"malformed":                              "{",
+		"limit":                                  strings.Repeat(" ", maxMetaBytes+1),
+		"core:sample_rate":                       `{"global":{` + ci8 + `}}`,
+		"core:datatype":                          metaText(`"core:datatype":"cf16_le"`, ""),
+		"core:frequency cannot be a JSON string": metaText(ci8, `{"core:frequency":"7M"}`),
+
 		"bare file name":      metaText(ci8+`,"core:dataset":"../b"`, ""),
 		`"gone.dat"`:          metaText(ci8+`,"core:dataset":"gone.dat"`, ""),
 		"core:num_channels":   metaText(ci8+`,"core:num_channels":1000000`, ""),

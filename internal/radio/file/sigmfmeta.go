@@ -2,7 +2,9 @@ package file
 
 import (
 	"bytes"
+	"cmp"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"io"
 	"path/filepath"
@@ -47,11 +49,17 @@ func (c *sigmfCaptures) UnmarshalJSON(text []byte) error {
 }
 
 type sigmfCapture struct {
-	Start       int64   `json:"core:sample_start"`
-	TunedHz     float64 `json:"core:frequency,omitempty"`
-	Time        string  `json:"core:datetime,omitempty"`
-	HeaderBytes int64   `json:"core:header_bytes,omitempty"`
+	Start       int64     `json:"core:sample_start"`
+	TunedHz     float64   `json:"core:frequency,omitempty"`
+	Time        sigmfTime `json:"core:datetime,omitempty"`
+	HeaderBytes int64     `json:"core:header_bytes,omitempty"`
 }
+
+// sigmfTime is only written. Reading skips it, as some programs put a number there.
+type sigmfTime string
+
+// UnmarshalJSON accepts any value.
+func (*sigmfTime) UnmarshalJSON([]byte) error { return nil }
 
 // sigmfType is a datatype. Wide unsigned values are read as signed ones, after
 // inverting the top bit of byte signByte.
@@ -89,7 +97,11 @@ func readMeta(r io.Reader) (sigmfMeta, error) {
 	if len(text) > maxMetaBytes {
 		return m, fmt.Errorf("the SigMF metadata is over its limit of %d MiB", maxMetaBytes>>20)
 	}
-	if err := json.Unmarshal(bytes.TrimPrefix(text, []byte("\uFEFF")), &m); err != nil {
+	err = json.Unmarshal(bytes.TrimPrefix(text, []byte("\uFEFF")), &m)
+	if wrong, ok := errors.AsType[*json.UnmarshalTypeError](err); ok {
+		err = fmt.Errorf("%s cannot be a JSON %.40s", cmp.Or(wrong.Field, "the whole"), wrong.Value)
+	}
+	if err != nil {
 		return m, fmt.Errorf("the SigMF metadata is malformed: %w", err)
 	}
 	if name := m.Global.Dataset; name != "" && (strings.ContainsAny(name, `/\:`) || !filepath.IsLocal(name)) {

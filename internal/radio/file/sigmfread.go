@@ -61,6 +61,20 @@ func findSigMF(name string) (sigmfInput, error) {
 	return sigmfInput{data, meta, io.NewSectionReader(data.at, 0, data.size)}, nil
 }
 
+// hasMeta reports whether a file is the samples of a SigMF pair whose metadata can be
+// read, and so outranks a format given by hand.
+func hasMeta(name string) bool {
+	if !strings.EqualFold(filepath.Ext(name), dataExt) {
+		return false
+	}
+	in, err := findSigMF(name)
+	if err != nil {
+		return false
+	}
+	_, _, err = in.meta.datatype()
+	return cmp.Or(err, in.Close()) == nil
+}
+
 // openPart opens a regular file, whose extension may be in upper case, and names it
 // in any error.
 func openPart(name string) (input, error) {
@@ -75,6 +89,13 @@ func openPart(name string) (input, error) {
 		return input{}, fmt.Errorf("%q is not a regular file", filepath.Base(name))
 	}
 	in, err := openInput(name, nil)
+	if err == nil && in.at != nil {
+		start := make([]byte, packingBytes)
+		n, _ := in.at.ReadAt(start, 0) // a later read meets any error again
+		if err = refusePacked(start[:n]); err != nil {
+			_ = in.Close() // nothing was written
+		}
+	}
 	if err != nil {
 		return in, named(fmt.Sprintf("%q", filepath.Base(name)), err)
 	}
@@ -145,6 +166,7 @@ func (s *Source) startSigMF(in sigmfInput, opts Options) error {
 		s.layout.channels *= 2
 		opts.Channels = cmp.Or(opts.Channels, IQ)
 	}
+	s.declaredReal = !isComplex
 	s.tuning.follow(in.meta.Captures)
 
 	section, err := samplesOf(in, kind, int64(s.layout.frameBytes()))

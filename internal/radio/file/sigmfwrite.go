@@ -72,7 +72,7 @@ func (s *Sink) Retune(tunedHz float64) error {
 func (s *Sink) captureHere(tunedHz float64) sigmfCapture {
 	c := sigmfCapture{Start: s.dataBytes / int64(s.layout.frameBytes()), TunedHz: tunedHz}
 	if s.live {
-		c.Time = time.Now().UTC().Format("2006-01-02T15:04:05.000Z")
+		c.Time = sigmfTime(time.Now().UTC().Format("2006-01-02T15:04:05.000Z"))
 	}
 	return c
 }

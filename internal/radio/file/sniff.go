@@ -72,15 +72,11 @@ func mp3FrameBytes(h []byte) int {
 	return 72000*[...]int{0, 8, 16, 24, 32, 40, 48, 56, 64, 80, 96, 112, 128, 144, 160}[bitRate]/rateHz + padding
 }
 
-// isTar reports whether a file is a tar archive, as a SigMF archive is.
-func isTar(in input) bool {
-	const magic, offset = "ustar", 257
-	if in.at == nil {
-		return false
-	}
-	var b [len(magic)]byte
-	_, err := in.at.ReadAt(b[:], offset)
-	return err == nil && string(b[:]) == magic
+// isTar reports whether r starts a tar archive, as a SigMF archive does.
+func isTar(r *bufio.Reader) bool {
+	const magicOffset = 257
+	start, _ := r.Peek(r.Buffered())
+	return len(start) > magicOffset && bytes.HasPrefix(start[magicOffset:], []byte("ustar"))
 }
 
 // sniffOther says what a file is that is surely no recording, or returns "".

@@ -21,6 +21,7 @@ type Source struct {
 	name          string
 	layout        layout
 	channels      Channels // never Auto
+	declaredReal  bool     // by SigMF metadata
 	tuning        tuning
 	auxiHz        float64
 	totalSamples  int64
