@@ -72,6 +72,13 @@ func parseFrame(payload []byte) (frame, bool) {
 	return f, true
 }
 
+// From returns the call sign in a link frame, or "" if it has none or payload is
+// something else.
+func From(payload []byte) string {
+	f, _ := parseFrame(payload)
+	return f.from
+}
+
 // objectKey names a file on the air, and begins each of its records.
 type objectKey struct {
 	id     ID

@@ -24,6 +24,9 @@ const (
 // ErrBusy reports that too many chats or packets are waiting to be sent.
 var ErrBusy = errors.New("the transmit queue is full")
 
+// ErrLeftover reports that a file was saved, but its partial file could not be deleted.
+var ErrLeftover = errors.New("its partial file could not be deleted")
+
 // ID identifies a chat message or a file, and is the same at both ends.
 type ID uint32
 

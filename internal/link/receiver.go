@@ -33,8 +33,8 @@ type Receiver struct {
 	folder      *folder.Folder
 	messages    reassembler
 	downloads   []*download // the longest unheard first
-	saved       keySet
-	troubled    keySet // files whose trouble has been reported
+	saved       keyMap[*savedFile]
+	troubled    keyMap[bool] // files whose trouble has been reported
 	toldVersion bool
 }
 
@@ -49,6 +49,7 @@ func NewReceiver(config ReceiverConfig) (*Receiver, error) {
 // Handle takes the payload of one frame, and ignores it unless it is a link
 // frame. An error is a local failure or a refusal to tell the operator of. It is
 // given once, not for every frame; the events are still good, and reception goes on.
+// It is ErrLeftover only if nothing worse happened.
 func (r *Receiver) Handle(payload []byte) ([]Event, error) {
 	f, ok := parseFrame(payload)
 	if !ok {
@@ -62,7 +63,8 @@ func (r *Receiver) Handle(payload []byte) ([]Event, error) {
 		return nil, fmt.Errorf("%s sends version %d of the link layer, which needs a newer qomodem", f.from, f.version)
 	}
 	events := []Event{{Kind: Heard, From: f.from}}
-	var failures error
+	var failures, leftovers error
+	named := slices.ContainsFunc(f.records, func(rec record) bool { return rec.kind == recordFileName })
 	for _, rec := range f.records {
 		switch rec.kind {
 		case recordChat, recordPacket:
@@ -70,17 +72,30 @@ func (r *Receiver) Handle(payload []byte) ([]Event, error) {
 				events = append(events, event)
 			}
 		case recordFileRange, recordFileName:
-			saved, err := r.handleFile(f.from, rec)
-			events, failures = append(events, saved...), errors.Join(failures, err)
+			saved, err := r.handleFile(f.from, rec, named)
+			if events = append(events, saved...); errors.Is(err, ErrLeftover) {
+				leftovers = errors.Join(leftovers, err)
+			} else {
+				failures = errors.Join(failures, err)
+			}
 		}
 	}
-	return events, failures
+	if failures != nil && leftovers != nil {
+		return events, errors.Join(failures, errors.New(leftovers.Error()))
+	}
+	return events, cmp.Or(failures, leftovers)
 }
 
-func (r *Receiver) handleFile(from string, rec record) ([]Event, error) {
+func (r *Receiver) handleFile(from string, rec record, named bool) ([]Event, error) {
 	fr, ok := parseFileRecord(rec)
-	if !ok || r.saved.has(fr.key) {
+	if !ok {
 		return nil, nil
+	}
+	if saved := r.saved.get(fr.key); saved != nil {
+		if !saved.wantedAgain(fr, named) {
+			return nil, nil
+		}
+		r.saved.set(fr.key, nil)
 	}
 	d, err := r.download(fr)
 	if d == nil {
@@ -91,7 +106,7 @@ func (r *Receiver) handleFile(from string, rec record) ([]Event, error) {
 	}
 	switch complete := d.coverage.Complete(); {
 	case complete && d.retryInBytes == 0:
-		return r.finish(d)
+		return r.finish(d, fr)
 	case !complete && d.readBytes > d.maxJournalBytes():
 		return nil, r.reject(d, errors.New("its pieces do not add up"))
 	}
@@ -127,7 +142,7 @@ func (r *Receiver) download(fr fileRecord) (*download, error) {
 
 // finish decodes, verifies and saves a download. After a local failure the
 // journal is kept, and a repeat tries again.
-func (r *Receiver) finish(d *download) ([]Event, error) {
+func (r *Receiver) finish(d *download, last fileRecord) ([]Event, error) {
 	postpone := func(err error) ([]Event, error) {
 		d.retryInBytes = d.key.layout().DataBytes() / 2
 		return nil, r.trouble(d.key, d.from, err)
@@ -147,9 +162,12 @@ func (r *Receiver) finish(d *download) ([]Event, error) {
 	if err != nil {
 		return postpone(err)
 	}
-	r.saved.add(d.key)
+	r.saved.set(d.key, newSavedFile(path, last))
 	event := Event{Kind: FileSaved, From: d.from, ID: d.key.id, Name: name, Path: path, Size: int64(len(data))}
-	return []Event{event}, r.remove(d)
+	if err = r.remove(d); err != nil {
+		err = fmt.Errorf("%s was saved, but %w: %w", name, ErrLeftover, err)
+	}
+	return []Event{event}, err
 }
 
 // reject forgets a bad download. Nothing tells the false shards from the true,
@@ -165,10 +183,10 @@ func (r *Receiver) remove(d *download) error {
 
 // trouble passes on the first local failure for each file.
 func (r *Receiver) trouble(key objectKey, from string, err error) error {
-	if err == nil || r.troubled.has(key) {
+	if err == nil || r.troubled.get(key) {
 		return nil
 	}
-	r.troubled.add(key)
+	r.troubled.set(key, true)
 	return fmt.Errorf("cannot keep %s: %w", describe(key, from), err)
 }
 
@@ -176,10 +194,10 @@ func describe(key objectKey, from string) string {
 	return fmt.Sprintf("file %08x from %s", uint32(key.id), cmp.Or(from, "an unnamed station"))
 }
 
-// Progress lists the unfinished files heard in this run, the latest heard last.
+// Progress lists the unfinished files heard in this run, the latest heard first.
 func (r *Receiver) Progress() []Transfer {
 	var transfers []Transfer
-	for _, d := range r.downloads {
+	for _, d := range slices.Backward(r.downloads) {
 		transfers = append(transfers, Transfer{ID: d.key.id, From: d.from, Name: d.name, Done: d.coverage.Done()})
 	}
 	return transfers
@@ -195,14 +213,19 @@ func (r *Receiver) Close() error {
 	return err
 }
 
-// keySet remembers at least the latest maxRememberedKeys keys, and at most twice as many.
-type keySet struct{ recent, older map[objectKey]bool }
+// keyMap remembers at least the latest maxRememberedKeys keys, and at most twice as many.
+type keyMap[V any] struct{ recent, older map[objectKey]V }
 
-func (s *keySet) has(key objectKey) bool { return s.recent[key] || s.older[key] }
-
-func (s *keySet) add(key objectKey) {
-	if s.recent == nil || len(s.recent) == maxRememberedKeys {
-		s.recent, s.older = map[objectKey]bool{}, s.recent
+func (m *keyMap[V]) get(key objectKey) V {
+	if value, ok := m.recent[key]; ok {
+		return value
 	}
-	s.recent[key] = true
+	return m.older[key]
+}
+
+func (m *keyMap[V]) set(key objectKey, value V) {
+	if m.recent == nil || len(m.recent) == maxRememberedKeys {
+		m.recent, m.older = map[objectKey]V{}, m.recent
+	}
+	m.recent[key] = value
 }

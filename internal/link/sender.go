@@ -177,6 +177,7 @@ func (s *Sender) appendFile(payload []byte) []byte {
 	s.cursors[f.key] = (offset + n) % len(f.stream)
 	if o.pass.sentBytes >= f.targetBytes(o.pass) {
 		s.files = slices.Delete(s.files, 0, 1)
+		s.cursors[f.key]++ // A repeat then starts after a gap, by which a receiver knows it for one.
 	}
 	return payload
 }
