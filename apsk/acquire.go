@@ -8,9 +8,11 @@ import (
 )
 
 const (
-	// clearFit is the constellationFit that leaves no doubt about the frequency.
-	clearFit = 0.03
-	// maxAliases is how many pilot rates to each side the carrier is sought.
+	// resolvedLLR is the aliasLLR that settles the frequency. Less would track wrong
+	// aliases; more would keep weak frames ambiguous.
+	resolvedLLR = 0.03
+	// maxAliases is how many pilot rates to each side the carrier is sought. Each
+	// widens the pull-in range, and costs a synchronisation.
 	maxAliases = 6
 	// The spectrum puts the carrier within nearAliases. Those are all tried on the
 	// code if the data cannot choose, as a dense constellation in much noise cannot.
@@ -22,7 +24,7 @@ const (
 
 // acquire demodulates a frame that a search has found. The sender may be a new
 // one, so what was learnt of the last is only a first guess.
-func (d *demodulator) acquire(at place) outcome {
+func (d *demodulator) acquire(at syncParams) outcome {
 	q := &at.front.equaliser
 	before, compressionBefore := q.equaliserState, d.compression.c
 	q.weights, d.compression.frames = 0, 0
@@ -37,32 +39,35 @@ func (d *demodulator) acquire(at place) outcome {
 	if !best.Decoded && best.coherence >= likelyCoherence {
 		flat := q.equaliserState
 		if d.loadBlind(at) > blindGain {
-			if o := d.tryAliases(at, func(at place) { d.loadBlind(at) }); o.Decoded || o.solid() && o.MERdB > best.MERdB {
+			o := d.tryAliases(at, func(at syncParams) { d.loadBlind(at) })
+			if o.Decoded || o.synchronised() && o.MERdB > best.MERdB {
 				return o
 			}
 		}
 		q.equaliserState = flat
 	}
-	if !best.solid() {
+	if !best.synchronised() {
 		q.equaliserState, d.compression.c = before, compressionBefore
 	}
 	return best
 }
 
-// alias returns a place so many pilot rates higher.
-func (p place) alias(rates int) place {
+// alias moves the carrier up by so many pilot rates.
+func (p syncParams) alias(rates int) syncParams {
 	p.centreHz += float64(rates) * p.mode.symbolRateHz / pilots.Spacing
 	return p
 }
 
-// tryAliases tries each carrier in turn on the data, since to the pilots those a
-// pilot rate apart look alike.
-func (d *demodulator) tryAliases(at place, load func(place)) outcome {
+// tryAliases resolves the frequency ambiguity on the data: the pilots sample the
+// carrier, so frequencies a pilot rate apart are aliases to them.
+func (d *demodulator) tryAliases(at syncParams, load func(syncParams)) outcome {
 	load(at)
 	aliases := maxAliases
-	if coherence := d.lock(at.mode); coherence < at.mode.minCoherence() {
+	coherence := d.lock(at.mode)
+	if coherence < at.mode.minCoherence() {
 		return outcome{}
-	} else if coherence < likelyCoherence {
+	}
+	if coherence < likelyCoherence {
 		if gaussian(d.estimator.Symbols()) {
 			return outcome{}
 		}
@@ -72,15 +77,16 @@ func (d *demodulator) tryAliases(at place, load func(place)) outcome {
 	q := &at.front.equaliser
 	var best outcome
 	var bestState equaliserState
-	// Fits are compared as they are before decoding, whose adapting flatters any.
-	bestFit := clearFit
+	// Aliases are compared as they are before decoding, whose adapting flatters any.
+	bestLLR := resolvedLLR
 	for i := range 2*aliases + 1 {
-		load(at.alias((i + 1) / 2 * (1 - 2*(i%2))))
+		load(at.alias(dsp.Zigzag(i)))
 		coherence := d.lock(at.mode)
-		d.settle()
-		fit := d.constellationFit()
-		better := i == 0 || fit > bestFit
-		if !better && (bestFit >= 2*clearFit || i > 2*nearAliases || d.hopeless() && !q.active) {
+		d.converge()
+		llr := d.aliasLLR()
+		better := i == 0 || llr > bestLLR
+		ruledOut := bestLLR >= 2*resolvedLLR || i > 2*nearAliases || d.tooWeak() && !q.active
+		if !better && ruledOut {
 			continue
 		}
 		state := q.equaliserState
@@ -88,7 +94,7 @@ func (d *demodulator) tryAliases(at place, load func(place)) outcome {
 		if o.Decoded {
 			return o
 		} else if better {
-			best, bestState, bestFit = o, q.equaliserState, max(fit, clearFit)
+			best, bestState, bestLLR = o, q.equaliserState, max(llr, resolvedLLR)
 		}
 		q.equaliserState = state
 	}
@@ -99,33 +105,33 @@ func (d *demodulator) tryAliases(at place, load func(place)) outcome {
 // gaussian reports whether symbols look like noise by their kurtosis, whatever their
 // carrier. Noise has 2, give or take 0.05, and the weakest signal about 1.7.
 func gaussian(symbols []complex64) bool {
-	const most = 1.92
+	const minKurtosis = 1.92 // Lower spares more work on noise, and drops more weak frames.
 	var fourth float64
 	for _, symbol := range symbols {
 		fourth += float64(dsp.Power(symbol) * dsp.Power(symbol))
 	}
 	power := dsp.MeanPower(symbols)
-	return fourth > most*power*power*float64(len(symbols))
+	return fourth > minKurtosis*power*power*float64(len(symbols))
 }
 
 // loadBlind is load for a filter so narrow that no decision is right until it is
 // undone. It returns by what factor that has lowered the noise on the pilots.
-func (d *demodulator) loadBlind(at place) float64 {
+func (d *demodulator) loadBlind(at syncParams) float64 {
 	q := &at.front.equaliser
 	q.active = false
 	d.load(at)
 	d.lock(at.mode)
 	before := d.estimator.Noise()
-	q.look(&d.estimator, d.raw, 0)
+	q.accumulate(&d.estimator, d.raw, 0)
 	q.trainBlind()
 	d.samples = q.apply(d.raw)
 	d.lock(at.mode)
 	return before / d.estimator.Noise()
 }
 
-// likelihoodSpun returns the log-likelihood of the data, in nats a symbol, if the
+// aliasLikelihood returns the log-likelihood of the data, in nats a symbol, if the
 // carrier is really so many pilot rates higher. At 0 they stand as they are.
-func (d *demodulator) likelihoodSpun(rates int) float64 {
+func (d *demodulator) aliasLikelihood(rates int) float64 {
 	var turns [pilots.Spacing - 1]complex64
 	for i := range turns {
 		turns[i] = dsp.Phasor(-2 * math.Pi * float64(rates*(i+1)) / pilots.Spacing)
@@ -134,10 +140,10 @@ func (d *demodulator) likelihoodSpun(rates int) float64 {
 	for i, symbol := range d.data {
 		d.data[i] = dsp.Mul(symbol, turns[i%len(turns)])
 	}
-	d.demapper.Observe(d.compression.bend(d.at.mode.constellation, false), d.data, d.estimator.Noise())
+	d.demapper.Observe(d.compression.distort(d.at.mode.constellation, false), d.data, d.estimator.Noise())
 	return d.demapper.LogLikelihood()
 }
 
-// constellationFit returns how much likelier the data are as they stand than if
-// they were spun, in nats a symbol. It is about 0 at a wrong frequency.
-func (d *demodulator) constellationFit() float64 { return d.likelihoodSpun(0) - d.likelihoodSpun(1) }
+// aliasLLR returns the log-likelihood ratio of the present carrier to the next alias,
+// in nats a symbol. It is about 0 at a wrong frequency.
+func (d *demodulator) aliasLLR() float64 { return d.aliasLikelihood(0) - d.aliasLikelihood(1) }

@@ -9,26 +9,27 @@ import (
 )
 
 const (
-	// compressionFrames is how many frames the compression is averaged over.
+	// compressionFrames is how many frames the compression is averaged over: more
+	// are steadier, but slower to follow a change of drive.
 	compressionFrames = 8
 	// maxCompression is past what any usable amplifier does.
 	maxCompression = 0.25
 )
 
-// compression learns where an amplifier has moved the rings. Each point x becomes
-// x(1 + c(|x|² - m)): a third-order term, with m chosen so that the gain stays. The
-// real part of c changes the radii, and the imaginary part turns the rings.
+// compression models a power amplifier as a memoryless third-order nonlinearity. Each
+// point x becomes x(1 + c(|x|² - m)), with m chosen so that the gain stays. The real
+// part of c is AM/AM, which changes the rings' radii, and the imaginary part AM/PM.
 type compression struct {
 	c      complex128
 	frames int // that c was learnt from
 
-	bent          constellation.Constellation
+	distorted     constellation.Constellation
 	terms, values []complex64 // by label
 	expected      []complex64
 }
 
-// bend returns the constellation as it arrives. The next call overwrites it.
-func (k *compression) bend(ideal *constellation.Constellation, mirrored bool) *constellation.Constellation {
+// distort returns the constellation as it arrives. The next call overwrites it.
+func (k *compression) distort(ideal *constellation.Constellation, mirrored bool) *constellation.Constellation {
 	var m float32
 	for label, point := range ideal.Points {
 		m += float32(ideal.Probabilities[label]) * dsp.Power(point) * dsp.Power(point)
@@ -37,21 +38,21 @@ func (k *compression) bend(ideal *constellation.Constellation, mirrored bool) *c
 	if mirrored {
 		c = dsp.Conj(c)
 	}
-	k.bent.Probabilities, k.bent.Points, k.terms = ideal.Probabilities, k.bent.Points[:0], k.terms[:0]
+	k.distorted.Probabilities, k.distorted.Points, k.terms = ideal.Probabilities, k.distorted.Points[:0], k.terms[:0]
 	for label, point := range ideal.Points {
 		k.terms = append(k.terms, dsp.Scale(point, dsp.Power(point)-m))
-		k.bent.Points = append(k.bent.Points, point+dsp.Mul(c, k.terms[label]))
+		k.distorted.Points = append(k.distorted.Points, point+dsp.Mul(c, k.terms[label]))
 	}
-	return &k.bent
+	return &k.distorted
 }
 
-// learn takes the data of a frame whose labels are known, the way round that bend
+// learn takes the data of a frame whose labels are known, the way round that distort
 // was last called for.
 func (k *compression) learn(data []complex64, labels []byte, mirrored bool) {
 	var sum complex64
 	var energy float32
 	for i, label := range labels {
-		sum += dsp.MulConj(data[i]-k.bent.Points[label], k.terms[label])
+		sum += dsp.MulConj(data[i]-k.distorted.Points[label], k.terms[label])
 		energy += dsp.Power(k.terms[label])
 	}
 	if mirrored {
@@ -61,16 +62,16 @@ func (k *compression) learn(data []complex64, labels []byte, mirrored bool) {
 	k.step(sum, energy*float32(k.frames))
 }
 
-// guess is one step of expectation-maximisation, on data that the demapper has
+// learnBlind is one step of expectation-maximisation, on data that the demapper has
 // observed as they arrived.
-func (k *compression) guess(data []complex64, demapper *constellation.Demapper) {
+func (k *compression) learnBlind(data []complex64, demapper *constellation.Demapper) {
 	k.expected, k.values = dsp.Resize(k.expected, len(data)), k.values[:0]
 	demapper.ExpectOf(k.expected, k.terms)
 	sum := vec.DotConj(data, k.expected)
 	var energy float32
 	for label, term := range k.terms {
-		k.values = append(k.values, dsp.MulConj(k.bent.Points[label], term))
-		energy += float32(len(data)) * float32(k.bent.Probabilities[label]) * dsp.Power(term)
+		k.values = append(k.values, dsp.MulConj(k.distorted.Points[label], term))
+		energy += float32(len(data)) * float32(k.distorted.Probabilities[label]) * dsp.Power(term)
 	}
 	demapper.ExpectOf(k.expected, k.values)
 	for _, v := range k.expected {
@@ -81,7 +82,8 @@ func (k *compression) guess(data []complex64, demapper *constellation.Demapper) 
 
 func (k *compression) step(sum complex64, energy float32) {
 	// Points that lie on one ring say nothing about it.
-	if next := k.c + complex128(dsp.Scale(sum, 1/energy)); energy > 1 && cmplx.Abs(next) < maxCompression {
+	next := k.c + complex128(dsp.Scale(sum, 1/energy))
+	if energy > 1 && cmplx.Abs(next) < maxCompression {
 		k.c = next
 	}
 }

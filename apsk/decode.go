@@ -6,12 +6,14 @@ import (
 )
 
 const (
-	// hopelessDB is how far below a mode's threshold decoding is not worth trying.
+	// skipBelowDB is how far below a mode's threshold decoding is not tried: more
+	// spends time on frames that fail, less drops some that would decode.
 	// At QPSK's levels a first fit can be poor enough to overstate the noise by more.
-	hopelessDB, hopelessQPSKdB = 2.0, 3
+	skipBelowDB, skipBelowQPSKdB = 2.0, 3
 	// distortedDB is how far below it a signal may seem, and still be worth equalising.
 	distortedDB = 6
-	// maxAidedRounds bounds how often a failed decoding is used to synchronise anew.
+	// maxAidedRounds bounds decoder-aided resynchronisation. Each round costs a
+	// decoding, but only on a frame that has failed.
 	maxAidedRounds = 5
 	// maxAdaptations bounds the rounds of fitting the channel to one frame.
 	maxAdaptations = 10
@@ -19,38 +21,51 @@ const (
 	worthNats = 3.0
 )
 
-// decode finishes a settled frame. If that fails, it looks for a better explanation
-// of the data: a restless carrier, and then a filter or an amplifier.
+// decode finishes a frame whose estimates have converged. If that fails, it tries
+// wider models of the channel: phase noise, and then ISI and compression.
 func (d *demodulator) decode(coherence float64) outcome {
 	// A failed decoding may pull the estimates astray, so note them first.
-	failed, likelihood := d.describe(Frame{Mode: d.at.mode}, coherence), d.likelihoodSpun(0)
-	if good, ok := d.eitherWayRound(coherence); ok {
+	failed, likelihood := d.describe(Frame{Mode: d.at.mode}, coherence), d.aliasLikelihood(0)
+	if good, ok := d.decodeEitherSense(coherence); ok {
 		return good
 	}
-	failed.fit = d.constellationFit()
-
-	if !d.hopeless() || failed.fit >= clearFit {
-		prior := d.prior()
-		prior.Restless = true
-		d.estimator.Lock(d.samples, d.at.mode.pilots, prior)
-		d.settle()
-		if d.likelihoodSpun(0) > likelihood+worthNats/DataSymbols {
-			if good, ok := d.eitherWayRound(coherence); ok {
-				return good
-			}
-		}
+	failed.llr = d.aliasLLR()
+	if good, ok := d.retryForPhaseNoise(&failed, likelihood); ok {
+		return good
 	}
+	return d.retryForDistortion(failed, likelihood)
+}
 
+// retryForPhaseNoise synchronises afresh with a wider phase smoother, and decodes if
+// that makes the data likelier than they were.
+func (d *demodulator) retryForPhaseNoise(failed *outcome, likelihood float64) (outcome, bool) {
+	if d.tooWeak() && !(failed.llr >= resolvedLLR) {
+		return outcome{}, false
+	}
+	prior := d.prior()
+	prior.Restless = true
+	d.estimator.Lock(d.samples, d.at.mode.pilots, prior)
+	d.converge()
+	if !likelier(d.aliasLikelihood(0), likelihood) {
+		return outcome{}, false
+	}
+	return d.decodeEitherSense(failed.coherence)
+}
+
+// retryForDistortion decodes with an equaliser and a compression that are fitted to
+// this frame. If they do not help, it restores both and returns failed.
+func (d *demodulator) retryForDistortion(failed outcome, likelihood float64) outcome {
 	q := &d.at.front.equaliser
 	before, compressionBefore := q.equaliserState, d.compression.c
-	if failed.fit > -clearFit && failed.CN0dB > d.at.mode.thresholdCN0dB-distortedDB && d.adapt(likelihood) {
-		adapted := d.describe(Frame{Mode: d.at.mode}, coherence)
-		if good, ok := d.eitherWayRound(coherence); ok {
+	if failed.llr > -resolvedLLR && failed.CN0dB > d.at.mode.thresholdCN0dB-distortedDB && d.adapt(likelihood) {
+		adapted := d.describe(Frame{Mode: d.at.mode}, failed.coherence)
+		if good, ok := d.decodeEitherSense(failed.coherence); ok {
 			return good
 		}
 		// Without a codeword to confirm it, only a plain gain is kept.
 		const plainGainDB = 0.5
-		if adapted.fit = d.constellationFit(); adapted.MERdB > failed.MERdB+plainGainDB && adapted.fit >= clearFit {
+		adapted.llr = d.aliasLLR()
+		if adapted.MERdB > failed.MERdB+plainGainDB && adapted.llr >= resolvedLLR {
 			return adapted
 		}
 	}
@@ -59,6 +74,9 @@ func (d *demodulator) decode(coherence float64) outcome {
 	return failed
 }
 
+// likelier compares two log-likelihoods, in nats a symbol.
+func likelier(after, before float64) bool { return after > before+worthNats/DataSymbols }
+
 // adapt fits the equaliser and the compression to the soft decisions of this frame
 // alone, and reports whether the data have become likelier than they were.
 func (d *demodulator) adapt(likelihood float64) bool {
@@ -66,35 +84,37 @@ func (d *demodulator) adapt(likelihood float64) bool {
 	for range maxAdaptations {
 		d.observe(false)
 		d.expect(nil, false)
-		d.compression.guess(d.data, &d.demapper)
-		q.look(&d.estimator, d.raw, 0)
+		d.compression.learnBlind(d.data, &d.demapper)
+		q.accumulate(&d.estimator, d.raw, 0)
 		q.train(d.at.mode.pilots.Insert(d.means))
 		d.samples = q.apply(d.raw)
 		d.lock(d.at.mode)
-		d.settle()
+		d.converge()
 		previous := latest
-		if latest = d.likelihoodSpun(0); latest < previous+worthNats/DataSymbols {
+		latest = d.aliasLikelihood(0)
+		if !likelier(latest, previous) {
 			break
 		}
 	}
-	q.weights = 0 // Decoded frames are better teachers, and start afresh.
-	return latest > likelihood+worthNats/DataSymbols
+	q.weights = 0 // Training on decoded frames is better, and starts afresh.
+	return likelier(latest, likelihood)
 }
 
-func (d *demodulator) hopeless() bool {
-	mode, belowDB := d.at.mode, hopelessDB
+func (d *demodulator) tooWeak() bool {
+	mode, belowDB := d.at.mode, skipBelowDB
 	if mode.constellation.Bits() == 2 {
-		belowDB = hopelessQPSKdB
+		belowDB = skipBelowQPSKdB
 	}
 	return dsp.DB(mode.symbolRateHz/d.estimator.Noise()) < mode.thresholdCN0dB-belowDB
 }
 
-func (d *demodulator) eitherWayRound(coherence float64) (outcome, bool) {
-	if d.hopeless() {
+// decodeEitherSense tries the spectrum in the sense of the last good frame, then inverted.
+func (d *demodulator) decodeEitherSense(coherence float64) (outcome, bool) {
+	if d.tooWeak() {
 		return outcome{}, false
 	}
 	for _, mirrored := range []bool{d.mirrored, !d.mirrored} {
-		if frame, ok := d.correct(mirrored); ok {
+		if frame, ok := d.decodeAided(mirrored); ok {
 			d.mirrored = mirrored
 			good := d.describe(frame, coherence)
 			good.Decoded = true
@@ -104,9 +124,9 @@ func (d *demodulator) eitherWayRound(coherence float64) (outcome, bool) {
 	return outcome{}, false
 }
 
-// correct runs the decoder. Where that fails, what it has learnt
-// improves the synchronisation for another try.
-func (d *demodulator) correct(mirrored bool) (Frame, bool) {
+// decodeAided runs BICM-ID: the LDPC decoder with the demapper in its loop. Where that
+// fails, its extrinsic LLRs resynchronise the frame for another try (turbo synchronisation).
+func (d *demodulator) decodeAided(mirrored bool) (Frame, bool) {
 	mode := d.at.mode
 	decoder, ok := d.decoders[mode.coding]
 	if !ok {
@@ -130,17 +150,17 @@ func (d *demodulator) correct(mirrored bool) (Frame, bool) {
 	}
 }
 
-// learn makes the most of a frame whose labels are now known.
+// learn trains the compression and the equaliser on a frame whose labels are known.
 func (d *demodulator) learn(labels []byte, mirrored bool) {
 	d.compression.learn(d.data, labels, mirrored)
-	d.means = d.compression.bend(d.at.mode.constellation, mirrored).Map(labels)
+	d.means = d.compression.distort(d.at.mode.constellation, mirrored).Map(labels)
 	mirror(d.means, mirrored)
 	d.estimator.Refine(d.means, 0)
 
-	q, keep := &d.at.front.equaliser, memory
+	q, keep := &d.at.front.equaliser, forgettingFactor
 	if q.weights == 0 {
 		keep = 0
 	}
-	q.look(&d.estimator, d.raw, keep)
+	q.accumulate(&d.estimator, d.raw, keep)
 	q.train(d.at.mode.pilots.Insert(d.means))
 }

@@ -10,20 +10,23 @@ import (
 	"github.com/qomodem/qomodem/pilots"
 )
 
+// maxRefinements bounds the EM steps on a frame: weak frames converge slowly, and pay for each.
 const maxRefinements = 8
 
 // outcome is a demodulated frame.
 type outcome struct {
 	Reception
-	place place
-	// coherence is that of the pilots; fit is the data's constellationFit.
-	coherence, fit float64
+	sync syncParams
+	// coherence is that of the pilots; llr is the data's aliasLLR.
+	coherence, llr float64
 }
 
-// solid reports whether timing and frequency are good enough to predict from.
-func (o *outcome) solid() bool { return o.Decoded || o.coherence >= sureCoherence && o.fit >= clearFit }
+// synchronised reports whether timing and frequency are good enough to predict from.
+func (o *outcome) synchronised() bool {
+	return o.Decoded || o.coherence >= sureCoherence && o.llr >= resolvedLLR
+}
 
-// demodulator takes one frame from its place in the input to its payload.
+// demodulator takes one frame from its samples in the input to its payload.
 type demodulator struct {
 	estimator pilots.Estimator
 	demapper  constellation.Demapper
@@ -32,14 +35,14 @@ type demodulator struct {
 	mirrored    bool
 	compression compression
 
-	// The frame in hand: its place, and its samples before and after the equaliser.
-	at           place
+	// The frame in hand: its parameters, and its samples before and after the equaliser.
+	at           syncParams
 	raw, samples []complex64
 	data, means  []complex64
 }
 
 // load extracts the samples of a frame.
-func (d *demodulator) load(at place) {
+func (d *demodulator) load(at syncParams) {
 	const margin = pilots.Margin + centreTap
 	d.at = at
 	count := int(math.Ceil((at.end()-at.start)/at.front.step)) + 2*margin
@@ -54,11 +57,12 @@ func (d *demodulator) lock(mode *Mode) float64 {
 }
 
 func (d *demodulator) prior() pilots.Prior {
-	return pilots.Prior{Timing: pilots.Timing{Start: pilots.Margin, Step: d.at.symbolStep / d.at.front.step}, Tracked: d.at.precise}
+	timing := pilots.Timing{Start: pilots.Margin, Step: d.at.symbolStep / d.at.front.step}
+	return pilots.Prior{Timing: timing, Tracked: d.at.tracked}
 }
 
-// measured returns the place of the frame in hand, as now estimated.
-func (d *demodulator) measured() place {
+// measured returns the parameters of the frame in hand, as now estimated.
+func (d *demodulator) measured() syncParams {
 	at, timing := d.at, d.estimator.Timing()
 	at.start += (timing.Start - pilots.Margin) * at.front.step
 	at.symbolStep = timing.Step * at.front.step
@@ -67,7 +71,7 @@ func (d *demodulator) measured() place {
 }
 
 // follow demodulates a predicted frame, in whichever mode its pilots show.
-func (d *demodulator) follow(at place, modes []*Mode) outcome {
+func (d *demodulator) follow(at syncParams, modes []*Mode) outcome {
 	d.load(at)
 	coherence := d.lock(at.mode)
 	if coherence < sureCoherence {
@@ -82,7 +86,7 @@ func (d *demodulator) follow(at place, modes []*Mode) outcome {
 	if coherence < faintCoherence {
 		return outcome{}
 	}
-	d.settle()
+	d.converge()
 	return d.decode(coherence)
 }
 
@@ -91,7 +95,7 @@ func (d *demodulator) follow(at place, modes []*Mode) outcome {
 func (d *demodulator) observe(mirrored bool) {
 	d.data = pilots.AppendData(d.data[:0], d.estimator.Symbols())
 	mirror(d.data, mirrored)
-	d.demapper.Observe(d.compression.bend(d.at.mode.constellation, mirrored), d.data, d.estimator.Noise())
+	d.demapper.Observe(d.compression.distort(d.at.mode.constellation, mirrored), d.data, d.estimator.Noise())
 }
 
 func mirror(symbols []complex64, mirrored bool) {
@@ -111,8 +115,8 @@ func (d *demodulator) expect(priors []float32, mirrored bool) float64 {
 	return variance
 }
 
-// settle refines the estimates with soft decisions until they stop moving.
-func (d *demodulator) settle() {
+// converge refines the estimates with soft decisions until they stop moving.
+func (d *demodulator) converge() {
 	for range maxRefinements {
 		d.observe(false)
 		variance := d.expect(nil, false)
@@ -128,7 +132,7 @@ func (d *demodulator) describe(frame Frame, coherence float64) outcome {
 	merDB := -dsp.DB(d.estimator.Noise())
 	symbols := slices.Clone(d.estimator.Symbols())
 	mirror(symbols, d.mirrored)
-	return outcome{place: at, coherence: coherence, Reception: Reception{
+	return outcome{sync: at, coherence: coherence, Reception: Reception{
 		Frame: frame, StartSeconds: at.start / at.front.inputHz, FreqHz: at.centreHz,
 		MERdB: merDB, CN0dB: merDB + dsp.DB(at.mode.symbolRateHz), ClockPPM: at.clockPPM(),
 		Mirrored: d.mirrored, Symbols: symbols,

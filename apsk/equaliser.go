@@ -17,18 +17,20 @@ const (
 	trainedSymbols = pilots.FrameSymbols - 2*equaliserReach
 	// freeTaps is how many the data really decide: half the band is empty.
 	freeTaps = 36
-	// ridge holds the others near those of no filter, as a share of the signal's power.
+	// ridge is the diagonal loading, as a share of the signal's power. It holds the other
+	// taps near those of no filter; more would leave ISI at the band's edges.
 	ridge = 3e-4
-	// memory is what is kept of earlier frames, for each new one.
-	memory = 0.92
+	// forgettingFactor is what is kept of earlier frames, for each new one: more gives
+	// quieter taps, less follows a changed filter sooner.
+	forgettingFactor = 0.92
 	// significance is how many times more error the taps must take out than they
 	// would by fitting noise. From 2 on they do more good than harm.
 	significance = 2.2
 )
 
-// equaliser undoes a rig's or an SDR program's filter. It has taps half a symbol
-// apart, fitted by least squares to whole frames (Gitlin and Weinstein, Bell System
-// Technical Journal 60(2), 1981).
+// equaliser undoes the intersymbol interference (ISI) of a rig's or an SDR program's
+// filter. It is a fractionally spaced (T/2) linear MMSE equaliser, fitted by least squares
+// to whole frames (Gitlin and Weinstein, Bell System Technical Journal 60(2), 1981).
 // On a flat channel it stays out of the way altogether.
 type equaliser struct {
 	equaliserState
@@ -58,10 +60,10 @@ func (q *equaliser) apply(samples []complex64) []complex64 {
 	return q.filter.Filter(samples, q.taps[:])
 }
 
-// look takes the frame to train on from the samples that apply was given, with the
-// timing, phase and gain that were estimated from its output. keep is the weight
-// that the earlier frames retain.
-func (q *equaliser) look(estimator *pilots.Estimator, samples []complex64, keep float64) {
+// accumulate adds a frame to the normal equations, from the samples that apply was
+// given, with the timing, phase and gain that were estimated from its output. keep is
+// the weight that the earlier frames retain.
+func (q *equaliser) accumulate(estimator *pilots.Estimator, samples []complex64, keep float64) {
 	for phase := range q.phases {
 		q.phases[phase] = estimator.Apply(q.phases[phase], samples[centreTap:], float64(phase)/pilots.SamplesPerSymbol)
 	}
@@ -72,7 +74,9 @@ func (q *equaliser) look(estimator *pilots.Estimator, samples []complex64, keep 
 			for j, i := phase, phase+lag; i < equaliserTaps; j, i = j+len(q.phases), i+len(q.phases) {
 				if j > phase {
 					const last = trainedSymbols - 1
-					sum += complex128(dsp.MulConj(q.column(j)[last], q.column(i)[last]) - dsp.MulConj(q.column(j - len(q.phases))[0], q.column(i - len(q.phases))[0]))
+					entering := dsp.MulConj(q.column(j)[last], q.column(i)[last])
+					leaving := dsp.MulConj(q.column(j - len(q.phases))[0], q.column(i - len(q.phases))[0])
+					sum += complex128(entering - leaving)
 				}
 				q.gram[i][j] = complex(keep, 0)*q.gram[i][j] + sum
 			}
@@ -99,7 +103,7 @@ func (q *equaliser) factor() (load float64, ok bool) {
 	})
 }
 
-// train fits the taps to what the frame that it looked at is taken to be.
+// train fits the taps to what the frame last accumulated is taken to be.
 func (q *equaliser) train(frame []complex64) {
 	target := frame[equaliserReach:][:trainedSymbols]
 	for tap := range q.cross {
@@ -107,7 +111,8 @@ func (q *equaliser) train(frame []complex64) {
 	}
 	q.energy += dsp.MeanPower(target) * trainedSymbols
 	load, ok := q.factor()
-	if q.active = ok; !ok {
+	q.active = ok
+	if !ok {
 		return
 	}
 	q.taps = q.cross
@@ -120,17 +125,19 @@ func (q *equaliser) train(frame []complex64) {
 	}
 	centre := q.cross[centreTap]
 	plain := q.energy - real(centre*cmplx.Conj(centre))/real(q.gram[centreTap][centreTap])
-	noise := max(fitted/(q.weights*trainedSymbols), 1e-5)
+	const minNoise = 1e-5 // ISI that is 50 dB down is not worth a filter.
+	noise := max(fitted/(q.weights*trainedSymbols), minNoise)
 	q.active = plain-fitted > significance*freeTaps*noise*q.squaredWeights/q.weights
 }
 
-// trainBlind fits the taps to the frame that it looked at without any decisions, by
+// trainBlind fits the taps to the frame last accumulated without any decisions, by
 // making the output as unlike Gaussian noise as it can (Shalvi and Weinstein,
 // "Super-exponential methods for blind deconvolution", 1993). The carrier's phase
 // does not matter to it.
 func (q *equaliser) trainBlind() {
 	const iterations = 8
-	if _, q.active = q.factor(); !q.active {
+	_, q.active = q.factor()
+	if !q.active {
 		return
 	}
 	clear(q.taps[:])

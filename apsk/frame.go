@@ -52,7 +52,8 @@ func (f Frame) labels() ([]byte, error) {
 	case f.Kind > maxKind:
 		return nil, fmt.Errorf("frame kind %d is past %d", f.Kind, maxKind)
 	case len(f.Payload) > f.Mode.PayloadBytes():
-		return nil, fmt.Errorf("a payload of %d bytes is past the %d of mode %s", len(f.Payload), f.Mode.PayloadBytes(), f.Mode.name)
+		return nil, fmt.Errorf("a payload of %d bytes is past the %d of mode %s",
+			len(f.Payload), f.Mode.PayloadBytes(), f.Mode.name)
 	}
 	header := uint16(version<<versionShift) | uint16(f.Kind)<<kindShift | uint16(f.Sequence)%SequenceModulus
 	if f.Last {

@@ -16,12 +16,16 @@ const (
 	topEdge, flankStart, flankEnd = 0.47, 0.52, 0.59
 	// minContrastDB is under half of what the weakest mode shows.
 	minContrastDB = 1.5
-	maxCentres    = 3
+	// Each of maxCentres costs a search; fewer would let neighbours hide the signal.
+	maxCentres = 3
 	// centreSpacingHz is about how far from a signal its pilots are still found.
 	centreSpacingHz = 250
+	// lesserWeight is the share of the lesser flank in a score. More rejects the edge of
+	// a filter; less finds a signal that has a close neighbour.
+	lesserWeight = 0.8
 )
 
-// locator proposes centre frequencies: places where the spectrum has a flat top
+// locator proposes centre frequencies, where the spectrum has a flat top
 // of the right width. Working in decibels makes it deaf to carriers.
 type locator struct {
 	input       *dsp.History
@@ -121,7 +125,8 @@ func (l *locator) score(rateBins, binHz float64) {
 	}
 	// mean is NaN for a flank that lies wholly outside the input's band.
 	mean := func(first, last int) float64 {
-		if first, last = max(first, lowest), min(last, size-1); first > last {
+		first, last = max(first, lowest), min(last, size-1)
+		if first > last {
 			return math.NaN()
 		}
 		return (l.sum[last] - l.sum[first-1]) / float64(last-first+1)
@@ -138,8 +143,8 @@ func (l *locator) score(rateBins, binHz float64) {
 		} else if math.IsNaN(above) {
 			above = below / 2
 		}
-		// The lesser step counts most: one alone may be the edge of a filter.
-		if score := 0.8*min(below, above) + 0.2*max(below, above); score > 0 {
+		score := lesserWeight*min(below, above) + (1-lesserWeight)*max(below, above)
+		if score > 0 {
 			l.scores[bin] = score
 		}
 	}

@@ -25,7 +25,7 @@ const (
 
 	rollOff = 0.05
 	// pulseHalfSpan is where the pulse is cut, in symbols. So small a roll-off
-	// needs this many to keep the interference between symbols 55 dB down.
+	// needs this many to keep the intersymbol interference 55 dB down.
 	pulseHalfSpan = 64
 )
 
@@ -54,7 +54,8 @@ type coding struct {
 
 func newCoding(table string, c *constellation.Constellation, design ldpc.Design) *coding {
 	code := sync.OnceValue(func() *ldpc.Code { return must(ldpc.Construct(design)) })
-	return &coding{table: table, constellation: c, design: design, code: code, encoder: sync.OnceValue(func() *ldpc.Encoder { return ldpc.NewEncoder(code()) })}
+	encoder := sync.OnceValue(func() *ldpc.Encoder { return ldpc.NewEncoder(code()) })
+	return &coding{table: table, constellation: c, design: design, code: code, encoder: encoder}
 }
 
 func newMode(name string, sequence int, symbolRateHz float64, c *coding, thresholdCN0dB float64, description string) *Mode {

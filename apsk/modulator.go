@@ -12,7 +12,7 @@ import (
 const Amplitude = 0.25
 
 // leadInSymbols go before the first frame, for a receiver's gain control to
-// settle on.
+// converge on.
 const leadInSymbols = pilots.Spacing
 
 // maxSampleRateHz bounds the length of the filters.
@@ -42,7 +42,8 @@ func checkSampleRate(rateHz float64, realAudio bool, mode *Mode) error {
 		leastHz, form = 2*leastHz, "audio"
 	}
 	if !(rateHz >= leastHz) {
-		return fmt.Errorf("a sample rate of %g Hz is too low for %s as %s, which needs %.0f Hz", rateHz, mode.name, form, leastHz+0.5)
+		return fmt.Errorf("a sample rate of %g Hz is too low for %s as %s, which needs %.0f Hz",
+			rateHz, mode.name, form, leastHz+0.5)
 	}
 	if rateHz > maxSampleRateHz {
 		return fmt.Errorf("a sample rate of %.0f Hz is past the limit of %.0f Hz", rateHz, maxSampleRateHz)

@@ -32,28 +32,9 @@ type Reception struct {
 	Symbols []complex64
 }
 
-const (
-	// maxMisses is how many frames a prediction outlives its signal.
-	maxMisses = 3
-	// clockFrames is how many frames the sample clock's rate is averaged over.
-	clockFrames = 8
-	// overlapSymbols is how much earlier than predicted a frame can start, if a
-	// gap fell in the end of a frame that still decoded.
-	overlapSymbols = 200
-	// While pilots are plain but the frequency is in doubt, the first eagerFrames
-	// are each acquired afresh, and after that one in so many. Acquiring every frame
-	// of a signal that is too weak would cost ten times as much as a good one does.
-	eagerFrames = 4
-)
-
-// track predicts the next frame of a transmission.
-type track struct {
-	next           place
-	frames, misses int
-	doubts         int // frames in a row that were heard but not solid
-	// healthy is set while frames decode, which makes searching needless.
-	healthy bool
-}
+// overlapSymbols is how much earlier than predicted a frame can start, if a gap fell
+// in the end of a frame that still decoded.
+const overlapSymbols = 200
 
 // Receiver finds a signal, follows it, and decodes its frames. Its results do not
 // depend on how the input is cut into blocks, and its memory does not grow.
@@ -63,7 +44,7 @@ type Receiver struct {
 	locator     *locator
 	scanners    []*scanner
 	demodulator demodulator
-	track       *track
+	track       track
 	reported    Reception // the latest, without its slices
 	end         float64   // of the input, once Flush has named it
 }
@@ -119,11 +100,11 @@ func (r *Receiver) work(heard []Reception) []Reception {
 	for {
 		var scan *scanner
 		needs := math.Inf(1)
-		if t := r.track; t != nil {
+		if t := &r.track; t.state != searching {
 			needs = t.next.end() + t.next.front.symbols(pilots.Margin) + t.next.front.reach()
 		}
 		for _, s := range r.scanners {
-			if (r.track == nil || !r.track.healthy) && s.needs() < needs {
+			if r.track.state != tracking && s.needs() < needs {
 				scan, needs = s, s.needs()
 			}
 		}
@@ -140,35 +121,28 @@ func (r *Receiver) work(heard []Reception) []Reception {
 
 // follow demodulates the predicted frame.
 func (r *Receiver) follow(heard []Reception) []Reception {
-	t := r.track
-	at := t.next
+	t, at := &r.track, r.track.next
 	o := r.demodulator.follow(at, r.scannerFor(at.mode).modes)
-	if patient := o.coherence >= sureCoherence && t.doubts >= eagerFrames && t.doubts%eagerFrames != 0; !o.solid() && !patient {
-		t.healthy, t.next.start = false, at.end()
-		if t.misses++; t.misses > maxMisses {
-			r.track = nil
-		}
-		// The search left this place to the prediction, and must now see to it.
+	if !t.confirmedBy(&o) {
+		t.miss()
+		// The search left this frame to the prediction, and must now see to it.
 		s := r.scannerFor(at.mode)
 		s.cursor = min(s.cursor, at.start-at.front.symbols(pilots.Margin))
 		return heard
 	}
-	// The distance from frame to frame gives the clock better than one frame can.
-	drift := (o.place.start + o.place.end() - at.start - at.end()) / 2 / float64(pilots.FrameSymbols*(1+t.misses))
-	step := at.symbolStep + drift/float64(min(t.frames, clockFrames))
-	o.place.start += (o.place.symbolStep - step) * pilots.FrameSymbols / 2
-	o.place.symbolStep, o.place.precise = step, true
-	o.ClockPPM = o.place.clockPPM()
+	o.sync = t.smoothClock(o.sync)
+	o.ClockPPM = o.sync.clockPPM()
 	return r.accept(heard, o, t.frames)
 }
 
 // search runs one hop of a scanner, and demodulates what it finds.
 func (r *Receiver) search(heard []Reception, s *scanner) []Reception {
-	for _, at := range s.scan(r.locator, r.track != nil && r.track.doubts > 1 && r.track.misses <= 1) {
-		if r.track != nil && at.near(r.track.next) {
+	for _, at := range s.scan(r.locator, r.track.occupied()) {
+		if r.track.predicts(at) {
 			continue
 		}
-		if o := r.demodulator.acquire(at); o.Decoded || o.coherence >= sureCoherence {
+		o := r.demodulator.acquire(at)
+		if o.Decoded || o.coherence >= sureCoherence {
 			return r.accept(heard, o, 0)
 		}
 	}
@@ -178,19 +152,20 @@ func (r *Receiver) search(heard []Reception, s *scanner) []Reception {
 // accept reports a frame that follows earlier ones on its track, and predicts the
 // next from it.
 func (r *Receiver) accept(heard []Reception, o outcome, earlier int) []Reception {
-	r.predict(o, earlier)
+	r.track.update(&o, earlier)
 	// After a frame that failed, the next may start anywhere: there may be a gap.
-	resume := o.place.start + pilots.Spacing*o.place.symbolStep
+	resume := o.sync.start + pilots.Spacing*o.sync.symbolStep
 	if o.Decoded {
-		resume = o.place.end() - overlapSymbols*o.place.symbolStep
+		resume = o.sync.end() - overlapSymbols*o.sync.symbolStep
 	}
 	for _, s := range r.scanners {
 		s.cursor = max(s.cursor, resume)
 	}
 
+	// A frame is reported once, or a second time if only then it decodes.
 	last := r.reported
 	again := last.Mode != nil && o.StartSeconds < last.StartSeconds+last.Mode.FrameSeconds()/2
-	cutOff := o.place.end()-2*o.place.symbolStep > r.end
+	cutOff := o.sync.end()-2*o.sync.symbolStep > r.end
 	if !o.Decoded && (again || cutOff) || again && last.Decoded {
 		return heard
 	}
@@ -198,29 +173,12 @@ func (r *Receiver) accept(heard []Reception, o outcome, earlier int) []Reception
 	return append(heard, o.Reception)
 }
 
-// predict updates the track from a frame that was heard.
-func (r *Receiver) predict(o outcome, earlier int) {
-	next := o.place
-	next.start = o.place.end()
-	switch t := r.track; {
-	case o.solid():
-		r.track = &track{next: next, frames: earlier + 1, healthy: o.Decoded}
-	case t != nil && (t.next.near(o.place) || t.next.near(next)):
-		// The track's frequency is the better guess, up to a pilot rate.
-		rate := next.mode.symbolRateHz / pilots.Spacing
-		next.centreHz += rate * math.Round((t.next.centreHz-next.centreHz)/rate)
-		r.track = &track{next: next, frames: earlier + 1, doubts: t.doubts + 1}
-	case t == nil:
-		r.track = &track{next: next, frames: 1, doubts: 1}
-	}
-}
-
 // forget drops the input that no step can need any more.
 func (r *Receiver) forget() {
 	oldest := math.Inf(1)
 	for _, s := range r.scanners {
 		from := s.cursor
-		if r.track != nil {
+		if r.track.state != searching {
 			from = min(from, r.track.next.start)
 		}
 		oldest = min(oldest, from-s.front.symbols(4*pilots.Margin)-s.front.reach())

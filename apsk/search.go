@@ -11,7 +11,7 @@ const (
 	sureCoherence = 0.7
 	// It reaches likelyCoherence a few times an hour.
 	likelyCoherence = 0.52
-	// faintCoherence is enough to try a frame at a predicted place.
+	// faintCoherence is enough to try a frame where one is predicted.
 	faintCoherence = 0.3
 )
 
@@ -20,10 +20,16 @@ const (
 const searchHopSymbols = 350
 
 // minCoherence is the least coherence at which a found frame is worth decoding.
-// It allows for the scatter of 31 pilots, and for a distorting filter.
 func (m *Mode) minCoherence() float64 {
+	const (
+		// share of the coherence at the mode's threshold, S/(S+N), allows for the scatter
+		// of 31 pilots and for ISI. More misses first frames; less tries more noise.
+		share = 0.55
+		// floor bounds the false alarms of the weakest modes, each of which costs time.
+		floor = 0.42
+	)
 	esN0 := dsp.FromDB(m.thresholdCN0dB) / m.symbolRateHz
-	return max(0.55*esN0/(1+esN0), 0.42)
+	return max(share*esN0/(1+esN0), floor)
 }
 
 // scanner searches the input for the modes of one symbol rate.
@@ -41,8 +47,10 @@ func (s *scanner) add(mode *Mode) {
 	// The search's coarse grids of time and frequency cost it this much.
 	const gridLoss = 0.85
 	s.modes = append(s.modes, mode)
-	s.targets = append(s.targets, pilots.Target{Sequence: mode.pilots, MinCoherence: gridLoss * mode.minCoherence()})
-	s.strictTargets = append(s.strictTargets, pilots.Target{Sequence: mode.pilots, MinCoherence: max(gridLoss*mode.minCoherence(), likelyCoherence)})
+	target := pilots.Target{Sequence: mode.pilots, MinCoherence: gridLoss * mode.minCoherence()}
+	s.targets = append(s.targets, target)
+	target.MinCoherence = max(target.MinCoherence, likelyCoherence)
+	s.strictTargets = append(s.strictTargets, target)
 }
 
 // needs returns how far the input must reach for the next search, and for
@@ -54,11 +62,11 @@ func (s *scanner) needs() float64 {
 // scan searches one hop, and returns the frames found, at most one for each
 // centre frequency that it tried. If the band is known to be occupied, a faint match
 // is only chance.
-func (s *scanner) scan(l *locator, occupied bool) []place {
+func (s *scanner) scan(l *locator, occupied bool) []syncParams {
 	const samples = (searchHopSymbols + pilots.FrameSymbols - pilots.Spacing) * pilots.SamplesPerSymbol
 	from := s.cursor
 	s.cursor += s.front.symbols(searchHopSymbols)
-	var found []place
+	var found []syncParams
 	// Every frame that starts in this hop fills the stretch given to the locator.
 	centres, seen := l.centres(s.cursor, from+s.front.symbols(pilots.FrameSymbols), s.front.symbolRateHz)
 	for i, centreHz := range centres {
@@ -70,7 +78,7 @@ func (s *scanner) scan(l *locator, occupied bool) []place {
 		if !ok {
 			continue
 		}
-		found = append(found, place{
+		found = append(found, syncParams{
 			front: s.front, mode: s.modes[match.Target], centreHz: centreHz,
 			start: from + float64(match.Start)*s.front.step, symbolStep: s.front.symbols(1),
 		})

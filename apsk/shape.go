@@ -8,10 +8,10 @@ import (
 	"github.com/qomodem/qomodem/ldpc"
 )
 
-// This is probabilistic amplitude shaping (Böcherer, Steiner and Schulte,
+// This is probabilistic amplitude shaping, PAS (Böcherer, Steiner and Schulte,
 // "Bandwidth efficient and rate-matched low-density parity-check coded modulation",
-// 2015). Most of the message chooses the amplitudes of I and Q. The code is
-// systematic, and its parity, which is uniform, falls among the signs.
+// 2015). Most of the message chooses the amplitudes of I and Q, through a CCDM. The
+// code is systematic, and its parity, which is uniform, falls among the signs.
 
 // amplitudes is how many a frame has: those of I, and then those of Q.
 const amplitudes = 2 * DataSymbols

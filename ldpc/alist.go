@@ -51,7 +51,8 @@ func (a *alistReader) number(what string, least, most int) int {
 		return 0
 	}
 	if !a.words.Scan() {
-		if a.err = a.words.Err(); a.err == nil {
+		a.err = a.words.Err()
+		if a.err == nil {
 			a.err = fmt.Errorf("the file ends before %s", what)
 		}
 		return 0
@@ -69,7 +70,8 @@ func (a *alistReader) weights(what string, count, most int) []int {
 	for total := 0; len(weights) < count && a.err == nil; {
 		weight := a.number(what, 1, most)
 		weights = append(weights, weight)
-		if total += weight; total > maxAlistEdges {
+		total += weight
+		if total > maxAlistEdges {
 			a.err = fmt.Errorf("the matrix has more than %d ones", maxAlistEdges)
 		}
 	}

@@ -27,7 +27,8 @@ func (d Design) validate() error {
 		return fmt.Errorf("circulant size %d is outside 2 to %d", d.CirculantSize, maxCirculant)
 	}
 	if d.BlockRows < 2 || d.BlockRows >= len(d.Degrees) {
-		return fmt.Errorf("%d block rows: need at least 2, and fewer than the %d block columns", d.BlockRows, len(d.Degrees))
+		return fmt.Errorf("%d block rows: need at least 2, and fewer than the %d block columns",
+			d.BlockRows, len(d.Degrees))
 	}
 	twos := 0
 	for column, degree := range d.Degrees {
@@ -39,7 +40,8 @@ func (d Design) validate() error {
 		}
 	}
 	if twos > d.BlockRows {
-		return fmt.Errorf("%d block columns of degree 2 exceed the %d block rows, and would form light codewords", twos, d.BlockRows)
+		return fmt.Errorf("%d block columns of degree 2 exceed the %d block rows, and would form light codewords",
+			twos, d.BlockRows)
 	}
 	return nil
 }

@@ -7,8 +7,8 @@ import (
 
 // Demapper turns received symbols into LLRs of the code's bits. Given what the
 // decoder has learnt about the other bits of a symbol, it can say more about
-// each one (Li and Ritcey, "Bit-interleaved coded modulation with iterative
-// decoding", 1997).
+// each one. This is BICM-ID (Li and Ritcey, "Bit-interleaved coded modulation with
+// iterative decoding", 1997).
 type Demapper interface {
 	// Demap writes each bit's LLR, leaving out that bit's own prior. The priors
 	// are LLRs too, and nil on the first call.
@@ -28,9 +28,11 @@ type Result struct {
 
 const (
 	maxIterations = 200
-	// patience is how many iterations may pass with no progress.
-	patience = 25
-	// demapInterval is the number of iterations between calls to a Demapper.
+	// maxStalled is how many iterations may pass with no progress: more rescues
+	// a few slow words, and spends longer on every word that fails.
+	maxStalled = 25
+	// demapInterval is the number of iterations between calls to a Demapper:
+	// fewer feed it sooner, at the cost of more demapping.
 	demapInterval = 3
 )
 
@@ -39,25 +41,26 @@ const (
 // 16-bit fixed point. It is not safe for concurrent use.
 type Decoder struct {
 	code *Code
-	// beliefs has two vectors for each block column. They hold its LLRs
+	// posteriors has two vectors for each block column. They hold its LLRs
 	// repeatedly, so that one unaligned load rotates them, and start at the bit
 	// that the last layer to write them had in its first lane.
-	beliefs  []int16
-	home     []int   // that first bit between iterations, by block column
-	layers   []layer // by block row
-	scratch  []lanes
-	channel  []int16 // the part of each belief that came from the channel
-	floatLLR []float32
-	priors   []float32
-	bits     []byte
+	posteriors []int16
+	home       []int   // that first bit between iterations, by block column
+	layers     []layer // by block row
+	scratch    []lanes
+	channel    []int16 // the part of each posterior that came from the channel
+	floatLLR   []float32
+	priors     []float32
+	bits       []byte
 }
 
 // NewDecoder returns a decoder for a code.
 func NewDecoder(code *Code) *Decoder {
 	n := code.Length()
 	d := &Decoder{
-		code: code, beliefs: make([]int16, len(code.columns)*beliefStride), home: make([]int, len(code.columns)),
-		channel: make([]int16, n), floatLLR: make([]float32, n), priors: make([]float32, n), bits: make([]byte, n),
+		code: code, posteriors: make([]int16, len(code.columns)*posteriorStride),
+		home: make([]int, len(code.columns)), channel: make([]int16, n),
+		floatLLR: make([]float32, n), priors: make([]float32, n), bits: make([]byte, n),
 	}
 	for column, blocks := range code.columns {
 		d.home[column] = blocks[len(blocks)-1].shift
@@ -66,7 +69,7 @@ func NewDecoder(code *Code) *Decoder {
 	for _, row := range code.rows {
 		l := layer{messages: make([]lanes, len(row))}
 		for _, block := range row {
-			base := block.column * beliefStride
+			base := block.column * posteriorStride
 			rotation := (block.shift - d.home[block.column] + code.size) % code.size
 			l.edges = append(l.edges, edge{read: int32(base + rotation), write: int32(base)})
 			d.home[block.column] = block.shift
@@ -96,7 +99,7 @@ func (d *Decoder) DecodeIteratively(demapper Demapper) Result {
 }
 
 func (d *Decoder) run(llrs []float32, demapper Demapper) Result {
-	clear(d.beliefs)
+	clear(d.posteriors)
 	clear(d.channel)
 	for _, l := range d.layers {
 		clear(l.messages)
@@ -106,12 +109,12 @@ func (d *Decoder) run(llrs []float32, demapper Demapper) Result {
 	for iteration := 1; ; iteration++ {
 		failing := 0
 		for _, l := range d.layers {
-			failing += l.update(d.beliefs, d.scratch, d.code.size)
+			failing += l.update(d.posteriors, d.scratch, d.code.size)
 		}
 		if failing < fewest {
 			fewest, lastProgress = failing, iteration
 		}
-		giveUp := iteration == maxIterations || iteration-lastProgress == patience
+		giveUp := iteration == maxIterations || iteration-lastProgress == maxStalled
 		// The count is from the start of each layer, so a pass that begins with
 		// a few failures may well end with none.
 		if giveUp || failing <= d.code.Checks()/64 {
@@ -126,24 +129,24 @@ func (d *Decoder) run(llrs []float32, demapper Demapper) Result {
 	}
 }
 
-// column returns the beliefs of a block column in order of bit.
+// column returns the posteriors of a block column in order of bit.
 func (d *Decoder) column(column int) []int16 {
 	size := d.code.size
-	return d.beliefs[column*beliefStride+size-d.home[column]:][:size]
+	return d.posteriors[column*posteriorStride+size-d.home[column]:][:size]
 }
 
-// setChannel replaces the channel's part of every belief.
+// setChannel replaces the channel's part of every posterior.
 func (d *Decoder) setChannel(llrs []float32) {
 	size := d.code.size
 	for column, home := range d.home {
-		beliefs, channel := d.column(column), d.channel[column*size:][:size]
+		posteriors, channel := d.column(column), d.channel[column*size:][:size]
 		for i, llr := range llrs[column*size:][:size] {
 			fixed := quantise(llr)
-			beliefs[i] = saturate(int32(beliefs[i]) + int32(fixed) - int32(channel[i]))
+			posteriors[i] = saturate(int32(posteriors[i]) + int32(fixed) - int32(channel[i]))
 			channel[i] = fixed
 		}
-		all := d.beliefs[column*beliefStride:][:size+laneCount]
-		copy(all, beliefs[home:])
+		all := d.posteriors[column*posteriorStride:][:size+laneCount]
+		copy(all, posteriors[home:])
 		for filled := size; filled < len(all); filled *= 2 {
 			copy(all[filled:], all[:filled])
 		}
@@ -156,20 +159,20 @@ func (d *Decoder) Extrinsic() []float32 {
 	size := d.code.size
 	for column := range d.home {
 		priors, channel := d.priors[column*size:][:size], d.channel[column*size:][:size]
-		for i, belief := range d.column(column) {
-			priors[i] = float32(int32(belief)-int32(channel[i])) * (1 / unitsPerNat)
+		for i, posterior := range d.column(column) {
+			priors[i] = float32(int32(posterior)-int32(channel[i])) * (1 / unitsPerNat)
 		}
 	}
 	return d.priors
 }
 
-// decide takes the sign of each belief, and reports whether that is a codeword.
+// decide takes the sign of each posterior, and reports whether that is a codeword.
 func (d *Decoder) decide() bool {
 	size := d.code.size
 	for column := range d.home {
 		bits := d.bits[column*size:][:size]
-		for i, belief := range d.column(column) {
-			bits[i] = byte(uint16(belief) >> 15)
+		for i, posterior := range d.column(column) {
+			bits[i] = byte(uint16(posterior) >> 15)
 		}
 	}
 	return d.code.IsCodeword(d.bits)

@@ -3,8 +3,8 @@ package ldpc
 import "math"
 
 const (
-	laneCount    = maxCirculant
-	beliefStride = 2 * laneCount
+	laneCount       = maxCirculant
+	posteriorStride = 2 * laneCount
 
 	// unitsPerNat is the fixed-point scale of an LLR. It is the one at which
 	// correction needs no multiplier: ln 2 comes to 255⁴/2²⁷.
@@ -18,7 +18,7 @@ const (
 // lanes has one value for each check of a layer.
 type lanes [laneCount]int16
 
-// edge locates a circulant's beliefs.
+// edge locates a circulant's posteriors.
 type edge struct{ read, write int32 }
 
 // layer is a block row: checks that share no bit, and so can run side by side.
@@ -58,8 +58,8 @@ func combine(a, b int32) int32 {
 }
 
 // updatePortable runs the layer's checks once, and returns how many of them the
-// beliefs failed beforehand. The vector version gives the same values.
-func (l layer) updatePortable(beliefs []int16, scratch []lanes, size int) int {
+// posteriors failed beforehand. The vector version gives the same values.
+func (l layer) updatePortable(posteriors []int16, scratch []lanes, size int) int {
 	inputs, before := scratch[:len(l.edges)], scratch[len(l.edges):][:len(l.edges)]
 	var hard, sign, running lanes
 	for lane := range size {
@@ -68,16 +68,16 @@ func (l layer) updatePortable(beliefs []int16, scratch []lanes, size int) int {
 	after := running
 	for i, e := range l.edges {
 		before[i] = running
-		for lane, belief := range beliefs[e.read:][:size] {
-			input := saturate(int32(belief) - int32(l.messages[i][lane]))
+		for lane, posterior := range posteriors[e.read:][:size] {
+			input := saturate(int32(posterior) - int32(l.messages[i][lane]))
 			inputs[i][lane] = input
-			hard[lane] ^= belief
+			hard[lane] ^= posterior
 			sign[lane] ^= input
 			running[lane] = int16(combine(int32(running[lane]), max(int32(input), -int32(input))))
 		}
 	}
 	for i := len(l.edges) - 1; i >= 0; i-- {
-		out := beliefs[l.edges[i].write:][:2*size]
+		out := posteriors[l.edges[i].write:][:2*size]
 		for lane, input := range inputs[i][:size] {
 			negative := int32(sign[lane]^input) >> 15
 			message := combine(int32(before[i][lane]), int32(after[lane])) ^ negative - negative

@@ -11,12 +11,12 @@ import (
 // updateAVX returns a mask of the lanes whose check failed.
 //
 //go:noescape
-func updateAVX(beliefs *int16, edges *edge, messages, scratch *lanes, degree, size int) uint32
+func updateAVX(posteriors *int16, edges *edge, messages, scratch *lanes, degree, size int) uint32
 
-func (l layer) update(beliefs []int16, scratch []lanes, size int) int {
+func (l layer) update(posteriors []int16, scratch []lanes, size int) int {
 	if !vec.Accelerated {
-		return l.updatePortable(beliefs, scratch, size)
+		return l.updatePortable(posteriors, scratch, size)
 	}
-	failed := updateAVX(&beliefs[0], &l.edges[0], &l.messages[0], &scratch[0], len(l.edges), size)
+	failed := updateAVX(&posteriors[0], &l.edges[0], &l.messages[0], &scratch[0], len(l.edges), size)
 	return bits.OnesCount32(failed << (laneCount - size))
 }

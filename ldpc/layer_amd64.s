@@ -38,20 +38,20 @@
 	VPABSW Y0, Y0; \
 	COMBINE(running, Y0, running)
 
-#define BACKWARD(half, sign, running, belief) \
-	VMOVDQU half(DI), belief; \
+#define BACKWARD(half, sign, running, posterior) \
+	VMOVDQU half(DI), posterior; \
 	VMOVDQU (64+half)(DI), Y0; \
 	COMBINE(running, Y0, Y0); \
-	VPABSW belief, Y1; \
+	VPABSW posterior, Y1; \
 	COMBINE(running, Y1, running); \
-	VPXOR sign, belief, Y1; \
+	VPXOR sign, posterior, Y1; \
 	VPOR Y14, Y1, Y1; \
 	VPSIGNW Y1, Y0, Y0; \
 	VMOVDQU Y0, half(DX); \
-	VPADDSW Y0, belief, belief
+	VPADDSW Y0, posterior, posterior
 
 TEXT ·updateAVX(SB), NOSPLIT, $0-52
-	MOVQ beliefs+0(FP), SI
+	MOVQ posteriors+0(FP), SI
 	MOVQ edges+8(FP), BX
 	MOVQ messages+16(FP), DX
 	MOVQ scratch+24(FP), DI

@@ -2,6 +2,6 @@
 
 package ldpc
 
-func (l layer) update(beliefs []int16, scratch []lanes, size int) int {
-	return l.updatePortable(beliefs, scratch, size)
+func (l layer) update(posteriors []int16, scratch []lanes, size int) int {
+	return l.updatePortable(posteriors, scratch, size)
 }

@@ -98,9 +98,9 @@ func passesEveryCheck(code *Code, word []byte) bool {
 
 // referenceDecode is the textbook sum-product algorithm, in floating point.
 func referenceDecode(code *Code, llrs []float32) []byte {
-	beliefs, bits := make([]float64, len(llrs)), make([]byte, len(llrs))
+	posteriors, bits := make([]float64, len(llrs)), make([]byte, len(llrs))
 	for i, llr := range llrs {
-		beliefs[i] = float64(llr)
+		posteriors[i] = float64(llr)
 	}
 	rows, messages := make([][]int, code.Checks()), make([][]float64, code.Checks())
 	for check := range rows {
@@ -111,17 +111,17 @@ func referenceDecode(code *Code, llrs []float32) []byte {
 		for check, row := range rows {
 			product := 1 - 1e-12
 			for i, bit := range row {
-				beliefs[bit] -= messages[check][i]
-				messages[check][i] = math.Tanh(beliefs[bit] / 2)
+				posteriors[bit] -= messages[check][i]
+				messages[check][i] = math.Tanh(posteriors[bit] / 2)
 				product *= messages[check][i]
 			}
 			for i, bit := range row {
 				messages[check][i] = 2 * math.Atanh(product/messages[check][i])
-				beliefs[bit] += messages[check][i]
+				posteriors[bit] += messages[check][i]
 			}
 		}
-		for i, belief := range beliefs {
-			bits[i] = byte(math.Float64bits(belief) >> 63)
+		for i, posterior := range posteriors {
+			bits[i] = byte(math.Float64bits(posterior) >> 63)
 		}
 		if code.IsCodeword(bits) {
 			break
@@ -157,13 +157,13 @@ func TestVectorLayerEqualsPortableLayer(t *testing.T) {
 		portable.setChannel(llrs)
 		for iteration := range 12 {
 			for i := range fast.layers {
-				got := fast.layers[i].update(fast.beliefs, fast.scratch, code.size)
-				if want := portable.layers[i].updatePortable(portable.beliefs, portable.scratch, code.size); got != want {
+				got := fast.layers[i].update(fast.posteriors, fast.scratch, code.size)
+				if want := portable.layers[i].updatePortable(portable.posteriors, portable.scratch, code.size); got != want {
 					t.Fatalf("sigma %g: %d failing checks, want %d", sigma, got, want)
 				}
 			}
 			if !slices.Equal(fast.Extrinsic(), portable.Extrinsic()) {
-				t.Fatalf("sigma %g: beliefs differ after iteration %d", sigma, iteration)
+				t.Fatalf("sigma %g: posteriors differ after iteration %d", sigma, iteration)
 			}
 		}
 	}

@@ -11,9 +11,10 @@ import (
 // The grid of carriers that is tried on a frame's pilots.
 const (
 	frequencySteps = 64 // a power of two, so that a mask wraps it
-	// bendStep is in radians at the ends of a frame: about 5 Hz/s at 2570 baud.
-	bendStep     = 1.5
-	maxBendSteps = 4
+	// chirpStep is in radians at the ends of a frame: about 5 Hz/s at 2570 baud.
+	// More steps follow a faster drift, and give noise more chances to match.
+	chirpStep     = 1.5
+	maxChirpSteps = 4
 )
 
 // stripped holds a frame's received pilots times the sent ones, which leaves the
@@ -23,14 +24,14 @@ type stripped [PerFrame + 1]complex64
 // carrier is a phase that is quadratic in time.
 type carrier struct {
 	slope float64 // radians a pilot
-	bend  float64 // radians at the ends of the frame
+	chirp float64 // the frequency drift, as radians at the ends of the frame
 }
 
 // at returns the phase at a pilot, which need not be a whole one.
 func (c carrier) at(pilot float64) float64 {
 	const middle = (PerFrame - 1) / 2
 	t := pilot - middle
-	return c.slope*t + c.bend*t*t/(middle*middle)
+	return c.slope*t + c.chirp*t*t/(middle*middle)
 }
 
 type template struct {
@@ -38,13 +39,13 @@ type template struct {
 	samples stripped
 }
 
-// templates is the grid, in order of the size of the bend.
+// templates is the grid, in order of the size of the chirp.
 var templates = sync.OnceValue(func() []template {
 	var grid []template
-	for i := range 2*maxBendSteps + 1 {
-		bend := bendStep * float64((i+1)/2*(1-2*(i%2)))
+	for i := range 2*maxChirpSteps + 1 {
+		chirp := chirpStep * float64(dsp.Zigzag(i))
 		for f := range frequencySteps {
-			t := template{carrier: carrier{2 * math.Pi * (float64(f)/frequencySteps - 0.5), bend}}
+			t := template{carrier: carrier{2 * math.Pi * (float64(f)/frequencySteps - 0.5), chirp}}
 			for k := range PerFrame {
 				t.samples[k] = dsp.Phasor(t.at(float64(k)))
 			}
@@ -55,22 +56,22 @@ var templates = sync.OnceValue(func() []template {
 })
 
 // carrierRange is a part of the grid: so many steps on each side of a slope, and of
-// no bend.
+// no chirp.
 type carrierRange struct {
-	slope                 float64
-	slopeSteps, bendSteps int
+	slope                  float64
+	slopeSteps, chirpSteps int
 }
 
-var wholeGrid = carrierRange{slopeSteps: frequencySteps / 2, bendSteps: maxBendSteps}
+var wholeGrid = carrierRange{slopeSteps: frequencySteps / 2, chirpSteps: maxChirpSteps}
 
 // bestCarrier returns the best fit in a range, with its complex amplitude and its
 // coherence.
 func (z *stripped) bestCarrier(within carrierRange) (best carrier, amplitude complex64, coherence float64) {
 	grid := templates()
 	middle := int(math.Round((within.slope/(2*math.Pi) + 0.5) * frequencySteps))
-	for bend := range 2*within.bendSteps + 1 {
+	for chirp := range 2*within.chirpSteps + 1 {
 		for f := middle - within.slopeSteps; f < middle+within.slopeSteps; f++ {
-			t := &grid[bend*frequencySteps+f&(frequencySteps-1)]
+			t := &grid[chirp*frequencySteps+f&(frequencySteps-1)]
 			if sum := vec.DotConj(z[:], t.samples[:]); dsp.Power(sum) > dsp.Power(amplitude) {
 				best, amplitude = t.carrier, sum
 			}

@@ -63,7 +63,7 @@ type Prior struct {
 	// from the frames before.
 	Timing  Timing
 	Tracked bool
-	// Restless expects a carrier that wanders fast. That follows a poor
+	// Restless expects strong phase noise, and widens the smoother. That follows a poor
 	// oscillator better, but now and then follows the noise of a good one.
 	Restless bool
 }
@@ -80,7 +80,7 @@ func (e *Estimator) Lock(samples []complex64, sequence Sequence, prior Prior) fl
 	const timingSteps = 3
 	fit := e.fitPilots(wholeGrid, false)
 	// A change of timing hardly moves the carrier.
-	near := carrierRange{slope: fit.slope, slopeSteps: 3, bendSteps: maxBendSteps}
+	near := carrierRange{slope: fit.slope, slopeSteps: 3, chirpSteps: maxChirpSteps}
 	for range timingSteps {
 		e.shift = e.pilotTiming(&fit).step(e.shift, e.spread)
 		fit = e.fitPilots(near, false)
@@ -120,7 +120,7 @@ type pilotFit struct {
 	slope, gain, noise, coherence float64
 }
 
-// pilotsAt reads the pilots a fraction of a symbol after their present places.
+// pilotsAt reads the pilots a fraction of a symbol after their present times.
 func (e *Estimator) pilotsAt(lateSymbols float64) (z stripped) {
 	timing := e.Timing()
 	for k, pilot := range e.sequence {
@@ -158,7 +158,7 @@ func (e *Estimator) fitPilots(within carrierRange, wander bool) (fit pilotFit) {
 		if wander {
 			// Errors of phase hardly scatter the pilots along the carrier, so that
 			// scatter measures the noise alone.
-			variance = e.caution(0) * max(squares/PerFrame/(fit.gain*fit.gain)-1, minNoise)
+			variance = e.noiseInflation(0) * max(squares/PerFrame/(fit.gain*fit.gain)-1, minNoise)
 		}
 	}
 	fit.coherence = z.coherence(fit.gain * fit.gain)
@@ -167,7 +167,7 @@ func (e *Estimator) fitPilots(within carrierRange, wander bool) (fit pilotFit) {
 }
 
 // pilotTiming weighs the timing by how far each pilot is from its ideal value.
-// The peak of the correlation would be far noisier, as the data bend it.
+// The peak of the correlation would be far noisier, as the ISI of the data shifts it.
 func (e *Estimator) pilotTiming(fit *pilotFit) *timingEvidence {
 	const delta = 0.125
 	early, z, late := e.pilotsAt(-delta), e.pilotsAt(0), e.pilotsAt(delta)

@@ -17,19 +17,21 @@ const (
 	settledChange = 1e-3
 )
 
-// cautions exaggerate the noise to the smoother, for the pilots and then for the
-// first steps of Refine. Otherwise a short stretch where the pilots were well off
-// can settle one constellation point round, before its neighbours pull it in.
-var cautions = [...]float64{2, 8, 3}
+// inflations multiply the noise variance that the smoother is given, for the pilots and
+// then for the first steps of Refine. More narrows it, so that a short stretch where the
+// pilots were well off cannot slip by a constellation point; less follows phase noise.
+var inflations = [...]float64{2, 8, 3}
 
-func (e *Estimator) caution(step int) float64 {
-	const restless = 0.7
-	if step >= len(cautions) {
+// phaseNoiseInflation replaces them where phase noise is expected, and accepts the slips.
+const phaseNoiseInflation = 0.7
+
+func (e *Estimator) noiseInflation(step int) float64 {
+	if step >= len(inflations) {
 		return 1
 	} else if e.prior.Restless {
-		return restless
+		return phaseNoiseInflation
 	}
-	return cautions[step]
+	return inflations[step]
 }
 
 // Refine improves every estimate from decisions on the DataSymbols data symbols:
@@ -73,7 +75,7 @@ func (e *Estimator) Refine(means []complex64, variance float64) bool {
 		timing.add(firstCentre+b*blockSymbols, -2*float64(late)/noise, 2*slopePower*weight/noise)
 	}
 	e.refinements++
-	measurementNoise := e.caution(e.refinements) * noise / (2 * weight)
+	measurementNoise := e.noiseInflation(e.refinements) * noise / (2 * weight)
 	blockSmoother().smooth(phase[:], measurementNoise)
 	blockSmoother().smooth(logGain[:], measurementNoise)
 	shift := timing.step(e.shift, e.spread)
@@ -88,7 +90,7 @@ func (e *Estimator) Refine(means []complex64, variance float64) bool {
 	// The step removes the part of the error that it explains.
 	e.noise = max((noise-min(efficiency*change, noise/2))*math.Exp(-2*gainChange), minNoise)
 	e.resample()
-	return e.refinements >= len(cautions) && change < settledChange*e.noise
+	return e.refinements >= len(inflations) && change < settledChange*e.noise
 }
 
 func bounded(step float64) float64 {

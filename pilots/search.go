@@ -22,7 +22,7 @@ type Match struct {
 	Start int
 	// Coherence is the share of the pilots' power that a steady or steadily
 	// drifting carrier explains: S/(S+N) for a true frame. Noise or data reach a
-	// coherence c with probability (1-c)³⁰ at each place and frequency.
+	// coherence c with probability (1-c)³⁰ at each start and frequency.
 	Coherence float64
 }
 
@@ -30,14 +30,14 @@ type Match struct {
 const pilotStride = Spacing * SamplesPerSymbol
 
 // screenFactor is how far below a target's coherence the cheap test passes a
-// place on. At the weakest signals that test scatters by about this much.
+// start on. At the weakest signals that test scatters by about this much.
 const screenFactor = 0.8
 
 // screenSteps is how far on the grid of frequencies the angle of that test may be
 // off: four standard deviations at the weakest signals.
 const screenSteps = 8
 
-// strongScreen is the result of that test from which a place is rare enough to
+// strongScreen is the result of that test from which a start is rare enough to
 // be tried at fast drifts too.
 const strongScreen = 0.6
 
@@ -51,15 +51,15 @@ type Searcher struct {
 // Search returns the most coherent frame among those whose pilots all lie within
 // samples, and whether there is one.
 //
-// Products of neighbouring pilots do not depend on the frequency, so they screen
-// all places cheaply (Choi and Lee, "Frame synchronization in the presence of
-// frequency offset", 2002). Only the places that pass are tried coherently.
+// Products of neighbouring pilots (differential correlation) do not depend on the
+// frequency, so they screen all starts cheaply (Choi and Lee, "Frame synchronization
+// in the presence of frequency offset", 2002). Only those that pass are tried coherently.
 func (s *Searcher) Search(samples []complex64, targets []Target) (Match, bool) {
-	places := len(samples) - (PerFrame-1)*pilotStride
-	if places <= 0 {
+	starts := len(samples) - (PerFrame-1)*pilotStride
+	if starts <= 0 {
 		return Match{}, false
 	}
-	s.measure(samples, places)
+	s.measure(samples, starts)
 	var best Match
 	for index := range targets {
 		target := &targets[index]
@@ -77,9 +77,9 @@ func (s *Searcher) Search(samples []complex64, targets []Target) (Match, bool) {
 			for k, pilot := range target.Sequence {
 				z[k] = dsp.Scale(samples[start+k*pilotStride], pilot)
 			}
-			within := carrierRange{slope: dsp.Angle(sum), slopeSteps: screenSteps, bendSteps: 1}
+			within := carrierRange{slope: dsp.Angle(sum), slopeSteps: screenSteps, chirpSteps: 1}
 			if strong := strongScreen * s.energy[start]; dsp.Power(sum) > strong*strong {
-				within.bendSteps = maxBendSteps
+				within.chirpSteps = maxChirpSteps
 			}
 			if _, _, c := z.bestCarrier(within); c >= target.MinCoherence && c > best.Coherence {
 				best = Match{Target: index, Start: start, Coherence: c}
@@ -90,8 +90,8 @@ func (s *Searcher) Search(samples []complex64, targets []Target) (Match, bool) {
 }
 
 // measure computes the products of samples one pilot apart, and the energy at
-// the pilots of a frame from each place.
-func (s *Searcher) measure(samples []complex64, places int) {
+// the pilots of a frame from each start.
+func (s *Searcher) measure(samples []complex64, starts int) {
 	s.powers = dsp.Resize(s.powers, len(samples))
 	for i, v := range samples {
 		s.powers[i] = dsp.Power(v)
@@ -100,7 +100,7 @@ func (s *Searcher) measure(samples []complex64, places int) {
 	for i, v := range samples[pilotStride:] {
 		s.products[i] = dsp.MulConj(v, samples[i])
 	}
-	s.sums, s.energy = dsp.Resize(s.sums, places), dsp.Resize(s.energy, places)
+	s.sums, s.energy = dsp.Resize(s.sums, starts), dsp.Resize(s.energy, starts)
 	vec.Correlate(s.energy, s.powers, ones, pilotStride)
 }
 

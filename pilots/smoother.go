@@ -6,7 +6,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 )
 
-// trendTerms are left free: a constant, a slope and a bend.
+// trendTerms are left free: a constant, a slope and a quadratic.
 const trendTerms = 3
 
 // smoother is a Wiener smoother for a slowly changing quantity, measured at
@@ -35,7 +35,8 @@ func newSmoother(points int) *smoother {
 		v := make([]float64, points)
 		for i := range v {
 			t := (float64(i) + 0.5) / float64(points)
-			if v[i] = math.Cos(math.Pi * float64(term) * t); term < trendTerms {
+			v[i] = math.Cos(math.Pi * float64(term) * t)
+			if term < trendTerms {
 				v[i] = math.Pow(t-0.5, float64(term))
 			}
 		}
@@ -46,9 +47,11 @@ func newSmoother(points int) *smoother {
 		s.basis = append(s.basis, v)
 	}
 	s.models = []walkModel{{keep: make([]float64, points-trendTerms)}}
+	// A walk of the quantity falls off as 1/f², and one of its rate as 1/f⁴.
 	for _, falloff := range []float64{2, 4} {
+		const cornerRatio = 1.4 // Finer fits the bandwidth better, and has more models to try.
 		// The corner is the term at which the walk is as strong as the noise.
-		for corner := 2.0; corner < float64(4*points); corner *= 1.4 {
+		for corner := 2.0; corner < float64(4*points); corner *= cornerRatio {
 			m := walkModel{cost: wanderPenalty}
 			for term := trendTerms; term < points; term++ {
 				ratio := math.Pow(corner/float64(term), falloff)

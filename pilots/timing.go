@@ -80,7 +80,8 @@ func (e *timingEvidence) add(symbol int, gradient, curvature float64) {
 func (e *timingEvidence) step(from, spread timingShift) timingShift {
 	newton := func(x, gradient, curvature, spread float64) float64 {
 		prior := 1 / (spread * spread)
-		if x += (gradient - prior*x) / (curvature + prior); math.IsNaN(x) {
+		x += (gradient - prior*x) / (curvature + prior)
+		if math.IsNaN(x) {
 			return 0
 		}
 		return min(max(x, -maxShiftSymbols), maxShiftSymbols)

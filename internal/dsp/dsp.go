@@ -8,6 +8,8 @@ package dsp
 import (
 	"math"
 	"slices"
+
+	"gonum.org/v1/gonum/floats"
 )
 
 // DB converts a power ratio to decibels.
@@ -42,6 +44,9 @@ func Mul(a, b complex64) complex64 {
 
 // MulConj returns a times the conjugate of b.
 func MulConj(a, b complex64) complex64 { return Mul(a, Conj(b)) }
+
+// Mean returns the mean of x, which is not empty.
+func Mean(x []float64) float64 { return floats.Sum(x) / float64(len(x)) }
 
 // MeanPower returns the mean squared magnitude of x, or 0 if x is empty.
 func MeanPower(x []complex64) float64 {
@@ -78,7 +83,8 @@ const maxMagnitude = 1e30
 func Sanitise(x []complex64) {
 	for i, v := range x {
 		re, im := real(v), imag(v)
-		if !(re > -maxMagnitude && re < maxMagnitude && im > -maxMagnitude && im < maxMagnitude) { // NaN fails every comparison.
+		// NaN fails every comparison.
+		if !(re > -maxMagnitude && re < maxMagnitude && im > -maxMagnitude && im < maxMagnitude) {
 			x[i] = 0
 		}
 	}
@@ -87,6 +93,9 @@ func Sanitise(x []complex64) {
 // Resize returns buffer with length n, reusing its memory where it can. The
 // contents are unspecified.
 func Resize[T any](buffer []T, n int) []T { return slices.Grow(buffer[:0], n)[:n] }
+
+// Zigzag returns term i of 0, -1, 1, -2, 2, ...: the order of a search outwards.
+func Zigzag(i int) int { return (i + 1) / 2 * (1 - 2*(i%2)) }
 
 // PeakOffset returns where the parabola through three equally spaced values
 // peaks, in steps from the middle one, held to ±1/2.

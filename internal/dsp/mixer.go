@@ -49,7 +49,8 @@ func (m *Mixer) Mix(dst, in []complex64) {
 		n := min(len(in), mixerRun-m.offset)
 		vec.MulComplex(dst[:n], in, m.table[m.offset:], Phasor(2*math.Pi*m.cycles))
 		dst, in = dst[n:], in[n:]
-		if m.offset += n; m.offset == mixerRun {
+		m.offset += n
+		if m.offset == mixerRun {
 			m.cycles += m.step * mixerRun
 			m.cycles -= math.Floor(m.cycles)
 			m.offset = 0

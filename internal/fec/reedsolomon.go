@@ -49,21 +49,9 @@ func RSParity(data []byte) []byte {
 	return register[:RSParityBytes]
 }
 
-// RSDecode corrects a word, data and then parity, in place, and says how many
-// bytes it changed. Erasures are distinct indices of bytes that are not known. It
-// succeeds if their number plus twice that of the other errors is at most 32.
-// If it fails the word is untouched.
-func RSDecode(word []byte, erasures []int) (corrected int, ok bool) {
-	if len(word) <= RSParityBytes || len(word) > fieldOrder || len(erasures) > RSParityBytes {
-		return 0, false
-	}
-	if slices.ContainsFunc(erasures, func(i int) bool { return i < 0 || i >= len(word) }) {
-		return 0, false
-	}
-	return rsCorrect(word, rsSyndromes(word), erasures)
-}
-
-// RSDecodeSoft is RSDecode with a reliability for each byte, higher being surer.
+// RSDecodeSoft corrects a word, data and then parity, in place, and says how many
+// bytes it changed. If it fails the word is untouched. Each byte has a reliability,
+// higher being surer. The erasures plus twice the other errors may number 32.
 // It erases ever more of the least reliable, up to maxErasures, until the word
 // decodes (generalised minimum distance decoding; Forney, 1966).
 //
@@ -81,7 +69,8 @@ func RSDecodeSoft(word []byte, reliability []float32, maxErasures int) (correcte
 	syndromes := rsSyndromes(word)
 	// An odd number of erasures corrects nothing that one more would not.
 	for erased := 0; erased <= min(max(maxErasures, 0), RSParityBytes); erased += 2 {
-		if corrected, ok = rsCorrect(word, syndromes, order[:erased]); ok {
+		corrected, ok = rsCorrect(word, syndromes, order[:erased])
+		if ok {
 			break
 		}
 	}

@@ -46,7 +46,10 @@ func (d *TurboDecoder) Decode(llrs []float32) (block []byte, converged bool) {
 		}
 		if expectedErrors < turboProgress*least {
 			least, stalled = expectedErrors, 0
-		} else if stalled++; stalled == turboPatience {
+			continue
+		}
+		stalled++
+		if stalled == turboPatience {
 			break
 		}
 	}

@@ -31,12 +31,12 @@ func newFUNcubeDeframer() psk.Deframer {
 }
 
 // Push implements psk.Deframer.
-func (d *deframer) Push(symbols []complex64) []psk.Found { return d.window.Push(symbols, d.look) }
+func (d *deframer) Push(symbols []complex64) []psk.Found { return d.window.Push(symbols, d.detect) }
 
 // Flush implements psk.Deframer.
-func (d *deframer) Flush() []psk.Found { return d.window.Pad(maxMissingSymbols, d.look) }
+func (d *deframer) Flush() []psk.Found { return d.window.Pad(maxMissingSymbols, d.detect) }
 
-func (d *deframer) look() []psk.Found {
+func (d *deframer) detect() []psk.Found {
 	soft, now := d.window.Soft(), d.window.End()
 	if d.fec.synchronised(soft) {
 		if data, ok := d.fec.decode(soft, now); ok {

@@ -79,7 +79,7 @@ func TestSensitivity(t *testing.T) {
 func TestRepairIsMarkedAndBounded(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 3))
 	data, soft := block(random, uncodedDataBytes, 15)
-	right := soft[1000] / complex(float32(certainty(real(soft[1000]))), 0)
+	right := soft[1000] / complex(float32(reliability(real(soft[1000]))), 0)
 	for _, c := range []struct {
 		llr            complex64
 		good, repaired bool

@@ -25,7 +25,7 @@ func (v bitVector) plus(w bitVector) bitVector {
 	return bitVector{v[0] ^ w[0], v[1] ^ w[1], v[2] ^ w[2], v[3] ^ w[3]}
 }
 
-// lowest returns the place of the first 1, or -1.
+// lowest returns the index of the first 1, or -1.
 func (v bitVector) lowest() int {
 	for i, part := range v {
 		if part != 0 {
@@ -65,7 +65,8 @@ type echelon [8 * fec.RSParityBytes]equation
 // reduce eliminates all it can from e, and returns the first 1 left, or -1.
 func (rows *echelon) reduce(e equation) (reduced equation, pivot int) {
 	for {
-		if pivot = e.change.lowest(); pivot < 0 || rows[pivot].change == (bitVector{}) {
+		pivot = e.change.lowest()
+		if pivot < 0 || rows[pivot].change == (bitVector{}) {
 			return e, pivot
 		}
 		e = equation{e.flips.plus(rows[pivot].flips), e.change.plus(rows[pivot].change)}

@@ -59,8 +59,8 @@ func newFECDecoder(reversing byte) *fecDecoder {
 // sign returns a bit as a soft bit.
 func sign(bit byte) float64 { return 1 - 2*float64(bit) }
 
-// place returns where in the block a code bit is sent.
-func place(codeBit int) int { return columns*(codeBit%rows) + 1 + codeBit/rows }
+// interleave returns where in the block a code bit is sent.
+func interleave(codeBit int) int { return columns*(codeBit%rows) + 1 + codeBit/rows }
 
 // synchronised reports whether soft, a reference symbol and a block, has the sync bits.
 func (d *fecDecoder) synchronised(soft []float32) bool {
@@ -86,7 +86,7 @@ func (d *fecDecoder) decode(soft []float32, now int64) (data []byte, ok bool) {
 		confidence, gained := d.pass(soft), false
 		for w := range words {
 			if words[w] == nil {
-				words[w] = d.settle(w)
+				words[w] = d.correctWord(w)
 				gained = gained || words[w] != nil
 			}
 		}
@@ -109,11 +109,11 @@ func (d *fecDecoder) decode(soft []float32, now int64) (data []byte, ok bool) {
 func (d *fecDecoder) pass(soft []float32) (confidence float64) {
 	d.undoDifferential(soft)
 	for i := range d.trellis.code {
-		d.trellis.code[i] = d.turns[place(i)]
+		d.trellis.code[i] = d.turns[interleave(i)]
 	}
 	d.trellis.decode()
 	for i, extrinsic := range d.trellis.extrinsic {
-		d.prior[place(i)] = extrinsic
+		d.prior[interleave(i)] = extrinsic
 		confidence += extrinsic * extrinsic
 	}
 	return confidence / codeBits
@@ -133,12 +133,12 @@ func (d *fecDecoder) undoDifferential(soft []float32) {
 	}
 }
 
-// combine joins two independent opinions of one soft bit.
+// combine joins two independent estimates of one soft bit.
 func combine(a, b float64) float64 { return (a + b) / (1 + a*b) }
 
-// settle returns one of the Reed-Solomon words if it decodes, and makes its bits
+// correctWord returns one of the Reed-Solomon words if it decodes, and makes its bits
 // known to the trellis.
-func (d *fecDecoder) settle(w int) []byte {
+func (d *fecDecoder) correctWord(w int) []byte {
 	word := make([]byte, wordBytes)
 	softBits := make([]float64, 0, 8*wordBytes)
 	reliability := make([]float32, len(word))

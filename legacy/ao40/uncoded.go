@@ -16,9 +16,9 @@ const (
 	// uncodedSyncDeviations lets three of the sync word's symbols be wrong.
 	uncodedSyncDeviations = 4.5
 
-	// maxSurprise keeps noise from the CRC: a block is dropped if the chance that
+	// maxSurprisal keeps noise from the CRC: a block is dropped if the chance that
 	// all its symbols are right is below e to the minus this.
-	maxSurprise = 12
+	maxSurprisal = 12
 	// repairSymbols is how many of the least certain symbols a repair may flip.
 	repairSymbols = 6
 	// minRepairChance is the least probability, before the CRC is consulted, of a
@@ -31,41 +31,41 @@ var uncodedSync = sliding.Phases(0x3915ed30, uncodedSyncBits, 1)
 
 // decodeUncoded takes the symbols from the last of the sync word to the block's end.
 func decodeUncoded(llr []float32) (data []byte, repaired, ok bool) {
-	var surprise float64
+	var surprisal float64
 	for _, l := range llr {
-		surprise += math.Log1p(math.Exp(-certainty(l)))
+		surprisal += math.Log1p(math.Exp(-reliability(l)))
 	}
-	if surprise > maxSurprise {
+	if surprisal > maxSurprisal {
 		return nil, false, false
 	}
 	if data, ok = checkUncoded(llr); ok {
 		return data, false, true
 	}
-	data, ok = repairUncoded(llr, -math.Log(minRepairChance)-surprise)
+	data, ok = repairUncoded(llr, -math.Log(minRepairChance)-surprisal)
 	return data, ok, ok
 }
 
-func certainty(llr float32) float64 { return math.Abs(float64(llr)) }
+func reliability(llr float32) float64 { return math.Abs(float64(llr)) }
 
 // repairUncoded flips sets of the least certain symbols whose certainties add up
 // to at most allowance (Chase's second algorithm, with the CRC for a decoder).
 func repairUncoded(llr []float32, allowance float64) (data []byte, ok bool) {
-	var doubtful []int
+	var unreliable []int
 	for i, l := range llr {
-		if certainty(l) <= allowance {
-			doubtful = append(doubtful, i)
+		if reliability(l) <= allowance {
+			unreliable = append(unreliable, i)
 		}
 	}
-	slices.SortStableFunc(doubtful, func(a, b int) int { return cmp.Compare(certainty(llr[a]), certainty(llr[b])) })
-	doubtful = doubtful[:min(len(doubtful), repairSymbols)]
+	slices.SortStableFunc(unreliable, func(a, b int) int { return cmp.Compare(reliability(llr[a]), reliability(llr[b])) })
+	unreliable = unreliable[:min(len(unreliable), repairSymbols)]
 	trial := slices.Clone(llr)
-	for set := 1; set < 1<<len(doubtful) && !ok; set++ {
+	for set := 1; set < 1<<len(unreliable) && !ok; set++ {
 		var cost float64
-		for bit, i := range doubtful {
+		for bit, i := range unreliable {
 			trial[i] = llr[i]
 			if set>>bit&1 == 1 {
 				trial[i] = -llr[i]
-				cost += certainty(llr[i])
+				cost += reliability(llr[i])
 			}
 		}
 		if cost <= allowance {

@@ -42,7 +42,10 @@ type deframer []*reader
 func newDeframer(codes ...lineCode) deframer {
 	var d deframer
 	for _, code := range codes {
-		d = append(d, &reader{code: code, soft: make([]float32, margin), bits: make([]byte, margin), origin: -margin - hdlc.FlagBits, done: margin + hdlc.FlagBits})
+		d = append(d, &reader{
+			code: code, soft: make([]float32, margin), bits: make([]byte, margin),
+			origin: -margin - hdlc.FlagBits, done: margin + hdlc.FlagBits,
+		})
 	}
 	return d
 }
@@ -109,7 +112,8 @@ func (r *reader) push(found []psk.Found, llr float32) []psk.Found {
 	llr, *slot = *slot, llr
 	bit, r.ahead = r.ahead>>7, r.ahead<<1|bit
 	r.soft, r.bits = append(r.soft, llr), append(r.bits, bit)
-	if r.recent = r.recent<<1 | bit; r.recent == hdlc.Flag {
+	r.recent = r.recent<<1 | bit
+	if r.recent == hdlc.Flag {
 		found = r.close(found)
 		copy(r.flags[1:], r.flags[:])
 		r.flags[0] = len(r.bits)
@@ -166,7 +170,7 @@ func (r *reader) holdsFrame(start int) bool {
 // clean returns the frame since the last flag, if it is right as it stands.
 func (r *reader) clean() (candidate, bool) {
 	start := r.flags[0]
-	if !r.holdsFrame(start) || doubt(r.soft[start:]) > maxDoubt {
+	if !r.holdsFrame(start) || surprisal(r.soft[start:]) > maxSurprisal {
 		return candidate{}, false
 	}
 	if start-r.flags[1] > hdlc.FlagBits && !strong(r.soft[start:]) {

@@ -8,9 +8,9 @@ import (
 )
 
 const (
-	// maxDoubt is the most doubt that a frame may have. Past it, symbols that pass
+	// maxSurprisal is the most surprisal that a frame may have. Past it, symbols that pass
 	// the check are wrong all the same more often than maxRisk. Noise lies far past it.
-	maxDoubt = 3
+	maxSurprisal = 3
 	// certain is the log-likelihood ratio from which a symbol is taken to be right.
 	certain = 12
 	// maxSuspects is how many of the least certain symbols may be flipped.
@@ -20,13 +20,14 @@ const (
 	minProbability = 2e-5
 )
 
-// doubt returns -ln of the probability that every symbol has the right sign. It
-// stops counting once past maxDoubt.
-func doubt(soft []float32) float64 {
+// surprisal returns -ln of the probability that every symbol has the right sign. It
+// stops counting once past maxSurprisal.
+func surprisal(soft []float32) float64 {
 	var sum float64
 	for _, llr := range soft {
 		if size := math.Abs(float64(llr)); !(size >= certain) {
-			if sum += math.Log1p(math.Exp(-size)); !(sum <= maxDoubt) {
+			sum += math.Log1p(math.Exp(-size))
+			if !(sum <= maxSurprisal) {
 				return math.Inf(1)
 			}
 		}
@@ -74,11 +75,11 @@ type patterns struct {
 }
 
 // of yields the likeliest patterns of errors in soft, beginning with no errors.
-// It yields none if the symbols are in too much doubt.
+// It yields none if the symbols are too unreliable.
 func (p *patterns) of(soft []float32) iter.Seq[pattern] {
 	return func(yield func(pattern) bool) {
 		p.queue = p.queue[:0]
-		p.enqueue(pattern{probability: math.Exp(-doubt(soft))})
+		p.enqueue(pattern{probability: math.Exp(-surprisal(soft))})
 		if len(p.queue) > 0 {
 			p.findSuspects(soft)
 		}

@@ -59,7 +59,8 @@ func (r *reader) search(s span) (candidate, bool) {
 		if !ok {
 			continue
 		}
-		if risk += passChance * (1 - covered); risk > maxRisk*covered {
+		risk += passChance * (1 - covered)
+		if risk > maxRisk*covered {
 			break
 		}
 		if frame.data, ok = hdlc.Check(frame.data); ok {

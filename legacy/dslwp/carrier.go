@@ -14,16 +14,21 @@ const (
 	levelBlocks = 6
 )
 
-// temper is a belief about how the carrier behaves.
-type temper struct {
+// carrierModel is a prior on the carrier's dynamics.
+type carrierModel struct {
 	steps stepCosts
-	// The phase is fitted over as many blocks on each side as hold smoothingSNR.
+	// The phase is fitted over as many blocks on each side as hold smoothingSNR: more
+	// lowers its jitter, less follows phase noise.
 	smoothingSNR float64
 }
 
-// tempers are tried in turn: a steady carrier; one that steps on slight evidence, as
+// carrierModels are tried in turn: a steady carrier; one that steps on slight evidence, as
 // there is little of it near an end of the frame; and one that wanders.
-var tempers = []temper{{stepCosts{15, 15}, 30}, {stepCosts{11, 5}, 20}, {stepCosts{20, 20}, 7}}
+var carrierModels = []carrierModel{
+	{steps: stepCosts{15, 15}, smoothingSNR: 30},
+	{steps: stepCosts{11, 5}, smoothingSNR: 20},
+	{steps: stepCosts{20, 20}, smoothingSNR: 7},
+}
 
 // carrier is the phase and level of a frame's symbols, seen through their squares.
 // That leaves a sign open, at the start and wherever the carrier is lost.
@@ -35,7 +40,7 @@ type carrier struct {
 }
 
 // followCarrier estimates the carrier at each time from the symbols on both sides.
-func followCarrier(symbols []complex64, cellSymbols int, lineSNR float64, t temper) *carrier {
+func followCarrier(symbols []complex64, cellSymbols int, lineSNR float64, t carrierModel) *carrier {
 	c := &carrier{cells: make([]complex128, len(symbols)/cellSymbols)}
 	for k, z := range symbols {
 		c.cells[k/cellSymbols] += complex128(dsp.Mul(z, z))
@@ -76,17 +81,10 @@ func (c *carrier) measure() []complex128 {
 // taper is a window that falls from 1 at 0 to nothing at ±1.
 func taper(x float64) float64 { return max(1-x*x, 0) }
 
-func mean(values []float64) (sum float64) {
-	for _, v := range values {
-		sum += v / float64(len(values))
-	}
-	return sum
-}
-
 // smooth takes a Gauss-Newton step: it corrects each block's phase by its sum, and
-// fits a line, bent by the drift, through the neighbours that no step parts it from.
+// fits a line, plus the chirp, through the neighbours that no step parts it from.
 func (c *carrier) smooth(sums []complex128, smoothingSNR float64) {
-	level, noise := mean(c.levels), 0.0
+	level, noise := dsp.Mean(c.levels), 0.0
 	if level == 0 {
 		return
 	}
@@ -94,17 +92,17 @@ func (c *carrier) smooth(sums []complex128, smoothingSNR float64) {
 		noise += power(cell) / float64(len(sums))
 	}
 	reach := min(max(smoothingSNR*noise/(level*level), minSmoothingBlocks), maxSmoothingBlocks)
-	bend := c.bend()
+	chirp := c.chirp()
 	weights, phases := make([]float64, len(sums)), make([]float64, len(sums))
 	for n, sum := range sums {
 		const floor = 0.2 // keeps the noise in a fade from being magnified
 		weights[n] = max(c.levels[n], floor*level)
-		phases[n] = c.knots[n].phase + imag(sum)/weights[n] - bend*float64(n*n)/2
+		phases[n] = c.knots[n].phase + imag(sum)/weights[n] - chirp*float64(n*n)/2
 	}
 	for first, end := range c.pieces {
 		for n := first; n < end && end-first > 1; n++ {
 			phase, slope := fitLine(phases[first:end], weights[first:end], n-first, reach)
-			c.knots[n].phase, c.knots[n].slope = phase+bend*float64(n*n)/2, slope+bend*float64(n)
+			c.knots[n].phase, c.knots[n].slope = phase+chirp*float64(n*n)/2, slope+chirp*float64(n)
 		}
 	}
 }
@@ -122,8 +120,8 @@ func (c *carrier) pieces(yield func(first, end int) bool) {
 	}
 }
 
-// bend is the drift that the survey left, as the change of slope in a block.
-func (c *carrier) bend() float64 {
+// chirp is the drift that the survey left, as the change of slope in a block.
+func (c *carrier) chirp() float64 {
 	var sumXX, sumXY float64
 	for first, end := range c.pieces {
 		for n := first; n < end; n++ {
@@ -168,7 +166,7 @@ func (c *carrier) breaks() (blocks []int) {
 			blocks = append(blocks, n)
 		}
 	}
-	level, bottom := mean(c.levels), -1
+	level, bottom := dsp.Mean(c.levels), -1
 	for n, here := range c.levels {
 		switch {
 		case c.knots[n].stepped:

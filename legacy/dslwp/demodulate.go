@@ -52,7 +52,7 @@ func (w *waveform) decodeBaseband(baseband []complex64, decoder *codewordDecoder
 		return nil
 	}
 	symbols := w.matchedSymbols(baseband, s)
-	for _, t := range tempers {
+	for _, t := range carrierModels {
 		d := w.demodulate(slices.Clone(symbols), s, t)
 		if d.signal/(2*d.noise)*d.symbolsPerBit() <= leastEbN0 || d.signal == 0 {
 			continue
@@ -64,7 +64,7 @@ func (w *waveform) decodeBaseband(baseband []complex64, decoder *codewordDecoder
 	return nil
 }
 
-func (w *waveform) demodulate(symbols []complex64, s survey, t temper) *demodulated {
+func (w *waveform) demodulate(symbols []complex64, s survey, t carrierModel) *demodulated {
 	d := &demodulated{waveform: w, survey: s, symbols: symbols}
 	d.carrier = followCarrier(symbols, w.cellSymbols(), s.lineSNR, t)
 	d.carrier.remove(d.symbols)
@@ -73,7 +73,7 @@ func (w *waveform) demodulate(symbols []complex64, s survey, t temper) *demodula
 	for _, z := range d.symbols {
 		total += float64(real(z)*real(z)) / float64(len(d.symbols))
 	}
-	d.signal = mean(d.carrier.levels) / float64(d.blockSymbols()) / squareGain
+	d.signal = dsp.Mean(d.carrier.levels) / float64(d.blockSymbols()) / squareGain
 	d.noise = max(total-d.signal, d.signal/(2*maxEsN0))
 	return d
 }
@@ -165,7 +165,8 @@ func (d *demodulated) likeliestCut() (cut int) {
 			sums[k%2] += dsp.Scale(z, sign(d.marker.Bits[k]))
 		}
 		// After an odd number of symbols I and Q change places, which inverts every other bit.
-		if match := dsp.Power(sums[0]-dsp.Scale(sums[1], sign(byte(start%2)))) / float32(len(overlap)); match >= best {
+		match := dsp.Power(sums[0]-dsp.Scale(sums[1], sign(byte(start%2)))) / float32(len(overlap))
+		if match >= best {
 			best, cut = match, start
 		}
 	}
@@ -178,7 +179,8 @@ func (d *demodulated) describe(data []byte, soft, sent []float32) *decoded {
 	var run, best float64
 	whole, amplitude := len(soft), math.Sqrt(d.signal)
 	for k := range soft {
-		if run += float64(soft[k]*sent[k]) - amplitude/2; run > best {
+		run += float64(soft[k]*sent[k]) - amplitude/2
+		if run > best {
 			best, whole = run, k+1
 		}
 	}

@@ -54,7 +54,8 @@ func TestRealPicture(t *testing.T) {
 		if _, ok := ssdvPacket(data); !ok || part.Name != "dslwp-b-220" || part.Number != n || len(part.Packet) != 256 {
 			t.Fatalf("packet %d: CRC %t, %+v", n, ok, part)
 		}
-		if corrected, ok := fec.RSDecode(part.Packet[1:], nil); !ok || corrected != 0 {
+		corrected, ok := fec.RSDecodeSoft(part.Packet[1:], make([]float32, len(part.Packet)-1), 0)
+		if !ok || corrected != 0 {
 			t.Errorf("packet %d has wrong parity", n)
 		}
 		file = append(file, part.Packet[6:224]...)

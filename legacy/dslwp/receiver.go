@@ -25,27 +25,27 @@ const (
 	lookBackRateHz = 400e3
 )
 
-// place is where a frame may be, on the tape.
-type place struct {
+// syncParams say where a frame may be, on the tape.
+type syncParams struct {
 	startSeconds, freqHz float64
 	mirrored             bool
 }
 
-// candidate is a place that waits for the rest of its frame.
+// candidate is a possible start that waits for the rest of its frame.
 type candidate struct {
-	place
+	syncParams
 	// statistic is that of its marker, or +Inf if it follows a decoded frame.
 	statistic   float64
 	correlation []float32
 }
 
-// reception is a decoded frame with its place.
+// reception is a decoded frame with its syncParams.
 type reception struct {
 	*decoded
-	place
+	syncParams
 	endSeconds float64
 	// before and after are where its neighbours in a run would be.
-	before, after place
+	before, after syncParams
 }
 
 // receiver is a format.Receiver.
@@ -91,7 +91,8 @@ func (r *receiver) Process(samples []complex64) (frames []format.Frame) {
 	for len(samples) > 0 {
 		n := min(len(samples), r.untilTick)
 		r.note(r.detector.Process(r.tape.record(samples[:n])))
-		if samples, r.untilTick = samples[n:], r.untilTick-n; r.untilTick == 0 {
+		samples, r.untilTick = samples[n:], r.untilTick-n
+		if r.untilTick == 0 {
 			r.untilTick = r.tickSamples
 			due := r.tape.seconds() - r.frameSeconds() - 2*padSymbols/r.baud
 			frames = append(frames, r.work(due)...)
@@ -118,10 +119,11 @@ func (r *receiver) State() format.State {
 func (r *receiver) note(peaks []gmsk.Peak) {
 	for _, peak := range peaks {
 		if peak.Statistic >= leastStatistic {
-			r.queue(candidate{place{peak.StartSeconds, peak.FreqHz, peak.Mirrored}, peak.Statistic, peak.Correlation})
+			r.queue(candidate{syncParams{peak.StartSeconds, peak.FreqHz, peak.Mirrored}, peak.Statistic, peak.Correlation})
 		}
 		if peak.Statistic >= sureStatistic {
-			r.state.FreqHz, r.state.CN0dB, r.state.Correlation = peak.FreqHz+r.tape.shiftHz, peak.CN0dB, peak.Correlation
+			r.state.FreqHz, r.state.CN0dB = peak.FreqHz+r.tape.shiftHz, peak.CN0dB
+			r.state.Correlation = peak.Correlation
 			r.lockedUntil = max(r.lockedUntil, peak.StartSeconds+r.frameSeconds()+1)
 		}
 	}
@@ -150,10 +152,10 @@ func (r *receiver) work(dueSeconds float64) (frames []format.Frame) {
 	for len(r.waiting) > 0 && r.waiting[0].startSeconds <= dueSeconds {
 		c := r.waiting[0]
 		r.waiting = slices.Delete(r.waiting, 0, 1)
-		if r.explained(c.place) || r.outranked(c) {
+		if r.explained(c.syncParams) || r.outranked(c) {
 			continue
 		}
-		got := r.receive(c.place)
+		got := r.receive(c.syncParams)
 		if got == nil {
 			r.failures = append(r.failures, c.startSeconds)
 			continue
@@ -167,13 +169,13 @@ func (r *receiver) work(dueSeconds float64) (frames []format.Frame) {
 		if c.correlation != nil {
 			r.state.Correlation = c.correlation
 		}
-		r.queue(candidate{place: got.after, statistic: math.Inf(1)})
+		r.queue(candidate{syncParams: got.after, statistic: math.Inf(1)})
 	}
 	return frames
 }
 
-// explained reports whether a place lies within a frame that is decoded.
-func (r *receiver) explained(at place) bool {
+// explained reports whether a start lies within a frame that is decoded.
+func (r *receiver) explained(at syncParams) bool {
 	margin := r.marker.Seconds() / 2
 	return slices.ContainsFunc(r.recent, func(got reception) bool {
 		return math.Abs(at.freqHz-got.freqHz) < r.baud &&
@@ -196,21 +198,24 @@ func (r *receiver) outranked(c candidate) bool {
 	return rivals >= maxFailures
 }
 
-// receive returns the frame at a place, or nil if there is none that is new.
-func (r *receiver) receive(at place) *reception {
+// receive returns the frame at a start, or nil if there is none that is new.
+func (r *receiver) receive(at syncParams) *reception {
 	baseband, cutSeconds := r.tape.cut(r.waveform, at)
 	found := r.decodeBaseband(baseband, r.decoder)
 	if found == nil {
 		return nil
 	}
-	placeOf := func(symbol int) place {
+	syncAt := func(symbol int) syncParams {
 		offsetHz := found.offsetHz(symbol)
 		if at.mirrored {
 			offsetHz = -offsetHz
 		}
-		return place{cutSeconds + found.survey.position(symbol)/r.baud, at.freqHz + offsetHz, at.mirrored}
+		return syncParams{cutSeconds + found.survey.position(symbol)/r.baud, at.freqHz + offsetHz, at.mirrored}
 	}
-	got := reception{found, placeOf(0), placeOf(found.wholeSymbols).startSeconds, placeOf(-r.frameSymbols()), placeOf(r.frameSymbols())}
+	got := reception{
+		decoded: found, syncParams: syncAt(0), endSeconds: syncAt(found.wholeSymbols).startSeconds,
+		before: syncAt(-r.frameSymbols()), after: syncAt(r.frameSymbols()),
+	}
 	// A radio's own image of a strong signal decodes too.
 	if slices.ContainsFunc(r.recent, func(old reception) bool {
 		return math.Abs(old.startSeconds-got.startSeconds) < 1 && bytes.Equal(old.data, got.data)

@@ -57,9 +57,9 @@ func (t *tape) forget(beforeSeconds float64) {
 	t.history.Forget(int64(beforeSeconds * t.config.SampleRateHz))
 }
 
-// cut returns the frame at a place as upright baseband, with padSymbols on each
+// cut returns a frame as upright baseband, with padSymbols on each
 // side, and the time at which its marker would start by those samples.
-func (t *tape) cut(w *waveform, at place) (baseband []complex64, startSeconds float64) {
+func (t *tape) cut(w *waveform, at syncParams) (baseband []complex64, startSeconds float64) {
 	inHz, outHz, padSeconds := t.config.SampleRateHz, samplesPerSymbol*w.baud, padSymbols/w.baud
 	// The filter need only stop what would fold onto the signal.
 	kernel := dsp.LowPass(inHz, 0.9*w.baud, min(inHz, outHz)-0.9*w.baud)

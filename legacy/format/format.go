@@ -54,7 +54,8 @@ func (c Config) Check(bandwidthHz float64) error {
 	}
 	switch {
 	case !(c.SampleRateHz >= leastHz):
-		return fmt.Errorf("a sample rate of %g Hz is too low for this mode as %s, which needs %.0f Hz", c.SampleRateHz, form, leastHz)
+		return fmt.Errorf("a sample rate of %g Hz is too low for this mode as %s, which needs %.0f Hz",
+			c.SampleRateHz, form, leastHz)
 	case c.SampleRateHz > maxSampleRateHz:
 		return fmt.Errorf("a sample rate of %.0f Hz is past the limit of %.0f Hz", c.SampleRateHz, maxSampleRateHz)
 	case !(c.SearchHz >= 0):

@@ -41,12 +41,12 @@ func newDeframer() psk.Deframer {
 }
 
 // Push implements psk.Deframer.
-func (d *deframer) Push(symbols []complex64) []psk.Found { return d.window.Push(symbols, d.look) }
+func (d *deframer) Push(symbols []complex64) []psk.Found { return d.window.Push(symbols, d.detect) }
 
 // Flush implements psk.Deframer.
-func (d *deframer) Flush() []psk.Found { return d.window.Pad(maxMissingSymbols, d.look) }
+func (d *deframer) Flush() []psk.Found { return d.window.Pad(maxMissingSymbols, d.detect) }
 
-func (d *deframer) look() []psk.Found {
+func (d *deframer) detect() []psk.Found {
 	soft, now := d.window.Soft(), d.window.End()
 	// Frames do not overlap, though symbols may be lost between them.
 	if now < d.nextEnd-maxMissingSymbols {
@@ -65,27 +65,28 @@ func (d *deframer) look() []psk.Found {
 	return d.window.Found(describe(data), 1, frameSymbols)
 }
 
-// wordPlaces lists the coded bytes of each Reed-Solomon word.
-var wordPlaces = func() (places [rsWords][]int) {
+// wordIndices lists the coded bytes of each Reed-Solomon word.
+var wordIndices = func() (indices [rsWords][]int) {
 	for i := range codedBytes {
 		w := i % rsWords
 		if i >= dataBytes {
 			// The parity starts again at word 0.
 			w = (i - dataBytes) % rsWords
 		}
-		places[w] = append(places[w], i)
+		indices[w] = append(indices[w], i)
 	}
-	return places
+	return indices
 }()
 
 // decode returns a frame's data if all its words decode. Each word that does tells
 // the line decoder the phase and disparity around the bytes of the others.
 func (d *deframer) decode(llr []float32) (data []byte, ok bool) {
 	clear(d.line.known[:])
-	for left := slices.Clone(wordPlaces[:]); len(left) > 0; {
+	for left := slices.Clone(wordIndices[:]); len(left) > 0; {
 		d.line.decode(llr)
 		before := len(left)
-		if left = slices.DeleteFunc(left, d.settle); len(left) == before {
+		left = slices.DeleteFunc(left, d.correctWord)
+		if len(left) == before {
 			return nil, false
 		}
 	}
@@ -94,16 +95,16 @@ func (d *deframer) decode(llr []float32) (data []byte, ok bool) {
 	return data, slices.Max(data) > 0
 }
 
-// settle corrects one word, if it can, and marks its bytes as known.
-func (d *deframer) settle(places []int) bool {
-	word, reliability := make([]byte, len(places)), make([]float32, len(places))
-	for i, at := range places {
+// correctWord corrects one word, if it can, and marks its bytes as known.
+func (d *deframer) correctWord(indices []int) bool {
+	word, reliability := make([]byte, len(indices)), make([]float32, len(indices))
+	for i, at := range indices {
 		word[i], reliability[i] = d.line.coded[at], d.line.reliability[at]
 	}
 	if _, ok := fec.RSDecodeSoft(word, reliability, maxErasures); !ok {
 		return false
 	}
-	for i, at := range places {
+	for i, at := range indices {
 		d.line.coded[at], d.line.known[at] = word[i], true
 	}
 	return true

@@ -40,7 +40,8 @@ func (d *deframer) Push(symbols []complex64) []psk.Found {
 		for _, data := range frames {
 			found = append(found, psk.Found{Frame: describe(data), First: (d.origin + int64(at)) / 2, Symbols: blockBits / 2})
 		}
-		if d.follows = len(frames) > 0; d.follows {
+		d.follows = len(frames) > 0
+		if d.follows {
 			at += blockBits
 		} else {
 			at++

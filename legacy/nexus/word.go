@@ -35,7 +35,8 @@ func decodeWord(soft []float32, inverted byte) [][]byte {
 		}
 		word[i] ^= inverted ^ randomiser[i]
 		reliability[i] = least
-		if expectedErrors += 1 / (1 + math.Exp(float64(least))); !(expectedErrors <= maxExpectedErrors) {
+		expectedErrors += 1 / (1 + math.Exp(float64(least)))
+		if !(expectedErrors <= maxExpectedErrors) {
 			return nil
 		}
 	}

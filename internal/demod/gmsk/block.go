@@ -59,7 +59,8 @@ func (a *analyser) analyse(b *block, samples []complex64, lead int) {
 			b.fill -= float64(1 - gain*gain)
 		}
 	}
-	if b.fill /= float64(a.size); b.scale == 0 {
+	b.fill /= float64(a.size)
+	if b.scale == 0 {
 		b.fill = 0
 	}
 	a.fft.Forward(b.bins)
@@ -121,7 +122,8 @@ func (a *analyser) median(stretch int) float32 {
 func (a *analyser) clearSkirt(bins []complex64, from, step int, limit float32) {
 	for n, quiet := 0, 0; n < floorBins && quiet < skirtGap; n++ {
 		k := (from + n*step) & (a.size - 1)
-		if quiet++; a.power[k] > limit {
+		quiet++
+		if a.power[k] > limit {
 			bins[k], a.power[k], quiet = 0, 0, 0
 		}
 	}

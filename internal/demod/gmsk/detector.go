@@ -10,7 +10,7 @@ import (
 	"github.com/qomodem/qomodem/legacy/format"
 )
 
-// Peak is a place where a marker may be.
+// Peak is a time and frequency at which a marker may be.
 type Peak struct {
 	// StartSeconds is when the marker's first symbol began, from the start of the input.
 	StartSeconds float64
@@ -47,7 +47,7 @@ const maxSearchRateHz = 4e6
 // It transforms overlapping blocks of a second or two, removes carriers from
 // them, and correlates by overlap-save at each of the frequencies where the
 // spectrum looks most like a burst. Each correlation is divided by the power
-// around it, which holds the rate of false alarms constant whatever the noise.
+// around it, which holds the rate of false alarms constant (CFAR) whatever the noise.
 //
 // Its memory is bounded, and its results do not depend on how the input is cut.
 type Detector struct {
@@ -92,7 +92,8 @@ func NewDetector(marker Marker, config format.Config) (*Detector, error) {
 		d.mixer, rateHz = dsp.NewMixer(rateHz, -d.shiftHz), narrowHz
 	}
 	if rateHz > maxSearchRateHz {
-		return nil, fmt.Errorf("%.0f Hz is too wide to search for a marker: use a lower sample rate or a narrower search", highHz-lowHz)
+		return nil, fmt.Errorf("%.0f Hz is too wide to search for a marker: use a lower sample rate or a narrower search",
+			highHz-lowHz)
 	}
 	d.grid = newGrid(marker, rateHz)
 	d.analyser, d.searcher = newAnalyser(d.grid), newSearcher(d.grid, lowHz-d.shiftHz, highHz-d.shiftHz)

@@ -131,10 +131,3 @@ func around[T any](buffer, spectrum []T, centre, n int) []T {
 	}
 	return append(append(buffer[:0], spectrum[first:]...), spectrum[:first+n-len(spectrum)]...)
 }
-
-func dot(a, b []float64) (sum float64) {
-	for i, v := range a {
-		sum += v * b[i]
-	}
-	return sum
-}

@@ -70,7 +70,7 @@ func (s *searcher) flank(cell, side int) estimate {
 func (s *searcher) burstPower(b *block, cell int, noise float64) estimate {
 	cells := around(s.wrappedCells, b.power, cell, int(1.1*s.marker.SymbolRateHz/s.cellHz()))
 	const heldShare = 0.995 // of the signal, within that width
-	level := mean(cells) / (b.fill * s.blocks[1].scale)
+	level := dsp.Mean(cells) / (b.fill * s.blocks[1].scale)
 	bins := float64(len(cells) * s.cellBins)
 	gain := bins / float64(s.rowSize) / heldShare
 	return estimate{gain * (level - noise), gain * gain * level * level / (0.7 * b.fill * bins)}

@@ -4,6 +4,10 @@ import (
 	"cmp"
 	"math"
 	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/qomodem/qomodem/internal/dsp"
 )
 
 const (
@@ -15,9 +19,9 @@ const (
 	groupCells = 8
 	// evenShare is the part of the weight that ignores the spectrum.
 	evenShare = 0.2
-	// maxHump caps a hump's height, in standard deviations, so that a strong signal
+	// maxExcess caps a group's excess, in standard deviations, so that a strong signal
 	// does not take all the weight from a weak one.
-	maxHump = 4.5
+	maxExcess = 4.5
 )
 
 // prior chooses and weights the frequencies to try, by how much the spectrum around
@@ -37,10 +41,10 @@ type prior struct {
 // group is a run of cells.
 type group struct {
 	index int
-	// hump is its height over both flanks, and step that over the lower one, which
+	// excess is its height over both flanks, and step that over the lower one, which
 	// still shows a signal beside a stronger one. They are in standard deviations.
-	hump, step float64
-	logWeight  float64
+	excess, step float64
+	logWeight    float64
 }
 
 func newPrior(g *grid, firstCell, lastCell int) *prior {
@@ -68,12 +72,12 @@ func (p *prior) choose(power []float64, blocks float64) []group {
 	var sum float64
 	reach := len(p.kernel)
 	for i := range p.groups {
-		if g := &p.groups[i]; g.hump > 0 {
-			top := maxHump
+		if g := &p.groups[i]; g.excess > 0 {
+			top := maxExcess
 			for _, near := range p.groups[max(i-reach, 0):min(i+reach+1, p.count)] {
-				top = max(top, near.hump)
+				top = max(top, near.excess)
 			}
-			capped := g.hump * maxHump / top
+			capped := g.excess * maxExcess / top
 			g.logWeight = capped * capped / 2
 		}
 	}
@@ -95,24 +99,19 @@ func (p *prior) measure(power []float64, blocks float64) {
 	margin := p.flank + len(p.kernel)/2
 	for i := range p.level {
 		cell := (p.first - margin + i) * groupCells & (p.cells - 1)
-		p.level[i] = math.Log(mean(power[cell:][:groupCells]) + math.SmallestNonzeroFloat64)
+		p.level[i] = math.Log(dsp.Mean(power[cell:][:groupCells]) + math.SmallestNonzeroFloat64)
 	}
 	// Blocks overlap, so each adds less than its full share of independent bins.
 	levelSigma := 1 / math.Sqrt(0.8*blocks*float64(groupCells*p.cellBins))
 	flankSigma := levelSigma / math.Sqrt(float64(p.flank))
-	sigma := levelSigma * math.Sqrt(dot(p.kernel, p.kernel)+0.5/float64(p.flank))
+	sigma := levelSigma * math.Sqrt(floats.Dot(p.kernel, p.kernel)+0.5/float64(p.flank))
 	for i := range p.groups {
-		centre := dot(p.kernel, p.level[i+p.flank:])
-		left, right := mean(p.level[i:][:p.flank]), mean(p.level[i+p.flank+len(p.kernel):][:p.flank])
+		centre := floats.Dot(p.kernel, p.level[i+p.flank:][:len(p.kernel)])
+		left, right := dsp.Mean(p.level[i:][:p.flank]), dsp.Mean(p.level[i+p.flank+len(p.kernel):][:p.flank])
 		// Flanks that differ by more than chance are a filter's edge, not a burst.
 		base := max((left+right)/2, max(left, right)-2*flankSigma)
-		p.groups[i] = group{index: p.first + i, hump: (centre - base) / sigma, step: (centre - min(left, right)) / sigma}
+		p.groups[i] = group{
+			index: p.first + i, excess: (centre - base) / sigma, step: (centre - min(left, right)) / sigma,
+		}
 	}
-}
-
-func mean(x []float64) (sum float64) {
-	for _, v := range x {
-		sum += v
-	}
-	return sum / float64(len(x))
 }

@@ -5,16 +5,23 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/qomodem/qomodem/internal/dsp"
 	"github.com/qomodem/qomodem/internal/dsp/vec"
 )
 
 const (
-	// maxRefined is how many of a block's coarse peaks are looked at closely.
+	// maxRefined is how many of a block's coarse peaks are refined.
 	maxRefined = 12
 	// dynamicRange is the least share of a block's power density that is believed.
 	// Below it lie the rounding errors of the FFT.
 	dynamicRange = 1e-11
+	// minCoarseStatistic spares sorting the rows that hold only noise; more would drop weak markers.
+	minCoarseStatistic = 7
+	// Under sidelobeShare of a peak that it overlaps, a candidate is taken for its sidelobe.
+	// More frees refinements for other signals; less keeps a true peak beside a false one.
+	sidelobeShare = 0.7
 )
 
 // searcher finds the peaks of one block at a time.
@@ -96,7 +103,7 @@ func (s *searcher) binsAround(cell int) []complex64 {
 
 // weigh returns the sum of the cells of a row, each times its weight.
 func (s *searcher) weigh(cells []float64, centre int, weights []float64) float64 {
-	return dot(weights, around(s.wrappedCells, cells, centre, len(weights)))
+	return floats.Dot(weights, around(s.wrappedCells, cells, centre, len(weights)))
 }
 
 // correlate adds the candidate of one row, unless it is too weak to matter.
@@ -109,14 +116,14 @@ func (s *searcher) correlate(c candidate, firstLag, lastLag int) {
 	c.variance = s.weigh(s.expected, c.cell, t.power)
 	c.statistic = float64(greatest)/c.variance + c.logWeight
 	// In a wide search most rows fall short of what the best is sure to reach.
-	if greatest == 0 || len(s.candidates) > 4*maxRefined && c.statistic < 7 {
+	if greatest == 0 || len(s.candidates) > 4*maxRefined && c.statistic < minCoarseStatistic {
 		return
 	}
 	c.lag = lastLag - slices.IndexFunc(lags, func(v complex64) bool { return dsp.Power(v) >= 0.9999*greatest })
 	s.candidates = append(s.candidates, c)
 }
 
-// refineBest takes a close look at the best candidates, passing over each one's
+// refineBest refines the best candidates, passing over each one's
 // neighbours on the grid.
 func (s *searcher) refineBest() []Peak {
 	slices.SortStableFunc(s.candidates, func(a, b candidate) int { return cmp.Compare(b.statistic, a.statistic) })
@@ -127,7 +134,7 @@ func (s *searcher) refineBest() []Peak {
 		if slices.ContainsFunc(tried, func(better candidate) bool {
 			lags, cells := float64(c.lag-better.lag), float64(c.cell-better.cell)
 			return c.sense == better.sense && math.Abs(lags) <= 2 && math.Abs(cells) <= 2 ||
-				c.statistic < 0.7*better.statistic && s.overlap(lags/s.rowRateHz(), cells*s.cellHz())
+				c.statistic < sidelobeShare*better.statistic && s.overlap(lags/s.rowRateHz(), cells*s.cellHz())
 		}) {
 			continue
 		}

@@ -40,7 +40,8 @@ func Unstuff(dst, bits []byte) (data []byte, used int, closed bool) {
 		}
 		ones = (ones + 1) * int(bit)
 		current = current>>1 | bit<<7
-		if held++; held == 8 {
+		held++
+		if held == 8 {
 			dst, held = append(dst, current), 0
 		}
 	}
@@ -60,7 +61,8 @@ func Check(data []byte) (frame []byte, ok bool) {
 func AfterFlag(bits []byte) int {
 	recent := byte(0xFF)
 	for i, bit := range bits {
-		if recent = recent<<1 | bit; recent == Flag {
+		recent = recent<<1 | bit
+		if recent == Flag {
 			return i + 1
 		}
 	}

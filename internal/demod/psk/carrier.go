@@ -13,7 +13,7 @@ const (
 	segmentHop     = segmentSymbols / 2
 	segmentBins    = 2 * segmentSymbols
 	// binPenalty is what moving one bin between segments costs a path, in units
-	// of the noise power in a bin.
+	// of the noise power in a bin. More steadies a weak carrier; less follows a fast drift.
 	binPenalty = 0.8
 	// lockedScore is a mean power along the best path that noise does not reach.
 	lockedScore = 4
@@ -32,10 +32,10 @@ type carrier struct {
 	smoother
 	fft      *dsp.FFT
 	segment  [segmentBins]complex64
-	bare     []complex64
+	stripped []complex64
 	spectra  [][segmentBins]float64
 	previous [][segmentBins]uint8 // where the best path to each bin came from
-	// By segment: the frequency of bare in cycles a symbol, and the power there.
+	// By segment: the frequency of stripped in cycles a symbol, and the power there.
 	cycles, weights []float64
 	phases          []float64
 }
@@ -64,30 +64,30 @@ func (c *carrier) recover(symbols []complex64, w Waveform) carrierFit {
 			cycles = c.frequencyAt(float64(n+segmentHop/4)/segmentHop - 1)
 		}
 		phase += 2 * math.Pi * cycles
-		c.phases[n], c.bare[n] = phase, dsp.Mul(c.bare[n], dsp.Phasor(-phase))
+		c.phases[n], c.stripped[n] = phase, dsp.Mul(c.stripped[n], dsp.Phasor(-phase))
 	}
 	snr := max(score-1, 1e-3) / max(segmentSymbols-score, 1)
-	c.smooth(c.bare, int(min(max(phaseSNR/snr, minPhaseSymbols), maxPhaseSymbols)))
+	c.smooth(c.stripped, int(min(max(phaseSNR/snr, minPhaseSymbols), maxPhaseSymbols)))
 	var rest unwrapper
 	for n := range symbols {
 		if n%2 == 0 {
-			rest.next(c.bare[n])
+			rest.next(c.stripped[n])
 		}
 		symbols[n] = dsp.Mul(symbols[n], dsp.Phasor(-(c.phases[n]+rest.radians)/w.order()))
 	}
 	return fit
 }
 
-// strip leaves in bare the symbols without their modulation. Keeping the square of
+// strip leaves in stripped the symbols without their modulation. Keeping the square of
 // the magnitude for QPSK too is nearly the best weighting.
 func (c *carrier) strip(symbols []complex64, quadrature bool) {
-	c.bare = dsp.Resize(c.bare, len(symbols))
+	c.stripped = dsp.Resize(c.stripped, len(symbols))
 	for n, s := range symbols {
-		c.bare[n] = dsp.Mul(s, s)
+		c.stripped[n] = dsp.Mul(s, s)
 		if quadrature {
 			symbols[n] = dsp.Mul(s, eighthTurns[n%len(eighthTurns)])
 			square := dsp.Mul(symbols[n], symbols[n])
-			c.bare[n] = dsp.Scale(dsp.Mul(square, square), -1/(dsp.Power(s)+1e-12))
+			c.stripped[n] = dsp.Scale(dsp.Mul(square, square), -1/(dsp.Power(s)+1e-12))
 		}
 	}
 }
@@ -104,11 +104,11 @@ func (c *carrier) measureSpectra() {
 	if c.fft == nil {
 		c.fft = dsp.NewFFT(segmentBins)
 	}
-	scale := 1 / (segmentSymbols*dsp.MeanPower(c.bare) + 1e-30)
-	c.spectra = dsp.Resize(c.spectra, len(c.bare)/segmentHop-1)
+	scale := 1 / (segmentSymbols*dsp.MeanPower(c.stripped) + 1e-30)
+	c.spectra = dsp.Resize(c.spectra, len(c.stripped)/segmentHop-1)
 	work := c.segment[:]
 	for s := range c.spectra {
-		clear(work[copy(work, c.bare[s*segmentHop:][:segmentSymbols]):])
+		clear(work[copy(work, c.stripped[s*segmentHop:][:segmentSymbols]):])
 		c.fft.Forward(work)
 		for bin, v := range work {
 			c.spectra[s][(bin+segmentBins/2)%segmentBins] = scale * float64(dsp.Power(v))
@@ -118,7 +118,8 @@ func (c *carrier) measureSpectra() {
 
 func (c *carrier) findPath() {
 	segments := len(c.spectra)
-	c.previous, c.cycles, c.weights = dsp.Resize(c.previous, segments), dsp.Resize(c.cycles, segments), dsp.Resize(c.weights, segments)
+	c.previous = dsp.Resize(c.previous, segments)
+	c.cycles, c.weights = dsp.Resize(c.cycles, segments), dsp.Resize(c.weights, segments)
 	var total [segmentBins]float64
 	for s := range c.spectra {
 		// With a cost linear in the distance, one sweep each way finds the best origin.
@@ -138,7 +139,8 @@ func (c *carrier) findPath() {
 	}
 	for s, bin := segments-1, floats.MaxIdx(total[:]); s >= 0; s, bin = s-1, int(c.previous[s][bin]) {
 		power := &c.spectra[s]
-		fraction := dsp.PeakOffset(math.Sqrt(power[max(bin-1, 0)]), math.Sqrt(power[bin]), math.Sqrt(power[min(bin+1, segmentBins-1)]))
+		below, above := power[max(bin-1, 0)], power[min(bin+1, segmentBins-1)]
+		fraction := dsp.PeakOffset(math.Sqrt(below), math.Sqrt(power[bin]), math.Sqrt(above))
 		c.cycles[s], c.weights[s] = (float64(bin-segmentBins/2)+fraction)/segmentBins, power[bin]
 	}
 }

@@ -105,11 +105,12 @@ func (c *clock) measureLine(w *window) {
 	}
 }
 
-// unmodulated reports whether each symbol foretells the next, as with a carrier or
+// unmodulated reports whether each symbol predicts the next, as with a carrier or
 // a preamble of tones. Noise beating with a strong carrier can pass for a clock.
 func (c *clock) unmodulated() bool {
-	const foretold = 0.85
-	return dsp.Power(vec.DotConj(c.samples[clockSamples:], c.samples[:])) > foretold*foretold*float32(len(c.samples)*len(c.samples))
+	const minCorrelation = 0.85
+	lagged := vec.DotConj(c.samples[clockSamples:], c.samples[:])
+	return dsp.Power(lagged) > minCorrelation*minCorrelation*float32(len(c.samples)*len(c.samples))
 }
 
 // findRate returns by what fraction the symbol rate is above nominal.
@@ -128,7 +129,8 @@ func (c *clock) findRate(knownStep float64) (offset, snr float64, ok bool) {
 		offset = 1/knownStep - 1
 		tone := rateTone(offset)
 		known := float64(dsp.Power(vec.DotConj(c.line[:], tone[:])))
-		if known > 0.7*powers[peak] || powers[peak] < 2*newLineSNR*noise && known > knownLineSNR*noise {
+		const keepShare = 0.7 // of the peak; less is steadier, but slower to see a new rate
+		if known > keepShare*powers[peak] || powers[peak] < 2*newLineSNR*noise && known > knownLineSNR*noise {
 			return offset, known / noise, known > knownLineSNR*noise
 		}
 	}

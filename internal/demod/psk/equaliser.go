@@ -17,10 +17,12 @@ const (
 	worthwhile = 0.04
 	// minEqualisedSNR is about where decisions become good enough to train on.
 	minEqualisedSNR = 2
+	// diagonalLoading bounds the gain where an idle pattern leaves the band empty; more leaves more ISI.
+	diagonalLoading = 2e-3
 )
 
-// equaliser takes out what a receiver's filter or an odd pulse shape leaves of
-// each symbol in its neighbours. It is a least-squares fit to the decisions of one
+// equaliser takes out the ISI of a receiver's filter or an odd pulse shape. It is a
+// symbol-spaced, decision-directed linear MMSE equaliser, fitted by least squares to one
 // window, and stays out unless it clearly helps.
 type equaliser struct {
 	solver           dsp.Cholesky
@@ -39,9 +41,8 @@ func (q *equaliser) equalise(symbols []complex64, signal, noise []float32, quadr
 	for tap := range cross {
 		cross[tap] = complex128(vec.DotConj(target, column(tap)))
 	}
-	// Idle patterns leave most of the band empty; this keeps the gain there in bounds.
 	centre := float64(real(vec.DotConj(column(equaliserReach), column(equaliserReach))))
-	ridge := 2e-3 * centre
+	ridge := diagonalLoading * centre
 	if !q.solver.Factor(equaliserTaps, func(i, j int) complex128 {
 		if i == j {
 			return complex(centre+ridge, 0)
@@ -86,7 +87,8 @@ func (q *equaliser) decide(symbols []complex64, signal, noise []float32, quadrat
 		level := math.Sqrt(float64(signal[n]))
 		q.weighted[n], q.target[n] = s, complex(float32(math.Copysign(level, float64(real(s)))), 0)
 		if quadrature {
-			q.target[n] = dsp.Scale(q.target[n]+complex(0, float32(math.Copysign(level, float64(imag(s))))), 1/math.Sqrt2)
+			q.target[n] += complex(0, float32(math.Copysign(level, float64(imag(s)))))
+			q.target[n] = dsp.Scale(q.target[n], 1/math.Sqrt2)
 		}
 	}
 	return usable >= windowSymbols/4

@@ -61,7 +61,7 @@ func (d *demodulator) measure(centreHz, knownStep float64) *estimate {
 }
 
 // acquire is measure for a rough frequency. Carriers a half or a quarter of the
-// symbol rate apart look alike, but only the true one has all the power.
+// symbol rate apart are aliases, but only the true one has all the power.
 func (d *demodulator) acquire(centreHz float64) *estimate {
 	first := d.measure(centreHz, 0)
 	if first == nil {
@@ -114,7 +114,7 @@ func (d *demodulator) demodulate(centreHz float64, times []float64) *estimate {
 }
 
 // measureLevels measures the signal and the noise about each symbol. BPSK has only
-// noise in quadrature; QPSK needs the fourth moment (Pauluzzi and Beaulieu, "A
+// noise in quadrature; QPSK needs the M2M4 estimator (Pauluzzi and Beaulieu, "A
 // comparison of SNR estimation techniques for the AWGN channel", 2000).
 func (d *demodulator) measureLevels(e *estimate) {
 	// Each complex value holds two moments, which are smoothed together.
@@ -134,9 +134,12 @@ func (d *demodulator) measureLevels(e *estimate) {
 		signal := power - other
 		if d.Quadrature {
 			signal = math.Sqrt(max(2*power*power-other, 0))
-		} else if clean, noise := inPhaseLevels(power-other/2, float64(imag(cover[n])/real(cover[n]))); noise < min(other, clean)/2 {
-			// A lopsided filter or phase noise puts distortion in quadrature alone.
-			signal, power = clean, clean+noise
+		} else {
+			clean, noise := inPhaseLevels(power-other/2, float64(imag(cover[n])/real(cover[n])))
+			if noise < min(other, clean)/2 {
+				// A lopsided filter or phase noise puts distortion in quadrature alone.
+				signal, power = clean, clean+noise
+			}
 		}
 		// In a fade the signal is unknown, not absent, so the signs still count.
 		signal = max(signal, 0.01*power, 0)

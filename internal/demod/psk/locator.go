@@ -16,13 +16,13 @@ const (
 	minBinsPerSymbolRate = 24
 	// lineBins is the most that a carrier takes up in the spectrum.
 	lineBins = 7
-	// Each view of the spectrum proposes up to humpsPerView centres. All but the
+	// Each view of the spectrum proposes up to peaksPerView centres. All but the
 	// first must stand minContrast above the noise.
-	humpsPerView = 3
+	peaksPerView = 3
 	minContrast  = 1.2
 )
 
-// locator proposes centre frequencies: places where the matched filter would pass
+// locator proposes centre frequencies, where the matched filter would pass
 // the most power.
 type locator struct {
 	config      format.Config
@@ -75,12 +75,12 @@ func (l *locator) centres(w *window) []float64 {
 	}
 	// Idle patterns are all lines, but so are the carriers that draw a search
 	// away. So look both with the lines and without.
-	withLines := l.humps()
+	withLines := l.peaks()
 	l.eroded = append(l.eroded[:0], spectrum...)
 	for bin := range spectrum {
 		spectrum[bin] = slices.Min(l.eroded[max(bin-lineBins/2, 0):min(bin+lineBins/2+1, len(spectrum))])
 	}
-	centres := l.humps()
+	centres := l.peaks()
 	for _, hz := range withLines {
 		if !slices.ContainsFunc(centres, func(other float64) bool { return math.Abs(hz-other) < 0.1*l.rateHz }) {
 			centres = append(centres, hz)
@@ -89,8 +89,8 @@ func (l *locator) centres(w *window) []float64 {
 	return centres
 }
 
-// humps returns the highest local peaks of the power that the filter would pass.
-func (l *locator) humps() []float64 {
+// peaks returns the highest local peaks of the power that the filter would pass.
+func (l *locator) peaks() []float64 {
 	vec.Correlate(l.scores, l.padded, l.response, 1)
 	middle := len(l.scores) / 2
 	first, last := 0, len(l.scores)-1
@@ -101,18 +101,20 @@ func (l *locator) humps() []float64 {
 		first = min(max(first, middle+int(math.Floor((l.config.CentreHz-l.config.SearchHz)/l.binHz()))), last)
 		last = max(min(last, middle+int(math.Ceil((l.config.CentreHz+l.config.SearchHz)/l.binHz()))), first)
 	}
-	near := int(0.3 * l.rateHz / l.binHz())
+	const peakSpacing = 0.3 // symbol rates; closer peaks are one signal's
+	near := int(peakSpacing * l.rateHz / l.binHz())
 	var peaks []int
 	for bin := first; bin <= last; bin++ {
 		around := l.scores[max(bin-near, first) : min(bin+near, last)+1]
-		if score := l.scores[bin]; score > 0 && !slices.ContainsFunc(around, func(other float32) bool { return other > score }) {
+		score := l.scores[bin]
+		if score > 0 && !slices.ContainsFunc(around, func(other float32) bool { return other > score }) {
 			peaks = append(peaks, bin)
 			bin += near
 		}
 	}
 	slices.SortFunc(peaks, func(a, b int) int { return cmp.Compare(l.scores[b], l.scores[a]) })
 	var centres []float64
-	for i, bin := range peaks[:min(len(peaks), humpsPerView)] {
+	for i, bin := range peaks[:min(len(peaks), peaksPerView)] {
 		if i == 0 || l.scores[bin] > minContrast*l.floorBeside(bin) {
 			centres = append(centres, float64(bin-middle)*l.binHz())
 		}

@@ -127,7 +127,7 @@ func TestEverySymbolOfABurstIsFound(t *testing.T) {
 		"200 symbols, no preamble": {config: channel.Config{OffsetHz: 5000}, symbols: 200},
 		"2 % fast, drifting up":    {config: channel.Config{OffsetHz: -2000, ClockPPM: 20000, DriftHzPerS: 150}},
 		"2 % slow, drifting down":  {config: channel.Config{Real: true, OffsetHz: 6000, ClockPPM: -20000, DriftHzPerS: -150}},
-		"restless carrier":         {config: channel.Config{WanderHz: 15, WanderSeconds: 1, LinewidthHz: 1}},
+		"phase noise":              {config: channel.Config{WanderHz: 15, WanderSeconds: 1, LinewidthHz: 1}},
 		"strong carriers about":    {config: channel.Config{Carriers: []channel.Carrier{{OffsetHz: 1300, LevelDB: 15}, {OffsetHz: -3000, LevelDB: 25}, {OffsetHz: 5000, LevelDB: 20}}}},
 		"low in an SSB passband":   {config: channel.Config{Real: true, OffsetHz: 1000}, after: ssbFilter},
 		"an echo":                  {config: channel.Config{OffsetHz: 700}, after: func(x []complex64) []complex64 { return echo()(nil, x) }},

@@ -14,7 +14,7 @@ const (
 	// maxTracks is how many signals are followed at once.
 	maxTracks = 3
 	// In symbol rates: a centre within sameSignal of a locked one is not tried, and
-	// of two signals within oneSignal the weaker is a ghost of the stronger.
+	// of two signals within oneSignal the weaker is an alias of the stronger.
 	sameSignal, oneSignal = 0.3, 0.8
 	// besideShare of the symbol rate is tried on each side of the best centre, which
 	// a sloping passband may have moved.
@@ -80,7 +80,8 @@ func (r *receiver) step() {
 	r.state = format.State{Ideal: r.state.Ideal}
 	for i, e := range r.findSignals() {
 		var t *track
-		if near := slices.IndexFunc(waiting, func(t *track) bool { return r.within(t.centreHz, e.centreHz, sameSignal) }); near >= 0 {
+		near := slices.IndexFunc(waiting, func(t *track) bool { return r.within(t.centreHz, e.centreHz, sameSignal) })
+		if near >= 0 {
 			t = waiting[near]
 			waiting = slices.Delete(waiting, near, near+1)
 		} else {
@@ -152,7 +153,8 @@ func (r *receiver) deliver(found []Found) {
 	const sameSymbols = 32
 	for _, f := range found {
 		if !slices.ContainsFunc(r.recent, func(other format.Frame) bool {
-			return math.Abs(other.StartSeconds-f.StartSeconds)*r.demodulator.SymbolRateHz < sameSymbols && bytes.Equal(other.Data, f.Data)
+			apart := math.Abs(other.StartSeconds-f.StartSeconds) * r.demodulator.SymbolRateHz
+			return apart < sameSymbols && bytes.Equal(other.Data, f.Data)
 		}) {
 			r.frames = append(r.frames, f.Frame)
 			r.recent = append(r.recent[max(len(r.recent)-recentFrames+1, 0):], f.Frame)

@@ -64,7 +64,10 @@ func (t *track) extend(e *estimate, w *window, locked bool) []Found {
 		t.centreHz = e.latestHz
 	}
 	for n := first; n < end; n += markSymbols {
-		t.marks = append(t.marks, mark{t.pushed + int64(n-first), w.start + e.times[n], e.centreHz, float64(e.signal[n]), float64(e.noise[n])})
+		t.marks = append(t.marks, mark{
+			index: t.pushed + int64(n-first), time: w.start + e.times[n], freqHz: e.centreHz,
+			signal: float64(e.signal[n]), noise: float64(e.noise[n]),
+		})
 	}
 	t.marks = t.marks[max(len(t.marks)-MaxLagSymbols/markSymbols, 0):]
 	t.lastTime, t.pushed, t.overlap = w.start+e.times[end-1], t.pushed+int64(end-first), e.soft[end:]

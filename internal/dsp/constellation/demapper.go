@@ -17,8 +17,8 @@ const (
 // batch is how many symbols are worked on together; their tables fit the cache.
 const batch = 128
 
-// Demapper computes exact posteriors for symbols in Gaussian noise. It is an
-// ldpc.Demapper. The zero value is ready for Observe.
+// Demapper computes exact posteriors for symbols in Gaussian noise: the MAP
+// demapper of BICM-ID, and an ldpc.Demapper. The zero value is ready for Observe.
 type Demapper struct {
 	points []complex64
 	bits   int

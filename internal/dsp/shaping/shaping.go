@@ -7,7 +7,7 @@ import (
 	"slices"
 )
 
-// Matcher is a constant-composition distribution matcher (Schulte and Böcherer,
+// Matcher is a constant-composition distribution matcher, CCDM (Schulte and Böcherer,
 // "Constant composition distribution matching", 2016), in exact arithmetic. The
 // bits are a number, and stand for the sequence of that rank, in lexicographic
 // order, among all with the same count of each amplitude. It may be shared.

@@ -26,23 +26,23 @@ func NewWindow(length int) *Window {
 	return &Window{length: length, llr: make([]float32, length, 2*length), soft: make([]float32, length, 2*length)}
 }
 
-// Push slides the window over symbols, and gathers what look finds at each step.
-func (w *Window) Push(symbols []complex64, look func() []psk.Found) []psk.Found {
+// Push slides the window over symbols, and gathers what detect finds at each step.
+func (w *Window) Push(symbols []complex64, detect func() []psk.Found) []psk.Found {
 	var found []psk.Found
 	for _, symbol := range symbols {
 		w.received++
 		w.step(real(symbol))
-		found = append(found, look()...)
+		found = append(found, detect()...)
 	}
 	return found
 }
 
 // Pad is Push for so many missed symbols after the end of the signal.
-func (w *Window) Pad(symbols int, look func() []psk.Found) []psk.Found {
+func (w *Window) Pad(symbols int, detect func() []psk.Found) []psk.Found {
 	var found []psk.Found
 	for range symbols {
 		w.step(0)
-		found = append(found, look()...)
+		found = append(found, detect()...)
 	}
 	return found
 }

@@ -1,0 +1,6 @@
+package fec
+
+// RSDecode is one step of RSDecodeSoft, with the erasures given.
+func RSDecode(word []byte, erasures []int) (corrected int, ok bool) {
+	return rsCorrect(word, rsSyndromes(word), erasures)
+}
