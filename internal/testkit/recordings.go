@@ -2,19 +2,21 @@
 package testkit
 
 import (
+	"errors"
+	"io/fs"
 	"os"
 	"path/filepath"
 	"testing"
 )
 
 // Recording returns the path of a file or folder among the outside recordings,
-// which lie in ../shared/recordings beside the checkout. Without them the test
-// is skipped, or fails when CI=true.
+// which lie in ../shared/recordings beside the checkout. Without that folder the
+// test is skipped even in CI, as a fork has none. With it, a missing file is a failure.
 func Recording(tb testing.TB, name string) string {
 	tb.Helper()
 	dir := filepath.Join(ModuleRoot(tb), "..", "shared", "recordings")
-	if _, err := os.Stat(dir); err != nil {
-		Missing(tb, "the recordings in ../shared/recordings")
+	if _, err := os.Stat(dir); errors.Is(err, fs.ErrNotExist) {
+		tb.Skip("needs the recordings in ../shared/recordings: see docs/credits.md")
 	}
 	return filepath.Join(dir, filepath.FromSlash(name))
 }
