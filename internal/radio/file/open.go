@@ -35,7 +35,7 @@ func (s *Source) open(path string, opts Options) error {
 		return err
 	}
 	name := withoutGzipExt(path)
-	f, known := opts.format(name)
+	f, _ := opts.format(name)
 	switch {
 	case f.sigmf && name != path:
 		return errPackedSigMF
@@ -50,6 +50,13 @@ func (s *Source) open(path string, opts Options) error {
 		return err
 	}
 	s.closer = in
+	return s.startByContent(in, path, opts)
+}
+
+// startByContent believes a file's first bytes before its name or the options.
+func (s *Source) startByContent(in input, path string, opts Options) error {
+	name := withoutGzipExt(path)
+	f, known := opts.format(name)
 	r := bufio.NewReader(in)
 	magic, err := r.Peek(riffBytes)
 	if bytes.HasPrefix(magic, []byte(gzipMagic)) {

@@ -24,10 +24,21 @@ var packings = []struct {
 	offset int
 	magic  string
 }{
-	{"gzip", 0, gzipMagic}, {"zstd", 0, "\x28\xb5\x2f\xfd"}, {"zstd", 0, "\x50\x2a\x4d\x18"}, {"xz", 0, "\xfd7zXZ\x00"},
-	{"bzip2", 4, "1AY&SY"}, {"zip", 0, "PK\x03\x04"}, {"7z", 0, "7z\xbc\xaf\x27\x1c"}, {"RAR", 0, "Rar!\x1a\x07"},
-	{"LZ4", 0, "\x04\x22\x4d\x18"}, {"lzip", 0, "LZIP\x01"}, {"LZMA", 0, "\x5d\x00\x00\x80\x00\xff"},
-	{"Unix compress", 0, "\x1f\x9d\x90"}, {"WavPack", 0, "wvpk"}, {"MP4", 4, "ftyp"}, {"Matroska", 0, "\x1a\x45\xdf\xa3"},
+	{"gzip", 0, gzipMagic},
+	{"zstd", 0, "\x28\xb5\x2f\xfd"},
+	{"zstd", 0, "\x50\x2a\x4d\x18"},
+	{"xz", 0, "\xfd7zXZ\x00"},
+	{"bzip2", 4, "1AY&SY"},
+	{"zip", 0, "PK\x03\x04"},
+	{"7z", 0, "7z\xbc\xaf\x27\x1c"},
+	{"RAR", 0, "Rar!\x1a\x07"},
+	{"LZ4", 0, "\x04\x22\x4d\x18"},
+	{"lzip", 0, "LZIP\x01"},
+	{"LZMA", 0, "\x5d\x00\x00\x80\x00\xff"},
+	{"Unix compress", 0, "\x1f\x9d\x90"},
+	{"WavPack", 0, "wvpk"},
+	{"MP4", 4, "ftyp"},
+	{"Matroska", 0, "\x1a\x45\xdf\xa3"},
 }
 
 // refusePacked names the compression that a file starts with, whose bytes would
