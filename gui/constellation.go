@@ -10,7 +10,7 @@ import (
 	"fyne.io/fyne/v2/canvas"
 	"fyne.io/fyne/v2/container"
 
-	"github.com/qomodem/qomodem/apsk"
+	"github.com/qomodem/qomodem/internal/modem"
 	"github.com/qomodem/qomodem/internal/station/report"
 	"github.com/qomodem/qomodem/internal/view/desk"
 )
@@ -34,7 +34,6 @@ type glow struct {
 // of a receiver that works by a marker.
 type constellation struct {
 	root          *fyne.Container
-	desk          *desk.Desk
 	bitmap        bitmap
 	title, legend *canvas.Text
 	data, pilots  glow
@@ -60,11 +59,11 @@ func shades(c color.NRGBA) (table [256]color.NRGBA) {
 	return table
 }
 
-func newConstellation(d *desk.Desk) *constellation {
-	c := &constellation{desk: d, bitmap: newBitmap(constellationSide, constellationSide), title: caption(""), legend: caption("")}
+func newConstellation() *constellation {
+	c := &constellation{bitmap: newBitmap(constellationSide, constellationSide), title: caption(""), legend: caption("")}
 	c.legend.Alignment = fyne.TextAlignTrailing
 	c.root = container.NewStack(c.bitmap.object, inset(3, 6, container.NewVBox(container.NewStack(c.title, c.legend))))
-	c.setIdeal(apsk.DefaultMode().Points())
+	c.setIdeal(modem.Default().LDPC.Points())
 	c.draw()
 	return c
 }
@@ -73,23 +72,20 @@ func (c *constellation) update(s *desk.Snapshot) {
 	rx := s.Station.Receive
 	if s.Run != c.run {
 		c.run, c.data, c.pilots = s.Run, glow{}, glow{}
-		c.setIdeal(apsk.DefaultMode().Points())
+		c.setIdeal(modem.Default().LDPC.Points())
 	}
-	if peak := rx.View.Correlation; len(peak) > 1 {
+	if peak := rx.Signal.Correlation; len(peak) > 1 {
 		c.drawPeak(peak)
 		return
 	}
 	changed := c.latestPeak != nil || rx.Seconds != c.seconds
 	c.latestPeak, c.seconds = nil, rx.Seconds
-	if symbols := c.desk.TakeSymbols(); symbols.Data != nil {
-		c.setIdeal(symbols.Ideal)
-		c.data.queue(symbols.Data)
-		c.pilots.queue(symbols.Pilots)
-	} else if rx.View.Ideal != nil {
-		c.setIdeal(rx.View.Ideal)
-		if len(rx.View.Symbols) > 0 && &rx.View.Symbols[0] != c.latest {
-			c.latest = &rx.View.Symbols[0]
-			c.data.queue(rx.View.Symbols)
+	if signal := rx.Signal; signal.Ideal != nil {
+		c.setIdeal(signal.Ideal)
+		if len(signal.Symbols) > 0 && &signal.Symbols[0] != c.latest {
+			c.latest = &signal.Symbols[0]
+			c.data.queue(signal.Symbols)
+			c.pilots.queue(signal.Pilots)
 		}
 	}
 	// While the input stands still, so does the picture.

@@ -11,7 +11,7 @@ import (
 	"fyne.io/fyne/v2/widget"
 
 	"github.com/qomodem/qomodem/internal/link/safetext"
-	"github.com/qomodem/qomodem/legacy/format"
+	"github.com/qomodem/qomodem/internal/modem"
 )
 
 // frameDetail shows one frame: its fields as a table, its text, and its bytes.
@@ -20,7 +20,7 @@ type frameDetail struct {
 	tabs      *container.AppTabs
 	table     *widget.GridWrap
 	text, hex *widget.Label
-	fields    []format.Field
+	fields    []modem.Field
 }
 
 // The tabs.
@@ -70,7 +70,7 @@ func newFrameDetail() *frameDetail {
 	return d
 }
 
-func (d *frameDetail) show(frame format.Frame) {
+func (d *frameDetail) show(frame modem.Reception) {
 	d.fields = frame.Fields
 	d.table.Refresh()
 	// A long value, such as a packet's text, does not fit the table.
@@ -85,7 +85,7 @@ func (d *frameDetail) show(frame format.Frame) {
 		lines = append(lines, safetext.Line(strings.TrimRight(line, " \n")))
 	}
 	d.text.SetText(strings.Join(lines, "\n"))
-	d.hex.SetText(strings.TrimSuffix(hex.Dump(frame.Data), "\n"))
+	d.hex.SetText(strings.TrimSuffix(hex.Dump(frame.Payload), "\n"))
 	if tab := d.tabs.SelectedIndex(); tab == tabFields && frame.Text != "" {
 		d.tabs.SelectIndex(tabText)
 	} else if tab == tabText && text == "" {

@@ -1,6 +1,7 @@
 package gui
 
 import (
+	"cmp"
 	"fmt"
 	"image/color"
 
@@ -9,10 +10,10 @@ import (
 	"fyne.io/fyne/v2/container"
 	"fyne.io/fyne/v2/layout"
 
+	"github.com/qomodem/qomodem/internal/modem"
 	"github.com/qomodem/qomodem/internal/station/receive"
 	"github.com/qomodem/qomodem/internal/station/report"
 	"github.com/qomodem/qomodem/internal/view/desk"
-	"github.com/qomodem/qomodem/legacy"
 )
 
 const (
@@ -70,8 +71,10 @@ func (r *readings) update(s *desk.Snapshot) {
 	rx := s.Station.Receive
 	locked := s.Station.Listening && rx.Locked()
 	switch {
-	case locked && rx.Signal.Decoded:
+	case locked && rx.Signal.State == modem.Decoding:
 		setText(r.state, "Locked", colourGood)
+	case locked && rx.Signal.State == modem.Carrier:
+		setText(r.state, "Carrier", colourWarning)
 	case locked:
 		setText(r.state, "Locked", colourWarning)
 	case s.Station.Listening:
@@ -80,23 +83,21 @@ func (r *readings) update(s *desk.Snapshot) {
 		setText(r.state, "Idle", colourDim)
 	}
 	r.showSignal(rx.Signal, locked)
-	if s.Active.Receive.Mode != "" && rx.Signal.Mode == "" {
-		setText(r.mode, s.Active.Receive.Mode, colourDim)
-	} else if rx.Signal.Mode == "" {
-		setText(r.mode, noReading, colourDim)
+	if rx.Signal.Mode == nil {
+		setText(r.mode, cmp.Or(s.Active.Receive.Mode, noReading), colourDim)
 	}
 	setText(r.frames, fmt.Sprintf("%d / %d", rx.Frames.Good(), rx.Frames.Lost()), colourText)
 	r.showLevel(rx, s.Station.Listening)
 }
 
 // showSignal leaves the figures of a signal that has gone, dimmed.
-func (r *readings) showSignal(signal receive.Signal, locked bool) {
+func (r *readings) showSignal(signal modem.Signal, locked bool) {
 	var ink, marginInk color.Color = colourDim, colourDim
 	if locked {
 		ink, marginInk = colourText, colourGood
-		if signal.MarginDB < 0 {
+		if signal.MarginDB() < 0 {
 			marginInk = colourDanger
-		} else if signal.MarginDB < thinMarginDB {
+		} else if signal.MarginDB() < thinMarginDB {
 			marginInk = colourWarning
 		}
 	}
@@ -107,18 +108,18 @@ func (r *readings) showSignal(signal receive.Signal, locked bool) {
 			setText(t, noReading, colourDim)
 		}
 	}
-	heard := signal.Mode != ""
+	heard := signal.Mode != nil
 	if heard {
-		setText(r.mode, signal.Mode, ink)
+		setText(r.mode, signal.Mode.Name, ink)
 	}
 	show(r.cn0, heard, ink, "%.1f dB-Hz", signal.CN0dB)
-	show(r.margin, heard, marginInk, "%+.1f dB", signal.MarginDB)
+	show(r.margin, heard, marginInk, "%+.1f dB", signal.MarginDB())
 	show(r.mer, heard, ink, "%.1f dB", signal.MERdB)
 	show(r.offset, heard, ink, "%+.1f Hz", signal.OffsetHz)
-	if mode, ok := legacy.ModeByName(signal.Mode); ok {
-		show(r.rate, true, ink, "%.0f baud", mode.SymbolRateHz)
+	if mode := cmp.Or(signal.Mode, &modem.Mode{}); mode.BitRate == 0 {
+		show(r.rate, heard, ink, "%.0f baud", mode.SymbolRateHz)
 	} else {
-		show(r.rate, heard, ink, "%.0f bit/s", signal.BitRate)
+		show(r.rate, heard, ink, "%.0f bit/s", mode.BitRate)
 	}
 }
 

@@ -11,12 +11,11 @@ import (
 
 	"github.com/qomodem/qomodem/internal/link/kiss"
 	"github.com/qomodem/qomodem/internal/link/safetext"
+	"github.com/qomodem/qomodem/internal/modem"
 	"github.com/qomodem/qomodem/internal/settings"
 	"github.com/qomodem/qomodem/internal/station/event"
 	"github.com/qomodem/qomodem/internal/station/report"
 	"github.com/qomodem/qomodem/internal/view/desk"
-	"github.com/qomodem/qomodem/legacy"
-	"github.com/qomodem/qomodem/legacy/format"
 )
 
 const ownModes = "qomodem's own modes"
@@ -39,12 +38,14 @@ type satellites struct {
 func (w *mainWindow) newSatellites() *satellites {
 	s := &satellites{window: w, about: note(""), detail: newFrameDetail()}
 	names := []string{ownModes}
-	for _, mode := range legacy.Modes() {
-		names = append(names, mode.Name)
+	for _, mode := range modem.All() {
+		if !mode.CanSend() {
+			names = append(names, mode.Name)
+		}
 	}
 	s.mode = widget.NewSelect(names, s.chooseMode)
 	s.satellite = widget.NewSelect(nil, func(string) {
-		if mode, ok := legacy.ModeByName(s.mode.Selected); ok {
+		if mode, err := modem.ByName(s.mode.Selected); err == nil {
 			w.desk.Report(w.desk.Adjust("frequency", settings.FormatHz(mode.Satellites[s.satellite.SelectedIndex()].DownlinkHz)))
 		}
 	})
@@ -59,7 +60,7 @@ func (w *mainWindow) newSatellites() *satellites {
 	s.list.OnSelected = func(i int) {
 		if s.frames[i].Serial != s.selected {
 			s.selected = s.frames[i].Serial
-			s.detail.show(s.frames[i].Frame)
+			s.detail.show(s.frames[i].Reception)
 		}
 	}
 	export := func(name, file string, write func(io.Writer, []desk.Frame) error) *widget.Button {
@@ -94,9 +95,9 @@ func frameLine(f desk.Frame) string {
 }
 
 func (s *satellites) update(state *desk.Snapshot) {
-	mode, _ := legacy.ModeByName(state.Active.Receive.Mode)
+	mode := state.Active.ReceiveMode()
 	s.showMode(mode)
-	setVisible(s.choices, s.satellite, mode != nil && state.Station.Receive.DialHz != 0)
+	setVisible(s.choices, s.satellite, len(mode.Satellites) > 0 && state.Station.Receive.DialHz != 0)
 	for _, button := range s.buttons {
 		setEnabled(button, len(state.Frames) > 0)
 	}
@@ -111,7 +112,7 @@ func (s *satellites) update(state *desk.Snapshot) {
 	switch {
 	case len(s.frames) == 0:
 		s.list.UnselectAll()
-		s.detail.show(format.Frame{})
+		s.detail.show(modem.Reception{})
 	case following || i < 0:
 		s.list.UnselectAll() // In a full list, the last place holds a new frame.
 		s.list.Select(len(s.frames) - 1)
@@ -120,9 +121,9 @@ func (s *satellites) update(state *desk.Snapshot) {
 	}
 }
 
-func (s *satellites) showMode(mode *format.Mode) {
+func (s *satellites) showMode(mode *modem.Mode) {
 	name, about := ownModes, "Choose a mode to receive another satellite, live or from a recording."
-	if mode != nil {
+	if mode.Name != "" && !mode.CanSend() {
 		name, about = mode.Name, mode.Description+"."+report.When(mode.Unverified != "", "\n\n"+mode.Unverified)
 	}
 	setChoice(s.mode, name)
@@ -131,23 +132,23 @@ func (s *satellites) showMode(mode *format.Mode) {
 	}
 	s.about.SetText(about)
 	s.satellite.Options, s.satellite.Selected = nil, ""
-	for i := 0; mode != nil && i < len(mode.Satellites); i++ {
-		s.satellite.Options = append(s.satellite.Options, mode.Satellites[i].Name)
+	for _, satellite := range mode.Satellites {
+		s.satellite.Options = append(s.satellite.Options, satellite.Name)
 	}
 	s.satellite.Refresh()
 }
 
 func writeCSV(out io.Writer, frames []desk.Frame) error {
-	var events []event.Satellite
+	var events []event.Frame
 	for _, f := range frames {
-		events = append(events, f.Satellite)
+		events = append(events, f.Frame)
 	}
 	return report.WriteCSV(out, events)
 }
 
 func writeJSON(out io.Writer, frames []desk.Frame) error {
 	for _, f := range frames {
-		if err := report.WriteEvent(out, f.Satellite); err != nil {
+		if err := report.WriteEvent(out, f.Frame); err != nil {
 			return err
 		}
 	}
@@ -157,7 +158,7 @@ func writeJSON(out io.Writer, frames []desk.Frame) error {
 func writeKISS(out io.Writer, frames []desk.Frame) error {
 	var file []byte
 	for _, f := range frames {
-		file = kiss.AppendTimestamped(file, f.Time, f.Data)
+		file = kiss.AppendTimestamped(file, f.Time, f.Payload)
 	}
 	_, err := out.Write(file)
 	return err

@@ -14,10 +14,9 @@ import (
 	"fyne.io/fyne/v2/theme"
 	"fyne.io/fyne/v2/widget"
 
-	"github.com/qomodem/qomodem/apsk"
-	"github.com/qomodem/qomodem/internal/ladder"
 	"github.com/qomodem/qomodem/internal/link"
 	"github.com/qomodem/qomodem/internal/link/safetext"
+	"github.com/qomodem/qomodem/internal/modem"
 	"github.com/qomodem/qomodem/internal/station/report"
 	"github.com/qomodem/qomodem/internal/station/transmit"
 	"github.com/qomodem/qomodem/internal/view/desk"
@@ -104,10 +103,12 @@ func (w *mainWindow) newSender() *sender {
 }
 
 func transmitModes() (names []string) {
-	for _, mode := range apsk.Modes() {
-		names = append(names, mode.Name())
+	for _, mode := range modem.All() {
+		if mode.CanSend() {
+			names = append(names, mode.Name)
+		}
 	}
-	return append(names, ladder.Auto, ladder.AutoRig)
+	return append(names, modem.Ladders()...)
 }
 
 // offer shows a file's air time, and waits for the operator to send it.
@@ -146,7 +147,7 @@ func (s *sender) sendFile() {
 func (s *sender) update(state *desk.Snapshot) {
 	mode := s.window.desk.Mode()
 	setChoice(s.mode, state.Active.Mode)
-	setLabel(s.rate, cmp.Or(report.When(mode.Name() != state.Active.Mode, mode.Name()), fmt.Sprintf("%.0f bit/s", mode.BitRate())))
+	setLabel(s.rate, cmp.Or(report.When(mode.Name != state.Active.Mode, mode.Name), fmt.Sprintf("%.0f bit/s", mode.BitRate)))
 	if dB := state.Active.Transmit.LevelDB; s.level.Value != max(dB, s.level.Min) {
 		s.level.Value = max(dB, s.level.Min)
 		s.level.Refresh()
@@ -163,7 +164,7 @@ func (s *sender) update(state *desk.Snapshot) {
 	if s.file == nil {
 		setLabel(s.airTime, "Preparing…")
 	} else {
-		length := transmit.AirTime(mode, s.file.Frames(mode.PayloadBytes()))
+		length := transmit.AirTime(mode, s.file.Frames(mode.PayloadBytes))
 		setLabel(s.airTime, fmt.Sprintf("%.1f kB, %v on the air", float64(s.file.Size())/1e3, max(length.Round(time.Second), time.Second)))
 	}
 
@@ -171,5 +172,5 @@ func (s *sender) update(state *desk.Snapshot) {
 		s.sending = state.Station.Sending[0].ID
 	}
 	s.outgoing.show(s.box, state.Station.Sending)
-	s.incoming.show(s.box, state.Station.Receive.Transfers)
+	s.incoming.show(s.box, state.Station.Receiving)
 }

@@ -1,6 +1,7 @@
 package gui
 
 import (
+	"cmp"
 	"errors"
 	"slices"
 	"strconv"
@@ -12,57 +13,22 @@ import (
 	"fyne.io/fyne/v2/theme"
 	"fyne.io/fyne/v2/widget"
 
+	"github.com/qomodem/qomodem/internal/radio"
 	"github.com/qomodem/qomodem/internal/radio/endpoint"
+	"github.com/qomodem/qomodem/internal/settings"
 )
 
-// plutoOverUSB is offered in the menus. Nothing connects to it unless it is chosen.
-const plutoOverUSB = "pluto://192.168.2.1"
+// operated are the settings that have controls on the other pages, and so no row in the form.
+var operated = []string{"mode", "receive.mode", "transmit.level_db"}
 
-// formField is a row of the form: a key of the settings, and what an empty field means.
-type formField struct{ key, label, empty string }
+// sectionOf returns the title of the card that a setting is on.
+func sectionOf(key string) string {
+	prefix, _, _ := strings.Cut(key, ".")
+	return cmp.Or(map[string]string{"receive": "Input", "transmit": "Output"}[prefix], "Station")
+}
 
-var formSections = []struct {
-	title  string
-	fields []formField
-}{
-	{"Station", []formField{
-		{"call", "Call sign", "needed on a radio"},
-		{"frequency", "Downlink", "such as 10489.62 MHz"},
-		{"auto_margin_db", "Auto mode's margin, dB", ""},
-		{"kiss", "KISS port", "off; usually 8001"},
-		{"files.save_dir", "Save folder", ""},
-		{"files.disk_cap_mb", "Its limit, MB", ""},
-		{"files.redundancy_percent", "Parity in files, %", ""},
-	}},
-	{"Input", []formField{
-		{"receive.source", "Device", "none"},
-		{"receive.rate", "Sample rate", "automatic"},
-		{"receive.channels", "Channels", "auto"},
-		{"receive.centre", "Signal centre", "automatic"},
-		{"receive.format", "UDP sample type", "s16"},
-		{"receive.gain_db", "SDR gain, dB", "automatic"},
-		{"receive.antenna", "SDR antenna", "the first"},
-		{"receive.lnb_offset", "LNB oscillator", "none; usually 9750 MHz"},
-		{"receive.doppler", "Gpredict port", "off; usually 4532"},
-		{"receive.ppm", "rtl_tcp error, ppm", ""},
-		{"receive.bias_tee", "rtl_tcp bias tee", ""},
-		{"receive.beacon_lock", "Beacon lock", ""},
-	}},
-	{"Output", []formField{
-		{"transmit.sink", "Device", "none"},
-		{"transmit.rate", "Sample rate", "automatic"},
-		{"transmit.channels", "Channels", "auto"},
-		{"transmit.centre", "Signal centre", "1500 Hz in audio"},
-		{"transmit.gain_db", "SDR gain, dB", "low"},
-		{"transmit.antenna", "SDR antenna", "the first"},
-		{"transmit.upconverter_offset", "Upconverter adds", "nothing"},
-		{"transmit.uplink_error", "Uplink error", "set by Find uplink"},
-		{"transmit.hold_uplink", "Hold it by the echo", ""},
-		{"transmit.ptt", "PTT", "none"},
-		{"transmit.lead_ms", "PTT lead, ms", ""},
-		{"transmit.tail_ms", "PTT tail, ms", ""},
-		{"transmit.limit_s", "Time limit, s", ""},
-	}},
+func formFields() []settings.Field {
+	return slices.DeleteFunc(new(settings.Settings).Fields(), func(f settings.Field) bool { return slices.Contains(operated, f.Key) })
 }
 
 // settingsForm edits the settings file. A device is a name in a text field, with a
@@ -72,8 +38,7 @@ type settingsForm struct {
 	window  *mainWindow
 	entries map[string]*entry
 	checks  map[string]*widget.Check
-	choices map[string][]string // for the menus, by key
-	loaded  map[string]string   // what each field showed before any edit
+	loaded  map[string]string // what each field showed before any edit
 	apply   *widget.Button
 	status  *widget.Label
 
@@ -83,19 +48,14 @@ type settingsForm struct {
 
 func (w *mainWindow) newSettingsForm() *settingsForm {
 	f := &settingsForm{window: w, entries: map[string]*entry{}, checks: map[string]*widget.Check{}, loaded: map[string]string{}, status: oneLine()}
-	channels := []string{"auto", "left", "right", "iq"}
-	f.choices = map[string][]string{
-		"receive.source": nil, "transmit.sink": nil, "receive.channels": channels, "transmit.channels": channels,
-		"transmit.ptt": {"none", "rigctld://localhost:4532", "rigctld://localhost:4532/data", plutoOverUSB + "/gpo0", "rts:/dev/ttyUSB0", "dtr:/dev/ttyUSB0"},
-	}
-	f.listChoices()
-	sections := container.NewGridWithColumns(len(formSections))
-	for _, section := range formSections {
-		rows := container.New(layout.NewFormLayout())
-		for _, field := range section.fields {
-			rows.Objects = append(rows.Objects, widget.NewLabel(field.label), f.control(field))
+	sections, rows := container.NewGridWithRows(1), map[string]*fyne.Container{}
+	for _, field := range formFields() {
+		title := sectionOf(field.Key)
+		if rows[title] == nil {
+			rows[title] = container.New(layout.NewFormLayout())
+			sections.Add(card(title, container.NewVScroll(rows[title])))
 		}
-		sections.Add(card(section.title, container.NewVScroll(rows)))
+		rows[title].Objects = append(rows[title].Objects, widget.NewLabel(field.Label), f.control(field))
 	}
 	f.apply = widget.NewButtonWithIcon("Save and start the radio", theme.ConfirmIcon(), f.save)
 	f.apply.Importance, f.status.Importance = widget.HighImportance, widget.LowImportance
@@ -106,40 +66,38 @@ func (w *mainWindow) newSettingsForm() *settingsForm {
 	return f
 }
 
-func (f *settingsForm) control(field formField) fyne.CanvasObject {
+func (f *settingsForm) control(field settings.Field) fyne.CanvasObject {
 	w := f.window
-	if setting, err := new(w.desk.Snapshot().Settings).Field(field.key); err == nil && setting.IsBool() {
-		f.checks[field.key] = widget.NewCheck("", nil)
-		return f.checks[field.key]
+	if field.IsBool() {
+		f.checks[field.Key] = widget.NewCheck("", nil)
+		return f.checks[field.Key]
 	}
-	e := w.newEntry(field.empty)
-	f.entries[field.key] = e
-	if field.key == "files.save_dir" {
+	e := w.newEntry(field.Unset)
+	f.entries[field.Key] = e
+	if field.Key == "files.save_dir" {
 		return row([]float32{1, 0}, e, widget.NewButtonWithIcon("", theme.FolderOpenIcon(), func() { w.chooseFolder("Save received files in", e.SetText) }))
 	}
-	if _, ok := f.choices[field.key]; !ok {
+	if field.Choices == nil {
 		return e
 	}
 	return row([]float32{1, 0}, e, widget.NewButtonWithIcon("", theme.MenuDropDownIcon(), func() {
 		menu := fyne.NewMenu("")
-		for _, choice := range f.choices[field.key] {
+		for _, choice := range append(f.devices(field.Key), field.Choices...) {
 			menu.Items = append(menu.Items, fyne.NewMenuItem(choice, func() { e.SetText(choice) }))
 		}
 		widget.ShowPopUpMenuAtRelativePosition(menu, w.window.Canvas(), fyne.NewPos(0, e.Size().Height), e)
 	}))
 }
 
-func (f *settingsForm) listChoices() {
-	sources, sinks := []string{string(endpoint.Audio)}, []string{string(endpoint.Audio)}
-	for _, device := range slices.Concat(f.cards, f.sdrs) {
-		if device.Source {
-			sources = append(sources, device.Name)
-		}
-		if device.Sink {
-			sinks = append(sinks, device.Name)
+// devices lists those that were found, if the setting names a device.
+func (f *settingsForm) devices(key string) (names []string) {
+	anyCard := endpoint.Device{Name: string(radio.Audio), Source: true, Sink: true}
+	for _, device := range slices.Concat([]endpoint.Device{anyCard}, f.cards, f.sdrs) {
+		if key == "receive.source" && device.Source || key == "transmit.sink" && device.Sink {
+			names = append(names, device.Name)
 		}
 	}
-	f.choices["receive.source"], f.choices["transmit.sink"] = append(sources, plutoOverUSB, "rtltcp://localhost:1234", "udp://localhost:7355"), append(sinks, plutoOverUSB)
+	return names
 }
 
 func (f *settingsForm) refresh(list func() ([]endpoint.Device, error), devices *[]endpoint.Device) {
@@ -147,7 +105,6 @@ func (f *settingsForm) refresh(list func() ([]endpoint.Device, error), devices *
 		found, err := list()
 		f.window.later(func() {
 			*devices = found
-			f.listChoices()
 			f.status.SetText("Sound devices: " + strconv.Itoa(len(f.cards)) + ". SDRs: " + strconv.Itoa(len(f.sdrs)) + ". Settings: " + f.window.desk.SettingsPath())
 		})
 		return err
@@ -184,17 +141,15 @@ func (f *settingsForm) load() {
 func (f *settingsForm) save() {
 	w := f.window
 	s, edits := w.desk.Snapshot().Settings, map[string]string{}
-	for _, section := range formSections {
-		for _, field := range section.fields {
-			if f.text(field.key) == f.loaded[field.key] {
-				continue
-			}
-			edits[field.key] = f.text(field.key)
-			if err := s.Set(field.key, f.text(field.key)); err != nil {
-				w.desk.Report(errors.New(section.title + ", " + field.label + strings.TrimPrefix(err.Error(), field.key)))
-				w.window.Canvas().Focus(f.entries[field.key])
-				return
-			}
+	for _, field := range formFields() {
+		if f.text(field.Key) == f.loaded[field.Key] {
+			continue
+		}
+		edits[field.Key] = f.text(field.Key)
+		if err := s.Set(field.Key, f.text(field.Key)); err != nil {
+			w.desk.Report(errors.New(sectionOf(field.Key) + ", " + field.Label + strings.TrimPrefix(err.Error(), field.Key)))
+			w.window.Canvas().Focus(f.entries[field.Key])
+			return
 		}
 	}
 	w.background(func() error {

@@ -1,6 +1,7 @@
 package gui
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"strconv"
@@ -11,12 +12,11 @@ import (
 	"fyne.io/fyne/v2/theme"
 	"fyne.io/fyne/v2/widget"
 
-	"github.com/qomodem/qomodem/apsk"
+	"github.com/qomodem/qomodem/internal/modem"
 	"github.com/qomodem/qomodem/internal/qo100"
 	"github.com/qomodem/qomodem/internal/settings"
 	"github.com/qomodem/qomodem/internal/station/receive"
 	"github.com/qomodem/qomodem/internal/view/desk"
-	"github.com/qomodem/qomodem/legacy"
 )
 
 const (
@@ -131,13 +131,7 @@ func (v *signalView) update(s *desk.Snapshot) {
 }
 
 func bandwidthHz(s *desk.Snapshot) float64 {
-	if mode, ok := legacy.ModeByName(s.Active.Receive.Mode); ok {
-		return mode.BandwidthHz
-	}
-	if mode, err := apsk.ModeByName(s.Station.Receive.Signal.Mode); err == nil {
-		return mode.BandwidthHz()
-	}
-	return apsk.DefaultMode().BandwidthHz()
+	return cmp.Or(s.Station.Receive.Signal.Mode, s.Active.ReceiveMode()).BandwidthHz
 }
 
 // passband returns where the signal is, or else where it is sought.
@@ -150,7 +144,7 @@ func passband(s *desk.Snapshot) span {
 	case centreHz != nil:
 		return around(*centreHz, bandwidthHz(s))
 	case rx.Format.Real && s.Active.Receive.Mode == "":
-		return around(apsk.AudioCentreHz, bandwidthHz(s))
+		return around(modem.AudioCentreHz, bandwidthHz(s))
 	}
 	return span{}
 }

@@ -89,7 +89,7 @@ func newWindow(app fyne.App, d *desk.Desk) *mainWindow {
 	app.SetIcon(fyne.NewStaticResource("qomodem.svg", assets.Icon))
 	w := &mainWindow{app: app, window: app.NewWindow("qomodem"), desk: d}
 	w.header, w.readings, w.messages, w.player = w.newHeader(), newReadings(), w.newMessageBar(), w.newPlayer()
-	w.signal, w.constellation = w.newSignalView(), newConstellation(d)
+	w.signal, w.constellation = w.newSignalView(), newConstellation()
 	w.chat, w.sender, w.gallery = w.newChat(), w.newSender(), w.newGallery()
 	w.satellites, w.tests, w.form = w.newSatellites(), w.newTests(), w.newSettingsForm()
 	w.views = []view{w.header, w.readings, w.messages, w.player, w.signal, w.constellation, w.chat, w.sender, w.gallery, w.satellites, w.tests}

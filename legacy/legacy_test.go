@@ -7,6 +7,7 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/qomodem/qomodem/internal/modem"
 	"github.com/qomodem/qomodem/internal/sim"
 	"github.com/qomodem/qomodem/internal/sim/channel"
 	"github.com/qomodem/qomodem/internal/sim/satgen"
@@ -47,7 +48,7 @@ func TestEveryModeGetsNineFramesInTenAtItsPromisedLevel(t *testing.T) {
 			if !ok {
 				t.Fatal("the mode has no promised level")
 			}
-			if got := errorsAt(t, sim.Satellite{Mode: mode, BatchFrames: p.frames / 2}, p.levelDB, p.frames); 10*got.Errors > got.Frames || got.Wrong > 0 {
+			if got := errorsAt(t, sim.Satellite{Mode: row(t, mode.Name), BatchFrames: p.frames / 2}, p.levelDB, p.frames); 10*got.Errors > got.Frames || got.Wrong > 0 {
 				t.Errorf("%+v", got)
 			}
 		})
@@ -63,7 +64,7 @@ func TestALoneFrameSurvivesDriftAndAWrongSymbolRate(t *testing.T) {
 			t.Parallel()
 			for _, sign := range []float64{1, -1} {
 				impairments := channel.Config{OffsetHz: 2500, DriftHzPerS: 150 * sign, ClockPPM: 20000 * sign, Mirror: sign < 0}
-				if got := errorsAt(t, sim.Satellite{Mode: mode, BatchFrames: 1, Channel: impairments}, promised[mode.Name].levelDB+2, 3); got.Errors+got.Wrong > 0 {
+				if got := errorsAt(t, sim.Satellite{Mode: row(t, mode.Name), BatchFrames: 1, Channel: impairments}, promised[mode.Name].levelDB+2, 3); got.Errors+got.Wrong > 0 {
 					t.Errorf("%+v: %+v", impairments, got)
 				}
 			}
@@ -133,4 +134,13 @@ func BenchmarkReceiver(b *testing.B) {
 			})
 		}
 	}
+}
+
+func row(t *testing.T, name string) *modem.Mode {
+	t.Helper()
+	mode, err := modem.ByName(name)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return mode
 }

@@ -15,9 +15,9 @@ import (
 	"syscall"
 	"testing"
 
-	"github.com/qomodem/qomodem/apsk"
 	"github.com/qomodem/qomodem/internal/link"
 	"github.com/qomodem/qomodem/internal/link/kiss"
+	"github.com/qomodem/qomodem/internal/modem"
 	"github.com/qomodem/qomodem/internal/station/transmit"
 	"github.com/qomodem/qomodem/internal/testkit"
 )
@@ -53,10 +53,10 @@ func onAir(seed uint64, packets, files [][]byte) []byte {
 	for _, data := range files {
 		sender.File(succeed(link.PrepareFile(fmt.Sprintf("%d.bin", len(data)), data, link.DefaultRedundancy)))
 	}
-	modulator := succeed(apsk.NewModulator(airRateHz))
+	modulator := succeed(modem.NewModulator(modem.Default(), airRateHz))
 	var samples []complex64
 	for sequence := 0; sender.Pending(); sequence++ {
-		frame := transmit.NextLinkFrame(sender, apsk.DefaultMode())
+		frame := transmit.NextLinkFrame(sender, modem.Default())
 		frame.Sequence = sequence
 		samples = succeed(modulator.AppendFrame(samples, frame))
 	}

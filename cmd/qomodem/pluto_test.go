@@ -7,7 +7,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/qomodem/qomodem/apsk"
+	"github.com/qomodem/qomodem/internal/modem"
 	"github.com/qomodem/qomodem/internal/qo100"
 	"github.com/qomodem/qomodem/internal/radio/pluto/plutotest"
 	"github.com/qomodem/qomodem/internal/settings"
@@ -72,7 +72,7 @@ func TestAPlutosErrorIsFoundAndStored(t *testing.T) {
 	const errorHz = -37_500
 	// The station puts its receiver 25 kHz from the beacon, on the side of the signal.
 	sky, err := transponder.New(transponder.Config{
-		RateHz: 480e3, BeaconHz: 25e3, ErrorHz: 9e3, UplinkCN0dB: 60, UplinkPower: apsk.Amplitude * apsk.Amplitude, Busy: true,
+		RateHz: 480e3, BeaconHz: 25e3, ErrorHz: 9e3, UplinkCN0dB: 60, UplinkPower: modem.Amplitude * modem.Amplitude, Busy: true,
 	})
 	if err != nil {
 		t.Fatal(err)

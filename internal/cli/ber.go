@@ -6,7 +6,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/qomodem/qomodem/apsk"
+	"github.com/qomodem/qomodem/internal/modem"
 	"github.com/qomodem/qomodem/internal/station/event"
 	"github.com/qomodem/qomodem/internal/station/report"
 	"github.com/qomodem/qomodem/internal/station/transmit"
@@ -41,19 +41,19 @@ func (a *app) berCommand() *cobra.Command {
 		Args:    oneArg("SOURCE"),
 		RunE:    job(func(cmd *cobra.Command, args []string) error { return a.ber(cmd, args[0], &flags) }),
 	}
-	flags.listen.register(cmd)
+	flags.listen.register(cmd, 0)
 	cmd.Flags().StringVar(&flags.pattern, "pattern", builtInPattern,
-		fmt.Sprintf("file `F` of %d bytes, one constellation label each", apsk.DataSymbols))
+		fmt.Sprintf("file `F` of %d bytes, one constellation label each", modem.PatternLabels))
 	registerJSON(cmd, &flags.asJSON)
 	return cmd
 }
 
-func (a *app) ber(cmd *cobra.Command, source string, flags *berFlags) (err error) {
+func (a *app) ber(cmd *cobra.Command, source string, flags *berFlags) error {
 	labels, err := readPattern(flags.pattern)
 	if err != nil {
 		return err
 	}
-	counter, err := apsk.NewPatternCounter(labels)
+	counter, err := modem.NewPatternCounter(labels)
 	if err != nil {
 		return err
 	}
@@ -61,27 +61,26 @@ func (a *app) ber(cmd *cobra.Command, source string, flags *berFlags) (err error
 	if err != nil {
 		return err
 	}
-	if mode := apsk.DefaultMode().Name(); s.Receive.Mode != "" && s.Receive.Mode != mode {
+	if mode := modem.Default().Name; s.Receive.Mode != "" && s.Receive.Mode != mode {
 		return usagef("the test pattern is sent only in %s", mode)
 	}
-	l, err := a.listen(cmd.Context(), s, &flags.listen, nil)
+	l, err := a.listen(cmd.Context(), s, &flags.listen, true)
 	if err != nil {
 		return err
 	}
-	defer func() { err = cmp.Or(err, l.Close()) }()
-	err = l.run(cmd.Context(), func(e event.Event) error {
+	err = a.receiveAll(cmd.Context(), l, func(e event.Event) error {
 		if frame, ok := e.(event.Frame); ok {
 			counter.Add(frame.Reception)
 		}
 		return nil
 	})
-	if dataFrames := l.Status().Frames.Good(); dataFrames > 0 {
+	if dataFrames := l.Status().Receive.Frames.Good(); dataFrames > 0 {
 		a.logf("Left out %s that carried data instead of a pattern; rx receives those.", countFrames(dataFrames))
 	}
 	return cmp.Or(err, a.printBER(counter.Result(), flags.asJSON))
 }
 
-func (a *app) printBER(result apsk.PatternResult, asJSON bool) error {
+func (a *app) printBER(result modem.PatternResult, asJSON bool) error {
 	if result.Frames > 0 && result.BER > report.UnrelatedBER {
 		a.logf("So many bits differ that the signal probably does not carry this pattern.")
 	}
@@ -106,7 +105,7 @@ func (a *app) printBER(result apsk.PatternResult, asJSON bool) error {
 // readPattern returns the checked labels that --pattern names.
 func readPattern(name string) ([]byte, error) {
 	if name == builtInPattern {
-		return apsk.DefaultPattern(), nil
+		return modem.DefaultPattern(), nil
 	}
 	return transmit.LoadPattern(name)
 }

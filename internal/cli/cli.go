@@ -26,6 +26,7 @@ var errInterrupted = errors.New("interrupted")
 type app struct {
 	stdin          io.Reader
 	stdout, stderr io.Writer
+	cmd            *cobra.Command // that is running
 }
 
 // Run carries out one command line, given without the program's name, and
@@ -39,6 +40,7 @@ func Run(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.
 func (a *app) execute(ctx context.Context, root *cobra.Command, args []string) int {
 	root.SilenceErrors, root.SilenceUsage = true, true
 	describeProgram(root, args)
+	root.PersistentPreRun = func(cmd *cobra.Command, _ []string) { a.cmd = cmd }
 	root.SetIn(a.stdin)
 	root.SetOut(a.stdout)
 	root.SetErr(a.stderr)
@@ -48,7 +50,7 @@ func (a *app) execute(ctx context.Context, root *cobra.Command, args []string) i
 	if err == nil {
 		return exitOK
 	}
-	a.logf("qomodem: %v", err)
+	a.logf("qomodem: %s", nameFlags(cmd, err.Error()))
 	if _, failed := errors.AsType[failure](err); failed {
 		return exitFailure
 	}

@@ -11,7 +11,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/qomodem/qomodem/apsk"
+	"github.com/qomodem/qomodem/internal/modem"
 	"github.com/qomodem/qomodem/internal/testkit"
 	"github.com/qomodem/qomodem/legacy"
 )
@@ -103,7 +103,7 @@ func withInput(t *testing.T, frames int) []byte {
 	t.Helper()
 	t.Chdir(t.TempDir())
 	const padding = 100
-	payloads := make([]byte, frames*apsk.DefaultMode().PayloadBytes())
+	payloads := make([]byte, frames*modem.Default().PayloadBytes)
 	data := payloads[:len(payloads)-padding]
 	_, _ = rand.NewChaCha8([32]byte{}).Read(data)
 	write(t, "in", data)
@@ -115,7 +115,7 @@ func TestRefusalsNameTheCauseAndTouchNothing(t *testing.T) {
 	mustRun(t, "tx --raw in good.wav")
 	write(t, "empty", nil)
 	write(t, "raw.cf32", make([]byte, 80))
-	write(t, "labels", bytes.Repeat([]byte{32}, apsk.DataSymbols))
+	write(t, "labels", bytes.Repeat([]byte{32}, modem.PatternLabels))
 	if err := os.Symlink("good.wav", "alias.wav"); err != nil {
 		t.Fatal(err)
 	}
@@ -128,6 +128,12 @@ func TestRefusalsNameTheCauseAndTouchNothing(t *testing.T) {
 		cause  string
 	}{
 		{"transmit", exitUsage, "unknown command"},
+		{"statoin", exitUsage, "station"},
+		{"rx --mode 32aspk good.wav", exitUsage, "did you mean 32apsk?"},
+		{"settings frequncy=1M", exitUsage, "did you mean frequency?"},
+		{"tx --text a --frequency 10489.62M audio:", exitUsage, "(call, or --call)"},
+		{"rx --record new.wav --raw missing/out good.wav", exitFailure, "missing"},
+		{"rx --record new.wav --kiss nowhere:x good.wav", exitFailure, "KISS"},
 		{"rx --loud good.wav", exitUsage, "--loud"},
 		{"rx", exitUsage, "needs a SOURCE"},
 		{"rx a b", exitUsage, "one SOURCE"},
@@ -202,7 +208,7 @@ func TestHelpListsTheCommands(t *testing.T) {
 }
 
 func TestModes(t *testing.T) {
-	for _, r := range mustRun(t, "modes --json").records(t, len(apsk.Modes())+len(legacy.Modes())) {
+	for _, r := range mustRun(t, "modes --json").records(t, len(modem.All())) {
 		_, onlyReceived := legacy.ModeByName(r.Name)
 		if r.TX == onlyReceived || r.BandwidthHz <= 0 || r.TX && r.BandwidthHz > 2700 || r.Name == "32apsk" && r.BitRate < 11000 {
 			t.Errorf("%+v", r)

@@ -5,13 +5,13 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"slices"
 	"strconv"
 	"strings"
 	"time"
 
-	"github.com/qomodem/qomodem/apsk"
+	"github.com/qomodem/qomodem/internal/cli/suggest"
 	"github.com/qomodem/qomodem/internal/link"
+	"github.com/qomodem/qomodem/internal/modem"
 	"github.com/qomodem/qomodem/internal/settings"
 	"github.com/qomodem/qomodem/internal/station/report"
 	"github.com/qomodem/qomodem/internal/station/transmit"
@@ -65,12 +65,13 @@ func (s *session) execute(line string) error {
 		return err
 	}
 	name, argument, _ := strings.Cut(line[1:], " ")
-	all := commands()
-	i := slices.IndexFunc(all, func(c command) bool { return strings.EqualFold(c.name, name) })
-	if i < 0 {
-		return fmt.Errorf("there is no command /%s; /help lists them", name)
+	var names []string
+	for _, c := range commands() {
+		if names = append(names, "/"+c.name); strings.EqualFold(c.name, name) {
+			return c.run(s, strings.TrimSpace(argument))
+		}
 	}
-	return all[i].run(s, strings.TrimSpace(argument))
+	return fmt.Errorf("there is no command /%s%s; /help lists them", name, suggest.Hint("/"+name, names))
 }
 
 // typedPath takes a path as a terminal pastes a dropped file, or as one types it.
@@ -108,11 +109,11 @@ func (s *session) sendFile(path string, fit time.Duration) error {
 	return nil
 }
 
-func (s *session) sendLoaded(file *link.File, mode *apsk.Mode) error {
+func (s *session) sendLoaded(file *link.File, mode *modem.Mode) error {
 	if _, err := s.station.SendFile(file); err != nil {
 		return err
 	}
-	s.app.logf("Sending %s, %d bytes, in %.0f s.", file.Name(), file.Size(), transmit.AirTime(mode, file.Frames(mode.PayloadBytes())).Seconds())
+	s.app.logf("Sending %s, %d bytes, in %.0f s.", file.Name(), file.Size(), transmit.AirTime(mode, file.Frames(mode.PayloadBytes)).Seconds())
 	return nil
 }
 
@@ -152,7 +153,7 @@ func (s *session) sendPattern(seconds string) error {
 	if err != nil {
 		return err
 	}
-	return s.station.SendPattern(apsk.DefaultPattern(), int(math.Ceil(length.Seconds()/apsk.DefaultMode().FrameSeconds())))
+	return s.station.SendPattern(modem.DefaultPattern(), int(math.Ceil(length.Seconds()/modem.Default().FrameSeconds)))
 }
 
 func (s *session) set(key, value string) error {
@@ -173,7 +174,7 @@ func (s *session) showStatus(string) error {
 	rx := status.Receive
 	s.app.logf("%sSending in %s; %s so far.", prompt(status), status.Mode, countFrames(status.FramesSent))
 	if signal := rx.Signal; rx.Locked() {
-		s.app.logf("Hearing %s: MER %.1f dB, margin %.1f dB, at %.1f Hz, clock %+.0f ppm.", report.Sender(signal.From), signal.MERdB, signal.MarginDB, signal.OffsetHz, signal.ClockPPM)
+		s.app.logf("Hearing %s: MER %.1f dB, margin %.1f dB, at %.1f Hz, clock %+.0f ppm.", report.Sender(rx.From), signal.MERdB, signal.MarginDB(), signal.OffsetHz, signal.ClockPPM)
 	}
 	if b := rx.Beacon; b != nil && b.Locked {
 		s.app.logf("Beacon: %.1f dB-Hz; the LNB is %+.3f kHz off, drifting %+.1f Hz/s.", b.BeaconCN0dB, b.ErrorHz/1e3, b.DriftHzPerS)
@@ -187,7 +188,7 @@ func (s *session) showStatus(string) error {
 	if rx.Recording != "" {
 		s.app.logf("Recording to %s.", rx.Recording)
 	}
-	for label, transfers := range map[string][]link.Transfer{"Sent": status.Sending, "Received": rx.Transfers} {
+	for label, transfers := range map[string][]link.Transfer{"Sent": status.Sending, "Received": status.Receiving} {
 		for _, t := range transfers {
 			s.app.logf("%s %s.", label, describeTransfer(t))
 		}

@@ -5,10 +5,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/qomodem/qomodem/apsk"
 	"github.com/qomodem/qomodem/internal/demod/gmsk"
-	"github.com/qomodem/qomodem/internal/ladder"
-	"github.com/qomodem/qomodem/legacy"
+	"github.com/qomodem/qomodem/internal/modem"
 )
 
 // completeModes lets the shell complete --mode, in cmd and in its commands.
@@ -31,16 +29,13 @@ func modeNames(cmd *cobra.Command) []string {
 		}
 		return names
 	}
-	for _, mode := range apsk.Modes() {
-		names = append(names, mode.Name())
+	for _, mode := range modem.All() {
+		names = append(names, mode.Name)
 	}
 	setting, ok := cmd.Flags().Lookup("mode").Value.(*settingFlag)
 	if !ok {
 		return names
 	}
-	for _, mode := range legacy.Modes() {
-		names = append(names, mode.Name)
-	}
-	names = append(names, ladder.Auto, ladder.AutoRig)
+	names = append(names, modem.Ladders()...)
 	return slices.DeleteFunc(names, func(name string) bool { return setting.field.Set(name) != nil })
 }

@@ -51,7 +51,7 @@ func (a *app) openConsole() (console, *app) {
 		io.Reader
 		io.Writer
 	}{a.stdin, a.stdout}, "")
-	through := &app{stdin: a.stdin, stdout: c.editor, stderr: a.stderr}
+	through := &app{stdin: a.stdin, stdout: c.editor, stderr: a.stderr, cmd: a.cmd}
 	if isTerminal(a.stderr) {
 		through.stderr = c.editor
 	}

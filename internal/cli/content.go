@@ -12,8 +12,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/qomodem/qomodem/apsk"
 	"github.com/qomodem/qomodem/internal/link"
+	"github.com/qomodem/qomodem/internal/modem"
 	"github.com/qomodem/qomodem/internal/settings"
 	"github.com/qomodem/qomodem/internal/station/transmit"
 )
@@ -21,7 +21,7 @@ import (
 // content is what tx sends.
 type content struct {
 	program transmit.Program
-	mode    *apsk.Mode
+	mode    *modem.Mode
 	// frames is how many there will be, or 0 if that is not known.
 	frames, sent int
 	tone         time.Duration
@@ -36,8 +36,8 @@ func (a *app) openContent(cmd *cobra.Command, s settings.Settings, flags *txFlag
 		return nil, err
 	}
 	mode := s.FixedMode()
-	if mode.Name() != s.Mode {
-		a.logf("Only a station hears its echo, so %s means %s here.", s.Mode, mode.Name())
+	if mode.Name != s.Mode {
+		a.logf("Only a station hears its echo, so %s means %s here.", s.Mode, mode.Name)
 	}
 	var err error
 	c := &content{mode: mode, bar: &progress{}}
@@ -45,8 +45,8 @@ func (a *app) openContent(cmd *cobra.Command, s settings.Settings, flags *txFlag
 	case given("tone"):
 		c.tone, err = positiveSeconds("--tone", flags.toneSeconds)
 		c.program = func(w *transmit.Writer) error { return w.Tone(c.tone) }
-	case given("pattern") && given("mode") && mode != apsk.DefaultMode():
-		err = usagef("the test pattern is sent only in %s", apsk.DefaultMode().Name())
+	case given("pattern") && given("mode") && mode != modem.Default():
+		err = usagef("the test pattern is sent only in %s", modem.Default().Name)
 	case given("pattern"):
 		err = c.usePattern(flags.pattern, flags.frames)
 	case flags.raw == stdio:
@@ -101,7 +101,7 @@ func (c *content) summary() string {
 	if c.tone > 0 {
 		return "a tone"
 	}
-	return fmt.Sprintf("%s of %s, %.1f s", countFrames(c.sent), c.mode.Name(), transmit.AirTime(c.mode, c.sent).Seconds())
+	return fmt.Sprintf("%s of %s, %.1f s", countFrames(c.sent), c.mode.Name, transmit.AirTime(c.mode, c.sent).Seconds())
 }
 
 func (c *content) count() {
@@ -114,7 +114,7 @@ func (c *content) usePattern(name string, frames int) error {
 		return usagef("--frames must be at least 1, not %d", frames)
 	}
 	labels, err := readPattern(name)
-	c.mode, c.frames, c.program = apsk.DefaultMode(), frames, transmit.Pattern(labels, frames, c.count)
+	c.mode, c.frames, c.program = modem.Default(), frames, transmit.Pattern(labels, frames, c.count)
 	return err
 }
 
@@ -123,7 +123,7 @@ func (c *content) useLink(s settings.Settings, flags *txFlags, given func(string
 	if err != nil {
 		return err
 	}
-	c.program = transmit.Link(func() apsk.Frame {
+	c.program = transmit.Link(func() modem.Frame {
 		c.count()
 		return transmit.NextLinkFrame(sender, c.mode)
 	})
@@ -147,7 +147,7 @@ func (c *content) useLink(s settings.Settings, flags *txFlags, given func(string
 		return err
 	}
 	sender.File(file)
-	c.frames = file.Frames(c.mode.PayloadBytes())
+	c.frames = file.Frames(c.mode.PayloadBytes)
 	return nil
 }
 
@@ -156,7 +156,7 @@ func (c *content) useRawFile(ctx context.Context, path string) (err error) {
 		return err
 	}
 	if info, err := c.file.Stat(); err == nil {
-		size := int64(c.mode.PayloadBytes())
+		size := int64(c.mode.PayloadBytes)
 		c.frames = int((info.Size() + size - 1) / size)
 	}
 	return c.useRaw(ctx, c.file, path)

@@ -8,8 +8,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/qomodem/qomodem/apsk"
 	"github.com/qomodem/qomodem/assets"
+	"github.com/qomodem/qomodem/internal/modem"
 	"github.com/qomodem/qomodem/internal/sim"
 	"github.com/qomodem/qomodem/internal/sim/channel"
 	"github.com/qomodem/qomodem/internal/station/receive"
@@ -47,35 +47,35 @@ func (a *app) demo(flags demoFlags) error {
 	if !(flags.cn0dB >= 0) || math.IsInf(flags.cn0dB, 1) {
 		return usagef("--cn0 must be a level of at least 0 dB-Hz, not %g", flags.cn0dB)
 	}
-	mode, picture := apsk.DefaultMode(), assets.DemoPicture
+	mode, picture := modem.Default(), assets.DemoPicture
 	frames := cutIntoFrames(picture, mode)
 	a.logf("Sending %s (%d bytes) in %s through a simulated QO-100 at %.1f dB-Hz.",
-		assets.DemoPictureName, len(picture), mode.Name(), flags.cn0dB)
+		assets.DemoPictureName, len(picture), mode.Name, flags.cn0dB)
 
 	var heard receive.Tally
 	// Raw frames carry no length, so the demo supplies it. Lost ones stay zero.
 	arrived := make([]byte, len(picture))
 	config := channel.QO100(sim.DefaultRateHz, sim.SignalPower, flags.cn0dB, flags.seed)
-	err := sim.Relay(frames, config, demoLeadSeconds, func(r apsk.Reception) {
+	err := sim.Relay(frames, config, demoLeadSeconds, func(r modem.Reception) {
 		heard.Add(r)
 		if r.Decoded && r.Sequence < len(frames) {
-			copy(arrived[r.Sequence*mode.PayloadBytes():], r.Payload)
+			copy(arrived[r.Sequence*mode.PayloadBytes:], r.Payload)
 		}
 	})
 	if err != nil {
 		return err
 	}
 	if heard.Good() == 0 {
-		return fmt.Errorf("no frame arrived: %s needs about %.1f dB-Hz", mode.Name(), mode.ThresholdCN0dB())
+		return fmt.Errorf("no frame arrived: %s needs about %.1f dB-Hz", mode.Name, mode.ThresholdCN0dB)
 	}
 	path, err := saveNew(flags.saveDir, assets.DemoPictureName, arrived)
 	if err != nil {
 		return err
 	}
 
-	airSeconds := float64(len(frames)) * mode.FrameSeconds()
+	airSeconds := float64(len(frames)) * mode.FrameSeconds
 	fmt.Fprintf(a.stdout, "Frames   %d of %d, in %.1f s on the air\n", heard.Good(), len(frames), airSeconds)
-	fmt.Fprintf(a.stdout, "Rate     %.0f bit/s of payload, in %.0f Hz\n", float64(8*heard.Good()*mode.PayloadBytes())/airSeconds, math.Ceil(mode.BandwidthHz()))
+	fmt.Fprintf(a.stdout, "Rate     %.0f bit/s of payload, in %.0f Hz\n", float64(8*heard.Good()*mode.PayloadBytes)/airSeconds, math.Ceil(mode.BandwidthHz))
 	fmt.Fprintf(a.stdout, "Signal   %s\n", heard.Quality())
 	fmt.Fprintf(a.stdout, "Saved    %s\n", path)
 	if !bytes.Equal(arrived, picture) {
@@ -85,10 +85,10 @@ func (a *app) demo(flags demoFlags) error {
 	return err
 }
 
-func cutIntoFrames(data []byte, mode *apsk.Mode) []apsk.Frame {
-	var frames []apsk.Frame
-	for payload := range slices.Chunk(data, mode.PayloadBytes()) {
-		frames = append(frames, apsk.Frame{Mode: mode, Kind: apsk.KindRaw, Sequence: len(frames), Payload: payload})
+func cutIntoFrames(data []byte, mode *modem.Mode) []modem.Frame {
+	var frames []modem.Frame
+	for payload := range slices.Chunk(data, mode.PayloadBytes) {
+		frames = append(frames, modem.Frame{Mode: mode, Kind: modem.KindRaw, Sequence: len(frames), Payload: payload})
 	}
 	frames[len(frames)-1].Last = true
 	return frames

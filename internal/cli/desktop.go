@@ -10,6 +10,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/qomodem/qomodem/internal/modem"
 	"github.com/qomodem/qomodem/internal/settings"
 	"github.com/qomodem/qomodem/internal/station/event"
 	"github.com/qomodem/qomodem/internal/station/report"
@@ -30,7 +31,7 @@ func RunDesktop(args []string, stdout, stderr io.Writer, show func(d *desk.Desk,
 		Args: cobra.MaximumNArgs(1),
 		RunE: job(func(_ *cobra.Command, args []string) error { return a.desktop(&flags, args, log, show) }),
 	}
-	flags.register(cmd, streamFlags("", "receive"), receiveFlags, flagNames{"mode": "receive.mode"})
+	flags.register(cmd, listening)
 	cmd.Flags().BoolVar(&log, "log", false, "also print messages, files and other satellites' frames")
 	return a.execute(context.Background(), cmd, args)
 }
@@ -49,7 +50,7 @@ func (a *app) desktop(flags *overrides, sources []string, log bool, show func(*d
 	d := desk.New(path)
 	if log {
 		d.OnEvent = func(e event.Event) {
-			if _, ours := e.(event.Frame); !ours && report.Describe(e) != "" {
+			if frame, ok := e.(event.Frame); (!ok || frame.Kind == modem.KindTelemetry) && report.Describe(e) != "" {
 				fmt.Fprintln(a.stdout, report.Describe(e))
 			}
 		}

@@ -13,11 +13,11 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/qomodem/qomodem/internal/demod/gmsk"
+	"github.com/qomodem/qomodem/internal/modem"
 	"github.com/qomodem/qomodem/internal/radio"
-	"github.com/qomodem/qomodem/internal/radio/endpoint"
 	"github.com/qomodem/qomodem/internal/settings"
+	"github.com/qomodem/qomodem/internal/station/receive"
 	"github.com/qomodem/qomodem/internal/station/report"
-	"github.com/qomodem/qomodem/legacy/format"
 )
 
 const (
@@ -61,7 +61,7 @@ func (a *app) detectCommand() *cobra.Command {
 	set.Float64Var(&flags.maxFalseAlarm, "max-false-alarm", 0.01, "list the candidates whose chance of being noise is at most `P`")
 	set.IntVar(&flags.count, "count", 1000, "list at most `N` candidates")
 	set.Float64Var(&flags.listen.seconds, "seconds", 0, "stop after `N` seconds of input")
-	flags.listen.overrides.register(cmd, streamFlags("", "receive"), flagNames{"frequency": "frequency"})
+	flags.listen.overrides.register(cmd, settings.Input|settings.Dial)
 	registerJSON(cmd, &flags.asJSON)
 	return cmd
 }
@@ -109,24 +109,21 @@ func (a *app) detect(ctx context.Context, name string, flags *detectFlags) error
 	return cmp.Or(a.printCandidates(found, flags.asJSON), saveDetectPlot(flags.plot, marker, found), readErr)
 }
 
-func (a *app) openForDetect(ctx context.Context, s settings.Settings) (radio.Source, format.Config, error) {
-	var config format.Config
+func (a *app) openForDetect(ctx context.Context, s settings.Settings) (radio.Source, modem.Config, error) {
+	var config modem.Config
 	rx := s.Receive
-	options := endpoint.Options{
-		RateHz: rx.RateHz, Format: rx.Format, Channels: rx.Channels, GainDB: rx.GainDB, Antenna: rx.Antenna,
-		PPM: rx.PPM, BiasTee: rx.BiasTee, Stdin: a.stdinFor(ctx, rx.Name),
-	}
-	if endpoint.KindOf(rx.Name).IsSDR() {
+	var sdrHz float64
+	if radio.KindOf(rx.Name).IsSDR() {
 		if s.DownlinkHz() == 0 {
 			return nil, config, usagef("an SDR needs --frequency")
 		}
-		options.TunedHz = s.DownlinkHz() - s.LNBHz() - sdrOffsetHz
+		sdrHz = s.LNB().SDRHz(s.DownlinkHz()) - sdrOffsetHz
 		config.CentreHz, config.SearchHz = sdrOffsetHz, sdrSearchHz
 	}
 	if rx.CentreHz != nil {
 		config.CentreHz, config.SearchHz = *rx.CentreHz, detectSearchHz
 	}
-	source, err := endpoint.OpenSource(rx.Name, options)
+	source, err := receive.Config{Settings: s, Stdin: a.stdinFor(ctx, rx.Name)}.OpenAt(sdrHz)
 	if errors.Is(err, context.Canceled) {
 		return nil, config, fmt.Errorf("%w before any samples came", errInterrupted)
 	} else if err != nil {

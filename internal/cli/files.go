@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"bufio"
 	"bytes"
 	"cmp"
 	"context"
@@ -10,11 +11,17 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/qomodem/qomodem/internal/link/safetext"
+	"github.com/qomodem/qomodem/internal/radio"
 )
 
 // stdio is the file name that stands for standard input or output.
-const stdio = "-"
+const stdio = radio.Stdio
 
 // interruptible returns a reader of r that stops waiting when ctx ends. Its
 // goroutine lasts until r next returns.
@@ -38,6 +45,30 @@ func (a *app) refuseOverwrite(input, output string) error {
 		return usagef("the output %s is also the input, and writing would destroy it", output)
 	}
 	return nil
+}
+
+func registerYes(cmd *cobra.Command, yes *bool) {
+	cmd.Flags().BoolVarP(yes, "yes", "y", false, "replace an existing file without asking")
+}
+
+// confirmReplacing asks before a file is lost, if there is a terminal to ask on.
+func (a *app) confirmReplacing(ctx context.Context, path string, yes bool) error {
+	terminal, _ := a.stdin.(*os.File)
+	info := statOrNil(path, nil)
+	if yes || info == nil || !info.Mode().IsRegular() || info.Size() == 0 || terminal == nil || !isTerminal(terminal) || !isTerminal(a.stderr) {
+		return nil
+	}
+	fmt.Fprintf(a.stderr, "%s exists. Replace it? [y/N] ", safetext.Line(path))
+	answers := make(chan string, 1)
+	go func() { answers <- readLine(bufio.NewReader(terminal)).text }()
+	select {
+	case answer := <-answers:
+		if slices.Contains([]string{"y", "yes"}, strings.ToLower(strings.TrimSpace(answer))) {
+			return nil
+		}
+	case <-ctx.Done():
+	}
+	return fmt.Errorf("%s was left as it is", path)
 }
 
 func statOrNil(name string, standard *os.File) fs.FileInfo {

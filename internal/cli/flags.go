@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
+	"slices"
 
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
@@ -15,31 +16,11 @@ import (
 	"github.com/qomodem/qomodem/internal/station/transmit"
 )
 
-// flagNames maps the names of flags to the keys of the settings they override.
-type flagNames map[string]string
-
-var (
-	receiveFlags = flagNames{
-		"frequency": "frequency", "lnb-offset": "receive.lnb_offset", "beacon-lock": "receive.beacon_lock", "doppler": "receive.doppler",
-		"ppm": "receive.ppm", "bias-tee": "receive.bias_tee",
-	}
-	savingFlags   = flagNames{"save-dir": "files.save_dir", "disk-cap": "files.disk_cap_mb", "kiss": "kiss"}
-	transmitFlags = flagNames{
-		"call": "call", "mode": "mode", "frequency": "frequency", "upconverter-offset": "transmit.upconverter_offset",
-		"level": "transmit.level_db", "ptt": "transmit.ptt", "ptt-lead": "transmit.lead_ms", "ptt-tail": "transmit.tail_ms",
-		"time-limit": "transmit.limit_s", "uplink-error": "transmit.uplink_error",
-	}
-	sendingFlags = flagNames{"redundancy": "files.redundancy_percent"}
+// What the commands that only listen, and those that transmit, take flags for.
+const (
+	listening    = settings.Input | settings.Decoding | settings.Tuning | settings.Dial
+	transmitting = settings.Output | settings.Keying | settings.Dial
 )
-
-// streamFlags describe the stream of one section of the settings. A command with
-// two streams gives each a prefix.
-func streamFlags(prefix, section string) flagNames {
-	return flagNames{
-		prefix + "rate": section + ".rate", prefix + "format": section + ".format", prefix + "channels": section + ".channels",
-		prefix + "freq": section + ".centre", prefix + "gain": section + ".gain_db", prefix + "antenna": section + ".antenna",
-	}
-}
 
 // overrides are the settings that a command's flags change.
 type overrides struct {
@@ -72,24 +53,47 @@ func (f *settingFlag) Set(text string) error {
 	return f.field.Set(text)
 }
 
-func (o *overrides) register(cmd *cobra.Command, groups ...flagNames) {
-	cmd.Flags().StringVar(&o.path, "config", "", "read settings from file `F` instead of the usual one")
-	for _, group := range groups {
-		for name, key := range group {
-			if cmd.Flags().Lookup(name) != nil {
-				continue
-			}
-			field, err := new(settings.Default()).Field(key)
-			if err != nil {
-				panic(err) // The tables above are wrong.
-			}
-			value := &settingFlag{field: field}
-			if flag := cmd.Flags().VarPF(value, name, "", field.Help); field.IsBool() {
-				flag.NoOptDefVal = "true"
-			}
-			o.flags = append(o.flags, value)
+// register adds a flag for each setting of some uses. In a command with both a source
+// and a sink, those that describe one of them get a prefix.
+func (o *overrides) register(cmd *cobra.Command, uses settings.Use) {
+	set := cmd.Flags()
+	set.StringVar(&o.path, "config", "", "read settings from file `F` instead of the usual one")
+	duplex := uses&settings.Input != 0 && uses&settings.Output != 0
+	for _, field := range new(settings.Default()).Fields() {
+		name := field.Flag
+		switch {
+		case field.Use&uses == 0:
+			continue
+		case duplex && field.Use&(settings.Input|settings.Decoding) != 0:
+			name = "rx-" + name
+		case duplex && field.Use == settings.Output:
+			name = "tx-" + name
+		}
+		value := &settingFlag{field: field}
+		if flag := set.VarPF(value, name, "", field.Help); field.IsBool() {
+			flag.NoOptDefVal = "true"
+		}
+		o.flags = append(o.flags, value)
+	}
+	for _, name := range []string{"rate", "channels", "freq"} {
+		if duplex {
+			both := bothFlags{set.Lookup("rx-" + name).Value, set.Lookup("tx-" + name).Value}
+			set.Var(both, name, "one `VALUE` for both --rx-"+name+" and --tx-"+name)
 		}
 	}
+}
+
+// nameFlags adds to each setting in a message the flag that a command has for it.
+func nameFlags(cmd *cobra.Command, message string) string {
+	return settings.Rename(message, func(field settings.Field) string {
+		name := field.Key
+		cmd.Flags().VisitAll(func(flag *pflag.Flag) {
+			if value, ok := flag.Value.(*settingFlag); ok && value.field.Key == field.Key {
+				name += ", or --" + flag.Name
+			}
+		})
+		return name
+	})
 }
 
 // file returns the path of the settings file.
@@ -110,6 +114,10 @@ func (o *overrides) load(prepare func(*settings.Settings)) (settings.Settings, e
 	}
 	prepare(&s)
 	return s, o.apply(&s)
+}
+
+func (o *overrides) given(key string) bool {
+	return slices.ContainsFunc(o.flags, func(f *settingFlag) bool { return f.given && f.field.Key == key })
 }
 
 func (o *overrides) apply(s *settings.Settings) error {
@@ -134,15 +142,6 @@ func explain(err error) error {
 		return usageError{err}
 	}
 	return err
-}
-
-// registerDuplex adds the flags of a command that has both a source and a sink.
-func (o *overrides) registerDuplex(cmd *cobra.Command, more ...flagNames) {
-	o.register(cmd, append(more, streamFlags("rx-", "receive"), streamFlags("tx-", "transmit"), receiveFlags, transmitFlags)...)
-	for _, name := range []string{"rate", "channels", "freq"} {
-		both := bothFlags{cmd.Flags().Lookup("rx-" + name).Value, cmd.Flags().Lookup("tx-" + name).Value}
-		cmd.Flags().Var(both, name, "one `VALUE` for both --rx-"+name+" and --tx-"+name)
-	}
 }
 
 // bothFlags sets two flags at once.

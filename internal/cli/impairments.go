@@ -9,10 +9,9 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
-	"github.com/qomodem/qomodem/apsk"
+	"github.com/qomodem/qomodem/internal/modem"
 	"github.com/qomodem/qomodem/internal/sim"
 	"github.com/qomodem/qomodem/internal/sim/channel"
-	"github.com/qomodem/qomodem/legacy/format"
 )
 
 // chainFlags are the flags of sim that describe the channel of the whole chain.
@@ -81,23 +80,17 @@ func (f *chainFlags) channel() (channel.Config, error) {
 	return c, err
 }
 
-func (f *chainFlags) experiment(mode *apsk.Mode) (sim.Experiment, error) {
-	if f.set.Changed("variant") || f.set.Changed("offset") {
+func (f *chainFlags) experiment(mode *modem.Mode) (sim.Experiment, error) {
+	impairments, err := f.channel()
+	switch {
+	case err != nil:
+		return sim.Experiment{}, err
+	case !mode.CanSend():
+		return asUsage(sim.SatelliteExperiment(sim.Satellite{Mode: mode, Variant: f.variant, BatchFrames: f.chain.BatchFrames, Channel: impairments}))
+	case f.set.Changed("variant") || f.set.Changed("offset"):
 		return sim.Experiment{}, usagef("--variant and --offset go only with another satellite's mode")
 	}
-	impairments, err := f.channel()
-	if err != nil {
-		return sim.Experiment{}, err
-	}
 	return asUsage(sim.ChainExperiment(sim.Chain{Mode: mode, BatchFrames: f.chain.BatchFrames, Channel: impairments}))
-}
-
-func (f *chainFlags) satelliteExperiment(mode *format.Mode) (sim.Experiment, error) {
-	impairments, err := f.channel()
-	if err != nil {
-		return sim.Experiment{}, err
-	}
-	return asUsage(sim.SatelliteExperiment(sim.Satellite{Mode: mode, Variant: f.variant, BatchFrames: f.chain.BatchFrames, Channel: impairments}))
 }
 
 func asUsage(experiment sim.Experiment, err error) (sim.Experiment, error) {

@@ -6,13 +6,14 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"time"
 
 	"github.com/spf13/cobra"
 
-	"github.com/qomodem/qomodem/internal/link"
+	"github.com/qomodem/qomodem/internal/radio"
 	"github.com/qomodem/qomodem/internal/settings"
+	"github.com/qomodem/qomodem/internal/station"
 	"github.com/qomodem/qomodem/internal/station/event"
-	"github.com/qomodem/qomodem/internal/station/receive"
 )
 
 const sourceHelp = "SOURCE is a recording, - for standard input, audio:, audio:NAME, pluto://HOST,\nsoapy:ARGS, rtltcp://HOST:PORT or udp://HOST:PORT."
@@ -26,8 +27,8 @@ type listenFlags struct {
 	seconds float64
 }
 
-func (f *listenFlags) register(cmd *cobra.Command, more ...flagNames) {
-	f.overrides.register(cmd, append(more, streamFlags("", "receive"), receiveFlags, flagNames{"mode": "receive.mode"})...)
+func (f *listenFlags) register(cmd *cobra.Command, more settings.Use) {
+	f.overrides.register(cmd, listening|more)
 	registerRecord(cmd, &f.record)
 	cmd.Flags().Float64Var(&f.seconds, "seconds", 0, "stop after `N` seconds of input")
 }
@@ -43,28 +44,51 @@ func (f *listenFlags) settings(source string) (settings.Settings, error) {
 	return f.load(func(s *settings.Settings) {
 		s.UseSource(source)
 		s.Receive.Mode, s.KISS = "", "" // Those in the file are for the station.
+		if radio.KindOf(source) == radio.File && f.given("receive.centre") {
+			s.FrequencyHz = 0 // The station's would turn that place into an offset from it.
+		}
 	})
 }
 
-// listener is an open source that is read to its end.
-type listener struct {
-	*receive.Session
-	app     *app
-	seconds float64
+// engine is a running station whose events the command takes on its own goroutine.
+type engine struct {
+	*station.Station
+	events chan event.Event
 }
 
-// listen opens a source. The caller closes the listener.
-func (a *app) listen(ctx context.Context, s settings.Settings, flags *listenFlags, inbox *link.Receiver) (*listener, error) {
-	session, err := receive.Open(receive.Config{Settings: s, Stdin: a.stdinFor(ctx, s.Receive.Name), Link: inbox})
-	if errors.Is(err, context.Canceled) {
+// startEngine starts a station. The caller must finish it.
+func startEngine(config station.Config) (_ *engine, err error) {
+	e := &engine{events: make(chan event.Event)}
+	config.OnEvent = func(next event.Event) { e.events <- next }
+	if e.Station, err = station.Start(config); errors.Is(err, context.Canceled) {
 		return nil, fmt.Errorf("%w before any samples came", errInterrupted)
-	} else if err != nil {
-		return nil, explain(err)
 	}
-	if err := session.Record(flags.record); err != nil {
-		return nil, cmp.Or(explain(err), session.Close())
+	return e, explain(err)
+}
+
+// finish closes the station, and hands over the events that it still holds.
+func (e *engine) finish(handle func(event.Event) error) (err error) {
+	closed := make(chan error)
+	go func() { closed <- e.Close() }()
+	for {
+		select {
+		case next := <-e.events:
+			if err == nil {
+				err = handle(next)
+			}
+		case closeErr := <-closed:
+			return cmp.Or(err, closeErr)
+		}
 	}
-	return &listener{Session: session, app: a, seconds: flags.seconds}, nil
+}
+
+// listen starts a station that only receives. It reads nothing before receiveAll, so
+// that a command which fails to start leaves no recording.
+func (a *app) listen(ctx context.Context, s settings.Settings, flags *listenFlags, saveNothing bool) (*engine, error) {
+	return startEngine(station.Config{
+		Settings: s, Stdin: a.stdinFor(ctx, s.Receive.Name), Record: flags.record, Seconds: flags.seconds,
+		Pace: station.Paused, ListenOnly: true, SaveNothing: saveNothing,
+	})
 }
 
 // stdinFor returns standard input if a source needs it, and so may wait on it.
@@ -75,39 +99,49 @@ func (a *app) stdinFor(ctx context.Context, source string) io.Reader {
 	return interruptible(ctx, a.stdin)
 }
 
-// run passes each event to handle, until the source or ctx ends. Even after a
-// failed read, what the receiver still holds is delivered.
-func (l *listener) run(ctx context.Context, handle func(event.Event) error) error {
-	defer context.AfterFunc(ctx, l.Interrupt)()
-	bar := l.app.newProgress(l.Status().TotalSeconds > 0)
+func ignore(event.Event) error { return nil }
+
+// receiveAll passes each event to handle until the input or ctx ends, and finishes the
+// engine. Even after a failed read, what the receiver still holds is delivered.
+func (a *app) receiveAll(ctx context.Context, e *engine, handle func(event.Event) error) error {
+	bar := a.newProgress(e.Status().Receive.TotalSeconds > 0)
 	defer bar.clear()
-	var timeIsUp bool
-	var failure error
-	for {
-		events, readErr := l.Step()
-		for _, e := range events {
-			bar.clear()
-			if notice, ok := e.(event.Notice); ok {
-				if l.app.logNotice(notice); notice.Failure {
-					failure = errUnsaved
-				}
-			} else if err := handle(e); err != nil {
-				return err
+	ticker := time.NewTicker(progressInterval)
+	defer ticker.Stop()
+	e.SetPace(station.FlatOut)
+	var ended bool
+	var readErr, lost error
+	take := func(next event.Event) error {
+		bar.clear()
+		switch next := next.(type) {
+		case event.Notice:
+			if a.logNotice(next); next.Failure {
+				lost = errUnsaved
 			}
+		case event.End:
+			if ended = true; ctx.Err() == nil {
+				readErr = next.Err
+			}
+		default:
+			return handle(next)
 		}
-		if errors.Is(readErr, io.EOF) || readErr != nil && (timeIsUp || ctx.Err() != nil) {
-			return failure
-		} else if readErr != nil {
-			return readErr
-		}
-		status := l.Status()
-		if timeIsUp = l.seconds > 0 && status.Seconds >= l.seconds; timeIsUp {
-			l.Interrupt()
-		}
-		if status.TotalSeconds > 0 {
-			bar.show(status.Seconds/status.TotalSeconds, fmt.Sprintf("%.0f s read", status.Seconds))
-		} else {
-			bar.show(0, describeReception(status))
+		return nil
+	}
+	for !ended && ctx.Err() == nil {
+		select {
+		case next := <-e.events:
+			if err := take(next); err != nil {
+				return cmp.Or(err, e.finish(ignore))
+			}
+		case <-ticker.C:
+			if rx := e.Status().Receive; rx.TotalSeconds > 0 {
+				bar.show(rx.Seconds/rx.TotalSeconds, fmt.Sprintf("%.0f s read", rx.Seconds))
+			} else {
+				bar.show(0, describeReception(rx))
+			}
+		case <-ctx.Done():
 		}
 	}
+	err := e.finish(take)
+	return cmp.Or(readErr, err, lost)
 }

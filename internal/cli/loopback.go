@@ -48,7 +48,7 @@ func (a *app) loopbackCommand() *cobra.Command {
 			return a.loopback(cmd.Context(), args[0], args[1], &flags)
 		}),
 	}
-	flags.registerDuplex(cmd)
+	flags.register(cmd, listening&^settings.Decoding|transmitting)
 	cmd.Flags().Float64Var(&flags.seconds, "seconds", 10, "send for `N` seconds")
 	registerJSON(cmd, &flags.asJSON)
 	return cmd

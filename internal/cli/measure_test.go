@@ -8,8 +8,8 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/qomodem/qomodem/apsk"
 	"github.com/qomodem/qomodem/assets"
+	"github.com/qomodem/qomodem/internal/modem"
 	"github.com/qomodem/qomodem/internal/testkit"
 )
 
@@ -35,7 +35,7 @@ func TestBEROfOurOwnPattern(t *testing.T) {
 
 	mustRun(t, "tx --raw in --rate 8000 data.wav")
 	run(t, "ber data.wav").want(t, exitOK, "2 frames that carried data")
-	write(t, "zeros.u8", make([]byte, apsk.DataSymbols))
+	write(t, "zeros.u8", make([]byte, modem.PatternLabels))
 	run(t, "ber --pattern zeros.u8 pattern.wav").want(t, exitOK, "does not carry this pattern")
 
 	write(t, "silence.cf32", make([]byte, 80_000))

@@ -1,15 +1,15 @@
 package cli
 
 import (
+	"cmp"
 	"fmt"
 	"text/tabwriter"
 
 	"github.com/spf13/cobra"
 
-	"github.com/qomodem/qomodem/apsk"
-	"github.com/qomodem/qomodem/internal/ladder"
+	"github.com/qomodem/qomodem/internal/modem"
+	"github.com/qomodem/qomodem/internal/sim"
 	"github.com/qomodem/qomodem/internal/station/report"
-	"github.com/qomodem/qomodem/legacy"
 )
 
 type modeRecord struct {
@@ -34,7 +34,7 @@ func (a *app) modesCommand() *cobra.Command {
 			if err := checkPlotPath(plot); err != nil {
 				return err
 			}
-			if err := savePNG(plot, ladder.WritePlot); err != nil {
+			if err := savePNG(plot, sim.WriteLadderPlot); err != nil {
 				return err
 			}
 			if asJSON {
@@ -49,20 +49,15 @@ func (a *app) modesCommand() *cobra.Command {
 }
 
 func (a *app) printModeRecords() error {
-	for _, m := range apsk.Modes() {
-		err := report.WriteJSON(a.stdout, modeRecord{
-			Name: m.Name(), TX: true, BitRate: report.Rounded(m.BitRate(), 1), BandwidthHz: report.Rounded(m.BandwidthHz(), 1),
-			PayloadBytes: m.PayloadBytes(), ThresholdDB: report.Rounded(m.ThresholdCN0dB(), 2), Description: m.Description(),
-		})
-		if err != nil {
-			return err
+	for _, m := range modem.All() {
+		record := modeRecord{
+			Name: m.Name, TX: m.CanSend(), BandwidthHz: report.Rounded(m.BandwidthHz, 1), PayloadBytes: m.PayloadBytes,
+			ThresholdDB: report.Rounded(m.ThresholdCN0dB, 2), Description: m.Description, Unverified: m.Unverified,
 		}
-	}
-	for _, m := range legacy.Modes() {
-		err := report.WriteJSON(a.stdout, modeRecord{
-			Name: m.Name, BandwidthHz: report.Rounded(m.BandwidthHz, 1), ThresholdDB: report.Rounded(m.ThresholdCN0dB, 2), Description: m.Description, Unverified: m.Unverified,
-		})
-		if err != nil {
+		if m.CanSend() {
+			record.BitRate = report.Rounded(m.BitRate, 1)
+		}
+		if err := report.WriteJSON(a.stdout, record); err != nil {
 			return err
 		}
 	}
@@ -72,21 +67,9 @@ func (a *app) printModeRecords() error {
 func (a *app) printModeTable() error {
 	table := tabwriter.NewWriter(a.stdout, 0, 0, 2, ' ', 0)
 	fmt.Fprintln(table, "MODE\tUSE\tPAYLOAD\tWIDTH\tNEEDS C/N0\tDESCRIPTION")
-	for _, m := range apsk.Modes() {
-		fmt.Fprintf(table, "%s\ttx, rx\t%.0f bit/s\t%.1f Hz\t%.1f dB-Hz\t%s\n",
-			m.Name(), m.BitRate(), m.BandwidthHz(), m.ThresholdCN0dB(), m.Description())
-	}
-	for _, m := range legacy.Modes() {
-		fmt.Fprintf(table, "%s\trx\t\t%.0f Hz\t%.1f dB-Hz\t%s\n", m.Name, m.BandwidthHz, m.ThresholdCN0dB, m.Description)
+	for _, m := range modem.All() {
+		use := cmp.Or(report.When(m.CanSend(), fmt.Sprintf("tx, rx\t%.0f bit/s", m.BitRate)), "rx\t")
+		fmt.Fprintf(table, "%s\t%s\t%.1f Hz\t%.1f dB-Hz\t%s\n", m.Name, use, m.BandwidthHz, m.ThresholdCN0dB, m.Description)
 	}
 	return table.Flush()
-}
-
-// findMode returns the mode that --mode names.
-func findMode(name string) (*apsk.Mode, error) {
-	mode, err := apsk.ModeByName(name)
-	if err != nil {
-		return nil, usageError{err}
-	}
-	return mode, nil
 }

@@ -10,13 +10,13 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/qomodem/qomodem/apsk"
 	"github.com/qomodem/qomodem/internal/link"
 	"github.com/qomodem/qomodem/internal/link/kiss"
 	"github.com/qomodem/qomodem/internal/link/safetext"
+	"github.com/qomodem/qomodem/internal/modem"
 	"github.com/qomodem/qomodem/internal/settings"
+	"github.com/qomodem/qomodem/internal/station"
 	"github.com/qomodem/qomodem/internal/station/event"
-	"github.com/qomodem/qomodem/internal/station/receive"
 	"github.com/qomodem/qomodem/internal/station/report"
 )
 
@@ -24,7 +24,7 @@ type rxFlags struct {
 	listen              listenFlags
 	raw                 string
 	kissFile, startTime string
-	asJSON              bool
+	asJSON, yes         bool
 }
 
 func (a *app) rxCommand() *cobra.Command {
@@ -37,7 +37,8 @@ func (a *app) rxCommand() *cobra.Command {
 		Args:    oneArg("SOURCE"),
 		RunE:    job(func(cmd *cobra.Command, args []string) error { return a.rx(cmd.Context(), args[0], &flags) }),
 	}
-	flags.listen.register(cmd, savingFlags)
+	flags.listen.register(cmd, settings.Saving)
+	registerYes(cmd, &flags.yes)
 	cmd.Flags().StringVar(&flags.raw, "raw", "", "write the payloads of raw frames to file `F`, or to standard output for -")
 	cmd.Flags().StringVar(&flags.kissFile, "kiss-out", "", "add packets and other satellites' frames, with their times, to KISS file `F`")
 	cmd.Flags().StringVar(&flags.startTime, "start-time", "", "the `TIME` at which the input begins, as in 2026-01-31T12:00:00Z (default: now)")
@@ -62,23 +63,19 @@ func (a *app) rx(ctx context.Context, source string, flags *rxFlags) (err error)
 	if err != nil {
 		return err
 	}
-	inbox, err := link.NewReceiver(s.Files.LinkConfig())
+	if err := a.confirmReplacing(ctx, flags.raw, flags.yes); err != nil {
+		return err
+	}
+	l, err := a.listen(ctx, s, &flags.listen, false)
 	if err != nil {
 		return err
 	}
-	defer func() { err = cmp.Or(err, inbox.Close()) }()
-	l, err := a.listen(ctx, s, &flags.listen, inbox)
-	if err != nil {
-		return err
-	}
-	defer func() { err = cmp.Or(err, l.Close()) }()
-
 	out := &rxOutput{lines: a.stdout, payloads: io.Discard, kissFile: io.Discard, asJSON: flags.asJSON, start: start}
 	defer func() { err = cmp.Or(err, out.close()) }()
-	if err := a.openOutputs(out, s, flags); err != nil {
-		return err
+	if err := a.openOutputs(out, flags); err != nil {
+		return cmp.Or(err, l.finish(ignore))
 	}
-	err = l.run(ctx, out.write)
+	err = a.receiveAll(ctx, l, out.write)
 	a.logSummary(l.Status(), flags.raw != "")
 	return err
 }
@@ -88,18 +85,10 @@ type rxOutput struct {
 	lines, payloads, kissFile io.Writer
 	start, now                time.Time // of the input, and of its latest frame
 	asJSON                    bool
-	kiss                      *kiss.Server // nil if there is none
 	closers                   []io.Closer
 }
 
-func (a *app) openOutputs(out *rxOutput, s settings.Settings, flags *rxFlags) (err error) {
-	if s.KISS != "" {
-		if out.kiss, err = kiss.Listen(s.KISS, nil); err != nil {
-			return err
-		}
-		out.closers = append(out.closers, out.kiss)
-		a.logf("KISS is on %s.", out.kiss.Addr())
-	}
+func (a *app) openOutputs(out *rxOutput, flags *rxFlags) error {
 	if flags.kissFile != "" {
 		f, err := kiss.OpenFile(flags.kissFile)
 		if err != nil {
@@ -131,29 +120,21 @@ func (o *rxOutput) deliver(e event.Event) (err error) {
 	var packet []byte
 	switch e := e.(type) {
 	case event.Frame:
-		o.setTime(e.StartSeconds)
-		if e.Decoded && e.Kind == apsk.KindRaw {
+		o.now = o.start.Add(time.Duration(e.StartSeconds * float64(time.Second)))
+		if e.Kind == modem.KindTelemetry {
+			packet = e.Payload
+		}
+		if e.Kind == modem.KindTelemetry || e.Decoded && e.Kind == modem.KindRaw {
 			_, err = o.payloads.Write(e.Payload)
 		}
-	case event.Satellite:
-		o.setTime(e.StartSeconds)
-		packet = e.Data
-		_, err = o.payloads.Write(e.Data)
 	case event.Packet:
 		packet = e.Data
 	}
 	if packet == nil || err != nil {
 		return err
 	}
-	if o.kiss != nil {
-		o.kiss.Broadcast(packet)
-	}
 	_, err = o.kissFile.Write(kiss.AppendTimestamped(nil, o.now, packet))
 	return err
-}
-
-func (o *rxOutput) setTime(seconds float64) {
-	o.now = o.start.Add(time.Duration(seconds * float64(time.Second)))
 }
 
 func (o *rxOutput) write(e event.Event) error {
@@ -170,8 +151,8 @@ func (o *rxOutput) write(e event.Event) error {
 	return nil
 }
 
-func (a *app) logSummary(status receive.Status, savedPayloads bool) {
-	frames := status.Frames
+func (a *app) logSummary(final station.Status, savedPayloads bool) {
+	status, frames := final.Receive, final.Receive.Frames
 	summary := fmt.Sprintf("%s good, %d lost, in %.1f s of input", countFrames(frames.Good()), frames.Lost(), status.Seconds)
 	if frames.Good() > 0 {
 		summary += "; " + frames.Quality()
@@ -188,7 +169,7 @@ func (a *app) logSummary(status receive.Status, savedPayloads bool) {
 	} else if savedPayloads && frames.Lost() > 0 {
 		a.logf("The payloads of the lost frames are missing from the --raw output.")
 	}
-	for _, t := range status.Transfers {
+	for _, t := range final.Receiving {
 		a.logf("%s is kept; a repeat will complete it.", describeTransfer(t))
 	}
 }

@@ -8,6 +8,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/qomodem/qomodem/internal/modem"
 	"github.com/qomodem/qomodem/internal/settings"
 	"github.com/qomodem/qomodem/internal/station"
 	"github.com/qomodem/qomodem/internal/station/event"
@@ -23,12 +24,11 @@ const (
 // session is a station in a terminal, or on pipes.
 type session struct {
 	app     *app // whose output goes round the line being typed
-	station *station.Station
+	station *engine
 	console console
 	asJSON  bool
 	// settingsPath is where the uplink's error is stored.
 	settingsPath string
-	events       chan event.Event
 	// The session ends once the station is idle, if quitting is set, or if both
 	// the input and a recording have ended.
 	quitting, inputEnded, sourceEnded bool
@@ -50,8 +50,8 @@ func (s *session) run(ctx context.Context) error {
 		}
 		select {
 		case <-ctx.Done():
-			return nil
-		case e := <-s.events:
+			return errInterrupted
+		case e := <-s.station.events:
 			if err := s.print(e); err != nil {
 				return err
 			}
@@ -60,15 +60,13 @@ func (s *session) run(ctx context.Context) error {
 			s.complain(finish())
 			s.executeHeld()
 		case line := <-input:
-			if errors.Is(line.err, errInterrupted) {
-				return nil
-			} else if err := s.take(line); err != nil {
+			if err := s.take(line); err != nil {
 				return err
 			}
 		case <-ticker.C:
 			status := s.station.Status()
-			if !status.Busy && s.loading == nil && len(s.events) == 0 && (s.quitting || s.inputEnded && s.sourceEnded) {
-				return s.outcome()
+			if !status.Busy && s.loading == nil && (s.quitting || s.inputEnded && s.sourceEnded) {
+				return nil
 			}
 			s.console.setPrompt(prompt(status))
 		}
@@ -122,7 +120,7 @@ func prompt(status station.Status) string {
 	if status.Listening {
 		state = describeReception(status.Receive)
 	}
-	for _, t := range status.Receive.Transfers[:min(len(status.Receive.Transfers), 1)] {
+	for _, t := range status.Receiving[:min(len(status.Receiving), 1)] {
 		state += report.When(status.Receive.Locked(), fmt.Sprintf(", file %.0f %%", 100*t.Done))
 	}
 	if status.Stuck {
@@ -154,9 +152,10 @@ func (s *session) print(e event.Event) error {
 		defer s.storeUplink(e)
 	case event.End:
 		s.sourceEnded = true
+		s.complain(e.Err)
 		s.app.logf("The recording has ended.")
 	case event.Frame:
-		if !s.asJSON {
+		if !s.asJSON && e.Kind != modem.KindTelemetry {
 			return nil // The prompt counts them.
 		}
 	}

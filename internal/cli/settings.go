@@ -19,7 +19,7 @@ func (a *app) settingsCommand() *cobra.Command {
 		Example: "  qomodem settings call=N0CALL receive.source=audio:USB frequency=10489.62M",
 		RunE:    job(func(_ *cobra.Command, args []string) error { return a.settings(&flags, args) }),
 	}
-	flags.register(cmd)
+	flags.register(cmd, 0)
 	return cmd
 }
 

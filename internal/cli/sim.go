@@ -14,11 +14,10 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/qomodem/qomodem/apsk"
+	"github.com/qomodem/qomodem/internal/modem"
 	"github.com/qomodem/qomodem/internal/sim"
 	"github.com/qomodem/qomodem/internal/station/report"
 	"github.com/qomodem/qomodem/ldpc"
-	"github.com/qomodem/qomodem/legacy"
 )
 
 // errorsAtTarget sets the default for --frames: enough to expect this many
@@ -69,7 +68,7 @@ func (a *app) simCommand() *cobra.Command {
 	}
 	set := cmd.Flags()
 	set.SortFlags = false
-	set.StringVar(&flags.mode, "mode", apsk.DefaultMode().Name(), "simulate mode `M`")
+	set.StringVar(&flags.mode, "mode", modem.Default().Name, "simulate mode `M`")
 	set.StringVar(&flags.levels, "levels", "", "`LIST` of levels in dB, as a,b,c or from:to:step (default: around the threshold)")
 	set.IntVar(&flags.options.MaxFrames, "frames", 0, fmt.Sprintf("end a level after `N` frames (default: %d / the target error rate)", errorsAtTarget))
 	set.IntVar(&flags.options.MaxErrors, "errors", 100, "end a level after `N` frame errors; 0 never does")
@@ -126,16 +125,10 @@ func (f *simFlags) sweepOptions() (options sim.Options, err error) {
 }
 
 func (f *simFlags) experiment() (sim.Experiment, error) {
-	if satellite, ok := legacy.ModeByName(f.mode); ok {
-		if f.perfectSync || f.singlePass || f.alist != "" {
-			return sim.Experiment{}, usagef("--perfect-sync and its flags go only with qomodem's own modes")
-		}
-		return f.chain.satelliteExperiment(satellite)
-	}
-	mode, err := findMode(f.mode)
+	mode, err := modem.ByName(cmp.Or(f.mode, modem.Default().Name))
 	switch {
 	case err != nil:
-		return sim.Experiment{}, err
+		return sim.Experiment{}, usageError{err}
 	case !f.perfectSync && (f.alist != "" || f.singlePass):
 		return sim.Experiment{}, usagef("--alist and --single-pass go only with --perfect-sync")
 	case !f.perfectSync:
@@ -143,7 +136,7 @@ func (f *simFlags) experiment() (sim.Experiment, error) {
 	case f.chain.given() != "":
 		return sim.Experiment{}, usagef("--perfect-sync has white noise alone, so --%s does not go with it", f.chain.given())
 	case f.alist == "":
-		return sim.CodeExperiment(mode, nil, !f.singlePass)
+		return asUsage(sim.CodeExperiment(mode, nil, !f.singlePass))
 	}
 	code, err := readAlist(f.alist)
 	if err != nil {

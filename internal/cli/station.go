@@ -3,18 +3,13 @@ package cli
 import (
 	"cmp"
 	"context"
-	"sync/atomic"
+	"errors"
 
 	"github.com/spf13/cobra"
 
 	"github.com/qomodem/qomodem/internal/settings"
 	"github.com/qomodem/qomodem/internal/station"
-	"github.com/qomodem/qomodem/internal/station/event"
 )
-
-// eventBacklog is how far a stalled terminal may fall behind before lines are
-// dropped; the modem never waits for it.
-const eventBacklog = 4096
 
 type stationFlags struct {
 	overrides
@@ -34,7 +29,7 @@ func (a *app) stationCommand() *cobra.Command {
 		Args: cobra.NoArgs,
 		RunE: job(func(cmd *cobra.Command, _ []string) error { return a.station(cmd.Context(), &flags) }),
 	}
-	flags.registerDuplex(cmd, savingFlags, sendingFlags, flagNames{"rx-mode": "receive.mode", "margin": "auto_margin_db", "hold-uplink": "transmit.hold_uplink"})
+	flags.register(cmd, listening|transmitting|settings.Saving|settings.Sending|settings.Running)
 	cmd.Flags().StringVar(&flags.source, "source", "", "the `SOURCE` to listen to")
 	cmd.Flags().StringVar(&flags.sink, "sink", "", "the `SINK` to transmit into")
 	registerRecord(cmd, &flags.record)
@@ -63,37 +58,26 @@ func (a *app) stationSettings(f *stationFlags) (settings.Settings, error) {
 	return s, err
 }
 
-func (a *app) station(ctx context.Context, flags *stationFlags) (err error) {
+func (a *app) station(ctx context.Context, flags *stationFlags) error {
 	config, err := a.stationSettings(flags)
 	if err != nil {
 		return err
 	}
-	s := &session{asJSON: flags.asJSON, events: make(chan event.Event, eventBacklog), sourceEnded: config.Receive.Name == "" && config.KISS == ""}
+	s := &session{asJSON: flags.asJSON, sourceEnded: config.Receive.Name == "" && config.KISS == ""}
 	s.settingsPath, _ = flags.file() // Without a home folder, storing fails and says so.
-	var lost atomic.Int64
-	s.station, err = station.Start(station.Config{Settings: config, Record: flags.record, OnEvent: func(e event.Event) {
-		select {
-		case s.events <- e:
-		default:
-			lost.Add(1)
-		}
-	}})
-	if err != nil {
-		return explain(err)
+	if s.station, err = startEngine(station.Config{Settings: config, Record: flags.record}); err != nil {
+		return err
 	}
 	// Stopping must not wait for a terminal that is stalled.
 	defer context.AfterFunc(ctx, s.station.Stop)()
 	s.console, s.app = a.openConsole()
 	defer s.console.close()
-	defer func() {
-		err = cmp.Or(err, s.station.Close())
-		for len(s.events) > 0 {
-			err = cmp.Or(err, s.print(<-s.events))
-		}
-		if lost.Load() > 0 {
-			s.app.logf("Output was too slow: %d events were not shown.", lost.Load())
-		}
-	}()
 	s.app.logf("Station is up. /help lists the commands.")
-	return s.run(ctx)
+	switch err = s.run(ctx); {
+	case errors.Is(err, errInterrupted):
+		return s.station.finish(s.print)
+	case err != nil:
+		return cmp.Or(err, s.station.finish(ignore))
+	}
+	return cmp.Or(s.station.finish(s.print), s.outcome())
 }

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/qomodem/qomodem/internal/link/safetext"
+	"github.com/qomodem/qomodem/internal/modem"
 	"github.com/qomodem/qomodem/internal/station/event"
 	"github.com/qomodem/qomodem/internal/station/receive"
 	"github.com/qomodem/qomodem/internal/station/report"
@@ -14,7 +15,7 @@ import (
 
 // logNotice may be given names that came off the air.
 func (a *app) logNotice(n event.Notice) {
-	for line := range strings.Lines(n.Text) {
+	for line := range strings.Lines(nameFlags(a.cmd, n.Text)) {
 		a.logf("%s", safetext.Line(strings.TrimSuffix(line, "\n")))
 	}
 }
@@ -22,8 +23,10 @@ func (a *app) logNotice(n event.Notice) {
 // describeReception returns the state of the receiver in one short line.
 func describeReception(s receive.Status) string {
 	parts := []string{"searching"}
-	if s.Locked() {
-		parts[0] = fmt.Sprintf("%s %.1f dB-Hz", s.Signal.Mode, s.Signal.CN0dB)
+	if s.Signal.State == modem.Carrier {
+		parts[0] = fmt.Sprintf("a carrier, %.1f dB-Hz", s.Signal.CN0dB)
+	} else if s.Locked() {
+		parts[0] = fmt.Sprintf("%s %.1f dB-Hz", s.Signal.Mode.Name, s.Signal.CN0dB)
 	}
 	parts = append(parts, fmt.Sprintf("%d good %d lost", s.Frames.Good(), s.Frames.Lost()))
 	parts = append(parts, cmp.Or(report.When(s.Level.Clipped > 0, "CLIPPING"), fmt.Sprintf("in %.0f dB", s.Level.PeakDB)))

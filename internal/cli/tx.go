@@ -8,8 +8,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/qomodem/qomodem/apsk"
-	"github.com/qomodem/qomodem/internal/radio/endpoint"
+	"github.com/qomodem/qomodem/internal/modem"
+	"github.com/qomodem/qomodem/internal/radio"
 	"github.com/qomodem/qomodem/internal/settings"
 	"github.com/qomodem/qomodem/internal/station/event"
 	"github.com/qomodem/qomodem/internal/station/transmit"
@@ -20,6 +20,7 @@ const sinkHelp = "SINK is a WAV or raw file, - for standard output, audio:, audi
 type txFlags struct {
 	overrides
 	text, file, raw, pattern string
+	yes                      bool
 	frames                   int
 	toneSeconds, fitSeconds  float64
 }
@@ -30,12 +31,13 @@ func (a *app) txCommand() *cobra.Command {
 		Use:   "tx [flags] (--text T | --file F | --raw F | --pattern F | --tone N) SINK",
 		Short: "Transmit a message, a file or a test signal",
 		Long: "Make one transmission.\n" + sinkHelp + "\n" +
-			fmt.Sprintf("Audio is centred on %v Hz and I/Q on 0 Hz, unless --freq says otherwise.", apsk.AudioCentreHz),
+			fmt.Sprintf("Audio is centred on %v Hz and I/Q on 0 Hz, unless --freq says otherwise.", modem.AudioCentreHz),
 		Example: "  qomodem tx --call N0CALL --text 'Hello' hello.wav\n  qomodem tx --call N0CALL --file shack.jpg --fit 20 --ptt rigctld://localhost audio:USB",
 		Args:    oneArg("SINK"),
 		RunE:    job(func(cmd *cobra.Command, args []string) error { return a.tx(cmd, args[0], &flags) }),
 	}
-	flags.register(cmd, streamFlags("", "transmit"), transmitFlags, sendingFlags)
+	flags.register(cmd, transmitting|settings.Sending)
+	registerYes(cmd, &flags.yes)
 	set := cmd.Flags()
 	set.StringVar(&flags.text, "text", "", "send the chat message `T`")
 	set.StringVar(&flags.file, "file", "", "send file `F`, with its name and protection against lost frames")
@@ -51,7 +53,7 @@ func (a *app) txCommand() *cobra.Command {
 func (a *app) useSink(s *settings.Settings, name string) {
 	saved := s.Transmit
 	s.UseSink(name)
-	if endpoint.KindOf(name) != endpoint.File && (s.Transmit.PTT != saved.PTT || s.Transmit.LevelDB != saved.LevelDB) {
+	if radio.KindOf(name) != radio.File && (s.Transmit.PTT != saved.PTT || s.Transmit.LevelDB != saved.LevelDB) {
 		a.logf("The PTT and level in the settings are for %s, and do not apply to %s.", saved.Name, name)
 	}
 }
@@ -69,13 +71,16 @@ func (a *app) tx(cmd *cobra.Command, sink string, flags *txFlags) error {
 		return err
 	}
 	defer c.close()
-	s.Mode = c.mode.Name() // A pattern has a mode of its own.
+	s.Mode = c.mode.Name // A pattern has a mode of its own.
 	setup := transmit.Setup{Settings: s, Stdout: a.stdout}
 	if err := setup.Check(c.length()); err != nil {
 		return explain(err)
 	}
 	if advice := setup.Advice(); advice != "" {
 		a.logf("%s", advice)
+	}
+	if err := a.confirmReplacing(cmd.Context(), sink, flags.yes); err != nil {
+		return err
 	}
 	transmitter, err := transmit.New(cmd.Context(), setup, func(n event.Notice) {
 		c.bar.clear()

@@ -12,7 +12,7 @@ import (
 	"testing"
 	"testing/iotest"
 
-	"github.com/qomodem/qomodem/apsk"
+	"github.com/qomodem/qomodem/internal/modem"
 )
 
 func TestRoundTrip(t *testing.T) {
@@ -40,7 +40,7 @@ func TestRoundTrip(t *testing.T) {
 			records, joined := o.records(t, frames), ""
 			for i, r := range records {
 				joined += r.Hex
-				late := r.Time - records[0].Time - float64(i)*apsk.DefaultMode().FrameSeconds()
+				late := r.Time - records[0].Time - float64(i)*modem.Default().FrameSeconds
 				if r.Event != "frame" || r.Mode != "32apsk" || math.Abs(r.FreqHz-test.freqHz) > 1 ||
 					math.Abs(late) > 0.001 || r.CN0dB < 58 || r.Last != (i == frames-1) {
 					r.Hex = ""

@@ -7,10 +7,9 @@ import (
 	"path/filepath"
 	"time"
 
-	"github.com/qomodem/qomodem/apsk"
-	"github.com/qomodem/qomodem/internal/ladder"
 	"github.com/qomodem/qomodem/internal/link"
-	"github.com/qomodem/qomodem/internal/radio/endpoint"
+	"github.com/qomodem/qomodem/internal/modem"
+	"github.com/qomodem/qomodem/internal/radio"
 )
 
 // Settings describe a station. Values behind pointers are never changed in place,
@@ -24,7 +23,9 @@ type Settings struct {
 	// FrequencyHz is the centre of the signal on the downlink, or 0 if unknown.
 	FrequencyHz float64
 	// KISS is the address of the KISS server, or empty for none.
-	KISS     string
+	KISS string
+	// KISSEcho gives KISS clients the station's own packets too, when it hears them.
+	KISSEcho bool
 	Files    Files
 	Receive  Receive
 	Transmit Transmit
@@ -80,8 +81,9 @@ type Transmit struct {
 // Default returns the settings of a new installation.
 func Default() Settings {
 	return Settings{
-		Mode:         apsk.DefaultMode().Name(),
+		Mode:         modem.Default().Name,
 		AutoMarginDB: 1,
+		KISSEcho:     true,
 		Files:        Files{SaveDir: "received", DiskCapMB: 1000, RedundancyPercent: 100 * link.DefaultRedundancy},
 		Receive:      Receive{BeaconLock: true},
 		Transmit:     Transmit{PTT: "none", Lead: 150 * time.Millisecond, Tail: 50 * time.Millisecond, Limit: 15 * time.Minute, HoldUplink: true},
@@ -96,14 +98,23 @@ func DefaultPath() (string, error) {
 
 // FixedMode returns the mode for a transmission that cannot hear its echo. Of a
 // ladder, that is the slowest.
-func (s Settings) FixedMode() *apsk.Mode {
-	if rungs := ladder.Named(s.Mode); rungs != nil {
+func (s Settings) FixedMode() *modem.Mode {
+	if rungs := modem.LadderNamed(s.Mode); rungs != nil {
 		return rungs[0]
 	}
-	if mode, err := apsk.ModeByName(s.Mode); err == nil {
+	if mode, err := modem.ByName(s.Mode); err == nil && mode.CanSend() {
 		return mode
 	}
-	return apsk.DefaultMode()
+	return modem.Default()
+}
+
+// ReceiveMode returns the mode to receive.
+func (s Settings) ReceiveMode() *modem.Mode {
+	mode, err := modem.ByName(s.Receive.Mode)
+	if err != nil {
+		mode, _ = modem.ByName("") // Set lets no such name in.
+	}
+	return mode
 }
 
 // Redundancy returns the parity to add to a file, as a share of its size.
@@ -147,11 +158,11 @@ func (s *Settings) UseSink(name string) {
 // unless an SDR is involved, to the centre that is transmitted on.
 func (s *Settings) ListenToOutput() {
 	s.Receive.Mode = ""
-	if !endpoint.KindOf(s.Receive.Name).IsSDR() && !endpoint.KindOf(s.Transmit.Name).IsSDR() {
+	if !radio.KindOf(s.Receive.Name).IsSDR() && !radio.KindOf(s.Transmit.Name).IsSDR() {
 		s.Receive.CentreHz = s.Transmit.CentreHz
 	}
 }
 
 func (s Stream) describesAnother(name string) bool {
-	return name != s.Name && (s.Name != "" || endpoint.KindOf(name) == endpoint.File)
+	return name != s.Name && (s.Name != "" || radio.KindOf(name) == radio.File)
 }

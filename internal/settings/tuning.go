@@ -1,14 +1,20 @@
 package settings
 
-import "github.com/qomodem/qomodem/legacy"
-
 // DownlinkHz returns where to listen: the frequency if it is set, or else that of
 // the first satellite of the mode to receive, or else 0.
 func (s Settings) DownlinkHz() float64 {
-	if mode, ok := legacy.ModeByName(s.Receive.Mode); ok && s.FrequencyHz == 0 && len(mode.Satellites) > 0 {
+	if mode := s.ReceiveMode(); s.FrequencyHz == 0 && len(mode.Satellites) > 0 {
 		return mode.Satellites[0].DownlinkHz
 	}
 	return s.FrequencyHz
+}
+
+// DialHz returns the centre of the wanted signal on the air, for a tuned input.
+func (s Settings) DialHz() float64 {
+	if s.Receive.CentreHz == nil {
+		return s.DownlinkHz()
+	}
+	return s.DownlinkHz() + *s.Receive.CentreHz
 }
 
 // maxLNBOutputHz is the top of the band that LNBs put out.
@@ -46,6 +52,3 @@ func (s Settings) LNB() LNB {
 	}
 	return LNB{OscillatorHz: oscillatorHz, Inverts: oscillatorHz > downlinkHz}
 }
-
-// LNBHz returns how far the downlink lies above its frequency at the SDR.
-func (s Settings) LNBHz() float64 { return s.DownlinkHz() - s.LNB().SDRHz(s.DownlinkHz()) }

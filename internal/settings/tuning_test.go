@@ -22,8 +22,7 @@ func TestLNB(t *testing.T) {
 		s := settings.Default()
 		s.FrequencyHz, s.Receive.ConverterHz = c.downlinkHz, c.oscillatorHz
 		lnb := s.LNB()
-		if lnb.SDRHz(c.downlinkHz) != c.sdrHz || lnb.AirHz(c.sdrHz) != c.downlinkHz || lnb.Inverts != c.inverts ||
-			s.LNBHz() != c.downlinkHz-c.sdrHz {
+		if lnb.SDRHz(c.downlinkHz) != c.sdrHz || lnb.AirHz(c.sdrHz) != c.downlinkHz || lnb.Inverts != c.inverts {
 			t.Errorf("%s: got %+v", name, lnb)
 		}
 	}

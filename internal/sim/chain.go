@@ -8,7 +8,7 @@ import (
 	"math/rand/v2"
 	"slices"
 
-	"github.com/qomodem/qomodem/apsk"
+	"github.com/qomodem/qomodem/internal/modem"
 	"github.com/qomodem/qomodem/internal/sim/channel"
 )
 
@@ -31,7 +31,7 @@ const (
 
 // Chain describes a simulation from payload to payload.
 type Chain struct {
-	Mode *apsk.Mode
+	Mode *modem.Mode
 	// BatchFrames is the length of a transmission; 0 means DefaultBatchFrames.
 	BatchFrames int
 	// Channel gives the impairments, and chooses between I/Q and audio. A
@@ -56,9 +56,9 @@ func ChainExperiment(chain Chain) (Experiment, error) {
 	if chain.Channel.Real {
 		kind = "audio"
 	}
-	thresholdDB := math.Round(chain.Mode.ThresholdCN0dB()*10) / 10
+	thresholdDB := math.Round(chain.Mode.ThresholdCN0dB*10) / 10
 	return Experiment{
-		Name:          fmt.Sprintf("%s, whole chain, %s at %.10g S/s", chain.Mode.Name(), kind, chain.Channel.SampleRateHz),
+		Name:          fmt.Sprintf("%s, whole chain, %s at %.10g S/s", chain.Mode.Name, kind, chain.Channel.SampleRateHz),
 		Axis:          "C/N0, dB-Hz",
 		TargetFER:     0.01,
 		DefaultLevels: levelRange(thresholdDB-0.6, thresholdDB+0.4, 0.2),
@@ -70,8 +70,8 @@ func (c Chain) validate() error {
 	rateHz := c.Channel.SampleRateHz
 	lowHz, highHz := c.centres()
 	switch {
-	case c.BatchFrames < 1 || c.BatchFrames > apsk.SequenceModulus:
-		return fmt.Errorf("a transmission needs 1 to %d frames, not %d", apsk.SequenceModulus, c.BatchFrames)
+	case c.BatchFrames < 1 || c.BatchFrames > modem.SequenceModulus:
+		return fmt.Errorf("a transmission needs 1 to %d frames, not %d", modem.SequenceModulus, c.BatchFrames)
 	case !(rateHz <= maxRateHz):
 		return fmt.Errorf("the sample rate must be at most %d S/s, not %.10g", maxRateHz, rateHz)
 	case !(lowHz <= highHz):
@@ -79,20 +79,20 @@ func (c Chain) validate() error {
 	}
 	// A transmission of no frames meets every check that a trial will.
 	c.Channel.OffsetHz = lowHz
-	return Relay(nil, c.Channel, 0, func(apsk.Reception) {})
+	return Relay(nil, c.Channel, 0, func(modem.Reception) {})
 }
 
 // centres returns the range of centres that keep everything in the band.
 func (c Chain) centres() (lowHz, highHz float64) {
-	driftHz := c.Channel.DriftHzPerS * (maxLeadSeconds + float64(c.BatchFrames)*c.Mode.FrameSeconds())
-	belowHz := min(driftHz, 0) - c.Mode.BandwidthHz()/2
-	aboveHz := max(driftHz, 0) + c.Mode.BandwidthHz()/2
+	driftHz := c.Channel.DriftHzPerS * (maxLeadSeconds + float64(c.BatchFrames)*c.Mode.FrameSeconds)
+	belowHz := min(driftHz, 0) - c.Mode.BandwidthHz/2
+	aboveHz := max(driftHz, 0) + c.Mode.BandwidthHz/2
 	for _, carrier := range c.Channel.Carriers {
 		belowHz, aboveHz = min(belowHz, carrier.OffsetHz), max(aboveHz, carrier.OffsetHz)
 	}
 	nominalHz, bottomHz, topHz := 0.0, -c.Channel.SampleRateHz/2, c.Channel.SampleRateHz/2
 	if c.Channel.Real {
-		nominalHz, bottomHz = apsk.AudioCentreHz, 0
+		nominalHz, bottomHz = modem.AudioCentreHz, 0
 	}
 	return max(nominalHz-maxMistuningHz, bottomHz+edgeGuardHz-belowHz),
 		min(nominalHz+maxMistuningHz, topHz-edgeGuardHz-aboveHz)
@@ -118,14 +118,14 @@ func (c Chain) trial(cn0dB float64, seed uint64) Counts {
 	return score.Counts
 }
 
-func (c Chain) randomFrames(random *rand.Rand) []apsk.Frame {
-	frames := make([]apsk.Frame, c.BatchFrames)
+func (c Chain) randomFrames(random *rand.Rand) []modem.Frame {
+	frames := make([]modem.Frame, c.BatchFrames)
 	for i := range frames {
-		payload := make([]byte, c.Mode.PayloadBytes())
+		payload := make([]byte, c.Mode.PayloadBytes)
 		for j := range payload {
 			payload[j] = byte(random.Uint32())
 		}
-		frames[i] = apsk.Frame{Mode: c.Mode, Kind: apsk.KindRaw, Sequence: i, Last: i == len(frames)-1, Payload: payload}
+		frames[i] = modem.Frame{Mode: c.Mode, Kind: modem.KindRaw, Sequence: i, Last: i == len(frames)-1, Payload: payload}
 	}
 	return frames
 }
@@ -133,11 +133,11 @@ func (c Chain) randomFrames(random *rand.Rand) []apsk.Frame {
 // score compares what a receiver delivers with what was sent.
 type score struct {
 	Counts
-	awaited map[int]apsk.Frame // by sequence number
+	awaited map[int]modem.Frame // by sequence number
 }
 
-func newScore(sent []apsk.Frame) *score {
-	s := &score{Counts: Counts{Frames: len(sent), Errors: len(sent)}, awaited: make(map[int]apsk.Frame)}
+func newScore(sent []modem.Frame) *score {
+	s := &score{Counts: Counts{Frames: len(sent), Errors: len(sent)}, awaited: make(map[int]modem.Frame)}
 	for _, frame := range sent {
 		s.awaited[frame.Sequence] = frame
 	}
@@ -145,7 +145,7 @@ func newScore(sent []apsk.Frame) *score {
 }
 
 // add counts a frame as wrong if it differs in any way, or comes twice.
-func (s *score) add(got apsk.Reception) {
+func (s *score) add(got modem.Reception) {
 	if !got.Decoded {
 		return
 	}

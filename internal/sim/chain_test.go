@@ -4,13 +4,13 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/qomodem/qomodem/apsk"
+	"github.com/qomodem/qomodem/internal/modem"
 	"github.com/qomodem/qomodem/internal/sim/channel"
 )
 
 func TestChainLosesAllOrNothingFarFromTheThreshold(t *testing.T) {
 	for _, isReal := range []bool{false, true} {
-		experiment, err := ChainExperiment(Chain{Mode: apsk.DefaultMode(), BatchFrames: 3, Channel: channel.Config{Real: isReal}})
+		experiment, err := ChainExperiment(Chain{Mode: modem.Default(), BatchFrames: 3, Channel: channel.Config{Real: isReal}})
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -23,7 +23,7 @@ func TestChainLosesAllOrNothingFarFromTheThreshold(t *testing.T) {
 }
 
 func TestChainTimesGapsFromTheSignal(t *testing.T) {
-	mode := apsk.DefaultMode()
+	mode := modem.Default()
 	gap := channel.Gap{StartSeconds: 0.2, Seconds: 0.3, Zeroed: true}
 	chain := Chain{Mode: mode, BatchFrames: 4, Channel: channel.Config{Gaps: []channel.Gap{gap}}}
 	experiment, err := ChainExperiment(chain)
@@ -37,12 +37,12 @@ func TestChainTimesGapsFromTheSignal(t *testing.T) {
 }
 
 func TestScoreCountsWrongAndRepeatedFrames(t *testing.T) {
-	sent := []apsk.Frame{{Payload: []byte("a")}, {Sequence: 1, Payload: []byte("b")}, {Sequence: 2, Last: true}}
+	sent := []modem.Frame{{Payload: []byte("a")}, {Sequence: 1, Payload: []byte("b")}, {Sequence: 2, Last: true}}
 	s := newScore(sent)
-	for _, frame := range []apsk.Frame{sent[0], sent[0], {Sequence: 1, Payload: []byte("x")}, {Sequence: 2}, {Sequence: 9}} {
-		s.add(apsk.Reception{Frame: frame, Decoded: true})
+	for _, frame := range []modem.Frame{sent[0], sent[0], {Sequence: 1, Payload: []byte("x")}, {Sequence: 2}, {Sequence: 9}} {
+		s.add(modem.Reception{Frame: frame, Decoded: true})
 	}
-	s.add(apsk.Reception{Frame: sent[1]})
+	s.add(modem.Reception{Frame: sent[1]})
 	if want := (Counts{Frames: 3, Errors: 2, Wrong: 4}); s.Counts != want {
 		t.Errorf("got %+v, want %+v", s.Counts, want)
 	}
@@ -56,7 +56,7 @@ func TestChainRefusesWhatCannotRun(t *testing.T) {
 		"carriers":    {Channel: channel.Config{Carriers: []channel.Carrier{{OffsetHz: 6000}}}},
 		"clock":       {Channel: channel.Config{ClockPPM: 1e6}},
 	} {
-		chain.Mode = apsk.DefaultMode()
+		chain.Mode = modem.Default()
 		if _, err := ChainExperiment(chain); err == nil || !strings.Contains(err.Error(), cause) {
 			t.Errorf("want an error about %q, got %v", cause, err)
 		}

@@ -12,6 +12,7 @@ import (
 	"github.com/qomodem/qomodem/apsk"
 	"github.com/qomodem/qomodem/internal/dsp"
 	"github.com/qomodem/qomodem/internal/dsp/constellation"
+	"github.com/qomodem/qomodem/internal/modem"
 	"github.com/qomodem/qomodem/ldpc"
 )
 
@@ -21,7 +22,11 @@ const codeBatchFrames = 50
 // CodeExperiment measures an LDPC code on a mode's constellation against Es/N0,
 // in white noise with perfect synchronisation. A nil code means the mode's own.
 // Unless iterative is set, the demapper runs only once for each frame.
-func CodeExperiment(mode *apsk.Mode, code *ldpc.Code, iterative bool) (Experiment, error) {
+func CodeExperiment(of *modem.Mode, code *ldpc.Code, iterative bool) (Experiment, error) {
+	mode := of.LDPC
+	if mode == nil {
+		return Experiment{}, fmt.Errorf("%s has no LDPC code to simulate alone", of.Name)
+	}
 	if code == nil {
 		code = mode.Code()
 	}

@@ -4,14 +4,14 @@ import (
 	"os"
 	"testing"
 
-	"github.com/qomodem/qomodem/apsk"
+	"github.com/qomodem/qomodem/internal/modem"
 	"github.com/qomodem/qomodem/internal/testkit"
 	"github.com/qomodem/qomodem/ldpc"
 )
 
 func codeErrors(t *testing.T, code *ldpc.Code, iterative bool, esN0dB float64, frames int) int {
 	t.Helper()
-	experiment, err := CodeExperiment(apsk.DefaultMode(), code, iterative)
+	experiment, err := CodeExperiment(modem.Default(), code, iterative)
 	if err != nil {
 		t.Fatal(err)
 	}

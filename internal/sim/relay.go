@@ -1,12 +1,12 @@
 package sim
 
 import (
-	"github.com/qomodem/qomodem/apsk"
+	"github.com/qomodem/qomodem/internal/modem"
 	"github.com/qomodem/qomodem/internal/sim/channel"
 )
 
 // SignalPower is the power of the signal that Relay puts into its channel.
-const SignalPower = apsk.Amplitude * apsk.Amplitude
+const SignalPower = modem.Amplitude * modem.Amplitude
 
 // tailSeconds is how long the receiver goes on listening after a transmission.
 const tailSeconds = 0.3
@@ -14,8 +14,8 @@ const tailSeconds = 0.3
 // Relay sends frames as one transmission through a channel, after leadSeconds
 // without signal. It calls heard with each report of a receiver that is told
 // neither the frequency nor the mode.
-func Relay(frames []apsk.Frame, config channel.Config, leadSeconds float64, heard func(apsk.Reception)) error {
-	modulator, err := apsk.NewModulator(config.SampleRateHz)
+func Relay(frames []modem.Frame, config channel.Config, leadSeconds float64, heard func(modem.Reception)) error {
+	modulator, err := modem.NewModulator(modem.Default(), config.SampleRateHz)
 	if err != nil {
 		return err
 	}
@@ -23,11 +23,12 @@ func Relay(frames []apsk.Frame, config channel.Config, leadSeconds float64, hear
 	if err != nil {
 		return err
 	}
-	receiver, err := apsk.NewReceiver(apsk.ReceiverConfig{SampleRateHz: config.SampleRateHz, Real: config.Real})
+	anyMode, _ := modem.ByName("")
+	receiver, err := anyMode.NewReceiver(modem.Config{SampleRateHz: config.SampleRateHz, Real: config.Real})
 	if err != nil {
 		return err
 	}
-	report := func(receptions []apsk.Reception) {
+	report := func(receptions []modem.Reception) {
 		for _, reception := range receptions {
 			heard(reception)
 		}

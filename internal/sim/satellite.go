@@ -10,14 +10,14 @@ import (
 	"strings"
 
 	"github.com/qomodem/qomodem/internal/dsp"
+	"github.com/qomodem/qomodem/internal/modem"
 	"github.com/qomodem/qomodem/internal/sim/channel"
 	"github.com/qomodem/qomodem/internal/sim/satgen"
-	"github.com/qomodem/qomodem/legacy/format"
 )
 
 // Satellite describes a simulation of another satellite's downlink.
 type Satellite struct {
-	Mode *format.Mode
+	Mode *modem.Mode
 	// Variant names one of the mode's generators; empty means the first.
 	Variant string
 	// BatchFrames is the length of a burst; 0 means the generator's own.
@@ -71,8 +71,8 @@ func (s *Satellite) prepare() error {
 	return cmp.Or(s.config().Check(s.Mode.BandwidthHz), channelErr)
 }
 
-func (s *Satellite) config() format.Config {
-	return format.Config{SampleRateHz: s.Channel.SampleRateHz, Real: s.Channel.Real}
+func (s *Satellite) config() modem.Config {
+	return modem.Config{SampleRateHz: s.Channel.SampleRateHz, Real: s.Channel.Real}
 }
 
 // levelOffsetDB is C/N0 less the level on the experiment's axis.
@@ -92,7 +92,7 @@ func (s *Satellite) trial(levelDB float64, seed uint64) Counts {
 	if err = cmp.Or(err, channelErr); err != nil {
 		panic(fmt.Sprintf("sim: a validated satellite failed: %v", err))
 	}
-	var heard []format.Frame
+	var heard []modem.Reception
 	var arrived []complex64
 	for block := range slices.Chunk(slices.Concat(silence, signal, silence), 1<<14) {
 		arrived = path.Process(arrived[:0], block)
@@ -102,7 +102,7 @@ func (s *Satellite) trial(levelDB float64, seed uint64) Counts {
 
 	counts := Counts{Frames: len(sent)}
 	for _, frame := range heard {
-		if i := slices.IndexFunc(sent, func(data []byte) bool { return bytes.Equal(data, frame.Data) }); i >= 0 {
+		if i := slices.IndexFunc(sent, func(data []byte) bool { return bytes.Equal(data, frame.Payload) }); i >= 0 {
 			sent = slices.Delete(sent, i, i+1)
 		} else {
 			counts.Wrong++

@@ -3,9 +3,8 @@ package station
 import (
 	"time"
 
-	"github.com/qomodem/qomodem/apsk"
-	"github.com/qomodem/qomodem/internal/ladder"
 	"github.com/qomodem/qomodem/internal/link"
+	"github.com/qomodem/qomodem/internal/modem"
 )
 
 const (
@@ -25,7 +24,7 @@ type levels struct {
 	echoCN0dB  float64
 	echoAt     time.Time // zero while the level is unknown
 	unanswered int       // frames sent since the last echo
-	mode       *apsk.Mode
+	mode       *modem.Mode
 
 	other   link.Report
 	otherAt time.Time
@@ -34,8 +33,8 @@ type levels struct {
 func (l *levels) unknown() bool { return time.Since(l.echoAt) > staleAfter }
 
 // carries reports whether the echo is strong enough for a mode, with nothing to spare.
-func (l *levels) carries(mode *apsk.Mode) bool {
-	return !l.unknown() && l.echoCN0dB >= mode.ThresholdCN0dB()
+func (l *levels) carries(mode *modem.Mode) bool {
+	return !l.unknown() && l.echoCN0dB >= mode.ThresholdCN0dB
 }
 
 // hearOther takes the level of another station.
@@ -57,7 +56,7 @@ func (l *levels) hearEcho(cn0dB float64) {
 }
 
 // send notes that a frame goes out.
-func (l *levels) send(mode *apsk.Mode) {
+func (l *levels) send(mode *modem.Mode) {
 	l.mode = mode
 	if l.unanswered++; l.unanswered > deafFrames {
 		l.echoAt = time.Time{}
@@ -66,12 +65,12 @@ func (l *levels) send(mode *apsk.Mode) {
 
 // choose returns the fastest rung that has the margin, or the slowest while the
 // level is unknown.
-func (l *levels) choose(rungs ladder.Ladder, marginDB float64) *apsk.Mode {
+func (l *levels) choose(rungs modem.Ladder, marginDB float64) *modem.Mode {
 	if l.unknown() {
 		return rungs[0]
 	}
 	keep, climb := rungs.Fastest(l.echoCN0dB-marginDB), rungs.Fastest(l.echoCN0dB-marginDB-climbDB)
-	if l.mode != nil && keep.BitRate() > l.mode.BitRate() && l.mode.SymbolRateHz() == keep.SymbolRateHz() && climb.BitRate() <= l.mode.BitRate() {
+	if l.mode != nil && keep.BitRate > l.mode.BitRate && l.mode.Ladder == keep.Ladder && climb.BitRate <= l.mode.BitRate {
 		return l.mode
 	}
 	return keep

@@ -3,28 +3,24 @@ package station
 import (
 	"errors"
 	"fmt"
-	"slices"
 
 	"github.com/qomodem/qomodem/internal/link"
+	"github.com/qomodem/qomodem/internal/settings"
 	"github.com/qomodem/qomodem/internal/station/receive"
-	"github.com/qomodem/qomodem/internal/station/transmit"
 )
 
-// Settings that can change while the station runs; any other needs a new station.
-var (
-	tuningKeys = []string{"frequency", "receive.centre", "receive.mode"}
-	plainKeys  = []string{"mode", "auto_margin_db", "transmit.level_db", "files.redundancy_percent"}
-)
-
-// Set changes a setting of the running station. The mode and level take hold in
-// mid-transmission.
+// Set changes a setting of the running station, if its row allows that. The mode and
+// level take hold in mid-transmission.
 func (s *Station) Set(key, text string) error {
-	tunes := slices.Contains(tuningKeys, key)
-	if !tunes && !slices.Contains(plainKeys, key) {
+	field, err := new(settings.Settings).Field(key)
+	if err != nil {
+		return err
+	}
+	if field.Change == settings.Restarts {
 		return fmt.Errorf("%s cannot change while the station runs", key)
 	}
 	s.mu.Lock()
-	next, session, listens, busy := s.settings, s.session, s.listens, s.outbox.busy()
+	next, input, listens, busy := s.settings, s.input, s.listens, s.outbox.busy()
 	s.mu.Unlock()
 	if err := next.Set(key, text); err != nil {
 		return err
@@ -33,15 +29,15 @@ func (s *Station) Set(key, text string) error {
 		return errors.New("the frequency cannot change during a transmission")
 	}
 	if key == "mode" && busy {
-		transmit.Prepare(next.FixedMode())
+		next.FixedMode().Prepare()
 	}
-	if listens && tunes {
-		if err := session.Retune(next); err != nil {
+	if listens && field.Change == settings.Retunes {
+		if err := input.Retune(next); err != nil {
 			return err
 		}
 	}
 	s.mu.Lock()
-	err := s.settings.Set(key, text)
+	err = s.settings.Set(key, text)
 	s.mu.Unlock()
 	if key == "frequency" {
 		s.advise(s.setup())
@@ -53,12 +49,21 @@ func (s *Station) Set(key, text string) error {
 // path stops.
 func (s *Station) Record(path string) error {
 	s.mu.Lock()
-	session, listens := s.session, s.listens
+	input, listens := s.input, s.listens
 	s.mu.Unlock()
 	if !listens {
 		return errors.New("there is no input to record")
 	}
-	return session.Record(path)
+	return input.Record(path)
+}
+
+// AddChannel listens to one more signal in the input, until that ends or is lost. See
+// receive.Input.AddChannel.
+func (s *Station) AddChannel(tuning settings.Settings) (int, error) {
+	if !s.Status().Listening {
+		return 0, errors.New("there is no input to listen to")
+	}
+	return s.currentInput().AddChannel(tuning)
 }
 
 // Status is the state of a station at one moment.
@@ -77,8 +82,9 @@ type Status struct {
 	// Mode is the one that the next frame would be sent in.
 	Mode       string
 	FramesSent int
-	// Sending are the files that are going out or waiting to.
-	Sending []link.Transfer
+	// Sending are the files that are going out or waiting to, and Receiving those that
+	// are unfinished, the latest heard first.
+	Sending, Receiving []link.Transfer
 }
 
 // Status returns the present state.
@@ -86,12 +92,12 @@ func (s *Station) Status() Status {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	status := Status{
-		Listening: s.listens, Pace: s.pace, OnAir: s.outbox.onAir, Busy: s.outbox.busy(), Mode: s.mode().Name(),
+		Listening: s.listens, Pace: s.pace, OnAir: s.outbox.onAir, Busy: s.outbox.busy(), Mode: s.mode().Name,
 		FramesSent: s.outbox.frames, Sending: s.outbox.sender.Progress(),
-		Stuck: s.transmitter.Stuck(), Underruns: s.transmitter.Underruns(), Uplink: s.uplink(),
+		Stuck: s.transmitter.Stuck(), Underruns: s.transmitter.Underruns(), Uplink: s.uplink(), Receiving: s.receiving,
 	}
-	if s.session != nil {
-		status.Receive = s.session.Status()
+	if s.input != nil {
+		status.Receive = s.input.Status()
 	}
 	return status
 }

@@ -4,19 +4,19 @@ import (
 	"bytes"
 	"slices"
 
-	"github.com/qomodem/qomodem/apsk"
+	"github.com/qomodem/qomodem/internal/modem"
 )
 
 const (
-	// rememberedFrames is several times what the path and its buffers can hold.
-	rememberedFrames = 32
+	// rememberedFrames is over two minutes' worth, which allows for a WebSDR's delay.
+	rememberedFrames = 256
 	// echoSeconds is how long after one of our frames a garbled one may be its echo.
 	echoSeconds = 3
 )
 
 // sentFrame is a frame whose echo may yet come.
 type sentFrame struct {
-	apsk.Frame
+	modem.Frame
 	// atSeconds is its middle on the station's clock, and correctedHz the error that
 	// the uplink was then corrected for.
 	atSeconds, correctedHz float64
@@ -31,7 +31,7 @@ func (e *echoes) expect(frame sentFrame) {
 
 // claim returns the frame that a decoded one repeats, byte for byte. Each is
 // claimed once, so that a recording of it, played back, is no echo.
-func (e *echoes) claim(heard apsk.Frame) (sentFrame, bool) {
+func (e *echoes) claim(heard modem.Frame) (sentFrame, bool) {
 	for i, sent := range slices.Backward(e.awaited) {
 		if sent.Mode == heard.Mode && sent.Sequence == heard.Sequence && bytes.Equal(sent.Payload, heard.Payload) {
 			e.awaited = slices.Delete(e.awaited, i, i+1)
@@ -43,7 +43,7 @@ func (e *echoes) claim(heard apsk.Frame) (sentFrame, bool) {
 
 // due reports whether the echo of a frame in a mode could be arriving now. That is
 // all that can be known of a frame which did not decode.
-func (e *echoes) due(mode *apsk.Mode, seconds float64) bool {
+func (e *echoes) due(mode *modem.Mode, seconds float64) bool {
 	return slices.ContainsFunc(e.awaited, func(sent sentFrame) bool {
 		return sent.Mode == mode && seconds-sent.atSeconds < echoSeconds
 	})

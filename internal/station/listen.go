@@ -5,7 +5,6 @@ import (
 	"io"
 	"time"
 
-	"github.com/qomodem/qomodem/internal/radio/endpoint"
 	"github.com/qomodem/qomodem/internal/station/event"
 	"github.com/qomodem/qomodem/internal/station/receive"
 )
@@ -18,35 +17,40 @@ const (
 	tooStrongDB = 0.3
 )
 
-func (s *Station) currentSession() *receive.Session {
+func (s *Station) currentInput() *receive.Input {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	return s.session
+	return s.input
 }
 
 // clock returns the station's time in seconds: that of the input, which runs on
 // when a lost one returns. The caller holds s.mu.
 func (s *Station) clock() float64 {
-	if s.session == nil {
+	if s.input == nil {
 		return 0
 	}
-	return s.clockSeconds + s.session.Status().Seconds
+	return s.clockSeconds + s.input.Status().Seconds
 }
 
-func (s *Station) openSession() error {
-	session, err := receive.Open(receive.Config{Settings: s.Settings(), OpenSource: s.config.OpenSource, Link: s.inbox, Tap: s.tap})
+func (s *Station) inputConfig() receive.Config {
+	c := s.config
+	return receive.Config{Settings: s.Settings(), OpenSource: c.OpenSource, Stdin: c.Stdin, Seconds: c.Seconds, Tap: s.tap}
+}
+
+func (s *Station) openInput() error {
+	input, err := receive.Open(s.inputConfig())
 	if err != nil {
 		return err
 	}
 	s.mu.Lock()
-	if s.session != nil {
+	if s.input != nil {
 		s.clockSeconds = s.clock() + time.Since(s.lostAt).Seconds()
 	}
-	s.session, s.listens = session, true
+	s.input, s.listens = input, true
 	s.mu.Unlock()
-	// Close may have come too early to see this session.
+	// Close may have come too early to see this input.
 	if err := s.ctx.Err(); err != nil {
-		return errors.Join(err, session.Close())
+		return errors.Join(err, input.Close())
 	}
 	return nil
 }
@@ -55,11 +59,11 @@ func (s *Station) openSession() error {
 // a device that is lost to come back.
 func (s *Station) receiveLoop() {
 	for {
-		session := s.currentSession()
-		err := s.listen(session)
-		recording := session.Status().Recording
-		if closeErr := session.Close(); closeErr != nil {
-			s.emit(event.Problemf("%v", closeErr))
+		input := s.currentInput()
+		err := s.listen(input)
+		recording := input.Status().Recording
+		if closeErr := input.Close(); closeErr != nil {
+			s.dispatch(event.Failuref("Recording stopped: %v", closeErr))
 		}
 		s.mu.Lock()
 		s.listens, s.lostAt = false, time.Now()
@@ -67,11 +71,11 @@ func (s *Station) receiveLoop() {
 		if s.ctx.Err() != nil {
 			return
 		}
-		if endpoint.KindOf(s.config.Settings.Receive.Name) == endpoint.File {
-			if !errors.Is(err, io.EOF) {
-				s.emit(event.Problemf("%v", err))
+		if s.patient || s.config.ListenOnly {
+			if errors.Is(err, io.EOF) {
+				err = nil
 			}
-			s.emit(event.End{})
+			s.dispatch(event.End{Err: err})
 			return
 		}
 		s.emit(event.Problemf("Input lost: %v. Waiting for it to return.", err))
@@ -88,7 +92,7 @@ func (s *Station) receiveLoop() {
 // reopen reports false if the station closes first.
 func (s *Station) reopen() bool {
 	for s.sleep(reopenInterval) {
-		if s.openSession() == nil {
+		if s.openInput() == nil {
 			return true
 		}
 	}
@@ -104,12 +108,12 @@ func (s *Station) sleep(length time.Duration) bool {
 	}
 }
 
-func (s *Station) listen(session *receive.Session) error {
+func (s *Station) listen(input *receive.Input) error {
 	var watch watchman
 	var clock playClock
 	for {
-		s.keepPace(&clock, session.Status().Seconds)
-		events, err := session.Step()
+		s.keepPace(&clock, input.Status().Seconds)
+		events, err := input.Step()
 		for _, e := range events {
 			s.dispatch(e)
 		}
@@ -119,8 +123,8 @@ func (s *Station) listen(session *receive.Session) error {
 		s.mu.Lock()
 		onAir := s.outbox.onAir
 		s.mu.Unlock()
-		for _, notice := range watch.check(session.Status(), onAir) {
-			s.emit(notice)
+		for _, notice := range watch.check(input.Status(), onAir) {
+			s.dispatch(notice)
 		}
 		if s.kiss != nil {
 			if clients := s.kiss.Clients(); clients != watch.kissClients {
@@ -131,46 +135,25 @@ func (s *Station) listen(session *receive.Session) error {
 	}
 }
 
-// dispatch measures and marks our own echo, and hands packets to the KISS clients.
-func (s *Station) dispatch(e event.Event) {
-	switch received := e.(type) {
-	case event.Frame:
-		s.hear(received)
-	case event.Text:
-		received.Echo = s.sentByUs(received.From, received.ID)
-		e = received
-	case event.File:
-		received.Echo = s.sentByUs(received.From, received.ID)
-		e = received
-	case event.Satellite:
-		if s.kiss != nil {
-			s.kiss.Broadcast(received.Data)
-		}
-	case event.Packet:
-		if s.kiss != nil {
-			s.kiss.Broadcast(received.Data)
-		}
-	}
-	s.emit(e)
-}
-
-// hear learns the level and the frequency of our echo, and the level of others.
-func (s *Station) hear(frame event.Frame) {
+// hear learns the level and the frequency of our echo, and the level of others. It
+// reports whether the frame is our own.
+func (s *Station) hear(frame event.Frame) bool {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	if s.search != nil {
-		return // The burst's frames are for the search to claim.
-	}
 	if !frame.Decoded {
-		if s.echoes.due(frame.Mode, s.clock()) {
+		if frame.Channel == 0 && s.echoes.due(frame.Mode, s.clock()) {
 			s.levels.hearEcho(frame.CN0dB)
 		}
-	} else if sent, ours := s.echoes.claim(frame.Frame); ours {
+		return false
+	}
+	sent, ours := s.echoes.claim(frame.Frame)
+	if ours {
 		s.levels.hearEcho(frame.CN0dB)
 		s.followEcho(sent, frame.FreqHz)
-	} else if frame.From != "" && frame.From != s.settings.Call {
+	} else if frame.From != "" && frame.From != s.settings.Call && frame.Channel == 0 {
 		s.levels.hearOther(frame.From, frame.CN0dB)
 	}
+	return ours
 }
 
 // watchman warns of what the operator should put right.

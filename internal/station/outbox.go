@@ -4,27 +4,21 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"slices"
 	"time"
 
-	"github.com/qomodem/qomodem/apsk"
 	"github.com/qomodem/qomodem/internal/link"
+	"github.com/qomodem/qomodem/internal/modem"
 	"github.com/qomodem/qomodem/internal/station/event"
 	"github.com/qomodem/qomodem/internal/station/transmit"
 )
 
-const (
-	// rememberedIDs bounds how many messages are known by their echo.
-	rememberedIDs = 256
-	// maxTests bounds the tones and patterns that may wait.
-	maxTests = 8
-)
+// maxTests bounds the tones and patterns that may wait.
+const maxTests = 8
 
 // outbox is what is waiting to go out. Station.mu guards it.
 type outbox struct {
 	sender   *link.Sender
 	tests    []transmit.Program // tones and patterns, each a transmission of its own
-	sent     []link.ID
 	frames   int
 	onAir    bool
 	find     bool               // whether the uplink is to be found, ahead of all else
@@ -34,16 +28,6 @@ type outbox struct {
 
 func (o *outbox) busy() bool {
 	return o.stop != nil || o.find || len(o.tests) > 0 || o.sender.Pending()
-}
-
-func (o *outbox) remember(id link.ID) {
-	o.sent = append(o.sent[max(len(o.sent)-rememberedIDs+1, 0):], id)
-}
-
-func (s *Station) sentByUs(from string, id link.ID) bool {
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	return from == s.settings.Call && slices.Contains(s.outbox.sent, id)
 }
 
 // enqueue runs add under the lock, if a transmission of that length is allowed.
@@ -70,9 +54,7 @@ func (s *Station) enqueue(length time.Duration, add func(*outbox) error) error {
 // Its echo will have the returned ID.
 func (s *Station) Chat(text string) (id link.ID, err error) {
 	err = s.enqueue(0, func(o *outbox) error {
-		if id, err = o.sender.Chat(text, s.levels.report()); err == nil {
-			o.remember(id)
-		}
+		id, err = o.sender.Chat(text, s.levels.report())
 		return err
 	})
 	return id, err
@@ -83,10 +65,10 @@ func (s *Station) Chat(text string) (id link.ID, err error) {
 func (s *Station) SendFile(file *link.File) (id link.ID, err error) {
 	err = s.enqueue(0, func(o *outbox) error {
 		mode, setup := s.mode(), s.setupFor(s.settings)
-		length := transmit.AirTime(mode, file.Frames(mode.PayloadBytes()))
+		length := transmit.AirTime(mode, file.Frames(mode.PayloadBytes))
 		if err := setup.Check(length); err != nil {
-			if mode.Name() != s.settings.Mode && s.levels.unknown() {
-				return fmt.Errorf("%w. %s starts at %s: send a message first, so that it hears the echo", err, s.settings.Mode, mode.Name())
+			if mode.Name != s.settings.Mode && s.levels.unknown() {
+				return fmt.Errorf("%w. %s starts at %s: send a message first, so that it hears the echo", err, s.settings.Mode, mode.Name)
 			}
 			return err
 		}
@@ -94,7 +76,6 @@ func (s *Station) SendFile(file *link.File) (id link.ID, err error) {
 			return fmt.Errorf("%s would take this transmission past the time limit of %v; send it afterwards", file.Name(), s.settings.Transmit.Limit)
 		}
 		id = o.sender.File(file)
-		o.remember(id)
 		return nil
 	})
 	return id, err
@@ -108,11 +89,11 @@ func (s *Station) SendTone(length time.Duration) error {
 // SendPattern sends a test pattern in a number of frames.
 func (s *Station) SendPattern(labels []byte, frames int) error {
 	wide := s.setup()
-	wide.Mode = apsk.DefaultMode().Name()
+	wide.Mode = modem.Default().Name
 	if err := wide.Check(0); err != nil {
 		return err
 	}
-	return s.sendTest(transmit.AirTime(apsk.DefaultMode(), frames), transmit.Pattern(labels, frames, func() {}))
+	return s.sendTest(transmit.AirTime(modem.Default(), frames), transmit.Pattern(labels, frames, func() {}))
 }
 
 func (s *Station) sendTest(length time.Duration, program transmit.Program) error {

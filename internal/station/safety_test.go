@@ -10,8 +10,8 @@ import (
 	"testing"
 	"time"
 
-	"github.com/qomodem/qomodem/apsk"
 	"github.com/qomodem/qomodem/internal/link/kiss"
+	"github.com/qomodem/qomodem/internal/modem"
 	"github.com/qomodem/qomodem/internal/radio"
 	"github.com/qomodem/qomodem/internal/settings"
 	"github.com/qomodem/qomodem/internal/sim/channel"
@@ -140,8 +140,8 @@ func TestAStepDownNeverRunsIntoTheTimeLimit(t *testing.T) {
 	for fadedDB, arrives := range map[float64]bool{48: true, 42: false} {
 		b := newBench(t, 56, func(s *settings.Settings) {
 			s.Mode, s.AutoMarginDB, s.Transmit.Limit = "auto", 4, 43*time.Second
-		}, func(b *bench, e event.Event) {
-			if frame, ok := e.(event.Frame); ok && frame.Sequence == 5 {
+		}, func(b *bench) {
+			if b.Status().FramesSent > 7 {
 				b.radio.SetCN0(fadedDB)
 			}
 		})
@@ -154,7 +154,7 @@ func TestAStepDownNeverRunsIntoTheTimeLimit(t *testing.T) {
 		b.pass(t, 2)
 		frames := seen[event.Frame](b)
 		last := frames[len(frames)-1]
-		if seconds := last.StartSeconds + last.Mode.FrameSeconds() - frames[1].StartSeconds; !last.Last || seconds > 42 {
+		if seconds := last.StartSeconds + last.Mode.FrameSeconds - frames[1].StartSeconds; !last.Last || seconds > 42 {
 			t.Errorf("at %v dB-Hz it ended after %.1f s, on a whole frame: %v", fadedDB, seconds, last.Last)
 		}
 		told := slices.ContainsFunc(seen[event.Notice](b), func(n event.Notice) bool { return n.Failure && strings.Contains(n.Text, "again") })
@@ -166,10 +166,10 @@ func TestAStepDownNeverRunsIntoTheTimeLimit(t *testing.T) {
 
 func TestAStrangerIsNoEchoAfterTheInputReturns(t *testing.T) {
 	t.Parallel()
-	path, err := simulated.New(channel.QO100(8000, apsk.Amplitude*apsk.Amplitude, 38, 1), 40)
+	path, err := simulated.New(channel.QO100(8000, modem.Amplitude*modem.Amplitude, 38, 1), 40)
 	must(t, err)
 	b := startBench(t, path, Config{OpenSource: path.OpenSource, OpenSink: path.OpenSink}, func(s *settings.Settings) {
-		s.Call, s.Mode, s.Receive.Name = "", "auto", "audio:simulated"
+		s.Call, s.Mode = "", "auto"
 	}, nil)
 	b.pass(t, 20)
 	_, err = b.Chat("weak")
@@ -180,13 +180,13 @@ func TestAStrangerIsNoEchoAfterTheInputReturns(t *testing.T) {
 	_, err = b.Chat("never heard, and so still awaited")
 	must(t, err)
 	b.awaitIdle(t)
-	b.currentSession().Interrupt()
+	b.currentInput().Interrupt()
 	b.awaitNotice(t, "Input is back")
 	b.pass(t, echoSeconds)
 	for _, decoded := range []bool{true, false} {
-		b.hear(event.Frame{Reception: apsk.Reception{Frame: apsk.Frame{Mode: b.Mode()}, Decoded: decoded, CN0dB: 60}})
+		b.hear(event.Frame{Reception: modem.Reception{Frame: modem.Frame{Mode: b.Mode()}, Decoded: decoded, CN0dB: 60}})
 	}
-	if got := b.Mode().Name(); got != "qpsk-2k4" {
+	if got := b.Mode().Name; got != "qpsk-2k4" {
 		t.Errorf("a strong stranger took the mode to %s", got)
 	}
 }

@@ -1,15 +1,18 @@
-// Package station is the full-duplex engine behind the terminal session and the
-// window: it listens and transmits at once, and serves KISS.
+// Package station is the engine behind rx, the terminal session and the window:
+// it listens and transmits at once, and serves KISS.
 //
 // It transmits only what its caller or a KISS client hands it. Nothing that it
 // receives starts a transmission.
 package station
 
 import (
+	"cmp"
 	"context"
 	"errors"
+	"io"
 	"math/rand/v2"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/qomodem/qomodem/internal/link"
@@ -20,15 +23,27 @@ import (
 	"github.com/qomodem/qomodem/internal/station/event"
 	"github.com/qomodem/qomodem/internal/station/receive"
 	"github.com/qomodem/qomodem/internal/station/transmit"
+	"github.com/qomodem/qomodem/internal/station/worker"
 )
 
 // Config describes a Station. Without a source it only transmits, and without a
 // sink it only listens.
 type Config struct {
 	Settings settings.Settings
-	// OnEvent is called for each event, one at a time, from the station's own
-	// goroutines. The modem waits for it, so it must be quick.
+	// OnEvent is called for each event in turn, on a goroutine of its own, until Close
+	// returns. A recording waits for it. With a live source, events are lost once it
+	// has fallen far behind, and a Notice of that failure says so.
 	OnEvent func(event.Event)
+	// ListenOnly leaves the transmitter alone whatever the settings say, and ends with
+	// an input that is lost instead of waiting for it.
+	ListenOnly bool
+	// SaveNothing stops at frames: no chat, packet or file is taken out of them.
+	SaveNothing bool
+	// Stdin and Seconds are as in receive.Config.
+	Stdin   io.Reader
+	Seconds float64
+
+	backlog int // for tests, in place of the usual
 	// Record, unless empty, is a new file to copy the input to from the start.
 	Record string
 	// Pace is how a recording is played at first.
@@ -52,17 +67,22 @@ type Station struct {
 	inbox       *link.Receiver
 	kiss        *kiss.Server // nil if there is none
 	wake        chan struct{}
-	eventMu     sync.Mutex
-	close       func() error
+	// disk and events are the queues of deliver.go. With patient set, the input waits for them.
+	disk, events *worker.Worker
+	patient      bool
+	dropped      atomic.Int64
+	picturePath  string // of the latest picture
+	close        func() error
 
-	mu       sync.Mutex
-	settings settings.Settings
-	session  *receive.Session // the latest, even if it has ended
-	listens  bool             // whether that is still running
-	outbox   outbox
-	levels   levels
-	pace     Pace
-	// clockSeconds is the station's time when the session began, and lostAt when
+	mu        sync.Mutex
+	settings  settings.Settings
+	input     *receive.Input // the latest, even if it has ended
+	listens   bool           // whether that is still running
+	outbox    outbox
+	levels    levels
+	pace      Pace
+	receiving []link.Transfer
+	// clockSeconds is the station's time when the input began, and lostAt when
 	// the one before ended.
 	clockSeconds float64
 	lostAt       time.Time
@@ -76,6 +96,11 @@ type Station struct {
 // Start opens the devices and begins to listen. The caller must close the station.
 func Start(config Config) (_ *Station, err error) {
 	s := &Station{config: config, settings: config.Settings, pace: config.Pace, wake: make(chan struct{}, 1)}
+	if config.ListenOnly {
+		s.settings.Transmit = settings.Default().Transmit
+	}
+	depth := cmp.Or(config.backlog, backlog)
+	s.disk, s.events, s.patient = worker.Start(depth), worker.Start(depth), s.inputConfig().IsRecording()
 	s.ctx, s.cancel = context.WithCancel(context.Background())
 	s.close = sync.OnceValue(s.shutDown)
 	defer func() {
@@ -90,7 +115,7 @@ func Start(config Config) (_ *Station, err error) {
 		return nil, err
 	}
 	if s.settings.Receive.Name != "" || config.OpenSource != nil {
-		if err := s.openSession(); err != nil {
+		if err := s.openInput(); err != nil {
 			return nil, err
 		}
 	}
@@ -102,20 +127,27 @@ func Start(config Config) (_ *Station, err error) {
 	if err := s.transmitter.Probe(setup); err != nil {
 		return nil, err
 	}
-	if s.settings.KISS != "" {
-		if s.kiss, err = kiss.Listen(s.settings.KISS, s.sendPacket); err != nil {
-			return nil, err
-		}
-		s.emit(event.Notef("KISS is on %s.", s.kiss.Addr()))
-	}
 	if config.Record != "" {
 		if err := s.Record(config.Record); err != nil {
 			return nil, err
 		}
 	}
+	if s.settings.KISS != "" {
+		send := s.sendPacket
+		if config.ListenOnly {
+			send = nil
+		}
+		if s.kiss, err = kiss.Listen(s.settings.KISS, send); err != nil {
+			return nil, err
+		}
+	}
+	// Nothing is emitted before this, since a caller without a station takes no events.
+	if s.kiss != nil {
+		s.emit(event.Notef("KISS is on %s.", s.kiss.Addr()))
+	}
 	s.advise(setup)
 	s.workers.Go(s.guarded(s.transmitLoop))
-	if s.session != nil {
+	if s.input != nil {
 		s.workers.Go(s.guarded(s.receiveLoop))
 	}
 	return s, nil
@@ -135,34 +167,28 @@ func (s *Station) guarded(work func()) func() {
 	}
 }
 
-// Close stops any transmission, and releases everything.
+// Close stops any transmission, delivers what has been heard, and releases everything.
 func (s *Station) Close() error { return s.close() }
 
 func (s *Station) shutDown() error {
 	s.cancel()
 	var errs []error
-	if session := s.currentSession(); session != nil {
-		errs = append(errs, session.Close())
+	if input := s.currentInput(); input != nil {
+		errs = append(errs, input.Close())
 	}
 	s.workers.Wait()
 	if s.transmitter != nil {
 		errs = append(errs, s.transmitter.Close())
 	}
+	s.disk.Close()
 	if s.kiss != nil {
 		errs = append(errs, s.kiss.Close())
 	}
 	if s.inbox != nil {
 		errs = append(errs, s.inbox.Close())
 	}
+	s.events.Close()
 	return errors.Join(errs...)
-}
-
-func (s *Station) emit(e event.Event) {
-	s.eventMu.Lock()
-	defer s.eventMu.Unlock()
-	if s.config.OnEvent != nil {
-		s.config.OnEvent(e)
-	}
 }
 
 // Settings returns the settings now in force.

@@ -11,15 +11,16 @@ import (
 	"testing"
 	"time"
 
-	"github.com/qomodem/qomodem/apsk"
-	"github.com/qomodem/qomodem/internal/ladder"
 	"github.com/qomodem/qomodem/internal/link"
+	"github.com/qomodem/qomodem/internal/modem"
 	"github.com/qomodem/qomodem/internal/qo100/downconv"
+	"github.com/qomodem/qomodem/internal/radio"
 	"github.com/qomodem/qomodem/internal/settings"
 	"github.com/qomodem/qomodem/internal/sim/channel"
 	"github.com/qomodem/qomodem/internal/sim/simulated"
 	"github.com/qomodem/qomodem/internal/station/event"
 	"github.com/qomodem/qomodem/internal/station/receive"
+	"github.com/qomodem/qomodem/internal/station/worker"
 	"github.com/qomodem/qomodem/internal/testkit"
 )
 
@@ -29,18 +30,20 @@ type bench struct {
 	radio  *simulated.Radio
 	mu     sync.Mutex
 	events []event.Event
+	// reader is locked to stall OnEvent.
+	reader sync.Mutex
 }
 
-func newBench(t *testing.T, cn0dB float64, change func(*settings.Settings), react func(*bench, event.Event)) *bench {
+func newBench(t *testing.T, cn0dB float64, change func(*settings.Settings), react func(*bench)) *bench {
 	t.Helper()
-	path, err := simulated.New(channel.QO100(8000, apsk.Amplitude*apsk.Amplitude, cn0dB, 1), 40)
+	path, err := simulated.New(channel.QO100(8000, modem.Amplitude*modem.Amplitude, cn0dB, 1), 40)
 	if err != nil {
 		t.Fatal(err)
 	}
 	return startBench(t, path, Config{OpenSource: path.OpenSource, OpenSink: path.OpenSink}, change, react)
 }
 
-func startBench(t *testing.T, path *simulated.Radio, config Config, change func(*settings.Settings), react func(*bench, event.Event)) *bench {
+func startBench(t *testing.T, path *simulated.Radio, config Config, change func(*settings.Settings), react func(*bench)) *bench {
 	t.Helper()
 	b := &bench{radio: path}
 	config.Settings = settings.Default()
@@ -50,12 +53,16 @@ func startBench(t *testing.T, path *simulated.Radio, config Config, change func(
 	}
 	started := make(chan struct{})
 	config.OnEvent = func(e event.Event) {
+		b.reader.Lock()
+		defer b.reader.Unlock()
 		b.mu.Lock()
+		defer b.mu.Unlock()
 		b.events = append(b.events, e)
-		b.mu.Unlock()
-		if _, notice := e.(event.Notice); react != nil && !notice {
-			<-started
-			react(b, e)
+	}
+	// Events come when they come, but this keeps step with the input.
+	config.Tap = func([]complex64, radio.Format) {
+		if <-started; react != nil {
+			react(b)
 		}
 	}
 	var err error
@@ -85,11 +92,23 @@ func (b *bench) pass(t *testing.T, seconds float64) {
 	t.Helper()
 	from := b.Status().Receive.Seconds
 	testkit.Eventually(t, "more input", func() bool { return b.Status().Receive.Seconds > from+seconds })
+	b.awaitEvents()
 }
 
 func (b *bench) awaitIdle(t *testing.T) {
 	t.Helper()
 	testkit.Eventually(t, "silence", func() bool { return !b.Status().Busy })
+	b.awaitEvents()
+}
+
+// awaitEvents waits for those that are on their way.
+func (b *bench) awaitEvents() {
+	for _, queue := range []*worker.Worker{b.disk, b.Station.events} {
+		done := make(chan struct{})
+		if queue.Do(true, func() { close(done) }) {
+			<-done
+		}
+	}
 }
 
 func must(t *testing.T, err error) {
@@ -132,9 +151,10 @@ func (b *bench) sendRandomFile(t *testing.T, size int) []byte {
 }
 
 func TestChatOvertakesAFileAndBothEcho(t *testing.T) {
-	b := newBench(t, 51, nil, func(b *bench, e event.Event) {
-		if frame, ok := e.(event.Frame); ok && frame.Sequence == 2 {
-			_, _ = b.Chat("Grüße 🛰")
+	var once sync.Once
+	b := newBench(t, 51, nil, func(b *bench) {
+		if b.Status().FramesSent > 2 {
+			once.Do(func() { _, _ = b.Chat("Grüße 🛰") })
 		}
 	})
 	data := b.sendRandomFile(t, 20_000)
@@ -174,13 +194,7 @@ func TestStopEndsEverythingAndTheStationGoesOn(t *testing.T) {
 }
 
 func TestFilesTogetherMustKeepToTheTimeLimit(t *testing.T) {
-	hold := make(chan struct{})
-	defer close(hold)
-	b := newBench(t, 51, func(s *settings.Settings) { s.Transmit.Limit = 10 * time.Minute }, func(_ *bench, e event.Event) {
-		if _, ok := e.(event.OnAir); ok {
-			<-hold
-		}
-	})
+	b, _ := newHeldBench(t, func(s *settings.Settings) { s.Transmit.Limit = 10 * time.Minute })
 	file, err := link.PrepareFile("again.bin", b.sendRandomFile(t, 500_000), link.DefaultRedundancy)
 	if err != nil {
 		t.Fatal(err)
@@ -235,17 +249,15 @@ func TestAutoModeFollowsAFadeOfTenDecibels(t *testing.T) {
 	level := func(seconds float64) float64 {
 		return 52 - 10*(min(max(seconds-10, 0), 30)-min(max(seconds-55, 0), 30))/30
 	}
-	b := newBench(t, level(0), func(s *settings.Settings) { s.Mode = "auto" }, func(b *bench, e event.Event) {
-		if frame, ok := e.(event.Frame); ok {
-			b.radio.SetCN0(level(float64(frame.Sequence) * frame.Mode.FrameSeconds()))
-		}
+	b := newBench(t, level(0), func(s *settings.Settings) { s.Mode = "auto" }, func(b *bench) {
+		b.radio.SetCN0(level(float64(b.Status().FramesSent) * modem.Default().FrameSeconds))
 	})
 	b.sendRandomFile(t, 120_000)
 	await[event.File](t, b)
 	var path []string
 	lost := 0
 	for _, frame := range seen[event.Frame](b) {
-		if path = slices.Compact(append(path, frame.Mode.Name())); !frame.Decoded {
+		if path = slices.Compact(append(path, frame.Mode.Name)); !frame.Decoded {
 			lost++
 		}
 	}
@@ -258,17 +270,17 @@ func TestAutoModeFollowsAFadeOfTenDecibels(t *testing.T) {
 
 func TestAutoModeFallsBackWithoutAnEchoAndReportsOthers(t *testing.T) {
 	var l levels
-	rungs := ladder.Named(ladder.AutoRig)
+	rungs := modem.LadderNamed(modem.AutoRig)
 	l.send(rungs[0])
 	l.hearEcho(46)
 	l.hearOther("N1CALL", 55)
-	if got := l.choose(rungs, 1).Name(); got != "rig-7k0" || *l.report() != (link.Report{Call: "N1CALL", CN0dB: 55}) {
+	if got := l.choose(rungs, 1).Name; got != "rig-7k0" || *l.report() != (link.Report{Call: "N1CALL", CN0dB: 55}) {
 		t.Errorf("chose %s, and would report %v", got, l.report())
 	}
 	for range deafFrames + 1 {
 		l.send(rungs[1])
 	}
 	if got := l.choose(rungs, 1); got != rungs[0] {
-		t.Errorf("with no echo, chose %s", got.Name())
+		t.Errorf("with no echo, chose %s", got.Name)
 	}
 }

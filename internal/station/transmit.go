@@ -5,8 +5,7 @@ import (
 	"errors"
 	"time"
 
-	"github.com/qomodem/qomodem/apsk"
-	"github.com/qomodem/qomodem/internal/ladder"
+	"github.com/qomodem/qomodem/internal/modem"
 	"github.com/qomodem/qomodem/internal/qo100/uplink"
 	"github.com/qomodem/qomodem/internal/station/event"
 	"github.com/qomodem/qomodem/internal/station/transmit"
@@ -45,8 +44,8 @@ func (s *Station) transmitNext() bool {
 	s.mu.Unlock()
 
 	s.emit(event.OnAir{On: true})
-	for _, mode := range ladder.Named(setup.Mode) {
-		transmit.Prepare(mode)
+	for _, mode := range modem.LadderNamed(setup.Mode) {
+		mode.Prepare()
 	}
 	err := s.transmitter.Send(ctx, setup, s.hooks(setup), program)
 	s.fail(err)
@@ -103,15 +102,19 @@ func (s *Station) hooks(setup transmit.Setup) transmit.Hooks {
 			}
 			return steering.Advance(startSeconds + seconds)
 		},
-		Sent: func(frame apsk.Frame, seconds float64) {
+		Sent: func(frame modem.Frame, seconds float64) {
 			s.mu.Lock()
 			defer s.mu.Unlock()
 			start()
-			sent := sentFrame{Frame: frame, atSeconds: startSeconds + seconds + frame.Mode.FrameSeconds()/2, correctedHz: setup.StoredErrorHz()}
+			sent := sentFrame{Frame: frame, atSeconds: startSeconds + seconds + frame.Mode.FrameSeconds/2, correctedHz: setup.StoredErrorHz()}
 			if steering != nil {
 				sent.correctedHz = steering.Peek(sent.atSeconds)
 			}
-			s.echoes.expect(sent)
+			if s.search != nil {
+				s.search.burst.expect(sent)
+			} else {
+				s.echoes.expect(sent)
+			}
 		},
 	}
 }
@@ -132,7 +135,7 @@ func (s *Station) sendLink(w *transmit.Writer) error {
 		s.mu.Unlock()
 		if late && !outOfTime {
 			warned = true
-			s.emit(event.Problemf("In %s the files need longer than the time limit. Unless the signal recovers, the transmission will end early.", mode.Name()))
+			s.emit(event.Problemf("In %s the files need longer than the time limit. Unless the signal recovers, the transmission will end early.", mode.Name))
 		}
 		frame.Last = frame.Last || outOfTime
 		if err := w.Frame(frame); err != nil {
@@ -151,22 +154,22 @@ func (s *Station) sendLink(w *transmit.Writer) error {
 
 // filesFit reports whether the files that wait, and so much more, keep to the time
 // limit in a mode. The caller holds s.mu.
-func (s *Station) filesFit(mode *apsk.Mode, more time.Duration) bool {
+func (s *Station) filesFit(mode *modem.Mode, more time.Duration) bool {
 	o := &s.outbox
-	left := transmit.AirTime(mode, o.sender.FileFramesLeft(mode.PayloadBytes())) + more
+	left := transmit.AirTime(mode, o.sender.FileFramesLeft(mode.PayloadBytes)) + more
 	return left == 0 || s.setupFor(s.settings).InTime(o.linkTime+left)
 }
 
 // mode returns the mode to send in. The caller holds s.mu.
-func (s *Station) mode() *apsk.Mode {
-	rungs := ladder.Named(s.settings.Mode)
+func (s *Station) mode() *modem.Mode {
+	rungs := modem.LadderNamed(s.settings.Mode)
 	if rungs == nil {
 		return s.settings.FixedMode()
 	}
 	mode := s.levels.choose(rungs, s.settings.AutoMarginDB)
 	// Giving up some of the margin is better than being cut off by the time limit.
 	for _, faster := range rungs {
-		if s.levels.carries(faster) && faster.BitRate() >= mode.BitRate() && s.filesFit(faster, 0) {
+		if s.levels.carries(faster) && faster.BitRate >= mode.BitRate && s.filesFit(faster, 0) {
 			return faster
 		}
 	}
@@ -174,7 +177,7 @@ func (s *Station) mode() *apsk.Mode {
 }
 
 // Mode returns the mode that the next frame would be sent in.
-func (s *Station) Mode() *apsk.Mode {
+func (s *Station) Mode() *modem.Mode {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	return s.mode()

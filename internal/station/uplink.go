@@ -9,8 +9,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/qomodem/qomodem/apsk"
-	"github.com/qomodem/qomodem/internal/ladder"
+	"github.com/qomodem/qomodem/internal/modem"
 	"github.com/qomodem/qomodem/internal/qo100"
 	"github.com/qomodem/qomodem/internal/qo100/uplink"
 	"github.com/qomodem/qomodem/internal/radio"
@@ -36,6 +35,7 @@ const (
 // search is the recording of a burst's echo. Station.mu guards it.
 type search struct {
 	finder *uplink.Finder
+	burst  echoes
 	// done is closed once the finder holds untilSeconds, which is 0 during the burst.
 	untilSeconds float64
 	done         chan struct{}
@@ -60,9 +60,9 @@ func (s *Station) FindUplink() error {
 // checkFind is called with s.mu held.
 func (s *Station) checkFind() error {
 	switch {
-	case !s.listens || s.session.Status().DialHz == 0:
+	case !s.listens || s.input.Status().DialHz == 0:
 		return errors.New("that takes an SDR as the source, to see the whole transponder")
-	case !beaconLocked(s.session.Status()):
+	case !beaconLocked(s.input.Status()):
 		return errors.New("the beacon is not locked, so the LNB's error would be taken for the uplink's")
 	case !s.setupFor(s.settings).CanSteer() || s.settings.Transmit.UplinkErrorHz != nil:
 		return nil
@@ -75,11 +75,8 @@ func (s *Station) checkFind() error {
 }
 
 // findMode returns the slowest mode of the width in use.
-func (s *Station) findMode() *apsk.Mode {
-	if slowest := ladder.Named(ladder.AutoRig)[0]; slowest.SymbolRateHz() == s.Mode().SymbolRateHz() {
-		return slowest
-	}
-	return ladder.Named(ladder.Auto)[0]
+func (s *Station) findMode() *modem.Mode {
+	return modem.LadderNamed(s.Mode().Ladder)[0]
 }
 
 // findBurst starts the recording, and sends frames that nobody else could have sent.
@@ -89,21 +86,21 @@ func (s *Station) findBurst(w *transmit.Writer) error {
 		return err
 	}
 	s.mu.Lock()
-	s.search, s.echoes = &search{finder: finder, done: make(chan struct{})}, echoes{}
+	s.search = &search{finder: finder, done: make(chan struct{})}
 	s.mu.Unlock()
 	mode := s.findMode()
 	if err := w.Identify(mode); err != nil {
 		return err
 	}
-	payload := make([]byte, mode.PayloadBytes())
+	payload := make([]byte, mode.PayloadBytes)
 	_, _ = rand.Read(payload) // It cannot fail.
 	for n := 2; n <= findFrames && err == nil; n++ {
-		err = w.Frame(apsk.Frame{Mode: mode, Kind: apsk.KindRaw, Last: n == findFrames, Payload: payload})
+		err = w.Frame(modem.Frame{Mode: mode, Kind: modem.KindRaw, Last: n == findFrames, Payload: payload})
 	}
 	return err
 }
 
-// tap sees each block of input, before the session has dealt with it.
+// tap sees each block of input, before the input has dealt with it.
 func (s *Station) tap(samples []complex64, format radio.Format) {
 	if s.config.Tap != nil {
 		s.config.Tap(samples, format)
@@ -111,7 +108,7 @@ func (s *Station) tap(samples []complex64, format radio.Format) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	if f := s.search; f != nil && f.done != nil {
-		f.finder.Add(samples, s.settings.FrequencyHz-s.session.Status().ZeroHz)
+		f.finder.Add(samples, s.settings.FrequencyHz-s.input.Status().ZeroHz)
 		if f.untilSeconds > 0 && f.finder.Seconds() >= f.untilSeconds {
 			close(f.done)
 			f.done = nil
@@ -132,13 +129,9 @@ func (s *Station) finishFind(ctx context.Context) error {
 	case <-time.After(findPatience):
 		return errors.New("the input stalled while the uplink was being found")
 	}
-	s.mu.Lock()
-	burst := s.echoes
-	s.echoes = echoes{}
-	s.mu.Unlock()
 	var sent []sentFrame
-	found, err := f.finder.Find(ctx, s.findMode(), findFrames, func(heard apsk.Frame) bool {
-		frame, ours := burst.claim(heard)
+	found, err := f.finder.Find(ctx, s.findMode(), findFrames, func(heard modem.Frame) bool {
+		frame, ours := f.burst.claim(heard)
 		if ours {
 			sent = append(sent, frame)
 		}
@@ -183,7 +176,7 @@ func (s *Station) resetHold() {
 // followEcho measures the uplink by an echo that came down at freqHz in the input.
 // The caller holds s.mu.
 func (s *Station) followEcho(sent sentFrame, freqHz float64) {
-	if rx := s.session.Status(); beaconLocked(rx) {
+	if rx := s.input.Status(); beaconLocked(rx) {
 		offsetHz := rx.ZeroHz + freqHz - s.settings.FrequencyHz
 		if s.echoOffsetHz = new(offsetHz); s.hold != nil {
 			s.hold.Measure(sent.atSeconds, sent.correctedHz+offsetHz)

@@ -2,13 +2,14 @@ package station
 
 import (
 	"math"
+	"slices"
 	"strings"
 	"sync/atomic"
 	"testing"
 
-	"github.com/qomodem/qomodem/apsk"
 	"github.com/qomodem/qomodem/internal/dsp"
 	"github.com/qomodem/qomodem/internal/link"
+	"github.com/qomodem/qomodem/internal/modem"
 	"github.com/qomodem/qomodem/internal/settings"
 	"github.com/qomodem/qomodem/internal/sim/simulated"
 	"github.com/qomodem/qomodem/internal/station/event"
@@ -18,7 +19,7 @@ import (
 
 const downlinkHz = 10489.62e6
 
-func newDishBench(t *testing.T, config simulated.DishConfig, change func(*settings.Settings), react func(*bench, event.Event)) (*bench, *simulated.Dish) {
+func newDishBench(t *testing.T, config simulated.DishConfig, change func(*settings.Settings), react func(*bench)) (*bench, *simulated.Dish) {
 	t.Helper()
 	dish, err := simulated.NewDish(config, 12)
 	must(t, err)
@@ -36,10 +37,10 @@ func newDishBench(t *testing.T, config simulated.DishConfig, change func(*settin
 // own burst begins with, call sign and all, from a second frame on.
 func stranger(t *testing.T, hz float64, on func() bool) func([]complex64, float64, float64) {
 	t.Helper()
-	mode, _ := apsk.ModeByName("qpsk-2k4")
+	mode, _ := modem.ByName("qpsk-2k4")
 	sender, err := link.NewSender("N0CALL", 0)
 	must(t, err)
-	var modulator *apsk.Modulator
+	var modulator *modem.Modulator
 	var mixer dsp.Mixer
 	var queued []complex64
 	return func(block []complex64, zeroHz, rateHz float64) {
@@ -47,7 +48,7 @@ func stranger(t *testing.T, hz float64, on func() bool) func([]complex64, float6
 			return
 		}
 		if modulator == nil {
-			modulator, _ = apsk.NewModulator(rateHz)
+			modulator, _ = modem.NewModulator(modem.Default(), rateHz)
 			mixer.Reset(rateHz, 0)
 		}
 		for len(queued) < len(block) {
@@ -74,21 +75,18 @@ func TestTheUplinkIsFoundAndHeld(t *testing.T) {
 			// One stranger comes and goes with our burst; another fills our pause, 400 Hz off.
 			var during, between atomic.Bool
 			first, second := stranger(t, downlinkHz+9e3, during.Load), stranger(t, downlinkHz+400, between.Load)
-			var offsetsHz []float64
+			var worstHz float64
 			b, dish := newDishBench(t, simulated.DishConfig{
 				CN0dB: 51.5, UplinkErrorHz: c.ppm * 2400, UplinkDriftHzPerS: c.driftHzPS, LNBErrorHz: -17e3, LNBDriftHzPerS: 8, Seed: 1,
 				Others: func(block []complex64, zeroHz, rateHz float64) {
 					first(block, zeroHz, rateHz)
 					second(block, zeroHz, rateHz)
 				},
-			}, func(s *settings.Settings) { s.Mode = c.mode }, func(b *bench, e event.Event) {
-				switch e := e.(type) {
-				case event.OnAir:
-					during.Store(e.On && len(seen[event.Uplink](b)) == 0)
-				case event.Frame:
-					if e.Mode.Name() == c.mode && e.Decoded {
-						offsetsHz = append(offsetsHz, b.Status().Receive.ZeroHz+e.FreqHz-downlinkHz)
-					}
+			}, func(s *settings.Settings) { s.Mode = c.mode }, func(b *bench) {
+				status := b.Status()
+				during.Store(status.OnAir && !status.Uplink.Held)
+				if signal := status.Receive.Signal; signal.State == modem.Decoding && signal.Mode.Name == c.mode {
+					worstHz = max(worstHz, math.Abs(signal.OffsetHz))
 				}
 			})
 			fromHz := dish.UplinkErrorHz()
@@ -111,12 +109,9 @@ func TestTheUplinkIsFoundAndHeld(t *testing.T) {
 			await[event.Text](t, b)
 			sent := b.Status().FramesSent
 			must(t, b.Close())
-			worstHz := 0.0
-			for _, hz := range offsetsHz {
-				worstHz = max(worstHz, math.Abs(hz))
-			}
-			t.Logf("found %+.0f Hz; %d of %d frames came back, at most %.1f Hz off", found.ErrorHz, len(offsetsHz), sent, worstHz)
-			if len(offsetsHz) != sent || worstHz > 20 {
+			echoes := len(slices.DeleteFunc(seen[event.Frame](b), func(f event.Frame) bool { return !f.Echo }))
+			t.Logf("found %+.0f Hz; %d of %d frames came back, at most %.1f Hz off", found.ErrorHz, echoes, sent, worstHz)
+			if echoes != sent || worstHz > 20 {
 				t.Error("want every frame, within 20 Hz")
 			}
 		})

@@ -14,9 +14,7 @@ import (
 	"github.com/qomodem/qomodem/internal/dsp"
 )
 
-const flatShare = 0.4 // of the output rate, on each side
-
-// State is what a Converter knows of the beacon.
+// State is what a Band knows of the beacon.
 type State struct {
 	// Locked stays set through a dropout of a few seconds.
 	Locked bool
@@ -29,119 +27,90 @@ type State struct {
 	BeaconCN0dB, SignalOverBeaconDB float64
 }
 
-// Converter moves a signal to 0 Hz and lowers the sample rate. Its output does
-// not depend on how the input is cut into blocks. With Config.Lock the output
-// comes up to 100 ms late. It is not safe for concurrent use.
-type Converter struct {
-	config    Config
-	mixer     *dsp.Mixer
-	shiftHz   float64
-	resampler *dsp.Resampler
-	mixed     []complex64
-
-	lock    *lock  // nil without Config.Lock
-	filling tick   // the input since the last whole tick
-	waiting []tick // oldest first
+// Band follows the LNB's error for all the signals in a wide stream. With Config.Lock
+// it holds the stream back by 100 ms. It is not safe for concurrent use.
+type Band struct {
+	errorHz float64
+	lock    *lock         // nil without Config.Lock
+	filling []complex64   // the input since the last whole tick
+	waiting [][]complex64 // whole ticks, oldest first
 }
 
-// tick is a stretch of input, with the tuning in force when it arrived.
-type tick struct {
-	samples  []complex64
-	signalHz float64
-}
+// Piece takes a stretch of the stream, in which every signal is errorHz too high. It
+// must neither change nor keep the samples.
+type Piece func(samples []complex64, errorHz float64)
 
-// New returns a converter, which with Config.Lock starts by searching.
-func New(config Config) (*Converter, error) {
+// New returns a band, which with Config.Lock starts by searching.
+func New(config Config) (*Band, error) {
 	config.SearchHz = cmp.Or(config.SearchHz, defaultSearchHz)
+	if !config.Lock {
+		return &Band{errorHz: config.ErrorHz}, nil
+	}
 	if err := config.check(); err != nil {
 		return nil, err
 	}
-	resampler, err := dsp.NewResampler(config.InputHz, config.OutputHz, flatShare*min(config.InputHz, config.OutputHz))
-	if err != nil {
-		return nil, err
-	}
-	c := &Converter{config: config, mixer: dsp.NewMixer(config.InputHz, 0), resampler: resampler}
-	if config.Lock {
-		c.lock = newLock(config)
-	}
-	return c, nil
+	return &Band{lock: newLock(config)}, nil
 }
 
-// SetSignal changes Config.SignalHz for the input to come, without a jump in
-// phase. The output is silent while the signal lies outside the input.
-func (c *Converter) SetSignal(hz float64) { c.config.SignalHz = hz }
-
 // State returns the state after the input so far.
-func (c *Converter) State() State {
-	if c.lock == nil {
-		return unlocked(c.config.ErrorHz)
+func (b *Band) State() State {
+	if b.lock == nil {
+		return unlocked(b.errorHz)
 	}
-	return c.lock.state()
+	return b.lock.state()
 }
 
 func unlocked(errorHz float64) State {
 	return State{ErrorHz: errorHz, BeaconCN0dB: math.NaN(), SignalOverBeaconDB: math.NaN()}
 }
 
-// Process appends to dst the output that the input so far determines. Samples
-// that are not numbers count as silence.
-func (c *Converter) Process(dst, in []complex64) []complex64 {
-	if c.lock == nil {
-		c.mixed = append(c.mixed[:0], in...)
-		dsp.Sanitise(c.mixed)
-		return c.convert(dst, c.mixed, c.config.SignalHz+c.config.ErrorHz)
+// Process passes on as much of the stream as the input so far determines.
+func (b *Band) Process(in []complex64, out Piece) {
+	if b.lock == nil {
+		out(in, b.errorHz)
+		return
 	}
 	for len(in) > 0 {
-		n := min(len(in), c.lock.clock.samples-len(c.filling.samples))
-		c.filling.samples, in = append(c.filling.samples, in[:n]...), in[n:]
-		if len(c.filling.samples) == c.lock.clock.samples {
-			c.lock.advance(c.enqueue())
-			if len(c.waiting) > delayTicks {
-				dst = c.release(dst)
+		n := min(len(in), b.lock.clock.samples-len(b.filling))
+		b.filling, in = append(b.filling, in[:n]...), in[n:]
+		if len(b.filling) == b.lock.clock.samples {
+			b.lock.advance(b.enqueue())
+			if len(b.waiting) > delayTicks {
+				b.release(out)
 			}
 		}
 	}
-	return dst
 }
 
-// Flush appends the output that is still held back, at the end of the input.
-// The converter must not be used again.
-func (c *Converter) Flush(dst []complex64) []complex64 {
-	if c.lock != nil {
-		for c.enqueue(); len(c.waiting) > 0; {
-			c.lock.extrapolate()
-			dst = c.release(dst)
+// Flush passes on what is still held back. The band must not be used again.
+func (b *Band) Flush(out Piece) {
+	if b.lock != nil {
+		for b.enqueue(); len(b.waiting) > 0; {
+			b.lock.extrapolate()
+			b.release(out)
 		}
 	}
-	return c.resampler.Flush(dst)
+}
+
+// Compare takes what a Converter made of a piece, for State.SignalOverBeaconDB.
+func (b *Band) Compare(narrow []complex64, rateHz float64) {
+	if b.lock != nil {
+		b.lock.meter.addSignal(narrow, rateHz)
+	}
 }
 
 // enqueue ends the tick that is filling, and returns its samples.
-func (c *Converter) enqueue() []complex64 {
-	samples := c.filling.samples
+func (b *Band) enqueue() []complex64 {
+	samples := b.filling
 	dsp.Sanitise(samples)
-	c.waiting, c.filling = append(c.waiting, tick{samples, c.config.SignalHz}), tick{}
+	b.waiting, b.filling = append(b.waiting, samples), nil
 	return samples
 }
 
-// release converts the oldest tick, and reuses its memory.
-func (c *Converter) release(dst []complex64) []complex64 {
-	oldest, start := c.waiting[0], len(dst)
-	c.waiting = c.waiting[:copy(c.waiting, c.waiting[1:])]
-	dst = c.convert(dst, oldest.samples, oldest.signalHz+c.lock.smoothErrorHz())
-	c.lock.meter.addSignal(dst[start:])
-	c.filling.samples = oldest.samples[:0]
-	return dst
-}
-
-// convert overwrites samples, in which the signal is at hz.
-func (c *Converter) convert(dst, samples []complex64, hz float64) []complex64 {
-	if !(math.Abs(hz) <= c.config.InputHz/2) {
-		clear(samples) // Mixing would wrap round to another station.
-	} else if c.shiftHz != -hz {
-		c.shiftHz = -hz
-		c.mixer.Retune(c.config.InputHz, c.shiftHz)
-	}
-	c.mixer.Mix(samples, samples)
-	return c.resampler.Process(dst, samples)
+// release passes on the oldest tick, and reuses its memory.
+func (b *Band) release(out Piece) {
+	oldest := b.waiting[0]
+	b.waiting = b.waiting[:copy(b.waiting, b.waiting[1:])]
+	out(oldest, b.lock.smoothErrorHz())
+	b.filling = oldest[:0]
 }

@@ -23,7 +23,7 @@ func tone(rateHz, hz float64, n int) []complex64 {
 
 func TestPassband(t *testing.T) {
 	for offsetHz, passes := range map[float64]bool{0: true, 19e3: true, -19e3: true, 30e3: false, -48e3: false, 500e3: false} {
-		c := must(downconv.New(downconv.Config{InputHz: 2.4e6, OutputHz: 48e3, SignalHz: 200e3, ErrorHz: -7e3}))
+		c := newConverter(downconv.Config{InputHz: 2.4e6, ErrorHz: -7e3}, 48e3, 200e3)
 		gainDB := dsp.DB(dsp.MeanPower(c.Process(nil, tone(2.4e6, 193e3+offsetHz, 50000))[100:]))
 		if passes && math.Abs(gainDB) > 0.02 || !passes && gainDB > -65 {
 			t.Errorf("the gain at %g Hz is %.2f dB", offsetHz, gainDB)
@@ -31,25 +31,26 @@ func TestPassband(t *testing.T) {
 	}
 }
 
-func TestSetSignalKeepsPhaseAndTime(t *testing.T) {
+func TestRetuningKeepsPhaseAndTime(t *testing.T) {
 	for _, lock := range []bool{false, true} {
-		c := must(downconv.New(downconv.Config{InputHz: 96e3, OutputHz: narrowHz, SignalHz: 5000, Lock: lock}))
+		c := newConverter(downconv.Config{InputHz: 96e3, Lock: lock}, narrowHz, 5000)
 		in := tone(96e3, 5000, 96000)
 		out := c.Process(nil, in[:48000])
 		if late := narrowHz/2 - len(out); late > narrowHz/10 {
 			t.Errorf("the output is %d samples late", late)
 		}
-		c.SetSignal(5033)
+		// The stream is held back by whole ticks of 5 ms.
+		changedSeconds := math.Ceil(float64(len(out))/narrowHz*200) / 200
+		c.signalHz = 5033
 		out = c.Flush(c.Process(out, in[48000:]))
 		near(t, "the length", float64(len(out)), narrowHz, 0)
 		for i := 100; i < len(out)-100; i++ {
-			want := dsp.Phasor(-2 * math.Pi * 33 * max(0, float64(i)/narrowHz-0.5))
+			want := dsp.Phasor(-2 * math.Pi * 33 * max(0, float64(i)/narrowHz-changedSeconds))
 			if dsp.Power(out[i]-want) > 1e-4 {
 				t.Fatalf("lock %v: sample %d is %v, want %v", lock, i, out[i], want)
 			}
 		}
-		c = must(downconv.New(downconv.Config{InputHz: 96e3, OutputHz: narrowHz, Lock: lock}))
-		c.SetSignal(101e3)
+		c = newConverter(downconv.Config{InputHz: 96e3, Lock: lock}, narrowHz, 101e3)
 		near(t, "the power from outside the input", dsp.MeanPower(c.Process(nil, in)), 0, 0)
 	}
 }
@@ -71,13 +72,15 @@ func TestBlockSizeDoesNotMatter(t *testing.T) {
 }
 
 func TestBadConfig(t *testing.T) {
+	for want, rates := range map[string][2]float64{"must be positive": {math.NaN(), 48e3}, "fall by": {1e6, 0}} {
+		if _, err := downconv.NewConverter(rates[0], rates[1]); !strings.Contains(fmt.Sprint(err), want) {
+			t.Errorf("%v gives %v, want %q", rates, err, want)
+		}
+	}
 	for want, config := range map[string]downconv.Config{
-		"must be positive": {InputHz: math.NaN(), OutputHz: 48e3},
-		"fall by":          {InputHz: 1e6},
-		"a signal":         {InputHz: 1e6, OutputHz: 48e3, SignalHz: 600e3},
-		"a beacon within":  {InputHz: 1e6, OutputHz: 48e3, Lock: true, BeaconHz: 800e3},
-		"search range":     {InputHz: 1e6, OutputHz: 48e3, Lock: true, SearchHz: -1},
-		"at least 8000":    {InputHz: 4e3, OutputHz: 4e3, Lock: true},
+		"a beacon within": {InputHz: 1e6, Lock: true, BeaconHz: 800e3},
+		"search range":    {InputHz: 1e6, Lock: true, SearchHz: -1},
+		"at least 8000":   {InputHz: 4e3, Lock: true},
 	} {
 		if _, err := downconv.New(config); !strings.Contains(fmt.Sprint(err), want) {
 			t.Errorf("%+v gives %v, want %q", config, err, want)
@@ -95,9 +98,7 @@ func BenchmarkReceive(b *testing.B) {
 			sky.SetBeacon(locked)
 			uplink, _ := transmission(6)
 			wide := sky.Process(make([]complex64, 0, len(uplink)*rateHz/narrowHz), uplink)
-			c := must(downconv.New(downconv.Config{
-				InputHz: rateHz, OutputHz: outputHz, SignalHz: 300e3 + signalFromBeaconHz, Lock: true, BeaconHz: 300e3,
-			}))
+			c := newConverter(downconv.Config{InputHz: rateHz, Lock: true, BeaconHz: 300e3}, outputHz, 300e3+signalFromBeaconHz)
 			narrow, receiver, frames := c.Process(nil, wide), newReceiver(outputHz), 0
 			for b.Loop() {
 				for block := range slices.Chunk(wide, 16384) {

@@ -62,9 +62,41 @@ func decode(samples []complex64) int {
 	return countDecoded(receiver.Process(samples)) + countDecoded(receiver.Flush())
 }
 
+// converter is a band with one signal in it.
+type converter struct {
+	*downconv.Band
+	narrow             *downconv.Converter
+	outputHz, signalHz float64
+	out                []complex64
+}
+
+func newConverter(config downconv.Config, outputHz, signalHz float64) *converter {
+	return &converter{
+		Band: must(downconv.New(config)), narrow: must(downconv.NewConverter(config.InputHz, outputHz)), outputHz: outputHz, signalHz: signalHz,
+	}
+}
+
+func (c *converter) take(samples []complex64, errorHz float64) {
+	start := len(c.out)
+	c.out = c.narrow.Process(c.out, samples, c.signalHz+errorHz)
+	c.Compare(c.out[start:], c.outputHz)
+}
+
+func (c *converter) Process(dst, in []complex64) []complex64 {
+	c.out = dst
+	c.Band.Process(in, c.take)
+	return c.out
+}
+
+func (c *converter) Flush(dst []complex64) []complex64 {
+	c.out = dst
+	c.Band.Flush(c.take)
+	return c.narrow.Flush(c.out)
+}
+
 // link is a transponder with a converter listening to it.
 type link struct {
-	*downconv.Converter
+	*converter
 	sky  *transponder.Transponder
 	wide []complex64
 }
@@ -75,9 +107,8 @@ func newSky(config transponder.Config) *transponder.Transponder {
 }
 
 func newLink(sky transponder.Config, lock bool) *link {
-	return &link{sky: newSky(sky), Converter: must(downconv.New(downconv.Config{
-		InputHz: sky.RateHz, OutputHz: narrowHz, SignalHz: sky.UplinkHz, Lock: lock, BeaconHz: sky.BeaconHz,
-	}))}
+	return &link{sky: newSky(sky), converter: newConverter(
+		downconv.Config{InputHz: sky.RateHz, Lock: lock, BeaconHz: sky.BeaconHz}, narrowHz, sky.UplinkHz)}
 }
 
 // smallSky is a narrow view, which is quick to simulate.

@@ -43,7 +43,7 @@ func newLock(config Config) *lock {
 	clock := clock{inputHz: config.InputHz, samples: samples, seconds: float64(samples) / config.InputHz}
 	l := &lock{
 		clock: clock, beaconHz: config.BeaconHz, search: newSearch(config, clock),
-		meter: newMeter(config.OutputHz, tapSamples/clock.seconds), errorsHz: make([]float64, 2*maxSmoothTicks),
+		meter: newMeter(tapSamples / clock.seconds), errorsHz: make([]float64, 2*maxSmoothTicks),
 	}
 	l.jump(config.ErrorHz)
 	return l

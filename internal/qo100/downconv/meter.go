@@ -24,22 +24,22 @@ type reading struct{ beacon, signal, noise float64 }
 
 // meter compares the signal, the beacon and the noise.
 type meter struct {
-	binHz          float64
-	periodogram    *dsp.Periodogram
-	narrow         *dsp.Resampler // from the output's rate to the beacon's
-	scratch        []complex64
-	beacon, signal []complex64
-	readings       []reading
+	binHz, outputHz float64
+	periodogram     *dsp.Periodogram
+	narrow          *dsp.Resampler // from the output's rate to the beacon's
+	scratch         []complex64
+	beacon, signal  []complex64
+	readings        []reading
 }
 
-func newMeter(outputHz, rateHz float64) *meter {
-	return &meter{
-		binHz: rateHz / meterBins, periodogram: dsp.NewPeriodogram(meterBins),
-		narrow: dsp.NewKernelResampler(dsp.LowPass(outputHz, signalHalfHz, rateHz/2), outputHz/rateHz),
+func newMeter(rateHz float64) *meter {
+	return &meter{binHz: rateHz / meterBins, periodogram: dsp.NewPeriodogram(meterBins)}
+}
+
+func (m *meter) addSignal(output []complex64, outputHz float64) {
+	if rateHz := m.binHz * meterBins; outputHz != m.outputHz {
+		m.outputHz, m.narrow = outputHz, dsp.NewKernelResampler(dsp.LowPass(outputHz, signalHalfHz, rateHz/2), outputHz/rateHz)
 	}
-}
-
-func (m *meter) addSignal(output []complex64) {
 	m.scratch = m.narrow.Process(m.scratch[:0], output)
 	m.signal = slide(m.signal, readingSamples, m.scratch...)
 }

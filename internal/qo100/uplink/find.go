@@ -6,8 +6,8 @@ import (
 	"math"
 	"slices"
 
-	"github.com/qomodem/qomodem/apsk"
 	"github.com/qomodem/qomodem/internal/dsp"
+	"github.com/qomodem/qomodem/internal/modem"
 )
 
 const (
@@ -38,7 +38,7 @@ type Finder struct {
 
 // Echo is a frame that was found.
 type Echo struct {
-	apsk.Frame
+	modem.Frame
 	// OffsetHz is how far above the chosen frequency it came down.
 	OffsetHz, CN0dB float64
 }
@@ -70,8 +70,8 @@ func (f *Finder) Seconds() float64 { return float64(len(f.samples)) / f.rateHz }
 
 // Find looks for a burst of a number of frames, and returns those that ours accepts.
 // It returns none if there is no echo, or ctx ends.
-func (f *Finder) Find(ctx context.Context, mode *apsk.Mode, frames int, ours func(apsk.Frame) bool) ([]Echo, error) {
-	for _, hz := range f.candidates(mode.BandwidthHz(), float64(frames)*mode.FrameSeconds()) {
+func (f *Finder) Find(ctx context.Context, mode *modem.Mode, frames int, ours func(modem.Frame) bool) ([]Echo, error) {
+	for _, hz := range f.candidates(mode.BandwidthHz, float64(frames)*mode.FrameSeconds) {
 		if ctx.Err() != nil {
 			break
 		}
@@ -93,12 +93,12 @@ func (f *Finder) Find(ctx context.Context, mode *apsk.Mode, frames int, ours fun
 	return nil, nil
 }
 
-func (f *Finder) receive(mode *apsk.Mode, hz float64) ([]apsk.Reception, error) {
+func (f *Finder) receive(mode *modem.Mode, hz float64) ([]modem.Reception, error) {
 	resampler, err := dsp.NewResampler(f.rateHz, narrowHz, 0.4*narrowHz)
 	if err != nil {
 		return nil, err
 	}
-	receiver, err := apsk.NewReceiver(apsk.ReceiverConfig{SampleRateHz: narrowHz, SearchHz: searchHz, Modes: []*apsk.Mode{mode}})
+	receiver, err := mode.NewReceiver(modem.Config{SampleRateHz: narrowHz, SearchHz: searchHz})
 	if err != nil {
 		return nil, err
 	}

@@ -3,6 +3,7 @@ package endpoint
 import (
 	"fmt"
 
+	"github.com/qomodem/qomodem/internal/radio"
 	"github.com/qomodem/qomodem/internal/radio/audio"
 	"github.com/qomodem/qomodem/internal/radio/soapy"
 )
@@ -27,7 +28,7 @@ func SoundDevices() ([]Device, error) {
 		if c.DefaultOutput {
 			description += ", default output"
 		}
-		devices = append(devices, Device{Name: string(Audio) + c.Name, Source: c.InputChannels > 0, Sink: c.OutputChannels > 0, Description: description})
+		devices = append(devices, Device{Name: string(radio.Audio) + c.Name, Source: c.InputChannels > 0, Sink: c.OutputChannels > 0, Description: description})
 	}
 	return devices, err
 }
@@ -38,7 +39,7 @@ func SDRDevices() ([]Device, error) {
 	radios, err := soapy.Devices()
 	var devices []Device
 	for _, r := range radios {
-		devices = append(devices, Device{Name: string(Soapy) + r.Args, Source: true, Sink: true, Description: r.Label})
+		devices = append(devices, Device{Name: string(radio.Soapy) + r.Args, Source: true, Sink: true, Description: r.Label})
 	}
 	return devices, err
 }

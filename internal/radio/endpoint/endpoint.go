@@ -1,5 +1,4 @@
-// Package endpoint opens a SOURCE or SINK by its name. It alone knows what kinds
-// there are.
+// Package endpoint opens a SOURCE or SINK by its name.
 package endpoint
 
 import (
@@ -17,35 +16,6 @@ import (
 	"github.com/qomodem/qomodem/internal/radio/soapy"
 	"github.com/qomodem/qomodem/internal/radio/udp"
 )
-
-// Kind is a kind of stream, and the prefix of its names.
-type Kind string
-
-// The kinds of stream.
-const (
-	File   Kind = ""
-	Audio  Kind = "audio:"
-	Soapy  Kind = "soapy:"
-	Pluto  Kind = "pluto://"
-	RTLTCP Kind = "rtltcp://"
-	UDP    Kind = "udp://"
-)
-
-// Stdio is the file name that stands for standard input or output.
-const Stdio = "-"
-
-// KindOf returns the kind of a name.
-func KindOf(name string) Kind {
-	for _, kind := range []Kind{Audio, Soapy, Pluto, RTLTCP, UDP} {
-		if strings.HasPrefix(name, string(kind)) {
-			return kind
-		}
-	}
-	return File
-}
-
-// IsSDR reports whether streams of the kind must be tuned to a radio frequency.
-func (k Kind) IsSDR() bool { return k == Soapy || k == Pluto || k == RTLTCP }
 
 // Options describe a stream. Each kind takes those that apply to it.
 type Options struct {
@@ -79,23 +49,23 @@ func (o Options) pluto() pluto.Options {
 
 // OpenSource opens a stream to receive from. On an error, ignore the source.
 func OpenSource(name string, o Options) (radio.Source, error) {
-	kind := KindOf(name)
+	kind := radio.KindOf(name)
 	switch rest := name[len(kind):]; kind {
-	case Audio:
+	case radio.Audio:
 		options, err := o.audio(rest)
 		if err != nil {
 			return nil, err
 		}
 		return audio.OpenSource(options)
-	case Soapy:
+	case radio.Soapy:
 		return soapy.OpenSource(o.soapy(rest))
-	case Pluto:
+	case radio.Pluto:
 		return pluto.OpenSource(rest, o.pluto())
-	case RTLTCP:
+	case radio.RTLTCP:
 		return rtltcp.Open(rest, rtltcp.Options{
 			RateHz: o.RateHz, TunedHz: o.TunedHz, GainDB: o.GainDB, PPM: o.PPM, BiasTee: o.BiasTee,
 		})
-	case UDP:
+	case radio.UDP:
 		return udp.Open(rest, udp.Options{RateHz: o.RateHz, Format: o.Format, Channels: strings.TrimPrefix(o.Channels, "auto")})
 	}
 	options, err := o.file()
@@ -107,19 +77,19 @@ func OpenSource(name string, o Options) (radio.Source, error) {
 
 // OpenSink opens a stream to transmit into. On an error, ignore the sink.
 func OpenSink(name string, o Options) (radio.Sink, error) {
-	kind := KindOf(name)
+	kind := radio.KindOf(name)
 	switch rest := name[len(kind):]; kind {
-	case Audio:
+	case radio.Audio:
 		options, err := o.audio(rest)
 		if err != nil {
 			return nil, err
 		}
 		return audio.OpenSink(options)
-	case Soapy:
+	case radio.Soapy:
 		return soapy.OpenSink(o.soapy(rest))
-	case Pluto:
+	case radio.Pluto:
 		return pluto.OpenSink(rest, o.pluto())
-	case RTLTCP, UDP:
+	case radio.RTLTCP, radio.UDP:
 		return nil, fmt.Errorf("%s can only receive: %w", name, file.ErrBadOption)
 	}
 	options, err := o.file()
@@ -136,7 +106,7 @@ func FileFormat(name string, o Options) (radio.Format, bool) {
 	if strings.Contains(strings.ToLower(o.Format), "sigmf") {
 		o.Format = "cf32"
 	}
-	sink, err := OpenSink(Stdio, o)
+	sink, err := OpenSink(radio.Stdio, o)
 	if err != nil {
 		return radio.Format{}, false
 	}
@@ -145,11 +115,11 @@ func FileFormat(name string, o Options) (radio.Format, bool) {
 
 // Silence powers down the transmitter of an SDR that another process was using.
 func Silence(name string) error {
-	kind := KindOf(name)
+	kind := radio.KindOf(name)
 	switch rest := name[len(kind):]; kind {
-	case Pluto:
+	case radio.Pluto:
 		return pluto.Silence(rest)
-	case Soapy:
+	case radio.Soapy:
 		return soapy.Silence(rest)
 	}
 	return fmt.Errorf("%s is no SDR that can transmit", name)

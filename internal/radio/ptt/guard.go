@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/qomodem/qomodem/internal/radio/internal/child"
+	"github.com/qomodem/qomodem/internal/radio/ptt/method"
 )
 
 // A guard learns its job from the environment. It then reads one byte for each
@@ -33,10 +34,10 @@ type guard struct {
 	echoes  io.Reader
 }
 
-func newGuard(spec string, t target, limit time.Duration) *guard {
+func newGuard(spec string, t method.Method, limit time.Duration) *guard {
 	g := &guard{spec: spec, limit: limit}
-	if t.isSerial() {
-		if g.port = sharePort(t.address); g.port == nil {
+	if t.IsSerial() {
+		if g.port = sharePort(t.Address); g.port == nil {
 			return nil
 		}
 	}

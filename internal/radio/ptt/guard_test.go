@@ -8,6 +8,7 @@ import (
 	"io"
 	"os"
 	"os/exec"
+	"os/signal"
 	"syscall"
 	"testing"
 	"time"
@@ -27,6 +28,10 @@ func TestMain(m *testing.M) {
 
 // keyThenPanic keys the rig, says so, and panics when its input ends.
 func keyThenPanic(spec string) {
+	// A shell starts a background job with Ctrl-C ignored.
+	interrupt := make(chan os.Signal, 1)
+	signal.Notify(interrupt, os.Interrupt)
+	go func() { <-interrupt; os.Exit(1) }()
 	limit, _ := time.ParseDuration(os.Args[1])
 	s, err := Open(spec, limit)
 	if err == nil {

@@ -7,6 +7,9 @@ import (
 	"fmt"
 	"sync"
 	"time"
+
+	"github.com/qomodem/qomodem/internal/radio/pluto"
+	"github.com/qomodem/qomodem/internal/radio/ptt/method"
 )
 
 // ErrUnkeyed reports that the PTT dropped, and not at our word.
@@ -36,26 +39,25 @@ type line interface {
 	close() error
 }
 
-// Open connects to the switch that spec names: "none" (or ""),
-// "rigctld://HOST[:PORT][/data]", "pluto://HOST[:PORT]/gpoN", "rts:DEVICE" or "dtr:DEVICE".
+// Open connects to the switch that spec names, in one of method.Forms.
 //
 // If RunGuardIfAsked has been called, a guard process unkeys when this one dies,
 // or when a transmission outlasts limit by a few seconds. A limit of 0 is none.
 // Keeping to the limit in the ordinary way is the caller's job.
 func Open(spec string, limit time.Duration) (Switch, error) {
-	target, err := parse(spec)
+	target, err := method.Parse(spec)
 	if err != nil {
 		return nil, err
 	}
 	return open(spec, target, limit)
 }
 
-func open(spec string, target target, limit time.Duration) (_ Switch, err error) {
+func open(spec string, target method.Method, limit time.Duration) (_ Switch, err error) {
 	s := &keyer{spec: spec}
-	if target.kind != kindNone && guardAllowed.Load() {
+	if target.Kind != method.None && guardAllowed.Load() {
 		s.guard = newGuard(spec, target, limit)
 	}
-	if s.line, err = target.open(); err == nil {
+	if s.line, err = openLine(target); err == nil {
 		if err = s.guard.tell(guardUnkeyed); err != nil {
 			_ = s.line.close()
 		}
@@ -65,6 +67,20 @@ func open(spec string, target target, limit time.Duration) (_ Switch, err error)
 		return nil, fmt.Errorf("PTT %s: %w", spec, err)
 	}
 	return s, nil
+}
+
+func openLine(m method.Method) (line, error) {
+	switch {
+	case m.Kind == method.Pluto:
+		gpo, err := pluto.OpenGPO(m.Address, pluto.Pins(m.Pins))
+		return gpoLine{gpo}, err
+	case m.Kind == method.Rigctld:
+		rig := &rigctld{address: m.Address, data: m.Data}
+		return rig, rig.prepare()
+	case m.IsSerial():
+		return openSerial(m)
+	}
+	return noLine{}, nil
 }
 
 type keyer struct {

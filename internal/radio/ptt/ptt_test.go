@@ -12,6 +12,7 @@ import (
 
 	"go.bug.st/serial"
 
+	"github.com/qomodem/qomodem/internal/radio/ptt/method"
 	"github.com/qomodem/qomodem/internal/testkit"
 )
 
@@ -35,12 +36,12 @@ func TestSpecs(t *testing.T) {
 		"": "", "none": "", "rts:/dev/ttyUSB0": "/dev/ttyUSB0", "dtr:COM3": "COM3",
 		"rigctld://shack": "shack:4532", "rigctld://[::1]:99": "[::1]:99", "rigctld://shack/data": "shack:4532", "pluto://dish/gpo0,GPO3": "dish:30431",
 	} {
-		if got, err := parse(spec); err != nil || got.address != want {
+		if got, err := method.Parse(spec); err != nil || got.Address != want {
 			t.Errorf("%q gave %+v, %v", spec, got, err)
 		}
 	}
 	for _, spec := range []string{"vox", "rts:", "rigctld", "rigctld://", "rigctld://a:0", "rigctld://a:70000", "rigctld://a/b", "pluto://a", "pluto://a/gpo4", "pluto:///gpo0", "none:x"} {
-		if Check(spec) == nil {
+		if _, err := method.Parse(spec); err == nil {
 			t.Errorf("accepted %q", spec)
 		}
 	}

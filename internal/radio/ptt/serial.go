@@ -1,17 +1,21 @@
 package ptt
 
-import "go.bug.st/serial"
+import (
+	"go.bug.st/serial"
+
+	"github.com/qomodem/qomodem/internal/radio/ptt/method"
+)
 
 // serialLine keys with one of a serial port's modem control lines.
 type serialLine struct {
-	target target
+	target method.Method
 	port   serial.Port // nil after a failure, so that a replugged adapter is found
 }
 
 // openPort is replaced in tests, for a pseudo-terminal has no control lines.
 var openPort = serial.Open
 
-func openSerial(t target) (line, error) {
+func openSerial(t method.Method) (line, error) {
 	s := &serialLine{target: t}
 	return s, s.prepare()
 }
@@ -22,7 +26,7 @@ func (s *serialLine) prepare() error {
 	if s.port != nil {
 		return nil
 	}
-	port, err := openPort(s.target.address, &serial.Mode{BaudRate: 9600, InitialStatusBits: &serial.ModemOutputBits{}})
+	port, err := openPort(s.target.Address, &serial.Mode{BaudRate: 9600, InitialStatusBits: &serial.ModemOutputBits{}})
 	if err == nil {
 		s.port = port
 	}
@@ -34,7 +38,7 @@ func (s *serialLine) set(on bool) error {
 		return err
 	}
 	set := s.port.SetRTS
-	if s.target.kind == kindDTR {
+	if s.target.Kind == method.DTR {
 		set = s.port.SetDTR
 	}
 	err := set(on)

@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"github.com/qomodem/qomodem/internal/radio/endpoint"
+	"github.com/qomodem/qomodem/internal/radio/ptt/method"
 )
 
 const (
@@ -37,16 +38,16 @@ func RunGuardIfAsked() {
 		return
 	}
 	signal.Ignore(os.Interrupt, syscall.SIGTERM, syscall.SIGHUP, syscall.SIGQUIT, syscall.SIGPIPE)
-	t, specErr := parse(spec)
+	t, specErr := method.Parse(spec)
 	if sink, ok := strings.CutPrefix(spec, kindSDR+":"); ok {
-		t, specErr = target{kind: kindSDR, address: sink}, nil
+		t, specErr = method.Method{Kind: kindSDR, Address: sink}, nil
 	}
 	limit, limitErr := time.ParseDuration(os.Getenv(limitVariable))
 	if specErr != nil || limitErr != nil {
 		os.Exit(2)
 	}
 	watch(echo(os.Stdin, os.Stdout), limit, func(why string) bool {
-		if err := t.forceUnkey(); err != nil {
+		if err := forceUnkey(t); err != nil {
 			fmt.Fprintf(os.Stderr, "qomodem: %s, and THE TRANSMITTER MAY STILL BE KEYED: %v\n", why, err)
 			return false
 		}
@@ -56,14 +57,14 @@ func RunGuardIfAsked() {
 	os.Exit(0)
 }
 
-func (t target) forceUnkey() error {
+func forceUnkey(t method.Method) error {
 	switch {
-	case t.isSerial():
+	case t.IsSerial():
 		return lowerSharedPort()
-	case t.kind == kindSDR:
-		return endpoint.Silence(t.address)
+	case t.Kind == kindSDR:
+		return endpoint.Silence(t.Address)
 	}
-	l, err := t.open()
+	l, err := openLine(t)
 	if err != nil {
 		return err
 	}

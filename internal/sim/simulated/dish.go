@@ -3,8 +3,8 @@ package simulated
 import (
 	"slices"
 
-	"github.com/qomodem/qomodem/apsk"
 	"github.com/qomodem/qomodem/internal/dsp"
+	"github.com/qomodem/qomodem/internal/modem"
 	"github.com/qomodem/qomodem/internal/qo100"
 	"github.com/qomodem/qomodem/internal/radio"
 	"github.com/qomodem/qomodem/internal/sim/transponder"
@@ -106,7 +106,7 @@ func (s *sky) tuneReceiver(hz float64) (err error) {
 	s.zeroHz = hz + LNBHz
 	s.transponder, err = transponder.New(transponder.Config{
 		RateHz: dishRateHz, BeaconHz: qo100.BeaconHz - s.zeroHz, Busy: true,
-		UplinkCN0dB: s.config.CN0dB, UplinkPower: apsk.Amplitude * apsk.Amplitude,
+		UplinkCN0dB: s.config.CN0dB, UplinkPower: modem.Amplitude * modem.Amplitude,
 		ErrorHz: s.config.LNBErrorHz + s.config.LNBDriftHzPerS*s.seconds(), DriftHzPerS: s.config.LNBDriftHzPerS, Seed: s.config.Seed,
 	})
 	return err

@@ -4,29 +4,27 @@ package event
 import (
 	"fmt"
 
-	"github.com/qomodem/qomodem/apsk"
 	"github.com/qomodem/qomodem/internal/link"
-	"github.com/qomodem/qomodem/legacy/format"
+	"github.com/qomodem/qomodem/internal/modem"
 )
 
 // Event is one of the types of this package.
 type Event interface{ event() }
 
-// Frame is a frame of one of qomodem's own modes, decoded or not.
+// Frame is a frame that was heard, decoded or not. Like all that comes of it, it names
+// its channel.
 type Frame struct {
-	apsk.Reception
+	Channel int
+	modem.Reception
 	// From is the call sign in a frame of the link layer.
 	From string
-}
-
-// Satellite is a frame of another satellite.
-type Satellite struct {
-	Mode *format.Mode
-	format.Frame
+	// Echo marks a frame that this station sent.
+	Echo bool
 }
 
 // Text is a chat message. Its text is untrusted.
 type Text struct {
+	Channel    int
 	ID         link.ID
 	From, Text string
 	// Report, unless nil, is how the sender hears another station.
@@ -37,6 +35,7 @@ type Text struct {
 
 // File is a file that has arrived whole, and been verified and saved.
 type File struct {
+	Channel          int
 	ID               link.ID
 	From, Name, Path string
 	SizeBytes        int64
@@ -48,8 +47,11 @@ type File struct {
 
 // Packet is data for the KISS port.
 type Packet struct {
-	From string
-	Data []byte
+	Channel int
+	From    string
+	Data    []byte
+	// Echo marks a packet that this station sent.
+	Echo bool
 }
 
 // OnAir is the start or the end of a transmission.
@@ -63,8 +65,8 @@ type Uplink struct {
 	Corrected bool
 }
 
-// End is the end of a recording.
-type End struct{}
+// End is the end of the input, after all that came of it. Err is nil if it simply ran out.
+type End struct{ Err error }
 
 // Notice is a line for the operator.
 type Notice struct {
@@ -88,12 +90,11 @@ func Failuref(format string, args ...any) Notice {
 	return Notice{Text: fmt.Sprintf(format, args...), Problem: true, Failure: true}
 }
 
-func (Frame) event()     {}
-func (Satellite) event() {}
-func (Text) event()      {}
-func (File) event()      {}
-func (Packet) event()    {}
-func (OnAir) event()     {}
-func (Uplink) event()    {}
-func (End) event()       {}
-func (Notice) event()    {}
+func (Frame) event()  {}
+func (Text) event()   {}
+func (File) event()   {}
+func (Packet) event() {}
+func (OnAir) event()  {}
+func (Uplink) event() {}
+func (End) event()    {}
+func (Notice) event() {}

@@ -13,9 +13,9 @@ import (
 	"sync"
 	"time"
 
-	"github.com/qomodem/qomodem/apsk"
 	"github.com/qomodem/qomodem/internal/dsp"
-	"github.com/qomodem/qomodem/internal/radio/endpoint"
+	"github.com/qomodem/qomodem/internal/modem"
+	"github.com/qomodem/qomodem/internal/radio"
 	"github.com/qomodem/qomodem/internal/station/event"
 	"github.com/qomodem/qomodem/internal/station/receive"
 	"github.com/qomodem/qomodem/internal/station/transmit"
@@ -51,13 +51,13 @@ type Result struct {
 	// greatest share of samples at full scale in any quarter of a second.
 	PeakDB, Clipped float64
 	Overruns        int64
-	Mode            *apsk.Mode
+	Mode            *modem.Mode
 }
 
 // test is a test under way.
 type test struct {
 	Config
-	mode   *apsk.Mode
+	mode   *modem.Mode
 	seed   [32]byte // of the payloads, so that only this run's frames count
 	frames int
 	sentHz float64
@@ -73,7 +73,7 @@ type test struct {
 func Run(ctx context.Context, config Config) (_ Result, err error) {
 	mode := config.Transmit.FixedMode()
 	t := &test{Config: config, mode: mode, lastHasReturned: make(chan struct{})}
-	t.frames = max(int(math.Round(config.Length.Seconds()/mode.FrameSeconds())), 1)
+	t.frames = max(int(math.Round(config.Length.Seconds()/mode.FrameSeconds)), 1)
 	t.result = Result{Mode: mode, PeakDB: receive.SilenceDB}
 	for i := range t.seed {
 		t.seed[i] = byte(rand.Uint32())
@@ -84,8 +84,8 @@ func Run(ctx context.Context, config Config) (_ Result, err error) {
 	if err := t.Transmit.Check(config.Length); err != nil {
 		return Result{}, err
 	}
-	if t.Transmit.OpenSink == nil && endpoint.KindOf(t.Transmit.Transmit.Name) == endpoint.File {
-		if endpoint.KindOf(t.Receive.Receive.Name) != endpoint.File {
+	if t.Transmit.OpenSink == nil && radio.KindOf(t.Transmit.Transmit.Name) == radio.File {
+		if radio.KindOf(t.Receive.Receive.Name) != radio.File {
 			return Result{}, fmt.Errorf("%w into a file for a live source to hear: name two devices, or the file twice", transmit.ErrRefused)
 		}
 		err = t.inTurn(ctx)
@@ -104,15 +104,15 @@ func (t *test) inTurn(ctx context.Context) error {
 	if err := t.send(ctx); err != nil {
 		return err
 	}
-	session, err := receive.Open(t.Receive)
+	input, err := receive.Open(t.Receive)
 	if err != nil {
 		return err
 	}
-	return t.listen(ctx, session)
+	return t.listen(ctx, input)
 }
 
 func (t *test) together(ctx context.Context) error {
-	session, err := receive.Open(t.Receive)
+	input, err := receive.Open(t.Receive)
 	if err != nil {
 		return err
 	}
@@ -121,7 +121,7 @@ func (t *test) together(ctx context.Context) error {
 	listened := make(chan error, 1)
 	go func() {
 		defer cancel() // With the input gone, there is no point in sending.
-		listened <- t.listen(ctx, session)
+		listened <- t.listen(ctx, input)
 	}()
 	wait := func(length time.Duration) {
 		select {
@@ -142,7 +142,7 @@ func (t *test) together(ctx context.Context) error {
 }
 
 func (t *test) payload() []byte {
-	payload := make([]byte, t.mode.PayloadBytes())
+	payload := make([]byte, t.mode.PayloadBytes)
 	_, _ = rand.NewChaCha8(t.seed).Read(payload) // It cannot fail.
 	return payload
 }
@@ -154,11 +154,11 @@ func (t *test) send(ctx context.Context) error {
 	}
 	payload := t.payload()
 	err = transmitter.Send(ctx, t.Transmit, transmit.Hooks{}, func(w *transmit.Writer) error {
-		if !endpoint.KindOf(t.Transmit.Transmit.Name).IsSDR() {
+		if !radio.KindOf(t.Transmit.Transmit.Name).IsSDR() {
 			t.sentHz = w.CentreHz()
 		}
 		for n := 1; n <= t.frames; n++ {
-			if err := w.Frame(apsk.Frame{Mode: t.mode, Last: n == t.frames, Payload: payload}); err != nil {
+			if err := w.Frame(modem.Frame{Mode: t.mode, Last: n == t.frames, Payload: payload}); err != nil {
 				return err
 			}
 			t.mu.Lock()
@@ -173,15 +173,15 @@ func (t *test) send(ctx context.Context) error {
 	return errors.Join(err, transmitter.Close())
 }
 
-// listen counts frames until the input or ctx ends, and closes the session.
-func (t *test) listen(ctx context.Context, session *receive.Session) error {
-	defer session.Interrupt()
-	defer context.AfterFunc(ctx, session.Interrupt)()
+// listen counts frames until the input or ctx ends, and closes the input.
+func (t *test) listen(ctx context.Context, input *receive.Input) error {
+	defer input.Interrupt()
+	defer context.AfterFunc(ctx, input.Interrupt)()
 	payload := t.payload()
 	returned := sync.OnceFunc(func() { close(t.lastHasReturned) })
 	for {
-		events, err := session.Step()
-		status := session.Status()
+		events, err := input.Step()
+		status := input.Status()
 		t.mu.Lock()
 		r := &t.result
 		r.PeakDB, r.Clipped, r.Overruns = max(r.PeakDB, status.Level.PeakDB), max(r.Clipped, status.Level.Clipped), status.Overruns

@@ -6,7 +6,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/qomodem/qomodem/apsk"
+	"github.com/qomodem/qomodem/internal/modem"
 	"github.com/qomodem/qomodem/internal/radio"
 	"github.com/qomodem/qomodem/internal/settings"
 	"github.com/qomodem/qomodem/internal/sim/channel"
@@ -41,7 +41,7 @@ func TestVerdictNamesWhatIsWrongWithTheCable(t *testing.T) {
 	} {
 		t.Run(want, func(t *testing.T) {
 			t.Parallel()
-			cable.SampleRateHz, cable.SignalPower, cable.Real, cable.OffsetHz = 8000, apsk.Amplitude*apsk.Amplitude, true, 1500
+			cable.SampleRateHz, cable.SignalPower, cable.Real, cable.OffsetHz = 8000, modem.Amplitude*modem.Amplitude, true, 1500
 			path, err := simulated.New(cable, 10)
 			if err != nil {
 				t.Fatal(err)

@@ -57,7 +57,7 @@ func (r Result) judgeLevel(add func(string, ...any)) {
 		add("No signal: the input peaks at %.0f dB of full scale, but that is not the test. Check the cable and the choice of devices.", r.PeakDB)
 	case r.PeakDB < quietDB:
 		add("Too quiet: the input peaks at %.0f dB of full scale. Turn it up, to about -10.", r.PeakDB)
-	case r.MERdB < r.Mode.ThresholdCN0dB()-dsp.DB(r.Mode.SymbolRateHz()) || r.MERdB < cleanMERdB && r.Passed():
+	case r.MERdB < r.Mode.ThresholdCN0dB-dsp.DB(r.Mode.SymbolRateHz) || r.MERdB < cleanMERdB && r.Passed():
 		add("MER is %.1f dB; a cable should give over %d. Look for noise, clipping further up, or an audio effect such as noise suppression.",
 			r.MERdB, cleanMERdB)
 	case !r.Passed():

@@ -42,38 +42,40 @@ func (f *follower) frequencyAt(seconds float64) float64 {
 }
 
 // startFollowing opens the port for Doppler tuning, if the settings name one.
-func (s *Session) startFollowing() error {
-	address := s.config.Receive.Doppler
+func (in *Input) startFollowing() error {
+	address := in.config.Receive.Doppler
 	if address == "" {
 		return nil
 	}
-	if s.tuner == nil {
+	if in.tuner == nil {
 		return fmt.Errorf("%w: Doppler tuning needs an SDR as the source", ErrSettings)
 	}
-	server, err := doppler.Listen(address, s.config.DownlinkHz())
+	server, err := doppler.Listen(address, in.config.DownlinkHz())
 	if err != nil {
 		return err
 	}
-	s.follower = &follower{server: server, toHz: s.config.DownlinkHz()}
-	s.emit(event.Notef("Doppler tuning is on %s.", server.Addr()))
+	in.follower = &follower{server: server, toHz: in.config.DownlinkHz()}
+	in.emit(event.Notef("Doppler tuning is on %s.", server.Addr()))
 	return nil
 }
 
 // follow retunes without a break in the stream. A frequency that the SDR cannot
 // take leaves it where it was.
-func (s *Session) follow() {
-	f := s.follower
-	hz := f.frequencyAt(s.current.Seconds)
+func (in *Input) follow() {
+	f := in.follower
+	hz := f.frequencyAt(in.current.Seconds)
 	if hz == f.appliedHz {
 		return
 	}
 	f.appliedHz = hz
-	next := s.config.Settings
+	next := in.config.Settings
 	next.FrequencyHz = hz
-	if err := s.tuner.retune(next); err != nil {
+	if err := in.tuner.retune(next); err != nil {
 		if f.toHz != f.refusedHz {
-			s.emit(event.Problemf("Doppler tuning: %v", err))
+			in.emit(event.Problemf("Doppler tuning: %v", err))
 		}
 		f.refusedHz = f.toHz
+		return
 	}
+	in.channels[0].DialHz = next.DialHz()
 }

@@ -11,7 +11,7 @@ import (
 	"github.com/qomodem/qomodem/internal/dsp"
 	"github.com/qomodem/qomodem/internal/radio"
 	"github.com/qomodem/qomodem/internal/settings"
-	"github.com/qomodem/qomodem/internal/sim/channel"
+	air "github.com/qomodem/qomodem/internal/sim/channel"
 	"github.com/qomodem/qomodem/internal/sim/satgen"
 )
 
@@ -43,7 +43,7 @@ func (p *pass) Read(samples []complex64) (int, error) {
 func TestDopplerTuningKeepsAPassOnFrequency(t *testing.T) {
 	const rateHz, startHz, driftHzPerS, frames = 250e3, 437.06e6, -140, 12
 	signal, _ := satgen.AX25BPSK1200[0].Burst(rand.New(rand.NewPCG(1, 2)), rateHz, frames)
-	path, err := channel.New(channel.Config{SampleRateHz: rateHz, SignalPower: 1, CN0dB: 41, DriftHzPerS: driftHzPerS})
+	path, err := air.New(air.Config{SampleRateHz: rateHz, SignalPower: 1, CN0dB: 41, DriftHzPerS: driftHzPerS})
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -4,8 +4,8 @@ import (
 	"math"
 	"slices"
 
-	"github.com/qomodem/qomodem/apsk"
 	"github.com/qomodem/qomodem/internal/dsp"
+	"github.com/qomodem/qomodem/internal/modem"
 	"github.com/qomodem/qomodem/internal/qo100"
 	"github.com/qomodem/qomodem/internal/qo100/downconv"
 	"github.com/qomodem/qomodem/internal/station/event"
@@ -37,51 +37,50 @@ func (s sighting) mirror() sighting { return sighting{s.tunedHz, -s.beaconHz} }
 // The beacon is its own mirror image, and an LNB's error can put it anywhere, so
 // its place proves nothing. Proof is the side that the multimedia beacon is on,
 // the way that the beacon moves when the SDR does, or a frame that decodes the
-// right way round. Until there is some, a rival converter and receiver work on the
-// mirror image. The session's own are not held up, and if the rival takes over it
+// right way round. Until there is some, a rival band and channel work on the
+// mirror image. The input's own are not held up, and if the rival takes over it
 // has missed nothing.
 type mirror struct {
-	session *Session
-	survey  *survey
+	input  *Input
+	survey *survey
 
-	// The rival, and the session's parts that it was made to match.
-	converter, ownConverter *downconv.Converter
-	modem                   *modem // nil in a satellite's mode, whose frames decode either way round
-	ownDecoder              decoder
-	wide, narrow            []complex64
+	// The rival, and the input's parts that it was made to match.
+	band, ownBand     *downconv.Band
+	rival, ownChannel *channel // no rival in a mode whose frames decode either way round
+	wide              []complex64
 
 	sightings    []sighting // the latest at each of the last few tunings
 	nudges       int
 	quietSeconds float64 // since the SDR moved, the beacon was first seen or a signal was heard
-	aloneSeconds float64 // for which only the session's own converter has had the beacon
+	aloneSeconds float64 // for which only the input's own band has had the beacon
 }
 
-func newMirror(s *Session) *mirror { return &mirror{session: s, survey: newSurvey(s.tuner.inputHz)} }
+func newMirror(in *Input) *mirror { return &mirror{input: in, survey: newSurvey(in.tuner.inputHz)} }
 
-// process takes a block that the session has decoded. Once there is proof, it acts
-// on it and takes itself out of the session.
+// process takes a block that the input has decoded. Once there is proof, it acts
+// on it and takes itself out of the input.
 func (m *mirror) process(wide []complex64, last bool) error {
-	s := m.session
+	in := m.input
 	if err := m.match(); err != nil {
 		return err
 	}
-	seconds := float64(len(wide)) / s.tuner.inputHz
-	if s.tuner.locking {
+	seconds := float64(len(wide)) / in.tuner.inputHz
+	if in.tuner.locking {
 		m.survey.add(wide)
 	}
 	heard := m.runRival(wide, last)
-	busy := len(heard) > 0 || s.current.Locked() && !s.current.Signal.Mirrored
+	busy := len(heard) > 0 || in.channels[0].Locked() && !in.channels[0].Signal.Mirrored
 	if m.quietSeconds += seconds; busy || len(m.sightings) == 0 {
 		m.quietSeconds = 0
 	}
-	if m.aloneSeconds += seconds; !s.tuner.converter.State().Locked || m.rivalState().Locked {
+	if m.aloneSeconds += seconds; !in.tuner.band.State().Locked || m.rivalState().Locked {
 		m.aloneSeconds = 0
 	}
 	switch m.judge(heard) {
 	case upright:
-		s.mirror = nil
+		in.mirror = nil
 	case mirrored:
-		s.mirror = nil
+		in.mirror = nil
 		return m.takeOver(heard)
 	case unknown:
 		return m.nudge()
@@ -89,61 +88,68 @@ func (m *mirror) process(wide []complex64, last bool) error {
 	return nil
 }
 
-// match keeps the rival tuned like the session.
-func (m *mirror) match() error {
-	s, t := m.session, m.session.tuner
-	if m.ownConverter != t.converter {
-		// This fails if, mirrored, nothing is in view; then there is no rival.
-		m.converter, _ = t.newConverter(m.rivalState().ErrorHz)
-		m.ownConverter, m.quietSeconds = t.converter, 0
+// match keeps the rival tuned like the main channel.
+func (m *mirror) match() (err error) {
+	in, t := m.input, m.input.tuner
+	if m.ownBand != t.band {
+		// This fails if, mirrored, the beacon is out of view; then there is no rival.
+		m.band, _ = t.newBand(m.rivalState().ErrorHz)
+		m.ownBand, m.quietSeconds = t.band, 0
 		clear(m.survey.spectrum)
 	}
-	if m.converter != nil {
-		m.converter.SetSignal(t.wantedHz - t.tunedHz)
+	if own := in.channels[0]; m.ownChannel != own {
+		if m.ownChannel, m.rival = own, nil; own.mode.TellsSideband {
+			m.rival, err = in.newChannel(in.config.Settings)
+		}
 	}
-	if m.ownDecoder == s.decoder {
-		return nil
-	}
-	m.ownDecoder, m.modem = s.decoder, nil
-	own, ok := s.decoder.(*modem)
-	if !ok {
-		return nil
-	}
-	next, err := s.newDecoder()
-	if m.modem, ok = next.(*modem); ok {
-		m.modem.startSeconds = own.startSeconds
+	if m.rival != nil {
+		m.rival.DialHz, m.rival.startSeconds = m.ownChannel.DialHz, m.ownChannel.startSeconds
 	}
 	return err
 }
 
 func (m *mirror) rivalState() downconv.State {
-	if m.converter == nil {
+	if m.band == nil {
 		return downconv.State{}
 	}
-	return m.converter.State()
+	return m.band.State()
 }
 
 // runRival returns what is heard in the mirror image of a block.
-func (m *mirror) runRival(wide []complex64, last bool) []apsk.Reception {
-	if m.converter == nil || m.modem == nil && !m.session.tuner.locking {
+func (m *mirror) runRival(wide []complex64, last bool) []modem.Reception {
+	t := m.input.tuner
+	if m.band == nil || m.rival == nil && !t.locking {
 		return nil
 	}
 	m.wide = dsp.Resize(m.wide, len(wide))
 	conjugate(m.wide, wide)
-	m.narrow = m.converter.Process(m.narrow[:0], m.wide)
+	convert := func(piece []complex64, errorHz float64) {
+		if m.rival != nil {
+			m.band.Compare(m.rival.convert(piece, t.tunedHz, errorHz), m.rival.rateHz)
+		}
+	}
+	m.band.Process(m.wide, convert)
 	switch {
-	case m.modem == nil:
+	case m.rival == nil:
 		return nil
 	case last:
-		heard := slices.Clone(m.modem.receiver.Process(m.converter.Flush(m.narrow)))
-		return append(heard, m.modem.receiver.Flush()...)
+		m.band.Flush(convert)
+		heard := m.rival.finish()
+		m.rival.receiver = spent{m.rival.receiver}
+		return heard
 	}
-	return m.modem.receiver.Process(m.narrow)
+	return m.rival.decode(nil)
 }
 
-func (m *mirror) judge(heard []apsk.Reception) orientation {
-	s, t := m.session, m.session.tuner
-	own, rival := t.converter.State(), m.rivalState()
+// spent is a receiver that has been flushed, and so takes no more.
+type spent struct{ modem.Receiver }
+
+func (spent) Process([]complex64) []modem.Reception { return nil }
+func (spent) Flush() []modem.Reception              { return nil }
+
+func (m *mirror) judge(heard []modem.Reception) orientation {
+	in, t := m.input, m.input.tuner
+	own, rival := t.band.State(), m.rivalState()
 	nominalHz := qo100.BeaconHz - t.tunedHz
 	ownHz, rivalHz := nominalHz+own.ErrorHz, -(nominalHz + rival.ErrorHz)
 	// An SDR's image of the band is mirrored, and may be strong enough to decode.
@@ -154,11 +160,11 @@ func (m *mirror) judge(heard []apsk.Reception) orientation {
 	} else if rival.Locked && !rivalImage {
 		found = m.sight(sighting{t.tunedHz, rivalHz})
 	}
-	isUpright := func(r apsk.Reception) bool { return r.Decoded && !r.Mirrored }
-	switch signal := s.current.Signal; {
+	isUpright := func(r modem.Reception) bool { return r.Decoded && !r.Mirrored }
+	switch signal := in.channels[0].Signal; {
 	case found != unknown:
 		return found
-	case !ownImage && (m.modem != nil && signal.Decoded && !signal.Mirrored || m.aloneSeconds > unrivalledSeconds):
+	case !ownImage && (m.rival != nil && signal.State == modem.Decoding && !signal.Mirrored || m.aloneSeconds > unrivalledSeconds):
 		return upright
 	case !rivalImage && slices.ContainsFunc(heard, isUpright):
 		return mirrored
@@ -186,14 +192,14 @@ func (m *mirror) sight(now sighting) orientation {
 // nudge moves an idle SDR a little from where the beacon was last seen. It spares
 // one that looks upright, if a frame could still show otherwise.
 func (m *mirror) nudge() error {
-	t := m.session.tuner
+	t := m.input.tuner
 	if t.radio == nil || !t.locking || m.quietSeconds < patienceSeconds || m.nudges == maxNudges {
 		return nil
 	}
 	seen := m.sightings[len(m.sightings)-1]
 	mirrorErrorHz := seen.mirror().errorHz()
-	if own := t.converter.State(); own.Locked && math.Abs(seen.errorHz()) < math.Abs(mirrorErrorHz) {
-		frameWouldTell := m.modem != nil && t.wellPlacedWith(mirrorErrorHz)
+	if own := t.band.State(); own.Locked && math.Abs(seen.errorHz()) < math.Abs(mirrorErrorHz) {
+		frameWouldTell := m.rival != nil && t.wellPlacedWith(mirrorErrorHz)
 		occupied := own.SignalOverBeaconDB > occupiedDB && m.quietSeconds < occupiedSeconds
 		if !m.rivalState().Locked || frameWouldTell || occupied {
 			return nil
@@ -204,23 +210,23 @@ func (m *mirror) nudge() error {
 	if err := t.tune(seen.tunedHz - math.Copysign(nudgeHz, seen.beaconHz)); err != nil {
 		return err
 	}
-	return t.replaceConverter(t.errorHz())
+	return t.replaceBand(t.errorHz())
 }
 
-// takeOver turns the stream over, and puts the rival in the session's place.
-func (m *mirror) takeOver(heard []apsk.Reception) error {
-	s, t := m.session, m.session.tuner
-	s.emit(event.Notef("The input is mirrored, as when I and Q are swapped; correcting that."))
+// takeOver turns the stream over, and puts the rival in the input's place.
+func (m *mirror) takeOver(heard []modem.Reception) error {
+	in, t := m.input, m.input.tuner
+	in.emit(event.Notef("The input is mirrored, as when I and Q are swapped; correcting that."))
 	t.swapped, t.locked = true, false
-	if s.recorder != nil {
-		s.checkRecording(s.recorder.turnOver())
+	if in.recorder != nil {
+		in.recorder.turnOver()
 	}
-	if m.converter != nil {
-		t.converter = m.converter
+	if m.band != nil {
+		t.band = m.band
 	}
-	if m.modem != nil {
-		s.useDecoder(m.modem)
-		m.modem.deliver(heard)
+	if m.rival != nil {
+		m.rival.Frames, in.channels[0] = in.channels[0].Frames, m.rival
+		in.deliver(m.rival, heard)
 	}
 	if !m.rivalState().Locked && len(m.sightings) > 0 {
 		return t.restart(m.sightings[len(m.sightings)-1].mirror().errorHz())

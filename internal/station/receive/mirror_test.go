@@ -9,8 +9,8 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/qomodem/qomodem/apsk"
 	"github.com/qomodem/qomodem/internal/dsp"
+	"github.com/qomodem/qomodem/internal/modem"
 	"github.com/qomodem/qomodem/internal/qo100"
 	"github.com/qomodem/qomodem/internal/radio"
 	"github.com/qomodem/qomodem/internal/settings"
@@ -60,7 +60,7 @@ func (v *view) centre(airHz float64) (err error) {
 	v.sky, err = transponder.New(transponder.Config{
 		RateHz: v.rateHz, BeaconHz: qo100.BeaconHz - airHz + v.errorHz, BeaconCN0dB: v.beaconCN0dB, Busy: true,
 		UplinkRateHz: uplinkRateHz, UplinkHz: v.stationHz - airHz + v.errorHz, UplinkCN0dB: max(v.beaconCN0dB, 52),
-		UplinkPower: apsk.Amplitude * apsk.Amplitude,
+		UplinkPower: modem.Amplitude * modem.Amplitude,
 	})
 	return err
 }
@@ -103,10 +103,10 @@ func (c scene) open(t *testing.T) (*view, Config) {
 		c.stationHz = dialHz
 	}
 	v := &view{scene: c, uplink: make([]complex64, int(c.idleSeconds*uplinkRateHz))}
-	modulator, err := apsk.NewModulator(uplinkRateHz)
+	modulator, err := modem.NewModulator(modem.Default(), uplinkRateHz)
 	check(t, err)
 	for i := range c.frames {
-		v.uplink, err = modulator.AppendFrame(v.uplink, apsk.Frame{Mode: apsk.DefaultMode(), Sequence: i})
+		v.uplink, err = modulator.AppendFrame(v.uplink, modem.Frame{Mode: modem.Default(), Sequence: i})
 		check(t, err)
 	}
 	if v.uplink = append(modulator.Finish(v.uplink), make([]complex64, uplinkRateHz/20)...); c.lowerSideband {
@@ -125,7 +125,7 @@ func (c scene) open(t *testing.T) (*view, Config) {
 // result is what came of a session.
 type result struct {
 	Status
-	frames []apsk.Reception
+	frames []modem.Reception
 	told   bool // that the input is mirrored
 }
 
@@ -295,5 +295,61 @@ func TestSatelliteBesideAnOscillatorAbove(t *testing.T) {
 		if math.Abs(v.sdrHz-c.sdrHz) > v.rateHz/2 || (block[0] == -1i) != c.inverted {
 			t.Errorf("for %.0f Hz the SDR is at %.0f Hz, and i becomes %v", c.dialHz, v.sdrHz, block[0])
 		}
+	}
+}
+
+func TestARecordingFollowsARetune(t *testing.T) {
+	t.Parallel()
+	_, config := scene{rateHz: 250e3, idleSeconds: 1, frames: 2}.open(t)
+	config.FrequencyHz, config.Receive.BeaconLock = 10489.9e6, false
+	input, err := Open(config)
+	check(t, err)
+	path := filepath.Join(t.TempDir(), "copy.sigmf-data")
+	check(t, input.Record(path))
+	for err == nil {
+		if _, err = input.Step(); input.Status().Seconds > 0.5 && config.FrequencyHz != dialHz {
+			config.FrequencyHz = dialHz
+			check(t, input.Retune(config.Settings))
+		}
+	}
+	check(t, input.Close())
+	config.OpenSource, config.Receive.Name = nil, path
+	play(t, config, "").want(t, 2, false)
+}
+
+func TestChannelsShareAnInputAndItsBeaconLock(t *testing.T) {
+	t.Parallel()
+	_, config := scene{rateHz: 320e3, recordedHz: 10489.69e6, errorHz: 6e3, idleSeconds: 2, frames: 2}.open(t)
+	config.FrequencyHz = 10489.63e6
+	input, err := Open(config)
+	check(t, err)
+	add := func(hz float64, mode string) (int, error) {
+		config.FrequencyHz, config.Receive.Mode = hz, mode
+		return input.AddChannel(config.Settings)
+	}
+	if _, err := add(10489.9e6, ""); !errors.Is(err, ErrSettings) {
+		t.Errorf("outside the input: %v", err)
+	}
+	ours, err := add(dialHz, "")
+	check(t, err)
+	gone, err := add(dialHz, "")
+	check(t, err)
+	beacon, err := add(qo100.BeaconHz, "qo100-beacon")
+	check(t, err)
+	input.RemoveChannel(gone)
+	frames := map[int]int{}
+	for err == nil {
+		var events []event.Event
+		events, err = input.Step()
+		for _, e := range events {
+			if frame, ok := e.(event.Frame); ok && frame.Decoded {
+				frames[frame.Channel]++
+			}
+		}
+	}
+	others := input.Status().Others
+	if len(frames) != 1 || frames[ours] != 2 || len(others) != 2 || others[1].ID != beacon ||
+		others[1].Signal.Mode == nil || math.Abs(others[1].Signal.OffsetHz) > 10 {
+		t.Errorf("frames by channel: %v; %d other channels", frames, len(others))
 	}
 }

@@ -2,108 +2,93 @@ package receive
 
 import (
 	"cmp"
-	"math"
+	"errors"
+	"slices"
+	"sync/atomic"
 
-	"github.com/qomodem/qomodem/internal/dsp"
-	"github.com/qomodem/qomodem/internal/radio"
 	"github.com/qomodem/qomodem/internal/radio/file"
 	"github.com/qomodem/qomodem/internal/station/event"
+	"github.com/qomodem/qomodem/internal/station/worker"
 )
 
-// recorder copies the input to a file, which states one frequency throughout.
+// recorderBlocks is how far the disk may fall behind: about ten seconds.
+const recorderBlocks = 10 * blocksPerSecond
+
+// recorder copies the input to a file, on a goroutine of its own.
 type recorder struct {
 	sink    *file.Sink
-	format  radio.Format
-	mixer   *dsp.Mixer
-	shifted []complex64
-	spans   []span // all that has been written
+	disk    *worker.Worker
+	tunedHz float64
+	failure atomic.Pointer[error]
 }
 
-// span is a stretch of a recording that was shifted by one amount.
-type span struct {
-	samples int
-	shiftHz float64
-}
-
-// write takes out a nudge of the SDR. A larger move would wrap stations round the
-// edge of the band, and is left in.
-func (r *recorder) write(samples []complex64, movedHz float64) error {
-	if math.Abs(movedHz) > maxNudges*nudgeHz {
-		movedHz = 0
-	}
-	if len(r.spans) == 0 || r.spans[len(r.spans)-1].shiftHz != movedHz {
-		r.spans = append(r.spans, span{shiftHz: movedHz})
-		r.mixer.Reset(r.format.RateHz, movedHz)
-	}
-	if r.spans[len(r.spans)-1].samples += len(samples); movedHz == 0 {
-		return r.sink.Write(samples)
-	}
-	r.shifted = dsp.Resize(r.shifted, len(samples))
-	r.mixer.Mix(r.shifted, samples)
-	return r.sink.Write(r.shifted)
-}
-
-// turnOver mirrors what has been written. That reverses each span's shift, so it
-// takes twice the shift to put it right.
-func (r *recorder) turnOver() error {
-	mixer, spans, left := dsp.NewMixer(r.format.RateHz, 0), r.spans, 0
-	return r.sink.Amend(func(block []complex64) {
-		for conjugate(block, block); len(block) > 0; {
-			if left == 0 {
-				mixer.Reset(r.format.RateHz, 2*spans[0].shiftHz)
-				left, spans = spans[0].samples, spans[1:]
+// do has a job done to the file, unless an earlier one has failed.
+func (r *recorder) do(wait bool, job func() error) {
+	queued := r.disk.Do(wait, func() {
+		if r.failure.Load() == nil {
+			if err := job(); err != nil {
+				r.failure.Store(&err)
 			}
-			n := min(left, len(block))
-			mixer.Mix(block[:n], block[:n])
-			block, left = block[n:], left-n
 		}
 	})
+	if !queued {
+		r.failure.CompareAndSwap(nil, new(errors.New("the disk cannot keep up")))
+	}
+}
+
+// close returns the first failure, if there was one.
+func (r *recorder) close() error {
+	if r == nil {
+		return nil
+	}
+	r.disk.Close()
+	return cmp.Or(*cmp.Or(r.failure.Load(), new(error)), r.sink.Close())
 }
 
 // Record starts to copy the input to a new WAV or SigMF file, in place of any
 // recording under way. An empty path only ends that.
-func (s *Session) Record(path string) error {
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	if path == "" {
-		return s.endRecording()
+func (in *Input) Record(path string) error {
+	var next *recorder
+	if path != "" {
+		in.mu.Lock()
+		format := in.current.Format
+		if in.tuner != nil {
+			format.TunedHz = in.tuner.tunedHz
+		}
+		in.mu.Unlock()
+		sink, err := file.Record(path, format)
+		if err != nil {
+			return err
+		}
+		next = &recorder{sink: sink, disk: worker.Start(recorderBlocks), tunedHz: format.TunedHz}
 	}
-	format := s.source.Format()
-	if s.tuner != nil {
-		format.TunedHz = s.tuner.tunedHz
-	}
-	sink, err := file.Record(path, format)
-	if err != nil {
-		return err
-	}
-	err = s.endRecording()
-	s.recorder = &recorder{sink: sink, format: format, mixer: dsp.NewMixer(format.RateHz, 0)}
-	s.current.Recording = path
-	return err
+	in.mu.Lock()
+	previous := in.recorder
+	in.recorder, in.current.Recording = next, path
+	in.mu.Unlock()
+	return previous.close()
 }
 
-func (s *Session) record(samples []complex64) {
-	if s.recorder == nil {
+func (in *Input) record(samples []complex64) {
+	r := in.recorder
+	if r == nil {
 		return
 	}
-	var movedHz float64
-	if s.tuner != nil {
-		movedHz = s.tuner.tunedHz - s.recorder.format.TunedHz
+	if r.failure.Load() != nil {
+		in.recorder, in.current.Recording = nil, ""
+		in.emit(event.Failuref("Recording stopped: %v", r.close()))
+		return
 	}
-	s.checkRecording(s.recorder.write(samples, movedHz))
+	wait, block := in.config.IsRecording(), slices.Clone(samples)
+	if t := in.tuner; t != nil && t.tunedHz != r.tunedHz {
+		tunedHz := t.tunedHz
+		r.tunedHz = tunedHz
+		r.do(wait, func() error { return r.sink.Retune(tunedHz) })
+	}
+	r.do(wait, func() error { return r.sink.Write(block) })
 }
 
-func (s *Session) checkRecording(err error) {
-	if err != nil {
-		s.emit(event.Failuref("Recording stopped: %v", cmp.Or(err, s.endRecording())))
-	}
-}
-
-func (s *Session) endRecording() error {
-	recorder := s.recorder
-	s.recorder, s.current.Recording = nil, ""
-	if recorder == nil {
-		return nil
-	}
-	return recorder.sink.Close()
+// turnOver mirrors what has been recorded.
+func (r *recorder) turnOver() {
+	r.do(true, func() error { return r.sink.Amend(func(block []complex64) { conjugate(block, block) }) })
 }

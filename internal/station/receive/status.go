@@ -5,10 +5,8 @@ import (
 
 	"github.com/qomodem/qomodem/internal/dsp"
 	"github.com/qomodem/qomodem/internal/dsp/vec"
-	"github.com/qomodem/qomodem/internal/link"
 	"github.com/qomodem/qomodem/internal/qo100/downconv"
 	"github.com/qomodem/qomodem/internal/radio"
-	"github.com/qomodem/qomodem/legacy/format"
 )
 
 // Status is the state of reception at one moment.
@@ -21,62 +19,33 @@ type Status struct {
 	Overruns int64
 	// Recording is the file that the input is being copied to, if any.
 	Recording string
-	// DialHz is the wanted signal's frequency on the air, and ZeroHz that of the
-	// input's 0 Hz, less the LNB's error. Both are 0 unless the input is tuned by them.
-	DialHz, ZeroHz float64
+	// ZeroHz is the frequency on the air of the input's 0 Hz, or 0 unless it is tuned.
+	ZeroHz float64
 	// Beacon is nil unless beacon lock is in use.
 	Beacon *downconv.State
-	// Signal describes the latest frame. Its Mode is empty before the first.
-	Signal Signal
-	// View is what another satellite's receiver sees.
-	View   format.State
-	Frames Tally
-	// Transfers are the files that are arriving.
-	Transfers []link.Transfer
-}
-
-// Signal is what the receiver measured on a frame.
-type Signal struct {
-	Mode    string
-	Decoded bool
-	// From is the call sign in the latest link frame of this transmission.
-	From string
-	// AtSeconds is the value of Status.Seconds when the frame came out.
-	AtSeconds float64
-	// OffsetHz is the centre within the input or, with an SDR, from the dial.
-	OffsetHz               float64
-	CN0dB, MERdB, ClockPPM float64
-	Mirrored               bool
-	// MarginDB is CN0dB less what the mode needs.
-	MarginDB float64
-	// BitRate is that of the mode's payload.
-	BitRate float64
-	// holdSeconds is how long the next frame may take.
-	holdSeconds float64
-}
-
-// Locked reports whether frames are being heard, decoded or not.
-func (s Status) Locked() bool {
-	return s.Signal.Mode != "" && s.Seconds-s.Signal.AtSeconds < s.Signal.holdSeconds
+	// Channel is the main one, and Others are the rest.
+	Channel
+	Others []Channel
 }
 
 // Status returns the latest state. It never waits.
-func (s *Session) Status() Status { return *s.status.Load() }
+func (in *Input) Status() Status { return *in.status.Load() }
 
-func (s *Session) publish() {
-	status := s.current
-	status.Level = s.meter.level
-	if live, ok := s.source.(radio.Live); ok {
+func (in *Input) publish() {
+	status := in.current
+	status.Level, status.Channel = in.meter.level, in.channels[0].Channel
+	for _, c := range in.channels[1:] {
+		status.Others = append(status.Others, c.Channel)
+	}
+	if live, ok := in.source.(radio.Live); ok {
 		status.Overruns = live.Glitches()
 	}
-	if s.tuner != nil {
-		status.DialHz = s.tuner.wantedHz
-		status.ZeroHz = status.DialHz - s.tuner.signalHz()
+	if t := in.tuner; t != nil {
+		if status.ZeroHz = t.tunedHz - t.errorHz(); t.locking {
+			status.Beacon = new(t.band.State())
+		}
 	}
-	if s.tuner != nil && s.tuner.locking {
-		status.Beacon = new(s.tuner.converter.State())
-	}
-	s.status.Store(&status)
+	in.status.Store(&status)
 }
 
 // Level is the input's level over the last quarter of a second.

@@ -2,8 +2,9 @@ package receive
 
 import (
 	"fmt"
+	"math"
 
-	"github.com/qomodem/qomodem/apsk"
+	"github.com/qomodem/qomodem/internal/modem"
 )
 
 // droppedFramesLimit is the most frames that a jump in sequence numbers may
@@ -17,33 +18,31 @@ type Tally struct {
 	good           int
 	settled        int // lost before the last good frame
 	failed         int // heard since then, but not decoded
-	previous       apsk.Frame
+	previous       modem.Frame
 	endSeconds     float64 // of the last good frame
 	sumCN0, sumMER float64
 }
 
 // Add counts the next reception.
-func (t *Tally) Add(r apsk.Reception) {
+func (t *Tally) Add(r modem.Reception) {
 	if !r.Decoded {
 		t.failed++
 		return
 	}
 	t.settled += max(t.failed, t.missingBefore(r))
 	t.good, t.failed = t.good+1, 0
-	t.previous, t.endSeconds = r.Frame, r.StartSeconds+r.Mode.FrameSeconds()
+	t.previous, t.endSeconds = r.Frame, r.StartSeconds+r.Mode.FrameSeconds
 	t.sumCN0, t.sumMER = t.sumCN0+r.CN0dB, t.sumMER+r.MERdB
 }
 
-// addSatellite counts a frame of another satellite, whose losses cannot be known.
-func (t *Tally) addSatellite(cn0dB float64) {
-	t.good, t.sumCN0, t.previous = t.good+1, t.sumCN0+cn0dB, apsk.Frame{Last: true}
-}
-
-func (t Tally) missingBefore(r apsk.Reception) int {
+func (t Tally) missingBefore(r modem.Reception) int {
+	if r.Sequence == 0 && !t.Unfinished() {
+		return 0
+	}
 	// A tenth of a frame allows for clock error.
-	room := max(0, int((r.StartSeconds-t.endSeconds)/r.Mode.FrameSeconds()+0.1))
+	room := max(0, int((r.StartSeconds-t.endSeconds)/r.Mode.FrameSeconds+0.1))
 	if t.Unfinished() {
-		jump := (r.Sequence - t.previous.Sequence - 1 + apsk.SequenceModulus) % apsk.SequenceModulus
+		jump := (r.Sequence - t.previous.Sequence - 1 + modem.SequenceModulus) % modem.SequenceModulus
 		if jump <= room+droppedFramesLimit {
 			return jump
 		}
@@ -63,7 +62,7 @@ func (t Tally) Unfinished() bool { return t.good > 0 && !t.previous.Last }
 
 // Quality describes the mean signal of the good frames, of which there are some.
 func (t Tally) Quality() string {
-	if t.previous.Mode == nil {
+	if math.IsNaN(t.sumMER) {
 		return fmt.Sprintf("C/N0 %.1f dB-Hz", t.sumCN0/float64(t.good))
 	}
 	return fmt.Sprintf("C/N0 %.1f dB-Hz, MER %.1f dB", t.sumCN0/float64(t.good), t.sumMER/float64(t.good))

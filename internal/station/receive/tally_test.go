@@ -3,7 +3,7 @@ package receive
 import (
 	"testing"
 
-	"github.com/qomodem/qomodem/apsk"
+	"github.com/qomodem/qomodem/internal/modem"
 )
 
 func TestTally(t *testing.T) {
@@ -17,18 +17,18 @@ func TestTally(t *testing.T) {
 	}{
 		"heard and missing counts once": {[]heard{{0, 0, false}, {1, -1, false}, {3, 3, true}}, 2},
 		"dropped samples":               {[]heard{{0, 0, false}, {1, 3, true}}, 2},
-		"wrapping numbers":              {[]heard{{0, apsk.SequenceModulus - 1, false}, {2, 1, true}}, 1},
+		"wrapping numbers":              {[]heard{{0, modem.SequenceModulus - 1, false}, {2, 1, true}}, 1},
 		"joined late":                   {[]heard{{0, 500, true}}, 0},
 		"second transmission":           {[]heard{{0, 0, true}, {50, 2, true}}, 2},
 		"restart without an end":        {[]heard{{0, 7, false}, {9, 0, true}}, 0},
 		"failed at the end":             {[]heard{{0, 0, false}, {1, -1, false}}, 1},
 	} {
 		var frames Tally
-		mode := apsk.DefaultMode()
+		mode := modem.Default()
 		for _, h := range test.heard {
-			frames.Add(apsk.Reception{
-				Frame:   apsk.Frame{Mode: mode, Sequence: h.sequence, Last: h.last},
-				Decoded: h.sequence >= 0, StartSeconds: float64(h.slot) * mode.FrameSeconds(),
+			frames.Add(modem.Reception{
+				Frame:   modem.Frame{Mode: mode, Sequence: h.sequence, Last: h.last},
+				Decoded: h.sequence >= 0, StartSeconds: float64(h.slot) * mode.FrameSeconds,
 			})
 		}
 		if frames.Lost() != test.lost {

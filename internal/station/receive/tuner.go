@@ -10,12 +10,9 @@ import (
 	"github.com/qomodem/qomodem/internal/radio"
 	"github.com/qomodem/qomodem/internal/settings"
 	"github.com/qomodem/qomodem/internal/station/event"
-	"github.com/qomodem/qomodem/legacy"
 )
 
 const (
-	// narrowHz is the rate that an SDR's stream is brought down to.
-	narrowHz = 48000
 	// usableShare of an SDR's rate, on each side, is clear of its filter's skirt.
 	usableShare = 0.42
 	// spikeHz is how far the signal must stay from the spike at 0 Hz, and
@@ -31,25 +28,23 @@ const (
 func firstTuning(s settings.Settings) (float64, error) {
 	switch hz := s.LNB().SDRHz(s.DownlinkHz()); {
 	case s.DownlinkHz() == 0:
-		return 0, fmt.Errorf("%w from an SDR without a frequency (frequency, or --frequency)", ErrSettings)
+		return 0, fmt.Errorf("%w from an SDR without a frequency (frequency)", ErrSettings)
 	case hz > maxSDRHz || hz <= clearHz:
-		return 0, fmt.Errorf("%w: the SDR would be tuned to %s; set the LNB's oscillator, usually 9750M (receive.lnb_offset, or --lnb-offset)",
+		return 0, fmt.Errorf("%w: the SDR would be tuned to %s; set the LNB's oscillator, usually 9750M (receive.lnb_offset)",
 			ErrSettings, settings.FormatHz(hz))
 	default:
 		return hz - clearHz, nil
 	}
 }
 
-// tuner picks one signal out of a wide stream by its frequency on the air. It
-// moves the SDR when the signal is out of reach. Its frequencies are those on the
-// air, and it takes the stream upright.
+// tuner knows where a wide stream lies on the air, and moves the SDR when the main
+// channel is out of reach. Its frequencies are those on the air, and it takes the
+// stream upright.
 type tuner struct {
-	radio     radio.Tunable // nil for a recording
-	emit      func(event.Event)
-	inputHz   float64
-	outputHz  float64
-	converter *downconv.Converter
-	narrow    []complex64
+	radio   radio.Tunable // nil for a recording
+	emit    func(event.Event)
+	inputHz float64
+	band    *downconv.Band
 
 	lnb settings.LNB
 	// inverted is set if the LNB reverses the stream, and swapped if something
@@ -67,31 +62,47 @@ type tuner struct {
 func newTuner(s settings.Settings, source radio.Source, emit func(event.Event)) (*tuner, error) {
 	format := source.Format()
 	t := &tuner{emit: emit, inputHz: format.RateHz, tunedHz: format.TunedHz, lnb: s.LNB()}
-	t.radio, _ = source.(radio.Tunable)
-	if t.radio == nil {
-		// A recorder that knew of the LNB has given the frequency on the air.
-		if airHz := t.lnb.AirHz(t.tunedHz); t.tunedHz <= maxSDRHz && math.Abs(s.DownlinkHz()-airHz) <= t.usableHz() {
-			t.tunedHz, t.inverted = airHz, t.lnb.Inverts
-		}
-		away := math.Abs(s.DownlinkHz() - t.tunedHz)
-		if s.FrequencyHz == 0 || format.TunedHz == 0 || format.Real || format.RateHz <= narrowHz || away > t.usableHz() {
-			return nil, nil
-		}
+	if t.radio, _ = source.(radio.Tunable); t.radio != nil {
+		return t, t.retune(s)
 	}
-	return t, t.retune(s)
+	if s.FrequencyHz == 0 || format.TunedHz == 0 || format.Real || format.RateHz <= narrowHz {
+		return nil, nil
+	}
+	// A recorder that knew of the LNB has given the frequency on the air.
+	holds := func(centreHz float64) bool { return math.Abs(s.FrequencyHz-centreHz) <= t.usableHz() }
+	if format.TunedHz > maxSDRHz || !holds(t.lnb.AirHz(format.TunedHz)) {
+		t.lnb = settings.LNB{}
+	}
+	if t.tunedHz, t.inverted = t.lnb.AirHz(format.TunedHz), t.lnb.Inverts; holds(t.tunedHz) {
+		return t, t.retune(s)
+	}
+	advice := ""
+	if s.FrequencyHz > maxSDRHz && format.TunedHz < maxSDRHz {
+		advice = " If it was made behind an LNB, give its oscillator (receive.lnb_offset)."
+	}
+	emit(event.Notef("%s is outside the recording, which spans %s to %s; searching all of it.%s", settings.FormatHz(s.FrequencyHz),
+		settings.FormatHz(t.tunedHz-t.usableHz()), settings.FormatHz(t.tunedHz+t.usableHz()), advice))
+	return nil, nil
+}
+
+// followRecording takes a recording's frequency, which changes where its SDR was moved.
+func (t *tuner) followRecording(labelHz float64, held downconv.Piece) error {
+	t.band.Flush(held)
+	t.tunedHz, t.locked = t.lnb.AirHz(labelHz), false
+	return t.restart(t.errorHz())
 }
 
 func (t *tuner) usableHz() float64 { return usableShare * t.inputHz }
 
 func (t *tuner) errorHz() float64 {
-	if t.converter == nil {
+	if t.band == nil {
 		return 0
 	}
-	return t.converter.State().ErrorHz
+	return t.band.State().ErrorHz
 }
 
-// signalHz returns where the wanted signal is within the wide stream.
-func (t *tuner) signalHz() float64 { return t.wantedHz + t.errorHz() - t.tunedHz }
+// placeOf returns where a frequency on the air is within the wide stream.
+func (t *tuner) placeOf(airHz float64) float64 { return airHz - t.tunedHz + t.errorHz() }
 
 // wellPlaced reports whether the signal is within the band, and off the spike.
 func (t *tuner) wellPlaced() bool { return t.wellPlacedWith(t.errorHz()) }
@@ -108,21 +119,15 @@ func (t *tuner) retune(s settings.Settings) error {
 		}
 		t.lnb, t.inverted = s.LNB(), s.LNB().Inverts
 	}
-	t.wantedHz = s.DownlinkHz()
-	if s.Receive.CentreHz != nil {
-		t.wantedHz += *s.Receive.CentreHz
+	if t.radio == nil && math.Abs(s.DialHz()-t.tunedHz) > t.usableHz() {
+		return fmt.Errorf("%w: that frequency is outside the recording", ErrSettings)
 	}
+	t.wantedHz = s.DialHz()
 	wantLock := s.Receive.BeaconLock && s.DownlinkHz() >= qo100.LowerEdgeHz && s.DownlinkHz() <= qo100.UpperEdgeHz
-	outputHz := float64(narrowHz)
-	if mode, ok := legacy.ModeByName(s.Receive.Mode); ok && mode.BandwidthHz > narrowHz/3 {
-		outputHz *= 2 // That leaves room for Doppler shift on each side.
-	}
-	outputHz = min(outputHz, t.inputHz)
-	if t.converter != nil && t.wellPlaced() && wantLock == t.wantLock && outputHz == t.outputHz {
-		t.converter.SetSignal(t.wantedHz - t.tunedHz)
+	if t.band != nil && t.wellPlaced() && wantLock == t.wantLock {
 		return nil
 	}
-	t.wantLock, t.outputHz = wantLock, outputHz
+	t.wantLock = wantLock
 	return t.restart(t.errorHz())
 }
 
@@ -137,12 +142,10 @@ func (t *tuner) restart(errorHz float64) error {
 		if t.wantLock && !t.locking {
 			t.emit(event.Problemf("No beacon lock: at %.0f S/s the SDR cannot see both the signal and the beacon.", t.inputHz))
 		}
-	case math.Abs(t.wantedHz-t.tunedHz) > t.usableHz():
-		return fmt.Errorf("%w: that frequency is outside the recording", ErrSettings)
 	case math.Abs(qo100.BeaconHz-t.tunedHz) > t.usableHz():
 		t.locking = false
 	}
-	return t.replaceConverter(errorHz)
+	return t.replaceBand(errorHz)
 }
 
 func (t *tuner) tune(airHz float64) error {
@@ -153,19 +156,16 @@ func (t *tuner) tune(airHz float64) error {
 	return err
 }
 
-func (t *tuner) replaceConverter(errorHz float64) error {
-	converter, err := t.newConverter(errorHz)
+func (t *tuner) replaceBand(errorHz float64) error {
+	band, err := t.newBand(errorHz)
 	if err == nil {
-		t.converter = converter
+		t.band = band
 	}
 	return err
 }
 
-func (t *tuner) newConverter(errorHz float64) (*downconv.Converter, error) {
-	return downconv.New(downconv.Config{
-		InputHz: t.inputHz, OutputHz: t.outputHz, SignalHz: t.wantedHz - t.tunedHz,
-		Lock: t.locking, BeaconHz: qo100.BeaconHz - t.tunedHz, ErrorHz: errorHz,
-	})
+func (t *tuner) newBand(errorHz float64) (*downconv.Band, error) {
+	return downconv.New(downconv.Config{InputHz: t.inputHz, Lock: t.locking, BeaconHz: qo100.BeaconHz - t.tunedHz, ErrorHz: errorHz})
 }
 
 // bestCentreHz keeps the signal and the beacon in view and off the spike.
@@ -198,15 +198,9 @@ func conjugate(dst, x []complex64) {
 	}
 }
 
-// process returns the narrow stream, with the signal at 0 Hz, until the next call.
-func (t *tuner) process(wide []complex64) []complex64 {
-	t.narrow = t.converter.Process(t.narrow[:0], wide)
-	return t.narrow
-}
-
 // heedBeacon moves the SDR if the beacon shows the signal to be badly placed.
 func (t *tuner) heedBeacon() error {
-	state := t.converter.State()
+	state := t.band.State()
 	if state.Locked && !t.wellPlaced() && t.radio != nil {
 		return t.restart(state.ErrorHz)
 	}

@@ -5,8 +5,8 @@ import (
 	"math"
 	"testing"
 
-	"github.com/qomodem/qomodem/apsk"
 	"github.com/qomodem/qomodem/internal/dsp"
+	"github.com/qomodem/qomodem/internal/modem"
 	"github.com/qomodem/qomodem/internal/qo100"
 	"github.com/qomodem/qomodem/internal/radio"
 	"github.com/qomodem/qomodem/internal/settings"
@@ -19,7 +19,7 @@ const lnbHz = 9750e6
 type sdr struct {
 	rateHz    float64
 	sky       *transponder.Transponder
-	modulator *apsk.Modulator
+	modulator *modem.Modulator
 	mixer     *dsp.Mixer
 	frames    int
 	pending   []complex64
@@ -38,7 +38,7 @@ func (s *sdr) Read(samples []complex64) (int, error) {
 		if s.frames++; s.frames > 16 {
 			return 0, io.EOF
 		}
-		uplink, _ := s.modulator.AppendFrame(nil, apsk.Frame{Mode: apsk.DefaultMode(), Sequence: s.frames})
+		uplink, _ := s.modulator.AppendFrame(nil, modem.Frame{Mode: modem.Default(), Sequence: s.frames})
 		s.pending = s.sky.Process(nil, uplink)
 	}
 	n := copy(samples, s.pending)
@@ -59,12 +59,12 @@ func TestBeaconLockFindsTheSignalDespiteTheLNB(t *testing.T) {
 			s.FrequencyHz, s.Receive.ConverterHz = 10489.62e6, lnbHz
 			sky, err := transponder.New(transponder.Config{
 				RateHz: c.rateHz, ErrorHz: c.errorHz, DriftHzPerS: 20, UplinkRateHz: 8000, UplinkHz: s.FrequencyHz - qo100.BeaconHz,
-				UplinkCN0dB: 52, UplinkPower: apsk.Amplitude * apsk.Amplitude,
+				UplinkCN0dB: 52, UplinkPower: modem.Amplitude * modem.Amplitude,
 			})
 			if err != nil {
 				t.Fatal(err)
 			}
-			modulator, _ := apsk.NewModulator(8000)
+			modulator, _ := modem.NewModulator(modem.Default(), 8000)
 			source := &sdr{rateHz: c.rateHz, sky: sky, modulator: modulator, mixer: dsp.NewMixer(c.rateHz, 0)}
 			session, err := Open(Config{Settings: s, OpenSource: func() (radio.Source, error) { return source, nil }})
 			for err == nil {
@@ -74,8 +74,8 @@ func TestBeaconLockFindsTheSignalDespiteTheLNB(t *testing.T) {
 			if b := status.Beacon; status.Frames.Good() < 8 || !b.Locked || math.Abs(b.ErrorHz-sky.ErrorHz()) > 10 || math.Abs(b.SignalOverBeaconDB-2) > 0.5 {
 				t.Errorf("%d frames, %+v, %v", status.Frames.Good(), *b, err)
 			}
-			if math.Abs(session.tuner.signalHz()) < spikeHz {
-				t.Errorf("the signal is at %.0f Hz", session.tuner.signalHz())
+			if hz := status.DialHz - status.ZeroHz; math.Abs(hz) < spikeHz {
+				t.Errorf("the signal is at %.0f Hz", hz)
 			}
 		})
 	}

@@ -9,15 +9,15 @@ import (
 	"strings"
 
 	"github.com/qomodem/qomodem/internal/link/safetext"
+	"github.com/qomodem/qomodem/internal/modem"
 	"github.com/qomodem/qomodem/internal/station/event"
-	"github.com/qomodem/qomodem/legacy/format"
 )
 
 // WriteCSV writes a row for each frame, and a column for each field that any has.
-func WriteCSV(w io.Writer, frames []event.Satellite) error {
+func WriteCSV(w io.Writer, frames []event.Frame) error {
 	header := []string{"mode", "time", "freq_hz", "cn0_db", "repaired", "summary", "text", "hex"}
 	fixed := len(header)
-	heading := func(f format.Field) string { return f.Name + When(f.Unit != "", " ("+f.Unit+")") }
+	heading := func(f modem.Field) string { return f.Name + When(f.Unit != "", " ("+f.Unit+")") }
 	for _, frame := range frames {
 		for _, field := range frame.Fields {
 			if !slices.Contains(header[fixed:], heading(field)) {
@@ -34,7 +34,7 @@ func WriteCSV(w io.Writer, frames []event.Satellite) error {
 		// The prefix keeps a spreadsheet from reading hex digits as a number.
 		copy(row, []string{
 			f.Mode.Name, number(f.StartSeconds, 3), number(f.FreqHz, 1), number(f.CN0dB, 1), strconv.FormatBool(f.Repaired),
-			cell(f.Summary), cell(f.Text), "0x" + hex.EncodeToString(f.Data),
+			cell(f.Summary), cell(f.Text), "0x" + hex.EncodeToString(f.Payload),
 		})
 		for _, field := range f.Fields {
 			column := &row[fixed+slices.Index(header[fixed:], heading(field))]

@@ -4,16 +4,20 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/qomodem/qomodem/internal/modem"
 	"github.com/qomodem/qomodem/internal/station/event"
-	"github.com/qomodem/qomodem/legacy/format"
 )
 
 func TestCSVHasEveryFieldAndNoFormula(t *testing.T) {
-	mode := &format.Mode{Name: "m"}
+	frame := func(seconds float64, payload []byte, contents modem.Contents) event.Frame {
+		return event.Frame{Reception: modem.Reception{
+			Frame: modem.Frame{Mode: &modem.Mode{Name: "m"}, Payload: payload}, StartSeconds: seconds, Contents: contents,
+		}}
+	}
 	var got strings.Builder
-	err := WriteCSV(&got, []event.Satellite{
-		{Mode: mode, Frame: format.Frame{Data: []byte{0x1e, 5}, Summary: " =1+1", Fields: []format.Field{{Name: "bus", Value: -1.5, Unit: "V"}}}},
-		{Mode: mode, Frame: format.Frame{StartSeconds: 2, Text: "a;=b\nc", Fields: []format.Field{{Name: "info", Text: "@x"}}}},
+	err := WriteCSV(&got, []event.Frame{
+		frame(0, []byte{0x1e, 5}, modem.Contents{Summary: " =1+1", Fields: []modem.Field{{Name: "bus", Value: -1.5, Unit: "V"}}}),
+		frame(2, nil, modem.Contents{Text: "a;=b\nc", Fields: []modem.Field{{Name: "info", Text: "@x"}}}),
 	})
 	want := "mode,time,freq_hz,cn0_db,repaired,summary,text,hex,bus (V),info\n" +
 		"m,0,0,0,false,'=1+1,,0x1e05,-1.5,\n" +

@@ -8,9 +8,9 @@ import (
 	"fmt"
 	"io"
 
-	"github.com/qomodem/qomodem/internal/ladder"
 	"github.com/qomodem/qomodem/internal/link"
 	"github.com/qomodem/qomodem/internal/link/safetext"
+	"github.com/qomodem/qomodem/internal/modem"
 	"github.com/qomodem/qomodem/internal/station/event"
 )
 
@@ -23,6 +23,7 @@ const previewBytes = 8
 
 type frameRecord struct {
 	Event    string   `json:"event"`
+	Channel  int      `json:"channel"`
 	Mode     string   `json:"mode"`
 	Time     *float64 `json:"time"`
 	FreqHz   *float64 `json:"freq_hz"`
@@ -36,11 +37,12 @@ type frameRecord struct {
 }
 
 type textRecord struct {
-	Event  string        `json:"event"`
-	From   string        `json:"from"`
-	Text   string        `json:"text"`
-	Echo   bool          `json:"echo"`
-	Report *signalRecord `json:"report,omitempty"`
+	Event   string        `json:"event"`
+	Channel int           `json:"channel"`
+	From    string        `json:"from"`
+	Text    string        `json:"text"`
+	Echo    bool          `json:"echo"`
+	Report  *signalRecord `json:"report,omitempty"`
 }
 
 type signalRecord struct {
@@ -50,17 +52,20 @@ type signalRecord struct {
 }
 
 type fileRecord struct {
-	Event string `json:"event"`
-	From  string `json:"from"`
-	Path  string `json:"path"`
-	Bytes int64  `json:"bytes"`
-	Echo  bool   `json:"echo"`
+	Event   string `json:"event"`
+	Channel int    `json:"channel"`
+	From    string `json:"from"`
+	Path    string `json:"path"`
+	Bytes   int64  `json:"bytes"`
+	Echo    bool   `json:"echo"`
 }
 
 type packetRecord struct {
-	Event string `json:"event"`
-	From  string `json:"from"`
-	Hex   string `json:"hex"`
+	Event   string `json:"event"`
+	Channel int    `json:"channel"`
+	From    string `json:"from"`
+	Hex     string `json:"hex"`
+	Echo    bool   `json:"echo"`
 }
 
 type uplinkRecord struct {
@@ -83,23 +88,24 @@ func WriteEvent(w io.Writer, e event.Event) error {
 		if !e.Decoded {
 			return nil
 		}
+		if e.Kind == modem.KindTelemetry {
+			return WriteJSON(w, newTelemetryRecord(e))
+		}
 		return WriteJSON(w, frameRecord{
-			Event: "frame", Mode: e.Mode.Name(), Time: Rounded(e.StartSeconds, 4), FreqHz: Rounded(e.FreqHz, 2),
+			Event: "frame", Channel: e.Channel, Mode: e.Mode.Name, Time: Rounded(e.StartSeconds, 4), FreqHz: Rounded(e.FreqHz, 2),
 			CN0dB: Rounded(e.CN0dB, 2), MERdB: Rounded(e.MERdB, 2), ClockPPM: Rounded(e.ClockPPM, 1),
 			Mirrored: e.Mirrored, Sequence: e.Sequence, Last: e.Last, Hex: hex.EncodeToString(e.Payload),
 		})
-	case event.Satellite:
-		return WriteJSON(w, newSatelliteRecord(e))
 	case event.Text:
-		record := textRecord{Event: "text", From: e.From, Text: e.Text, Echo: e.Echo}
+		record := textRecord{Event: "text", Channel: e.Channel, From: e.From, Text: e.Text, Echo: e.Echo}
 		if r := e.Report; r != nil {
 			record.Report = &signalRecord{Call: r.Call, CN0dB: Rounded(r.CN0dB, 1), Mode: fastestMode(r)}
 		}
 		return WriteJSON(w, record)
 	case event.File:
-		return WriteJSON(w, fileRecord{Event: "file", From: e.From, Path: e.Path, Bytes: e.SizeBytes, Echo: e.Echo})
+		return WriteJSON(w, fileRecord{Event: "file", Channel: e.Channel, From: e.From, Path: e.Path, Bytes: e.SizeBytes, Echo: e.Echo})
 	case event.Packet:
-		return WriteJSON(w, packetRecord{Event: "packet", From: e.From, Hex: hex.EncodeToString(e.Data)})
+		return WriteJSON(w, packetRecord{Event: "packet", Channel: e.Channel, From: e.From, Hex: hex.EncodeToString(e.Data), Echo: e.Echo})
 	case event.Uplink:
 		return WriteJSON(w, uplinkRecord{Event: "uplink", ErrorHz: e.ErrorHz, CN0dB: Rounded(e.CN0dB, 1), Corrected: e.Corrected})
 	case event.OnAir:
@@ -115,10 +121,11 @@ func Describe(e event.Event) string {
 		if !e.Decoded {
 			return ""
 		}
-		return fmt.Sprintf("%8.3f s  %s  #%-4d %7.1f Hz  %.1f dB-Hz  %d bytes  %.*x...%s%s", e.StartSeconds, e.Mode.Name(), e.Sequence,
+		if e.Kind == modem.KindTelemetry {
+			return describeTelemetry(e)
+		}
+		return fmt.Sprintf("%8.3f s  %s  #%-4d %7.1f Hz  %.1f dB-Hz  %d bytes  %.*x...%s%s", e.StartSeconds, e.Mode.Name, e.Sequence,
 			Round(e.FreqHz, 1), e.CN0dB, len(e.Payload), previewBytes, e.Payload, When(e.Mirrored, "  mirrored"), When(e.Last, "  last"))
-	case event.Satellite:
-		return describeSatellite(e)
 	case event.Text:
 		return safetext.Line(fmt.Sprintf("<%s>%s %s%s", Sender(e.From), When(e.Echo, " (echo)"), e.Text, Signal(e.Report)))
 	case event.File:
@@ -127,7 +134,7 @@ func Describe(e event.Event) string {
 		}
 		return safetext.Line(fmt.Sprintf("File from %s%s: %s, %d bytes", Sender(e.From), When(e.Echo, " (echo)"), e.Path, e.SizeBytes))
 	case event.Packet:
-		return safetext.Line(fmt.Sprintf("Packet from %s: %d bytes", Sender(e.From), len(e.Data)))
+		return safetext.Line(fmt.Sprintf("Packet from %s%s: %d bytes", Sender(e.From), When(e.Echo, " (echo)"), len(e.Data)))
 	case event.Uplink:
 		action := fmt.Sprintf("Move the transmitter by %+.0f Hz.", -e.ErrorHz)
 		if e.Corrected {
@@ -148,7 +155,7 @@ func Signal(r *link.Report) string {
 	return fmt.Sprintf("  [hears %s at %.1f dB-Hz: up to %s]", r.Call, r.CN0dB, fastestMode(r))
 }
 
-func fastestMode(r *link.Report) string { return ladder.Named(ladder.Auto).Fastest(r.CN0dB).Name() }
+func fastestMode(r *link.Report) string { return modem.LadderNamed(modem.Auto).Fastest(r.CN0dB).Name }
 
 // Sender returns a call sign, or a mark for a station that sent none.
 func Sender(call string) string { return cmp.Or(call, "?") }

@@ -8,7 +8,7 @@ import (
 	"time"
 	"unicode"
 
-	"github.com/qomodem/qomodem/apsk"
+	"github.com/qomodem/qomodem/internal/modem"
 	"github.com/qomodem/qomodem/internal/qo100"
 	"github.com/qomodem/qomodem/internal/radio"
 	"github.com/qomodem/qomodem/internal/radio/endpoint"
@@ -32,14 +32,14 @@ type Setup struct {
 	SinkIsSDR bool
 }
 
-func (s Setup) kind() endpoint.Kind { return endpoint.KindOf(s.Transmit.Name) }
+func (s Setup) kind() radio.Kind { return radio.KindOf(s.Transmit.Name) }
 
 func (s Setup) isSDR() bool { return s.SinkIsSDR || s.kind().IsSDR() }
 
 // CanSteer reports whether the uplink's frequency is the modem's to correct.
 func (s Setup) CanSteer() bool { return s.isSDR() }
 
-func (s Setup) live() bool { return s.OpenSink != nil || s.kind() != endpoint.File }
+func (s Setup) live() bool { return s.OpenSink != nil || s.kind() != radio.File }
 
 // OnRadio reports whether the sink is known to lead to an antenna: it is an SDR,
 // or a sound card with a PTT or a frequency. Any other may be a mere cable.
@@ -62,11 +62,11 @@ func (s Setup) Check(length time.Duration) error {
 	case s.Transmit.Name == "" && s.OpenSink == nil:
 		return fmt.Errorf("%w: no sink is set (transmit.sink)", ErrRefused)
 	case s.OnRadio() && s.Call == "":
-		return fmt.Errorf("%w on a radio without a call sign (call, or --call)", ErrRefused)
+		return fmt.Errorf("%w on a radio without a call sign (call)", ErrRefused)
 	case s.OnRadio() && (len(s.Call) < shortestCall || !strings.ContainsFunc(s.Call, unicode.IsLetter)):
-		return fmt.Errorf("%w on a radio: %q is no call sign (call, or --call)", ErrRefused, s.Call)
+		return fmt.Errorf("%w on a radio: %q is no call sign (call)", ErrRefused, s.Call)
 	case s.isSDR() && s.FrequencyHz == 0:
-		return fmt.Errorf("%w with an SDR without a downlink frequency (frequency, or --frequency)", ErrRefused)
+		return fmt.Errorf("%w with an SDR without a downlink frequency (frequency)", ErrRefused)
 	case length > 0 && !s.InTime(length):
 		return fmt.Errorf("%w for %v: the time limit is %v (transmit.limit_s)", ErrRefused, length.Round(time.Second), s.Transmit.Limit)
 	}
@@ -78,13 +78,13 @@ func (s Setup) InTime(length time.Duration) bool {
 	return !s.live() || length+s.Transmit.Lead+time.Second <= s.Transmit.Limit
 }
 
-func (s Setup) checkBandPlan(mode *apsk.Mode) error {
+func (s Setup) checkBandPlan(mode *modem.Mode) error {
 	if !s.OnRadio() || s.FrequencyHz == 0 {
 		return nil
 	}
-	err := qo100.CheckUplink(s.UplinkHz(), mode.BandwidthHz())
+	err := qo100.CheckUplink(s.UplinkHz(), mode.BandwidthHz)
 	if err == nil && s.isSDR() {
-		err = checkLeakage(s.FrequencyHz, s.CentreHz(radio.Format{}), mode.BandwidthHz())
+		err = checkLeakage(s.FrequencyHz, s.CentreHz(radio.Format{}), mode.BandwidthHz)
 	}
 	if err != nil {
 		return fmt.Errorf("%w for a downlink of %s: %w", ErrRefused, settings.FormatHz(s.FrequencyHz), err)
@@ -97,7 +97,7 @@ func (s Setup) Advice() string {
 	if !s.OnRadio() || s.FrequencyHz == 0 {
 		return ""
 	}
-	return qo100.Advice(s.FrequencyHz, s.FixedMode().BandwidthHz())
+	return qo100.Advice(s.FrequencyHz, s.FixedMode().BandwidthHz)
 }
 
 // CentreHz returns where the signal lies in a sink's stream.
@@ -106,9 +106,9 @@ func (s Setup) CentreHz(format radio.Format) float64 {
 	case s.Transmit.CentreHz != nil:
 		return *s.Transmit.CentreHz
 	case s.isSDR():
-		return oscillatorOffsetHz(s.FrequencyHz, s.FixedMode().BandwidthHz())
+		return oscillatorOffsetHz(s.FrequencyHz, s.FixedMode().BandwidthHz)
 	case format.Real:
-		return apsk.AudioCentreHz
+		return modem.AudioCentreHz
 	}
 	return 0
 }
@@ -126,14 +126,14 @@ func (s Setup) StoredErrorHz() float64 {
 	return *s.Transmit.UplinkErrorHz
 }
 
-func (s Setup) fits(format radio.Format, mode *apsk.Mode) error {
-	halfHz := mode.BandwidthHz() / 2
+func (s Setup) fits(format radio.Format, mode *modem.Mode) error {
+	halfHz := mode.BandwidthHz / 2
 	fromHz, toHz := s.CentreHz(format)-halfHz, s.CentreHz(format)+halfHz
 	if lowHz, highHz := format.Band(); !(fromHz >= lowHz && toHz <= highHz) {
-		return fmt.Errorf("%w: the signal spans %.0f to %.0f Hz, but the sink holds only %.10g to %.10g Hz at %.10g S/s; change --freq or --rate",
+		return fmt.Errorf("%w: the signal spans %.0f to %.0f Hz, but the sink holds only %.10g to %.10g Hz at %.10g S/s; change the centre (transmit.centre) or the rate (transmit.rate)",
 			ErrRefused, fromHz, toHz, lowHz, highHz, format.RateHz)
 	}
-	if _, err := apsk.NewModulator(min(format.RateHz, maxDirectHz)); err != nil {
+	if _, err := modem.NewModulator(mode, min(format.RateHz, maxDirectHz)); err != nil {
 		return fmt.Errorf("%w: %w", ErrRefused, err)
 	}
 	return nil

@@ -8,7 +8,6 @@ import (
 	"errors"
 	"sync/atomic"
 
-	"github.com/qomodem/qomodem/apsk"
 	"github.com/qomodem/qomodem/internal/radio"
 	"github.com/qomodem/qomodem/internal/radio/ptt"
 	"github.com/qomodem/qomodem/internal/station/event"
@@ -135,7 +134,7 @@ func (t *Transmitter) Send(ctx context.Context, setup Setup, hooks Hooks, progra
 			err = cmp.Or(err, t.closeSink())
 		}
 	}()
-	Prepare(setup.FixedMode())
+	setup.FixedMode().Prepare()
 	reused := t.sink != nil
 	w, err := t.openWriter(setup, hooks)
 	if err != nil && reused && setup.isSDR() {
@@ -162,12 +161,4 @@ func (t *Transmitter) openWriter(setup Setup, hooks Hooks) (*Writer, error) {
 		return nil, err
 	}
 	return w, w.tune()
-}
-
-// Prepare builds a mode's encoder, which takes long enough to leave a gap on the air
-// if it is left to the first frame.
-func Prepare(mode *apsk.Mode) {
-	if modulator, err := apsk.NewModulator(basebandHz); err == nil {
-		_, _ = modulator.AppendFrame(nil, apsk.Frame{Mode: mode}) // A real frame would meet any error again.
-	}
 }

@@ -8,9 +8,9 @@ import (
 	"slices"
 	"time"
 
-	"github.com/qomodem/qomodem/apsk"
 	"github.com/qomodem/qomodem/internal/dsp"
 	"github.com/qomodem/qomodem/internal/link"
+	"github.com/qomodem/qomodem/internal/modem"
 	"github.com/qomodem/qomodem/internal/radio"
 )
 
@@ -33,7 +33,7 @@ type Hooks struct {
 	// place of the settings. It must change smoothly.
 	UplinkErrorHz func(seconds float64) float64
 	// Sent is told of each coded frame, and when it starts, before it goes out.
-	Sent func(frame apsk.Frame, seconds float64)
+	Sent func(frame modem.Frame, seconds float64)
 }
 
 // Writer turns the parts of one transmission into samples for a sink. On a device
@@ -44,10 +44,10 @@ type Writer struct {
 	setup     Setup
 	sink      radio.Sink
 	rateHz    float64 // of the modulator
-	modulator *apsk.Modulator
+	modulator *modem.Modulator
 	resampler *dsp.Resampler // nil if the rates are equal
 	mixer     *dsp.Mixer
-	checked   *apsk.Mode // the latest that was found to fit
+	checked   *modem.Mode // the latest that was found to fit
 	// tunedErrorHz is the part of the uplink's error that the SDR's tuning takes out.
 	tunedErrorHz float64
 
@@ -64,11 +64,11 @@ func newWriter(setup Setup, sink radio.Sink, hooks Hooks) (_ *Writer, err error)
 	w := &Writer{hooks: hooks, setup: setup, sink: sink, rateHz: format.RateHz, mixer: dsp.NewMixer(format.RateHz, setup.CentreHz(format))}
 	if format.RateHz > maxDirectHz {
 		w.rateHz = basebandHz
-		if w.resampler, err = dsp.NewResampler(basebandHz, format.RateHz, apsk.DefaultMode().BandwidthHz()/2); err != nil {
+		if w.resampler, err = dsp.NewResampler(basebandHz, format.RateHz, modem.Default().BandwidthHz/2); err != nil {
 			return nil, err
 		}
 	}
-	w.modulator, err = apsk.NewModulator(w.rateHz)
+	w.modulator, err = modem.NewModulator(setup.FixedMode(), w.rateHz)
 	return w, err
 }
 
@@ -76,30 +76,20 @@ func newWriter(setup Setup, sink radio.Sink, hooks Hooks) (_ *Writer, err error)
 func (w *Writer) CentreHz() float64 { return w.setup.CentreHz(w.sink.Format()) }
 
 // Frame sends a frame, with the next sequence number in place of its own.
-func (w *Writer) Frame(frame apsk.Frame) (err error) {
-	if frame.Kind == apsk.KindLink {
+func (w *Writer) Frame(frame modem.Frame) (err error) {
+	if frame.Kind == modem.KindLink {
 		w.identify = w.seconds + identifySeconds
 	}
 	if err := w.begin(frame.Mode); err != nil {
 		return err
 	}
-	frame.Sequence = w.frames % apsk.SequenceModulus
-	w.frames++
-	if w.hooks.Sent != nil {
-		w.hooks.Sent(frame, w.seconds)
+	if frame.Kind != modem.KindPattern {
+		frame.Sequence = w.frames % modem.SequenceModulus
+		if w.frames++; w.hooks.Sent != nil {
+			w.hooks.Sent(frame, w.seconds)
+		}
 	}
 	if w.baseband, err = w.modulator.AppendFrame(w.baseband[:0], frame); err != nil {
-		return err
-	}
-	return w.write(w.baseband)
-}
-
-// Pattern sends one uncoded frame of a test pattern.
-func (w *Writer) Pattern(labels []byte) (err error) {
-	if err := w.begin(apsk.DefaultMode()); err != nil {
-		return err
-	}
-	if w.baseband, err = w.modulator.AppendPattern(w.baseband[:0], labels); err != nil {
 		return err
 	}
 	return w.write(w.baseband)
@@ -120,7 +110,7 @@ func (w *Writer) Tone(length time.Duration) error {
 			w.baseband = dsp.Resize(w.baseband, min(block, total-start))
 			for i := range w.baseband {
 				ramp := min(float64(min(start+i, total-1-start-i))/(rampSeconds*w.rateHz), 1)
-				w.baseband[i] = complex(float32(apsk.Amplitude*(1-math.Cos(math.Pi*ramp))/2), 0)
+				w.baseband[i] = complex(float32(modem.Amplitude*(1-math.Cos(math.Pi*ramp))/2), 0)
 			}
 			if err := context.Cause(w.ctx); err != nil {
 				return err
@@ -134,7 +124,7 @@ func (w *Writer) Tone(length time.Duration) error {
 }
 
 // begin precedes each part. It identifies the station when that is due.
-func (w *Writer) begin(mode *apsk.Mode) error {
+func (w *Writer) begin(mode *modem.Mode) error {
 	if err := context.Cause(w.ctx); err != nil {
 		return err
 	}
@@ -155,12 +145,12 @@ func (w *Writer) begin(mode *apsk.Mode) error {
 }
 
 // Identify sends a frame that holds only the call sign.
-func (w *Writer) Identify(mode *apsk.Mode) error {
+func (w *Writer) Identify(mode *modem.Mode) error {
 	sender, err := link.NewSender(w.setup.Call, 0)
 	if err != nil {
 		return err
 	}
-	return w.Frame(apsk.Frame{Mode: mode, Kind: apsk.KindLink, Payload: sender.Next(mode.PayloadBytes())})
+	return w.Frame(modem.Frame{Mode: mode, Kind: modem.KindLink, Payload: sender.Next(mode.PayloadBytes)})
 }
 
 func (w *Writer) uplinkErrorHz() float64 {

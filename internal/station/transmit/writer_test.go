@@ -7,8 +7,8 @@ import (
 	"testing"
 	"time"
 
-	"github.com/qomodem/qomodem/apsk"
 	"github.com/qomodem/qomodem/internal/dsp"
+	"github.com/qomodem/qomodem/internal/modem"
 	"github.com/qomodem/qomodem/internal/qo100"
 )
 
@@ -19,12 +19,12 @@ func TestCallSignPrecedesEvenAToneInTheChosenMode(t *testing.T) {
 		if err := transmitter.Send(t.Context(), setup, Hooks{}, tone); err != nil {
 			t.Fatal(err)
 		}
-		receiver, _ := apsk.NewReceiver(apsk.ReceiverConfig{SampleRateHz: 8000})
+		receiver, _ := setup.ReceiveMode().NewReceiver(modem.Config{SampleRateHz: 8000})
 		heard := receiver.Process(r.samples)
-		if len(heard) != 1 || heard[0].Mode.Name() != mode || !strings.Contains(string(heard[0].Payload), "N0CALL") || heard[0].StartSeconds < 0.15 {
+		if len(heard) != 1 || heard[0].Mode.Name != mode || !strings.Contains(string(heard[0].Payload), "N0CALL") || heard[0].StartSeconds < 0.15 {
 			t.Errorf("%s: heard %d frames", mode, len(heard))
 		}
-		if got := r.samples[len(r.samples)-4000]; got != apsk.Amplitude {
+		if got := r.samples[len(r.samples)-4000]; got != modem.Amplitude {
 			t.Errorf("the tone is %v", got)
 		}
 	}
@@ -34,7 +34,7 @@ func TestCallSignComesEveryFiveMinutes(t *testing.T) {
 	r := &rig{}
 	transmitter, setup := r.prepare(t.Context(), r, "")
 	var calls []float64
-	err := transmitter.Send(t.Context(), setup, Hooks{Sent: func(frame apsk.Frame, seconds float64) {
+	err := transmitter.Send(t.Context(), setup, Hooks{Sent: func(frame modem.Frame, seconds float64) {
 		if strings.Contains(string(frame.Payload), "N0CALL") {
 			calls = append(calls, seconds)
 		}
@@ -49,7 +49,7 @@ func TestTheLevelSetsThePower(t *testing.T) {
 		r := &rig{}
 		transmitter, setup := r.prepare(t.Context(), r, "transmit.level_db=-12")
 		err := transmitter.Send(t.Context(), setup, hooks, tone)
-		gotDB := dsp.DB(dsp.MeanPower(r.samples[len(r.samples)-6000:][:4000]) / (apsk.Amplitude * apsk.Amplitude))
+		gotDB := dsp.DB(dsp.MeanPower(r.samples[len(r.samples)-6000:][:4000]) / (modem.Amplitude * modem.Amplitude))
 		if err != nil || math.Abs(gotDB-wantDB) > 0.01 {
 			t.Errorf("%.2f dB, want %v; %v", gotDB, wantDB, err)
 		}
@@ -64,7 +64,7 @@ func TestEachModeIsCheckedAtItsOwnWidth(t *testing.T) {
 		if err := transmitter.Send(t.Context(), setup, Hooks{}, tone); err != nil {
 			t.Errorf("%s: %v", place, err)
 		}
-		err := transmitter.Send(t.Context(), setup, Hooks{}, func(w *Writer) error { return w.Frame(apsk.Frame{Mode: apsk.DefaultMode()}) })
+		err := transmitter.Send(t.Context(), setup, Hooks{}, func(w *Writer) error { return w.Frame(modem.Frame{Mode: modem.Default()}) })
 		if !errors.Is(err, ErrRefused) {
 			t.Errorf("%s, on changing to a wider mode: %v", place, err)
 		}
@@ -74,7 +74,7 @@ func TestEachModeIsCheckedAtItsOwnWidth(t *testing.T) {
 func TestLeakageAndImageMissEveryProtectedSegment(t *testing.T) {
 	// These are the band plan's beacons and its emergency frequency, in kHz above 10489 MHz.
 	protected := [][2]float64{{500, 505}, {745, 755}, {858, 865}, {990, 1000}}
-	widthHz := apsk.DefaultMode().BandwidthHz()
+	widthHz := modem.Default().BandwidthHz
 	for hz := qo100.LowerEdgeHz; hz < qo100.UpperEdgeHz; hz += 250 {
 		if qo100.CheckUplink(hz-qo100.TranslationHz, widthHz) != nil {
 			continue

@@ -12,7 +12,7 @@ import (
 	"sync"
 	"time"
 
-	"github.com/qomodem/qomodem/apsk"
+	"github.com/qomodem/qomodem/internal/modem"
 	"github.com/qomodem/qomodem/internal/settings"
 	"github.com/qomodem/qomodem/internal/sim/simulated"
 	"github.com/qomodem/qomodem/internal/station"
@@ -43,8 +43,7 @@ type Desk struct {
 	stopTest  context.CancelFunc // of a loopback test
 	stops     int                // calls of Stop
 	pattern   []byte
-	counter   *apsk.PatternCounter
-	symbols   Symbols
+	counter   modem.PatternCounter
 	serial    int
 	state     Snapshot
 }
@@ -58,7 +57,7 @@ func New(path string) *Desk {
 	if err != nil && !errors.Is(err, fs.ErrNotExist) {
 		d.Report(fmt.Errorf("%w. Mend that and start again, or save new settings", err))
 	}
-	d.Report(d.UsePattern(apsk.DefaultPattern()))
+	d.Report(d.UsePattern(modem.DefaultPattern()))
 	d.workers.Go(d.makeThumbnails)
 	d.showSavedFiles()
 	return d

@@ -8,10 +8,12 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/qomodem/qomodem/internal/modem"
 	"github.com/qomodem/qomodem/internal/radio/pluto/plutotest"
 	"github.com/qomodem/qomodem/internal/settings"
 	"github.com/qomodem/qomodem/internal/station"
 	"github.com/qomodem/qomodem/internal/station/event"
+	"github.com/qomodem/qomodem/internal/station/receive"
 	"github.com/qomodem/qomodem/internal/testkit"
 )
 
@@ -43,7 +45,7 @@ func TestHistoriesAreBoundedAndSnapshotsStandStill(t *testing.T) {
 	early := d.Snapshot()
 	for i := range 3 * maxFrames {
 		d.handle(event.Text{Text: "more"})
-		d.handle(event.Satellite{})
+		d.handle(event.Frame{Reception: modem.Reception{Frame: modem.Frame{Mode: modem.Default(), Kind: modem.KindTelemetry}, Decoded: true}})
 		d.handle(event.File{Path: fmt.Sprint(i)})
 	}
 	s := d.Snapshot()
@@ -112,10 +114,8 @@ func TestSaveKeepsWhatTheCommandLineChanged(t *testing.T) {
 }
 
 func TestAChangeOfSourceDoesNotCutOffTheRadio(t *testing.T) {
-	d := newDesk(t, "transmit.sink=out.wav")
-	hold := make(chan struct{})
-	defer close(hold)
-	d.OnEvent = func(event.Event) { <-hold }
+	pluto := plutotest.Start(t, plutotest.Config{})
+	d := newDesk(t, "call=N0CALL", "frequency=10489.62M", "transmit.rate=480k", "transmit.sink=pluto://"+pluto.Address)
 	if err := cmp.Or(d.UseRadio(), d.SendTone()); err != nil {
 		t.Fatal(err)
 	}
@@ -136,6 +136,27 @@ func TestTheSimulatorNeverTouchesTheRadio(t *testing.T) {
 		testkit.Eventually(t, "the transmission", func() bool { s := d.Snapshot().Station; return s.FramesSent > 0 && !s.Busy })
 		if active := d.Snapshot().Active.Transmit; rig.Keyings() > 0 || pluto.State().Calibrations > 0 || active.Name != "" {
 			t.Errorf("the rig was keyed %d times, with %+v", rig.Keyings(), active)
+		}
+	}
+}
+
+func TestACarrierWithoutFramesIsNotCalledReceiving(t *testing.T) {
+	for _, c := range []struct{ recording, mode, want string }{
+		{"ao40/ao73.wav", "bpsk1200-ax25", "A carrier is locked"},
+		{"ax25/picsat_9k6.wav", "bpsk9600-ax25", "Receiving."},
+	} {
+		s := Snapshot{Source: Recording, Active: settings.Default()}
+		s.Active.Receive.Name, s.Active.Receive.Mode = testkit.Recording(t, c.recording), c.mode
+		input, err := receive.Open(receive.Config{Settings: s.Active})
+		said := false
+		for ; err == nil; _, err = input.Step() {
+			s.Station = station.Status{Listening: true, Receive: input.Status()}
+			if said = said || strings.HasPrefix(s.Diagnosis(), c.want); s.Station.Receive.Frames.Good() == 0 && s.Diagnosis() == "Receiving." {
+				t.Fatalf("%s: receiving without a frame", c.mode)
+			}
+		}
+		if !said {
+			t.Errorf("%s: never %q", c.mode, c.want)
 		}
 	}
 }

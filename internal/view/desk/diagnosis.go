@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 
+	"github.com/qomodem/qomodem/internal/modem"
 	"github.com/qomodem/qomodem/internal/station"
 	"github.com/qomodem/qomodem/internal/station/receive"
 	"github.com/qomodem/qomodem/internal/station/report"
@@ -42,18 +43,21 @@ func (s *Snapshot) Diagnosis() string {
 
 func (s *Snapshot) diagnoseSignal() string {
 	rx := s.Station.Receive
-	switch signal := rx.Signal; {
-	case rx.Level.Clipped > 0 && !signal.Decoded:
+	signal := rx.Signal
+	switch decoding, marginDB := signal.State == modem.Decoding, signal.MarginDB(); {
+	case rx.Level.Clipped > 0 && !decoding:
 		return "The input is clipping. Turn it down."
-	case signal.MarginDB < -shakyDB:
-		return fmt.Sprintf("The signal is %.1f dB too weak or too distorted for %s.", -signal.MarginDB, signal.Mode) +
-			report.When(!signal.Decoded, " A slower mode would get through.")
-	case !signal.Decoded && signal.MarginDB < shakyDB:
-		return fmt.Sprintf("The signal is right at the limit of %s.", signal.Mode)
-	case !signal.Decoded:
+	case marginDB < -shakyDB:
+		return fmt.Sprintf("The signal is %.1f dB too weak or too distorted for %s.", -marginDB, signal.Mode.Name) +
+			report.When(signal.State == modem.Failing, " A slower mode would get through.")
+	case signal.State == modem.Carrier:
+		return fmt.Sprintf("A carrier is locked, but no frame of %s has come. It may be idle, or in another mode.", signal.Mode.Name)
+	case !decoding && marginDB < shakyDB:
+		return fmt.Sprintf("The signal is right at the limit of %s.", signal.Mode.Name)
+	case !decoding:
 		return "The signal is strong enough but carries no data: probably a test pattern (see Test), or samples were lost."
-	case signal.From != "":
-		return "Receiving " + report.Sender(signal.From) + "."
+	case rx.From != "":
+		return "Receiving " + report.Sender(rx.From) + "."
 	}
 	return "Receiving."
 }

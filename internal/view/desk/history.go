@@ -7,12 +7,11 @@ import (
 	"unicode"
 	"unicode/utf8"
 
-	"github.com/qomodem/qomodem/apsk"
 	"github.com/qomodem/qomodem/internal/link/safetext"
+	"github.com/qomodem/qomodem/internal/modem"
 	"github.com/qomodem/qomodem/internal/settings"
 	"github.com/qomodem/qomodem/internal/station/event"
 	"github.com/qomodem/qomodem/internal/station/report"
-	"github.com/qomodem/qomodem/pilots"
 )
 
 // The lengths of the histories.
@@ -50,13 +49,7 @@ func (d *Desk) handle(e event.Event) {
 	defer d.mu.Unlock()
 	switch e := e.(type) {
 	case event.Frame:
-		d.addFrame(e.Reception)
-	case event.Satellite:
-		at := time.Now()
-		if d.state.Source == Recording { // It may be playing faster than it happened.
-			at = d.started.Add(time.Duration(e.StartSeconds * float64(time.Second)))
-		}
-		d.state.Frames = appended(d.state.Frames, Frame{Serial: d.nextSerial(), Time: at.UTC(), Satellite: e}, maxFrames)
+		d.addFrame(e)
 	case event.Text:
 		d.addText(e)
 	case event.File:
@@ -69,7 +62,12 @@ func (d *Desk) handle(e event.Event) {
 			sink := d.state.Settings.Transmit.Name
 			d.workers.Go(func() { d.Report(settings.StoreUplinkError(d.path, sink, e.ErrorHz)) })
 		}
+	case event.End:
+		if e.Err != nil {
+			d.state.Problem = sentence(e.Err.Error())
+		}
 	case event.Notice:
+		e.Text = labelled(e.Text)
 		d.addLine(Line{Notice: true, Text: e.Text})
 		if e.Problem {
 			d.state.Problem = safetext.Line(e.Text)
@@ -77,13 +75,17 @@ func (d *Desk) handle(e event.Event) {
 	}
 }
 
-func (d *Desk) addFrame(r apsk.Reception) {
-	d.symbols = Symbols{Data: pilots.AppendData(nil, r.Symbols), Ideal: r.Mode.Points()}
-	for k := range pilots.PerFrame {
-		d.symbols.Pilots = append(d.symbols.Pilots, r.Symbols[k*pilots.Spacing])
-	}
-	d.counter.Add(r)
+func (d *Desk) addFrame(e event.Frame) {
+	d.counter.Add(e.Reception)
 	d.state.Pattern = d.counter.Result()
+	if e.Kind != modem.KindTelemetry {
+		return
+	}
+	at := time.Now()
+	if d.state.Source == Recording { // It may be playing faster than it happened.
+		at = d.started.Add(time.Duration(e.StartSeconds * float64(time.Second)))
+	}
+	d.state.Frames = appended(d.state.Frames, Frame{Serial: d.nextSerial(), Time: at.UTC(), Frame: e}, maxFrames)
 }
 
 func (d *Desk) addText(e event.Text) {
@@ -104,9 +106,14 @@ func (d *Desk) ClearFrames() {
 	})
 }
 
+// labelled names the settings in a message as the window's form does.
+func labelled(message string) string {
+	return settings.Rename(message, func(field settings.Field) string { return field.Label })
+}
+
 // sentence makes an error's text one safe line that reads as a sentence.
 func sentence(text string) string {
-	text = safetext.Line(strings.Join(strings.Fields(text), " "))
+	text = safetext.Line(strings.Join(strings.Fields(labelled(text)), " "))
 	// A first word with punctuation in it is a key or a file's name, and keeps its case.
 	if word, _, _ := strings.Cut(text, " "); !strings.ContainsAny(word, "./:_") {
 		first, size := utf8.DecodeRuneInString(text)

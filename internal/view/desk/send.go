@@ -5,9 +5,9 @@ import (
 	"fmt"
 	"time"
 
-	"github.com/qomodem/qomodem/apsk"
 	"github.com/qomodem/qomodem/assets"
 	"github.com/qomodem/qomodem/internal/link"
+	"github.com/qomodem/qomodem/internal/modem"
 	"github.com/qomodem/qomodem/internal/station"
 	"github.com/qomodem/qomodem/internal/station/report"
 	"github.com/qomodem/qomodem/internal/station/transmit"
@@ -69,7 +69,7 @@ func (d *Desk) Chat(text string) error {
 }
 
 // Mode returns the mode that would be sent in.
-func (d *Desk) Mode() *apsk.Mode {
+func (d *Desk) Mode() *modem.Mode {
 	running, state := d.current()
 	if running != nil {
 		return running.Mode()
@@ -101,7 +101,7 @@ func (d *Desk) Cancel(id link.ID) {
 
 // SendDemo sends the demo picture through the simulator, and never through a radio.
 func (d *Desk) SendDemo() error {
-	file, err := link.FitPicture(assets.DemoPictureName, assets.DemoPicture, demoFrames, apsk.DefaultMode().PayloadBytes(), link.DefaultRedundancy)
+	file, err := link.FitPicture(assets.DemoPictureName, assets.DemoPicture, demoFrames, modem.Default().PayloadBytes, link.DefaultRedundancy)
 	if err != nil {
 		return err
 	}
@@ -132,9 +132,9 @@ func (d *Desk) SendPattern() error {
 
 // UsePattern sets the test pattern, and starts the count of errors afresh.
 func (d *Desk) UsePattern(labels []byte) error {
-	counter, err := apsk.NewPatternCounter(labels)
+	counter, err := modem.NewPatternCounter(labels)
 	if err == nil {
-		d.update(func(s *Snapshot) { d.pattern, d.counter, s.Pattern = labels, counter, apsk.PatternResult{} })
+		d.update(func(s *Snapshot) { d.pattern, d.counter, s.Pattern = labels, counter, modem.PatternResult{} })
 	}
 	return err
 }

@@ -3,7 +3,7 @@ package desk
 import (
 	"time"
 
-	"github.com/qomodem/qomodem/apsk"
+	"github.com/qomodem/qomodem/internal/modem"
 	"github.com/qomodem/qomodem/internal/settings"
 	"github.com/qomodem/qomodem/internal/sim/channel"
 	"github.com/qomodem/qomodem/internal/sim/simulated"
@@ -51,9 +51,9 @@ func (d *Desk) simulate() error {
 }
 
 func simulateRig(s settings.Settings, cn0dB float64, seed uint64) (*simulated.Radio, station.Config, error) {
-	air := channel.QO100(simulatedRateHz, apsk.Amplitude*apsk.Amplitude, cn0dB, seed)
+	air := channel.QO100(simulatedRateHz, modem.Amplitude*modem.Amplitude, cn0dB, seed)
 	// The gain leaves room for the noise at the lowest C/N0.
-	air.Real, air.OffsetHz, air.GainDB = true, apsk.AudioCentreHz, -12
+	air.Real, air.OffsetHz, air.GainDB = true, modem.AudioCentreHz, -12
 	rig, err := simulated.New(air, 1)
 	return rig, station.Config{Settings: s, OpenSource: rig.OpenSource, OpenSink: rig.OpenSink}, err
 }

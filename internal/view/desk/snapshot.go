@@ -4,8 +4,8 @@ import (
 	"image"
 	"time"
 
-	"github.com/qomodem/qomodem/apsk"
 	"github.com/qomodem/qomodem/internal/link"
+	"github.com/qomodem/qomodem/internal/modem"
 	"github.com/qomodem/qomodem/internal/settings"
 	"github.com/qomodem/qomodem/internal/station"
 	"github.com/qomodem/qomodem/internal/station/event"
@@ -45,7 +45,7 @@ type Snapshot struct {
 	SimulatedCN0dB float64
 	// SimulatedDish makes the simulator an SDR on the whole transponder, not a rig.
 	SimulatedDish bool
-	Pattern       apsk.PatternResult
+	Pattern       modem.PatternResult
 	// TestDone is how far a cable test has come, and Verdict the latest one's.
 	TestDone float64
 	Verdict  []string
@@ -81,7 +81,7 @@ type Item struct {
 type Frame struct {
 	Serial int
 	Time   time.Time
-	event.Satellite
+	event.Frame
 }
 
 // Snapshot returns the present state.
@@ -92,20 +92,4 @@ func (d *Desk) Snapshot() Snapshot {
 		s.Station, s.Active = running.Status(), running.Settings()
 	}
 	return s
-}
-
-// Symbols are received symbols, for a constellation.
-type Symbols struct {
-	Data, Pilots []complex64
-	// Ideal is where the data would lie without noise.
-	Ideal []complex64
-}
-
-// TakeSymbols returns the symbols of the latest frame of one of our modes, once.
-func (d *Desk) TakeSymbols() Symbols {
-	d.mu.Lock()
-	defer d.mu.Unlock()
-	symbols := d.symbols
-	d.symbols = Symbols{}
-	return symbols
 }

@@ -6,7 +6,7 @@ import (
 	"fmt"
 	"time"
 
-	"github.com/qomodem/qomodem/internal/radio/endpoint"
+	"github.com/qomodem/qomodem/internal/radio"
 	"github.com/qomodem/qomodem/internal/settings"
 	"github.com/qomodem/qomodem/internal/station"
 	"github.com/qomodem/qomodem/internal/station/event"
@@ -74,7 +74,7 @@ func (d *Desk) useRadio() error {
 		return errors.New("no devices are chosen yet. Pick an input and an output under Settings")
 	}
 	config := station.Config{Settings: s}
-	if endpoint.KindOf(s.Receive.Name) == endpoint.File {
+	if radio.KindOf(s.Receive.Name) == radio.File {
 		config.Pace = station.RealTime
 	}
 	err := d.start(Radio, config)
@@ -100,7 +100,7 @@ func (d *Desk) Play(recording settings.Settings) error {
 	s := offAir(state.Settings)
 	s.FrequencyHz, s.Receive = recording.FrequencyHz, recording.Receive
 	config := station.Config{Settings: s, Pace: station.RealTime}
-	if endpoint.KindOf(s.Receive.Name) != endpoint.File {
+	if radio.KindOf(s.Receive.Name) != radio.File {
 		config.Pace = station.FlatOut
 	}
 	d.update(func(state *Snapshot) { state.Recording = s })
@@ -117,7 +117,7 @@ func (d *Desk) SetPace(pace station.Pace) {
 func forCableTest(s settings.Settings) settings.Settings {
 	for _, name := range []*string{&s.Receive.Name, &s.Transmit.Name} {
 		if *name == "" {
-			*name = string(endpoint.Audio)
+			*name = string(radio.Audio)
 		}
 	}
 	s.ListenToOutput()

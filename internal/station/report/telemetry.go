@@ -18,8 +18,9 @@ const (
 	hexBytes    = 48 // a line
 )
 
-type satelliteRecord struct {
+type telemetryRecord struct {
 	Event    string                     `json:"event"`
+	Channel  int                        `json:"channel"`
 	Mode     string                     `json:"mode"`
 	Time     *float64                   `json:"time"`
 	FreqHz   *float64                   `json:"freq_hz"`
@@ -33,10 +34,10 @@ type satelliteRecord struct {
 	Hex      string                     `json:"hex"`
 }
 
-func newSatelliteRecord(e event.Satellite) satelliteRecord {
-	r := satelliteRecord{
-		Event: "frame", Mode: e.Mode.Name, Time: Rounded(e.StartSeconds, 4), FreqHz: Rounded(e.FreqHz, 2), CN0dB: Rounded(e.CN0dB, 2),
-		Repaired: e.Repaired, Summary: e.Summary, Text: e.Text, Hex: hex.EncodeToString(e.Data),
+func newTelemetryRecord(e event.Frame) telemetryRecord {
+	r := telemetryRecord{
+		Event: "frame", Channel: e.Channel, Mode: e.Mode.Name, Time: Rounded(e.StartSeconds, 4), FreqHz: Rounded(e.FreqHz, 2), CN0dB: Rounded(e.CN0dB, 2),
+		Repaired: e.Repaired, Summary: e.Summary, Text: e.Text, Hex: hex.EncodeToString(e.Payload),
 		Fields: map[string]json.RawMessage{}, Units: map[string]string{},
 	}
 	for _, field := range e.Fields {
@@ -56,10 +57,10 @@ func newSatelliteRecord(e event.Satellite) satelliteRecord {
 	return r
 }
 
-// describeSatellite returns a heading, the fields, and the text or else the bytes.
-func describeSatellite(e event.Satellite) string {
+// describeTelemetry returns a heading, the fields, and the text or else the bytes.
+func describeTelemetry(e event.Frame) string {
 	lines := []string{fmt.Sprintf("%8.3f s  %s  %.1f Hz  %.1f dB-Hz  %d bytes%s  %s",
-		e.StartSeconds, e.Mode.Name, Round(e.FreqHz, 1), e.CN0dB, len(e.Data), When(e.Repaired, "  repaired"), e.Summary)}
+		e.StartSeconds, e.Mode.Name, Round(e.FreqHz, 1), e.CN0dB, len(e.Payload), When(e.Repaired, "  repaired"), e.Summary)}
 	for i, field := range e.Fields {
 		item := field.Name + " " + field.String()
 		if last := &lines[len(lines)-1]; i > 0 && len(*last)+len(item) < lineWidth {
@@ -72,7 +73,7 @@ func describeSatellite(e event.Satellite) string {
 		lines = append(lines, detailsLead+strings.TrimRight(line, " \n"))
 	}
 	if e.Text == "" {
-		for row := range slices.Chunk(e.Data, hexBytes) {
+		for row := range slices.Chunk(e.Payload, hexBytes) {
 			lines = append(lines, detailsLead+hex.EncodeToString(row))
 		}
 	}

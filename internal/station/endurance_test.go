@@ -1,4 +1,4 @@
-package receive_test
+package station_test
 
 import (
 	"flag"
@@ -10,8 +10,8 @@ import (
 	"testing"
 	"time"
 
-	"github.com/qomodem/qomodem/apsk"
 	"github.com/qomodem/qomodem/internal/link"
+	"github.com/qomodem/qomodem/internal/modem"
 	"github.com/qomodem/qomodem/internal/radio"
 	"github.com/qomodem/qomodem/internal/settings"
 	"github.com/qomodem/qomodem/internal/station/event"
@@ -34,7 +34,7 @@ const (
 type band struct {
 	tb      testing.TB
 	random  *rand.Rand
-	modes   []*apsk.Mode
+	modes   []*modem.Mode
 	noise   []complex64
 	over    []complex64
 	unread  []complex64
@@ -43,12 +43,12 @@ type band struct {
 
 func newBand(tb testing.TB) *band {
 	b := &band{tb: tb, random: rand.New(rand.NewPCG(1, 2)), noise: make([]complex64, 30*bandRateHz)}
-	for _, mode := range apsk.Modes() {
-		if mode.ThresholdCN0dB() < bandCN0dB-2 {
+	for _, mode := range modem.All() {
+		if mode.CanSend() && mode.ThresholdCN0dB < bandCN0dB-2 {
 			b.modes = append(b.modes, mode)
 		}
 	}
-	sigma := apsk.Amplitude * math.Sqrt(bandRateHz/math.Pow(10, bandCN0dB/10.0)/2)
+	sigma := modem.Amplitude * math.Sqrt(bandRateHz/math.Pow(10, bandCN0dB/10.0)/2)
 	for i := range b.noise {
 		b.noise[i] = complex64(complex(sigma*b.random.NormFloat64(), sigma*b.random.NormFloat64()))
 	}
@@ -75,9 +75,9 @@ func (b *band) check(err error) {
 	}
 }
 
-func (b *band) modulate(mode *apsk.Mode) {
+func (b *band) modulate(mode *modem.Mode) {
 	const fileFrames, redundancy = 24, 0.4
-	data := make([]byte, fileFrames*mode.PayloadBytes())
+	data := make([]byte, fileFrames*mode.PayloadBytes)
 	for i := range data {
 		data[i] = byte(b.random.Uint32())
 	}
@@ -88,12 +88,12 @@ func (b *band) modulate(mode *apsk.Mode) {
 	_, err = sender.Chat(fmt.Sprintf("Over number %d", b.started), nil)
 	b.check(err)
 	sender.File(file)
-	modulator, err := apsk.NewModulator(bandRateHz)
+	modulator, err := modem.NewModulator(modem.Default(), bandRateHz)
 	b.check(err)
 	b.over = b.over[:0]
 	for sequence := 0; sender.Pending(); sequence++ {
 		frame := transmit.NextLinkFrame(sender, mode)
-		frame.Sequence = sequence % apsk.SequenceModulus
+		frame.Sequence = sequence % modem.SequenceModulus
 		b.over, err = modulator.AppendFrame(b.over, frame)
 		b.check(err)
 	}
@@ -148,30 +148,30 @@ func TestEndurance(t *testing.T) {
 	inbox, err := link.NewReceiver(link.ReceiverConfig{SaveDir: t.TempDir()})
 	source.check(err)
 	session, err := receive.Open(receive.Config{
-		Settings: settings.Default(), Link: inbox,
+		Settings:   settings.Default(),
 		OpenSource: func() (radio.Source, error) { return source, nil },
 	})
 	source.check(err)
 	defer func() { source.check(session.Close()); source.check(inbox.Close()) }()
 
-	var chats, files int
+	counts := map[link.EventKind]int{}
 	runUntil := func(seconds float64) footprint {
 		// Each mode builds its decoder when it is first heard.
 		for session.Status().Seconds < seconds || source.started <= len(source.modes) {
 			events, err := session.Step()
 			source.check(err)
 			for _, e := range events {
-				switch e.(type) {
-				case event.Text:
-					chats++
-				case event.File:
-					files++
+				frame, _ := e.(event.Frame)
+				heard, err := inbox.Handle(frame.Payload)
+				source.check(err)
+				for _, e := range heard {
+					counts[e.Kind]++
 				}
 			}
 		}
 		held, frames := measureFootprint(source), session.Status().Frames
 		t.Logf("%6.0f s: %+v; %d frames good, %d lost; %d chats and %d files in %d overs",
-			session.Status().Seconds, held, frames.Good(), frames.Lost(), chats, files, source.started)
+			session.Status().Seconds, held, frames.Good(), frames.Lost(), counts[link.Text], counts[link.FileSaved], source.started)
 		return held
 	}
 	first := runUntil(0)
@@ -183,6 +183,7 @@ func TestEndurance(t *testing.T) {
 			t.Errorf("it held %+v at first, and now holds %+v", first, now)
 		}
 	}
+	chats, files := counts[link.Text], counts[link.FileSaved]
 	if overs := source.started - 1; chats < overs*95/100 || files < overs*2/3*95/100 {
 		t.Errorf("%d overs gave %d chats and %d files; want nearly every chat, and two files in three", overs, chats, files)
 	}

@@ -1,4 +1,4 @@
-package ladder
+package sim
 
 import (
 	"image/color"
@@ -13,6 +13,7 @@ import (
 	"gonum.org/v1/plot/vg/draw"
 
 	"github.com/qomodem/qomodem/internal/dsp"
+	"github.com/qomodem/qomodem/internal/modem"
 	"github.com/qomodem/qomodem/internal/sim/figure"
 )
 
@@ -22,9 +23,9 @@ const fromDB, toDB = 33.0, 52.0
 // receiver would need for 1 % of frames lost.
 var hsModem = plotter.XYs{{X: 36.1, Y: 1019}, {X: 41.8, Y: 3743}, {X: 44.8, Y: 5093}, {X: 45.6, Y: 6112}}
 
-// WritePlot draws payload rate against C/N0 as a PNG: our modes, HSModem's, and
+// WriteLadderPlot draws payload rate against C/N0 as a PNG: our modes, HSModem's, and
 // Shannon's limit.
-func WritePlot(w io.Writer) error {
+func WriteLadderPlot(w io.Writer) error {
 	const bandwidthHz = 2700
 	p := plot.New()
 	p.X.Label.Text, p.Y.Label.Text = "C/N0, dB-Hz, for 1 % of frames lost", "Payload, bit/s"
@@ -37,14 +38,14 @@ func WritePlot(w io.Writer) error {
 	p.Add(grid, shannon)
 	p.Legend.Add("Shannon's limit in 2700 Hz", shannon)
 
-	full := Named(Auto).points()
+	full := ladderPoints(modem.Auto)
 	for _, series := range []struct {
 		name   string
 		points plotter.XYs
 		colour color.RGBA
 	}{
 		{"qomodem, measured", full.XYs, color.RGBA{0x0b, 0x6b, 0xb5, 0xff}},
-		{"qomodem through an SSB rig's filter, measured", Named(AutoRig).points().XYs, color.RGBA{0x2a, 0x9d, 0x6a, 0xff}},
+		{"qomodem through an SSB rig's filter, measured", ladderPoints(modem.AutoRig).XYs, color.RGBA{0x2a, 0x9d, 0x6a, 0xff}},
 		{"HSModem, computed for a perfect receiver", hsModem, color.RGBA{0xd9, 0x73, 0x0d, 0xff}},
 	} {
 		if err := addSteps(p, series.name, series.points, series.colour); err != nil {
@@ -71,10 +72,10 @@ func ticks(from, to, step float64) (marks plot.ConstantTicks) {
 	return marks
 }
 
-func (l Ladder) points() (points plotter.XYLabels) {
-	for _, mode := range l {
-		points.XYs = append(points.XYs, plotter.XY{X: mode.ThresholdCN0dB(), Y: mode.BitRate()})
-		points.Labels = append(points.Labels, mode.Name())
+func ladderPoints(name string) (points plotter.XYLabels) {
+	for _, mode := range modem.LadderNamed(name) {
+		points.XYs = append(points.XYs, plotter.XY{X: mode.ThresholdCN0dB, Y: mode.BitRate})
+		points.Labels = append(points.Labels, mode.Name)
 	}
 	return points
 }

@@ -1,0 +1,118 @@
+package modem
+
+import (
+	"github.com/qomodem/qomodem/apsk"
+	"github.com/qomodem/qomodem/pilots"
+)
+
+// holdFrames is how long a signal counts as present after a frame: the next may be
+// in a slower mode, and may be missed.
+const holdFrames = 2.5
+
+var apskFamily = &family{newModulator: func(sampleRateHz float64) (familyModulator, error) {
+	m, err := apsk.NewModulator(sampleRateHz)
+	return apskModulator{m}, err
+}}
+
+var anyOwn = &Mode{BandwidthHz: apsk.DefaultMode().BandwidthHz(), TellsSideband: true, NewReceiver: newAPSKReceiver()}
+
+// apskRows finds the row of each of package apsk's modes.
+var apskRows = map[*apsk.Mode]*Mode{}
+
+func apskModes() (modes []*Mode) {
+	for _, m := range apsk.Modes() {
+		mode := &Mode{
+			Name: m.Name(), Description: m.Description(), SymbolRateHz: m.SymbolRateHz(), BandwidthHz: m.BandwidthHz(),
+			ThresholdCN0dB: m.ThresholdCN0dB(), TellsSideband: true, Ladder: AutoRig,
+			PayloadBytes: m.PayloadBytes(), FrameSeconds: m.FrameSeconds(), BitRate: m.BitRate(),
+			NewReceiver: newAPSKReceiver(m), family: apskFamily, LDPC: m,
+		}
+		if m.SymbolRateHz() == apsk.DefaultMode().SymbolRateHz() {
+			mode.Ladder = Auto
+		}
+		modes, apskRows[m] = append(modes, mode), mode
+	}
+	return modes
+}
+
+type apskModulator struct{ *apsk.Modulator }
+
+func (m apskModulator) appendFrame(dst []complex64, f Frame) ([]complex64, error) {
+	if f.Kind == KindPattern {
+		return m.AppendPattern(dst, f.Payload)
+	}
+	return m.AppendFrame(dst, apsk.Frame{Mode: f.Mode.LDPC, Kind: apsk.Kind(f.Kind), Sequence: f.Sequence, Last: f.Last, Payload: f.Payload})
+}
+
+type apskReceiver struct {
+	receiver             *apsk.Receiver
+	sampleRateHz         float64
+	signal               Signal
+	seconds, lostSeconds float64 // of input so far, and when the signal will count as gone
+}
+
+func newAPSKReceiver(modes ...*apsk.Mode) func(Config) (Receiver, error) {
+	return func(c Config) (Receiver, error) {
+		receiver, err := apsk.NewReceiver(apsk.ReceiverConfig{
+			SampleRateHz: c.SampleRateHz, Real: c.Real, CentreHz: c.CentreHz, SearchHz: c.SearchHz, Modes: modes,
+		})
+		return &apskReceiver{receiver: receiver, sampleRateHz: c.SampleRateHz}, err
+	}
+}
+
+func (a *apskReceiver) Process(samples []complex64) []Reception {
+	if a.seconds += float64(len(samples)) / a.sampleRateHz; a.seconds > a.lostSeconds {
+		a.signal.State = Searching
+	}
+	return a.convert(a.receiver.Process(samples))
+}
+
+func (a *apskReceiver) Flush() []Reception { return a.convert(a.receiver.Flush()) }
+
+func (a *apskReceiver) Signal() Signal { return a.signal }
+
+func (a *apskReceiver) convert(heard []apsk.Reception) (receptions []Reception) {
+	for _, r := range heard {
+		mode := apskRows[r.Mode]
+		receptions = append(receptions, Reception{
+			Frame:   Frame{Mode: mode, Kind: Kind(r.Kind), Sequence: r.Sequence, Last: r.Last, Payload: r.Payload},
+			Decoded: r.Decoded, StartSeconds: r.StartSeconds, FreqHz: r.FreqHz,
+			CN0dB: r.CN0dB, MERdB: r.MERdB, ClockPPM: r.ClockPPM, Mirrored: r.Mirrored, symbols: r.Symbols,
+		})
+		a.lostSeconds = a.seconds + holdFrames*mode.FrameSeconds
+		a.signal = Signal{
+			State: Failing, Mode: mode, OffsetHz: r.FreqHz, CN0dB: r.CN0dB, MERdB: r.MERdB, ClockPPM: r.ClockPPM,
+			Mirrored: r.Mirrored, Symbols: pilots.AppendData(nil, r.Symbols), Ideal: r.Mode.Points(),
+		}
+		if r.Decoded {
+			a.signal.State = Decoding
+		}
+		for k := range pilots.PerFrame {
+			a.signal.Pilots = append(a.signal.Pilots, r.Symbols[k*pilots.Spacing])
+		}
+	}
+	return receptions
+}
+
+// PatternLabels is the length of a test pattern, which is sent in the default mode.
+const PatternLabels = apsk.DataSymbols
+
+// DefaultPattern returns the built-in test pattern.
+func DefaultPattern() []byte { return apsk.DefaultPattern() }
+
+// PatternResult is the outcome of a bit error test.
+type PatternResult = apsk.PatternResult
+
+// PatternCounter counts the errors in uncoded frames of a known pattern.
+type PatternCounter struct{ *apsk.PatternCounter }
+
+// NewPatternCounter checks a pattern, and returns a counter for it.
+func NewPatternCounter(labels []byte) (PatternCounter, error) {
+	counter, err := apsk.NewPatternCounter(labels)
+	return PatternCounter{counter}, err
+}
+
+// Add counts a frame, unless it cannot be the pattern.
+func (p PatternCounter) Add(r Reception) {
+	p.PatternCounter.Add(apsk.Reception{Frame: apsk.Frame{Mode: r.Mode.LDPC}, Decoded: r.Decoded, Symbols: r.symbols})
+}

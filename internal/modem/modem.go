@@ -1,0 +1,116 @@
+// Package modem is the one seam between the waveforms and all that uses them: one
+// table of modes, and one form of frame, receiver and modulator. Outside it, nothing
+// asks which family a mode belongs to, only what the mode can do.
+//
+// Receivers and modulators have no goroutines, clocks or I/O, give the same result
+// however the samples are cut into blocks, and are not safe for concurrent use.
+package modem
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/qomodem/qomodem/apsk"
+	"github.com/qomodem/qomodem/internal/cli/suggest"
+	"github.com/qomodem/qomodem/legacy/format"
+)
+
+// What all modes that can be sent have in common.
+const (
+	// Amplitude is the RMS of a Modulator's output.
+	Amplitude = apsk.Amplitude
+	// AudioCentreHz is where the signal usually lies in audio.
+	AudioCentreHz = apsk.AudioCentreHz
+	// SequenceModulus is where frame numbers wrap.
+	SequenceModulus = apsk.SequenceModulus
+)
+
+// table lists every mode, a family to an entry.
+var table = slices.Concat(apskModes(), satelliteModes())
+
+// Mode is a row of the table. It is never changed, and modes compare by address.
+type Mode struct {
+	Name, Description         string
+	SymbolRateHz, BandwidthHz float64
+	// ThresholdCN0dB is the C/N0, in dB-Hz, that the receiver was measured to need.
+	ThresholdCN0dB float64
+	// Unverified says what has never been checked against a real signal.
+	Unverified string
+	// Satellites use the mode away from QO-100's own traffic, and may be Doppler-shifted.
+	Satellites []format.Satellite
+	// TellsSideband is set if a frame shows whether it arrived mirrored.
+	TellsSideband bool
+
+	// These are zero unless the mode can be sent.
+	PayloadBytes          int
+	FrameSeconds, BitRate float64
+	// Ladder names the automatic mode that may choose this one.
+	Ladder string
+	// LDPC gives the constellation and code of a mode that has them, to study them alone.
+	LDPC *apsk.Mode
+
+	// NewReceiver returns a receiver that is searching.
+	NewReceiver func(Config) (Receiver, error)
+	family      *family
+}
+
+// Config describes a receiver's input.
+type Config = format.Config
+
+// CanSend reports whether the mode has a modulator.
+func (m *Mode) CanSend() bool { return m.family != nil }
+
+// All returns every mode.
+func All() []*Mode { return slices.Clone(table) }
+
+// Default returns the mode to send in unless another is chosen.
+func Default() *Mode { return apskRows[apsk.DefaultMode()] }
+
+// ByName returns the mode of a name, in any case. The empty name gives one that only
+// receives, and takes all of qomodem's own modes.
+func ByName(name string) (*Mode, error) {
+	if name == "" {
+		return anyOwn, nil
+	}
+	var names []string
+	for _, m := range table {
+		if strings.EqualFold(m.Name, name) {
+			return m, nil
+		}
+		names = append(names, m.Name)
+	}
+	return nil, fmt.Errorf("no mode is named %q%s; 'qomodem modes' lists them", name, suggest.Hint(name, append(names, Ladders()...)))
+}
+
+// Ladder is the modes among which a station chooses by itself, the slowest first.
+type Ladder []*Mode
+
+// The names of the ladders: that of the full width, and that for an SSB rig.
+const (
+	Auto    = "auto"
+	AutoRig = "auto-rig"
+)
+
+// Ladders returns the names of the ladders.
+func Ladders() []string { return []string{Auto, AutoRig} }
+
+// LadderNamed returns a ladder, or nil for any other name.
+func LadderNamed(name string) (rungs Ladder) {
+	for _, m := range table {
+		if m.Ladder == name && name != "" {
+			rungs = append(rungs, m)
+		}
+	}
+	return rungs
+}
+
+// Fastest returns the fastest mode that a C/N0 carries, or else the slowest.
+func (l Ladder) Fastest(cn0dB float64) *Mode {
+	for _, mode := range slices.Backward(l) {
+		if mode.ThresholdCN0dB <= cn0dB {
+			return mode
+		}
+	}
+	return l[0]
+}

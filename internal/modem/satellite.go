@@ -1,0 +1,69 @@
+package modem
+
+import (
+	"math"
+
+	"github.com/qomodem/qomodem/internal/dsp"
+	"github.com/qomodem/qomodem/legacy"
+	"github.com/qomodem/qomodem/legacy/format"
+)
+
+// decodingSeconds is how long a frame vouches for a carrier. The slowest modes send
+// one in half a minute.
+const decodingSeconds = 60
+
+func satelliteModes() (modes []*Mode) {
+	for _, m := range legacy.Modes() {
+		mode := &Mode{
+			Name: m.Name, Description: m.Description, SymbolRateHz: m.SymbolRateHz, BandwidthHz: m.BandwidthHz,
+			ThresholdCN0dB: m.ThresholdCN0dB, Unverified: m.Unverified, Satellites: m.Satellites,
+		}
+		mode.NewReceiver = func(c Config) (Receiver, error) {
+			receiver, err := m.NewReceiver(c)
+			return &satelliteReceiver{mode: mode, receiver: receiver, sampleRateHz: c.SampleRateHz}, err
+		}
+		modes = append(modes, mode)
+	}
+	return modes
+}
+
+type satelliteReceiver struct {
+	mode         *Mode
+	receiver     format.Receiver
+	sampleRateHz float64
+	signal       Signal
+	// seconds of input have come, and until vouchedSeconds a carrier counts as decoding.
+	seconds, vouchedSeconds float64
+}
+
+func (s *satelliteReceiver) Process(samples []complex64) []Reception {
+	s.seconds += float64(len(samples)) / s.sampleRateHz
+	return s.convert(s.receiver.Process(samples))
+}
+
+func (s *satelliteReceiver) Flush() []Reception { return s.convert(s.receiver.Flush()) }
+
+func (s *satelliteReceiver) Signal() Signal {
+	view, signal := s.receiver.State(), &s.signal
+	signal.State, signal.Symbols, signal.Ideal, signal.Correlation = Searching, view.Symbols, view.Ideal, view.Correlation
+	if view.Locked {
+		signal.State, signal.Mode, signal.OffsetHz = Carrier, s.mode, view.FreqHz
+		signal.CN0dB, signal.MERdB = view.CN0dB, view.CN0dB-dsp.DB(s.mode.SymbolRateHz)
+		if s.seconds < s.vouchedSeconds {
+			signal.State = Decoding
+		}
+	}
+	return *signal
+}
+
+func (s *satelliteReceiver) convert(frames []format.Frame) (receptions []Reception) {
+	for _, f := range frames {
+		s.vouchedSeconds = s.seconds + decodingSeconds
+		receptions = append(receptions, Reception{
+			Frame:   Frame{Mode: s.mode, Kind: KindTelemetry, Last: true, Payload: f.Data},
+			Decoded: true, StartSeconds: f.StartSeconds, FreqHz: f.FreqHz, CN0dB: f.CN0dB, MERdB: math.NaN(),
+			Contents: Contents{Repaired: f.Repaired, Summary: f.Summary, Text: f.Text, Fields: f.Fields, Packets: f.Packets, Picture: f.Picture},
+		})
+	}
+	return receptions
+}

@@ -1,0 +1,117 @@
+package station
+
+import (
+	"errors"
+	"path/filepath"
+
+	"github.com/qomodem/qomodem/internal/link"
+	"github.com/qomodem/qomodem/internal/link/ssdv"
+	"github.com/qomodem/qomodem/internal/modem"
+	"github.com/qomodem/qomodem/internal/station/event"
+)
+
+// What is heard passes two queues, each with a goroutine behind it: the first leads to
+// the link layer and the disk, the second to OnEvent. A recording waits for them. A
+// live input cannot, and what finds no room is lost.
+
+// backlog is the length of each queue: about 40 minutes of frames.
+const backlog = 4096
+
+// dispatch takes an event of the input, on the receiver's goroutine.
+func (s *Station) dispatch(e event.Event) {
+	if frame, ok := e.(event.Frame); ok {
+		frame.Echo = s.hear(frame)
+		e = frame
+	}
+	_, last := e.(event.End)
+	if !s.disk.Do(s.patient || last, func() { s.unpack(e, s.patient || last) }) {
+		s.dropped.Add(1)
+	}
+}
+
+// emit takes an event from anywhere else, and never waits.
+func (s *Station) emit(e event.Event) { s.deliver(e, false) }
+
+func (s *Station) deliver(e event.Event, wait bool) {
+	queued := s.config.OnEvent == nil || s.events.Do(wait, func() {
+		if n := s.dropped.Swap(0); n > 0 {
+			s.config.OnEvent(event.Failuref("The output or the disk was too slow: %d events were lost.", n))
+		}
+		s.config.OnEvent(e)
+	})
+	if !queued {
+		s.dropped.Add(1)
+	}
+}
+
+// unpack passes an event on, with all that it holds. Only the disk's goroutine calls it.
+func (s *Station) unpack(e event.Event, wait bool) {
+	s.deliver(e, wait)
+	frame, ok := e.(event.Frame)
+	if !ok || !frame.Decoded || s.config.SaveNothing {
+		return
+	}
+	var held []event.Event
+	var err error
+	switch frame.Kind {
+	case modem.KindLink:
+		held, err = s.unpackLink(frame)
+	case modem.KindTelemetry:
+		s.toKISS(frame.Payload)
+		held, err = s.savePicture(frame)
+	}
+	if errors.Is(err, link.ErrLeftover) {
+		held = append(held, event.Problemf("%v", err))
+	} else if err != nil {
+		held = append(held, event.Failuref("%v", err))
+	}
+	for _, e := range held {
+		s.deliver(e, wait)
+	}
+}
+
+func (s *Station) unpackLink(frame event.Frame) (held []event.Event, _ error) {
+	heard, err := s.inbox.Handle(frame.Payload)
+	channel, echo := frame.Channel, frame.Echo
+	for _, e := range heard {
+		switch e.Kind {
+		case link.Text:
+			held = append(held, event.Text{Channel: channel, ID: e.ID, From: e.From, Text: e.Text, Report: e.Report, Echo: echo})
+		case link.FileSaved:
+			held = append(held, event.File{Channel: channel, ID: e.ID, From: e.From, Name: e.Name, Path: e.Path, SizeBytes: e.Size, Echo: echo})
+		case link.Packet:
+			if !echo || s.config.Settings.KISSEcho {
+				s.toKISS(e.Data)
+			}
+			held = append(held, event.Packet{Channel: channel, From: e.From, Data: e.Data, Echo: echo})
+		}
+	}
+	receiving := s.inbox.Progress()
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.receiving = receiving
+	return held, err
+}
+
+func (s *Station) toKISS(packet []byte) {
+	if s.kiss != nil {
+		s.kiss.Broadcast(packet)
+	}
+}
+
+// savePicture announces a picture's file with its first packet; later ones add to it.
+func (s *Station) savePicture(frame event.Frame) ([]event.Event, error) {
+	if frame.Picture == nil {
+		return nil, nil
+	}
+	folder := s.config.Settings.Files.LinkConfig()
+	path, packets, err := ssdv.Save(folder.SaveDir, *frame.Picture, folder.MaxDiskBytes)
+	if err != nil || path == s.picturePath {
+		return nil, err
+	}
+	s.picturePath = path
+	return []event.Event{event.File{
+		Channel: frame.Channel, From: frame.Mode.Name, Name: filepath.Base(path), Path: path,
+		SizeBytes: int64(packets * len(frame.Picture.Packet)), Growing: true,
+	}}, nil
+}

@@ -1,0 +1,151 @@
+package receive
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/qomodem/qomodem/internal/link"
+	"github.com/qomodem/qomodem/internal/modem"
+	"github.com/qomodem/qomodem/internal/qo100/downconv"
+	"github.com/qomodem/qomodem/internal/settings"
+	"github.com/qomodem/qomodem/internal/station/event"
+)
+
+const (
+	// searchHz is how far from a given centre the receiver looks.
+	searchHz = 1000
+	// narrowHz is the rate that a tuned stream is brought down to.
+	narrowHz = 48000
+)
+
+// Channel is the state of one signal that is listened to.
+type Channel struct {
+	// ID is in the channel's events. The main one, which the settings describe, has 0.
+	ID int
+	// DialHz is its frequency on the air, from which Signal.OffsetHz is then counted.
+	// It is 0 unless the input is tuned.
+	DialHz float64
+	Signal modem.Signal
+	// From is the call sign in the latest link frame of this transmission.
+	From   string
+	Frames Tally
+}
+
+// Locked reports whether a signal is being followed, whether or not it decodes.
+func (c Channel) Locked() bool { return c.Signal.State != modem.Searching }
+
+// channel takes one signal from the input to its frames.
+type channel struct {
+	Channel
+	mode         *modem.Mode
+	receiver     modem.Receiver
+	startSeconds float64 // of the receiver's input, within the Input's
+	// converter is nil unless the input is tuned. It gives narrow, at rateHz.
+	converter *downconv.Converter
+	rateHz    float64
+	narrow    []complex64
+}
+
+// newChannel returns a channel for the frequency, the centre and the mode in s.
+func (in *Input) newChannel(s settings.Settings) (_ *channel, err error) {
+	format, centreHz := in.current.Format, s.Receive.CentreHz
+	c := &channel{mode: s.ReceiveMode(), startSeconds: in.current.Seconds}
+	config := modem.Config{SampleRateHz: format.RateHz, Real: format.Real}
+	if t := in.tuner; t != nil {
+		c.DialHz, c.rateHz, centreHz = s.DialHz(), narrowHz, new(0.0)
+		if c.mode.BandwidthHz > narrowHz/3 {
+			c.rateHz *= 2 // That leaves room for Doppler shift on each side.
+		}
+		if len(c.mode.Satellites) > 0 && !t.locking {
+			centreHz = nil // Doppler shift may have put it anywhere.
+		}
+		c.rateHz = min(c.rateHz, format.RateHz)
+		config = modem.Config{SampleRateHz: c.rateHz}
+		if c.converter, err = downconv.NewConverter(format.RateHz, c.rateHz); err != nil {
+			return nil, err
+		}
+	} else if lowHz, highHz := format.Band(); centreHz != nil && !(*centreHz >= lowHz && *centreHz <= highHz) {
+		return nil, fmt.Errorf("%w: a centre (receive.centre) of %.10g Hz is outside the input, which spans %.10g to %.10g Hz",
+			ErrSettings, *centreHz, lowHz, highHz)
+	}
+	if centreHz != nil {
+		config.CentreHz, config.SearchHz = *centreHz, searchHz
+	}
+	if c.receiver, err = c.mode.NewReceiver(config); err != nil {
+		return nil, fmt.Errorf("%s: %w", in.config.Receive.Name, err)
+	}
+	return c, nil
+}
+
+// AddChannel listens to one more signal, at the frequency and centre and in the mode
+// that s gives, and returns the channel's ID. Only the main channel moves an SDR.
+func (in *Input) AddChannel(s settings.Settings) (int, error) {
+	in.mu.Lock()
+	defer in.mu.Unlock()
+	if t := in.tuner; t != nil && math.Abs(t.placeOf(s.DialHz())) > t.usableHz() {
+		return 0, fmt.Errorf("%w: %s is outside the input", ErrSettings, settings.FormatHz(s.DialHz()))
+	}
+	c, err := in.newChannel(s)
+	if err != nil {
+		return 0, err
+	}
+	in.lastID++
+	c.ID, in.channels = in.lastID, append(in.channels, c)
+	return c.ID, nil
+}
+
+// RemoveChannel ends a channel other than the main one, after the frames that it holds.
+func (in *Input) RemoveChannel(id int) {
+	in.mu.Lock()
+	defer in.mu.Unlock()
+	if i := slices.IndexFunc(in.channels, func(c *channel) bool { return c.ID == id }); i > 0 {
+		in.deliver(in.channels[i], in.channels[i].finish())
+		in.channels = slices.Delete(in.channels, i, i+1)
+	}
+}
+
+// convert takes a piece of a tuned stream whose 0 Hz is zeroHz on the air, and returns
+// what it has added to narrow.
+func (c *channel) convert(wide []complex64, zeroHz, errorHz float64) []complex64 {
+	start := len(c.narrow)
+	c.narrow = c.converter.Process(c.narrow, wide, c.DialHz-zeroHz+errorHz)
+	return c.narrow[start:]
+}
+
+// decode takes a block of input. A tuned channel has converted it already.
+func (c *channel) decode(samples []complex64) []modem.Reception {
+	if c.converter != nil {
+		samples, c.narrow = c.narrow, c.narrow[:0]
+	}
+	return c.receiver.Process(samples)
+}
+
+// finish returns the frames that the channel still holds.
+func (c *channel) finish() []modem.Reception {
+	if c.converter != nil {
+		c.narrow = c.converter.Flush(c.narrow)
+	}
+	return append(c.decode(nil), c.receiver.Flush()...)
+}
+
+// deliver counts a channel's frames, and makes events of them.
+func (in *Input) deliver(c *channel, receptions []modem.Reception) {
+	for _, r := range receptions {
+		if !c.Locked() || !c.Frames.Unfinished() {
+			c.From = ""
+		}
+		frame := event.Frame{Channel: c.ID, Reception: r}
+		frame.StartSeconds += c.startSeconds
+		if in.tuner != nil {
+			frame.FreqHz += in.tuner.placeOf(c.DialHz)
+		}
+		if r.Decoded && r.Kind == modem.KindLink {
+			frame.From = link.From(r.Payload)
+			c.From = frame.From
+		}
+		c.Frames.Add(frame.Reception)
+		in.emit(frame)
+	}
+	c.Signal = c.receiver.Signal()
+}

@@ -1,0 +1,251 @@
+// Package receive runs one source through to frames. An Input has what all signals in
+// it share: the level, a recording, the SDR's tuning and the beacon lock. It feeds any
+// number of channels, each with a tuning and a receiver.
+package receive
+
+import (
+	"cmp"
+	"errors"
+	"io"
+	"sync"
+	"sync/atomic"
+
+	"github.com/qomodem/qomodem/internal/dsp"
+	"github.com/qomodem/qomodem/internal/radio"
+	"github.com/qomodem/qomodem/internal/radio/endpoint"
+	"github.com/qomodem/qomodem/internal/settings"
+	"github.com/qomodem/qomodem/internal/station/event"
+)
+
+// ErrSettings marks settings that do not suit the source.
+var ErrSettings = errors.New("cannot receive")
+
+// blocksPerSecond sets the most that is read at once, and so the added delay.
+const blocksPerSecond = 25
+
+// Config describes an Input.
+type Config struct {
+	settings.Settings
+	// Stdin is the source named "-".
+	Stdin io.Reader
+	// OpenSource, unless nil, opens a source in place of the one that is named.
+	OpenSource func() (radio.Source, error)
+	// Seconds, unless 0, ends the input after so much of it.
+	Seconds float64
+	// Tap, unless nil, sees each block of input, upright as far as is known. It must
+	// be quick, and not keep it.
+	Tap func(samples []complex64, format radio.Format)
+}
+
+// IsRecording reports whether the source waits for its reader, as a live one cannot.
+func (c Config) IsRecording() bool {
+	return c.Receive.Name != "" && radio.KindOf(c.Receive.Name) == radio.File
+}
+
+// OpenAt opens the source, and tunes it to sdrHz if it is an SDR.
+func (c Config) OpenAt(sdrHz float64) (radio.Source, error) {
+	rx := c.Receive
+	return endpoint.OpenSource(rx.Name, endpoint.Options{
+		RateHz: rx.RateHz, TunedHz: sdrHz, Format: rx.Format, Channels: rx.Channels, GainDB: rx.GainDB, Antenna: rx.Antenna,
+		PPM: rx.PPM, BiasTee: rx.BiasTee, Stdin: c.Stdin,
+	})
+}
+
+func (c Config) open() (radio.Source, error) {
+	if c.OpenSource != nil {
+		return c.OpenSource()
+	}
+	sdrHz, err := firstTuning(c.Settings)
+	if err != nil && radio.KindOf(c.Receive.Name).IsSDR() {
+		return nil, err
+	}
+	return c.OpenAt(sdrHz)
+}
+
+// Input is an open source with its channels. One goroutine calls Step; any may call
+// the other methods.
+type Input struct {
+	source radio.Source
+	block  []complex64
+	status atomic.Pointer[Status]
+
+	mu       sync.Mutex
+	config   Config
+	channels []*channel // the main one first
+	lastID   int
+	tuner    *tuner    // nil unless the source is tuned to a radio frequency
+	follower *follower // nil without Doppler tuning
+	mirror   *mirror   // nil unless a tuned stream may yet prove to be mirrored
+	recorder *recorder // nil unless the input is being recorded
+	meter    meter
+	current  Status
+	notes    int // of the source, passed on so far
+	events   []event.Event
+}
+
+// Open opens the source, with the main channel. The caller must close the input.
+func Open(config Config) (*Input, error) {
+	source, err := config.open()
+	if err != nil {
+		return nil, err
+	}
+	format := source.Format()
+	in := &Input{source: source, config: config, block: make([]complex64, int(format.RateHz/blocksPerSecond)+1)}
+	in.current.Format = format
+	if finite, ok := source.(radio.Finite); ok {
+		in.current.TotalSeconds = float64(finite.TotalSamples()) / format.RateHz
+	}
+	if err = in.tune(config.Settings); err == nil {
+		err = in.startFollowing()
+	}
+	if err != nil {
+		_ = source.Close() // It was only read.
+		return nil, err
+	}
+	in.publish()
+	return in, nil
+}
+
+// tune sets the input and its main channel up for some settings.
+func (in *Input) tune(s settings.Settings) (err error) {
+	if in.tuner != nil {
+		err = in.tuner.retune(s)
+	} else if len(in.channels) <= 1 {
+		if in.tuner, err = newTuner(s, in.source, in.emit); err == nil && in.tuner != nil {
+			in.mirror = newMirror(in)
+		}
+	}
+	if err != nil {
+		return err
+	}
+	next, err := in.newChannel(s)
+	if err != nil {
+		return err
+	}
+	if in.config.Settings = s; in.channels == nil {
+		in.channels = []*channel{next}
+		return nil
+	}
+	in.deliver(in.channels[0], in.channels[0].finish())
+	next.Frames, in.channels[0] = in.channels[0].Frames, next
+	return nil
+}
+
+// Retune takes the main channel's frequency, centre and mode from new settings. On an
+// error, reception goes on as it was.
+func (in *Input) Retune(to settings.Settings) error {
+	in.mu.Lock()
+	defer in.mu.Unlock()
+	tuner, mirror := in.tuner, in.mirror
+	err := in.tune(to)
+	if err != nil {
+		if in.tuner, in.mirror = tuner, mirror; tuner != nil {
+			err = errors.Join(err, tuner.retune(in.config.Settings))
+		}
+	}
+	return err
+}
+
+func (in *Input) emit(e event.Event) { in.events = append(in.events, e) }
+
+// Step waits for a block of input, and returns what came of it. With an error,
+// which is io.EOF at the end of a recording, it also returns all that the
+// receivers still held; it must not be called after that.
+func (in *Input) Step() ([]event.Event, error) {
+	n, err := in.source.Read(in.block)
+	in.mu.Lock()
+	defer in.mu.Unlock()
+	samples := in.block[:n]
+	err = cmp.Or(err, in.take(samples))
+	if limit := in.config.Seconds; limit > 0 && in.current.Seconds >= limit {
+		err = cmp.Or(err, io.EOF)
+	}
+	if in.tuner != nil {
+		in.tuner.band.Process(samples, in.convert)
+	}
+	for _, c := range in.channels {
+		in.deliver(c, c.decode(samples))
+	}
+	if in.mirror != nil {
+		err = cmp.Or(err, in.mirror.process(samples, err != nil))
+	}
+	if in.tuner != nil && err == nil {
+		err = in.tuner.heedBeacon()
+	}
+	if err != nil {
+		in.finish()
+	}
+	in.publish()
+	events := in.events
+	in.events = nil
+	return events, err
+}
+
+// take does all that a block needs before the channels have it.
+func (in *Input) take(samples []complex64) (err error) {
+	in.passNotes()
+	dsp.Sanitise(samples)
+	if labelHz := in.source.Format().TunedHz; labelHz != in.current.Format.TunedHz && in.config.IsRecording() {
+		// The SDR was moved here, perhaps to where the wanted signal first comes into view.
+		if in.current.Format.TunedHz = labelHz; in.tuner == nil {
+			err = in.tune(in.config.Settings)
+		} else {
+			err = in.tuner.followRecording(labelHz, in.convert)
+		}
+	}
+	if in.tuner != nil {
+		in.tuner.setUpright(samples)
+	}
+	in.record(samples)
+	if in.config.Tap != nil {
+		in.config.Tap(samples, in.current.Format)
+	}
+	in.meter.add(samples, in.current.Format.RateHz)
+	in.current.Seconds += float64(len(samples)) / in.current.Format.RateHz
+	if in.follower != nil {
+		in.follow()
+	}
+	return err
+}
+
+// convert gives each channel its share of a piece of a tuned stream.
+func (in *Input) convert(wide []complex64, errorHz float64) {
+	for i, c := range in.channels {
+		if narrow := c.convert(wide, in.tuner.tunedHz, errorHz); i == 0 {
+			in.tuner.band.Compare(narrow, c.rateHz)
+		}
+	}
+}
+
+func (in *Input) finish() {
+	if in.tuner != nil {
+		in.tuner.band.Flush(in.convert)
+	}
+	for _, c := range in.channels {
+		in.deliver(c, c.finish())
+	}
+}
+
+// passNotes passes on what the source has newly assumed or found amiss.
+func (in *Input) passNotes() {
+	if source, ok := in.source.(interface{ Notes() []string }); ok {
+		for _, note := range source.Notes()[in.notes:] {
+			in.emit(event.Notice{Text: note})
+			in.notes++
+		}
+	}
+}
+
+// Interrupt makes the Step under way, or else the next, return an error.
+func (in *Input) Interrupt() {
+	_ = in.source.Close() // It was only read.
+}
+
+// Close interrupts the input, and completes any recording.
+func (in *Input) Close() error {
+	in.Interrupt()
+	if in.follower != nil {
+		in.follower.server.Close()
+	}
+	return in.Record("")
+}
