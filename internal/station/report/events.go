@@ -23,7 +23,6 @@ const previewBytes = 8
 
 type frameRecord struct {
 	Event    string   `json:"event"`
-	Channel  int      `json:"channel"`
 	Mode     string   `json:"mode"`
 	Time     *float64 `json:"time"`
 	FreqHz   *float64 `json:"freq_hz"`
@@ -34,15 +33,16 @@ type frameRecord struct {
 	Sequence int      `json:"sequence"`
 	Last     bool     `json:"last"`
 	Hex      string   `json:"hex"`
+	Channel  int      `json:"channel"`
 }
 
 type textRecord struct {
 	Event   string        `json:"event"`
-	Channel int           `json:"channel"`
 	From    string        `json:"from"`
 	Text    string        `json:"text"`
 	Echo    bool          `json:"echo"`
 	Report  *signalRecord `json:"report,omitempty"`
+	Channel int           `json:"channel"`
 }
 
 type signalRecord struct {
@@ -53,19 +53,19 @@ type signalRecord struct {
 
 type fileRecord struct {
 	Event   string `json:"event"`
-	Channel int    `json:"channel"`
 	From    string `json:"from"`
 	Path    string `json:"path"`
 	Bytes   int64  `json:"bytes"`
 	Echo    bool   `json:"echo"`
+	Channel int    `json:"channel"`
 }
 
 type packetRecord struct {
 	Event   string `json:"event"`
-	Channel int    `json:"channel"`
 	From    string `json:"from"`
 	Hex     string `json:"hex"`
 	Echo    bool   `json:"echo"`
+	Channel int    `json:"channel"`
 }
 
 type uplinkRecord struct {

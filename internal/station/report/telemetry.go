@@ -20,7 +20,6 @@ const (
 
 type telemetryRecord struct {
 	Event    string                     `json:"event"`
-	Channel  int                        `json:"channel"`
 	Mode     string                     `json:"mode"`
 	Time     *float64                   `json:"time"`
 	FreqHz   *float64                   `json:"freq_hz"`
@@ -32,6 +31,7 @@ type telemetryRecord struct {
 	Text     string                     `json:"text,omitempty"`
 	Packets  []string                   `json:"packets,omitempty"`
 	Hex      string                     `json:"hex"`
+	Channel  int                        `json:"channel"`
 }
 
 func newTelemetryRecord(e event.Frame) telemetryRecord {
