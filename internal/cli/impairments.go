@@ -9,6 +9,7 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
+	"github.com/qomodem/qomodem/internal/dsp"
 	"github.com/qomodem/qomodem/internal/modem"
 	"github.com/qomodem/qomodem/internal/sim"
 	"github.com/qomodem/qomodem/internal/sim/channel"
@@ -16,11 +17,10 @@ import (
 
 // chainFlags are the flags of sim that describe the channel of the whole chain.
 type chainFlags struct {
-	set                       *pflag.FlagSet
-	chain                     sim.Chain
-	qo100                     bool
-	variant                   string
-	carriers, drops, silences []string
+	set     *pflag.FlagSet
+	chain   sim.Chain
+	qo100   bool
+	variant string
 }
 
 func (f *chainFlags) register(cmd *cobra.Command) {
@@ -40,9 +40,34 @@ func (f *chainFlags) register(cmd *cobra.Command) {
 	set.Var(&c.Filter, "filter", "pass the signal through a `FILTER`: rig (an SSB rig's 2400 Hz) or sdr (100 to 2800 Hz)")
 	set.BoolVar(&c.Mirror, "mirror", false, "mirror the spectrum")
 	set.Float64Var(&c.GainDB, "gain", 0, "change the receiver's input level by `DB`")
-	set.StringArrayVar(&f.carriers, "carrier", nil, "add a carrier at `HZ:DB` from the signal's centre and power")
-	set.StringArrayVar(&f.drops, "gap", nil, "drop the samples at `START:LENGTH`, in seconds of each transmission")
-	set.StringArrayVar(&f.silences, "mute", nil, "zero the samples at `START:LENGTH`")
+	list := func(name, help string, least, most int, use func(v []float64)) {
+		set.Var(&numbersFlag{least: least, most: most, use: use}, name, help)
+	}
+	list("carrier", "add a carrier at `HZ:DB[:DRIFT]` from the signal's centre and power, drifting in Hz/s", 2, 3, func(v []float64) {
+		c.Carriers = append(c.Carriers, channel.Carrier{OffsetHz: v[0], LevelDB: v[1], DriftHzPerS: v[2]})
+	})
+	list("dc", "add a spike at 0 Hz of the input, `DB` over the signal", 1, 1, func(v []float64) { c.DCPower = dsp.FromDB(v[0]) })
+	list("clicks", "add clicks of noise, as `DB:PER_SECOND[:SECONDS]` over the signal (default length: 0.001)", 2, 3, func(v []float64) {
+		c.Clicks = channel.Bursts{LevelDB: v[0], PeriodSeconds: 1 / v[1], Seconds: cmp.Or(v[2], 0.001)}
+	})
+	list("mutes", "zero the samples again and again, as `SECONDS:PERIOD`", 2, 2, func(v []float64) {
+		c.Mutes = channel.Bursts{Seconds: v[0], PeriodSeconds: v[1]}
+	})
+	list("steps", "jump in frequency, up and back in turn, as `HZ:PERIOD`", 2, 2, func(v []float64) {
+		c.Steps = channel.Steps{Hz: v[0], PeriodSeconds: v[1]}
+	})
+	list("notch", "notch the input at `HZ:WIDTH` from the signal's centre", 2, 2, func(v []float64) {
+		c.Notch = channel.Notch{OffsetHz: v[0], WidthHz: v[1]}
+	})
+	list("splatter", "add noise over the top of the signal, as `DB[:WIDTH]` against its power (default width: 500)", 1, 2, func(v []float64) {
+		c.Splatter = channel.Splatter{LevelDB: v[0], WidthHz: cmp.Or(v[1], 500)}
+	})
+	list("gap", "drop the samples at `START:LENGTH`, in seconds of each transmission", 2, 2, func(v []float64) {
+		c.Gaps = append(c.Gaps, channel.Gap{StartSeconds: v[0], Seconds: v[1]})
+	})
+	list("mute", "zero the samples at `START:LENGTH`", 2, 2, func(v []float64) {
+		c.Gaps = append(c.Gaps, channel.Gap{StartSeconds: v[0], Seconds: v[1], Zeroed: true})
+	})
 	f.set = set
 	cmd.Flags().AddFlagSet(set)
 }
@@ -58,7 +83,7 @@ func (f *chainFlags) given() (name string) {
 }
 
 // channel returns the impairments that the flags describe.
-func (f *chainFlags) channel() (channel.Config, error) {
+func (f *chainFlags) channel(mode *modem.Mode) channel.Config {
 	c := f.chain.Channel
 	if f.qo100 {
 		preset := channel.QO100(c.SampleRateHz, 0, 0, 0)
@@ -66,25 +91,13 @@ func (f *chainFlags) channel() (channel.Config, error) {
 		c.LevelWanderDB = cmp.Or(c.LevelWanderDB, preset.LevelWanderDB)
 		c.LinewidthHz = cmp.Or(c.LinewidthHz, preset.LinewidthHz)
 	}
-	err := cmp.Or(
-		eachPair("carrier", f.carriers, func(hz, dB float64) {
-			c.Carriers = append(c.Carriers, channel.Carrier{OffsetHz: hz, LevelDB: dB})
-		}),
-		eachPair("gap", f.drops, func(start, length float64) {
-			c.Gaps = append(c.Gaps, channel.Gap{StartSeconds: start, Seconds: length})
-		}),
-		eachPair("mute", f.silences, func(start, length float64) {
-			c.Gaps = append(c.Gaps, channel.Gap{StartSeconds: start, Seconds: length, Zeroed: true})
-		}),
-	)
-	return c, err
+	c.Splatter.OffsetHz = (mode.BandwidthHz - c.Splatter.WidthHz) / 2
+	return c
 }
 
 func (f *chainFlags) experiment(mode *modem.Mode) (sim.Experiment, error) {
-	impairments, err := f.channel()
+	impairments := f.channel(mode)
 	switch {
-	case err != nil:
-		return sim.Experiment{}, err
 	case !mode.CanSend():
 		return asUsage(sim.SatelliteExperiment(sim.Satellite{Mode: mode, Variant: f.variant, BatchFrames: f.chain.BatchFrames, Channel: impairments}))
 	case f.set.Changed("variant") || f.set.Changed("offset"):
@@ -100,16 +113,26 @@ func asUsage(experiment sim.Experiment, err error) (sim.Experiment, error) {
 	return experiment, nil
 }
 
-// eachPair reads the values of a flag, each two numbers around a colon.
-func eachPair(flag string, values []string, use func(first, second float64)) error {
-	for _, value := range values {
-		before, after, _ := strings.Cut(value, ":")
-		first, firstErr := strconv.ParseFloat(before, 64)
-		second, secondErr := strconv.ParseFloat(after, 64)
-		if firstErr != nil || secondErr != nil {
-			return usagef("--%s takes two numbers with a colon between, not %q", flag, value)
-		}
-		use(first, second)
+// numbersFlag is a pflag.Value of a few numbers with colons between. Those that are
+// left out are 0.
+type numbersFlag struct {
+	least, most int
+	use         func(values []float64)
+}
+
+func (*numbersFlag) String() string { return "" }
+func (*numbersFlag) Type() string   { return "string" }
+
+func (f *numbersFlag) Set(text string) (err error) {
+	parts, values := strings.Split(text, ":"), make([]float64, f.most)
+	if len(parts) < f.least || len(parts) > f.most {
+		return fmt.Errorf("it takes %d numbers with a colon between", min(max(len(parts), f.least), f.most))
 	}
+	for i, part := range parts {
+		if values[i], err = strconv.ParseFloat(part, 64); err != nil {
+			return fmt.Errorf("%q is not a number", part)
+		}
+	}
+	f.use(values)
 	return nil
 }

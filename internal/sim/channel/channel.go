@@ -7,7 +7,6 @@ package channel
 import (
 	"fmt"
 	"math"
-	"math/cmplx"
 	"math/rand/v2"
 	"slices"
 
@@ -17,9 +16,13 @@ import (
 // Each use of the seed has a random stream of its own, so that switching one
 // impairment on leaves the others as they were.
 const (
-	noiseStream   = 0x9e3779b97f4a7c15
-	pathStream    = 0xbf58476d1ce4e5b9
-	carrierStream = 0x94d049bb133111eb
+	noiseStream    = 0x9e3779b97f4a7c15
+	pathStream     = 0xbf58476d1ce4e5b9
+	carrierStream  = 0x94d049bb133111eb
+	splatterStream = 0x2545f4914f6cdd1d
+	clickStream    = 0xd6e8feb86659fd93
+	muteStream     = 0xa0761d6478bd642f
+	stepStream     = 0xe7037ed1a0b428db
 )
 
 // clockPassband is how far from 0 Hz a clock error leaves the input flat, as a
@@ -29,14 +32,17 @@ const clockPassband = 0.4
 // Channel impairs a stream of complex baseband samples. It is not safe for
 // concurrent use.
 type Channel struct {
-	config     Config
-	clock      *dsp.Resampler // nil when the clocks agree
-	path       *path
-	tones      []tone
-	noise      *Noise
-	noisePower float64
-	position   int64   // samples made so far, those lost in gaps included
-	filter     *shaper // nil for none
+	config            Config
+	clock             *dsp.Resampler // nil when the clocks agree
+	path              *path
+	tones             []tone
+	splatter          *splatter // nil for none
+	clicks, mutes     rhythm
+	notches           []notch
+	noise, clickNoise *Noise
+	noisePower        float64
+	position          int64   // samples made so far, those lost in gaps included
+	filter            *shaper // nil for none
 }
 
 // New returns the channel that config describes.
@@ -58,6 +64,9 @@ func New(config Config) (*Channel, error) {
 	for _, carrier := range config.Carriers {
 		c.tones = append(c.tones, newTone(&config, carrier, random.Float64()))
 	}
+	c.splatter, c.notches, c.clickNoise = newSplatter(&config), newNotches(&config), NewNoise(config.Seed^clickStream)
+	c.clicks = newRhythm(&config, config.Clicks.Seconds, config.Clicks.PeriodSeconds, clickStream)
+	c.mutes = newRhythm(&config, config.Mutes.Seconds, config.Mutes.PeriodSeconds, muteStream)
 	c.SetCN0(config.CN0dB)
 	return c, nil
 }
@@ -111,13 +120,17 @@ func (c *Channel) impair(dst []complex64, start int) []complex64 {
 	for i := range c.tones {
 		c.tones[i].add(block)
 	}
+	if c.splatter != nil {
+		c.splatter.add(block)
+	}
 	if c.config.Real {
 		// The real part alone has half the power.
 		for i, x := range block {
 			block[i] = complex(math.Sqrt2*real(x), 0)
 		}
 	}
-	c.addNoise(block)
+	c.addNoise(c.noise, block, c.noisePower)
+	c.addReceiverFaults(block)
 	if c.config.GainDB != 0 {
 		gain := float32(math.Sqrt(dsp.FromDB(c.config.GainDB)))
 		for i, x := range block {
@@ -129,14 +142,32 @@ func (c *Channel) impair(dst []complex64, start int) []complex64 {
 	return dst[:start+kept]
 }
 
-func (c *Channel) addNoise(block []complex64) {
+func (c *Channel) addNoise(noise *Noise, block []complex64, power float64) {
 	switch {
-	case c.noisePower == 0:
+	case power == 0:
 	case c.config.Real:
-		c.noise.addReal(block, c.noisePower)
+		noise.addReal(block, power)
 	default:
-		c.noise.Add(block, c.noisePower)
+		noise.Add(block, power)
 	}
+}
+
+// addReceiverFaults does what happens after the noise has been added.
+func (c *Channel) addReceiverFaults(block []complex64) {
+	c.clicks.each(block, c.position, func(part []complex64) {
+		c.addNoise(c.clickNoise, part, c.config.SignalPower*dsp.FromDB(c.config.Clicks.LevelDB))
+	})
+	for i := range c.notches {
+		c.notches[i].apply(block)
+	}
+	if dc := float32(math.Sqrt(c.config.SignalPower * c.config.DCPower)); dc != 0 || len(c.notches) > 0 {
+		for i, x := range block {
+			if block[i] = x + complex(dc, 0); c.config.Real {
+				block[i] = complex(real(block[i]), 0) // The notches leave a trace of rounding.
+			}
+		}
+	}
+	c.mutes.each(block, c.position, func(part []complex64) { clear(part) })
 }
 
 // cutGaps moves the samples that survive to the front, and returns their count.
@@ -160,22 +191,4 @@ func (c *Channel) cutGaps(block []complex64) int {
 		}
 	}
 	return kept
-}
-
-// tone is the oscillator of one interfering carrier.
-type tone struct{ value, turn complex128 }
-
-func newTone(c *Config, carrier Carrier, phaseCycles float64) tone {
-	amplitude := math.Sqrt(c.SignalPower * dsp.FromDB(carrier.LevelDB))
-	return tone{
-		value: cmplx.Rect(amplitude, 2*math.Pi*phaseCycles),
-		turn:  cmplx.Rect(1, 2*math.Pi*(c.OffsetHz+carrier.OffsetHz)/c.SampleRateHz),
-	}
-}
-
-func (t *tone) add(block []complex64) {
-	for i := range block {
-		block[i] += complex64(t.value)
-		t.value *= t.turn
-	}
 }

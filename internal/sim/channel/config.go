@@ -35,6 +35,8 @@ type Config struct {
 	WanderSeconds float64
 	// LinewidthHz is phase noise, as the 3 dB width that it gives a carrier.
 	LinewidthHz float64
+	// Steps are jumps of frequency, as from a compensated crystal.
+	Steps Steps
 
 	// ClockPPM is how much faster the sender's sample clock runs than the
 	// receiver's: when it is positive, symbols arrive early.
@@ -49,19 +51,42 @@ type Config struct {
 
 	// Carriers are unmodulated interferers.
 	Carriers []Carrier
+	// DCPower is a spike at 0 Hz of the output, as a ratio to SignalPower.
+	DCPower float64
+	// Splatter is a neighbour's noise in a part of the band.
+	Splatter Splatter
+	// Clicks are bursts of white noise, and Mutes stretches of silence.
+	Clicks, Mutes Bursts
+	// Notch is in the receiver, so it takes out the noise as well.
+	Notch Notch
 	// Gaps are stretches of the output that never reach the receiver.
 	Gaps []Gap
 	// Filter shapes the signal before anything else, noise included.
 	Filter Filter
 }
 
-// Carrier is a steady interfering tone.
+// Carrier is an interfering tone.
 type Carrier struct {
 	// OffsetHz is its distance from Config.OffsetHz.
 	OffsetHz float64
 	// LevelDB is its power against Config.SignalPower.
-	LevelDB float64
+	LevelDB     float64
+	DriftHzPerS float64
 }
+
+// Steps move the signal up by Hz and back in turn, the first at a random time.
+type Steps struct{ Hz, PeriodSeconds float64 }
+
+// Splatter has a power of LevelDB against Config.SignalPower, in WidthHz about a
+// distance from Config.OffsetHz.
+type Splatter struct{ OffsetHz, WidthHz, LevelDB float64 }
+
+// Bursts each last Seconds, and come at a steady pace from a random start. LevelDB is
+// the power within a click against Config.SignalPower.
+type Bursts struct{ Seconds, PeriodSeconds, LevelDB float64 }
+
+// Notch is WidthHz wide at 3 dB, at a distance from Config.OffsetHz.
+type Notch struct{ OffsetHz, WidthHz float64 }
 
 // Gap is a stretch of lost samples.
 type Gap struct {
@@ -107,9 +132,26 @@ func (c *Config) validate() error {
 	case !nonNegative(c.WanderHz, c.LevelWanderDB, c.WanderSeconds, c.LinewidthHz):
 		return errors.New("wander and linewidth must be finite and not negative")
 	}
+	return c.validateInterference()
+}
+
+func (c *Config) validateInterference() error {
+	const narrowestSplatterHz = 10 // which bounds its filter's length
+	switch {
+	case !finite(c.Steps.Hz, c.Splatter.OffsetHz, c.Splatter.LevelDB, c.Clicks.LevelDB, c.Notch.OffsetHz) ||
+		!nonNegative(c.DCPower, c.Steps.PeriodSeconds, c.Notch.WidthHz):
+		return errors.New("steps, splatter, clicks, a notch and a DC spike need finite values, and no negative period or width")
+	case c.Splatter.WidthHz != 0 && !(c.Splatter.WidthHz >= narrowestSplatterHz && c.Splatter.WidthHz <= c.SampleRateHz/2):
+		return fmt.Errorf("splatter must be from %d Hz to half the sample rate wide, not %g Hz", narrowestSplatterHz, c.Splatter.WidthHz)
+	}
+	for _, b := range []Bursts{c.Clicks, c.Mutes} {
+		if !nonNegative(b.Seconds, b.PeriodSeconds) || b.Seconds > b.PeriodSeconds {
+			return fmt.Errorf("a click or a mute of %g s does not fit a period of %g s", b.Seconds, b.PeriodSeconds)
+		}
+	}
 	for _, carrier := range c.Carriers {
-		if !finite(carrier.LevelDB) {
-			return fmt.Errorf("a carrier's level must be finite, not %g dB", carrier.LevelDB)
+		if !finite(carrier.LevelDB, carrier.DriftHzPerS) {
+			return fmt.Errorf("a carrier's level and drift must be finite, not %g dB and %g Hz/s", carrier.LevelDB, carrier.DriftHzPerS)
 		}
 		if hz := c.OffsetHz + carrier.OffsetHz; !(math.Abs(hz) <= c.SampleRateHz/2) {
 			return fmt.Errorf("a carrier at %g Hz does not fit a sample rate of %g Hz", hz, c.SampleRateHz)

@@ -18,6 +18,8 @@ const (
 // phase noise.
 type path struct {
 	offsetHz, driftHzPerS float64
+	steps                 Steps
+	stepLeadSeconds       float64 // how far into a period the stream begins
 	freqWander            wander
 	levelWander           wander
 	walkSigma             float64 // the phase noise of one span, in radians
@@ -40,10 +42,12 @@ func newPath(c *Config) *path {
 	}
 	random := rand.New(rand.NewPCG(c.Seed, pathStream))
 	return &path{
-		offsetHz:    c.OffsetHz,
-		driftHzPerS: c.DriftHzPerS,
-		freqWander:  newWander(c.WanderHz, period, random),
-		levelWander: newWander(c.LevelWanderDB, period, random),
+		offsetHz:        c.OffsetHz,
+		driftHzPerS:     c.DriftHzPerS,
+		steps:           c.Steps,
+		stepLeadSeconds: c.Steps.PeriodSeconds * rand.New(rand.NewPCG(c.Seed, stepStream)).Float64(),
+		freqWander:      newWander(c.WanderHz, period, random),
+		levelWander:     newWander(c.LevelWanderDB, period, random),
 		// A Wiener phase with this variance per second has a Lorentzian line.
 		walkSigma:   math.Sqrt(2 * math.Pi * c.LinewidthHz * seconds),
 		random:      random,
@@ -70,6 +74,9 @@ func (p *path) apply(samples []complex64) {
 func (p *path) beginSpan() {
 	middle := (float64(p.spans) + 0.5) * p.spanSeconds
 	freqHz := p.offsetHz + p.driftHzPerS*middle + p.freqWander.at(middle)
+	if period := p.steps.PeriodSeconds; period > 0 && int((middle+p.stepLeadSeconds)/period)%2 == 1 {
+		freqHz += p.steps.Hz
+	}
 	advance := 2*math.Pi*freqHz*p.spanSeconds + p.walkSigma*p.random.NormFloat64()
 	p.gain = cmplx.Rect(math.Exp(p.levelWander.at(middle)*math.Ln10/20), p.endPhase)
 	p.turn = cmplx.Rect(1, advance/float64(p.spanSamples))
