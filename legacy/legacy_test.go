@@ -3,14 +3,11 @@ package legacy_test
 import (
 	"flag"
 	"math"
-	"math/rand/v2"
-	"slices"
 	"testing"
 
 	"github.com/qomodem/qomodem/internal/modem"
 	"github.com/qomodem/qomodem/internal/sim"
 	"github.com/qomodem/qomodem/internal/sim/channel"
-	"github.com/qomodem/qomodem/internal/sim/satgen"
 	"github.com/qomodem/qomodem/legacy"
 	"github.com/qomodem/qomodem/legacy/format"
 )
@@ -104,34 +101,6 @@ func TestARateThatIsTooLowIsRefused(t *testing.T) {
 	for _, mode := range legacy.Modes() {
 		if _, err := mode.NewReceiver(format.Config{SampleRateHz: mode.SymbolRateHz, Real: true}); err == nil {
 			t.Errorf("%s took audio at its symbol rate", mode.Name)
-		}
-	}
-}
-
-// BenchmarkReceiver gives each mode audio at 48 kHz or more, with a signal 6 dB
-// over its threshold, and then only the noise.
-func BenchmarkReceiver(b *testing.B) {
-	for _, mode := range legacy.Modes() {
-		g := satgen.ByMode[mode.Name][0]
-		config := channel.Config{
-			SampleRateHz: max(g.RateHz, 48000), Real: true, OffsetHz: max(g.CentreHz, 1500), SignalPower: 1, CN0dB: mode.ThresholdCN0dB + 6,
-		}
-		signal, _ := g.Burst(rand.New(rand.NewPCG(1, 2)), config.SampleRateHz, min(g.BatchFrames, max(int(mode.SymbolRateHz/50), 3)))
-		for i, name := range []string{"signal", "noise"} {
-			b.Run(mode.Name+"/"+name, func(b *testing.B) {
-				path, err := channel.New(config)
-				if err != nil {
-					b.Fatal(err)
-				}
-				samples := path.Process(nil, [][]complex64{signal, make([]complex64, len(signal))}[i])
-				receiver := newReceiver(b, mode, config.SampleRateHz, true)
-				for b.Loop() {
-					for block := range slices.Chunk(samples, 4096) {
-						receiver.Process(block)
-					}
-				}
-				b.ReportMetric(float64(b.N*len(samples))/config.SampleRateHz/b.Elapsed().Seconds(), "x-real-time")
-			})
 		}
 	}
 }

@@ -51,8 +51,9 @@ func TestFECWithAnEndMissing(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 1))
 	data, soft := block(random, fecDataBytes, 10)
 	const kept = 3500
-	for _, part := range [][]complex64{soft[:lead+kept], soft[len(soft)-lead-kept:]} {
-		if found := legacytest.Deframe(random, newBeaconDeframer(), part); !only(found, data) || found[0].Symbols != kept {
+	for end, part := range map[int64][]complex64{lead + kept: soft[:lead+kept], kept: soft[len(soft)-lead-kept:]} {
+		found := legacytest.Deframe(rand.New(rand.NewPCG(1, 2)), newBeaconDeframer(), part)
+		if !only(found, data) || found[0].First+int64(found[0].Symbols) != end {
 			t.Errorf("found %v", found)
 		}
 	}

@@ -31,6 +31,7 @@ type estimate struct {
 // demodulator makes estimates of the present window.
 type demodulator struct {
 	*window
+	audio     bool
 	clock     clock
 	carrier   carrier
 	equaliser equaliser
@@ -48,7 +49,7 @@ func (d *demodulator) measure(centreHz, knownStep float64) *estimate {
 			break
 		}
 		e := d.demodulate(centreHz, times)
-		if !e.locked {
+		if !e.locked || d.meetsImage(e.centreHz) {
 			break
 		}
 		found = e
@@ -58,6 +59,11 @@ func (d *demodulator) measure(centreHz, knownStep float64) *estimate {
 		centreHz = e.centreHz
 	}
 	return found
+}
+
+// meetsImage reports whether a centre lies too near an end of audio, or beyond it.
+func (d *demodulator) meetsImage(centreHz float64) bool {
+	return d.audio && (centreHz < d.imageGuardHz() || centreHz > d.inputHz/2-d.imageGuardHz())
 }
 
 // acquire is measure for a rough frequency. Carriers a half or a quarter of the

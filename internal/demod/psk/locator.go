@@ -29,6 +29,7 @@ type locator struct {
 	rateHz      float64 // of symbols
 	periodogram *dsp.Periodogram
 	response    []float32 // the filter's, in power, by bin
+	guardBins   int       // at each end of audio
 	block       []complex64
 	// halves are the spectra of the two halves of the window.
 	halves                 [2][]float64
@@ -50,6 +51,7 @@ func newLocator(w Waveform, config format.Config) *locator {
 		}
 		l.response = append(l.response, dsp.Power(sum))
 	}
+	l.guardBins = int(w.imageGuardHz() / l.binHz())
 	l.padded = make([]float32, size+2*half)
 	return l
 }
@@ -95,7 +97,7 @@ func (l *locator) peaks() []float64 {
 	middle := len(l.scores) / 2
 	first, last := 0, len(l.scores)-1
 	if l.config.Real {
-		first = middle + len(l.response)/4 // Any nearer 0 Hz, a signal meets its image.
+		first, last = middle+l.guardBins, last-l.guardBins
 	}
 	if l.config.SearchHz > 0 {
 		first = min(max(first, middle+int(math.Floor((l.config.CentreHz-l.config.SearchHz)/l.binHz()))), last)

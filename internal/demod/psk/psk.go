@@ -29,6 +29,10 @@ func (w Waveform) BandwidthHz() float64 {
 	return w.SymbolRateHz * (1 + w.RollOff)
 }
 
+// imageGuardHz is how near a centre may lie to either end of audio. Any nearer, a signal cannot be told
+// from its image; and the two together pass for one signal, stronger than either, centred on that end.
+func (w Waveform) imageGuardHz() float64 { return w.BandwidthHz() / 4 }
+
 // Deframer finds frames in the symbols of one signal.
 //
 // The symbols are scaled to log-likelihood ratios, and are near 0 in a fade. In
@@ -46,8 +50,8 @@ type Deframer interface {
 // Found is a frame from a Deframer. The receiver fills in its time, frequency and C/N0.
 type Found struct {
 	format.Frame
-	// First is the index of its first symbol among all that were pushed, and
-	// Symbols its length. It is found at most MaxLagSymbols after First.
+	// First is the index of its first symbol among all that were pushed, negative if it began
+	// before them, and Symbols its length. It is found at most MaxLagSymbols after First.
 	First   int64
 	Symbols int
 }

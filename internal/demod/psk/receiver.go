@@ -42,7 +42,7 @@ func NewReceiver(w Waveform, config format.Config, newDeframer func() Deframer) 
 	}
 	r := &receiver{locator: newLocator(w, config), newDeframer: newDeframer, state: format.State{Ideal: w.ideal()}}
 	r.demodulator.window = newWindow(w, &r.input, config.SampleRateHz)
-	r.demodulator.start = -hopSymbols
+	r.demodulator.start, r.demodulator.audio = -hopSymbols, config.Real
 	r.chunk = int(hopSymbols * r.demodulator.perSym)
 	return r, nil
 }

@@ -17,19 +17,26 @@ import (
 	"github.com/qomodem/qomodem/legacy/format"
 )
 
+// Read returns one of the outside recordings, and its description.
+func Read(tb testing.TB, recording string) ([]complex64, format.Config) {
+	tb.Helper()
+	source, err := file.Open(testkit.Recording(tb, recording), file.Options{})
+	if err != nil {
+		tb.Fatal(err)
+	}
+	defer source.Close() //nolint:errcheck // It is only read.
+	return radiotest.ReadAll(tb, source), format.Config{SampleRateHz: source.Format().RateHz, Real: source.Format().Real}
+}
+
 // Decode runs a mode on one of the outside recordings, with no hint.
 func Decode(t *testing.T, mode *format.Mode, recording string) []format.Frame {
 	t.Helper()
-	source, err := file.Open(testkit.Recording(t, recording), file.Options{})
+	samples, config := Read(t, recording)
+	receiver, err := mode.NewReceiver(config)
 	if err != nil {
 		t.Fatal(err)
 	}
-	defer source.Close() //nolint:errcheck // It is only read.
-	receiver, err := mode.NewReceiver(format.Config{SampleRateHz: source.Format().RateHz, Real: source.Format().Real})
-	if err != nil {
-		t.Fatal(err)
-	}
-	return append(receiver.Process(radiotest.ReadAll(t, source)), receiver.Flush()...)
+	return append(receiver.Process(samples), receiver.Flush()...)
 }
 
 // HexLines reads one of the outside lists of frames or packets.

@@ -68,12 +68,11 @@ func (w *Window) Soft() []float32 { return w.soft[len(w.soft)-w.length:] }
 // End returns how many steps the window has made.
 func (w *Window) End() int64 { return w.end }
 
-// Found places a frame that lies at an index of the window, cut to the symbols
-// that were received.
+// Found places a frame that lies at an index of the window, cut to end with the symbols
+// that were received. One whose start was missed keeps its time.
 func (w *Window) Found(frame format.Frame, index, symbols int) []psk.Found {
 	start := w.end - int64(w.length-index)
-	first := max(start, 0)
-	return []psk.Found{{Frame: frame, First: first, Symbols: int(min(start+int64(symbols), w.received) - first)}}
+	return []psk.Found{{Frame: frame, First: start, Symbols: int(min(int64(symbols), w.received-start))}}
 }
 
 // Phases returns the symbols, a reference first, that send the low bits of word,
