@@ -4,7 +4,8 @@
 // The lock works in ticks of 5 ms. A spectrum suggests where the beacon may be
 // (search.go), demodulation shows whether it is (identify.go), and a loop then
 // measures its phase (tracker.go). The wanted signal waits meanwhile, so that it
-// can be corrected by that phase, smoothed without lag (lock.go).
+// can be corrected by that phase, smoothed without lag (lock.go), and with
+// any step of frequency taken out exactly (step.go).
 package downconv
 
 import (
@@ -28,7 +29,7 @@ type State struct {
 }
 
 // Band follows the LNB's error for all the signals in a wide stream. With Config.Lock
-// it holds the stream back by 100 ms. It is not safe for concurrent use.
+// it holds the stream back by 130 ms. It is not safe for concurrent use.
 type Band struct {
 	errorHz float64
 	lock    *lock         // nil without Config.Lock
@@ -111,6 +112,11 @@ func (b *Band) enqueue() []complex64 {
 func (b *Band) release(out Piece) {
 	oldest := b.waiting[0]
 	b.waiting = b.waiting[:copy(b.waiting, b.waiting[1:])]
-	out(oldest, b.lock.smoothErrorHz())
+	errorHz, jump := b.lock.smoothErrorHz(), b.lock.steps[0]
+	before := int(jump.share * float64(len(oldest)))
+	if before > 0 {
+		out(oldest[:before], errorHz)
+	}
+	out(oldest[before:], errorHz+jump.hz)
 	b.filling = oldest[:0]
 }

@@ -36,7 +36,7 @@ func TestRetuningKeepsPhaseAndTime(t *testing.T) {
 		c := newConverter(downconv.Config{InputHz: 96e3, Lock: lock}, narrowHz, 5000)
 		in := tone(96e3, 5000, 96000)
 		out := c.Process(nil, in[:48000])
-		if late := narrowHz/2 - len(out); late > narrowHz/10 {
+		if late := narrowHz/2 - len(out); late > narrowHz/7 {
 			t.Errorf("the output is %d samples late", late)
 		}
 		// The stream is held back by whole ticks of 5 ms.

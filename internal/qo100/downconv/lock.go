@@ -36,6 +36,10 @@ type lock struct {
 	// errorsHz holds the error from tick to tick, around the tick to be released.
 	errorsHz []float64
 	heldHz   float64 // the error last known
+	// Those two leave out the steps. releasedHz is the sum of the steps before the tick
+	// to be released, and steps has one, mostly of 0 Hz, for that tick and each since.
+	releasedHz float64
+	steps      []step
 }
 
 func newLock(config Config) *lock {
@@ -51,7 +55,7 @@ func newLock(config Config) *lock {
 
 // jump changes the error at once, since smoothing would sweep across the band.
 func (l *lock) jump(errorHz float64) {
-	l.heldHz = errorHz
+	l.heldHz, l.releasedHz, l.steps = errorHz, 0, make([]step, maxSmoothTicks+1)
 	for i := range l.errorsHz {
 		l.errorsHz[i] = errorHz
 	}
@@ -67,7 +71,8 @@ func (l *lock) advance(samples []complex64) {
 		l.extrapolate()
 		return
 	}
-	l.errorsHz = slide(l.errorsHz, len(l.errorsHz), l.tracker.advance(samples)-l.beaconHz)
+	measuredHz, jump := l.tracker.advance(samples)
+	l.push(measuredHz-l.beaconHz, jump)
 	l.heldHz = l.tracker.hz - l.beaconHz
 	l.meter.addBeacon(l.tracker.tapped, l.tracker.following)
 	if !l.tracker.following && l.tracker.age >= coastTicks {
@@ -76,9 +81,14 @@ func (l *lock) advance(samples []complex64) {
 }
 
 // extrapolate passes a tick in which nothing was measured.
-func (l *lock) extrapolate() { l.errorsHz = slide(l.errorsHz, len(l.errorsHz), l.heldHz) }
+func (l *lock) extrapolate() { l.push(l.heldHz, step{}) }
 
-// smoothErrorHz returns the error during the tick delayTicks ago. The Hann
+func (l *lock) push(errorHz float64, jump step) {
+	l.releasedHz += l.steps[0].hz
+	l.errorsHz, l.steps = slide(l.errorsHz, len(l.errorsHz), errorHz), slide(l.steps, len(l.steps), jump)
+}
+
+// smoothErrorHz returns the error at the start of the tick delayTicks ago. The Hann
 // window is as short as the beacon's strength allows, to remove most wander.
 func (l *lock) smoothErrorHz() float64 {
 	half := float64(maxSmoothTicks)
@@ -94,15 +104,16 @@ func (l *lock) smoothErrorHz() float64 {
 			sum, weights = sum+weight*hz, weights+weight
 		}
 	}
-	return sum / weights
+	return sum/weights + l.releasedHz
 }
 
 func (l *lock) state() State {
+	errorHz := l.heldHz + l.releasedHz
 	if len(l.meter.readings) == 0 {
-		return unlocked(l.heldHz)
+		return unlocked(errorHz)
 	}
 	return State{
-		Locked: true, ErrorHz: l.heldHz, DriftHzPerS: l.tracker.steadyHzPerS,
+		Locked: true, ErrorHz: errorHz + l.tracker.steadyHzPerS*aheadTicks*l.clock.seconds, DriftHzPerS: l.tracker.steadyHzPerS,
 		BeaconCN0dB: dsp.DB(l.meter.cn0Hz()), SignalOverBeaconDB: dsp.DB(l.meter.signalOverBeacon()),
 	}
 }

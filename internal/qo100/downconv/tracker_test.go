@@ -1,6 +1,7 @@
 package downconv_test
 
 import (
+	"fmt"
 	"math"
 	"slices"
 	"testing"
@@ -98,6 +99,24 @@ func TestSurvivesBadSamples(t *testing.T) {
 			near(t, "the number of frames", float64(decode(l.relay(append(uplink, silence(0.3)...)))), float64(frames), 0)
 			near(t, "the error", l.State().ErrorHz, l.sky.ErrorHz(), 1)
 			near(t, "C/N0", l.State().BeaconCN0dB, 50, 0.5)
+		})
+	}
+}
+
+func TestStepsOfTheLNB(t *testing.T) {
+	uplink, frames := transmission(12)
+	uplink = append(uplink, silence(0.3)...)
+	for _, c := range []struct{ stepHz, periodSeconds, beaconCN0dB float64 }{
+		{3, 0.9113, 50}, {6, 0.7117, 50}, {-20, 1.3031, 50}, {20, 0.3719, 45}, {55, 1.0513, 50}, {-100, 1.1077, 50}, {100, 0.9041, 42}, {-81, 0.5003, 50},
+	} {
+		t.Run(fmt.Sprint(c), func(t *testing.T) {
+			t.Parallel()
+			sky := smallSky()
+			sky.BeaconCN0dB, sky.UplinkCN0dB, sky.DriftHzPerS = c.beaconCN0dB, 52, 3
+			sky.WanderHz = func(seconds float64) float64 { return c.stepHz * float64(int(max(seconds-3, 0)/c.periodSeconds)%2) }
+			l := newLink(sky, true)
+			l.relay(silence(3))
+			near(t, "the number of frames", float64(decode(l.relay(uplink))), float64(frames), 0)
 		})
 	}
 }

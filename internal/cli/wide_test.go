@@ -29,3 +29,10 @@ func TestMirroredRecordingGivesEveryFrameAndAnUprightCopy(t *testing.T) {
 		}
 	}
 }
+
+func TestStepsOfTheLNBCostNoFrame(t *testing.T) {
+	got := mustRun(t, "rx --frequency 10489.62M --raw - "+testkit.Recording(t, "faults/wide-lnb-steps.sigmf-meta"))
+	if !bytes.Equal([]byte(got.stdout), read(t, testkit.Recording(t, "faults/ten-frames.bin"))) {
+		t.Errorf("got %d bytes: %s", len(got.stdout), got.stderr)
+	}
+}
