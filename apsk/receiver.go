@@ -30,6 +30,8 @@ type Reception struct {
 	// Symbols are the frame's 1550 symbols, pilots included, at unit signal power
 	// and with any mirroring undone.
 	Symbols []complex64
+	// Impairments are what else than noise was wrong with the channel.
+	Impairments Impairments
 }
 
 // overlapSymbols is how much earlier than predicted a frame can start, if a gap fell

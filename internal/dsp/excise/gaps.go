@@ -1,0 +1,123 @@
+// Package excise takes interference out of a window of samples: clicks and mutes in
+// time, and carriers in frequency. Do so ahead of the matched filter, which would
+// spread a click, and in that order: first a [Blanker], then a [Canceller].
+//
+// No call depends on an earlier one; the types only keep their buffers, and their zero
+// values are ready. None is safe for concurrent use. Samples must be at a level whose
+// square fits a float32, as they are after dsp.Normalise.
+package excise
+
+import (
+	"math"
+	"slices"
+
+	"github.com/qomodem/qomodem/internal/dsp"
+)
+
+// Gap is a run of samples, From up to but not including To, that holds no usable signal.
+type Gap struct {
+	From, To int
+	// Mute is set if the samples are far too weak. Otherwise they are a click.
+	Mute bool
+}
+
+// Powers, as ratios to the window's median.
+const (
+	// ClickRatio is reached by Gaussian noise about once in a million independent samples,
+	// over a span that holds two or three. Less finds weaker clicks, and blanks good peaks.
+	ClickRatio = 8
+	// muteRatio is under the innermost points of any constellation.
+	muteRatio = 1.0 / 50
+	// A true click or mute passes these in the signal's own band too.
+	confirmedClickRatio, confirmedMuteRatio = 5, 0.3
+)
+
+// Blanker finds clicks and mutes by their power against the median of the window, so
+// they may be of any level and rhythm while they fill less than half of it.
+type Blanker struct {
+	powers []float32
+	gaps   []Gap
+}
+
+// Find returns the gaps in x, in order. The power is averaged over span samples, which
+// should be about two symbols, and is a click from clickRatio times the median. A mute
+// must last two spans. The next call overwrites the result.
+func (b *Blanker) Find(x []complex64, span int, clickRatio float32) []Gap {
+	level := b.measure(x, 2*span)
+	b.gaps = b.gaps[:0]
+	guard := (span + 1) / 2 // for the edges, which an earlier filter has rounded
+	click, mute := clickRatio*level*float32(span), muteRatio*level*float32(2*span)
+	// Spans overlap by half. Each is summed afresh, as a running sum would keep a click's rounding.
+	for from := 0; from+span <= len(x); from += guard {
+		power := sum(b.powers[from : from+span])
+		if power > click {
+			b.add(Gap{From: max(from-guard, 0), To: min(from+span+guard, len(x))})
+		} else if to := from + 2*span; power < mute && to <= len(x) && sum(b.powers[from:to]) < mute {
+			b.add(Gap{From: max(from-guard, 0), To: min(to+guard, len(x)), Mute: true})
+		}
+	}
+	return b.gaps
+}
+
+func (b *Blanker) add(gap Gap) {
+	if last := len(b.gaps) - 1; last >= 0 && b.gaps[last].Mute == gap.Mute && b.gaps[last].To >= gap.From {
+		b.gaps[last].To = gap.To
+	} else {
+		b.gaps = append(b.gaps, gap)
+	}
+}
+
+// Confirm keeps the gaps that also show in filtered, which is the window in the signal's
+// own band, less its first skipped samples. The others are the peaks and pauses of a
+// neighbour, and blanking them would only spread it. Gaps beyond filtered are kept.
+func (b *Blanker) Confirm(gaps []Gap, filtered []complex64, skipped, span int) []Gap {
+	level := b.measure(filtered, 2*span)
+	return slices.DeleteFunc(gaps, func(gap Gap) bool {
+		from, to := gap.From-skipped, gap.To-skipped
+		if from < 0 || to > len(filtered) {
+			return false
+		}
+		powers := b.powers[from:to]
+		if gap.Mute {
+			middle := powers[len(powers)/4 : len(powers)-len(powers)/4]
+			return sum(middle) > confirmedMuteRatio*level*float32(len(middle))
+		}
+		return slices.Max(powers) < confirmedClickRatio*level
+	})
+}
+
+// Blank zeroes the gaps of x.
+func Blank(x []complex64, gaps []Gap) {
+	for _, gap := range gaps {
+		clear(x[gap.From:gap.To])
+	}
+}
+
+// measure leaves the power of each sample in b.powers, and returns the median of its
+// means over blocks, to within a tenth.
+func (b *Blanker) measure(x []complex64, block int) float32 {
+	b.powers = dsp.Resize(b.powers, len(x))
+	for i, v := range x {
+		b.powers[i] = dsp.Power(v)
+	}
+	// The leading bits of a float count quarter octaves, which makes a histogram without sorting.
+	const shift = 21
+	var counts [1 << (32 - shift)]int32
+	for from := 0; from+block <= len(x); from += block {
+		counts[math.Float32bits(sum(b.powers[from:from+block]))>>shift]++
+	}
+	left := int32(len(x) / block / 2)
+	for bin, count := range counts[:] {
+		if left -= count; left < 0 {
+			return math.Float32frombits(uint32(bin)<<shift|1<<(shift-1)) / float32(block)
+		}
+	}
+	return 0
+}
+
+func sum(x []float32) (total float32) {
+	for _, v := range x {
+		total += v
+	}
+	return total
+}
