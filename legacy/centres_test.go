@@ -46,6 +46,9 @@ func sweptCentres(random *rand.Rand, mode *format.Mode, rateHz float64, audio bo
 		lowHz = edgeHz
 	}
 	swept := []float64{lowHz, highHz}
+	if audio { // Here an image's beat passes for a symbol rate that is a little off.
+		swept = append(swept, lowHz+0.002*mode.SymbolRateHz, highHz-0.005*mode.SymbolRateHz)
+	}
 	for step := range *centres {
 		swept = append(swept, lowHz+(highHz-lowHz)*(float64(step)+random.Float64())/float64(*centres))
 	}
@@ -70,7 +73,8 @@ func TestEachFrameComesOnceAndOnTimeAtEveryCentre(t *testing.T) {
 					wantSeconds := reference[0].StartSeconds + float64(len(lead))/rateHz
 					got := decode(t, mode, config, slices.Concat(lead, signal, lead))
 					if len(got) != 1 || !bytes.Equal(got[0].Data, sent[0]) {
-						t.Errorf("audio %v, %.0f Hz, %.0f dB-Hz: %d frames", config.Real, config.OffsetHz, config.CN0dB, len(got))
+						t.Errorf("audio %v, %.0f Hz, %.0f dB-Hz: %d frames",
+							config.Real, config.OffsetHz, config.CN0dB, len(got))
 					} else if f := got[0]; math.Abs(f.StartSeconds-wantSeconds)*mode.SymbolRateHz > 2 ||
 						math.Abs(f.FreqHz-config.OffsetHz) > 0.02*mode.SymbolRateHz {
 						t.Errorf("audio %v, %.0f Hz, %.4f s: found at %.0f Hz, %.4f s",

@@ -79,7 +79,8 @@ func TestEachFrameComesOnceAndOnTimeAtEveryCentre(t *testing.T) {
 					lead := make([]complex64, random.IntN(int(rateHz/2)))
 					got := heardThrough(t, mode, config, slices.Concat(lead, signal, lead))
 					if len(got) != len(sent) {
-						t.Errorf("audio %v, %.0f Hz, %.0f dB-Hz: %d frames", config.Real, config.OffsetHz, config.CN0dB, len(got))
+						t.Errorf("audio %v, %.0f Hz, %.0f dB-Hz: %d frames",
+							config.Real, config.OffsetHz, config.CN0dB, len(got))
 						continue
 					}
 					for n, r := range got {

@@ -44,7 +44,7 @@ var FUNcube = &format.Mode{
 	SymbolRateHz:   funcubeWaveform.SymbolRateHz,
 	BandwidthHz:    funcubeWaveform.BandwidthHz(),
 	ThresholdCN0dB: 30.1,
-	Unverified:     "Only AO-73 has been checked against a real signal.",
+	Unverified:     "UKube-1 has not been checked against a real signal.",
 	NewReceiver: func(config format.Config) (format.Receiver, error) {
 		return psk.NewReceiver(funcubeWaveform, config, newFUNcubeDeframer)
 	},

@@ -27,6 +27,8 @@ type demodulated struct {
 	*waveform
 	survey  survey
 	carrier *carrier
+	// agileHz, unless nil, is what an agileModel took out beforehand, by symbol.
+	agileHz []float64
 	symbols []complex64
 	// signal and noise are mean powers in the symbols' real parts.
 	signal, noise float64
@@ -53,10 +55,18 @@ func (w *waveform) decodeBaseband(baseband []complex64, decoder *codewordDecoder
 	}
 	symbols := w.matchedSymbols(baseband, s)
 	for _, t := range carrierModels {
-		d := w.demodulate(slices.Clone(symbols), s, t)
-		if d.signal/(2*d.noise)*d.symbolsPerBit() <= leastEbN0 || d.signal == 0 {
-			continue
+		if found := w.demodulate(slices.Clone(symbols), s, t).decode(decoder); found != nil {
+			return found
 		}
+	}
+	if s.lineSNR < leastAgileLineSNR {
+		return nil
+	}
+	for _, m := range agileModels {
+		steadied := slices.Clone(symbols)
+		agileHz := m.steady(steadied, w.cellSymbols())
+		d := w.demodulate(steadied, s, carrierModels[0])
+		d.agileHz = agileHz
 		if found := d.decode(decoder); found != nil {
 			return found
 		}
@@ -80,13 +90,20 @@ func (w *waveform) demodulate(symbols []complex64, s survey, t carrierModel) *de
 
 // offsetHz is the carrier's frequency at a symbol, which may lie outside the frame.
 func (d *demodulated) offsetHz(symbol int) float64 {
-	block := min(max(symbol, 0), len(d.symbols)-1) / d.blockSymbols()
-	return d.survey.offsetHz + d.survey.driftHzPerS*float64(symbol)/d.baud + d.carrier.offsetHz(block)
+	nearest := min(max(symbol, 0), len(d.symbols)-1)
+	hz := d.survey.offsetHz + d.survey.driftHzPerS*float64(symbol)/d.baud + d.carrier.offsetHz(nearest/d.blockSymbols())
+	if d.agileHz != nil {
+		hz += d.agileHz[nearest]
+	}
+	return hz
 }
 
 // decode tries each reading of the symbols, the likeliest first, until one gives a
 // frame. It returns nil if none does.
 func (d *demodulated) decode(decoder *codewordDecoder) *decoded {
+	if d.signal/(2*d.noise)*d.symbolsPerBit() <= leastEbN0 || d.signal == 0 {
+		return nil
+	}
 	breaks := d.carrier.breaks()
 	if math.Abs(d.markerLevel()) < math.Sqrt(d.signal)/2 {
 		breaks = slices.Compact(slices.Insert(breaks, 0, 0)) // The first sign is in doubt too.

@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/qomodem/qomodem/internal/demod/declick"
 	"github.com/qomodem/qomodem/internal/demod/gmsk"
 	"github.com/qomodem/qomodem/legacy/format"
 )
@@ -51,10 +52,13 @@ type reception struct {
 // receiver is a format.Receiver.
 type receiver struct {
 	*waveform
-	tape     *tape
-	detector *gmsk.Detector
-	decoder  *codewordDecoder
-	contents contents
+	suppressor *declick.Suppressor
+	declicked  []complex64
+	canceller  carrierCanceller
+	tape       *tape
+	detector   *gmsk.Detector
+	decoder    *codewordDecoder
+	contents   contents
 
 	tickSamples, untilTick int
 	waiting                []candidate // in order of time
@@ -81,13 +85,22 @@ func (w *waveform) newReceiver(config format.Config) (format.Receiver, error) {
 	tick := int(tickSeconds * config.SampleRateHz)
 	return &receiver{
 		waveform: w, tape: t, detector: detector, decoder: newCodewordDecoder(w), contents: contents{},
-		tickSamples: tick, untilTick: tick,
+		suppressor: declick.New(config.SampleRateHz), tickSamples: tick, untilTick: tick,
 		state: format.State{Ideal: []complex64{axis + axis*1i, axis - axis*1i, -axis + axis*1i, -axis - axis*1i}},
 	}, nil
 }
 
 // Process implements format.Receiver.
 func (r *receiver) Process(samples []complex64) (frames []format.Frame) {
+	for chunk := range slices.Chunk(samples, r.tickSamples) {
+		r.declicked = r.suppressor.Process(r.declicked[:0], chunk)
+		frames = append(frames, r.take(r.declicked)...)
+	}
+	return frames
+}
+
+// take records samples, and works at each tick among them.
+func (r *receiver) take(samples []complex64) (frames []format.Frame) {
 	for len(samples) > 0 {
 		n := min(len(samples), r.untilTick)
 		r.note(r.detector.Process(r.tape.record(samples[:n])))
@@ -104,14 +117,18 @@ func (r *receiver) Process(samples []complex64) (frames []format.Frame) {
 
 // Flush implements format.Receiver. The code can mend a frame whose end is missing.
 func (r *receiver) Flush() []format.Frame {
+	frames := r.take(r.suppressor.Flush(nil))
 	r.note(r.detector.Flush())
-	return r.work(r.tape.seconds() - leastShare*r.frameSeconds())
+	return append(frames, r.work(r.tape.seconds()-leastShare*r.frameSeconds())...)
 }
 
 // State implements format.Receiver.
 func (r *receiver) State() format.State {
 	state := r.state
-	state.Locked = r.tape.seconds() < r.lockedUntil
+	state.Locked, state.Clicks = r.tape.seconds() < r.lockedUntil, r.suppressor.Clicks()
+	if !state.Locked {
+		state.Interferer = nil
+	}
 	return state
 }
 
@@ -201,10 +218,12 @@ func (r *receiver) outranked(c candidate) bool {
 // receive returns the frame at a start, or nil if there is none that is new.
 func (r *receiver) receive(at syncParams) *reception {
 	baseband, cutSeconds := r.tape.cut(r.waveform, at)
+	tone := r.canceller.subtract(baseband)
 	found := r.decodeBaseband(baseband, r.decoder)
 	if found == nil {
 		return nil
 	}
+	r.state.Interferer = r.interferer(tone, at, found.signal)
 	syncAt := func(symbol int) syncParams {
 		offsetHz := found.offsetHz(symbol)
 		if at.mirrored {

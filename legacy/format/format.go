@@ -91,6 +91,16 @@ type State struct {
 	// Correlation, in a receiver that finds its signal by a marker, is the
 	// marker's correlation against time around its latest peak, in dB over the noise.
 	Correlation []float32
+	// Interferer, unless nil, is the strongest carrier that is being taken out of the signal.
+	Interferer *Interferer
+	// Clicks counts those that have been taken out of the input since its start.
+	Clicks int
+}
+
+// Interferer is a carrier that is not the signal's own.
+type Interferer struct {
+	// FreqHz is its place within the input, and LevelDB its power over the signal's.
+	FreqHz, LevelDB float64
 }
 
 // Frame is a frame that passed its checks. All that it holds came off the air, and

@@ -48,20 +48,23 @@ var rateTones = sync.OnceValue(func() (tones [][blocks]complex64) {
 // needs no carrier.
 type clock struct {
 	smoother
-	samples [clockSamples * windowSymbols]complex64
-	line    [blocks]complex64
+	line [blocks]complex64
 }
 
-// recover appends the times of the window's symbols to dst, or reports that there
-// is no clock. knownStep, unless 0, is the expected time between symbols.
-func (c *clock) recover(dst []float64, w *window, knownStep float64) ([]float64, bool) {
-	c.measureLine(w)
-	if knownStep == 0 && c.unmodulated() {
-		return dst, false
+// recover returns the times of the symbols in a window's filtered samples, or nil if
+// there is no clock. knownStep, unless 0, is the expected time between symbols.
+func (c *clock) recover(samples []complex64, knownStep float64, image imageSide) []float64 {
+	if knownStep == 0 && unmodulated(samples) {
+		return nil
+	}
+	if image == noImage {
+		c.measureLine(samples)
+	} else {
+		c.measureLineBesideImage(samples, image)
 	}
 	offset, snr, ok := c.findRate(knownStep)
 	if !ok {
-		return dst, false
+		return nil
 	}
 	tone := rateTone(offset)
 	var mean complex64
@@ -80,37 +83,63 @@ func (c *clock) recover(dst []float64, w *window, knownStep float64) ([]float64,
 	}
 
 	// A symbol lies wherever the count of cycles is whole.
+	times := make([]float64, 0, windowSymbols+windowSymbols/16)
 	for n, b := math.Ceil(cycles[0]-blockCentre(0)), 0; ; n++ {
 		for b < blocks-2 && cycles[b+1] < n {
 			b++
 		}
 		time := blockCentre(b) + blockSymbols*(n-cycles[b])/(cycles[b+1]-cycles[b])
 		if time >= windowSymbols {
-			return dst, true
+			return times
 		} else if time >= 0 {
-			dst = append(dst, time)
+			times = append(times, time)
 		}
 	}
 }
 
-func (c *clock) measureLine(w *window) {
-	for i := range c.samples {
-		c.samples[i] = w.at(float64(i) / clockSamples)
-	}
-	dsp.Normalise(c.samples[:])
+func (c *clock) measureLine(samples []complex64) {
 	clear(c.line[:])
 	for n := range windowSymbols {
-		s := c.samples[clockSamples*n:][:clockSamples]
+		s := samples[clockSamples*n:][:clockSamples]
 		c.line[n/blockSymbols] += complex(dsp.Power(s[0])-dsp.Power(s[2]), dsp.Power(s[3])-dsp.Power(s[1]))
+	}
+}
+
+// imageSide says where BPSK has its own image a symbol rate away, as it has in audio when it is centred half
+// that rate from either end.
+type imageSide int
+
+const (
+	noImage imageSide = iota
+	imageBelow
+	imageAbove
+)
+
+// measureLineBesideImage stands in where the image gives the power a false line as strong as the clock's.
+// The square of BPSK has the clock's line on each side of twice the carrier, and the far one is clean. It is
+// noisier, and needs the carrier within a few per cent of the symbol rate.
+func (c *clock) measureLineBesideImage(samples []complex64, image imageSide) {
+	for b := range c.line {
+		var squares [clockSamples]complex64
+		for i, v := range samples[b*blockSymbols*clockSamples:][:blockSymbols*clockSamples] {
+			if image == imageAbove {
+				v = dsp.Conj(v)
+			}
+			squares[i%clockSamples] += dsp.Mul(v, v)
+		}
+		upper := squares[0] - squares[2] + (squares[3]-squares[1])*1i
+		carrier := squares[0] + squares[1] + squares[2] + squares[3]
+		c.line[b] = dsp.MulConj(upper, dsp.Phasor(dsp.Angle(carrier)))
 	}
 }
 
 // unmodulated reports whether each symbol predicts the next, as with a carrier or
 // a preamble of tones. Noise beating with a strong carrier can pass for a clock.
-func (c *clock) unmodulated() bool {
+func unmodulated(samples []complex64) bool {
 	const minCorrelation = 0.85
-	lagged := vec.DotConj(c.samples[clockSamples:], c.samples[:])
-	return dsp.Power(lagged) > minCorrelation*minCorrelation*float32(len(c.samples)*len(c.samples))
+	lagged := vec.DotConj(samples[clockSamples:], samples)
+	energy := real(vec.DotConj(samples, samples))
+	return dsp.Power(lagged) > minCorrelation*minCorrelation*energy*energy
 }
 
 // findRate returns by what fraction the symbol rate is above nominal.

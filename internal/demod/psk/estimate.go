@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/qomodem/qomodem/internal/dsp"
+	"github.com/qomodem/qomodem/legacy/format"
 )
 
 const (
@@ -19,8 +20,10 @@ const (
 type estimate struct {
 	locked             bool
 	centreHz, latestHz float64
-	// strength is the signal's mean power in the input's own units.
-	strength float64
+	// strength is the signal's mean power in the input's own units, and residue that of all else.
+	strength, residue float64
+	// interferer, unless nil, is the strongest of the carriers that were cancelled.
+	interferer *format.Interferer
 	// By symbol: its time in the window, its value as a Deframer takes it, and the
 	// powers of the signal and the noise about it.
 	times         []float64
@@ -28,10 +31,14 @@ type estimate struct {
 	signal, noise []float32
 }
 
+func (e *estimate) snr() float64 { return e.strength / e.residue }
+
 // demodulator makes estimates of the present window.
 type demodulator struct {
 	*window
 	audio     bool
+	work      workBudget
+	toneFree  toneFree
 	clock     clock
 	carrier   carrier
 	equaliser equaliser
@@ -43,13 +50,8 @@ type demodulator struct {
 func (d *demodulator) measure(centreHz, knownStep float64) *estimate {
 	var found *estimate
 	for range 3 {
-		d.tune(centreHz)
-		times, ok := d.clock.recover(make([]float64, 0, windowSymbols+windowSymbols/16), d.window, knownStep)
-		if !ok {
-			break
-		}
-		e := d.demodulate(centreHz, times)
-		if !e.locked || d.meetsImage(e.centreHz) {
+		e := d.lock(centreHz, knownStep)
+		if e == nil || d.meetsImage(e.centreHz) {
 			break
 		}
 		found = e
@@ -61,21 +63,53 @@ func (d *demodulator) measure(centreHz, knownStep float64) *estimate {
 	return found
 }
 
+// lock returns the signal as the filter passes it at one frequency, less any carriers, or nil.
+func (d *demodulator) lock(centreHz, knownStep float64) (found *estimate) {
+	d.tune(centreHz)
+	d.work.searching.spend(1)
+	image := d.imageSide(centreHz)
+	timing := func(samples []complex64) []float64 { return d.clock.recover(samples, knownStep, image) }
+	if times := timing(d.filtered[:]); times != nil {
+		d.work.searching.spend(demodulatingCost)
+		if e := d.demodulate(centreHz, times, d.at, 1); e.locked {
+			found = e
+		}
+	}
+	if found != nil && found.snr() > soundSNR && !unmodulated(d.filtered[:]) {
+		return found
+	}
+	return d.withoutTones(found, centreHz, timing)
+}
+
 // meetsImage reports whether a centre lies too near an end of audio, or beyond it.
 func (d *demodulator) meetsImage(centreHz float64) bool {
 	return d.audio && (centreHz < d.imageGuardHz() || centreHz > d.inputHz/2-d.imageGuardHz())
 }
 
-// acquire is measure for a rough frequency. Carriers a half or a quarter of the
-// symbol rate apart are aliases, but only the true one has all the power.
-func (d *demodulator) acquire(centreHz float64) *estimate {
-	first := d.measure(centreHz, 0)
+func (d *demodulator) imageSide(centreHz float64) imageSide {
+	// The false line lies among the rates that are tried to 1.2 % of the symbol rate; the rest is for mistuning.
+	reachHz := 0.03 * d.SymbolRateHz
+	switch {
+	case !d.audio || d.Quadrature || d.Manchester:
+		return noImage
+	case math.Abs(centreHz-d.SymbolRateHz/2) < reachHz:
+		return imageBelow
+	case math.Abs(d.inputHz/2-centreHz-d.SymbolRateHz/2) < reachHz:
+		return imageAbove
+	}
+	return noImage
+}
+
+// resolveAlias returns the best of an estimate, which may be nil, and those on each side. Carriers a
+// half or a quarter of the symbol rate apart are aliases, but only the true one has all the power.
+func (d *demodulator) resolveAlias(first *estimate) *estimate {
 	if first == nil {
 		return nil
 	}
 	best := first
 	for _, side := range []float64{-1, 1} {
-		if e := d.measure(first.centreHz+side*d.SymbolRateHz/d.order(), 0); e != nil && e.strength > best.strength {
+		e := d.measure(first.centreHz+side*d.SymbolRateHz/d.order(), 0)
+		if e != nil && (e.displaces(best) || e.strength > best.strength && !best.displaces(e)) {
 			best = e
 		}
 	}
@@ -83,28 +117,37 @@ func (d *demodulator) acquire(centreHz float64) *estimate {
 }
 
 // coast demodulates a signal that may have faded, with symbols at a steady step
-// after a known time.
-func (d *demodulator) coast(centreHz, knownTime, step float64) *estimate {
+// after a known time. If it was jammed when last seen, carriers are looked for.
+func (d *demodulator) coast(centreHz, knownTime, step float64, jammed bool) *estimate {
 	var times []float64
 	for time := knownTime - step*math.Floor(knownTime/step); time < windowSymbols; time += step {
 		times = append(times, time)
 	}
 	d.tune(centreHz)
-	return d.demodulate(centreHz, times)
+	e := d.demodulate(centreHz, times, d.at, 1)
+	if !jammed {
+		return e
+	}
+	e.locked = false // A carrier locks too.
+	return d.withoutTones(e, centreHz, func([]complex64) []float64 { return times })
 }
 
-func (d *demodulator) demodulate(centreHz float64, times []float64) *estimate {
+// demodulate reads the symbols through at, whose unit of power is unitPower in the input's own.
+func (d *demodulator) demodulate(
+	centreHz float64, times []float64, at func(time float64) complex64, unitPower float64,
+) *estimate {
 	e := &estimate{times: times, soft: make([]complex64, len(times))}
 	for n, time := range times {
-		e.soft[n] = d.at(time)
+		e.soft[n] = at(time)
 	}
-	power := dsp.Normalise(e.soft)
+	power := unitPower * dsp.Normalise(e.soft)
 	fit := d.carrier.recover(e.soft, d.Waveform)
 	rateHz := d.SymbolRateHz * float64(len(times)-1) / (times[len(times)-1] - times[0])
 	e.locked, e.centreHz, e.latestHz = fit.locked, centreHz+fit.mean*rateHz, centreHz+fit.latest*rateHz
 	d.measureLevels(e)
-	for _, signal := range e.signal {
+	for n, signal := range e.signal {
 		e.strength += float64(signal) * power / float64(len(times))
+		e.residue += float64(e.noise[n]) * power / float64(len(times))
 	}
 	if e.locked && d.equaliser.equalise(e.soft, e.signal, e.noise, d.Quadrature) {
 		d.measureLevels(e)

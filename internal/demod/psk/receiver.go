@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/qomodem/qomodem/internal/demod/declick"
 	"github.com/qomodem/qomodem/internal/dsp"
 	"github.com/qomodem/qomodem/legacy/format"
 )
@@ -19,17 +20,23 @@ const (
 	// besideShare of the symbol rate is tried on each side of the best centre, which
 	// a sloping passband may have moved.
 	besideShare = 0.2
+	// Carriers draw the locator away from the true centre, so a track among them looks to its aliases for
+	// youngLocks windows, unless its SNR is more than an alias can have.
+	youngLocks, aliasSNR = 4, 3
 	// recentFrames is how many are remembered, to drop a second copy from another track.
 	recentFrames = 16
 )
 
 type receiver struct {
+	suppressor  *declick.Suppressor
+	declicked   []complex64
 	input       dsp.History
 	chunk       int // the most samples taken in between two rounds of work
 	demodulator demodulator
 	locator     *locator
 	newDeframer func() Deframer
 	tracks      []*track
+	strongest   *track // when a signal was last seen
 	state       format.State
 	recent      []format.Frame
 	frames      []format.Frame // waiting to be returned
@@ -41,15 +48,32 @@ func NewReceiver(w Waveform, config format.Config, newDeframer func() Deframer) 
 		return nil, err
 	}
 	r := &receiver{locator: newLocator(w, config), newDeframer: newDeframer, state: format.State{Ideal: w.ideal()}}
+	r.suppressor = declick.New(config.SampleRateHz)
+	r.demodulator.work = newWorkBudget()
 	r.demodulator.window = newWindow(w, &r.input, config.SampleRateHz)
 	r.demodulator.start, r.demodulator.audio = -hopSymbols, config.Real
 	r.chunk = int(hopSymbols * r.demodulator.perSym)
 	return r, nil
 }
 
-func (r *receiver) State() format.State { return r.state }
+func (r *receiver) State() format.State {
+	state := r.state
+	state.Clicks = r.suppressor.Clicks()
+	return state
+}
 
 func (r *receiver) Process(samples []complex64) []format.Frame {
+	for chunk := range slices.Chunk(samples, r.chunk) {
+		r.declicked = r.suppressor.Process(r.declicked[:0], chunk)
+		r.take(r.declicked)
+	}
+	frames := r.frames
+	r.frames = nil
+	return frames
+}
+
+// take works through the windows that some more samples complete.
+func (r *receiver) take(samples []complex64) {
 	w := r.demodulator.window
 	for chunk := range slices.Chunk(samples, r.chunk) {
 		r.input.Append(chunk)
@@ -60,13 +84,10 @@ func (r *receiver) Process(samples []complex64) []format.Frame {
 		first, _ := w.span()
 		r.input.Forget(first)
 	}
-	frames := r.frames
-	r.frames = nil
-	return frames
 }
 
 func (r *receiver) Flush() []format.Frame {
-	r.frames = r.Process(make([]complex64, 2*r.chunk))
+	r.take(append(r.suppressor.Flush(nil), make([]complex64, 2*r.chunk)...))
 	for len(r.tracks) > 0 {
 		r.end(r.tracks[0])
 	}
@@ -76,6 +97,7 @@ func (r *receiver) Flush() []format.Frame {
 // step works through one window.
 func (r *receiver) step() {
 	d := &r.demodulator
+	d.work.earn()
 	waiting := slices.Clone(r.tracks)
 	r.state = format.State{Ideal: r.state.Ideal}
 	for i, e := range r.findSignals() {
@@ -90,13 +112,14 @@ func (r *receiver) step() {
 		}
 		r.deliver(t.extend(e, d.window, true))
 		if i == 0 {
-			r.state = t.view(e, d.window)
+			r.strongest, r.state = t, t.view(e, d.window)
 		}
 	}
 	// Those that have been seen least make room first.
 	slices.SortStableFunc(waiting, func(a, b *track) int { return a.locks - b.locks })
 	for _, t := range waiting {
-		r.deliver(t.extend(d.coast(t.centreHz, t.lastTime-d.start, t.step), d.window, false))
+		d.work.onStrongest = t == r.strongest
+		r.deliver(t.extend(d.coast(t.centreHz, t.lastTime-d.start, t.step, t.jammed), d.window, false))
 		if len(r.tracks) > maxTracks || t.misses*hopSymbols > d.HoldSymbols || t.misses > 2*t.locks {
 			r.end(t)
 		}
@@ -120,19 +143,29 @@ func (r *receiver) findSignals() []*estimate {
 		}
 	}
 	for _, t := range r.tracks {
-		add(d.measure(t.centreHz, t.knownStep()))
+		d.work.onStrongest = t == r.strongest
+		e := d.measure(t.centreHz, t.knownStep())
+		if e != nil && e.interferer != nil && t.locks < youngLocks && e.snr() < aliasSNR {
+			e = d.resolveAlias(e)
+		}
+		add(e)
 	}
+	d.work.onStrongest = false
 	centres := r.locator.centres(d.window)
 	if len(centres) > 0 {
 		centres = append(centres, centres[0]-besideShare*d.SymbolRateHz, centres[0]+besideShare*d.SymbolRateHz)
 	}
 	for _, hz := range centres {
-		if !has(hz, sameSignal) {
-			add(d.acquire(hz))
+		if !has(hz, sameSignal) && d.work.searching.left() {
+			add(d.resolveAlias(d.measure(hz, 0)))
 		}
 	}
 
-	found := signals
+	found := slices.DeleteFunc(slices.Clone(signals), func(e *estimate) bool {
+		return slices.ContainsFunc(signals, func(other *estimate) bool {
+			return other.displaces(e) && math.Abs(other.centreHz-e.centreHz) < d.BandwidthHz()
+		})
+	})
 	slices.SortStableFunc(found, func(a, b *estimate) int { return cmp.Compare(b.strength, a.strength) })
 	signals = nil
 	for _, e := range found {

@@ -25,6 +25,7 @@ type track struct {
 	step     float64 // time between symbols
 	// locks counts the windows in which the signal was seen, and misses those since.
 	locks, misses int
+	jammed        bool        // whether carriers were cancelled when it was last seen
 	lastTime      float64     // of the last symbol that was pushed
 	pushed        int64       // symbols so far
 	overlap       []complex64 // the symbols after those, as the last window had them
@@ -56,7 +57,7 @@ func (t *track) extend(e *estimate, w *window, locked bool) []Found {
 	}
 	if locked {
 		t.learnStep(e.times[first:end], w.start)
-		t.locks, t.misses = t.locks+1, 0
+		t.locks, t.misses, t.jammed = t.locks+1, 0, e.interferer != nil
 	} else {
 		t.misses++
 	}
@@ -126,7 +127,7 @@ func summarise(marks []mark, symbolRateHz float64) (freqHz, cn0dB float64) {
 
 // view describes a track that an estimate has just extended.
 func (t *track) view(e *estimate, w *window) format.State {
-	state := format.State{Locked: true, Ideal: w.ideal()}
+	state := format.State{Locked: true, Ideal: w.ideal(), Interferer: e.interferer}
 	state.FreqHz, state.CN0dB = summarise(t.marks[max(len(t.marks)-hopSymbols/markSymbols, 0):], w.SymbolRateHz)
 	scale := float32(1)
 	if w.Quadrature {

@@ -28,6 +28,9 @@ type window struct {
 	origin float64 // the position of that in mixed
 	mixer  dsp.Mixer
 	mixed  []complex64
+	// filtered is the matched filter's output, scaled down from filteredPower to 1.
+	filtered      [clockSamples * windowSymbols]complex64
+	filteredPower float64
 }
 
 func newWindow(w Waveform, input *dsp.History, inputHz float64) *window {
@@ -72,7 +75,7 @@ func (w *window) span() (first, end int64) {
 	return int64(math.Floor(w.start*w.perSym)) - reach, int64(math.Ceil((w.start+windowSymbols)*w.perSym)) + reach
 }
 
-// tune moves a frequency of the input to 0 Hz.
+// tune moves a frequency of the input to 0 Hz, and filters it.
 func (w *window) tune(centreHz float64) {
 	first, end := w.span()
 	w.origin = w.start*w.perSym - float64(first)
@@ -80,6 +83,10 @@ func (w *window) tune(centreHz float64) {
 	w.input.Read(w.mixed, first)
 	w.mixer.Reset(w.inputHz, -centreHz)
 	w.mixer.Mix(w.mixed, w.mixed)
+	for i := range w.filtered {
+		w.filtered[i] = w.at(float64(i) / clockSamples)
+	}
+	w.filteredPower = dsp.Normalise(w.filtered[:])
 }
 
 // at returns the matched filter's output at a time from 0 to windowSymbols.
