@@ -7,13 +7,17 @@ package psk
 const demodulatingCost = 2
 
 // cancellingCost grows as the square, since each new tone has all the others fitted again. Tones that do
-// not last are fitted a second time, as keyed ones.
+// not last may be fitted a second time, as keyed ones, and nearly always are if none lasts.
 func cancellingCost(tones, lasting int) int {
-	const keyedFactor = 3
-	if lasting < tones {
-		return keyedFactor * tones * (tones + 3) / 2
+	const someKeyed, allKeyed = 2, 6
+	fits := tones * (tones + 3) / 2
+	switch lasting {
+	case tones:
+		return fits
+	case 0:
+		return allKeyed * fits
 	}
-	return tones * (tones + 3) / 2
+	return someKeyed * fits
 }
 
 // ration is a token bucket. What each window earns bounds the mean cost of any input; more finds a signal
