@@ -36,7 +36,7 @@ func (d *demodulator) acquire(at syncParams) outcome {
 		q.active, d.compression.c = false, 0
 		best = d.tryAliases(at, d.load)
 	}
-	if !best.Decoded && best.coherence >= likelyCoherence {
+	if !best.Decoded && best.coherence >= likelyCoherence && d.effort.left() {
 		flat := q.equaliserState
 		if d.loadBlind(at) > blindGain {
 			o := d.tryAliases(at, func(at syncParams) { d.loadBlind(at) })
@@ -58,20 +58,31 @@ func (p syncParams) alias(rates int) syncParams {
 	return p
 }
 
+// worthAcquiring reports whether the frame in hand, locked to its pilots, may be ours. The
+// more has failed of late, the plainer that must be.
+func (d *demodulator) worthAcquiring(coherence float64) bool {
+	switch {
+	case coherence < d.at.mode.minCoherence() || d.foreign():
+		return false
+	case coherence >= sureCoherence:
+		return true
+	case coherence < likelyCoherence && (gaussian(d.estimator.Symbols()) || !d.onTime()):
+		return false
+	}
+	return d.effort.ample() || d.effort.left() && d.onTime()
+}
+
 // tryAliases resolves the frequency ambiguity on the data: the pilots sample the
 // carrier, so frequencies a pilot rate apart are aliases to them.
 func (d *demodulator) tryAliases(at syncParams, load func(syncParams)) outcome {
 	load(at)
 	aliases := maxAliases
 	coherence := d.lock(at.mode)
-	if coherence < at.mode.minCoherence() {
+	if !d.worthAcquiring(coherence) {
 		return outcome{}
 	}
-	if coherence < likelyCoherence {
-		if gaussian(d.estimator.Symbols()) {
-			return outcome{}
-		}
-		aliases = nearAliases - 1 // It is probably chance, and not worth more.
+	if coherence < likelyCoherence || !d.effort.left() {
+		aliases = nearAliases - 1 // It is probably chance, or too weak, and not worth more.
 	}
 	at = d.measured()
 	q := &at.front.equaliser
@@ -85,7 +96,7 @@ func (d *demodulator) tryAliases(at syncParams, load func(syncParams)) outcome {
 		d.converge()
 		llr := d.aliasLLR()
 		better := i == 0 || llr > bestLLR
-		ruledOut := bestLLR >= 2*resolvedLLR || i > 2*nearAliases || d.tooWeak() && !q.active
+		ruledOut := bestLLR >= 2*resolvedLLR || i > 2*nearAliases || d.tooWeak() && !q.active || !d.effort.left()
 		if !better && ruledOut {
 			continue
 		}
@@ -102,18 +113,6 @@ func (d *demodulator) tryAliases(at syncParams, load func(syncParams)) outcome {
 	return best
 }
 
-// gaussian reports whether symbols look like noise by their kurtosis, whatever their
-// carrier. Noise has 2, give or take 0.05, and the weakest signal about 1.7.
-func gaussian(symbols []complex64) bool {
-	const minKurtosis = 1.92 // Lower spares more work on noise, and drops more weak frames.
-	var fourth float64
-	for _, symbol := range symbols {
-		fourth += float64(dsp.Power(symbol) * dsp.Power(symbol))
-	}
-	power := dsp.MeanPower(symbols)
-	return fourth > minKurtosis*power*power*float64(len(symbols))
-}
-
 // loadBlind is load for a filter so narrow that no decision is right until it is
 // undone. It returns by what factor that has lowered the noise on the pilots.
 func (d *demodulator) loadBlind(at syncParams) float64 {
@@ -124,6 +123,7 @@ func (d *demodulator) loadBlind(at syncParams) float64 {
 	before := d.estimator.Noise()
 	q.accumulate(&d.estimator, d.raw, 0)
 	q.trainBlind()
+	d.effort.spend(trainCost)
 	d.samples = q.apply(d.raw)
 	d.lock(at.mode)
 	return before / d.estimator.Noise()
@@ -140,7 +140,7 @@ func (d *demodulator) aliasLikelihood(rates int) float64 {
 	for i, symbol := range d.data {
 		d.data[i] = dsp.Mul(symbol, turns[i%len(turns)])
 	}
-	d.demapper.Observe(d.compression.distort(d.at.mode.constellation, false), d.data, d.estimator.Noise())
+	d.observeData(false)
 	return d.demapper.LogLikelihood()
 }
 

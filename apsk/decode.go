@@ -12,44 +12,72 @@ const (
 	skipBelowDB, skipBelowQPSKdB = 2.0, 3
 	// distortedDB is how far below it a signal may seem, and still be worth equalising.
 	distortedDB = 6
+	// hopelessDB is how far below it no remedy is tried at all.
+	hopelessDB = 9
 	// maxAidedRounds bounds decoder-aided resynchronisation. Each round costs a
 	// decoding, but only on a frame that has failed.
 	maxAidedRounds = 5
 	// maxAdaptations bounds the rounds of fitting the channel to one frame.
 	maxAdaptations = 10
+	// leastLinewidthHz is the least phase noise that is followed from symbol to symbol: more
+	// follows the rest of a step better, and more of the noise.
+	leastLinewidthHz = 0.2
 	// A new estimate must gain worthNats on a frame, as its freedom fits noise too.
 	worthNats = 3.0
 )
 
-// decode finishes a frame whose estimates have converged. If that fails, it tries
-// wider models of the channel: phase noise, and then ISI and compression.
+// decode finishes a frame whose estimates have converged. It first sees to what plainly
+// is not white noise. If decoding fails, it tries wider models of the channel: phase
+// noise, and then ISI and compression.
 func (d *demodulator) decode(coherence float64) outcome {
 	// A failed decoding may pull the estimates astray, so note them first.
 	failed, likelihood := d.describe(Frame{Mode: d.at.mode}, coherence), d.aliasLikelihood(0)
+	failed.llr = likelihood - d.aliasLikelihood(1)
+	if failed.CN0dB < d.at.mode.thresholdCN0dB-hopelessDB {
+		return failed
+	}
+	restless := (d.estimator.Linewidth() > 0 || d.linewidthHz > leastLinewidthHz) && d.followPhase(likelihood)
+	d.cleanResidual()
 	if good, ok := d.decodeEitherSense(coherence); ok {
 		return good
 	}
-	failed.llr = d.aliasLLR()
-	if good, ok := d.retryForPhaseNoise(&failed, likelihood); ok {
-		return good
+	if !d.effort.left() {
+		return failed
+	}
+	if !restless && (!d.tooWeak() || failed.llr >= resolvedLLR) && d.followPhase(likelihood) {
+		d.cleanResidual()
+		if good, ok := d.decodeEitherSense(coherence); ok {
+			return good
+		}
 	}
 	return d.retryForDistortion(failed, likelihood)
 }
 
-// retryForPhaseNoise synchronises afresh with a wider phase smoother, and decodes if
-// that makes the data likelier than they were.
-func (d *demodulator) retryForPhaseNoise(failed *outcome, likelihood float64) (outcome, bool) {
-	if d.tooWeak() && !(failed.llr >= resolvedLLR) {
-		return outcome{}, false
-	}
+// followPhase synchronises afresh, following the phase from symbol to symbol, and reports
+// whether that makes the data likelier than they were. If not, it goes back to the smoother.
+func (d *demodulator) followPhase(likelihood float64) bool {
+	const passes = 2 // The second has the gain, timing and noise that the first made possible.
+	mode, e := d.at.mode, &d.estimator
 	prior := d.prior()
 	prior.Restless = true
-	d.estimator.Lock(d.samples, d.at.mode.pilots, prior)
-	d.converge()
-	if !likelier(d.aliasLikelihood(0), likelihood) {
-		return outcome{}, false
+	e.Lock(d.samples, mode.pilots, prior)
+	linewidth := max(d.linewidthHz, leastLinewidthHz) / mode.symbolRateHz
+	if e.Linewidth() > 2*linewidth { // The pilots give it only to a factor of two.
+		linewidth = e.Linewidth()
 	}
-	return d.decodeEitherSense(failed.coherence)
+	for range passes {
+		// A frame with more noise than the threshold's is lost anyway, so the rest is phase.
+		points := d.compression.distort(mode.constellation, false)
+		e.Follow(points.Points, points.Probabilities, min(e.Noise(), mode.thresholdNoise()), linewidth)
+		d.effort.spend(followCost)
+		d.converge()
+	}
+	if likelier(d.aliasLikelihood(0), likelihood) {
+		return true
+	}
+	d.lock(mode)
+	d.converge()
+	return false
 }
 
 // retryForDistortion decodes with an equaliser and a compression that are fitted to
@@ -87,6 +115,7 @@ func (d *demodulator) adapt(likelihood float64) bool {
 		d.compression.learnBlind(d.data, &d.demapper)
 		q.accumulate(&d.estimator, d.raw, 0)
 		q.train(d.at.mode.pilots.Insert(d.means))
+		d.effort.spend(trainCost)
 		d.samples = q.apply(d.raw)
 		d.lock(d.at.mode)
 		d.converge()
@@ -116,6 +145,7 @@ func (d *demodulator) decodeEitherSense(coherence float64) (outcome, bool) {
 	for _, mirrored := range []bool{d.mirrored, !d.mirrored} {
 		if frame, ok := d.decodeAided(mirrored); ok {
 			d.mirrored = mirrored
+			d.effort.reward()
 			good := d.describe(frame, coherence)
 			good.Decoded = true
 			return good, true
@@ -136,6 +166,7 @@ func (d *demodulator) decodeAided(mirrored bool) (Frame, bool) {
 	for round := 0; ; round++ {
 		d.observe(mirrored)
 		result := decoder.DecodeIteratively(&d.demapper)
+		d.effort.spend(iterationCost * result.Iterations)
 		if result.Valid {
 			frame, ok := parseFrame(mode, result.Bits)
 			if ok {
@@ -144,7 +175,10 @@ func (d *demodulator) decodeAided(mirrored bool) (Frame, bool) {
 			return frame, ok
 		}
 		variance := d.expect(decoder.Extrinsic(), mirrored)
-		if round == maxAidedRounds || d.estimator.Refine(d.means, variance) {
+		if round == maxAidedRounds || !d.effort.left() {
+			return Frame{}, false
+		}
+		if doubted := d.doubtBursts(); d.estimator.Refine(d.means, variance) && !doubted {
 			return Frame{}, false // If nothing has moved, the next try would fail alike.
 		}
 	}
@@ -156,6 +190,8 @@ func (d *demodulator) learn(labels []byte, mirrored bool) {
 	d.means = d.compression.distort(d.at.mode.constellation, mirrored).Map(labels)
 	mirror(d.means, mirrored)
 	d.estimator.Refine(d.means, 0)
+	const linewidthFrames = 3 // More are steadier, and slower to follow a change of sender.
+	d.linewidthHz += (d.estimator.Linewidth()*d.at.mode.symbolRateHz - d.linewidthHz) / linewidthFrames
 
 	q, keep := &d.at.front.equaliser, forgettingFactor
 	if q.weights == 0 {

@@ -1,7 +1,6 @@
 package apsk
 
 import (
-	"math"
 	"slices"
 
 	"github.com/qomodem/qomodem/internal/dsp"
@@ -31,42 +30,61 @@ type demodulator struct {
 	estimator pilots.Estimator
 	demapper  constellation.Demapper
 	decoders  map[*coding]*ldpc.Decoder
+	effort    effort
 	// These are what the last good frames showed, and so what to try first.
 	mirrored    bool
 	compression compression
+	linewidthHz float64
 
 	// The frame in hand: its parameters, and its samples before and after the equaliser.
-	at           syncParams
-	raw, samples []complex64
-	data, means  []complex64
+	at               syncParams
+	capture          capture
+	origin           float64 // the input position of samples[pilots.Margin]
+	raw, samples     []complex64
+	data, means      []complex64
+	trust, dataTrust []float32
+	spectrum         spectrum
 }
 
 // load extracts the samples of a frame.
 func (d *demodulator) load(at syncParams) {
-	const margin = pilots.Margin + centreTap
+	if !d.capture.serves(at) {
+		d.capture.take(at)
+		d.effort.spend(toneCost * len(d.capture.tones))
+	}
 	d.at = at
-	count := int(math.Ceil((at.end()-at.start)/at.front.step)) + 2*margin
-	d.raw = at.front.extract(at.start-margin*at.front.step, count, at.centreHz)
+	d.effort.refill(at.start / at.front.inputHz)
+	d.effort.spend(loadCost)
+	d.raw, d.origin = d.capture.filter(at)
 	d.samples = at.front.equaliser.apply(d.raw)
 }
 
 // lock synchronises loaded samples to a mode's pilots, and returns their coherence.
 func (d *demodulator) lock(mode *Mode) float64 {
 	d.at.mode = mode
+	d.trust = d.capture.appendTrust(d.trust[:0], d.at)
+	d.estimator.SetTrust(d.trust)
 	return d.estimator.Lock(d.samples, mode.pilots, d.prior())
 }
 
 func (d *demodulator) prior() pilots.Prior {
-	timing := pilots.Timing{Start: pilots.Margin, Step: d.at.symbolStep / d.at.front.step}
-	return pilots.Prior{Timing: timing, Tracked: d.at.tracked}
+	front := d.at.front
+	start := pilots.Margin + (d.at.start-d.origin)/front.step
+	return pilots.Prior{
+		Timing:  pilots.Timing{Start: start, Step: d.at.symbolStep / front.step},
+		Tracked: d.at.tracked, Drift: d.at.driftHzPerS / (front.symbolRateHz * front.symbolRateHz),
+	}
 }
 
 // measured returns the parameters of the frame in hand, as now estimated.
 func (d *demodulator) measured() syncParams {
 	at, timing := d.at, d.estimator.Timing()
-	at.start += (timing.Start - pilots.Margin) * at.front.step
+	at.start = d.origin + (timing.Start-pilots.Margin)*at.front.step
 	at.symbolStep = timing.Step * at.front.step
-	at.centreHz += d.estimator.Frequency() * at.front.symbolRateHz
+	rateHz := at.front.symbolRateHz
+	at.centreHz += d.estimator.Frequency() * rateHz
+	at.finalHz = (d.estimator.FinalFrequency() - d.estimator.Frequency()) * rateHz
+	at.driftHzPerS = d.estimator.Drift() * rateHz * rateHz
 	return at
 }
 
@@ -95,7 +113,22 @@ func (d *demodulator) follow(at syncParams, modes []*Mode) outcome {
 func (d *demodulator) observe(mirrored bool) {
 	d.data = pilots.AppendData(d.data[:0], d.estimator.Symbols())
 	mirror(d.data, mirrored)
-	d.demapper.Observe(d.compression.distort(d.at.mode.constellation, mirrored), d.data, d.estimator.Noise())
+	d.observeData(mirrored)
+}
+
+// observeData hands d.data to the demapper, with how far each is trusted.
+func (d *demodulator) observeData(mirrored bool) {
+	d.effort.spend(observeCost)
+	var weights []float32
+	if trust := d.estimator.Trust(); trust != nil {
+		d.dataTrust = d.dataTrust[:0]
+		for run := range slices.Chunk(trust, pilots.Spacing) {
+			d.dataTrust = append(d.dataTrust, run[1:]...)
+		}
+		weights = d.dataTrust
+	}
+	points := d.compression.distort(d.at.mode.constellation, mirrored)
+	d.demapper.ObserveWeighted(points, d.data, d.estimator.Noise(), weights)
 }
 
 func mirror(symbols []complex64, mirrored bool) {
@@ -135,6 +168,6 @@ func (d *demodulator) describe(frame Frame, coherence float64) outcome {
 	return outcome{sync: at, coherence: coherence, Reception: Reception{
 		Frame: frame, StartSeconds: at.start / at.front.inputHz, FreqHz: at.centreHz,
 		MERdB: merDB, CN0dB: merDB + dsp.DB(at.mode.symbolRateHz), ClockPPM: at.clockPPM(),
-		Mirrored: d.mirrored, Symbols: symbols,
+		Mirrored: d.mirrored, Symbols: symbols, Impairments: d.impairments(at),
 	}}
 }

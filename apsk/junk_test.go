@@ -19,7 +19,7 @@ var junkSeconds = flag.Int("junk-seconds", 60, "length of each input that holds 
 // speechRateHz is that of espeak-ng.
 const speechRateHz = 22050
 
-func speech(t *testing.T) []complex64 {
+func speech(t testing.TB) []complex64 {
 	const text = "CQ CQ satellite, this is November Zero Charlie Alpha Lima Lima, calling and listening. You are five and nine."
 	wav, err := exec.Command("espeak-ng", "--stdout", text).Output()
 	if err != nil {

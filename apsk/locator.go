@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/qomodem/qomodem/internal/dsp"
+	"github.com/qomodem/qomodem/internal/dsp/excise"
 )
 
 const (
@@ -26,11 +27,12 @@ const (
 )
 
 // locator proposes centre frequencies, where the spectrum has a flat top
-// of the right width. Working in decibels makes it deaf to carriers.
+// of the right width. It works in decibels, with carriers and clicks taken out.
 type locator struct {
 	input       *dsp.History
 	config      ReceiverConfig
 	periodogram *dsp.Periodogram
+	blanker     excise.Blanker
 	// spectra caches periodograms of half-overlapping blocks, by block number.
 	spectra     map[int64][]float64
 	spare       [][]float64
@@ -79,13 +81,12 @@ func (l *locator) measure(from, to float64) {
 	for n := int64(from)/hop + 1; (n+2)*hop <= int64(to); n++ {
 		spectrum, ok := l.spectra[n]
 		if !ok {
-			spectrum = l.blank()
-			l.input.Read(l.block, n*hop)
-			l.periodogram.Add(spectrum, l.block)
+			spectrum = l.spectrumAt(n * hop)
 			l.spectra[n] = spectrum
 		}
 		floats.Add(l.sum, spectrum)
 	}
+	l.flattenLines()
 	// The floor keeps the rounding noise of a clean signal from looking like more.
 	floor := 1e-3*floats.Sum(l.sum)/float64(len(l.sum)) + 1e-300
 	var total float64
@@ -95,7 +96,48 @@ func (l *locator) measure(from, to float64) {
 	}
 }
 
-func (l *locator) blank() []float64 {
+// spectrumAt returns the periodogram of the block at an input position, without its clicks.
+func (l *locator) spectrumAt(start int64) []float64 {
+	// The input is not filtered, so a span may hold one independent sample, and audio
+	// has twice the peak power. Weaker clicks hardly raise a block's spectrum.
+	const spanSeconds, clickRatio = 0.0008, 30
+	spectrum := l.empty()
+	l.input.Read(l.block, start)
+	l.periodogram.Add(spectrum, l.block)
+	power := dsp.Normalise(l.block)
+	gaps := l.blanker.Find(l.block, int(math.Ceil(spanSeconds*l.config.SampleRateHz)), clickRatio)
+	if len(gaps) == 0 {
+		return spectrum
+	}
+	// Blanking the peak of a strong neighbour would spread it, so each bin takes the lesser.
+	excise.Blank(l.block, gaps)
+	blanked := l.empty()
+	l.periodogram.Add(blanked, l.block)
+	for i, p := range blanked {
+		spectrum[i] = min(spectrum[i], p*power)
+	}
+	l.spare = append(l.spare, blanked)
+	return spectrum
+}
+
+// flattenLines cuts carriers down to the spectrum beside them. One in a flank would hide it.
+func (l *locator) flattenLines() {
+	// A line is this many bins wide on each side, and this many times what lies beyond.
+	const reach, ratio = 4, 4
+	for i := reach; i < len(l.sum)-reach; i++ {
+		if l.sum[i] > ratio*l.sum[i-reach] && l.sum[i] > ratio*l.sum[i+reach] && l.sum[i] >= l.sum[i+1] {
+			for k := 1 - reach; k < reach; k++ {
+				side := l.sum[i+reach]
+				if k < 0 {
+					side = l.sum[i-reach]
+				}
+				l.sum[i+k] = min(l.sum[i+k], side)
+			}
+		}
+	}
+}
+
+func (l *locator) empty() []float64 {
 	if n := len(l.spare); n > 0 {
 		spectrum := l.spare[n-1]
 		l.spare = l.spare[:n-1]

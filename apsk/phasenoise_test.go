@@ -7,12 +7,11 @@ import (
 	"github.com/qomodem/qomodem/internal/sim/channel"
 )
 
-// Of these frames the receiver loses 7. It loses 25 without decoder-aided
-// resynchronisation, and 22 without the retry for phase noise.
-func TestRetriesRescueFramesFromPhaseNoise(t *testing.T) {
-	config := channel.Config{SampleRateHz: 8000, Seed: 1, CN0dB: 51, LinewidthHz: 0.3}
+// Without following the phase from symbol to symbol, most of these frames are lost.
+func TestPhaseNoiseCostsFewFrames(t *testing.T) {
+	config := channel.Config{SampleRateHz: 8000, Seed: 1, CN0dB: 52, LinewidthHz: 0.7}
 	sent := randomFrames(apsk.DefaultMode(), 60, 1)
-	if missing := lost(t, sent, relay(t, config, sent)); len(missing) > 14 {
+	if missing := lost(t, sent, relay(t, config, sent)); len(missing) > 3 {
 		t.Errorf("lost %d of %d frames: %v", len(missing), len(sent), missing)
 	}
 }

@@ -139,7 +139,9 @@ func (r *Receiver) follow(heard []Reception) []Reception {
 
 // search runs one hop of a scanner, and demodulates what it finds.
 func (r *Receiver) search(heard []Reception, s *scanner) []Reception {
-	for _, at := range s.scan(r.locator, r.track.occupied()) {
+	effort := &r.demodulator.effort
+	effort.refill(s.cursor / s.front.inputHz)
+	for _, at := range s.scan(r.locator, r.track.occupied() || !effort.left()) {
 		if r.track.predicts(at) {
 			continue
 		}

@@ -210,15 +210,17 @@ func TestBadConfigurationsNameTheCause(t *testing.T) {
 
 // benchmarkReceiver reports how many times real time the receiver runs.
 func benchmarkReceiver(b *testing.B, config channel.Config, sent []complex64) {
-	samples := impair(b, config, sent)
-	receiver := newReceiver(b, config.SampleRateHz, config.Real)
+	benchmarkInput(b, newReceiver(b, config.SampleRateHz, config.Real), config.SampleRateHz, impair(b, config, sent))
+}
+
+func benchmarkInput(b *testing.B, receiver *apsk.Receiver, rateHz float64, samples []complex64) {
 	receiver.Process(samples)
 	for b.Loop() {
 		for block := range slices.Chunk(samples, 4096) {
 			receiver.Process(block)
 		}
 	}
-	b.ReportMetric(float64(b.N*len(samples))/config.SampleRateHz/b.Elapsed().Seconds(), "x-real-time")
+	b.ReportMetric(float64(b.N*len(samples))/rateHz/b.Elapsed().Seconds(), "x-real-time")
 }
 
 func BenchmarkReceiver(b *testing.B) {

@@ -28,9 +28,11 @@ func (m *Mode) minCoherence() float64 {
 		// floor bounds the false alarms of the weakest modes, each of which costs time.
 		floor = 0.42
 	)
-	esN0 := dsp.FromDB(m.thresholdCN0dB) / m.symbolRateHz
-	return max(share*esN0/(1+esN0), floor)
+	return max(share/(1+m.thresholdNoise()), floor)
 }
+
+// thresholdNoise is the variance of the noise on symbols of unit power, at the mode's threshold.
+func (m *Mode) thresholdNoise() float64 { return m.symbolRateHz / dsp.FromDB(m.thresholdCN0dB) }
 
 // scanner searches the input for the modes of one symbol rate.
 type scanner struct {
@@ -74,13 +76,18 @@ func (s *scanner) scan(l *locator, occupied bool) []syncParams {
 		if i >= seen || occupied {
 			targets = s.strictTargets
 		}
-		match, ok := s.searcher.Search(s.front.extract(from, samples, centreHz), targets)
+		skimmed := s.front.skim(from, samples, centreHz)
+		if narrow(skimmed, pilots.SamplesPerSymbol) {
+			continue
+		}
+		match, ok := s.searcher.Search(skimmed, targets)
 		if !ok {
 			continue
 		}
 		found = append(found, syncParams{
 			front: s.front, mode: s.modes[match.Target], centreHz: centreHz,
 			start: from + float64(match.Start)*s.front.step, symbolStep: s.front.symbols(1),
+			driftHzPerS: match.Drift * s.front.symbolRateHz * s.front.symbolRateHz,
 		})
 		if match.Coherence >= sureCoherence {
 			break

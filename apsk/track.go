@@ -53,7 +53,7 @@ func (t *track) predicts(at syncParams) bool { return t.state != searching && t.
 
 // miss passes over the predicted frame.
 func (t *track) miss() {
-	t.state, t.next.start = coasting, t.next.end()
+	t.state, t.next = coasting, t.next.following()
 	t.misses++
 	if t.misses > maxMisses {
 		*t = track{}
@@ -72,8 +72,7 @@ func (t *track) smoothClock(at syncParams) syncParams {
 
 // update predicts from a frame that was heard after so many earlier ones.
 func (t *track) update(o *outcome, earlier int) {
-	next := o.sync
-	next.start = o.sync.end()
+	next := o.sync.following()
 	switch {
 	case o.Decoded:
 		*t = track{state: tracking, next: next, frames: earlier + 1}
@@ -83,8 +82,11 @@ func (t *track) update(o *outcome, earlier int) {
 		*t = track{state: ambiguous, next: next, frames: 1, ambiguities: 1}
 	case t.predicts(o.sync) || t.predicts(next):
 		// Keep to the track's alias, which is the better guess.
-		rate := next.mode.symbolRateHz / pilots.Spacing
-		next.centreHz += rate * math.Round((t.next.centreHz-next.centreHz)/rate)
+		rate, same := next.mode.symbolRateHz/pilots.Spacing, next
+		if t.predicts(o.sync) {
+			same = o.sync
+		}
+		next.centreHz += rate * math.Round((t.next.centreHz-same.centreHz)/rate)
 		*t = track{state: ambiguous, next: next, frames: earlier + 1, ambiguities: t.ambiguities + 1}
 	}
 }

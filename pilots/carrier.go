@@ -12,9 +12,15 @@ import (
 const (
 	frequencySteps = 64 // a power of two, so that a mask wraps it
 	// chirpStep is in radians at the ends of a frame: about 5 Hz/s at 2570 baud.
-	// More steps follow a faster drift, and give noise more chances to match.
+	// More steps allow for a drift that is less well known, and give noise more chances.
 	chirpStep     = 1.5
 	maxChirpSteps = 4
+	// gridChirps is the distance at which two grids of chirps adjoin.
+	gridChirps = (2*maxChirpSteps + 1) * chirpStep
+	// middlePilot is the origin of a carrier's time.
+	middlePilot = (PerFrame - 1) / 2
+	// chirpPerDrift converts from cycles a square symbol.
+	chirpPerDrift = math.Pi * (middlePilot * Spacing) * (middlePilot * Spacing)
 )
 
 // stripped holds a frame's received pilots times the sent ones, which leaves the
@@ -29,9 +35,21 @@ type carrier struct {
 
 // at returns the phase at a pilot, which need not be a whole one.
 func (c carrier) at(pilot float64) float64 {
-	const middle = (PerFrame - 1) / 2
-	t := pilot - middle
-	return c.slope*t + c.chirp*t*t/(middle*middle)
+	t := pilot - middlePilot
+	return c.slope*t + c.chirp*t*t/(middlePilot*middlePilot)
+}
+
+// dechirped returns the pilots less a chirp.
+func (z *stripped) dechirped(chirp float64) *stripped {
+	if chirp == 0 {
+		return z
+	}
+	var out stripped
+	for k := range middlePilot + 1 {
+		undo := dsp.Phasor(-carrier{chirp: chirp}.at(float64(k)))
+		out[k], out[PerFrame-1-k] = dsp.Mul(z[k], undo), dsp.Mul(z[PerFrame-1-k], undo)
+	}
+	return &out
 }
 
 type template struct {
@@ -55,19 +73,22 @@ var templates = sync.OnceValue(func() []template {
 	return grid
 })
 
-// carrierRange is a part of the grid: so many steps on each side of a slope, and of
-// no chirp.
+// carrierRange is a part of the grid: so many steps on each side of a carrier.
 type carrierRange struct {
-	slope                  float64
+	carrier
 	slopeSteps, chirpSteps int
 }
 
-var wholeGrid = carrierRange{slopeSteps: frequencySteps / 2, chirpSteps: maxChirpSteps}
+// anySlope is the whole grid, about a chirp.
+func anySlope(chirp float64) carrierRange {
+	return carrierRange{carrier{chirp: chirp}, frequencySteps / 2, maxChirpSteps}
+}
 
 // bestCarrier returns the best fit in a range, with its complex amplitude and its
 // coherence.
 func (z *stripped) bestCarrier(within carrierRange) (best carrier, amplitude complex64, coherence float64) {
 	grid := templates()
+	z = z.dechirped(within.chirp)
 	middle := int(math.Round((within.slope/(2*math.Pi) + 0.5) * frequencySteps))
 	for chirp := range 2*within.chirpSteps + 1 {
 		for f := middle - within.slopeSteps; f < middle+within.slopeSteps; f++ {
@@ -77,6 +98,7 @@ func (z *stripped) bestCarrier(within carrierRange) (best carrier, amplitude com
 			}
 		}
 	}
+	best.chirp += within.chirp
 	amplitude = dsp.Scale(amplitude, 1.0/PerFrame)
 	return best, amplitude, z.coherence(float64(dsp.Power(amplitude)))
 }

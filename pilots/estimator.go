@@ -3,9 +3,11 @@ package pilots
 import (
 	"math"
 	"math/cmplx"
+	"slices"
 	"sync"
 
 	"github.com/qomodem/qomodem/internal/dsp"
+	"github.com/qomodem/qomodem/internal/dsp/vec"
 )
 
 // Phase and gain are estimated at the centres of blocks, and are linear between.
@@ -37,6 +39,19 @@ type Estimator struct {
 	noise         float64
 	refinements   int // since Lock
 
+	// The phase has two more parts, each by symbol: its steps of frequency, and what Follow
+	// found. If turned is set, turns undo both.
+	course  course
+	wander  [FrameSymbols]float64
+	turns   [FrameSymbols]complex64
+	turned  bool
+	trellis phaseTrellis
+	walk    float64 // the variance of the phase's random walk, a symbol
+
+	// These are by symbol, or empty.
+	givenTrust, trust []float32
+	cancelled         []complex64
+
 	// padded holds the symbols, between zeros for the slope filter.
 	padded, slopes []complex64
 }
@@ -54,8 +69,27 @@ func (e *Estimator) Timing() Timing { return e.prior.Timing.shifted(e.shift) }
 // Frequency returns the carrier's mean offset, in cycles a symbol. Offsets that
 // differ by 1/Spacing look alike to the pilots; this is the one nearest to zero.
 func (e *Estimator) Frequency() float64 {
-	return (e.phase[blocks-1] - e.phase[0]) / (2 * math.Pi * (blocks - 1) * blockSymbols)
+	steady := (e.phase[blocks-1] - e.phase[0]) / ((blocks - 1) * blockSymbols)
+	return (steady + e.course.meanSlope()/Spacing) / (2 * math.Pi)
 }
+
+// FinalFrequency is like Frequency, at the end of the frame.
+func (e *Estimator) FinalFrequency() float64 {
+	return e.Frequency() + e.Drift()*FrameSymbols/2 + e.course.lastSlope()/(2*math.Pi*Spacing)
+}
+
+// Drift returns how fast the frequency rises, steps apart, in cycles a square symbol.
+func (e *Estimator) Drift() float64 {
+	return blockSmoother().curvature(e.phase[:]) / (2 * math.Pi * blockSymbols * blockSymbols)
+}
+
+// Step returns the largest step of the frequency, in cycles a symbol, or 0 for none.
+func (e *Estimator) Step() float64 { return e.course.largestStep() / (2 * math.Pi * Spacing) }
+
+// Linewidth returns the phase noise as the width of a Lorentzian line, in cycles a symbol,
+// or 0 if it does not stand out of the noise. It comes from the pilots, or from the data
+// once Refine has been given them as known.
+func (e *Estimator) Linewidth() float64 { return e.walk / (2 * math.Pi) }
 
 // Prior is what is known of a frame before it is estimated.
 type Prior struct {
@@ -66,6 +100,8 @@ type Prior struct {
 	// Restless expects strong phase noise, and widens the smoother. That follows a poor
 	// oscillator better, but now and then follows the noise of a good one.
 	Restless bool
+	// Drift is the likeliest drift of the frequency, in cycles a square symbol.
+	Drift float64
 }
 
 // Lock estimates a frame from its pilots alone, and returns their coherence (see
@@ -78,14 +114,17 @@ func (e *Estimator) Lock(samples []complex64, sequence Sequence, prior Prior) fl
 		e.spread = trackedSpread
 	}
 	const timingSteps = 3
-	fit := e.fitPilots(wholeGrid, false)
+	within, freedomNats := e.chooseCarrier()
+	fit := e.fitPilots(within, false)
 	// A change of timing hardly moves the carrier.
-	near := carrierRange{slope: fit.slope, slopeSteps: 3, chirpSteps: maxChirpSteps}
+	near := carrierRange{carrier{fit.slope, within.chirp}, 3, maxChirpSteps}
 	for range timingSteps {
 		e.shift = e.pilotTiming(&fit).step(e.shift, e.spread)
 		fit = e.fitPilots(near, false)
 	}
-	coherence := fit.coherence
+	// Fewer pilots cohere more easily by chance.
+	coherence := 1 - math.Pow(max(1-fit.coherence, 0), (e.trustedPilots()-1)/(PerFrame-1))
+	coherence = max(discount(coherence, freedomNats), 0)
 
 	fit = e.fitPilots(near, true)
 	for b := range blocks {
@@ -94,18 +133,60 @@ func (e *Estimator) Lock(samples []complex64, sequence Sequence, prior Prior) fl
 		e.phase[b] = fit.phase[k] + (pilot-float64(k))*(fit.phase[k+1]-fit.phase[k])
 		e.logGain[b] = math.Log(fit.gain)
 	}
-	e.noise = fit.noise
+	e.noise, e.walk = fit.noise, fit.walk/Spacing
 	e.resample()
 	e.matchPower()
 	return coherence
+}
+
+// chooseCarrier decides between the expected drift, any other, and steps of frequency,
+// which it leaves in e.course. It returns where on the grid the rest of the carrier
+// lies, and how much more freedom that model has than the first.
+func (e *Estimator) chooseCarrier() (within carrierRange, freedomNats float64) {
+	const (
+		// surpriseNats is what an unexpected drift must gain. Less lets noise choose it.
+		surpriseNats = 5
+		// plainCoherence leaves too little unexplained to be worth the cost of other models.
+		plainCoherence = 0.97
+	)
+	e.course = nil
+	e.restart()
+	z := e.pilotsAt(0)
+	expected := chirpStep * math.Round(e.prior.Drift*chirpPerDrift/chirpStep)
+	within = anySlope(expected)
+	_, _, best := z.bestCarrier(within)
+	if best > plainCoherence {
+		return within, 0
+	}
+	for i := range 5 {
+		other := anySlope(gridChirps * float64(dsp.Zigzag(i)))
+		if _, _, c := z.bestCarrier(other); discount(c, surpriseNats) > best {
+			within, freedomNats, best = other, surpriseNats, discount(c, surpriseNats)
+		}
+	}
+	// The expected drift may itself be a step that was mistaken for one.
+	for _, chirp := range slices.Compact([]float64{0, expected}) {
+		if course, c := z.dechirped(chirp).bestCourse(); c > best {
+			e.course, best = course, c
+			within, freedomNats = carrierRange{carrier{chirp: chirp}, 3, 1}, float64(stepNats*(len(course)-1))
+		}
+	}
+	e.restart()
+	return within, freedomNats
 }
 
 // matchPower sets the gain from the power of all the symbols where the noise is
 // strong, since the few pilots then give it poorly.
 func (e *Estimator) matchPower() {
 	const strongNoise = 0.1
-	power := dsp.MeanPower(e.Symbols())
-	if e.noise < strongNoise || power == 0 {
+	if e.noise < strongNoise {
+		return
+	}
+	var power, weights float64
+	for n, y := range e.Symbols() {
+		power, weights = power+float64(e.weight(n)*dsp.Power(y)), weights+float64(e.weight(n))
+	}
+	if power /= weights; !(power > 0) {
 		return
 	}
 	for b := range e.logGain {
@@ -118,13 +199,22 @@ func (e *Estimator) matchPower() {
 type pilotFit struct {
 	phase                         [PerFrame]float64
 	slope, gain, noise, coherence float64
+	walk                          float64 // the variance of the phase's random walk, a pilot
 }
 
-// pilotsAt reads the pilots a fraction of a symbol after their present times.
+// pilotsAt reads the pilots a fraction of a symbol after their present times. Those
+// that are not trusted are zero.
 func (e *Estimator) pilotsAt(lateSymbols float64) (z stripped) {
 	timing := e.Timing()
 	for k, pilot := range e.sequence {
-		z[k] = dsp.Scale(interpolator().At(e.samples, timing.position(k*Spacing)+lateSymbols*timing.Step), pilot)
+		n := k * Spacing
+		if !e.trusts(n) {
+			continue
+		}
+		z[k] = dsp.Scale(interpolator().At(e.samples, timing.position(n)+lateSymbols*timing.Step), pilot)
+		if e.turned {
+			z[k] = dsp.Mul(z[k], e.turns[n])
+		}
 	}
 	return z
 }
@@ -136,7 +226,7 @@ func (e *Estimator) fitPilots(within carrierRange, wander bool) (fit pilotFit) {
 		// fittedPilots is how many pilots' worth of noise the fit itself absorbs.
 		fittedPilots = 3
 	)
-	z := e.pilotsAt(0)
+	z, count := e.pilotsAt(0), e.trustedPilots()
 	c, amplitude, _ := z.bestCarrier(within)
 	fit.slope = c.slope
 	fit.gain = max(math.Sqrt(float64(dsp.Power(amplitude))), minGain)
@@ -144,24 +234,33 @@ func (e *Estimator) fitPilots(within carrierRange, wander bool) (fit pilotFit) {
 		fit.phase[k] = c.at(float64(k)) + dsp.Angle(amplitude)
 	}
 	variance := math.Inf(1)
+	var measured [PerFrame]float64
+	var scatter float64
 	for range 3 {
 		for k := range fit.phase {
 			fit.phase[k] += float64(imag(dsp.Mul(z[k], dsp.Phasor(-fit.phase[k])))) / fit.gain
 		}
+		measured = fit.phase
 		pilotSmoother().smooth(fit.phase[:], variance)
 		var sum, squares float64
 		for k, phase := range fit.phase {
 			along := float64(real(dsp.Mul(z[k], dsp.Phasor(-phase))))
 			sum, squares = sum+along, squares+along*along
 		}
-		fit.gain = max(sum/PerFrame, minGain)
+		fit.gain = max(sum/count, minGain)
 		if wander {
 			// Errors of phase hardly scatter the pilots along the carrier, so that
 			// scatter measures the noise alone.
-			variance = e.noiseInflation(0) * max(squares/PerFrame/(fit.gain*fit.gain)-1, minNoise)
+			scatter = max(squares/count/(fit.gain*fit.gain)-1, minNoise)
+			variance = e.noiseInflation(0) * scatter
 		}
 	}
-	fit.coherence = z.coherence(fit.gain * fit.gain)
+	if wander {
+		// So few pilots may understate the noise by this much, which would pass for a walk.
+		const understated = 1.5
+		fit.walk = pilotSmoother().walk(measured[:], understated*scatter)
+	}
+	fit.coherence = z.coherence(fit.gain*fit.gain) * count / PerFrame
 	fit.noise = max(1/max(fit.coherence, 0.01)-1, minNoise) * PerFrame / (PerFrame - fittedPilots)
 	return fit
 }
@@ -187,7 +286,11 @@ func (e *Estimator) resample() {
 	if e.padded == nil {
 		e.padded = make([]complex64, FrameSymbols+len(slopeTaps)-1)
 	}
-	e.read(e.Symbols(), e.samples, 0)
+	symbols := e.Symbols()
+	e.read(symbols, e.samples, 0)
+	for n, v := range e.cancelled {
+		symbols[n] -= v
+	}
 }
 
 // Apply returns the frame's symbols as the present estimates would read them from
@@ -215,5 +318,8 @@ func (e *Estimator) read(symbols, samples []complex64, lateSymbols float64) {
 			symbols[n] = dsp.Mul(reader.At(samples, timing.position(n)), complex64(undo))
 			undo *= turn
 		}
+	}
+	if e.turned {
+		vec.MulComplex(symbols, symbols, e.turns[:], 1)
 	}
 }

@@ -35,8 +35,8 @@ func (e *Estimator) noiseInflation(step int) float64 {
 }
 
 // Refine improves every estimate from decisions on the DataSymbols data symbols:
-// their posterior means, and the mean variance about those, which is 0 for known
-// data. It reports whether the estimates have settled.
+// their posterior means, and the mean variance about those, weighted by Trust, which is
+// 0 for known data. It reports whether the estimates have settled.
 //
 // This is one step of expectation-maximisation (Noels et al., "Turbo
 // synchronization: an EM algorithm interpretation", 2003), lengthened to a Newton
@@ -50,11 +50,12 @@ func (e *Estimator) Refine(means []complex64, variance float64) bool {
 	const dataShare = float64(DataSymbols) / FrameSymbols
 	efficiency := max(1-dataShare*variance/e.noise, minEfficiency)
 	variance *= dataShare
-	var squaredError float64
+	var squaredError, trusted float64
 	for n, y := range symbols {
-		squaredError += float64(dsp.Power(y - sent[n]))
+		squaredError += float64(e.weight(n) * dsp.Power(y-sent[n]))
+		trusted += float64(e.weight(n))
 	}
-	noise := max(squaredError/FrameSymbols+variance, minNoise)
+	noise := max(squaredError/max(trusted, 1)+variance, minNoise)
 
 	var timing timingEvidence
 	phase, logGain := e.phase, e.logGain
@@ -64,18 +65,26 @@ func (e *Estimator) Refine(means []complex64, variance float64) bool {
 	gainWeight := blockSymbols * min(2*efficiency, 1)
 	for b := range blocks {
 		var fit complex64
-		var late float32
+		var late, trusted float32
 		for n := b * blockSymbols; n < (b+1)*blockSymbols; n++ {
-			miss := symbols[n] - sent[n]
+			miss := dsp.Scale(symbols[n]-sent[n], e.weight(n))
+			trusted += e.weight(n)
 			fit += dsp.MulConj(miss, sent[n])
 			late += real(dsp.MulConj(miss, e.slopes[n]))
 		}
 		phase[b] += bounded(float64(imag(fit)) / weight)
-		logGain[b] += bounded((float64(real(fit)) - blockSymbols*variance) / gainWeight)
+		logGain[b] += bounded((float64(real(fit)) - float64(trusted)*variance) / gainWeight)
 		timing.add(firstCentre+b*blockSymbols, -2*float64(late)/noise, 2*slopePower*weight/noise)
 	}
 	e.refinements++
 	measurementNoise := e.noiseInflation(e.refinements) * noise / (2 * weight)
+	if variance == 0 {
+		whole := phase
+		for n, wander := range e.wander[:] {
+			whole[n/blockSymbols] += wander / blockSymbols
+		}
+		e.walk = blockSmoother().walk(whole[:], noise/(2*weight)) / blockSymbols
+	}
 	blockSmoother().smooth(phase[:], measurementNoise)
 	blockSmoother().smooth(logGain[:], measurementNoise)
 	shift := timing.step(e.shift, e.spread)

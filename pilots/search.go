@@ -1,6 +1,7 @@
 package pilots
 
 import (
+	"math"
 	"slices"
 
 	"github.com/qomodem/qomodem/internal/dsp"
@@ -24,6 +25,8 @@ type Match struct {
 	// drifting carrier explains: S/(S+N) for a true frame. Noise or data reach a
 	// coherence c with probability (1-c)³⁰ at each start and frequency.
 	Coherence float64
+	// Drift is roughly that of the carrier, in cycles a square symbol.
+	Drift float64
 }
 
 // pilotStride is the distance between pilots, in samples.
@@ -41,10 +44,26 @@ const screenSteps = 8
 // be tried at fast drifts too.
 const strongScreen = 0.6
 
+// The test is made in thirds of a frame, which a fast drift or a step turns against each other.
+const (
+	thirds, thirdProducts = 3, (PerFrame - 1) / 3
+	// restlessScreen is what the thirds must reach, their phases apart, for those to be
+	// tried. Less finds weaker such frames, and tries far more noise.
+	restlessScreen = 0.5
+	// They must also reach runnerUp of the best so far, in power, which keeps such tries few
+	// whatever the input. More would miss the true start beside a chance one.
+	runnerUp = 0.9
+	// restlessNats is the freedom of all the further drifts.
+	restlessNats = 2
+	// steppedScreen is what they must reach for steps to be tried, which costs most.
+	steppedScreen = 0.65
+)
+
 // Searcher finds frames at any carrier frequency that the matched filter passes.
 // The zero value is ready. It is not safe for concurrent use.
 type Searcher struct {
-	products, sums []complex64
+	products       []complex64
+	sums           [thirds][]complex64
 	powers, energy []float32
 }
 
@@ -61,32 +80,76 @@ func (s *Searcher) Search(samples []complex64, targets []Target) (Match, bool) {
 	}
 	s.measure(samples, starts)
 	var best Match
+	bar := float32(restlessScreen * restlessScreen)
 	for index := range targets {
 		target := &targets[index]
 		var signs [PerFrame - 1]float32
 		for k := range signs {
 			signs[k] = target.Sequence[k] * target.Sequence[k+1]
 		}
-		vec.Correlate(vec.Floats(s.sums), vec.Floats(s.products), signs[:], 2*pilotStride)
-		for start, sum := range s.sums {
-			floor := float32(screenFactor*max(target.MinCoherence, best.Coherence)) * s.energy[start]
-			if dsp.Power(sum) <= floor*floor {
+		for i, sums := range s.sums {
+			first := i * thirdProducts
+			products := vec.Floats(s.products[first*pilotStride:])
+			vec.Correlate(vec.Floats(sums), products, signs[first:][:thirdProducts], 2*pilotStride)
+		}
+		for start, energy := range s.energy {
+			parts := [thirds]complex64{s.sums[0][start], s.sums[1][start], s.sums[2][start]}
+			least := float32(screenFactor * max(target.MinCoherence, best.Coherence))
+			steady := dsp.Power(parts[0]+parts[1]+parts[2]) > least*least*energy*energy
+			// This bounds the square of the sum, whatever the phases.
+			bound := thirds * (dsp.Power(parts[0]) + dsp.Power(parts[1]) + dsp.Power(parts[2]))
+			restless := bound > bar*energy*energy
+			if !steady && !restless {
 				continue
 			}
 			var z stripped
 			for k, pilot := range target.Sequence {
 				z[k] = dsp.Scale(samples[start+k*pilotStride], pilot)
 			}
-			within := carrierRange{slope: dsp.Angle(sum), slopeSteps: screenSteps, chirpSteps: 1}
-			if strong := strongScreen * s.energy[start]; dsp.Power(sum) > strong*strong {
-				within.chirpSteps = maxChirpSteps
+			var match Match
+			if steady {
+				match = z.steadyMatch(parts[0]+parts[1]+parts[2], energy)
 			}
-			if _, _, c := z.bestCarrier(within); c >= target.MinCoherence && c > best.Coherence {
-				best = Match{Target: index, Start: start, Coherence: c}
+			if restless {
+				bar = max(bar, runnerUp*bound/(energy*energy))
+				match = z.restlessMatch(match, parts, bound > steppedScreen*steppedScreen*energy*energy)
+			}
+			if match.Coherence >= target.MinCoherence && match.Coherence > best.Coherence {
+				match.Target, match.Start = index, start
+				best = match
 			}
 		}
 	}
 	return best, best.Coherence > 0
+}
+
+// steadyMatch tries the carriers near the frequency that the sum of the products shows.
+func (z *stripped) steadyMatch(sum complex64, energy float32) Match {
+	within := carrierRange{carrier{slope: dsp.Angle(sum)}, screenSteps, 1}
+	if strong := strongScreen * energy; dsp.Power(sum) > strong*strong {
+		within.chirpSteps = maxChirpSteps
+	}
+	_, _, coherence := z.bestCarrier(within)
+	return Match{Coherence: coherence}
+}
+
+// restlessMatch returns the better of a match and those near the drift that the thirds
+// show, and if stepped is set, those with steps.
+func (z *stripped) restlessMatch(best Match, parts [thirds]complex64, stepped bool) Match {
+	turn := dsp.Angle(dsp.MulConj(parts[2], parts[1]) + dsp.MulConj(parts[1], parts[0]))
+	aligned := dsp.Mul(parts[0], dsp.Phasor(turn)) + parts[1] + dsp.Mul(parts[2], dsp.Phasor(-turn))
+	chirp := chirpStep * math.Round(turn/(2*thirdProducts)*middlePilot*middlePilot/chirpStep)
+	c, _, coherence := z.bestCarrier(carrierRange{carrier{dsp.Angle(aligned), chirp}, screenSteps, 3})
+	if coherence = discount(coherence, restlessNats); coherence > best.Coherence {
+		best = Match{Coherence: coherence, Drift: c.chirp / chirpPerDrift}
+	}
+	const plainCoherence = 0.85 // Lock will see to any step that this leaves room for.
+	if stepped && best.Coherence < plainCoherence {
+		if _, coherence := z.bestCourse(); coherence > best.Coherence {
+			best = Match{Coherence: coherence}
+		}
+	}
+	return best
 }
 
 // measure computes the products of samples one pilot apart, and the energy at
@@ -100,7 +163,10 @@ func (s *Searcher) measure(samples []complex64, starts int) {
 	for i, v := range samples[pilotStride:] {
 		s.products[i] = dsp.MulConj(v, samples[i])
 	}
-	s.sums, s.energy = dsp.Resize(s.sums, starts), dsp.Resize(s.energy, starts)
+	for i := range s.sums {
+		s.sums[i] = dsp.Resize(s.sums[i], starts)
+	}
+	s.energy = dsp.Resize(s.energy, starts)
 	vec.Correlate(s.energy, s.powers, ones, pilotStride)
 }
 

@@ -23,6 +23,9 @@ type smoother struct {
 type walkModel struct {
 	keep []float64 // Wiener gain for each term past the trend
 	cost float64   // the log determinant of its covariance, plus its prior
+	// step is the variance of each step of a walk of the quantity, over that of the noise.
+	// It is 0 for a walk of the rate.
+	step float64
 }
 
 // wanderPenalty is twice the log odds against any wander. Without it the
@@ -53,6 +56,9 @@ func newSmoother(points int) *smoother {
 		// The corner is the term at which the walk is as strong as the noise.
 		for corner := 2.0; corner < float64(4*points); corner *= cornerRatio {
 			m := walkModel{cost: wanderPenalty}
+			if falloff == 2 {
+				m.step = square(math.Pi * corner / float64(points))
+			}
 			for term := trendTerms; term < points; term++ {
 				ratio := math.Pow(corner/float64(term), falloff)
 				m.keep = append(m.keep, ratio/(1+ratio))
@@ -64,24 +70,49 @@ func newSmoother(points int) *smoother {
 	return s
 }
 
-// smooth replaces measurements, whose noise has the given variance, with the
-// estimate. An infinite variance leaves just the quadratic.
-func (s *smoother) smooth(values []float64, variance float64) {
-	var buffers [2][blocks]float64
-	terms, energies := buffers[0][:len(values)], buffers[1][:len(values)]
+// analyse returns the terms of some measurements, whose noise has the given variance,
+// the likeliest model, and twice the log odds of that against no wander.
+func (s *smoother) analyse(values []float64, variance float64, models []walkModel) (
+	terms [blocks]float64, best walkModel, gain float64,
+) {
+	var energies [blocks]float64
 	for term, v := range s.basis {
 		terms[term] = floats.Dot(v, values)
 		energies[term] = terms[term] * terms[term] / variance
 	}
-	best, least := s.models[0], 0.0
-	for _, m := range s.models {
-		if cost := m.cost - floats.Dot(m.keep, energies[trendTerms:]); cost < least {
-			best, least = m, cost
+	best = models[0]
+	for _, m := range models {
+		if g := floats.Dot(m.keep, energies[trendTerms:len(values)]) - m.cost; g > gain {
+			best, gain = m, g
 		}
 	}
-	floats.Mul(terms[trendTerms:], best.keep)
+	return terms, best, gain
+}
+
+// smooth replaces measurements with the estimate. An infinite variance leaves just the quadratic.
+func (s *smoother) smooth(values []float64, variance float64) {
+	terms, best, _ := s.analyse(values, variance, s.models)
+	floats.Mul(terms[trendTerms:len(values)], best.keep)
 	clear(values)
 	for term, v := range s.basis {
 		floats.AddScaled(values, terms[term], v)
 	}
+}
+
+// walk returns the variance of each step of the quantity's random walk, or 0 if there is
+// no plain one.
+func (s *smoother) walk(values []float64, variance float64) float64 {
+	const plainGain = 4 // Less reports a weaker walk, and now and then the noise.
+	// The first half of the models are the walks of the quantity.
+	_, best, gain := s.analyse(values, variance, s.models[:1+len(s.models)/2])
+	if !(gain > plainGain) {
+		return 0
+	}
+	return best.step * variance
+}
+
+// curvature returns the second difference of the quadratic that fits best.
+func (s *smoother) curvature(values []float64) float64 {
+	v := s.basis[trendTerms-1]
+	return floats.Dot(v, values) * (v[0] - 2*v[1] + v[2])
 }

@@ -29,14 +29,24 @@ type Demapper struct {
 	joint       [][batch]float32 // by label, for one batch
 	logScale    float64          // the logarithm of all that scaling took out
 	priors      [8][batch]float32
+	weights     []float32 // by symbol, or nil
 }
 
 // Observe takes new symbols, with the variance of their complex noise.
 func (d *Demapper) Observe(c *Constellation, symbols []complex64, noise float64) {
+	d.ObserveWeighted(c, symbols, noise, nil)
+}
+
+// ObserveWeighted is Observe for symbols whose own noise is that variance over their
+// weight. A weight of 0 erases a symbol; nil weighs all at 1. The weights must not
+// change until the next call.
+func (d *Demapper) ObserveWeighted(c *Constellation, symbols []complex64, noise float64, weights []float32) {
+	d.weights = weights
 	d.points, d.bits, d.count = c.Points, c.Bits(), len(symbols)
 	d.likelihoods = dsp.Resize(d.likelihoods, (len(symbols)+batch-1)/batch*len(c.Points))
 	d.joint = dsp.Resize(d.joint, len(c.Points))
-	d.logScale = -float64(len(symbols)) * (math.Log(math.Pi*noise) + dsp.MeanPower(symbols)/noise)
+	d.logScale = 0
+	logNoise := math.Log(math.Pi * noise)
 
 	// Less its common term |y|², the exponent is linear in the symbol y.
 	var offsets [256]float32
@@ -45,14 +55,23 @@ func (d *Demapper) Observe(c *Constellation, symbols []complex64, noise float64)
 	}
 	slope := float32(2 / noise)
 	for start := 0; start < len(symbols); start += batch {
-		var re, im, greatest [batch]float32
+		var re, im, doubt, greatest [batch]float32
 		part := symbols[start:min(start+batch, len(symbols))]
 		for i, y := range part {
-			re[i], im[i] = real(y), imag(y)
+			w := d.weight(start + i)
+			re[i], im[i], doubt[i] = w*real(y), w*imag(y), 1-w
+			d.logScale -= logNoise + float64(w*dsp.Power(y))/noise
+			if w < 1 {
+				// Even an erased symbol has only about the signal's own variance.
+				d.logScale += math.Log(max(float64(w), min(noise, 1)))
+			}
 		}
 		rows := d.rows(start)
 		for label, point := range c.Points {
 			vec.Plane(rows[label][:], re[:], im[:], slope*real(point), slope*imag(point), offsets[label])
+			if weights != nil {
+				vec.AddScaled(rows[label][:], rows[label][:], doubt[:], dsp.Power(point)*slope/2)
+			}
 			if label == 0 {
 				greatest = rows[0]
 			}
@@ -66,6 +85,13 @@ func (d *Demapper) Observe(c *Constellation, symbols []complex64, noise float64)
 			d.logScale += float64(g)
 		}
 	}
+}
+
+func (d *Demapper) weight(symbol int) float32 {
+	if d.weights == nil {
+		return 1
+	}
+	return d.weights[symbol]
 }
 
 func (d *Demapper) rows(start int) [][batch]float32 {
@@ -134,9 +160,9 @@ func (d *Demapper) Demap(llrs, priors []float32) {
 }
 
 // Expect writes the posterior mean of each symbol, given priors on the bits or
-// nil, and returns the mean posterior variance.
+// nil, and returns the mean posterior variance, weighted as the symbols are.
 func (d *Demapper) Expect(means []complex64, priors []float32) float64 {
-	var variance float64
+	var variance, trusted float64
 	for start := 0; start < d.count; start += batch {
 		var total, re, im, power [batch]float32
 		weights := d.weigh(start, priors)
@@ -150,10 +176,11 @@ func (d *Demapper) Expect(means []complex64, priors []float32) float64 {
 		for i := range min(batch, d.count-start) {
 			scale := 1 / total[i]
 			means[start+i] = complex(re[i]*scale, im[i]*scale)
-			variance += float64(power[i]*scale - dsp.Power(means[start+i]))
+			variance += float64(d.weight(start+i) * (power[i]*scale - dsp.Power(means[start+i])))
+			trusted += float64(d.weight(start + i))
 		}
 	}
-	return max(variance, 0) / float64(d.count)
+	return max(variance, 0) / max(trusted, 1)
 }
 
 // ExpectOf writes for each symbol the posterior mean, without priors, of a value

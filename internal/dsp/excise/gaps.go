@@ -1,6 +1,6 @@
 // Package excise takes interference out of a window of samples: clicks and mutes in
 // time, and carriers in frequency. Do so ahead of the matched filter, which would
-// spread a click, and in that order: first a [Blanker], then a [Canceller].
+// spread a click, gross gaps first with a [Blanker], then carriers with a [Canceller], then the rest.
 //
 // No call depends on an earlier one; the types only keep their buffers, and their zero
 // values are ready. None is safe for concurrent use. Samples must be at a level whose
@@ -43,6 +43,17 @@ type Blanker struct {
 // should be about two symbols, and is a click from clickRatio times the median. A mute
 // must last two spans. The next call overwrites the result.
 func (b *Blanker) Find(x []complex64, span int, clickRatio float32) []Gap {
+	return b.find(x, span, clickRatio, muteRatio)
+}
+
+// FindGross is Find for a window that may still hold carriers. It finds only the gaps that
+// would spoil their fit, and does not take a carrier's coming and going for one.
+func (b *Blanker) FindGross(x []complex64, span int) []Gap {
+	const clickRatio, muteRatio = 60, 1e-3
+	return b.find(x, span, clickRatio, muteRatio)
+}
+
+func (b *Blanker) find(x []complex64, span int, clickRatio, muteRatio float32) []Gap {
 	level := b.measure(x, 2*span)
 	b.gaps = b.gaps[:0]
 	guard := (span + 1) / 2 // for the edges, which an earlier filter has rounded
