@@ -44,7 +44,8 @@ func (d *demodulator) decode(coherence float64) outcome {
 	if !d.effort.left() {
 		return failed
 	}
-	if !restless && (!d.tooWeak() || failed.llr >= resolvedLLR) && d.followPhase(likelihood) {
+	plausible := failed.llr >= resolvedLLR || coherence >= sureCoherence && !d.tooWeak()
+	if !restless && plausible && d.followPhase(likelihood) {
 		d.cleanResidual()
 		if good, ok := d.decodeEitherSense(coherence); ok {
 			return good
@@ -166,7 +167,7 @@ func (d *demodulator) decodeAided(mirrored bool) (Frame, bool) {
 	for round := 0; ; round++ {
 		d.observe(mirrored)
 		result := decoder.DecodeIteratively(&d.demapper)
-		d.effort.spend(iterationCost * result.Iterations)
+		d.effort.spend(result.Iterations * mode.constellation.Bits() / iterationBits)
 		if result.Valid {
 			frame, ok := parseFrame(mode, result.Bits)
 			if ok {

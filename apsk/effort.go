@@ -3,22 +3,23 @@ package apsk
 // The costs of the demodulator's steps, in about the time of one LDPC iteration of the
 // default mode. A clean frame costs some 60.
 const (
-	iterationCost = 1
+	iterationBits = 5 // An iteration costs 1 for so many bits a symbol.
 	observeCost   = 2 // with the soft decisions and the refinement that follow
 	loadCost      = 10
-	toneCost      = 8
+	toneCost      = 20
 	followCost    = 25
 	trainCost     = 15
 )
 
 const (
-	// effortPerSecond is three times what a clean signal costs. More rescues more frames
+	// effortPerSecond is twice what a clean signal costs. More rescues more frames
 	// where most fail, and makes a signal that never decodes dearer.
-	effortPerSecond = 300
+	effortPerSecond = 200
 	// maxEffort is what can be saved up: a few hard acquisitions, or failures in a row.
 	maxEffort = 8000
-	// frameReward is earned by a frame that decodes, which shows that long shots may pay.
-	frameReward = 300
+	// frameReward is earned by a frame that decodes, which shows that long shots may pay. Less
+	// loses frames near the threshold; more makes a signal that half decodes dearer.
+	frameReward = 700
 	// maxDebt bounds how long a bad signal can stint the good one after it.
 	maxDebt = effortPerSecond / 2
 )

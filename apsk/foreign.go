@@ -3,6 +3,7 @@ package apsk
 import (
 	"github.com/qomodem/qomodem/internal/dsp"
 	"github.com/qomodem/qomodem/internal/dsp/vec"
+	"github.com/qomodem/qomodem/pilots"
 )
 
 // foreign reports whether the frame in hand cannot be ours, however well its pilots match.
@@ -12,6 +13,13 @@ func (d *demodulator) foreign() bool {
 	symbols := d.estimator.Symbols()
 	const speechKurtosis = 2.6 // Ours stays under the 2 of noise, but for its gaps.
 	return narrow(symbols, 1) || kurtosis(symbols) > speechKurtosis || d.onOneAxis(symbols)
+}
+
+// unlikeOurs reports whether a stretch of the front end's output is too narrow or too bursty
+// to be worth searching.
+func unlikeOurs(samples []complex64) bool {
+	const mostKurtosis = 3.2 // This allows for silence before a frame, and what a notch leaves.
+	return narrow(samples, pilots.SamplesPerSymbol) || kurtosis(samples) > mostKurtosis
 }
 
 // narrow reports whether samples fill much less than the band of a signal, by their autocorrelation.

@@ -77,7 +77,7 @@ func (s *scanner) scan(l *locator, occupied bool) []syncParams {
 			targets = s.strictTargets
 		}
 		skimmed := s.front.skim(from, samples, centreHz)
-		if narrow(skimmed, pilots.SamplesPerSymbol) {
+		if unlikeOurs(skimmed) {
 			continue
 		}
 		match, ok := s.searcher.Search(skimmed, targets)

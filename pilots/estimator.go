@@ -146,6 +146,9 @@ func (e *Estimator) chooseCarrier() (within carrierRange, freedomNats float64) {
 	const (
 		// surpriseNats is what an unexpected drift must gain. Less lets noise choose it.
 		surpriseNats = 5
+		// leastStep, in radians a pilot, is about 2 Hz. The smoother follows less, and a steady
+		// carrier between two points of the grid would pass for it.
+		leastStep = 0.25
 		// plainCoherence leaves too little unexplained to be worth the cost of other models.
 		plainCoherence = 0.97
 	)
@@ -166,7 +169,7 @@ func (e *Estimator) chooseCarrier() (within carrierRange, freedomNats float64) {
 	}
 	// The expected drift may itself be a step that was mistaken for one.
 	for _, chirp := range slices.Compact([]float64{0, expected}) {
-		if course, c := z.dechirped(chirp).bestCourse(); c > best {
+		if course, c := z.dechirped(chirp).bestCourse(); c > best && math.Abs(course.largestStep()) > leastStep {
 			e.course, best = course, c
 			within, freedomNats = carrierRange{carrier{chirp: chirp}, 3, 1}, float64(stepNats*(len(course)-1))
 		}

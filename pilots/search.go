@@ -55,7 +55,8 @@ const (
 	runnerUp = 0.9
 	// restlessNats is the freedom of all the further drifts.
 	restlessNats = 2
-	// steppedScreen is what they must reach for steps to be tried, which costs most.
+	// steppedScreen is what they must reach for steps to be tried. That costs most, so only
+	// the best start is.
 	steppedScreen = 0.65
 )
 
@@ -79,8 +80,8 @@ func (s *Searcher) Search(samples []complex64, targets []Target) (Match, bool) {
 		return Match{}, false
 	}
 	s.measure(samples, starts)
-	var best Match
-	bar := float32(restlessScreen * restlessScreen)
+	best, stepped := Match{}, Match{Start: -1}
+	bar, steppedBar := float32(restlessScreen*restlessScreen), float32(steppedScreen*steppedScreen)
 	for index := range targets {
 		target := &targets[index]
 		var signs [PerFrame - 1]float32
@@ -102,17 +103,17 @@ func (s *Searcher) Search(samples []complex64, targets []Target) (Match, bool) {
 			if !steady && !restless {
 				continue
 			}
-			var z stripped
-			for k, pilot := range target.Sequence {
-				z[k] = dsp.Scale(samples[start+k*pilotStride], pilot)
-			}
+			z := target.strip(samples[start:])
 			var match Match
 			if steady {
 				match = z.steadyMatch(parts[0]+parts[1]+parts[2], energy)
 			}
 			if restless {
 				bar = max(bar, runnerUp*bound/(energy*energy))
-				match = z.restlessMatch(match, parts, bound > steppedScreen*steppedScreen*energy*energy)
+				match = z.driftingMatch(match, parts)
+				if share := bound / (energy * energy); share > steppedBar {
+					stepped, steppedBar = Match{Target: index, Start: start}, share
+				}
 			}
 			if match.Coherence >= target.MinCoherence && match.Coherence > best.Coherence {
 				match.Target, match.Start = index, start
@@ -120,7 +121,23 @@ func (s *Searcher) Search(samples []complex64, targets []Target) (Match, bool) {
 			}
 		}
 	}
+	const plainCoherence = 0.85 // Lock will see to any step that this leaves room for.
+	if stepped.Start >= 0 && best.Coherence < plainCoherence {
+		target := &targets[stepped.Target]
+		z := target.strip(samples[stepped.Start:])
+		if _, stepped.Coherence = z.bestCourse(); stepped.Coherence > max(best.Coherence, target.MinCoherence) {
+			best = stepped
+		}
+	}
 	return best, best.Coherence > 0
+}
+
+// strip returns the pilots of a frame that starts with samples, times the target's.
+func (t *Target) strip(samples []complex64) (z stripped) {
+	for k, pilot := range t.Sequence {
+		z[k] = dsp.Scale(samples[k*pilotStride], pilot)
+	}
+	return z
 }
 
 // steadyMatch tries the carriers near the frequency that the sum of the products shows.
@@ -133,21 +150,14 @@ func (z *stripped) steadyMatch(sum complex64, energy float32) Match {
 	return Match{Coherence: coherence}
 }
 
-// restlessMatch returns the better of a match and those near the drift that the thirds
-// show, and if stepped is set, those with steps.
-func (z *stripped) restlessMatch(best Match, parts [thirds]complex64, stepped bool) Match {
+// driftingMatch returns the better of a match and those near the drift that the thirds show.
+func (z *stripped) driftingMatch(best Match, parts [thirds]complex64) Match {
 	turn := dsp.Angle(dsp.MulConj(parts[2], parts[1]) + dsp.MulConj(parts[1], parts[0]))
 	aligned := dsp.Mul(parts[0], dsp.Phasor(turn)) + parts[1] + dsp.Mul(parts[2], dsp.Phasor(-turn))
 	chirp := chirpStep * math.Round(turn/(2*thirdProducts)*middlePilot*middlePilot/chirpStep)
 	c, _, coherence := z.bestCarrier(carrierRange{carrier{dsp.Angle(aligned), chirp}, screenSteps, 3})
 	if coherence = discount(coherence, restlessNats); coherence > best.Coherence {
 		best = Match{Coherence: coherence, Drift: c.chirp / chirpPerDrift}
-	}
-	const plainCoherence = 0.85 // Lock will see to any step that this leaves room for.
-	if stepped && best.Coherence < plainCoherence {
-		if _, coherence := z.bestCourse(); coherence > best.Coherence {
-			best = Match{Coherence: coherence}
-		}
 	}
 	return best
 }
