@@ -6,7 +6,7 @@ const (
 	iterationBits = 5 // An iteration costs 1 for so many bits a symbol.
 	observeCost   = 2 // with the soft decisions and the refinement that follow
 	loadCost      = 10
-	toneCost      = 20
+	toneCost      = 30
 	followCost    = 25
 	trainCost     = 15
 )

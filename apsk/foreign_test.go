@@ -63,7 +63,7 @@ func TestForeignSignalsGiveNoReception(t *testing.T) {
 	}
 }
 
-// BenchmarkAnyInput shows that no input costs more than ten times what our own signal does.
+// BenchmarkAnyInput shows what other inputs cost, against a good signal of ours.
 func BenchmarkAnyInput(b *testing.B) {
 	const seconds = 30
 	signals := foreignSignals(seconds)

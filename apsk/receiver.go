@@ -141,7 +141,7 @@ func (r *Receiver) follow(heard []Reception) []Reception {
 func (r *Receiver) search(heard []Reception, s *scanner) []Reception {
 	effort := &r.demodulator.effort
 	effort.refill(s.cursor / s.front.inputHz)
-	for _, at := range s.scan(r.locator, r.track.occupied() || !effort.left()) {
+	for _, at := range s.scan(r.locator, r.track.occupied(), !effort.left()) {
 		if r.track.predicts(at) {
 			continue
 		}

@@ -63,8 +63,8 @@ func (s *scanner) needs() float64 {
 
 // scan searches one hop, and returns the frames found, at most one for each
 // centre frequency that it tried. If the band is known to be occupied, a faint match
-// is only chance.
-func (s *scanner) scan(l *locator, occupied bool) []syncParams {
+// is only chance. If effort is short, only a sure one is worth it.
+func (s *scanner) scan(l *locator, occupied, short bool) []syncParams {
 	const samples = (searchHopSymbols + pilots.FrameSymbols - pilots.Spacing) * pilots.SamplesPerSymbol
 	from := s.cursor
 	s.cursor += s.front.symbols(searchHopSymbols)
@@ -73,7 +73,7 @@ func (s *scanner) scan(l *locator, occupied bool) []syncParams {
 	centres, seen := l.centres(s.cursor, from+s.front.symbols(pilots.FrameSymbols), s.front.symbolRateHz)
 	for i, centreHz := range centres {
 		targets := s.targets
-		if i >= seen || occupied {
+		if i >= seen || occupied || short {
 			targets = s.strictTargets
 		}
 		skimmed := s.front.skim(from, samples, centreHz)
@@ -81,7 +81,7 @@ func (s *scanner) scan(l *locator, occupied bool) []syncParams {
 			continue
 		}
 		match, ok := s.searcher.Search(skimmed, targets)
-		if !ok {
+		if !ok || short && match.Coherence < sureCoherence {
 			continue
 		}
 		found = append(found, syncParams{
