@@ -79,6 +79,9 @@ func (d *demodulator) tryAliases(at syncParams, load func(syncParams)) outcome {
 	aliases := maxAliases
 	coherence := d.lock(at.mode)
 	if !d.worthAcquiring(coherence) {
+		if len(d.capture.tones) > 0 {
+			d.effort.spend(keyedCost)
+		}
 		return outcome{}
 	}
 	if coherence < likelyCoherence || !d.effort.left() {

@@ -9,6 +9,8 @@ const (
 	toneCost      = 30
 	followCost    = 25
 	trainCost     = 15
+	// keyedCost is for a false match among carriers. Those are most likely keyed, and dear to fit.
+	keyedCost = 200
 )
 
 const (
