@@ -176,6 +176,9 @@ func (s *session) showStatus(string) error {
 	if signal := rx.Signal; rx.Locked() {
 		s.app.logf("Hearing %s: MER %.1f dB, margin %.1f dB, at %.1f Hz, clock %+.0f ppm.", report.Sender(rx.From), signal.MERdB, signal.MarginDB(), signal.OffsetHz, signal.ClockPPM)
 	}
+	if rx.Trouble.Now != "" {
+		s.app.logf("%s", rx.Trouble.Now)
+	}
 	if b := rx.Beacon; b != nil && b.Locked {
 		s.app.logf("Beacon: %.1f dB-Hz; the LNB is %+.3f kHz off, drifting %+.1f Hz/s.", b.BeaconCN0dB, b.ErrorHz/1e3, b.DriftHzPerS)
 	}

@@ -164,9 +164,12 @@ func (a *app) logSummary(final station.Status, savedPayloads bool) {
 	if frames.Unfinished() {
 		a.logf("The last frame of the transmission did not arrive.")
 	}
-	if frames.Good() == 0 && frames.Lost() > 0 {
-		a.logf("Pilots were heard, but nothing decoded: the signal is weak, distorted or a test pattern.")
-	} else if savedPayloads && frames.Lost() > 0 {
+	if frames.Good() == 0 || frames.Lost() > 0 {
+		if cause := cmp.Or(status.Trouble.Mostly(), status.Deafness()); cause != "" {
+			a.logf("%s", nameFlags(a.cmd, cause))
+		}
+	}
+	if savedPayloads && frames.Good() > 0 && frames.Lost() > 0 {
 		a.logf("The payloads of the lost frames are missing from the --raw output.")
 	}
 	for _, t := range final.Receiving {

@@ -82,7 +82,7 @@ func (a *apskReceiver) convert(heard []apsk.Reception) (receptions []Reception) 
 		a.lostSeconds = a.seconds + holdFrames*mode.FrameSeconds
 		a.signal = Signal{
 			State: Failing, Mode: mode, OffsetHz: r.FreqHz, CN0dB: r.CN0dB, MERdB: r.MERdB, ClockPPM: r.ClockPPM,
-			Mirrored: r.Mirrored, Symbols: pilots.AppendData(nil, r.Symbols), Ideal: r.Mode.Points(),
+			Mirrored: r.Mirrored, Impairments: r.Impairments, Symbols: pilots.AppendData(nil, r.Symbols), Ideal: r.Mode.Points(),
 		}
 		if r.Decoded {
 			a.signal.State = Decoding

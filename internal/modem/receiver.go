@@ -1,6 +1,9 @@
 package modem
 
-import "github.com/qomodem/qomodem/legacy/format"
+import (
+	"github.com/qomodem/qomodem/apsk"
+	"github.com/qomodem/qomodem/legacy/format"
+)
 
 // Kind says what a frame's payload holds.
 type Kind uint8
@@ -39,6 +42,9 @@ type Reception struct {
 	Contents
 	symbols []complex64 // for a PatternCounter
 }
+
+// Impairments are what a receiver measured of the channel, as far as it can.
+type Impairments = apsk.Impairments
 
 // Contents are what a receiver has read in a frame. See format.Frame for each.
 type Contents struct {
@@ -81,6 +87,7 @@ type Signal struct {
 	OffsetHz               float64
 	CN0dB, MERdB, ClockPPM float64
 	Mirrored               bool
+	Impairments            Impairments
 	// Symbols and Pilots are the latest, at unit power, and Ideal is where the symbols
 	// would lie without noise.
 	Symbols, Pilots, Ideal []complex64

@@ -34,6 +34,9 @@ type satelliteReceiver struct {
 	signal       Signal
 	// seconds of input have come, and until vouchedSeconds a carrier counts as decoding.
 	seconds, vouchedSeconds float64
+	// clicks had come by clickSeconds, which moves on once a second.
+	clicks       int
+	clickSeconds float64
 }
 
 func (s *satelliteReceiver) Process(samples []complex64) []Reception {
@@ -46,6 +49,12 @@ func (s *satelliteReceiver) Flush() []Reception { return s.convert(s.receiver.Fl
 func (s *satelliteReceiver) Signal() Signal {
 	view, signal := s.receiver.State(), &s.signal
 	signal.State, signal.Symbols, signal.Ideal, signal.Correlation = Searching, view.Symbols, view.Ideal, view.Correlation
+	if s.seconds >= s.clickSeconds+1 {
+		signal.Impairments.Clicks, s.clicks, s.clickSeconds = view.Clicks-s.clicks, view.Clicks, s.seconds
+	}
+	if signal.Impairments.HasCarrier = view.Interferer != nil; view.Interferer != nil {
+		signal.Impairments.CarrierHz, signal.Impairments.CarrierDB = view.Interferer.FreqHz, view.Interferer.LevelDB
+	}
 	if view.Locked {
 		signal.State, signal.Mode, signal.OffsetHz = Carrier, s.mode, view.FreqHz
 		signal.CN0dB, signal.MERdB = view.CN0dB, view.CN0dB-dsp.DB(s.mode.SymbolRateHz)

@@ -28,8 +28,9 @@ type Channel struct {
 	DialHz float64
 	Signal modem.Signal
 	// From is the call sign in the latest link frame of this transmission.
-	From   string
-	Frames Tally
+	From    string
+	Frames  Tally
+	Trouble Trouble
 }
 
 // Locked reports whether a signal is being followed, whether or not it decodes.
@@ -147,5 +148,10 @@ func (in *Input) deliver(c *channel, receptions []modem.Reception) {
 		c.Frames.Add(frame.Reception)
 		in.emit(frame)
 	}
-	c.Signal = c.receiver.Signal()
+	switch c.Signal = c.receiver.Signal(); {
+	case c.Signal.State == modem.Failing && len(receptions) > 0, c.Signal.State == modem.Carrier:
+		c.Trouble.note(c.Signal, c.DialHz, in.meter.level.Clipped)
+	case c.Signal.State != modem.Failing:
+		c.Trouble.Now = ""
+	}
 }

@@ -127,7 +127,8 @@ func (in *Input) tune(s settings.Settings) (err error) {
 		return nil
 	}
 	in.deliver(in.channels[0], in.channels[0].finish())
-	next.Frames, in.channels[0] = in.channels[0].Frames, next
+	next.Frames, next.Trouble = in.channels[0].Frames, in.channels[0].Trouble
+	in.channels[0] = next
 	return nil
 }
 

@@ -4,16 +4,9 @@ import (
 	"cmp"
 	"fmt"
 
-	"github.com/qomodem/qomodem/internal/modem"
 	"github.com/qomodem/qomodem/internal/station"
 	"github.com/qomodem/qomodem/internal/station/receive"
 	"github.com/qomodem/qomodem/internal/station/report"
-)
-
-const (
-	silentDB = -90
-	// A frame that fails with less margin than shakyDB was probably too weak.
-	shakyDB = 0.15
 )
 
 // Diagnosis says what is going on, and, when nothing decodes, the likely reason.
@@ -42,20 +35,9 @@ func (s *Snapshot) Diagnosis() string {
 }
 
 func (s *Snapshot) diagnoseSignal() string {
-	rx := s.Station.Receive
-	signal := rx.Signal
-	switch decoding, marginDB := signal.State == modem.Decoding, signal.MarginDB(); {
-	case rx.Level.Clipped > 0 && !decoding:
-		return "The input is clipping. Turn it down."
-	case marginDB < -shakyDB:
-		return fmt.Sprintf("The signal is %.1f dB too weak or too distorted for %s.", -marginDB, signal.Mode.Name) +
-			report.When(signal.State == modem.Failing, " A slower mode would get through.")
-	case signal.State == modem.Carrier:
-		return fmt.Sprintf("A carrier is locked, but no frame of %s has come. It may be idle, or in another mode.", signal.Mode.Name)
-	case !decoding && marginDB < shakyDB:
-		return fmt.Sprintf("The signal is right at the limit of %s.", signal.Mode.Name)
-	case !decoding:
-		return "The signal is strong enough but carries no data: probably a test pattern (see Test), or samples were lost."
+	switch rx := s.Station.Receive; {
+	case rx.Trouble.Now != "":
+		return rx.Trouble.Now
 	case rx.From != "":
 		return "Receiving " + report.Sender(rx.From) + "."
 	}
@@ -70,12 +52,8 @@ func (s *Snapshot) diagnoseSilence() string {
 		return "Sending; nothing is heard yet. If that lasts, the C/N0 under Test is too low."
 	case s.Source == Simulator:
 		return "The simulated channel is idle. Send a message or a picture."
-	case rx.Level.PeakDB < silentDB:
-		return "The input is silent. If a signal should be there, check the device, the cable and the volume."
-	case rx.Level.Clipped > 0:
-		return "The input is clipping. Turn it down."
-	case rx.Beacon != nil && !rx.Beacon.Locked:
-		return "The beacon is not found. Check the LNB's power, its oscillator under Settings, and the dish."
+	case rx.Deafness() != "":
+		return labelled(rx.Deafness())
 	case narrowed(rx, s.Active.Receive.CentreHz):
 		return "No signal at the marked frequency. Click on one in the waterfall."
 	}
