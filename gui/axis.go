@@ -51,7 +51,7 @@ func (a axis) draw(view span, width, y float32) {
 	unit, unitHz := unitFor(view)
 	decimals := max(int(math.Ceil(math.Log10(unitHz/step)-1e-9)), 0)
 	for n := math.Ceil(view.lowHz / step); n*step <= view.highHz; n++ {
-		a.box(faded(colourDim, 0x30), x(n*step), 0, 1, y+4)
+		a.box(faded(screenDim, 0x30), x(n*step), 0, 1, y+4)
 		label := caption(strconv.FormatFloat(report.Round(n*step/unitHz, decimals), 'f', decimals, 64) + " " + unit)
 		if size := label.MinSize(); x(n*step) > size.Width/2 && x(n*step) < width-size.Width/2 {
 			place(label, x(n*step)-size.Width/2, y+2, size.Width, size.Height)
@@ -66,7 +66,7 @@ func (a axis) draw(view span, width, y float32) {
 		a.box(segmentColour(segment), left, 0, max(room-1, 1), planHeight)
 		label := caption(segment.Use)
 		if size := label.MinSize(); size.Width+4 < room {
-			label.Color = colourText
+			label.Color = screenText
 			place(label, left+(room-size.Width)/2, 0, size.Width, planHeight)
 			a.root.Objects = append(a.root.Objects, label)
 		}
@@ -86,9 +86,9 @@ func segmentColour(s qo100.Segment) color.Color {
 	case s.Beacon:
 		return blend(colourScreen, colourDanger, 0.7)
 	case qo100.Advice((s.LowHz+s.HighHz)/2, signalHz) == "":
-		return blend(colourScreen, colourGood, 0.35)
+		return blend(colourScreen, screenGood, 0.35)
 	}
-	return colourControl
+	return screenControl
 }
 
 // roundStep returns the least of 1, 2 or 5 times a power of ten that is at least hz.

@@ -47,14 +47,14 @@ type constellation struct {
 	latestPeak *float32
 }
 
-var dataShades, pilotShades = shades(colourAccent), shades(colourWarning)
+var dataShades, pilotShades = shades(screenAccent), shades(screenWarning)
 
 // shades run from the background through a colour towards white.
 func shades(c color.NRGBA) (table [256]color.NRGBA) {
 	const full = 150
 	for i := range table {
 		table[i] = blend(colourScreen, c, float32(math.Sqrt(float64(min(i, full))/full)))
-		table[i] = blend(table[i], colourText, float32(max(i-full, 0))/(256-full)*0.6)
+		table[i] = blend(table[i], screenText, float32(max(i-full, 0))/(256-full)*0.6)
 	}
 	return table
 }
@@ -161,12 +161,12 @@ func (c *constellation) draw() {
 	for _, point := range c.ideal {
 		x, y, _ := pixelOf(point, c.reach)
 		for arm := -3; arm <= 3; arm++ {
-			c.bitmap.put(x+arm, y, colourText)
-			c.bitmap.put(x, y+arm, colourText)
+			c.bitmap.put(x+arm, y, screenText)
+			c.bitmap.put(x, y+arm, screenText)
 		}
 	}
-	setText(c.title, "CONSTELLATION", colourDim)
-	setText(c.legend, report.When(hasPilots, "pilots"), colourWarning)
+	setText(c.title, "CONSTELLATION", screenDim)
+	setText(c.legend, report.When(hasPilots, "pilots"), screenWarning)
 	c.bitmap.object.Refresh()
 }
 
@@ -184,7 +184,7 @@ func (c *constellation) drawPeak(dB []float32) {
 		levels[x] = 0.88 * float32(math.Pow(10, float64(slices.Max(dB[from:max((x+1)*len(dB)/len(levels), from+1)])-peakDB)/20))
 	}
 	c.bitmap.trace(levels)
-	setText(c.title, "SYNC MARKER", colourDim)
-	setText(c.legend, fmt.Sprintf("%.0f dB over the noise", peakDB), colourAccent)
+	setText(c.title, "SYNC MARKER", screenDim)
+	setText(c.legend, fmt.Sprintf("%.0f dB over the noise", peakDB), screenAccent)
 	c.bitmap.object.Refresh()
 }

@@ -24,6 +24,16 @@ var (
 	colourAlarm   = color.NRGBA{0x4a, 0x1c, 0x22, 0xff}
 )
 
+// Plots are dark in either theme, and have colours of their own.
+var (
+	screenText    = color.NRGBA{0xdc, 0xe2, 0xec, 0xff}
+	screenDim     = color.NRGBA{0x8d, 0x98, 0xaa, 0xff}
+	screenAccent  = color.NRGBA{0x5c, 0xb8, 0xe6, 0xff}
+	screenGood    = color.NRGBA{0x5f, 0xd3, 0x8d, 0xff}
+	screenWarning = color.NRGBA{0xf2, 0xb1, 0x4c, 0xff}
+	screenControl = color.NRGBA{0x25, 0x2e, 0x3c, 0xff}
+)
+
 func faded(c color.NRGBA, alpha uint8) color.NRGBA {
 	c.A = alpha
 	return c

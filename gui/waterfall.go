@@ -77,7 +77,7 @@ func (b bitmap) trace(levels []float32) {
 	top := func(x int) int { return int((1 - levels[x]) * float32(height-1)) }
 	shades := make([]color.NRGBA, height)
 	for y := range shades {
-		shades[y] = blend(colourScreen, colourAccent, 0.06+0.3*float32(height-y)/float32(height))
+		shades[y] = blend(colourScreen, screenAccent, 0.06+0.3*float32(height-y)/float32(height))
 	}
 	for x := range levels {
 		here, before := top(x), top(max(x-1, 0))
@@ -85,7 +85,7 @@ func (b bitmap) trace(levels []float32) {
 			b.put(x, y, shades[y])
 		}
 		for y := min(here, before); y <= max(here, before); y++ {
-			b.put(x, y, colourAccent)
+			b.put(x, y, screenAccent)
 		}
 	}
 }

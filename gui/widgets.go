@@ -138,6 +138,8 @@ type entry struct {
 	widget.Entry
 	stop   func()
 	canvas fyne.Canvas
+	// onKey, unless nil, is asked first, and reports whether it has dealt with a key.
+	onKey func(*fyne.KeyEvent) bool
 }
 
 func (w *mainWindow) newEntry(placeholder string) *entry {
@@ -148,6 +150,9 @@ func (w *mainWindow) newEntry(placeholder string) *entry {
 }
 
 func (e *entry) TypedKey(key *fyne.KeyEvent) {
+	if e.onKey != nil && e.onKey(key) {
+		return
+	}
 	if key.Name == fyne.KeyEscape {
 		e.stop()
 		return

@@ -39,6 +39,7 @@ type mainWindow struct {
 	chat          *chat
 	sender        *sender
 	gallery       *gallery
+	heard         *heard
 	satellites    *satellites
 	tests         *tests
 	form          *settingsForm
@@ -92,11 +93,12 @@ func newWindow(app fyne.App, d *desk.Desk) *mainWindow {
 	w.signal, w.constellation = w.newSignalView(), newConstellation()
 	w.chat, w.sender, w.gallery = w.newChat(), w.newSender(), w.newGallery()
 	w.satellites, w.tests, w.form = w.newSatellites(), w.newTests(), w.newSettingsForm()
-	w.views = []view{w.header, w.readings, w.messages, w.player, w.signal, w.constellation, w.chat, w.sender, w.gallery, w.satellites, w.tests}
+	w.heard = w.newHeard()
+	w.views = []view{w.heard, w.header, w.readings, w.messages, w.player, w.signal, w.constellation, w.chat, w.sender, w.gallery, w.satellites, w.tests}
 
 	w.scopes = container.New(squareBeside{}, w.signal.root, w.constellation.root)
 	w.pages = []fyne.CanvasObject{
-		row([]float32{5, 1, 3}, w.chat.root, w.sender.root, w.gallery.root), w.satellites.root, w.tests.root, w.form.root,
+		row([]float32{5, 1, 3, 3}, w.chat.root, w.sender.root, w.gallery.root, w.heard.root), w.satellites.root, w.tests.root, w.form.root,
 	}
 	w.pageStack = atLeast(0, 236, container.NewStack(w.pages...))
 	w.root = column([]float32{0, 0, 5, 0, 0, 2}, w.header.root, w.readings.root, w.scopes, w.player.root, w.messages.root, w.pageStack)

@@ -119,3 +119,12 @@ func FuzzParse(f *testing.F) {
 		}
 	})
 }
+
+func TestABareDownlinkIsInMegahertz(t *testing.T) {
+	for text, want := range map[string]float64{"10489.620": 10489.62e6, "10489,62": 10489.62e6, "145.935": 145.935e6, "435000000": 435e6} {
+		var s Settings
+		if err := s.Set("frequency", text); err != nil || s.FrequencyHz != want {
+			t.Errorf("%q: %v, %v", text, s.FrequencyHz, err)
+		}
+	}
+}

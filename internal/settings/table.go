@@ -36,7 +36,7 @@ func (s *Settings) Fields() []Field {
 		{
 			Key: "frequency", Flag: "frequency", Use: Dial, Label: "Downlink", Unset: "such as 10489.62 MHz", Change: Retunes,
 			Help:  "centre of the signal on the downlink, in `HZ`, as in 10489.62M",
-			value: hertz(100e3, maxFrequencyHz).unsetAtZero(&s.FrequencyHz),
+			value: downlink.unsetAtZero(&s.FrequencyHz),
 		},
 		{
 			Key: "auto_margin_db", Flag: "margin", Use: Running, Label: "Auto mode's margin, dB", Change: Live,

@@ -2,6 +2,7 @@ package settings
 
 import (
 	"fmt"
+	"math"
 	"slices"
 	"strconv"
 	"strings"
@@ -63,6 +64,16 @@ func number(least, most float64) quantity {
 }
 
 func hertz(least, most float64) quantity { return quantity{ParseHz, FormatHz, least, most, false} }
+
+// downlink reads a bare number that is too low for hertz as megahertz, as a dial shows it.
+var downlink = quantity{least: lowestDownlinkHz, most: maxFrequencyHz, format: FormatHz, parse: func(text string) (float64, error) {
+	if mhz, err := parseNumber(text); err == nil && mhz > 0 && mhz < lowestDownlinkHz {
+		return math.Round(mhz * 1e6), nil
+	}
+	return ParseHz(text)
+}}
+
+const lowestDownlinkHz = 100e3
 
 func (q quantity) value(get func() float64, set func(float64)) value {
 	return value{bare: q.bare, get: func() string { return q.format(get()) }, set: func(s string) error {

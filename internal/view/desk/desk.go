@@ -32,7 +32,6 @@ type Desk struct {
 	path      string
 	switching sync.Mutex // held while one station gives way to another
 	workers   sync.WaitGroup
-	pictures  chan string // paths that await a thumbnail
 
 	mu        sync.Mutex
 	closed    bool
@@ -44,13 +43,16 @@ type Desk struct {
 	stops     int                // calls of Stop
 	pattern   []byte
 	counter   modem.PatternCounter
+	chat      chatState
+	files     fileState
+	playback  playbackState
 	serial    int
 	state     Snapshot
 }
 
 // New reads the settings file. A fault in it shows as a problem in the Snapshot.
 func New(path string) *Desk {
-	d := &Desk{path: path, adjusted: map[string]string{}, pictures: make(chan string, maxGallery)}
+	d := &Desk{path: path, adjusted: map[string]string{}}
 	var err error
 	d.state.Settings, err = settings.Load(path)
 	d.state.SimulatedCN0dB = defaultCN0dB
@@ -58,8 +60,8 @@ func New(path string) *Desk {
 		d.Report(fmt.Errorf("%w. Mend that and start again, or save new settings", err))
 	}
 	d.Report(d.UsePattern(modem.DefaultPattern()))
-	d.workers.Go(d.makeThumbnails)
-	d.showSavedFiles()
+	d.openFiles()
+	d.openChat()
 	return d
 }
 
@@ -96,10 +98,10 @@ func (d *Desk) Close() error {
 	err := d.closeStation()
 	d.mu.Lock()
 	if !d.closed {
-		close(d.pictures)
+		d.closeFiles()
 	}
 	d.closed = true
 	d.mu.Unlock()
 	d.workers.Wait()
-	return cmp.Or(err, d.saveAdjusted())
+	return cmp.Or(err, d.closeChat(), d.saveAdjusted())
 }

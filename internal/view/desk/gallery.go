@@ -14,10 +14,19 @@ import (
 )
 
 const (
+	maxGallery      = 48
 	thumbnailPixels = 320
 	// maxShownPixels bounds what a received picture can make the window allocate.
 	maxShownPixels = 24 << 20
 )
+
+// Item is a file in the save folder.
+type Item struct {
+	Serial     int
+	Path, From string
+	// Thumbnail is nil unless the file is a picture.
+	Thumbnail image.Image
+}
 
 // showSavedFiles fills the gallery with the newest files of earlier runs.
 func (d *Desk) showSavedFiles() {
@@ -42,13 +51,13 @@ func (d *Desk) addItem(path, from string) {
 	others := slices.DeleteFunc(slices.Clone(d.state.Gallery), func(item Item) bool { return item.Path == path })
 	d.state.Gallery = appended(others, Item{Serial: d.nextSerial(), Path: path, From: from}, maxGallery)
 	select {
-	case d.pictures <- path:
+	case d.files.pictures <- path:
 	default: // In such a flood, a file can do without its thumbnail.
 	}
 }
 
 func (d *Desk) makeThumbnails() {
-	for path := range d.pictures {
+	for path := range d.files.pictures {
 		d.mu.Lock()
 		closed := d.closed
 		d.mu.Unlock()

@@ -5,19 +5,14 @@ import (
 	"fmt"
 	"time"
 
-	"github.com/qomodem/qomodem/assets"
-	"github.com/qomodem/qomodem/internal/link"
 	"github.com/qomodem/qomodem/internal/modem"
 	"github.com/qomodem/qomodem/internal/station"
-	"github.com/qomodem/qomodem/internal/station/report"
 	"github.com/qomodem/qomodem/internal/station/transmit"
 )
 
 const (
 	toneLength    = 5 * time.Second
 	patternFrames = 25
-	// demoFrames is about six seconds.
-	demoFrames = 10
 )
 
 // Stop ends any transmission at once, and drops all that was waiting.
@@ -53,21 +48,6 @@ func (d *Desk) send(enqueue func(*station.Station) error) error {
 	return err
 }
 
-// Chat sends a message, and adds it to the chat.
-func (d *Desk) Chat(text string) error {
-	return d.send(func(s *station.Station) error {
-		call := s.Settings().Call
-		// The lock keeps the echo from coming before the line.
-		d.mu.Lock()
-		defer d.mu.Unlock()
-		id, err := s.Chat(text)
-		if err == nil {
-			d.addLine(Line{From: report.Sender(call), Text: text, Ours: true, id: id})
-		}
-		return err
-	})
-}
-
 // Mode returns the mode that would be sent in.
 func (d *Desk) Mode() *modem.Mode {
 	running, state := d.current()
@@ -75,43 +55,6 @@ func (d *Desk) Mode() *modem.Mode {
 		return running.Mode()
 	}
 	return state.Settings.FixedMode()
-}
-
-// Prepare reads a file for sending. If fit is not 0, it scales a picture down to
-// take no longer.
-func (d *Desk) Prepare(path string, fit time.Duration) (*link.File, error) {
-	_, state := d.current()
-	return transmit.LoadFile(path, d.Mode(), fit, state.Settings.Files.Redundancy())
-}
-
-// SendFile sends a prepared file.
-func (d *Desk) SendFile(file *link.File) error {
-	return d.send(func(s *station.Station) error {
-		_, err := s.SendFile(file)
-		return err
-	})
-}
-
-// Cancel gives up a file that is going out.
-func (d *Desk) Cancel(id link.ID) {
-	if running, _ := d.current(); running != nil {
-		running.Cancel(id)
-	}
-}
-
-// SendDemo sends the demo picture through the simulator, and never through a radio.
-func (d *Desk) SendDemo() error {
-	file, err := link.FitPicture(assets.DemoPictureName, assets.DemoPicture, demoFrames, modem.Default().PayloadBytes, link.DefaultRedundancy)
-	if err != nil {
-		return err
-	}
-	if err := d.Simulate(); err != nil {
-		return err
-	}
-	if running, state := d.current(); state.Source == Simulator {
-		_, err = running.SendFile(file)
-	}
-	return err
 }
 
 // SendTone sends a tuning tone for some seconds.

@@ -1,14 +1,9 @@
 package desk
 
 import (
-	"image"
-	"time"
-
-	"github.com/qomodem/qomodem/internal/link"
 	"github.com/qomodem/qomodem/internal/modem"
 	"github.com/qomodem/qomodem/internal/settings"
 	"github.com/qomodem/qomodem/internal/station"
-	"github.com/qomodem/qomodem/internal/station/event"
 )
 
 // Source is what the desk is listening to.
@@ -36,10 +31,10 @@ type Snapshot struct {
 	// Problem is the latest error, until it is dismissed.
 	Problem string
 
-	// These are oldest first. Revision changes whenever one of them does.
-	Chat     []Line
-	Gallery  []Item
-	Frames   []Frame
+	ChatView
+	FileView
+	PlaybackView
+	// Revision changes whenever the chat, the gallery or the frames do.
 	Revision int
 
 	SimulatedCN0dB float64
@@ -54,36 +49,6 @@ type Snapshot struct {
 // OnAir reports whether anything is being transmitted.
 func (s *Snapshot) OnAir() bool { return s.Station.OnAir || s.Source == CableTest }
 
-// Line is a line of the chat, made safe to show.
-type Line struct {
-	// Serial tells lines apart, and changes when one does.
-	Serial     int
-	Time       time.Time
-	From, Text string
-	// Report says how the sender hears another station, if it does.
-	Report string
-	// Ours marks what this station sent, and Confirmed that its echo was heard.
-	Ours, Confirmed bool
-	// Notice marks a line from the station itself.
-	Notice bool
-	id     link.ID
-}
-
-// Item is a file in the save folder.
-type Item struct {
-	Serial     int
-	Path, From string
-	// Thumbnail is nil unless the file is a picture.
-	Thumbnail image.Image
-}
-
-// Frame is a frame of another satellite.
-type Frame struct {
-	Serial int
-	Time   time.Time
-	event.Frame
-}
-
 // Snapshot returns the present state.
 func (d *Desk) Snapshot() Snapshot {
 	running, s := d.current()
@@ -91,5 +56,20 @@ func (d *Desk) Snapshot() Snapshot {
 	if running != nil {
 		s.Station, s.Active = running.Status(), running.Settings()
 	}
+	s.completeChat()
+	s.completeFiles()
 	return s
+}
+
+// appended returns a history with one more entry. It never writes to an element
+// that a Snapshot can see.
+func appended[T any](history []T, entry T, limit int) []T {
+	return append(history[max(len(history)-limit+1, 0):], entry)
+}
+
+// nextSerial marks a change of the histories. The caller holds d.mu.
+func (d *Desk) nextSerial() int {
+	d.serial++
+	d.state.Revision = d.serial
+	return d.serial
 }

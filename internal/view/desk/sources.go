@@ -51,7 +51,8 @@ func (d *Desk) start(source Source, config station.Config) error {
 		return nil
 	}
 	d.ResetPattern()
-	config.OnEvent, config.Tap = d.handle, d.Scope.Feed
+	config.OnEvent = d.handle
+	d.connect(&config)
 	running, err := station.Start(config)
 	if err != nil {
 		return err
@@ -89,29 +90,6 @@ func offAir(s settings.Settings) settings.Settings {
 	plain := settings.Default()
 	plain.Call, plain.Mode, plain.AutoMarginDB, plain.Files = s.Call, s.Mode, s.AutoMarginDB, s.Files
 	return plain
-}
-
-// Play plays a recording in real time. Only the frequency and the receiving side
-// of its settings count.
-func (d *Desk) Play(recording settings.Settings) error {
-	d.switching.Lock()
-	defer d.switching.Unlock()
-	_, state := d.current()
-	s := offAir(state.Settings)
-	s.FrequencyHz, s.Receive = recording.FrequencyHz, recording.Receive
-	config := station.Config{Settings: s, Pace: station.RealTime}
-	if radio.KindOf(s.Receive.Name) != radio.File {
-		config.Pace = station.FlatOut
-	}
-	d.update(func(state *Snapshot) { state.Recording = s })
-	return d.start(Recording, config)
-}
-
-// SetPace changes how the recording plays.
-func (d *Desk) SetPace(pace station.Pace) {
-	if running, state := d.current(); running != nil && state.Source == Recording {
-		running.SetPace(pace)
-	}
 }
 
 func forCableTest(s settings.Settings) settings.Settings {
