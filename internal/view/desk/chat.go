@@ -36,6 +36,9 @@ func (d *Desk) noteEvent(e event.Event) {
 
 func (d *Desk) addText(e event.Text) {
 	i := slices.IndexFunc(d.state.Chat, func(line Line) bool { return e.Echo && line.Ours && !line.Confirmed && line.id == e.ID })
+	if !e.Echo {
+		d.state.Received++
+	}
 	if i < 0 {
 		d.addLine(Line{From: report.Sender(e.From), Text: e.Text, Report: report.Signal(e.Report), Ours: e.Echo, Confirmed: e.Echo})
 		return
@@ -51,6 +54,8 @@ type chatState struct{}
 type ChatView struct {
 	// Chat is oldest first.
 	Chat []Line
+	// Received counts the messages from other stations in this run.
+	Received int
 }
 
 func (d *Desk) openChat() {}
