@@ -46,6 +46,16 @@ func NewReceiver(config ReceiverConfig) (*Receiver, error) {
 	return &Receiver{folder: folder.New(cmp.Or(config.SaveDir, "."), cmp.Or(config.MaxDiskBytes, DefaultMaxDiskBytes))}, nil
 }
 
+// CheckSaveDir reports why files could not be saved in dir, which need not exist yet.
+// It leaves nothing behind.
+func CheckSaveDir(dir string) error {
+	dir = cmp.Or(dir, ".")
+	if err := folder.Check(dir); err != nil {
+		return fmt.Errorf("files cannot be saved in %s: %w", dir, err)
+	}
+	return nil
+}
+
 // Handle takes the payload of one frame, and ignores it unless it is a link
 // frame. An error is a local failure or a refusal to tell the operator of. It is
 // given once, not for every frame; the events are still good, and reception goes on.
