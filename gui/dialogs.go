@@ -5,31 +5,48 @@ import (
 	"io"
 
 	"fyne.io/fyne/v2"
+	"fyne.io/fyne/v2/container"
 	"fyne.io/fyne/v2/dialog"
+	"fyne.io/fyne/v2/layout"
+	"fyne.io/fyne/v2/theme"
 	"fyne.io/fyne/v2/widget"
 )
 
-// File choosers get windows of their own: over the main one, they would block the
-// stop button.
+// sideWindow is a window beside the main one, which it may cover on a small screen.
+// So it has a Stop of its own.
+type sideWindow struct {
+	fyne.Window
+	main *mainWindow
+}
 
 func (w *mainWindow) sideWindow(title string) fyne.Window {
 	window := w.app.NewWindow(title)
-	w.bindKeys(window)
-	return window
+	window.Canvas().SetOnTypedKey(func(key *fyne.KeyEvent) {
+		if key.Name == fyne.KeyEscape {
+			window.Close()
+		}
+	})
+	return sideWindow{window, w}
 }
 
-// showDialog runs a file dialog, which calls done when it ends.
+func (s sideWindow) SetContent(content fyne.CanvasObject) {
+	stop := widget.NewButtonWithIcon("Stop transmitting", theme.MediaStopIcon(), s.main.desk.Stop)
+	s.Window.SetContent(container.NewBorder(container.NewHBox(layout.NewSpacer(), stop), nil, nil, nil, content))
+}
+
+func (s sideWindow) Resize(size fyne.Size) { s.Window.Resize(size.Min(s.main.window.Canvas().Size())) }
+
+// showDialog runs a file dialog, which calls done when it ends. Fyne shows it in a
+// modal pop-up, from which it is moved to a sheet.
 func (w *mainWindow) showDialog(title string, build func(parent fyne.Window, done func()) *dialog.FileDialog) {
-	size := fyne.NewSize(820, 540)
-	window := w.sideWindow(title)
-	window.SetContent(widget.NewLabel(""))
-	window.Resize(size)
-	window.SetFixedSize(true)
-	d := build(window, window.Close)
+	d := build(w.window, w.closeSheet)
 	d.SetView(dialog.ListView)
-	window.Show()
 	d.Show()
-	d.Resize(size)
+	if popUp, ok := w.window.Canvas().Overlays().Top().(*widget.PopUp); ok {
+		popUp.Hide()
+		// Scrolling keeps the dialog's least size from pushing its buttons off a small screen.
+		w.showSheet(title, container.NewScroll(popUp.Content))
+	}
 }
 
 func (w *mainWindow) chooseFile(title string, chosen func(path string)) {

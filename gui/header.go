@@ -1,6 +1,7 @@
 package gui
 
 import (
+	"fmt"
 	"image/color"
 
 	"fyne.io/fyne/v2"
@@ -14,108 +15,100 @@ import (
 	"github.com/qomodem/qomodem/internal/view/desk"
 )
 
-// header has the pages, the sources, and the ON AIR lamp with the stop button.
+var pageNames = []string{"Operate", "Satellites", "Test", "Settings"}
+
+// header has the pages, the sources, the ON AIR lamp with the stop button, and the menu.
 type header struct {
-	root     *fyne.Container
-	pages    []*widget.Button
-	sources  map[desk.Source]*widget.Button
-	stop     *widget.Button
-	lamp     *canvas.Rectangle
-	lampText *canvas.Text
+	root       *fyne.Container
+	window     *mainWindow
+	pages      []*widget.Button
+	sources    map[desk.Source]*widget.Button
+	listenTo   fyne.CanvasObject
+	stop, menu *widget.Button
+	lamp       *canvas.Rectangle
+	lampText   *canvas.Text
+	read       int // how many messages had come when the chat was last in view
 }
 
 func (w *mainWindow) newHeader() *header {
-	h := &header{root: container.NewHBox(), lamp: fill(colourPanel), lampText: canvas.NewText("", colourDim)}
-	icons := []fyne.Resource{theme.MailSendIcon(), theme.ListIcon(), theme.ConfirmIcon(), theme.SettingsIcon()}
-	for page, name := range []string{"Operate", "Satellites", "Test", "Settings"} {
-		h.pages = append(h.pages, widget.NewButtonWithIcon(name, icons[page], func() { w.showPage(page) }))
+	h := &header{
+		root: container.NewHBox(), window: w, listenTo: inset(0, 4, caption("LISTEN TO")),
+		lamp: fill(colourPanel), lampText: canvas.NewText("", colourDim), read: w.desk.Snapshot().Received,
+	}
+	for page, name := range pageNames {
+		h.pages = append(h.pages, widget.NewButton(name, func() { w.showPage(page) }))
 		h.root.Add(h.pages[page])
 	}
 	h.sources = map[desk.Source]*widget.Button{
 		desk.Radio:     widget.NewButton("Radio", func() { w.background(w.desk.UseRadio) }),
 		desk.Simulator: widget.NewButton("Simulator", func() { w.background(w.desk.Simulate) }),
-		desk.Recording: widget.NewButtonWithIcon("Recording…", theme.FolderOpenIcon(), func() { w.chooseFile("Open a recording", w.openRecording) }),
+		desk.Recording: widget.NewButtonWithIcon("", theme.FolderOpenIcon(), func() { w.chooseFile("Open a recording", w.openRecording) }),
 	}
-	h.stop = widget.NewButtonWithIcon("Stop (Esc)", theme.MediaStopIcon(), w.desk.Stop)
-	h.lampText.TextStyle.Bold, h.lampText.TextSize, h.lampText.Alignment = true, 18, fyne.TextAlignCenter
+	h.stop = widget.NewButtonWithIcon("", theme.MediaStopIcon(), w.desk.Stop)
+	h.menu = widget.NewButtonWithIcon("", theme.MenuIcon(), func() { w.showMenu(h.menu) })
+	h.menu.Importance = widget.LowImportance
+	h.lampText.TextStyle.Bold, h.lampText.Alignment = true, fyne.TextAlignCenter
 	h.root.Objects = append(h.root.Objects,
-		layout.NewSpacer(), inset(0, 4, caption("LISTEN TO")), h.sources[desk.Radio], h.sources[desk.Simulator], h.sources[desk.Recording],
-		layout.NewSpacer(), atLeast(230, 34, container.NewStack(h.lamp, h.lampText)), h.stop)
+		layout.NewSpacer(), h.listenTo, h.sources[desk.Radio], h.sources[desk.Simulator], h.sources[desk.Recording],
+		layout.NewSpacer(), container.NewStack(h.lamp, h.lampText), h.stop, h.menu)
 	return h
 }
 
-func (h *header) showPage(page int) {
-	for i, button := range h.pages {
-		setImportance(button, i == page, widget.LowImportance)
+// fit leaves out what a narrow window has no room for.
+func (h *header) fit(narrow bool) {
+	icons := []fyne.Resource{theme.MailSendIcon(), theme.ListIcon(), theme.ConfirmIcon(), theme.SettingsIcon()}
+	lampWidth, textSize := float32(230), float32(18)
+	if narrow {
+		icons, lampWidth, textSize = make([]fyne.Resource, len(icons)), 140, 14
 	}
+	for page, button := range h.pages {
+		button.SetIcon(icons[page])
+	}
+	h.sources[desk.Recording].SetText(report.When(!narrow, "Recording…"))
+	h.stop.SetText("Stop" + report.When(!narrow, " (Esc)"))
+	h.lamp.SetMinSize(fyne.NewSize(lampWidth, 30))
+	h.lampText.TextSize = textSize
+	setVisible(h.root, h.listenTo, !narrow)
 }
 
 func (h *header) update(s *desk.Snapshot) {
+	w := h.window
+	if w.page == pageOperate && w.sheet.close == nil {
+		h.read = s.Received
+	}
+	unread := s.Received - h.read
+	for page, button := range h.pages {
+		text, idle := pageNames[page], widget.LowImportance
+		if page == pageOperate && unread > 0 {
+			text, idle = fmt.Sprintf("%s (%d)", text, unread), widget.WarningImportance
+		}
+		if setImportance(button, page == w.page && idle == widget.LowImportance, idle); button.Text != text {
+			button.SetText(text)
+			h.root.Refresh()
+		}
+	}
 	for source, button := range h.sources {
 		setImportance(button, source == s.Source, widget.MediumImportance)
 	}
-	if !s.OnAir() {
+	h.showLamp(s)
+}
+
+func (h *header) showLamp(s *desk.Snapshot) {
+	text := "ON AIR"
+	switch {
+	case !s.OnAir():
 		setFill(h.lamp, colourPanel)
 		setText(h.lampText, "off air", faded(colourDim, 0x90))
 		setImportance(h.stop, false, widget.MediumImportance)
 		return
+	case s.Station.Stuck:
+		text = "STILL KEYED"
+	case s.Source == desk.Simulator && h.window.narrow:
+		text += " (sim.)"
+	case s.Source == desk.Simulator:
+		text += " (simulated)"
 	}
 	setFill(h.lamp, colourDanger)
-	text := "ON AIR" + report.When(s.Source == desk.Simulator, " (simulated)")
-	if s.Station.Stuck {
-		text = "STILL KEYED"
-	}
 	setText(h.lampText, text, color.White)
 	setImportance(h.stop, false, widget.DangerImportance)
-}
-
-// messageBar says what is going on, or shows an error until it is dismissed.
-type messageBar struct {
-	root, line *fyne.Container
-	parent     func() *fyne.Container
-	background *canvas.Rectangle
-	text       *widget.Label
-	dismiss    *widget.Button
-	// offers are for the first start, when there is nothing to listen to.
-	offers *fyne.Container
-	demo   *widget.Button
-}
-
-func (w *mainWindow) newMessageBar() *messageBar {
-	m := &messageBar{background: fill(colourPanel), text: paragraph(""), parent: func() *fyne.Container { return w.root }}
-	m.dismiss = widget.NewButtonWithIcon("", theme.CancelIcon(), w.desk.Dismiss)
-	m.dismiss.Importance = widget.LowImportance
-	m.demo = widget.NewButtonWithIcon("Send a picture through a simulated QO-100", theme.MediaPlayIcon(), func() { w.background(w.desk.SendDemo) })
-	m.demo.Importance = widget.HighImportance
-	m.offers = container.NewHBox(m.demo, widget.NewButton("Set up a radio", func() { w.showPage(pageSettings) }))
-	m.line = row([]float32{1, 0, 0}, m.text, m.offers, container.NewCenter(m.dismiss))
-	m.root = container.NewStack(m.background, inset(1, 4, m.line))
-	return m
-}
-
-func (m *messageBar) update(s *desk.Snapshot) {
-	// An error that lists many devices must not push the window apart.
-	const maxRunes = 400
-	firstStart := s.Source == desk.None && s.Settings.Receive.Name == "" && s.Settings.Transmit.Name == ""
-	text, background := s.Diagnosis(), colourPanel
-	if s.Problem != "" {
-		text, background = shorten(s.Problem, maxRunes), colourAlarm
-	} else if firstStart {
-		text = "Welcome. No radio is needed to try qomodem:"
-	}
-	setFill(m.background, background)
-	setVisible(m.line, m.offers, firstStart)
-	setVisible(m.line, m.line.Objects[2], s.Problem != "")
-	if height := m.root.MinSize().Height; text != m.text.Text {
-		if m.text.SetText(text); m.root.MinSize().Height != height {
-			m.parent().Refresh()
-		}
-	}
-}
-
-func shorten(text string, maxRunes int) string {
-	if runes := []rune(text); len(runes) > maxRunes {
-		return string(runes[:maxRunes-1]) + "…"
-	}
-	return text
 }

@@ -28,11 +28,34 @@ type readings struct {
 	root                                                       *fyne.Container
 	state, mode, cn0, margin, mer, offset, frames, rate, input *canvas.Text
 	meter                                                      *canvas.Rectangle
+	tiles                                                      []readingTile
 	meterTrack                                                 *canvas.Rectangle
 }
 
+// readingTile is one figure. A narrow window leaves out those that are spare.
+type readingTile struct {
+	root  *fyne.Container
+	space *canvas.Rectangle
+	value *canvas.Text
+	width float32
+	spare bool
+}
+
+func (r *readings) fit(narrow bool) {
+	scale := float32(1)
+	if narrow {
+		scale = 0.8
+	}
+	for _, t := range r.tiles {
+		t.value.TextSize = 17 * scale
+		t.space.SetMinSize(fyne.NewSize(t.width*scale, 14+23*scale))
+		t.root.Hidden = narrow && t.spare
+	}
+	r.root.Refresh()
+}
+
 func newReadings() *readings {
-	r := &readings{meter: canvas.NewRectangle(colourGood), meterTrack: canvas.NewRectangle(colourScreen)}
+	r := &readings{meter: canvas.NewRectangle(colourGood), meterTrack: canvas.NewRectangle(colourControl)}
 	var tiles []fyne.CanvasObject
 	var weights []float32
 	for _, t := range []struct {
@@ -46,7 +69,7 @@ func newReadings() *readings {
 		{"MARGIN", &r.margin, 85},
 		{"MER", &r.mer, 80},
 		{"OFFSET", &r.offset, 115},
-		{"FRAMES GOOD / LOST", &r.frames, 135},
+		{"GOOD / LOST", &r.frames, 125},
 		{"BIT RATE", &r.rate, 115},
 		{"INPUT PEAK", &r.input, 100},
 	} {
@@ -55,12 +78,15 @@ func newReadings() *readings {
 		*t.value = value
 		// A fixed size keeps the row still while the figures change.
 		lines := container.New(layout.NewCustomPaddedVBoxLayout(-1), caption(t.title), value)
-		fixed := container.New(byHand{fyne.NewSize(t.width, lines.MinSize().Height), lines.Resize}, lines)
-		tiles, weights = append(tiles, container.NewStack(fill(colourPanel), inset(5, 10, fixed))), append(weights, t.width)
+		space := canvas.NewRectangle(color.Transparent)
+		tile := container.NewStack(fill(colourPanel), inset(3, 10, container.NewStack(space, container.New(byHand{place: lines.Resize}, lines))))
+		spare := t.value == &r.mer || t.value == &r.offset || t.value == &r.rate
+		r.tiles = append(r.tiles, readingTile{tile, space, value, t.width, spare})
+		tiles, weights = append(tiles, tile), append(weights, t.width)
 	}
 	last := len(tiles) - 1
 	tiles[last] = container.NewStack(tiles[last], container.New(byHand{place: func(size fyne.Size) {
-		place(r.meterTrack, 10, size.Height-5, size.Width-20, 2)
+		place(r.meterTrack, 10, size.Height-4, size.Width-20, 2)
 		r.meter.Move(r.meterTrack.Position())
 	}}, r.meterTrack, r.meter))
 	r.root = row(weights, tiles...)

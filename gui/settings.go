@@ -1,11 +1,8 @@
 package gui
 
 import (
-	"cmp"
-	"errors"
+	"fmt"
 	"slices"
-	"strconv"
-	"strings"
 
 	"fyne.io/fyne/v2"
 	"fyne.io/fyne/v2/container"
@@ -16,84 +13,94 @@ import (
 	"github.com/qomodem/qomodem/internal/radio"
 	"github.com/qomodem/qomodem/internal/radio/endpoint"
 	"github.com/qomodem/qomodem/internal/settings"
+	"github.com/qomodem/qomodem/internal/view/desk"
+	"github.com/qomodem/qomodem/internal/view/wiring"
 )
 
 // operated are the settings that have controls on the other pages, and so no row in the form.
 var operated = []string{"mode", "receive.mode", "transmit.level_db"}
 
-// sectionOf returns the title of the card that a setting is on.
-func sectionOf(key string) string {
-	prefix, _, _ := strings.Cut(key, ".")
-	return cmp.Or(map[string]string{"receive": "Input", "transmit": "Output"}[prefix], "Station")
-}
+var sectionTitles = []string{"Station", "Input", "Output"}
 
-func formFields() []settings.Field {
-	return slices.DeleteFunc(new(settings.Settings).Fields(), func(f settings.Field) bool { return slices.Contains(operated, f.Key) })
-}
-
-// settingsForm edits the settings file. A device is a name in a text field, with a
-// menu beside it, so one that is missing keeps its setting.
+// settingsForm edits the settings file. It shows the rows that the wiring needs.
 type settingsForm struct {
-	root    *fyne.Container
-	window  *mainWindow
-	entries map[string]*entry
-	checks  map[string]*widget.Check
-	loaded  map[string]string // what each field showed before any edit
-	apply   *widget.Button
-	status  *widget.Label
+	*fields
+	root, body *fyne.Container
+	controls   map[string]fyne.CanvasObject
+	wiring     *widget.Select
+	apply      *widget.Button
+	status     *widget.Label
 
 	cards, sdrs []endpoint.Device
 	listed      bool
 }
 
 func (w *mainWindow) newSettingsForm() *settingsForm {
-	f := &settingsForm{window: w, entries: map[string]*entry{}, checks: map[string]*widget.Check{}, loaded: map[string]string{}, status: oneLine()}
-	sections, rows := container.NewGridWithRows(1), map[string]*fyne.Container{}
-	for _, field := range formFields() {
-		title := sectionOf(field.Key)
-		if rows[title] == nil {
-			rows[title] = container.New(layout.NewFormLayout())
-			sections.Add(card(title, container.NewVScroll(rows[title])))
+	f := &settingsForm{fields: w.newFields(), body: container.NewStack(), controls: map[string]fyne.CanvasObject{}, status: oneLine()}
+	for _, field := range new(settings.Settings).Fields() {
+		if !slices.Contains(operated, field.Key) {
+			f.controls[field.Key] = f.control(field)
 		}
-		rows[title].Objects = append(rows[title].Objects, widget.NewLabel(field.Label), f.control(field))
+	}
+	f.wiring = widget.NewSelect(nil, func(name string) {
+		w.desk.Prefer(func(p *desk.Preferences) { p.Wiring = name })
+		f.show()
+	})
+	for _, choice := range wiring.All() {
+		f.wiring.Options = append(f.wiring.Options, choice.Name)
 	}
 	f.apply = widget.NewButtonWithIcon("Save and start the radio", theme.ConfirmIcon(), f.save)
 	f.apply.Importance, f.status.Importance = widget.HighImportance, widget.LowImportance
 	f.status.SetText("The command line uses the same file: " + w.desk.SettingsPath())
-	f.root = column([]float32{1, 0}, sections, row([]float32{0, 0, 1, 0},
-		widget.NewButtonWithIcon("Refresh sound cards", theme.ViewRefreshIcon(), func() { f.refresh(endpoint.SoundDevices, &f.cards) }),
-		widget.NewButtonWithIcon("Search for SDRs", theme.SearchIcon(), func() { f.refresh(endpoint.SDRDevices, &f.sdrs) }), f.status, f.apply))
+	f.root = column([]float32{1, 0}, f.body, row([]float32{0, 0, 0, 1, 0}, atLeast(185, 0, f.wiring),
+		widget.NewButtonWithIcon("Sound cards", theme.ViewRefreshIcon(), func() { f.refresh(endpoint.SoundDevices, &f.cards) }),
+		widget.NewButtonWithIcon("SDRs", theme.SearchIcon(), func() { f.refresh(endpoint.SDRDevices, &f.sdrs) }), f.status, f.apply))
 	return f
 }
 
-func (f *settingsForm) control(field settings.Field) fyne.CanvasObject {
-	w := f.window
-	if field.IsBool() {
-		f.checks[field.Key] = widget.NewCheck("", nil)
-		return f.checks[field.Key]
-	}
-	e := w.newEntry(field.Unset)
-	f.entries[field.Key] = e
-	if field.Key == "files.save_dir" {
-		return row([]float32{1, 0}, e, widget.NewButtonWithIcon("", theme.FolderOpenIcon(), func() { w.chooseFolder("Save received files in", e.SetText) }))
-	}
-	if field.Choices == nil {
-		return e
-	}
-	return row([]float32{1, 0}, e, widget.NewButtonWithIcon("", theme.MenuDropDownIcon(), func() {
-		menu := fyne.NewMenu("")
-		for _, choice := range append(f.devices(field.Key), field.Choices...) {
-			menu.Items = append(menu.Items, fyne.NewMenuItem(choice, func() { e.SetText(choice) }))
+// show lays the rows out, side by side or, in a narrow window, behind tabs.
+func (f *settingsForm) show() {
+	s := f.window.desk.Snapshot()
+	f.load(s.Settings)
+	setChoice(f.wiring, s.Wiring().Name)
+	rows := map[string][]fyne.CanvasObject{}
+	for _, field := range s.Settings.Fields() {
+		text, exists := f.text(field.Key)
+		if title := sectionOf(field.Key); exists && (s.Wiring().Shows(field) || text != f.loaded[field.Key]) {
+			rows[title] = append(rows[title], widget.NewLabel(field.Label), f.controls[field.Key])
 		}
-		widget.ShowPopUpMenuAtRelativePosition(menu, w.window.Canvas(), fyne.NewPos(0, e.Size().Height), e)
-	}))
+	}
+	var cards []fyne.CanvasObject
+	var tabs []*container.TabItem
+	for _, title := range sectionTitles {
+		if rows[title] != nil {
+			panel := card(title, container.NewVScroll(container.New(layout.NewFormLayout(), rows[title]...)))
+			showTitle(panel, !f.window.narrow)
+			cards, tabs = append(cards, panel), append(tabs, container.NewTabItem(title, panel))
+		}
+	}
+	if f.window.narrow {
+		f.body.Objects = []fyne.CanvasObject{container.NewAppTabs(tabs...)}
+	} else {
+		f.body.Objects = []fyne.CanvasObject{container.NewGridWithRows(1, cards...)}
+	}
+	f.body.Refresh()
+	f.listOnce()
+}
+
+func (f *settingsForm) listOnce() {
+	if !f.listed {
+		f.listed = true
+		f.refresh(endpoint.SoundDevices, &f.cards)
+	}
 }
 
 // devices lists those that were found, if the setting names a device.
 func (f *settingsForm) devices(key string) (names []string) {
 	anyCard := endpoint.Device{Name: string(radio.Audio), Source: true, Sink: true}
 	for _, device := range slices.Concat([]endpoint.Device{anyCard}, f.cards, f.sdrs) {
-		if key == "receive.source" && device.Source || key == "transmit.sink" && device.Sink {
+		speaker := device.Sink && radio.KindOf(device.Name) == radio.Audio
+		if key == "receive.source" && device.Source || key == "transmit.sink" && device.Sink || key == "receive.monitor" && speaker {
 			names = append(names, device.Name)
 		}
 	}
@@ -105,52 +112,17 @@ func (f *settingsForm) refresh(list func() ([]endpoint.Device, error), devices *
 		found, err := list()
 		f.window.later(func() {
 			*devices = found
-			f.status.SetText("Sound devices: " + strconv.Itoa(len(f.cards)) + ". SDRs: " + strconv.Itoa(len(f.sdrs)) + ". Settings: " + f.window.desk.SettingsPath())
+			f.status.SetText(fmt.Sprintf("Sound devices: %d. SDRs: %d. Settings: %s", len(f.cards), len(f.sdrs), f.window.desk.SettingsPath()))
 		})
 		return err
 	})
 }
 
-func (f *settingsForm) text(key string) string {
-	if check, ok := f.checks[key]; ok {
-		return strconv.FormatBool(check.Checked)
-	}
-	return f.entries[key].Text
-}
-
-// load shows the settings, but keeps edits that have not been saved.
-func (f *settingsForm) load() {
-	s := f.window.desk.Snapshot().Settings
-	for _, field := range s.Fields() {
-		e, check := f.entries[field.Key], f.checks[field.Key]
-		if was, ok := f.loaded[field.Key]; e == nil && check == nil || ok && was != f.text(field.Key) {
-			continue
-		}
-		if f.loaded[field.Key] = field.String(); e != nil {
-			e.SetText(field.String())
-		} else {
-			check.SetChecked(field.String() == "true")
-		}
-	}
-	if !f.listed {
-		f.listed = true
-		f.refresh(endpoint.SoundDevices, &f.cards)
-	}
-}
-
 func (f *settingsForm) save() {
 	w := f.window
-	s, edits := w.desk.Snapshot().Settings, map[string]string{}
-	for _, field := range formFields() {
-		if f.text(field.Key) == f.loaded[field.Key] {
-			continue
-		}
-		edits[field.Key] = f.text(field.Key)
-		if err := s.Set(field.Key, f.text(field.Key)); err != nil {
-			w.desk.Report(errors.New(sectionOf(field.Key) + ", " + field.Label + strings.TrimPrefix(err.Error(), field.Key)))
-			w.window.Canvas().Focus(f.entries[field.Key])
-			return
-		}
+	edits, ok := f.edits()
+	if !ok {
+		return
 	}
 	w.background(func() error {
 		if err := w.desk.Save(edits); err != nil {
@@ -158,7 +130,7 @@ func (f *settingsForm) save() {
 		}
 		w.later(func() {
 			clear(f.loaded)
-			f.load()
+			f.show()
 		})
 		err := w.desk.UseRadio()
 		if err == nil {

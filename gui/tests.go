@@ -50,17 +50,17 @@ func (w *mainWindow) newTests() *tests {
 	t.cableBox = container.NewVBox(t.verdict, calm(t.progress), t.findings)
 
 	patternButtons := container.NewHBox(
-		widget.NewButton("Send the pattern", func() { w.desk.Report(w.desk.SendPattern()) }), widget.NewButton("Reset", w.desk.ResetPattern),
-		widget.NewButton("Pattern file…", func() { w.chooseFile("Choose a test pattern", t.usePattern) }))
+		widget.NewButton("Send", func() { w.desk.Report(w.desk.SendPattern()) }), widget.NewButton("Reset", w.desk.ResetPattern),
+		widget.NewButton("Pattern…", func() { w.chooseFile("Choose a test pattern", t.usePattern) }))
 
 	t.cn0.Step, t.cn0.Value, t.cn0.OnChanged = 0.1, w.desk.Snapshot().SimulatedCN0dB, w.desk.SetSimulatedCN0
-	dish := widget.NewCheck("An SDR at a dish, off frequency and drifting", func(on bool) { w.background(func() error { return w.desk.SetSimulatedDish(on) }) })
+	dish := widget.NewCheck("An SDR at a dish, drifting", func(on bool) { w.background(func() error { return w.desk.SetSimulatedDish(on) }) })
 	simulatorButtons := container.NewHBox(widget.NewButton("Send a picture through it", func() { w.background(w.desk.SendDemo) }))
 
 	panel := func(title string, content, buttons fyne.CanvasObject) fyne.CanvasObject {
 		return card(title, column([]float32{1, 0}, container.NewVScroll(content), buttons))
 	}
-	t.root = container.NewGridWithColumns(3,
+	t.root = row([]float32{1, 1, 1},
 		panel("Audio cable", t.cableBox, container.NewHBox(t.cable)),
 		panel("Bit error rate", container.NewVBox(inset(2, 6, t.ber), t.counts, t.pattern), patternButtons),
 		panel("Simulated QO-100", container.NewVBox(inset(2, 6, t.cn0Text), t.cn0,

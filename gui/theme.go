@@ -9,29 +9,33 @@ import (
 	"fyne.io/fyne/v2/widget"
 )
 
-var (
-	colourWindow  = color.NRGBA{0x10, 0x14, 0x1b, 0xff}
-	colourPanel   = color.NRGBA{0x18, 0x1e, 0x28, 0xff}
-	colourControl = color.NRGBA{0x25, 0x2e, 0x3c, 0xff}
-	colourScreen  = color.NRGBA{0x09, 0x0c, 0x13, 0xff}
-	colourGrid    = color.NRGBA{0x1f, 0x27, 0x35, 0xff}
-	colourText    = color.NRGBA{0xdc, 0xe2, 0xec, 0xff}
-	colourDim     = color.NRGBA{0x8d, 0x98, 0xaa, 0xff}
-	colourAccent  = color.NRGBA{0x5c, 0xb8, 0xe6, 0xff}
-	colourGood    = color.NRGBA{0x5f, 0xd3, 0x8d, 0xff}
-	colourWarning = color.NRGBA{0xf2, 0xb1, 0x4c, 0xff}
-	colourDanger  = color.NRGBA{0xe5, 0x3e, 0x3e, 0xff}
-	colourAlarm   = color.NRGBA{0x4a, 0x1c, 0x22, 0xff}
-)
+// These follow the theme. Views read them as they are built, and are built anew when
+// it changes.
+var colourWindow, colourPanel, colourControl, colourBorder, colourText, colourDim, colourAccent, colourGood, colourWarning, colourAlarm color.NRGBA
+
+func rgb(hex uint32) color.NRGBA {
+	return color.NRGBA{uint8(hex >> 16), uint8(hex >> 8), uint8(hex), 0xff}
+}
+
+func usePalette(light bool) {
+	for colour, pair := range map[*color.NRGBA]struct{ dark, light uint32 }{
+		&colourWindow: {0x10141b, 0xe3e7ee}, &colourPanel: {0x181e28, 0xf9fafc}, &colourControl: {0x252e3c, 0xd3dae5},
+		&colourBorder: {0x343f51, 0xb4bdcb}, &colourText: {0xdce2ec, 0x1b222d}, &colourDim: {0x8d98aa, 0x566174},
+		&colourAccent: {0x5cb8e6, 0x0b6bb5}, &colourGood: {0x5fd38d, 0x16793f}, &colourWarning: {0xf2b14c, 0x995a00},
+		&colourAlarm: {0x4a1c22, 0xf8d4d4},
+	} {
+		if *colour = rgb(pair.dark); light {
+			*colour = rgb(pair.light)
+		}
+	}
+}
 
 // Plots are dark in either theme, and have colours of their own.
 var (
-	screenText    = color.NRGBA{0xdc, 0xe2, 0xec, 0xff}
-	screenDim     = color.NRGBA{0x8d, 0x98, 0xaa, 0xff}
-	screenAccent  = color.NRGBA{0x5c, 0xb8, 0xe6, 0xff}
-	screenGood    = color.NRGBA{0x5f, 0xd3, 0x8d, 0xff}
-	screenWarning = color.NRGBA{0xf2, 0xb1, 0x4c, 0xff}
-	screenControl = color.NRGBA{0x25, 0x2e, 0x3c, 0xff}
+	colourScreen, colourGrid, colourDanger = rgb(0x090c13), rgb(0x1f2735), rgb(0xe53e3e)
+	screenText, screenDim, screenAccent    = rgb(0xdce2ec), rgb(0x8d98aa), rgb(0x5cb8e6)
+	screenGood, screenWarning              = rgb(0x5fd38d), rgb(0xf2b14c)
+	screenControl                          = rgb(0x252e3c)
 )
 
 func faded(c color.NRGBA, alpha uint8) color.NRGBA {
@@ -39,25 +43,39 @@ func faded(c color.NRGBA, alpha uint8) color.NRGBA {
 	return c
 }
 
-// darkTheme is dark whatever the desktop prefers, and compact enough for 768 lines.
-type darkTheme struct{ fyne.Theme }
-
-var themeColours = map[fyne.ThemeColorName]color.Color{
-	theme.ColorNameBackground: colourWindow, theme.ColorNameButton: colourControl, theme.ColorNameDisabledButton: colourGrid,
-	theme.ColorNameForeground: colourText, theme.ColorNameDisabled: colourDim, theme.ColorNamePlaceHolder: colourDim,
-	theme.ColorNameInputBackground: colourControl, theme.ColorNameInputBorder: color.NRGBA{0x34, 0x3f, 0x51, 0xff},
-	theme.ColorNameMenuBackground: colourControl, theme.ColorNameOverlayBackground: colourPanel, theme.ColorNameSeparator: colourGrid,
-	theme.ColorNamePrimary: colourAccent, theme.ColorNameForegroundOnPrimary: colourScreen, theme.ColorNameFocus: faded(colourAccent, 0x40),
-	theme.ColorNameSelection: faded(colourAccent, 0x40), theme.ColorNameSuccess: colourGood, theme.ColorNameWarning: colourWarning,
-	theme.ColorNameError: colourDanger, theme.ColorNameForegroundOnError: color.White, theme.ColorNameScrollBar: faded(colourDim, 0x80),
-	theme.ColorNameShadow: color.NRGBA{A: 0x40},
+// compactTheme has the palette that was in use when it was made, and is compact
+// enough for 480 lines.
+type compactTheme struct {
+	fyne.Theme
+	variant fyne.ThemeVariant
+	colours map[fyne.ThemeColorName]color.Color
 }
 
-func (t darkTheme) Color(name fyne.ThemeColorName, _ fyne.ThemeVariant) color.Color {
-	if c, ok := themeColours[name]; ok {
+func newTheme() compactTheme {
+	t := compactTheme{theme.DefaultTheme(), theme.VariantDark, map[fyne.ThemeColorName]color.Color{
+		theme.ColorNameBackground: colourWindow, theme.ColorNameButton: colourControl,
+		theme.ColorNameDisabledButton: blend(colourPanel, colourControl, 0.5), theme.ColorNameSeparator: colourControl,
+		theme.ColorNameForeground: colourText, theme.ColorNameDisabled: colourDim, theme.ColorNamePlaceHolder: colourDim,
+		theme.ColorNameInputBackground: colourControl, theme.ColorNameInputBorder: colourBorder,
+		theme.ColorNameMenuBackground: colourControl, theme.ColorNameOverlayBackground: colourPanel,
+		theme.ColorNamePrimary: colourAccent, theme.ColorNameForegroundOnPrimary: colourScreen,
+		theme.ColorNameFocus: faded(colourAccent, 0x40), theme.ColorNameSelection: faded(colourAccent, 0x40),
+		theme.ColorNameSuccess: colourGood, theme.ColorNameWarning: colourWarning, theme.ColorNameForegroundOnWarning: colourWindow,
+		theme.ColorNameError: colourDanger, theme.ColorNameForegroundOnError: color.White,
+		theme.ColorNameScrollBar: faded(colourDim, 0x80), theme.ColorNameShadow: color.NRGBA{A: 0x20},
+	}}
+	if colourPanel.R > colourText.R {
+		t.variant = theme.VariantLight
+		t.colours[theme.ColorNameForegroundOnPrimary], t.colours[theme.ColorNameInputBackground] = color.White, color.White
+	}
+	return t
+}
+
+func (t compactTheme) Color(name fyne.ThemeColorName, _ fyne.ThemeVariant) color.Color {
+	if c, ok := t.colours[name]; ok {
 		return c
 	}
-	return t.Theme.Color(name, theme.VariantDark)
+	return t.Theme.Color(name, t.variant)
 }
 
 var themeSizes = map[fyne.ThemeSizeName]float32{
@@ -65,26 +83,16 @@ var themeSizes = map[fyne.ThemeSizeName]float32{
 	theme.SizeNameLineSpacing: 2, theme.SizeNameScrollBar: 9,
 }
 
-func (t darkTheme) Size(name fyne.ThemeSizeName) float32 {
+func (t compactTheme) Size(name fyne.ThemeSizeName) float32 {
 	if size, ok := themeSizes[name]; ok {
 		return size
 	}
 	return t.Theme.Size(name)
 }
 
-// barTheme darkens a progress bar, so that its text can be read on both its parts.
-type barTheme struct{ darkTheme }
-
-func (t barTheme) Color(name fyne.ThemeColorName, variant fyne.ThemeVariant) color.Color {
-	switch name {
-	case theme.ColorNamePrimary:
-		return blend(colourPanel, colourAccent, 0.5)
-	case theme.ColorNameForegroundOnPrimary:
-		return color.White
-	}
-	return t.darkTheme.Color(name, variant)
-}
-
+// calm tones a progress bar down, so that its text can be read on both its parts.
 func calm(bar *widget.ProgressBar) fyne.CanvasObject {
-	return container.NewThemeOverride(bar, barTheme{darkTheme{theme.DefaultTheme()}})
+	t := newTheme()
+	t.colours[theme.ColorNamePrimary], t.colours[theme.ColorNameForegroundOnPrimary] = blend(colourPanel, colourAccent, 0.5), colourText
+	return container.NewThemeOverride(bar, t)
 }

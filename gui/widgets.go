@@ -2,13 +2,11 @@ package gui
 
 import (
 	"image/color"
-	"slices"
 	"strings"
 
 	"fyne.io/fyne/v2"
 	"fyne.io/fyne/v2/canvas"
 	"fyne.io/fyne/v2/container"
-	"fyne.io/fyne/v2/driver/desktop"
 	"fyne.io/fyne/v2/layout"
 	"fyne.io/fyne/v2/theme"
 	"fyne.io/fyne/v2/widget"
@@ -37,6 +35,15 @@ func card(title string, content fyne.CanvasObject) *fyne.Container {
 	heading := caption(strings.ToUpper(title))
 	heading.TextStyle.Bold = true
 	return container.NewStack(fill(colourPanel), inset(6, 6, container.NewBorder(inset(1, 6, heading), nil, nil, nil, content)))
+}
+
+// showTitle shows or hides the title of a card, which a tab may give instead.
+func showTitle(card *fyne.Container, shown bool) {
+	if padded, ok := card.Objects[len(card.Objects)-1].(*fyne.Container); ok {
+		if border, ok := padded.Objects[0].(*fyne.Container); ok && len(border.Objects) == 2 {
+			setVisible(border, border.Objects[1], shown)
+		}
+	}
 }
 
 // atLeast gives content a least size.
@@ -132,41 +139,33 @@ func setVisible(parent *fyne.Container, object fyne.CanvasObject, visible bool) 
 	parent.Refresh()
 }
 
-// entry is a text field in which Esc still stops the transmitter, and Alt with a
-// digit still changes the page.
+// entry is a text field in which the window's own keys still work.
 type entry struct {
 	widget.Entry
-	stop   func()
-	canvas fyne.Canvas
+	window *mainWindow
 	// onKey, unless nil, is asked first, and reports whether it has dealt with a key.
 	onKey func(*fyne.KeyEvent) bool
 }
 
 func (w *mainWindow) newEntry(placeholder string) *entry {
-	e := &entry{stop: w.desk.Stop, canvas: w.window.Canvas()}
+	e := &entry{window: w}
 	e.ExtendBaseWidget(e)
 	e.PlaceHolder, e.Wrapping = placeholder, fyne.TextWrap(fyne.TextTruncateClip)
 	return e
 }
 
 func (e *entry) TypedKey(key *fyne.KeyEvent) {
-	if e.onKey != nil && e.onKey(key) {
-		return
+	if (e.onKey == nil || !e.onKey(key)) && !e.window.typedKey(key) {
+		e.Entry.TypedKey(key)
 	}
-	if key.Name == fyne.KeyEscape {
-		e.stop()
-		return
-	}
-	e.Entry.TypedKey(key)
 }
 
 func (e *entry) TypedShortcut(shortcut fyne.Shortcut) {
-	key, custom := shortcut.(*desktop.CustomShortcut)
-	if window, ok := e.canvas.(fyne.Shortcutable); ok && custom && key.Modifier == fyne.KeyModifierAlt && slices.Contains(pageKeys, key.KeyName) {
-		window.TypedShortcut(shortcut)
-		return
-	}
 	e.Entry.TypedShortcut(shortcut)
+	// A text field has no use for the window's shortcuts, nor the window for a field's.
+	if canvas, ok := e.window.window.Canvas().(fyne.Shortcutable); ok {
+		canvas.TypedShortcut(shortcut)
+	}
 }
 
 // tappable makes any content a button.

@@ -3,12 +3,12 @@
 package gui
 
 import (
+	"context"
 	"sync"
 	"time"
 
 	"fyne.io/fyne/v2"
 	"fyne.io/fyne/v2/container"
-	"fyne.io/fyne/v2/driver/desktop"
 	"fyne.io/fyne/v2/theme"
 
 	"github.com/qomodem/qomodem/assets"
@@ -44,11 +44,18 @@ type mainWindow struct {
 	tests         *tests
 	form          *settingsForm
 
-	views     []view
-	root      *fyne.Container
-	scopes    fyne.CanvasObject
-	pages     []fyne.CanvasObject
-	pageStack *fyne.Container
+	guide *guide
+	sheet sheet
+	views []view
+
+	root, pageStack *fyne.Container
+	pages           []fyne.CanvasObject
+	panes           map[string]*container.Split
+	tabs            *container.AppTabs
+	page            int
+	narrow, light   bool
+	// quit ends the application.
+	quit func()
 }
 
 // The pages, in the order of their buttons.
@@ -57,87 +64,124 @@ const (
 	pageSatellites
 	pageTest
 	pageSettings
+	pageGuide // It has no button.
 )
 
-// pageKeys go with Alt.
-var pageKeys = []fyne.KeyName{fyne.Key1, fyne.Key2, fyne.Key3, fyne.Key4}
+// Desktop tells what Fyne does not. Its functions are called on the window's goroutine.
+type Desktop struct {
+	// ScreenPixels returns the room for a window, or zeros if that is unknown.
+	ScreenPixels func() (width, height int)
+	Minimised    func(fyne.Window) bool
+}
 
-// Run shows the window until it is closed or the application quits. It calls start
-// in the background, to choose what to listen to first.
-func Run(app fyne.App, d *desk.Desk, start func() error) {
+// Run shows the window until it is closed or ctx ends. It calls start in the
+// background, to choose what to listen to first.
+func Run(ctx context.Context, app fyne.App, d *desk.Desk, system Desktop, start func() error) {
 	w := newWindow(app, d)
+	ctx, w.quit = context.WithCancel(ctx)
+	defer w.quit()
 	w.open(start)
-	done := make(chan struct{})
-	defer close(done)
-	go func() {
-		ticker := time.NewTicker(frameInterval)
-		defer ticker.Stop()
-		for {
-			select {
-			case <-done:
-				return
-			case <-ticker.C:
-				// Waiting means that a stalled window builds up no queue.
-				fyne.DoAndWait(w.refresh)
-			}
-		}
-	}()
+	// Fyne can neither draw for us nor quit before it has started.
+	app.Lifecycle().SetOnStarted(func() {
+		width, height := system.ScreenPixels()
+		scale := w.window.Canvas().Scale()
+		w.window.Resize(openingSize(d.Snapshot().Preferences, fyne.NewSize(float32(width)/scale, float32(height)/scale)))
+		w.window.CenterOnScreen()
+		go w.animate(ctx, system)
+	})
 	w.window.ShowAndRun()
 }
 
-func newWindow(app fyne.App, d *desk.Desk) *mainWindow {
-	app.Settings().SetTheme(darkTheme{theme.DefaultTheme()})
-	app.SetIcon(fyne.NewStaticResource("qomodem.svg", assets.Icon))
-	w := &mainWindow{app: app, window: app.NewWindow("qomodem"), desk: d}
-	w.header, w.readings, w.messages, w.player = w.newHeader(), newReadings(), w.newMessageBar(), w.newPlayer()
-	w.signal, w.constellation = w.newSignalView(), newConstellation()
-	w.chat, w.sender, w.gallery = w.newChat(), w.newSender(), w.newGallery()
-	w.satellites, w.tests, w.form = w.newSatellites(), w.newTests(), w.newSettingsForm()
-	w.heard = w.newHeard()
-	w.views = []view{w.heard, w.header, w.readings, w.messages, w.player, w.signal, w.constellation, w.chat, w.sender, w.gallery, w.satellites, w.tests}
-
-	w.scopes = container.New(squareBeside{}, w.signal.root, w.constellation.root)
-	w.pages = []fyne.CanvasObject{
-		row([]float32{5, 1, 3, 3}, w.chat.root, w.sender.root, w.gallery.root, w.heard.root), w.satellites.root, w.tests.root, w.form.root,
+// animate refreshes the window until ctx ends, and then quits.
+func (w *mainWindow) animate(ctx context.Context, system Desktop) {
+	ticker := time.NewTicker(frameInterval)
+	defer ticker.Stop()
+	for ; ctx.Err() == nil; <-ticker.C {
+		// Waiting means that a stalled window builds up no queue.
+		fyne.DoAndWait(func() { w.tick(system.Minimised(w.window)) })
 	}
-	w.pageStack = atLeast(0, 236, container.NewStack(w.pages...))
-	w.root = column([]float32{0, 0, 5, 0, 0, 2}, w.header.root, w.readings.root, w.scopes, w.player.root, w.messages.root, w.pageStack)
-	w.window.SetContent(inset(2, 2, w.root))
+	fyne.Do(func() {
+		w.remember()
+		w.app.Quit()
+	})
+}
+
+// tick draws nothing in a window that cannot be seen.
+func (w *mainWindow) tick(minimised bool) {
+	if !minimised {
+		w.refresh()
+	} else if w.window.Canvas().Focused() != nil {
+		w.window.Canvas().Unfocus() // Its cursor would go on blinking.
+	}
+}
+
+func (w *mainWindow) remember() {
+	size := w.window.Canvas().Size()
+	w.desk.Prefer(func(p *desk.Preferences) { p.Width, p.Height = size.Width, size.Height })
+	w.rememberPanes()
+}
+
+func newWindow(app fyne.App, d *desk.Desk) *mainWindow {
+	app.SetIcon(fyne.NewStaticResource("qomodem.svg", assets.Icon))
+	w := &mainWindow{app: app, window: app.NewWindow("qomodem"), desk: d, narrow: true, quit: app.Quit}
+	w.window.SetPadded(false)
+	w.build(w.wantsLight(d.Snapshot().Preferences))
 	w.window.SetMaster()
+	w.window.SetCloseIntercept(w.askToQuit)
 	w.window.SetOnDropped(func(_ fyne.Position, uris []fyne.URI) { w.dropped(uris) })
-	w.bindKeys(w.window)
-	w.window.Resize(fyne.NewSize(1300, 690))
-	w.showPage(pageOperate)
+	w.bindKeys()
+	w.window.Resize(leastSize)
 	w.refresh()
 	return w
 }
 
-func (w *mainWindow) bindKeys(window fyne.Window) {
-	window.Canvas().SetOnTypedKey(func(key *fyne.KeyEvent) {
-		if key.Name == fyne.KeyEscape {
-			w.desk.Stop()
-		}
-	})
-	for page, key := range pageKeys {
-		window.Canvas().AddShortcut(&desktop.CustomShortcut{KeyName: key, Modifier: fyne.KeyModifierAlt}, func(fyne.Shortcut) { w.showPage(page) })
+func (w *mainWindow) wantsLight(p desk.Preferences) bool {
+	return p.Theme == "light" || p.Theme != "dark" && w.app.Settings().ThemeVariant() == theme.VariantLight
+}
+
+// build makes all the views, in one theme.
+func (w *mainWindow) build(light bool) {
+	w.light = light
+	usePalette(light)
+	w.app.Settings().SetTheme(newTheme())
+	w.root, w.sheet = column([]float32{0, 0, 1}), sheet{root: container.NewStack()}
+	w.header, w.readings, w.messages, w.player = w.newHeader(), newReadings(), w.newMessageBar(), w.newPlayer()
+	w.signal, w.constellation = w.newSignalView(), newConstellation()
+	w.chat, w.sender, w.gallery, w.heard = w.newChat(), w.newSender(), w.newGallery(), w.newHeard()
+	w.satellites, w.tests, w.form, w.guide = w.newSatellites(), w.newTests(), w.newSettingsForm(), w.newGuide()
+	w.views = []view{
+		w.header, w.readings, w.messages, w.player, w.signal, w.constellation, w.chat, w.sender, w.gallery, w.heard,
+		w.satellites, w.tests, w.guide,
 	}
+	w.guide.begin()
+	w.arrange(w.narrow)
+	w.window.SetContent(w.frame())
+	w.showPage(w.page)
 }
 
 func (w *mainWindow) showPage(page int) {
-	for i, content := range w.pages {
-		setVisible(w.pageStack, content, i == page)
+	if page == pageGuide && w.page != pageGuide {
+		w.guide.begin()
 	}
-	setVisible(w.root, w.scopes, page != pageSettings)
-	w.header.showPage(page)
+	w.page, w.sheet.close, w.sheet.root.Objects = page, nil, nil
+	w.showOnly(w.pages[page])
+	w.window.Canvas().Unfocus()
 	switch page {
 	case pageOperate:
-		w.window.Canvas().Focus(w.chat.input)
+		if w.window.Content() != nil && w.root.Size().Width > 0 {
+			w.window.Canvas().Focus(w.chat.input)
+		}
 	case pageSettings:
-		w.form.load()
-		fallthrough
-	default:
-		w.window.Canvas().Unfocus()
+		w.form.show()
 	}
+}
+
+// showOnly shows a page, or the sheet.
+func (w *mainWindow) showOnly(shown fyne.CanvasObject) {
+	for _, content := range w.pageStack.Objects {
+		setVisible(w.pageStack, content, content == shown)
+	}
+	w.stack()
 }
 
 // refresh prepares one frame of the display.
@@ -150,14 +194,15 @@ func (w *mainWindow) refresh() {
 		then()
 	}
 	s := w.desk.Snapshot()
+	if light := w.wantsLight(s.Preferences); light != w.light {
+		typed := w.chat.input.Text
+		w.build(light)
+		w.chat.input.SetText(typed)
+	}
 	for _, v := range w.views {
 		v.update(&s)
 	}
-	// A button or a list that has the focus would swallow Esc.
-	canvas := w.window.Canvas()
-	if _, typing := canvas.Focused().(*entry); s.OnAir() && !typing && canvas.Focused() != nil {
-		canvas.Unfocus()
-	}
+	w.freeEscape(s.OnAir())
 }
 
 // background does slow work off the window's goroutine, and shows any error.

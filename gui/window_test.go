@@ -1,15 +1,22 @@
 package gui
 
 import (
+	"cmp"
+	"errors"
+	"math/rand/v2"
 	"os"
 	"runtime"
+	"slices"
 	"strings"
 	"testing"
 
 	"fyne.io/fyne/v2"
 	"fyne.io/fyne/v2/driver/desktop"
 	"fyne.io/fyne/v2/test"
+	"fyne.io/fyne/v2/theme"
 
+	"github.com/qomodem/qomodem/internal/link"
+	"github.com/qomodem/qomodem/internal/radio/pluto/plutotest"
 	"github.com/qomodem/qomodem/internal/settings"
 	"github.com/qomodem/qomodem/internal/testkit"
 	"github.com/qomodem/qomodem/internal/view/desk"
@@ -66,13 +73,134 @@ func (w *mainWindow) press(key fyne.KeyName) {
 
 func TestEveryPageFitsASmallScreen(t *testing.T) {
 	w := newTestWindow(t, "")
-	w.player.asking = true
-	for page := range w.pages {
-		test.Tap(w.header.pages[page])
+	for _, size := range []fyne.Size{leastSize, fyne.NewSize(roomyWidth, 600)} {
+		w.window.Resize(size)
+		for page := range w.pages {
+			w.showPage(page)
+			w.refresh()
+			if least := w.root.MinSize(); least.Width > size.Width || least.Height > size.Height || !w.pages[page].Visible() {
+				t.Errorf("in %v, page %d needs %v", size, page, least)
+			}
+		}
+	}
+}
+
+func TestTheWindowOpensAsItWasLeftWithinTheScreen(t *testing.T) {
+	w := newTestWindow(t, "")
+	w.window.Resize(fyne.NewSize(1250, 650))
+	w.panes["chat"].SetOffset(0.6)
+	w.remember()
+	if err := w.desk.Close(); err != nil {
+		t.Fatal(err)
+	}
+	d := desk.New("settings.toml")
+	defer d.Close() //nolint:errcheck // Nothing is changed.
+	left, again := d.Snapshot().Preferences, newWindow(w.app, d)
+	roomy, small := openingSize(left, fyne.NewSize(2560, 1440)), openingSize(left, fyne.NewSize(800, 480))
+	if roomy != fyne.NewSize(1250, 650) || small.Width > 800 || small.Height > 450 || again.panes["chat"].Offset != 0.6 {
+		t.Errorf("it opens at %v, or %v, with %+v", roomy, small, left)
+	}
+}
+
+// onAir starts a long transmission on a radio: a Pluto on loopback.
+func onAir(t *testing.T) *mainWindow {
+	t.Helper()
+	pluto := plutotest.Start(t, plutotest.Config{})
+	w := newTestWindow(t, "call = 'N0CALL'\nfrequency = 10489.62\n[transmit]\nrate = '480k'\nsink = 'pluto://"+pluto.Address+"'\n")
+	noise := make([]byte, 200_000)
+	_, _ = rand.NewChaCha8([32]byte{}).Read(noise)
+	file, err := link.PrepareFile("long.bin", noise, 0)
+	if err = cmp.Or(err, w.desk.UseRadio(), w.desk.SendFile(file)); err != nil {
+		t.Fatal(err)
+	}
+	w.await(t, "ON AIR", func() bool { return w.header.lampText.Text == "ON AIR" })
+	return w
+}
+
+func TestEscClosesWhatIsOpenBeforeItStops(t *testing.T) {
+	w := onAir(t)
+	for name, open := range map[string]func(){
+		"a list": func() { test.Tap(w.sender.mode) }, "the menu": func() { test.Tap(w.header.menu) },
+		"a file chooser": func() { w.chooseFile("Choose", func(string) {}) }, "help": func() { w.press(fyne.KeyF1) }, "about": w.showAbout,
+	} {
+		isOpen := func() bool { return w.window.Canvas().Overlays().Top() != nil || w.sheet.close != nil }
+		open()
 		w.refresh()
-		// A title bar and a task bar take some of the 768 lines.
-		if least := w.window.Content().MinSize(); least.Width > 1280 || least.Height > 680 || !w.pages[page].Visible() {
-			t.Errorf("page %d needs %v", page, least)
+		opened := isOpen()
+		if w.press(fyne.KeyEscape); !opened || isOpen() || len(w.desk.Snapshot().Station.Sending) != 1 {
+			t.Fatalf("%s: opened %v, still open %v, or the file was dropped", name, opened, isOpen())
+		}
+	}
+	// Under a dialog, Stop stays in reach.
+	w.chooseFile("Choose", func(string) {})
+	if w.window.Canvas().Overlays().Top() != nil {
+		t.Error("the chooser covers the window")
+	}
+	test.Tap(w.header.stop)
+	w.await(t, "word of it", func() bool {
+		return slices.ContainsFunc(w.desk.Snapshot().Chat, func(line desk.Line) bool { return strings.Contains(line.Text, "dropped long.bin") })
+	})
+}
+
+func TestClosingAsksWhileOnTheAir(t *testing.T) {
+	w, quits := onAir(t), 0
+	w.quit = func() { quits++ }
+	if w.askToQuit(); quits != 0 || w.sheet.close == nil {
+		t.Fatal("it did not ask")
+	}
+	w.desk.Stop()
+	w.await(t, "silence", func() bool { return !w.desk.Snapshot().Station.Busy })
+	if w.askToQuit(); quits != 1 {
+		t.Error("it asked while off the air")
+	}
+}
+
+func TestAProblemLeavesTheStatusInViewAndEndsWithItsCause(t *testing.T) {
+	w := newTestWindow(t, "")
+	test.Tap(w.header.sources[desk.Simulator])
+	w.settle()
+	w.signal.tune("nowhere")
+	if w.refresh(); !w.messages.alarm.Visible() || !strings.Contains(w.messages.text.Text, "idle") {
+		t.Errorf("%q over %q", w.messages.problem.Text, w.messages.text.Text)
+	}
+	w.signal.tune("1500")
+	if w.refresh(); w.messages.alarm.Visible() {
+		t.Errorf("still %q", w.messages.problem.Text)
+	}
+}
+
+func TestAMinimisedWindowIsLeftAlone(t *testing.T) {
+	w := newTestWindow(t, "")
+	w.desk.Report(errors.New("news"))
+	if w.tick(true); w.messages.alarm.Visible() || w.window.Canvas().Focused() != nil {
+		t.Error("it was drawn")
+	}
+	if w.tick(false); !w.messages.alarm.Visible() {
+		t.Error("it did not catch up")
+	}
+}
+
+func TestTheThemeChangesAndKeepsWhatWasTyped(t *testing.T) {
+	w := newTestWindow(t, "")
+	test.Type(w.chat.input, "half a thought")
+	for _, name := range []string{"light", "dark"} {
+		w.desk.Prefer(func(p *desk.Preferences) { p.Theme = name })
+		w.refresh()
+		if red, _, _, _ := theme.Color(theme.ColorNameBackground).RGBA(); (red > 0x8000) != (name == "light") || w.chat.input.Text != "half a thought" {
+			t.Errorf("%s: red %#x, with %q", name, red, w.chat.input.Text)
+		}
+	}
+}
+
+func TestAMessageIsFlaggedOnAnotherPage(t *testing.T) {
+	w := newTestWindow(t, "")
+	s := w.desk.Snapshot()
+	s.Received = 2
+	for page, want := range []string{pageOperate: "Operate", pageSatellites: "Operate (1)"} {
+		w.showPage(page)
+		s.Received++
+		if w.header.update(&s); w.header.pages[pageOperate].Text != want {
+			t.Errorf("on page %d: %q", page, w.header.pages[pageOperate].Text)
 		}
 	}
 }
@@ -83,6 +211,10 @@ func TestAltAndADigitChangeThePageWhileTyping(t *testing.T) {
 	if !w.tests.root.Visible() {
 		t.Error("the Test page is hidden")
 	}
+	w.chat.input.TypedShortcut(&desktop.CustomShortcut{KeyName: fyne.KeyComma, Modifier: fyne.KeyModifierShortcutDefault})
+	if !w.form.root.Visible() {
+		t.Error("Ctrl+, did not open the settings")
+	}
 }
 
 func TestSettingsKeepAMissingDeviceAndNameABadValue(t *testing.T) {
@@ -91,13 +223,13 @@ func TestSettingsKeepAMissingDeviceAndNameABadValue(t *testing.T) {
 	test.Type(w.form.entries["call"], "n0call")
 	test.Type(w.form.entries["frequency"], "ten")
 	test.Tap(w.form.apply)
-	if w.settle(); !strings.HasPrefix(w.messages.text.Text, "Station, Downlink:") {
-		t.Errorf("got %q", w.messages.text.Text)
+	if w.settle(); !strings.HasPrefix(w.messages.problem.Text, "Station, Downlink:") {
+		t.Errorf("got %q", w.messages.problem.Text)
 	}
 	w.form.entries["frequency"].SetText("10489,62 MHz")
 	test.Tap(w.form.apply)
-	if w.settle(); !strings.Contains(w.messages.text.Text, "gone.wav") || !strings.Contains(w.messages.text.Text, "Check the devices") {
-		t.Errorf("got %q", w.messages.text.Text)
+	if w.settle(); !strings.Contains(w.messages.problem.Text, "gone.wav") || !strings.Contains(w.messages.problem.Text, "Check the devices") {
+		t.Errorf("got %q", w.messages.problem.Text)
 	}
 	s, err := settings.Load("settings.toml")
 	if err != nil || s.Call != "N0CALL" || s.FrequencyHz != 10489.62e6 || s.Receive.Name != "gone.wav" || *s.Receive.CentreHz != 1600 {
@@ -108,8 +240,8 @@ func TestSettingsKeepAMissingDeviceAndNameABadValue(t *testing.T) {
 func TestAFaultySettingsFileIsShownAndNotLost(t *testing.T) {
 	const faulty = "call = 'N0CALL'\n[transmit]\nlevel_db = 9\n"
 	w := newTestWindow(t, faulty)
-	if !strings.Contains(w.messages.text.Text, "transmit.level_db") {
-		t.Errorf("got %q", w.messages.text.Text)
+	if !strings.Contains(w.messages.problem.Text, "transmit.level_db") {
+		t.Errorf("got %q", w.messages.problem.Text)
 	}
 	w.showPage(pageSettings)
 	test.Tap(w.form.apply)

@@ -18,19 +18,14 @@ import (
 
 func main() {
 	ptt.RunGuardIfAsked()
-	os.Exit(cli.RunDesktop(os.Args[1:], os.Stdout, os.Stderr, show))
-}
-
-func show(d *desk.Desk, start func() error) {
-	app.SetMetadata(fyne.AppMetadata{ID: "io.github.qomodem.qomodem", Name: "qomodem", Migrations: map[string]bool{"fyneDo": true}})
-	a := app.New()
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM, syscall.SIGHUP)
-	defer stop()
-	// Stopping the transmitter must not wait for a window that has stalled.
-	defer context.AfterFunc(ctx, func() {
-		stop()
-		d.Stop()
-		fyne.Do(a.Quit)
-	})()
-	gui.Run(a, d, start)
+	os.Exit(cli.RunDesktop(os.Args[1:], os.Stdout, os.Stderr, func(d *desk.Desk, start func() error) {
+		// Stopping the transmitter must not wait for a window that has stalled.
+		defer context.AfterFunc(ctx, func() {
+			stop()
+			d.Stop()
+		})()
+		app.SetMetadata(fyne.AppMetadata{ID: "io.github.qomodem.qomodem", Name: "qomodem", Migrations: map[string]bool{"fyneDo": true}})
+		gui.Run(ctx, app.New(), d, gui.Desktop{ScreenPixels: screenPixels, Minimised: minimised()}, start)
+	}))
 }

@@ -8,6 +8,7 @@ import (
 	"os"
 	"runtime"
 
+	"github.com/adrg/xdg"
 	"github.com/spf13/cobra"
 
 	"github.com/qomodem/qomodem/internal/modem"
@@ -47,7 +48,7 @@ func (a *app) desktop(flags *overrides, sources []string, log bool, show func(*d
 	if err != nil {
 		return err
 	}
-	d := desk.New(path)
+	d := desk.Open(path, xdg.UserDirs.Documents)
 	if log {
 		d.OnEvent = func(e event.Event) {
 			if frame, ok := e.(event.Frame); (!ok || frame.Kind == modem.KindTelemetry) && report.Describe(e) != "" {

@@ -88,7 +88,7 @@ func TestReadsPastedText(t *testing.T) {
 func TestABadValueNamesItsKey(t *testing.T) {
 	for text, want := range map[string]string{
 		`call = "no call!"`:               "call:",
-		`frequency = 10489.62`:            "frequency: 10489.62 Hz is outside",
+		`frequency = "10489.62 Hz"`:       "frequency: 10489.62 Hz is outside",
 		`frequency = 10489.62M`:           `line 1, "frequency = 10489.62M"`,
 		`mode = "fm"`:                     "mode:",
 		"[transmit]\nlevel_db = 3":        "transmit.level_db: 3 is outside -60 to 0",

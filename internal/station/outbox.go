@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"strings"
 	"time"
 
 	"github.com/qomodem/qomodem/internal/link"
@@ -24,6 +25,25 @@ type outbox struct {
 	find     bool               // whether the uplink is to be found, ahead of all else
 	linkTime time.Duration      // of the link frames in this transmission so far
 	stop     context.CancelFunc // of the transmission, or the search for its echo, that is under way
+}
+
+// dropFiles gives up the files, and returns a sentence on them and all else that waits.
+func (o *outbox) dropFiles() string {
+	var dropped []string
+	for _, file := range o.sender.Progress() {
+		o.sender.Cancel(file.ID)
+		dropped = append(dropped, fmt.Sprintf("%s (%.0f %% sent)", file.Name, 100*file.Done))
+	}
+	if o.sender.Pending() {
+		dropped = append(dropped, "the messages and packets that were waiting")
+	}
+	if len(o.tests) > 0 || o.find {
+		dropped = append(dropped, "the test signals that were waiting")
+	}
+	if dropped == nil {
+		return ""
+	}
+	return "Stopped, and dropped " + strings.Join(dropped, ", ") + "."
 }
 
 func (o *outbox) busy() bool {
@@ -86,6 +106,9 @@ func (s *Station) SendTone(length time.Duration) error {
 	return s.sendTest(length, func(w *transmit.Writer) error { return w.Tone(length) })
 }
 
+// TestPTT keys the transmitter for a second, with no signal.
+func (s *Station) TestPTT() error { return s.sendTest(time.Second, transmit.Silence(time.Second)) }
+
 // SendPattern sends a test pattern in a number of frames.
 func (s *Station) SendPattern(labels []byte, frames int) error {
 	wide := s.setup()
@@ -139,11 +162,14 @@ func (s *Station) Cancel(id link.ID) bool {
 	return s.outbox.sender.Cancel(id)
 }
 
-// Stop ends the transmission at once, and drops all that was waiting. If the
-// transmitter is stuck, it tries again to turn it off.
+// Stop ends the transmission at once, and drops all that was waiting, with a
+// Notice of what that was. If the transmitter is stuck, it tries again to turn it off.
 func (s *Station) Stop() {
 	s.mu.Lock()
 	defer s.mu.Unlock()
+	if dropped := s.outbox.dropFiles(); dropped != "" {
+		s.emit(event.Notef("%s", dropped))
+	}
 	s.dropQueueLocked()
 	if s.outbox.stop != nil {
 		s.outbox.stop()

@@ -14,7 +14,7 @@ func RunWithoutSettings(m *testing.M) {
 		log.Fatal(err)
 	}
 	defer os.RemoveAll(dir) //nolint:errcheck // It is only a temporary folder.
-	for _, name := range []string{"XDG_CONFIG_HOME", "AppData"} {
+	for _, name := range []string{"XDG_CONFIG_HOME", "XDG_DOCUMENTS_DIR", "AppData"} {
 		if err := os.Setenv(name, dir); err != nil {
 			panic(err)
 		}

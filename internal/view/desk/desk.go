@@ -30,11 +30,14 @@ type Desk struct {
 	OnEvent func(event.Event)
 
 	path      string
+	saveDir   string     // for settings that name none
 	switching sync.Mutex // held while one station gives way to another
 	workers   sync.WaitGroup
 
 	mu        sync.Mutex
 	closed    bool
+	problem   problem
+	preferred bool              // whether the preferences have changed
 	adjusted  map[string]string // settings changed outside the form, to be saved on Close
 	station   *station.Station
 	started   time.Time // of the station
@@ -50,11 +53,17 @@ type Desk struct {
 	state     Snapshot
 }
 
-// New reads the settings file. A fault in it shows as a problem in the Snapshot.
-func New(path string) *Desk {
+// New is Open for a desk whose usual save folder lies under the working folder.
+func New(path string) *Desk { return Open(path, "") }
+
+// Open reads the settings file. A fault in it shows as a problem in the Snapshot. Files
+// are saved under documents unless the settings name a folder.
+func Open(path, documents string) *Desk {
 	d := &Desk{path: path, adjusted: map[string]string{}}
-	var err error
-	d.state.Settings, err = settings.Load(path)
+	d.loadPreferences()
+	d.chooseSaveDir(documents)
+	s, err := settings.Load(path)
+	d.state.Settings = d.withSaveDir(s)
 	d.state.SimulatedCN0dB = defaultCN0dB
 	if err != nil && !errors.Is(err, fs.ErrNotExist) {
 		d.Report(fmt.Errorf("%w. Mend that and start again, or save new settings", err))
@@ -67,16 +76,6 @@ func New(path string) *Desk {
 
 // SettingsPath returns where the settings are kept.
 func (d *Desk) SettingsPath() string { return d.path }
-
-// Report shows an error to the operator, unless it is nil.
-func (d *Desk) Report(err error) {
-	if err != nil {
-		d.update(func(s *Snapshot) { s.Problem = sentence(err.Error()) })
-	}
-}
-
-// Dismiss takes the problem away.
-func (d *Desk) Dismiss() { d.update(func(s *Snapshot) { s.Problem = "" }) }
 
 func (d *Desk) update(change func(*Snapshot)) {
 	d.mu.Lock()
@@ -103,5 +102,5 @@ func (d *Desk) Close() error {
 	d.closed = true
 	d.mu.Unlock()
 	d.workers.Wait()
-	return cmp.Or(err, d.closeChat(), d.saveAdjusted())
+	return cmp.Or(err, d.closeChat(), d.saveAdjusted(), d.savePreferences())
 }

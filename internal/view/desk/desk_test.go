@@ -4,9 +4,11 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"os"
 	"path/filepath"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/qomodem/qomodem/internal/modem"
 	"github.com/qomodem/qomodem/internal/radio/pluto/plutotest"
@@ -157,6 +159,65 @@ func TestACarrierWithoutFramesIsNotCalledReceiving(t *testing.T) {
 		}
 		if !said {
 			t.Errorf("%s: never %q", c.mode, c.want)
+		}
+	}
+}
+
+func TestARecordingsModeNeverReachesTheRadio(t *testing.T) {
+	d := newDesk(t, "transmit.sink=out.wav")
+	recording := settings.Default()
+	recording.Receive.Name = "missing.wav"
+	if d.Play(recording) == nil {
+		t.Fatal("it played")
+	}
+	err := cmp.Or(d.Adjust("receive.mode", "ua01"), d.Adjust("receive.centre", "900"), d.Save(nil), d.UseRadio())
+	saved, loadErr := settings.Load("settings.toml")
+	if active := d.Snapshot().Active.Receive; err != nil || loadErr != nil || active.Mode != "" || active.CentreHz != nil || saved.Receive.Mode != "" {
+		t.Errorf("%+v; %v, %v", active, err, loadErr)
+	}
+}
+
+func TestFilesGoUnderDocumentsUnlessAFolderIsInUse(t *testing.T) {
+	path, documents, elsewhere := filepath.Join(t.TempDir(), "settings.toml"), t.TempDir(), t.TempDir()
+	saveDir := func(startedIn string) string {
+		t.Chdir(startedIn)
+		d := Open(path, documents)
+		if err := cmp.Or(d.Save(nil), d.Close()); err != nil {
+			t.Fatal(err)
+		}
+		return d.Snapshot().Settings.Files.SaveDir
+	}
+	if got := saveDir(elsewhere); got != filepath.Join(documents, "qomodem") {
+		t.Errorf("at first %s", got)
+	}
+	inUse := filepath.Join(t.TempDir(), "received")
+	if err := os.Mkdir(inUse, 0o777); err != nil {
+		t.Fatal(err)
+	}
+	if beside, later := saveDir(filepath.Dir(inUse)), saveDir(elsewhere); beside != inUse || later != inUse {
+		t.Errorf("%s, and later %s", beside, later)
+	}
+}
+
+func TestAnUnusableSaveFolderIsRefused(t *testing.T) {
+	d := newDesk(t)
+	err := d.Save(map[string]string{"files.save_dir": "settings.toml/inside"})
+	if saved, _ := settings.Load("settings.toml"); err == nil || saved.Files.SaveDir != "received" {
+		t.Errorf("%v, and saved %q", err, saved.Files.SaveDir)
+	}
+}
+
+func TestProblemsEndInTheirOwnWays(t *testing.T) {
+	d := newDesk(t)
+	for _, c := range []struct {
+		notice event.Notice
+		lasts  bool
+	}{{event.Problemf("Input lost."), false}, {event.Failuref("Not saved."), true}} {
+		d.handle(c.notice)
+		later := d.problem.shown(time.Now().Add(2*problemLifetime), true)
+		shown := d.Snapshot().Problem
+		if d.handle(event.Notef("Input is back.")); shown == "" || (later != "") != c.lasts || (d.Snapshot().Problem != "") != c.lasts {
+			t.Errorf("%+v: %q, later %q, after good news %q", c.notice, shown, later, d.Snapshot().Problem)
 		}
 	}
 }

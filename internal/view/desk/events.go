@@ -1,11 +1,6 @@
 package desk
 
 import (
-	"strings"
-	"unicode"
-	"unicode/utf8"
-
-	"github.com/qomodem/qomodem/internal/link/safetext"
 	"github.com/qomodem/qomodem/internal/settings"
 	"github.com/qomodem/qomodem/internal/station/event"
 )
@@ -20,6 +15,7 @@ func (d *Desk) handle(e event.Event) {
 	d.noteEvent(e)
 	d.fileEvent(e)
 	d.playbackEvent(e)
+	d.checkEvent(e)
 	switch e := e.(type) {
 	case event.Frame:
 		d.counter.Add(e.Reception)
@@ -32,27 +28,9 @@ func (d *Desk) handle(e event.Event) {
 		}
 	case event.End:
 		if e.Err != nil {
-			d.state.Problem = sentence(e.Err.Error())
+			d.takeNotice(event.Failuref("%s", sentence(e.Err.Error())))
 		}
 	case event.Notice:
-		if e.Problem {
-			d.state.Problem = safetext.Line(labelled(e.Text))
-		}
+		d.takeNotice(e)
 	}
-}
-
-// labelled names the settings in a message as the window's form does.
-func labelled(message string) string {
-	return settings.Rename(message, func(field settings.Field) string { return field.Label })
-}
-
-// sentence makes an error's text one safe line that reads as a sentence.
-func sentence(text string) string {
-	text = safetext.Line(strings.Join(strings.Fields(labelled(text)), " "))
-	// A first word with punctuation in it is a key or a file's name, and keeps its case.
-	if word, _, _ := strings.Cut(text, " "); !strings.ContainsAny(word, "./:_") {
-		first, size := utf8.DecodeRuneInString(text)
-		text = string(unicode.ToUpper(first)) + text[size:]
-	}
-	return strings.TrimSuffix(text, ".") + "."
 }

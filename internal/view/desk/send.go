@@ -45,7 +45,7 @@ func (d *Desk) send(enqueue func(*station.Station) error) error {
 	if errors.Is(err, transmit.ErrRefused) {
 		return fmt.Errorf("%w. Change that under Settings", err)
 	}
-	return err
+	return d.worked(err)
 }
 
 // Mode returns the mode that would be sent in.

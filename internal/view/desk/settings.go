@@ -9,6 +9,7 @@ import (
 	"os"
 	"slices"
 
+	"github.com/qomodem/qomodem/internal/link"
 	"github.com/qomodem/qomodem/internal/settings"
 	"github.com/qomodem/qomodem/internal/station"
 )
@@ -26,10 +27,17 @@ func (d *Desk) Save(edits map[string]string) error {
 	maps.Copy(changes, edits)
 	s, loadErr := settings.Load(d.path)
 	if loadErr != nil {
-		s = shown
+		if s = shown; s.Files.SaveDir == d.saveDir {
+			s.Files.SaveDir = settings.Default().Files.SaveDir
+		}
 	}
 	for key, text := range changes {
 		if err := s.Set(key, text); err != nil {
+			return err
+		}
+	}
+	if _, ok := edits["files.save_dir"]; ok {
+		if err := link.CheckSaveDir(d.withSaveDir(s).Files.LinkConfig().SaveDir); err != nil {
 			return err
 		}
 	}
@@ -42,7 +50,7 @@ func (d *Desk) Save(edits map[string]string) error {
 		return fmt.Errorf("the settings were not saved: %w", err)
 	}
 	d.update(func(state *Snapshot) {
-		state.Settings = s
+		state.Settings = d.withSaveDir(s)
 		clear(d.adjusted)
 	})
 	return nil
@@ -62,35 +70,45 @@ func (d *Desk) saveAdjusted() error {
 	return nil
 }
 
-// Adjust changes one of the settings that a running station takes. The operator's
-// settings follow only what is done on the radio: not in the simulator or a
-// recording, nor on a visit to another satellite.
-func (d *Desk) Adjust(key, text string) (err error) {
+// Adjust changes one of the settings that a running station takes. The operator's own
+// settings follow what is done on the radio, and nothing that is done in the simulator
+// or to a recording.
+func (d *Desk) Adjust(key, text string) error {
 	running, state := d.current()
-	keep := running == nil
-	if running != nil {
-		visiting := running.Settings().Receive.Mode != state.Settings.Receive.Mode
-		if err := running.Set(key, text); err != nil {
-			return err
-		}
-		keep = state.Source == Radio
-		switch {
-		case key == "receive.mode":
-			if keep = keep && text == ""; keep && visiting {
-				err = tuneBack(running, state.Settings)
-			}
-		case slices.Contains(tuningKeys, key):
-			keep = keep && !visiting
-		}
+	switch {
+	case running == nil && (key == "receive.mode" || slices.Contains(tuningKeys, key)):
+		return nil // These could be meant for a recording that failed to open.
+	case running == nil:
+		return d.keep(key, text)
+	case state.Source == Radio:
+		return d.worked(d.adjustRadio(running, state.Settings, key, text))
 	}
+	err := running.Set(key, text)
+	if err == nil && state.Source == Recording {
+		d.update(func(s *Snapshot) { err = s.Recording.Set(key, text) })
+	}
+	return d.worked(err)
+}
+
+// adjustRadio keeps all but a visit to another satellite: its mode, and its tuning.
+func (d *Desk) adjustRadio(running *station.Station, home settings.Settings, key, text string) error {
+	visiting := running.Settings().Receive.Mode != home.Receive.Mode
+	switch err := running.Set(key, text); {
+	case err != nil:
+		return err
+	case key == "receive.mode" && text != "", visiting && slices.Contains(tuningKeys, key):
+		return nil
+	case key == "receive.mode" && visiting:
+		return cmp.Or(tuneBack(running, home), d.keep(key, text))
+	}
+	return d.keep(key, text)
+}
+
+// keep changes the operator's settings, which are saved on Close.
+func (d *Desk) keep(key, text string) (err error) {
 	d.update(func(s *Snapshot) {
-		if state.Source == Recording {
-			err = s.Recording.Set(key, text)
-		} else if keep {
-			setErr := s.Settings.Set(key, text)
-			if err = cmp.Or(err, setErr); setErr == nil && (key != "receive.mode" || text == "") {
-				d.adjusted[key] = text
-			}
+		if err = s.Settings.Set(key, text); err == nil {
+			d.adjusted[key] = text
 		}
 	})
 	return err

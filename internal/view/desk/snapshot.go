@@ -1,9 +1,12 @@
 package desk
 
 import (
+	"time"
+
 	"github.com/qomodem/qomodem/internal/modem"
 	"github.com/qomodem/qomodem/internal/settings"
 	"github.com/qomodem/qomodem/internal/station"
+	"github.com/qomodem/qomodem/internal/view/wiring"
 )
 
 // Source is what the desk is listening to.
@@ -28,8 +31,11 @@ type Snapshot struct {
 	Station station.Status
 	// Run counts the stations that have been started.
 	Run int
-	// Problem is the latest error, until it is dismissed.
-	Problem string
+	// Problem is the latest error, while it lasts.
+	Problem     string
+	Preferences Preferences
+	// tried has the results of the steps that transmit.
+	tried [Steps]Check
 
 	ChatView
 	FileView
@@ -49,10 +55,20 @@ type Snapshot struct {
 // OnAir reports whether anything is being transmitted.
 func (s *Snapshot) OnAir() bool { return s.Station.OnAir || s.Source == CableTest }
 
+// ClosingCutsOff reports whether closing would end a transmission on the radio.
+func (s *Snapshot) ClosingCutsOff() bool {
+	return s.Source == Radio && s.Station.Busy || s.Source == CableTest
+}
+
+// Wiring returns how the station is wired, as the operator said or the settings suggest.
+func (s *Snapshot) Wiring() *wiring.Wiring { return wiring.Named(s.Preferences.Wiring, s.Settings) }
+
 // Snapshot returns the present state.
 func (d *Desk) Snapshot() Snapshot {
 	running, s := d.current()
-	s.Active = s.Settings
+	d.mu.Lock()
+	s.Active, s.Problem = s.Settings, d.problem.shown(time.Now(), running != nil)
+	d.mu.Unlock()
 	if running != nil {
 		s.Station, s.Active = running.Status(), running.Settings()
 	}

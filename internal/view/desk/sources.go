@@ -45,7 +45,7 @@ func (d *Desk) start(source Source, config station.Config) error {
 	}
 	d.mu.Lock()
 	closed := d.closed
-	d.state.Problem, d.started = "", time.Now()
+	d.problem, d.state.tried, d.started = problem{}, [Steps]Check{}, time.Now()
 	d.mu.Unlock()
 	if closed {
 		return nil

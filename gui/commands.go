@@ -1,0 +1,106 @@
+package gui
+
+import (
+	"fyne.io/fyne/v2"
+	"fyne.io/fyne/v2/driver/desktop"
+	"fyne.io/fyne/v2/widget"
+
+	"github.com/qomodem/qomodem/internal/view/desk"
+)
+
+// command is a line of the menu. Its key, if it has one, goes with Ctrl, but for F1.
+type command struct {
+	label string
+	key   fyne.KeyName
+	run   func()
+}
+
+func (c command) keyName() string {
+	if c.key == fyne.KeyF1 {
+		return string(c.key)
+	}
+	return "Ctrl+" + string(c.key)
+}
+
+func (w *mainWindow) commands() []command {
+	return []command{
+		{"Open a recording…", fyne.KeyO, func() { w.chooseFile("Open a recording", w.openRecording) }},
+		{"Send a file or picture…", fyne.KeyS, func() { w.chooseFile("Send a file or picture", w.offer) }},
+		{"Settings", fyne.KeyComma, func() { w.showPage(pageSettings) }},
+		{"Set up a radio…", "", func() { w.showPage(pageGuide) }},
+		{"Help", fyne.KeyF1, w.showHelp},
+		{"About", "", w.showAbout},
+		{"Quit", fyne.KeyQ, w.askToQuit},
+	}
+}
+
+// offer brings the transmitter's panel to the front, with a file in it.
+func (w *mainWindow) offer(path string) {
+	w.showPage(pageOperate)
+	w.sender.offer(path)
+}
+
+func (w *mainWindow) showMenu(under fyne.CanvasObject) {
+	menu, themes := fyne.NewMenu(""), fyne.NewMenuItem("Theme", nil)
+	themes.ChildMenu = fyne.NewMenu("")
+	for _, t := range [][2]string{{"As the system", ""}, {"Light", "light"}, {"Dark", "dark"}} {
+		item := fyne.NewMenuItem(t[0], func() { w.desk.Prefer(func(p *desk.Preferences) { p.Theme = t[1] }) })
+		item.Checked = w.desk.Snapshot().Preferences.Theme == t[1]
+		themes.ChildMenu.Items = append(themes.ChildMenu.Items, item)
+	}
+	for _, c := range w.commands() {
+		if c.key == fyne.KeyF1 {
+			menu.Items = append(menu.Items, themes, fyne.NewMenuItemSeparator())
+		}
+		menu.Items = append(menu.Items, fyne.NewMenuItem(c.label, c.run))
+	}
+	widget.ShowPopUpMenuAtRelativePosition(menu, w.window.Canvas(), fyne.NewPos(0, under.Size().Height), under)
+}
+
+// pageKeys go with Alt.
+var pageKeys = []fyne.KeyName{fyne.Key1, fyne.Key2, fyne.Key3, fyne.Key4}
+
+func (w *mainWindow) bindKeys() {
+	canvas := w.window.Canvas()
+	canvas.SetOnTypedKey(func(key *fyne.KeyEvent) { w.typedKey(key) })
+	for page, key := range pageKeys {
+		canvas.AddShortcut(&desktop.CustomShortcut{KeyName: key, Modifier: fyne.KeyModifierAlt}, func(fyne.Shortcut) { w.showPage(page) })
+	}
+	for _, c := range w.commands() {
+		if c.key != "" && c.key != fyne.KeyF1 {
+			canvas.AddShortcut(&desktop.CustomShortcut{KeyName: c.key, Modifier: fyne.KeyModifierShortcutDefault}, func(fyne.Shortcut) { c.run() })
+		}
+	}
+}
+
+// typedKey reports whether a key is the window's own.
+func (w *mainWindow) typedKey(key *fyne.KeyEvent) bool {
+	switch top := w.window.Canvas().Overlays().Top(); {
+	case key.Name == fyne.KeyF1:
+		w.showHelp()
+	case key.Name != fyne.KeyEscape:
+		return false
+	case top != nil:
+		top.Hide()
+		w.window.Canvas().Overlays().Remove(top)
+	case w.sheet.close != nil:
+		w.closeSheet()
+	default:
+		w.desk.Stop()
+	}
+	return true
+}
+
+// freeEscape takes the focus from a button or a list, which would swallow Esc. An open
+// list keeps it, and closes on Esc.
+func (w *mainWindow) freeEscape(onAir bool) {
+	canvas := w.window.Canvas()
+	if canvas.Overlays().Top() != nil || !onAir && w.sheet.close == nil {
+		return
+	}
+	switch canvas.Focused().(type) {
+	case nil, *entry, *widget.Entry:
+	default:
+		canvas.Unfocus()
+	}
+}

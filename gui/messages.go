@@ -1,0 +1,58 @@
+package gui
+
+import (
+	"fyne.io/fyne/v2"
+	"fyne.io/fyne/v2/container"
+	"fyne.io/fyne/v2/theme"
+	"fyne.io/fyne/v2/widget"
+
+	"github.com/qomodem/qomodem/internal/view/desk"
+)
+
+// messageBar says what is going on. A problem has a line of its own above that.
+type messageBar struct {
+	root, line, alarm *fyne.Container
+	window            *mainWindow
+	text, problem     *widget.Label
+	// offers are for the first start, when there is nothing to listen to.
+	offers *fyne.Container
+	demo   *widget.Button
+}
+
+func (w *mainWindow) newMessageBar() *messageBar {
+	m := &messageBar{window: w, text: paragraph(""), problem: paragraph("")}
+	dismiss := widget.NewButtonWithIcon("", theme.CancelIcon(), w.desk.Dismiss)
+	dismiss.Importance = widget.LowImportance
+	m.demo = widget.NewButtonWithIcon("Send a picture through a simulated QO-100", theme.MediaPlayIcon(), func() { w.background(w.desk.SendDemo) })
+	m.demo.Importance = widget.HighImportance
+	m.offers = container.NewHBox(m.demo, widget.NewButton("Set up a radio", func() { w.showPage(pageGuide) }))
+	m.line = row([]float32{1, 0}, m.text, m.offers)
+	m.alarm = container.NewStack(fill(colourAlarm), inset(0, 4, row([]float32{1, 0}, m.problem, container.NewCenter(dismiss))))
+	m.root = column([]float32{0, 0}, m.alarm, container.NewStack(fill(colourPanel), inset(0, 4, m.line)))
+	return m
+}
+
+func (m *messageBar) update(s *desk.Snapshot) {
+	// An error that lists many devices must not push the window apart.
+	const maxRunes = 320
+	w, height := m.window, m.root.MinSize().Height
+	firstStart := s.Source == desk.None && s.Settings.Receive.Name == "" && s.Settings.Transmit.Name == ""
+	text := s.Diagnosis()
+	if firstStart {
+		text = "Welcome. No radio is needed to try it."
+	}
+	setVisible(m.line, m.offers, firstStart && w.page != pageGuide)
+	setVisible(m.root, m.alarm, s.Problem != "")
+	setLabel(m.text, text)
+	setLabel(m.problem, shorten(s.Problem, maxRunes))
+	if m.root.MinSize().Height != height {
+		w.root.Refresh()
+	}
+}
+
+func shorten(text string, maxRunes int) string {
+	if runes := []rune(text); len(runes) > maxRunes {
+		return string(runes[:maxRunes-1]) + "…"
+	}
+	return text
+}
