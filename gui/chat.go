@@ -2,11 +2,11 @@ package gui
 
 import (
 	"strings"
+	"time"
 
 	"fyne.io/fyne/v2"
 	"fyne.io/fyne/v2/container"
 	"fyne.io/fyne/v2/layout"
-	"fyne.io/fyne/v2/theme"
 	"fyne.io/fyne/v2/widget"
 
 	"github.com/qomodem/qomodem/internal/view/desk"
@@ -43,13 +43,23 @@ type chat struct {
 	lines    mirror
 	scroll   *container.Scroll
 	input    *entry
+	keys     *selectionKeys
+	history  desk.History
 	revision int
+	// following is set while the end of the chat is to stay in view.
+	following bool
 }
 
 func (w *mainWindow) newChat() *chat {
+	c := &chat{input: w.newEntry("Type a message and press Enter"), following: true}
 	// Each line brings padding of its own, which the negative spacing takes back.
-	c := &chat{input: w.newEntry("Type a message and press Enter"), lines: mirror{box: container.New(layout.NewCustomPaddedVBoxLayout(-8))}}
-	c.scroll = container.NewVScroll(c.lines.box)
+	c.lines.box = container.New(layout.NewCustomPaddedVBoxLayout(-8))
+	c.scroll, c.keys = container.NewVScroll(c.lines.box), newSelectionKeys(c.input, w.window.Canvas())
+	// Someone who has scrolled back to read is left there.
+	c.scroll.OnScrolled = func(offset fyne.Position) {
+		const slack = 30
+		c.following = offset.Y+c.scroll.Size().Height+slack >= c.lines.box.MinSize().Height
+	}
 	send := func() {
 		text := strings.TrimSpace(c.input.Text)
 		if text == "" {
@@ -61,55 +71,71 @@ func (w *mainWindow) newChat() *chat {
 			return
 		}
 		c.input.SetText("")
-		c.scroll.ScrollToBottom()
+		c.history, c.following = desk.History{}, true
 	}
 	c.input.OnSubmitted = func(string) { send() }
-	c.root = card("Chat", column([]float32{1, 0}, atLeast(360, 0, c.scroll), row([]float32{1, 0}, c.input, widget.NewButton("Send", send))))
+	c.input.onKey = func(key *fyne.KeyEvent) bool {
+		switch key.Name {
+		case fyne.KeyUp:
+			c.fill(c.history.Older(w.desk.Snapshot().Chat, c.input.Text))
+		case fyne.KeyDown:
+			c.fill(c.history.Newer(c.input.Text))
+		default:
+			return false
+		}
+		return true
+	}
+	macros := widget.NewButton("Macros", nil)
+	macros.OnTapped = func() {
+		widget.ShowPopUpMenuAtRelativePosition(w.chatMenu(), w.window.Canvas(), fyne.NewPos(0, macros.Size().Height), macros)
+	}
+	// The lines wrap anew at each size, and those from the log come before there is any.
+	page := container.New(byHand{least: fyne.NewSize(240, 24), place: func(size fyne.Size) {
+		c.keepingEnd(func() { c.scroll.Resize(size) })
+	}}, c.scroll, c.keys)
+	typing := row([]float32{1, 0, 0}, c.input, macros, widget.NewButton("Send", send))
+	c.root = card("Chat", column([]float32{1, 0}, page, typing))
 	return c
 }
 
+// chatMenu offers the macros as they stand now.
+func (w *mainWindow) chatMenu() *fyne.Menu {
+	s, menu := w.desk.Snapshot(), fyne.NewMenu("")
+	for _, macro := range s.Macros(time.Now()) {
+		menu.Items = append(menu.Items, &fyne.MenuItem{Label: macro.Name, Disabled: macro.Text == "", Action: func() {
+			w.chat.fill(macro.Text)
+			w.window.Canvas().Focus(w.chat.input)
+		}})
+	}
+	menu.Items = append(menu.Items, fyne.NewMenuItemSeparator(),
+		fyne.NewMenuItem("Copy the whole chat", func() { w.app.Clipboard().SetContent(s.Transcript()) }))
+	return menu
+}
+
+// fill replaces what is typed, and puts the cursor after it.
+func (c *chat) fill(text string) {
+	c.input.SetText(text)
+	c.input.Entry.TypedKey(&fyne.KeyEvent{Name: fyne.KeyEnd})
+}
+
+// keepingEnd makes a change, which is not to be taken for the operator's scrolling.
+func (c *chat) keepingEnd(change func()) {
+	following := c.following
+	change()
+	if c.scroll.Refresh(); following {
+		c.scroll.ScrollToBottom()
+	}
+	c.following = following
+}
+
 func (c *chat) update(s *desk.Snapshot) {
+	c.keys.takeOver(c.lines.box.Objects)
 	if s.Revision == c.revision {
 		return
 	}
 	c.revision = s.Revision
-	// Someone who has scrolled back to read is left there.
-	const slack = 30
-	atEnd := c.scroll.Offset.Y+c.scroll.Size().Height+slack >= c.lines.box.MinSize().Height
-	if c.lines.show(len(s.Chat), func(i int) int { return s.Chat[i].Serial }, func(i int) fyne.CanvasObject { return chatLine(s.Chat[i]) }) {
-		if c.scroll.Refresh(); atEnd {
-			c.scroll.ScrollToBottom()
-		}
+	serial := func(i int) int { return s.Chat[i].Serial }
+	if c.lines.show(len(s.Chat), serial, func(i int) fyne.CanvasObject { return newChatLine(s.Chat[i]) }) {
+		c.keepingEnd(func() {})
 	}
-}
-
-// chatLine uses plain segments, so that no text is taken for markup.
-func chatLine(line desk.Line) fyne.CanvasObject {
-	text := widget.NewRichText()
-	text.Wrapping = fyne.TextWrapWord
-	add := func(words string, colour fyne.ThemeColorName, bold bool) {
-		text.Segments = append(text.Segments, &widget.TextSegment{Text: words, Style: widget.RichTextStyle{
-			Inline: true, ColorName: colour, SizeName: theme.SizeNameText, TextStyle: fyne.TextStyle{Bold: bold},
-		}})
-	}
-	add(line.Time.Format("15:04:05Z  "), theme.ColorNamePlaceHolder, false)
-	if line.Notice {
-		add(line.Text, theme.ColorNamePlaceHolder, false)
-		return text
-	}
-	if line.Ours {
-		add(line.From+"  ", theme.ColorNamePrimary, true)
-	} else {
-		add(line.From+"  ", theme.ColorNameWarning, true)
-	}
-	add(line.Text, theme.ColorNameForeground, false)
-	if line.Report != "" {
-		add(line.Report, theme.ColorNamePlaceHolder, false)
-	}
-	if line.Confirmed {
-		add("   confirmed", theme.ColorNameSuccess, false)
-	} else if line.Ours {
-		add("   no echo yet", theme.ColorNamePlaceHolder, false)
-	}
-	return text
 }

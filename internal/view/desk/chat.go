@@ -1,6 +1,7 @@
 package desk
 
 import (
+	"crypto/rand"
 	"slices"
 	"time"
 
@@ -9,46 +10,36 @@ import (
 	"github.com/qomodem/qomodem/internal/station"
 	"github.com/qomodem/qomodem/internal/station/event"
 	"github.com/qomodem/qomodem/internal/station/report"
+	"github.com/qomodem/qomodem/internal/view/logbook"
 )
 
-// maxChat is the length of the chat.
-const maxChat = 200
-
-// addLine is called with d.mu held.
-func (d *Desk) addLine(line Line) {
-	line.Serial, line.Time, line.Text = d.nextSerial(), time.Now().UTC(), safetext.Line(line.Text)
-	d.state.Chat = appended(d.state.Chat, line, maxChat)
-}
-
-// noteEvent adds an event to the chat. The caller holds d.mu.
-func (d *Desk) noteEvent(e event.Event) {
-	switch e := e.(type) {
-	case event.Text:
-		d.addText(e)
-	case event.File:
-		d.addLine(Line{Notice: true, Text: "Received " + e.Name + " from " + report.Sender(e.From) + report.When(e.Echo, " (our echo)") + "."})
-	case event.Uplink:
-		d.addLine(Line{Notice: true, Text: report.Describe(e)})
-	case event.Notice:
-		d.addLine(Line{Notice: true, Text: labelled(e.Text)})
-	}
-}
-
-func (d *Desk) addText(e event.Text) {
-	i := slices.IndexFunc(d.state.Chat, func(line Line) bool { return e.Echo && line.Ours && !line.Confirmed && line.id == e.ID })
-	if !e.Echo {
-		d.state.Received++
-	}
-	if i < 0 {
-		d.addLine(Line{From: report.Sender(e.From), Text: e.Text, Report: report.Signal(e.Report), Ours: e.Echo, Confirmed: e.Echo})
-		return
-	}
-	d.state.Chat = slices.Clone(d.state.Chat)
-	d.state.Chat[i].Confirmed, d.state.Chat[i].Serial = true, d.nextSerial()
-}
+const (
+	// maxChat is the length of the chat.
+	maxChat = 200
+	// echoPatience allows for the slowest frame, and for the delay of a WebSDR.
+	echoPatience = 30 * time.Second
+	// maxAwaited is more than a station's queue holds.
+	maxAwaited = 512
+)
 
 // chatState is what the desk keeps for the chat. Desk.mu guards it.
-type chatState struct{}
+type chatState struct {
+	now func() time.Time
+	// awaited are our messages that have had no echo, oldest first.
+	awaited []*awaited
+	log     logState
+}
+
+// awaited is a message of ours on its way.
+type awaited struct {
+	logbook.Message
+	linkID link.ID
+	fate   func() link.Fate
+	sentAt time.Time
+	// onRadio is set if it belongs in the log, and tunedHz is the downlink it is meant for.
+	onRadio bool
+	tunedHz float64
+}
 
 // ChatView is the chat's part of a Snapshot.
 type ChatView struct {
@@ -56,11 +47,11 @@ type ChatView struct {
 	Chat []Line
 	// Received counts the messages from other stations in this run.
 	Received int
+	// Heard has each station once, the latest heard first.
+	Heard []Heard
+	// Contacts counts those in the log.
+	Contacts int
 }
-
-func (d *Desk) openChat() {}
-
-func (d *Desk) closeChat() error { return nil }
 
 // completeChat adds what depends on the time, or on the station's status.
 func (s *Snapshot) completeChat() {}
@@ -73,24 +64,151 @@ type Line struct {
 	From, Text string
 	// Report says how the sender hears another station, if it does.
 	Report string
-	// Ours marks what this station sent, and Confirmed that its echo was heard.
-	Ours, Confirmed bool
+	// Delivery is empty unless this station sent it.
+	Delivery logbook.Delivery
 	// Notice marks a line from the station itself.
 	Notice bool
-	id     link.ID
+	// earlier marks a line from a day before this run.
+	earlier bool
+	id      string
+}
+
+// Ours reports whether this station sent the line.
+func (l Line) Ours() bool { return l.Delivery != "" }
+
+var deliveryWords = map[logbook.Delivery]string{
+	logbook.Queued: "   no echo yet", logbook.Sent: "   no echo yet", logbook.Dropped: "   not sent",
+	logbook.Unheard: "   no echo heard", logbook.Confirmed: "   confirmed",
+}
+
+// String returns the line as it is shown and copied.
+func (l Line) String() string {
+	when := l.Time.Format(report.When(l.earlier, "2 Jan ") + "15:04:05Z  ")
+	return when + report.When(!l.Notice, l.From+"  ") + l.Text + l.Report + deliveryWords[l.Delivery]
+}
+
+func lineOf(m logbook.Message) Line {
+	return Line{
+		Time: m.Time, From: report.Sender(m.From), Text: m.Text, Report: report.Signal(m.Report()),
+		Delivery: m.Delivery, id: m.ID,
+	}
+}
+
+// addLine is called with d.mu held.
+func (d *Desk) addLine(line Line) {
+	if line.Time.IsZero() {
+		line.Time = d.now()
+	}
+	line.Serial, line.Text = d.nextSerial(), safetext.Line(line.Text)
+	d.state.Chat = appended(d.state.Chat, line, maxChat)
+}
+
+// now is called with d.mu held.
+func (d *Desk) now() time.Time {
+	if d.chat.now != nil {
+		return d.chat.now()
+	}
+	return time.Now().UTC()
+}
+
+// noteEvent adds an event to the chat. The caller holds d.mu.
+func (d *Desk) noteEvent(e event.Event) {
+	switch e := e.(type) {
+	case event.Frame:
+		d.hear(e)
+	case event.Text:
+		d.addText(e)
+	case event.File:
+		text := "Received " + e.Name + " from " + report.Sender(e.From) + report.When(e.Echo, " (our echo)") + "."
+		d.addLine(Line{Notice: true, Text: text})
+	case event.Uplink:
+		d.addLine(Line{Notice: true, Text: report.Describe(e)})
+	case event.Notice:
+		d.addLine(Line{Notice: true, Text: labelled(e.Text)})
+	}
+}
+
+func (d *Desk) newMessage(from, text string) logbook.Message {
+	return logbook.Message{ID: rand.Text(), Time: d.now(), From: from, Text: safetext.Line(text)}
+}
+
+func (d *Desk) addText(e event.Text) {
+	if i := slices.IndexFunc(d.chat.awaited, func(a *awaited) bool { return a.linkID == e.ID }); e.Echo && i >= 0 {
+		d.setDelivery(d.chat.awaited[i], logbook.Confirmed)
+		d.chat.awaited = slices.Delete(d.chat.awaited, i, i+1)
+		return
+	}
+	m := d.newMessage(e.From, e.Text)
+	if e.Report != nil {
+		m.Hears, m.HearsCN0dB = e.Report.Call, e.Report.CN0dB
+	}
+	if e.Echo {
+		m.Delivery = logbook.Confirmed
+	} else {
+		d.state.Received++
+	}
+	d.addLine(lineOf(m))
+	d.logReceived(m)
 }
 
 // Chat sends a message, and adds it to the chat.
 func (d *Desk) Chat(text string) error {
 	return d.send(func(s *station.Station) error {
-		call := s.Settings().Call
+		active := s.Settings()
 		// The lock keeps the echo from coming before the line.
 		d.mu.Lock()
 		defer d.mu.Unlock()
 		id, err := s.Chat(text)
-		if err == nil {
-			d.addLine(Line{From: report.Sender(call), Text: text, Ours: true, id: id})
+		if err != nil {
+			return err
 		}
-		return err
+		a := &awaited{
+			Message: d.newMessage(active.Call, text), linkID: id, fate: s.Follow(id),
+			onRadio: d.station == s && d.onRadio(active.Transmit.Stream), tunedHz: active.FrequencyHz,
+		}
+		d.chat.awaited = appended(d.chat.awaited, a, maxAwaited)
+		d.addLine(lineOf(a.Message))
+		d.setDelivery(a, logbook.Queued)
+		return nil
 	})
+}
+
+// followMessages brings the deliveries up to date. The caller holds d.mu.
+func (d *Desk) followMessages() {
+	for _, a := range d.chat.awaited {
+		if a.Delivery == logbook.Sent && d.now().Sub(a.sentAt) >= echoPatience {
+			d.setDelivery(a, logbook.Unheard) // It stays, since a late echo still confirms it.
+		}
+		if a.Delivery != logbook.Queued {
+			continue
+		}
+		switch a.fate() {
+		case link.Framed:
+			d.setDelivery(a, logbook.Sent)
+		case link.Cancelled:
+			d.setDelivery(a, logbook.Dropped)
+		case link.Waiting:
+		}
+	}
+}
+
+func (d *Desk) setDelivery(a *awaited, delivery logbook.Delivery) {
+	wentOut := a.sentAt.IsZero() && (delivery == logbook.Sent || delivery == logbook.Confirmed)
+	if a.Delivery = delivery; wentOut {
+		a.sentAt = d.now()
+	}
+	if delivery != logbook.Queued {
+		a.fate = nil // It would keep a closed station in memory.
+	}
+	if i := slices.IndexFunc(d.state.Chat, func(line Line) bool { return line.id == a.ID }); i >= 0 {
+		d.state.Chat = slices.Clone(d.state.Chat)
+		d.state.Chat[i].Delivery, d.state.Chat[i].Serial = delivery, d.nextSerial()
+	}
+	if a.onRadio {
+		changes := logbook.Log{Messages: []logbook.Message{a.Message}}
+		if wentOut {
+			changes.Contacts = d.chat.log.exchanges.Sent(a.Message, a.tunedHz)
+		}
+		d.record(changes)
+	}
 }

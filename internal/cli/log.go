@@ -1,0 +1,89 @@
+package cli
+
+import (
+	"cmp"
+	"fmt"
+	"io"
+	"text/tabwriter"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/qomodem/qomodem/internal/station/report"
+	"github.com/qomodem/qomodem/internal/view/logbook"
+)
+
+func (a *app) logCommand() *cobra.Command {
+	var flags overrides
+	var asADIF, asJSON bool
+	cmd := &cobra.Command{
+		Use:     "log",
+		Short:   "Show the window's log, or export its contacts",
+		Long:    "Print the contacts, stations and messages that the window has stored beside the settings file.",
+		Example: "  qomodem log\n  qomodem log --adif > contacts.adi",
+		Args:    cobra.NoArgs,
+		RunE:    job(func(*cobra.Command, []string) error { return a.showLog(&flags, asADIF, asJSON) }),
+	}
+	flags.register(cmd, 0)
+	cmd.Flags().BoolVar(&asADIF, "adif", false, "print the contacts as ADIF")
+	registerJSON(cmd, &asJSON)
+	return cmd
+}
+
+func (a *app) showLog(flags *overrides, asADIF, asJSON bool) error {
+	if asADIF && asJSON {
+		return usagef("give --adif or --json, not both")
+	}
+	path, err := flags.file()
+	if err != nil {
+		return err
+	}
+	folder := logbook.Folder(path)
+	// What can be read is still printed.
+	log, damagedLines, unread := logbook.Load(folder)
+	if damagedLines > 0 {
+		a.logf("Damaged lines in %s were passed over: %d.", folder, damagedLines)
+	} else if log.Empty() && unread == nil {
+		a.logf("There is nothing in %s yet.", folder)
+	}
+	switch {
+	case asADIF:
+		err = logbook.WriteADIF(a.stdout, log.Contacts)
+	case asJSON:
+		for _, record := range log.Records() {
+			err = cmp.Or(err, report.WriteJSON(a.stdout, record))
+		}
+	default:
+		err = printLog(a.stdout, log)
+	}
+	return cmp.Or(err, unread)
+}
+
+func printLog(w io.Writer, log logbook.Log) error {
+	table := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
+	gap := ""
+	heading := func(rows int, text string) {
+		if rows > 0 {
+			fmt.Fprintln(table, gap+text)
+			gap = "\n"
+		}
+	}
+	signal := func(call string, at time.Time, downlinkHz float64, mode string, cn0dB float64) {
+		fmt.Fprintf(table, "%s\t%s\t%s\t%s\t%.1f dB-Hz\n", call, at.Format(time.DateTime),
+			report.When(downlinkHz != 0, fmt.Sprintf("%.4f MHz", downlinkHz/1e6)), mode, cn0dB)
+	}
+	heading(len(log.Contacts), "CONTACT\tUTC\tDOWNLINK\tMODE\tC/N0")
+	for _, c := range log.Contacts {
+		signal(c.Call, c.Start, c.DownlinkHz, c.Mode, c.CN0dB)
+	}
+	heading(len(log.Stations), "HEARD\tUTC\tDOWNLINK\tMODE\tC/N0")
+	for _, s := range log.Stations {
+		signal(s.Call, s.Time, s.DownlinkHz, s.Mode, s.CN0dB)
+	}
+	heading(len(log.Messages), "FROM\tUTC\tDELIVERY\tMESSAGE")
+	for _, m := range log.Messages {
+		fmt.Fprintf(table, "%s\t%s\t%s\t%s\n", report.Sender(m.From), m.Time.Format(time.DateTime), m.Delivery,
+			m.Text+report.Signal(m.Report()))
+	}
+	return table.Flush()
+}

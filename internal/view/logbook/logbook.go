@@ -1,0 +1,209 @@
+// Package logbook keeps what happened on the radio: messages, stations heard and
+// contacts. docs/log.md specifies its files, which every later release must read.
+package logbook
+
+import (
+	"cmp"
+	"slices"
+	"time"
+
+	"github.com/qomodem/qomodem/internal/link"
+	"github.com/qomodem/qomodem/internal/link/safetext"
+)
+
+// A Log keeps the latest of each kind, so that chatter cannot push out a contact.
+const (
+	MaxMessages = 1000
+	MaxStations = 500
+	MaxContacts = 10000
+)
+
+// Delivery is what is known of a message of ours. It is empty for anyone else's.
+type Delivery string
+
+// The deliveries.
+const (
+	Queued    Delivery = "queued"
+	Sent      Delivery = "sent"
+	Dropped   Delivery = "dropped"
+	Unheard   Delivery = "unheard"
+	Confirmed Delivery = "confirmed"
+)
+
+// progress is the order in which a delivery can change.
+var progress = []Delivery{"", Queued, Sent, Dropped, Unheard, Confirmed}
+
+// Message is a chat message.
+type Message struct {
+	// ID is the same in each record of one message.
+	ID       string    `json:"id"`
+	Time     time.Time `json:"time"`
+	From     string    `json:"from,omitempty"`
+	Text     string    `json:"text"`
+	Delivery Delivery  `json:"delivery,omitempty"`
+	// Hears is a station that the sender reported hearing, at HearsCN0dB.
+	Hears      string  `json:"hears,omitempty"`
+	HearsCN0dB float64 `json:"hears_cn0_db,omitempty"`
+}
+
+// Report returns the sender's report, or nil.
+func (m Message) Report() *link.Report {
+	if m.Hears == "" {
+		return nil
+	}
+	return &link.Report{Call: m.Hears, CN0dB: m.HearsCN0dB}
+}
+
+// Station is the latest that was heard of a station.
+type Station struct {
+	Call string    `json:"call"`
+	Time time.Time `json:"time"`
+	// DownlinkHz is 0 if unknown.
+	DownlinkHz float64 `json:"downlink_hz,omitempty"`
+	Mode       string  `json:"mode"`
+	CN0dB      float64 `json:"cn0_db"`
+}
+
+// Contact is an exchange of messages with a station. Numbers are 0 if unknown.
+type Contact struct {
+	Call       string    `json:"call"`
+	OwnCall    string    `json:"own_call"`
+	Start      time.Time `json:"start"`
+	End        time.Time `json:"end"`
+	UplinkHz   float64   `json:"uplink_hz,omitempty"`
+	DownlinkHz float64   `json:"downlink_hz,omitempty"`
+	// Mode and CN0dB are how we heard the station, and ReportedCN0dB how it heard us.
+	Mode          string  `json:"mode,omitempty"`
+	CN0dB         float64 `json:"cn0_db,omitempty"`
+	ReportedCN0dB float64 `json:"reported_cn0_db,omitempty"`
+}
+
+// Log is a logbook, or some changes to one. From Merge or Load, each list is oldest first.
+type Log struct {
+	Messages []Message
+	Stations []Station
+	Contacts []Contact
+}
+
+// Record is one line of a file, with one of its fields set.
+type Record struct {
+	Message *Message `json:"message,omitempty"`
+	Station *Station `json:"station,omitempty"`
+	Contact *Contact `json:"contact,omitempty"`
+}
+
+// Records lists all that the log holds.
+func (l Log) Records() []Record {
+	var records []Record
+	for _, c := range l.Contacts {
+		records = append(records, Record{Contact: &c})
+	}
+	for _, s := range l.Stations {
+		records = append(records, Record{Station: &s})
+	}
+	for _, m := range l.Messages {
+		records = append(records, Record{Message: &m})
+	}
+	return records
+}
+
+// Empty reports whether the log holds nothing.
+func (l Log) Empty() bool { return len(l.Messages)+len(l.Stations)+len(l.Contacts) == 0 }
+
+// add takes a record from a file, which anything may have written, if it is sound.
+func (l *Log) add(r Record) bool {
+	m, s, c := r.Message, r.Station, r.Contact
+	switch {
+	case m != nil && s == nil && c == nil:
+		// Making text safe turns a byte into three at most.
+		if m.Text = safetext.Line(m.Text); m.ID == "" || !isWord(m.ID) || len(m.Text) > 3*link.MaxChatBytes ||
+			!isTime(m.Time) || !isCall(m.From) || !isCall(m.Hears) || !slices.Contains(progress, m.Delivery) {
+			return false
+		}
+		m.Time = m.Time.UTC()
+		l.Messages = append(l.Messages, *m)
+	case s != nil && m == nil && c == nil:
+		if s.Call == "" || !isCall(s.Call) || !isTime(s.Time) || !isWord(s.Mode) || !isHz(s.DownlinkHz) {
+			return false
+		}
+		s.Time = s.Time.UTC()
+		l.Stations = append(l.Stations, *s)
+	case c != nil && m == nil && s == nil:
+		if c.Call == "" || !isCall(c.Call) || !isCall(c.OwnCall) || !isTime(c.Start) || !isTime(c.End) ||
+			!isWord(c.Mode) || !isHz(c.UplinkHz) || !isHz(c.DownlinkHz) {
+			return false
+		}
+		c.Start, c.End = c.Start.UTC(), c.End.UTC()
+		l.Contacts = append(l.Contacts, *c)
+	default:
+		return false
+	}
+	return true
+}
+
+const maxWordBytes = 64
+
+func isWord(s string) bool    { return len(s) <= maxWordBytes && s == safetext.Line(s) }
+func isHz(hz float64) bool    { return hz >= 0 && hz < 1e12 }
+func isTime(t time.Time) bool { return t.UTC().Year() >= 1970 && t.UTC().Year() <= 9999 }
+
+func isCall(s string) bool {
+	call, err := link.ParseCall(s)
+	return err == nil && call == s
+}
+
+// Merge returns the latest state of everything in some logs, within the limits. A
+// record that is there twice does no harm, which is why the files need no lock.
+func Merge(logs ...Log) Log {
+	var all Log
+	for _, l := range logs {
+		all.Messages = append(all.Messages, l.Messages...)
+		all.Stations = append(all.Stations, l.Stations...)
+		all.Contacts = append(all.Contacts, l.Contacts...)
+	}
+	return Log{
+		Messages: latest(all.Messages, MaxMessages), Stations: latest(all.Stations, MaxStations),
+		Contacts: latest(all.Contacts, MaxContacts),
+	}
+}
+
+// entry is something that a log lists.
+type entry[T any] interface {
+	key() string
+	when() time.Time
+	// precedes reports whether this is an earlier state of another with the same key.
+	precedes(T) bool
+}
+
+func (m Message) key() string { return m.ID }
+func (s Station) key() string { return s.Call }
+func (c Contact) key() string { return c.Call + " " + c.Start.UTC().Format(time.RFC3339Nano) }
+
+func (m Message) when() time.Time { return m.Time }
+func (s Station) when() time.Time { return s.Time }
+func (c Contact) when() time.Time { return c.Start }
+
+func (s Station) precedes(other Station) bool { return s.Time.Before(other.Time) }
+func (c Contact) precedes(other Contact) bool { return c.End.Before(other.End) }
+func (m Message) precedes(other Message) bool {
+	return slices.Index(progress, m.Delivery) < slices.Index(progress, other.Delivery)
+}
+
+func latest[T entry[T]](entries []T, limit int) []T {
+	var kept []T
+	places := map[string]int{}
+	for _, e := range entries {
+		if i, known := places[e.key()]; !known {
+			places[e.key()], kept = len(kept), append(kept, e)
+		} else if !e.precedes(kept[i]) {
+			kept[i] = e
+		}
+	}
+	slices.SortFunc(kept, func(a, b T) int {
+		if order := a.when().Compare(b.when()); order != 0 {
+			return order
+		}
+		return cmp.Compare(a.key(), b.key())
+	})
+	return kept[max(len(kept)-limit, 0):]
+}
