@@ -1,9 +1,14 @@
 package gui
 
 import (
+	"cmp"
 	"fmt"
+	"image"
+	"image/color"
+	"maps"
 	"net/url"
 	"path/filepath"
+	"slices"
 
 	"fyne.io/fyne/v2"
 	"fyne.io/fyne/v2/canvas"
@@ -11,80 +16,119 @@ import (
 	"fyne.io/fyne/v2/theme"
 	"fyne.io/fyne/v2/widget"
 
+	"github.com/qomodem/qomodem/internal/link"
 	"github.com/qomodem/qomodem/internal/link/safetext"
 	"github.com/qomodem/qomodem/internal/station/report"
 	"github.com/qomodem/qomodem/internal/view/desk"
 )
 
-const viewerPixels = 1600
-
-// gallery shows what has been received, newest first.
+// gallery shows what is arriving and what has been received, newest first.
 type gallery struct {
-	root, area *fyne.Container
-	window     *mainWindow
-	items      mirror
-	scroll     *container.Scroll
-	empty      fyne.CanvasObject
-	revision   int
+	root, area, grid *fyne.Container
+	window           *mainWindow
+	// items holds the tiles of saved files, which grid shows after those of arriving ones.
+	items    mirror
+	arriving map[link.ID]*tile
+	watching []*viewer // of pictures that are still arriving
+	scroll   *container.Scroll
+	empty    fyne.CanvasObject
+	revision int
 }
 
+var tileSize = fyne.NewSize(148, 118)
+
 func (w *mainWindow) newGallery() *gallery {
-	g := &gallery{window: w, items: mirror{box: container.NewGridWrap(fyne.NewSize(160, 128))}, empty: note("Pictures and files that arrive are shown here.")}
-	g.scroll = container.NewVScroll(g.items.box)
-	g.area = atLeast(190, 0, container.NewStack(g.scroll, g.empty))
+	g := &gallery{window: w, items: mirror{box: container.NewGridWrap(tileSize)}, grid: container.NewGridWrap(tileSize)}
+	g.scroll, g.empty = container.NewVScroll(g.grid), note("Pictures and files that arrive are shown here.")
+	g.area = atLeast(tileSize.Width+gap, 0, container.NewStack(g.scroll, g.empty))
 	g.root = card("Received", g.area)
 	return g
 }
 
 func (g *gallery) update(s *desk.Snapshot) {
-	if s.Revision == g.revision {
-		return
+	if s.Revision != g.revision {
+		g.revision = s.Revision
+		newest := func(i int) desk.Item { return s.Gallery[len(s.Gallery)-1-i] }
+		g.items.show(len(s.Gallery), func(i int) int { return newest(i).Serial },
+			func(i int) fyne.CanvasObject { return g.savedTile(newest(i)) })
 	}
-	g.revision = s.Revision
-	setVisible(g.area, g.empty, len(s.Gallery) == 0)
-	newest := func(i int) desk.Item { return s.Gallery[len(s.Gallery)-1-i] }
-	if g.items.show(len(s.Gallery), func(i int) int { return newest(i).Serial }, func(i int) fyne.CanvasObject { return g.tile(newest(i)) }) {
+	if tiles := append(g.arrivingTiles(s.Incoming), g.items.box.Objects...); !slices.Equal(tiles, g.grid.Objects) {
+		g.grid.Objects = tiles
+		g.grid.Layout.Layout(tiles, g.grid.Size())
 		g.scroll.Refresh()
 	}
+	setVisible(g.area, g.empty, len(g.grid.Objects) == 0)
+	g.watching = slices.DeleteFunc(g.watching, func(v *viewer) bool { return !v.follow(s) })
 }
 
-func (g *gallery) tile(item desk.Item) fyne.CanvasObject {
-	const captionRunes = 26
-	var face fyne.CanvasObject = inset(34, 34, widget.NewIcon(theme.FileIcon()))
-	if item.Thumbnail != nil {
-		thumbnail := canvas.NewImageFromImage(item.Thumbnail)
-		thumbnail.FillMode = canvas.ImageFillContain
-		face = thumbnail
+// arrivingTiles keeps an order of its own, as two stations at once would swap places with every frame.
+func (g *gallery) arrivingTiles(incoming []desk.Download) (tiles []fyne.CanvasObject) {
+	before := g.arriving
+	g.arriving = make(map[link.ID]*tile, len(incoming))
+	for _, download := range incoming {
+		t := before[download.ID]
+		if t == nil {
+			t = newTile(theme.DownloadIcon())
+		}
+		t.root.tapped = func() { g.watch(download) }
+		t.show(download.Thumbnail, report.Sender(download.From), download.Outlook(), screenAccent)
+		g.arriving[download.ID] = t
 	}
-	name := caption(shorten(safetext.Line(report.When(item.From != "", item.From+": ")+filepath.Base(item.Path)), captionRunes))
-	name.Alignment = fyne.TextAlignCenter
-	return newTappable(container.NewStack(fill(colourScreen), container.NewBorder(nil, inset(3, 0, name), nil, nil, face)), func() { g.open(item) })
+	for _, id := range slices.Sorted(maps.Keys(g.arriving)) {
+		tiles = append(tiles, g.arriving[id].root)
+	}
+	return tiles
+}
+
+func (g *gallery) savedTile(item desk.Item) fyne.CanvasObject {
+	t := newTile(theme.FileIcon())
+	t.root.tapped = func() { g.open(item) }
+	t.show(item.Thumbnail, item.From, filepath.Base(item.Path), screenDim)
+	return t.root
+}
+
+// watch shows a picture large while it arrives.
+func (g *gallery) watch(download desk.Download) {
+	if download.Large != nil {
+		v := g.window.newViewer(cmp.Or(download.Name, "A picture"), download.Large)
+		v.download, g.watching = download.ID, append(g.watching, v)
+	}
 }
 
 // open shows a picture large. It never hands a received file to another program:
 // for any other file it opens the folder.
 func (g *gallery) open(item desk.Item) {
-	w := g.window
 	if item.Thumbnail == nil {
-		w.openFolder(filepath.Dir(item.Path))
+		g.window.openFolder(filepath.Dir(item.Path))
 		return
 	}
-	w.background(func() error {
-		picture, err := desk.LoadPicture(item.Path, viewerPixels)
-		if err != nil {
-			return err
-		}
-		w.later(func() {
-			image := canvas.NewImageFromImage(picture)
-			image.FillMode = canvas.ImageFillContain
-			viewer := w.sideWindow(safetext.Line(filepath.Base(item.Path)))
-			folder := widget.NewButtonWithIcon("Open the folder", theme.FolderOpenIcon(), func() { w.openFolder(filepath.Dir(item.Path)) })
-			viewer.SetContent(container.NewBorder(nil, container.NewCenter(folder), nil, nil, image))
-			viewer.Resize(fyne.NewSize(860, 620))
-			viewer.Show()
-		})
-		return nil
-	})
+	g.window.newViewer(filepath.Base(item.Path), item.Thumbnail).load(item.Path)
+}
+
+// tile is a picture, or else an icon, over a caption.
+type tile struct {
+	root    *tappable
+	face    *fyne.Container
+	icon    fyne.CanvasObject
+	picture *canvas.Image
+	caption *canvas.Text
+}
+
+func newTile(icon fyne.Resource) *tile {
+	// The tile is dark in either theme, and this grey shows on it in both.
+	t := &tile{icon: inset(30, 30, widget.NewIcon(theme.NewDisabledResource(icon))), picture: newPicture()}
+	t.face, t.caption = container.NewStack(t.icon, t.picture), caption("")
+	t.caption.Alignment = fyne.TextAlignCenter
+	content := container.NewBorder(nil, inset(3, 0, t.caption), nil, nil, t.face)
+	t.root = newTappable(container.NewStack(fill(colourScreen), content), nil)
+	return t
+}
+
+func (t *tile) show(thumbnail image.Image, from, text string, c color.Color) {
+	const captionRunes = 24
+	setVisible(t.face, t.icon, thumbnail == nil)
+	setPicture(t.picture, thumbnail)
+	setText(t.caption, shorten(safetext.Line(report.When(from != "", from+": ")+text), captionRunes), c)
 }
 
 func (w *mainWindow) openFolder(dir string) {

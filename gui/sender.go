@@ -3,11 +3,8 @@ package gui
 import (
 	"cmp"
 	"fmt"
-	"path/filepath"
 	"slices"
 	"strconv"
-	"strings"
-	"time"
 
 	"fyne.io/fyne/v2"
 	"fyne.io/fyne/v2/container"
@@ -16,35 +13,25 @@ import (
 
 	"github.com/qomodem/qomodem/internal/link"
 	"github.com/qomodem/qomodem/internal/link/safetext"
-	"github.com/qomodem/qomodem/internal/modem"
+	"github.com/qomodem/qomodem/internal/station"
 	"github.com/qomodem/qomodem/internal/station/report"
-	"github.com/qomodem/qomodem/internal/station/transmit"
 	"github.com/qomodem/qomodem/internal/view/desk"
-)
-
-// The air times that a picture can be scaled to.
-var (
-	fitNames   = []string{"As it is", "Fit in 10 s", "Fit in 20 s", "Fit in 1 min", "Fit in 3 min"}
-	fitLengths = []time.Duration{0, 10 * time.Second, 20 * time.Second, time.Minute, 3 * time.Minute}
 )
 
 // sender has the transmitter's controls, the file that waits to be confirmed, and
 // the progress of files in both directions.
 type sender struct {
-	root, box, confirm, buttons    *fyne.Container
-	window                         *mainWindow
-	mode, fit                      *widget.Select
-	level                          *widget.Slider
-	rate, levelText, name, airTime *widget.Label
-	uplink                         *widget.Label
-	find                           *widget.Button
-	send, cancel                   *widget.Button
-	outgoing, incoming             transferRow
-
-	path    string
-	file    *link.File // nil while it is being prepared
-	offers  int        // so that a slow preparation cannot overtake a later one
-	sending link.ID
+	root, box, buttons      *fyne.Container
+	window                  *mainWindow
+	scroll                  *container.Scroll
+	modes                   []desk.ModeChoice
+	mode                    *widget.Select
+	level                   *widget.Slider
+	rung, levelText, uplink *widget.Label
+	find, cancel            *widget.Button
+	preview                 *preview
+	outgoing, incoming      transferRow
+	sending                 link.ID
 }
 
 type transferRow struct {
@@ -63,91 +50,72 @@ func newTransferRow(icon fyne.Resource, more ...fyne.CanvasObject) transferRow {
 	return r
 }
 
-func (r transferRow) show(parent *fyne.Container, transfers []link.Transfer) {
-	const nameRunes = 22
-	if setVisible(parent, r.root, len(transfers) > 0); len(transfers) > 0 {
-		t := transfers[0]
-		*r.text = fmt.Sprintf("%s  %.0f %%", shorten(safetext.Line(cmp.Or(t.Name, "a file")), nameRunes), 100*t.Done) +
-			report.When(len(transfers) > 1, fmt.Sprintf("  (+%d)", len(transfers)-1))
-		setProgress(r.bar, t.Done)
+// show shows the first of a number of transfers.
+func (r transferRow) show(parent *fyne.Container, count int, first station.Progress) {
+	const lineRunes, leastNameRunes = 38, 6
+	if setVisible(parent, r.root, count > 0); count == 0 {
+		return
+	}
+	state := fmt.Sprintf("  %.0f %%, %s", 100*first.Done, first.Outlook()) +
+		report.When(count > 1, fmt.Sprintf(" (+%d)", count-1))
+	text := shorten(safetext.Line(cmp.Or(first.Name, "a file")), max(lineRunes-len(state), leastNameRunes)) + state
+	if text != *r.text || first.Done != r.bar.Value {
+		*r.text = text
+		r.bar.SetValue(first.Done)
 	}
 }
 
 func (w *mainWindow) newSender() *sender {
-	s := &sender{window: w, rate: widget.NewLabel(""), levelText: widget.NewLabel(""), name: oneLine(), airTime: oneLine()}
-	s.mode = widget.NewSelect(transmitModes(), func(name string) { w.desk.Report(w.desk.Adjust("mode", name)) })
+	s := &sender{window: w, modes: desk.TransmitModes(), preview: w.newPreview()}
+	s.rung, s.uplink, s.levelText = note(""), note(""), widget.NewLabel("")
+	var labels []string
+	for _, choice := range s.modes {
+		labels = append(labels, choice.Label)
+	}
+	s.mode = widget.NewSelect(labels, func(string) {
+		w.desk.Report(w.desk.Adjust("mode", s.modes[s.mode.SelectedIndex()].Name))
+	})
 	s.level = widget.NewSlider(-30, 0)
 	s.level.Step = 0.5
 	s.level.OnChanged = func(dB float64) {
 		w.desk.Report(w.desk.Adjust("transmit.level_db", strconv.FormatFloat(dB, 'f', -1, 64)))
 	}
-	s.levelText.Alignment, s.rate.Alignment = fyne.TextAlignTrailing, fyne.TextAlignTrailing
-	s.find, s.uplink = widget.NewButton("Find uplink", func() { w.desk.Report(w.desk.FindUplink()) }), note("")
-	s.buttons = row([]float32{1, 0, 0},
-		widget.NewButtonWithIcon("File or picture…", theme.UploadIcon(), func() { w.chooseFile("Send a file or picture", s.offer) }),
+	s.levelText.Alignment = fyne.TextAlignTrailing
+	s.find = widget.NewButton("Find uplink", func() { w.desk.Report(w.desk.FindUplink()) })
+	choose := func() { w.chooseFile("Send a file or picture", s.offer) }
+	s.buttons = row([]float32{1, 0, 0}, widget.NewButtonWithIcon("File or picture…", theme.UploadIcon(), choose),
 		widget.NewButton("Tone", func() { w.desk.Report(w.desk.SendTone()) }), s.find)
-
-	s.fit = widget.NewSelect(fitNames, func(string) { s.prepare() })
-	s.send = widget.NewButton("Send", s.sendFile)
-	s.send.Importance, s.name.TextStyle.Bold = widget.HighImportance, true
-	s.confirm = container.NewVBox(row([]float32{1, 0}, s.name, atLeast(120, 0, s.fit)),
-		row([]float32{1, 0, 0}, s.airTime, s.send, widget.NewButtonWithIcon("", theme.CancelIcon(), func() { s.path = "" })))
 	s.cancel = widget.NewButtonWithIcon("", theme.CancelIcon(), func() { w.desk.Cancel(s.sending) })
 	s.outgoing, s.incoming = newTransferRow(theme.UploadIcon(), s.cancel), newTransferRow(theme.DownloadIcon())
 
+	// What passes comes first, since a small window shows only the top.
 	label := func(text string) fyne.CanvasObject { return atLeast(48, 0, widget.NewLabel(text)) }
-	s.box = container.NewVBox(row([]float32{0, 1, 0}, label("Mode"), s.mode, atLeast(100, 0, s.rate)), row([]float32{0, 1, 0}, label("Level"), s.level, atLeast(68, 0, s.levelText)),
-		s.buttons, s.confirm, s.outgoing.root, s.incoming.root, s.uplink)
-	s.root = card("Transmit", atLeast(310, 0, container.NewVScroll(s.box)))
+	s.box = container.NewVBox(s.buttons, s.preview.root, s.outgoing.root, s.incoming.root,
+		row([]float32{0, 1}, label("Mode"), s.mode), s.rung,
+		row([]float32{0, 1, 0}, label("Level"), s.level, atLeast(68, 0, s.levelText)), s.uplink)
+	s.scroll = container.NewVScroll(s.box)
+	s.root = card("Transmit", atLeast(316, 0, s.scroll))
 	return s
 }
 
-func transmitModes() (names []string) {
-	for _, mode := range modem.All() {
-		if mode.CanSend() {
-			names = append(names, mode.Name)
-		}
-	}
-	return append(names, modem.Ladders()...)
-}
-
-// offer shows a file's air time, and waits for the operator to send it.
+// offer shows a file with its air time, and waits for the operator to send it.
 func (s *sender) offer(path string) {
-	s.path = path
-	setChoice(s.fit, fitNames[0])
-	setVisible(s.box, s.fit, slices.Contains([]string{".jpg", ".jpeg", ".png", ".gif", ".webp", ".bmp"}, strings.ToLower(filepath.Ext(path))))
-	s.prepare()
+	s.preview.open(path)
+	s.scroll.ScrollToTop()
 }
 
-func (s *sender) prepare() {
-	s.file, s.offers = nil, s.offers+1
-	w, path, fit, offer := s.window, s.path, fitLengths[max(s.fit.SelectedIndex(), 0)], s.offers
-	w.background(func() error {
-		file, err := w.desk.Prepare(path, fit)
-		w.later(func() {
-			if offer != s.offers {
-				return
-			}
-			if s.file = file; err != nil {
-				s.path = ""
-			}
-		})
-		return err
-	})
-}
-
-func (s *sender) sendFile() {
-	if err := s.window.desk.SendFile(s.file); err != nil {
-		s.window.desk.Report(err)
-		return
+func (s *sender) modeLabel(name string) string {
+	if i := slices.IndexFunc(s.modes, func(choice desk.ModeChoice) bool { return choice.Name == name }); i >= 0 {
+		return s.modes[i].Label
 	}
-	s.path, s.file = "", nil
+	return name
 }
 
 func (s *sender) update(state *desk.Snapshot) {
 	mode := s.window.desk.Mode()
-	setChoice(s.mode, state.Active.Mode)
-	setLabel(s.rate, cmp.Or(report.When(mode.Name != state.Active.Mode, mode.Name), fmt.Sprintf("%.0f bit/s", mode.BitRate)))
+	setChoice(s.mode, s.modeLabel(state.Active.Mode))
+	setLabel(s.rung, "Now "+s.modeLabel(mode.Name))
+	setVisible(s.box, s.rung, mode.Name != state.Active.Mode)
 	if dB := state.Active.Transmit.LevelDB; s.level.Value != max(dB, s.level.Min) {
 		s.level.Value = max(dB, s.level.Min)
 		s.level.Refresh()
@@ -157,20 +125,17 @@ func (s *sender) update(state *desk.Snapshot) {
 	setVisible(s.buttons, s.find, state.Station.Receive.DialHz != 0 && state.Source != desk.Recording)
 	setLabel(s.uplink, state.Station.Uplink.String())
 	setVisible(s.box, s.uplink, s.uplink.Text != "")
-	setVisible(s.box, s.buttons, s.path == "")
-	setVisible(s.box, s.confirm, s.path != "")
-	setEnabled(s.send, s.file != nil)
-	setLabel(s.name, safetext.Line(filepath.Base(s.path)))
-	if s.file == nil {
-		setLabel(s.airTime, "Preparing…")
-	} else {
-		length := transmit.AirTime(mode, s.file.Frames(mode.PayloadBytes))
-		setLabel(s.airTime, fmt.Sprintf("%.1f kB, %v on the air", float64(s.file.Size())/1e3, max(length.Round(time.Second), time.Second)))
-	}
+	setVisible(s.box, s.buttons, s.preview.path == "")
+	setVisible(s.box, s.preview.root, s.preview.path != "")
+	s.preview.update(state.Active.Mode, mode)
 
-	if len(state.Station.Sending) > 0 {
-		s.sending = state.Station.Sending[0].ID
+	var outgoing, incoming station.Progress
+	if len(state.Outgoing) > 0 {
+		outgoing, s.sending = state.Outgoing[0], state.Outgoing[0].ID
 	}
-	s.outgoing.show(s.box, state.Station.Sending)
-	s.incoming.show(s.box, state.Station.Receiving)
+	if len(state.Incoming) > 0 {
+		incoming = state.Incoming[0].Progress
+	}
+	s.outgoing.show(s.box, len(state.Outgoing), outgoing)
+	s.incoming.show(s.box, len(state.Incoming), incoming)
 }

@@ -33,10 +33,10 @@ func TestADroppedFileShowsItsAirTimeFirstAndCanBeStopped(t *testing.T) {
 	} {
 		w.dropped([]fyne.URI{storage.NewFileURI("data.bin")})
 		w.settle()
-		if text := w.sender.airTime.Text; !strings.HasPrefix(text, "100.0 kB, 1m2") || w.desk.Snapshot().Station.Busy {
+		if text := w.sender.preview.summary.Text; !strings.HasPrefix(text, "100.0 kB, 1 min 2") || w.desk.Snapshot().Station.Busy {
 			t.Fatalf("before sending: %q", text)
 		}
-		test.Tap(w.sender.send)
+		test.Tap(w.sender.preview.send)
 		w.await(t, "progress", func() bool { return w.sender.outgoing.root.Visible() && w.header.lampText.Text != "off air" })
 		stop()
 		w.await(t, name, func() bool { return w.header.lampText.Text == "off air" })

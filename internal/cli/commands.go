@@ -191,10 +191,11 @@ func (s *session) showStatus(string) error {
 	if rx.Recording != "" {
 		s.app.logf("Recording to %s.", rx.Recording)
 	}
-	for label, transfers := range map[string][]link.Transfer{"Sent": status.Sending, "Received": status.Receiving} {
-		for _, t := range transfers {
-			s.app.logf("%s %s.", label, describeTransfer(t))
-		}
+	for _, p := range status.Outgoing() {
+		s.app.logf("Sent %s, %s.", describeTransfer(p.Transfer), p.Outlook())
+	}
+	for _, p := range status.Incoming(time.Now()) {
+		s.app.logf("Received %s, %s.", describeTransfer(p.Transfer), p.Outlook())
 	}
 	return nil
 }

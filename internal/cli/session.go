@@ -120,8 +120,8 @@ func prompt(status station.Status) string {
 	if status.Listening {
 		state = describeReception(status.Receive)
 	}
-	for _, t := range status.Receiving[:min(len(status.Receiving), 1)] {
-		state += report.When(status.Receive.Locked(), fmt.Sprintf(", file %.0f %%", 100*t.Done))
+	if incoming := status.Incoming(time.Now()); len(incoming) > 0 && !incoming[0].Stalled {
+		state += report.When(status.Receive.Locked(), fmt.Sprintf(", file %.0f %%", 100*incoming[0].Done))
 	}
 	if status.Stuck {
 		return fmt.Sprintf("[STILL KEYED, %s] ", state)

@@ -22,6 +22,7 @@ const (
 type download struct {
 	key        objectKey
 	from, name string
+	heard      Arrival
 	journal    *folder.Partial
 	reader     *bufio.Reader // reused, as the journal is read for every frame
 	readBytes  int64         // of the journal, counted in coverage
@@ -67,12 +68,12 @@ func (d *download) journalFrom(offset int64) io.Reader {
 	if d.reader == nil {
 		d.reader = bufio.NewReaderSize(nil, journalBufferBytes)
 	}
-	d.reader.Reset(io.NewSectionReader(d.journal, offset, 2*d.maxJournalBytes()))
+	d.reader.Reset(io.NewSectionReader(d.journal, offset, 2*maxJournalBytes(d.key)))
 	return d.reader
 }
 
-func (d *download) maxJournalBytes() int64 {
-	return maxJournalGrowth*int64(d.key.layout().DataBytes()) + journalSlackBytes
+func maxJournalBytes(key objectKey) int64 {
+	return maxJournalGrowth*int64(key.layout().DataBytes()) + journalSlackBytes
 }
 
 // object decodes the journal. If that has lost entries since they were counted,

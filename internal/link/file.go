@@ -3,6 +3,7 @@ package link
 import (
 	"fmt"
 	"math"
+	"slices"
 	"sort"
 
 	"github.com/qomodem/qomodem/internal/link/erasure"
@@ -46,7 +47,7 @@ func planFile(name string, data []byte, redundancy float64) (plan, []byte, error
 	if err != nil {
 		return plan{}, nil, err
 	}
-	return plan{name, keyOf(object), redundancy}, object, nil
+	return plan{name, keyOf(object), redundancy, watchable(data)}, object, nil
 }
 
 func checkRedundancy(redundancy float64) error {
@@ -70,6 +71,12 @@ func (f *File) Name() string { return f.name }
 // Size is the length of the file in bytes, before compression.
 func (f *File) Size() int { return f.size }
 
+// Contents returns the file as a receiver will save it.
+func (f *File) Contents() ([]byte, error) {
+	_, data, err := unpackObject(f.key, f.stream[:f.key.shards*erasure.ShardBytes])
+	return slices.Clone(data), err
+}
+
 // Frames is the number of frames that the file takes when it has them to itself.
 // It allows for the longest call sign, so a transmission may be a little shorter.
 func (f *File) Frames(payloadBytes int) int { return f.frames(payloadBytes) }
@@ -91,9 +98,10 @@ func FitPicture(name string, data []byte, maxFrames, payloadBytes int, redundanc
 	stem, _ := safetext.SplitExtension(name)
 	jpegName := safetext.FileName(stem + ".jpg")
 	maxBytes := sort.Search(MaxFileBytes, func(n int) bool {
-		return plan{jpegName, objectKey{shards: objectShards(jpegName, n+1)}, redundancy}.frames(payloadBytes) > maxFrames
+		key := objectKey{shards: objectShards(jpegName, n+1)}
+		return plan{jpegName, key, redundancy, n+1 >= minWatchedBytes}.frames(payloadBytes) > maxFrames
 	})
-	if data, err = picture.FitJPEG(img, maxBytes); err != nil {
+	if data, err = img.FitJPEG(maxBytes); err != nil {
 		return nil, fmt.Errorf("it needs more air time than %d frames: %w", maxFrames, err)
 	}
 	return PrepareFile(jpegName, data, redundancy)
@@ -111,6 +119,7 @@ type plan struct {
 	name       string
 	key        objectKey
 	redundancy float64
+	watchable  bool // see order.go
 }
 
 // pass is the state of one transmission of a file.
@@ -128,6 +137,9 @@ func (p plan) targetBytes(s pass) int {
 	}
 	// A lost frame also spoils the shards at its edges, and may fall unevenly on the blocks.
 	oneFrame := s.largestRange + 2*layout.Blocks*erasure.ShardBytes
+	if p.watchable { // So does the jump at the end of the lead.
+		oneFrame += layout.Blocks * erasure.ShardBytes
+	}
 	return layout.DataBytes() + max(oneFrame, int(math.Ceil(p.redundancy*float64(layout.DataBytes()))))
 }
 

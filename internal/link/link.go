@@ -36,14 +36,6 @@ type Report struct {
 	CN0dB float64 // carried to 0.1 dB
 }
 
-// Transfer is a file on its way.
-type Transfer struct {
-	ID   ID
-	From string
-	Name string  // safe to show; empty until a receiver has heard it
-	Done float64 // from 0 to 1
-}
-
 // EventKind tells what an Event is about.
 type EventKind int
 

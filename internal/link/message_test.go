@@ -106,7 +106,7 @@ func TestChatOvertakesAFile(t *testing.T) {
 	if len(events) != 1 || events[0].Text != "hello" || events[0].Report != nil {
 		t.Fatalf("got %+v", events)
 	}
-	if before != (Transfer{id, "N0CALL", "a.bin", before.Done}) || r.Progress()[0].Done <= before.Done {
+	if before.ID != id || before.From != "N0CALL" || before.Name != "a.bin" || r.Progress()[0].Done <= before.Done {
 		t.Errorf("progress went from %+v to %+v", before, r.Progress())
 	}
 	wantFile(t, r, drain(s, 100), data)

@@ -52,13 +52,15 @@ func compress(data []byte) (body []byte, err error) {
 
 // packObject returns the object of a file, padded to whole shards.
 func packObject(name string, data []byte) ([]byte, error) {
-	body, err := compress(data)
-	if err != nil {
-		return nil, err
-	}
-	method := byte(methodZstd)
-	if len(body) >= len(data) {
-		method, body = methodStored, data
+	method, body := byte(methodStored), data
+	if !watchable(data) {
+		compressed, err := compress(data)
+		if err != nil {
+			return nil, err
+		}
+		if len(compressed) < len(data) {
+			method, body = methodZstd, compressed
+		}
 	}
 	sum := sha256.Sum256(data)
 	object := make([]byte, objectShards(name, len(body))*erasure.ShardBytes)

@@ -60,7 +60,10 @@ func CheckSaveDir(dir string) error {
 // frame. An error is a local failure or a refusal to tell the operator of. It is
 // given once, not for every frame; the events are still good, and reception goes on.
 // It is ErrLeftover only if nothing worse happened.
-func (r *Receiver) Handle(payload []byte) ([]Event, error) {
+func (r *Receiver) Handle(payload []byte) ([]Event, error) { return r.HandleAt(payload, Arrival{}) }
+
+// HandleAt is Handle for a caller with a clock. Progress gives the arrival back.
+func (r *Receiver) HandleAt(payload []byte, arrival Arrival) ([]Event, error) {
 	f, ok := parseFrame(payload)
 	if !ok {
 		return nil, nil
@@ -82,7 +85,7 @@ func (r *Receiver) Handle(payload []byte) ([]Event, error) {
 				events = append(events, event)
 			}
 		case recordFileRange, recordFileName:
-			saved, err := r.handleFile(f.from, rec, named)
+			saved, err := r.handleFile(f.from, rec, named, arrival)
 			if events = append(events, saved...); errors.Is(err, ErrLeftover) {
 				leftovers = errors.Join(leftovers, err)
 			} else {
@@ -96,7 +99,7 @@ func (r *Receiver) Handle(payload []byte) ([]Event, error) {
 	return events, cmp.Or(failures, leftovers)
 }
 
-func (r *Receiver) handleFile(from string, rec record, named bool) ([]Event, error) {
+func (r *Receiver) handleFile(from string, rec record, named bool, arrival Arrival) ([]Event, error) {
 	fr, ok := parseFileRecord(rec)
 	if !ok {
 		return nil, nil
@@ -111,13 +114,14 @@ func (r *Receiver) handleFile(from string, rec record, named bool) ([]Event, err
 	if d == nil {
 		return nil, r.trouble(fr.key, from, err)
 	}
+	d.heard = arrival
 	if err := d.add(from, fr); err != nil {
 		return nil, r.trouble(fr.key, from, err)
 	}
 	switch complete := d.coverage.Complete(); {
 	case complete && d.retryInBytes == 0:
 		return r.finish(d, fr)
-	case !complete && d.readBytes > d.maxJournalBytes():
+	case !complete && d.readBytes > maxJournalBytes(d.key):
 		return nil, r.reject(d, errors.New("its pieces do not add up"))
 	}
 	return nil, nil
@@ -208,7 +212,10 @@ func describe(key objectKey, from string) string {
 func (r *Receiver) Progress() []Transfer {
 	var transfers []Transfer
 	for _, d := range slices.Backward(r.downloads) {
-		transfers = append(transfers, Transfer{ID: d.key.id, From: d.from, Name: d.name, Done: d.coverage.Done()})
+		transfers = append(transfers, Transfer{
+			ID: d.key.id, From: d.from, Name: d.name, Done: d.coverage.Done(), Heard: d.heard, key: d.key,
+			LeftBytes: d.coverage.MissingBytes(), LeadingBytes: d.coverage.LeadingBytes(),
+		})
 	}
 	return transfers
 }

@@ -20,17 +20,21 @@ const (
 
 // Sender turns chats, packets and files into payloads, in that order of priority.
 type Sender struct {
-	call    string
-	random  *rand.Rand
-	chats   []*message
-	packets []*message
-	files   []*outgoing
-	cursors map[objectKey]int // where in its stream each file goes on
+	call     string
+	random   *rand.Rand
+	chats    []*message
+	packets  []*message
+	files    []*outgoing
+	cursors  map[objectKey]int // where in its stream each file goes on
+	finished *File             // by the latest payload
 }
 
 type outgoing struct {
 	file *File
 	pass pass
+	// leading is set until a picture's first pass jumps to shard 0. leadEnd is where it jumped from.
+	leading bool
+	leadEnd *int
 }
 
 // NewSender returns a Sender for the station call. The seed should differ from
@@ -84,9 +88,6 @@ func (s *Sender) newMessage(kind recordType, body []byte) *message {
 // File queues a file behind the others. A repeat goes on where the last
 // transmission stopped, so it is fresh parity, and is also enough by itself.
 func (s *Sender) File(f *File) ID {
-	if _, repeat := s.cursors[f.key]; !repeat {
-		s.cursors[f.key] = s.random.IntN(len(f.stream)/erasure.ShardBytes) * erasure.ShardBytes
-	}
 	s.files = append(s.files, &outgoing{file: f})
 	return f.key.id
 }
@@ -109,8 +110,11 @@ func (s *Sender) Pending() bool { return len(s.chats)+len(s.packets)+len(s.files
 func (s *Sender) Progress() []Transfer {
 	var transfers []Transfer
 	for _, o := range s.files {
-		done := float64(o.pass.sentBytes) / float64(o.file.targetBytes(o.pass))
-		transfers = append(transfers, Transfer{ID: o.file.key.id, From: s.call, Name: o.file.name, Done: done})
+		target := o.file.targetBytes(o.pass)
+		transfers = append(transfers, Transfer{
+			ID: o.file.key.id, From: s.call, Name: o.file.name,
+			Done: float64(o.pass.sentBytes) / float64(target), LeftBytes: target - o.pass.sentBytes,
+		})
 	}
 	return transfers
 }
@@ -130,11 +134,15 @@ func (s *Sender) Next(payloadBytes int) []byte {
 	if payloadBytes < MinPayloadBytes {
 		panic(fmt.Sprintf("link: payload of %d bytes, want at least %d", payloadBytes, MinPayloadBytes))
 	}
+	s.finished = nil
 	payload := appendFrameHeader(make([]byte, 0, payloadBytes), s.call)
 	payload, s.chats = s.appendMessages(payload, s.chats)
 	payload, s.packets = s.appendMessages(payload, s.packets)
 	return s.appendFile(payload)[:payloadBytes]
 }
+
+// Finished returns the file that the latest payload ended, or nil.
+func (s *Sender) Finished() *File { return s.finished }
 
 // appendMessages fills the capacity of payload from a queue, and returns what is left of it.
 func (s *Sender) appendMessages(payload []byte, queue []*message) ([]byte, []*message) {
@@ -159,10 +167,7 @@ func (s *Sender) appendFile(payload []byte) []byte {
 		return payload
 	}
 	o := s.files[0]
-	f, offset := o.file, s.cursors[o.file.key]
-	if o.pass.frames == 0 { // Part of a shard would be of no use to a new listener.
-		offset = (offset + erasure.ShardBytes - 1) / erasure.ShardBytes * erasure.ShardBytes % len(f.stream)
-	}
+	f, offset := o.file, s.nextOffset(o)
 	n, named := f.advance(&o.pass, cap(payload)-len(payload))
 	if n == 0 {
 		return payload
@@ -176,8 +181,29 @@ func (s *Sender) appendFile(payload []byte) []byte {
 	}
 	s.cursors[f.key] = (offset + n) % len(f.stream)
 	if o.pass.sentBytes >= f.targetBytes(o.pass) {
-		s.files = slices.Delete(s.files, 0, 1)
+		s.files, s.finished = slices.Delete(s.files, 0, 1), f
+		if o.leadEnd != nil { // The parity after the data is the same in every run.
+			s.cursors[f.key] = *o.leadEnd
+		}
 		s.cursors[f.key]++ // A repeat then starts after a gap, by which a receiver knows it for one.
 	}
 	return payload
+}
+
+// nextOffset returns where in its stream a file goes on.
+func (s *Sender) nextOffset(o *outgoing) int {
+	f := o.file
+	offset, begun := s.cursors[f.key]
+	if !begun {
+		offset, o.leading = f.firstOffset(s.random), f.watchable
+	}
+	if o.leading && o.pass.sentBytes >= f.leadBytes() {
+		o.leading, o.leadEnd = false, new(offset)
+		s.cursors[f.key] = 0 // Also if this frame has no room for the file.
+		return 0
+	}
+	if o.pass.frames == 0 { // Part of a shard would be of no use to a new listener.
+		offset = (offset + erasure.ShardBytes - 1) / erasure.ShardBytes * erasure.ShardBytes % len(f.stream)
+	}
+	return offset
 }

@@ -3,11 +3,13 @@ package station
 import (
 	"errors"
 	"path/filepath"
+	"time"
 
 	"github.com/qomodem/qomodem/internal/link"
 	"github.com/qomodem/qomodem/internal/link/ssdv"
 	"github.com/qomodem/qomodem/internal/modem"
 	"github.com/qomodem/qomodem/internal/station/event"
+	"github.com/qomodem/qomodem/internal/station/transmit"
 )
 
 // What is heard passes two queues, each with a goroutine behind it: the first leads to
@@ -71,7 +73,8 @@ func (s *Station) unpack(e event.Event, wait bool) {
 }
 
 func (s *Station) unpackLink(frame event.Frame) (held []event.Event, _ error) {
-	heard, err := s.inbox.Handle(frame.Payload)
+	arrival := link.Arrival{At: time.Now(), Length: transmit.AirTime(frame.Mode, 1), PayloadBytes: len(frame.Payload)}
+	heard, err := s.inbox.HandleAt(frame.Payload, arrival)
 	channel, echo := frame.Channel, frame.Echo
 	for _, e := range heard {
 		switch e.Kind {
@@ -91,6 +94,16 @@ func (s *Station) unpackLink(frame event.Frame) (held []event.Event, _ error) {
 	defer s.mu.Unlock()
 	s.receiving = receiving
 	return held, err
+}
+
+// checkSaveDir warns of a folder that would lose the first file. Only the disk's goroutine calls it.
+func (s *Station) checkSaveDir() {
+	if s.config.SaveNothing || s.currentInput() == nil {
+		return
+	}
+	if err := link.CheckSaveDir(s.config.Settings.Files.LinkConfig().SaveDir); err != nil {
+		s.emit(event.Problemf("Files that arrive will be lost: %v.", err))
+	}
 }
 
 func (s *Station) toKISS(packet []byte) {

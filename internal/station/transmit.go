@@ -12,6 +12,7 @@ import (
 )
 
 func (s *Station) transmitLoop() {
+	s.disk.Do(false, s.checkSaveDir)
 	for {
 		select {
 		case <-s.ctx.Done():
@@ -128,6 +129,7 @@ func (s *Station) sendLink(w *transmit.Writer) error {
 		o, setup, mode := &s.outbox, s.setupFor(s.settings), s.mode()
 		s.levels.send(mode)
 		frame := transmit.NextLinkFrame(o.sender, mode)
+		finished := o.sender.Finished()
 		o.frames++
 		o.linkTime += transmit.AirTime(mode, 1)
 		outOfTime := !frame.Last && !setup.InTime(o.linkTime+transmit.AirTime(mode, 1))
@@ -140,6 +142,9 @@ func (s *Station) sendLink(w *transmit.Writer) error {
 		frame.Last = frame.Last || outOfTime
 		if err := w.Frame(frame); err != nil {
 			return err
+		}
+		if finished != nil {
+			s.emit(event.Sent{Name: finished.Name(), SizeBytes: int64(finished.Size())})
 		}
 		if outOfTime {
 			s.dropQueue()

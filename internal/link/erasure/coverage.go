@@ -17,6 +17,7 @@ type Coverage struct {
 	pages   map[int32]*page
 	whole   []int // for each block, its whole shards
 	missing int   // shards still needed, over all blocks
+	leading int   // whole shards before the first that is not
 }
 
 // NewCoverage returns the coverage of a stream of which nothing is known.
@@ -42,6 +43,9 @@ func (c *Coverage) Add(offset, length int) {
 			c.missing--
 		}
 	}
+	for c.leading*ShardBytes < c.layout.DataBytes() && c.known(int32(c.leading)) == wholeShard {
+		c.leading++
+	}
 }
 
 // Wants reports whether a range has unknown bytes of a block that is still short.
@@ -66,9 +70,13 @@ func (c *Coverage) known(shard int32) uint64 {
 func (c *Coverage) Complete() bool { return c.missing == 0 }
 
 // Done is the known fraction of what Decode needs.
-func (c *Coverage) Done() float64 {
-	return 1 - float64(c.missing*ShardBytes)/float64(c.layout.DataBytes())
-}
+func (c *Coverage) Done() float64 { return 1 - float64(c.MissingBytes())/float64(c.layout.DataBytes()) }
+
+// MissingBytes is the least that Decode still needs.
+func (c *Coverage) MissingBytes() int { return c.missing * ShardBytes }
+
+// LeadingBytes is how much of the start of the object is known without a gap, in whole shards.
+func (c *Coverage) LeadingBytes() int { return c.leading * ShardBytes }
 
 // span yields each shard that a range touches, with a bit for each byte touched.
 func (c *Coverage) span(offset, length int) iter.Seq2[int32, uint64] {

@@ -11,16 +11,10 @@ import (
 
 // jpegOrientation returns the EXIF orientation of a JPEG, or 0 if it has none.
 func jpegOrientation(data []byte) int {
-	const markerApp1, markerScan = 0xe1, 0xda
-	for data = data[2:]; len(data) >= 4 && data[0] == 0xff && data[1] != markerScan; {
-		end := 2 + int(binary.BigEndian.Uint16(data[2:]))
-		if end < 4 || end > len(data) {
-			break
-		}
-		if tiff, ok := bytes.CutPrefix(data[4:end], []byte("Exif\x00\x00")); ok && data[1] == markerApp1 {
+	for segment := range jpegSegments(data) {
+		if tiff, ok := bytes.CutPrefix(segment.body, []byte("Exif\x00\x00")); ok && segment.marker == markerApp1 {
 			return tiffOrientation(tiff)
 		}
-		data = data[end:]
 	}
 	return 0
 }
@@ -49,8 +43,10 @@ func tiffOrientation(tiff []byte) int {
 	return 0
 }
 
+func swapsAxes(orientation int) bool { return orientation >= 5 && orientation <= 8 }
+
 // upright undoes an EXIF orientation: 2 to 4 mirror the picture, and 5 to 8 also swap its axes.
-func upright(img image.Image, orientation int) image.Image {
+func upright(img *image.RGBA, orientation int) *image.RGBA {
 	size := img.Bounds().Size()
 	w, h := float64(size.X), float64(size.Y)
 	transform, ok := map[int]f64.Aff3{
@@ -65,7 +61,7 @@ func upright(img image.Image, orientation int) image.Image {
 	if !ok {
 		return img
 	}
-	if orientation >= 5 {
+	if swapsAxes(orientation) {
 		size.X, size.Y = size.Y, size.X
 	}
 	out := image.NewRGBA(image.Rectangle{Max: size})

@@ -24,33 +24,59 @@ const (
 // ErrFormat reports data that is not in a known picture format.
 var ErrFormat = errors.New("not a JPEG, PNG, GIF, WebP or BMP picture")
 
-// Decode reads a JPEG, PNG, GIF, WebP or BMP picture. A JPEG is turned upright
-// as its EXIF data says.
-func Decode(data []byte) (image.Image, error) { return decode(data, MaxPixels) }
+// Picture is a decoded picture. It is turned upright only once it has been scaled, which
+// spares a copy of it at full size.
+type Picture struct {
+	pixels      image.Image
+	orientation int // as in EXIF
+}
 
-func decode(data []byte, maxPixels int) (image.Image, error) {
+// Of returns the Picture of an image that is upright.
+func Of(img image.Image) Picture { return Picture{pixels: img} }
+
+// Size returns the width and height of the picture when it is upright.
+func (p Picture) Size() image.Point {
+	size := p.pixels.Bounds().Size()
+	if swapsAxes(p.orientation) {
+		return image.Pt(size.Y, size.X)
+	}
+	return size
+}
+
+// Decode reads a JPEG, PNG, GIF, WebP or BMP picture.
+func Decode(data []byte) (Picture, error) { return DecodeUpTo(data, MaxPixels) }
+
+// DecodeUpTo is Decode with a lower limit on the number of pixels.
+func DecodeUpTo(data []byte, maxPixels int) (Picture, error) {
 	config, format, err := image.DecodeConfig(bytes.NewReader(data))
 	if err != nil && !errors.Is(err, image.ErrFormat) {
-		return nil, fmt.Errorf("damaged picture: %w", err)
+		return Picture{}, fmt.Errorf("damaged picture: %w", err)
 	}
 	switch format {
 	case "jpeg", "png", "gif", "webp", "bmp":
 	default: // Other packages in the program may have registered further formats.
-		return nil, ErrFormat
+		return Picture{}, ErrFormat
 	}
-	w, h := config.Width, config.Height
-	if min(w, h) < 1 || max(w, h) > MaxSidePixels || w*h > maxPixels {
-		return nil, fmt.Errorf("picture of %d × %d pixels: the limits are %d a side and %d in all", w, h, MaxSidePixels, maxPixels)
+	if err := checkSize(image.Pt(config.Width, config.Height), maxPixels); err != nil {
+		return Picture{}, err
 	}
 	img, _, err := image.Decode(bytes.NewReader(data))
 	if err != nil {
-		return nil, fmt.Errorf("damaged picture: %w", err)
+		return Picture{}, fmt.Errorf("damaged picture: %w", err)
 	}
 	if img.Bounds().Empty() {
-		return nil, errors.New("damaged picture: it has no pixels")
+		return Picture{}, errors.New("damaged picture: it has no pixels")
 	}
 	if format == "jpeg" {
-		img = upright(img, jpegOrientation(data))
+		return Picture{img, jpegOrientation(data)}, nil
 	}
-	return img, nil
+	return Of(img), nil
+}
+
+func checkSize(size image.Point, maxPixels int) error {
+	if min(size.X, size.Y) < 1 || longSide(size) > MaxSidePixels || size.X*size.Y > maxPixels {
+		return fmt.Errorf("picture of %d × %d pixels: the limits are %d a side and %d in all",
+			size.X, size.Y, MaxSidePixels, maxPixels)
+	}
+	return nil
 }

@@ -38,7 +38,7 @@ func bright(img image.Image, at image.Point) bool {
 func TestFormats(t *testing.T) {
 	for i, encode := range []func(io.Writer, image.Image) error{encodeJPEG, encodeGIF, png.Encode, bmp.Encode} {
 		data := marked(t, encode)
-		if img, err := Decode(data); err != nil || !bright(img, image.Point{}) {
+		if img, err := Decode(data); err != nil || !bright(img.Within(MaxSidePixels), image.Point{}) {
 			t.Errorf("format %d: %v", i, err)
 		}
 		if _, err := Decode(data[:len(data)/2]); err == nil {
@@ -71,19 +71,19 @@ func TestOrientation(t *testing.T) {
 			if err != nil {
 				t.Fatal(err)
 			}
-			if upended := img.Bounds().Dy() == 48; !bright(img, corner) || upended != (i >= 4) {
-				t.Errorf("orientation %d: bounds %v, mark not at %v", i+1, img.Bounds(), corner)
+			if upended := img.Size().Y == 48; !bright(img.Within(48), corner) || upended != (i >= 4) {
+				t.Errorf("orientation %d: bounds %v, mark not at %v", i+1, img.Size(), corner)
 			}
 		}
 	}
 }
 
 func TestTransparencyBecomesWhite(t *testing.T) {
-	data, err := FitJPEG(image.NewNRGBA(image.Rect(0, 0, 3000, 2)), 700)
+	data, err := Picture{pixels: image.NewNRGBA(image.Rect(0, 0, 3000, 2))}.FitJPEG(700)
 	if err != nil || len(data) > 700 {
 		t.Fatalf("%d bytes, %v", len(data), err)
 	}
-	if img, err := Decode(data); err != nil || !bright(img, image.Point{}) {
+	if img, err := Decode(data); err != nil || !bright(img.Within(MaxSidePixels), image.Point{}) {
 		t.Errorf("not white: %v", err)
 	}
 }

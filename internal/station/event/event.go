@@ -45,6 +45,12 @@ type File struct {
 	Echo bool
 }
 
+// Sent is a file of this station's whose last frame has gone to the transmitter.
+type Sent struct {
+	Name      string
+	SizeBytes int64
+}
+
 // Packet is data for the KISS port.
 type Packet struct {
 	Channel int
@@ -93,6 +99,7 @@ func Failuref(format string, args ...any) Notice {
 func (Frame) event()  {}
 func (Text) event()   {}
 func (File) event()   {}
+func (Sent) event()   {}
 func (Packet) event() {}
 func (OnAir) event()  {}
 func (Uplink) event() {}

@@ -60,6 +60,12 @@ type fileRecord struct {
 	Channel int    `json:"channel"`
 }
 
+type sentRecord struct {
+	Event string `json:"event"`
+	Name  string `json:"name"`
+	Bytes int64  `json:"bytes"`
+}
+
 type packetRecord struct {
 	Event   string `json:"event"`
 	From    string `json:"from"`
@@ -104,6 +110,8 @@ func WriteEvent(w io.Writer, e event.Event) error {
 		return WriteJSON(w, record)
 	case event.File:
 		return WriteJSON(w, fileRecord{Event: "file", Channel: e.Channel, From: e.From, Path: e.Path, Bytes: e.SizeBytes, Echo: e.Echo})
+	case event.Sent:
+		return WriteJSON(w, sentRecord{Event: "sent", Name: e.Name, Bytes: e.SizeBytes})
 	case event.Packet:
 		return WriteJSON(w, packetRecord{Event: "packet", Channel: e.Channel, From: e.From, Hex: hex.EncodeToString(e.Data), Echo: e.Echo})
 	case event.Uplink:
@@ -133,6 +141,8 @@ func Describe(e event.Event) string {
 			return safetext.Line("Saving a picture in " + e.Path)
 		}
 		return safetext.Line(fmt.Sprintf("File from %s%s: %s, %d bytes", Sender(e.From), When(e.Echo, " (echo)"), e.Path, e.SizeBytes))
+	case event.Sent:
+		return safetext.Line(fmt.Sprintf("Sent %s, %d bytes.", e.Name, e.SizeBytes))
 	case event.Packet:
 		return safetext.Line(fmt.Sprintf("Packet from %s%s: %d bytes", Sender(e.From), When(e.Echo, " (echo)"), len(e.Data)))
 	case event.Uplink:

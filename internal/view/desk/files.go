@@ -1,6 +1,7 @@
 package desk
 
 import (
+	"sync"
 	"time"
 
 	"github.com/qomodem/qomodem/assets"
@@ -8,45 +9,63 @@ import (
 	"github.com/qomodem/qomodem/internal/modem"
 	"github.com/qomodem/qomodem/internal/station"
 	"github.com/qomodem/qomodem/internal/station/event"
-	"github.com/qomodem/qomodem/internal/station/transmit"
+	"github.com/qomodem/qomodem/internal/station/report"
 )
 
 // demoFrames is about six seconds.
 const demoFrames = 10
 
 // fileState is what the desk keeps for files on their way. Desk.mu guards it.
-type fileState struct{ pictures chan string }
+type fileState struct {
+	pictures chan string
+	closing  chan struct{}
+	// preparing stands apart from Desk.mu. It keeps to one photograph in memory at a time.
+	preparing sync.Mutex
+}
 
 // FileView is the files' part of a Snapshot.
 type FileView struct {
 	// Gallery is oldest first.
 	Gallery []Item
+	// Outgoing are the files that are going out or waiting to.
+	Outgoing []station.Progress
+	// Incoming are the files that are arriving, the latest heard first.
+	Incoming []Download
+
+	drawings map[link.ID]drawing
 }
 
 func (d *Desk) openFiles() {
-	d.files.pictures = make(chan string, maxGallery)
+	d.files.pictures, d.files.closing = make(chan string, maxGallery), make(chan struct{})
+	d.workers.Go(d.drawArriving)
 	d.workers.Go(d.makeThumbnails)
 	d.showSavedFiles()
 }
 
 // closeFiles is called once, with d.mu held. It must make this part's workers end.
-func (d *Desk) closeFiles() { close(d.files.pictures) }
+func (d *Desk) closeFiles() {
+	close(d.files.pictures)
+	close(d.files.closing)
+}
 
 // completeFiles adds what depends on the time, or on the station's status.
-func (s *Snapshot) completeFiles() {}
-
-// fileEvent is called with d.mu held.
-func (d *Desk) fileEvent(e event.Event) {
-	if file, ok := e.(event.File); ok {
-		d.addItem(file.Path, file.From)
+func (s *Snapshot) completeFiles() {
+	s.Outgoing = s.Station.Outgoing()
+	incoming := s.Station.Incoming(time.Now())
+	for _, p := range incoming[:min(len(incoming), maxArriving)] {
+		s.Incoming = append(s.Incoming, Download{p, s.drawings[p.ID].Picture})
 	}
 }
 
-// Prepare reads a file for sending. If fit is not 0, it scales a picture down to
-// take no longer.
-func (d *Desk) Prepare(path string, fit time.Duration) (*link.File, error) {
-	_, state := d.current()
-	return transmit.LoadFile(path, d.Mode(), fit, state.Settings.Files.Redundancy())
+// fileEvent is called with d.mu held.
+func (d *Desk) fileEvent(e event.Event) {
+	switch e := e.(type) {
+	case event.File:
+		// What has been drawn so far stands in until the whole picture is read.
+		d.addItem(Item{ID: e.ID, Path: e.Path, From: e.From, Thumbnail: d.state.drawings[e.ID].Thumbnail})
+	case event.Sent:
+		d.addLine(Line{Notice: true, Text: report.Describe(e)})
+	}
 }
 
 // SendFile sends a prepared file.

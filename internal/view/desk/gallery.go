@@ -22,7 +22,9 @@ const (
 
 // Item is a file in the save folder.
 type Item struct {
-	Serial     int
+	Serial int
+	// ID is that of the download, and 0 for a file of an earlier run or a satellite.
+	ID         link.ID
 	Path, From string
 	// Thumbnail is nil unless the file is a picture.
 	Thumbnail image.Image
@@ -42,16 +44,17 @@ func (d *Desk) showSavedFiles() {
 	d.mu.Lock()
 	defer d.mu.Unlock()
 	for _, file := range files[max(len(files)-maxGallery, 0):] {
-		d.addItem(filepath.Join(dir, file.Name()), "")
+		d.addItem(Item{Path: filepath.Join(dir, file.Name())})
 	}
 }
 
 // addItem is called with d.mu held.
-func (d *Desk) addItem(path, from string) {
-	others := slices.DeleteFunc(slices.Clone(d.state.Gallery), func(item Item) bool { return item.Path == path })
-	d.state.Gallery = appended(others, Item{Serial: d.nextSerial(), Path: path, From: from}, maxGallery)
+func (d *Desk) addItem(item Item) {
+	others := slices.DeleteFunc(slices.Clone(d.state.Gallery), func(other Item) bool { return other.Path == item.Path })
+	item.Serial = d.nextSerial()
+	d.state.Gallery = appended(others, item, maxGallery)
 	select {
-	case d.files.pictures <- path:
+	case d.files.pictures <- item.Path:
 	default: // In such a flood, a file can do without its thumbnail.
 	}
 }
@@ -64,10 +67,7 @@ func (d *Desk) makeThumbnails() {
 		if closed {
 			return
 		}
-		thumbnail, err := LoadPicture(path, thumbnailPixels)
-		if err != nil {
-			continue // It is some other kind of file.
-		}
+		thumbnail, _ := LoadPicture(path, thumbnailPixels) // Any other kind of file has none.
 		d.update(func(s *Snapshot) {
 			if i := slices.IndexFunc(s.Gallery, func(item Item) bool { return item.Path == path }); i >= 0 {
 				s.Gallery = slices.Clone(s.Gallery)
@@ -88,5 +88,9 @@ func LoadPicture(path string, sidePixels int) (image.Image, error) {
 	if err != nil {
 		return nil, err
 	}
-	return picture.Preview(data, maxShownPixels, sidePixels)
+	p, err := picture.DecodeUpTo(data, maxShownPixels)
+	if err != nil {
+		return nil, err
+	}
+	return p.Within(sidePixels), nil
 }

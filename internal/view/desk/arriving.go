@@ -1,0 +1,79 @@
+package desk
+
+import (
+	"image"
+	"time"
+
+	"github.com/qomodem/qomodem/internal/link"
+	"github.com/qomodem/qomodem/internal/link/picture"
+	"github.com/qomodem/qomodem/internal/station"
+)
+
+const (
+	// maxArriving is how many downloads the gallery shows: those heard last.
+	maxArriving  = 4
+	drawInterval = 250 * time.Millisecond
+	// restFactor keeps drawing to a fifth of a processor, whatever is sent.
+	restFactor = 4
+	// largePixels is the side of a picture that is kept in memory for the viewer.
+	largePixels = 1024
+)
+
+// Picture is a picture in two sizes. Both are nil if there is none.
+type Picture struct{ Large, Thumbnail image.Image }
+
+func newPicture(large *image.RGBA) Picture {
+	return Picture{Large: large, Thumbnail: picture.Of(large).Within(thumbnailPixels)}
+}
+
+// Download is a file that is arriving, with as much of it as can be drawn.
+type Download struct {
+	station.Progress
+	Picture
+}
+
+// drawing is the picture in the first leadingBytes of a download.
+type drawing struct {
+	Picture
+	leadingBytes int
+}
+
+// drawArriving draws pictures as they arrive. It reads their journals by itself, so
+// neither the station nor the window waits for a decoder.
+func (d *Desk) drawArriving() {
+	var drawings map[link.ID]drawing
+	for rest := drawInterval; ; {
+		select {
+		case <-d.files.closing:
+			return
+		case <-time.After(rest):
+		}
+		start := time.Now()
+		if running, _ := d.current(); running == nil {
+			drawings = nil
+		} else {
+			drawings = redraw(drawings, running.Status().Incoming(start), running.Settings().Files.LinkConfig().SaveDir)
+		}
+		d.update(func(s *Snapshot) { s.drawings = drawings })
+		rest = max(drawInterval, restFactor*time.Since(start))
+	}
+}
+
+// redraw returns a new map, in which only the pictures that have grown are decoded again.
+func redraw(before map[link.ID]drawing, incoming []station.Progress, saveDir string) map[link.ID]drawing {
+	after := map[link.ID]drawing{}
+	for _, p := range incoming[:min(len(incoming), maxArriving)] {
+		drawn := before[p.ID]
+		if drawn.leadingBytes != p.LeadingBytes {
+			drawn.leadingBytes = p.LeadingBytes
+			// Most files are not pictures, and a journal goes when its file is finished: neither is a fault.
+			if beginning, err := p.Beginning(saveDir); err == nil {
+				if large, err := picture.Partial(beginning, largePixels); err == nil {
+					drawn.Picture = newPicture(large)
+				}
+			}
+		}
+		after[p.ID] = drawn
+	}
+	return after
+}
