@@ -74,7 +74,11 @@ func (w *mainWindow) stack() {
 			w.rememberPanes()
 		}
 		upper := column([]float32{1, 0}, container.New(squareBeside{}, w.signal.root, w.constellation.root), w.player.root)
-		lower = w.pane("plots", 0.46, container.NewVSplit(upper, lower))
+		share := 0.46
+		if w.narrow {
+			share = 0.3 // The page has more need of what little height there is.
+		}
+		lower = w.pane("plots", share, container.NewVSplit(upper, lower))
 	}
 	w.readings.root.Hidden = !plots && w.narrow
 	w.root.Objects = []fyne.CanvasObject{w.header.root, w.readings.root, lower}

@@ -66,7 +66,7 @@ func newTheme() compactTheme {
 	}}
 	if colourPanel.R > colourText.R {
 		t.variant = theme.VariantLight
-		t.colours[theme.ColorNameForegroundOnPrimary], t.colours[theme.ColorNameInputBackground] = color.White, color.White
+		t.colours[theme.ColorNameForegroundOnPrimary], t.colours[theme.ColorNameInputBackground] = color.White, colourWindow
 	}
 	return t
 }

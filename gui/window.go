@@ -87,23 +87,31 @@ func Run(ctx context.Context, app fyne.App, d *desk.Desk, system Desktop, start 
 		scale := w.window.Canvas().Scale()
 		w.window.Resize(openingSize(d.Snapshot().Preferences, fyne.NewSize(float32(width)/scale, float32(height)/scale)))
 		w.window.CenterOnScreen()
-		go w.animate(ctx, system)
+		w.animate(ctx, system)
 	})
 	w.window.ShowAndRun()
+	w.remember()
 }
 
-// animate refreshes the window until ctx ends, and then quits.
+// animate refreshes the window until ctx ends, and then quits. Fyne runs an animation
+// in its own loop. A goroutine of ours could outlive that, since Fyne also quits on a
+// signal, and would then call into a graphics library that has been shut down.
 func (w *mainWindow) animate(ctx context.Context, system Desktop) {
-	ticker := time.NewTicker(frameInterval)
-	defer ticker.Stop()
-	for ; ctx.Err() == nil; <-ticker.C {
-		// Waiting means that a stalled window builds up no queue.
-		fyne.DoAndWait(func() { w.tick(system.Minimised(w.window)) })
-	}
-	fyne.Do(func() {
-		w.remember()
-		w.app.Quit()
+	var due time.Time
+	quit := sync.OnceFunc(w.app.Quit)
+	frames := fyne.NewAnimation(time.Second, func(float32) {
+		switch now := time.Now(); {
+		case ctx.Err() != nil:
+			quit()
+		case now.After(due):
+			if due = due.Add(frameInterval); due.Before(now) {
+				due = now.Add(frameInterval / 2) // A window that stalled does not catch up.
+			}
+			w.tick(system.Minimised(w.window))
+		}
 	})
+	frames.RepeatCount = fyne.AnimationRepeatForever
+	frames.Start()
 }
 
 // tick draws nothing in a window that cannot be seen.

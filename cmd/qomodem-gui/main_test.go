@@ -8,19 +8,18 @@ import (
 	"strings"
 	"syscall"
 	"testing"
+	"time"
 
 	"github.com/qomodem/qomodem/internal/testkit"
 )
 
 func TestMain(m *testing.M) { testkit.RunTestsOrProgram(m, main) }
 
-func TestTypedMessageArrivesThroughAVirtualCable(t *testing.T) {
-	if _, err := exec.LookPath("xdotool"); err != nil {
-		testkit.Missing(t, "xdotool")
-	}
+// startDisplay runs an X server, and returns the variable that names it.
+func startDisplay(t *testing.T) (display string) {
+	t.Helper()
 	// The server picks a free display, and prints its number.
 	x := testkit.StartProcess(t, nil, "Xvfb", "-displayfd", "1", "-screen", "0", "1366x768x24", "-nolisten", "tcp")
-	var display string
 	testkit.Eventually(t, "a display", func() bool {
 		for line := range strings.Lines(x.Output()) {
 			if strings.Trim(line, "0123456789") == "\n" && len(line) > 1 {
@@ -29,7 +28,15 @@ func TestTypedMessageArrivesThroughAVirtualCable(t *testing.T) {
 		}
 		return display != ""
 	})
-	defer x.Signal(syscall.SIGTERM) // So that it removes its lock.
+	t.Cleanup(func() { x.Signal(syscall.SIGTERM); x.Wait() }) // So that it removes its lock.
+	return display
+}
+
+func TestTypedMessageArrivesThroughAVirtualCable(t *testing.T) {
+	if _, err := exec.LookPath("xdotool"); err != nil {
+		testkit.Missing(t, "xdotool")
+	}
+	display := startDisplay(t)
 	xdotool := func(args ...string) (string, bool) {
 		cmd := exec.Command("xdotool", args...)
 		cmd.Env = append(os.Environ(), display)
@@ -64,5 +71,21 @@ func TestTypedMessageArrivesThroughAVirtualCable(t *testing.T) {
 	gui.Signal(syscall.SIGTERM)
 	if status := gui.Wait(); status != 0 || rig.Keyed(t) {
 		t.Errorf("exit status %d, keyed %t", status, rig.Keyed(t))
+	}
+}
+
+func TestASignalAtAnyMomentEndsTheWindowCleanly(t *testing.T) {
+	self, err := os.Executable()
+	if err != nil {
+		t.Fatal(err)
+	}
+	display := startDisplay(t)
+	for _, delay := range []time.Duration{100 * time.Millisecond, 400 * time.Millisecond, time.Second, 2 * time.Second} {
+		gui := testkit.StartProcess(t, []string{display, testkit.AsProgram + "=1"}, self)
+		time.Sleep(delay)
+		// Before main has begun, the signal simply kills.
+		if gui.Signal(syscall.SIGTERM); gui.Wait() > 0 || strings.Contains(gui.Output(), "panic") {
+			t.Errorf("after %v: exit status %d", delay, gui.Wait())
+		}
 	}
 }
