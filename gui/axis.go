@@ -11,6 +11,7 @@ import (
 
 	"github.com/qomodem/qomodem/internal/qo100"
 	"github.com/qomodem/qomodem/internal/station/report"
+	"github.com/qomodem/qomodem/internal/view/scope"
 )
 
 // span is a range of frequencies.
@@ -34,6 +35,8 @@ const (
 	tickSpacing            = 95 // at least, in pixels
 )
 
+var screenBeacon = color.NRGBA{0xa3, 0x2f, 0x31, 0xff}
+
 // axis draws the frequency scale, the grid and the band plan over a plot.
 type axis struct{ root *fyne.Container }
 
@@ -52,7 +55,7 @@ func (a axis) draw(view span, width, y float32) {
 	decimals := max(int(math.Ceil(math.Log10(unitHz/step)-1e-9)), 0)
 	for n := math.Ceil(view.lowHz / step); n*step <= view.highHz; n++ {
 		a.box(faded(screenDim, 0x30), x(n*step), 0, 1, y+4)
-		label := caption(strconv.FormatFloat(report.Round(n*step/unitHz, decimals), 'f', decimals, 64) + " " + unit)
+		label := screenCaption(strconv.FormatFloat(report.Round(n*step/unitHz, decimals), 'f', decimals, 64) + " " + unit)
 		if size := label.MinSize(); x(n*step) > size.Width/2 && x(n*step) < width-size.Width/2 {
 			place(label, x(n*step)-size.Width/2, y+2, size.Width, size.Height)
 			a.root.Objects = append(a.root.Objects, label)
@@ -64,13 +67,36 @@ func (a axis) draw(view span, width, y float32) {
 			continue
 		}
 		a.box(segmentColour(segment), left, 0, max(room-1, 1), planHeight)
-		label := caption(segment.Use)
+		label := screenCaption(segment.Use)
 		if size := label.MinSize(); size.Width+4 < room {
 			label.Color = screenText
 			place(label, left+(room-size.Width)/2, 0, size.Width, planHeight)
 			a.root.Objects = append(a.root.Objects, label)
 		}
 	}
+}
+
+// drawLevels adds a scale of dB over the noise to a spectrum of the given size.
+func (a axis) drawLevels(display scope.Display, width, height float32) {
+	const spacing = 15 // at least, in pixels
+	for _, dB := range display.Ticks(int(height / spacing)) {
+		y := height * float32(1-display.Height(dB))
+		a.box(faded(screenDim, 0x30), 0, y, width, 1)
+		label := screenCaption(strconv.FormatFloat(report.Round(dB, 0), 'f', 0, 64) + " dB")
+		size := label.MinSize()
+		top := min(max(y-size.Height/2, 0), height-size.Height)
+		a.box(faded(colourScreen, 0xc0), 0, top+1, size.Width+6, size.Height-2)
+		place(label, 3, top, size.Width, size.Height)
+		a.root.Objects = append(a.root.Objects, label)
+	}
+	a.root.Refresh()
+}
+
+// screenCaption is a caption inside a plot, which is dark in either theme.
+func screenCaption(text string) *canvas.Text {
+	label := caption(text)
+	label.Color = screenDim
+	return label
 }
 
 func (a axis) box(c color.Color, x, y, width, height float32) {
@@ -84,7 +110,7 @@ func segmentColour(s qo100.Segment) color.Color {
 	const signalHz = 2700
 	switch {
 	case s.Beacon:
-		return blend(colourScreen, colourDanger, 0.7)
+		return screenBeacon
 	case qo100.Advice((s.LowHz+s.HighHz)/2, signalHz) == "":
 		return blend(colourScreen, screenGood, 0.35)
 	}

@@ -60,7 +60,8 @@ func shades(c color.NRGBA) (table [256]color.NRGBA) {
 }
 
 func newConstellation() *constellation {
-	c := &constellation{bitmap: newBitmap(constellationSide, constellationSide), title: caption(""), legend: caption("")}
+	c := &constellation{bitmap: newBitmap(constellationSide, constellationSide)}
+	c.title, c.legend = screenCaption(""), screenCaption("")
 	c.legend.Alignment = fyne.TextAlignTrailing
 	c.root = container.NewStack(c.bitmap.object, inset(3, 6, container.NewVBox(container.NewStack(c.title, c.legend))))
 	c.setIdeal(modem.Default().LDPC.Points())

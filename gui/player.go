@@ -22,28 +22,27 @@ import (
 type player struct {
 	root, controls, question *fyne.Container
 	window                   *mainWindow
-	name, prompt             *widget.Label
+	name, prompt, position   *widget.Label
 	pause, again             *widget.Button
 	flatOut                  *widget.Check
-	progress                 *widget.ProgressBar
+	place                    *widget.Slider // in shares of the length
 	rate                     *entry
-	position                 string
 	asking                   bool
+	// held is set from when the operator takes the slider until the recording has followed it.
+	held bool
 }
 
 func (w *mainWindow) newPlayer() *player {
-	p := &player{window: w, name: oneLine(), prompt: oneLine(), progress: widget.NewProgressBar(), rate: w.newEntry("48k")}
-	p.progress.TextFormatter = func() string { return p.position }
-	p.flatOut = widget.NewCheck("Flat out", func(bool) { w.desk.SetPace(p.pace()) })
+	p := &player{window: w, name: oneLine(), prompt: oneLine(), position: widget.NewLabel(""), rate: w.newEntry("48k")}
+	p.place = widget.NewSlider(0, 1)
+	p.place.Step, p.place.OnChanged, p.place.OnChangeEnded = 0.001, func(float64) { p.held = true }, p.seek
+	p.flatOut = widget.NewCheck("Flat out", w.desk.SetFlatOut)
+	p.flatOut.Checked = w.desk.Snapshot().FlatOut
 	p.pause = widget.NewButtonWithIcon("", theme.MediaPauseIcon(), func() {
-		if w.desk.Snapshot().Station.Pace == station.Paused {
-			w.desk.SetPace(p.pace())
-		} else {
-			w.desk.SetPace(station.Paused)
-		}
+		w.desk.SetPaused(w.desk.Snapshot().Station.Pace != station.Paused)
 	})
 	p.again = widget.NewButtonWithIcon("", theme.MediaReplayIcon(), func() { w.play(w.desk.Snapshot().Recording) })
-	p.controls = row([]float32{0, 0, 1, 3, 0}, p.pause, p.again, p.name, calm(p.progress), p.flatOut)
+	p.controls = row([]float32{0, 0, 1, 2, 0, 0}, p.pause, p.again, p.name, p.place, atLeast(110, 0, p.position), p.flatOut)
 
 	p.rate.OnSubmitted = func(string) { p.answer() }
 	p.question = row([]float32{1, 0, 0, 0}, p.prompt, atLeast(140, 0, p.rate),
@@ -52,11 +51,14 @@ func (w *mainWindow) newPlayer() *player {
 	return p
 }
 
-func (p *player) pace() station.Pace {
-	if p.flatOut.Checked {
-		return station.FlatOut
-	}
-	return station.RealTime
+func (p *player) seek(share float64) {
+	w := p.window
+	seconds := share * w.desk.Snapshot().Station.Receive.TotalSeconds
+	w.window.Canvas().Unfocus() // The slider would swallow Esc.
+	w.background(func() error {
+		defer w.later(func() { p.held = false })
+		return w.desk.Seek(seconds)
+	})
 }
 
 func (p *player) answer() {
@@ -71,16 +73,24 @@ func (p *player) answer() {
 func (p *player) update(s *desk.Snapshot) {
 	setVisible(p.root, p.controls, !p.asking)
 	setVisible(p.root, p.question, p.asking)
-	setVisible(p.window.root, p.root, s.Source == desk.Recording || p.asking)
+	setVisible(p.window.root, p.root, s.Source == desk.Recording || s.NeedsMode || p.asking || p.held)
 	name := safetext.Line(filepath.Base(s.Recording.Receive.Name))
 	setLabel(p.name, name)
 	setLabel(p.prompt, name+" does not say its sample rate. Enter it:")
 
-	rx, done := s.Station.Receive, 0.0
-	if p.position = clock(rx.Seconds); rx.TotalSeconds > 0 {
-		p.position, done = p.position+" of "+clock(rx.TotalSeconds), rx.Seconds/rx.TotalSeconds
+	rx := s.Station.Receive
+	seconds, length := rx.Seconds, ""
+	if rx.TotalSeconds > 0 {
+		length = " of " + clock(rx.TotalSeconds)
+		if share := min(seconds/rx.TotalSeconds, 1); p.held {
+			seconds = p.place.Value * rx.TotalSeconds
+		} else if p.place.Value != share {
+			p.place.Value = share // SetValue would seek.
+			p.place.Refresh()
+		}
 	}
-	setProgress(p.progress, done)
+	setLabel(p.position, clock(seconds)+length)
+	setEnabled(p.place, rx.TotalSeconds > 0 || p.held)
 	setEnabled(p.pause, s.Station.Listening)
 	icon := theme.MediaPauseIcon()
 	if s.Station.Pace == station.Paused {
@@ -96,24 +106,14 @@ func clock(seconds float64) string {
 	return fmt.Sprintf("%d:%02d", int(t.Minutes()), int(t.Seconds())%60)
 }
 
-// openRecording plays a file in the mode that is being received.
 func (w *mainWindow) openRecording(path string) {
-	recording := settings.Default()
-	now := w.desk.Snapshot().Active
-	recording.FrequencyHz, recording.Receive.Mode, recording.Receive.Name = now.FrequencyHz, now.Receive.Mode, path
-	w.play(recording)
+	w.player.asking = false
+	w.open(func() error { return w.desk.OpenRecording(path) })
 }
 
 func (w *mainWindow) play(recording settings.Settings) {
 	w.player.asking = false
-	pace := w.player.pace()
-	w.open(func() error {
-		err := w.desk.Play(recording)
-		if pace == station.FlatOut {
-			w.desk.SetPace(pace)
-		}
-		return err
-	})
+	w.open(func() error { return w.desk.Play(recording) })
 }
 
 // open starts a source in the background, and asks for a rate that it lacks.

@@ -12,7 +12,9 @@ import (
 
 	"github.com/qomodem/qomodem/internal/settings"
 	"github.com/qomodem/qomodem/internal/station"
+	"github.com/qomodem/qomodem/internal/station/report"
 	"github.com/qomodem/qomodem/internal/testkit"
+	"github.com/qomodem/qomodem/internal/view/desk"
 )
 
 // playFlatOut plays a recording to its end.
@@ -20,7 +22,7 @@ func (w *mainWindow) playFlatOut(tb testing.TB, path, mode string) {
 	tb.Helper()
 	recording := settings.Default()
 	recording.Receive.Name, recording.Receive.Mode = path, mode
-	w.player.flatOut.Checked = true
+	w.player.flatOut.SetChecked(true)
 	w.play(recording)
 	w.settle()
 	w.await(tb, "the end", func() bool { return strings.Contains(w.messages.text.Text, "has ended") })
@@ -57,7 +59,7 @@ func TestRealRecordingAsksForItsRateAndGivesItsErrorRate(t *testing.T) {
 	}
 	test.Tap(w.signal.anywhere)
 	test.Tap(w.player.flatOut)
-	w.await(t, "the end", func() bool { return w.player.progress.Value == 1 && w.readings.state.Text == "Idle" })
+	w.await(t, "the end", func() bool { return w.player.place.Value > 0.999 && w.readings.state.Text == "Idle" })
 	if got := w.tests.ber.Text; !strings.HasPrefix(got, "1.") {
 		t.Errorf("the error rate is %q", got)
 	}
@@ -73,10 +75,11 @@ func TestOtherSatellites(t *testing.T) {
 	if !strings.Contains(w.messages.text.Text, "Satellites") {
 		t.Errorf("in the wrong mode: %q", w.messages.text.Text)
 	}
-	w.satellites.mode.SetSelected("fox-bpsk")
+	w.satellites.choice.SetSelected("HuskySat-1 (HO-107) · fox-bpsk")
 	w.await(t, "both frames", func() bool { return len(w.satellites.frames) == 2 })
 	var csv strings.Builder
-	if err := writeCSV(&csv, w.satellites.frames); err != nil || !strings.Contains(csv.String(), "bus_voltage (V)") || len(detail.fields) < 20 {
+	frames, _ := desk.ForExport(w.satellites.frames)
+	if err := report.WriteCSV(&csv, frames); err != nil || !strings.Contains(csv.String(), "bus_voltage (V)") || len(detail.fields) < 20 {
 		t.Errorf("%d fields, %v", len(detail.fields), err)
 	}
 	if w.satellites.list.Select(0); !strings.Contains(detail.hex.Text, "08 00 f0 29 42 00 06 41") || len(w.constellation.ideal) != 2 {

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"math"
+	"path/filepath"
 	"strconv"
 
 	"fyne.io/fyne/v2"
@@ -17,6 +18,7 @@ import (
 	"github.com/qomodem/qomodem/internal/settings"
 	"github.com/qomodem/qomodem/internal/station/receive"
 	"github.com/qomodem/qomodem/internal/view/desk"
+	"github.com/qomodem/qomodem/internal/view/scope"
 )
 
 const (
@@ -37,45 +39,50 @@ type signalView struct {
 	passband             *canvas.Rectangle
 	frequency            *entry
 	anywhere             *widget.Button
-	beacon               *canvas.Text
+	hear, record         *widget.Button
+	beacon               *widget.Label
 
-	levels       [plotColumns]float32
+	display      scope.Display // that the scale was drawn for
 	view, limits span
 	marked       span
 	onAir        bool // whether the frequencies are those on the air
 	followed     int  // the run whose signal was last brought into view
 	// shown says what the view was chosen for.
 	shown struct {
-		run  int
-		mode string
+		run             int
+		mode, recording string
 	}
 }
 
 func (w *mainWindow) newSignalView() *signalView {
 	v := &signalView{
-		desk: w.desk, window: w.window, waterfall: newWaterfall(), axis: newAxis(), passband: canvas.NewRectangle(faded(colourText, 0x16)),
-		frequency: w.newEntry("anywhere"), beacon: caption(""),
+		desk: w.desk, window: w.window, waterfall: newWaterfall(), axis: newAxis(),
+		passband: canvas.NewRectangle(faded(screenText, 0x16)), frequency: w.newEntry("Tune: anywhere"), beacon: oneLine(),
 	}
 	v.ExtendBaseWidget(v)
-	v.passband.StrokeColor, v.passband.StrokeWidth = faded(colourText, 0x60), 1
+	v.passband.StrokeColor, v.passband.StrokeWidth = faded(screenText, 0x60), 1
+	v.beacon.SizeName = theme.SizeNameCaptionText
 	v.view = span{0, 4000}
 	v.limits = v.view
-	v.plot = container.New(byHand{fyne.NewSize(560, 150), v.layOut},
+	v.plot = container.New(byHand{fyne.NewSize(200, 80), v.layOut},
 		canvas.NewRectangle(colourScreen), v.waterfall.spectrum.object, v.waterfall.history.object, v.axis.root, v.passband)
 
 	v.frequency.OnSubmitted = func(text string) {
 		v.tune(text)
 		w.window.Canvas().Unfocus()
 	}
-	v.anywhere = widget.NewButton("Search everywhere", func() { v.tune("") })
+	v.anywhere = widget.NewButtonWithIcon("", theme.ContentClearIcon(), func() { v.tune("") })
 	v.anywhere.Hide()
 	zoom := func(icon fyne.Resource, factor float64) *widget.Button {
 		return widget.NewButtonWithIcon("", icon, func() { v.zoom(factor, v.focusHz()) })
 	}
-	v.controls = row([]float32{0, 0, 0, 1, 0, 0, 0},
-		inset(0, 4, caption("TUNE")), atLeast(150, 0, v.frequency), v.anywhere, inset(0, 8, container.New(byHand{place: v.beacon.Resize}, v.beacon)),
+	v.hear = widget.NewButtonWithIcon("Listen", theme.VolumeUpIcon(), func() { v.desk.Report(v.desk.ToggleHearing()) })
+	v.record = widget.NewButtonWithIcon("Record", theme.MediaRecordIcon(), w.toggleRecording)
+	v.controls = row([]float32{0, 0, 1, 0, 0, 0, 0, 0, 0},
+		atLeast(130, 0, v.frequency), v.anywhere, v.beacon, v.hear, v.record,
 		zoom(theme.ZoomOutIcon(), zoomStep), zoom(theme.ZoomInIcon(), 1.0/zoomStep),
-		widget.NewButtonWithIcon("", theme.ZoomFitIcon(), func() { v.setView(v.usualView(new(v.desk.Snapshot()))) }))
+		widget.NewButtonWithIcon("", theme.ZoomFitIcon(), func() { v.setView(v.usualView(new(v.desk.Snapshot()))) }),
+		widget.NewButtonWithIcon("", theme.ColorPaletteIcon(), v.showDisplayControls))
 	v.root = column([]float32{1, 0}, v, v.controls)
 	return v
 }
@@ -89,6 +96,8 @@ func (v *signalView) layOut(size fyne.Size) {
 	place(v.waterfall.history.object, 0, top+axisHeight, size.Width, size.Height-top-axisHeight)
 	v.axis.root.Resize(size)
 	v.axis.draw(v.view, size.Width, top)
+	v.display = v.desk.Scope.Display()
+	v.axis.drawLevels(v.display, size.Width, top)
 	v.placePassband()
 }
 
@@ -105,6 +114,10 @@ func (v *signalView) placePassband() {
 
 func (v *signalView) update(s *desk.Snapshot) {
 	rx := s.Station.Receive
+	v.showSwitches(s)
+	if v.display != v.desk.Scope.Display() {
+		v.layOut(v.plot.Size())
+	}
 	if rx.Format.RateHz == 0 {
 		return
 	}
@@ -112,11 +125,17 @@ func (v *signalView) update(s *desk.Snapshot) {
 	v.limits, v.onAir = span{rx.ZeroHz + lowHz, rx.ZeroHz + highHz}, rx.DialHz != 0
 	v.marked = passband(s)
 	outOfSight := v.view.highHz < v.limits.lowHz || v.view.lowHz > v.limits.highHz
-	if v.shown.run != s.Run || v.shown.mode != s.Active.Receive.Mode || outOfSight {
-		if v.shown.run != s.Run {
-			v.waterfall.history.clear()
-		}
-		v.shown.run, v.shown.mode = s.Run, s.Active.Receive.Mode
+	recording := ""
+	if s.Source == desk.Recording {
+		recording = s.Recording.Receive.Name
+	}
+	// Going to another place in a recording leaves the view alone.
+	another := v.shown.run != s.Run && (recording == "" || recording != v.shown.recording)
+	if v.shown.run != s.Run {
+		v.shown.run, v.shown.recording, v.waterfall.Waterfall = s.Run, recording, scope.Waterfall{}
+	}
+	if another || v.shown.mode != s.Active.Receive.Mode || outOfSight {
+		v.shown.mode = s.Active.Receive.Mode
 		v.setView(v.usualView(s))
 	} else if rx.Locked() && !v.onAir && v.shown.run != v.followed && v.marked.within(v.view) != v.marked {
 		// The first signal of a run is brought into view; after that the view is the operator's.
@@ -124,9 +143,7 @@ func (v *signalView) update(s *desk.Snapshot) {
 		v.setView(around(v.marked.at(0.5), v.view.width()))
 	}
 	v.placePassband()
-	if v.desk.Scope.Look(v.levels[:], v.view.lowHz-rx.ZeroHz, v.view.highHz-rx.ZeroHz) {
-		v.waterfall.add(v.levels[:])
-	}
+	v.waterfall.draw(v.waterfall.Advance(&v.desk.Scope, v.view.lowHz-rx.ZeroHz, v.view.highHz-rx.ZeroHz))
 	v.showTuning(s)
 }
 
@@ -231,19 +248,38 @@ func (v *signalView) showTuning(s *desk.Snapshot) {
 }
 
 func (v *signalView) showBeacon(rx receive.Status) {
+	text, importance := "Click to tune, scroll to zoom, drag to pan.", widget.LowImportance
 	switch b := rx.Beacon; {
-	case b == nil:
-		setText(v.beacon, "Click to tune, scroll to zoom, drag to pan.", colourDim)
-	case !b.Locked:
-		setText(v.beacon, "Searching for the beacon…", colourWarning)
-	default:
-		text, ink := fmt.Sprintf("Beacon locked: %.1f dB-Hz, LNB %+.2f kHz, %+.1f Hz/s.", b.BeaconCN0dB, b.ErrorHz/1e3, b.DriftHzPerS), colourGood
-		if rx.Locked() && !math.IsNaN(b.SignalOverBeaconDB) {
+	case b != nil && !b.Locked:
+		text, importance = "Searching for the beacon…", widget.WarningImportance
+	case b != nil:
+		text = fmt.Sprintf("Beacon locked: %.1f dB-Hz, LNB %+.2f kHz, %+.1f Hz/s.", b.BeaconCN0dB, b.ErrorHz/1e3, b.DriftHzPerS)
+		if importance = widget.SuccessImportance; rx.Locked() && !math.IsNaN(b.SignalOverBeaconDB) {
 			text += fmt.Sprintf("  Signal %+.1f dB to the beacon.", b.SignalOverBeaconDB)
 			if b.SignalOverBeaconDB > 0 {
-				ink = colourWarning
+				importance = widget.WarningImportance
 			}
 		}
-		setText(v.beacon, text, ink)
+	case rx.Recording != "":
+		text = "Recording to " + filepath.Base(rx.Recording)
+	}
+	v.beacon.Importance = importance // The text changes whenever this does.
+	setLabel(v.beacon, text)
+}
+
+func (v *signalView) showSwitches(s *desk.Snapshot) {
+	setEnabled(v.hear, s.Station.Receive.Format.RateHz != 0)
+	setImportance(v.hear, s.Station.Hearing, widget.MediumImportance)
+	setEnabled(v.record, s.CanRecord())
+	text, importance := "Record", widget.MediumImportance
+	if rx := s.Station.Receive; rx.Recording != "" {
+		// Red is kept for the transmitter.
+		text, importance = "REC "+clock(rx.Seconds-rx.RecordingFromSeconds), widget.WarningImportance
+	}
+	if setImportance(v.record, false, importance); v.record.Text != text {
+		v.record.SetText(text)
+		v.controls.Refresh()
 	}
 }
+
+func (w *mainWindow) toggleRecording() { w.background(w.desk.ToggleRecording) }

@@ -6,16 +6,12 @@ import (
 
 	"fyne.io/fyne/v2/canvas"
 	"gonum.org/v1/plot/palette/moreland"
+
+	"github.com/qomodem/qomodem/internal/view/scope"
 )
 
 // The pictures have a fixed size, and the graphics card scales them.
-const (
-	plotColumns   = 1200
-	spectrumRows  = 110
-	waterfallRows = 256
-	// averaging is the share of each new spectrum in the trace.
-	averaging = 0.25
-)
+const spectrumRows = 110
 
 // heat maps a level to a colour whose lightness rises evenly (K. Moreland, "Why we
 // use bad color maps and what you can do about it", 2016).
@@ -90,55 +86,37 @@ func (b bitmap) trace(levels []float32) {
 	}
 }
 
-// waterfall is a spectrum, and its history.
+// waterfall draws a spectrum, and its history.
 type waterfall struct {
+	scope.Waterfall
 	spectrum, history bitmap
-	average           [plotColumns]float32
 }
 
 func newWaterfall() *waterfall {
-	return &waterfall{spectrum: newBitmap(plotColumns, spectrumRows), history: newBitmap(plotColumns, waterfallRows)}
+	return &waterfall{spectrum: newBitmap(scope.Columns, spectrumRows), history: newBitmap(scope.Columns, scope.Rows)}
 }
 
-// add takes a level from 0 to 1 for each column.
-func (w *waterfall) add(levels []float32) {
-	copy(w.history.Pix[w.history.Stride:], w.history.Pix)
-	for x, level := range levels {
-		w.history.put(x, 0, heat[int(level*float32(len(heat)-1))])
-		w.average[x] += averaging * (level - w.average[x])
+// draw moves the history down by so many rows, and paints them.
+func (w *waterfall) draw(rows int) {
+	if rows == 0 {
+		return
 	}
-	w.show()
-}
-
-func (w *waterfall) show() {
-	w.spectrum.trace(w.average[:])
+	var levels [scope.Columns]float32
+	copy(w.history.Pix[rows*w.history.Stride:], w.history.Pix)
+	for y := range rows {
+		w.Row(levels[:], y)
+		for x, level := range levels {
+			w.history.put(x, y, heat[int(level*float32(len(heat)-1))])
+		}
+	}
+	w.Trace(levels[:])
+	w.spectrum.trace(levels[:])
 	w.spectrum.object.Refresh()
 	w.history.object.Refresh()
 }
 
 // rescale moves what has been drawn for one span of frequencies to another.
 func (w *waterfall) rescale(from, to span) {
-	var origin [plotColumns]int
-	average := w.average
-	for x := range origin {
-		share := from.share(to.at((float64(x) + 0.5) / plotColumns))
-		origin[x], w.average[x] = -1, 0
-		if share >= 0 && share < 1 {
-			origin[x] = int(share * plotColumns)
-			w.average[x] = average[origin[x]]
-		}
-	}
-	old := make([]byte, w.history.Stride)
-	for y := range waterfallRows {
-		line := w.history.Pix[y*len(old):][:len(old)]
-		copy(old, line)
-		for x, source := range origin {
-			if source < 0 {
-				w.history.put(x, y, colourScreen)
-			} else {
-				copy(line[4*x:][:4], old[4*source:])
-			}
-		}
-	}
-	w.show()
+	w.Move(func(share float64) float64 { return from.share(to.at(share)) })
+	w.draw(scope.Rows)
 }

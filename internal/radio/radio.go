@@ -33,6 +33,13 @@ type Finite interface {
 	TotalSamples() int64
 }
 
+// Recorded is a Source that was received earlier.
+type Recorded interface {
+	Timeline() Timeline
+	// Skip passes over so many samples, or all that are left.
+	Skip(samples int64) error
+}
+
 // Sink is a stream of samples to transmit. A Real sink takes the real parts.
 type Sink interface {
 	Format() Format

@@ -63,6 +63,8 @@ type Receive struct {
 	// PPM is the error of an RTL-SDR's crystal, and BiasTee powers its antenna port.
 	PPM     float64
 	BiasTee bool
+	// Monitor is the sound card through which the channel is heard, or empty for none.
+	Monitor string
 }
 
 // Transmit describes the transmitting side.

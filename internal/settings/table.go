@@ -9,6 +9,7 @@ import (
 
 	"github.com/qomodem/qomodem/internal/link"
 	"github.com/qomodem/qomodem/internal/modem"
+	"github.com/qomodem/qomodem/internal/radio"
 	"github.com/qomodem/qomodem/internal/radio/ptt/method"
 )
 
@@ -102,6 +103,11 @@ func (s *Settings) Fields() []Field {
 			Help: "with rtl_tcp, put the dongle's bias voltage on its antenna port", value: boolean(&rx.BiasTee),
 		},
 		{
+			Key: "receive.monitor", Flag: "monitor", Use: Saving, Label: "Loudspeaker", Unset: "the default output",
+			Help:  "play the tuned channel as upper sideband through this sound `CARD`: audio: or audio:NAME",
+			value: text(&rx.Monitor, soundCard),
+		},
+		{
 			Key: "transmit.sink", Flag: "sink", Label: "Device", Unset: "none",
 			Choices: []string{plutoOverUSB},
 			Help:    "the `SINK` to transmit into", value: text(&tx.Name, nil),
@@ -190,6 +196,13 @@ func notEmpty(s string) (string, error) {
 		return "", errors.New("it cannot be empty")
 	}
 	return s, nil
+}
+
+func soundCard(name string) (string, error) {
+	if name != "" && radio.KindOf(name) != radio.Audio {
+		return "", fmt.Errorf("%q is not a sound card: write audio: or audio:NAME", name)
+	}
+	return name, nil
 }
 
 func pttMethod(s string) (string, error) {

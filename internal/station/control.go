@@ -72,6 +72,8 @@ type Status struct {
 	Listening bool
 	Receive   receive.Status
 	Pace      Pace
+	// Hearing is set while the channel is played through a sound card.
+	Hearing bool
 	// OnAir is set during a transmission, and Busy also while one is waiting.
 	OnAir, Busy bool
 	// Stuck is set, with OnAir, while the transmitter refuses to be turned off.
@@ -93,7 +95,7 @@ func (s *Station) Status() Status {
 	defer s.mu.Unlock()
 	status := Status{
 		Listening: s.listens, Pace: s.pace, OnAir: s.outbox.onAir, Busy: s.outbox.busy(), Mode: s.mode().Name,
-		FramesSent: s.outbox.frames, Sending: s.outbox.sender.Progress(),
+		FramesSent: s.outbox.frames, Sending: s.outbox.sender.Progress(), Hearing: s.monitor != nil,
 		Stuck: s.transmitter.Stuck(), Underruns: s.transmitter.Underruns(), Uplink: s.uplink(), Receiving: s.receiving,
 	}
 	if s.input != nil {

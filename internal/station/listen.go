@@ -34,7 +34,10 @@ func (s *Station) clock() float64 {
 
 func (s *Station) inputConfig() receive.Config {
 	c := s.config
-	return receive.Config{Settings: s.Settings(), OpenSource: c.OpenSource, Stdin: c.Stdin, Seconds: c.Seconds, Tap: s.tap}
+	return receive.Config{
+		Settings: s.Settings(), OpenSource: c.OpenSource, Stdin: c.Stdin, Seconds: c.Seconds, FromSeconds: c.FromSeconds,
+		Tap: s.tap, Hear: s.feedMonitor,
+	}
 }
 
 func (s *Station) openInput() error {

@@ -19,6 +19,18 @@ func (s *Station) SetPace(pace Pace) {
 	s.pace = pace
 }
 
+// playsFile is false for a pipe, which may well be live. The caller holds s.mu.
+func (s *Station) playsFile() bool { return s.patient && s.input.Status().TotalSeconds > 0 }
+
+// paceInForce slows a command down that is to be heard, for it has no control of speed.
+// The caller holds s.mu.
+func (s *Station) paceInForce() Pace {
+	if s.pace == FlatOut && s.config.ListenOnly && s.monitor != nil && s.playsFile() {
+		return RealTime
+	}
+	return s.pace
+}
+
 // playClock holds when a recording that plays in real time would have begun.
 type playClock struct{ start time.Time }
 
@@ -28,7 +40,7 @@ func (s *Station) keepPace(clock *playClock, seconds float64) {
 	played := time.Duration(seconds * float64(time.Second))
 	for {
 		s.mu.Lock()
-		pace := s.pace
+		pace := s.paceInForce()
 		s.mu.Unlock()
 		if pace != RealTime || time.Since(clock.start) > played+maxCatchUp {
 			clock.start = time.Now().Add(-played)

@@ -21,6 +21,7 @@ import (
 	"github.com/qomodem/qomodem/internal/radio"
 	"github.com/qomodem/qomodem/internal/settings"
 	"github.com/qomodem/qomodem/internal/station/event"
+	"github.com/qomodem/qomodem/internal/station/monitor"
 	"github.com/qomodem/qomodem/internal/station/receive"
 	"github.com/qomodem/qomodem/internal/station/transmit"
 	"github.com/qomodem/qomodem/internal/station/worker"
@@ -39,9 +40,13 @@ type Config struct {
 	ListenOnly bool
 	// SaveNothing stops at frames: no chat, packet or file is taken out of them.
 	SaveNothing bool
-	// Stdin and Seconds are as in receive.Config.
-	Stdin   io.Reader
-	Seconds float64
+	// Stdin, Seconds and FromSeconds are as in receive.Config.
+	Stdin                io.Reader
+	Seconds, FromSeconds float64
+	// OnTimeline, unless nil, is told what the input says of its time, before any event.
+	OnTimeline func(radio.Timeline)
+	// Monitor, unless nil, says how the channel is heard at first, in place of the settings.
+	Monitor *monitor.Config
 
 	backlog int // for tests, in place of the usual
 	// Record, unless empty, is a new file to copy the input to from the start.
@@ -81,6 +86,7 @@ type Station struct {
 	outbox    outbox
 	levels    levels
 	pace      Pace
+	monitor   *monitor.Monitor // nil unless the channel is being heard
 	receiving []link.Transfer
 	// clockSeconds is the station's time when the input began, and lostAt when
 	// the one before ended.
@@ -148,6 +154,10 @@ func Start(config Config) (_ *Station, err error) {
 	s.advise(setup)
 	s.workers.Go(s.guarded(s.transmitLoop))
 	if s.input != nil {
+		if config.OnTimeline != nil {
+			config.OnTimeline(s.input.Status().Timeline)
+		}
+		s.Hear(config.firstMonitor())
 		s.workers.Go(s.guarded(s.receiveLoop))
 	}
 	return s, nil
@@ -172,6 +182,7 @@ func (s *Station) Close() error { return s.close() }
 
 func (s *Station) shutDown() error {
 	s.cancel()
+	s.Hear(monitor.Config{})
 	var errs []error
 	if input := s.currentInput(); input != nil {
 		errs = append(errs, input.Close())

@@ -71,13 +71,15 @@ func (w *worker) watchPresence(name string, output bool) {
 	}
 }
 
-// pactlList returns nothing on failure: the server's default is still usable.
-func pactlList(kind string) string {
+func pactlList(kind string) string { return pactl("list", "short", kind) }
+
+// pactl returns nothing on failure: the server's default is still usable.
+func pactl(args ...string) string {
 	ctx, cancel := context.WithTimeout(context.Background(), 3*time.Second)
 	defer cancel()
-	pactl := exec.CommandContext(ctx, "pactl", "list", "short", kind)
-	pactl.Env = append(os.Environ(), "LC_ALL=C")
-	listing, _ := pactl.Output()
+	command := exec.CommandContext(ctx, "pactl", args...)
+	command.Env = append(os.Environ(), "LC_ALL=C")
+	listing, _ := command.Output()
 	return string(listing)
 }
 

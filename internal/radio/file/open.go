@@ -26,6 +26,7 @@ func Open(path string, opts Options) (*Source, error) {
 		return nil, named(s.name, err)
 	}
 	s.adoptHints(withoutGzipExt(path))
+	s.stamp(0, timeInName(path)) // This yields to any time from a header.
 	return s, nil
 }
 
@@ -105,6 +106,7 @@ func (s *Source) startWAV(in input, r io.Reader, path string, opts Options) erro
 	s.noteHeader("WAV", path, opts)
 	s.adoptHeader(h.layout, opts.RateHz)
 	s.promisedBytes, s.auxiHz = h.dataBytes, h.tunedHz
+	s.stamp(0, h.start)
 	return s.startSamples(in, r, h.dataOffset, h.trueDataBytes(in.size), opts.Channels)
 }
 
@@ -143,7 +145,7 @@ func (s *Source) startSamples(in input, data io.Reader, offset, size int64, want
 
 // startSection reads data, which holds the same bytes as section.
 func (s *Source) startSection(want Channels, data io.Reader, section *io.SectionReader) error {
-	s.totalSamples = section.Size() / int64(s.layout.frameBytes())
+	s.section, s.totalSamples = section, section.Size()/int64(s.layout.frameBytes())
 	s.noteEnd(section.Size())
 	return s.chooseChannels(want, data, func() (pcm.Scatter, error) { return probeFile(section, s.layout) })
 }

@@ -55,11 +55,14 @@ type sigmfCapture struct {
 	HeaderBytes int64     `json:"core:header_bytes,omitempty"`
 }
 
-// sigmfTime is only written. Reading skips it, as some programs put a number there.
+// sigmfTime is a time as RFC 3339 writes it.
 type sigmfTime string
 
-// UnmarshalJSON accepts any value.
-func (*sigmfTime) UnmarshalJSON([]byte) error { return nil }
+// UnmarshalJSON passes over all but a string, as some programs put a number there.
+func (t *sigmfTime) UnmarshalJSON(text []byte) error {
+	_ = json.Unmarshal(text, (*string)(t))
+	return nil
+}
 
 // sigmfType is a datatype. Wide unsigned values are read as signed ones, after
 // inverting the top bit of byte signByte.

@@ -168,6 +168,7 @@ func (s *Source) startSigMF(in sigmfInput, opts Options) error {
 	}
 	s.declaredReal = !isComplex
 	s.tuning.follow(in.meta.Captures)
+	s.stampCaptures(in.meta.Captures)
 
 	section, err := samplesOf(in, kind, int64(s.layout.frameBytes()))
 	if err != nil {

@@ -16,7 +16,7 @@ import (
 // bufferBytes is the size of one read from, or write to, the system.
 const bufferBytes = 64 << 10
 
-// Source is a recording being read. It is a radio.Source and a radio.Finite.
+// Source is a recording being read. It is a radio.Source, Finite and Recorded.
 type Source struct {
 	name          string
 	layout        layout
@@ -24,10 +24,12 @@ type Source struct {
 	declaredReal  bool     // by SigMF metadata
 	tuning        tuning
 	auxiHz        float64
+	timeline      radio.Timeline
 	totalSamples  int64
 	promisedBytes int64 // by the header; not above 0 if it states none
 
 	data      *bufio.Reader
+	section   *io.SectionReader // the same bytes; nil unless they can be read in any order
 	bytesRead int64
 	endNoted  bool
 

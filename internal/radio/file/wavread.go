@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 	"math"
+	"time"
 
 	"github.com/qomodem/qomodem/internal/radio/pcm"
 )
@@ -55,9 +56,10 @@ var (
 type wavHeader struct {
 	layout
 	dataOffset int64
-	dataBytes  int64   // as stated, or unknownSize
-	size64     bool    // dataBytes came from a ds64 chunk
-	tunedHz    float64 // from an auxi chunk, or 0
+	dataBytes  int64     // as stated, or unknownSize
+	size64     bool      // dataBytes came from a ds64 chunk
+	tunedHz    float64   // from an auxi chunk, or 0
+	start      time.Time // likewise
 }
 
 func isWAV(start []byte) bool {
@@ -118,7 +120,7 @@ func (h *wavHeader) readChunk(r io.Reader) (isData bool, err error) {
 	case id == "fmt ":
 		h.layout, err = parseFmt(body)
 	case id == "auxi":
-		h.tunedHz = auxiTunedHz(body)
+		h.tunedHz, h.start = auxiTunedHz(body), auxiStart(body)
 	case id == "ds64" && len(body) >= ds64Bytes:
 		if n := int64(le.Uint64(body[8:])); n > 0 {
 			h.dataBytes, h.size64 = n, true

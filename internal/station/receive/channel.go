@@ -46,7 +46,20 @@ type channel struct {
 	converter *downconv.Converter
 	rateHz    float64
 	narrow    []complex64
+	// heardHz is the centre of what a listener hears. With no centre given, it roams after the signal.
+	heardHz float64
+	roams   bool
 }
+
+// ModeError says that a mode cannot be received from an input.
+type ModeError struct {
+	// Mode is empty for all of qomodem's own.
+	Source, Mode string
+	Err          error
+}
+
+func (e *ModeError) Error() string { return e.Source + ": " + e.Err.Error() }
+func (e *ModeError) Unwrap() error { return e.Err }
 
 // newChannel returns a channel for the frequency, the centre and the mode in s.
 func (in *Input) newChannel(s settings.Settings) (_ *channel, err error) {
@@ -70,11 +83,13 @@ func (in *Input) newChannel(s settings.Settings) (_ *channel, err error) {
 		return nil, fmt.Errorf("%w: a centre (receive.centre) of %.10g Hz is outside the input, which spans %.10g to %.10g Hz",
 			ErrSettings, *centreHz, lowHz, highHz)
 	}
-	if centreHz != nil {
-		config.CentreHz, config.SearchHz = *centreHz, searchHz
+	if c.roams = centreHz == nil; !c.roams {
+		config.CentreHz, config.SearchHz, c.heardHz = *centreHz, searchHz, *centreHz
+	} else if config.Real {
+		c.heardHz = modem.AudioCentreHz
 	}
 	if c.receiver, err = c.mode.NewReceiver(config); err != nil {
-		return nil, fmt.Errorf("%s: %w", in.config.Receive.Name, err)
+		return nil, &ModeError{Source: in.config.Receive.Name, Mode: c.mode.Name, Err: err}
 	}
 	return c, nil
 }
@@ -112,6 +127,19 @@ func (c *channel) convert(wide []complex64, zeroHz, errorHz float64) []complex64
 	start := len(c.narrow)
 	c.narrow = c.converter.Process(c.narrow, wide, c.DialHz-zeroHz+errorHz)
 	return c.narrow[start:]
+}
+
+// audible returns the samples that decode is about to take, and where to listen in them.
+func (c *channel) audible(samples []complex64, inputHz float64) (_ []complex64, rateHz, centreHz float64) {
+	// Following every small change of the estimate would be heard as a warble.
+	const slackHz = 50
+	if c.roams && c.Locked() && math.Abs(c.Signal.OffsetHz-c.heardHz) > slackHz {
+		c.heardHz = c.Signal.OffsetHz
+	}
+	if c.converter != nil {
+		return c.narrow, c.rateHz, c.heardHz
+	}
+	return samples, inputHz, c.heardHz
 }
 
 // decode takes a block of input. A tuned channel has converted it already.

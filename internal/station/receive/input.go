@@ -32,6 +32,11 @@ type Config struct {
 	OpenSource func() (radio.Source, error)
 	// Seconds, unless 0, ends the input after so much of it.
 	Seconds float64
+	// FromSeconds is the place at which to begin a recording.
+	FromSeconds float64
+	// Hear, unless nil, sees each block that holds the main channel, with the channel's
+	// centre in it. Like Tap it must be quick, and not keep it.
+	Hear func(samples []complex64, rateHz, centreHz float64)
 	// Tap, unless nil, sees each block of input, upright as far as is known. It must
 	// be quick, and not keep it.
 	Tap func(samples []complex64, format radio.Format)
@@ -89,9 +94,17 @@ func Open(config Config) (*Input, error) {
 	if err != nil {
 		return nil, err
 	}
+	var timeline radio.Timeline
+	if recorded, ok := source.(radio.Recorded); ok {
+		timeline = recorded.Timeline()
+		if err := recorded.Skip(int64(config.FromSeconds * source.Format().RateHz)); err != nil {
+			_ = source.Close() // It was only read.
+			return nil, err
+		}
+	}
 	format := source.Format()
 	in := &Input{source: source, config: config, block: make([]complex64, int(format.RateHz/blocksPerSecond)+1)}
-	in.current.Format = format
+	in.current = Status{Format: format, Timeline: timeline, Seconds: config.FromSeconds}
 	if finite, ok := source.(radio.Finite); ok {
 		in.current.TotalSeconds = float64(finite.TotalSamples()) / format.RateHz
 	}
@@ -163,6 +176,9 @@ func (in *Input) Step() ([]event.Event, error) {
 	}
 	if in.tuner != nil {
 		in.tuner.band.Process(samples, in.convert)
+	}
+	if in.config.Hear != nil {
+		in.config.Hear(in.channels[0].audible(samples, in.current.Format.RateHz))
 	}
 	for _, c := range in.channels {
 		in.deliver(c, c.decode(samples))

@@ -64,7 +64,8 @@ func (in *Input) Record(path string) error {
 	}
 	in.mu.Lock()
 	previous := in.recorder
-	in.recorder, in.current.Recording = next, path
+	in.recorder, in.current.Recording, in.current.RecordingFromSeconds = next, path, in.current.Seconds
+	in.publish()
 	in.mu.Unlock()
 	return previous.close()
 }

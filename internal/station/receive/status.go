@@ -14,11 +14,15 @@ type Status struct {
 	Format radio.Format
 	// Seconds of input have been read, of TotalSeconds, which is 0 if unknown.
 	Seconds, TotalSeconds float64
-	Level                 Level
+	// Timeline is empty unless the input is a recording that says when it was made.
+	Timeline radio.Timeline
+	Level    Level
 	// Overruns counts the times that a live source lost samples.
 	Overruns int64
-	// Recording is the file that the input is being copied to, if any.
-	Recording string
+	// Recording is the file that the input is being copied to, if any, and
+	// RecordingFromSeconds the place in the input at which that began.
+	Recording            string
+	RecordingFromSeconds float64
 	// ZeroHz is the frequency on the air of the input's 0 Hz, or 0 unless it is tuned.
 	ZeroHz float64
 	// Beacon is nil unless beacon lock is in use.

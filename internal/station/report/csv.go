@@ -10,11 +10,11 @@ import (
 
 	"github.com/qomodem/qomodem/internal/link/safetext"
 	"github.com/qomodem/qomodem/internal/modem"
-	"github.com/qomodem/qomodem/internal/station/event"
 )
 
-// WriteCSV writes a row for each frame, and a column for each field that any has.
-func WriteCSV(w io.Writer, frames []event.Frame) error {
+// WriteCSV writes a row for each frame, and a column for each field that any has. The
+// last two columns are the recording and the time of day, where they are known.
+func WriteCSV(w io.Writer, frames []DatedFrame) error {
 	header := []string{"mode", "time", "freq_hz", "cn0_db", "repaired", "summary", "text", "hex"}
 	fixed := len(header)
 	heading := func(f modem.Field) string { return f.Name + When(f.Unit != "", " ("+f.Unit+")") }
@@ -28,7 +28,7 @@ func WriteCSV(w io.Writer, frames []event.Frame) error {
 	number := func(value float64, decimals int) string {
 		return strconv.FormatFloat(Round(value, decimals), 'f', -1, 64)
 	}
-	rows := [][]string{header}
+	rows := [][]string{append(slices.Clip(header), "recording", "utc")}
 	for _, f := range frames {
 		row := make([]string, len(header))
 		// The prefix keeps a spreadsheet from reading hex digits as a number.
@@ -42,7 +42,7 @@ func WriteCSV(w io.Writer, frames []event.Frame) error {
 				*column = number(field.Value, 6)
 			}
 		}
-		rows = append(rows, row)
+		rows = append(rows, append(row, cell(f.Recording), f.utc()))
 	}
 	return csv.NewWriter(w).WriteAll(rows)
 }

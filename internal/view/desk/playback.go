@@ -1,82 +1,124 @@
 package desk
 
 import (
-	"time"
+	"errors"
+	"fmt"
+	"path/filepath"
 
-	"github.com/qomodem/qomodem/internal/modem"
 	"github.com/qomodem/qomodem/internal/radio"
 	"github.com/qomodem/qomodem/internal/settings"
 	"github.com/qomodem/qomodem/internal/station"
-	"github.com/qomodem/qomodem/internal/station/event"
+	"github.com/qomodem/qomodem/internal/station/receive"
 )
 
-// maxFrames is how many frames of other satellites are kept.
-const maxFrames = 2000
-
 // playbackState is what the desk keeps for a recording, and for listening. Desk.mu guards it.
-type playbackState struct{}
+type playbackState struct {
+	// fileName and timeline are those of the station's input, if that is a recording.
+	fileName string
+	timeline radio.Timeline
+	// hearing carries the monitor's switch over to the next station.
+	hearing bool
+}
 
 // PlaybackView is the part of a Snapshot about recordings and other satellites.
 type PlaybackView struct {
-	// Frames are oldest first.
+	// Frames are in the order of their decoding.
 	Frames []Frame
+	// FlatOut is set if recordings play as fast as they can be decoded.
+	FlatOut bool
+	// NeedsMode is set while Snapshot.Recording waits for a mode that it can hold.
+	NeedsMode bool
+	// idleMode is the mode to receive while no station runs. It never reaches the radio.
+	idleMode string
 }
 
-// Frame is a frame of another satellite.
-type Frame struct {
-	Serial int
-	Time   time.Time
-	event.Frame
+// OpenRecording plays a file in the mode that is being received.
+func (d *Desk) OpenRecording(path string) error {
+	now, recording := d.Snapshot(), settings.Default()
+	recording.FrequencyHz, recording.Receive.Name = now.Active.FrequencyHz, path
+	recording.Receive.Mode = now.ModeToReceive().Name
+	return d.Play(recording)
 }
 
-// Play plays a recording in real time. Only the frequency and the receiving side
+// Play plays a recording from its start. Only the frequency and the receiving side
 // of its settings count.
 func (d *Desk) Play(recording settings.Settings) error {
 	d.switching.Lock()
 	defer d.switching.Unlock()
+	return d.play(recording, 0, false)
+}
+
+// Seek goes to another place in the recording, even after its end.
+func (d *Desk) Seek(seconds float64) error {
+	d.switching.Lock()
+	defer d.switching.Unlock()
+	state := d.Snapshot()
+	totalSeconds := state.Station.Receive.TotalSeconds
+	if state.Source != Recording || totalSeconds == 0 {
+		return errors.New("only a recording of known length has places to go to")
+	}
+	return d.play(state.Recording, min(max(seconds, 0), totalSeconds), state.Station.Pace == station.Paused)
+}
+
+// play is called with d.switching held.
+func (d *Desk) play(recording settings.Settings, fromSeconds float64, paused bool) error {
 	_, state := d.current()
 	s := offAir(state.Settings)
 	s.FrequencyHz, s.Receive = recording.FrequencyHz, recording.Receive
-	config := station.Config{Settings: s, Pace: station.RealTime}
-	if radio.KindOf(s.Receive.Name) != radio.File {
-		config.Pace = station.FlatOut
-	}
 	d.update(func(state *Snapshot) { state.Recording = s })
-	return d.start(Recording, config)
+	err := d.start(Recording, station.Config{Settings: s, Pace: paceOf(s, state.FlatOut, paused), FromSeconds: fromSeconds})
+	if misfit, ok := errors.AsType[*receive.ModeError](err); ok && misfit.Mode != "" {
+		d.update(func(state *Snapshot) { state.NeedsMode = true })
+		return fmt.Errorf("the mode %s does not suit %s: choose another under Satellites (%w)",
+			misfit.Mode, filepath.Base(s.Receive.Name), misfit.Err)
+	}
+	return err
 }
 
-// SetPace changes how the recording plays.
-func (d *Desk) SetPace(pace station.Pace) {
+func paceOf(s settings.Settings, flatOut, paused bool) station.Pace {
+	switch {
+	case paused:
+		return station.Paused
+	case flatOut || radio.KindOf(s.Receive.Name) != radio.File:
+		return station.FlatOut
+	}
+	return station.RealTime
+}
+
+// SetFlatOut chooses the speed of this recording and the next, and ends any pause.
+func (d *Desk) SetFlatOut(flatOut bool) {
+	d.update(func(s *Snapshot) { s.FlatOut = flatOut })
+	d.SetPaused(false)
+}
+
+// SetPaused holds the recording, or lets it go on.
+func (d *Desk) SetPaused(paused bool) {
 	if running, state := d.current(); running != nil && state.Source == Recording {
-		running.SetPace(pace)
+		running.SetPace(paceOf(state.Recording, state.FlatOut, paused))
 	}
 }
 
-// connect gives a station that is about to start its ties to the spectrum.
-func (d *Desk) connect(config *station.Config) { config.Tap = d.Scope.Feed }
-
-// playbackEvent is called with d.mu held.
-func (d *Desk) playbackEvent(e event.Event) {
-	if frame, ok := e.(event.Frame); ok {
-		d.addFrame(frame)
+// SetPace is SetFlatOut and SetPaused in one.
+func (d *Desk) SetPace(pace station.Pace) {
+	if pace == station.Paused {
+		d.SetPaused(true)
+	} else {
+		d.SetFlatOut(pace == station.FlatOut)
 	}
 }
 
-func (d *Desk) addFrame(e event.Frame) {
-	if e.Kind != modem.KindTelemetry {
-		return
-	}
-	at := time.Now()
-	if d.state.Source == Recording { // It may be playing faster than it happened.
-		at = d.started.Add(time.Duration(e.StartSeconds * float64(time.Second)))
-	}
-	d.state.Frames = appended(d.state.Frames, Frame{Serial: d.nextSerial(), Time: at.UTC(), Frame: e}, maxFrames)
-}
-
-// ClearFrames empties the list of other satellites' frames.
-func (d *Desk) ClearFrames() {
+// connect gives a station that is about to start its ties to the spectrum, the
+// recording's clock and the loudspeaker.
+func (d *Desk) connect(config *station.Config) {
+	d.Scope.Reset()
+	config.Tap = d.Scope.Feed
+	config.OnTimeline = func(timeline radio.Timeline) { d.update(func(*Snapshot) { d.playback.timeline = timeline }) }
 	d.update(func(s *Snapshot) {
-		s.Frames = nil
-		d.nextSerial()
+		input := receive.Config{Settings: config.Settings}
+		s.NeedsMode, s.idleMode = false, input.Receive.Mode
+		if d.playback.fileName, d.playback.timeline = "", nil; input.IsRecording() {
+			d.playback.fileName = filepath.Base(input.Receive.Name)
+		}
+		config.Monitor = new(d.monitorConfig())
 	})
 }

@@ -14,81 +14,80 @@ import (
 const (
 	minBins, maxBins = 256, 1 << 16
 	// maxBlockSeconds keeps a close zoom from smearing time.
-	maxBlockSeconds = 0.2
-	maxBlocks       = 8
-	keptSamples     = 2 * maxBins
-
-	// The contrast spans at least minRangeDB, and at most maxRangeDB under the peak.
-	minRangeDB, maxRangeDB = 25, 70
-	// settling is the share of a change of contrast that is made at each look.
-	settling = 0.05
+	maxBlockSeconds      = 0.2
+	minBlocks, maxBlocks = 3, 8
+	// keptSamples bounds the scope while nobody looks. At 48 kS/s they fill a waterfall twice.
+	keptSamples = 1 << 20
 )
 
 // Scope takes samples from one goroutine, and is looked at by one other. The zero
 // value is ready.
 type Scope struct {
-	mu     sync.Mutex
-	input  dsp.History
-	format radio.Format
+	mu      sync.Mutex
+	input   dsp.History
+	rateHz  float64
+	seen    int64 // where in the input the latest line ended
+	display Display
 
-	seen           int64 // the end of the input at the last look
-	periodogram    *dsp.Periodogram
-	samples        []complex64
-	sorted         []float32
-	floorDB, topDB float32
+	periodogram *dsp.Periodogram
+	samples     []complex64
+}
+
+// Reset forgets the input, for another is to follow.
+func (s *Scope) Reset() {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.input, s.seen = dsp.History{}, 0
 }
 
 // Feed takes the next block of input.
 func (s *Scope) Feed(samples []complex64, format radio.Format) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	if format.RateHz != s.format.RateHz {
-		s.input, s.seen = dsp.History{}, 0
+	if format.RateHz != s.rateHz {
+		s.input, s.seen, s.rateHz = dsp.History{}, 0, format.RateHz
 	}
-	s.format = format
 	s.input.Append(samples[max(len(samples)-keptSamples, 0):])
 	s.input.Forget(s.input.End() - keptSamples)
 }
 
-// Look fills columns with the levels from one frequency of the input to another,
-// from 0 below the noise to 1 above the strongest signal. It reports false, and
-// leaves them alone, if no input has come since the last look.
-func (s *Scope) Look(columns []float32, lowHz, highHz float64) bool {
+// nextLine fills columns with the levels in dB from one frequency of the input to another,
+// and returns the level of the quiet part of the whole input. Lines follow the input's
+// time, however fast that runs. It reports false if none is due.
+func (s *Scope) nextLine(columns []float32, lowHz, highHz float64) (quietDB float32, ok bool) {
 	rateHz, bins, ok := s.take(float64(len(columns)) / (highHz - lowHz))
 	if !ok {
-		return false
+		return 0, false
 	}
 	if s.periodogram == nil || s.periodogram.Size() != bins {
 		s.periodogram = dsp.NewPeriodogram(bins)
 	}
 	spectrum := s.periodogram.Welch(s.samples)
+	// As a density, the level does not jump with the zoom.
+	dB := func(power float64) float32 { return float32(dsp.DB(power*float64(bins) + 1e-30)) }
 	width := (highHz - lowHz) / rateHz * float64(bins) / float64(len(columns))
 	for i := range columns {
-		// As a density, the level does not jump with the zoom.
-		power := columnPower(spectrum, lowHz/rateHz*float64(bins)+float64(bins/2)+float64(i)*width, width)
-		columns[i] = float32(dsp.DB(power*float64(bins) + 1e-30))
+		columns[i] = dB(columnPower(spectrum, lowHz/rateHz*float64(bins)+float64(bins/2)+float64(i)*width, width))
 	}
-	s.adjustContrast(columns)
-	for i, dB := range columns {
-		columns[i] = min(max((dB-s.floorDB)/(s.topDB-s.floorDB), 0), 1)
-	}
-	return true
+	return dB(sortedSample(spectrum)[sampleSize/10]), true
 }
 
-// take copies out the latest samples, and picks the size of the transform.
+// take copies out the samples of the next line, and picks the size of the transform.
 func (s *Scope) take(columnsPerHz float64) (rateHz float64, bins int, ok bool) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	fresh := s.input.End() - s.seen
-	if fresh == 0 {
+	rateHz, end := s.rateHz, s.input.End()
+	step := max(int64(rateHz/s.display.orDefault().LinesPerSecond), 1)
+	bins = min(max(dsp.NextPowerOfTwo(int(min(rateHz*columnsPerHz, rateHz*maxBlockSeconds/2))), minBins), maxBins)
+	length := (min(max(int(step)/(bins/2), minBlocks), maxBlocks) + 1) * bins / 2
+	// What is forgotten, or would scroll straight off the waterfall, is passed over.
+	next := max(s.seen+step, max(end-keptSamples, 0)+int64(length), end-(Rows-1)*step)
+	if next > end {
 		return 0, 0, false
 	}
-	s.seen, rateHz = s.input.End(), s.format.RateHz
-	bins = min(max(dsp.NextPowerOfTwo(int(min(rateHz*columnsPerHz, rateHz*maxBlockSeconds/2))), minBins), maxBins)
-	blocks := min(max(int(fresh)/(bins/2), 3), maxBlocks, int(min(s.seen, keptSamples))/(bins/2)-1)
-	s.samples = dsp.Resize(s.samples, (blocks+1)*bins/2)
-	s.input.Read(s.samples, s.seen-int64(len(s.samples)))
-	return rateHz, bins, blocks > 0
+	s.seen, s.samples = next, dsp.Resize(s.samples, length)
+	s.input.Read(s.samples, next-int64(length))
+	return rateHz, bins, true
 }
 
 // columnPower returns the strongest bin in a column, or reads between bins that are
@@ -100,20 +99,4 @@ func columnPower(spectrum []float64, from, width float64) float64 {
 	}
 	bin, fraction := math.Modf(min(max(from+width/2, 0), last-1))
 	return spectrum[int(bin)]*(1-fraction) + spectrum[int(bin)+1]*fraction
-}
-
-func (s *Scope) adjustContrast(dB []float32) {
-	// A signal may fill most of the view, so the noise is a low percentile.
-	const marginDB, silenceDB = 4, -250
-	s.sorted = append(s.sorted[:0], dB...)
-	slices.Sort(s.sorted)
-	top := max(s.sorted[len(dB)-1]+marginDB, silenceDB)
-	// What lies far under the median is a filter's stopband.
-	floor := max(s.sorted[len(dB)/10]-marginDB, s.sorted[len(dB)/2]-minRangeDB, top-maxRangeDB)
-	top = max(top, floor+minRangeDB)
-	share := float32(settling)
-	if floor > s.topDB || top < s.floorDB || top > s.topDB+minRangeDB || s.topDB == s.floorDB {
-		share = 1 // This is another input altogether.
-	}
-	s.floorDB, s.topDB = s.floorDB+share*(floor-s.floorDB), s.topDB+share*(top-s.topDB)
 }

@@ -1,0 +1,134 @@
+package desk
+
+import (
+	"bytes"
+	"cmp"
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/qomodem/qomodem/internal/link/kiss"
+	"github.com/qomodem/qomodem/internal/radio/file"
+	"github.com/qomodem/qomodem/internal/station/event"
+	"github.com/qomodem/qomodem/internal/station/report"
+	"github.com/qomodem/qomodem/internal/testkit"
+)
+
+// playToEnd returns a function that does something which starts a recording, and waits for its end.
+func playToEnd(t *testing.T, d *Desk) func(error) Snapshot {
+	t.Helper()
+	ended := make(chan struct{}, 1)
+	d.OnEvent = func(e event.Event) {
+		if _, ok := e.(event.End); ok {
+			ended <- struct{}{}
+		}
+	}
+	d.SetFlatOut(true)
+	return func(err error) Snapshot {
+		t.Helper()
+		if err != nil {
+			t.Fatal(err)
+		}
+		<-ended
+		return d.Snapshot()
+	}
+}
+
+func TestAModeThatDoesNotSuitIsNamedAndAnotherRetries(t *testing.T) {
+	nexus, picsat := testkit.Recording(t, "nexus/nexus_synthetic.wav"), testkit.Recording(t, "ax25/picsat_9k6.wav")
+	d := newDesk(t)
+	finish := playToEnd(t, d)
+	finish(cmp.Or(d.ChooseSatellite(Satellite{Mode: "nexus"}), d.OpenRecording(nexus)))
+	d.ClearFrames()
+	if err := d.OpenRecording(picsat); err == nil || !strings.HasPrefix(err.Error(), "the mode nexus does not suit") {
+		t.Fatal(err)
+	}
+	s := finish(d.ChooseSatellite(Satellite{Mode: "bpsk9600-ax25"}))
+	if len(s.Frames) == 0 || s.NeedsMode || s.Settings.Receive.Mode != "" {
+		t.Errorf("%d frames, with the radio in mode %q", len(s.Frames), s.Settings.Receive.Mode)
+	}
+}
+
+func TestFramesKeepTheirRecordingsTimeThroughSeeksAndExports(t *testing.T) {
+	samples, err := os.ReadFile(testkit.Recording(t, "fox/huskysat1.wav"))
+	d := newDesk(t)
+	const dated = "pass_20240131_120000Z.wav"
+	if err := cmp.Or(err, os.WriteFile(dated, samples, 0o666), os.WriteFile("plain.wav", samples, 0o666)); err != nil {
+		t.Fatal(err)
+	}
+	finish := playToEnd(t, d)
+	both := finish(cmp.Or(d.ChooseSatellite(Satellite{Mode: "fox-bpsk"}), d.OpenRecording(dated))).Frames
+	if len(both) != 2 {
+		t.Fatalf("%d frames", len(both))
+	}
+	want := time.Date(2024, 1, 31, 12, 0, 0, int(both[1].StartSeconds*1e9), time.UTC)
+	d.ClearFrames()
+	late := finish(d.Seek(both[1].StartSeconds - 1)).Frames
+	if len(late) != 1 || late[0].Time.Sub(want).Abs() > 5*time.Millisecond {
+		t.Fatalf("after a seek: %+v, want one frame at %v", late, want)
+	}
+	if n := len(finish(d.Seek(0)).Frames); n != 2 {
+		t.Errorf("%d frames after playing one of two again", n)
+	}
+	if _, name := ForExport(late); name != "pass_20240131_120000Z-frames" {
+		t.Errorf("the export is named %q", name)
+	}
+
+	frames, name := ForExport(finish(d.OpenRecording("plain.wav")).Frames)
+	var csv, json, kss bytes.Buffer
+	err = cmp.Or(report.WriteCSV(&csv, frames), report.WriteJSONLines(&json, frames), report.WriteKISS(&kss, frames[2:3]))
+	if err != nil || name != "frames" || !bytes.Equal(kss.Bytes(), kiss.Append(nil, kiss.TypeData, frames[2].Payload)) {
+		t.Errorf("%s has %x, %v", name, kss.Bytes(), err)
+	}
+	for _, part := range []string{
+		",recording,utc\n", dated + ",2024-01-31T12:00:0", ",plain.wav,\n",
+		`"recording":"` + dated + `","utc":"2024-01-31T12:00:0`, `"recording":"plain.wav"}`,
+	} {
+		if !strings.Contains(csv.String()+json.String(), part) {
+			t.Errorf("the exports lack %q", part)
+		}
+	}
+}
+
+func TestRecordMakesDatedFilesThatReadBack(t *testing.T) {
+	for dish, extension := range map[bool]string{false: ".wav", true: ".sigmf-data"} {
+		d := newDesk(t, "files.save_dir=kept")
+		if err := cmp.Or(d.SetSimulatedDish(dish), d.Simulate()); err != nil {
+			t.Fatal(err)
+		}
+		var paths [2]string
+		for i := range paths {
+			err := d.ToggleRecording()
+			rx := d.Snapshot().Station.Receive
+			paths[i] = rx.Recording
+			testkit.Eventually(t, "input", func() bool { return d.Snapshot().Station.Receive.Seconds > rx.Seconds })
+			if err := cmp.Or(err, d.ToggleRecording()); err != nil || d.Snapshot().Station.Receive.Recording != "" {
+				t.Fatalf("not stopped: %v", err)
+			}
+		}
+		source, err := file.Open(paths[1], file.Options{})
+		if err != nil {
+			t.Fatal(err)
+		}
+		if paths[0] == paths[1] || filepath.Base(filepath.Dir(paths[1])) != "kept" || filepath.Ext(paths[1]) != extension ||
+			source.TotalSamples() == 0 || time.Since(source.Timeline().At(0)) > time.Hour {
+			t.Errorf("%q: %d samples from %v", paths, source.TotalSamples(), source.Timeline())
+		}
+		if err := cmp.Or(source.Close(), d.Close()); err != nil {
+			t.Error(err)
+		}
+	}
+}
+
+func TestTheSimulatorIsNotPlayedIntoTheTransmitter(t *testing.T) {
+	d := newDesk(t, "transmit.sink=audio:no such rig", "receive.monitor=audio:no such rig")
+	if err := cmp.Or(d.Simulate(), d.ToggleHearing()); err != nil {
+		t.Fatal(err)
+	}
+	testkit.Eventually(t, "a problem", func() bool { return d.Snapshot().Problem != "" })
+	if s := d.Snapshot(); s.Station.Hearing || !strings.Contains(s.Problem, "downlink on the air") {
+		t.Errorf("the problem is %q", s.Problem)
+	}
+}

@@ -1,0 +1,46 @@
+package desk
+
+import (
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"time"
+
+	"github.com/qomodem/qomodem/internal/station/receive"
+	"github.com/qomodem/qomodem/internal/station/report"
+)
+
+// CanRecord reports whether there is a live input. A copy of a recording would bear the wrong date.
+func (s *Snapshot) CanRecord() bool {
+	return s.Station.Listening && !receive.Config{Settings: s.Active}.IsRecording()
+}
+
+// ToggleRecording starts to copy the input to a new, dated file in the save folder, or stops that.
+func (d *Desk) ToggleRecording() error {
+	d.switching.Lock()
+	defer d.switching.Unlock()
+	running, _ := d.current()
+	state := d.Snapshot()
+	if !state.CanRecord() {
+		return errors.New("there is no live input to record")
+	}
+	if state.Station.Receive.Recording != "" {
+		return running.Record("")
+	}
+	folder, extension := state.Active.Files.LinkConfig().SaveDir, ".sigmf-data"
+	if state.Station.Receive.Format.Real {
+		extension = ".wav"
+	}
+	if err := os.MkdirAll(folder, 0o777); err != nil {
+		return fmt.Errorf("cannot record into the save folder: %w", err)
+	}
+	stem := filepath.Join(folder, time.Now().UTC().Format("qomodem_20060102_150405Z"))
+	for n := 1; ; n++ {
+		err := running.Record(stem + report.When(n > 1, fmt.Sprintf("_%d", n)) + extension)
+		if !errors.Is(err, fs.ErrExist) {
+			return err
+		}
+	}
+}
