@@ -87,7 +87,8 @@ func (w *mainWindow) newChat() *chat {
 	}
 	macros := widget.NewButton("Macros", nil)
 	macros.OnTapped = func() {
-		widget.ShowPopUpMenuAtRelativePosition(w.chatMenu(), w.window.Canvas(), fyne.NewPos(0, macros.Size().Height), macros)
+		below := fyne.NewPos(0, macros.Size().Height)
+		widget.ShowPopUpMenuAtRelativePosition(w.chatMenu(), w.window.Canvas(), below, macros)
 	}
 	// The lines wrap anew at each size, and those from the log come before there is any.
 	page := container.New(byHand{least: fyne.NewSize(240, 24), place: func(size fyne.Size) {

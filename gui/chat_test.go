@@ -1,6 +1,7 @@
 package gui
 
 import (
+	"regexp"
 	"strings"
 	"testing"
 	"time"
@@ -32,11 +33,13 @@ func TestFirstStartOffersAPictureAndChatIsConfirmed(t *testing.T) {
 	w.await(t, "ON AIR", func() bool { return strings.HasPrefix(w.header.lampText.Text, "ON AIR") })
 	w.window.Canvas().Focus(w.chat.input)
 	w.press(fyne.KeyReturn)
-	if w.refresh(); !strings.HasSuffix(w.lastChatLine(), "Z  N0CALL  # not *markup*   no echo yet") {
+	awaiting := regexp.MustCompile(`Z  N0CALL  # not \*markup\*   (sent, )?no echo yet$`)
+	if w.refresh(); !awaiting.MatchString(w.lastChatLine()) {
 		t.Errorf("sent: %q", w.lastChatLine())
 	}
 	w.await(t, "the echo", func() bool { return strings.HasSuffix(w.lastChatLine(), "confirmed") })
-	if w.readings.state.Text != "Locked" || w.readings.mode.Text != "32apsk" || !w.sender.outgoing.root.Visible() || !w.sender.incoming.root.Visible() {
+	if w.readings.state.Text != "Locked" || w.readings.mode.Text != "32apsk" ||
+		!w.sender.outgoing.root.Visible() || !w.sender.incoming.root.Visible() {
 		t.Errorf("in mid-picture: %s, %s", w.readings.state.Text, w.readings.mode.Text)
 	}
 	w.await(t, "the picture", func() bool {
@@ -58,7 +61,8 @@ func windowAfterAnEvening(t *testing.T) *mainWindow {
 	}}
 	for i, call := range []string{"N1CALL", "N2CALL", "N3CALL", "N4CALL", "N5CALL/N5CALL-1"} {
 		log.Stations = append(log.Stations, logbook.Station{
-			Call: call, Time: at.Add(-time.Duration(i) * time.Minute), DownlinkHz: 10489.62e6, Mode: "32apsk", CN0dB: 51.2,
+			Call: call, Time: at.Add(-time.Duration(i) * time.Minute),
+			DownlinkHz: 10489.62e6, Mode: "32apsk", CN0dB: 51.2,
 		})
 	}
 	if err := logbook.Store(logbook.Folder("settings.toml"), log); err != nil {
@@ -99,8 +103,14 @@ func TestTheLogFillsTheChatItsHistoryAndTheStationsHeard(t *testing.T) {
 	for _, step := range []struct {
 		key  fyne.KeyName
 		want string
-	}{{fyne.KeyUp, "second"}, {fyne.KeyUp, "first"}, {fyne.KeyUp, "first"}, {fyne.KeyDown, "second"},
-		{fyne.KeyDown, "draft"}, {fyne.KeyDown, "draft"}} {
+	}{
+		{fyne.KeyUp, "second"},
+		{fyne.KeyUp, "first"},
+		{fyne.KeyUp, "first"},
+		{fyne.KeyDown, "second"},
+		{fyne.KeyDown, "draft"},
+		{fyne.KeyDown, "draft"},
+	} {
 		if w.press(step.key); w.chat.input.Text != step.want {
 			t.Errorf("after %s: %q, want %q", step.key, w.chat.input.Text, step.want)
 		}
@@ -109,7 +119,8 @@ func TestTheLogFillsTheChatItsHistoryAndTheStationsHeard(t *testing.T) {
 	menu := w.chatMenu().Items
 	menu[1].Action()
 	test.Type(w.chat.input, "!")
-	if got := w.chat.input.Text; got != "N1CALL de N0CALL: you are 51 dB-Hz in 32apsk!" || w.desk.Snapshot().Problem != "" {
+	if got := w.chat.input.Text; got != "N1CALL de N0CALL: you are 51 dB-Hz in 32apsk!" ||
+		w.desk.Snapshot().Problem != "" {
 		t.Errorf("the report is %q, with the problem %q", got, w.desk.Snapshot().Problem)
 	}
 	menu[len(menu)-1].Action()

@@ -13,11 +13,14 @@ import (
 	"github.com/qomodem/qomodem/internal/view/desk"
 )
 
+// heardWidth is the least that shows a frequency and the name of a mode in full.
+const heardWidth = 316
+
 // heardColumns has each column's share of the width.
 var heardColumns = []struct {
 	title string
 	share float32
-}{{"Call", 0.27}, {"UTC", 0.16}, {"MHz", 0.24}, {"Mode", 0.21}, {"dB-Hz", 0.12}}
+}{{"Call", 0.28}, {"UTC", 0.15}, {"MHz", 0.22}, {"Mode", 0.23}, {"dB-Hz", 0.12}}
 
 // heard lists the stations that have been heard.
 type heard struct {
@@ -32,7 +35,8 @@ type heard struct {
 
 func (w *mainWindow) newHeard() *heard {
 	h := &heard{contacts: caption(""), export: widget.NewButton("Export ADIF…", w.exportADIF)}
-	h.list = widget.NewList(func() int { return len(h.stations) }, func() fyne.CanvasObject { return h.newRow() }, h.fillRow)
+	count := func() int { return len(h.stations) }
+	h.list = widget.NewList(count, func() fyne.CanvasObject { return h.newRow() }, h.fillRow)
 	h.list.HideSeparators = true
 	// A list that kept the keyboard would swallow Esc.
 	h.list.OnSelected = func(int) {
@@ -60,7 +64,7 @@ func (*heard) newRow() *fyne.Container {
 	for i := range cells {
 		cells[i] = caption("")
 	}
-	least := fyne.NewSize(300, theme.CaptionTextSize()+2)
+	least := fyne.NewSize(heardWidth, theme.CaptionTextSize()+2)
 	return container.New(byHand{least: least, place: func(size fyne.Size) {
 		x, width := float32(gap), size.Width-2*gap
 		for i, cell := range cells {
@@ -75,10 +79,10 @@ func (h *heard) fillRow(i int, object fyne.CanvasObject) {
 	if !ok || i >= len(h.stations) {
 		return
 	}
-	s := h.stations[i]
+	s, width := h.stations[i], max(h.list.Size().Width, heardWidth)-2*gap
 	for column, value := range []string{s.Call, s.When(h.today), s.MHz(), s.Mode, fmt.Sprintf("%.1f", s.CN0dB)} {
 		if text, ok := cells.Objects[column].(*canvas.Text); ok {
-			setText(text, shortened(value, heardColumns[column].share*max(h.list.Size().Width, 300)-2), colourText)
+			setText(text, shortened(value, heardColumns[column].share*width-2), colourText)
 		}
 	}
 }

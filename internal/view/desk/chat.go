@@ -77,7 +77,7 @@ type Line struct {
 func (l Line) Ours() bool { return l.Delivery != "" }
 
 var deliveryWords = map[logbook.Delivery]string{
-	logbook.Queued: "   no echo yet", logbook.Sent: "   no echo yet", logbook.Dropped: "   not sent",
+	logbook.Queued: "   no echo yet", logbook.Sent: "   sent, no echo yet", logbook.Dropped: "   not sent",
 	logbook.Unheard: "   no echo heard", logbook.Confirmed: "   confirmed",
 }
 

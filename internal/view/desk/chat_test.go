@@ -2,6 +2,7 @@ package desk
 
 import (
 	"cmp"
+	"math"
 	"os"
 	"strings"
 	"testing"
@@ -25,10 +26,16 @@ func TestOnlyMessagesFromOthersCountAsReceived(t *testing.T) {
 	}
 }
 
+func frameFrom(call string) event.Frame {
+	frame := modem.Frame{Mode: modem.Default(), Kind: modem.KindLink}
+	return event.Frame{Reception: modem.Reception{Frame: frame, Decoded: true, CN0dB: 51.23}, From: call}
+}
+
 // hearText gives the desk the events of one message.
 func hearText(d *Desk, text event.Text) {
-	heard := modem.Reception{Frame: modem.Frame{Mode: modem.Default(), Kind: modem.KindLink}, Decoded: true, CN0dB: 51.23}
-	d.handle(event.Frame{Reception: heard, From: text.From, Echo: text.Echo})
+	frame := frameFrom(text.From)
+	frame.Echo = text.Echo
+	d.handle(frame)
 	d.handle(text)
 }
 
@@ -119,7 +126,8 @@ func TestOnlyTheRadioIsLogged(t *testing.T) {
 		hearText(d, event.Text{From: "N1CALL", Text: "N0CALL, hello"})
 	}
 	pretend(d, Radio, "audio:")
-	if s := d.Snapshot(); len(s.Heard) != 1 || s.Heard[0].When(time.Now()) != "replay" || s.Macros(time.Now())[1].Text != "" {
+	if s := d.Snapshot(); len(s.Heard) != 1 || s.Heard[0].When(time.Now()) != "replay" ||
+		s.Macros(time.Now())[1].Text != "" {
 		t.Errorf("heard %+v, with the macros %q", s.Heard, s.Macros(time.Now()))
 	}
 	pretend(d, None, "")
@@ -139,11 +147,29 @@ func TestALogThatCannotBeSavedIsReportedAndTriedAgain(t *testing.T) {
 	}
 	pretend(d, Radio, "audio:")
 	hearText(d, event.Text{From: "N1CALL", Text: "hello"})
-	testkit.Eventually(t, "the problem", func() bool { return strings.Contains(d.Snapshot().Problem, "log cannot be saved") })
+	testkit.Eventually(t, "the problem", func() bool {
+		return strings.Contains(d.Snapshot().Problem, "log cannot be saved")
+	})
 	if err := cmp.Or(os.Remove(folder), d.Close()); err != nil {
 		t.Fatal(err)
 	}
 	if log, _, err := logbook.Load(folder); len(log.Messages) != 1 || len(log.Stations) != 1 {
 		t.Errorf("stored %+v, %v", log, err)
+	}
+}
+
+func TestAStationOnAnSDRIsListedWhereItWasHeard(t *testing.T) {
+	d := newDesk(t)
+	if err := cmp.Or(d.SetSimulatedDish(true), d.Simulate()); err != nil {
+		t.Fatal(err)
+	}
+	testkit.Eventually(t, "the tuner", func() bool { return d.Snapshot().Station.Receive.ZeroHz != 0 })
+	// Beacon lock may move the input's zero meanwhile, by the error of the LNB.
+	const wantHz, lockHz = 10489.9e6, 50e3
+	frame := frameFrom("N1CALL")
+	frame.FreqHz = wantHz - d.Snapshot().Station.Receive.ZeroHz
+	d.handle(frame)
+	if got := d.Snapshot().Heard; len(got) != 1 || math.Abs(got[0].DownlinkHz-wantHz) > lockHz {
+		t.Errorf("heard %+v", got)
 	}
 }

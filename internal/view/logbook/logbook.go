@@ -114,31 +114,34 @@ func (l Log) Empty() bool { return len(l.Messages)+len(l.Stations)+len(l.Contact
 func (l *Log) add(r Record) bool {
 	m, s, c := r.Message, r.Station, r.Contact
 	switch {
-	case m != nil && s == nil && c == nil:
-		// Making text safe turns a byte into three at most.
-		if m.Text = safetext.Line(m.Text); m.ID == "" || !isWord(m.ID) || len(m.Text) > 3*link.MaxChatBytes ||
-			!isTime(m.Time) || !isCall(m.From) || !isCall(m.Hears) || !slices.Contains(progress, m.Delivery) {
-			return false
-		}
-		m.Time = m.Time.UTC()
+	case m != nil && s == nil && c == nil && m.sound():
+		m.Time, m.Text = m.Time.UTC(), safetext.Line(m.Text)
 		l.Messages = append(l.Messages, *m)
-	case s != nil && m == nil && c == nil:
-		if s.Call == "" || !isCall(s.Call) || !isTime(s.Time) || !isWord(s.Mode) || !isHz(s.DownlinkHz) {
-			return false
-		}
+	case s != nil && m == nil && c == nil && s.sound():
 		s.Time = s.Time.UTC()
 		l.Stations = append(l.Stations, *s)
-	case c != nil && m == nil && s == nil:
-		if c.Call == "" || !isCall(c.Call) || !isCall(c.OwnCall) || !isTime(c.Start) || !isTime(c.End) ||
-			!isWord(c.Mode) || !isHz(c.UplinkHz) || !isHz(c.DownlinkHz) {
-			return false
-		}
+	case c != nil && m == nil && s == nil && c.sound():
 		c.Start, c.End = c.Start.UTC(), c.End.UTC()
 		l.Contacts = append(l.Contacts, *c)
 	default:
 		return false
 	}
 	return true
+}
+
+func (m Message) sound() bool {
+	// Making text safe turns a byte into three at most.
+	return m.ID != "" && isWord(m.ID) && len(safetext.Line(m.Text)) <= 3*link.MaxChatBytes &&
+		isTime(m.Time) && isCall(m.From) && isCall(m.Hears) && slices.Contains(progress, m.Delivery)
+}
+
+func (s Station) sound() bool {
+	return s.Call != "" && isCall(s.Call) && isTime(s.Time) && isWord(s.Mode) && isHz(s.DownlinkHz)
+}
+
+func (c Contact) sound() bool {
+	return c.Call != "" && isCall(c.Call) && isCall(c.OwnCall) && isTime(c.Start) && isTime(c.End) &&
+		isWord(c.Mode) && isHz(c.UplinkHz) && isHz(c.DownlinkHz)
 }
 
 const maxWordBytes = 64

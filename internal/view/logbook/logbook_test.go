@@ -19,9 +19,14 @@ var evening = time.Date(2026, 12, 20, 19, 0, 0, 0, time.UTC)
 var released = Log{
 	Messages: []Message{
 		{ID: "A", Time: evening, From: "N0CALL", Text: "CQ CQ de N0CALL", Delivery: Confirmed},
-		{ID: "B", Time: evening.Add(2 * time.Minute), From: "N1CALL", Text: "Grüße <EOR> 73", Hears: "N0CALL", HearsCN0dB: 50.2},
+		{
+			ID: "B", Time: evening.Add(2 * time.Minute), From: "N1CALL", Text: "Grüße <EOR> 73",
+			Hears: "N0CALL", HearsCN0dB: 50.2,
+		},
 	},
-	Stations: []Station{{Call: "N1CALL", Time: evening.Add(2 * time.Minute), DownlinkHz: 10489620040, Mode: "32apsk", CN0dB: 51.5}},
+	Stations: []Station{{
+		Call: "N1CALL", Time: evening.Add(2 * time.Minute), DownlinkHz: 10489620040, Mode: "32apsk", CN0dB: 51.5,
+	}},
 	Contacts: []Contact{{
 		Call: "N1CALL", OwnCall: "N0CALL", Start: evening, End: evening.Add(2 * time.Minute),
 		UplinkHz: 2400120000, DownlinkHz: 10489620040, Mode: "32apsk", CN0dB: 51.5, ReportedCN0dB: 50.2,
@@ -43,7 +48,8 @@ func load(t *testing.T, folder string) Log {
 }
 
 func message(n int) Log {
-	return Log{Messages: []Message{{ID: fmt.Sprint(n), Time: evening.Add(time.Duration(n) * time.Second), Text: "hello"}}}
+	at := evening.Add(time.Duration(n) * time.Second)
+	return Log{Messages: []Message{{ID: fmt.Sprint(n), Time: at, Text: "hello"}}}
 }
 
 // fullFolder has a message in each part, and is due for compacting.
@@ -90,7 +96,9 @@ func TestCompactingLosesNothingWhereverItStops(t *testing.T) {
 	if got := len(load(t, folder).Messages); got != maxParts {
 		t.Fatalf("%d messages after a failed write", got)
 	}
-	_ = store(folder, message(1), func(folder string, log Log) error { return errors.Join(writePart(folder, log), crash) })
+	_ = store(folder, message(1), func(folder string, log Log) error {
+		return errors.Join(writePart(folder, log), crash)
+	})
 	if got := len(load(t, folder).Messages); got != maxParts+1 {
 		t.Fatalf("%d messages with both the old parts and the new", got)
 	}
@@ -110,7 +118,8 @@ func TestCompactingSparesWhatItDoesNotUnderstand(t *testing.T) {
 	}
 	must(t, os.Chtimes(filepath.Join(folder, ".draft-old"), time.Time{}, time.Now().Add(-2*draftLife)))
 	must(t, Store(folder, message(1)))
-	for name, want := range map[string]bool{"v2-later.jsonl": true, damagedName: true, ".draft-new": true, ".draft-old": false} {
+	kept := map[string]bool{"v2-later.jsonl": true, damagedName: true, ".draft-new": true, ".draft-old": false}
+	for name, want := range kept {
 		if _, err := os.Stat(filepath.Join(folder, name)); (err == nil) != want {
 			t.Errorf("%s: %v", name, err)
 		}
@@ -149,7 +158,8 @@ func TestAFloodIsBoundedAndPushesOutNoContact(t *testing.T) {
 	must(t, err)
 	if log := parts[0].log; len(parts) != 1 || len(log.Messages) != MaxMessages || log.Messages[0].ID != "5" ||
 		len(log.Stations) != MaxStations || len(log.Contacts) != 1 {
-		t.Errorf("%d parts, %d messages, %d stations, %d contacts", len(parts), len(log.Messages), len(log.Stations), len(log.Contacts))
+		t.Errorf("%d parts, %d messages, %d stations, %d contacts",
+			len(parts), len(log.Messages), len(log.Stations), len(log.Contacts))
 	}
 }
 
@@ -178,7 +188,8 @@ func TestAContactNeedsMessagesBothWays(t *testing.T) {
 		var x Exchanges
 		var log Log
 		for _, s := range c.steps {
-			m := Message{Time: evening.Add(time.Duration(s.minute) * time.Minute), From: s.from, Text: s.text, Hears: s.hears}
+			at := evening.Add(time.Duration(s.minute) * time.Minute)
+			m := Message{Time: at, From: s.from, Text: s.text, Hears: s.hears}
 			if s.from == "N0CALL" {
 				log.Contacts = append(log.Contacts, x.Sent(m, hz+s.offsetHz)...)
 			} else {
@@ -205,14 +216,15 @@ func adif(t testing.TB, contacts ...Contact) string {
 func TestADIF(t *testing.T) {
 	const want = "Contacts made with qomodem\r\n<ADIF_VER:5>3.1.6 <PROGRAMID:7>qomodem <EOH>\r\n" +
 		"<CALL:6>N1CALL <STATION_CALLSIGN:6>N0CALL <QSO_DATE:8>20261220 <TIME_ON:6>190000 <QSO_DATE_OFF:8>20261220 " +
-		"<TIME_OFF:6>190200 <MODE:3>PSK <PROP_MODE:3>SAT <SAT_NAME:6>QO-100 <SAT_MODE:2>SX <BAND:4>13cm <BAND_RX:3>3cm " +
-		"<FREQ:11>2400.120000 <FREQ_RX:12>10489.620040 " +
+		"<TIME_OFF:6>190200 <MODE:3>PSK <PROP_MODE:3>SAT <SAT_NAME:6>QO-100 <SAT_MODE:2>SX " +
+		"<BAND:4>13cm <BAND_RX:3>3cm <FREQ:11>2400.120000 <FREQ_RX:12>10489.620040 " +
 		"<COMMENT:59>qomodem 32apsk, heard at 51.5 dB-Hz, hears us at 50.2 dB-Hz <EOR>\r\n"
 	if got := adif(t, released.Contacts...); got != want {
 		t.Errorf("got %q", got)
 	}
 	got := adif(t, Contact{Call: "N1<EOR>\r\né"})
-	if !strings.Contains(got, "<CALL:10>N1?EOR???? ") || !strings.Contains(got, "QO-100") || strings.Contains(got, "FREQ") {
+	if !strings.Contains(got, "<CALL:10>N1?EOR???? ") || !strings.Contains(got, "QO-100") ||
+		strings.Contains(got, "FREQ") {
 		t.Errorf("with a hostile call and no frequency: %q", got)
 	}
 	if got := adif(t, Contact{Call: "N1CALL", DownlinkHz: 144.6e6}); strings.Contains(got, "SAT") {
