@@ -26,6 +26,7 @@ func (w *mainWindow) commands() []command {
 	return []command{
 		{"Open a recording…", fyne.KeyO, func() { w.chooseFile("Open a recording", w.openRecording) }},
 		{"Send a file or picture…", fyne.KeyS, func() { w.chooseFile("Send a file or picture", w.offer) }},
+		{"Start or stop recording", fyne.KeyR, w.toggleRecording},
 		{"Export contacts as ADIF…", fyne.KeyE, w.exportADIF},
 		{"Settings", fyne.KeyComma, func() { w.showPage(pageSettings) }},
 		{"Set up a radio…", "", func() { w.showPage(pageGuide) }},
