@@ -55,7 +55,8 @@ func (a axis) draw(view span, width, y float32) {
 	decimals := max(int(math.Ceil(math.Log10(unitHz/step)-1e-9)), 0)
 	for n := math.Ceil(view.lowHz / step); n*step <= view.highHz; n++ {
 		a.box(faded(screenDim, 0x30), x(n*step), 0, 1, y+4)
-		label := screenCaption(strconv.FormatFloat(report.Round(n*step/unitHz, decimals), 'f', decimals, 64) + " " + unit)
+		number := strconv.FormatFloat(report.Round(n*step/unitHz, decimals), 'f', decimals, 64)
+		label := screenCaption(number + " " + unit)
 		if size := label.MinSize(); x(n*step) > size.Width/2 && x(n*step) < width-size.Width/2 {
 			place(label, x(n*step)-size.Width/2, y+2, size.Width, size.Height)
 			a.root.Objects = append(a.root.Objects, label)
@@ -78,7 +79,7 @@ func (a axis) draw(view span, width, y float32) {
 
 // drawLevels adds a scale of dB over the noise to a spectrum of the given size.
 func (a axis) drawLevels(display scope.Display, width, height float32) {
-	const spacing = 15 // at least, in pixels
+	const spacing = 10 // at least, in pixels
 	for _, dB := range display.Ticks(int(height / spacing)) {
 		y := height * float32(1-display.Height(dB))
 		a.box(faded(screenDim, 0x30), 0, y, width, 1)

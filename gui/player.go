@@ -3,6 +3,7 @@ package gui
 import (
 	"errors"
 	"fmt"
+	"math"
 	"path/filepath"
 	"time"
 
@@ -17,6 +18,9 @@ import (
 	"github.com/qomodem/qomodem/internal/station"
 	"github.com/qomodem/qomodem/internal/view/desk"
 )
+
+// placeStep is the finest move of the slider, as a share of the recording.
+const placeStep = 0.001
 
 // player has the controls of a recording, or asks for its sample rate.
 type player struct {
@@ -35,14 +39,15 @@ type player struct {
 func (w *mainWindow) newPlayer() *player {
 	p := &player{window: w, name: oneLine(), prompt: oneLine(), position: widget.NewLabel(""), rate: w.newEntry("48k")}
 	p.place = widget.NewSlider(0, 1)
-	p.place.Step, p.place.OnChanged, p.place.OnChangeEnded = 0.001, func(float64) { p.held = true }, p.seek
+	p.place.Step, p.place.OnChanged, p.place.OnChangeEnded = placeStep, func(float64) { p.held = true }, p.seek
 	p.flatOut = widget.NewCheck("Flat out", w.desk.SetFlatOut)
 	p.flatOut.Checked = w.desk.Snapshot().FlatOut
 	p.pause = widget.NewButtonWithIcon("", theme.MediaPauseIcon(), func() {
 		w.desk.SetPaused(w.desk.Snapshot().Station.Pace != station.Paused)
 	})
 	p.again = widget.NewButtonWithIcon("", theme.MediaReplayIcon(), func() { w.play(w.desk.Snapshot().Recording) })
-	p.controls = row([]float32{0, 0, 1, 2, 0, 0}, p.pause, p.again, p.name, p.place, atLeast(110, 0, p.position), p.flatOut)
+	p.controls = row([]float32{0, 0, 1, 2, 0, 0},
+		p.pause, p.again, p.name, p.place, atLeast(110, 0, p.position), p.flatOut)
 
 	p.rate.OnSubmitted = func(string) { p.answer() }
 	p.question = row([]float32{1, 0, 0, 0}, p.prompt, atLeast(140, 0, p.rate),
@@ -82,9 +87,9 @@ func (p *player) update(s *desk.Snapshot) {
 	seconds, length := rx.Seconds, ""
 	if rx.TotalSeconds > 0 {
 		length = " of " + clock(rx.TotalSeconds)
-		if share := min(seconds/rx.TotalSeconds, 1); p.held {
+		if share := math.Round(min(seconds/rx.TotalSeconds, 1)/placeStep) * placeStep; p.held {
 			seconds = p.place.Value * rx.TotalSeconds
-		} else if p.place.Value != share {
+		} else if math.Abs(p.place.Value-share) > placeStep/2 {
 			p.place.Value = share // SetValue would seek.
 			p.place.Refresh()
 		}

@@ -79,7 +79,8 @@ func TestOtherSatellites(t *testing.T) {
 	w.await(t, "both frames", func() bool { return len(w.satellites.frames) == 2 })
 	var csv strings.Builder
 	frames, _ := desk.ForExport(w.satellites.frames)
-	if err := report.WriteCSV(&csv, frames); err != nil || !strings.Contains(csv.String(), "bus_voltage (V)") || len(detail.fields) < 20 {
+	err := report.WriteCSV(&csv, frames)
+	if err != nil || !strings.Contains(csv.String(), "bus_voltage (V)") || len(detail.fields) < 20 {
 		t.Errorf("%d fields, %v", len(detail.fields), err)
 	}
 	if w.satellites.list.Select(0); !strings.Contains(detail.hex.Text, "08 00 f0 29 42 00 06 41") || len(w.constellation.ideal) != 2 {

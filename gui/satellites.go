@@ -71,7 +71,8 @@ func (w *mainWindow) newSatellites() *satellites {
 	}
 	bar := container.NewHBox(s.buttons[0], s.buttons[1], s.buttons[2], s.buttons[3])
 	frames := container.NewHSplit(card("Frames", column([]float32{1, 0}, s.list, bar)), s.detail.root)
-	panes := container.NewHSplit(card("Satellite", column([]float32{0, 1}, s.choice, container.NewVScroll(s.about))), frames)
+	choices := card("Satellite", column([]float32{0, 1}, s.choice, container.NewVScroll(s.about)))
+	panes := container.NewHSplit(choices, frames)
 	panes.Offset = 0.22
 	s.root = container.NewStack(panes)
 	return s

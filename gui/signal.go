@@ -56,8 +56,8 @@ type signalView struct {
 
 func (w *mainWindow) newSignalView() *signalView {
 	v := &signalView{
-		desk: w.desk, window: w.window, waterfall: newWaterfall(), axis: newAxis(),
-		passband: canvas.NewRectangle(faded(screenText, 0x16)), frequency: w.newEntry("Tune: anywhere"), beacon: oneLine(),
+		desk: w.desk, window: w.window, waterfall: newWaterfall(), axis: newAxis(), beacon: oneLine(),
+		passband: canvas.NewRectangle(faded(screenText, 0x16)), frequency: w.newEntry("Tune: anywhere"),
 	}
 	v.ExtendBaseWidget(v)
 	v.passband.StrokeColor, v.passband.StrokeWidth = faded(screenText, 0x60), 1
@@ -89,8 +89,11 @@ func (w *mainWindow) newSignalView() *signalView {
 
 func (v *signalView) CreateRenderer() fyne.WidgetRenderer { return widget.NewSimpleRenderer(v.plot) }
 
+// spectrumHeight leaves room for two marks of the scale, however small the plot.
+func spectrumHeight(plot fyne.Size) float32 { return max(plot.Height*spectrumShare, 30) }
+
 func (v *signalView) layOut(size fyne.Size) {
-	top := size.Height * spectrumShare
+	top := spectrumHeight(size)
 	v.plot.Objects[0].Resize(size)
 	place(v.waterfall.spectrum.object, 0, 0, size.Width, top)
 	place(v.waterfall.history.object, 0, top+axisHeight, size.Width, size.Height-top-axisHeight)
@@ -109,7 +112,7 @@ func (v *signalView) placePassband() {
 		place(v.passband, 0, 0, 0, 0)
 		return
 	}
-	place(v.passband, left, 0, max(width, 2), size.Height*spectrumShare)
+	place(v.passband, left, 0, max(width, 2), spectrumHeight(size))
 }
 
 func (v *signalView) update(s *desk.Snapshot) {
@@ -253,7 +256,8 @@ func (v *signalView) showBeacon(rx receive.Status) {
 	case b != nil && !b.Locked:
 		text, importance = "Searching for the beacon…", widget.WarningImportance
 	case b != nil:
-		text = fmt.Sprintf("Beacon locked: %.1f dB-Hz, LNB %+.2f kHz, %+.1f Hz/s.", b.BeaconCN0dB, b.ErrorHz/1e3, b.DriftHzPerS)
+		text = fmt.Sprintf("Beacon locked: %.1f dB-Hz, LNB %+.2f kHz, %+.1f Hz/s.",
+			b.BeaconCN0dB, b.ErrorHz/1e3, b.DriftHzPerS)
 		if importance = widget.SuccessImportance; rx.Locked() && !math.IsNaN(b.SignalOverBeaconDB) {
 			text += fmt.Sprintf("  Signal %+.1f dB to the beacon.", b.SignalOverBeaconDB)
 			if b.SignalOverBeaconDB > 0 {

@@ -9,6 +9,7 @@ import (
 	"fyne.io/fyne/v2/widget"
 
 	"github.com/qomodem/qomodem/internal/testkit"
+	"github.com/qomodem/qomodem/internal/view/scope"
 )
 
 func TestSignalControlsWorkAndFitASmallWindow(t *testing.T) {
@@ -36,7 +37,7 @@ func TestSignalControlsWorkAndFitASmallWindow(t *testing.T) {
 			slider.SetValue(20)
 		}
 	}
-	if w.refresh(); w.signal.display.FloorDB != 20 || w.signal.display.RangeDB != 20 || w.signal.display.LinesPerSecond != 20 {
+	if w.refresh(); w.signal.display != (scope.Display{FloorDB: 20, RangeDB: 20, LinesPerSecond: 20}) {
 		t.Errorf("the sliders gave %+v", w.signal.display)
 	}
 }

@@ -13,7 +13,9 @@ import (
 var ErrSameOutput = errors.New("the outputs are not known to differ")
 
 // defaultAliases are devices that pass sound on to the system's default.
-var defaultAliases = []string{"default", serverDevice, "pipewire", "Microsoft Sound Mapper - Output", "Primary Sound Driver"}
+var defaultAliases = []string{
+	"default", serverDevice, "pipewire", "Microsoft Sound Mapper - Output", "Primary Sound Driver",
+}
 
 // OutputApartFrom returns the exact name of the output that a name means, provided that
 // it is surely not the one that other means. Opened by that name, the stream stays

@@ -16,10 +16,18 @@ func TestOutputsAreApartOnlyIfThatIsSure(t *testing.T) {
 		output(serverAPI, rig), output(serverAPI, speakers),
 	}
 	for _, c := range []struct{ serverDefault, name, other, want string }{
-		{speakers, "", "CODEC", speakers}, {rig, "speakers", "", speakers}, {speakers, "", "unplugged", speakers},
+		{speakers, "", "CODEC", speakers},
+		{rig, "speakers", "", speakers},
+		{speakers, "", "unplugged", speakers},
 		{"", "Intel", "Rig", "Intel: - (hw:0,0)"},
-		{speakers, "usb", "codec", ""}, {rig, "", "CODEC", ""}, {rig, "pulse", "CODEC", ""}, {rig, "CODEC", "default", ""},
-		{"", "", "Rig", ""}, {"", "dmix", "Rig", ""}, {"", "Intel", "", ""}, {speakers, "CODEC", "Rig", ""},
+		{speakers, "usb", "codec", ""},
+		{rig, "", "CODEC", ""},
+		{rig, "pulse", "CODEC", ""},
+		{rig, "CODEC", "default", ""},
+		{"", "", "Rig", ""},
+		{"", "dmix", "Rig", ""},
+		{"", "Intel", "", ""},
+		{speakers, "CODEC", "Rig", ""},
 		{speakers, "", "alsa_output", ""},
 	} {
 		got, err := outputApartFrom(devices, c.serverDefault, c.name, c.other)

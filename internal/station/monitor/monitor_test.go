@@ -54,7 +54,8 @@ func TestTheChannelIsHeardAsUpperSidebandAtOneLoudness(t *testing.T) {
 			return 2 * cmplx.Abs(complex128(sum)) / float64(len(heard))
 		}
 		if math.Abs(amplitude(2000)-loudness) > 0.03 || amplitude(700) > 0.003 || amplitude(1000) > 0.003 {
-			t.Errorf("gain %v: %.3f at 2000 Hz, %.3f at 700, %.3f at 1000", gain, amplitude(2000), amplitude(700), amplitude(1000))
+			t.Errorf("gain %v: %.3f at 2000 Hz, %.3f at 700, %.3f at 1000",
+				gain, amplitude(2000), amplitude(700), amplitude(1000))
 		}
 		m.Stop()
 		<-c.closed

@@ -28,10 +28,19 @@ type Frame struct {
 
 // playbackEvent is called with d.mu held.
 func (d *Desk) playbackEvent(e event.Event) {
-	heard, ok := e.(event.Frame)
-	if !ok || heard.Kind != modem.KindTelemetry {
-		return
+	switch e := e.(type) {
+	case event.Frame:
+		if e.Kind == modem.KindTelemetry {
+			d.addFrame(e)
+		}
+	case event.Notice:
+		if e.Problem && d.station != nil && !d.station.Status().Hearing {
+			d.playback.hearing = false // A card that has failed is not tried again unasked.
+		}
 	}
+}
+
+func (d *Desk) addFrame(heard event.Frame) {
 	frame := report.DatedFrame{Frame: heard, Time: time.Now().UTC(), Recording: d.playback.fileName}
 	if frame.Recording != "" {
 		if frame.Time = d.playback.timeline.At(heard.StartSeconds); frame.Time.After(time.Now()) {

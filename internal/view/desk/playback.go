@@ -66,7 +66,8 @@ func (d *Desk) play(recording settings.Settings, fromSeconds float64, paused boo
 	s := offAir(state.Settings)
 	s.FrequencyHz, s.Receive = recording.FrequencyHz, recording.Receive
 	d.update(func(state *Snapshot) { state.Recording = s })
-	err := d.start(Recording, station.Config{Settings: s, Pace: paceOf(s, state.FlatOut, paused), FromSeconds: fromSeconds})
+	pace := paceOf(s, state.FlatOut, paused)
+	err := d.start(Recording, station.Config{Settings: s, Pace: pace, FromSeconds: fromSeconds})
 	if misfit, ok := errors.AsType[*receive.ModeError](err); ok && misfit.Mode != "" {
 		d.update(func(state *Snapshot) { state.NeedsMode = true })
 		return fmt.Errorf("the mode %s does not suit %s: choose another under Satellites (%w)",

@@ -37,15 +37,15 @@ func playToEnd(t *testing.T, d *Desk) func(error) Snapshot {
 }
 
 func TestAModeThatDoesNotSuitIsNamedAndAnotherRetries(t *testing.T) {
-	nexus, picsat := testkit.Recording(t, "nexus/nexus_synthetic.wav"), testkit.Recording(t, "ax25/picsat_9k6.wav")
+	nexus, ua01 := testkit.Recording(t, "nexus/nexus_synthetic.wav"), testkit.Recording(t, "ua01/ua01.wav")
 	d := newDesk(t)
 	finish := playToEnd(t, d)
 	finish(cmp.Or(d.ChooseSatellite(Satellite{Mode: "nexus"}), d.OpenRecording(nexus)))
 	d.ClearFrames()
-	if err := d.OpenRecording(picsat); err == nil || !strings.HasPrefix(err.Error(), "the mode nexus does not suit") {
+	if err := d.OpenRecording(ua01); err == nil || !strings.HasPrefix(err.Error(), "the mode nexus does not suit") {
 		t.Fatal(err)
 	}
-	s := finish(d.ChooseSatellite(Satellite{Mode: "bpsk9600-ax25"}))
+	s := finish(d.ChooseSatellite(Satellite{Mode: "ua01"}))
 	if len(s.Frames) == 0 || s.NeedsMode || s.Settings.Receive.Mode != "" {
 		t.Errorf("%d frames, with the radio in mode %q", len(s.Frames), s.Settings.Receive.Mode)
 	}
@@ -78,7 +78,8 @@ func TestFramesKeepTheirRecordingsTimeThroughSeeksAndExports(t *testing.T) {
 
 	frames, name := ForExport(finish(d.OpenRecording("plain.wav")).Frames)
 	var csv, json, kss bytes.Buffer
-	err = cmp.Or(report.WriteCSV(&csv, frames), report.WriteJSONLines(&json, frames), report.WriteKISS(&kss, frames[2:3]))
+	err = cmp.Or(report.WriteCSV(&csv, frames), report.WriteJSONLines(&json, frames),
+		report.WriteKISS(&kss, frames[2:3]))
 	if err != nil || name != "frames" || !bytes.Equal(kss.Bytes(), kiss.Append(nil, kiss.TypeData, frames[2].Payload)) {
 		t.Errorf("%s has %x, %v", name, kss.Bytes(), err)
 	}
@@ -112,8 +113,9 @@ func TestRecordMakesDatedFilesThatReadBack(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		if paths[0] == paths[1] || filepath.Base(filepath.Dir(paths[1])) != "kept" || filepath.Ext(paths[1]) != extension ||
-			source.TotalSamples() == 0 || time.Since(source.Timeline().At(0)) > time.Hour {
+		if paths[0] == paths[1] || filepath.Base(filepath.Dir(paths[1])) != "kept" ||
+			filepath.Ext(paths[1]) != extension || source.TotalSamples() == 0 ||
+			time.Since(source.Timeline().At(0)) > time.Hour {
 			t.Errorf("%q: %d samples from %v", paths, source.TotalSamples(), source.Timeline())
 		}
 		if err := cmp.Or(source.Close(), d.Close()); err != nil {

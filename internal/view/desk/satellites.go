@@ -30,7 +30,9 @@ func Satellites() []Satellite {
 			shared = append(shared, Satellite{Label: "Any in " + mode.Name, Mode: mode.Name})
 		}
 	}
-	slices.SortFunc(named, func(a, b Satellite) int { return cmp.Compare(strings.ToLower(a.Label), strings.ToLower(b.Label)) })
+	slices.SortFunc(named, func(a, b Satellite) int {
+		return cmp.Compare(strings.ToLower(a.Label), strings.ToLower(b.Label))
+	})
 	return slices.Concat([]Satellite{{Label: "qomodem's own modes"}}, named, shared)
 }
 

@@ -34,8 +34,10 @@ func (w *Waterfall) median(row, fromColumn, toColumn int) float64 {
 
 func TestAToneShowsInItsColumnAtAnyLevelAndZoom(t *testing.T) {
 	for _, c := range []struct{ rateHz, toneHz, lowHz, highHz, gain float64 }{
-		{48000, 1500, 0, 4000, 1}, {8000, -126, -4000, 4000, 1e-6},
-		{2.4e6, 300e3, -1.2e6, 1.2e6, 1e4}, {2.4e6, -500e3, -504e3, -499e3, 1},
+		{48000, 1500, 0, 4000, 1},
+		{8000, -126, -4000, 4000, 1e-6},
+		{2.4e6, 300e3, -1.2e6, 1.2e6, 1e4},
+		{2.4e6, -500e3, -504e3, -499e3, 1},
 	} {
 		samples := noise(1, min(int(c.rateHz/2), 400000), c.gain*c.gain)
 		for i := range samples {
@@ -48,7 +50,8 @@ func TestAToneShowsInItsColumnAtAnyLevelAndZoom(t *testing.T) {
 		levels := make([]float32, Columns)
 		w.Trace(levels)
 		peak, want := slices.Index(levels, slices.Max(levels)), Columns*(c.toneHz-c.lowHz)/(c.highHz-c.lowHz)
-		if floor := w.median(0, 0, Columns); math.Abs(float64(peak)-want) > 8 || levels[peak] < 0.6 || floor < 0.08 || floor > 0.3 {
+		floor := w.median(0, 0, Columns)
+		if math.Abs(float64(peak)-want) > 8 || levels[peak] < 0.6 || floor < 0.08 || floor > 0.3 {
 			t.Errorf("%+v: %.2f in column %d, over noise at %.2f", c, levels[peak], peak, floor)
 		}
 	}
@@ -76,7 +79,8 @@ func TestOnlyAChangeOfGainMovesTheScale(t *testing.T) {
 		for _, power := range []float64{1e3, 1e-3} {
 			s.Feed(noise(5, n, power), format)
 			if w.catchUp(&s, -halfHz, halfHz); math.Abs(w.median(0, 0, Columns)-before) > 0.08 {
-				t.Errorf("±%v Hz: at a power of %v the noise is at %.2f, not %.2f", halfHz, power, w.median(0, 0, Columns), before)
+				t.Errorf("±%v Hz: at a power of %v the noise is at %.2f, not %.2f",
+					halfHz, power, w.median(0, 0, Columns), before)
 			}
 		}
 	}
@@ -96,7 +100,8 @@ func TestLinesFollowTheInputsTimeAndContrastAppliesToAll(t *testing.T) {
 		if !w.catchUp(&s, 0, 4000) || math.Abs(w.median(want-1, 0, Columns)-2*before) > 0.01 {
 			t.Errorf("half the range took the oldest line from %.2f to %.2f", before, w.median(want-1, 0, Columns))
 		}
-		if w.Move(func(share float64) float64 { return share + 0.5 }); w.median(0, 0, 600) == 0 || w.median(0, 600, Columns) != 0 {
+		w.Move(func(share float64) float64 { return share + 0.5 })
+		if w.median(0, 0, 600) == 0 || w.median(0, 600, Columns) != 0 {
 			t.Error("panning did not move the history")
 		}
 	}

@@ -6,7 +6,10 @@ import (
 )
 
 // The size of a waterfall.
-const Columns, Rows = 1200, 256
+const (
+	Columns = 1200
+	Rows    = 256
+)
 
 const (
 	// maxLinesPerLook keeps the window lively while a recording races by.
