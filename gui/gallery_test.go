@@ -13,6 +13,7 @@ import (
 
 	"github.com/qomodem/qomodem/assets"
 	"github.com/qomodem/qomodem/internal/link"
+	"github.com/qomodem/qomodem/internal/link/picture"
 	"github.com/qomodem/qomodem/internal/view/desk"
 )
 
@@ -27,7 +28,7 @@ func wantSmallPanels(t *testing.T, w *mainWindow) {
 
 func TestAPhotographIsPreviewedAtASensibleAirTime(t *testing.T) {
 	w := newTestWindow(t, "")
-	photo := image.NewGray(image.Rect(0, 0, 600, 400))
+	photo := image.NewGray(image.Rect(0, 0, 400, 300))
 	_, _ = rand.NewChaCha8([32]byte{}).Read(photo.Pix)
 	var file bytes.Buffer
 	if err := jpeg.Encode(&file, photo, nil); err != nil {
@@ -38,16 +39,16 @@ func TestAPhotographIsPreviewedAtASensibleAirTime(t *testing.T) {
 	w.sender.offer("photo.JPG")
 	w.settle()
 	fitted := p.offer.Pixels
-	if p.fit.Selected != "Fit in 30 s" || p.thumbnail.Image == nil || fitted.X >= 600 ||
+	if p.fit.Selected != "Fit in 30 s" || p.thumbnail.Image == nil || fitted.X >= 400 ||
 		!strings.HasSuffix(p.summary.Text, " 30 s") && !strings.HasSuffix(p.summary.Text, " 29 s") {
 		t.Errorf("%s: %s", p.fit.Selected, p.summary.Text)
 	}
 	wantSmallPanels(t, w)
 
 	w.sender.mode.SetSelected("qpsk-2k4: 2.4 kbit/s, 35.4 dB-Hz")
-	w.await(t, "a smaller picture for a slower mode", func() bool { return p.offer != nil && p.offer.Pixels.X < fitted.X })
+	w.await(t, "a smaller picture", func() bool { return p.offer != nil && p.offer.Pixels.X < fitted.X })
 	p.fit.SetSelected("As it is")
-	if w.settle(); !strings.HasPrefix(p.summary.Text, "600 × 400, ") || !strings.Contains(p.summary.Text, " min") {
+	if w.settle(); !strings.HasPrefix(p.summary.Text, "400 × 300, ") || !strings.Contains(p.summary.Text, " min") {
 		t.Errorf("as it is: %s", p.summary.Text)
 	}
 }
@@ -69,11 +70,16 @@ func TestAPictureBuildsUpInItsTileAndInTheViewer(t *testing.T) {
 	w.await(t, "some frames", func() bool { return w.desk.Snapshot().Station.FramesSent >= 4 })
 	id := w.sender.sending
 	w.desk.Cancel(id) // So that it stays unfinished for as long as the checks take.
-	w.await(t, "a tile", func() bool { return w.gallery.arriving[id] != nil && w.gallery.arriving[id].picture.Image != nil })
+	w.await(t, "a tile", func() bool {
+		tile := w.gallery.arriving[id]
+		return tile != nil && tile.picture.Image != nil
+	})
 	wantSmallPanels(t, w)
 	test.Tap(w.gallery.arriving[id].root)
 	viewer := w.gallery.watching[0]
-	whole := func() bool { return viewer.picture.Image.(*image.RGBA).Opaque() }
+	whole := func() bool {
+		return viewer.picture.Image.At(0, viewer.picture.Image.Bounds().Dy()-1) != picture.ToCome
+	}
 	if w.refresh(); whole() || !strings.HasPrefix(viewer.status.Text, "From N0CALL: ") {
 		t.Errorf("in mid-picture: %q", viewer.status.Text)
 	}

@@ -33,7 +33,8 @@ func TestADroppedFileShowsItsAirTimeFirstAndCanBeStopped(t *testing.T) {
 	} {
 		w.dropped([]fyne.URI{storage.NewFileURI("data.bin")})
 		w.settle()
-		if text := w.sender.preview.summary.Text; !strings.HasPrefix(text, "100.0 kB, 1 min 2") || w.desk.Snapshot().Station.Busy {
+		text := w.sender.preview.summary.Text
+		if !strings.HasPrefix(text, "100.0 kB, 1 min 2") || w.desk.Snapshot().Station.Busy {
 			t.Fatalf("before sending: %q", text)
 		}
 		test.Tap(w.sender.preview.send)

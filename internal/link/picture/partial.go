@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"image"
+	"image/color"
 	"image/draw"
 	"slices"
 	"sort"
@@ -18,10 +19,13 @@ const (
 	blockPixels      = 8
 )
 
+// ToCome is the colour of the part of a picture that has not arrived.
+var ToCome = color.RGBA{0x30, 0x34, 0x3c, 0xff}
+
 var errTooLittle = errors.New("too little of the picture has arrived")
 
 // Partial draws as much of an untrusted JPEG as its first bytes hold, upright and within a
-// square. What is still to come is transparent.
+// square. What is still to come is ToCome.
 func Partial(beginning []byte, sidePixels int) (*image.RGBA, error) {
 	if !IsJPEG(beginning) {
 		return nil, ErrFormat
@@ -35,7 +39,7 @@ func Partial(beginning []byte, sidePixels int) (*image.RGBA, error) {
 		if err := checkSize(size, maxPartialPixels); err != nil {
 			return nil, err
 		}
-		if scans := bytes.Count(beginning[segment.offset:], []byte{0xff, markerScan}); scans > maxPartialScans {
+		if scans := bytes.Count(beginning, []byte{0xff, markerScan}); scans > maxPartialScans {
 			return nil, fmt.Errorf("picture of %d scans: the limit is %d", scans, maxPartialScans)
 		}
 		if segment.marker == markerProgressive {
@@ -79,6 +83,7 @@ func wholeRows(beginning []byte, heightOffset int, size image.Point, sidePixels 
 	}
 	out := image.NewRGBA(image.Rectangle{Max: within(size, sidePixels)})
 	rows := shrink(top.pixels, image.Pt(out.Rect.Dx(), max(1, top.pixels.Bounds().Dy()*out.Rect.Dy()/size.Y)))
+	draw.Draw(out, out.Rect, image.NewUniform(ToCome), image.Point{}, draw.Src)
 	draw.Draw(out, rows.Rect, rows, image.Point{}, draw.Src)
 	return upright(out, top.orientation), nil
 }

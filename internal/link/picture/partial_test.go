@@ -35,7 +35,10 @@ func TestAPartialPictureIsTheTopOfTheWhole(t *testing.T) {
 			rows = append(rows, 0)
 			continue
 		}
-		drawn := bytes.TrimRight(img.Pix, "\x00")
+		drawn := img.Pix
+		for y := img.Rect.Dy() - 1; y >= 0 && img.RGBAAt(0, y) == ToCome; y-- {
+			drawn = drawn[:y*img.Stride]
+		}
 		if rows = append(rows, len(drawn)/img.Stride); !bytes.HasPrefix(whole.Within(100).Pix, drawn) {
 			t.Errorf("%d bytes draw something else", length)
 		}
@@ -52,8 +55,11 @@ func TestAPartialProgressivePictureSharpens(t *testing.T) {
 	}
 	early, earlyErr := Partial(data[:len(data)/2], 100)
 	late, lateErr := Partial(data[:len(data)-10], 100)
-	if earlyErr != nil || lateErr != nil || !early.Opaque() || bytes.Equal(early.Pix, late.Pix) {
-		t.Errorf("it does not: %v, %v", earlyErr, lateErr)
+	if earlyErr != nil || lateErr != nil {
+		t.Fatal(earlyErr, lateErr)
+	}
+	if early.RGBAAt(0, early.Rect.Dy()-1) == ToCome || bytes.Equal(early.Pix, late.Pix) {
+		t.Error("the early picture is not whole, or the late one is no different")
 	}
 }
 

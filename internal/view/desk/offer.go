@@ -22,7 +22,7 @@ type Fit time.Duration
 // AsItIs sends a file unchanged.
 const AsItIs Fit = 0
 
-// pictureFit gives a photograph about 40 kB in the default mode, and leaves the frequency to others soon.
+// pictureFit gives a photograph about 35 kB in the default mode, and leaves the frequency to others soon.
 const pictureFit = Fit(30 * time.Second)
 
 // Fits lists what the operator can choose from.
