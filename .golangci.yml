@@ -23,7 +23,7 @@ linters:
     misspell:
       locale: UK
       # The standard library, the plotting packages and cited titles spell these so.
-      ignore-rules: [color, colors, gray, center, synchronization, equalization]
+      ignore-rules: [color, colors, gray, center, synchronization, equalization, generalized]
     nolintlint:
       require-explanation: true
       require-specific: true

@@ -15,7 +15,7 @@ REAL_TIME_PACKAGES := ./cmd/... ./internal/radio/...
 
 # Packages that start goroutines or are used from several, and so are tested
 # again under the race detector. internal/radio is tested only under it.
-RACE_PACKAGES := ./gui $(addprefix ./internal/,sim link/kiss station station/transmit station/loopback view/desk)
+RACE_PACKAGES := ./gui $(addprefix ./internal/,sim link/kiss station station/transmit station/loopback station/monitor view/desk view/logbook)
 
 # Long computations, which take no path between goroutines that shorter tests miss.
 NOT_RACED := GuideTakes|OtherSatellites|FollowsAFade|StepDown|UplinkIsFound|StaleError|FiveMinutes|TheReference|ChainLosesAll

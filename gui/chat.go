@@ -51,7 +51,7 @@ type chat struct {
 }
 
 func (w *mainWindow) newChat() *chat {
-	c := &chat{input: w.newEntry("Type a message and press Enter"), following: true}
+	c := &chat{input: w.newEntry("Type a message"), following: true}
 	// Each line brings padding of its own, which the negative spacing takes back.
 	c.lines.box = container.New(layout.NewCustomPaddedVBoxLayout(-8))
 	c.scroll, c.keys = container.NewVScroll(c.lines.box), newSelectionKeys(c.input, w.window.Canvas())

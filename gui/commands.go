@@ -39,6 +39,9 @@ func (w *mainWindow) commands() []command {
 // offer brings the transmitter's panel to the front, with a file in it.
 func (w *mainWindow) offer(path string) {
 	w.showPage(pageOperate)
+	if w.narrow {
+		w.tabs.SelectIndex(0)
+	}
 	w.sender.offer(path)
 }
 

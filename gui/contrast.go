@@ -25,7 +25,7 @@ func (v *signalView) showDisplayControls() {
 			v.desk.Scope.SetDisplay(display)
 		}
 		form.Add(widget.NewLabel(name))
-		form.Add(row([]float32{1, 0}, atLeast(180, 0, slider), atLeast(80, 0, reading)))
+		form.Add(row([]float32{1, 0}, atLeast(180, slider), atLeast(80, reading)))
 		resets = append(resets, func() { slider.SetValue(usual) })
 	}
 	usual := scope.DefaultDisplay()

@@ -66,7 +66,7 @@ func newFrameDetail() *frameDetail {
 	})
 	d.tabs = container.NewAppTabs(
 		container.NewTabItem("Fields", d.table), container.NewTabItem("Text", container.NewScroll(d.text)), container.NewTabItem("Hex", container.NewScroll(d.hex)))
-	d.root = container.NewStack(fill(colourPanel), inset(2, 6, atLeast(295, 0, d.tabs)))
+	d.root = container.NewStack(fill(colourPanel), inset(2, 6, atLeast(295, d.tabs)))
 	return d
 }
 

@@ -40,7 +40,7 @@ var tileSize = fyne.NewSize(148, 118)
 func (w *mainWindow) newGallery() *gallery {
 	g := &gallery{window: w, items: mirror{box: container.NewGridWrap(tileSize)}, grid: container.NewGridWrap(tileSize)}
 	g.scroll, g.empty = container.NewVScroll(g.grid), note("Pictures and files that arrive are shown here.")
-	g.area = atLeast(tileSize.Width+gap, 0, container.NewStack(g.scroll, g.empty))
+	g.area = atLeast(tileSize.Width+gap, container.NewStack(g.scroll, g.empty))
 	g.root = card("Received", g.area)
 	return g
 }

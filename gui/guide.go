@@ -51,7 +51,7 @@ func (w *mainWindow) newGuide() *guide {
 	for step := range desk.Steps {
 		r := checkRow{icon: widget.NewIcon(nil), text: paragraph(""), try: widget.NewButton("Try it", func() { w.desk.Try(step) })}
 		name := widget.NewLabelWithStyle(stepNames[step], fyne.TextAlignLeading, fyne.TextStyle{Bold: true})
-		r.root = row([]float32{0, 0, 1, 0}, r.icon, atLeast(125, 0, name), r.text, container.NewCenter(r.try))
+		r.root = row([]float32{0, 0, 1, 0}, r.icon, atLeast(125, name), r.text, container.NewCenter(r.try))
 		g.checks[step] = r
 	}
 	g.root = card("Set up a radio", column([]float32{1, 0}, g.body, container.NewHBox(g.back, g.next)))
@@ -126,7 +126,7 @@ func (g *guide) ask(keys ...string) fyne.CanvasObject {
 		rows.Objects = append(rows.Objects, widget.NewLabel(label), g.fields.control(field))
 	}
 	g.fields.load(s)
-	return row([]float32{0, 1}, atLeast(520, 0, rows), layout.NewSpacer())
+	return row([]float32{0, 1}, atLeast(520, rows), layout.NewSpacer())
 }
 
 func (g *guide) advance() {

@@ -47,10 +47,10 @@ func (w *mainWindow) newPlayer() *player {
 	})
 	p.again = widget.NewButtonWithIcon("", theme.MediaReplayIcon(), func() { w.play(w.desk.Snapshot().Recording) })
 	p.controls = row([]float32{0, 0, 1, 2, 0, 0},
-		p.pause, p.again, p.name, p.place, atLeast(110, 0, p.position), p.flatOut)
+		p.pause, p.again, p.name, p.place, atLeast(110, p.position), p.flatOut)
 
 	p.rate.OnSubmitted = func(string) { p.answer() }
-	p.question = row([]float32{1, 0, 0, 0}, p.prompt, atLeast(140, 0, p.rate),
+	p.question = row([]float32{1, 0, 0, 0}, p.prompt, atLeast(140, p.rate),
 		widget.NewButton("Play", p.answer), widget.NewButton("Cancel", func() { p.asking = false }))
 	p.root = container.NewStack(p.controls, p.question)
 	return p
@@ -145,7 +145,6 @@ func (w *mainWindow) dropped(uris []fyne.URI) {
 	if path := uris[0].Path(); file.IsRecording(path) {
 		w.openRecording(path)
 	} else {
-		w.showPage(pageOperate)
-		w.sender.offer(path)
+		w.offer(path)
 	}
 }

@@ -42,7 +42,7 @@ func (w *mainWindow) newPreview() *preview {
 	p.fit.PlaceHolder = " " // It sets the least width.
 	p.send = widget.NewButton("Send", p.sendFile)
 	p.send.Importance = widget.HighImportance
-	p.face = atLeast(faceWidth, 0, newTappable(container.NewStack(fill(colourScreen), p.thumbnail), p.enlarge))
+	p.face = atLeast(faceWidth, newTappable(container.NewStack(fill(colourScreen), p.thumbnail), p.enlarge))
 	p.controls = row([]float32{1, 0, 0}, p.fit, p.send, widget.NewButtonWithIcon("", theme.CancelIcon(), p.close))
 	text := column([]float32{0, 0}, container.NewBorder(inset(0, 6, p.name), nil, nil, nil, p.summary), p.controls)
 	p.root = row([]float32{0, 1}, p.face, text)

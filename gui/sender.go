@@ -89,12 +89,12 @@ func (w *mainWindow) newSender() *sender {
 	s.outgoing, s.incoming = newTransferRow(theme.UploadIcon(), s.cancel), newTransferRow(theme.DownloadIcon())
 
 	// What passes comes first, since a small window shows only the top.
-	label := func(text string) fyne.CanvasObject { return atLeast(48, 0, widget.NewLabel(text)) }
+	label := func(text string) fyne.CanvasObject { return atLeast(48, widget.NewLabel(text)) }
 	s.box = container.NewVBox(s.buttons, s.preview.root, s.outgoing.root, s.incoming.root,
 		row([]float32{0, 1}, label("Mode"), s.mode), s.rung,
-		row([]float32{0, 1, 0}, label("Level"), s.level, atLeast(68, 0, s.levelText)), s.uplink)
+		row([]float32{0, 1, 0}, label("Level"), s.level, atLeast(68, s.levelText)), s.uplink)
 	s.scroll = container.NewVScroll(s.box)
-	s.root = card("Transmit", atLeast(316, 0, s.scroll))
+	s.root = card("Transmit", atLeast(316, s.scroll))
 	return s
 }
 

@@ -52,7 +52,7 @@ func (w *mainWindow) newSettingsForm() *settingsForm {
 	f.apply = widget.NewButtonWithIcon("Save and start the radio", theme.ConfirmIcon(), f.save)
 	f.apply.Importance, f.status.Importance = widget.HighImportance, widget.LowImportance
 	f.status.SetText("The command line uses the same file: " + w.desk.SettingsPath())
-	f.root = column([]float32{1, 0}, f.body, row([]float32{0, 0, 0, 1, 0}, atLeast(185, 0, f.wiring),
+	f.root = column([]float32{1, 0}, f.body, row([]float32{0, 0, 0, 1, 0}, atLeast(185, f.wiring),
 		widget.NewButtonWithIcon("Sound cards", theme.ViewRefreshIcon(), func() { f.refresh(endpoint.SoundDevices, &f.cards) }),
 		widget.NewButtonWithIcon("SDRs", theme.SearchIcon(), func() { f.refresh(endpoint.SDRDevices, &f.sdrs) }), f.status, f.apply))
 	return f

@@ -79,7 +79,7 @@ func (w *mainWindow) newSignalView() *signalView {
 	v.hear = widget.NewButtonWithIcon("Listen", theme.VolumeUpIcon(), func() { v.desk.Report(v.desk.ToggleHearing()) })
 	v.record = widget.NewButtonWithIcon("Record", theme.MediaRecordIcon(), w.toggleRecording)
 	v.controls = row([]float32{0, 0, 1, 0, 0, 0, 0, 0, 0},
-		atLeast(130, 0, v.frequency), v.anywhere, v.beacon, v.hear, v.record,
+		atLeast(130, v.frequency), v.anywhere, v.beacon, v.hear, v.record,
 		zoom(theme.ZoomOutIcon(), zoomStep), zoom(theme.ZoomInIcon(), 1.0/zoomStep),
 		widget.NewButtonWithIcon("", theme.ZoomFitIcon(), func() { v.setView(v.usualView(new(v.desk.Snapshot()))) }),
 		widget.NewButtonWithIcon("", theme.ColorPaletteIcon(), v.showDisplayControls))

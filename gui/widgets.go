@@ -46,10 +46,10 @@ func showTitle(card *fyne.Container, shown bool) {
 	}
 }
 
-// atLeast gives content a least size.
-func atLeast(width, height float32, content fyne.CanvasObject) *fyne.Container {
+// atLeast gives content a least width.
+func atLeast(width float32, content fyne.CanvasObject) *fyne.Container {
 	space := canvas.NewRectangle(color.Transparent)
-	space.SetMinSize(fyne.NewSize(width, height))
+	space.SetMinSize(fyne.NewSize(width, 0))
 	return container.NewStack(space, content)
 }
 

@@ -152,6 +152,7 @@ func Start(config Config) (_ *Station, err error) {
 		s.emit(event.Notef("KISS is on %s.", s.kiss.Addr()))
 	}
 	s.advise(setup)
+	s.disk.Do(false, s.checkSaveDir)
 	s.workers.Go(s.guarded(s.transmitLoop))
 	if s.input != nil {
 		if config.OnTimeline != nil {

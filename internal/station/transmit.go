@@ -12,7 +12,6 @@ import (
 )
 
 func (s *Station) transmitLoop() {
-	s.disk.Do(false, s.checkSaveDir)
 	for {
 		select {
 		case <-s.ctx.Done():

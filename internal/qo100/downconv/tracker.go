@@ -30,8 +30,8 @@ const (
 )
 
 const (
-	levelTicks  = 40
-	fadedShare  = 0.25 // of the recent level, below which a tick is not believed
+	levelTicks = 40
+	fadedShare = 0.25 // of the recent level, below which a tick is not believed
 	// The beacon is lost when its mean agreement with the loop, 1 at best, is low.
 	agreementTicks = 8
 	minAgreement   = 0.3

@@ -53,9 +53,6 @@ type ChatView struct {
 	Contacts int
 }
 
-// completeChat adds what depends on the time, or on the station's status.
-func (s *Snapshot) completeChat() {}
-
 // Line is a line of the chat, made safe to show.
 type Line struct {
 	// Serial tells lines apart, and changes when one does.

@@ -73,7 +73,7 @@ func TestAStalledWindowCostsNoFrame(t *testing.T) {
 	if err := d.Play(recording); err != nil {
 		t.Fatal(err)
 	}
-	d.SetPace(station.FlatOut)
+	d.SetFlatOut(true)
 	<-ended
 	if got := len(d.Snapshot().Frames); got != 57 {
 		t.Errorf("%d of 57 frames", got)

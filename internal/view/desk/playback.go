@@ -99,15 +99,6 @@ func (d *Desk) SetPaused(paused bool) {
 	}
 }
 
-// SetPace is SetFlatOut and SetPaused in one.
-func (d *Desk) SetPace(pace station.Pace) {
-	if pace == station.Paused {
-		d.SetPaused(true)
-	} else {
-		d.SetFlatOut(pace == station.FlatOut)
-	}
-}
-
 // connect gives a station that is about to start its ties to the spectrum, the
 // recording's clock and the loudspeaker.
 func (d *Desk) connect(config *station.Config) {

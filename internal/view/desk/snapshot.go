@@ -72,7 +72,6 @@ func (d *Desk) Snapshot() Snapshot {
 	if running != nil {
 		s.Station, s.Active = running.Status(), running.Settings()
 	}
-	s.completeChat()
 	s.completeFiles()
 	return s
 }
