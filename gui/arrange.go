@@ -19,7 +19,9 @@ const roomyWidth = 1220
 
 // pane returns a divider that the operator can drag, and whose place is kept by name.
 func (w *mainWindow) pane(name string, usual float64, split *container.Split) *container.Split {
-	split.Offset = usual
+	if split.Offset = usual; w.narrow {
+		name += ", narrow"
+	}
 	if kept := w.desk.Snapshot().Preferences.Panes[name]; kept > 0 && kept < 1 {
 		split.Offset = kept
 	}
@@ -70,9 +72,7 @@ func (w *mainWindow) stack() {
 	lower := fyne.CanvasObject(column([]float32{0, 1}, w.messages.root, w.pageStack))
 	plots := w.sheet.close == nil && (w.page == pageOperate || w.page == pageSatellites || w.page == pageTest && !w.narrow)
 	if plots {
-		if old := w.panes["plots"]; old != nil {
-			w.rememberPanes()
-		}
+		w.rememberPanes()
 		upper := column([]float32{1, 0}, container.New(squareBeside{}, w.signal.root, w.constellation.root), w.player.root)
 		share := 0.46
 		if w.narrow {

@@ -44,7 +44,7 @@ func (f *fields) control(field settings.Field) fyne.CanvasObject {
 	case field.Key == "files.save_dir":
 		browse := func() { w.chooseFolder("Save received files in", e.SetText) }
 		return row([]float32{1, 0}, e, widget.NewButtonWithIcon("", theme.FolderOpenIcon(), browse))
-	case field.Choices == nil:
+	case field.Choices == nil && field.Key != "receive.monitor":
 		return e
 	}
 	return row([]float32{1, 0}, e, widget.NewButtonWithIcon("", theme.MenuDropDownIcon(), func() {

@@ -96,6 +96,7 @@ func TestTheWindowOpensAsItWasLeftWithinTheScreen(t *testing.T) {
 	d := desk.New("settings.toml")
 	defer d.Close() //nolint:errcheck // Nothing is changed.
 	left, again := d.Snapshot().Preferences, newWindow(w.app, d)
+	again.window.Resize(usualSize)
 	roomy, small := openingSize(left, fyne.NewSize(2560, 1440)), openingSize(left, fyne.NewSize(800, 480))
 	if roomy != fyne.NewSize(1250, 650) || small.Width > 800 || small.Height > 450 || again.panes["chat"].Offset != 0.6 {
 		t.Errorf("it opens at %v, or %v, with %+v", roomy, small, left)
