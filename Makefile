@@ -18,7 +18,7 @@ REAL_TIME_PACKAGES := ./cmd/... ./internal/radio/...
 RACE_PACKAGES := ./gui $(addprefix ./internal/,sim link/kiss station station/transmit station/loopback station/monitor view/desk view/logbook)
 
 # Long computations, which take no path between goroutines that shorter tests miss.
-NOT_RACED := GuideTakes|OtherSatellites|FollowsAFade|StepDown|UplinkIsFound|StaleError|FiveMinutes|TheReference|ChainLosesAll
+NOT_RACED := HoweverStrong|GuideTakes|OtherSatellites|FollowsAFade|StepDown|UplinkIsFound|StaleError|FiveMinutes|TheReference|ChainLosesAll
 
 # The systems that make cross builds the command line for.
 PLATFORMS ?= linux/arm64 windows/amd64 darwin/arm64 darwin/amd64

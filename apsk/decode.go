@@ -14,6 +14,9 @@ const (
 	distortedDB = 6
 	// hopelessDB is how far below it no remedy is tried at all.
 	hopelessDB = 9
+	// strongDB is how far above it a frame should decode unaided. Less spends two more
+	// decodings on frames that need the aid.
+	strongDB = 3.5
 	// maxAidedRounds bounds decoder-aided resynchronisation. Each round costs a
 	// decoding, but only on a frame that has failed.
 	maxAidedRounds = 5
@@ -143,13 +146,21 @@ func (d *demodulator) decodeEitherSense(coherence float64) (outcome, bool) {
 	if d.tooWeak() {
 		return outcome{}, false
 	}
-	for _, mirrored := range []bool{d.mirrored, !d.mirrored} {
-		if frame, ok := d.decodeAided(mirrored); ok {
-			d.mirrored = mirrored
-			d.effort.reward()
-			good := d.describe(frame, coherence)
-			good.Decoded = true
-			return good, true
+	passes := []int{maxAidedRounds}
+	// In the wrong sense, the decoder's LLRs contradict a strong signal so plainly that aided
+	// rounds take all of it for bursts. So such a signal is first tried unaided in both.
+	if mode := d.at.mode; dsp.DB(mode.symbolRateHz/d.estimator.Noise()) > mode.thresholdCN0dB+strongDB {
+		passes = []int{0, maxAidedRounds}
+	}
+	for _, rounds := range passes {
+		for _, mirrored := range []bool{d.mirrored, !d.mirrored} {
+			if frame, ok := d.decodeAided(mirrored, rounds); ok {
+				d.mirrored = mirrored
+				d.effort.reward()
+				good := d.describe(frame, coherence)
+				good.Decoded = true
+				return good, true
+			}
 		}
 	}
 	return outcome{}, false
@@ -157,7 +168,7 @@ func (d *demodulator) decodeEitherSense(coherence float64) (outcome, bool) {
 
 // decodeAided runs BICM-ID: the LDPC decoder with the demapper in its loop. Where that
 // fails, its extrinsic LLRs resynchronise the frame for another try (turbo synchronisation).
-func (d *demodulator) decodeAided(mirrored bool) (Frame, bool) {
+func (d *demodulator) decodeAided(mirrored bool, rounds int) (Frame, bool) {
 	mode := d.at.mode
 	decoder, ok := d.decoders[mode.coding]
 	if !ok {
@@ -176,7 +187,7 @@ func (d *demodulator) decodeAided(mirrored bool) (Frame, bool) {
 			return frame, ok
 		}
 		variance := d.expect(decoder.Extrinsic(), mirrored)
-		if round == maxAidedRounds || !d.effort.left() {
+		if round == rounds || !d.effort.left() {
 			return Frame{}, false
 		}
 		if doubted := d.doubtBursts(); d.estimator.Refine(d.means, variance) && !doubted {

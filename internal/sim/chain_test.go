@@ -62,3 +62,21 @@ func TestChainRefusesWhatCannotRun(t *testing.T) {
 		}
 	}
 }
+
+func TestAMirroredSignalIsReceivedHoweverStrong(t *testing.T) {
+	for _, name := range []string{"32apsk", "qpsk-2k4", "64qam-12k"} {
+		mode, err := modem.ByName(name)
+		if err != nil {
+			t.Fatal(err)
+		}
+		experiment, err := ChainExperiment(Chain{Mode: mode, BatchFrames: 1, Channel: channel.Config{Mirror: true}})
+		if err != nil {
+			t.Fatal(err)
+		}
+		for _, point := range mustSweep(t, experiment, Options{Levels: []float64{65, 95}, MaxFrames: 5, Seed: 1}).Points {
+			if point.Errors > 0 {
+				t.Errorf("%s: %+v", name, point)
+			}
+		}
+	}
+}
