@@ -111,6 +111,8 @@ func (t *Transmitter) watch(ctx context.Context, sink radio.Sink, fail context.C
 			}
 		case <-ctx.Done():
 			_ = t.ptt.Unkey() // insistOff tries again, and reports.
+			// A context ends before it starts its functions, so disarm could still stop this one.
+			<-silenced
 			return
 		case <-done:
 			return
