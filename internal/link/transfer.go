@@ -27,9 +27,16 @@ type Transfer struct {
 	LeadingBytes int
 	// Heard is the latest frame of a download.
 	Heard Arrival
+	// BlockBytes, unless 0, is how much of LeftBytes each frame carries. Other link layers set it.
+	BlockBytes int
+	// Leading, unless nil, holds the Beginning of another link layer's download.
+	Leading Leading
 
 	key objectKey
 }
+
+// Leading is the start of a file. It never changes, and its type is comparable.
+type Leading interface{ Bytes() []byte }
 
 // Arrival is what a Receiver's caller knows of a frame.
 type Arrival struct {
@@ -40,7 +47,7 @@ type Arrival struct {
 
 // FramesLeft estimates how many payloads of that size will finish the transfer, if none is lost.
 func (t Transfer) FramesLeft(payloadBytes int) int {
-	room := recordRoom(max(payloadBytes, MinPayloadBytes)-1-len(t.From)) - rangeHeaderBytes
+	room := cmp.Or(t.BlockBytes, recordRoom(max(payloadBytes, MinPayloadBytes)-1-len(t.From))-rangeHeaderBytes)
 	return (t.LeftBytes + room - 1) / room
 }
 
@@ -48,6 +55,9 @@ func (t Transfer) FramesLeft(payloadBytes int) int {
 // been heard without a gap. Nothing has verified it. It is empty if the file is compressed or very
 // large. Any goroutine may call it while the Receiver goes on.
 func (t Transfer) Beginning(saveDir string) ([]byte, error) {
+	if t.Leading != nil {
+		return t.Leading.Bytes(), nil
+	}
 	if t.LeadingBytes <= objectHeaderBytes || t.key.layout().DataBytes() > maxWatchedBytes {
 		return nil, nil
 	}

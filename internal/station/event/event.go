@@ -5,6 +5,7 @@ import (
 	"fmt"
 
 	"github.com/qomodem/qomodem/internal/link"
+	"github.com/qomodem/qomodem/internal/link/hslink"
 	"github.com/qomodem/qomodem/internal/modem"
 )
 
@@ -16,7 +17,7 @@ type Event interface{ event() }
 type Frame struct {
 	Channel int
 	modem.Reception
-	// From is the call sign in a frame of the link layer.
+	// From is the call sign in a frame of the link layer, or that of an HSModem station once it has named itself.
 	From string
 	// Echo marks a frame that this station sent.
 	Echo bool
@@ -43,6 +44,37 @@ type File struct {
 	Growing bool
 	// Echo marks a file that this station sent.
 	Echo bool
+}
+
+// Operator is an HSModem station that has named itself. Its text is safe to show.
+type Operator struct {
+	Channel int
+	// Call is a valid call sign, or empty.
+	Call, Locator, Name string
+	// Mode and FreqHz are those of its frame.
+	Mode   *modem.Mode
+	FreqHz float64
+	// Echo marks this station's own.
+	Echo bool
+}
+
+// Spot is a DX or CW spot from the multimedia beacon.
+type Spot struct {
+	Channel int
+	hslink.Spot
+}
+
+// Spectrum is the multimedia beacon's view of a transponder.
+type Spectrum struct {
+	Channel int
+	hslink.Spectrum
+}
+
+// Bulletin is a news text from the multimedia beacon. It follows the File that holds it.
+type Bulletin struct {
+	Channel int
+	Path    string
+	hslink.Bulletin
 }
 
 // Sent is a file of this station's whose last frame has gone to the transmitter.
@@ -96,12 +128,16 @@ func Failuref(format string, args ...any) Notice {
 	return Notice{Text: fmt.Sprintf(format, args...), Problem: true, Failure: true}
 }
 
-func (Frame) event()  {}
-func (Text) event()   {}
-func (File) event()   {}
-func (Sent) event()   {}
-func (Packet) event() {}
-func (OnAir) event()  {}
-func (Uplink) event() {}
-func (End) event()    {}
-func (Notice) event() {}
+func (Frame) event()    {}
+func (Text) event()     {}
+func (File) event()     {}
+func (Sent) event()     {}
+func (Packet) event()   {}
+func (OnAir) event()    {}
+func (Uplink) event()   {}
+func (End) event()      {}
+func (Notice) event()   {}
+func (Operator) event() {}
+func (Spot) event()     {}
+func (Spectrum) event() {}
+func (Bulletin) event() {}

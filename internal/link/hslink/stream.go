@@ -1,0 +1,114 @@
+package hslink
+
+import (
+	"strconv"
+	"strings"
+)
+
+// StreamKind is the first byte of a stream frame's payload.
+type StreamKind uint8
+
+// The streams of the multimedia beacon.
+const (
+	StreamDX StreamKind = iota
+	StreamNarrowband
+	StreamCW
+	StreamWideband
+)
+
+// MaxLevel is the top of a spectrum's scale, to which the transponder's beacon is set.
+const MaxLevel = 1<<levelBits - 1
+
+const (
+	levelBits = 6
+	// dxJunkBytes end a DX spot's payload, and are no part of its text.
+	dxJunkBytes = 4
+	// maxSpotHz is above every amateur band. It keeps nonsense such as "Inf" out of tables and JSON.
+	maxSpotHz = 1e12
+)
+
+// Spot is a report from the DX cluster or the CW skimmer. Its text is safe to show, and any of it may be empty.
+type Spot struct {
+	// CW marks the skimmer's.
+	CW            bool
+	Spotter, Call string
+	// FreqHz is 0 if the spot gives none.
+	FreqHz  float64
+	Comment string
+	// Time is as sent, such as "0049Z".
+	Time string
+	// Locator is only in DX spots.
+	Locator string
+	// SNRdB and WPM are only in CW spots.
+	SNRdB, WPM int
+}
+
+// Spectrum is the beacon's view of one of the two transponders.
+type Spectrum struct {
+	// Wideband marks the television transponder's.
+	Wideband bool
+	// Level i is at FirstHz + i·StepHz on the downlink.
+	FirstHz, StepHz float64
+	// Levels run from 0 to MaxLevel, by a law that is not published.
+	Levels []uint8
+}
+
+// Bulletin is a news text from the beacon. Its text is safe to show.
+type Bulletin struct {
+	Category, Page, Title string
+	// Text is plain, in lines that end at "\n" and are not wrapped.
+	Text string
+}
+
+// Spot reports false unless the frame holds one.
+func (f Frame) Spot() (Spot, bool) {
+	var fields [7]string
+	split := func(text []byte) bool {
+		parts := strings.Split(untilZero(text), "~")
+		for i, part := range parts[:min(len(parts), len(fields))] {
+			fields[i] = safeField(part)
+		}
+		return fields[0] != "" || fields[2] != ""
+	}
+	var spot Spot
+	switch kind := StreamKind(f.Payload[0]); {
+	case f.Type != TypeStream:
+		return Spot{}, false
+	case kind == StreamDX && split(f.Payload[2:PayloadBytes-dxJunkBytes]):
+		spot = Spot{Comment: fields[3], Time: fields[4], Locator: fields[5]}
+	case kind == StreamCW && split(f.Payload[1:]):
+		spot = Spot{CW: true, SNRdB: leadingNumber(fields[3]), WPM: leadingNumber(fields[4])}
+		spot.Comment, spot.Time = fields[5], fields[6]
+	default:
+		return Spot{}, false
+	}
+	spot.Spotter, spot.Call = fields[0], fields[2]
+	if hz, err := strconv.ParseFloat(fields[1]+"e3", 64); err == nil && hz > 0 && hz < maxSpotHz {
+		spot.FreqHz = hz
+	}
+	return spot, true
+}
+
+// leadingNumber reads "12" and "12 dB" alike, and anything else as 0.
+func leadingNumber(field string) int {
+	n, _ := strconv.ParseInt(strings.TrimRightFunc(field, func(r rune) bool { return r < '0' || r > '9' }), 10, 16)
+	return int(n)
+}
+
+// Spectrum reports false unless the frame holds one.
+func (f Frame) Spectrum() (Spectrum, bool) {
+	var s Spectrum
+	switch kind := StreamKind(f.Payload[0]); {
+	case f.Type == TypeStream && kind == StreamNarrowband:
+		s = Spectrum{FirstHz: 10489.475e6, StepHz: 2e3, Levels: make([]uint8, 275)}
+	case f.Type == TypeStream && kind == StreamWideband:
+		s = Spectrum{Wideband: true, FirstHz: 10491.5e6, StepHz: 30e3, Levels: make([]uint8, 266)}
+	default:
+		return Spectrum{}, false
+	}
+	for i := range s.Levels { // They are packed lowest bit first.
+		packed, shift := f.Payload[1+i*levelBits/8:], i*levelBits%8
+		s.Levels[i] = uint8((int(packed[0]) | int(packed[1])<<8) >> shift & MaxLevel)
+	}
+	return s, true
+}
