@@ -2,5 +2,6 @@ package fec
 
 // RSDecode is one step of RSDecodeSoft, with the erasures given.
 func RSDecode(word []byte, erasures []int) (corrected int, ok bool) {
-	return rsCorrect(word, rsSyndromes(word), erasures)
+	syndromes := CCSDS.syndromes(word)
+	return CCSDS.correct(word, syndromes[:], erasures)
 }

@@ -5,28 +5,34 @@ import (
 	"slices"
 )
 
-const (
-	// RSParityBytes is the number of parity bytes in a Reed-Solomon word.
-	RSParityBytes = 32
-	// The generator's roots are β to the powers from rsFirstRoot up, where β is
-	// α to the power rsRootStep.
-	rsFirstRoot, rsRootStep = 112, 11
-)
+// RSParityBytes is the number of parity bytes in a Reed-Solomon word.
+const RSParityBytes = 32
 
 // rsPolynomial has its lowest power first.
 type rsPolynomial [RSParityBytes + 1]byte
 
-var rsGenerator = func() rsPolynomial {
-	generator := rsPolynomial{1}
+// RSCode is a (255,223) Reed-Solomon code in the conventional basis. The first byte of
+// a word is its highest power.
+type RSCode struct {
+	firstRoot, rootStep int
+	generator           rsPolynomial // highest power first
+}
+
+// CCSDS is the code of CCSDS 131.0-B.
+var CCSDS = NewRSCode(112, 11)
+
+// NewRSCode returns the code whose generator's roots are β to the powers from firstRoot
+// up, where β is α to the power rootStep.
+func NewRSCode(firstRoot, rootStep int) *RSCode {
+	c := &RSCode{firstRoot: firstRoot, rootStep: rootStep, generator: rsPolynomial{1}}
 	for i := range RSParityBytes {
-		generator.addRoot(beta(-rsFirstRoot - i))
+		c.generator.addRoot(c.beta(firstRoot + i))
 	}
-	// The roots come in reciprocal pairs, so it reads the same from either end.
-	return generator
-}()
+	return c
+}
 
 // beta returns β to a power, which may be negative.
-func beta(power int) byte { return gfExp[power*rsRootStep%fieldOrder+fieldOrder] }
+func (c *RSCode) beta(power int) byte { return gfExp[power*c.rootStep%fieldOrder+fieldOrder] }
 
 // addRoot multiplies p by 1 + ax.
 func (p *rsPolynomial) addRoot(a byte) {
@@ -35,21 +41,20 @@ func (p *rsPolynomial) addRoot(a byte) {
 	}
 }
 
-// RSParity returns the 32 bytes that follow data in a word of the CCSDS (255,223)
-// Reed-Solomon code, in the conventional basis. Data of fewer than 223 bytes is
-// taken to follow zeros that are not sent.
-func RSParity(data []byte) []byte {
+// Parity returns the 32 bytes that follow data in a word. Data of fewer than 223 bytes
+// is taken to follow zeros that are not sent.
+func (c *RSCode) Parity(data []byte) []byte {
 	var register rsPolynomial
 	for _, b := range data {
 		feedback := b ^ register[0]
 		for i := range RSParityBytes {
-			register[i] = register[i+1] ^ gfMul(feedback, rsGenerator[i+1])
+			register[i] = register[i+1] ^ gfMul(feedback, c.generator[i+1])
 		}
 	}
 	return register[:RSParityBytes]
 }
 
-// RSDecodeSoft corrects a word, data and then parity, in place, and says how many
+// DecodeSoft corrects a word, data and then parity, in place, and says how many
 // bytes it changed. If it fails the word is untouched. Each byte has a reliability,
 // higher being surer. The erasures plus twice the other errors may number 32.
 // It erases ever more of the least reliable, up to maxErasures, until the word
@@ -57,7 +62,7 @@ func RSParity(data []byte) []byte {
 //
 // Erasures weaken the check. A random word of n bytes passes with a probability
 // near ((n-e)/256)^t / t!, where e is maxErasures and t is 16 - e/2.
-func RSDecodeSoft(word []byte, reliability []float32, maxErasures int) (corrected int, ok bool) {
+func (c *RSCode) DecodeSoft(word []byte, reliability []float32, maxErasures int) (corrected int, ok bool) {
 	if len(word) <= RSParityBytes || len(word) > fieldOrder || len(reliability) != len(word) {
 		return 0, false
 	}
@@ -66,10 +71,10 @@ func RSDecodeSoft(word []byte, reliability []float32, maxErasures int) (correcte
 		order[i] = i
 	}
 	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(reliability[a], reliability[b]) })
-	syndromes := rsSyndromes(word)
+	syndromes := c.syndromes(word)
 	// An odd number of erasures corrects nothing that one more would not.
 	for erased := 0; erased <= min(max(maxErasures, 0), RSParityBytes); erased += 2 {
-		corrected, ok = rsCorrect(word, syndromes, order[:erased])
+		corrected, ok = c.correct(word, syndromes[:], order[:erased])
 		if ok {
 			break
 		}
@@ -77,13 +82,12 @@ func RSDecodeSoft(word []byte, reliability []float32, maxErasures int) (correcte
 	return corrected, ok
 }
 
-// rsSyndromes returns the word's values at the generator's roots.
-func rsSyndromes(word []byte) []byte {
+// syndromes returns the word's values at the generator's roots.
+func (c *RSCode) syndromes(word []byte) (syndromes [RSParityBytes]byte) {
 	var roots [RSParityBytes]byte
 	for i := range roots {
-		roots[i] = beta(rsFirstRoot + i)
+		roots[i] = c.beta(c.firstRoot + i)
 	}
-	syndromes := make([]byte, RSParityBytes)
 	for _, b := range word {
 		for i, root := range roots {
 			syndromes[i] = gfMul(syndromes[i], root) ^ b
@@ -92,13 +96,13 @@ func rsSyndromes(word []byte) []byte {
 	return syndromes
 }
 
-// rsLocator returns the polynomial whose roots mark the erasures and errors, and
+// locator returns the polynomial whose roots mark the erasures and errors, and
 // their number, by the Berlekamp-Massey algorithm begun from the erasures
 // (Blahut, "Algebraic Codes for Data Transmission", chapter 7).
-func rsLocator(syndromes []byte, erasures []int, wordBytes int) (locator rsPolynomial, length int) {
+func (c *RSCode) locator(syndromes []byte, erasures []int, wordBytes int) (locator rsPolynomial, length int) {
 	locator[0], length = 1, len(erasures)
 	for _, i := range erasures {
-		locator.addRoot(beta(wordBytes - 1 - i))
+		locator.addRoot(c.beta(wordBytes - 1 - i))
 	}
 	update := locator
 	for step := len(erasures); step < RSParityBytes; step++ {
@@ -131,16 +135,16 @@ func productTerm(a, b []byte, power int) byte {
 	return sum
 }
 
-// rsCorrect finds the errors by Chien's search and their values by Forney's formula.
-func rsCorrect(word, syndromes []byte, erasures []int) (corrected int, ok bool) {
-	locator, length := rsLocator(syndromes, erasures, len(word))
+// correct finds the errors by Chien's search and their values by Forney's formula.
+func (c *RSCode) correct(word, syndromes []byte, erasures []int) (corrected int, ok bool) {
+	locator, length := c.locator(syndromes, erasures, len(word))
 	if 2*length-len(erasures) > RSParityBytes {
 		return 0, false
 	}
 	// The padding is not searched, so a root there leaves the count short.
 	powers := make([]int, 0, RSParityBytes)
 	for power := range word {
-		if gfEval(locator[:length+1], beta(-power)) == 0 {
+		if gfEval(locator[:length+1], c.beta(-power)) == 0 {
 			powers = append(powers, power)
 		}
 	}
@@ -155,10 +159,10 @@ func rsCorrect(word, syndromes []byte, erasures []int) (corrected int, ok bool) 
 		}
 	}
 	for _, power := range powers {
-		x := beta(-power)
+		x := c.beta(-power)
 		ratio := gfMul(gfEval(evaluator[:length], x), gfInverse(gfEval(derivative[:length], x)))
 		if ratio != 0 {
-			word[len(word)-1-power] ^= gfMul(ratio, beta(power*(1-rsFirstRoot)))
+			word[len(word)-1-power] ^= gfMul(ratio, c.beta(power*(1-c.firstRoot)))
 			corrected++
 		}
 	}

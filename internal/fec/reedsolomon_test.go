@@ -18,11 +18,11 @@ func TestRSCheckValues(t *testing.T) {
 	for i := range data {
 		data[i] = byte(i)
 	}
-	if got := hex.EncodeToString(fec.RSParity(data)); got != "2fbd4fb4748494b9acd554627212eeb3ebed41191de1d36320ea49290b25abcf" {
+	if got := hex.EncodeToString(fec.CCSDS.Parity(data)); got != "2fbd4fb4748494b9acd554627212eeb3ebed41191de1d36320ea49290b25abcf" {
 		t.Errorf("conventional parity %s", got)
 	}
 	fec.FromDual(data)
-	parity := fec.RSParity(data)
+	parity := fec.CCSDS.Parity(data)
 	fec.ToDual(parity)
 	if got := hex.EncodeToString(parity); got != "4ffb92dd557ec67f27fb8982cf58f8fd028ad117fcef6b2793d0418826578651" {
 		t.Errorf("dual parity %s", got)
@@ -34,7 +34,7 @@ func spoiltWord(random *rand.Rand, dataBytes, wrong int) (sent, word []byte, ind
 	for range dataBytes {
 		sent = append(sent, byte(random.Uint32()))
 	}
-	sent = append(sent, fec.RSParity(sent)...)
+	sent = append(sent, fec.CCSDS.Parity(sent)...)
 	word, indices = slices.Clone(sent), random.Perm(len(sent))[:wrong]
 	for _, i := range indices {
 		word[i] ^= byte(1 + random.IntN(255))
@@ -60,10 +60,10 @@ func TestRSSoftGoesPastSixteenErrors(t *testing.T) {
 	for _, i := range indices[:12] {
 		reliability[i] = -1
 	}
-	if _, ok := fec.RSDecodeSoft(word, reliability, 10); ok || !bytes.Equal(word, before) {
+	if _, ok := fec.CCSDS.DecodeSoft(word, reliability, 10); ok || !bytes.Equal(word, before) {
 		t.Fatal("too few erasures must fail and leave the word alone")
 	}
-	if n, ok := fec.RSDecodeSoft(word, reliability, 12); !ok || n != 22 || !bytes.Equal(word, sent) {
+	if n, ok := fec.CCSDS.DecodeSoft(word, reliability, 12); !ok || n != 22 || !bytes.Equal(word, sent) {
 		t.Fatalf("corrected %d, ok %v", n, ok)
 	}
 }

@@ -24,7 +24,7 @@ func apskModes() (modes []*Mode) {
 		mode := &Mode{
 			Name: m.Name(), Description: m.Description(), SymbolRateHz: m.SymbolRateHz(), BandwidthHz: m.BandwidthHz(),
 			ThresholdCN0dB: m.ThresholdCN0dB(), TellsSideband: true, Ladder: AutoRig,
-			PayloadBytes: m.PayloadBytes(), FrameSeconds: m.FrameSeconds(), BitRate: m.BitRate(),
+			PayloadBytes: m.PayloadBytes(), FrameSeconds: m.FrameSeconds(), BitRate: m.BitRate(), Carries: KindLink,
 			NewReceiver: newAPSKReceiver(m), family: apskFamily, LDPC: m,
 		}
 		if m.SymbolRateHz() == apsk.DefaultMode().SymbolRateHz() {

@@ -13,6 +13,7 @@ import (
 
 	"github.com/qomodem/qomodem/apsk"
 	"github.com/qomodem/qomodem/internal/cli/suggest"
+	"github.com/qomodem/qomodem/internal/modem/hsmodem"
 	"github.com/qomodem/qomodem/legacy/format"
 )
 
@@ -27,7 +28,7 @@ const (
 )
 
 // table lists every mode, a family to an entry.
-var table = slices.Concat(apskModes(), satelliteModes())
+var table = slices.Concat(apskModes(), hsModes(), satelliteModes())
 
 // Mode is a row of the table. It is never changed, and modes compare by address.
 type Mode struct {
@@ -45,6 +46,11 @@ type Mode struct {
 	// These are zero unless the mode can be sent.
 	PayloadBytes          int
 	FrameSeconds, BitRate float64
+	// Carries is the kind of frame that holds chat and files.
+	Carries Kind
+	// OpeningFrames is how often a sender repeats its first frame, for a receiver that
+	// needs time to lock.
+	OpeningFrames int
 	// Ladder names the automatic mode that may choose this one.
 	Ladder string
 	// LDPC gives the constellation and code of a mode that has them, to study them alone.
@@ -53,6 +59,7 @@ type Mode struct {
 	// NewReceiver returns a receiver that is searching.
 	NewReceiver func(Config) (Receiver, error)
 	family      *family
+	hs          *hsmodem.Mode
 }
 
 // Config describes a receiver's input.

@@ -16,6 +16,8 @@ const (
 	KindTelemetry Kind = 4
 	// KindPattern is sent uncoded: its payload is a constellation label for each symbol.
 	KindPattern Kind = 5
+	// KindHSModem is one of HSModem's frames, header and all. It stands alone.
+	KindHSModem Kind = 6
 )
 
 // Frame is what one frame carries.
@@ -39,6 +41,8 @@ type Reception struct {
 	// MERdB is NaN where it is not measured.
 	CN0dB, MERdB, ClockPPM float64
 	Mirrored               bool
+	// Copies is 2 or more if the frame decoded only when added to earlier copies of itself.
+	Copies int
 	Contents
 	symbols []complex64 // for a PatternCounter
 }

@@ -38,7 +38,7 @@ func (v bitVector) lowest() int {
 // syndrome is linear in the bits of a word, and zero for a good one.
 func syndrome(word []byte) (s bitVector) {
 	const dataBytes = wordBytes - fec.RSParityBytes
-	parity := fec.RSParity(word[:dataBytes])
+	parity := fec.CCSDS.Parity(word[:dataBytes])
 	for i := range s {
 		s[i] = binary.BigEndian.Uint64(parity[8*i:]) ^ binary.BigEndian.Uint64(word[dataBytes+8*i:])
 	}

@@ -153,7 +153,7 @@ func (d *fecDecoder) correctWord(w int) []byte {
 			reliability[i] = min(reliability[i], float32(math.Abs(soft)))
 		}
 	}
-	if _, ok := fec.RSDecodeSoft(word, reliability, maxErasures); !ok && !solveBits(word, softBits) {
+	if _, ok := fec.CCSDS.DecodeSoft(word, reliability, maxErasures); !ok && !solveBits(word, softBits) {
 		return nil
 	}
 	for i, b := range word {

@@ -111,6 +111,6 @@ func readPicture(frame *format.Frame, radio string) {
 	frame.Picture = &format.PicturePart{
 		Name:   fmt.Sprintf("dslwp-%c-%03d", radio[0]-'A'+'a', id),
 		Number: number,
-		Packet: append(packet, fec.RSParity(packet[1:])...),
+		Packet: append(packet, fec.CCSDS.Parity(packet[1:])...),
 	}
 }

@@ -54,7 +54,7 @@ func TestRealPicture(t *testing.T) {
 		if _, ok := ssdvPacket(data); !ok || part.Name != "dslwp-b-220" || part.Number != n || len(part.Packet) != 256 {
 			t.Fatalf("packet %d: CRC %t, %+v", n, ok, part)
 		}
-		corrected, ok := fec.RSDecodeSoft(part.Packet[1:], make([]float32, len(part.Packet)-1), 0)
+		corrected, ok := fec.CCSDS.DecodeSoft(part.Packet[1:], make([]float32, len(part.Packet)-1), 0)
 		if !ok || corrected != 0 {
 			t.Errorf("packet %d has wrong parity", n)
 		}

@@ -101,7 +101,7 @@ func (d *deframer) correctWord(indices []int) bool {
 	for i, at := range indices {
 		word[i], reliability[i] = d.line.coded[at], d.line.reliability[at]
 	}
-	if _, ok := fec.RSDecodeSoft(word, reliability, maxErasures); !ok {
+	if _, ok := fec.CCSDS.DecodeSoft(word, reliability, maxErasures); !ok {
 		return false
 	}
 	for i, at := range indices {

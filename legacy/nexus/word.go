@@ -41,7 +41,7 @@ func decodeWord(soft []float32, inverted byte) [][]byte {
 		}
 	}
 	fec.FromDual(word[:])
-	if _, ok := fec.RSDecodeSoft(word[:], reliability[:], maxErasures); !ok {
+	if _, ok := fec.CCSDS.DecodeSoft(word[:], reliability[:], maxErasures); !ok {
 		return nil
 	}
 	data := word[:dataBytes]

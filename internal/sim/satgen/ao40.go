@@ -68,8 +68,8 @@ func AO40FEC(data []byte) []byte {
 	for i, b := range data {
 		halves[i%2] = append(halves[i%2], b)
 	}
-	coded, odd := slices.Clone(data), fec.RSParity(halves[1])
-	for i, b := range fec.RSParity(halves[0]) {
+	coded, odd := slices.Clone(data), fec.CCSDS.Parity(halves[1])
+	for i, b := range fec.CCSDS.Parity(halves[0]) {
 		coded = append(coded, b, odd[i])
 	}
 	const memory = 6

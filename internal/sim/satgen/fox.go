@@ -40,7 +40,7 @@ func FoxBits(frames ...[]byte) []byte {
 			words[i%3] = append(words[i%3], b)
 			line.character(b)
 		}
-		parity := [3][]byte{fec.RSParity(words[0]), fec.RSParity(words[1]), fec.RSParity(words[2])}
+		parity := [3][]byte{fec.CCSDS.Parity(words[0]), fec.CCSDS.Parity(words[1]), fec.CCSDS.Parity(words[2])}
 		for i := range 3 * fec.RSParityBytes {
 			line.character(parity[i%3][i/3])
 		}

@@ -34,7 +34,7 @@ func NEXUSBlock(frame []byte) []byte {
 	}
 	conventional := slices.Clone(word)
 	fec.FromDual(conventional)
-	parity := fec.RSParity(conventional)
+	parity := fec.CCSDS.Parity(conventional)
 	fec.ToDual(parity)
 	word = append(word, parity...)
 	for i, b := range fec.Pack(fec.Randomiser(8 * len(word))) {
