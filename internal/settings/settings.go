@@ -16,6 +16,8 @@ import (
 // so a copy is independent.
 type Settings struct {
 	Call string
+	// Locator and Name go out with the call sign in HSModem's modes. Either may be empty.
+	Locator, Name string
 	// Mode is the name of the mode to transmit in, or of a ladder of them.
 	Mode string
 	// AutoMarginDB is what a mode from a ladder must have to spare.

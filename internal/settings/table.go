@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/qomodem/qomodem/internal/link"
+	"github.com/qomodem/qomodem/internal/link/hslink"
 	"github.com/qomodem/qomodem/internal/modem"
 	"github.com/qomodem/qomodem/internal/radio"
 	"github.com/qomodem/qomodem/internal/radio/ptt/method"
@@ -28,6 +29,14 @@ func (s *Settings) Fields() []Field {
 		{
 			Key: "call", Flag: "call", Use: Keying, Label: "Call sign", Unset: "needed on a radio",
 			Help: "your call sign `CALL`, sent in every transmission", value: text(&s.Call, link.ParseCall),
+		},
+		{
+			Key: "locator", Flag: "locator", Use: Keying, Label: "Locator", Unset: "such as JO00AA",
+			Help: "your Maidenhead `LOCATOR`, sent in HSModem's modes", value: text(&s.Locator, hslink.ParseLocator),
+		},
+		{
+			Key: "name", Flag: "name", Use: Keying, Label: "Name", Unset: "none",
+			Help: "your `NAME`, sent in HSModem's modes", value: text(&s.Name, hslink.ParseName),
 		},
 		{
 			Key: "mode", Flag: "mode", Use: Keying, Label: "Mode", Change: Live,
