@@ -33,7 +33,8 @@ type DishConfig struct {
 }
 
 // Dish is a full-duplex SDR with a crystal and an LNB that are off and drift, pointed
-// at a busy QO-100. Its source and sink are radio.Tunable.
+// at a busy QO-100, with its multimedia beacon and an HSModem station. Its
+// source and sink are radio.Tunable.
 type Dish struct {
 	*Radio
 	sky *sky
@@ -105,7 +106,7 @@ func (s *sky) uplinkErrorHz() float64 {
 func (s *sky) tuneReceiver(hz float64) (err error) {
 	s.zeroHz = hz + LNBHz
 	s.transponder, err = transponder.New(transponder.Config{
-		RateHz: dishRateHz, BeaconHz: qo100.BeaconHz - s.zeroHz, Busy: true,
+		RateHz: dishRateHz, BeaconHz: qo100.BeaconHz - s.zeroHz, Busy: true, HSModem: true,
 		UplinkCN0dB: s.config.CN0dB, UplinkPower: modem.Amplitude * modem.Amplitude,
 		ErrorHz: s.config.LNBErrorHz + s.config.LNBDriftHzPerS*s.seconds(), DriftHzPerS: s.config.LNBDriftHzPerS, Seed: s.config.Seed,
 	})

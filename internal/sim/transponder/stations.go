@@ -72,7 +72,7 @@ func (t *Transponder) voice() []complex64 {
 	return syllable
 }
 
-func steady() []complex64 { return []complex64{1} }
+func (*Transponder) steady() []complex64 { return []complex64{1} }
 
 // shiftKeyed moves between 0 Hz and a quarter of the symbol rate.
 func (t *Transponder) shiftKeyed() []complex64 {
@@ -83,30 +83,35 @@ func (t *Transponder) shiftKeyed() []complex64 {
 	return element
 }
 
-// makeCrowd returns about a second of everyone else.
+// crowdPlan is everyone else. None of them says anything.
+var crowdPlan = []struct {
+	downlinkHz, baud, overBeaconDB float64
+	symbols                        func(*Transponder) []complex64
+}{
+	{qo100.LowerEdgeHz, 1600, 0, (*Transponder).shiftKeyed},
+	{10489.520e6, 100, -3, (*Transponder).steady},
+	{10489.5208e6, 100, -3, (*Transponder).steady},
+	{10489.560e6, 400, -2, (*Transponder).bpsk},
+	{10489.590e6, 800, 0, (*Transponder).bpsk},
+	{10489.645e6, 1200, -1, (*Transponder).bpsk},
+	{10489.680e6, 2200, -2, (*Transponder).voice},
+	{10489.742e6, 2200, 2, (*Transponder).voice},
+	{10489.770e6, 100, 6, (*Transponder).steady},
+	{10489.800e6, 2200, -5, (*Transponder).voice},
+	{qo100.MultimediaBeaconHz, 2400, 0, (*Transponder).psk8},
+	{qo100.UpperEdgeHz, 1600, 0, (*Transponder).shiftKeyed},
+}
+
+// makeCrowd returns about a second of the crowd.
 func (t *Transponder) makeCrowd() []complex64 {
-	stations := []struct {
-		downlinkHz, baud, overBeaconDB float64
-		symbols                        symbols
-	}{
-		{qo100.LowerEdgeHz, 1600, 0, t.shiftKeyed},
-		{10489.520e6, 100, -3, steady},
-		{10489.5208e6, 100, -3, steady},
-		{10489.560e6, 400, -2, t.bpsk},
-		{10489.590e6, 800, 0, t.bpsk},
-		{10489.645e6, 1200, -1, t.bpsk},
-		{10489.680e6, 2200, -2, t.voice},
-		{10489.742e6, 2200, 2, t.voice},
-		{10489.770e6, 100, 6, steady},
-		{10489.800e6, 2200, -5, t.voice},
-		{10489.995e6, 2400, 0, t.psk8},
-		{qo100.UpperEdgeHz, 1600, 0, t.shiftKeyed},
-	}
 	crowd := make([]complex64, crowdRuns*int(t.config.RateHz*runSeconds))
-	for _, s := range stations {
+	for _, s := range crowdPlan {
+		if t.config.HSModem && s.downlinkHz == qo100.MultimediaBeaconHz {
+			continue
+		}
 		hz := t.config.BeaconHz + s.downlinkHz - qo100.BeaconHz
 		if gain := t.amplitude(hz, t.config.BeaconCN0dB+s.overBeaconDB); gain > 0 {
-			station := newKeyer(t.config.RateHz, hz, s.baud, s.symbols)
+			station := newKeyer(t.config.RateHz, hz, s.baud, func() []complex64 { return s.symbols(t) })
 			for run := range slices.Chunk(crowd, len(crowd)/crowdRuns) {
 				add(run, station.next(len(run)), gain)
 			}

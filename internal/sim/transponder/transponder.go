@@ -34,6 +34,8 @@ type Config struct {
 	// Busy adds the CW beacons, other stations and an SDR's spike at 0 Hz. It
 	// leaves 10489.600 to 10489.640 MHz free.
 	Busy bool
+	// HSModem adds a multimedia beacon that can be decoded, and a station on HSModemStationHz.
+	HSModem bool
 
 	// An uplink sampled at UplinkRateHz (0 means RateHz) comes down centred on
 	// UplinkHz. It has UplinkCN0dB when its mean square is UplinkPower (0 means 1).
@@ -57,6 +59,7 @@ type Transponder struct {
 	beacon   *keyer
 	beaconOn bool
 	crowd    []complex64 // played in a loop
+	talkers  []*talker
 	position int64
 
 	uplinkMixer, lnb *dsp.Mixer
@@ -80,6 +83,11 @@ func New(config Config) (*Transponder, error) {
 	}
 	if config.Busy {
 		t.crowd = t.makeCrowd()
+	}
+	if config.HSModem {
+		if err := t.addTalkers(); err != nil {
+			return nil, err
+		}
 	}
 	t.beacon = newKeyer(config.RateHz, config.BeaconHz, chipRateHz, t.manchester)
 	return t, nil
@@ -131,6 +139,9 @@ func (t *Transponder) relay(x []complex64) {
 	if t.config.Busy {
 		// The loop is a whole number of runs, so no piece crosses its end.
 		add(x, t.crowd[t.position%int64(len(t.crowd)):], 1)
+	}
+	for _, talker := range t.talkers {
+		talker.addTo(x)
 	}
 	t.lnb.Mix(x, x)
 	t.noise.Add(x, NoisePower)

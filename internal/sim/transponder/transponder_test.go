@@ -42,8 +42,25 @@ func TestLevelsAndPlaces(t *testing.T) {
 }
 
 func TestBlockSizeDoesNotMatter(t *testing.T) {
-	config := transponder.Config{RateHz: 50001, UplinkRateHz: 12000, Busy: true, DriftHzPerS: 20}
-	if !slices.Equal(downlink(t, config, 7), downlink(t, config, 24000)) {
-		t.Error("the outputs differ")
+	for _, beaconHz := range []float64{0, -240e3} { // The second shows the multimedia beacon.
+		config := transponder.Config{RateHz: 50001, BeaconHz: beaconHz, UplinkRateHz: 12000, Busy: true, HSModem: true, DriftHzPerS: 20}
+		if !slices.Equal(downlink(t, config, 7), downlink(t, config, 24000)) {
+			t.Errorf("with the beacon at %g Hz, the outputs differ", beaconHz)
+		}
+	}
+}
+
+func BenchmarkASecondOfTheWholeBand(b *testing.B) {
+	for name, hsModem := range map[string]bool{"plain": false, "HSModem": true} {
+		b.Run(name, func(b *testing.B) {
+			sky, err := transponder.New(transponder.Config{RateHz: 480e3, BeaconHz: -60e3, Busy: true, HSModem: hsModem})
+			if err != nil {
+				b.Fatal(err)
+			}
+			silence := make([]complex64, 480e3)
+			for out := []complex64(nil); b.Loop(); {
+				out = sky.Process(out[:0], silence)
+			}
+		})
 	}
 }
