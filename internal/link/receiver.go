@@ -46,6 +46,9 @@ func NewReceiver(config ReceiverConfig) (*Receiver, error) {
 	return &Receiver{folder: folder.New(cmp.Or(config.SaveDir, "."), cmp.Or(config.MaxDiskBytes, DefaultMaxDiskBytes))}, nil
 }
 
+// Folder returns the save folder, for another link layer on the same goroutine to share.
+func (r *Receiver) Folder() *folder.Folder { return r.folder }
+
 // CheckSaveDir reports why files could not be saved in dir, which need not exist yet.
 // It leaves nothing behind.
 func CheckSaveDir(dir string) error {

@@ -5,6 +5,8 @@ import (
 	"io/fs"
 	"os"
 	"path"
+	"slices"
+	"strings"
 )
 
 // Partial is the append-only file of an unfinished download. It stays usable
@@ -38,6 +40,24 @@ func (f *Folder) OpenPartial(name string, expectedBytes int64) (*Partial, error)
 	}
 	f.open[name], f.creditBytes = true, 0
 	return &Partial{f, root, name, file}, nil
+}
+
+// IdlePartials names the partial files with a suffix that are not open here, the latest written first.
+// A folder that cannot be read has none.
+func (f *Folder) IdlePartials(suffix string) (names []string) {
+	root, err := os.OpenRoot(f.dir)
+	if err != nil {
+		return nil
+	}
+	defer func() { _ = root.Close() }() // Nothing was written.
+	partials, _ := regularFiles(root, PartialDir)
+	slices.SortFunc(partials, func(a, b fs.FileInfo) int { return b.ModTime().Compare(a.ModTime()) })
+	for _, p := range partials {
+		if strings.HasSuffix(p.Name(), suffix) && !f.open[p.Name()] {
+			names = append(names, p.Name())
+		}
+	}
+	return names
 }
 
 // createPartial tries more than once, as another process may remove PartialDir while it is empty.

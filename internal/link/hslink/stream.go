@@ -53,13 +53,6 @@ type Spectrum struct {
 	Levels []uint8
 }
 
-// Bulletin is a news text from the beacon. Its text is safe to show.
-type Bulletin struct {
-	Category, Page, Title string
-	// Text is plain, in lines that end at "\n" and are not wrapped.
-	Text string
-}
-
 // Spot reports false unless the frame holds one.
 func (f Frame) Spot() (Spot, bool) {
 	var fields [7]string
