@@ -99,21 +99,25 @@ func (s *session) sendFile(path string, fit time.Duration) error {
 	s.loading = loaded
 	go func() {
 		file, err := transmit.LoadFile(typedPath(path), mode, fit, redundancy)
+		var length time.Duration
+		if err == nil {
+			length, err = transmit.FileAirTime(file, mode)
+		}
 		loaded <- func() error {
 			if err != nil {
 				return err
 			}
-			return s.sendLoaded(file, mode)
+			return s.sendLoaded(file, length)
 		}
 	}()
 	return nil
 }
 
-func (s *session) sendLoaded(file *link.File, mode *modem.Mode) error {
+func (s *session) sendLoaded(file *link.File, length time.Duration) error {
 	if _, err := s.station.SendFile(file); err != nil {
 		return err
 	}
-	s.app.logf("Sending %s, %d bytes, in %.0f s.", file.Name(), file.Size(), transmit.AirTime(mode, file.Frames(mode.PayloadBytes)).Seconds())
+	s.app.logf("Sending %s, %d bytes, in %.0f s.", file.Name(), file.Size(), length.Seconds())
 	return nil
 }
 

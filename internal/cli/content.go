@@ -12,7 +12,6 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/qomodem/qomodem/internal/link"
 	"github.com/qomodem/qomodem/internal/modem"
 	"github.com/qomodem/qomodem/internal/settings"
 	"github.com/qomodem/qomodem/internal/station/transmit"
@@ -49,6 +48,8 @@ func (a *app) openContent(cmd *cobra.Command, s settings.Settings, flags *txFlag
 		err = usagef("the test pattern is sent only in %s", modem.Default().Name)
 	case given("pattern"):
 		err = c.usePattern(flags.pattern, flags.frames)
+	case given("raw") && mode.Carries == modem.KindHSModem:
+		err = usagef("%s has no raw frames, and HSModem would take them for files: use --file", mode.Name)
 	case flags.raw == stdio:
 		err = c.useRaw(cmd.Context(), a.stdin, "standard input")
 	case given("raw"):
@@ -119,14 +120,12 @@ func (c *content) usePattern(name string, frames int) error {
 }
 
 func (c *content) useLink(s settings.Settings, flags *txFlags, given func(string) bool) error {
-	sender, err := link.NewSender(s.Call, rand.Uint64())
+	senders, err := transmit.NewSenders(s, rand.Uint64())
 	if err != nil {
 		return err
 	}
-	c.program = transmit.Link(func() modem.Frame {
-		c.count()
-		return transmit.NextLinkFrame(sender, c.mode)
-	})
+	sender := senders.For(c.mode)
+	c.program = transmit.Queue(sender, c.mode, c.count)
 	if given("text") {
 		if flags.text == "" {
 			return usagef("--text is empty: there is nothing to send")
@@ -134,6 +133,7 @@ func (c *content) useLink(s settings.Settings, flags *txFlags, given func(string
 		if _, err := sender.Chat(flags.text, nil); err != nil {
 			return usagef("--text: %w", err)
 		}
+		c.frames = sender.FramesLeft(c.mode, nil)
 		return nil
 	}
 	var fit time.Duration
@@ -146,9 +146,13 @@ func (c *content) useLink(s settings.Settings, flags *txFlags, given func(string
 	if err != nil {
 		return err
 	}
-	sender.File(file)
-	c.frames = file.Frames(c.mode.PayloadBytes)
-	return nil
+	parcel, err := transmit.Pack(file, c.mode)
+	if err != nil {
+		return err
+	}
+	c.frames = parcel.Frames(c.mode)
+	_, err = sender.File(parcel)
+	return err
 }
 
 func (c *content) useRawFile(ctx context.Context, path string) (err error) {

@@ -2,7 +2,10 @@
 // drawn up by AMSAT-DL in February 2020.
 package qo100
 
-import "fmt"
+import (
+	"cmp"
+	"fmt"
+)
 
 // Frequencies of the transponder, on the downlink.
 const (
@@ -92,6 +95,11 @@ func Protected(downlinkHz, bandwidthHz float64) (Segment, bool) {
 // Advice says why the plan does not provide for a digital signal centred on
 // downlinkHz. It is empty where the plan does.
 func Advice(downlinkHz, bandwidthHz float64) string {
+	return cmp.Or(PlaceAdvice(downlinkHz, bandwidthHz), WidthAdvice(bandwidthHz))
+}
+
+// PlaceAdvice is the part of Advice that is about the segments that a signal reaches into.
+func PlaceAdvice(downlinkHz, bandwidthHz float64) string {
 	const instead = "; wide digital signals belong in 10489.580 to 10489.650 MHz"
 	if !inside(downlinkHz, bandwidthHz) {
 		return fmt.Sprintf("%.4f MHz is outside the QO-100 transponder%s", downlinkHz/1e6, instead)
@@ -102,6 +110,11 @@ func Advice(downlinkHz, bandwidthHz float64) string {
 			return fmt.Sprintf("the band plan marks %.3f to %.3f MHz as %q%s", s.LowHz/1e6, s.HighHz/1e6, s.Use, instead)
 		}
 	}
+	return ""
+}
+
+// WidthAdvice is the part of Advice that holds in every segment.
+func WidthAdvice(bandwidthHz float64) string {
 	if bandwidthHz > widestHz {
 		return fmt.Sprintf("the signal is %.0f Hz wide, and the band plan allows %d Hz", bandwidthHz, widestHz)
 	}

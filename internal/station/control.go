@@ -5,12 +5,13 @@ import (
 	"fmt"
 
 	"github.com/qomodem/qomodem/internal/link"
+	"github.com/qomodem/qomodem/internal/modem"
 	"github.com/qomodem/qomodem/internal/settings"
 	"github.com/qomodem/qomodem/internal/station/receive"
 )
 
 // Set changes a setting of the running station, if its row allows that. The mode and
-// level take hold in mid-transmission.
+// level take hold in mid-transmission, except that HSModem's modes are neither entered nor left then.
 func (s *Station) Set(key, text string) error {
 	field, err := new(settings.Settings).Field(key)
 	if err != nil {
@@ -37,9 +38,15 @@ func (s *Station) Set(key, text string) error {
 		}
 	}
 	s.mu.Lock()
-	err = s.settings.Set(key, text)
+	if key == "mode" {
+		err = s.outbox.changeMode(s.settings.FixedMode(), next.FixedMode())
+	}
+	if err == nil {
+		err = s.settings.Set(key, text)
+	}
 	s.mu.Unlock()
-	if key == "frequency" {
+	// HSModem's modes are wider than ours.
+	if key == "frequency" || key == "mode" && err == nil && next.FixedMode().Carries == modem.KindHSModem {
 		s.advise(s.setup())
 	}
 	return err
@@ -95,7 +102,7 @@ func (s *Station) Status() Status {
 	defer s.mu.Unlock()
 	status := Status{
 		Listening: s.listens, Pace: s.pace, OnAir: s.outbox.onAir, Busy: s.outbox.busy(), Mode: s.mode().Name,
-		FramesSent: s.outbox.frames, Sending: s.outbox.sender.Progress(), Hearing: s.monitor != nil,
+		FramesSent: s.outbox.frames, Sending: s.outbox.sender.Progress(s.mode()), Hearing: s.monitor != nil,
 		Stuck: s.transmitter.Stuck(), Underruns: s.transmitter.Underruns(), Uplink: s.uplink(), Receiving: s.receiving,
 	}
 	if s.input != nil {

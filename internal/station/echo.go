@@ -2,6 +2,7 @@ package station
 
 import (
 	"bytes"
+	"math"
 	"slices"
 
 	"github.com/qomodem/qomodem/internal/modem"
@@ -9,7 +10,7 @@ import (
 
 const (
 	// rememberedFrames is over two minutes' worth, which allows for a WebSDR's delay.
-	rememberedFrames = 256
+	rememberedFrames = 512
 	// echoSeconds is how long after one of our frames a garbled one may be its echo.
 	echoSeconds = 3
 )
@@ -30,15 +31,27 @@ func (e *echoes) expect(frame sentFrame) {
 }
 
 // claim returns the frame that a decoded one repeats, byte for byte. Each is
-// claimed once, so that a recording of it, played back, is no echo.
+// claimed once, so that a recording of it, played back, is no echo. Of a run of
+// copies it takes the oldest whose echo is not overdue, as they come back in order.
 func (e *echoes) claim(heard modem.Frame) (sentFrame, bool) {
+	found, oldestSeconds := -1, math.Inf(-1)
 	for i, sent := range slices.Backward(e.awaited) {
+		if sent.atSeconds < oldestSeconds {
+			break
+		}
 		if sent.Mode == heard.Mode && sent.Sequence == heard.Sequence && bytes.Equal(sent.Payload, heard.Payload) {
-			e.awaited = slices.Delete(e.awaited, i, i+1)
-			return sent, true
+			if found < 0 {
+				oldestSeconds = sent.atSeconds - echoSeconds - sent.Mode.FrameSeconds
+			}
+			found = i
 		}
 	}
-	return sentFrame{}, false
+	if found < 0 {
+		return sentFrame{}, false
+	}
+	sent := e.awaited[found]
+	e.awaited = slices.Delete(e.awaited, found, found+1)
+	return sent, true
 }
 
 // due reports whether the echo of a frame in a mode could be arriving now. That is

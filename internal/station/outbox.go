@@ -4,11 +4,13 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math/rand/v2"
 	"strings"
 	"time"
 
 	"github.com/qomodem/qomodem/internal/link"
 	"github.com/qomodem/qomodem/internal/modem"
+	"github.com/qomodem/qomodem/internal/settings"
 	"github.com/qomodem/qomodem/internal/station/event"
 	"github.com/qomodem/qomodem/internal/station/transmit"
 )
@@ -18,19 +20,25 @@ const maxTests = 8
 
 // outbox is what is waiting to go out. Station.mu guards it.
 type outbox struct {
-	sender   *link.Sender
+	senders  transmit.Senders
+	sender   transmit.Sender    // that of the mode; the others are empty
 	tests    []transmit.Program // tones and patterns, each a transmission of its own
 	frames   int
 	onAir    bool
 	find     bool               // whether the uplink is to be found, ahead of all else
-	linkTime time.Duration      // of the link frames in this transmission so far
+	linkTime time.Duration      // of the chat, packets and files in this transmission so far
 	stop     context.CancelFunc // of the transmission, or the search for its echo, that is under way
 }
 
+func newOutbox(s settings.Settings) (outbox, error) {
+	senders, err := transmit.NewSenders(s, rand.Uint64())
+	return outbox{senders: senders, sender: senders.For(s.FixedMode())}, err
+}
+
 // dropFiles gives up the files, and returns a sentence on them and all else that waits.
-func (o *outbox) dropFiles() string {
+func (o *outbox) dropFiles(mode *modem.Mode) string {
 	var dropped []string
-	for _, file := range o.sender.Progress() {
+	for _, file := range o.sender.Progress(mode) {
 		o.sender.Cancel(file.ID)
 		dropped = append(dropped, fmt.Sprintf("%s (%.0f %% sent)", file.Name, 100*file.Done))
 	}
@@ -48,6 +56,16 @@ func (o *outbox) dropFiles() string {
 
 func (o *outbox) busy() bool {
 	return o.stop != nil || o.find || len(o.tests) > 0 || o.sender.Pending()
+}
+
+// changeMode refuses to enter or leave one of HSModem's modes while there is anything to send: a listener's
+// HSModem is set to one mode, and what is queued for one kind of frame cannot go in another.
+func (o *outbox) changeMode(from, to *modem.Mode) error {
+	if from != to && o.busy() && (from.Carries == modem.KindHSModem || to.Carries == modem.KindHSModem) {
+		return fmt.Errorf("the mode cannot change to %s during a transmission in %s; wait for its end, or stop it", to.Name, from.Name)
+	}
+	o.sender = o.senders.For(to)
+	return nil
 }
 
 // enqueue runs add under the lock, if a transmission of that length is allowed.
@@ -70,11 +88,16 @@ func (s *Station) enqueue(length time.Duration, add func(*outbox) error) error {
 	return nil
 }
 
-// Chat sends a message, ahead of any file, with a report on the last station heard.
-// Its echo will have the returned ID.
+// Chat sends a message, ahead of any file, with a report on the last station heard. In HSModem's modes
+// it has no report, and waits for a file that has begun. Its echo will have the returned ID.
 func (s *Station) Chat(text string) (id link.ID, err error) {
 	err = s.enqueue(0, func(o *outbox) error {
 		id, err = o.sender.Chat(text, s.levels.report())
+		// Cut short, its opening copies would be all that goes out, with no call sign.
+		if mode := s.mode(); err == nil && mode.Carries == modem.KindHSModem && !s.filesFit(mode, nil) {
+			o.sender.Cancel(id)
+			return fmt.Errorf("in %s the message would take this transmission past the time limit of %v", mode.Name, s.settings.Transmit.Limit)
+		}
 		return err
 	})
 	return id, err
@@ -83,20 +106,24 @@ func (s *Station) Chat(text string) (id link.ID, err error) {
 // SendFile sends a file, after those before it. They all go in one transmission, so
 // together they must keep to the time limit.
 func (s *Station) SendFile(file *link.File) (id link.ID, err error) {
+	parcel, err := transmit.Pack(file, s.Mode())
+	if err != nil {
+		return 0, err
+	}
 	err = s.enqueue(0, func(o *outbox) error {
 		mode, setup := s.mode(), s.setupFor(s.settings)
-		length := transmit.AirTime(mode, file.Frames(mode.PayloadBytes))
+		length := transmit.AirTime(mode, parcel.Frames(mode))
 		if err := setup.Check(length); err != nil {
 			if mode.Name != s.settings.Mode && s.levels.unknown() {
 				return fmt.Errorf("%w. %s starts at %s: send a message first, so that it hears the echo", err, s.settings.Mode, mode.Name)
 			}
 			return err
 		}
-		if !s.filesFit(mode, length) {
+		if !s.filesFit(mode, parcel) {
 			return fmt.Errorf("%s would take this transmission past the time limit of %v; send it afterwards", file.Name(), s.settings.Transmit.Limit)
 		}
-		id = o.sender.File(file)
-		return nil
+		id, err = o.sender.File(parcel)
+		return err
 	})
 	return id, err
 }
@@ -167,7 +194,7 @@ func (s *Station) Cancel(id link.ID) bool {
 func (s *Station) Stop() {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	if dropped := s.outbox.dropFiles(); dropped != "" {
+	if dropped := s.outbox.dropFiles(s.mode()); dropped != "" {
 		s.emit(event.Notef("%s", dropped))
 	}
 	s.dropQueueLocked()

@@ -10,7 +10,6 @@ import (
 	"context"
 	"errors"
 	"io"
-	"math/rand/v2"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -114,7 +113,7 @@ func Start(config Config) (_ *Station, err error) {
 			err = errors.Join(err, s.Close())
 		}
 	}()
-	if s.outbox.sender, err = link.NewSender(s.settings.Call, rand.Uint64()); err != nil {
+	if s.outbox, err = newOutbox(s.settings); err != nil {
 		return nil, err
 	}
 	if s.inbox, err = link.NewReceiver(s.settings.Files.LinkConfig()); err != nil {

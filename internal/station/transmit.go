@@ -3,7 +3,6 @@ package station
 import (
 	"context"
 	"errors"
-	"time"
 
 	"github.com/qomodem/qomodem/internal/modem"
 	"github.com/qomodem/qomodem/internal/qo100/uplink"
@@ -122,17 +121,16 @@ func (s *Station) hooks(setup transmit.Setup) transmit.Hooks {
 // sendLink sends chat, packets and files until none is left. If they would outlast
 // the time limit, it ends on a whole frame just before that.
 func (s *Station) sendLink(w *transmit.Writer) error {
-	warned := false
+	warned, lead := false, w.Elapsed()
 	for {
 		s.mu.Lock()
 		o, setup, mode := &s.outbox, s.setupFor(s.settings), s.mode()
 		s.levels.send(mode)
-		frame := transmit.NextLinkFrame(o.sender, mode)
-		finished := o.sender.Finished()
+		frame, finished := o.sender.Next(mode)
 		o.frames++
-		o.linkTime += transmit.AirTime(mode, 1)
+		o.linkTime = w.Elapsed() - lead + transmit.AirTime(mode, 1)
 		outOfTime := !frame.Last && !setup.InTime(o.linkTime+transmit.AirTime(mode, 1))
-		late := !warned && !s.filesFit(mode, 0)
+		late := !warned && !s.filesFit(mode, nil)
 		s.mu.Unlock()
 		if late && !outOfTime {
 			warned = true
@@ -156,11 +154,11 @@ func (s *Station) sendLink(w *transmit.Writer) error {
 	}
 }
 
-// filesFit reports whether the files that wait, and so much more, keep to the time
-// limit in a mode. The caller holds s.mu.
-func (s *Station) filesFit(mode *modem.Mode, more time.Duration) bool {
+// filesFit reports whether the files that wait, and one more unless that is nil, keep to
+// the time limit in a mode. The caller holds s.mu.
+func (s *Station) filesFit(mode *modem.Mode, more *transmit.Parcel) bool {
 	o := &s.outbox
-	left := transmit.AirTime(mode, o.sender.FileFramesLeft(mode.PayloadBytes)) + more
+	left := transmit.AirTime(mode, o.sender.FramesLeft(mode, more))
 	return left == 0 || s.setupFor(s.settings).InTime(o.linkTime+left)
 }
 
@@ -173,7 +171,7 @@ func (s *Station) mode() *modem.Mode {
 	mode := s.levels.choose(rungs, s.settings.AutoMarginDB)
 	// Giving up some of the margin is better than being cut off by the time limit.
 	for _, faster := range rungs {
-		if s.levels.carries(faster) && faster.BitRate >= mode.BitRate && s.filesFit(faster, 0) {
+		if s.levels.carries(faster) && faster.BitRate >= mode.BitRate && s.filesFit(faster, nil) {
 			return faster
 		}
 	}

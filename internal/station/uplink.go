@@ -1,6 +1,7 @@
 package station
 
 import (
+	"cmp"
 	"context"
 	"crypto/rand"
 	"errors"
@@ -74,9 +75,9 @@ func (s *Station) checkFind() error {
 	return nil
 }
 
-// findMode returns the slowest mode of the width in use.
+// findMode returns the slowest mode of the width in use. HSModem's have no ladder, and are the widest.
 func (s *Station) findMode() *modem.Mode {
-	return modem.LadderNamed(s.Mode().Ladder)[0]
+	return modem.LadderNamed(cmp.Or(s.Mode().Ladder, modem.Auto))[0]
 }
 
 // findBurst starts the recording, and sends frames that nobody else could have sent.

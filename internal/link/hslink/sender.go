@@ -26,8 +26,8 @@ type Sender struct {
 	operator Operator
 	random   *rand.Rand
 	queue    []*sending
-	playing  bool // whether the next frame follows another without a gap
-	counter  int  // of the latest block
+	played   int // frames of this transmission so far
+	counter  int // of the latest block
 	finished *Upload
 }
 
@@ -110,7 +110,7 @@ func (s *Sender) Cancel(id link.ID) bool {
 // CancelAll drops everything that is queued, and so ends the transmission.
 func (s *Sender) CancelAll() {
 	s.drop(func(*sending) bool { return true })
-	s.playing = false
+	s.played = 0
 }
 
 func (s *Sender) drop(chosen func(*sending) bool) (dropped bool) {
@@ -135,10 +135,10 @@ func (s *Sender) copies(index, openingCopies int) int {
 	switch q := s.queue[index]; {
 	case q.sent > 0:
 		return q.copies
-	case index > 0 || s.playing:
+	case index > 0:
 		return lockedCopies
 	}
-	return openingCopies
+	return max(openingCopies-s.played, lockedCopies) // The file before may have been cancelled early.
 }
 
 // FramesLeft returns how many frames the chats and files still need.
@@ -155,7 +155,7 @@ func (s *Sender) Progress(openingCopies int) (transfers []link.Transfer) {
 		if frames := s.frames(i, openingCopies); !q.chat {
 			transfers = append(transfers, link.Transfer{
 				ID: q.id, From: s.operator.Call, Name: q.Name(),
-				Done: float64(q.sent) / float64(frames), LeftBytes: (frames - q.sent) * PayloadBytes,
+				Done: float64(q.sent) / float64(frames), LeftBytes: (frames - q.sent) * PayloadBytes, BlockBytes: PayloadBytes,
 			})
 		}
 	}
@@ -165,7 +165,11 @@ func (s *Sender) Progress(openingCopies int) (transfers []link.Transfer) {
 // Next returns the next frame. With nothing pending it only identifies the station. A frame that
 // leaves nothing pending ends the transmission, so the next file opens with all its copies.
 func (s *Sender) Next(openingCopies int) (frame Frame) {
-	defer func() { s.playing = s.Pending() }()
+	defer func() {
+		if s.played++; !s.Pending() {
+			s.played = 0
+		}
+	}()
 	if s.finished = nil; !s.Pending() {
 		return s.operator.Frame(s.counter)
 	}

@@ -5,6 +5,7 @@ package loopback
 import (
 	"bytes"
 	"context"
+	"encoding/binary"
 	"errors"
 	"fmt"
 	"io"
@@ -14,6 +15,7 @@ import (
 	"time"
 
 	"github.com/qomodem/qomodem/internal/dsp"
+	"github.com/qomodem/qomodem/internal/link/hslink"
 	"github.com/qomodem/qomodem/internal/modem"
 	"github.com/qomodem/qomodem/internal/radio"
 	"github.com/qomodem/qomodem/internal/station/event"
@@ -26,6 +28,8 @@ const (
 	// back through a satellite and the buffers on the way.
 	settleTime = 300 * time.Millisecond
 	echoTime   = 3 * time.Second
+	// hsStreamKind is among those that HSModem leaves to other programs.
+	hsStreamKind = 'q'
 )
 
 // Config describes a test.
@@ -77,6 +81,9 @@ func Run(ctx context.Context, config Config) (_ Result, err error) {
 	t.result = Result{Mode: mode, PeakDB: receive.SilenceDB}
 	for i := range t.seed {
 		t.seed[i] = byte(rand.Uint32())
+	}
+	if mode.Carries == modem.KindHSModem {
+		t.Receive.Receive.Mode = mode.Name
 	}
 	if !t.Transmit.OnRadio() {
 		t.Transmit.Transmit.Limit = max(t.Transmit.Transmit.Limit, config.Length+time.Minute)
@@ -141,10 +148,31 @@ func (t *test) together(ctx context.Context) error {
 	return err
 }
 
-func (t *test) payload() []byte {
-	payload := make([]byte, t.mode.PayloadBytes)
-	_, _ = rand.NewChaCha8(t.seed).Read(payload) // It cannot fail.
-	return payload
+// frame returns one of the test's, counted from 1.
+func (t *test) frame(n int) modem.Frame {
+	frame := modem.Frame{Mode: t.mode, Last: n == t.frames, Payload: make([]byte, t.mode.PayloadBytes)}
+	if t.mode.Carries != modem.KindHSModem {
+		_, _ = rand.NewChaCha8(t.seed).Read(frame.Payload) // It cannot fail.
+		return frame
+	}
+	// Each differs throughout, or the receiver would add them up as repeats.
+	seed, stream := t.seed, hslink.Frame{Place: hslink.Only, Type: hslink.TypeStream}
+	binary.BigEndian.PutUint32(seed[:], uint32(n))
+	_, _ = rand.NewChaCha8(seed).Read(stream.Payload[:])
+	stream.Payload[0] = hsStreamKind
+	binary.BigEndian.PutUint32(stream.Payload[1:], uint32(n))
+	frame.Kind, frame.Payload = modem.KindHSModem, stream.Bytes()
+	return frame
+}
+
+// identify tells whether a decoded frame is one of the test's, and if so whether it is the last.
+func (t *test) identify(heard modem.Frame) (ours, last bool) {
+	n, last := 0, heard.Last
+	if stream, ok := hslink.ParseFrame(heard.Payload); ok && heard.Kind == modem.KindHSModem {
+		n = int(binary.BigEndian.Uint32(stream.Payload[1:]))
+		last = n == t.frames
+	}
+	return bytes.Equal(heard.Payload, t.frame(n).Payload), last
 }
 
 func (t *test) send(ctx context.Context) error {
@@ -152,13 +180,12 @@ func (t *test) send(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	payload := t.payload()
 	err = transmitter.Send(ctx, t.Transmit, transmit.Hooks{}, func(w *transmit.Writer) error {
 		if !radio.KindOf(t.Transmit.Transmit.Name).IsSDR() {
 			t.sentHz = w.CentreHz()
 		}
 		for n := 1; n <= t.frames; n++ {
-			if err := w.Frame(modem.Frame{Mode: t.mode, Last: n == t.frames, Payload: payload}); err != nil {
+			if err := w.Frame(t.frame(n)); err != nil {
 				return err
 			}
 			t.mu.Lock()
@@ -177,7 +204,6 @@ func (t *test) send(ctx context.Context) error {
 func (t *test) listen(ctx context.Context, input *receive.Input) error {
 	defer input.Interrupt()
 	defer context.AfterFunc(ctx, input.Interrupt)()
-	payload := t.payload()
 	returned := sync.OnceFunc(func() { close(t.lastHasReturned) })
 	for {
 		events, err := input.Step()
@@ -187,7 +213,11 @@ func (t *test) listen(ctx context.Context, input *receive.Input) error {
 		r.PeakDB, r.Clipped, r.Overruns = max(r.PeakDB, status.Level.PeakDB), max(r.Clipped, status.Level.Clipped), status.Overruns
 		for _, e := range events {
 			frame, ok := e.(event.Frame)
-			if !ok || frame.Decoded && !bytes.Equal(frame.Payload, payload) {
+			if !ok {
+				continue
+			}
+			ours, last := t.identify(frame.Frame)
+			if frame.Decoded && !ours {
 				continue
 			}
 			r.Heard, r.Mirrored = r.Heard+1, frame.Mirrored
@@ -195,7 +225,7 @@ func (t *test) listen(ctx context.Context, input *receive.Input) error {
 			if frame.Decoded {
 				r.Received++
 			}
-			if frame.Last {
+			if ours && last {
 				returned()
 			}
 		}

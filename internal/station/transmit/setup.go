@@ -1,6 +1,7 @@
 package transmit
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -97,7 +98,17 @@ func (s Setup) Advice() string {
 	if !s.OnRadio() || s.FrequencyHz == 0 {
 		return ""
 	}
-	return qo100.Advice(s.FrequencyHz, s.FixedMode().BandwidthHz)
+	mode := s.FixedMode()
+	return cmp.Or(qo100.PlaceAdvice(s.FrequencyHz, mode.BandwidthHz), qo100.WidthAdvice(dataWidthHz(mode)))
+}
+
+// dataWidthHz leaves out HSModem's tuning tone, and the empty stretch between that and the data.
+func dataWidthHz(mode *modem.Mode) float64 {
+	const hsRollOff = 0.2
+	if mode.Carries == modem.KindHSModem {
+		return (1 + hsRollOff) * mode.SymbolRateHz
+	}
+	return mode.BandwidthHz
 }
 
 // CentreHz returns where the signal lies in a sink's stream.

@@ -9,7 +9,6 @@ import (
 	"time"
 
 	"github.com/qomodem/qomodem/internal/dsp"
-	"github.com/qomodem/qomodem/internal/link"
 	"github.com/qomodem/qomodem/internal/modem"
 	"github.com/qomodem/qomodem/internal/radio"
 )
@@ -20,8 +19,6 @@ const (
 	basebandHz  = 12000
 	// blocksPerSecond sets how soon a change of level takes hold.
 	blocksPerSecond = 20
-	// identifySeconds is the longest that the air goes without the call sign.
-	identifySeconds = 300
 )
 
 // Hooks let a station act within a transmission. Each may be nil. Their times are
@@ -52,7 +49,8 @@ type Writer struct {
 	tunedErrorHz float64
 
 	frames             int
-	seconds, identify  float64 // so far, and when the call sign is next due
+	seconds            float64 // so far
+	identity           identity
 	baseband, upsample []complex64
 }
 
@@ -64,7 +62,7 @@ func newWriter(setup Setup, sink radio.Sink, hooks Hooks) (_ *Writer, err error)
 	w := &Writer{hooks: hooks, setup: setup, sink: sink, rateHz: format.RateHz, mixer: dsp.NewMixer(format.RateHz, setup.CentreHz(format))}
 	if format.RateHz > maxDirectHz {
 		w.rateHz = basebandHz
-		if w.resampler, err = dsp.NewResampler(basebandHz, format.RateHz, modem.Default().BandwidthHz/2); err != nil {
+		if w.resampler, err = dsp.NewResampler(basebandHz, format.RateHz, widestHz()/2); err != nil {
 			return nil, err
 		}
 	}
@@ -72,19 +70,37 @@ func newWriter(setup Setup, sink radio.Sink, hooks Hooks) (_ *Writer, err error)
 	return w, err
 }
 
+// widestHz is the width of the widest mode that a transmission may change to.
+func widestHz() (hz float64) {
+	for _, mode := range modem.All() {
+		if mode.CanSend() {
+			hz = max(hz, mode.BandwidthHz)
+		}
+	}
+	return hz
+}
+
+// Elapsed returns the length of the signal so far.
+func (w *Writer) Elapsed() time.Duration { return time.Duration(w.seconds * float64(time.Second)) }
+
 // CentreHz returns where the signal lies in the sink's stream.
 func (w *Writer) CentreHz() float64 { return w.setup.CentreHz(w.sink.Format()) }
 
 // Frame sends a frame, with the next sequence number in place of its own.
 func (w *Writer) Frame(frame modem.Frame) (err error) {
-	if frame.Kind == modem.KindLink {
-		w.identify = w.seconds + identifySeconds
-	}
-	if err := w.begin(frame.Mode); err != nil {
+	if err := w.check(frame.Mode); err != nil {
 		return err
 	}
+	if !w.identity.note(frame, w.seconds, w.frames) {
+		if err := w.identifyIfDue(frame.Mode); err != nil {
+			return err
+		}
+	}
+	w.identity.follow(frame)
 	if frame.Kind != modem.KindPattern {
-		frame.Sequence = w.frames % modem.SequenceModulus
+		if frame.Sequence = w.frames % modem.SequenceModulus; frame.Kind == modem.KindHSModem {
+			frame.Sequence = 0 // HSModem's frames have none, and come back as number 0.
+		}
 		if w.frames++; w.hooks.Sent != nil {
 			w.hooks.Sent(frame, w.seconds)
 		}
@@ -99,9 +115,13 @@ func (w *Writer) Frame(frame modem.Frame) (err error) {
 func (w *Writer) Tone(length time.Duration) error {
 	const rampSeconds = 0.01 // Against key clicks.
 	for left := length.Seconds(); left > 0; left -= identifySeconds {
-		if err := w.begin(w.setup.FixedMode()); err != nil {
+		if err := w.check(w.setup.FixedMode()); err != nil {
 			return err
 		}
+		if err := w.identifyIfDue(w.setup.FixedMode()); err != nil {
+			return err
+		}
+		w.identity.hsLocked = false
 		if err := w.write(w.modulator.Finish(nil)); err != nil {
 			return err
 		}
@@ -123,8 +143,8 @@ func (w *Writer) Tone(length time.Duration) error {
 	return nil
 }
 
-// begin precedes each part. It identifies the station when that is due.
-func (w *Writer) begin(mode *modem.Mode) error {
+// check precedes each part.
+func (w *Writer) check(mode *modem.Mode) error {
 	if err := context.Cause(w.ctx); err != nil {
 		return err
 	}
@@ -138,19 +158,14 @@ func (w *Writer) begin(mode *modem.Mode) error {
 		}
 		w.checked = mode
 	}
-	if w.seconds < w.identify || w.setup.Call == "" || !w.setup.live() {
+	return nil
+}
+
+func (w *Writer) identifyIfDue(mode *modem.Mode) error {
+	if w.seconds < w.identity.dueSeconds || w.setup.Call == "" || !w.setup.live() {
 		return nil
 	}
 	return w.Identify(mode)
-}
-
-// Identify sends a frame that holds only the call sign.
-func (w *Writer) Identify(mode *modem.Mode) error {
-	sender, err := link.NewSender(w.setup.Call, 0)
-	if err != nil {
-		return err
-	}
-	return w.Frame(modem.Frame{Mode: mode, Kind: modem.KindLink, Payload: sender.Next(mode.PayloadBytes)})
 }
 
 func (w *Writer) uplinkErrorHz() float64 {
