@@ -136,10 +136,15 @@ func await[E event.Event](t *testing.T, b *bench) E {
 	return seen[E](b)[0]
 }
 
-func (b *bench) sendRandomFile(t *testing.T, size int) []byte {
-	t.Helper()
+func randomBytes(size int) []byte {
 	data := make([]byte, size)
 	_, _ = rand.NewChaCha8([32]byte{}).Read(data)
+	return data
+}
+
+func (b *bench) sendRandomFile(t *testing.T, size int) []byte {
+	t.Helper()
+	data := randomBytes(size)
 	file, err := link.PrepareFile("data.bin", data, link.DefaultRedundancy)
 	if err != nil {
 		t.Fatal(err)
