@@ -44,7 +44,7 @@ type band struct {
 func newBand(tb testing.TB) *band {
 	b := &band{tb: tb, random: rand.New(rand.NewPCG(1, 2)), noise: make([]complex64, 30*bandRateHz)}
 	for _, mode := range modem.All() {
-		if mode.CanSend() && mode.ThresholdCN0dB < bandCN0dB-2 {
+		if mode.Carries == modem.KindLink && mode.ThresholdCN0dB < bandCN0dB-2 {
 			b.modes = append(b.modes, mode)
 		}
 	}
