@@ -33,7 +33,7 @@ func (a *app) rxCommand() *cobra.Command {
 		Use:     "rx [flags] SOURCE",
 		Short:   "Receive frames, chat and files",
 		Long:    "Find the signal in SOURCE, print each frame that passes its checks, and save files.\n" + sourceHelp,
-		Example: "  qomodem rx --save-dir pictures audio:\n  qomodem rx --json --rate 48000 heard.cf32\n  qomodem rx --mode bpsk9600-ax25 --kiss-out pass.kss pass.wav",
+		Example: "  qomodem rx --save-dir pictures audio:\n  qomodem rx --json --rate 48000 heard.cf32\n  qomodem rx --mode hsmodem beacon.wav\n  qomodem rx --mode bpsk9600-ax25 --kiss-out pass.kss pass.wav",
 		Args:    oneArg("SOURCE"),
 		RunE:    job(func(cmd *cobra.Command, args []string) error { return a.rx(cmd.Context(), args[0], &flags) }),
 	}

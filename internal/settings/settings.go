@@ -57,7 +57,7 @@ type Stream struct {
 // Receive describes the receiving side.
 type Receive struct {
 	Stream
-	// Mode is the only mode to decode, or empty for all of qomodem's own.
+	// Mode is the only mode to decode, or empty for all of qomodem's own, and in a station HSModem's too.
 	Mode       string
 	BeaconLock bool
 	// Doppler is the address on which to take tuning from Gpredict, or empty.
@@ -110,6 +110,14 @@ func (s Settings) FixedMode() *modem.Mode {
 		return mode
 	}
 	return modem.Default()
+}
+
+// StationMode returns the mode that a running station receives.
+func (s Settings) StationMode() *modem.Mode {
+	if s.Receive.Mode == "" {
+		return modem.Stations()
+	}
+	return s.ReceiveMode()
 }
 
 // ReceiveMode returns the mode to receive.

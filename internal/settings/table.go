@@ -86,7 +86,8 @@ func (s *Settings) Fields() []Field {
 	}, rx.fields("receive.", Input, "automatic"), []Field{
 		{
 			Key: "receive.mode", Flag: "mode", Use: Decoding, Label: "Mode to receive", Change: Retunes,
-			Help: "decode only mode `M` (default: all of qomodem's own)", value: text(&rx.Mode, receiveMode),
+			Help:  "decode only mode `M` (default: all of qomodem's own; a station also hears hsmodem)",
+			value: text(&rx.Mode, receiveMode),
 		},
 		{
 			Key: "receive.lnb_offset", Flag: "lnb-offset", Use: Tuning, Label: "LNB oscillator", Unset: "none; usually 9750 MHz",

@@ -1,7 +1,6 @@
 package station
 
 import (
-	"errors"
 	"path/filepath"
 	"time"
 
@@ -58,14 +57,14 @@ func (s *Station) unpack(e event.Event, wait bool) {
 	switch frame.Kind {
 	case modem.KindLink:
 		held, err = s.unpackLink(frame)
+	case modem.KindHSModem:
+		held = s.unpackHSModem(frame)
 	case modem.KindTelemetry:
 		s.toKISS(frame.Payload)
 		held, err = s.savePicture(frame)
 	}
-	if errors.Is(err, link.ErrLeftover) {
-		held = append(held, event.Problemf("%v", err))
-	} else if err != nil {
-		held = append(held, event.Failuref("%v", err))
+	if err != nil {
+		held = append(held, noticeOf(err))
 	}
 	for _, e := range held {
 		s.deliver(e, wait)
@@ -89,10 +88,7 @@ func (s *Station) unpackLink(frame event.Frame) (held []event.Event, _ error) {
 			held = append(held, event.Packet{Channel: channel, From: e.From, Data: e.Data, Echo: echo})
 		}
 	}
-	receiving := s.inbox.Progress()
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	s.receiving = receiving
+	s.publishDownloads()
 	return held, err
 }
 

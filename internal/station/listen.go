@@ -3,8 +3,10 @@ package station
 import (
 	"errors"
 	"io"
+	"math"
 	"time"
 
+	"github.com/qomodem/qomodem/internal/modem"
 	"github.com/qomodem/qomodem/internal/station/event"
 	"github.com/qomodem/qomodem/internal/station/receive"
 )
@@ -36,7 +38,7 @@ func (s *Station) inputConfig() receive.Config {
 	c := s.config
 	return receive.Config{
 		Settings: s.Settings(), OpenSource: c.OpenSource, Stdin: c.Stdin, Seconds: c.Seconds, FromSeconds: c.FromSeconds,
-		Tap: s.tap, Hear: s.feedMonitor,
+		Tap: s.tap, Hear: s.feedMonitor, AllStations: !c.ListenOnly,
 	}
 }
 
@@ -64,6 +66,7 @@ func (s *Station) receiveLoop() {
 	for {
 		input := s.currentInput()
 		err := s.listen(input)
+		s.announceOverdue(math.Inf(1), s.patient)
 		recording := input.Status().Recording
 		if closeErr := input.Close(); closeErr != nil {
 			s.dispatch(event.Failuref("Recording stopped: %v", closeErr))
@@ -123,6 +126,9 @@ func (s *Station) listen(input *receive.Input) error {
 		if err != nil {
 			return err
 		}
+		if s.hsWaiting.Load() {
+			s.announceOverdue(input.Status().Seconds, s.patient)
+		}
 		s.mu.Lock()
 		onAir := s.outbox.onAir
 		s.mu.Unlock()
@@ -139,7 +145,8 @@ func (s *Station) listen(input *receive.Input) error {
 }
 
 // hear learns the level and the frequency of our echo, and the level of others. It
-// reports whether the frame is our own.
+// reports whether the frame is our own. An HSModem station gets no signal report, as it
+// could not read one, and would take the place of a station that can.
 func (s *Station) hear(frame event.Frame) bool {
 	s.mu.Lock()
 	defer s.mu.Unlock()
@@ -153,7 +160,7 @@ func (s *Station) hear(frame event.Frame) bool {
 	if ours {
 		s.levels.hearEcho(frame.CN0dB)
 		s.followEcho(sent, frame.FreqHz)
-	} else if frame.From != "" && frame.From != s.settings.Call && frame.Channel == 0 {
+	} else if frame.Kind == modem.KindLink && frame.From != "" && frame.From != s.settings.Call && frame.Channel == 0 {
 		s.levels.hearOther(frame.From, frame.CN0dB)
 	}
 	return ours

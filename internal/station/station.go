@@ -15,6 +15,7 @@ import (
 	"time"
 
 	"github.com/qomodem/qomodem/internal/link"
+	"github.com/qomodem/qomodem/internal/link/hslink"
 	"github.com/qomodem/qomodem/internal/link/kiss"
 	"github.com/qomodem/qomodem/internal/qo100/uplink"
 	"github.com/qomodem/qomodem/internal/radio"
@@ -35,7 +36,8 @@ type Config struct {
 	// has fallen far behind, and a Notice of that failure says so.
 	OnEvent func(event.Event)
 	// ListenOnly leaves the transmitter alone whatever the settings say, and ends with
-	// an input that is lost instead of waiting for it.
+	// an input that is lost instead of waiting for it. With no mode to receive, it
+	// decodes only qomodem's own, where a station also hears HSModem's.
 	ListenOnly bool
 	// SaveNothing stops at frames: no chat, packet or file is taken out of them.
 	SaveNothing bool
@@ -69,6 +71,8 @@ type Station struct {
 	workers     sync.WaitGroup
 	transmitter *transmit.Transmitter
 	inbox       *link.Receiver
+	hsInbox     *hslink.Receiver
+	hsWaiting   atomic.Bool  // whether that holds files back
 	kiss        *kiss.Server // nil if there is none
 	wake        chan struct{}
 	// disk and events are the queues of deliver.go. With patient set, the input waits for them.
@@ -119,6 +123,7 @@ func Start(config Config) (_ *Station, err error) {
 	if s.inbox, err = link.NewReceiver(s.settings.Files.LinkConfig()); err != nil {
 		return nil, err
 	}
+	s.hsInbox = hslink.NewReceiver(s.inbox.Folder())
 	if s.settings.Receive.Name != "" || config.OpenSource != nil {
 		if err := s.openInput(); err != nil {
 			return nil, err
@@ -196,7 +201,7 @@ func (s *Station) shutDown() error {
 		errs = append(errs, s.kiss.Close())
 	}
 	if s.inbox != nil {
-		errs = append(errs, s.inbox.Close())
+		errs = append(errs, s.inbox.Close(), s.hsInbox.Close())
 	}
 	s.events.Close()
 	return errors.Join(errs...)

@@ -45,7 +45,7 @@ func (o *opening) linkID() link.ID {
 	if id, ok := chatID(o.Name); ok {
 		return id
 	}
-	return link.ID(o.BodyBytes)<<16 | link.ID(o.ID)
+	return link.ID(o.ID)
 }
 
 // confirmed stands for the run of a block that two runs agree on.
@@ -65,6 +65,8 @@ type download struct {
 	from    string
 	// heard is zero for a download that is known only from its journal.
 	heard Hearing
+	// blockSeconds is the pace at which blocks come.
+	blockSeconds float64
 	// checked is set while the blocks are those that last failed to make the file.
 	checked bool
 
@@ -138,7 +140,7 @@ func (d *download) transfer() link.Transfer {
 	if d.fileType.Zipped() {
 		start = &leading{blocks: start.blocks[:1]} // The start of an archive is not the start of its file.
 	}
-	length := time.Duration(d.heard.FrameSeconds * float64(time.Second))
+	length := time.Duration(max(d.blockSeconds, d.heard.FrameSeconds) * float64(time.Second))
 	return link.Transfer{
 		ID: d.linkID(), From: d.from, Name: d.safeName(), Done: 1 - float64(missing)/float64(len(d.blocks)),
 		LeftBytes: missing * PayloadBytes, BlockBytes: PayloadBytes, LeadingBytes: start.bodyBytes, Leading: start,

@@ -2,7 +2,6 @@ package hslink
 
 import (
 	"maps"
-	"math"
 	"slices"
 
 	"github.com/qomodem/qomodem/internal/link"
@@ -134,13 +133,13 @@ func (r *Receiver) handleBlock(c *channel, f Frame, h Hearing) {
 	opens := f.Place == First || f.Place == Only
 	switch o := openingOf(f); {
 	case o != nil:
-		c.run = &run{fileType: f.Type, opening: o}
+		c.run = &run{fileType: f.Type, opening: o, firstSeconds: h.StartSeconds}
 		r.store.wantAgain(o.key)
 	case opens || f.Counter == 0:
 		c.run = nil
 		return
 	case c.run == nil || !c.run.takes(f):
-		c.run = &run{fileType: f.Type, blocks: map[int]*block{}}
+		c.run = &run{fileType: f.Type, blocks: map[int]*block{}, firstBlock: f.Counter, firstSeconds: h.StartSeconds}
 		r.loose = append(slices.Delete(r.loose, 0, max(0, len(r.loose)+1-maxLooseRuns)), c.run)
 		r.store.recall()
 	}
@@ -164,7 +163,7 @@ func (r *Receiver) handleBlock(c *channel, f Frame, h Hearing) {
 	if d == nil {
 		return
 	}
-	if d.heard = h; opens {
+	if d.heard, d.blockSeconds = h, current.blockSeconds(h.StartSeconds); opens {
 		d.checked = false // A save that failed is tried again in each pass.
 		r.store.put(d, current, 0, f.Payload)
 	} else {
@@ -227,7 +226,8 @@ func (r *Receiver) Waiting() bool {
 	return false
 }
 
-// Overdue gives out the files whose sender has not named itself by a time in the input.
+// Overdue gives out the files whose sender has not named itself by a time in the input, which is
+// infinite once that has ended.
 func (r *Receiver) Overdue(seconds float64) (files []File) {
 	for _, id := range slices.Sorted(maps.Keys(r.channels)) {
 		c := r.channels[id]
@@ -237,9 +237,6 @@ func (r *Receiver) Overdue(seconds float64) (files []File) {
 	}
 	return files
 }
-
-// Flush gives out all files that are waiting, at the end of an input.
-func (r *Receiver) Flush() []File { return r.Overdue(math.Inf(1)) }
 
 // Progress lists the unfinished files heard in this session, the latest heard first.
 func (r *Receiver) Progress() (transfers []link.Transfer) {

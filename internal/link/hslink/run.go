@@ -25,6 +25,9 @@ type run struct {
 	// streamed marks a run with streams between its blocks, as the beacon's are.
 	streamed bool
 	from     string
+	// firstBlock was heard at firstSeconds.
+	firstBlock   int
+	firstSeconds float64
 }
 
 // takes reports whether a block other than 0 is the run's next, or a repeat of its latest.
@@ -44,6 +47,14 @@ func (r *run) takes(f Frame) bool {
 		needed = max(needed, 2*(r.opening.Blocks()-1-r.latest.Counter+f.Counter))
 	}
 	return r.unheard < float64(needed)
+}
+
+// blockSeconds returns the time from one block to the next if streams slow the run, or else 0.
+func (r *run) blockSeconds(latestSeconds float64) float64 {
+	if blocks := r.latest.Counter - r.firstBlock; r.streamed && blocks > 0 {
+		return (latestSeconds - r.firstSeconds) / float64(blocks)
+	}
+	return 0
 }
 
 // belongsTo reports whether a loose run has shown itself to be part of a download.

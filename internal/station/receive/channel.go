@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/qomodem/qomodem/internal/link"
+	"github.com/qomodem/qomodem/internal/link/hslink"
 	"github.com/qomodem/qomodem/internal/modem"
 	"github.com/qomodem/qomodem/internal/qo100/downconv"
 	"github.com/qomodem/qomodem/internal/settings"
@@ -27,7 +28,7 @@ type Channel struct {
 	// It is 0 unless the input is tuned.
 	DialHz float64
 	Signal modem.Signal
-	// From is the call sign in the latest link frame of this transmission.
+	// From is the call sign in the latest frame of this transmission.
 	From    string
 	Frames  Tally
 	Trouble Trouble
@@ -41,6 +42,7 @@ type channel struct {
 	Channel
 	mode         *modem.Mode
 	receiver     modem.Receiver
+	caller       hslink.Caller
 	startSeconds float64 // of the receiver's input, within the Input's
 	// converter is nil unless the input is tuned. It gives narrow, at rateHz.
 	converter *downconv.Converter
@@ -65,6 +67,9 @@ func (e *ModeError) Unwrap() error { return e.Err }
 func (in *Input) newChannel(s settings.Settings) (_ *channel, err error) {
 	format, centreHz := in.current.Format, s.Receive.CentreHz
 	c := &channel{mode: s.ReceiveMode(), startSeconds: in.current.Seconds}
+	if in.config.AllStations {
+		c.mode = s.StationMode()
+	}
 	config := modem.Config{SampleRateHz: format.RateHz, Real: format.Real}
 	if t := in.tuner; t != nil {
 		c.DialHz, c.rateHz, centreHz = s.DialHz(), narrowHz, new(0.0)
@@ -158,6 +163,14 @@ func (c *channel) finish() []modem.Reception {
 	return append(c.decode(nil), c.receiver.Flush()...)
 }
 
+// HearingOf returns what HSModem's link layer needs to know of a frame, but for the time of day.
+func HearingOf(frame event.Frame) hslink.Hearing {
+	return hslink.Hearing{
+		Channel: frame.Channel, Mode: frame.Mode.Name, FrameSeconds: frame.Mode.FrameSeconds,
+		StartSeconds: frame.StartSeconds, FreqHz: frame.FreqHz, From: frame.From, Echo: frame.Echo,
+	}
+}
+
 // deliver counts a channel's frames, and makes events of them.
 func (in *Input) deliver(c *channel, receptions []modem.Reception) {
 	for _, r := range receptions {
@@ -171,6 +184,9 @@ func (in *Input) deliver(c *channel, receptions []modem.Reception) {
 		}
 		if r.Decoded && r.Kind == modem.KindLink {
 			frame.From = link.From(r.Payload)
+			c.From = frame.From
+		} else if f, ok := hslink.ParseFrame(r.Payload); ok && r.Decoded && r.Kind == modem.KindHSModem {
+			frame.From = c.caller.From(f, HearingOf(frame))
 			c.From = frame.From
 		}
 		c.Frames.Add(frame.Reception)

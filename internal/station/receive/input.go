@@ -26,6 +26,8 @@ const blocksPerSecond = 25
 // Config describes an Input.
 type Config struct {
 	settings.Settings
+	// AllStations hears HSModem too, where the settings name no mode to receive.
+	AllStations bool
 	// Stdin is the source named "-".
 	Stdin io.Reader
 	// OpenSource, unless nil, opens a source in place of the one that is named.

@@ -160,11 +160,14 @@ func (m *mirror) judge(heard []modem.Reception) orientation {
 	} else if rival.Locked && !rivalImage {
 		found = m.sight(sighting{t.tunedHz, rivalHz})
 	}
-	isUpright := func(r modem.Reception) bool { return r.Decoded && !r.Mirrored }
-	switch signal := in.channels[0].Signal; {
+	// Among modes that tell the sideband may be one that does not, as HSModem's BPSK.
+	isUpright := func(r modem.Reception) bool { return r.Decoded && !r.Mirrored && r.Mode.TellsSideband }
+	signal := in.channels[0].Signal
+	ownUpright := m.rival != nil && signal.State == modem.Decoding && !signal.Mirrored && signal.Mode.TellsSideband
+	switch {
 	case found != unknown:
 		return found
-	case !ownImage && (m.rival != nil && signal.State == modem.Decoding && !signal.Mirrored || m.aloneSeconds > unrivalledSeconds):
+	case !ownImage && (ownUpright || m.aloneSeconds > unrivalledSeconds):
 		return upright
 	case !rivalImage && slices.ContainsFunc(heard, isUpright):
 		return mirrored

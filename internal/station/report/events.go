@@ -9,6 +9,7 @@ import (
 	"io"
 
 	"github.com/qomodem/qomodem/internal/link"
+	"github.com/qomodem/qomodem/internal/link/hslink"
 	"github.com/qomodem/qomodem/internal/link/safetext"
 	"github.com/qomodem/qomodem/internal/modem"
 	"github.com/qomodem/qomodem/internal/station/event"
@@ -34,6 +35,11 @@ type frameRecord struct {
 	Last     bool     `json:"last"`
 	Hex      string   `json:"hex"`
 	Channel  int      `json:"channel"`
+	// These are only in HSModem's frames.
+	Type    string `json:"type,omitempty"`
+	Summary string `json:"summary,omitempty"`
+	From    string `json:"from,omitempty"`
+	Copies  int    `json:"copies,omitempty"`
 }
 
 type textRecord struct {
@@ -97,11 +103,15 @@ func WriteEvent(w io.Writer, e event.Event) error {
 		if e.Kind == modem.KindTelemetry {
 			return WriteJSON(w, newTelemetryRecord(e))
 		}
-		return WriteJSON(w, frameRecord{
+		record := frameRecord{
 			Event: "frame", Channel: e.Channel, Mode: e.Mode.Name, Time: Rounded(e.StartSeconds, 4), FreqHz: Rounded(e.FreqHz, 2),
 			CN0dB: Rounded(e.CN0dB, 2), MERdB: Rounded(e.MERdB, 2), ClockPPM: Rounded(e.ClockPPM, 1),
 			Mirrored: e.Mirrored, Sequence: e.Sequence, Last: e.Last, Hex: hex.EncodeToString(e.Payload),
-		})
+		}
+		if f, ok := hslink.ParseFrame(e.Payload); ok && e.Kind == modem.KindHSModem {
+			record.Type, record.Summary, record.From, record.Copies = f.Type.String(), f.Summary(), e.From, max(e.Copies, 1)
+		}
+		return WriteJSON(w, record)
 	case event.Text:
 		record := textRecord{Event: "text", Channel: e.Channel, From: e.From, Text: e.Text, Echo: e.Echo}
 		if r := e.Report; r != nil {
@@ -119,7 +129,7 @@ func WriteEvent(w io.Writer, e event.Event) error {
 	case event.OnAir:
 		return WriteJSON(w, onAirRecord{Event: "on_air", On: e.On})
 	}
-	return nil
+	return writeHSModemEvent(w, e)
 }
 
 // Describe returns an event as text that is safe for a terminal, or "" if it has none.
@@ -131,6 +141,9 @@ func Describe(e event.Event) string {
 		}
 		if e.Kind == modem.KindTelemetry {
 			return describeTelemetry(e)
+		}
+		if e.Kind == modem.KindHSModem {
+			return describeHSModemFrame(e)
 		}
 		return fmt.Sprintf("%8.3f s  %s  #%-4d %7.1f Hz  %.1f dB-Hz  %d bytes  %.*x...%s%s", e.StartSeconds, e.Mode.Name, e.Sequence,
 			Round(e.FreqHz, 1), e.CN0dB, len(e.Payload), previewBytes, e.Payload, When(e.Mirrored, "  mirrored"), When(e.Last, "  last"))
@@ -154,7 +167,7 @@ func Describe(e event.Event) string {
 	case event.OnAir:
 		return cmp.Or(When(e.On, "ON AIR"), "Off air")
 	}
-	return ""
+	return describeHSModemEvent(e)
 }
 
 // Signal returns a signal report to follow a message, or "" for nil.
