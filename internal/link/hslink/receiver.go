@@ -89,6 +89,9 @@ func (r *Receiver) Handle(f Frame, h Hearing) (news News) {
 			c.run.from = h.From
 			r.touch(c.run, h)
 		}
+		if c.run.latest.Place == Only {
+			c.run = nil // The same block again is another pass.
+		}
 	default: // Voice, a test, or the station frame of a file whose opening was missed.
 		c.run = nil
 	}
