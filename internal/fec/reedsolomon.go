@@ -90,7 +90,7 @@ func (c *RSCode) syndromes(word []byte) (syndromes [RSParityBytes]byte) {
 	}
 	for _, b := range word {
 		for i, root := range roots {
-			syndromes[i] = gfMul(syndromes[i], root) ^ b
+			syndromes[i] = gfMul(root, syndromes[i]) ^ b
 		}
 	}
 	return syndromes

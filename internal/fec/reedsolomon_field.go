@@ -22,12 +22,17 @@ func fieldTables() (exp [2 * fieldOrder]byte, log [256]int) {
 	return exp, log
 }
 
-func gfMul(a, b byte) byte {
-	if a == 0 || b == 0 {
-		return 0
+// gfProducts is the multiplication table.
+var gfProducts = func() (products [256][256]byte) {
+	for a := 1; a <= fieldOrder; a++ {
+		for b := 1; b <= fieldOrder; b++ {
+			products[a][b] = gfExp[gfLog[a]+gfLog[b]]
+		}
 	}
-	return gfExp[gfLog[a]+gfLog[b]]
-}
+	return products
+}()
+
+func gfMul(a, b byte) byte { return gfProducts[a][b] }
 
 // gfInverse returns 1/a, for a other than zero.
 func gfInverse(a byte) byte { return gfExp[fieldOrder-gfLog[a]] }

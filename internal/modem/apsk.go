@@ -5,11 +5,7 @@ import (
 	"github.com/qomodem/qomodem/pilots"
 )
 
-// holdFrames is how long a signal counts as present after a frame: the next may be
-// in a slower mode, and may be missed.
-const holdFrames = 2.5
-
-var apskFamily = &family{newModulator: func(sampleRateHz float64) (familyModulator, error) {
+var apskFamily = &family{all: anyOwn, newModulator: func(sampleRateHz float64) (familyModulator, error) {
 	m, err := apsk.NewModulator(sampleRateHz)
 	return apskModulator{m}, err
 }}
@@ -45,10 +41,8 @@ func (m apskModulator) appendFrame(dst []complex64, f Frame) ([]complex64, error
 }
 
 type apskReceiver struct {
-	receiver             *apsk.Receiver
-	sampleRateHz         float64
-	signal               Signal
-	seconds, lostSeconds float64 // of input so far, and when the signal will count as gone
+	receiver *apsk.Receiver
+	held
 }
 
 func newAPSKReceiver(modes ...*apsk.Mode) func(Config) (Receiver, error) {
@@ -56,37 +50,26 @@ func newAPSKReceiver(modes ...*apsk.Mode) func(Config) (Receiver, error) {
 		receiver, err := apsk.NewReceiver(apsk.ReceiverConfig{
 			SampleRateHz: c.SampleRateHz, Real: c.Real, CentreHz: c.CentreHz, SearchHz: c.SearchHz, Modes: modes,
 		})
-		return &apskReceiver{receiver: receiver, sampleRateHz: c.SampleRateHz}, err
+		return &apskReceiver{receiver, held{sampleRateHz: c.SampleRateHz}}, err
 	}
 }
 
 func (a *apskReceiver) Process(samples []complex64) []Reception {
-	if a.seconds += float64(len(samples)) / a.sampleRateHz; a.seconds > a.lostSeconds {
-		a.signal.State = Searching
-	}
+	a.pass(samples)
 	return a.convert(a.receiver.Process(samples))
 }
 
 func (a *apskReceiver) Flush() []Reception { return a.convert(a.receiver.Flush()) }
 
-func (a *apskReceiver) Signal() Signal { return a.signal }
-
 func (a *apskReceiver) convert(heard []apsk.Reception) (receptions []Reception) {
 	for _, r := range heard {
-		mode := apskRows[r.Mode]
-		receptions = append(receptions, Reception{
-			Frame:   Frame{Mode: mode, Kind: Kind(r.Kind), Sequence: r.Sequence, Last: r.Last, Payload: r.Payload},
+		reception := Reception{
+			Frame:   Frame{Mode: apskRows[r.Mode], Kind: Kind(r.Kind), Sequence: r.Sequence, Last: r.Last, Payload: r.Payload},
 			Decoded: r.Decoded, StartSeconds: r.StartSeconds, FreqHz: r.FreqHz,
 			CN0dB: r.CN0dB, MERdB: r.MERdB, ClockPPM: r.ClockPPM, Mirrored: r.Mirrored, symbols: r.Symbols,
-		})
-		a.lostSeconds = a.seconds + holdFrames*mode.FrameSeconds
-		a.signal = Signal{
-			State: Failing, Mode: mode, OffsetHz: r.FreqHz, CN0dB: r.CN0dB, MERdB: r.MERdB, ClockPPM: r.ClockPPM,
-			Mirrored: r.Mirrored, Impairments: r.Impairments, Symbols: pilots.AppendData(nil, r.Symbols), Ideal: r.Mode.Points(),
 		}
-		if r.Decoded {
-			a.signal.State = Decoding
-		}
+		receptions = append(receptions, reception)
+		a.hear(reception, r.Impairments, pilots.AppendData(nil, r.Symbols), r.Mode.Points())
 		for k := range pilots.PerFrame {
 			a.signal.Pilots = append(a.signal.Pilots, r.Symbols[k*pilots.Spacing])
 		}

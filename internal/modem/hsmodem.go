@@ -3,13 +3,19 @@ package modem
 import (
 	"fmt"
 
+	"github.com/qomodem/qomodem/internal/dsp"
 	"github.com/qomodem/qomodem/internal/modem/hsmodem"
 )
 
 // hsPayloadBytes is what a frame holds past its header.
 const hsPayloadBytes = hsmodem.FrameBytes - 2
 
-var hsFamily = &family{newModulator: func(sampleRateHz float64) (familyModulator, error) {
+var anyHS = &Mode{
+	Name: "hsmodem", Description: "All ten HSModem modes, and QO-100's multimedia beacon",
+	TellsSideband: true, NewReceiver: newHSReceiver(hsmodem.Modes()...),
+}
+
+var hsFamily = &family{all: anyHS, newModulator: func(sampleRateHz float64) (familyModulator, error) {
 	m, err := hsmodem.NewModulator(sampleRateHz, Amplitude)
 	return hsModulator{m}, err
 }}
@@ -18,10 +24,7 @@ var hsFamily = &family{newModulator: func(sampleRateHz float64) (familyModulator
 var hsRows = map[*hsmodem.Mode]*Mode{}
 
 func hsModes() (modes []*Mode) {
-	all := &Mode{
-		Name: "hsmodem", Description: "All ten HSModem modes, and QO-100's multimedia beacon",
-		TellsSideband: true, NewReceiver: newHSReceiver(hsmodem.Modes()...),
-	}
+	all := anyHS
 	for _, m := range hsmodem.Modes() {
 		mode := &Mode{
 			Name: m.Name(), Description: fmt.Sprintf("HSModem's %s at %g baud", m.Modulation, m.SymbolRateHz),
@@ -43,9 +46,6 @@ func MultimediaBeacon() *Mode {
 	return hsRows[modes[len(modes)-1]]
 }
 
-// Stations returns a mode that only receives: all of qomodem's own, and HSModem's.
-func Stations() *Mode { return anyOwn }
-
 type hsModulator struct{ *hsmodem.Modulator }
 
 func (m hsModulator) appendFrame(dst []complex64, f Frame) ([]complex64, error) {
@@ -55,4 +55,40 @@ func (m hsModulator) appendFrame(dst []complex64, f Frame) ([]complex64, error) 
 	return m.AppendFrame(dst, f.Mode.hs, f.Payload)
 }
 
-func newHSReceiver(...*hsmodem.Mode) func(Config) (Receiver, error) { return newAPSKReceiver() }
+type hsReceiver struct {
+	receiver *hsmodem.Receiver
+	held
+}
+
+func newHSReceiver(modes ...*hsmodem.Mode) func(Config) (Receiver, error) {
+	return func(c Config) (Receiver, error) {
+		receiver, err := hsmodem.NewReceiver(c, modes...)
+		return &hsReceiver{receiver, held{sampleRateHz: c.SampleRateHz}}, err
+	}
+}
+
+func (h *hsReceiver) Process(samples []complex64) []Reception {
+	h.pass(samples)
+	return h.convert(h.receiver.Process(samples))
+}
+
+func (h *hsReceiver) Flush() []Reception { return h.convert(h.receiver.Flush()) }
+
+func (h *hsReceiver) convert(heard []hsmodem.Reception) (receptions []Reception) {
+	for _, r := range heard {
+		reception := Reception{
+			Frame: Frame{Mode: hsRows[r.Mode]}, Decoded: r.Frame != nil, StartSeconds: r.StartSeconds, FreqHz: r.FreqHz,
+			CN0dB: r.CN0dB, MERdB: r.MERdB, ClockPPM: r.ClockPPM, Mirrored: r.Mirrored, Copies: r.Copies,
+		}
+		if reception.Decoded {
+			reception.Kind, reception.Last, reception.Payload = KindHSModem, true, r.Frame
+		}
+		found := Impairments{Clicks: r.Clicks, Mutes: r.Mutes, DriftHzPerS: r.DriftHzPerS}
+		if share := min(r.CarrierPower, 0.999); share > 0 {
+			found.HasCarrier, found.CarrierHz, found.CarrierDB = true, r.CarrierHz, dsp.DB(share/(1-share))
+		}
+		h.hear(reception, found, r.Symbols, r.Mode.Points())
+		receptions = append(receptions, reception)
+	}
+	return receptions
+}

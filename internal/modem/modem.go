@@ -68,6 +68,14 @@ type Config = format.Config
 // CanSend reports whether the mode has a modulator.
 func (m *Mode) CanSend() bool { return m.family != nil }
 
+// Unaided returns the mode that receives all of this one's family, and tells them apart.
+func (m *Mode) Unaided() *Mode {
+	if m.family == nil {
+		return m
+	}
+	return m.family.all
+}
+
 // All returns every mode.
 func All() []*Mode { return slices.Clone(table) }
 

@@ -25,10 +25,13 @@ func TestEveryModeReceivesWhatItSends(t *testing.T) {
 		} else if err != nil {
 			continue
 		}
-		sent := modem.Frame{Mode: mode, Kind: modem.KindLink, Sequence: 5, Payload: bytes.Repeat([]byte{0xa5}, mode.PayloadBytes)}
+		sent := modem.Frame{Mode: mode, Kind: mode.Carries, Sequence: 5, Payload: bytes.Repeat([]byte{0xa5}, mode.PayloadBytes)}
+		if sent.Kind == modem.KindHSModem {
+			sent.Sequence = 0 // Its frames are not numbered.
+		}
 		samples, err := modulator.AppendFrame(nil, sent)
 		heard := append(receiver.Process(modulator.Finish(samples)), receiver.Flush()...)
-		if err != nil || len(heard) != 1 || heard[0].Mode != mode || heard[0].Kind != sent.Kind || heard[0].Sequence != 5 ||
+		if err != nil || len(heard) != 1 || heard[0].Mode != mode || heard[0].Kind != sent.Kind || heard[0].Sequence != sent.Sequence ||
 			!bytes.Equal(heard[0].Payload, sent.Payload) || receiver.Signal().State != modem.Decoding {
 			t.Errorf("%s: %d frames, %v", mode.Name, len(heard), err)
 		}
@@ -41,7 +44,7 @@ func TestNothingAboveTheSeamNamesAFamily(t *testing.T) {
 		dirs, _ := filepath.Glob(filepath.Join(testkit.ModuleRoot(t), pattern))
 		for _, dir := range dirs {
 			pkg, _ := build.ImportDir(dir, 0) // What is no package has no imports.
-			for _, family := range []string{"apsk", "pilots", "legacy", "legacy/format"} {
+			for _, family := range []string{"apsk", "pilots", "legacy", "legacy/format", "internal/modem/hsmodem"} {
 				if slices.Contains(pkg.Imports, module+family) {
 					t.Errorf("%s imports %s", dir, family)
 				}

@@ -8,6 +8,8 @@ import (
 // family is a set of modes that one modulator can change between without a break.
 type family struct {
 	newModulator func(sampleRateHz float64) (familyModulator, error)
+	// all receives every mode of the family.
+	all *Mode
 }
 
 type familyModulator interface {

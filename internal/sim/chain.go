@@ -1,7 +1,6 @@
 package sim
 
 import (
-	"bytes"
 	"cmp"
 	"fmt"
 	"math"
@@ -126,6 +125,9 @@ func (c Chain) randomFrames(random *rand.Rand) []modem.Frame {
 			payload[j] = byte(random.Uint32())
 		}
 		frames[i] = modem.Frame{Mode: c.Mode, Kind: modem.KindRaw, Sequence: i, Last: i == len(frames)-1, Payload: payload}
+		if c.Mode.Carries == modem.KindHSModem {
+			frames[i].Kind, frames[i].Sequence, frames[i].Last = modem.KindHSModem, 0, true
+		}
 	}
 	return frames
 }
@@ -133,13 +135,13 @@ func (c Chain) randomFrames(random *rand.Rand) []modem.Frame {
 // score compares what a receiver delivers with what was sent.
 type score struct {
 	Counts
-	awaited map[int]modem.Frame // by sequence number
+	awaited map[string]modem.Frame // by payload
 }
 
 func newScore(sent []modem.Frame) *score {
-	s := &score{Counts: Counts{Frames: len(sent), Errors: len(sent)}, awaited: make(map[int]modem.Frame)}
+	s := &score{Counts: Counts{Frames: len(sent), Errors: len(sent)}, awaited: make(map[string]modem.Frame)}
 	for _, frame := range sent {
-		s.awaited[frame.Sequence] = frame
+		s.awaited[string(frame.Payload)] = frame
 	}
 	return s
 }
@@ -149,11 +151,11 @@ func (s *score) add(got modem.Reception) {
 	if !got.Decoded {
 		return
 	}
-	want, ok := s.awaited[got.Sequence]
-	if !ok || got.Mode != want.Mode || got.Kind != want.Kind || got.Last != want.Last || !bytes.Equal(got.Payload, want.Payload) {
+	want, ok := s.awaited[string(got.Payload)]
+	if !ok || got.Mode != want.Mode || got.Kind != want.Kind || got.Last != want.Last || got.Sequence != want.Sequence {
 		s.Wrong++
 		return
 	}
-	delete(s.awaited, got.Sequence)
+	delete(s.awaited, string(got.Payload))
 	s.Errors--
 }

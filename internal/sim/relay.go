@@ -24,6 +24,9 @@ func Relay(frames []modem.Frame, config channel.Config, leadSeconds float64, hea
 		return err
 	}
 	anyMode, _ := modem.ByName("")
+	if len(frames) > 0 {
+		anyMode = frames[0].Mode.Unaided()
+	}
 	receiver, err := anyMode.NewReceiver(modem.Config{SampleRateHz: config.SampleRateHz, Real: config.Real})
 	if err != nil {
 		return err
