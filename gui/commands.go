@@ -63,7 +63,7 @@ func (w *mainWindow) showMenu(under fyne.CanvasObject) {
 }
 
 // pageKeys go with Alt.
-var pageKeys = []fyne.KeyName{fyne.Key1, fyne.Key2, fyne.Key3, fyne.Key4}
+var pageKeys = []fyne.KeyName{fyne.Key1, fyne.Key2, fyne.Key3, fyne.Key4, fyne.Key5}
 
 func (w *mainWindow) bindKeys() {
 	canvas := w.window.Canvas()

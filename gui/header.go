@@ -15,7 +15,7 @@ import (
 	"github.com/qomodem/qomodem/internal/view/desk"
 )
 
-var pageNames = []string{"Operate", "Satellites", "Test", "Settings"}
+var pageNames = []string{"Operate", "Satellites", "Test", "Settings", "Beacon"}
 
 // header has the pages, the sources, the ON AIR lamp with the stop button, and the menu.
 type header struct {
@@ -23,7 +23,7 @@ type header struct {
 	window     *mainWindow
 	pages      []*widget.Button
 	sources    map[desk.Source]*widget.Button
-	listenTo   fyne.CanvasObject
+	listenTo   *fyne.Container
 	stop, menu *widget.Button
 	lamp       *canvas.Rectangle
 	lampText   *canvas.Text
@@ -35,10 +35,7 @@ func (w *mainWindow) newHeader() *header {
 		root: container.NewHBox(), window: w, listenTo: inset(0, 4, caption("LISTEN TO")),
 		lamp: fill(colourPanel), lampText: canvas.NewText("", colourDim), read: w.desk.Snapshot().Received,
 	}
-	for page, name := range pageNames {
-		h.pages = append(h.pages, widget.NewButton(name, func() { w.showPage(page) }))
-		h.root.Add(h.pages[page])
-	}
+	h.pages, h.root.Objects = make([]*widget.Button, len(pageNames)), make([]fyne.CanvasObject, len(pageNames))
 	h.sources = map[desk.Source]*widget.Button{
 		desk.Radio:     widget.NewButton("Radio", func() { w.background(w.desk.UseRadio) }),
 		desk.Simulator: widget.NewButton("Simulator", func() { w.background(w.desk.Simulate) }),
@@ -56,19 +53,24 @@ func (w *mainWindow) newHeader() *header {
 
 // fit leaves out what a narrow window has no room for.
 func (h *header) fit(narrow bool) {
-	icons := []fyne.Resource{theme.MailSendIcon(), theme.ListIcon(), theme.ConfirmIcon(), theme.SettingsIcon()}
-	lampWidth, textSize := float32(230), float32(18)
+	icons := []fyne.Resource{
+		theme.MailSendIcon(), theme.ListIcon(), theme.ConfirmIcon(), theme.SettingsIcon(), theme.DocumentIcon(),
+	}
+	lampWidth, textSize := float32(200), float32(18)
 	if narrow {
 		icons, lampWidth, textSize = make([]fyne.Resource, len(icons)), 140, 14
 	}
-	for page, button := range h.pages {
-		button.SetIcon(icons[page])
+	// The buttons are made anew, since one keeps the room of an icon that it has lost.
+	for at, page := range []int{pageOperate, pageBeacon, pageSatellites, pageTest, pageSettings} {
+		h.pages[page] = widget.NewButtonWithIcon(pageNames[page], icons[page], func() { h.window.showPage(page) })
+		h.root.Objects[at] = h.pages[page]
 	}
 	h.sources[desk.Recording].SetText(report.When(!narrow, "Recording…"))
 	h.stop.SetText("Stop" + report.When(!narrow, " (Esc)"))
 	h.lamp.SetMinSize(fyne.NewSize(lampWidth, 30))
 	h.lampText.TextSize = textSize
-	setVisible(h.root, h.listenTo, !narrow)
+	h.listenTo.Hidden = narrow
+	h.root.Refresh()
 }
 
 func (h *header) update(s *desk.Snapshot) {

@@ -2,12 +2,11 @@ package gui
 
 import (
 	"fmt"
+	"slices"
 	"time"
 
 	"fyne.io/fyne/v2"
 	"fyne.io/fyne/v2/canvas"
-	"fyne.io/fyne/v2/container"
-	"fyne.io/fyne/v2/theme"
 	"fyne.io/fyne/v2/widget"
 
 	"github.com/qomodem/qomodem/internal/view/desk"
@@ -16,86 +15,53 @@ import (
 // heardWidth is the least that shows a frequency and the name of a mode in full.
 const heardWidth = 316
 
-// heardColumns has each column's share of the width.
-var heardColumns = []struct {
-	title string
-	share float32
-}{{"Call", 0.28}, {"UTC", 0.15}, {"MHz", 0.22}, {"Mode", 0.23}, {"dB-Hz", 0.12}}
+var heardColumns = []tableColumn{{"Call", 0.28}, {"UTC", 0.15}, {"MHz", 0.22}, {"Mode", 0.23}, {"dB-Hz", 0.12}}
 
 // heard lists the stations that have been heard.
 type heard struct {
-	root     *fyne.Container
-	list     *widget.List
-	contacts *canvas.Text
-	export   *widget.Button
-	stations []desk.Heard
+	*table
+	root, foot     *fyne.Container
+	contacts       *canvas.Text
+	answer, export *widget.Button
+	stations       []desk.Heard
+	// picked is the station that the operator has clicked on, if any.
+	picked desk.Heard
+	// tall has the rows with a second line.
+	tall map[int]bool
 	// today is when the rows were written, as they show a date in place of an older time.
 	today time.Time
 }
 
 func (w *mainWindow) newHeard() *heard {
-	h := &heard{contacts: caption(""), export: widget.NewButton("Export ADIF…", w.exportADIF)}
-	count := func() int { return len(h.stations) }
-	h.list = widget.NewList(count, func() fyne.CanvasObject { return h.newRow() }, h.fillRow)
-	h.list.HideSeparators = true
-	// A list that kept the keyboard would swallow Esc.
-	h.list.OnSelected = func(int) {
-		h.list.UnselectAll()
-		w.window.Canvas().Unfocus()
+	h := &heard{contacts: caption(""), export: widget.NewButton("ADIF…", w.exportADIF), tall: map[int]bool{}}
+	h.table = w.newTable(heardColumns, heardWidth, func() int { return len(h.stations) }, func(i int) []string {
+		s := h.stations[i]
+		return []string{s.Call, s.When(h.today), s.MHz(), s.Mode, fmt.Sprintf("%.1f", s.CN0dB), s.Details()}
+	})
+	unselect := h.list.OnSelected
+	h.list.OnSelected = func(i int) {
+		h.picked = h.stations[i]
+		unselect(i)
 	}
-	titles := h.newRow()
-	for i, cell := range titles.Objects {
-		if text, ok := cell.(*canvas.Text); ok {
-			setText(text, heardColumns[i].title, colourDim)
-		}
-	}
-	foot := row([]float32{1, 0}, inset(0, gap, h.contacts), h.export)
-	// The rows are cut to their width, so they are written again at each size.
-	rows := container.New(byHand{least: titles.MinSize(), place: func(size fyne.Size) {
-		h.list.Resize(size)
-		h.list.Refresh()
-	}}, h.list)
-	h.root = card("Heard", container.NewBorder(titles, foot, nil, nil, rows))
+	h.answer = widget.NewButton("Answer", func() {
+		station := h.toAnswer()
+		w.background(func() error { return w.desk.Answer(station) })
+		w.window.Canvas().Focus(w.chat.input)
+	})
+	h.foot = row([]float32{0, 1, 0}, h.answer, h.contacts, h.export)
+	h.contacts.Alignment = fyne.TextAlignTrailing
+	h.root = card("Heard", column([]float32{1, 0}, h.table.root, h.foot))
 	return h
 }
 
-func (*heard) newRow() *fyne.Container {
-	cells := make([]fyne.CanvasObject, len(heardColumns))
-	for i := range cells {
-		cells[i] = caption("")
+// toAnswer returns the latest of the station that was picked, or else the last one heard.
+func (h *heard) toAnswer() desk.Heard {
+	if len(h.stations) == 0 {
+		return desk.Heard{}
 	}
-	least := fyne.NewSize(heardWidth, theme.CaptionTextSize()+2)
-	return container.New(byHand{least: least, place: func(size fyne.Size) {
-		x, width := float32(gap), size.Width-2*gap
-		for i, cell := range cells {
-			place(cell, x, 0, heardColumns[i].share*width, size.Height)
-			x += heardColumns[i].share * width
-		}
-	}}, cells...)
-}
-
-func (h *heard) fillRow(i int, object fyne.CanvasObject) {
-	cells, ok := object.(*fyne.Container)
-	if !ok || i >= len(h.stations) {
-		return
-	}
-	s, width := h.stations[i], max(h.list.Size().Width, heardWidth)-2*gap
-	for column, value := range []string{s.Call, s.When(h.today), s.MHz(), s.Mode, fmt.Sprintf("%.1f", s.CN0dB)} {
-		if text, ok := cells.Objects[column].(*canvas.Text); ok {
-			setText(text, shortened(value, heardColumns[column].share*width-2), colourText)
-		}
-	}
-}
-
-// shortened cuts a caption to a width.
-func shortened(text string, width float32) string {
-	for runes := []rune(text); len(runes) > 1; text = string(runes) + "…" {
-		if fyne.MeasureText(text, theme.CaptionTextSize(), fyne.TextStyle{}).Width <= width {
-			break
-		}
-		runes = runes[:len(runes)-1]
-	}
-	return text
+	return h.stations[max(0, slices.IndexFunc(h.stations, func(s desk.Heard) bool {
+		return s.Call == h.picked.Call && s.Replayed == h.picked.Replayed
+	}))]
 }
 
 func (h *heard) update(s *desk.Snapshot) {
@@ -104,7 +70,25 @@ func (h *heard) update(s *desk.Snapshot) {
 	today := time.Now().UTC().Truncate(24 * time.Hour)
 	if len(s.Heard) > 0 && (len(h.stations) == 0 || s.Heard[0] != h.stations[0] || !today.Equal(h.today)) {
 		h.stations, h.today = s.Heard, today
+		h.fitRows()
 		h.list.Refresh()
+	}
+	setEnabled(h.answer, len(h.stations) > 0)
+	if text := shorten("Answer "+h.toAnswer().Call, 18); h.answer.Text != text {
+		h.answer.SetText(text)
+		h.foot.Refresh()
+	}
+}
+
+func (h *heard) fitRows() {
+	for i, station := range h.stations {
+		if tall := station.Details() != ""; tall && !h.tall[i] {
+			h.tall[i] = true
+			h.list.SetItemHeight(i, 2*tableLineHeight())
+		} else if !tall && h.tall[i] {
+			delete(h.tall, i)
+			h.list.SetItemHeight(i, tableLineHeight())
+		}
 	}
 }
 

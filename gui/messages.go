@@ -17,6 +17,8 @@ type messageBar struct {
 	// offers are for the first start, when there is nothing to listen to.
 	offers *fyne.Container
 	demo   *widget.Button
+	// simulate is for the Beacon page.
+	simulate *widget.Button
 }
 
 func (w *mainWindow) newMessageBar() *messageBar {
@@ -26,7 +28,10 @@ func (w *mainWindow) newMessageBar() *messageBar {
 	m.demo = widget.NewButtonWithIcon("Send a picture through a simulated QO-100", theme.MediaPlayIcon(), func() { w.background(w.desk.SendDemo) })
 	m.demo.Importance = widget.HighImportance
 	m.offers = container.NewHBox(m.demo, widget.NewButton("Set up a radio", func() { w.showPage(pageGuide) }))
-	m.line = row([]float32{1, 0}, m.text, m.offers)
+	m.simulate = widget.NewButtonWithIcon("Simulate the beacon", theme.MediaPlayIcon(), func() {
+		w.background(w.desk.SimulateBeacon)
+	})
+	m.line = row([]float32{1, 0, 0}, m.text, m.offers, m.simulate)
 	m.alarm = container.NewStack(fill(colourAlarm), inset(0, 4, row([]float32{1, 0}, m.problem, container.NewCenter(dismiss))))
 	m.root = column([]float32{0, 0}, m.alarm, container.NewStack(fill(colourPanel), inset(0, 4, m.line)))
 	return m
@@ -38,10 +43,14 @@ func (m *messageBar) update(s *desk.Snapshot) {
 	w, height := m.window, m.root.MinSize().Height
 	firstStart := s.Source == desk.None && s.Settings.Receive.Name == "" && s.Settings.Transmit.Name == ""
 	text := s.Diagnosis()
-	if firstStart {
+	switch {
+	case firstStart:
 		text = "Welcome. No radio is needed to try it."
+	case w.page == pageBeacon && !s.Station.Stuck:
+		text = s.BeaconState()
 	}
-	setVisible(m.line, m.offers, firstStart && w.page != pageGuide)
+	setVisible(m.line, m.offers, firstStart && w.page != pageGuide && w.page != pageBeacon)
+	setVisible(m.line, m.simulate, w.page == pageBeacon && (s.Source == desk.None || s.Source == desk.Simulator && !s.SimulatedDish))
 	setVisible(m.root, m.alarm, s.Problem != "")
 	setLabel(m.text, text)
 	setLabel(m.problem, shorten(s.Problem, maxRunes))

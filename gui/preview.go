@@ -106,7 +106,7 @@ func (p *preview) update(setting string, mode *modem.Mode) {
 	if p.path == "" {
 		return
 	}
-	if setting != p.fitMode && p.chosenFit() != desk.AsItIs {
+	if setting != p.fitMode { // HSModem's modes pack any file in their own way.
 		p.prepare()
 	}
 	setText(p.name, shorten(safetext.Line(filepath.Base(p.path)), nameRunes), colourDim)

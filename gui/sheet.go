@@ -44,7 +44,7 @@ func (w *mainWindow) showHelp() {
 		keys.Objects = append(keys.Objects, widget.NewLabelWithStyle(key, fyne.TextAlignLeading, fyne.TextStyle{Bold: true}), widget.NewLabel(action))
 	}
 	add("Esc", "Close a list or a dialog; otherwise stop transmitting")
-	add("Alt+1 to 4", "Change the page")
+	add("Alt+1 to 5", "Change the page")
 	add("Up, Down", "Bring back an earlier message")
 	for _, c := range w.commands() {
 		if c.key != "" {

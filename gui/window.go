@@ -40,6 +40,7 @@ type mainWindow struct {
 	sender        *sender
 	gallery       *gallery
 	heard         *heard
+	beacon        *beaconPage
 	satellites    *satellites
 	tests         *tests
 	form          *settingsForm
@@ -58,12 +59,13 @@ type mainWindow struct {
 	quit func()
 }
 
-// The pages, in the order of their buttons.
+// The pages, in the order of their keys.
 const (
 	pageOperate = iota
 	pageSatellites
 	pageTest
 	pageSettings
+	pageBeacon
 	pageGuide // It has no button.
 )
 
@@ -157,9 +159,10 @@ func (w *mainWindow) build(light bool) {
 	w.signal, w.constellation = w.newSignalView(), newConstellation()
 	w.chat, w.sender, w.gallery, w.heard = w.newChat(), w.newSender(), w.newGallery(), w.newHeard()
 	w.satellites, w.tests, w.form, w.guide = w.newSatellites(), w.newTests(), w.newSettingsForm(), w.newGuide()
+	w.beacon = w.newBeaconPage()
 	w.views = []view{
-		w.header, w.readings, w.messages, w.player, w.signal, w.constellation, w.chat, w.sender, w.gallery, w.heard,
-		w.satellites, w.tests, w.guide,
+		w.header, w.messages, w.player, w.signal, w.constellation, w.chat, w.sender, w.gallery, w.heard,
+		w.beacon, w.satellites, w.tests, w.guide,
 	}
 	w.guide.begin()
 	w.arrange(w.narrow)
@@ -171,6 +174,10 @@ func (w *mainWindow) showPage(page int) {
 	if page == pageGuide && w.page != pageGuide {
 		w.guide.begin()
 	}
+	if page == pageBeacon && w.page != pageBeacon {
+		w.beacon.begin()
+	}
+	w.desk.WatchBeacon(page == pageBeacon)
 	w.page, w.sheet.close, w.sheet.root.Objects = page, nil, nil
 	w.showOnly(w.pages[page])
 	w.window.Canvas().Unfocus()
@@ -210,6 +217,10 @@ func (w *mainWindow) refresh() {
 	for _, v := range w.views {
 		v.update(&s)
 	}
+	if w.page == pageBeacon {
+		s.Station.Receive.Channel, _ = s.BeaconChannel()
+	}
+	w.readings.update(&s)
 	w.freeEscape(s.OnAir())
 }
 

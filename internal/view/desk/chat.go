@@ -28,6 +28,8 @@ type chatState struct {
 	// awaited are our messages that have had no echo, oldest first.
 	awaited []*awaited
 	log     logState
+	// echoShiftHz is how much higher our echo lay in the radio's audio than it was sent.
+	echoShiftHz float64
 }
 
 // awaited is a message of ours on its way.
@@ -51,6 +53,8 @@ type ChatView struct {
 	Heard []Heard
 	// Contacts counts those in the log.
 	Contacts int
+	// voice is set if the latest frame was of HSModem's digital voice.
+	voice bool
 }
 
 // Line is a line of the chat, made safe to show.
@@ -113,6 +117,8 @@ func (d *Desk) noteEvent(e event.Event) {
 	switch e := e.(type) {
 	case event.Frame:
 		d.hear(e)
+	case event.Operator:
+		d.introduce(e)
 	case event.Text:
 		d.addText(e)
 	case event.File:

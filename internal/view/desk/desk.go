@@ -33,6 +33,7 @@ type Desk struct {
 	saveDir   string     // for settings that name none
 	switching sync.Mutex // held while one station gives way to another
 	workers   sync.WaitGroup
+	beacon    beaconTuning
 
 	mu        sync.Mutex
 	closed    bool
@@ -70,6 +71,8 @@ func Open(path, documents string) *Desk {
 	}
 	d.Report(d.UsePattern(modem.DefaultPattern()))
 	d.openFiles()
+	d.beacon.wake = make(chan struct{}, 1)
+	d.workers.Go(d.followBeacon)
 	d.openChat()
 	return d
 }

@@ -3,6 +3,7 @@ package desk
 import (
 	"cmp"
 	"fmt"
+	"time"
 
 	"github.com/qomodem/qomodem/internal/station"
 	"github.com/qomodem/qomodem/internal/station/receive"
@@ -38,6 +39,10 @@ func (s *Snapshot) diagnoseSignal() string {
 	switch rx := s.Station.Receive; {
 	case rx.Trouble.Now != "":
 		return rx.Trouble.Now
+	case s.voice:
+		return "Receiving HSModem's digital voice" + report.When(rx.From != "", " from "+rx.From) + ", which is not played."
+	case rx.From == "" && s.Beacon.onMain(time.Now()):
+		return "Receiving the multimedia beacon. See the Beacon page."
 	case rx.From != "":
 		return "Receiving " + report.Sender(rx.From) + "."
 	}
@@ -57,7 +62,8 @@ func (s *Snapshot) diagnoseSilence() string {
 	case narrowed(rx, s.Active.Receive.CentreHz):
 		return "No signal at the marked frequency. Click on one in the waterfall."
 	}
-	return fmt.Sprintf("No signal of %s is in the input. If you see another kind, choose it under Satellites.", cmp.Or(s.Active.Receive.Mode, "qomodem's"))
+	return fmt.Sprintf("No signal of %s is in the input. If you see another kind, choose it under Satellites.",
+		cmp.Or(s.Active.Receive.Mode, "qomodem's or HSModem's"))
 }
 
 func narrowed(rx receive.Status, centreHz *float64) bool { return rx.DialHz != 0 || centreHz != nil }

@@ -12,6 +12,9 @@ func (d *Desk) handle(e event.Event) {
 	}
 	d.mu.Lock()
 	defer d.mu.Unlock()
+	if d.beaconEvent(e) {
+		return
+	}
 	d.noteEvent(e)
 	d.fileEvent(e)
 	d.playbackEvent(e)

@@ -51,7 +51,7 @@ func (d *Desk) closeFiles() {
 // completeFiles adds what depends on the time, or on the station's status.
 func (s *Snapshot) completeFiles() {
 	s.Outgoing = s.Station.Outgoing()
-	incoming := s.Station.Incoming(time.Now())
+	incoming := s.sortOutBeacon(s.Station.Incoming(time.Now()))
 	for _, p := range incoming[:min(len(incoming), maxArriving)] {
 		s.Incoming = append(s.Incoming, Download{p, s.drawings[p.ID].Picture})
 	}

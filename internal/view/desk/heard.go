@@ -1,12 +1,17 @@
 package desk
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 	"time"
 
+	"github.com/qomodem/qomodem/internal/link/hslink"
+	"github.com/qomodem/qomodem/internal/modem"
 	"github.com/qomodem/qomodem/internal/station/event"
+	"github.com/qomodem/qomodem/internal/station/receive"
 	"github.com/qomodem/qomodem/internal/station/report"
 	"github.com/qomodem/qomodem/internal/view/logbook"
 )
@@ -16,6 +21,10 @@ type Heard struct {
 	logbook.Station
 	// Replayed marks one that was not heard on the radio, and is not in the log.
 	Replayed bool
+	// Voice marks one whose latest frame was of HSModem's digital voice.
+	Voice bool
+	// audioHz is where it lay in an audio input. It is 0 for any other, and after a restart.
+	audioHz float64
 }
 
 // When returns the time of a station heard today, and the date of any other.
@@ -37,42 +46,82 @@ func (h Heard) MHz() string {
 	return fmt.Sprintf("%.3f", h.DownlinkHz/1e6)
 }
 
+// Details returns what an HSModem station has said of itself, and whether it is talking.
+func (h Heard) Details() string {
+	known := []string{h.Name, h.Locator, report.When(h.Voice, "voice")}
+	return strings.Join(slices.DeleteFunc(known, func(s string) bool { return s == "" }), " · ")
+}
+
+func isVoice(frame event.Frame) bool {
+	held, ok := hslink.ParseFrame(frame.Payload)
+	return ok && frame.Kind == modem.KindHSModem && held.Type == hslink.TypeVoice
+}
+
 // hear lists the sender of a frame. The caller holds d.mu.
 func (d *Desk) hear(frame event.Frame) {
-	if frame.From == "" || frame.Echo {
+	if frame.Decoded {
+		d.state.voice = isVoice(frame)
+	}
+	if frame.From == "" && !frame.Echo {
 		return
 	}
 	active := d.activeSettings()
 	onRadio := d.onRadio(active.Receive.Stream)
+	var input receive.Status
+	if d.station != nil {
+		input = d.station.Status().Receive
+	}
+	if frame.Echo && onRadio && input.Format.Real {
+		d.chat.echoShiftHz = frame.FreqHz - sendingCentreHz(active)
+	}
 	// An echo that comes too late to be known for one still has our call sign.
-	if onRadio && frame.From == active.Call {
+	if frame.Echo || onRadio && frame.From == active.Call {
 		return
 	}
-	heard := logbook.Station{Call: frame.From, Time: d.now(), DownlinkHz: active.FrequencyHz, Mode: frame.Mode.Name}
-	if cn0dB := report.Rounded(frame.CN0dB, 1); cn0dB != nil {
-		heard.CN0dB = *cn0dB
+	heard := Heard{Replayed: !onRadio, Voice: isVoice(frame)}
+	if i := d.state.placeOf(frame.From, heard.Replayed); i >= 0 {
+		heard.Station = d.state.Heard[i].Station // It keeps its name and locator.
 	}
-	if d.station != nil {
-		if zeroHz := d.station.Status().Receive.ZeroHz; zeroHz != 0 {
-			heard.DownlinkHz = math.Round(zeroHz + frame.FreqHz)
-		}
+	heard.Call, heard.Time, heard.DownlinkHz, heard.Mode = frame.From, d.now(), active.FrequencyHz, frame.Mode.Name
+	heard.CN0dB = *cmp.Or(report.Rounded(frame.CN0dB, 1), new(0.0))
+	if input.ZeroHz != 0 {
+		heard.DownlinkHz = math.Round(input.ZeroHz + frame.FreqHz)
+	} else if input.Format.Real {
+		heard.audioHz = frame.FreqHz
 	}
-	list := []Heard{{Station: heard, Replayed: !onRadio}}
-	for _, other := range d.state.Heard {
-		if (other.Call != heard.Call || other.Replayed == onRadio) && len(list) < logbook.MaxStations {
-			list = append(list, other)
-		}
+	d.list(heard)
+}
+
+// introduce adds a station's name and locator. Its frame has come first. The caller holds d.mu.
+func (d *Desk) introduce(o event.Operator) {
+	if i := d.state.placeOf(o.Call, !d.onRadio(d.activeSettings().Receive.Stream)); i >= 0 && !o.Echo {
+		heard := d.state.Heard[i]
+		// Of two records of a station, the log keeps the later.
+		heard.Locator, heard.Name, heard.Time = o.Locator, o.Name, d.now()
+		d.list(heard)
 	}
-	d.state.Heard = list
+}
+
+// list puts a station at the head of those heard. The caller holds d.mu.
+func (d *Desk) list(heard Heard) {
+	others := d.state.Heard
+	if i := d.state.placeOf(heard.Call, heard.Replayed); i >= 0 {
+		others = slices.Concat(others[:i], others[i+1:])
+	}
+	d.state.Heard = prepended(others, heard, logbook.MaxStations)
 	d.nextSerial()
-	if onRadio {
-		d.record(logbook.Log{Stations: []logbook.Station{heard}})
+	if !heard.Replayed {
+		d.record(logbook.Log{Stations: []logbook.Station{heard.Station}})
 	}
+}
+
+func (v *ChatView) placeOf(call string, replayed bool) int {
+	return slices.IndexFunc(v.Heard, func(h Heard) bool { return h.Call == call && h.Replayed == replayed })
 }
 
 // lastHeard returns the latest of a station on the radio, or nothing.
 func (v *ChatView) lastHeard(call string) logbook.Station {
-	if i := slices.IndexFunc(v.Heard, func(h Heard) bool { return h.Call == call && !h.Replayed }); i >= 0 {
+	if i := v.placeOf(call, false); i >= 0 {
 		return v.Heard[i].Station
 	}
 	return logbook.Station{}

@@ -12,11 +12,16 @@ type ModeChoice struct {
 	Name, Label string
 }
 
-// TransmitModes lists what can be sent in.
+// TransmitModes lists what can be sent in: qomodem's own modes, their ladders, and HSModem's.
 func TransmitModes() (choices []ModeChoice) {
+	var foreign []ModeChoice
 	for _, mode := range modem.All() {
-		if mode.CanSend() {
-			label := fmt.Sprintf("%s: %.1f kbit/s, %.1f dB-Hz", mode.Name, mode.BitRate/1e3, mode.ThresholdCN0dB)
+		label := fmt.Sprintf("%s: %.1f kbit/s, %.1f dB-Hz", mode.Name, mode.BitRate/1e3, mode.ThresholdCN0dB)
+		switch {
+		case !mode.CanSend():
+		case mode.Carries == modem.KindHSModem:
+			foreign = append(foreign, ModeChoice{mode.Name, "HSModem " + label})
+		default:
 			choices = append(choices, ModeChoice{mode.Name, label})
 		}
 	}
@@ -26,5 +31,5 @@ func TransmitModes() (choices []ModeChoice) {
 		choices = append(choices, ModeChoice{name, fmt.Sprintf("%s: %.1f–%.1f kbit/s, %.0f–%.0f dB-Hz",
 			name, slowest.BitRate/1e3, fastest.BitRate/1e3, slowest.ThresholdCN0dB, fastest.ThresholdCN0dB)})
 	}
-	return choices
+	return append(choices, foreign...)
 }

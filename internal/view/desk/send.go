@@ -41,7 +41,7 @@ func (d *Desk) send(enqueue func(*station.Station) error) error {
 	if running == nil || state.Source == Recording {
 		return errors.New("there is nothing to transmit with. Press Radio or Simulator first")
 	}
-	err := enqueue(running)
+	err := d.atHome(func() error { return enqueue(running) })
 	if errors.Is(err, transmit.ErrRefused) {
 		return fmt.Errorf("%w. Change that under Settings", err)
 	}

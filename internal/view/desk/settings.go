@@ -74,6 +74,10 @@ func (d *Desk) saveAdjusted() error {
 // settings follow what is done on the radio, and nothing that is done in the simulator
 // or to a recording.
 func (d *Desk) Adjust(key, text string) error {
+	return d.atHome(func() error { return d.adjust(key, text) })
+}
+
+func (d *Desk) adjust(key, text string) error {
 	running, state := d.current()
 	switch {
 	case running == nil && (key == "receive.mode" || slices.Contains(tuningKeys, key)):

@@ -40,6 +40,7 @@ type Snapshot struct {
 	ChatView
 	FileView
 	PlaybackView
+	Beacon BeaconView
 	// Revision changes whenever the chat, the gallery or the frames do.
 	Revision int
 

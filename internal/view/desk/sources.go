@@ -46,6 +46,7 @@ func (d *Desk) start(source Source, config station.Config) error {
 	d.mu.Lock()
 	closed := d.closed
 	d.problem, d.state.tried, d.started = problem{}, [Steps]Check{}, time.Now()
+	d.state.Beacon.streamAt = time.Time{}
 	d.mu.Unlock()
 	if closed {
 		return nil
@@ -70,7 +71,11 @@ func (d *Desk) UseRadio() error {
 
 func (d *Desk) useRadio() error {
 	_, state := d.current()
-	s := state.Settings
+	return d.startRadio(state.Settings)
+}
+
+// startRadio is called with d.switching held.
+func (d *Desk) startRadio(s settings.Settings) error {
 	if s.Receive.Name == "" && s.Transmit.Name == "" {
 		return errors.New("no devices are chosen yet. Pick an input and an output under Settings")
 	}

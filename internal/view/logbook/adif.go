@@ -4,8 +4,12 @@ import (
 	"bufio"
 	"fmt"
 	"io"
+	"regexp"
 	"strings"
 )
+
+// gridSquare is a Maidenhead locator of up to eight characters, as ADIF takes it.
+var gridSquare = regexp.MustCompile(`^[A-Ra-r]{2}(\d\d([A-Xa-x]{2}(\d\d)?)?)?$`)
 
 // WriteADIF writes contacts as an ADIF 3 file (.adi).
 func WriteADIF(w io.Writer, contacts []Contact) error {
@@ -28,6 +32,10 @@ func WriteADIF(w io.Writer, contacts []Contact) error {
 	for _, c := range contacts {
 		field("CALL", c.Call)
 		field("STATION_CALLSIGN", c.OwnCall)
+		field("NAME", c.Name)
+		if gridSquare.MatchString(c.Locator) {
+			field("GRIDSQUARE", c.Locator)
+		}
 		field("QSO_DATE", c.Start.UTC().Format("20060102"))
 		field("TIME_ON", c.Start.UTC().Format("150405"))
 		field("QSO_DATE_OFF", c.End.UTC().Format("20060102"))

@@ -68,6 +68,7 @@ func (x *Exchanges) Received(m Message, heard Station, ownCall string, tunedHz f
 	}
 	x.callers[m.From], c.heardAt, c.tunedHz = c, m.Time, tunedHz
 	c.contact.DownlinkHz, c.contact.Mode, c.contact.CN0dB = cmp.Or(heard.DownlinkHz, tunedHz), heard.Mode, heard.CN0dB
+	c.contact.Operator = heard.Operator
 	if m.Hears == ownCall {
 		c.contact.ReportedCN0dB = m.HearsCN0dB
 	}

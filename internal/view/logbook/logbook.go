@@ -62,6 +62,13 @@ type Station struct {
 	DownlinkHz float64 `json:"downlink_hz,omitempty"`
 	Mode       string  `json:"mode"`
 	CN0dB      float64 `json:"cn0_db"`
+	Operator
+}
+
+// Operator is what an HSModem station says of itself. Nothing has checked that it is a locator or a name.
+type Operator struct {
+	Locator string `json:"locator,omitempty"`
+	Name    string `json:"name,omitempty"`
 }
 
 // Contact is an exchange of messages with a station. Numbers are 0 if unknown.
@@ -76,6 +83,7 @@ type Contact struct {
 	Mode          string  `json:"mode,omitempty"`
 	CN0dB         float64 `json:"cn0_db,omitempty"`
 	ReportedCN0dB float64 `json:"reported_cn0_db,omitempty"`
+	Operator
 }
 
 // Log is a logbook, or some changes to one. From Merge or Load, each list is oldest first.
@@ -136,13 +144,16 @@ func (m Message) sound() bool {
 }
 
 func (s Station) sound() bool {
-	return s.Call != "" && isCall(s.Call) && isTime(s.Time) && isWord(s.Mode) && isHz(s.DownlinkHz)
+	return s.Call != "" && isCall(s.Call) && isTime(s.Time) && isWord(s.Mode) && isHz(s.DownlinkHz) &&
+		s.Operator.sound()
 }
 
 func (c Contact) sound() bool {
 	return c.Call != "" && isCall(c.Call) && isCall(c.OwnCall) && isTime(c.Start) && isTime(c.End) &&
-		isWord(c.Mode) && isHz(c.UplinkHz) && isHz(c.DownlinkHz)
+		isWord(c.Mode) && isHz(c.UplinkHz) && isHz(c.DownlinkHz) && c.Operator.sound()
 }
+
+func (o Operator) sound() bool { return isWord(o.Locator) && isWord(o.Name) }
 
 const maxWordBytes = 64
 

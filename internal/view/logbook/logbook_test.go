@@ -69,6 +69,26 @@ func TestAReleasedLogIsStillRead(t *testing.T) {
 	}
 }
 
+// testdata/v2 adds what an HSModem station says of itself. Never change it either.
+func TestNamesAndLocatorsAreReadStoredAndExported(t *testing.T) {
+	want := Operator{Locator: "JO31nk", Name: "Jörg"}
+	folder := t.TempDir()
+	must(t, Store(folder, load(t, "testdata/v2")))
+	log := load(t, folder)
+	if len(log.Records()) != 2 || log.Stations[0].Operator != want || log.Contacts[0].Operator != want {
+		t.Fatalf("got %+v", log)
+	}
+	// The first release would drop the new fields from a part that it took for its own.
+	if old, _ := filepath.Glob(filepath.Join(folder, "v1-*")); len(old) > 0 {
+		t.Errorf("stored as %v", old)
+	}
+	var adif strings.Builder
+	must(t, WriteADIF(&adif, append(log.Contacts, Contact{Call: "N2CALL", Operator: Operator{Locator: "at home"}})))
+	if got := adif.String(); !strings.Contains(got, "<NAME:4>J?rg <GRIDSQUARE:6>JO31nk ") || strings.Contains(got, "at home") {
+		t.Errorf("exported %s", got)
+	}
+}
+
 func TestATornPartCostsOnlyItsLastLine(t *testing.T) {
 	folder := t.TempDir()
 	must(t, Store(folder, released))
@@ -113,12 +133,12 @@ func TestCompactingLosesNothingWhereverItStops(t *testing.T) {
 
 func TestCompactingSparesWhatItDoesNotUnderstand(t *testing.T) {
 	folder := fullFolder(t)
-	for _, name := range []string{"v2-later.jsonl", "v1-torn.jsonl", ".draft-new", ".draft-old"} {
+	for _, name := range []string{"v3-later.jsonl", "v1-torn.jsonl", ".draft-new", ".draft-old"} {
 		must(t, os.WriteFile(filepath.Join(folder, name), []byte(`{"contact":{"ca`), 0o666))
 	}
 	must(t, os.Chtimes(filepath.Join(folder, ".draft-old"), time.Time{}, time.Now().Add(-2*draftLife)))
 	must(t, Store(folder, message(1)))
-	kept := map[string]bool{"v2-later.jsonl": true, damagedName: true, ".draft-new": true, ".draft-old": false}
+	kept := map[string]bool{"v3-later.jsonl": true, damagedName: true, ".draft-new": true, ".draft-old": false}
 	for name, want := range kept {
 		if _, err := os.Stat(filepath.Join(folder, name)); (err == nil) != want {
 			t.Errorf("%s: %v", name, err)

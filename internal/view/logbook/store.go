@@ -20,9 +20,11 @@ import (
 // So any number of programs can share the folder, and any of them can die at any point.
 
 const (
-	// partPrefix has the format's version. Parts of other versions are left alone.
-	partPrefix, partSuffix = "v1-", ".jsonl"
-	draftPrefix            = ".draft-"
+	// A part's name starts with the format's version. Parts of versions that are not known are left alone.
+	partPrefix, partSuffix = "v2-", ".jsonl"
+	// Version 1 lacks names and locators, and is otherwise the same.
+	firstPrefix = "v1-"
+	draftPrefix = ".draft-"
 	// damagedName keeps the latest damaged part, for someone to mend by hand.
 	damagedName = "damaged.txt"
 	// maxParts is how many parts gather before they are made into one.
@@ -66,7 +68,8 @@ func listParts(folder string) ([]string, error) {
 	}
 	var paths []string
 	for _, e := range entries {
-		if strings.HasPrefix(e.Name(), partPrefix) && strings.HasSuffix(e.Name(), partSuffix) {
+		known := strings.HasPrefix(e.Name(), partPrefix) || strings.HasPrefix(e.Name(), firstPrefix)
+		if known && strings.HasSuffix(e.Name(), partSuffix) {
 			paths = append(paths, filepath.Join(folder, e.Name()))
 		}
 	}
