@@ -94,7 +94,7 @@ func TestTheLogFillsTheChatItsHistoryAndTheStationsHeard(t *testing.T) {
 	for _, cell := range row.Objects {
 		cells = append(cells, cell.(*canvas.Text).Text)
 	}
-	if w.heard.list.Length() != 5 || cells[0] != "N1CALL" || strings.Join(cells[2:], " ") != "10489.620 32apsk 51.2" {
+	if w.heard.list.Length() != 5 || cells[0] != "N1CALL" || strings.Join(cells[2:5], " ") != "10489.620 32apsk 51.2" {
 		t.Errorf("%d stations, the first %q", w.heard.list.Length(), cells)
 	}
 

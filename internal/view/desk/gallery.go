@@ -30,7 +30,7 @@ type Item struct {
 	Thumbnail image.Image
 }
 
-// showSavedFiles fills the gallery with the newest files of earlier runs.
+// showSavedFiles fills the gallery and the list of bulletins with the newest files of earlier runs.
 func (d *Desk) showSavedFiles() {
 	dir := d.state.Settings.Files.LinkConfig().SaveDir
 	entries, _ := os.ReadDir(dir) // There may be no folder yet.
@@ -41,6 +41,9 @@ func (d *Desk) showSavedFiles() {
 		}
 	}
 	slices.SortFunc(files, func(a, b fs.FileInfo) int { return a.ModTime().Compare(b.ModTime()) })
+	bulletins := slices.DeleteFunc(slices.Clone(files), func(f fs.FileInfo) bool { return !isBulletin(f.Name()) })
+	files = slices.DeleteFunc(files, func(f fs.FileInfo) bool { return isBulletin(f.Name()) })
+	d.workers.Go(func() { d.readSavedBulletins(dir, bulletins) })
 	d.mu.Lock()
 	defer d.mu.Unlock()
 	for _, file := range files[max(len(files)-maxGallery, 0):] {

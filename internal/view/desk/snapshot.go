@@ -83,6 +83,11 @@ func appended[T any](history []T, entry T, limit int) []T {
 	return append(history[max(len(history)-limit+1, 0):], entry)
 }
 
+// prepended is appended for a history that has the latest first.
+func prepended[T any](list []T, entry T, limit int) []T {
+	return append([]T{entry}, list[:min(len(list), limit-1)]...)
+}
+
 // nextSerial marks a change of the histories. The caller holds d.mu.
 func (d *Desk) nextSerial() int {
 	d.serial++
