@@ -2,6 +2,7 @@ package desk
 
 import (
 	"cmp"
+	"os"
 	"strings"
 	"testing"
 
@@ -38,6 +39,26 @@ func TestAnHSModemStationKeepsItsNameAndLocator(t *testing.T) {
 	}
 	if log, _, err := logbook.Load(logbook.Folder(d.path)); err != nil || log.Stations[0].Name != "Sam" {
 		t.Errorf("stored %+v, %v", log, err)
+	}
+}
+
+func TestAChatLineIsNotAlsoShownAsAFile(t *testing.T) {
+	d := newDesk(t)
+	d.handle(event.File{From: "N1CALL", Name: "chat-0123abcd.txt", Path: "chat-0123abcd.txt"})
+	d.handle(event.Text{From: "N1CALL", Text: "hello"})
+	if s := d.Snapshot(); len(s.Chat) != 1 || len(s.Gallery) > 0 {
+		t.Errorf("%d lines and %d files", len(s.Chat), len(s.Gallery))
+	}
+}
+
+func TestAnOfferCountsHSModemsOpeningCopies(t *testing.T) {
+	d := newDesk(t, "mode=hs-4410")
+	if err := os.WriteFile("note.txt", []byte("hello"), 0o666); err != nil {
+		t.Fatal(err)
+	}
+	// That is 14 copies and two station frames, of 0.468 s each.
+	if offer, err := d.Prepare("note.txt", AsItIs); err != nil || !strings.HasSuffix(offer.Summary(d.Mode()), " 7 s on the air") {
+		t.Errorf("got %q, %v", offer.Summary(d.Mode()), err)
 	}
 }
 

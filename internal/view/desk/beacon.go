@@ -70,7 +70,7 @@ func (d *Desk) beaconEvent(e event.Event) bool {
 			d.fileEvent(e)
 		}
 	case event.Text:
-		return e.Channel != 0
+		return sentBy(e.Channel, e.From)
 	case event.Frame:
 		return e.Channel != 0
 	case event.Operator:

@@ -122,6 +122,9 @@ func (d *Desk) noteEvent(e event.Event) {
 	case event.Text:
 		d.addText(e)
 	case event.File:
+		if isChatFile(e.Name) {
+			return
+		}
 		text := "Received " + e.Name + " from " + report.Sender(e.From) + report.When(e.Echo, " (our echo)") + "."
 		d.addLine(Line{Notice: true, Text: text})
 	case event.Uplink:

@@ -1,6 +1,7 @@
 package desk
 
 import (
+	"regexp"
 	"sync"
 	"time"
 
@@ -57,10 +58,16 @@ func (s *Snapshot) completeFiles() {
 	}
 }
 
+// isChatFile reports whether a name is that of a chat line in HSModem's modes, which the chat shows as text.
+var isChatFile = regexp.MustCompile(`^chat-[0-9a-f]{8}\.txt$`).MatchString
+
 // fileEvent is called with d.mu held.
 func (d *Desk) fileEvent(e event.Event) {
 	switch e := e.(type) {
 	case event.File:
+		if isChatFile(e.Name) {
+			return
+		}
 		// What has been drawn so far stands in until the whole picture is read.
 		d.addItem(Item{ID: e.ID, Path: e.Path, From: e.From, Thumbnail: d.state.drawings[e.ID].Thumbnail})
 	case event.Sent:

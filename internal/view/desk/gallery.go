@@ -42,7 +42,7 @@ func (d *Desk) showSavedFiles() {
 	}
 	slices.SortFunc(files, func(a, b fs.FileInfo) int { return a.ModTime().Compare(b.ModTime()) })
 	bulletins := slices.DeleteFunc(slices.Clone(files), func(f fs.FileInfo) bool { return !isBulletin(f.Name()) })
-	files = slices.DeleteFunc(files, func(f fs.FileInfo) bool { return isBulletin(f.Name()) })
+	files = slices.DeleteFunc(files, func(f fs.FileInfo) bool { return isBulletin(f.Name()) || isChatFile(f.Name()) })
 	d.workers.Go(func() { d.readSavedBulletins(dir, bulletins) })
 	d.mu.Lock()
 	defer d.mu.Unlock()

@@ -52,11 +52,13 @@ type Offer struct {
 	// Picture is what listeners will get, and Pixels its full size. Both are zero for any other file.
 	Picture
 	Pixels image.Point
+
+	parcel *transmit.Parcel
 }
 
-// Summary sets the size of the file against its air time.
+// Summary sets the size of the file against its air time, in a mode of the kind that it was prepared for.
 func (o *Offer) Summary(mode *modem.Mode) string {
-	length := transmit.AirTime(mode, o.File.Frames(mode.PayloadBytes))
+	length := transmit.AirTime(mode, o.parcel.Frames(mode))
 	summary := fmt.Sprintf("%.1f kB, %s", float64(o.File.Size())/1e3, station.Spoken(length))
 	if o.Large == nil {
 		return summary + " on the air"
@@ -71,7 +73,8 @@ func (d *Desk) Prepare(path string, fit Fit) (*Offer, error) {
 	// Left to itself, the runtime would keep a photograph's memory for minutes.
 	defer debug.FreeOSMemory()
 	_, state := d.current()
-	file, err := transmit.LoadFile(path, d.Mode(), time.Duration(fit), state.Settings.Files.Redundancy())
+	mode := d.Mode()
+	file, err := transmit.LoadFile(path, mode, time.Duration(fit), state.Settings.Files.Redundancy())
 	if err != nil {
 		return nil, err
 	}
@@ -80,6 +83,9 @@ func (d *Desk) Prepare(path string, fit Fit) (*Offer, error) {
 		return nil, err
 	}
 	offer := &Offer{File: file}
+	if offer.parcel, err = transmit.Pack(file, mode); err != nil {
+		return nil, err
+	}
 	if p, err := picture.DecodeUpTo(data, maxShownPixels); err == nil {
 		offer.Picture, offer.Pixels = newPicture(p.Within(largePixels)), p.Size()
 	}
