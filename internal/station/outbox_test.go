@@ -1,7 +1,9 @@
 package station
 
 import (
+	"bytes"
 	"context"
+	"os"
 	"strings"
 	"testing"
 	"time"
@@ -11,6 +13,7 @@ import (
 	"github.com/qomodem/qomodem/internal/settings"
 	"github.com/qomodem/qomodem/internal/sim/channel"
 	"github.com/qomodem/qomodem/internal/sim/simulated"
+	"github.com/qomodem/qomodem/internal/station/event"
 	"github.com/qomodem/qomodem/internal/testkit"
 )
 
@@ -80,5 +83,43 @@ func TestCopiesOfAFrameAreClaimedInOrder(t *testing.T) {
 		if sent, ours := e.claim(frame); !ours || sent.atSeconds != want {
 			t.Errorf("claimed the frame of %g s, want %g", sent.atSeconds, want)
 		}
+	}
+}
+
+func TestAStationHearsItsOwnEchoInHSModemsModes(t *testing.T) {
+	b := newBench(t, 55, func(s *settings.Settings) { s.Mode, s.Locator = "hs-7200", "JO00AA" }, nil)
+	id, err := b.Chat("Grüße")
+	must(t, err)
+	data := b.sendRandomFile(t, 500)
+	b.awaitIdle(t)
+	b.pass(t, 2)
+	if text := await[event.Text](t, b); text.Text != "Grüße" || text.ID != id || text.From != "N0CALL" || !text.Echo {
+		t.Errorf("%+v", text)
+	}
+	files := seen[event.File](b)
+	if len(files) == 0 {
+		t.Fatal("no file arrived")
+	}
+	file := files[len(files)-1]
+	if saved, err := os.ReadFile(file.Path); err != nil || !bytes.Equal(saved, data) || !file.Echo {
+		t.Errorf("%+v: %v", file, err)
+	}
+	if who := await[event.Operator](t, b); who.Locator != "JO00AA" || !who.Echo {
+		t.Errorf("%+v", who)
+	}
+	for _, frame := range seen[event.Frame](b) {
+		if frame.Decoded && !frame.Echo {
+			t.Errorf("the frame at %.1f s was not taken for our own", frame.StartSeconds)
+		}
+	}
+	if sent := seen[event.Sent](b); len(sent) != 1 || sent[0].Name != "data.bin" {
+		t.Errorf("%+v", sent)
+	}
+}
+
+func TestTheUplinkIsFoundInOurOwnModeForHSModems(t *testing.T) {
+	b := newStalledBench(t, "hs-4410", time.Hour)
+	if mode := b.findMode(); mode.Carries != modem.KindLink || mode.BandwidthHz > b.Mode().BandwidthHz {
+		t.Errorf("the burst is in %s", mode.Name)
 	}
 }

@@ -111,8 +111,12 @@ func TestWeSendWhatHSModemSends(t *testing.T) {
 		recording, files string
 		openingCopies    int
 	}{
-		{"3000_qpsk", "page.html", 10}, {"4000_qpsk", "random.bin", 13}, {"4410_qpsk", "card4410.jpg notes.txt", 14},
-		{"5500_8apsk", "log.txt", 18}, {"6000_8apsk", "card6000.jpg", 19}, {"7200_8apsk", "card7200.jpg | letter.txt", 22},
+		{"3000_qpsk", "page.html", 10},
+		{"4000_qpsk", "random.bin", 13},
+		{"4410_qpsk", "card4410.jpg notes.txt", 14},
+		{"5500_8apsk", "log.txt", 18},
+		{"6000_8apsk", "card6000.jpg", 19},
+		{"7200_8apsk", "card7200.jpg | letter.txt", 22},
 	} {
 		var got []hslink.Frame
 		sender := hslink.NewSender(testStation, 1)
