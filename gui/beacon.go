@@ -55,7 +55,7 @@ func (w *mainWindow) newBeaconPage() *beaconPage {
 	p.copy = widget.NewButtonWithIcon("Copy the text", theme.ContentCopyIcon(), func() {
 		w.app.Clipboard().SetContent(p.reader.text)
 	})
-	p.reader.show("Bulletins are shown here as they arrive. Each takes a minute or so.")
+	p.reader.show("Bulletins are shown here as they arrive.")
 	p.shelf = column([]float32{1, 0, 0}, p.index.root, p.arriving.root, p.copy)
 	p.news = row([]float32{0, 0, 1}, p.shelf, widget.NewSeparator(), p.reader.root)
 	return p

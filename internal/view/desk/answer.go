@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 	"time"
 
 	"github.com/qomodem/qomodem/internal/modem"
@@ -44,18 +45,33 @@ func (d *Desk) Answer(h Heard) error {
 			return err
 		}
 	}
-	switch s.Active.Mode = d.Snapshot().Active.Mode; {
-	case s.Station.Receive.DialHz != 0 && h.DownlinkHz != 0:
-		err = d.Adjust("frequency", formatHz(h.DownlinkHz-(s.Active.DialHz()-s.Active.DownlinkHz())))
-	case s.Source == Radio && h.audioHz != 0 && time.Since(h.Time) < stillThere:
-		err = d.moveAudioCentre(h, mode, s.Active)
+	s.Active.Mode = d.Snapshot().Active.Mode
+	if err := d.moveTo(h, mode, &s); err != nil {
+		return err
 	}
-	if err == nil {
-		d.update(func(*Snapshot) {
-			d.addLine(Line{Notice: true, Text: "Ready to answer " + h.Call + " in " + d.activeSettings().Mode + "."})
-		})
+	d.update(func(*Snapshot) {
+		d.addLine(Line{Notice: true, Text: "Ready to answer " + h.Call + " in " + s.Active.Mode + "."})
+	})
+	return d.worked(nil)
+}
+
+// moveTo puts our signal where a station's was.
+func (d *Desk) moveTo(h Heard, mode *modem.Mode, s *Snapshot) error {
+	onSDR, shiftHz := s.Station.Receive.DialHz != 0, 0.0
+	if onSDR && h.DownlinkHz != 0 {
+		shiftHz = h.DownlinkHz - s.Active.DialHz()
+	} else if s.Source == Radio && s.Active.Transmit.Name != "" && h.audioHz != 0 && time.Since(h.Time) < stillThere {
+		shiftHz = math.Round(h.audioHz - s.echoShiftHz - sendingCentreHz(s.Active))
 	}
-	return err
+	switch {
+	case math.Abs(shiftHz) <= closeEnoughHz:
+		return nil
+	case slices.ContainsFunc(s.Incoming, func(file Download) bool { return file.From == h.Call && !file.Stalled }):
+		return fmt.Errorf("%s is still sending a file, and tuning would lose some of it. Answer when it is over", h.Call)
+	case onSDR:
+		return d.Adjust("frequency", formatHz(s.Active.DownlinkHz()+shiftHz))
+	}
+	return d.shiftAudio(shiftHz, mode, s.Active)
 }
 
 // sendingCentreHz returns where the signal lies in the audio that goes to the transmitter.
@@ -66,18 +82,11 @@ func sendingCentreHz(s settings.Settings) float64 {
 	return *s.Transmit.CentreHz
 }
 
-// moveAudioCentre puts our signal where a station's was. That restarts the station, and is not saved.
-func (d *Desk) moveAudioCentre(h Heard, mode *modem.Mode, active settings.Settings) error {
-	d.mu.Lock()
-	centreHz := math.Round(h.audioHz - d.chat.echoShiftHz)
-	d.mu.Unlock()
-	shiftHz := centreHz - sendingCentreHz(active)
-	switch {
-	case math.Abs(shiftHz) <= closeEnoughHz || active.Transmit.Name == "":
-		return nil
-	case math.Abs(centreHz-modem.AudioCentreHz) > maxShiftHz || centreHz < mode.BandwidthHz/2:
-		return fmt.Errorf("%s is too far off for the audio band. Turn the dials by %+.0f Hz, and then transmit",
-			h.Call, shiftHz)
+// shiftAudio moves the centre of what is sent. That restarts the station, and is not saved.
+func (d *Desk) shiftAudio(shiftHz float64, mode *modem.Mode, active settings.Settings) error {
+	centreHz := sendingCentreHz(active) + shiftHz
+	if math.Abs(centreHz-modem.AudioCentreHz) > maxShiftHz || centreHz < mode.BandwidthHz/2 {
+		return fmt.Errorf("that station is too far off for the audio band. Turn the dials by %+.0f Hz", shiftHz)
 	}
 	if active.Transmit.CentreHz = &centreHz; active.FrequencyHz != 0 {
 		active.FrequencyHz += shiftHz // The band plan is checked against it.

@@ -8,6 +8,7 @@ import (
 
 	"github.com/qomodem/qomodem/internal/link/hslink"
 	"github.com/qomodem/qomodem/internal/modem"
+	"github.com/qomodem/qomodem/internal/settings"
 	"github.com/qomodem/qomodem/internal/station/event"
 	"github.com/qomodem/qomodem/internal/view/logbook"
 )
@@ -83,12 +84,24 @@ func TestAnsweringTakesTheModeAndTheFrequency(t *testing.T) {
 	}
 }
 
+func TestAnsweringWaitsForAFileThatTuningWouldBreak(t *testing.T) {
+	s := Snapshot{Active: settings.Default()}
+	s.Active.FrequencyHz, s.Station.Receive.DialHz, s.Incoming = 10489.62e6, 10489.62e6, make([]Download, 1)
+	s.Incoming[0].From = "N1CALL"
+	for offHz, refused := range map[float64]bool{5: false, 500: true} {
+		heard := Heard{Station: logbook.Station{Call: "N1CALL", DownlinkHz: 10489.62e6 + offHz}}
+		if err := newDesk(t).moveTo(heard, modem.Default(), &s); (err != nil) != refused {
+			t.Errorf("%.0f Hz off: %v", offHz, err)
+		}
+	}
+}
+
 func TestAnsweringInAudioMovesTheCentreByWhatTheEchoShows(t *testing.T) {
 	d := newDesk(t, "call=N0CALL", "frequency=10489.62M", "transmit.sink=out.wav")
 	if err := d.UseRadio(); err != nil {
 		t.Fatal(err)
 	}
-	d.update(func(*Snapshot) { d.chat.echoShiftHz = 400 })
+	d.update(func(s *Snapshot) { s.echoShiftHz = 400 })
 	heard := Heard{Station: logbook.Station{Call: "N1CALL", Mode: "hs-4410", Time: d.now()}, audioHz: 2020}
 	err := d.Answer(heard)
 	s := d.Snapshot()

@@ -28,8 +28,6 @@ type chatState struct {
 	// awaited are our messages that have had no echo, oldest first.
 	awaited []*awaited
 	log     logState
-	// echoShiftHz is how much higher our echo lay in the radio's audio than it was sent.
-	echoShiftHz float64
 }
 
 // awaited is a message of ours on its way.
@@ -55,6 +53,8 @@ type ChatView struct {
 	Contacts int
 	// voice is set if the latest frame was of HSModem's digital voice.
 	voice bool
+	// echoShiftHz is how much higher our echo lay in the radio's audio than it was sent.
+	echoShiftHz float64
 }
 
 // Line is a line of the chat, made safe to show.

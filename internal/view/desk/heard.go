@@ -72,7 +72,7 @@ func (d *Desk) hear(frame event.Frame) {
 		input = d.station.Status().Receive
 	}
 	if frame.Echo && onRadio && input.Format.Real {
-		d.chat.echoShiftHz = frame.FreqHz - sendingCentreHz(active)
+		d.state.echoShiftHz = frame.FreqHz - sendingCentreHz(active)
 	}
 	// An echo that comes too late to be known for one still has our call sign.
 	if frame.Echo || onRadio && frame.From == active.Call {
