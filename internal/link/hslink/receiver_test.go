@@ -119,6 +119,27 @@ func TestAPoisonedDownloadHeals(t *testing.T) {
 	})
 }
 
+func TestOneWrongBlockDiscreditsItsRun(t *testing.T) {
+	l, a, b := newListener(t), samplePicture("a", 1, 3000), samplePicture("b", 2, 3000)
+	l.hear(slices.Concat(a.blocks()[:6], b.blocks()[6:10])...)
+	l.hear(a.blocks()[:7]...)
+	if left := l.Progress()[0].FramesLeft(FrameBytes); left != len(a.blocks())-7 {
+		t.Errorf("%d blocks are left", left)
+	}
+}
+
+func TestALooseRunNeverOverrulesAFile(t *testing.T) {
+	l, a, b := newListener(t), samplePicture("a", 1, 3000), samplePicture("b", 2, 3000)
+	l.hear(a.blocks()[:7]...)
+	l.miss(50)
+	l.hear(b.blocks()[6:]...)
+	l.miss(50)
+	l.hear(a.blocks()[7:]...)
+	if l.wantFiles(a); len(l.errs) > 0 {
+		t.Errorf("errors: %v", l.errs)
+	}
+}
+
 // Stations take turns on one frequency, and lose frames in bursts. Each file must arrive once, and
 // intact, at the latest when passes whose block 0 was heard have covered it.
 func TestAnyLossOverAnyPasses(t *testing.T) {

@@ -22,6 +22,8 @@ const (
 	occupiedDB, occupiedSeconds = -15, 20
 	// unrivalledSeconds is more than twice what the search for a weak beacon takes.
 	unrivalledSeconds = 10
+	// maxUnproven frames are some minutes of BPSK.
+	maxUnproven = 256
 )
 
 // sighting is the beacon's place in the stream at one tuning of the SDR.
@@ -48,6 +50,8 @@ type mirror struct {
 	band, ownBand     *downconv.Band
 	rival, ownChannel *channel // no rival in a mode whose frames decode either way round
 	wide              []complex64
+	// unproven is what only the rival has heard, in frames that decode either way round.
+	unproven []modem.Reception
 
 	sightings    []sighting // the latest at each of the last few tunings
 	nudges       int
@@ -81,8 +85,13 @@ func (m *mirror) process(wide []complex64, last bool) error {
 		in.mirror = nil
 	case mirrored:
 		in.mirror = nil
-		return m.takeOver(heard)
+		return m.takeOver(append(m.unproven, heard...))
 	case unknown:
+		if in.channels[0].Signal.State != modem.Decoding && len(m.unproven) < maxUnproven {
+			m.unproven = append(m.unproven, slices.DeleteFunc(heard, func(r modem.Reception) bool {
+				return !r.Decoded || r.Mode.TellsSideband
+			})...)
+		}
 		return m.nudge()
 	}
 	return nil
@@ -98,7 +107,7 @@ func (m *mirror) match() (err error) {
 		clear(m.survey.spectrum)
 	}
 	if own := in.channels[0]; m.ownChannel != own {
-		if m.ownChannel, m.rival = own, nil; own.mode.TellsSideband {
+		if m.ownChannel, m.rival, m.unproven = own, nil, nil; own.mode.TellsSideband {
 			m.rival, err = in.newChannel(in.config.Settings)
 		}
 	}

@@ -1,6 +1,7 @@
 package receive
 
 import (
+	"cmp"
 	"errors"
 	"io"
 	"math"
@@ -35,6 +36,7 @@ type scene struct {
 	lowerSideband   bool
 	idleSeconds     float64 // before the frames
 	frames          int
+	mode            *modem.Mode // if not the default
 }
 
 // view is a scene as a source. Like a real SDR, it sees only what is in its band.
@@ -103,10 +105,11 @@ func (c scene) open(t *testing.T) (*view, Config) {
 		c.stationHz = dialHz
 	}
 	v := &view{scene: c, uplink: make([]complex64, int(c.idleSeconds*uplinkRateHz))}
-	modulator, err := modem.NewModulator(modem.Default(), uplinkRateHz)
+	mode := cmp.Or(c.mode, modem.Default())
+	modulator, err := modem.NewModulator(mode, uplinkRateHz)
 	check(t, err)
 	for i := range c.frames {
-		v.uplink, err = modulator.AppendFrame(v.uplink, modem.Frame{Mode: modem.Default(), Sequence: i})
+		v.uplink, err = modulator.AppendFrame(v.uplink, modem.Frame{Mode: mode, Sequence: i, Payload: make([]byte, mode.PayloadBytes)})
 		check(t, err)
 	}
 	if v.uplink = append(modulator.Finish(v.uplink), make([]complex64, uplinkRateHz/20)...); c.lowerSideband {
@@ -245,6 +248,32 @@ func TestUprightStreamIsNotMisled(t *testing.T) {
 			r := play(t, config, "")
 			if r.told || !r.Beacon.Locked || (len(r.frames) > 0) != (c.stationHz == 0) {
 				t.Errorf("%d frames, %+v; taken for mirrored: %v", len(r.frames), *r.Beacon, r.told)
+			}
+		})
+	}
+}
+
+func TestAFrameThatDecodesEitherWayRoundProvesNothing(t *testing.T) {
+	bpsk, err := modem.ByName("hs-2400")
+	check(t, err)
+	for name, c := range map[string]scene{
+		"at the dial":         {recordedHz: 10489.60e6},
+		"at its mirror image": {recordedHz: 10489.60e6, stationHz: 2*10489.60e6 - dialHz},
+	} {
+		t.Run(name, func(t *testing.T) {
+			c.rateHz, c.mode, c.frames = 96e3, bpsk, 3
+			_, config := c.open(t)
+			config.AllStations = true
+			in, err := Open(config)
+			check(t, err)
+			for err == nil {
+				_, err = in.Step()
+			}
+			if check(t, in.Close()); in.mirror == nil {
+				t.Fatal("it was taken for proof")
+			}
+			if heard := in.Status().Frames.Good() + len(in.mirror.unproven); heard < 2 || heard > c.frames {
+				t.Errorf("%d frames were heard", heard)
 			}
 		})
 	}
