@@ -124,7 +124,7 @@ func (o *rxOutput) deliver(e event.Event) (err error) {
 		if e.Kind == modem.KindTelemetry {
 			packet = e.Payload
 		}
-		if e.Kind == modem.KindTelemetry || e.Decoded && e.Kind == modem.KindRaw {
+		if e.Kind == modem.KindTelemetry || e.Decoded && (e.Kind == modem.KindRaw || e.Kind == modem.KindHSModem) {
 			_, err = o.payloads.Write(e.Payload)
 		}
 	case event.Packet:

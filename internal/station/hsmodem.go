@@ -44,7 +44,8 @@ func (s *Station) unpackHSModem(frame event.Frame) (held []event.Event) {
 func fileEvents(files []hslink.File) (held []event.Event) {
 	for _, f := range files {
 		held = append(held, event.File{
-			Channel: f.Channel, ID: f.ID, From: f.From, Name: f.Name, Path: f.Path, SizeBytes: f.SizeBytes, Echo: f.Echo,
+			Channel: f.Channel, ID: f.ID, From: f.From, Name: f.Name, Path: f.Path, SizeBytes: f.SizeBytes,
+			Echo: f.Echo,
 		})
 		if f.Chat != "" {
 			held = append(held, event.Text{Channel: f.Channel, ID: f.ID, From: f.From, Text: f.Chat, Echo: f.Echo})

@@ -31,7 +31,8 @@ func TestAnHSModemDownloadIsInTheStatusButGetsNoSignalReport(t *testing.T) {
 	must(t, err)
 	b.hearHSModem(upload.Block(0))
 	b.awaitEvents()
-	if got := b.Status().Receiving; len(got) != 1 || got[0].ID != upload.ID() || got[0].FramesLeft(221) != upload.Blocks()-1 {
+	got := b.Status().Receiving
+	if len(got) != 1 || got[0].ID != upload.ID() || got[0].FramesLeft(221) != upload.Blocks()-1 {
 		t.Errorf("receiving %+v", got)
 	}
 	b.Station.mu.Lock()

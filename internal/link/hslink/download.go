@@ -29,7 +29,8 @@ func openingOf(f Frame) *opening {
 		return nil
 	}
 	f.Counter = 0
-	sum := sha256.Sum256(append([]byte{byte(f.Type)}, f.Payload[:min(PayloadBytes, FileHeaderBytes+header.BodyBytes)]...))
+	unpadded := f.Payload[:min(PayloadBytes, FileHeaderBytes+header.BodyBytes)]
+	sum := sha256.Sum256(append([]byte{byte(f.Type)}, unpadded...))
 	return &opening{FileHeader: header, frame: f, fileType: f.Type, key: fileKey(sum[:])}
 }
 

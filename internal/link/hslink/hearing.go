@@ -28,7 +28,8 @@ type Hearing struct {
 // unheardSince returns how many frames fit between an earlier one and this. It is infinite if the two
 // cannot be of one transmission.
 func (h Hearing) unheardSince(earlier Hearing) float64 {
-	if h.Mode != earlier.Mode || math.Abs(h.FreqHz-earlier.FreqHz) > sameSenderHz || h.StartSeconds < earlier.StartSeconds {
+	moved := math.Abs(h.FreqHz-earlier.FreqHz) > sameSenderHz
+	if moved || h.Mode != earlier.Mode || h.StartSeconds < earlier.StartSeconds {
 		return math.Inf(1)
 	}
 	return max(0, math.Round((h.StartSeconds-earlier.StartSeconds)/h.FrameSeconds)-1)

@@ -174,7 +174,7 @@ func TestAnyLossOverAnyPasses(t *testing.T) {
 			}
 		}
 		var arrived []sample
-		all := append(l.files, l.Overdue(1e9)...)
+		all := slices.Concat(l.files, l.Overdue(1e9))
 		l.files = nil
 		for _, f := range all { // A file is told of again after a restart, at the same path.
 			if !slices.ContainsFunc(l.files, func(other File) bool { return other.Path == f.Path }) {
@@ -217,7 +217,8 @@ func TestTheBeaconsFileOutlastsAFadeAndARepeatedBlock0(t *testing.T) {
 			l.miss(30)
 		}
 	}
-	if p := l.Progress()[0]; p.FramesLeft(FrameBytes) != len(file.blocks())-20 || p.Heard.Length.Seconds() < 3*l.next.FrameSeconds {
+	p := l.Progress()[0]
+	if p.FramesLeft(FrameBytes) != len(file.blocks())-20 || p.Heard.Length.Seconds() < 3*l.next.FrameSeconds {
 		t.Errorf("%+v", p)
 	}
 }
@@ -272,11 +273,11 @@ func TestAnArchiveIsUntrusted(t *testing.T) {
 	content := []byte("content")
 	symlink := &zip.FileHeader{Name: "a"}
 	symlink.SetMode(fs.ModeSymlink)
-	// altered changes a field of the member's entry in the central directory.
+	// altered changes a field of the member's entry in the central directory, counted from the end of its signature.
 	altered := func(offset int, value string) []byte {
 		body := archiveOf(t, content, &zip.FileHeader{Name: "a"})
-		entry := body[bytes.Index(body, []byte("PK\x01\x02")):]
-		entry[8] = 0 // No data descriptor.
+		_, entry, _ := bytes.Cut(body, []byte("PK\x01\x02"))
+		entry[4] = 0 // No data descriptor.
 		copy(entry[offset:], value)
 		return body
 	}
@@ -289,14 +290,15 @@ func TestAnArchiveIsUntrusted(t *testing.T) {
 		{"a path", archiveOf(t, content, &zip.FileHeader{Name: "../a"})},
 		{"a path", archiveOf(t, content, &zip.FileHeader{Name: `c:\a`})},
 		{"a link", archiveOf(t, content, symlink)},
-		{"over the limit", altered(24, "\x01\x00\x00\x02")},
-		{"damaged", altered(24, "\x03")},
-		{"checksum", altered(16, "\x00\x00\x00\x00")},
+		{"over the limit", altered(20, "\x01\x00\x00\x02")},
+		{"damaged", altered(20, "\x03")},
+		{"checksum", altered(12, "\x00\x00\x00\x00")},
 		{"cannot be read", content},
 	} {
 		l := newListener(t)
 		l.hear(slices.Repeat(sample{name: "a", fileType: TypeBinary, body: c.body}.pass("N0CALL"), 2)...)
-		if l.wantFiles(); len(l.errs) != 1 || !errors.Is(l.errs[0], ErrRefused) || !strings.Contains(l.errs[0].Error(), c.cause) {
+		l.wantFiles()
+		if len(l.errs) != 1 || !errors.Is(l.errs[0], ErrRefused) || !strings.Contains(l.errs[0].Error(), c.cause) {
 			t.Errorf("want %q once, got %v", c.cause, l.errs)
 		}
 	}

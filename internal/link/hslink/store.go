@@ -166,7 +166,7 @@ func (s *store) finish(d *download) {
 	if d.missing() == 0 && !d.checked {
 		d.checked = true
 		if data := d.leading().Bytes(); FileID(data) != d.ID {
-			s.refuse(d, errors.New("its blocks do not match its ID. Some may be another file's, which a repeat will replace"))
+			s.refuse(d, errors.New("its blocks do not match its ID; a repeat will replace those that are wrong"))
 		} else if s.save(d, data) {
 			return
 		}

@@ -26,7 +26,8 @@ func unzip(body []byte) ([]byte, error) {
 		return nil, errors.New("its archive holds a path or a link, not a plain file")
 	}
 	if member.UncompressedSize64 > link.MaxFileBytes {
-		return nil, fmt.Errorf("it unpacks to %d bytes, over the limit of %d MiB", member.UncompressedSize64, link.MaxFileBytes>>20)
+		return nil, fmt.Errorf("it unpacks to %d bytes, over the limit of %d MiB",
+			member.UncompressedSize64, link.MaxFileBytes>>20)
 	}
 	reader, err := member.Open()
 	if err != nil {

@@ -109,7 +109,8 @@ func (c scene) open(t *testing.T) (*view, Config) {
 	modulator, err := modem.NewModulator(mode, uplinkRateHz)
 	check(t, err)
 	for i := range c.frames {
-		v.uplink, err = modulator.AppendFrame(v.uplink, modem.Frame{Mode: mode, Sequence: i, Payload: make([]byte, mode.PayloadBytes)})
+		frame := modem.Frame{Mode: mode, Sequence: i, Payload: make([]byte, mode.PayloadBytes)}
+		v.uplink, err = modulator.AppendFrame(v.uplink, frame)
 		check(t, err)
 	}
 	if v.uplink = append(modulator.Finish(v.uplink), make([]complex64, uplinkRateHz/20)...); c.lowerSideband {

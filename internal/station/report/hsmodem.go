@@ -71,7 +71,8 @@ func writeHSModemEvent(w io.Writer, e event.Event) error {
 		})
 	case event.Spot:
 		r := spotRecord{
-			Event: "spot", Channel: e.Channel, Spotter: e.Spotter, Call: e.Call, FreqHz: e.FreqHz, Comment: e.Comment, UTC: e.Time,
+			Event: "spot", Channel: e.Channel, Spotter: e.Spotter, Call: e.Call, FreqHz: e.FreqHz,
+			Comment: e.Comment, UTC: e.Time,
 		}
 		if e.CW {
 			r.Kind, r.SNRdB, r.WPM = "cw", &e.SNRdB, &e.WPM
@@ -80,14 +81,17 @@ func writeHSModemEvent(w io.Writer, e event.Event) error {
 		}
 		return WriteJSON(w, r)
 	case event.Spectrum:
-		r := spectrumRecord{Event: "spectrum", Channel: e.Channel, Band: bandOf(e.Spectrum), FirstHz: e.FirstHz, StepHz: e.StepHz}
+		r := spectrumRecord{
+			Event: "spectrum", Channel: e.Channel, Band: bandOf(e.Spectrum), FirstHz: e.FirstHz, StepHz: e.StepHz,
+		}
 		for _, level := range e.Levels { // Bytes would be written in base 64.
 			r.Levels = append(r.Levels, int(level))
 		}
 		return WriteJSON(w, r)
 	case event.Bulletin:
 		return WriteJSON(w, bulletinRecord{
-			Event: "bulletin", Channel: e.Channel, Category: e.Category, Page: e.Page, Title: e.Title, Text: e.Text, Path: e.Path,
+			Event: "bulletin", Channel: e.Channel, Category: e.Category, Page: e.Page, Title: e.Title,
+			Text: e.Text, Path: e.Path,
 		})
 	}
 	return nil
@@ -110,7 +114,8 @@ func describeHSModemEvent(e event.Event) string {
 			graph = append(graph, bars[int(min(slices.Max(levels), hslink.MaxLevel))*len(bars)/(hslink.MaxLevel+1)])
 		}
 		endHz := e.FirstHz + e.StepHz*float64(len(e.Levels))
-		lines = append(lines, fmt.Sprintf("%-10s %.3f %s %.3f MHz", bandOf(e.Spectrum), e.FirstHz/1e6, string(graph), endHz/1e6))
+		lines = append(lines, fmt.Sprintf("%-10s %.3f %s %.3f MHz",
+			bandOf(e.Spectrum), e.FirstHz/1e6, string(graph), endHz/1e6))
 	case event.Bulletin:
 		lines = append(lines, joinFilled(", ", "Bulletin "+e.Title,
 			When(e.Category != "", "category "+e.Category), When(e.Page != "", "page "+e.Page)))
@@ -134,7 +139,8 @@ func bandOf(s hslink.Spectrum) string { return cmp.Or(When(s.Wideband, "wideband
 // describeHSModemFrame returns a line that says what a frame holds.
 func describeHSModemFrame(e event.Frame) string {
 	f, _ := hslink.ParseFrame(e.Payload)
-	return safetext.Line(fmt.Sprintf("%8.3f s  %s  %7.1f Hz  %.1f dB-Hz  %s", e.StartSeconds, e.Mode.Name, Round(e.FreqHz, 1), e.CN0dB,
+	return safetext.Line(fmt.Sprintf("%8.3f s  %s  %7.1f Hz  %.1f dB-Hz  %s",
+		e.StartSeconds, e.Mode.Name, Round(e.FreqHz, 1), e.CN0dB,
 		joinFilled("  ", f.Summary(), When(e.From != "", "from "+e.From), When(e.Mirrored, "mirrored"),
 			When(e.Copies > 1, fmt.Sprintf("%d copies added", e.Copies)))))
 }
