@@ -22,23 +22,27 @@ type carrierFinder struct {
 	powered, spectrum []complex64
 	scores            [2][lineBins]float32
 	from              [][lineBins]uint8
+	wander            wanderer
+	steady            bool // whether the latest line was taken to be
 }
 
-// find sets the course, and reports whether there is a line at all.
-func (f *carrierFinder) find(to *course, symbols []complex64, weights []float32, a *alphabet) bool {
+// find sets the course, and reports whether there is a line at all. Unless restless is set, it
+// takes a line for steady if most of it is.
+func (f *carrierFinder) find(to *course, symbols []complex64, weights []float32, a *alphabet, restless bool) bool {
 	f.raise(symbols, weights, a)
 	cycles, radians, steady := f.steadyLine()
-	path, agile := f.agileLine()
+	middleCycles, agile := f.agileLine()
 	to.resize(len(symbols))
 	// Each measure of the line's share of the power, less what the search finds in noise.
 	steadyShare, agileShare := (steady-1)/float64(len(symbols)), (agile-2)/lineWindow
+	f.steady = !restless && steady >= minSteadyLine && (steadyShare > 0.7*agileShare || agile < minAgileLine)
 	switch {
-	case steady >= minSteadyLine && (steadyShare > 0.7*agileShare || agile < minAgileLine):
+	case f.steady:
 		for b := range to.radians {
 			to.radians[b] = radians + 2*math.Pi*cycles*blockCentre(b)
 		}
 	case agile >= minAgileLine:
-		f.follow(to, path)
+		f.wander.follow(to, f.powered, middleCycles, agileShare)
 	default:
 		return false
 	}
@@ -93,9 +97,9 @@ func (f *carrierFinder) steadyLine() (cycles, radians, strength float64) {
 	return cycles, radians, float64(dsp.Power(spectrum[peak])) / float64(len(f.powered))
 }
 
-// agileLine returns the best path through the spectrogram by Viterbi's algorithm, in cycles a
-// symbol for each window, with its mean power over the noise. It follows drift and steps.
-func (f *carrierFinder) agileLine() (path []float64, strength float64) {
+// agileLine finds the best path through the spectrogram by Viterbi's algorithm, which follows
+// drift and steps. It returns the middle of the path's range, and its mean power over the noise.
+func (f *carrierFinder) agileLine() (cycles, strength float64) {
 	const glideCost, jumpCost, maxGlide = 1, 12, 2
 	windows := len(f.powered)/(lineWindow/2) - 1
 	f.from = dsp.Resize(f.from, windows)
@@ -116,39 +120,11 @@ func (f *carrierFinder) agileLine() (path []float64, strength float64) {
 		}
 		scores, next, best = next, scores, nextBest
 	}
-	path = make([]float64, windows)
-	middle := 0.0
+	lowest, highest := math.Inf(1), math.Inf(-1)
 	for w, bin := windows-1, uint8(best); w >= 0; w, bin = w-1, f.from[w][bin] {
 		// The path may cross the edge of the spectrum, where the frequency must not wrap.
-		path[w] = middle + math.Remainder(float64(bin)/lineBins-middle, 1)
-		middle = path[w]
+		cycles += math.Remainder(float64(bin)/lineBins-cycles, 1)
+		lowest, highest = min(lowest, cycles), max(highest, cycles)
 	}
-	return path, float64(scores[best]) / float64(windows)
-}
-
-// follow sets the course of the M-th power: the integral of a path, and the phase that is left
-// in a sliding window.
-func (f *carrierFinder) follow(to *course, path []float64) {
-	const reach = 2 // blocks on each side
-	sums := make([]complex64, len(to.radians))
-	radians := 0.0
-	for b := range to.radians {
-		window := min(max(int(math.Round(blockCentre(b)/(lineWindow/2)))-1, 0), len(path)-1)
-		perSymbol := 2 * math.Pi * path[window]
-		turn, step := dsp.Phasor(-radians), dsp.Phasor(-perSymbol)
-		for _, z := range block(f.powered, b) {
-			sums[b], turn = sums[b]+dsp.Mul(z, turn), dsp.Mul(turn, step)
-		}
-		to.radians[b] = radians + perSymbol*blockCentre(0)
-		radians += perSymbol * blockSymbols
-	}
-	left := 0.0
-	for b := range to.radians {
-		var sum complex64
-		for k := max(b-reach, 0); k <= min(b+reach, len(sums)-1); k++ {
-			sum += dsp.Scale(sums[k], float32(reach+1-max(k-b, b-k)))
-		}
-		left += math.Remainder(dsp.Angle(sum)-left, 2*math.Pi)
-		to.radians[b] += left
-	}
+	return (lowest + highest) / 2, float64(scores[best]) / float64(windows)
 }

@@ -31,9 +31,9 @@ type demodulator struct {
 }
 
 // lock fits a constellation to the capture, and reports whether it has one.
-func (d *demodulator) lock(a *alphabet) bool {
+func (d *demodulator) lock(a *alphabet, restless bool) bool {
 	d.equalise()
-	if d.alphabet = a; !d.finder.find(&d.course, d.raw, d.weights, a) {
+	if d.alphabet = a; !d.finder.find(&d.course, d.raw, d.weights, a, restless) {
 		return false
 	}
 	// This is about the noise at the threshold, which the first decisions must allow for.

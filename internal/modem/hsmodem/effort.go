@@ -2,9 +2,10 @@ package hsmodem
 
 // Effort is counted in the time that it takes to demodulate a symbol.
 const (
-	trialCost = 3
-	// effortPerSecond is eight times what the fastest clean signal costs.
-	effortPerSecond = 20_000
+	trialCost  = 3
+	wanderCost = 2 // for each symbol
+	// effortPerSecond is six times the fastest symbol rate.
+	effortPerSecond = 15_000
 	// maxEffort can be saved up: some twenty frames that use all their trials.
 	maxEffort = 160_000
 )

@@ -128,10 +128,16 @@ func (l *locator) transform(input *dsp.History, start int64) {
 	input.Read(l.block, start)
 	vec.Mul(vec.Floats(l.block), vec.Floats(l.block), l.window)
 	l.fft.Forward(l.block)
+	var total float64
 	for i := range l.units {
-		bin := l.block[(l.firstBin+i)&(len(l.block)-1)]
+		l.units[i] = l.block[(l.firstBin+i)&(len(l.block)-1)]
+		total += float64(real(l.units[i]))*float64(real(l.units[i])) + float64(imag(l.units[i]))*float64(imag(l.units[i]))
+	}
+	// The side lobes of a signal without noise would show its symbol rate all over the band.
+	floor := 3e-7*total + 1e-300
+	for i, bin := range l.units {
 		re, im := float64(real(bin)), float64(imag(bin))
-		scale := 1 / math.Sqrt(re*re+im*im+1e-300)
+		scale := 1 / math.Sqrt(re*re+im*im+floor)
 		l.units[i] = complex(float32(re*scale), float32(im*scale))
 		l.conjs[i] = dsp.Conj(l.units[i])
 	}

@@ -26,7 +26,9 @@ func (r *Receiver) search() {
 	first := max(r.locator.looks-looksKept, 0)
 	r.probes = slices.DeleteFunc(r.probes, func(p probed) bool { return p.look < first })
 	for _, s := range sightings {
-		if slices.ContainsFunc(r.tracks, func(t *track) bool { return t.healthy && t.overlaps(s.centreHz, s.symbolRateHz) }) {
+		if slices.ContainsFunc(r.tracks, func(t *track) bool {
+			return t.healthy && t.mode.SymbolRateHz == s.symbolRateHz && t.overlaps(s.centreHz, s.symbolRateHz)
+		}) {
 			continue
 		}
 		for look := first; look < r.locator.looks && r.effort.left(); look++ {
@@ -63,7 +65,7 @@ func (r *Receiver) probe(s sighting, look int64) {
 func (r *Receiver) findSync(s sighting, from float64) (fits bool) {
 	d := &r.demodulator
 	for _, mode := range r.modes {
-		if mode.SymbolRateHz != s.symbolRateHz || !d.lock(mode.alphabet) {
+		if mode.SymbolRateHz != s.symbolRateHz || !d.lock(mode.alphabet, false) {
 			continue
 		}
 		if d.distorted() {
