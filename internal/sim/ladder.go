@@ -19,9 +19,9 @@ import (
 
 const fromDB, toDB = 33.0, 52.0
 
-// hsModem has the net rates of AMSAT-DL's HSModem, at the C/N0 that a perfect
-// receiver would need for 1 % of frames lost.
-var hsModem = plotter.XYs{{X: 36.1, Y: 1019}, {X: 41.8, Y: 3743}, {X: 44.8, Y: 5093}, {X: 45.6, Y: 6112}}
+// hsModem has the net rates of AMSAT-DL's HSModem in its modes 1200, 4410 and 7200, at the C/N0
+// where its own receiver was measured to lose 1 % of frames.
+var hsModem = plotter.XYs{{X: 36.3, Y: 1019}, {X: 42.0, Y: 3743}, {X: 45.9, Y: 6112}}
 
 // WriteLadderPlot draws payload rate against C/N0 as a PNG: our modes, HSModem's, and
 // Shannon's limit.
@@ -46,7 +46,8 @@ func WriteLadderPlot(w io.Writer) error {
 	}{
 		{"qomodem, measured", full.XYs, color.RGBA{0x0b, 0x6b, 0xb5, 0xff}},
 		{"qomodem through an SSB rig's filter, measured", ladderPoints(modem.AutoRig).XYs, color.RGBA{0x2a, 0x9d, 0x6a, 0xff}},
-		{"HSModem, computed for a perfect receiver", hsModem, color.RGBA{0xd9, 0x73, 0x0d, 0xff}},
+		{"qomodem in HSModem's modes, measured", hsPoints(), color.RGBA{0x8a, 0x55, 0xb8, 0xff}},
+		{"HSModem itself, measured in three of its ten modes", hsModem, color.RGBA{0xd9, 0x73, 0x0d, 0xff}},
 	} {
 		if err := addSteps(p, series.name, series.points, series.colour); err != nil {
 			return err
@@ -76,6 +77,16 @@ func ladderPoints(name string) (points plotter.XYLabels) {
 	for _, mode := range modem.LadderNamed(name) {
 		points.XYs = append(points.XYs, plotter.XY{X: mode.ThresholdCN0dB, Y: mode.BitRate})
 		points.Labels = append(points.Labels, mode.Name)
+	}
+	return points
+}
+
+// hsPoints leaves out the modes that a faster one beats.
+func hsPoints() (points plotter.XYs) {
+	for _, mode := range slices.Backward(modem.All()) {
+		if mode.Carries == modem.KindHSModem && (points == nil || mode.ThresholdCN0dB < points[0].X) {
+			points = slices.Insert(points, 0, plotter.XY{X: mode.ThresholdCN0dB, Y: mode.BitRate})
+		}
 	}
 	return points
 }

@@ -27,9 +27,13 @@ func BenchmarkAnyInput(b *testing.B) {
 		name string
 		channel.Config
 	}{
-		{"clean", channel.Config{CN0dB: 55}}, {"threshold", channel.Config{CN0dB: 45}}, {"too weak", channel.Config{CN0dB: 44.2}},
-		{"far too weak", channel.Config{CN0dB: 41}}, {"noise", channel.Config{CN0dB: 0}},
-		{"carriers", channel.Config{CN0dB: 20, Carriers: carriers}}, {"phase noise", channel.Config{CN0dB: 47, LinewidthHz: 2}},
+		{"clean", channel.Config{CN0dB: 55}},
+		{"threshold", channel.Config{CN0dB: 45}},
+		{"too weak", channel.Config{CN0dB: 44.2}},
+		{"far too weak", channel.Config{CN0dB: 41}},
+		{"noise", channel.Config{CN0dB: 0}},
+		{"carriers", channel.Config{CN0dB: 20, Carriers: carriers}},
+		{"phase noise", channel.Config{CN0dB: 47, LinewidthHz: 2}},
 	} {
 		c.Real, c.OffsetHz = true, 1500
 		run(c.name, func(b *testing.B) (format.Config, []complex64) { return through(b, c.Config, beacon) })

@@ -62,9 +62,18 @@ func TestEveryFrameOfHSModemsOwnSignalsArrives(t *testing.T) {
 		name            string
 		centreHz, cn0dB float64
 	}{
-		{"1200_bpsk", 1500, 50}, {"2400_bpsk", 1505, 50}, {"3000_qpsk", 1494, 52}, {"4000_qpsk", 1508, 52},
-		{"4410_qpsk", 1500, 55}, {"4800_qpsk", 1496, 55}, {"5500_8apsk", 1503, 55}, {"6000_8apsk", 1495, 55},
-		{"6600_8apsk", 1504, 55}, {"7200_8apsk", 1500, 55}, {"7200_two_passes", 1500, 55}, {"beacon_like", 1900, 50},
+		{"1200_bpsk", 1500, 50},
+		{"2400_bpsk", 1505, 50},
+		{"3000_qpsk", 1494, 52},
+		{"4000_qpsk", 1508, 52},
+		{"4410_qpsk", 1500, 55},
+		{"4800_qpsk", 1496, 55},
+		{"5500_8apsk", 1503, 55},
+		{"6000_8apsk", 1495, 55},
+		{"6600_8apsk", 1504, 55},
+		{"7200_8apsk", 1500, 55},
+		{"7200_two_passes", 1500, 55},
+		{"beacon_like", 1900, 50},
 	} {
 		t.Run(c.name, func(t *testing.T) {
 			samples, config := readRecording(t, "hsmodem/"+c.name+".wav")
