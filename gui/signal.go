@@ -125,6 +125,9 @@ func (v *signalView) update(s *desk.Snapshot) {
 		return
 	}
 	lowHz, highHz := rx.Format.Band()
+	// The lock's own corrections are far smaller than a move of the SDR.
+	const leastMoveHz = 20e3
+	moved := math.Abs(rx.ZeroHz+lowHz-v.limits.lowHz) > leastMoveHz
 	v.limits, v.onAir = span{rx.ZeroHz + lowHz, rx.ZeroHz + highHz}, rx.DialHz != 0
 	v.marked = passband(s)
 	outOfSight := v.view.highHz < v.limits.lowHz || v.view.lowHz > v.limits.highHz
@@ -140,6 +143,8 @@ func (v *signalView) update(s *desk.Snapshot) {
 	if another || v.shown.mode != s.Active.Receive.Mode || outOfSight {
 		v.shown.mode = s.Active.Receive.Mode
 		v.setView(v.usualView(s))
+	} else if moved {
+		v.setView(v.view)
 	} else if rx.Locked() && !v.onAir && v.shown.run != v.followed && v.marked.within(v.view) != v.marked {
 		// The first signal of a run is brought into view; after that the view is the operator's.
 		v.followed = s.Run

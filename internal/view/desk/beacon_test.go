@@ -50,6 +50,21 @@ func TestTheBeaconFillsOnlyItsPageAndWithinBounds(t *testing.T) {
 	}
 }
 
+func TestARecordingOfHSModemsOwnBeaconFillsThePage(t *testing.T) {
+	path := testkit.Recording(t, "hsmodem/beacon_like.wav")
+	d := newDesk(t)
+	d.SetFlatOut(true)
+	if err := d.OpenRecording(path); err != nil {
+		t.Fatal(err)
+	}
+	watch(t, d, true, "all of it", func(s Snapshot) bool {
+		return len(s.Beacon.Spots) == 3 && len(s.Beacon.Bulletins) == 1 && s.Beacon.Narrowband != nil && !s.Station.Listening
+	})
+	if s := d.Snapshot(); len(s.Chat)+len(s.Heard) > 0 {
+		t.Errorf("it left %q and %v", s.Transcript(), s.Heard)
+	}
+}
+
 // deskOnSDR listens and transmits on 10489.62 MHz through a fake Pluto.
 func deskOnSDR(t *testing.T, rateHz float64, changes ...string) *Desk {
 	t.Helper()
@@ -105,6 +120,11 @@ func TestAVisitToTheBeaconNeverMovesTheTransmitter(t *testing.T) {
 	if err := cmp.Or(d.Close(), d.Save(nil)); err != nil || d.Snapshot().Settings.Receive.CentreHz != nil {
 		t.Errorf("the visit was saved: %v", err)
 	}
+}
+
+func TestAStationThatHearsOneModeStillGetsTheBeacon(t *testing.T) {
+	d := deskOnSDR(t, 400e3, "receive.mode=32apsk")
+	watch(t, d, true, "a channel", func(s Snapshot) bool { c, _ := s.BeaconChannel(); return c.ID == 1 })
 }
 
 func TestWrapKeepsEveryLetterWithinTheWidth(t *testing.T) {

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"math"
+	"slices"
 	"strconv"
 	"sync"
 	"sync/atomic"
@@ -11,6 +12,7 @@ import (
 
 	"github.com/qomodem/qomodem/internal/modem"
 	"github.com/qomodem/qomodem/internal/qo100"
+	"github.com/qomodem/qomodem/internal/settings"
 	"github.com/qomodem/qomodem/internal/station"
 	"github.com/qomodem/qomodem/internal/station/receive"
 	"github.com/qomodem/qomodem/internal/station/report"
@@ -107,10 +109,10 @@ func (t *beaconTuning) reach() (obstacle string) {
 		t.added = false // It went with an input that was lost.
 	}
 	switch {
-	case !status.Listening || rx.DialHz == 0 || onMultimedia(rx.Channel):
+	case !status.Listening || rx.DialHz == 0 || onMultimedia(rx.Channel) && hearsBeacon(active):
 		return ""
 	case active.DownlinkHz() < qo100.LowerEdgeHz || active.DownlinkHz() > qo100.UpperEdgeHz:
-		return "The SDR is not on QO-100. Go back to qomodem's own modes under Satellites, or set the downlink."
+		return "The SDR is not on QO-100. Choose " + usualModes + " under Satellites, or set the downlink."
 	case t.added && inView(rx), !t.added && t.addChannel():
 		return ""
 	case status.Busy:
@@ -123,6 +125,9 @@ func (t *beaconTuning) reach() (obstacle string) {
 			err = t.visit()
 		}
 	}
+	if err == nil && !t.added && !hearsBeacon(active) {
+		t.addChannel()
+	}
 	if t.refused = err != nil; t.refused {
 		return sentence("the beacon on 10489.995 MHz is out of reach: " + err.Error())
 	}
@@ -131,6 +136,11 @@ func (t *beaconTuning) reach() (obstacle string) {
 
 func onMultimedia(c receive.Channel) bool {
 	return math.Abs(c.DialHz-qo100.MultimediaBeaconHz) <= pullHz
+}
+
+// hearsBeacon reports whether the mode to receive takes in the beacon's.
+func hearsBeacon(s settings.Settings) bool {
+	return slices.Contains([]string{"", anyHSModem, modem.MultimediaBeacon().Name}, s.Receive.Mode)
 }
 
 func inView(rx receive.Status) bool {
@@ -191,7 +201,7 @@ func (d *Desk) atHome(do func() error) error {
 // BeaconChannel returns the channel that is on the multimedia beacon, or else the main one and false.
 func (s *Snapshot) BeaconChannel() (receive.Channel, bool) {
 	rx := s.Station.Receive
-	if len(rx.Others) > 0 && !onMultimedia(rx.Channel) {
+	if len(rx.Others) > 0 {
 		return rx.Others[0], true
 	}
 	return rx.Channel, onMultimedia(rx.Channel) || s.Beacon.onMain(time.Now())
@@ -212,6 +222,8 @@ func (s *Snapshot) BeaconState() string {
 	case found && c.Signal.State == modem.Failing:
 		return fmt.Sprintf("The beacon is at %.1f dB-Hz, and its frames fail; they need %.1f.%s",
 			c.Signal.CN0dB, modem.MultimediaBeacon().ThresholdCN0dB, away)
+	case rx.DialHz == 0 && !hearsBeacon(s.Active):
+		return "Only " + s.Active.Receive.Mode + " is being received. Choose " + usualModes + " under Satellites."
 	case rx.DialHz != 0 || s.Source == Simulator:
 		return cmp.Or(labelled(rx.Deafness()), "Searching for the beacon on 10489.995 MHz.") + away
 	case s.Source == Recording:

@@ -9,16 +9,22 @@ import (
 	"github.com/qomodem/qomodem/internal/settings"
 )
 
+const (
+	// usualModes labels what a station receives unless it is told otherwise.
+	usualModes = "qomodem and HSModem"
+	anyHSModem = "hsmodem"
+)
+
 // Satellite is a choice of what to receive.
 type Satellite struct {
 	Label string
-	// Mode is empty for qomodem's own modes.
+	// Mode is empty for the usual modes.
 	Mode string
 	// DownlinkHz is 0 for a choice that stands for a whole mode.
 	DownlinkHz float64
 }
 
-// Satellites lists qomodem's own modes, the satellites by name, and then each mode that
+// Satellites lists the usual modes, the satellites by name, and then each mode that
 // several satellites share.
 func Satellites() []Satellite {
 	var named, shared []Satellite
@@ -33,7 +39,7 @@ func Satellites() []Satellite {
 	slices.SortFunc(named, func(a, b Satellite) int {
 		return cmp.Compare(strings.ToLower(a.Label), strings.ToLower(b.Label))
 	})
-	return slices.Concat([]Satellite{{Label: "qomodem's own modes"}}, named, shared)
+	return slices.Concat([]Satellite{{Label: usualModes}}, named, shared)
 }
 
 // SatelliteFor returns the choice that says no more than a mode does.

@@ -94,6 +94,7 @@ func (d *Desk) startRadio(s settings.Settings) error {
 func offAir(s settings.Settings) settings.Settings {
 	plain := settings.Default()
 	plain.Call, plain.Mode, plain.AutoMarginDB, plain.Files = s.Call, s.Mode, s.AutoMarginDB, s.Files
+	plain.Locator, plain.Name = s.Locator, s.Name
 	return plain
 }
 
