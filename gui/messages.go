@@ -50,7 +50,8 @@ func (m *messageBar) update(s *desk.Snapshot) {
 		text = s.BeaconState()
 	}
 	setVisible(m.line, m.offers, firstStart && w.page != pageGuide && w.page != pageBeacon)
-	setVisible(m.line, m.simulate, w.page == pageBeacon && (s.Source == desk.None || s.Source == desk.Simulator && !s.SimulatedDish))
+	noBeacon := s.Source == desk.None || s.Source == desk.Simulator && !s.SimulatedDish
+	setVisible(m.line, m.simulate, w.page == pageBeacon && noBeacon)
 	setVisible(m.root, m.alarm, s.Problem != "")
 	setLabel(m.text, text)
 	setLabel(m.problem, shorten(s.Problem, maxRunes))

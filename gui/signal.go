@@ -140,12 +140,13 @@ func (v *signalView) update(s *desk.Snapshot) {
 	if v.shown.run != s.Run {
 		v.shown.run, v.shown.recording, v.waterfall.Waterfall = s.Run, recording, scope.Waterfall{}
 	}
-	if another || v.shown.mode != s.Active.Receive.Mode || outOfSight {
+	switch {
+	case another || v.shown.mode != s.Active.Receive.Mode || outOfSight:
 		v.shown.mode = s.Active.Receive.Mode
 		v.setView(v.usualView(s))
-	} else if moved {
+	case moved:
 		v.setView(v.view)
-	} else if rx.Locked() && !v.onAir && v.shown.run != v.followed && v.marked.within(v.view) != v.marked {
+	case rx.Locked() && !v.onAir && v.shown.run != v.followed && v.marked.within(v.view) != v.marked:
 		// The first signal of a run is brought into view; after that the view is the operator's.
 		v.followed = s.Run
 		v.setView(around(v.marked.at(0.5), v.view.width()))

@@ -27,7 +27,9 @@ type table struct {
 
 func tableLineHeight() float32 { return theme.CaptionTextSize() + 3 }
 
-func (w *mainWindow) newTable(columns []tableColumn, leastWidth float32, rows func() int, cells func(int) []string) *table {
+func (w *mainWindow) newTable(
+	columns []tableColumn, leastWidth float32, rows func() int, cells func(int) []string,
+) *table {
 	t := &table{columns: columns, leastWidth: leastWidth, cells: cells}
 	t.list = widget.NewList(rows, func() fyne.CanvasObject { return t.newRow() }, t.fillRow)
 	t.list.HideSeparators = true

@@ -32,7 +32,8 @@ func TestAnHSModemStationKeepsItsNameAndLocator(t *testing.T) {
 	d.handle(event.Operator{Locator: "AA00aa", Name: "Nobody"})
 	d.handle(hsFrame(t, "N1CALL", hslink.TypeVoice))
 	s := d.Snapshot()
-	if len(s.Heard) != 1 || s.Heard[0].Details() != "Sam · JO31nk · voice" || !strings.Contains(s.diagnoseSignal(), "voice") {
+	if len(s.Heard) != 1 || s.Heard[0].Details() != "Sam · JO31nk · voice" ||
+		!strings.Contains(s.diagnoseSignal(), "voice") {
 		t.Errorf("heard %+v: %s", s.Heard, s.diagnoseSignal())
 	}
 	if err := d.Close(); err != nil {
@@ -58,7 +59,8 @@ func TestAnOfferCountsHSModemsOpeningCopies(t *testing.T) {
 		t.Fatal(err)
 	}
 	// That is 14 copies and two station frames, of 0.468 s each.
-	if offer, err := d.Prepare("note.txt", AsItIs); err != nil || !strings.HasSuffix(offer.Summary(d.Mode()), " 7 s on the air") {
+	if offer, err := d.Prepare("note.txt", AsItIs); err != nil ||
+		!strings.HasSuffix(offer.Summary(d.Mode()), " 7 s on the air") {
 		t.Errorf("got %q, %v", offer.Summary(d.Mode()), err)
 	}
 }
@@ -78,7 +80,8 @@ func TestAnsweringTakesTheModeAndTheFrequency(t *testing.T) {
 	} {
 		station := logbook.Station{Call: "N1CALL", Mode: c.heardMode, DownlinkHz: c.heardHz}
 		err := d.Answer(Heard{Station: station, Replayed: c.replayed})
-		if s := d.Snapshot(); (err != nil) != c.refused || s.Active.Mode != c.wantMode || s.Active.FrequencyHz != c.wantHz || s.Station.Busy {
+		if s := d.Snapshot(); (err != nil) != c.refused || s.Active.Mode != c.wantMode ||
+			s.Active.FrequencyHz != c.wantHz || s.Station.Busy {
 			t.Errorf("%+v: %s on %.0f, %v", c, s.Active.Mode, s.Active.FrequencyHz, err)
 		}
 	}
@@ -105,8 +108,8 @@ func TestAnsweringInAudioMovesTheCentreByWhatTheEchoShows(t *testing.T) {
 	heard := Heard{Station: logbook.Station{Call: "N1CALL", Mode: "hs-4410", Time: d.now()}, audioHz: 2020}
 	err := d.Answer(heard)
 	s := d.Snapshot()
-	if err != nil || sendingCentreHz(s.Active) != 1620 || s.Active.FrequencyHz != 10489620120 || s.Active.Mode != "hs-4410" ||
-		s.Settings.Transmit.CentreHz != nil {
+	if err != nil || sendingCentreHz(s.Active) != 1620 || s.Active.FrequencyHz != 10489620120 ||
+		s.Active.Mode != "hs-4410" || s.Settings.Transmit.CentreHz != nil {
 		t.Errorf("%+v, %v", s.Active, err)
 	}
 	heard.audioHz = 2900

@@ -58,7 +58,8 @@ func TestARecordingOfHSModemsOwnBeaconFillsThePage(t *testing.T) {
 		t.Fatal(err)
 	}
 	watch(t, d, true, "all of it", func(s Snapshot) bool {
-		return len(s.Beacon.Spots) == 3 && len(s.Beacon.Bulletins) == 1 && s.Beacon.Narrowband != nil && !s.Station.Listening
+		return len(s.Beacon.Spots) == 3 && len(s.Beacon.Bulletins) == 1 && s.Beacon.Narrowband != nil &&
+			!s.Station.Listening
 	})
 	if s := d.Snapshot(); len(s.Chat)+len(s.Heard) > 0 {
 		t.Errorf("it left %q and %v", s.Transcript(), s.Heard)
@@ -70,7 +71,8 @@ func deskOnSDR(t *testing.T, rateHz float64, changes ...string) *Desk {
 	t.Helper()
 	pluto := "pluto://" + plutotest.Start(t, plutotest.Config{}).Address
 	d := newDesk(t, append(changes, "call=N0CALL", "frequency=10489.62M", "receive.lnb_offset=9750M",
-		"receive.source="+pluto, "receive.rate="+formatHz(rateHz), "transmit.sink="+pluto, "transmit.rate="+formatHz(rateHz))...)
+		"receive.source="+pluto, "receive.rate="+formatHz(rateHz),
+		"transmit.sink="+pluto, "transmit.rate="+formatHz(rateHz))...)
 	if err := d.UseRadio(); err != nil {
 		t.Fatal(err)
 	}
@@ -114,7 +116,9 @@ func TestAVisitToTheBeaconNeverMovesTheTransmitter(t *testing.T) {
 	if err := d.SendTone(); err != nil || d.Snapshot().Active.Receive.CentreHz != nil {
 		t.Fatalf("it sent while listening elsewhere: %v", err)
 	}
-	watch(t, d, true, "patience", func(s Snapshot) bool { return strings.Contains(s.BeaconState(), "waits for the end") })
+	watch(t, d, true, "patience", func(s Snapshot) bool {
+		return strings.Contains(s.BeaconState(), "waits for the end")
+	})
 	d.Stop()
 	watch(t, d, true, "a third", visiting)
 	if err := cmp.Or(d.Close(), d.Save(nil)); err != nil || d.Snapshot().Settings.Receive.CentreHz != nil {
@@ -128,11 +132,13 @@ func TestAStationThatHearsOneModeStillGetsTheBeacon(t *testing.T) {
 }
 
 func TestWrapKeepsEveryLetterWithinTheWidth(t *testing.T) {
-	if got := Wrap("The quick brown fox jumps\n\n  over", 20); !slices.Equal(got, []string{"The quick brown fox", "jumps", "", "  over"}) {
+	got := Wrap("The quick brown fox jumps\n\n  over", 20)
+	if !slices.Equal(got, []string{"The quick brown fox", "jumps", "", "  over"}) {
 		t.Errorf("got %q", got)
 	}
 	rapid.Check(t, func(t *rapid.T) {
-		text, columns := rapid.StringMatching(`([aü]{0,50}[ \n]{1,2}){0,9}`).Draw(t, "text"), rapid.IntRange(20, 40).Draw(t, "columns")
+		text := rapid.StringMatching(`([aü]{0,50}[ \n]{1,2}){0,9}`).Draw(t, "text")
+		columns := rapid.IntRange(20, 40).Draw(t, "columns")
 		lines := Wrap(text, columns)
 		letters := strings.NewReplacer(" ", "", "\n", "").Replace
 		if letters(strings.Join(lines, "")) != letters(text) ||

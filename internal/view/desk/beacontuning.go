@@ -118,6 +118,15 @@ func (t *beaconTuning) reach() (obstacle string) {
 	case status.Busy:
 		return "The SDR has to be moved to the beacon, which waits for the end of the transmission."
 	}
+	err := t.move(rx, active)
+	if t.refused = err != nil; t.refused {
+		return sentence("the beacon on 10489.995 MHz is out of reach: " + err.Error())
+	}
+	return ""
+}
+
+// move takes the SDR to the beacon.
+func (t *beaconTuning) move(rx receive.Status, active settings.Settings) error {
 	err := t.visit()
 	// The SDR moves only when it must, so from there it may well see both.
 	if err == nil && !t.added && bothFit(rx) {
@@ -128,10 +137,7 @@ func (t *beaconTuning) reach() (obstacle string) {
 	if err == nil && !t.added && !hearsBeacon(active) {
 		t.addChannel()
 	}
-	if t.refused = err != nil; t.refused {
-		return sentence("the beacon on 10489.995 MHz is out of reach: " + err.Error())
-	}
-	return ""
+	return err
 }
 
 func onMultimedia(c receive.Channel) bool {

@@ -40,7 +40,8 @@ func (s *Snapshot) diagnoseSignal() string {
 	case rx.Trouble.Now != "":
 		return rx.Trouble.Now
 	case s.voice:
-		return "Receiving HSModem's digital voice" + report.When(rx.From != "", " from "+rx.From) + ", which is not played."
+		return "Receiving HSModem's digital voice" + report.When(rx.From != "", " from "+rx.From) +
+			", which is not played."
 	case rx.From == "" && s.Beacon.onMain(time.Now()):
 		return "Receiving the multimedia beacon. See the Beacon page."
 	case rx.From != "":

@@ -84,7 +84,8 @@ func TestNamesAndLocatorsAreReadStoredAndExported(t *testing.T) {
 	}
 	var adif strings.Builder
 	must(t, WriteADIF(&adif, append(log.Contacts, Contact{Call: "N2CALL", Operator: Operator{Locator: "at home"}})))
-	if got := adif.String(); !strings.Contains(got, "<NAME:4>J?rg <GRIDSQUARE:6>JO31nk ") || strings.Contains(got, "at home") {
+	got := adif.String()
+	if !strings.Contains(got, "<NAME:4>J?rg <GRIDSQUARE:6>JO31nk ") || strings.Contains(got, "at home") {
 		t.Errorf("exported %s", got)
 	}
 }
