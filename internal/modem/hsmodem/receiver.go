@@ -92,7 +92,9 @@ func (r *Receiver) Process(samples []complex64) []Reception {
 
 // Flush ends the input, and returns the frames that were still waiting.
 func (r *Receiver) Flush() []Reception {
-	return r.Process(make([]complex64, 3*r.locator.lookSamples()/2))
+	// A frame that the end cuts short may still decode. If it does not, the band is not to blame.
+	heard := r.Process(make([]complex64, 3*r.locator.lookSamples()/2))
+	return slices.DeleteFunc(heard, func(r Reception) bool { return r.Frame == nil })
 }
 
 // step does the work that needs the least input, and reports false if that has not yet come.
