@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"io"
+	"strings"
 	"text/tabwriter"
 	"time"
 
@@ -68,17 +69,18 @@ func printLog(w io.Writer, log logbook.Log) error {
 			gap = "\n"
 		}
 	}
-	signal := func(call string, at time.Time, downlinkHz float64, mode string, cn0dB float64) {
-		fmt.Fprintf(table, "%s\t%s\t%s\t%s\t%.1f dB-Hz\n", call, at.Format(time.DateTime),
-			report.When(downlinkHz != 0, fmt.Sprintf("%.4f MHz", downlinkHz/1e6)), mode, cn0dB)
+	signal := func(call string, at time.Time, downlinkHz float64, mode string, cn0dB float64, o logbook.Operator) {
+		fmt.Fprintf(table, "%s\t%s\t%s\t%s\t%.1f dB-Hz%s\n", call, at.Format(time.DateTime),
+			report.When(downlinkHz != 0, fmt.Sprintf("%.4f MHz", downlinkHz/1e6)), mode, cn0dB,
+			strings.TrimRight("\t"+o.Locator+" "+o.Name, "\t "))
 	}
 	heading(len(log.Contacts), "CONTACT\tUTC\tDOWNLINK\tMODE\tC/N0")
 	for _, c := range log.Contacts {
-		signal(c.Call, c.Start, c.DownlinkHz, c.Mode, c.CN0dB)
+		signal(c.Call, c.Start, c.DownlinkHz, c.Mode, c.CN0dB, c.Operator)
 	}
 	heading(len(log.Stations), "HEARD\tUTC\tDOWNLINK\tMODE\tC/N0")
 	for _, s := range log.Stations {
-		signal(s.Call, s.Time, s.DownlinkHz, s.Mode, s.CN0dB)
+		signal(s.Call, s.Time, s.DownlinkHz, s.Mode, s.CN0dB, s.Operator)
 	}
 	heading(len(log.Messages), "FROM\tUTC\tDELIVERY\tMESSAGE")
 	for _, m := range log.Messages {

@@ -35,7 +35,7 @@ func (f *carrierFinder) find(to *course, symbols []complex64, weights []float32,
 	to.resize(len(symbols))
 	// Each measure of the line's share of the power, less what the search finds in noise.
 	steadyShare, agileShare := (steady-1)/float64(len(symbols)), (agile-2)/lineWindow
-	f.steady = !restless && steady >= minSteadyLine && (steadyShare > 0.7*agileShare || agile < minAgileLine)
+	f.steady = !restless && steady >= minSteadyLine && (steadyShare > 0.5*agileShare || agile < minAgileLine)
 	switch {
 	case f.steady:
 		for b := range to.radians {

@@ -92,6 +92,6 @@ func (r *Receiver) start(t *track) {
 			math.Abs(old.centreHz-t.centreHz) < t.mode.SymbolRateHz/float64(4*t.mode.turns)
 	})
 	if !known && len(r.tracks) < maxTracks && !r.reported(t) {
-		r.tracks = append(r.tracks, t)
+		t.first, r.tracks = t.start, append(r.tracks, t)
 	}
 }

@@ -25,7 +25,7 @@ func (r *Receiver) readFrame(t *track) (_ Reception, evidence float32) {
 	if reception.Frame == nil && match.evidence <= syncToll {
 		return Reception{}, match.evidence
 	}
-	t.start, t.centreHz = reception.StartSeconds*r.config.SampleRateHz, reception.FreqHz
+	t.start, t.centreHz, t.mirrored = reception.StartSeconds*r.config.SampleRateHz, reception.FreqHz, match.mirrored
 	if reception.Frame != nil {
 		t.decoded, t.equaliser = t.decoded+1, d.equaliser
 		t.clockError += (d.stretch - t.clockError) / float64(min(t.decoded, 8))
@@ -40,11 +40,11 @@ func (r *Receiver) attempt(t *track, from float64, restless bool) (Reception, sy
 	if d.equaliser = t.equaliser; !d.lock(mode.alphabet, restless) {
 		return Reception{}, syncMatch{evidence: -missCost}
 	}
-	frame, match := r.decode(mode)
+	frame, match := r.decode(t)
 	if frame == nil && match.evidence > 0 && r.effort.left() && d.distorted() {
 		r.effort.spend(2 * mode.frameSymbols())
 		d.train(3, 1)
-		frame, match = r.decode(mode)
+		frame, match = r.decode(t)
 	} else if frame != nil && d.equaliser != (equaliser{}) {
 		d.train(1, 0.25) // A part of each step averages the taps' noise over frames.
 	}
@@ -53,7 +53,7 @@ func (r *Receiver) attempt(t *track, from float64, restless bool) (Reception, sy
 		frame = r.chase(r.soft, mode)
 	}
 	if frame == nil && match.evidence > syncToll/2 && !restless {
-		frame, copies = r.addCopies(mode)
+		frame, copies = r.addCopies(t)
 	}
 	reception := r.describe(t, frame, match)
 	reception.Copies = copies
@@ -63,9 +63,15 @@ func (r *Receiver) attempt(t *track, from float64, restless bool) (Reception, sy
 
 // decode tries the likeliest places and turns of the sync word, and returns the one that
 // decodes, or else the best. It leaves that one's symbols in soft.
-func (r *Receiver) decode(mode *Mode) ([]byte, syncMatch) {
-	d := &r.demodulator
-	matches := r.sync.find(&d.beliefs, mode.alphabet, 2*slipSymbols+1, 3)
+func (r *Receiver) decode(t *track) ([]byte, syncMatch) {
+	d, mode := &r.demodulator, t.mode
+	matches := r.sync.find(&d.beliefs, mode.alphabet, 2*slipSymbols+1, 6)
+	for i, match := range matches {
+		if t.credit >= vouchedCredit && match.symbol == slipSymbols && match.mirrored == t.mirrored {
+			matches[i].evidence += syncToll // It is where the track expects it.
+		}
+	}
+	sortMatches(matches)
 	if slices.Contains(d.weights[slipSymbols:][:mode.syncSymbols()], 0) {
 		// A click has hit the sync word, so only the code can tell the turn.
 		for _, o := range mode.orientations() {
@@ -95,10 +101,10 @@ func (r *Receiver) setSoft(mode *Mode, match syncMatch) {
 }
 
 // addCopies decodes the sum of the frame in hand and its earlier copies, or keeps it for later ones.
-func (r *Receiver) addCopies(mode *Mode) (frame []byte, copies int) {
-	failed := failure{r.soft, mode, r.demodulator.noise}
+func (r *Receiver) addCopies(t *track) (frame []byte, copies int) {
+	failed := failure{r.soft, t.mode, r.demodulator.noise, t.start / r.config.SampleRateHz, t.centreHz}
 	if sum, earlier := r.repeats.combine(failed); earlier != nil {
-		if frame = r.chase(sum, mode); frame != nil {
+		if frame = r.chase(sum, t.mode); frame != nil {
 			r.repeats.drop(earlier)
 			return frame, len(earlier) + 1
 		}

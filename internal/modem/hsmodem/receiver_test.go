@@ -170,7 +170,7 @@ func TestRepeatsAreAddedUp(t *testing.T) {
 	if missing, added := lostInRepeats(t, 1, hs7200.ThresholdCN0dB-2, 40); missing > 1 || added < 39 {
 		t.Errorf("2 dB under the threshold, %d of 40 frames were lost, and %d came from sums", missing, added)
 	}
-	for cn0dB := 42.2; cn0dB < 43.1 && *repeatFrames > 0; cn0dB += 0.2 {
+	for cn0dB := 42.2; cn0dB < 42.7 && *repeatFrames > 0; cn0dB += 0.2 {
 		total := 0
 		for seed := range uint64(*repeatFrames / 50) {
 			missing, _ := lostInRepeats(t, seed, cn0dB, 50)

@@ -16,12 +16,20 @@ type failure struct {
 	softFrame
 	mode  *Mode
 	noise float64
+	// startSeconds and centreHz tell a frame that is read again from a repeat.
+	startSeconds, centreHz float64
+}
+
+func (f failure) is(other failure) bool {
+	return math.Abs(f.startSeconds-other.startSeconds)*f.mode.SymbolRateHz < 2*slipSymbols &&
+		math.Abs(f.centreHz-other.centreHz) < f.mode.SymbolRateHz/2
 }
 
 // repeats keeps the latest failures, to add them to later copies of the same frame.
 type repeats struct{ failures []failure }
 
 func (r *repeats) keep(f failure) {
+	r.failures = slices.DeleteFunc(r.failures, f.is)
 	f.symbols, f.precisions = slices.Clone(f.symbols), slices.Clone(f.precisions)
 	r.failures = append(r.failures[max(len(r.failures)+1-keptFailures, 0):], f)
 }
@@ -33,7 +41,7 @@ func (r *repeats) combine(f failure) (sum softFrame, copies []int) {
 	const slack = 1.35
 	count, step := float64(len(f.symbols)), 2*math.Pi/float64(f.mode.turns)
 	for i, old := range r.failures {
-		if old.mode != f.mode {
+		if old.mode != f.mode || f.is(old) {
 			continue
 		}
 		// The sync word of so weak a frame may have shown the wrong turn.
@@ -52,6 +60,10 @@ func (r *repeats) combine(f failure) (sum softFrame, copies []int) {
 				sum.precisions[n] = total
 			}
 		}
+	}
+	if copies != nil {
+		match := vec.DotConj(f.mode.appendSymbols(nil, syncWord[:]), sum.symbols)
+		f.mode.setUpright(sum.symbols, sum.symbols, orientation{turn: -int(math.Round(dsp.Angle(match) / step))})
 	}
 	return sum, copies
 }

@@ -17,6 +17,10 @@ type syncMatch struct {
 	evidence float32
 }
 
+func sortMatches(matches []syncMatch) {
+	slices.SortStableFunc(matches, func(a, b syncMatch) int { return cmp.Compare(b.evidence, a.evidence) })
+}
+
 // syncFinder correlates by Massey's rule ("Optimum frame synchronization", 1972).
 type syncFinder struct {
 	evidence  [8][]float32 // by label and symbol
@@ -53,7 +57,7 @@ func (f *syncFinder) find(b *beliefs, a *alphabet, within, most int) (matches []
 		for symbol, evidence := range f.sums {
 			if len(matches) < most || evidence > matches[most-1].evidence {
 				matches = append(matches[:min(len(matches), most-1)], syncMatch{symbol, o, evidence})
-				slices.SortStableFunc(matches, func(a, b syncMatch) int { return cmp.Compare(b.evidence, a.evidence) })
+				sortMatches(matches)
 			}
 		}
 	}

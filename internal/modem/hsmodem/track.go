@@ -17,6 +17,8 @@ type track struct {
 	mode *Mode
 	// start is the input position of the frame's first symbol.
 	start, centreHz float64
+	first           float64 // the start of the first frame that it read
+	mirrored        bool
 	equaliser       equaliser
 	clockError      float64
 	credit          float32
@@ -53,7 +55,13 @@ func (r *Receiver) advance(t *track) {
 			r.backtrack(*t)
 		}
 	} else {
+		before := t.credit
 		t.credit = min(t.credit+max(evidence-syncToll, -missCost), maxCredit)
+		if t.decoded == 0 && before < vouchedCredit && t.credit >= vouchedCredit {
+			earliest := *t
+			earliest.start = t.first
+			r.backtrack(earliest)
+		}
 	}
 	if t.healthy || t.credit >= vouchedCredit && evidence > syncToll {
 		r.report(t, reception)
@@ -63,13 +71,15 @@ func (r *Receiver) advance(t *track) {
 	}
 }
 
-// backtrack reads the frames before one that has decoded, as far as they decode and are new.
+// backtrack reads the frames before a track's, as far as they decode and are new.
+// It reads on past one that fails only if that is new too, since a repeat may yet need it.
 func (r *Receiver) backtrack(t track) {
 	t.start -= r.frameSamples(t.mode)
 	if t.start < float64(r.oldest())-2*padSymbols*r.symbolSamples(t.mode) || r.reported(&t) {
 		return
 	}
-	if reception, _ := r.readFrame(&t); reception.Frame != nil {
+	reception, evidence := r.readFrame(&t)
+	if t.healthy = reception.Frame != nil; t.healthy || evidence > syncToll && t.start < t.first-r.frameSamples(t.mode)/2 {
 		r.backtrack(t)
 		r.report(&t, reception)
 	}

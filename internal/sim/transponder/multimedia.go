@@ -16,8 +16,8 @@ var beaconFiles = sync.OnceValues(func() (files []*hslink.Upload, _ error) {
 	for _, f := range []struct{ name, text string }{
 		{"SIM-001.blt", `~B:1:Welcome to the simulated beacon~
 <h1>Welcome to the simulated beacon</h1>
-<p>This is qomodem's stand-in for the multimedia beacon of QO-100. Its bulletins, spots and spectra are
-invented, and so is every call sign.</p>
+<p>This is qomodem's stand-in for the multimedia beacon of QO-100. Its bulletins, spots and spectra are ` +
+			`invented, and so is every call sign.</p>
 <p>The signal is the real format: 8APSK at 2400 baud on 10489.995 MHz, with every frame sent twice.</p>`},
 		{"SIM-002.blt", `~B:2:A station to answer~
 <h1>A station to answer</h1>
@@ -26,8 +26,8 @@ invented, and so is every call sign.</p>
 <p>N1CALL is a machine, and never replies.</p>`},
 		{"SIM-003.blt", `~N:1:Notes on the band plan~
 <h1>Notes on the band plan</h1>
-<p>Wide digital signals belong between 10489.580 and 10489.650 MHz. Stay weaker than the middle beacon,
-and keep clear of 10489.860 MHz, which is for emergencies.</p>
+<p>Wide digital signals belong between 10489.580 and 10489.650 MHz. Stay weaker than the middle beacon, ` +
+			`and keep clear of 10489.860 MHz, which is for emergencies.</p>
 <p>73 de N0CALL</p>`},
 		{"simulator.html", `<html><body><h1>qomodem's simulator</h1><p>A page from the simulated beacon.</p></body></html>`},
 	} {

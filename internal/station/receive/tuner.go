@@ -13,8 +13,8 @@ import (
 )
 
 const (
-	// usableShare of an SDR's rate, on each side, is clear of its filter's skirt.
-	usableShare = 0.42
+	// UsableShare of an SDR's rate, on each side, is clear of its filter's skirt.
+	UsableShare = 0.42
 	// spikeHz is how far the signal must stay from the spike at 0 Hz, and
 	// clearHz how far it is put.
 	spikeHz, clearHz = 5e3, 25e3
@@ -92,7 +92,7 @@ func (t *tuner) followRecording(labelHz float64, held downconv.Piece) error {
 	return t.restart(t.errorHz())
 }
 
-func (t *tuner) usableHz() float64 { return usableShare * t.inputHz }
+func (t *tuner) usableHz() float64 { return UsableShare * t.inputHz }
 
 func (t *tuner) errorHz() float64 {
 	if t.band == nil {
@@ -127,7 +127,7 @@ func (t *tuner) retune(s settings.Settings) error {
 	if t.band != nil && t.wellPlaced() && wantLock == t.wantLock {
 		return nil
 	}
-	t.wantLock = wantLock
+	t.wantLock, t.locked = wantLock, false // The beacon is not lost.
 	return t.restart(t.errorHz())
 }
 

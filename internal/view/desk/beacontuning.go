@@ -25,9 +25,7 @@ import (
 
 const (
 	// pullHz is how far from its dial a channel finds a signal.
-	pullHz = 1000
-	// clearShare of an SDR's rate, on each side, is clear of its filter's skirt.
-	clearShare = 0.42
+	pullHz     = 1000
 	beaconTick = 250 * time.Millisecond
 )
 
@@ -150,11 +148,11 @@ func hearsBeacon(s settings.Settings) bool {
 }
 
 func inView(rx receive.Status) bool {
-	return math.Abs(qo100.MultimediaBeaconHz-rx.ZeroHz) <= clearShare*rx.Format.RateHz
+	return math.Abs(qo100.MultimediaBeaconHz-rx.ZeroHz) <= receive.UsableShare*rx.Format.RateHz
 }
 
 func bothFit(rx receive.Status) bool {
-	return math.Abs(qo100.MultimediaBeaconHz-rx.DialHz) <= 2*clearShare*rx.Format.RateHz
+	return math.Abs(qo100.MultimediaBeaconHz-rx.DialHz) <= 2*receive.UsableShare*rx.Format.RateHz
 }
 
 func (t *beaconTuning) addChannel() bool {
