@@ -43,13 +43,15 @@ func WriteLadderPlot(w io.Writer) error {
 		name   string
 		points plotter.XYs
 		colour color.RGBA
+		// sparse points get no line, which would hide the modes between them.
+		sparse bool
 	}{
-		{"qomodem, measured", full.XYs, color.RGBA{0x0b, 0x6b, 0xb5, 0xff}},
-		{"qomodem through an SSB rig's filter, measured", ladderPoints(modem.AutoRig).XYs, color.RGBA{0x2a, 0x9d, 0x6a, 0xff}},
-		{"qomodem in HSModem's modes, measured", hsPoints(), color.RGBA{0x8a, 0x55, 0xb8, 0xff}},
-		{"HSModem itself, measured in three of its ten modes", hsModem, color.RGBA{0xd9, 0x73, 0x0d, 0xff}},
+		{"qomodem, measured", full.XYs, color.RGBA{0x0b, 0x6b, 0xb5, 0xff}, false},
+		{"qomodem through an SSB rig's filter, measured", ladderPoints(modem.AutoRig).XYs, color.RGBA{0x2a, 0x9d, 0x6a, 0xff}, false},
+		{"qomodem in HSModem's modes, measured", hsPoints(), color.RGBA{0x8a, 0x55, 0xb8, 0xff}, false},
+		{"HSModem itself, measured in three of its ten modes", hsModem, color.RGBA{0xd9, 0x73, 0x0d, 0xff}, true},
 	} {
-		if err := addSteps(p, series.name, series.points, series.colour); err != nil {
+		if err := addSteps(p, series.name, series.points, series.colour, series.sparse); err != nil {
 			return err
 		}
 	}
@@ -91,7 +93,7 @@ func hsPoints() (points plotter.XYs) {
 	return points
 }
 
-func addSteps(p *plot.Plot, name string, points plotter.XYs, colour color.Color) error {
+func addSteps(p *plot.Plot, name string, points plotter.XYs, colour color.Color, sparse bool) error {
 	steps, err := plotter.NewLine(slices.Concat(points, plotter.XYs{{X: toDB, Y: points[len(points)-1].Y}}))
 	if err != nil {
 		return err
@@ -102,7 +104,11 @@ func addSteps(p *plot.Plot, name string, points plotter.XYs, colour color.Color)
 	}
 	steps.StepStyle, steps.Color, steps.Width = plotter.PostStep, colour, 1.5
 	dots.Color, dots.Shape, dots.Radius = colour, draw.CircleGlyph{}, 3
-	p.Add(steps, dots)
-	p.Legend.Add(name, steps, dots)
+	if p.Add(dots); sparse {
+		p.Legend.Add(name, dots)
+	} else {
+		p.Add(steps)
+		p.Legend.Add(name, steps, dots)
+	}
 	return nil
 }
