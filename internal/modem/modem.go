@@ -40,6 +40,8 @@ type Mode struct {
 	Unverified string
 	// Satellites use the mode away from QO-100's own traffic, and may be Doppler-shifted.
 	Satellites []format.Satellite
+	// FM is set if real input is the audio from an FM radio, and has no centre.
+	FM bool
 	// TellsSideband is set if a frame shows whether it arrived mirrored.
 	TellsSideband bool
 

@@ -16,7 +16,7 @@ func satelliteModes() (modes []*Mode) {
 	for _, m := range legacy.Modes() {
 		mode := &Mode{
 			Name: m.Name, Description: m.Description, SymbolRateHz: m.SymbolRateHz, BandwidthHz: m.BandwidthHz,
-			ThresholdCN0dB: m.ThresholdCN0dB, Unverified: m.Unverified, Satellites: m.Satellites,
+			ThresholdCN0dB: m.ThresholdCN0dB, Unverified: m.Unverified, Satellites: m.Satellites, FM: m.FM,
 		}
 		mode.NewReceiver = func(c Config) (Receiver, error) {
 			receiver, err := m.NewReceiver(c)

@@ -68,11 +68,11 @@ func (s *Satellite) prepare() error {
 		return fmt.Errorf("a burst needs 1 to %d frames, at up to %d S/s", maxBatchFrames, maxRateHz)
 	}
 	_, channelErr := channel.New(*c)
-	return cmp.Or(s.config().Check(s.Mode.BandwidthHz), channelErr)
+	return cmp.Or(modem.Config{SampleRateHz: c.SampleRateHz, Real: c.Real}.Check(s.Mode.BandwidthHz), channelErr)
 }
 
 func (s *Satellite) config() modem.Config {
-	return modem.Config{SampleRateHz: s.Channel.SampleRateHz, Real: s.Channel.Real}
+	return modem.Config{SampleRateHz: s.Channel.SampleRateHz, Real: s.Channel.Real || s.generator.Radio != nil}
 }
 
 // levelOffsetDB is C/N0 less the level on the experiment's axis.
@@ -95,10 +95,14 @@ func (s *Satellite) trial(levelDB float64, seed uint64) Counts {
 	var heard []modem.Reception
 	var arrived []complex64
 	for block := range slices.Chunk(slices.Concat(silence, signal, silence), 1<<14) {
-		arrived = path.Process(arrived[:0], block)
-		heard = append(heard, receiver.Process(arrived)...)
+		if arrived = path.Process(arrived, block); s.generator.Radio == nil {
+			heard, arrived = append(heard, receiver.Process(arrived)...), arrived[:0]
+		}
 	}
-	heard = slices.Concat(heard, receiver.Process(path.Flush(nil)), receiver.Flush())
+	if arrived = path.Flush(arrived); s.generator.Radio != nil {
+		arrived = s.generator.Radio.Audio(arrived, config.SampleRateHz)
+	}
+	heard = slices.Concat(heard, receiver.Process(arrived), receiver.Flush())
 
 	counts := Counts{Frames: len(sent)}
 	for _, frame := range heard {

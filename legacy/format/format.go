@@ -18,6 +18,9 @@ type Mode struct {
 	Satellites []Satellite
 	// SymbolRateHz is the nominal symbol rate, and BandwidthHz the signal's width.
 	SymbolRateHz, BandwidthHz float64
+	// FM marks frequency modulation. Complex input is then the signal itself, of BandwidthHz, and
+	// real input is the audio from an FM radio, which has no centre.
+	FM bool
 	// ThresholdCN0dB is the C/N0, in dB-Hz, at which the receiver was measured to
 	// get 90 % of frames in white noise.
 	ThresholdCN0dB float64
@@ -64,6 +67,14 @@ func (c Config) Check(bandwidthHz float64) error {
 		return fmt.Errorf("a centre of %g Hz lies outside an input sampled at %g Hz", c.CentreHz, c.SampleRateHz)
 	}
 	return nil
+}
+
+// CheckFM is Check for a mode that is bandwidthHz wide on the air, and whose audio reaches up to audioHz.
+func (c Config) CheckFM(bandwidthHz, audioHz float64) error {
+	if c.Real {
+		return c.Check(audioHz)
+	}
+	return c.Check(bandwidthHz)
 }
 
 // Receiver finds a signal and decodes its frames. It has no goroutines, clocks or
