@@ -88,13 +88,3 @@ func textLines(data []byte) (lines []string, ok bool) {
 	}
 	return lines, 2*printable >= len(data)
 }
-
-// funcubeFrame describes a block of FUNcube telemetry.
-func funcubeFrame(data []byte) format.Frame {
-	satellite, frameType := data[0]>>6, data[0]&0x3f
-	return format.Frame{
-		Data:    data,
-		Summary: fmt.Sprintf("FUNcube satellite %d, frame type %d", satellite, frameType),
-		Fields:  []format.Field{{Name: "satellite", Value: float64(satellite)}, {Name: "frame_type", Value: float64(frameType)}},
-	}
-}

@@ -54,7 +54,4 @@ func TestDescriptions(t *testing.T) {
 	if frame = bulletin(make([]byte, 512)); frame.Text != "" || !strings.Contains(frame.Summary, "binary") {
 		t.Errorf("binary block: text %q, summary %q", frame.Text, frame.Summary)
 	}
-	if frame = funcubeFrame([]byte{0x89}); frame.Fields[0].Value != 2 || frame.Fields[1].Value != 9 {
-		t.Errorf("FUNcube fields %v", frame.Fields)
-	}
 }

@@ -1,8 +1,10 @@
 package fox
 
+import t "github.com/qomodem/qomodem/legacy/internal/telemetry"
+
 // The measured curves, from raw values.
 var (
-	foxVolts = curve([][2]float64{
+	foxVolts = t.Curve([][2]float64{
 		{0, 0},
 		{26, 0.003},
 		{39, 0.1},
@@ -38,7 +40,7 @@ var (
 		{4088, 2.95},
 		{4095, 2.96},
 	})
-	huskyVolts = curve([][2]float64{
+	huskyVolts = t.Curve([][2]float64{
 		{0, 0},
 		{20, 0.0152},
 		{621, 0.5},
@@ -53,7 +55,7 @@ var (
 		{3998, 3.2},
 		{4095, 3.3},
 	})
-	batteryCelsius = curve([][2]float64{
+	batteryCelsius = t.Curve([][2]float64{
 		{693, -40},
 		{797, -30},
 		{957, -20},
@@ -68,7 +70,7 @@ var (
 		{3885, 70},
 		{4015, 77},
 	})
-	experimentCelsius = curve([][2]float64{
+	experimentCelsius = t.Curve([][2]float64{
 		{577, -40},
 		{664, -30},
 		{797, -20},
@@ -85,7 +87,7 @@ var (
 		{3502, 90},
 		{3591, 100},
 	})
-	foxRSSI = curve([][2]float64{
+	foxRSSI = t.Curve([][2]float64{
 		{0, -140},
 		{920, -127},
 		{953, -124},

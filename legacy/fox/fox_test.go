@@ -144,13 +144,13 @@ func TestTablesAreSound(t *testing.T) {
 	for _, craft := range spacecraftByID {
 		end, names := 0, map[string]bool{}
 		for _, c := range craft.channels {
-			if c.offset < end || c.offset+c.width > 8*payloadBytes || names[c.name] || !plain.MatchString(c.name) {
-				t.Errorf("%s: %s is misplaced or misnamed", craft.name, c.name)
+			if c.Offset < end || c.Offset+c.Width > 8*payloadBytes || names[c.Name] || !plain.MatchString(c.Name) {
+				t.Errorf("%s: %s is misplaced or misnamed", craft.name, c.Name)
 			}
-			end, names[c.name] = c.offset+c.width, true
-			for raw := range 1 << min(c.width, 16) {
-				if value := c.read(float64(raw)).Value; !(math.Abs(value) < 1e5) {
-					t.Fatalf("%s: %s reads %d as %g", craft.name, c.name, raw, value)
+			end, names[c.Name] = c.Offset+c.Width, true
+			for raw := range 1 << min(c.Width, 16) {
+				if value := c.Read(float64(raw)).Value; !(math.Abs(value) < 1e5) {
+					t.Fatalf("%s: %s reads %d as %g", craft.name, c.Name, raw, value)
 				}
 			}
 		}

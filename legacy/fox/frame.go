@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/qomodem/qomodem/legacy/format"
+	t "github.com/qomodem/qomodem/legacy/internal/telemetry"
 )
 
 const (
@@ -21,31 +22,22 @@ type spacecraft struct {
 	// payloads names those of each frame type, in order.
 	payloads map[int]string
 	// channels are those of the real-time payload.
-	channels []channel
+	channels []t.Channel
 }
 
 var spacecraftByID = map[int]spacecraft{5: fox1E, 6: huskySat1, 99: cubeSatSim}
 
-// unsigned returns a field of data, which is packed least significant bit first.
-func unsigned(data []byte, offset, width int) int {
-	var value int
-	for i := range width {
-		value |= int(data[(offset+i)/8]>>((offset+i)%8)&1) << i
-	}
-	return value
-}
-
 // describe decodes a frame's header, and its last real-time payload if it has one.
 func describe(data []byte) format.Frame {
-	id := unsigned(data, 0, 3)
+	id := t.LowFirst(data, 0, 3)
 	if id == 0 {
-		id = unsigned(data, 48, 8)
+		id = t.LowFirst(data, 48, 8)
 	}
 	craft, known := spacecraftByID[id]
 	if !known {
 		craft.name = fmt.Sprintf("Fox id %d", id)
 	}
-	resets, uptimeSeconds, frameType := unsigned(data, 3, 16), unsigned(data, 19, 25), unsigned(data, 44, 4)
+	resets, uptimeSeconds, frameType := t.LowFirst(data, 3, 16), t.LowFirst(data, 19, 25), t.LowFirst(data, 44, 4)
 	frame := format.Frame{
 		Data:    data,
 		Summary: fmt.Sprintf("%s, reset %d, uptime %d s, frame type %d", craft.name, resets, uptimeSeconds, frameType),
@@ -58,14 +50,15 @@ func describe(data []byte) format.Frame {
 		},
 	}
 	if id >= firstIDWithModes {
-		frame.Fields = appendChannels(frame.Fields, headerModes, data)
+		frame.Fields = t.Append(frame.Fields, headerModes, data, t.LowFirst)
 	}
 	if payloads, ok := craft.payloads[frameType]; ok {
 		frame.Fields = append(frame.Fields, format.Field{Name: "payloads", Text: payloads})
 	}
 	for i, kind := range slices.Backward(strings.Fields(craft.payloads[frameType])) {
 		if kind == realTime {
-			frame.Fields = appendChannels(frame.Fields, craft.channels, data[headerBytes+i*payloadBytes:][:payloadBytes])
+			payload := data[headerBytes+i*payloadBytes:][:payloadBytes]
+			frame.Fields = t.Append(frame.Fields, craft.channels, payload, t.LowFirst)
 			frame.Summary += ", real-time telemetry"
 			break
 		}
@@ -74,6 +67,6 @@ func describe(data []byte) format.Frame {
 }
 
 var headerModes = slices.Concat(
-	run(56, 1, "%s_mode", "safe health science camera", state("off", "on")),
-	one(60, 4, "minor_version", count),
+	t.Run(56, 1, "%s_mode", "safe health science camera", t.State("off", "on")),
+	t.One(60, 4, "minor_version", t.Count),
 )

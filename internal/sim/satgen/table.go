@@ -5,6 +5,8 @@ var ByMode = map[string][]Generator{
 	"nexus":         NEXUS,
 	"ua01":          UA01,
 	"bpsk1200-ax25": AX25BPSK1200,
+	"bpsk2400-ax25": AX25BPSK2400,
+	"bpsk4800-ax25": AX25BPSK4800,
 	"bpsk9600-ax25": AX25BPSK9600,
 	"fox-bpsk":      Fox,
 	"dslwp-250":     DSLWP250,
