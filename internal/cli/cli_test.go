@@ -52,7 +52,7 @@ func (o outcome) want(t *testing.T, status int, mention string) outcome {
 // record has the JSON fields that scripts rely on, spelled apart from the code.
 type record struct {
 	Event, Mode, Name, Hex string
-	From, Text, Path       string
+	From, Text, Path, JPEG string
 	Time                   float64
 	FreqHz                 float64 `json:"freq_hz"`
 	CN0dB                  float64 `json:"cn0_db"`

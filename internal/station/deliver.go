@@ -108,19 +108,25 @@ func (s *Station) toKISS(packet []byte) {
 	}
 }
 
-// savePicture announces a picture's file with its first packet; later ones add to it.
-func (s *Station) savePicture(frame event.Frame) ([]event.Event, error) {
+// savePicture announces a picture's files with its first packet; later ones add to them.
+func (s *Station) savePicture(frame event.Frame) (held []event.Event, _ error) {
 	if frame.Picture == nil {
 		return nil, nil
 	}
 	folder := s.config.Settings.Files.LinkConfig()
-	path, packets, err := ssdv.Save(folder.SaveDir, *frame.Picture, folder.MaxDiskBytes)
-	if err != nil || path == s.picturePath {
-		return nil, err
+	saved, err := ssdv.Save(folder.SaveDir, *frame.Picture, folder.MaxDiskBytes)
+	if paths := [2]string{saved.Path, saved.JPEGPath}; saved.Path != "" && paths != s.picturePaths {
+		s.picturePaths = paths
+		held = append(held, event.File{
+			Channel: frame.Channel, From: frame.Mode.Name, Name: filepath.Base(saved.Path), Path: saved.Path,
+			SizeBytes: int64(saved.Packets * len(frame.Picture.Packet)), Growing: true, JPEGPath: saved.JPEGPath,
+		})
 	}
-	s.picturePath = path
-	return []event.Event{event.File{
-		Channel: frame.Channel, From: frame.Mode.Name, Name: filepath.Base(path), Path: path,
-		SizeBytes: int64(packets * len(frame.Picture.Packet)), Growing: true,
-	}}, nil
+	if saved.JPEGPath != "" {
+		held = append(held, event.Picture{
+			From: frame.Mode.Name, Path: saved.JPEGPath, Packets: saved.Packets,
+			WidthPixels: saved.Pixels.X, HeightPixels: saved.Pixels.Y,
+		})
+	}
+	return held, err
 }

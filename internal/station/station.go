@@ -79,7 +79,7 @@ type Station struct {
 	disk, events *worker.Worker
 	patient      bool
 	dropped      atomic.Int64
-	picturePath  string // of the latest picture
+	picturePaths [2]string // of the latest picture's packets and JPEG
 	close        func() error
 
 	mu        sync.Mutex

@@ -85,7 +85,7 @@ func funcubeFrame(data []byte) format.Frame {
 	case frameType < cycleTypes:
 		frame.Summary += ", high-resolution data"
 	}
-	return frame
+	return withPicture(frame)
 }
 
 // fitterText returns a slot's message, with a space for whatever is not printable. It is empty if the slot

@@ -147,13 +147,13 @@ type Field struct {
 	Unit  string
 }
 
-// PicturePart is one standard SSDV packet.
+// PicturePart is one SSDV packet.
 type PicturePart struct {
 	// Name is a plain file name for the picture, without an extension.
 	Name string
 	// Number is the packet's place in the picture.
 	Number int
-	// Packet has 256 bytes.
+	// Packet has the standard 256 bytes, or 200 in JY1-Sat's form, whose type byte is 0x68.
 	Packet []byte
 }
 

@@ -1,17 +1,18 @@
-// Package ssdv keeps received pictures as files of standard SSDV packets, which the
-// ssdv tool turns into JPEGs.
+// Package ssdv keeps received pictures twice: as a file of SSDV packets, to which
+// later passes add, and as the JPEG that they give so far.
 package ssdv
 
 import (
-	"crypto/rand"
+	"cmp"
 	"errors"
 	"fmt"
+	"image"
 	"io/fs"
 	"os"
-	"path"
 	"path/filepath"
+	"slices"
+	"strings"
 
-	"github.com/qomodem/qomodem/internal/link/folder"
 	"github.com/qomodem/qomodem/internal/link/safetext"
 	"github.com/qomodem/qomodem/legacy/format"
 )
@@ -22,47 +23,84 @@ const (
 	maxFiles = 99
 )
 
-// Save adds a packet to its picture's file in dir, and returns the file's path and
-// how many packets it now holds. Image IDs are used again, so a packet that does
-// not fit the latest file of its name begins a new one, with a number after the
-// name. The files in dir may take maxDiskBytes; past that the error is
-// folder.ErrFull.
-func Save(dir string, part format.PicturePart, maxDiskBytes int64) (path string, packets int, err error) {
+// Saved is a picture in the save folder.
+type Saved struct {
+	// Path is the file of its packets. JPEGPath is empty if no JPEG could be saved.
+	Path, JPEGPath string
+	Packets        int
+	Pixels         image.Point
+}
+
+// Save adds a packet to its picture's file in dir, and brings the JPEG beside it up to date.
+// Image IDs are used again, so a packet that does not fit the latest file of its name begins a
+// new one, with a number after the name. The files in dir may take maxDiskBytes; past that the
+// error is folder.ErrFull. If only the JPEG fails, there is both a result and an error.
+func Save(dir string, part format.PicturePart, maxDiskBytes int64) (saved Saved, err error) {
 	added := packet(part.Packet)
 	if !added.valid() || added.number() != part.Number {
-		return "", 0, fmt.Errorf("part %d of picture %q is not a sound SSDV packet of that number", part.Number, part.Name)
+		return Saved{}, fmt.Errorf("part %d of picture %q is not a sound SSDV packet of that number", part.Number, part.Name)
 	}
 	if err := os.MkdirAll(dir, 0o777); err != nil {
-		return "", 0, err
+		return Saved{}, err
 	}
 	root, err := os.OpenRoot(dir)
 	if err != nil {
-		return "", 0, err
+		return Saved{}, err
 	}
 	defer func() { err = errors.Join(err, root.Close()) }()
+	to := store{root, maxDiskBytes}
 
 	first := safetext.FileName(part.Name + extension)
-	name, held, err := choose(root, first, added)
+	name, before, err := choose(root, first, added)
+	after := before
 	switch {
 	case err != nil:
-		return "", 0, err
-	case held.has(added):
-		return filepath.Join(dir, name), len(held), nil
+	case before == nil:
+		after = picture{added}
+		name, err = to.create(first, added)
+	case !before.has(added):
+		after = before.with(added)
+		err = to.replace(name, slices.Concat(after...))
 	}
-	scratchName := rand.Text() + ".tmp"
-	scratch, err := folder.New(dir, maxDiskBytes).OpenPartial(scratchName, packetBytes)
 	if err != nil {
-		return "", 0, err
+		return Saved{}, err
 	}
-	defer func() { err = errors.Join(err, scratch.Remove()) }()
-	if held == nil {
-		path, err = scratch.Save(first, added)
-		return path, 1, err
+	saved = Saved{Path: filepath.Join(dir, name), Packets: len(after), Pixels: added.shape().pixels}
+	jpegName, err := to.saveJPEG(strings.TrimSuffix(name, extension), before.jpeg(), after.jpeg())
+	if err != nil {
+		return saved, fmt.Errorf("no JPEG was made of %s: %w", name, err)
 	}
-	if err := scratch.Append(held.with(added)); err != nil {
-		return "", 0, err
+	saved.JPEGPath = filepath.Join(dir, jpegName)
+	return saved, nil
+}
+
+// saveJPEG returns the JPEG's name. A file is known to be this picture's only by holding
+// exactly what its packets gave before, so one that the operator has edited is spared too.
+func (s store) saveJPEG(stem string, before, after []byte) (string, error) {
+	if after == nil {
+		return "", errors.New("its packets give it no width or no height")
 	}
-	return filepath.Join(dir, name), len(held) + 1, replace(root, scratchName, name)
+	free := ""
+	for n := 1; n <= maxFiles; n++ {
+		name := stem + ".jpg"
+		if n > 1 {
+			name = fmt.Sprintf("%s_%d.jpg", stem, n) // With a hyphen it would be the next picture's.
+		}
+		switch info, err := s.root.Lstat(name); {
+		case errors.Is(err, fs.ErrNotExist):
+			free = cmp.Or(free, name)
+		case err != nil:
+			return "", err
+		case s.holds(info, after):
+			return name, nil
+		case before != nil && s.holds(info, before):
+			return name, s.replace(name, after)
+		}
+	}
+	if free == "" {
+		return "", fmt.Errorf("%s already holds %d files named like %s.jpg", s.root.Name(), maxFiles, stem)
+	}
+	return s.create(free, after)
 }
 
 // choose finds the file in which a packet belongs: the latest picture if it fits
@@ -101,17 +139,4 @@ func read(root *os.Root, name string) (picture, error) {
 	}
 	data, err := root.ReadFile(name)
 	return parse(data), err
-}
-
-// replace puts a partial file in the place of a finished one, once it is on the disk.
-func replace(root *os.Root, partialName, name string) error {
-	partial := path.Join(folder.PartialDir, partialName)
-	file, err := root.OpenFile(partial, os.O_WRONLY, 0)
-	if err != nil {
-		return err
-	}
-	if err := errors.Join(file.Sync(), file.Close()); err != nil {
-		return err
-	}
-	return root.Rename(partial, name)
 }

@@ -26,12 +26,13 @@ func part(number, block, fill byte) format.PicturePart {
 	return format.PicturePart{Name: "moon", Number: int(number), Packet: append(p, make([]byte, 32)...)}
 }
 
-func save(t *testing.T, dir string, p format.PicturePart, wantName string, wantPackets int) {
+func save(t *testing.T, dir string, p format.PicturePart, wantName string, wantPackets int) (jpegName string) {
 	t.Helper()
-	path, packets, err := ssdv.Save(dir, p, roomy)
-	if err != nil || path != filepath.Join(dir, wantName) || packets != wantPackets {
-		t.Fatalf("got %s with %d packets (%v), want %s with %d", path, packets, err, wantName, wantPackets)
+	saved, err := ssdv.Save(dir, p, roomy)
+	if err != nil || saved.Path != filepath.Join(dir, wantName) || saved.Packets != wantPackets {
+		t.Fatalf("got %+v (%v), want %s with %d", saved, err, wantName, wantPackets)
 	}
+	return filepath.Base(saved.JPEGPath)
 }
 
 func wantFile(t *testing.T, path string, want []byte) {
@@ -57,7 +58,8 @@ func TestRealPictureInAnyOrder(t *testing.T) {
 		}
 	}
 	wantFile(t, filepath.Join(dir, "moon.ssdv"), slices.Concat(packets...))
-	if entries, _ := os.ReadDir(dir); len(entries) != 1 {
+	wantFile(t, filepath.Join(dir, "moon.jpg"), contents(t, testkit.Recording(t, "dslwp/img_220.jpg")))
+	if entries, _ := os.ReadDir(dir); len(entries) != 2 {
 		t.Errorf("the folder holds %v", entries)
 	}
 }
@@ -87,23 +89,62 @@ func TestOtherFilesAreSpared(t *testing.T) {
 
 	climber := part(1, 10, 'a')
 	climber.Name = "../../sun"
-	if path, _, err := ssdv.Save(dir, climber, roomy); err != nil || filepath.Dir(path) != dir {
-		t.Errorf("saved as %s (%v)", path, err)
+	if saved, err := ssdv.Save(dir, climber, roomy); err != nil || filepath.Dir(saved.JPEGPath) != dir {
+		t.Errorf("saved as %+v (%v)", saved, err)
 	}
 }
 
 func TestRefusals(t *testing.T) {
 	dir := t.TempDir()
 	save(t, dir, part(1, 10, 'a'), "moon.ssdv", 1)
-	if _, _, err := ssdv.Save(dir, part(2, 20, 'a'), 500); !errors.Is(err, folder.ErrFull) {
+	if _, err := ssdv.Save(dir, part(2, 20, 'a'), 500); !errors.Is(err, folder.ErrFull) {
 		t.Errorf("past the cap: %v", err)
 	}
 	damaged := part(2, 20, 'a')
 	damaged.Packet[100]++
 	for _, p := range []format.PicturePart{damaged, {Name: "moon"}} {
-		if _, _, err := ssdv.Save(dir, p, roomy); err == nil {
+		if _, err := ssdv.Save(dir, p, roomy); err == nil {
 			t.Error("a bad packet was saved")
 		}
 	}
 	wantFile(t, filepath.Join(dir, "moon.ssdv"), part(1, 10, 'a').Packet)
+}
+
+func contents(t *testing.T, path string) []byte {
+	t.Helper()
+	data, err := os.ReadFile(path)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return data
+}
+
+func TestOnlyThePicturesOwnJPEGIsReplaced(t *testing.T) {
+	dir := t.TempDir()
+	put := func(name string, data []byte) {
+		if err := os.WriteFile(filepath.Join(dir, name), data, 0o600); err != nil {
+			t.Fatal(err)
+		}
+	}
+	put("moon.ssdv", part(1, 10, 'a').Packet) // as left by a release that made no JPEG
+	put("moon.jpg", []byte("holiday"))
+	names := []string{save(t, dir, part(1, 10, 'a'), "moon.ssdv", 1), save(t, dir, part(2, 20, 'a'), "moon.ssdv", 2)}
+	edited := contents(t, filepath.Join(dir, "moon_2.jpg"))
+	edited[len(edited)/2]++
+	put("moon_2.jpg", edited)
+	names = append(names, save(t, dir, part(3, 30, 'a'), "moon.ssdv", 3), save(t, dir, part(1, 10, 'b'), "moon-2.ssdv", 1))
+	if want := []string{"moon_2.jpg", "moon_2.jpg", "moon_3.jpg", "moon-2.jpg"}; !slices.Equal(names, want) {
+		t.Errorf("got %v, want %v", names, want)
+	}
+	wantFile(t, filepath.Join(dir, "moon.jpg"), []byte("holiday"))
+	wantFile(t, filepath.Join(dir, "moon_2.jpg"), edited)
+}
+
+func TestPacketsAreKeptWhenTheJPEGIsPastTheCap(t *testing.T) {
+	dir := t.TempDir()
+	saved, err := ssdv.Save(dir, part(1, 10, 'a'), 2000)
+	if entries, _ := os.ReadDir(dir); !errors.Is(err, folder.ErrFull) || saved.JPEGPath != "" || len(entries) != 1 {
+		t.Errorf("got %+v (%v), and %v", saved, err, entries)
+	}
+	wantFile(t, saved.Path, part(1, 10, 'a').Packet)
 }

@@ -16,15 +16,22 @@ var QO100Beacon = []Generator{qo100Generator("fec", 256, AO40FEC), qo100Generato
 var FUNcube = []Generator{{
 	Name: "fec", RateHz: 48000, Real: true, CentreHz: 1500, BitRateHz: 1200, BatchFrames: 10,
 	Burst: func(random *rand.Rand, rateHz float64, frames int) (signal []complex64, sent [][]byte) {
-		gap := make([]byte, 768)
-		bits := slices.Clone(gap)
-		for i := range frames {
+		for range frames {
 			sent = append(sent, randomBytes(random, 256))
-			bits = slices.Concat(bits, fec.Unpack([]byte{0x1a, 0xcf, 0xfc, 0x1d}), AO40FEC(sent[i]), gap)
 		}
-		return Shape(Reversals(bits, 0), 1200, 0.5, rateHz), sent
+		return FUNcubeSignal(sent, rateHz), sent
 	},
 }}
+
+// FUNcubeSignal carries given frames of 256 bytes, such as those of a picture.
+func FUNcubeSignal(frames [][]byte, rateHz float64) []complex64 {
+	gap := make([]byte, 768)
+	bits := slices.Clone(gap)
+	for _, frame := range frames {
+		bits = slices.Concat(bits, fec.Unpack([]byte{0x1a, 0xcf, 0xfc, 0x1d}), AO40FEC(frame), gap)
+	}
+	return Shape(Reversals(bits, 0), 1200, 0.5, rateHz)
+}
 
 func qo100Generator(name string, frameBytes int, encode func([]byte) []byte) Generator {
 	burst := func(random *rand.Rand, rateHz float64, frames int) (signal []complex64, sent [][]byte) {

@@ -42,8 +42,18 @@ type File struct {
 	SizeBytes        int64
 	// Growing marks a satellite's picture, to which later packets will be added.
 	Growing bool
+	// JPEGPath, unless empty, is the picture that a Growing file's packets give.
+	JPEGPath string
 	// Echo marks a file that this station sent.
 	Echo bool
+}
+
+// Picture says that a satellite's picture has been saved with one more packet, or a repeated one.
+type Picture struct {
+	// Path is the JPEG's.
+	From, Path                string
+	Packets                   int
+	WidthPixels, HeightPixels int
 }
 
 // Operator is an HSModem station that has named itself. Its text is safe to show.
@@ -131,6 +141,7 @@ func Failuref(format string, args ...any) Notice {
 func (Frame) event()    {}
 func (Text) event()     {}
 func (File) event()     {}
+func (Picture) event()  {}
 func (Sent) event()     {}
 func (Packet) event()   {}
 func (OnAir) event()    {}

@@ -61,6 +61,7 @@ type fileRecord struct {
 	Event   string `json:"event"`
 	From    string `json:"from"`
 	Path    string `json:"path"`
+	JPEG    string `json:"jpeg,omitempty"`
 	Bytes   int64  `json:"bytes"`
 	Echo    bool   `json:"echo"`
 	Channel int    `json:"channel"`
@@ -119,7 +120,9 @@ func WriteEvent(w io.Writer, e event.Event) error {
 		}
 		return WriteJSON(w, record)
 	case event.File:
-		return WriteJSON(w, fileRecord{Event: "file", Channel: e.Channel, From: e.From, Path: e.Path, Bytes: e.SizeBytes, Echo: e.Echo})
+		return WriteJSON(w, fileRecord{
+			Event: "file", Channel: e.Channel, From: e.From, Path: e.Path, JPEG: e.JPEGPath, Bytes: e.SizeBytes, Echo: e.Echo,
+		})
 	case event.Sent:
 		return WriteJSON(w, sentRecord{Event: "sent", Name: e.Name, Bytes: e.SizeBytes})
 	case event.Packet:
@@ -151,7 +154,7 @@ func Describe(e event.Event) string {
 		return safetext.Line(fmt.Sprintf("<%s>%s %s%s", Sender(e.From), When(e.Echo, " (echo)"), e.Text, Signal(e.Report)))
 	case event.File:
 		if e.Growing {
-			return safetext.Line("Saving a picture in " + e.Path)
+			return safetext.Line("Saving a picture in " + e.Path + When(e.JPEGPath != "", " and "+e.JPEGPath))
 		}
 		return safetext.Line(fmt.Sprintf("File from %s%s: %s, %d bytes", Sender(e.From), When(e.Echo, " (echo)"), e.Path, e.SizeBytes))
 	case event.Sent:

@@ -1,0 +1,168 @@
+package ssdv
+
+import "math/bits"
+
+const (
+	blockCoefficients = 64
+	endOfBlock        = 0x00
+	// maxDCStep is the largest difference that the DC tables have a code for.
+	maxDCStep = 1<<11 - 1
+)
+
+// scan turns payloads into a JPEG's entropy-coded data. They are that already, except that no
+// zeros are stuffed, and that the MCU which a packet names starts on a byte and has absolute DC
+// values, so that decoding can begin there. Whatever they hold, the result is a sound scan.
+type scan struct {
+	mcus, lumaBlocks int
+
+	// The next coefficient is this one, of this block, of this MCU.
+	mcu, block, coefficient int
+	dc                      [3]int
+	// inStep is set while the input continues what has been written.
+	inStep      bool
+	absoluteMCU int
+
+	in, pending code // bits that are not yet a coefficient, and not yet a byte
+	out         []byte
+}
+
+// add takes the next packet, which either follows the one before or a gap.
+func (s *scan) add(p packet, follows bool) {
+	payload, named, offset := p.payload(), p.mcu(), p.mcuOffset()
+	s.inStep = s.inStep && follows
+	if named == noMCU {
+		s.copyUpTo(s.mcus, payload)
+		return
+	}
+	if named >= s.mcus || offset >= len(payload) {
+		s.inStep = false
+		return
+	}
+	s.copyUpTo(named, payload[:offset])
+	if s.fillUpTo(named); s.mcu != named || s.begun() {
+		s.inStep = false // Earlier packets held more MCUs than this one allows for.
+		return
+	}
+	s.in, s.inStep, s.absoluteMCU = code{}, true, named
+	s.copyUpTo(s.mcus, payload[offset:])
+}
+
+// finish completes the picture, and pads it to a byte.
+func (s *scan) finish() []byte {
+	s.fillUpTo(s.mcus)
+	padding := -s.pending.bits & 7
+	s.write(code{1<<padding - 1, padding})
+	return s.out
+}
+
+func (s *scan) begun() bool { return s.block > 0 || s.coefficient > 0 }
+
+// component is 0 for Y, 1 for Cb and 2 for Cr.
+func (s *scan) component() int { return max(s.block-s.lumaBlocks+1, 0) }
+
+func (s *scan) table() *huffman {
+	t := tables[min(s.component(), 1)]
+	if s.coefficient == 0 {
+		return t.dc
+	}
+	return t.ac
+}
+
+// copyUpTo copies coefficients until the data ends or an MCU is reached.
+func (s *scan) copyUpTo(mcu int, data []byte) {
+	for _, b := range data {
+		if !s.inStep || s.mcu >= mcu {
+			return
+		}
+		s.in.push(code{uint64(b), 8})
+		for more := true; more && s.mcu < mcu; {
+			more = s.copyCoefficient()
+		}
+	}
+}
+
+// copyCoefficient reports whether the input held a whole and possible one.
+func (s *scan) copyCoefficient() bool {
+	table := s.table()
+	symbol, ok := table.decode(s.in)
+	zeros, valueBits, prefix := int(symbol>>4), int(symbol&15), table.codes[symbol]
+	switch {
+	case !ok:
+		s.inStep = s.in.bits < maxCodeBits
+		return false
+	case s.coefficient+zeros >= blockCoefficients:
+		s.inStep = false
+		return false
+	case s.in.bits < prefix.bits+valueBits:
+		return false
+	}
+	s.in.pop(prefix.bits)
+	value := s.in.pop(valueBits)
+	switch {
+	case s.coefficient == 0:
+		step := extend(value)
+		if s.mcu == s.absoluteMCU && (s.block == 0 || s.component() > 0) {
+			step -= s.dc[s.component()]
+		}
+		s.writeDC(min(max(step, -maxDCStep), maxDCStep))
+	case symbol == endOfBlock:
+		s.endBlock()
+	default:
+		s.write(prefix)
+		s.write(value)
+		s.advance(zeros + 1)
+	}
+	return true
+}
+
+// fillUpTo writes empty blocks until an MCU is reached.
+func (s *scan) fillUpTo(mcu int) {
+	for s.mcu < mcu {
+		if s.coefficient == 0 {
+			s.writeDC(0)
+		}
+		s.endBlock()
+	}
+}
+
+// extend is T.81's procedure of that name (figure F.12): a value that begins with 0 is negative.
+func extend(c code) int {
+	if c.bits > 0 && c.value>>(c.bits-1) == 0 {
+		return int(c.value) - (1<<c.bits - 1)
+	}
+	return int(c.value)
+}
+
+func (s *scan) writeDC(step int) {
+	s.dc[s.component()] += step
+	size := bits.Len(uint(max(step, -step)))
+	if step < 0 {
+		step += 1<<size - 1
+	}
+	s.write(s.table().codes[size])
+	s.write(code{uint64(step), size})
+	s.advance(1)
+}
+
+func (s *scan) endBlock() {
+	s.write(s.table().codes[endOfBlock])
+	s.advance(blockCoefficients - s.coefficient)
+}
+
+func (s *scan) advance(coefficients int) {
+	if s.coefficient += coefficients; s.coefficient < blockCoefficients {
+		return
+	}
+	if s.coefficient, s.block = 0, s.block+1; s.block == s.lumaBlocks+2 {
+		s.block, s.mcu = 0, s.mcu+1
+	}
+}
+
+func (s *scan) write(c code) {
+	for s.pending.push(c); s.pending.bits >= 8; {
+		b := byte(s.pending.pop(8).value)
+		if s.out = append(s.out, b); b == 0xFF {
+			s.out = append(s.out, 0)
+		}
+	}
+}

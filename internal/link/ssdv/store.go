@@ -1,0 +1,63 @@
+package ssdv
+
+import (
+	"bytes"
+	"crypto/rand"
+	"errors"
+	"io/fs"
+	"os"
+	"path"
+	"path/filepath"
+
+	"github.com/qomodem/qomodem/internal/link/folder"
+)
+
+// store writes whole files in the save folder, within its cap.
+type store struct {
+	root     *os.Root
+	maxBytes int64
+}
+
+func (s store) scratch(sizeBytes int) (name string, _ *folder.Partial, err error) {
+	name = rand.Text() + ".tmp"
+	partial, err := folder.New(s.root.Name(), s.maxBytes).OpenPartial(name, int64(sizeBytes))
+	return path.Join(folder.PartialDir, name), partial, err
+}
+
+// create never overwrites, and returns the name that the file got.
+func (s store) create(name string, data []byte) (string, error) {
+	_, scratch, err := s.scratch(len(data))
+	if err != nil {
+		return "", err
+	}
+	saved, err := scratch.Save(name, data)
+	return filepath.Base(saved), errors.Join(err, scratch.Remove())
+}
+
+// replace puts new contents in a file's place, once they are on the disk.
+func (s store) replace(name string, data []byte) (err error) {
+	scratchName, scratch, err := s.scratch(len(data))
+	if err != nil {
+		return err
+	}
+	defer func() { err = errors.Join(err, scratch.Remove()) }()
+	if err := scratch.Append(data); err != nil {
+		return err
+	}
+	file, err := s.root.OpenFile(scratchName, os.O_WRONLY, 0)
+	if err != nil {
+		return err
+	}
+	if err := errors.Join(file.Sync(), file.Close()); err != nil {
+		return err
+	}
+	return s.root.Rename(scratchName, name)
+}
+
+func (s store) holds(file fs.FileInfo, data []byte) bool {
+	if !file.Mode().IsRegular() || file.Size() != int64(len(data)) {
+		return false
+	}
+	held, err := s.root.ReadFile(file.Name())
+	return err == nil && bytes.Equal(held, data)
+}
