@@ -34,14 +34,14 @@ func scene(t *testing.T, cn0dB float64) []complex64 {
 }
 
 func TestAWeakCarrierIsFollowedAndMeasured(t *testing.T) {
-	const cn0dB = 43
+	const cn0dB = 43 // The centroid then has a standard error of some 70 Hz.
 	tuner := NewTuner(voice, format.Config{SampleRateHz: inHz})
 	if out := tuner.Flush(tuner.Process(nil, scene(t, cn0dB))); len(out) != int(voice.RateHz) {
 		t.Errorf("%d samples", len(out))
 	}
 	for _, seconds := range []float64{0.2, 0.5, 0.8} {
 		got := tuner.CarrierAt(seconds)
-		if !got.Present || math.Abs(got.FreqHz-centreHz-driftHzPerS*seconds) > 120 || math.Abs(got.CN0dB-cn0dB) > 0.7 {
+		if !got.Present || math.Abs(got.FreqHz-centreHz-driftHzPerS*seconds) > 200 || math.Abs(got.CN0dB-cn0dB) > 0.7 {
 			t.Errorf("at %g s: %+v", seconds, got)
 		}
 	}
