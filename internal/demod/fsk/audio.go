@@ -1,0 +1,104 @@
+package fsk
+
+import (
+	"math"
+
+	"github.com/qomodem/qomodem/internal/dsp"
+)
+
+// audioIndices are the modulation indices at which audio is turned back into I/Q. Its gain is unknown, and only
+// near the true index is a discriminator's click a whole turn, which does no harm.
+var audioIndices = []float64{0.5, 0.66}
+
+// audio reads the output of an FM discriminator.
+type audio struct {
+	sampler
+	symbolRateHz float64
+}
+
+func newAudio(w Waveform, rateHz float64) *audio {
+	const perSymbol = 4
+	return &audio{newSampler(w.SymbolRateHz, rateHz, perSymbol), w.SymbolRateHz}
+}
+
+func (*audio) riskShares() []float64 { return []float64{0.4, 0.3, 0.3, 0} }
+
+func (a *audio) read(input []complex64, offset float64) *reading {
+	window := a.sample(input, offset)
+	flat := make([]float32, len(window))
+	for i, x := range window {
+		flat[i] = real(x)
+	}
+	// A radio's filters are undone roughly here, so that the eye opens, and the equaliser does the rest.
+	const broadcastSeconds, voiceSeconds, highPassSeconds = 75e-6, 640e-6, 530e-6
+	rateHz := a.symbolRateHz * float64(a.perSymbol)
+	var best *eye
+	for _, frequency := range [][]float32{
+		flat, emphasise(flat, broadcastSeconds*rateHz), emphasise(flat, voiceSeconds*rateHz),
+		restoreBass(flat, highPassSeconds*rateHz),
+	} {
+		best = better(best, newEye(frequency, a.toneTaps, a.perSymbol))
+	}
+	if !best.open() {
+		return nil
+	}
+	best.sharpen()
+	r := &reading{eye: best, freqHz: make([]float64, len(best.times))}
+	for _, index := range audioIndices {
+		ratios, snr := remodulate(best, math.Pi*index).likelihoods()
+		if r.ratios = append(r.ratios, ratios); r.snr == nil {
+			r.snr = snr
+		}
+	}
+	r.ratios = append(r.ratios, likelihoods(best.equalise()), likelihoods(best.values))
+	return r
+}
+
+// emphasise undoes a one-pole low-pass filter, whose time constant is in samples.
+func emphasise(x []float32, constant float64) []float32 {
+	y := make([]float32, len(x))
+	for i := 2; i+2 < len(x); i++ {
+		y[i] = x[i] + float32(constant/12)*(8*(x[i+1]-x[i-1])-(x[i+2]-x[i-2]))
+	}
+	return y
+}
+
+// restoreBass undoes a one-pole high-pass filter, whose time constant is in samples, but for the lowest
+// frequencies, where only noise is left.
+func restoreBass(x []float32, constant float64) []float32 {
+	const keep = 1 - 1.0/512
+	y := make([]float32, len(x))
+	var sum float32
+	for i, v := range x {
+		y[i] = v + (sum+v/2)/float32(constant)
+		sum = keep*sum + v
+	}
+	return y
+}
+
+// remodulate detects the sequence in the FM signal that would have given an eye, had it so much swing.
+func remodulate(e *eye, swing float64) *sequence {
+	gain := swing / float64(e.perSymbol) / max(e.deviation(), 1e-6)
+	centre := weightedMean(e.middle, e.weights)
+	signal := make([]complex64, len(e.frequency))
+	var phase float64
+	for i, f := range e.frequency {
+		step := gain * (float64(f) - centre)
+		signal[i] = circle[int64((phase+step/2)*(circleSteps/(2*math.Pi)))&(circleSteps-1)]
+		phase += step
+	}
+	drift := localMean(e.middle, e.weights, levelSymbols)
+	for k := range drift {
+		drift[k] = (drift[k] - centre) * gain * float64(e.perSymbol)
+	}
+	return detectSequence(signal, e, swing, drift)
+}
+
+const circleSteps = 512
+
+var circle = func() (phasors [circleSteps]complex64) {
+	for i := range phasors {
+		phasors[i] = dsp.Phasor(2 * math.Pi * float64(i) / circleSteps)
+	}
+	return phasors
+}()

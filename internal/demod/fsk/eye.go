@@ -1,0 +1,137 @@
+package fsk
+
+import (
+	"math"
+	"slices"
+
+	"github.com/qomodem/qomodem/internal/dsp/vec"
+)
+
+const (
+	// toneCutoff is the low-pass filter ahead of the slicer, in symbol rates.
+	toneCutoff = 0.6
+	// An eye's opening is its squared mean size over the variance of its size. Gaussian noise has 1.75, and
+	// seldom passes noiseOpening. A window is worth demodulating if it reaches leastOpening anywhere.
+	noiseOpening, leastOpening = 2.3, 3.2
+	// These are time constants, in symbols.
+	openingSymbols, levelSymbols = 24, 64
+)
+
+// eye is a window of frequency against time, sliced into symbols.
+type eye struct {
+	// frequency is as it came, and tone is that without the noise above the symbols' band.
+	frequency, tone []float32
+	perSymbol       int
+	edges           edges
+	// The rest have an element for each symbol. times are in nominal symbols from the window's start, and
+	// values are the tone less middle. weights are near 0 where there is no signal.
+	times, middle, values, weights []float64
+	// peak is the widest opening, and merit ranks the eyes of one window.
+	peak, merit float64
+}
+
+// newEye takes a first look, in which signal and noise count alike.
+func newEye(frequency, toneTaps []float32, perSymbol int) *eye {
+	e := &eye{frequency: frequency, tone: make([]float32, len(frequency)), perSymbol: perSymbol}
+	vec.Correlate(e.tone[len(toneTaps)/2:][:len(frequency)-len(toneTaps)+1], frequency, toneTaps, 1)
+	e.edges = findEdges(e.tone, perSymbol)
+	e.slice(ones(windowSymbols), e.edges.middle)
+	return e
+}
+
+func (e *eye) open() bool { return e != nil && e.peak >= leastOpening }
+
+// better returns the eye of more merit. Either may be nil.
+func better(a, b *eye) *eye {
+	if a == nil || b != nil && b.merit > a.merit {
+		return b
+	}
+	return a
+}
+
+// sharpen looks again, only where the last look found a signal.
+func (e *eye) sharpen() {
+	weights, middle := make([]float64, windowSymbols), make([]float64, windowSymbols)
+	k := 0
+	for i := range weights {
+		for k+1 < len(e.times) && e.times[k] < float64(i) {
+			k++
+		}
+		weights[i], middle[i] = e.weights[k], e.middle[k]
+	}
+	e.slice(weights, middle)
+}
+
+// slice finds the symbols, given a weight and a rough middle for each nominal symbol.
+func (e *eye) slice(weights, middle []float64) {
+	e.times = e.edges.symbolTimes(weights)
+	n := len(e.times)
+	e.values, e.middle = make([]float64, n), make([]float64, n)
+	high, low := make([]float64, n), make([]float64, n)
+	for k, t := range e.times {
+		e.values[k] = valueAt(e.tone, t*float64(e.perSymbol))
+		side := sign(e.values[k] - middle[int(t)])
+		high[k], low[k] = weights[int(t)]*(1+side), weights[int(t)]*(1-side)
+	}
+	high, low = localMean(e.values, high, levelSymbols), localMean(e.values, low, levelSymbols)
+	for k := range e.values {
+		e.middle[k] = (high[k] + low[k]) / 2
+		e.values[k] -= e.middle[k]
+	}
+	e.weigh()
+}
+
+func (e *eye) weigh() {
+	const leastWeight, fullOpening = 1e-3, 12
+	size, variance := spread(e.values, ones(len(e.values)), openingSymbols)
+	e.weights, e.peak, e.merit = size, 0, 0
+	for k := range size {
+		opening := size[k] * size[k] / (variance[k] + tiny)
+		if k >= openingSymbols && k < len(size)-openingSymbols {
+			e.peak = max(e.peak, opening)
+		}
+		excess := max(opening-noiseOpening, 0)
+		e.merit += excess / (1 + excess/fullOpening)
+		e.weights[k] = leastWeight + excess*excess/(fullOpening+excess*excess)
+	}
+}
+
+// spread returns the local mean and variance of the size of values.
+func spread(values, weights []float64, constant float64) (size, variance []float64) {
+	size, variance = make([]float64, len(values)), make([]float64, len(values))
+	for k, v := range values {
+		size[k], variance[k] = math.Abs(v), v*v
+	}
+	size, variance = localMean(size, weights, constant), localMean(variance, weights, constant)
+	for k := range variance {
+		variance[k] = max(variance[k]-size[k]*size[k], 0)
+	}
+	return size, variance
+}
+
+// maxRatio bounds a log-likelihood ratio, which without noise has no bound of its own.
+const maxRatio = 200
+
+// likelihoods returns the log-likelihood ratios of values that are two levels in Gaussian noise.
+func likelihoods(values []float64) []float64 {
+	size, variance := spread(values, ones(len(values)), openingSymbols)
+	ratios := slices.Clone(values)
+	for k := range ratios {
+		ratios[k] = min(max(2*size[k]*ratios[k]/(variance[k]+tiny), -maxRatio), maxRatio)
+	}
+	return ratios
+}
+
+// deviation returns the level that a run of equal symbols reaches, by a least-squares fit of each value to
+// its own sign and its neighbours'.
+func (e *eye) deviation() float64 {
+	var own, cross, beside, byOwn, byBeside float64
+	for k := 1; k+1 < len(e.values); k++ {
+		w, v := e.weights[k], e.values[k]
+		a, b := sign(v), sign(e.values[k-1])+sign(e.values[k+1])
+		own, cross, beside = own+w, cross+w*a*b, beside+w*b*b
+		byOwn, byBeside = byOwn+w*a*v, byBeside+w*b*v
+	}
+	beside += own / 100 // An idle pattern cannot tell the two apart.
+	return (byOwn*(beside-2*cross) + byBeside*(2*own-cross)) / (own*beside - cross*cross + tiny)
+}

@@ -1,0 +1,64 @@
+package fsk
+
+import (
+	"math"
+
+	"github.com/qomodem/qomodem/internal/dsp"
+	"github.com/qomodem/qomodem/legacy/format"
+)
+
+// reading is what the detectors made of a window. Its slices have an element for each symbol.
+type reading struct {
+	eye *eye
+	// ratios holds each detector's log-likelihood ratios.
+	ratios [][]float64
+	// freqHz is the carrier's, and snr is Es/N0.
+	freqHz, snr []float64
+	interferer  *format.Interferer
+}
+
+// frontEnd reads the windows of one kind of input.
+type frontEnd interface {
+	// riskShares has one for each detector. They add up to 1.
+	riskShares() []float64
+	// read returns nil if a window holds no signal. The window begins offset samples into input.
+	read(input []complex64, offset float64) *reading
+}
+
+// sampler brings a window to a whole number of samples in each nominal symbol.
+type sampler struct {
+	perSymbol int
+	// step is in input samples.
+	step     float64
+	filter   *dsp.Interpolator
+	toneTaps []float32
+}
+
+func newSampler(symbolRateHz, rateHz float64, perSymbol int) sampler {
+	const pass, stop = 0.35, 0.65
+	outHz := symbolRateHz * float64(perSymbol)
+	lowerHz := min(rateHz, outHz)
+	return sampler{
+		perSymbol: perSymbol, step: rateHz / outHz, toneTaps: lowPassTaps(toneCutoff, perSymbol),
+		filter: dsp.NewInterpolator(dsp.LowPass(rateHz, pass*lowerHz, stop*lowerHz)),
+	}
+}
+
+// sample returns the window at unit power.
+func (s sampler) sample(input []complex64, offset float64) []complex64 {
+	window := make([]complex64, windowSymbols*s.perSymbol)
+	for i := range window {
+		window[i] = s.filter.At(input, offset+float64(i)*s.step)
+	}
+	dsp.Normalise(window)
+	return window
+}
+
+// angle is dsp.Angle to 0.005 radians, and several times as fast (Rajan and others, "Efficient approximations
+// for the arctangent function", 2006).
+func angle(z complex64) float32 {
+	x, y := math.Abs(float64(real(z))), math.Abs(float64(imag(z)))
+	t := (y - x) / (y + x + tiny)
+	fromImaginary := math.Pi/4 - t*(math.Pi/4+0.273*(1-math.Abs(t)))
+	return float32(math.Copysign(math.Pi/2-math.Copysign(fromImaginary, float64(real(z))), float64(imag(z))))
+}

@@ -1,0 +1,145 @@
+package fsk
+
+import (
+	"math"
+
+	"github.com/qomodem/qomodem/internal/dsp"
+	"github.com/qomodem/qomodem/internal/dsp/vec"
+	"github.com/qomodem/qomodem/legacy/format"
+)
+
+// halfWidths are those of the filters that are tried ahead of the discriminator, in symbol rates.
+var halfWidths = []float64{0.6, 0.9, 1.3, 1.8, 2.4}
+
+// iq reads the FM signal itself.
+type iq struct {
+	sampler
+	symbolRateHz, rateHz float64
+	locator              *locator
+	filters              [][]float32
+	mixer                *dsp.Mixer
+	mixed                []complex64
+}
+
+func newIQ(w Waveform, config format.Config) *iq {
+	deviation, perSymbol := w.MaxDeviationHz/w.SymbolRateHz, 4
+	if deviation > 0.7 {
+		perSymbol = 8
+	}
+	q := &iq{
+		sampler: newSampler(w.SymbolRateHz, config.SampleRateHz, perSymbol), locator: newLocator(w, config),
+		symbolRateHz: w.SymbolRateHz, rateHz: config.SampleRateHz, mixer: dsp.NewMixer(config.SampleRateHz, 0),
+	}
+	for _, halfWidth := range halfWidths {
+		if q.filters = append(q.filters, lowPassTaps(halfWidth, perSymbol)); halfWidth > deviation+0.5 {
+			break
+		}
+	}
+	return q
+}
+
+func (*iq) riskShares() []float64 { return []float64{0.8, 0.2, 0} }
+
+// channel is a window moved down from a centre, and the eye that it shows through one of the filters.
+type channel struct {
+	centreHz float64
+	signal   []complex64
+	filter   int
+	eye      *eye
+}
+
+func (q *iq) read(input []complex64, offset float64) *reading {
+	// A band is tried only while those before it show no more than noise might.
+	const maxBands, sureMerit = 3, 300
+	q.locator.measure(input)
+	var best channel
+	for range maxBands {
+		centreHz, ok := q.locator.strongest(halfWidths[0]*q.symbolRateHz, 0, q.rateHz)
+		if !ok {
+			break
+		}
+		if c := q.tune(input, offset, centreHz); better(best.eye, c.eye) != best.eye {
+			best = c
+		}
+		if best.eye.merit > sureMerit {
+			break
+		}
+		q.locator.dismiss(centreHz, q.symbolRateHz)
+	}
+	if !best.eye.open() {
+		return nil
+	}
+	return q.detect(best)
+}
+
+// tune returns the best channel near a centre.
+func (q *iq) tune(input []complex64, offset, nearHz float64) channel {
+	best := channel{centreHz: nearHz, signal: q.moveDown(input, offset, nearHz)}
+	best.eye = q.look(best.signal, 0)
+	try := func(centreHz float64, filter int) {
+		c := channel{centreHz: centreHz, signal: q.shift(best.signal, best.centreHz-centreHz), filter: filter}
+		if math.Abs(centreHz-nearHz) > q.symbolRateHz/2 {
+			c.signal = q.moveDown(input, offset, centreHz)
+		}
+		if c.eye = q.look(c.signal, filter); c.eye.merit > best.eye.merit {
+			best = c
+		}
+	}
+	for filter := 1; filter < len(q.filters); filter++ {
+		halfWidthHz := halfWidths[filter] * q.symbolRateHz
+		centreHz, _ := q.locator.strongest(halfWidthHz, nearHz, halfWidthHz)
+		try(centreHz, filter)
+	}
+	// The spectrum is lopsided where one tone is used more, as in unscrambled flags.
+	offHz := weightedMean(best.eye.middle, best.eye.weights) * float64(q.perSymbol) * q.symbolRateHz / (2 * math.Pi)
+	if best.eye.open() && math.Abs(offHz) > q.symbolRateHz/16 {
+		centreHz, filter := best.centreHz+offHz, best.filter
+		try(centreHz, filter)
+		try(centreHz, max(filter-1, 0))
+	}
+	return best
+}
+
+func (q *iq) moveDown(input []complex64, offset, centreHz float64) []complex64 {
+	q.mixed = dsp.Resize(q.mixed, len(input))
+	q.mixer.Reset(q.rateHz, -centreHz)
+	q.mixer.Mix(q.mixed, input)
+	return q.sample(q.mixed, offset)
+}
+
+func (q *iq) shift(signal []complex64, hz float64) []complex64 {
+	shifted := make([]complex64, len(signal))
+	q.mixer.Reset(q.symbolRateHz*float64(q.perSymbol), hz)
+	q.mixer.Mix(shifted, signal)
+	return shifted
+}
+
+// look returns the eye of a discriminator behind one of the filters. Its frequency is in radians a sample.
+func (q *iq) look(signal []complex64, filter int) *eye {
+	taps := q.filters[filter]
+	filtered := make([]complex64, len(signal)-len(taps)+1)
+	vec.Correlate(vec.Floats(filtered), vec.Floats(signal), taps, 2)
+	frequency := make([]float32, len(signal))
+	var before float32
+	for i, x := range filtered[1:] {
+		after := angle(dsp.MulConj(x, filtered[i]))
+		frequency[i+len(taps)/2], before = (before+after)/2, after
+	}
+	return newEye(frequency, q.toneTaps, q.perSymbol)
+}
+
+func (q *iq) detect(c channel) *reading {
+	e := c.eye
+	e.sharpen()
+	drift := localMean(e.middle, e.weights, levelSymbols)
+	for k := range drift {
+		drift[k] *= float64(q.perSymbol)
+	}
+	s := detectSequence(c.signal, e, e.deviation()*float64(q.perSymbol), drift)
+	ratios, snr := s.likelihoods()
+	r := &reading{eye: e, snr: snr, ratios: [][]float64{ratios, likelihoods(e.equalise()), likelihoods(e.values)}}
+	for _, radians := range s.drift {
+		r.freqHz = append(r.freqHz, c.centreHz+radians*q.symbolRateHz/(2*math.Pi))
+	}
+	return r
+}

@@ -1,0 +1,136 @@
+package fsk
+
+import (
+	"math"
+	"slices"
+
+	"github.com/qomodem/qomodem/internal/demod/declick"
+	"github.com/qomodem/qomodem/internal/dsp"
+	"github.com/qomodem/qomodem/legacy/format"
+)
+
+type receiver struct {
+	symbolRateHz float64
+	// perSymbol and reach are in input samples. A window needs reach more on each side.
+	perSymbol float64
+	reach     int
+	// suppressor is nil for audio, whose clicks are part of the FM signal.
+	suppressor  *declick.Suppressor
+	input       dsp.History
+	buffer      []complex64
+	frontEnd    frontEnd
+	newDeframer NewDeframer
+	// start is the next window's, in nominal symbols.
+	start  float64
+	track  *track
+	state  format.State
+	frames []format.Frame // waiting to be returned
+}
+
+// NewReceiver returns a receiver that follows one signal at a time. Real input is an FM receiver's audio.
+func NewReceiver(w Waveform, config format.Config, newDeframer NewDeframer) (format.Receiver, error) {
+	leastHz := w.BandwidthHz()
+	if config.Real {
+		leastHz = 0.75 * w.SymbolRateHz
+	}
+	if err := config.Check(leastHz); err != nil {
+		return nil, err
+	}
+	r := &receiver{
+		symbolRateHz: w.SymbolRateHz, perSymbol: config.SampleRateHz / w.SymbolRateHz, newDeframer: newDeframer,
+		start: -marginSymbols, state: format.State{Ideal: []complex64{-1, 1}},
+	}
+	if config.Real {
+		a := newAudio(w, config.SampleRateHz)
+		r.frontEnd, r.reach = a, a.filter.Reach()+1
+	} else {
+		q := newIQ(w, config)
+		r.frontEnd, r.reach, r.suppressor = q, q.filter.Reach()+1, declick.New(config.SampleRateHz)
+	}
+	return r, nil
+}
+
+func (r *receiver) State() format.State {
+	state := r.state
+	if r.suppressor != nil {
+		state.Clicks = r.suppressor.Clicks()
+	}
+	return state
+}
+
+func (r *receiver) Process(samples []complex64) []format.Frame {
+	for chunk := range slices.Chunk(samples, int(hopSymbols*r.perSymbol)) {
+		if r.suppressor != nil {
+			r.buffer = r.suppressor.Process(r.buffer[:0], chunk)
+			chunk = r.buffer
+		}
+		r.input.Append(chunk)
+		for first, length := r.span(); first+int64(length) <= r.input.End(); first, length = r.span() {
+			r.step()
+		}
+	}
+	frames := r.frames
+	r.frames = nil
+	return frames
+}
+
+func (r *receiver) Flush() []format.Frame {
+	if r.suppressor != nil {
+		r.input.Append(r.suppressor.Flush(nil))
+	}
+	for (r.start+marginSymbols/2)*r.perSymbol < float64(r.input.End()) {
+		r.step()
+	}
+	r.endTrack()
+	return r.Process(nil)
+}
+
+// span returns the input samples that the next window needs.
+func (r *receiver) span() (first int64, length int) {
+	return int64(math.Floor(r.start*r.perSymbol)) - int64(r.reach), int(windowSymbols*r.perSymbol) + 2*r.reach + 2
+}
+
+// step works through one window.
+func (r *receiver) step() {
+	first, length := r.span()
+	r.buffer = dsp.Resize(r.buffer, length)
+	r.input.Read(r.buffer, first)
+	dsp.Normalise(r.buffer)
+	r.state = format.State{Ideal: r.state.Ideal}
+	if found := r.frontEnd.read(r.buffer, r.start*r.perSymbol-float64(first)); found == nil {
+		r.endTrack()
+	} else {
+		if r.track == nil {
+			r.track = newTrack(r.symbolRateHz, r.frontEnd.riskShares(), r.newDeframer)
+		}
+		r.frames = append(r.frames, r.track.extend(found, r.start)...)
+		r.show(found)
+	}
+	r.start += hopSymbols
+	first, _ = r.span()
+	r.input.Forget(min(first, r.input.End()))
+}
+
+func (r *receiver) endTrack() {
+	if r.track != nil {
+		r.frames, r.track = append(r.frames, r.track.flush()...), nil
+	}
+}
+
+// show sets the state, if the window holds more than noise ever seems to.
+func (r *receiver) show(found *reading) {
+	const lockMerit, shownWeight = 300, 0.1
+	e := found.eye
+	if e.merit < lockMerit {
+		return
+	}
+	r.state.Locked, r.state.Interferer = true, found.interferer
+	r.state.FreqHz = weightedMean(found.freqHz, e.weights)
+	r.state.CN0dB = dsp.DB(max(weightedMean(found.snr, e.weights), 1) * r.symbolRateHz)
+	for k, value := range e.values {
+		if e.weights[k] > shownWeight {
+			r.state.Symbols = append(r.state.Symbols, complex(float32(value), 0))
+		}
+	}
+	dsp.Normalise(r.state.Symbols)
+}

@@ -1,0 +1,79 @@
+package fsk
+
+import (
+	"math"
+
+	"github.com/qomodem/qomodem/internal/dsp"
+)
+
+// residue returns each symbol's match with the modulation taken out, which leaves the carrier.
+func (s *sequence) residue() []complex64 {
+	residue := make([]complex64, len(s.matches))
+	phase, branch := complex64(1), 0
+	for k := range residue {
+		next := s.metrics[min(k+1, len(residue)-1)]
+		branch = (branch<<1 | int(1-math.Float64bits(next)>>63)) % branches
+		residue[k], phase = dsp.MulConj(s.matches[k][branch], phase), dsp.Mul(phase, s.turns[branch])
+	}
+	return residue
+}
+
+// refine corrects swing and drift by how the residue turns from each span of symbols to the next.
+func (s *sequence) refine(span int) {
+	const driftSymbols = 48
+	residue := s.residue()
+	n := len(residue)
+	// swings is how many lie between the two spans, on average.
+	along, across, swings, weights := make([]float64, n), make([]float64, n), make([]float64, n), make([]float64, n)
+	for k := span; k+span <= n; k++ {
+		var before, after complex64
+		for j := range span {
+			before, after = before+residue[k-1-j], after+residue[k+j]
+			swings[k] += (sign(s.metrics[k-1-j]) + sign(s.metrics[k+j])) * (float64(span-j) - 0.5) / float64(span)
+		}
+		turn := dsp.MulConj(after, before)
+		size := float64(magnitude(turn)) + tiny
+		along[k], across[k], weights[k] = float64(real(turn))/size, float64(imag(turn))/size, s.weights[k]*size
+	}
+	// What the swings nearby have in common cannot be told from drift.
+	usual := localMean(swings, weights, driftSymbols)
+	along, turned := localMean(along, weights, driftSymbols), localMean(across, weights, driftSymbols)
+	var moment, inertia float64
+	for k, w := range weights {
+		lever := swings[k] - usual[k]
+		moment, inertia = moment+w*lever*(across[k]-turned[k]), inertia+w*lever*lever*max(along[k], 0.5)
+	}
+	change := moment / (inertia + tiny)
+	s.swing += change
+	for k := range s.drift {
+		s.drift[k] += (turned[k]/max(along[k], 0.5) - change*usual[k]) / float64(span)
+	}
+}
+
+// likelihoods returns the symbols' log-likelihood ratios, and the Es/N0 around each. Each symbol's residue is
+// held against its neighbours': what lies along theirs is signal, and what lies across it half the noise.
+func (s *sequence) likelihoods() (ratios, snr []float64) {
+	const noiseSymbols = 48
+	residue := s.residue()
+	n := len(residue)
+	references := make([]complex64, n)
+	var ahead, behind complex64
+	for i, j := 0, n-1; j >= 0; i, j = i+1, j-1 {
+		references[i] += ahead
+		references[j] += behind
+		ahead, behind = dsp.Scale(ahead+residue[i], memory), dsp.Scale(behind+residue[j], memory)
+	}
+	along, noise := make([]float64, n), make([]float64, n)
+	for k, reference := range references {
+		turn, size := dsp.MulConj(residue[k], reference), float64(magnitude(reference))+tiny
+		across := float64(imag(turn)) / size
+		along[k], noise[k] = float64(real(turn))/size, 2*across*across
+	}
+	along, noise = localMean(along, ones(n), openingSymbols), localMean(noise, ones(n), noiseSymbols)
+	ratios, snr = make([]float64, n), make([]float64, n)
+	for k, metric := range s.metrics {
+		gain := max(along[k], 0) / (noise[k] + tiny)
+		ratios[k], snr[k] = min(max(2*gain*metric, -maxRatio), maxRatio), gain*along[k]
+	}
+	return ratios, snr
+}
