@@ -12,6 +12,7 @@ import (
 	"github.com/qomodem/qomodem/internal/qo100"
 	"github.com/qomodem/qomodem/internal/station/report"
 	"github.com/qomodem/qomodem/internal/view/scope"
+	"github.com/qomodem/qomodem/internal/view/trend"
 )
 
 // span is a range of frequencies.
@@ -50,7 +51,7 @@ func (a axis) draw(view span, width, y float32) {
 		return
 	}
 	x := func(hz float64) float32 { return width * float32(min(max(view.share(hz), 0), 1)) }
-	step := roundStep(view.width() * tickSpacing / float64(width))
+	step := trend.RoundStep(view.width() * tickSpacing / float64(width))
 	unit, unitHz := unitFor(view)
 	decimals := max(int(math.Ceil(math.Log10(unitHz/step)-1e-9)), 0)
 	for n := math.Ceil(view.lowHz / step); n*step <= view.highHz; n++ {
@@ -116,17 +117,6 @@ func segmentColour(s qo100.Segment) color.Color {
 		return blend(colourScreen, screenGood, 0.35)
 	}
 	return screenControl
-}
-
-// roundStep returns the least of 1, 2 or 5 times a power of ten that is at least hz.
-func roundStep(hz float64) float64 {
-	power := math.Pow(10, math.Floor(math.Log10(hz)))
-	for _, factor := range []float64{1, 2, 5} {
-		if factor*power >= hz {
-			return factor * power
-		}
-	}
-	return 10 * power
 }
 
 func unitFor(view span) (name string, hz float64) {

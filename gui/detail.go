@@ -2,6 +2,8 @@ package gui
 
 import (
 	"encoding/hex"
+	"fmt"
+	"path/filepath"
 	"strings"
 
 	"fyne.io/fyne/v2"
@@ -12,15 +14,22 @@ import (
 
 	"github.com/qomodem/qomodem/internal/link/safetext"
 	"github.com/qomodem/qomodem/internal/modem"
+	"github.com/qomodem/qomodem/internal/view/desk"
+	"github.com/qomodem/qomodem/internal/view/trend"
 )
 
-// frameDetail shows one frame: its fields as a table, its text, and its bytes.
+// frameDetail shows one frame: its fields as a table, its text, and its bytes. Beside them
+// are the plot of a field, and the latest picture.
 type frameDetail struct {
 	root      *fyne.Container
 	tabs      *container.AppTabs
 	table     *widget.GridWrap
 	text, hex *widget.Label
 	fields    []modem.Field
+	plot      *trendPlot
+	picture   *tile
+	// onField is given the field that was clicked.
+	onField func(modem.Field)
 }
 
 // The tabs.
@@ -28,6 +37,8 @@ const (
 	tabFields = iota
 	tabText
 	tabHex
+	tabPlot
+	tabPicture
 )
 
 const cellRunes = 42
@@ -52,7 +63,9 @@ func (c *fieldCell) CreateRenderer() fyne.WidgetRenderer {
 }
 
 func newFrameDetail() *frameDetail {
-	d := &frameDetail{text: widget.NewLabel(""), hex: widget.NewLabel("")}
+	d := &frameDetail{text: widget.NewLabel(""), hex: widget.NewLabel(""), plot: newTrendPlot()}
+	d.picture = newTile(theme.FileImageIcon())
+	setText(d.picture.caption, "No satellite has sent a picture yet.", screenDim)
 	for _, label := range []*widget.Label{d.text, d.hex} {
 		label.TextStyle.Monospace, label.SizeName = true, theme.SizeNameCaptionText
 	}
@@ -61,11 +74,21 @@ func newFrameDetail() *frameDetail {
 		if cell, ok := o.(*fieldCell); ok {
 			name := strings.ReplaceAll(d.fields[i].Name, "_", " ")
 			setText(cell.name, name, colourDim)
-			setText(cell.value, shorten(safetext.Line(d.fields[i].String()), max(cellRunes-len(name), 12)), colourText)
+			colour := colourText
+			if trend.Plottable(d.fields[i]) {
+				colour = colourAccent // as a link, since it can be clicked
+			}
+			setText(cell.value, shorten(safetext.Line(d.fields[i].String()), max(cellRunes-len(name), 12)), colour)
 		}
 	})
+	d.table.OnSelected = func(i widget.GridWrapItemID) {
+		d.table.UnselectAll()
+		d.onField(d.fields[i])
+	}
 	d.tabs = container.NewAppTabs(
-		container.NewTabItem("Fields", d.table), container.NewTabItem("Text", container.NewScroll(d.text)), container.NewTabItem("Hex", container.NewScroll(d.hex)))
+		container.NewTabItem("Fields", d.table), container.NewTabItem("Text", container.NewScroll(d.text)),
+		container.NewTabItem("Hex", container.NewScroll(d.hex)), container.NewTabItem("Plot", d.plot.root),
+		container.NewTabItem("Picture", d.picture.root))
 	d.root = container.NewStack(fill(colourPanel), inset(2, 6, atLeast(295, d.tabs)))
 	return d
 }
@@ -86,9 +109,24 @@ func (d *frameDetail) show(frame modem.Reception) {
 	}
 	d.text.SetText(strings.Join(lines, "\n"))
 	d.hex.SetText(strings.TrimSuffix(hex.Dump(frame.Payload), "\n"))
-	if tab := d.tabs.SelectedIndex(); tab == tabFields && frame.Text != "" {
+	// A bulletin is turned to, but a message that comes with telemetry must not snatch the table away.
+	const bulletinFields = 4
+	if tab := d.tabs.SelectedIndex(); tab == tabFields && frame.Text != "" && len(frame.Fields) <= bulletinFields {
 		d.tabs.SelectIndex(tabText)
 	} else if tab == tabText && text == "" {
 		d.tabs.SelectIndex(tabFields)
 	}
+}
+
+// showPicture comes to the front with the first picture, unless the operator has left the fields.
+func (d *frameDetail) showPicture(p desk.SatellitePicture) {
+	if p.Drawn.Large == d.picture.picture.Image {
+		return
+	}
+	if d.picture.picture.Image == nil && d.tabs.SelectedIndex() == tabFields {
+		d.tabs.SelectIndex(tabPicture)
+	}
+	d.picture.show(p.Drawn.Large, "", "", screenDim)
+	about := fmt.Sprintf("%s · %d×%d · packets: %d", filepath.Base(p.Path), p.WidthPixels, p.HeightPixels, p.Packets)
+	setText(d.picture.caption, safetext.Line(about), screenDim)
 }

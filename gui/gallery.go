@@ -29,7 +29,7 @@ type gallery struct {
 	// items holds the tiles of saved files, which grid shows after those of arriving ones.
 	items    mirror
 	arriving map[link.ID]*tile
-	watching []*viewer // of pictures that are still arriving
+	watching []*viewer // of pictures that may still grow
 	scroll   *container.Scroll
 	empty    fyne.CanvasObject
 	revision int
@@ -102,7 +102,9 @@ func (g *gallery) open(item desk.Item) {
 		g.window.openFolder(filepath.Dir(item.Path))
 		return
 	}
-	g.window.newViewer(filepath.Base(item.Path), item.Thumbnail).load(item.Path)
+	v := g.window.newViewer(filepath.Base(item.Path), item.Thumbnail)
+	v.load(item)
+	g.watching = append(g.watching, v)
 }
 
 // tile is a picture, or else an icon, over a caption.

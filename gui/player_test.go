@@ -3,6 +3,7 @@ package gui
 import (
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 
@@ -10,6 +11,7 @@ import (
 	"fyne.io/fyne/v2/storage"
 	"fyne.io/fyne/v2/test"
 
+	"github.com/qomodem/qomodem/internal/modem"
 	"github.com/qomodem/qomodem/internal/settings"
 	"github.com/qomodem/qomodem/internal/station"
 	"github.com/qomodem/qomodem/internal/station/report"
@@ -86,6 +88,14 @@ func TestOtherSatellites(t *testing.T) {
 	if w.satellites.list.Select(0); !strings.Contains(detail.hex.Text, "08 00 f0 29 42 00 06 41") || len(w.constellation.ideal) != 2 {
 		t.Errorf("the first frame is %.60q", detail.hex.Text)
 	}
+	detail.table.Select(slices.IndexFunc(detail.fields, func(f modem.Field) bool { return f.Name == "spacecraft_id" }))
+	if points := detail.plot.series.Points; len(points) != 2 || detail.tabs.SelectedIndex() != tabPlot {
+		t.Errorf("a click on a field plotted %v", points)
+	}
+	if got := w.satellites.byMode.Selected; got != "fox-bpsk" {
+		t.Errorf("the satellite's mode shows as %q", got)
+	}
+	detail.tabs.SelectIndex(tabFields)
 
 	w.playFlatOut(t, filepath.Join(recordings, "ao40/qo100_synthetic.wav"), "qo100-beacon")
 	if w.satellites.list.Select(2); detail.tabs.SelectedIndex() != tabText || strings.Count(detail.text.Text, "\n") < 2 {
@@ -93,5 +103,11 @@ func TestOtherSatellites(t *testing.T) {
 	}
 	if w.playFlatOut(t, filepath.Join(recordings, "dslwp/synth_250_r2.wav"), "dslwp-250"); w.constellation.title.Text != "SYNC MARKER" {
 		t.Errorf("DSLWP shows a %s", w.constellation.title.Text)
+	}
+	w.await(t, "a picture of both packets", func() bool {
+		return strings.HasSuffix(detail.picture.caption.Text, "packets: 2")
+	})
+	if files := w.desk.Snapshot().Gallery; len(files) != 1 || files[0].Thumbnail == nil {
+		t.Errorf("the gallery has %v", files)
 	}
 }

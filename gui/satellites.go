@@ -14,12 +14,14 @@ import (
 	"github.com/qomodem/qomodem/internal/modem"
 	"github.com/qomodem/qomodem/internal/station/report"
 	"github.com/qomodem/qomodem/internal/view/desk"
+	"github.com/qomodem/qomodem/internal/view/trend"
 )
 
 // satellites chooses another satellite, and lists its frames.
 type satellites struct {
 	root    *fyne.Container
 	choice  *widget.Select
+	byMode  *widget.Select
 	about   *widget.Label
 	list    *widget.List
 	detail  *frameDetail
@@ -30,23 +32,29 @@ type satellites struct {
 	frames   []desk.Frame
 	selected int // the serial number of the frame that is shown
 	revision int
+	// The plot is of this field, from the sender of this frame.
+	plottedField modem.Field
+	plottedFrame desk.Frame
 }
 
 func (w *mainWindow) newSatellites() *satellites {
 	s := &satellites{about: note(""), detail: newFrameDetail()}
-	all := desk.Satellites()
-	var labels []string
-	for _, satellite := range all {
-		labels = append(labels, satellite.Label)
-	}
-	s.choice = widget.NewSelect(labels, func(label string) {
-		chosen := all[slices.Index(labels, label)]
-		s.chosen = chosen
-		w.open(func() error {
-			defer w.later(func() { s.mode = nil }) // A choice that was refused must not stay on show.
-			return w.desk.ChooseSatellite(chosen)
+	chooser := func(all []desk.Satellite) *widget.Select {
+		var labels []string
+		for _, choice := range all {
+			labels = append(labels, choice.Label)
+		}
+		return widget.NewSelect(labels, func(label string) {
+			chosen := all[slices.Index(labels, label)]
+			s.chosen = chosen
+			w.open(func() error {
+				defer w.later(func() { s.mode = nil }) // A choice that was refused must not stay on show.
+				return w.desk.ChooseSatellite(chosen)
+			})
 		})
-	})
+	}
+	s.choice, s.byMode = chooser(desk.Satellites()), chooser(desk.ReceiveModes())
+	s.choice.PlaceHolder = "By name…"
 
 	s.list = widget.NewList(func() int { return len(s.frames) }, func() fyne.CanvasObject { return oneLine() }, func(i int, o fyne.CanvasObject) {
 		if label, ok := o.(*widget.Label); ok {
@@ -57,6 +65,22 @@ func (w *mainWindow) newSatellites() *satellites {
 		if s.frames[i].Serial != s.selected {
 			s.selected = s.frames[i].Serial
 			s.detail.show(s.frames[i].Reception)
+		}
+	}
+	s.detail.onField = func(field modem.Field) {
+		w.window.Canvas().Unfocus() // A table that kept the keyboard would swallow Esc.
+		if i := s.selectedAt(); i >= 0 && trend.Plottable(field) {
+			s.plottedField, s.plottedFrame = field, s.frames[i]
+			s.plot()
+			s.detail.tabs.SelectIndex(tabPlot)
+		}
+	}
+	s.detail.picture.root.tapped = func() {
+		state := w.desk.Snapshot()
+		for _, item := range state.Gallery {
+			if item.Path == state.SatellitePicture.Path {
+				w.gallery.open(item)
+			}
 		}
 	}
 	export := func(format, extension string, write func(io.Writer, []report.DatedFrame) error) *widget.Button {
@@ -71,7 +95,7 @@ func (w *mainWindow) newSatellites() *satellites {
 	}
 	bar := container.NewHBox(s.buttons[0], s.buttons[1], s.buttons[2], s.buttons[3])
 	frames := container.NewHSplit(card("Frames", column([]float32{1, 0}, s.list, bar)), s.detail.root)
-	choices := card("Satellite", column([]float32{0, 1}, s.choice, container.NewVScroll(s.about)))
+	choices := card("Satellite and mode", column([]float32{0, 0, 1}, s.choice, s.byMode, container.NewVScroll(s.about)))
 	panes := container.NewHSplit(choices, frames)
 	panes.Offset = 0.22
 	s.root = container.NewStack(panes)
@@ -102,7 +126,9 @@ func (s *satellites) update(state *desk.Snapshot) {
 	following := len(s.frames) == 0 || s.frames[len(s.frames)-1].Serial == s.selected
 	s.revision, s.frames = state.Revision, state.Frames
 	s.list.Refresh()
-	i := slices.IndexFunc(s.frames, func(f desk.Frame) bool { return f.Serial == s.selected })
+	s.plot()
+	s.detail.showPicture(state.SatellitePicture)
+	i := s.selectedAt()
 	switch {
 	case len(s.frames) == 0:
 		s.list.UnselectAll()
@@ -115,17 +141,26 @@ func (s *satellites) update(state *desk.Snapshot) {
 	}
 }
 
+func (s *satellites) selectedAt() int {
+	return slices.IndexFunc(s.frames, func(f desk.Frame) bool { return f.Serial == s.selected })
+}
+
+func (s *satellites) plot() {
+	if s.plottedField.Name != "" {
+		s.detail.plot.show(trend.Of(s.frames, s.plottedFrame, s.plottedField))
+	}
+}
+
 func (s *satellites) showMode(mode *modem.Mode) {
 	if mode == s.mode {
 		return
 	}
-	shown, about := s.chosen, "Choose another satellite to receive it, live or from a recording."
-	if s.mode = mode; shown.Label == "" || shown.Mode != mode.Name {
-		shown = desk.SatelliteFor(mode)
-	}
-	if shown.Mode != "" {
+	s.mode = mode
+	whole, about := desk.SatelliteFor(mode), "Choose a satellite or its mode to receive it, live or from a recording."
+	if whole.Mode != "" {
 		about = mode.Description + "." + report.When(mode.Unverified != "", "\n\n"+mode.Unverified)
 	}
-	setChoice(s.choice, shown.Label)
+	setChoice(s.choice, report.When(s.chosen.Mode == mode.Name && s.chosen != whole, s.chosen.Label))
+	setChoice(s.byMode, whole.Label)
 	setLabel(s.about, about)
 }

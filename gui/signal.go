@@ -19,6 +19,7 @@ import (
 	"github.com/qomodem/qomodem/internal/station/receive"
 	"github.com/qomodem/qomodem/internal/view/desk"
 	"github.com/qomodem/qomodem/internal/view/scope"
+	"github.com/qomodem/qomodem/internal/view/trend"
 )
 
 const (
@@ -216,7 +217,7 @@ func (v *signalView) hzAt(position fyne.Position) float64 {
 
 // Tapped tunes, to a round frequency within a pixel or two.
 func (v *signalView) Tapped(at *fyne.PointEvent) {
-	step := max(roundStep(v.view.width()/float64(v.plot.Size().Width)), 1)
+	step := max(trend.RoundStep(v.view.width()/float64(v.plot.Size().Width)), 1)
 	v.tune(strconv.FormatFloat(math.Round(v.hzAt(at.Position)/step)*step, 'f', 0, 64))
 }
 

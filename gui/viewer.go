@@ -39,7 +39,8 @@ type viewer struct {
 	status   *widget.Label
 	folder   *widget.Button
 	foot     *fyne.Container
-	download link.ID // while the picture is arriving
+	download link.ID   // while the picture is arriving
+	saved    desk.Item // once it is a file, which a satellite may still add to
 	closed   bool
 }
 
@@ -58,15 +59,20 @@ func (w *mainWindow) newViewer(title string, first image.Image) *viewer {
 }
 
 // load shows a saved picture.
-func (v *viewer) load(path string) {
-	w := v.main
+func (v *viewer) load(item desk.Item) {
+	w, path := v.main, item.Path
+	v.saved = item
 	v.folder.OnTapped = func() { w.openFolder(filepath.Dir(path)) }
 	setLabel(v.status, safetext.Line(path))
 	setVisible(v.foot, v.folder, true)
 	w.background(func() error {
 		picture, err := desk.LoadPicture(path, viewerPixels)
 		if err == nil {
-			w.later(func() { setPicture(v.picture, picture) })
+			w.later(func() {
+				if v.saved.Serial == item.Serial {
+					setPicture(v.picture, picture)
+				}
+			})
 		}
 		return err
 	})
@@ -77,6 +83,13 @@ func (v *viewer) follow(s *desk.Snapshot) bool {
 	if v.closed {
 		return false
 	}
+	if v.saved.Path != "" {
+		i := slices.IndexFunc(s.Gallery, func(item desk.Item) bool { return item.Path == v.saved.Path })
+		if i >= 0 && s.Gallery[i].Serial != v.saved.Serial {
+			v.load(s.Gallery[i])
+		}
+		return true
+	}
 	if i := slices.IndexFunc(s.Incoming, func(d desk.Download) bool { return d.ID == v.download }); i >= 0 {
 		d := s.Incoming[i]
 		if d.Large != nil {
@@ -86,7 +99,7 @@ func (v *viewer) follow(s *desk.Snapshot) bool {
 		return true
 	}
 	if i := slices.IndexFunc(s.Gallery, func(item desk.Item) bool { return item.ID == v.download }); i >= 0 {
-		v.load(s.Gallery[i].Path)
+		v.load(s.Gallery[i])
 		return false
 	}
 	setLabel(v.status, "Unfinished. A repeat will complete it.")

@@ -55,6 +55,7 @@ func (d *Desk) drawArriving() {
 			drawings = redraw(drawings, running.Status().Incoming(start), running.Settings().Files.LinkConfig().SaveDir)
 		}
 		d.update(func(s *Snapshot) { s.drawings = drawings })
+		d.drawGrown()
 		rest = max(drawInterval, restFactor*time.Since(start))
 	}
 }

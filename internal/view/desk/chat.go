@@ -126,6 +126,9 @@ func (d *Desk) noteEvent(e event.Event) {
 			return
 		}
 		text := "Received " + e.Name + " from " + report.Sender(e.From) + report.When(e.Echo, " (our echo)") + "."
+		if e.Growing {
+			text = report.Describe(e)
+		}
 		d.addLine(Line{Notice: true, Text: text})
 	case event.Uplink:
 		d.addLine(Line{Notice: true, Text: report.Describe(e)})

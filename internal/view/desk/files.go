@@ -20,6 +20,7 @@ const demoFrames = 10
 type fileState struct {
 	pictures chan string
 	closing  chan struct{}
+	grown    []event.Picture // waiting to be drawn
 	// preparing stands apart from Desk.mu. It keeps to one photograph in memory at a time.
 	preparing sync.Mutex
 }
@@ -32,6 +33,8 @@ type FileView struct {
 	Outgoing []station.Progress
 	// Incoming are the files that are arriving, the latest heard first.
 	Incoming []Download
+	// SatellitePicture is the one that grew last.
+	SatellitePicture SatellitePicture
 
 	drawings map[link.ID]drawing
 }
@@ -65,11 +68,13 @@ var isChatFile = regexp.MustCompile(`^chat-[0-9a-f]{8}\.txt$`).MatchString
 func (d *Desk) fileEvent(e event.Event) {
 	switch e := e.(type) {
 	case event.File:
-		if isChatFile(e.Name) {
+		if isChatFile(e.Name) || e.JPEGPath != "" {
 			return
 		}
 		// What has been drawn so far stands in until the whole picture is read.
 		d.addItem(Item{ID: e.ID, Path: e.Path, From: e.From, Thumbnail: d.state.drawings[e.ID].Thumbnail})
+	case event.Picture:
+		d.noteGrown(e)
 	case event.Sent:
 		d.addLine(Line{Notice: true, Text: report.Describe(e)})
 	}

@@ -51,11 +51,16 @@ func (d *Desk) showSavedFiles() {
 	}
 }
 
-// addItem is called with d.mu held.
-func (d *Desk) addItem(item Item) {
+// showItem is called with d.mu held.
+func (d *Desk) showItem(item Item) {
 	others := slices.DeleteFunc(slices.Clone(d.state.Gallery), func(other Item) bool { return other.Path == item.Path })
 	item.Serial = d.nextSerial()
 	d.state.Gallery = appended(others, item, maxGallery)
+}
+
+// addItem is showItem for a file whose thumbnail is yet to be made.
+func (d *Desk) addItem(item Item) {
+	d.showItem(item)
 	select {
 	case d.files.pictures <- item.Path:
 	default: // In such a flood, a file can do without its thumbnail.
@@ -82,6 +87,14 @@ func (d *Desk) makeThumbnails() {
 
 // LoadPicture reads an untrusted picture, scaled down to fit a square.
 func LoadPicture(path string, sidePixels int) (image.Image, error) {
+	scaled, err := loadPicture(path, sidePixels)
+	if err != nil {
+		return nil, err // A nil *image.RGBA would not be a nil image.Image.
+	}
+	return scaled, nil
+}
+
+func loadPicture(path string, sidePixels int) (*image.RGBA, error) {
 	file, err := os.Open(path)
 	if err != nil {
 		return nil, err

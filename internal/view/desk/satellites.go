@@ -24,33 +24,34 @@ type Satellite struct {
 	DownlinkHz float64
 }
 
-// Satellites lists the usual modes, the satellites by name, and then each mode that
-// several satellites share.
-func Satellites() []Satellite {
-	var named, shared []Satellite
+// Satellites lists the satellites by name, each with its mode.
+func Satellites() (named []Satellite) {
 	for _, mode := range modem.All() {
 		for _, s := range mode.Satellites {
 			named = append(named, Satellite{s.Name + " · " + mode.Name, mode.Name, s.DownlinkHz})
-		}
-		if !mode.CanSend() && len(mode.Satellites) != 1 {
-			shared = append(shared, Satellite{Label: "Any in " + mode.Name, Mode: mode.Name})
 		}
 	}
 	slices.SortFunc(named, func(a, b Satellite) int {
 		return cmp.Compare(strings.ToLower(a.Label), strings.ToLower(b.Label))
 	})
-	return slices.Concat([]Satellite{{Label: usualModes}}, named, shared)
+	return named
+}
+
+// ReceiveModes lists the choices that stand for a whole mode: the usual modes, then the satellites'.
+func ReceiveModes() []Satellite {
+	choices := []Satellite{{Label: usualModes}}
+	for _, mode := range modem.All() {
+		if !mode.CanSend() {
+			choices = append(choices, Satellite{Label: mode.Name, Mode: mode.Name})
+		}
+	}
+	return choices
 }
 
 // SatelliteFor returns the choice that says no more than a mode does.
 func SatelliteFor(mode *modem.Mode) Satellite {
-	all := Satellites()
-	for _, s := range slices.Backward(all) {
-		if s.Mode == mode.Name {
-			return s
-		}
-	}
-	return all[0]
+	all := ReceiveModes()
+	return all[max(slices.IndexFunc(all, func(s Satellite) bool { return s.Mode == mode.Name }), 0)]
 }
 
 // ModeToReceive returns the running station's mode, or else that of the next recording.
