@@ -148,3 +148,22 @@ func TestPacketsAreKeptWhenTheJPEGIsPastTheCap(t *testing.T) {
 	}
 	wantFile(t, saved.Path, part(1, 10, 'a').Packet)
 }
+
+// jy1Part is a packet in JY1-Sat's form, of a picture of 64 × 64 pixels.
+func jy1Part(number byte) format.PicturePart {
+	p := append([]byte{0x55, 0x68, 9, 0, number, 4, 4, 0, 0, 0, 4 * number}, bytes.Repeat([]byte{0x61, 0xC5, 0x2A}, 63)...)
+	return format.PicturePart{Name: "jy1sat", Number: int(number), Packet: p}
+}
+
+// The JPEGs are fixtures too: one is known as its picture's only while the packets give the same bytes.
+func TestReleasedPicturesAreExtended(t *testing.T) {
+	dir := t.TempDir()
+	if err := os.CopyFS(dir, os.DirFS("testdata/released")); err != nil {
+		t.Fatal(err)
+	}
+	for _, p := range []format.PicturePart{part(2, 20, 'a'), jy1Part(2)} {
+		if name := save(t, dir, p, p.Name+".ssdv", 3); name != p.Name+".jpg" {
+			t.Errorf("the JPEG was begun again as %s", name)
+		}
+	}
+}
