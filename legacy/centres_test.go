@@ -37,6 +37,9 @@ func decode(tb testing.TB, mode *format.Mode, config channel.Config, signal []co
 // sweptCentres returns a random centre in each step of the range that holds a mode, and both ends. BPSK is
 // held in audio as long as its Nyquist band is, and at those ends it meets its own image.
 func sweptCentres(random *rand.Rand, mode *format.Mode, rateHz float64, audio bool) []float64 {
+	if audio && mode.FM {
+		return nil // A radio's audio has no centre.
+	}
 	edgeHz := mode.BandwidthHz / 2
 	if audio && mode.Name != "nexus" && mode.SymbolRateHz >= 1200 {
 		edgeHz = mode.SymbolRateHz / 2
@@ -76,7 +79,7 @@ func TestEachFrameComesOnceAndOnTimeAtEveryCentre(t *testing.T) {
 						t.Errorf("audio %v, %.0f Hz, %.0f dB-Hz: %d frames",
 							config.Real, config.OffsetHz, config.CN0dB, len(got))
 					} else if f := got[0]; math.Abs(f.StartSeconds-wantSeconds)*mode.SymbolRateHz > 2 ||
-						math.Abs(f.FreqHz-config.OffsetHz) > 0.02*mode.SymbolRateHz {
+						math.Abs(f.FreqHz-config.OffsetHz) > max(0.02*mode.SymbolRateHz, 0.003*mode.BandwidthHz) {
 						t.Errorf("audio %v, %.0f Hz, %.4f s: found at %.0f Hz, %.4f s",
 							config.Real, config.OffsetHz, wantSeconds, f.FreqHz, f.StartSeconds)
 					}

@@ -44,6 +44,9 @@ func framesFor(mode *format.Mode) int { return 1 + int(mode.SymbolRateHz/2000) }
 
 func TestCarriersInsideTheSignalAreCancelledAndReported(t *testing.T) {
 	for _, mode := range legacy.Modes() {
+		if mode.FM {
+			continue // Its own carrier would be cancelled.
+		}
 		t.Run(mode.Name, func(t *testing.T) {
 			t.Parallel()
 			const centreHz = 700

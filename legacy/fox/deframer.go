@@ -37,7 +37,10 @@ type deframer struct {
 }
 
 func newDeframer() psk.Deframer {
-	return &deframer{window: sliding.NewWindow(1 + frameSymbols + syncBits), tries: sliding.Budget{Symbols: 400, Saved: 30}}
+	return &deframer{
+		window: sliding.NewWindow(1 + frameSymbols + syncBits), tries: sliding.Budget{Symbols: 400, Saved: 30},
+		line: lineDecoder{code: &differentialCode},
+	}
 }
 
 // Push implements psk.Deframer.

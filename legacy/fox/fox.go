@@ -1,5 +1,5 @@
-// Package fox receives AMSAT's 1200 baud Fox BPSK telemetry, as sent by Fox-1E,
-// HuskySat-1 and CubeSatSim.
+// Package fox receives AMSAT's Fox telemetry: the 1200 baud BPSK of Fox-1E,
+// HuskySat-1 and CubeSatSim, and the data under voice of Fox-1A to D.
 package fox
 
 import (

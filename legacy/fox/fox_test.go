@@ -64,7 +64,7 @@ func TestCheckValues(t *testing.T) {
 	for i, symbol := range satgen.Reversals(bits, 0) {
 		llr[i] = 10 * real(symbol)
 	}
-	var line lineDecoder
+	line := lineDecoder{code: &differentialCode}
 	line.decode(llr[syncBits-1:])
 	if got := hex.EncodeToString(line.coded[dataBytes:]); !strings.HasPrefix(got, "4ef753e4a747") || !strings.HasSuffix(got, "e5db08") {
 		t.Errorf("parity %s", got)

@@ -27,28 +27,34 @@ type spacecraft struct {
 
 var spacecraftByID = map[int]spacecraft{5: fox1E, 6: huskySat1, 99: cubeSatSim}
 
-// describe decodes a frame's header, and its last real-time payload if it has one.
-func describe(data []byte) format.Frame {
-	id := t.LowFirst(data, 0, 3)
-	if id == 0 {
-		id = t.LowFirst(data, 48, 8)
-	}
-	craft, known := spacecraftByID[id]
-	if !known {
-		craft.name = fmt.Sprintf("Fox id %d", id)
+// describeHeader decodes the part of the header that all formats share. An unknown spacecraft's name is empty.
+func describeHeader(data []byte, id int, name string) (frame format.Frame, frameType int) {
+	if name == "" {
+		name = fmt.Sprintf("Fox id %d", id)
 	}
 	resets, uptimeSeconds, frameType := t.LowFirst(data, 3, 16), t.LowFirst(data, 19, 25), t.LowFirst(data, 44, 4)
-	frame := format.Frame{
+	frame = format.Frame{
 		Data:    data,
-		Summary: fmt.Sprintf("%s, reset %d, uptime %d s, frame type %d", craft.name, resets, uptimeSeconds, frameType),
+		Summary: fmt.Sprintf("%s, reset %d, uptime %d s, frame type %d", name, resets, uptimeSeconds, frameType),
 		Fields: []format.Field{
-			{Name: "spacecraft", Text: craft.name},
+			{Name: "spacecraft", Text: name},
 			{Name: "spacecraft_id", Value: float64(id)},
 			{Name: "resets", Value: float64(resets)},
 			{Name: "uptime", Value: float64(uptimeSeconds), Unit: "s"},
 			{Name: "frame_type", Value: float64(frameType)},
 		},
 	}
+	return frame, frameType
+}
+
+// describe decodes a frame's header, and its last real-time payload if it has one.
+func describe(data []byte) format.Frame {
+	id := t.LowFirst(data, 0, 3)
+	if id == 0 {
+		id = t.LowFirst(data, 48, 8)
+	}
+	craft := spacecraftByID[id]
+	frame, frameType := describeHeader(data, id, craft.name)
 	if id >= firstIDWithModes {
 		frame.Fields = t.Append(frame.Fields, headerModes, data, t.LowFirst)
 	}

@@ -8,9 +8,9 @@ import (
 const (
 	characterBits = 10
 	halfBits      = characterBits / 2
-	// The costs, as log-likelihoods, of a slip of the demodulator's phase and of a
-	// break in the running disparity between two characters.
-	slipCost, disparityCost = 7, 10
+	// The costs, as log-likelihoods, of a break in the running disparity between two
+	// characters, and of what cannot happen.
+	disparityCost, never = 10, 1e9
 )
 
 // The blocks of the 8b/10b code at negative running disparity, first bit highest
@@ -58,21 +58,37 @@ type branch struct {
 	next uint8
 }
 
-// branches is indexed by disparity and byte.
-var branches = func() (table [2][256]branch) {
+// lineCode is a way of sending characters as symbols.
+type lineCode struct {
+	// branches is indexed by disparity and byte.
+	branches [2][256]branch
+	// slipCost is that of a change of the demodulator's sign between two characters.
+	slipCost float32
+}
+
+// BPSK reverses the phase for each 0. Under voice a bit is a level.
+var (
+	differentialCode = lineCode{newBranches(1), 7}
+	levelCode        = lineCode{newBranches(0), never}
+)
+
+// newBranches takes 1 if each symbol is sent relative to the one before, or else 0.
+func newBranches(relative uint) (table [2][256]branch) {
 	for disparity := range table {
 		for b := range table[disparity] {
 			word, after := character(byte(b), uint8(disparity))
 			var phase, phases uint
 			for i := range characterBits {
-				phase ^= ^word >> (characterBits - 1 - i) & 1
+				phase = phase&relative ^ ^word>>(characterBits-1-i)&1
 				phases |= phase << i
 			}
-			table[disparity][b] = branch{uint8(phases % (1 << halfBits)), uint8(phases >> halfBits), 2*after + uint8(phase)}
+			table[disparity][b] = branch{
+				uint8(phases % (1 << halfBits)), uint8(phases >> halfBits), 2*after + uint8(phase&relative),
+			}
 		}
 	}
 	return table
-}()
+}
 
 // scores holds the log-likelihood of each state.
 type scores [4]float32
@@ -80,7 +96,7 @@ type scores [4]float32
 var impossible = float32(math.Inf(-1))
 
 // relaxed allows for slips and breaks, and puts the best state at 0.
-func (s scores) relaxed() (out scores) {
+func (s scores) relaxed(slipCost float32) (out scores) {
 	best := max(s[0], s[1], s[2], s[3])
 	for i := range s {
 		out[i] = max(s[i], s[i^1]-slipCost, s[i^2]-disparityCost, s[i^3]-slipCost-disparityCost) - best
@@ -101,10 +117,11 @@ func newFits(llr []float32) (f fits) {
 	return f
 }
 
-// lineDecoder undoes the differential and the 8b/10b code together, by the
+// lineDecoder undoes a lineCode and the 8b/10b code together, by the
 // max-log-MAP algorithm on a trellis of carrier phase and running disparity. A
 // frame may begin at either disparity.
 type lineDecoder struct {
+	code *lineCode
 	// known marks the bytes of coded that are settled.
 	known       [codedBytes]bool
 	forward     [codedBytes + 1]scores
@@ -115,13 +132,13 @@ type lineDecoder struct {
 // decode takes a reference symbol and a frame's characters. It sets coded to the
 // likeliest bytes, and reliability to each one's lead over the runner-up.
 func (d *lineDecoder) decode(llr []float32) {
-	reference := llr[0] / 2
-	d.forward[0] = scores{reference, -reference, reference, -reference}.relaxed()
-	for i := range codedBytes {
+	reference, length := llr[0]/2, min(len(llr)/characterBits, codedBytes)
+	d.forward[0] = scores{reference, -reference, reference, -reference}.relaxed(d.code.slipCost)
+	for i := range length {
 		d.forward[i+1] = d.stepForward(i, llr[1+i*characterBits:])
 	}
 	var backward scores
-	for i := codedBytes - 1; i >= 0; i-- {
+	for i := length - 1; i >= 0; i-- {
 		backward = d.stepBack(i, backward, llr[1+i*characterBits:])
 	}
 }
@@ -140,14 +157,14 @@ func (d *lineDecoder) stepForward(i int, llr []float32) scores {
 	before := d.forward[i]
 	early, late := newFits(llr), newFits(llr[halfBits:])
 	after := scores{impossible, impossible, impossible, impossible}
-	for disparity := range branches {
-		for _, br := range branches[disparity][lowest : highest+1] {
+	for disparity := range d.code.branches {
+		for _, br := range d.code.branches[disparity][lowest : highest+1] {
 			fit := early[br.early] + late[br.late]
 			raise(&after[br.next], before[2*disparity]+fit)
 			raise(&after[br.next^1], before[2*disparity+1]-fit)
 		}
 	}
-	return after.relaxed()
+	return after.relaxed(d.code.slipCost)
 }
 
 // stepBack decides byte i, and returns the backward scores before it.
@@ -159,8 +176,8 @@ func (d *lineDecoder) stepBack(i int, after scores, llr []float32) scores {
 	// A tie goes to the highest byte, lest a fade look like the word of zeros.
 	for b := highest; b >= lowest; b-- {
 		score := impossible
-		for disparity := range branches {
-			br := branches[disparity][b]
+		for disparity := range d.code.branches {
+			br := d.code.branches[disparity][b]
 			fit := early[br.early] + late[br.late]
 			upright, inverted := after[br.next]+fit, after[br.next^1]-fit
 			raise(&before[2*disparity], upright)
@@ -174,7 +191,7 @@ func (d *lineDecoder) stepBack(i int, after scores, llr []float32) scores {
 		raise(&second, score)
 	}
 	d.reliability[i] = best - second
-	return before.relaxed()
+	return before.relaxed(d.code.slipCost)
 }
 
 // raise is max without its care for NaN, which is slow.

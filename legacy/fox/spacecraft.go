@@ -19,6 +19,8 @@ const (
 // volts is the ideal 12-bit converter.
 var volts = t.Times(2.5 / 4096)
 
+var panelVolts = t.In("V", volts, t.Times(6.54/2.42))
+
 // panelCelsius reads a panel's platinum thermometer: its resistance, and from that its temperature.
 var panelCelsius = t.Within(1600, 4095, t.In("°C",
 	volts, t.Plus(-2.0523), t.Times(-1000/8.14228), t.Plus(-6.58), t.Cubic(1.0241e-6, 6.3962e-4, 2.3992, -247.29)))
@@ -39,7 +41,7 @@ var fox1E = spacecraft{
 		t.Run(36, 12, "battery_%s_temp", "a b c", t.In("°C", batteryCelsius)),
 		t.One(72, 12, "battery_current", t.In("mA", volts, t.Plus(-0.05), t.Times(-1834), t.Plus(2000))),
 		t.One(84, 12, "battery_board_temp", t.In("°C", batteryCelsius)),
-		t.Run(96, 12, "panel_%s_voltage", panels, t.In("V", volts, t.Times(6.54/2.42))),
+		t.Run(96, 12, "panel_%s_voltage", panels, panelVolts),
 		t.Run(168, 12, "panel_%s_temp", panels, panelCelsius),
 		t.One(240, 12, "power_board_temp", t.In("°C", batteryCelsius)),
 		t.One(252, 12, "spin", t.In("rpm", t.Signed(12), t.Times(1.0/256))),
@@ -48,7 +50,7 @@ var fox1E = spacecraft{
 		t.One(288, 12, "forward_power", t.In("mW",
 			foxVolts, t.Cubic(1.6707, -12.954, 37.706, -14.388), dsp.FromDB)),
 		t.One(300, 12, "rssi", t.In("dBm", foxRSSI)),
-		t.One(312, 12, "computer_temp", t.In("°C", t.Plus(-679), t.Times(1/2.2), t.Plus(30))),
+		t.One(312, 12, "computer_temp", computerCelsius(679, 2.2)),
 		t.One(324, 12, "rotation_x", foxRotation(2129)),
 		t.One(336, 12, "rotation_y", foxRotation(2131)),
 		t.One(348, 12, "rotation_z", foxRotation(2103)),

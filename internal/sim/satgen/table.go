@@ -9,6 +9,7 @@ var ByMode = map[string][]Generator{
 	"bpsk4800-ax25": AX25BPSK4800,
 	"bpsk9600-ax25": AX25BPSK9600,
 	"fox-bpsk":      Fox,
+	"fox-duv":       FoxDUV,
 	"dslwp-250":     DSLWP250,
 	"dslwp-500":     DSLWP500,
 	"qo100-beacon":  QO100Beacon,
