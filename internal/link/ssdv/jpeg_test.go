@@ -23,7 +23,8 @@ func recording(tb testing.TB, name string) []byte {
 
 func TestJPEGsEqualTheReferences(t *testing.T) {
 	standard := func(name string, lost ...int) picture {
-		return slices.DeleteFunc(parse(recording(t, name)), func(p packet) bool { return slices.Contains(lost, p.number()) })
+		all := parse(recording(t, name))
+		return slices.DeleteFunc(all, func(p packet) bool { return slices.Contains(lost, p.number()) })
 	}
 	dslwp := func(name string) (held picture) {
 		for short := range slices.Chunk(recording(t, name), 218) {

@@ -38,7 +38,8 @@ type Saved struct {
 func Save(dir string, part format.PicturePart, maxDiskBytes int64) (saved Saved, err error) {
 	added := packet(part.Packet)
 	if !added.valid() || added.number() != part.Number {
-		return Saved{}, fmt.Errorf("part %d of picture %q is not a sound SSDV packet of that number", part.Number, part.Name)
+		return Saved{}, fmt.Errorf("part %d of picture %q is not a sound SSDV packet of that number",
+			part.Number, part.Name)
 	}
 	if err := os.MkdirAll(dir, 0o777); err != nil {
 		return Saved{}, err

@@ -132,7 +132,8 @@ func TestOnlyThePicturesOwnJPEGIsReplaced(t *testing.T) {
 	edited := contents(t, filepath.Join(dir, "moon_2.jpg"))
 	edited[len(edited)/2]++
 	put("moon_2.jpg", edited)
-	names = append(names, save(t, dir, part(3, 30, 'a'), "moon.ssdv", 3), save(t, dir, part(1, 10, 'b'), "moon-2.ssdv", 1))
+	names = append(names, save(t, dir, part(3, 30, 'a'), "moon.ssdv", 3))
+	names = append(names, save(t, dir, part(1, 10, 'b'), "moon-2.ssdv", 1))
 	if want := []string{"moon_2.jpg", "moon_2.jpg", "moon_3.jpg", "moon-2.jpg"}; !slices.Equal(names, want) {
 		t.Errorf("got %v, want %v", names, want)
 	}
@@ -151,7 +152,8 @@ func TestPacketsAreKeptWhenTheJPEGIsPastTheCap(t *testing.T) {
 
 // jy1Part is a packet in JY1-Sat's form, of a picture of 64 × 64 pixels.
 func jy1Part(number byte) format.PicturePart {
-	p := append([]byte{0x55, 0x68, 9, 0, number, 4, 4, 0, 0, 0, 4 * number}, bytes.Repeat([]byte{0x61, 0xC5, 0x2A}, 63)...)
+	p := []byte{0x55, 0x68, 9, 0, number, 4, 4, 0, 0, 0, 4 * number}
+	p = append(p, bytes.Repeat([]byte{0x61, 0xC5, 0x2A}, 63)...)
 	return format.PicturePart{Name: "jy1sat", Number: int(number), Packet: p}
 }
 

@@ -121,7 +121,8 @@ func WriteEvent(w io.Writer, e event.Event) error {
 		return WriteJSON(w, record)
 	case event.File:
 		return WriteJSON(w, fileRecord{
-			Event: "file", Channel: e.Channel, From: e.From, Path: e.Path, JPEG: e.JPEGPath, Bytes: e.SizeBytes, Echo: e.Echo,
+			Event: "file", Channel: e.Channel, From: e.From, Path: e.Path, JPEG: e.JPEGPath,
+			Bytes: e.SizeBytes, Echo: e.Echo,
 		})
 	case event.Sent:
 		return WriteJSON(w, sentRecord{Event: "sent", Name: e.Name, Bytes: e.SizeBytes})

@@ -25,7 +25,8 @@ func TestSendersAndClocksAreKeptApart(t *testing.T) {
 		frame("A", "", 1000, 5), frame("A", "x.wav", 10, 6),
 	}
 	for like, want := range [][]Point{{{1000, 5}, {2000, 1}}, {{2001, 2}}, {{5, 3}, {10, 6}}, {{6, 4}}} {
-		if got := Of(frames, frames[like], frames[like].Fields[1]); !slices.Equal(got.Points, want) || got.UTC != (like < 2) {
+		got := Of(frames, frames[like], frames[like].Fields[1])
+		if !slices.Equal(got.Points, want) || got.UTC != (like < 2) {
 			t.Errorf("like frame %d: %+v", like, got)
 		}
 	}
