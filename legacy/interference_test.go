@@ -85,6 +85,9 @@ func TestIdleFlagsAreNotTakenForCarriers(t *testing.T) {
 
 func TestClicksCostNoFrameAndAreCounted(t *testing.T) {
 	for _, mode := range legacy.Modes() {
+		if mode == ax25.AFSK1200 {
+			continue // It has no code, and cuts out no clicks.
+		}
 		if mode.SymbolRateHz == 9600 {
 			continue // A click takes ten symbols, and these modes have no code.
 		}

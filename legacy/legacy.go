@@ -19,6 +19,7 @@ import (
 var modes = []*format.Mode{
 	nexus.Mode, ax25.UA01, ax25.BPSK1200, ax25.BPSK9600, fox.Mode, dslwp.Baud250, dslwp.Baud500, ao40.QO100Beacon, ao40.FUNcube,
 	ax25.BPSK2400, ax25.BPSK4800, fox.DUV,
+	ax25.AFSK1200,
 }
 
 // Modes returns all the modes.

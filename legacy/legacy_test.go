@@ -35,6 +35,7 @@ var promised = map[string]struct {
 }{
 	"nexus": {6, 50}, "ua01": {7.3, 50}, "bpsk1200-ax25": {7.3, 20}, "bpsk9600-ax25": {7.3, 50}, "fox-bpsk": {5.8, 10},
 	"dslwp-250": {23.5, 10}, "dslwp-500": {23.5, 10}, "qo100-beacon": {2, 10}, "funcube": {2, 10},
+	"afsk1200-ax25": {15.5, 10},
 	"bpsk2400-ax25": {7.3, 20}, "bpsk4800-ax25": {7.3, 20}, "fox-duv": {43, 2},
 }
 

@@ -8,6 +8,7 @@ var ByMode = map[string][]Generator{
 	"bpsk2400-ax25": AX25BPSK2400,
 	"bpsk4800-ax25": AX25BPSK4800,
 	"bpsk9600-ax25": AX25BPSK9600,
+	"afsk1200-ax25": AX25AFSK1200,
 	"fox-bpsk":      Fox,
 	"fox-duv":       FoxDUV,
 	"dslwp-250":     DSLWP250,

@@ -1,0 +1,132 @@
+package afsk
+
+import (
+	"math"
+
+	"github.com/qomodem/qomodem/internal/demod/fm"
+	"github.com/qomodem/qomodem/internal/dsp"
+	"github.com/qomodem/qomodem/legacy/format"
+)
+
+const (
+	// wideHz holds a deviation of 6 kHz, and narrowHz one of 3 kHz with less noise. channelHz is their rate.
+	wideHz, narrowHz = 14000, 7000
+	channelHz        = 2 * rateHz
+)
+
+// front turns the input into the tones about 0 Hz, by one path for audio and two for I/Q.
+type front struct {
+	tuner   *fm.Tuner // nil for audio
+	paths   []*path
+	channel []complex64
+}
+
+func newFront(config format.Config) *front {
+	if config.Real {
+		return &front{paths: []*path{newPath(config.SampleRateHz, falling, level, rising, lowOnly)}}
+	}
+	const skirtHz = 2000
+	wide, narrow := newPath(channelHz, falling, level, lowOnly), newPath(channelHz, falling, level)
+	wide.discriminator, narrow.discriminator = &discriminator{}, &discriminator{}
+	narrow.filter = dsp.NewKernelResampler(dsp.LowPass(channelHz, narrowHz/2, narrowHz/2+skirtHz), 1)
+	return &front{tuner: fm.NewTuner(fm.Channel{WidthHz: wideHz, RateHz: channelHz}, config), paths: []*path{narrow, wide}}
+}
+
+func (f *front) process(in []complex64) {
+	if f.tuner != nil {
+		f.channel = f.tuner.Process(f.channel[:0], in)
+		in = f.channel
+	}
+	for _, p := range f.paths {
+		p.process(in, false)
+	}
+}
+
+func (f *front) flush() {
+	var rest []complex64
+	if f.tuner != nil {
+		rest = f.tuner.Flush(nil)
+	}
+	for _, p := range f.paths {
+		p.process(rest, true)
+	}
+}
+
+// end returns how many samples every path has made.
+func (f *front) end() int64 {
+	end := int64(math.MaxInt64)
+	for _, p := range f.paths {
+		end = min(end, p.tones.End())
+	}
+	return end
+}
+
+// describe returns the centre and C/N0 at a time: of the carrier in I/Q, and of the tones in audio.
+func (f *front) describe(seconds, esN0 float64) (freqHz, cn0dB float64) {
+	freqHz, cn0dB = centreHz, dsp.DB(esN0*SymbolRateHz)
+	if f.tuner != nil {
+		carrier := f.tuner.CarrierAt(seconds)
+		if freqHz = carrier.FreqHz; carrier.Present {
+			cn0dB = carrier.CN0dB
+		}
+	}
+	return freqHz, cn0dB
+}
+
+// path is one way to the tones, and the tilts that are tried on them.
+type path struct {
+	filter        *dsp.Resampler // nil for none
+	discriminator *discriminator // nil for audio
+	mixer         *dsp.Mixer
+	resampler     *dsp.Resampler
+	audio, out    []complex64
+	tones         dsp.History
+	tilts         []tilt
+}
+
+func newPath(inHz float64, tilts ...tilt) *path {
+	// The stopband begins at the audio's 0 Hz, where a tuning error lies.
+	const passHz = 1050
+	return &path{
+		mixer: dsp.NewMixer(inHz, -centreHz), tilts: tilts,
+		resampler: dsp.NewKernelResampler(dsp.LowPass(inHz, passHz, centreHz), inHz/rateHz),
+	}
+}
+
+func (p *path) process(in []complex64, last bool) {
+	if p.filter == nil {
+		p.audio = append(p.audio[:0], in...)
+		dsp.Sanitise(p.audio)
+	} else if p.audio = p.filter.Process(p.audio[:0], in); last {
+		p.audio = p.filter.Flush(p.audio)
+	}
+	if p.discriminator != nil {
+		p.discriminator.apply(p.audio)
+	}
+	p.mixer.Mix(p.audio, p.audio)
+	if p.out = p.resampler.Process(p.out[:0], p.audio); last {
+		p.out = p.resampler.Flush(p.out)
+	}
+	p.tones.Append(p.out)
+}
+
+// discriminator is one that turns its output down while the envelope dips, which is when noise spins the
+// phase round and makes a click (S. O. Rice, "Noise in FM receivers", 1963).
+type discriminator struct {
+	last  complex64
+	level float64
+}
+
+// apply replaces a signal with its audio.
+func (d *discriminator) apply(signal []complex64) {
+	const memorySamples = 64
+	const knee = 1
+	for i, x := range signal {
+		turn := complex128(x) * complex128(dsp.Conj(d.last))
+		size := math.Sqrt(real(turn)*real(turn) + imag(turn)*imag(turn))
+		d.last, d.level = x, d.level+(size-d.level)/memorySamples
+		if signal[i] = 0; size > 0 {
+			signal[i] = complex(float32(math.Atan2(imag(turn), real(turn))*min(size/(knee*d.level), 1)), 0)
+		}
+	}
+}

@@ -1,0 +1,151 @@
+package afsk
+
+import (
+	"math"
+	"math/cmplx"
+
+	"github.com/qomodem/qomodem/internal/dsp"
+)
+
+const (
+	// slowestHz and fastestHz bound the symbol rate. Flags put lines at 7/8 and 9/8 of it too, which from
+	// any satellite's rate fall outside.
+	slowestHz, fastestHz = 1110, 1255
+	// The tones are compared every stride samples, and the symbol rate's line is summed over each cell.
+	stride, cell = perSymbol / 4, 2 * perSymbol
+	cells        = window / cell
+	lineBins     = 4 * cells
+)
+
+// timing finds the symbols of a window by the line that squaring puts at their rate (M. Oerder and H. Meyr,
+// "Digital filter and square timing recovery", 1988).
+type timing struct {
+	fft   *dsp.FFT
+	sizes [window / stride][2]float64
+	// moments[i] sums each tone's second and fourth powers over the first i sizes.
+	moments [window/stride + 1][2][2]float64
+	// contrast is positive under the high tone and negative under the low one.
+	contrast     [window / stride]float64
+	line, smooth [cells]complex128
+	spectrum     [lineBins]complex64
+	times        []float64
+}
+
+// find returns the middles of the symbols and their length, in samples. lines carries the spectrum on from
+// window to window, for the sake of a burst's last few symbols.
+func (t *timing) find(c *correlator, lines *[]float64) (times []float64, step float64) {
+	t.compare(c)
+	t.square()
+	offsetHz := t.offsetHz(lines)
+	turn, phasor := cmplx.Rect(1, -2*math.Pi*offsetHz*cell/rateHz), cmplx.Rect(1, -math.Pi*offsetHz*cell/rateHz)
+	for i := range t.line {
+		t.line[i] *= phasor
+		phasor *= turn
+	}
+	halfCells := int(32)
+	boxcar(t.smooth[:], t.line[:], halfCells)
+	boxcar(t.line[:], t.smooth[:], halfCells)
+
+	// count is the number of symbols at the middle of a cell, and is whole in the middle of a symbol.
+	step, t.times = rateHz/(SymbolRateHz+offsetHz), t.times[:0]
+	var count, phase float64
+	for i, z := range t.line {
+		middle := (float64(i) + 0.5) * cell
+		phase += math.Remainder(cmplx.Phase(z)/(2*math.Pi)-phase, 1)
+		next := middle/step + phase
+		for k := math.Floor(count) + 1; i > 1 && i < cells-1 && k <= next; k++ {
+			t.times = append(t.times, middle-cell*(next-k)/(next-count))
+		}
+		count = next
+	}
+	return t.times, step
+}
+
+// compare fills contrast, allowing for each tone's own level. That comes from the ratio of two moments,
+// which hardly depends on how much of the time the tone is on.
+func (t *timing) compare(c *correlator) {
+	const half, reach = perSymbol / 2, 64 * perSymbol / stride
+	for i := range t.sizes {
+		from, to := &c.sums[max(i*stride-half, 0)], &c.sums[min(i*stride+half, window)]
+		for tone := range 2 {
+			s, sum := size(to[tone]-from[tone]), t.moments[i][tone]
+			t.sizes[i][tone], t.moments[i+1][tone] = s, [2]float64{sum[0] + s*s, sum[1] + s*s*s*s}
+		}
+	}
+	var levels [2]float64
+	for i, s := range t.sizes {
+		if i%cell == 0 {
+			from, to := &t.moments[max(i-reach, 0)], &t.moments[min(i+reach, len(t.sizes))]
+			for tone := range 2 {
+				levels[tone] = math.Sqrt((to[tone][1] - from[tone][1]) / (to[tone][0] - from[tone][0] + tiny))
+			}
+		}
+		t.contrast[i] = contrast(s, levels)
+	}
+}
+
+// tiny keeps silence from dividing by zero.
+const tiny = 1e-9
+
+// contrast is the log-likelihood ratio of two tones of some levels and unknown phase, but for a factor.
+func contrast(sizes, levels [2]float64) float64 {
+	return levels[1]*(sizes[1]-levels[1]/2) - levels[0]*(sizes[0]-levels[0]/2)
+}
+
+// square fills line with the part of the contrast's power that beats at the nominal rate.
+func (t *timing) square() {
+	const perCell, across = cell / stride, perSymbol / stride / 2
+	clear(t.line[:])
+	// A running sum's ends lie half a sample early.
+	early := cmplx.Rect(1, math.Pi/perSymbol)
+	quarters := [4]complex128{early, -1i * early, -early, 1i * early}
+	for i := across; i < len(t.contrast)-across; i++ {
+		change := t.contrast[i+across] - t.contrast[i-across]
+		e := -change * change
+		t.line[i/perCell] += complex(e, 0) * quarters[i%len(quarters)]
+	}
+}
+
+// offsetHz returns how far the symbol rate is from nominal.
+func (t *timing) offsetHz(lines *[]float64) float64 {
+	const (
+		binHz  = float64(rateHz) / cell / lineBins
+		memory = 0.4
+	)
+	lowest, highest := int(math.Floor((slowestHz-SymbolRateHz)/binHz)), int(math.Ceil((fastestHz-SymbolRateHz)/binHz))
+	if t.fft == nil {
+		t.fft = dsp.NewFFT(lineBins)
+	}
+	if *lines == nil {
+		*lines = make([]float64, highest-lowest+1)
+	}
+	clear(t.spectrum[:])
+	for i, z := range t.line {
+		t.spectrum[i] = complex64(z)
+	}
+	t.fft.Forward(t.spectrum[:])
+	power, best := *lines, 0
+	for i := range power {
+		power[i] = memory*power[i] + float64(dsp.Power(t.spectrum[(lowest+i+lineBins)%lineBins]))
+		if power[i] > power[best] {
+			best = i
+		}
+	}
+	return float64(lowest+best) * binHz
+}
+
+// boxcar sets each of dst to the sum of x within half of its place.
+func boxcar(dst, x []complex128, half int) {
+	var sum complex128
+	for i := -half; i < len(x); i++ {
+		if i+half < len(x) {
+			sum += x[i+half]
+		}
+		if i > half {
+			sum -= x[i-half-1]
+		}
+		if i >= 0 {
+			dst[i] = sum
+		}
+	}
+}
