@@ -11,8 +11,6 @@ import (
 
 	"github.com/qomodem/qomodem/internal/demod/psk"
 	"github.com/qomodem/qomodem/internal/dsp"
-	"github.com/qomodem/qomodem/internal/radio/file"
-	"github.com/qomodem/qomodem/internal/radio/radiotest"
 	"github.com/qomodem/qomodem/internal/testkit"
 	"github.com/qomodem/qomodem/legacy/format"
 )
@@ -20,12 +18,7 @@ import (
 // Read returns one of the outside recordings, and its description.
 func Read(tb testing.TB, recording string) ([]complex64, format.Config) {
 	tb.Helper()
-	source, err := file.Open(testkit.Recording(tb, recording), file.Options{})
-	if err != nil {
-		tb.Fatal(err)
-	}
-	defer source.Close() //nolint:errcheck // It is only read.
-	return radiotest.ReadAll(tb, source), format.Config{SampleRateHz: source.Format().RateHz, Real: source.Format().Real}
+	return ReadRaw(tb, recording, 0)
 }
 
 // Decode runs a mode on one of the outside recordings, with no hint.
