@@ -37,6 +37,8 @@ var promised = map[string]struct {
 	"dslwp-250": {23.5, 10}, "dslwp-500": {23.5, 10}, "qo100-beacon": {2, 10}, "funcube": {2, 10},
 	"afsk1200-ax25": {15.5, 10},
 	"bpsk2400-ax25": {7.3, 20}, "bpsk4800-ax25": {7.3, 20}, "fox-duv": {43, 2},
+	"fsk1200-ax25": {9.5, 10}, "fsk2400-ax25": {9.5, 10}, "fsk4800-ax25": {9.5, 10}, "fsk9600-ax25": {9.5, 50},
+	"fsk19200-ax25": {9.5, 10},
 }
 
 func TestEveryModeGetsNineFramesInTenAtItsPromisedLevel(t *testing.T) {

@@ -43,7 +43,8 @@ func newDeframer(codes ...lineCode) deframer {
 	var d deframer
 	for _, code := range codes {
 		d = append(d, &reader{
-			code: code, soft: make([]float32, margin), bits: make([]byte, margin),
+			code: code, maxRisk: maxRisk, leastBytes: minFrameBytes,
+			soft: make([]float32, margin), bits: make([]byte, margin),
 			origin: -margin - hdlc.FlagBits, done: margin + hdlc.FlagBits,
 		})
 	}
@@ -76,6 +77,9 @@ func (d deframer) Flush() []psk.Found {
 // reader finds the frames of one line code. Its positions are indices of soft and bits.
 type reader struct {
 	code lineCode
+	// maxRisk is this reader's part of the constant of that name, and leastBytes its shortest frame.
+	maxRisk    float64
+	leastBytes int
 	// soft holds the latest symbols, and bits what each decodes to. The first of
 	// them is symbol number origin.
 	soft   []float32
@@ -170,7 +174,10 @@ func (r *reader) holdsFrame(start int) bool {
 // clean returns the frame since the last flag, if it is right as it stands.
 func (r *reader) clean() (candidate, bool) {
 	start := r.flags[0]
-	if !r.holdsFrame(start) || surprisal(r.soft[start:]) > maxSurprisal {
+	leastBytes := minFrameBytes
+	if length := len(r.bits) - start; length < 2*minSpan && start >= r.done && flawless(r.soft[start:]) {
+		leastBytes = r.leastBytes
+	} else if !r.holdsFrame(start) || surprisal(r.soft[start:]) > maxSurprisal {
 		return candidate{}, false
 	}
 	if start-r.flags[1] > hdlc.FlagBits && !strong(r.soft[start:]) {
@@ -178,7 +185,7 @@ func (r *reader) clean() (candidate, bool) {
 	}
 	data, used, closed := hdlc.Unstuff(r.data[:0], r.bits[start:])
 	r.data = data
-	if !closed || len(data) < minFrameBytes+hdlc.FCSBytes {
+	if !closed || len(data) < leastBytes+hdlc.FCSBytes {
 		return candidate{}, false
 	}
 	frame, ok := hdlc.Check(data)

@@ -43,6 +43,12 @@ func strong(soft []float32) bool {
 	return strength(soft)/n >= leastMean+2*math.Sqrt(2*leastMean/n)
 }
 
+// flawless reports whether symbols are strong, and not one of them is in doubt.
+func flawless(soft []float32) bool {
+	const mostSurprisal = 0.01
+	return strong(soft) && surprisal(soft) <= mostSurprisal
+}
+
 // strength returns the summed size of log-likelihood ratios.
 func strength(soft []float32) (sum float64) {
 	for _, llr := range soft {

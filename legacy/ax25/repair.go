@@ -60,7 +60,7 @@ func (r *reader) search(s span) (candidate, bool) {
 			continue
 		}
 		risk += passChance * (1 - covered)
-		if risk > maxRisk*covered {
+		if risk > r.maxRisk*covered {
 			break
 		}
 		if frame.data, ok = hdlc.Check(frame.data); ok {

@@ -29,11 +29,7 @@ type receiver struct {
 
 // NewReceiver returns a receiver that follows one signal at a time. Real input is an FM receiver's audio.
 func NewReceiver(w Waveform, config format.Config, newDeframer NewDeframer) (format.Receiver, error) {
-	leastHz := w.BandwidthHz()
-	if config.Real {
-		leastHz = 0.75 * w.SymbolRateHz
-	}
-	if err := config.Check(leastHz); err != nil {
+	if err := config.CheckFM(w.BandwidthHz(), 0.75*w.SymbolRateHz); err != nil {
 		return nil, err
 	}
 	r := &receiver{

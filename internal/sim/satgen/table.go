@@ -15,4 +15,10 @@ var ByMode = map[string][]Generator{
 	"dslwp-500":     DSLWP500,
 	"qo100-beacon":  QO100Beacon,
 	"funcube":       FUNcube,
+
+	"fsk1200-ax25":  AX25FSK1200,
+	"fsk2400-ax25":  AX25FSK2400,
+	"fsk4800-ax25":  AX25FSK4800,
+	"fsk9600-ax25":  AX25FSK9600,
+	"fsk19200-ax25": AX25FSK19200,
 }
