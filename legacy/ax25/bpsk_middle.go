@@ -16,6 +16,6 @@ var BPSK4800 = newMode(format.Mode{
 	Name:           "bpsk4800-ax25",
 	Description:    "AX.25 in 4800 baud BPSK, scrambled or not",
 	SymbolRateHz:   4800,
-	ThresholdCN0dB: 43.2,
+	ThresholdCN0dB: 43.1,
 	Unverified:     "This rate has not been checked against a real signal, though 2400 and 9600 baud have.",
 }, g3ruh, plain)

@@ -23,7 +23,7 @@ var DUV = &format.Mode{
 	SymbolRateHz:   200,
 	BandwidthHz:    voiceWidthHz,
 	FM:             true,
-	ThresholdCN0dB: 42,
+	ThresholdCN0dB: 41.0,
 	Unverified: "Only Fox-1Cliff's real-time and maximum frames have been checked against a real signal. " +
 		"The other satellites' telemetry follows FoxTelem.",
 	NewReceiver: newDUVReceiver,
