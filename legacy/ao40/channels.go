@@ -57,7 +57,16 @@ var ao73Channels = slices.Concat(
 )
 
 var amplifierCelsius = t.Curve([][2]float64{
-	{0, 88}, {79, 55.3}, {103, 45.3}, {137, 33.6}, {169, 22.6}, {203, 10}, {224, 0}, {241, -10}, {252, -20}, {255, -22.8},
+	{0, 88},
+	{79, 55.3},
+	{103, 45.3},
+	{137, 33.6},
+	{169, 22.6},
+	{203, 10},
+	{224, 0},
+	{241, -10},
+	{252, -20},
+	{255, -22.8},
 })
 
 // nayif1Channels leaves out those whose calibration is unknown.

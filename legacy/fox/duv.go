@@ -66,7 +66,8 @@ type dataBand struct {
 func newDataBand(channel fm.Channel, config format.Config) *dataBand {
 	return &dataBand{
 		demodulator: fm.NewDemodulator(channel, config),
-		filter:      dsp.NewKernelResampler(dsp.LowPass(channel.RateHz, dataEdgeHz, voiceEdgeHz), channel.RateHz/dataRateHz),
+		filter: dsp.NewKernelResampler(
+			dsp.LowPass(channel.RateHz, dataEdgeHz, voiceEdgeHz), channel.RateHz/dataRateHz),
 	}
 }
 

@@ -16,7 +16,8 @@ var FoxDUV = []Generator{
 	duvGenerator("voice", duvVoiceHz),
 	duvGenerator("quiet", 0),
 	duvGenerator("", duvVoiceHz).ThroughRadio("flat", channel.FMRadio{WidthHz: 12000}),
-	duvGenerator("", duvVoiceHz).ThroughRadio("deemphasised", channel.FMRadio{WidthHz: 12000, DeemphasisSeconds: 750e-6}),
+	duvGenerator("", duvVoiceHz).ThroughRadio("deemphasised",
+		channel.FMRadio{WidthHz: 12000, DeemphasisSeconds: 750e-6}),
 }
 
 const (
@@ -89,7 +90,8 @@ func speak(random *rand.Rand, audio []complex64, peak float64) {
 	for syllable := range slices.Chunk(audio, syllableSeconds*duvAudioHz) {
 		pitchHz, formantHz := 100+120*random.Float64(), 400+1200*random.Float64()
 		for hz := pitchHz * math.Ceil(lowHz/pitchHz); hz*(1+glide) < highHz; hz += pitchHz {
-			tone := dsp.Scale(dsp.Phasor(2*math.Pi*random.Float64()), float32(1/(1+math.Abs(hz-formantHz)/formantWidthHz)))
+			gain := 1 / (1 + math.Abs(hz-formantHz)/formantWidthHz)
+			tone := dsp.Scale(dsp.Phasor(2*math.Pi*random.Float64()), float32(gain))
 			radians := 2 * math.Pi * hz / duvAudioHz
 			step, rise := dsp.Phasor(radians), dsp.Phasor(radians*glide/float64(len(syllable)))
 			for i := range syllable {

@@ -17,5 +17,6 @@ func ReadRaw(tb testing.TB, recording string, rateHz float64) ([]complex64, form
 		tb.Fatal(err)
 	}
 	defer source.Close() //nolint:errcheck // It is only read.
-	return radiotest.ReadAll(tb, source), format.Config{SampleRateHz: source.Format().RateHz, Real: source.Format().Real}
+	config := format.Config{SampleRateHz: source.Format().RateHz, Real: source.Format().Real}
+	return radiotest.ReadAll(tb, source), config
 }
