@@ -92,7 +92,9 @@ func (r *receiver) step() {
 	var found []heard
 	for _, b := range r.branches {
 		found = b.demodulate(found, &r.work, r.start)
-		defer b.tones.Forget(r.start + hop - margin)
+	}
+	for _, p := range r.front.paths {
+		p.tones.Forget(r.start + hop - margin)
 	}
 	r.deliver(found)
 	r.show(slices.MaxFunc(r.branches, func(a, b *branch) int { return cmp.Compare(a.clearest.esN0, b.clearest.esN0) }))
@@ -116,8 +118,8 @@ func (r *receiver) deliver(found []heard) {
 	var fresh []format.Frame
 	for _, repaired := range []bool{false, true} {
 		for _, h := range found {
-			if h.Repaired == repaired && !slices.ContainsFunc(r.recent, h.overlaps) {
-				h.FreqHz, h.CN0dB = r.front.describe((h.StartSeconds+h.endSeconds)/2, h.esN0)
+			if h.Repaired == repaired && !slices.ContainsFunc(r.recent, h.overlaps) && (!repaired || r.clearest(h)) {
+				h.FreqHz, h.CN0dB = r.front.describe((h.StartSeconds+h.endSeconds)/2, h.branch.esN0During(h))
 				fresh = append(fresh, h.Frame)
 				r.recent = append(r.recent[max(len(r.recent)-recentFrames+1, 0):], h)
 			}
@@ -127,10 +129,18 @@ func (r *receiver) deliver(found []heard) {
 	r.frames = append(r.frames, fresh...)
 }
 
+// clearest reports whether no branch saw a frame's symbols better than its own. Only that one may repair it:
+// the ratios of a branch that does not suit the signal promise too much, and every search adds to the risk.
+func (r *receiver) clearest(h heard) bool {
+	own := h.branch.esN0During(h)
+	return !slices.ContainsFunc(r.branches, func(b *branch) bool { return b.esN0During(h) > own })
+}
+
 // heard is a frame from one branch.
 type heard struct {
 	format.Frame
-	endSeconds, esN0 float64
+	branch     *branch
+	endSeconds float64
 }
 
 func (h heard) overlaps(other heard) bool {

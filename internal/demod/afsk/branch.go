@@ -1,6 +1,7 @@
 package afsk
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -68,12 +69,24 @@ func (b *branch) demodulate(found []heard, w *workspace, start int64) []heard {
 	return b.locate(found, b.deframer.Push(w.soft))
 }
 
+// esN0During returns the mean Es/N0 over the time of a frame, which may be another branch's.
+func (b *branch) esN0During(h heard) float64 {
+	bySeconds := func(s symbol, seconds float64) int { return cmp.Compare(s.seconds, seconds) }
+	from, _ := slices.BinarySearchFunc(b.past, h.StartSeconds, bySeconds)
+	to, _ := slices.BinarySearchFunc(b.past, h.endSeconds, bySeconds)
+	var sum float64
+	for _, s := range b.past[from:to] {
+		sum += s.esN0
+	}
+	return sum / float64(max(to-from, 1))
+}
+
 // locate appends frames with their times.
 func (b *branch) locate(found []heard, frames []psk.Found) []heard {
 	at := func(number int64) symbol { return b.past[min(max(number-b.first, 0), int64(len(b.past)-1))] }
 	for _, f := range frames {
 		f.StartSeconds = math.Max(at(f.First).seconds-0.5/SymbolRateHz, 0)
-		found = append(found, heard{f.Frame, at(f.First + int64(f.Symbols)).seconds, at(f.First + int64(f.Symbols/2)).esN0})
+		found = append(found, heard{f.Frame, b, at(f.First + int64(f.Symbols)).seconds})
 	}
 	return found
 }

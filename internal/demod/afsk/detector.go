@@ -12,6 +12,11 @@ const (
 	group, reach = 16, 6
 	// neighbours is how many symbols on each side help to decide one.
 	neighbours = 2
+	// rounds is how often the model is learnt. After the first, only symbols under sureShare of the mean
+	// margin are decided again.
+	rounds, sureShare = 2, 0.7
+	// unused is how many symbols at each end of a window are too far from its hop to matter, in whole groups.
+	unused = (margin*slowestHz/rateHz/group - reach - 1) * group
 )
 
 // detector decides each symbol by the best match over it and its neighbours, whose phases follow from their
@@ -20,106 +25,60 @@ const (
 type detector struct {
 	matches     []pair
 	soft, esN0s []float64
-	// tallies[g] sums the first g groups.
+	// tallies[g] sums the first g groups, and tails[g] counts their soft values that are near zero.
 	tallies []tally
+	tails   []float64
 }
 
 // detect returns the log-likelihood ratio of each symbol, and the Es/N0 of BPSK that would be as clear.
+// first is a rough decision every stride samples.
 func (d *detector) detect(c *correlator, times []float64, step float64, first []float64) (llrs, esN0s []float64) {
 	n := len(times)
 	d.matches, d.soft, d.esN0s = dsp.Resize(d.matches, n), dsp.Resize(d.soft, n), dsp.Resize(d.esN0s, n)
 	for k, t := range times {
 		d.matches[k], d.soft[k] = c.match(t, step), first[int((t+0.5)/stride+0.5)]
 	}
-	for range int(2) {
+	for round := range rounds {
 		d.count()
 		var m model
-		for k := neighbours; k < n-neighbours; k++ {
-			if k == neighbours || k%group == 0 {
-				m = d.about(k / group).model()
+		var sure float64
+		for k := unused; k < n-unused; k++ {
+			if k%group == 0 {
+				t := d.about(k / group)
+				m, sure = t.model(), sureShare*t.mean()
 			}
-			d.soft[k] = m.decide(d.matches[k-neighbours : k+neighbours+1])
+			if round == 0 || math.Abs(d.soft[k]) < sure {
+				d.soft[k] = m.decide(d.matches[k-neighbours : k+neighbours+1])
+			}
 		}
 	}
-	d.count()
-	var scale, esN0 float64
-	const cal = 1
-	for k := range d.soft {
-		if k%group == 0 {
-			t := d.about(k / group)
-			esN0 = t.esN0()
-			scale = cal * 4 * esN0 / (t.mean() + tiny)
-		}
-		d.soft[k], d.esN0s[k] = scale*d.soft[k], esN0
-	}
+	d.calibrate()
 	return d.soft, d.esN0s
 }
 
-// tally holds sums over some decided symbols.
-type tally struct {
-	// counts and sizes are by tone, and turns by the tone before and the tone itself.
-	counts, sizes [2]float64
-	turns         [2]pair
-	// turnSizes sums the sizes of the turns, and margins and squares those of the soft values.
-	turnSizes, margins, squares float64
-}
-
-// count fills tallies from the decisions so far.
-func (d *detector) count() {
-	var sum tally
-	var last complex128
-	before := 0
-	d.tallies = append(d.tallies[:0], sum)
-	for k, soft := range d.soft {
-		tone := 0
-		if soft > 0 {
-			tone = 1
+// calibrate scales the soft values to log-likelihood ratios. Their spread would tell the scale in Gaussian
+// noise, but an FM radio's clicks give them an exponential tail. There the mean ratio is about twice the
+// logarithm of the error rate, and that rate is about the share of values that come near zero.
+func (d *detector) calibrate() {
+	// nearness is how fast a value ceases to count as near zero, with the mean at 1.
+	const nearness = 12
+	d.tails = append(d.tails[:0], 0)
+	for g := 0; g*group < len(d.soft); g++ {
+		t, tail := d.about(g), d.tails[g]
+		for k := g * group; k < min((g+1)*group, len(d.soft)); k++ {
+			d.soft[k], d.esN0s[k] = d.soft[k]/(t.mean()+tiny), t.esN0()
+			tail += math.Exp(-nearness * math.Abs(d.soft[k]))
 		}
-		match := d.matches[k][tone]
-		turn := match * cmplx.Conj(last)
-		sum.counts[tone]++
-		sum.sizes[tone] += size(match)
-		sum.turns[before][tone] += turn
-		sum.turnSizes, sum.margins, sum.squares = sum.turnSizes+size(turn), sum.margins+math.Abs(soft), sum.squares+soft*soft
-		if last, before = match, tone; (k+1)%group == 0 || k+1 == len(d.soft) {
-			d.tallies = append(d.tallies, sum)
+		d.tails = append(d.tails, tail)
+	}
+	for g := 0; g*group < len(d.soft); g++ {
+		t := d.about(g)
+		share := (d.tails[t.to] - d.tails[t.from]) / t.symbols()
+		scale := min(4*t.esN0(), -2*math.Log(share+tiny))
+		for k := g * group; k < min((g+1)*group, len(d.soft)); k++ {
+			d.soft[k] *= max(scale, 0)
 		}
 	}
-}
-
-// between returns the tally of the groups from one up to another.
-func (d *detector) between(from, to int) tally {
-	t, less := d.tallies[min(to, len(d.tallies)-1)], &d.tallies[max(from, 0)]
-	for a := range 2 {
-		t.counts[a], t.sizes[a] = t.counts[a]-less.counts[a], t.sizes[a]-less.sizes[a]
-		t.turns[a] = pair{t.turns[a][0] - less.turns[a][0], t.turns[a][1] - less.turns[a][1]}
-	}
-	t.turnSizes, t.margins, t.squares = t.turnSizes-less.turnSizes, t.margins-less.margins, t.squares-less.squares
-	return t
-}
-
-// about returns the tally that describes a group: from both sides, unless one is much clearer and the group
-// is like it, as near the ends of a burst.
-func (d *detector) about(g int) tally {
-	const clearer, alike = 1.5, 0.6
-	best, own := d.between(g-reach, g+reach+1), d.between(g, g+1)
-	least := clearer * best.esN0()
-	for _, side := range []tally{d.between(g-reach, g), d.between(g+1, g+reach+1)} {
-		if side.symbols() == group*reach && side.esN0() > least && own.mean() > alike*side.mean() &&
-			min(side.counts[0], side.counts[1]) > 0 {
-			best, least = side, side.esN0()
-		}
-	}
-	return best
-}
-
-func (t *tally) symbols() float64 { return t.counts[0] + t.counts[1] }
-func (t *tally) mean() float64    { return t.margins / (t.symbols() + tiny) }
-
-// esN0 judges the soft values by their spread.
-func (t *tally) esN0() float64 {
-	mean := t.mean()
-	return mean * mean / (2 * (max(t.squares/(t.symbols()+tiny)-mean*mean, 0) + tiny))
 }
 
 // model is what the symbols look like at some time.
@@ -164,11 +123,11 @@ func (m *model) decide(matches []pair) float64 {
 	for tone, level := range m.levels {
 		best, own := math.Inf(-1), complex(level, 0)*matches[neighbours][tone]
 		for _, b := range before[tone] {
-			for _, a := range after[tone] {
-				if score := size(b.sum+own+a.sum) - b.cost - a.cost; score > best {
-					best = score
-				}
+			sum, most := b.sum+own, math.Inf(-1)
+			for i := range after[tone] {
+				most = max(most, size(sum+after[tone][i].sum)-after[tone][i].cost)
 			}
+			best = max(best, most-b.cost)
 		}
 		scores[tone] = best - level*level/2
 	}

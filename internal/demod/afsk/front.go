@@ -10,7 +10,7 @@ import (
 
 const (
 	// wideHz holds a deviation of 6 kHz, and narrowHz one of 3 kHz with less noise. channelHz is their rate.
-	wideHz, narrowHz = 14000, 7000
+	wideHz, narrowHz = 14000, 6500
 	channelHz        = 2 * rateHz
 )
 
@@ -26,7 +26,7 @@ func newFront(config format.Config) *front {
 		return &front{paths: []*path{newPath(config.SampleRateHz, falling, level, rising, lowOnly)}}
 	}
 	const skirtHz = 2000
-	wide, narrow := newPath(channelHz, falling, level, lowOnly), newPath(channelHz, falling, level)
+	wide, narrow := newPath(channelHz, level, lowOnly), newPath(channelHz, level, falling)
 	wide.discriminator, narrow.discriminator = &discriminator{}, &discriminator{}
 	narrow.filter = dsp.NewKernelResampler(dsp.LowPass(channelHz, narrowHz/2, narrowHz/2+skirtHz), 1)
 	return &front{tuner: fm.NewTuner(fm.Channel{WidthHz: wideHz, RateHz: channelHz}, config), paths: []*path{narrow, wide}}
@@ -120,13 +120,12 @@ type discriminator struct {
 // apply replaces a signal with its audio.
 func (d *discriminator) apply(signal []complex64) {
 	const memorySamples = 64
-	const knee = 1
 	for i, x := range signal {
 		turn := complex128(x) * complex128(dsp.Conj(d.last))
 		size := math.Sqrt(real(turn)*real(turn) + imag(turn)*imag(turn))
 		d.last, d.level = x, d.level+(size-d.level)/memorySamples
 		if signal[i] = 0; size > 0 {
-			signal[i] = complex(float32(math.Atan2(imag(turn), real(turn))*min(size/(knee*d.level), 1)), 0)
+			signal[i] = complex(float32(math.Atan2(imag(turn), real(turn))*min(size/d.level, 1)), 0)
 		}
 	}
 }

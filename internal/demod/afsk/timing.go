@@ -25,10 +25,10 @@ type timing struct {
 	// moments[i] sums each tone's second and fourth powers over the first i sizes.
 	moments [window/stride + 1][2][2]float64
 	// contrast is positive under the high tone and negative under the low one.
-	contrast     [window / stride]float64
-	line, smooth [cells]complex128
-	spectrum     [lineBins]complex64
-	times        []float64
+	contrast, limited [window / stride]float64
+	line, smooth      [cells]complex128
+	spectrum          [lineBins]complex64
+	times             []float64
 }
 
 // find returns the middles of the symbols and their length, in samples. lines carries the spectrum on from
@@ -42,7 +42,7 @@ func (t *timing) find(c *correlator, lines *[]float64) (times []float64, step fl
 		t.line[i] *= phasor
 		phasor *= turn
 	}
-	halfCells := int(32)
+	const halfCells = 32
 	boxcar(t.smooth[:], t.line[:], halfCells)
 	boxcar(t.line[:], t.smooth[:], halfCells)
 
@@ -81,6 +81,8 @@ func (t *timing) compare(c *correlator) {
 			}
 		}
 		t.contrast[i] = contrast(s, levels)
+		// No symbol counts for more than a clean one, and the noise beside a burst for no more than the burst.
+		t.limited[i] = min(max(2*t.contrast[i]/(levels[0]*levels[0]+levels[1]*levels[1]+tiny), -1), 1)
 	}
 }
 
@@ -92,17 +94,17 @@ func contrast(sizes, levels [2]float64) float64 {
 	return levels[1]*(sizes[1]-levels[1]/2) - levels[0]*(sizes[0]-levels[0]/2)
 }
 
-// square fills line with the part of the contrast's power that beats at the nominal rate.
+// square fills line with how the contrast's change over a symbol, squared, beats at the nominal rate. That is
+// least in the middle of a symbol.
 func (t *timing) square() {
 	const perCell, across = cell / stride, perSymbol / stride / 2
 	clear(t.line[:])
 	// A running sum's ends lie half a sample early.
 	early := cmplx.Rect(1, math.Pi/perSymbol)
 	quarters := [4]complex128{early, -1i * early, -early, 1i * early}
-	for i := across; i < len(t.contrast)-across; i++ {
-		change := t.contrast[i+across] - t.contrast[i-across]
-		e := -change * change
-		t.line[i/perCell] += complex(e, 0) * quarters[i%len(quarters)]
+	for i := across; i < len(t.limited)-across; i++ {
+		change := t.limited[i+across] - t.limited[i-across]
+		t.line[i/perCell] -= complex(change*change, 0) * quarters[i%len(quarters)]
 	}
 }
 

@@ -1,0 +1,183 @@
+package ax25_test
+
+import (
+	"bytes"
+	"math"
+	"math/rand/v2"
+	"slices"
+	"testing"
+
+	"github.com/qomodem/qomodem/internal/dsp"
+	"github.com/qomodem/qomodem/internal/radio/file"
+	"github.com/qomodem/qomodem/internal/radio/radiotest"
+	"github.com/qomodem/qomodem/internal/sim/channel"
+	"github.com/qomodem/qomodem/internal/sim/satgen"
+	"github.com/qomodem/qomodem/internal/testkit"
+	"github.com/qomodem/qomodem/legacy/ax25"
+	"github.com/qomodem/qomodem/legacy/format"
+	"github.com/qomodem/qomodem/legacy/internal/legacytest"
+)
+
+// afskScene is a sender, and the way from it to a receiver.
+type afskScene struct {
+	sender satgen.AFSK
+	// path needs no rate, power or level. radio is nil for I/Q.
+	path  channel.Config
+	radio *channel.FMRadio
+	// keyed sends each frame as a burst of its own, with no carrier in between.
+	keyed bool
+}
+
+const afskRateHz = 48000
+
+var (
+	flatRadio    = &channel.FMRadio{WidthHz: 12000}
+	speakerRadio = &channel.FMRadio{WidthHz: 12000, DeemphasisSeconds: 750e-6}
+)
+
+// make returns some frames of 100 bytes, and what the receiver gets.
+func (s afskScene) make(tb testing.TB, seed uint64, frames int, ebN0dB float64) (sent [][]byte, in []complex64) {
+	tb.Helper()
+	random, each := rand.New(rand.NewPCG(seed, 1)), frames
+	if s.keyed {
+		each = 1
+	}
+	for range frames / each {
+		signal, some := s.sender.Generator("").Burst(random, afskRateHz, each)
+		in, sent = append(append(in, make([]complex64, afskRateHz/10+random.IntN(afskRateHz/3))...), signal...), append(sent, some...)
+	}
+	s.path.SampleRateHz, s.path.SignalPower, s.path.Seed = afskRateHz, 1, seed
+	s.path.CN0dB = ebN0dB + dsp.DB(s.sender.SymbolRateHz)
+	path, err := channel.New(s.path)
+	if err != nil {
+		tb.Fatal(err)
+	}
+	if in = path.Flush(path.Process(nil, append(in, make([]complex64, afskRateHz/10)...))); s.radio != nil {
+		in = s.radio.Audio(in, afskRateHz)
+	}
+	return sent, in
+}
+
+func (s afskScene) config() format.Config {
+	return format.Config{SampleRateHz: afskRateHz, Real: s.radio != nil}
+}
+
+func receiveAFSK(tb testing.TB, config format.Config, in []complex64, block int) (got []format.Frame) {
+	tb.Helper()
+	receiver, err := ax25.AFSK1200.NewReceiver(config)
+	if err != nil {
+		tb.Fatal(err)
+	}
+	for samples := range slices.Chunk(in, block) {
+		got = append(got, receiver.Process(samples)...)
+	}
+	return append(got, receiver.Flush()...)
+}
+
+func sameData(got []format.Frame, want [][]byte) bool {
+	return slices.EqualFunc(got, want, func(f format.Frame, data []byte) bool { return bytes.Equal(f.Data, data) })
+}
+
+func readAFSK(tb testing.TB, name string, options file.Options) ([]complex64, format.Config) {
+	tb.Helper()
+	source, err := file.Open(testkit.Recording(tb, "packet/"+name), options)
+	if err != nil {
+		tb.Fatal(err)
+	}
+	defer source.Close() //nolint:errcheck // It is only read.
+	return radiotest.ReadAll(tb, source), format.Config{SampleRateHz: source.Format().RateHz, Real: source.Format().Real}
+}
+
+func TestAFSKRecordingsGiveEveryFrameHoweverTheyAreCut(t *testing.T) {
+	for _, r := range []struct {
+		name, extension  string
+		rateHz, centreHz float64
+	}{{"ao27", ".wav", 0, 1700}, {"tanusha3_pm", ".wav", 0, 1700}, {"chomptt", ".cu8.gz", 240000, -14700}} {
+		in, config := readAFSK(t, r.name+r.extension, file.Options{RateHz: r.rateHz})
+		got := receiveAFSK(t, config, in, len(in))
+		if !sameData(got, legacytest.HexLines(t, "packet/"+r.name+".frames")) || math.Abs(got[0].FreqHz-r.centreHz) > 200 {
+			t.Errorf("%s: %+v", r.name, got)
+		}
+		if !slices.EqualFunc(got, receiveAFSK(t, config, in, 313), func(a, b format.Frame) bool {
+			return a.StartSeconds == b.StartSeconds && a.CN0dB == b.CN0dB
+		}) {
+			t.Errorf("%s: the cut changed the frames", r.name)
+		}
+	}
+}
+
+func afskSender(baud, lowHz, highHz, lowDeviationHz, highDeviationHz float64) satgen.AFSK {
+	return satgen.AFSK{
+		SymbolRateHz: baud, TonesHz: [2]float64{lowHz, highHz}, DeviationsHz: [2]float64{lowDeviationHz, highDeviationHz},
+	}
+}
+
+// afskSenders span what satellites are known to send, each with a level that is enough for it.
+var afskSenders = []struct {
+	name   string
+	sender satgen.AFSK
+	ebN0dB float64
+}{
+	{"usual", satgen.Bell202, 18},
+	{"phase-modulated", satgen.Bell202PM, 19},
+	{"slow", afskSender(1123, 1135, 2265, 3000, 3000), 20},
+	{"slow and high", afskSender(1145, 1210, 2410, 3000, 3000), 20},
+	{"fast", afskSender(1241, 1200, 2110, 3000, 3000), 18},
+	{"wide", afskSender(1200, 1200, 2200, 5000, 5000), 20},
+	{"narrow", afskSender(1200, 1200, 2200, 1000, 1000), 24},
+	{"weak high tone", afskSender(1200, 1200, 2200, 3000, 1200), 22},
+}
+
+func TestAFSKBurstsOfEverySenderArrive(t *testing.T) {
+	for i, s := range afskSenders {
+		for name, scene := range map[string]afskScene{
+			"I/Q":           {path: channel.Config{OffsetHz: 9000, DriftHzPerS: -200, Mirror: true}},
+			"flat":          {path: channel.Config{OffsetHz: 500}, radio: flatRadio},
+			"de-emphasised": {path: channel.Config{OffsetHz: -500}, radio: speakerRadio},
+		} {
+			scene.sender, scene.keyed = s.sender, true
+			sent, in := scene.make(t, uint64(i), 2, s.ebN0dB)
+			if got := receiveAFSK(t, scene.config(), in, 4096); !sameData(got, sent) {
+				t.Errorf("%s, %s: %d frames", s.name, name, len(got))
+			}
+		}
+	}
+}
+
+func TestAFSKStateShowsASignalAndNoNoise(t *testing.T) {
+	const centreHz, ebN0dB = -7000, 18
+	scene := afskScene{sender: satgen.Bell202, path: channel.Config{OffsetHz: centreHz}}
+	_, in := scene.make(t, 1, 3, ebN0dB)
+	receiver, err := ax25.AFSK1200.NewReceiver(scene.config())
+	if err != nil {
+		t.Fatal(err)
+	}
+	receiver.Process(in)
+	s := receiver.State()
+	if !s.Locked || math.Abs(s.FreqHz-centreHz) > 150 || math.Abs(s.CN0dB-ebN0dB-dsp.DB(1200)) > 1 || len(s.Symbols) < 100 {
+		t.Errorf("locked %v at %.0f Hz, %.1f dB-Hz, with %d symbols", s.Locked, s.FreqHz, s.CN0dB, len(s.Symbols))
+	}
+	noise := channel.NewNoise(1)
+	for second := range 6 {
+		block := make([]complex64, afskRateHz)
+		noise.Add(block, 1)
+		if receiver.Process(block); second > 1 && receiver.State().Locked {
+			t.Errorf("locked to noise after %d s", second)
+		}
+	}
+}
+
+func BenchmarkAFSK(b *testing.B) {
+	for name, radio := range map[string]*channel.FMRadio{"iq": nil, "audio": flatRadio} {
+		for level, ebN0dB := range map[string]float64{"signal": 20, "weak": 12.5, "noise": -30} {
+			b.Run(name+"/"+level, func(b *testing.B) {
+				scene := afskScene{sender: satgen.Bell202, radio: radio}
+				_, in := scene.make(b, 1, 10, ebN0dB)
+				for b.Loop() {
+					receiveAFSK(b, scene.config(), in, 4096)
+				}
+				b.ReportMetric(float64(b.N*len(in))/afskRateHz/b.Elapsed().Seconds(), "x-real-time")
+			})
+		}
+	}
+}
