@@ -24,8 +24,9 @@ func newAudio(w Waveform, rateHz float64) *audio {
 func (*audio) riskShares() []float64 { return []float64{0.4, 0.3, 0.3, 0} }
 
 func (a *audio) read(input []complex64, offset float64) *reading {
+	a.mem.reset()
 	window := a.sample(input, offset)
-	flat := make([]float32, len(window))
+	flat := a.mem.reals.take(len(window))
 	for i, x := range window {
 		flat[i] = real(x)
 	}
@@ -34,29 +35,30 @@ func (a *audio) read(input []complex64, offset float64) *reading {
 	rateHz := a.symbolRateHz * float64(a.perSymbol)
 	var best *eye
 	for _, frequency := range [][]float32{
-		flat, emphasise(flat, broadcastSeconds*rateHz), emphasise(flat, voiceSeconds*rateHz),
-		restoreBass(flat, highPassSeconds*rateHz),
+		flat, emphasise(a.mem, flat, broadcastSeconds*rateHz), emphasise(a.mem, flat, voiceSeconds*rateHz),
+		restoreBass(a.mem, flat, highPassSeconds*rateHz),
 	} {
-		best = better(best, newEye(frequency, a.toneTaps, a.perSymbol))
+		e := newEye(a.mem, frequency, a.toneTaps, a.perSymbol)
+		best = better(best, e)
 	}
 	if !best.open() {
 		return nil
 	}
 	best.sharpen()
-	r := &reading{eye: best, freqHz: make([]float64, len(best.times))}
+	r := &reading{eye: best, freqHz: a.mem.values.take(len(best.times))}
 	for _, index := range audioIndices {
 		ratios, snr := remodulate(best, math.Pi*index).likelihoods()
 		if r.ratios = append(r.ratios, ratios); r.snr == nil {
 			r.snr = snr
 		}
 	}
-	r.ratios = append(r.ratios, likelihoods(best.equalise()), likelihoods(best.values))
+	r.ratios = append(r.ratios, likelihoods(a.mem, best.equalise()), likelihoods(a.mem, best.values))
 	return r
 }
 
 // emphasise undoes a one-pole low-pass filter, whose time constant is in samples.
-func emphasise(x []float32, constant float64) []float32 {
-	y := make([]float32, len(x))
+func emphasise(m *scratch, x []float32, constant float64) []float32 {
+	y := m.reals.take(len(x))
 	for i := 2; i+2 < len(x); i++ {
 		y[i] = x[i] + float32(constant/12)*(8*(x[i+1]-x[i-1])-(x[i+2]-x[i-2]))
 	}
@@ -65,9 +67,9 @@ func emphasise(x []float32, constant float64) []float32 {
 
 // restoreBass undoes a one-pole high-pass filter, whose time constant is in samples, but for the lowest
 // frequencies, where only noise is left.
-func restoreBass(x []float32, constant float64) []float32 {
+func restoreBass(m *scratch, x []float32, constant float64) []float32 {
 	const keep = 1 - 1.0/512
-	y := make([]float32, len(x))
+	y := m.reals.take(len(x))
 	var sum float32
 	for i, v := range x {
 		y[i] = v + (sum+v/2)/float32(constant)
@@ -80,14 +82,14 @@ func restoreBass(x []float32, constant float64) []float32 {
 func remodulate(e *eye, swing float64) *sequence {
 	gain := swing / float64(e.perSymbol) / max(e.deviation(), 1e-6)
 	centre := weightedMean(e.middle, e.weights)
-	signal := make([]complex64, len(e.frequency))
+	signal := e.mem.samples.take(len(e.frequency))
 	var phase float64
 	for i, f := range e.frequency {
 		step := gain * (float64(f) - centre)
 		signal[i] = circle[int64((phase+step/2)*(circleSteps/(2*math.Pi)))&(circleSteps-1)]
 		phase += step
 	}
-	drift := localMean(e.middle, e.weights, levelSymbols)
+	drift := e.mem.localMean(e.middle, e.weights, levelSymbols)
 	for k := range drift {
 		drift[k] = (drift[k] - centre) * gain * float64(e.perSymbol)
 	}

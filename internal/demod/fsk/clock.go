@@ -10,11 +10,12 @@ import (
 const (
 	// The clock's line is summed over blocks, and then followed with a time constant of so many blocks.
 	blockSymbols, clockBlocks = 8, 12
-	rateStep                  = 0.00125
+	rateStep                  = 0.0025
 )
 
 // edges measures the transitions of a signal, in each nominal symbol.
 type edges struct {
+	mem *scratch
 	// line is the slope's square at the symbol rate (Oerder and Meyr, "Digital filter and square timing
 	// recovery", 1988), as a share of its mean, so that loud noise counts for no more than a signal.
 	line []complex128
@@ -23,14 +24,14 @@ type edges struct {
 	middle []float64
 }
 
-func findEdges(tone []float32, perSymbol int) edges {
+func findEdges(m *scratch, tone []float32, perSymbol int) edges {
 	const powerSymbols, middleSymbols, mostPower = 12, 32, 4
 	n, half := len(tone)/perSymbol, perSymbol/2
-	turns := make([]complex64, perSymbol)
+	turns := m.samples.take(perSymbol)
 	for j := range turns {
 		turns[j] = dsp.Phasor(-2 * math.Pi * float64(j) / float64(perSymbol))
 	}
-	line, power, level := make([]complex128, n), make([]float64, n), make([]float64, n)
+	line, power, level := m.lines.take(n), m.values.take(n), m.values.take(n)
 	for k := 1; k < n-1; k++ {
 		var sum complex64
 		var total, moment float32
@@ -42,33 +43,33 @@ func findEdges(tone []float32, perSymbol int) edges {
 		}
 		line[k], power[k], level[k] = complex128(sum), float64(total), float64(moment)/(float64(total)+tiny)
 	}
-	for k, usual := range localMean(power, ones(n), powerSymbols) {
+	for k, usual := range m.localMean(power, evenly[:n], powerSymbols) {
 		// A discriminator's clicks would outweigh many transitions.
 		scale := 1 / (max(usual, power[k]/mostPower) + tiny)
 		line[k], power[k] = complex(real(line[k])*scale, imag(line[k])*scale), power[k]*scale
 	}
-	return edges{line, localMean(level, power, middleSymbols)}
+	return edges{m, line, m.localMean(level, power, middleSymbols)}
 }
 
 // symbolTimes returns the middle of each symbol, in nominal symbols. weights has one for each nominal symbol.
 func (e edges) symbolTimes(weights []float64) []float64 {
-	blocks := make([]complex128, len(e.line)/blockSymbols)
+	blocks := e.mem.lines.take(len(e.line) / blockSymbols)
 	for k, line := range e.line {
 		blocks[k/blockSymbols] += line * complex(weights[k], 0)
 	}
-	rateError := strongestRate(blocks)
-	followed := make([]complex128, len(blocks))
+	followed := e.mem.lines.take(len(blocks))
+	rateError := strongestRate(followed, blocks)
 	follow(followed, blocks, rateError)
 
 	// cycles counts symbols at the middle of each block. The line peaks between them.
-	cycles := make([]float64, len(blocks))
+	cycles := e.mem.values.take(len(blocks))
 	var phase float64
 	for b, line := range followed {
 		phase += blockSymbols * rateError
 		phase += math.Remainder(cmplx.Phase(line)/(2*math.Pi)-phase, 1)
 		cycles[b] = (float64(b)+0.5)*blockSymbols + phase + 0.5
 	}
-	times := make([]float64, 0, len(e.line)+len(e.line)/16)
+	times := e.mem.values.take(len(e.line) + len(e.line)/16)[:0]
 	for b, count := 0, math.Ceil(cycles[0]); b+1 < len(cycles); b++ {
 		for ; count < cycles[b+1]; count++ {
 			times = append(times, (float64(b)+0.5+(count-cycles[b])/(cycles[b+1]-cycles[b]))*blockSymbols)
@@ -78,9 +79,8 @@ func (e edges) symbolTimes(weights []float64) []float64 {
 }
 
 // strongestRate returns the error of the symbol rate at which the line is strongest. It favours a short strong
-// burst over a long stretch of noise.
-func strongestRate(blocks []complex128) (rateError float64) {
-	followed := make([]complex128, len(blocks))
+// burst over a long stretch of noise. It overwrites followed.
+func strongestRate(followed, blocks []complex128) (rateError float64) {
 	var best float64
 	for i := range 2*int(maxRateError/rateStep) + 1 {
 		tried := float64(dsp.Zigzag(i)) * rateStep

@@ -19,7 +19,7 @@ func (e *eye) equalise() []float64 {
 	inputs := e.equaliserInputs()
 	weighted := make([][]float64, len(inputs))
 	for i, input := range inputs {
-		weighted[i] = floats.MulTo(make([]float64, len(input)), input, e.weights)
+		weighted[i] = floats.MulTo(e.mem.values.take(len(input)), input, e.weights)
 	}
 	var normal dsp.Cholesky
 	if !normal.Factor(len(inputs), func(row, column int) complex128 {
@@ -31,7 +31,7 @@ func (e *eye) equalise() []float64 {
 	}) {
 		return e.values
 	}
-	values, signs, taps := e.values, make([]float64, len(e.values)), make([]complex128, len(inputs))
+	values, signs, taps := e.values, e.mem.values.take(len(e.values)), e.mem.lines.take(len(inputs))
 	for range rounds {
 		for k, v := range values {
 			signs[k] = sign(v)
@@ -40,7 +40,7 @@ func (e *eye) equalise() []float64 {
 			taps[i] = complex(floats.Dot(weighted[i], signs), 0)
 		}
 		normal.Solve(taps)
-		values = make([]float64, len(signs))
+		values = e.mem.values.take(len(signs))
 		for i, tap := range taps {
 			floats.AddScaled(values, real(tap), inputs[i])
 		}
@@ -51,14 +51,14 @@ func (e *eye) equalise() []float64 {
 func (e *eye) equaliserInputs() (inputs [][]float64) {
 	n := len(e.times)
 	// The slicer's middle is of few symbols, and its noise would pass the filter.
-	middle := localMean(e.middle, e.weights, 2*levelSymbols)
-	halves := make([]float64, 2*n)
+	middle := e.mem.localMean(e.middle, e.weights, 2*levelSymbols)
+	halves := e.mem.values.take(2 * n)
 	for k, t := range e.times {
 		halves[2*k] = e.values[k] + e.middle[k] - middle[k]
 		halves[2*k+1] = valueAt(e.tone, (t+0.5)*float64(e.perSymbol)) - middle[k]
 	}
 	for _, offset := range tapOffsets {
-		input := make([]float64, n)
+		input := e.mem.values.take(n)
 		for k := range input {
 			if i := 2*k + int(2*offset); i >= 0 && i < len(halves) {
 				input[k] = halves[i]
@@ -67,11 +67,11 @@ func (e *eye) equaliserInputs() (inputs [][]float64) {
 		inputs = append(inputs, input)
 	}
 	for _, constant := range droopSymbols {
-		input := make([]float64, n)
+		input := e.mem.values.take(n)
 		for k := 1; k < n; k++ {
 			input[k] = input[k-1]*(1-1/constant) + halves[2*k-2]
 		}
 		inputs = append(inputs, input)
 	}
-	return append(inputs, ones(n))
+	return append(inputs, evenly[:n])
 }

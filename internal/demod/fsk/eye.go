@@ -2,7 +2,6 @@ package fsk
 
 import (
 	"math"
-	"slices"
 
 	"github.com/qomodem/qomodem/internal/dsp/vec"
 )
@@ -19,6 +18,7 @@ const (
 
 // eye is a window of frequency against time, sliced into symbols.
 type eye struct {
+	mem *scratch
 	// frequency is as it came, and tone is that without the noise above the symbols' band.
 	frequency, tone []float32
 	perSymbol       int
@@ -31,11 +31,11 @@ type eye struct {
 }
 
 // newEye takes a first look, in which signal and noise count alike.
-func newEye(frequency, toneTaps []float32, perSymbol int) *eye {
-	e := &eye{frequency: frequency, tone: make([]float32, len(frequency)), perSymbol: perSymbol}
+func newEye(m *scratch, frequency, toneTaps []float32, perSymbol int) *eye {
+	e := &eye{mem: m, frequency: frequency, tone: m.reals.take(len(frequency)), perSymbol: perSymbol}
 	vec.Correlate(e.tone[len(toneTaps)/2:][:len(frequency)-len(toneTaps)+1], frequency, toneTaps, 1)
-	e.edges = findEdges(e.tone, perSymbol)
-	e.slice(ones(windowSymbols), e.edges.middle)
+	e.edges = findEdges(m, e.tone, perSymbol)
+	e.slice(evenly[:windowSymbols], e.edges.middle)
 	return e
 }
 
@@ -51,7 +51,7 @@ func better(a, b *eye) *eye {
 
 // sharpen looks again, only where the last look found a signal.
 func (e *eye) sharpen() {
-	weights, middle := make([]float64, windowSymbols), make([]float64, windowSymbols)
+	weights, middle := e.mem.values.take(windowSymbols), e.mem.values.take(windowSymbols)
 	k := 0
 	for i := range weights {
 		for k+1 < len(e.times) && e.times[k] < float64(i) {
@@ -66,14 +66,14 @@ func (e *eye) sharpen() {
 func (e *eye) slice(weights, middle []float64) {
 	e.times = e.edges.symbolTimes(weights)
 	n := len(e.times)
-	e.values, e.middle = make([]float64, n), make([]float64, n)
-	high, low := make([]float64, n), make([]float64, n)
+	e.values, e.middle = e.mem.values.take(n), e.mem.values.take(n)
+	high, low := e.mem.values.take(n), e.mem.values.take(n)
 	for k, t := range e.times {
 		e.values[k] = valueAt(e.tone, t*float64(e.perSymbol))
 		side := sign(e.values[k] - middle[int(t)])
 		high[k], low[k] = weights[int(t)]*(1+side), weights[int(t)]*(1-side)
 	}
-	high, low = localMean(e.values, high, levelSymbols), localMean(e.values, low, levelSymbols)
+	high, low = e.mem.localMean(e.values, high, levelSymbols), e.mem.localMean(e.values, low, levelSymbols)
 	for k := range e.values {
 		e.middle[k] = (high[k] + low[k]) / 2
 		e.values[k] -= e.middle[k]
@@ -83,7 +83,7 @@ func (e *eye) slice(weights, middle []float64) {
 
 func (e *eye) weigh() {
 	const leastWeight, fullOpening = 1e-3, 12
-	size, variance := spread(e.values, ones(len(e.values)), openingSymbols)
+	size, variance := spread(e.mem, e.values)
 	e.weights, e.peak, e.merit = size, 0, 0
 	for k := range size {
 		opening := size[k] * size[k] / (variance[k] + tiny)
@@ -97,12 +97,12 @@ func (e *eye) weigh() {
 }
 
 // spread returns the local mean and variance of the size of values.
-func spread(values, weights []float64, constant float64) (size, variance []float64) {
-	size, variance = make([]float64, len(values)), make([]float64, len(values))
+func spread(m *scratch, values []float64) (size, variance []float64) {
+	size, variance = m.values.take(len(values)), m.values.take(len(values))
 	for k, v := range values {
 		size[k], variance[k] = math.Abs(v), v*v
 	}
-	size, variance = localMean(size, weights, constant), localMean(variance, weights, constant)
+	size, variance = m.localMean(size, evenly, openingSymbols), m.localMean(variance, evenly, openingSymbols)
 	for k := range variance {
 		variance[k] = max(variance[k]-size[k]*size[k], 0)
 	}
@@ -113,11 +113,11 @@ func spread(values, weights []float64, constant float64) (size, variance []float
 const maxRatio = 200
 
 // likelihoods returns the log-likelihood ratios of values that are two levels in Gaussian noise.
-func likelihoods(values []float64) []float64 {
-	size, variance := spread(values, ones(len(values)), openingSymbols)
-	ratios := slices.Clone(values)
+func likelihoods(m *scratch, values []float64) []float64 {
+	size, variance := spread(m, values)
+	ratios := m.values.take(len(values))
 	for k := range ratios {
-		ratios[k] = min(max(2*size[k]*ratios[k]/(variance[k]+tiny), -maxRatio), maxRatio)
+		ratios[k] = min(max(2*size[k]*values[k]/(variance[k]+tiny), -maxRatio), maxRatio)
 	}
 	return ratios
 }

@@ -7,6 +7,7 @@ package fsk
 
 import (
 	"math"
+	"slices"
 
 	"github.com/qomodem/qomodem/internal/demod/psk"
 	"github.com/qomodem/qomodem/internal/dsp"
@@ -34,23 +35,6 @@ func (w Waveform) BandwidthHz() float64 { return 1.25 * w.SymbolRateHz }
 // polarity. riskShare, from 0 to 1, is its part of the wrong frames that repairs may cause in all.
 type NewDeframer func(riskShare float64) psk.Deframer
 
-// localMean returns the weighted mean of x around each of its elements, under a two-sided exponential of a
-// time constant.
-func localMean(x, weights []float64, constant float64) []float64 {
-	keep, means, totals := 1-1/constant, make([]float64, len(x)), make([]float64, len(x))
-	var sum, total float64
-	for i, w := range weights {
-		sum, total = keep*sum+w*x[i], keep*total+w
-		means[i], totals[i] = sum, total
-	}
-	sum, total = 0, 0
-	for i := len(x) - 1; i >= 0; i-- {
-		means[i] = (means[i] + sum) / (totals[i] + total + tiny)
-		sum, total = keep*(sum+weights[i]*x[i]), keep*(total+weights[i])
-	}
-	return means
-}
-
 // tiny keeps silence from dividing by zero.
 const tiny = 1e-30
 
@@ -62,13 +46,8 @@ func weightedMean(x, weights []float64) float64 {
 	return sum / (total + tiny)
 }
 
-func ones(n int) []float64 {
-	x := make([]float64, n)
-	for i := range x {
-		x[i] = 1
-	}
-	return x
-}
+// evenly is weights for any number of symbols that a window can hold.
+var evenly = slices.Repeat([]float64{1}, 2*windowSymbols)
 
 func sign(x float64) float64 { return math.Copysign(1, x) }
 

@@ -27,6 +27,7 @@ type frontEnd interface {
 
 // sampler brings a window to a whole number of samples in each nominal symbol.
 type sampler struct {
+	mem       *scratch
 	perSymbol int
 	// step is in input samples.
 	step     float64
@@ -39,14 +40,14 @@ func newSampler(symbolRateHz, rateHz float64, perSymbol int) sampler {
 	outHz := symbolRateHz * float64(perSymbol)
 	lowerHz := min(rateHz, outHz)
 	return sampler{
-		perSymbol: perSymbol, step: rateHz / outHz, toneTaps: lowPassTaps(toneCutoff, perSymbol),
+		mem: new(scratch), perSymbol: perSymbol, step: rateHz / outHz, toneTaps: lowPassTaps(toneCutoff, perSymbol),
 		filter: dsp.NewInterpolator(dsp.LowPass(rateHz, pass*lowerHz, stop*lowerHz)),
 	}
 }
 
 // sample returns the window at unit power.
 func (s sampler) sample(input []complex64, offset float64) []complex64 {
-	window := make([]complex64, windowSymbols*s.perSymbol)
+	window := s.mem.samples.take(windowSymbols * s.perSymbol)
 	for i := range window {
 		window[i] = s.filter.At(input, offset+float64(i)*s.step)
 	}

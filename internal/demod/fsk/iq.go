@@ -51,6 +51,7 @@ type channel struct {
 func (q *iq) read(input []complex64, offset float64) *reading {
 	// A band is tried only while those before it show no more than noise might.
 	const maxBands, sureMerit = 3, 300
+	q.mem.reset()
 	q.locator.measure(input)
 	var best channel
 	for range maxBands {
@@ -108,7 +109,7 @@ func (q *iq) moveDown(input []complex64, offset, centreHz float64) []complex64 {
 }
 
 func (q *iq) shift(signal []complex64, hz float64) []complex64 {
-	shifted := make([]complex64, len(signal))
+	shifted := q.mem.samples.take(len(signal))
 	q.mixer.Reset(q.symbolRateHz*float64(q.perSymbol), hz)
 	q.mixer.Mix(shifted, signal)
 	return shifted
@@ -117,29 +118,30 @@ func (q *iq) shift(signal []complex64, hz float64) []complex64 {
 // look returns the eye of a discriminator behind one of the filters. Its frequency is in radians a sample.
 func (q *iq) look(signal []complex64, filter int) *eye {
 	taps := q.filters[filter]
-	filtered := make([]complex64, len(signal)-len(taps)+1)
+	filtered := q.mem.samples.take(len(signal) - len(taps) + 1)
 	vec.Correlate(vec.Floats(filtered), vec.Floats(signal), taps, 2)
-	frequency := make([]float32, len(signal))
+	frequency := q.mem.reals.take(len(signal))
 	var before float32
 	for i, x := range filtered[1:] {
 		after := angle(dsp.MulConj(x, filtered[i]))
 		frequency[i+len(taps)/2], before = (before+after)/2, after
 	}
-	return newEye(frequency, q.toneTaps, q.perSymbol)
+	return newEye(q.mem, frequency, q.toneTaps, q.perSymbol)
 }
 
 func (q *iq) detect(c channel) *reading {
 	e := c.eye
 	e.sharpen()
-	drift := localMean(e.middle, e.weights, levelSymbols)
+	drift := q.mem.localMean(e.middle, e.weights, levelSymbols)
 	for k := range drift {
 		drift[k] *= float64(q.perSymbol)
 	}
 	s := detectSequence(c.signal, e, e.deviation()*float64(q.perSymbol), drift)
 	ratios, snr := s.likelihoods()
-	r := &reading{eye: e, snr: snr, ratios: [][]float64{ratios, likelihoods(e.equalise()), likelihoods(e.values)}}
-	for _, radians := range s.drift {
-		r.freqHz = append(r.freqHz, c.centreHz+radians*q.symbolRateHz/(2*math.Pi))
+	r := &reading{eye: e, snr: snr, ratios: [][]float64{ratios, likelihoods(q.mem, e.equalise()), likelihoods(q.mem, e.values)}}
+	r.freqHz = q.mem.values.take(len(snr))
+	for k, radians := range s.drift {
+		r.freqHz[k] = c.centreHz + radians*q.symbolRateHz/(2*math.Pi)
 	}
 	return r
 }

@@ -8,7 +8,7 @@ import (
 
 // residue returns each symbol's match with the modulation taken out, which leaves the carrier.
 func (s *sequence) residue() []complex64 {
-	residue := make([]complex64, len(s.matches))
+	residue := s.mem.samples.take(len(s.matches))
 	phase, branch := complex64(1), 0
 	for k := range residue {
 		next := s.metrics[min(k+1, len(residue)-1)]
@@ -24,7 +24,7 @@ func (s *sequence) refine(span int) {
 	residue := s.residue()
 	n := len(residue)
 	// swings is how many lie between the two spans, on average.
-	along, across, swings, weights := make([]float64, n), make([]float64, n), make([]float64, n), make([]float64, n)
+	along, across, swings, weights := s.mem.values.take(n), s.mem.values.take(n), s.mem.values.take(n), s.mem.values.take(n)
 	for k := span; k+span <= n; k++ {
 		var before, after complex64
 		for j := range span {
@@ -36,8 +36,8 @@ func (s *sequence) refine(span int) {
 		along[k], across[k], weights[k] = float64(real(turn))/size, float64(imag(turn))/size, s.weights[k]*size
 	}
 	// What the swings nearby have in common cannot be told from drift.
-	usual := localMean(swings, weights, driftSymbols)
-	along, turned := localMean(along, weights, driftSymbols), localMean(across, weights, driftSymbols)
+	usual := s.mem.localMean(swings, weights, driftSymbols)
+	along, turned := s.mem.localMean(along, weights, driftSymbols), s.mem.localMean(across, weights, driftSymbols)
 	var moment, inertia float64
 	for k, w := range weights {
 		lever := swings[k] - usual[k]
@@ -56,21 +56,21 @@ func (s *sequence) likelihoods() (ratios, snr []float64) {
 	const noiseSymbols = 48
 	residue := s.residue()
 	n := len(residue)
-	references := make([]complex64, n)
+	references := s.mem.samples.take(n)
 	var ahead, behind complex64
 	for i, j := 0, n-1; j >= 0; i, j = i+1, j-1 {
 		references[i] += ahead
 		references[j] += behind
 		ahead, behind = dsp.Scale(ahead+residue[i], memory), dsp.Scale(behind+residue[j], memory)
 	}
-	along, noise := make([]float64, n), make([]float64, n)
+	along, noise := s.mem.values.take(n), s.mem.values.take(n)
 	for k, reference := range references {
 		turn, size := dsp.MulConj(residue[k], reference), float64(magnitude(reference))+tiny
 		across := float64(imag(turn)) / size
 		along[k], noise[k] = float64(real(turn))/size, 2*across*across
 	}
-	along, noise = localMean(along, ones(n), openingSymbols), localMean(noise, ones(n), noiseSymbols)
-	ratios, snr = make([]float64, n), make([]float64, n)
+	along, noise = s.mem.localMean(along, evenly[:n], openingSymbols), s.mem.localMean(noise, evenly[:n], noiseSymbols)
+	ratios, snr = s.mem.values.take(n), s.mem.values.take(n)
 	for k, metric := range s.metrics {
 		gain := max(along[k], 0) / (noise[k] + tiny)
 		ratios[k], snr[k] = min(max(2*gain*metric, -maxRatio), maxRatio), gain*along[k]

@@ -19,6 +19,7 @@ const (
 // path has a phase reference of its own (Colavolpe and Raheli, "Noncoherent sequence detection of continuous
 // phase modulations", 1999). It runs forwards and backwards, and joins the two at each symbol for a soft value.
 type sequence struct {
+	mem       *scratch
 	perSymbol int
 	// samples has perSymbol for each symbol, evenly about its middle.
 	samples []complex64
@@ -38,8 +39,8 @@ type sequence struct {
 func detectSequence(signal []complex64, e *eye, swing float64, drift []float64) *sequence {
 	n := e.perSymbol
 	s := &sequence{
-		perSymbol: n, samples: make([]complex64, 0, n*len(e.times)), weights: e.weights,
-		swing: swing, drift: drift, matches: make([][branches]complex64, len(e.times)), metrics: e.values,
+		mem: e.mem, perSymbol: n, samples: e.mem.samples.take(n * len(e.times))[:0], weights: e.weights,
+		swing: swing, drift: drift, matches: e.mem.matches.take(len(e.times)), metrics: e.values,
 	}
 	for _, t := range e.times {
 		for j := range n {
@@ -117,7 +118,7 @@ type survivor struct {
 
 // search sets the metrics: the best path's score with each symbol +1, less that with it -1.
 func (s *sequence) search() {
-	forward := make([][states]survivor, len(s.matches)+1)
+	forward := s.mem.survivors.take(len(s.matches) + 1)
 	for k := range s.matches {
 		for to := range states {
 			match, from := &s.matches[k], &forward[k]
@@ -125,7 +126,7 @@ func (s *sequence) search() {
 			forward[k+1][to] = extend(a, b, match[to], match[to|4], s.turns[to], s.turns[to|4])
 		}
 	}
-	s.metrics = make([]float64, len(s.matches))
+	s.metrics = s.mem.values.take(len(s.matches))
 	var backward [states]survivor
 	for k := len(s.matches) - 1; k >= 0; k-- {
 		var after [branches]survivor

@@ -49,7 +49,7 @@ func (t *track) extend(r *reading, start float64) []format.Frame {
 	times := r.eye.times
 	from := t.join(r.eye, start)
 	to, _ := slices.BinarySearch(times, marginSymbols+hopSymbols)
-	t.nextTime, t.seam = start+times[to], r.eye.values[to:][:seamSymbols]
+	t.nextTime, t.seam = start+times[to], append(t.seam[:0], r.eye.values[to:][:seamSymbols]...)
 	if old := len(t.marks) - psk.MaxLagSymbols/markSymbols; old > 0 {
 		t.marks, t.firstMark = t.marks[old:], t.firstMark+int64(old)
 	}
