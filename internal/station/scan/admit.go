@@ -1,0 +1,166 @@
+package scan
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"github.com/qomodem/qomodem/internal/modem"
+	"github.com/qomodem/qomodem/internal/qo100"
+	"github.com/qomodem/qomodem/internal/qo100/channeliser"
+)
+
+const (
+	// A sighting within sameHz of a listener is its signal, which it seeks within searchHz.
+	sameHz, searchHz = 130, 200
+	// leadSeconds before the look that first shows a signal, its listener begins.
+	leadSeconds = 0.75
+	// lingerSeconds after the last sign of its signal, a listener ends.
+	lingerSeconds = 0.9
+	// A signal that gives no frame in trialSeconds, which hold two of the longest, is of some other
+	// kind. While it lasts it is then left alone for restSeconds at a time.
+	trialSeconds, restSeconds = 4.5, 20
+	// displaceDB is how much stronger than the weakest a signal must be to take its place.
+	displaceDB = 3
+)
+
+// rest is a signal that is being left alone.
+type rest struct {
+	centreHz, untilSeconds, sightedSeconds float64
+}
+
+// admit opens listeners for the signals that have none.
+func (s *Scanner) admit() {
+	now := s.bank.Seconds()
+	s.rests = slices.DeleteFunc(s.rests, func(r rest) bool { return now > r.untilSeconds || now-r.sightedSeconds > s.survey.LookSeconds() })
+	s.refused = 0
+	beaconHz := s.admitBeacon()
+	known := func(hz float64) bool { return s.ledger.decoding(hz, now) || math.Abs(hz-beaconHz) < modem.MiddleBeacon().BandwidthHz }
+	for _, sighting := range s.survey.Sightings(s.shapes, s.span(), known) {
+		if slices.ContainsFunc(s.tuning.Taken, func(taken Span) bool { return taken.Holds(sighting.CentreHz) }) {
+			continue
+		}
+		if i := slices.IndexFunc(s.rests, func(r rest) bool { return math.Abs(r.centreHz-sighting.CentreHz) < sameHz }); i >= 0 {
+			s.rests[i].sightedSeconds = now
+			continue
+		}
+		s.serve(sighting)
+	}
+}
+
+// serve sees to it that each family that a sighting may be of has a listener there.
+func (s *Scanner) serve(sighting channeliser.Sighting) {
+	now := s.bank.Seconds()
+	for _, f := range s.families {
+		if !f.fits(sighting.WidthHz) {
+			continue
+		}
+		i := slices.IndexFunc(s.listeners, func(l *listener) bool {
+			return l.family == f.Mode && !l.ending && math.Abs(l.channel.CentreHz-sighting.CentreHz) < sameHz
+		})
+		if i >= 0 {
+			s.listeners[i].sightedSeconds, s.listeners[i].LevelDB = now, sighting.LevelDB
+			continue
+		}
+		if !s.makeRoom(sighting) {
+			s.refused++
+			return
+		}
+		// If frames came from here just now, this signal may have followed them at once.
+		from := now - s.survey.LookSeconds() - leadSeconds
+		if until := s.ledger.decodedUntil(sighting.CentreHz); until > now-keptSeconds {
+			from = until - 0.1
+		}
+		s.open(f.Mode, sighting, from)
+	}
+}
+
+func (s *Scanner) open(family *modem.Mode, sighting channeliser.Sighting, fromSeconds float64) {
+	receiver, err := family.NewReceiver(modem.Config{SampleRateHz: s.bank.ChannelRateHz(), SearchHz: searchHz})
+	if err != nil {
+		return // A channel is wide enough for every mode that is scanned for, as a test shows.
+	}
+	now := s.bank.Seconds()
+	s.listeners = append(s.listeners, &listener{
+		id: FirstChannel + int(s.config.IDs.Add(1)) - 1, family: family, channel: s.bank.Open(sighting.CentreHz, fromSeconds),
+		receiver: receiver, Sighting: sighting, openedSeconds: now, sightedSeconds: now,
+	})
+}
+
+// admitBeacon keeps a listener on the middle beacon, whose place the lock knows better than the
+// survey could. It returns that place, or NaN.
+func (s *Scanner) admitBeacon() float64 {
+	beacon, hz := modem.MiddleBeacon(), qo100.BeaconHz-s.tuning.ZeroHz
+	if !s.tuning.OnQO100 || slices.ContainsFunc(s.tuning.Taken, func(taken Span) bool { return taken.Holds(hz) }) {
+		return math.NaN()
+	}
+	i := slices.IndexFunc(s.listeners, func(l *listener) bool { return l.family == beacon && math.Abs(l.channel.CentreHz-hz) < sameHz })
+	if i >= 0 {
+		s.listeners[i].sightedSeconds, s.listeners[i].openedSeconds = s.bank.Seconds(), s.bank.Seconds()
+	} else {
+		// No station may be stronger, so it is the last to be shed.
+		s.open(beacon, channeliser.Sighting{CentreHz: hz, WidthHz: beacon.BandwidthHz, LevelDB: math.Inf(1)}, 0)
+	}
+	return hz
+}
+
+// dismiss removes the listeners that have had their last run, and chooses the next to.
+func (s *Scanner) dismiss() {
+	now := s.bank.Seconds()
+	s.listeners = slices.DeleteFunc(s.listeners, func(l *listener) bool { return l.flushed })
+	for _, l := range s.listeners {
+		decodes := l.good > 0 && s.ledger.decoding(l.CentreHz, now)
+		switch {
+		case l.ending:
+		case s.ledger.decodedUntil(l.CentreHz) > max(l.heardSeconds, l.channel.StartSeconds+0.2):
+			l.ending = true // Another has the signal.
+		case !decodes && l.quietSeconds(now) > lingerSeconds:
+			l.ending = true
+		case l.family != modem.MiddleBeacon() && slices.ContainsFunc(s.tuning.Taken, func(t Span) bool { return t.Holds(l.CentreHz) }):
+			l.ending = true
+		case now-max(l.openedSeconds, l.heardSeconds) > trialSeconds:
+			l.ending = true
+			if !s.heardNear(l.CentreHz) {
+				s.rests = append(s.rests, rest{l.CentreHz, now + restSeconds, now})
+			}
+		}
+	}
+}
+
+// heardNear reports whether some listener is hearing frames at a frequency, if only bad ones.
+func (s *Scanner) heardNear(hz float64) bool {
+	return slices.ContainsFunc(s.listeners, func(l *listener) bool {
+		return l.mode != nil && math.Abs(l.CentreHz-hz) < sameHz && s.bank.Seconds()-l.heardSeconds < trialSeconds
+	})
+}
+
+// openListeners returns those that are not ending.
+func (s *Scanner) openListeners() []*listener {
+	return slices.DeleteFunc(slices.Clone(s.listeners), func(l *listener) bool { return l.ending })
+}
+
+func byLevel(a, b *listener) int { return cmp.Compare(a.LevelDB, b.LevelDB) }
+
+// makeRoom reports whether a signal may have a listener, in place of the weakest if need be.
+func (s *Scanner) makeRoom(sighting channeliser.Sighting) bool {
+	if len(s.listeners) < s.limit {
+		return true
+	}
+	open := s.openListeners()
+	if len(open) < s.limit {
+		return true
+	}
+	weakest := slices.MinFunc(open, byLevel)
+	weakest.ending = sighting.LevelDB > weakest.LevelDB+displaceDB
+	return weakest.ending
+}
+
+// SetLimit changes the most channels at one time, from 1 to MaxChannels. The weakest make room.
+func (s *Scanner) SetLimit(channels int) {
+	s.limit = min(max(channels, 1), MaxChannels)
+	open := s.openListeners()
+	slices.SortStableFunc(open, byLevel)
+	for _, l := range open[:max(len(open)-s.limit, 0)] {
+		l.ending = true
+	}
+}

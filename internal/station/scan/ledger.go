@@ -1,0 +1,48 @@
+package scan
+
+import (
+	"math"
+	"slices"
+
+	"github.com/qomodem/qomodem/internal/modem"
+)
+
+const (
+	ledgerCellHz = 100
+	// lateSeconds is how long after its end a frame may come out of its receiver.
+	lateSeconds = 0.45
+)
+
+// ledger knows, for each part of the band, up to when its signal is accounted for.
+type ledger struct {
+	lowHz float64
+	cells []ledgerCell
+}
+
+type ledgerCell struct {
+	// decodedSeconds is the end of the latest frame that decoded, and dueSeconds the time by
+	// which the next should have been heard.
+	decodedSeconds, dueSeconds float64
+}
+
+func newLedger(span Span) ledger {
+	never := ledgerCell{math.Inf(-1), math.Inf(-1)}
+	return ledger{span.LowHz, slices.Repeat([]ledgerCell{never}, int((span.HighHz-span.LowHz)/ledgerCellHz)+1)}
+}
+
+func (l ledger) index(hz float64) int { return min(max(int((hz-l.lowHz)/ledgerCellHz), 0), len(l.cells)-1) }
+
+func (l ledger) enter(r modem.Reception) {
+	if !r.Decoded {
+		return
+	}
+	end, halfHz := r.StartSeconds+r.Mode.FrameSeconds, 0.45*r.Mode.SymbolRateHz
+	for i := l.index(r.FreqHz - halfHz); i <= l.index(r.FreqHz+halfHz); i++ {
+		l.cells[i] = ledgerCell{end, end + r.Mode.FrameSeconds + lateSeconds}
+	}
+}
+
+func (l ledger) decodedUntil(hz float64) float64 { return l.cells[l.index(hz)].decodedSeconds }
+
+// decoding reports whether frames are coming from a frequency.
+func (l ledger) decoding(hz, seconds float64) bool { return l.cells[l.index(hz)].dueSeconds > seconds }

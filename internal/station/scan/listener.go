@@ -1,0 +1,53 @@
+package scan
+
+import (
+	"math"
+
+	"github.com/qomodem/qomodem/internal/modem"
+	"github.com/qomodem/qomodem/internal/qo100/channeliser"
+)
+
+// listener is a receiver of one family on one channel.
+type listener struct {
+	id       int
+	family   *modem.Mode
+	channel  *channeliser.Channel
+	receiver modem.Receiver
+	samples  []complex64
+	heard    []modem.Reception // in the latest run
+	// ending makes the next run its last, after which it is flushed.
+	ending, flushed bool
+
+	channeliser.Sighting // the latest; its centre follows the frames
+	// These are times in the stream: of its opening, and of the latest sighting and frame.
+	openedSeconds, sightedSeconds, heardSeconds float64
+	mode                                        *modem.Mode // nil until it has heard a frame
+	cn0dB                                       float64
+	good, failed                                int
+}
+
+// run may be called for several listeners at once.
+func (l *listener) run() {
+	l.samples = l.channel.Read(l.samples[:0])
+	if l.heard = l.receiver.Process(l.samples); l.ending {
+		l.heard, l.flushed = append(l.heard, l.receiver.Flush()...), true
+	}
+}
+
+// note takes a frame whose time and frequency are the stream's.
+func (l *listener) note(r modem.Reception, nowSeconds float64) {
+	l.mode, l.cn0dB, l.heardSeconds = r.Mode, r.CN0dB, nowSeconds
+	if !r.Decoded {
+		l.failed++
+		return
+	}
+	l.good++
+	l.CentreHz, l.WidthHz = r.FreqHz, r.Mode.SymbolRateHz
+	// One that has drifted too far is opened afresh, from the end of this frame.
+	l.ending = l.ending || !l.channel.Follow(r.FreqHz-l.channel.CentreHz)
+}
+
+// quietSeconds returns the time since there was any sign of its signal.
+func (l *listener) quietSeconds(nowSeconds float64) float64 {
+	return nowSeconds - math.Max(l.sightedSeconds, l.heardSeconds)
+}

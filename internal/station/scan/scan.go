@@ -1,0 +1,172 @@
+// Package scan finds every data signal in a wide stream, and decodes them all at once.
+//
+// A channeliser's survey sights the signals. Each gets a listener for every family of modes
+// that its width allows, which begins in the past and so misses nothing. The first to hear a
+// frame ends the others. Listeners run in parallel, but only between two looks of the survey,
+// and their results are taken in order: so they are the same on any number of cores.
+package scan
+
+import (
+	"math"
+	"sync"
+	"sync/atomic"
+
+	"github.com/qomodem/qomodem/internal/modem"
+	"github.com/qomodem/qomodem/internal/qo100"
+	"github.com/qomodem/qomodem/internal/qo100/channeliser"
+	"github.com/qomodem/qomodem/internal/station/event"
+)
+
+const (
+	// MaxChannels is the most listeners at one time. A new signal may have two for a moment.
+	MaxChannels = 400
+	// FirstChannel is the ID of the first. Those below are for the channels that a user tunes.
+	FirstChannel = 1000
+	// keptSeconds reach back past the longest frame, to where another station may have followed it.
+	keptSeconds = 3
+	// inUseSeconds is how long a channel counts as in use after anything was last seen on it.
+	inUseSeconds = 10
+)
+
+// Span is a stretch of frequencies.
+type Span = channeliser.Span
+
+// Config describes a Scanner's input.
+type Config struct {
+	RateHz float64
+	Real   bool
+	// StartSeconds is the time of its first sample.
+	StartSeconds float64
+	// Workers is the number of cores to use.
+	Workers int
+	// IDs numbers the channels, from FirstChannel. It may be shared with earlier scanners.
+	IDs *atomic.Int64
+}
+
+// Tuning says where a stream lies. The stream's frequencies hold still, for the drift of
+// the LNB has been taken out of it.
+type Tuning struct {
+	// RemovedHz is how much: the input's frequencies are so much higher.
+	RemovedHz float64
+	// ZeroHz is the frequency on the air of the stream's 0 Hz, or 0 if that is unknown.
+	ZeroHz float64
+	// OnQO100 is set once the middle beacon has shown that.
+	OnQO100 bool
+	// Taken are the spans of the stream in which signals are decoded elsewhere.
+	Taken []Span
+}
+
+// Scanner is not safe for concurrent use.
+type Scanner struct {
+	config    Config
+	tuning    Tuning
+	bank      *channeliser.Bank
+	survey    *channeliser.Survey
+	families  []family
+	shapes    []channeliser.Shape
+	ledger    ledger
+	listeners []*listener // in the order of their opening
+	rests     []rest
+	limit     int
+	refused   int // sightings in the latest look that the limit left no room for
+	status    *Status
+	frames    []event.Frame // waiting to be returned
+}
+
+// New returns a scanner that has heard nothing.
+func New(config Config) (*Scanner, error) {
+	bank, err := channeliser.NewBank(config.RateHz, config.Real, keptSeconds)
+	if err != nil {
+		return nil, err
+	}
+	if config.IDs == nil {
+		config.IDs = new(atomic.Int64)
+	}
+	s := &Scanner{config: config, bank: bank, survey: channeliser.NewSurvey(bank), ledger: newLedger(bank.Span()), limit: MaxChannels}
+	s.families, s.shapes = families()
+	s.publish()
+	return s, nil
+}
+
+// Process takes the next samples, and returns the frames that they complete. The result does not
+// depend on how they are cut into blocks, while the tuning is the same.
+func (s *Scanner) Process(samples []complex64, tuning Tuning) []event.Frame {
+	for s.tuning = tuning; len(samples) > 0; {
+		var ended bool
+		if samples, ended = s.bank.Feed(samples); ended && s.survey.Add() {
+			s.admit()
+			s.listen()
+			s.dismiss()
+			s.publish()
+		}
+	}
+	frames := s.frames
+	s.frames = nil
+	return frames
+}
+
+// Flush ends the input, and returns the frames that were still waiting.
+func (s *Scanner) Flush() []event.Frame {
+	frames := s.Process(make([]complex64, int(s.survey.LookSeconds()/2*s.config.RateHz)), s.tuning)
+	for _, l := range s.listeners {
+		l.ending = true
+	}
+	s.listen()
+	s.listeners = nil
+	s.publish()
+	return append(frames, s.Process(nil, s.tuning)...)
+}
+
+// listen brings every listener up to date.
+func (s *Scanner) listen() {
+	var next atomic.Int64
+	var workers sync.WaitGroup
+	work := func() {
+		for i := next.Add(1) - 1; i < int64(len(s.listeners)); i = next.Add(1) - 1 {
+			s.listeners[i].run()
+		}
+	}
+	for range min(s.config.Workers, len(s.listeners)) - 1 {
+		workers.Go(work)
+	}
+	work()
+	workers.Wait()
+	for _, l := range s.listeners {
+		for _, r := range l.heard {
+			s.take(l, r)
+		}
+		l.heard = nil
+	}
+}
+
+// take reports a frame, unless another listener has.
+func (s *Scanner) take(l *listener, r modem.Reception) {
+	r.StartSeconds, r.FreqHz = r.StartSeconds+l.channel.StartSeconds, r.FreqHz+l.channel.CentreHz
+	if r.Mode.CanSend() {
+		if s.ledger.decodedUntil(r.FreqHz) > r.StartSeconds+r.Mode.FrameSeconds/2 {
+			return
+		}
+		s.ledger.enter(r)
+	}
+	l.note(r, s.bank.Seconds())
+	frame := event.Frame{Channel: l.id, Reception: r, DownlinkHz: s.downlinkHz(r.FreqHz)}
+	frame.StartSeconds, frame.FreqHz = r.StartSeconds+s.config.StartSeconds, r.FreqHz+s.tuning.RemovedHz
+	s.frames = append(s.frames, frame)
+}
+
+func (s *Scanner) downlinkHz(streamHz float64) float64 {
+	if s.tuning.ZeroHz == 0 {
+		return 0
+	}
+	return s.tuning.ZeroHz + streamHz
+}
+
+// span returns where to look. On QO-100, all beyond the transponder is an image or a spur.
+func (s *Scanner) span() Span {
+	span := s.bank.Span()
+	if s.tuning.OnQO100 {
+		span.LowHz = math.Max(span.LowHz, qo100.LowerEdgeHz-s.tuning.ZeroHz)
+		span.HighHz = math.Min(span.HighHz, qo100.UpperEdgeHz-s.tuning.ZeroHz)
+	}
+	return span
+}
