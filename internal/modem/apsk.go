@@ -19,7 +19,7 @@ func apskModes() (modes []*Mode) {
 	for _, m := range apsk.Modes() {
 		mode := &Mode{
 			Name: m.Name(), Description: m.Description(), SymbolRateHz: m.SymbolRateHz(), BandwidthHz: m.BandwidthHz(),
-			ThresholdCN0dB: m.ThresholdCN0dB(), TellsSideband: true, Ladder: AutoRig,
+			ThresholdCN0dB: m.ThresholdCN0dB(), RollOff: m.BandwidthHz()/m.SymbolRateHz() - 1, TellsSideband: true, Ladder: AutoRig,
 			PayloadBytes: m.PayloadBytes(), FrameSeconds: m.FrameSeconds(), BitRate: m.BitRate(), Carries: KindLink,
 			NewReceiver: newAPSKReceiver(m), family: apskFamily, LDPC: m,
 		}

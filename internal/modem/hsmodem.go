@@ -29,7 +29,7 @@ func hsModes() (modes []*Mode) {
 		mode := &Mode{
 			Name: m.Name(), Description: fmt.Sprintf("HSModem's %s at %g baud", m.Modulation, m.SymbolRateHz),
 			SymbolRateHz: m.SymbolRateHz, BandwidthHz: m.BandwidthHz(), ThresholdCN0dB: m.ThresholdCN0dB,
-			TellsSideband: m.TellsSideband(), Carries: KindHSModem, OpeningFrames: m.OpeningFrames,
+			RollOff: hsmodem.RollOff, TellsSideband: m.TellsSideband(), Carries: KindHSModem, OpeningFrames: m.OpeningFrames,
 			PayloadBytes: hsmodem.FrameBytes, FrameSeconds: m.FrameSeconds(), BitRate: 8 * hsPayloadBytes / m.FrameSeconds(),
 			NewReceiver: newHSReceiver(m), family: hsFamily, hs: m,
 		}

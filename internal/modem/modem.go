@@ -34,6 +34,8 @@ var table = slices.Concat(apskModes(), hsModes(), satelliteModes())
 type Mode struct {
 	Name, Description         string
 	SymbolRateHz, BandwidthHz float64
+	// RollOff is that of the pulses of a mode that can be sent.
+	RollOff float64
 	// ThresholdCN0dB is the C/N0, in dB-Hz, that the receiver was measured to need.
 	ThresholdCN0dB float64
 	// Unverified says what has never been checked against a real signal.

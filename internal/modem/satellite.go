@@ -2,9 +2,12 @@ package modem
 
 import (
 	"math"
+	"slices"
+	"sync"
 
 	"github.com/qomodem/qomodem/internal/dsp"
 	"github.com/qomodem/qomodem/legacy"
+	"github.com/qomodem/qomodem/legacy/ao40"
 	"github.com/qomodem/qomodem/legacy/format"
 )
 
@@ -76,3 +79,10 @@ func (s *satelliteReceiver) convert(frames []format.Frame) (receptions []Recepti
 	}
 	return receptions
 }
+
+// MiddleBeacon returns the mode of QO-100's middle beacon.
+func MiddleBeacon() *Mode { return middleBeacon() }
+
+var middleBeacon = sync.OnceValue(func() *Mode {
+	return table[slices.IndexFunc(table, func(m *Mode) bool { return m.Name == ao40.QO100Beacon.Name })]
+})

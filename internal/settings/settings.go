@@ -60,6 +60,8 @@ type Receive struct {
 	// Mode is the only mode to decode, or empty for all of qomodem's own, and in a station HSModem's too.
 	Mode       string
 	BeaconLock bool
+	// Scan makes a station with an SDR decode every data signal in view.
+	Scan bool
 	// Doppler is the address on which to take tuning from Gpredict, or empty.
 	Doppler string
 	// PPM is the error of an RTL-SDR's crystal, and BiasTee powers its antenna port.
@@ -89,7 +91,7 @@ func Default() Settings {
 		AutoMarginDB: 1,
 		KISSEcho:     true,
 		Files:        Files{SaveDir: "received", DiskCapMB: 1000, RedundancyPercent: 100 * link.DefaultRedundancy},
-		Receive:      Receive{BeaconLock: true},
+		Receive:      Receive{BeaconLock: true, Scan: true},
 		Transmit:     Transmit{PTT: "none", Lead: 150 * time.Millisecond, Tail: 50 * time.Millisecond, Limit: 15 * time.Minute, HoldUplink: true},
 	}
 }

@@ -100,6 +100,11 @@ func (s *Settings) Fields() []Field {
 			value: boolean(&rx.BeaconLock),
 		},
 		{
+			Key: "receive.scan", Flag: "scan", Use: Running, Label: "Scan the band",
+			Help:  "with an SDR, also decode every other data signal in view",
+			value: boolean(&rx.Scan),
+		},
+		{
 			Key: "receive.doppler", Flag: "doppler", Use: Tuning, Label: "Gpredict port", Unset: "off; usually 4532",
 			Help:  "with an SDR, take Doppler tuning from Gpredict on this `PORT`, usually 4532",
 			value: text(&rx.Doppler, nil),

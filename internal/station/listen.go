@@ -38,7 +38,7 @@ func (s *Station) inputConfig() receive.Config {
 	c := s.config
 	return receive.Config{
 		Settings: s.Settings(), OpenSource: c.OpenSource, Stdin: c.Stdin, Seconds: c.Seconds, FromSeconds: c.FromSeconds,
-		Tap: s.tap, Hear: s.feedMonitor, AllStations: !c.ListenOnly,
+		Scan: c.Scan, Tap: s.tap, Hear: s.feedMonitor, AllStations: !c.ListenOnly,
 	}
 }
 

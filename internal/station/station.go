@@ -39,6 +39,8 @@ type Config struct {
 	// an input that is lost instead of waiting for it. With no mode to receive, it
 	// decodes only qomodem's own, where a station also hears HSModem's.
 	ListenOnly bool
+	// Scan is as in receive.Config.
+	Scan receive.Scan
 	// SaveNothing stops at frames: no chat, packet or file is taken out of them.
 	SaveNothing bool
 	// Stdin, Seconds and FromSeconds are as in receive.Config.

@@ -20,7 +20,7 @@ const (
 
 // matchedFilter works at two samples a symbol.
 var matchedFilter = sync.OnceValue(func() *dsp.Interpolator {
-	return dsp.NewInterpolator(dsp.RootRaisedCosine(rollOff, 2, matchedHalfSpan))
+	return dsp.NewInterpolator(dsp.RootRaisedCosine(RollOff, 2, matchedHalfSpan))
 })
 
 // capture is a stretch of one signal at two samples a symbol, without its interference.

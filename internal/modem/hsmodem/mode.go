@@ -12,7 +12,8 @@ import (
 )
 
 const (
-	rollOff = 0.2
+	// RollOff is that of the root-raised-cosine pulse.
+	RollOff = 0.2
 	// toneHz is the place of the tuning tone, and tonePower its power over the data's.
 	toneHz, tonePower = -1400, 1.0 / 32
 )
@@ -56,7 +57,7 @@ func (m *Mode) FrameSeconds() float64 { return float64(m.frameSymbols()) / m.Sym
 // the tuning tone.
 func (m *Mode) BandwidthHz() float64 { return max(m.dataWidthHz(), -2*toneHz) }
 
-func (m *Mode) dataWidthHz() float64 { return (1 + rollOff) * m.SymbolRateHz }
+func (m *Mode) dataWidthHz() float64 { return (1 + RollOff) * m.SymbolRateHz }
 
 // alphabet is a constellation of unit power.
 type alphabet struct {

@@ -41,7 +41,7 @@ func (m *Modulator) AppendFrame(dst []complex64, mode *Mode, frame []byte) ([]co
 	if mode != m.mode {
 		dst = m.Finish(dst)
 		m.mode, m.samples = mode, 0
-		m.shaper = dsp.NewKernelResampler(dsp.RootRaisedCosine(rollOff, 1, pulseHalfSpan), mode.SymbolRateHz/m.sampleRateHz)
+		m.shaper = dsp.NewKernelResampler(dsp.RootRaisedCosine(RollOff, 1, pulseHalfSpan), mode.SymbolRateHz/m.sampleRateHz)
 		symbols = make([]complex64, pulseHalfSpan) // Room for the first pulses' leading tails.
 	}
 	start := len(dst)

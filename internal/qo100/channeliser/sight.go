@@ -8,8 +8,8 @@ import (
 
 const (
 	// minContrastDB is how far all of a top must stand over both its flanks. The weakest mode
-	// shows 3.7 dB at its threshold, and noise passes this about once a minute in a megahertz.
-	minContrastDB = 2.0
+	// shows 3.7 dB at its threshold, and noise passes this seldom.
+	minContrastDB = 2.25
 	// topParts of a top may differ by maxRippleDB, as behind a rig's filter. Speech differs more.
 	topParts, maxRippleDB = 6, 7
 	// maxSwing is how far a data signal's power may vary from slice to slice, the greatest and

@@ -46,7 +46,9 @@ func NewSurvey(b *Bank) *Survey {
 }
 
 // LookSeconds returns the length of a look, which ends with the bank's latest block.
-func (s *Survey) LookSeconds() float64 { return lookSlices * float64(s.blocksPerSlice) * s.bank.BlockSeconds() }
+func (s *Survey) LookSeconds() float64 {
+	return lookSlices * float64(s.blocksPerSlice) * s.bank.BlockSeconds()
+}
 
 // Add takes the block that has just ended, and reports whether that completes a look.
 func (s *Survey) Add() bool {
@@ -106,7 +108,9 @@ func (s *Survey) dilate() {
 }
 
 // meanDB returns the mean level from one bin up to, but not including, another.
-func (s *Survey) meanDB(from, to int) float64 { return (s.levelsDB[to] - s.levelsDB[from]) / float64(to-from) }
+func (s *Survey) meanDB(from, to int) float64 {
+	return (s.levelsDB[to] - s.levelsDB[from]) / float64(to-from)
+}
 
 func (s *Survey) hz(bin float64) float64 { return (bin + float64(s.bank.firstBin)) * s.bank.BinHz() }
 

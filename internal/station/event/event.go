@@ -17,6 +17,8 @@ type Event interface{ event() }
 type Frame struct {
 	Channel int
 	modem.Reception
+	// DownlinkHz is its centre on the air, or 0 if that is unknown.
+	DownlinkHz float64
 	// From is the call sign in a frame of the link layer, or that of an HSModem station once it has named itself.
 	From string
 	// Echo marks a frame that this station sent.

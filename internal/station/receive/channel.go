@@ -67,6 +67,9 @@ func (e *ModeError) Unwrap() error { return e.Err }
 func (in *Input) newChannel(s settings.Settings) (_ *channel, err error) {
 	format, centreHz := in.current.Format, s.Receive.CentreHz
 	c := &channel{mode: s.ReceiveMode(), startSeconds: in.current.Seconds}
+	if in.config.Scan == ScanOnly {
+		return &channel{mode: &modem.Mode{}, receiver: deaf{}}, nil
+	}
 	if in.config.AllStations {
 		c.mode = s.StationMode()
 	}
@@ -180,6 +183,7 @@ func (in *Input) deliver(c *channel, receptions []modem.Reception) {
 		frame := event.Frame{Channel: c.ID, Reception: r}
 		frame.StartSeconds += c.startSeconds
 		if in.tuner != nil {
+			frame.DownlinkHz = c.DialHz + r.FreqHz
 			frame.FreqHz += in.tuner.placeOf(c.DialHz)
 		}
 		if r.Decoded && r.Kind == modem.KindLink {

@@ -28,6 +28,7 @@ type Config struct {
 	settings.Settings
 	// AllStations hears HSModem too, where the settings name no mode to receive.
 	AllStations bool
+	Scan        Scan
 	// Stdin is the source named "-".
 	Stdin io.Reader
 	// OpenSource, unless nil, opens a source in place of the one that is named.
@@ -83,6 +84,7 @@ type Input struct {
 	tuner    *tuner    // nil unless the source is tuned to a radio frequency
 	follower *follower // nil without Doppler tuning
 	mirror   *mirror   // nil unless a tuned stream may yet prove to be mirrored
+	scanning *scanning // nil unless the input is scanned
 	recorder *recorder // nil unless the input is being recorded
 	meter    meter
 	current  Status
@@ -113,6 +115,9 @@ func Open(config Config) (*Input, error) {
 	if err = in.tune(config.Settings); err == nil {
 		err = in.startFollowing()
 	}
+	if err == nil {
+		err = in.arrangeScan()
+	}
 	if err != nil {
 		_ = source.Close() // It was only read.
 		return nil, err
@@ -125,8 +130,8 @@ func Open(config Config) (*Input, error) {
 func (in *Input) tune(s settings.Settings) (err error) {
 	if in.tuner != nil {
 		err = in.tuner.retune(s)
-	} else if len(in.channels) <= 1 {
-		if in.tuner, err = newTuner(s, in.source, in.emit); err == nil && in.tuner != nil {
+	} else if _, isSDR := in.source.(radio.Tunable); len(in.channels) <= 1 && (isSDR || in.config.Scan != ScanOnly) {
+		if in.tuner, err = newTuner(s, in.source, in.config.Scan, in.emit); err == nil && in.tuner != nil {
 			in.mirror = newMirror(in)
 		}
 	}
@@ -178,12 +183,17 @@ func (in *Input) Step() ([]event.Event, error) {
 	}
 	if in.tuner != nil {
 		in.tuner.band.Process(samples, in.convert)
+	} else if in.scanning != nil {
+		in.scanning.band.Process(samples, in.steady)
 	}
 	if in.config.Hear != nil {
 		in.config.Hear(in.channels[0].audible(samples, in.current.Format.RateHz))
 	}
 	for _, c := range in.channels {
 		in.deliver(c, c.decode(samples))
+	}
+	if in.scanning != nil {
+		in.runScan()
 	}
 	if in.mirror != nil {
 		err = cmp.Or(err, in.mirror.process(samples, err != nil))
@@ -212,7 +222,7 @@ func (in *Input) take(samples []complex64) (err error) {
 			err = in.tuner.followRecording(labelHz, in.convert)
 		}
 	}
-	if in.tuner != nil {
+	if err = cmp.Or(err, in.arrangeScan()); in.tuner != nil {
 		in.tuner.setUpright(samples)
 	}
 	in.record(samples)
@@ -229,7 +239,13 @@ func (in *Input) take(samples []complex64) (err error) {
 
 // convert gives each channel its share of a piece of a tuned stream.
 func (in *Input) convert(wide []complex64, errorHz float64) {
+	if in.scanning != nil {
+		in.steady(wide, errorHz)
+	}
 	for i, c := range in.channels {
+		if c.converter == nil {
+			continue
+		}
 		if narrow := c.convert(wide, in.tuner.tunedHz, errorHz); i == 0 {
 			in.tuner.band.Compare(narrow, c.rateHz)
 		}
@@ -243,6 +259,7 @@ func (in *Input) finish() {
 	for _, c := range in.channels {
 		in.deliver(c, c.finish())
 	}
+	in.endScan()
 }
 
 // passNotes passes on what the source has newly assumed or found amiss.
@@ -266,5 +283,9 @@ func (in *Input) Close() error {
 	if in.follower != nil {
 		in.follower.server.Close()
 	}
+	in.mu.Lock()
+	in.config.Scan = NoScan
+	in.endScan()
+	in.mu.Unlock()
 	return in.Record("")
 }

@@ -7,6 +7,7 @@ import (
 	"github.com/qomodem/qomodem/internal/dsp/vec"
 	"github.com/qomodem/qomodem/internal/qo100/downconv"
 	"github.com/qomodem/qomodem/internal/radio"
+	"github.com/qomodem/qomodem/internal/station/scan"
 )
 
 // Status is the state of reception at one moment.
@@ -27,6 +28,8 @@ type Status struct {
 	ZeroHz float64
 	// Beacon is nil unless beacon lock is in use.
 	Beacon *downconv.State
+	// Scan is nil unless the input is scanned.
+	Scan *scan.Status
 	// Channel is the main one, and Others are the rest.
 	Channel
 	Others []Channel
@@ -47,6 +50,11 @@ func (in *Input) publish() {
 	if t := in.tuner; t != nil {
 		if status.ZeroHz = t.tunedHz - t.errorHz(); t.locking {
 			status.Beacon = new(t.band.State())
+		}
+	}
+	if s := in.scanning; s != nil {
+		if status.Scan = s.status(); s.band != nil && s.everLocked {
+			status.Beacon = new(s.band.State())
 		}
 	}
 	in.status.Store(&status)

@@ -55,13 +55,15 @@ type tuner struct {
 	wantedHz          float64
 	wantLock, locking bool
 	locked            bool
+	scans             bool // the whole transponder, as well as the wanted signal
 }
 
 // newTuner returns nil for a source that has no radio frequency, or is a recording
 // of another.
-func newTuner(s settings.Settings, source radio.Source, emit func(event.Event)) (*tuner, error) {
+func newTuner(s settings.Settings, source radio.Source, scan Scan, emit func(event.Event)) (*tuner, error) {
 	format := source.Format()
 	t := &tuner{emit: emit, inputHz: format.RateHz, tunedHz: format.TunedHz, lnb: s.LNB()}
+	t.scans = scan == ScanOnly || scan == ScanBeside && s.Receive.Scan
 	if t.radio, _ = source.(radio.Tunable); t.radio != nil {
 		return t, t.retune(s)
 	}
@@ -109,6 +111,9 @@ func (t *tuner) wellPlaced() bool { return t.wellPlacedWith(t.errorHz()) }
 
 func (t *tuner) wellPlacedWith(errorHz float64) bool {
 	away := math.Abs(t.wantedHz + errorHz - t.tunedHz)
+	if t.seesAll() && math.Abs(qo100.BeaconHz+errorHz-t.tunedHz)+transponderReachHz > t.usableHz() {
+		return false
+	}
 	return away < t.usableHz() && (away > spikeHz || t.radio == nil)
 }
 
@@ -172,6 +177,9 @@ func (t *tuner) newBand(errorHz float64) (*downconv.Band, error) {
 func (t *tuner) bestCentreHz() float64 {
 	if !t.locking {
 		return t.wantedHz - min(clearHz, t.usableHz()/2)
+	}
+	if t.seesAll() {
+		return t.centreForAllHz()
 	}
 	towards := math.Copysign(1, t.wantedHz-qo100.BeaconHz)
 	// As far from the beacon as still shows every place that it could be.

@@ -35,7 +35,9 @@ func (s *Scanner) admit() {
 	s.rests = slices.DeleteFunc(s.rests, func(r rest) bool { return now > r.untilSeconds || now-r.sightedSeconds > s.survey.LookSeconds() })
 	s.refused = 0
 	beaconHz := s.admitBeacon()
-	known := func(hz float64) bool { return s.ledger.decoding(hz, now) || math.Abs(hz-beaconHz) < modem.MiddleBeacon().BandwidthHz }
+	known := func(hz float64) bool {
+		return s.ledger.decoding(hz, now) || math.Abs(hz-beaconHz) < modem.MiddleBeacon().BandwidthHz
+	}
 	for _, sighting := range s.survey.Sightings(s.shapes, s.span(), known) {
 		if slices.ContainsFunc(s.tuning.Taken, func(taken Span) bool { return taken.Holds(sighting.CentreHz) }) {
 			continue

@@ -30,7 +30,9 @@ func newLedger(span Span) ledger {
 	return ledger{span.LowHz, slices.Repeat([]ledgerCell{never}, int((span.HighHz-span.LowHz)/ledgerCellHz)+1)}
 }
 
-func (l ledger) index(hz float64) int { return min(max(int((hz-l.lowHz)/ledgerCellHz), 0), len(l.cells)-1) }
+func (l ledger) index(hz float64) int {
+	return min(max(int((hz-l.lowHz)/ledgerCellHz), 0), len(l.cells)-1)
+}
 
 func (l ledger) enter(r modem.Reception) {
 	if !r.Decoded {

@@ -118,16 +118,14 @@ func (l *Live) take() (_ job, lagSeconds float64, ok bool) {
 	return next, lagSeconds, true
 }
 
-func (l *Live) give(used []complex64, frames []event.Frame, notices []event.Notice) {
+func (l *Live) give(used []complex64, frames []event.Event, notices []event.Notice) {
 	const maxSpare = 8
 	l.mu.Lock()
 	defer l.mu.Unlock()
 	if used != nil && len(l.spare) < maxSpare {
 		l.spare = append(l.spare, used)
 	}
-	for _, frame := range frames {
-		l.events = append(l.events, frame)
-	}
+	l.events = append(l.events, frames...)
 	for _, notice := range notices {
 		l.events = append(l.events, notice)
 	}

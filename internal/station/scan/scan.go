@@ -70,7 +70,7 @@ type Scanner struct {
 	limit     int
 	refused   int // sightings in the latest look that the limit left no room for
 	status    *Status
-	frames    []event.Frame // waiting to be returned
+	frames    []event.Event // waiting to be returned
 }
 
 // New returns a scanner that has heard nothing.
@@ -90,7 +90,7 @@ func New(config Config) (*Scanner, error) {
 
 // Process takes the next samples, and returns the frames that they complete. The result does not
 // depend on how they are cut into blocks, while the tuning is the same.
-func (s *Scanner) Process(samples []complex64, tuning Tuning) []event.Frame {
+func (s *Scanner) Process(samples []complex64, tuning Tuning) []event.Event {
 	for s.tuning = tuning; len(samples) > 0; {
 		var ended bool
 		if samples, ended = s.bank.Feed(samples); ended && s.survey.Add() {
@@ -106,7 +106,7 @@ func (s *Scanner) Process(samples []complex64, tuning Tuning) []event.Frame {
 }
 
 // Flush ends the input, and returns the frames that were still waiting.
-func (s *Scanner) Flush() []event.Frame {
+func (s *Scanner) Flush() []event.Event {
 	frames := s.Process(make([]complex64, int(s.survey.LookSeconds()/2*s.config.RateHz)), s.tuning)
 	for _, l := range s.listeners {
 		l.ending = true

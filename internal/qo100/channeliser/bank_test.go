@@ -1,0 +1,71 @@
+package channeliser
+
+import (
+	"math"
+	"testing"
+
+	"github.com/qomodem/qomodem/internal/dsp"
+	"github.com/qomodem/qomodem/internal/sim/channel"
+)
+
+func feed(b *Bank, samples []complex64, each func()) {
+	for ended := false; len(samples) > 0; {
+		if samples, ended = b.Feed(samples); ended {
+			each()
+		}
+	}
+}
+
+func tone(rateHz, hz, seconds float64) []complex64 {
+	x := make([]complex64, int(rateHz*seconds))
+	for i := range x {
+		x[i] = dsp.Phasor(2 * math.Pi * hz * float64(i) / rateHz)
+	}
+	return x
+}
+
+// A tone must come out with the very phase that mixing and resampling would give it.
+func TestAChannelIsAMixerAndAFilter(t *testing.T) {
+	for _, rateHz := range []float64{8000, 44100, 250e3, 1.2e6} {
+		for _, c := range []struct{ centreHz, awayHz, followHz, gain float64 }{
+			{1000, 0, 0, 1}, {-1033, 1400, 0, 1}, {1061, -1400, 0, 1}, {1000, 1800, 0, 0}, {1000, -2900, 0, 0}, {-1000, 1700, 300, 1},
+		} {
+			b, err := NewBank(rateHz, false, 1)
+			if err != nil {
+				t.Fatal(err)
+			}
+			feed(b, tone(rateHz, c.centreHz+c.awayHz, 0.3), func() {})
+			ch := b.Open(c.centreHz, 0.1)
+			if !ch.Follow(c.followHz) || ch.Follow(b.ChannelRateHz()/2) {
+				t.Fatal("the filter moves too little, or too far")
+			}
+			out, worst := ch.Read(nil), float32(0)
+			for i, y := range out {
+				seconds := ch.StartSeconds + float64(i)/b.ChannelRateHz()
+				want := dsp.Scale(dsp.Phasor(2*math.Pi*(c.centreHz+c.awayHz-ch.CentreHz)*seconds), float32(c.gain))
+				worst = max(worst, dsp.Power(y-want))
+			}
+			if len(out) < 700 || dsp.DB(float64(worst)) > -55 {
+				t.Errorf("%v S/s, %+v: the error in %d samples is %.0f dB", rateHz, c, len(out), dsp.DB(float64(worst)))
+			}
+		}
+	}
+}
+
+func TestNoiseIsNeitherSightedNorInUse(t *testing.T) {
+	b, err := NewBank(250e3, false, 1)
+	if err != nil {
+		t.Fatal(err)
+	}
+	s, x := NewSurvey(b), tone(250e3, 20e3, 8)
+	channel.NewNoise(1).Add(x, 10)
+	sightings := 0
+	feed(b, x, func() {
+		if s.Add() && b.Seconds() > s.LookSeconds() {
+			sightings += len(s.Sightings([]Shape{{2570, 0.05}, {1200, 0.2}}, b.Span(), func(float64) bool { return false }))
+		}
+	})
+	if used := s.InUse(10); sightings > 1 || len(used) != 1 || !used[0].Holds(20e3) || used[0].HighHz-used[0].LowHz > 800 {
+		t.Errorf("%d sightings; in use: %v", sightings, used)
+	}
+}
