@@ -34,8 +34,11 @@ func commands() []command {
 		{"stop", "", "stop transmitting at once, and drop all that is waiting", (*session).stop},
 		{"tone", "[SECONDS]", "send a tuning tone", (*session).sendTone},
 		{"pattern", "[SECONDS]", "send the test pattern, for 'qomodem ber'", (*session).sendPattern},
-		{"find", "", "send a short burst, find its echo, and correct the uplink's frequency", func(s *session, _ string) error { return s.station.FindUplink() }},
+		{"find", "", "send a short burst, find its echo, and correct the uplink's frequency", func(s *session, _ string) error { return s.whenClear(s.station.FindUplink) }},
 		{"frequency", "[HZ]", "show or change the downlink frequency", set("frequency")},
+		{"band", "", "list who has been heard, anywhere on the band", (*session).showBand},
+		{"free", "", "move to a free channel in the digital segment, and send what waited for one", (*session).moveToFree},
+		{"anyway", "", "send what waits because the channel is in use", (*session).sendAnyway},
 		{"mode", "[M]", "show or change the mode to transmit in", set("mode")},
 		{"level", "[DB]", "show or change the transmit level", set("transmit.level_db")},
 		{"record", "[PATH]", "copy the input to a WAV or SigMF file, or stop that", func(s *session, path string) error { return s.station.Record(typedPath(path)) }},
@@ -61,8 +64,10 @@ func (s *session) execute(line string) error {
 		return nil
 	}
 	if !strings.HasPrefix(line, "/") || strings.HasPrefix(line, "//") {
-		_, err := s.station.Chat(strings.TrimPrefix(line, "/"))
-		return err
+		return s.whenClear(func() error {
+			_, err := s.station.Chat(strings.TrimPrefix(line, "/"))
+			return err
+		})
 	}
 	name, argument, _ := strings.Cut(line[1:], " ")
 	var names []string
@@ -107,7 +112,7 @@ func (s *session) sendFile(path string, fit time.Duration) error {
 			if err != nil {
 				return err
 			}
-			return s.sendLoaded(file, length)
+			return s.whenClear(func() error { return s.sendLoaded(file, length) })
 		}
 	}()
 	return nil
@@ -131,7 +136,7 @@ func (s *session) sendPicture(arguments string) error {
 }
 
 func (s *session) stop(string) error {
-	s.loading, s.held = nil, nil
+	s.loading, s.held, s.deferred = nil, nil, nil
 	s.station.Stop()
 	return nil
 }
@@ -149,7 +154,7 @@ func (s *session) sendTone(seconds string) error {
 	if err != nil {
 		return err
 	}
-	return s.station.SendTone(length)
+	return s.whenClear(func() error { return s.station.SendTone(length) })
 }
 
 func (s *session) sendPattern(seconds string) error {
@@ -157,7 +162,8 @@ func (s *session) sendPattern(seconds string) error {
 	if err != nil {
 		return err
 	}
-	return s.station.SendPattern(modem.DefaultPattern(), int(math.Ceil(length.Seconds()/modem.Default().FrameSeconds)))
+	frames := int(math.Ceil(length.Seconds() / modem.Default().FrameSeconds))
+	return s.whenClear(func() error { return s.station.SendPattern(modem.DefaultPattern(), frames) })
 }
 
 func (s *session) set(key, value string) error {

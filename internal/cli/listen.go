@@ -28,7 +28,11 @@ type listenFlags struct {
 }
 
 func (f *listenFlags) register(cmd *cobra.Command, more settings.Use) {
-	f.overrides.register(cmd, listening|more)
+	f.registerUses(cmd, listening|more)
+}
+
+func (f *listenFlags) registerUses(cmd *cobra.Command, uses settings.Use) {
+	f.overrides.register(cmd, uses)
 	registerRecord(cmd, &f.record)
 	cmd.Flags().Float64Var(&f.seconds, "seconds", 0, "stop after `N` seconds of input")
 }
@@ -85,10 +89,16 @@ func (e *engine) finish(handle func(event.Event) error) (err error) {
 // listen starts a station that only receives. It reads nothing before receiveAll, so
 // that a command which fails to start leaves no recording.
 func (a *app) listen(ctx context.Context, s settings.Settings, flags *listenFlags, saveNothing bool) (*engine, error) {
-	return startEngine(station.Config{
+	config := a.listenConfig(ctx, s, flags)
+	config.SaveNothing = saveNothing
+	return startEngine(config)
+}
+
+func (a *app) listenConfig(ctx context.Context, s settings.Settings, flags *listenFlags) station.Config {
+	return station.Config{
 		Settings: s, Stdin: a.stdinFor(ctx, s.Receive.Name), Record: flags.record, Seconds: flags.seconds,
-		Pace: station.Paused, ListenOnly: true, SaveNothing: saveNothing,
-	})
+		Pace: station.Paused, ListenOnly: true,
+	}
 }
 
 // stdinFor returns standard input if a source needs it, and so may wait on it.
@@ -104,17 +114,47 @@ func ignore(event.Event) error { return nil }
 // receiveAll passes each event to handle until the input or ctx ends, and finishes the
 // engine. Even after a failed read, what the receiver still holds is delivered.
 func (a *app) receiveAll(ctx context.Context, e *engine, handle func(event.Event) error) error {
-	bar := a.newProgress(e.Status().Receive.TotalSeconds > 0)
-	defer bar.clear()
+	bar := newInputProgress(a, e)
+	return a.receiveShowing(ctx, e, bar, func(next event.Event) error {
+		bar.clear()
+		return handle(next)
+	})
+}
+
+// display is drawn below a command's output.
+type display interface {
+	show(station.Status)
+	// clear makes way for a line of output, until the next show.
+	clear()
+}
+
+// inputProgress shows how much of a recording has been read, or the state of a live receiver.
+type inputProgress struct{ *progress }
+
+func newInputProgress(a *app, e *engine) inputProgress {
+	return inputProgress{a.newProgress(e.Status().Receive.TotalSeconds > 0)}
+}
+
+func (p inputProgress) show(status station.Status) {
+	if rx := status.Receive; rx.TotalSeconds > 0 {
+		p.progress.show(rx.Seconds/rx.TotalSeconds, fmt.Sprintf("%.0f s read", rx.Seconds))
+	} else {
+		p.progress.show(0, describeReception(rx))
+	}
+}
+
+// receiveShowing is receiveAll with another display, which handle must clear before it prints.
+func (a *app) receiveShowing(ctx context.Context, e *engine, shown display, handle func(event.Event) error) error {
+	defer shown.clear()
 	ticker := time.NewTicker(progressInterval)
 	defer ticker.Stop()
 	e.SetPace(station.FlatOut)
 	var ended bool
 	var readErr, lost error
 	take := func(next event.Event) error {
-		bar.clear()
 		switch next := next.(type) {
 		case event.Notice:
+			shown.clear()
 			if a.logNotice(next); next.Failure {
 				lost = errUnsaved
 			}
@@ -134,11 +174,7 @@ func (a *app) receiveAll(ctx context.Context, e *engine, handle func(event.Event
 				return cmp.Or(err, e.finish(ignore))
 			}
 		case <-ticker.C:
-			if rx := e.Status().Receive; rx.TotalSeconds > 0 {
-				bar.show(rx.Seconds/rx.TotalSeconds, fmt.Sprintf("%.0f s read", rx.Seconds))
-			} else {
-				bar.show(0, describeReception(rx))
-			}
+			shown.show(e.Status())
 		case <-ctx.Done():
 		}
 	}

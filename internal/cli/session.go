@@ -13,6 +13,7 @@ import (
 	"github.com/qomodem/qomodem/internal/station"
 	"github.com/qomodem/qomodem/internal/station/event"
 	"github.com/qomodem/qomodem/internal/station/report"
+	"github.com/qomodem/qomodem/internal/station/scan"
 )
 
 const (
@@ -36,7 +37,11 @@ type session struct {
 	// command. Later lines are held until then, but /stop and Ctrl-C are not.
 	loading <-chan func() error
 	held    []string
-	failed  bool
+	// elsewhere is the frequency of the latest frame, unless that came on the tuned channel.
+	elsewhere string
+	// deferred is what the operator wanted to send while the channel was in use.
+	deferred []func() error
+	failed   bool
 }
 
 func (s *session) run(ctx context.Context) error {
@@ -150,12 +155,19 @@ func (s *session) print(e event.Event) error {
 		s.app.logNotice(e)
 	case event.Uplink:
 		defer s.storeUplink(e)
+	case event.Spectrum, event.Spot, event.Bulletin, event.Operator:
+		if !s.asJSON && s.elsewhere != "" {
+			return nil // They would bury the chat.
+		}
 	case event.End:
 		s.sourceEnded = true
 		s.complain(e.Err)
 		s.app.logf("The recording has ended.")
 	case event.Frame:
-		if !s.asJSON && e.Kind != modem.KindTelemetry {
+		if s.elsewhere = ""; e.Channel >= scan.FirstChannel {
+			s.elsewhere = strings.TrimSpace(place(e.FreqHz, e.DownlinkHz)) + " "
+		}
+		if !s.asJSON && (e.Kind != modem.KindTelemetry || s.elsewhere != "") {
 			return nil // The prompt counts them.
 		}
 	}
@@ -163,7 +175,7 @@ func (s *session) print(e event.Event) error {
 		return report.WriteEvent(s.app.stdout, e)
 	}
 	if line := report.Describe(e); line != "" {
-		_, err := fmt.Fprintln(s.app.stdout, time.Now().UTC().Format("15:04:05Z"), line)
+		_, err := fmt.Fprintln(s.app.stdout, time.Now().UTC().Format("15:04:05Z"), s.placeOf(e)+line)
 		return err
 	}
 	return nil

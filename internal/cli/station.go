@@ -9,6 +9,7 @@ import (
 
 	"github.com/qomodem/qomodem/internal/settings"
 	"github.com/qomodem/qomodem/internal/station"
+	"github.com/qomodem/qomodem/internal/station/receive"
 )
 
 type stationFlags struct {
@@ -65,7 +66,7 @@ func (a *app) station(ctx context.Context, flags *stationFlags) error {
 	}
 	s := &session{asJSON: flags.asJSON, sourceEnded: config.Receive.Name == "" && config.KISS == ""}
 	s.settingsPath, _ = flags.file() // Without a home folder, storing fails and says so.
-	if s.station, err = startEngine(station.Config{Settings: config, Record: flags.record}); err != nil {
+	if s.station, err = startEngine(station.Config{Settings: config, Record: flags.record, Scan: receive.ScanBeside}); err != nil {
 		return err
 	}
 	// Stopping must not wait for a terminal that is stalled.

@@ -18,7 +18,7 @@ const (
 	TranslationHz = 8089.500e6
 )
 
-const widestHz = 2700
+const narrowHz, widestHz = 500, 2700
 
 // Segment is a stretch of the downlink with one use.
 type Segment struct {
@@ -37,7 +37,7 @@ func Segments() []Segment {
 	return []Segment{
 		{LowHz: LowerEdgeHz, HighHz: 10489.505e6, Use: "lower beacon", Beacon: true},
 		{LowHz: 10489.505e6, HighHz: 10489.540e6, Use: "CW only"},
-		{LowHz: 10489.540e6, HighHz: 10489.580e6, Use: "narrow digital", MaxBandwidthHz: 500},
+		{LowHz: 10489.540e6, HighHz: 10489.580e6, Use: "narrow digital", MaxBandwidthHz: narrowHz},
 		{LowHz: 10489.580e6, HighHz: 10489.650e6, Use: "digital", MaxBandwidthHz: widestHz, wideDigital: true},
 		{LowHz: 10489.650e6, HighHz: 10489.745e6, Use: "SSB only", MaxBandwidthHz: widestHz},
 		{LowHz: 10489.745e6, HighHz: 10489.755e6, Use: "middle beacon", Beacon: true},
@@ -48,6 +48,19 @@ func Segments() []Segment {
 		{LowHz: 10489.990e6, HighHz: 10489.997e6, Use: "multimedia beacon", Beacon: true},
 		{LowHz: 10489.997e6, HighHz: UpperEdgeHz, Use: "upper beacon", Beacon: true},
 	}
+}
+
+// DigitalChannels returns, in rising order, the centres of a grid of channels in the digital segment that
+// suits a signal: 1 kHz apart in the narrow one, and else 3 kHz.
+func DigitalChannels(bandwidthHz float64) (downlinksHz []float64) {
+	lowHz, highHz, stepHz := 10489.582e6, 10489.648e6, 3e3
+	if bandwidthHz <= narrowHz {
+		lowHz, highHz, stepHz = 10489.541e6, 10489.579e6, 1e3
+	}
+	for hz := lowHz; hz <= highHz; hz += stepHz {
+		downlinksHz = append(downlinksHz, hz)
+	}
+	return downlinksHz
 }
 
 // touches reports whether any part of a signal is in the segment. A bare carrier

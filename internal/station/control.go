@@ -8,6 +8,7 @@ import (
 	"github.com/qomodem/qomodem/internal/modem"
 	"github.com/qomodem/qomodem/internal/settings"
 	"github.com/qomodem/qomodem/internal/station/receive"
+	"github.com/qomodem/qomodem/internal/station/scan"
 )
 
 // Set changes a setting of the running station, if its row allows that. The mode and
@@ -94,6 +95,8 @@ type Status struct {
 	// Sending are the files that are going out or waiting to, and Receiving those that
 	// are unfinished, the latest heard first.
 	Sending, Receiving []link.Transfer
+	// Activity is who has been heard lately, in rising order of frequency. It is empty unless the input is scanned.
+	Activity []scan.Sender
 }
 
 // Status returns the present state.
@@ -106,7 +109,7 @@ func (s *Station) Status() Status {
 		Stuck: s.transmitter.Stuck(), Underruns: s.transmitter.Underruns(), Uplink: s.uplink(), Receiving: s.receiving,
 	}
 	if s.input != nil {
-		status.Receive = s.input.Status()
+		status.Receive, status.Activity = s.input.Status(), s.activity.Senders(s.clock())
 	}
 	return status
 }

@@ -15,13 +15,14 @@ import (
 // the link layer and the disk, the second to OnEvent. A recording waits for them. A
 // live input cannot, and what finds no room is lost.
 
-// backlog is the length of each queue: about 40 minutes of frames.
+// backlog is the length of each queue: about 40 minutes of one signal's frames, or 10 s of a full band's.
 const backlog = 4096
 
 // dispatch takes an event of the input, on the receiver's goroutine.
 func (s *Station) dispatch(e event.Event) {
 	if frame, ok := e.(event.Frame); ok {
 		frame.Echo = s.hear(frame)
+		s.noteActivity(frame)
 		e = frame
 	}
 	_, last := e.(event.End)

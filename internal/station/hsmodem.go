@@ -8,7 +8,6 @@ import (
 	"github.com/qomodem/qomodem/internal/link"
 	"github.com/qomodem/qomodem/internal/link/hslink"
 	"github.com/qomodem/qomodem/internal/station/event"
-	"github.com/qomodem/qomodem/internal/station/receive"
 )
 
 // unpackHSModem returns what an HSModem frame holds. Only the disk's goroutine calls it.
@@ -17,7 +16,7 @@ func (s *Station) unpackHSModem(frame event.Frame) (held []event.Event) {
 	if !ok {
 		return nil
 	}
-	hearing := receive.HearingOf(frame)
+	hearing := frame.Hearing()
 	hearing.At = time.Now()
 	news := s.hsInbox.Handle(f, hearing)
 	if o := news.Operator; o != nil {

@@ -23,6 +23,7 @@ import (
 	"github.com/qomodem/qomodem/internal/station/event"
 	"github.com/qomodem/qomodem/internal/station/monitor"
 	"github.com/qomodem/qomodem/internal/station/receive"
+	"github.com/qomodem/qomodem/internal/station/scan"
 	"github.com/qomodem/qomodem/internal/station/transmit"
 	"github.com/qomodem/qomodem/internal/station/worker"
 )
@@ -97,6 +98,11 @@ type Station struct {
 	// the one before ended.
 	clockSeconds float64
 	lostAt       time.Time
+
+	activity scan.Activity
+	// accountedSeconds is the station's time up to which all on the tuned channel is known: as our own
+	// signal, or that of a station which may be answered.
+	accountedSeconds float64
 
 	echoes       echoes
 	hold         *uplink.Hold // nil unless the uplink is held

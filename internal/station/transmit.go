@@ -38,10 +38,14 @@ func (s *Station) transmitNext() bool {
 	} else if !o.sender.Pending() {
 		program, o.tests = o.tests[0], o.tests[1:]
 	}
+	clash := s.clashLocked()
 	o.onAir, o.stop = true, stop
 	setup := s.setupFor(s.settings)
 	s.mu.Unlock()
 
+	if clash != nil {
+		s.emit(event.Problemf("%s", clash))
+	}
 	s.emit(event.OnAir{On: true})
 	for _, mode := range modem.LadderNamed(setup.Mode) {
 		mode.Prepare()
@@ -50,6 +54,7 @@ func (s *Station) transmitNext() bool {
 	s.fail(err)
 	stuck, searching := s.transmitter.Stuck(), finding && err == nil
 	s.mu.Lock()
+	s.accountedSeconds = s.clock() + ownEchoSeconds
 	if o.onAir, o.linkTime = stuck, 0; !searching {
 		o.stop, s.search = nil, nil
 	}

@@ -65,7 +65,12 @@ func TestNoiseIsNeitherSightedNorInUse(t *testing.T) {
 			sightings += len(s.Sightings([]Shape{{2570, 0.05}, {1200, 0.2}}, b.Span(), func(float64) bool { return false }))
 		}
 	})
-	if used := s.InUse(10); sightings > 1 || len(used) != 1 || !used[0].Holds(20e3) || used[0].HighHz-used[0].LowHz > 800 {
-		t.Errorf("%d sightings; in use: %v", sightings, used)
+	if sightings > 1 {
+		t.Errorf("%d sightings", sightings)
+	}
+	for span, inUse := range map[Span]bool{{-120e3, 19.6e3}: false, {19e3, 21e3}: true, {20.4e3, 120e3}: false} {
+		if quiet := s.Occupancy().QuietSeconds(span); (quiet < 10) != inUse {
+			t.Errorf("%v has been quiet for %.1f s", span, quiet)
+		}
 	}
 }

@@ -47,17 +47,32 @@ func (o *occupancy) note(powers []float32, b *Bank) {
 	}
 }
 
-// InUse returns the spans that have held a signal of any kind within the last so many seconds.
-func (s *Survey) InUse(seconds float64) (spans []Span) {
-	o, joined := &s.occupancy, false
+// Occupancy says how long ago each part of the band last held a signal of any kind. It never changes.
+type Occupancy struct {
+	lowHz, cellHz float64
+	quietSeconds  []float32
+}
+
+// Occupancy returns the present one.
+func (s *Survey) Occupancy() Occupancy {
+	o := &s.occupancy
+	result := Occupancy{s.hz(-0.5), float64(o.cellBins) * s.bank.BinHz(), make([]float32, len(o.lastSeconds))}
 	for cell, last := range o.lastSeconds {
-		used := last >= s.bank.Seconds()-seconds
-		if low, high := s.hz(float64(cell*o.cellBins)-0.5), s.hz(float64((cell+1)*o.cellBins)-0.5); used && joined {
-			spans[len(spans)-1].HighHz = high
-		} else if used {
-			spans = append(spans, Span{low, high})
-		}
-		joined = used
+		result.quietSeconds[cell] = float32(s.bank.Seconds() - last)
 	}
-	return spans
+	return result
+}
+
+// QuietSeconds returns the time since anything was seen in a span, which is infinite if nothing has been.
+func (o Occupancy) QuietSeconds(span Span) float64 {
+	quiet := math.Inf(1)
+	if len(o.quietSeconds) == 0 {
+		return quiet
+	}
+	// Only the cells that lie wholly inside count, since a neighbour may reach up to the edge.
+	first, end := int(math.Ceil((span.LowHz-o.lowHz)/o.cellHz)), int((span.HighHz-o.lowHz)/o.cellHz)
+	for cell := max(first, 0); cell < min(max(end, first+1), len(o.quietSeconds)); cell++ {
+		quiet = min(quiet, float64(o.quietSeconds[cell]))
+	}
+	return quiet
 }

@@ -25,6 +25,28 @@ type Frame struct {
 	Echo bool
 }
 
+// Hearing returns what HSModem's link layer needs to know of the frame, but for the time of day.
+func (f Frame) Hearing() hslink.Hearing {
+	return hslink.Hearing{
+		Channel: f.Channel, Mode: f.Mode.Name, FrameSeconds: f.Mode.FrameSeconds,
+		StartSeconds: f.StartSeconds, FreqHz: f.FreqHz, From: f.From, Echo: f.Echo,
+	}
+}
+
+// Identify sets From, and reports whether the frame is of a kind that has a sender. Each frame of a
+// channel must be shown to the same caller.
+func (f *Frame) Identify(caller *hslink.Caller) bool {
+	if f.Decoded && f.Kind == modem.KindLink {
+		f.From = link.From(f.Payload)
+		return true
+	}
+	parsed, ok := hslink.ParseFrame(f.Payload)
+	if ok = ok && f.Decoded && f.Kind == modem.KindHSModem; ok {
+		f.From = caller.From(parsed, f.Hearing())
+	}
+	return ok
+}
+
 // Text is a chat message. Its text is untrusted.
 type Text struct {
 	Channel    int

@@ -5,7 +5,6 @@ import (
 	"math"
 	"slices"
 
-	"github.com/qomodem/qomodem/internal/link"
 	"github.com/qomodem/qomodem/internal/link/hslink"
 	"github.com/qomodem/qomodem/internal/modem"
 	"github.com/qomodem/qomodem/internal/qo100/downconv"
@@ -166,14 +165,6 @@ func (c *channel) finish() []modem.Reception {
 	return append(c.decode(nil), c.receiver.Flush()...)
 }
 
-// HearingOf returns what HSModem's link layer needs to know of a frame, but for the time of day.
-func HearingOf(frame event.Frame) hslink.Hearing {
-	return hslink.Hearing{
-		Channel: frame.Channel, Mode: frame.Mode.Name, FrameSeconds: frame.Mode.FrameSeconds,
-		StartSeconds: frame.StartSeconds, FreqHz: frame.FreqHz, From: frame.From, Echo: frame.Echo,
-	}
-}
-
 // deliver counts a channel's frames, and makes events of them.
 func (in *Input) deliver(c *channel, receptions []modem.Reception) {
 	for _, r := range receptions {
@@ -186,11 +177,7 @@ func (in *Input) deliver(c *channel, receptions []modem.Reception) {
 			frame.DownlinkHz = c.DialHz + r.FreqHz
 			frame.FreqHz += in.tuner.placeOf(c.DialHz)
 		}
-		if r.Decoded && r.Kind == modem.KindLink {
-			frame.From = link.From(r.Payload)
-			c.From = frame.From
-		} else if f, ok := hslink.ParseFrame(r.Payload); ok && r.Decoded && r.Kind == modem.KindHSModem {
-			frame.From = c.caller.From(f, HearingOf(frame))
+		if frame.Identify(&c.caller) {
 			c.From = frame.From
 		}
 		c.Frames.Add(frame.Reception)

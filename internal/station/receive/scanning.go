@@ -7,7 +7,6 @@ import (
 	"sync/atomic"
 
 	"github.com/qomodem/qomodem/internal/dsp"
-	"github.com/qomodem/qomodem/internal/link"
 	"github.com/qomodem/qomodem/internal/modem"
 	"github.com/qomodem/qomodem/internal/qo100"
 	"github.com/qomodem/qomodem/internal/qo100/downconv"
@@ -171,10 +170,6 @@ func (in *Input) endScan() {
 
 func (in *Input) passOn(events []event.Event) {
 	for _, e := range events {
-		if frame, ok := e.(event.Frame); ok && frame.Decoded && frame.Kind == modem.KindLink {
-			frame.From = link.From(frame.Payload)
-			e = frame
-		}
 		in.emit(e)
 	}
 }

@@ -23,22 +23,23 @@ const UnrelatedBER = 0.4
 const previewBytes = 8
 
 type frameRecord struct {
-	Event    string   `json:"event"`
-	Mode     string   `json:"mode"`
-	Time     *float64 `json:"time"`
-	FreqHz   *float64 `json:"freq_hz"`
-	CN0dB    *float64 `json:"cn0_db"`
-	MERdB    *float64 `json:"mer_db"`
-	ClockPPM *float64 `json:"clock_ppm"`
-	Mirrored bool     `json:"mirrored"`
-	Sequence int      `json:"sequence"`
-	Last     bool     `json:"last"`
-	Hex      string   `json:"hex"`
-	Channel  int      `json:"channel"`
+	Event      string   `json:"event"`
+	Mode       string   `json:"mode"`
+	Time       *float64 `json:"time"`
+	FreqHz     *float64 `json:"freq_hz"`
+	DownlinkHz float64  `json:"downlink_hz,omitempty"`
+	CN0dB      *float64 `json:"cn0_db"`
+	MERdB      *float64 `json:"mer_db"`
+	ClockPPM   *float64 `json:"clock_ppm"`
+	Mirrored   bool     `json:"mirrored"`
+	Sequence   int      `json:"sequence"`
+	Last       bool     `json:"last"`
+	Hex        string   `json:"hex"`
+	Channel    int      `json:"channel"`
+	From       string   `json:"from,omitempty"`
 	// These are only in HSModem's frames.
 	Type    string `json:"type,omitempty"`
 	Summary string `json:"summary,omitempty"`
-	From    string `json:"from,omitempty"`
 	Copies  int    `json:"copies,omitempty"`
 }
 
@@ -108,9 +109,10 @@ func WriteEvent(w io.Writer, e event.Event) error {
 			Event: "frame", Channel: e.Channel, Mode: e.Mode.Name, Time: Rounded(e.StartSeconds, 4), FreqHz: Rounded(e.FreqHz, 2),
 			CN0dB: Rounded(e.CN0dB, 2), MERdB: Rounded(e.MERdB, 2), ClockPPM: Rounded(e.ClockPPM, 1),
 			Mirrored: e.Mirrored, Sequence: e.Sequence, Last: e.Last, Hex: hex.EncodeToString(e.Payload),
+			DownlinkHz: Round(e.DownlinkHz, 0), From: e.From,
 		}
 		if f, ok := hslink.ParseFrame(e.Payload); ok && e.Kind == modem.KindHSModem {
-			record.Type, record.Summary, record.From, record.Copies = f.Type.String(), f.Summary(), e.From, max(e.Copies, 1)
+			record.Type, record.Summary, record.Copies = f.Type.String(), f.Summary(), max(e.Copies, 1)
 		}
 		return WriteJSON(w, record)
 	case event.Text:

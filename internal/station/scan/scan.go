@@ -24,8 +24,8 @@ const (
 	FirstChannel = 1000
 	// keptSeconds reach back past the longest frame, to where another station may have followed it.
 	keptSeconds = 3
-	// inUseSeconds is how long a channel counts as in use after anything was last seen on it.
-	inUseSeconds = 10
+	// InUseSeconds is how long a channel counts as in use after anything was last seen on it.
+	InUseSeconds = 10
 )
 
 // Span is a stretch of frequencies.
@@ -151,6 +151,7 @@ func (s *Scanner) take(l *listener, r modem.Reception) {
 	l.note(r, s.bank.Seconds())
 	frame := event.Frame{Channel: l.id, Reception: r, DownlinkHz: s.downlinkHz(r.FreqHz)}
 	frame.StartSeconds, frame.FreqHz = r.StartSeconds+s.config.StartSeconds, r.FreqHz+s.tuning.RemovedHz
+	frame.Identify(&l.caller)
 	s.frames = append(s.frames, frame)
 }
 

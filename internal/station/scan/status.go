@@ -2,22 +2,25 @@ package scan
 
 import (
 	"cmp"
+	"math"
 	"slices"
 
 	"github.com/qomodem/qomodem/internal/modem"
+	"github.com/qomodem/qomodem/internal/qo100"
+	"github.com/qomodem/qomodem/internal/qo100/channeliser"
 )
 
 // Status is the state of the band at one moment. It never changes.
 type Status struct {
 	// Signals are those from which frames are being heard, in rising order.
 	Signals []Signal
-	// View is the part of the band that is scanned, and InUse the parts of that which have held
-	// anything at all, speech and CW too, in the last 10 s. They are on the air, and empty
-	// unless that is known.
-	View  Span
-	InUse []Span
+	// View is the part of the band that is scanned. It is on the air, and empty unless that is known.
+	View Span
 	// Channels are open, of at most Limit. Shed more signals would have one but for that.
 	Channels, Limit, Shed int
+
+	occupancy channeliser.Occupancy
+	zeroHz    float64
 }
 
 // Signal is a data signal.
@@ -47,11 +50,31 @@ func (s *Scanner) publish() {
 	}
 	slices.SortFunc(status.Signals, func(a, b Signal) int { return cmp.Compare(a.FreqHz, b.FreqHz) })
 	if s.tuning.ZeroHz != 0 {
-		onAir := func(span Span) Span { return Span{LowHz: s.downlinkHz(span.LowHz), HighHz: s.downlinkHz(span.HighHz)} }
-		status.View = onAir(s.span())
-		for _, span := range s.survey.InUse(inUseSeconds) {
-			status.InUse = append(status.InUse, onAir(span))
-		}
+		span := s.span()
+		status.View = Span{LowHz: s.downlinkHz(span.LowHz), HighHz: s.downlinkHz(span.HighHz)}
+		status.occupancy, status.zeroHz = s.survey.Occupancy(), s.tuning.ZeroHz
 	}
 	s.status = status
+}
+
+// QuietSeconds returns the time since a channel on the air held anything at all, speech and CW too.
+// It is infinite if the channel never has, or is not in view.
+func (s *Status) QuietSeconds(downlinkHz, widthHz float64) float64 {
+	return s.occupancy.QuietSeconds(Span{LowHz: downlinkHz - widthHz/2 - s.zeroHz, HighHz: downlinkHz + widthHz/2 - s.zeroHz})
+}
+
+// FreeHz returns the channel in QO-100's digital segment that is nearest to a frequency, of those that
+// have been quiet for a minute, or else for InUseSeconds. It is 0 if there is none in view.
+func (s *Status) FreeHz(nearHz, widthHz float64) float64 {
+	const longQuietSeconds = 60
+	channels := qo100.DigitalChannels(widthHz)
+	slices.SortStableFunc(channels, func(a, b float64) int { return cmp.Compare(math.Abs(a-nearHz), math.Abs(b-nearHz)) })
+	for _, seconds := range []float64{longQuietSeconds, InUseSeconds} {
+		for _, hz := range channels {
+			if s.View.Holds(hz-widthHz/2) && s.View.Holds(hz+widthHz/2) && s.QuietSeconds(hz, widthHz) > seconds {
+				return hz
+			}
+		}
+	}
+	return 0
 }

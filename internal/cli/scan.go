@@ -1,0 +1,145 @@
+package cli
+
+import (
+	"context"
+	"fmt"
+	"io"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/qomodem/qomodem/internal/link/safetext"
+	"github.com/qomodem/qomodem/internal/qo100"
+	"github.com/qomodem/qomodem/internal/radio"
+	"github.com/qomodem/qomodem/internal/settings"
+	"github.com/qomodem/qomodem/internal/station"
+	"github.com/qomodem/qomodem/internal/station/event"
+	"github.com/qomodem/qomodem/internal/station/receive"
+	"github.com/qomodem/qomodem/internal/station/report"
+)
+
+type scanFlags struct {
+	listen listenFlags
+	asJSON bool
+}
+
+func (a *app) scanCommand() *cobra.Command {
+	var flags scanFlags
+	cmd := &cobra.Command{
+		Use:   "scan [flags] SOURCE",
+		Short: "Decode every data signal on the transponder at once",
+		Long: "Find every data signal in a wide SOURCE, decode them all, print the chat, and save files.\n" +
+			"An SDR is tuned to QO-100, unless --frequency names another band.\n" + sourceHelp,
+		Example: "  qomodem scan --lnb-offset 9750M rtltcp://localhost:1234\n  qomodem scan --json transponder.sigmf-data",
+		Args:    oneArg("SOURCE"),
+		RunE:    job(func(cmd *cobra.Command, args []string) error { return a.scanBand(cmd.Context(), args[0], &flags) }),
+	}
+	flags.listen.registerUses(cmd, listening&^settings.Decoding|settings.Saving)
+	registerJSON(cmd, &flags.asJSON)
+	return cmd
+}
+
+func (a *app) scanBand(ctx context.Context, source string, flags *scanFlags) error {
+	s, err := flags.listen.settings(source)
+	if err != nil {
+		return err
+	}
+	if s.Receive.CentreHz = nil; radio.KindOf(source).IsSDR() && s.FrequencyHz == 0 {
+		s.FrequencyHz = qo100.BeaconHz
+	}
+	config := a.listenConfig(ctx, s, &flags.listen)
+	config.Scan = receive.ScanOnly
+	e, err := startEngine(config)
+	if err != nil {
+		return err
+	}
+	out := &scanOutput{lines: a.stdout, table: &bandTable{out: io.Discard}, asJSON: flags.asJSON, live: radio.KindOf(source) != radio.File}
+	if isTerminal(a.stderr) && !(flags.asJSON && isTerminal(a.stdout)) {
+		out.table.out = a.stderr
+	}
+	err = a.receiveShowing(ctx, e, out.table, out.write)
+	final := e.Status()
+	if len(final.Activity) > 0 {
+		for _, line := range activityLines(final.Activity, len(final.Activity)+1) {
+			a.logf("%s", line)
+		}
+	}
+	a.logf("%s good, %d failed, in %.1f s of input", countFrames(out.good), out.failed, final.Receive.Seconds)
+	if n := len(final.Receiving); n > 0 {
+		a.logf("Unfinished files kept: %d. A repeat will complete each.", n)
+	}
+	return err
+}
+
+// scanOutput prints what is heard. As text it leaves out the frames, of which there are hundreds a second.
+type scanOutput struct {
+	lines        io.Writer
+	table        *bandTable
+	asJSON, live bool
+	good, failed int
+	// latest is the frame that the events after it came of.
+	latest event.Frame
+}
+
+func (o *scanOutput) write(e event.Event) error {
+	frame, isFrame := e.(event.Frame)
+	switch {
+	case isFrame && frame.Decoded:
+		o.good, o.latest = o.good+1, frame
+	case isFrame:
+		o.failed++
+	}
+	if o.asJSON {
+		return report.WriteEvent(o.lines, e)
+	}
+	if _, isSpectrum := e.(event.Spectrum); isSpectrum || isFrame && frame.Mode.CanSend() {
+		return nil
+	}
+	line := report.Describe(e)
+	if line == "" {
+		return nil
+	}
+	when := fmt.Sprintf("%7.1f s", o.latest.StartSeconds)
+	if o.live {
+		when = time.Now().UTC().Format("15:04:05Z")
+	}
+	where := place(o.latest.FreqHz, o.latest.DownlinkHz)
+	if isFrame {
+		line = safetext.Line(frame.Mode.Name + ": " + frame.Summary)
+	}
+	if channel, ok := channelOf(e); ok && channel != o.latest.Channel {
+		where = fmt.Sprintf("%*s", len(where), "") // It waited for its sender's name.
+	}
+	o.table.clear()
+	_, err := fmt.Fprintf(o.lines, "%s  %s  %s\n", when, where, line)
+	return err
+}
+
+// channelOf knows the events that may come later than their frame.
+func channelOf(e event.Event) (channel int, ok bool) {
+	switch e := e.(type) {
+	case event.File:
+		return e.Channel, true
+	case event.Text:
+		return e.Channel, true
+	}
+	return 0, false
+}
+
+// scanState is the line under the table.
+func scanState(status station.Status) string {
+	rx := status.Receive
+	state := fmt.Sprintf("%.0f s", rx.Seconds)
+	if rx.TotalSeconds > 0 {
+		state += fmt.Sprintf(" of %.0f", rx.TotalSeconds)
+	}
+	if b := rx.Beacon; b != nil && b.Locked {
+		state += fmt.Sprintf(", beacon %.1f dB-Hz", b.BeaconCN0dB)
+	} else {
+		state += ", no beacon"
+	}
+	if band := rx.Scan; band != nil {
+		state += fmt.Sprintf(", %d on", len(band.Signals)) + report.When(band.Shed > 0, fmt.Sprintf(", %d LEFT OUT", band.Shed))
+	}
+	return state + report.When(rx.Level.Clipped > 0, ", CLIPPING") + report.When(rx.Overruns > 0, fmt.Sprintf(", %d overruns", rx.Overruns))
+}

@@ -1,0 +1,89 @@
+package station
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/qomodem/qomodem/internal/station/event"
+	"github.com/qomodem/qomodem/internal/station/receive"
+	"github.com/qomodem/qomodem/internal/station/scan"
+)
+
+const (
+	// The scanner's looks hold a signal for up to fadeSeconds after its end, and our own comes back
+	// through the buffers and the satellite for ownEchoSeconds.
+	fadeSeconds, ownEchoSeconds = 1, 2.5
+)
+
+// Clash says that the tuned channel is in use.
+type Clash struct {
+	DownlinkHz float64
+	// Call is that of a station that is sending data there, or empty.
+	Call string
+	// FreeHz is the nearest free channel in the digital segment, or 0 if none is in view.
+	FreeHz float64
+}
+
+func (c *Clash) String() string {
+	text := fmt.Sprintf("%.4f MHz is in use", c.DownlinkHz/1e6)
+	if c.Call != "" {
+		text += " by " + c.Call
+	}
+	if c.FreeHz != 0 {
+		text += fmt.Sprintf("; %.4f MHz is free", c.FreeHz/1e6)
+	}
+	return text + "."
+}
+
+// noteActivity lists a frame's sender.
+func (s *Station) noteActivity(frame event.Frame) {
+	if s.config.Scan == receive.NoScan {
+		return
+	}
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if s.input.Status().Scan == nil && frame.Channel < scan.FirstChannel {
+		return
+	}
+	s.activity.Hear(frame, s.clock())
+	if frame.Decoded && math.Abs(frame.DownlinkHz-s.settings.FrequencyHz) < frame.Mode.BandwidthHz/4 {
+		s.accountedSeconds = max(s.accountedSeconds, s.clock()+fadeSeconds)
+	}
+}
+
+// Clash returns nil unless a transmission that began now would fall on another signal: one that is on the
+// channel, or was in the last 10 s. A station there that has finished its over may be answered. Only a
+// station that scans can tell.
+func (s *Station) Clash() *Clash {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if s.outbox.busy() {
+		return nil
+	}
+	return s.clashLocked()
+}
+
+func (s *Station) clashLocked() *Clash {
+	if !s.listens || s.outbox.onAir {
+		return nil
+	}
+	band, hz, widthHz := s.input.Status().Scan, s.settings.FrequencyHz, s.mode().BandwidthHz
+	if band == nil || hz == 0 {
+		return nil
+	}
+	senders := s.activity.Senders(s.clock())
+	on := slices.IndexFunc(senders, func(other scan.Sender) bool {
+		return other.On && !other.Echo && math.Abs(other.DownlinkHz-hz) < (widthHz+other.Mode.SymbolRateHz)/2
+	})
+	quietSeconds := band.QuietSeconds(hz, widthHz)
+	if on < 0 && (quietSeconds > scan.InUseSeconds || s.clock()-quietSeconds <= s.accountedSeconds) {
+		return nil
+	}
+	clash := &Clash{DownlinkHz: hz, FreeHz: band.FreeHz(hz, widthHz)}
+	if on >= 0 {
+		clash.Call = cmp.Or(senders[on].Call, "a station in "+senders[on].Mode.Name)
+	}
+	return clash
+}

@@ -1,0 +1,122 @@
+package scan
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"github.com/qomodem/qomodem/internal/modem"
+	"github.com/qomodem/qomodem/internal/station/event"
+)
+
+const (
+	// A sender stays listed for listedSeconds after its last frame, unless maxSenders were heard later.
+	listedSeconds, maxSenders = 600, 500
+	// Frames within sameSenderHz of each other are on one frequency.
+	sameSenderHz = 400
+)
+
+// Sender is a station, or a beacon, on one frequency. The figures are those of its latest frame.
+type Sender struct {
+	// Call is empty until it has named itself.
+	Call string
+	Mode *modem.Mode
+	// FreqHz is its centre within the input, and DownlinkHz that on the air, or 0 if unknown.
+	FreqHz, DownlinkHz float64
+	CN0dB              float64
+	// Good frames have decoded, and Failed ones were heard but did not.
+	Good, Failed int
+	// Echo marks this station's own signal.
+	Echo bool
+	// AgoSeconds have passed since that frame was heard, and On is set while the next may still come.
+	AgoSeconds float64
+	On         bool
+
+	heardSeconds float64
+	ended        bool // with that frame
+}
+
+// Activity lists who has been heard. The zero value is ready.
+type Activity struct {
+	senders []*Sender // the longest unheard first
+}
+
+// Hear takes a frame that has just come out of a receiver.
+func (a *Activity) Hear(f event.Frame, seconds float64) {
+	sender := a.take(f, seconds)
+	if sender == nil {
+		return
+	}
+	if sender.heardSeconds, sender.CN0dB = seconds, f.CN0dB; f.Decoded {
+		sender.Call, sender.Mode, sender.FreqHz, sender.DownlinkHz = cmp.Or(f.From, sender.Call), f.Mode, f.FreqHz, f.DownlinkHz
+		sender.Good, sender.Echo, sender.ended = sender.Good+1, f.Echo, f.Last
+	} else {
+		sender.Failed++
+	}
+	stale := max(len(a.senders)+1-maxSenders, 0)
+	for stale < len(a.senders) && seconds-a.senders[stale].heardSeconds > listedSeconds {
+		stale++
+	}
+	a.senders = append(slices.Delete(a.senders, 0, stale), sender)
+}
+
+// take removes a frame's sender from the list, or makes one. A frame that failed cannot make one.
+func (a *Activity) take(f event.Frame, seconds float64) *Sender {
+	var found *Sender
+	for i, s := range slices.Backward(a.senders) {
+		// HSModem names itself only after some frames, which until then make a sender of their own.
+		continues := s.Mode == f.Mode && s.on(seconds)
+		if !s.near(f) || !(f.From != "" && s.Call == f.From || continues && (f.From == "" || s.Call == "") || s.Call == "" && f.From == "" && s.Mode == f.Mode) {
+			continue
+		}
+		if a.senders = slices.Delete(a.senders, i, i+1); found == nil {
+			found = s
+		} else {
+			found.Good, found.Failed = found.Good+s.Good, found.Failed+s.Failed
+		}
+		if found.Call != "" || f.From == "" {
+			break
+		}
+	}
+	if found == nil && f.Decoded {
+		return &Sender{}
+	}
+	return found
+}
+
+func (s *Sender) near(f event.Frame) bool {
+	if s.DownlinkHz != 0 && f.DownlinkHz != 0 {
+		return math.Abs(s.DownlinkHz-f.DownlinkHz) < sameSenderHz
+	}
+	return math.Abs(s.FreqHz-f.FreqHz) < sameSenderHz
+}
+
+func (s *Sender) on(seconds float64) bool {
+	// The middle beacon's frames come every 8 s, though each is shorter.
+	const beaconSeconds, graceSeconds = 20, 1
+	switch ago := seconds - s.heardSeconds; {
+	case !s.Mode.CanSend():
+		return ago < beaconSeconds
+	case s.ended:
+		return ago < lateSeconds
+	default:
+		return ago < s.Mode.FrameSeconds+graceSeconds
+	}
+}
+
+// Senders returns the list as it stands at a time, in rising order of frequency.
+func (a *Activity) Senders(seconds float64) (list []Sender) {
+	for _, s := range a.senders {
+		if entry := *s; seconds-s.heardSeconds <= listedSeconds {
+			entry.AgoSeconds, entry.On = max(seconds-s.heardSeconds, 0), s.on(seconds)
+			list = append(list, entry)
+		}
+	}
+	slices.SortStableFunc(list, func(a, b Sender) int {
+		if a.DownlinkHz != 0 || b.DownlinkHz != 0 {
+			return cmp.Compare(a.DownlinkHz, b.DownlinkHz)
+		}
+		return cmp.Compare(a.FreqHz, b.FreqHz)
+	})
+	return list
+}
