@@ -18,7 +18,7 @@ var AFSK1200 = &format.Mode{
 	SymbolRateHz:   afsk.SymbolRateHz,
 	BandwidthHz:    afsk.BandwidthHz,
 	FM:             true,
-	ThresholdCN0dB: 44,
+	ThresholdCN0dB: 44.4,
 	NewReceiver: func(config format.Config) (format.Receiver, error) {
 		return afsk.NewReceiver(config, func() psk.Deframer { return newDeframer(plain) })
 	},

@@ -21,12 +21,13 @@ import (
 	"github.com/qomodem/qomodem/internal/sim/channel"
 	"github.com/qomodem/qomodem/internal/testkit"
 	"github.com/qomodem/qomodem/legacy/format"
+	"github.com/qomodem/qomodem/legacy/internal/legacytest"
 )
 
 var afskFrames = flag.Int("afsk-frames", 0, "frames for each point of the AFSK comparison with Dire Wolf's atest")
 
 // atestOptions are tried on each file, and the best count stands. Its repair may count wrong frames too.
-var atestOptions = []string{"-P E+ -F 1", "-P E+ -D 3 -F 1"}
+var atestOptions = []string{"-P E+ -F 1", "-P E+ -D 3 -F 1", "-P D+ -D 3 -F 1"}
 
 // writeWAV stores audio at 16 bits, and rounds it to the same.
 func writeWAV(t *testing.T, audio []complex64) string {
@@ -66,7 +67,7 @@ func besideAtest(t *testing.T, name, path string, ours int) {
 		n, _ := strconv.Atoi(string(count[1]))
 		counts = append(counts, n)
 	}
-	if t.Logf("%-44s qomodem %3d, atest %3d", name, ours, counts); ours < slices.Max(counts) {
+	if t.Logf("%-40s qomodem %3d, atest %3d", name, ours, counts); ours < slices.Max(counts) {
 		t.Errorf("%s: atest found more", name)
 	}
 }
@@ -88,16 +89,44 @@ func TestAFSKBesideDireWolf(t *testing.T) {
 		testkit.Missing(t, "atest")
 	}
 	for _, name := range []string{"ao27.wav", "tanusha3_pm.wav"} {
-		in, config := readAFSK(t, name, file.Options{})
+		in, config := legacytest.Read(t, "packet/"+name)
 		besideAtest(t, name, testkit.Recording(t, "packet/"+name), len(receiveAFSK(t, config, in, len(in))))
 	}
 	for i, s := range afskSenders {
-		for j, radio := range []*channel.FMRadio{flatRadio, speakerRadio} {
-			scene := afskScene{sender: s.sender, radio: radio, keyed: true}
-			sent, in := scene.make(t, uint64(i), *afskFrames, s.ebN0dB-1)
+		for j, radio := range []*channel.FMRadio{flatRadio, speakerRadio, flatRadio} {
+			scene := afskScene{sender: s.sender, radio: radio, keyed: true, oneFlag: j == 2}
+			sent, in := scene.make(t, uint64(i), *afskFrames, s.hardDB)
 			path := writeWAV(t, in)
-			name := fmt.Sprintf("%s, %s, %g dB", s.name, []string{"flat", "de-emphasised"}[j], s.ebN0dB-1)
+			name := fmt.Sprintf("%s, %s, %g dB", s.name, []string{"flat", "de-emphasised", "one flag"}[j], s.hardDB)
 			besideAtest(t, name, path, countRight(receiveAFSK(t, scene.config(), in, len(in)), sent))
+		}
+	}
+}
+
+// The real bursts' own noise never changes, so the levels are good to a decibel or so.
+func TestAFSKOnRealBurstsWithNoiseAdded(t *testing.T) {
+	if *afskFrames == 0 {
+		t.Skip("needs -afsk-frames")
+	}
+	in, config := legacytest.ReadRaw(t, "packet/chomptt.cu8.gz", 240000)
+	clean := receiveAFSK(t, config, in, len(in))
+	weaker := clean[len(clean)-1]
+	spectrum := dsp.NewPeriodogram(256).Welch(in)
+	var total float64
+	for _, power := range spectrum {
+		total += power
+	}
+	slices.Sort(spectrum)
+	ownNoise := dsp.MeanPower(in) * spectrum[len(spectrum)/2] * float64(len(spectrum)) / total
+	for _, ebN0dB := range []float64{13.5, 14.5, 15.5} {
+		right := 0
+		for seed := range *afskFrames {
+			noisy := slices.Clone(in[int((weaker.StartSeconds-0.5)*config.SampleRateHz):])
+			channel.NewNoise(uint64(seed)).Add(noisy, ownNoise*(dsp.FromDB(weaker.CN0dB-ebN0dB)/1200-1))
+			right += countRight(receiveAFSK(t, config, noisy, len(noisy)), [][]byte{weaker.Data})
+		}
+		if t.Logf("%g dB: %d of %d", ebN0dB, right, *afskFrames); ebN0dB >= 15.5 && 10*right < 9**afskFrames {
+			t.Error("under nine in ten")
 		}
 	}
 }
@@ -108,7 +137,8 @@ func TestAFSKBesideDireWolfOnItsOwnSignal(t *testing.T) {
 		t.Skip("needs -afsk-frames")
 	}
 	path := filepath.Join(t.TempDir(), "noisy.wav")
-	if out, err := exec.CommandContext(t.Context(), "gen_packets", "-n", "100", "-r", "48000", "-o", path).CombinedOutput(); err != nil {
+	generate := exec.CommandContext(t.Context(), "gen_packets", "-n", "100", "-r", "48000", "-o", path)
+	if out, err := generate.CombinedOutput(); err != nil {
 		t.Fatalf("%v: %s", err, out)
 	}
 	source, err := file.Open(path, file.Options{})
@@ -120,7 +150,7 @@ func TestAFSKBesideDireWolfOnItsOwnSignal(t *testing.T) {
 	for _, name := range []string{"flat", "de-emphasised"} {
 		path := writeWAV(t, in)
 		got := receiveAFSK(t, format.Config{SampleRateHz: afskRateHz, Real: true}, in, len(in))
-		got = slices.DeleteFunc(got, func(f format.Frame) bool { return !bytes.Contains(f.Data, []byte("The quick brown fox")) })
+		got = slices.DeleteFunc(got, func(f format.Frame) bool { return !bytes.Contains(f.Data, []byte("brown fox")) })
 		besideAtest(t, "gen_packets, "+name, path, len(got))
 		keep := float32(math.Exp(-1 / (speakerRadio.DeemphasisSeconds * afskRateHz)))
 		for i := 1; i < len(in); i++ {

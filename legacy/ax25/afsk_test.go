@@ -2,17 +2,15 @@ package ax25_test
 
 import (
 	"bytes"
+	"flag"
 	"math"
 	"math/rand/v2"
 	"slices"
 	"testing"
 
 	"github.com/qomodem/qomodem/internal/dsp"
-	"github.com/qomodem/qomodem/internal/radio/file"
-	"github.com/qomodem/qomodem/internal/radio/radiotest"
 	"github.com/qomodem/qomodem/internal/sim/channel"
 	"github.com/qomodem/qomodem/internal/sim/satgen"
-	"github.com/qomodem/qomodem/internal/testkit"
 	"github.com/qomodem/qomodem/legacy/ax25"
 	"github.com/qomodem/qomodem/legacy/format"
 	"github.com/qomodem/qomodem/legacy/internal/legacytest"
@@ -26,6 +24,8 @@ type afskScene struct {
 	radio *channel.FMRadio
 	// keyed sends each frame as a burst of its own, with no carrier in between.
 	keyed bool
+	// oneFlag ends each burst with the frame's own closing flag.
+	oneFlag bool
 }
 
 const afskRateHz = 48000
@@ -44,7 +44,11 @@ func (s afskScene) make(tb testing.TB, seed uint64, frames int, ebN0dB float64) 
 	}
 	for range frames / each {
 		signal, some := s.sender.Generator("").Burst(random, afskRateHz, each)
-		in, sent = append(append(in, make([]complex64, afskRateHz/10+random.IntN(afskRateHz/3))...), signal...), append(sent, some...)
+		if s.oneFlag {
+			signal = signal[:len(signal)-int(8*afskRateHz/s.sender.SymbolRateHz)]
+		}
+		gap := make([]complex64, afskRateHz/10+random.IntN(afskRateHz/3))
+		in, sent = append(append(in, gap...), signal...), append(sent, some...)
 	}
 	s.path.SampleRateHz, s.path.SignalPower, s.path.Seed = afskRateHz, 1, seed
 	s.path.CN0dB = ebN0dB + dsp.DB(s.sender.SymbolRateHz)
@@ -78,22 +82,12 @@ func sameData(got []format.Frame, want [][]byte) bool {
 	return slices.EqualFunc(got, want, func(f format.Frame, data []byte) bool { return bytes.Equal(f.Data, data) })
 }
 
-func readAFSK(tb testing.TB, name string, options file.Options) ([]complex64, format.Config) {
-	tb.Helper()
-	source, err := file.Open(testkit.Recording(tb, "packet/"+name), options)
-	if err != nil {
-		tb.Fatal(err)
-	}
-	defer source.Close() //nolint:errcheck // It is only read.
-	return radiotest.ReadAll(tb, source), format.Config{SampleRateHz: source.Format().RateHz, Real: source.Format().Real}
-}
-
 func TestAFSKRecordingsGiveEveryFrameHoweverTheyAreCut(t *testing.T) {
 	for _, r := range []struct {
 		name, extension  string
 		rateHz, centreHz float64
 	}{{"ao27", ".wav", 0, 1700}, {"tanusha3_pm", ".wav", 0, 1700}, {"chomptt", ".cu8.gz", 240000, -14700}} {
-		in, config := readAFSK(t, r.name+r.extension, file.Options{RateHz: r.rateHz})
+		in, config := legacytest.ReadRaw(t, "packet/"+r.name+r.extension, r.rateHz)
 		got := receiveAFSK(t, config, in, len(in))
 		if !sameData(got, legacytest.HexLines(t, "packet/"+r.name+".frames")) || math.Abs(got[0].FreqHz-r.centreHz) > 200 {
 			t.Errorf("%s: %+v", r.name, got)
@@ -112,20 +106,21 @@ func afskSender(baud, lowHz, highHz, lowDeviationHz, highDeviationHz float64) sa
 	}
 }
 
-// afskSenders span what satellites are known to send, each with a level that is enough for it.
+// afskSenders span what satellites are known to send, each with a level that is enough for us, and one at
+// which Dire Wolf loses some frames.
 var afskSenders = []struct {
-	name   string
-	sender satgen.AFSK
-	ebN0dB float64
+	name           string
+	sender         satgen.AFSK
+	ebN0dB, hardDB float64
 }{
-	{"usual", satgen.Bell202, 18},
-	{"phase-modulated", satgen.Bell202PM, 19},
-	{"slow", afskSender(1123, 1135, 2265, 3000, 3000), 20},
-	{"slow and high", afskSender(1145, 1210, 2410, 3000, 3000), 20},
-	{"fast", afskSender(1241, 1200, 2110, 3000, 3000), 18},
-	{"wide", afskSender(1200, 1200, 2200, 5000, 5000), 20},
-	{"narrow", afskSender(1200, 1200, 2200, 1000, 1000), 24},
-	{"weak high tone", afskSender(1200, 1200, 2200, 3000, 1200), 22},
+	{"usual", satgen.Bell202, 18, 18},
+	{"phase-modulated", satgen.Bell202PM, 19, 19},
+	{"slow", afskSender(1123, 1135, 2265, 3000, 3000), 20, 21},
+	{"slow and high", afskSender(1145, 1210, 2410, 3000, 3000), 20, 21},
+	{"fast", afskSender(1241, 1200, 2110, 3000, 3000), 18, 18},
+	{"wide", afskSender(1200, 1200, 2200, 5000, 5000), 20, 17},
+	{"narrow", afskSender(1200, 1200, 2200, 1000, 1000), 24, 19},
+	{"weak high tone", afskSender(1200, 1200, 2200, 3000, 1200), 22, 18},
 }
 
 func TestAFSKBurstsOfEverySenderArrive(t *testing.T) {
@@ -163,6 +158,27 @@ func TestAFSKStateShowsASignalAndNoNoise(t *testing.T) {
 		noise.Add(block, 1)
 		if receiver.Process(block); second > 1 && receiver.State().Locked {
 			t.Errorf("locked to noise after %d s", second)
+		}
+	}
+}
+
+var afskNoiseSeconds = flag.Int("afsk-noise-seconds", 10, "length of each noise that AFSK is given as audio")
+
+// The test that all modes share gives them I/Q.
+func TestAFSKGivesNoFrameFromAnOpenSquelch(t *testing.T) {
+	const rateHz, blockSeconds = 16000, 10
+	for i, radio := range []*channel.FMRadio{flatRadio, speakerRadio} {
+		receiver, err := ax25.AFSK1200.NewReceiver(format.Config{SampleRateHz: rateHz, Real: true})
+		if err != nil {
+			t.Fatal(err)
+		}
+		noise, block := channel.NewNoise(uint64(i)), make([]complex64, blockSeconds*rateHz)
+		for second := 0; second < *afskNoiseSeconds; second += blockSeconds {
+			clear(block)
+			noise.Add(block, 1)
+			if got := receiver.Process(radio.Audio(block, rateHz)); len(got) > 0 {
+				t.Errorf("%+v gave %+v", radio, got)
+			}
 		}
 	}
 }
