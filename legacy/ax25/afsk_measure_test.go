@@ -24,7 +24,7 @@ import (
 	"github.com/qomodem/qomodem/legacy/internal/legacytest"
 )
 
-var afskFrames = flag.Int("afsk-frames", 0, "frames for each point of the AFSK comparison with Dire Wolf's atest")
+var afskFrames = flag.Int("afsk-frames", 0, "frames for each point of AFSK's long measurements; 0 leaves them out")
 
 // atestOptions are tried on each file, and the best count stands. Its repair may count wrong frames too.
 var atestOptions = []string{"-P E+ -F 1", "-P E+ -D 3 -F 1", "-P D+ -D 3 -F 1"}
@@ -81,21 +81,31 @@ func countRight(got []format.Frame, sent [][]byte) (right int) {
 	return right
 }
 
-func TestAFSKBesideDireWolf(t *testing.T) {
-	if *afskFrames == 0 {
-		t.Skip("needs -afsk-frames")
-	}
+func needDireWolf(t *testing.T) {
+	t.Helper()
 	if _, err := exec.LookPath("atest"); err != nil {
-		testkit.Missing(t, "atest")
+		testkit.Missing(t, "Dire Wolf's atest")
 	}
+}
+
+func TestAFSKBesideDireWolfOnRecordings(t *testing.T) {
+	needDireWolf(t)
 	for _, name := range []string{"ao27.wav", "tanusha3_pm.wav"} {
 		in, config := legacytest.Read(t, "packet/"+name)
 		besideAtest(t, name, testkit.Recording(t, "packet/"+name), len(receiveAFSK(t, config, in, len(in))))
 	}
-	for i, s := range afskSenders {
+}
+
+func TestAFSKBesideDireWolf(t *testing.T) {
+	needDireWolf(t)
+	senders, frames := afskSenders, *afskFrames
+	if frames == 0 {
+		senders, frames = senders[:1], 6
+	}
+	for i, s := range senders {
 		for j, radio := range []*channel.FMRadio{flatRadio, speakerRadio, flatRadio} {
 			scene := afskScene{sender: s.sender, radio: radio, keyed: true, oneFlag: j == 2}
-			sent, in := scene.make(t, uint64(i), *afskFrames, s.hardDB)
+			sent, in := scene.make(t, uint64(i), frames, s.hardDB)
 			path := writeWAV(t, in)
 			name := fmt.Sprintf("%s, %s, %g dB", s.name, []string{"flat", "de-emphasised", "one flag"}[j], s.hardDB)
 			besideAtest(t, name, path, countRight(receiveAFSK(t, scene.config(), in, len(in)), sent))
@@ -136,6 +146,7 @@ func TestAFSKBesideDireWolfOnItsOwnSignal(t *testing.T) {
 	if *afskFrames == 0 {
 		t.Skip("needs -afsk-frames")
 	}
+	needDireWolf(t)
 	path := filepath.Join(t.TempDir(), "noisy.wav")
 	generate := exec.CommandContext(t.Context(), "gen_packets", "-n", "100", "-r", "48000", "-o", path)
 	if out, err := generate.CombinedOutput(); err != nil {
