@@ -2,26 +2,35 @@ package fsk
 
 import (
 	"math"
+	"slices"
 
 	"github.com/qomodem/qomodem/internal/dsp"
 )
 
 // audioIndices are the modulation indices at which audio is turned back into I/Q. Its gain is unknown, and only
 // near the true index is a discriminator's click a whole turn, which does no harm.
-var audioIndices = []float64{0.5, 0.66}
+var audioIndices = []float64{0.5, 0.65, 0.82, 1.03, 1.3, 1.65}
 
 // audio reads the output of an FM discriminator.
 type audio struct {
 	sampler
 	symbolRateHz float64
+	// indices are those of audioIndices that the waveform may have.
+	indices []float64
 }
 
 func newAudio(w Waveform, rateHz float64) *audio {
 	const perSymbol = 4
-	return &audio{newSampler(w.SymbolRateHz, rateHz, perSymbol), w.SymbolRateHz}
+	count, _ := slices.BinarySearch(audioIndices, 2*w.MaxDeviationHz/w.SymbolRateHz)
+	return &audio{newSampler(w.SymbolRateHz, rateHz, perSymbol), w.SymbolRateHz, audioIndices[:max(count, 1)]}
 }
 
-func (*audio) riskShares() []float64 { return []float64{0.4, 0.3, 0.3, 0} }
+// riskShares are in the order of read's ratios: each index, the equaliser and the plain slicer.
+func (a *audio) riskShares() []float64 {
+	const equaliserShare = 0.25
+	n := len(a.indices)
+	return append(slices.Repeat([]float64{(1 - equaliserShare) / float64(n)}, n), equaliserShare, 0)
+}
 
 func (a *audio) read(input []complex64, offset float64) *reading {
 	a.mem.reset()
@@ -38,15 +47,16 @@ func (a *audio) read(input []complex64, offset float64) *reading {
 		flat, emphasise(a.mem, flat, broadcastSeconds*rateHz), emphasise(a.mem, flat, voiceSeconds*rateHz),
 		restoreBass(a.mem, flat, highPassSeconds*rateHz),
 	} {
-		e := newEye(a.mem, frequency, a.toneTaps, a.perSymbol)
-		best = better(best, e)
+		best = better(best, newEye(a.mem, frequency, a.toneTaps, a.perSymbol))
 	}
-	if !best.open() {
+	// In noise a narrow radio's phase steps are spread evenly, which is an opening of 3, with peaks near 5.
+	const leastAudioOpening = 5.5
+	if best.peak < leastAudioOpening {
 		return nil
 	}
 	best.sharpen()
 	r := &reading{eye: best, freqHz: a.mem.values.take(len(best.times))}
-	for _, index := range audioIndices {
+	for _, index := range a.indices {
 		ratios, snr := remodulate(best, math.Pi*index).likelihoods()
 		if r.ratios = append(r.ratios, ratios); r.snr == nil {
 			r.snr = snr

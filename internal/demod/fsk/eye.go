@@ -84,9 +84,19 @@ func (e *eye) slice(weights, middle []float64) {
 func (e *eye) weigh() {
 	const leastWeight, fullOpening = 1e-3, 12
 	size, variance := spread(e.mem, e.values)
+	// Silence and a bare carrier are steady too, but on one side only. Unscrambled flags lean by 0.75.
+	const mostLean = 0.85
+	sides := e.mem.values.take(len(size))
+	for k, v := range e.values {
+		sides[k] = sign(v)
+	}
+	lean := e.mem.localMean(sides, evenly, openingSymbols/2)
 	e.weights, e.peak, e.merit = size, 0, 0
 	for k := range size {
 		opening := size[k] * size[k] / (variance[k] + tiny)
+		if math.Abs(lean[k]) > mostLean {
+			opening = 0
+		}
 		if k >= openingSymbols && k < len(size)-openingSymbols {
 			e.peak = max(e.peak, opening)
 		}

@@ -4,7 +4,6 @@ import (
 	"math"
 
 	"github.com/qomodem/qomodem/internal/dsp"
-	"github.com/qomodem/qomodem/legacy/format"
 )
 
 // reading is what the detectors made of a window. Its slices have an element for each symbol.
@@ -14,7 +13,6 @@ type reading struct {
 	ratios [][]float64
 	// freqHz is the carrier's, and snr is Es/N0.
 	freqHz, snr []float64
-	interferer  *format.Interferer
 }
 
 // frontEnd reads the windows of one kind of input.

@@ -115,12 +115,12 @@ func (r *receiver) endTrack() {
 
 // show sets the state, if the window holds more than noise ever seems to.
 func (r *receiver) show(found *reading) {
-	const lockMerit, shownWeight = 300, 0.1
+	const lockOpening, lockMerit, shownWeight = 7, 300, 0.1
 	e := found.eye
-	if e.merit < lockMerit {
+	if e.peak < lockOpening || e.merit < lockMerit {
 		return
 	}
-	r.state.Locked, r.state.Interferer = true, found.interferer
+	r.state.Locked = true
 	r.state.FreqHz = weightedMean(found.freqHz, e.weights)
 	r.state.CN0dB = dsp.DB(max(weightedMean(found.snr, e.weights), 1) * r.symbolRateHz)
 	for k, value := range e.values {
