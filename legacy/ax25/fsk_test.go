@@ -148,15 +148,17 @@ func TestFSKDoesNotDependOnBlocksOrLevel(t *testing.T) {
 func TestFSKFindsNoFrameInARadiosNoise(t *testing.T) {
 	const rateHz = 48000
 	for _, mode := range []*format.Mode{FSK1200, FSK2400, FSK4800, FSK9600, FSK19200} {
-		receiver, noise := fskScene{mode: mode, radio: flatRadio}.receiver(t), channel.NewNoise(1)
-		for second := range 2 * *scale {
-			block := make([]complex64, rateHz)
-			noise.Add(block, 1)
-			radio := []channel.FMRadio{flatRadio, voiceRadio}[second / *scale]
-			if frames := receiver.Process(radio.Audio(block, rateHz)); len(frames) > 0 {
-				t.Fatalf("%s: got %+v", mode.Name, frames[0])
+		t.Run(mode.Name, func(t *testing.T) {
+			receiver, noise := fskScene{mode: mode, radio: flatRadio}.receiver(t), channel.NewNoise(1)
+			for second := range 2 * *scale {
+				block := make([]complex64, rateHz)
+				noise.Add(block, 1)
+				radio := []channel.FMRadio{flatRadio, voiceRadio}[second / *scale]
+				if frames := receiver.Process(radio.Audio(block, rateHz)); len(frames) > 0 {
+					t.Fatalf("got %+v", frames[0])
+				}
 			}
-		}
+		})
 	}
 }
 
