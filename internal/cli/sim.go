@@ -31,6 +31,7 @@ type simFlags struct {
 	singlePass   bool
 	alist        string
 	chain        chainFlags
+	band         transponderFlags
 	plot         string
 	asJSON       bool
 }
@@ -60,11 +61,20 @@ func (a *app) simCommand() *cobra.Command {
 		Use:   "sim",
 		Short: "Measure frame error rates in a simulated channel",
 		Long: "Sweep a mode's frame error rate against C/N0 on all cores, through the real modulator\n" +
-			"and receiver. With --perfect-sync, sweep the code alone against Es/N0.",
+			"and receiver. With --perfect-sync, sweep the code alone against Es/N0. With --transponder,\n" +
+			"write a recording of a simulated QO-100 instead, for scan to read.",
 		Example: "  qomodem sim --plot fer.png\n  qomodem sim --levels 52 --drift 5 --clock-ppm 200 --carrier 1900:0\n" +
-			"  qomodem sim --perfect-sync --levels 15.5:15.9:0.1",
+			"  qomodem sim --perfect-sync --levels 15.5:15.9:0.1\n  qomodem sim --transponder band.sigmf-data --seconds 20 --stations 60",
 		Args: cobra.NoArgs,
-		RunE: job(func(cmd *cobra.Command, _ []string) error { return a.sim(cmd.Context(), &flags) }),
+		RunE: job(func(cmd *cobra.Command, _ []string) error {
+			if err := checkTransponderFlags(cmd.LocalNonPersistentFlags()); err != nil {
+				return err
+			}
+			if cmd.Flags().Changed("transponder") {
+				return a.simTransponder(cmd.Context(), &flags)
+			}
+			return a.sim(cmd.Context(), &flags)
+		}),
 	}
 	set := cmd.Flags()
 	set.SortFlags = false
@@ -79,6 +89,7 @@ func (a *app) simCommand() *cobra.Command {
 	set.BoolVar(&flags.singlePass, "single-pass", false, "with --perfect-sync, demap once instead of iteratively")
 	set.StringVar(&flags.alist, "alist", "", "with --perfect-sync, use the code in alist file `F`")
 	flags.chain.register(cmd)
+	flags.band.register(set)
 	return cmd
 }
 

@@ -27,6 +27,8 @@ type DishConfig struct {
 	CN0dB                            float64
 	UplinkErrorHz, UplinkDriftHzPerS float64
 	LNBErrorHz, LNBDriftHzPerS       float64
+	// Regulars adds stations of our own modes that come and go, and the middle beacon's bulletins.
+	Regulars bool
 	// Others, unless nil, adds to a block of uplink, in which 0 Hz comes down on zeroHz.
 	Others func(block []complex64, zeroHz, rateHz float64)
 	Seed   uint64
@@ -105,8 +107,12 @@ func (s *sky) uplinkErrorHz() float64 {
 
 func (s *sky) tuneReceiver(hz float64) (err error) {
 	s.zeroHz = hz + LNBHz
+	var stations []transponder.Station
+	if s.config.Regulars {
+		stations = transponder.Regulars()
+	}
 	s.transponder, err = transponder.New(transponder.Config{
-		RateHz: dishRateHz, BeaconHz: qo100.BeaconHz - s.zeroHz, Busy: true, HSModem: true,
+		RateHz: dishRateHz, BeaconHz: qo100.BeaconHz - s.zeroHz, Busy: true, HSModem: true, Stations: stations, Bulletins: s.config.Regulars,
 		UplinkCN0dB: s.config.CN0dB, UplinkPower: modem.Amplitude * modem.Amplitude,
 		ErrorHz: s.config.LNBErrorHz + s.config.LNBDriftHzPerS*s.seconds(), DriftHzPerS: s.config.LNBDriftHzPerS, Seed: s.config.Seed,
 	})

@@ -4,10 +4,11 @@ import (
 	"bytes"
 	"fmt"
 	"image/jpeg"
+	"math"
+	"slices"
 	"sync"
 
 	"github.com/qomodem/qomodem/assets"
-	"github.com/qomodem/qomodem/internal/dsp"
 	"github.com/qomodem/qomodem/internal/link/hslink"
 	"github.com/qomodem/qomodem/internal/link/picture"
 	"github.com/qomodem/qomodem/internal/modem"
@@ -23,27 +24,8 @@ const (
 	pauseSeconds = 8
 )
 
-// talkerRateHz is high enough for straight lines between the samples: their images are 49 dB down.
-const talkerRateHz = 24000
-
-// talker puts HSModem's frames on the downlink.
-type talker struct {
-	mode      *modem.Mode
-	modulator *modem.Modulator
-	// next returns a frame, and whether a pause follows it.
-	next  func() (frame hslink.Frame, last bool)
-	mixer *dsp.Mixer
-	gain  float32
-
-	step     float64 // of the modulator's samples for each one of the output
-	position int64   // in the output
-	made     []complex64
-	first    int64 // the index of made[0] among the modulator's samples
-	out      []complex64
-}
-
-// addTalkers starts those of the multimedia beacon and the HSModem station that the SDR can see.
-func (t *Transponder) addTalkers() error {
+// addHSModem starts those of the multimedia beacon and the HSModem station that the SDR can see.
+func (t *Transponder) addHSModem() error {
 	mode, err := modem.ByName(HSModemStationMode)
 	if err != nil {
 		return err
@@ -56,56 +38,30 @@ func (t *Transponder) addTalkers() error {
 	if err != nil {
 		return err
 	}
-	beacon := newMultimediaBeacon(files, t.config.Seed)
-	if err := t.addTalker(modem.MultimediaBeacon(), qo100.MultimediaBeaconHz, 0, beacon.next); err != nil {
+	beacon := Station{DownlinkHz: qo100.MultimediaBeaconHz, CN0dB: t.config.BeaconCN0dB, Mode: modem.MultimediaBeacon()}
+	if err := t.addTalker(beacon, pausing(beacon.Mode, newMultimediaBeacon(files, t.config.Seed).next), nil); err != nil {
 		return err
 	}
-	return t.addTalker(mode, HSModemStationHz, -2, hsModemStation(mode, card, t.config.Seed))
+	if slices.ContainsFunc(t.config.Stations, func(s Station) bool { return math.Abs(s.DownlinkHz-HSModemStationHz) < mode.BandwidthHz }) {
+		return nil
+	}
+	station := Station{DownlinkHz: HSModemStationHz, CN0dB: t.config.BeaconCN0dB - 2, Mode: mode}
+	return t.addTalker(station, pausing(mode, hsModemStation(mode, card, t.config.Seed)), nil)
 }
 
-func (t *Transponder) addTalker(mode *modem.Mode, downlinkHz, overBeaconDB float64, next func() (hslink.Frame, bool)) error {
-	hz := t.config.BeaconHz + downlinkHz - qo100.BeaconHz
-	gain := t.amplitude(hz, t.config.BeaconCN0dB+overBeaconDB) / modem.Amplitude
-	modulator, err := modem.NewModulator(mode, talkerRateHz)
-	if err == nil && gain > 0 {
-		t.talkers = append(t.talkers, &talker{
-			mode: mode, modulator: modulator, next: next, gain: gain,
-			mixer: dsp.NewMixer(t.config.RateHz, hz), step: talkerRateHz / t.config.RateHz,
-		})
+// pausing makes a script of frames that say whether a pause follows them.
+func pausing(mode *modem.Mode, next func() (frame hslink.Frame, last bool)) script {
+	return func() (modem.Frame, float64) {
+		frame, last := next()
+		if last {
+			return hsModemFrame(mode, frame), pauseSeconds
+		}
+		return hsModemFrame(mode, frame), 0
 	}
-	return err
 }
 
-// addTo adds the signal's next samples to the downlink.
-func (k *talker) addTo(downlink []complex64) {
-	for end := int64(float64(k.position+int64(len(downlink)))*k.step) + 2; k.first+int64(len(k.made)) < end; {
-		k.modulate()
-	}
-	k.out = dsp.Resize(k.out, len(downlink))
-	for i := range k.out {
-		at := float64(k.position+int64(i)) * k.step
-		whole := int64(at)
-		before, after := k.made[whole-k.first], k.made[whole-k.first+1]
-		k.out[i] = before + dsp.Scale(after-before, float32(at-float64(whole)))
-	}
-	k.position += int64(len(downlink))
-	k.mixer.Mix(k.out, k.out)
-	add(downlink, k.out, k.gain)
-}
-
-// modulate drops the samples that are used up, and adds a frame's.
-func (k *talker) modulate() {
-	used := min(int64(float64(k.position)*k.step)-k.first, int64(len(k.made)))
-	k.made, k.first = k.made[:copy(k.made, k.made[used:])], k.first+used
-	frame, last := k.next()
-	var err error
-	k.made, err = k.modulator.AppendFrame(k.made, modem.Frame{Mode: k.mode, Kind: modem.KindHSModem, Payload: frame.Bytes()})
-	if err != nil {
-		panic(err) // The mode has been tried, and every frame has the same size.
-	}
-	if last {
-		k.made = append(k.modulator.Finish(k.made), make([]complex64, pauseSeconds*talkerRateHz)...)
-	}
+func hsModemFrame(mode *modem.Mode, frame hslink.Frame) modem.Frame {
+	return modem.Frame{Mode: mode, Kind: modem.KindHSModem, Payload: frame.Bytes()}
 }
 
 // hsModemStation sends a picture and a line of text, again and again.

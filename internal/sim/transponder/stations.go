@@ -2,10 +2,12 @@ package transponder
 
 import (
 	"math"
+	"math/rand/v2"
 	"slices"
 
 	"github.com/qomodem/qomodem/internal/dsp"
 	"github.com/qomodem/qomodem/internal/qo100"
+	"github.com/qomodem/qomodem/internal/sim/channel"
 )
 
 const (
@@ -66,9 +68,11 @@ func (t *Transponder) psk8() []complex64 {
 }
 
 // voice is noise that comes in syllables.
-func (t *Transponder) voice() []complex64 {
-	syllable := make([]complex64, 200+t.random.IntN(300))
-	t.noise.Add(syllable, t.random.ExpFloat64())
+func (t *Transponder) voice() []complex64 { return noisySyllable(t.random, t.noise) }
+
+func noisySyllable(random *rand.Rand, noise *channel.Noise) []complex64 {
+	syllable := make([]complex64, 200+random.IntN(300))
+	noise.Add(syllable, random.ExpFloat64())
 	return syllable
 }
 

@@ -34,8 +34,14 @@ type Config struct {
 	// Busy adds the CW beacons, other stations and an SDR's spike at 0 Hz. It
 	// leaves 10489.600 to 10489.640 MHz free.
 	Busy bool
-	// HSModem adds a multimedia beacon that can be decoded, and a station on HSModemStationHz.
+	// HSModem adds a multimedia beacon that can be decoded, and a station on HSModemStationHz
+	// unless one of Stations is there.
 	HSModem bool
+	// Bulletins gives the middle beacon blocks that can be decoded, in place of random bits.
+	Bulletins bool
+	// Stations are on the air too. OnSent, unless nil, is told of each of their frames before it goes out.
+	Stations []Station
+	OnSent   func(Sent)
 
 	// An uplink sampled at UplinkRateHz (0 means RateHz) comes down centred on
 	// UplinkHz. It has UplinkCN0dB when its mean square is UplinkPower (0 means 1).
@@ -59,7 +65,7 @@ type Transponder struct {
 	beacon   *keyer
 	beaconOn bool
 	crowd    []complex64 // played in a loop
-	talkers  []*talker
+	combiner *combiner
 	position int64
 
 	uplinkMixer, lnb *dsp.Mixer
@@ -78,18 +84,27 @@ func New(config Config) (*Transponder, error) {
 	}
 	t := &Transponder{
 		config: config, random: rand.New(rand.NewPCG(config.Seed, 0)), noise: channel.NewNoise(config.Seed),
-		uplink: uplink, beaconOn: true,
+		uplink: uplink, beaconOn: true, combiner: newCombiner(config.RateHz),
 		uplinkMixer: dsp.NewMixer(config.RateHz, config.UplinkHz), lnb: dsp.NewMixer(config.RateHz, 0),
 	}
 	if config.Busy {
 		t.crowd = t.makeCrowd()
 	}
 	if config.HSModem {
-		if err := t.addTalkers(); err != nil {
+		if err := t.addHSModem(); err != nil {
 			return nil, err
 		}
 	}
-	t.beacon = newKeyer(config.RateHz, config.BeaconHz, chipRateHz, t.manchester)
+	for i, s := range config.Stations {
+		if err := t.addStation(s, config.Seed<<16+uint64(i)); err != nil {
+			return nil, err
+		}
+	}
+	chips := t.manchester
+	if config.Bulletins {
+		chips = bulletins()
+	}
+	t.beacon = newKeyer(config.RateHz, config.BeaconHz, chipRateHz, chips)
 	return t, nil
 }
 
@@ -114,25 +129,36 @@ func (t *Transponder) ErrorHz() float64 {
 func (t *Transponder) Process(dst, uplink []complex64) []complex64 {
 	start := len(dst)
 	dst = t.uplink.Process(dst, uplink)
+	t.uplinkMixer.Mix(dst[start:], dst[start:])
+	gain := t.amplitude(t.config.UplinkHz, t.config.UplinkCN0dB) / float32(math.Sqrt(t.config.UplinkPower))
+	for i, v := range dst[start:] {
+		dst[start+i] = dsp.Scale(v, gain)
+	}
+	t.relay(dst[start:])
+	return dst
+}
+
+// Listen appends so many samples of the downlink to dst, for a station that has no uplink.
+func (t *Transponder) Listen(dst []complex64, samples int) []complex64 {
+	dst = append(dst, make([]complex64, samples)...)
+	t.relay(dst[len(dst)-samples:])
+	return dst
+}
+
+// relay turns the echo of the uplink into the downlink, in place.
+func (t *Transponder) relay(rest []complex64) {
 	run := int64(t.config.RateHz * runSeconds)
-	for rest := dst[start:]; len(rest) > 0; {
+	for len(rest) > 0 {
 		if t.position%run == 0 {
 			t.lnb.Retune(t.config.RateHz, t.ErrorHz())
 		}
 		n := min(int64(len(rest)), run-t.position%run)
-		t.relay(rest[:n])
+		t.relayRun(rest[:n])
 		rest, t.position = rest[n:], t.position+n
 	}
-	return dst
 }
 
-// relay turns a piece of the uplink into the downlink, in place.
-func (t *Transponder) relay(x []complex64) {
-	t.uplinkMixer.Mix(x, x)
-	gain := t.amplitude(t.config.UplinkHz, t.config.UplinkCN0dB) / float32(math.Sqrt(t.config.UplinkPower))
-	for i, v := range x {
-		x[i] = dsp.Scale(v, gain)
-	}
+func (t *Transponder) relayRun(x []complex64) {
 	if beacon := t.beacon.next(len(x)); t.beaconOn {
 		add(x, beacon, t.amplitude(t.config.BeaconHz, t.config.BeaconCN0dB))
 	}
@@ -140,9 +166,7 @@ func (t *Transponder) relay(x []complex64) {
 		// The loop is a whole number of runs, so no piece crosses its end.
 		add(x, t.crowd[t.position%int64(len(t.crowd)):], 1)
 	}
-	for _, talker := range t.talkers {
-		talker.addTo(x)
-	}
+	t.combiner.addTo(x)
 	t.lnb.Mix(x, x)
 	t.noise.Add(x, NoisePower)
 	if t.config.Busy {

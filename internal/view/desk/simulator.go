@@ -61,7 +61,7 @@ func simulateRig(s settings.Settings, cn0dB float64, seed uint64) (*simulated.Ra
 // simulateDish has the errors of a Pluto and an LNB that are warming up.
 func simulateDish(s settings.Settings, cn0dB float64, seed uint64) (*simulated.Radio, station.Config, error) {
 	dish, err := simulated.NewDish(simulated.DishConfig{
-		CN0dB: cn0dB, UplinkErrorHz: -11.3e3, UplinkDriftHzPerS: 0.5, LNBErrorHz: 21e3, LNBDriftHzPerS: -1, Seed: seed,
+		CN0dB: cn0dB, UplinkErrorHz: -11.3e3, UplinkDriftHzPerS: 0.5, LNBErrorHz: 21e3, LNBDriftHzPerS: -1, Regulars: true, Seed: seed,
 	}, 1)
 	s.FrequencyHz, s.Receive.ConverterHz = simulatedDownlinkHz, simulated.LNBHz
 	return dish.Radio, station.Config{Settings: s, OpenSource: dish.OpenSource, OpenSink: dish.OpenSink, SinkIsSDR: true}, err

@@ -1,0 +1,106 @@
+package cli
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/spf13/pflag"
+
+	"github.com/qomodem/qomodem/internal/radio/file"
+	"github.com/qomodem/qomodem/internal/sim/transponder"
+)
+
+// transponderFlags are those of sim --transponder.
+type transponderFlags struct {
+	path    string
+	seconds float64
+	crowd   transponder.Crowd
+}
+
+func (f *transponderFlags) register(set *pflag.FlagSet) {
+	set.StringVar(&f.path, "transponder", "", "write the whole transponder to recording `FILE`, at 1.2 MS/s unless --rate is given")
+	set.Float64Var(&f.seconds, "seconds", 20, "with --transponder, the length in `SECONDS`")
+	set.IntVar(&f.crowd.Data, "stations", 30, "with --transponder, `N` stations send chat and pictures")
+	set.IntVar(&f.crowd.Voices, "voices", 0, "with --transponder, `N` stations speak")
+	set.IntVar(&f.crowd.Carriers, "cw", 0, "with --transponder, `N` stations key a carrier")
+}
+
+// checkTransponderFlags refuses a flag that would have no effect.
+func checkTransponderFlags(set *pflag.FlagSet) (err error) {
+	own, shared := []string{"transponder", "seconds", "stations", "voices", "cw"}, []string{"seed", "rate", "drift"}
+	wanted := set.Changed("transponder")
+	set.VisitAll(func(flag *pflag.Flag) {
+		switch isOwn := slices.Contains(own, flag.Name); {
+		case !flag.Changed || slices.Contains(shared, flag.Name):
+		case isOwn && !wanted:
+			err = usagef("--%s goes only with --transponder", flag.Name)
+		case !isOwn && wanted:
+			err = usagef("--%s does not go with --transponder", flag.Name)
+		}
+	})
+	return err
+}
+
+// sky has an LNB that is off, and an SDR whose spike would fall in the segment for broadcasts.
+func (f *simFlags) sky() (config transponder.Config, err error) {
+	const (
+		wholeBandHz, maxRateHz, maxSeconds, maxDriftHzPerS = 1.2e6, 20e6, 86400, 1000
+		marginDB, pauseSeconds, startSeconds               = 3, 6, 8
+	)
+	config = transponder.Config{
+		RateHz: cmp.Or(f.chain.chain.Channel.SampleRateHz, wholeBandHz), HSModem: true, Bulletins: true, Seed: f.options.Seed, DriftHzPerS: 2,
+	}
+	if f.chain.set.Changed("drift") {
+		config.DriftHzPerS = f.chain.chain.Channel.DriftHzPerS
+	}
+	switch {
+	case f.band.path == "":
+		return config, usagef("--transponder needs the name of a file")
+	case !(f.band.seconds > 0 && f.band.seconds <= maxSeconds):
+		return config, usagef("--seconds must be over 0, and at most %d", maxSeconds)
+	case !(config.RateHz <= maxRateHz):
+		return config, usagef("--rate must be at most %.0f", maxRateHz)
+	case !(math.Abs(config.DriftHzPerS) <= maxDriftHzPerS):
+		return config, usagef("--drift must be within %d Hz a second", maxDriftHzPerS)
+	}
+	config.BeaconHz, config.ErrorHz = -min(104e3, config.RateHz/10), min(21e3, config.RateHz/50)
+	crowd := f.band.crowd
+	crowd.MarginDB, crowd.PauseSeconds, crowd.StartSeconds, crowd.Seed = marginDB, pauseSeconds, min(startSeconds, f.band.seconds/2), config.Seed
+	if config.Stations, err = crowd.Stations(); err != nil {
+		return config, usageError{err}
+	}
+	return config, nil
+}
+
+func (a *app) simTransponder(ctx context.Context, flags *simFlags) error {
+	config, err := flags.sky()
+	if err != nil {
+		return err
+	}
+	sky, err := transponder.New(config)
+	if err != nil {
+		return usageError{err}
+	}
+	sink, err := file.Create(flags.band.path, file.Options{RateHz: config.RateHz, Channels: file.IQ, Stdout: a.stdout})
+	if err != nil {
+		return err
+	}
+	bar, total := a.newProgress(true), int(flags.band.seconds*config.RateHz)
+	var block []complex64
+	for done := 0; done < total && err == nil; done += len(block) {
+		bar.show(float64(done)/float64(total), fmt.Sprintf("%.0f s", float64(done)/config.RateHz))
+		block = sky.Listen(block[:0], min(total-done, int(config.RateHz/10)))
+		if err = sink.Write(block); ctx.Err() != nil {
+			err = fmt.Errorf("%w: the recording is shorter than was asked", errInterrupted)
+		}
+	}
+	bar.clear()
+	if err := cmp.Or(err, sink.Close()); err != nil {
+		return err
+	}
+	a.logf("Wrote %g s at %.0f S/s to %s.", flags.band.seconds, config.RateHz, flags.band.path)
+	return nil
+}
