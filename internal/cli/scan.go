@@ -53,7 +53,10 @@ func (a *app) scanBand(ctx context.Context, source string, flags *scanFlags) err
 	if err != nil {
 		return err
 	}
-	out := &scanOutput{lines: a.stdout, table: &bandTable{out: io.Discard}, asJSON: flags.asJSON, live: radio.KindOf(source) != radio.File}
+	out := &scanOutput{
+		app:   a,
+		table: &bandTable{out: io.Discard}, asJSON: flags.asJSON, live: radio.KindOf(source) != radio.File,
+	}
 	if isTerminal(a.stderr) && !(flags.asJSON && isTerminal(a.stdout)) {
 		out.table.out = a.stderr
 	}
@@ -73,10 +76,12 @@ func (a *app) scanBand(ctx context.Context, source string, flags *scanFlags) err
 
 // scanOutput prints what is heard. As text it leaves out the frames, of which there are hundreds a second.
 type scanOutput struct {
-	lines        io.Writer
+	app          *app
 	table        *bandTable
 	asJSON, live bool
 	good, failed int
+	// Of the good frames whose mode shows the sideband, so many were upright and mirrored.
+	upright, mirrored int
 	// latest is the frame that the events after it came of.
 	latest event.Frame
 }
@@ -86,11 +91,12 @@ func (o *scanOutput) write(e event.Event) error {
 	switch {
 	case isFrame && frame.Decoded:
 		o.good, o.latest = o.good+1, frame
+		o.noteSideband(frame)
 	case isFrame:
 		o.failed++
 	}
 	if o.asJSON {
-		return report.WriteEvent(o.lines, e)
+		return report.WriteEvent(o.app.stdout, e)
 	}
 	if _, isSpectrum := e.(event.Spectrum); isSpectrum || isFrame && frame.Mode.CanSend() {
 		return nil
@@ -111,8 +117,23 @@ func (o *scanOutput) write(e event.Event) error {
 		where = fmt.Sprintf("%*s", len(where), "") // It waited for its sender's name.
 	}
 	o.table.clear()
-	_, err := fmt.Fprintf(o.lines, "%s  %s  %s\n", when, where, line)
+	_, err := fmt.Fprintf(o.app.stdout, "%s  %s  %s\n", when, where, line)
 	return err
+}
+
+// noteSideband warns of an input that seems to be reversed. The beacon looks the same either way.
+func (o *scanOutput) noteSideband(frame event.Frame) {
+	const enoughFrames = 8
+	switch {
+	case !frame.Mode.TellsSideband || frame.DownlinkHz == 0:
+	case !frame.Mirrored:
+		o.upright++
+	default:
+		if o.mirrored++; o.mirrored == enoughFrames && o.upright == 0 {
+			o.table.clear()
+			o.app.logf("Every signal so far is mirrored. If I and Q are swapped, each is really as far on the other side of the beacon.")
+		}
+	}
 }
 
 // channelOf knows the events that may come later than their frame.

@@ -77,8 +77,8 @@ func (s *Station) clashLocked() *Clash {
 	on := slices.IndexFunc(senders, func(other scan.Sender) bool {
 		return other.On && !other.Echo && math.Abs(other.DownlinkHz-hz) < (widthHz+other.Mode.SymbolRateHz)/2
 	})
-	quietSeconds := band.QuietSeconds(hz, widthHz)
-	if on < 0 && (quietSeconds > scan.InUseSeconds || s.clock()-quietSeconds <= s.accountedSeconds) {
+	usedSeconds := s.clockSeconds + band.Seconds - band.QuietSeconds(hz, widthHz)
+	if on < 0 && usedSeconds <= max(s.clock()-scan.InUseSeconds, s.accountedSeconds) {
 		return nil
 	}
 	clash := &Clash{DownlinkHz: hz, FreeHz: band.FreeHz(hz, widthHz)}

@@ -53,7 +53,7 @@ func stranger(t *testing.T, hz float64, on func() bool) func([]complex64, float6
 		}
 		for len(queued) < len(block) {
 			frame := transmit.NextLinkFrame(sender, mode)
-			frame.Sequence = 1
+			frame.Sequence, frame.Last = 1, false
 			queued, _ = modulator.AppendFrame(queued, frame)
 		}
 		mixer.Retune(rateHz, hz-zeroHz)

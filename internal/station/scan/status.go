@@ -12,6 +12,8 @@ import (
 
 // Status is the state of the band at one moment. It never changes.
 type Status struct {
+	// Seconds is the time in the input up to which it has been scanned.
+	Seconds float64
 	// Signals are those from which frames are being heard, in rising order.
 	Signals []Signal
 	// View is the part of the band that is scanned. It is on the air, and empty unless that is known.
@@ -39,7 +41,7 @@ type Signal struct {
 func (s *Scanner) Status() *Status { return s.status }
 
 func (s *Scanner) publish() {
-	status := &Status{Limit: s.limit, Shed: s.refused}
+	status := &Status{Seconds: s.config.StartSeconds + s.bank.Seconds(), Limit: s.limit, Shed: s.refused}
 	for _, l := range s.openListeners() {
 		if status.Channels++; l.mode != nil {
 			status.Signals = append(status.Signals, Signal{

@@ -1,0 +1,58 @@
+package scan
+
+import (
+	"fmt"
+	"slices"
+	"testing"
+
+	"github.com/qomodem/qomodem/internal/modem"
+	"github.com/qomodem/qomodem/internal/station/event"
+)
+
+func heardFrame(call string, hz float64, decoded bool) event.Frame {
+	f := event.Frame{From: call}
+	f.Mode, f.FreqHz, f.Decoded = modem.Default(), hz, decoded
+	return f
+}
+
+func listed(a *Activity, seconds float64) (lines []string) {
+	for _, s := range a.Senders(seconds) {
+		lines = append(lines, fmt.Sprintf("%s %.0f %d+%d %t", s.Call, s.FreqHz, s.Good, s.Failed, s.On))
+	}
+	return lines
+}
+
+func TestActivityHasOneRowForEachStationOnEachFrequency(t *testing.T) {
+	var a Activity
+	for _, h := range []struct {
+		seconds float64
+		frame   event.Frame
+	}{
+		{0, heardFrame("", 9000, false)}, // Noise may fail, and is nobody.
+		{0, heardFrame("", 3000, true)},
+		{0.3, heardFrame("N0CALL", 3010, true)}, // It names itself late.
+		{0.6, heardFrame("", 3010, false)},
+		{5, heardFrame("N1CALL", 3050, true)}, // Another answers.
+		{9, heardFrame("", 3000, true)},
+		{9.3, heardFrame("N0CALL", 3000, true)},
+		{9.4, heardFrame("N0CALL", -6000, true)},
+	} {
+		a.Hear(h.frame, h.seconds)
+	}
+	if got, want := listed(&a, 9.5), []string{"N0CALL -6000 1+0 true", "N0CALL 3000 4+1 true", "N1CALL 3050 1+0 false"}; !slices.Equal(got, want) {
+		t.Errorf("got %q, want %q", got, want)
+	}
+	if got := listed(&a, 7+listedSeconds); len(got) != 2 {
+		t.Errorf("ten minutes later: %q", got)
+	}
+}
+
+func TestActivityIsBounded(t *testing.T) {
+	var a Activity
+	for i := range 3 * maxSenders {
+		a.Hear(heardFrame(fmt.Sprint("N", i), 0, true), float64(i)/100)
+	}
+	if len(a.senders) != maxSenders || a.senders[0].Call != fmt.Sprint("N", 2*maxSenders) {
+		t.Errorf("%d senders, from %s", len(a.senders), a.senders[0].Call)
+	}
+}
