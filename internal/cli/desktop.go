@@ -12,6 +12,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/qomodem/qomodem/internal/modem"
+	"github.com/qomodem/qomodem/internal/radio"
 	"github.com/qomodem/qomodem/internal/settings"
 	"github.com/qomodem/qomodem/internal/station/event"
 	"github.com/qomodem/qomodem/internal/station/report"
@@ -67,7 +68,9 @@ func startDesk(d *desk.Desk, s settings.Settings, flags *overrides, sources []st
 		}
 		return d.UseRadio()
 	}
-	s.UseSource(sources[0])
+	if s.UseSource(sources[0]); radio.KindOf(sources[0]) == radio.File && s.Receive.Mode == "" {
+		s.Receive.Mode = modem.Any().Name
+	}
 	if err := flags.apply(&s); err != nil {
 		return err
 	}

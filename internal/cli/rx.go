@@ -17,6 +17,7 @@ import (
 	"github.com/qomodem/qomodem/internal/settings"
 	"github.com/qomodem/qomodem/internal/station"
 	"github.com/qomodem/qomodem/internal/station/event"
+	"github.com/qomodem/qomodem/internal/station/receive"
 	"github.com/qomodem/qomodem/internal/station/report"
 )
 
@@ -33,7 +34,7 @@ func (a *app) rxCommand() *cobra.Command {
 		Use:     "rx [flags] SOURCE",
 		Short:   "Receive frames, chat and files",
 		Long:    "Find the signal in SOURCE, print each frame that passes its checks, and save files.\n" + sourceHelp,
-		Example: "  qomodem rx --save-dir pictures audio:\n  qomodem rx --json --rate 48000 heard.cf32\n  qomodem rx --mode hsmodem beacon.wav\n  qomodem rx --mode bpsk9600-ax25 --kiss-out pass.kss pass.wav",
+		Example: "  qomodem rx --save-dir pictures audio:\n  qomodem rx --json --rate 48000 heard.cf32\n  qomodem rx --mode any unknown.wav\n  qomodem rx --mode hsmodem beacon.wav\n  qomodem rx --mode bpsk9600-ax25 --kiss-out pass.kss pass.wav",
 		Args:    oneArg("SOURCE"),
 		RunE:    job(func(cmd *cobra.Command, args []string) error { return a.rx(cmd.Context(), args[0], &flags) }),
 	}
@@ -77,6 +78,9 @@ func (a *app) rx(ctx context.Context, source string, flags *rxFlags) (err error)
 	}
 	err = a.receiveAll(ctx, l, out.write)
 	a.logSummary(l.Status(), flags.raw != "")
+	if err == nil && l.Status().Receive.Frames == (receive.Tally{}) && s.ReceiveMode() != modem.Any() {
+		a.logf("If the signal may be in another mode, try --mode any.")
+	}
 	return err
 }
 

@@ -13,6 +13,7 @@ import (
 
 	"github.com/qomodem/qomodem/apsk"
 	"github.com/qomodem/qomodem/internal/cli/suggest"
+	"github.com/qomodem/qomodem/internal/modem/classify"
 	"github.com/qomodem/qomodem/internal/modem/hsmodem"
 	"github.com/qomodem/qomodem/legacy/format"
 )
@@ -28,7 +29,7 @@ const (
 )
 
 // table lists every mode, a family to an entry.
-var table = slices.Concat(apskModes(), hsModes(), satelliteModes())
+var table = slices.Concat(apskModes(), hsModes(), satellites, []*Mode{anyMode})
 
 // Mode is a row of the table. It is never changed, and modes compare by address.
 type Mode struct {
@@ -64,6 +65,8 @@ type Mode struct {
 	NewReceiver func(Config) (Receiver, error)
 	family      *family
 	hs          *hsmodem.Mode
+	// signature, in a satellite's mode, is what Any looks for before it starts the receiver.
+	signature *classify.Signature
 }
 
 // Config describes a receiver's input.

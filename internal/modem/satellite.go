@@ -6,6 +6,7 @@ import (
 	"sync"
 
 	"github.com/qomodem/qomodem/internal/dsp"
+	"github.com/qomodem/qomodem/internal/modem/classify"
 	"github.com/qomodem/qomodem/legacy"
 	"github.com/qomodem/qomodem/legacy/ao40"
 	"github.com/qomodem/qomodem/legacy/format"
@@ -15,11 +16,14 @@ import (
 // one in half a minute.
 const decodingSeconds = 60
 
+var satellites = satelliteModes()
+
 func satelliteModes() (modes []*Mode) {
 	for _, m := range legacy.Modes() {
 		mode := &Mode{
 			Name: m.Name, Description: m.Description, SymbolRateHz: m.SymbolRateHz, BandwidthHz: m.BandwidthHz,
 			ThresholdCN0dB: m.ThresholdCN0dB, Unverified: m.Unverified, Satellites: m.Satellites, FM: m.FM,
+			signature: new(classify.SignatureOf(m)),
 		}
 		mode.NewReceiver = func(c Config) (Receiver, error) {
 			receiver, err := m.NewReceiver(c)

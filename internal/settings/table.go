@@ -86,7 +86,7 @@ func (s *Settings) Fields() []Field {
 	}, rx.fields("receive.", Input, "automatic"), []Field{
 		{
 			Key: "receive.mode", Flag: "mode", Use: Decoding, Label: "Mode to receive", Change: Retunes,
-			Help:  "decode only mode `M` (default: all of qomodem's own; a station also hears hsmodem)",
+			Help:  "decode only mode `M`, or find it out with any (default: all of qomodem's own; a station also hears hsmodem)",
 			value: text(&rx.Mode, receiveMode),
 		},
 		{

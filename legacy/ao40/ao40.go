@@ -25,6 +25,7 @@ var QO100Beacon = &format.Mode{
 	Satellites:     []format.Satellite{{Name: "QO-100", DownlinkHz: 10489.750e6}},
 	SymbolRateHz:   beaconWaveform.SymbolRateHz,
 	BandwidthHz:    beaconWaveform.BandwidthHz(),
+	Keying:         format.Manchester,
 	ThresholdCN0dB: 25.3,
 	NewReceiver: func(config format.Config) (format.Receiver, error) {
 		return psk.NewReceiver(beaconWaveform, config, newBeaconDeframer)

@@ -18,6 +18,7 @@ var AFSK1200 = &format.Mode{
 	SymbolRateHz:   afsk.SymbolRateHz,
 	BandwidthHz:    afsk.BandwidthHz,
 	FM:             true,
+	Keying:         format.Bell202,
 	ThresholdCN0dB: 44.4,
 	NewReceiver: func(config format.Config) (format.Receiver, error) {
 		return afsk.NewReceiver(config, func() psk.Deframer { return newDeframer(plain) })

@@ -21,6 +21,8 @@ type Mode struct {
 	// FM marks frequency modulation. Complex input is then the signal itself, of BandwidthHz, and
 	// real input is the audio from an FM radio, which has no centre.
 	FM bool
+	// Keying, with FM and the symbol rate, is how the mode is told from others.
+	Keying Keying
 	// ThresholdCN0dB is the C/N0, in dB-Hz, at which the receiver was measured to
 	// get 90 % of frames in white noise.
 	ThresholdCN0dB float64
@@ -29,6 +31,21 @@ type Mode struct {
 	// NewReceiver returns a receiver that is searching.
 	NewReceiver func(Config) (Receiver, error)
 }
+
+// Keying is how symbols are put on the carrier.
+type Keying int
+
+// The kinds of keying.
+const (
+	// Pulses is one pulse for each symbol: PSK, or with FM, FSK.
+	Pulses Keying = iota
+	// Manchester is two opposite pulses for each symbol.
+	Manchester
+	// MSK is minimum-shift keying, Gaussian or not, that is received without a discriminator.
+	MSK
+	// Bell202 is AFSK: tones of 1200 and 2200 Hz.
+	Bell202
+)
 
 // Satellite is a user of a mode.
 type Satellite struct {

@@ -7,6 +7,7 @@ import (
 
 	"github.com/qomodem/qomodem/internal/link/hslink"
 	"github.com/qomodem/qomodem/internal/modem"
+	"github.com/qomodem/qomodem/internal/qo100"
 	"github.com/qomodem/qomodem/internal/qo100/downconv"
 	"github.com/qomodem/qomodem/internal/settings"
 	"github.com/qomodem/qomodem/internal/station/event"
@@ -75,10 +76,12 @@ func (in *Input) newChannel(s settings.Settings) (_ *channel, err error) {
 	config := modem.Config{SampleRateHz: format.RateHz, Real: format.Real}
 	if t := in.tuner; t != nil {
 		c.DialHz, c.rateHz, centreHz = s.DialHz(), narrowHz, new(0.0)
-		if c.mode.BandwidthHz > narrowHz/3 {
+		// Away from QO-100, Any must be ready for the widest satellite.
+		unknown := c.mode == modem.Any() && (s.DownlinkHz() < qo100.LowerEdgeHz || s.DownlinkHz() > qo100.UpperEdgeHz)
+		if c.mode.BandwidthHz > narrowHz/3 || unknown {
 			c.rateHz *= 2 // That leaves room for Doppler shift on each side.
 		}
-		if len(c.mode.Satellites) > 0 && !t.locking {
+		if (len(c.mode.Satellites) > 0 || unknown) && !t.locking {
 			centreHz = nil // Doppler shift may have put it anywhere.
 		}
 		c.rateHz = min(c.rateHz, format.RateHz)

@@ -144,7 +144,7 @@ func onMultimedia(c receive.Channel) bool {
 
 // hearsBeacon reports whether the mode to receive takes in the beacon's.
 func hearsBeacon(s settings.Settings) bool {
-	return slices.Contains([]string{"", anyHSModem, modem.MultimediaBeacon().Name}, s.Receive.Mode)
+	return slices.Contains([]string{"", anyHSModem, modem.Any().Name, modem.MultimediaBeacon().Name}, s.Receive.Mode)
 }
 
 func inView(rx receive.Status) bool {

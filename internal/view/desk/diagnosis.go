@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"time"
 
+	"github.com/qomodem/qomodem/internal/modem"
 	"github.com/qomodem/qomodem/internal/station"
 	"github.com/qomodem/qomodem/internal/station/receive"
 	"github.com/qomodem/qomodem/internal/station/report"
@@ -62,6 +63,8 @@ func (s *Snapshot) diagnoseSilence() string {
 		return labelled(rx.Deafness())
 	case narrowed(rx, s.Active.Receive.CentreHz):
 		return "No signal at the marked frequency. Click on one in the waterfall."
+	case s.Active.ReceiveMode() == modem.Any():
+		return "No signal of a known mode is in the input."
 	}
 	return fmt.Sprintf("No signal of %s is in the input. If you see another kind, choose it under Satellites.",
 		cmp.Or(s.Active.Receive.Mode, "qomodem's or HSModem's"))

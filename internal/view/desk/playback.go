@@ -1,10 +1,12 @@
 package desk
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"path/filepath"
 
+	"github.com/qomodem/qomodem/internal/modem"
 	"github.com/qomodem/qomodem/internal/radio"
 	"github.com/qomodem/qomodem/internal/settings"
 	"github.com/qomodem/qomodem/internal/station"
@@ -32,11 +34,11 @@ type PlaybackView struct {
 	idleMode string
 }
 
-// OpenRecording plays a file in the mode that is being received.
+// OpenRecording plays a file in the mode that has been chosen, or else in any.
 func (d *Desk) OpenRecording(path string) error {
 	now, recording := d.Snapshot(), settings.Default()
 	recording.FrequencyHz, recording.Receive.Name = now.Active.FrequencyHz, path
-	recording.Receive.Mode = now.ModeToReceive().Name
+	recording.Receive.Mode = cmp.Or(now.ModeToReceive().Name, modem.Any().Name)
 	return d.Play(recording)
 }
 

@@ -37,11 +37,11 @@ func Satellites() (named []Satellite) {
 	return named
 }
 
-// ReceiveModes lists the choices that stand for a whole mode: the usual modes, then the satellites'.
+// ReceiveModes lists the choices that stand for a whole mode: the usual modes, any, then the satellites'.
 func ReceiveModes() []Satellite {
-	choices := []Satellite{{Label: usualModes}}
+	choices := []Satellite{{Label: usualModes}, {Label: "Any mode", Mode: modem.Any().Name}}
 	for _, mode := range modem.All() {
-		if !mode.CanSend() {
+		if !mode.CanSend() && mode != modem.Any() {
 			choices = append(choices, Satellite{Label: mode.Name, Mode: mode.Name})
 		}
 	}

@@ -1,0 +1,180 @@
+package modem_test
+
+import (
+	"flag"
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"reflect"
+	"slices"
+	"testing"
+
+	"github.com/qomodem/qomodem/internal/modem"
+	"github.com/qomodem/qomodem/internal/sim/channel"
+	"github.com/qomodem/qomodem/internal/sim/satgen"
+)
+
+var (
+	anyBursts       = flag.Int("any-bursts", 0, "measure what classifying costs in sensitivity, with so many bursts a level")
+	anyNoiseSeconds = flag.Float64("any-noise-seconds", 10, "give any this much noise")
+)
+
+// burst returns a satellite's burst between stretches of noise, some way over its threshold.
+func burst(tb testing.TB, mode *modem.Mode, frames int, marginDB float64, seed uint64) (modem.Config, []complex64, [][]byte) {
+	g := satgen.ByMode[mode.Name][0]
+	random := rand.New(rand.NewPCG(seed, 0))
+	signal, sent := g.Burst(random, g.RateHz, frames)
+	silence := make([]complex64, int((0.1+0.3*random.Float64())*g.RateHz))
+	path, err := channel.New(channel.Config{
+		SampleRateHz: g.RateHz, Seed: seed, SignalPower: 1, CN0dB: mode.ThresholdCN0dB + marginDB,
+		OffsetHz: g.CentreHz, Real: g.Real,
+	})
+	if err != nil {
+		tb.Fatal(err)
+	}
+	samples := path.Flush(path.Process(nil, slices.Concat(silence, signal, silence)))
+	if g.Radio != nil {
+		samples = g.Radio.Audio(samples, g.RateHz)
+	}
+	return modem.Config{SampleRateHz: g.RateHz, Real: g.Real || g.Radio != nil}, samples, sent
+}
+
+// arrivals counts the frames that were sent, and came under their mode.
+func arrivals(heard []modem.Reception, mode *modem.Mode, sent [][]byte) (n int) {
+	for _, data := range sent {
+		if slices.ContainsFunc(heard, func(r modem.Reception) bool { return r.Mode == mode && slices.Equal(r.Payload, data) }) {
+			n++
+		}
+	}
+	return n
+}
+
+// A new satellite is held to this unasked, so its row must say what its signal is.
+func TestAnyFindsEverySatellite(t *testing.T) {
+	for _, mode := range modem.All() {
+		if satgen.ByMode[mode.Name] == nil {
+			continue
+		}
+		config, samples, sent := burst(t, mode, 1, 8, 1)
+		heard := receive(t, modem.Any(), config, samples, 4096)
+		if n := arrivals(heard, mode, sent); n != len(sent) || len(heard) != n {
+			t.Errorf("%s: %d of %d frames arrived, among %v", mode.Name, n, len(sent), census(heard))
+		}
+	}
+}
+
+// The pause retires the first receiver, which must then start again and not repeat itself.
+func TestAnyFollowsAChangeOfModeHoweverTheInputIsCut(t *testing.T) {
+	const rateHz = 8000
+	random := rand.New(rand.NewPCG(1, 2))
+	var signal []complex64
+	var want []string
+	var starts []float64
+	for _, part := range []struct {
+		mode         string
+		pauseSeconds int
+	}{{"bpsk1200-ax25", 5}, {"fsk2400-ax25", 21}, {"bpsk1200-ax25", 1}} {
+		samples, sent := satgen.ByMode[part.mode][0].Burst(random, rateHz, 1)
+		want, starts = append(want, fmt.Sprintf("%s %x", part.mode, sent[0])), append(starts, float64(len(signal))/rateHz)
+		signal = slices.Concat(signal, samples, make([]complex64, part.pauseSeconds*rateHz))
+	}
+	path, err := channel.New(channel.Config{SampleRateHz: rateHz, Seed: 1, SignalPower: 1, CN0dB: 50, OffsetHz: 300})
+	if err != nil {
+		t.Fatal(err)
+	}
+	samples := path.Flush(path.Process(nil, signal))
+	var times [2][]float64
+	for i, block := range []int{len(samples), 37} {
+		var got []string
+		for j, r := range receive(t, modem.Any(), modem.Config{SampleRateHz: rateHz}, samples, block) {
+			got, times[i] = append(got, fmt.Sprintf("%s %x", r.Mode.Name, r.Payload)), append(times[i], r.StartSeconds)
+			if j < len(starts) && math.Abs(r.StartSeconds-starts[j]-0.5) > 0.5 {
+				t.Errorf("frame %d is at %.2f s, in a burst from %.2f s", j, r.StartSeconds, starts[j])
+			}
+		}
+		if !slices.Equal(got, want) {
+			t.Errorf("in blocks of %d, got %.30q, want %.30q", block, got, want)
+		}
+	}
+	if !reflect.DeepEqual(times[0], times[1]) {
+		t.Errorf("the times depend on the blocks: %v", times)
+	}
+}
+
+func noise(config modem.Config, random *rand.Rand, seconds float64) []complex64 {
+	samples := make([]complex64, int(seconds*config.SampleRateHz))
+	for i := range samples {
+		if samples[i] = complex(float32(random.NormFloat64()), 0); !config.Real {
+			samples[i] += complex(0, float32(random.NormFloat64()))
+		}
+	}
+	return samples
+}
+
+func TestAnyHearsNothingInNoiseOrJunk(t *testing.T) {
+	config, random := modem.Config{SampleRateHz: 8000, Real: true}, rand.New(rand.NewPCG(3, 4))
+	receiver, err := modem.Any().NewReceiver(config)
+	if err != nil {
+		t.Fatal(err)
+	}
+	var heard []modem.Reception
+	for _, v := range []float64{0, math.NaN(), math.Inf(1), 1e29, 1e-40} {
+		heard = append(heard, receiver.Process(slices.Repeat([]complex64{complex(float32(v), 0)}, 10000))...)
+	}
+	for range int(*anyNoiseSeconds) {
+		heard = append(heard, receiver.Process(noise(config, random, 1))...)
+	}
+	if heard = append(heard, receiver.Flush()...); len(heard) > 0 {
+		t.Errorf("heard %v", census(heard))
+	}
+	for _, samples := range []int{0, 1, 511, 512, 700} {
+		for _, rateHz := range []float64{600, 48000} {
+			config := modem.Config{SampleRateHz: rateHz}
+			if heard := receive(t, modem.Any(), config, noise(config, random, 2)[:samples], 100); len(heard) > 0 {
+				t.Errorf("heard %v", census(heard))
+			}
+		}
+	}
+}
+
+func TestAnyRefusesAnInputThatHoldsNoMode(t *testing.T) {
+	for _, rateHz := range []float64{0, 100, 1e9, math.NaN()} {
+		if _, err := modem.Any().NewReceiver(modem.Config{SampleRateHz: rateHz}); err == nil {
+			t.Errorf("%g S/s is taken", rateHz)
+		}
+	}
+}
+
+func TestAnySensitivity(t *testing.T) {
+	if *anyBursts == 0 {
+		t.Skip("a measurement: give -any-bursts")
+	}
+	for _, name := range []string{
+		"bpsk9600-ax25", "fsk9600-ax25", "afsk1200-ax25", "funcube", "qo100-beacon", "fox-duv", "dslwp-250", "dslwp-500",
+	} {
+		t.Run(name, func(t *testing.T) {
+			mode, _ := modem.ByName(name)
+			for marginDB := 0.0; marginDB <= 6; marginDB += 2 {
+				var own, unaided int
+				for seed := range uint64(*anyBursts) {
+					config, samples, sent := burst(t, mode, 1, marginDB, seed)
+					own += arrivals(receive(t, mode, config, samples, 4096), mode, sent)
+					unaided += arrivals(receive(t, modem.Any(), config, samples, 4096), mode, sent)
+				}
+				t.Logf("%s, %g dB over its threshold: %d frames, and %d with any", name, marginDB, own, unaided)
+				if unaided >= own {
+					return
+				}
+			}
+			t.Error("any still loses frames")
+		})
+	}
+}
+
+func BenchmarkAnyInNoise(b *testing.B) {
+	for _, config := range []modem.Config{{SampleRateHz: 8000, Real: true}, {SampleRateHz: 48000, Real: true}, {SampleRateHz: 240e3}} {
+		b.Run(fmt.Sprint(config.SampleRateHz), func(b *testing.B) {
+			benchmarkAny(b, config, noise(config, rand.New(rand.NewPCG(1, 2)), 20))
+		})
+	}
+}

@@ -1,0 +1,215 @@
+// Package classify tells which kinds of signal an input may hold, by their symbol clocks, for far
+// less than it costs to demodulate them. It errs towards yes: a receiver has the last word.
+//
+// It has no goroutines, clocks or I/O, and looks at fixed places in the input.
+package classify
+
+import (
+	"math"
+	"slices"
+
+	"github.com/qomodem/qomodem/internal/dsp"
+	"github.com/qomodem/qomodem/legacy/format"
+)
+
+const (
+	// Short blocks catch bursts and bear drift, and long ones find slow, weak signals. Each is
+	// rounded up to a power of two of samples.
+	shortSeconds, longSeconds = 0.65, 2.6
+	// MaxBlockSamples bounds the memory at wide rates.
+	MaxBlockSamples = 1 << 20
+	// A signature is sought in the blocks that hold this many of its symbols, or else in the nearest.
+	minSymbols, maxSymbols = 512, 7000
+
+	// rateTolerance is a little over the error in symbol rate that the receivers take.
+	rateTolerance, afskRateTolerance = 0.025, 0.07
+	// afskCentreHz lies between the tones of Bell 202.
+	afskCentreHz = 1700
+	// besideShare of the symbol rate is tried on each side of the best centre, which a sloping
+	// passband may have moved.
+	besideShare = 0.2
+	// FSK shows its clock to the test for PSK too, and a receiver of PSK may even decode it. So FSK
+	// ranks above PSK of its rate, unless that is fskRatio times as strong.
+	fskRatio = 3
+	// In audio, what is centred under lowestCentre symbol rates is FSK from an FM radio.
+	lowestCentre = 0.42
+	// halfPowerShare of FM's bandwidth, or of MSK's symbol rate, holds most of its power.
+	halfPowerShare = 0.7
+)
+
+// Signature is what the classifier knows of a mode. Modes with equal ones are found together.
+type Signature struct {
+	keying       format.Keying
+	symbolRateHz float64
+	// fmWidthHz is that of the filter ahead of the discriminator, or 0 unless the mode is FM.
+	fmWidthHz float64
+}
+
+// SignatureOf returns a mode's signature.
+func SignatureOf(m *format.Mode) Signature {
+	s := Signature{keying: m.Keying, symbolRateHz: m.SymbolRateHz}
+	if m.Keying == format.Manchester {
+		s.keying, s.symbolRateHz = format.Pulses, 2*m.SymbolRateHz
+	}
+	if m.FM {
+		s.fmWidthHz = m.BandwidthHz
+	}
+	if m.Keying == format.Bell202 {
+		s.fmWidthHz *= 1.6 // Some satellites send nearly twice the usual deviation.
+	}
+	return s
+}
+
+// Place is a stretch of the input, in time and in frequency.
+type Place struct{ FromSeconds, ToSeconds, LowHz, HighHz float64 }
+
+// Overlaps reports whether two places share a frequency, and are less than some time apart.
+func (p Place) Overlaps(other Place, apartSeconds float64) bool {
+	return p.LowHz < other.HighHz && other.LowHz < p.HighHz &&
+		p.FromSeconds < other.ToSeconds+apartSeconds && other.FromSeconds < p.ToSeconds+apartSeconds
+}
+
+// Sighting is a sign of a signature in one block.
+type Sighting struct {
+	Signature
+	// In FM-demodulated audio, it takes up all frequencies.
+	Place
+	// Strength is that of its line, against the least that counts.
+	Strength float64
+}
+
+// Classifier looks for signatures in half-overlapping blocks of an input.
+type Classifier struct {
+	config format.Config
+	scales []*scale
+	ffts   transforms
+	// block is the input's, and audio what a discriminator makes of a part of it.
+	block, audio spectrum
+	lines        lineFinder
+	band         []complex64
+}
+
+// scale is a length of block, with what is sought at it.
+type scale struct {
+	samples    int
+	end        int64 // of the next block
+	signatures []Signature
+}
+
+// New returns a classifier for some signatures, all of which the input can hold.
+func New(config format.Config, signatures []Signature) *Classifier {
+	c := &Classifier{config: config, ffts: transforms{}}
+	c.lines.ffts = c.ffts
+	for _, seconds := range []float64{shortSeconds, longSeconds} {
+		n := min(dsp.NextPowerOfTwo(int(seconds*config.SampleRateHz)), MaxBlockSamples)
+		if len(c.scales) == 0 || n > c.scales[0].samples {
+			c.scales = append(c.scales, &scale{samples: n, end: int64(n)})
+		}
+	}
+	for i, at := range c.scales {
+		for _, s := range signatures {
+			symbols := s.symbolRateHz * float64(at.samples) / config.SampleRateHz
+			if (symbols >= minSymbols || i == len(c.scales)-1) && (symbols <= maxSymbols || i == 0) &&
+				!slices.Contains(at.signatures, s) {
+				at.signatures = append(at.signatures, s)
+			}
+		}
+	}
+	return c
+}
+
+// Look returns what shows in the blocks that the input has newly completed. If the input has ended,
+// its last samples are looked at too.
+func (c *Classifier) Look(input *Tape, ended bool) (seen []Sighting) {
+	for _, at := range c.scales {
+		samples, hop := int64(at.samples), int64(at.samples/2)
+		for ; at.end <= input.End(); at.end += hop {
+			seen = append(seen, c.look(input, at.end-samples, samples, at.signatures)...)
+		}
+		if !ended || input.End() < minSymbols {
+			continue
+		}
+		if samples > input.End() {
+			// Padding would show as a signal, so a short input is taken in two shorter blocks.
+			samples = int64(dsp.NextPowerOfTwo(int(input.End())+1) / 2)
+			seen = append(seen, c.look(input, 0, samples, at.signatures)...)
+		}
+		seen = append(seen, c.look(input, input.End()-samples, samples, at.signatures)...)
+	}
+	return seen
+}
+
+func (c *Classifier) look(input *Tape, start, samples int64, signatures []Signature) (seen []Sighting) {
+	rateHz := c.config.SampleRateHz
+	c.block.bins = dsp.Resize(c.block.bins, int(samples))
+	input.Read(c.block.bins, start)
+	c.block.transform(c.ffts, rateHz)
+	for _, s := range signatures {
+		widthHz := max(s.fmWidthHz, s.symbolRateHz)
+		if s.fmWidthHz > 0 && c.config.Real {
+			widthHz = math.Inf(1)
+		}
+		for _, hz := range c.places(s) {
+			if strength := c.strength(s, hz); strength > 1 {
+				place := Place{float64(start) / rateHz, float64(start+samples) / rateHz, hz - widthHz/2, hz + widthHz/2}
+				seen = append(seen, Sighting{s, place, strength})
+			}
+		}
+	}
+	for i, s := range seen {
+		for _, other := range seen {
+			if s.keying == format.Pulses && s.fmWidthHz > 0 && other.fmWidthHz == 0 && other.symbolRateHz == s.symbolRateHz &&
+				s.Overlaps(other.Place, 0) && fskRatio*s.Strength > other.Strength {
+				seen[i].Strength = max(seen[i].Strength, math.Nextafter(other.Strength, math.Inf(1)))
+			}
+		}
+	}
+	return seen
+}
+
+// places returns the centres in the block that are worth a look for a signature.
+func (c *Classifier) places(s Signature) []float64 {
+	switch {
+	case s.fmWidthHz > 0 && c.config.Real:
+		return []float64{0}
+	case s.fmWidthHz > 0:
+		return c.block.centres(c.config, halfPowerShare*s.fmWidthHz)
+	case s.keying == format.MSK:
+		return c.block.centres(c.config, halfPowerShare*s.symbolRateHz)
+	}
+	centres := c.block.centres(c.config, s.symbolRateHz)
+	if len(centres) > 0 {
+		centres = append(centres, centres[0]-besideShare*s.symbolRateHz, centres[0]+besideShare*s.symbolRateHz)
+	}
+	return slices.DeleteFunc(centres, func(hz float64) bool { return c.config.Real && hz < lowestCentre*s.symbolRateHz })
+}
+
+// strength is over 1 if the block has a signature at a centre.
+func (c *Classifier) strength(s Signature, centreHz float64) float64 {
+	in := &c.block
+	if s.fmWidthHz > 0 && !c.config.Real {
+		in, centreHz = c.discriminate(centreHz, s.fmWidthHz), 0 // There, FSK is pulses centred on 0 Hz.
+	}
+	switch s.keying {
+	case format.MSK:
+		return c.lines.mskPair(in, centreHz, s.symbolRateHz) / minPair
+	case format.Bell202:
+		return c.lines.clock(in, afskCentreHz, s.symbolRateHz, afskRateTolerance) / minClock
+	default:
+		return c.lines.clock(in, centreHz, s.symbolRateHz, rateTolerance) / minClock
+	}
+}
+
+// discriminate demodulates a band of the block as FM. It has no limiter, so it makes no clicks, and
+// the noise between bursts stays weak.
+func (c *Classifier) discriminate(centreHz, widthHz float64) *spectrum {
+	var rateHz float64
+	c.band, rateHz = c.block.extract(c.band, c.ffts, centreHz, widthHz, 1.25, false)
+	c.audio.bins = dsp.Resize(c.audio.bins, len(c.band))
+	previous := c.band[0]
+	for i, v := range c.band {
+		c.audio.bins[i], previous = complex(imag(dsp.MulConj(v, previous)), 0), v
+	}
+	c.audio.transform(c.ffts, rateHz)
+	return &c.audio
+}
