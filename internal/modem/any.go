@@ -9,10 +9,9 @@ import (
 )
 
 const (
-	// A receiver that is started goes back by keptSeconds, which hold the longest frame, or by
-	// maxKeptSamples if those are less.
+	// A receiver can go back by keptSeconds, which hold the longest frame, or by maxKeptSamples if those are less.
 	keptSeconds, maxKeptSamples = 20, 4 * classify.MaxBlockSamples
-	// A receiver is retired after idleSeconds with no sign of its signal.
+	// A receiver that has given a frame is retired after idleSeconds with no sign of its signal.
 	idleSeconds = 20
 )
 
@@ -24,8 +23,8 @@ var anyMode = &Mode{
 // Any returns the mode that receives all the others, and gives each frame under its own.
 func Any() *Mode { return anyMode }
 
-// anyReceiver runs the receivers of the satellites that a classifier sees signs of. Those of
-// qomodem's and HSModem's modes always run: searching, they cost no more than classifying would.
+// anyReceiver runs the receivers of the satellites that a classifier sees signs of. Those of qomodem's and
+// HSModem's modes and of AFSK always run: their clocks are too faint to classify by at the levels that they decode.
 type anyReceiver struct {
 	config     Config
 	input      *classify.Tape
@@ -36,19 +35,8 @@ type anyReceiver struct {
 	latest     *listener // that of the last frame given out
 	leads      leads
 	referee    referee
+	ended      bool
 }
-
-// listener is a mode that the input can hold, with its receiver while that runs.
-type listener struct {
-	mode     *Mode
-	receiver Receiver
-	// The receiver has had the samples from first up to next.
-	first, next int64
-	flushed     bool
-	seenSeconds float64 // when there was last a sign of its signal
-}
-
-func (l *listener) onCall() bool { return l.mode.signature != nil }
 
 func newAnyReceiver(c Config) (Receiver, error) {
 	a := &anyReceiver{config: c, tick: int64(c.SampleRateHz/ticksPerSecond) + 1}
@@ -59,7 +47,7 @@ func newAnyReceiver(c Config) (Receiver, error) {
 		receiver, err := mode.NewReceiver(c)
 		switch {
 		case err == nil && mode.signature == nil:
-			a.listeners = append(a.listeners, &listener{mode: mode, receiver: receiver})
+			a.listeners = append(a.listeners, &listener{mode: mode, receiver: receiver, open: true, until: math.MaxInt64})
 		case err == nil:
 			a.listeners, signatures = append(a.listeners, &listener{mode: mode}), append(signatures, *mode.signature)
 		case mode.BandwidthHz < leastHz:
@@ -76,6 +64,8 @@ func newAnyReceiver(c Config) (Receiver, error) {
 }
 
 func (a *anyReceiver) seconds() float64 { return float64(a.input.End()) / a.config.SampleRateHz }
+
+func (a *anyReceiver) sample(seconds float64) int64 { return int64(seconds * a.config.SampleRateHz) }
 
 // Process works at fixed places in the input, so that how it is cut makes no difference.
 func (a *anyReceiver) Process(samples []complex64) (heard []Reception) {
@@ -94,71 +84,121 @@ func (a *anyReceiver) Flush() []Reception { return a.step(true) }
 // step runs the receivers first, as their frames may account for what the classifier has seen.
 func (a *anyReceiver) step(ended bool) []Reception {
 	now := a.seconds()
+	a.ended = ended
 	for _, l := range a.listeners {
-		if l.receiver != nil {
-			a.feed(l, ended || l.onCall() && now > l.seenSeconds+idleSeconds)
-		}
+		a.feed(l)
 	}
 	a.leads.add(a.classifier.Look(a.input, ended), now)
-	a.leads.followUp(now, ended, func(signature classify.Signature) {
+	a.leads.followUp(now, ended, func(d *lead) {
 		for _, l := range a.listeners {
-			if l.onCall() && *l.mode.signature == signature {
-				a.call(l, ended)
+			if l.answers(d.Signature) && !a.leads.explained(d) {
+				a.call(l, d.Place)
 			}
 		}
 	})
+	for _, l := range a.listeners {
+		if ended || l.next < a.input.Start() {
+			a.flush(l)
+		}
+	}
 	heard := a.referee.release(now, ended)
 	for _, l := range a.listeners {
 		if len(heard) > 0 && l.mode == heard[len(heard)-1].Mode.Unaided() {
 			a.latest = l
 		}
-		if !ended && l.flushed {
-			l.receiver, l.flushed = nil, false
+		if !ended && !l.open {
+			l.receiver = nil
 		}
 	}
 	return heard
 }
 
-// call notes a sign of a listener's signal, and starts it on the oldest input unless it runs.
-func (a *anyReceiver) call(l *listener, ended bool) {
-	if l.seenSeconds = a.seconds(); l.receiver != nil && (ended || !l.flushed) {
+// call notes a sign of a listener's signal, and gives it a trial there unless it has heard that place.
+func (a *anyReceiver) call(l *listener, at classify.Place) {
+	from, to := max(a.sample(at.FromSeconds-l.reachSeconds()), a.input.Start()), a.sample(at.ToSeconds+l.reachSeconds())
+	usable := l.receiver != nil && from <= l.next && l.next >= a.input.Start()
+	switch {
+	case usable && l.proven:
+		l.until = a.input.End() + a.sample(idleSeconds)
+	case usable && l.searches(at) && l.first <= max(a.sample(at.FromSeconds), from):
+		l.until = max(l.until, to)
+	case usable:
+		// One trial takes in both places, so that no third is needed.
+		band := l.band
+		if !l.searches(at) {
+			band = band.join(bandAbout(at))
+		}
+		l.start(a.config, band, max(min(from, l.first), a.input.Start()), max(to, l.until))
+	default:
+		if a.flush(l); l.open { // It gave a frame at last.
+			break
+		}
+		l.start(a.config, bandAbout(at), from, to)
+	}
+	l.calledTo = at
+	a.feed(l)
+}
+
+// feed brings a receiver up to the present, or to where it pauses.
+func (a *anyReceiver) feed(l *listener) {
+	for l.open {
+		switch left := min(l.until, a.input.End()) - l.next; {
+		case left > 0:
+			a.block = dsp.Resize(a.block, int(min(a.tick, left)))
+			a.input.Read(a.block, l.next)
+			l.next += int64(len(a.block))
+			a.submit(l, l.receiver.Process(a.block))
+		case a.ended && l.next == a.input.End():
+			l.open = false
+			a.submit(l, l.receiver.Flush())
+		default:
+			return
+		}
+	}
+}
+
+// flush ends a receiver's input where it has paused.
+func (a *anyReceiver) flush(l *listener) {
+	if l.open {
+		l.open = false
+		a.submit(l, l.receiver.Flush())
+		a.feed(l)
+	}
+}
+
+// submit takes a receiver's frames. The first ends its trial: it then hears all that is kept, in case there are
+// frames that the classifier missed.
+func (a *anyReceiver) submit(l *listener, heard []Reception) {
+	if len(heard) == 0 {
 		return
 	}
-	if receiver, err := l.mode.NewReceiver(a.config); err == nil {
-		l.receiver, l.first, l.next = receiver, a.input.Start(), a.input.Start()
-		a.feed(l, ended)
-	}
-}
-
-// feed brings a receiver up to the present, and may end its input there.
-func (a *anyReceiver) feed(l *listener, flush bool) {
-	for l.next < a.input.End() {
-		a.block = dsp.Resize(a.block, int(min(a.tick, a.input.End()-l.next)))
-		a.input.Read(a.block, l.next)
-		l.next += int64(len(a.block))
-		a.submit(l, l.receiver.Process(a.block))
-	}
-	if l.flushed = flush; flush {
-		a.submit(l, l.receiver.Flush())
-	}
-}
-
-func (a *anyReceiver) submit(l *listener, heard []Reception) {
 	for _, r := range heard {
 		r.StartSeconds += float64(l.first) / a.config.SampleRateHz
-		l.seenSeconds = a.seconds()
 		a.leads.note(r, float64(l.next)/a.config.SampleRateHz)
 		a.referee.submit(r, a.seconds())
+	}
+	if l.mode.signature != nil {
+		l.until = a.input.End() + a.sample(idleSeconds)
+		if !l.proven && (l.narrowed || l.first > a.input.Start()) || !l.open && l.next < a.input.End() {
+			l.start(a.config, wholeBand, a.input.Start(), l.until)
+		}
+		l.proven = true
+	}
+	// A trial of FM goes on, since a receiver of PSK may decode FSK, and the referee must hear both.
+	for _, other := range a.listeners {
+		if other.mode.signature != nil && !other.proven && !other.mode.FM && a.leads.frameNear(other.calledTo, 0) {
+			other.until = min(other.until, other.next)
+		}
 	}
 }
 
 // Signal is that of the receiver which has got furthest, or else gave the latest frame.
 func (a *anyReceiver) Signal() (best Signal) {
-	if a.latest != nil && a.latest.receiver != nil {
+	if a.latest != nil && a.latest.receiver != nil && a.latest.until >= a.input.End() {
 		best = a.latest.receiver.Signal()
 	}
 	for _, l := range a.listeners {
-		if l.receiver != nil {
+		if l.receiver != nil && l.until >= a.input.End() {
 			if s := l.receiver.Signal(); s.State > best.State {
 				best = s
 			}

@@ -139,19 +139,3 @@ func TestAnyGetsWhatTheRightModeGets(t *testing.T) {
 		})
 	})
 }
-
-func benchmarkAny(b *testing.B, config modem.Config, samples []complex64) {
-	for b.Loop() {
-		receive(b, modem.Any(), config, samples, 4096)
-	}
-	b.ReportMetric(float64(b.N*len(samples))/config.SampleRateHz/b.Elapsed().Seconds(), "x-real-time")
-}
-
-func BenchmarkAnyOnRecordings(b *testing.B) {
-	eachRecording(b, func(name string, r recording) {
-		b.Run(name, func(b *testing.B) {
-			config, samples := load(b, name, r)
-			benchmarkAny(b, config, samples)
-		})
-	})
-}

@@ -69,13 +69,14 @@ func TestAnyFollowsAChangeOfModeHoweverTheInputIsCut(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 2))
 	var signal []complex64
 	var want []string
-	var starts []float64
+	var bursts [][2]float64 // from and to, in seconds
 	for _, part := range []struct {
 		mode         string
 		pauseSeconds int
 	}{{"bpsk1200-ax25", 5}, {"fsk2400-ax25", 21}, {"bpsk1200-ax25", 1}} {
 		samples, sent := satgen.ByMode[part.mode][0].Burst(random, rateHz, 1)
-		want, starts = append(want, fmt.Sprintf("%s %x", part.mode, sent[0])), append(starts, float64(len(signal))/rateHz)
+		want = append(want, fmt.Sprintf("%s %x", part.mode, sent[0]))
+		bursts = append(bursts, [2]float64{float64(len(signal)) / rateHz, float64(len(signal)+len(samples)) / rateHz})
 		signal = slices.Concat(signal, samples, make([]complex64, part.pauseSeconds*rateHz))
 	}
 	path, err := channel.New(channel.Config{SampleRateHz: rateHz, Seed: 1, SignalPower: 1, CN0dB: 50, OffsetHz: 300})
@@ -88,8 +89,8 @@ func TestAnyFollowsAChangeOfModeHoweverTheInputIsCut(t *testing.T) {
 		var got []string
 		for j, r := range receive(t, modem.Any(), modem.Config{SampleRateHz: rateHz}, samples, block) {
 			got, times[i] = append(got, fmt.Sprintf("%s %x", r.Mode.Name, r.Payload)), append(times[i], r.StartSeconds)
-			if j < len(starts) && math.Abs(r.StartSeconds-starts[j]-0.5) > 0.5 {
-				t.Errorf("frame %d is at %.2f s, in a burst from %.2f s", j, r.StartSeconds, starts[j])
+			if j < len(bursts) && (r.StartSeconds < bursts[j][0] || r.StartSeconds > bursts[j][1]) {
+				t.Errorf("frame %d is at %.2f s, outside its burst at %.2f s", j, r.StartSeconds, bursts[j])
 			}
 		}
 		if !slices.Equal(got, want) {
@@ -167,14 +168,6 @@ func TestAnySensitivity(t *testing.T) {
 				}
 			}
 			t.Error("any still loses frames")
-		})
-	}
-}
-
-func BenchmarkAnyInNoise(b *testing.B) {
-	for _, config := range []modem.Config{{SampleRateHz: 8000, Real: true}, {SampleRateHz: 48000, Real: true}, {SampleRateHz: 240e3}} {
-		b.Run(fmt.Sprint(config.SampleRateHz), func(b *testing.B) {
-			benchmarkAny(b, config, noise(config, rand.New(rand.NewPCG(1, 2)), 20))
 		})
 	}
 }

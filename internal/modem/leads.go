@@ -2,6 +2,7 @@ package modem
 
 import (
 	"cmp"
+	"math"
 	"slices"
 
 	"github.com/qomodem/qomodem/internal/modem/classify"
@@ -22,7 +23,7 @@ const (
 // So the plainest goes first, and the rest are dropped if a frame decodes in their place while they wait.
 type leads struct {
 	keptSeconds float64
-	recent      []lead // the strongest first
+	recent      []lead // by rank
 	frames      []classify.Place
 }
 
@@ -41,13 +42,14 @@ func (l *leads) add(seen []classify.Sighting, nowSeconds float64) {
 	for _, s := range seen {
 		next := lead{Sighting: s, seenSeconds: nowSeconds}
 		for i := range l.recent {
-			if other := &l.recent[i]; other.Signature != s.Signature && s.Overlaps(other.Place, nearSeconds) {
-				next.rival, other.rival = max(next.rival, other.Strength), max(other.rival, s.Strength)
+			if other := &l.recent[i]; s.Overlaps(other.Place, nearSeconds) {
+				next.meet(other.Sighting)
+				other.meet(s)
 			}
 		}
 		l.recent = append(l.recent, next)
 	}
-	slices.SortStableFunc(l.recent, func(a, b lead) int { return cmp.Compare(b.Strength, a.Strength) })
+	slices.SortStableFunc(l.recent, func(a, b lead) int { return cmp.Compare(b.rank(), a.rank()) })
 }
 
 // note takes a frame, which had ended by some time.
@@ -59,32 +61,50 @@ func (l *leads) note(r Reception, endSeconds float64) {
 	}
 }
 
-// followUp gives follow the signatures that are due. The frames that one yields are held against the next.
-func (l *leads) followUp(nowSeconds float64, ended bool, follow func(classify.Signature)) {
+// followUp gives follow the leads that are due. The frames that one yields are held against the next.
+func (l *leads) followUp(nowSeconds float64, ended bool, follow func(*lead)) {
 	oldest := nowSeconds - l.keptSeconds
 	l.frames = slices.DeleteFunc(l.frames, func(p classify.Place) bool { return p.ToSeconds < oldest })
 	l.recent = slices.DeleteFunc(l.recent, func(d lead) bool { return d.settled && d.seenSeconds < oldest })
 	for i := range l.recent {
-		d := &l.recent[i]
-		if d.settled || !ended && nowSeconds < d.seenSeconds+d.patience()*l.keptSeconds {
-			continue
-		}
-		apartSeconds := 0.0
-		if d.minor() || d.Strength < faintStrength {
-			apartSeconds = nearSeconds
-		}
-		d.settled = true
-		if !slices.ContainsFunc(l.frames, func(p classify.Place) bool { return p.Overlaps(d.Place, apartSeconds) }) {
-			follow(d.Signature)
+		if d := &l.recent[i]; !d.settled && (ended || nowSeconds >= d.seenSeconds+l.patience(d)*l.keptSeconds) {
+			d.settled = true
+			follow(d)
 		}
 	}
 }
 
+// explained reports whether a frame has decoded in a lead's place.
+func (l *leads) explained(d *lead) bool {
+	if d.minor() || d.Strength < faintStrength {
+		return l.frameNear(d.Place, nearSeconds)
+	}
+	return l.frameNear(d.Place, 0)
+}
+
+func (l *leads) frameNear(at classify.Place, apartSeconds float64) bool {
+	return slices.ContainsFunc(l.frames, func(p classify.Place) bool { return p.Overlaps(at, apartSeconds) })
+}
+
+func (d *lead) meet(other classify.Sighting) {
+	if other.Mimics(d.Signature) {
+		d.rival = max(d.rival, other.Strength)
+	}
+}
+
+// rank puts those that have no plainer rival first, and then the strongest.
+func (d *lead) rank() float64 {
+	if d.rival <= d.Strength && d.Strength >= faintStrength {
+		return math.Inf(1)
+	}
+	return d.Strength
+}
+
 func (d *lead) minor() bool { return d.rival > minorRatio*d.Strength }
 
-func (d *lead) patience() float64 {
+func (l *leads) patience(d *lead) float64 {
 	switch {
-	case d.minor():
+	case d.minor() || l.frameNear(d.Place, l.keptSeconds): // The next frame will likely explain it.
 		return minorShare
 	case d.rival > d.Strength:
 		return secondShare

@@ -65,7 +65,7 @@ type Mode struct {
 	NewReceiver func(Config) (Receiver, error)
 	family      *family
 	hs          *hsmodem.Mode
-	// signature, in a satellite's mode, is what Any looks for before it starts the receiver.
+	// signature, unless nil, is what Any looks for before it starts the receiver.
 	signature *classify.Signature
 }
 

@@ -22,9 +22,7 @@ const (
 	minSymbols, maxSymbols = 512, 7000
 
 	// rateTolerance is a little over the error in symbol rate that the receivers take.
-	rateTolerance, afskRateTolerance = 0.025, 0.07
-	// afskCentreHz lies between the tones of Bell 202.
-	afskCentreHz = 1700
+	rateTolerance = 0.025
 	// besideShare of the symbol rate is tried on each side of the best centre, which a sloping
 	// passband may have moved.
 	besideShare = 0.2
@@ -45,8 +43,11 @@ type Signature struct {
 	fmWidthHz float64
 }
 
-// SignatureOf returns a mode's signature.
-func SignatureOf(m *format.Mode) Signature {
+// SignatureOf returns a mode's signature, or nil for AFSK, whose clock shows only in a strong signal.
+func SignatureOf(m *format.Mode) *Signature {
+	if m.Keying == format.Bell202 {
+		return nil
+	}
 	s := Signature{keying: m.Keying, symbolRateHz: m.SymbolRateHz}
 	if m.Keying == format.Manchester {
 		s.keying, s.symbolRateHz = format.Pulses, 2*m.SymbolRateHz
@@ -54,10 +55,14 @@ func SignatureOf(m *format.Mode) Signature {
 	if m.FM {
 		s.fmWidthHz = m.BandwidthHz
 	}
-	if m.Keying == format.Bell202 {
-		s.fmWidthHz *= 1.6 // Some satellites send nearly twice the usual deviation.
-	}
-	return s
+	return &s
+}
+
+// Mimics reports whether a signal of this signature may show as another too. Hardly any passes for
+// data under voice, whereas the voice passes for many.
+func (s Signature) Mimics(other Signature) bool {
+	const voiceEdgeHz = 300
+	return s != other && (other.fmWidthHz == 0 || other.symbolRateHz > voiceEdgeHz)
 }
 
 // Place is a stretch of the input, in time and in frequency.
@@ -190,14 +195,10 @@ func (c *Classifier) strength(s Signature, centreHz float64) float64 {
 	if s.fmWidthHz > 0 && !c.config.Real {
 		in, centreHz = c.discriminate(centreHz, s.fmWidthHz), 0 // There, FSK is pulses centred on 0 Hz.
 	}
-	switch s.keying {
-	case format.MSK:
+	if s.keying == format.MSK {
 		return c.lines.mskPair(in, centreHz, s.symbolRateHz) / minPair
-	case format.Bell202:
-		return c.lines.clock(in, afskCentreHz, s.symbolRateHz, afskRateTolerance) / minClock
-	default:
-		return c.lines.clock(in, centreHz, s.symbolRateHz, rateTolerance) / minClock
 	}
+	return c.lines.clock(in, centreHz, s.symbolRateHz) / minClock
 }
 
 // discriminate demodulates a band of the block as FM. It has no limiter, so it makes no clicks, and

@@ -35,7 +35,7 @@ type lineFinder struct {
 // clock measures how far the two edges of a band, a symbol rate apart, carry the same data
 // (Gardner, "Exploitation of spectral redundancy in cyclostationary signals", 1991). Their product
 // then has a line at the error of the rate, whatever the carrier does.
-func (f *lineFinder) clock(s *spectrum, centreHz, symbolRateHz, tolerance float64) float64 {
+func (f *lineFinder) clock(s *spectrum, centreHz, symbolRateHz float64) float64 {
 	var rateHz float64
 	f.upper, rateHz = s.extract(f.upper, f.ffts, centreHz+symbolRateHz/2, edgeWidth*symbolRateHz, 1, true)
 	f.lower, _ = s.extract(f.lower, f.ffts, centreHz-symbolRateHz/2, edgeWidth*symbolRateHz, 1, true)
@@ -45,7 +45,7 @@ func (f *lineFinder) clock(s *spectrum, centreHz, symbolRateHz, tolerance float6
 		product[i] = dsp.MulConj(f.upper[2*i], f.lower[2*i]) + dsp.MulConj(f.upper[2*i+1], f.lower[2*i+1])
 	}
 	return f.bestWindow(product, rateHz/2/symbolRateHz, noiseReach, func(strengths []float32, perRate float64) float32 {
-		middle, reach := len(strengths)/2, int(tolerance*perRate)
+		middle, reach := len(strengths)/2, int(rateTolerance*perRate)
 		return slices.Max(strengths[middle-reach : middle+reach+1])
 	})
 }

@@ -1,0 +1,122 @@
+package modem
+
+import (
+	"math"
+
+	"github.com/qomodem/qomodem/internal/dsp"
+	"github.com/qomodem/qomodem/internal/modem/classify"
+)
+
+const (
+	// A trial reaches reachSymbols before and after a sighting, which hold the mode's usual frame, and
+	// at least minReachSeconds.
+	reachSymbols, minReachSeconds = 7200, 0.5
+	// It searches driftHz beyond the sighting.
+	driftHz = 1000
+	// It runs at ratePerWidth times the width of what it searches.
+	ratePerWidth = 1.5
+)
+
+// listener is a mode that Any's input can hold, with its receiver's latest run.
+type listener struct {
+	mode     *Mode
+	receiver Receiver
+	// The receiver has had the samples from first up to next, and pauses at until.
+	first, next, until int64
+	// open is set until the receiver is flushed.
+	open bool
+	// proven is set once the run has given a frame. Before that, it is a trial.
+	proven bool
+	// If narrowed is set, the receiver hears only band.
+	narrowed bool
+	band     band
+	calledTo classify.Place
+}
+
+type band struct{ lowHz, highHz float64 }
+
+var wholeBand = band{math.Inf(-1), math.Inf(1)}
+
+func bandAbout(at classify.Place) band { return band{at.LowHz - driftHz, at.HighHz + driftHz} }
+
+func (b band) join(other band) band {
+	return band{min(b.lowHz, other.lowHz), max(b.highHz, other.highHz)}
+}
+
+func (l *listener) answers(s classify.Signature) bool {
+	return l.mode.signature != nil && *l.mode.signature == s
+}
+
+func (l *listener) reachSeconds() float64 {
+	return min(max(reachSymbols/l.mode.SymbolRateHz, minReachSeconds), keptSeconds)
+}
+
+func (l *listener) searches(at classify.Place) bool {
+	return !l.narrowed || l.band.lowHz <= at.LowHz && at.HighHz <= l.band.highHz
+}
+
+// start replaces the run with a trial. In wide I/Q it hears only a band, since a receiver's cost grows with
+// the sample rate, and is highest on a signal that is not its own.
+func (l *listener) start(c Config, b band, first, until int64) {
+	receiver, narrowed := newNarrowReceiver(l.mode, c, b)
+	if !narrowed {
+		var err error
+		if receiver, err = l.mode.NewReceiver(c); err != nil {
+			return
+		}
+	}
+	*l = listener{
+		mode: l.mode, receiver: receiver, first: first, next: first, until: until, open: true, narrowed: narrowed, band: b,
+	}
+}
+
+// narrowReceiver is a receiver behind a mixer and a decimator.
+type narrowReceiver struct {
+	receiver         Receiver
+	centreHz         float64
+	mixer            *dsp.Mixer
+	resampler        *dsp.Resampler
+	mixed, decimated []complex64
+}
+
+// newNarrowReceiver reports false if there is little to gain.
+func newNarrowReceiver(mode *Mode, c Config, b band) (Receiver, bool) {
+	widthHz := b.highHz - b.lowHz + mode.BandwidthHz/2
+	factor := math.Floor(c.SampleRateHz / (ratePerWidth * widthHz))
+	if c.Real || !(factor >= 2) {
+		return nil, false
+	}
+	n := &narrowReceiver{centreHz: (b.lowHz + b.highHz) / 2}
+	n.mixer = dsp.NewMixer(c.SampleRateHz, -n.centreHz)
+	var err error
+	if n.resampler, err = dsp.NewResampler(c.SampleRateHz, c.SampleRateHz/factor, widthHz/2); err != nil {
+		return nil, false
+	}
+	n.receiver, err = mode.NewReceiver(Config{SampleRateHz: c.SampleRateHz / factor, SearchHz: (b.highHz - b.lowHz) / 2})
+	return n, err == nil
+}
+
+func (n *narrowReceiver) Process(samples []complex64) []Reception {
+	n.mixed = dsp.Resize(n.mixed, len(samples))
+	n.mixer.Mix(n.mixed, samples)
+	n.decimated = n.resampler.Process(n.decimated[:0], n.mixed)
+	return n.place(n.receiver.Process(n.decimated))
+}
+
+func (n *narrowReceiver) Flush() []Reception {
+	return n.place(append(n.receiver.Process(n.resampler.Flush(nil)), n.receiver.Flush()...))
+}
+
+func (n *narrowReceiver) Signal() Signal {
+	signal := n.receiver.Signal()
+	signal.OffsetHz += n.centreHz
+	signal.Impairments.CarrierHz += n.centreHz
+	return signal
+}
+
+func (n *narrowReceiver) place(heard []Reception) []Reception {
+	for i := range heard {
+		heard[i].FreqHz += n.centreHz
+	}
+	return heard
+}
