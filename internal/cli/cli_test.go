@@ -210,7 +210,7 @@ func TestHelpListsTheCommands(t *testing.T) {
 func TestModes(t *testing.T) {
 	for _, r := range mustRun(t, "modes --json").records(t, len(modem.All())) {
 		_, onlyReceived := legacy.ModeByName(r.Name)
-		onlyReceived = onlyReceived || r.Name == "hsmodem"
+		onlyReceived = onlyReceived || r.Name == "hsmodem" || r.Name == "any"
 		own := r.TX && !strings.HasPrefix(r.Name, "hs-")
 		if r.TX == onlyReceived || r.BandwidthHz <= 0 || own && r.BandwidthHz > 2700 || r.Name == "32apsk" && r.BitRate < 11000 {
 			t.Errorf("%+v", r)

@@ -17,7 +17,6 @@ import (
 	"github.com/qomodem/qomodem/internal/settings"
 	"github.com/qomodem/qomodem/internal/station"
 	"github.com/qomodem/qomodem/internal/station/event"
-	"github.com/qomodem/qomodem/internal/station/receive"
 	"github.com/qomodem/qomodem/internal/station/report"
 )
 
@@ -78,7 +77,7 @@ func (a *app) rx(ctx context.Context, source string, flags *rxFlags) (err error)
 	}
 	err = a.receiveAll(ctx, l, out.write)
 	a.logSummary(l.Status(), flags.raw != "")
-	if err == nil && l.Status().Receive.Frames == (receive.Tally{}) && s.ReceiveMode() != modem.Any() {
+	if frames := l.Status().Receive.Frames; err == nil && frames.Good()+frames.Lost() == 0 && s.ReceiveMode() != modem.Any() {
 		a.logf("If the signal may be in another mode, try --mode any.")
 	}
 	return err

@@ -30,6 +30,17 @@ func TestSatelliteFrameAsJSONAndKISS(t *testing.T) {
 	}
 }
 
+func TestRxSuggestsAnyWhichFindsTheMode(t *testing.T) {
+	const recording, hint = "packet/quetzal1.wav", "--mode any"
+	if o := runWith(t.Context(), nil, "rx", testkit.Recording(t, recording)); !strings.Contains(o.stderr, hint) {
+		t.Errorf("with nothing heard: %q", o.stderr)
+	}
+	o := rxRecording(t, recording, "--mode", "any", "--json")
+	if got := o.records(t, 1)[0]; got.Mode != "fsk4800-ax25" || strings.Contains(o.stderr, hint) {
+		t.Errorf("got %+v and %q", got, o.stderr)
+	}
+}
+
 func TestSatelliteFramesAsText(t *testing.T) {
 	for _, c := range []struct{ mode, recording, want string }{
 		{"qo100-beacon", "ao40/qo100_websdr.wav", "K HI de Qatar-OSCAR 100 (DK0SB)\n"},

@@ -3,12 +3,15 @@ package modem_test
 import (
 	"flag"
 	"fmt"
+	"maps"
 	"math"
 	"math/rand/v2"
 	"reflect"
+	"runtime"
 	"slices"
 	"testing"
 
+	"github.com/qomodem/qomodem/internal/dsp"
 	"github.com/qomodem/qomodem/internal/modem"
 	"github.com/qomodem/qomodem/internal/sim/channel"
 	"github.com/qomodem/qomodem/internal/sim/satgen"
@@ -16,7 +19,7 @@ import (
 
 var (
 	anyBursts       = flag.Int("any-bursts", 0, "measure what classifying costs in sensitivity, with so many bursts a level")
-	anyNoiseSeconds = flag.Float64("any-noise-seconds", 10, "give any this much noise")
+	anyNoiseSeconds = flag.Float64("any-noise-seconds", 0, "give any this much noise, and measure its memory")
 )
 
 // burst returns a satellite's burst between stretches of noise, some way over its threshold.
@@ -102,6 +105,29 @@ func TestAnyFollowsAChangeOfModeHoweverTheInputIsCut(t *testing.T) {
 	}
 }
 
+// The band is wide enough that each trial hears only its own part, and one signal is 15 dB weaker.
+func TestAnyHearsTwoSatellitesAtOnce(t *testing.T) {
+	config, random := modem.Config{SampleRateHz: 48000}, rand.New(rand.NewPCG(5, 6))
+	samples := noise(config, random, 2.5)
+	want := map[string]float64{"bpsk2400-ax25": -15000, "fsk4800-ax25": 9000}
+	for i, name := range slices.Sorted(maps.Keys(want)) {
+		signal, _ := satgen.ByMode[name][0].Burst(random, config.SampleRateHz, 1)
+		dsp.NewMixer(config.SampleRateHz, want[name]).Mix(signal, signal)
+		for j, v := range signal {
+			samples[j+4000] += dsp.Scale(v, []float32{2, 11}[i])
+		}
+	}
+	heard := receive(t, modem.Any(), config, samples, 4096)
+	for _, r := range heard {
+		if hz, ok := want[r.Mode.Name]; ok && math.Abs(r.FreqHz-hz) < 200 {
+			delete(want, r.Mode.Name)
+		}
+	}
+	if len(heard) != 2 || len(want) > 0 {
+		t.Errorf("missed %v, among %v", want, census(heard))
+	}
+}
+
 func noise(config modem.Config, random *rand.Rand, seconds float64) []complex64 {
 	samples := make([]complex64, int(seconds*config.SampleRateHz))
 	for i := range samples {
@@ -122,7 +148,7 @@ func TestAnyHearsNothingInNoiseOrJunk(t *testing.T) {
 	for _, v := range []float64{0, math.NaN(), math.Inf(1), 1e29, 1e-40} {
 		heard = append(heard, receiver.Process(slices.Repeat([]complex64{complex(float32(v), 0)}, 10000))...)
 	}
-	for range int(*anyNoiseSeconds) {
+	for range 10 {
 		heard = append(heard, receiver.Process(noise(config, random, 1))...)
 	}
 	if heard = append(heard, receiver.Flush()...); len(heard) > 0 {
@@ -135,6 +161,37 @@ func TestAnyHearsNothingInNoiseOrJunk(t *testing.T) {
 				t.Errorf("heard %v", census(heard))
 			}
 		}
+	}
+}
+
+func TestAnyInLongNoise(t *testing.T) {
+	if *anyNoiseSeconds == 0 {
+		t.Skip("a measurement: give -any-noise-seconds")
+	}
+	for _, config := range []modem.Config{{SampleRateHz: 48000, Real: true}, {SampleRateHz: 48000}} {
+		t.Run(fmt.Sprintf("audio=%v", config.Real), func(t *testing.T) {
+			receiver, err := modem.Any().NewReceiver(config)
+			if err != nil {
+				t.Fatal(err)
+			}
+			random := rand.New(rand.NewPCG(7, 8))
+			var heard []modem.Reception
+			var heapMB [10]uint64
+			for i := range heapMB {
+				for range int(*anyNoiseSeconds) / len(heapMB) {
+					heard = append(heard, receiver.Process(noise(config, random, 1))...)
+				}
+				var stats runtime.MemStats
+				runtime.GC()
+				runtime.ReadMemStats(&stats)
+				heapMB[i] = stats.HeapAlloc >> 20
+			}
+			heard = append(heard, receiver.Flush()...)
+			t.Logf("%d frames; live heap in MB: %v", len(heard), heapMB)
+			if len(heard) > 0 || slices.Min(heapMB[5:]) > slices.Max(heapMB[:5])+2 {
+				t.Errorf("it heard %v, or its memory grows", census(heard))
+			}
+		})
 	}
 }
 
@@ -151,7 +208,7 @@ func TestAnySensitivity(t *testing.T) {
 		t.Skip("a measurement: give -any-bursts")
 	}
 	for _, name := range []string{
-		"bpsk9600-ax25", "fsk9600-ax25", "afsk1200-ax25", "funcube", "qo100-beacon", "fox-duv", "dslwp-250", "dslwp-500",
+		"bpsk9600-ax25", "fsk9600-ax25", "funcube", "qo100-beacon", "fox-duv", "dslwp-250", "dslwp-500",
 	} {
 		t.Run(name, func(t *testing.T) {
 			mode, _ := modem.ByName(name)

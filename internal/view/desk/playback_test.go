@@ -51,6 +51,20 @@ func TestAModeThatDoesNotSuitIsNamedAndAnotherRetries(t *testing.T) {
 	}
 }
 
+func TestARecordingPlaysInAnyModeUnlessOneIsChosen(t *testing.T) {
+	path := testkit.Recording(t, "packet/quetzal1.wav")
+	d := newDesk(t)
+	finish := playToEnd(t, d)
+	if s := finish(d.OpenRecording(path)); len(s.Frames) != 1 || s.Frames[0].Mode.Name != "fsk4800-ax25" || s.Settings.Receive.Mode != "" {
+		t.Errorf("got %v, with the radio in mode %q", s.Frames, s.Settings.Receive.Mode)
+	}
+	finish(d.ChooseSatellite(Satellite{Mode: "fox-duv"}))
+	d.ClearFrames()
+	if s := finish(d.OpenRecording(path)); len(s.Frames) > 0 {
+		t.Errorf("in the wrong mode, got %v", s.Frames)
+	}
+}
+
 func TestFramesKeepTheirRecordingsTimeThroughSeeksAndExports(t *testing.T) {
 	samples, err := os.ReadFile(testkit.Recording(t, "fox/huskysat1.wav"))
 	d := newDesk(t)
