@@ -1,6 +1,7 @@
 package gui
 
 import (
+	"slices"
 	"strings"
 	"time"
 
@@ -39,13 +40,15 @@ func (m *mirror) show(count int, serial func(i int) int, build func(i int) fyne.
 
 // chat is the conversation, and the line to type in.
 type chat struct {
-	root     *fyne.Container
-	lines    mirror
-	scroll   *container.Scroll
-	input    *entry
-	keys     *selectionKeys
-	history  desk.History
-	revision int
+	root           *fyne.Container
+	lines          mirror
+	scroll         *container.Scroll
+	input          *entry
+	keys           *selectionKeys
+	history        desk.History
+	revision       int
+	pace           pace
+	hidesOverheard bool
 	// following is set while the end of the chat is to stay in view.
 	following bool
 }
@@ -66,12 +69,10 @@ func (w *mainWindow) newChat() *chat {
 			return
 		}
 		// A message that is refused stays in the line.
-		if err := w.desk.Chat(text); err != nil {
-			w.desk.Report(err)
-			return
-		}
-		c.input.SetText("")
-		c.history, c.following = desk.History{}, true
+		w.sent(w.desk.Chat(text), func() {
+			c.input.SetText("")
+			c.history, c.following = desk.History{}, true
+		})
 	}
 	c.input.OnSubmitted = func(string) { send() }
 	c.input.onKey = func(key *fyne.KeyEvent) bool {
@@ -108,7 +109,11 @@ func (w *mainWindow) chatMenu() *fyne.Menu {
 			w.window.Canvas().Focus(w.chat.input)
 		}})
 	}
-	menu.Items = append(menu.Items, fyne.NewMenuItemSeparator(),
+	overheard := fyne.NewMenuItem("Show the chat of other channels", func() {
+		w.desk.Prefer(func(p *desk.Preferences) { p.HideOverheard = !p.HideOverheard })
+	})
+	overheard.Checked = !s.Preferences.HideOverheard
+	menu.Items = append(menu.Items, fyne.NewMenuItemSeparator(), overheard,
 		fyne.NewMenuItem("Copy the whole chat", func() { w.app.Clipboard().SetContent(s.Transcript()) }))
 	return menu
 }
@@ -131,12 +136,16 @@ func (c *chat) keepingEnd(change func()) {
 
 func (c *chat) update(s *desk.Snapshot) {
 	c.keys.takeOver(c.lines.box.Objects)
-	if s.Revision == c.revision {
+	if s.Revision == c.revision && s.Preferences.HideOverheard == c.hidesOverheard || !c.pace.due(s) {
 		return
 	}
-	c.revision = s.Revision
-	serial := func(i int) int { return s.Chat[i].Serial }
-	if c.lines.show(len(s.Chat), serial, func(i int) fyne.CanvasObject { return newChatLine(s.Chat[i]) }) {
+	c.revision, c.hidesOverheard = s.Revision, s.Preferences.HideOverheard
+	lines := s.Chat
+	if c.hidesOverheard {
+		lines = slices.DeleteFunc(slices.Clone(lines), func(line desk.Line) bool { return line.Overheard })
+	}
+	serial := func(i int) int { return lines[i].Serial }
+	if c.lines.show(len(lines), serial, func(i int) fyne.CanvasObject { return newChatLine(lines[i]) }) {
 		c.keepingEnd(func() {})
 	}
 }

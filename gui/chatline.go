@@ -21,12 +21,14 @@ func newChatLine(line desk.Line) *chatLine {
 	l.ExtendBaseWidget(l)
 	l.Text, l.Wrapping, l.Selectable = line.String(), fyne.TextWrapWord, true
 	switch {
-	case line.Notice:
+	case line.Notice, line.Overheard:
 		l.Importance = widget.LowImportance
 	case line.Delivery == logbook.Dropped, line.Delivery == logbook.Unheard:
 		l.Importance = widget.WarningImportance
 	case line.Ours():
 		l.Importance = widget.HighImportance
+	case line.Elsewhere != "":
+		l.Importance = widget.SuccessImportance // Someone is calling us there.
 	}
 	return l
 }

@@ -49,7 +49,7 @@ func (w *mainWindow) newGuide() *guide {
 	g.next = widget.NewButton("Next", g.advance)
 	g.next.Importance = widget.HighImportance
 	for step := range desk.Steps {
-		r := checkRow{icon: widget.NewIcon(nil), text: paragraph(""), try: widget.NewButton("Try it", func() { w.desk.Try(step) })}
+		r := checkRow{icon: widget.NewIcon(nil), text: paragraph(""), try: widget.NewButton("Try it", func() { w.sent(w.desk.Try(step), nil) })}
 		name := widget.NewLabelWithStyle(stepNames[step], fyne.TextAlignLeading, fyne.TextStyle{Bold: true})
 		r.root = row([]float32{0, 0, 1, 0}, r.icon, atLeast(125, name), r.text, container.NewCenter(r.try))
 		g.checks[step] = r

@@ -2,6 +2,7 @@ package gui
 
 import (
 	"fmt"
+	"image/color"
 	"slices"
 	"time"
 
@@ -17,64 +18,81 @@ const heardWidth = 316
 
 var heardColumns = []tableColumn{{"Call", 0.28}, {"UTC", 0.15}, {"MHz", 0.22}, {"Mode", 0.23}, {"dB-Hz", 0.12}}
 
-// heard lists the stations that have been heard.
+// heard lists the stations that are on the band, and those that have been heard.
 type heard struct {
 	*table
 	root, foot     *fyne.Container
 	contacts       *canvas.Text
 	answer, export *widget.Button
-	stations       []desk.Heard
-	// picked is the station that the operator has clicked on, if any.
-	picked desk.Heard
+	stations       []desk.Sender
+	// picked is the station that the operator has clicked on, if any, and toAnswer the button's.
+	picked, toAnswer desk.Heard
 	// tall has the rows with a second line.
 	tall map[int]bool
 	// today is when the rows were written, as they show a date in place of an older time.
-	today time.Time
+	today    time.Time
+	revision int
+	scanning bool
+	pace     pace
 }
 
 func (w *mainWindow) newHeard() *heard {
 	h := &heard{contacts: caption(""), export: widget.NewButton("ADIF…", w.exportADIF), tall: map[int]bool{}}
 	h.table = w.newTable(heardColumns, heardWidth, func() int { return len(h.stations) }, func(i int) []string {
 		s := h.stations[i]
-		return []string{s.Call, s.When(h.today), s.MHz(), s.Mode, fmt.Sprintf("%.1f", s.CN0dB), s.Details()}
+		return []string{s.Title(), s.When(h.today), s.MHz(), s.Mode, fmt.Sprintf("%.1f", s.CN0dB), s.Details()}
 	})
+	h.ink = func(i int) color.Color {
+		if h.stations[i].On {
+			return colourGood
+		}
+		return colourText
+	}
 	unselect := h.list.OnSelected
 	h.list.OnSelected = func(i int) {
-		h.picked = h.stations[i]
-		unselect(i)
+		if unselect(i); h.scanning {
+			w.goTo(h.stations[i])
+		} else {
+			h.picked = h.stations[i].Heard
+		}
 	}
-	h.answer = widget.NewButton("Answer", func() {
-		station := h.toAnswer()
-		w.background(func() error { return w.desk.Answer(station) })
-		w.window.Canvas().Focus(w.chat.input)
-	})
+	h.answer = widget.NewButton("Answer", func() { w.answer(h.toAnswer) })
 	h.foot = row([]float32{0, 1, 0}, h.answer, h.contacts, h.export)
 	h.contacts.Alignment = fyne.TextAlignTrailing
 	h.root = card("Heard", column([]float32{1, 0}, h.table.root, h.foot))
 	return h
 }
 
-// toAnswer returns the latest of the station that was picked, or else the last one heard.
-func (h *heard) toAnswer() desk.Heard {
-	if len(h.stations) == 0 {
+// choose returns the latest of the station that was picked, or else the last one heard on the tuned channel.
+func (h *heard) choose(s *desk.Snapshot) desk.Heard {
+	i := slices.IndexFunc(s.Heard, func(other desk.Heard) bool {
+		return other.Call == h.picked.Call && other.Replayed == h.picked.Replayed
+	})
+	if i < 0 || s.Scanning() {
+		i = slices.IndexFunc(s.Heard, func(other desk.Heard) bool { return !s.Elsewhere(other) })
+	}
+	if i < 0 {
 		return desk.Heard{}
 	}
-	return h.stations[max(0, slices.IndexFunc(h.stations, func(s desk.Heard) bool {
-		return s.Call == h.picked.Call && s.Replayed == h.picked.Replayed
-	}))]
+	return s.Heard[i]
 }
 
 func (h *heard) update(s *desk.Snapshot) {
-	setText(h.contacts, fmt.Sprintf("Contacts: %d", s.Contacts), colourDim)
-	// Every change to the list puts a station at its head.
-	today := time.Now().UTC().Truncate(24 * time.Hour)
-	if len(s.Heard) > 0 && (len(h.stations) == 0 || s.Heard[0] != h.stations[0] || !today.Equal(h.today)) {
-		h.stations, h.today = s.Heard, today
-		h.fitRows()
-		h.list.Refresh()
+	if !h.pace.due(s) {
+		return
 	}
-	setEnabled(h.answer, len(h.stations) > 0)
-	if text := shorten("Answer "+h.toAnswer().Call, 18); h.answer.Text != text {
+	setText(h.contacts, fmt.Sprintf("Contacts: %d", s.Contacts), colourDim)
+	today := time.Now().UTC().Truncate(24 * time.Hour)
+	if s.Scanning() || h.scanning || s.Revision != h.revision || !today.Equal(h.today) {
+		if stations := s.Senders(); !slices.Equal(stations, h.stations) || !today.Equal(h.today) {
+			h.stations, h.today = stations, today
+			h.fitRows()
+			h.list.Refresh()
+		}
+	}
+	h.revision, h.scanning, h.toAnswer = s.Revision, s.Scanning(), h.choose(s)
+	setEnabled(h.answer, h.toAnswer.Call != "")
+	if text := shorten("Answer "+h.toAnswer.Call, 18); h.answer.Text != text {
 		h.answer.SetText(text)
 		h.foot.Refresh()
 	}

@@ -93,11 +93,7 @@ func (p *preview) sendFile() {
 	if p.offer == nil { // The fit has changed since the last refresh.
 		return
 	}
-	if err := p.window.desk.SendFile(p.offer.File); err != nil {
-		p.window.desk.Report(err)
-		return
-	}
-	p.close()
+	p.window.sent(p.window.desk.SendFile(p.offer.File), p.close)
 }
 
 // update takes the mode that is set, and the one that this comes to now.

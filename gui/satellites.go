@@ -32,6 +32,7 @@ type satellites struct {
 	frames   []desk.Frame
 	selected int // the serial number of the frame that is shown
 	revision int
+	picture  desk.Picture
 	// The plot is of this field, from the sender of this frame.
 	plottedField modem.Field
 	plottedFrame desk.Frame
@@ -119,9 +120,12 @@ func (s *satellites) update(state *desk.Snapshot) {
 	for _, button := range s.buttons {
 		setEnabled(button, len(state.Frames) > 0)
 	}
-	if state.Revision == s.revision {
+	// A busy band changes the revision at every refresh.
+	unchanged := s.revision != 0 && sameFrames(state.Frames, s.frames) && state.SatellitePicture.Drawn == s.picture
+	if state.Revision == s.revision || unchanged {
 		return
 	}
+	s.picture = state.SatellitePicture.Drawn
 	// The newest frame is shown, unless the operator has picked an earlier one.
 	following := len(s.frames) == 0 || s.frames[len(s.frames)-1].Serial == s.selected
 	s.revision, s.frames = state.Revision, state.Frames
@@ -139,6 +143,10 @@ func (s *satellites) update(state *desk.Snapshot) {
 	default:
 		s.list.Select(i)
 	}
+}
+
+func sameFrames(a, b []desk.Frame) bool {
+	return len(a) == len(b) && (len(a) == 0 || a[len(a)-1].Serial == b[len(b)-1].Serial)
 }
 
 func (s *satellites) selectedAt() int {

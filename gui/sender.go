@@ -81,10 +81,10 @@ func (w *mainWindow) newSender() *sender {
 		w.desk.Report(w.desk.Adjust("transmit.level_db", strconv.FormatFloat(dB, 'f', -1, 64)))
 	}
 	s.levelText.Alignment = fyne.TextAlignTrailing
-	s.find = widget.NewButton("Find uplink", func() { w.desk.Report(w.desk.FindUplink()) })
+	s.find = widget.NewButton("Find uplink", func() { w.sent(w.desk.FindUplink(), nil) })
 	choose := func() { w.chooseFile("Send a file or picture", s.offer) }
 	s.buttons = row([]float32{1, 0, 0}, widget.NewButtonWithIcon("File or picture…", theme.UploadIcon(), choose),
-		widget.NewButton("Tone", func() { w.desk.Report(w.desk.SendTone()) }), s.find)
+		widget.NewButton("Tone", func() { w.sent(w.desk.SendTone(), nil) }), s.find)
 	s.cancel = widget.NewButtonWithIcon("", theme.CancelIcon(), func() { w.desk.Cancel(s.sending) })
 	s.outgoing, s.incoming = newTransferRow(theme.UploadIcon(), s.cancel), newTransferRow(theme.DownloadIcon())
 
@@ -133,9 +133,10 @@ func (s *sender) update(state *desk.Snapshot) {
 	if len(state.Outgoing) > 0 {
 		outgoing, s.sending = state.Outgoing[0], state.Outgoing[0].ID
 	}
-	if len(state.Incoming) > 0 {
-		incoming = state.Incoming[0].Progress
+	tuned := slices.DeleteFunc(slices.Clone(state.Incoming), func(file desk.Download) bool { return file.Elsewhere })
+	if len(tuned) > 0 {
+		incoming = tuned[0].Progress
 	}
 	s.outgoing.show(s.box, len(state.Outgoing), outgoing)
-	s.incoming.show(s.box, len(state.Incoming), incoming)
+	s.incoming.show(s.box, len(tuned), incoming)
 }

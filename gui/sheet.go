@@ -55,7 +55,7 @@ func (w *mainWindow) showHelp() {
 }
 
 const helpText = "Radio listens on the devices under Settings, and Simulator needs none. Click in the waterfall to tune, " +
-	"scroll to zoom and drag to pan. Type a message and press Enter; it is confirmed once you hear it come back. " +
+	"or on a label to answer that station; scroll to zoom and drag to pan. Type a message and press Enter; it is confirmed once you hear it come back. " +
 	"Drop a picture or a file on the window to send it, or a recording to play it. " +
 	"When nothing decodes, the line above the page says why. Stay weaker than the beacon."
 

@@ -37,6 +37,8 @@ type signalView struct {
 	window               fyne.Window
 	waterfall            *waterfall
 	axis                 axis
+	labels               *bandLabels
+	chosen               func(desk.Sender)
 	passband             *canvas.Rectangle
 	frequency            *entry
 	anywhere             *widget.Button
@@ -58,6 +60,7 @@ type signalView struct {
 func (w *mainWindow) newSignalView() *signalView {
 	v := &signalView{
 		desk: w.desk, window: w.window, waterfall: newWaterfall(), axis: newAxis(), beacon: oneLine(),
+		labels: newBandLabels(), chosen: w.goTo,
 		passband: canvas.NewRectangle(faded(screenText, 0x16)), frequency: w.newEntry("Tune: anywhere"),
 	}
 	v.ExtendBaseWidget(v)
@@ -66,7 +69,8 @@ func (w *mainWindow) newSignalView() *signalView {
 	v.view = span{0, 4000}
 	v.limits = v.view
 	v.plot = container.New(byHand{fyne.NewSize(200, 80), v.layOut},
-		canvas.NewRectangle(colourScreen), v.waterfall.spectrum.object, v.waterfall.history.object, v.axis.root, v.passband)
+		canvas.NewRectangle(colourScreen), v.waterfall.spectrum.object, v.waterfall.history.object, v.axis.root, v.passband,
+		v.labels.root)
 
 	v.frequency.OnSubmitted = func(text string) {
 		v.tune(text)
@@ -98,6 +102,8 @@ func (v *signalView) layOut(size fyne.Size) {
 	v.plot.Objects[0].Resize(size)
 	place(v.waterfall.spectrum.object, 0, 0, size.Width, top)
 	place(v.waterfall.history.object, 0, top+axisHeight, size.Width, size.Height-top-axisHeight)
+	place(v.labels.root, 0, top+axisHeight, size.Width, size.Height-top-axisHeight)
+	v.labels.setView(v.view)
 	v.axis.root.Resize(size)
 	v.axis.draw(v.view, size.Width, top)
 	v.display = v.desk.Scope.Display()
@@ -119,6 +125,7 @@ func (v *signalView) placePassband() {
 func (v *signalView) update(s *desk.Snapshot) {
 	rx := s.Station.Receive
 	v.showSwitches(s)
+	v.labels.update(s)
 	if v.display != v.desk.Scope.Display() {
 		v.layOut(v.plot.Size())
 	}
@@ -215,8 +222,12 @@ func (v *signalView) hzAt(position fyne.Position) float64 {
 	return v.view.at(float64(position.X / v.plot.Size().Width))
 }
 
-// Tapped tunes, to a round frequency within a pixel or two.
+// Tapped goes to the sender of a label, or else tunes to a round frequency within a pixel or two.
 func (v *signalView) Tapped(at *fyne.PointEvent) {
+	if sender, ok := v.labels.at(at.Position.Subtract(v.labels.root.Position())); ok {
+		v.chosen(sender)
+		return
+	}
 	step := max(trend.RoundStep(v.view.width()/float64(v.plot.Size().Width)), 1)
 	v.tune(strconv.FormatFloat(math.Round(v.hzAt(at.Position)/step)*step, 'f', 0, 64))
 }

@@ -1,6 +1,8 @@
 package gui
 
 import (
+	"image/color"
+
 	"fyne.io/fyne/v2"
 	"fyne.io/fyne/v2/canvas"
 	"fyne.io/fyne/v2/container"
@@ -23,6 +25,8 @@ type table struct {
 	leastWidth float32
 	// cells returns a text for each column, and perhaps one more for the second line.
 	cells func(row int) []string
+	// ink, unless nil, returns the colour of a row.
+	ink func(row int) color.Color
 }
 
 func tableLineHeight() float32 { return theme.CaptionTextSize() + 3 }
@@ -75,9 +79,13 @@ func (t *table) fillRow(row int, object fyne.CanvasObject) {
 		return
 	}
 	values, width := append(t.cells(row), ""), max(t.list.Size().Width, t.leastWidth)-2*gap
+	ink := color.Color(colourText)
+	if t.ink != nil {
+		ink = t.ink(row)
+	}
 	for i, cell := range cells.Objects {
 		if text, ok := cell.(*canvas.Text); ok && i < len(t.columns) {
-			setText(text, shortened(values[i], t.columns[i].share*width-2), colourText)
+			setText(text, shortened(values[i], t.columns[i].share*width-2), ink)
 		} else if ok {
 			setText(text, shortened(values[i], width), colourDim)
 		}

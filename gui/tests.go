@@ -50,7 +50,7 @@ func (w *mainWindow) newTests() *tests {
 	t.cableBox = container.NewVBox(t.verdict, calm(t.progress), t.findings)
 
 	patternButtons := container.NewHBox(
-		widget.NewButton("Send", func() { w.desk.Report(w.desk.SendPattern()) }), widget.NewButton("Reset", w.desk.ResetPattern),
+		widget.NewButton("Send", func() { w.sent(w.desk.SendPattern(), nil) }), widget.NewButton("Reset", w.desk.ResetPattern),
 		widget.NewButton("Pattern…", func() { w.chooseFile("Choose a test pattern", t.usePattern) }))
 
 	t.cn0.Step, t.cn0.Value, t.cn0.OnChanged = 0.1, w.desk.Snapshot().SimulatedCN0dB, w.desk.SetSimulatedCN0

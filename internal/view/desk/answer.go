@@ -1,6 +1,7 @@
 package desk
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
@@ -10,6 +11,8 @@ import (
 	"github.com/qomodem/qomodem/internal/modem"
 	"github.com/qomodem/qomodem/internal/qo100"
 	"github.com/qomodem/qomodem/internal/settings"
+	"github.com/qomodem/qomodem/internal/station"
+	"github.com/qomodem/qomodem/internal/station/scan"
 )
 
 const (
@@ -19,14 +22,28 @@ const (
 	maxShiftHz = 300
 )
 
-// Answer takes up a station's mode and frequency. It transmits nothing, and may take seconds.
-func (d *Desk) Answer(h Heard) error {
+// ErrFileArriving is why Answer leaves the tuning alone. AnswerNow does not.
+var ErrFileArriving = errors.New("is still sending a file, and tuning would lose some of it")
+
+// Answer takes up a station's mode and frequency, or in a recording only tunes to it. It transmits nothing,
+// and may take seconds.
+func (d *Desk) Answer(h Heard) error { return d.answer(h, true) }
+
+// AnswerNow is Answer, even while the station sends a file.
+func (d *Desk) AnswerNow(h Heard) error { return d.answer(h, false) }
+
+func (d *Desk) answer(h Heard, spareFile bool) error {
 	var s Snapshot
 	if err := d.atHome(func() error { s = d.Snapshot(); return nil }); err != nil {
 		return err
 	}
 	mode, err := modem.ByName(h.Mode)
+	h.Call = cmp.Or(h.Call, "that station")
 	switch {
+	case s.Source == Recording && s.Scanning() && h.DownlinkHz != 0:
+		return d.Adjust("frequency", formatHz(h.DownlinkHz))
+	case s.Scanning() && h.DownlinkHz == 0 && s.Station.Receive.Scan.View == scan.Span{}:
+		return fmt.Errorf("the frequency of %s is unknown until the beacon is found", h.Call)
 	case s.Source != Radio && s.Source != Simulator:
 		return errors.New("there is nothing to answer with. Press Radio or Simulator first")
 	case h.Replayed != (s.Source == Simulator):
@@ -39,6 +56,10 @@ func (d *Desk) Answer(h Heard) error {
 	if segment, protected := qo100.Protected(h.DownlinkHz, mode.BandwidthHz); protected {
 		return fmt.Errorf("%s was heard in the segment of the %s, where you must not answer", h.Call, segment.Use)
 	}
+	shiftHz := s.shiftTo(h)
+	if spareFile && shiftHz != 0 && s.awaitsFileFrom(h.Call) {
+		return fmt.Errorf("%s %w", h.Call, ErrFileArriving)
+	}
 	// A station that hears one of our modes hears them all, so a ladder stays.
 	if mode.Carries != modem.KindLink || modem.LadderNamed(s.Active.Mode) == nil {
 		if err := d.Adjust("mode", mode.Name); err != nil {
@@ -46,7 +67,7 @@ func (d *Desk) Answer(h Heard) error {
 		}
 	}
 	s.Active.Mode = d.Snapshot().Active.Mode
-	if err := d.moveTo(h, mode, &s); err != nil {
+	if err := d.moveBy(shiftHz, mode, &s); err != nil {
 		return err
 	}
 	d.update(func(*Snapshot) {
@@ -55,20 +76,30 @@ func (d *Desk) Answer(h Heard) error {
 	return d.worked(nil)
 }
 
-// moveTo puts our signal where a station's was.
-func (d *Desk) moveTo(h Heard, mode *modem.Mode, s *Snapshot) error {
-	onSDR, shiftHz := s.Station.Receive.DialHz != 0, 0.0
-	if onSDR && h.DownlinkHz != 0 {
+// shiftTo returns how far our signal is from where a station's was, or 0 if that is close enough.
+func (s *Snapshot) shiftTo(h Heard) (shiftHz float64) {
+	if s.Station.Receive.DialHz != 0 && h.DownlinkHz != 0 {
 		shiftHz = h.DownlinkHz - s.Active.DialHz()
 	} else if s.Source == Radio && s.Active.Transmit.Name != "" && h.audioHz != 0 && time.Since(h.Time) < stillThere {
 		shiftHz = math.Round(h.audioHz - s.echoShiftHz - sendingCentreHz(s.Active))
 	}
+	if math.Abs(shiftHz) <= closeEnoughHz {
+		return 0
+	}
+	return shiftHz
+}
+
+func (s *Snapshot) awaitsFileFrom(call string) bool {
+	return slices.ContainsFunc(s.Station.Incoming(time.Now()), func(file station.Progress) bool {
+		return file.From == call && !file.Stalled
+	})
+}
+
+func (d *Desk) moveBy(shiftHz float64, mode *modem.Mode, s *Snapshot) error {
 	switch {
-	case math.Abs(shiftHz) <= closeEnoughHz:
+	case shiftHz == 0:
 		return nil
-	case slices.ContainsFunc(s.Incoming, func(file Download) bool { return file.From == h.Call && !file.Stalled }):
-		return fmt.Errorf("%s is still sending a file, and tuning would lose some of it. Answer when it is over", h.Call)
-	case onSDR:
+	case s.Station.Receive.DialHz != 0:
 		return d.Adjust("frequency", formatHz(s.Active.DownlinkHz()+shiftHz))
 	}
 	return d.shiftAudio(shiftHz, mode, s.Active)

@@ -87,14 +87,12 @@ func TestAnsweringTakesTheModeAndTheFrequency(t *testing.T) {
 	}
 }
 
-func TestAnsweringWaitsForAFileThatTuningWouldBreak(t *testing.T) {
+func TestOnlyAStationThatIsNotCloseEnoughIsTunedTo(t *testing.T) {
 	s := Snapshot{Active: settings.Default()}
-	s.Active.FrequencyHz, s.Station.Receive.DialHz, s.Incoming = 10489.62e6, 10489.62e6, make([]Download, 1)
-	s.Incoming[0].From = "N1CALL"
-	for offHz, refused := range map[float64]bool{5: false, 500: true} {
-		heard := Heard{Station: logbook.Station{Call: "N1CALL", DownlinkHz: 10489.62e6 + offHz}}
-		if err := newDesk(t).moveTo(heard, modem.Default(), &s); (err != nil) != refused {
-			t.Errorf("%.0f Hz off: %v", offHz, err)
+	s.Active.FrequencyHz, s.Station.Receive.DialHz = 10489.62e6, 10489.62e6
+	for offHz, wantHz := range map[float64]float64{5: 0, 500: 500} {
+		if got := s.shiftTo(Heard{Station: logbook.Station{DownlinkHz: 10489.62e6 + offHz}}); got != wantHz {
+			t.Errorf("%.0f Hz off: moved by %.0f", offHz, got)
 		}
 	}
 }

@@ -2,6 +2,7 @@ package desk
 
 import (
 	"image"
+	"slices"
 	"time"
 
 	"github.com/qomodem/qomodem/internal/link"
@@ -10,7 +11,7 @@ import (
 )
 
 const (
-	// maxArriving is how many downloads the gallery shows: those heard last.
+	// maxArriving is how many downloads the gallery shows.
 	maxArriving  = 4
 	drawInterval = 250 * time.Millisecond
 	// restFactor keeps drawing to a fifth of a processor, whatever is sent.
@@ -30,6 +31,36 @@ func newPicture(large *image.RGBA) Picture {
 type Download struct {
 	station.Progress
 	Picture
+	// Elsewhere marks one that is not on the tuned channel.
+	Elsewhere bool
+}
+
+// chooseArriving takes downloads with the latest heard first, and returns those to show. Of those from
+// elsewhere it prefers the ones on show, since on a busy band the latest is another at every frame.
+func (s *Snapshot) chooseArriving(incoming []station.Progress) []Download {
+	var tuned, shown, others, stalled []Download
+	for _, p := range incoming {
+		drawn, onShow := s.drawings[p.ID]
+		switch download := (Download{p, drawn.Picture, s.sendsElsewhere(p.From)}); {
+		case p.Stalled:
+			stalled = append(stalled, download)
+		case !download.Elsewhere:
+			tuned = append(tuned, download)
+		case onShow:
+			shown = append(shown, download)
+		default:
+			others = append(others, download)
+		}
+	}
+	all := slices.Concat(tuned, shown, others, stalled)
+	return all[:min(len(all), maxArriving)]
+}
+
+func (s *Snapshot) sendsElsewhere(call string) bool {
+	if i := slices.IndexFunc(s.Heard, func(h Heard) bool { return h.Call == call }); i >= 0 {
+		return s.Elsewhere(s.Heard[i])
+	}
+	return s.Scanning() && !s.Station.Receive.Locked()
 }
 
 // drawing is the picture in the first leadingBytes of a download.
@@ -49,11 +80,8 @@ func (d *Desk) drawArriving() {
 		case <-time.After(rest):
 		}
 		start := time.Now()
-		if running, _ := d.current(); running == nil {
-			drawings = nil
-		} else {
-			drawings = redraw(drawings, running.Status().Incoming(start), running.Settings().Files.LinkConfig().SaveDir)
-		}
+		now := d.Snapshot()
+		drawings = redraw(drawings, now.Incoming, now.Active.Files.LinkConfig().SaveDir)
 		d.update(func(s *Snapshot) { s.drawings = drawings })
 		d.drawGrown()
 		rest = max(drawInterval, restFactor*time.Since(start))
@@ -61,9 +89,9 @@ func (d *Desk) drawArriving() {
 }
 
 // redraw returns a new map, in which only the pictures that have grown are decoded again.
-func redraw(before map[link.ID]drawing, incoming []station.Progress, saveDir string) map[link.ID]drawing {
+func redraw(before map[link.ID]drawing, incoming []Download, saveDir string) map[link.ID]drawing {
 	after := map[link.ID]drawing{}
-	for _, p := range incoming[:min(len(incoming), maxArriving)] {
+	for _, p := range incoming {
 		drawn := before[p.ID]
 		if drawn.leadingBytes != p.LeadingBytes {
 			drawn.leadingBytes = p.LeadingBytes

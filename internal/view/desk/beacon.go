@@ -8,8 +8,11 @@ import (
 	"time"
 
 	"github.com/qomodem/qomodem/internal/link/hslink"
+	"github.com/qomodem/qomodem/internal/modem"
+	"github.com/qomodem/qomodem/internal/qo100"
 	"github.com/qomodem/qomodem/internal/station"
 	"github.com/qomodem/qomodem/internal/station/event"
+	"github.com/qomodem/qomodem/internal/station/receive"
 	"github.com/qomodem/qomodem/internal/station/report"
 )
 
@@ -34,6 +37,8 @@ type BeaconView struct {
 	visiting bool
 	// streamAt is when the main channel last brought a spot or a spectrum.
 	streamAt time.Time
+	// scanned is what the scanner has had of it, as if that were a channel.
+	scanned receive.Channel
 }
 
 // beaconEvent reports whether an event is the beacon's alone, and so is to stay out of
@@ -43,10 +48,15 @@ func (d *Desk) beaconEvent(e event.Event) bool {
 	stream := func(channel int) {
 		if channel == 0 {
 			b.streamAt = d.now()
+		} else if scanned(channel) {
+			d.places.set(channel, place{d.places.of(channel).downlinkHz, true})
 		}
 	}
+	its := func(channel int) bool { return channel != 0 && (!scanned(channel) || d.places.of(channel).multimedia) }
 	// Unlike a station, the beacon does not name itself.
-	sentBy := func(channel int, from string) bool { return channel != 0 || from == "" && b.onMain(d.now()) }
+	sentBy := func(channel int, from string) bool {
+		return its(channel) || channel == 0 && from == "" && b.onMain(d.now())
+	}
 	switch e := e.(type) {
 	case event.Spot:
 		if stream(e.Channel); !slices.Contains(b.Spots, e.Spot) {
@@ -72,13 +82,28 @@ func (d *Desk) beaconEvent(e event.Event) bool {
 	case event.Text:
 		return sentBy(e.Channel, e.From)
 	case event.Frame:
-		return e.Channel != 0
+		if scanned(e.Channel) && its(e.Channel) {
+			b.hearScanned(e)
+		}
+		return its(e.Channel)
 	case event.Operator:
-		return e.Channel != 0
+		return its(e.Channel)
 	default:
 		return false
 	}
 	return true
+}
+
+func (b *BeaconView) hearScanned(frame event.Frame) {
+	c := &b.scanned
+	c.ID, c.DialHz = frame.Channel, qo100.MultimediaBeaconHz
+	c.Signal = modem.Signal{State: modem.Failing, Mode: frame.Mode, CN0dB: frame.CN0dB, MERdB: frame.MERdB}
+	if frame.DownlinkHz != 0 {
+		c.Signal.OffsetHz = frame.DownlinkHz - c.DialHz
+	}
+	if c.Frames.Add(frame.Reception); frame.Decoded {
+		c.Signal.State = modem.Decoding
+	}
 }
 
 func (b *BeaconView) onMain(now time.Time) bool {

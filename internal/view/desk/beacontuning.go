@@ -16,9 +16,10 @@ import (
 	"github.com/qomodem/qomodem/internal/station"
 	"github.com/qomodem/qomodem/internal/station/receive"
 	"github.com/qomodem/qomodem/internal/station/report"
+	"github.com/qomodem/qomodem/internal/station/scan"
 )
 
-// The multimedia beacon gets a channel of its own, which lasts as long as the input. If
+// Unless the scanner hears the multimedia beacon, it gets a channel of its own, which lasts as long as the input. If
 // the SDR cannot see both it and the operator's channel, the main channel visits it for
 // as long as it is watched. A visit sets only receive.centre, which is an offset from the
 // frequency, so the transmitter never moves.
@@ -111,7 +112,7 @@ func (t *beaconTuning) reach() (obstacle string) {
 		return ""
 	case active.DownlinkHz() < qo100.LowerEdgeHz || active.DownlinkHz() > qo100.UpperEdgeHz:
 		return "The SDR is not on QO-100. Choose " + usualModes + " under Satellites, or set the downlink."
-	case t.added && inView(rx), !t.added && t.addChannel():
+	case scansBeacon(rx) && rx.Scan.Shed == 0, t.added && inView(rx), !t.added && t.addChannel():
 		return ""
 	case status.Busy:
 		return "The SDR has to be moved to the beacon, which waits for the end of the transmission."
@@ -138,8 +139,18 @@ func (t *beaconTuning) move(rx receive.Status, active settings.Settings) error {
 	return err
 }
 
-func onMultimedia(c receive.Channel) bool {
-	return math.Abs(c.DialHz-qo100.MultimediaBeaconHz) <= pullHz
+func isMultimedia(downlinkHz float64) bool {
+	return math.Abs(downlinkHz-qo100.MultimediaBeaconHz) <= pullHz
+}
+
+func onMultimedia(c receive.Channel) bool { return isMultimedia(c.DialHz) }
+
+// scansBeacon reports whether the scanner has the beacon in view. Until it knows its view, the input's counts.
+func scansBeacon(rx receive.Status) bool {
+	if rx.Scan == nil || onMultimedia(rx.Channel) {
+		return false
+	}
+	return rx.Scan.View.Holds(qo100.MultimediaBeaconHz) || rx.Scan.View == scan.Span{} && inView(rx)
 }
 
 // hearsBeacon reports whether the mode to receive takes in the beacon's.
@@ -207,6 +218,12 @@ func (s *Snapshot) BeaconChannel() (receive.Channel, bool) {
 	rx := s.Station.Receive
 	if len(rx.Others) > 0 {
 		return rx.Others[0], true
+	}
+	if c := s.Beacon.scanned; scansBeacon(rx) {
+		if !slices.ContainsFunc(rx.Scan.Signals, func(signal scan.Signal) bool { return signal.Channel == c.ID }) {
+			c.Signal.State = modem.Searching
+		}
+		return c, true
 	}
 	return rx.Channel, onMultimedia(rx.Channel) || s.Beacon.onMain(time.Now())
 }

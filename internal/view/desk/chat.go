@@ -16,6 +16,8 @@ import (
 const (
 	// maxChat is the length of the chat.
 	maxChat = 200
+	// maxOverheard of its lines may be overheard ones, so that a busy band cannot push out a conversation.
+	maxOverheard = maxChat / 2
 	// echoPatience allows for the slowest frame, and for the delay of a WebSDR.
 	echoPatience = 30 * time.Second
 	// maxAwaited is more than a station's queue holds.
@@ -39,13 +41,15 @@ type awaited struct {
 	// onRadio is set if it belongs in the log, and tunedHz is the downlink it is meant for.
 	onRadio bool
 	tunedHz float64
+	// elsewhere is where its echo came down, if the uplink is so far off that only the scanner heard it.
+	elsewhere string
 }
 
 // ChatView is the chat's part of a Snapshot.
 type ChatView struct {
 	// Chat is oldest first.
 	Chat []Line
-	// Received counts the messages from other stations in this run.
+	// Received counts the messages from other stations in this run, but for overheard ones.
 	Received int
 	// Heard has each station once, the latest heard first.
 	Heard []Heard
@@ -67,6 +71,10 @@ type Line struct {
 	Report string
 	// Delivery is empty unless this station sent it.
 	Delivery logbook.Delivery
+	// Elsewhere is the frequency, in MHz, of a line that did not come on the tuned channel.
+	Elsewhere string
+	// Overheard marks such a line from another station, unless it names this one.
+	Overheard bool
 	// Notice marks a line from the station itself.
 	Notice bool
 	// earlier marks a line from a day before this run.
@@ -85,6 +93,7 @@ var deliveryWords = map[logbook.Delivery]string{
 // String returns the line as it is shown and copied.
 func (l Line) String() string {
 	when := l.Time.Format(report.When(l.earlier, "2 Jan ") + "15:04:05Z  ")
+	when += report.When(l.Elsewhere != "", "["+l.Elsewhere+"]  ")
 	return when + report.When(!l.Notice, l.From+"  ") + l.Text + l.Report + deliveryWords[l.Delivery]
 }
 
@@ -101,7 +110,24 @@ func (d *Desk) addLine(line Line) {
 		line.Time = d.now()
 	}
 	line.Serial, line.Text = d.nextSerial(), safetext.Line(line.Text)
+	if line.Overheard {
+		d.state.Chat = withRoomToOverhear(d.state.Chat)
+	}
 	d.state.Chat = appended(d.state.Chat, line, maxChat)
+}
+
+// withRoomToOverhear returns the chat without its oldest overheard line, if it has its fill of them.
+func withRoomToOverhear(chat []Line) []Line {
+	oldest, count := 0, 0
+	for i, line := range slices.Backward(chat) {
+		if line.Overheard {
+			oldest, count = i, count+1
+		}
+	}
+	if count < maxOverheard {
+		return chat
+	}
+	return slices.Concat(chat[:oldest], chat[oldest+1:])
 }
 
 // now is called with d.mu held.
@@ -122,7 +148,7 @@ func (d *Desk) noteEvent(e event.Event) {
 	case event.Text:
 		d.addText(e)
 	case event.File:
-		if isChatFile(e.Name) {
+		if isChatFile(e.Name) || scanned(e.Channel) {
 			return
 		}
 		text := "Received " + e.Name + " from " + report.Sender(e.From) + report.When(e.Echo, " (our echo)") + "."
@@ -142,7 +168,14 @@ func (d *Desk) newMessage(from, text string) logbook.Message {
 }
 
 func (d *Desk) addText(e event.Text) {
+	active := d.activeSettings()
+	channelHz, elsewhere := active.FrequencyHz, ""
+	if scanned(e.Channel) {
+		channelHz = d.places.of(e.Channel).downlinkHz
+		elsewhere = inMHz(channelHz)
+	}
 	if i := slices.IndexFunc(d.chat.awaited, func(a *awaited) bool { return a.linkID == e.ID }); e.Echo && i >= 0 {
+		d.chat.awaited[i].elsewhere = elsewhere
 		d.setDelivery(d.chat.awaited[i], logbook.Confirmed)
 		d.chat.awaited = slices.Delete(d.chat.awaited, i, i+1)
 		return
@@ -153,11 +186,16 @@ func (d *Desk) addText(e event.Text) {
 	}
 	if e.Echo {
 		m.Delivery = logbook.Confirmed
-	} else {
+	}
+	line := lineOf(m)
+	line.Elsewhere, line.Overheard = elsewhere, elsewhere != "" && !e.Echo && !m.Names(active.Call)
+	if d.addLine(line); line.Overheard {
+		return
+	}
+	if !e.Echo {
 		d.state.Received++
 	}
-	d.addLine(lineOf(m))
-	d.logReceived(m)
+	d.logReceived(m, channelHz)
 }
 
 // Chat sends a message, and adds it to the chat.
@@ -212,6 +250,7 @@ func (d *Desk) setDelivery(a *awaited, delivery logbook.Delivery) {
 	if i := slices.IndexFunc(d.state.Chat, func(line Line) bool { return line.id == a.ID }); i >= 0 {
 		d.state.Chat = slices.Clone(d.state.Chat)
 		d.state.Chat[i].Delivery, d.state.Chat[i].Serial = delivery, d.nextSerial()
+		d.state.Chat[i].Elsewhere = a.elsewhere
 	}
 	if a.onRadio {
 		changes := logbook.Log{Messages: []logbook.Message{a.Message}}

@@ -2,7 +2,6 @@ package desk
 
 import (
 	"cmp"
-	"math"
 	"os"
 	"strings"
 	"testing"
@@ -159,17 +158,11 @@ func TestALogThatCannotBeSavedIsReportedAndTriedAgain(t *testing.T) {
 }
 
 func TestAStationOnAnSDRIsListedWhereItWasHeard(t *testing.T) {
-	d := newDesk(t)
-	if err := cmp.Or(d.SetSimulatedDish(true), d.Simulate()); err != nil {
-		t.Fatal(err)
-	}
-	testkit.Eventually(t, "the tuner", func() bool { return d.Snapshot().Station.Receive.ZeroHz != 0 })
-	// Beacon lock may move the input's zero meanwhile, by the error of the LNB.
-	const wantHz, lockHz = 10489.9e6, 50e3
+	d := newDesk(t, "frequency=10489.62M")
 	frame := frameFrom("N1CALL")
-	frame.FreqHz = wantHz - d.Snapshot().Station.Receive.ZeroHz
+	frame.DownlinkHz = 10489620300.2
 	d.handle(frame)
-	if got := d.Snapshot().Heard; len(got) != 1 || math.Abs(got[0].DownlinkHz-wantHz) > lockHz {
+	if got := d.Snapshot().Heard; len(got) != 1 || got[0].DownlinkHz != 10489620300 {
 		t.Errorf("heard %+v", got)
 	}
 }

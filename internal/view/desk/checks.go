@@ -2,6 +2,7 @@ package desk
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 
 	"github.com/qomodem/qomodem/internal/station"
@@ -43,16 +44,28 @@ type Check struct {
 // patienceSeconds is how long a step that only listens may take before it has failed.
 const patienceSeconds = 8
 
-// Try starts one of the steps that transmit.
-func (d *Desk) Try(step Step) {
-	start := (*station.Station).TestPTT
+// Try starts one of the steps that transmit. It returns only an InUseError: any other shows in the step's Check.
+func (d *Desk) Try(step Step) error {
+	start, send := (*station.Station).TestPTT, d.sendRegardless // That puts no signal on the channel.
 	if step == UplinkFound {
-		start = (*station.Station).FindUplink
+		start, send = (*station.Station).FindUplink, d.send
 	}
-	d.update(func(s *Snapshot) { s.tried[step] = Check{Waiting, "Transmitting…"} })
-	if err := d.send(start); err != nil {
-		d.update(func(s *Snapshot) { s.tried[step] = Check{Failed, sentence(err.Error())} })
+	fail := func(err error) {
+		if err != nil {
+			d.update(func(s *Snapshot) { s.tried[step] = Check{Failed, sentence(err.Error())} })
+		}
 	}
+	err := send(func(running *station.Station) error {
+		d.update(func(s *Snapshot) { s.tried[step] = Check{Waiting, "Transmitting…"} })
+		err := start(running)
+		fail(err)
+		return err
+	})
+	if _, inUse := errors.AsType[*InUseError](err); inUse {
+		return err
+	}
+	fail(err)
+	return nil
 }
 
 // checkEvent is called with d.mu held.

@@ -47,6 +47,7 @@ type Desk struct {
 	stops     int                // calls of Stop
 	pattern   []byte
 	counter   modem.PatternCounter
+	places    places
 	chat      chatState
 	files     fileState
 	playback  playbackState

@@ -19,10 +19,12 @@ import (
 	"github.com/qomodem/qomodem/internal/testkit"
 )
 
-func newDesk(t *testing.T, changes ...string) *Desk {
+// newDesk does not scan, unless a change says so.
+func newDesk(t testing.TB, changes ...string) *Desk {
 	t.Helper()
 	t.Chdir(t.TempDir())
 	s := settings.Default()
+	s.Receive.Scan = false
 	for _, change := range changes {
 		key, value, _ := strings.Cut(change, "=")
 		if err := s.Set(key, value); err != nil {

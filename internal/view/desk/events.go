@@ -12,6 +12,9 @@ func (d *Desk) handle(e event.Event) {
 	}
 	d.mu.Lock()
 	defer d.mu.Unlock()
+	if frame, ok := e.(event.Frame); ok && scanned(frame.Channel) {
+		d.places.note(frame)
+	}
 	if d.beaconEvent(e) {
 		return
 	}
@@ -21,8 +24,10 @@ func (d *Desk) handle(e event.Event) {
 	d.checkEvent(e)
 	switch e := e.(type) {
 	case event.Frame:
-		d.counter.Add(e.Reception)
-		d.state.Pattern = d.counter.Result()
+		if !scanned(e.Channel) {
+			d.counter.Add(e.Reception)
+			d.state.Pattern = d.counter.Result()
+		}
 	case event.Uplink:
 		if e.Corrected && d.state.Source == Radio {
 			d.state.Settings.Transmit.UplinkErrorHz = new(e.ErrorHz)

@@ -31,7 +31,7 @@ type FileView struct {
 	Gallery []Item
 	// Outgoing are the files that are going out or waiting to.
 	Outgoing []station.Progress
-	// Incoming are the files that are arriving, the latest heard first.
+	// Incoming are the files that are arriving, the tuned channel's first.
 	Incoming []Download
 	// SatellitePicture is the one that grew last.
 	SatellitePicture SatellitePicture
@@ -55,10 +55,7 @@ func (d *Desk) closeFiles() {
 // completeFiles adds what depends on the time, or on the station's status.
 func (s *Snapshot) completeFiles() {
 	s.Outgoing = s.Station.Outgoing()
-	incoming := s.sortOutBeacon(s.Station.Incoming(time.Now()))
-	for _, p := range incoming[:min(len(incoming), maxArriving)] {
-		s.Incoming = append(s.Incoming, Download{p, s.drawings[p.ID].Picture})
-	}
+	s.Incoming = s.chooseArriving(s.sortOutBeacon(s.Station.Incoming(time.Now())))
 }
 
 // isChatFile reports whether a name is that of a chat line in HSModem's modes, which the chat shows as text.

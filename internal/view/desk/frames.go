@@ -41,6 +41,13 @@ func (d *Desk) playbackEvent(e event.Event) {
 }
 
 func (d *Desk) addFrame(heard event.Frame) {
+	// The middle beacon, which the scanner always hears, must neither push out nor mix with the frames of a pass.
+	if len(d.state.Frames) > 0 && scanned(d.state.Frames[0].Channel) != scanned(heard.Channel) {
+		if scanned(heard.Channel) {
+			return
+		}
+		d.state.Frames = nil
+	}
 	frame := report.DatedFrame{Frame: heard, Time: time.Now().UTC(), Recording: d.playback.fileName}
 	if frame.Recording != "" {
 		if frame.Time = d.playback.timeline.At(heard.StartSeconds); frame.Time.After(time.Now()) {

@@ -39,11 +39,13 @@ func (h Heard) When(now time.Time) string {
 }
 
 // MHz returns the downlink frequency, or a dash.
-func (h Heard) MHz() string {
-	if h.DownlinkHz == 0 {
+func (h Heard) MHz() string { return inMHz(h.DownlinkHz) }
+
+func inMHz(downlinkHz float64) string {
+	if downlinkHz == 0 {
 		return "–"
 	}
-	return fmt.Sprintf("%.3f", h.DownlinkHz/1e6)
+	return fmt.Sprintf("%.3f", downlinkHz/1e6)
 }
 
 // Details returns what an HSModem station has said of itself, and whether it is talking.
@@ -59,7 +61,10 @@ func isVoice(frame event.Frame) bool {
 
 // hear lists the sender of a frame. The caller holds d.mu.
 func (d *Desk) hear(frame event.Frame) {
-	if frame.Decoded {
+	if scanned(frame.Channel) && (frame.Echo || d.listedLately(frame)) {
+		return
+	}
+	if frame.Decoded && !scanned(frame.Channel) {
 		d.state.voice = isVoice(frame)
 	}
 	if frame.From == "" && !frame.Echo {
@@ -68,7 +73,7 @@ func (d *Desk) hear(frame event.Frame) {
 	active := d.activeSettings()
 	onRadio := d.onRadio(active.Receive.Stream)
 	var input receive.Status
-	if d.station != nil {
+	if d.station != nil && !scanned(frame.Channel) {
 		input = d.station.Status().Receive
 	}
 	if frame.Echo && onRadio && input.Format.Real {
@@ -84,18 +89,34 @@ func (d *Desk) hear(frame event.Frame) {
 	}
 	heard.Call, heard.Time, heard.DownlinkHz, heard.Mode = frame.From, d.now(), active.FrequencyHz, frame.Mode.Name
 	heard.CN0dB = *cmp.Or(report.Rounded(frame.CN0dB, 1), new(0.0))
-	if input.ZeroHz != 0 {
-		heard.DownlinkHz = math.Round(input.ZeroHz + frame.FreqHz)
+	if frame.DownlinkHz != 0 || scanned(frame.Channel) {
+		heard.DownlinkHz = math.Round(frame.DownlinkHz)
 	} else if input.Format.Real {
 		heard.audioHz = frame.FreqHz
 	}
 	d.list(heard)
 }
 
+// listedLately reports whether a frame would add next to nothing to its sender's entry. A full band brings
+// hundreds a second, and each entry copies the list. The caller holds d.mu.
+func (d *Desk) listedLately(frame event.Frame) bool {
+	const relistAfter, sameHz = 10 * time.Second, 100
+	i := d.state.placeOf(frame.From, !d.onRadio(d.activeSettings().Receive.Stream))
+	if i < 0 {
+		return false
+	}
+	h := &d.state.Heard[i]
+	return d.now().Sub(h.Time).Abs() < relistAfter && h.Mode == frame.Mode.Name && h.Voice == isVoice(frame) &&
+		math.Abs(h.DownlinkHz-frame.DownlinkHz) < sameHz
+}
+
 // introduce adds a station's name and locator. Its frame has come first. The caller holds d.mu.
 func (d *Desk) introduce(o event.Operator) {
 	if i := d.state.placeOf(o.Call, !d.onRadio(d.activeSettings().Receive.Stream)); i >= 0 && !o.Echo {
 		heard := d.state.Heard[i]
+		if scanned(o.Channel) && heard.Locator == o.Locator && heard.Name == o.Name {
+			return
+		}
 		// Of two records of a station, the log keeps the later.
 		heard.Locator, heard.Name, heard.Time = o.Locator, o.Name, d.now()
 		d.list(heard)
@@ -116,7 +137,12 @@ func (d *Desk) list(heard Heard) {
 }
 
 func (v *ChatView) placeOf(call string, replayed bool) int {
-	return slices.IndexFunc(v.Heard, func(h Heard) bool { return h.Call == call && h.Replayed == replayed })
+	for i := range v.Heard {
+		if h := &v.Heard[i]; h.Call == call && h.Replayed == replayed {
+			return i
+		}
+	}
+	return -1
 }
 
 // lastHeard returns the latest of a station on the radio, or nothing.

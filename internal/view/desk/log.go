@@ -116,10 +116,10 @@ func (d *Desk) record(changes logbook.Log) {
 	}
 }
 
-// logReceived records a message, if it came from the radio. The caller holds d.mu.
-func (d *Desk) logReceived(m logbook.Message) {
+// logReceived records a message on a channel, if it came from the radio. The caller holds d.mu.
+func (d *Desk) logReceived(m logbook.Message, channelHz float64) {
 	if active := d.activeSettings(); d.onRadio(active.Receive.Stream) {
-		contacts := d.chat.log.exchanges.Received(m, d.state.lastHeard(m.From), active.Call, active.FrequencyHz)
+		contacts := d.chat.log.exchanges.Received(m, d.state.lastHeard(m.From), active.Call, channelHz)
 		d.record(logbook.Log{Messages: []logbook.Message{m}, Contacts: contacts})
 	}
 }

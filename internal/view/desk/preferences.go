@@ -20,6 +20,8 @@ type Preferences struct {
 	// Theme is "light" or "dark", or empty to follow the system.
 	Theme  string `json:"theme,omitempty"`
 	Wiring string `json:"wiring,omitempty"`
+	// HideOverheard keeps the chat of other channels out of view.
+	HideOverheard bool `json:"hide_overheard,omitempty"`
 	// SaveDir is the folder that stands in while the settings name none.
 	SaveDir string `json:"save_dir,omitempty"`
 }

@@ -35,8 +35,8 @@ func (d *Desk) stopCount() int {
 	return d.stops
 }
 
-// send hands something to the station, and says what to do if it is refused.
-func (d *Desk) send(enqueue func(*station.Station) error) error {
+// sendRegardless hands something to the station, and says what to do if it is refused.
+func (d *Desk) sendRegardless(enqueue func(*station.Station) error) error {
 	running, state := d.current()
 	if running == nil || state.Source == Recording {
 		return errors.New("there is nothing to transmit with. Press Radio or Simulator first")

@@ -46,7 +46,9 @@ func (d *Desk) start(source Source, config station.Config) error {
 	d.mu.Lock()
 	closed := d.closed
 	d.problem, d.state.tried, d.started = problem{}, [Steps]Check{}, time.Now()
-	d.state.Beacon.streamAt = time.Time{}
+	d.state.Beacon.streamAt, d.state.Beacon.scanned = time.Time{}, receive.Channel{}
+	// The operator's choice holds for the simulator and for recordings too.
+	config.Scan, config.Settings.Receive.Scan = receive.ScanBeside, config.Settings.Receive.Scan && d.state.Settings.Receive.Scan
 	d.mu.Unlock()
 	if closed {
 		return nil

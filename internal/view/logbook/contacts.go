@@ -51,7 +51,7 @@ func (x *Exchanges) Sent(m Message, tunedHz float64) (changed []Contact) {
 
 // Received is Sent for a message from another station, heard as described.
 func (x *Exchanges) Received(m Message, heard Station, ownCall string, tunedHz float64) []Contact {
-	if ownCall == "" || m.From == "" || m.From == ownCall || m.Hears != ownCall && !names(m.Text, ownCall) {
+	if ownCall == "" || m.From == "" || m.From == ownCall || !m.Names(ownCall) {
 		return nil
 	}
 	for call, c := range x.callers {
@@ -98,9 +98,10 @@ func onTransponder(downlinkHz float64) bool {
 	return downlinkHz >= qo100.LowerEdgeHz && downlinkHz <= qo100.UpperEdgeHz
 }
 
-// names reports whether a call sign is a word of a text.
-func names(text, call string) bool {
-	return slices.Contains(strings.FieldsFunc(strings.ToUpper(text), func(r rune) bool {
+// Names reports whether a call sign is a word of the text, or in the signal report.
+func (m Message) Names(call string) bool {
+	words := strings.FieldsFunc(strings.ToUpper(m.Text), func(r rune) bool {
 		return !unicode.IsLetter(r) && !unicode.IsDigit(r) && r != '/' && r != '-'
-	}), call)
+	})
+	return call != "" && (m.Hears == call || slices.Contains(words, call))
 }

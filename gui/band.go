@@ -1,0 +1,85 @@
+package gui
+
+import (
+	"errors"
+	"fmt"
+	"time"
+
+	"fyne.io/fyne/v2"
+	"fyne.io/fyne/v2/widget"
+
+	"github.com/qomodem/qomodem/internal/view/desk"
+)
+
+// pace holds a view to a few updates a second while the band is scanned, for then it would change at every frame.
+type pace struct{ last time.Time }
+
+func (p *pace) due(s *desk.Snapshot) bool {
+	const interval = 300 * time.Millisecond
+	if s.Scanning() && time.Since(p.last) < interval {
+		return false
+	}
+	p.last = time.Now()
+	return true
+}
+
+// goTo makes ready to answer a station, or shows what a beacon sends.
+func (w *mainWindow) goTo(sender desk.Sender) {
+	switch sender.Role {
+	case desk.OtherStation:
+		w.answer(sender.Heard)
+	case desk.MiddleBeacon:
+		w.showPage(pageSatellites)
+	case desk.MultimediaBeacon:
+		w.showPage(pageBeacon)
+	case desk.OwnEcho:
+	}
+}
+
+// answer takes up a station's mode and frequency, and asks first if that would harm a file.
+func (w *mainWindow) answer(station desk.Heard) {
+	if w.page == pageOperate {
+		w.window.Canvas().Focus(w.chat.input)
+	}
+	w.background(func() error {
+		err := w.desk.Answer(station)
+		if !errors.Is(err, desk.ErrFileArriving) {
+			return err
+		}
+		w.later(func() {
+			w.tell("A file is arriving", paragraph(err.Error()+"."), "Let it finish", widget.NewButton("Tune now", func() {
+				w.closeSheet()
+				w.background(func() error { return w.desk.AnswerNow(station) })
+			}))
+		})
+		return nil
+	})
+}
+
+// sent takes the result of an attempt to transmit. If the channel is in use, it lets the operator choose.
+// It calls then, unless that is nil, once the station has taken what was to be sent.
+func (w *mainWindow) sent(err error, then func()) {
+	held, inUse := errors.AsType[*desk.InUseError](err)
+	if !inUse {
+		if w.desk.Report(err); err == nil && then != nil {
+			then()
+		}
+		return
+	}
+	choice := func(label string, importance widget.Importance, send func(*desk.InUseError) error) fyne.CanvasObject {
+		return &widget.Button{Text: label, Importance: importance, OnTapped: func() {
+			w.closeSheet()
+			w.sent(send(held), then)
+		}}
+	}
+	text := held.Error() + " Nothing has been sent."
+	var choices []fyne.CanvasObject
+	if held.FreeHz != 0 {
+		label := fmt.Sprintf("Move to %.4f MHz and send", held.FreeHz/1e6)
+		choices = append(choices, choice(label, widget.HighImportance, w.desk.SendOnFree))
+	} else {
+		text += " No free channel of the digital segment is in view."
+	}
+	choices = append(choices, choice("Send here anyway", widget.WarningImportance, w.desk.SendAnyway))
+	w.tell("The channel is in use", paragraph(text), "Cancel", choices...)
+}

@@ -1,0 +1,161 @@
+package desk
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+	"time"
+
+	"github.com/qomodem/qomodem/internal/link/safetext"
+	"github.com/qomodem/qomodem/internal/modem"
+	"github.com/qomodem/qomodem/internal/radio"
+	"github.com/qomodem/qomodem/internal/station/event"
+	"github.com/qomodem/qomodem/internal/station/report"
+	"github.com/qomodem/qomodem/internal/station/scan"
+)
+
+// lingerSeconds is how long a station stays on the band's display after its last frame, so
+// that a single line of chat can be clicked on.
+const lingerSeconds = 30
+
+// scanned reports whether a channel is one of the scanner's, and so not the tuned one.
+func scanned(channel int) bool { return channel >= scan.FirstChannel }
+
+// place is where one of the scanner's channels lies.
+type place struct {
+	// downlinkHz is 0 if unknown.
+	downlinkHz float64
+	multimedia bool // whether it holds that beacon
+}
+
+// places knows the scanner's latest channels, for only a frame bears its frequency. Of a
+// stream of new ones it keeps two generations, each of more than can be open at once.
+type places struct{ recent, older map[int]place }
+
+func (p *places) of(channel int) place {
+	if known, ok := p.recent[channel]; ok {
+		return known
+	}
+	return p.older[channel]
+}
+
+func (p *places) set(channel int, to place) {
+	if p.recent == nil || len(p.recent) >= 2*scan.MaxChannels {
+		p.recent, p.older = map[int]place{}, p.recent
+	}
+	p.recent[channel] = to
+}
+
+func (p *places) note(frame event.Frame) {
+	multimedia := p.of(frame.Channel).multimedia || isMultimedia(frame.DownlinkHz)
+	p.set(frame.Channel, place{frame.DownlinkHz, multimedia})
+}
+
+// Role is what a signal on the band is.
+type Role int
+
+// The roles.
+const (
+	OtherStation Role = iota
+	OwnEcho
+	MiddleBeacon
+	MultimediaBeacon
+)
+
+// Sender is a row of the list of stations, and a label on the waterfall if it is Present.
+type Sender struct {
+	Heard
+	Role Role
+	// Present marks one that the scanner has lately heard, and On one that is still sending.
+	Present, On bool
+	AgoSeconds  float64
+	// AtHz is its place on the waterfall's scale, which is known even before its downlink is.
+	AtHz float64
+}
+
+// Title returns its call sign, or what stands for that.
+func (s Sender) Title() string {
+	if s.Role == MiddleBeacon || s.Role == MultimediaBeacon {
+		return "Beacon"
+	}
+	return cmp.Or(s.Call, "?")
+}
+
+// When is Heard.When, but for a sender that is present.
+func (s Sender) When(now time.Time) string {
+	switch {
+	case s.On:
+		return "on"
+	case s.Present:
+		return fmt.Sprintf("%.0f s", s.AgoSeconds)
+	}
+	return s.Heard.When(now)
+}
+
+// Scanning reports whether the whole band is being decoded.
+func (s *Snapshot) Scanning() bool { return s.Station.Receive.Scan != nil }
+
+// Band returns the senders that are present, in rising order of frequency.
+func (s *Snapshot) Band() (band []Sender) {
+	replayed := s.Source != Radio || radio.KindOf(s.Active.Receive.Name) == radio.File
+	for _, a := range s.Station.Activity {
+		if a.AgoSeconds > lingerSeconds {
+			continue
+		}
+		sender := Sender{
+			Present: true, On: a.On && s.Station.Listening, AgoSeconds: math.Floor(a.AgoSeconds),
+			AtHz: cmp.Or(a.DownlinkHz, s.Station.Receive.ZeroHz+a.FreqHz),
+		}
+		if i := s.placeOf(a.Call, replayed); i >= 0 {
+			sender.Heard = s.Heard[i] // It has the name and the locator.
+		}
+		sender.Call, sender.Mode, sender.Replayed = safetext.Line(a.Call), a.Mode.Name, replayed
+		sender.DownlinkHz, sender.CN0dB = math.Round(a.DownlinkHz), a.CN0dB
+		switch {
+		case a.Echo:
+			sender.Role = OwnEcho
+		case a.Mode == modem.MiddleBeacon():
+			sender.Role = MiddleBeacon
+		case isMultimedia(a.DownlinkHz):
+			sender.Role = MultimediaBeacon
+		}
+		band = append(band, sender)
+	}
+	return band
+}
+
+// Senders lists the stations that are present, in the order of Band, which holds still enough
+// to be clicked on. All others that have been heard follow, the latest first.
+func (s *Snapshot) Senders() []Sender {
+	type identity struct {
+		call     string
+		replayed bool
+	}
+	senders := slices.DeleteFunc(s.Band(), func(sender Sender) bool { return sender.Role != OtherStation })
+	present := make(map[identity]bool, len(senders))
+	for _, sender := range senders {
+		present[identity{sender.Call, sender.Replayed}] = true
+	}
+	for _, h := range s.Heard {
+		if !present[identity{h.Call, h.Replayed}] {
+			senders = append(senders, Sender{Heard: h})
+		}
+	}
+	return senders
+}
+
+// Elsewhere reports whether the scanner has a station on another channel than the tuned one.
+func (s *Snapshot) Elsewhere(h Heard) bool {
+	return s.Scanning() && math.Abs(h.DownlinkHz-s.Active.DialHz()) > pullHz
+}
+
+// Shedding says what the scanner leaves out, if anything.
+func (s *Snapshot) Shedding() string {
+	band := s.Station.Receive.Scan
+	if band == nil || band.Shed == 0 {
+		return ""
+	}
+	return fmt.Sprintf("%d weak signal%s left out: only %d channels can be decoded",
+		band.Shed, report.When(band.Shed > 1, "s"), band.Limit)
+}

@@ -1,0 +1,159 @@
+package desk
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/qomodem/qomodem/internal/link"
+	"github.com/qomodem/qomodem/internal/link/hslink"
+	"github.com/qomodem/qomodem/internal/modem"
+	"github.com/qomodem/qomodem/internal/qo100"
+	"github.com/qomodem/qomodem/internal/station"
+	"github.com/qomodem/qomodem/internal/station/event"
+	"github.com/qomodem/qomodem/internal/station/scan"
+	"github.com/qomodem/qomodem/internal/view/logbook"
+)
+
+// scanFrame is a frame on the scanner's nth channel.
+func scanFrame(n int, call string, downlinkHz float64) event.Frame {
+	frame := frameFrom(call)
+	frame.Channel, frame.DownlinkHz = scan.FirstChannel+n, downlinkHz
+	return frame
+}
+
+func overhear(d *Desk, n int, call string, downlinkHz float64, text string) {
+	d.handle(scanFrame(n, call, downlinkHz))
+	d.handle(event.Text{Channel: scan.FirstChannel + n, From: call, Text: text})
+}
+
+func TestABusyBandLeavesTheTunedChannelsAffairsAlone(t *testing.T) {
+	d := newDesk(t, "call=N0CALL", "frequency=10489.62M")
+	pretend(d, Radio, "audio:")
+	hearText(d, event.Text{From: "N1CALL", Text: "on the channel"})
+	for n := range 5 * scan.MaxChannels {
+		overhear(d, n, fmt.Sprintf("N%dX", n%160), 10489.64e6, "CQ")
+		d.handle(event.File{Channel: scan.FirstChannel + n, From: "N1X", Name: "a.jpg", Path: fmt.Sprint(n)})
+	}
+	s := d.Snapshot()
+	if len(s.Chat) != 1+maxOverheard || s.Chat[0].Elsewhere != "" || s.Received != 1 ||
+		!strings.HasSuffix(s.Chat[maxOverheard].String(), "Z  [10489.640]  N79X  CQ") {
+		t.Errorf("%d received of %d lines, the last %q", s.Received, len(s.Chat), s.Chat[len(s.Chat)-1])
+	}
+	if known := len(d.places.recent) + len(d.places.older); known > 4*scan.MaxChannels || len(s.Heard) != 161 ||
+		len(s.Gallery) != maxGallery || s.Pattern != (modem.PatternResult{}) {
+		t.Errorf("%d channels, %d stations, %d files, pattern %+v", known, len(s.Heard), len(s.Gallery), s.Pattern)
+	}
+	s.Station.Receive.Scan = &scan.Status{}
+	if report := s.Macros(time.Now())[1].Text; !strings.HasPrefix(report, "N1CALL de") {
+		t.Errorf("the report is %q", report)
+	}
+	if err := d.Close(); err != nil {
+		t.Fatal(err)
+	}
+	if log, _, err := logbook.Load(logbook.Folder(d.path)); err != nil || len(log.Messages) != 1 || len(log.Stations) != 161 {
+		t.Errorf("stored %d messages and %d stations, %v", len(log.Messages), len(log.Stations), err)
+	}
+}
+
+func TestACallFromElsewhereIsAContactOnlyIfAnsweredThere(t *testing.T) {
+	d := newDesk(t, "call=N0CALL", "frequency=10489.62M")
+	pretend(d, Radio, "audio:")
+	contactsAfterSendingOn := func(hz float64) []logbook.Contact {
+		d.mu.Lock()
+		defer d.mu.Unlock()
+		d.setDelivery(&awaited{Message: d.newMessage("N0CALL", "hello"), onRadio: true, tunedHz: hz}, logbook.Sent)
+		return d.chat.log.contacts
+	}
+	contactsAfterSendingOn(10489.62e6)
+	overhear(d, 0, "N1CALL", 10489.64e6, "N0CALL de N1CALL")
+	if s := d.Snapshot(); s.Received != 1 || s.Chat[0].Overheard || len(contactsAfterSendingOn(10489.62e6)) > 0 {
+		t.Fatalf("%d received, %d contacts: %+v", s.Received, d.Snapshot().Contacts, s.Chat)
+	}
+	if got := contactsAfterSendingOn(10489.64e6); len(got) != 1 || got[0].DownlinkHz != 10489.64e6 {
+		t.Errorf("contacts: %+v", got)
+	}
+}
+
+func TestTheScannerFillsTheBeaconsPageWithoutRetuning(t *testing.T) {
+	d := deskOnSDR(t, 1.2e6, "receive.scan=true")
+	watch(t, d, true, "the scanner", func(s Snapshot) bool { return s.Scanning() })
+	if err := d.tuneForBeacon(); err != nil {
+		t.Fatal(err)
+	}
+	frame := scanFrame(0, "", qo100.MultimediaBeaconHz+20)
+	d.handle(frame)
+	d.handle(event.Text{Channel: frame.Channel, Text: "not chat"})
+	d.handle(event.Spot{Channel: frame.Channel, Spot: hslink.Spot{Call: "N1CALL"}})
+	s := d.Snapshot()
+	if len(s.Station.Receive.Others) > 0 || d.beacon.added || s.Beacon.visiting || len(s.Beacon.Spots) != 1 ||
+		strings.Contains(s.Transcript(), "not chat") {
+		t.Errorf("%+v, with %q", s.Beacon, s.Transcript())
+	}
+	s.Station.Receive.Scan = &scan.Status{Signals: []scan.Signal{{Channel: frame.Channel}}}
+	if got := s.BeaconState(); got != "Receiving the beacon at 51.2 dB-Hz: 1 frames, 0 lost." {
+		t.Errorf("it says %q", got)
+	}
+}
+
+func TestTheMiddleBeaconGivesWayToOtherFrames(t *testing.T) {
+	d := newDesk(t)
+	for i, step := range []struct{ channel, want int }{{scan.FirstChannel, 1}, {scan.FirstChannel, 2}, {0, 1}, {scan.FirstChannel, 1}} {
+		frame := frameFrom("")
+		frame.Channel, frame.Kind = step.channel, modem.KindTelemetry
+		if d.handle(frame); len(d.Snapshot().Frames) != step.want {
+			t.Errorf("step %d: %d frames", i, len(d.Snapshot().Frames))
+		}
+	}
+}
+
+func TestTheGalleryKeepsToTheDownloadsOnShow(t *testing.T) {
+	s := Snapshot{FileView: FileView{drawings: map[link.ID]drawing{5: {}, 6: {}, 7: {}}}}
+	s.Station.Receive.Scan, s.Active.FrequencyHz = &scan.Status{}, 10489.62e6
+	s.Heard = []Heard{{Station: logbook.Station{Call: "N9", DownlinkHz: 10489.62e6}}}
+	var incoming []station.Progress
+	for id := range link.ID(10) {
+		incoming = append(incoming, station.Progress{Transfer: link.Transfer{ID: id, From: fmt.Sprintf("N%d", id)}, Stalled: id == 7})
+	}
+	var got []link.ID
+	for _, download := range s.chooseArriving(incoming) {
+		got = append(got, download.ID)
+	}
+	if !slices.Equal(got, []link.ID{9, 5, 6, 0}) {
+		t.Errorf("it shows %v", got)
+	}
+}
+
+func TestWhatWasHeldForOneSourceNeverGoesOutOnAnother(t *testing.T) {
+	d := newDesk(t)
+	if err := d.Simulate(); err != nil {
+		t.Fatal(err)
+	}
+	held := &InUseError{Clash: station.Clash{FreeHz: 10489.6e6}, enqueue: (*station.Station).FindUplink}
+	for _, send := range []func(*InUseError) error{d.SendAnyway, d.SendOnFree} {
+		if err := send(held); !errors.Is(err, errOtherSource) {
+			t.Errorf("got %v", err)
+		}
+	}
+}
+
+// BenchmarkFullBand measures one frame of 160 stations on the radio, each of which sends two a second.
+func BenchmarkFullBand(b *testing.B) {
+	d := newDesk(b)
+	pretend(d, Radio, "audio:")
+	var frames []event.Event
+	for n := range 160 {
+		frames = append(frames, scanFrame(n, fmt.Sprintf("N%dX", n), 10489.51e6+3e3*float64(n)))
+	}
+	count, start := 0, time.Now()
+	d.update(func(*Snapshot) {
+		d.chat.now = func() time.Time { return start.Add(time.Duration(count) * time.Second / 320) }
+	})
+	for b.Loop() {
+		d.handle(frames[count%len(frames)])
+		d.update(func(*Snapshot) { count++ })
+	}
+}
