@@ -81,7 +81,7 @@ func (p *beaconPage) arrange(narrow bool) fyne.CanvasObject {
 func (p *beaconPage) begin() {
 	d := p.window.desk
 	if s := d.Snapshot(); s.Source == desk.Simulator && !s.Station.Busy {
-		p.window.background(d.SimulateBeacon)
+		p.window.background(d.SimulateSDR)
 	}
 }
 

@@ -27,9 +27,10 @@ func (w *mainWindow) newMessageBar() *messageBar {
 	dismiss.Importance = widget.LowImportance
 	m.demo = widget.NewButtonWithIcon("Send a picture through a simulated QO-100", theme.MediaPlayIcon(), func() { w.background(w.desk.SendDemo) })
 	m.demo.Importance = widget.HighImportance
-	m.offers = container.NewHBox(m.demo, widget.NewButton("Set up a radio", func() { w.showPage(pageGuide) }))
+	m.offers = container.NewHBox(m.demo, widget.NewButton("Scan its band", func() { w.background(w.desk.SimulateSDR) }),
+		widget.NewButton("Set up a radio", func() { w.showPage(pageGuide) }))
 	m.simulate = widget.NewButtonWithIcon("Simulate the beacon", theme.MediaPlayIcon(), func() {
-		w.background(w.desk.SimulateBeacon)
+		w.background(w.desk.SimulateSDR)
 	})
 	m.line = row([]float32{1, 0, 0}, m.text, m.offers, m.simulate)
 	m.alarm = container.NewStack(fill(colourAlarm), inset(0, 4, row([]float32{1, 0}, m.problem, container.NewCenter(dismiss))))

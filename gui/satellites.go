@@ -96,7 +96,9 @@ func (w *mainWindow) newSatellites() *satellites {
 	}
 	bar := container.NewHBox(s.buttons[0], s.buttons[1], s.buttons[2], s.buttons[3])
 	frames := container.NewHSplit(card("Frames", column([]float32{1, 0}, s.list, bar)), s.detail.root)
-	choices := card("Satellite and mode", column([]float32{0, 0, 1}, s.choice, s.byMode, container.NewVScroll(s.about)))
+	// The second list scrolls, since a small window has no height for both.
+	more := container.NewVScroll(container.NewVBox(s.byMode, s.about))
+	choices := card("Satellite and mode", column([]float32{0, 1}, s.choice, more))
 	panes := container.NewHSplit(choices, frames)
 	panes.Offset = 0.22
 	s.root = container.NewStack(panes)
@@ -121,7 +123,7 @@ func (s *satellites) update(state *desk.Snapshot) {
 		setEnabled(button, len(state.Frames) > 0)
 	}
 	// A busy band changes the revision at every refresh.
-	unchanged := s.revision != 0 && sameFrames(state.Frames, s.frames) && state.SatellitePicture.Drawn == s.picture
+	unchanged := sameFrames(state.Frames, s.frames) && state.SatellitePicture.Drawn == s.picture
 	if state.Revision == s.revision || unchanged {
 		return
 	}

@@ -56,8 +56,8 @@ func (d *Desk) WatchBeacon(watched bool) {
 	}
 }
 
-// SimulateBeacon runs the simulator as an SDR, which has the multimedia beacon in view.
-func (d *Desk) SimulateBeacon() error {
+// SimulateSDR runs the simulator as an SDR, which has other stations and the multimedia beacon in view.
+func (d *Desk) SimulateSDR() error {
 	if _, state := d.current(); !state.SimulatedDish {
 		if err := d.SetSimulatedDish(true); err != nil {
 			return err

@@ -26,7 +26,8 @@ func (s *Snapshot) Diagnosis() string {
 		return s.diagnoseSignal()
 	case s.Station.Listening:
 		return s.diagnoseSilence()
-	case s.Source == Recording && s.Station.Receive.Frames.Good()+s.Station.Receive.Frames.Lost() == 0:
+	case s.Source == Recording && len(s.Station.Activity) == 0 &&
+		s.Station.Receive.Frames.Good()+s.Station.Receive.Frames.Lost() == 0:
 		return "The recording has ended without a frame. If it is of another satellite, choose that under Satellites."
 	case s.Source == Recording:
 		return "The recording has ended."
@@ -57,6 +58,9 @@ func (s *Snapshot) diagnoseSilence() string {
 		return "The simulated SDR transmits off its frequency, as a real one does. Press Find uplink."
 	case s.Source == Simulator && s.Station.OnAir:
 		return "Sending; nothing is heard yet. If that lasts, the C/N0 under Test is too low."
+	case s.Scanning() && len(rx.Scan.Signals) > 0:
+		return fmt.Sprintf("Nothing on the tuned channel, and %d decoded elsewhere. Click on a label to tune to it.",
+			len(rx.Scan.Signals))
 	case s.Source == Simulator:
 		return "The simulated channel is idle. Send a message or a picture."
 	case rx.Deafness() != "":
