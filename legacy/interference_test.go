@@ -101,7 +101,7 @@ func TestClicksCostNoFrameAndAreCounted(t *testing.T) {
 			want := float64(len(states)*blockSamples) / max(4*mode.BandwidthHz, 8000) / periodSeconds
 			got, mayLose := states[len(states)-1].Clicks, 0
 			if strings.HasPrefix(mode.Name, "fsk") && mode.SymbolRateHz > 1200 {
-				mayLose = int(got) // FSK loses its phase too, and with it the frame that a click hits.
+				mayLose = got // FSK loses its phase too, and with it the frame that a click hits.
 			}
 			if lost > mayLose || math.Abs(float64(got)-want) > 1.5 {
 				t.Errorf("%d frames were lost, and %d clicks of %.1f counted", lost, got, want)

@@ -11,8 +11,10 @@ var AFSK1200 = &format.Mode{
 	Name:        "afsk1200-ax25",
 	Description: "AX.25 in 1200 baud AFSK on FM, as the ISS sends it",
 	Satellites: []format.Satellite{
-		{Name: "ISS", DownlinkHz: 145.825e6}, {Name: "NEXUS", DownlinkHz: 435.900e6},
-		{Name: "AO-27", DownlinkHz: 436.795e6}, {Name: "CHOMPTT", DownlinkHz: 437.560e6},
+		{Name: "ISS", DownlinkHz: 145.825e6},
+		{Name: "NEXUS", DownlinkHz: 435.900e6},
+		{Name: "AO-27", DownlinkHz: 436.795e6},
+		{Name: "CHOMPTT", DownlinkHz: 437.560e6},
 		{Name: "Tanusha-3", DownlinkHz: 437.050e6},
 	},
 	SymbolRateHz:   afsk.SymbolRateHz,

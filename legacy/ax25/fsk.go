@@ -15,8 +15,10 @@ var (
 	FSK2400 = newFSKMode(2400, 3000, unheardRate)
 	FSK4800 = newFSKMode(4800, 3000, "", format.Satellite{Name: "Quetzal-1", DownlinkHz: 437.200e6})
 	FSK9600 = newFSKMode(9600, 6000, "", []format.Satellite{
-		{Name: "NEXUS (FO-99)", DownlinkHz: 435.900e6}, {Name: "Aalto-1", DownlinkHz: 437.216e6},
-		{Name: "STRaND-1", DownlinkHz: 437.568e6}, {Name: "TigriSat", DownlinkHz: 435.000e6},
+		{Name: "NEXUS (FO-99)", DownlinkHz: 435.900e6},
+		{Name: "Aalto-1", DownlinkHz: 437.216e6},
+		{Name: "STRaND-1", DownlinkHz: 437.568e6},
+		{Name: "TigriSat", DownlinkHz: 435.000e6},
 	}...)
 	FSK19200 = newFSKMode(19200, 12000, unheardRate)
 )

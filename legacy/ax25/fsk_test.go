@@ -186,8 +186,11 @@ func TestFSKState(t *testing.T) {
 // BenchmarkFSK is of 9600 baud at 48 kHz.
 func BenchmarkFSK(b *testing.B) {
 	for _, scene := range []fskScene{
-		{name: "iq", ebN0dB: 12}, {name: "iq-weak", ebN0dB: 6}, {name: "iq-noise", ebN0dB: -40},
-		{name: "audio", ebN0dB: 14, radio: flatRadio}, {name: "audio-weak", ebN0dB: 7, radio: flatRadio},
+		{name: "iq", ebN0dB: 12},
+		{name: "iq-weak", ebN0dB: 6},
+		{name: "iq-noise", ebN0dB: -40},
+		{name: "audio", ebN0dB: 14, radio: flatRadio},
+		{name: "audio-weak", ebN0dB: 7, radio: flatRadio},
 		{name: "audio-noise", ebN0dB: -40, radio: flatRadio},
 	} {
 		b.Run(scene.name, func(b *testing.B) {
