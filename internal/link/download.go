@@ -20,13 +20,14 @@ const (
 // download is a file that is being received. Its bytes are in the journal;
 // memory only holds which they are.
 type download struct {
-	key        objectKey
-	from, name string
-	heard      Arrival
-	journal    *folder.Partial
-	reader     *bufio.Reader // reused, as the journal is read for every frame
-	readBytes  int64         // of the journal, counted in coverage
-	coverage   *erasure.Coverage
+	key         objectKey
+	from, name  string
+	heard       Arrival
+	latestRange int64 // by Receiver.ranges
+	journal     *folder.Partial
+	reader      *bufio.Reader // shared, as the journal is read for every frame
+	readBytes   int64         // of the journal, counted in coverage
+	coverage    *erasure.Coverage
 	// retryInBytes is how much more must be heard before a failed save is tried again.
 	retryInBytes int
 }
@@ -65,9 +66,6 @@ func (d *download) catchUp() error {
 }
 
 func (d *download) journalFrom(offset int64) io.Reader {
-	if d.reader == nil {
-		d.reader = bufio.NewReaderSize(nil, journalBufferBytes)
-	}
 	d.reader.Reset(io.NewSectionReader(d.journal, offset, 2*maxJournalBytes(d.key)))
 	return d.reader
 }

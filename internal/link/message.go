@@ -11,7 +11,7 @@ import (
 const (
 	pieceHeaderBytes   = 8
 	maxChatBodyBytes   = 1 + MaxCallBytes + 2 + MaxChatBytes
-	maxPartialMessages = 32
+	maxPartialMessages = 256
 	reportStepsPerDB   = 10
 )
 

@@ -1,6 +1,7 @@
 package link
 
 import (
+	"bufio"
 	"cmp"
 	"errors"
 	"fmt"
@@ -14,7 +15,8 @@ import (
 const DefaultMaxDiskBytes = 1 << 30
 
 const (
-	maxOpenDownloads  = 16
+	// fewDownloads stay open however long they are unheard.
+	fewDownloads      = 16
 	maxRememberedKeys = 1 << 14
 )
 
@@ -36,6 +38,8 @@ type Receiver struct {
 	saved       keyMap[*savedFile]
 	troubled    keyMap[bool] // files whose trouble has been reported
 	toldVersion bool
+	ranges      int64         // of files, heard so far
+	reader      *bufio.Reader // for every journal
 }
 
 // NewReceiver returns a Receiver. It does not touch the disk.
@@ -43,7 +47,10 @@ func NewReceiver(config ReceiverConfig) (*Receiver, error) {
 	if config.MaxDiskBytes < 0 {
 		return nil, fmt.Errorf("disk cap of %d bytes: it cannot be negative", config.MaxDiskBytes)
 	}
-	return &Receiver{folder: folder.New(cmp.Or(config.SaveDir, "."), cmp.Or(config.MaxDiskBytes, DefaultMaxDiskBytes))}, nil
+	return &Receiver{
+		folder: folder.New(cmp.Or(config.SaveDir, "."), cmp.Or(config.MaxDiskBytes, DefaultMaxDiskBytes)),
+		reader: bufio.NewReaderSize(nil, journalBufferBytes),
+	}, nil
 }
 
 // Folder returns the save folder, for another link layer on the same goroutine to share.
@@ -117,7 +124,7 @@ func (r *Receiver) handleFile(from string, rec record, named bool, arrival Arriv
 	if d == nil {
 		return nil, r.trouble(fr.key, from, err)
 	}
-	d.heard = arrival
+	d.heard, d.latestRange = arrival, r.ranges
 	if err := d.add(from, fr); err != nil {
 		return nil, r.trouble(fr.key, from, err)
 	}
@@ -132,6 +139,9 @@ func (r *Receiver) handleFile(from string, rec record, named bool, arrival Arriv
 
 // download returns the download of a record. Only data opens one, not a name.
 func (r *Receiver) download(fr fileRecord) (*download, error) {
+	if fr.kind == recordFileRange {
+		r.ranges++
+	}
 	if i := slices.IndexFunc(r.downloads, func(d *download) bool { return d.key == fr.key }); i >= 0 {
 		d := r.downloads[i]
 		r.downloads = append(slices.Delete(r.downloads, i, i+1), d)
@@ -140,7 +150,7 @@ func (r *Receiver) download(fr fileRecord) (*download, error) {
 	if fr.kind != recordFileRange {
 		return nil, nil
 	}
-	if len(r.downloads) == maxOpenDownloads {
+	for len(r.downloads) > 0 && folder.TooManyOpen(len(r.downloads)+1, fewDownloads, r.ranges-r.downloads[0].latestRange) {
 		err := r.downloads[0].journal.Close()
 		if r.downloads = slices.Delete(r.downloads, 0, 1); err != nil {
 			return nil, err
@@ -152,7 +162,7 @@ func (r *Receiver) download(fr fileRecord) (*download, error) {
 	if err != nil {
 		return nil, err
 	}
-	d := &download{key: fr.key, journal: journal, coverage: erasure.NewCoverage(layout)}
+	d := &download{key: fr.key, journal: journal, reader: r.reader, coverage: erasure.NewCoverage(layout)}
 	r.downloads = append(r.downloads, d)
 	return d, nil
 }

@@ -8,6 +8,7 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+	"strconv"
 	"strings"
 	"sync"
 	"testing"
@@ -146,14 +147,17 @@ func TestFloodIsBounded(t *testing.T) {
 	dir, data := t.TempDir(), noise(10_000)
 	r, payloads := newReceiver(t, dir, 0), transmit(prepare("a", data), 1)
 	wantNothing(t, r, payloads[:7])
-	for id := range ID(280) {
+	for i := range 260 { // from earlier runs
+		write(t, filepath.Join(dir, folder.PartialDir, strconv.Itoa(i)), nil)
+	}
+	for id := range ID(260) {
 		payload := appendRecordHeader(appendFrameHeader(nil, ""), recordFileRange, rangeHeaderBytes+1)
 		payload = append(objectKey{id, maxObjectShards}.append(payload), 0, 0, 0, 0, 0)
-		payload = append(appendRecordHeader(payload, recordChat, pieceHeaderBytes+1), 0, 0, 0, byte(id), 0, 9, 0, 0, 0)
+		payload = append(appendRecordHeader(payload, recordChat, pieceHeaderBytes+1), 0, 0, byte(id>>8), byte(id), 0, 9, 0, 0, 0)
 		wantNothing(t, r, [][]byte{payload})
 	}
 	onDisk := len(list(filepath.Join(dir, folder.PartialDir)))
-	if onDisk != 256 || len(r.Progress()) != maxOpenDownloads || len(r.messages.waiting) != maxPartialMessages {
+	if onDisk != 512 || len(r.Progress()) != folder.MaxOpen || len(r.messages.waiting) != maxPartialMessages {
 		t.Errorf("%d partials, %d open, %d messages", onDisk, len(r.Progress()), len(r.messages.waiting))
 	}
 	wantFile(t, r, payloads[7:], data)

@@ -48,6 +48,9 @@ func (s *Station) deliver(e event.Event, wait bool) {
 
 // unpack passes an event on, with all that it holds. Only the disk's goroutine calls it.
 func (s *Station) unpack(e event.Event, wait bool) {
+	if _, last := e.(event.End); last && s.listingDue {
+		s.listDownloads()
+	}
 	s.deliver(e, wait)
 	frame, ok := e.(event.Frame)
 	if !ok || !frame.Decoded || s.config.SaveNothing {

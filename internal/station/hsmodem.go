@@ -75,8 +75,20 @@ func noticeOf(err error) event.Notice {
 	return event.Failuref("%v", err)
 }
 
-// publishDownloads gives Status those of both link layers. Only the disk's goroutine calls it.
+// publishDownloads gives Status those of both link layers. A long list waits for the frames that are
+// queued, or a full band would cost the square of its signals. Only the disk's goroutine calls it.
 func (s *Station) publishDownloads() {
+	const longList = 16
+	if !s.listingDue && len(s.receiving) > longList {
+		s.listingDue = s.disk.Do(false, s.listDownloads)
+	}
+	if !s.listingDue {
+		s.listDownloads()
+	}
+}
+
+func (s *Station) listDownloads() {
+	s.listingDue = false
 	receiving := append(s.inbox.Progress(), s.hsInbox.Progress()...)
 	slices.SortStableFunc(receiving, func(a, b link.Transfer) int { return b.Heard.At.Compare(a.Heard.At) })
 	s.mu.Lock()

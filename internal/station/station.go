@@ -75,6 +75,7 @@ type Station struct {
 	transmitter *transmit.Transmitter
 	inbox       *link.Receiver
 	hsInbox     *hslink.Receiver
+	listingDue  bool         // whether the disk's queue holds a listDownloads
 	hsWaiting   atomic.Bool  // whether that holds files back
 	kiss        *kiss.Server // nil if there is none
 	wake        chan struct{}

@@ -17,7 +17,9 @@ import (
 const PartialDir = ".qomodem-partial"
 
 const (
-	maxPartials = 256
+	// MaxOpen downloads of each link layer are enough for a full transponder.
+	MaxOpen     = 200
+	maxPartials = 512
 	// The folder is measured again after this many bytes, as others may write to it too.
 	measureEveryBytes = 64 << 10
 )
@@ -31,6 +33,15 @@ type Folder struct {
 	maxBytes    int64
 	creditBytes int64           // may be written before measuring again
 	open        map[string]bool // partials in use, which are never evicted
+	finished    tally
+}
+
+// TooManyOpen reports whether a link layer should close the download that it has not heard for longest,
+// which has missed so many of its frames. It may always keep a few open. More stay open only while
+// they take turns, since an open partial cannot be evicted.
+func TooManyOpen(open, few int, unheardFrames int64) bool {
+	const turns = 8 // The fastest mode sends six frames to the slowest one's.
+	return open > MaxOpen || open > few && unheardFrames > turns*int64(open)
 }
 
 // New returns the Folder at dir, in which files may take maxBytes.
@@ -44,30 +55,31 @@ type usage struct {
 	idle                     []fs.FileInfo // partials that may be evicted
 }
 
-func (f *Folder) measure(root *os.Root) (usage, error) {
-	finished, err := regularFiles(root, ".")
-	if err != nil {
-		return usage{}, err
-	}
+// measure is told how many more bytes are wanted.
+func (f *Folder) measure(root *os.Root, wantedBytes int64) (usage, error) {
 	partials, err := regularFiles(root, PartialDir)
 	if err != nil {
 		return usage{}, err
 	}
+	if err := f.finished.update(root, f.maxBytes-totalBytes(partials)-wantedBytes); err != nil {
+		return usage{}, err
+	}
 	idle := slices.DeleteFunc(slices.Clone(partials), func(p fs.FileInfo) bool { return f.open[p.Name()] })
-	return usage{totalBytes(finished), totalBytes(partials) - totalBytes(idle), idle}, nil
+	return usage{f.finished.bytes, totalBytes(partials) - totalBytes(idle), idle}, nil
 }
 
 // admit checks that a download can fit beside the finished files, and keeps the
 // number of partials in bounds. The smallest go, so that a flood of scraps
 // cannot push out hours of reception.
 func (f *Folder) admit(root *os.Root, name string, expectedBytes int64) error {
-	u, err := f.measure(root)
+	u, err := f.measure(root, expectedBytes)
 	if err != nil {
 		return err
 	}
 	if u.finishedBytes+expectedBytes > f.maxBytes {
 		return f.full(u.finishedBytes, expectedBytes)
 	}
+	f.creditBytes = min(max(f.maxBytes-u.finishedBytes-u.openBytes-totalBytes(u.idle), 0), measureEveryBytes)
 	others := slices.DeleteFunc(u.idle, func(p fs.FileInfo) bool { return p.Name() == name })
 	slices.SortFunc(others, func(a, b fs.FileInfo) int { return cmp.Compare(a.Size(), b.Size()) })
 	excess := len(others) + len(f.open) + 1 - maxPartials
@@ -85,7 +97,7 @@ func (f *Folder) reserve(root *os.Root, n int64) error {
 		f.creditBytes -= n
 		return nil
 	}
-	u, err := f.measure(root)
+	u, err := f.measure(root, n)
 	if err != nil {
 		return err
 	}

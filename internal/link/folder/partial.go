@@ -38,7 +38,7 @@ func (f *Folder) OpenPartial(name string, expectedBytes int64) (*Partial, error)
 	if err != nil {
 		return nil, errors.Join(err, root.Close())
 	}
-	f.open[name], f.creditBytes = true, 0
+	f.open[name] = true
 	return &Partial{f, root, name, file}, nil
 }
 

@@ -45,6 +45,7 @@ func (p *Partial) Save(name string, data []byte) (string, error) {
 		taken := errors.Is(err, fs.ErrExist)
 		// Another process may have saved the same file a moment ago.
 		if err == nil || taken && holds(p.root, name, data) {
+			p.folder.finished.add(int64(len(data)))
 			return filepath.Join(p.folder.dir, name), nil
 		}
 		if !taken {

@@ -61,9 +61,10 @@ type heldBlock struct {
 // download is a file that is being received. It is whole in memory; the journal is for later sessions.
 type download struct {
 	*opening
-	blocks  []heldBlock
-	lastRun uint32
-	from    string
+	latestBlock int64 // by store.blocks
+	blocks      []heldBlock
+	lastRun     uint32
+	from        string
 	// heard is zero for a download that is known only from its journal.
 	heard Hearing
 	// blockSeconds is the pace at which blocks come.

@@ -10,7 +10,7 @@ import (
 
 const (
 	maxChannels  = 256
-	maxLooseRuns = 32
+	maxLooseRuns = folder.MaxOpen
 	// rememberedSpots on each channel are known when they come again.
 	rememberedSpots = 64
 	// A file in one block waits for its sender's name until the channel has been silent for so many

@@ -4,6 +4,7 @@ import (
 	"archive/zip"
 	"bytes"
 	"errors"
+	"fmt"
 	"io/fs"
 	"os"
 	"path/filepath"
@@ -329,7 +330,7 @@ func TestAFloodStaysInBounds(t *testing.T) {
 		blocks := samplePicture("a", 1, 1000+i).blocks()
 		l.hear(blocks[0], blocks[2], Frame{Counter: 9, Place: Middle, Type: TypeText})
 	}
-	if len(l.channels) > maxChannels || len(l.loose) > maxLooseRuns || len(l.Progress()) > maxOpenDownloads {
+	if len(l.channels) > maxChannels || len(l.loose) > maxLooseRuns || len(l.Progress()) > folder.MaxOpen {
 		t.Errorf("%d channels, %d loose runs, %d downloads", len(l.channels), len(l.loose), len(l.Progress()))
 	}
 	blocks := samplePicture("b", 1, 1000).blocks()
@@ -386,4 +387,25 @@ func FuzzUnzip(f *testing.F) {
 			t.Errorf("%d bytes, and %v", len(data), err)
 		}
 	})
+}
+
+func TestAFullBandOfFilesArrivesAtOnce(t *testing.T) {
+	const stations = 160
+	l, mostOpen := newListener(t), 0
+	var files []sample
+	var passes [][]Frame
+	for i := range stations {
+		files = append(files, samplePicture(fmt.Sprint("p", i), byte(i), 700))
+		passes = append(passes, files[i].pass("N0CALL"))
+	}
+	for turn := range passes[0] {
+		for i, pass := range passes {
+			l.next.Channel, l.next.StartSeconds = i, float64(turn)*l.next.FrameSeconds
+			l.hear(pass[turn])
+		}
+		mostOpen = max(mostOpen, len(l.Progress()))
+	}
+	if l.wantFiles(files...); mostOpen != stations {
+		t.Errorf("%d were open at once", mostOpen)
+	}
 }

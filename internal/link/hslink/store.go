@@ -12,7 +12,8 @@ import (
 )
 
 const (
-	maxOpenDownloads = 32
+	// fewDownloads stay open however long they are unheard.
+	fewDownloads = 32
 	// maxRecalled stored downloads are opened to see whether a loose run is theirs.
 	maxRecalled       = 8
 	maxRememberedKeys = 1 << 14
@@ -33,6 +34,7 @@ type store struct {
 	folder    *folder.Folder
 	downloads []*download // the longest unheard first
 	recalled  bool
+	blocks    int64 // of downloads, heard so far
 	// outcomes and older hold at least the latest maxRememberedKeys files.
 	outcomes, older map[fileKey]outcome
 
@@ -84,12 +86,14 @@ func (s *store) download(o *opening, from string) *download {
 	if s.outcome(o.key).path != "" {
 		return nil
 	}
+	s.blocks++
 	if i := slices.IndexFunc(s.downloads, func(d *download) bool { return d.key == o.key }); i >= 0 {
 		d := s.downloads[i]
+		d.latestBlock = s.blocks
 		s.downloads = append(slices.Delete(s.downloads, i, i+1), d)
 		return d
 	}
-	if len(s.downloads) >= maxOpenDownloads {
+	for len(s.downloads) > 0 && folder.TooManyOpen(len(s.downloads)+1, fewDownloads, s.blocks-s.downloads[0].latestBlock) {
 		idle := s.downloads[0]
 		s.trouble(idle.opening, idle.from, idle.journal.Close())
 		s.downloads = slices.Delete(s.downloads, 0, 1)
@@ -101,7 +105,7 @@ func (s *store) download(o *opening, from string) *download {
 		return nil
 	}
 	d := newDownload(o)
-	d.journal = journal
+	d.journal, d.latestBlock = journal, s.blocks
 	d.replay(entries)
 	s.downloads = append(s.downloads, d)
 	return d
@@ -127,7 +131,7 @@ func (s *store) recall() {
 	}
 	s.recalled = true
 	names := s.folder.IdlePartials(journalSuffix)
-	for _, name := range names[:min(len(names), maxRecalled, maxOpenDownloads-len(s.downloads))] {
+	for _, name := range names[:min(len(names), maxRecalled, folder.MaxOpen-len(s.downloads))] {
 		journal, entries, err := s.open(name, 0)
 		if err != nil {
 			continue

@@ -1,0 +1,113 @@
+package link
+
+import (
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/qomodem/qomodem/internal/link/folder"
+)
+
+const fullBand = 160
+
+// crowd returns the payloads of stations that each send a long chat and a file, as they take turns.
+func crowd(fileBytes int) (payloads [][]byte) {
+	const payloadBytes = 300
+	var senders []*Sender
+	for i := range fullBand {
+		s := must(NewSender(fmt.Sprintf("N0CALL-%d", i), 1))
+		must(s.Chat(strings.Repeat("73 ", payloadBytes/2), nil))
+		s.File(prepare(fmt.Sprint(i), noise(fileBytes+i)))
+		senders = append(senders, s)
+	}
+	for len(senders) > 0 {
+		for _, s := range senders {
+			payloads = append(payloads, s.Next(payloadBytes))
+		}
+		senders = slices.DeleteFunc(senders, func(s *Sender) bool { return !s.Pending() })
+	}
+	return payloads
+}
+
+func diskBytes(dir string) (total int64) {
+	_ = filepath.WalkDir(dir, func(_ string, entry fs.DirEntry, _ error) error {
+		if entry.Type().IsRegular() {
+			total += must(entry.Info()).Size()
+		}
+		return nil
+	})
+	return total
+}
+
+func openHandles() int { return len(list("/proc/self/fd")) } // Other systems count none.
+
+func TestAFullBandOfFilesAndChatsArrivesAtOnce(t *testing.T) {
+	r, before := newReceiver(t, t.TempDir(), 0), openHandles()
+	counts, mostOpen := map[EventKind]int{}, 0
+	for turn := range slices.Chunk(crowd(900), fullBand) {
+		for _, e := range must(hear(r, turn...)) {
+			counts[e.Kind]++
+		}
+		if mostOpen = max(mostOpen, len(r.Progress())); openHandles() > before+2*fullBand+2 { // The runtime's poller takes two.
+			t.Errorf("%d file handles are open", openHandles()-before)
+		}
+	}
+	if counts[Text] != fullBand || counts[FileSaved] != fullBand || mostOpen != fullBand || len(r.Progress()) > 0 {
+		t.Errorf("%d chats and %d files came of %d downloads at once", counts[Text], counts[FileSaved], mostOpen)
+	}
+}
+
+func TestAFullBandKeepsToTheCap(t *testing.T) {
+	const capBytes, oldFiles = 40_000, 1000 // So many make the folder's listing last.
+	dir := t.TempDir()
+	for i := range oldFiles {
+		write(t, filepath.Join(dir, fmt.Sprint("old", i)), nil)
+	}
+	r, saved := newReceiver(t, dir, capBytes), 0
+	var failures error
+	for turn := range slices.Chunk(crowd(300), fullBand/2) {
+		events, err := hear(r, turn...)
+		saved, failures = saved+len(slices.DeleteFunc(events, func(e Event) bool { return e.Kind != FileSaved })), errors.Join(failures, err)
+		if used := diskBytes(dir); used > capBytes {
+			t.Fatalf("the folder holds %d bytes", used)
+		}
+	}
+	if !errors.Is(failures, folder.ErrFull) || saved == 0 {
+		t.Errorf("%d files were saved, with %v", saved, failures)
+	}
+}
+
+func TestALargeFolderCountsWhatIsSavedAndWhatIsDeleted(t *testing.T) {
+	const capBytes, oldFiles = 10_000, 1500
+	dir := t.TempDir()
+	for i := range oldFiles {
+		write(t, filepath.Join(dir, fmt.Sprint("old", i)), nil)
+	}
+	r, data := newReceiver(t, dir, capBytes), noise(4000)
+	first := wantFile(t, r, transmit(prepare("a", data), 1), data)
+	if _, err := hear(r, transmit(prepare("b", data), 1)...); !errors.Is(err, folder.ErrFull) {
+		t.Fatalf("got %v", err)
+	}
+	if err := errors.Join(os.Remove(first.Path), os.Chtimes(dir, time.Time{}, time.Now().Add(time.Minute))); err != nil {
+		t.Fatal(err) // The new time spares a wait for the file system's clock to tick.
+	}
+	wantFile(t, r, transmit(prepare("b", data), 1), data)
+}
+
+func TestAbandonedDownloadsAreClosed(t *testing.T) {
+	r := newReceiver(t, t.TempDir(), 0)
+	for i := range 2 * fewDownloads {
+		s := newSender(1)
+		s.File(prepare(fmt.Sprint(i), noise(2000)))
+		wantNothing(t, r, drain(s, 100)[:12])
+	}
+	if open := len(r.Progress()); open != fewDownloads {
+		t.Errorf("%d are open", open)
+	}
+}
