@@ -89,7 +89,7 @@ func (c *combiner) synthesise() {
 			continue
 		}
 		gain := l.gain
-		if int64(l.bin)*c.blocks&1 == 1 { // An odd bin turns over in half a block.
+		if int64(l.bin)*(c.blocks-1)&1 == 1 { // An odd bin turns over in half a block.
 			gain = -gain
 		}
 		vec.MulComplex(c.piece, l.latest, c.window, complex(gain, 0))
