@@ -12,9 +12,6 @@ const (
 	minContrastDB = 2.25
 	// topParts of a top may differ by maxRippleDB, as behind a rig's filter. Speech differs more.
 	topParts, maxRippleDB = 6, 7
-	// maxSwing is how far a data signal's power may vary from slice to slice, the greatest and
-	// the least apart. Speech and CW vary more.
-	maxSwing = 1.9
 	// A flank is the lowest few bins, from just inside the foot of the skirt to so far beyond.
 	flankBins, flankInsideHz, flankBeyondHz = 3, 50, 220
 )
@@ -28,8 +25,11 @@ type Sighting struct {
 	CentreHz, WidthHz float64
 	// LevelDB is its power, on a scale that is the same for all.
 	LevelDB float64
-
-	contrastDB float64
+	// ContrastDB is how far its top stands over its flanks.
+	ContrastDB float64
+	// Doubtful is set if its power varies more than chance explains. Data that fades or is disturbed
+	// does that, but so does a moment of speech.
+	Doubtful bool
 }
 
 // outline is a Shape in bins from its centre.
@@ -104,7 +104,7 @@ func (s *Survey) examine(centre int, o outline) (_ Sighting, ok bool) {
 	return Sighting{
 		CentreHz: s.hz((low + high) / 2), WidthHz: (high - low) * s.bank.BinHz(),
 		LevelDB:    s.meanDB(centre-o.top, centre+o.top+1) + dBPerNeper*math.Log(high-low),
-		contrastDB: lowestDB - max(aboveDB, belowDB),
+		ContrastDB: lowestDB - max(aboveDB, belowDB),
 	}, true
 }
 
@@ -128,24 +128,16 @@ func (s *Survey) distinct(seen []Sighting) (kept []Sighting) {
 		last := len(kept) - 1
 		if last < 0 || next.CentreHz-kept[last].CentreHz > 0.45*(next.WidthHz+kept[last].WidthHz) {
 			kept = append(kept, next)
-		} else if next.contrastDB > kept[last].contrastDB {
+		} else if next.ContrastDB > kept[last].ContrastDB {
 			kept[last] = next
 		}
 	}
-	return slices.DeleteFunc(kept, func(sighting Sighting) bool { return !s.steady(sighting) })
-}
-
-func (s *Survey) steady(sighting Sighting) bool {
-	from, to := max(s.bin(sighting.CentreHz-0.45*sighting.WidthHz), 0), s.bin(sighting.CentreHz+0.45*sighting.WidthHz)
-	var sums [lookSlices]float32
-	for i, slice := range s.slices {
-		for bin := from; bin < min(to, len(slice)); bin++ {
-			// A keyed carrier on top of the signal does not count.
-			if s.raw[bin] < 3*s.powers[bin] {
-				sums[i] += slice[bin]
-			}
+	steady := kept[:0]
+	for _, sighting := range kept {
+		if powers, bins := s.slicePowers(sighting); !swings(powers) {
+			sighting.Doubtful = s.varies(powers, bins)
+			steady = append(steady, sighting)
 		}
 	}
-	slices.Sort(sums[:])
-	return sums[lookSlices-2] < maxSwing*sums[1]
+	return steady
 }

@@ -23,7 +23,8 @@ type Survey struct {
 	blocksPerSlice int64
 	windowed, sums []float32 // both parts of each bin
 	slices         [lookSlices][]float32
-	done           int64 // slices
+	totals         [lookSlices]float32 // of each slice
+	done           int64               // slices
 	// These are of the latest look. powers are without carriers, and levelsDB[i] is the sum
 	// of the first i of them in decibels.
 	raw, powers, scratch []float32
@@ -62,9 +63,12 @@ func (s *Survey) Add() bool {
 		return false
 	}
 	slice := s.slices[s.done%lookSlices]
+	var total float32
 	for i := range slice {
 		slice[i] = s.sums[2*i] + s.sums[2*i+1]
+		total += slice[i]
 	}
+	s.totals[s.done%lookSlices] = total
 	clear(s.sums)
 	if s.done++; s.done%slicesBetweenLooks != 0 {
 		return false

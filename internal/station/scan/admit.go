@@ -13,10 +13,15 @@ import (
 const (
 	// A sighting within sameHz of a listener is its signal, which it seeks within searchHz.
 	sameHz, searchHz = 130, 200
-	// leadSeconds before the look that first shows a signal, its listener begins.
-	leadSeconds = 0.75
-	// lingerSeconds after the last sign of its signal, a listener ends.
-	lingerSeconds = 0.9
+	// A listener begins leadSeconds before the look that first shows its signal. No look misses one
+	// that stands clearDB over its flanks, so that needs only clearLeadSeconds.
+	leadSeconds, clearLeadSeconds, clearDB = 0.75, 0.35, 6
+	// A listener ends lingerSeconds after the last sign of its signal. If it has heard no frame, it
+	// waits only for one that the last sighting may have been of.
+	lingerSeconds, unheardLingerSeconds = 0.9, 0.55
+	// A doubtful signal gets a listener once it has lasted for provenSeconds, with no gap over
+	// gapSeconds. Speech seldom does, and a search of it would cost more than all the decoding.
+	provenSeconds, gapSeconds = 0.6, 0.4
 	// A signal that gives no frame in trialSeconds, which hold two of the longest, is of some other
 	// kind. While it lasts it is then left alone for restSeconds at a time.
 	trialSeconds, restSeconds = 4.5, 20
@@ -29,10 +34,16 @@ type rest struct {
 	centreHz, untilSeconds, sightedSeconds float64
 }
 
+// doubt is a signal that has been sighted as doubtful.
+type doubt struct {
+	centreHz, firstSeconds, sightedSeconds float64
+}
+
 // admit opens listeners for the signals that have none.
 func (s *Scanner) admit() {
 	now := s.bank.Seconds()
 	s.rests = slices.DeleteFunc(s.rests, func(r rest) bool { return now > r.untilSeconds || now-r.sightedSeconds > s.survey.LookSeconds() })
+	s.doubts = slices.DeleteFunc(s.doubts, func(d doubt) bool { return now-d.sightedSeconds > gapSeconds })
 	s.refused = 0
 	beaconHz := s.admitBeacon()
 	known := func(hz float64) bool {
@@ -50,9 +61,22 @@ func (s *Scanner) admit() {
 	}
 }
 
+// firstSighted returns since when a signal has been sighted, and remembers one that is doubtful.
+func (s *Scanner) firstSighted(sighting channeliser.Sighting) float64 {
+	now := s.bank.Seconds()
+	if i := slices.IndexFunc(s.doubts, func(d doubt) bool { return math.Abs(d.centreHz-sighting.CentreHz) < sameHz }); i >= 0 {
+		s.doubts[i].sightedSeconds = now
+		return s.doubts[i].firstSeconds
+	}
+	if sighting.Doubtful {
+		s.doubts = append(s.doubts, doubt{sighting.CentreHz, now, now})
+	}
+	return now
+}
+
 // serve sees to it that each family that a sighting may be of has a listener there.
 func (s *Scanner) serve(sighting channeliser.Sighting) {
-	now := s.bank.Seconds()
+	now, first := s.bank.Seconds(), s.firstSighted(sighting)
 	for _, f := range s.families {
 		if !f.fits(sighting.WidthHz) {
 			continue
@@ -64,12 +88,18 @@ func (s *Scanner) serve(sighting channeliser.Sighting) {
 			s.listeners[i].sightedSeconds, s.listeners[i].LevelDB = now, sighting.LevelDB
 			continue
 		}
+		if sighting.Doubtful && now-first < provenSeconds {
+			continue
+		}
 		if !s.makeRoom(sighting) {
 			s.refused++
 			return
 		}
+		from := first - s.survey.LookSeconds() - leadSeconds
+		if sighting.ContrastDB > clearDB && !sighting.Doubtful {
+			from += leadSeconds - clearLeadSeconds
+		}
 		// If frames came from here just now, this signal may have followed them at once.
-		from := now - s.survey.LookSeconds() - leadSeconds
 		if until := s.ledger.decodedUntil(sighting.CentreHz); until > now-keptSeconds {
 			from = until - 0.1
 		}
@@ -109,14 +139,14 @@ func (s *Scanner) admitBeacon() float64 {
 // dismiss removes the listeners that have had their last run, and chooses the next to.
 func (s *Scanner) dismiss() {
 	now := s.bank.Seconds()
-	s.listeners = slices.DeleteFunc(s.listeners, func(l *listener) bool { return l.flushed })
+	s.listeners = slices.DeleteFunc(s.listeners, func(l *listener) bool { return l.ended })
 	for _, l := range s.listeners {
 		decodes := l.good > 0 && s.ledger.decoding(l.CentreHz, now)
 		switch {
 		case l.ending:
 		case s.ledger.decodedUntil(l.CentreHz) > max(l.heardSeconds, l.channel.StartSeconds+0.2):
 			l.ending = true // Another has the signal.
-		case !decodes && l.quietSeconds(now) > lingerSeconds:
+		case !decodes && l.quietSeconds(now) > lingerSeconds, l.mode == nil && l.quietSeconds(now) > unheardLingerSeconds:
 			l.ending = true
 		case l.family != modem.MiddleBeacon() && slices.ContainsFunc(s.tuning.Taken, func(t Span) bool { return t.Holds(l.CentreHz) }):
 			l.ending = true

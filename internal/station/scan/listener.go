@@ -17,8 +17,9 @@ type listener struct {
 	caller   hslink.Caller
 	samples  []complex64
 	heard    []modem.Reception // in the latest run
-	// ending makes the next run its last, after which it is flushed.
-	ending, flushed bool
+	// ending makes the next run its last, after which it has ended. If the input
+	// has too, it is cut off, and its receiver must give up what it still holds.
+	ending, ended, cutOff bool
 
 	channeliser.Sighting // the latest; its centre follows the frames
 	// These are times in the stream: of its opening, and of the latest sighting and frame.
@@ -31,8 +32,8 @@ type listener struct {
 // run may be called for several listeners at once.
 func (l *listener) run() {
 	l.samples = l.channel.Read(l.samples[:0])
-	if l.heard = l.receiver.Process(l.samples); l.ending {
-		l.heard, l.flushed = append(l.heard, l.receiver.Flush()...), true
+	if l.heard, l.ended = l.receiver.Process(l.samples), l.ending; l.cutOff {
+		l.heard = append(l.heard, l.receiver.Flush()...)
 	}
 }
 

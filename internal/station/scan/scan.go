@@ -67,6 +67,7 @@ type Scanner struct {
 	ledger    ledger
 	listeners []*listener // in the order of their opening
 	rests     []rest
+	doubts    []doubt
 	limit     int
 	refused   int // sightings in the latest look that the limit left no room for
 	status    *Status
@@ -109,7 +110,7 @@ func (s *Scanner) Process(samples []complex64, tuning Tuning) []event.Event {
 func (s *Scanner) Flush() []event.Event {
 	frames := s.Process(make([]complex64, int(s.survey.LookSeconds()/2*s.config.RateHz)), s.tuning)
 	for _, l := range s.listeners {
-		l.ending = true
+		l.ending, l.cutOff = true, true
 	}
 	s.listen()
 	s.listeners = nil

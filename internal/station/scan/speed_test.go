@@ -1,0 +1,50 @@
+//go:build unix
+
+package scan_test
+
+import (
+	"syscall"
+	"testing"
+	"time"
+
+	"github.com/qomodem/qomodem/internal/sim/transponder"
+)
+
+func processorTime(tb testing.TB) time.Duration {
+	var usage syscall.Rusage
+	check(tb, syscall.Getrusage(syscall.RUSAGE_SELF, &usage))
+	return time.Duration(usage.Utime.Nano() + usage.Stime.Nano())
+}
+
+func BenchmarkTheWholeBand(b *testing.B) {
+	const seconds = 12
+	for _, band := range []struct {
+		name  string
+		crowd transponder.Crowd
+	}{
+		{"empty", transponder.Crowd{}},
+		{"mixed", transponder.Crowd{Data: 60, Voices: 40, Carriers: 20}},
+		{"coming-and-going", transponder.Crowd{Data: 60, Voices: 40, Carriers: 20, PauseSeconds: 4}},
+		{"analogue", transponder.Crowd{Voices: 40, Carriers: 20}},
+		{"ours-40", transponder.Crowd{Data: 40, Modes: ownModes()}},
+		{"ours-80", transponder.Crowd{Data: 80, Modes: ownModes()}},
+		{"ours-160", transponder.Crowd{Data: 160, Modes: ownModes()}},
+	} {
+		b.Run(band.name, func(b *testing.B) {
+			band.crowd.MarginDB, band.crowd.StartSeconds, band.crowd.Seed = 2, 1, 1
+			r := record(b, driftingSky(b, band.crowd), seconds)
+			var h harvest
+			before := processorTime(b)
+			for b.Loop() {
+				h = r.receive(b, scanConfig(b, r.path))
+			}
+			b.ReportMetric((processorTime(b)-before).Seconds()/seconds/float64(b.N), "cores")
+			b.ReportMetric(float64(len(r.sent)), "frames")
+			b.ReportMetric(r.percentHeard(h), "%heard")
+			b.ReportMetric(float64(h.files), "files")
+			for _, lost := range h.lost {
+				b.Logf("lost: %s on %.4f MHz, at %.1f s", lost.Mode.Name, lost.DownlinkHz/1e6, lost.EndSeconds)
+			}
+		})
+	}
+}
