@@ -21,8 +21,19 @@ var AFSK1200 = &format.Mode{
 	BandwidthHz:    afsk.BandwidthHz,
 	FM:             true,
 	Keying:         format.Bell202,
-	ThresholdCN0dB: 44.4,
+	ThresholdCN0dB: 44.2,
 	NewReceiver: func(config format.Config) (format.Receiver, error) {
-		return afsk.NewReceiver(config, func() psk.Deframer { return newDeframer(plain) })
+		return afsk.NewReceiver(config, func() psk.Deframer { return newAFSKDeframer(config.Real) })
 	},
+}
+
+// newAFSKDeframer keeps to the bound on wrong frames. A radio's audio has its clicks at full strength, and
+// there the repair was measured to err more often than it reckons, so it gets only a part of the risk.
+func newAFSKDeframer(audio bool) psk.Deframer {
+	const audioRiskShare = 1.0 / 3
+	d := newDeframer(plain)
+	if audio {
+		d[0].maxRisk *= audioRiskShare
+	}
+	return d
 }
