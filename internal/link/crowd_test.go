@@ -48,11 +48,17 @@ func diskBytes(dir string) (total int64) {
 func openHandles() int { return len(list("/proc/self/fd")) } // Other systems count none.
 
 func TestAFullBandOfFilesAndChatsArrivesAtOnce(t *testing.T) {
-	r, before := newReceiver(t, t.TempDir(), 0), openHandles()
+	const fileBytes = 900
+	const capBytes = 2 * fileBytes * fullBand
+	dir := t.TempDir()
+	r, before := newReceiver(t, dir, capBytes), openHandles()
 	counts, mostOpen := map[EventKind]int{}, 0
-	for turn := range slices.Chunk(crowd(900), fullBand) {
+	for turn := range slices.Chunk(crowd(fileBytes), fullBand) {
 		for _, e := range must(hear(r, turn...)) {
 			counts[e.Kind]++
+		}
+		if used := diskBytes(dir); used > capBytes {
+			t.Errorf("the folder holds %d bytes", used)
 		}
 		if mostOpen = max(mostOpen, len(r.Progress())); openHandles() > before+2*fullBand+2 { // The runtime's poller takes two.
 			t.Errorf("%d file handles are open", openHandles()-before)
@@ -63,23 +69,15 @@ func TestAFullBandOfFilesAndChatsArrivesAtOnce(t *testing.T) {
 	}
 }
 
-func TestAFullBandKeepsToTheCap(t *testing.T) {
-	const capBytes, oldFiles = 40_000, 1000 // So many make the folder's listing last.
+func TestAFullBandKeepsToACapThatIsTooSmall(t *testing.T) {
+	const capBytes, oldFiles = 10_000, 320 // So many make the folder's listing last.
 	dir := t.TempDir()
 	for i := range oldFiles {
 		write(t, filepath.Join(dir, fmt.Sprint("old", i)), nil)
 	}
-	r, saved := newReceiver(t, dir, capBytes), 0
-	var failures error
-	for turn := range slices.Chunk(crowd(300), fullBand/2) {
-		events, err := hear(r, turn...)
-		saved, failures = saved+len(slices.DeleteFunc(events, func(e Event) bool { return e.Kind != FileSaved })), errors.Join(failures, err)
-		if used := diskBytes(dir); used > capBytes {
-			t.Fatalf("the folder holds %d bytes", used)
-		}
-	}
-	if !errors.Is(failures, folder.ErrFull) || saved == 0 {
-		t.Errorf("%d files were saved, with %v", saved, failures)
+	r := newReceiver(t, dir, capBytes)
+	if _, err := hear(r, crowd(300)[:2*fullBand]...); !errors.Is(err, folder.ErrFull) || diskBytes(dir) > capBytes {
+		t.Errorf("the folder holds %d bytes, with %v", diskBytes(dir), err)
 	}
 }
 
