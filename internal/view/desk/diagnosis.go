@@ -3,6 +3,7 @@ package desk
 import (
 	"cmp"
 	"fmt"
+	"path/filepath"
 	"time"
 
 	"github.com/qomodem/qomodem/internal/modem"
@@ -26,15 +27,35 @@ func (s *Snapshot) Diagnosis() string {
 		return s.diagnoseSignal()
 	case s.Station.Listening:
 		return s.diagnoseSilence()
-	case s.Source == Recording && len(s.Station.Activity) == 0 &&
-		s.Station.Receive.Frames.Good()+s.Station.Receive.Frames.Lost() == 0:
-		return "The recording has ended without a frame. If it is of another satellite, choose that under Satellites."
 	case s.Source == Recording:
-		return "The recording has ended."
+		return s.diagnoseEnd()
 	case s.Active.Receive.Name == "":
 		return "No input is chosen, so the station can only transmit. Pick one under Settings."
 	}
 	return "The input has gone. Reception resumes when it returns."
+}
+
+func (s *Snapshot) diagnoseEnd() string {
+	frames := s.Station.Receive.Frames
+	switch silent := frames.Good()+frames.Lost() == 0 && len(s.Station.Activity) == 0; {
+	case silent && s.Active.ReceiveMode() == modem.Any():
+		return "The recording has ended without a frame in any mode. A weak satellite may decode if you choose it under Satellites."
+	case silent:
+		return "The recording has ended without a frame. If it is of another satellite, choose that or Any mode under Satellites."
+	}
+	return "The recording has ended." + s.foundSatellite()
+}
+
+// foundSatellite points to the frames of a satellite that the operator did not choose, and so may not expect.
+func (s *Snapshot) foundSatellite() string {
+	if s.Source != Recording || s.Active.ReceiveMode() != modem.Any() || len(s.Frames) == 0 {
+		return ""
+	}
+	last := s.Frames[len(s.Frames)-1]
+	if last.Recording != filepath.Base(s.Active.Receive.Name) {
+		return ""
+	}
+	return " The frames of " + last.Mode.Name + " are under Satellites."
 }
 
 func (s *Snapshot) diagnoseSignal() string {
@@ -49,7 +70,7 @@ func (s *Snapshot) diagnoseSignal() string {
 	case rx.From != "":
 		return "Receiving " + report.Sender(rx.From) + "."
 	}
-	return "Receiving."
+	return "Receiving." + s.foundSatellite()
 }
 
 func (s *Snapshot) diagnoseSilence() string {

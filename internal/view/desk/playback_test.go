@@ -55,7 +55,11 @@ func TestARecordingPlaysInAnyModeUnlessOneIsChosen(t *testing.T) {
 	path := testkit.Recording(t, "packet/quetzal1.wav")
 	d := newDesk(t)
 	finish := playToEnd(t, d)
-	if s := finish(d.OpenRecording(path)); len(s.Frames) != 1 || s.Frames[0].Mode.Name != "fsk4800-ax25" || s.Settings.Receive.Mode != "" {
+	s := finish(d.OpenRecording(path))
+	if got := s.foundSatellite(); !strings.Contains(got, "fsk4800-ax25") {
+		t.Errorf("the pointer to the frames is %q", got)
+	}
+	if len(s.Frames) != 1 || s.Frames[0].Mode.Name != "fsk4800-ax25" || s.Settings.Receive.Mode != "" {
 		t.Errorf("got %v, with the radio in mode %q", s.Frames, s.Settings.Receive.Mode)
 	}
 	finish(d.ChooseSatellite(Satellite{Mode: "fox-duv"}))
