@@ -113,8 +113,8 @@ func frameLine(f desk.Frame) string {
 	} else if f.Recording != "" {
 		when = f.Time.Format("2006-01-02 ") + when
 	}
-	return safetext.Line(fmt.Sprintf("%s   %s   %.1f dB-Hz   %s%s%s", when, f.Mode.Name, f.CN0dB, report.When(f.Repaired, "(repaired) "),
-		f.Summary, report.When(f.Recording != "", "   in "+f.Recording)))
+	return safetext.Line(fmt.Sprintf("%s   %s   %.1f dB-Hz   %s%s%s", when, f.Mode.Name, f.CN0dB,
+		report.When(f.Repaired, "(repaired) "), f.Summary, report.When(f.Recording != "", "   in "+f.Recording)))
 }
 
 func (s *satellites) update(state *desk.Snapshot) {

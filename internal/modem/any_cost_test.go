@@ -39,7 +39,9 @@ func BenchmarkAnyOnRecordings(b *testing.B) {
 }
 
 func BenchmarkAnyInNoise(b *testing.B) {
-	for _, config := range []modem.Config{{SampleRateHz: 8000, Real: true}, {SampleRateHz: 48000, Real: true}, {SampleRateHz: 240e3}} {
+	for _, config := range []modem.Config{
+		{SampleRateHz: 8000, Real: true}, {SampleRateHz: 48000, Real: true}, {SampleRateHz: 240e3},
+	} {
 		b.Run(fmt.Sprint(config.SampleRateHz), func(b *testing.B) {
 			benchmarkAny(b, config, noise(config, rand.New(rand.NewPCG(1, 2)), 20))
 		})

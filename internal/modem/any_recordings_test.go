@@ -90,7 +90,7 @@ func load(tb testing.TB, name string, r recording) (modem.Config, []complex64) {
 	if err != nil {
 		tb.Fatal(err)
 	}
-	defer source.Close()
+	defer func() { _ = source.Close() }()
 	return modem.Config{SampleRateHz: source.Format().RateHz, Real: source.Format().Real}, radiotest.ReadAll(tb, source)
 }
 
