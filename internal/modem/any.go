@@ -33,6 +33,7 @@ type anyReceiver struct {
 	classifier *classify.Classifier
 	listeners  []*listener
 	latest     *listener // that of the last frame given out
+	lastFrame  Reception
 	leads      leads
 	referee    referee
 	ended      bool
@@ -104,7 +105,7 @@ func (a *anyReceiver) step(ended bool) []Reception {
 	heard := a.referee.release(now, ended)
 	for _, l := range a.listeners {
 		if len(heard) > 0 && l.mode == heard[len(heard)-1].Mode.Unaided() {
-			a.latest = l
+			a.latest, a.lastFrame = l, heard[len(heard)-1]
 		}
 		if !ended && !l.open {
 			l.receiver = nil
@@ -192,17 +193,22 @@ func (a *anyReceiver) submit(l *listener, heard []Reception) {
 	}
 }
 
-// Signal is that of the receiver which has got furthest, or else gave the latest frame.
+// Signal is that of the receiver which has got furthest, or else gave the latest frame. A satellite's
+// receiver locks on to many signals that are not its own, so it counts only once it decodes.
 func (a *anyReceiver) Signal() (best Signal) {
 	if a.latest != nil && a.latest.receiver != nil && a.latest.until >= a.input.End() {
 		best = a.latest.receiver.Signal()
 	}
 	for _, l := range a.listeners {
 		if l.receiver != nil && l.until >= a.input.End() {
-			if s := l.receiver.Signal(); s.State > best.State {
+			if s := l.receiver.Signal(); s.State > best.State && (s.State == Decoding || l.mode == anyOwn || l.mode == anyHS) {
 				best = s
 			}
 		}
+	}
+	if r := a.lastFrame; best.Mode == nil && r.Mode != nil && r.Kind == KindTelemetry {
+		// The burst was over before it was decoded.
+		best.Mode, best.OffsetHz, best.CN0dB, best.MERdB = r.Mode, r.FreqHz, r.CN0dB, r.CN0dB-dsp.DB(r.Mode.SymbolRateHz)
 	}
 	return best
 }

@@ -114,6 +114,27 @@ func census(heard []modem.Reception) map[string]int {
 	return counts
 }
 
+// AFSK's receiver locks on to this FSK too.
+func TestAnyShowsNoModeButTheOneThatDecodes(t *testing.T) {
+	config, samples := load(t, "packet/tigrisat.wav", recording{})
+	receiver, err := modem.Any().NewReceiver(config)
+	if err != nil {
+		t.Fatal(err)
+	}
+	shown := map[string]bool{}
+	for block := range slices.Chunk(samples, 4096) {
+		if receiver.Process(block); receiver.Signal().Mode != nil {
+			shown[receiver.Signal().Mode.Name] = true
+		}
+	}
+	if receiver.Flush(); receiver.Signal().Mode != nil {
+		shown[receiver.Signal().Mode.Name] = true
+	}
+	if len(shown) != 1 || !shown["fsk9600-ax25"] {
+		t.Errorf("it showed %v", shown)
+	}
+}
+
 func TestAnyGetsWhatTheRightModeGets(t *testing.T) {
 	eachRecording(t, func(name string, r recording) {
 		if !r.always && !*allRecordings {
