@@ -89,8 +89,8 @@ func (w *mainWindow) tapLabel(i int) {
 
 func TestALabelLeadsToItsStationAndNothingIsSentOverItUnasked(t *testing.T) {
 	w, mode := besideANeighbour(t)
-	w.await(t, "a label, a row and a tile", func() bool {
-		return len(w.signal.labels.placed) == 1 && len(w.heard.stations) == 1 && len(w.gallery.arriving) == 1
+	w.await(t, "a label, a row and a download", func() bool {
+		return len(w.signal.labels.placed) == 1 && len(w.heard.stations) == 1 && len(w.desk.Snapshot().Incoming) == 1
 	})
 	if c := w.signal.labels.chips[0]; c.call.Text != "N1CALL" || c.mode.Text != mode.Name ||
 		w.heard.stations[0].MHz() != "10489.639" || w.sender.incoming.root.Visible() || w.readings.frames.Text != "0 / 0" {

@@ -63,9 +63,17 @@ func (g *gallery) update(s *desk.Snapshot) {
 
 // arrivingTiles keeps an order of its own, as two stations at once would swap places with every frame.
 func (g *gallery) arrivingTiles(incoming []desk.Download) (tiles []fyne.CanvasObject) {
-	before := g.arriving
+	// On a busy band something is always arriving, and must leave room for what has arrived.
+	const maxFromElsewhere = 2
+	before, fromElsewhere := g.arriving, 0
 	g.arriving = make(map[link.ID]*tile, len(incoming))
 	for _, download := range incoming {
+		if download.Elsewhere {
+			if download.Thumbnail == nil || fromElsewhere == maxFromElsewhere {
+				continue
+			}
+			fromElsewhere++
+		}
 		t := before[download.ID]
 		if t == nil {
 			t = newTile(theme.DownloadIcon())
@@ -118,7 +126,7 @@ type tile struct {
 
 func newTile(icon fyne.Resource) *tile {
 	// The tile is dark in either theme, and this grey shows on it in both.
-	t := &tile{icon: inset(30, 30, widget.NewIcon(theme.NewDisabledResource(icon))), picture: newPicture()}
+	t := &tile{icon: inset(20, 20, widget.NewIcon(theme.NewDisabledResource(icon))), picture: newPicture()}
 	t.face, t.caption = container.NewStack(t.icon, t.picture), caption("")
 	t.caption.Alignment = fyne.TextAlignCenter
 	content := container.NewBorder(nil, inset(3, 0, t.caption), nil, nil, t.face)

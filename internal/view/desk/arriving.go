@@ -7,6 +7,7 @@ import (
 
 	"github.com/qomodem/qomodem/internal/link"
 	"github.com/qomodem/qomodem/internal/link/picture"
+	"github.com/qomodem/qomodem/internal/modem"
 	"github.com/qomodem/qomodem/internal/station"
 )
 
@@ -60,7 +61,11 @@ func (s *Snapshot) sendsElsewhere(call string) bool {
 	if i := slices.IndexFunc(s.Heard, func(h Heard) bool { return h.Call == call }); i >= 0 {
 		return s.Elsewhere(s.Heard[i])
 	}
-	return s.Scanning() && !s.Station.Receive.Locked()
+	// Of those not listed, only our own echo and an HSModem station without a name can be on the tuned channel.
+	rx := s.Station.Receive
+	onTuned := rx.Locked() && rx.From == call && rx.Signal.Mode != nil &&
+		(call != "" || rx.Signal.Mode.Carries == modem.KindHSModem)
+	return s.Scanning() && !onTuned
 }
 
 // drawing is the picture in the first leadingBytes of a download.

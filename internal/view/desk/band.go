@@ -99,8 +99,8 @@ func (s *Snapshot) Scanning() bool { return s.Station.Receive.Scan != nil }
 // Band returns the senders that are present, in rising order of frequency.
 func (s *Snapshot) Band() (band []Sender) {
 	replayed := s.Source != Radio || radio.KindOf(s.Active.Receive.Name) == radio.File
-	for _, a := range s.Station.Activity {
-		if a.AgoSeconds > lingerSeconds {
+	for n, a := range s.Station.Activity {
+		if a.AgoSeconds > lingerSeconds || namedBeside(s.Station.Activity, n) {
 			continue
 		}
 		sender := Sender{
@@ -123,6 +123,14 @@ func (s *Snapshot) Band() (band []Sender) {
 		band = append(band, sender)
 	}
 	return band
+}
+
+// namedBeside reports whether the nth sender has ended without a name, where one that has a name is listed.
+func namedBeside(senders []scan.Sender, n int) bool {
+	a := senders[n]
+	return a.Call == "" && !a.On && slices.ContainsFunc(senders[max(n-1, 0):min(n+2, len(senders))], func(b scan.Sender) bool {
+		return b.Call != "" && b.Mode == a.Mode && math.Abs(b.FreqHz-a.FreqHz) < pullHz
+	})
 }
 
 // Senders lists the stations that are present, in the order of Band, which holds still enough

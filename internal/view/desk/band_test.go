@@ -127,6 +127,32 @@ func TestTheGalleryKeepsToTheDownloadsOnShow(t *testing.T) {
 	}
 }
 
+func TestTheListHasTheBandByFrequencyAndThenTheRest(t *testing.T) {
+	s, mode := Snapshot{Source: Radio}, modem.Default()
+	s.Station.Listening, s.Active.Receive.Name = true, "audio:"
+	for _, call := range []string{"N3", "N2", "N1"} {
+		s.Heard = append(s.Heard, Heard{Station: logbook.Station{Call: call}})
+	}
+	for i, sender := range []scan.Sender{
+		{Call: "N1", On: true},
+		{AgoSeconds: 9},
+		{Call: "N2", AgoSeconds: 5.5},
+		{Call: "N3", AgoSeconds: lingerSeconds + 1},
+		{On: true},
+		{Call: "N0CALL", Echo: true},
+	} {
+		sender.Mode, sender.FreqHz = mode, 300*float64(i)
+		s.Station.Activity = append(s.Station.Activity, sender)
+	}
+	var rows []string
+	for _, sender := range s.Senders() {
+		rows = append(rows, sender.Title()+" "+sender.When(time.Now()))
+	}
+	if got := strings.Join(rows, ", "); got != "N1 on, N2 5 s, ? on, N3 1 Jan" || len(s.Band()) != 4 {
+		t.Errorf("it lists %s, and labels %d", got, len(s.Band()))
+	}
+}
+
 func TestWhatWasHeldForOneSourceNeverGoesOutOnAnother(t *testing.T) {
 	d := newDesk(t)
 	if err := d.Simulate(); err != nil {
