@@ -26,8 +26,8 @@ var AX25AFSK1200 = func() []Generator {
 	flat, speaker := channel.FMRadio{WidthHz: 12000}, channel.FMRadio{WidthHz: 12000, DeemphasisSeconds: 750e-6}
 	fm, pm := Bell202.Generator("iq"), Bell202PM.Generator("pm-iq")
 	return []Generator{
-		fm, fm.ThroughRadio("flat", flat), fm.ThroughRadio("de-emphasised", speaker),
-		pm, pm.ThroughRadio("pm-flat", flat), pm.ThroughRadio("pm-de-emphasised", speaker),
+		fm, fm.ThroughRadio("flat", flat), fm.ThroughRadio("deemphasised", speaker),
+		pm, pm.ThroughRadio("pm-flat", flat), pm.ThroughRadio("pm-deemphasised", speaker),
 	}
 }()
 
