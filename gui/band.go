@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"fyne.io/fyne/v2"
+	"fyne.io/fyne/v2/container"
 	"fyne.io/fyne/v2/widget"
 
 	"github.com/qomodem/qomodem/internal/view/desk"
@@ -81,5 +82,7 @@ func (w *mainWindow) sent(err error, then func()) {
 		text += " No free channel of the digital segment is in view."
 	}
 	choices = append(choices, choice("Send here anyway", widget.WarningImportance, w.desk.SendAnyway))
-	w.tell("The channel is in use", paragraph(text), "Cancel", choices...)
+	// At the foot of the sheet, the second half of a double click on Send would make the choice.
+	buttons := container.NewHBox(append(choices, widget.NewButton("Cancel", w.closeSheet))...)
+	w.showSheet("The channel is in use", container.NewVBox(paragraph(text), buttons))
 }

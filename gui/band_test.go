@@ -59,7 +59,7 @@ func besideANeighbour(t *testing.T) (*mainWindow, *modem.Mode) {
 	w := newTestWindow(t, fmt.Sprintf(`call = 'N0CALL'
 frequency = 10489.62
 mode = 'hs-4410'
-receive = {source = 'pluto://%s', rate = '400k', lnb_offset = '9750M', beacon_lock = false}
+receive = {source = 'pluto://%s', rate = '400k', lnb_offset = '9750M', beacon_lock = false, mode = 'hs-4410'}
 transmit = {sink = 'pluto://%[1]s', rate = '400k'}`, pluto.Address))
 	if err := w.desk.UseRadio(); err != nil {
 		t.Fatal(err, w.desk.Snapshot().Problem)

@@ -121,7 +121,8 @@ func (b *bandLabels) arrange() {
 		}
 	}
 	share, before := needed/(float32(b.lanes(false))*b.size.Width), b.placed
-	if crowded := share > crowdedShare || b.crowded && share > roomyShare; crowded != b.crowded {
+	low := b.size.Height < labelsTop+labelHeight(false)
+	if crowded := low || share > crowdedShare || b.crowded && share > roomyShare; crowded != b.crowded {
 		b.crowded, before = crowded, nil
 	}
 	b.placed = make([]labels.Label, len(b.inView))

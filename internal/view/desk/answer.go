@@ -41,7 +41,7 @@ func (d *Desk) answer(h Heard, spareFile bool) error {
 	h.Call = cmp.Or(h.Call, "that station")
 	switch {
 	case s.Source == Recording && s.Scanning() && h.DownlinkHz != 0:
-		return d.Adjust("frequency", formatHz(h.DownlinkHz))
+		return cmp.Or(err, d.Adjust("frequency", formatHz(h.DownlinkHz)), d.receiveToo(mode, &s))
 	case s.Scanning() && h.DownlinkHz == 0 && s.Station.Receive.Scan.View == scan.Span{}:
 		return fmt.Errorf("the frequency of %s is unknown until the beacon is found", h.Call)
 	case s.Source != Radio && s.Source != Simulator:
@@ -70,10 +70,22 @@ func (d *Desk) answer(h Heard, spareFile bool) error {
 	if err := d.moveBy(shiftHz, mode, &s); err != nil {
 		return err
 	}
+	if err := d.receiveToo(mode, &s); err != nil {
+		return err
+	}
 	d.update(func(*Snapshot) {
 		d.addLine(Line{Notice: true, Text: "Ready to answer " + h.Call + " in " + s.Active.Mode + "."})
 	})
 	return d.worked(nil)
+}
+
+// receiveToo makes sure that the tuned channel hears a mode, since the scanner leaves that channel to it.
+func (d *Desk) receiveToo(mode *modem.Mode, s *Snapshot) error {
+	if !s.Scanning() || mode == nil ||
+		slices.Contains([]string{"", modem.Any().Name, mode.Name, mode.Unaided().Name}, s.Active.Receive.Mode) {
+		return nil
+	}
+	return d.Adjust("receive.mode", mode.Name)
 }
 
 // shiftTo returns how far our signal is from where a station's was, or 0 if that is close enough.

@@ -34,6 +34,10 @@ func TestABusyBandLeavesTheTunedChannelsAffairsAlone(t *testing.T) {
 	d := newDesk(t, "call=N0CALL", "frequency=10489.62M")
 	pretend(d, Radio, "audio:")
 	hearText(d, event.Text{From: "N1CALL", Text: "on the channel"})
+	overhear(d, 0, "N1CALL", 10489.62e6, "on the channel") // That is no new message.
+	if chat := d.Snapshot().Chat; len(chat) != 1 {
+		t.Errorf("the chat has %v", chat)
+	}
 	for n := range 5 * scan.MaxChannels {
 		overhear(d, n, fmt.Sprintf("N%dX", n%160), 10489.64e6, "CQ")
 		d.handle(event.File{Channel: scan.FirstChannel + n, From: "N1X", Name: "a.jpg", Path: fmt.Sprint(n)})

@@ -29,7 +29,10 @@ type chatState struct {
 	now func() time.Time
 	// awaited are our messages that have had no echo, oldest first.
 	awaited []*awaited
-	log     logState
+	// tuned are the latest messages of the tuned channel. The scanner starts in the past, and so hears
+	// them again when the receiver tunes away.
+	tuned []event.Text
+	log   logState
 }
 
 // awaited is a message of ours on its way.
@@ -167,7 +170,20 @@ func (d *Desk) newMessage(from, text string) logbook.Message {
 	return logbook.Message{ID: rand.Text(), Time: d.now(), From: from, Text: safetext.Line(text)}
 }
 
+// repeats reports whether the scanner's message has come on the tuned channel already.
+func (c *chatState) repeats(e event.Text) bool {
+	const remembered = 32
+	if !scanned(e.Channel) {
+		c.tuned = appended(c.tuned, e, remembered)
+		return false
+	}
+	return slices.ContainsFunc(c.tuned, func(t event.Text) bool { return t.ID == e.ID && t.From == e.From && t.Text == e.Text })
+}
+
 func (d *Desk) addText(e event.Text) {
+	if d.chat.repeats(e) {
+		return
+	}
 	active := d.activeSettings()
 	channelHz, elsewhere := active.FrequencyHz, ""
 	if scanned(e.Channel) {
