@@ -144,6 +144,8 @@ func (s *Scanner) dismiss() {
 		decodes := l.good > 0 && s.ledger.decoding(l.CentreHz, now)
 		switch {
 		case l.ending:
+		case l.overEnded:
+			l.ending = true // To search the silence would cost as much as several frames.
 		case s.ledger.decodedUntil(l.CentreHz) > max(l.heardSeconds, l.channel.StartSeconds+0.2):
 			l.ending = true // Another has the signal.
 		case !decodes && l.quietSeconds(now) > lingerSeconds, l.mode == nil && l.quietSeconds(now) > unheardLingerSeconds:

@@ -21,7 +21,7 @@ var day = flag.Duration("day", 0, "how much of the band TestADayOfStations scans
 // The memory in use is taken every footprintSeconds for spellSeconds, since it follows the stations that are on.
 const footprintSeconds, spellSeconds = 20, 300
 
-type footprint struct{ meanHeapBytes, goroutines, openFiles int }
+type footprint struct{ heapBytes, goroutines, openFiles int }
 
 // endless is a transponder as a source. It measures the process in the second spell, and in the last.
 type endless struct {
@@ -46,14 +46,20 @@ func (e *endless) Read(samples []complex64) (int, error) {
 	return len(e.sky.Listen(samples[:0], len(samples))), nil
 }
 
-func (f *footprint) add() {
+func measureFootprint() footprint {
 	runtime.GC()
 	runtime.GC() // Pools are emptied in two steps.
 	var stats runtime.MemStats
 	runtime.ReadMemStats(&stats)
 	descriptors, _ := os.ReadDir("/proc/self/fd") // Other systems count none.
-	f.meanHeapBytes += int(stats.HeapAlloc) / (spellSeconds / footprintSeconds)
-	f.goroutines, f.openFiles = max(f.goroutines, runtime.NumGoroutine()), max(f.openFiles, len(descriptors))
+	return footprint{int(stats.HeapAlloc), runtime.NumGoroutine(), len(descriptors)}
+}
+
+// add gathers a spell's mean heap, and the most of the rest.
+func (f *footprint) add() {
+	now := measureFootprint()
+	f.heapBytes += now.heapBytes / (spellSeconds / footprintSeconds)
+	f.goroutines, f.openFiles = max(f.goroutines, now.goroutines), max(f.openFiles, now.openFiles)
 }
 
 // The input is narrow, which makes a day affordable. What could grow does so with the overs, not with the width.
@@ -97,7 +103,7 @@ func TestADayOfStations(t *testing.T) {
 	t.Logf("%v: %d of %d frames, %d chats and %d files; at first %+v, at last %+v", *day, heard, sent, chats, files, first, last)
 	// Each link layer remembers the files that it has saved, up to a limit that a day of these stations does not reach.
 	const slackBytes, bytesPerFile, unfinishedFiles = 1 << 20, 300, 2 * (16 + 32)
-	if last.meanHeapBytes > first.meanHeapBytes+slackBytes+bytesPerFile*files || last.goroutines > first.goroutines ||
+	if last.heapBytes > first.heapBytes+slackBytes+bytesPerFile*files || last.goroutines > first.goroutines ||
 		last.openFiles > first.openFiles+unfinishedFiles || heard < sent*99/100 {
 		t.Error("it has grown, or lost frames")
 	}

@@ -11,6 +11,8 @@ const (
 	ledgerCellHz = 100
 	// lateSeconds is how long after its end a frame may come out of its receiver.
 	lateSeconds = 0.45
+	// afterOverSeconds is a little less than a look, which from then on may lie wholly within an answer.
+	afterOverSeconds = 0.3
 )
 
 // ledger knows, for each part of the band, up to when its signal is accounted for.
@@ -39,10 +41,17 @@ func (l ledger) enter(r modem.Reception) {
 		return
 	}
 	end, halfHz := r.StartSeconds+r.Mode.FrameSeconds, 0.45*r.Mode.SymbolRateHz
+	due := end + r.Mode.FrameSeconds + lateSeconds
+	if endsOver(r) {
+		due = end + afterOverSeconds
+	}
 	for i := l.index(r.FreqHz - halfHz); i <= l.index(r.FreqHz+halfHz); i++ {
-		l.cells[i] = ledgerCell{end, end + r.Mode.FrameSeconds + lateSeconds}
+		l.cells[i] = ledgerCell{end, due}
 	}
 }
+
+// endsOver reports whether a frame says that no other follows. HSModem's cannot.
+func endsOver(r modem.Reception) bool { return r.Decoded && r.Last && r.Kind == modem.KindLink }
 
 func (l ledger) decodedUntil(hz float64) float64 { return l.cells[l.index(hz)].decodedSeconds }
 

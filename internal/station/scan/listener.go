@@ -26,6 +26,7 @@ type listener struct {
 	openedSeconds, sightedSeconds, heardSeconds float64
 	mode                                        *modem.Mode // nil until it has heard a frame
 	cn0dB                                       float64
+	overEnded                                   bool // with the latest frame
 	good, failed                                int
 }
 
@@ -39,7 +40,7 @@ func (l *listener) run() {
 
 // note takes a frame whose time and frequency are the stream's.
 func (l *listener) note(r modem.Reception, nowSeconds float64) {
-	l.mode, l.cn0dB, l.heardSeconds = r.Mode, r.CN0dB, nowSeconds
+	l.mode, l.cn0dB, l.heardSeconds, l.overEnded = r.Mode, r.CN0dB, nowSeconds, endsOver(r)
 	if !r.Decoded {
 		l.failed++
 		return

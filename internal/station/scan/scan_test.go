@@ -21,6 +21,8 @@ type band struct {
 	random  *rand.Rand
 	samples []complex64
 	sent    map[string]sentFrame // by payload
+	// marksLast makes the last frame of each transmission say so.
+	marksLast bool
 }
 
 type sentFrame struct {
@@ -29,7 +31,7 @@ type sentFrame struct {
 }
 
 func newBand(t testing.TB, seed uint64, seconds float64) *band {
-	b := &band{t, rand.New(rand.NewPCG(seed, 1)), make([]complex64, int(seconds*testRateHz)), map[string]sentFrame{}}
+	b := &band{t: t, random: rand.New(rand.NewPCG(seed, 1)), samples: make([]complex64, int(seconds*testRateHz)), sent: map[string]sentFrame{}}
 	channel.NewNoise(seed).Add(b.samples, testRateHz)
 	return b
 }
@@ -50,7 +52,11 @@ func (b *band) add(name string, hz, seconds, marginDB, driftHzPerS float64, fram
 		}
 		at := float64(n) * mode.FrameSeconds
 		b.sent[string(payload)] = sentFrame{mode, hz + driftHzPerS*(at+mode.FrameSeconds/2), seconds + at}
-		signal, err = modulator.AppendFrame(signal, modem.Frame{Mode: mode, Payload: payload})
+		frame := modem.Frame{Mode: mode, Payload: payload}
+		if b.marksLast {
+			frame.Kind, frame.Last = modem.KindLink, n == frames-1
+		}
+		signal, err = modulator.AppendFrame(signal, frame)
 	}
 	if err != nil {
 		b.t.Fatal(err)
@@ -227,4 +233,28 @@ func TestALiveInputNeverWaitsForAStalledScanner(t *testing.T) {
 	if live.waiting != (maxLagSeconds+1)*testRateHz || live.lost != 10*testRateHz-live.waiting {
 		t.Errorf("%d samples wait, and %d are lost", live.waiting, live.lost)
 	}
+}
+
+func TestALoneAnswerIsCaughtHoweverSoonItFollowsAnOver(t *testing.T) {
+	b := newBand(t, 9, 3.5)
+	b.marksLast = true
+	for i := range 8 {
+		hz := 4000 * float64(i-4)
+		end := b.add("16apsk-6k6", hz, 0.1+0.04*float64(i), 3, 0, 2)
+		b.add([]string{"qpsk-2k4", "rig-9k7"}[i%2], hz+[]float64{0, 0, 500, 500}[i%4], end+0.07*float64(i), 2, 0, 1)
+	}
+	b.check(b.scan(1, 5000))
+}
+
+func TestDisturbedSignalsLoseNoFrame(t *testing.T) {
+	b := newBand(t, 10, 3.5)
+	b.add("qpsk-2k4", 0, 0.2, 12, 0, 4)
+	for i := range b.samples { // The flutter makes every sighting doubtful.
+		b.samples[i] = dsp.Scale(b.samples[i], float32(1+0.15*math.Sin(2*math.Pi*3*float64(i)/testRateHz)))
+	}
+	for i := range 4 {
+		b.add("8psk-4k9", 5000*float64(i+1), 1+0.05*float64(i), 4, 0, 1)
+	}
+	channel.NewNoise(1).Add(b.samples[1.4*testRateHz:][:testRateHz/1000], 300*testRateHz) // a click in the lone frames
+	b.check(b.scan(1, 5000))
 }

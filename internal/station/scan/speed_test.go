@@ -7,6 +7,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/qomodem/qomodem/internal/radio"
 	"github.com/qomodem/qomodem/internal/sim/transponder"
 )
 
@@ -16,6 +17,7 @@ func processorTime(tb testing.TB) time.Duration {
 	return time.Duration(usage.Utime.Nano() + usage.Stime.Nano())
 }
 
+// BenchmarkTheWholeBand counts the whole process, from reading the recording to saving the files.
 func BenchmarkTheWholeBand(b *testing.B) {
 	const seconds = 12
 	for _, band := range []struct {
@@ -23,9 +25,9 @@ func BenchmarkTheWholeBand(b *testing.B) {
 		crowd transponder.Crowd
 	}{
 		{"empty", transponder.Crowd{}},
+		{"analogue", transponder.Crowd{Voices: 40, Carriers: 20}},
 		{"mixed", transponder.Crowd{Data: 60, Voices: 40, Carriers: 20}},
 		{"coming-and-going", transponder.Crowd{Data: 60, Voices: 40, Carriers: 20, PauseSeconds: 4}},
-		{"analogue", transponder.Crowd{Voices: 40, Carriers: 20}},
 		{"ours-40", transponder.Crowd{Data: 40, Modes: ownModes()}},
 		{"ours-80", transponder.Crowd{Data: 80, Modes: ownModes()}},
 		{"ours-160", transponder.Crowd{Data: 160, Modes: ownModes()}},
@@ -34,11 +36,19 @@ func BenchmarkTheWholeBand(b *testing.B) {
 			band.crowd.MarginDB, band.crowd.StartSeconds, band.crowd.Seed = 2, 1, 1
 			r := record(b, driftingSky(b, band.crowd), seconds)
 			var h harvest
+			var held footprint
 			before := processorTime(b)
 			for b.Loop() {
-				h = r.receive(b, scanConfig(b, r.path))
+				config, left := scanConfig(b, r.path), int((seconds-1)*wholeBandHz)
+				config.Tap = func(samples []complex64, _ radio.Format) {
+					if left -= len(samples); left <= 0 && left+len(samples) > 0 {
+						held = measureFootprint()
+					}
+				}
+				h = r.receive(b, config)
 			}
 			b.ReportMetric((processorTime(b)-before).Seconds()/seconds/float64(b.N), "cores")
+			b.ReportMetric(float64(held.heapBytes)/1e6, "heap-MB")
 			b.ReportMetric(float64(len(r.sent)), "frames")
 			b.ReportMetric(r.percentHeard(h), "%heard")
 			b.ReportMetric(float64(h.files), "files")
