@@ -1,6 +1,7 @@
 package transponder
 
 import (
+	"errors"
 	"fmt"
 	"math/rand/v2"
 	"slices"
@@ -107,7 +108,10 @@ func (c Crowd) Stations() ([]Station, error) {
 		offGridHz             = 30
 	)
 	total := c.Data + c.Voices + c.Carriers
-	if min(c.Data, c.Voices, c.Carriers) < 0 || max(c.Data, c.Voices, c.Carriers, total) > MaxCrowd {
+	if min(c.Data, c.Voices, c.Carriers) < 0 {
+		return nil, errors.New("a number of stations cannot be negative")
+	}
+	if max(c.Data, c.Voices, c.Carriers, total) > MaxCrowd {
 		return nil, fmt.Errorf("the transponder has room for 0 to %d stations, not %d", MaxCrowd, total)
 	}
 	modes := c.Modes

@@ -44,7 +44,9 @@ func TestStationsHaveTheirCN0(t *testing.T) {
 		})
 	}
 	spectrum := dsp.NewPeriodogram(rateHz / binHz).Welch(must(New(config)).Listen(nil, 6*rateHz))
-	density := func(hz, widthHz int) float64 { return dsp.Mean(spectrum[(rateHz/2+hz-widthHz/2)/binHz:][:widthHz/binHz]) }
+	density := func(hz, widthHz int) float64 {
+		return dsp.Mean(spectrum[(rateHz/2+hz-widthHz/2)/binHz:][:widthHz/binHz])
+	}
 	noise := density(13000, 20000)
 	for i, s := range config.Stations {
 		if got := dsp.DB((density(4000*(i+1)-20000, widthHz) - noise) * widthHz / noise); !(math.Abs(got-cn0dB) < 0.1) {
