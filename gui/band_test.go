@@ -96,21 +96,26 @@ func TestALabelLeadsToItsStationAndNothingIsSentOverItUnasked(t *testing.T) {
 		w.heard.stations[0].MHz() != "10489.639" || w.sender.incoming.root.Visible() || w.readings.frames.Text != "0 / 0" {
 		t.Errorf("%s in %s, listed as %+v", c.call.Text, c.mode.Text, w.heard.stations[0])
 	}
-	tunedTo := func(hz float64, name string) bool {
-		active := w.desk.Snapshot().Active
-		return math.Abs(active.FrequencyHz-hz) < 20 && active.Mode == name
-	}
 	w.heard.list.Select(0)
 	w.settle()
-	if w.choose(t, "Let it finish"); !tunedTo(10489.62e6, "hs-4410") {
+	if w.choose(t, "Let it finish"); !w.tunedTo(10489.62e6, "hs-4410") {
 		t.Fatal("it tuned in the middle of a file")
 	}
 	w.tapLabel(0)
-	if w.choose(t, "Tune now"); !tunedTo(neighbourHz, mode.Name) {
+	if w.choose(t, "Tune now"); !w.tunedTo(neighbourHz, mode.Name) {
 		t.Fatalf("it is not ready to answer: %+v", w.desk.Snapshot().Active)
 	}
 	w.await(t, "the station on the tuned channel", func() bool { return w.desk.Snapshot().Station.Receive.Frames.Good() > 0 })
+	w.tryEachChoiceOnABusyChannel(t, mode)
+}
 
+func (w *mainWindow) tunedTo(hz float64, mode string) bool {
+	active := w.desk.Snapshot().Active
+	return math.Abs(active.FrequencyHz-hz) < 20 && active.Mode == mode
+}
+
+func (w *mainWindow) tryEachChoiceOnABusyChannel(t *testing.T, mode *modem.Mode) {
+	t.Helper()
 	silent := func() bool { s := w.desk.Snapshot().Station; return !s.Busy && s.FramesSent == 0 }
 	test.Type(w.chat.input, "hello")
 	w.press(fyne.KeyReturn)
@@ -121,7 +126,7 @@ func TestALabelLeadsToItsStationAndNothingIsSentOverItUnasked(t *testing.T) {
 		t.Fatalf("cancelling sent the message, or left %q of it", w.chat.input.Text)
 	}
 	w.press(fyne.KeyReturn)
-	if w.choose(t, "Send here anyway"); silent() || w.chat.input.Text != "" || !tunedTo(neighbourHz, mode.Name) {
+	if w.choose(t, "Send here anyway"); silent() || w.chat.input.Text != "" || !w.tunedTo(neighbourHz, mode.Name) {
 		t.Fatal("it did not send there")
 	}
 	w.desk.Stop()

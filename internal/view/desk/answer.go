@@ -39,22 +39,11 @@ func (d *Desk) answer(h Heard, spareFile bool) error {
 	}
 	mode, err := modem.ByName(h.Mode)
 	h.Call = cmp.Or(h.Call, "that station")
-	switch {
-	case s.Source == Recording && s.Scanning() && h.DownlinkHz != 0:
+	if s.Source == Recording && s.Scanning() && h.DownlinkHz != 0 {
 		return cmp.Or(err, d.Adjust("frequency", formatHz(h.DownlinkHz)), d.receiveToo(mode, &s))
-	case s.Scanning() && h.DownlinkHz == 0 && s.Station.Receive.Scan.View == scan.Span{}:
-		return fmt.Errorf("the frequency of %s is unknown until the beacon is found", h.Call)
-	case s.Source != Radio && s.Source != Simulator:
-		return errors.New("there is nothing to answer with. Press Radio or Simulator first")
-	case h.Replayed != (s.Source == Simulator):
-		return fmt.Errorf("%s was not heard on this source", h.Call)
-	case s.Station.Busy:
-		return errOnAir
-	case err != nil || !mode.CanSend():
-		return fmt.Errorf("%s was heard in %s, which cannot be sent", h.Call, h.Mode)
 	}
-	if segment, protected := qo100.Protected(h.DownlinkHz, mode.BandwidthHz); protected {
-		return fmt.Errorf("%s was heard in the segment of the %s, where you must not answer", h.Call, segment.Use)
+	if err := s.checkAnswer(h, mode); err != nil {
+		return err
 	}
 	shiftHz := s.shiftTo(h)
 	if spareFile && shiftHz != 0 && s.awaitsFileFrom(h.Call) {
@@ -77,6 +66,26 @@ func (d *Desk) answer(h Heard, spareFile bool) error {
 		d.addLine(Line{Notice: true, Text: "Ready to answer " + h.Call + " in " + s.Active.Mode + "."})
 	})
 	return d.worked(nil)
+}
+
+// checkAnswer says why a station cannot be answered. Its mode is nil if unknown.
+func (s *Snapshot) checkAnswer(h Heard, mode *modem.Mode) error {
+	switch {
+	case s.Scanning() && h.DownlinkHz == 0 && s.Station.Receive.Scan.View == scan.Span{}:
+		return fmt.Errorf("the frequency of %s is unknown until the beacon is found", h.Call)
+	case s.Source != Radio && s.Source != Simulator:
+		return errors.New("there is nothing to answer with. Press Radio or Simulator first")
+	case h.Replayed != (s.Source == Simulator):
+		return fmt.Errorf("%s was not heard on this source", h.Call)
+	case s.Station.Busy:
+		return errOnAir
+	case mode == nil || !mode.CanSend():
+		return fmt.Errorf("%s was heard in %s, which cannot be sent", h.Call, h.Mode)
+	}
+	if segment, protected := qo100.Protected(h.DownlinkHz, mode.BandwidthHz); protected {
+		return fmt.Errorf("%s was heard in the segment of the %s, where you must not answer", h.Call, segment.Use)
+	}
+	return nil
 }
 
 // receiveToo makes sure that the tuned channel hears a mode, since the scanner leaves that channel to it.

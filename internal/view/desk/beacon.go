@@ -45,25 +45,17 @@ type BeaconView struct {
 // the chat, the log and the list of stations. The caller holds d.mu.
 func (d *Desk) beaconEvent(e event.Event) bool {
 	b := &d.state.Beacon
-	stream := func(channel int) {
-		if channel == 0 {
-			b.streamAt = d.now()
-		} else if scanned(channel) {
-			d.places.set(channel, place{d.places.of(channel).downlinkHz, true})
-		}
-	}
-	its := func(channel int) bool { return channel != 0 && (!scanned(channel) || d.places.of(channel).multimedia) }
 	// Unlike a station, the beacon does not name itself.
 	sentBy := func(channel int, from string) bool {
-		return its(channel) || channel == 0 && from == "" && b.onMain(d.now())
+		return d.beaconHas(channel) || channel == 0 && from == "" && b.onMain(d.now())
 	}
 	switch e := e.(type) {
 	case event.Spot:
-		if stream(e.Channel); !slices.Contains(b.Spots, e.Spot) {
+		if d.noteStream(e.Channel); !slices.Contains(b.Spots, e.Spot) {
 			b.Spots = prepended(b.Spots, e.Spot, maxSpots)
 		}
 	case event.Spectrum:
-		if stream(e.Channel); e.Wideband {
+		if d.noteStream(e.Channel); e.Wideband {
 			b.Wideband = &e.Spectrum
 		} else {
 			b.Narrowband = &e.Spectrum
@@ -82,16 +74,30 @@ func (d *Desk) beaconEvent(e event.Event) bool {
 	case event.Text:
 		return sentBy(e.Channel, e.From)
 	case event.Frame:
-		if scanned(e.Channel) && its(e.Channel) {
+		if scanned(e.Channel) && d.beaconHas(e.Channel) {
 			b.hearScanned(e)
 		}
-		return its(e.Channel)
+		return d.beaconHas(e.Channel)
 	case event.Operator:
-		return its(e.Channel)
+		return d.beaconHas(e.Channel)
 	default:
 		return false
 	}
 	return true
+}
+
+// noteStream takes a channel that has brought what only the beacon sends. The caller holds d.mu.
+func (d *Desk) noteStream(channel int) {
+	if channel == 0 {
+		d.state.Beacon.streamAt = d.now()
+	} else if scanned(channel) {
+		d.places.set(channel, place{d.places.of(channel).downlinkHz, true})
+	}
+}
+
+// beaconHas reports whether a channel other than the main one is on the beacon. The caller holds d.mu.
+func (d *Desk) beaconHas(channel int) bool {
+	return channel != 0 && (!scanned(channel) || d.places.of(channel).multimedia)
 }
 
 func (b *BeaconView) hearScanned(frame event.Frame) {

@@ -61,6 +61,11 @@ func Place(labels, before []Label, width float32, laneCount int) {
 			firm.add(*l)
 		}
 	}
+	placeFaded(labels, firm, width)
+}
+
+// placeFaded gives the faded labels the room that the others have left.
+func placeFaded(labels []Label, firm lanes, width float32) {
 	for i := range labels {
 		if l := &labels[i]; l.Faded && l.Lane != NoRoom && firm.free(*l) {
 			firm.add(*l)
