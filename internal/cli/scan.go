@@ -57,7 +57,7 @@ func (a *app) scanBand(ctx context.Context, source string, flags *scanFlags) err
 		app:   a,
 		table: &bandTable{out: io.Discard}, asJSON: flags.asJSON, live: radio.KindOf(source) != radio.File,
 	}
-	if isTerminal(a.stderr) && !(flags.asJSON && isTerminal(a.stdout)) {
+	if isTerminal(a.stderr) && (!flags.asJSON || !isTerminal(a.stdout)) {
 		out.table.out = a.stderr
 	}
 	err = a.receiveShowing(ctx, e, out.table, out.write)

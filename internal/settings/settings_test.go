@@ -35,7 +35,7 @@ func TestReadsVersion1InEveryEncoding(t *testing.T) {
 	want.Call, want.FrequencyHz, want.KISS = "N0CALL", 10489.62e6, "8001"
 	want.AutoMarginDB = 2
 	want.Files = Files{SaveDir: "~/Téléchargements/QO-100", DiskCapMB: 500, RedundancyPercent: 15}
-	want.Receive = Receive{Mode: "32apsk", Stream: Stream{
+	want.Receive = Receive{Mode: "32apsk", Scan: true, Stream: Stream{
 		Name: "soapy:driver=plutosdr", RateHz: 600000, Format: "cs16", Channels: "iq", CentreHz: new(-250.0), GainDB: new(40.0),
 		Antenna: "A_BALANCED", ConverterHz: 9750e6,
 	}}
