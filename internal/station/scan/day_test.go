@@ -1,6 +1,7 @@
 package scan_test
 
 import (
+	"cmp"
 	"flag"
 	"fmt"
 	"math"
@@ -55,10 +56,10 @@ func measureFootprint() footprint {
 	return footprint{int(stats.HeapAlloc), runtime.NumGoroutine(), len(descriptors)}
 }
 
-// add gathers a spell's mean heap, and the most of the rest.
+// add gathers a spell's least heap, which is that with nobody on, and the most of the rest.
 func (f *footprint) add() {
 	now := measureFootprint()
-	f.heapBytes += now.heapBytes / (spellSeconds / footprintSeconds)
+	f.heapBytes = min(cmp.Or(f.heapBytes, now.heapBytes), now.heapBytes)
 	f.goroutines, f.openFiles = max(f.goroutines, now.goroutines), max(f.openFiles, now.openFiles)
 }
 
