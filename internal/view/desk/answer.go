@@ -39,7 +39,7 @@ func (d *Desk) answer(h Heard, spareFile bool) error {
 	}
 	mode, err := modem.ByName(h.Mode)
 	h.Call = cmp.Or(h.Call, "that station")
-	if s.Source == Recording && s.Scanning() && h.DownlinkHz != 0 {
+	if s.Source == Recording && s.showsBand() && h.DownlinkHz != 0 {
 		return cmp.Or(err, d.Adjust("frequency", formatHz(h.DownlinkHz)), d.receiveToo(mode, &s))
 	}
 	if err := s.checkAnswer(h, mode); err != nil {

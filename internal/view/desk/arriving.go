@@ -65,7 +65,7 @@ func (s *Snapshot) sendsElsewhere(call string) bool {
 	rx := s.Station.Receive
 	onTuned := rx.Locked() && rx.From == call && rx.Signal.Mode != nil &&
 		(call != "" || rx.Signal.Mode.Carries == modem.KindHSModem)
-	return s.Scanning() && !onTuned
+	return s.showsBand() && !onTuned
 }
 
 // drawing is the picture in the first leadingBytes of a download.

@@ -96,6 +96,9 @@ func (s Sender) When(now time.Time) string {
 // Scanning reports whether the whole band is being decoded.
 func (s *Snapshot) Scanning() bool { return s.Station.Receive.Scan != nil }
 
+// showsBand is Scanning, but also holds after the end of an input that was scanned.
+func (s *Snapshot) showsBand() bool { return s.Scanning() || len(s.Station.Activity) > 0 }
+
 // Band returns the senders that are present, in rising order of frequency.
 func (s *Snapshot) Band() (band []Sender) {
 	replayed := s.Source != Radio || radio.KindOf(s.Active.Receive.Name) == radio.File
@@ -155,7 +158,7 @@ func (s *Snapshot) Senders() []Sender {
 
 // Elsewhere reports whether the scanner has a station on another channel than the tuned one.
 func (s *Snapshot) Elsewhere(h Heard) bool {
-	return s.Scanning() && math.Abs(h.DownlinkHz-s.Active.DialHz()) > pullHz
+	return s.showsBand() && math.Abs(h.DownlinkHz-s.Active.DialHz()) > pullHz
 }
 
 // Shedding says what the scanner leaves out, if anything.
