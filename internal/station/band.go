@@ -48,9 +48,6 @@ func (s *Station) noteActivity(frame event.Frame) {
 		return
 	}
 	s.activity.Hear(frame, s.clock())
-	if frame.Decoded && math.Abs(frame.DownlinkHz-s.settings.FrequencyHz) < frame.Mode.BandwidthHz/4 {
-		s.accountedSeconds = max(s.accountedSeconds, s.clock()+fadeSeconds)
-	}
 }
 
 // Clash returns nil unless a transmission that began now would fall on another signal: one that is on the
@@ -77,8 +74,15 @@ func (s *Station) clashLocked() *Clash {
 	on := slices.IndexFunc(senders, func(other scan.Sender) bool {
 		return other.On && !other.Echo && math.Abs(other.DownlinkHz-hz) < (widthHz+other.Mode.SymbolRateHz)/2
 	})
+	// Up to this time, all on the channel was our own signal, or that of a station which may be answered.
+	knownSeconds := s.echoedSeconds
+	for _, other := range senders {
+		if math.Abs(other.DownlinkHz-hz) < other.Mode.BandwidthHz/4 {
+			knownSeconds = max(knownSeconds, s.clock()-other.AgoSeconds+fadeSeconds)
+		}
+	}
 	usedSeconds := s.clockSeconds + band.Seconds - band.QuietSeconds(hz, widthHz)
-	if on < 0 && usedSeconds <= max(s.clock()-scan.InUseSeconds, s.accountedSeconds) {
+	if on < 0 && usedSeconds <= max(s.clock()-scan.InUseSeconds, knownSeconds) {
 		return nil
 	}
 	clash := &Clash{DownlinkHz: hz, FreeHz: band.FreeHz(hz, widthHz)}

@@ -111,6 +111,20 @@ func TestAScanningStationKnowsWhenItsChannelIsInUse(t *testing.T) {
 	data.Store(false)
 	b.advance(t, 3)
 	wantClear("after an over, which may be answered")
+	for _, hz := range []string{"10489.623M", "10489.62M"} {
+		tuned := make(chan error)
+		go func() { tuned <- b.Set("frequency", hz) }() // It waits for the input, which waits for us.
+		for waiting := true; waiting; {
+			b.advance(t, 1)
+			select {
+			case err := <-tuned:
+				must(t, err)
+				waiting = false
+			default:
+			}
+		}
+		wantClear("on tuning to " + hz)
+	}
 
 	carrier.Store(true)
 	b.advance(t, 1)

@@ -101,9 +101,8 @@ type Station struct {
 	lostAt       time.Time
 
 	activity scan.Activity
-	// accountedSeconds is the station's time up to which all on the tuned channel is known: as our own
-	// signal, or that of a station which may be answered.
-	accountedSeconds float64
+	// echoedSeconds is the station's time by which all of its latest transmission has come back.
+	echoedSeconds float64
 
 	echoes       echoes
 	hold         *uplink.Hold // nil unless the uplink is held

@@ -54,7 +54,7 @@ func (s *Station) transmitNext() bool {
 	s.fail(err)
 	stuck, searching := s.transmitter.Stuck(), finding && err == nil
 	s.mu.Lock()
-	s.accountedSeconds = s.clock() + ownEchoSeconds
+	s.echoedSeconds = s.clock() + ownEchoSeconds
 	if o.onAir, o.linkTime = stuck, 0; !searching {
 		o.stop, s.search = nil, nil
 	}

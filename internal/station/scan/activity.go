@@ -66,7 +66,8 @@ func (a *Activity) take(f event.Frame, seconds float64) *Sender {
 	for i, s := range slices.Backward(a.senders) {
 		// HSModem names itself only after some frames, which until then make a sender of their own.
 		continues := s.Mode == f.Mode && s.on(seconds)
-		if !s.near(f) || !(f.From != "" && s.Call == f.From || continues && (f.From == "" || s.Call == "") || s.Call == "" && f.From == "" && s.Mode == f.Mode) {
+		same := s.Call == f.From && (f.From != "" || s.Mode == f.Mode) || continues && (f.From == "" || s.Call == "")
+		if !same || !s.near(f) {
 			continue
 		}
 		if a.senders = slices.Delete(a.senders, i, i+1); found == nil {
