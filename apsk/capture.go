@@ -117,7 +117,7 @@ func (c *capture) appendTrust(weights []float32, at syncParams) []float32 {
 
 // count returns how many clicks and mutes have their middle within the frame.
 func (c *capture) count() (clicks, mutes int) {
-	const margin = frameMargin + slackSamples + pilots.SamplesPerSymbol*pulseHalfSpan
+	margin := frameMargin + slackSamples + pilots.SamplesPerSymbol*c.at.front.halfSpan
 	for _, gap := range c.gaps {
 		switch middle := (gap.From + gap.To) / 2; {
 		case middle < margin || middle >= len(c.samples)-margin:

@@ -12,12 +12,12 @@ import (
 // one symbol rate. No stretch depends on the one before, so the receiver is
 // free to go back and try another frequency.
 type frontEnd struct {
-	input        *dsp.History
-	inputHz      float64
-	symbolRateHz float64
-	step         float64 // input samples for each output
-	decimator    *dsp.Interpolator
-	matched      []float32
+	input   *dsp.History
+	inputHz float64
+	pulse
+	step      float64 // input samples for each output
+	decimator *dsp.Interpolator
+	matched   []float32
 
 	// equaliser is the one for this symbol rate. It lasts from frame to frame.
 	equaliser equaliser
@@ -32,9 +32,9 @@ type frontEnd struct {
 func newFrontEnd(input *dsp.History, inputHz float64, mode *Mode) *frontEnd {
 	outputHz, edgeHz := pilots.SamplesPerSymbol*mode.symbolRateHz, mode.BandwidthHz()/2
 	return &frontEnd{
-		input: input, inputHz: inputHz, symbolRateHz: mode.symbolRateHz, step: inputHz / outputHz,
+		input: input, inputHz: inputHz, pulse: mode.pulse, step: inputHz / outputHz,
 		decimator: dsp.NewInterpolator(dsp.LowPass(inputHz, edgeHz, min(inputHz, outputHz)-edgeHz)),
-		matched:   dsp.RootRaisedCosine(rollOff, pilots.SamplesPerSymbol, pulseHalfSpan).Taps(),
+		matched:   mode.kernel(pilots.SamplesPerSymbol).Taps(),
 	}
 }
 
@@ -44,7 +44,7 @@ func (f *frontEnd) symbols(n float64) float64 { return n * pilots.SamplesPerSymb
 // reach is how many input samples are read past each end of a stretch, the
 // equaliser's share included.
 func (f *frontEnd) reach() float64 {
-	return f.symbols(pulseHalfSpan+equaliserReach) + slackSamples*f.step + float64(f.decimator.Reach()+2)
+	return f.symbols(float64(f.halfSpan+equaliserReach)) + slackSamples*f.step + float64(f.decimator.Reach()+2)
 }
 
 // tune fills f.tuned for count outputs of the matched filter, the first at input position start.
@@ -55,7 +55,7 @@ func (f *frontEnd) tune(start float64, count int, centreHz float64) {
 	f.mixer.Reset(f.inputHz, -centreHz)
 	f.mixer.Mix(f.mixed, f.mixed)
 
-	offset := start - f.symbols(pulseHalfSpan) - first
+	offset := start - f.symbols(float64(f.halfSpan)) - first
 	f.tuned = dsp.Resize(f.tuned, count+len(f.matched)-1)
 	for i := range f.tuned {
 		f.tuned[i] = f.decimator.At(f.mixed, offset+float64(i)*f.step)

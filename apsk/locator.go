@@ -11,7 +11,8 @@ import (
 )
 
 const (
-	maxBinHz = 25
+	// maxBinHz puts the carrier within a pilot rate or so. maxNarrowBinHz does for the narrow mode.
+	maxBinHz, maxNarrowBinHz = 25, 6
 	// The flat top of the signal, and the flanks that it must stand above, as
 	// distances from its centre in symbol rates.
 	topEdge, flankStart, flankEnd = 0.47, 0.52, 0.59
@@ -19,8 +20,8 @@ const (
 	minContrastDB = 1.5
 	// Each of maxCentres costs a search; fewer would let neighbours hide the signal.
 	maxCentres = 3
-	// centreSpacingHz is about how far from a signal its pilots are still found.
-	centreSpacingHz = 250
+	// centreSpacing is about how far from a signal its pilots are still found, in symbol rates.
+	centreSpacing = 0.1
 	// lesserWeight is the share of the lesser flank in a score. More rejects the edge of
 	// a filter; less finds a signal that has a close neighbour.
 	lesserWeight = 0.8
@@ -40,8 +41,8 @@ type locator struct {
 	sum, scores []float64
 }
 
-func newLocator(input *dsp.History, config ReceiverConfig) *locator {
-	size := dsp.NextPowerOfTwo(int(config.SampleRateHz / maxBinHz))
+func newLocator(input *dsp.History, config ReceiverConfig, binHz float64) *locator {
+	size := dsp.NextPowerOfTwo(int(config.SampleRateHz / binHz))
 	return &locator{
 		input: input, config: config, periodogram: dsp.NewPeriodogram(size), spectra: map[int64][]float64{},
 		block: make([]complex64, size), sum: make([]float64, size), scores: make([]float64, size),
@@ -54,7 +55,7 @@ func newLocator(input *dsp.History, config ReceiverConfig) *locator {
 func (l *locator) centres(from, to, symbolRateHz float64) (centres []float64, seen int) {
 	l.measure(from, to)
 	size := len(l.sum)
-	binHz := l.config.SampleRateHz / float64(size)
+	binHz, centreSpacingHz := l.config.SampleRateHz/float64(size), centreSpacing*symbolRateHz
 	l.score(symbolRateHz/binHz, binHz)
 	for len(centres) < maxCentres {
 		best := floats.MaxIdx(l.scores)

@@ -11,6 +11,7 @@ import (
 	"strings"
 	"sync"
 
+	"github.com/qomodem/qomodem/internal/dsp"
 	"github.com/qomodem/qomodem/internal/dsp/constellation"
 	"github.com/qomodem/qomodem/internal/dsp/shaping"
 	"github.com/qomodem/qomodem/ldpc"
@@ -22,20 +23,30 @@ const (
 	AudioCentreHz = 1500
 	// DataSymbols is the number of symbols in a frame that are not pilots.
 	DataSymbols = pilots.DataSymbols
-
-	rollOff = 0.05
-	// pulseHalfSpan is where the pulse is cut, in symbols. So small a roll-off
-	// needs this many to keep the intersymbol interference 55 dB down.
-	pulseHalfSpan = 64
 )
+
+// pulse is a symbol rate, and the root-raised-cosine pulse of each symbol.
+type pulse struct {
+	symbolRateHz, rollOff float64
+	// halfSpan is where the pulse is cut, in symbols. A roll-off of 0.05 needs 64 to
+	// keep the intersymbol interference 55 dB down.
+	halfSpan int
+}
+
+func (p pulse) kernel(samplesPerSymbol float64) dsp.Kernel {
+	return dsp.RootRaisedCosine(p.rollOff, samplesPerSymbol, float64(p.halfSpan))
+}
+
+// narrow reports whether the pulse is for the band plan's narrow segment.
+func (p pulse) narrow() bool { return p == narrowPulse }
 
 // Mode is a symbol rate, a constellation and a code. Each mode has a pilot
 // sequence of its own, by which a receiver tells them apart.
 type Mode struct {
 	name, description string
-	symbolRateHz      float64
-	thresholdCN0dB    float64
-	pilots            pilots.Sequence
+	pulse
+	thresholdCN0dB float64
+	pilots         pilots.Sequence
 	*coding
 }
 
@@ -58,9 +69,9 @@ func newCoding(table string, c *constellation.Constellation, design ldpc.Design)
 	return &coding{table: table, constellation: c, design: design, code: code, encoder: encoder}
 }
 
-func newMode(name string, sequence int, symbolRateHz float64, c *coding, thresholdCN0dB float64, description string) *Mode {
+func newMode(name string, sequence int, p pulse, c *coding, thresholdCN0dB float64, description string) *Mode {
 	return &Mode{
-		name: name, description: description, symbolRateHz: symbolRateHz, thresholdCN0dB: thresholdCN0dB,
+		name: name, description: description, pulse: p, thresholdCN0dB: thresholdCN0dB,
 		pilots: must(pilots.NewSequence(sequence)), coding: c,
 	}
 }
@@ -73,8 +84,8 @@ func must[T any](value T, err error) T {
 	return value
 }
 
-// Modes returns all the modes: those of the full width from the slowest to the
-// fastest, and then likewise those for an SSB rig.
+// Modes returns all the modes: those of 2570 baud from the slowest to the fastest, likewise
+// those for an SSB rig, and then the narrow one and the fastest of all.
 func Modes() []*Mode { return slices.Clone(modes) }
 
 // DefaultMode returns the mode named 32apsk.
@@ -102,7 +113,7 @@ func (m *Mode) Description() string { return m.description }
 func (m *Mode) SymbolRateHz() float64 { return m.symbolRateHz }
 
 // BandwidthHz returns the width of the signal, edge to edge.
-func (m *Mode) BandwidthHz() float64 { return m.symbolRateHz * (1 + rollOff) }
+func (m *Mode) BandwidthHz() float64 { return m.symbolRateHz * (1 + m.rollOff) }
 
 // FrameSeconds returns the length of a frame.
 func (m *Mode) FrameSeconds() float64 { return pilots.FrameSymbols / m.symbolRateHz }

@@ -22,7 +22,7 @@ const maxSampleRateHz = 20e6
 // it up to AudioCentreHz and take the real part.
 type Modulator struct {
 	sampleRateHz float64
-	symbolRateHz float64 // that of shaper
+	pulse        pulse // that of shaper
 	shaper       *dsp.Resampler
 	sending      bool
 }
@@ -72,10 +72,10 @@ func (m *Modulator) AppendPattern(dst []complex64, labels []byte) ([]complex64, 
 }
 
 func (m *Modulator) appendLabels(dst []complex64, mode *Mode, labels []byte) []complex64 {
-	if mode.symbolRateHz != m.symbolRateHz {
+	if mode.pulse != m.pulse {
 		dst = m.Finish(dst)
-		m.symbolRateHz = mode.symbolRateHz
-		m.shaper = dsp.NewKernelResampler(dsp.RootRaisedCosine(rollOff, 1, pulseHalfSpan), mode.symbolRateHz/m.sampleRateHz)
+		m.pulse = mode.pulse
+		m.shaper = dsp.NewKernelResampler(mode.kernel(1), mode.symbolRateHz/m.sampleRateHz)
 	}
 	symbols := mode.pilots.Insert(mode.constellation.Map(labels))
 	for i, symbol := range symbols {
@@ -85,7 +85,7 @@ func (m *Modulator) appendLabels(dst []complex64, mode *Mode, labels []byte) []c
 		m.sending = true
 		// The silence holds the first pulses' leading tails, and the frame's own
 		// end makes a lead-in with the right power and pilot.
-		dst = m.shaper.Process(dst, make([]complex64, pulseHalfSpan))
+		dst = m.shaper.Process(dst, make([]complex64, m.pulse.halfSpan))
 		dst = m.shaper.Process(dst, symbols[len(symbols)-leadInSymbols:])
 	}
 	return m.shaper.Process(dst, symbols)
@@ -97,5 +97,5 @@ func (m *Modulator) Finish(dst []complex64) []complex64 {
 		return dst
 	}
 	m.sending = false
-	return m.shaper.Flush(m.shaper.Process(dst, make([]complex64, pulseHalfSpan)))
+	return m.shaper.Flush(m.shaper.Process(dst, make([]complex64, m.pulse.halfSpan)))
 }

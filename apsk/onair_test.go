@@ -48,7 +48,7 @@ func TestCodesAreThoseOfTheSpecification(t *testing.T) {
 
 func TestCheckValuesAreThoseOfTheSpecification(t *testing.T) {
 	for _, mode := range modes {
-		if mode.symbolRateHz == rigRateHz {
+		if mode.pulse == rigPulse || mode.narrow() {
 			continue // It shares its coding with an earlier mode.
 		}
 		labels, err := Frame{Mode: mode, Kind: KindLink, Sequence: 5, Last: true, Payload: []byte("qomodem")}.labels()

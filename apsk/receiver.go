@@ -43,7 +43,6 @@ const overlapSymbols = 200
 type Receiver struct {
 	input       dsp.History
 	chunk       int // the most samples taken in between two rounds of work
-	locator     *locator
 	scanners    []*scanner
 	demodulator demodulator
 	track       track
@@ -58,11 +57,15 @@ func NewReceiver(config ReceiverConfig) (*Receiver, error) {
 		return nil, err
 	}
 	r := &Receiver{chunk: int(config.SampleRateHz / 4), end: math.Inf(1)}
-	r.locator = newLocator(&r.input, config)
+	wide := newLocator(&r.input, config, maxBinHz)
 	r.demodulator.decoders = map[*coding]*ldpc.Decoder{}
 	for _, mode := range usable {
 		if r.scannerFor(mode) == nil {
-			r.scanners = append(r.scanners, &scanner{front: newFrontEnd(&r.input, config.SampleRateHz, mode)})
+			s := &scanner{front: newFrontEnd(&r.input, config.SampleRateHz, mode), locator: wide}
+			if mode.narrow() {
+				s.locator = newLocator(&r.input, config, maxNarrowBinHz)
+			}
+			r.scanners = append(r.scanners, s)
 		}
 		r.scannerFor(mode).add(mode)
 	}
@@ -70,7 +73,7 @@ func NewReceiver(config ReceiverConfig) (*Receiver, error) {
 }
 
 func (r *Receiver) scannerFor(mode *Mode) *scanner {
-	i := slices.IndexFunc(r.scanners, func(s *scanner) bool { return s.front.symbolRateHz == mode.symbolRateHz })
+	i := slices.IndexFunc(r.scanners, func(s *scanner) bool { return s.front.pulse == mode.pulse })
 	if i < 0 {
 		return nil
 	}
@@ -78,7 +81,8 @@ func (r *Receiver) scannerFor(mode *Mode) *scanner {
 }
 
 // Process takes the next samples, at any level, and returns the frames that they
-// complete. A frame comes out within 250 ms of input after its last symbol.
+// complete. A frame comes out within 250 ms of input after its last symbol, or 1.2 s in
+// the narrow mode.
 func (r *Receiver) Process(samples []complex64) []Reception {
 	var heard []Reception
 	for chunk := range slices.Chunk(samples, r.chunk) {
@@ -93,7 +97,11 @@ func (r *Receiver) Process(samples []complex64) []Reception {
 // samples after them. The receiver must not be used again.
 func (r *Receiver) Flush() []Reception {
 	r.end = float64(r.input.End())
-	return r.Process(make([]complex64, 2*r.chunk))
+	silence := float64(2 * r.chunk)
+	for _, s := range r.scanners {
+		silence = max(silence, s.front.symbols(searchHopSymbols+pilots.Margin)+s.front.reach())
+	}
+	return r.Process(make([]complex64, int(silence)+1))
 }
 
 // work does every step for which there is input. It takes them in order of how
@@ -141,7 +149,7 @@ func (r *Receiver) follow(heard []Reception) []Reception {
 func (r *Receiver) search(heard []Reception, s *scanner) []Reception {
 	effort := &r.demodulator.effort
 	effort.refill(s.cursor / s.front.inputHz)
-	for _, at := range s.scan(r.locator, r.track.occupied(), !effort.left()) {
+	for _, at := range s.scan(r.track.occupied(), !effort.left()) {
 		if r.track.predicts(at) {
 			continue
 		}
@@ -188,5 +196,7 @@ func (r *Receiver) forget() {
 		oldest = min(oldest, from-s.front.symbols(4*pilots.Margin)-s.front.reach())
 	}
 	r.input.Forget(int64(oldest))
-	r.locator.forget(int64(oldest))
+	for _, s := range r.scanners {
+		s.locator.forget(int64(oldest))
+	}
 }

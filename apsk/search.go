@@ -36,8 +36,9 @@ func (m *Mode) thresholdNoise() float64 { return m.symbolRateHz / dsp.FromDB(m.t
 
 // scanner searches the input for the modes of one symbol rate.
 type scanner struct {
-	front *frontEnd
-	modes []*Mode
+	front   *frontEnd
+	locator *locator
+	modes   []*Mode
 	// Where the spectrum shows no signal, the pilots must be plainer.
 	targets, strictTargets []pilots.Target
 	searcher               pilots.Searcher
@@ -64,13 +65,16 @@ func (s *scanner) needs() float64 {
 // scan searches one hop, and returns the frames found, at most one for each
 // centre frequency that it tried. If the band is known to be occupied, a faint match
 // is only chance. If effort is short, only a sure one is worth it.
-func (s *scanner) scan(l *locator, occupied, short bool) []syncParams {
+func (s *scanner) scan(occupied, short bool) []syncParams {
 	const samples = (searchHopSymbols + pilots.FrameSymbols - pilots.Spacing) * pilots.SamplesPerSymbol
 	from := s.cursor
 	s.cursor += s.front.symbols(searchHopSymbols)
 	var found []syncParams
 	// Every frame that starts in this hop fills the stretch given to the locator.
-	centres, seen := l.centres(s.cursor, from+s.front.symbols(pilots.FrameSymbols), s.front.symbolRateHz)
+	centres, seen := s.locator.centres(s.cursor, from+s.front.symbols(pilots.FrameSymbols), s.front.symbolRateHz)
+	if s.front.narrow() {
+		centres = centres[:seen] // It may lie anywhere in a channel, so the nominal centre says little.
+	}
 	for i, centreHz := range centres {
 		targets := s.targets
 		if i >= seen || occupied || short {

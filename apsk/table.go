@@ -9,10 +9,11 @@ import (
 
 // Everything here but the descriptions and thresholds is on-air format.
 
-const (
-	fullRateHz = 2570
-	// rigRateHz fits the 300 to 2700 Hz of an SSB rig.
-	rigRateHz = 2250
+var (
+	fullPulse = pulse{2570, 0.05, 64}
+	// rigPulse fits the 300 to 2700 Hz of an SSB rig, and narrowPulse 500 Hz.
+	rigPulse    = pulse{2250, 0.05, 64}
+	narrowPulse = pulse{476, 0.05, 64}
 )
 
 var (
@@ -35,27 +36,28 @@ var (
 		design(41, position{{21, 2}}, position{{20, 2}}, position{{13, 14}}, position{{13, 14}}, nil, nil))
 )
 
-var mode32APSK = newMode("32apsk", 0, fullRateHz, apsk32EightNinths, 49.25, "32APSK, rate 8/9: the default, at the beacon's power")
+var mode32APSK = newMode("32apsk", 0, fullPulse, apsk32EightNinths, 49.25, "32APSK, rate 8/9: the default, at the beacon's power")
 
-// modes has each one's name, pilot sequence, symbol rate, coding and threshold.
+// modes has each one's name, pilot sequence, pulse, coding and threshold.
 var modes = []*Mode{
-	newMode("qpsk-2k4", 1, fullRateHz, qpskHalf, 35.36, "QPSK, rate 1/2: the weakest stations"),
-	newMode("qpsk-3k3", 2, fullRateHz, qpskTwoThirds, 37.32, "QPSK, rate 2/3"),
-	newMode("qpsk-4k0", 3, fullRateHz, qpskFourFifths, 39.13, "QPSK, rate 4/5"),
-	newMode("8psk-4k9", 4, fullRateHz, psk8TwoThirds, 40.84, "8PSK, rate 2/3"),
-	newMode("16apsk-6k6", 5, fullRateHz, apsk16TwoThirds, 42.90, "16APSK, rate 2/3"),
-	newMode("16apsk-8k0", 6, fullRateHz, apsk16FourFifths, 45.06, "16APSK, rate 4/5"),
-	newMode("32apsk-9k8", 7, fullRateHz, apsk32SevenNinths, 47.05, "32APSK, rate 7/9"),
+	newMode("qpsk-2k4", 1, fullPulse, qpskHalf, 35.36, "QPSK, rate 1/2: the weakest stations"),
+	newMode("qpsk-3k3", 2, fullPulse, qpskTwoThirds, 37.32, "QPSK, rate 2/3"),
+	newMode("qpsk-4k0", 3, fullPulse, qpskFourFifths, 39.13, "QPSK, rate 4/5"),
+	newMode("8psk-4k9", 4, fullPulse, psk8TwoThirds, 40.84, "8PSK, rate 2/3"),
+	newMode("16apsk-6k6", 5, fullPulse, apsk16TwoThirds, 42.90, "16APSK, rate 2/3"),
+	newMode("16apsk-8k0", 6, fullPulse, apsk16FourFifths, 45.06, "16APSK, rate 4/5"),
+	newMode("32apsk-9k8", 7, fullPulse, apsk32SevenNinths, 47.05, "32APSK, rate 7/9"),
 	mode32APSK,
-	newMode("64qam-12k", 8, fullRateHz, qam64Shaped, 49.89, "shaped 64QAM: the fastest, for a linear amplifier"),
-	newMode("rig-2k1", 12, rigRateHz, qpskHalf, 34.85, "QPSK, rate 1/2, through an SSB rig's filter"),
-	newMode("rig-2k9", 9, rigRateHz, qpskTwoThirds, 36.91, "QPSK, rate 2/3, through an SSB rig's filter"),
-	newMode("rig-3k5", 13, rigRateHz, qpskFourFifths, 38.64, "QPSK, rate 4/5, through an SSB rig's filter"),
-	newMode("rig-4k3", 14, rigRateHz, psk8TwoThirds, 40.40, "8PSK, rate 2/3, through an SSB rig's filter"),
-	newMode("rig-5k8", 10, rigRateHz, apsk16TwoThirds, 42.78, "16APSK, rate 2/3, through an SSB rig's filter"),
-	newMode("rig-7k0", 15, rigRateHz, apsk16FourFifths, 44.63, "16APSK, rate 4/5, through an SSB rig's filter"),
-	newMode("rig-8k6", 16, rigRateHz, apsk32SevenNinths, 46.84, "32APSK, rate 7/9, through an SSB rig's filter"),
-	newMode("rig-9k7", 11, rigRateHz, apsk32EightNinths, 48.82, "32APSK, rate 8/9, through an SSB rig's filter"),
+	newMode("64qam-12k", 8, fullPulse, qam64Shaped, 49.89, "shaped 64QAM: the fastest, for a linear amplifier"),
+	newMode("rig-2k1", 12, rigPulse, qpskHalf, 34.85, "QPSK, rate 1/2, through an SSB rig's filter"),
+	newMode("rig-2k9", 9, rigPulse, qpskTwoThirds, 36.91, "QPSK, rate 2/3, through an SSB rig's filter"),
+	newMode("rig-3k5", 13, rigPulse, qpskFourFifths, 38.64, "QPSK, rate 4/5, through an SSB rig's filter"),
+	newMode("rig-4k3", 14, rigPulse, psk8TwoThirds, 40.40, "8PSK, rate 2/3, through an SSB rig's filter"),
+	newMode("rig-5k8", 10, rigPulse, apsk16TwoThirds, 42.78, "16APSK, rate 2/3, through an SSB rig's filter"),
+	newMode("rig-7k0", 15, rigPulse, apsk16FourFifths, 44.63, "16APSK, rate 4/5, through an SSB rig's filter"),
+	newMode("rig-8k6", 16, rigPulse, apsk32SevenNinths, 46.84, "32APSK, rate 7/9, through an SSB rig's filter"),
+	newMode("rig-9k7", 11, rigPulse, apsk32EightNinths, 48.82, "32APSK, rate 8/9, through an SSB rig's filter"),
+	newMode("narrow-450", 17, narrowPulse, qpskHalf, 28.1, "QPSK, rate 1/2, in 500 Hz: for a portable station"),
 }
 
 // DataSymbols is 49 times 31, so each bit position of the labels fills 49 block
