@@ -22,6 +22,8 @@ const (
 type compression struct {
 	c      complex128
 	frames int // that c was learnt from
+	// idle is set for a constellation that is demapped by its axes, and so must stay square.
+	idle bool
 
 	distorted     constellation.Constellation
 	terms, values []complex64 // by label
@@ -30,6 +32,9 @@ type compression struct {
 
 // distort returns the constellation as it arrives. The next call overwrites it.
 func (k *compression) distort(ideal *constellation.Constellation, mirrored bool) *constellation.Constellation {
+	if k.idle = ideal.Axis != nil; k.idle {
+		return ideal
+	}
 	var m float32
 	for label, point := range ideal.Points {
 		m += float32(ideal.Probabilities[label]) * dsp.Power(point) * dsp.Power(point)
@@ -49,6 +54,9 @@ func (k *compression) distort(ideal *constellation.Constellation, mirrored bool)
 // learn takes the data of a frame whose labels are known, the way round that distort
 // was last called for.
 func (k *compression) learn(data []complex64, labels []byte, mirrored bool) {
+	if k.idle {
+		return
+	}
 	var sum complex64
 	var energy float32
 	for i, label := range labels {
@@ -65,6 +73,9 @@ func (k *compression) learn(data []complex64, labels []byte, mirrored bool) {
 // learnBlind is one step of expectation-maximisation, on data that the demapper has
 // observed as they arrived.
 func (k *compression) learnBlind(data []complex64, demapper *constellation.Demapper) {
+	if k.idle {
+		return
+	}
 	k.expected, k.values = dsp.Resize(k.expected, len(data)), k.values[:0]
 	demapper.ExpectOf(k.expected, k.terms)
 	sum := vec.DotConj(data, k.expected)

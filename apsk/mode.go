@@ -46,6 +46,7 @@ type Mode struct {
 	name, description string
 	pulse
 	thresholdCN0dB float64
+	lowPeakCN0dB   float64
 	pilots         pilots.Sequence
 	*coding
 }
@@ -56,6 +57,7 @@ type coding struct {
 	table         string
 	constellation *constellation.Constellation
 	design        ldpc.Design
+	crest         crest
 	shaper        *shaping.Matcher // nil for a uniform constellation
 
 	// These are built on first use.
@@ -63,16 +65,16 @@ type coding struct {
 	encoder func() *ldpc.Encoder
 }
 
-func newCoding(table string, c *constellation.Constellation, design ldpc.Design) *coding {
+func newCoding(table string, c *constellation.Constellation, peaks crest, design ldpc.Design) *coding {
 	code := sync.OnceValue(func() *ldpc.Code { return must(ldpc.Construct(design)) })
 	encoder := sync.OnceValue(func() *ldpc.Encoder { return ldpc.NewEncoder(code()) })
-	return &coding{table: table, constellation: c, design: design, code: code, encoder: encoder}
+	return &coding{table: table, constellation: c, crest: peaks, design: design, code: code, encoder: encoder}
 }
 
-func newMode(name string, sequence int, p pulse, c *coding, thresholdCN0dB float64, description string) *Mode {
+func newMode(name string, sequence int, p pulse, c *coding, thresholdCN0dB, lowPeakCN0dB float64, description string) *Mode {
 	return &Mode{
 		name: name, description: description, pulse: p, thresholdCN0dB: thresholdCN0dB,
-		pilots: must(pilots.NewSequence(sequence)), coding: c,
+		lowPeakCN0dB: lowPeakCN0dB, pilots: must(pilots.NewSequence(sequence)), coding: c,
 	}
 }
 

@@ -2,13 +2,14 @@ package apsk
 
 import (
 	"fmt"
+	"slices"
 
 	"github.com/qomodem/qomodem/internal/dsp"
 	"github.com/qomodem/qomodem/pilots"
 )
 
 // Amplitude is the RMS of a Modulator's output. It leaves 12 dB for the peaks,
-// which only shaped 64QAM could exceed, and that hardly ever.
+// which only shaped QAM could exceed, and that hardly ever.
 const Amplitude = 0.25
 
 // leadInSymbols go before the first frame, for a receiver's gain control to
@@ -25,6 +26,10 @@ type Modulator struct {
 	pulse        pulse // that of shaper
 	shaper       *dsp.Resampler
 	sending      bool
+
+	lowPeak bool
+	limiter *crestLimiter // nil unless this transmission has low peaks
+	limit   float32
 }
 
 // NewModulator returns a modulator for any sample rate that holds the signal.
@@ -71,6 +76,11 @@ func (m *Modulator) AppendPattern(dst []complex64, labels []byte) ([]complex64, 
 	return m.appendLabels(dst, mode32APSK, labels), nil
 }
 
+// SetLowPeak reduces the crest factor, from the next transmission on. The peaks stay where they were, so
+// the mean power rises over Amplitude, by the difference of the mode's PeakDB and that of its LowPeak.
+// Every receiver decodes the result.
+func (m *Modulator) SetLowPeak(on bool) { m.lowPeak = on }
+
 func (m *Modulator) appendLabels(dst []complex64, mode *Mode, labels []byte) []complex64 {
 	if mode.pulse != m.pulse {
 		dst = m.Finish(dst)
@@ -78,15 +88,24 @@ func (m *Modulator) appendLabels(dst []complex64, mode *Mode, labels []byte) []c
 		m.shaper = dsp.NewKernelResampler(mode.kernel(1), mode.symbolRateHz/m.sampleRateHz)
 	}
 	symbols := mode.pilots.Insert(mode.constellation.Map(labels))
-	for i, symbol := range symbols {
-		symbols[i] = dsp.Scale(symbol, Amplitude)
-	}
 	if !m.sending {
-		m.sending = true
+		if m.sending, m.limiter = true, nil; m.lowPeak {
+			m.limiter = newCrestLimiter(m.pulse)
+		}
 		// The silence holds the first pulses' leading tails, and the frame's own
 		// end makes a lead-in with the right power and pilot.
 		dst = m.shaper.Process(dst, make([]complex64, m.pulse.halfSpan))
-		dst = m.shaper.Process(dst, symbols[len(symbols)-leadInSymbols:])
+		symbols = slices.Concat(symbols[len(symbols)-leadInSymbols:], symbols)
+	}
+	rms := float32(Amplitude)
+	if m.limiter != nil {
+		rms, m.limit = mode.crest.levels()
+	}
+	for i, symbol := range symbols {
+		symbols[i] = dsp.Scale(symbol, rms)
+	}
+	if m.limiter != nil {
+		symbols = m.limiter.process(symbols, m.limit)
 	}
 	return m.shaper.Process(dst, symbols)
 }
@@ -96,6 +115,8 @@ func (m *Modulator) Finish(dst []complex64) []complex64 {
 	if !m.sending {
 		return dst
 	}
-	m.sending = false
+	if m.sending = false; m.limiter != nil {
+		dst = m.shaper.Process(dst, m.limiter.process(nil, m.limit))
+	}
 	return m.shaper.Flush(m.shaper.Process(dst, make([]complex64, m.pulse.halfSpan)))
 }

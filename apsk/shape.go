@@ -16,17 +16,20 @@ import (
 // amplitudes is how many a frame has: those of I, and then those of Q.
 const amplitudes = 2 * DataSymbols
 
-func newShapedCoding(table string, counts [4]int, design ldpc.Design) *coding {
-	c := newCoding(table, constellation.ShapedQAM64(counts), design)
-	c.shaper = shaping.NewMatcher(counts[:])
+func newShapedCoding(table string, counts []int, peaks crest, design ldpc.Design) *coding {
+	c := newCoding(table, constellation.ShapedQAM(counts), peaks, design)
+	c.shaper = shaping.NewMatcher(counts)
 	return c
 }
+
+// amplitudeBits is how many bits of a shaped codeword are not signs.
+func (c *coding) amplitudeBits() int { return (c.constellation.Bits() - 2) * DataSymbols }
 
 // messageBits is the length of a frame's header, payload, CRC and padding.
 func (c *coding) messageBits() int {
 	bits := (len(c.design.Degrees) - c.design.BlockRows) * c.design.CirculantSize
 	if c.shaper != nil {
-		bits += c.shaper.Bits() - 2*amplitudes
+		bits += c.shaper.Bits() - c.amplitudeBits()
 	}
 	return bits
 }
@@ -39,10 +42,12 @@ func (c *coding) shape(message []byte) []byte {
 		return message
 	}
 	signs := len(message) - c.shaper.Bits()
-	input := make([]byte, 2*amplitudes, 2*amplitudes+signs)
+	input := make([]byte, c.amplitudeBits(), c.amplitudeBits()+signs)
 	for i, amplitude := range c.shaper.Match(message[signs:]) {
-		label := constellation.AmplitudeLabels[amplitude]
-		input[i], input[amplitudes+i] = label>>1, label&1
+		label := constellation.AmplitudeLabel(amplitude)
+		for at := len(input) - amplitudes + i; at >= 0; at, label = at-amplitudes, label>>1 {
+			input[at] = label & 1
+		}
 	}
 	return append(input, message[:signs]...)
 }
@@ -54,8 +59,12 @@ func (c *coding) unshape(input []byte) ([]byte, bool) {
 	}
 	sequence := make([]byte, amplitudes)
 	for i := range sequence {
-		sequence[i] = byte(slices.Index(constellation.AmplitudeLabels[:], input[i]<<1|input[amplitudes+i]))
+		var label byte
+		for at := i; at < c.amplitudeBits(); at += amplitudes {
+			label = label<<1 | input[at]
+		}
+		sequence[i] = constellation.AmplitudeIndex(label)
 	}
 	bits, ok := c.shaper.Unmatch(sequence)
-	return slices.Concat(input[2*amplitudes:], bits), ok
+	return slices.Concat(input[c.amplitudeBits():], bits), ok
 }

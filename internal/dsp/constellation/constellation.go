@@ -17,6 +17,9 @@ type Constellation struct {
 	Points []complex64
 	// Probabilities holds how often each point is sent.
 	Probabilities []float64
+	// Axis, unless nil, has the real levels from which I and Q are each drawn. A Demapper then takes
+	// them one at a time, which gives the same for an eighth of the work.
+	Axis *Constellation
 }
 
 // Bits returns the length of a label.

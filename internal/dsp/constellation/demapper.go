@@ -30,6 +30,7 @@ type Demapper struct {
 	logScale    float64          // the logarithm of all that scaling took out
 	priors      [8][batch]float32
 	weights     []float32 // by symbol, or nil
+	split       split
 }
 
 // Observe takes new symbols, with the variance of their complex noise.
@@ -41,12 +42,17 @@ func (d *Demapper) Observe(c *Constellation, symbols []complex64, noise float64)
 // weight. A weight of 0 erases a symbol; nil weighs all at 1. The weights must not
 // change until the next call.
 func (d *Demapper) ObserveWeighted(c *Constellation, symbols []complex64, noise float64, weights []float32) {
+	if d.split.active = c.Axis != nil; d.split.active {
+		c = c.Axis
+		symbols, weights = d.split.take(symbols, weights)
+	}
 	d.weights = weights
 	d.points, d.bits, d.count = c.Points, c.Bits(), len(symbols)
 	d.likelihoods = dsp.Resize(d.likelihoods, (len(symbols)+batch-1)/batch*len(c.Points))
 	d.joint = dsp.Resize(d.joint, len(c.Points))
 	d.logScale = 0
-	logNoise := math.Log(math.Pi * noise)
+	dimensions := d.split.share()
+	logNoise := dimensions * math.Log(math.Pi*noise)
 
 	// Less its common term |y|², the exponent is linear in the symbol y.
 	var offsets [256]float32
@@ -63,7 +69,7 @@ func (d *Demapper) ObserveWeighted(c *Constellation, symbols []complex64, noise 
 			d.logScale -= logNoise + float64(w*dsp.Power(y))/noise
 			if w < 1 {
 				// Even an erased symbol has only about the signal's own variance.
-				d.logScale += math.Log(max(float64(w), min(noise, 1)))
+				d.logScale += dimensions * math.Log(max(float64(w), min(noise, 1)))
 			}
 		}
 		rows := d.rows(start)
@@ -162,6 +168,15 @@ func (d *Demapper) Demap(llrs, priors []float32) {
 // Expect writes the posterior mean of each symbol, given priors on the bits or
 // nil, and returns the mean posterior variance, weighted as the symbols are.
 func (d *Demapper) Expect(means []complex64, priors []float32) float64 {
+	if !d.split.active {
+		return d.expect(means, priors)
+	}
+	variance := d.expect(d.split.levels, priors)
+	d.split.join(means)
+	return 2 * variance
+}
+
+func (d *Demapper) expect(means []complex64, priors []float32) float64 {
 	var variance, trusted float64
 	for start := 0; start < d.count; start += batch {
 		var total, re, im, power [batch]float32
@@ -184,7 +199,7 @@ func (d *Demapper) Expect(means []complex64, priors []float32) float64 {
 }
 
 // ExpectOf writes for each symbol the posterior mean, without priors, of a value
-// that is given by label.
+// that is given by label. The constellation must have no Axis.
 func (d *Demapper) ExpectOf(means, values []complex64) {
 	for start := 0; start < d.count; start += batch {
 		var total, re, im [batch]float32
@@ -214,5 +229,5 @@ func (d *Demapper) LogLikelihood() float64 {
 			sum += float64(v)
 		}
 	}
-	return sum / float64(d.count)
+	return sum / (float64(d.count) * d.split.share())
 }

@@ -48,32 +48,48 @@ var APSK16 = fromRings(
 	ring{2.75, 15, []int{4, 0, 8, 10, 2, 6, 7, 3, 11, 9, 1, 5}},
 )
 
-// AmplitudeLabels are the Gray labels of the amplitudes 1, 3, 5 and 7 of 64QAM.
-var AmplitudeLabels = [4]byte{0, 1, 3, 2}
+// AmplitudeLabel returns the Gray label of the amplitude 2i + 1 of a QAM.
+func AmplitudeLabel(i byte) byte { return i ^ i>>1 }
 
-// ShapedQAM64 returns 64QAM whose amplitudes on each axis occur in proportion to
-// counts. From its most significant bit, a label has the high amplitude bits of I
-// and Q, then the low ones, then the signs, which are 1 for negative.
-func ShapedQAM64(counts [4]int) *Constellation {
-	type level struct {
-		value, probability float64
-		bits               int // as they stand for Q
+// AmplitudeIndex is the inverse of AmplitudeLabel.
+func AmplitudeIndex(label byte) (i byte) {
+	for ; label > 0; label >>= 1 {
+		i ^= label
 	}
-	var levels []level
-	var power float64
-	total := float64(counts[0] + counts[1] + counts[2] + counts[3])
+	return i
+}
+
+// ShapedQAM returns a square QAM whose amplitudes 1, 3, 5 and so on occur on each axis in
+// proportion to counts, of which there are 4 or 8. On one axis, a label is that of the amplitude and
+// then the sign, which is 1 for negative. The label of a point takes their bits in turn, I first.
+func ShapedQAM(counts []int) *Constellation {
+	axis := &Constellation{Points: make([]complex64, 2*len(counts)), Probabilities: make([]float64, 2*len(counts))}
+	var total, power float64
 	for i, count := range counts {
-		amplitude, label := float64(2*i+1), int(AmplitudeLabels[i])
-		bits, probability := label>>1<<4|label&1<<2, float64(count)/total/2
-		levels = append(levels, level{amplitude, probability, bits}, level{-amplitude, probability, bits | 1})
-		power += 4 * probability * amplitude * amplitude
+		total, power = total+float64(count), power+float64(2*count*(2*i+1)*(2*i+1))
 	}
-	c := &Constellation{Points: make([]complex64, 64), Probabilities: make([]float64, 64)}
-	for _, i := range levels {
-		for _, q := range levels {
-			label := i.bits<<1 | q.bits
-			c.Points[label], c.Probabilities[label] = complex64(complex(i.value, q.value)/complex(math.Sqrt(power), 0)), i.probability*q.probability
+	for i, count := range counts {
+		label, level := 2*AmplitudeLabel(byte(i)), complex(float32(float64(2*i+1)/math.Sqrt(power/total)), 0)
+		axis.Points[label], axis.Points[label+1] = level, -level
+		axis.Probabilities[label], axis.Probabilities[label+1] = float64(count)/total/2, float64(count)/total/2
+	}
+	size := len(axis.Points) * len(axis.Points)
+	c := &Constellation{Points: make([]complex64, size), Probabilities: make([]float64, size)}
+	for i := range axis.Points {
+		for q := range axis.Points {
+			label := 0
+			for bit := range axis.Bits() {
+				label |= (i>>bit&1<<1 | q>>bit&1) << (2 * bit)
+			}
+			c.Points[label] = complex(real(axis.Points[i]), real(axis.Points[q]))
+			c.Probabilities[label] = axis.Probabilities[i] * axis.Probabilities[q]
 		}
+	}
+	if size > mostJointPoints {
+		c.Axis = axis
 	}
 	return c
 }
+
+// mostJointPoints is the largest QAM that is demapped in the plane, where its points may be moved.
+const mostJointPoints = 64
