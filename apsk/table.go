@@ -25,7 +25,7 @@ var (
 		design(32, position{{14, 13}}, position{{32, 2}}))
 	qpskFourFifths = newCoding("qpsk-4-5", constellation.QPSK, crest{6.4, 2.1, 0, 15.1},
 		design(19, position{{12, 10}, {10, 4}}, position{{19, 2}}))
-	psk8TwoThirds = newCoding("8psk-2-3", constellation.PSK8, crest{6.1, 2.4, 0.8, 16.5},
+	psk8TwoThirds = newCoding("8psk-2-3", constellation.PSK8, crest{6.1, 2.3, 0.8, 16.5},
 		design(49, position{{25, 2}}, position{{24, 2}}, position{{20, 12}}))
 
 	apsk16TwoThirds = newCoding("16apsk-2-3", constellation.APSK16, crest{6.7, 3.0, 1.8, 17.7},
@@ -38,10 +38,10 @@ var (
 		design(27, position{{27, 2}, {6, 14}}, nil, nil, nil, position{{12, 14}}))
 
 	// The counts are near exp(-0.025 a²), which carries the most at 50 dB-Hz.
-	qam64Shaped = newShapedCoding("64qam", []int{1138, 932, 625, 343}, crest{8.2, 5.2, 4.8, 25.2},
+	qam64Shaped = newShapedCoding("64qam", []int{1138, 932, 625, 343}, crest{8.2, 5.3, 4.8, 25.2},
 		design(41, position{{21, 2}}, position{{20, 2}}, position{{13, 14}}, position{{13, 14}}, nil, nil))
 	// These are near exp(-0.027 a²). Flatter ones gain less than their extra parity loses.
-	qam256Shaped = newShapedCoding("256qam", []int{1088, 880, 575, 304, 130, 45, 13, 3}, crest{9.3, 5.6, 5.2, 24},
+	qam256Shaped = newShapedCoding("256qam", []int{1088, 880, 575, 304, 130, 45, 13, 3}, crest{9.4, 5.8, 5.2, 24},
 		design(64, nil, nil, position{{4, 2}}, position{{4, 2}}, position{{16, 16}, {28, 2}}, position{{16, 16}, {28, 2}}, nil, nil))
 )
 

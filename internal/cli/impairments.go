@@ -17,10 +17,10 @@ import (
 
 // chainFlags are the flags of sim that describe the channel of the whole chain.
 type chainFlags struct {
-	set     *pflag.FlagSet
-	chain   sim.Chain
-	qo100   bool
-	variant string
+	set          *pflag.FlagSet
+	chain        sim.Chain
+	qo100, crest bool
+	variant      string
 }
 
 func (f *chainFlags) register(cmd *cobra.Command) {
@@ -38,11 +38,14 @@ func (f *chainFlags) register(cmd *cobra.Command) {
 	set.Float64Var(&c.LinewidthHz, "linewidth", 0, "phase noise, as a linewidth in `HZ`")
 	set.Float64Var(&c.ClockPPM, "clock-ppm", 0, "the sender's sample clock runs fast by `PPM`")
 	set.Var(&c.Filter, "filter", "pass the signal through a `FILTER`: rig (an SSB rig's 2400 Hz) or sdr (100 to 2800 Hz)")
+	set.BoolVar(&f.chain.LowPeak, "low-peak", false, "reduce the crest factor, as tx does")
+	set.BoolVar(&f.crest, "crest", false, "measure the peaks and the splatter after --filter and --amplifier, in place of a sweep")
 	set.BoolVar(&c.Mirror, "mirror", false, "mirror the spectrum")
 	set.Float64Var(&c.GainDB, "gain", 0, "change the receiver's input level by `DB`")
 	list := func(name, help string, least, most int, use func(v []float64)) {
 		set.Var(&numbersFlag{least: least, most: most, use: use}, name, help)
 	}
+	list("amplifier", "add an amplifier that saturates `DB` over the peaks of the modulator", 1, 1, func(v []float64) { f.chain.HeadroomDB = &v[0] })
 	list("carrier", "add a carrier at `HZ:DB[:DRIFT]` from the signal's centre and power, drifting in Hz/s", 2, 3, func(v []float64) {
 		c.Carriers = append(c.Carriers, channel.Carrier{OffsetHz: v[0], LevelDB: v[1], DriftHzPerS: v[2]})
 	})
@@ -98,12 +101,20 @@ func (f *chainFlags) channel(mode *modem.Mode) channel.Config {
 func (f *chainFlags) experiment(mode *modem.Mode) (sim.Experiment, error) {
 	impairments := f.channel(mode)
 	switch {
+	case !mode.CanSend() && (f.chain.LowPeak || f.chain.HeadroomDB != nil):
+		return sim.Experiment{}, usagef("--low-peak and --amplifier go only with a mode that can be sent")
 	case !mode.CanSend():
 		return asUsage(sim.SatelliteExperiment(sim.Satellite{Mode: mode, Variant: f.variant, BatchFrames: f.chain.BatchFrames, Channel: impairments}))
 	case f.set.Changed("variant") || f.set.Changed("offset"):
 		return sim.Experiment{}, usagef("--variant and --offset go only with another satellite's mode")
 	}
-	return asUsage(sim.ChainExperiment(sim.Chain{Mode: mode, BatchFrames: f.chain.BatchFrames, Channel: impairments}))
+	return asUsage(sim.ChainExperiment(f.chainFor(mode)))
+}
+
+func (f *chainFlags) chainFor(mode *modem.Mode) sim.Chain {
+	chain := f.chain
+	chain.Mode, chain.Channel = mode, f.channel(mode)
+	return chain
 }
 
 func asUsage(experiment sim.Experiment, err error) (sim.Experiment, error) {

@@ -19,8 +19,25 @@ type modeRecord struct {
 	BandwidthHz  *float64 `json:"bandwidth_hz"`
 	PayloadBytes int      `json:"payload_bytes,omitempty"`
 	ThresholdDB  *float64 `json:"threshold_cn0_db"`
-	Description  string   `json:"description"`
-	Unverified   string   `json:"unverified,omitempty"`
+	peakRecord
+	LowPeak     *lowPeakRecord `json:"low_peak,omitempty"`
+	Description string         `json:"description"`
+	Unverified  string         `json:"unverified,omitempty"`
+}
+
+// peakRecord gives a threshold in terms of the power that 99.99 % of the signal stays under.
+type peakRecord struct {
+	PeakDB          float64 `json:"peak_db,omitempty"`
+	PeakThresholdDB float64 `json:"threshold_peak_db,omitempty"`
+}
+
+type lowPeakRecord struct {
+	ThresholdDB float64 `json:"threshold_cn0_db"`
+	peakRecord
+}
+
+func newPeakRecord(cn0dB, peakDB float64) peakRecord {
+	return peakRecord{peakDB, report.Round(cn0dB+peakDB, 2)}
 }
 
 func (a *app) modesCommand() *cobra.Command {
@@ -57,6 +74,10 @@ func (a *app) printModeRecords() error {
 		if m.CanSend() {
 			record.BitRate = report.Rounded(m.BitRate, 1)
 		}
+		if low := m.LowPeak; low != nil {
+			record.peakRecord = newPeakRecord(m.ThresholdCN0dB, m.PeakDB)
+			record.LowPeak = &lowPeakRecord{low.ThresholdCN0dB, newPeakRecord(low.ThresholdCN0dB, low.PeakDB)}
+		}
 		if err := report.WriteJSON(a.stdout, record); err != nil {
 			return err
 		}
@@ -66,10 +87,14 @@ func (a *app) printModeRecords() error {
 
 func (a *app) printModeTable() error {
 	table := tabwriter.NewWriter(a.stdout, 0, 0, 2, ' ', 0)
-	fmt.Fprintln(table, "MODE\tUSE\tPAYLOAD\tWIDTH\tNEEDS C/N0\tDESCRIPTION")
+	fmt.Fprintln(table, "MODE\tUSE\tPAYLOAD\tWIDTH\tNEEDS C/N0\tAS PEAK\tLOW-PEAK\tDESCRIPTION")
 	for _, m := range modem.All() {
 		use := cmp.Or(report.When(m.CanSend(), fmt.Sprintf("tx, rx\t%.0f bit/s", m.BitRate)), "rx\t")
-		fmt.Fprintf(table, "%s\t%s\t%.1f Hz\t%.1f dB-Hz\t%s\n", m.Name, use, m.BandwidthHz, m.ThresholdCN0dB, m.Description)
+		peaks := "\t"
+		if low := m.LowPeak; low != nil {
+			peaks = fmt.Sprintf("%.1f\t%.1f", m.ThresholdCN0dB+m.PeakDB, low.ThresholdCN0dB+low.PeakDB)
+		}
+		fmt.Fprintf(table, "%s\t%s\t%.1f Hz\t%.1f dB-Hz\t%s\t%s\n", m.Name, use, m.BandwidthHz, m.ThresholdCN0dB, peaks, m.Description)
 	}
 	return table.Flush()
 }

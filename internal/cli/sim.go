@@ -73,6 +73,9 @@ func (a *app) simCommand() *cobra.Command {
 			if cmd.Flags().Changed("transponder") {
 				return a.simTransponder(cmd.Context(), &flags)
 			}
+			if flags.chain.crest {
+				return a.simCrest(&flags)
+			}
 			return a.sim(cmd.Context(), &flags)
 		}),
 	}

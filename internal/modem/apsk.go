@@ -1,6 +1,9 @@
 package modem
 
 import (
+	"cmp"
+	"slices"
+
 	"github.com/qomodem/qomodem/apsk"
 	"github.com/qomodem/qomodem/pilots"
 )
@@ -23,11 +26,15 @@ func apskModes() (modes []*Mode) {
 			PayloadBytes: m.PayloadBytes(), FrameSeconds: m.FrameSeconds(), BitRate: m.BitRate(), Carries: KindLink,
 			NewReceiver: newAPSKReceiver(m), family: apskFamily, LDPC: m,
 		}
-		if m.SymbolRateHz() == apsk.DefaultMode().SymbolRateHz() {
+		switch mode.PeakDB, mode.LowPeak = m.PeakDB(), new(m.LowPeak()); {
+		case m.SymbolRateHz() >= apsk.DefaultMode().SymbolRateHz():
 			mode.Ladder = Auto
+		case m.BandwidthHz() <= NarrowHz:
+			mode.Ladder = ""
 		}
 		modes, apskRows[m] = append(modes, mode), mode
 	}
+	slices.SortStableFunc(modes, func(a, b *Mode) int { return cmp.Compare(a.Ladder, b.Ladder) })
 	return modes
 }
 

@@ -24,6 +24,8 @@ const (
 	Amplitude = apsk.Amplitude
 	// AudioCentreHz is where the signal usually lies in audio.
 	AudioCentreHz = apsk.AudioCentreHz
+	// NarrowHz is the widest signal that QO-100's narrow digital segment allows.
+	NarrowHz = 500
 	// SequenceModulus is where frame numbers wrap.
 	SequenceModulus = apsk.SequenceModulus
 )
@@ -56,7 +58,11 @@ type Mode struct {
 	// OpeningFrames is how often a sender repeats its first frame, for a receiver that
 	// needs time to lock.
 	OpeningFrames int
-	// Ladder names the automatic mode that may choose this one.
+	// PeakDB is how far over the mean the power stands that 99.99 % of the signal stays under. It is 0,
+	// and LowPeak nil, unless the peaks can be reduced.
+	PeakDB  float64
+	LowPeak *apsk.LowPeak
+	// Ladder names the automatic mode that may choose this one. The narrow mode is on neither, but below both.
 	Ladder string
 	// LDPC gives the constellation and code of a mode that has them, to study them alone.
 	LDPC *apsk.Mode
@@ -125,6 +131,22 @@ func LadderNamed(name string) (rungs Ladder) {
 		}
 	}
 	return rungs
+}
+
+// Narrow returns the mode for the narrow digital segment, and for a signal too weak for any ladder.
+func Narrow() *Mode {
+	return table[slices.IndexFunc(table, func(m *Mode) bool { return m.CanSend() && m.BandwidthHz <= NarrowHz })]
+}
+
+// WithNarrow returns the ladder with the narrow mode as its lowest rung.
+func (l Ladder) WithNarrow() Ladder { return slices.Compact(slices.Concat(Ladder{Narrow()}, l)) }
+
+// LowPeakRiseDB returns by how much the mean power rises when the peaks are reduced.
+func (m *Mode) LowPeakRiseDB() float64 {
+	if m.LowPeak == nil {
+		return 0
+	}
+	return m.PeakDB - m.LowPeak.PeakDB
 }
 
 // Fastest returns the fastest mode that a C/N0 carries, or else the slowest.

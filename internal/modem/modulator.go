@@ -22,6 +22,7 @@ type Modulator struct {
 	sampleRateHz float64
 	family       *family
 	current      familyModulator
+	lowPeak      bool
 }
 
 // NewModulator returns a modulator for a sample rate that holds the first mode.
@@ -29,6 +30,14 @@ func NewModulator(first *Mode, sampleRateHz float64) (*Modulator, error) {
 	m := &Modulator{sampleRateHz: sampleRateHz}
 	_, err := m.use(nil, first)
 	return m, err
+}
+
+// SetLowPeak reduces the crest factor of the modes that have a LowPeak, from the next transmission on.
+func (m *Modulator) SetLowPeak(on bool) {
+	m.lowPeak = on
+	if able, ok := m.current.(interface{ SetLowPeak(on bool) }); ok {
+		able.SetLowPeak(on)
+	}
 }
 
 // use ends the signal of another family, if one is under way.
@@ -49,6 +58,7 @@ func (m *Modulator) use(dst []complex64, mode *Mode) ([]complex64, error) {
 		dst = m.current.Finish(dst)
 	}
 	m.family, m.current = mode.family, next
+	m.SetLowPeak(m.lowPeak)
 	return dst, nil
 }
 

@@ -5,6 +5,7 @@ package qo100
 import (
 	"cmp"
 	"fmt"
+	"slices"
 )
 
 // Frequencies of the transponder, on the downlink.
@@ -48,6 +49,13 @@ func Segments() []Segment {
 		{LowHz: 10489.990e6, HighHz: 10489.997e6, Use: "multimedia beacon", Beacon: true},
 		{LowHz: 10489.997e6, HighHz: UpperEdgeHz, Use: "upper beacon", Beacon: true},
 	}
+}
+
+// NarrowOnly reports whether a frequency is in the segment for narrow digital signals.
+func NarrowOnly(downlinkHz float64) bool {
+	return slices.ContainsFunc(Segments(), func(s Segment) bool {
+		return s.MaxBandwidthHz == narrowHz && downlinkHz >= s.LowHz && downlinkHz < s.HighHz
+	})
 }
 
 // DigitalChannels returns, in rising order, the centres of a grid of channels in the digital segment that

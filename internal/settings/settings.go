@@ -9,6 +9,7 @@ import (
 
 	"github.com/qomodem/qomodem/internal/link"
 	"github.com/qomodem/qomodem/internal/modem"
+	"github.com/qomodem/qomodem/internal/qo100"
 	"github.com/qomodem/qomodem/internal/radio"
 )
 
@@ -75,7 +76,9 @@ type Receive struct {
 type Transmit struct {
 	Stream
 	// LevelDB lowers the signal from its greatest level.
-	LevelDB           float64
+	LevelDB float64
+	// LowPeak reduces the crest factor.
+	LowPeak           bool
 	PTT               string
 	Lead, Tail, Limit time.Duration
 	// UplinkErrorHz is how far above its setting the transmitter was found to send,
@@ -102,10 +105,19 @@ func DefaultPath() (string, error) {
 	return filepath.Join(dir, "qomodem", "settings.toml"), err
 }
 
+// Ladder returns the modes to choose among, or nil if one is set. In the narrow digital segment, only one will do.
+func (s Settings) Ladder() modem.Ladder {
+	rungs := modem.LadderNamed(s.Mode)
+	if rungs != nil && qo100.NarrowOnly(s.FrequencyHz) {
+		return modem.Ladder{modem.Narrow()}
+	}
+	return rungs
+}
+
 // FixedMode returns the mode for a transmission that cannot hear its echo. Of a
 // ladder, that is the slowest.
 func (s Settings) FixedMode() *modem.Mode {
-	if rungs := modem.LadderNamed(s.Mode); rungs != nil {
+	if rungs := s.Ladder(); rungs != nil {
 		return rungs[0]
 	}
 	if mode, err := modem.ByName(s.Mode); err == nil && mode.CanSend() {

@@ -152,6 +152,10 @@ func (s *Settings) Fields() []Field {
 			Help: "level of the signal in `DB`, from -60 to 0", value: number(-60, 0).at(&tx.LevelDB),
 		},
 		{
+			Key: "transmit.low_peak", Flag: "low-peak", Use: Keying, Label: "Low peaks",
+			Help: "keep the peak level, and raise the mean power by 3 to 4 dB; for an amplifier that is at its limit", value: boolean(&tx.LowPeak),
+		},
+		{
 			Key: "transmit.ptt", Flag: "ptt", Use: Keying, Label: "PTT", Unset: "none",
 			Choices: []string{
 				"none", "rigctld://localhost:4532", "rigctld://localhost:4532/data", plutoOverUSB + "/gpo0",

@@ -33,6 +33,11 @@ type Chain struct {
 	Mode *modem.Mode
 	// BatchFrames is the length of a transmission; 0 means DefaultBatchFrames.
 	BatchFrames int
+	// LowPeak reduces the crest factor. C/N0 is still that of the mean power, which is measured.
+	LowPeak bool
+	// HeadroomDB, unless nil, adds an amplifier that saturates so far over the modulator's peaks. C is
+	// then the power that a linear one would give.
+	HeadroomDB *float64
 	// Channel gives the impairments, and chooses between I/Q and audio. A
 	// SampleRateHz of 0 means DefaultRateHz, and gaps are timed from the start
 	// of the signal. Seed, SignalPower, CN0dB and OffsetHz are set for each
@@ -51,11 +56,17 @@ func ChainExperiment(chain Chain) (Experiment, error) {
 	if err := chain.validate(); err != nil {
 		return Experiment{}, err
 	}
+	if err := chain.setPowers(); err != nil {
+		return Experiment{}, err
+	}
 	kind := "I/Q"
 	if chain.Channel.Real {
 		kind = "audio"
 	}
 	thresholdDB := math.Round(chain.Mode.ThresholdCN0dB*10) / 10
+	if chain.LowPeak {
+		kind, thresholdDB = "low peaks, "+kind, math.Round(chain.Mode.LowPeak.ThresholdCN0dB*10)/10
+	}
 	return Experiment{
 		Name:          fmt.Sprintf("%s, whole chain, %s at %.10g S/s", chain.Mode.Name, kind, chain.Channel.SampleRateHz),
 		Axis:          "C/N0, dB-Hz",
@@ -111,7 +122,7 @@ func (c Chain) trial(cn0dB float64, seed uint64) Counts {
 
 	frames := c.randomFrames(random)
 	score := newScore(frames)
-	if err := Relay(frames, config, leadSeconds, score.add); err != nil {
+	if err := relay(frames, c.LowPeak, config, leadSeconds, score.add); err != nil {
 		panic(fmt.Sprintf("sim: a validated chain failed: %v", err))
 	}
 	return score.Counts

@@ -17,7 +17,7 @@ import (
 	"github.com/qomodem/qomodem/internal/sim/figure"
 )
 
-const fromDB, toDB = 33.0, 52.0
+const fromDB, toDB = 27.0, 52.0
 
 // hsModem has the net rates of AMSAT-DL's HSModem in its modes 1200, 4410 and 7200, at the C/N0
 // where its own receiver was measured to lose 1 % of frames.
@@ -30,7 +30,7 @@ func WriteLadderPlot(w io.Writer) error {
 	p := plot.New()
 	p.X.Label.Text, p.Y.Label.Text = "C/N0, dB-Hz, for 1 % of frames lost", "Payload, bit/s"
 	p.Legend.Top, p.Legend.Left, p.Legend.XOffs, p.Legend.YOffs = true, true, 10, -6
-	p.X.Tick.Marker, p.Y.Tick.Marker = ticks(34, toDB, 2), ticks(0, 16000, 2000)
+	p.X.Tick.Marker, p.Y.Tick.Marker = ticks(28, toDB, 2), ticks(0, 16000, 2000)
 	grid := plotter.NewGrid()
 	grid.Vertical.Color, grid.Horizontal.Color = color.Gray{Y: 225}, color.Gray{Y: 225}
 	shannon := plotter.NewFunction(func(cn0dB float64) float64 { return bandwidthHz * math.Log2(1+dsp.FromDB(cn0dB)/bandwidthHz) })
@@ -38,7 +38,7 @@ func WriteLadderPlot(w io.Writer) error {
 	p.Add(grid, shannon)
 	p.Legend.Add("Shannon's limit in 2700 Hz", shannon)
 
-	full := ladderPoints(modem.Auto)
+	full := ladderPoints(modem.LadderNamed(modem.Auto).WithNarrow())
 	for _, series := range []struct {
 		name   string
 		points plotter.XYs
@@ -47,7 +47,7 @@ func WriteLadderPlot(w io.Writer) error {
 		sparse bool
 	}{
 		{"qomodem, measured", full.XYs, color.RGBA{0x0b, 0x6b, 0xb5, 0xff}, false},
-		{"qomodem through an SSB rig's filter, measured", ladderPoints(modem.AutoRig).XYs, color.RGBA{0x2a, 0x9d, 0x6a, 0xff}, false},
+		{"qomodem through an SSB rig's filter, measured", ladderPoints(modem.LadderNamed(modem.AutoRig)).XYs, color.RGBA{0x2a, 0x9d, 0x6a, 0xff}, false},
 		{"qomodem in HSModem's modes, measured", hsPoints(), color.RGBA{0x8a, 0x55, 0xb8, 0xff}, false},
 		{"HSModem itself, measured in three of its ten modes", hsModem, color.RGBA{0xd9, 0x73, 0x0d, 0xff}, true},
 	} {
@@ -75,8 +75,8 @@ func ticks(from, to, step float64) (marks plot.ConstantTicks) {
 	return marks
 }
 
-func ladderPoints(name string) (points plotter.XYLabels) {
-	for _, mode := range modem.LadderNamed(name) {
+func ladderPoints(rungs modem.Ladder) (points plotter.XYLabels) {
+	for _, mode := range rungs {
 		points.XYs = append(points.XYs, plotter.XY{X: mode.ThresholdCN0dB, Y: mode.BitRate})
 		points.Labels = append(points.Labels, mode.Name)
 	}

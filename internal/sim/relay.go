@@ -15,10 +15,15 @@ const tailSeconds = 0.3
 // without signal. It calls heard with each report of a receiver that is told
 // neither the frequency nor the mode.
 func Relay(frames []modem.Frame, config channel.Config, leadSeconds float64, heard func(modem.Reception)) error {
+	return relay(frames, false, config, leadSeconds, heard)
+}
+
+func relay(frames []modem.Frame, lowPeak bool, config channel.Config, leadSeconds float64, heard func(modem.Reception)) error {
 	modulator, err := modem.NewModulator(modem.Default(), config.SampleRateHz)
 	if err != nil {
 		return err
 	}
+	modulator.SetLowPeak(lowPeak)
 	path, err := channel.New(config)
 	if err != nil {
 		return err

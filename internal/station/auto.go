@@ -1,8 +1,10 @@
 package station
 
 import (
+	"slices"
 	"time"
 
+	"github.com/qomodem/qomodem/internal/dsp"
 	"github.com/qomodem/qomodem/internal/link"
 	"github.com/qomodem/qomodem/internal/modem"
 )
@@ -15,14 +17,19 @@ const (
 	climbDB = 0.3
 	// deafFrames may go out without any echo before the level counts as unknown.
 	deafFrames = 8
+	// An echo that is lost within fadedDB of the slowest rung's threshold has probably sunk below it.
+	fadedDB = 2
 	// staleAfter is how long what was heard of a signal holds.
 	staleAfter = 10 * time.Minute
 )
 
 // levels holds how this station hears itself and others. Station.mu guards it.
 type levels struct {
+	// lowPeak is set if the station sends so. echoCN0dB is always that of a signal without.
+	lowPeak    bool
 	echoCN0dB  float64
 	echoAt     time.Time // zero while the level is unknown
+	lostAt     time.Time // when the echo last stopped coming
 	unanswered int       // frames sent since the last echo
 	mode       *modem.Mode
 
@@ -34,7 +41,37 @@ func (l *levels) unknown() bool { return time.Since(l.echoAt) > staleAfter }
 
 // carries reports whether the echo is strong enough for a mode, with nothing to spare.
 func (l *levels) carries(mode *modem.Mode) bool {
-	return !l.unknown() && l.echoCN0dB >= mode.ThresholdCN0dB
+	return !l.unknown() && l.echoCN0dB >= l.needsCN0dB(mode)
+}
+
+// needsCN0dB returns the least echoCN0dB that carries a mode.
+func (l *levels) needsCN0dB(mode *modem.Mode) float64 {
+	if l.lowPeak && mode.LowPeak != nil {
+		return mode.LowPeak.ThresholdCN0dB - mode.LowPeakRiseDB()
+	}
+	return mode.ThresholdCN0dB
+}
+
+// plainCN0dB takes out of an echo's level what low peaks add to it: mean power, and distortion, which a
+// receiver counts as noise. Both differ from mode to mode.
+func (l *levels) plainCN0dB(mode *modem.Mode, measuredDB float64) float64 {
+	if !l.lowPeak || mode.LowPeak == nil {
+		return measuredDB
+	}
+	const unsureShare = 0.15 // of the distortion, which differs from frame to frame
+	distortion := dsp.FromDB(-mode.LowPeak.MERdB)
+	noise := max(mode.SymbolRateHz/dsp.FromDB(measuredDB)-distortion, unsureShare*distortion)
+	return dsp.DB(mode.SymbolRateHz*(1+distortion)/noise) - mode.LowPeakRiseDB()
+}
+
+// fastest returns the fastest rung that the echo carries with a margin, or else the slowest.
+func (l *levels) fastest(rungs modem.Ladder, marginDB float64) *modem.Mode {
+	for _, mode := range slices.Backward(rungs) {
+		if l.needsCN0dB(mode)+marginDB <= l.echoCN0dB {
+			return mode
+		}
+	}
+	return rungs[0]
 }
 
 // hearOther takes the level of another station.
@@ -58,18 +95,25 @@ func (l *levels) hearEcho(cn0dB float64) {
 // send notes that a frame goes out.
 func (l *levels) send(mode *modem.Mode) {
 	l.mode = mode
-	if l.unanswered++; l.unanswered > deafFrames {
-		l.echoAt = time.Time{}
+	if l.unanswered++; l.unanswered > deafFrames && !l.unknown() {
+		l.echoAt, l.lostAt = time.Time{}, time.Now()
 	}
 }
 
 // choose returns the fastest rung that has the margin, or the slowest while the
-// level is unknown.
+// level is unknown. The narrow mode is five times slower still, and so only for an echo that the
+// slowest rung cannot carry at all, or that has faded away from near there.
 func (l *levels) choose(rungs modem.Ladder, marginDB float64) *modem.Mode {
-	if l.unknown() {
+	spareDB := l.echoCN0dB - l.needsCN0dB(rungs[0])
+	switch {
+	case l.unknown() && time.Since(l.lostAt) < staleAfter && spareDB < fadedDB:
+		return modem.Narrow()
+	case l.unknown():
 		return rungs[0]
+	case spareDB < 0 || l.mode == modem.Narrow() && spareDB < marginDB+climbDB:
+		return modem.Narrow()
 	}
-	keep, climb := rungs.Fastest(l.echoCN0dB-marginDB), rungs.Fastest(l.echoCN0dB-marginDB-climbDB)
+	keep, climb := l.fastest(rungs, marginDB), l.fastest(rungs, marginDB+climbDB)
 	if l.mode != nil && keep.BitRate > l.mode.BitRate && l.mode.Ladder == keep.Ladder && climb.BitRate <= l.mode.BitRate {
 		return l.mode
 	}

@@ -58,6 +58,6 @@ func (e *echoes) claim(heard modem.Frame) (sentFrame, bool) {
 // all that can be known of a frame which did not decode.
 func (e *echoes) due(mode *modem.Mode, seconds float64) bool {
 	return slices.ContainsFunc(e.awaited, func(sent sentFrame) bool {
-		return sent.Mode == mode && seconds-sent.atSeconds < echoSeconds
+		return sent.Mode == mode && seconds-sent.atSeconds < max(echoSeconds, 2*mode.FrameSeconds)
 	})
 }

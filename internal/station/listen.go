@@ -152,13 +152,13 @@ func (s *Station) hear(frame event.Frame) bool {
 	defer s.mu.Unlock()
 	if !frame.Decoded {
 		if frame.Channel == 0 && s.echoes.due(frame.Mode, s.clock()) {
-			s.levels.hearEcho(frame.CN0dB)
+			s.levels.hearEcho(s.levels.plainCN0dB(frame.Mode, frame.CN0dB))
 		}
 		return false
 	}
 	sent, ours := s.echoes.claim(frame.Frame)
 	if ours {
-		s.levels.hearEcho(frame.CN0dB)
+		s.levels.hearEcho(s.levels.plainCN0dB(frame.Mode, frame.CN0dB))
 		s.followEcho(sent, frame.FreqHz)
 	} else if frame.Kind == modem.KindLink && frame.From != "" && frame.From != s.settings.Call && frame.Channel == 0 {
 		s.levels.hearOther(frame.From, frame.CN0dB)

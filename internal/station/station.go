@@ -116,6 +116,7 @@ func Start(config Config) (_ *Station, err error) {
 	if config.ListenOnly {
 		s.settings.Transmit = settings.Default().Transmit
 	}
+	s.levels.lowPeak = s.settings.Transmit.LowPeak
 	depth := cmp.Or(config.backlog, backlog)
 	s.disk, s.events, s.patient = worker.Start(depth), worker.Start(depth), s.inputConfig().IsRecording()
 	s.ctx, s.cancel = context.WithCancel(context.Background())

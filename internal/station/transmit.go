@@ -47,7 +47,7 @@ func (s *Station) transmitNext() bool {
 		s.emit(event.Problemf("%s", clash))
 	}
 	s.emit(event.OnAir{On: true})
-	for _, mode := range modem.LadderNamed(setup.Mode) {
+	for _, mode := range setup.Ladder() {
 		mode.Prepare()
 	}
 	err := s.transmitter.Send(ctx, setup, s.hooks(setup), program)
@@ -169,7 +169,7 @@ func (s *Station) filesFit(mode *modem.Mode, more *transmit.Parcel) bool {
 
 // mode returns the mode to send in. The caller holds s.mu.
 func (s *Station) mode() *modem.Mode {
-	rungs := modem.LadderNamed(s.settings.Mode)
+	rungs := s.settings.Ladder()
 	if rungs == nil {
 		return s.settings.FixedMode()
 	}

@@ -111,6 +111,9 @@ func (c *Channel) Flush(dst []complex64) []complex64 {
 // impair works in place on the samples of dst from start on.
 func (c *Channel) impair(dst []complex64, start int) []complex64 {
 	block := dst[start:]
+	if c.config.Saturation > 0 {
+		saturate(block, c.config.Saturation*c.config.SignalPower)
+	}
 	if c.config.Mirror {
 		for i, x := range block {
 			block[i] = dsp.Conj(x)

@@ -63,6 +63,8 @@ type Config struct {
 	Gaps []Gap
 	// Filter shapes the signal before anything else, noise included.
 	Filter Filter
+	// Saturation, unless 0, is the power at which an amplifier after the filter saturates, as a ratio to SignalPower.
+	Saturation float64
 }
 
 // Carrier is an interfering tone.
@@ -129,6 +131,8 @@ func (c *Config) validate() error {
 		return fmt.Errorf("the clock error must be within ±%d ppm, not %g", maxClockPPM, c.ClockPPM)
 	case !finite(c.DriftHzPerS, c.GainDB):
 		return errors.New("drift and gain must be finite")
+	case !nonNegative(c.Saturation):
+		return errors.New("an amplifier's saturation must be finite and positive")
 	case !nonNegative(c.WanderHz, c.LevelWanderDB, c.WanderSeconds, c.LinewidthHz):
 		return errors.New("wander and linewidth must be finite and not negative")
 	}

@@ -117,7 +117,7 @@ func explain(why cause, s modem.Signal, dialHz float64) string {
 			return fmt.Sprintf("The signal is right at the limit of %s.", mode.Name)
 		}
 		advice := ""
-		if slower := modem.LadderNamed(mode.Ladder); slower != nil && slower[0].ThresholdCN0dB < s.CN0dB {
+		if slower := modem.LadderNamed(mode.Ladder).WithNarrow(); mode.Ladder != "" && slower[0].ThresholdCN0dB < s.CN0dB {
 			advice = fmt.Sprintf(" %s would get through.", slower.Fastest(s.CN0dB).Name)
 		}
 		return fmt.Sprintf("The signal is %.1f dB too weak for %s.%s", -s.MarginDB(), mode.Name, advice)

@@ -184,7 +184,9 @@ func Signal(r *link.Report) string {
 	return fmt.Sprintf("  [hears %s at %.1f dB-Hz: up to %s]", r.Call, r.CN0dB, fastestMode(r))
 }
 
-func fastestMode(r *link.Report) string { return modem.LadderNamed(modem.Auto).Fastest(r.CN0dB).Name }
+func fastestMode(r *link.Report) string {
+	return modem.LadderNamed(modem.Auto).WithNarrow().Fastest(r.CN0dB).Name
+}
 
 // Sender returns a call sign, or a mark for a station that sent none.
 func Sender(call string) string { return cmp.Or(call, "?") }

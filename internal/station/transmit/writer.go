@@ -66,8 +66,11 @@ func newWriter(setup Setup, sink radio.Sink, hooks Hooks) (_ *Writer, err error)
 			return nil, err
 		}
 	}
-	w.modulator, err = modem.NewModulator(setup.FixedMode(), w.rateHz)
-	return w, err
+	if w.modulator, err = modem.NewModulator(setup.FixedMode(), w.rateHz); err != nil {
+		return nil, err
+	}
+	w.modulator.SetLowPeak(setup.Transmit.LowPeak)
+	return w, nil
 }
 
 // widestHz is the width of the widest mode that a transmission may change to.

@@ -24,7 +24,7 @@ const usualDownlink, usualLNB = "10489.62M", "9750M"
 
 var (
 	sdrInput = []string{"receive.rate", "receive.gain_db", "receive.beacon_lock", "receive.doppler", "receive.monitor"}
-	keying   = []string{"transmit.ptt", "transmit.lead_ms", "transmit.tail_ms", "transmit.limit_s"}
+	keying   = []string{"transmit.ptt", "transmit.low_peak", "transmit.lead_ms", "transmit.tail_ms", "transmit.limit_s"}
 	cards    = []string{"receive.channels", "receive.centre", "receive.monitor", "transmit.channels", "transmit.centre"}
 )
 
