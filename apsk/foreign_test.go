@@ -73,6 +73,8 @@ func BenchmarkAnyInput(b *testing.B) {
 	}{
 		"ours": {"32apsk", 2.75}, "ours-just-too-weak": {"32apsk", -1}, "ours-far-too-weak": {"32apsk", -8},
 		"ours-qpsk-too-weak": {"qpsk-2k4", -1.5},
+		"ours-256qam":        {"256qam-13k", 1}, "ours-256qam-too-weak": {"256qam-13k", -1},
+		"ours-narrow": {"narrow-450", 1}, "ours-narrow-too-weak": {"narrow-450", -1.5},
 	} {
 		signals[name] = func(tb testing.TB) []complex64 {
 			mode, _ := apsk.ModeByName(c.mode)

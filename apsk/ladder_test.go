@@ -21,13 +21,13 @@ func modeNamed(t *testing.T, name string) *apsk.Mode {
 	return mode
 }
 
-func forRig(mode *apsk.Mode) bool { return mode.BandwidthHz() < 2400 }
+func forRig(mode *apsk.Mode) bool { return mode.SymbolRateHz() == 2250 }
 
 func TestPromisedRungsAndStepsOfAtMostThreeDecibels(t *testing.T) {
 	for _, want := range []struct {
 		bitRate, cn0dB float64
 		rig            bool
-	}{{2300, 37, false}, {3800, 40, false}, {7900, 46, false}, {9000, 51, true}, {12000, 50, false}} {
+	}{{2300, 37, false}, {3800, 40, false}, {7900, 46, false}, {9000, 51, true}, {12000, 50, false}, {13000, 50, false}, {400, 28.5, false}} {
 		if !slices.ContainsFunc(apsk.Modes(), func(m *apsk.Mode) bool {
 			return m.BitRate() >= want.bitRate && m.ThresholdCN0dB() <= want.cn0dB && forRig(m) == want.rig
 		}) {
@@ -37,7 +37,7 @@ func TestPromisedRungsAndStepsOfAtMostThreeDecibels(t *testing.T) {
 	modes := apsk.Modes()
 	for i, mode := range modes[1:] {
 		step := mode.ThresholdCN0dB() - modes[i].ThresholdCN0dB()
-		if forRig(mode) == forRig(modes[i]) && (step <= 0 || step > 3 || mode.BitRate() <= modes[i].BitRate()) {
+		if mode.SymbolRateHz() == modes[i].SymbolRateHz() && (step <= 0 || step > 3 || mode.BitRate() <= modes[i].BitRate()) {
 			t.Errorf("%s is %.1f dB above %s", mode.Name(), step, modes[i].Name())
 		}
 	}
@@ -70,7 +70,7 @@ func TestModeMayChangeFromFrameToFrame(t *testing.T) {
 	var sent []apsk.Frame
 	for i, name := range []string{
 		"qpsk-2k4", "64qam-12k", "32apsk", "32apsk-9k8", "qpsk-4k0", "qpsk-3k3", "16apsk-8k0", "8psk-4k9", "16apsk-6k6", "64qam-12k",
-		"rig-9k7", "rig-2k9", "rig-5k8", "32apsk",
+		"rig-9k7", "rig-2k9", "rig-5k8", "32apsk", "256qam-13k", "256qam-13k", "narrow-450", "narrow-450", "qpsk-2k4", "narrow-450",
 	} {
 		frame := randomFrames(modeNamed(t, name), 1, uint64(i))[0]
 		frame.Sequence, frame.Last = i, false

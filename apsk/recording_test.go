@@ -115,7 +115,17 @@ func TestModulatorMatchesTheRealRecording(t *testing.T) {
 
 // The recording is taken apart into its pattern, the wander of its phase and level,
 // and all the rest. Our frames then take the pattern's place.
-func TestFastestModeSurvivesTheRealWanderAndNoise(t *testing.T) {
+func TestFastestModesSurviveTheRealWanderAndNoise(t *testing.T) {
+	for _, name := range []string{"64qam-12k", "256qam-13k"} {
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			replayOnTheRealChannel(t, modeNamed(t, name))
+		})
+	}
+}
+
+func replayOnTheRealChannel(t *testing.T, mode *apsk.Mode) {
+	t.Helper()
 	samples, pattern := realRecording(t)
 	heard := receive(t, recordingRateHz, false, samples)
 	first, last := heard[0], heard[len(heard)-1]
@@ -137,7 +147,7 @@ func TestFastestModeSurvivesTheRealWanderAndNoise(t *testing.T) {
 	for range len(heard) + 3 {
 		theirs, _ = modulator.AppendPattern(theirs, pattern)
 	}
-	sent := randomFrames(modeNamed(t, "64qam-12k"), len(heard)+3, 1)
+	sent := randomFrames(mode, int(float64(len(heard)+3)*first.Mode.FrameSeconds()/mode.FrameSeconds()), 1)
 	theirs, ours := aligned(theirs), aligned(modulate(t, recordingRateHz, 0, sent))
 
 	// The channel's gain is a least-squares fit under a window of 300 symbols.
@@ -160,9 +170,12 @@ func TestFastestModeSurvivesTheRealWanderAndNoise(t *testing.T) {
 	for _, r := range replayed {
 		cn0dB += r.CN0dB / float64(len(replayed))
 	}
-	// The first frame and the last two lie outside the recording.
-	missing := len(lost(t, sent, replayed)) - 3
-	t.Logf("%d of %d frames lost, at %.2f dB-Hz", missing, len(heard), cn0dB)
+	// Only the frames that lie wholly within the time of the recording's own count.
+	const slack = 1e-6
+	ratio := first.Mode.FrameSeconds() / mode.FrameSeconds()
+	from, to := int(math.Ceil(ratio-slack)), int(float64(len(heard)+1)*ratio+slack)
+	missing := len(slices.DeleteFunc(lost(t, sent, replayed), func(n int) bool { return n < from || n >= to }))
+	t.Logf("%d of %d frames lost, at %.2f dB-Hz", missing, to-from, cn0dB)
 	if missing > 1 || math.Abs(cn0dB-50.5) > 0.3 {
 		t.Error("want at most 1 lost, at the recording's own level")
 	}
