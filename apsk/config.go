@@ -33,7 +33,8 @@ func (c ReceiverConfig) usableModes() ([]*Mode, error) {
 	if len(usable) == 0 {
 		usable = slices.DeleteFunc(Modes(), func(m *Mode) bool { return checkSampleRate(c.SampleRateHz, c.Real, m) != nil })
 	}
-	if len(usable) == 0 {
+	// A rate that holds the narrow mode alone is more likely a mistake than meant.
+	if len(c.Modes) == 0 && !slices.ContainsFunc(usable, func(m *Mode) bool { return !m.narrow() }) {
 		return nil, checkSampleRate(c.SampleRateHz, c.Real, mode32APSK)
 	}
 	if !(c.SearchHz >= 0) {

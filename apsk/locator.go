@@ -18,6 +18,8 @@ const (
 	topEdge, flankStart, flankEnd = 0.47, 0.52, 0.59
 	// minContrastDB is under half of what the weakest mode shows.
 	minContrastDB = 1.5
+	// minSteepContrastDB is likewise for the one mode of the steep pulse.
+	minSteepContrastDB = 7
 	// Each of maxCentres costs a search; fewer would let neighbours hide the signal.
 	maxCentres = 3
 	// centreSpacing is about how far from a signal its pilots are still found, in symbol rates.
@@ -52,22 +54,29 @@ func newLocator(input *dsp.History, config ReceiverConfig, binHz float64) *locat
 // centres returns the frequencies worth searching for a signal that fills the
 // input from one position to another, best first, and how many of them the spectrum
 // shows.
-func (l *locator) centres(from, to, symbolRateHz float64) (centres []float64, seen int) {
+func (l *locator) centres(from, to float64, p pulse) (centres []float64, seen int) {
+	symbolRateHz, leastDB := p.symbolRateHz, minContrastDB
+	if p == steepPulse {
+		leastDB = minSteepContrastDB
+	}
 	l.measure(from, to)
 	size := len(l.sum)
 	binHz, centreSpacingHz := l.config.SampleRateHz/float64(size), centreSpacing*symbolRateHz
 	l.score(symbolRateHz/binHz, binHz)
 	for len(centres) < maxCentres {
 		best := floats.MaxIdx(l.scores)
-		if !(l.scores[best] >= minContrastDB) {
+		if !(l.scores[best] >= leastDB) {
 			break
 		}
 		centres = append(centres, float64(best-size/2)*binHz)
 		near := int(2 * centreSpacingHz / binHz)
 		clear(l.scores[max(best-near, 0):min(best+near, size)])
 	}
-	// Neighbours, or a filter as narrow as the signal, can hide its flanks.
-	seen = len(centres)
+	// Neighbours, or a filter as narrow as the signal, can hide its flanks. The steep pulse would
+	// not survive either, and the narrow one may lie anywhere in a channel.
+	if seen = len(centres); p == steepPulse || p.narrow() {
+		return centres, seen
+	}
 	nominalHz := l.config.nominalHz()
 	if !slices.ContainsFunc(centres, func(hz float64) bool { return math.Abs(hz-nominalHz) < centreSpacingHz/2 }) {
 		centres = append(centres, nominalHz)

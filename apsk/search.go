@@ -1,6 +1,8 @@
 package apsk
 
 import (
+	"math"
+
 	"github.com/qomodem/qomodem/internal/dsp"
 	"github.com/qomodem/qomodem/pilots"
 )
@@ -42,6 +44,7 @@ type scanner struct {
 	// Where the spectrum shows no signal, the pilots must be plainer.
 	targets, strictTargets []pilots.Target
 	searcher               pilots.Searcher
+	dechirped              []complex64
 	// cursor is the input position of the earliest start not yet searched.
 	cursor float64
 }
@@ -71,10 +74,7 @@ func (s *scanner) scan(occupied, short bool) []syncParams {
 	s.cursor += s.front.symbols(searchHopSymbols)
 	var found []syncParams
 	// Every frame that starts in this hop fills the stretch given to the locator.
-	centres, seen := s.locator.centres(s.cursor, from+s.front.symbols(pilots.FrameSymbols), s.front.symbolRateHz)
-	if s.front.narrow() {
-		centres = centres[:seen] // It may lie anywhere in a channel, so the nominal centre says little.
-	}
+	centres, seen := s.locator.centres(s.cursor, from+s.front.symbols(pilots.FrameSymbols), s.front.pulse)
 	for i, centreHz := range centres {
 		targets := s.targets
 		if i >= seen || occupied || short {
@@ -84,7 +84,7 @@ func (s *scanner) scan(occupied, short bool) []syncParams {
 		if unlikeOurs(skimmed) {
 			continue
 		}
-		match, ok := s.searcher.Search(skimmed, targets)
+		match, ok := s.match(skimmed, targets)
 		if !ok || short && match.Coherence < sureCoherence {
 			continue
 		}
@@ -98,4 +98,27 @@ func (s *scanner) scan(occupied, short bool) []syncParams {
 		}
 	}
 	return found
+}
+
+// match searches skimmed samples. The searcher finds a weak frame only if drift bends its phase by little.
+// In the narrow mode, whose frames are long, 0.3 Hz/s is already too much, so it is given several guesses.
+func (s *scanner) match(samples []complex64, targets []pilots.Target) (best pilots.Match, found bool) {
+	const guesses, stepHzPerS = 9, 0.5
+	best, found = s.searcher.Search(samples, targets)
+	if !s.front.narrow() {
+		return best, found
+	}
+	s.dechirped = dsp.Resize(s.dechirped, len(samples))
+	for guess := 1; guess < guesses && best.Coherence < sureCoherence; guess++ {
+		drift := float64(dsp.Zigzag(guess)) * stepHzPerS / (s.front.symbolRateHz * s.front.symbolRateHz)
+		for i, x := range samples {
+			symbols := float64(i-len(samples)/2) / pilots.SamplesPerSymbol
+			s.dechirped[i] = dsp.Mul(x, dsp.Phasor(-math.Pi*drift*symbols*symbols))
+		}
+		if match, ok := s.searcher.Search(s.dechirped, targets); ok && match.Coherence > best.Coherence {
+			match.Drift += drift
+			best, found = match, true
+		}
+	}
+	return best, found
 }

@@ -19,29 +19,29 @@ var (
 )
 
 var (
-	qpskHalf = newCoding("qpsk-1-2", constellation.QPSK, crest{6.4, 2.1, 0, 15.1},
+	qpskHalf = newCoding("qpsk-1-2", constellation.QPSK, crest{6.4, 2.1, 0, 15.7},
 		design(49, position{{10, 14}, {12, 4}}, position{{48, 2}}))
-	qpskTwoThirds = newCoding("qpsk-2-3", constellation.QPSK, crest{6.4, 2.1, 0, 15.1},
+	qpskTwoThirds = newCoding("qpsk-2-3", constellation.QPSK, crest{6.4, 2.1, 0, 15.7},
 		design(32, position{{14, 13}}, position{{32, 2}}))
-	qpskFourFifths = newCoding("qpsk-4-5", constellation.QPSK, crest{6.4, 2.1, 0, 15.1},
+	qpskFourFifths = newCoding("qpsk-4-5", constellation.QPSK, crest{6.4, 2.1, 0, 15.7},
 		design(19, position{{12, 10}, {10, 4}}, position{{19, 2}}))
-	psk8TwoThirds = newCoding("8psk-2-3", constellation.PSK8, crest{6.1, 2.3, 0.8, 16.5},
+	psk8TwoThirds = newCoding("8psk-2-3", constellation.PSK8, crest{6.1, 2.3, 0.8, 16.9},
 		design(49, position{{25, 2}}, position{{24, 2}}, position{{20, 12}}))
 
-	apsk16TwoThirds = newCoding("16apsk-2-3", constellation.APSK16, crest{6.7, 3.0, 1.8, 17.7},
+	apsk16TwoThirds = newCoding("16apsk-2-3", constellation.APSK16, crest{6.7, 3.0, 1.8, 18.2},
 		design(65, position{{30, 2}}, position{{12, 16}}, position{{35, 2}}, position{{12, 16}}))
-	apsk16FourFifths = newCoding("16apsk-4-5", constellation.APSK16, crest{6.7, 3.3, 2.4, 19.3},
+	apsk16FourFifths = newCoding("16apsk-4-5", constellation.APSK16, crest{6.7, 3.3, 2.4, 20.7},
 		design(39, position{{39, 2}}, position{{22, 12}}, nil, nil))
-	apsk32SevenNinths = newCoding("32apsk-7-9", constellation.APSK32, crest{7.1, 4.0, 3.3, 21.6},
+	apsk32SevenNinths = newCoding("32apsk-7-9", constellation.APSK32, crest{7.1, 4.0, 3.3, 23.7},
 		design(53, position{{49, 2}}, position{{4, 2}}, nil, nil, position{{20, 14}}))
-	apsk32EightNinths = newCoding("32apsk", constellation.APSK32, crest{7.1, 4.4, 3.9, 24.4},
+	apsk32EightNinths = newCoding("32apsk", constellation.APSK32, crest{7.1, 4.4, 3.9, 28.5},
 		design(27, position{{27, 2}, {6, 14}}, nil, nil, nil, position{{12, 14}}))
 
 	// The counts are near exp(-0.025 a²), which carries the most at 50 dB-Hz.
-	qam64Shaped = newShapedCoding("64qam", []int{1138, 932, 625, 343}, crest{8.2, 5.3, 4.8, 25.2},
+	qam64Shaped = newShapedCoding("64qam", []int{1138, 932, 625, 343}, crest{8.2, 5.3, 4.8, 30.7},
 		design(41, position{{21, 2}}, position{{20, 2}}, position{{13, 14}}, position{{13, 14}}, nil, nil))
 	// These are near exp(-0.027 a²). Flatter ones gain less than their extra parity loses.
-	qam256Shaped = newShapedCoding("256qam", []int{1088, 880, 575, 304, 130, 45, 13, 3}, crest{9.4, 5.8, 5.2, 24},
+	qam256Shaped = newShapedCoding("256qam", []int{1088, 880, 575, 304, 130, 45, 13, 3}, crest{9.4, 6.3, 5.9, 28},
 		design(64, nil, nil, position{{4, 2}}, position{{4, 2}}, position{{16, 16}, {28, 2}}, position{{16, 16}, {28, 2}}, nil, nil))
 )
 
