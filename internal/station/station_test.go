@@ -267,7 +267,7 @@ func TestAutoModeFollowsAFadeOfTenDecibels(t *testing.T) {
 		}
 	}
 	t.Logf("%d of %d frames lost on the way through %v", lost, len(seen[event.Frame](b)), path)
-	if lost > 2 || len(path) > 20 || path[0] != "qpsk-2k4" || path[1] != "64qam-12k" || path[len(path)-1] != "64qam-12k" ||
+	if lost > 2 || len(path) > 20 || path[0] != "qpsk-2k4" || path[1] != "256qam-13k" || path[len(path)-1] != "256qam-13k" ||
 		!slices.Contains(path, "qpsk-4k0") && !slices.Contains(path, "8psk-4k9") {
 		t.Error("want a climb from the slowest mode to the fastest, down by 10 dB, and back")
 	}
