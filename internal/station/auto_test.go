@@ -53,10 +53,10 @@ func TestChatAndAFileComeBackInTheNarrowSegment(t *testing.T) {
 	}
 }
 
-// At 48.6 dB-Hz, plain 32apsk-9k8 would be the most with a margin of 1 dB.
+// At 49.3 dB-Hz, plain 32apsk-9k8 would be the most with a margin of 1 dB.
 func TestAutoModeWithLowPeaksClimbsToWhatTheyAllow(t *testing.T) {
 	t.Parallel()
-	b := newBench(t, 48.6, func(s *settings.Settings) { s.Mode, s.Transmit.LowPeak = modem.Auto, true }, nil)
+	b := newBench(t, 49.3, func(s *settings.Settings) { s.Mode, s.Transmit.LowPeak = modem.Auto, true }, nil)
 	b.sendRandomFile(t, 15_000)
 	await[event.File](t, b)
 	frames := seen[event.Frame](b)
