@@ -9,6 +9,7 @@ import (
 
 	"github.com/spf13/pflag"
 
+	"github.com/qomodem/qomodem/internal/qo100"
 	"github.com/qomodem/qomodem/internal/radio/file"
 	"github.com/qomodem/qomodem/internal/sim/transponder"
 )
@@ -88,6 +89,7 @@ func (a *app) simTransponder(ctx context.Context, flags *simFlags) error {
 	if err != nil {
 		return err
 	}
+	err = sink.Retune(qo100.BeaconHz - config.BeaconHz) // With that, the window can tune in it.
 	bar, total := a.newProgress(true), int(flags.band.seconds*config.RateHz)
 	var block []complex64
 	for done := 0; done < total && err == nil; done += len(block) {

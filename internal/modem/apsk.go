@@ -15,6 +15,21 @@ var apskFamily = &family{all: anyOwn, newModulator: func(sampleRateHz float64) (
 
 var anyOwn = &Mode{BandwidthHz: apsk.DefaultMode().BandwidthHz(), TellsSideband: true, NewReceiver: newAPSKReceiver()}
 
+var wideOwn = &Mode{BandwidthHz: anyOwn.BandwidthHz, TellsSideband: true, NewReceiver: newAPSKReceiver(
+	slices.DeleteFunc(apsk.Modes(), func(m *apsk.Mode) bool { return m.BandwidthHz() <= NarrowHz })...,
+)}
+
+// Alike returns the mode that receives all of this one's family that are about as wide, for less than Unaided costs.
+func (m *Mode) Alike() *Mode {
+	switch {
+	case m.family != apskFamily:
+		return m.Unaided()
+	case m.BandwidthHz <= NarrowHz:
+		return m
+	}
+	return wideOwn
+}
+
 // apskRows finds the row of each of package apsk's modes.
 var apskRows = map[*apsk.Mode]*Mode{}
 

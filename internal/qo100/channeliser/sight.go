@@ -14,6 +14,8 @@ const (
 	topParts, maxRippleDB = 6, 7
 	// A flank is the lowest few bins, from just inside the foot of the skirt to so far beyond.
 	flankBins, flankInsideHz, flankBeyondHz = 3, 50, 220
+	// Beside a narrow signal, a flank reaches only this share of the symbol rate beyond.
+	flankBeyondShare = 0.3
 )
 
 // Shape is the spectrum of a signal with root-raised-cosine pulses.
@@ -44,7 +46,7 @@ func (s *Survey) Sightings(shapes []Shape, within Span, known func(hz float64) b
 		footHz := (1 + shape.RollOff) * shape.SymbolRateHz / 2
 		o := outline{
 			top:  int((1 - shape.RollOff) * shape.SymbolRateHz / 2 / binHz),
-			near: int((footHz - flankInsideHz) / binHz), far: int((footHz + flankBeyondHz) / binHz),
+			near: int((footHz - flankInsideHz) / binHz), far: int((footHz + min(flankBeyondHz, flankBeyondShare*shape.SymbolRateHz)) / binHz),
 		}
 		last := min(s.bin(within.HighHz), len(s.powers)-o.near-flankBins)
 		for centre := max(s.bin(within.LowHz), o.near+flankBins-1); centre <= last; centre += 2 {

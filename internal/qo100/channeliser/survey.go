@@ -11,6 +11,8 @@ const (
 	// A look is the spectrum of the last few slices of time. One comes so often that some look
 	// lies wholly within any frame of 0.6 s.
 	sliceSeconds, lookSlices, slicesBetweenLooks = 0.055, 8, 3
+	// A look at slowPace lies within a frame of 3.2 s in the same way.
+	slowPace = 5
 	// lineBins is the width of a carrier through the Hann window.
 	lineBins = 5
 	// dBPerNeper converts the natural logarithm of a power.
@@ -30,14 +32,31 @@ type Survey struct {
 	raw, powers, scratch []float32
 	levelsDB             []float64
 	occupancy            occupancy
+
+	// pace is how many times longer the slices are than usual. slow, unless nil, is a survey with longer ones.
+	pace  int64
+	slow  *Survey
+	fresh bool
 }
 
 // NewSurvey returns a survey of a bank that has not been fed.
 func NewSurvey(b *Bank) *Survey {
+	s := newSurvey(b, 1)
+	s.windowed, s.sums, s.slow = make([]float32, 2*len(s.raw)), make([]float32, 2*len(s.raw)), newSurvey(b, slowPace)
+	return s
+}
+
+// Slow returns a survey whose looks are long enough to show a weak signal that is also narrow, and
+// whether it has completed one since the last call.
+func (s *Survey) Slow() (slow *Survey, fresh bool) {
+	fresh, s.slow.fresh = s.slow.fresh, false
+	return s.slow, fresh
+}
+
+func newSurvey(b *Bank, pace int64) *Survey {
 	bins := len(b.spectra[0])
 	s := &Survey{
-		bank: b, blocksPerSlice: int64(math.Round(sliceSeconds / b.BlockSeconds())),
-		windowed: make([]float32, 2*bins), sums: make([]float32, 2*bins),
+		bank: b, pace: pace, blocksPerSlice: pace * int64(math.Round(sliceSeconds/b.BlockSeconds())),
 		raw: make([]float32, bins), powers: make([]float32, bins), scratch: make([]float32, bins), levelsDB: make([]float64, bins+1),
 	}
 	for i := range s.slices {
@@ -70,11 +89,30 @@ func (s *Survey) Add() bool {
 	}
 	s.totals[s.done%lookSlices] = total
 	clear(s.sums)
+	s.slow.gather(slice, total)
 	if s.done++; s.done%slicesBetweenLooks != 0 {
 		return false
 	}
 	s.look()
+	s.occupancy.note(s.raw, s.bank)
 	return true
+}
+
+// gather adds a slice of the usual length to a longer one.
+func (s *Survey) gather(part []float32, total float32) {
+	slot := s.done % lookSlices
+	if (s.bank.blocks-1)%s.blocksPerSlice < s.blocksPerSlice/s.pace {
+		clear(s.slices[slot])
+		s.totals[slot] = 0
+	}
+	vec.AddScaled(s.slices[slot], s.slices[slot], part, 1)
+	if s.totals[slot] += total; s.bank.blocks%s.blocksPerSlice != 0 {
+		return
+	}
+	if s.done++; s.done%slicesBetweenLooks == 0 && s.done >= lookSlices {
+		s.look()
+		s.fresh = true
+	}
 }
 
 func (s *Survey) look() {
@@ -98,7 +136,6 @@ func (s *Survey) look() {
 	for i, nepers := range s.scratch {
 		s.levelsDB[i+1] = s.levelsDB[i] + dBPerNeper*float64(nepers)
 	}
-	s.occupancy.note(s.raw, s.bank)
 }
 
 // dilate replaces each power with the greatest within a carrier's width.

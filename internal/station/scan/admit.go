@@ -31,7 +31,7 @@ const (
 
 // rest is a signal that is being left alone.
 type rest struct {
-	centreHz, untilSeconds, sightedSeconds float64
+	centreHz, untilSeconds, sightedSeconds, patience float64
 }
 
 // doubt is a signal that has been sighted as doubtful.
@@ -42,14 +42,26 @@ type doubt struct {
 // admit opens listeners for the signals that have none.
 func (s *Scanner) admit() {
 	now := s.bank.Seconds()
-	s.rests = slices.DeleteFunc(s.rests, func(r rest) bool { return now > r.untilSeconds || now-r.sightedSeconds > s.survey.LookSeconds() })
+	s.rests = slices.DeleteFunc(s.rests, func(r rest) bool {
+		return now > r.untilSeconds || now-r.sightedSeconds > r.patience*s.survey.LookSeconds()
+	})
 	s.doubts = slices.DeleteFunc(s.doubts, func(d doubt) bool { return now-d.sightedSeconds > gapSeconds })
 	s.refused = 0
 	beaconHz := s.admitBeacon()
 	known := func(hz float64) bool {
 		return s.ledger.decoding(hz, now) || math.Abs(hz-beaconHz) < modem.MiddleBeacon().BandwidthHz
 	}
-	for _, sighting := range s.survey.Sightings(s.shapes, s.span(), known) {
+	for _, taken := range s.tuning.Taken {
+		s.ledger.leave(taken, now)
+	}
+	sightings := s.survey.Sightings(s.shapes, s.span(), known)
+	if slow, fresh := s.survey.Slow(); fresh {
+		// Speech has many a narrow hump, but none that is steady for so long.
+		sightings = append(sightings, slices.DeleteFunc(slow.Sightings(s.narrowShapes, s.span(), known), func(seen channeliser.Sighting) bool {
+			return seen.Doubtful || seen.WidthHz > 2*modem.NarrowHz
+		})...)
+	}
+	for _, sighting := range sightings {
 		if slices.ContainsFunc(s.tuning.Taken, func(taken Span) bool { return taken.Holds(sighting.CentreHz) }) {
 			continue
 		}
@@ -96,11 +108,13 @@ func (s *Scanner) serve(sighting channeliser.Sighting) {
 			return
 		}
 		from := first - s.survey.LookSeconds() - leadSeconds
-		if sighting.ContrastDB > clearDB && !sighting.Doubtful {
+		if patience(f.Mode) > 1 {
+			from = now - keptSeconds
+		} else if sighting.ContrastDB > clearDB && !sighting.Doubtful {
 			from += leadSeconds - clearLeadSeconds
 		}
 		// If frames came from here just now, this signal may have followed them at once.
-		if until := s.ledger.decodedUntil(sighting.CentreHz); until > now-keptSeconds {
+		if until := s.ledger.decodedUntil(sighting.CentreHz); until > min(now-followSeconds, from) {
 			from = until - 0.1
 		}
 		s.open(f.Mode, sighting, from)
@@ -142,20 +156,20 @@ func (s *Scanner) dismiss() {
 	s.listeners = slices.DeleteFunc(s.listeners, func(l *listener) bool { return l.ended })
 	for _, l := range s.listeners {
 		decodes := l.good > 0 && s.ledger.decoding(l.CentreHz, now)
-		switch {
+		switch quiet := l.quietSeconds(now) / patience(l.family); {
 		case l.ending:
 		case l.overEnded:
 			l.ending = true // To search the silence would cost as much as several frames.
 		case s.ledger.decodedUntil(l.CentreHz) > max(l.heardSeconds, l.channel.StartSeconds+0.2):
 			l.ending = true // Another has the signal.
-		case !decodes && l.quietSeconds(now) > lingerSeconds, l.mode == nil && l.quietSeconds(now) > unheardLingerSeconds:
+		case !decodes && quiet > lingerSeconds, l.mode == nil && quiet > unheardLingerSeconds:
 			l.ending = true
 		case l.family != modem.MiddleBeacon() && slices.ContainsFunc(s.tuning.Taken, func(t Span) bool { return t.Holds(l.CentreHz) }):
 			l.ending = true
-		case now-max(l.openedSeconds, l.heardSeconds) > trialSeconds:
+		case now-max(l.openedSeconds, l.heardSeconds) > trialSeconds*patience(l.family):
 			l.ending = true
 			if !s.heardNear(l.CentreHz) {
-				s.rests = append(s.rests, rest{l.CentreHz, now + restSeconds, now})
+				s.rests = append(s.rests, rest{l.CentreHz, now + restSeconds, now, patience(l.family)})
 			}
 		}
 	}
@@ -164,7 +178,7 @@ func (s *Scanner) dismiss() {
 // heardNear reports whether some listener is hearing frames at a frequency, if only bad ones.
 func (s *Scanner) heardNear(hz float64) bool {
 	return slices.ContainsFunc(s.listeners, func(l *listener) bool {
-		return l.mode != nil && math.Abs(l.CentreHz-hz) < sameHz && s.bank.Seconds()-l.heardSeconds < trialSeconds
+		return l.mode != nil && math.Abs(l.CentreHz-hz) < sameHz && s.bank.Seconds()-l.heardSeconds < trialSeconds*patience(l.family)
 	})
 }
 

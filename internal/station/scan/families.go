@@ -13,22 +13,26 @@ type family struct {
 	symbolRatesHz []float64
 }
 
-// families lists all that a station can send, from the table of modes, and the shapes that they have.
-func families() (all []family, shapes []channeliser.Shape) {
+// families lists all that a station can send, from the table of modes, and the shapes that they have:
+// those of the usual width, and the narrow ones.
+func families() (all []family, shapes, narrowShapes []channeliser.Shape) {
 	for _, mode := range modem.All() {
 		if !mode.CanSend() {
 			continue
 		}
-		i := slices.IndexFunc(all, func(f family) bool { return f.Mode == mode.Unaided() })
+		i := slices.IndexFunc(all, func(f family) bool { return f.Mode == mode.Alike() })
 		if i < 0 {
-			i, all = len(all), append(all, family{Mode: mode.Unaided()})
+			i, all = len(all), append(all, family{Mode: mode.Alike()})
 		}
 		all[i].symbolRatesHz = append(all[i].symbolRatesHz, mode.SymbolRateHz)
-		if shape := (channeliser.Shape{SymbolRateHz: mode.SymbolRateHz, RollOff: mode.RollOff}); !slices.Contains(shapes, shape) {
+		switch shape := (channeliser.Shape{SymbolRateHz: mode.SymbolRateHz, RollOff: mode.RollOff}); {
+		case mode.BandwidthHz <= modem.NarrowHz:
+			narrowShapes = append(narrowShapes, shape)
+		case !slices.Contains(shapes, shape):
 			shapes = append(shapes, shape)
 		}
 	}
-	return all, shapes
+	return all, shapes, narrowShapes
 }
 
 // fits reports whether a signal of some width may be of the family. A sender's filter can only narrow it.
@@ -36,4 +40,13 @@ func (f family) fits(widthHz float64) bool {
 	return slices.ContainsFunc(f.symbolRatesHz, func(rateHz float64) bool {
 		return widthHz > 0.84*rateHz && widthHz < 1.03*rateHz+100
 	})
+}
+
+// patience returns how many times longer than usual to wait for anything in a mode or a family. The narrow
+// mode's frames and the looks that show it are longer.
+func patience(mode *modem.Mode) float64 {
+	if mode.CanSend() && mode.BandwidthHz <= modem.NarrowHz {
+		return 4
+	}
+	return 1
 }

@@ -25,10 +25,12 @@ type ledgerCell struct {
 	// decodedSeconds is the end of the latest frame that decoded, and dueSeconds the time by
 	// which the next should have been heard.
 	decodedSeconds, dueSeconds float64
+	// takenSeconds is when it was last left to a receiver outside the scanner.
+	takenSeconds float64
 }
 
 func newLedger(span Span) ledger {
-	never := ledgerCell{math.Inf(-1), math.Inf(-1)}
+	never := ledgerCell{math.Inf(-1), math.Inf(-1), math.Inf(-1)}
 	return ledger{span.LowHz, slices.Repeat([]ledgerCell{never}, int((span.HighHz-span.LowHz)/ledgerCellHz)+1)}
 }
 
@@ -41,17 +43,30 @@ func (l ledger) enter(r modem.Reception) {
 		return
 	}
 	end, halfHz := r.StartSeconds+r.Mode.FrameSeconds, 0.45*r.Mode.SymbolRateHz
-	due := end + r.Mode.FrameSeconds + lateSeconds
+	due := end + r.Mode.FrameSeconds + lateSeconds*patience(r.Mode)
 	if endsOver(r) {
 		due = end + afterOverSeconds
 	}
 	for i := l.index(r.FreqHz - halfHz); i <= l.index(r.FreqHz+halfHz); i++ {
-		l.cells[i] = ledgerCell{end, due}
+		l.cells[i].decodedSeconds, l.cells[i].dueSeconds = end, due
 	}
 }
 
 // endsOver reports whether a frame says that no other follows. HSModem's cannot.
 func endsOver(r modem.Reception) bool { return r.Decoded && r.Last && r.Kind == modem.KindLink }
+
+// leave notes that a span is being decoded elsewhere.
+func (l ledger) leave(span Span, seconds float64) {
+	for i := l.index(span.LowHz); i <= l.index(span.HighHz); i++ {
+		l.cells[i].takenSeconds = seconds
+	}
+}
+
+// accountsFor reports whether a frame has been given out already, by the scanner or outside it.
+func (l ledger) accountsFor(r modem.Reception) bool {
+	cell := l.cells[l.index(r.FreqHz)]
+	return cell.decodedSeconds > r.StartSeconds+r.Mode.FrameSeconds/2 || cell.takenSeconds > r.StartSeconds+r.Mode.FrameSeconds
+}
 
 func (l ledger) decodedUntil(hz float64) float64 { return l.cells[l.index(hz)].decodedSeconds }
 

@@ -22,8 +22,9 @@ const (
 	MaxChannels = 400
 	// FirstChannel is the ID of the first. Those below are for the channels that a user tunes.
 	FirstChannel = 1000
-	// keptSeconds reach back past the longest frame, to where another station may have followed it.
-	keptSeconds = 3
+	// keptSeconds reach back to the start of a narrow frame that a look has shown. Within followSeconds,
+	// a signal may have followed another at once.
+	keptSeconds, followSeconds = 4.5, 3
 	// InUseSeconds is how long a channel counts as in use after anything was last seen on it.
 	InUseSeconds = 10
 )
@@ -58,20 +59,20 @@ type Tuning struct {
 
 // Scanner is not safe for concurrent use.
 type Scanner struct {
-	config    Config
-	tuning    Tuning
-	bank      *channeliser.Bank
-	survey    *channeliser.Survey
-	families  []family
-	shapes    []channeliser.Shape
-	ledger    ledger
-	listeners []*listener // in the order of their opening
-	rests     []rest
-	doubts    []doubt
-	limit     int
-	refused   int // sightings in the latest look that the limit left no room for
-	status    *Status
-	frames    []event.Event // waiting to be returned
+	config               Config
+	tuning               Tuning
+	bank                 *channeliser.Bank
+	survey               *channeliser.Survey
+	families             []family
+	shapes, narrowShapes []channeliser.Shape
+	ledger               ledger
+	listeners            []*listener // in the order of their opening
+	rests                []rest
+	doubts               []doubt
+	limit                int
+	refused              int // sightings in the latest look that the limit left no room for
+	status               *Status
+	frames               []event.Event // waiting to be returned
 }
 
 // New returns a scanner that has heard nothing.
@@ -84,7 +85,7 @@ func New(config Config) (*Scanner, error) {
 		config.IDs = new(atomic.Int64)
 	}
 	s := &Scanner{config: config, bank: bank, survey: channeliser.NewSurvey(bank), ledger: newLedger(bank.Span()), limit: MaxChannels}
-	s.families, s.shapes = families()
+	s.families, s.shapes, s.narrowShapes = families()
 	s.publish()
 	return s, nil
 }
@@ -144,7 +145,7 @@ func (s *Scanner) listen() {
 func (s *Scanner) take(l *listener, r modem.Reception) {
 	r.StartSeconds, r.FreqHz = r.StartSeconds+l.channel.StartSeconds, r.FreqHz+l.channel.CentreHz
 	if r.Mode.CanSend() {
-		if s.ledger.decodedUntil(r.FreqHz) > r.StartSeconds+r.Mode.FrameSeconds/2 {
+		if s.ledger.accountsFor(r) {
 			return
 		}
 		s.ledger.enter(r)

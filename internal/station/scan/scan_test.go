@@ -94,7 +94,7 @@ func (b *band) missing(events []event.Event) (lost []sentFrame) {
 	for _, e := range events {
 		if f, ok := e.(event.Frame); ok && f.Decoded {
 			want := b.sent[string(f.Payload)]
-			if heard[string(f.Payload)] || f.Mode != want.mode || math.Abs(f.FreqHz-want.hz) > 5 || math.Abs(f.StartSeconds-want.seconds) > 0.06 {
+			if heard[string(f.Payload)] || f.Mode != want.mode || math.Abs(f.FreqHz-want.hz) > 5 || math.Abs(f.StartSeconds-want.seconds) > max(0.06, 160/f.Mode.SymbolRateHz) {
 				b.t.Errorf("%s at %.0f Hz and %.2f s is a repeat, or was sent as %+v", f.Mode.Name, f.FreqHz, f.StartSeconds, want)
 			}
 			heard[string(f.Payload)] = true
@@ -115,10 +115,10 @@ func (b *band) check(events []event.Event) {
 	}
 }
 
-// crowded has every mode, edge to edge, with each other signal 20 dB over its neighbours.
+// crowded has every wide mode, edge to edge, with each other signal 20 dB over its neighbours.
 func crowded(t testing.TB, seed uint64, frames int) *band {
 	b := newBand(t, seed, 2+1.8*float64(frames))
-	modes := slices.DeleteFunc(modem.All(), func(m *modem.Mode) bool { return !m.CanSend() })
+	modes := slices.DeleteFunc(modem.All(), func(m *modem.Mode) bool { return !m.CanSend() || m == modem.Narrow() })
 	b.random.Shuffle(len(modes), func(i, j int) { modes[i], modes[j] = modes[j], modes[i] })
 	for i, mode := range modes[:23] {
 		marginDB := 1.5
@@ -257,4 +257,24 @@ func TestDisturbedSignalsLoseNoFrame(t *testing.T) {
 	}
 	channel.NewNoise(1).Add(b.samples[1.4*testRateHz:][:testRateHz/1000], 300*testRateHz) // a click in the lone frames
 	b.check(b.scan(1, 5000))
+}
+
+func TestTheNarrowModeLosesNoFirstFrame(t *testing.T) {
+	b := newBand(t, 9, 13)
+	for i := range 12 {
+		b.add("narrow-450", 1000*float64(i)+11, 0.23*float64(i), 1.5+float64(i%4/3)*15, 0, 1+i%3)
+	}
+	b.add("256qam-13k", -2000, 1, 1, 0, 3)
+	b.check(b.scan(2, 5000))
+}
+
+func TestAFrameThatWasHeardElsewhereIsNotRepeated(t *testing.T) {
+	b := newBand(t, 10, 4)
+	b.add("qpsk-2k4", 5000, 0.2, 5, 0, 5)
+	s, handOver := b.scanner(1), 18*testRateHz/10 // Two frames have ended, and the third is under way.
+	events := s.Process(b.samples[:handOver], Tuning{Taken: []Span{{LowHz: 4000, HighHz: 6000}}})
+	lost := b.missing(slices.Concat(events, s.Process(b.samples[handOver:], Tuning{}), s.Flush()))
+	if len(lost) != 2 || max(lost[0].seconds, lost[1].seconds) > 1 {
+		t.Errorf("the scanner left out %+v", lost)
+	}
 }
