@@ -68,7 +68,9 @@ func (l *locator) centres(from, to float64, p pulse) (centres []float64, seen in
 		if !(l.scores[best] >= leastDB) {
 			break
 		}
-		centres = append(centres, float64(best-size/2)*binHz)
+		if p != steepPulse || l.square(best, symbolRateHz/binHz) {
+			centres = append(centres, float64(best-size/2)*binHz)
+		}
 		near := int(2 * centreSpacingHz / binHz)
 		clear(l.scores[max(best-near, 0):min(best+near, size)])
 	}
@@ -82,6 +84,17 @@ func (l *locator) centres(from, to float64, p pulse) (centres []float64, seen in
 		centres = append(centres, nominalHz)
 	}
 	return centres, seen
+}
+
+// square reports whether a top holds its level right out to its edges, as noise from a rig's filter does not.
+func (l *locator) square(centre int, rateBins float64) bool {
+	const shoulderStart, shoulderEnd, droopDB = 0.455, 0.48, 3
+	near, far := int(shoulderStart*rateBins), int(shoulderEnd*rateBins)
+	if centre-far < 1 || centre+far >= len(l.sum) {
+		return true
+	}
+	inner, all := l.sum[centre+near]-l.sum[centre-near-1], l.sum[centre+far]-l.sum[centre-far-1]
+	return (all-inner)/float64(2*(far-near)) > inner/float64(2*near+1)-droopDB
 }
 
 // measure leaves in sum the running total of the spectrum in decibels.

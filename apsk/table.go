@@ -41,7 +41,7 @@ var (
 	qam64Shaped = newShapedCoding("64qam", []int{1138, 932, 625, 343}, crest{8.2, 5.3, 4.8, 30.7},
 		design(41, position{{21, 2}}, position{{20, 2}}, position{{13, 14}}, position{{13, 14}}, nil, nil))
 	// These are near exp(-0.027 a²). Flatter ones gain less than their extra parity loses.
-	qam256Shaped = newShapedCoding("256qam", []int{1088, 880, 575, 304, 130, 45, 13, 3}, crest{9.4, 6.3, 5.9, 28},
+	qam256Shaped = newShapedCoding("256qam", []int{1088, 880, 575, 304, 130, 45, 13, 3}, crest{9.4, 6.4, 5.9, 28},
 		design(64, nil, nil, position{{4, 2}}, position{{4, 2}}, position{{16, 16}, {28, 2}}, position{{16, 16}, {28, 2}}, nil, nil))
 )
 

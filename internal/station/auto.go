@@ -1,6 +1,7 @@
 package station
 
 import (
+	"math"
 	"slices"
 	"time"
 
@@ -19,6 +20,8 @@ const (
 	deafFrames = 8
 	// An echo that is lost within fadedDB of the slowest rung's threshold has probably sunk below it.
 	fadedDB = 2
+	// A mode with less than steepRollOff fills the channel to its very edges.
+	steepRollOff = 0.02
 	// staleAfter is how long what was heard of a signal holds.
 	staleAfter = 10 * time.Minute
 )
@@ -26,12 +29,13 @@ const (
 // levels holds how this station hears itself and others. Station.mu guards it.
 type levels struct {
 	// lowPeak is set if the station sends so. echoCN0dB is always that of a signal without.
-	lowPeak    bool
-	echoCN0dB  float64
-	echoAt     time.Time // zero while the level is unknown
-	lostAt     time.Time // when the echo last stopped coming
-	unanswered int       // frames sent since the last echo
-	mode       *modem.Mode
+	lowPeak       bool
+	echoCN0dB     float64
+	echoAt        time.Time // zero while the level is unknown
+	lostAt        time.Time // when the echo last stopped coming
+	steepFailedAt time.Time
+	unanswered    int // frames sent since the last echo
+	mode          *modem.Mode
 
 	other   link.Report
 	otherAt time.Time
@@ -46,6 +50,9 @@ func (l *levels) carries(mode *modem.Mode) bool {
 
 // needsCN0dB returns the least echoCN0dB that carries a mode.
 func (l *levels) needsCN0dB(mode *modem.Mode) float64 {
+	if mode.RollOff < steepRollOff && time.Since(l.steepFailedAt) < staleAfter {
+		return math.Inf(1)
+	}
 	if l.lowPeak && mode.LowPeak != nil {
 		return mode.LowPeak.ThresholdCN0dB - mode.LowPeakRiseDB()
 	}
@@ -92,11 +99,20 @@ func (l *levels) hearEcho(cn0dB float64) {
 	l.echoAt, l.unanswered = time.Now(), 0
 }
 
+// miss notes that the echo of a frame failed, or never came. The steepest mode fails behind a filter that the
+// others pass, whatever the level, and would be tried again and again.
+func (l *levels) miss(mode *modem.Mode) {
+	if mode.RollOff < steepRollOff {
+		l.steepFailedAt = time.Now()
+	}
+}
+
 // send notes that a frame goes out.
 func (l *levels) send(mode *modem.Mode) {
 	l.mode = mode
 	if l.unanswered++; l.unanswered > deafFrames && !l.unknown() {
 		l.echoAt, l.lostAt = time.Time{}, time.Now()
+		l.miss(mode)
 	}
 }
 

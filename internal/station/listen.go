@@ -152,6 +152,7 @@ func (s *Station) hear(frame event.Frame) bool {
 	defer s.mu.Unlock()
 	if !frame.Decoded {
 		if frame.Channel == 0 && s.echoes.due(frame.Mode, s.clock()) {
+			s.levels.miss(frame.Mode)
 			s.levels.hearEcho(s.levels.plainCN0dB(frame.Mode, frame.CN0dB))
 		}
 		return false
