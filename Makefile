@@ -20,7 +20,7 @@ RACE_PACKAGES := ./gui $(addprefix ./internal/,sim link/kiss station station/tra
 # Long computations, which take no path between goroutines that shorter tests miss.
 NOT_RACED := HoweverStrong|GuideTakes|OtherSatellites|FollowsAFade|StepDown|UplinkIsFound|StaleError|FiveMinutes|TheReference|ChainLosesAll
 NOT_RACED := $(NOT_RACED)|EveryPageFits|OpensAsItWasLeft|ThemeChanges|EscCloses|SettingsShow|SignalControls|APhotograph
-NOT_RACED := $(NOT_RACED)|RealRecordingAsks|SettingsKeep|AltAndADigit|Endurance|WeakEcho|ScanningStation
+NOT_RACED := $(NOT_RACED)|RealRecordingAsks|SettingsKeep|AltAndADigit|Endurance|WeakEcho|ScanningStation|NarrowSegment|WithLowPeaks|Steepest
 
 # The systems that make cross builds the command line for.
 PLATFORMS ?= linux/arm64 windows/amd64 darwin/arm64 darwin/amd64

@@ -49,7 +49,7 @@ var mode32APSK = newMode("32apsk", 0, fullPulse, apsk32EightNinths, 49.25, 50.10
 
 // modes has each one's name, pilot sequence, pulse, coding, and thresholds without and with low peaks.
 var modes = []*Mode{
-	newMode("qpsk-2k4", 1, fullPulse, qpskHalf, 35.36, 35.72, "QPSK, rate 1/2: the weakest stations"),
+	newMode("qpsk-2k4", 1, fullPulse, qpskHalf, 35.36, 35.72, "QPSK, rate 1/2: for a weak station"),
 	newMode("qpsk-3k3", 2, fullPulse, qpskTwoThirds, 37.32, 37.79, "QPSK, rate 2/3"),
 	newMode("qpsk-4k0", 3, fullPulse, qpskFourFifths, 39.13, 39.77, "QPSK, rate 4/5"),
 	newMode("8psk-4k9", 4, fullPulse, psk8TwoThirds, 40.84, 41.35, "8PSK, rate 2/3"),

@@ -10,8 +10,8 @@ import (
 func TestASimulatedTransponderCanBeScanned(t *testing.T) {
 	dir := t.TempDir()
 	band := filepath.Join(dir, "band.sigmf-data")
-	mustRun(t, "sim --seconds 2.5 --rate 24000 --stations 160 --transponder "+band)
-	if info, err := os.Stat(band); err != nil || info.Size() != 2.5*24000*8 {
+	mustRun(t, "sim --seconds 3 --rate 75000 --stations 160 --transponder "+band)
+	if info, err := os.Stat(band); err != nil || info.Size() != 3*75000*8 {
 		t.Fatalf("%v, %v", info, err)
 	}
 	if heard := mustRun(t, "scan --save-dir "+dir+" "+band).stdout; !strings.Contains(heard, ", de N") {

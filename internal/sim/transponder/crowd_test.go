@@ -49,8 +49,12 @@ func TestStationsHaveTheirCN0(t *testing.T) {
 	}
 	noise := density(13000, 20000)
 	for i, s := range config.Stations {
-		if got := dsp.DB((density(4000*(i+1)-20000, widthHz) - noise) * widthHz / noise); !(math.Abs(got-cn0dB) < 0.1) {
-			t.Errorf("%s has %.2f dB-Hz, want %d", s.Mode.Name, got, cn0dB)
+		want := float64(cn0dB)
+		if s.Mode.Carries == modem.KindHSModem {
+			want += 0.13 // C leaves out the tuning tone.
+		}
+		if got := dsp.DB((density(4000*(i+1)-20000, widthHz) - noise) * widthHz / noise); !(math.Abs(got-want) < 0.1) {
+			t.Errorf("%s has %.2f dB-Hz, want %g", s.Mode.Name, got, want)
 		}
 	}
 }

@@ -29,6 +29,9 @@ const (
 // settleSeconds after the beacon locks, the LNB's error has stopped jumping to its new value.
 const settleSeconds = 0.3
 
+// lockSeconds are enough to find the beacon.
+const lockSeconds = 2.5
+
 // scanning feeds a scanner a stream that holds still.
 //
 // It takes out only how the LNB's error changes while the beacon is locked. Taking out the error
@@ -133,6 +136,8 @@ func (in *Input) scanTuning() scan.Tuning {
 		}
 	case s.everLocked:
 		tuning.ZeroHz = qo100.BeaconHz - s.errorHz + s.removedHz
+	case in.config.Receive.BeaconLock && in.current.Seconds < lockSeconds:
+		// The label leaves out the LNB's error, which the beacon may be about to show.
 	case labelHz > maxSDRHz:
 		tuning.ZeroHz = labelHz
 	case labelHz != 0 && !in.config.LNB().Inverts:
