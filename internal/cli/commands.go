@@ -30,8 +30,10 @@ func commands() []command {
 	return []command{
 		{"file", "PATH", "send a file", func(s *session, path string) error { return s.sendFile(path, 0) }},
 		{"picture", "SECONDS PATH", "send a picture, scaled down to fit that air time", (*session).sendPicture},
+		{"deliver", "CALL PATH", "call a station, send it a file, and wait for its receipt", (*session).deliverFile},
+		{"answer", "[true|false]", "show or change whether stations may deliver files here", set("answer")},
 		{"cancel", "", "give up the file that is going out", (*session).cancelFile},
-		{"stop", "", "stop transmitting at once, and drop all that is waiting", (*session).stop},
+		{"stop", "", "stop transmitting at once, end any connection, and drop all that is waiting", (*session).stop},
 		{"tone", "[SECONDS]", "send a tuning tone", (*session).sendTone},
 		{"pattern", "[SECONDS]", "send the test pattern, for 'qomodem ber'", (*session).sendPattern},
 		{"find", "", "send a short burst, find its echo, and correct the uplink's frequency", func(s *session, _ string) error { return s.whenClear(s.station.FindUplink) }},
@@ -96,6 +98,16 @@ func typedSeconds(text, otherwise string) (time.Duration, error) {
 }
 
 func (s *session) sendFile(path string, fit time.Duration) error {
+	return s.load(path, fit, s.sendLoaded)
+}
+
+func (s *session) deliverFile(arguments string) error {
+	call, path, _ := strings.Cut(arguments, " ")
+	return s.load(strings.TrimSpace(path), 0, func(file *link.File, _ time.Duration) error { return s.station.Deliver(call, file) })
+}
+
+// load reads a file in the background, and then sends it.
+func (s *session) load(path string, fit time.Duration, send func(*link.File, time.Duration) error) error {
 	if path == "" {
 		return errors.New("name the file to send")
 	}
@@ -112,7 +124,7 @@ func (s *session) sendFile(path string, fit time.Duration) error {
 			if err != nil {
 				return err
 			}
-			return s.whenClear(func() error { return s.sendLoaded(file, length) })
+			return s.whenClear(func() error { return send(file, length) })
 		}
 	}()
 	return nil
@@ -185,6 +197,9 @@ func (s *session) showStatus(string) error {
 	s.app.logf("%sSending in %s; %s so far.", prompt(status), status.Mode, countFrames(status.FramesSent))
 	if signal := rx.Signal; rx.Locked() {
 		s.app.logf("Hearing %s: MER %.1f dB, margin %.1f dB, at %.1f Hz, clock %+.0f ppm.", report.Sender(rx.From), signal.MERdB, signal.MarginDB(), signal.OffsetHz, signal.ClockPPM)
+	}
+	if status.Connection != nil {
+		s.app.logf("%s", status.Connection)
 	}
 	if rx.Trouble.Now != "" {
 		s.app.logf("%s", rx.Trouble.Now)

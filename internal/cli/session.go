@@ -128,6 +128,9 @@ func prompt(status station.Status) string {
 	if incoming := status.Incoming(time.Now()); len(incoming) > 0 && !incoming[0].Stalled {
 		state += report.When(status.Receive.Locked(), fmt.Sprintf(", file %.0f %%", 100*incoming[0].Done))
 	}
+	if c := status.Connection; c != nil {
+		state = strings.TrimSuffix(c.String(), ".")
+	}
 	if status.Stuck {
 		return fmt.Sprintf("[STILL KEYED, %s] ", state)
 	}
@@ -153,6 +156,8 @@ func (s *session) print(e event.Event) error {
 	case event.Notice:
 		s.failed = s.failed || e.Failure
 		s.app.logNotice(e)
+	case event.Delivery:
+		s.failed = s.failed || e.Err != nil
 	case event.Uplink:
 		defer s.storeUplink(e)
 	case event.Spectrum, event.Spot, event.Bulletin, event.Operator:

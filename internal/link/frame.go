@@ -22,6 +22,7 @@ const (
 	recordPacket
 	recordFileRange
 	recordFileName
+	recordConnection
 )
 
 type record struct {
@@ -77,6 +78,27 @@ func parseFrame(payload []byte) (frame, bool) {
 func From(payload []byte) string {
 	f, _ := parseFrame(payload)
 	return f.from
+}
+
+// ConnectionRoom returns the longest body that ConnectionPayload fits into so many bytes.
+func ConnectionRoom(call string, payloadBytes int) int {
+	return recordRoom(payloadBytes - 1 - len(call))
+}
+
+// ConnectionPayload returns the payload from a station that holds one record of a connection.
+func ConnectionPayload(call string, body []byte) []byte {
+	return append(appendRecordHeader(appendFrameHeader(nil, call), recordConnection, len(body)), body...)
+}
+
+// ConnectionRecord returns the body of the first such record in a payload, or nil.
+func ConnectionRecord(payload []byte) []byte {
+	f, _ := parseFrame(payload)
+	for _, r := range f.records {
+		if r.kind == recordConnection {
+			return r.body
+		}
+	}
+	return nil
 }
 
 // objectKey names a file on the air, and begins each of its records.

@@ -29,6 +29,10 @@ type Settings struct {
 	KISS string
 	// KISSEcho gives KISS clients the station's own packets too, when it hears them.
 	KISSEcho bool
+	// TNCPort is the command port of the VARA interface, or 0 for none.
+	TNCPort float64
+	// Answer lets the station answer a call that brings a file.
+	Answer   bool
 	Files    Files
 	Receive  Receive
 	Transmit Transmit

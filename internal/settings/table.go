@@ -61,6 +61,15 @@ func (s *Settings) Fields() []Field {
 			Help: "give KISS clients the station's own packets when they come back", value: boolean(&s.KISSEcho),
 		},
 		{
+			Key: "tnc", Flag: "tnc", Use: Running, Label: "TNC port, as VARA", Unset: "off; usually 8300",
+			Help:  "serve VARA's host interface on this `PORT` of the loopback interface, and data on the next",
+			value: port.unsetAtZero(&s.TNCPort),
+		},
+		{
+			Key: "answer", Flag: "answer", Use: Running, Label: "Answer calls with files", Change: Live,
+			Help: "transmit, unasked, to take a file from a station that calls this one", value: boolean(&s.Answer),
+		},
+		{
 			Key: "files.save_dir", Flag: "save-dir", Use: Saving, Label: "Save folder",
 			Help: "save received files in folder `DIR`", value: text(&s.Files.SaveDir, notEmpty),
 		},

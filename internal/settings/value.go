@@ -65,6 +65,15 @@ func number(least, most float64) quantity {
 
 func hertz(least, most float64) quantity { return quantity{ParseHz, FormatHz, least, most, false} }
 
+// port leaves room for one more above it.
+var port = quantity{least: 1, most: 65534, bare: true, format: formatNumber, parse: func(text string) (float64, error) {
+	n, err := strconv.Atoi(text)
+	if err != nil {
+		return 0, fmt.Errorf("%q is not a port number", text)
+	}
+	return float64(n), nil
+}}
+
 // downlink reads a bare number that is too low for hertz as megahertz, as a dial shows it.
 var downlink = quantity{least: lowestDownlinkHz, most: maxFrequencyHz, format: FormatHz, parse: func(text string) (float64, error) {
 	if mhz, err := parseNumber(text); err == nil && mhz > 0 && mhz < lowestDownlinkHz {

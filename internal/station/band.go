@@ -56,7 +56,7 @@ func (s *Station) noteActivity(frame event.Frame) {
 func (s *Station) Clash() *Clash {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	if s.outbox.busy() {
+	if s.outbox.busy() || !s.connections.machine.Idle() {
 		return nil
 	}
 	return s.clashLocked()

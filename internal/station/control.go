@@ -23,9 +23,13 @@ func (s *Station) Set(key, text string) error {
 	}
 	s.mu.Lock()
 	next, input, listens, busy := s.settings, s.input, s.listens, s.outbox.busy()
+	connected := !s.connections.machine.Idle()
 	s.mu.Unlock()
 	if err := next.Set(key, text); err != nil {
 		return err
+	}
+	if connected && (key == "frequency" || key == "mode") {
+		return fmt.Errorf("the %s cannot change during a connection", key)
 	}
 	if key == "frequency" && busy {
 		return errors.New("the frequency cannot change during a transmission")
@@ -82,7 +86,7 @@ type Status struct {
 	Pace      Pace
 	// Hearing is set while the channel is played through a sound card.
 	Hearing bool
-	// OnAir is set during a transmission, and Busy also while one is waiting.
+	// OnAir is set during a transmission, and Busy also while one is waiting, or a connection stands.
 	OnAir, Busy bool
 	// Stuck is set, with OnAir, while the transmitter refuses to be turned off.
 	Stuck bool
@@ -95,6 +99,8 @@ type Status struct {
 	// Sending are the files that are going out or waiting to, and Receiving those that
 	// are unfinished, the latest heard first.
 	Sending, Receiving []link.Transfer
+	// Connection is nil unless there is one, or a call.
+	Connection *Connection
 	// Activity is who has been heard lately, in rising order of frequency. It is empty unless the input is scanned.
 	Activity []scan.Sender
 }
@@ -108,6 +114,7 @@ func (s *Station) Status() Status {
 		FramesSent: s.outbox.frames, Sending: s.outbox.sender.Progress(s.mode()), Hearing: s.monitor != nil,
 		Stuck: s.transmitter.Stuck(), Underruns: s.transmitter.Underruns(), Uplink: s.uplink(), Receiving: s.receiving,
 	}
+	status.Connection, status.Busy = s.connectionStatus(), status.Busy || !s.connections.machine.Idle()
 	if s.input != nil {
 		status.Receive, status.Activity = s.input.Status(), s.activity.Senders(s.clock())
 	}

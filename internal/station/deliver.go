@@ -23,6 +23,7 @@ func (s *Station) dispatch(e event.Event) {
 	if frame, ok := e.(event.Frame); ok {
 		frame.Echo = s.hear(frame)
 		s.noteActivity(frame)
+		s.hearConnection(frame)
 		e = frame
 	}
 	_, last := e.(event.End)

@@ -73,6 +73,7 @@ func (s *Station) receiveLoop() {
 		}
 		s.mu.Lock()
 		s.listens, s.lostAt = false, time.Now()
+		s.dropConnection()
 		s.mu.Unlock()
 		if s.ctx.Err() != nil {
 			return
@@ -126,6 +127,7 @@ func (s *Station) listen(input *receive.Input) error {
 		if err != nil {
 			return err
 		}
+		s.stepConnection()
 		if s.hsWaiting.Load() {
 			s.announceOverdue(input.Status().Seconds, s.patient)
 		}

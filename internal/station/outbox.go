@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/qomodem/qomodem/internal/link"
+	"github.com/qomodem/qomodem/internal/link/arq"
 	"github.com/qomodem/qomodem/internal/modem"
 	"github.com/qomodem/qomodem/internal/settings"
 	"github.com/qomodem/qomodem/internal/station/event"
@@ -78,14 +79,21 @@ func (s *Station) enqueue(length time.Duration, add func(*outbox) error) error {
 	if err := s.setupFor(s.settings).Check(length); err != nil {
 		return err
 	}
+	if !s.connections.machine.Idle() {
+		return arq.ErrBusy
+	}
 	if err := add(&s.outbox); err != nil {
 		return err
 	}
+	s.wakeTransmitter()
+	return nil
+}
+
+func (s *Station) wakeTransmitter() {
 	select {
 	case s.wake <- struct{}{}:
 	default:
 	}
-	return nil
 }
 
 // Chat sends a message, ahead of any file, with a report on the last station heard. In HSModem's modes
@@ -170,7 +178,7 @@ func (s *Station) sendPacket(backlog context.Context, data []byte) {
 			}
 			return o.sender.Packet(data)
 		})
-		if !errors.Is(err, link.ErrBusy) {
+		if !errors.Is(err, link.ErrBusy) && !errors.Is(err, arq.ErrBusy) {
 			if err != nil {
 				s.emit(event.Problemf("A KISS packet was not sent: %v.", err))
 			}
@@ -189,7 +197,7 @@ func (s *Station) Cancel(id link.ID) bool {
 	return s.outbox.sender.Cancel(id)
 }
 
-// Stop ends the transmission at once, and drops all that was waiting, with a
+// Stop ends the transmission and any connection at once, and drops all that was waiting, with a
 // Notice of what that was. If the transmitter is stuck, it tries again to turn it off.
 func (s *Station) Stop() {
 	s.mu.Lock()
@@ -198,6 +206,7 @@ func (s *Station) Stop() {
 		s.emit(event.Notef("%s", dropped))
 	}
 	s.dropQueueLocked()
+	s.dropConnection()
 	if s.outbox.stop != nil {
 		s.outbox.stop()
 	}

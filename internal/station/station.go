@@ -1,8 +1,8 @@
 // Package station is the engine behind rx, the terminal session and the window:
 // it listens and transmits at once, and serves KISS.
 //
-// It transmits only what its caller or a KISS client hands it. Nothing that it
-// receives starts a transmission.
+// It transmits only what its caller, a KISS client or the TNC's host hands it. Nothing that it
+// receives starts a transmission, but for a call that it has been told to answer.
 package station
 
 import (
@@ -100,6 +100,8 @@ type Station struct {
 	clockSeconds float64
 	lostAt       time.Time
 
+	connections connections
+
 	activity scan.Activity
 	// echoedSeconds is the station's time by which all of its latest transmission has come back.
 	echoedSeconds float64
@@ -160,9 +162,15 @@ func Start(config Config) (_ *Station, err error) {
 			return nil, err
 		}
 	}
+	if err := s.startConnections(); err != nil {
+		return nil, err
+	}
 	// Nothing is emitted before this, since a caller without a station takes no events.
 	if s.kiss != nil {
 		s.emit(event.Notef("KISS is on %s.", s.kiss.Addr()))
+	}
+	if s.connections.tnc != nil {
+		s.emit(event.Notef("The TNC is on ports %.0f and %.0f.", s.settings.TNCPort, s.settings.TNCPort+1))
 	}
 	s.advise(setup)
 	s.disk.Do(false, s.checkSaveDir)
@@ -204,6 +212,14 @@ func (s *Station) shutDown() error {
 	s.workers.Wait()
 	if s.transmitter != nil {
 		errs = append(errs, s.transmitter.Close())
+	}
+	if s.connections.machine != nil {
+		s.mu.Lock()
+		s.dropConnection()
+		s.mu.Unlock()
+	}
+	if tnc := s.connections.tnc; tnc != nil {
+		errs = append(errs, tnc.Close())
 	}
 	s.disk.Close()
 	if s.kiss != nil {

@@ -28,17 +28,20 @@ func (s *Station) transmitNext() bool {
 	defer stop()
 	s.mu.Lock()
 	o := &s.outbox
-	if !o.busy() || ctx.Err() != nil {
+	burst := s.connections.burst
+	if burst == nil && !o.busy() || ctx.Err() != nil {
 		s.mu.Unlock()
 		return false
 	}
-	program, finding := s.sendLink, o.find
-	if finding {
+	program, finding, clash := s.sendLink, o.find, s.clashLocked()
+	switch {
+	case burst != nil:
+		program, finding, clash, s.connections.burst = burst.send, false, nil, nil
+	case finding:
 		program, o.find = s.findBurst, false
-	} else if !o.sender.Pending() {
+	case !o.sender.Pending():
 		program, o.tests = o.tests[0], o.tests[1:]
 	}
-	clash := s.clashLocked()
 	o.onAir, o.stop = true, stop
 	setup := s.setupFor(s.settings)
 	s.mu.Unlock()
@@ -47,13 +50,20 @@ func (s *Station) transmitNext() bool {
 		s.emit(event.Problemf("%s", clash))
 	}
 	s.emit(event.OnAir{On: true})
-	for _, mode := range setup.Ladder() {
+	modes := setup.Ladder()
+	if burst != nil {
+		modes = modem.Ladder{burst.mode}
+	}
+	for _, mode := range modes {
 		mode.Prepare()
 	}
 	err := s.transmitter.Send(ctx, setup, s.hooks(setup), program)
 	s.fail(err)
 	stuck, searching := s.transmitter.Stuck(), finding && err == nil
 	s.mu.Lock()
+	if burst != nil {
+		s.connections.machine.Sent(s.now())
+	}
 	s.echoedSeconds = s.clock() + ownEchoSeconds
 	if o.onAir, o.linkTime = stuck, 0; !searching {
 		o.stop, s.search = nil, nil

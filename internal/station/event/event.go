@@ -117,6 +117,32 @@ type Sent struct {
 	SizeBytes int64
 }
 
+// Connection is a change in the state of a connection.
+type Connection struct {
+	State ConnectionState
+	Peer  string
+	// Err says why it has ended, unless all of it arrived in both directions.
+	Err error
+}
+
+// ConnectionState is also its name in JSON.
+type ConnectionState string
+
+// The states.
+const (
+	Calling      ConnectionState = "calling"
+	Connected    ConnectionState = "connected"
+	Disconnected ConnectionState = "disconnected"
+)
+
+// Delivery is the outcome of Station.Deliver.
+type Delivery struct {
+	To, Name  string
+	SizeBytes int64
+	// Err is nil once the other station has verified and saved the file.
+	Err error
+}
+
 // Packet is data for the KISS port.
 type Packet struct {
 	Channel int
@@ -162,17 +188,19 @@ func Failuref(format string, args ...any) Notice {
 	return Notice{Text: fmt.Sprintf(format, args...), Problem: true, Failure: true}
 }
 
-func (Frame) event()    {}
-func (Text) event()     {}
-func (File) event()     {}
-func (Picture) event()  {}
-func (Sent) event()     {}
-func (Packet) event()   {}
-func (OnAir) event()    {}
-func (Uplink) event()   {}
-func (End) event()      {}
-func (Notice) event()   {}
-func (Operator) event() {}
-func (Spot) event()     {}
-func (Spectrum) event() {}
-func (Bulletin) event() {}
+func (Frame) event()      {}
+func (Text) event()       {}
+func (File) event()       {}
+func (Picture) event()    {}
+func (Connection) event() {}
+func (Delivery) event()   {}
+func (Sent) event()       {}
+func (Packet) event()     {}
+func (OnAir) event()      {}
+func (Uplink) event()     {}
+func (End) event()        {}
+func (Notice) event()     {}
+func (Operator) event()   {}
+func (Spot) event()       {}
+func (Spectrum) event()   {}
+func (Bulletin) event()   {}

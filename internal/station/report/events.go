@@ -135,7 +135,7 @@ func WriteEvent(w io.Writer, e event.Event) error {
 	case event.OnAir:
 		return WriteJSON(w, onAirRecord{Event: "on_air", On: e.On})
 	}
-	return writeHSModemEvent(w, e)
+	return writeConnectionEvent(w, e)
 }
 
 // Describe returns an event as text that is safe for a terminal, or "" if it has none.
@@ -173,7 +173,7 @@ func Describe(e event.Event) string {
 	case event.OnAir:
 		return cmp.Or(When(e.On, "ON AIR"), "Off air")
 	}
-	return describeHSModemEvent(e)
+	return describeConnectionEvent(e)
 }
 
 // Signal returns a signal report to follow a message, or "" for nil.

@@ -1,0 +1,307 @@
+// Package vara serves the host interface of the VARA modems on loopback, for Winlink clients and other
+// programs that speak it. It has nothing to do with VARA's waveform.
+package vara
+
+import (
+	"bufio"
+	"bytes"
+	"errors"
+	"fmt"
+	"net"
+	"strconv"
+	"sync"
+	"time"
+
+	"github.com/qomodem/qomodem/internal/link/localport"
+)
+
+const (
+	// A host that takes nothing from either port for stallLimit is dropped.
+	stallLimit = time.Minute
+	// queuedLines may wait for the host.
+	queuedLines  = 4096
+	pollInterval = 20 * time.Millisecond
+	// settleTime lets what is on one port be read before its sequel on the other, as they are not ordered.
+	settleTime = 100 * time.Millisecond
+	// Pat gives up after a minute without a BUFFER line, and two without any.
+	bufferInterval, aliveInterval = 10 * time.Second, 50 * time.Second
+	// unreportedBytes are left out of BUFFER. Pat stops writing at 889 bytes, which would leave most of each
+	// burst empty; this is over two of the longest. 0 still means that all has been delivered.
+	unreportedBytes = 64 << 10
+)
+
+// Link is the modem, as far as the host's own connections go. Its methods may be called from any goroutine,
+// and do not wait.
+type Link interface {
+	// Owns returns an error unless the station may use a call sign.
+	Owns(call string) error
+	// Answer sets the call signs to answer to, and whether a connection may stand idle.
+	Answer(calls []string, keepIdle bool)
+	Connect(caller, called string) error
+	SendCQ(call string) error
+	// Write takes what there is room for, and reports false outside a connection.
+	Write(data []byte) (n int, open bool)
+	// Consumed says that so many bytes given to Server.Data have been passed on.
+	Consumed(bytes int)
+	// Waiting returns the bytes that have not been acknowledged, and whether there is a connection or a call.
+	Waiting() (bytes int, active bool)
+	Disconnect()
+	Abort()
+}
+
+// Server serves one host at a time. It is safe for concurrent use, and never waits for the host.
+type Server struct {
+	link           Link
+	version        string
+	commands, data net.Listener
+	workers        sync.WaitGroup
+	closed         chan struct{}
+	reporting      sync.Mutex // taken before the Link is called
+
+	mu       sync.Mutex
+	host     *host    // nil while there is none
+	dataConn net.Conn // likewise
+	queue    []item
+	wake     chan struct{}
+	busy     bool
+}
+
+// host is a program on the command port.
+type host struct {
+	conn  net.Conn
+	lines chan string
+	// Server.mu guards these.
+	calls          []string
+	listens, chats bool
+	reportedBytes  int
+	reportedAt     time.Time
+}
+
+// item is something that must keep its place in a connection's stream: data, or else a line.
+type item struct {
+	data []byte
+	line string
+}
+
+// Listen serves commands on a port of the loopback interface, and data on the next.
+func Listen(port int, link Link, version string) (_ *Server, err error) {
+	s := &Server{link: link, version: version, closed: make(chan struct{}), wake: make(chan struct{}, 1)}
+	if s.commands, err = localport.Listen(strconv.Itoa(port)); err != nil {
+		return nil, fmt.Errorf("cannot serve the TNC on port %d: %w", port, err)
+	}
+	if s.data, err = localport.Listen(strconv.Itoa(port + 1)); err != nil {
+		return nil, errors.Join(fmt.Errorf("cannot serve the TNC's data on port %d: %w", port+1, err), s.commands.Close())
+	}
+	s.workers.Go(func() { s.accept(s.commands, s.serveHost) })
+	s.workers.Go(func() { s.accept(s.data, s.serveData) })
+	s.workers.Go(s.deliver)
+	s.workers.Go(s.report)
+	return s, nil
+}
+
+// Close drops the host, and frees the ports.
+func (s *Server) Close() error {
+	close(s.closed)
+	err := errors.Join(s.commands.Close(), s.data.Close())
+	s.workers.Wait()
+	return err
+}
+
+// pause reports false if the server closes first.
+func (s *Server) pause(length time.Duration) bool {
+	select {
+	case <-time.After(length):
+		return true
+	case <-s.closed:
+		return false
+	}
+}
+
+func (s *Server) accept(listener net.Listener, serve func(net.Conn)) {
+	for {
+		conn, err := listener.Accept()
+		if err != nil {
+			if !s.pause(settleTime) {
+				return
+			}
+			continue
+		}
+		served := make(chan struct{})
+		s.workers.Go(func() { defer close(served); serve(conn) })
+		s.workers.Go(func() {
+			select {
+			case <-served:
+			case <-s.closed:
+			}
+			_ = conn.Close() // Nothing is left to say on it.
+		})
+	}
+}
+
+// claim runs take under the lock until it succeeds, for a moment: the host before may be just leaving.
+func (s *Server) claim(take func() bool) bool {
+	for range 5 {
+		s.mu.Lock()
+		taken := take()
+		if s.mu.Unlock(); taken || !s.pause(settleTime) {
+			return taken
+		}
+	}
+	return false
+}
+
+func (s *Server) serveHost(conn net.Conn) {
+	h := &host{conn: conn, lines: make(chan string, queuedLines)}
+	if !s.claim(func() bool {
+		if s.host == nil {
+			if s.host = h; s.busy {
+				h.say("BUSY ON")
+			}
+		}
+		return s.host == h
+	}) {
+		return
+	}
+	s.workers.Go(h.write)
+	defer func() {
+		// Nobody is left to answer for the station.
+		s.link.Answer(nil, false)
+		s.link.Abort()
+		s.mu.Lock()
+		defer s.mu.Unlock()
+		s.host = nil
+		close(h.lines)
+	}()
+	lines := bufio.NewScanner(conn)
+	lines.Buffer(nil, MaxLineBytes)
+	lines.Split(func(data []byte, _ bool) (int, []byte, error) {
+		if end := bytes.IndexAny(data, "\r\n"); end >= 0 {
+			return end + 1, data[:end], nil
+		}
+		return 0, nil, nil
+	})
+	for lines.Scan() && !webOpening.Match(lines.Bytes()) {
+		if len(lines.Bytes()) > 0 {
+			s.execute(h, parseCommand(lines.Text()))
+		}
+	}
+}
+
+// write sends each line in one piece, since Pat does not join one that is split.
+func (h *host) write() {
+	for line := range h.lines {
+		_ = h.conn.SetWriteDeadline(time.Now().Add(stallLimit)) // A dead socket fails the write.
+		if _, err := h.conn.Write([]byte(line + "\r")); err != nil {
+			_ = h.conn.Close() // That ends its reader.
+		}
+	}
+}
+
+// say is called with Server.mu held, for the present host.
+func (h *host) say(line string) {
+	select {
+	case h.lines <- line:
+	default:
+		_ = h.conn.Close() // It has stalled.
+	}
+}
+
+func (s *Server) say(line string) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if s.host != nil {
+		s.host.say(line)
+	}
+}
+
+func (s *Server) execute(h *host, c command) {
+	var err error
+	reply := "OK"
+	if len(c.calls) > 0 {
+		own := c.calls
+		if c.verb == connect {
+			own = own[:1]
+		}
+		for _, call := range own {
+			err = errors.Join(err, s.link.Owns(call))
+		}
+	}
+	switch {
+	case err != nil || c.verb == wrong:
+		reply = "WRONG"
+	case c.verb == myCall || c.verb == listen || c.verb == chat:
+		s.configure(h, c)
+	case c.verb == version:
+		reply = "VERSION " + s.version
+	case c.verb == cleanBuffer:
+		// Bytes cannot be taken out of the middle of a stream.
+		if waiting, _ := s.link.Waiting(); waiting > 0 {
+			reply = "CLEANTXBUFFER FAILED"
+		} else {
+			reply = "CLEANTXBUFFER BUFFEREMPTY"
+		}
+	case c.verb == cq && s.link.SendCQ(c.calls[0]) != nil:
+		reply = "WRONG"
+	}
+	if s.say(reply); reply != "OK" {
+		if c.verb == connect {
+			s.refuse()
+		}
+		return
+	}
+	switch c.verb {
+	case connect:
+		if s.link.Connect(c.calls[0], c.calls[1]) != nil {
+			s.refuse()
+		}
+	case disconnect:
+		s.pause(settleTime)
+		s.link.Disconnect()
+	case abort:
+		s.link.Abort()
+	}
+}
+
+// refuse ends a call that was never made. Pat would wait for ever.
+func (s *Server) refuse() {
+	if _, active := s.link.Waiting(); !active {
+		s.Disconnected()
+	}
+}
+
+func (s *Server) configure(h *host, c command) {
+	s.mu.Lock()
+	switch c.verb {
+	case myCall:
+		h.calls = c.calls
+	case listen:
+		h.listens = c.on
+	case chat:
+		h.chats, h.listens = c.on, h.listens || c.on
+	}
+	calls, chats := h.calls, h.chats
+	if !h.listens {
+		calls = nil
+	}
+	s.mu.Unlock()
+	s.link.Answer(calls, chats)
+}
+
+// SetBusy says whether another station holds the channel.
+func (s *Server) SetBusy(busy bool) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if busy != s.busy && s.host != nil {
+		s.host.say(map[bool]string{true: "BUSY ON", false: "BUSY OFF"}[busy])
+	}
+	s.busy = busy
+}
+
+// HeardCQ tells a chat program of a CQ.
+func (s *Server) HeardCQ(call string) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if s.host != nil && s.host.chats && callPattern.MatchString(call) {
+		s.host.say("CQFRAME " + call)
+	}
+}
