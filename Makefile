@@ -15,12 +15,12 @@ REAL_TIME_PACKAGES := ./cmd/... ./internal/radio/...
 
 # Packages that start goroutines or are used from several, and so are tested
 # again under the race detector. internal/radio is tested only under it.
-RACE_PACKAGES := ./gui $(addprefix ./internal/,sim link/kiss station station/transmit station/loopback station/monitor view/desk view/logbook)
+RACE_PACKAGES := ./gui $(addprefix ./internal/,sim link/kiss link/vara station station/transmit station/loopback station/monitor view/desk view/logbook)
 
 # Long computations, which take no path between goroutines that shorter tests miss.
 NOT_RACED := HoweverStrong|GuideTakes|OtherSatellites|FollowsAFade|StepDown|UplinkIsFound|StaleError|FiveMinutes|TheReference|ChainLosesAll
 NOT_RACED := $(NOT_RACED)|EveryPageFits|OpensAsItWasLeft|ThemeChanges|EscCloses|SettingsShow|SignalControls|APhotograph
-NOT_RACED := $(NOT_RACED)|RealRecordingAsks|SettingsKeep|AltAndADigit|Endurance|WeakEcho|ScanningStation|NarrowSegment|WithLowPeaks|Steepest
+NOT_RACED := $(NOT_RACED)|RealRecordingAsks|SettingsKeep|AltAndADigit|Endurance|WeakEcho|ScanningStation|NarrowSegment|WithLowPeaks|Steepest|CannotBeSaved|UnlessTold|ConnectionKeeps|HostThatLeaves
 
 # The systems that make cross builds the command line for.
 PLATFORMS ?= linux/arm64 windows/amd64 darwin/arm64 darwin/amd64
