@@ -17,6 +17,12 @@ REAL_TIME_PACKAGES := ./cmd/... ./internal/radio/...
 # again under the race detector. internal/radio is tested only under it.
 RACE_PACKAGES := ./gui $(addprefix ./internal/,sim link/kiss link/vara station station/transmit station/loopback station/monitor view/desk view/logbook)
 
+# Arithmetic with no goroutines, which the race detector would slow tenfold. Its callers are still watched.
+ARITHMETIC := $(addprefix github.com/qomodem/qomodem/,apsk ldpc pilots legacy/... internal/dsp/... internal/demod/... internal/fec/...)
+ARITHMETIC += $(addprefix github.com/qomodem/qomodem/internal/,modem/hsmodem sim/channel sim/transponder qo100/channeliser qo100/downconv)
+ARITHMETIC += github.com/klauspost/... github.com/go-text/... github.com/srwiley/... golang.org/x/image/... gonum.org/...
+RACE := -race $(patsubst %,-gcflags=%=-race=false,$(ARITHMETIC))
+
 # Long computations, which take no path between goroutines that shorter tests miss.
 NOT_RACED := HoweverStrong|GuideTakes|OtherSatellites|FollowsAFade|StepDown|UplinkIsFound|StaleError|FiveMinutes|TheReference|ChainLosesAll
 NOT_RACED := $(NOT_RACED)|EveryPageFits|OpensAsItWasLeft|ThemeChanges|EscCloses|SettingsShow|SignalControls|APhotograph
@@ -90,9 +96,9 @@ test:
 	@scripts/install-packages build window test
 	$(GO) build ./...
 	$(GO) test $$($(GO) list ./... | grep -vxF "$$($(GO) list $(REAL_TIME_PACKAGES))")
-	CGO_ENABLED=1 $(GO) test -race -skip '$(NOT_RACED)' $(RACE_PACKAGES)
+	CGO_ENABLED=1 $(GO) test $(RACE) -skip '$(NOT_RACED)' $(RACE_PACKAGES)
 	$(GO) test -p 1 ./cmd/...
-	CGO_ENABLED=1 $(GO) test -p 1 -race ./internal/radio/...
+	CGO_ENABLED=1 $(GO) test -p 1 $(RACE) ./internal/radio/...
 
 lint:
 	@scripts/install-packages build window
