@@ -26,7 +26,10 @@ RACE := -race $(patsubst %,-gcflags=%=-race=false,$(ARITHMETIC))
 # Long computations, which take no path between goroutines that shorter tests miss.
 NOT_RACED := HoweverStrong|GuideTakes|OtherSatellites|FollowsAFade|StepDown|UplinkIsFound|StaleError|FiveMinutes|TheReference|ChainLosesAll
 NOT_RACED := $(NOT_RACED)|EveryPageFits|OpensAsItWasLeft|ThemeChanges|EscCloses|SettingsShow|SignalControls|APhotograph
-NOT_RACED := $(NOT_RACED)|RealRecordingAsks|SettingsKeep|AltAndADigit|Endurance|WeakEcho|ScanningStation|NarrowSegment|WithLowPeaks|Steepest|CannotBeSaved|UnlessTold|ConnectionKeeps|HostThatLeaves
+NOT_RACED := $(NOT_RACED)|RealRecordingAsks|SettingsKeep|AltAndADigit|Endurance|WeakEcho
+NOT_RACED := $(NOT_RACED)|ALabelLeads|FullBandSays|PictureBuildsUp|FlatOutFills|GuideShows|FaultySettings|ReceivedHTML|ProblemLeaves
+NOT_RACED := $(NOT_RACED)|AMinimised|IsFlagged|SelectedChat|TheLogFills|LowPeaksStay|PlotCopes|OwnBeaconFills|StopEndsAConn
+NOT_RACED := $(NOT_RACED)|ScanningStation|NarrowSegment|WithLowPeaks|Steepest|CannotBeSaved|UnlessTold|ConnectionKeeps|HostThatLeaves
 
 # The systems that make cross builds the command line for.
 PLATFORMS ?= linux/arm64 windows/amd64 darwin/arm64 darwin/amd64
@@ -98,7 +101,8 @@ test:
 	$(GO) test $$($(GO) list ./... | grep -vxF "$$($(GO) list $(REAL_TIME_PACKAGES))")
 	CGO_ENABLED=1 $(GO) test $(RACE) -skip '$(NOT_RACED)' $(RACE_PACKAGES)
 	$(GO) test -p 1 ./cmd/...
-	CGO_ENABLED=1 $(GO) test -p 1 $(RACE) ./internal/radio/...
+	CGO_ENABLED=1 $(GO) test $(RACE) ./internal/radio/audio
+	CGO_ENABLED=1 $(GO) test -p 2 $(RACE) $$($(GO) list ./internal/radio/... | grep -v /audio$$)
 
 lint:
 	@scripts/install-packages build window
