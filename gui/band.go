@@ -57,6 +57,17 @@ func (w *mainWindow) answer(station desk.Heard) {
 	})
 }
 
+// deliver asks for a file, tunes to a station, and shows the file for the operator to confirm.
+func (w *mainWindow) deliver(to desk.Heard) {
+	w.chooseFile("Deliver a file to "+to.Call, func(path string) { w.offerTo(to, path) })
+}
+
+func (w *mainWindow) offerTo(to desk.Heard, path string) {
+	w.offer(path)
+	w.sender.preview.address(to)
+	w.answer(to) // A picture is fitted to the mode.
+}
+
 // sent takes the result of an attempt to transmit. If the channel is in use, it lets the operator choose.
 // It calls then, unless that is nil, once the station has taken what was to be sent.
 func (w *mainWindow) sent(err error, then func()) {
@@ -75,10 +86,13 @@ func (w *mainWindow) sent(err error, then func()) {
 	}
 	text := held.Error() + " Nothing has been sent."
 	var choices []fyne.CanvasObject
-	if held.FreeHz != 0 {
+	switch {
+	case held.Peer != "":
+		text += " " + held.Peer + " can be called only on this channel."
+	case held.FreeHz != 0:
 		label := fmt.Sprintf("Move to %.4f MHz and send", held.FreeHz/1e6)
 		choices = append(choices, choice(label, widget.HighImportance, w.desk.SendOnFree))
-	} else {
+	default:
 		text += " No free channel of the digital segment is in view."
 	}
 	choices = append(choices, choice("Send here anyway", widget.WarningImportance, w.desk.SendAnyway))

@@ -117,6 +117,21 @@ func (w *mainWindow) tunedTo(hz float64, mode string) bool {
 func (w *mainWindow) tryEachChoiceOnABusyChannel(t *testing.T, mode *modem.Mode) {
 	t.Helper()
 	silent := func() bool { s := w.desk.Snapshot().Station; return !s.Busy && s.FramesSent == 0 }
+	write(t, "note.txt", []byte("73"))
+	w.offerTo(w.heard.stations[0].Heard, "note.txt")
+	w.settle()
+	test.Tap(w.sender.preview.send)
+	w.settle()
+	if slices.ContainsFunc(test.LaidOutObjects(w.sheet.root), func(o fyne.CanvasObject) bool {
+		button, ok := o.(*widget.Button)
+		return ok && strings.HasPrefix(button.Text, "Move to")
+	}) {
+		t.Error("it offers to call N1CALL where that does not listen")
+	}
+	if w.choose(t, "Cancel"); !silent() || w.sender.preview.path == "" {
+		t.Fatal("it calls over another signal, or has lost the file")
+	}
+	w.window.Canvas().Focus(w.chat.input)
 	test.Type(w.chat.input, "hello")
 	w.press(fyne.KeyReturn)
 	if !silent() {

@@ -98,6 +98,20 @@ func (h *header) update(s *desk.Snapshot) {
 func (h *header) showLamp(s *desk.Snapshot) {
 	text := "ON AIR"
 	switch {
+	case !s.OnAir() && s.Station.Connection != nil:
+		text = "CALLING"
+		if s.Station.Connection.Up {
+			text = "CONNECTED"
+		}
+		setFill(h.lamp, colourPanel)
+		setText(h.lampText, text, colourWarning)
+		setImportance(h.stop, false, widget.DangerImportance)
+		return
+	case !s.OnAir() && s.MayAnswer():
+		setFill(h.lamp, colourPanel)
+		setText(h.lampText, "AUTO ANSWER", colourWarning)
+		setImportance(h.stop, false, widget.MediumImportance)
+		return
 	case !s.OnAir():
 		setFill(h.lamp, colourPanel)
 		setText(h.lampText, "off air", faded(colourDim, 0x90))

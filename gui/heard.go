@@ -21,10 +21,10 @@ var heardColumns = []tableColumn{{"Call", 0.28}, {"UTC", 0.15}, {"MHz", 0.22}, {
 // heard lists the stations that are on the band, and those that have been heard.
 type heard struct {
 	*table
-	root, foot     *fyne.Container
-	contacts       *canvas.Text
-	answer, export *widget.Button
-	stations       []desk.Sender
+	root, body, foot        *fyne.Container
+	contacts                *canvas.Text
+	answer, deliver, export *widget.Button
+	stations                []desk.Sender
 	// picked is the station that the operator has clicked on, if any, and toAnswer the button's.
 	picked, toAnswer desk.Heard
 	// tall has the rows with a second line.
@@ -59,7 +59,9 @@ func (w *mainWindow) newHeard() *heard {
 	h.answer = widget.NewButton("Answer", func() { w.answer(h.toAnswer) })
 	h.foot = row([]float32{0, 1, 0}, h.answer, h.contacts, h.export)
 	h.contacts.Alignment = fyne.TextAlignTrailing
-	h.root = card("Heard", column([]float32{1, 0}, h.table.root, h.foot))
+	h.deliver = widget.NewButton("", func() { w.deliver(h.toAnswer) })
+	h.body = column([]float32{1, 0, 0}, h.table.root, h.deliver, h.foot)
+	h.root = card("Heard", h.body)
 	return h
 }
 
@@ -91,6 +93,11 @@ func (h *heard) update(s *desk.Snapshot) {
 		}
 	}
 	h.revision, h.scanning, h.toAnswer = s.Revision, s.Scanning(), h.choose(s)
+	setVisible(h.body, h.deliver, h.toAnswer.TakesFiles() && s.Source != desk.Recording)
+	setEnabled(h.deliver, s.Station.Connection == nil)
+	if text := "Deliver a file to " + shorten(h.toAnswer.Call, 12) + "…"; h.deliver.Text != text {
+		h.deliver.SetText(text)
+	}
 	setEnabled(h.answer, h.toAnswer.Call != "")
 	if text := shorten("Answer "+h.toAnswer.Call, 18); h.answer.Text != text {
 		h.answer.SetText(text)

@@ -11,6 +11,7 @@ import (
 
 	"github.com/qomodem/qomodem/internal/link/safetext"
 	"github.com/qomodem/qomodem/internal/modem"
+	"github.com/qomodem/qomodem/internal/station/report"
 	"github.com/qomodem/qomodem/internal/view/desk"
 )
 
@@ -24,6 +25,7 @@ type preview struct {
 	fit                  *widget.Select
 	send                 *widget.Button
 
+	to       desk.Heard  // the station to deliver to; it has no call sign for a broadcast
 	path     string      // empty while nothing waits
 	offer    *desk.Offer // nil while it is being prepared
 	failed   bool        // whether the latest preparation did
@@ -52,11 +54,21 @@ func (w *mainWindow) newPreview() *preview {
 func (p *preview) open(path string) {
 	fit := desk.DefaultFit(path)
 	p.path = path
+	p.address(desk.Heard{})
 	setChoice(p.fit, fit.String())
 	setVisible(p.controls, p.fit, fit != desk.AsItIs)
 	setVisible(p.root, p.face, fit != desk.AsItIs)
 	setPicture(p.thumbnail, nil)
 	p.prepare()
+}
+
+func (p *preview) address(to desk.Heard) {
+	label := "Send"
+	if p.to = to; to.Call != "" {
+		label = "Deliver"
+	}
+	p.send.SetText(label)
+	p.controls.Refresh()
 }
 
 func (p *preview) close() { p.path, p.offer, p.requests = "", nil, p.requests+1 }
@@ -93,7 +105,16 @@ func (p *preview) sendFile() {
 	if p.offer == nil { // The fit has changed since the last refresh.
 		return
 	}
-	p.window.sent(p.window.desk.SendFile(p.offer.File), p.close)
+	w, to, file := p.window, p.to, p.offer.File
+	if to.Call == "" {
+		w.sent(w.desk.SendFile(file), p.close)
+		return
+	}
+	w.background(func() error {
+		err := w.desk.Deliver(to, file)
+		w.later(func() { w.sent(err, p.close) })
+		return nil
+	})
 }
 
 // update takes the mode that is set, and the one that this comes to now.
@@ -105,7 +126,8 @@ func (p *preview) update(setting string, mode *modem.Mode) {
 	if setting != p.fitMode { // HSModem's modes pack any file in their own way.
 		p.prepare()
 	}
-	setText(p.name, shorten(safetext.Line(filepath.Base(p.path)), nameRunes), colourDim)
+	name := report.When(p.to.Call != "", "To "+p.to.Call+": ") + filepath.Base(p.path)
+	setText(p.name, shorten(safetext.Line(name), nameRunes), colourDim)
 	setEnabled(p.send, p.offer != nil)
 	switch {
 	case p.offer != nil:

@@ -12,6 +12,7 @@ import (
 	"fyne.io/fyne/v2/widget"
 
 	"github.com/qomodem/qomodem/internal/link"
+	"github.com/qomodem/qomodem/internal/link/arq"
 	"github.com/qomodem/qomodem/internal/link/safetext"
 	"github.com/qomodem/qomodem/internal/station"
 	"github.com/qomodem/qomodem/internal/station/report"
@@ -21,17 +22,17 @@ import (
 // sender has the transmitter's controls, the file that waits to be confirmed, and
 // the progress of files in both directions.
 type sender struct {
-	root, box, buttons      *fyne.Container
-	window                  *mainWindow
-	scroll                  *container.Scroll
-	modes                   []desk.ModeChoice
-	mode                    *widget.Select
-	level                   *widget.Slider
-	rung, levelText, uplink *widget.Label
-	find, cancel            *widget.Button
-	preview                 *preview
-	outgoing, incoming      transferRow
-	sending                 link.ID
+	root, box, buttons             *fyne.Container
+	window                         *mainWindow
+	scroll                         *container.Scroll
+	modes                          []desk.ModeChoice
+	mode                           *widget.Select
+	level                          *widget.Slider
+	rung, levelText, uplink        *widget.Label
+	find, cancel                   *widget.Button
+	preview                        *preview
+	outgoing, incoming, connection transferRow
+	sending                        link.ID
 }
 
 type transferRow struct {
@@ -59,9 +60,30 @@ func (r transferRow) show(parent *fyne.Container, count int, first station.Progr
 	state := fmt.Sprintf("  %.0f %%, %s", 100*first.Done, first.Outlook()) +
 		report.When(count > 1, fmt.Sprintf(" (+%d)", count-1))
 	text := shorten(safetext.Line(cmp.Or(first.Name, "a file")), max(lineRunes-len(state), leastNameRunes)) + state
-	if text != *r.text || first.Done != r.bar.Value {
+	r.set(text, first.Done)
+}
+
+func (r transferRow) set(text string, done float64) {
+	if text != *r.text || done != r.bar.Value {
 		*r.text = text
-		r.bar.SetValue(first.Done)
+		r.bar.SetValue(done)
+	}
+}
+
+// showConnection is brief, since the line above the page has the whole sentence.
+func (r transferRow) showConnection(parent *fyne.Container, c *station.Connection) {
+	if setVisible(parent, r.root, c != nil); c == nil {
+		return
+	}
+	switch peer := safetext.Line(c.Peer); {
+	case !c.Up:
+		r.set("Calling "+peer, 0)
+	case c.Service != arq.File:
+		r.set("Connected to "+peer, 0)
+	case c.Caller == c.Peer:
+		r.set(fmt.Sprintf("From %s  %.0f %%", peer, 100*c.Done), c.Done)
+	default:
+		r.set(fmt.Sprintf("To %s  %.0f %%", peer, 100*c.Done), c.Done)
 	}
 }
 
@@ -87,10 +109,11 @@ func (w *mainWindow) newSender() *sender {
 		widget.NewButton("Tone", func() { w.sent(w.desk.SendTone(), nil) }), s.find)
 	s.cancel = widget.NewButtonWithIcon("", theme.CancelIcon(), func() { w.desk.Cancel(s.sending) })
 	s.outgoing, s.incoming = newTransferRow(theme.UploadIcon(), s.cancel), newTransferRow(theme.DownloadIcon())
+	s.connection = newTransferRow(theme.MailReplyAllIcon(), widget.NewButtonWithIcon("", theme.CancelIcon(), w.desk.Stop))
 
 	// What passes comes first, since a small window shows only the top.
 	label := func(text string) fyne.CanvasObject { return atLeast(48, widget.NewLabel(text)) }
-	s.box = container.NewVBox(s.buttons, s.preview.root, s.outgoing.root, s.incoming.root,
+	s.box = container.NewVBox(s.buttons, s.preview.root, s.connection.root, s.outgoing.root, s.incoming.root,
 		row([]float32{0, 1}, label("Mode"), s.mode), s.rung,
 		row([]float32{0, 1, 0}, label("Level"), s.level, atLeast(68, s.levelText)), s.uplink)
 	s.scroll = container.NewVScroll(s.box)
@@ -137,6 +160,7 @@ func (s *sender) update(state *desk.Snapshot) {
 	if len(tuned) > 0 {
 		incoming = tuned[0].Progress
 	}
+	s.connection.showConnection(s.box, state.Station.Connection)
 	s.outgoing.show(s.box, len(state.Outgoing), outgoing)
 	s.incoming.show(s.box, len(tuned), incoming)
 }

@@ -26,6 +26,7 @@ type tests struct {
 	ber, cn0Text      *canvas.Text
 	counts, pattern   *widget.Label
 	cn0               *widget.Slider
+	dish, partner     *widget.Check
 }
 
 const (
@@ -54,7 +55,10 @@ func (w *mainWindow) newTests() *tests {
 		widget.NewButton("Pattern…", func() { w.chooseFile("Choose a test pattern", t.usePattern) }))
 
 	t.cn0.Step, t.cn0.Value, t.cn0.OnChanged = 0.1, w.desk.Snapshot().SimulatedCN0dB, w.desk.SetSimulatedCN0
-	dish := widget.NewCheck("An SDR at a dish, drifting", func(on bool) { w.background(func() error { return w.desk.SetSimulatedDish(on) }) })
+	t.dish = widget.NewCheck("An SDR at a dish, drifting", func(on bool) { w.background(func() error { return w.desk.SetSimulatedDish(on) }) })
+	t.partner = widget.NewCheck("A station that takes files", func(on bool) {
+		w.background(func() error { return w.desk.SetSimulatedPartner(on) })
+	})
 	simulatorButtons := container.NewHBox(widget.NewButton("Send a picture through it", func() { w.background(w.desk.SendDemo) }))
 
 	panel := func(title string, content, buttons fyne.CanvasObject) fyne.CanvasObject {
@@ -65,7 +69,7 @@ func (w *mainWindow) newTests() *tests {
 		panel("Bit error rate", container.NewVBox(inset(2, 6, t.ber), t.counts, t.pattern), patternButtons),
 		panel("Simulated QO-100", container.NewVBox(inset(2, 6, t.cn0Text), t.cn0,
 			note("The beacon is at about 50 dB-Hz. With Simulator as the source, all that you send comes back through this channel."),
-			dish), simulatorButtons))
+			t.dish, t.partner), simulatorButtons))
 	return t
 }
 
@@ -115,4 +119,14 @@ func (t *tests) update(s *desk.Snapshot) {
 		setLabel(t.counts, fmt.Sprintf("%d of %d bits in %d frames, MER %.1f dB.", p.BitErrors, p.Bits, p.Frames, p.MERdB))
 	}
 	setText(t.cn0Text, fmt.Sprintf("%.1f dB-Hz", s.SimulatedCN0dB), colourText)
+	setChecked(t.dish, s.SimulatedDish)
+	setChecked(t.partner, s.SimulatedPartner)
+}
+
+// setChecked does not call OnChanged.
+func setChecked(check *widget.Check, on bool) {
+	if check.Checked != on {
+		check.Checked = on
+		check.Refresh()
+	}
 }

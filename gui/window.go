@@ -221,7 +221,7 @@ func (w *mainWindow) refresh() {
 		s.Station.Receive.Channel, _ = s.BeaconChannel()
 	}
 	w.readings.update(&s)
-	w.freeEscape(s.OnAir())
+	w.freeEscape(s.OnAir() || s.Station.Connection != nil)
 }
 
 // background does slow work off the window's goroutine, and shows any error.

@@ -33,39 +33,44 @@ func (d *Desk) Answer(h Heard) error { return d.answer(h, true) }
 func (d *Desk) AnswerNow(h Heard) error { return d.answer(h, false) }
 
 func (d *Desk) answer(h Heard, spareFile bool) error {
-	var s Snapshot
-	if err := d.atHome(func() error { s = d.Snapshot(); return nil }); err != nil {
+	s, err := d.takeUp(h, spareFile)
+	if err != nil || s.Source == Recording {
 		return err
+	}
+	d.update(func(*Snapshot) {
+		d.addLine(Line{Notice: true, Text: "Ready to answer " + cmp.Or(h.Call, "that station") + " in " + s.Active.Mode + "."})
+	})
+	return d.worked(nil)
+}
+
+// takeUp sets the mode and the tuning for a station. It returns the state that it found, with the new mode.
+func (d *Desk) takeUp(h Heard, spareFile bool) (s Snapshot, _ error) {
+	if err := d.atHome(func() error { s = d.Snapshot(); return nil }); err != nil {
+		return s, err
 	}
 	mode, err := modem.ByName(h.Mode)
 	h.Call = cmp.Or(h.Call, "that station")
 	if s.Source == Recording && s.showsBand() && h.DownlinkHz != 0 {
-		return cmp.Or(err, d.Adjust("frequency", formatHz(h.DownlinkHz)), d.receiveToo(mode, &s))
+		return s, cmp.Or(err, d.Adjust("frequency", formatHz(h.DownlinkHz)), d.receiveToo(mode, &s))
 	}
 	if err := s.checkAnswer(h, mode); err != nil {
-		return err
+		return s, err
 	}
 	shiftHz := s.shiftTo(h)
 	if spareFile && shiftHz != 0 && s.awaitsFileFrom(h.Call) {
-		return fmt.Errorf("%s %w", h.Call, ErrFileArriving)
+		return s, fmt.Errorf("%s %w", h.Call, ErrFileArriving)
 	}
 	// A station that hears one of our modes hears them all, so a ladder stays.
 	if mode.Carries != modem.KindLink || modem.LadderNamed(s.Active.Mode) == nil {
 		if err := d.Adjust("mode", mode.Name); err != nil {
-			return err
+			return s, err
 		}
 	}
 	s.Active.Mode = d.Snapshot().Active.Mode
 	if err := d.moveBy(shiftHz, mode, &s); err != nil {
-		return err
+		return s, err
 	}
-	if err := d.receiveToo(mode, &s); err != nil {
-		return err
-	}
-	d.update(func(*Snapshot) {
-		d.addLine(Line{Notice: true, Text: "Ready to answer " + h.Call + " in " + s.Active.Mode + "."})
-	})
-	return d.worked(nil)
+	return s, d.receiveToo(mode, &s)
 }
 
 // checkAnswer says why a station cannot be answered. Its mode is nil if unknown.

@@ -159,7 +159,7 @@ func (d *Desk) noteEvent(e event.Event) {
 			text = report.Describe(e)
 		}
 		d.addLine(Line{Notice: true, Text: text})
-	case event.Uplink:
+	case event.Uplink, event.Connection, event.Delivery:
 		d.addLine(Line{Notice: true, Text: report.Describe(e)})
 	case event.Notice:
 		d.addLine(Line{Notice: true, Text: labelled(e.Text)})

@@ -14,7 +14,6 @@ import (
 
 	"github.com/qomodem/qomodem/internal/modem"
 	"github.com/qomodem/qomodem/internal/settings"
-	"github.com/qomodem/qomodem/internal/sim/simulated"
 	"github.com/qomodem/qomodem/internal/station"
 	"github.com/qomodem/qomodem/internal/station/event"
 	"github.com/qomodem/qomodem/internal/view/scope"
@@ -42,7 +41,8 @@ type Desk struct {
 	adjusted  map[string]string // settings changed outside the form, to be saved on Close
 	station   *station.Station
 	started   time.Time // of the station
-	simulator *simulated.Radio
+	simulator interface{ SetCN0(cn0dB float64) }
+	partner   *partner
 	stopTest  context.CancelFunc // of a loopback test
 	stops     int                // calls of Stop
 	pattern   []byte

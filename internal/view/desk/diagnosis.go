@@ -6,6 +6,7 @@ import (
 	"path/filepath"
 	"time"
 
+	"github.com/qomodem/qomodem/internal/link/safetext"
 	"github.com/qomodem/qomodem/internal/modem"
 	"github.com/qomodem/qomodem/internal/station"
 	"github.com/qomodem/qomodem/internal/station/receive"
@@ -21,6 +22,8 @@ func (s *Snapshot) Diagnosis() string {
 		return "Testing the cable."
 	case s.Station.Stuck:
 		return "The transmitter does not turn off. Trying until it does; if that lasts, switch it off by hand."
+	case s.Station.Connection != nil:
+		return safetext.Line(s.Station.Connection.String()) + " Stop ends it."
 	case s.Station.Pace == station.Paused:
 		return "Paused."
 	case s.Station.Listening && s.Station.Receive.Locked():

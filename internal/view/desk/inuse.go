@@ -10,6 +10,8 @@ import (
 // to be sent, for SendAnyway or SendOnFree.
 type InUseError struct {
 	station.Clash
+	// Peer is the station that was to be called, if any. It listens only here, so no free channel is offered.
+	Peer    string
 	station *station.Station
 	enqueue func(*station.Station) error
 }
@@ -20,7 +22,7 @@ func (e *InUseError) Error() string { return e.String() }
 func (d *Desk) send(enqueue func(*station.Station) error) error {
 	return d.sendRegardless(func(running *station.Station) error {
 		if clash := running.Clash(); clash != nil {
-			return &InUseError{*clash, running, enqueue}
+			return &InUseError{Clash: *clash, station: running, enqueue: enqueue}
 		}
 		return enqueue(running)
 	})

@@ -2,6 +2,7 @@ package desk
 
 import (
 	"fmt"
+	"math"
 
 	"github.com/qomodem/qomodem/internal/modem"
 )
@@ -12,11 +13,18 @@ type ModeChoice struct {
 	Name, Label string
 }
 
+func spokenRate(bitRate float64) string {
+	if bitRate < 1e3 {
+		return fmt.Sprintf("%.0f bit/s", math.Round(bitRate/10)*10)
+	}
+	return fmt.Sprintf("%.1f kbit/s", bitRate/1e3)
+}
+
 // TransmitModes lists what can be sent in: qomodem's own modes, their ladders, and HSModem's.
 func TransmitModes() (choices []ModeChoice) {
 	var foreign []ModeChoice
 	for _, mode := range modem.All() {
-		label := fmt.Sprintf("%s: %.1f kbit/s, %.1f dB-Hz", mode.Name, mode.BitRate/1e3, mode.ThresholdCN0dB)
+		label := fmt.Sprintf("%s: %s, %.1f dB-Hz", mode.Name, spokenRate(mode.BitRate), mode.ThresholdCN0dB)
 		switch {
 		case !mode.CanSend():
 		case mode.Carries == modem.KindHSModem:

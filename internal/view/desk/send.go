@@ -35,11 +35,13 @@ func (d *Desk) stopCount() int {
 	return d.stops
 }
 
+var errNoTransmitter = errors.New("there is nothing to transmit with. Press Radio or Simulator first")
+
 // sendRegardless hands something to the station, and says what to do if it is refused.
 func (d *Desk) sendRegardless(enqueue func(*station.Station) error) error {
 	running, state := d.current()
 	if running == nil || state.Source == Recording {
-		return errors.New("there is nothing to transmit with. Press Radio or Simulator first")
+		return errNoTransmitter
 	}
 	err := d.atHome(func() error { return enqueue(running) })
 	if errors.Is(err, transmit.ErrRefused) {

@@ -35,6 +35,10 @@ func (d *Desk) simulate() error {
 	if s.Call == "" {
 		s.Call = simulatedCall
 	}
+	if state.SimulatedPartner {
+		s.Answer = state.Settings.Answer
+		return d.simulatePair(s, state.SimulatedCN0dB)
+	}
 	build := simulateRig
 	if state.SimulatedDish {
 		build = simulateDish
@@ -69,9 +73,18 @@ func simulateDish(s settings.Settings, cn0dB float64, seed uint64) (*simulated.R
 
 // SetSimulatedDish chooses what the simulator is, and restarts one that is running.
 func (d *Desk) SetSimulatedDish(dish bool) error {
+	return d.changeSimulator(func(s *Snapshot) { s.SimulatedDish, s.SimulatedPartner = dish, s.SimulatedPartner && !dish })
+}
+
+// SetSimulatedPartner is SetSimulatedDish for a second station, which takes files.
+func (d *Desk) SetSimulatedPartner(partner bool) error {
+	return d.changeSimulator(func(s *Snapshot) { s.SimulatedPartner, s.SimulatedDish = partner, s.SimulatedDish && !partner })
+}
+
+func (d *Desk) changeSimulator(change func(*Snapshot)) error {
 	d.switching.Lock()
 	defer d.switching.Unlock()
-	d.update(func(s *Snapshot) { s.SimulatedDish = dish })
+	d.update(change)
 	if _, state := d.current(); state.Source != Simulator {
 		return nil
 	}

@@ -47,7 +47,9 @@ type Snapshot struct {
 	SimulatedCN0dB float64
 	// SimulatedDish makes the simulator an SDR on the whole transponder, not a rig.
 	SimulatedDish bool
-	Pattern       modem.PatternResult
+	// SimulatedPartner puts a second station on the channel of a simulator that is no dish.
+	SimulatedPartner bool
+	Pattern          modem.PatternResult
 	// TestDone is how far a cable test has come, and Verdict the latest one's.
 	TestDone float64
 	Verdict  []string

@@ -24,7 +24,11 @@ func (d *Desk) closeStation() error {
 	if running != nil {
 		err = running.Close() // Until it returns, the window must still show ON AIR.
 	}
-	d.update(func(s *Snapshot) { d.station, d.simulator, s.Source = nil, nil, None })
+	var other *partner
+	d.update(func(s *Snapshot) { other, d.partner, d.station, d.simulator, s.Source = d.partner, nil, nil, nil, None })
+	if other != nil {
+		return errors.Join(err, other.close())
+	}
 	return err
 }
 

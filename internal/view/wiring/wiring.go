@@ -23,8 +23,10 @@ type Wiring struct {
 const usualDownlink, usualLNB = "10489.62M", "9750M"
 
 var (
+	// calls are the settings of the station itself that need a transmitter.
+	calls    = []string{"tnc", "answer"}
 	sdrInput = []string{"receive.rate", "receive.gain_db", "receive.beacon_lock", "receive.doppler", "receive.monitor"}
-	keying   = []string{"transmit.ptt", "transmit.low_peak", "transmit.lead_ms", "transmit.tail_ms", "transmit.limit_s"}
+	keying   = []string{"transmit.ptt", "transmit.low_peak", "transmit.lead_ms", "transmit.tail_ms", "transmit.limit_s", "tnc", "answer"}
 	cards    = []string{"receive.channels", "receive.centre", "receive.monitor", "transmit.channels", "transmit.centre"}
 )
 
@@ -92,7 +94,7 @@ func Named(name string, s settings.Settings) *Wiring {
 // changed is never hidden, since it still has its effect.
 func (w *Wiring) Shows(field settings.Field) bool {
 	usual, _ := new(settings.Default()).Field(field.Key)
-	return w == Other || !ofStream(field.Key) || field.String() != usual.String() ||
+	return w == Other || !ofStream(field.Key) && !slices.Contains(calls, field.Key) || field.String() != usual.String() ||
 		slices.Contains(w.Asked, field.Key) || slices.Contains(w.more, field.Key)
 }
 

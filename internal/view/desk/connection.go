@@ -1,0 +1,52 @@
+package desk
+
+import (
+	"errors"
+	"fmt"
+
+	"github.com/qomodem/qomodem/internal/link"
+	"github.com/qomodem/qomodem/internal/modem"
+	"github.com/qomodem/qomodem/internal/station"
+)
+
+// TakesFiles reports whether a station was heard in a mode that carries connections.
+func (h Heard) TakesFiles() bool {
+	mode, err := modem.ByName(h.Mode)
+	return err == nil && h.Call != "" && mode.CanSend() && mode.Carries == modem.KindLink
+}
+
+// Deliver tunes to a station as Answer does, calls it and sends it a file. The chat then tells whether
+// that arrived. It may take seconds.
+func (d *Desk) Deliver(to Heard, file *link.File) error {
+	if !to.TakesFiles() {
+		return fmt.Errorf("%s was heard in %s, which carries no connections", to.Call, to.Mode)
+	}
+	stops := d.stopCount()
+	if _, state := d.current(); state.Source == Recording {
+		return errNoTransmitter
+	}
+	if _, err := d.takeUp(to, true); err != nil {
+		return err
+	}
+	if d.stopCount() != stops {
+		return errors.New("stopped before " + to.Call + " was called")
+	}
+	tuned := d.Snapshot()
+	err := d.send(func(s *station.Station) error {
+		if _, now := d.current(); to.Replayed != (now.Source == Simulator) || now.Run != tuned.Run {
+			return errOtherSource
+		}
+		return s.Deliver(to.Call, file)
+	})
+	if held, inUse := errors.AsType[*InUseError](err); inUse {
+		held.FreeHz, held.Peer = 0, to.Call
+	}
+	return err
+}
+
+// MayAnswer reports whether a call could make the station transmit with nobody there. A TNC counts
+// even without a host, since one may come and listen at any moment.
+func (s *Snapshot) MayAnswer() bool {
+	transmits := s.Source == Simulator || s.Source == Radio && s.Active.Transmit.Name != ""
+	return transmits && (s.Active.Answer || s.Active.TNCPort != 0)
+}
