@@ -47,6 +47,9 @@ func TestAutoModeGoesNarrowOnlyForAWeakEcho(t *testing.T) {
 func TestChatAndAFileComeBackInTheNarrowSegment(t *testing.T) {
 	t.Parallel()
 	b := newBench(t, 29.5, func(s *settings.Settings) { s.Mode, s.FrequencyHz = modem.Auto, 10489.56e6 }, nil)
+	if b.SendPattern(modem.DefaultPattern(), 1) == nil {
+		t.Error("the wide pattern was let in")
+	}
 	_, err := b.Chat("portable")
 	must(t, err)
 	sent := b.sendRandomFile(t, 300)

@@ -29,7 +29,7 @@ func TestConnectionFigures(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			p := newPair(t, *connectionSpeed, withTNC(t), withTNC(t))
 			if p.Follow(level); name == "lossy" {
-				p.SetLoss(0.05)
+				p.SetLoss(0.06) // Some of the mutes fall between bursts.
 			}
 			from := p.a.Status().Receive.Seconds
 			x, y := connectPrograms(t, p)

@@ -147,6 +147,9 @@ func (s *Station) TestPTT() error { return s.sendTest(time.Second, transmit.Sile
 // SendPattern sends a test pattern in a number of frames.
 func (s *Station) SendPattern(labels []byte, frames int) error {
 	wide := s.setup()
+	if wide.FixedMode() == modem.Narrow() {
+		return fmt.Errorf("the test pattern is five times as wide as %s; choose a wide mode and channel first", modem.Narrow().Name)
+	}
 	wide.Mode = modem.Default().Name
 	if err := wide.Check(0); err != nil {
 		return err

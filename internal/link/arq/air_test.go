@@ -15,8 +15,12 @@ const (
 )
 
 var testRungs = []Rung{
-	{183, frameTime, 35.36}, {300, frameTime, 39.13}, {373, frameTime, 40.84}, {602, frameTime, 45.06},
-	{838, frameTime, 49.25}, {943, 580 * time.Millisecond, 49.97},
+	{183, frameTime, 35.36},
+	{300, frameTime, 39.13},
+	{373, frameTime, 40.84},
+	{602, frameTime, 45.06},
+	{838, frameTime, 49.25},
+	{943, 580 * time.Millisecond, 49.97},
 }
 
 // end is a station with a program that writes all that it has, and reads all that comes.

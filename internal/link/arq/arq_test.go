@@ -61,16 +61,20 @@ func TestBytesArriveOnceAndInOrderOrBothEndsLearn(t *testing.T) {
 		if !over || !bytes.HasPrefix(x.toWrite, y.read) || !bytes.HasPrefix(y.toWrite, x.read) {
 			t.Fatalf("over: %t; or wrong bytes among the %d and %d that came", over, len(y.read), len(x.read))
 		}
-		whole := len(y.read) == x.written && len(x.read) == y.written
-		for _, e := range []*end{x, y} {
-			if len(e.ended) < e.ups || len(e.ended) > 0 && e.ended[0] == nil && !whole {
-				t.Fatalf("%s was up %d times and ended with %v, though whole is %t", e.call, e.ups, e.ended, whole)
-			}
-			if a.lossShare <= 0.05 && (!whole || len(e.ended) == 0 || e.ended[0] != nil) {
-				t.Fatalf("on a fair channel, %s ended with %v", e.call, e.ended)
-			}
-		}
+		checkEnds(t, len(y.read) == x.written && len(x.read) == y.written, a.lossShare <= 0.05, x, y)
 	})
+}
+
+func checkEnds(t *rapid.T, whole, fair bool, ends ...*end) {
+	for _, e := range ends {
+		succeeded := len(e.ended) > 0 && e.ended[0] == nil
+		if len(e.ended) < e.ups || succeeded && !whole {
+			t.Fatalf("%s was up %d times and ended with %v, though whole is %t", e.call, e.ups, e.ended, whole)
+		}
+		if fair && !succeeded {
+			t.Fatalf("on a fair channel, %s ended with %v", e.call, e.ended)
+		}
+	}
 }
 
 func TestThroughputAndOnlyWhatIsLostIsRepeated(t *testing.T) {
@@ -272,7 +276,7 @@ func TestRecordsAreThoseOfTheSpecificationAndOtherReceiversSkipThem(t *testing.T
 	receiver, err := link.NewReceiver(link.ReceiverConfig{SaveDir: t.TempDir()})
 	must(t, err)
 	for _, r := range specimens {
-		body := r.append(nil)
+		body := r.encode()
 		if !strings.Contains(strings.ReplaceAll(string(specification), " ", ""), "`"+hex.EncodeToString(body)+"`") {
 			t.Errorf("the specification lacks %x", body)
 		}
@@ -287,11 +291,11 @@ func TestRecordsAreThoseOfTheSpecificationAndOtherReceiversSkipThem(t *testing.T
 
 // FuzzRecords gives a connection records that bear its own session, cut apart at each 0xff 0xff.
 func FuzzRecords(f *testing.F) {
-	f.Add(slices.Concat(specimens[1].append(nil), []byte{0xff, 0xff}, specimens[0].append(nil)))
+	f.Add(slices.Concat(specimens[1].encode(), []byte{0xff, 0xff}, specimens[0].encode()))
 	f.Fuzz(func(t *testing.T, input []byte) {
 		m := newAir(1).machine("N0BBB")
 		m.Answer(File, "N0BBB")
-		m.Hear(0, Hearing{link.ConnectionPayload("N0AAA", specimens[0].append(nil)), frameTime, 50})
+		m.Hear(0, Hearing{link.ConnectionPayload("N0AAA", specimens[0].encode()), frameTime, 50})
 		c, now := m.conn, time.Duration(0)
 		m.Write(0, make([]byte, 5000))
 		for body := range bytes.SplitSeq(input, []byte{0xff, 0xff}) {

@@ -74,7 +74,7 @@ func (p *pace) fastest(rungs []Rung) int {
 
 // lone returns a burst of one frame in the slowest mode.
 func (m *Machine) lone(r *record) *Burst {
-	return &Burst{Payloads: [][]byte{link.ConnectionPayload(m.config.Call, r.append(nil))}}
+	return &Burst{Payloads: [][]byte{link.ConnectionPayload(m.config.Call, r.encode())}}
 }
 
 // compose returns the connection's next burst. A poll repeats no data, since that may well have arrived.
@@ -105,7 +105,7 @@ func (m *Machine) compose(poll bool) (_ *Burst, wantsAnswer bool) {
 // fill returns a burst in the fastest mode that the report allows, or in a slower one that takes no more frames.
 func (m *Machine) fill(r *record, missing spans) *Burst {
 	c, rungs := m.conn, m.config.Rungs
-	headerBytes := len(r.append(nil))
+	headerBytes := len(r.encode())
 	room := func(rung int) int { return link.ConnectionRoom(m.config.Call, rungs[rung].PayloadBytes) - headerBytes }
 	rung := c.fastest(rungs)
 	airTime := min(c.burstTime, m.config.MaxAirTime-c.aired-2*rungs[0].FrameTime)
@@ -122,7 +122,7 @@ func (m *Machine) fill(r *record, missing spans) *Burst {
 			r.segments = append(r.segments, segment{s.from, c.out.buffer[s.from-c.out.acked : s.to-c.out.acked]})
 			c.latest, c.out.sentTo = append(c.latest, s), max(c.out.sentTo, s.to)
 		}
-		burst.Payloads = append(burst.Payloads, link.ConnectionPayload(m.config.Call, r.append(nil)))
+		burst.Payloads = append(burst.Payloads, link.ConnectionPayload(m.config.Call, r.encode()))
 	}
 	return burst
 }

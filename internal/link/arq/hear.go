@@ -90,13 +90,19 @@ func (m *Machine) hearPeer(now time.Duration, r *record, h Hearing) {
 	if !c.up && r.kind != kindAbort {
 		c.up, m.events = true, append(m.events, Event{Kind: Connected, Parties: c.Parties, Peer: c.peer()})
 	}
-	if r.kind == kindAbort || r.kind == kindEnd && !c.done {
-		m.end(now, ErrReset, false)
-		return
-	} else if r.kind == kindEnd {
+	switch {
+	case r.kind == kindEnd && c.done:
 		m.end(now, nil, false)
-		return
+	case r.kind == kindEnd || r.kind == kindAbort:
+		m.end(now, ErrReset, false)
+	default:
+		m.hearBurst(now, r, h, fresh)
 	}
+}
+
+// hearBurst takes a call or data. fresh is set if it is the first that is heard of a later burst.
+func (m *Machine) hearBurst(now time.Duration, r *record, h Hearing, fresh bool) {
+	c := m.conn
 	if fresh {
 		c.peerBurst, c.open, c.recall.caller = r.burst, true, 0
 	}

@@ -65,14 +65,14 @@ type segment struct {
 
 func append24(dst []byte, v uint32) []byte { return append(dst, byte(v>>16), byte(v>>8), byte(v)) }
 
-func (r *record) append(dst []byte) []byte {
+func (r *record) encode() []byte {
 	first := byte(r.kind) << kindShift
 	for i, set := range []bool{r.fromCaller, r.closing, r.done, r.wantsAnswer} {
 		if set {
 			first |= flagFromCaller >> i
 		}
 	}
-	dst = append24(append24(append(dst, first), r.caller), r.called)
+	dst := append24(append24([]byte{first}, r.caller), r.called)
 	dst = append(dst, r.burst, byte(min((r.left+leftUnit-1)/leftUnit, 255)), byte(min(max(r.reportDB*reportStepsPerDB+0.5, 0), 255)))
 	switch r.kind {
 	case kindCall, kindCQ:

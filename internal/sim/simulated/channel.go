@@ -1,7 +1,6 @@
 package simulated
 
 import (
-	"math/rand/v2"
 	"slices"
 	"sync"
 	"time"
@@ -15,8 +14,8 @@ const (
 	channelRateHz, channelBlock = 8000, 160
 	// cardSeconds is what the sound cards of a station add to each way: the start of its output, and its input's delay.
 	cardSeconds = 0.3
-	// A frame is lost to a mute of lossSeconds, which falls at random in each lossPeriodSeconds.
-	lossSeconds, lossPeriodSeconds = 0.1, 0.7
+	// A mute of lossSeconds costs the frame that it falls in, and now and then two.
+	lossSeconds = 0.1
 )
 
 // Channel is one channel of the transponder, which several stations share. Each hears all of them, itself
@@ -31,9 +30,9 @@ type Channel struct {
 	samples  int
 	due      time.Time
 	level    func(seconds float64) float64
-	random   *rand.Rand
-	loss     float64
-	muted    int // samples still to mute
+	// loss is the share of frames to spoil, and owedLoss how much of the next one is due.
+	loss, owedLoss float64
+	muted          int // samples still to mute
 }
 
 // SharedRadio is one station's radio on a Channel.
@@ -49,7 +48,7 @@ type SharedRadio struct {
 func NewChannel(stations int, cn0dB, speed float64) (*Channel, error) {
 	c := &Channel{
 		speed: speed, inFlight: make([]complex64, int((roundTripSeconds+cardSeconds)*channelRateHz)),
-		level: func(float64) float64 { return cn0dB }, random: rand.New(rand.NewPCG(1, 1)),
+		level: func(float64) float64 { return cn0dB },
 	}
 	c.changed = sync.NewCond(&c.mu)
 	for i := range stations {
@@ -95,8 +94,8 @@ func (c *Channel) advance() {
 	for _, s := range c.stations {
 		s.sent += s.addSent(block)
 	}
-	if c.random.Float64() < c.loss*channelBlock/(lossPeriodSeconds*channelRateHz) {
-		c.muted = lossSeconds * channelRateHz
+	if c.owedLoss += c.loss * channelBlock / (modem.Default().FrameSeconds * channelRateHz); c.owedLoss >= 1 {
+		c.owedLoss, c.muted = 0, lossSeconds*channelRateHz
 	}
 	if c.muted > 0 {
 		clear(block)
