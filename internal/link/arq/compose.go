@@ -29,6 +29,7 @@ type pace struct {
 	// levelDB is how this side hears the other, and reportDB the reverse.
 	levelDB, reportDB float64
 	extraDB           float64
+	failures          int // frames heard since one decoded
 	burstTime         time.Duration
 	latest            spans // what the last burst with data held, until it has been judged
 }

@@ -22,7 +22,10 @@ func (m *Machine) Hear(now time.Duration, h Hearing) {
 	switch {
 	case !ok:
 		if m.holdOff(now, h); c != nil && c.up && h.Payload == nil && (c.open || c.awaiting) {
-			c.measure(h.CN0dB, false) // It is most likely the other side's, and too weak for its mode.
+			// One frame may have met a click. More are most likely the other side's, and too weak for their mode.
+			if c.failures++; c.failures > 2 {
+				c.measure(h.CN0dB, false)
+			}
 		}
 	case c != nil && r.caller == c.caller && r.kind != kindCQ:
 		if r.fromCaller != c.calls {
@@ -109,7 +112,7 @@ func (m *Machine) hearBurst(now time.Duration, r *record, h Hearing, fresh bool)
 	if c.open && r.burst == c.peerBurst {
 		c.follow(now, r, h)
 		c.measure(h.CN0dB, fresh)
-		c.reportDB = r.reportDB
+		c.reportDB, c.failures = r.reportDB, 0
 	}
 	if r.kind == kindCall {
 		c.out.limit = max(c.out.limit, BufferBytes)

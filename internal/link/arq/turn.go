@@ -12,6 +12,7 @@ const (
 	// frame: twice the path, the receiver's delay and the sound cards', and the PTT's lead.
 	turnRoundTime = 2500 * time.Millisecond
 	// The called side retries later than the caller by a frame and stagger, to hear the caller's retry first.
+	// Of two that call each other, so does the one that is later in the alphabet.
 	stagger = 1200 * time.Millisecond
 	// The caller asks after keepAlive of silence. A side that is stuck asks after probeTime.
 	keepAlive, probeTime = 15 * time.Second, 5 * time.Second
@@ -126,7 +127,7 @@ func (m *Machine) Sent(now time.Duration) {
 	answerAt := now + turnRoundTime + frameTime*5/4
 	// Two sides that sent at once must not do so again.
 	c.inFlight, c.deadline = false, answerAt+time.Duration(m.random.Float64()*float64(min(c.tries-1, 2))*float64(frameTime+stagger))
-	if !c.calls {
+	if !c.calls || !c.up && c.Caller > c.Called {
 		c.deadline += frameTime + stagger
 	}
 	if !c.open {
