@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/qomodem/qomodem/internal/radio"
+	"github.com/qomodem/qomodem/internal/radio/file"
 	"github.com/qomodem/qomodem/internal/sim/transponder"
 )
 
@@ -57,4 +58,41 @@ func BenchmarkTheWholeBand(b *testing.B) {
 			}
 		})
 	}
+}
+
+// pacedSource gives a recording no faster than an SDR would.
+type pacedSource struct {
+	radio.Source
+	start   time.Time
+	samples int
+}
+
+func (s *pacedSource) Read(samples []complex64) (int, error) {
+	if s.samples == 0 {
+		s.start = time.Now()
+	}
+	n, err := s.Source.Read(samples)
+	s.samples += n
+	time.Sleep(time.Until(s.start.Add(time.Duration(float64(s.samples) / s.Format().RateHz * float64(time.Second)))))
+	return n, err
+}
+
+// BenchmarkTheWholeBandLive lets the scanner shed channels, which would show as frames not heard.
+func BenchmarkTheWholeBandLive(b *testing.B) {
+	const seconds = 20
+	crowd := transponder.Crowd{Data: 160, Modes: ownModes(), MarginDB: 2, StartSeconds: 1, Seed: 1}
+	r := record(b, driftingSky(b, crowd), seconds)
+	var h harvest
+	before := processorTime(b)
+	for b.Loop() {
+		config := scanConfig(b, "")
+		config.OpenSource = func() (radio.Source, error) {
+			source, err := file.Open(r.path, file.Options{})
+			return &pacedSource{Source: source}, err
+		}
+		h = r.receive(b, config)
+	}
+	b.ReportMetric((processorTime(b)-before).Seconds()/seconds/float64(b.N), "cores")
+	b.ReportMetric(float64(len(r.sent)), "frames")
+	b.ReportMetric(r.percentHeard(h), "%heard")
 }
