@@ -6,6 +6,10 @@ const (
 	// holdTime before an answer lets a program's reply go with it. guardTime is added to an end that was
 	// only foretold.
 	holdTime, guardTime = 120 * time.Millisecond, 400 * time.Millisecond
+	// An answer that would be empty waits replyTime more for a program, which takes turns itself: a reply that
+	// just misses it goes some 5 s later. holdTime is too little for that, as a station's clock is its input's
+	// samples, and those come in lumps.
+	replyTime = 300 * time.Millisecond
 	// A burst waits while writes follow each other within writeGap, but no longer than writeWait.
 	writeGap, writeWait = 80 * time.Millisecond, 500 * time.Millisecond
 	// turnRoundTime is from the end of a burst until the first frame of its answer has been decoded, less that
@@ -55,6 +59,8 @@ func (c *connection) due() (at time.Duration, poll bool) {
 		return c.deadline, true
 	case !c.up:
 		return c.floorAt, true
+	case c.owes && c.Service == Program && !c.closing && len(c.out.missing()) == 0:
+		return c.floorAt + replyTime, false
 	case c.owes || len(c.out.missing()) > 0 || c.closing && (!c.toldClosing || !c.done && len(c.out.buffer) == 0):
 		return max(c.floorAt, min(c.wroteAt+writeGap, max(c.floorAt, c.firstWrite)+writeWait)), false
 	case c.closing || len(c.out.buffer) > 0:
