@@ -13,8 +13,9 @@ const (
 	// A burst waits while writes follow each other within writeGap, but no longer than writeWait.
 	writeGap, writeWait = 80 * time.Millisecond, 500 * time.Millisecond
 	// turnRoundTime is from the end of a burst until the first frame of its answer has been decoded, less that
-	// frame: twice the path, the receiver's delay and the sound cards', and the PTT's lead.
-	turnRoundTime = 2500 * time.Millisecond
+	// frame: twice the path, the receiver's delay and the sound cards', the PTT's lead, and the wait for a program.
+	// On a virtual cable it is up to 1.8 s, to which the satellite adds 0.54 s and a lost last frame guardTime.
+	turnRoundTime = 2500*time.Millisecond + replyTime
 	// The called side retries later than the caller by a frame and stagger, to hear the caller's retry first.
 	// Of two that call each other, so does the one that is later in the alphabet.
 	stagger = 1200 * time.Millisecond

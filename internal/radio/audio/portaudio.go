@@ -13,7 +13,8 @@ import (
 const (
 	preferredRateHz = 48000
 	// The device's buffers are long enough to ride out a busy computer. A long
-	// input buffer costs no delay, for it is emptied block by block.
+	// input buffer costs no delay, for it is emptied block by block. The output's
+	// delays every transmission, but with half of it a stall of 0.2 s breaks a frame.
 	outputLatency = 400 * time.Millisecond
 	inputLatency  = 500 * time.Millisecond
 )
