@@ -9,7 +9,7 @@ import (
 
 const (
 	// Longer bursts spend less on turning round, and waste more in a fade. They double while all goes well.
-	leastBurstTime, firstBurstTime, maxBurstTime = 4 * time.Second, 8 * time.Second, 16 * time.Second
+	leastBurstTime, firstBurstTime, maxBurstTime = 4 * time.Second, 10 * time.Second, 20 * time.Second
 	// marginDB is small, since a lost frame costs only its repeat.
 	marginDB = 0.5
 	// A burst that loses badShare adds penaltyDB to the margin, and any other takes reliefDB off again.

@@ -10,8 +10,9 @@ const (
 	// just misses it goes some 5 s later. holdTime is too little for that, as a station's clock is its input's
 	// samples, and those come in lumps.
 	replyTime = 300 * time.Millisecond
-	// A burst waits while writes follow each other within writeGap, but no longer than writeWait.
-	writeGap, writeWait = 80 * time.Millisecond, 500 * time.Millisecond
+	// A burst waits while writes follow each other within writeGap, but no longer than writeWait. A station's
+	// clock may step by 100 ms.
+	writeGap, writeWait = 150 * time.Millisecond, 500 * time.Millisecond
 	// turnRoundTime is from the end of a burst until the first frame of its answer has been decoded, less that
 	// frame: twice the path, the receiver's delay and the sound cards', the PTT's lead, and the wait for a program.
 	// On a virtual cable it is up to 1.8 s, to which the satellite adds 0.54 s and a lost last frame guardTime.

@@ -26,7 +26,7 @@ const (
 	// Pat gives up after a minute without a BUFFER line, and two without any.
 	bufferInterval, aliveInterval = 10 * time.Second, 50 * time.Second
 	// unreportedBytes are left out of BUFFER. Pat stops writing at 889 bytes, which would leave most of each
-	// burst empty; this is over two of the longest. 0 still means that all has been delivered.
+	// burst empty; this is two of the longest. 0 still means that all has been delivered.
 	unreportedBytes = 64 << 10
 )
 

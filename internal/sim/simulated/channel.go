@@ -12,8 +12,9 @@ import (
 
 const (
 	channelRateHz, channelBlock = 8000, 160
-	// cardSeconds is what the sound cards of a station add to each way: the start of its output, and its input's delay.
-	cardSeconds = 0.3
+	// cardSeconds is what the sound cards of a station add to each way: the start of its output, and its input's
+	// delay, as measured on a virtual cable.
+	cardSeconds = 0.5
 	// A mute of lossSeconds costs the frame that it falls in, and now and then two.
 	lossSeconds = 0.1
 )
