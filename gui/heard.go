@@ -8,6 +8,7 @@ import (
 
 	"fyne.io/fyne/v2"
 	"fyne.io/fyne/v2/canvas"
+	"fyne.io/fyne/v2/container"
 	"fyne.io/fyne/v2/widget"
 
 	"github.com/qomodem/qomodem/internal/view/desk"
@@ -60,7 +61,9 @@ func (w *mainWindow) newHeard() *heard {
 	h.foot = row([]float32{0, 1, 0}, h.answer, h.contacts, h.export)
 	h.contacts.Alignment = fyne.TextAlignTrailing
 	h.deliver = widget.NewButton("", func() { w.deliver(h.toAnswer) })
-	h.body = column([]float32{1, 0, 0}, h.table.root, h.deliver, h.foot)
+	// In the smallest window, the list gives way to the buttons.
+	list := container.New(byHand{least: fyne.NewSize(heardWidth, tableLineHeight()), place: h.table.root.Resize}, h.table.root)
+	h.body = column([]float32{1, 0, 0}, list, h.deliver, h.foot)
 	h.root = card("Heard", h.body)
 	return h
 }
