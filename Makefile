@@ -28,7 +28,7 @@ NOT_RACED := HoweverStrong|GuideTakes|OtherSatellites|FollowsAFade|StepDown|Upli
 NOT_RACED := $(NOT_RACED)|EveryPageFits|OpensAsItWasLeft|ThemeChanges|EscCloses|SettingsShow|SignalControls|APhotograph
 NOT_RACED := $(NOT_RACED)|RealRecordingAsks|SettingsKeep|AltAndADigit|Endurance|WeakEcho
 NOT_RACED := $(NOT_RACED)|ALabelLeads|FullBandSays|PictureBuildsUp|FlatOutFills|GuideShows|FaultySettings|ReceivedHTML|ProblemLeaves
-NOT_RACED := $(NOT_RACED)|AMinimised|IsFlagged|SelectedChat|TheLogFills|LowPeaksStay|PlotCopes|OwnBeaconFills|StopEndsAConn
+NOT_RACED := $(NOT_RACED)|AMinimised|IsFlagged|SelectedChat|TheLogFills|LowPeaksStay|PlotCopes|OwnBeaconFills|ComesBackAndStop|StopEndsAConn
 NOT_RACED := $(NOT_RACED)|ScanningStation|NarrowSegment|WithLowPeaks|Steepest|CannotBeSaved|UnlessTold|ConnectionKeeps|HostThatLeaves
 
 # The systems that make cross builds the command line for.
