@@ -21,11 +21,8 @@ func (m *Machine) Hear(now time.Duration, h Hearing) {
 	c, bye := m.conn, &m.farewell
 	switch {
 	case !ok:
-		if m.holdOff(now, h); c != nil && c.up && h.Payload == nil && (c.open || c.awaiting) {
-			// One frame may have met a click. More are most likely the other side's, and too weak for their mode.
-			if c.failures++; c.failures > 2 {
-				c.measure(h.CN0dB, false)
-			}
+		if m.holdOff(now, h); c != nil && h.Payload == nil {
+			c.hearFailure(h.CN0dB)
 		}
 	case c != nil && r.caller == c.caller && r.kind != kindCQ:
 		if r.fromCaller != c.calls {
@@ -44,6 +41,17 @@ func (m *Machine) Hear(now time.Duration, h Hearing) {
 }
 
 func (m *Machine) holdOff(now time.Duration, h Hearing) { m.busyUntil = now + h.FrameTime + guardTime }
+
+// hearFailure takes a frame that did not decode. One may have met a click. More, in the other side's turn,
+// are most likely its own, and too weak for their mode.
+func (c *connection) hearFailure(cn0dB float64) {
+	if !c.up || !c.open && !c.awaiting {
+		return
+	}
+	if c.failures++; c.failures > 2 {
+		c.measure(cn0dB, false)
+	}
+}
 
 // accept reports whether it answers a call.
 func (m *Machine) accept(now time.Duration, r *record, h Hearing) bool {
