@@ -43,7 +43,7 @@ FUZZTIME ?= 2m
 BUILD = $(GO) build -ldflags '-X github.com/qomodem/qomodem/internal/cli/version.linkedStamp=$(shell scripts/stamp)'
 INSTALL = PREFIX='$(PREFIX)' DESTDIR='$(DESTDIR)' packaging/install
 
-.PHONY: build cli run install install-cli uninstall deb cross test lint bench fuzz figures clean
+.PHONY: build cli run install install-cli uninstall deb cross windows windows-programs test-windows test lint bench fuzz figures clean
 
 # Builds both programs into bin/.
 build: cli
@@ -93,6 +93,21 @@ cross:
 		echo "dist/$$platform/"; \
 		CGO_ENABLED=0 GOOS=$${platform%/*} GOARCH=$${platform#*/} $(BUILD) -o dist/$$platform/ ./cmd/qomodem; \
 	done
+
+# Builds both programs for Windows, with sound cards, into dist/windows/qomodem/.
+windows-programs:
+	@scripts/install-packages build windows
+	GO="$(GO)" packaging/windows/build
+
+# Packs them as a zip and as an installer, in dist/.
+windows: windows-programs
+	@scripts/install-packages installer
+	GO="$(GO)" packaging/windows/pack
+
+# Runs that installer under Wine, and then what it has installed.
+test-windows: windows
+	@scripts/install-packages wine
+	$(GO) test -count 1 -v ./packaging/windows -installer $(CURDIR)/dist/qomodem-setup.exe
 
 # The build comes first so that the window's libraries compile on every core.
 test:

@@ -15,28 +15,11 @@ import (
 
 func TestMain(m *testing.M) { testkit.RunTestsOrProgram(m, main) }
 
-// startDisplay runs an X server, and returns the variable that names it.
-func startDisplay(t *testing.T) (display string) {
-	t.Helper()
-	// The server picks a free display, and prints its number.
-	x := testkit.StartProcess(t, nil, "Xvfb", "-displayfd", "1", "-screen", "0", "1366x768x24", "-nolisten", "tcp")
-	testkit.Eventually(t, "a display", func() bool {
-		for line := range strings.Lines(x.Output()) {
-			if strings.Trim(line, "0123456789") == "\n" && len(line) > 1 {
-				display = "DISPLAY=:" + strings.TrimSpace(line)
-			}
-		}
-		return display != ""
-	})
-	t.Cleanup(func() { x.Signal(syscall.SIGTERM); x.Wait() }) // So that it removes its lock.
-	return display
-}
-
 func TestTypedMessageArrivesThroughAVirtualCable(t *testing.T) {
 	if _, err := exec.LookPath("xdotool"); err != nil {
 		testkit.Missing(t, "xdotool")
 	}
-	display := startDisplay(t)
+	display := testkit.StartDisplay(t)
 	xdotool := func(args ...string) (string, bool) {
 		cmd := exec.Command("xdotool", args...)
 		cmd.Env = append(os.Environ(), display)
@@ -79,7 +62,7 @@ func TestASignalAtAnyMomentEndsTheWindowCleanly(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	display := startDisplay(t)
+	display := testkit.StartDisplay(t)
 	for _, delay := range []time.Duration{100 * time.Millisecond, 400 * time.Millisecond, time.Second, 2 * time.Second} {
 		gui := testkit.StartProcess(t, []string{display, testkit.AsProgram + "=1"}, self)
 		time.Sleep(delay)

@@ -38,6 +38,12 @@ func answer(req request) (*card, greeting, error) {
 	if req.List {
 		return nil, greeting{Devices: devices}, nil
 	}
+	// PortAudio's own default on Windows is MME's, which resamples unseen. It serves if WASAPI refuses the rate.
+	if preferred := wasapiDefault(req.Output); preferred != nil && req.Name == "" {
+		if c, hello, err := openCard(req, preferred, min(2, devices[preferred.Index].channels(req.Output))); err == nil {
+			return c, hello, nil
+		}
+	}
 	for i, device := range devices {
 		isDefault := req.Output && device.DefaultOutput || !req.Output && device.DefaultInput
 		isNamed := device.Name == req.Name && (req.HostAPI == "" || req.HostAPI == device.HostAPI)
@@ -46,6 +52,18 @@ func answer(req request) (*card, greeting, error) {
 		}
 	}
 	return nil, greeting{}, errors.New("no such device is available; is it plugged in, and the sound server running?")
+}
+
+// wasapiDefault returns nil on any other system.
+func wasapiDefault(output bool) *portaudio.DeviceInfo {
+	api, err := portaudio.HostApi(portaudio.WASAPI)
+	switch {
+	case err != nil:
+		return nil
+	case output:
+		return api.DefaultOutputDevice
+	}
+	return api.DefaultInputDevice
 }
 
 func describe(infos []*portaudio.DeviceInfo) []Device {

@@ -27,7 +27,7 @@ const (
 type guard struct {
 	spec  string
 	limit time.Duration
-	port  *os.File // a serial port for the guard to inherit
+	port  *os.File // a serial port for the guard to inherit, or nil
 
 	process *exec.Cmd
 	states  io.WriteCloser
@@ -37,9 +37,7 @@ type guard struct {
 func newGuard(spec string, t method.Method, limit time.Duration) *guard {
 	g := &guard{spec: spec, limit: limit}
 	if t.IsSerial() {
-		if g.port = sharePort(t.Address); g.port == nil {
-			return nil
-		}
+		g.port = sharePort(t.Address)
 	}
 	return g
 }

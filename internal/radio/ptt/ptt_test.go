@@ -199,3 +199,13 @@ func TestTheCacheHidesNeitherADroppedNorAStuckPTT(t *testing.T) {
 		t.Error("still keyed")
 	}
 }
+
+// On Windows a guard inherits no port, and nor has this process.
+func TestAGuardWithoutASharedPortOpensItToLowerTheLine(t *testing.T) {
+	defer func() { openPort = serial.Open }()
+	port := &fakePort{lines: serial.ModemOutputBits{RTS: true}}
+	openPort = func(string, *serial.Mode) (serial.Port, error) { return port, nil }
+	if err := forceUnkey(method.Method{Kind: method.RTS, Address: "COM3"}); err != nil || port.lines.RTS {
+		t.Errorf("RTS is still high: %v", err)
+	}
+}

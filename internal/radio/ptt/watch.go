@@ -59,8 +59,8 @@ func RunGuardIfAsked() {
 
 func forceUnkey(t method.Method) error {
 	switch {
-	case t.IsSerial():
-		return lowerSharedPort()
+	case t.IsSerial() && lowerSharedPort() == nil:
+		return nil // Otherwise the guard opens the port itself, which it can once the program has gone.
 	case t.Kind == kindSDR:
 		return endpoint.Silence(t.Address)
 	}

@@ -1,0 +1,24 @@
+package testkit
+
+import (
+	"strings"
+	"syscall"
+	"testing"
+)
+
+// StartDisplay runs an X server, and returns the variable that names it.
+func StartDisplay(tb testing.TB) (display string) {
+	tb.Helper()
+	// The server picks a free display, and prints its number.
+	x := StartProcess(tb, nil, "Xvfb", "-displayfd", "1", "-screen", "0", "1366x768x24", "-nolisten", "tcp")
+	Eventually(tb, "a display", func() bool {
+		for line := range strings.Lines(x.Output()) {
+			if strings.Trim(line, "0123456789") == "\n" && len(line) > 1 {
+				display = "DISPLAY=:" + strings.TrimSpace(line)
+			}
+		}
+		return display != ""
+	})
+	tb.Cleanup(func() { x.Signal(syscall.SIGTERM); x.Wait() }) // So that it removes its lock.
+	return display
+}
