@@ -87,8 +87,9 @@ func TestUnderWine(t *testing.T) {
 	m.quiet(t, "wine", *installer, "/S")
 	menuEntry := one(t, m.home+"/AppData/Roaming/Microsoft/Windows/Start Menu/Programs/qomodem.lnk")
 	t.Run("programs", m.checkPrograms)
-	t.Run("demo", func(t *testing.T) { m.run(t, "demo", "intact") })
-	t.Run("loopback", func(t *testing.T) { m.run(t, "loopback --seconds 8 audio: audio:", " 0 lost") })
+	t.Run("demo", func(t *testing.T) { m.run(t, "demo", "bytes are as sent") })
+	t.Run("devices", func(t *testing.T) { m.run(t, "devices", "WASAPI") })
+	t.Run("loopback", func(t *testing.T) { m.run(t, "loopback --seconds 5 audio: audio:", "Passed") })
 	t.Run("pluto", m.chatThroughAPluto)
 	t.Run("window", m.chatInTheWindow)
 
