@@ -65,7 +65,9 @@ func exists(path string) bool {
 	return err == nil
 }
 
-func (m *machine) program(name string) string { return m.home + "/AppData/Local/Programs/qomodem/" + name }
+func (m *machine) program(name string) string {
+	return m.home + "/AppData/Local/Programs/qomodem/" + name
+}
 
 func (m *machine) start(t *testing.T, name, args string) *testkit.Process {
 	t.Helper()
