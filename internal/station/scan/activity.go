@@ -49,7 +49,7 @@ func (a *Activity) Hear(f event.Frame, seconds float64) {
 	}
 	if sender.heardSeconds, sender.CN0dB = seconds, f.CN0dB; f.Decoded {
 		sender.Call, sender.Mode, sender.FreqHz, sender.DownlinkHz = cmp.Or(f.From, sender.Call), f.Mode, f.FreqHz, f.DownlinkHz
-		sender.Good, sender.Echo, sender.ended = sender.Good+1, f.Echo, f.Last
+		sender.Good, sender.Echo, sender.ended = sender.Good+1, f.Echo, endsOver(f.Reception)
 	} else {
 		sender.Failed++
 	}

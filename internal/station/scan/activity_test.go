@@ -56,3 +56,16 @@ func TestActivityIsBounded(t *testing.T) {
 		t.Errorf("%d senders, from %s", len(a.senders), a.senders[0].Call)
 	}
 }
+
+// Every frame of HSModem's is marked as the last, and the scanner gives them out unevenly.
+func TestAnHSModemStationKeepsItsRowUntilItNamesItself(t *testing.T) {
+	var a Activity
+	for i, call := range []string{"", "", "N1CALL", "", "N1CALL"} {
+		f := heardFrame(call, 3000, true)
+		f.Mode, f.Kind, f.Last = modem.MultimediaBeacon(), modem.KindHSModem, true
+		a.Hear(f, 0.6*float64(i))
+	}
+	if got := listed(&a, 3); !slices.Equal(got, []string{"N1CALL 3000 5+0 true"}) {
+		t.Errorf("got %q", got)
+	}
+}
