@@ -6,7 +6,6 @@ import (
 	"errors"
 	"fmt"
 	"net"
-	"regexp"
 	"sync"
 	"time"
 
@@ -24,10 +23,6 @@ const (
 	// client on a slow network takes to fill the socket again.
 	backlogGap = 250 * time.Millisecond
 )
-
-// webOpening matches the start of an HTTP request or a TLS handshake. Any web
-// page can make a browser send those, with KISS records inside.
-var webOpening = regexp.MustCompile(`^([A-Z]+ [/*]|\x16\x03)`)
 
 // Server is a KISS port on TCP. It is safe for concurrent use.
 type Server struct {
@@ -157,7 +152,7 @@ func (s *Server) read(backlog context.Context, conn net.Conn) {
 			backlog = s.currentBacklog()
 		}
 		opening = append(opening, buffer[:min(n, openingBytes-len(opening))]...)
-		if webOpening.Match(bytes.TrimLeft(opening, "\r\n")) {
+		if localport.FromBrowser(bytes.TrimLeft(opening, "\r\n")) {
 			return
 		}
 		for _, record := range decoder.Process(buffer[:n]) {

@@ -6,7 +6,14 @@ import (
 	"context"
 	"errors"
 	"net"
+	"regexp"
 )
+
+var webOpening = regexp.MustCompile(`^([A-Z]+ [/*]|\x16\x03)`)
+
+// FromBrowser reports whether a client's first bytes open an HTTP request or a TLS handshake.
+// Any web page can make a browser send those to a local port, with commands inside.
+func FromBrowser(opening []byte) bool { return webOpening.Match(opening) }
 
 // Listen takes PORT or HOST:PORT. Without a host it binds to the loopback
 // interface, since none of our protocols has a password.

@@ -12,12 +12,7 @@ const (
 	maxCalls     = 5
 )
 
-var (
-	callPattern = regexp.MustCompile(`^[A-Z0-9]{3,7}(-([1-9]|1[0-5]|T|R))?$`)
-	// webOpening matches an HTTP request or a TLS handshake. Any web page can make a browser send those,
-	// with commands inside.
-	webOpening = regexp.MustCompile(`^([A-Z]+ [/*]|\x16\x03)`)
-)
+var callPattern = regexp.MustCompile(`^[A-Z0-9]{3,7}(-([1-9]|1[0-5]|T|R))?$`)
 
 type verb int
 

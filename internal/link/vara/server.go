@@ -180,7 +180,7 @@ func (s *Server) serveHost(conn net.Conn) {
 		}
 		return 0, nil, nil
 	})
-	for lines.Scan() && !webOpening.Match(lines.Bytes()) {
+	for lines.Scan() && !localport.FromBrowser(lines.Bytes()) {
 		if len(lines.Bytes()) > 0 {
 			s.execute(h, parseCommand(lines.Text()))
 		}
