@@ -96,35 +96,36 @@ func (h *header) update(s *desk.Snapshot) {
 }
 
 func (h *header) showLamp(s *desk.Snapshot) {
-	text := "ON AIR"
-	switch {
-	case !s.OnAir() && s.Station.Connection != nil:
-		text = "CALLING"
-		if s.Station.Connection.Up {
-			text = "CONNECTED"
-		}
-		setFill(h.lamp, colourPanel)
-		setText(h.lampText, text, colourWarning)
-		setImportance(h.stop, false, widget.DangerImportance)
-		return
-	case !s.OnAir() && s.MayAnswer():
-		setFill(h.lamp, colourPanel)
-		setText(h.lampText, "AUTO ANSWER", colourWarning)
-		setImportance(h.stop, false, widget.MediumImportance)
-		return
-	case !s.OnAir():
-		setFill(h.lamp, colourPanel)
-		setText(h.lampText, "off air", faded(colourDim, 0x90))
-		setImportance(h.stop, false, widget.MediumImportance)
-		return
-	case s.Station.Stuck:
-		text = "STILL KEYED"
-	case s.Source == desk.Simulator && h.window.narrow:
-		text += " (sim.)"
-	case s.Source == desk.Simulator:
-		text += " (simulated)"
+	text, ink := h.lampLegend(s)
+	var glow color.Color = colourPanel
+	stop := widget.MediumImportance
+	if s.OnAir() {
+		glow = colourDanger
 	}
-	setFill(h.lamp, colourDanger)
-	setText(h.lampText, text, color.White)
-	setImportance(h.stop, false, widget.DangerImportance)
+	if s.OnAir() || s.Station.Connection != nil {
+		stop = widget.DangerImportance
+	}
+	setFill(h.lamp, glow)
+	setText(h.lampText, text, ink)
+	setImportance(h.stop, false, stop)
+}
+
+func (h *header) lampLegend(s *desk.Snapshot) (text string, ink color.Color) {
+	switch onAir, connection := s.OnAir(), s.Station.Connection; {
+	case onAir && s.Station.Stuck:
+		return "STILL KEYED", color.White
+	case onAir && s.Source == desk.Simulator && h.window.narrow:
+		return "ON AIR (sim.)", color.White
+	case onAir && s.Source == desk.Simulator:
+		return "ON AIR (simulated)", color.White
+	case onAir:
+		return "ON AIR", color.White
+	case connection != nil && connection.Up:
+		return "CONNECTED", colourWarning
+	case connection != nil:
+		return "CALLING", colourWarning
+	case s.MayAnswer():
+		return "AUTO ANSWER", colourWarning
+	}
+	return "off air", faded(colourDim, 0x90)
 }

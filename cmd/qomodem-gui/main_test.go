@@ -3,7 +3,6 @@ package main
 import (
 	"cmp"
 	"os"
-	"os/exec"
 	"path/filepath"
 	"strings"
 	"syscall"
@@ -16,17 +15,7 @@ import (
 func TestMain(m *testing.M) { testkit.RunTestsOrProgram(m, main) }
 
 func TestTypedMessageArrivesThroughAVirtualCable(t *testing.T) {
-	if _, err := exec.LookPath("xdotool"); err != nil {
-		testkit.Missing(t, "xdotool")
-	}
 	display := testkit.StartDisplay(t)
-	xdotool := func(args ...string) (string, bool) {
-		cmd := exec.Command("xdotool", args...)
-		cmd.Env = append(os.Environ(), display)
-		output, err := cmd.Output()
-		return strings.TrimSpace(string(output)), err == nil
-	}
-
 	pulse, rig := testkit.StartPulse(t, testkit.Cable{Name: "cable"}), testkit.StartRigctld(t)
 	config := filepath.Join(t.TempDir(), "settings.toml")
 	text := "call = 'N0CALL'\n[receive]\nsource = 'audio:'\n[transmit]\nsink = 'audio:'\nptt = 'rigctld://" + rig.Address + "'\n"
@@ -35,14 +24,7 @@ func TestTypedMessageArrivesThroughAVirtualCable(t *testing.T) {
 		t.Fatal(err)
 	}
 	gui := testkit.StartProcess(t, append(pulse.Env("", ""), display, testkit.AsProgram+"=1"), self, "--log", "--config", config)
-	testkit.Eventually(t, "the window", func() bool {
-		window, ok := xdotool("search", "--onlyvisible", "--name", "^qomodem$")
-		if ok {
-			_, ok = xdotool("windowfocus", "--sync", window)
-		}
-		return ok
-	})
-
+	xdotool := testkit.FocusWindow(t, display)
 	xdotool("type", "Hello from the window")
 	// Until the devices are open, the message stays in its line.
 	testkit.Eventually(t, "the transmission", func() bool {

@@ -23,9 +23,7 @@ func (s *session) showBand(string) error {
 	if status.Receive.Scan == nil {
 		return errNoScan
 	}
-	for _, line := range activityLines(status.Activity, len(status.Activity)+1) {
-		s.app.logf("%s", line)
-	}
+	s.app.logActivity(status.Activity)
 	return nil
 }
 
@@ -33,14 +31,13 @@ func (s *session) showBand(string) error {
 // could not, so it only gets the station's warning.
 func (s *session) whenClear(send func() error) error {
 	clash := s.station.Clash()
-	if clash == nil || s.console.editor == nil {
-		s.deferred = append(s.deferred, send)
-		return s.sendDeferred()
-	}
-	if len(s.deferred) == maxHeldLines {
+	waits := clash != nil && s.console.editor != nil
+	if waits && len(s.deferred) == maxHeldLines {
 		return errors.New("too much is waiting for the channel")
 	}
-	s.deferred = append(s.deferred, send)
+	if s.deferred = append(s.deferred, send); !waits {
+		return s.sendDeferred()
+	}
 	s.app.logf("%s Not sent yet: /free moves and sends, /anyway sends here, /stop drops it.", clash)
 	return nil
 }

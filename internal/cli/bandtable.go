@@ -27,7 +27,7 @@ type bandTable struct {
 }
 
 func (t *bandTable) show(status station.Status) {
-	if t.lines > 0 && time.Since(t.drawn) < tableInterval {
+	if t.out == io.Discard || t.lines > 0 && time.Since(t.drawn) < tableInterval {
 		return
 	}
 	columns, rows := 80, 24
@@ -53,6 +53,13 @@ func (t *bandTable) clear() {
 // erasure moves to the table's first line, and erases from there (ECMA-48's CPL and ED).
 func (t *bandTable) erasure() string {
 	return report.When(t.lines > 0, fmt.Sprintf("\x1b[%dF\x1b[J", t.lines))
+}
+
+// logActivity prints the whole table once.
+func (a *app) logActivity(senders []scan.Sender) {
+	for _, line := range activityLines(senders, len(senders)+1) {
+		a.logf("%s", line)
+	}
 }
 
 // activityLines returns a table of at most so many lines. If not all fit, it has those that are on, the

@@ -99,16 +99,16 @@ func (f *chainFlags) channel(mode *modem.Mode) channel.Config {
 }
 
 func (f *chainFlags) experiment(mode *modem.Mode) (sim.Experiment, error) {
-	impairments := f.channel(mode)
+	chain := f.chainFor(mode)
 	switch {
-	case !mode.CanSend() && (f.chain.LowPeak || f.chain.HeadroomDB != nil):
+	case !mode.CanSend() && (chain.LowPeak || chain.HeadroomDB != nil):
 		return sim.Experiment{}, usagef("--low-peak and --amplifier go only with a mode that can be sent")
 	case !mode.CanSend():
-		return asUsage(sim.SatelliteExperiment(sim.Satellite{Mode: mode, Variant: f.variant, BatchFrames: f.chain.BatchFrames, Channel: impairments}))
+		return asUsage(sim.SatelliteExperiment(sim.Satellite{Mode: mode, Variant: f.variant, BatchFrames: chain.BatchFrames, Channel: chain.Channel}))
 	case f.set.Changed("variant") || f.set.Changed("offset"):
 		return sim.Experiment{}, usagef("--variant and --offset go only with another satellite's mode")
 	}
-	return asUsage(sim.ChainExperiment(f.chainFor(mode)))
+	return asUsage(sim.ChainExperiment(chain))
 }
 
 func (f *chainFlags) chainFor(mode *modem.Mode) sim.Chain {

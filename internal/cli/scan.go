@@ -63,9 +63,7 @@ func (a *app) scanBand(ctx context.Context, source string, flags *scanFlags) err
 	err = a.receiveShowing(ctx, e, out.table, out.write)
 	final := e.Status()
 	if len(final.Activity) > 0 {
-		for _, line := range activityLines(final.Activity, len(final.Activity)+1) {
-			a.logf("%s", line)
-		}
+		a.logActivity(final.Activity)
 	}
 	a.logf("%s good, %d failed, in %.1f s of input", countFrames(out.good), out.failed, final.Receive.Seconds)
 	if n := len(final.Receiving); n > 0 {

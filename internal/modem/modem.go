@@ -134,9 +134,9 @@ func LadderNamed(name string) (rungs Ladder) {
 }
 
 // Narrow returns the mode for the narrow digital segment, and for a signal too weak for any ladder.
-func Narrow() *Mode {
-	return table[slices.IndexFunc(table, func(m *Mode) bool { return m.CanSend() && m.BandwidthHz <= NarrowHz })]
-}
+func Narrow() *Mode { return narrow }
+
+var narrow = table[slices.IndexFunc(table, func(m *Mode) bool { return m.CanSend() && m.BandwidthHz <= NarrowHz })]
 
 // WithNarrow returns the ladder with the narrow mode as its lowest rung.
 func (l Ladder) WithNarrow() Ladder { return slices.Compact(slices.Concat(Ladder{Narrow()}, l)) }

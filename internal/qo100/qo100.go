@@ -6,6 +6,8 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
+
+	"github.com/qomodem/qomodem/internal/modem"
 )
 
 // Frequencies of the transponder, on the downlink.
@@ -19,7 +21,7 @@ const (
 	TranslationHz = 8089.500e6
 )
 
-const narrowHz, widestHz = 500, 2700
+const narrowHz, widestHz = modem.NarrowHz, 2700
 
 // Segment is a stretch of the downlink with one use.
 type Segment struct {

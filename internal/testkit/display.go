@@ -1,6 +1,8 @@
 package testkit
 
 import (
+	"os"
+	"os/exec"
 	"strings"
 	"syscall"
 	"testing"
@@ -21,4 +23,25 @@ func StartDisplay(tb testing.TB) (display string) {
 	})
 	tb.Cleanup(func() { x.Signal(syscall.SIGTERM); x.Wait() }) // So that it removes its lock.
 	return display
+}
+
+// FocusWindow waits for qomodem's window on the display that env names, and returns a function that
+// runs xdotool there.
+func FocusWindow(tb testing.TB, env ...string) (xdotool func(args ...string)) {
+	tb.Helper()
+	needPrograms(tb, "xdotool")
+	run := func(args ...string) (output string, ok bool) {
+		cmd := exec.Command("xdotool", args...)
+		cmd.Env = append(os.Environ(), env...)
+		printed, err := cmd.Output()
+		return strings.TrimSpace(string(printed)), err == nil
+	}
+	Eventually(tb, "the window", func() bool {
+		window, ok := run("search", "--onlyvisible", "--name", "^qomodem$")
+		if ok {
+			_, ok = run("windowfocus", "--sync", window)
+		}
+		return ok
+	})
+	return func(args ...string) { run(args...) }
 }

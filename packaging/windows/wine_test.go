@@ -144,19 +144,8 @@ func (m *machine) chatThroughAPluto(t *testing.T) {
 func (m *machine) chatInTheWindow(t *testing.T) {
 	m.run(t, "settings call=N0CALL receive.source=audio: transmit.sink=audio:", "")
 	gui := m.start(t, "qomodem-gui.exe", "--log")
-	xdotool := func(args ...string) (string, bool) {
-		cmd := exec.Command("xdotool", args...)
-		cmd.Env = append(os.Environ(), m.env...)
-		output, err := cmd.Output()
-		return strings.TrimSpace(string(output)), err == nil
-	}
-	testkit.Eventually(t, "the window", func() bool {
-		window, ok := xdotool("search", "--onlyvisible", "--name", "^qomodem$")
-		if ok {
-			_, ok = xdotool("windowfocus", "--sync", window, "sleep", "2")
-		}
-		return ok
-	})
+	xdotool := testkit.FocusWindow(t, m.env...)
+	xdotool("sleep", "2")
 	xdotool("type", "--delay", "100", "hello")
 	// Until the devices are open, the message stays in its line.
 	testkit.Eventually(t, "the transmission", func() bool {

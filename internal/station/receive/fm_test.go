@@ -15,31 +15,6 @@ import (
 	"github.com/qomodem/qomodem/internal/station/event"
 )
 
-// passSDR is a tunable radio that hears one signal, at skyHz on the air.
-type passSDR struct {
-	rateHz, skyHz float64
-	mixer         *dsp.Mixer
-	pending       []complex64
-}
-
-func (s *passSDR) Format() radio.Format { return radio.Format{RateHz: s.rateHz, TunedHz: 1} }
-func (s *passSDR) Close() error         { return nil }
-
-func (s *passSDR) Tune(hz float64) error {
-	s.mixer.Retune(s.rateHz, s.skyHz-hz)
-	return nil
-}
-
-func (s *passSDR) Read(samples []complex64) (int, error) {
-	n := min(len(samples), len(s.pending))
-	if n == 0 {
-		return 0, io.EOF
-	}
-	s.mixer.Mix(samples, s.pending[:n])
-	s.pending = s.pending[n:]
-	return n, nil
-}
-
 func TestATunedChannelHoldsAnFMSignalUnderDopplerShift(t *testing.T) {
 	const rateHz, dialHz, dopplerHz, frames = 240000, 435.9e6, 10000, 2
 	signal, _ := satgen.AX25AFSK1200[0].Burst(rand.New(rand.NewPCG(1, 2)), rateHz, frames)
@@ -47,7 +22,7 @@ func TestATunedChannelHoldsAnFMSignalUnderDopplerShift(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	source := &passSDR{rateHz, dialHz + dopplerHz, dsp.NewMixer(rateHz, 0), path.Process(nil, signal)}
+	source := &pass{rateHz: rateHz, centreHz: dialHz + dopplerHz, samples: path.Process(nil, signal), mixer: dsp.NewMixer(rateHz, 0)}
 	s := settings.Default()
 	s.FrequencyHz, s.Receive.Mode, s.Receive.ConverterHz = dialHz, "afsk1200-ax25", 0
 	in, err := Open(Config{Settings: s, OpenSource: func() (radio.Source, error) { return source, nil }})
@@ -61,7 +36,7 @@ func TestATunedChannelHoldsAnFMSignalUnderDopplerShift(t *testing.T) {
 			}
 		}
 	}
-	if !errors.Is(err, io.EOF) || len(heardHz) != frames || math.Abs(heardHz[0]-source.skyHz) > 200 {
+	if !errors.Is(err, io.EOF) || len(heardHz) != frames || math.Abs(heardHz[0]-source.centreHz) > 200 {
 		t.Errorf("frames at %.0f Hz, then %v", heardHz, err)
 	}
 }

@@ -22,21 +22,33 @@ const UnrelatedBER = 0.4
 // previewBytes is how much of a payload a readable line shows.
 const previewBytes = 8
 
-type frameRecord struct {
+// frameHead begins the record of a frame in any mode.
+type frameHead struct {
 	Event      string   `json:"event"`
 	Mode       string   `json:"mode"`
 	Time       *float64 `json:"time"`
 	FreqHz     *float64 `json:"freq_hz"`
 	DownlinkHz float64  `json:"downlink_hz,omitempty"`
 	CN0dB      *float64 `json:"cn0_db"`
-	MERdB      *float64 `json:"mer_db"`
-	ClockPPM   *float64 `json:"clock_ppm"`
-	Mirrored   bool     `json:"mirrored"`
-	Sequence   int      `json:"sequence"`
-	Last       bool     `json:"last"`
-	Hex        string   `json:"hex"`
-	Channel    int      `json:"channel"`
-	From       string   `json:"from,omitempty"`
+}
+
+func newFrameHead(e event.Frame) frameHead {
+	return frameHead{
+		Event: "frame", Mode: e.Mode.Name, Time: Rounded(e.StartSeconds, 4), FreqHz: Rounded(e.FreqHz, 2),
+		DownlinkHz: Round(e.DownlinkHz, 0), CN0dB: Rounded(e.CN0dB, 2),
+	}
+}
+
+type frameRecord struct {
+	frameHead
+	MERdB    *float64 `json:"mer_db"`
+	ClockPPM *float64 `json:"clock_ppm"`
+	Mirrored bool     `json:"mirrored"`
+	Sequence int      `json:"sequence"`
+	Last     bool     `json:"last"`
+	Hex      string   `json:"hex"`
+	Channel  int      `json:"channel"`
+	From     string   `json:"from,omitempty"`
 	// These are only in HSModem's frames.
 	Type    string `json:"type,omitempty"`
 	Summary string `json:"summary,omitempty"`
@@ -106,10 +118,8 @@ func WriteEvent(w io.Writer, e event.Event) error {
 			return WriteJSON(w, newTelemetryRecord(e))
 		}
 		record := frameRecord{
-			Event: "frame", Channel: e.Channel, Mode: e.Mode.Name, Time: Rounded(e.StartSeconds, 4), FreqHz: Rounded(e.FreqHz, 2),
-			CN0dB: Rounded(e.CN0dB, 2), MERdB: Rounded(e.MERdB, 2), ClockPPM: Rounded(e.ClockPPM, 1),
+			frameHead: newFrameHead(e), Channel: e.Channel, From: e.From, MERdB: Rounded(e.MERdB, 2), ClockPPM: Rounded(e.ClockPPM, 1),
 			Mirrored: e.Mirrored, Sequence: e.Sequence, Last: e.Last, Hex: hex.EncodeToString(e.Payload),
-			DownlinkHz: Round(e.DownlinkHz, 0), From: e.From,
 		}
 		if f, ok := hslink.ParseFrame(e.Payload); ok && e.Kind == modem.KindHSModem {
 			record.Type, record.Summary, record.Copies = f.Type.String(), f.Summary(), max(e.Copies, 1)

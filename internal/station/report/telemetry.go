@@ -19,27 +19,22 @@ const (
 )
 
 type telemetryRecord struct {
-	Event      string                     `json:"event"`
-	Mode       string                     `json:"mode"`
-	Time       *float64                   `json:"time"`
-	FreqHz     *float64                   `json:"freq_hz"`
-	DownlinkHz float64                    `json:"downlink_hz,omitempty"`
-	CN0dB      *float64                   `json:"cn0_db"`
-	Repaired   bool                       `json:"repaired"`
-	Summary    string                     `json:"summary"`
-	Fields     map[string]json.RawMessage `json:"fields,omitempty"`
-	Units      map[string]string          `json:"units,omitempty"`
-	Text       string                     `json:"text,omitempty"`
-	Packets    []string                   `json:"packets,omitempty"`
-	Hex        string                     `json:"hex"`
-	Channel    int                        `json:"channel"`
+	frameHead
+	Repaired bool                       `json:"repaired"`
+	Summary  string                     `json:"summary"`
+	Fields   map[string]json.RawMessage `json:"fields,omitempty"`
+	Units    map[string]string          `json:"units,omitempty"`
+	Text     string                     `json:"text,omitempty"`
+	Packets  []string                   `json:"packets,omitempty"`
+	Hex      string                     `json:"hex"`
+	Channel  int                        `json:"channel"`
 }
 
 func newTelemetryRecord(e event.Frame) telemetryRecord {
 	r := telemetryRecord{
-		Event: "frame", Channel: e.Channel, Mode: e.Mode.Name, Time: Rounded(e.StartSeconds, 4), FreqHz: Rounded(e.FreqHz, 2), CN0dB: Rounded(e.CN0dB, 2),
+		frameHead: newFrameHead(e), Channel: e.Channel,
 		Repaired: e.Repaired, Summary: e.Summary, Text: e.Text, Hex: hex.EncodeToString(e.Payload),
-		Fields: map[string]json.RawMessage{}, Units: map[string]string{}, DownlinkHz: Round(e.DownlinkHz, 0),
+		Fields: map[string]json.RawMessage{}, Units: map[string]string{},
 	}
 	for _, field := range e.Fields {
 		// A string, a finite number and nil always encode.

@@ -104,9 +104,8 @@ func (s Setup) Advice() string {
 
 // dataWidthHz leaves out HSModem's tuning tone, and the empty stretch between that and the data.
 func dataWidthHz(mode *modem.Mode) float64 {
-	const hsRollOff = 0.2
 	if mode.Carries == modem.KindHSModem {
-		return (1 + hsRollOff) * mode.SymbolRateHz
+		return (1 + mode.RollOff) * mode.SymbolRateHz
 	}
 	return mode.BandwidthHz
 }
