@@ -39,6 +39,19 @@ func TestTypedMessageArrivesThroughAVirtualCable(t *testing.T) {
 	}
 }
 
+func TestTheCLocaleBringsNoComplaint(t *testing.T) {
+	self, err := os.Executable()
+	if err != nil {
+		t.Fatal(err)
+	}
+	for _, locale := range []string{"C", "C.UTF-8"} {
+		gui := testkit.StartProcess(t, []string{testkit.AsProgram + "=1", "LANGUAGE=", "LC_ALL=" + locale}, self, "--version")
+		if gui.Wait() != 0 || strings.Contains(gui.Output(), "Fyne") {
+			t.Errorf("in %s: %s", locale, gui.Output())
+		}
+	}
+}
+
 func TestASignalAtAnyMomentEndsTheWindowCleanly(t *testing.T) {
 	self, err := os.Executable()
 	if err != nil {
