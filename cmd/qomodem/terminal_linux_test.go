@@ -1,10 +1,13 @@
 package main
 
 import (
+	"bufio"
 	"fmt"
 	"os"
 	"os/exec"
 	"path/filepath"
+	"strings"
+	"sync/atomic"
 	"testing"
 
 	"golang.org/x/sys/unix"
@@ -12,14 +15,14 @@ import (
 	"github.com/qomodem/qomodem/internal/testkit"
 )
 
-// runOnTerminal runs the program on a pseudo-terminal at which something has been typed.
-func runOnTerminal(t *testing.T, typed string, args ...string) error {
+// onTerminal returns the program, ready to run on a pseudo-terminal, and the user's side of that.
+func onTerminal(t *testing.T, args ...string) (cmd *exec.Cmd, master *os.File) {
 	t.Helper()
 	master, err := os.OpenFile("/dev/ptmx", os.O_RDWR, 0)
 	if err != nil {
 		testkit.Missing(t, "a pseudo-terminal")
 	}
-	defer master.Close() //nolint:errcheck // The program has ended.
+	t.Cleanup(func() { _ = master.Close() }) // The program has ended.
 	number, err := unix.IoctlGetInt(int(master.Fd()), unix.TIOCGPTN)
 	if err != nil || unix.IoctlSetPointerInt(int(master.Fd()), unix.TIOCSPTLCK, 0) != nil {
 		t.Fatalf("unlocking the terminal: %v", err)
@@ -28,11 +31,40 @@ func runOnTerminal(t *testing.T, typed string, args ...string) error {
 	if err != nil {
 		t.Fatal(err)
 	}
-	defer terminal.Close() //nolint:errcheck // The program has ended.
-	fmt.Fprint(master, typed)
-	cmd := exec.Command(os.Args[0], args...)
+	t.Cleanup(func() { _ = terminal.Close() })
+	cmd = exec.Command(os.Args[0], args...)
 	cmd.Env, cmd.Stdin, cmd.Stderr = append(os.Environ(), testkit.AsProgram+"=1"), terminal, terminal
+	return cmd, master
+}
+
+// runOnTerminal runs the program where something has been typed.
+func runOnTerminal(t *testing.T, typed string, args ...string) error {
+	t.Helper()
+	cmd, master := onTerminal(t, args...)
+	fmt.Fprint(master, typed)
 	return cmd.Run()
+}
+
+func TestAStationShowsItsStateBeforeAnyKeyIsPressed(t *testing.T) {
+	t.Parallel()
+	cmd, master := onTerminal(t, "station", "--sink", filepath.Join(t.TempDir(), "out.wav"))
+	cmd.Stdout = cmd.Stderr
+	if err := cmd.Start(); err != nil {
+		t.Fatal(err)
+	}
+	defer cmd.Wait()                 //nolint:errcheck // It is interrupted.
+	defer fmt.Fprint(master, "\x03") // Ctrl-C
+	var shown atomic.Bool
+	go func() {
+		for screen := bufio.NewReader(master); ; {
+			text, err := screen.ReadString(']')
+			if err != nil {
+				return
+			}
+			shown.CompareAndSwap(false, strings.HasSuffix(text, "[not listening]"))
+		}
+	}()
+	testkit.Eventually(t, "the prompt", shown.Load)
 }
 
 func TestATerminalIsAskedBeforeAFileIsReplaced(t *testing.T) {

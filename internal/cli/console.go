@@ -47,10 +47,11 @@ func (a *app) openConsole() (console, *app) {
 		return c, a
 	}
 	c.fd, c.restore = fd, state
+	// The editor redraws only a line that has something on it, so an empty prompt would stay empty.
 	c.editor = term.NewTerminal(struct {
 		io.Reader
 		io.Writer
-	}{a.stdin, a.stdout}, "")
+	}{a.stdin, a.stdout}, "[starting] ")
 	through := &app{stdin: a.stdin, stdout: c.editor, stderr: a.stderr, cmd: a.cmd}
 	if isTerminal(a.stderr) {
 		through.stderr = c.editor
