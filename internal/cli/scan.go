@@ -18,6 +18,9 @@ import (
 	"github.com/qomodem/qomodem/internal/station/report"
 )
 
+// channelFlags are for a tuned channel, which scan does not have.
+var channelFlags = []string{"freq", "monitor"}
+
 type scanFlags struct {
 	listen listenFlags
 	asJSON bool
@@ -35,6 +38,9 @@ func (a *app) scanCommand() *cobra.Command {
 		RunE:    job(func(cmd *cobra.Command, args []string) error { return a.scanBand(cmd.Context(), args[0], &flags) }),
 	}
 	flags.listen.registerUses(cmd, listening&^settings.Decoding|settings.Saving)
+	for _, name := range channelFlags {
+		cmd.Flags().Lookup(name).Hidden = true
+	}
 	registerJSON(cmd, &flags.asJSON)
 	return cmd
 }
@@ -44,7 +50,12 @@ func (a *app) scanBand(ctx context.Context, source string, flags *scanFlags) err
 	if err != nil {
 		return err
 	}
-	if s.Receive.CentreHz = nil; radio.KindOf(source).IsSDR() && s.FrequencyHz == 0 {
+	for _, name := range channelFlags {
+		if a.cmd.Flags().Changed(name) {
+			a.logf("Ignoring --%s: scan has no tuned channel, as rx has.", name)
+		}
+	}
+	if s.Receive.CentreHz, s.Receive.Monitor = nil, ""; radio.KindOf(source).IsSDR() && s.FrequencyHz == 0 {
 		s.FrequencyHz = qo100.BeaconHz
 	}
 	config := a.listenConfig(ctx, s, &flags.listen)

@@ -43,7 +43,7 @@ func TestScanHearsChatAndFilesWithoutABeacon(t *testing.T) {
 	mustRun(t, tx+"--freq -9000 --text hello text.cf32")
 	mustRun(t, tx+"--freq 13000 --mode 8psk-4k9 --file in file.cf32")
 	write(t, "ours.cf32", slices.Concat(read(t, "text.cf32"), read(t, "file.cf32")))
-	o := mustRun(t, "scan --rate 48000 ours.cf32").want(t, exitOK, "-9.0 kHz  N0CALL")
+	o := mustRun(t, "scan --rate 48000 --freq 13000 ours.cf32").want(t, exitOK, "-9.0 kHz  N0CALL").want(t, exitOK, "Ignoring --freq")
 	if !strings.Contains(o.stdout, "-9.0 kHz  <N0CALL> hello") || !slices.Equal(read(t, filepath.Join("received", "in")), read(t, "in")) {
 		t.Errorf("got %q", o.stdout)
 	}
