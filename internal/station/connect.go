@@ -201,6 +201,8 @@ func (s *Station) passConnectionEvents() {
 			s.emit(event.Connection{State: event.Disconnected, Peer: e.Peer, Err: e.Err})
 		}
 		switch {
+		case e.Kind == arq.Unanswered:
+			s.noteUnanswered(e)
 		case e.Service == arq.File && e.Kind != arq.CQ:
 			s.deliveryEvent(e)
 		case c.tnc == nil:
@@ -213,6 +215,17 @@ func (s *Station) passConnectionEvents() {
 		case !s.owns(e.Caller):
 			c.tnc.HeardCQ(e.Caller)
 		}
+	}
+}
+
+// noteUnanswered tells the operator of a call that a setting would let in.
+func (s *Station) noteUnanswered(call arq.Event) {
+	switch {
+	case s.config.ListenOnly || s.patient || s.settings.Call == "" || !s.owns(call.Called):
+	case call.Service == arq.File && !s.settings.Answer:
+		s.emit(event.Notef("%s is calling with a file. To take it, let the station answer (answer).", call.Peer))
+	case call.Service == arq.Program && len(s.connections.hostCalls) == 0:
+		s.emit(event.Notef("%s is calling for a program such as Pat, and none is listening on the TNC (tnc).", call.Peer))
 	}
 }
 

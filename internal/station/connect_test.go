@@ -108,6 +108,10 @@ func TestAStationDoesNotAnswerUnlessTold(t *testing.T) {
 	if len(seen[event.OnAir](p.b)) > 0 {
 		t.Fatal("it answered")
 	}
+	told := slices.DeleteFunc(seen[event.Notice](p.b), func(n event.Notice) bool { return !strings.Contains(n.Text, "N0AAA is calling with a file") })
+	if len(told) != 1 {
+		t.Errorf("the operator was told %d times", len(told))
+	}
 	must(t, p.b.Set("answer", "true"))
 	must(t, await[event.Delivery](t, p.a).Err)
 }

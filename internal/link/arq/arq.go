@@ -85,6 +85,8 @@ const (
 	// Ended has no Err only if all that was written, at both ends, has arrived.
 	Ended
 	CQ
+	// Unanswered comes once for a call, to anyone, that this machine was free to answer but not told to.
+	Unanswered
 )
 
 // Event is news for the user of a Machine.
@@ -105,6 +107,7 @@ type Machine struct {
 	keepIdle bool
 	conn     *connection // nil while there is none
 	past     []uint32    // the callers' halves of earlier sessions
+	passed   uint32      // the same of the latest call that went unanswered
 	farewell farewell
 	cq       string // to be sent, unless empty
 	sending  bool

@@ -77,6 +77,9 @@ func (m *Machine) accept(now time.Duration, r *record, h Hearing) bool {
 		m.end(now, ErrReset, false)
 	}
 	if !wanted {
+		if m.passed != r.caller {
+			m.passed, m.events = r.caller, append(m.events, Event{Kind: Unanswered, Parties: r.Parties, Peer: r.Caller})
+		}
 		return false
 	}
 	next := m.open(now, r.Parties, session{r.caller, m.half()})
