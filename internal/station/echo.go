@@ -21,6 +21,8 @@ type sentFrame struct {
 	// atSeconds is its middle on the station's clock, and correctedHz the error that
 	// the uplink was then corrected for.
 	atSeconds, correctedHz float64
+	// finding marks a frame of the burst that finds the uplink, which its own search measures.
+	finding bool
 }
 
 // echoes tells our own frames from those of other stations. Station.mu guards it.
@@ -58,6 +60,6 @@ func (e *echoes) claim(heard modem.Frame) (sentFrame, bool) {
 // all that can be known of a frame which did not decode.
 func (e *echoes) due(mode *modem.Mode, seconds float64) bool {
 	return slices.ContainsFunc(e.awaited, func(sent sentFrame) bool {
-		return sent.Mode == mode && seconds-sent.atSeconds < max(echoSeconds, 2*mode.FrameSeconds)
+		return sent.Mode == mode && !sent.finding && seconds-sent.atSeconds < max(echoSeconds, 2*mode.FrameSeconds)
 	})
 }

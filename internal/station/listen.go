@@ -160,7 +160,7 @@ func (s *Station) hear(frame event.Frame) bool {
 		return false
 	}
 	sent, ours := s.echoes.claim(frame.Frame)
-	if ours {
+	if ours && !sent.finding {
 		s.levels.hearEcho(s.levels.plainCN0dB(frame.Mode, frame.CN0dB))
 		s.followEcho(sent, frame.FreqHz)
 	} else if frame.Kind == modem.KindLink && frame.From != "" && frame.From != s.settings.Call && frame.Channel == 0 {

@@ -124,11 +124,10 @@ func (s *Station) hooks(setup transmit.Setup) transmit.Hooks {
 			if steering != nil {
 				sent.correctedHz = steering.Peek(sent.atSeconds)
 			}
-			if s.search != nil {
+			if sent.finding = s.search != nil; sent.finding {
 				s.search.burst.expect(sent)
-			} else {
-				s.echoes.expect(sent)
 			}
+			s.echoes.expect(sent)
 		},
 	}
 }

@@ -146,6 +146,15 @@ func TestAWeakEchoIsFoundAndAMissingOneChangesNothing(t *testing.T) {
 	}
 }
 
+func TestTheBurstThatFindsTheUplinkIsNoOtherStation(t *testing.T) {
+	t.Parallel()
+	b, _ := newDishBench(t, simulated.DishConfig{CN0dB: 51.5, UplinkErrorHz: 300, Seed: 4}, nil, nil)
+	must(t, b.FindUplink())
+	if frame := await[event.Frame](t, b); !frame.Echo {
+		t.Errorf("the frame from %s is no echo", frame.From)
+	}
+}
+
 func TestTheUplinkIsNotSoughtBlindOrNearABeacon(t *testing.T) {
 	t.Parallel()
 	near, _ := newDishBench(t, simulated.DishConfig{}, func(s *settings.Settings) { s.FrequencyHz = 10489.7e6 }, nil)
