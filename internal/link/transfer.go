@@ -43,6 +43,8 @@ type Arrival struct {
 	At           time.Time
 	Length       time.Duration
 	PayloadBytes int
+	// Channel tells the signal that it came in from others.
+	Channel int
 }
 
 // FramesLeft estimates how many payloads of that size will finish the transfer, if none is lost.

@@ -77,7 +77,7 @@ func (s *Station) unpack(e event.Event, wait bool) {
 }
 
 func (s *Station) unpackLink(frame event.Frame) (held []event.Event, _ error) {
-	arrival := link.Arrival{At: time.Now(), Length: transmit.AirTime(frame.Mode, 1), PayloadBytes: len(frame.Payload)}
+	arrival := link.Arrival{At: time.Now(), Length: transmit.AirTime(frame.Mode, 1), PayloadBytes: len(frame.Payload), Channel: frame.Channel}
 	heard, err := s.inbox.HandleAt(frame.Payload, arrival)
 	channel, echo := frame.Channel, frame.Echo
 	for _, e := range heard {

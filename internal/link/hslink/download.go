@@ -146,7 +146,7 @@ func (d *download) transfer() link.Transfer {
 	return link.Transfer{
 		ID: d.linkID(), From: d.from, Name: d.safeName(), Done: 1 - float64(missing)/float64(len(d.blocks)),
 		LeftBytes: missing * PayloadBytes, BlockBytes: PayloadBytes, LeadingBytes: start.bodyBytes, Leading: start,
-		Heard: link.Arrival{At: d.heard.At, Length: length, PayloadBytes: FrameBytes},
+		Heard: link.Arrival{At: d.heard.At, Length: length, PayloadBytes: FrameBytes, Channel: d.heard.Channel},
 	}
 }
 

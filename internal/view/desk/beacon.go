@@ -118,19 +118,15 @@ func (b *BeaconView) onMain(now time.Time) bool {
 
 // sortOutBeacon takes the beacon's files from among those that are arriving.
 func (s *Snapshot) sortOutBeacon(incoming []station.Progress) []station.Progress {
-	_, heard := s.BeaconChannel()
+	channel, heard := s.BeaconChannel()
 	return slices.DeleteFunc(incoming, func(p station.Progress) bool {
-		if p.From != "" || !heard && !isBulletin(p.Name) {
+		// An HSModem station has no name at first either.
+		if onBeacon := heard && p.Heard.Channel == channel.ID; p.From != "" || !onBeacon && !isBulletin(p.Name) {
 			return false
 		}
 		s.Beacon.Arriving = cmp.Or(s.Beacon.Arriving, &p)
-		// A picture is worth watching, and a file on another channel may be a station's.
-		return p.Name != "" && DefaultFit(p.Name) == AsItIs && (isBulletin(p.Name) || !s.hearsStation())
+		return p.Name != "" && DefaultFit(p.Name) == AsItIs // A picture is worth watching.
 	})
-}
-
-func (s *Snapshot) hearsStation() bool {
-	return s.Station.Receive.Locked() && !s.Beacon.onMain(time.Now())
 }
 
 // SpotCells returns a spot's time, frequency, call sign, spotter and remarks.

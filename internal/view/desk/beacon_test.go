@@ -11,9 +11,12 @@ import (
 
 	"pgregory.net/rapid"
 
+	"github.com/qomodem/qomodem/internal/link"
 	"github.com/qomodem/qomodem/internal/link/hslink"
 	"github.com/qomodem/qomodem/internal/radio/pluto/plutotest"
+	"github.com/qomodem/qomodem/internal/station"
 	"github.com/qomodem/qomodem/internal/station/event"
+	"github.com/qomodem/qomodem/internal/station/scan"
 	"github.com/qomodem/qomodem/internal/testkit"
 )
 
@@ -47,6 +50,18 @@ func TestTheBeaconFillsOnlyItsPageAndWithinBounds(t *testing.T) {
 		if d.handle(event.File{From: "N1CALL", Name: "a.jpg", Path: "a.jpg"}); len(d.Snapshot().Chat) != 1 {
 			t.Error("a station's file was taken for the beacon's")
 		}
+	}
+}
+
+func TestAnUnnamedStationsFileIsNotTakenForTheBeacons(t *testing.T) {
+	var s Snapshot
+	s.Beacon.visiting = true
+	file := func(name string, channel int) station.Progress {
+		return station.Progress{Transfer: link.Transfer{Name: name, Heard: link.Arrival{Channel: channel}}}
+	}
+	rest := s.sortOutBeacon([]station.Progress{file("notes.txt", scan.FirstChannel), file("page.html", 0)})
+	if len(rest) != 1 || rest[0].Name != "notes.txt" || s.Beacon.Arriving.Name != "page.html" {
+		t.Errorf("the beacon sends %s, and stations %v", s.Beacon.Arriving.Name, rest)
 	}
 }
 
