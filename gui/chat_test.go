@@ -46,6 +46,9 @@ func TestFirstStartOffersAPictureAndChatIsConfirmed(t *testing.T) {
 		gallery := w.desk.Snapshot().Gallery
 		return len(gallery) == 1 && gallery[0].Thumbnail != nil && len(w.gallery.items.box.Objects) == 1
 	})
+	if m := w.messages; !m.offers.Visible() || !m.scan.Visible() || m.demo.Visible() {
+		t.Error("want the offers that have not been tried")
+	}
 }
 
 // windowAfterAnEvening opens on a log with many stations, and two messages of ours.

@@ -135,10 +135,9 @@ func newTile(icon fyne.Resource) *tile {
 }
 
 func (t *tile) show(thumbnail image.Image, from, text string, c color.Color) {
-	const captionRunes = 24
 	setVisible(t.face, t.icon, thumbnail == nil)
 	setPicture(t.picture, thumbnail)
-	setText(t.caption, shorten(safetext.Line(report.When(from != "", from+": ")+text), captionRunes), c)
+	setText(t.caption, shortened(safetext.Line(report.When(from != "", from+": ")+text), tileSize.Width-gap), c)
 }
 
 func (w *mainWindow) openFolder(dir string) {

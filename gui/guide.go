@@ -92,6 +92,15 @@ func (g *guide) show(step int) {
 	g.next.SetText([]string{"Next", "Next", "Save and check", "Done"}[step])
 	g.body.Objects = []fyne.CanvasObject{container.NewVScroll(container.NewVBox(content...))}
 	g.body.Refresh()
+	g.focus()
+}
+
+// focus lets the call sign be typed at once, and ended with Enter.
+func (g *guide) focus() {
+	if call := g.fields.entries["call"]; call != nil && g.root.Visible() {
+		call.OnSubmitted = func(string) { g.advance() }
+		g.window.window.Canvas().Focus(call)
+	}
 }
 
 func (g *guide) wirings() []fyne.CanvasObject {

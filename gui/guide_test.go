@@ -5,6 +5,7 @@ import (
 	"strings"
 	"testing"
 
+	"fyne.io/fyne/v2"
 	"fyne.io/fyne/v2/test"
 
 	"github.com/qomodem/qomodem/internal/modem"
@@ -28,8 +29,8 @@ func TestTheGuideTakesAPlutoThroughEveryCheck(t *testing.T) {
 	w, address := newTestWindow(t, ""), "pluto://"+pluto.Address
 	g := w.guide
 	w.showPage(pageGuide)
-	test.Type(g.fields.entries["call"], "n0call")
-	test.Tap(g.next)
+	test.Type(w.window.Canvas().Focused(), "n0call")
+	w.press(fyne.KeyReturn)
 	g.choice.SetSelected(wiring.Pluto.Name)
 	test.Tap(g.next)
 	// The presets name a real Pluto's address, which no test may reach.

@@ -14,9 +14,9 @@ type messageBar struct {
 	root, line, alarm *fyne.Container
 	window            *mainWindow
 	text, problem     *widget.Label
-	// offers are for the first start, when there is nothing to listen to.
-	offers *fyne.Container
-	demo   *widget.Button
+	// offers are for a newcomer, who has set up no radio.
+	offers     *fyne.Container
+	demo, scan *widget.Button
 	// simulate is for the Beacon page.
 	simulate *widget.Button
 }
@@ -27,8 +27,8 @@ func (w *mainWindow) newMessageBar() *messageBar {
 	dismiss.Importance = widget.LowImportance
 	m.demo = widget.NewButtonWithIcon("Send a picture through a simulated QO-100", theme.MediaPlayIcon(), func() { w.background(w.desk.SendDemo) })
 	m.demo.Importance = widget.HighImportance
-	m.offers = container.NewHBox(m.demo, widget.NewButton("Scan its band", func() { w.background(w.desk.SimulateSDR) }),
-		widget.NewButton("Set up a radio", func() { w.showPage(pageGuide) }))
+	m.scan = widget.NewButton("Scan its band", func() { w.background(w.desk.SimulateSDR) })
+	m.offers = container.NewHBox(m.demo, m.scan, widget.NewButton("Set up a radio", func() { w.showPage(pageGuide) }))
 	m.simulate = widget.NewButtonWithIcon("Simulate the beacon", theme.MediaPlayIcon(), func() {
 		w.background(w.desk.SimulateSDR)
 	})
@@ -42,7 +42,8 @@ func (m *messageBar) update(s *desk.Snapshot) {
 	// An error that lists many devices must not push the window apart.
 	const maxRunes = 320
 	w, height := m.window, m.root.MinSize().Height
-	firstStart := s.Source == desk.None && s.Settings.Receive.Name == "" && s.Settings.Transmit.Name == ""
+	noRadio := s.Settings.Receive.Name == "" && s.Settings.Transmit.Name == ""
+	firstStart := noRadio && s.Source == desk.None
 	text := s.Diagnosis()
 	switch {
 	case firstStart:
@@ -50,7 +51,11 @@ func (m *messageBar) update(s *desk.Snapshot) {
 	case w.page == pageBeacon && !s.Station.Stuck:
 		text = s.BeaconState()
 	}
-	setVisible(m.line, m.offers, firstStart && w.page != pageGuide && w.page != pageBeacon)
+	// Having tried one offer, a newcomer still needs the others.
+	trying := noRadio && s.Source == desk.Simulator && w.page == pageOperate
+	setVisible(m.offers, m.demo, firstStart)
+	setVisible(m.offers, m.scan, firstStart || !s.SimulatedDish)
+	setVisible(m.line, m.offers, trying || firstStart && w.page != pageGuide && w.page != pageBeacon)
 	noBeacon := s.Source == desk.None || s.Source == desk.Simulator && !s.SimulatedDish
 	setVisible(m.line, m.simulate, w.page == pageBeacon && noBeacon)
 	setVisible(m.root, m.alarm, s.Problem != "")

@@ -188,6 +188,8 @@ func (w *mainWindow) showPage(page int) {
 		}
 	case pageSettings:
 		w.form.show()
+	case pageGuide:
+		w.guide.focus()
 	}
 }
 

@@ -144,6 +144,19 @@ func TestTheSimulatorNeverTouchesTheRadio(t *testing.T) {
 	}
 }
 
+func TestTheSimulatorsFilesDoNotComeBackAmongRealOnes(t *testing.T) {
+	d := newDesk(t)
+	if err := d.SendDemo(); err != nil {
+		t.Fatal(err)
+	}
+	testkit.Eventually(t, "the picture", func() bool { return len(d.Snapshot().Gallery) > 0 })
+	next := New("settings.toml")
+	path, shown := d.Snapshot().Gallery[0].Path, next.Snapshot().Gallery
+	if err := next.Close(); err != nil || len(shown) > 0 || filepath.Base(filepath.Dir(path)) != simulatedFolder {
+		t.Errorf("it is %s, and the next start shows %v: %v", path, shown, err)
+	}
+}
+
 func TestACarrierWithoutFramesIsNotCalledReceiving(t *testing.T) {
 	for _, c := range []struct{ recording, mode, want string }{
 		{"ao40/ao73.wav", "bpsk1200-ax25", "A carrier is locked"},

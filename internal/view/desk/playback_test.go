@@ -131,7 +131,7 @@ func TestRecordMakesDatedFilesThatReadBack(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		if paths[0] == paths[1] || filepath.Base(filepath.Dir(paths[1])) != "kept" ||
+		if paths[0] == paths[1] || !strings.HasSuffix(filepath.Dir(paths[1]), filepath.Join("kept", simulatedFolder)) ||
 			filepath.Ext(paths[1]) != extension || source.TotalSamples() == 0 ||
 			time.Since(source.Timeline().At(0)) > time.Hour {
 			t.Errorf("%q: %d samples from %v", paths, source.TotalSamples(), source.Timeline())

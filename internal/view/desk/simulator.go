@@ -1,6 +1,7 @@
 package desk
 
 import (
+	"path/filepath"
 	"time"
 
 	"github.com/qomodem/qomodem/internal/modem"
@@ -16,6 +17,8 @@ const (
 	// simulatedCall is sent by an operator who has not set one.
 	simulatedCall       = "N0CALL"
 	simulatedDownlinkHz = 10489.62e6
+	// simulatedFolder keeps invented pictures and bulletins from coming back, at the next start, among real ones.
+	simulatedFolder = "simulator"
 )
 
 // Simulate runs a station that hears itself through a simulated QO-100.
@@ -32,6 +35,7 @@ func (d *Desk) Simulate() error {
 func (d *Desk) simulate() error {
 	_, state := d.current()
 	s := offAir(state.Settings)
+	s.Files.SaveDir = filepath.Join(s.Files.SaveDir, simulatedFolder)
 	if s.Call == "" {
 		s.Call = simulatedCall
 	}
