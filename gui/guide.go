@@ -97,7 +97,7 @@ func (g *guide) show(step int) {
 
 // focus lets the call sign be typed at once, and ended with Enter.
 func (g *guide) focus() {
-	if call := g.fields.entries["call"]; call != nil && g.root.Visible() {
+	if call := g.fields.entries["call"]; call != nil && g.window.page == pageGuide {
 		call.OnSubmitted = func(string) { g.advance() }
 		g.window.window.Canvas().Focus(call)
 	}
