@@ -79,6 +79,10 @@ func (a *app) rx(ctx context.Context, source string, flags *rxFlags) (err error)
 	a.logSummary(l.Status(), flags.raw != "")
 	if frames := l.Status().Receive.Frames; err == nil && frames.Good()+frames.Lost() == 0 && s.ReceiveMode() != modem.Any() {
 		a.logf("If the signal may be in another mode, try --mode any.")
+		const soundCardHz = 48000
+		if format := l.Status().Receive.Format; !format.Real && format.RateHz > soundCardHz {
+			a.logf("To decode every signal on the transponder, use 'qomodem scan'.")
+		}
 	}
 	return err
 }

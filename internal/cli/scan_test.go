@@ -37,6 +37,16 @@ func TestScanWarnsOfAMirroredInput(t *testing.T) {
 	mustRun(t, "scan "+testkit.Recording(t, "faults/wide-mirrored.sigmf-meta")).want(t, exitOK, "I and Q are swapped")
 }
 
+func TestRxPointsToScanWhenAWideInputGivesNothing(t *testing.T) {
+	t.Chdir(t.TempDir())
+	write(t, "empty.cf32", make([]byte, 8*24000))
+	for rate, want := range map[string]bool{"48k": false, "240k": true} {
+		if o := mustRun(t, "rx empty.cf32 --rate "+rate); strings.Contains(o.stderr, "qomodem scan") != want {
+			t.Errorf("at %s: %s", rate, o.stderr)
+		}
+	}
+}
+
 func TestScanHearsChatAndFilesWithoutABeacon(t *testing.T) {
 	withInput(t, 2)
 	const tx = "tx --call N0CALL --rate 48000 "
