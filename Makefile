@@ -115,6 +115,7 @@ test:
 	$(GO) build ./...
 	$(GO) test $$($(GO) list ./... | grep -vxF "$$($(GO) list $(REAL_TIME_PACKAGES))")
 	CGO_ENABLED=1 $(GO) test $(RACE) -skip '$(NOT_RACED)' $(RACE_PACKAGES)
+	CGO_ENABLED=1 $(GO) test $(RACE) -run 'Live|NeitherCores' ./internal/station/scan
 	$(GO) test -p 1 ./cmd/...
 	CGO_ENABLED=1 $(GO) test $(RACE) ./internal/radio/audio
 	CGO_ENABLED=1 $(GO) test -p 2 $(RACE) $$($(GO) list ./internal/radio/... | grep -v /audio$$)
