@@ -1,8 +1,11 @@
 package apsk
 
 import (
+	"math"
+
 	"github.com/qomodem/qomodem/internal/dsp"
 	"github.com/qomodem/qomodem/ldpc"
+	"github.com/qomodem/qomodem/pilots"
 )
 
 const (
@@ -39,7 +42,8 @@ func (d *demodulator) decode(coherence float64) outcome {
 	if failed.CN0dB < d.at.mode.thresholdCN0dB-hopelessDB {
 		return failed
 	}
-	restless := (d.estimator.Linewidth() > 0 || d.linewidthHz > leastLinewidthHz) && d.followPhase(likelihood)
+	smoothed := fit{likelihood, d.pilotLikelihood()}
+	restless := (d.estimator.Linewidth() > 0 || d.linewidthHz > leastLinewidthHz) && d.followPhase(smoothed.beatenBy)
 	d.cleanResidual()
 	if good, ok := d.decodeEitherSense(coherence); ok {
 		return good
@@ -48,7 +52,7 @@ func (d *demodulator) decode(coherence float64) outcome {
 		return failed
 	}
 	plausible := failed.llr >= resolvedLLR || coherence >= sureCoherence && !d.tooWeak()
-	if !restless && plausible && d.followPhase(likelihood) {
+	if !restless && plausible && d.followPhase(smoothed.doubtedBy) {
 		d.cleanResidual()
 		if good, ok := d.decodeEitherSense(coherence); ok {
 			return good
@@ -57,9 +61,18 @@ func (d *demodulator) decode(coherence float64) outcome {
 	return d.retryForDistortion(failed, likelihood)
 }
 
+// fit is the log-likelihood of a frame's data and of its pilots, both in nats a data symbol.
+type fit struct{ data, pilots float64 }
+
+func (f fit) beatenBy(other fit) bool { return likelier(other.data+other.pilots, f.data+f.pilots) }
+
+// doubtedBy is for a fit that has failed to decode. A stretch that has slipped by one point
+// of a ring fits the data nearly as well, and only its pilots tell.
+func (f fit) doubtedBy(other fit) bool { return f.beatenBy(other) || likelier(other.pilots, f.pilots) }
+
 // followPhase synchronises afresh, following the phase from symbol to symbol, and reports
-// whether that makes the data likelier than they were. If not, it goes back to the smoother.
-func (d *demodulator) followPhase(likelihood float64) bool {
+// whether that fit is better. If not, it goes back to the smoother.
+func (d *demodulator) followPhase(better func(fit) bool) bool {
 	const passes = 2 // The second has the gain, timing and noise that the first made possible.
 	mode, e := d.at.mode, &d.estimator
 	prior := d.prior()
@@ -76,12 +89,26 @@ func (d *demodulator) followPhase(likelihood float64) bool {
 		d.effort.spend(followCost)
 		d.converge()
 	}
-	if likelier(d.aliasLikelihood(0), likelihood) {
+	if better(fit{d.aliasLikelihood(0), d.pilotLikelihood()}) {
 		return true
 	}
 	d.lock(mode)
 	d.converge()
 	return false
+}
+
+// pilotLikelihood returns the log-likelihood of the pilots, but for a constant, in nats a data symbol.
+func (d *demodulator) pilotLikelihood() (nats float64) {
+	e := &d.estimator
+	symbols, trust := e.Symbols(), e.Trust()
+	for k, pilot := range d.at.mode.pilots {
+		miss := dsp.Power(symbols[k*pilots.Spacing] - complex(pilot, 0))
+		if trust != nil {
+			miss *= trust[k*pilots.Spacing]
+		}
+		nats -= float64(miss)/e.Noise() + math.Log(e.Noise())
+	}
+	return nats / DataSymbols
 }
 
 // retryForDistortion decodes with an equaliser and a compression that are fitted to

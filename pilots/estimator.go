@@ -146,8 +146,7 @@ func (e *Estimator) chooseCarrier() (within carrierRange, freedomNats float64) {
 	const (
 		// surpriseNats is what an unexpected drift must gain. Less lets noise choose it.
 		surpriseNats = 5
-		// leastStep, in radians a pilot, is about 2 Hz. The smoother follows less, and a steady
-		// carrier between two points of the grid would pass for it.
+		// leastStep, in radians a pilot, is about 2 Hz. The smoother follows less.
 		leastStep = 0.25
 		// plainCoherence leaves too little unexplained to be worth the cost of other models.
 		plainCoherence = 0.97
@@ -166,6 +165,12 @@ func (e *Estimator) chooseCarrier() (within carrierRange, freedomNats float64) {
 		if _, _, c := z.bestCarrier(other); discount(c, surpriseNats) > best {
 			within, freedomNats, best = other, surpriseNats, discount(c, surpriseNats)
 		}
+	}
+	// A carrier between the points of the grid loses up to a fifth of its coherence, and short legs
+	// do not. So steps must beat the carrier as it is fitted, or a drift would pass for a staircase.
+	fitted := e.fitPilots(within, false).coherence * e.trustedPilots() / PerFrame
+	if best = max(best, discount(fitted, freedomNats)); best > plainCoherence {
+		return within, freedomNats
 	}
 	// The expected drift may itself be a step that was mistaken for one.
 	for _, chirp := range slices.Compact([]float64{0, expected}) {
