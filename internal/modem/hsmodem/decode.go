@@ -11,8 +11,9 @@ import (
 const (
 	// maxTrials of the Chase decoder take about 4 ms. Four times as many gain under 0.1 dB.
 	maxTrials = 2000
-	// boldness flattens the odds by which those trials are drawn. Rare readings then get their turn.
-	boldness = 0.8
+	// sharpness is the power of the odds by which those trials are drawn. At 1, a trial takes so many unlikely
+	// readings that they spoil more bytes than the likely ones mend. From 1.4 to 1.7 does equally well.
+	sharpness = 1.5
 	// leastChance leaves out the readings that too few trials would take.
 	leastChance = 0.02
 	// hopeless is an expected number of wrong bytes that no trial would mend.
@@ -67,7 +68,7 @@ func (d *decoder) read(frame softFrame, a *alphabet) {
 	for i := range d.reliability {
 		d.reliability[i] = 1
 	}
-	leastLog, lastErased := float32(math.Log(leastChance)/boldness), -1
+	leastLog, lastErased := float32(math.Log(leastChance)/sharpness), -1
 	for n, total := range d.beliefs.totals {
 		index, shift := n*a.bits/8, 16-a.bits-n*a.bits%8
 		best := 0
@@ -87,7 +88,7 @@ func (d *decoder) read(frame softFrame, a *alphabet) {
 		}
 		for label := range a.points {
 			if log := d.beliefs.logs[label][n]; label != best && log > leastLog {
-				odds := float32(math.Exp(boldness * float64(log)))
+				odds := float32(math.Exp(sharpness * float64(log)))
 				d.doubts = append(d.doubts, fec.Doubt{Index: index, Mask: uint16((label ^ best) << shift), Chance: odds / (1 + odds)})
 			}
 		}
