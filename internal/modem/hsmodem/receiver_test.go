@@ -94,6 +94,15 @@ func TestItBeatsHardDecisions(t *testing.T) {
 	}
 }
 
+// The curve falls tenfold in 0.25 dB, so this notices a loss of 0.1 dB.
+func TestTheStatedThresholdHolds(t *testing.T) {
+	t.Parallel()
+	const frames, mostLost = 200, 20
+	if n := lostThrough(t, hs7200, channel.Config{Seed: 1, CN0dB: hs7200.ThresholdCN0dB - 0.2}, frames); n > mostLost {
+		t.Errorf("0.2 dB under the threshold, %d of %d frames were lost", n, frames)
+	}
+}
+
 func TestItWithstandsTheRealBand(t *testing.T) {
 	for name, c := range map[string]struct {
 		channel.Config
@@ -170,7 +179,7 @@ func TestRepeatsAreAddedUp(t *testing.T) {
 	if missing, added := lostInRepeats(t, 1, hs7200.ThresholdCN0dB-2, 40); missing > 1 || added < 39 {
 		t.Errorf("2 dB under the threshold, %d of 40 frames were lost, and %d came from sums", missing, added)
 	}
-	for cn0dB := 42.2; cn0dB < 42.7 && *repeatFrames > 0; cn0dB += 0.2 {
+	for cn0dB := 42.0; cn0dB < 42.15 && *repeatFrames > 0; cn0dB += 0.1 {
 		total := 0
 		for seed := range uint64(*repeatFrames / 50) {
 			missing, _ := lostInRepeats(t, seed, cn0dB, 50)
