@@ -49,16 +49,16 @@ var mode32APSK = newMode("32apsk", 0, fullPulse, apsk32EightNinths, 49.25, 50.10
 
 // modes has each one's name, pilot sequence, pulse, coding, and thresholds without and with low peaks.
 var modes = []*Mode{
-	newMode("qpsk-2k4", 1, fullPulse, qpskHalf, 35.36, 35.72, "QPSK, rate 1/2: for a weak station"),
+	newMode("qpsk-2k4", 1, fullPulse, qpskHalf, 35.36, 35.79, "QPSK, rate 1/2: for a weak station"),
 	newMode("qpsk-3k3", 2, fullPulse, qpskTwoThirds, 37.32, 37.79, "QPSK, rate 2/3"),
 	newMode("qpsk-4k0", 3, fullPulse, qpskFourFifths, 39.13, 39.77, "QPSK, rate 4/5"),
 	newMode("8psk-4k9", 4, fullPulse, psk8TwoThirds, 40.84, 41.35, "8PSK, rate 2/3"),
 	newMode("16apsk-6k6", 5, fullPulse, apsk16TwoThirds, 42.90, 43.52, "16APSK, rate 2/3"),
 	newMode("16apsk-8k0", 6, fullPulse, apsk16FourFifths, 45.06, 45.73, "16APSK, rate 4/5"),
-	newMode("32apsk-9k8", 7, fullPulse, apsk32SevenNinths, 47.05, 47.78, "32APSK, rate 7/9"),
+	newMode("32apsk-9k8", 7, fullPulse, apsk32SevenNinths, 47.05, 47.71, "32APSK, rate 7/9"),
 	mode32APSK,
 	newMode("64qam-12k", 8, fullPulse, qam64Shaped, 49.89, 50.57, "shaped 64QAM, for a linear amplifier"),
-	newMode("rig-2k1", 12, rigPulse, qpskHalf, 34.85, 35.52, "QPSK, rate 1/2, through an SSB rig's filter"),
+	newMode("rig-2k1", 12, rigPulse, qpskHalf, 34.85, 35.31, "QPSK, rate 1/2, through an SSB rig's filter"),
 	newMode("rig-2k9", 9, rigPulse, qpskTwoThirds, 36.91, 37.36, "QPSK, rate 2/3, through an SSB rig's filter"),
 	newMode("rig-3k5", 13, rigPulse, qpskFourFifths, 38.64, 39.27, "QPSK, rate 4/5, through an SSB rig's filter"),
 	newMode("rig-4k3", 14, rigPulse, psk8TwoThirds, 40.40, 40.94, "8PSK, rate 2/3, through an SSB rig's filter"),
@@ -66,8 +66,8 @@ var modes = []*Mode{
 	newMode("rig-7k0", 15, rigPulse, apsk16FourFifths, 44.63, 45.30, "16APSK, rate 4/5, through an SSB rig's filter"),
 	newMode("rig-8k6", 16, rigPulse, apsk32SevenNinths, 46.84, 47.50, "32APSK, rate 7/9, through an SSB rig's filter"),
 	newMode("rig-9k7", 11, rigPulse, apsk32EightNinths, 48.82, 49.61, "32APSK, rate 8/9, through an SSB rig's filter"),
-	newMode("narrow-450", 17, narrowPulse, qpskHalf, 28.08, 28.57, "QPSK, rate 1/2, in 500 Hz: for a portable station"),
-	newMode("256qam-13k", 18, steepPulse, qam256Shaped, 49.97, 51.69, "shaped 256QAM: the fastest, for a linear amplifier"),
+	newMode("narrow-450", 17, narrowPulse, qpskHalf, 28.04, 28.48, "QPSK, rate 1/2, in 500 Hz: for a portable station"),
+	newMode("256qam-13k", 18, steepPulse, qam256Shaped, 49.97, 51.57, "shaped 256QAM: the fastest, for a linear amplifier"),
 }
 
 // DataSymbols is 49 times 31, so each bit position of the labels fills 49 block
