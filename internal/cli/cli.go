@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"math/rand/v2"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -27,13 +28,14 @@ type app struct {
 	stdin          io.Reader
 	stdout, stderr io.Writer
 	cmd            *cobra.Command // that is running
+	seed           uint64         // of the link layer in tx
 }
 
 // Run carries out one command line, given without the program's name, and
 // returns its exit status. When ctx ends, the command completes its files and
 // returns.
 func Run(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.Writer) int {
-	a := &app{stdin: stdin, stdout: stdout, stderr: stderr}
+	a := &app{stdin: stdin, stdout: stdout, stderr: stderr, seed: rand.Uint64()}
 	return a.execute(ctx, a.rootCommand(), args)
 }
 

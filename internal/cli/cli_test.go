@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"context"
 	"encoding/json"
+	"hash/crc32"
 	"io"
 	"math/rand/v2"
 	"os"
@@ -24,9 +25,12 @@ type outcome struct {
 	stdout, stderr string
 }
 
+// runWith seeds a command by its arguments. Two runs of tx then send different parts of a file's
+// stream, as a user's would, but never now and then the same part.
 func runWith(ctx context.Context, stdin io.Reader, args ...string) outcome {
 	var stdout, stderr strings.Builder
-	status := Run(ctx, args, stdin, &stdout, &stderr)
+	a := &app{stdin: stdin, stdout: &stdout, stderr: &stderr, seed: uint64(crc32.ChecksumIEEE([]byte(strings.Join(args, " "))))}
+	status := a.execute(ctx, a.rootCommand(), args)
 	return outcome{status, stdout.String(), stderr.String()}
 }
 

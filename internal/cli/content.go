@@ -6,7 +6,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"math/rand/v2"
 	"os"
 	"time"
 
@@ -55,7 +54,7 @@ func (a *app) openContent(cmd *cobra.Command, s settings.Settings, flags *txFlag
 	case given("raw"):
 		err = c.useRawFile(cmd.Context(), flags.raw)
 	default:
-		err = c.useLink(s, flags, given)
+		err = c.useLink(s, flags, given, a.seed)
 	}
 	if err != nil {
 		c.close()
@@ -119,8 +118,8 @@ func (c *content) usePattern(name string, frames int) error {
 	return err
 }
 
-func (c *content) useLink(s settings.Settings, flags *txFlags, given func(string) bool) error {
-	senders, err := transmit.NewSenders(s, rand.Uint64())
+func (c *content) useLink(s settings.Settings, flags *txFlags, given func(string) bool, seed uint64) error {
+	senders, err := transmit.NewSenders(s, seed)
 	if err != nil {
 		return err
 	}

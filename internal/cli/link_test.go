@@ -84,3 +84,19 @@ func TestFlagsOverrideTheSettingsFile(t *testing.T) {
 	write(t, "s.toml", []byte("[files]\ndisk_cap_mb = -1\n"))
 	run(t, "rx --config s.toml a.wav").want(t, exitFailure, "s.toml: files.disk_cap_mb")
 }
+
+func TestEachRunOfTheProgramSendsOtherParity(t *testing.T) {
+	t.Chdir(t.TempDir())
+	randomFile(t, "notes.bin", 3000)
+	sent := map[string]bool{}
+	for range 4 { // All begin at the same one of some 4000 shards once in 6e10 times.
+		var signal, log strings.Builder
+		if Run(t.Context(), strings.Fields("tx --file notes.bin --rate 8000 --format cs16 -"), nil, &signal, &log) != exitOK {
+			t.Fatal(log.String())
+		}
+		sent[signal.String()] = true
+	}
+	if len(sent) == 1 {
+		t.Error("every run sent the same, so none would fill another's gaps")
+	}
+}

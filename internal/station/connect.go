@@ -3,7 +3,6 @@ package station
 import (
 	"errors"
 	"fmt"
-	"math/rand/v2"
 	"slices"
 	"strings"
 	"time"
@@ -34,7 +33,7 @@ func (s *Station) now() time.Duration { return time.Duration(s.clock() * float64
 func (s *Station) startConnections() (err error) {
 	const spare = 2 * time.Second // for the tails of the pulses
 	c, limit := &s.connections, s.settings.Transmit.Limit-s.settings.Transmit.Lead-spare
-	c.machine = arq.New(arq.Config{Call: s.settings.Call, MaxAirTime: limit, Seed: rand.Uint64()})
+	c.machine = arq.New(arq.Config{Call: s.settings.Call, MaxAirTime: limit, Seed: s.config.seed})
 	if s.config.ListenOnly || s.patient {
 		return nil
 	}

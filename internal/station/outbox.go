@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"math/rand/v2"
 	"strings"
 	"time"
 
@@ -31,8 +30,8 @@ type outbox struct {
 	stop     context.CancelFunc // of the transmission, or the search for its echo, that is under way
 }
 
-func newOutbox(s settings.Settings) (outbox, error) {
-	senders, err := transmit.NewSenders(s, rand.Uint64())
+func newOutbox(s settings.Settings, seed uint64) (outbox, error) {
+	senders, err := transmit.NewSenders(s, seed)
 	return outbox{senders: senders, sender: senders.For(s.FixedMode())}, err
 }
 

@@ -10,6 +10,7 @@ import (
 	"context"
 	"errors"
 	"io"
+	"math/rand/v2"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -52,7 +53,6 @@ type Config struct {
 	// Monitor, unless nil, says how the channel is heard at first, in place of the settings.
 	Monitor *monitor.Config
 
-	backlog int // for tests, in place of the usual
 	// Record, unless empty, is a new file to copy the input to from the start.
 	Record string
 	// Pace is how a recording is played at first.
@@ -64,6 +64,10 @@ type Config struct {
 	OpenSink   func() (radio.Sink, error)
 	// SinkIsSDR is as in transmit.Setup.
 	SinkIsSDR bool
+
+	// Tests set these in place of the usual backlog, and of a random seed for the link layers.
+	backlog int
+	seed    uint64
 }
 
 // Station is a running station. Its methods are safe for concurrent use.
@@ -114,6 +118,7 @@ type Station struct {
 
 // Start opens the devices and begins to listen. The caller must close the station.
 func Start(config Config) (_ *Station, err error) {
+	config.seed = cmp.Or(config.seed, rand.Uint64())
 	s := &Station{config: config, settings: config.Settings, pace: config.Pace, wake: make(chan struct{}, 1)}
 	if config.ListenOnly {
 		s.settings.Transmit = settings.Default().Transmit
@@ -128,7 +133,7 @@ func Start(config Config) (_ *Station, err error) {
 			err = errors.Join(err, s.Close())
 		}
 	}()
-	if s.outbox, err = newOutbox(s.settings); err != nil {
+	if s.outbox, err = newOutbox(s.settings, config.seed); err != nil {
 		return nil, err
 	}
 	if s.inbox, err = link.NewReceiver(s.settings.Files.LinkConfig()); err != nil {

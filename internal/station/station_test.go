@@ -2,6 +2,7 @@ package station
 
 import (
 	"bytes"
+	"hash/crc32"
 	"math/rand/v2"
 	"os"
 	"path/filepath"
@@ -51,6 +52,7 @@ func startBench(t *testing.T, path *simulated.Radio, config Config, change func(
 	if change != nil {
 		change(&config.Settings)
 	}
+	config.seed = uint64(crc32.ChecksumIEEE([]byte(t.Name() + config.Settings.Call)))
 	started := make(chan struct{})
 	config.OnEvent = func(e event.Event) {
 		b.reader.Lock()
