@@ -27,6 +27,9 @@ const (
 	trialSeconds, restSeconds = 4.5, 20
 	// displaceDB is how much stronger than the weakest a signal must be to take its place.
 	displaceDB = 3
+	// A signal that finds no room is passed over for refusedSeconds: to sight it in every look
+	// would cost nearly half as much as to decode it.
+	refusedSeconds = 1.5
 )
 
 // rest is a signal that is being left alone.
@@ -46,10 +49,10 @@ func (s *Scanner) admit() {
 		return now > r.untilSeconds || now-r.sightedSeconds > r.patience*s.survey.LookSeconds()
 	})
 	s.doubts = slices.DeleteFunc(s.doubts, func(d doubt) bool { return now-d.sightedSeconds > gapSeconds })
-	s.refused = 0
+	s.refusals = slices.DeleteFunc(s.refusals, func(untilSeconds float64) bool { return untilSeconds <= now })
 	beaconHz := s.admitBeacon()
 	known := func(hz float64) bool {
-		return s.ledger.decoding(hz, now) || math.Abs(hz-beaconHz) < modem.MiddleBeacon().BandwidthHz
+		return s.ledger.decoding(hz, now) || s.ledger.isShed(hz, now) || math.Abs(hz-beaconHz) < modem.MiddleBeacon().BandwidthHz
 	}
 	for _, taken := range s.tuning.Taken {
 		s.ledger.leave(taken, now)
@@ -104,7 +107,7 @@ func (s *Scanner) serve(sighting channeliser.Sighting) {
 			continue
 		}
 		if !s.makeRoom(sighting) {
-			s.refused++
+			s.refuse(sighting)
 			return
 		}
 		from := first - s.survey.LookSeconds() - leadSeconds
@@ -119,6 +122,17 @@ func (s *Scanner) serve(sighting channeliser.Sighting) {
 		}
 		s.open(f.Mode, sighting, from)
 	}
+}
+
+// refuse counts a signal as left out, and has the survey pass over it for a while.
+func (s *Scanner) refuse(sighting channeliser.Sighting) {
+	span := Span{LowHz: sighting.CentreHz - sighting.WidthHz/2, HighHz: sighting.CentreHz + sighting.WidthHz/2}
+	if slices.ContainsFunc(s.listeners, func(l *listener) bool { return !l.ending && span.Holds(l.CentreHz) }) {
+		return // It has a listener of another family, which lives on these sightings.
+	}
+	until := s.bank.Seconds() + refusedSeconds
+	s.ledger.shed(span, until)
+	s.refusals = append(s.refusals, until)
 }
 
 func (s *Scanner) open(family *modem.Mode, sighting channeliser.Sighting, fromSeconds float64) {

@@ -27,10 +27,12 @@ type ledgerCell struct {
 	decodedSeconds, dueSeconds float64
 	// takenSeconds is when it was last left to a receiver outside the scanner.
 	takenSeconds float64
+	// shedSeconds is the time until which it is passed over, for want of a channel.
+	shedSeconds float64
 }
 
 func newLedger(span Span) ledger {
-	never := ledgerCell{math.Inf(-1), math.Inf(-1), math.Inf(-1)}
+	never := ledgerCell{math.Inf(-1), math.Inf(-1), math.Inf(-1), math.Inf(-1)}
 	return ledger{span.LowHz, slices.Repeat([]ledgerCell{never}, int((span.HighHz-span.LowHz)/ledgerCellHz)+1)}
 }
 
@@ -61,6 +63,16 @@ func (l ledger) leave(span Span, seconds float64) {
 		l.cells[i].takenSeconds = seconds
 	}
 }
+
+// shed notes that a span's signal is to be passed over for a while.
+func (l ledger) shed(span Span, untilSeconds float64) {
+	for i := l.index(span.LowHz); i <= l.index(span.HighHz); i++ {
+		l.cells[i].shedSeconds = untilSeconds
+	}
+}
+
+// isShed reports whether a frequency is being passed over.
+func (l ledger) isShed(hz, seconds float64) bool { return l.cells[l.index(hz)].shedSeconds > seconds }
 
 // accountsFor reports whether a frame has been given out already, by the scanner or outside it.
 func (l ledger) accountsFor(r modem.Reception) bool {

@@ -8,13 +8,10 @@ import (
 )
 
 const (
-	// A live scanner sheds channels while it is over lateLagSeconds behind and not catching up,
-	// and takes more again after calmSeconds under calmLagSeconds.
-	lateLagSeconds, calmLagSeconds, calmSeconds = 1, 0.3, 5
-	// shedShare of the channels go at a time, at most once in shedSeconds of input.
-	shedShare, shedSeconds = 0.2, 0.5
 	// Past maxLagSeconds, input is lost to the scanner.
-	maxLagSeconds = 4
+	maxLagSeconds = 5
+	// Flush waits for at most flushLagSeconds of input.
+	flushLagSeconds = 1
 )
 
 // Live runs a Scanner on a goroutine of its own, so that a live input never waits for it. If
@@ -110,7 +107,7 @@ func (l *Live) take() (_ job, lagSeconds float64, ok bool) {
 		l.wake.Wait()
 	}
 	lagSeconds = float64(l.waiting) / l.scanner.config.RateHz
-	if len(l.queue) == 0 || l.closed && lagSeconds > lateLagSeconds {
+	if len(l.queue) == 0 || l.closed && lagSeconds > flushLagSeconds {
 		return job{}, 0, false
 	}
 	next := l.queue[0]

@@ -70,7 +70,7 @@ type Scanner struct {
 	rests                []rest
 	doubts               []doubt
 	limit                int
-	refused              int // sightings in the latest look that the limit left no room for
+	refusals             []float64 // for each signal that the limit left no room for, until when that holds
 	status               *Status
 	frames               []event.Event // waiting to be returned
 }

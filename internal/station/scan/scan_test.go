@@ -186,30 +186,29 @@ func TestTheLimitKeepsTheStrongest(t *testing.T) {
 	}
 }
 
+func TestASignalThatWasLeftOutIsHeardOnceThereIsRoom(t *testing.T) {
+	b := newBand(t, 4, 5)
+	b.add("qpsk-2k4", 0, 0.2, 12, 0, 7)
+	b.add("qpsk-2k4", 3000, 0.2, 3, 0, 7)
+	s := b.scanner(1)
+	s.SetLimit(1)
+	s.Process(b.samples[:testRateHz], Tuning{})
+	for piece := range slices.Chunk(b.samples[testRateHz:2*testRateHz], testRateHz/10) {
+		if s.Process(piece, Tuning{}); s.Status().Shed != 1 {
+			t.Fatalf("%+v", s.Status())
+		}
+	}
+	s.SetLimit(MaxChannels)
+	if s.Process(b.samples[2*testRateHz:], Tuning{}); s.Status().Shed != 0 || len(s.Status().Signals) != 2 {
+		t.Errorf("%+v", s.Status())
+	}
+}
+
 func TestWhatIsTakenIsLeftAlone(t *testing.T) {
 	b := newBand(t, 5, 2)
 	b.add("qpsk-2k4", 5000, 0.2, 5, 0, 2)
 	if events := b.scanner(1).Process(b.samples, Tuning{Taken: []Span{{LowHz: 4000, HighHz: 6000}}}); len(events) > 0 {
 		t.Errorf("%d events", len(events))
-	}
-}
-
-// The governor is given the lags that a machine with room for some channels would have.
-func TestTheGovernorShedsAndRecovers(t *testing.T) {
-	b := newBand(t, 6, 24)
-	for i := range 8 {
-		b.add("qpsk-2k4", 4000*float64(i), 0.2, 3, 0, 6)
-	}
-	s, lagSeconds, least := b.scanner(1), 0.0, MaxChannels
-	var g governor
-	var notices []event.Notice
-	for piece := range slices.Chunk(b.samples, testRateHz/10) {
-		s.Process(piece, Tuning{})
-		lagSeconds = max(lagSeconds+0.1*(float64(s.Status().Channels)/4-1), 0)
-		notices, least = append(notices, g.govern(s, lagSeconds, false)...), min(least, s.limit)
-	}
-	if len(notices) != 2 || !notices[0].Problem || notices[1].Problem || least > 4 || s.limit != MaxChannels {
-		t.Errorf("the limit fell to %d and ended at %d, with %+v", least, s.limit, notices)
 	}
 }
 
