@@ -8,11 +8,13 @@ import (
 	"testing"
 )
 
-// StartDisplay runs an X server, and returns the variable that names it.
-func StartDisplay(tb testing.TB) (display string) {
+// StartDisplay runs an X server with any further options, and returns the variable that names it.
+func StartDisplay(tb testing.TB, options ...string) (display string) {
 	tb.Helper()
-	// The server picks a free display, and prints its number.
-	x := StartProcess(tb, nil, "Xvfb", "-displayfd", "1", "-screen", "0", "1366x768x24", "-nolisten", "tcp")
+	// The server picks a free display, and prints its number. Without -noreset it would start
+	// afresh whenever xdotool leaves, and drop a program that is connecting just then.
+	options = append(strings.Fields("-displayfd 1 -screen 0 1366x768x24 -nolisten tcp -noreset"), options...)
+	x := StartProcess(tb, nil, "Xvfb", options...)
 	Eventually(tb, "a display", func() bool {
 		for line := range strings.Lines(x.Output()) {
 			if strings.Trim(line, "0123456789") == "\n" && len(line) > 1 {

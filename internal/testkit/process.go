@@ -43,7 +43,7 @@ func StartProcess(tb testing.TB, env []string, program string, args ...string) *
 		<-p.done
 		if tb.Failed() {
 			output := p.Output()
-			tb.Logf("%v printed:\n%s", args, output[max(len(output)-3000, 0):])
+			tb.Logf("%v printed:\n%s", args, output[max(len(output)-8000, 0):])
 		}
 	})
 	return p
