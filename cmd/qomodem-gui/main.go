@@ -20,7 +20,11 @@ import (
 func main() {
 	ptt.RunGuardIfAsked()
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM, syscall.SIGHUP)
-	os.Exit(cli.RunDesktop(os.Args[1:], os.Stdout, os.Stderr, func(d *desk.Desk, start func() error) {
+	var noWindow error
+	status := cli.RunDesktop(os.Args[1:], os.Stdout, os.Stderr, func(d *desk.Desk, start func() error) error {
+		if noWindow = checkGraphics(); noWindow != nil {
+			return noWindow
+		}
 		// Stopping the transmitter must not wait for a window that has stalled.
 		defer context.AfterFunc(ctx, func() {
 			stop()
@@ -28,5 +32,10 @@ func main() {
 		})()
 		app.SetMetadata(fyne.AppMetadata{ID: "io.github.qomodem.qomodem", Name: "qomodem", Migrations: map[string]bool{"fyneDo": true}})
 		gui.Run(ctx, app.New(), d, gui.Desktop{ScreenPixels: screenPixels, Minimised: minimised()}, start)
-	}))
+		return nil
+	})
+	if noWindow != nil {
+		alert(noWindow)
+	}
+	os.Exit(status)
 }

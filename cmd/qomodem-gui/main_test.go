@@ -39,6 +39,22 @@ func TestTypedMessageArrivesThroughAVirtualCable(t *testing.T) {
 	}
 }
 
+func TestADisplayThatCannotShowTheWindowIsExplained(t *testing.T) {
+	self, err := os.Executable()
+	if err != nil {
+		t.Fatal(err)
+	}
+	for display, want := range map[string]string{
+		"DISPLAY=no display":                         "the display cannot be opened",
+		testkit.StartDisplay(t, "-extension", "GLX"): "needs OpenGL 2.1",
+	} {
+		gui := testkit.StartProcess(t, []string{display, testkit.AsProgram + "=1"}, self)
+		if gui.Wait() != 1 || !strings.Contains(gui.Output(), want) || strings.Contains(gui.Output(), "panic") {
+			t.Errorf("with %s: exit status %d, and not %q", display, gui.Wait(), want)
+		}
+	}
+}
+
 func TestTheCLocaleBringsNoComplaint(t *testing.T) {
 	self, err := os.Executable()
 	if err != nil {

@@ -21,7 +21,7 @@ import (
 
 // RunDesktop carries out the command line of the desktop application, and returns
 // its exit status. show runs the window, and calls start once it is up.
-func RunDesktop(args []string, stdout, stderr io.Writer, show func(d *desk.Desk, start func() error)) int {
+func RunDesktop(args []string, stdout, stderr io.Writer, show func(d *desk.Desk, start func() error) error) int {
 	a := &app{stdout: stdout, stderr: stderr}
 	var flags overrides
 	var log bool
@@ -38,12 +38,12 @@ func RunDesktop(args []string, stdout, stderr io.Writer, show func(d *desk.Desk,
 	return a.execute(context.Background(), cmd, args)
 }
 
-func (a *app) desktop(flags *overrides, sources []string, log bool, show func(*desk.Desk, func() error)) error {
+func (a *app) desktop(flags *overrides, sources []string, log bool, show func(*desk.Desk, func() error) error) error {
 	if len(sources) > 0 && sources[0] == stdio {
 		return usagef("the window cannot listen to standard input")
 	}
 	if runtime.GOOS == "linux" && os.Getenv("DISPLAY") == "" {
-		return errors.New("there is no display (DISPLAY is not set); qomodem works without one")
+		return errors.New("there is no display (DISPLAY is not set); the command line works without one")
 	}
 	path, err := flags.file()
 	if err != nil {
@@ -57,8 +57,8 @@ func (a *app) desktop(flags *overrides, sources []string, log bool, show func(*d
 			}
 		}
 	}
-	show(d, func() error { return startDesk(d, d.Snapshot().Settings, flags, sources) })
-	return d.Close()
+	err = show(d, func() error { return startDesk(d, d.Snapshot().Settings, flags, sources) })
+	return errors.Join(err, d.Close())
 }
 
 func startDesk(d *desk.Desk, s settings.Settings, flags *overrides, sources []string) error {
