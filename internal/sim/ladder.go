@@ -30,6 +30,7 @@ func WriteLadderPlot(w io.Writer) error {
 	p := plot.New()
 	p.X.Label.Text, p.Y.Label.Text = "C/N0, dB-Hz, for 1 % of frames lost", "Payload, bit/s"
 	p.Legend.Top, p.Legend.Left, p.Legend.XOffs, p.Legend.YOffs = true, true, 10, -6
+	p.Legend.Padding = 3
 	p.X.Tick.Marker, p.Y.Tick.Marker = ticks(28, toDB, 2), ticks(0, 16000, 2000)
 	grid := plotter.NewGrid()
 	grid.Vertical.Color, grid.Horizontal.Color = color.Gray{Y: 225}, color.Gray{Y: 225}
@@ -55,17 +56,28 @@ func WriteLadderPlot(w io.Writer) error {
 			return err
 		}
 	}
-	labels, err := plotter.NewLabels(full)
-	if err != nil {
+	if err := addLabels(p, full); err != nil {
 		return err
 	}
-	for i := range labels.TextStyle {
-		labels.TextStyle[i].Font.Size = 8
-	}
-	labels.Offset = vg.Point{X: -12, Y: 6}
-	p.Add(labels)
 	p.X.Min, p.X.Max, p.Y.Min, p.Y.Max = fromDB, toDB, 0, 16000
 	return figure.WritePNG(w, p)
+}
+
+// addLabels names each step above it, or under it where the next step or Shannon's limit is in the way.
+func addLabels(p *plot.Plot, steps plotter.XYLabels) error {
+	const shortStepDB = 1
+	for i, point := range steps.XYs {
+		label, err := plotter.NewLabels(plotter.XYLabels{XYs: plotter.XYs{point}, Labels: steps.Labels[i : i+1]})
+		if err != nil {
+			return err
+		}
+		label.TextStyle[0].Font.Size, label.Offset = 8, vg.Point{X: -9, Y: 5}
+		if i == 0 || i+1 < len(steps.XYs) && steps.XYs[i+1].X-point.X < shortStepDB {
+			label.Offset = vg.Point{X: 4, Y: -8}
+		}
+		p.Add(label)
+	}
+	return nil
 }
 
 func ticks(from, to, step float64) (marks plot.ConstantTicks) {
