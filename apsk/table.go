@@ -67,7 +67,7 @@ var modes = []*Mode{
 	newMode("rig-8k6", 16, rigPulse, apsk32SevenNinths, 46.84, 47.50, "32APSK, rate 7/9, through an SSB rig's filter"),
 	newMode("rig-9k7", 11, rigPulse, apsk32EightNinths, 48.82, 49.61, "32APSK, rate 8/9, through an SSB rig's filter"),
 	newMode("narrow-450", 17, narrowPulse, qpskHalf, 28.04, 28.48, "QPSK, rate 1/2, in 500 Hz: for a portable station"),
-	newMode("256qam-13k", 18, steepPulse, qam256Shaped, 49.97, 51.57, "shaped 256QAM: the fastest, for a linear amplifier"),
+	newMode("256qam-13k", 18, steepPulse, qam256Shaped, 49.97, 51.69, "shaped 256QAM: the fastest, for a linear amplifier"),
 }
 
 // DataSymbols is 49 times 31, so each bit position of the labels fills 49 block
