@@ -46,9 +46,21 @@ func newPair(t *testing.T, speed float64, changeA, changeB func(*settings.Settin
 			if s.Call, s.Transmit.Tail = []string{"N0AAA", "N0BBB"}[i], 0; change != nil {
 				change(s)
 			}
-		}, nil)
+		}, func(b *bench) { b.awaitTransmitter(radio) })
 	}
 	return pair{air, stations[0], stations[1]}
+}
+
+// awaitTransmitter holds the input, and so the channel's time, while a transmission is starting or ending.
+// The speed would turn a busy machine's delay there into seconds, and the two stations would collide.
+func (b *bench) awaitTransmitter(radio *simulated.SharedRadio) {
+	wanted := func() bool {
+		b.Station.mu.Lock()
+		defer b.Station.mu.Unlock()
+		return b.connections.burst != nil || b.outbox.onAir
+	}
+	for wanted() && !radio.Sending() && b.sleep(time.Millisecond) {
+	}
 }
 
 func answering(s *settings.Settings) { s.Answer = true }

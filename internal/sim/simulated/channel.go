@@ -132,6 +132,13 @@ func (r *Radio) addSent(block []complex64) int {
 	return n
 }
 
+// Sending reports whether a transmission has begun, and has not all gone out.
+func (s *SharedRadio) Sending() bool {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	return s.sending || len(s.queue) > 0
+}
+
 // OpenSource returns the receiver, which may be opened once.
 func (s *SharedRadio) OpenSource() (radio.Source, error) { return sharedSource{s}, nil }
 
