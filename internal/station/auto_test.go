@@ -44,9 +44,11 @@ func TestAutoModeGoesNarrowOnlyForAWeakEcho(t *testing.T) {
 	want("narrow-450", "after a weak echo has gone")
 }
 
+// The level would do for a wide mode. It is far over the narrow one's threshold, since the noise
+// that the first frame meets depends on when the transmitter starts.
 func TestChatAndAFileComeBackInTheNarrowSegment(t *testing.T) {
 	t.Parallel()
-	b := newBench(t, 29.5, func(s *settings.Settings) { s.Mode, s.FrequencyHz = modem.Auto, 10489.56e6 }, nil)
+	b := newBench(t, 40, func(s *settings.Settings) { s.Mode, s.FrequencyHz = modem.Auto, 10489.56e6 }, nil)
 	if b.SendPattern(modem.DefaultPattern(), 1) == nil {
 		t.Error("the wide pattern was let in")
 	}
