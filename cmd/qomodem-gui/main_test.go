@@ -1,7 +1,6 @@
 package main
 
 import (
-	"cmp"
 	"os"
 	"path/filepath"
 	"strings"
@@ -14,16 +13,25 @@ import (
 
 func TestMain(m *testing.M) { testkit.RunTestsOrProgram(m, main) }
 
+// start runs the test executable as the program.
+func start(t *testing.T, env []string, args ...string) *testkit.Process {
+	t.Helper()
+	self, err := os.Executable()
+	if err != nil {
+		t.Fatal(err)
+	}
+	return testkit.StartProcess(t, append(env, testkit.AsProgram+"=1"), self, args...)
+}
+
 func TestTypedMessageArrivesThroughAVirtualCable(t *testing.T) {
 	display := testkit.StartDisplay(t)
 	pulse, rig := testkit.StartPulse(t, testkit.Cable{Name: "cable"}), testkit.StartRigctld(t)
 	config := filepath.Join(t.TempDir(), "settings.toml")
 	text := "call = 'N0CALL'\n[receive]\nsource = 'audio:'\n[transmit]\nsink = 'audio:'\nptt = 'rigctld://" + rig.Address + "'\n"
-	self, err := os.Executable()
-	if err = cmp.Or(err, os.WriteFile(config, []byte(text), 0o666)); err != nil {
+	if err := os.WriteFile(config, []byte(text), 0o666); err != nil {
 		t.Fatal(err)
 	}
-	gui := testkit.StartProcess(t, append(pulse.Env("", ""), display, testkit.AsProgram+"=1"), self, "--log", "--config", config)
+	gui := start(t, append(pulse.Env("", ""), display), "--log", "--config", config)
 	xdotool := testkit.FocusWindow(t, display)
 	xdotool("type", "Hello from the window")
 	// Until the devices are open, the message stays in its line.
@@ -40,15 +48,11 @@ func TestTypedMessageArrivesThroughAVirtualCable(t *testing.T) {
 }
 
 func TestADisplayThatCannotShowTheWindowIsExplained(t *testing.T) {
-	self, err := os.Executable()
-	if err != nil {
-		t.Fatal(err)
-	}
 	for display, want := range map[string]string{
 		"DISPLAY=no display":                         "the display cannot be opened",
 		testkit.StartDisplay(t, "-extension", "GLX"): "needs OpenGL 2.1",
 	} {
-		gui := testkit.StartProcess(t, []string{display, testkit.AsProgram + "=1"}, self)
+		gui := start(t, []string{display})
 		if gui.Wait() != 1 || !strings.Contains(gui.Output(), want) || strings.Contains(gui.Output(), "panic") {
 			t.Errorf("with %s: exit status %d, and not %q", display, gui.Wait(), want)
 		}
@@ -56,12 +60,8 @@ func TestADisplayThatCannotShowTheWindowIsExplained(t *testing.T) {
 }
 
 func TestTheCLocaleBringsNoComplaint(t *testing.T) {
-	self, err := os.Executable()
-	if err != nil {
-		t.Fatal(err)
-	}
 	for _, locale := range []string{"C", "C.UTF-8"} {
-		gui := testkit.StartProcess(t, []string{testkit.AsProgram + "=1", "LANGUAGE=", "LC_ALL=" + locale}, self, "--version")
+		gui := start(t, []string{"LANGUAGE=", "LC_ALL=" + locale}, "--version")
 		if gui.Wait() != 0 || strings.Contains(gui.Output(), "Fyne") {
 			t.Errorf("in %s: %s", locale, gui.Output())
 		}
@@ -69,13 +69,9 @@ func TestTheCLocaleBringsNoComplaint(t *testing.T) {
 }
 
 func TestASignalAtAnyMomentEndsTheWindowCleanly(t *testing.T) {
-	self, err := os.Executable()
-	if err != nil {
-		t.Fatal(err)
-	}
 	display := testkit.StartDisplay(t)
 	for _, delay := range []time.Duration{100 * time.Millisecond, 400 * time.Millisecond, time.Second, 2 * time.Second} {
-		gui := testkit.StartProcess(t, []string{display, testkit.AsProgram + "=1"}, self)
+		gui := start(t, []string{display})
 		time.Sleep(delay)
 		// Before main has begun, the signal simply kills.
 		if gui.Signal(syscall.SIGTERM); gui.Wait() > 0 || strings.Contains(gui.Output(), "panic") {
