@@ -99,3 +99,10 @@ func (f Format) Band() (lowHz, highHz float64) {
 	}
 	return -f.RateHz / 2, f.RateHz / 2
 }
+
+// GainSetter is an SDR's sink whose gain can change while it is open.
+type GainSetter interface {
+	// SetGain is called between writes, by the goroutine that makes them. Within a burst it takes hold at once;
+	// otherwise the transmitter stays silent, and the next burst has that gain. After an error the gain is as it was.
+	SetGain(gainDB float64) error
+}

@@ -81,6 +81,8 @@ type Transmit struct {
 	Stream
 	// LevelDB lowers the signal from its greatest level.
 	LevelDB float64
+	// HoldLevel lowers it further, for as long as its echo would be stronger than the beacon.
+	HoldLevel bool
 	// LowPeak reduces the crest factor.
 	LowPeak           bool
 	PTT               string
@@ -99,7 +101,10 @@ func Default() Settings {
 		KISSEcho:     true,
 		Files:        Files{SaveDir: "received", DiskCapMB: 1000, RedundancyPercent: 100 * link.DefaultRedundancy},
 		Receive:      Receive{BeaconLock: true, Scan: true},
-		Transmit:     Transmit{PTT: "none", Lead: 150 * time.Millisecond, Tail: 50 * time.Millisecond, Limit: 15 * time.Minute, HoldUplink: true},
+		Transmit: Transmit{
+			PTT: "none", Lead: 150 * time.Millisecond, Tail: 50 * time.Millisecond, Limit: 15 * time.Minute,
+			HoldUplink: true, HoldLevel: true,
+		},
 	}
 }
 

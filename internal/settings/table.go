@@ -67,7 +67,9 @@ func (s *Settings) Fields() []Field {
 		},
 		{
 			Key: "answer", Flag: "answer", Use: Running, Label: "Answer calls with files", Change: Live,
-			Help: "transmit, unasked, to take a file from a station that calls this one", value: boolean(&s.Answer),
+			Help: "transmit, unasked, to take a file from a station that calls this one; " +
+				"on QO-100, an unattended station needs AMSAT-DL's permission",
+			value: boolean(&s.Answer),
 		},
 		{
 			Key: "files.save_dir", Flag: "save-dir", Use: Saving, Label: "Save folder",
@@ -92,7 +94,7 @@ func (s *Settings) Fields() []Field {
 			Help:  "search within 1 kHz of this centre in `HZ` (default: the whole input)",
 			value: hertz(-50e6, 50e6).optional(&rx.CentreHz),
 		},
-	}, rx.fields("receive.", Input, "automatic"), []Field{
+	}, rx.fields("receive.", Input, "automatic", Restarts), []Field{
 		{
 			Key: "receive.mode", Flag: "mode", Use: Decoding, Label: "Mode to receive", Change: Retunes,
 			Help:  "decode only mode `M`, or find it out with any (default: all of qomodem's own; a station also hears hsmodem)",
@@ -141,7 +143,7 @@ func (s *Settings) Fields() []Field {
 			Help:  "centre of the signal in `HZ` (default: 1500 in audio, 0 in I/Q)",
 			value: hertz(-50e6, 50e6).optional(&tx.CentreHz),
 		},
-	}, tx.fields("transmit.", Output, "low"), []Field{
+	}, tx.fields("transmit.", Output, "low", Live), []Field{
 		{
 			Key: "transmit.upconverter_offset", Flag: "upconverter-offset", Use: Keying, Label: "Upconverter adds", Unset: "nothing",
 			Help:  "what the upconverter adds, in `HZ`",
@@ -159,6 +161,10 @@ func (s *Settings) Fields() []Field {
 		{
 			Key: "transmit.level_db", Flag: "level", Use: Keying, Label: "Level, dB", Change: Live,
 			Help: "level of the signal in `DB`, from -60 to 0", value: number(-60, 0).at(&tx.LevelDB),
+		},
+		{
+			Key: "transmit.hold_level", Flag: "hold-level", Use: Running, Label: "Hold it to the beacon", Change: Live,
+			Help: "lower the level when the echo is stronger than the beacon", value: boolean(&tx.HoldLevel),
 		},
 		{
 			Key: "transmit.low_peak", Flag: "low-peak", Use: Keying, Label: "Low peaks",
@@ -190,7 +196,7 @@ func (s *Settings) Fields() []Field {
 	})
 }
 
-func (s *Stream) fields(prefix string, use Use, unsetGain string) []Field {
+func (s *Stream) fields(prefix string, use Use, unsetGain string, gainChange Change) []Field {
 	channels := []string{"auto", "iq", "left", "right"}
 	return []Field{
 		{
@@ -209,7 +215,7 @@ func (s *Stream) fields(prefix string, use Use, unsetGain string) []Field {
 			value: text(&s.Format, nil),
 		},
 		{
-			Key: prefix + "gain_db", Flag: "gain", Use: use, Label: "SDR gain, dB", Unset: unsetGain,
+			Key: prefix + "gain_db", Flag: "gain", Use: use, Label: "SDR gain, dB", Unset: unsetGain, Change: gainChange,
 			Help: "gain of an SDR in `DB`", value: number(-100, 150).optional(&s.GainDB),
 		},
 		{

@@ -36,6 +36,7 @@ type levels struct {
 	steepFailedAt time.Time
 	unanswered    int // frames sent since the last echo
 	mode          *modem.Mode
+	nextTooLoud   float64
 
 	other   link.Report
 	otherAt time.Time

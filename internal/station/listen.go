@@ -6,7 +6,6 @@ import (
 	"math"
 	"time"
 
-	"github.com/qomodem/qomodem/internal/modem"
 	"github.com/qomodem/qomodem/internal/station/event"
 	"github.com/qomodem/qomodem/internal/station/receive"
 )
@@ -15,8 +14,6 @@ const (
 	reopenInterval = time.Second
 	// warningSeconds is the least input between two warnings of one kind.
 	warningSeconds = 30
-	// tooStrongDB allows for the scatter of the measurement against the beacon.
-	tooStrongDB = 0.3
 )
 
 func (s *Station) currentInput() *receive.Input {
@@ -131,10 +128,8 @@ func (s *Station) listen(input *receive.Input) error {
 		if s.hsWaiting.Load() {
 			s.announceOverdue(input.Status().Seconds, s.patient)
 		}
-		s.mu.Lock()
-		onAir := s.outbox.onAir
-		s.mu.Unlock()
-		for _, notice := range watch.check(input.Status(), onAir) {
+		s.watchLevel()
+		for _, notice := range watch.check(input.Status()) {
 			s.dispatch(notice)
 		}
 		if s.kiss != nil {
@@ -146,44 +141,17 @@ func (s *Station) listen(input *receive.Input) error {
 	}
 }
 
-// hear learns the level and the frequency of our echo, and the level of others. It
-// reports whether the frame is our own. An HSModem station gets no signal report, as it
-// could not read one, and would take the place of a station that can.
-func (s *Station) hear(frame event.Frame) bool {
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	if !frame.Decoded {
-		if frame.Channel == 0 && s.echoes.due(frame.Mode, s.clock()) {
-			s.levels.miss(frame.Mode)
-			s.levels.hearEcho(s.levels.plainCN0dB(frame.Mode, frame.CN0dB))
-		}
-		return false
-	}
-	sent, ours := s.echoes.claim(frame.Frame)
-	if ours && !sent.finding {
-		s.levels.hearEcho(s.levels.plainCN0dB(frame.Mode, frame.CN0dB))
-		s.followEcho(sent, frame.FreqHz)
-	} else if frame.Kind == modem.KindLink && frame.From != "" && frame.From != s.settings.Call && frame.Channel == 0 {
-		s.levels.hearOther(frame.From, frame.CN0dB)
-	}
-	return ours
-}
-
 // watchman warns of what the operator should put right.
 type watchman struct {
-	overruns                 int64
-	kissClients              int
-	nextOverrun, nextTooLoud float64 // in seconds of input
+	overruns    int64
+	kissClients int
+	nextOverrun float64 // in seconds of input
 }
 
-func (w *watchman) check(status receive.Status, onAir bool) (notices []event.Notice) {
+func (w *watchman) check(status receive.Status) (notices []event.Notice) {
 	if status.Overruns > w.overruns && status.Seconds >= w.nextOverrun {
 		w.overruns, w.nextOverrun = status.Overruns, status.Seconds+warningSeconds
 		notices = append(notices, event.Problemf("The input lost samples (overruns so far: %d).", status.Overruns))
-	}
-	if b := status.Beacon; onAir && b != nil && b.SignalOverBeaconDB > tooStrongDB && status.Seconds >= w.nextTooLoud {
-		w.nextTooLoud = status.Seconds + warningSeconds
-		notices = append(notices, event.Problemf("Your signal is stronger than the beacon (%+.1f dB). Lower the level.", b.SignalOverBeaconDB))
 	}
 	return notices
 }

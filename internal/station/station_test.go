@@ -239,7 +239,7 @@ func TestARefusedMessageNeverGoesOnTheAir(t *testing.T) {
 }
 
 func TestWarnsOfASignalStrongerThanTheBeacon(t *testing.T) {
-	var w watchman
+	var w levels
 	status := func(overDB float64) receive.Status {
 		return receive.Status{Beacon: &downconv.State{Locked: true, SignalOverBeaconDB: overDB}}
 	}
