@@ -30,6 +30,7 @@ var (
 		radio.Live
 		radio.Tunable
 		radio.Burster
+		radio.GainSetter
 	} = (*Sink)(nil)
 
 	receiving = Options{RateHz: testRateHz, TunedHz: downlinkHz}

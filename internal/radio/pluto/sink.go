@@ -20,12 +20,12 @@ const (
 	calibrationSpanHz = 100e6
 )
 
-// Sink is a Pluto's transmitter. It is a radio.Sink, Live, Tunable and Burster. Between
-// bursts, and after any error, the gain is at its lowest and the oscillator is off.
+// Sink is a Pluto's transmitter. It is a radio.Sink, Live, Tunable, Burster and GainSetter.
+// Between bursts, and after any error, the gain is at its lowest and the oscillator is off.
 type Sink struct {
 	device    *device
 	rateHz    float64
-	gainDB    float64 // on the chip's scale
+	gainDB    float64 // on the chip's scale, under the device's lock
 	tunedHz   atomic.Uint64
 	underruns atomic.Int64
 	// burst is the latest, which remembers why it ended.
@@ -48,7 +48,7 @@ func OpenSink(address string, opts Options) (*Sink, error) {
 	}
 	s := &Sink{device: d, gainDB: lowestGainDB}
 	if opts.GainDB != nil {
-		s.gainDB = math.Round(*opts.GainDB/gainStepDB)*gainStepDB - MaxTransmitGainDB
+		s.gainDB = chipGainDB(*opts.GainDB)
 	}
 	d.mu.Lock()
 	defer d.mu.Unlock()
@@ -122,6 +122,47 @@ func (s *Sink) Tune(hz float64) error {
 		step = s.tune
 	}
 	return named(d.address, d.control.do(func(c *conn) error { return step(c, hz) }))
+}
+
+func chipGainDB(gainDB float64) float64 {
+	return math.Round(gainDB/gainStepDB)*gainStepDB - MaxTransmitGainDB
+}
+
+// SetGain sets the gain of this burst and those to come, in steps of 0.25 dB.
+func (s *Sink) SetGain(gainDB float64) error {
+	d := s.device
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	if s.closed.Load() {
+		return radio.ErrClosed
+	}
+	if err := (Options{GainDB: &gainDB}).check(0, MaxTransmitGainDB); err != nil {
+		return named(d.address, err)
+	}
+	gainDB = chipGainDB(gainDB)
+	if d.burst != nil && d.burst.failure() == nil && gainDB != s.gainDB {
+		if err := d.control.do(func(c *conn) error { return c.moveGain(s.gainDB, gainDB) }); err != nil {
+			if !isRefusal(err) { // Nobody knows the gain, so the burst cannot go on.
+				err = withDarkening(err, d.darken(err))
+			}
+			return named(d.address, err)
+		}
+	}
+	s.gainDB = gainDB
+	return nil
+}
+
+// moveGain leaves alone a transmitter that another program has silenced, or that has restarted.
+func (c *conn) moveGain(fromDB, toDB float64) error {
+	from, to := number(transmitter.gain, fromDB), number(transmitter.gain, toDB)
+	reading, err := c.read(transmitter.gain)
+	if err != nil {
+		return err
+	}
+	if !from.matches(reading) && !to.matches(reading) {
+		return errors.New("another program has changed the transmit gain")
+	}
+	return c.ensure(to)
 }
 
 // StartBurst powers the transmitter up, sending silence. It ends any earlier burst, and

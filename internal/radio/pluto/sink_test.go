@@ -44,6 +44,33 @@ func TestTransmitGain(t *testing.T) {
 	}
 }
 
+func TestGainChangesAtOnceInABurstAndNeverBetween(t *testing.T) {
+	t.Parallel()
+	b := newBench(t, plutotest.Config{})
+	sink := b.sink(sending)
+	wantGain := func(wantDB float64) {
+		t.Helper()
+		if s := b.State(); s.TransmitGainDB != wantDB || !s.TransmitLOOn {
+			t.Errorf("want %g dB, but the Pluto is so: %+v", wantDB, s)
+		}
+	}
+	must(t, sink.SetGain(60))
+	b.wantDark("between bursts")
+	must(t, sink.StartBurst())
+	wantGain(60)
+	must(t, sink.SetGain(54.3))
+	wantGain(54.25)
+	wantError(t, sink.SetGain(90), "outside")
+	b.answer(writeGain, -int(invalid))
+	wantError(t, sink.SetGain(70), "refused")
+	b.setFault(nil)
+	must(t, errors.Join(sink.EndBurst(), sink.StartBurst()))
+	wantGain(54.25)
+	must(t, Silence(b.Address))
+	wantError(t, sink.SetGain(70), "another program")
+	b.wantDark("after another program silenced it")
+}
+
 func TestWriteNeedsABurst(t *testing.T) {
 	t.Parallel()
 	b := newBench(t, plutotest.Config{})

@@ -17,6 +17,7 @@ const rateHz = 48000
 var _ interface {
 	radio.Sink
 	radio.Burster
+	radio.GainSetter
 	radio.Live
 	radio.Tunable
 } = (*soapy.Sink)(nil)

@@ -16,7 +16,7 @@ var (
 	errNoBurst   = errors.New("no burst has been started")
 )
 
-// Sink is a device's transmitter. It is a radio.Sink, Burster, Live and Tunable.
+// Sink is a device's transmitter. It is a radio.Sink, Burster, GainSetter, Live and Tunable.
 // It is dark between bursts, and darkens itself when a burst fails.
 type Sink struct {
 	*port
@@ -67,6 +67,26 @@ func (s *Sink) Tune(hz float64) error {
 		return errors.Join(err, s.end(err))
 	}
 	return nil
+}
+
+// SetGain sets the gain of this burst and those to come.
+func (s *Sink) SetGain(gainDB float64) error {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if s.closed != nil {
+		return s.closed
+	}
+	s.control.Lock()
+	defer s.control.Unlock()
+	beforeDB := s.gainDB
+	err := s.chooseGain(&gainDB)
+	if err == nil && s.queue.Load().failure() == nil {
+		err = s.writeGain()
+	}
+	if err != nil {
+		s.gainDB = beforeDB
+	}
+	return named(s.args, err)
 }
 
 // StartBurst powers the transmitter up, sending silence. In a burst it does nothing.

@@ -38,6 +38,28 @@ func TestBurstArrivesWholeAndClipped(t *testing.T) {
 	}
 }
 
+func TestGainChangesAtOnceInABurstAndNeverBetween(t *testing.T) {
+	t.Parallel()
+	r := newRig(t, "loopback", "")
+	sink := r.sink()
+	r.news()
+	must(t, sink.SetGain(30))
+	r.did("")
+	must(t, sink.StartBurst())
+	must(t, sink.SetGain(25))
+	r.did("setup, gain 30, gain 25")
+	wantError(t, sink.SetGain(200), "outside")
+	wantError(t, sink.SetGain(math.NaN()), "outside")
+	r.fault("raise")
+	wantError(t, sink.SetGain(40), "failed to raise")
+	r.fault("")
+	must(t, errors.Join(sink.EndBurst(), sink.StartBurst(), sink.Close()))
+	r.did("gain 0, close, setup, gain 25, gain 0, close")
+	if err := sink.SetGain(30); !errors.Is(err, radio.ErrClosed) {
+		t.Errorf("after Close, got %v", err)
+	}
+}
+
 func TestPausesAroundTheSignalAreNotUnderruns(t *testing.T) {
 	t.Parallel()
 	r := newRig(t, "loopback", "")
