@@ -1,7 +1,6 @@
 package cli
 
 import (
-	"encoding/json"
 	"flag"
 	"go/ast"
 	"go/parser"
@@ -20,8 +19,8 @@ import (
 )
 
 // A file in testdata/promises lists what a release offers to scripts, one thing to a
-// line. Never remake one. To add one, run this file in a checkout of that release with
-// -promises NAME; for that, it relies on no other test file.
+// line. Never remake one. To add one, run this file and promises_output_test.go in a checkout
+// of that release with -run TEST -promises NAME; for that, they rely on no other test file.
 var promisesPath = flag.String("promises", "", "write this build's commands, flags and JSON fields to a new file")
 
 // promise is a thing, and words that must all still hold of it.
@@ -31,11 +30,19 @@ type promise struct {
 }
 
 func TestReleasedCommandsFlagsAndJSONFieldsRemain(t *testing.T) {
-	offered := slices.Concat(offeredFlags((&app{}).rootCommand()), offeredOutput(t), offeredTags(t))
+	checkPromises(t, "testdata/promises", slices.Concat(offeredFlags((&app{}).rootCommand()), offeredInHelp(t),
+		offeredOutput(t), offeredByAStation(t), offeredEvents(t), offeredTags(t)))
+}
+
+func TestReleasedTelemetryFieldsRemain(t *testing.T) {
+	checkPromises(t, "testdata/promises/telemetry", offeredTelemetry(t))
+}
+
+func checkPromises(t *testing.T, folder string, offered []promise) {
 	if *promisesPath != "" {
 		writePromises(t, offered)
 	}
-	paths, err := filepath.Glob("testdata/promises/*.txt")
+	paths, err := filepath.Glob(folder + "/*.txt")
 	if err != nil || len(paths) == 0 {
 		t.Fatalf("found no promises: %v", err)
 	}
@@ -88,42 +95,6 @@ func offeredFlags(cmd *cobra.Command) []promise {
 	cmd.InheritedFlags().VisitAll(add)
 	for _, sub := range cmd.Commands() {
 		offered = append(offered, offeredFlags(sub)...)
-	}
-	return offered
-}
-
-// offeredOutput runs what is quick, and gives the fields of each JSON record with their types.
-func offeredOutput(t *testing.T) (offered []promise) {
-	for _, line := range []string{
-		"--version", "-v", "--help", "-h", "help rx", "completion bash",
-		"modes --json",
-		"rx --json --rate 3000 testdata/released/32apsk.cs8",
-		"rx --json --rate 3000 testdata/released/file.cs8 --save-dir " + t.TempDir(),
-		"sim --json --perfect-sync --levels 17 --frames 1",
-	} {
-		var stdout, stderr strings.Builder
-		args := strings.Fields(line)
-		if Run(t.Context(), args, strings.NewReader(""), &stdout, &stderr) != 0 {
-			t.Errorf("qomodem %s failed: %s", line, &stderr)
-		}
-		if !slices.Contains(args, "--json") {
-			continue
-		}
-		for text := range strings.Lines(stdout.String()) {
-			var fields map[string]any
-			if err := json.Unmarshal([]byte(text), &fields); err != nil {
-				t.Fatalf("qomodem %s printed %q: %v", line, text, err)
-			}
-			event, _ := fields["event"].(string)
-			p := promise{subject: strings.TrimSpace("json " + args[0] + " " + event)}
-			for _, name := range slices.Sorted(maps.Keys(fields)) {
-				if value := fields[name]; value != nil {
-					name += "=" + reflect.TypeOf(value).Kind().String()
-				}
-				p.words = append(p.words, name)
-			}
-			offered = append(offered, p)
-		}
 	}
 	return offered
 }
