@@ -58,6 +58,21 @@ func address(data []byte) string {
 	return string(call)
 }
 
+// withoutStrayBit clears the low bit of one character in two addresses, if that makes them Plausible.
+// Delfi-C3 sends such a bit. This is for showing a frame that has been accepted, never for accepting one.
+func withoutStrayBit(addresses []byte) []byte {
+	for i := range addresses {
+		if i%AddressBytes < callBytes && addresses[i]&1 != 0 {
+			mended := bytes.Clone(addresses)
+			if mended[i] &^= 1; Plausible(mended) {
+				return mended
+			}
+			break
+		}
+	}
+	return addresses
+}
+
 // repeaters returns the addresses that follow the source's. Some satellites never
 // mark the last address, so a list counts only if it is well formed to its end.
 func repeaters(frame []byte) []string {
@@ -83,7 +98,8 @@ func Describe(data []byte) (frame format.Frame, information []byte) {
 	if len(data) <= 2*AddressBytes {
 		return frame, nil
 	}
-	destination, source := address(data), address(data[AddressBytes:])
+	header := withoutStrayBit(data[:2*AddressBytes])
+	destination, source := address(header), address(header[AddressBytes:])
 	if destination == "" || source == "" {
 		return frame, nil
 	}
