@@ -30,8 +30,8 @@ func WriteADIF(w io.Writer, contacts []Contact) error {
 	field("PROGRAMID", "qomodem")
 	fmt.Fprint(out, "<EOH>\r\n")
 	for _, c := range contacts {
-		field("CALL", c.Call)
-		field("STATION_CALLSIGN", c.OwnCall)
+		field("CALL", licensedCall(c.Call))
+		field("STATION_CALLSIGN", licensedCall(c.OwnCall))
 		field("NAME", c.Name)
 		if gridSquare.MatchString(c.Locator) {
 			field("GRIDSQUARE", c.Locator)
@@ -49,10 +49,16 @@ func WriteADIF(w io.Writer, contacts []Contact) error {
 			field("SAT_MODE", "SX")
 			field("BAND", "13cm")
 			field("BAND_RX", "3cm")
+			number("FREQ", "%.6f", c.UplinkHz/1e6)
+		} else { // TQSL needs a band, and all that is known is where the other station sent.
+			field("BAND", bandOf(c.DownlinkHz))
+			number("FREQ", "%.6f", c.DownlinkHz/1e6)
 		}
-		number("FREQ", "%.6f", c.UplinkHz/1e6)
 		number("FREQ_RX", "%.6f", c.DownlinkHz/1e6)
 		comment := strings.TrimSpace("qomodem " + c.Mode)
+		if licensedCall(c.Call) != c.Call {
+			comment += ", as " + c.Call
+		}
 		if c.CN0dB != 0 {
 			comment += fmt.Sprintf(", heard at %.1f dB-Hz", c.CN0dB)
 		}
@@ -63,6 +69,14 @@ func WriteADIF(w io.Writer, contacts []Contact) error {
 		fmt.Fprint(out, "<EOR>\r\n")
 	}
 	return out.Flush()
+}
+
+// ssid is AX.25's number after a call sign, or the letter that VARA allows there.
+var ssid = regexp.MustCompile(`-(\d{0,2}|[A-Z])(/|$)`)
+
+// licensedCall leaves only the letters, digits and strokes that TQSL takes.
+func licensedCall(call string) string {
+	return strings.ReplaceAll(ssid.ReplaceAllString(call, "$2"), "-", "/")
 }
 
 // adifString keeps to printable ASCII, as ADIF's String does. It also takes out the

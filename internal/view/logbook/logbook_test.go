@@ -253,6 +253,25 @@ func TestADIF(t *testing.T) {
 	}
 }
 
+func TestTQSLGetsPlainCallSignsAndABand(t *testing.T) {
+	for heard, want := range map[string]string{
+		"N1CALL-7": "N1CALL", "N1CALL-15/P": "N1CALL/P", "N1CALL-T": "N1CALL", "EA8-N1CALL": "EA8/N1CALL",
+	} {
+		got := adif(t, Contact{Call: heard, OwnCall: "N0CALL-1"})
+		if !strings.Contains(got, ">"+want+" <STATION_CALLSIGN:6>N0CALL ") || !strings.Contains(got, ", as "+heard) {
+			t.Errorf("%s: %q", heard, got)
+		}
+	}
+	for hz, want := range map[float64]string{
+		144.6e6: "PSK <BAND:2>2m <FREQ:10>144.600000 ", 14.35e6: "PSK <BAND:3>20m <FREQ:9>14.350000 ",
+		10368.2e6: "PSK <BAND:3>3cm <FREQ:12>10368.200000 ", 739.6e6: "PSK <FREQ:10>739.600000 ",
+	} {
+		if got := adif(t, Contact{Call: "N1CALL", DownlinkHz: hz}); !strings.Contains(got, want) {
+			t.Errorf("on %g Hz: %q", hz, got)
+		}
+	}
+}
+
 // Whatever is read from a part can be stored and read again, and exported.
 func FuzzPart(f *testing.F) {
 	paths, _ := listParts("testdata/v1")
