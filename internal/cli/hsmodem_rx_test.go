@@ -67,3 +67,44 @@ func TestAStationHearsHSModemUnaskedAndRxDoesNot(t *testing.T) {
 		t.Errorf("--raw wrote %d bytes", len(raw))
 	}
 }
+
+func wantAll(t *testing.T, printed string, wanted ...string) {
+	t.Helper()
+	for _, want := range wanted {
+		if !strings.Contains(printed, want) {
+			t.Errorf("%q is not in:\n%s", want, printed)
+		}
+	}
+}
+
+func TestChatAndBulletinsAreShownThoughTheFolderTakesNothing(t *testing.T) {
+	recording := testkit.Recording(t, "faults/hs-chat-and-bulletin.wav")
+	t.Chdir(t.TempDir())
+	if err := os.WriteFile("big", make([]byte, 1e6), 0o666); err != nil {
+		t.Fatal(err)
+	}
+	// A folder within a file stands for one that is read-only, which would not stop root.
+	for _, line := range []string{
+		"scan --save-dir . --disk-cap 1", "rx --mode hsmodem --save-dir big/in", "station --save-dir big/in --source",
+	} {
+		o := runWith(t.Context(), strings.NewReader(""), append(strings.Fields(line), recording)...)
+		wantAll(t, o.stdout, "<N1CALL> hello from HSModem", "page 8, not saved\n    News of the week")
+		wantAll(t, o.stderr, "chat-00000001.txt was received, but not saved", "ANS.blt was received, but not saved")
+		if o.status == exitOK || strings.Contains(o.stdout, "File from") {
+			t.Errorf("%s: status %d after %s", line, o.status, o.stdout)
+		}
+	}
+}
+
+func TestNoPlainTextIsLostFromOddText(t *testing.T) {
+	recording := testkit.Recording(t, "faults/odd-text.wav")
+	t.Chdir(t.TempDir())
+	wantAll(t, runWith(t.Context(), nil, "rx", "--mode", "hsmodem", recording).want(t, exitOK, "").stdout,
+		"Station DL0ABC, Jürgen, JN68", "Station DL1ABC, ", "Station EA8/DL1ABC/QRP, A&B <x>", "<N1CALL> Notepad\n", `
+    Mail <n0call@example.org>, see <www.amsat.org> or <https://amsat.org/x>.
+    Send <CALLSIGN> <GRID> to the list; P<Pmax is fine.
+    Second paragraph: all of this must stay.
+    https://example.org/?sat=AO7&region=1&times=2&copy=3
+    Last line, 5 > 3.
+`, "\n    Grüße für 5 €\n    Zeile 2\n    Zeile 3 © AMSAT\n", "14025.5 kHz  N1CALL  up 5 ~ tnx 73  1200Z  JO00")
+}

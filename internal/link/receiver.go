@@ -185,7 +185,7 @@ func (r *Receiver) finish(d *download, last fileRecord) ([]Event, error) {
 	if err != nil {
 		return nil, r.reject(d, err)
 	}
-	path, err := d.journal.Save(name, data)
+	path, err := r.folder.Save(name, data)
 	if err != nil {
 		return postpone(err)
 	}

@@ -113,7 +113,11 @@ func TestLyingObjectsAreRefused(t *testing.T) {
 func TestCapEvictsOnlyPartials(t *testing.T) {
 	const capBytes = 14_000
 	dir, stale := t.TempDir(), prepare("stale", noise(6000))
-	wantNothing(t, newReceiver(t, dir, capBytes), transmit(stale, 1)[:6])
+	earlier := newReceiver(t, dir, capBytes)
+	wantNothing(t, earlier, transmit(stale, 1)[:6])
+	if err := earlier.Close(); err != nil {
+		t.Fatal(err)
+	}
 	r := newReceiver(t, dir, capBytes)
 	wantFile(t, r, transmit(prepare("a", noise(5000)), 1), noise(5000))
 

@@ -1,7 +1,6 @@
 package link
 
 import (
-	"errors"
 	"fmt"
 	"slices"
 
@@ -14,8 +13,7 @@ const MaxObjectBytes = maxObjectShards * erasure.ShardBytes
 // Object returns the file with its name and hash, for a connection, which needs no erasure code.
 func (f *File) Object() []byte { return slices.Clone(f.stream[:f.key.shards*erasure.ShardBytes]) }
 
-// SaveObject verifies and saves a file that has come whole, under the same guards as any other. The
-// event is good if there is no error, or that is ErrLeftover.
+// SaveObject verifies and saves a file that has come whole, under the same guards as any other.
 func (r *Receiver) SaveObject(from string, object []byte) (Event, error) {
 	if len(object) == 0 || len(object) > MaxObjectBytes || len(object)%erasure.ShardBytes != 0 {
 		return Event{}, fmt.Errorf("a file from %s was discarded: %w", from, errDamaged)
@@ -25,18 +23,9 @@ func (r *Receiver) SaveObject(from string, object []byte) (Event, error) {
 	if err != nil {
 		return Event{}, fmt.Errorf("%s was discarded: %w", describe(key, from), err)
 	}
-	// The folder admits a file by its partial one, which here stays empty.
-	partial, err := r.folder.OpenPartial(journalName(key)+".whole", int64(len(data)))
+	path, err := r.folder.Save(name, data)
 	if err != nil {
 		return Event{}, fmt.Errorf("cannot keep %s: %w", describe(key, from), err)
 	}
-	path, err := partial.Save(name, data)
-	leftover := partial.Remove()
-	if err != nil {
-		return Event{}, errors.Join(fmt.Errorf("cannot keep %s: %w", describe(key, from), err), leftover)
-	}
-	if leftover != nil {
-		err = fmt.Errorf("%s was saved, but %w: %w", name, ErrLeftover, leftover)
-	}
-	return Event{Kind: FileSaved, From: from, ID: key.id, Name: name, Path: path, Size: int64(len(data))}, err
+	return Event{Kind: FileSaved, From: from, ID: key.id, Name: name, Path: path, Size: int64(len(data))}, nil
 }

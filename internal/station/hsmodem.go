@@ -42,15 +42,20 @@ func (s *Station) unpackHSModem(frame event.Frame) (held []event.Event) {
 
 func fileEvents(files []hslink.File) (held []event.Event) {
 	for _, f := range files {
-		held = append(held, event.File{
-			Channel: f.Channel, ID: f.ID, From: f.From, Name: f.Name, Path: f.Path, SizeBytes: f.SizeBytes,
-			Echo: f.Echo,
-		})
+		if f.NotSaved == nil {
+			held = append(held, event.File{
+				Channel: f.Channel, ID: f.ID, From: f.From, Name: f.Name, Path: f.Path, SizeBytes: f.SizeBytes,
+				Echo: f.Echo,
+			})
+		}
 		if f.Chat != "" {
 			held = append(held, event.Text{Channel: f.Channel, ID: f.ID, From: f.From, Text: f.Chat, Echo: f.Echo})
 		}
 		if f.Bulletin != nil {
-			held = append(held, event.Bulletin{Channel: f.Channel, Path: f.Path, Bulletin: *f.Bulletin})
+			held = append(held, event.Bulletin{Channel: f.Channel, Name: f.Name, Path: f.Path, Bulletin: *f.Bulletin})
+		}
+		if f.NotSaved != nil {
+			held = append(held, noticeOf(f.NotSaved))
 		}
 	}
 	return held

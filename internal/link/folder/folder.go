@@ -9,7 +9,6 @@ import (
 	"fmt"
 	"io/fs"
 	"os"
-	"path"
 	"slices"
 )
 
@@ -49,10 +48,17 @@ func New(dir string, maxBytes int64) *Folder {
 	return &Folder{dir: dir, maxBytes: maxBytes, open: map[string]bool{}}
 }
 
+func (f *Folder) openRoot() (*os.Root, error) {
+	if err := os.MkdirAll(f.dir, 0o777); err != nil {
+		return nil, err
+	}
+	return os.OpenRoot(f.dir)
+}
+
 // usage is a measurement of the folder.
 type usage struct {
 	finishedBytes, openBytes int64
-	idle                     []fs.FileInfo // partials that may be evicted
+	idle                     []fs.FileInfo // partials that are not open here
 }
 
 // measure is told how many more bytes are wanted.
@@ -66,6 +72,17 @@ func (f *Folder) measure(root *os.Root, wantedBytes int64) (usage, error) {
 	}
 	idle := slices.DeleteFunc(slices.Clone(partials), func(p fs.FileInfo) bool { return f.open[p.Name()] })
 	return usage{f.finished.bytes, totalBytes(partials) - totalBytes(idle), idle}, nil
+}
+
+// spareThoseInUse counts the partials that other processes have open as open.
+func (u *usage) spareThoseInUse(root *os.Root) {
+	u.idle = slices.DeleteFunc(u.idle, func(p fs.FileInfo) bool {
+		busy := errors.Is(ifIdle(root, p, func(string) error { return nil }), errBusy)
+		if busy {
+			u.openBytes += p.Size()
+		}
+		return busy
+	})
 }
 
 // admit checks that a download can fit beside the finished files, and keeps the
@@ -83,8 +100,11 @@ func (f *Folder) admit(root *os.Root, name string, expectedBytes int64) error {
 	others := slices.DeleteFunc(u.idle, func(p fs.FileInfo) bool { return p.Name() == name })
 	slices.SortFunc(others, func(a, b fs.FileInfo) int { return cmp.Compare(a.Size(), b.Size()) })
 	excess := len(others) + len(f.open) + 1 - maxPartials
-	for _, p := range others[:min(max(excess, 0), len(others))] {
-		if err := evict(root, p); err != nil {
+	for ; excess > 0 && len(others) > 0; others = others[1:] {
+		switch err := evict(root, others[0]); {
+		case err == nil:
+			excess--
+		case !errors.Is(err, errBusy):
 			return err
 		}
 	}
@@ -100,6 +120,9 @@ func (f *Folder) reserve(root *os.Root, n int64) error {
 	u, err := f.measure(root, n)
 	if err != nil {
 		return err
+	}
+	if u.finishedBytes+u.openBytes+totalBytes(u.idle)+n > f.maxBytes {
+		u.spareThoseInUse(root)
 	}
 	free := f.maxBytes - u.finishedBytes - u.openBytes - n
 	if free < 0 {
@@ -121,7 +144,7 @@ func (f *Folder) full(usedBytes, neededBytes int64) error {
 }
 
 func evict(root *os.Root, partial fs.FileInfo) error {
-	return ignoreMissing(root.Remove(path.Join(PartialDir, partial.Name())))
+	return ignoreMissing(ifIdle(root, partial, root.Remove))
 }
 
 func regularFiles(root *os.Root, dir string) ([]fs.FileInfo, error) {

@@ -9,8 +9,8 @@ import (
 	"strings"
 )
 
-// Partial is the append-only file of an unfinished download. It stays usable
-// when another process finishes the same download and removes it.
+// Partial is the append-only file of an unfinished download. No process evicts it while it is open,
+// and it stays usable when another finishes the same download and removes it.
 type Partial struct {
 	folder *Folder
 	root   *os.Root
@@ -24,17 +24,14 @@ func (f *Folder) OpenPartial(name string, expectedBytes int64) (*Partial, error)
 	if expectedBytes > f.maxBytes {
 		return nil, f.full(0, expectedBytes)
 	}
-	if err := os.MkdirAll(f.dir, 0o777); err != nil {
-		return nil, err
-	}
-	root, err := os.OpenRoot(f.dir)
+	root, err := f.openRoot()
 	if err != nil {
 		return nil, err
 	}
 	if err := f.admit(root, name, expectedBytes); err != nil {
 		return nil, errors.Join(err, root.Close())
 	}
-	file, err := createPartial(root, name, os.O_APPEND)
+	file, err := createPartial(root, name, os.O_APPEND, share)
 	if err != nil {
 		return nil, errors.Join(err, root.Close())
 	}
@@ -60,19 +57,36 @@ func (f *Folder) IdlePartials(suffix string) (names []string) {
 	return names
 }
 
-// createPartial tries more than once, as another process may remove PartialDir while it is empty.
-func createPartial(root *os.Root, name string, flag int) (file *os.File, err error) {
-	const attempts = 5
+// createPartial returns a file that is locked, and that still had its name by then. It tries more than
+// once, as another process may remove the file first, or PartialDir while that is empty.
+func createPartial(root *os.Root, name string, flag int, lock func(*os.File) bool) (file *os.File, err error) {
+	const attempts = 10
+	name = path.Join(PartialDir, name)
 	for range attempts {
-		if err := root.Mkdir(PartialDir, 0o777); err != nil && !errors.Is(err, fs.ErrExist) {
-			return nil, err
+		if err = root.Mkdir(PartialDir, 0o777); err == nil || errors.Is(err, fs.ErrExist) {
+			file, err = root.OpenFile(name, os.O_RDWR|os.O_CREATE|flag, 0o666)
 		}
-		file, err = root.OpenFile(path.Join(PartialDir, name), os.O_RDWR|os.O_CREATE|flag, 0o666)
-		if !errors.Is(err, fs.ErrNotExist) {
-			break
+		switch {
+		case errors.Is(err, fs.ErrNotExist) || awaitDeletion(err):
+		case err != nil:
+			return nil, err
+		case !lock(file):
+			return nil, errors.Join(errBusy, file.Close())
+		default:
+			if named, _ := isNamed(root, name, file); named {
+				return file, nil
+			}
+			err = errors.Join(errBusy, file.Close())
 		}
 	}
-	return file, err
+	return nil, err
+}
+
+// isNamed reports whether a name still leads to an open file.
+func isNamed(root *os.Root, name string, file *os.File) (bool, error) {
+	ours, ourErr := file.Stat()
+	named, err := root.Stat(name)
+	return ourErr == nil && err == nil && os.SameFile(ours, named), errors.Join(ourErr, ignoreMissing(err))
 }
 
 // Append adds data in a single write, so that processes do not mingle theirs.
@@ -97,13 +111,12 @@ func (p *Partial) Close() error {
 // another process has begun under its name.
 func (p *Partial) Remove() error {
 	name := path.Join(PartialDir, p.name)
-	ours, ourErr := p.file.Stat()
-	named, err := p.root.Lstat(name)
-	closeErr := p.file.Close()
-	if ourErr == nil && err == nil && os.SameFile(ours, named) {
-		err = p.root.Remove(name)
+	named, err := isNamed(p.root, name, p.file)
+	if named {
+		err = ignoreMissing(p.root.Remove(name))
 	}
+	closeErr := p.file.Close()
 	_ = p.root.Remove(PartialDir) // This fails, as it should, while others are in it.
 	delete(p.folder.open, p.name)
-	return errors.Join(ourErr, ignoreMissing(err), closeErr, p.root.Close())
+	return errors.Join(err, closeErr, p.root.Close())
 }

@@ -16,37 +16,47 @@ import (
 
 const maxNumberedNames = 99
 
-// Save puts the finished file in the folder, and returns its path. The file
+// Save puts a finished file in the folder, and returns its path. The file
 // appears whole, under a variant of name if that is taken. If name or a variant
 // already holds the same data, that is the result.
-func (p *Partial) Save(name string, data []byte) (string, error) {
+func (f *Folder) Save(name string, data []byte) (string, error) {
+	root, err := f.openRoot()
+	if err != nil {
+		return "", err
+	}
+	defer func() { _ = root.Close() }() // The file has been synced.
 	names := variants(safetext.FileName(name), data)
 	for _, name := range names {
-		if holds(p.root, name, data) {
-			return filepath.Join(p.folder.dir, name), nil
+		if holds(root, name, data) {
+			return filepath.Join(f.dir, name), nil
 		}
 	}
-	if err := p.folder.reserve(p.root, int64(len(data))); err != nil {
+	if err := f.reserve(root, int64(len(data))); err != nil {
 		return "", err
 	}
 	temporary := rand.Text() + ".tmp"
-	file, err := createPartial(p.root, temporary, os.O_EXCL)
+	file, err := createPartial(root, temporary, os.O_EXCL, share)
 	if err != nil {
 		return "", err
 	}
 	temporary = path.Join(PartialDir, temporary)
-	defer func() { _ = p.root.Remove(temporary) }() // One that is left behind is evicted in time.
+	defer func() {
+		// It stayed open so that no other process would evict it. One that is left behind is evicted in time.
+		_ = file.Close()
+		_ = root.Remove(temporary)
+		_ = root.Remove(PartialDir) // This fails, as it should, while others are in it.
+	}()
 	_, err = file.Write(data)
-	if err := errors.Join(err, file.Sync(), file.Close()); err != nil {
+	if err := errors.Join(err, file.Sync()); err != nil {
 		return "", err
 	}
 	for _, name := range names {
-		err = publish(p.root, temporary, name)
+		err = publish(root, temporary, name)
 		taken := errors.Is(err, fs.ErrExist)
 		// Another process may have saved the same file a moment ago.
-		if err == nil || taken && holds(p.root, name, data) {
-			p.folder.finished.add(int64(len(data)))
-			return filepath.Join(p.folder.dir, name), nil
+		if err == nil || taken && holds(root, name, data) {
+			f.finished.add(int64(len(data)))
+			return filepath.Join(f.dir, name), nil
 		}
 		if !taken {
 			break

@@ -31,12 +31,25 @@ type Upload struct {
 
 // NewUpload packs a file as it is. A JPEG within MaxPictureBytes goes as a picture, and all else in a
 // ZIP archive. The same file always gives the same frames, so a repeat fills a listener's gaps.
-func NewUpload(name string, data []byte) (*Upload, error) {
+func NewUpload(name string, data []byte) (*Upload, error) { return newUpload(name, data, "") }
+
+// newChat packs a chat line for HSModem's window, which ends a line only where the text does, and shows
+// a file of one block once for each opening copy. So a comment in the archive fills the first block.
+func newChat(id link.ID, text string) (*Upload, error) {
+	name, line := fmt.Sprintf("chat-%08x.txt", uint32(id)), []byte(text+"\n")
+	upload, err := newUpload(name, line, "")
+	if err != nil || upload.Blocks() > 1 {
+		return upload, err
+	}
+	return newUpload(name, line, strings.Repeat(" ", PayloadBytes+1-len(upload.stream)))
+}
+
+func newUpload(name string, data []byte, comment string) (*Upload, error) {
 	name = asciiFileName(name)
 	kind, body := typeOf(name, data), data
 	if kind.Zipped() {
 		var err error
-		if body, err = zipOne(name, data); err != nil {
+		if body, err = zipOne(name, data, comment); err != nil {
 			return nil, err
 		}
 	}
@@ -71,7 +84,8 @@ func (b *bodyBuffer) Write(p []byte) (int, error) {
 }
 
 // zipOne returns the plainest archive there is: the sizes stand before the data, and there are no extra fields.
-func zipOne(name string, data []byte) ([]byte, error) {
+// The comment is the member's, as one on the archive would hide the mark by which a listener knows its end.
+func zipOne(name string, data []byte, comment string) ([]byte, error) {
 	const (
 		deflateVersion = 20
 		firstDOSDate   = 1<<5 | 1 // 1 January 1980
@@ -89,7 +103,7 @@ func zipOne(name string, data []byte) ([]byte, error) {
 	}
 	archive := zip.NewWriter(&body)
 	member, err := archive.CreateRaw(&zip.FileHeader{
-		Name: name, Method: zip.Deflate, CreatorVersion: deflateVersion, ReaderVersion: deflateVersion,
+		Name: name, Comment: comment, Method: zip.Deflate, CreatorVersion: deflateVersion, ReaderVersion: deflateVersion,
 		ModifiedDate: firstDOSDate, //nolint:staticcheck // CreateRaw reads no other date.
 		CRC32:        crc32.ChecksumIEEE(data), CompressedSize64: uint64(len(deflated.bytes)), UncompressedSize64: uint64(len(data)),
 	})

@@ -72,7 +72,7 @@ type download struct {
 	// checked is set while the blocks are those that last failed to make the file.
 	checked bool
 
-	journal *folder.Partial
+	journal *folder.Partial // nil if the folder would not take one
 	entries int
 }
 

@@ -86,7 +86,7 @@ func (d *download) record(n int, run uint32) error {
 		}
 		data = append(data, entry{run, d.from, f}.bytes()...)
 	}
-	if len(data) == 0 {
+	if len(data) == 0 || d.journal == nil {
 		return nil
 	}
 	err := d.journal.Append(data)
@@ -94,4 +94,12 @@ func (d *download) record(n int, run uint32) error {
 		d.entries += len(data) / entryBytes
 	}
 	return err
+}
+
+// close leaves the journal on disk.
+func (d *download) close() error {
+	if d.journal == nil {
+		return nil
+	}
+	return d.journal.Close()
 }

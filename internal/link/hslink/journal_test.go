@@ -61,3 +61,23 @@ func FuzzJournal(f *testing.F) {
 		}
 	})
 }
+
+func TestCopiesThatShareAFolderAddUpTheirBlocks(t *testing.T) {
+	bothKinds(t, func(t *testing.T, fileOf func(string, byte, int) sample) {
+		a, file := newListener(t), fileOf("a", 1, 3000)
+		b := listen(t, a.dir)
+		for _, f := range file.pass("N0CALL") {
+			a.hearBut([]Frame{f}, 2, 3, 9)
+			b.hearBut([]Frame{f}, 4, 5, 9)
+		}
+		b.restart()
+		b.hear(file.blocks()[0], file.blocks()[9])
+		b.wantFiles(file)
+		// The first goes on though its journal has been removed, and makes no second file.
+		a.hear(file.pass("N0CALL")...)
+		if a.wantFiles(file); len(a.errs)+len(b.errs) > 0 {
+			t.Errorf("errors: %v, %v", a.errs, b.errs)
+		}
+		succeed(t, b.Close())
+	})
+}

@@ -8,7 +8,7 @@ import (
 	"github.com/qomodem/qomodem/internal/link"
 )
 
-// File is a file that has arrived whole, and been checked and saved.
+// File is a file that has arrived whole, and been checked. Only a chat line or a bulletin is given out unsaved.
 type File struct {
 	// Channel and Echo are those of the frame that completed it.
 	Channel int
@@ -21,6 +21,8 @@ type File struct {
 	Chat string
 	// Bulletin is nil unless the file is one.
 	Bulletin *Bulletin
+	// NotSaved, unless nil, is for the operator, and says why there is no Path.
+	NotSaved error
 }
 
 var chatFileName = regexp.MustCompile(`^chat-([0-9a-f]{8})\.txt$`)

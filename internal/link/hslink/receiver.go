@@ -219,7 +219,7 @@ func (c *channel) newSpectrum(f Frame) *Spectrum {
 	return &spectrum
 }
 
-// Waiting reports whether a saved file has yet to be given out, for want of its sender's name.
+// Waiting reports whether a whole file has yet to be given out, for want of its sender's name.
 func (r *Receiver) Waiting() bool {
 	for _, c := range r.channels {
 		if len(c.unnamed) > 0 {
@@ -244,7 +244,7 @@ func (r *Receiver) Overdue(seconds float64) (files []File) {
 // Progress lists the unfinished files heard in this session, the latest heard first.
 func (r *Receiver) Progress() (transfers []link.Transfer) {
 	for _, d := range slices.Backward(r.store.downloads) {
-		if d.heard != (Hearing{}) {
+		if d.heard != (Hearing{}) && !r.store.outcome(d.key).shown {
 			transfers = append(transfers, d.transfer())
 		}
 	}

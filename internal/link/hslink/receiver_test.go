@@ -3,6 +3,7 @@ package hslink
 import (
 	"archive/zip"
 	"bytes"
+	"encoding/hex"
 	"errors"
 	"fmt"
 	"io/fs"
@@ -320,6 +321,48 @@ func TestAFullFolderIsReportedOnce(t *testing.T) {
 	l.hear(slices.Repeat(samplePicture("a", 1, 3000).pass("N0CALL"), 2)...)
 	if l.wantFiles(); len(l.errs) != 1 || !errors.Is(l.errs[0], folder.ErrFull) {
 		t.Errorf("errors: %v", l.errs)
+	}
+}
+
+func TestChatAndBulletinsAreShownOnceThoughTheyCannotBeSaved(t *testing.T) {
+	long := "~B:1:T~" + hex.EncodeToString(noise(1, 600))
+	files := []sample{
+		sampleText(t, "chat-0000002a.txt", []byte("73")), sampleText(t, "chat-0000002b.txt", []byte(long)),
+		sampleText(t, "a.blt", []byte(long)), sampleText(t, "notes.txt", []byte("notes")),
+	}
+	// Each returns the file that is in the way. A read-only folder would not stop root.
+	for name, spoil := range map[string]func(l *listener) (string, []byte){
+		"full":       func(l *listener) (string, []byte) { return filepath.Join(l.dir, "big"), make([]byte, 9999) },
+		"unwritable": func(l *listener) (string, []byte) { return filepath.Join(l.dir, folder.PartialDir), nil },
+	} {
+		t.Run(name, func(t *testing.T) {
+			l := newListener(t)
+			l.Receiver = NewReceiver(folder.New(l.dir, 10000))
+			obstacle, data := spoil(l)
+			succeed(t, os.WriteFile(obstacle, data, 0o666))
+			for _, file := range slices.Repeat(files, 2) {
+				l.hear(file.pass("N0CALL")...)
+			}
+			if len(l.files) != 3 || l.files[0].Chat != "73" || l.files[1].Chat != long || l.files[2].Bulletin == nil {
+				t.Fatalf("%+v", l.files)
+			}
+			for _, f := range l.files {
+				if f.Path != "" || f.NotSaved == nil || f.From != "N0CALL" {
+					t.Errorf("%+v", f)
+				}
+			}
+			if p := l.Progress(); len(l.errs) != 2 || len(p) != 1 || p[0].Name != "notes.txt" {
+				t.Errorf("errors: %v; unfinished: %+v", l.errs, p)
+			}
+			succeed(t, os.Remove(obstacle))
+			l.files = nil
+			for _, file := range files {
+				l.hear(file.pass("N0CALL")...)
+			}
+			if l.wantFiles(files...); l.files[0].Chat+l.files[1].Chat != "" {
+				t.Error("a line was said again")
+			}
+		})
 	}
 }
 

@@ -78,7 +78,7 @@ func (s *Sender) Chat(text string) (link.ID, error) {
 		return 0, link.ErrBusy
 	}
 	id := link.ID(s.random.Uint32())
-	upload, err := NewUpload(fmt.Sprintf("chat-%08x.txt", uint32(id)), []byte(text))
+	upload, err := newChat(id, text)
 	if err != nil {
 		return 0, err
 	}

@@ -177,12 +177,33 @@ func TestChatWaitsForTheFileThatHasBegun(t *testing.T) {
 		t.Fatal(err, fate())
 	}
 	frames = append(frames, sendAll(sender, 14)...)
-	const want = "14×file/0 2×station/0 1×file/1 6×file/2 6×text/0 2×station/0 6×HTML/0 2×station/0"
+	const want = "14×file/0 2×station/0 1×file/1 6×file/2 6×text/0 2×station/0 6×text/1 6×HTML/0 2×station/0"
 	if got := outline(frames); got != want || fate() != link.Framed || len(frames) != left+1 {
 		t.Fatalf("sent %s, with %d foretold", got, left)
 	}
-	if name, text := unzipSent(t, frames[23:24]); name != fmt.Sprintf("chat-%08x.txt", id) || string(text) != "Grüße" || frames[23].Place != hslink.Only {
+	if name, text := unzipSent(t, frames[23:37]); name != fmt.Sprintf("chat-%08x.txt", id) || string(text) != "Grüße\n" {
 		t.Errorf("%s holds %q", name, text)
+	}
+}
+
+// HSModem's receivefile.cs shows a text at each only block, and at the first last block after a first one.
+func TestHSModemWouldShowAChatLineOnceAndEndIt(t *testing.T) {
+	const sample = "N1CALL de N0CALL: thanks for the contact, and 73 from JO00"
+	for length := range len(sample) {
+		sender := hslink.NewSender(testStation, 1)
+		if _, err := sender.Chat(sample[:length]); err != nil {
+			t.Fatal(err)
+		}
+		frames, shown, open := sendAll(sender, 22), 0, false
+		for _, f := range frames {
+			if f.Place == hslink.Only || f.Place == hslink.Last && open {
+				shown++
+			}
+			open = f.Place == hslink.First || f.Place == hslink.Middle && open
+		}
+		if _, text := unzipSent(t, frames); shown != 1 || string(text) != sample[:length]+"\n" || len(frames) != 30 {
+			t.Errorf("%q is shown %d times, from %s", text, shown, outline(frames))
+		}
 	}
 }
 

@@ -27,6 +27,8 @@ type outcome struct {
 	path string // empty unless it was saved
 	// The operator is told once that it was refused, and once of a local failure.
 	refused, troubled bool
+	// shown marks a chat line or a bulletin that was given out though it could not be saved.
+	shown bool
 }
 
 // store keeps the downloads, and makes files of them. What comes of its work gathers in files and errs.
@@ -73,6 +75,13 @@ func (s *store) trouble(o *opening, from string, err error) {
 	}
 }
 
+// journalTrouble passes over a chat line, which is whole in a moment. What counts is whether it is saved then.
+func (s *store) journalTrouble(o *opening, from string, err error) {
+	if _, chat := chatID(o.Name); !chat || o.fileType != TypeText {
+		s.trouble(o, from, err)
+	}
+}
+
 func (s *store) refuse(d *download, cause error) {
 	if known := s.outcome(d.key); !known.refused {
 		known.refused = true
@@ -81,7 +90,8 @@ func (s *store) refuse(d *download, cause error) {
 	}
 }
 
-// download returns a file's download, or nil if the file is saved or cannot be.
+// download returns a file's download, or nil if the file is saved or cannot be. A text needs no journal, as
+// it may be worth showing.
 func (s *store) download(o *opening, from string) *download {
 	if s.outcome(o.key).path != "" {
 		return nil
@@ -95,13 +105,12 @@ func (s *store) download(o *opening, from string) *download {
 	}
 	for len(s.downloads) > 0 && folder.TooManyOpen(len(s.downloads)+1, fewDownloads, s.blocks-s.downloads[0].latestBlock) {
 		idle := s.downloads[0]
-		s.trouble(idle.opening, idle.from, idle.journal.Close())
+		s.trouble(idle.opening, idle.from, idle.close())
 		s.downloads = slices.Delete(s.downloads, 0, 1)
 	}
 	// At the end, the journal and the file are on disk together.
 	journal, entries, err := s.open(journalName(o.key), int64(o.Blocks()*entryBytes+o.BodyBytes))
-	if err != nil {
-		s.trouble(o, from, err)
+	if s.journalTrouble(o, from, err); err != nil && o.fileType != TypeText {
 		return nil
 	}
 	d := newDownload(o)
@@ -160,7 +169,7 @@ func (s *store) put(d *download, r *run, n int, data block) {
 		r.number = d.lastRun + 1
 	}
 	if n == 0 || d.put(n, data, r.number) {
-		s.trouble(d.opening, d.from, d.record(n, r.number))
+		s.journalTrouble(d.opening, d.from, d.record(n, r.number))
 	}
 }
 
@@ -189,17 +198,33 @@ func (s *store) save(d *download, data []byte) bool {
 			return true
 		}
 	}
-	path, err := d.journal.Save(d.safeName(), data)
+	path, err := s.folder.Save(d.safeName(), data)
+	file := newFile(d, path, data)
 	if err != nil {
-		s.trouble(d.opening, d.from, err)
+		s.showUnsaved(d, file, err)
 		return false
 	}
+	if s.outcome(d.key).shown {
+		file.Chat = "" // It was said only once.
+	}
 	s.remember(d.key, outcome{path: path})
-	s.files = append(s.files, newFile(d, path, data))
+	s.files = append(s.files, file)
 	if err := s.remove(d); err != nil {
 		s.errs = append(s.errs, fmt.Errorf("%s was saved, but %w: %w", d.safeName(), link.ErrLeftover, err))
 	}
 	return true
+}
+
+// showUnsaved gives out a chat line or a bulletin once. Of any other file there is only the failure to tell.
+func (s *store) showUnsaved(d *download, file File, cause error) {
+	if file.Chat == "" && file.Bulletin == nil {
+		s.trouble(d.opening, d.from, cause)
+	} else if known := s.outcome(d.key); !known.shown {
+		known.shown, known.troubled = true, true
+		s.remember(d.key, known)
+		file.NotSaved = fmt.Errorf("%s was received, but not saved: %w", d.safeName(), cause)
+		s.files = append(s.files, file)
+	}
 }
 
 func (s *store) discard(d *download, cause error) {
@@ -209,12 +234,15 @@ func (s *store) discard(d *download, cause error) {
 
 func (s *store) remove(d *download) error {
 	s.downloads = slices.DeleteFunc(s.downloads, func(other *download) bool { return other == d })
+	if d.journal == nil {
+		return nil
+	}
 	return d.journal.Remove()
 }
 
 func (s *store) close() (err error) {
 	for _, d := range s.downloads {
-		err = errors.Join(err, d.journal.Close())
+		err = errors.Join(err, d.close())
 	}
 	s.downloads = nil
 	return err

@@ -1,6 +1,8 @@
 package hslink
 
 import (
+	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 )
@@ -53,11 +55,23 @@ type Spectrum struct {
 	Levels []uint8
 }
 
+var (
+	spotTime     = regexp.MustCompile(`^\d{4}Z$`)
+	decimalComma = regexp.MustCompile(`,(\d\d?)$`)
+)
+
 // Spot reports false unless the frame holds one.
 func (f Frame) Spot() (Spot, bool) {
 	var fields [7]string
-	split := func(text []byte) bool {
+	split := func(text []byte, comment int) bool {
 		parts := strings.Split(untilZero(text), "~")
+		// A comment may hold the separator. It ends at the time.
+		for end := len(parts) - 1; end > comment+1; end-- {
+			if spotTime.MatchString(parts[end]) {
+				parts = slices.Replace(parts, comment, end, strings.Join(parts[comment:end], "~"))
+				break
+			}
+		}
 		for i, part := range parts[:min(len(parts), len(fields))] {
 			fields[i] = safeField(part)
 		}
@@ -67,16 +81,17 @@ func (f Frame) Spot() (Spot, bool) {
 	switch kind := StreamKind(f.Payload[0]); {
 	case f.Type != TypeStream:
 		return Spot{}, false
-	case kind == StreamDX && split(f.Payload[2:PayloadBytes-dxJunkBytes]):
+	case kind == StreamDX && split(f.Payload[2:PayloadBytes-dxJunkBytes], 3):
 		spot = Spot{Comment: fields[3], Time: fields[4], Locator: fields[5]}
-	case kind == StreamCW && split(f.Payload[1:]):
+	case kind == StreamCW && split(f.Payload[1:], 5):
 		spot = Spot{CW: true, SNRdB: leadingNumber(fields[3]), WPM: leadingNumber(fields[4])}
 		spot.Comment, spot.Time = fields[5], fields[6]
 	default:
 		return Spot{}, false
 	}
 	spot.Spotter, spot.Call = fields[0], fields[2]
-	if hz, err := strconv.ParseFloat(fields[1]+"e3", 64); err == nil && hz > 0 && hz < maxSpotHz {
+	kHz := decimalComma.ReplaceAllString(fields[1], ".$1")
+	if hz, err := strconv.ParseFloat(kHz+"e3", 64); err == nil && hz > 0 && hz < maxSpotHz {
 		spot.FreqHz = hz
 	}
 	return spot, true

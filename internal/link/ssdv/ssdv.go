@@ -13,6 +13,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/qomodem/qomodem/internal/link/folder"
 	"github.com/qomodem/qomodem/internal/link/safetext"
 	"github.com/qomodem/qomodem/legacy/format"
 )
@@ -41,15 +42,18 @@ func Save(dir string, part format.PicturePart, maxDiskBytes int64) (saved Saved,
 		return Saved{}, fmt.Errorf("part %d of picture %q is not a sound SSDV packet of that number",
 			part.Number, part.Name)
 	}
-	if err := os.MkdirAll(dir, 0o777); err != nil {
-		return Saved{}, err
+	saveIn := folder.New(dir, maxDiskBytes)
+	unlock, err := saveIn.Lock() // Another process would write back the picture that it had read, without this packet.
+	if err != nil {
+		return Saved{}, fmt.Errorf("part %d of picture %q is lost: %w", part.Number, part.Name, err)
 	}
+	defer unlock()
 	root, err := os.OpenRoot(dir)
 	if err != nil {
 		return Saved{}, err
 	}
 	defer func() { err = errors.Join(err, root.Close()) }()
-	to := store{root, maxDiskBytes}
+	to := store{root, saveIn}
 
 	first := safetext.FileName(part.Name + extension)
 	name, before, err := choose(root, first, added)

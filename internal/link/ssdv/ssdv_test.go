@@ -9,6 +9,7 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+	"sync"
 	"testing"
 
 	"github.com/qomodem/qomodem/internal/link/folder"
@@ -61,6 +62,30 @@ func TestRealPictureInAnyOrder(t *testing.T) {
 	wantFile(t, filepath.Join(dir, "moon.jpg"), contents(t, testkit.Recording(t, "dslwp/img_220.jpg")))
 	if entries, _ := os.ReadDir(dir); len(entries) != 2 {
 		t.Errorf("the folder holds %v", entries)
+	}
+}
+
+func TestCopiesThatShareAFolderLoseNoPacket(t *testing.T) {
+	const copies, packets = 3, 15
+	dir := t.TempDir()
+	var all sync.WaitGroup
+	for first := range byte(copies) {
+		all.Go(func() {
+			for n := first; n < packets; n += copies {
+				if _, err := ssdv.Save(dir, part(n, 10*n, 'a'), roomy); err != nil {
+					t.Error(err)
+				}
+			}
+		})
+	}
+	all.Wait()
+	var want []byte
+	for n := range byte(packets) {
+		want = append(want, part(n, 10*n, 'a').Packet...)
+	}
+	wantFile(t, filepath.Join(dir, "moon.ssdv"), want)
+	if files, _ := filepath.Glob(filepath.Join(dir, "[^.]*")); len(files) != 2 {
+		t.Errorf("the folder holds %v", files)
 	}
 }
 

@@ -14,29 +14,20 @@ import (
 
 // store writes whole files in the save folder, within its cap.
 type store struct {
-	root     *os.Root
-	maxBytes int64
-}
-
-func (s store) scratch(sizeBytes int) (name string, _ *folder.Partial, err error) {
-	name = rand.Text() + ".tmp"
-	partial, err := folder.New(s.root.Name(), s.maxBytes).OpenPartial(name, int64(sizeBytes))
-	return path.Join(folder.PartialDir, name), partial, err
+	root   *os.Root
+	folder *folder.Folder
 }
 
 // create never overwrites, and returns the name that the file got.
 func (s store) create(name string, data []byte) (string, error) {
-	_, scratch, err := s.scratch(len(data))
-	if err != nil {
-		return "", err
-	}
-	saved, err := scratch.Save(name, data)
-	return filepath.Base(saved), errors.Join(err, scratch.Remove())
+	saved, err := s.folder.Save(name, data)
+	return filepath.Base(saved), err
 }
 
 // replace puts new contents in a file's place, once they are on the disk.
 func (s store) replace(name string, data []byte) (err error) {
-	scratchName, scratch, err := s.scratch(len(data))
+	scratchName := rand.Text() + ".tmp"
+	scratch, err := s.folder.OpenPartial(scratchName, int64(len(data)))
 	if err != nil {
 		return err
 	}
@@ -44,6 +35,7 @@ func (s store) replace(name string, data []byte) (err error) {
 	if err := scratch.Append(data); err != nil {
 		return err
 	}
+	scratchName = path.Join(folder.PartialDir, scratchName)
 	file, err := s.root.OpenFile(scratchName, os.O_WRONLY, 0)
 	if err != nil {
 		return err

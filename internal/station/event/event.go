@@ -104,10 +104,11 @@ type Spectrum struct {
 	hslink.Spectrum
 }
 
-// Bulletin is a news text from the multimedia beacon. It follows the File that holds it.
+// Bulletin is a news text from the multimedia beacon. It follows the File that holds it, if that was saved.
 type Bulletin struct {
 	Channel int
-	Path    string
+	// Name is that of its file. Path is empty if it could not be saved.
+	Name, Path string
 	hslink.Bulletin
 }
 

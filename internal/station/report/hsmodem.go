@@ -118,7 +118,8 @@ func describeHSModemEvent(e event.Event) string {
 			bandOf(e.Spectrum), e.FirstHz/1e6, string(graph), endHz/1e6))
 	case event.Bulletin:
 		lines = append(lines, joinFilled(", ", "Bulletin "+e.Title,
-			When(e.Category != "", "category "+e.Category), When(e.Page != "", "page "+e.Page)))
+			When(e.Category != "", "category "+e.Category), When(e.Page != "", "page "+e.Page),
+			When(e.Path == "", "not saved")))
 		// The indent keeps a line of a bulletin from passing for an event.
 		for line := range strings.Lines(e.Text) {
 			lines = append(lines, strings.TrimRight(detailsLead+line, " \n"))

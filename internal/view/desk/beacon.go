@@ -61,9 +61,7 @@ func (d *Desk) beaconEvent(e event.Event) bool {
 			b.Narrowband = &e.Spectrum
 		}
 	case event.Bulletin:
-		if next := newBulletin(e.Bulletin, e.Path, d.now()); !b.holds(next) {
-			b.Bulletins = prepended(b.Bulletins, next, maxBulletins)
-		}
+		b.add(newBulletin(e.Bulletin, e.Name, e.Path, d.now()))
 	case event.File:
 		if !sentBy(e.Channel, e.From) && (e.From != "" || !isBulletin(e.Name)) {
 			return false

@@ -1,6 +1,7 @@
 package desk
 
 import (
+	"cmp"
 	"io"
 	"io/fs"
 	"os"
@@ -20,32 +21,45 @@ const (
 	maxBulletinBytes = 256 << 10
 )
 
-// Bulletin is a news text in the save folder.
+// Bulletin is a news text.
 type Bulletin struct {
 	hslink.Bulletin
-	Path string
-	Time time.Time
+	// Name is that of its file. Path is empty if it could not be saved.
+	Name, Path string
+	Time       time.Time
 }
 
 // Heading names the bulletin in a list. Titles alone are often a bare number.
 func (b *Bulletin) Heading() string {
-	name := filepath.Base(b.Path)
+	name := filepath.Base(cmp.Or(b.Path, b.Name))
 	name = strings.TrimSuffix(name, filepath.Ext(name))
-	return safetext.Line(name + report.When(!strings.Contains(name, b.Title), ": "+b.Title))
+	name += report.When(!strings.Contains(name, b.Title), ": "+b.Title)
+	return safetext.Line(name + report.When(b.Path == "", " (not saved)"))
 }
 
 func isBulletin(name string) bool { return strings.EqualFold(filepath.Ext(name), ".blt") }
 
-func newBulletin(b hslink.Bulletin, path string, heard time.Time) *Bulletin {
+func newBulletin(b hslink.Bulletin, name, path string, heard time.Time) *Bulletin {
 	if len(b.Text) > maxBulletinBytes {
-		b.Text = strings.ToValidUTF8(b.Text[:maxBulletinBytes], "") + "\n\n[The rest is in the file.]"
+		rest := cmp.Or(report.When(path == "", "left out"), "in the file")
+		b.Text = strings.ToValidUTF8(b.Text[:maxBulletinBytes], "") + "\n\n[The rest is " + rest + ".]"
 	}
-	return &Bulletin{b, path, heard.UTC()}
+	return &Bulletin{b, name, path, heard.UTC()}
 }
 
 // holds reports whether a bulletin has come round again.
 func (b *BeaconView) holds(next *Bulletin) bool {
 	return slices.ContainsFunc(b.Bulletins, func(old *Bulletin) bool { return old.Bulletin == next.Bulletin })
+}
+
+// add lists a bulletin that has arrived. One that could not be saved before makes way for it.
+func (b *BeaconView) add(next *Bulletin) {
+	b.Bulletins = slices.DeleteFunc(slices.Clone(b.Bulletins), func(old *Bulletin) bool {
+		return old.Path == "" && old.Bulletin == next.Bulletin
+	})
+	if !b.holds(next) {
+		b.Bulletins = prepended(b.Bulletins, next, maxBulletins)
+	}
 }
 
 // readSavedBulletins puts those of earlier runs, which are given oldest first, after any that have arrived.
@@ -59,7 +73,7 @@ func (d *Desk) readSavedBulletins(dir string, files []fs.FileInfo) {
 		data, err := io.ReadAll(io.LimitReader(file, 8*maxBulletinBytes)) // That allows for markup.
 		_ = file.Close()                                                  // It was only read.
 		if parsed, ok := hslink.ParseBulletin(info.Name(), data); ok && err == nil {
-			saved := newBulletin(parsed, path, info.ModTime())
+			saved := newBulletin(parsed, info.Name(), path, info.ModTime())
 			d.update(func(s *Snapshot) {
 				if b := &s.Beacon; len(b.Bulletins) < maxBulletins && !b.holds(saved) {
 					b.Bulletins = append(slices.Clip(b.Bulletins), saved)

@@ -95,7 +95,11 @@ func LoadPicture(path string, sidePixels int) (image.Image, error) {
 }
 
 func loadPicture(path string, sidePixels int) (*image.RGBA, error) {
-	file, err := os.Open(path)
+	// On Windows, os.Open would keep any copy of the program from replacing a satellite's picture meanwhile.
+	file, err := os.OpenInRoot(filepath.Dir(path), filepath.Base(path))
+	if err != nil {
+		file, err = os.Open(path) // It may be a link to another folder.
+	}
 	if err != nil {
 		return nil, err
 	}
