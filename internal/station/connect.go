@@ -10,6 +10,7 @@ import (
 	"github.com/qomodem/qomodem/internal/link/arq"
 	"github.com/qomodem/qomodem/internal/link/vara"
 	"github.com/qomodem/qomodem/internal/modem"
+	"github.com/qomodem/qomodem/internal/qo100"
 	"github.com/qomodem/qomodem/internal/station/event"
 	"github.com/qomodem/qomodem/internal/station/transmit"
 )
@@ -31,9 +32,15 @@ type connections struct {
 func (s *Station) now() time.Duration { return time.Duration(s.clock() * float64(time.Second)) }
 
 func (s *Station) startConnections() (err error) {
-	const spare = 2 * time.Second // for the tails of the pulses
-	c, limit := &s.connections, s.settings.Transmit.Limit-s.settings.Transmit.Lead-spare
-	c.machine = arq.New(arq.Config{Call: s.settings.Call, MaxAirTime: limit, Seed: s.config.seed})
+	const (
+		spare     = 2 * time.Second        // for the tails of the pulses
+		startTime = 300 * time.Millisecond // of a sound card or an SDR
+	)
+	c, tx := &s.connections, s.settings.Transmit
+	c.machine = arq.New(arq.Config{
+		Call: s.settings.Call, MaxAirTime: tx.Limit - tx.Lead - spare, KeyingTime: startTime + tx.Lead + tx.Tail,
+		Seed: s.config.seed,
+	})
 	if s.config.ListenOnly || s.patient {
 		return nil
 	}
@@ -87,12 +94,28 @@ func (s *Station) canConnect() error {
 	return s.setupFor(s.settings).Check(0)
 }
 
+// canConnectUnasked is canConnect for a program or an answer, where there is no operator to ask whether the band
+// plan may be set aside. The caller holds s.mu.
+func (s *Station) canConnectUnasked() error {
+	if err := s.canConnect(); err != nil {
+		return err
+	}
+	setup := s.setupFor(s.settings)
+	if !setup.OnRadio() || setup.FrequencyHz == 0 {
+		return nil
+	}
+	if advice := qo100.PlaceAdvice(setup.FrequencyHz, setup.FixedMode().BandwidthHz); advice != "" {
+		return fmt.Errorf("%w here: %s", transmit.ErrRefused, advice)
+	}
+	return nil
+}
+
 // arm tells the machine of the modes, and of whom it may answer. The caller holds s.mu.
 func (s *Station) arm() {
 	c := &s.connections
 	c.machine.Answer(arq.Program)
 	c.machine.Answer(arq.File)
-	if (len(c.hostCalls) > 0 || s.settings.Answer) && s.canConnect() == nil {
+	if (len(c.hostCalls) > 0 || s.settings.Answer) && s.canConnectUnasked() == nil {
 		if c.tnc != nil && !c.tnc.Behind() {
 			c.machine.Answer(arq.Program, c.hostCalls...)
 		}
@@ -110,11 +133,8 @@ func (s *Station) arm() {
 	}
 }
 
-// call starts a connection. The caller holds s.mu.
+// call starts a connection. The caller holds s.mu, and has checked that the station can connect.
 func (s *Station) call(parties arq.Parties) error {
-	if err := s.canConnect(); err != nil {
-		return err
-	}
 	s.arm()
 	if err := s.connections.machine.Connect(s.now(), parties); err != nil {
 		return err
@@ -150,6 +170,7 @@ func (s *Station) stepConnection() {
 	c := &s.connections
 	if c.tnc != nil {
 		c.tnc.SetBusy(c.machine.Idle() && (s.clock() < c.othersUntil || !s.outbox.busy() && s.clashLocked() != nil))
+		c.tnc.SetSendingCQ(c.machine.SendingCQ())
 	}
 	if c.machine.Idle() {
 		return
@@ -181,17 +202,26 @@ func (b *burst) send(w *transmit.Writer) error {
 
 // dropConnection ends it without another frame. The caller holds s.mu.
 func (s *Station) dropConnection() {
-	c := &s.connections
-	if c.machine.Drop(s.now()); c.burst != nil {
-		c.burst = nil
-		c.machine.Sent(s.now())
-	}
+	s.connections.machine.Drop(s.now())
 	s.passConnectionEvents()
 }
 
-// passConnectionEvents is called with s.mu held.
+// stopUnwantedBurst breaks off one whose connection has ended, however that came about. The caller holds s.mu.
+func (s *Station) stopUnwantedBurst() {
+	switch c := &s.connections; {
+	case !c.machine.MustStop(s.now()):
+	case c.burst != nil:
+		c.burst = nil
+		c.machine.Sent(s.now())
+	case s.outbox.stop != nil:
+		s.outbox.stop()
+	}
+}
+
+// passConnectionEvents follows each call that changes the machine. The caller holds s.mu.
 func (s *Station) passConnectionEvents() {
 	c := &s.connections
+	s.stopUnwantedBurst()
 	for _, e := range c.machine.Events() {
 		switch e.Kind {
 		case arq.Connected:
@@ -206,7 +236,7 @@ func (s *Station) passConnectionEvents() {
 			s.deliveryEvent(e)
 		case c.tnc == nil:
 		case e.Kind == arq.Connected:
-			c.tnc.Connected(e.Caller, e.Called)
+			c.tnc.Connected(e.Caller, e.Called, e.Peer == e.Caller)
 		case e.Kind == arq.Data:
 			c.tnc.Data(e.Data)
 		case e.Kind == arq.Ended:
@@ -217,7 +247,7 @@ func (s *Station) passConnectionEvents() {
 	}
 }
 
-// noteUnanswered tells the operator of a call that a setting would let in.
+// noteUnanswered tells the operator of a call that a setting would let in, or that could not be answered.
 func (s *Station) noteUnanswered(call arq.Event) {
 	switch {
 	case s.config.ListenOnly || s.patient || s.settings.Call == "" || !s.owns(call.Called):
@@ -225,6 +255,10 @@ func (s *Station) noteUnanswered(call arq.Event) {
 		s.emit(event.Notef("%s is calling with a file. To take it, let the station answer (answer).", call.Peer))
 	case call.Service == arq.Program && len(s.connections.hostCalls) == 0:
 		s.emit(event.Notef("%s is calling for a program such as Pat, and none is listening on the TNC (tnc).", call.Peer))
+	default:
+		if err := s.canConnectUnasked(); err != nil {
+			s.emit(event.Problemf("%s is calling, and is not answered: %v.", call.Peer, err))
+		}
 	}
 }
 

@@ -33,6 +33,14 @@ type pair struct {
 
 func newPair(t *testing.T, speed float64, changeA, changeB func(*settings.Settings)) pair {
 	t.Helper()
+	return newWatchedPair(t, speed, changeA, changeB, func(*simulated.Channel) {})
+}
+
+// newWatchedPair calls watch at each block of the first station's input. The channel's time stands still meanwhile.
+func newWatchedPair(t *testing.T, speed float64, changeA, changeB func(*settings.Settings),
+	watch func(*simulated.Channel),
+) pair {
+	t.Helper()
 	for _, mode := range modem.LadderNamed(modem.Auto) {
 		mode.Prepare() // The channel's time would run on meanwhile.
 	}
@@ -46,7 +54,11 @@ func newPair(t *testing.T, speed float64, changeA, changeB func(*settings.Settin
 			if s.Call, s.Transmit.Tail = []string{"N0AAA", "N0BBB"}[i], 0; change != nil {
 				change(s)
 			}
-		}, func(b *bench) { b.awaitTransmitter(radio) })
+		}, func(b *bench) {
+			if b.awaitTransmitter(radio); i == 0 {
+				watch(air)
+			}
+		})
 	}
 	return pair{air, stations[0], stations[1]}
 }
@@ -231,9 +243,11 @@ func (p *program) send(t *testing.T, to *program, data []byte) {
 func connectPrograms(t *testing.T, p pair) (x, y *program) {
 	t.Helper()
 	x, y = attach(t, p.a), attach(t, p.b)
-	y.say(t, "MYCALL N0BBB N0BBB-5", "OK")
+	y.say(t, "MYCALL N0BBB N0ZZZ N0BBB-5", "OK")
+	y.expect(t, "REGISTERED N0BBB N0BBB-5")
 	y.say(t, "LISTEN ON", "OK")
 	x.say(t, "CONNECT N0AAA N0BBB-5", "OK")
+	y.expect(t, "PENDING")
 	y.expect(t, "CONNECTED N0AAA N0BBB-5")
 	return x, y
 }
@@ -244,6 +258,7 @@ func TestProgramsTalkThroughTheTNC(t *testing.T) {
 	x, y := connectPrograms(t, p)
 	y.send(t, x, []byte("hello"))
 	x.expect(t, "CONNECTED N0AAA N0BBB-5")
+	x.say(t, "CONNECT N0AAA N0CCC", "WRONG")
 	x.send(t, y, randomBytes(4000))
 	x.expect(t, "BUFFER 1")
 	x.expect(t, "BUFFER 0")
@@ -258,10 +273,16 @@ func TestProgramsTalkThroughTheTNC(t *testing.T) {
 	x.say(t, "MYCALL N0ZZZ", "WRONG")
 	x.say(t, "CONNECT N0ZZZ N0BBB", "WRONG")
 	x.expect(t, "DISCONNECTED")
-	x.say(t, "VERSION", "VERSION qomodem")
+	x.say(t, "VERSION", "VERSION VARA HF v4.9.0 qomodem")
+	must(t, p.a.Set("transmit.level_db", "-0.6"))
+	x.say(t, "TUNE ?", "TUNE -1")
 	y.say(t, "CHAT ON", "OK")
 	x.say(t, "CQFRAME N0AAA", "OK")
+	y.expect(t, "PENDING")
 	y.expect(t, "CQFRAME N0AAA")
+	y.expect(t, "CANCELPENDING")
+	x.expect(t, "PENDING")
+	x.expect(t, "CANCELPENDING")
 }
 
 func TestAHostThatLeavesEndsItsConnectionAndItsListening(t *testing.T) {

@@ -46,14 +46,16 @@ func (h hostLink) Answer(calls []string, keepIdle bool) {
 
 func (h hostLink) Connect(caller, called string) (err error) {
 	h.with(func(*arq.Machine, bool) {
-		err = h.s.call(arq.Parties{Caller: caller, Called: called, Service: arq.Program})
+		if err = h.s.canConnectUnasked(); err == nil {
+			err = h.s.call(arq.Parties{Caller: caller, Called: called, Service: arq.Program})
+		}
 	})
 	return h.tell(err)
 }
 
 func (h hostLink) SendCQ(call string) (err error) {
 	h.with(func(m *arq.Machine, _ bool) {
-		if err = h.s.canConnect(); err == nil {
+		if err = h.s.canConnectUnasked(); err == nil {
 			h.s.arm()
 			err = m.SendCQ(call)
 		}
@@ -97,8 +99,10 @@ func (h hostLink) Disconnect() {
 
 func (h hostLink) Abort() {
 	h.with(func(m *arq.Machine, active bool) {
-		if active {
-			m.Abort(h.s.now())
+		if m.CancelCQ(h.s.now()); active {
+			m.Quit(h.s.now())
 		}
 	})
 }
+
+func (h hostLink) LevelDB() float64 { return h.s.Settings().Transmit.LevelDB }

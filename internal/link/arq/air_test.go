@@ -106,6 +106,9 @@ func (a *air) step() {
 	}
 	for _, e := range a.ends {
 		e.serve(a.now)
+		if e.MustStop(a.now) {
+			a.breakOff(e)
+		}
 		if e.offAt != 0 && a.now >= e.offAt {
 			e.offAt = 0
 			e.Sent(a.now)
@@ -152,6 +155,13 @@ func (a *air) launch(e *end, burst *Burst) {
 	}
 	e.offAt = start + tailTime
 	e.keyed = append(e.keyed, span{int((a.now + leadTime) / tick), int(start / tick)})
+}
+
+// breakOff loses the frames that have not left whole.
+func (a *air) breakOff(e *end) {
+	unsent := func(f flight) bool { return f.from == e && f.start+f.rung.FrameTime > a.now }
+	last := &e.keyed[len(e.keyed)-1]
+	a.flights, e.offAt, last.to = slices.DeleteFunc(a.flights, unsent), a.now, max(last.from, min(last.to, int(a.now/tick)))
 }
 
 func (a *air) land(f flight) {

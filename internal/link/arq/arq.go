@@ -8,6 +8,7 @@ package arq
 import (
 	"errors"
 	"fmt"
+	"math"
 	"math/rand/v2"
 	"slices"
 	"time"
@@ -27,6 +28,10 @@ const (
 	maxFarewells = 3
 	// A call that belongs to one of the latest rememberedSessions is an old one.
 	rememberedSessions = 16
+	// Nothing is on the air quitTime after Quit. That leaves a station a moment to unkey within two seconds.
+	quitTime = 1700 * time.Millisecond
+
+	never time.Duration = math.MaxInt64
 )
 
 // Why a connection may fail. The other side then learns of a failure too, within silenceLimit.
@@ -71,6 +76,8 @@ type Config struct {
 	Rungs []Rung
 	// MaxAirTime bounds all the frames of one connection.
 	MaxAirTime time.Duration
+	// KeyingTime is what a transmission takes besides its frames.
+	KeyingTime time.Duration
 	// Seed must differ from run to run.
 	Seed uint64
 }
@@ -110,7 +117,9 @@ type Machine struct {
 	passed   uint32      // the same of the latest call that went unanswered
 	farewell farewell
 	cq       string // to be sent, unless empty
-	sending  bool
+	// sending is set from Next until Sent, and that burst must be broken off at stopAt.
+	sending, sendingCQ bool
+	stopAt             time.Duration
 	// busyUntil is how long another signal is expected to hold the channel.
 	busyUntil time.Duration
 	events    []Event
@@ -139,9 +148,10 @@ type connection struct {
 // farewell is the last frame of a connection that has ended.
 type farewell struct {
 	record
-	due       bool
-	left      int
-	at, until time.Duration
+	due  bool
+	left int
+	// It may begin at at, be asked for again before until, and last no later than stopAt.
+	at, until, stopAt time.Duration
 }
 
 // New returns a machine that answers nobody.
@@ -208,6 +218,16 @@ func (m *Machine) SendCQ(call string) error {
 	return err
 }
 
+// SendingCQ reports whether a CQ is going out.
+func (m *Machine) SendingCQ() bool { return m.sendingCQ }
+
+// CancelCQ gives up a CQ that waits or is going out.
+func (m *Machine) CancelCQ(now time.Duration) {
+	if m.cq = ""; m.sendingCQ {
+		m.stopAt = now
+	}
+}
+
 // Write queues as much as there is room for. It reports false if the stream takes no more, ever.
 func (m *Machine) Write(now time.Duration, data []byte) (n int, open bool) {
 	c := m.conn
@@ -242,10 +262,16 @@ func (m *Machine) Close(now time.Duration) {
 // Abort ends the connection now, and tells the other side.
 func (m *Machine) Abort(now time.Duration) { m.end(now, ErrAborted, true) }
 
+// Quit is Abort for when the transmitter must fall silent. It tells the other side only if there is time.
+func (m *Machine) Quit(now time.Duration) {
+	m.Abort(now)
+	m.stopAt, m.farewell.stopAt = min(m.stopAt, now+quitTime), now+quitTime
+}
+
 // Drop ends the connection, and all else that would be sent, without another frame.
 func (m *Machine) Drop(now time.Duration) {
 	m.end(now, ErrAborted, false)
-	m.farewell, m.cq = farewell{}, ""
+	m.farewell, m.cq, m.stopAt = farewell{}, "", now
 }
 
 func (m *Machine) end(now time.Duration, cause error, tell bool) {
@@ -254,10 +280,13 @@ func (m *Machine) end(now time.Duration, cause error, tell bool) {
 		return
 	}
 	m.conn, m.events = nil, append(m.events, Event{Kind: Ended, Parties: c.Parties, Peer: c.peer(), Err: cause})
+	if c.inFlight && cause != nil {
+		m.stopAt = now
+	}
 	if tell && c.up {
 		m.farewell = farewell{
 			record: record{kind: kindEnd, session: c.session, fromCaller: c.calls},
-			due:    true, left: 1 + maxFarewells, at: c.floorAt, until: now + silenceLimit,
+			due:    true, left: 1 + maxFarewells, at: c.floorAt, until: now + silenceLimit, stopAt: never,
 		}
 		if cause != nil {
 			m.farewell.kind = kindAbort

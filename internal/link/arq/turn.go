@@ -79,10 +79,14 @@ func (m *Machine) Next(now time.Duration) *Burst {
 		return nil
 	}
 	m.expire(now)
+	m.stopAt = never
 	burst := m.next(now)
 	m.sending = burst != nil
 	return burst
 }
+
+// MustStop reports whether the burst that Next gave is to be broken off. Sent must still follow.
+func (m *Machine) MustStop(now time.Duration) bool { return m.sending && now >= m.stopAt }
 
 func (m *Machine) expire(now time.Duration) {
 	switch c := m.conn; {
@@ -99,16 +103,13 @@ func (m *Machine) expire(now time.Duration) {
 }
 
 func (m *Machine) next(now time.Duration) *Burst {
-	c, bye := m.conn, &m.farewell
+	c := m.conn
 	switch {
-	case bye.due && now >= bye.at:
-		bye.due, bye.left = false, bye.left-1
-		return m.lone(&bye.record)
-	case bye.due:
-		return nil
+	case m.farewell.due:
+		return m.nextFarewell(now)
 	case c == nil && m.cq != "":
 		r := record{kind: kindCQ, Parties: Parties{Caller: m.cq}}
-		m.cq = ""
+		m.cq, m.sendingCQ = "", true
 		return m.lone(&r)
 	case c == nil || c.aired+3*m.config.Rungs[0].FrameTime > m.config.MaxAirTime:
 		return nil
@@ -124,9 +125,21 @@ func (m *Machine) next(now time.Duration) *Burst {
 	return burst
 }
 
+func (m *Machine) nextFarewell(now time.Duration) *Burst {
+	bye := &m.farewell
+	switch {
+	case max(now, bye.at)+m.config.KeyingTime+m.config.Rungs[0].FrameTime > bye.stopAt:
+		bye.due, bye.left = false, 0
+	case now >= bye.at:
+		bye.due, bye.left, m.stopAt = false, bye.left-1, bye.stopAt
+		return m.lone(&bye.record)
+	}
+	return nil
+}
+
 // Sent says that the burst has left the transmitter.
 func (m *Machine) Sent(now time.Duration) {
-	m.sending = false
+	m.sending, m.sendingCQ = false, false
 	c := m.conn
 	if c == nil || !c.inFlight {
 		return

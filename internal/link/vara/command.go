@@ -29,6 +29,7 @@ const (
 	cq
 	version
 	cleanBuffer
+	tuneLevel
 )
 
 // command is a line from the host.
@@ -43,7 +44,8 @@ var ignoredWords = []string{
 }
 
 func parseCommand(line string) command {
-	words := strings.Fields(strings.ToUpper(line))
+	// BPQ32 passes its sysop's RETRIES=10 on as it stands.
+	words := strings.Fields(strings.Replace(strings.ToUpper(line), "RETRIES=", "RETRIES ", 1))
 	if len(words) == 0 {
 		return command{}
 	}
@@ -62,6 +64,8 @@ func parseCommand(line string) command {
 	case word == "CQFRAME" && len(rest) > 0:
 		rest = rest[:1] // A bandwidth may follow.
 		return calls(cq, 1, 1)
+	case word == "TUNE" && argument == "?":
+		return command{verb: tuneLevel}
 	case word == "LISTEN" && argument == "CQ", slices.Contains(ignoredWords, word):
 		return command{verb: ignored}
 	case argument == "ON" || argument == "OFF":

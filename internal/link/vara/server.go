@@ -7,8 +7,11 @@ import (
 	"bytes"
 	"errors"
 	"fmt"
+	"math"
 	"net"
+	"slices"
 	"strconv"
+	"strings"
 	"sync"
 	"time"
 
@@ -28,6 +31,8 @@ const (
 	// unreportedBytes are left out of BUFFER. Pat stops writing at 889 bytes, which would leave most of each
 	// burst empty; this is two of the longest. 0 still means that all has been delivered.
 	unreportedBytes = 64 << 10
+	// versionPrefix is VARA's own reply, the form that VarAC is reported to need.
+	versionPrefix = "VERSION VARA HF v4.9.0 "
 )
 
 // Link is the modem, as far as the host's own connections go. Its methods may be called from any goroutine,
@@ -46,24 +51,27 @@ type Link interface {
 	// Waiting returns the bytes that have not been acknowledged, and whether there is a connection or a call.
 	Waiting() (bytes int, active bool)
 	Disconnect()
+	// Abort ends a connection, a call or a CQ, and takes the transmitter off the air.
 	Abort()
+	// LevelDB is the transmit level, below full scale.
+	LevelDB() float64
 }
 
 // Server serves one host at a time. It is safe for concurrent use, and never waits for the host.
 type Server struct {
 	link           Link
-	version        string
+	name           string
 	commands, data net.Listener
 	workers        sync.WaitGroup
 	closed         chan struct{}
 	reporting      sync.Mutex // taken before the Link is called
 
-	mu       sync.Mutex
-	host     *host    // nil while there is none
-	dataConn net.Conn // likewise
-	queue    []item
-	wake     chan struct{}
-	busy     bool
+	mu              sync.Mutex
+	host            *host    // nil while there is none
+	dataConn        net.Conn // likewise
+	queue           []item
+	wake            chan struct{}
+	busy, sendingCQ bool
 }
 
 // host is a program on the command port.
@@ -83,9 +91,9 @@ type item struct {
 	line string
 }
 
-// Listen serves commands on a port of the loopback interface, and data on the next.
-func Listen(port int, link Link, version string) (_ *Server, err error) {
-	s := &Server{link: link, version: version, closed: make(chan struct{}), wake: make(chan struct{}, 1)}
+// Listen serves commands on a port of the loopback interface, and data on the next. VERSION gives the modem's name.
+func Listen(port int, link Link, name string) (_ *Server, err error) {
+	s := &Server{link: link, name: name, closed: make(chan struct{}), wake: make(chan struct{}, 1)}
 	if s.commands, err = localport.Listen(strconv.Itoa(port)); err != nil {
 		return nil, fmt.Errorf("cannot serve the TNC on port %d: %w", port, err)
 	}
@@ -214,56 +222,63 @@ func (s *Server) say(line string) {
 	}
 }
 
+// execute answers a command only once the outcome is known.
 func (s *Server) execute(h *host, c command) {
-	var err error
-	reply := "OK"
-	if len(c.calls) > 0 {
-		own := c.calls
-		if c.verb == connect {
-			own = own[:1]
-		}
-		for _, call := range own {
-			err = errors.Join(err, s.link.Owns(call))
-		}
-	}
-	switch {
-	case err != nil || c.verb == wrong:
-		reply = "WRONG"
-	case c.verb == myCall || c.verb == listen || c.verb == chat:
-		s.configure(h, c)
-	case c.verb == version:
-		reply = "VERSION " + s.version
-	case c.verb == cleanBuffer:
-		// Bytes cannot be taken out of the middle of a stream.
-		if waiting, _ := s.link.Waiting(); waiting > 0 {
-			reply = "CLEANTXBUFFER FAILED"
-		} else {
-			reply = "CLEANTXBUFFER BUFFEREMPTY"
-		}
-	case c.verb == cq && s.link.SendCQ(c.calls[0]) != nil:
-		reply = "WRONG"
-	}
-	if s.say(reply); reply != "OK" {
-		if c.verb == connect {
-			s.refuse()
-		}
-		return
-	}
 	switch c.verb {
-	case connect:
-		if s.link.Connect(c.calls[0], c.calls[1]) != nil {
-			s.refuse()
+	case wrong, ignored:
+		s.reply(c.verb == ignored)
+	case myCall:
+		// BPQ32 lists its node's and all its applications' calls, which need not all be ours.
+		c.calls = slices.DeleteFunc(c.calls, func(call string) bool { return s.link.Owns(call) != nil })
+		if len(c.calls) == 0 {
+			s.reply(false)
+			return
 		}
+		s.configure(h, c)
+		s.reply(true)
+		s.say("REGISTERED " + strings.Join(c.calls, " "))
+	case listen, chat:
+		s.configure(h, c)
+		s.reply(true)
+	case connect:
+		s.connect(c.calls[0], c.calls[1])
+	case cq:
+		s.reply(s.link.Owns(c.calls[0]) == nil && s.link.SendCQ(c.calls[0]) == nil)
 	case disconnect:
+		s.reply(true)
 		s.pause(settleTime)
 		s.link.Disconnect()
 	case abort:
 		s.link.Abort()
+		s.reply(true)
+	case version:
+		s.say(versionPrefix + s.name)
+	case tuneLevel:
+		s.say(fmt.Sprint("TUNE ", int(math.Round(s.link.LevelDB()))))
+	case cleanBuffer:
+		// Bytes cannot be taken out of the middle of a stream.
+		if waiting, _ := s.link.Waiting(); waiting > 0 {
+			s.say("CLEANTXBUFFER FAILED")
+		} else {
+			s.say("CLEANTXBUFFER BUFFEREMPTY")
+		}
 	}
 }
 
-// refuse ends a call that was never made. Pat would wait for ever.
-func (s *Server) refuse() {
+func (s *Server) reply(done bool) {
+	if done {
+		s.say("OK")
+	} else {
+		s.say("WRONG")
+	}
+}
+
+// connect also ends a call that was never made, as Pat reads no replies and would wait for ever.
+func (s *Server) connect(caller, called string) {
+	calling := s.link.Owns(caller) == nil && s.link.Connect(caller, called) == nil
+	if s.reply(calling); calling {
+		return
+	}
 	if _, active := s.link.Waiting(); !active {
 		s.Disconnected()
 	}
@@ -297,11 +312,23 @@ func (s *Server) SetBusy(busy bool) {
 	s.busy = busy
 }
 
+// SetSendingCQ says whether a CQ is going out. That is how varim learns of its end.
+func (s *Server) SetSendingCQ(sending bool) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if sending != s.sendingCQ && s.host != nil {
+		s.host.say(map[bool]string{true: pending, false: cancelPending}[sending])
+	}
+	s.sendingCQ = sending
+}
+
 // HeardCQ tells a chat program of a CQ.
 func (s *Server) HeardCQ(call string) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	if s.host != nil && s.host.chats && callPattern.MatchString(call) {
+		s.host.say(pending)
 		s.host.say("CQFRAME " + call)
+		s.host.say(cancelPending)
 	}
 }

@@ -6,8 +6,11 @@ import (
 	"time"
 )
 
-// Connected starts a connection.
-func (s *Server) Connected(caller, called string) {
+// Connected starts a connection, which this station has answered or else called for.
+func (s *Server) Connected(caller, called string, answered bool) {
+	if answered {
+		s.push(item{line: pending})
+	}
 	s.push(item{line: fmt.Sprintf("CONNECTED %s %s", caller, called)})
 }
 
@@ -17,7 +20,7 @@ func (s *Server) Data(data []byte) { s.push(item{data: data}) }
 // Disconnected ends a connection or a call, after its data.
 func (s *Server) Disconnected() { s.push(item{line: disconnected}) }
 
-const disconnected = "DISCONNECTED"
+const disconnected, pending, cancelPending = "DISCONNECTED", "PENDING", "CANCELPENDING"
 
 // Behind reports whether the host has yet to be given some of that.
 func (s *Server) Behind() bool {

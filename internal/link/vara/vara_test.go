@@ -28,6 +28,10 @@ func TestCommandsOfThePrograms(t *testing.T) {
 		"PUBLIC ON":                        {verb: ignored},
 		"P2P SESSION":                      {verb: ignored},
 		"VERSION":                          {verb: version},
+		"TUNE ?":                           {verb: tuneLevel},
+		"TUNE OFF":                         {verb: ignored},
+		"RETRIES=10":                       {verb: ignored},
+		"RETRIES 10":                       {verb: ignored},
 		"MYCALL N0CALL-16":                 {},
 		"MYCALL A1A B1B C1C D1D E1E F1F":   {},
 		"CONNECT N0AAA":                    {},
@@ -65,6 +69,7 @@ func (*fakeLink) SendCQ(string) error         { return nil }
 func (*fakeLink) Consumed(int)                {}
 func (l *fakeLink) Waiting() (int, bool)      { return int(l.waiting.Load()), true }
 func (*fakeLink) Disconnect()                 {}
+func (*fakeLink) LevelDB() float64            { return 0 }
 func (l *fakeLink) Abort()                    { l.aborts.Add(1) }
 
 func (l *fakeLink) Write(data []byte) (int, bool) {
@@ -115,7 +120,7 @@ func TestBufferLetsPatWriteOnAndEndsOnZeroOnlyWhenAllIsDelivered(t *testing.T) {
 	}
 	fmt.Fprint(commands, "VERS")
 	fmt.Fprint(commands, "ION\r")
-	until("VERSION test")
+	until("VERSION VARA HF v4.9.0 test")
 	fmt.Fprint(data, strings.Repeat("x", 5000))
 	until("BUFFER 1")
 	fmt.Fprint(data, strings.Repeat("x", unreportedBytes))

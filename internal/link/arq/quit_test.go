@@ -1,0 +1,35 @@
+package arq
+
+import (
+	"errors"
+	"testing"
+	"time"
+)
+
+// At whatever moment of either side's turn, and whether or not a farewell fits.
+func TestNothingIsOnTheAirTwoSecondsAfterQuit(t *testing.T) {
+	for _, keying := range []time.Duration{leadTime + tailTime, 2 * time.Second} {
+		told, cases := 0, 0
+		for at := time.Duration(0); at < 30*time.Second; at += 700 * time.Millisecond {
+			a := newAir(1)
+			x, y := a.add("N0AAA", 30_000), a.add("N0BBB", 30_000)
+			x.config.KeyingTime = keying
+			must(t, x.dial(a, y))
+			a.run(at)
+			x.Quit(a.now)
+			a.run(2 * time.Minute)
+			if n := len(x.keyed); n > 0 && time.Duration(x.keyed[n-1].to)*tick+tailTime > at+2*time.Second || !x.Idle() {
+				t.Errorf("after Quit at %v it was on the air in the ticks %v", at, x.keyed)
+			}
+			if len(y.ended) != y.ups {
+				t.Errorf("after Quit at %v the other side's connection stands", at)
+			}
+			if cases++; y.ups > 0 && errors.Is(y.ended[0], ErrReset) {
+				told++
+			}
+		}
+		if fits := keying < time.Second; fits && told < cases/4 || !fits && told > 0 {
+			t.Errorf("with %v for keying, the other side was told in %d cases of %d", keying, told, cases)
+		}
+	}
+}
