@@ -37,21 +37,32 @@ func (h Hearing) unheardSince(earlier Hearing) float64 {
 
 // Caller follows who is sending on one channel. The zero value is ready.
 type Caller struct {
-	call    string
-	latest  Hearing
-	counter int
+	call     string
+	latest   Hearing
+	previous Frame
 }
 
 // From takes each frame in turn, and returns the call sign of its sender, or "" if that is not known.
 // A station names itself after the opening copies of each file.
 func (c *Caller) From(f Frame, h Hearing) string {
-	advance := f.Counter - c.counter
-	opens := f.Type != TypeStream && (f.Place == First || f.Place == Only)
 	if operator, ok := f.Operator(); ok {
 		c.call = operator.Call
-	} else if opens || advance < 0 || h.unheardSince(c.latest) >= float64(advance+leastOpeningFrames-1) {
+	} else if !f.follows(c.previous, h.unheardSince(c.latest)) {
 		c.call = ""
 	}
-	c.latest, c.counter = h, f.Counter
+	c.latest, c.previous = h, f
 	return c.call
+}
+
+// follows reports whether a frame can only be from the sender of the one before, with so many unheard between.
+func (f Frame) follows(previous Frame, unheard float64) bool {
+	advance := float64(f.Counter - previous.Counter)
+	switch {
+	case f.Type != TypeStream && (f.Place == First || f.Place == Only):
+		return false
+	case advance < 0, advance > unheard+1, unheard >= advance+leastOpeningFrames-1:
+		return false // The counter does not fit the time, or there was room for another station's opening.
+	}
+	// Voice and streams have no opening, so any pause before them may be a change of station.
+	return unheard == 0 || f.Type == previous.Type || previous.Type == TypeStation && f.Type <= TypeBinary
 }

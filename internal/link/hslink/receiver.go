@@ -65,7 +65,7 @@ func (r *Receiver) Handle(f Frame, h Hearing) (news News) {
 	}
 	repeat := c.run != nil && f == c.run.latest && c.run.unheard < leastOpeningFrames
 	if !repeat {
-		if f.Type == TypeStation && unheard < leastOpeningFrames {
+		if f.Type == TypeStation && unheard < lockedCopies { // Any more may have been another station's opening.
 			for i := range c.unnamed {
 				c.unnamed[i].From = h.From
 			}
@@ -85,7 +85,7 @@ func (r *Receiver) Handle(f Frame, h Hearing) (news News) {
 			c.run.streamed = true
 		}
 	case f.Type == TypeStation && c.run != nil && f.Counter >= c.run.latest.Counter:
-		if c.run.unheard < leastOpeningFrames {
+		if c.run.unheard < lockedCopies {
 			c.run.from = h.From
 			r.touch(c.run, h)
 		}
