@@ -25,7 +25,7 @@ const (
 type Scope struct {
 	mu      sync.Mutex
 	input   dsp.History
-	rateHz  float64
+	format  radio.Format
 	seen    int64 // where in the input the latest line ended
 	display Display
 
@@ -44,21 +44,23 @@ func (s *Scope) Reset() {
 func (s *Scope) Feed(samples []complex64, format radio.Format) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	if format.RateHz != s.rateHz {
-		s.input, s.seen, s.rateHz = dsp.History{}, 0, format.RateHz
+	if format.RateHz != s.format.RateHz {
+		s.input, s.seen = dsp.History{}, 0
 	}
+	s.format = format
 	s.input.Append(samples[max(len(samples)-keptSamples, 0):])
 	s.input.Forget(s.input.End() - keptSamples)
 }
 
 // nextLine fills columns with the levels in dB from one frequency of the input to another,
-// and returns the level of the quiet part of the whole input. Lines follow the input's
-// time, however fast that runs. It reports false if none is due.
-func (s *Scope) nextLine(columns []float32, lowHz, highHz float64) (quietDB float32, ok bool) {
-	rateHz, bins, ok := s.take(float64(len(columns)) / (highHz - lowHz))
+// and returns what that says of the noise. Lines follow the input's time, however fast
+// that runs. It reports false if none is due.
+func (s *Scope) nextLine(columns []float32, lowHz, highHz float64) (_ reading, ok bool) {
+	format, bins, ok := s.take(float64(len(columns)) / (highHz - lowHz))
 	if !ok {
-		return 0, false
+		return reading{}, false
 	}
+	rateHz := format.RateHz
 	if s.periodogram == nil || s.periodogram.Size() != bins {
 		s.periodogram = dsp.NewPeriodogram(bins)
 	}
@@ -69,25 +71,30 @@ func (s *Scope) nextLine(columns []float32, lowHz, highHz float64) (quietDB floa
 	for i := range columns {
 		columns[i] = dB(columnPower(spectrum, lowHz/rateHz*float64(bins)+float64(bins/2)+float64(i)*width, width))
 	}
-	return dB(sortedSample(spectrum)[sampleSize/10]), true
+	from := describe(s.samples, format.Real)
+	from.quietDB = dB(sortedSample(spectrum)[sampleSize/10])
+	return read(columns, highHz-lowHz, from), true
 }
 
 // take copies out the samples of the next line, and picks the size of the transform.
-func (s *Scope) take(columnsPerHz float64) (rateHz float64, bins int, ok bool) {
+func (s *Scope) take(columnsPerHz float64) (_ radio.Format, bins int, ok bool) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	rateHz, end := s.rateHz, s.input.End()
+	rateHz, end := s.format.RateHz, s.input.End()
 	step := max(int64(rateHz/s.display.orDefault().LinesPerSecond), 1)
 	bins = min(max(dsp.NextPowerOfTwo(int(min(rateHz*columnsPerHz, rateHz*maxBlockSeconds/2))), minBins), maxBins)
 	length := (min(max(int(step)/(bins/2), minBlocks), maxBlocks) + 1) * bins / 2
+	if s.seen == 0 && end >= int64(bins) {
+		length = int(min(int64(length), end)) // A recording may be shorter than a line.
+	}
 	// What is forgotten, or would scroll straight off the waterfall, is passed over.
 	next := max(s.seen+step, max(end-keptSamples, 0)+int64(length), end-(Rows-1)*step)
 	if next > end {
-		return 0, 0, false
+		return radio.Format{}, 0, false
 	}
 	s.seen, s.samples = next, dsp.Resize(s.samples, length)
 	s.input.Read(s.samples, next-int64(length))
-	return rateHz, bins, true
+	return s.format, bins, true
 }
 
 // columnPower returns the strongest bin in a column, or reads between bins that are

@@ -38,11 +38,11 @@ func (w *Waterfall) Advance(s *Scope, lowHz, highHz float64) (rows int) {
 	}
 	var line [Columns]float32
 	for range maxLinesPerLook {
-		quietDB, ok := s.nextLine(line[:], lowHz, highHz)
+		levels, ok := s.nextLine(line[:], lowHz, highHz)
 		if !ok {
 			break
 		}
-		if rows++; w.noise.follow(line[:], quietDB) {
+		if rows++; w.noise.follow(levels) {
 			rows = Rows
 		}
 		w.add(line[:])
@@ -69,7 +69,7 @@ func (w *Waterfall) add(line []float32) {
 }
 
 // Relevel has the noise measured again on the next line.
-func (w *Waterfall) Relevel() { w.noise.known = false }
+func (w *Waterfall) Relevel() { w.noise.readings = nil }
 
 // Len returns how many rows hold a line.
 func (w *Waterfall) Len() int { return len(w.lines) }
