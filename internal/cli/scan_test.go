@@ -73,6 +73,27 @@ func TestScanGetsEveryFrameOfHSModemsOwnAudio(t *testing.T) {
 	}
 }
 
+func TestScanHearsAStationOnceAndNotItsImage(t *testing.T) {
+	path := testkit.Recording(t, "faults/iq-image.wav")
+	t.Chdir(t.TempDir())
+	o := mustRun(t, "scan "+path).want(t, exitOK, "1 frame")
+	if strings.Count(o.stdout, "said only once") != 1 || !strings.Contains(o.stdout, "+6.0 kHz") || strings.Contains(o.stderr, "-6.0 kHz") {
+		t.Errorf("got %q and %q", o.stdout, o.stderr)
+	}
+}
+
+func TestScanHearsAPictureThatFollowsAForeignSignal(t *testing.T) {
+	path := testkit.Recording(t, "faults/hs-under-ofdm.wav")
+	picture := func(command string) []byte {
+		t.Chdir(t.TempDir())
+		mustRun(t, command+" "+path).want(t, exitOK, "41 frames good")
+		return read(t, filepath.Join("received", "p.jpg"))
+	}
+	if !slices.Equal(picture("scan"), picture("rx --mode hsmodem")) {
+		t.Error("the pictures differ")
+	}
+}
+
 func TestTheBandTableFitsTheScreenAndErasesItself(t *testing.T) {
 	var status station.Status
 	for i := range 40 {

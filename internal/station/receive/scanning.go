@@ -14,7 +14,7 @@ import (
 	"github.com/qomodem/qomodem/internal/station/scan"
 )
 
-// Scan says whether an input is searched for every data signal.
+// Scan says whether an input is searched for signals of our modes and of HSModem's.
 type Scan int
 
 const (
@@ -44,6 +44,8 @@ type scanning struct {
 	// tunedHz and swapped are the tuner's when the scanner began.
 	tunedHz float64
 	swapped bool
+	// tuning is that of the latest step. The last frames come out after the tuner has moved on.
+	tuning scan.Tuning
 
 	mixer              *dsp.Mixer
 	stream             []complex64 // of this step
@@ -63,7 +65,7 @@ func (in *Input) wantsScan() bool {
 // arrangeScan starts or ends the scanner as the settings and the tuning demand.
 func (in *Input) arrangeScan() (err error) {
 	old, t := in.scanning, in.tuner
-	if old != nil && (!in.wantsScan() || t != nil && (old.tunedHz != t.tunedHz || old.swapped != t.swapped)) {
+	if old != nil && (!in.wantsScan() || old.outdated(t)) {
 		in.endScan()
 	}
 	if in.scanning != nil || !in.wantsScan() {
@@ -91,6 +93,11 @@ func (in *Input) arrangeScan() (err error) {
 		s.live = scan.GoLive(s.scanner)
 	}
 	return nil
+}
+
+// outdated reports whether the SDR has moved, or its stream been turned over, since the scanner began.
+func (s *scanning) outdated(t *tuner) bool {
+	return t != nil && (s.tunedHz != t.tunedHz || s.swapped != t.swapped)
 }
 
 // lock returns the beacon lock that serves the scanner.
@@ -149,10 +156,13 @@ func (in *Input) scanTuning() scan.Tuning {
 // runScan gives the scanner the stream so far.
 func (in *Input) runScan() {
 	s := in.scanning
+	if !s.outdated(in.tuner) {
+		s.tuning = in.scanTuning()
+	}
 	if s.live != nil {
-		in.passOn(s.live.Process(s.stream, in.scanTuning()))
+		in.passOn(s.live.Process(s.stream, s.tuning))
 	} else {
-		in.passOn(s.scanner.Process(s.stream, in.scanTuning()))
+		in.passOn(s.scanner.Process(s.stream, s.tuning))
 	}
 	s.stream = s.stream[:0]
 }

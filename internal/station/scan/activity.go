@@ -34,6 +34,7 @@ type Sender struct {
 
 	heardSeconds float64
 	ended        bool // with that frame
+	channel      int  // that heard it
 }
 
 // Activity lists who has been heard. The zero value is ready.
@@ -49,7 +50,7 @@ func (a *Activity) Hear(f event.Frame, seconds float64) {
 	}
 	if sender.heardSeconds, sender.CN0dB = seconds, f.CN0dB; f.Decoded {
 		sender.Call, sender.Mode, sender.FreqHz, sender.DownlinkHz = cmp.Or(f.From, sender.Call), f.Mode, f.FreqHz, f.DownlinkHz
-		sender.Good, sender.Echo, sender.ended = sender.Good+1, f.Echo, endsOver(f.Reception)
+		sender.Good, sender.Echo, sender.ended, sender.channel = sender.Good+1, f.Echo, endsOver(f.Reception), f.Channel
 	} else {
 		sender.Failed++
 	}
@@ -67,16 +68,17 @@ func (a *Activity) take(f event.Frame, seconds float64) *Sender {
 		// HSModem names itself only after some frames, which until then make a sender of their own.
 		continues := s.Mode == f.Mode && s.on(seconds)
 		same := s.Call == f.From && (f.From != "" || s.Mode == f.Mode) || continues && (f.From == "" || s.Call == "")
+		if found != nil && (found.Call != "" || f.From == "") {
+			// After the SDR has moved, a station's frames make a second row until their downlink is known again.
+			same = s.Call == found.Call && (s.Call != "" || s.Mode == found.Mode)
+		}
 		if !same || !s.near(f) {
 			continue
 		}
 		if a.senders = slices.Delete(a.senders, i, i+1); found == nil {
 			found = s
 		} else {
-			found.Good, found.Failed = found.Good+s.Good, found.Failed+s.Failed
-		}
-		if found.Call != "" || f.From == "" {
-			break
+			found.Call, found.Good, found.Failed = cmp.Or(found.Call, s.Call), found.Good+s.Good, found.Failed+s.Failed
 		}
 	}
 	if found == nil && f.Decoded {

@@ -3,6 +3,7 @@ package scan
 import (
 	"fmt"
 	"slices"
+	"sync/atomic"
 	"testing"
 
 	"github.com/qomodem/qomodem/internal/modem"
@@ -44,6 +45,27 @@ func TestActivityHasOneRowForEachStationOnEachFrequency(t *testing.T) {
 	}
 	if got := listed(&a, 7+listedSeconds); len(got) != 2 {
 		t.Errorf("ten minutes later: %q", got)
+	}
+}
+
+func TestASenderWithNoDownlinkHasNoPlaceInALaterScanner(t *testing.T) {
+	var ids atomic.Int64
+	ids.Store(5)
+	s, err := New(Config{RateHz: 8000, IDs: &ids})
+	if err != nil {
+		t.Fatal(err)
+	}
+	for _, c := range []struct {
+		channel    int
+		downlinkHz float64
+		want       bool
+	}{{FirstChannel + 4, 0, false}, {FirstChannel + 4, 10489.6e6, true}, {FirstChannel + 5, 0, true}, {0, 0, true}} {
+		var a Activity
+		f := heardFrame("N0CALL", 1000, true)
+		f.Channel, f.DownlinkHz = c.channel, c.downlinkHz
+		if a.Hear(f, 0); s.Status().Places(a.Senders(0)[0]) != c.want {
+			t.Errorf("%+v", c)
+		}
 	}
 }
 

@@ -23,8 +23,9 @@ const (
 	// gapSeconds. Speech seldom does, and a search of it would cost more than all the decoding.
 	provenSeconds, gapSeconds = 0.6, 0.4
 	// A signal that gives no frame in trialSeconds, which hold two of the longest, is of some other
-	// kind. While it lasts it is then left alone for restSeconds at a time.
-	trialSeconds, restSeconds = 4.5, 20
+	// kind. Ours may follow it without a gap, so up to maxVigils listeners stay on such signals. The others are
+	// left alone for restSeconds at a time, or until the level changes by changedDB.
+	trialSeconds, restSeconds, maxVigils, changedDB = 4.5, 20, 8, 2
 	// displaceDB is how much stronger than the weakest a signal must be to take its place.
 	displaceDB = 3
 	// A signal that finds no room is passed over for refusedSeconds: to sight it in every look
@@ -34,7 +35,7 @@ const (
 
 // rest is a signal that is being left alone.
 type rest struct {
-	centreHz, untilSeconds, sightedSeconds, patience float64
+	centreHz, untilSeconds, sightedSeconds, patience, levelDB float64
 }
 
 // doubt is a signal that has been sighted as doubtful.
@@ -68,12 +69,25 @@ func (s *Scanner) admit() {
 		if slices.ContainsFunc(s.tuning.Taken, func(taken Span) bool { return taken.Holds(sighting.CentreHz) }) {
 			continue
 		}
-		if i := slices.IndexFunc(s.rests, func(r rest) bool { return math.Abs(r.centreHz-sighting.CentreHz) < sameHz }); i >= 0 {
-			s.rests[i].sightedSeconds = now
-			continue
+		if !s.resting(sighting) {
+			s.serve(sighting)
 		}
-		s.serve(sighting)
 	}
+}
+
+// resting reports whether a sighting is of a signal that is being left alone, and not of one that has followed it.
+func (s *Scanner) resting(sighting channeliser.Sighting) bool {
+	near := func(r rest) bool { return math.Abs(r.centreHz-sighting.CentreHz) < sameHz }
+	i := slices.IndexFunc(s.rests, near)
+	if i < 0 {
+		return false
+	}
+	if !sighting.Doubtful && math.Abs(sighting.LevelDB-s.rests[i].levelDB) > changedDB {
+		s.rests = slices.DeleteFunc(s.rests, near)
+		return false
+	}
+	s.rests[i].sightedSeconds = s.bank.Seconds()
+	return true
 }
 
 // firstSighted returns since when a signal has been sighted, and remembers one that is doubtful.
@@ -166,7 +180,7 @@ func (s *Scanner) admitBeacon() float64 {
 
 // dismiss removes the listeners that have had their last run, and chooses the next to.
 func (s *Scanner) dismiss() {
-	now := s.bank.Seconds()
+	now, vigils := s.bank.Seconds(), 0
 	s.listeners = slices.DeleteFunc(s.listeners, func(l *listener) bool { return l.ended })
 	for _, l := range s.listeners {
 		decodes := l.good > 0 && s.ledger.decoding(l.CentreHz, now)
@@ -180,11 +194,14 @@ func (s *Scanner) dismiss() {
 			l.ending = true
 		case l.family != modem.MiddleBeacon() && slices.ContainsFunc(s.tuning.Taken, func(t Span) bool { return t.Holds(l.CentreHz) }):
 			l.ending = true
-		case now-max(l.openedSeconds, l.heardSeconds) > trialSeconds*patience(l.family):
+		case now-max(l.openedSeconds, l.heardSeconds) <= trialSeconds*patience(l.family):
+		case s.heardNear(l.CentreHz):
 			l.ending = true
-			if !s.heardNear(l.CentreHz) {
-				s.rests = append(s.rests, rest{l.CentreHz, now + restSeconds, now, patience(l.family)})
-			}
+		case vigils < maxVigils:
+			vigils++
+		default:
+			l.ending = true
+			s.rests = append(s.rests, rest{l.CentreHz, now + restSeconds, now, patience(l.family), l.LevelDB})
 		}
 	}
 }

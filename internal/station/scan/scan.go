@@ -1,4 +1,4 @@
-// Package scan finds every data signal in a wide stream, and decodes them all at once.
+// Package scan finds the signals of our modes and of HSModem's in a wide stream, and decodes them all at once.
 //
 // A channeliser's survey sights the signals. Each gets a listener for every family of modes
 // that its width allows, which begins in the past and so misses nothing. The first to hear a
@@ -70,6 +70,7 @@ type Scanner struct {
 	rests                []rest
 	doubts               []doubt
 	limit                int
+	firstID              int
 	refusals             []float64 // for each signal that the limit left no room for, until when that holds
 	status               *Status
 	frames               []event.Event // waiting to be returned
@@ -85,6 +86,7 @@ func New(config Config) (*Scanner, error) {
 		config.IDs = new(atomic.Int64)
 	}
 	s := &Scanner{config: config, bank: bank, survey: channeliser.NewSurvey(bank), ledger: newLedger(bank.Span()), limit: MaxChannels}
+	s.firstID = FirstChannel + int(config.IDs.Load())
 	s.families, s.shapes, s.narrowShapes = families()
 	s.publish()
 	return s, nil
@@ -145,7 +147,7 @@ func (s *Scanner) listen() {
 func (s *Scanner) take(l *listener, r modem.Reception) {
 	r.StartSeconds, r.FreqHz = r.StartSeconds+l.channel.StartSeconds, r.FreqHz+l.channel.CentreHz
 	if r.Mode.CanSend() {
-		if s.ledger.accountsFor(r) {
+		if s.ledger.accountsFor(r) || s.isImage(r) {
 			return
 		}
 		s.ledger.enter(r)
@@ -155,6 +157,16 @@ func (s *Scanner) take(l *listener, r modem.Reception) {
 	frame.StartSeconds, frame.FreqHz = r.StartSeconds+s.config.StartSeconds, r.FreqHz+s.tuning.RemovedHz
 	frame.Identify(&l.caller)
 	s.frames = append(s.frames, frame)
+}
+
+// isImage reports whether a frame is only the receiver's image of a stronger signal. A frame decodes only if
+// about half the power in its place is its own, so a real one can bear little more of an image than imageShare.
+func (s *Scanner) isImage(r modem.Reception) bool {
+	const imageShare = 0.35
+	halfHz := 0.4 * r.Mode.SymbolRateHz
+	share := s.bank.ImageShare(Span{LowHz: r.FreqHz - halfHz, HighHz: r.FreqHz + halfHz}, -s.tuning.RemovedHz,
+		r.StartSeconds, r.StartSeconds+r.Mode.FrameSeconds)
+	return share > imageShare
 }
 
 func (s *Scanner) downlinkHz(streamHz float64) float64 {

@@ -23,6 +23,7 @@ type Status struct {
 
 	occupancy channeliser.Occupancy
 	zeroHz    float64
+	firstID   int // of the scanner's channels
 }
 
 // Signal is a data signal.
@@ -41,7 +42,7 @@ type Signal struct {
 func (s *Scanner) Status() *Status { return s.status }
 
 func (s *Scanner) publish() {
-	status := &Status{Seconds: s.config.StartSeconds + s.bank.Seconds(), Limit: s.limit, Shed: len(s.refusals)}
+	status := &Status{Seconds: s.config.StartSeconds + s.bank.Seconds(), Limit: s.limit, Shed: len(s.refusals), firstID: s.firstID}
 	for _, l := range s.openListeners() {
 		if status.Channels++; l.mode != nil {
 			status.Signals = append(status.Signals, Signal{
@@ -57,6 +58,12 @@ func (s *Scanner) publish() {
 		status.occupancy, status.zeroHz = s.survey.Occupancy(), s.tuning.ZeroHz
 	}
 	s.status = status
+}
+
+// Places reports whether it is known where in the input a sender is. One that was heard before the beacon was
+// locked has only the place that it had then, which says nothing once the SDR has moved.
+func (s *Status) Places(sender Sender) bool {
+	return sender.DownlinkHz != 0 || sender.channel < FirstChannel || sender.channel >= s.firstID
 }
 
 // QuietSeconds returns the time since a channel on the air held anything at all, speech and CW too.

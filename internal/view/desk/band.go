@@ -76,10 +76,14 @@ type Sender struct {
 
 // Title returns its call sign, or what stands for that.
 func (s Sender) Title() string {
-	if s.Role == MiddleBeacon || s.Role == MultimediaBeacon {
+	switch s.Role {
+	case MiddleBeacon:
 		return "Beacon"
+	case MultimediaBeacon:
+		return "Multimedia"
+	default:
+		return cmp.Or(s.Call, "?")
 	}
-	return cmp.Or(s.Call, "?")
 }
 
 // When is Heard.When, but for a sender that is present.
@@ -103,12 +107,12 @@ func (s *Snapshot) showsBand() bool { return s.Scanning() || len(s.Station.Activ
 func (s *Snapshot) Band() (band []Sender) {
 	replayed := s.Source != Radio || radio.KindOf(s.Active.Receive.Name) == radio.File
 	for n, a := range s.Station.Activity {
-		if a.AgoSeconds > lingerSeconds || namedBeside(s.Station.Activity, n) {
+		if a.AgoSeconds > lingerSeconds || namedBeside(s.Station.Activity, n) || s.outdated(a) {
 			continue
 		}
 		sender := Sender{
 			Present: true, On: a.On && s.Station.Listening, AgoSeconds: math.Floor(a.AgoSeconds),
-			AtHz: cmp.Or(a.DownlinkHz, s.Station.Receive.ZeroHz+a.FreqHz),
+			AtHz: s.atHz(a),
 		}
 		if i := s.placeOf(a.Call, replayed); i >= 0 {
 			sender.Heard = s.Heard[i] // It has the name and the locator.
@@ -120,12 +124,33 @@ func (s *Snapshot) Band() (band []Sender) {
 			sender.Role = OwnEcho
 		case a.Mode == modem.MiddleBeacon():
 			sender.Role = MiddleBeacon
-		case isMultimedia(a.DownlinkHz):
+		case isMultimedia(sender.AtHz):
 			sender.Role = MultimediaBeacon
 		}
 		band = append(band, sender)
 	}
 	return band
+}
+
+func (s *Snapshot) atHz(a scan.Sender) float64 {
+	return cmp.Or(a.DownlinkHz, s.Station.Receive.ZeroHz+a.FreqHz)
+}
+
+// outdated reports whether a sender's place is no longer known, or it has since been heard as another row:
+// in the same place, or else wherever it has moved to.
+func (s *Snapshot) outdated(a scan.Sender) bool {
+	if band := s.Station.Receive.Scan; band != nil && !band.Places(a) {
+		return true
+	}
+	return slices.ContainsFunc(s.Station.Activity, func(later scan.Sender) bool {
+		if later.AgoSeconds >= a.AgoSeconds || later.Call != a.Call {
+			return false
+		}
+		if a.Call != "" && !a.On {
+			return true
+		}
+		return later.Mode == a.Mode && (a.Mode == modem.MiddleBeacon() || math.Abs(s.atHz(later)-s.atHz(a)) < pullHz)
+	})
 }
 
 // namedBeside reports whether the nth sender has ended without a name, where one that has a name is listed.

@@ -157,6 +157,33 @@ func TestTheListHasTheBandByFrequencyAndThenTheRest(t *testing.T) {
 	}
 }
 
+func TestEachSenderHasOneLabelWhereItWasLastHeard(t *testing.T) {
+	const zeroHz = 10489.8e6
+	s, mode := Snapshot{Source: Radio}, modem.Default()
+	s.Station.Listening, s.Station.Receive.ZeroHz = true, zeroHz
+	s.Station.Activity = []scan.Sender{
+		// These were heard again just after the SDR moved, before their downlink was known.
+		{Mode: modem.MultimediaBeacon(), FreqHz: qo100.MultimediaBeaconHz - zeroHz, On: true},
+		{Call: "N1", Mode: mode, FreqHz: -200e3, On: true},
+		{Call: "N1", Mode: mode, DownlinkHz: 10489.6e6, On: true, AgoSeconds: 1},
+		// One has moved, and the other sends on two frequencies.
+		{Call: "N2", Mode: mode, DownlinkHz: 10489.61e6, AgoSeconds: 8},
+		{Call: "N2", Mode: mode, DownlinkHz: 10489.62e6, AgoSeconds: 3},
+		{Call: "N3", Mode: mode, DownlinkHz: 10489.63e6, On: true},
+		{Call: "N3", Mode: mode, DownlinkHz: 10489.64e6, On: true, AgoSeconds: 0.2},
+		{Mode: modem.MiddleBeacon(), DownlinkHz: 10489.747e6, On: true, AgoSeconds: 9},
+		{Mode: modem.MiddleBeacon(), DownlinkHz: qo100.BeaconHz, On: true, AgoSeconds: 1},
+		{Mode: modem.MultimediaBeacon(), DownlinkHz: qo100.MultimediaBeaconHz, On: true, AgoSeconds: 1},
+	}
+	var got []string
+	for _, sender := range s.Band() {
+		got = append(got, fmt.Sprintf("%s %.0f", sender.Title(), (sender.AtHz-10489e6)/1e3))
+	}
+	if want := []string{"Multimedia 995", "N1 600", "N2 620", "N3 630", "N3 640", "Beacon 750"}; !slices.Equal(got, want) {
+		t.Errorf("the labels are %q", got)
+	}
+}
+
 func TestWhatWasHeldForOneSourceNeverGoesOutOnAnother(t *testing.T) {
 	d := newDesk(t)
 	if err := d.Simulate(); err != nil {
