@@ -2,6 +2,7 @@ package station
 
 import (
 	"fmt"
+	"time"
 
 	"github.com/qomodem/qomodem/internal/link/arq"
 	"github.com/qomodem/qomodem/internal/station/event"
@@ -99,8 +100,11 @@ func (h hostLink) Disconnect() {
 
 func (h hostLink) Abort() {
 	h.with(func(m *arq.Machine, active bool) {
-		if m.CancelCQ(h.s.now()); active {
-			m.Quit(h.s.now())
+		now := h.s.now()
+		if m.CancelCQ(now); active {
+			m.Quit(now)
+			// The station's time is its input's, which falls behind on a busy computer.
+			time.AfterFunc(arq.QuitTime, func() { h.with(func(m *arq.Machine, _ bool) { m.EnforceQuit(now) }) })
 		}
 	})
 }

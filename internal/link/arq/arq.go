@@ -28,8 +28,8 @@ const (
 	maxFarewells = 3
 	// A call that belongs to one of the latest rememberedSessions is an old one.
 	rememberedSessions = 16
-	// Nothing is on the air quitTime after Quit. That leaves a station a moment to unkey within two seconds.
-	quitTime = 1700 * time.Millisecond
+	// Nothing is on the air QuitTime after Quit. That leaves a station a moment to unkey within two seconds.
+	QuitTime = 1700 * time.Millisecond
 
 	never time.Duration = math.MaxInt64
 )
@@ -265,7 +265,17 @@ func (m *Machine) Abort(now time.Duration) { m.end(now, ErrAborted, true) }
 // Quit is Abort for when the transmitter must fall silent. It tells the other side only if there is time.
 func (m *Machine) Quit(now time.Duration) {
 	m.Abort(now)
-	m.stopAt, m.farewell.stopAt = min(m.stopAt, now+quitTime), now+quitTime
+	m.stopAt, m.farewell.stopAt = min(m.stopAt, now+QuitTime), now+QuitTime
+}
+
+// EnforceQuit says that QuitTime has really passed since the Quit of that moment, however the told time lags.
+func (m *Machine) EnforceQuit(quitAt time.Duration) {
+	if m.farewell.stopAt <= quitAt+QuitTime {
+		m.farewell.stopAt = 0
+	}
+	if m.stopAt <= quitAt+QuitTime {
+		m.stopAt = 0
+	}
 }
 
 // Drop ends the connection, and all else that would be sent, without another frame.

@@ -33,3 +33,27 @@ func TestNothingIsOnTheAirTwoSecondsAfterQuit(t *testing.T) {
 		}
 	}
 }
+
+func TestAQuitHoldsWhenTheToldTimeLagsAndSparesTheNextCall(t *testing.T) {
+	for _, begun := range []bool{false, true} {
+		a := newAir(1)
+		x, y := a.add("N0AAA", 30_000), a.add("N0BBB", 0)
+		must(t, x.dial(a, y))
+		a.run(8 * time.Second)
+		quitAt := a.now
+		x.Quit(quitAt)
+		x.Sent(quitAt)
+		if begun && (x.Next(quitAt) == nil || x.MustStop(quitAt)) {
+			t.Fatal("there is no farewell")
+		}
+		if x.EnforceQuit(quitAt); x.MustStop(quitAt) != begun || x.Next(quitAt) != nil {
+			t.Errorf("the farewell goes on; it had begun: %t", begun)
+		}
+		x.Sent(quitAt)
+		must(t, x.dial(a, y))
+		call := x.Next(quitAt)
+		if x.EnforceQuit(quitAt); call == nil || x.MustStop(quitAt) {
+			t.Error("the next call was stopped")
+		}
+	}
+}
