@@ -14,6 +14,7 @@ import (
 	"github.com/qomodem/qomodem/internal/settings"
 	"github.com/qomodem/qomodem/internal/station"
 	"github.com/qomodem/qomodem/internal/station/event"
+	"github.com/qomodem/qomodem/internal/station/report"
 )
 
 const sourceHelp = "SOURCE is a recording, - for standard input, audio:, audio:NAME, pluto://HOST,\nsoapy:ARGS, rtltcp://HOST:PORT or udp://HOST:PORT."
@@ -25,6 +26,9 @@ type listenFlags struct {
 	overrides
 	record  string
 	seconds float64
+	// Not every command has flags for these.
+	startTime time.Time
+	wait      bool
 }
 
 func (f *listenFlags) register(cmd *cobra.Command, more settings.Use) {
@@ -37,6 +41,16 @@ func (f *listenFlags) registerUses(cmd *cobra.Command, uses settings.Use) {
 	cmd.Flags().Float64Var(&f.seconds, "seconds", 0, "stop after `N` seconds of input")
 }
 
+func (f *listenFlags) registerStartTime(cmd *cobra.Command) {
+	const help = "the `TIME` at which the input begins, as in 2026-01-31T12:00:00Z (default: its own, or now if live)"
+	cmd.Flags().Func("start-time", help, func(text string) (err error) {
+		if f.startTime, err = time.Parse(time.RFC3339, text); err != nil && text != "" {
+			return fmt.Errorf("%q is not a time like 2026-01-31T12:00:00Z", text)
+		}
+		return nil
+	})
+}
+
 func registerRecord(cmd *cobra.Command, path *string) {
 	cmd.Flags().StringVar(path, "record", "", "copy the input to the new file `F`: .wav or .sigmf-data")
 }
@@ -45,19 +59,24 @@ func (f *listenFlags) settings(source string) (settings.Settings, error) {
 	if !(f.seconds >= 0) {
 		return settings.Settings{}, usagef("--seconds cannot be %g", f.seconds)
 	}
-	return f.load(func(s *settings.Settings) {
+	s, err := f.load(func(s *settings.Settings) {
 		s.UseSource(source)
 		s.Receive.Mode, s.KISS = "", "" // Those in the file are for the station.
 		if radio.KindOf(source) == radio.File && f.given("receive.centre") {
 			s.FrequencyHz = 0 // The station's would turn that place into an offset from it.
 		}
 	})
+	if err == nil && s.KISS == "" && (s.KISSWait && f.given("kiss_wait") || s.KISSTimestamps && f.given("kiss_timestamps")) {
+		err = usagef("--kiss-wait and --kiss-timestamps need a port: add --kiss PORT")
+	}
+	return s, err
 }
 
 // engine is a running station whose events the command takes on its own goroutine.
 type engine struct {
 	*station.Station
 	events chan event.Event
+	dater  report.Dater
 }
 
 // startEngine starts a station. The caller must finish it.
@@ -67,6 +86,7 @@ func startEngine(config station.Config) (_ *engine, err error) {
 	if e.Station, err = station.Start(config); errors.Is(err, context.Canceled) {
 		return nil, fmt.Errorf("%w before any samples came", errInterrupted)
 	}
+	e.dater.TimeAt = e.TimeAt
 	return e, explain(err)
 }
 
@@ -97,7 +117,7 @@ func (a *app) listen(ctx context.Context, s settings.Settings, flags *listenFlag
 func (a *app) listenConfig(ctx context.Context, s settings.Settings, flags *listenFlags) station.Config {
 	return station.Config{
 		Settings: s, Stdin: a.stdinFor(ctx, s.Receive.Name), Record: flags.record, Seconds: flags.seconds,
-		Pace: station.Paused, ListenOnly: true,
+		Pace: station.Paused, ListenOnly: true, EndIfLost: !flags.wait, StartTime: flags.startTime,
 	}
 }
 
@@ -138,6 +158,8 @@ func newInputProgress(a *app, e *engine) inputProgress {
 func (p inputProgress) show(status station.Status) {
 	if rx := status.Receive; rx.TotalSeconds > 0 {
 		p.progress.show(rx.Seconds/rx.TotalSeconds, fmt.Sprintf("%.0f s read", rx.Seconds))
+	} else if awaitsInput(status) {
+		p.progress.show(0, noInput)
 	} else {
 		p.progress.show(0, describeReception(rx))
 	}

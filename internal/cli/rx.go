@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"io"
 	"os"
-	"time"
 
 	"github.com/spf13/cobra"
 
@@ -21,10 +20,10 @@ import (
 )
 
 type rxFlags struct {
-	listen              listenFlags
-	raw                 string
-	kissFile, startTime string
-	asJSON, yes         bool
+	listen      listenFlags
+	raw         string
+	kissFile    string
+	asJSON, yes bool
 }
 
 func (a *app) rxCommand() *cobra.Command {
@@ -41,7 +40,8 @@ func (a *app) rxCommand() *cobra.Command {
 	registerYes(cmd, &flags.yes)
 	cmd.Flags().StringVar(&flags.raw, "raw", "", "write the payloads of raw frames to file `F`, or to standard output for -")
 	cmd.Flags().StringVar(&flags.kissFile, "kiss-out", "", "add packets and other satellites' frames, with their times, to KISS file `F`")
-	cmd.Flags().StringVar(&flags.startTime, "start-time", "", "the `TIME` at which the input begins, as in 2026-01-31T12:00:00Z (default: now)")
+	flags.listen.registerStartTime(cmd)
+	cmd.Flags().BoolVar(&flags.listen.wait, "wait", false, "if the device stalls or goes away, wait for it to return instead of exiting")
 	registerJSON(cmd, &flags.asJSON)
 	return cmd
 }
@@ -52,12 +52,6 @@ func (a *app) rx(ctx context.Context, source string, flags *rxFlags) (err error)
 	}
 	if err := cmp.Or(a.refuseOverwrite(source, flags.raw), a.refuseOverwrite(source, flags.kissFile)); err != nil {
 		return err
-	}
-	start := time.Now()
-	if flags.startTime != "" {
-		if start, err = time.Parse(time.RFC3339, flags.startTime); err != nil {
-			return usagef("--start-time: %q is not a time like 2026-01-31T12:00:00Z", flags.startTime)
-		}
 	}
 	s, err := flags.listen.settings(source)
 	if err != nil {
@@ -70,13 +64,16 @@ func (a *app) rx(ctx context.Context, source string, flags *rxFlags) (err error)
 	if err != nil {
 		return err
 	}
-	out := &rxOutput{lines: a.stdout, payloads: io.Discard, kissFile: io.Discard, asJSON: flags.asJSON, start: start}
+	out := &rxOutput{lines: a.stdout, payloads: io.Discard, kissFile: io.Discard, asJSON: flags.asJSON, dater: &l.dater}
 	defer func() { err = cmp.Or(err, out.close()) }()
 	if err := a.openOutputs(out, flags); err != nil {
 		return cmp.Or(err, l.finish(ignore))
 	}
 	err = a.receiveAll(ctx, l, out.write)
 	a.logSummary(l.Status(), flags.raw != "")
+	if out.undated && (flags.kissFile != "" || s.KISS != "" && s.KISSTimestamps) {
+		a.logf("The input does not say when it was received, so KISS got frames without times. --start-time gives them.")
+	}
 	if frames := l.Status().Receive.Frames; err == nil && frames.Good()+frames.Lost() == 0 && s.ReceiveMode() != modem.Any() {
 		a.logf("If the signal may be in another mode, try --mode any.")
 		const soundCardHz = 48000
@@ -90,7 +87,8 @@ func (a *app) rx(ctx context.Context, source string, flags *rxFlags) (err error)
 // rxOutput is everywhere that rx delivers to.
 type rxOutput struct {
 	lines, payloads, kissFile io.Writer
-	start, now                time.Time // of the input, and of its latest frame
+	dater                     *report.Dater
+	undated                   bool // whether a KISS record has gone without its time
 	asJSON                    bool
 	closers                   []io.Closer
 }
@@ -125,9 +123,9 @@ func (o *rxOutput) close() (err error) {
 // deliver passes on what an event holds for other programs.
 func (o *rxOutput) deliver(e event.Event) (err error) {
 	var packet []byte
+	heard := o.dater.Date(e)
 	switch e := e.(type) {
 	case event.Frame:
-		o.now = o.start.Add(time.Duration(e.StartSeconds * float64(time.Second)))
 		if e.Kind == modem.KindTelemetry {
 			packet = e.Payload
 		}
@@ -140,7 +138,8 @@ func (o *rxOutput) deliver(e event.Event) (err error) {
 	if packet == nil || err != nil {
 		return err
 	}
-	_, err = o.kissFile.Write(kiss.AppendTimestamped(nil, o.now, packet))
+	o.undated = o.undated || heard.IsZero()
+	_, err = o.kissFile.Write(kiss.AppendTimestamped(nil, heard, packet))
 	return err
 }
 
@@ -149,7 +148,7 @@ func (o *rxOutput) write(e event.Event) error {
 		return err
 	}
 	if o.asJSON {
-		return report.WriteEvent(o.lines, e)
+		return o.dater.WriteEvent(o.lines, e)
 	}
 	if line := report.Describe(e); line != "" {
 		_, err := fmt.Fprintln(o.lines, line)
@@ -172,7 +171,7 @@ func (a *app) logSummary(final station.Status, savedPayloads bool) {
 		a.logf("The last frame of the transmission did not arrive.")
 	}
 	if frames.Good() == 0 || frames.Lost() > 0 {
-		if cause := cmp.Or(status.Trouble.Mostly(), status.Deafness()); cause != "" {
+		if cause := status.Verdict(); cause != "" {
 			a.logf("%s", nameFlags(a.cmd, cause))
 		}
 	}

@@ -27,7 +27,7 @@ type scanFlags struct {
 }
 
 func (a *app) scanCommand() *cobra.Command {
-	var flags scanFlags
+	flags := scanFlags{listen: listenFlags{wait: true}}
 	cmd := &cobra.Command{
 		Use:   "scan [flags] SOURCE",
 		Short: "Decode every data signal on the transponder at once",
@@ -41,6 +41,7 @@ func (a *app) scanCommand() *cobra.Command {
 	for _, name := range channelFlags {
 		cmd.Flags().Lookup(name).Hidden = true
 	}
+	flags.listen.registerStartTime(cmd)
 	registerJSON(cmd, &flags.asJSON)
 	return cmd
 }
@@ -65,7 +66,7 @@ func (a *app) scanBand(ctx context.Context, source string, flags *scanFlags) err
 		return err
 	}
 	out := &scanOutput{
-		app:   a,
+		app: a, dater: &e.dater,
 		table: &bandTable{out: io.Discard}, asJSON: flags.asJSON, live: radio.KindOf(source) != radio.File,
 	}
 	if isTerminal(a.stderr) && (!flags.asJSON || !isTerminal(a.stdout)) {
@@ -87,6 +88,7 @@ func (a *app) scanBand(ctx context.Context, source string, flags *scanFlags) err
 type scanOutput struct {
 	app          *app
 	table        *bandTable
+	dater        *report.Dater
 	asJSON, live bool
 	good, failed int
 	// Of the good frames whose mode shows the sideband, so many were upright and mirrored.
@@ -105,7 +107,7 @@ func (o *scanOutput) write(e event.Event) error {
 		o.failed++
 	}
 	if o.asJSON {
-		return report.WriteEvent(o.app.stdout, e)
+		return o.dater.WriteEvent(o.app.stdout, e)
 	}
 	if _, isSpectrum := e.(event.Spectrum); isSpectrum || isFrame && frame.Mode.CanSend() {
 		return nil
@@ -160,6 +162,9 @@ func channelOf(e event.Event) (channel int, ok bool) {
 func scanState(status station.Status) string {
 	rx := status.Receive
 	state := fmt.Sprintf("%.0f s", rx.Seconds)
+	if awaitsInput(status) {
+		return state + ", " + noInput
+	}
 	if rx.TotalSeconds > 0 {
 		state += fmt.Sprintf(" of %.0f", rx.TotalSeconds)
 	}

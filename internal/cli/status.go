@@ -8,6 +8,7 @@ import (
 
 	"github.com/qomodem/qomodem/internal/link/safetext"
 	"github.com/qomodem/qomodem/internal/modem"
+	"github.com/qomodem/qomodem/internal/station"
 	"github.com/qomodem/qomodem/internal/station/event"
 	"github.com/qomodem/qomodem/internal/station/receive"
 	"github.com/qomodem/qomodem/internal/station/report"
@@ -20,11 +21,18 @@ func (a *app) logNotice(n event.Notice) {
 	}
 }
 
+const noInput = "waiting for the input"
+
+// awaitsInput reports whether what the status says of the signal is stale.
+func awaitsInput(s station.Status) bool {
+	return s.Stalled || !s.Listening && s.Receive.TotalSeconds == 0
+}
+
 // describeReception returns the state of the receiver in one short line.
 func describeReception(s receive.Status) string {
 	parts := []string{"searching"}
 	if s.Signal.State == modem.Carrier {
-		parts[0] = fmt.Sprintf("a carrier, %.1f dB-Hz", s.Signal.CN0dB)
+		parts[0] = "something heard"
 	} else if s.Locked() {
 		parts[0] = fmt.Sprintf("%s %.1f dB-Hz", s.Signal.Mode.Name, s.Signal.CN0dB)
 	}

@@ -43,7 +43,10 @@ type Mode struct {
 	ThresholdCN0dB float64
 	// Unverified says what has never been checked against a real signal.
 	Unverified string
-	// Satellites use the mode away from QO-100's own traffic, and may be Doppler-shifted.
+	// FromSatellite is set for a satellite's own downlink, which Doppler shift may move. The other modes are
+	// those that stations send to each other.
+	FromSatellite bool
+	// Satellites are some that are known to use such a mode. There may be none.
 	Satellites []format.Satellite
 	// FM is set if real input is the audio from an FM radio, and has no centre.
 	FM bool

@@ -23,7 +23,7 @@ func satelliteModes() (modes []*Mode) {
 		mode := &Mode{
 			Name: m.Name, Description: m.Description, SymbolRateHz: m.SymbolRateHz, BandwidthHz: m.BandwidthHz,
 			ThresholdCN0dB: m.ThresholdCN0dB, Unverified: m.Unverified, Satellites: m.Satellites, FM: m.FM,
-			signature: classify.SignatureOf(m),
+			FromSatellite: true, signature: classify.SignatureOf(m),
 		}
 		mode.NewReceiver = func(c Config) (Receiver, error) {
 			receiver, err := m.NewReceiver(c)

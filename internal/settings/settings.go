@@ -29,6 +29,8 @@ type Settings struct {
 	KISS string
 	// KISSEcho gives KISS clients the station's own packets too, when it hears them.
 	KISSEcho bool
+	// KISSTimestamps sends each frame's time before it. With KISSWait, the first client misses nothing.
+	KISSTimestamps, KISSWait bool
 	// TNCPort is the command port of the VARA interface, or 0 for none.
 	TNCPort float64
 	// Answer lets the station answer a call that brings a file.

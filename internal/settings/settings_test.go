@@ -44,7 +44,7 @@ func TestReadsVersion1InEveryEncoding(t *testing.T) {
 			Name: "audio:USB", RateHz: 44100, Format: "wav", Channels: "left", CentreHz: new(1450.0), GainDB: new(0.0), Antenna: "A", ConverterHz: 1968e6,
 		},
 		LevelDB: -6.5, PTT: "rigctld://127.0.0.1:4532", Lead: 200 * time.Millisecond, Tail: 80 * time.Millisecond, Limit: 5 * time.Minute,
-		HoldUplink: true,
+		HoldUplink: true, HoldLevel: true,
 	}
 	text, err := os.ReadFile("testdata/version-1.toml")
 	if err != nil {

@@ -61,6 +61,15 @@ func (s *Settings) Fields() []Field {
 			Help: "give KISS clients the station's own packets when they come back", value: boolean(&s.KISSEcho),
 		},
 		{
+			Key: "kiss_timestamps", Flag: "kiss-timestamps", Use: Saving, Label: "KISS gets timestamps",
+			Help: "on the KISS port, send each frame's time before it, as gr-satellites does", value: boolean(&s.KISSTimestamps),
+		},
+		{
+			Key: "kiss_wait", Flag: "kiss-wait", Use: Saving, Label: "KISS waits for a client",
+			Help:  "hold a recording, or the frames of a live input, until the first KISS client connects",
+			value: boolean(&s.KISSWait),
+		},
+		{
 			Key: "tnc", Flag: "tnc", Use: Running, Label: "TNC port, as VARA", Unset: "off; usually 8300",
 			Help:  "serve VARA's host interface on this `PORT` of the loopback interface, and data on the next",
 			value: port.unsetAtZero(&s.TNCPort),

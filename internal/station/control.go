@@ -21,8 +21,12 @@ func (s *Station) Set(key, text string) error {
 	if field.Change == settings.Restarts {
 		return fmt.Errorf("%s cannot change while the station runs", key)
 	}
+	if field.Change == settings.Retunes {
+		s.tuning.Lock()
+		defer s.tuning.Unlock()
+	}
 	s.mu.Lock()
-	next, input, listens, busy := s.settings, s.input, s.listens, s.outbox.busy()
+	next, busy := s.settings, s.outbox.busy()
 	connected := !s.connections.machine.Idle()
 	s.mu.Unlock()
 	if err := next.Set(key, text); err != nil {
@@ -37,8 +41,8 @@ func (s *Station) Set(key, text string) error {
 	if key == "mode" && busy {
 		next.FixedMode().Prepare()
 	}
-	if listens && field.Change == settings.Retunes {
-		if err := input.Retune(next); err != nil {
+	if field.Change == settings.Retunes {
+		if err := s.retune(next); err != nil {
 			return err
 		}
 	}
@@ -55,6 +59,20 @@ func (s *Station) Set(key, text string) error {
 		s.advise(s.setup())
 	}
 	return err
+}
+
+// retune refuses, while a device is lost, what would keep it from being opened again.
+func (s *Station) retune(to settings.Settings) error {
+	s.mu.Lock()
+	input, listens := s.input, s.listens
+	s.mu.Unlock()
+	switch {
+	case listens:
+		return input.Retune(to)
+	case input != nil && !s.patient:
+		return input.Check(to)
+	}
+	return nil
 }
 
 // Record starts to copy the input to a new WAV or SigMF file, or with an empty
@@ -82,8 +100,10 @@ func (s *Station) AddChannel(tuning settings.Settings) (int, error) {
 type Status struct {
 	// Listening is false if there is no source, or it has ended or is lost.
 	Listening bool
-	Receive   receive.Status
-	Pace      Pace
+	// Stalled is set while a source that is not lost gives no samples.
+	Stalled bool
+	Receive receive.Status
+	Pace    Pace
 	// Hearing is set while the channel is played through a sound card.
 	Hearing bool
 	// OnAir is set during a transmission, and Busy also while one is waiting, or a connection stands.
@@ -113,6 +133,7 @@ func (s *Station) Status() Status {
 		Listening: s.listens, Pace: s.pace, OnAir: s.outbox.onAir, Busy: s.outbox.busy(), Mode: s.mode().Name,
 		FramesSent: s.outbox.frames, Sending: s.outbox.sender.Progress(s.mode()), Hearing: s.monitor != nil,
 		Stuck: s.transmitter.Stuck(), Underruns: s.transmitter.Underruns(), Uplink: s.uplink(), Receiving: s.receiving,
+		Stalled: s.stalled,
 	}
 	status.Connection, status.Busy = s.connectionStatus(), status.Busy || !s.connections.machine.Idle()
 	if s.input != nil {

@@ -35,18 +35,38 @@ func (s *Station) inputConfig() receive.Config {
 	c := s.config
 	return receive.Config{
 		Settings: s.Settings(), OpenSource: c.OpenSource, Stdin: c.Stdin, Seconds: c.Seconds, FromSeconds: c.FromSeconds,
-		Scan: c.Scan, Tap: s.tap, Hear: s.feedMonitor, AllStations: !c.ListenOnly,
+		Scan: c.Scan, Tap: s.tap, Hear: s.feedMonitor, AllStations: !c.ListenOnly, StartTime: c.StartTime,
 	}
 }
 
+// TimeAt returns when a place in the input, such as a frame's start, was received, or zero if that is unknown.
+func (s *Station) TimeAt(seconds float64) time.Time {
+	if input := s.currentInput(); input != nil {
+		return input.Status().Timeline.At(seconds)
+	}
+	return time.Time{}
+}
+
 func (s *Station) openInput() error {
-	input, err := receive.Open(s.inputConfig())
+	config := s.inputConfig()
+	if lost := s.currentInput(); lost != nil {
+		config.After = new(lost.Status())
+	}
+	input, err := receive.Open(config)
 	if err != nil {
 		return err
 	}
+	s.tuning.Lock()
+	defer s.tuning.Unlock()
+	// A device may take seconds to open, and the tuning may have changed meanwhile.
+	if now := s.Settings(); now.DialHz() != config.DialHz() || now.Receive.Mode != config.Receive.Mode {
+		if err := input.Retune(now); err != nil {
+			return errors.Join(err, input.Close())
+		}
+	}
 	s.mu.Lock()
 	if s.input != nil {
-		s.clockSeconds = s.clock() + time.Since(s.lostAt).Seconds()
+		s.clockSeconds += time.Since(s.lostAt).Seconds()
 	}
 	s.input, s.listens = input, true
 	s.mu.Unlock()
@@ -57,14 +77,16 @@ func (s *Station) openInput() error {
 	return nil
 }
 
-// receiveLoop listens until the station closes or a recording ends. It waits for
+// receiveLoop listens until the station closes or the input ends. It waits for
 // a device that is lost to come back.
 func (s *Station) receiveLoop() {
+	s.awaitKISSClient()
+	var lost outage
 	for {
 		input := s.currentInput()
-		err := s.listen(input)
+		err := s.listen(input, &lost)
 		s.announceOverdue(math.Inf(1), s.patient)
-		recording := input.Status().Recording
+		last := input.Status()
 		if closeErr := input.Close(); closeErr != nil {
 			s.dispatch(event.Failuref("Recording stopped: %v", closeErr))
 		}
@@ -75,30 +97,31 @@ func (s *Station) receiveLoop() {
 		if s.ctx.Err() != nil {
 			return
 		}
-		if s.patient || s.config.ListenOnly {
+		if s.patient || s.config.EndIfLost || s.config.Seconds > 0 && last.Seconds >= s.config.Seconds {
 			if errors.Is(err, io.EOF) {
 				err = nil
 			}
 			s.dispatch(event.End{Err: err})
 			return
 		}
-		s.emit(event.Problemf("Input lost: %v. Waiting for it to return.", err))
-		if recording != "" {
-			s.emit(event.Problemf("The recording %s has ended.", recording))
+		lost.fail(err, s.dispatch)
+		if last.Recording != "" {
+			s.dispatch(event.Problemf("The recording %s has ended.", last.Recording))
 		}
-		if !s.reopen() {
+		if !s.reopen(&lost) {
 			return
 		}
-		s.emit(event.Notef("Input is back."))
 	}
 }
 
 // reopen reports false if the station closes first.
-func (s *Station) reopen() bool {
+func (s *Station) reopen(lost *outage) bool {
 	for s.sleep(reopenInterval) {
-		if s.openInput() == nil {
-			return true
+		err := s.openInput()
+		if err == nil || s.ctx.Err() != nil {
+			return err == nil
 		}
+		lost.fail(err, s.dispatch)
 	}
 	return false
 }
@@ -112,13 +135,17 @@ func (s *Station) sleep(length time.Duration) bool {
 	}
 }
 
-func (s *Station) listen(input *receive.Input) error {
-	var watch watchman
+func (s *Station) listen(input *receive.Input, lost *outage) error {
+	watch := watchman{overruns: input.Status().Overruns}
 	var clock playClock
 	for {
 		s.keepPace(&clock, input.Status().Seconds)
 		events, err := input.Step()
+		if err == nil {
+			lost.end(s.dispatch)
+		}
 		for _, e := range events {
+			s.stampKISS(e)
 			s.dispatch(e)
 		}
 		if err != nil {

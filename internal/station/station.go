@@ -37,17 +37,19 @@ type Config struct {
 	// returns. A recording waits for it. With a live source, events are lost once it
 	// has fallen far behind, and a Notice of that failure says so.
 	OnEvent func(event.Event)
-	// ListenOnly leaves the transmitter alone whatever the settings say, and ends with
-	// an input that is lost instead of waiting for it. With no mode to receive, it
+	// ListenOnly leaves the transmitter alone whatever the settings say. With no mode to receive, it
 	// decodes only qomodem's own, where a station also hears HSModem's.
 	ListenOnly bool
+	// EndIfLost ends with a live input that is lost, instead of waiting for it.
+	EndIfLost bool
 	// Scan is as in receive.Config.
 	Scan receive.Scan
 	// SaveNothing stops at frames: no chat, packet or file is taken out of them.
 	SaveNothing bool
-	// Stdin, Seconds and FromSeconds are as in receive.Config.
+	// Stdin, Seconds, FromSeconds and StartTime are as in receive.Config.
 	Stdin                io.Reader
 	Seconds, FromSeconds float64
+	StartTime            time.Time
 	// OnTimeline, unless nil, is told what the input says of its time, before any event.
 	OnTimeline func(radio.Timeline)
 	// Monitor, unless nil, says how the channel is heard at first, in place of the settings.
@@ -79,9 +81,10 @@ type Station struct {
 	transmitter *transmit.Transmitter
 	inbox       *link.Receiver
 	hsInbox     *hslink.Receiver
-	listingDue  bool         // whether the disk's queue holds a listDownloads
-	hsWaiting   atomic.Bool  // whether that holds files back
-	kiss        *kiss.Server // nil if there is none
+	listingDue  bool            // whether the disk's queue holds a listDownloads
+	hsWaiting   atomic.Bool     // whether that holds files back
+	kiss        *kiss.Server    // nil if there is none
+	kissClient  <-chan struct{} // nil unless the first is awaited
 	wake        chan struct{}
 	// disk and events are the queues of deliver.go. With patient set, the input waits for them.
 	disk, events *worker.Worker
@@ -90,17 +93,20 @@ type Station struct {
 	picturePaths [2]string // of the latest picture's packets and JPEG
 	close        func() error
 
+	// tuning keeps a change of tuning apart from the return of a lost input. It is taken before any other lock.
+	tuning sync.Mutex
+
 	mu        sync.Mutex
 	settings  settings.Settings
 	input     *receive.Input // the latest, even if it has ended
 	listens   bool           // whether that is still running
+	stalled   bool           // whether it gives no samples all the same
 	outbox    outbox
 	levels    levels
 	pace      Pace
 	monitor   *monitor.Monitor // nil unless the channel is being heard
 	receiving []link.Transfer
-	// clockSeconds is the station's time when the input began, and lostAt when
-	// the one before ended.
+	// clockSeconds is how long the input has been lost in all, and lostAt when it last was.
 	clockSeconds float64
 	lostAt       time.Time
 
@@ -158,14 +164,8 @@ func Start(config Config) (_ *Station, err error) {
 			return nil, err
 		}
 	}
-	if s.settings.KISS != "" {
-		send := s.sendPacket
-		if config.ListenOnly {
-			send = nil
-		}
-		if s.kiss, err = kiss.Listen(s.settings.KISS, send); err != nil {
-			return nil, err
-		}
+	if err := s.startKISS(); err != nil {
+		return nil, err
 	}
 	if err := s.startConnections(); err != nil {
 		return nil, err
@@ -186,6 +186,9 @@ func Start(config Config) (_ *Station, err error) {
 		}
 		s.Hear(config.firstMonitor())
 		s.workers.Go(s.guarded(s.receiveLoop))
+		if !s.patient && config.Settings.Receive.Name != "" {
+			s.workers.Go(s.watchStalls)
+		}
 	}
 	return s, nil
 }

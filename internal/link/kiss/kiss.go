@@ -45,8 +45,11 @@ func appendEscaped(dst []byte, b byte) []byte {
 
 // AppendTimestamped appends a record of the time and then one of the frame, as
 // gr-satellites does.
+// A zero time is unknown, and has no record.
 func AppendTimestamped(dst []byte, at time.Time, frame []byte) []byte {
-	dst = Append(dst, TypeTimestamp, binary.BigEndian.AppendUint64(nil, uint64(at.UnixMilli())))
+	if !at.IsZero() {
+		dst = Append(dst, TypeTimestamp, binary.BigEndian.AppendUint64(nil, uint64(at.UnixMilli())))
+	}
 	return Append(dst, TypeData, frame)
 }
 

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"net"
+	"slices"
 	"sync"
 	"time"
 
@@ -22,15 +23,22 @@ const (
 	// backlogGap is the silence that ends a client's backlog. It is longer than a
 	// client on a slow network takes to fill the socket again.
 	backlogGap = 250 * time.Millisecond
+	// lingerLimit is how long Close lets clients take the frames that wait for them.
+	lingerLimit = 2 * time.Second
 )
 
 // Server is a KISS port on TCP. It is safe for concurrent use.
 type Server struct {
 	listener net.Listener
 	onPacket func(context.Context, []byte)
+	writers  sync.WaitGroup
 
 	mu      sync.Mutex
 	clients map[net.Conn]chan []byte // nil once closed
+	// first is nil unless the first client is awaited, and kept are the records for it.
+	first chan struct{}
+	kept  [][]byte
+	heard time.Time
 	// backlog stands for all that clients have sent since the last DropBacklog.
 	backlog     context.Context
 	dropBacklog context.CancelFunc
@@ -62,12 +70,36 @@ func (s *Server) Clients() int {
 	return len(s.clients)
 }
 
+// AwaitClient keeps the latest frames for the next client, unless there is one already. The channel is
+// closed once there is.
+func (s *Server) AwaitClient() <-chan struct{} {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	first := make(chan struct{})
+	if len(s.clients) > 0 {
+		close(first)
+	} else {
+		s.first = first
+	}
+	return first
+}
+
+// Stamp gives the frames from here on a timestamp record, as gr-satellites does, or with a zero time none.
+func (s *Server) Stamp(heard time.Time) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.heard = heard
+}
+
 // Broadcast sends a data frame to every client. It never blocks: a client that
 // has stalled is dropped.
 func (s *Server) Broadcast(frame []byte) {
-	record := Append(nil, TypeData, frame)
 	s.mu.Lock()
 	defer s.mu.Unlock()
+	record := AppendTimestamped(nil, s.heard, frame)
+	if s.first != nil {
+		s.kept = append(s.kept[max(len(s.kept)+1-queuedFrames, 0):], record)
+	}
 	for conn, queue := range s.clients {
 		select {
 		case queue <- record:
@@ -93,16 +125,18 @@ func (s *Server) currentBacklog() context.Context {
 	return s.backlog
 }
 
-// Close drops every client and frees the port. It does not wait for a call of
-// onPacket that is under way.
+// Close frees the port, and drops every client once it has been sent its frames. It does not
+// wait for a call of onPacket that is under way.
 func (s *Server) Close() error {
+	defer s.writers.Wait()
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	if s.clients == nil {
 		return nil
 	}
-	for conn := range s.clients {
-		s.dropLocked(conn)
+	for conn, queue := range s.clients {
+		_ = conn.SetWriteDeadline(time.Now().Add(lingerLimit)) // It fails only if the writes do too.
+		close(queue)
 	}
 	s.clients = nil
 	return s.listener.Close()
@@ -130,14 +164,20 @@ func (s *Server) admit(conn net.Conn) {
 		return
 	}
 	queue := make(chan []byte, queuedFrames)
+	if s.first != nil {
+		queue <- slices.Concat(s.kept...)
+		close(s.first)
+		s.first, s.kept = nil, nil
+	}
 	s.clients[conn] = queue
 	go s.read(s.backlog, conn)
-	go func() {
+	s.writers.Go(func() {
 		for record := range queue {
 			// The reader sees a failure too, after the frames that the client did send.
 			_, _ = conn.Write(record)
 		}
-	}()
+		_ = conn.Close()
+	})
 }
 
 func (s *Server) read(backlog context.Context, conn net.Conn) {

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"regexp"
 	"strconv"
+	"time"
 )
 
 const (
@@ -11,6 +12,8 @@ const (
 	maxAuxiBytes = 64 << 10
 	// auxiFrequencyOffset follows the start and stop times of the binary form.
 	auxiFrequencyOffset = 32
+	// auxiBytes is the length of the binary form, as SpectraVue defined it.
+	auxiBytes = 164
 	// maxTunedHz is the top of the radio spectrum.
 	maxTunedHz = 300e9
 )
@@ -33,6 +36,23 @@ func auxiTunedHz(body []byte) float64 {
 		return 0
 	}
 	return float64(le.Uint32(body[auxiFrequencyOffset:]))
+}
+
+// auxiChunk returns a chunk that dates dataBytes of samples, or with a zero start a JUNK chunk of the same length.
+// It leaves out the frequency, for 32 bits cannot hold QO-100's.
+func auxiChunk(start time.Time, l layout, dataBytes int64) []byte {
+	if start.IsZero() {
+		return append(appendChunkHeader(nil, "JUNK", auxiBytes), make([]byte, auxiBytes)...)
+	}
+	b := appendChunkHeader(nil, "auxi", auxiBytes)
+	for _, t := range []time.Time{start.UTC(), start.Add(l.duration(dataBytes)).UTC()} {
+		for _, word := range []int{
+			t.Year(), int(t.Month()), int(t.Weekday()), t.Day(), t.Hour(), t.Minute(), t.Second(), t.Nanosecond() / 1e6,
+		} {
+			b = le.AppendUint16(b, uint16(word))
+		}
+	}
+	return append(b, make([]byte, auxiBytes-auxiFrequencyOffset)...)
 }
 
 // plausibleHz returns 0 for what cannot be a radio frequency.

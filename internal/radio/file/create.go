@@ -88,7 +88,7 @@ func (o output) create(path string, w io.Writer) (s *Sink, err error) {
 		if s.sized {
 			size = 0
 		}
-		_, _ = s.w.Write(wavHeaderFor(o.layout, size)) // fits the empty buffer
+		_, _ = s.w.Write(s.wavHeader(size)) // fits the empty buffer
 	}
 	if o.live {
 		if err := s.Drain(); err != nil {

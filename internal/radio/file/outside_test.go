@@ -95,6 +95,18 @@ func TestSoxReadsOurRF64Header(t *testing.T) {
 	}
 }
 
+// isTheSameTwice tells stereo audio from I/Q, whose channels have little in common.
+func isTheSameTwice(t *testing.T, path string) bool {
+	raw := sox(t, path, "-t", "f32", "-L", "-", "trim", "0", "2")
+	pairs := make([]complex64, len(raw)/8)
+	pcm.F32LE.DecodeIQ(pairs, raw)
+	var left, difference float32
+	for _, v := range pairs {
+		left, difference = left+real(v)*real(v), difference+(real(v)-imag(v))*(real(v)-imag(v))
+	}
+	return difference < left/100
+}
+
 func TestRecordings(t *testing.T) {
 	paths, err := filepath.Glob(filepath.Join(testkit.Recording(t, "."), "*", "*.wav"))
 	if err != nil || len(paths) == 0 {
@@ -103,7 +115,7 @@ func TestRecordings(t *testing.T) {
 	for _, path := range paths {
 		s := mustOpen(t, path, Options{})
 		got := radiotest.ReadAll(t, s)
-		wantReal := strings.TrimSpace(string(sox(t, "--i", "-c", path))) == "1" // the stereo ones are I/Q
+		wantReal := strings.TrimSpace(string(sox(t, "--i", "-c", path))) == "1" || isTheSameTwice(t, path)
 		if s.Format().Real != wantReal || s.TotalSamples() != int64(len(got)) {
 			t.Errorf("%s: %+v with %d samples of %d", path, s.Format(), len(got), s.TotalSamples())
 		}

@@ -7,12 +7,13 @@ import (
 	"io"
 	"math"
 	"os"
+	"time"
 
 	"github.com/qomodem/qomodem/internal/radio"
 	"github.com/qomodem/qomodem/internal/radio/pcm"
 )
 
-// Record starts a recording of a live input, as WAV or SigMF by the extension.
+// Record starts a recording of an input, as WAV or SigMF by the extension.
 // Samples are 32-bit floats, so nothing is rounded or clipped. It never replaces
 // a file, and the recording is complete after every Write. WAV rounds the rate
 // to a whole number and does not keep the frequency.
@@ -35,6 +36,49 @@ func Record(path string, format radio.Format) (*Sink, error) {
 		out.rateHz = math.Round(out.rateHz)
 	}
 	return out.create(path, nil)
+}
+
+// WriteHeard is Write for samples of which the first was received at a time, or zero if that is unknown. SigMF
+// starts a new capture where the time jumps. WAV keeps only that of its start. One goroutine must make all the calls.
+func (s *Sink) WriteHeard(samples []complex64, at time.Time) error {
+	if err := s.date(at); err != nil {
+		return named(s.name, named("cannot note the time", err))
+	}
+	return s.Write(samples)
+}
+
+func (s *Sink) date(at time.Time) error {
+	// Less than this is a sample clock's error, which would fill the metadata.
+	const jump = 250 * time.Millisecond
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	start := at.Add(-s.layout.duration(s.dataBytes))
+	if s.closed || at.IsZero() || start.Sub(s.startTime).Abs() < jump {
+		return nil
+	}
+	if s.startTime = start; s.firstTime.IsZero() {
+		s.firstTime = start
+		if s.metaPath != "" {
+			for i, c := range s.captures {
+				s.captures[i].Time = s.timeOf(c.Start)
+			}
+			return s.replaceMeta(s.captures)
+		}
+	}
+	if s.metaPath == "" || len(s.captures) == maxWrittenCaptures {
+		return nil
+	}
+	last := len(s.captures) - 1
+	next := s.captureHere(s.captures[last].TunedHz)
+	if s.captures[last].Start == next.Start {
+		s.captures = s.captures[:last]
+	}
+	s.captures = append(s.captures, next)
+	return s.replaceMeta(s.captures)
+}
+
+func (l layout) duration(dataBytes int64) time.Duration {
+	return time.Duration(float64(dataBytes/int64(l.frameBytes())) / l.rateHz * float64(time.Second))
 }
 
 // Amend passes all that a recording of I/Q holds so far, in order, to a function

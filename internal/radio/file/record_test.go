@@ -8,6 +8,7 @@ import (
 	"path/filepath"
 	"slices"
 	"testing"
+	"time"
 
 	"github.com/qomodem/qomodem/internal/radio"
 )
@@ -50,7 +51,7 @@ func TestRetunesAreReadBackBeforeClose(t *testing.T) {
 
 func TestRetuneStopsWhileTheRecordingIsStillReadable(t *testing.T) {
 	sink, path := record(t, "a.sigmf-data")
-	longest := sigmfCapture{Start: math.MaxInt64, TunedHz: 1e10 / 3, Time: sink.captures[0].Time}
+	longest := sigmfCapture{Start: math.MaxInt64, TunedHz: 1e10 / 3, Time: "2026-01-31T12:00:00.000Z"}
 	sink.captures = append(sink.captures, slices.Repeat([]sigmfCapture{longest}, maxWrittenCaptures-2)...)
 	must(t, errors.Join(sink.Write(noise(1, 9)), sink.Retune(2e6), sink.Write(noise(1, 9))))
 	if sink.Retune(3e6) == nil {
@@ -59,6 +60,23 @@ func TestRetuneStopsWhileTheRecordingIsStillReadable(t *testing.T) {
 	must(t, sink.Write(noise(1, 9)))
 	if n := mustOpen(t, path, Options{}).TotalSamples(); n != 3 {
 		t.Errorf("%d samples", n)
+	}
+}
+
+func TestTimesAreReadBack(t *testing.T) {
+	start := time.Date(2024, 2, 29, 23, 59, 58, 250e6, time.UTC)
+	for name, wantLast := range map[string]time.Duration{"a.sigmf-data": time.Hour, "a.wav": 3 * time.Second} {
+		sink, path := record(t, name)
+		second := noise(8000, 9)
+		must(t, errors.Join(
+			sink.WriteHeard(second, time.Time{}), sink.WriteHeard(second, start.Add(time.Second)), sink.Retune(2e6),
+			sink.WriteHeard(second, start.Add(2*time.Second)), sink.WriteHeard(second, start.Add(time.Hour))))
+		s := mustOpen(t, path, Options{})
+		for seconds, want := range []time.Duration{0, time.Second, 2 * time.Second, wantLast} {
+			if got := s.Timeline().At(float64(seconds)); !got.Equal(start.Add(want)) || s.TotalSamples() != 32000 {
+				t.Errorf("%s of %d samples has %v at %d s", name, s.TotalSamples(), got, seconds)
+			}
+		}
 	}
 }
 

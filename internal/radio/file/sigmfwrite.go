@@ -8,7 +8,6 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
-	"time"
 
 	"github.com/qomodem/qomodem/internal/radio"
 )
@@ -70,11 +69,17 @@ func (s *Sink) Retune(tunedHz float64) error {
 }
 
 func (s *Sink) captureHere(tunedHz float64) sigmfCapture {
-	c := sigmfCapture{Start: s.dataBytes / int64(s.layout.frameBytes()), TunedHz: tunedHz}
-	if s.live {
-		c.Time = sigmfTime(time.Now().UTC().Format("2006-01-02T15:04:05.000Z"))
+	sample := s.dataBytes / int64(s.layout.frameBytes())
+	return sigmfCapture{Start: sample, TunedHz: tunedHz, Time: s.timeOf(sample)}
+}
+
+// timeOf takes a sample since the last break, and is empty if its time is unknown.
+func (s *Sink) timeOf(sample int64) sigmfTime {
+	if s.startTime.IsZero() {
+		return ""
 	}
-	return c
+	at := s.startTime.Add(s.layout.duration(sample * int64(s.layout.frameBytes())))
+	return sigmfTime(at.UTC().Format("2006-01-02T15:04:05.000Z"))
 }
 
 // replaceMeta renames a new file into place, so that neither a crash nor a full disk

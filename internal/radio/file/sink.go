@@ -6,6 +6,7 @@ import (
 	"os"
 	"slices"
 	"sync"
+	"time"
 
 	"github.com/qomodem/qomodem/internal/radio"
 )
@@ -27,6 +28,10 @@ type Sink struct {
 	dataBytes int64
 	metaPath  string // of SigMF only
 	captures  []sigmfCapture
+	// startTime is when the first sample was received, had there been no break before the latest. It may be zero.
+	startTime time.Time
+	// firstTime is the first that startTime has been, and all that WAV can keep.
+	firstTime time.Time
 	scratch   []byte
 	closed    bool
 }
@@ -104,6 +109,6 @@ func (s *Sink) complete() error {
 	if err := s.w.Flush(); err != nil || !s.sized {
 		return err
 	}
-	_, err := s.file.WriteAt(wavHeaderFor(s.layout, s.dataBytes), 0)
+	_, err := s.file.WriteAt(s.wavHeader(s.dataBytes), 0)
 	return err
 }

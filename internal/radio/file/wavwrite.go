@@ -2,14 +2,22 @@ package file
 
 import "github.com/qomodem/qomodem/internal/radio/pcm"
 
-// wavHeaderFor returns the header for dataBytes of samples.
+// wavHeader has, in a recording of an input, room for its time.
+func (s *Sink) wavHeader(dataBytes int64) []byte {
+	if !s.live {
+		return wavHeaderFor(s.layout, dataBytes)
+	}
+	return wavHeaderFor(s.layout, dataBytes, auxiChunk(s.firstTime, s.layout, dataBytes)...)
+}
+
+// wavHeaderFor returns the header for dataBytes of samples, with any more chunks before those.
 //
 // With unknownSize it is the plain 44-byte header for a pipe. Otherwise its
 // length does not depend on the size, so that it can be rewritten in place: a
 // JUNK chunk keeps room for the ds64 chunk that RF64 needs past 4 GiB.
-func wavHeaderFor(l layout, dataBytes int64) []byte {
+func wavHeaderFor(l layout, dataBytes int64, chunks ...byte) []byte {
 	const overhead = 4 + 3*chunkHeaderBytes + ds64Bytes + fmtBytes // "WAVE" up to the samples
-	riffSize := overhead + dataBytes
+	riffSize := overhead + int64(len(chunks)) + dataBytes
 	dataSize := uint32(sizeElsewhere)
 
 	var b []byte
@@ -40,7 +48,7 @@ func wavHeaderFor(l layout, dataBytes int64) []byte {
 	b = le.AppendUint32(b, uint32(l.rateHz)*uint32(l.frameBytes()))
 	b = le.AppendUint16(b, uint16(l.frameBytes()))
 	b = le.AppendUint16(b, uint16(8*l.encoding.Size()))
-	return appendChunkHeader(b, "data", dataSize)
+	return appendChunkHeader(append(b, chunks...), "data", dataSize)
 }
 
 func appendChunkHeader(b []byte, id string, size uint32) []byte {

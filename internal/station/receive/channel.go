@@ -81,7 +81,7 @@ func (in *Input) newChannel(s settings.Settings) (_ *channel, err error) {
 		if c.mode.BandwidthHz > narrowHz/3 || unknown {
 			c.rateHz *= 2 // That leaves room for Doppler shift on each side.
 		}
-		if (len(c.mode.Satellites) > 0 || unknown) && !t.locking {
+		if (c.mode.FromSatellite || unknown) && !t.locking {
 			centreHz = nil // Doppler shift may have put it anywhere.
 		}
 		c.rateHz = min(c.rateHz, format.RateHz)
@@ -187,7 +187,9 @@ func (in *Input) deliver(c *channel, receptions []modem.Reception) {
 		in.emit(frame)
 	}
 	switch c.Signal = c.receiver.Signal(); {
-	case c.Signal.State == modem.Failing && len(receptions) > 0, c.Signal.State == modem.Carrier:
+	case c.Signal.State == modem.Carrier:
+		c.Trouble.noteStranger(c.Signal)
+	case c.Signal.State == modem.Failing && len(receptions) > 0:
 		c.Trouble.note(c.Signal, c.DialHz, in.meter.level.Clipped)
 	case c.Signal.State != modem.Failing:
 		c.Trouble.Now = ""

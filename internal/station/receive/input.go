@@ -9,6 +9,7 @@ import (
 	"io"
 	"sync"
 	"sync/atomic"
+	"time"
 
 	"github.com/qomodem/qomodem/internal/dsp"
 	"github.com/qomodem/qomodem/internal/radio"
@@ -37,6 +38,11 @@ type Config struct {
 	Seconds float64
 	// FromSeconds is the place at which to begin a recording.
 	FromSeconds float64
+	// StartTime, unless zero, is when the input begins, whatever it says itself.
+	StartTime time.Time
+	// After, unless nil, is the last state of a live input that was lost. This one carries on its seconds,
+	// its timeline and its counts.
+	After *Status
 	// Hear, unless nil, sees each block that holds the main channel, with the channel's
 	// centre in it. Like Tap it must be quick, and not keep it.
 	Hear func(samples []complex64, rateHz, centreHz float64)
@@ -86,6 +92,7 @@ type Input struct {
 	mirror   *mirror   // nil unless a tuned stream may yet prove to be mirrored
 	scanning *scanning // nil unless the input is scanned
 	recorder *recorder // nil unless the input is being recorded
+	clock    clock
 	meter    meter
 	current  Status
 	notes    int // of the source, passed on so far
@@ -109,6 +116,12 @@ func Open(config Config) (*Input, error) {
 	format := source.Format()
 	in := &Input{source: source, config: config, block: make([]complex64, int(format.RateHz/blocksPerSecond)+1)}
 	in.current = Status{Format: format, Timeline: timeline, Seconds: config.FromSeconds}
+	if lost := config.After; lost != nil {
+		in.current.Seconds, in.current.Timeline, in.current.Overruns = lost.Seconds, lost.Timeline, lost.Overruns
+	} else if !config.StartTime.IsZero() {
+		in.current.Timeline = radio.Timeline{{Time: config.StartTime}}
+	}
+	in.clock = newClock(config, in.current.Timeline)
 	if finite, ok := source.(radio.Finite); ok {
 		in.current.TotalSeconds = float64(finite.TotalSamples()) / format.RateHz
 	}
@@ -121,6 +134,9 @@ func Open(config Config) (*Input, error) {
 	if err != nil {
 		_ = source.Close() // It was only read.
 		return nil, err
+	}
+	if lost := config.After; lost != nil {
+		in.channels[0].Frames, in.channels[0].Trouble = lost.Frames, lost.Trouble
 	}
 	in.publish()
 	return in, nil
@@ -167,16 +183,35 @@ func (in *Input) Retune(to settings.Settings) error {
 	return err
 }
 
+// Check returns what Retune would have against some settings, as far as that can be told without the
+// source. It serves after Close.
+func (in *Input) Check(s settings.Settings) error {
+	in.mu.Lock()
+	defer in.mu.Unlock()
+	if in.tuner != nil && in.tuner.radio != nil {
+		if _, err := firstTuning(s); err != nil {
+			return err
+		}
+	}
+	_, err := in.newChannel(s)
+	return err
+}
+
 func (in *Input) emit(e event.Event) { in.events = append(in.events, e) }
 
 // Step waits for a block of input, and returns what came of it. With an error,
 // which is io.EOF at the end of a recording, it also returns all that the
 // receivers still held; it must not be called after that.
 func (in *Input) Step() ([]event.Event, error) {
+	asked := time.Now()
 	n, err := in.source.Read(in.block)
+	came := time.Now()
 	in.mu.Lock()
 	defer in.mu.Unlock()
 	samples := in.block[:n]
+	if now := &in.current; n > 0 {
+		now.Timeline = in.clock.date(now.Timeline, arrival{now.Seconds, float64(n) / now.Format.RateHz, asked, came})
+	}
 	err = cmp.Or(err, in.take(samples))
 	if limit := in.config.Seconds; limit > 0 && in.current.Seconds >= limit {
 		err = cmp.Or(err, io.EOF)

@@ -80,13 +80,13 @@ func (in *Input) record(samples []complex64) {
 		in.emit(event.Failuref("Recording stopped: %v", r.close()))
 		return
 	}
-	wait, block := in.config.IsRecording(), slices.Clone(samples)
+	wait, block, at := in.config.IsRecording(), slices.Clone(samples), in.current.Timeline.At(in.current.Seconds)
 	if t := in.tuner; t != nil && t.tunedHz != r.tunedHz {
 		tunedHz := t.tunedHz
 		r.tunedHz = tunedHz
 		r.do(wait, func() error { return r.sink.Retune(tunedHz) })
 	}
-	r.do(wait, func() error { return r.sink.Write(block) })
+	r.do(wait, func() error { return r.sink.WriteHeard(block, at) })
 }
 
 // turnOver mirrors what has been recorded.

@@ -1,6 +1,7 @@
 package receive
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -50,6 +51,8 @@ type Trouble struct {
 	Now       string
 	counts    [causes]int
 	sentences [causes]string
+	// stranger is the latest sentence on a signal that was not known to be of the mode.
+	stranger string
 }
 
 // Mostly returns a sentence on the commonest cause so far, or "" if nothing has failed.
@@ -57,7 +60,17 @@ func (t Trouble) Mostly() string {
 	return t.sentences[slices.Index(t.counts[:], slices.Max(t.counts[:]))]
 }
 
-// note takes a signal that gives no frame. dialHz is what its frequencies count from.
+// noteStranger takes a signal that no frame has shown to be of the mode. Its C/N0 and impairments are read from
+// the symbols' error, so they mean nothing if it is of another, and no cause can be named.
+func (t *Trouble) noteStranger(s modem.Signal) {
+	t.Now = fmt.Sprintf("Something is heard, but it gives no frame of %s. It may be in another mode.", s.Mode.Name)
+	if !s.Mode.FM && s.MarginDB() > 0 {
+		t.Now = fmt.Sprintf("A carrier is locked, but it gives no frame of %s. It may be idle, or in another mode.", s.Mode.Name)
+	}
+	t.stranger = t.Now
+}
+
+// note takes a signal of the mode whose frame has failed. dialHz is what its frequencies count from.
 func (t *Trouble) note(s modem.Signal, dialHz, clipped float64) {
 	why := blame(s, clipped)
 	t.Now = explain(why, s, dialHz)
@@ -122,19 +135,25 @@ func explain(why cause, s modem.Signal, dialHz float64) string {
 		}
 		return fmt.Sprintf("The signal is %.1f dB too weak for %s.%s", -s.MarginDB(), mode.Name, advice)
 	}
-	if s.State == modem.Carrier {
-		return fmt.Sprintf("A carrier is locked, but no frame of %s has come. It may be idle, or in another mode.", mode.Name)
-	}
 	return "The signal is strong enough but carries no data: probably a test pattern, or samples were lost."
 }
 
-// Deafness says why nothing at all is heard, if the input shows a reason.
+// Verdict says why frames were lost or none came, over the whole input, if that shows a reason.
+func (s Status) Verdict() string {
+	if failure := s.Trouble.Mostly(); failure != "" || s.Frames.Good() > 0 {
+		return failure
+	}
+	s.Level = s.Overall
+	return cmp.Or(s.Deafness(), s.Trouble.stranger)
+}
+
+// Deafness says why nothing at all is heard now, if the input shows a reason.
 func (s Status) Deafness() string {
 	const silentDB = -90
 	switch {
 	case s.Level.PeakDB < silentDB:
 		return "The input is silent. If a signal should be there, check the device, the cable and the volume."
-	case s.Level.Clipped > 0:
+	case s.Level.Clipped >= blamedClipped && !s.mayBeFMAudio:
 		return explain(clipping, modem.Signal{}, 0)
 	case s.Beacon != nil && !s.Beacon.Locked:
 		return "The beacon is not found. Check the LNB's power, its oscillator (receive.lnb_offset), and the dish."

@@ -47,6 +47,10 @@ type tuner struct {
 	band    *downconv.Band
 
 	lnb settings.LNB
+	// errorsHz has the last error of each oscillator that the signal has come through, by its frequency.
+	// band takes out that of bandOscillatorHz.
+	errorsHz         map[float64]float64
+	bandOscillatorHz float64
 	// inverted is set if the LNB reverses the stream, and swapped if something
 	// else has been found to.
 	inverted, swapped bool
@@ -63,6 +67,7 @@ type tuner struct {
 func newTuner(s settings.Settings, source radio.Source, scan Scan, emit func(event.Event)) (*tuner, error) {
 	format := source.Format()
 	t := &tuner{emit: emit, inputHz: format.RateHz, tunedHz: format.TunedHz, lnb: s.LNB()}
+	t.errorsHz = map[float64]float64{}
 	t.scans = scan == ScanOnly || scan == ScanBeside && s.Receive.Scan
 	if t.radio, _ = source.(radio.Tunable); t.radio != nil {
 		return t, t.retune(s)
@@ -118,6 +123,7 @@ func (t *tuner) wellPlacedWith(errorHz float64) bool {
 }
 
 func (t *tuner) retune(s settings.Settings) error {
+	t.errorsHz[t.bandOscillatorHz] = t.errorHz()
 	if t.radio != nil {
 		if _, err := firstTuning(s); err != nil {
 			return err
@@ -129,11 +135,11 @@ func (t *tuner) retune(s settings.Settings) error {
 	}
 	t.wantedHz = s.DialHz()
 	wantLock := s.Receive.BeaconLock && s.DownlinkHz() >= qo100.LowerEdgeHz && s.DownlinkHz() <= qo100.UpperEdgeHz
-	if t.band != nil && t.wellPlaced() && wantLock == t.wantLock {
+	if t.band != nil && t.lnb.OscillatorHz == t.bandOscillatorHz && t.wellPlaced() && wantLock == t.wantLock {
 		return nil
 	}
 	t.wantLock, t.locked = wantLock, false // The beacon is not lost.
-	return t.restart(t.errorHz())
+	return t.restart(t.errorsHz[t.lnb.OscillatorHz])
 }
 
 // restart places the SDR afresh, for an LNB with the given error.
@@ -164,7 +170,7 @@ func (t *tuner) tune(airHz float64) error {
 func (t *tuner) replaceBand(errorHz float64) error {
 	band, err := t.newBand(errorHz)
 	if err == nil {
-		t.band = band
+		t.band, t.bandOscillatorHz = band, t.lnb.OscillatorHz
 	}
 	return err
 }

@@ -17,9 +17,29 @@ type DatedFrame struct {
 	Recording string
 }
 
-func (f DatedFrame) utc() string {
-	return When(!f.Time.IsZero(), f.Time.UTC().Format("2006-01-02T15:04:05.000Z"))
+func (f DatedFrame) utc() string { return utc(f.Time) }
+
+// utc is empty for a time that is unknown.
+func utc(t time.Time) string { return When(!t.IsZero(), t.UTC().Format("2006-01-02T15:04:05.000Z")) }
+
+// Dater gives a station's events their times. It must be shown all of them, in order.
+type Dater struct {
+	// TimeAt is the station's.
+	TimeAt func(seconds float64) time.Time
+	latest time.Time
 }
+
+// Date returns when a frame began, and for any other event when the latest good frame did: as a rule,
+// the one that completed it. The time is zero if unknown.
+func (d *Dater) Date(e event.Event) time.Time {
+	if frame, ok := e.(event.Frame); ok && frame.Decoded {
+		d.latest = d.TimeAt(frame.StartSeconds)
+	}
+	return d.latest
+}
+
+// WriteEvent writes the record of an event that has one, with its time if that is known.
+func (d *Dater) WriteEvent(w io.Writer, e event.Event) error { return writeEvent(w, e, utc(d.Date(e))) }
 
 // WriteJSONLines writes each frame as WriteEvent does, and adds what is known of its origin.
 func WriteJSONLines(w io.Writer, frames []DatedFrame) error {
@@ -29,7 +49,7 @@ func WriteJSONLines(w io.Writer, frames []DatedFrame) error {
 		UTC       string `json:"utc,omitempty"`
 	}
 	for _, f := range frames {
-		if err := WriteJSON(w, record{newTelemetryRecord(f.Frame), f.Recording, f.utc()}); err != nil {
+		if err := WriteJSON(w, record{newTelemetryRecord(f.Frame, ""), f.Recording, f.utc()}); err != nil {
 			return err
 		}
 	}
@@ -40,11 +60,7 @@ func WriteJSONLines(w io.Writer, frames []DatedFrame) error {
 func WriteKISS(w io.Writer, frames []DatedFrame) error {
 	var file []byte
 	for _, f := range frames {
-		if f.Time.IsZero() {
-			file = kiss.Append(file, kiss.TypeData, f.Payload)
-		} else {
-			file = kiss.AppendTimestamped(file, f.Time, f.Payload)
-		}
+		file = kiss.AppendTimestamped(file, f.Time, f.Payload)
 	}
 	_, err := w.Write(file)
 	return err

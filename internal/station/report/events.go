@@ -27,15 +27,16 @@ type frameHead struct {
 	Event      string   `json:"event"`
 	Mode       string   `json:"mode"`
 	Time       *float64 `json:"time"`
+	UTC        string   `json:"utc,omitempty"`
 	FreqHz     *float64 `json:"freq_hz"`
 	DownlinkHz float64  `json:"downlink_hz,omitempty"`
 	CN0dB      *float64 `json:"cn0_db"`
 }
 
-func newFrameHead(e event.Frame) frameHead {
+func newFrameHead(e event.Frame, utc string) frameHead {
 	return frameHead{
 		Event: "frame", Mode: e.Mode.Name, Time: Rounded(e.StartSeconds, 4), FreqHz: Rounded(e.FreqHz, 2),
-		DownlinkHz: Round(e.DownlinkHz, 0), CN0dB: Rounded(e.CN0dB, 2),
+		DownlinkHz: Round(e.DownlinkHz, 0), CN0dB: Rounded(e.CN0dB, 2), UTC: utc,
 	}
 }
 
@@ -62,6 +63,7 @@ type textRecord struct {
 	Echo    bool          `json:"echo"`
 	Report  *signalRecord `json:"report,omitempty"`
 	Channel int           `json:"channel"`
+	UTC     string        `json:"utc,omitempty"`
 }
 
 type signalRecord struct {
@@ -78,6 +80,7 @@ type fileRecord struct {
 	Bytes   int64  `json:"bytes"`
 	Echo    bool   `json:"echo"`
 	Channel int    `json:"channel"`
+	UTC     string `json:"utc,omitempty"`
 }
 
 type sentRecord struct {
@@ -92,6 +95,7 @@ type packetRecord struct {
 	Hex     string `json:"hex"`
 	Echo    bool   `json:"echo"`
 	Channel int    `json:"channel"`
+	UTC     string `json:"utc,omitempty"`
 }
 
 type uplinkRecord struct {
@@ -106,19 +110,21 @@ type onAirRecord struct {
 	On    bool   `json:"on"`
 }
 
-// WriteEvent writes the record of an event that has one. A frame that failed its
+// WriteEvent writes the record of an event that has one, without its time. A frame that failed its
 // checks has none.
-func WriteEvent(w io.Writer, e event.Event) error {
+func WriteEvent(w io.Writer, e event.Event) error { return writeEvent(w, e, "") }
+
+func writeEvent(w io.Writer, e event.Event, utc string) error {
 	switch e := e.(type) {
 	case event.Frame:
 		if !e.Decoded {
 			return nil
 		}
 		if e.Kind == modem.KindTelemetry {
-			return WriteJSON(w, newTelemetryRecord(e))
+			return WriteJSON(w, newTelemetryRecord(e, utc))
 		}
 		record := frameRecord{
-			frameHead: newFrameHead(e), Channel: e.Channel, From: e.From, MERdB: Rounded(e.MERdB, 2), ClockPPM: Rounded(e.ClockPPM, 1),
+			frameHead: newFrameHead(e, utc), Channel: e.Channel, From: e.From, MERdB: Rounded(e.MERdB, 2), ClockPPM: Rounded(e.ClockPPM, 1),
 			Mirrored: e.Mirrored, Sequence: e.Sequence, Last: e.Last, Hex: hex.EncodeToString(e.Payload),
 		}
 		if f, ok := hslink.ParseFrame(e.Payload); ok && e.Kind == modem.KindHSModem {
@@ -126,7 +132,7 @@ func WriteEvent(w io.Writer, e event.Event) error {
 		}
 		return WriteJSON(w, record)
 	case event.Text:
-		record := textRecord{Event: "text", Channel: e.Channel, From: e.From, Text: e.Text, Echo: e.Echo}
+		record := textRecord{Event: "text", Channel: e.Channel, From: e.From, Text: e.Text, Echo: e.Echo, UTC: utc}
 		if r := e.Report; r != nil {
 			record.Report = &signalRecord{Call: r.Call, CN0dB: Rounded(r.CN0dB, 1), Mode: fastestMode(r)}
 		}
@@ -134,12 +140,14 @@ func WriteEvent(w io.Writer, e event.Event) error {
 	case event.File:
 		return WriteJSON(w, fileRecord{
 			Event: "file", Channel: e.Channel, From: e.From, Path: e.Path, JPEG: e.JPEGPath,
-			Bytes: e.SizeBytes, Echo: e.Echo,
+			Bytes: e.SizeBytes, Echo: e.Echo, UTC: utc,
 		})
 	case event.Sent:
 		return WriteJSON(w, sentRecord{Event: "sent", Name: e.Name, Bytes: e.SizeBytes})
 	case event.Packet:
-		return WriteJSON(w, packetRecord{Event: "packet", Channel: e.Channel, From: e.From, Hex: hex.EncodeToString(e.Data), Echo: e.Echo})
+		return WriteJSON(w, packetRecord{
+			Event: "packet", Channel: e.Channel, From: e.From, Hex: hex.EncodeToString(e.Data), Echo: e.Echo, UTC: utc,
+		})
 	case event.Uplink:
 		return WriteJSON(w, uplinkRecord{Event: "uplink", ErrorHz: e.ErrorHz, CN0dB: Rounded(e.CN0dB, 1), Corrected: e.Corrected})
 	case event.OnAir:

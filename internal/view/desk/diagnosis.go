@@ -26,6 +26,8 @@ func (s *Snapshot) Diagnosis() string {
 		return safetext.Line(s.Station.Connection.String()) + " Stop ends it."
 	case s.Station.Pace == station.Paused:
 		return "Paused."
+	case s.Station.Stalled:
+		return "No samples come from the input. Reception resumes when they do."
 	case s.Station.Listening && s.Station.Receive.Locked():
 		return s.diagnoseSignal()
 	case s.Station.Listening:
@@ -90,11 +92,11 @@ func (s *Snapshot) diagnoseSilence() string {
 	case rx.Deafness() != "":
 		return labelled(rx.Deafness())
 	case narrowed(rx, s.Active.Receive.CentreHz):
-		return "No signal at the marked frequency. Click on one in the waterfall."
+		return "No signal to decode is found at the marked frequency. Click on one in the waterfall."
 	case s.Active.ReceiveMode() == modem.Any():
-		return "No signal of a known mode is in the input."
+		return "No signal of a known mode is found in the input."
 	}
-	return fmt.Sprintf("No signal of %s is in the input. If you see another kind, choose it under Satellites.",
+	return fmt.Sprintf("No signal of %s is found in the input. If you see another kind, choose it under Satellites.",
 		cmp.Or(s.Active.Receive.Mode, "qomodem's or HSModem's"))
 }
 

@@ -12,7 +12,7 @@ import (
 	"github.com/qomodem/qomodem/internal/station/report"
 )
 
-// CanRecord reports whether there is a live input. A copy of a recording would bear the wrong date.
+// CanRecord reports whether there is a live input. A copy of a recording would be named for the wrong date.
 func (s *Snapshot) CanRecord() bool {
 	return s.Station.Listening && !receive.Config{Settings: s.Active}.IsRecording()
 }
