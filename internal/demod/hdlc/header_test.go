@@ -19,11 +19,12 @@ func TestOneStrayBitInTheAddressesIsShownButNotTrusted(t *testing.T) {
 		}
 		data := bytes.Clone(sound)
 		data[i] |= 1
-		if frame, _ := hdlc.Describe(data); frame.Summary != "N0CALL>CQ" || frame.Data[i]&1 == 0 || hdlc.Plausible(data) {
+		frame, _ := hdlc.Describe(data)
+		if frame.Summary != "N0CALL>CQ" || frame.Data[i]&1 == 0 || hdlc.Plausible(data) {
 			t.Errorf("in byte %d: %q, from %x", i, frame.Summary, frame.Data)
 		}
 		data[(i+hdlc.AddressBytes)%(2*hdlc.AddressBytes)] |= 1
-		if frame, _ := hdlc.Describe(data); frame.Summary != "no AX.25 header" {
+		if frame, _ = hdlc.Describe(data); frame.Summary != "no AX.25 header" {
 			t.Errorf("in byte %d and another: %q", i, frame.Summary)
 		}
 	}
@@ -36,7 +37,8 @@ func TestDelfiC3IsNamed(t *testing.T) {
 	}
 	for line := range strings.FieldsSeq(string(lines)) {
 		data, _ := hex.DecodeString(line)
-		if frame, information := hdlc.Describe(data); frame.Summary != "DLFIC3>TLM" || !bytes.Equal(information, data[16:]) {
+		frame, information := hdlc.Describe(data)
+		if frame.Summary != "DLFIC3>TLM" || !bytes.Equal(information, data[16:]) {
 			t.Errorf("%q, with %x", frame.Summary, information)
 		}
 	}

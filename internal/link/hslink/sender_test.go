@@ -181,7 +181,8 @@ func TestChatWaitsForTheFileThatHasBegun(t *testing.T) {
 	if got := outline(frames); got != want || fate() != link.Framed || len(frames) != left+1 {
 		t.Fatalf("sent %s, with %d foretold", got, left)
 	}
-	if name, text := unzipSent(t, frames[23:37]); name != fmt.Sprintf("chat-%08x.txt", id) || string(text) != "Grüße\n" {
+	name, text := unzipSent(t, frames[23:37])
+	if name != fmt.Sprintf("chat-%08x.txt", id) || string(text) != "Grüße\n" {
 		t.Errorf("%s holds %q", name, text)
 	}
 }
