@@ -56,6 +56,9 @@ type Sink interface {
 // ErrClosed is returned by a Source or Sink that has been closed.
 var ErrClosed = errors.New("stream is closed")
 
+// ErrMayBeOn is part of an SDR's error when its transmitter could not be seen to go dark.
+var ErrMayBeOn = errors.New("the transmitter may still be on")
+
 // Live is a Source or Sink that runs in real time, and so can fall behind.
 type Live interface {
 	// Glitches returns how often samples have been lost (overruns) or were

@@ -17,13 +17,15 @@ const (
 	duplexMode      attribute = phy + " ensm_mode"
 	clockRate       attribute = phy + " INPUT voltage0 sampling_frequency"
 	gainMode        attribute = phy + " INPUT voltage0 gain_control_mode"
+	firConfig       attribute = phy + " filter_fir_config"
 	firEnabled      attribute = phy + " INPUT out voltage_filter_fir_en"
 	// firEnabledOnDevice is where some versions of the daemon have firEnabled.
 	firEnabledOnDevice attribute = phy + " in_out_voltage_filter_fir_en"
 )
 
-// Clocks and oscillators read back a little off what was asked, by their PLLs' steps.
-const frequencyToleranceHz = 4
+// Clocks and oscillators read back a little off what was asked, by their PLLs' steps: up to 5 Hz
+// in the higher bands.
+const frequencyToleranceHz = 8
 
 // direction names what the receiver and the transmitter each have.
 type direction struct {

@@ -16,6 +16,10 @@ const (
 	transmitBlocks = 8
 )
 
+// ContestedTime is how long after samples begin to flow the firmware may still act as if none
+// did. tezuka's PTT script looks once a second, and then sets the pins and the oscillator to match.
+const ContestedTime = 1500 * time.Millisecond
+
 // burst is the stream of one transmission. One goroutine writes and drains, while
 // another pumps. Before the first write and after a drain the Pluto is left to run dry
 // on zeros, so that the next samples need not wait behind a queue of silence.
@@ -27,25 +31,35 @@ type burst struct {
 	ended     context.Context
 	end       context.CancelCauseFunc
 
+	// flowed belongs to the pump, and is how much it has sent since the stream last restarted.
+	flowed time.Duration
+
 	// These belong to the writer.
+	toClock  converter
 	partial  []byte
 	gathered [][]byte
 	passed   int // blocks given to the pump since the last drain
 }
 
 type block struct {
-	data []byte
+	data     []byte
+	restarts bool
 	// then, if set, runs once the Pluto has taken data.
 	then func() error
 }
 
-func openBurst(address string, rateHz float64, underruns *atomic.Int64) (*burst, error) {
-	size := blockSamples(rateHz, transmitBlock)
+func openBurst(address string, k clock, rateHz float64, underruns *atomic.Int64) (*burst, error) {
+	toClock, err := newConverter(rateHz, float64(k))
+	if err != nil {
+		return nil, err
+	}
+	size := blockSamples(float64(k), transmitBlock)
 	stream, err := dialStream(address, transmitter.device, size, transmitBlocks)
 	if err != nil {
 		return nil, err
 	}
-	b := &burst{stream: stream, silence: make([]byte, size*sampleBytes), underruns: underruns}
+	stream.timeout = keyedTimeout
+	b := &burst{stream: stream, toClock: toClock, silence: make([]byte, size*sampleBytes), underruns: underruns}
 	if err := stream.writeBlock(b.silence); err != nil {
 		stream.abort()
 		return nil, err
@@ -70,18 +84,34 @@ func (b *burst) pump() error {
 		case <-b.ended.Done():
 			return b.failure()
 		case next := <-b.queue:
-			err := b.stream.writeBlock(next.data)
-			if err == nil && next.then != nil {
-				err = next.then()
-			}
-			if err != nil {
+			if err := b.send(next); err != nil {
 				return err
 			}
 		}
 	}
 }
 
-func (b *burst) write(samples []complex64) error {
+func (b *burst) send(next block) error {
+	if next.restarts {
+		b.flowed = 0
+	}
+	b.flowed += transmitBlock
+	err := b.stream.writeBlock(next.data)
+	if err == nil && b.contested() {
+		err = b.checkOscillator()
+	}
+	if err == nil && next.then != nil {
+		err = next.then()
+	}
+	return err
+}
+
+// contested allows for the blocks that are still queued.
+func (b *burst) contested() bool { return b.flowed <= ContestedTime+transmitBlocks*transmitBlock }
+
+func (b *burst) write(samples []complex64) error { return b.gather(b.toClock.convert(samples)) }
+
+func (b *burst) gather(samples []complex64) error {
 	for len(samples) > 0 {
 		if b.partial == nil {
 			b.partial = make([]byte, 0, len(b.silence))
@@ -108,7 +138,7 @@ func (b *burst) flush() error {
 		if b.passed == 0 {
 			// Silence restarts the stream, so that the underflow flag is at rest by the
 			// time that the first samples are queued.
-			if err := b.enqueue(block{data: b.silence}); err != nil {
+			if err := b.enqueue(block{data: b.silence, restarts: true}); err != nil {
 				return err
 			}
 			next.then = b.forgetUnderflow
@@ -127,6 +157,9 @@ func (b *burst) flush() error {
 // drain pushes the signal out with more zeros than the Pluto can hold. That goes by
 // the Pluto's clock, not ours.
 func (b *burst) drain() error {
+	if err := b.gather(b.toClock.flush()); err != nil {
+		return err
+	}
 	if b.partial != nil {
 		b.gathered, b.partial = append(b.gathered, append(b.partial, b.silence[len(b.partial):]...)), nil
 	}
@@ -134,7 +167,7 @@ func (b *burst) drain() error {
 		return err
 	}
 	b.passed = 0
-	if err := b.enqueue(block{b.silence, b.check}); err != nil {
+	if err := b.enqueue(block{data: b.silence, then: b.check}); err != nil {
 		return err
 	}
 	for range transmitBlocks - 1 {
@@ -143,7 +176,7 @@ func (b *burst) drain() error {
 		}
 	}
 	radiated := make(chan struct{})
-	err := b.enqueue(block{b.silence, func() error {
+	err := b.enqueue(block{data: b.silence, then: func() error {
 		err := b.checkOscillator()
 		if err == nil {
 			close(radiated)
@@ -189,8 +222,16 @@ func (b *burst) check() error {
 // checkOscillator keeps samples that went nowhere from passing for sent.
 func (b *burst) checkOscillator() error {
 	running, err := b.stream.holds(number(transmitter.powerDown, 0))
-	if err == nil && !running {
-		return errors.New("another program has switched the transmitter off")
+	if err != nil || running {
+		return err
 	}
-	return err
+	if b.contested() {
+		// The firmware leaves the gain alone, while a program that means it lowers that first.
+		if silenced, err := b.stream.holds(number(transmitter.gain, lowestGainDB)); err != nil {
+			return err
+		} else if !silenced {
+			return b.stream.write(transmitter.powerDown, "0")
+		}
+	}
+	return errors.New("another program has switched the transmitter off")
 }

@@ -15,6 +15,9 @@ const (
 	// so that the daemon's report arrives first.
 	hardwareTimeout = 2500 * time.Millisecond
 	timeout         = 4 * time.Second
+	// keyedTimeout is for what is asked while on the air. It is shorter, since a transmitter that
+	// cannot be reached has to be reported, and its queue has long run dry.
+	keyedTimeout = 2 * time.Second
 	// A buffer stays busy until the daemon has noticed that its last user has gone.
 	busyPause = 50 * time.Millisecond
 	busyTries = 20
@@ -27,6 +30,7 @@ const (
 type conn struct {
 	socket  *net.TCPConn
 	replies replies
+	timeout time.Duration
 	// broken is the failure after which replies can no longer be matched to commands.
 	broken error
 }
@@ -34,9 +38,9 @@ type conn struct {
 func dial(address string) (*conn, error) {
 	socket, err := net.DialTimeout("tcp", address, timeout)
 	if err != nil {
-		return nil, fmt.Errorf("cannot connect (is the Pluto plugged in?): %w", err)
+		return nil, fmt.Errorf("cannot connect (is the Pluto plugged in, and does it show as a network adapter?): %w", err)
 	}
-	return &conn{socket: socket.(*net.TCPConn), replies: replies{bufio.NewReader(socket)}}, nil
+	return &conn{socket: socket.(*net.TCPConn), replies: replies{bufio.NewReader(socket)}, timeout: timeout}, nil
 }
 
 // abort hangs up and drops what is unsent, so that a delayed command to raise the gain
@@ -51,7 +55,7 @@ func (c *conn) exchange(request []byte, receive func() error) error {
 	if c.broken != nil {
 		return c.broken
 	}
-	err := c.socket.SetDeadline(time.Now().Add(timeout))
+	err := c.socket.SetDeadline(time.Now().Add(c.timeout))
 	if err == nil {
 		_, err = c.socket.Write(request)
 	}
@@ -62,7 +66,7 @@ func (c *conn) exchange(request []byte, receive func() error) error {
 	case err == nil || isRefusal(err):
 		return err
 	case errors.Is(err, os.ErrDeadlineExceeded):
-		err = fmt.Errorf("the Pluto has not answered for %v", timeout)
+		err = fmt.Errorf("the Pluto has not answered for %v", c.timeout)
 	case errors.Is(err, io.EOF), errors.Is(err, io.ErrUnexpectedEOF):
 		// Passed on, io.EOF would look like the end of a recording.
 		err = errors.New("the Pluto closed the connection")
@@ -98,15 +102,19 @@ func (c *conn) read(a attribute) (value string, err error) {
 }
 
 func (c *conn) write(a attribute, value string) error {
-	size := len(value) + 1
-	err := c.exchange(fmt.Appendf(nil, "WRITE %s %d\r\n%s\x00", a, size, value), func() error {
-		_, err := c.replies.count(size)
-		return err
-	})
-	if err != nil {
+	if err := c.store(a, value); err != nil {
 		return fmt.Errorf("setting %s to %s: %w", a, value, err)
 	}
 	return nil
+}
+
+// store is write with a bare error, for a value too long to quote.
+func (c *conn) store(a attribute, value string) error {
+	size := len(value) + 1
+	return c.exchange(fmt.Appendf(nil, "WRITE %s %d\r\n%s\x00", a, size, value), func() error {
+		_, err := c.replies.count(size)
+		return err
+	})
 }
 
 // dialStream opens a device's buffer on a connection of its own.
@@ -172,15 +180,20 @@ type control struct {
 // do runs steps, which must be safe to repeat: if an old connection turns out to be
 // dead, as after a replug, they are run again on a new one.
 func (l *control) do(steps func(*conn) error) error {
-	if l.conn != nil {
-		if err := steps(l.conn); l.conn.broken == nil {
+	old := l.conn != nil
+	err := l.once(steps)
+	if old && l.conn == nil {
+		return l.once(steps)
+	}
+	return err
+}
+
+// once runs steps, and drops the connection if they break it.
+func (l *control) once(steps func(*conn) error) (err error) {
+	if l.conn == nil {
+		if l.conn, err = dial(l.address); err != nil {
 			return err
 		}
-		l.hangUp()
-	}
-	var err error
-	if l.conn, err = dial(l.address); err != nil {
-		return err
 	}
 	if err = steps(l.conn); l.conn.broken != nil {
 		l.hangUp()

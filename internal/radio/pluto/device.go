@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"sync"
+	"sync/atomic"
 )
 
 // devices has an entry for each address ever opened. One that is idle holds no connection.
@@ -18,7 +19,14 @@ type device struct {
 	mu      sync.Mutex
 	control control
 	ratesHz map[*direction]float64 // of the directions that are open
-	clock   clock
+	// widestHz is the rate that the chip is set up for. It is written under mu, and the source reads it without.
+	widestHz atomic.Int64
+	// clockSet says that we have set the chip up, so that any filter in it is ours.
+	clockSet bool
+	// paceProven says that the transmitter has been timed since then.
+	paceProven bool
+	// foundCalibration is the calibration mode to leave behind, once it has been read.
+	foundCalibration string
 	// calibratedHz is where the transmitter was calibrated, or 0 if it needs to be.
 	calibratedHz float64
 	// burst is the transmission in progress, if any.
@@ -37,6 +45,10 @@ func deviceAt(address string) (*device, error) {
 	return d.(*device), nil
 }
 
+func (d *device) clock() clock { return clockFor(d.widest()) }
+
+func (d *device) widest() float64 { return float64(d.widestHz.Load()) }
+
 // The methods below need mu to be held.
 
 // claim reserves a direction, and returns its rate.
@@ -53,49 +65,43 @@ func (d *device) claim(way *direction, rateHz float64) (float64, error) {
 	if err := checkRate(rateHz); err != nil {
 		return 0, err
 	}
-	if otherHz == 0 {
-		d.clock = clockFor(rateHz)
-	} else if !d.clock.gives(rateHz) {
+	widestHz := d.widest()
+	if otherHz == 0 || rateHz > widestHz || !d.clock().gives(rateHz) {
+		widestHz = max(rateHz, otherHz)
+	}
+	if k := clockFor(widestHz); otherHz != 0 && (!k.gives(rateHz) || !k.gives(otherHz)) {
 		return 0, fmt.Errorf("the %s cannot run at %.0f S/s while the %s runs at %.0f S/s, as they share one clock: "+
 			"give both the same rate, or leave one unset", way.name, rateHz, other.name, otherHz)
 	}
+	d.widestHz.Store(int64(widestHz))
 	d.ratesHz[way] = rateHz
 	return rateHz, nil
 }
 
-// release gives a direction up, and leaves it as other programs expect to find it.
+// release gives a direction up. The last leaves the calibration mode as it was found.
 func (d *device) release(way *direction) {
 	delete(d.ratesHz, way)
-	last := len(d.ratesHz) == 0
+	if len(d.ratesHz) > 0 {
+		return
+	}
 	// This is a courtesy, not worth waiting for a Pluto that has just failed to answer.
-	if c := d.control.conn; c != nil {
-		if undividedHz, err := c.read(clockRate); err == nil {
-			_ = c.ensure(setting{way.rate, undividedHz, frequencyToleranceHz})
-		}
-		if last {
-			_ = c.ensure(word(calibrationMode, "auto"))
-		}
+	if c := d.control.conn; c != nil && d.foundCalibration != "" {
+		_ = c.ensure(word(calibrationMode, d.foundCalibration))
 	}
-	if last {
-		d.calibratedHz = 0
-		d.control.hangUp()
-	}
+	d.clockSet, d.foundCalibration = false, ""
+	d.control.hangUp()
 }
 
 // prepare sets up the clock and one direction's rate. It leaves the transmitter dark,
 // unless a burst is running on a Pluto that needs no change.
 func (d *device) prepare(c *conn, way *direction) error {
-	settings, err := d.clock.wantedSettings(c)
+	ready, err := c.runsAt(d.widest())
 	if err != nil {
 		return err
 	}
-	ready, err := c.holds(settings...)
-	if err != nil {
-		return err
-	}
-	if !ready {
-		d.calibratedHz = 0
-		d.dropBurst(errors.New("the Pluto has restarted, or another program has set it up afresh"))
+	if !ready || !d.clockSet {
+		d.clockSet, d.paceProven, d.calibratedHz = false, false, 0
+		d.dropBurst(errors.New("the Pluto has restarted, or has been set up afresh"))
 	}
 	if d.burst == nil {
 		if err := c.darken(); err != nil {
@@ -103,12 +109,27 @@ func (d *device) prepare(c *conn, way *direction) error {
 		}
 		d.lit = false
 	}
-	if !ready {
-		if err := c.ensure(settings...); err != nil {
+	if !d.clockSet {
+		if err := d.setClock(c); err != nil {
 			return err
 		}
 	}
-	return c.ensure(hertz(way.rate, d.ratesHz[way]))
+	// Another program may have left the FPGA dividing.
+	return c.ensure(hertz(way.rate, float64(d.clock())))
+}
+
+func (d *device) setClock(c *conn) error {
+	if _, err := c.wake(); err != nil {
+		return err
+	}
+	found, err := c.read(calibrationMode)
+	if err != nil {
+		return err
+	}
+	d.foundCalibration = cmp.Or(d.foundCalibration, firstWord(found))
+	err = c.setClock(d.widest())
+	d.clockSet = err == nil
+	return err
 }
 
 func (d *device) dropBurst(cause error) {

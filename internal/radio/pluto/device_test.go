@@ -69,26 +69,28 @@ func TestOneSideNeverDisturbsTheOther(t *testing.T) {
 
 func TestRatesShareOneClock(t *testing.T) {
 	t.Parallel()
-	for _, c := range []struct{ sourceHz, sinkHz, wantSourceHz, wantSinkHz float64 }{
-		{0, 0, 1.2e6, 1.2e6},
-		{600e3, 0, 600e3, 600e3},
-		{2.4e6, 300e3, 2.4e6, 300e3},
-		{300e3, 2.4e6, 300e3, 2.4e6},
-		{260_417, 0, 260_417, 260_417},
-		{1.2e6, 600e3, 1.2e6, 0},
+	for _, c := range []struct{ sourceHz, sinkHz, wantSourceHz, wantSinkHz, wantClockHz float64 }{
+		{0, 0, 1.2e6, 1.2e6, 1.2e6},
+		{520_834, 0, 520_834, 520_834, 520_834},
+		{520_833, 0, 520_833, 520_833, 1_041_666},
+		{2_083_333, 0, 2_083_333, 2_083_333, 2_083_333},
+		{2.4e6, 300e3, 2.4e6, 300e3, 2.4e6},
+		{300e3, 2.4e6, 300e3, 2.4e6, 2.4e6},
+		{260_417, 0, 260_417, 260_417, 520_834},
+		{1.2e6, 500e3, 1.2e6, 0, 1.2e6},
 	} {
 		b := newBench(t, plutotest.Config{})
 		source := b.source(Options{RateHz: c.sourceHz})
-		halts := b.State().Halts
+		before := b.State()
 		if c.wantSinkHz == 0 {
 			_, err := OpenSink(b.Address, Options{RateHz: c.sinkHz})
-			wantError(t, err, "cannot run at 600000 S/s while the receiver runs at 1200000 S/s")
-		} else if sink := b.sink(Options{RateHz: c.sinkHz}); sink.Format().RateHz != c.wantSinkHz ||
-			b.State().TransmitRateHz != c.wantSinkHz {
-			t.Errorf("%+v: the sink has %+v and the Pluto %+v", c, sink.Format(), b.State())
+			wantError(t, err, "cannot run at 500000 S/s while the receiver runs at 1200000 S/s")
+		} else if sink := b.sink(Options{RateHz: c.sinkHz}); sink.Format().RateHz != c.wantSinkHz {
+			t.Errorf("%+v: the sink has %+v", c, sink.Format())
 		}
 		s := b.State()
-		if source.Format().RateHz != c.wantSourceHz || s.ReceiveRateHz != c.wantSourceHz || s.Halts != halts {
+		if source.Format().RateHz != c.wantSourceHz || s.ReceiveRateHz != c.wantClockHz || s.TransmitRateHz != c.wantClockHz ||
+			before.ReceiveRateHz == c.wantClockHz && s.Halts != before.Halts {
 			t.Errorf("%+v: the source has %+v and the Pluto %+v", c, source.Format(), s)
 		}
 		must(t, source.Close())
@@ -172,15 +174,17 @@ func TestTakesOverFromAnotherProgram(t *testing.T) {
 	for _, fir := range []attribute{firEnabled, firEnabledOnDevice} {
 		b := newBench(t, plutotest.Config{FIROnDevice: fir == firEnabledOnDevice})
 		other, scale := b.otherProgram(), attribute(transmitter.device+" OUTPUT altvoltage2 scale")
-		must(t, other.ensure(number(transmitter.gain, lowestGainDB), number(fir, 1), number(clockRate, 600_000),
-			number(scale, 0.5), number(receiver.powerDown, 1), word(duplexMode, "alert"), number(transmitter.gain, 0)))
+		must(t, other.ensure(number(transmitter.gain, lowestGainDB)))
+		must(t, other.loadFIR(fir))
+		must(t, other.ensure(number(clockRate, testRateHz), number(transmitter.rate, testRateHz/8), number(scale, 0.5),
+			number(receiver.powerDown, 1), number(transmitter.gain, 0), word(duplexMode, "sleep")))
 		before := b.State().Calibrations
 		b.source(receiving)
 		b.sink(sending)
 		b.wantCalibrations(before + 1)
 		for _, want := range []setting{
-			number(fir, 0), number(scale, 0), number(receiver.powerDown, 0), word(duplexMode, "fdd"),
-			number(receiver.bandwidth, 2.4e6), number(transmitter.bandwidth, 2.4e6), number(clockRate, 2.4e6),
+			number(fir, 1), number(transmitter.rate, testRateHz), number(scale, 0), number(receiver.powerDown, 0), word(duplexMode, "fdd"),
+			number(receiver.bandwidth, testRateHz), number(transmitter.bandwidth, testRateHz), number(clockRate, testRateHz),
 		} {
 			if held, err := other.holds(want); !held {
 				t.Errorf("%s is not %s (%v)", want.attribute, want.value, err)
@@ -189,16 +193,31 @@ func TestTakesOverFromAnotherProgram(t *testing.T) {
 	}
 }
 
-func TestLeavesThePlutoFitForOthers(t *testing.T) {
+func TestLeavesThePlutoAsItWasFound(t *testing.T) {
+	t.Parallel()
+	for firmware, want := range map[plutotest.Firmware]string{plutotest.Stock: "auto", plutotest.TezukaPluto: "manual_tx_quad"} {
+		b := newBench(t, plutotest.Config{Firmware: firmware})
+		source, sink := b.source(receiving), b.sink(Options{})
+		must(t, errors.Join(source.Close(), sink.Close()))
+		testkit.Eventually(t, "all connections to close", func() bool { return b.State().Connections == 0 })
+		if held, err := b.otherProgram().holds(word(calibrationMode, want)); !held {
+			t.Errorf("the calibration mode is not %s again (%v)", want, err)
+		}
+	}
+}
+
+func TestASleepingChipIsWokenThoughItIsDark(t *testing.T) {
 	t.Parallel()
 	b := newBench(t, plutotest.Config{})
-	source, sink := b.source(receiving), b.sink(sending)
-	must(t, errors.Join(source.Close(), sink.Close()))
-	testkit.Eventually(t, "all connections to close", func() bool { return b.State().Connections == 0 })
-	if s := b.State(); s.ReceiveRateHz != 2.4e6 || s.TransmitRateHz != 2.4e6 {
-		t.Errorf("the FPGA still divides: %+v", s)
-	}
-	if held, err := b.otherProgram().holds(word(calibrationMode, "auto")); !held {
-		t.Errorf("calibration is not automatic again (%v)", err)
+	must(t, errors.Join(Silence(b.Address), b.otherProgram().ensure(word(duplexMode, "sleep"))))
+	_, err := b.source(receiving).Read(make([]complex64, 1))
+	must(t, err)
+}
+
+// ad9361_calc_rfpll_divder rounds to steps of 80 MHz / 8388593 at the VCO, and the driver keeps
+// frequencies halved, so 5,760 MHz can read back 5 Hz off.
+func TestAnOscillatorMayReadBackOffByItsStep(t *testing.T) {
+	if s := hertz(transmitter.frequency, 5_760_000_001); !s.matches("5759999996") || s.matches("5759999981") {
+		t.Error("5 Hz was refused, or 20 Hz allowed")
 	}
 }

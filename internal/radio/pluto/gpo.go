@@ -3,6 +3,7 @@ package pluto
 import (
 	"fmt"
 	"sync"
+	"time"
 
 	"github.com/qomodem/qomodem/internal/radio"
 )
@@ -16,6 +17,10 @@ const (
 	// manualBit of modeRegister makes the pins follow the top half of levelRegister.
 	modeRegister, manualBit   = 0x26, 0x10
 	levelRegister, levelShift = 0x27, 4
+
+	// tezuka's PTT script reads all the levels and writes them back, which can undo a lowering for
+	// good. So lowered pins are looked at again after secondLook, when any such write has come.
+	secondLook = 300 * time.Millisecond
 )
 
 // GPO switches some of a Pluto's pins together. It is safe for concurrent use, and has a
@@ -26,6 +31,8 @@ type GPO struct {
 	mu      *sync.Mutex
 	control control
 	closed  bool
+	// lookAt is when lowered pins are due their second look, or zero.
+	lookAt time.Time
 }
 
 // gpoLocks has a mutex for each address, since a register takes several commands to change.
@@ -51,40 +58,65 @@ func OpenGPO(address string, pins Pins) (*GPO, error) {
 
 // Set raises or lowers the pins, leaves the others alone, and reads the result back.
 func (g *GPO) Set(on bool) error {
-	var levels uint32
-	if on {
-		levels = g.mask
-	}
 	return g.do(func(c *conn) error {
-		// Levels first, so that taking control cannot show a level left from earlier.
-		if err := c.ensureBits(levelRegister, g.mask, levels); err != nil {
-			return err
+		g.lookAt = time.Time{}
+		if on {
+			return c.setLevels(g.mask, g.mask)
 		}
-		return c.ensureBits(modeRegister, manualBit, manualBit)
+		err := c.setLevels(g.mask, 0)
+		if err == nil {
+			g.lookAt = time.Now().Add(secondLook)
+			time.AfterFunc(secondLook, func() { _ = g.do(g.lookAgain) }) // After a failure, Close tries again.
+		}
+		return err
 	})
+}
+
+func (c *conn) setLevels(mask, levels uint32) error {
+	// Levels first, so that taking control cannot show a level left from earlier.
+	if err := c.ensureBits(levelRegister, mask, levels); err != nil {
+		return err
+	}
+	return c.ensureBits(modeRegister, manualBit, manualBit)
+}
+
+func (g *GPO) lookAgain(c *conn) error {
+	if g.lookAt.IsZero() || time.Now().Before(g.lookAt) {
+		return nil
+	}
+	err := c.ensureBits(levelRegister, g.mask, 0)
+	if err == nil {
+		g.lookAt = time.Time{}
+	}
+	return err
 }
 
 // Get reports whether any of the pins is held high.
 func (g *GPO) Get() (on bool, err error) {
 	err = g.do(func(c *conn) error {
-		mode, err := c.readRegister(phy, modeRegister)
+		mode, err := c.readChipRegister(modeRegister)
 		if err != nil {
 			return err
 		}
-		levels, err := c.readRegister(phy, levelRegister)
+		levels, err := c.readChipRegister(levelRegister)
 		on = mode&manualBit != 0 && levels&g.mask != 0
 		return err
 	})
 	return on, err
 }
 
-// Close disconnects, and leaves the pins as they are. A second call does nothing.
+// Close disconnects, and leaves the pins as they were last set. A second call does nothing.
 func (g *GPO) Close() error {
 	g.mu.Lock()
 	defer g.mu.Unlock()
+	var err error
+	if !g.closed && !g.lookAt.IsZero() {
+		time.Sleep(time.Until(g.lookAt))
+		err = g.control.do(g.lookAgain)
+	}
 	g.closed = true
 	g.control.hangUp()
-	return nil
+	return named(g.control.address, err)
 }
 
 func (g *GPO) do(steps func(*conn) error) error {
@@ -93,19 +125,22 @@ func (g *GPO) do(steps func(*conn) error) error {
 	if g.closed {
 		return radio.ErrClosed
 	}
-	return named(g.control.address, g.control.do(steps))
+	return named(g.control.address, g.control.do(func(c *conn) error {
+		c.timeout = keyedTimeout
+		return steps(c)
+	}))
 }
 
 // ensureBits gives the masked bits of one of the chip's registers the wanted value.
 func (c *conn) ensureBits(address, mask, want uint32) error {
-	value, err := c.readRegister(phy, address)
+	value, err := c.readChipRegister(address)
 	if err != nil || value&mask == want {
 		return err
 	}
 	if err := c.writeRegister(phy, address, value&^mask|want); err != nil {
 		return err
 	}
-	if value, err = c.readRegister(phy, address); err == nil && value&mask != want {
+	if value, err = c.readChipRegister(address); err == nil && value&mask != want {
 		return fmt.Errorf("the GPO pins did not switch: register 0x%x still reads 0x%02x", address, value)
 	}
 	return err

@@ -13,8 +13,8 @@ import (
 )
 
 const (
-	// testRateHz is low, to spare a busy machine.
-	testRateHz = 300_000
+	// testRateHz is low, to spare a busy machine, but needs no resampling.
+	testRateHz = 600_000
 	uplinkHz   = 2400.1e6
 	downlinkHz = 739.6e6
 )

@@ -1,5 +1,5 @@
 // Package pluto receives and transmits with an ADALM-Pluto through its IIO daemon,
-// and so needs no driver. It also switches the Pluto's GPO pins, for a PTT.
+// and so needs no library. It also switches the Pluto's GPO pins, for a PTT.
 package pluto
 
 import (

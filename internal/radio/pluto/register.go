@@ -28,6 +28,21 @@ func (c *conn) readRegister(device string, address uint32) (uint32, error) {
 	return uint32(value), nil
 }
 
+// readChipRegister reads until two readings agree. The choice of register is shared with the
+// firmware's scripts, which can change it between our two commands.
+func (c *conn) readChipRegister(address uint32) (uint32, error) {
+	const attempts = 6
+	var last uint32
+	for n := range attempts {
+		value, err := c.readRegister(phy, address)
+		if err != nil || n > 0 && value == last {
+			return value, err
+		}
+		last = value
+	}
+	return 0, fmt.Errorf("register 0x%x of %s keeps changing", address, phy)
+}
+
 func (c *conn) writeRegister(device string, address, value uint32) error {
 	return c.write(registerAccess(device), fmt.Sprintf("0x%x 0x%x", address, value))
 }

@@ -3,6 +3,8 @@ package pluto
 import (
 	"cmp"
 	"fmt"
+
+	"github.com/qomodem/qomodem/internal/radio"
 )
 
 // lowestGainDB is on the chip's scale, where full power is 0.
@@ -22,14 +24,33 @@ func Silence(address string) error {
 
 // darken tries both steps, since either alone takes the signal off the air.
 func (c *conn) darken() error {
-	return cmp.Or(c.ensure(number(transmitter.gain, lowestGainDB)), c.ensure(number(transmitter.powerDown, 1)))
+	try := func() error {
+		return cmp.Or(c.ensure(number(transmitter.gain, lowestGainDB)), c.ensure(number(transmitter.powerDown, 1)))
+	}
+	err := try()
+	if isRefusal(err) {
+		if woken, _ := c.wake(); woken { // The first error says more.
+			return try()
+		}
+	}
+	return err
+}
+
+// wake takes a sleeping chip, which refuses every other setting, to a state that does not transmit.
+// The firmware puts it to sleep while USB is suspended.
+func (c *conn) wake() (woken bool, err error) {
+	if asleep, err := c.holds(word(duplexMode, "sleep")); !asleep {
+		return false, err
+	}
+	err = c.ensure(word(duplexMode, "alert"))
+	return err == nil, err
 }
 
 func mayBeOn(err error) error {
 	if err == nil {
 		return nil
 	}
-	return fmt.Errorf("the transmitter may still be on: %w", err)
+	return fmt.Errorf("%w: %w", radio.ErrMayBeOn, err)
 }
 
 // stopTones zeroes the generators that feed the transmitter whenever no buffer does.

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"math"
 	"sync/atomic"
+	"time"
 
 	"github.com/qomodem/qomodem/internal/radio"
 )
@@ -18,6 +19,8 @@ const (
 	gainStepDB = 0.25
 	// calibrationSpanHz is how far the Pluto's own driver trusts a calibration.
 	calibrationSpanHz = 100e6
+	// darkenPatience is how long news of a failed burst waits for the transmitter to go dark.
+	darkenPatience = time.Second
 )
 
 // Sink is a Pluto's transmitter. It is a radio.Sink, Live, Tunable, Burster and GainSetter.
@@ -31,13 +34,14 @@ type Sink struct {
 	// burst is the latest, which remembers why it ended.
 	burst  atomic.Pointer[burst]
 	closed atomic.Bool
+	warned atomic.Bool
 	// released is set, under the device's lock, when Close has done its work.
 	released bool
 }
 
 // OpenSink sets up the transmitter at HOST[:PORT], and leaves it dark. Once it has a
-// frequency it is calibrated, at the lowest gain, so any amplifier should be unkeyed.
-// Reopened beside a Source that has stayed open, it is not calibrated again.
+// frequency it is calibrated, at the lowest gain, so any amplifier should be unkeyed, and its
+// pace is proven. Reopened beside a Source that has stayed open, it needs neither again.
 func OpenSink(address string, opts Options) (*Sink, error) {
 	d, err := deviceAt(address)
 	if err != nil {
@@ -71,15 +75,39 @@ func (s *Sink) setUp(c *conn, hz float64) error {
 	if err := c.stopTones(); err != nil || hz == 0 {
 		return err
 	}
-	if err := s.tune(c, hz); err != nil || s.calibratedFor(hz) {
+	if err := s.tune(c, hz); err != nil {
 		return err
 	}
-	// The driver wakes the oscillator to calibrate.
-	if err := cmp.Or(c.write(calibrationMode, "tx_quad"), c.darken()); err != nil {
-		return err
+	if !s.calibratedFor(hz) {
+		// The driver wakes the oscillator to calibrate.
+		if err := cmp.Or(c.write(calibrationMode, "tx_quad"), c.darken()); err != nil {
+			return err
+		}
+		d.calibratedHz = hz
 	}
-	d.calibratedHz = hz
+	// This comes last, since tezuka's firmware keys an amplifier when samples flow.
+	if !d.paceProven {
+		if err := provePace(d.address, d.clock()); err != nil {
+			return err
+		}
+		d.paceProven = true
+	}
 	return nil
+}
+
+// TakeWarning returns, only once, a line for the user on what is amiss with the rate, or else "".
+func (s *Sink) TakeWarning() string {
+	d := s.device
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	warning := d.clock().usbWarning(usbTransmitHz, "transmitting")
+	if d.ratesHz[receiver] != 0 {
+		warning = d.clock().usbWarning(usbDuplexHz, "receiving and transmitting at once")
+	}
+	if warning == "" || s.warned.Swap(true) {
+		return ""
+	}
+	return warning
 }
 
 func (s *Sink) calibratedFor(hz float64) bool {
@@ -130,39 +158,48 @@ func chipGainDB(gainDB float64) float64 {
 
 // SetGain sets the gain of this burst and those to come, in steps of 0.25 dB.
 func (s *Sink) SetGain(gainDB float64) error {
-	d := s.device
-	d.mu.Lock()
-	defer d.mu.Unlock()
+	if err := (Options{GainDB: &gainDB}).check(0, MaxTransmitGainDB); err != nil {
+		return named(s.device.address, err)
+	}
 	if s.closed.Load() {
 		return radio.ErrClosed
 	}
-	if err := (Options{GainDB: &gainDB}).check(0, MaxTransmitGainDB); err != nil {
-		return named(d.address, err)
+	b, err := s.setGain(chipGainDB(gainDB))
+	if err != nil && !isRefusal(err) { // Nobody knows the gain, so the burst cannot go on.
+		go s.abandon(b, err)
+		<-b.ended.Done()
+		err = b.failure()
 	}
-	gainDB = chipGainDB(gainDB)
-	if d.burst != nil && d.burst.failure() == nil && gainDB != s.gainDB {
-		if err := d.control.do(func(c *conn) error { return c.moveGain(s.gainDB, gainDB) }); err != nil {
-			if !isRefusal(err) { // Nobody knows the gain, so the burst cannot go on.
-				err = withDarkening(err, d.darken(err))
-			}
-			return named(d.address, err)
+	return named(s.device.address, err)
+}
+
+// setGain can fail only in a burst, which it returns. Like light, it is never retried.
+func (s *Sink) setGain(gainDB float64) (*burst, error) {
+	d := s.device
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	b := s.burst.Load()
+	if b != nil && b.failure() == nil && gainDB != s.gainDB {
+		if err := d.control.once(func(c *conn) error { return c.moveGain(s.gainDB, gainDB) }); err != nil {
+			return b, err
 		}
 	}
 	s.gainDB = gainDB
-	return nil
+	return b, nil
 }
 
 // moveGain leaves alone a transmitter that another program has silenced, or that has restarted.
 func (c *conn) moveGain(fromDB, toDB float64) error {
-	from, to := number(transmitter.gain, fromDB), number(transmitter.gain, toDB)
+	c.timeout = keyedTimeout
+	defer func() { c.timeout = timeout }()
 	reading, err := c.read(transmitter.gain)
 	if err != nil {
 		return err
 	}
-	if !from.matches(reading) && !to.matches(reading) {
+	if !number(transmitter.gain, fromDB).matches(reading) {
 		return errors.New("another program has changed the transmit gain")
 	}
-	return c.ensure(to)
+	return c.ensure(number(transmitter.gain, toDB))
 }
 
 // StartBurst powers the transmitter up, sending silence. It ends any earlier burst, and
@@ -195,7 +232,7 @@ func (s *Sink) StartBurst() error {
 // raises the gain last, when the transmitter is known to be fed with zeros.
 func (s *Sink) light(c *conn) error {
 	d := s.device
-	b, err := openBurst(d.address, s.rateHz, &s.underruns)
+	b, err := openBurst(d.address, d.clock(), s.rateHz, &s.underruns)
 	if err != nil {
 		return err
 	}
@@ -204,21 +241,25 @@ func (s *Sink) light(c *conn) error {
 		return err
 	}
 	s.burst.Store(b)
-	go s.feed(b)
+	go func() { s.abandon(b, b.pump()) }()
 	return nil
 }
 
-// feed runs a burst. If that fails, it darkens the transmitter before the writer hears of it.
-func (s *Sink) feed(b *burst) {
-	err := b.pump()
+// abandon ends a burst that has failed. It darkens the transmitter before the writer hears of it,
+// unless that takes so long that the operator had better know.
+func (s *Sink) abandon(b *burst, err error) {
+	unconfirmed := withDarkening(err, radio.ErrMayBeOn)
+	defer time.AfterFunc(darkenPatience, func() { b.stop(unconfirmed) }).Stop()
 	d := s.device
 	d.mu.Lock()
 	defer d.mu.Unlock()
-	if d.burst == b && b.failure() == nil {
+	// Whoever else stops a burst darkens it too.
+	if cause := b.failure(); d.burst == b && (cause == nil || errors.Is(cause, radio.ErrMayBeOn)) {
 		d.burst = nil
 		b.stream.abort()
-		b.stop(withDarkening(err, d.darken(nil)))
+		err = withDarkening(err, d.darken(nil))
 	}
+	b.stop(err)
 }
 
 func withDarkening(cause, darkening error) error {

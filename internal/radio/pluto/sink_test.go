@@ -25,7 +25,7 @@ func TestBurstTouchesOnlyOscillatorAndGain(t *testing.T) {
 	b.takeCommands()
 	must(t, errors.Join(sink.Tune(uplinkHz), sink.StartBurst(), sink.EndBurst(), sink.EndBurst()))
 	want := []string{
-		"OPEN " + transmitter.device + " 15000 00000003", "WRITEBUF " + transmitter.device + " 60000",
+		"OPEN " + transmitter.device + " 30000 00000003", "WRITEBUF " + transmitter.device + " 120000",
 		writePowerDown + " 0", writeGain + " 0", writeGain + " -89.75", writePowerDown + " 1",
 	}
 	if got := b.takeCommands("WRITE", "OPEN"); !slices.Equal(got, want) {

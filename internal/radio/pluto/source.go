@@ -21,6 +21,7 @@ type Source struct {
 	device  *device
 	rateHz  float64
 	gain    []setting
+	notes   []string
 	tunedHz atomic.Uint64
 	stream  *conn
 	backlog *backlog.Buffer
@@ -45,10 +46,13 @@ func OpenSource(address string, opts Options) (*Source, error) {
 		return nil, named(d.address, err)
 	}
 	// This may wait for a busy buffer, so it must not hold the lock that EndBurst needs.
-	size := blockSamples(s.rateHz, receiveBlock)
+	size := blockSamples(float64(d.clock()), receiveBlock)
 	if s.stream, err = dialStream(d.address, receiver.device, size, receiveBlocks); err != nil {
 		_ = s.release() // the first error says more
 		return nil, named(d.address, err)
+	}
+	if warning := d.clock().usbWarning(usbReceiveHz, "receiving"); warning != "" {
+		s.notes = []string{warning}
 	}
 	s.backlog = backlog.New(s.rateHz)
 	go func() { s.backlog.Fail(named(d.address, s.receive(size))) }()
@@ -98,6 +102,9 @@ func (s *Source) Read(samples []complex64) (int, error) { return s.backlog.Read(
 // Glitches returns how often the Pluto has overflowed or the reader has fallen behind.
 func (s *Source) Glitches() int64 { return s.backlog.Glitches() }
 
+// Notes returns lines for the user on what is amiss with the rate.
+func (s *Source) Notes() []string { return s.notes }
+
 // Tune moves the receiver. Samples already on their way still follow.
 func (s *Source) Tune(hz float64) error {
 	d := s.device
@@ -136,6 +143,8 @@ func (s *Source) release() error {
 // receive empties the Pluto's queue whatever the reader is doing, until that fails.
 func (s *Source) receive(blockSamples int) error {
 	raw, samples := make([]byte, blockSamples*sampleBytes), make([]complex64, blockSamples)
+	var running clock
+	var toRate converter
 	for block := 0; ; block++ {
 		if err := s.stream.readBlock(raw); err != nil {
 			return err
@@ -144,7 +153,15 @@ func (s *Source) receive(blockSamples int) error {
 			pair := binary.LittleEndian.Uint32(raw[n*sampleBytes:])
 			samples[n] = complex(float32(int16(pair))/receiveFullScale, float32(int16(pair>>16))/receiveFullScale)
 		}
-		s.backlog.Put(samples)
+		// A sink that opens at a multiple of our rate raises the clock.
+		if k := s.device.clock(); k != running {
+			var err error
+			if toRate, err = newConverter(float64(k), s.rateHz); err != nil {
+				return err
+			}
+			running = k
+		}
+		s.backlog.Put(toRate.convert(samples))
 		if block%blocksPerCheck != 0 {
 			continue
 		}

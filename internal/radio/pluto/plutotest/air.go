@@ -7,13 +7,16 @@ import (
 	"math/rand/v2"
 	"slices"
 	"time"
+
+	"github.com/qomodem/qomodem/internal/dsp"
 )
 
 const (
 	tick = 10 * time.Millisecond
 	// A step that comes over maxStep after the last means a busy machine, which holds up
 	// the client too. The fake then advances by only one tick, so that it neither outruns
-	// the client nor adds to the load: its clock loses time.
+	// the client nor adds to the load: its clock loses time. Only a transmitter whose LO is
+	// off keeps true time, so that a client can measure its pace.
 	maxStep = 3 * tick
 
 	transmitFullScale, receiveFullScale = 32768, 2048
@@ -30,14 +33,18 @@ type air struct {
 	// ticks of the chip's clock, which is whole samples at either rate.
 	owed        float64
 	sent, heard []complex64
-	mixer       complex128
-	tonePhase   float64
-	random      *rand.Rand
-	noise       []complex64
+	// doubler takes a Channel at half the receive rate up to the whole.
+	doubler   *dsp.Resampler
+	doubled   []complex64
+	mixer     complex128
+	tonePhase float64
+	random    *rand.Rand
+	noise     []complex64
 }
 
 func (p *Pluto) run(stop <-chan struct{}, pace *pacer) {
 	a := air{Pluto: p, mixer: 1, random: rand.New(rand.NewPCG(1, 2)), noise: make([]complex64, 1<<16)}
+	a.doubler = dsp.NewKernelResampler(dsp.LowPass(1, 0.43, 0.57), 0.5)
 	if !p.config.Noiseless {
 		for i := range a.noise {
 			a.noise[i] = complex64(complex(a.random.NormFloat64(), a.random.NormFloat64()) * noiseSteps)
@@ -52,23 +59,38 @@ func (p *Pluto) run(stop <-chan struct{}, pace *pacer) {
 		}
 		pace.wait()
 		elapsed := time.Since(last)
-		if last = last.Add(elapsed); elapsed > maxStep {
-			elapsed = tick
-		}
+		last = last.Add(elapsed)
 		a.step(elapsed)
 		p.changed.Broadcast()
 	}
 }
 
-func (a *air) step(elapsed time.Duration) {
+func (a *air) step(trueElapsed time.Duration) {
+	elapsed := trueElapsed
+	if elapsed > maxStep {
+		elapsed = tick
+	}
 	a.mu.Lock()
 	b := a.board
+	b.runScript(elapsed)
 	var groups float64
 	groups, a.owed = math.Modf(a.owed + elapsed.Seconds()*b.number(receiveClock)/fpgaFactor)
+	sentSamples := groups * fpgaFactor / b.trueDivider(b.transmit)
+	if b.number(transmitPowerDown) != 0 {
+		sentSamples *= float64(trueElapsed) / float64(elapsed)
+	}
 	running := !a.unplugged && b.values[duplexMode] == "fdd"
-	radiating := running && a.transmit(b, int(groups*fpgaFactor/b.transmit.divider))
+	radiating := running && a.transmit(b, int(sentSamples))
 	target, heardSamples := b.receive.buffer, int(groups*fpgaFactor/b.receive.divider)
-	shiftCycles := (b.number(transmitLO) + a.config.TranslationHz - b.number(receiveLO)) / b.rateHz(b.receive)
+	if !b.receives() {
+		target = nil
+	}
+	channelHz := b.rateHz(b.receive)
+	halved := a.config.Channel != nil && 2*b.number(receiveBandwidth) == channelHz
+	if halved {
+		channelHz, heardSamples = channelHz/2, heardSamples/2
+	}
+	shiftCycles := (b.number(transmitLO) + a.config.TranslationHz - b.number(receiveLO)) / channelHz
 	deaf := b.number(receivePowerDown) != 0
 	a.mu.Unlock()
 
@@ -86,6 +108,10 @@ func (a *air) step(elapsed time.Duration) {
 	received := a.heard
 	if a.config.Channel != nil {
 		received = a.config.Channel(received)
+	}
+	if halved {
+		a.doubled = a.doubler.Process(a.doubled[:0], received)
+		received = a.doubled
 	}
 	data := a.digitise(target, received, deaf)
 
@@ -141,7 +167,7 @@ func (a *air) play(way *stream, scale float32) {
 			q.sounding = out[n-1] != 0
 		}
 		if out, q.queue[0] = out[n:], block[n*sampleBytes:]; len(q.queue[0]) == 0 {
-			q.queue = q.queue[1:]
+			q.queue, way.moved = q.queue[1:], true
 		}
 	}
 	if len(out) > 0 {

@@ -26,6 +26,7 @@ const (
 	transmitClock     = phy + " OUTPUT voltage0 sampling_frequency"
 	firOnChannel      = phy + " INPUT out voltage_filter_fir_en"
 	firOnDevice       = phy + " in_out_voltage_filter_fir_en"
+	firConfig         = phy + " filter_fir_config"
 	calibrationMode   = phy + " calib_mode"
 	duplexMode        = phy + " ensm_mode"
 	receiveRate       = receiveDevice + " INPUT voltage0 sampling_frequency"
@@ -58,7 +59,10 @@ const (
 
 // board is all that a loss of power forgets.
 type board struct {
+	config            Config
 	counts            *State
+	filter            filter
+	sincePoll         time.Duration // of the PTT script
 	values            map[string]string
 	fir               string // the name of the FIR's switch
 	calibratedHz      float64
@@ -74,11 +78,12 @@ type stream struct {
 	blocks  int
 	status  uint32
 	buffer  *buffer // nil while closed
+	moved   bool    // whether a block has been played since the PTT script looked
 }
 
-func powerUp(counts *State, firIsOnDevice bool) *board {
+func powerUp(counts *State, config Config) *board {
 	b := &board{
-		counts: counts, fir: firOnChannel, calibratedHz: 2450e6, timeout: time.Second,
+		config: config, counts: counts, fir: firOnChannel, calibratedHz: 2450e6, timeout: time.Second,
 		registers: map[uint32]uint32{}, selected: map[string]uint32{},
 		// Nobody has been taking or giving samples, so both flags may well be up.
 		receive:  &stream{divider: 1, blocks: 4, status: overflowBit},
@@ -88,10 +93,10 @@ func powerUp(counts *State, firIsOnDevice bool) *board {
 			gainMode: "slow_attack", receiveGain: "71.000000 dB", transmitGain: "-10.000000 dB",
 			receiveBandwidth: "18000000", transmitBandwidth: "18000000",
 			receiveClock: "30720000", transmitClock: "30720000", receiveRate: "", transmitRate: "",
-			calibrationMode: "auto", duplexMode: "fdd",
+			calibrationMode: "auto", duplexMode: "fdd", firConfig: "",
 		},
 	}
-	if firIsOnDevice {
+	if config.FIROnDevice {
 		b.fir = firOnDevice
 	}
 	b.values[b.fir] = "0"
@@ -100,6 +105,9 @@ func powerUp(counts *State, firIsOnDevice bool) *board {
 	}
 	for _, device := range deviceNames {
 		b.values[device+registerAccess] = ""
+	}
+	if config.Firmware != Stock {
+		b.bootScript()
 	}
 	return b
 }
@@ -113,7 +121,7 @@ func (b *board) number(key string) float64 {
 	return value
 }
 
-func (b *board) rateHz(s *stream) float64 { return b.number(receiveClock) / s.divider }
+func (b *board) rateHz(s *stream) float64 { return b.number(receiveClock) / b.trueDivider(s) }
 
 func (b *board) stream(device string) *stream {
 	switch device {
@@ -146,7 +154,9 @@ func (b *board) read(key string) string {
 	device, _, _ := strings.Cut(key, " ")
 	switch {
 	case key == receiveRate, key == transmitRate:
-		return strconv.Itoa(int(b.rateHz(b.stream(device))))
+		return strconv.Itoa(int(b.number(receiveClock) / b.stream(device).divider))
+	case key == firConfig:
+		return b.filter.String()
 	case key == calibrationMode && b.values[key] == "manual_tx_quad":
 		return "manual_tx_quad 21" // a precaution: a driver may add the last phase found
 	case key == phy+registerAccess:

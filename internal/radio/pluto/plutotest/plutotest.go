@@ -4,6 +4,7 @@
 package plutotest
 
 import (
+	"cmp"
 	"net"
 	"sync"
 	"testing"
@@ -11,6 +12,14 @@ import (
 
 // Config describes a fake and its surroundings. The zero value is usable.
 type Config struct {
+	// Firmware decides what the FPGA does, and whether a script works the PTT.
+	Firmware Firmware
+	// PowerSave has tezuka's script switch the transmit LO too, as releases 0.3.0 to 0.3.1415 always do.
+	PowerSave bool
+	// HoldScript leaves that script's polls to PollScript. Otherwise one comes every second.
+	HoldScript bool
+	// TransmitPace, unless 0, is how many times too fast a faulty FPGA transmits.
+	TransmitPace float64
 	// TranslationHz is added to the transmitted frequency on its way to the receiver. A
 	// signal at f in the transmit stream arrives at f + transmit LO + TranslationHz -
 	// receive LO. If that shift is over half the receive rate, nothing arrives.
@@ -19,7 +28,8 @@ type Config struct {
 	// scaled by the transmit gain (1 at full power), shifted, at the receive rate, and
 	// zero while nothing is radiated. It is called about every 10 ms while a receive
 	// buffer is open, from one goroutine. It may change its input and return any length.
-	// The receive gain has no effect on the samples.
+	// The receive gain has no effect on the samples. Where the analogue bandwidth is half the
+	// receive rate, as for a client that wants under 520,834 S/s, it runs at that half.
 	Channel func(transmitted []complex64) (received []complex64)
 	// Radiated, if set, sees what leaves the antenna while the transmit LO runs and a
 	// buffer or a tone generator feeds it: scaled by the gain, at the transmit rate, not
@@ -39,9 +49,10 @@ type Config struct {
 // State is a snapshot. Its counts go on across a replug.
 type State struct {
 	// TransmitGainDB is on SoapySDR's scale: 89 is full power, and LowestGainDB the least.
-	TransmitGainDB                float64
-	TransmitLOOn, ReceiveLOOn     bool
-	TransmitLOHz, ReceiveLOHz     float64
+	TransmitGainDB            float64
+	TransmitLOOn, ReceiveLOOn bool
+	TransmitLOHz, ReceiveLOHz float64
+	// The rates are the true ones, whatever the driver reports.
 	TransmitRateHz, ReceiveRateHz float64
 	// Transmitting and Receiving say which buffers are open.
 	Transmitting, Receiving bool
@@ -53,6 +64,8 @@ type State struct {
 	CalibrationGainDB float64
 	// Halts counts the changes of clock or filter, each of which stops both directions.
 	Halts int
+	// Filters counts the loads of the FIR.
+	Filters int
 	// Rewrites counts the writes that gave an attribute the value it had.
 	Rewrites int
 	// Underruns counts the times that the transmit queue ran dry in mid-signal: after a
@@ -81,6 +94,7 @@ type Pluto struct {
 	mu        sync.Mutex
 	changed   sync.Cond // for those that wait on a buffer
 	unplugged bool
+	frozen    bool
 	clients   map[net.Conn]bool
 	board     *board
 	counts    State
@@ -94,9 +108,10 @@ func Start(tb testing.TB, config Config) *Pluto {
 		tb.Fatal(err)
 	}
 	pace := newPacer(tb, listener)
+	config.TransmitPace = cmp.Or(config.TransmitPace, 1)
 	p := &Pluto{Address: listener.Addr().String(), config: config, clients: map[net.Conn]bool{}}
 	p.changed.L, p.counts.CalibrationGainDB = &p.mu, LowestGainDB
-	p.board = powerUp(&p.counts, config.FIROnDevice)
+	p.board = powerUp(&p.counts, config)
 	stop := make(chan struct{})
 	p.workers.Go(func() { p.accept(listener) })
 	p.workers.Go(func() { p.run(stop, pace) })
@@ -132,7 +147,7 @@ func (p *Pluto) Unplug() {
 	defer p.mu.Unlock()
 	p.unplugged = true
 	p.board.receive.buffer, p.board.transmit.buffer = nil, nil
-	p.board = powerUp(&p.counts, p.config.FIROnDevice)
+	p.board = powerUp(&p.counts, p.config)
 	p.dropClients()
 }
 
@@ -148,6 +163,15 @@ func (p *Pluto) Disconnect() {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	p.dropClients()
+}
+
+// Freeze stops or restarts the link. While it is frozen, connections stay open and nothing is
+// answered, and the radio goes on as it was.
+func (p *Pluto) Freeze(frozen bool) {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	p.frozen = frozen
+	p.changed.Broadcast()
 }
 
 func (p *Pluto) dropClients() {

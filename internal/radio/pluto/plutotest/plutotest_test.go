@@ -37,21 +37,47 @@ func write(key, value string) string {
 func TestRefusals(t *testing.T) {
 	p := Start(t, Config{})
 	for request, want := range map[string]string{
-		"READ nothing name\n":                         "-19",
-		"READ ad9361-phy INPUT voltage7 frequency\n":  "-6",
-		"READ ad9361-phy INPUT voltage0 frequency\n":  "-2",
-		"READBUF cf-ad9361-lpc 8\n":                   "-9",
-		"OPEN cf-ad9361-lpc 3 00000003\n":             "-22",
-		"\r\nBINARY\n":                                "-22",
-		write(transmitGain, "1"):                      "-22",
-		write(receiveGain, "40"):                      "-22",
-		write(receiveLO, "100000000"):                 "-22",
-		write(receiveClock, "1200000"):                "-22",
-		write(receiveRate, "1200000"):                 "-22",
-		write("iio:device0 ensm_mode", "upside_down"): "-22",
+		"READ nothing name\n":                                           "-19",
+		"READ ad9361-phy INPUT voltage7 frequency\n":                    "-6",
+		"READ ad9361-phy INPUT voltage0 frequency\n":                    "-2",
+		"READBUF cf-ad9361-lpc 8\n":                                     "-9",
+		"OPEN cf-ad9361-lpc 3 00000003\n":                               "-22",
+		"\r\nBINARY\n":                                                  "-22",
+		write(transmitGain, "1"):                                        "-22",
+		write(receiveGain, "40"):                                        "-22",
+		write(receiveLO, "100000000"):                                   "-22",
+		write(receiveClock, "1200000"):                                  "-22",
+		write(firOnChannel, "1"):                                        "-22",
+		write(firConfig, "RX 3 GAIN 0 DEC 4\nTX 3 GAIN 0 INT 4\n1,1\n"): "-22",
+		write(receiveRate, "1200000"):                                   "-22",
+		write("iio:device0 ensm_mode", "upside_down"):                   "-22",
 	} {
 		if got := say(t, p, request); got != want {
 			t.Errorf("%q gave %s, want %s", request, got, want)
+		}
+	}
+}
+
+func TestTheFIRKeepsToTheDriversRules(t *testing.T) {
+	p := Start(t, Config{})
+	for _, step := range []struct {
+		key, value string
+		taken      bool
+	}{
+		{firConfig, "RX 3 GAIN 0 DEC 4\nTX 3 GAIN 0 INT 4\n" + strings.Repeat("1,1\n", 128), true},
+		{receiveClock, "61440000", true},
+		{firOnChannel, "1", false}, // no time for so many taps
+		{receiveClock, "2083333", false},
+		{receiveClock, "2083334", true},
+		{firOnChannel, "1", true},
+		{receiveClock, "520833", false},
+		{receiveClock, "520834", true},
+		{firOnChannel, "0", false},
+		{duplexMode, "sleep", true},
+		{transmitGain, "-20", false},
+	} {
+		if got := say(t, p, write(step.key, step.value)); (got != "-22") != step.taken {
+			t.Fatalf("%s = %.20q gave %s", step.key, step.value, got)
 		}
 	}
 }

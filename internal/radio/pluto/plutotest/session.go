@@ -34,6 +34,9 @@ func (s *session) serve() {
 			line, err = s.in.ReadString('\n')
 			return err
 		})
+		if s.frozen {
+			s.awaitThaw()
+		}
 		if words := strings.Fields(line); len(words) > 0 && s.connected() {
 			s.handle(words)
 		}
@@ -42,6 +45,14 @@ func (s *session) serve() {
 		s.closeBuffer(opened)
 	}
 	_ = s.client.Close()
+}
+
+// awaitThaw ends the session if the client has reset it meanwhile: a dead link delivers nothing late.
+func (s *session) awaitThaw() {
+	for s.frozen && s.connected() {
+		s.changed.Wait()
+	}
+	s.send([]byte("\n")) // Clients pass over an empty line.
 }
 
 func (s *session) connected() bool { return s.clients[s.client] }

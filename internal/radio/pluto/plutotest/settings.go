@@ -9,10 +9,10 @@ import (
 )
 
 const (
-	minClockHz, minClockWithFIRHz, maxClockHz = 2_083_333, 520_833, 61_440_000
-	minLOHz, maxLOHz                          = 325e6, 3800e6
-	calibrationSpanHz                         = 100e6
-	fpgaFactor                                = 8
+	maxClockHz        = 61_440_000
+	minLOHz, maxLOHz  = 325e6, 3800e6
+	calibrationSpanHz = 100e6
+	fpgaFactor        = 8
 )
 
 var modes = map[string][]string{
@@ -26,7 +26,12 @@ func (b *board) write(key, text string) bool {
 	if device, ok := strings.CutSuffix(key, registerAccess); ok {
 		return b.accessRegister(device, text)
 	}
-	if key == calibrationMode && text == "tx_quad" {
+	switch {
+	case key == firConfig:
+		return b.loadFilter(text)
+	case b.values[duplexMode] == "sleep" && key != duplexMode && strings.HasPrefix(key, phy):
+		return false
+	case key == calibrationMode && text == "tx_quad":
 		b.calibrate()
 		return true
 	}
@@ -67,11 +72,8 @@ func (b *board) writeNumber(key, text string) bool {
 			b.halt()
 		}
 	case b.fir:
-		if value == 0 && b.number(receiveClock) < minClockHz {
+		if value = min(value, 1); value != b.number(key) && !b.switchFilter(value == 1) {
 			return false
-		}
-		if value = min(value, 1); value != b.number(key) {
-			b.halt()
 		}
 	default:
 		value = min(value, 1)
@@ -97,6 +99,9 @@ func (b *board) writeLevel(key string, value float64) bool {
 }
 
 func (b *board) setDivider(s *stream, rateHz float64) bool {
+	if b.config.Firmware == TezukaPlutoPlus {
+		return false
+	}
 	for _, divider := range []float64{1, fpgaFactor} {
 		if math.Abs(b.number(receiveClock)/divider-rateHz) < 1 {
 			s.divider = divider
@@ -108,7 +113,7 @@ func (b *board) setDivider(s *stream, rateHz float64) bool {
 
 // setClock halts the chip even if the rate is the one it had.
 func (b *board) setClock(hz float64) bool {
-	if hz > maxClockHz || hz < minClockWithFIRHz || hz < minClockHz && b.number(b.fir) == 0 {
+	if hz > maxClockHz || b.converterHz(hz, b.number(b.fir) == 1) == 0 {
 		return false
 	}
 	b.store(receiveClock, hz)
