@@ -23,6 +23,7 @@ const (
 type card struct {
 	stream *portaudio.Stream
 	block  []float32
+	slip   *slip // nil where PortAudio reports lost samples itself
 }
 
 // answer carries out a request. It returns no card for a listing.
@@ -106,6 +107,13 @@ func openCard(req request, info *portaudio.DeviceInfo, channels int) (*card, gre
 	}
 	if err := c.start(req.Output); err != nil {
 		return nil, greeting{}, err
+	}
+	if info.HostApi.Type == portaudio.WASAPI {
+		latency := c.stream.Info()
+		c.slip = &slip{
+			block:  time.Duration(float64(params.FramesPerBuffer) / params.SampleRate * float64(time.Second)),
+			buffer: max(latency.InputLatency, latency.OutputLatency),
+		}
 	}
 	return c, greeting{RateHz: params.SampleRate, Channels: channels}, nil
 }

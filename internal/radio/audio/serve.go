@@ -73,10 +73,13 @@ func serve(in *gob.Decoder, out *gob.Encoder) {
 func (c *card) record(reports chan<- report) error {
 	var glitches int64
 	for {
-		if err := c.stream.Read(); errors.Is(err, portaudio.InputOverflowed) {
-			glitches++
-		} else if err != nil {
+		err := c.stream.Read()
+		overflowed := errors.Is(err, portaudio.InputOverflowed)
+		if err != nil && !overflowed {
 			return err
+		}
+		if c.slip.lost(time.Now()) || overflowed {
+			glitches++
 		}
 		select {
 		case reports <- report{Samples: slices.Clone(c.block), Glitches: glitches}:
@@ -99,6 +102,7 @@ func (c *card) play(queue *player, reports chan<- report) error {
 		if ranDry = errors.Is(err, portaudio.OutputUnderflowed); err != nil && !ranDry {
 			return err
 		}
+		ranDry = c.slip.lost(time.Now()) || ranDry
 	}
 }
 
