@@ -8,7 +8,7 @@ import (
 
 const (
 	plutoDriver = "plutosdr"
-	usePluto    = "use pluto://192.168.2.1, which needs no driver"
+	usePluto    = "use pluto://192.168.2.1, which needs no SoapySDR module"
 )
 
 // moduleFor says where each driver comes from.
