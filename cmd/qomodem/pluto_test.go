@@ -6,6 +6,7 @@ import (
 	"path/filepath"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/qomodem/qomodem/internal/modem"
 	"github.com/qomodem/qomodem/internal/qo100"
@@ -30,7 +31,7 @@ func awaitDark(t *testing.T, p *plutotest.Pluto) {
 }
 
 func TestAPlutoIsCalibratedOnceAndComesBackAfterAReplug(t *testing.T) {
-	pluto := plutotest.Start(t, plutotest.Config{TranslationHz: plutoTranslationHz})
+	pluto := plutotest.Start(t, plutotest.Config{Firmware: plutotest.TezukaPluto, PowerSave: true, TranslationHz: plutoTranslationHz})
 	p := startStation(t, nil, plutoFlags(pluto)+"--beacon-lock=false")
 	chat := func(text string) {
 		t.Helper()
@@ -66,6 +67,21 @@ func TestAPlutoGoesDarkOnEveryWayOut(t *testing.T) {
 		p.Signal(signal)
 		awaitDark(t, pluto)
 	}
+}
+
+func TestAFrozenLinkToAKeyedPlutoIsReported(t *testing.T) {
+	t.Parallel()
+	pluto := plutotest.Start(t, plutotest.Config{})
+	p := startStation(t, nil, plutoFlags(pluto))
+	p.Type("/tone 600")
+	testkit.Eventually(t, "the tone", func() bool { return pluto.State().GPO != 0 })
+	since := time.Now()
+	pluto.Freeze(true)
+	warning := p.Expect("MAY STILL BE KEYED")
+	t.Logf("after %v: %s", time.Since(since), warning)
+	pluto.Freeze(false)
+	p.Expect("The transmitter is off now")
+	awaitDark(t, pluto)
 }
 
 func TestAPlutosErrorIsFoundAndStored(t *testing.T) {

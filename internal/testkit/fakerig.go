@@ -10,7 +10,7 @@ import (
 	"time"
 )
 
-// hamlibCache is how long Hamlib answers "t" without asking the rig.
+// hamlibCache is how long Hamlib 4.5 answers "t" without asking the rig.
 const hamlibCache = 500 * time.Millisecond
 
 // FakeRig is a rigctld on loopback whose rig can misbehave. Like the real one, it
@@ -24,6 +24,7 @@ type FakeRig struct {
 	state       string // of the rig: 0, or how it was keyed
 	cached      string
 	cachedAt    time.Time
+	cacheLife   time.Duration
 	keyings     int
 	unkeyReply  string
 	hangUps     int
@@ -38,7 +39,7 @@ func StartFakeRig(tb testing.TB) *FakeRig {
 		tb.Fatal(err)
 	}
 	tb.Cleanup(func() { _ = listener.Close() })
-	f := &FakeRig{Spec: "rigctld://" + listener.Addr().String(), state: "0"}
+	f := &FakeRig{Spec: "rigctld://" + listener.Addr().String(), state: "0", cacheLife: hamlibCache}
 	go func() {
 		for {
 			conn, err := listener.Accept()
@@ -71,10 +72,12 @@ func (f *FakeRig) reply(command string, served int) string {
 		f.hangUps--
 		return ""
 	case command == "t":
-		if time.Since(f.cachedAt) > hamlibCache {
+		if time.Since(f.cachedAt) > f.cacheLife {
 			f.cached, f.cachedAt = f.state, time.Now()
 		}
 		return f.cached
+	case command == `\get_cache`:
+		return fmt.Sprint(f.cacheLife.Milliseconds())
 	case !sets:
 		return "0"
 	case state == "0" && f.unkeyReply != "":
@@ -110,6 +113,9 @@ func (f *FakeRig) Keyings() (n int) {
 // Stick makes the rig stay keyed, and the daemon give this reply to "T 0". An empty
 // one ends that.
 func (f *FakeRig) Stick(reply string) { f.locked(func() { f.unkeyReply = reply }) }
+
+// SetCache sets how long the daemon answers without asking the rig.
+func (f *FakeRig) SetCache(lifetime time.Duration) { f.locked(func() { f.cacheLife = lifetime }) }
 
 // Drop unkeys the rig behind the daemon's back.
 func (f *FakeRig) Drop() { f.locked(func() { f.state = "0" }) }

@@ -25,6 +25,7 @@ func StartProcess(tb testing.TB, env []string, program string, args ...string) *
 	tb.Helper()
 	p := &Process{tb: tb, cmd: exec.Command(program, args...), done: make(chan struct{})}
 	p.cmd.Env, p.cmd.Dir, p.cmd.Stdout, p.cmd.Stderr = append(os.Environ(), env...), tb.TempDir(), p, p
+	p.cmd.SysProcAttr = ownGroup()
 	var err error
 	if p.stdin, err = p.cmd.StdinPipe(); err == nil {
 		err = p.cmd.Start()

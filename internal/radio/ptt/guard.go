@@ -5,6 +5,7 @@ import (
 	"io"
 	"os"
 	"os/exec"
+	"sync/atomic"
 	"time"
 
 	"github.com/qomodem/qomodem/internal/radio/internal/child"
@@ -12,13 +13,14 @@ import (
 )
 
 // A guard learns its job from the environment. It then reads one byte for each
-// change of state, and echoes it.
+// change of state, and echoes it. While keyed it also gets beats, which it does not echo.
 const (
 	specVariable  = "QOMODEM_PTT_GUARD"
 	limitVariable = "QOMODEM_PTT_GUARD_LIMIT"
 
 	guardKeyed   = 'K'
 	guardUnkeyed = 'U'
+	guardBeat    = '.'
 
 	echoTimeout = 10 * time.Second
 )
@@ -32,6 +34,8 @@ type guard struct {
 	process *exec.Cmd
 	states  io.WriteCloser
 	echoes  io.Reader
+	// beats is states, for the goroutine that beats.
+	beats atomic.Pointer[io.WriteCloser]
 }
 
 func newGuard(spec string, t method.Method, limit time.Duration) *guard {
@@ -56,6 +60,16 @@ func (g *guard) tell(state byte) error {
 		return fmt.Errorf("starting the process that guards against a stuck transmitter: %w", err)
 	}
 	return nil
+}
+
+// beat may be called by any goroutine.
+func (g *guard) beat() {
+	if g == nil {
+		return
+	}
+	if beats := g.beats.Load(); beats != nil {
+		_, _ = (*beats).Write([]byte{guardBeat}) // The next tell replaces a guard that has died.
+	}
 }
 
 func (g *guard) exchange(state byte) error {
@@ -89,6 +103,7 @@ func (g *guard) start() error {
 	}
 	if err = process.Start(); err == nil {
 		g.process = process
+		g.beats.Store(new(g.states))
 	}
 	return err
 }

@@ -11,6 +11,7 @@ import (
 	"os/signal"
 	"syscall"
 	"testing"
+	"testing/synctest"
 	"time"
 
 	"github.com/qomodem/qomodem/internal/testkit"
@@ -50,7 +51,7 @@ func TestGuardUnkeys(t *testing.T) {
 		"panic":     {"1h", 0},
 		"kill -9":   {"1h", syscall.SIGKILL},
 		"Ctrl-C":    {"1h", syscall.SIGINT},
-		"suspended": {"1ms", syscall.SIGSTOP},
+		"suspended": {"1h", syscall.SIGSTOP},
 	} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
@@ -82,17 +83,65 @@ func TestGuardUnkeys(t *testing.T) {
 }
 
 func TestGuardActsOnlyWhileKeyed(t *testing.T) {
-	for told, want := range map[string]int{"": 0, "U": 0, "UKU": 0, "KUK": 1} {
+	for told, want := range map[string]int{"": 0, "U": 0, "UKU": 0, "KUK": 1, "KU.": 0} {
 		states := make(chan byte, len(told))
 		for _, state := range []byte(told) {
 			states <- state
 		}
 		close(states)
 		calls := 0
-		watch(states, time.Hour, func(string) bool { calls++; return true })
+		watch(states, time.Hour, func() bool { return false }, func(string) bool { calls++; return true })
 		if calls != want {
 			t.Errorf("told %q, it unkeyed %d times", told, calls)
 		}
+	}
+}
+
+func TestGuardUnkeysOnceForAProgramThatStandsStillOrRunsOn(t *testing.T) {
+	for _, c := range []struct {
+		beatsFor time.Duration
+		stopped  bool
+		failures int
+		want     string
+	}{
+		{2 * time.Second, false, 0, "[3.5s the program was suspended while transmitting]"},
+		{0, true, 0, "[100ms the program was suspended while transmitting]"},
+		{0, true, 1, "[1.1s the program was suspended while transmitting]"},
+		{time.Minute, false, 0, "[13s the transmission outlasted its time limit]"},
+	} {
+		synctest.Test(t, func(t *testing.T) {
+			start, states := time.Now(), make(chan byte)
+			go func() {
+				defer close(states)
+				states <- guardKeyed
+				for time.Sleep(beatInterval / 2); time.Since(start) < c.beatsFor+beatInterval; time.Sleep(beatInterval) {
+					states <- guardBeat
+				}
+				time.Sleep(time.Minute)
+			}()
+			var unkeyed []string
+			watch(states, 10*time.Second, func() bool { return c.stopped }, func(why string) bool {
+				if c.failures--; c.failures < 0 {
+					unkeyed = append(unkeyed, fmt.Sprint(time.Since(start), " ", why))
+				}
+				return c.failures < 0
+			})
+			if fmt.Sprint(unkeyed) != c.want {
+				t.Errorf("it unkeyed so: %v, want %s", unkeyed, c.want)
+			}
+		})
+	}
+}
+
+func TestAProgramThatWasFrozenKnowsItAfterwards(t *testing.T) {
+	p := &pulse{suspensions: suspensions.Load(), last: time.Now()}
+	if p.wasSuspended() {
+		t.Error("suspended from the start")
+	}
+	p.last = p.last.Add(-(missedBeats - 1) * beatInterval)
+	before := p.wasSuspended()
+	if p.note(); !before || !p.wasSuspended() {
+		t.Error("a pause in which the guard may have acted went unnoticed")
 	}
 }
 

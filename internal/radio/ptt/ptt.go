@@ -24,6 +24,7 @@ type Switch interface {
 	Unkey() error
 	// Check returns ErrUnkeyed if a rig that we keyed says that it is not
 	// transmitting. A rig that cannot tell, or does not answer, passes.
+	// It returns ErrSuspended if the program has stood still since Key, or is about to.
 	Check() error
 	// Close unkeys and releases the switch.
 	Close() error
@@ -41,8 +42,8 @@ type line interface {
 
 // Open connects to the switch that spec names, in one of method.Forms.
 //
-// If RunGuardIfAsked has been called, a guard process unkeys when this one dies,
-// or when a transmission outlasts limit by a few seconds. A limit of 0 is none.
+// If RunGuardIfAsked has been called, a guard process unkeys when this one dies or is
+// suspended, or when a transmission outlasts limit by a few seconds. A limit of 0 is none.
 // Keeping to the limit in the ordinary way is the caller's job.
 func Open(spec string, limit time.Duration) (Switch, error) {
 	target, err := method.Parse(spec)
@@ -73,7 +74,7 @@ func openLine(m method.Method) (line, error) {
 	switch {
 	case m.Kind == method.Pluto:
 		gpo, err := pluto.OpenGPO(m.Address, pluto.Pins(m.Pins))
-		return gpoLine{gpo}, err
+		return &gpoLine{GPO: gpo}, err
 	case m.Kind == method.Rigctld:
 		rig := &rigctld{address: m.Address, data: m.Data}
 		return rig, rig.prepare()
@@ -89,6 +90,7 @@ type keyer struct {
 	mu     sync.Mutex
 	line   line
 	guard  *guard // may be nil
+	pulse  *pulse // while keyed, if guards are allowed
 	keyed  bool   // the rig may be transmitting because of us
 	closed bool
 }
@@ -109,8 +111,12 @@ func (s *keyer) key() error {
 	if err := s.line.prepare(); err != nil {
 		return err
 	}
+	if guardAllowed.Load() && s.pulse == nil {
+		s.pulse = startPulse(s.guard.beat)
+	}
 	// The guard hears first, so that at no moment is the rig keyed unwatched.
 	if err := s.guard.tell(guardKeyed); err != nil {
+		s.stopPulse()
 		return err
 	}
 	s.keyed = true
@@ -120,10 +126,23 @@ func (s *keyer) key() error {
 func (s *keyer) Check() error {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	if s.keyed && !s.closed && s.line.dropped() {
+	if !s.keyed || s.closed {
+		return nil
+	}
+	// A line may key again when asked, which must not undo the guard's work.
+	dropped := !s.pulse.wasSuspended() && s.line.dropped()
+	switch {
+	case s.pulse.wasSuspended():
+		return ErrSuspended
+	case dropped:
 		return ErrUnkeyed
 	}
 	return nil
+}
+
+func (s *keyer) stopPulse() {
+	s.pulse.stop()
+	s.pulse = nil
 }
 
 func (s *keyer) Unkey() error {
@@ -141,6 +160,7 @@ func (s *keyer) unkey() error {
 	}
 	s.keyed = false
 	_ = s.guard.tell(guardUnkeyed) // the next Key insists on a guard
+	s.stopPulse()
 	return nil
 }
 
@@ -157,6 +177,7 @@ func (s *keyer) Close() error {
 	}
 	err = errors.Join(err, s.line.close())
 	s.closed = true
+	s.stopPulse()
 	s.guard.close()
 	return err
 }

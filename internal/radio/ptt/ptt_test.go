@@ -12,6 +12,7 @@ import (
 
 	"go.bug.st/serial"
 
+	"github.com/qomodem/qomodem/internal/radio/pluto/plutotest"
 	"github.com/qomodem/qomodem/internal/radio/ptt/method"
 	"github.com/qomodem/qomodem/internal/testkit"
 )
@@ -44,6 +45,25 @@ func TestSpecs(t *testing.T) {
 		if _, err := method.Parse(spec); err == nil {
 			t.Errorf("accepted %q", spec)
 		}
+	}
+}
+
+// noteCacheWaits collects the waits for Hamlib's cache, in place of waiting.
+func noteCacheWaits(t *testing.T) (lifetimes *[]time.Duration) {
+	wait, lifetimes := waitOutCache, new([]time.Duration)
+	t.Cleanup(func() { waitOutCache = wait })
+	waitOutCache = func(_ time.Time, lifetime time.Duration) { *lifetimes = append(*lifetimes, lifetime) }
+	return lifetimes
+}
+
+func TestRealRigctldSaysHowLongItsCacheLasts(t *testing.T) {
+	lifetimes := noteCacheWaits(t)
+	r := &rigctld{address: testkit.StartRigctld(t).Address}
+	must(t, r.prepare())
+	_, err := r.ask(`\set_cache 700`)
+	must(t, errors.Join(err, r.set(false), r.close()))
+	if fmt.Sprint(*lifetimes) != "[700ms]" {
+		t.Errorf("waited for %v", *lifetimes)
 	}
 }
 
@@ -116,11 +136,13 @@ func (f *fakeRig) serve(listener net.Listener) {
 func TestFaultyRigctld(t *testing.T) {
 	defer func(d time.Duration) { replyTimeout = d }(replyTimeout)
 	replyTimeout = 500 * time.Millisecond
+	noteCacheWaits(t)
 	for _, c := range []struct{ command, reply, keyError, sets string }{
 		{"T currVFO 1", "", "no answer", "10"},
 		{"T currVFO 1", "RPRT -9\n", "refused", "10"},
 		{"t currVFO", "RPRT -5\n", "did not answer", "10"},
 		{"t currVFO", "RPRT -11\n", "", "10"},
+		{`\get_cache`, "", "", "10"},
 		{"T currVFO 0", "", "", "100"},
 		{"T currVFO 0", "RPRT 1\n", "", "100"},
 	} {
@@ -184,6 +206,7 @@ func TestADaemonThatHangsUpIsAskedAgain(t *testing.T) {
 func TestTheCacheHidesNeitherADroppedNorAStuckPTT(t *testing.T) {
 	t.Parallel()
 	rig := testkit.StartFakeRig(t)
+	rig.SetCache(time.Second) // as from Hamlib 4.6
 	s := mustOpen(t, rig.Spec)
 	must(t, errors.Join(s.Key(), s.Check()))
 	rig.Drop()
@@ -207,5 +230,24 @@ func TestAGuardWithoutASharedPortOpensItToLowerTheLine(t *testing.T) {
 	openPort = func(string, *serial.Mode) (serial.Port, error) { return port, nil }
 	if err := forceUnkey(method.Method{Kind: method.RTS, Address: "COM3"}); err != nil || port.lines.RTS {
 		t.Errorf("RTS is still high: %v", err)
+	}
+}
+
+func TestAPinThatTheFirmwareLowersAtTheStartIsRaisedAgain(t *testing.T) {
+	t.Parallel()
+	pluto := plutotest.Start(t, plutotest.Config{Firmware: plutotest.TezukaPluto, HoldScript: true})
+	s := mustOpen(t, "pluto://"+pluto.Address+"/gpo0")
+	must(t, s.Key())
+	line := s.(*keyer).line.(*gpoLine)
+	for _, c := range []struct {
+		keyedAgo time.Duration
+		want     error
+		pins     uint8
+	}{{-time.Minute, nil, 1}, {time.Minute, ErrUnkeyed, 0}} {
+		line.setAt = time.Now().Add(-c.keyedAgo)
+		pluto.PollScript()()
+		if err := s.Check(); !errors.Is(err, c.want) || pluto.State().GPO != c.pins {
+			t.Errorf("%+v: %v, and the pins are %b", c, err, pluto.State().GPO)
+		}
 	}
 }

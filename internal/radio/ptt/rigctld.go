@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"net"
 	"os"
+	"strconv"
 	"strings"
 	"time"
 )
@@ -16,9 +17,14 @@ var replyTimeout = 2 * time.Second
 // changeoverPause is the wait before a rig is asked again whether it has changed over.
 var changeoverPause = 50 * time.Millisecond
 
-// cacheLifetime is a little over how long Hamlib answers "t" with what it was last
-// told, without asking the rig.
-var cacheLifetime = 550 * time.Millisecond
+// For its cache's lifetime, Hamlib answers "t" with what it was last told, without asking the rig.
+// That is 0.5 s up to version 4.5 and 1 s from 4.6, which is assumed of a daemon that will not say.
+const usualCacheLifetime, longestCacheLifetime = time.Second, 5 * time.Second
+
+// waitOutCache is replaced in tests.
+var waitOutCache = func(since time.Time, lifetime time.Duration) {
+	time.Sleep(time.Until(since.Add(lifetime + 50*time.Millisecond)))
+}
 
 // hangUpAttempts is how often an exchange is tried on a daemon that hangs up.
 const hangUpAttempts = 8
@@ -46,6 +52,8 @@ type rigctld struct {
 	conn    net.Conn
 	replies *bufio.Reader
 	vfo     string // the argument that a daemon started with -o wants
+	// keepsQuiet says that the daemon has given no answer when asked about its cache.
+	keepsQuiet bool
 }
 
 // connected runs an exchange, and runs it again if the daemon hangs up. While it
@@ -110,7 +118,9 @@ func (r *rigctld) setAndConfirm(on bool) error {
 	}
 	// Keying cannot wait for the cache to expire; dropped makes up for that later.
 	if !on {
-		time.Sleep(cacheLifetime)
+		if err := r.outlastCache(); err != nil {
+			return err
+		}
 	}
 	// A rig may take a moment to change over.
 	for range 5 {
@@ -124,6 +134,24 @@ func (r *rigctld) setAndConfirm(on bool) error {
 		time.Sleep(changeoverPause)
 	}
 	return errors.New("rigctld accepted the command, but the rig did not change over")
+}
+
+// outlastCache waits until the daemon will ask the rig again.
+func (r *rigctld) outlastCache() error {
+	since, lifetime := time.Now(), usualCacheLifetime
+	if !r.keepsQuiet {
+		reply, err := r.ask(`\get_cache`)
+		if err != nil {
+			r.keepsQuiet = true
+			if err := r.connect(); err != nil {
+				return err
+			}
+		} else if ms, err := strconv.ParseUint(reply, 10, 32); err == nil {
+			lifetime = min(time.Duration(ms)*time.Millisecond, longestCacheLifetime)
+		}
+	}
+	waitOutCache(since, lifetime)
+	return nil
 }
 
 func (r *rigctld) dropped() bool {

@@ -23,10 +23,11 @@ func (*deafConn) Close() error                     { return nil }
 // FuzzRigctldReplies holds that the client believes only a daemon that agreed,
 // hangs up on any other, and passes on nothing that a terminal would act on.
 func FuzzRigctldReplies(f *testing.F) {
-	defer func(pause, lifetime time.Duration) { changeoverPause, cacheLifetime = pause, lifetime }(changeoverPause, cacheLifetime)
-	changeoverPause, cacheLifetime = 0, 0
+	pause, wait := changeoverPause, waitOutCache
+	defer func() { changeoverPause, waitOutCache = pause, wait }()
+	changeoverPause, waitOutCache = 0, func(time.Time, time.Duration) {}
 	f.Add("0\nRPRT 0\n1\n", true)
-	f.Add("CHKVFO 1\r\nRPRT 0\n1\n0\n", false)
+	f.Add("CHKVFO 1\r\nRPRT 0\n500\n1\n0\n", false)
 	f.Add("RPRT -1\nRPRT 0\nRPRT -11\n", true)
 	f.Add("0\n\x1b[2J\n", false)
 	f.Add("0\n"+strings.Repeat("9", 5000)+"\n", true)

@@ -30,11 +30,13 @@ var guardAllowed atomic.Bool
 // started as a guard it does that job and exits. In any other it returns at
 // once, and from then on Open gives each switch a guard.
 //
-// The guard exists because rigctld keeps a rig keyed when its client dies.
+// The guard exists because rigctld keeps a rig keyed when its client dies, and a process
+// that is stopped can do nothing. It has a session of its own, so it is not stopped with the job.
 func RunGuardIfAsked() {
 	spec := os.Getenv(specVariable)
 	if spec == "" {
 		guardAllowed.Store(true)
+		heedSuspension()
 		return
 	}
 	signal.Ignore(os.Interrupt, syscall.SIGTERM, syscall.SIGHUP, syscall.SIGQUIT, syscall.SIGPIPE)
@@ -46,9 +48,13 @@ func RunGuardIfAsked() {
 	if specErr != nil || limitErr != nil {
 		os.Exit(2)
 	}
-	watch(echo(os.Stdin, os.Stdout), limit, func(why string) bool {
-		if err := forceUnkey(t); err != nil {
+	var failing bool
+	watch(echo(os.Stdin, os.Stdout), limit, parentIsStopped, func(why string) bool {
+		err := forceUnkey(t)
+		if err != nil && !failing {
 			fmt.Fprintf(os.Stderr, "qomodem: %s, and THE TRANSMITTER MAY STILL BE KEYED: %v\n", why, err)
+		}
+		if failing = err != nil; failing {
 			return false
 		}
 		fmt.Fprintf(os.Stderr, "qomodem: %s; the transmitter has been unkeyed\n", why)
@@ -83,37 +89,73 @@ func echo(in io.Reader, out io.Writer) <-chan byte {
 				return
 			}
 			states <- message[0]
-			_, _ = out.Write(message) // a dead program shows at the next read
+			if message[0] != guardBeat {
+				_, _ = out.Write(message) // a dead program shows at the next read
+			}
 		}
 	}()
 	return states
 }
 
+// parentIsStopped asks Linux. Elsewhere the missing beats tell, a little later.
+func parentIsStopped() bool {
+	status, _ := os.ReadFile(fmt.Sprintf("/proc/%d/status", os.Getppid()))
+	return strings.Contains(string(status), "\nState:\tT")
+}
+
+// watcher is what a guard knows of the program.
+type watcher struct {
+	keyed bool // as the program last said
+	// forced says that the guard has unkeyed, and the program has not run since.
+	forced bool
+	// missed counts ticks since the last beat. A time would blame the program for a stall of the whole computer.
+	missed  int
+	ticks   <-chan time.Time // nil unless keyed
+	overdue <-chan time.Time
+}
+
 // watch follows the program's state until it ends, and unkeys when it must.
-func watch(states <-chan byte, limit time.Duration, unkey func(why string) bool) {
-	var keyed bool
-	var overdue <-chan time.Time
+func watch(states <-chan byte, limit time.Duration, stopped func() bool, unkey func(why string) bool) {
+	var w watcher
 	for {
 		select {
 		case state, alive := <-states:
-			switch {
-			case !alive:
-				for i, pause := 0, settle; keyed && i < orphanAttempts; i, pause = i+1, retryPause {
+			if !alive {
+				for i, pause := 0, settle; w.keyed && !w.forced && i < orphanAttempts; i, pause = i+1, retryPause {
 					time.Sleep(pause)
-					keyed = !unkey("the program ended while transmitting")
+					w.forced = unkey("the program ended while transmitting")
 				}
 				return
-			case state != guardKeyed:
-				keyed, overdue = false, nil
-			case !keyed:
-				if keyed = true; limit > 0 {
-					overdue = time.After(limit + grace)
+			}
+			w.hear(state, limit)
+		case <-w.ticks:
+			w.missed++
+			w.ticks = time.After(beatInterval)
+			if !w.forced && (w.missed >= missedBeats || stopped()) {
+				if w.forced = unkey("the program was suspended while transmitting"); !w.forced {
+					w.ticks = time.After(retryPause)
 				}
 			}
-		case <-overdue:
-			if keyed = !unkey("the transmission outlasted its time limit"); keyed {
-				overdue = time.After(retryPause)
+		case <-w.overdue:
+			// Once it has unkeyed, a later transmission is another program's.
+			if w.forced || unkey("the transmission outlasted its time limit") {
+				w = watcher{}
+			} else {
+				w.overdue = time.After(retryPause)
 			}
+		}
+	}
+}
+
+func (w *watcher) hear(state byte, limit time.Duration) {
+	w.missed, w.forced = 0, false
+	switch {
+	case state == guardUnkeyed:
+		*w = watcher{}
+	case state == guardKeyed && !w.keyed:
+		w.keyed, w.ticks = true, time.After(beatInterval)
+		if limit > 0 {
+			w.overdue = time.After(limit + grace)
 		}
 	}
 }

@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/qomodem/qomodem/internal/radio"
+	"github.com/qomodem/qomodem/internal/radio/ptt"
 	"github.com/qomodem/qomodem/internal/station/event"
 )
 
@@ -20,6 +21,9 @@ const (
 	pttPollInterval = 250 * time.Millisecond
 	// unkeyPause is the wait between attempts to turn a stuck transmitter off.
 	unkeyPause = 500 * time.Millisecond
+	// offPatience is how long turning off may take before the operator is warned. A link that has
+	// frozen takes far longer to fail.
+	offPatience = 3 * time.Second
 )
 
 // sendKeyed powers an SDR up before the PTT closes and down after it opens, so that
@@ -35,23 +39,27 @@ func (t *Transmitter) sendKeyed(ctx context.Context, w *Writer, program Program)
 	w.ctx = ctx
 
 	defer t.countUnderruns(w.sink)()
+	var watcher sync.WaitGroup
+	done := make(chan struct{})
 	// This runs on a panic too.
 	defer func() {
+		close(done)
+		doubt := err
 		if err != nil && ctx.Err() != nil {
 			err = context.Cause(ctx)
 		}
+		// A suspension makes devices fail in ways that would hide it.
+		if err != nil && !errors.Is(err, context.Canceled) && errors.Is(t.sdrGuard.Check(), ptt.ErrSuspended) {
+			err = ptt.ErrSuspended
+		}
 		// The cause of stopping must not hide a transmitter that is stuck.
-		err = cmp.Or(t.insistOff(w.sink), err)
+		err = cmp.Or(t.insistOff(w.sink, watcher.Wait, doubt), err)
 	}()
 	if err := t.turnOn(w); err != nil {
 		return err
 	}
 	// The program may be stuck in a read or a write, so stopping cannot wait for it.
-	var watcher sync.WaitGroup
-	done := make(chan struct{})
 	watcher.Go(func() { t.watch(ctx, w.sink, fail, done) })
-	defer watcher.Wait()
-	defer close(done)
 
 	// The lead goes out as silence, which also lets a sound card get going.
 	if err := w.silence(w.setup.Transmit.Lead); err != nil {
@@ -64,7 +72,7 @@ func (t *Transmitter) sendKeyed(ctx context.Context, w *Writer, program Program)
 		return err
 	}
 	if ctx.Err() == nil {
-		err = t.ptt.Check()
+		err = t.check()
 	}
 	select {
 	case <-time.After(w.setup.Transmit.Tail):
@@ -74,21 +82,35 @@ func (t *Transmitter) sendKeyed(ctx context.Context, w *Writer, program Program)
 }
 
 func (t *Transmitter) turnOn(w *Writer) error {
-	if sdr, ok := w.sink.(radio.Burster); ok {
-		if err := t.sdrGuard.Key(); err != nil {
-			return err
+	if sink, ok := w.sink.(interface{ TakeWarning() string }); ok {
+		if warning := sink.TakeWarning(); warning != "" {
+			t.notify(event.Problemf("%s", warning))
 		}
+	}
+	// Without an SDR it guards nothing, but still notices a suspension.
+	if err := t.sdrGuard.Key(); err != nil {
+		return err
+	}
+	if sdr, ok := w.sink.(radio.Burster); ok {
 		if err := sdr.StartBurst(); err != nil {
 			return err
 		}
 	}
-	if err := context.Cause(w.ctx); err != nil {
+	if err := cmp.Or(context.Cause(w.ctx), t.sdrGuard.Check()); err != nil {
 		return err
 	}
 	return t.ptt.Key()
 }
 
-// watch cuts the transmission off when ctx ends, and fails it if the PTT drops.
+// check returns why the transmission cannot go on, if it cannot.
+func (t *Transmitter) check() error {
+	if err := t.sdrGuard.Check(); err != nil {
+		return err
+	}
+	return t.ptt.Check()
+}
+
+// watch cuts the transmission off when ctx ends, and fails it if check does.
 func (t *Transmitter) watch(ctx context.Context, sink radio.Sink, fail context.CancelCauseFunc, done <-chan struct{}) {
 	// A rig that is slow to answer must not delay the silence.
 	silenced := make(chan struct{})
@@ -106,7 +128,7 @@ func (t *Transmitter) watch(ctx context.Context, sink radio.Sink, fail context.C
 	for {
 		select {
 		case <-poll.C:
-			if err := t.ptt.Check(); err != nil {
+			if err := t.check(); err != nil {
 				fail(err)
 			}
 		case <-ctx.Done():
@@ -143,14 +165,37 @@ func (t *Transmitter) turnOff(sink radio.Sink) error {
 	return errors.Join(err, t.sdrGuard.Unkey())
 }
 
-// insistOff tries until the transmitter is off, or the program is ending.
-func (t *Transmitter) insistOff(sink radio.Sink) error {
-	err := t.turnOff(sink)
-	if err == nil {
+// insistOff tries until the transmitter is off, or the program is ending. It first calls wait, and
+// warns as soon as there is doubt: from how the transmission ended, from a failure, or from a delay.
+func (t *Transmitter) insistOff(sink radio.Sink, wait func(), ending error) error {
+	warned := false
+	warn := func(cause error) {
+		if !warned {
+			warned = true
+			t.stuck.Store(true)
+			t.notify(event.Problemf("%v: %v. Trying until it is off.", ErrStuck, cause))
+		}
+	}
+	first := make(chan error, 1)
+	go func() {
+		wait()
+		first <- t.turnOff(sink)
+	}()
+	if errors.Is(ending, radio.ErrMayBeOn) {
+		warn(ending)
+	}
+	var err error
+	select {
+	case err = <-first:
+	case <-time.After(offPatience):
+		warn(fmt.Errorf("the radio has not confirmed for %v that it is off", offPatience))
+		err = <-first
+	}
+	if err != nil {
+		warn(err)
+	} else if !warned {
 		return nil
 	}
-	t.stuck.Store(true)
-	t.notify(event.Problemf("%v: %v. Trying until it is off.", ErrStuck, err))
 	for ; err != nil; err = t.turnOff(sink) {
 		select {
 		case <-time.After(unkeyPause):

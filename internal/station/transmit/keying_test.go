@@ -5,7 +5,11 @@ import (
 	"errors"
 	"strings"
 	"testing"
+	"testing/synctest"
 	"time"
+
+	"github.com/qomodem/qomodem/internal/radio"
+	"github.com/qomodem/qomodem/internal/station/event"
 )
 
 func TestAnSDRIsOpenedOnceAndPoweredAroundThePTT(t *testing.T) {
@@ -44,6 +48,30 @@ func TestAStuckTransmitterIsTriedUntilItIsOff(t *testing.T) {
 	err := transmitter.Send(life, setup, Hooks{}, func(w *Writer) error { end(); return tone(w) })
 	if !errors.Is(err, ErrStuck) || errors.Is(err, context.Canceled) || !transmitter.Stuck() {
 		t.Errorf("got %v", err)
+	}
+}
+
+// frozenSDR takes half a minute to turn off.
+type frozenSDR struct{ sdr }
+
+func (frozenSDR) EndBurst() error {
+	time.Sleep(30 * time.Second)
+	return nil
+}
+
+func TestTheWarningDoesNotWaitForAFrozenLink(t *testing.T) {
+	for ending, want := range map[error]time.Duration{errBroken: offPatience, radio.ErrMayBeOn: 0} {
+		synctest.Test(t, func(t *testing.T) {
+			r := &rig{}
+			transmitter, setup := r.prepare(t.Context(), sdr{r}, "frequency=10489.62M")
+			setup.OpenSink = func() (radio.Sink, error) { return frozenSDR{sdr{r}}, nil }
+			start, told := time.Now(), map[bool]time.Duration{}
+			transmitter.notify = func(event.Notice) { told[transmitter.Stuck()] = time.Since(start) }
+			err := transmitter.Send(t.Context(), setup, Hooks{}, func(*Writer) error { return ending })
+			if !errors.Is(err, ending) || len(told) != 2 || told[true] != want || told[false] != 30*time.Second {
+				t.Errorf("told whether it is stuck so: %v; %v", told, err)
+			}
+		})
 	}
 }
 

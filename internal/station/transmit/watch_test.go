@@ -44,7 +44,7 @@ func TestStopSilencesTheSinkEvenIfUnkeyingComesFirst(t *testing.T) {
 		t.Fatal(err)
 	}
 	sink := &discardNoter{}
-	(&Transmitter{ptt: none}).watch(lateContext{make(chan struct{})}, sink, func(error) {}, nil)
+	(&Transmitter{ptt: none, sdrGuard: none}).watch(lateContext{make(chan struct{})}, sink, func(error) {}, nil)
 	if !sink.discarded {
 		t.Error("the sink was left playing")
 	}

@@ -1,0 +1,5 @@
+package testkit
+
+import "syscall"
+
+func ownGroup() *syscall.SysProcAttr { return nil }
