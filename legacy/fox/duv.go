@@ -92,11 +92,12 @@ func (b *dataBand) read(from, to int64) []float64 {
 
 type duvReceiver struct {
 	config format.Config
-	// clicks is nil for audio, where it would chop the voice into the data's band.
-	clicks   *declick.Suppressor
-	cleaned  []complex64
-	bands    []*dataBand
-	deframer duvDeframer
+	// dc and clicks are nil for audio, where the latter would chop the voice into the data's band.
+	dc               *fm.DCBlocker
+	clicks           *declick.Suppressor
+	blocked, cleaned []complex64
+	bands            []*dataBand
+	deframer         duvDeframer
 	// hop is the sample at which the next hop begins, and no frame can begin before free.
 	hop   int64
 	free  float64
@@ -110,7 +111,7 @@ func newDUVReceiver(config format.Config) (format.Receiver, error) {
 	r := &duvReceiver{config: config, hop: -hopSamples, free: math.Inf(-1), deframer: newDUVDeframer()}
 	channels := []fm.Channel{{RateHz: dataRateHz}}
 	if !config.Real {
-		channels, r.clicks = duvChannels, declick.New(config.SampleRateHz)
+		channels, r.dc, r.clicks = duvChannels, fm.NewDCBlocker(config.SampleRateHz), declick.New(config.SampleRateHz)
 	}
 	for _, channel := range channels {
 		r.bands = append(r.bands, newDataBand(channel, config))
@@ -123,7 +124,8 @@ func (r *duvReceiver) Process(samples []complex64) (frames []format.Frame) {
 	// A second at a time keeps the carrier within the tuners' memory.
 	for block := range slices.Chunk(samples, int(r.config.SampleRateHz)) {
 		if r.clicks != nil {
-			r.cleaned = r.clicks.Process(r.cleaned[:0], block)
+			r.blocked = r.dc.Process(r.blocked[:0], block)
+			r.cleaned = r.clicks.Process(r.cleaned[:0], r.blocked)
 			block = r.cleaned
 		}
 		r.demodulate(block)

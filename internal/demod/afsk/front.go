@@ -16,9 +16,10 @@ const (
 
 // front turns the input into the tones about 0 Hz, by one path for audio and two for I/Q.
 type front struct {
-	tuner   *fm.Tuner // nil for audio
-	paths   []*path
-	channel []complex64
+	dc               *fm.DCBlocker
+	tuner            *fm.Tuner // nil for audio
+	paths            []*path
+	cleaned, channel []complex64
 }
 
 func newFront(config format.Config) *front {
@@ -29,12 +30,16 @@ func newFront(config format.Config) *front {
 	wide, narrow := newPath(channelHz, level, lowOnly), newPath(channelHz, level, falling)
 	wide.discriminator, narrow.discriminator = &discriminator{}, &discriminator{}
 	narrow.filter = dsp.NewKernelResampler(dsp.LowPass(channelHz, narrowHz/2, narrowHz/2+skirtHz), 1)
-	return &front{tuner: fm.NewTuner(fm.Channel{WidthHz: wideHz, RateHz: channelHz}, config), paths: []*path{narrow, wide}}
+	return &front{
+		dc: fm.NewDCBlocker(config.SampleRateHz), paths: []*path{narrow, wide},
+		tuner: fm.NewTuner(fm.Channel{WidthHz: wideHz, RateHz: channelHz}, config),
+	}
 }
 
 func (f *front) process(in []complex64) {
 	if f.tuner != nil {
-		f.channel = f.tuner.Process(f.channel[:0], in)
+		f.cleaned = f.dc.Process(f.cleaned[:0], in)
+		f.channel = f.tuner.Process(f.channel[:0], f.cleaned)
 		in = f.channel
 	}
 	for _, p := range f.paths {
