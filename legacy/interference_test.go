@@ -5,7 +5,6 @@ import (
 	"math"
 	"math/rand/v2"
 	"slices"
-	"strings"
 	"testing"
 
 	"github.com/qomodem/qomodem/internal/sim/channel"
@@ -14,6 +13,7 @@ import (
 	"github.com/qomodem/qomodem/legacy/ax25"
 	"github.com/qomodem/qomodem/legacy/dslwp"
 	"github.com/qomodem/qomodem/legacy/format"
+	"github.com/qomodem/qomodem/legacy/fox"
 )
 
 // listen sends a burst as I/Q, 5 dB over the mode's threshold. It returns how many frames were lost, and
@@ -100,13 +100,34 @@ func TestClicksCostNoFrameAndAreCounted(t *testing.T) {
 			})
 			want := float64(len(states)*blockSamples) / max(4*mode.BandwidthHz, 8000) / periodSeconds
 			got, mayLose := states[len(states)-1].Clicks, 0
-			if strings.HasPrefix(mode.Name, "fsk") && mode.SymbolRateHz > 1200 {
-				mayLose = got // FSK loses its phase too, and with it the frame that a click hits.
+			if mode == ax25.FSK19200 {
+				mayLose = 2 // Of 20 frames, two meet a click, which takes 19 symbols.
 			}
 			if lost > mayLose || math.Abs(float64(got)-want) > 1.5 {
 				t.Errorf("%d frames were lost, and %d clicks of %.1f counted", lost, got, want)
 			}
 		})
+	}
+}
+
+// The period is no whole number of symbols, so the clicks fall all across them.
+func TestFSKFindsItsPhaseAgainAfterEachClick(t *testing.T) {
+	// At 4800 baud a click erases five or six symbols, which is about as many as the repair may guess.
+	for mode, mayLose := range map[*format.Mode]int{ax25.FSK2400: 0, ax25.FSK4800: 2} {
+		clicks := channel.Bursts{LevelDB: 40, Seconds: 0.001, PeriodSeconds: 1200.3 / mode.SymbolRateHz}
+		if lost, _ := listen(t, mode, satgen.ByMode[mode.Name][0], 12, channel.Config{Clicks: clicks}); lost > mayLose {
+			t.Errorf("%s lost %d frames of 12", mode.Name, lost)
+		}
+	}
+}
+
+func TestFMIsHeardUnderADCSpike(t *testing.T) {
+	for _, mode := range []*format.Mode{ax25.AFSK1200, ax25.FSK1200, ax25.FSK9600, fox.DUV} {
+		for _, config := range []channel.Config{{DCPower: 1, OffsetHz: 170}, {DCPower: 100, OffsetHz: -400}, {DCPower: 10}} {
+			if lost, _ := listen(t, mode, satgen.ByMode[mode.Name][0], framesFor(mode), config); lost != 0 {
+				t.Errorf("%s at %g Hz lost %d frames to a spike %g times as strong", mode.Name, config.OffsetHz, lost, config.DCPower)
+			}
+		}
 	}
 }
 

@@ -9,7 +9,7 @@ import (
 	"github.com/qomodem/qomodem/legacy/format"
 )
 
-// AX.25 in FSK, scrambled or not, from I/Q or from an FM radio's audio.
+// AX.25 in FSK, scrambled or not, from I/Q or from the audio of an FM or SSB radio.
 var (
 	FSK1200 = newFSKMode(1200, 2000, "", format.Satellite{Name: "UPMSat-2", DownlinkHz: 437.405e6})
 	FSK2400 = newFSKMode(2400, 3000, unheardRate)

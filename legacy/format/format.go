@@ -19,7 +19,7 @@ type Mode struct {
 	// SymbolRateHz is the nominal symbol rate, and BandwidthHz the signal's width.
 	SymbolRateHz, BandwidthHz float64
 	// FM marks frequency modulation. Complex input is then the signal itself, of BandwidthHz, and
-	// real input is the audio from an FM radio, which has no centre.
+	// real input is the audio from an FM radio, which has no centre. The FSK modes take an SSB radio's too.
 	FM bool
 	// Keying, with FM and the symbol rate, is how the mode is told from others.
 	Keying Keying

@@ -1,4 +1,4 @@
-// Package fsk demodulates binary frequency-shift keying, from I/Q or from the audio of an FM receiver.
+// Package fsk demodulates binary frequency-shift keying, from I/Q or from the audio of an FM or SSB receiver.
 //
 // It has no tracking loops. It works on overlapping windows of the input, and in each finds the carrier, the
 // clock and the deviation from both sides of every symbol, so it needs no preamble. Several detectors then read

@@ -65,6 +65,19 @@ func (l *locator) strongest(halfWidthHz, nearHz, reachHz float64) (centreHz floa
 	return centreHz, best > leastSigmas*l.sigma
 }
 
+// isHump reports whether a band of audio lies clear of 0 Hz, and stands over the spectrum at both its edges.
+func (l *locator) isHump(centreHz, halfWidthHz float64) bool {
+	// leastContrast is that of a burst at the threshold which fills a sixth of the window.
+	const leastContrast, clearShare = 0.5, 0.9
+	mean := func(from, to float64) float64 {
+		bin := func(halfWidths float64) int {
+			return len(l.excess)/2 + min(max(int(math.Round((centreHz+halfWidths*halfWidthHz)/l.binHz)), 0), len(l.excess)/2-1)
+		}
+		return dsp.Mean(l.excess[bin(from) : bin(to)+1])
+	}
+	return centreHz >= clearShare*halfWidthHz && mean(-0.6, 0.6) > leastContrast+max(mean(-1.4, -1), mean(1, 1.4))
+}
+
 // dismiss takes a band out of the search.
 func (l *locator) dismiss(centreHz, halfWidthHz float64) {
 	for bin := range l.excess {

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/qomodem/qomodem/internal/demod/declick"
+	"github.com/qomodem/qomodem/internal/demod/fm"
 	"github.com/qomodem/qomodem/internal/dsp"
 	"github.com/qomodem/qomodem/legacy/format"
 )
@@ -14,20 +15,27 @@ type receiver struct {
 	// perSymbol and reach are in input samples. A window needs reach more on each side.
 	perSymbol float64
 	reach     int
-	// suppressor is nil for audio, whose clicks are part of the FM signal.
-	suppressor  *declick.Suppressor
-	input       dsp.History
-	buffer      []complex64
-	frontEnd    frontEnd
-	newDeframer NewDeframer
+	// dc and suppressor are nil for audio, whose clicks may be part of the FM signal.
+	dc              *fm.DCBlocker
+	suppressor      *declick.Suppressor
+	input           dsp.History
+	blocked, buffer []complex64
+	lanes           []lane
+	newDeframer     NewDeframer
 	// start is the next window's, in nominal symbols.
 	start  float64
-	track  *track
 	state  format.State
 	frames []format.Frame // waiting to be returned
 }
 
-// NewReceiver returns a receiver that follows one signal at a time. Real input is an FM receiver's audio.
+// lane is one way to read the input, and the signal that it is following, if any.
+type lane struct {
+	frontEnd
+	track *track
+}
+
+// NewReceiver returns a receiver that follows one signal at a time. Real input is the audio of an FM receiver,
+// or of an SSB one.
 func NewReceiver(w Waveform, config format.Config, newDeframer NewDeframer) (format.Receiver, error) {
 	if err := config.CheckFM(w.BandwidthHz(), 0.75*w.SymbolRateHz); err != nil {
 		return nil, err
@@ -38,10 +46,15 @@ func NewReceiver(w Waveform, config format.Config, newDeframer NewDeframer) (for
 	}
 	if config.Real {
 		a := newAudio(w, config.SampleRateHz)
-		r.frontEnd, r.reach = a, a.filter.Reach()+1
+		r.lanes, r.reach = []lane{{frontEnd: a}}, a.filter.Reach()+1
+		if config.Check(w.BandwidthHz()) == nil {
+			s := newSSB(w, config)
+			r.lanes, r.reach = append(r.lanes, lane{frontEnd: s}), max(r.reach, s.filter.Reach()+1)
+		}
 	} else {
 		q := newIQ(w, config)
-		r.frontEnd, r.reach, r.suppressor = q, q.filter.Reach()+1, declick.New(config.SampleRateHz)
+		r.lanes, r.reach = []lane{{frontEnd: q}}, q.filter.Reach()+1
+		r.dc, r.suppressor = fm.NewDCBlocker(config.SampleRateHz), declick.New(config.SampleRateHz)
 	}
 	return r, nil
 }
@@ -57,7 +70,8 @@ func (r *receiver) State() format.State {
 func (r *receiver) Process(samples []complex64) []format.Frame {
 	for chunk := range slices.Chunk(samples, int(hopSymbols*r.perSymbol)) {
 		if r.suppressor != nil {
-			r.buffer = r.suppressor.Process(r.buffer[:0], chunk)
+			r.blocked = r.dc.Process(r.blocked[:0], chunk)
+			r.buffer = r.suppressor.Process(r.buffer[:0], r.blocked)
 			chunk = r.buffer
 		}
 		r.input.Append(chunk)
@@ -77,7 +91,9 @@ func (r *receiver) Flush() []format.Frame {
 	for (r.start+marginSymbols/2)*r.perSymbol < float64(r.input.End()) {
 		r.step()
 	}
-	r.endTrack()
+	for i := range r.lanes {
+		r.endTrack(&r.lanes[i])
+	}
 	return r.Process(nil)
 }
 
@@ -93,23 +109,33 @@ func (r *receiver) step() {
 	r.input.Read(r.buffer, first)
 	dsp.Normalise(r.buffer)
 	r.state = format.State{Ideal: r.state.Ideal}
-	if found := r.frontEnd.read(r.buffer, r.start*r.perSymbol-float64(first)); found == nil {
-		r.endTrack()
-	} else {
-		if r.track == nil {
-			r.track = newTrack(r.symbolRateHz, r.frontEnd.riskShares(), r.newDeframer)
+	var best *reading
+	for i := range r.lanes {
+		l := &r.lanes[i]
+		found := l.read(r.buffer, r.start*r.perSymbol-float64(first))
+		if found == nil {
+			r.endTrack(l)
+			continue
 		}
-		r.frames = append(r.frames, r.track.extend(found, r.start)...)
-		r.show(found)
+		if l.track == nil {
+			l.track = newTrack(r.symbolRateHz, l.riskShares(), r.newDeframer)
+		}
+		r.frames = append(r.frames, l.track.extend(found, r.start)...)
+		if best == nil || found.eye.merit > best.eye.merit {
+			best = found
+		}
+	}
+	if best != nil {
+		r.show(best)
 	}
 	r.start += hopSymbols
 	first, _ = r.span()
 	r.input.Forget(min(first, r.input.End()))
 }
 
-func (r *receiver) endTrack() {
-	if r.track != nil {
-		r.frames, r.track = append(r.frames, r.track.flush()...), nil
+func (r *receiver) endTrack(l *lane) {
+	if l.track != nil {
+		r.frames, l.track = append(r.frames, l.track.flush()...), nil
 	}
 }
 

@@ -24,6 +24,8 @@ type sequence struct {
 	// samples has perSymbol for each symbol, evenly about its middle.
 	samples []complex64
 	weights []float64
+	// keeps is how much of its reference a path keeps past each symbol.
+	keeps []float32
 	// swing is the phase that a symbol adds, π times the modulation index, and drift what the carrier's
 	// offset adds during each. Both are in radians.
 	swing float64
@@ -49,6 +51,7 @@ func detectSequence(signal []complex64, e *eye, swing float64, drift []float64) 
 			s.samples = append(s.samples, dsp.Scale(x[0], a)+dsp.Scale(x[1], b)+dsp.Scale(x[2], c)+dsp.Scale(x[3], d))
 		}
 	}
+	s.findGaps()
 	s.correlate()
 	// Short spans pull in from afar, and long ones are precise.
 	for _, span := range []int{2, 4} {
@@ -57,6 +60,25 @@ func detectSequence(signal []complex64, e *eye, swing float64, drift []float64) 
 		s.search()
 	}
 	return s
+}
+
+// findGaps makes the paths forget their phase where the signal is missing, as under a click that was cut out.
+// They could only guess it there, and would mend a wrong guess by turning a sound symbol beside the gap.
+func (s *sequence) findGaps() {
+	const gapShare, nearSymbols = 0.05, 8
+	energies := s.mem.values.take(len(s.matches))
+	for k := range energies {
+		symbol := s.samples[k*s.perSymbol:][:s.perSymbol]
+		for _, x := range symbol {
+			energies[k] += float64(dsp.Power(x))
+		}
+	}
+	s.keeps = s.mem.reals.take(len(energies))
+	for k, usual := range s.mem.localMean(energies, evenly, nearSymbols) {
+		if energies[k] >= gapShare*usual {
+			s.keeps[k] = memory
+		}
+	}
 }
 
 // phaseShare returns how much of its swing a symbol has added at a time from its middle, in symbols.
@@ -123,7 +145,7 @@ func (s *sequence) search() {
 		for to := range states {
 			match, from := &s.matches[k], &forward[k]
 			a, b := from[to>>1], from[to>>1|2]
-			forward[k+1][to] = extend(a, b, match[to], match[to|4], s.turns[to], s.turns[to|4])
+			forward[k+1][to] = extend(a, b, match[to], match[to|4], s.turns[to], s.turns[to|4], s.keeps[k])
 		}
 	}
 	s.metrics = s.mem.values.take(len(s.matches))
@@ -139,17 +161,18 @@ func (s *sequence) search() {
 		}
 		s.metrics[k] = float64(best[1] - best[0])
 		for from := range states {
-			backward[from] = extend(after[2*from], after[2*from+1], s.matches[k][2*from], s.matches[k][2*from+1], 1, 1)
+			a, b := 2*from, 2*from+1
+			backward[from] = extend(after[a], after[b], s.matches[k][a], s.matches[k][b], 1, 1, s.keeps[k])
 		}
 	}
 }
 
 // extend adds a match to each of two paths, and returns the better, turned and aged by a symbol.
-func extend(a, b survivor, matchA, matchB, turnA, turnB complex64) survivor {
+func extend(a, b survivor, matchA, matchB, turnA, turnB complex64, keep float32) survivor {
 	sum, other := a.reference+matchA, b.reference+matchB
 	size, otherSize := magnitude(sum), magnitude(other)
 	if b.score+otherSize > a.score+size {
 		a, sum, size, turnA = b, other, otherSize, turnB
 	}
-	return survivor{dsp.Scale(dsp.Mul(sum, turnA), memory), a.score + (1-memory)*size}
+	return survivor{dsp.Scale(dsp.Mul(sum, turnA), keep), a.score + (1-keep)*size}
 }
