@@ -32,6 +32,8 @@ type anyReceiver struct {
 	block      []complex64
 	classifier *classify.Classifier
 	listeners  []*listener
+	neighbours []*neighbour
+	crowds     [][]classify.Band
 	latest     *listener // that of the last frame given out
 	lastFrame  Reception
 	leads      leads
@@ -60,7 +62,7 @@ func newAnyReceiver(c Config) (Receiver, error) {
 	}
 	kept := min(keptSeconds*c.SampleRateHz, maxKeptSamples)
 	a.input, a.leads.keptSeconds = classify.NewTape(int(kept)), kept/c.SampleRateHz
-	a.classifier = classify.New(c, signatures)
+	a.classifier, a.referee.audio, a.leads.audio = classify.New(c, signatures), c.Real, c.Real
 	return a, nil
 }
 
@@ -102,6 +104,7 @@ func (a *anyReceiver) step(ended bool) []Reception {
 			a.flush(l)
 		}
 	}
+	a.attendNeighbours()
 	heard := a.referee.release(now, ended)
 	for _, l := range a.listeners {
 		if len(heard) > 0 && l.mode == heard[len(heard)-1].Mode.Unaided() {
@@ -176,7 +179,18 @@ func (a *anyReceiver) submit(l *listener, heard []Reception) {
 	for _, r := range heard {
 		r.StartSeconds += float64(l.first) / a.config.SampleRateHz
 		a.leads.note(r, float64(l.next)/a.config.SampleRateHz)
-		a.referee.submit(r, a.seconds())
+		if r.Decoded {
+			l.stay.extend(r)
+		}
+		if !l.beside {
+			a.referee.submit(r, a.seconds())
+		} else if (r.Decoded || l.proven) && a.referee.submit(r, a.seconds()) {
+			// Until it has a frame of its own, it may be hearing only the I/Q image of another.
+			l.proven, l.until = true, max(l.until, l.next+a.sample(neighbourSeconds))
+		}
+	}
+	if l.beside {
+		return
 	}
 	if l.mode.signature != nil {
 		l.until = a.input.End() + a.sample(idleSeconds)
@@ -185,10 +199,15 @@ func (a *anyReceiver) submit(l *listener, heard []Reception) {
 		}
 		l.proven = true
 	}
-	// A trial of FM goes on, since a receiver of PSK may decode FSK, and the referee must hear both.
-	for _, other := range a.listeners {
-		if other.mode.signature != nil && !other.proven && !other.mode.FM && a.leads.frameNear(other.calledTo, 0) {
-			other.until = min(other.until, other.next)
+	a.pauseTrials()
+}
+
+// pauseTrials stops those in whose place a frame has decoded. A trial of FM goes on, since a receiver of PSK
+// may decode FSK, and the referee must hear both.
+func (a *anyReceiver) pauseTrials() {
+	for _, l := range a.listeners {
+		if l.mode.signature != nil && !l.proven && !l.mode.FM && a.leads.frameNear(l.calledTo, 0) {
+			l.until = min(l.until, l.next)
 		}
 	}
 }

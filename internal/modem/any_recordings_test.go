@@ -25,6 +25,9 @@ type recording struct {
 	always        bool    // tested without -all-recordings too
 }
 
+// noOneMode marks a recording of which no one mode's receiver gets all.
+const noOneMode = "any"
+
 var recordings = []recording{
 	{"ao40/ao73.wav", "funcube", 0, false},
 	{"ao40/qo100_synthetic.wav", "qo100-beacon", 0, false},
@@ -39,6 +42,16 @@ var recordings = []recording{
 	{"dslwp/synth_500*", "dslwp-500", 0, false},
 	{"faults/jy1sat*", "funcube", 0, false},
 	{"faults/nayif1*", "funcube", 0, false},
+	{"faults/afsk-on-dc.wav", "afsk1200-ax25", 0, false},
+	{"faults/duv-on-dc.wav", "fox-duv", 0, false},
+	{"faults/fsk1200*", "fsk1200-ax25", 0, false},
+	{"faults/fsk9600*", "fsk9600-ax25", 0, false},
+	{"faults/delfi-c3.wav", "bpsk1200-ax25", 0, false},
+	{"faults/hs-*", "hsmodem", 0, false},
+	{"faults/odd-text.wav", "hsmodem", 0, false},
+	{"faults/iq-image.wav", "narrow-450", 0, false},
+	{"faults/other-mode.wav", noOneMode, 0, false},
+	{"faults/two-*", noOneMode, 0, false},
 	{"faults/carrier.wav", "32apsk", 0, true},
 	{"faults/*", "32apsk", 0, false},
 	{"fox-duv/*.wav", "fox-duv", 0, false},
@@ -137,7 +150,7 @@ func TestAnyShowsNoModeButTheOneThatDecodes(t *testing.T) {
 
 func TestAnyGetsWhatTheRightModeGets(t *testing.T) {
 	eachRecording(t, func(name string, r recording) {
-		if !r.always && !*allRecordings {
+		if r.mode == noOneMode || !r.always && !*allRecordings {
 			return
 		}
 		t.Run(name, func(t *testing.T) {

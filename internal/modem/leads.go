@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/qomodem/qomodem/internal/demod/afsk"
 	"github.com/qomodem/qomodem/internal/modem/classify"
 )
 
@@ -25,6 +26,9 @@ type leads struct {
 	keptSeconds float64
 	recent      []lead // by rank
 	frames      []classify.Place
+	// doubted are those frames that AFSK's receiver found in audio, which may be FSK in SSB.
+	doubted []classify.Place
+	audio   bool
 }
 
 type lead struct {
@@ -58,13 +62,17 @@ func (l *leads) note(r Reception, endSeconds float64) {
 		l.frames = append(l.frames, classify.Place{
 			FromSeconds: r.StartSeconds, ToSeconds: endSeconds, LowHz: r.FreqHz - halfHz, HighHz: r.FreqHz + halfHz,
 		})
+		if l.audio && r.Mode.isAFSK() {
+			l.doubted = append(l.doubted, l.frames[len(l.frames)-1])
+		}
 	}
 }
 
 // followUp gives follow the leads that are due. The frames that one yields are held against the next.
 func (l *leads) followUp(nowSeconds float64, ended bool, follow func(*lead)) {
 	oldest := nowSeconds - l.keptSeconds
-	l.frames = slices.DeleteFunc(l.frames, func(p classify.Place) bool { return p.ToSeconds < oldest })
+	old := func(p classify.Place) bool { return p.ToSeconds < oldest }
+	l.frames, l.doubted = slices.DeleteFunc(l.frames, old), slices.DeleteFunc(l.doubted, old)
 	l.recent = slices.DeleteFunc(l.recent, func(d lead) bool { return d.settled && d.seenSeconds < oldest })
 	for i := range l.recent {
 		if d := &l.recent[i]; !d.settled && (ended || nowSeconds >= d.seenSeconds+l.patience(d)*l.keptSeconds) {
@@ -76,10 +84,19 @@ func (l *leads) followUp(nowSeconds float64, ended bool, follow func(*lead)) {
 
 // explained reports whether a frame has decoded in a lead's place.
 func (l *leads) explained(d *lead) bool {
+	if l.contests(d) {
+		return false
+	}
 	if d.minor() || d.Strength < faintStrength {
 		return l.frameNear(d.Place, nearSeconds)
 	}
 	return l.frameNear(d.Place, 0)
+}
+
+// contests reports whether a lead is of FSK in SSB where AFSK has decoded. The referee must soon hear both.
+func (l *leads) contests(d *lead) bool {
+	return d.IsFSK(afsk.SymbolRateHz) && !math.IsInf(d.HighHz, 0) &&
+		slices.ContainsFunc(l.doubted, func(p classify.Place) bool { return p.Overlaps(d.Place, 0) })
 }
 
 func (l *leads) frameNear(at classify.Place, apartSeconds float64) bool {
@@ -104,6 +121,8 @@ func (d *lead) minor() bool { return d.rival > minorRatio*d.Strength }
 
 func (l *leads) patience(d *lead) float64 {
 	switch {
+	case l.contests(d):
+		return 0
 	case d.minor() || l.frameNear(d.Place, l.keptSeconds): // The next frame will likely explain it.
 		return minorShare
 	case d.rival > d.Strength:

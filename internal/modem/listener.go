@@ -3,6 +3,7 @@ package modem
 import (
 	"math"
 
+	"github.com/qomodem/qomodem/internal/demod/fm"
 	"github.com/qomodem/qomodem/internal/dsp"
 	"github.com/qomodem/qomodem/internal/modem/classify"
 )
@@ -31,6 +32,10 @@ type listener struct {
 	narrowed bool
 	band     band
 	calledTo classify.Place
+	// beside marks the listener of a neighbour.
+	beside bool
+	// stay is where its latest frames were.
+	stay stay
 }
 
 type band struct{ lowHz, highHz float64 }
@@ -58,7 +63,8 @@ func (l *listener) searches(at classify.Place) bool {
 // start replaces the run with a trial. In wide I/Q it hears only a band, since a receiver's cost grows with
 // the sample rate, and is highest on a signal that is not its own.
 func (l *listener) start(c Config, b band, first, until int64) {
-	receiver, narrowed := newNarrowReceiver(l.mode, c, b)
+	spanHz := b.highHz - b.lowHz
+	receiver, narrowed := newNarrowReceiver(l.mode, c, (b.lowHz+b.highHz)/2, spanHz/2, spanHz+l.mode.BandwidthHz/2)
 	if !narrowed {
 		var err error
 		if receiver, err = l.mode.NewReceiver(c); err != nil {
@@ -67,6 +73,7 @@ func (l *listener) start(c Config, b band, first, until int64) {
 	}
 	*l = listener{
 		mode: l.mode, receiver: receiver, first: first, next: first, until: until, open: true, narrowed: narrowed, band: b,
+		stay: l.stay,
 	}
 }
 
@@ -74,30 +81,35 @@ func (l *listener) start(c Config, b band, first, until int64) {
 type narrowReceiver struct {
 	receiver         Receiver
 	centreHz         float64
+	dc               *fm.DCBlocker // nil unless the mode is FM
 	mixer            *dsp.Mixer
 	resampler        *dsp.Resampler
 	mixed, decimated []complex64
 }
 
-// newNarrowReceiver reports false if there is little to gain.
-func newNarrowReceiver(mode *Mode, c Config, b band) (Receiver, bool) {
-	widthHz := b.highHz - b.lowHz + mode.BandwidthHz/2
+// newNarrowReceiver returns one that passes widthHz about a centre. It reports false if there is little to gain.
+func newNarrowReceiver(mode *Mode, c Config, centreHz, searchHz, widthHz float64) (Receiver, bool) {
 	factor := math.Floor(c.SampleRateHz / (ratePerWidth * widthHz))
 	if c.Real || !(factor >= 2) {
 		return nil, false
 	}
-	n := &narrowReceiver{centreHz: (b.lowHz + b.highHz) / 2}
+	n := &narrowReceiver{centreHz: centreHz}
+	if mode.FM {
+		n.dc = fm.NewDCBlocker(c.SampleRateHz) // Behind the mixer, the receiver cannot know the spike.
+	}
 	n.mixer = dsp.NewMixer(c.SampleRateHz, -n.centreHz)
 	var err error
 	if n.resampler, err = dsp.NewResampler(c.SampleRateHz, c.SampleRateHz/factor, widthHz/2); err != nil {
 		return nil, false
 	}
-	n.receiver, err = mode.NewReceiver(Config{SampleRateHz: c.SampleRateHz / factor, SearchHz: (b.highHz - b.lowHz) / 2})
+	n.receiver, err = mode.NewReceiver(Config{SampleRateHz: c.SampleRateHz / factor, SearchHz: searchHz})
 	return n, err == nil
 }
 
 func (n *narrowReceiver) Process(samples []complex64) []Reception {
-	n.mixed = dsp.Resize(n.mixed, len(samples))
+	if n.mixed = dsp.Resize(n.mixed, len(samples)); n.dc != nil {
+		samples = n.dc.Process(n.mixed[:0], samples)
+	}
 	n.mixer.Mix(n.mixed, samples)
 	n.decimated = n.resampler.Process(n.decimated[:0], n.mixed)
 	return n.place(n.receiver.Process(n.decimated))

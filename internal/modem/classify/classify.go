@@ -33,6 +33,8 @@ const (
 	lowestCentre = 0.42
 	// halfPowerShare of FM's bandwidth, or of MSK's symbol rate, holds most of its power.
 	halfPowerShare = 0.7
+	// What is slower than voiceEdgeHz is data under voice.
+	voiceEdgeHz = 300
 )
 
 // Signature is what the classifier knows of a mode. Modes with equal ones are found together.
@@ -61,8 +63,12 @@ func SignatureOf(m *format.Mode) *Signature {
 // Mimics reports whether a signal of this signature may show as another too. Hardly any passes for
 // data under voice, whereas the voice passes for many.
 func (s Signature) Mimics(other Signature) bool {
-	const voiceEdgeHz = 300
 	return s != other && (other.fmWidthHz == 0 || other.symbolRateHz > voiceEdgeHz)
+}
+
+// IsFSK reports whether this is the signature of FSK at a symbol rate.
+func (s Signature) IsFSK(symbolRateHz float64) bool {
+	return s.fmWidthHz > 0 && s.symbolRateHz == symbolRateHz
 }
 
 // Place is a stretch of the input, in time and in frequency.
@@ -92,6 +98,7 @@ type Classifier struct {
 	block, audio spectrum
 	lines        lineFinder
 	band         []complex64
+	crowds       [][]Band
 }
 
 // scale is a length of block, with what is sought at it.
@@ -126,10 +133,14 @@ func New(config format.Config, signatures []Signature) *Classifier {
 // Look returns what shows in the blocks that the input has newly completed. If the input has ended,
 // its last samples are looked at too.
 func (c *Classifier) Look(input *Tape, ended bool) (seen []Sighting) {
+	c.crowds = nil
 	for _, at := range c.scales {
 		samples, hop := int64(at.samples), int64(at.samples/2)
 		for ; at.end <= input.End(); at.end += hop {
 			seen = append(seen, c.look(input, at.end-samples, samples, at.signatures)...)
+			if at == c.scales[0] {
+				c.survey(float64(at.end-samples)/c.config.SampleRateHz, float64(at.end)/c.config.SampleRateHz)
+			}
 		}
 		if !ended || input.End() < minSymbols {
 			continue
@@ -149,12 +160,15 @@ func (c *Classifier) look(input *Tape, start, samples int64, signatures []Signat
 	c.block.bins = dsp.Resize(c.block.bins, int(samples))
 	input.Read(c.block.bins, start)
 	c.block.transform(c.ffts, rateHz)
+	if !c.config.Real {
+		c.block.bins[0] = 0 // An SDR's DC spike would capture the discriminator.
+	}
 	for _, s := range signatures {
-		widthHz := max(s.fmWidthHz, s.symbolRateHz)
-		if s.fmWidthHz > 0 && c.config.Real {
-			widthHz = math.Inf(1)
-		}
 		for _, hz := range c.places(s) {
+			widthHz := max(s.fmWidthHz, s.symbolRateHz)
+			if c.demodulated(s, hz) {
+				widthHz = math.Inf(1)
+			}
 			if strength := c.strength(s, hz); strength > 1 {
 				place := Place{float64(start) / rateHz, float64(start+samples) / rateHz, hz - widthHz/2, hz + widthHz/2}
 				seen = append(seen, Sighting{s, place, strength})
@@ -176,6 +190,12 @@ func (c *Classifier) look(input *Tape, start, samples int64, signatures []Signat
 func (c *Classifier) places(s Signature) []float64 {
 	switch {
 	case s.fmWidthHz > 0 && c.config.Real:
+		// FSK may have come through an SSB radio too. Only the best place for that is tried.
+		if s.symbolRateHz > voiceEdgeHz && c.config.Check(s.fmWidthHz) == nil {
+			if centres := c.block.centres(c.config, s.symbolRateHz); len(centres) > 0 && centres[0] > s.fmWidthHz/2 {
+				return []float64{0, centres[0]}
+			}
+		}
 		return []float64{0}
 	case s.fmWidthHz > 0:
 		return c.block.centres(c.config, halfPowerShare*s.fmWidthHz)
@@ -189,10 +209,15 @@ func (c *Classifier) places(s Signature) []float64 {
 	return slices.DeleteFunc(centres, func(hz float64) bool { return c.config.Real && hz < lowestCentre*s.symbolRateHz })
 }
 
+// demodulated reports whether a signature at a centre stands for an FM radio's audio.
+func (c *Classifier) demodulated(s Signature, centreHz float64) bool {
+	return s.fmWidthHz > 0 && c.config.Real && centreHz == 0
+}
+
 // strength is over 1 if the block has a signature at a centre.
 func (c *Classifier) strength(s Signature, centreHz float64) float64 {
 	in := &c.block
-	if s.fmWidthHz > 0 && !c.config.Real {
+	if s.fmWidthHz > 0 && !c.demodulated(s, centreHz) {
 		in, centreHz = c.discriminate(centreHz, s.fmWidthHz), 0 // There, FSK is pulses centred on 0 Hz.
 	}
 	if s.keying == format.MSK {

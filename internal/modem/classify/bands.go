@@ -1,0 +1,89 @@
+package classify
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"github.com/qomodem/qomodem/internal/dsp"
+)
+
+const (
+	// The spectrum is summed in cells of about bandCellHz, and those in threes.
+	bandCellHz, leastCellBins = 50, 16
+	// A band stands bandRatio over the lower quartile about it, for leastBandHz or more.
+	bandRatio, leastBandHz = 1.6, 300
+)
+
+// Band is a stretch of the spectrum that something fills.
+type Band struct {
+	Place
+	// CentreHz is the centroid of its power.
+	CentreHz float64
+	power    float64
+}
+
+// Crowds returns, for each short block of the last Look that held several signals, their bands, strongest first.
+func (c *Classifier) Crowds() [][]Band { return c.crowds }
+
+// survey notes the block's bands, if there are several.
+func (c *Classifier) survey(fromSeconds, toSeconds float64) {
+	s := &c.block
+	cellBins := max(dsp.NextPowerOfTwo(int(bandCellHz/s.binHz/math.Sqrt2)), leastCellBins)
+	cellHz, count := float64(cellBins)*s.binHz, len(s.bins)/cellBins
+	first := -count / 2
+	if c.config.Real {
+		first, count = 0, count/2
+	}
+	s.powers = dsp.Resize(s.powers, count+2)
+	for i := range s.powers {
+		s.powers[i] = density(s.cell((first+i-1)*cellBins, cellBins))
+	}
+	cells := s.powers[:count]
+	for i := range cells {
+		cells[i] += s.powers[i+1] + s.powers[i+2]
+	}
+	least := int(math.Ceil(leastBandHz / cellHz))
+	found := runs(cells, 0, count, least)
+	if len(found) == 1 {
+		// It may be a radio's passband, with the signals standing on its noise.
+		found = runs(cells, found[0].from, found[0].to, least)
+	}
+	var bands []Band
+	for _, r := range found {
+		b := Band{Place: Place{fromSeconds, toSeconds, float64(first+r.from) * cellHz, float64(first+r.to) * cellHz}}
+		for i, power := range cells[r.from:r.to] {
+			b.power += float64(power)
+			b.CentreHz += float64(power) * (b.LowHz + (float64(i)+0.5)*cellHz)
+		}
+		b.CentreHz /= b.power
+		if c.config.SearchHz == 0 || math.Abs(b.CentreHz-c.config.CentreHz) <= c.config.SearchHz {
+			bands = append(bands, b)
+		}
+	}
+	if len(bands) > 1 {
+		slices.SortStableFunc(bands, func(a, b Band) int { return cmp.Compare(b.power, a.power) })
+		c.crowds = append(c.crowds, bands)
+	}
+}
+
+type run struct{ from, to int }
+
+// runs returns the stretches of so many cells or more, within a range, that stand over its floor.
+func runs(cells []float32, from, to, least int) (found []run) {
+	if to-from < 2*least {
+		return nil
+	}
+	sorted := slices.Sorted(slices.Values(cells[from:to]))
+	level, start := bandRatio*sorted[len(sorted)/4], from
+	for i := from; i <= to; i++ {
+		if i < to && cells[i] > level {
+			continue
+		}
+		if i-start >= least {
+			found = append(found, run{start, i})
+		}
+		start = i + 1
+	}
+	return found
+}

@@ -1,0 +1,127 @@
+package modem
+
+import (
+	"math"
+	"slices"
+
+	"github.com/qomodem/qomodem/internal/modem/classify"
+)
+
+const (
+	// maxNeighbours bounds the cost of a crowded band.
+	maxNeighbours = 6
+	// A neighbour is heard for neighbourSeconds before and after it shows, which hold two slow frames.
+	neighbourSeconds = 7
+	// Its band is at most widestShare of its mode's width.
+	widestShare = 2.5
+)
+
+// neighbour is a second receiver of a mode, held to one band. Most receivers follow one signal at a time, so once
+// one decodes, the signals that were on the air beside it each get their own.
+type neighbour struct {
+	listener
+	centreHz, searchHz float64
+}
+
+// stay is a run of frames on one frequency, from the start of the first to that of the last. Its zero value is none.
+type stay struct{ fromSeconds, toSeconds, freqHz, widthHz float64 }
+
+func (s *stay) extend(r Reception) {
+	if math.Abs(r.FreqHz-s.freqHz) >= s.widthHz/2 {
+		s.fromSeconds = r.StartSeconds
+	}
+	s.toSeconds, s.freqHz, s.widthHz = r.StartSeconds, r.FreqHz, r.Mode.BandwidthHz
+}
+
+func (s stay) holds(b classify.Band) bool {
+	return s.widthHz > 0 && (math.Abs(b.CentreHz-s.freqHz) < s.widthHz/2 || b.LowHz < s.freqHz && s.freqHz < b.HighHz)
+}
+
+// attendNeighbours starts, feeds and retires them. A band stays on the list while the input is kept, since the
+// mode's own receiver may yet turn out to have left it for another.
+func (a *anyReceiver) attendNeighbours() {
+	oldest := float64(a.input.Start()) / a.config.SampleRateHz
+	a.crowds = append(a.crowds, a.classifier.Crowds()...)
+	a.crowds = slices.DeleteFunc(a.crowds, func(bands []classify.Band) bool { return bands[0].FromSeconds < oldest })
+	for _, l := range a.listeners {
+		// An FM radio's audio holds one signal.
+		if l.stay.widthHz > 0 && l.stay.toSeconds >= oldest && (!l.mode.FM || !a.config.Real) {
+			for _, bands := range a.crowds {
+				a.callNeighbours(l, bands)
+			}
+		}
+	}
+	a.neighbours = slices.DeleteFunc(a.neighbours, func(n *neighbour) bool {
+		if a.feed(&n.listener); n.next < a.input.End() {
+			a.flush(&n.listener)
+		}
+		return !n.open && (a.ended || n.until < a.input.Start())
+	})
+}
+
+// served reports whether a band needs no second receiver of a listener's mode: another mode decodes there, or
+// the listener did at the time, or may yet turn out to have.
+func (a *anyReceiver) served(l *listener, b classify.Band) bool {
+	if !l.stay.holds(b) {
+		return slices.ContainsFunc(a.listeners, func(other *listener) bool {
+			return other.stay.holds(b) && b.FromSeconds < other.stay.toSeconds+idleSeconds
+		})
+	}
+	awaited := !a.ended && a.seconds() < b.ToSeconds+neighbourSeconds
+	return (b.FromSeconds+b.ToSeconds)/2 >= l.stay.fromSeconds && (b.FromSeconds <= l.stay.toSeconds || awaited)
+}
+
+// callNeighbours gives a receiver of a listener's mode to each band that needs one.
+func (a *anyReceiver) callNeighbours(l *listener, bands []classify.Band) {
+	for _, b := range bands {
+		widthHz := b.HighHz - b.LowHz
+		if widthHz > widestShare*l.mode.BandwidthHz || widthHz < l.narrowestHz() || a.served(l, b) {
+			continue
+		}
+		until := a.sample(b.ToSeconds + neighbourSeconds)
+		i := slices.IndexFunc(a.neighbours, func(n *neighbour) bool {
+			return n.mode == l.mode && math.Abs(n.centreHz-b.CentreHz) <= n.searchHz && (n.open || until <= n.until)
+		})
+		if i >= 0 {
+			a.neighbours[i].until = max(a.neighbours[i].until, until)
+		} else if a.openNeighbours() < maxNeighbours {
+			a.startNeighbour(l.mode, b, until)
+		}
+	}
+}
+
+// narrowestHz is the least that a signal for this listener fills. A family has modes of several widths.
+func (l *listener) narrowestHz() float64 {
+	if l.mode == anyOwn || l.mode == anyHS {
+		return 0
+	}
+	return l.mode.BandwidthHz / 4
+}
+
+func (a *anyReceiver) openNeighbours() (count int) {
+	for _, n := range a.neighbours {
+		if n.open {
+			count++
+		}
+	}
+	return count
+}
+
+func (a *anyReceiver) startNeighbour(mode *Mode, b classify.Band, until int64) {
+	searchHz := (b.HighHz - b.LowHz) / 3
+	// FM at a high deviation is wider than its mode says.
+	receiver, ok := newNarrowReceiver(mode, a.config, b.CentreHz, searchHz, 2*searchHz+1.4*mode.BandwidthHz)
+	if !ok {
+		config := a.config
+		config.CentreHz, config.SearchHz = b.CentreHz, searchHz
+		var err error
+		if receiver, err = mode.NewReceiver(config); err != nil {
+			return
+		}
+	}
+	first := max(a.sample(b.FromSeconds-neighbourSeconds), a.input.Start())
+	a.neighbours = append(a.neighbours, &neighbour{
+		listener: listener{mode: mode, receiver: receiver, first: first, next: first, until: until, open: true, beside: true},
+		centreHz: b.CentreHz, searchHz: searchHz,
+	})
+}
