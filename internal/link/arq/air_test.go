@@ -161,7 +161,8 @@ func (a *air) launch(e *end, burst *Burst) {
 func (a *air) breakOff(e *end) {
 	unsent := func(f flight) bool { return f.from == e && f.start+f.rung.FrameTime > a.now }
 	last := &e.keyed[len(e.keyed)-1]
-	a.flights, e.offAt, last.to = slices.DeleteFunc(a.flights, unsent), a.now, max(last.from, min(last.to, int(a.now/tick)))
+	a.flights, e.offAt = slices.DeleteFunc(a.flights, unsent), a.now
+	last.to = max(last.from, min(last.to, int(a.now/tick)))
 }
 
 func (a *air) land(f flight) {
