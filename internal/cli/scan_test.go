@@ -77,7 +77,8 @@ func TestScanHearsAStationOnceAndNotItsImage(t *testing.T) {
 	path := testkit.Recording(t, "faults/iq-image.wav")
 	t.Chdir(t.TempDir())
 	o := mustRun(t, "scan "+path).want(t, exitOK, "1 frame")
-	if strings.Count(o.stdout, "said only once") != 1 || !strings.Contains(o.stdout, "+6.0 kHz") || strings.Contains(o.stderr, "-6.0 kHz") {
+	if strings.Count(o.stdout, "said only once") != 1 || !strings.Contains(o.stdout, "+6.0 kHz") ||
+		strings.Contains(o.stderr, "-6.0 kHz") {
 		t.Errorf("got %q and %q", o.stdout, o.stderr)
 	}
 }

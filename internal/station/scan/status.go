@@ -42,7 +42,9 @@ type Signal struct {
 func (s *Scanner) Status() *Status { return s.status }
 
 func (s *Scanner) publish() {
-	status := &Status{Seconds: s.config.StartSeconds + s.bank.Seconds(), Limit: s.limit, Shed: len(s.refusals), firstID: s.firstID}
+	status := &Status{
+		Seconds: s.config.StartSeconds + s.bank.Seconds(), Limit: s.limit, Shed: len(s.refusals), firstID: s.firstID,
+	}
 	for _, l := range s.openListeners() {
 		if status.Channels++; l.mode != nil {
 			status.Signals = append(status.Signals, Signal{

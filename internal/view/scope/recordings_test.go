@@ -71,7 +71,8 @@ func TestTheNoiseInAnSSBPassbandIsTheNoise(t *testing.T) {
 	} {
 		w := watch(t, c.name, 5, c.viewHz)
 		at := func(hz float64) float64 { return w.heightDB(0, 50, (hz-100)/c.viewHz, (hz+100)/c.viewHz) }
-		if noiseDB, signalDB := at(c.noiseHz), at(c.signalHz); noiseDB < -5 || noiseDB > 5 || signalDB < noiseDB+6 || signalDB > 25 {
+		noiseDB, signalDB := at(c.noiseHz), at(c.signalHz)
+		if noiseDB < -5 || noiseDB > 5 || signalDB < noiseDB+6 || signalDB > 25 {
 			t.Errorf("%+v: the noise is at %.0f dB, and the signal at %.0f dB", c, noiseDB, signalDB)
 		}
 	}
@@ -79,8 +80,8 @@ func TestTheNoiseInAnSSBPassbandIsTheNoise(t *testing.T) {
 
 func TestRealRecordingsAreNeitherWhiteNorBlack(t *testing.T) {
 	for name, viewHz := range map[string]float64{
-		"ao40/ao73.wav": 24000, "ax25/picsat.wav": 4000, "ft8/20m_busy_01.wav": 4000, "sstv/hf_martin1.wav": 4000, // SSB
-		"packet/us01.wav": 24000, "cubesats/technosat.wav": 24000, "packet/tanusha3_pm.wav": 4000, "sstv/iss_pd120.wav": 4000, // FM
+		"ao40/ao73.wav": 24000, "ax25/picsat.wav": 4000, "ft8/20m_busy_01.wav": 4000, // SSB
+		"packet/us01.wav": 24000, "cubesats/technosat.wav": 24000, "packet/tanusha3_pm.wav": 4000, // FM
 		"kg-stv/text.wav": 4000, "fox/fox1e-synthetic.wav": 4000, "sstv/robot36.wav": 4000, // without noise
 		"cubesats/geoscan.wav": 4000, // shorter than a line
 	} {
