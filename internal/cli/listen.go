@@ -66,7 +66,8 @@ func (f *listenFlags) settings(source string) (settings.Settings, error) {
 			s.FrequencyHz = 0 // The station's would turn that place into an offset from it.
 		}
 	})
-	if err == nil && s.KISS == "" && (s.KISSWait && f.given("kiss_wait") || s.KISSTimestamps && f.given("kiss_timestamps")) {
+	needsPort := s.KISSWait && f.given("kiss_wait") || s.KISSTimestamps && f.given("kiss_timestamps")
+	if err == nil && s.KISS == "" && needsPort {
 		err = usagef("--kiss-wait and --kiss-timestamps need a port: add --kiss PORT")
 	}
 	return s, err

@@ -41,7 +41,7 @@ func (a *app) rxCommand() *cobra.Command {
 	cmd.Flags().StringVar(&flags.raw, "raw", "", "write the payloads of raw frames to file `F`, or to standard output for -")
 	cmd.Flags().StringVar(&flags.kissFile, "kiss-out", "", "add packets and other satellites' frames, with their times, to KISS file `F`")
 	flags.listen.registerStartTime(cmd)
-	cmd.Flags().BoolVar(&flags.listen.wait, "wait", false, "if the device stalls or goes away, wait for it to return instead of exiting")
+	cmd.Flags().BoolVar(&flags.listen.wait, "wait", false, "if the device stalls or goes away, wait for it to return")
 	registerJSON(cmd, &flags.asJSON)
 	return cmd
 }

@@ -64,7 +64,8 @@ func TestKISSHasARecordingsOwnTimeOrNone(t *testing.T) {
 	t.Chdir(t.TempDir())
 	write(t, "undated.wav", recording)
 	run(t, "rx --mode ua01 --kiss-out undated.kss undated.wav").want(t, exitOK, "--start-time")
-	if records := new(kiss.Decoder).Process(read(t, "undated.kss")); len(records) != 1 || records[0][0] != kiss.TypeData {
+	records := new(kiss.Decoder).Process(read(t, "undated.kss"))
+	if len(records) != 1 || records[0][0] != kiss.TypeData {
 		t.Errorf("got %x", records)
 	}
 
@@ -77,7 +78,8 @@ func TestKISSHasARecordingsOwnTimeOrNone(t *testing.T) {
 	write(t, "20240101_000000Z.wav", recording)
 	done := make(chan outcome)
 	go func() {
-		done <- run(t, "rx --mode ua01 --kiss-out out.kss --kiss-wait --kiss-timestamps 20240101_000000Z.wav --kiss "+address)
+		done <- run(t, "rx --mode ua01 --kiss-out out.kss 20240101_000000Z.wav --kiss-wait --kiss-timestamps "+
+			"--kiss "+address)
 	}()
 	var client net.Conn
 	testkit.Eventually(t, "the KISS port", func() bool {
@@ -88,7 +90,8 @@ func TestKISSHasARecordingsOwnTimeOrNone(t *testing.T) {
 	served, _ := io.ReadAll(client)
 	(<-done).want(t, exitOK, "Waiting for a KISS client")
 	// That day begins at 0x18cc251f400 ms, and the frame 0x37x ms later.
-	if !bytes.HasPrefix(served, []byte("\xc0\x09\x00\x00\x01\x8c\xc2\x51\xf7")) || !bytes.Equal(served, read(t, "out.kss")) {
+	if !bytes.HasPrefix(served, []byte("\xc0\x09\x00\x00\x01\x8c\xc2\x51\xf7")) ||
+		!bytes.Equal(served, read(t, "out.kss")) {
 		t.Errorf("served %x, and saved %x", served, read(t, "out.kss"))
 	}
 	run(t, "rx --kiss-wait undated.wav").want(t, exitUsage, "--kiss PORT")

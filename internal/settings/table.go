@@ -62,7 +62,8 @@ func (s *Settings) Fields() []Field {
 		},
 		{
 			Key: "kiss_timestamps", Flag: "kiss-timestamps", Use: Saving, Label: "KISS gets timestamps",
-			Help: "on the KISS port, send each frame's time before it, as gr-satellites does", value: boolean(&s.KISSTimestamps),
+			Help:  "on the KISS port, send each frame's time before it, as gr-satellites does",
+			value: boolean(&s.KISSTimestamps),
 		},
 		{
 			Key: "kiss_wait", Flag: "kiss-wait", Use: Saving, Label: "KISS waits for a client",

@@ -65,7 +65,8 @@ func (t Trouble) Mostly() string {
 func (t *Trouble) noteStranger(s modem.Signal) {
 	t.Now = fmt.Sprintf("Something is heard, but it gives no frame of %s. It may be in another mode.", s.Mode.Name)
 	if !s.Mode.FM && s.MarginDB() > 0 {
-		t.Now = fmt.Sprintf("A carrier is locked, but it gives no frame of %s. It may be idle, or in another mode.", s.Mode.Name)
+		t.Now = fmt.Sprintf("A carrier is locked, but it gives no frame of %s. It may be idle, or in another mode.",
+			s.Mode.Name)
 	}
 	t.stranger = t.Now
 }

@@ -124,7 +124,8 @@ func writeEvent(w io.Writer, e event.Event, utc string) error {
 			return WriteJSON(w, newTelemetryRecord(e, utc))
 		}
 		record := frameRecord{
-			frameHead: newFrameHead(e, utc), Channel: e.Channel, From: e.From, MERdB: Rounded(e.MERdB, 2), ClockPPM: Rounded(e.ClockPPM, 1),
+			frameHead: newFrameHead(e, utc), Channel: e.Channel, From: e.From,
+			MERdB: Rounded(e.MERdB, 2), ClockPPM: Rounded(e.ClockPPM, 1),
 			Mirrored: e.Mirrored, Sequence: e.Sequence, Last: e.Last, Hex: hex.EncodeToString(e.Payload),
 		}
 		if f, ok := hslink.ParseFrame(e.Payload); ok && e.Kind == modem.KindHSModem {
