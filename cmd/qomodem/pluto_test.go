@@ -31,7 +31,9 @@ func awaitDark(t *testing.T, p *plutotest.Pluto) {
 }
 
 func TestAPlutoIsCalibratedOnceAndComesBackAfterAReplug(t *testing.T) {
-	pluto := plutotest.Start(t, plutotest.Config{Firmware: plutotest.TezukaPluto, PowerSave: true, TranslationHz: plutoTranslationHz})
+	pluto := plutotest.Start(t, plutotest.Config{
+		Firmware: plutotest.TezukaPluto, PowerSave: true, TranslationHz: plutoTranslationHz,
+	})
 	p := startStation(t, nil, plutoFlags(pluto)+"--beacon-lock=false")
 	chat := func(text string) {
 		t.Helper()

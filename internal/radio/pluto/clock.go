@@ -70,7 +70,8 @@ func chipSettings(widestHz float64, fir attribute) []setting {
 		firState = number(fir, 1)
 	}
 	return []setting{
-		hertz(clockRate, float64(k)), firState, hertz(receiver.bandwidth, widestHz), hertz(transmitter.bandwidth, widestHz),
+		hertz(clockRate, float64(k)), firState,
+		hertz(receiver.bandwidth, widestHz), hertz(transmitter.bandwidth, widestHz),
 	}
 }
 

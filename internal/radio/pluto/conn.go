@@ -38,7 +38,7 @@ type conn struct {
 func dial(address string) (*conn, error) {
 	socket, err := net.DialTimeout("tcp", address, timeout)
 	if err != nil {
-		return nil, fmt.Errorf("cannot connect (is the Pluto plugged in, and does it show as a network adapter?): %w", err)
+		return nil, fmt.Errorf("cannot connect (is the Pluto plugged in, and seen as a network adapter?): %w", err)
 	}
 	return &conn{socket: socket.(*net.TCPConn), replies: replies{bufio.NewReader(socket)}, timeout: timeout}, nil
 }

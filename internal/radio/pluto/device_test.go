@@ -89,7 +89,8 @@ func TestRatesShareOneClock(t *testing.T) {
 			t.Errorf("%+v: the sink has %+v", c, sink.Format())
 		}
 		s := b.State()
-		if source.Format().RateHz != c.wantSourceHz || s.ReceiveRateHz != c.wantClockHz || s.TransmitRateHz != c.wantClockHz ||
+		if source.Format().RateHz != c.wantSourceHz ||
+			s.ReceiveRateHz != c.wantClockHz || s.TransmitRateHz != c.wantClockHz ||
 			before.ReceiveRateHz == c.wantClockHz && s.Halts != before.Halts {
 			t.Errorf("%+v: the source has %+v and the Pluto %+v", c, source.Format(), s)
 		}
@@ -183,8 +184,10 @@ func TestTakesOverFromAnotherProgram(t *testing.T) {
 		b.sink(sending)
 		b.wantCalibrations(before + 1)
 		for _, want := range []setting{
-			number(fir, 1), number(transmitter.rate, testRateHz), number(scale, 0), number(receiver.powerDown, 0), word(duplexMode, "fdd"),
-			number(receiver.bandwidth, testRateHz), number(transmitter.bandwidth, testRateHz), number(clockRate, testRateHz),
+			number(fir, 1), number(transmitter.rate, testRateHz), number(scale, 0),
+			number(receiver.powerDown, 0), word(duplexMode, "fdd"),
+			number(receiver.bandwidth, testRateHz), number(transmitter.bandwidth, testRateHz),
+			number(clockRate, testRateHz),
 		} {
 			if held, err := other.holds(want); !held {
 				t.Errorf("%s is not %s (%v)", want.attribute, want.value, err)
@@ -195,7 +198,9 @@ func TestTakesOverFromAnotherProgram(t *testing.T) {
 
 func TestLeavesThePlutoAsItWasFound(t *testing.T) {
 	t.Parallel()
-	for firmware, want := range map[plutotest.Firmware]string{plutotest.Stock: "auto", plutotest.TezukaPluto: "manual_tx_quad"} {
+	for firmware, want := range map[plutotest.Firmware]string{
+		plutotest.Stock: "auto", plutotest.TezukaPluto: "manual_tx_quad",
+	} {
 		b := newBench(t, plutotest.Config{Firmware: firmware})
 		source, sink := b.source(receiving), b.sink(Options{})
 		must(t, errors.Join(source.Close(), sink.Close()))

@@ -35,7 +35,8 @@ func provePace(address string, k clock) error {
 	}
 	if pace != 1 {
 		return fmt.Errorf("the transmitter takes about %.2g MS/s when set to %.4g MS/s, so the signal would go out "+
-			"in the wrong place: restart the Pluto, or try another rate or firmware", pace*float64(k)/1e6, float64(k)/1e6)
+			"in the wrong place: restart the Pluto, or try another rate or firmware",
+			pace*float64(k)/1e6, float64(k)/1e6)
 	}
 	return stream.command("CLOSE %s", transmitter.device)
 }

@@ -8,7 +8,7 @@ import (
 )
 
 // ErrSuspended reports that the program stood still while it was keyed.
-var ErrSuspended = errors.New("the program was suspended or frozen while transmitting, so the transmission has been ended")
+var ErrSuspended = errors.New("the program was suspended or frozen while transmitting, so the transmission was ended")
 
 const (
 	beatInterval = 100 * time.Millisecond
