@@ -68,7 +68,8 @@ func (w *mainWindow) offerTo(to desk.Heard, path string) {
 	w.answer(to) // A picture is fitted to the mode.
 }
 
-// sent takes the result of an attempt to transmit. If the channel is in use, it lets the operator choose.
+// sent takes the result of an attempt to transmit. If the channel is in use, or meant for other signals, it lets
+// the operator choose.
 // It calls then, unless that is nil, once the station has taken what was to be sent.
 func (w *mainWindow) sent(err error, then func()) {
 	held, inUse := errors.AsType[*desk.InUseError](err)
@@ -98,5 +99,9 @@ func (w *mainWindow) sent(err error, then func()) {
 	choices = append(choices, choice("Send here anyway", widget.WarningImportance, w.desk.SendAnyway))
 	// At the foot of the sheet, the second half of a double click on Send would make the choice.
 	buttons := container.NewHBox(append(choices, widget.NewButton("Cancel", w.closeSheet))...)
-	w.showSheet("The channel is in use", container.NewVBox(paragraph(text), buttons))
+	title := "The channel is in use"
+	if !held.InUse {
+		title = "The band plan has no place for this here"
+	}
+	w.showSheet(title, container.NewVBox(paragraph(text), buttons))
 }

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
-	"strconv"
 
 	"fyne.io/fyne/v2"
 	"fyne.io/fyne/v2/container"
@@ -28,9 +27,10 @@ type sender struct {
 	modes                          []desk.ModeChoice
 	mode                           *widget.Select
 	level                          *widget.Slider
-	rung, levelText, uplink        *widget.Label
+	rung, levelText, held, uplink  *widget.Label
 	find, cancel                   *widget.Button
 	preview                        *preview
+	meter                          *levelMeter
 	outgoing, incoming, connection transferRow
 	sending                        link.ID
 }
@@ -88,8 +88,8 @@ func (r transferRow) showConnection(parent *fyne.Container, c *station.Connectio
 }
 
 func (w *mainWindow) newSender() *sender {
-	s := &sender{window: w, modes: desk.TransmitModes(), preview: w.newPreview()}
-	s.rung, s.uplink, s.levelText = note(""), note(""), widget.NewLabel("")
+	s := &sender{window: w, modes: desk.TransmitModes(), preview: w.newPreview(), meter: w.newLevelMeter()}
+	s.rung, s.held, s.uplink, s.levelText = note(""), note(""), note(""), widget.NewLabel("")
 	var labels []string
 	for _, choice := range s.modes {
 		labels = append(labels, choice.Label)
@@ -100,7 +100,7 @@ func (w *mainWindow) newSender() *sender {
 	s.level = widget.NewSlider(-30, 0)
 	s.level.Step = 0.5
 	s.level.OnChanged = func(dB float64) {
-		w.desk.Report(w.desk.Adjust("transmit.level_db", strconv.FormatFloat(dB, 'f', -1, 64)))
+		w.desk.Report(w.desk.Adjust("transmit.level_db", formatDB(dB)))
 	}
 	s.levelText.Alignment = fyne.TextAlignTrailing
 	s.find = widget.NewButton("Find uplink", func() { w.sent(w.desk.FindUplink(), nil) })
@@ -113,9 +113,9 @@ func (w *mainWindow) newSender() *sender {
 
 	// What passes comes first, since a small window shows only the top.
 	label := func(text string) fyne.CanvasObject { return atLeast(48, widget.NewLabel(text)) }
-	s.box = container.NewVBox(s.buttons, s.preview.root, s.connection.root, s.outgoing.root, s.incoming.root,
+	s.box = container.NewVBox(s.buttons, s.preview.root, s.meter.root, s.connection.root, s.outgoing.root, s.incoming.root,
 		row([]float32{0, 1}, label("Mode"), s.mode), s.rung,
-		row([]float32{0, 1, 0}, label("Level"), s.level, atLeast(68, s.levelText)), s.uplink)
+		row([]float32{0, 1, 0}, label("Level"), s.level, atLeast(68, s.levelText)), s.held, s.uplink)
 	s.scroll = container.NewVScroll(s.box)
 	s.root = card("Transmit", atLeast(316, s.scroll))
 	return s
@@ -144,6 +144,9 @@ func (s *sender) update(state *desk.Snapshot) {
 		s.level.Refresh()
 	}
 	setLabel(s.levelText, fmt.Sprintf("%.1f dB", state.Active.Transmit.LevelDB))
+	s.meter.update(s.box, state)
+	setLabel(s.held, state.Station.Level.Holding())
+	setVisible(s.box, s.held, s.held.Text != "")
 
 	setVisible(s.buttons, s.find, state.Station.Receive.DialHz != 0 && state.Source != desk.Recording)
 	setLabel(s.uplink, state.Station.Uplink.String())

@@ -17,7 +17,6 @@ import (
 	"github.com/qomodem/qomodem/internal/qo100"
 	"github.com/qomodem/qomodem/internal/settings"
 	"github.com/qomodem/qomodem/internal/station/receive"
-	"github.com/qomodem/qomodem/internal/station/report"
 	"github.com/qomodem/qomodem/internal/view/desk"
 	"github.com/qomodem/qomodem/internal/view/scope"
 	"github.com/qomodem/qomodem/internal/view/trend"
@@ -277,12 +276,7 @@ func (v *signalView) showBeacon(rx receive.Status) {
 	case b != nil:
 		text = fmt.Sprintf("Beacon locked: %.1f dB-Hz, LNB %+.2f kHz, %+.1f Hz/s.",
 			b.BeaconCN0dB, b.ErrorHz/1e3, b.DriftHzPerS)
-		if importance = widget.SuccessImportance; rx.Locked() && !math.IsNaN(b.SignalOverBeaconDB) {
-			text += fmt.Sprintf("  Signal %+.1f dB to the beacon.", report.Round(b.SignalOverBeaconDB, 1))
-			if b.SignalOverBeaconDB > 0 {
-				importance = widget.WarningImportance
-			}
-		}
+		importance = widget.SuccessImportance
 	case rx.Recording != "":
 		text = "Recording to " + filepath.Base(rx.Recording)
 	}

@@ -40,9 +40,10 @@ func commands() []command {
 		{"frequency", "[HZ]", "show or change the downlink frequency", set("frequency")},
 		{"band", "", "list who has been heard, anywhere on the band", (*session).showBand},
 		{"free", "", "move to a free channel in the digital segment, and send what waited for one", (*session).moveToFree},
-		{"anyway", "", "send what waits because the channel is in use", (*session).sendAnyway},
+		{"anyway", "", "send what waits, though the channel is in use or meant for other signals", (*session).sendAnyway},
 		{"mode", "[M]", "show or change the mode to transmit in", set("mode")},
 		{"level", "[DB]", "show or change the transmit level", set("transmit.level_db")},
+		{"gain", "[DB]", "show or change an SDR's transmit gain", set("transmit.gain_db")},
 		{"record", "[PATH]", "copy the input to a WAV or SigMF file, or stop that", func(s *session, path string) error { return s.station.Record(typedPath(path)) }},
 		{"status", "", "show the state of the station", (*session).showStatus},
 		{"help", "", "list these commands", func(s *session, _ string) error { s.app.logf("%s", commandHelp()); return nil }},
@@ -206,6 +207,9 @@ func (s *session) showStatus(string) error {
 	}
 	if b := rx.Beacon; b != nil && b.Locked {
 		s.app.logf("Beacon: %.1f dB-Hz; the LNB is %+.3f kHz off, drifting %+.1f Hz/s.", b.BeaconCN0dB, b.ErrorHz/1e3, b.DriftHzPerS)
+	}
+	if level := status.Level; level.Measured {
+		s.app.logf("%s", strings.TrimSpace(fmt.Sprintf("The last echo was %+.1f dB to the beacon. %s", report.Round(level.OverBeaconDB, 1), level.Holding())))
 	}
 	if line := status.Uplink.String(); line != "" {
 		s.app.logf("%s", line)

@@ -123,7 +123,10 @@ func Advice(downlinkHz, bandwidthHz float64) string {
 
 // PlaceAdvice is the part of Advice that is about the segments that a signal reaches into.
 func PlaceAdvice(downlinkHz, bandwidthHz float64) string {
-	const instead = "; wide digital signals belong in 10489.580 to 10489.650 MHz"
+	instead := "; wide digital signals belong in 10489.580 to 10489.650 MHz"
+	if bandwidthHz <= narrowHz {
+		instead = "; narrow digital signals belong in 10489.540 to 10489.580 MHz"
+	}
 	if !inside(downlinkHz, bandwidthHz) {
 		return fmt.Sprintf("%.4f MHz is outside the QO-100 transponder%s", downlinkHz/1e6, instead)
 	}

@@ -8,6 +8,7 @@ import (
 	"github.com/qomodem/qomodem/internal/dsp"
 	"github.com/qomodem/qomodem/internal/link"
 	"github.com/qomodem/qomodem/internal/modem"
+	"github.com/qomodem/qomodem/internal/station/echo"
 )
 
 const (
@@ -28,7 +29,7 @@ const (
 
 // levels holds how this station hears itself and others. Station.mu guards it.
 type levels struct {
-	// lowPeak is set if the station sends so. echoCN0dB is always that of a signal without.
+	// lowPeak is set if the station sends so. echoCN0dB is always that of a signal without, at full level.
 	lowPeak       bool
 	echoCN0dB     float64
 	echoAt        time.Time // zero while the level is unknown
@@ -36,7 +37,7 @@ type levels struct {
 	steepFailedAt time.Time
 	unanswered    int // frames sent since the last echo
 	mode          *modem.Mode
-	nextTooLoud   float64
+	drive         echo.Level
 
 	other   link.Report
 	otherAt time.Time
@@ -54,10 +55,10 @@ func (l *levels) needsCN0dB(mode *modem.Mode) float64 {
 	if mode.RollOff < steepRollOff && time.Since(l.steepFailedAt) < staleAfter {
 		return math.Inf(1)
 	}
-	if l.lowPeak && mode.LowPeak != nil {
-		return mode.LowPeak.ThresholdCN0dB - mode.LowPeakRiseDB()
+	if riseDB := mode.LowPeakRiseDB(); l.lowPeak && mode.LowPeak != nil {
+		return mode.LowPeak.ThresholdCN0dB - riseDB - l.drive.SettledDB(riseDB)
 	}
-	return mode.ThresholdCN0dB
+	return mode.ThresholdCN0dB - l.drive.SettledDB(0)
 }
 
 // plainCN0dB takes out of an echo's level what low peaks add to it: mean power, and distortion, which a

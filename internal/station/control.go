@@ -5,8 +5,8 @@ import (
 	"fmt"
 
 	"github.com/qomodem/qomodem/internal/link"
-	"github.com/qomodem/qomodem/internal/modem"
 	"github.com/qomodem/qomodem/internal/settings"
+	"github.com/qomodem/qomodem/internal/station/echo"
 	"github.com/qomodem/qomodem/internal/station/receive"
 	"github.com/qomodem/qomodem/internal/station/scan"
 )
@@ -48,16 +48,13 @@ func (s *Station) Set(key, text string) error {
 	}
 	s.mu.Lock()
 	if key == "mode" {
-		err = s.outbox.changeMode(s.settings.FixedMode(), next.FixedMode())
+		err = s.changeMode(next)
 	}
 	if err == nil {
 		err = s.settings.Set(key, text)
+		s.configureLevel()
 	}
 	s.mu.Unlock()
-	// HSModem's modes are wider than ours.
-	if key == "frequency" || key == "mode" && err == nil && next.FixedMode().Carries == modem.KindHSModem {
-		s.advise(s.setup())
-	}
 	return err
 }
 
@@ -113,6 +110,9 @@ type Status struct {
 	// Underruns counts the gaps that the output has left in transmissions.
 	Underruns int64
 	Uplink    Uplink
+	Level     echo.LevelStatus
+	// CanTransmit is set if there is a sink, and SinkIsSDR if that has a gain.
+	CanTransmit, SinkIsSDR bool
 	// Mode is the one that the next frame would be sent in.
 	Mode       string
 	FramesSent int
@@ -136,6 +136,9 @@ func (s *Station) Status() Status {
 		Stalled: s.stalled,
 	}
 	status.Connection, status.Busy = s.connectionStatus(), status.Busy || !s.connections.machine.Idle()
+	setup := s.setupFor(s.settings)
+	status.Level = s.levels.drive.Status(setup.RiseDB(s.mode()))
+	status.CanTransmit, status.SinkIsSDR = setup.HasSink(), setup.CanSteer()
 	if s.input != nil {
 		status.Receive, status.Activity = s.input.Status(), s.activity.Senders(s.clock())
 	}

@@ -21,6 +21,8 @@ type sentFrame struct {
 	// atSeconds is its middle on the station's clock, and correctedHz the error that
 	// the uplink was then corrected for.
 	atSeconds, correctedHz float64
+	// levelDB is the level at its start.
+	levelDB float64
 	// finding marks a frame of the burst that finds the uplink, which its own search measures.
 	finding bool
 }
@@ -59,7 +61,16 @@ func (e *echoes) claim(heard modem.Frame) (sentFrame, bool) {
 // due reports whether the echo of a frame in a mode could be arriving now. That is
 // all that can be known of a frame which did not decode.
 func (e *echoes) due(mode *modem.Mode, seconds float64) bool {
-	return slices.ContainsFunc(e.awaited, func(sent sentFrame) bool {
-		return sent.Mode == mode && !sent.finding && seconds-sent.atSeconds < max(echoSeconds, 2*mode.FrameSeconds)
-	})
+	_, due := e.likeliest(mode, seconds)
+	return due
+}
+
+// likeliest returns the oldest frame whose echo is due.
+func (e *echoes) likeliest(mode *modem.Mode, seconds float64) (sentFrame, bool) {
+	for _, sent := range e.awaited {
+		if sent.Mode == mode && !sent.finding && seconds-sent.atSeconds < max(echoSeconds, 2*mode.FrameSeconds) {
+			return sent, true
+		}
+	}
+	return sentFrame{}, false
 }

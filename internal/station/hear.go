@@ -44,6 +44,7 @@ func (s *Station) monitorFailed(m *monitor.Monitor, err error) {
 func (s *Station) feedMonitor(samples []complex64, rateHz, centreHz float64) {
 	s.mu.Lock()
 	m, racing := s.monitor, s.paceInForce() == FlatOut && s.playsFile()
+	s.measureEcho(samples, rateHz)
 	s.mu.Unlock()
 	if m != nil && !racing {
 		m.Feed(samples, rateHz, centreHz)

@@ -2,12 +2,9 @@ package station
 
 import (
 	"github.com/qomodem/qomodem/internal/modem"
+	"github.com/qomodem/qomodem/internal/station/echo"
 	"github.com/qomodem/qomodem/internal/station/event"
-	"github.com/qomodem/qomodem/internal/station/receive"
 )
-
-// tooStrongDB allows for the scatter of the measurement against the beacon.
-const tooStrongDB = 0.3
 
 // hear learns the level and the frequency of our echo, and the level of others. It
 // reports whether the frame is our own. An HSModem station gets no signal report, as it
@@ -16,15 +13,15 @@ func (s *Station) hear(frame event.Frame) bool {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	if !frame.Decoded {
-		if frame.Channel == 0 && s.echoes.due(frame.Mode, s.clock()) {
+		if sent, due := s.echoes.likeliest(frame.Mode, s.clock()); frame.Channel == 0 && due {
 			s.levels.miss(frame.Mode)
-			s.levels.hearEcho(s.levels.plainCN0dB(frame.Mode, frame.CN0dB))
+			s.levels.hearEcho(s.levels.plainCN0dB(frame.Mode, frame.CN0dB) - sent.levelDB)
 		}
 		return false
 	}
 	sent, ours := s.echoes.claim(frame.Frame)
 	if ours && !sent.finding {
-		s.levels.hearEcho(s.levels.plainCN0dB(frame.Mode, frame.CN0dB))
+		s.levels.hearEcho(s.levels.plainCN0dB(frame.Mode, frame.CN0dB) - sent.levelDB)
 		s.followEcho(sent, frame.FreqHz)
 	} else if frame.Kind == modem.KindLink && frame.From != "" && frame.From != s.settings.Call && frame.Channel == 0 {
 		s.levels.hearOther(frame.From, frame.CN0dB)
@@ -32,21 +29,17 @@ func (s *Station) hear(frame event.Frame) bool {
 	return ours
 }
 
-// watchLevel warns of a signal that is stronger than the beacon.
-func (s *Station) watchLevel() {
-	s.mu.Lock()
-	notices := s.levels.check(s.input.Status(), s.outbox.onAir)
-	s.mu.Unlock()
-	for _, notice := range notices {
-		s.dispatch(notice)
-	}
+// configureLevel is called with s.mu held.
+func (s *Station) configureLevel() {
+	tx := s.settings.Transmit
+	s.levels.drive.Configure(echo.LevelSettings{LevelDB: tx.LevelDB, GainDB: tx.GainDB, Hold: tx.HoldLevel})
 }
 
-func (l *levels) check(status receive.Status, onAir bool) []event.Notice {
-	b := status.Beacon
-	if !onAir || b == nil || b.SignalOverBeaconDB <= tooStrongDB || status.Seconds < l.nextTooLoud {
-		return nil
+// measureEcho takes a block of the tuned channel. The caller holds s.mu.
+func (s *Station) measureEcho(samples []complex64, rateHz float64) {
+	if beacon := s.input.Status().Beacon; beacon != nil {
+		for _, notice := range s.levels.drive.Heard(samples, rateHz, beacon.BeaconPower) {
+			s.emit(notice)
+		}
 	}
-	l.nextTooLoud = status.Seconds + warningSeconds
-	return []event.Notice{event.Problemf("Your signal is stronger than the beacon (%+.1f dB). Lower the level.", b.SignalOverBeaconDB)}
 }

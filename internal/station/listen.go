@@ -155,7 +155,6 @@ func (s *Station) listen(input *receive.Input, lost *outage) error {
 		if s.hsWaiting.Load() {
 			s.announceOverdue(input.Status().Seconds, s.patient)
 		}
-		s.watchLevel()
 		for _, notice := range watch.check(input.Status()) {
 			s.dispatch(notice)
 		}

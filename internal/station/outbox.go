@@ -20,14 +20,18 @@ const maxTests = 8
 
 // outbox is what is waiting to go out. Station.mu guards it.
 type outbox struct {
-	senders  transmit.Senders
-	sender   transmit.Sender    // that of the mode; the others are empty
-	tests    []transmit.Program // tones and patterns, each a transmission of its own
-	frames   int
-	onAir    bool
-	find     bool               // whether the uplink is to be found, ahead of all else
-	linkTime time.Duration      // of the chat, packets and files in this transmission so far
-	stop     context.CancelFunc // of the transmission, or the search for its echo, that is under way
+	senders transmit.Senders
+	sender  transmit.Sender    // that of the mode; the others are empty
+	tests   []transmit.Program // tones and patterns, each a transmission of its own
+	frames  int
+	// misplaced is the latest place that was sent on against the band plan, and tooWide the latest mode that it
+	// finds too wide.
+	misplaced place
+	tooWide   *modem.Mode
+	onAir     bool
+	find      bool               // whether the uplink is to be found, ahead of all else
+	linkTime  time.Duration      // of the chat, packets and files in this transmission so far
+	stop      context.CancelFunc // of the transmission, or the search for its echo, that is under way
 }
 
 func newOutbox(s settings.Settings, seed uint64) (outbox, error) {
@@ -66,6 +70,16 @@ func (o *outbox) changeMode(from, to *modem.Mode) error {
 	}
 	o.sender = o.senders.For(to)
 	return nil
+}
+
+// changeMode also refuses to widen a signal that is going out, where the operator would have been asked first.
+// The caller holds s.mu.
+func (s *Station) changeMode(next settings.Settings) error {
+	to := next.FixedMode()
+	if plan := s.planObjection(place{next.FrequencyHz, to.BandwidthHz}); plan != "" && s.outbox.onAir {
+		return fmt.Errorf("the mode cannot change to %s during this transmission: %s", to.Name, plan)
+	}
+	return s.outbox.changeMode(s.settings.FixedMode(), to)
 }
 
 // enqueue runs add under the lock, if a transmission of that length is allowed.

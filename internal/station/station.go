@@ -130,6 +130,7 @@ func Start(config Config) (_ *Station, err error) {
 		s.settings.Transmit = settings.Default().Transmit
 	}
 	s.levels.lowPeak = s.settings.Transmit.LowPeak
+	s.configureLevel()
 	depth := cmp.Or(config.backlog, backlog)
 	s.disk, s.events, s.patient = worker.Start(depth), worker.Start(depth), s.inputConfig().IsRecording()
 	s.ctx, s.cancel = context.WithCancel(context.Background())
@@ -253,14 +254,9 @@ func (s *Station) setupFor(with settings.Settings) transmit.Setup {
 	return transmit.Setup{Settings: with, OpenSink: s.config.OpenSink, SinkIsSDR: s.config.SinkIsSDR}
 }
 
-// advise tells what would stop a transmission, or make it unwelcome.
+// advise tells of what would stop every transmission. Where the station listens is no fault.
 func (s *Station) advise(setup transmit.Setup) {
-	if !setup.OnRadio() {
-		return
-	}
-	if err := setup.Check(0); err != nil {
+	if err := setup.CheckStation(); err != nil && setup.OnRadio() {
 		s.emit(event.Problemf("Listening only: %v.", err))
-	} else if advice := setup.Advice(); advice != "" {
-		s.emit(event.Problemf("%s", advice))
 	}
 }

@@ -14,13 +14,11 @@ import (
 
 	"github.com/qomodem/qomodem/internal/link"
 	"github.com/qomodem/qomodem/internal/modem"
-	"github.com/qomodem/qomodem/internal/qo100/downconv"
 	"github.com/qomodem/qomodem/internal/radio"
 	"github.com/qomodem/qomodem/internal/settings"
 	"github.com/qomodem/qomodem/internal/sim/channel"
 	"github.com/qomodem/qomodem/internal/sim/simulated"
 	"github.com/qomodem/qomodem/internal/station/event"
-	"github.com/qomodem/qomodem/internal/station/receive"
 	"github.com/qomodem/qomodem/internal/station/worker"
 	"github.com/qomodem/qomodem/internal/testkit"
 )
@@ -235,19 +233,6 @@ func TestARefusedMessageNeverGoesOnTheAir(t *testing.T) {
 	}
 	if _, err := b.Chat("beside it"); err != nil || await[event.Text](t, b).Text != "beside it" {
 		t.Errorf("got %v", err)
-	}
-}
-
-func TestWarnsOfASignalStrongerThanTheBeacon(t *testing.T) {
-	var w levels
-	status := func(overDB float64) receive.Status {
-		return receive.Status{Beacon: &downconv.State{Locked: true, SignalOverBeaconDB: overDB}}
-	}
-	if len(w.check(status(-0.5), true)) != 0 || len(w.check(status(2), false)) != 0 {
-		t.Error("warned of a weaker signal, or of another station's")
-	}
-	if len(w.check(status(2), true)) != 1 || len(w.check(status(2), true)) != 0 {
-		t.Error("did not warn exactly once")
 	}
 }
 

@@ -33,7 +33,7 @@ func (s *Station) transmitNext() bool {
 		s.mu.Unlock()
 		return false
 	}
-	program, finding, clash := s.sendLink, o.find, s.clashLocked()
+	program, finding, clash := s.sendLink, o.find, s.objection()
 	switch {
 	case burst != nil:
 		program, finding, clash, s.connections.burst = burst.send, false, nil, nil
@@ -44,6 +44,13 @@ func (s *Station) transmitNext() bool {
 	}
 	o.onAir, o.stop = true, stop
 	setup := s.setupFor(s.settings)
+	if clash != nil && clash.Plan != "" {
+		o.misplaced = place{setup.FrequencyHz, s.mode().BandwidthHz}
+	}
+	if advice := setup.WidthAdvice(); advice != "" && o.tooWide != setup.FixedMode() {
+		o.tooWide = setup.FixedMode()
+		s.emit(event.Notef("In %s, %s.", o.tooWide.Name, advice))
+	}
 	s.mu.Unlock()
 
 	if clash != nil {
@@ -64,6 +71,7 @@ func (s *Station) transmitNext() bool {
 	if burst != nil {
 		s.connections.machine.Sent(s.now())
 	}
+	s.levels.drive.End()
 	s.echoedSeconds = s.clock() + ownEchoSeconds
 	if o.onAir, o.linkTime = stuck, 0; !searching {
 		o.stop, s.search = nil, nil
@@ -95,19 +103,36 @@ func (s *Station) hooks(setup transmit.Setup) transmit.Hooks {
 	var (
 		started      bool
 		startSeconds float64
+		levelDB      float64
 		steering     *uplink.Steering // nil unless the uplink is held
 	)
 	// start is called with s.mu held.
 	start := func() {
 		if !started {
 			started, startSeconds = true, s.clock()
+			levelDB = s.levels.drive.SettledDB(setup.RiseDB(s.mode()))
 			if s.hold != nil {
 				steering = s.hold.Steer(startSeconds)
 			}
 		}
 	}
 	return transmit.Hooks{
-		LevelDB: func() float64 { return s.Settings().Transmit.LevelDB },
+		GainDB: func() *float64 { return s.Settings().Transmit.GainDB },
+		LevelDB: func(riseDB, seconds float64) float64 {
+			s.mu.Lock()
+			defer s.mu.Unlock()
+			levelDB = s.levels.drive.NextDB(riseDB, seconds)
+			return levelDB
+		},
+		Signal: func(baseband []complex64, rateHz float64) {
+			s.mu.Lock()
+			defer s.mu.Unlock()
+			if s.search != nil {
+				s.search.finder.Sent(baseband, rateHz)
+			} else if s.listens && s.input.Status().Beacon != nil {
+				s.levels.drive.Sent(baseband, rateHz)
+			}
+		},
 		UplinkErrorHz: func(seconds float64) float64 {
 			s.mu.Lock()
 			defer s.mu.Unlock()
@@ -121,6 +146,7 @@ func (s *Station) hooks(setup transmit.Setup) transmit.Hooks {
 			defer s.mu.Unlock()
 			start()
 			sent := sentFrame{Frame: frame, atSeconds: startSeconds + seconds + frame.Mode.FrameSeconds/2, correctedHz: setup.StoredErrorHz()}
+			sent.levelDB = levelDB
 			if steering != nil {
 				sent.correctedHz = steering.Peek(sent.atSeconds)
 			}

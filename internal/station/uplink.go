@@ -37,7 +37,8 @@ const (
 type search struct {
 	finder *uplink.Finder
 	burst  echoes
-	// done is closed once the finder holds untilSeconds, which is 0 during the burst.
+	// done is closed once the finder holds untilSeconds. The end of the burst brings that forward; a
+	// transmitter that cannot be turned off must not let the recording grow.
 	untilSeconds float64
 	done         chan struct{}
 }
@@ -65,6 +66,8 @@ func (s *Station) checkFind() error {
 		return errors.New("that takes an SDR as the source, to see the whole transponder")
 	case !beaconLocked(s.input.Status()):
 		return errors.New("the beacon is not locked, so the LNB's error would be taken for the uplink's")
+	case qo100.NarrowOnly(s.settings.FrequencyHz):
+		return errors.New("the burst is too wide for the narrow segment; find it between 10489.580 and 10489.650 MHz")
 	case !s.setupFor(s.settings).CanSteer() || s.settings.Transmit.UplinkErrorHz != nil:
 		return nil
 	}
@@ -86,10 +89,11 @@ func (s *Station) findBurst(w *transmit.Writer) error {
 	if err != nil {
 		return err
 	}
-	s.mu.Lock()
-	s.search = &search{finder: finder, done: make(chan struct{})}
-	s.mu.Unlock()
 	mode := s.findMode()
+	longestSeconds := w.Elapsed().Seconds() + findFrames*mode.FrameSeconds + 2*findAfterSeconds
+	s.mu.Lock()
+	s.search = &search{finder: finder, untilSeconds: longestSeconds, done: make(chan struct{})}
+	s.mu.Unlock()
 	if err := w.Identify(mode); err != nil {
 		return err
 	}
@@ -108,11 +112,10 @@ func (s *Station) tap(samples []complex64, format radio.Format) {
 	}
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	if f := s.search; f != nil && f.done != nil {
+	if f := s.search; f != nil && f.finder.Seconds() < f.untilSeconds {
 		f.finder.Add(samples, s.settings.FrequencyHz-s.input.Status().ZeroHz)
-		if f.untilSeconds > 0 && f.finder.Seconds() >= f.untilSeconds {
+		if f.finder.Seconds() >= f.untilSeconds {
 			close(f.done)
-			f.done = nil
 		}
 	}
 }
@@ -120,11 +123,11 @@ func (s *Station) tap(samples []complex64, format radio.Format) {
 // finishFind waits for the rest of the recording, and searches it.
 func (s *Station) finishFind(ctx context.Context) error {
 	s.mu.Lock()
-	f, done := s.search, s.search.done
-	f.untilSeconds = f.finder.Seconds() + findAfterSeconds
+	f := s.search
+	f.untilSeconds = min(f.untilSeconds, f.finder.Seconds()+findAfterSeconds)
 	s.mu.Unlock()
 	select {
-	case <-done:
+	case <-f.done:
 	case <-ctx.Done():
 		return ctx.Err()
 	case <-time.After(findPatience):
@@ -144,18 +147,32 @@ func (s *Station) finishFind(ctx context.Context) error {
 	case len(found) == 0:
 		return errors.New("no echo of the burst was found; check the transmit gain, the amplifier and the dish")
 	}
-	s.emit(s.adopt(found, sent))
+	readings, err := f.finder.Measure(found[0].OffsetHz)
+	if err != nil {
+		return err
+	}
+	s.adopt(found, sent, readings)
 	return nil
 }
 
-// adopt takes the error that the echoes of some frames show.
-func (s *Station) adopt(found []uplink.Echo, sent []sentFrame) event.Uplink {
+// adopt takes the error and the level that the echoes of some frames show, and tells of them.
+func (s *Station) adopt(found []uplink.Echo, sent []sentFrame, readings []uplink.Reading) {
 	last := len(found) - 1
 	result := event.Uplink{ErrorHz: math.Round(sent[last].correctedHz + found[last].OffsetHz), CN0dB: found[last].CN0dB}
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	if result.Corrected = s.setupFor(s.settings).CanSteer(); !result.Corrected {
-		return result
+	result.Corrected = s.setupFor(s.settings).CanSteer()
+	var notices []event.Notice
+	if rx := s.input.Status(); beaconLocked(rx) && len(readings) > 0 {
+		notices = s.levels.drive.HeardElsewhere(readings, rx.Beacon.BeaconPower)
+		result.OverBeaconDB = new(s.levels.drive.Status(0).OverBeaconDB)
+	}
+	s.emit(result)
+	for _, notice := range notices {
+		s.emit(notice)
+	}
+	if !result.Corrected {
+		return
 	}
 	s.settings.Transmit.UplinkErrorHz = new(result.ErrorHz)
 	if s.resetHold(); s.hold != nil {
@@ -163,7 +180,6 @@ func (s *Station) adopt(found []uplink.Echo, sent []sentFrame) event.Uplink {
 			s.hold.Measure(sent[i].atSeconds, sent[i].correctedHz+echo.OffsetHz)
 		}
 	}
-	return result
 }
 
 // resetHold starts from the error in the settings. The caller holds s.mu.

@@ -82,7 +82,7 @@ func TestTheUplinkIsFoundAndHeld(t *testing.T) {
 					first(block, zeroHz, rateHz)
 					second(block, zeroHz, rateHz)
 				},
-			}, func(s *settings.Settings) { s.Mode = c.mode }, func(b *bench) {
+			}, func(s *settings.Settings) { s.Mode, s.Transmit.HoldLevel = c.mode, false }, func(b *bench) {
 				status := b.Status()
 				during.Store(status.OnAir && !status.Uplink.Held)
 				if signal := status.Receive.Signal; signal.State == modem.Decoding && signal.Mode.Name == c.mode {
@@ -121,7 +121,7 @@ func TestTheUplinkIsFoundAndHeld(t *testing.T) {
 func TestAStaleErrorIsWorkedOffWithoutLosingAFrame(t *testing.T) {
 	t.Parallel()
 	b, _ := newDishBench(t, simulated.DishConfig{CN0dB: 51.5, UplinkErrorHz: 30_150, UplinkDriftHzPerS: 5, Seed: 2}, func(s *settings.Settings) {
-		s.Mode, s.Transmit.UplinkErrorHz = "64qam-12k", new(30_000.0)
+		s.Mode, s.Transmit.UplinkErrorHz, s.Transmit.HoldLevel = "64qam-12k", new(30_000.0), false
 	}, nil)
 	b.sendRandomFile(t, 40_000)
 	b.awaitIdle(t)

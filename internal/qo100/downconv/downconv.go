@@ -26,6 +26,8 @@ type State struct {
 	// ±1350 Hz of the signal, less noise, with the beacon's; it is never below
 	// -40. Both are means over 1.5 s, and NaN unless Locked.
 	BeaconCN0dB, SignalOverBeaconDB float64
+	// BeaconPower is on the scale of the input, without the noise. It too is NaN unless Locked.
+	BeaconPower float64
 }
 
 // Band follows the LNB's error for all the signals in a wide stream. With Config.Lock
@@ -62,7 +64,7 @@ func (b *Band) State() State {
 }
 
 func unlocked(errorHz float64) State {
-	return State{ErrorHz: errorHz, BeaconCN0dB: math.NaN(), SignalOverBeaconDB: math.NaN()}
+	return State{ErrorHz: errorHz, BeaconCN0dB: math.NaN(), SignalOverBeaconDB: math.NaN(), BeaconPower: math.NaN()}
 }
 
 // Process passes on as much of the stream as the input so far determines.

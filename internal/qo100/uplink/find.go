@@ -34,6 +34,7 @@ type Finder struct {
 	mixer           dsp.Mixer
 	resampler       *dsp.Resampler // nil if the rates are equal
 	block, samples  []complex64
+	meter           Meter
 }
 
 // Echo is a frame that was found.
@@ -65,6 +66,9 @@ func (f *Finder) Add(wide []complex64, chosenHz float64) {
 	}
 }
 
+// Sent takes the next block of the burst itself, as Meter.Sent does.
+func (f *Finder) Sent(baseband []complex64, rateHz float64) { f.meter.Sent(baseband, rateHz) }
+
 // Seconds returns how much has been recorded.
 func (f *Finder) Seconds() float64 { return float64(len(f.samples)) / f.rateHz }
 
@@ -93,8 +97,18 @@ func (f *Finder) Find(ctx context.Context, mode *modem.Mode, frames int, ours fu
 	return nil, nil
 }
 
+// Measure returns the readings of the burst's echo, which Find has found at offsetHz. It may be called once.
+func (f *Finder) Measure(offsetHz float64) (readings []Reading, _ error) {
+	narrow, err := f.channel(offsetHz)
+	f.meter.End()
+	for block := range slices.Chunk(narrow, narrowHz/4) {
+		readings = append(readings, f.meter.Heard(block, narrowHz)...)
+	}
+	return readings, err
+}
+
 func (f *Finder) receive(mode *modem.Mode, hz float64) ([]modem.Reception, error) {
-	resampler, err := dsp.NewResampler(f.rateHz, narrowHz, 0.4*narrowHz)
+	narrow, err := f.channel(hz)
 	if err != nil {
 		return nil, err
 	}
@@ -102,14 +116,22 @@ func (f *Finder) receive(mode *modem.Mode, hz float64) ([]modem.Reception, error
 	if err != nil {
 		return nil, err
 	}
-	var narrow []complex64
+	return append(receiver.Process(narrow), receiver.Flush()...), nil
+}
+
+// channel returns the recording around a frequency, at narrowHz.
+func (f *Finder) channel(hz float64) (narrow []complex64, _ error) {
+	resampler, err := dsp.NewResampler(f.rateHz, narrowHz, 0.4*narrowHz)
+	if err != nil {
+		return nil, err
+	}
 	mixer := dsp.NewMixer(f.rateHz, -hz)
 	for block := range slices.Chunk(f.samples, 1<<14) {
 		f.block = dsp.Resize(f.block, len(block))
 		mixer.Mix(f.block, block)
 		narrow = resampler.Process(narrow, f.block)
 	}
-	return append(receiver.Process(narrow), receiver.Flush()...), nil
+	return narrow, nil
 }
 
 // candidates returns the likeliest centres first, each at least a width from the others.

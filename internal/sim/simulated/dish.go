@@ -1,6 +1,8 @@
 package simulated
 
 import (
+	"fmt"
+	"math"
 	"slices"
 
 	"github.com/qomodem/qomodem/internal/dsp"
@@ -17,13 +19,14 @@ const (
 	dishRateHz = 480e3
 	// roundTripSeconds is the way to the satellite and back.
 	roundTripSeconds = 0.27
+	maxGainDB        = 30
 	// driftSamples is a millisecond, for which the uplink's error stays as it is.
 	driftSamples = dishRateHz / 1000
 )
 
 // DishConfig describes a Dish. Errors are positive where a signal appears too high.
 type DishConfig struct {
-	// CN0dB is that of the echo, at full level.
+	// CN0dB is that of the echo, at full level and a gain of 0 dB.
 	CN0dB                            float64
 	UplinkErrorHz, UplinkDriftHzPerS float64
 	LNBErrorHz, LNBDriftHzPerS       float64
@@ -54,8 +57,11 @@ func (d *Dish) OpenSource() (radio.Source, error) {
 	return dishSource{source, d}, err
 }
 
-// OpenSink returns the transmitter.
-func (d *Dish) OpenSink() (radio.Sink, error) { return dishSink{sink{d.Radio}, d}, nil }
+// OpenSink returns the transmitter, with a gain of 0 dB.
+func (d *Dish) OpenSink() (radio.Sink, error) {
+	opened := dishSink{sink{d.Radio}, d}
+	return opened, opened.SetGain(0)
+}
 
 // UplinkErrorHz returns how far too high the transmitter now is.
 func (d *Dish) UplinkErrorHz() (hz float64) {
@@ -88,12 +94,21 @@ func (s dishSink) Tune(hz float64) error {
 	return nil
 }
 
+func (s dishSink) SetGain(gainDB float64) error {
+	if math.Abs(gainDB) > maxGainDB {
+		return fmt.Errorf("the simulated SDR's gain goes from %d to %d dB, not %g", -maxGainDB, maxGainDB, gainDB)
+	}
+	s.update(func() { s.dish.sky.gain = float32(math.Sqrt(dsp.FromDB(gainDB))) })
+	return nil
+}
+
 // sky is the path of a Dish. Radio.mu guards it.
 type sky struct {
 	config      DishConfig
 	transponder *transponder.Transponder
 	// zeroHz is the downlink that the receiver is tuned to, with a perfect LNB.
 	zeroHz, transmitterHz float64
+	gain                  float32 // of the transmitter, in amplitude
 	mixer                 *dsp.Mixer
 	inFlight              []complex64
 	samples               int64
@@ -126,7 +141,9 @@ func (s *sky) SetCN0(cn0dB float64) {
 
 func (s *sky) Process(dst, in []complex64) []complex64 {
 	start := len(s.inFlight)
-	s.inFlight = append(s.inFlight, in...)
+	for _, sample := range in {
+		s.inFlight = append(s.inFlight, dsp.Scale(sample, s.gain))
+	}
 	for run := range slices.Chunk(s.inFlight[start:], driftSamples) {
 		s.mixer.Retune(dishRateHz, s.transmitterHz+s.uplinkErrorHz()+qo100.TranslationHz-s.zeroHz)
 		s.mixer.Mix(run, run)

@@ -160,6 +160,8 @@ type OnAir struct{ On bool }
 type Uplink struct {
 	// ErrorHz is how far too high the transmitter sends.
 	ErrorHz, CN0dB float64
+	// OverBeaconDB is the echo's power against the beacon's, or nil if that could not be measured.
+	OverBeaconDB *float64
 	// Corrected is set if the station takes that out from now on, as it can for an SDR.
 	Corrected bool
 }

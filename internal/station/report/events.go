@@ -99,10 +99,11 @@ type packetRecord struct {
 }
 
 type uplinkRecord struct {
-	Event     string   `json:"event"`
-	ErrorHz   float64  `json:"error_hz"`
-	CN0dB     *float64 `json:"cn0_db"`
-	Corrected bool     `json:"corrected"`
+	Event        string   `json:"event"`
+	ErrorHz      float64  `json:"error_hz"`
+	CN0dB        *float64 `json:"cn0_db"`
+	Corrected    bool     `json:"corrected"`
+	OverBeaconDB *float64 `json:"over_beacon_db,omitempty"`
 }
 
 type onAirRecord struct {
@@ -150,7 +151,11 @@ func writeEvent(w io.Writer, e event.Event, utc string) error {
 			Event: "packet", Channel: e.Channel, From: e.From, Hex: hex.EncodeToString(e.Data), Echo: e.Echo, UTC: utc,
 		})
 	case event.Uplink:
-		return WriteJSON(w, uplinkRecord{Event: "uplink", ErrorHz: e.ErrorHz, CN0dB: Rounded(e.CN0dB, 1), Corrected: e.Corrected})
+		record := uplinkRecord{Event: "uplink", ErrorHz: e.ErrorHz, CN0dB: Rounded(e.CN0dB, 1), Corrected: e.Corrected}
+		if e.OverBeaconDB != nil {
+			record.OverBeaconDB = Rounded(*e.OverBeaconDB, 1)
+		}
+		return WriteJSON(w, record)
 	case event.OnAir:
 		return WriteJSON(w, onAirRecord{Event: "on_air", On: e.On})
 	}

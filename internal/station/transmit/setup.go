@@ -59,8 +59,22 @@ func (s Setup) UplinkHz() float64 {
 
 // Check says why a transmission of the given length is not allowed, if it is not.
 func (s Setup) Check(length time.Duration) error {
+	if err := s.CheckStation(); err != nil {
+		return err
+	}
+	if length > 0 && !s.InTime(length) {
+		return fmt.Errorf("%w for %v: the time limit is %v (transmit.limit_s)", ErrRefused, length.Round(time.Second), s.Transmit.Limit)
+	}
+	return s.checkBandPlan(s.FixedMode())
+}
+
+// HasSink reports whether there is anything to transmit into.
+func (s Setup) HasSink() bool { return s.Transmit.Name != "" || s.OpenSink != nil }
+
+// CheckStation is the part of Check that holds on every frequency.
+func (s Setup) CheckStation() error {
 	switch {
-	case s.Transmit.Name == "" && s.OpenSink == nil:
+	case !s.HasSink():
 		return fmt.Errorf("%w: no sink is set (transmit.sink)", ErrRefused)
 	case s.OnRadio() && s.Call == "":
 		return fmt.Errorf("%w on a radio without a call sign (call)", ErrRefused)
@@ -68,10 +82,8 @@ func (s Setup) Check(length time.Duration) error {
 		return fmt.Errorf("%w on a radio: %q is no call sign (call)", ErrRefused, s.Call)
 	case s.isSDR() && s.FrequencyHz == 0:
 		return fmt.Errorf("%w with an SDR without a downlink frequency (frequency)", ErrRefused)
-	case length > 0 && !s.InTime(length):
-		return fmt.Errorf("%w for %v: the time limit is %v (transmit.limit_s)", ErrRefused, length.Round(time.Second), s.Transmit.Limit)
 	}
-	return s.checkBandPlan(s.FixedMode())
+	return nil
 }
 
 // InTime reports whether a signal of that length keeps to the time limit.
@@ -98,8 +110,23 @@ func (s Setup) Advice() string {
 	if !s.OnRadio() || s.FrequencyHz == 0 {
 		return ""
 	}
-	mode := s.FixedMode()
-	return cmp.Or(qo100.PlaceAdvice(s.FrequencyHz, mode.BandwidthHz), qo100.WidthAdvice(dataWidthHz(mode)))
+	return cmp.Or(qo100.PlaceAdvice(s.FrequencyHz, s.FixedMode().BandwidthHz), s.WidthAdvice())
+}
+
+// WidthAdvice is the part of Advice that holds on every frequency.
+func (s Setup) WidthAdvice() string {
+	if !s.OnRadio() || s.FrequencyHz == 0 {
+		return ""
+	}
+	return qo100.WidthAdvice(dataWidthHz(s.FixedMode()))
+}
+
+// RiseDB returns what low peaks add to the mean power of a mode.
+func (s Setup) RiseDB(mode *modem.Mode) float64 {
+	if !s.Transmit.LowPeak {
+		return 0
+	}
+	return mode.LowPeakRiseDB()
 }
 
 // dataWidthHz leaves out HSModem's tuning tone, and the empty stretch between that and the data.

@@ -31,6 +31,8 @@ type Transmitter struct {
 	// sink is a file or an SDR, which stay open from one transmission to the next.
 	// A sound card is opened for each, so that one that went away costs nothing.
 	sink radio.Sink
+	// gainDB is the gain that the sink has, or nil for its own low one.
+	gainDB *float64
 
 	hurry     chan struct{}
 	stuck     atomic.Bool
@@ -78,10 +80,14 @@ func (t *Transmitter) open(setup Setup) error {
 		return nil
 	}
 	sink, err := setup.openSink()
-	if err == nil {
-		t.sink = sink
+	if err != nil {
+		return err
 	}
-	return err
+	t.sink, t.gainDB = sink, nil
+	if setup.OpenSink == nil {
+		t.gainDB = setup.Transmit.GainDB
+	}
+	return nil
 }
 
 func (t *Transmitter) closeSink() error {
@@ -152,7 +158,25 @@ func (t *Transmitter) Send(ctx context.Context, setup Setup, hooks Hooks, progra
 	return t.sendKeyed(ctx, w, program)
 }
 
+// setGain changes that of an SDR which is open. Only opening it again can unset the gain.
+func (t *Transmitter) setGain(gainDB *float64) error {
+	sdr, ok := t.sink.(radio.GainSetter)
+	if !ok || gainDB == nil || t.gainDB != nil && *gainDB == *t.gainDB {
+		return nil
+	}
+	err := sdr.SetGain(*gainDB)
+	if err == nil {
+		t.gainDB = gainDB
+	}
+	return err
+}
+
 func (t *Transmitter) openWriter(setup Setup, hooks Hooks) (*Writer, error) {
+	if setup.isSDR() && setup.Transmit.GainDB == nil && t.gainDB != nil {
+		if err := t.closeSink(); err != nil {
+			return nil, err
+		}
+	}
 	if err := t.open(setup); err != nil {
 		return nil, err
 	}
@@ -160,5 +184,6 @@ func (t *Transmitter) openWriter(setup Setup, hooks Hooks) (*Writer, error) {
 	if err != nil {
 		return nil, err
 	}
-	return w, w.tune()
+	w.setGain = t.setGain
+	return w, cmp.Or(t.setGain(setup.Transmit.GainDB), w.tune())
 }

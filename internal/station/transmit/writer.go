@@ -24,8 +24,13 @@ const (
 // Hooks let a station act within a transmission. Each may be nil. Their times are
 // seconds of signal since the transmission began.
 type Hooks struct {
-	// LevelDB is asked for the level as the samples go out.
-	LevelDB func() float64
+	// LevelDB is asked for the level at the end of the next seconds of a signal, whose
+	// mean power at full level is riseDB over that of a plain one.
+	LevelDB func(riseDB, seconds float64) float64
+	// GainDB is asked as often for an SDR's gain, in place of the settings.
+	GainDB func() *float64
+	// Signal is given each block of baseband at its level, and must not keep it.
+	Signal func(baseband []complex64, rateHz float64)
 	// UplinkErrorHz is asked as often how far too high an SDR is transmitting, in
 	// place of the settings. It must change smoothly.
 	UplinkErrorHz func(seconds float64) float64
@@ -47,6 +52,12 @@ type Writer struct {
 	checked   *modem.Mode // the latest that was found to fit
 	// tunedErrorHz is the part of the uplink's error that the SDR's tuning takes out.
 	tunedErrorHz float64
+	// riseDB is what low peaks add to the mean power of the part that is going out.
+	riseDB float64
+	// amplitude is the level of the latest sample, and 0 before the first.
+	amplitude float32
+	// setGain changes the gain of an SDR.
+	setGain func(gainDB *float64) error
 
 	frames             int
 	seconds            float64 // so far
@@ -108,6 +119,7 @@ func (w *Writer) Frame(frame modem.Frame) (err error) {
 			w.hooks.Sent(frame, w.seconds)
 		}
 	}
+	w.riseDB = w.setup.RiseDB(frame.Mode)
 	if w.baseband, err = w.modulator.AppendFrame(w.baseband[:0], frame); err != nil {
 		return err
 	}
@@ -128,6 +140,7 @@ func (w *Writer) Tone(length time.Duration) error {
 		if err := w.write(w.modulator.Finish(nil)); err != nil {
 			return err
 		}
+		w.riseDB = 0
 		total, block := int(min(left, identifySeconds)*w.rateHz), int(w.rateHz/blocksPerSecond)
 		for start := 0; start < total; start += block {
 			w.baseband = dsp.Resize(w.baseband, min(block, total-start))
@@ -189,6 +202,7 @@ func (w *Writer) tune() error {
 }
 
 func (w *Writer) silence(length time.Duration) error {
+	w.riseDB = w.setup.RiseDB(w.setup.FixedMode()) // The level is then right for the first frame.
 	return w.write(make([]complex64, int(length.Seconds()*w.rateHz)))
 }
 
@@ -198,18 +212,13 @@ func (w *Writer) write(baseband []complex64) error {
 		if err := context.Cause(w.ctx); err != nil && w.setup.live() {
 			return err
 		}
-		levelDB := w.setup.Transmit.LevelDB
-		if w.hooks.LevelDB != nil {
-			levelDB = w.hooks.LevelDB()
+		if err := w.applyLevel(block); err != nil {
+			return err
 		}
 		if w.setup.CanSteer() {
 			w.mixer.Retune(w.sink.Format().RateHz, w.CentreHz()+w.tunedErrorHz-w.uplinkErrorHz())
 		}
 		w.seconds += float64(len(block)) / w.rateHz
-		gain := float32(math.Sqrt(dsp.FromDB(levelDB)))
-		for i, sample := range block {
-			block[i] = dsp.Scale(sample, gain)
-		}
 		if w.resampler != nil {
 			w.upsample = w.resampler.Process(w.upsample[:0], block)
 			block = w.upsample
@@ -218,6 +227,29 @@ func (w *Writer) write(baseband []complex64) error {
 		if err := w.sink.Write(block); err != nil {
 			return err
 		}
+	}
+	return nil
+}
+
+// applyLevel scales a block. A change is spread over it, for a step would be a click.
+func (w *Writer) applyLevel(block []complex64) error {
+	if w.hooks.GainDB != nil {
+		if err := w.setGain(w.hooks.GainDB()); err != nil {
+			return err
+		}
+	}
+	levelDB := w.setup.Transmit.LevelDB
+	if w.hooks.LevelDB != nil {
+		levelDB = w.hooks.LevelDB(w.riseDB, float64(len(block))/w.rateHz)
+	}
+	to := float32(math.Sqrt(dsp.FromDB(levelDB)))
+	from := cmp.Or(w.amplitude, to)
+	for i, sample := range block {
+		block[i] = dsp.Scale(sample, from+(to-from)*float32(i+1)/float32(len(block)))
+	}
+	w.amplitude = to
+	if w.hooks.Signal != nil {
+		w.hooks.Signal(block, w.rateHz)
 	}
 	return nil
 }

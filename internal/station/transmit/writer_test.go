@@ -45,7 +45,7 @@ func TestCallSignComesEveryFiveMinutes(t *testing.T) {
 }
 
 func TestTheLevelSetsThePower(t *testing.T) {
-	for wantDB, hooks := range map[float64]Hooks{-12: {}, -30: {LevelDB: func() float64 { return -30 }}} {
+	for wantDB, hooks := range map[float64]Hooks{-12: {}, -30: {LevelDB: func(_, _ float64) float64 { return -30 }}} {
 		r := &rig{}
 		transmitter, setup := r.prepare(t.Context(), r, "transmit.level_db=-12")
 		err := transmitter.Send(t.Context(), setup, hooks, tone)

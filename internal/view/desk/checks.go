@@ -6,6 +6,7 @@ import (
 	"fmt"
 
 	"github.com/qomodem/qomodem/internal/station"
+	"github.com/qomodem/qomodem/internal/station/echo"
 	"github.com/qomodem/qomodem/internal/station/event"
 	"github.com/qomodem/qomodem/internal/station/receive"
 	"github.com/qomodem/qomodem/internal/station/report"
@@ -84,6 +85,10 @@ func (d *Desk) checkEvent(e event.Event) {
 		}
 	case event.Uplink:
 		*uplink = Check{Passed, report.Describe(e)}
+		if overDB := e.OverBeaconDB; overDB != nil && *overDB > echo.TooStrongDB {
+			*uplink = Check{Failed, fmt.Sprintf("Your signal is %.1f dB stronger than the beacon. "+
+				"Lower the transmit gain by that much, and try again. %s", *overDB, uplink.Text)}
+		}
 	}
 }
 

@@ -6,8 +6,8 @@ import (
 	"github.com/qomodem/qomodem/internal/station"
 )
 
-// InUseError says that nothing was sent, because the tuned channel is in use. It holds what was
-// to be sent, for SendAnyway or SendOnFree.
+// InUseError says that nothing was sent, because the tuned channel is in use or meant for other signals.
+// It holds what was to be sent, for SendAnyway or SendOnFree.
 type InUseError struct {
 	station.Clash
 	// Peer is the station that was to be called, if any. It listens only here, so no free channel is offered.

@@ -72,6 +72,7 @@ func simulateDish(s settings.Settings, cn0dB float64, seed uint64) (*simulated.R
 		CN0dB: cn0dB, UplinkErrorHz: -11.3e3, UplinkDriftHzPerS: 0.5, LNBErrorHz: 21e3, LNBDriftHzPerS: -1, Regulars: true, Seed: seed,
 	}, 1)
 	s.FrequencyHz, s.Receive.ConverterHz = simulatedDownlinkHz, simulated.LNBHz
+	s.Transmit.GainDB = new(0.0)
 	return dish.Radio, station.Config{Settings: s, OpenSource: dish.OpenSource, OpenSink: dish.OpenSink, SinkIsSDR: true}, err
 }
 

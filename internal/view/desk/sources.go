@@ -100,7 +100,7 @@ func (d *Desk) startRadio(s settings.Settings) error {
 func offAir(s settings.Settings) settings.Settings {
 	plain := settings.Default()
 	plain.Call, plain.Mode, plain.AutoMarginDB, plain.Files = s.Call, s.Mode, s.AutoMarginDB, s.Files
-	plain.Locator, plain.Name = s.Locator, s.Name
+	plain.Locator, plain.Name, plain.Transmit.HoldLevel = s.Locator, s.Name, s.Transmit.HoldLevel
 	return plain
 }
 
