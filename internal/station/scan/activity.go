@@ -35,6 +35,9 @@ type Sender struct {
 	heardSeconds float64
 	ended        bool // with that frame
 	channel      int  // that heard it
+	// payload is that of the latest good frame, of which so many copies have come in a row.
+	payload string
+	copies  int
 }
 
 // Activity lists who has been heard. The zero value is ready.
@@ -51,6 +54,10 @@ func (a *Activity) Hear(f event.Frame, seconds float64) {
 	if sender.heardSeconds, sender.CN0dB = seconds, f.CN0dB; f.Decoded {
 		sender.Call, sender.Mode, sender.FreqHz, sender.DownlinkHz = cmp.Or(f.From, sender.Call), f.Mode, f.FreqHz, f.DownlinkHz
 		sender.Good, sender.Echo, sender.ended, sender.channel = sender.Good+1, f.Echo, endsOver(f.Reception), f.Channel
+		if sender.payload != string(f.Payload) {
+			sender.payload, sender.copies = string(f.Payload), 0
+		}
+		sender.copies++
 	} else {
 		sender.Failed++
 	}
@@ -66,7 +73,9 @@ func (a *Activity) take(f event.Frame, seconds float64) *Sender {
 	var found *Sender
 	for i, s := range slices.Backward(a.senders) {
 		// HSModem names itself only after some frames, which until then make a sender of their own.
-		continues := s.Mode == f.Mode && s.on(seconds)
+		// They may be an answer, however soon they follow another station's.
+		hsModem := f.Decoded && f.Kind == modem.KindHSModem
+		continues := s.Mode == f.Mode && s.on(seconds) && (!hsModem || s.Call == "")
 		same := s.Call == f.From && (f.From != "" || s.Mode == f.Mode) || continues && (f.From == "" || s.Call == "")
 		if found != nil && (found.Call != "" || f.From == "") {
 			// After the SDR has moved, a station's frames make a second row until their downlink is known again.
@@ -74,6 +83,9 @@ func (a *Activity) take(f event.Frame, seconds float64) *Sender {
 		}
 		if !same || !s.near(f) {
 			continue
+		}
+		if hsModem && s.Call == "" && f.From != "" {
+			s.Good, s.Failed = s.copies, 0 // Only the opening copies are known to be this station's.
 		}
 		if a.senders = slices.Delete(a.senders, i, i+1); found == nil {
 			found = s
