@@ -177,7 +177,7 @@ func (s *session) print(e event.Event) error {
 		}
 	}
 	if s.asJSON {
-		return report.WriteEvent(s.app.stdout, e)
+		return s.station.dater.WriteEvent(s.app.stdout, e)
 	}
 	if line := report.Describe(e); line != "" {
 		_, err := fmt.Fprintln(s.app.stdout, time.Now().UTC().Format("15:04:05Z"), s.placeOf(e)+line)

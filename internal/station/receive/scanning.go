@@ -59,7 +59,7 @@ var channelIDs atomic.Int64
 
 func (in *Input) wantsScan() bool {
 	return in.config.Scan == ScanOnly ||
-		in.config.Scan == ScanBeside && in.config.Receive.Scan && in.tuner != nil && len(in.channels[0].mode.Satellites) == 0
+		in.config.Scan == ScanBeside && in.config.Receive.Scan && in.tuner != nil && !in.channels[0].mode.FromSatellite
 }
 
 // arrangeScan starts or ends the scanner as the settings and the tuning demand.
