@@ -23,6 +23,7 @@ const (
 	clickStream    = 0xd6e8feb86659fd93
 	muteStream     = 0xa0761d6478bd642f
 	stepStream     = 0xe7037ed1a0b428db
+	bridgeStream   = 0x8ebc6af09c88c6e3
 )
 
 // clockPassband is how far from 0 Hz a clock error leaves the input flat, as a

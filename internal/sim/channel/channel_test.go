@@ -1,6 +1,7 @@
 package channel
 
 import (
+	"fmt"
 	"math"
 	"math/cmplx"
 	"math/rand/v2"
@@ -115,18 +116,52 @@ func TestQO100Wanders(t *testing.T) {
 	wantNear(t, "RMS level wander", math.Sqrt(levelSquares/pieces), 0.15, 0.015)
 }
 
+// A Wiener phase gains a variance of 2π times its linewidth each second, over any lag and from any start.
 func TestPhaseNoiseIsARandomWalk(t *testing.T) {
-	config := clean()
-	config.LinewidthHz = 0.5
-	out := pass(t, config, constant(100*testRateHz, 1))
-	for _, lag := range []int{80, 320} {
-		var squares, count float64
-		for i := lag; i < len(out); i += lag {
-			squares += math.Pow(phaseStep(out[i-lag], out[i]), 2)
-			count++
+	for _, rateHz := range []float64{400, testRateHz, 44100} {
+		config := clean()
+		config.SampleRateHz, config.LinewidthHz = rateHz, 0.7
+		out := pass(t, config, constant(1<<19, 1))
+		wantNear(t, "power", dsp.MeanPower(out), 1, 1e-4)
+		phase := make([]float64, len(out))
+		for i := 1; i < len(out); i++ {
+			phase[i] = phase[i-1] + phaseStep(out[i-1], out[i])
 		}
-		want := 2 * math.Pi * config.LinewidthHz * float64(lag) / testRateHz
-		wantNear(t, "phase variance", squares/count, want, want/10)
+		check := func(first, lag, stride int) {
+			var squares, count float64
+			for i := first; i+lag < len(phase); i += stride {
+				squares += math.Pow(phase[i+lag]-phase[i], 2)
+				count++
+			}
+			want := 2 * math.Pi * config.LinewidthHz * float64(lag) / rateHz
+			what := fmt.Sprintf("at %g S/s, the variance over %d samples from sample %d", rateHz, lag, first)
+			wantNear(t, what, squares/count, want, 4*want*math.Sqrt(2/count)) // four standard deviations
+		}
+		for _, lag := range []int{1, 2, 3, 7, 16, 50, 320, 1000} {
+			check(0, lag, lag)
+		}
+		span := newPath(&config).spanSamples
+		for first := range span {
+			check(first, 1, span)
+		}
+	}
+}
+
+// The line is a Lorentzian, whose skirts fall by only 6 dB an octave. Those are what no receiver can follow.
+func TestPhaseNoiseHasLorentzianSkirts(t *testing.T) {
+	const piece = 400
+	config := clean()
+	config.LinewidthHz = 0.7
+	out := pass(t, config, constant(1000*piece, 1))
+	for i := range out { // Hann's window keeps the carrier out of the skirts.
+		out[i] = dsp.Scale(out[i], float32(math.Sqrt(2.0/3)*(1-math.Cos(2*math.Pi*float64(i)/piece))))
+	}
+	for _, hz := range []float64{100, 300, -500, 1000} {
+		var density float64
+		for part := range slices.Chunk(out, piece) {
+			density += math.Pow(cmplx.Abs(component(part, hz, testRateHz)), 2) * piece / testRateHz / 1000
+		}
+		wantNear(t, fmt.Sprint("dBc/Hz at ", hz), dsp.DB(density), dsp.DB(config.LinewidthHz/(2*math.Pi*hz*hz)), 0.7)
 	}
 }
 

@@ -33,7 +33,7 @@ type Config struct {
 	LevelWanderDB float64
 	// WanderSeconds is the shortest period in both wanders; 0 means 4 s.
 	WanderSeconds float64
-	// LinewidthHz is phase noise, as the 3 dB width that it gives a carrier.
+	// LinewidthHz is a random walk of the phase, as the 3 dB width that it gives a carrier.
 	LinewidthHz float64
 	// Steps are jumps of frequency, as from a compensated crystal.
 	Steps Steps

@@ -4,11 +4,13 @@ import (
 	"math"
 	"math/cmplx"
 	"math/rand/v2"
+
+	"github.com/qomodem/qomodem/internal/dsp"
 )
 
 const (
 	// spanSeconds is how often the path's frequency and level are renewed. The
-	// phase is continuous, and linear within a span.
+	// phase is continuous, and its noise moves at every sample.
 	spanSeconds          = 0.002
 	defaultWanderSeconds = 4
 	wanderTones          = 8
@@ -23,7 +25,7 @@ type path struct {
 	freqWander            wander
 	levelWander           wander
 	walkSigma             float64 // the phase noise of one span, in radians
-	random                *rand.Rand
+	random, bridgeRandom  *rand.Rand
 
 	spanSamples int
 	spanSeconds float64
@@ -31,6 +33,7 @@ type path struct {
 	left        int     // samples left in this span
 	endPhase    float64 // the phase at the end of this span
 	gain, turn  complex128
+	bridge      float64 // how far the phase is off the straight line through this span
 }
 
 func newPath(c *Config) *path {
@@ -49,10 +52,11 @@ func newPath(c *Config) *path {
 		freqWander:      newWander(c.WanderHz, period, random),
 		levelWander:     newWander(c.LevelWanderDB, period, random),
 		// A Wiener phase with this variance per second has a Lorentzian line.
-		walkSigma:   math.Sqrt(2 * math.Pi * c.LinewidthHz * seconds),
-		random:      random,
-		spanSamples: samples,
-		spanSeconds: seconds,
+		walkSigma:    math.Sqrt(2 * math.Pi * c.LinewidthHz * seconds),
+		random:       random,
+		bridgeRandom: rand.New(rand.NewPCG(c.Seed, bridgeStream)),
+		spanSamples:  samples,
+		spanSeconds:  seconds,
 	}
 }
 
@@ -67,7 +71,22 @@ func (p *path) apply(samples []complex64) {
 			samples[i] = complex64(complex128(x) * gain)
 			gain *= p.turn
 		}
+		if p.walkSigma > 0 {
+			p.walk(samples[:n])
+		}
 		p.gain, p.left, samples = gain, p.left-n, samples[n:]
+	}
+}
+
+// walk fills in the phase noise between the two ends of a span with a Brownian bridge, which makes
+// the whole an exact Wiener process (Lévy's construction). So a seed gives the same coarse walk at
+// any sample rate that fills the spans.
+func (p *path) walk(samples []complex64) {
+	sigma := p.walkSigma / math.Sqrt(float64(p.spanSamples))
+	for i, x := range samples {
+		samples[i] = dsp.Mul(x, dsp.Phasor(p.bridge))
+		keep := 1 - 1/float64(p.left-i)
+		p.bridge = keep*p.bridge + sigma*math.Sqrt(keep)*p.bridgeRandom.NormFloat64()
 	}
 }
 
