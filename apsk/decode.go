@@ -43,6 +43,12 @@ func (d *demodulator) decode(coherence float64) outcome {
 		return failed
 	}
 	smoothed := fit{likelihood, d.pilotLikelihood()}
+	jointFirst := d.linewidthHz > jointFirstHz
+	if jointFirst && failed.llr >= resolvedLLR {
+		if good, ok := d.decodeJointly(coherence); ok {
+			return good
+		}
+	}
 	restless := (d.estimator.Linewidth() > 0 || d.linewidthHz > leastLinewidthHz) && d.followPhase(smoothed.beatenBy)
 	d.cleanResidual()
 	if good, ok := d.decodeEitherSense(coherence); ok {
@@ -52,6 +58,11 @@ func (d *demodulator) decode(coherence float64) outcome {
 		return failed
 	}
 	plausible := failed.llr >= resolvedLLR || coherence >= sureCoherence && !d.tooWeak()
+	if !jointFirst && failed.llr >= resolvedLLR {
+		if good, ok := d.decodeJointly(coherence); ok {
+			return good
+		}
+	}
 	if !restless && plausible && d.followPhase(smoothed.doubtedBy) {
 		d.cleanResidual()
 		if good, ok := d.decodeEitherSense(coherence); ok {
@@ -182,30 +193,40 @@ func (d *demodulator) decodeEitherSense(coherence float64) (outcome, bool) {
 	for _, rounds := range passes {
 		for _, mirrored := range []bool{d.mirrored, !d.mirrored} {
 			if frame, ok := d.decodeAided(mirrored, rounds); ok {
-				d.mirrored = mirrored
-				d.effort.reward()
-				good := d.describe(frame, coherence)
-				good.Decoded = true
-				return good, true
+				return d.accept(frame, mirrored, coherence), true
 			}
 		}
 	}
 	return outcome{}, false
 }
 
+// accept reports a frame that has decoded, in the given sense.
+func (d *demodulator) accept(frame Frame, mirrored bool, coherence float64) outcome {
+	d.mirrored = mirrored
+	d.effort.reward()
+	good := d.describe(frame, coherence)
+	good.Decoded = true
+	return good
+}
+
+// runDecoder decodes what a demapper has observed.
+func (d *demodulator) runDecoder(demapper ldpc.Demapper) ldpc.Result {
+	mode := d.at.mode
+	if d.decoders[mode.coding] == nil {
+		d.decoders[mode.coding] = ldpc.NewDecoder(mode.code())
+	}
+	result := d.decoders[mode.coding].DecodeIteratively(demapper)
+	d.effort.spend(result.Iterations * mode.constellation.Bits() / iterationBits)
+	return result
+}
+
 // decodeAided runs BICM-ID: the LDPC decoder with the demapper in its loop. Where that
 // fails, its extrinsic LLRs resynchronise the frame for another try (turbo synchronisation).
 func (d *demodulator) decodeAided(mirrored bool, rounds int) (Frame, bool) {
 	mode := d.at.mode
-	decoder, ok := d.decoders[mode.coding]
-	if !ok {
-		decoder = ldpc.NewDecoder(mode.code())
-		d.decoders[mode.coding] = decoder
-	}
 	for round := 0; ; round++ {
 		d.observe(mirrored)
-		result := decoder.DecodeIteratively(&d.demapper)
-		d.effort.spend(result.Iterations * mode.constellation.Bits() / iterationBits)
+		result := d.runDecoder(&d.demapper)
 		if result.Valid {
 			frame, ok := parseFrame(mode, result.Bits)
 			if ok {
@@ -213,7 +234,7 @@ func (d *demodulator) decodeAided(mirrored bool, rounds int) (Frame, bool) {
 			}
 			return frame, ok
 		}
-		variance := d.expect(decoder.Extrinsic(), mirrored)
+		variance := d.expect(d.decoders[mode.coding].Extrinsic(), mirrored)
 		if round == rounds || !d.effort.left() {
 			return Frame{}, false
 		}
@@ -226,9 +247,7 @@ func (d *demodulator) decodeAided(mirrored bool, rounds int) (Frame, bool) {
 // learn trains the compression and the equaliser on a frame whose labels are known.
 func (d *demodulator) learn(labels []byte, mirrored bool) {
 	d.compression.learn(d.data, labels, mirrored)
-	d.means = d.compression.distort(d.at.mode.constellation, mirrored).Map(labels)
-	mirror(d.means, mirrored)
-	d.estimator.Refine(d.means, 0)
+	d.refineKnown(labels, mirrored)
 	const linewidthFrames = 3 // More are steadier, and slower to follow a change of sender.
 	d.linewidthHz += (d.estimator.Linewidth()*d.at.mode.symbolRateHz - d.linewidthHz) / linewidthFrames
 
@@ -238,4 +257,11 @@ func (d *demodulator) learn(labels []byte, mirrored bool) {
 	}
 	q.accumulate(&d.estimator, d.raw, keep)
 	q.train(d.at.mode.pilots.Insert(d.means))
+}
+
+// refineKnown refines the estimates with the symbols that were sent, and leaves those in d.means.
+func (d *demodulator) refineKnown(labels []byte, mirrored bool) {
+	d.means = d.compression.distort(d.at.mode.constellation, mirrored).Map(labels)
+	mirror(d.means, mirrored)
+	d.estimator.Refine(d.means, 0)
 }

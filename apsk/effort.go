@@ -9,6 +9,9 @@ const (
 	toneCost      = 30
 	followCost    = 25
 	trainCost     = 15
+	linewidthCost = 8 // for each that is tried
+	// A pass of joint detection costs jointCost, and jointPointCost for each point of the constellation.
+	jointCost, jointPointCost = 15, 2
 	// keyedCost is for a false match among carriers. Those are most likely keyed, and dear to fit.
 	keyedCost = 200
 )
@@ -46,6 +49,9 @@ func (e *effort) reward() { e.spent = max(e.spent-frameReward, 0) }
 
 // left reports whether a long shot can be afforded.
 func (e *effort) left() bool { return e.spent < maxEffort }
+
+// affords reports whether a dear long shot can be paid in full, as debt is forgiven.
+func (e *effort) affords(cost int) bool { return e.spent+float64(cost) <= maxEffort }
 
 // ample reports whether little has failed of late.
 func (e *effort) ample() bool { return e.spent < effortPerSecond }

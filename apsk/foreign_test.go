@@ -68,18 +68,20 @@ func BenchmarkAnyInput(b *testing.B) {
 	const seconds = 30
 	signals := foreignSignals(seconds)
 	for name, c := range map[string]struct {
-		mode    string
-		aboveDB float64
+		mode                 string
+		aboveDB, linewidthHz float64
 	}{
-		"ours": {"32apsk", 2.75}, "ours-just-too-weak": {"32apsk", -1}, "ours-far-too-weak": {"32apsk", -8},
-		"ours-qpsk-too-weak": {"qpsk-2k4", -1.5},
-		"ours-256qam":        {"256qam-13k", 1}, "ours-256qam-too-weak": {"256qam-13k", -1},
-		"ours-narrow": {"narrow-450", 1}, "ours-narrow-too-weak": {"narrow-450", -1.5},
+		"ours": {"32apsk", 2.75, 0}, "ours-just-too-weak": {"32apsk", -1, 0}, "ours-far-too-weak": {"32apsk", -8, 0},
+		"ours-qpsk-too-weak": {"qpsk-2k4", -1.5, 0},
+		"ours-256qam":        {"256qam-13k", 1, 0}, "ours-256qam-too-weak": {"256qam-13k", -1, 0},
+		"ours-narrow": {"narrow-450", 1, 0}, "ours-narrow-too-weak": {"narrow-450", -1.5, 0},
+		"ours-phase-noise": {"32apsk", 2.75, 0.7}, "ours-phase-noise-marginal": {"32apsk", 2.75, 2},
+		"ours-phase-noise-too-weak": {"32apsk", 0, 1},
 	} {
 		signals[name] = func(tb testing.TB) []complex64 {
 			mode, _ := apsk.ModeByName(c.mode)
 			config := channel.Config{SampleRateHz: recordingRateHz, Real: true, OffsetHz: 1500}
-			config.CN0dB = mode.ThresholdCN0dB() + c.aboveDB
+			config.CN0dB, config.LinewidthHz = mode.ThresholdCN0dB()+c.aboveDB, c.linewidthHz
 			frames := randomFrames(mode, int(math.Ceil(seconds/mode.FrameSeconds())), 1)
 			return impair(tb, config, modulate(tb, recordingRateHz, 0, frames))
 		}

@@ -8,12 +8,24 @@ import (
 	"github.com/qomodem/qomodem/internal/sim/channel"
 )
 
-// Without following the phase from symbol to symbol, most of these frames are lost.
+// Without joint detection, a tenth of these frames are lost at 0.7 Hz, and most at 1.3 Hz.
 func TestPhaseNoiseCostsFewFrames(t *testing.T) {
-	config := channel.Config{SampleRateHz: 8000, Seed: 1, CN0dB: 52, LinewidthHz: 0.7}
-	sent := randomFrames(apsk.DefaultMode(), 60, 1)
-	if missing := lost(t, sent, relay(t, config, sent)); len(missing) > 3 {
-		t.Errorf("lost %d of %d frames: %v", len(missing), len(sent), missing)
+	for name, test := range map[string]struct {
+		mode   string
+		config channel.Config
+	}{
+		"0.7 Hz":           {"32apsk", channel.Config{CN0dB: 52, LinewidthHz: 0.7}},
+		"1.3 Hz, mirrored": {"32apsk", channel.Config{CN0dB: 52, LinewidthHz: 1.3, Mirror: true}},
+		"16APSK":           {"16apsk-8k0", channel.Config{CN0dB: 48, LinewidthHz: 2}},
+	} {
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			test.config.SampleRateHz, test.config.Seed = 8000, 1
+			sent := randomFrames(modeNamed(t, test.mode), 20, 1)
+			if missing := lost(t, sent, relay(t, test.config, sent)); len(missing) > 1 {
+				t.Errorf("lost %d of %d frames: %v", len(missing), len(sent), missing)
+			}
+		})
 	}
 }
 

@@ -7,6 +7,7 @@ import (
 	"sync"
 
 	"github.com/qomodem/qomodem/internal/dsp"
+	"github.com/qomodem/qomodem/internal/dsp/phasewalk"
 	"github.com/qomodem/qomodem/internal/dsp/vec"
 )
 
@@ -45,7 +46,7 @@ type Estimator struct {
 	wander  [FrameSymbols]float64
 	turns   [FrameSymbols]complex64
 	turned  bool
-	trellis phaseTrellis
+	trellis phasewalk.Trellis
 	walk    float64 // the variance of the phase's random walk, a symbol
 
 	// These are by symbol, or empty.
