@@ -75,7 +75,7 @@ func BenchmarkAnyInput(b *testing.B) {
 		"ours-qpsk-too-weak": {"qpsk-2k4", -1.5, 0},
 		"ours-256qam":        {"256qam-13k", 1, 0}, "ours-256qam-too-weak": {"256qam-13k", -1, 0},
 		"ours-narrow": {"narrow-450", 1, 0}, "ours-narrow-too-weak": {"narrow-450", -1.5, 0},
-		"ours-phase-noise": {"32apsk", 2.75, 0.7}, "ours-phase-noise-marginal": {"32apsk", 2.75, 2},
+		"ours-phase-noise": {"32apsk", 2.75, 0.7}, "ours-phase-noise-marginal": {"32apsk", 2.75, 1.5},
 		"ours-phase-noise-too-weak": {"32apsk", 0, 1},
 	} {
 		signals[name] = func(tb testing.TB) []complex64 {

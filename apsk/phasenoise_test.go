@@ -8,7 +8,7 @@ import (
 	"github.com/qomodem/qomodem/internal/sim/channel"
 )
 
-// Without joint detection, a tenth of these frames are lost at 0.7 Hz, and most at 1.3 Hz.
+// Without joint detection, a tenth of 32apsk's frames are lost at 0.7 Hz.
 func TestPhaseNoiseCostsFewFrames(t *testing.T) {
 	for name, test := range map[string]struct {
 		mode   string
