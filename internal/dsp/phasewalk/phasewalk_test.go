@@ -118,7 +118,9 @@ func TestPassesAreBounded(t *testing.T) {
 }
 
 func BenchmarkPass(b *testing.B) {
-	for name, c := range map[string]*constellation.Constellation{"qpsk": constellation.QPSK, "32apsk": constellation.APSK32} {
+	for name, c := range map[string]*constellation.Constellation{
+		"qpsk": constellation.QPSK, "32apsk": constellation.APSK32,
+	} {
 		s := newScene(c, 0.02, 3e-4)
 		d, llrs, priors := NewDemapper(&s.Trellis, math.MaxInt), make([]float32, len(s.word)), s.priors(1)
 		b.Run(name, func(b *testing.B) {
