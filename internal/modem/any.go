@@ -220,7 +220,7 @@ func (a *anyReceiver) Signal() (best Signal) {
 	}
 	for _, l := range a.listeners {
 		if l.receiver != nil && l.until >= a.input.End() {
-			if s := l.receiver.Signal(); s.State > best.State && (s.State == Decoding || l.mode == anyOwn || l.mode == anyHS) {
+			if s := l.receiver.Signal(); s.State > best.State && (s.State == Decoding || l.isFamily()) {
 				best = s
 			}
 		}

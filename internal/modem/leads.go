@@ -5,8 +5,8 @@ import (
 	"math"
 	"slices"
 
-	"github.com/qomodem/qomodem/internal/demod/afsk"
 	"github.com/qomodem/qomodem/internal/modem/classify"
+	"github.com/qomodem/qomodem/legacy/ax25"
 )
 
 const (
@@ -26,9 +26,14 @@ type leads struct {
 	keptSeconds float64
 	recent      []lead // by rank
 	frames      []classify.Place
-	// doubted are those frames that AFSK's receiver found in audio, which may be FSK in SSB.
-	doubted []classify.Place
+	// doubted are the frames of audio that may be FSK in SSB, which the receivers of AFSK and UA01 also decode.
+	doubted []doubt
 	audio   bool
+}
+
+type doubt struct {
+	classify.Place
+	symbolRateHz float64
 }
 
 type lead struct {
@@ -62,8 +67,8 @@ func (l *leads) note(r Reception, endSeconds float64) {
 		l.frames = append(l.frames, classify.Place{
 			FromSeconds: r.StartSeconds, ToSeconds: endSeconds, LowHz: r.FreqHz - halfHz, HighHz: r.FreqHz + halfHz,
 		})
-		if l.audio && r.Mode.isAFSK() {
-			l.doubted = append(l.doubted, l.frames[len(l.frames)-1])
+		if l.audio && (r.Mode.isAFSK() || r.Mode.Name == ax25.UA01.Name) {
+			l.doubted = append(l.doubted, doubt{l.frames[len(l.frames)-1], r.Mode.SymbolRateHz})
 		}
 	}
 }
@@ -71,8 +76,8 @@ func (l *leads) note(r Reception, endSeconds float64) {
 // followUp gives follow the leads that are due. The frames that one yields are held against the next.
 func (l *leads) followUp(nowSeconds float64, ended bool, follow func(*lead)) {
 	oldest := nowSeconds - l.keptSeconds
-	old := func(p classify.Place) bool { return p.ToSeconds < oldest }
-	l.frames, l.doubted = slices.DeleteFunc(l.frames, old), slices.DeleteFunc(l.doubted, old)
+	l.frames = slices.DeleteFunc(l.frames, func(p classify.Place) bool { return p.ToSeconds < oldest })
+	l.doubted = slices.DeleteFunc(l.doubted, func(p doubt) bool { return p.ToSeconds < oldest })
 	l.recent = slices.DeleteFunc(l.recent, func(d lead) bool { return d.settled && d.seenSeconds < oldest })
 	for i := range l.recent {
 		if d := &l.recent[i]; !d.settled && (ended || nowSeconds >= d.seenSeconds+l.patience(d)*l.keptSeconds) {
@@ -93,10 +98,10 @@ func (l *leads) explained(d *lead) bool {
 	return l.frameNear(d.Place, 0)
 }
 
-// contests reports whether a lead is of FSK in SSB where AFSK has decoded. The referee must soon hear both.
+// contests reports whether a lead is of FSK in SSB where a frame is in doubt. The referee must soon hear both.
 func (l *leads) contests(d *lead) bool {
-	return d.IsFSK(afsk.SymbolRateHz) && !math.IsInf(d.HighHz, 0) &&
-		slices.ContainsFunc(l.doubted, func(p classify.Place) bool { return p.Overlaps(d.Place, 0) })
+	return !math.IsInf(d.HighHz, 0) &&
+		slices.ContainsFunc(l.doubted, func(p doubt) bool { return d.IsFSK(p.symbolRateHz) && p.Overlaps(d.Place, 0) })
 }
 
 func (l *leads) frameNear(at classify.Place, apartSeconds float64) bool {

@@ -12,8 +12,8 @@ const (
 	maxNeighbours = 6
 	// A neighbour is heard for neighbourSeconds before and after it shows, which hold two slow frames.
 	neighbourSeconds = 7
-	// Its band is at most widestShare of its mode's width.
-	widestShare = 2.5
+	// These are shares of its mode's width: how wide its band may be, and how far from another it must lie.
+	narrowestShare, widestShare, apartShare = 0.25, 2.5, 0.6
 )
 
 // neighbour is a second receiver of a mode, held to one band. Most receivers follow one signal at a time, so once
@@ -44,8 +44,7 @@ func (a *anyReceiver) attendNeighbours() {
 	a.crowds = append(a.crowds, a.classifier.Crowds()...)
 	a.crowds = slices.DeleteFunc(a.crowds, func(bands []classify.Band) bool { return bands[0].FromSeconds < oldest })
 	for _, l := range a.listeners {
-		// An FM radio's audio holds one signal.
-		if l.stay.widthHz > 0 && l.stay.toSeconds >= oldest && (!l.mode.FM || !a.config.Real) {
+		if l.stay.widthHz > 0 && l.stay.toSeconds >= oldest && l.needsNeighbours(a.config) {
 			for _, bands := range a.crowds {
 				a.callNeighbours(l, bands)
 			}
@@ -58,6 +57,15 @@ func (a *anyReceiver) attendNeighbours() {
 		return !n.open && (a.ended || n.until < a.input.Start())
 	})
 }
+
+// needsNeighbours is false for the satellites' PSK, whose receiver follows several signals itself, and for an FM
+// radio's audio, which holds one.
+func (l *listener) needsNeighbours(c Config) bool {
+	return l.isFamily() || l.mode.FM && !c.Real
+}
+
+// isFamily reports whether it receives modes of several widths.
+func (l *listener) isFamily() bool { return l.mode == anyOwn || l.mode == anyHS }
 
 // served reports whether a band needs no second receiver of a listener's mode: another mode decodes there, or
 // the listener did at the time, or may yet turn out to have.
@@ -75,7 +83,10 @@ func (a *anyReceiver) served(l *listener, b classify.Band) bool {
 func (a *anyReceiver) callNeighbours(l *listener, bands []classify.Band) {
 	for _, b := range bands {
 		widthHz := b.HighHz - b.LowHz
-		if widthHz > widestShare*l.mode.BandwidthHz || widthHz < l.narrowestHz() || a.served(l, b) {
+		fits := widthHz <= widestShare*l.mode.BandwidthHz && (l.isFamily() || widthHz >= narrowestShare*l.mode.BandwidthHz)
+		// An idle pattern or a notch splits one signal into bands that lie closer together than two could.
+		apart := func(other classify.Band) bool { return math.Abs(other.CentreHz-b.CentreHz) > apartShare*l.stay.widthHz }
+		if !fits || !slices.ContainsFunc(bands, apart) || a.served(l, b) {
 			continue
 		}
 		until := a.sample(b.ToSeconds + neighbourSeconds)
@@ -88,14 +99,6 @@ func (a *anyReceiver) callNeighbours(l *listener, bands []classify.Band) {
 			a.startNeighbour(l.mode, b, until)
 		}
 	}
-}
-
-// narrowestHz is the least that a signal for this listener fills. A family has modes of several widths.
-func (l *listener) narrowestHz() float64 {
-	if l.mode == anyOwn || l.mode == anyHS {
-		return 0
-	}
-	return l.mode.BandwidthHz / 4
 }
 
 func (a *anyReceiver) openNeighbours() (count int) {

@@ -175,6 +175,14 @@ func (c *Classifier) look(input *Tape, start, samples int64, signatures []Signat
 			}
 		}
 	}
+	if !c.config.Real {
+		favourFSK(seen)
+	}
+	return seen
+}
+
+// favourFSK is for I/Q. In SSB audio FSK is rare, and a trial of it on every PSK signal would cost too much.
+func favourFSK(seen []Sighting) {
 	for i, s := range seen {
 		for _, other := range seen {
 			if s.keying == format.Pulses && s.fmWidthHz > 0 && other.fmWidthHz == 0 && other.symbolRateHz == s.symbolRateHz &&
@@ -183,7 +191,6 @@ func (c *Classifier) look(input *Tape, start, samples int64, signatures []Signat
 			}
 		}
 	}
-	return seen
 }
 
 // places returns the centres in the block that are worth a look for a signature.
