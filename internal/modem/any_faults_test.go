@@ -149,7 +149,8 @@ func TestAnyCallsAFSKsAudioAFSK(t *testing.T) {
 	mode := named(t, "afsk1200-ax25")
 	for _, g := range satgen.AX25AFSK1200[1:3] {
 		signal, sent := g.Burst(rand.New(rand.NewPCG(1, 2)), g.RateHz, 3)
-		heard := receive(t, modem.Any(), modem.Config{SampleRateHz: g.RateHz, Real: true}, g.Radio.Audio(signal, g.RateHz), 4096)
+		config := modem.Config{SampleRateHz: g.RateHz, Real: true}
+		heard := receive(t, modem.Any(), config, g.Radio.Audio(signal, g.RateHz), 4096)
 		if n := arrivals(heard, mode, sent); n != len(sent) || len(heard) != n {
 			t.Errorf("%s: heard %v", g.Name, census(heard))
 		}

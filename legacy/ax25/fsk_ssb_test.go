@@ -14,7 +14,10 @@ func TestFSKInSSBAudio(t *testing.T) {
 	for _, s := range []fskScene{
 		{mode: FSK1200, path: channel.Config{SampleRateHz: 8000, OffsetHz: 1500}},
 		{mode: FSK1200, path: channel.Config{SampleRateHz: 8000, OffsetHz: 900}, keyedFlags: 8},
-		{mode: FSK1200, path: channel.Config{SampleRateHz: 8000, OffsetHz: 1400, Filter: channel.SDRFilter}, deviationHz: 600},
+		{
+			mode: FSK1200, deviationHz: 600,
+			path: channel.Config{SampleRateHz: 8000, OffsetHz: 1400, Filter: channel.SDRFilter},
+		},
 		{mode: FSK1200, path: channel.Config{SampleRateHz: 12000, OffsetHz: 3000}, deviationHz: 1500, ebN0dB: 2},
 		{mode: FSK2400, path: channel.Config{SampleRateHz: 12000, OffsetHz: 2000}, line: satgen.NRZI, keyedFlags: 40},
 		{mode: FSK4800, path: channel.Config{SampleRateHz: 44100, OffsetHz: 7000, DriftHzPerS: -150}},
