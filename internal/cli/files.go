@@ -48,27 +48,34 @@ func (a *app) refuseOverwrite(input, output string) error {
 }
 
 func registerYes(cmd *cobra.Command, yes *bool) {
-	cmd.Flags().BoolVarP(yes, "yes", "y", false, "replace an existing file without asking")
+	cmd.Flags().BoolVarP(yes, "yes", "y", false, "ask nothing: replace an existing file, or send against the band plan")
 }
 
 // confirmReplacing asks before a file is lost, if there is a terminal to ask on.
 func (a *app) confirmReplacing(ctx context.Context, path string, yes bool) error {
-	terminal, _ := a.stdin.(*os.File)
 	info := statOrNil(path, nil)
-	if yes || info == nil || !info.Mode().IsRegular() || info.Size() == 0 || terminal == nil || !isTerminal(terminal) || !isTerminal(a.stderr) {
+	if yes || info == nil || !info.Mode().IsRegular() || info.Size() == 0 ||
+		!a.declines(ctx, safetext.Line(path)+" exists. Replace it?") {
 		return nil
 	}
-	fmt.Fprintf(a.stderr, "%s exists. Replace it? [y/N] ", safetext.Line(path))
+	return fmt.Errorf("%s was left as it is", path)
+}
+
+// declines asks a question, and reports whether the answer is anything but yes. With no terminal it asks nothing.
+func (a *app) declines(ctx context.Context, question string) bool {
+	terminal, _ := a.stdin.(*os.File)
+	if terminal == nil || !isTerminal(terminal) || !isTerminal(a.stderr) {
+		return false
+	}
+	fmt.Fprintf(a.stderr, "%s [y/N] ", question)
 	answers := make(chan string, 1)
 	go func() { answers <- readLine(bufio.NewReader(terminal)).text }()
 	select {
 	case answer := <-answers:
-		if slices.Contains([]string{"y", "yes"}, strings.ToLower(strings.TrimSpace(answer))) {
-			return nil
-		}
+		return !slices.Contains([]string{"y", "yes"}, strings.ToLower(strings.TrimSpace(answer)))
 	case <-ctx.Done():
+		return true
 	}
-	return fmt.Errorf("%s was left as it is", path)
 }
 
 func statOrNil(name string, standard *os.File) fs.FileInfo {

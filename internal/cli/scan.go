@@ -30,8 +30,8 @@ func (a *app) scanCommand() *cobra.Command {
 	flags := scanFlags{listen: listenFlags{wait: true}}
 	cmd := &cobra.Command{
 		Use:   "scan [flags] SOURCE",
-		Short: "Decode every data signal on the transponder at once",
-		Long: "Find every data signal in a wide SOURCE, decode them all, print the chat, and save files.\n" +
+		Short: "Decode every qomodem and HSModem station on the transponder at once",
+		Long: "Decode every qomodem and HSModem station in a wide SOURCE, and the beacons.\nPrint the chat, and save files.\n" +
 			"An SDR is tuned to QO-100, unless --frequency names another band.\n" + sourceHelp,
 		Example: "  qomodem scan --lnb-offset 9750M rtltcp://localhost:1234\n  qomodem scan --json transponder.sigmf-data",
 		Args:    oneArg("SOURCE"),

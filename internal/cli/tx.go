@@ -78,6 +78,10 @@ func (a *app) tx(cmd *cobra.Command, sink string, flags *txFlags) error {
 	}
 	if advice := setup.Advice(); advice != "" {
 		a.logf("%s", advice)
+		// A mode's width is the same everywhere, and so no reason to ask.
+		if advice != setup.WidthAdvice() && !flags.yes && a.declines(cmd.Context(), "Send it there anyway?") {
+			return errors.New("nothing was sent")
+		}
 	}
 	if err := a.confirmReplacing(cmd.Context(), sink, flags.yes); err != nil {
 		return err

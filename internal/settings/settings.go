@@ -67,7 +67,7 @@ type Receive struct {
 	// Mode is the only mode to decode, or empty for all of qomodem's own, and in a station HSModem's too.
 	Mode       string
 	BeaconLock bool
-	// Scan makes a station with an SDR decode every data signal in view.
+	// Scan makes a station with an SDR decode every station in view.
 	Scan bool
 	// Doppler is the address on which to take tuning from Gpredict, or empty.
 	Doppler string

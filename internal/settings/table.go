@@ -122,7 +122,7 @@ func (s *Settings) Fields() []Field {
 		},
 		{
 			Key: "receive.scan", Flag: "scan", Use: Running, Label: "Scan the band",
-			Help:  "with an SDR, also decode every other data signal in view",
+			Help:  "with an SDR, also decode every other qomodem and HSModem station in view",
 			value: boolean(&rx.Scan),
 		},
 		{
