@@ -89,3 +89,22 @@ func TestATerminalIsAskedBeforeAFileIsReplaced(t *testing.T) {
 		}
 	}
 }
+
+func TestATerminalIsAskedBeforeSendingAgainstTheBandPlan(t *testing.T) {
+	t.Parallel()
+	// Once the answer is yes, it goes on to find that there is no such card.
+	args := []string{"tx", "--call", "N0CALL", "--frequency", "10489.7M", "--text", "hello", "audio:no such card"}
+	for typed, want := range map[string]string{"\n": "nothing was sent", "y\n": "no such card"} {
+		cmd, master := onTerminal(t, args...)
+		fmt.Fprint(master, typed)
+		if cmd.Run() == nil {
+			t.Fatal("it was sent")
+		}
+		// What is typed now is echoed after all that the program has said.
+		fmt.Fprint(master, "#")
+		said, _ := bufio.NewReader(master).ReadString('#')
+		if !strings.Contains(said, "anyway?") || !strings.Contains(said, want) {
+			t.Errorf("after %q: %s", typed, said)
+		}
+	}
+}
