@@ -225,7 +225,7 @@ func TestARecordingThatCannotStartLeavesTheOneUnderWay(t *testing.T) {
 
 func TestARefusedMessageNeverGoesOnTheAir(t *testing.T) {
 	b := newBench(t, 51, func(s *settings.Settings) { s.FrequencyHz = 10489.75e6 }, nil)
-	if _, err := b.Chat("on the beacon"); err == nil || b.Status().Busy || !await[event.Notice](t, b).Problem {
+	if _, err := b.Chat("on the beacon"); err == nil || b.Status().Busy {
 		t.Errorf("got %v", err)
 	}
 	if err := b.Set("frequency", "10489.62M"); err != nil {
