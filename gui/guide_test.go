@@ -19,7 +19,7 @@ import (
 
 func TestTheGuideTakesAPlutoThroughEveryCheck(t *testing.T) {
 	// The station puts its receiver 25 kHz from the beacon, on the side of the signal.
-	sky, err := transponder.New(transponder.Config{RateHz: 480e3, BeaconHz: 25e3, UplinkCN0dB: 60, UplinkPower: modem.Amplitude * modem.Amplitude})
+	sky, err := transponder.New(transponder.Config{RateHz: 480e3, BeaconHz: 25e3, UplinkCN0dB: 58, UplinkPower: modem.Amplitude * modem.Amplitude})
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -22,9 +22,9 @@ import (
 	"github.com/qomodem/qomodem/internal/testkit"
 )
 
-func outputOf(t *testing.T, line, input string) (stdout, stderr string) {
+func outputOf(t *testing.T, line string) (stdout, stderr string) {
 	var out, log strings.Builder
-	if Run(t.Context(), strings.Fields(line), strings.NewReader(input), &out, &log) != 0 {
+	if Run(t.Context(), strings.Fields(line), strings.NewReader(""), &out, &log) != 0 {
 		t.Errorf("qomodem %s failed: %s", line, &log)
 	}
 	return out.String(), log.String()
@@ -33,9 +33,9 @@ func outputOf(t *testing.T, line, input string) (stdout, stderr string) {
 // offeredInHelp gives the commands that can be typed in a station, and the window's flags.
 func offeredInHelp(t *testing.T) (offered []promise) {
 	for _, line := range []string{"--version", "-v", "--help", "-h", "help rx", "completion bash"} {
-		outputOf(t, line, "")
+		outputOf(t, line)
 	}
-	station, _ := outputOf(t, "help station", "")
+	station, _ := outputOf(t, "help station")
 	for _, match := range regexp.MustCompile(`(?m)^ +(/[a-z]+) `).FindAllStringSubmatch(station, -1) {
 		offered = append(offered, promise{subject: "typed " + match[1]})
 	}
@@ -58,7 +58,7 @@ func offeredOutput(t *testing.T) (offered []promise) {
 	}
 	saving := func() string { return " --save-dir " + t.TempDir() }
 	tuned := filepath.Join(t.TempDir(), "gqrx_20260101_120000_10489610000_48000_fc.raw")
-	outputOf(t, "tx --call N1CALL --text hello --rate 48k --freq 10k --format cf32 "+tuned, "")
+	outputOf(t, "tx --call N1CALL --text hello --rate 48k --freq 10k --format cf32 "+tuned)
 	for _, line := range []string{
 		"modes",
 		"log --config " + filepath.Join(logs, "settings.toml"),
@@ -78,7 +78,7 @@ func offeredOutput(t *testing.T) (offered []promise) {
 		"station --rx-rate 8000 --source" + ours + saving(),
 		"station --rx-rate 8000 --source" + hsmodem + saving(),
 	} {
-		stdout, _ := outputOf(t, line+" --json", "")
+		stdout, _ := outputOf(t, line+" --json")
 		offered = append(offered, offeredRecords(t, strings.Fields(line)[0], stdout)...)
 	}
 	return offered
@@ -115,7 +115,7 @@ func offeredByAStation(t *testing.T) []promise {
 	defer cancel()
 	stdin, keyboard := io.Pipe()
 	screen, stdout := io.Pipe()
-	defer keyboard.Close()
+	defer keyboard.Close() //nolint:errcheck // It is a pipe.
 	go func() {
 		Run(ctx, args, stdin, stdout, io.Discard)
 		_, _ = stdin.Close(), stdout.Close()

@@ -27,19 +27,19 @@ func begin(t *testing.T, f *Folder, name string, size int) *Partial {
 	return p
 }
 
-func kept(dir, name string) bool {
-	_, err := os.Stat(filepath.Join(dir, PartialDir, name))
+func theirsIsKept(dir string) bool {
+	_, err := os.Stat(filepath.Join(dir, PartialDir, "theirs"))
 	return err == nil
 }
 
 func TestAnotherCopysDownloadDoesNotMakeRoomWhileItIsOpen(t *testing.T) {
 	dir := t.TempDir()
 	theirs, ours := begin(t, New(dir, 1000), "theirs", 600), New(dir, 1000)
-	if _, err := ours.Save("a", make([]byte, 600)); !errors.Is(err, ErrFull) || !kept(dir, "theirs") {
+	if _, err := ours.Save("a", make([]byte, 600)); !errors.Is(err, ErrFull) || !theirsIsKept(dir) {
 		t.Errorf("while it is open: %v", err)
 	}
 	must(t, theirs.Close())
-	if _, err := ours.Save("a", make([]byte, 600)); err != nil || kept(dir, "theirs") {
+	if _, err := ours.Save("a", make([]byte, 600)); err != nil || theirsIsKept(dir) {
 		t.Errorf("once it is closed: %v", err)
 	}
 }
@@ -51,8 +51,8 @@ func TestAFloodSparesAnotherCopysDownload(t *testing.T) {
 		must(t, os.WriteFile(filepath.Join(dir, PartialDir, fmt.Sprint(i)), []byte("scrap"), 0o666))
 	}
 	ours := begin(t, New(dir, 1<<20), "ours", 1)
-	if left, _ := os.ReadDir(filepath.Join(dir, PartialDir)); !kept(dir, "theirs") || len(left) != maxPartials {
-		t.Errorf("%d are left; theirs: %t", len(left), kept(dir, "theirs"))
+	if left, _ := os.ReadDir(filepath.Join(dir, PartialDir)); !theirsIsKept(dir) || len(left) != maxPartials {
+		t.Errorf("%d are left; theirs: %t", len(left), theirsIsKept(dir))
 	}
 	must(t, errors.Join(theirs.Close(), ours.Close()))
 }

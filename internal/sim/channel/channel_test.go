@@ -130,7 +130,8 @@ func TestPhaseNoiseIsARandomWalk(t *testing.T) {
 		check := func(first, lag, stride int) {
 			var squares, count float64
 			for i := first; i+lag < len(phase); i += stride {
-				squares += math.Pow(phase[i+lag]-phase[i], 2)
+				step := phase[i+lag] - phase[i]
+				squares += step * step
 				count++
 			}
 			want := 2 * math.Pi * config.LinewidthHz * float64(lag) / rateHz

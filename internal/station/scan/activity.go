@@ -72,11 +72,7 @@ func (a *Activity) Hear(f event.Frame, seconds float64) {
 func (a *Activity) take(f event.Frame, seconds float64) *Sender {
 	var found *Sender
 	for i, s := range slices.Backward(a.senders) {
-		// HSModem names itself only after some frames, which until then make a sender of their own.
-		// They may be an answer, however soon they follow another station's.
-		hsModem := f.Decoded && f.Kind == modem.KindHSModem
-		continues := s.Mode == f.Mode && s.on(seconds) && (!hsModem || s.Call == "")
-		same := s.Call == f.From && (f.From != "" || s.Mode == f.Mode) || continues && (f.From == "" || s.Call == "")
+		same := s.sent(f, seconds)
 		if found != nil && (found.Call != "" || f.From == "") {
 			// After the SDR has moved, a station's frames make a second row until their downlink is known again.
 			same = s.Call == found.Call && (s.Call != "" || s.Mode == found.Mode)
@@ -84,7 +80,7 @@ func (a *Activity) take(f event.Frame, seconds float64) *Sender {
 		if !same || !s.near(f) {
 			continue
 		}
-		if hsModem && s.Call == "" && f.From != "" {
+		if namesItselfLate(f) && s.Call == "" && f.From != "" {
 			s.Good, s.Failed = s.copies, 0 // Only the opening copies are known to be this station's.
 		}
 		if a.senders = slices.Delete(a.senders, i, i+1); found == nil {
@@ -97,6 +93,16 @@ func (a *Activity) take(f event.Frame, seconds float64) *Sender {
 		return &Sender{}
 	}
 	return found
+}
+
+// namesItselfLate reports whether a frame's sender names itself only after some frames, which until then make a
+// sender of their own. They may be an answer, however soon they follow another station's.
+func namesItselfLate(f event.Frame) bool { return f.Decoded && f.Kind == modem.KindHSModem }
+
+// sent reports whether a frame may be the sender's, by its call sign or by its place in a transmission.
+func (s *Sender) sent(f event.Frame, seconds float64) bool {
+	continues := s.Mode == f.Mode && s.on(seconds) && (!namesItselfLate(f) || s.Call == "")
+	return s.Call == f.From && (f.From != "" || s.Mode == f.Mode) || continues && (f.From == "" || s.Call == "")
 }
 
 func (s *Sender) near(f event.Frame) bool {

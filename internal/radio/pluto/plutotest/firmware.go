@@ -13,7 +13,7 @@ const (
 	TezukaPluto
 	// TezukaPlutoPlus does not offer it.
 	TezukaPlutoPlus
-	// TezukaLibreSDR, like the Fishball and the E200, divides only when transmitting.
+	// TezukaLibreSDR divides only when transmitting, as do the Fishball and the E200.
 	TezukaLibreSDR
 )
 
