@@ -36,7 +36,7 @@ func (d *demodulator) acquire(at syncParams) outcome {
 		q.active, d.compression.c = false, 0
 		best = d.tryAliases(at, d.load)
 	}
-	if !best.Decoded && best.coherence >= likelyCoherence && d.effort.left() {
+	if !best.Decoded && best.coherence >= likelyCoherence && !d.effort.Empty() {
 		flat := q.equaliserState
 		if d.loadBlind(at) > blindGain {
 			o := d.tryAliases(at, func(at syncParams) { d.loadBlind(at) })
@@ -69,7 +69,7 @@ func (d *demodulator) worthAcquiring(coherence float64) bool {
 	case coherence < likelyCoherence && (gaussian(d.estimator.Symbols()) || !d.onTime()):
 		return false
 	}
-	return d.effort.ample() || d.effort.left() && d.onTime()
+	return d.effortAmple() || !d.effort.Empty() && d.onTime()
 }
 
 // tryAliases resolves the frequency ambiguity on the data: the pilots sample the
@@ -80,11 +80,11 @@ func (d *demodulator) tryAliases(at syncParams, load func(syncParams)) outcome {
 	coherence := d.lock(at.mode)
 	if !d.worthAcquiring(coherence) {
 		if len(d.capture.tones) > 0 {
-			d.effort.spend(keyedCost)
+			d.effort.Spend(keyedCost)
 		}
 		return outcome{}
 	}
-	if coherence < likelyCoherence || !d.effort.left() {
+	if coherence < likelyCoherence || d.effort.Empty() {
 		aliases = nearAliases - 1 // It is probably chance, or too weak, and not worth more.
 	}
 	at = d.measured()
@@ -99,7 +99,7 @@ func (d *demodulator) tryAliases(at syncParams, load func(syncParams)) outcome {
 		d.converge()
 		llr := d.aliasLLR()
 		better := i == 0 || llr > bestLLR
-		ruledOut := bestLLR >= 2*resolvedLLR || i > 2*nearAliases || d.tooWeak() && !q.active || !d.effort.left()
+		ruledOut := bestLLR >= 2*resolvedLLR || i > 2*nearAliases || d.tooWeak() && !q.active || d.effort.Empty()
 		if !better && ruledOut {
 			continue
 		}
@@ -126,7 +126,7 @@ func (d *demodulator) loadBlind(at syncParams) float64 {
 	before := d.estimator.Noise()
 	q.accumulate(&d.estimator, d.raw, 0)
 	q.trainBlind()
-	d.effort.spend(trainCost)
+	d.effort.Spend(trainCost)
 	d.samples = q.apply(d.raw)
 	d.lock(at.mode)
 	return before / d.estimator.Noise()

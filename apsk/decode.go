@@ -54,7 +54,7 @@ func (d *demodulator) decode(coherence float64) outcome {
 	if good, ok := d.decodeEitherSense(coherence); ok {
 		return good
 	}
-	if !d.effort.left() {
+	if d.effort.Empty() {
 		return failed
 	}
 	plausible := failed.llr >= resolvedLLR || coherence >= sureCoherence && !d.tooWeak()
@@ -97,7 +97,7 @@ func (d *demodulator) followPhase(better func(fit) bool) bool {
 		// A frame with more noise than the threshold's is lost anyway, so the rest is phase.
 		points := d.compression.distort(mode.constellation, false)
 		e.Follow(points.Points, points.Probabilities, min(e.Noise(), mode.thresholdNoise()), linewidth)
-		d.effort.spend(followCost)
+		d.effort.Spend(followCost)
 		d.converge()
 	}
 	if better(fit{d.aliasLikelihood(0), d.pilotLikelihood()}) {
@@ -157,7 +157,7 @@ func (d *demodulator) adapt(likelihood float64) bool {
 		d.compression.learnBlind(d.data, &d.demapper)
 		q.accumulate(&d.estimator, d.raw, 0)
 		q.train(d.at.mode.pilots.Insert(d.means))
-		d.effort.spend(trainCost)
+		d.effort.Spend(trainCost)
 		d.samples = q.apply(d.raw)
 		d.lock(d.at.mode)
 		d.converge()
@@ -203,7 +203,7 @@ func (d *demodulator) decodeEitherSense(coherence float64) (outcome, bool) {
 // accept reports a frame that has decoded, in the given sense.
 func (d *demodulator) accept(frame Frame, mirrored bool, coherence float64) outcome {
 	d.mirrored = mirrored
-	d.effort.reward()
+	d.effort.Earn(frameReward)
 	good := d.describe(frame, coherence)
 	good.Decoded = true
 	return good
@@ -216,7 +216,7 @@ func (d *demodulator) runDecoder(demapper ldpc.Demapper) ldpc.Result {
 		d.decoders[mode.coding] = ldpc.NewDecoder(mode.code())
 	}
 	result := d.decoders[mode.coding].DecodeIteratively(demapper)
-	d.effort.spend(result.Iterations * mode.constellation.Bits() / iterationBits)
+	d.effort.Spend(result.Iterations * mode.constellation.Bits() / iterationBits)
 	return result
 }
 
@@ -235,7 +235,7 @@ func (d *demodulator) decodeAided(mirrored bool, rounds int) (Frame, bool) {
 			return frame, ok
 		}
 		variance := d.expect(d.decoders[mode.coding].Extrinsic(), mirrored)
-		if round == rounds || !d.effort.left() {
+		if round == rounds || d.effort.Empty() {
 			return Frame{}, false
 		}
 		if doubted := d.doubtBursts(); d.estimator.Refine(d.means, variance) && !doubted {

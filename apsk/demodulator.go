@@ -5,6 +5,7 @@ import (
 
 	"github.com/qomodem/qomodem/internal/dsp"
 	"github.com/qomodem/qomodem/internal/dsp/constellation"
+	"github.com/qomodem/qomodem/internal/dsp/tokenbucket"
 	"github.com/qomodem/qomodem/ldpc"
 	"github.com/qomodem/qomodem/pilots"
 )
@@ -30,7 +31,7 @@ type demodulator struct {
 	estimator pilots.Estimator
 	demapper  constellation.Demapper
 	decoders  map[*coding]*ldpc.Decoder
-	effort    effort
+	effort    tokenbucket.Bucket
 	// These are what the last good frames showed, and so what to try first.
 	mirrored    bool
 	compression compression
@@ -50,11 +51,11 @@ type demodulator struct {
 func (d *demodulator) load(at syncParams) {
 	if !d.capture.serves(at) {
 		d.capture.take(at)
-		d.effort.spend(toneCost * len(d.capture.tones))
+		d.effort.Spend(toneCost * len(d.capture.tones))
 	}
 	d.at = at
-	d.effort.refill(at.start / at.front.inputHz)
-	d.effort.spend(loadCost)
+	d.effort.AdvanceTo(at.start / at.front.inputHz)
+	d.effort.Spend(loadCost)
 	d.raw, d.origin = d.capture.filter(at)
 	d.samples = at.front.equaliser.apply(d.raw)
 }
@@ -118,7 +119,7 @@ func (d *demodulator) observe(mirrored bool) {
 
 // observeData hands d.data to the demapper, with how far each is trusted.
 func (d *demodulator) observeData(mirrored bool) {
-	d.effort.spend(observeCost)
+	d.effort.Spend(observeCost)
 	var weights []float32
 	if trust := d.estimator.Trust(); trust != nil {
 		d.dataTrust = d.dataTrust[:0]

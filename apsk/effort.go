@@ -1,5 +1,7 @@
 package apsk
 
+import "github.com/qomodem/qomodem/internal/dsp/tokenbucket"
+
 // The costs of the demodulator's steps, in about the time of one LDPC iteration of the
 // default mode. A clean frame costs some 60.
 const (
@@ -29,29 +31,11 @@ const (
 	maxDebt = effortPerSecond / 2
 )
 
-// effort is a token bucket that bounds the cost of any input. Every step draws on it, but
-// only long shots wait for it: retries, further aliases, and faint matches. It counts steps
-// and input, not time, so results stay reproducible. The zero value is full.
-type effort struct {
-	spent   float64
-	seconds float64 // the input position up to which it has been refilled
+// newEffort returns the bucket that bounds the cost of any input, which it counts in seconds. Every step
+// draws on it, but only long shots wait for it: retries, further aliases, and faint matches.
+func newEffort() tokenbucket.Bucket {
+	return tokenbucket.Bucket{Rate: effortPerSecond, Capacity: maxEffort, MaxDebt: maxDebt}
 }
 
-func (e *effort) refill(seconds float64) {
-	if seconds > e.seconds {
-		e.spent, e.seconds = max(e.spent-effortPerSecond*(seconds-e.seconds), 0), seconds
-	}
-}
-
-func (e *effort) spend(cost int) { e.spent = min(e.spent+float64(cost), maxEffort+maxDebt) }
-
-func (e *effort) reward() { e.spent = max(e.spent-frameReward, 0) }
-
-// left reports whether a long shot can be afforded.
-func (e *effort) left() bool { return e.spent < maxEffort }
-
-// affords reports whether a dear long shot can be paid in full, as debt is forgiven.
-func (e *effort) affords(cost int) bool { return e.spent+float64(cost) <= maxEffort }
-
-// ample reports whether little has failed of late.
-func (e *effort) ample() bool { return e.spent < effortPerSecond }
+// effortAmple reports whether little has failed of late.
+func (d *demodulator) effortAmple() bool { return d.effort.Spent() < effortPerSecond }

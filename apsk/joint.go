@@ -18,7 +18,7 @@ const (
 // decodeJointly decodes with the phase's trellis in the decoder's loop, if the frame shows phase noise.
 // If that fails, the estimates are the smoother's.
 func (d *demodulator) decodeJointly(coherence float64) (outcome, bool) {
-	if !d.effort.affords(jointBudget) {
+	if !d.effort.Affords(jointBudget) {
 		return outcome{}, false
 	}
 	mode, e, symbols := d.at.mode, &d.estimator, d.walkingSymbols()
@@ -35,17 +35,17 @@ func (d *demodulator) decodeJointly(coherence float64) (outcome, bool) {
 			Points: points.Points, Probabilities: points.Probabilities, Noise: min(e.Noise(), mode.thresholdNoise()),
 		})
 		linewidth, tried := trellis.FitLinewidth()
-		d.effort.spend((1 + tried) * linewidthCost)
+		d.effort.Spend((1 + tried) * linewidthCost)
 		if linewidth == 0 {
 			break
 		}
 		demapper := phasewalk.NewDemapper(trellis, jointBudget/passCost)
 		result := d.runDecoder(demapper)
-		d.effort.spend(demapper.Passes() * passCost)
+		d.effort.Spend(demapper.Passes() * passCost)
 		if result.Valid {
 			return d.acceptWord(result.Bits, mirrored, coherence)
 		}
-		if !d.effort.affords(jointBudget) {
+		if !d.effort.Affords(jointBudget) {
 			break
 		}
 		mirror(symbols, true)

@@ -58,6 +58,7 @@ func NewReceiver(config ReceiverConfig) (*Receiver, error) {
 	}
 	r := &Receiver{chunk: int(config.SampleRateHz / 4), end: math.Inf(1)}
 	wide := newLocator(&r.input, config, maxBinHz)
+	r.demodulator.effort = newEffort()
 	r.demodulator.decoders = map[*coding]*ldpc.Decoder{}
 	for _, mode := range usable {
 		if r.scannerFor(mode) == nil {
@@ -148,8 +149,8 @@ func (r *Receiver) follow(heard []Reception) []Reception {
 // search runs one hop of a scanner, and demodulates what it finds.
 func (r *Receiver) search(heard []Reception, s *scanner) []Reception {
 	effort := &r.demodulator.effort
-	effort.refill(s.cursor / s.front.inputHz)
-	for _, at := range s.scan(r.track.occupied(), !effort.left()) {
+	effort.AdvanceTo(s.cursor / s.front.inputHz)
+	for _, at := range s.scan(r.track.occupied(), effort.Empty()) {
 		if r.track.predicts(at) {
 			continue
 		}

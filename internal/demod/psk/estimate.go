@@ -66,11 +66,11 @@ func (d *demodulator) measure(centreHz, knownStep float64) *estimate {
 // lock returns the signal as the filter passes it at one frequency, less any carriers, or nil.
 func (d *demodulator) lock(centreHz, knownStep float64) (found *estimate) {
 	d.tune(centreHz)
-	d.work.searching.spend(1)
+	d.work.searching.Spend(1)
 	image := d.imageSide(centreHz)
 	timing := func(samples []complex64) []float64 { return d.clock.recover(samples, knownStep, image) }
 	if times := timing(d.filtered[:]); times != nil {
-		d.work.searching.spend(demodulatingCost)
+		d.work.searching.Spend(demodulatingCost)
 		if e := d.demodulate(centreHz, times, d.at, 1); e.locked {
 			found = e
 		}

@@ -156,7 +156,7 @@ func (r *receiver) findSignals() []*estimate {
 		centres = append(centres, centres[0]-besideShare*d.SymbolRateHz, centres[0]+besideShare*d.SymbolRateHz)
 	}
 	for _, hz := range centres {
-		if !has(hz, sameSignal) && d.work.searching.left() {
+		if !has(hz, sameSignal) && !d.work.searching.Empty() {
 			add(d.resolveAlias(d.measure(hz, 0)))
 		}
 	}

@@ -105,12 +105,12 @@ func (f *toneFree) at(time float64) complex64 {
 // withoutTones returns the best of an estimate of the tuned window, which may be nil, and those made without
 // its lines. timing gives the times of the symbols in some samples, or nil.
 func (d *demodulator) withoutTones(best *estimate, centreHz float64, timing func([]complex64) []float64) *estimate {
-	if !d.work.cancelling().left() {
+	if d.work.cancelling().Empty() {
 		return best
 	}
 	tones := d.toneFree.cancel(d.filtered[:])
 	lasting := d.toneFree.lasting(d.filtered[:], tones)
-	d.work.cancelling().spend(cancellingCost(len(tones), len(lasting)))
+	d.work.cancelling().Spend(cancellingCost(len(tones), len(lasting)))
 	read := func(cancelled []excise.Tone) *estimate {
 		if len(cancelled) == 0 {
 			return nil
@@ -140,7 +140,7 @@ func (d *demodulator) withoutTones(best *estimate, centreHz float64, timing func
 
 // demodulateWithout is demodulate for the window less some tones, as toneFree has it.
 func (d *demodulator) demodulateWithout(tones []excise.Tone, centreHz float64, times []float64) *estimate {
-	d.work.cancelling().spend(demodulatingCost)
+	d.work.cancelling().Spend(demodulatingCost)
 	e := d.demodulate(centreHz, times, d.toneFree.at, d.filteredPower)
 	strongest := slices.MaxFunc(tones, func(a, b excise.Tone) int { return cmp.Compare(a.Power, b.Power) })
 	offsetHz := strongest.Frequency * clockSamples * d.SymbolRateHz

@@ -1,5 +1,11 @@
 package psk
 
+import (
+	"math"
+
+	"github.com/qomodem/qomodem/internal/dsp/tokenbucket"
+)
+
 // Work is counted in passes of the matched filter over a window. Following a signal takes about four, and
 // searching noise about seven.
 
@@ -20,38 +26,34 @@ func cancellingCost(tones, lasting int) int {
 	return someKeyed * fits
 }
 
-// ration is a token bucket. What each window earns bounds the mean cost of any input; more finds a signal
-// sooner among others. What may be saved lets the work go on through a long preamble.
-type ration struct{ earned, saved, spent int }
-
-func (r *ration) spend(work int) { r.spent += work }
-func (r *ration) left() bool     { return r.spent < r.saved }
-
-// workBudget keeps any input from stalling the receiver. Its rations are apart, so that a band full of
-// lines holds up neither the plain search nor the signal that is being followed.
+// workBudget keeps any input from stalling the receiver. Its buckets are apart, so that a band full of
+// lines holds up neither the plain search nor the signal that is being followed. They count the input in
+// windows. A higher rate finds a signal sooner among others; the capacity lets the work go on through
+// a long preamble.
 type workBudget struct {
-	searching ration
+	searching tokenbucket.Bucket
 	// These pay for cancelling tones: in the strongest signal, and anywhere else.
-	inStrongest, elsewhere ration
+	inStrongest, elsewhere tokenbucket.Bucket
 	// onStrongest says which of the two the present work is for.
 	onStrongest bool
 }
 
 func newWorkBudget() workBudget {
+	unlimited := math.Inf(1)
 	return workBudget{
-		searching:   ration{earned: 14, saved: 400},
-		inStrongest: ration{earned: 16, saved: 800},
-		elsewhere:   ration{earned: 7, saved: 800},
+		searching:   tokenbucket.Bucket{Rate: 14, Capacity: 400, MaxDebt: unlimited},
+		inStrongest: tokenbucket.Bucket{Rate: 16, Capacity: 800, MaxDebt: unlimited},
+		elsewhere:   tokenbucket.Bucket{Rate: 7, Capacity: 800, MaxDebt: unlimited},
 	}
 }
 
 func (b *workBudget) earn() {
-	for _, r := range []*ration{&b.searching, &b.inStrongest, &b.elsewhere} {
-		r.spent = max(r.spent-r.earned, 0)
-	}
+	b.searching.Advance(1)
+	b.inStrongest.Advance(1)
+	b.elsewhere.Advance(1)
 }
 
-func (b *workBudget) cancelling() *ration {
+func (b *workBudget) cancelling() *tokenbucket.Bucket {
 	if b.onStrongest {
 		return &b.inStrongest
 	}

@@ -1,5 +1,11 @@
 package hsmodem
 
+import (
+	"math"
+
+	"github.com/qomodem/qomodem/internal/dsp/tokenbucket"
+)
+
 // Effort is counted in the time that it takes to demodulate a symbol.
 const (
 	trialCost  = 3
@@ -10,16 +16,13 @@ const (
 	maxEffort = 160_000
 )
 
-// effort is a token bucket that bounds the cost of any input. It counts steps and input,
-// not time, so results stay reproducible. The zero value is full.
-type effort struct{ spent int }
+// newEffort returns the bucket that bounds the cost of any input, which it counts in looks of the
+// locator. Searches and retries wait while it is empty.
+func newEffort(lookSeconds float64) tokenbucket.Bucket {
+	return tokenbucket.Bucket{
+		Rate: math.Floor(effortPerSecond * lookSeconds), Capacity: maxEffort, MaxDebt: effortPerSecond / 4,
+	}
+}
 
-func (e *effort) refill(seconds float64) { e.spent = max(e.spent-int(effortPerSecond*seconds), 0) }
-
-func (e *effort) spend(cost int) { e.spent = min(e.spent+cost, maxEffort+effortPerSecond/4) }
-
-// left reports whether a search or a retry can be afforded.
-func (e *effort) left() bool { return e.spent < maxEffort }
-
-// ample reports whether soft decoding can be, which must leave enough for the search.
-func (e *effort) ample() bool { return e.spent < maxEffort*3/4 }
+// effortAmple reports whether soft decoding can be afforded, which must leave enough for the search.
+func (r *Receiver) effortAmple() bool { return r.effort.Spent() < maxEffort*3/4 }

@@ -31,7 +31,7 @@ func (r *Receiver) search() {
 		}) {
 			continue
 		}
-		for look := first; look < r.locator.looks && r.effort.left(); look++ {
+		for look := first; look < r.locator.looks && !r.effort.Empty(); look++ {
 			if !slices.ContainsFunc(r.probes, func(p probed) bool {
 				return p.look == look && p.symbolRateHz == s.symbolRateHz &&
 					math.Abs(p.centreHz-s.centreHz) < edgeHalfWidth*s.symbolRateHz
@@ -51,12 +51,12 @@ func (r *Receiver) probe(s sighting, look int64) {
 	from := float64((look+1)*r.locator.lookSamples()-int64(d.lowPass(s.symbolRateHz).Reach())-2) -
 		float64(symbols+padSymbols)*symbolSamples
 	d.take(s.symbolRateHz, s.centreHz, from, symbols)
-	r.effort.spend(symbols)
+	r.effort.Spend(symbols)
 	d.equaliser = equaliser{}
 	if r.findSync(s, from) || s.strength < blindStrength {
 		return
 	}
-	r.effort.spend(2 * symbols)
+	r.effort.Spend(2 * symbols)
 	d.trainBlindly()
 	r.findSync(s, from)
 }

@@ -13,11 +13,11 @@ func (r *Receiver) readFrame(t *track) (_ Reception, evidence float32) {
 	d, mode := &r.demodulator, t.mode
 	from := t.start - slipSymbols*r.symbolSamples(mode)
 	d.take(mode.SymbolRateHz, t.centreHz, from, mode.frameSymbols()+2*slipSymbols)
-	r.effort.spend(mode.frameSymbols())
+	r.effort.Spend(mode.frameSymbols())
 	reception, match := r.attempt(t, from, false)
-	if reception.Frame == nil && d.finder.steady && r.effort.ample() {
+	if reception.Frame == nil && d.finder.steady && r.effortAmple() {
 		// A step or a slip near one end of the frame leaves most of the line steady.
-		r.effort.spend(wanderCost * mode.frameSymbols())
+		r.effort.Spend(wanderCost * mode.frameSymbols())
 		if again, better := r.attempt(t, from, true); again.Frame != nil {
 			reception, match = again, better
 		}
@@ -41,8 +41,8 @@ func (r *Receiver) attempt(t *track, from float64, restless bool) (Reception, sy
 		return Reception{}, syncMatch{evidence: -missCost}
 	}
 	frame, match := r.decode(t)
-	if frame == nil && match.evidence > 0 && r.effort.left() && d.distorted() {
-		r.effort.spend(2 * mode.frameSymbols())
+	if frame == nil && match.evidence > 0 && !r.effort.Empty() && d.distorted() {
+		r.effort.Spend(2 * mode.frameSymbols())
 		d.train(3, 1)
 		frame, match = r.decode(t)
 	} else if frame != nil && d.equaliser != (equaliser{}) {
@@ -115,11 +115,11 @@ func (r *Receiver) addCopies(t *track) (frame []byte, copies int) {
 
 func (r *Receiver) chase(soft softFrame, mode *Mode) []byte {
 	allowed := maxTrials
-	if !r.effort.ample() {
+	if !r.effortAmple() {
 		allowed /= 16
 	}
 	frame, trials := r.decoder.decode(soft, mode.alphabet, allowed)
-	r.effort.spend(trialCost * trials)
+	r.effort.Spend(trialCost * trials)
 	return frame
 }
 

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/qomodem/qomodem/internal/dsp"
+	"github.com/qomodem/qomodem/internal/dsp/tokenbucket"
 	"github.com/qomodem/qomodem/legacy/format"
 )
 
@@ -43,7 +44,7 @@ type Receiver struct {
 	locator *locator
 	probes  []probed
 	tracks  []*track
-	effort  effort
+	effort  tokenbucket.Bucket
 
 	demodulator demodulator
 	sync        syncFinder
@@ -73,6 +74,7 @@ func NewReceiver(config format.Config, wanted ...*Mode) (_ *Receiver, err error)
 	slices.SortStableFunc(r.modes, func(a, b *Mode) int { return a.bits - b.bits })
 	slices.Sort(ratesHz)
 	r.locator = newLocator(config, slices.Compact(ratesHz))
+	r.effort = newEffort(float64(r.locator.lookSamples()) / config.SampleRateHz)
 	r.demodulator.capture = capture{input: &r.input, inputRateHz: config.SampleRateHz, lowPasses: map[float64]*dsp.Interpolator{}}
 	r.demodulator.finder.ffts = map[int]*dsp.FFT{}
 	return r, nil
@@ -113,7 +115,7 @@ func (r *Receiver) step() bool {
 		r.advance(next)
 		return true
 	}
-	r.effort.refill(float64(r.locator.lookSamples()) / r.config.SampleRateHz)
+	r.effort.Advance(1)
 	r.recent = slices.DeleteFunc(r.recent, func(t track) bool { return r.due(&t) < r.oldest() })
 	r.search()
 	return true
