@@ -10,7 +10,7 @@ import (
 	"fyne.io/fyne/v2/widget"
 
 	"github.com/qomodem/qomodem/internal/link/hslink"
-	"github.com/qomodem/qomodem/internal/station"
+	"github.com/qomodem/qomodem/internal/station/api"
 	"github.com/qomodem/qomodem/internal/view/desk"
 )
 
@@ -107,7 +107,7 @@ func (p *beaconPage) update(s *desk.Snapshot) {
 	}
 	setEnabled(p.copy, p.open != nil)
 	if b.Arriving == nil {
-		p.arriving.show(p.shelf, 0, station.Progress{})
+		p.arriving.show(p.shelf, 0, api.Progress{})
 	} else {
 		p.arriving.show(p.shelf, 1, *b.Arriving)
 	}

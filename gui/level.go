@@ -11,7 +11,7 @@ import (
 	"fyne.io/fyne/v2/theme"
 	"fyne.io/fyne/v2/widget"
 
-	"github.com/qomodem/qomodem/internal/station/echo"
+	"github.com/qomodem/qomodem/internal/station/api"
 	"github.com/qomodem/qomodem/internal/station/report"
 	"github.com/qomodem/qomodem/internal/view/desk"
 )
@@ -87,7 +87,7 @@ func (m *levelMeter) update(parent *fyne.Container, s *desk.Snapshot) {
 	setEnabled(m.more, gainDB != nil)
 }
 
-func (m *levelMeter) showLevel(level echo.LevelStatus, compares bool) {
+func (m *levelMeter) showLevel(level api.Level, compares bool) {
 	var ink color.Color = colourDim
 	text, note, share := noReading, "no echo yet", float32(0)
 	switch {

@@ -15,7 +15,7 @@ import (
 	"github.com/qomodem/qomodem/internal/link/safetext"
 	"github.com/qomodem/qomodem/internal/radio/file"
 	"github.com/qomodem/qomodem/internal/settings"
-	"github.com/qomodem/qomodem/internal/station"
+	"github.com/qomodem/qomodem/internal/station/api"
 	"github.com/qomodem/qomodem/internal/view/desk"
 )
 
@@ -43,7 +43,7 @@ func (w *mainWindow) newPlayer() *player {
 	p.flatOut = widget.NewCheck("Flat out", w.desk.SetFlatOut)
 	p.flatOut.Checked = w.desk.Snapshot().FlatOut
 	p.pause = widget.NewButtonWithIcon("", theme.MediaPauseIcon(), func() {
-		w.desk.SetPaused(w.desk.Snapshot().Station.Pace != station.Paused)
+		w.desk.SetPaused(w.desk.Snapshot().Station.Pace != api.Paused)
 	})
 	p.again = widget.NewButtonWithIcon("", theme.MediaReplayIcon(), func() { w.play(w.desk.Snapshot().Recording) })
 	p.controls = row([]float32{0, 0, 1, 2, 0, 0},
@@ -98,7 +98,7 @@ func (p *player) update(s *desk.Snapshot) {
 	setEnabled(p.place, rx.TotalSeconds > 0 || p.held)
 	setEnabled(p.pause, s.Station.Listening)
 	icon := theme.MediaPauseIcon()
-	if s.Station.Pace == station.Paused {
+	if s.Station.Pace == api.Paused {
 		icon = theme.MediaPlayIcon()
 	}
 	if p.pause.Icon != icon {

@@ -13,7 +13,7 @@ import (
 
 	"github.com/qomodem/qomodem/internal/modem"
 	"github.com/qomodem/qomodem/internal/settings"
-	"github.com/qomodem/qomodem/internal/station"
+	"github.com/qomodem/qomodem/internal/station/api"
 	"github.com/qomodem/qomodem/internal/station/report"
 	"github.com/qomodem/qomodem/internal/testkit"
 	"github.com/qomodem/qomodem/internal/view/desk"
@@ -48,7 +48,7 @@ func TestRealRecordingAsksForItsRateAndGivesItsErrorRate(t *testing.T) {
 	w.await(t, "a reason", func() bool { return strings.Contains(w.messages.text.Text, "test pattern") })
 
 	test.Tap(w.player.pause)
-	if w.refresh(); w.desk.Snapshot().Station.Pace != station.Paused || w.readings.input.Text == "CLIPPING" || !strings.HasPrefix(w.readings.offset.Text, "-12") {
+	if w.refresh(); w.desk.Snapshot().Station.Pace != api.Paused || w.readings.input.Text == "CLIPPING" || !strings.HasPrefix(w.readings.offset.Text, "-12") {
 		t.Errorf("paused: %s, %s", w.readings.input.Text, w.readings.offset.Text)
 	}
 	test.TapAt(w.signal, fyne.NewPos(w.signal.Size().Width*0.75, 10))

@@ -13,7 +13,7 @@ import (
 	"github.com/qomodem/qomodem/internal/link"
 	"github.com/qomodem/qomodem/internal/link/arq"
 	"github.com/qomodem/qomodem/internal/link/safetext"
-	"github.com/qomodem/qomodem/internal/station"
+	"github.com/qomodem/qomodem/internal/station/api"
 	"github.com/qomodem/qomodem/internal/station/report"
 	"github.com/qomodem/qomodem/internal/view/desk"
 )
@@ -52,7 +52,7 @@ func newTransferRow(icon fyne.Resource, more ...fyne.CanvasObject) transferRow {
 }
 
 // show shows the first of a number of transfers.
-func (r transferRow) show(parent *fyne.Container, count int, first station.Progress) {
+func (r transferRow) show(parent *fyne.Container, count int, first api.Progress) {
 	const lineRunes, leastNameRunes = 38, 6
 	if setVisible(parent, r.root, count > 0); count == 0 {
 		return
@@ -71,7 +71,7 @@ func (r transferRow) set(text string, done float64) {
 }
 
 // showConnection is brief, since the line above the page has the whole sentence.
-func (r transferRow) showConnection(parent *fyne.Container, c *station.Connection) {
+func (r transferRow) showConnection(parent *fyne.Container, c *api.Connection) {
 	if setVisible(parent, r.root, c != nil); c == nil {
 		return
 	}
@@ -155,7 +155,7 @@ func (s *sender) update(state *desk.Snapshot) {
 	setVisible(s.box, s.preview.root, s.preview.path != "")
 	s.preview.update(state.Active.Mode, mode)
 
-	var outgoing, incoming station.Progress
+	var outgoing, incoming api.Progress
 	if len(state.Outgoing) > 0 {
 		outgoing, s.sending = state.Outgoing[0], state.Outgoing[0].ID
 	}

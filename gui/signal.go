@@ -286,7 +286,7 @@ func (v *signalView) showBeacon(rx receive.Status) {
 
 func (v *signalView) showSwitches(s *desk.Snapshot) {
 	setEnabled(v.hear, s.Station.Receive.Format.RateHz != 0)
-	setImportance(v.hear, s.Station.Hearing, widget.MediumImportance)
+	setImportance(v.hear, s.Station.Monitoring, widget.MediumImportance)
 	setEnabled(v.record, s.CanRecord())
 	text, importance := "Record", widget.MediumImportance
 	if rx := s.Station.Receive; rx.Recording != "" {

@@ -34,7 +34,7 @@ func TestAnOperatorIsAskedBeforeSendingOnAChannelInUse(t *testing.T) {
 	var log strings.Builder
 	s := &session{app: &app{stdout: io.Discard, stderr: &log}, station: &engine{Station: running}}
 	s.console.editor = term.NewTerminal(new(bytes.Buffer), "")
-	testkit.Eventually(t, "a clash", func() bool { clash := running.Clash(); return clash != nil && clash.FreeHz != 0 })
+	testkit.Eventually(t, "a clash", func() bool { clash := running.Status().Clash; return clash != nil && clash.FreeHz != 0 })
 
 	if err := s.execute("hello"); err != nil || running.Status().Busy || !strings.Contains(log.String(), "10489.6350 MHz is in use") {
 		t.Fatalf("%v, with %q", err, log.String())
@@ -42,7 +42,7 @@ func TestAnOperatorIsAskedBeforeSendingOnAChannelInUse(t *testing.T) {
 	if err := s.execute("/free"); err != nil {
 		t.Fatal(err)
 	}
-	if movedHz := math.Abs(running.Settings().FrequencyHz - transponder.HSModemStationHz); movedHz < 2500 || movedHz > 6000 {
+	if movedHz := math.Abs(running.Status().Settings.FrequencyHz - transponder.HSModemStationHz); movedHz < 2500 || movedHz > 6000 {
 		t.Errorf("it moved by %.0f Hz", movedHz)
 	}
 	testkit.Eventually(t, "the message", func() bool { return running.Status().FramesSent > 0 })

@@ -12,7 +12,7 @@ import (
 	"golang.org/x/term"
 
 	"github.com/qomodem/qomodem/internal/link/safetext"
-	"github.com/qomodem/qomodem/internal/station"
+	"github.com/qomodem/qomodem/internal/station/api"
 	"github.com/qomodem/qomodem/internal/station/report"
 	"github.com/qomodem/qomodem/internal/station/scan"
 )
@@ -26,7 +26,7 @@ type bandTable struct {
 	drawn time.Time
 }
 
-func (t *bandTable) show(status station.Status) {
+func (t *bandTable) show(status api.Status) {
 	if t.out == io.Discard || t.lines > 0 && time.Since(t.drawn) < tableInterval {
 		return
 	}

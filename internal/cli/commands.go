@@ -13,6 +13,7 @@ import (
 	"github.com/qomodem/qomodem/internal/link"
 	"github.com/qomodem/qomodem/internal/modem"
 	"github.com/qomodem/qomodem/internal/settings"
+	"github.com/qomodem/qomodem/internal/station/api"
 	"github.com/qomodem/qomodem/internal/station/report"
 	"github.com/qomodem/qomodem/internal/station/transmit"
 )
@@ -36,7 +37,7 @@ func commands() []command {
 		{"stop", "", "stop transmitting at once, end any connection, and drop all that is waiting", (*session).stop},
 		{"tone", "[SECONDS]", "send a tuning tone", (*session).sendTone},
 		{"pattern", "[SECONDS]", "send the test pattern, for 'qomodem ber'", (*session).sendPattern},
-		{"find", "", "send a short burst, find its echo, and correct the uplink's frequency", func(s *session, _ string) error { return s.whenClear(s.station.FindUplink) }},
+		{"find", "", "send a short burst, find its echo, and correct the uplink's frequency", func(s *session, _ string) error { return s.send(api.FindUplink{}) }},
 		{"frequency", "[HZ]", "show or change the downlink frequency", set("frequency")},
 		{"band", "", "list who has been heard, anywhere on the band", (*session).showBand},
 		{"free", "", "move to a free channel in the digital segment, and send what waited for one", (*session).moveToFree},
@@ -44,7 +45,7 @@ func commands() []command {
 		{"mode", "[M]", "show or change the mode to transmit in", set("mode")},
 		{"level", "[DB]", "show or change the transmit level", set("transmit.level_db")},
 		{"gain", "[DB]", "show or change an SDR's transmit gain", set("transmit.gain_db")},
-		{"record", "[PATH]", "copy the input to a WAV or SigMF file, or stop that", func(s *session, path string) error { return s.station.Record(typedPath(path)) }},
+		{"record", "[PATH]", "copy the input to a WAV or SigMF file, or stop that", func(s *session, path string) error { return s.station.do(api.Record{Path: typedPath(path)}) }},
 		{"status", "", "show the state of the station", (*session).showStatus},
 		{"help", "", "list these commands", func(s *session, _ string) error { s.app.logf("%s", commandHelp()); return nil }},
 		{"quit", "", "leave, once all that is waiting has gone out", func(s *session, _ string) error { s.quitting = true; return nil }},
@@ -67,10 +68,7 @@ func (s *session) execute(line string) error {
 		return nil
 	}
 	if !strings.HasPrefix(line, "/") || strings.HasPrefix(line, "//") {
-		return s.whenClear(func() error {
-			_, err := s.station.Chat(strings.TrimPrefix(line, "/"))
-			return err
-		})
+		return s.send(api.Chat{Text: strings.TrimPrefix(line, "/")})
 	}
 	name, argument, _ := strings.Cut(line[1:], " ")
 	var names []string
@@ -99,43 +97,45 @@ func typedSeconds(text, otherwise string) (time.Duration, error) {
 }
 
 func (s *session) sendFile(path string, fit time.Duration) error {
-	return s.load(path, fit, s.sendLoaded)
+	return s.load(path, fit, func(_ *link.File, parcel *transmit.Parcel, mode *modem.Mode) error {
+		if err := s.submit(api.SendFile{Parcel: parcel}); err != nil {
+			return s.offerChoice(err)
+		}
+		length := transmit.AirTime(mode, parcel.Frames(mode))
+		s.app.logf("Sending %s, %d bytes, in %.0f s.", parcel.Name(), parcel.Size(), length.Seconds())
+		return nil
+	})
 }
 
 func (s *session) deliverFile(arguments string) error {
 	call, path, _ := strings.Cut(arguments, " ")
-	return s.load(strings.TrimSpace(path), 0, func(file *link.File, _ time.Duration) error { return s.station.Deliver(call, file) })
+	return s.load(strings.TrimSpace(path), 0, func(file *link.File, _ *transmit.Parcel, _ *modem.Mode) error {
+		return s.send(api.Deliver{To: call, File: file})
+	})
 }
 
-// load reads a file in the background, and then sends it.
-func (s *session) load(path string, fit time.Duration, send func(*link.File, time.Duration) error) error {
+// load reads a file and packs it for the mode in the background, and then sends it.
+func (s *session) load(path string, fit time.Duration, send func(*link.File, *transmit.Parcel, *modem.Mode) error) error {
 	if path == "" {
 		return errors.New("name the file to send")
 	}
-	mode, redundancy := s.station.Mode(), s.station.Settings().Files.Redundancy()
+	status := s.station.Status()
+	mode, redundancy := status.SendingMode(), status.Settings.Files.Redundancy()
 	loaded := make(chan func() error, 1)
 	s.loading = loaded
 	go func() {
 		file, err := transmit.LoadFile(typedPath(path), mode, fit, redundancy)
-		var length time.Duration
+		var parcel *transmit.Parcel
 		if err == nil {
-			length, err = transmit.FileAirTime(file, mode)
+			parcel, err = transmit.Pack(file, mode)
 		}
 		loaded <- func() error {
 			if err != nil {
 				return err
 			}
-			return s.whenClear(func() error { return send(file, length) })
+			return send(file, parcel, mode)
 		}
 	}()
-	return nil
-}
-
-func (s *session) sendLoaded(file *link.File, length time.Duration) error {
-	if _, err := s.station.SendFile(file); err != nil {
-		return err
-	}
-	s.app.logf("Sending %s, %d bytes, in %.0f s.", file.Name(), file.Size(), length.Seconds())
 	return nil
 }
 
@@ -149,13 +149,13 @@ func (s *session) sendPicture(arguments string) error {
 }
 
 func (s *session) stop(string) error {
-	s.loading, s.held, s.deferred = nil, nil, nil
+	s.loading, s.held = nil, nil
 	s.station.Stop()
 	return nil
 }
 
 func (s *session) cancelFile(string) error {
-	if sending := s.station.Status().Sending; len(sending) > 0 && s.station.Cancel(sending[0].ID) {
+	if sending := s.station.Status().Sending; len(sending) > 0 && s.station.do(api.Cancel{ID: sending[0].ID}) == nil {
 		s.app.logf("Gave up %s.", sending[0].Name)
 		return nil
 	}
@@ -167,7 +167,7 @@ func (s *session) sendTone(seconds string) error {
 	if err != nil {
 		return err
 	}
-	return s.whenClear(func() error { return s.station.SendTone(length) })
+	return s.send(api.Tone{Length: length})
 }
 
 func (s *session) sendPattern(seconds string) error {
@@ -176,16 +176,16 @@ func (s *session) sendPattern(seconds string) error {
 		return err
 	}
 	frames := int(math.Ceil(length.Seconds() / modem.Default().FrameSeconds))
-	return s.whenClear(func() error { return s.station.SendPattern(modem.DefaultPattern(), frames) })
+	return s.send(api.Pattern{Labels: modem.DefaultPattern(), Frames: frames})
 }
 
 func (s *session) set(key, value string) error {
 	if value != "" {
-		if err := s.station.Set(key, value); err != nil {
+		if err := s.station.do(api.Set{Key: key, Text: value}); err != nil {
 			return err
 		}
 	}
-	field, err := new(s.station.Settings()).Field(key)
+	field, err := new(s.station.Status().Settings).Field(key)
 	if err == nil {
 		s.app.logf("%s = %s", key, cmp.Or(field.String(), "unset"))
 	}

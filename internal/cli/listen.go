@@ -13,6 +13,7 @@ import (
 	"github.com/qomodem/qomodem/internal/radio"
 	"github.com/qomodem/qomodem/internal/settings"
 	"github.com/qomodem/qomodem/internal/station"
+	"github.com/qomodem/qomodem/internal/station/api"
 	"github.com/qomodem/qomodem/internal/station/event"
 	"github.com/qomodem/qomodem/internal/station/report"
 )
@@ -77,7 +78,6 @@ func (f *listenFlags) settings(source string) (settings.Settings, error) {
 type engine struct {
 	*station.Station
 	events chan event.Event
-	dater  report.Dater
 }
 
 // startEngine starts a station. The caller must finish it.
@@ -87,8 +87,13 @@ func startEngine(config station.Config) (_ *engine, err error) {
 	if e.Station, err = station.Start(config); errors.Is(err, context.Canceled) {
 		return nil, fmt.Errorf("%w before any samples came", errInterrupted)
 	}
-	e.dater.TimeAt = e.TimeAt
 	return e, explain(err)
+}
+
+// do is Do for a command whose reply says nothing.
+func (e *engine) do(command api.Command) error {
+	_, err := e.Do(command)
+	return err
 }
 
 // finish closes the station, and hands over the events that it still holds.
@@ -118,7 +123,7 @@ func (a *app) listen(ctx context.Context, s settings.Settings, flags *listenFlag
 func (a *app) listenConfig(ctx context.Context, s settings.Settings, flags *listenFlags) station.Config {
 	return station.Config{
 		Settings: s, Stdin: a.stdinFor(ctx, s.Receive.Name), Record: flags.record, Seconds: flags.seconds,
-		Pace: station.Paused, ListenOnly: true, EndIfLost: !flags.wait, StartTime: flags.startTime,
+		Pace: api.Paused, ListenOnly: true, EndIfLost: !flags.wait, StartTime: flags.startTime,
 	}
 }
 
@@ -144,7 +149,7 @@ func (a *app) receiveAll(ctx context.Context, e *engine, handle func(event.Event
 
 // display is drawn below a command's output.
 type display interface {
-	show(station.Status)
+	show(api.Status)
 	// clear makes way for a line of output, until the next show.
 	clear()
 }
@@ -156,7 +161,7 @@ func newInputProgress(a *app, e *engine) inputProgress {
 	return inputProgress{a.newProgress(e.Status().Receive.TotalSeconds > 0)}
 }
 
-func (p inputProgress) show(status station.Status) {
+func (p inputProgress) show(status api.Status) {
 	if rx := status.Receive; rx.TotalSeconds > 0 {
 		p.progress.show(rx.Seconds/rx.TotalSeconds, fmt.Sprintf("%.0f s read", rx.Seconds))
 	} else if awaitsInput(status) {
@@ -171,7 +176,7 @@ func (a *app) receiveShowing(ctx context.Context, e *engine, shown display, hand
 	defer shown.clear()
 	ticker := time.NewTicker(progressInterval)
 	defer ticker.Stop()
-	e.SetPace(station.FlatOut)
+	_ = e.do(api.SetPace{Pace: api.FlatOut}) // It fails only once the station is closed.
 	var ended bool
 	var readErr, lost error
 	take := func(next event.Event) error {
@@ -186,7 +191,9 @@ func (a *app) receiveShowing(ctx context.Context, e *engine, shown display, hand
 				readErr = next.Err
 			}
 		default:
-			return handle(next)
+			if !report.Quiet(next) {
+				return handle(next)
+			}
 		}
 		return nil
 	}

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"time"
 
 	"github.com/spf13/cobra"
 
@@ -14,7 +15,7 @@ import (
 	"github.com/qomodem/qomodem/internal/link/safetext"
 	"github.com/qomodem/qomodem/internal/modem"
 	"github.com/qomodem/qomodem/internal/settings"
-	"github.com/qomodem/qomodem/internal/station"
+	"github.com/qomodem/qomodem/internal/station/api"
 	"github.com/qomodem/qomodem/internal/station/event"
 	"github.com/qomodem/qomodem/internal/station/report"
 )
@@ -64,7 +65,7 @@ func (a *app) rx(ctx context.Context, source string, flags *rxFlags) (err error)
 	if err != nil {
 		return err
 	}
-	out := &rxOutput{lines: a.stdout, payloads: io.Discard, kissFile: io.Discard, asJSON: flags.asJSON, dater: &l.dater}
+	out := &rxOutput{lines: a.stdout, payloads: io.Discard, kissFile: io.Discard, asJSON: flags.asJSON}
 	defer func() { err = cmp.Or(err, out.close()) }()
 	if err := a.openOutputs(out, flags); err != nil {
 		return cmp.Or(err, l.finish(ignore))
@@ -87,7 +88,6 @@ func (a *app) rx(ctx context.Context, source string, flags *rxFlags) (err error)
 // rxOutput is everywhere that rx delivers to.
 type rxOutput struct {
 	lines, payloads, kissFile io.Writer
-	dater                     *report.Dater
 	undated                   bool // whether a KISS record has gone without its time
 	asJSON                    bool
 	closers                   []io.Closer
@@ -123,17 +123,17 @@ func (o *rxOutput) close() (err error) {
 // deliver passes on what an event holds for other programs.
 func (o *rxOutput) deliver(e event.Event) (err error) {
 	var packet []byte
-	heard := o.dater.Date(e)
+	var heard time.Time
 	switch e := e.(type) {
 	case event.Frame:
 		if e.Kind == modem.KindTelemetry {
-			packet = e.Payload
+			packet, heard = e.Payload, e.Time
 		}
 		if e.Kind == modem.KindTelemetry || e.Decoded && (e.Kind == modem.KindRaw || e.Kind == modem.KindHSModem) {
 			_, err = o.payloads.Write(e.Payload)
 		}
 	case event.Packet:
-		packet = e.Data
+		packet, heard = e.Data, e.Time
 	}
 	if packet == nil || err != nil {
 		return err
@@ -148,7 +148,7 @@ func (o *rxOutput) write(e event.Event) error {
 		return err
 	}
 	if o.asJSON {
-		return o.dater.WriteEvent(o.lines, e)
+		return report.WriteEvent(o.lines, e)
 	}
 	if line := report.Describe(e); line != "" {
 		_, err := fmt.Fprintln(o.lines, line)
@@ -157,7 +157,7 @@ func (o *rxOutput) write(e event.Event) error {
 	return nil
 }
 
-func (a *app) logSummary(final station.Status, savedPayloads bool) {
+func (a *app) logSummary(final api.Status, savedPayloads bool) {
 	status, frames := final.Receive, final.Receive.Frames
 	summary := fmt.Sprintf("%s good, %d lost, in %.1f s of input", countFrames(frames.Good()), frames.Lost(), status.Seconds)
 	if frames.Good() > 0 {

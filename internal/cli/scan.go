@@ -12,7 +12,7 @@ import (
 	"github.com/qomodem/qomodem/internal/qo100"
 	"github.com/qomodem/qomodem/internal/radio"
 	"github.com/qomodem/qomodem/internal/settings"
-	"github.com/qomodem/qomodem/internal/station"
+	"github.com/qomodem/qomodem/internal/station/api"
 	"github.com/qomodem/qomodem/internal/station/event"
 	"github.com/qomodem/qomodem/internal/station/receive"
 	"github.com/qomodem/qomodem/internal/station/report"
@@ -66,7 +66,7 @@ func (a *app) scanBand(ctx context.Context, source string, flags *scanFlags) err
 		return err
 	}
 	out := &scanOutput{
-		app: a, dater: &e.dater,
+		app:   a,
 		table: &bandTable{out: io.Discard}, asJSON: flags.asJSON, live: radio.KindOf(source) != radio.File,
 	}
 	if isTerminal(a.stderr) && (!flags.asJSON || !isTerminal(a.stdout)) {
@@ -88,7 +88,6 @@ func (a *app) scanBand(ctx context.Context, source string, flags *scanFlags) err
 type scanOutput struct {
 	app          *app
 	table        *bandTable
-	dater        *report.Dater
 	asJSON, live bool
 	good, failed int
 	// Of the good frames whose mode shows the sideband, so many were upright and mirrored.
@@ -107,7 +106,7 @@ func (o *scanOutput) write(e event.Event) error {
 		o.failed++
 	}
 	if o.asJSON {
-		return o.dater.WriteEvent(o.app.stdout, e)
+		return report.WriteEvent(o.app.stdout, e)
 	}
 	if _, isSpectrum := e.(event.Spectrum); isSpectrum || isFrame && frame.Mode.CanSend() {
 		return nil
@@ -159,7 +158,7 @@ func channelOf(e event.Event) (channel int, ok bool) {
 }
 
 // scanState is the line under the table.
-func scanState(status station.Status) string {
+func scanState(status api.Status) string {
 	rx := status.Receive
 	state := fmt.Sprintf("%.0f s", rx.Seconds)
 	if awaitsInput(status) {

@@ -11,7 +11,7 @@ import (
 	"testing"
 
 	"github.com/qomodem/qomodem/internal/modem"
-	"github.com/qomodem/qomodem/internal/station"
+	"github.com/qomodem/qomodem/internal/station/api"
 	"github.com/qomodem/qomodem/internal/station/scan"
 	"github.com/qomodem/qomodem/internal/testkit"
 )
@@ -96,7 +96,7 @@ func TestScanHearsAPictureThatFollowsAForeignSignal(t *testing.T) {
 }
 
 func TestTheBandTableFitsTheScreenAndErasesItself(t *testing.T) {
-	var status station.Status
+	var status api.Status
 	for i := range 40 {
 		status.Activity = append(status.Activity, scan.Sender{
 			Call: fmt.Sprintf("N%d\x1b[2J", i), Mode: modem.Default(), FreqHz: 3e3 * float64(i), CN0dB: 50, On: i >= 37, AgoSeconds: float64(i),

@@ -9,8 +9,7 @@ import (
 	"time"
 
 	"github.com/qomodem/qomodem/internal/modem"
-	"github.com/qomodem/qomodem/internal/settings"
-	"github.com/qomodem/qomodem/internal/station"
+	"github.com/qomodem/qomodem/internal/station/api"
 	"github.com/qomodem/qomodem/internal/station/event"
 	"github.com/qomodem/qomodem/internal/station/report"
 	"github.com/qomodem/qomodem/internal/station/scan"
@@ -28,8 +27,6 @@ type session struct {
 	station *engine
 	console console
 	asJSON  bool
-	// settingsPath is where the uplink's error is stored.
-	settingsPath string
 	// The session ends once the station is idle, if quitting is set, or if both
 	// the input and a recording have ended.
 	quitting, inputEnded, sourceEnded bool
@@ -39,9 +36,7 @@ type session struct {
 	held    []string
 	// elsewhere is the frequency of the latest frame, unless that came on the tuned channel.
 	elsewhere string
-	// deferred is what the operator wanted to send while the channel was in use.
-	deferred []func() error
-	failed   bool
+	failed    bool
 }
 
 func (s *session) run(ctx context.Context) error {
@@ -120,7 +115,7 @@ func (s *session) outcome() error {
 	return nil
 }
 
-func prompt(status station.Status) string {
+func prompt(status api.Status) string {
 	state := "not listening"
 	if status.Listening {
 		state = describeReception(status.Receive)
@@ -140,17 +135,6 @@ func prompt(status station.Status) string {
 	return fmt.Sprintf("[%s%s] ", report.When(status.OnAir, "ON AIR, "), state)
 }
 
-func (s *session) storeUplink(found event.Uplink) {
-	if !found.Corrected {
-		return
-	}
-	if err := settings.StoreUplinkError(s.settingsPath, s.station.Settings().Transmit.Name, found.ErrorHz); err != nil {
-		s.complain(fmt.Errorf("the uplink's error is not stored: %w; next time give --uplink-error=%.0f", err, found.ErrorHz))
-	} else {
-		s.app.logf("Stored in %s.", s.settingsPath)
-	}
-}
-
 func (s *session) print(e event.Event) error {
 	switch e := e.(type) {
 	case event.Notice:
@@ -158,8 +142,6 @@ func (s *session) print(e event.Event) error {
 		s.app.logNotice(e)
 	case event.Delivery:
 		s.failed = s.failed || e.Err != nil
-	case event.Uplink:
-		defer s.storeUplink(e)
 	case event.Spectrum, event.Spot, event.Bulletin, event.Operator:
 		if !s.asJSON && s.elsewhere != "" {
 			return nil // They would bury the chat.
@@ -176,8 +158,11 @@ func (s *session) print(e event.Event) error {
 			return nil // The prompt counts them.
 		}
 	}
+	if report.Quiet(e) {
+		return nil
+	}
 	if s.asJSON {
-		return s.station.dater.WriteEvent(s.app.stdout, e)
+		return report.WriteEvent(s.app.stdout, e)
 	}
 	if line := report.Describe(e); line != "" {
 		_, err := fmt.Fprintln(s.app.stdout, time.Now().UTC().Format("15:04:05Z"), s.placeOf(e)+line)

@@ -65,8 +65,11 @@ func (a *app) station(ctx context.Context, flags *stationFlags) error {
 		return err
 	}
 	s := &session{asJSON: flags.asJSON, sourceEnded: config.Receive.Name == "" && config.KISS == ""}
-	s.settingsPath, _ = flags.file() // Without a home folder, storing fails and says so.
-	if s.station, err = startEngine(station.Config{Settings: config, Record: flags.record, Scan: receive.ScanBeside}); err != nil {
+	path, _ := flags.file() // Without a home folder, the uplink's error is only shown.
+	s.station, err = startEngine(station.Config{
+		Settings: config, SettingsPath: path, Record: flags.record, Scan: receive.ScanBeside,
+	})
+	if err != nil {
 		return err
 	}
 	// Stopping must not wait for a terminal that is stalled.

@@ -8,7 +8,7 @@ import (
 
 	"github.com/qomodem/qomodem/internal/link/safetext"
 	"github.com/qomodem/qomodem/internal/modem"
-	"github.com/qomodem/qomodem/internal/station"
+	"github.com/qomodem/qomodem/internal/station/api"
 	"github.com/qomodem/qomodem/internal/station/event"
 	"github.com/qomodem/qomodem/internal/station/receive"
 	"github.com/qomodem/qomodem/internal/station/report"
@@ -24,7 +24,7 @@ func (a *app) logNotice(n event.Notice) {
 const noInput = "waiting for the input"
 
 // awaitsInput reports whether what the status says of the signal is stale.
-func awaitsInput(s station.Status) bool {
+func awaitsInput(s api.Status) bool {
 	return s.Stalled || !s.Listening && s.Receive.TotalSeconds == 0
 }
 

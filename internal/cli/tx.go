@@ -97,10 +97,10 @@ func (a *app) tx(cmd *cobra.Command, sink string, flags *txFlags) error {
 		c.bar = a.newProgress(c.frames > 0)
 	}
 	var centreHz float64
-	err = transmitter.Send(cmd.Context(), setup, transmit.Hooks{}, func(w *transmit.Writer) error {
+	err = transmitter.Send(cmd.Context(), setup, transmit.Hooks{}, transmit.Program(func(w *transmit.Writer) error {
 		centreHz = w.CentreHz()
 		return c.program(w)
-	})
+	}))
 	c.bar.clear()
 	if closeErr := transmitter.Close(); closeErr != nil {
 		return errors.Join(err, closeErr)

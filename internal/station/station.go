@@ -1,8 +1,8 @@
-// Package station is the engine behind rx, the terminal session and the window:
-// it listens and transmits at once, and serves KISS.
+// Package station is the engine behind rx, scan, the terminal session and the window: it listens and transmits at
+// once. One goroutine, the loop, steps policies that are pure state machines, and hands all that may wait to workers.
 //
-// It transmits only what its caller, a KISS client or the TNC's host hands it. Nothing that it
-// receives starts a transmission, but for a call that it has been told to answer.
+// It transmits only what a client hands it. Nothing that it receives starts a transmission, but for a call that it
+// has been told to answer.
 package station
 
 import (
@@ -11,34 +11,30 @@ import (
 	"errors"
 	"io"
 	"math/rand/v2"
+	"slices"
 	"sync"
-	"sync/atomic"
 	"time"
 
-	"github.com/qomodem/qomodem/internal/link"
-	"github.com/qomodem/qomodem/internal/link/hslink"
-	"github.com/qomodem/qomodem/internal/link/kiss"
-	"github.com/qomodem/qomodem/internal/qo100/uplink"
 	"github.com/qomodem/qomodem/internal/radio"
 	"github.com/qomodem/qomodem/internal/settings"
+	"github.com/qomodem/qomodem/internal/station/api"
 	"github.com/qomodem/qomodem/internal/station/event"
-	"github.com/qomodem/qomodem/internal/station/monitor"
+	"github.com/qomodem/qomodem/internal/station/ports"
 	"github.com/qomodem/qomodem/internal/station/receive"
-	"github.com/qomodem/qomodem/internal/station/scan"
-	"github.com/qomodem/qomodem/internal/station/transmit"
-	"github.com/qomodem/qomodem/internal/station/worker"
 )
 
 // Config describes a Station. Without a source it only transmits, and without a
 // sink it only listens.
 type Config struct {
 	Settings settings.Settings
-	// OnEvent is called for each event in turn, on a goroutine of its own, until Close
-	// returns. A recording waits for it. With a live source, events are lost once it
-	// has fallen far behind, and a Notice of that failure says so.
+	// SettingsPath, unless empty, is the file in which the uplink's error is stored once it is found.
+	SettingsPath string
+	// OnEvent is called for each event in turn, on a goroutine of its own, until Close returns. It may take its
+	// time, and call the station. A recording waits for it. With a live source, events are lost once it
+	// has fallen far behind, and a Notice of that failure says so. It gets none of those for the ports.
 	OnEvent func(event.Event)
 	// ListenOnly leaves the transmitter alone whatever the settings say. With no mode to receive, it
-	// decodes only qomodem's own, where a station also hears HSModem's.
+	// decodes only qomodem's own, where a station hears those of every link protocol.
 	ListenOnly bool
 	// EndIfLost ends with a live input that is lost, instead of waiting for it.
 	EndIfLost bool
@@ -50,20 +46,18 @@ type Config struct {
 	Stdin                io.Reader
 	Seconds, FromSeconds float64
 	StartTime            time.Time
-	// OnTimeline, unless nil, is told what the input says of its time, before any event.
-	OnTimeline func(radio.Timeline)
-	// Monitor, unless nil, says how the channel is heard at first, in place of the settings.
-	Monitor *monitor.Config
+	// Monitor, unless nil, says how the channel is played at first, in place of the settings.
+	Monitor *api.Monitor
 
 	// Record, unless empty, is a new file to copy the input to from the start.
 	Record string
 	// Pace is how a recording is played at first.
-	Pace Pace
+	Pace api.Pace
 	// Tap is as in receive.Config.
 	Tap func(samples []complex64, format radio.Format)
-	// OpenSource and OpenSink, unless nil, stand in for the named streams.
-	OpenSource func() (radio.Source, error)
-	OpenSink   func() (radio.Sink, error)
+	// OpenSource, OpenSink and OpenMonitor, unless nil, stand in for the named streams.
+	OpenSource            func() (radio.Source, error)
+	OpenSink, OpenMonitor func() (radio.Sink, error)
 	// SinkIsSDR is as in transmit.Setup.
 	SinkIsSDR bool
 
@@ -72,191 +66,105 @@ type Config struct {
 	seed    uint64
 }
 
-// Station is a running station. Its methods are safe for concurrent use.
+// Station is a running station, and an api.Station. Its methods are safe for concurrent use.
 type Station struct {
-	config      Config
-	ctx         context.Context
-	cancel      context.CancelFunc
-	workers     sync.WaitGroup
-	transmitter *transmit.Transmitter
-	inbox       *link.Receiver
-	hsInbox     *hslink.Receiver
-	listingDue  bool            // whether the disk's queue holds a listDownloads
-	hsWaiting   atomic.Bool     // whether that holds files back
-	kiss        *kiss.Server    // nil if there is none
-	kissClient  <-chan struct{} // nil unless the first is awaited
-	wake        chan struct{}
-	// disk and events are the queues of deliver.go. With patient set, the input waits for them.
-	disk, events *worker.Worker
-	patient      bool
-	dropped      atomic.Int64
-	picturePaths [2]string // of the latest picture's packets and JPEG
-	close        func() error
-
-	// tuning keeps a change of tuning apart from the return of a lost input. It is taken before any other lock.
-	tuning sync.Mutex
-
-	mu        sync.Mutex
-	settings  settings.Settings
-	input     *receive.Input // the latest, even if it has ended
-	listens   bool           // whether that is still running
-	stalled   bool           // whether it gives no samples all the same
-	outbox    outbox
-	levels    levels
-	pace      Pace
-	monitor   *monitor.Monitor // nil unless the channel is being heard
-	receiving []link.Transfer
-	// clockSeconds is how long the input has been lost in all, and lostAt when it last was.
-	clockSeconds float64
-	lostAt       time.Time
-
-	connections connections
-
-	activity scan.Activity
-	// echoedSeconds is the station's time by which all of its latest transmission has come back.
-	echoedSeconds float64
-
-	echoes       echoes
-	hold         *uplink.Hold // nil unless the uplink is held
-	search       *search      // nil unless it is being found
-	echoOffsetHz *float64
+	loop  *loop
+	ports *ports.Ports
+	close func() error
 }
 
 // Start opens the devices and begins to listen. The caller must close the station.
-func Start(config Config) (_ *Station, err error) {
+func Start(config Config) (*Station, error) {
 	config.seed = cmp.Or(config.seed, rand.Uint64())
-	s := &Station{config: config, settings: config.Settings, pace: config.Pace, wake: make(chan struct{}, 1)}
-	if config.ListenOnly {
-		s.settings.Transmit = settings.Default().Transmit
+	l, err := newLoop(config)
+	if err != nil {
+		return nil, err
 	}
-	s.levels.lowPeak = s.settings.Transmit.LowPeak
-	s.configureLevel()
-	depth := cmp.Or(config.backlog, backlog)
-	s.disk, s.events, s.patient = worker.Start(depth), worker.Start(depth), s.inputConfig().IsRecording()
-	s.ctx, s.cancel = context.WithCancel(context.Background())
+	s := &Station{loop: l}
 	s.close = sync.OnceValue(s.shutDown)
-	defer func() {
-		if err != nil {
-			err = errors.Join(err, s.Close())
-		}
-	}()
-	if s.outbox, err = newOutbox(s.settings, config.seed); err != nil {
-		return nil, err
-	}
-	if s.inbox, err = link.NewReceiver(s.settings.Files.LinkConfig()); err != nil {
-		return nil, err
-	}
-	s.hsInbox = hslink.NewReceiver(s.inbox.Folder())
-	if s.settings.Receive.Name != "" || config.OpenSource != nil {
-		if err := s.openInput(); err != nil {
-			return nil, err
-		}
-	}
-	setup := s.setup()
-	s.resetHold()
-	if s.transmitter, err = transmit.New(s.ctx, setup, func(n event.Notice) { s.emit(n) }); err != nil {
-		return nil, err
-	}
-	if err := s.transmitter.Probe(setup); err != nil {
-		return nil, err
-	}
+	go l.guarded(l.run)()
+	// No event comes before start, since a caller without a station takes none.
 	if config.Record != "" {
-		if err := s.Record(config.Record); err != nil {
-			return nil, err
-		}
+		_, err = s.Do(api.Record{Path: config.Record})
 	}
-	if err := s.startKISS(); err != nil {
-		return nil, err
+	if err == nil {
+		s.ports, err = ports.Open(s, ports.Config{
+			Settings: config.Settings, ListenOnly: config.ListenOnly, Recording: l.input.recording,
+		})
 	}
-	if err := s.startConnections(); err != nil {
-		return nil, err
+	if err != nil {
+		return nil, errors.Join(err, s.Close())
 	}
-	// Nothing is emitted before this, since a caller without a station takes no events.
-	if s.kiss != nil {
-		s.emit(event.Notef("KISS is on %s.", s.kiss.Addr()))
-	}
-	if s.connections.tnc != nil {
-		s.emit(event.Notef("The TNC is on ports %.0f and %.0f.", s.settings.TNCPort, s.settings.TNCPort+1))
-	}
-	s.advise(setup)
-	s.disk.Do(false, s.checkSaveDir)
-	s.workers.Go(s.guarded(s.transmitLoop))
-	if s.input != nil {
-		if config.OnTimeline != nil {
-			config.OnTimeline(s.input.Status().Timeline)
-		}
-		s.Hear(config.firstMonitor())
-		s.workers.Go(s.guarded(s.receiveLoop))
-		if !s.patient && config.Settings.Receive.Name != "" {
-			s.workers.Go(s.watchStalls)
-		}
-	}
+	l.call(func() { l.start(s.ports) })
 	return s, nil
 }
 
-// guarded unkeys before a panic in a worker takes the process down.
-func (s *Station) guarded(work func()) func() {
-	return func() {
-		finished := false
-		defer func() {
-			if !finished {
-				s.transmitter.Abandon()
-			}
-		}()
-		work()
-		finished = true
+// Do implements api.Station.
+func (s *Station) Do(command api.Command) (api.Reply, error) {
+	return s.DoContext(context.Background(), command)
+}
+
+// DoContext implements api.Station.
+func (s *Station) DoContext(ctx context.Context, command api.Command) (api.Reply, error) {
+	if _, stop := command.(api.Stop); stop {
+		s.Stop()
+		return api.Reply{}, nil
 	}
+	return s.loop.submit(ctx, command)
+}
+
+// Stop is api.Stop. It goes straight to the transmitter, whatever the loop is doing, and nothing that was
+// commanded before it goes out afterwards.
+func (s *Station) Stop() { s.loop.output.stop() }
+
+// Subscribe implements api.Station.
+func (s *Station) Subscribe(handle func(event.Event)) (cancel func()) {
+	return subscribe(s.loop, &s.loop.events.subscribers, handle)
+}
+
+// Tap calls handle with each block of each channel from now on. As for Subscribe, handle must neither wait nor
+// call the station. It must not keep the samples.
+func (s *Station) Tap(handle func(receive.Samples)) (cancel func()) {
+	return subscribe(s.loop, &s.loop.input.taps, handle)
+}
+
+// subscribe adds to a list that the loop owns.
+func subscribe[T any](l *loop, list *[]*func(T), handle func(T)) (cancel func()) {
+	l.call(func() { *list = append(*list, &handle) })
+	return func() {
+		l.call(func() { *list = slices.DeleteFunc(*list, func(h *func(T)) bool { return h == &handle }) })
+	}
+}
+
+// Status implements api.Station. After Close it returns the last.
+func (s *Station) Status() (status api.Status) {
+	if !s.loop.call(func() { status = s.loop.status() }) {
+		return s.loop.lastStatus
+	}
+	return status
 }
 
 // Close stops any transmission, delivers what has been heard, and releases everything.
 func (s *Station) Close() error { return s.close() }
 
+// shutDown ends each worker before the one that it feeds. The loop serves them all meanwhile.
 func (s *Station) shutDown() error {
-	s.cancel()
-	s.Hear(monitor.Config{})
+	l := s.loop
+	l.cancel()
+	var input *receive.Input
+	l.call(func() {
+		l.core.halt()
+		l.input.play(api.Monitor{})
+		input = l.input.current
+	})
 	var errs []error
-	if input := s.currentInput(); input != nil {
+	if input != nil {
 		errs = append(errs, input.Close())
 	}
-	s.workers.Wait()
-	if s.transmitter != nil {
-		errs = append(errs, s.transmitter.Close())
-	}
-	if s.connections.machine != nil {
-		s.mu.Lock()
-		s.dropConnection()
-		s.mu.Unlock()
-	}
-	if tnc := s.connections.tnc; tnc != nil {
-		errs = append(errs, tnc.Close())
-	}
-	s.disk.Close()
-	if s.kiss != nil {
-		errs = append(errs, s.kiss.Close())
-	}
-	if s.inbox != nil {
-		errs = append(errs, s.inbox.Close(), s.hsInbox.Close())
-	}
-	s.events.Close()
+	l.workers.Wait()
+	errs = append(errs, l.output.transmitter.Close(), l.disk.close(), s.ports.Close())
+	l.call(func() { l.lastStatus, l.finished = l.status(), true })
+	<-l.done
+	l.events.queue.Close()
 	return errors.Join(errs...)
-}
-
-// Settings returns the settings now in force.
-func (s *Station) Settings() settings.Settings {
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	return s.settings
-}
-
-func (s *Station) setup() transmit.Setup { return s.setupFor(s.Settings()) }
-
-func (s *Station) setupFor(with settings.Settings) transmit.Setup {
-	return transmit.Setup{Settings: with, OpenSink: s.config.OpenSink, SinkIsSDR: s.config.SinkIsSDR}
-}
-
-// advise tells of what would stop every transmission. Where the station listens is no fault.
-func (s *Station) advise(setup transmit.Setup) {
-	if err := setup.CheckStation(); err != nil && setup.OnRadio() {
-		s.emit(event.Problemf("Listening only: %v.", err))
-	}
 }

@@ -50,6 +50,8 @@ type Link interface {
 	Consumed(bytes int)
 	// Waiting returns the bytes that have not been acknowledged, and whether there is a connection or a call.
 	Waiting() (bytes int, active bool)
+	// CaughtUp says that the host has been given all up to the end of a connection.
+	CaughtUp()
 	Disconnect()
 	// Abort ends a connection, a call or a CQ, and takes the transmitter off the air.
 	Abort()

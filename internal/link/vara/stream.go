@@ -22,8 +22,8 @@ func (s *Server) Disconnected() { s.push(item{line: disconnected}) }
 
 const disconnected, pending, cancelPending = "DISCONNECTED", "PENDING", "CANCELPENDING"
 
-// Behind reports whether the host has yet to be given some of that.
-func (s *Server) Behind() bool {
+// behind reports whether the host has yet to be given some of that.
+func (s *Server) behind() bool {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	return len(s.queue) > 0
@@ -47,7 +47,7 @@ func (s *Server) deliver() {
 			return
 		case <-s.wake:
 		}
-		for s.Behind() {
+		for s.behind() {
 			s.mu.Lock()
 			next, conn := s.queue[0], s.dataConn
 			s.mu.Unlock()
@@ -62,6 +62,9 @@ func (s *Server) deliver() {
 			s.mu.Lock()
 			s.queue[0], s.queue = item{}, s.queue[1:]
 			s.mu.Unlock()
+			if next.line == disconnected {
+				s.link.CaughtUp()
+			}
 		}
 	}
 }

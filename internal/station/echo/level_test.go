@@ -9,11 +9,12 @@ import (
 	"github.com/qomodem/qomodem/internal/dsp"
 	"github.com/qomodem/qomodem/internal/modem"
 	"github.com/qomodem/qomodem/internal/qo100/uplink"
+	"github.com/qomodem/qomodem/internal/station/api"
 	"github.com/qomodem/qomodem/internal/testkit"
 )
 
 // hear gives the level the echo of half a second that was sent at sentDB, and came back at overDB.
-func hear(l *Level, sentDB, overDB float64) {
+func hear(l *level, sentDB, overDB float64) {
 	l.take(uplink.Reading{
 		Seconds: 0.5, SentPower: modem.Amplitude * modem.Amplitude * dsp.FromDB(sentDB), HeardPower: dsp.FromDB(overDB),
 	}, 1)
@@ -25,16 +26,16 @@ func TestASaturatedAmplifierIsAtTheBeaconsLevelByTheThirdLine(t *testing.T) {
 		in := dsp.FromDB(levelDB + 12)
 		return dsp.DB(in / math.Sqrt(1+math.Pow(in/dsp.FromDB(9), 2)))
 	}
-	var l Level
-	l.Configure(LevelSettings{Hold: true})
+	var l level
+	l.configure(levelSettings{hold: true})
 	var overDB float64
 	for range 3 {
-		levelDB := l.NextDB(0, 0.5)
+		levelDB := l.nextDB(0, 0.5)
 		overDB = amplifier(levelDB)
 		hear(&l, levelDB, overDB)
-		l.End()
+		l.end()
 	}
-	if math.Abs(overDB) > TooStrongDB {
+	if math.Abs(overDB) > api.TooStrongDB {
 		t.Errorf("the third line is %+.2f dB to the beacon", overDB)
 	}
 }
@@ -42,34 +43,34 @@ func TestASaturatedAmplifierIsAtTheBeaconsLevelByTheThirdLine(t *testing.T) {
 func TestTheLevelGlidesAndIsNeverOverTheOperators(t *testing.T) {
 	testkit.Check(t, func(t *rapid.T) {
 		const blockSeconds = 0.05
-		var l Level
-		set := LevelSettings{Hold: true}
-		l.Configure(set)
+		var l level
+		set := levelSettings{hold: true}
+		l.configure(set)
 		for range 20 {
 			if rapid.Bool().Draw(t, "set") {
-				set.LevelDB = rapid.Float64Range(-30, 0).Draw(t, "level")
-				l.Configure(set)
+				set.levelDB = rapid.Float64Range(-30, 0).Draw(t, "level")
+				l.configure(set)
 			}
 			riseDB := rapid.Float64Range(0, 4).Draw(t, "rise")
-			beforeDB := l.NextDB(riseDB, blockSeconds)
+			beforeDB := l.nextDB(riseDB, blockSeconds)
 			hear(&l, beforeDB+riseDB, rapid.Float64Range(-20, 20).Draw(t, "echo"))
-			afterDB := l.NextDB(riseDB, blockSeconds)
-			if max(beforeDB, afterDB) > set.LevelDB || math.Abs(afterDB-beforeDB) > fallDBPerS*blockSeconds+1e-9 {
-				t.Fatalf("from %.2f to %.2f dB, with %.2f dB set", beforeDB, afterDB, set.LevelDB)
+			afterDB := l.nextDB(riseDB, blockSeconds)
+			if max(beforeDB, afterDB) > set.levelDB || math.Abs(afterDB-beforeDB) > fallDBPerS*blockSeconds+1e-9 {
+				t.Fatalf("from %.2f to %.2f dB, with %.2f dB set", beforeDB, afterDB, set.levelDB)
 			}
 		}
 	})
 }
 
 func TestTheLevelComesBackUpWhenThePathWeakens(t *testing.T) {
-	var l Level
-	l.Configure(LevelSettings{LevelDB: -2, Hold: true})
+	var l level
+	l.configure(levelSettings{levelDB: -2, hold: true})
 	hear(&l, -2, 6)
 	for range 20 {
-		levelDB := l.SettledDB(0)
+		levelDB := l.settledDB(0)
 		hear(&l, levelDB, levelDB)
 	}
-	if got := l.Status(0); got.LoweredDB != 0 || math.Abs(got.OverBeaconDB+2) > 0.01 {
+	if got := l.status(0); got.LoweredDB != 0 || math.Abs(got.OverBeaconDB+2) > 0.01 {
 		t.Errorf("%+v", got)
 	}
 }

@@ -3,6 +3,7 @@ package event
 
 import (
 	"fmt"
+	"time"
 
 	"github.com/qomodem/qomodem/internal/link"
 	"github.com/qomodem/qomodem/internal/link/hslink"
@@ -17,6 +18,8 @@ type Event interface{ event() }
 type Frame struct {
 	Channel int
 	modem.Reception
+	// Time is when it began, or zero if that is unknown. What comes of a frame has its time.
+	Time time.Time
 	// DownlinkHz is its centre on the air, or 0 if that is unknown.
 	DownlinkHz float64
 	// From is the call sign in a frame of the link layer, or that of an HSModem station once it has named itself.
@@ -49,6 +52,7 @@ func (f *Frame) Identify(caller *hslink.Caller) bool {
 
 // Text is a chat message. Its text is untrusted.
 type Text struct {
+	Time       time.Time
 	Channel    int
 	ID         link.ID
 	From, Text string
@@ -60,6 +64,7 @@ type Text struct {
 
 // File is a file that has arrived whole, and been verified and saved.
 type File struct {
+	Time             time.Time
 	Channel          int
 	ID               link.ID
 	From, Name, Path string
@@ -112,6 +117,16 @@ type Bulletin struct {
 	hslink.Bulletin
 }
 
+// Message is a change in the fate of a chat message of this station's. Its echo is a Text with its ID.
+type Message struct {
+	ID         link.ID
+	From, Text string
+	Fate       link.Fate
+}
+
+// Setting is one that has been changed, as api.Set gave it.
+type Setting struct{ Key, Text string }
+
 // Sent is a file of this station's whose last frame has gone to the transmitter.
 type Sent struct {
 	Name      string
@@ -122,6 +137,9 @@ type Sent struct {
 type Connection struct {
 	State ConnectionState
 	Peer  string
+	// Program marks that of the program on the TNC, between Caller and Called.
+	Program        bool
+	Caller, Called string
 	// Err says why it has ended, unless all of it arrived in both directions.
 	Err error
 }
@@ -136,7 +154,7 @@ const (
 	Disconnected ConnectionState = "disconnected"
 )
 
-// Delivery is the outcome of Station.Deliver.
+// Delivery is the outcome of an api.Deliver.
 type Delivery struct {
 	To, Name  string
 	SizeBytes int64
@@ -146,6 +164,7 @@ type Delivery struct {
 
 // Packet is data for the KISS port.
 type Packet struct {
+	Time    time.Time
 	Channel int
 	From    string
 	Data    []byte
@@ -197,6 +216,8 @@ func (File) event()       {}
 func (Picture) event()    {}
 func (Connection) event() {}
 func (Delivery) event()   {}
+func (Message) event()    {}
+func (Setting) event()    {}
 func (Sent) event()       {}
 func (Packet) event()     {}
 func (OnAir) event()      {}

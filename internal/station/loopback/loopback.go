@@ -180,7 +180,7 @@ func (t *test) send(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	err = transmitter.Send(ctx, t.Transmit, transmit.Hooks{}, func(w *transmit.Writer) error {
+	err = transmitter.Send(ctx, t.Transmit, transmit.Hooks{}, transmit.Program(func(w *transmit.Writer) error {
 		if !radio.KindOf(t.Transmit.Transmit.Name).IsSDR() {
 			t.sentHz = w.CentreHz()
 		}
@@ -196,7 +196,7 @@ func (t *test) send(ctx context.Context) error {
 			}
 		}
 		return nil
-	})
+	}))
 	return errors.Join(err, transmitter.Close())
 }
 

@@ -105,20 +105,20 @@ func (in *Input) newChannel(s settings.Settings) (_ *channel, err error) {
 }
 
 // AddChannel listens to one more signal, at the frequency and centre and in the mode
-// that s gives, and returns the channel's ID. Only the main channel moves an SDR.
-func (in *Input) AddChannel(s settings.Settings) (int, error) {
+// that s gives. Its ID must be new, and less than the scanner's. Only the main channel moves an SDR.
+func (in *Input) AddChannel(id int, s settings.Settings) error {
 	in.mu.Lock()
 	defer in.mu.Unlock()
 	if t := in.tuner; t != nil && math.Abs(t.placeOf(s.DialHz())) > t.usableHz() {
-		return 0, fmt.Errorf("%w: %s is outside the input", ErrSettings, settings.FormatHz(s.DialHz()))
+		return fmt.Errorf("%w: %s is outside the input", ErrSettings, settings.FormatHz(s.DialHz()))
 	}
 	c, err := in.newChannel(s)
 	if err != nil {
-		return 0, err
+		return err
 	}
-	in.lastID++
-	c.ID, in.channels = in.lastID, append(in.channels, c)
-	return c.ID, nil
+	c.ID, in.channels = id, append(in.channels, c)
+	in.publish()
+	return nil
 }
 
 // RemoveChannel ends a channel other than the main one, after the frames that it holds.
@@ -128,6 +128,7 @@ func (in *Input) RemoveChannel(id int) {
 	if i := slices.IndexFunc(in.channels, func(c *channel) bool { return c.ID == id }); i > 0 {
 		in.deliver(in.channels[i], in.channels[i].finish())
 		in.channels = slices.Delete(in.channels, i, i+1)
+		in.publish()
 	}
 }
 
@@ -139,17 +140,24 @@ func (c *channel) convert(wide []complex64, zeroHz, errorHz float64) []complex64
 	return c.narrow[start:]
 }
 
-// audible returns the samples that decode is about to take, and where to listen in them.
-func (c *channel) audible(samples []complex64, inputHz float64) (_ []complex64, rateHz, centreHz float64) {
+// Samples are a block of a channel, in which its signal is centred on CentreHz.
+type Samples struct {
+	Channel          int
+	Samples          []complex64
+	RateHz, CentreHz float64
+}
+
+// samples returns those that decode is about to take.
+func (c *channel) samples(input []complex64, inputHz float64) Samples {
 	// Following every small change of the estimate would be heard as a warble.
 	const slackHz = 50
 	if c.roams && c.Locked() && math.Abs(c.Signal.OffsetHz-c.heardHz) > slackHz {
 		c.heardHz = c.Signal.OffsetHz
 	}
 	if c.converter != nil {
-		return c.narrow, c.rateHz, c.heardHz
+		return Samples{c.ID, c.narrow, c.rateHz, c.heardHz}
 	}
-	return samples, inputHz, c.heardHz
+	return Samples{c.ID, input, inputHz, c.heardHz}
 }
 
 // decode takes a block of input. A tuned channel has converted it already.

@@ -43,9 +43,8 @@ type Config struct {
 	// After, unless nil, is the last state of a live input that was lost. This one carries on its seconds,
 	// its timeline and its counts.
 	After *Status
-	// Hear, unless nil, sees each block that holds the main channel, with the channel's
-	// centre in it. Like Tap it must be quick, and not keep it.
-	Hear func(samples []complex64, rateHz, centreHz float64)
+	// ChannelTap, unless nil, sees each block of each channel. Like Tap it must be quick, and not keep it.
+	ChannelTap func(Samples)
 	// Tap, unless nil, sees each block of input, upright as far as is known. It must
 	// be quick, and not keep it.
 	Tap func(samples []complex64, format radio.Format)
@@ -86,12 +85,11 @@ type Input struct {
 	mu       sync.Mutex
 	config   Config
 	channels []*channel // the main one first
-	lastID   int
-	tuner    *tuner    // nil unless the source is tuned to a radio frequency
-	follower *follower // nil without Doppler tuning
-	mirror   *mirror   // nil unless a tuned stream may yet prove to be mirrored
-	scanning *scanning // nil unless the input is scanned
-	recorder *recorder // nil unless the input is being recorded
+	tuner    *tuner     // nil unless the source is tuned to a radio frequency
+	follower *follower  // nil without Doppler tuning
+	mirror   *mirror    // nil unless a tuned stream may yet prove to be mirrored
+	scanning *scanning  // nil unless the input is scanned
+	recorder *recorder  // nil unless the input is being recorded
 	clock    clock
 	meter    meter
 	current  Status
@@ -221,10 +219,10 @@ func (in *Input) Step() ([]event.Event, error) {
 	} else if in.scanning != nil {
 		in.scanning.band.Process(samples, in.steady)
 	}
-	if in.config.Hear != nil {
-		in.config.Hear(in.channels[0].audible(samples, in.current.Format.RateHz))
-	}
 	for _, c := range in.channels {
+		if in.config.ChannelTap != nil {
+			in.config.ChannelTap(c.samples(samples, in.current.Format.RateHz))
+		}
 		in.deliver(c, c.decode(samples))
 	}
 	if in.scanning != nil {

@@ -355,7 +355,8 @@ func TestChannelsShareAnInputAndItsBeaconLock(t *testing.T) {
 	check(t, err)
 	add := func(hz float64, mode string) (int, error) {
 		config.FrequencyHz, config.Receive.Mode = hz, mode
-		return input.AddChannel(config.Settings)
+		id++
+		return id, input.AddChannel(id, config.Settings)
 	}
 	if _, err := add(10489.9e6, ""); !errors.Is(err, ErrSettings) {
 		t.Errorf("outside the input: %v", err)

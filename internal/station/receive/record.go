@@ -24,7 +24,10 @@ type recorder struct {
 
 // do has a job done to the file, unless an earlier one has failed.
 func (r *recorder) do(wait bool, job func() error) {
-	queued := r.disk.Do(wait, func() {
+	if wait {
+		r.disk.AwaitRoom()
+	}
+	queued := r.disk.Offer(func() {
 		if r.failure.Load() == nil {
 			if err := job(); err != nil {
 				r.failure.Store(&err)

@@ -38,6 +38,9 @@ func writeConnectionEvent(w io.Writer, e event.Event) error {
 	case event.Delivery:
 		return WriteJSON(w, deliveryRecord{"delivery", e.To, e.Name, e.SizeBytes, e.Err == nil, reason(e.Err)})
 	}
+	if Quiet(e) {
+		return writeQuietEvent(w, e)
+	}
 	return writeHSModemEvent(w, e)
 }
 
@@ -51,6 +54,9 @@ func describeConnectionEvent(e event.Event) string {
 			return safetext.Line(fmt.Sprintf("%s is not confirmed by %s: %v.", e.Name, e.To, e.Err))
 		}
 		return safetext.Line(fmt.Sprintf("%s was delivered to %s, %d bytes.", e.Name, e.To, e.SizeBytes))
+	}
+	if Quiet(e) {
+		return safetext.Line(describeQuietEvent(e))
 	}
 	return describeHSModemEvent(e)
 }

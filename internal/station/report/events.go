@@ -33,10 +33,10 @@ type frameHead struct {
 	CN0dB      *float64 `json:"cn0_db"`
 }
 
-func newFrameHead(e event.Frame, utc string) frameHead {
+func newFrameHead(e event.Frame) frameHead {
 	return frameHead{
 		Event: "frame", Mode: e.Mode.Name, Time: Rounded(e.StartSeconds, 4), FreqHz: Rounded(e.FreqHz, 2),
-		DownlinkHz: Round(e.DownlinkHz, 0), CN0dB: Rounded(e.CN0dB, 2), UTC: utc,
+		DownlinkHz: Round(e.DownlinkHz, 0), CN0dB: Rounded(e.CN0dB, 2), UTC: utc(e.Time),
 	}
 }
 
@@ -111,21 +111,18 @@ type onAirRecord struct {
 	On    bool   `json:"on"`
 }
 
-// WriteEvent writes the record of an event that has one, without its time. A frame that failed its
-// checks has none.
-func WriteEvent(w io.Writer, e event.Event) error { return writeEvent(w, e, "") }
-
-func writeEvent(w io.Writer, e event.Event, utc string) error {
+// WriteEvent writes the record of an event. A frame that failed its checks has none.
+func WriteEvent(w io.Writer, e event.Event) error {
 	switch e := e.(type) {
 	case event.Frame:
 		if !e.Decoded {
 			return nil
 		}
 		if e.Kind == modem.KindTelemetry {
-			return WriteJSON(w, newTelemetryRecord(e, utc))
+			return WriteJSON(w, newTelemetryRecord(e))
 		}
 		record := frameRecord{
-			frameHead: newFrameHead(e, utc), Channel: e.Channel, From: e.From,
+			frameHead: newFrameHead(e), Channel: e.Channel, From: e.From,
 			MERdB: Rounded(e.MERdB, 2), ClockPPM: Rounded(e.ClockPPM, 1),
 			Mirrored: e.Mirrored, Sequence: e.Sequence, Last: e.Last, Hex: hex.EncodeToString(e.Payload),
 		}
@@ -134,7 +131,7 @@ func writeEvent(w io.Writer, e event.Event, utc string) error {
 		}
 		return WriteJSON(w, record)
 	case event.Text:
-		record := textRecord{Event: "text", Channel: e.Channel, From: e.From, Text: e.Text, Echo: e.Echo, UTC: utc}
+		record := textRecord{Event: "text", Channel: e.Channel, From: e.From, Text: e.Text, Echo: e.Echo, UTC: utc(e.Time)}
 		if r := e.Report; r != nil {
 			record.Report = &signalRecord{Call: r.Call, CN0dB: Rounded(r.CN0dB, 1), Mode: fastestMode(r)}
 		}
@@ -142,13 +139,13 @@ func writeEvent(w io.Writer, e event.Event, utc string) error {
 	case event.File:
 		return WriteJSON(w, fileRecord{
 			Event: "file", Channel: e.Channel, From: e.From, Path: e.Path, JPEG: e.JPEGPath,
-			Bytes: e.SizeBytes, Echo: e.Echo, UTC: utc,
+			Bytes: e.SizeBytes, Echo: e.Echo, UTC: utc(e.Time),
 		})
 	case event.Sent:
 		return WriteJSON(w, sentRecord{Event: "sent", Name: e.Name, Bytes: e.SizeBytes})
 	case event.Packet:
 		return WriteJSON(w, packetRecord{
-			Event: "packet", Channel: e.Channel, From: e.From, Hex: hex.EncodeToString(e.Data), Echo: e.Echo, UTC: utc,
+			Event: "packet", Channel: e.Channel, From: e.From, Hex: hex.EncodeToString(e.Data), Echo: e.Echo, UTC: utc(e.Time),
 		})
 	case event.Uplink:
 		record := uplinkRecord{Event: "uplink", ErrorHz: e.ErrorHz, CN0dB: Rounded(e.CN0dB, 1), Corrected: e.Corrected}
@@ -162,7 +159,7 @@ func writeEvent(w io.Writer, e event.Event, utc string) error {
 	return writeConnectionEvent(w, e)
 }
 
-// Describe returns an event as text that is safe for a terminal, or "" if it has none.
+// Describe returns an event as text that is safe for a terminal. A frame that failed its checks has none.
 func Describe(e event.Event) string {
 	switch e := e.(type) {
 	case event.Frame:

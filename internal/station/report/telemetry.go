@@ -30,9 +30,9 @@ type telemetryRecord struct {
 	Channel  int                        `json:"channel"`
 }
 
-func newTelemetryRecord(e event.Frame, utc string) telemetryRecord {
+func newTelemetryRecord(e event.Frame) telemetryRecord {
 	r := telemetryRecord{
-		frameHead: newFrameHead(e, utc), Channel: e.Channel,
+		frameHead: newFrameHead(e), Channel: e.Channel,
 		Repaired: e.Repaired, Summary: e.Summary, Text: e.Text, Hex: hex.EncodeToString(e.Payload),
 		Fields: map[string]json.RawMessage{}, Units: map[string]string{},
 	}

@@ -45,7 +45,7 @@ func TestAStuckTransmitterIsTriedUntilItIsOff(t *testing.T) {
 	r := &rig{failing: "unkey"}
 	life, end := context.WithCancel(t.Context())
 	transmitter, setup := r.prepare(life, r, "")
-	err := transmitter.Send(life, setup, Hooks{}, func(w *Writer) error { end(); return tone(w) })
+	err := transmitter.Send(life, setup, Hooks{}, Program(func(w *Writer) error { end(); return tone(w) }))
 	if !errors.Is(err, ErrStuck) || errors.Is(err, context.Canceled) || !transmitter.Stuck() {
 		t.Errorf("got %v", err)
 	}
@@ -67,7 +67,7 @@ func TestTheWarningDoesNotWaitForAFrozenLink(t *testing.T) {
 			setup.OpenSink = func() (radio.Sink, error) { return frozenSDR{sdr{r}}, nil }
 			start, told := time.Now(), map[bool]time.Duration{}
 			transmitter.notify = func(event.Notice) { told[transmitter.Stuck()] = time.Since(start) }
-			err := transmitter.Send(t.Context(), setup, Hooks{}, func(*Writer) error { return ending })
+			err := transmitter.Send(t.Context(), setup, Hooks{}, Program(func(*Writer) error { return ending }))
 			if !errors.Is(err, ending) || len(told) != 2 || told[true] != want || told[false] != 30*time.Second {
 				t.Errorf("told whether it is stuck so: %v; %v", told, err)
 			}
@@ -87,7 +87,7 @@ func TestThePTTOutlastsTheSignalByItsTail(t *testing.T) {
 func TestUnderrunsAreReported(t *testing.T) {
 	r := &rig{glitches: 5}
 	transmitter, setup := r.prepare(t.Context(), r, "")
-	err := transmitter.Send(t.Context(), setup, Hooks{}, func(*Writer) error { r.glitches += 2; return nil })
+	err := transmitter.Send(t.Context(), setup, Hooks{}, Program(func(*Writer) error { r.glitches += 2; return nil }))
 	if err != nil || transmitter.Underruns() != 2 || len(r.notices) != 1 || !strings.Contains(r.notices[0].Text, "underruns: 2") {
 		t.Errorf("%v; %v", r.notices, err)
 	}

@@ -47,11 +47,6 @@ func Queue(sender Sender, mode *modem.Mode, sent func()) Program {
 	}
 }
 
-// Silence keys the transmitter and sends nothing, which needs no call sign before it.
-func Silence(length time.Duration) Program {
-	return func(w *Writer) error { return w.silence(length) }
-}
-
 // Pattern sends a test pattern in a number of frames. It calls sent after each.
 func Pattern(labels []byte, frames int, sent func()) Program {
 	return func(w *Writer) error {

@@ -31,7 +31,17 @@ type Setup struct {
 	OpenSink func() (radio.Sink, error)
 	// SinkIsSDR says that OpenSink opens an SDR, which is a radio.Tunable.
 	SinkIsSDR bool
+	// jobWidthHz is 0 for the width of the mode.
+	jobWidthHz float64
 }
+
+// For returns the setup for a job's width.
+func (s Setup) For(job Job) Setup {
+	s.jobWidthHz = job.WidthHz()
+	return s
+}
+
+func (s Setup) widthHz() float64 { return cmp.Or(s.jobWidthHz, s.FixedMode().BandwidthHz) }
 
 func (s Setup) kind() radio.Kind { return radio.KindOf(s.Transmit.Name) }
 
@@ -65,7 +75,7 @@ func (s Setup) Check(length time.Duration) error {
 	if length > 0 && !s.InTime(length) {
 		return fmt.Errorf("%w for %v: the time limit is %v (transmit.limit_s)", ErrRefused, length.Round(time.Second), s.Transmit.Limit)
 	}
-	return s.checkBandPlan(s.FixedMode())
+	return s.checkBandPlan(s.widthHz())
 }
 
 // HasSink reports whether there is anything to transmit into.
@@ -91,13 +101,13 @@ func (s Setup) InTime(length time.Duration) bool {
 	return !s.live() || length+s.Transmit.Lead+time.Second <= s.Transmit.Limit
 }
 
-func (s Setup) checkBandPlan(mode *modem.Mode) error {
+func (s Setup) checkBandPlan(widthHz float64) error {
 	if !s.OnRadio() || s.FrequencyHz == 0 {
 		return nil
 	}
-	err := qo100.CheckUplink(s.UplinkHz(), mode.BandwidthHz)
+	err := qo100.CheckUplink(s.UplinkHz(), widthHz)
 	if err == nil && s.isSDR() {
-		err = checkLeakage(s.FrequencyHz, s.CentreHz(radio.Format{}), mode.BandwidthHz)
+		err = checkLeakage(s.FrequencyHz, s.CentreHz(radio.Format{}), widthHz)
 	}
 	if err != nil {
 		return fmt.Errorf("%w for a downlink of %s: %w", ErrRefused, settings.FormatHz(s.FrequencyHz), err)
@@ -106,11 +116,15 @@ func (s Setup) checkBandPlan(mode *modem.Mode) error {
 }
 
 // Advice says why the band plan does not provide for the signal, if it does not.
-func (s Setup) Advice() string {
-	if !s.OnRadio() || s.FrequencyHz == 0 {
+func (s Setup) Advice() string { return cmp.Or(s.PlaceAdvice(s.widthHz()), s.WidthAdvice()) }
+
+// PlaceAdvice is the part of Advice that is about the frequency, for a signal of a width. It is empty where
+// that signal is refused outright.
+func (s Setup) PlaceAdvice(widthHz float64) string {
+	if !s.OnRadio() || s.FrequencyHz == 0 || s.checkBandPlan(widthHz) != nil {
 		return ""
 	}
-	return cmp.Or(qo100.PlaceAdvice(s.FrequencyHz, s.FixedMode().BandwidthHz), s.WidthAdvice())
+	return qo100.PlaceAdvice(s.FrequencyHz, widthHz)
 }
 
 // WidthAdvice is the part of Advice that holds on every frequency.
@@ -143,7 +157,7 @@ func (s Setup) CentreHz(format radio.Format) float64 {
 	case s.Transmit.CentreHz != nil:
 		return *s.Transmit.CentreHz
 	case s.isSDR():
-		return oscillatorOffsetHz(s.FrequencyHz, s.FixedMode().BandwidthHz)
+		return oscillatorOffsetHz(s.FrequencyHz, s.widthHz())
 	case format.Real:
 		return modem.AudioCentreHz
 	}
@@ -163,14 +177,14 @@ func (s Setup) StoredErrorHz() float64 {
 	return *s.Transmit.UplinkErrorHz
 }
 
-func (s Setup) fits(format radio.Format, mode *modem.Mode) error {
-	halfHz := mode.BandwidthHz / 2
+func (s Setup) fits(format radio.Format, widthHz float64) error {
+	halfHz := widthHz / 2
 	fromHz, toHz := s.CentreHz(format)-halfHz, s.CentreHz(format)+halfHz
 	if lowHz, highHz := format.Band(); !(fromHz >= lowHz && toHz <= highHz) {
 		return fmt.Errorf("%w: the signal spans %.0f to %.0f Hz, but the sink holds only %.10g to %.10g Hz at %.10g S/s; change the centre (transmit.centre) or the rate (transmit.rate)",
 			ErrRefused, fromHz, toHz, lowHz, highHz, format.RateHz)
 	}
-	if _, err := modem.NewModulator(mode, min(format.RateHz, maxDirectHz)); err != nil {
+	if _, err := modem.NewModulator(s.FixedMode(), min(format.RateHz, maxDirectHz)); err != nil {
 		return fmt.Errorf("%w: %w", ErrRefused, err)
 	}
 	return nil
@@ -190,7 +204,7 @@ func (s Setup) openSink() (radio.Sink, error) {
 	}
 	if !s.live() {
 		if format, ok := endpoint.FileFormat(tx.Name, options); ok {
-			if err := s.fits(format, s.FixedMode()); err != nil {
+			if err := s.fits(format, s.widthHz()); err != nil {
 				return nil, err
 			}
 		}

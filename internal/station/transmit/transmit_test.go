@@ -103,7 +103,7 @@ func (r *rig) send(ctx context.Context, limit time.Duration, program Program) er
 	return transmitter.Send(ctx, setup, Hooks{}, program)
 }
 
-func tone(w *Writer) error { return w.Tone(time.Second) }
+var tone Program = func(w *Writer) error { return w.Tone(time.Second) }
 
 func TestPTTDropsOnEveryWayOut(t *testing.T) {
 	for failing, want := range map[string]string{

@@ -16,10 +16,6 @@ import (
 // ErrTimeLimit ends a transmission that has run for as long as the settings allow.
 var ErrTimeLimit = errors.New("the transmission reached its time limit (transmit.limit_s)")
 
-// Program writes what one transmission holds, and returns the first error that
-// the Writer gives it.
-type Program func(*Writer) error
-
 // Transmitter sends one transmission at a time.
 type Transmitter struct {
 	// life ends the attempts to unkey, which the guard process then takes over.
@@ -68,7 +64,7 @@ func (t *Transmitter) Probe(setup Setup) error {
 	if err := t.open(setup); err != nil {
 		return err
 	}
-	err := setup.fits(t.sink.Format(), setup.FixedMode())
+	err := setup.fits(t.sink.Format(), setup.widthHz())
 	if !setup.isSDR() {
 		err = errors.Join(err, t.closeSink())
 	}
@@ -130,7 +126,8 @@ func (t *Transmitter) Underruns() int64 { return t.underruns.Load() }
 // Send makes one transmission, and returns once the transmitter is off. When ctx
 // ends, a device falls silent at once, and a file ends on a whole frame. The
 // setup's sink and PTT must be those given to New.
-func (t *Transmitter) Send(ctx context.Context, setup Setup, hooks Hooks, program Program) (err error) {
+func (t *Transmitter) Send(ctx context.Context, setup Setup, hooks Hooks, job Job) (err error) {
+	setup = setup.For(job)
 	if err := setup.Check(0); err != nil {
 		return err
 	}
@@ -150,12 +147,13 @@ func (t *Transmitter) Send(ctx context.Context, setup Setup, hooks Hooks, progra
 	if err != nil {
 		return err
 	}
+	w.job = job
 	if !setup.live() {
 		w.ctx = ctx
-		err := program(w)
+		err := job.Send(w)
 		return cmp.Or(w.finish(), err)
 	}
-	return t.sendKeyed(ctx, w, program)
+	return t.sendKeyed(ctx, w, job.Send)
 }
 
 // setGain changes that of an SDR which is open. Only opening it again can unset the gain.

@@ -34,6 +34,8 @@ type Hooks struct {
 	// UplinkErrorHz is asked as often how far too high an SDR is transmitting, in
 	// place of the settings. It must change smoothly.
 	UplinkErrorHz func(seconds float64) float64
+	// Next gives a Queued job the frame that follows so much of its air time, or false to break it off.
+	Next func(elapsed time.Duration) (modem.Frame, bool)
 	// Sent is told of each coded frame, and when it starts, before it goes out.
 	Sent func(frame modem.Frame, seconds float64)
 }
@@ -42,6 +44,7 @@ type Hooks struct {
 // it sees to it that the call sign goes first, and again every five minutes.
 type Writer struct {
 	hooks     Hooks
+	job       Job
 	ctx       context.Context
 	setup     Setup
 	sink      radio.Sink
@@ -67,7 +70,7 @@ type Writer struct {
 
 func newWriter(setup Setup, sink radio.Sink, hooks Hooks) (_ *Writer, err error) {
 	format := sink.Format()
-	if err := setup.fits(format, setup.FixedMode()); err != nil {
+	if err := setup.fits(format, setup.widthHz()); err != nil {
 		return nil, err
 	}
 	w := &Writer{hooks: hooks, setup: setup, sink: sink, rateHz: format.RateHz, mixer: dsp.NewMixer(format.RateHz, setup.CentreHz(format))}
@@ -106,7 +109,7 @@ func (w *Writer) Frame(frame modem.Frame) (err error) {
 		return err
 	}
 	if !w.identity.note(frame, w.seconds, w.frames) {
-		if err := w.identifyIfDue(frame.Mode); err != nil {
+		if err := w.identifyIfDue(); err != nil {
 			return err
 		}
 	}
@@ -126,21 +129,33 @@ func (w *Writer) Frame(frame modem.Frame) (err error) {
 	return w.write(w.baseband)
 }
 
+// RateHz is that of the baseband that Signal takes.
+func (w *Writer) RateHz() float64 { return w.rateHz }
+
+// Signal sends baseband samples that are no frame, and spoils them. At modem.Amplitude they have the mean power of
+// one. The job is asked to identify the station between two calls, whenever that is due.
+func (w *Writer) Signal(baseband []complex64) error {
+	if err := context.Cause(w.ctx); err != nil {
+		return err
+	}
+	if err := w.identifyIfDue(); err != nil {
+		return err
+	}
+	if err := w.write(w.modulator.Finish(nil)); err != nil { // That ends any frame before it.
+		return err
+	}
+	w.identity.hsLocked, w.riseDB = false, 0
+	return w.write(baseband)
+}
+
 // Tone sends a carrier at the signal's centre and mean power.
 func (w *Writer) Tone(length time.Duration) error {
 	const rampSeconds = 0.01 // Against key clicks.
 	for left := length.Seconds(); left > 0; left -= identifySeconds {
-		if err := w.check(w.setup.FixedMode()); err != nil {
+		// The call sign comes only where the tone has died away.
+		if err := w.Signal(nil); err != nil {
 			return err
 		}
-		if err := w.identifyIfDue(w.setup.FixedMode()); err != nil {
-			return err
-		}
-		w.identity.hsLocked = false
-		if err := w.write(w.modulator.Finish(nil)); err != nil {
-			return err
-		}
-		w.riseDB = 0
 		total, block := int(min(left, identifySeconds)*w.rateHz), int(w.rateHz/blocksPerSecond)
 		for start := 0; start < total; start += block {
 			w.baseband = dsp.Resize(w.baseband, min(block, total-start))
@@ -169,7 +184,7 @@ func (w *Writer) check(mode *modem.Mode) error {
 	}
 	// The mode may have changed to a wider one than the transmission was allowed for.
 	if mode != w.checked {
-		if err := cmp.Or(w.setup.checkBandPlan(mode), w.setup.fits(w.sink.Format(), mode)); err != nil {
+		if err := cmp.Or(w.setup.checkBandPlan(mode.BandwidthHz), w.setup.fits(w.sink.Format(), mode.BandwidthHz)); err != nil {
 			return err
 		}
 		w.checked = mode
@@ -177,11 +192,13 @@ func (w *Writer) check(mode *modem.Mode) error {
 	return nil
 }
 
-func (w *Writer) identifyIfDue(mode *modem.Mode) error {
+func (w *Writer) identifyIfDue() error {
 	if w.seconds < w.identity.dueSeconds || w.setup.Call == "" || !w.setup.live() {
 		return nil
 	}
-	return w.Identify(mode)
+	// Frames that bear the call sign move the time on by themselves.
+	w.identity.dueSeconds = w.seconds + identifySeconds
+	return w.job.Identify(w)
 }
 
 func (w *Writer) uplinkErrorHz() float64 {

@@ -38,7 +38,7 @@ func TestCallSignComesEveryFiveMinutes(t *testing.T) {
 		if strings.Contains(string(frame.Payload), "N0CALL") {
 			calls = append(calls, seconds)
 		}
-	}}, func(w *Writer) error { return w.Tone(11 * time.Minute) })
+	}}, Program(func(w *Writer) error { return w.Tone(11 * time.Minute) }))
 	if err != nil || len(calls) != 3 || calls[1]-calls[0] > 301 || calls[2]-calls[1] > 301 {
 		t.Errorf("identified at %v s; %v", calls, err)
 	}
@@ -64,7 +64,7 @@ func TestEachModeIsCheckedAtItsOwnWidth(t *testing.T) {
 		if err := transmitter.Send(t.Context(), setup, Hooks{}, tone); err != nil {
 			t.Errorf("%s: %v", place, err)
 		}
-		err := transmitter.Send(t.Context(), setup, Hooks{}, func(w *Writer) error { return w.Frame(modem.Frame{Mode: modem.Default()}) })
+		err := transmitter.Send(t.Context(), setup, Hooks{}, Program(func(w *Writer) error { return w.Frame(modem.Frame{Mode: modem.Default()}) }))
 		if !errors.Is(err, ErrRefused) {
 			t.Errorf("%s, on changing to a wider mode: %v", place, err)
 		}

@@ -11,7 +11,7 @@ import (
 	"github.com/qomodem/qomodem/internal/modem"
 	"github.com/qomodem/qomodem/internal/qo100"
 	"github.com/qomodem/qomodem/internal/settings"
-	"github.com/qomodem/qomodem/internal/station"
+	"github.com/qomodem/qomodem/internal/station/api"
 	"github.com/qomodem/qomodem/internal/station/scan"
 )
 
@@ -45,9 +45,7 @@ func (d *Desk) answer(h Heard, spareFile bool) error {
 
 // takeUp sets the mode and the tuning for a station. It returns the state that it found, with the new mode.
 func (d *Desk) takeUp(h Heard, spareFile bool) (s Snapshot, _ error) {
-	if err := d.atHome(func() error { s = d.Snapshot(); return nil }); err != nil {
-		return s, err
-	}
+	s = d.Snapshot()
 	mode, err := modem.ByName(h.Mode)
 	h.Call = cmp.Or(h.Call, "that station")
 	if s.Source == Recording && s.showsBand() && h.DownlinkHz != 0 {
@@ -116,7 +114,7 @@ func (s *Snapshot) shiftTo(h Heard) (shiftHz float64) {
 }
 
 func (s *Snapshot) awaitsFileFrom(call string) bool {
-	return slices.ContainsFunc(s.Station.Incoming(time.Now()), func(file station.Progress) bool {
+	return slices.ContainsFunc(s.Station.Incoming(time.Now()), func(file api.Progress) bool {
 		return file.From == call && !file.Stalled
 	})
 }

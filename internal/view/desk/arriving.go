@@ -8,7 +8,7 @@ import (
 	"github.com/qomodem/qomodem/internal/link"
 	"github.com/qomodem/qomodem/internal/link/picture"
 	"github.com/qomodem/qomodem/internal/modem"
-	"github.com/qomodem/qomodem/internal/station"
+	"github.com/qomodem/qomodem/internal/station/api"
 )
 
 const (
@@ -30,7 +30,7 @@ func newPicture(large *image.RGBA) Picture {
 
 // Download is a file that is arriving, with as much of it as can be drawn.
 type Download struct {
-	station.Progress
+	api.Progress
 	Picture
 	// Elsewhere marks one that is not on the tuned channel.
 	Elsewhere bool
@@ -38,7 +38,7 @@ type Download struct {
 
 // chooseArriving takes downloads with the latest heard first, and returns those to show. Of those from
 // elsewhere it prefers the ones on show, since on a busy band the latest is another at every frame.
-func (s *Snapshot) chooseArriving(incoming []station.Progress) []Download {
+func (s *Snapshot) chooseArriving(incoming []api.Progress) []Download {
 	var tuned, shown, others, stalled []Download
 	for _, p := range incoming {
 		drawn, onShow := s.drawings[p.ID]

@@ -10,6 +10,7 @@ import (
 	"github.com/qomodem/qomodem/internal/link/safetext"
 	"github.com/qomodem/qomodem/internal/modem"
 	"github.com/qomodem/qomodem/internal/radio"
+	"github.com/qomodem/qomodem/internal/station/channels"
 	"github.com/qomodem/qomodem/internal/station/event"
 	"github.com/qomodem/qomodem/internal/station/report"
 	"github.com/qomodem/qomodem/internal/station/scan"
@@ -48,7 +49,7 @@ func (p *places) set(channel int, to place) {
 }
 
 func (p *places) note(frame event.Frame) {
-	multimedia := p.of(frame.Channel).multimedia || isMultimedia(frame.DownlinkHz)
+	multimedia := p.of(frame.Channel).multimedia || channels.IsMultimedia(frame.DownlinkHz)
 	p.set(frame.Channel, place{frame.DownlinkHz, multimedia})
 }
 
@@ -124,7 +125,7 @@ func (s *Snapshot) Band() (band []Sender) {
 			sender.Role = OwnEcho
 		case a.Mode == modem.MiddleBeacon():
 			sender.Role = MiddleBeacon
-		case isMultimedia(sender.AtHz):
+		case channels.IsMultimedia(sender.AtHz):
 			sender.Role = MultimediaBeacon
 		}
 		band = append(band, sender)

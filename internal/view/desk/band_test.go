@@ -12,7 +12,7 @@ import (
 	"github.com/qomodem/qomodem/internal/link/hslink"
 	"github.com/qomodem/qomodem/internal/modem"
 	"github.com/qomodem/qomodem/internal/qo100"
-	"github.com/qomodem/qomodem/internal/station"
+	"github.com/qomodem/qomodem/internal/station/api"
 	"github.com/qomodem/qomodem/internal/station/event"
 	"github.com/qomodem/qomodem/internal/station/scan"
 	"github.com/qomodem/qomodem/internal/view/logbook"
@@ -118,9 +118,9 @@ func TestTheGalleryKeepsToTheDownloadsOnShow(t *testing.T) {
 	s := Snapshot{FileView: FileView{drawings: map[link.ID]drawing{5: {}, 6: {}, 7: {}}}}
 	s.Station.Receive.Scan, s.Active.FrequencyHz = &scan.Status{}, 10489.62e6
 	s.Heard = []Heard{{Station: logbook.Station{Call: "N9", DownlinkHz: 10489.62e6}}}
-	var incoming []station.Progress
+	var incoming []api.Progress
 	for id := range link.ID(10) {
-		incoming = append(incoming, station.Progress{Transfer: link.Transfer{ID: id, From: fmt.Sprintf("N%d", id)}, Stalled: id == 7})
+		incoming = append(incoming, api.Progress{Transfer: link.Transfer{ID: id, From: fmt.Sprintf("N%d", id)}, Stalled: id == 7})
 	}
 	var got []link.ID
 	for _, download := range s.chooseArriving(incoming) {
@@ -189,7 +189,7 @@ func TestWhatWasHeldForOneSourceNeverGoesOutOnAnother(t *testing.T) {
 	if err := d.Simulate(); err != nil {
 		t.Fatal(err)
 	}
-	held := &InUseError{Clash: station.Clash{FreeHz: 10489.6e6}, enqueue: (*station.Station).FindUplink}
+	held := &InUseError{Clash: api.Clash{FreeHz: 10489.6e6}, run: -1}
 	for _, send := range []func(*InUseError) error{d.SendAnyway, d.SendOnFree} {
 		if err := send(held); !errors.Is(err, errOtherSource) {
 			t.Errorf("got %v", err)

@@ -10,7 +10,7 @@ import (
 	"github.com/qomodem/qomodem/internal/link/hslink"
 	"github.com/qomodem/qomodem/internal/modem"
 	"github.com/qomodem/qomodem/internal/qo100"
-	"github.com/qomodem/qomodem/internal/station"
+	"github.com/qomodem/qomodem/internal/station/api"
 	"github.com/qomodem/qomodem/internal/station/event"
 	"github.com/qomodem/qomodem/internal/station/receive"
 	"github.com/qomodem/qomodem/internal/station/report"
@@ -29,12 +29,8 @@ type BeaconView struct {
 	// Narrowband and Wideband are nil until they have been heard.
 	Narrowband, Wideband *hslink.Spectrum
 	// Arriving is the file that it is sending, or nil.
-	Arriving *station.Progress
+	Arriving *api.Progress
 
-	// obstacle says why the input does not hold it.
-	obstacle string
-	// visiting is set while the main channel has left the operator's frequency for it.
-	visiting bool
 	// streamAt is when the main channel last brought a spot or a spectrum.
 	streamAt time.Time
 	// scanned is what the scanner has had of it, as if that were a channel.
@@ -47,7 +43,7 @@ func (d *Desk) beaconEvent(e event.Event) bool {
 	b := &d.state.Beacon
 	// Unlike a station, the beacon does not name itself.
 	sentBy := func(channel int, from string) bool {
-		return d.beaconHas(channel) || channel == 0 && from == "" && b.onMain(d.now())
+		return d.beaconHas(channel) || channel == 0 && from == "" && (b.onMain(d.now()) || d.visitsBeacon())
 	}
 	switch e := e.(type) {
 	case event.Spot:
@@ -84,6 +80,9 @@ func (d *Desk) beaconEvent(e event.Event) bool {
 	return true
 }
 
+// visitsBeacon is called with d.mu held.
+func (d *Desk) visitsBeacon() bool { return d.station != nil && d.station.Status().Beacon.Visiting }
+
 // noteStream takes a channel that has brought what only the beacon sends. The caller holds d.mu.
 func (d *Desk) noteStream(channel int) {
 	if channel == 0 {
@@ -111,13 +110,13 @@ func (b *BeaconView) hearScanned(frame event.Frame) {
 }
 
 func (b *BeaconView) onMain(now time.Time) bool {
-	return b.visiting || now.Sub(b.streamAt) < streamSilence
+	return now.Sub(b.streamAt) < streamSilence
 }
 
 // sortOutBeacon takes the beacon's files from among those that are arriving.
-func (s *Snapshot) sortOutBeacon(incoming []station.Progress) []station.Progress {
+func (s *Snapshot) sortOutBeacon(incoming []api.Progress) []api.Progress {
 	channel, heard := s.BeaconChannel()
-	return slices.DeleteFunc(incoming, func(p station.Progress) bool {
+	return slices.DeleteFunc(incoming, func(p api.Progress) bool {
 		// An HSModem station has no name at first either.
 		if onBeacon := heard && p.Heard.Channel == channel.ID; p.From != "" || !onBeacon && !isBulletin(p.Name) {
 			return false

@@ -14,7 +14,7 @@ import (
 	"github.com/qomodem/qomodem/internal/link"
 	"github.com/qomodem/qomodem/internal/link/hslink"
 	"github.com/qomodem/qomodem/internal/radio/pluto/plutotest"
-	"github.com/qomodem/qomodem/internal/station"
+	"github.com/qomodem/qomodem/internal/station/api"
 	"github.com/qomodem/qomodem/internal/station/event"
 	"github.com/qomodem/qomodem/internal/station/scan"
 	"github.com/qomodem/qomodem/internal/testkit"
@@ -56,10 +56,10 @@ func TestTheBeaconFillsOnlyItsPageAndWithinBounds(t *testing.T) {
 func TestAnUnnamedStationsFileIsNotTakenForTheBeacons(t *testing.T) {
 	var s Snapshot
 	s.Beacon.visiting = true
-	file := func(name string, channel int) station.Progress {
-		return station.Progress{Transfer: link.Transfer{Name: name, Heard: link.Arrival{Channel: channel}}}
+	file := func(name string, channel int) api.Progress {
+		return api.Progress{Transfer: link.Transfer{Name: name, Heard: link.Arrival{Channel: channel}}}
 	}
-	rest := s.sortOutBeacon([]station.Progress{file("notes.txt", scan.FirstChannel), file("page.html", 0)})
+	rest := s.sortOutBeacon([]api.Progress{file("notes.txt", scan.FirstChannel), file("page.html", 0)})
 	if len(rest) != 1 || rest[0].Name != "notes.txt" || s.Beacon.Arriving.Name != "page.html" {
 		t.Errorf("the beacon sends %s, and stations %v", s.Beacon.Arriving.Name, rest)
 	}

@@ -7,7 +7,7 @@ import (
 
 	"github.com/qomodem/qomodem/internal/link"
 	"github.com/qomodem/qomodem/internal/link/safetext"
-	"github.com/qomodem/qomodem/internal/station"
+	"github.com/qomodem/qomodem/internal/station/api"
 	"github.com/qomodem/qomodem/internal/station/event"
 	"github.com/qomodem/qomodem/internal/station/report"
 	"github.com/qomodem/qomodem/internal/view/logbook"
@@ -39,7 +39,6 @@ type chatState struct {
 type awaited struct {
 	logbook.Message
 	linkID link.ID
-	fate   func() link.Fate
 	sentAt time.Time
 	// onRadio is set if it belongs in the log, and tunedHz is the downlink it is meant for.
 	onRadio bool
@@ -150,6 +149,8 @@ func (d *Desk) noteEvent(e event.Event) {
 		d.introduce(e)
 	case event.Text:
 		d.addText(e)
+	case event.Message:
+		d.followOwn(e)
 	case event.File:
 		if isChatFile(e.Name) || scanned(e.Channel) {
 			return
@@ -215,25 +216,27 @@ func (d *Desk) addText(e event.Text) {
 }
 
 // Chat sends a message, and adds it to the chat.
-func (d *Desk) Chat(text string) error {
-	return d.send(func(s *station.Station) error {
-		active := s.Settings()
-		// The lock keeps the echo from coming before the line.
-		d.mu.Lock()
-		defer d.mu.Unlock()
-		id, err := s.Chat(text)
-		if err != nil {
-			return err
-		}
+func (d *Desk) Chat(text string) error { return d.send(api.Chat{Text: text}) }
+
+// followOwn takes a change in the fate of one of our messages. The caller holds d.mu.
+func (d *Desk) followOwn(e event.Message) {
+	i := slices.IndexFunc(d.chat.awaited, func(a *awaited) bool { return a.linkID == e.ID && a.Delivery == logbook.Queued })
+	switch {
+	case e.Fate == link.Waiting:
+		active := d.activeSettings()
 		a := &awaited{
-			Message: d.newMessage(active.Call, text), linkID: id, fate: s.Follow(id),
-			onRadio: d.station == s && d.onRadio(active.Transmit.Stream), tunedHz: active.FrequencyHz,
+			Message: d.newMessage(e.From, e.Text), linkID: e.ID,
+			onRadio: d.onRadio(active.Transmit.Stream), tunedHz: active.FrequencyHz,
 		}
 		d.chat.awaited = appended(d.chat.awaited, a, maxAwaited)
 		d.addLine(lineOf(a.Message))
 		d.setDelivery(a, logbook.Queued)
-		return nil
-	})
+	case i < 0:
+	case e.Fate == link.Framed:
+		d.setDelivery(d.chat.awaited[i], logbook.Sent)
+	default:
+		d.setDelivery(d.chat.awaited[i], logbook.Dropped)
+	}
 }
 
 // followMessages brings the deliveries up to date. The caller holds d.mu.
@@ -242,16 +245,6 @@ func (d *Desk) followMessages() {
 		if a.Delivery == logbook.Sent && d.now().Sub(a.sentAt) >= echoPatience {
 			d.setDelivery(a, logbook.Unheard) // It stays, since a late echo still confirms it.
 		}
-		if a.Delivery != logbook.Queued {
-			continue
-		}
-		switch a.fate() {
-		case link.Framed:
-			d.setDelivery(a, logbook.Sent)
-		case link.Cancelled:
-			d.setDelivery(a, logbook.Dropped)
-		case link.Waiting:
-		}
 	}
 }
 
@@ -259,9 +252,6 @@ func (d *Desk) setDelivery(a *awaited, delivery logbook.Delivery) {
 	wentOut := a.sentAt.IsZero() && (delivery == logbook.Sent || delivery == logbook.Confirmed)
 	if a.Delivery = delivery; wentOut {
 		a.sentAt = d.now()
-	}
-	if delivery != logbook.Queued {
-		a.fate = nil // It would keep a closed station in memory.
 	}
 	if i := slices.IndexFunc(d.state.Chat, func(line Line) bool { return line.id == a.ID }); i >= 0 {
 		d.state.Chat = slices.Clone(d.state.Chat)

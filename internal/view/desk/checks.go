@@ -5,8 +5,7 @@ import (
 	"errors"
 	"fmt"
 
-	"github.com/qomodem/qomodem/internal/station"
-	"github.com/qomodem/qomodem/internal/station/echo"
+	"github.com/qomodem/qomodem/internal/station/api"
 	"github.com/qomodem/qomodem/internal/station/event"
 	"github.com/qomodem/qomodem/internal/station/receive"
 	"github.com/qomodem/qomodem/internal/station/report"
@@ -47,25 +46,20 @@ const patienceSeconds = 8
 
 // Try starts one of the steps that transmit. It returns only an InUseError: any other shows in the step's Check.
 func (d *Desk) Try(step Step) error {
-	start, send := (*station.Station).TestPTT, d.sendRegardless // That puts no signal on the channel.
+	var what api.Sending = api.TestPTT{}
 	if step == UplinkFound {
-		start, send = (*station.Station).FindUplink, d.send
+		what = api.FindUplink{}
 	}
-	fail := func(err error) {
-		if err != nil {
-			d.update(func(s *Snapshot) { s.tried[step] = Check{Failed, sentence(err.Error())} })
-		}
+	var before Check
+	d.update(func(s *Snapshot) { before, s.tried[step] = s.tried[step], Check{Waiting, "Transmitting…"} })
+	err := d.send(what)
+	if held, inUse := errors.AsType[*InUseError](err); inUse {
+		d.update(func(s *Snapshot) { s.tried[step] = before })
+		return held
 	}
-	err := send(func(running *station.Station) error {
-		d.update(func(s *Snapshot) { s.tried[step] = Check{Waiting, "Transmitting…"} })
-		err := start(running)
-		fail(err)
-		return err
-	})
-	if _, inUse := errors.AsType[*InUseError](err); inUse {
-		return err
+	if err != nil {
+		d.update(func(s *Snapshot) { s.tried[step] = Check{Failed, sentence(err.Error())} })
 	}
-	fail(err)
 	return nil
 }
 
@@ -85,7 +79,7 @@ func (d *Desk) checkEvent(e event.Event) {
 		}
 	case event.Uplink:
 		*uplink = Check{Passed, report.Describe(e)}
-		if overDB := e.OverBeaconDB; overDB != nil && *overDB > echo.TooStrongDB {
+		if overDB := e.OverBeaconDB; overDB != nil && *overDB > api.TooStrongDB {
 			*uplink = Check{Failed, fmt.Sprintf("Your signal is %.1f dB stronger than the beacon. "+
 				"Lower the transmit gain by that much, and try again. %s", *overDB, uplink.Text)}
 		}

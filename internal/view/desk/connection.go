@@ -6,7 +6,7 @@ import (
 
 	"github.com/qomodem/qomodem/internal/link"
 	"github.com/qomodem/qomodem/internal/modem"
-	"github.com/qomodem/qomodem/internal/station"
+	"github.com/qomodem/qomodem/internal/station/api"
 )
 
 // TakesFiles reports whether a station was heard in a mode that carries connections.
@@ -31,17 +31,11 @@ func (d *Desk) Deliver(to Heard, file *link.File) error {
 	if d.stopCount() != stops {
 		return errors.New("stopped before " + to.Call + " was called")
 	}
-	tuned := d.Snapshot()
-	err := d.send(func(s *station.Station) error {
-		if _, now := d.current(); to.Replayed != (now.Source == Simulator) || now.Run != tuned.Run {
-			return errOtherSource
-		}
-		return s.Deliver(to.Call, file)
-	})
-	if held, inUse := errors.AsType[*InUseError](err); inUse {
-		held.FreeHz, held.Peer = 0, to.Call
+	running, state := d.current()
+	if to.Replayed != (state.Source == Simulator) {
+		return errOtherSource
 	}
-	return err
+	return d.transmit(running, &state, api.Ask{What: api.Deliver{To: to.Call, File: file}, Alone: true})
 }
 
 // MayAnswer reports whether a call could make the station transmit with nobody there. A TNC counts

@@ -32,27 +32,27 @@ type Desk struct {
 	saveDir   string     // for settings that name none
 	switching sync.Mutex // held while one station gives way to another
 	workers   sync.WaitGroup
-	beacon    beaconTuning
 
-	mu        sync.Mutex
-	closed    bool
-	problem   problem
-	preferred bool              // whether the preferences have changed
-	adjusted  map[string]string // settings changed outside the form, to be saved on Close
-	station   *station.Station
-	started   time.Time // of the station
-	simulator interface{ SetCN0(cn0dB float64) }
-	partner   *partner
-	stopTest  context.CancelFunc // of a loopback test
-	stops     int                // calls of Stop
-	pattern   []byte
-	counter   modem.PatternCounter
-	places    places
-	chat      chatState
-	files     fileState
-	playback  playbackState
-	serial    int
-	state     Snapshot
+	mu            sync.Mutex
+	closed        bool
+	watchesBeacon bool
+	problem       problem
+	preferred     bool              // whether the preferences have changed
+	adjusted      map[string]string // settings changed outside the form, to be saved on Close
+	station       *station.Station
+	started       time.Time // of the station
+	simulator     interface{ SetCN0(cn0dB float64) }
+	partner       *partner
+	stopTest      context.CancelFunc // of a loopback test
+	stops         int                // calls of Stop
+	pattern       []byte
+	counter       modem.PatternCounter
+	places        places
+	chat          chatState
+	files         fileState
+	playback      playbackState
+	serial        int
+	state         Snapshot
 }
 
 // New is Open for a desk whose usual save folder lies under the working folder.
@@ -72,8 +72,6 @@ func Open(path, documents string) *Desk {
 	}
 	d.Report(d.UsePattern(modem.DefaultPattern()))
 	d.openFiles()
-	d.beacon.wake = make(chan struct{}, 1)
-	d.workers.Go(d.followBeacon)
 	d.openChat()
 	return d
 }
@@ -97,7 +95,6 @@ func (d *Desk) current() (*station.Station, Snapshot) {
 func (d *Desk) Close() error {
 	d.Stop()
 	d.switching.Lock()
-	defer d.switching.Unlock()
 	err := d.closeStation()
 	d.mu.Lock()
 	if !d.closed {
@@ -105,6 +102,7 @@ func (d *Desk) Close() error {
 	}
 	d.closed = true
 	d.mu.Unlock()
+	d.switching.Unlock()
 	d.workers.Wait()
 	return cmp.Or(err, d.closeChat(), d.saveAdjusted(), d.savePreferences())
 }

@@ -13,7 +13,7 @@ import (
 	"github.com/qomodem/qomodem/internal/modem"
 	"github.com/qomodem/qomodem/internal/radio/pluto/plutotest"
 	"github.com/qomodem/qomodem/internal/settings"
-	"github.com/qomodem/qomodem/internal/station"
+	"github.com/qomodem/qomodem/internal/station/api"
 	"github.com/qomodem/qomodem/internal/station/event"
 	"github.com/qomodem/qomodem/internal/station/receive"
 	"github.com/qomodem/qomodem/internal/testkit"
@@ -167,7 +167,7 @@ func TestACarrierWithoutFramesIsNotCalledReceiving(t *testing.T) {
 		input, err := receive.Open(receive.Config{Settings: s.Active})
 		said := false
 		for ; err == nil; _, err = input.Step() {
-			s.Station = station.Status{Listening: true, Receive: input.Status()}
+			s.Station = api.Status{Listening: true, Receive: input.Status()}
 			if said = said || strings.HasPrefix(s.Diagnosis(), c.want); s.Station.Receive.Frames.Good() == 0 && s.Diagnosis() == "Receiving." {
 				t.Fatalf("%s: receiving without a frame", c.mode)
 			}

@@ -8,7 +8,7 @@ import (
 
 	"github.com/qomodem/qomodem/internal/link/safetext"
 	"github.com/qomodem/qomodem/internal/modem"
-	"github.com/qomodem/qomodem/internal/station"
+	"github.com/qomodem/qomodem/internal/station/api"
 	"github.com/qomodem/qomodem/internal/station/receive"
 	"github.com/qomodem/qomodem/internal/station/report"
 )
@@ -24,7 +24,7 @@ func (s *Snapshot) Diagnosis() string {
 		return "The transmitter does not turn off. Trying until it does; if that lasts, switch it off by hand."
 	case s.Station.Connection != nil:
 		return safetext.Line(s.Station.Connection.String()) + " Stop ends it."
-	case s.Station.Pace == station.Paused:
+	case s.Station.Pace == api.Paused:
 		return "Paused."
 	case s.Station.Stalled:
 		return "No samples come from the input. Reception resumes when they do."

@@ -1,9 +1,6 @@
 package desk
 
-import (
-	"github.com/qomodem/qomodem/internal/settings"
-	"github.com/qomodem/qomodem/internal/station/event"
-)
+import "github.com/qomodem/qomodem/internal/station/event"
 
 // handle takes an event from the station. It does no more than copy.
 func (d *Desk) handle(e event.Event) {
@@ -31,8 +28,6 @@ func (d *Desk) handle(e event.Event) {
 	case event.Uplink:
 		if e.Corrected && d.state.Source == Radio {
 			d.state.Settings.Transmit.UplinkErrorHz = new(e.ErrorHz)
-			sink := d.state.Settings.Transmit.Name
-			d.workers.Go(func() { d.Report(settings.StoreUplinkError(d.path, sink, e.ErrorHz)) })
 		}
 	case event.End:
 		if e.Err != nil {

@@ -8,9 +8,10 @@ import (
 	"github.com/qomodem/qomodem/assets"
 	"github.com/qomodem/qomodem/internal/link"
 	"github.com/qomodem/qomodem/internal/modem"
-	"github.com/qomodem/qomodem/internal/station"
+	"github.com/qomodem/qomodem/internal/station/api"
 	"github.com/qomodem/qomodem/internal/station/event"
 	"github.com/qomodem/qomodem/internal/station/report"
+	"github.com/qomodem/qomodem/internal/station/transmit"
 )
 
 // demoFrames is about six seconds.
@@ -30,7 +31,7 @@ type FileView struct {
 	// Gallery is oldest first.
 	Gallery []Item
 	// Outgoing are the files that are going out or waiting to.
-	Outgoing []station.Progress
+	Outgoing []api.Progress
 	// Incoming are the files that are arriving, the tuned channel's first.
 	Incoming []Download
 	// SatellitePicture is the one that grew last.
@@ -79,16 +80,17 @@ func (d *Desk) fileEvent(e event.Event) {
 
 // SendFile sends a prepared file.
 func (d *Desk) SendFile(file *link.File) error {
-	return d.send(func(s *station.Station) error {
-		_, err := s.SendFile(file)
+	parcel, err := transmit.Pack(file, d.Mode())
+	if err != nil {
 		return err
-	})
+	}
+	return d.send(api.SendFile{Parcel: parcel})
 }
 
 // Cancel gives up a file that is going out.
 func (d *Desk) Cancel(id link.ID) {
 	if running, _ := d.current(); running != nil {
-		running.Cancel(id)
+		_ = do(running, api.Cancel{ID: id}) // It may have just ended.
 	}
 }
 
@@ -101,8 +103,9 @@ func (d *Desk) SendDemo() error {
 	if err := d.Simulate(); err != nil {
 		return err
 	}
-	if running, state := d.current(); state.Source == Simulator {
-		_, err = running.SendFile(file)
+	parcel, err := transmit.Pack(file, d.Mode())
+	if running, state := d.current(); err == nil && state.Source == Simulator {
+		return do(running, api.SendFile{Parcel: parcel})
 	}
 	return err
 }

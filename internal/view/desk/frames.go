@@ -34,7 +34,7 @@ func (d *Desk) playbackEvent(e event.Event) {
 			d.addFrame(e)
 		}
 	case event.Notice:
-		if e.Problem && d.station != nil && !d.station.Status().Hearing {
+		if e.Problem && d.station != nil && !d.station.Status().Monitoring {
 			d.playback.hearing = false // A card that has failed is not tried again unasked.
 		}
 	}
@@ -48,9 +48,9 @@ func (d *Desk) addFrame(heard event.Frame) {
 		}
 		d.state.Frames = nil
 	}
-	frame := report.DatedFrame{Frame: heard, Time: time.Now().UTC(), Recording: d.playback.fileName}
+	frame := report.DatedFrame{Frame: heard, Recording: d.playback.fileName}
 	if frame.Recording != "" {
-		if frame.Time = d.playback.timeline.At(heard.StartSeconds); frame.Time.After(time.Now()) {
+		if frame.Time.After(time.Now()) {
 			frame.Time = time.Time{} // The recorder's clock was wrong.
 		}
 		// A part that is played again brings nothing new.

@@ -3,57 +3,42 @@ package desk
 import (
 	"errors"
 
-	"github.com/qomodem/qomodem/internal/station"
+	"github.com/qomodem/qomodem/internal/station/api"
 )
 
 // InUseError says that nothing was sent, because the tuned channel is in use or meant for other signals.
-// It holds what was to be sent, for SendAnyway or SendOnFree.
+// The station holds what was to be sent, for SendAnyway or SendOnFree.
 type InUseError struct {
-	station.Clash
-	// Peer is the station that was to be called, if any. It listens only here, so no free channel is offered.
-	Peer    string
-	station *station.Station
-	enqueue func(*station.Station) error
+	api.Clash
+	// run is that of the station, which keeps what was meant for the simulator off the radio.
+	run int
 }
 
-func (e *InUseError) Error() string { return e.String() }
-
-// send is sendRegardless, unless that would fall on another signal.
-func (d *Desk) send(enqueue func(*station.Station) error) error {
-	return d.sendRegardless(func(running *station.Station) error {
-		if clash := running.Clash(); clash != nil {
-			return &InUseError{Clash: *clash, station: running, enqueue: enqueue}
-		}
-		return enqueue(running)
-	})
+// send hands the station something to send, unless the operator must be asked first.
+func (d *Desk) send(what api.Sending) error {
+	running, state := d.current()
+	return d.transmit(running, &state, api.Ask{What: what, Alone: true})
 }
 
 var errOtherSource = errors.New("the source has changed, so nothing was sent")
 
 // SendAnyway sends what was held, on the channel that is in use.
-func (d *Desk) SendAnyway(held *InUseError) error {
-	return d.sendRegardless(held.onItsStation)
-}
+func (d *Desk) SendAnyway(held *InUseError) error { return d.answerClash(held, api.SendHeld{}) }
 
 // SendOnFree tunes to the channel that was offered, and sends what was held. If that channel has been
 // taken meanwhile, it returns another InUseError.
 func (d *Desk) SendOnFree(held *InUseError) error {
-	if running, _ := d.current(); running != held.station {
-		return errOtherSource
+	err := d.answerClash(held, api.MoveToFree{DownlinkHz: held.FreeHz})
+	if s := d.Snapshot(); s.Source == Radio && s.Run == held.run && s.Active.FrequencyHz == held.FreeHz {
+		return errors.Join(err, d.keep("frequency", formatHz(held.FreeHz)))
 	}
-	if held.FreeHz == 0 {
-		return errors.New("no free channel of the digital segment is in view")
-	}
-	if err := d.Adjust("frequency", formatHz(held.FreeHz)); err != nil {
-		return err
-	}
-	return d.send(held.onItsStation)
+	return err
 }
 
-// onItsStation keeps what was meant for the simulator off the radio.
-func (e *InUseError) onItsStation(running *station.Station) error {
-	if running != e.station {
+func (d *Desk) answerClash(held *InUseError, answer api.Command) error {
+	running, state := d.current()
+	if state.Run != held.run {
 		return errOtherSource
 	}
-	return e.enqueue(running)
+	return d.transmit(running, &state, answer)
 }

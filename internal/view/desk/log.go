@@ -127,7 +127,7 @@ func (d *Desk) logReceived(m logbook.Message, channelHz float64) {
 // activeSettings is called with d.mu held.
 func (d *Desk) activeSettings() settings.Settings {
 	if d.station != nil {
-		return d.station.Settings()
+		return d.station.Status().Settings
 	}
 	return d.state.Settings
 }

@@ -12,7 +12,7 @@ import (
 	"github.com/qomodem/qomodem/internal/link"
 	"github.com/qomodem/qomodem/internal/link/picture"
 	"github.com/qomodem/qomodem/internal/modem"
-	"github.com/qomodem/qomodem/internal/station"
+	"github.com/qomodem/qomodem/internal/station/api"
 	"github.com/qomodem/qomodem/internal/station/transmit"
 )
 
@@ -34,7 +34,7 @@ func (f Fit) String() string {
 	if f == AsItIs {
 		return "As it is"
 	}
-	return "Fit in " + station.Spoken(time.Duration(f))
+	return "Fit in " + api.Spoken(time.Duration(f))
 }
 
 // DefaultFit returns the fit to offer first, which is AsItIs unless the file is named as a picture.
@@ -59,7 +59,7 @@ type Offer struct {
 // Summary sets the size of the file against its air time, in a mode of the kind that it was prepared for.
 func (o *Offer) Summary(mode *modem.Mode) string {
 	length := transmit.AirTime(mode, o.parcel.Frames(mode))
-	summary := fmt.Sprintf("%.1f kB, %s", float64(o.File.Size())/1e3, station.Spoken(length))
+	summary := fmt.Sprintf("%.1f kB, %s", float64(o.File.Size())/1e3, api.Spoken(length))
 	if o.Large == nil {
 		return summary + " on the air"
 	}

@@ -11,6 +11,7 @@ import (
 	"github.com/qomodem/qomodem/internal/settings"
 	"github.com/qomodem/qomodem/internal/sim/simulated"
 	"github.com/qomodem/qomodem/internal/station"
+	"github.com/qomodem/qomodem/internal/station/api"
 	"github.com/qomodem/qomodem/internal/station/event"
 	"github.com/qomodem/qomodem/internal/station/transmit"
 )
@@ -64,7 +65,7 @@ func (d *Desk) startPartner(radio *simulated.SharedRadio, ours settings.Settings
 	if p.stop = stop; ours.Answer {
 		p.workers.Go(func() { p.returnFiles(ctx, d.Report) })
 	}
-	if _, err := p.Chat("I am simulated. Deliver a file to me from the list under Heard."); err != nil {
+	if err := do(p.Station, api.Chat{Text: "I am simulated. Deliver a file to me from the list under Heard."}); err != nil {
 		return nil, cmp.Or(err, p.close())
 	}
 	return p, nil
@@ -94,9 +95,9 @@ func (p *partner) returnFiles(ctx context.Context, report func(error)) {
 			continue
 		}
 		taken := <-p.taken
-		file, err := transmit.LoadFile(taken.Path, p.Mode(), 0, 0)
+		file, err := transmit.LoadFile(taken.Path, p.Status().SendingMode(), 0, 0)
 		if err == nil {
-			err = p.Deliver(taken.From, file)
+			err = do(p.Station, api.Deliver{To: taken.From, File: file})
 		}
 		report(err)
 	}

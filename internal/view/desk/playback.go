@@ -10,14 +10,14 @@ import (
 	"github.com/qomodem/qomodem/internal/radio"
 	"github.com/qomodem/qomodem/internal/settings"
 	"github.com/qomodem/qomodem/internal/station"
+	"github.com/qomodem/qomodem/internal/station/api"
 	"github.com/qomodem/qomodem/internal/station/receive"
 )
 
 // playbackState is what the desk keeps for a recording, and for listening. Desk.mu guards it.
 type playbackState struct {
-	// fileName and timeline are those of the station's input, if that is a recording.
+	// fileName is that of the station's input, if that is a recording.
 	fileName string
-	timeline radio.Timeline
 	// hearing carries the monitor's switch over to the next station.
 	hearing bool
 }
@@ -59,7 +59,7 @@ func (d *Desk) Seek(seconds float64) error {
 	if state.Source != Recording || totalSeconds == 0 {
 		return errors.New("only a recording of known length has places to go to")
 	}
-	return d.play(state.Recording, min(max(seconds, 0), totalSeconds), state.Station.Pace == station.Paused)
+	return d.play(state.Recording, min(max(seconds, 0), totalSeconds), state.Station.Pace == api.Paused)
 }
 
 // play is called with d.switching held.
@@ -78,14 +78,14 @@ func (d *Desk) play(recording settings.Settings, fromSeconds float64, paused boo
 	return err
 }
 
-func paceOf(s settings.Settings, flatOut, paused bool) station.Pace {
+func paceOf(s settings.Settings, flatOut, paused bool) api.Pace {
 	switch {
 	case paused:
-		return station.Paused
+		return api.Paused
 	case flatOut || radio.KindOf(s.Receive.Name) != radio.File:
-		return station.FlatOut
+		return api.FlatOut
 	}
-	return station.RealTime
+	return api.RealTime
 }
 
 // SetFlatOut chooses the speed of this recording and the next, and ends any pause.
@@ -97,20 +97,18 @@ func (d *Desk) SetFlatOut(flatOut bool) {
 // SetPaused holds the recording, or lets it go on.
 func (d *Desk) SetPaused(paused bool) {
 	if running, state := d.current(); running != nil && state.Source == Recording {
-		running.SetPace(paceOf(state.Recording, state.FlatOut, paused))
+		_ = do(running, api.SetPace{Pace: paceOf(state.Recording, state.FlatOut, paused)}) // It may have just closed.
 	}
 }
 
-// connect gives a station that is about to start its ties to the spectrum, the
-// recording's clock and the loudspeaker.
+// connect gives a station that is about to start its ties to the spectrum and the loudspeaker.
 func (d *Desk) connect(config *station.Config) {
 	d.Scope.Reset()
 	config.Tap = d.Scope.Feed
-	config.OnTimeline = func(timeline radio.Timeline) { d.update(func(*Snapshot) { d.playback.timeline = timeline }) }
 	d.update(func(s *Snapshot) {
 		input := receive.Config{Settings: config.Settings}
 		s.NeedsMode, s.idleMode = false, input.Receive.Mode
-		if d.playback.fileName, d.playback.timeline = "", nil; input.IsRecording() {
+		if d.playback.fileName = ""; input.IsRecording() {
 			d.playback.fileName = filepath.Base(input.Receive.Name)
 		}
 		config.Monitor = new(d.monitorConfig())

@@ -3,6 +3,7 @@ package desk
 import (
 	"bytes"
 	"cmp"
+	"encoding/json"
 	"os"
 	"path/filepath"
 	"strings"
@@ -148,7 +149,7 @@ func TestTheSimulatorIsNotPlayedIntoTheTransmitter(t *testing.T) {
 		t.Fatal(err)
 	}
 	testkit.Eventually(t, "a problem", func() bool { return d.Snapshot().Problem != "" })
-	if s := d.Snapshot(); s.Station.Hearing || !strings.Contains(s.Problem, "downlink on the air") {
+	if s := d.Snapshot(); s.Station.Monitoring || !strings.Contains(s.Problem, "downlink on the air") {
 		t.Errorf("the problem is %q", s.Problem)
 	}
 }

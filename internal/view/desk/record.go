@@ -8,6 +8,7 @@ import (
 	"path/filepath"
 	"time"
 
+	"github.com/qomodem/qomodem/internal/station/api"
 	"github.com/qomodem/qomodem/internal/station/receive"
 	"github.com/qomodem/qomodem/internal/station/report"
 )
@@ -27,7 +28,7 @@ func (d *Desk) ToggleRecording() error {
 		return errors.New("there is no live input to record")
 	}
 	if state.Station.Receive.Recording != "" {
-		return running.Record("")
+		return do(running, api.Record{})
 	}
 	folder, extension := state.Active.Files.LinkConfig().SaveDir, ".sigmf-data"
 	if state.Station.Receive.Format.Real {
@@ -38,7 +39,7 @@ func (d *Desk) ToggleRecording() error {
 	}
 	stem := filepath.Join(folder, time.Now().UTC().Format("qomodem_20060102_150405Z"))
 	for n := 1; ; n++ {
-		err := running.Record(stem + report.When(n > 1, fmt.Sprintf("_%d", n)) + extension)
+		err := do(running, api.Record{Path: stem + report.When(n > 1, fmt.Sprintf("_%d", n)) + extension})
 		if !errors.Is(err, fs.ErrExist) {
 			return err
 		}

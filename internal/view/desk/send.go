@@ -7,6 +7,7 @@ import (
 
 	"github.com/qomodem/qomodem/internal/modem"
 	"github.com/qomodem/qomodem/internal/station"
+	"github.com/qomodem/qomodem/internal/station/api"
 	"github.com/qomodem/qomodem/internal/station/transmit"
 )
 
@@ -37,42 +38,48 @@ func (d *Desk) stopCount() int {
 
 var errNoTransmitter = errors.New("there is nothing to transmit with. Press Radio or Simulator first")
 
-// sendRegardless hands something to the station, and says what to do if it is refused.
-func (d *Desk) sendRegardless(enqueue func(*station.Station) error) error {
-	running, state := d.current()
+// transmit gives a station a command that sends, and says what to do if it is refused.
+func (d *Desk) transmit(running *station.Station, state *Snapshot, command api.Command) error {
 	if running == nil || state.Source == Recording {
 		return errNoTransmitter
 	}
-	err := d.atHome(func() error { return enqueue(running) })
+	err := do(running, command)
+	if clash, held := errors.AsType[*api.Clash](err); held {
+		return &InUseError{Clash: *clash, run: state.Run}
+	}
 	if errors.Is(err, transmit.ErrRefused) {
 		return fmt.Errorf("%w. Change that under Settings", err)
 	}
 	return d.worked(err)
 }
 
+// do is Do for a command whose reply says nothing.
+func do(running *station.Station, command api.Command) error {
+	_, err := running.Do(command)
+	return err
+}
+
 // Mode returns the mode that would be sent in.
 func (d *Desk) Mode() *modem.Mode {
 	running, state := d.current()
 	if running != nil {
-		return running.Mode()
+		return running.Status().SendingMode()
 	}
 	return state.Settings.FixedMode()
 }
 
 // SendTone sends a tuning tone for some seconds.
-func (d *Desk) SendTone() error {
-	return d.send(func(s *station.Station) error { return s.SendTone(toneLength) })
-}
+func (d *Desk) SendTone() error { return d.send(api.Tone{Length: toneLength}) }
 
 // FindUplink sends a short burst, and corrects the uplink by where its echo lands.
-func (d *Desk) FindUplink() error { return d.send((*station.Station).FindUplink) }
+func (d *Desk) FindUplink() error { return d.send(api.FindUplink{}) }
 
 // SendPattern sends the test pattern for some seconds.
 func (d *Desk) SendPattern() error {
 	d.mu.Lock()
 	pattern := d.pattern
 	d.mu.Unlock()
-	return d.send(func(s *station.Station) error { return s.SendPattern(pattern, patternFrames) })
+	return d.send(api.Pattern{Labels: pattern, Frames: patternFrames})
 }
 
 // UsePattern sets the test pattern, and starts the count of errors afresh.

@@ -12,6 +12,7 @@ import (
 	"github.com/qomodem/qomodem/internal/link"
 	"github.com/qomodem/qomodem/internal/settings"
 	"github.com/qomodem/qomodem/internal/station"
+	"github.com/qomodem/qomodem/internal/station/api"
 )
 
 // tuningKeys say where a station listens.
@@ -74,10 +75,6 @@ func (d *Desk) saveAdjusted() error {
 // settings follow what is done on the radio, and nothing that is done in the simulator
 // or to a recording.
 func (d *Desk) Adjust(key, text string) error {
-	return d.atHome(func() error { return d.adjust(key, text) })
-}
-
-func (d *Desk) adjust(key, text string) error {
 	running, state := d.current()
 	switch {
 	case running == nil && (key == "receive.mode" || slices.Contains(tuningKeys, key)):
@@ -87,7 +84,7 @@ func (d *Desk) adjust(key, text string) error {
 	case state.Source == Radio:
 		return d.worked(d.adjustRadio(running, state.Settings, key, text))
 	}
-	err := running.Set(key, text)
+	err := do(running, api.Set{Key: key, Text: text})
 	if err == nil && state.Source == Recording {
 		d.update(func(s *Snapshot) { err = s.Recording.Set(key, text) })
 	}
@@ -96,8 +93,8 @@ func (d *Desk) adjust(key, text string) error {
 
 // adjustRadio keeps all but a visit to another satellite: its mode, and its tuning.
 func (d *Desk) adjustRadio(running *station.Station, home settings.Settings, key, text string) error {
-	visiting := running.Settings().Receive.Mode != home.Receive.Mode
-	switch err := running.Set(key, text); {
+	visiting := running.Status().Settings.Receive.Mode != home.Receive.Mode
+	switch err := do(running, api.Set{Key: key, Text: text}); {
 	case err != nil:
 		return err
 	case key == "receive.mode" && text != "", visiting && slices.Contains(tuningKeys, key):
@@ -125,7 +122,7 @@ func tuneBack(running *station.Station, home settings.Settings) error {
 		if err != nil {
 			return err
 		}
-		if err := running.Set(key, field.String()); err != nil {
+		if err := do(running, api.Set{Key: key, Text: field.String()}); err != nil {
 			return err
 		}
 	}

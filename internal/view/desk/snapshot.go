@@ -5,7 +5,7 @@ import (
 
 	"github.com/qomodem/qomodem/internal/modem"
 	"github.com/qomodem/qomodem/internal/settings"
-	"github.com/qomodem/qomodem/internal/station"
+	"github.com/qomodem/qomodem/internal/station/api"
 	"github.com/qomodem/qomodem/internal/view/wiring"
 )
 
@@ -28,7 +28,7 @@ type Snapshot struct {
 	// Recording has those of the latest recording, with its path as the source.
 	Settings, Active, Recording settings.Settings
 	// Station is zero while there is none.
-	Station station.Status
+	Station api.Status
 	// Run counts the stations that have been started.
 	Run int
 	// Problem is the latest error, while it lasts.
@@ -73,7 +73,8 @@ func (d *Desk) Snapshot() Snapshot {
 	s.Active, s.Problem = s.Settings, d.problem.shown(time.Now(), running != nil)
 	d.mu.Unlock()
 	if running != nil {
-		s.Station, s.Active = running.Status(), running.Settings()
+		s.Station = running.Status()
+		s.Active = s.Station.Settings
 	}
 	s.completeFiles()
 	return s

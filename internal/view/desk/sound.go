@@ -5,7 +5,7 @@ import (
 	"errors"
 
 	"github.com/qomodem/qomodem/internal/radio"
-	"github.com/qomodem/qomodem/internal/station/monitor"
+	"github.com/qomodem/qomodem/internal/station/api"
 )
 
 // ToggleHearing plays the tuned channel through the operator's sound card, or else the
@@ -16,17 +16,16 @@ func (d *Desk) ToggleHearing() error {
 	if d.station == nil {
 		return errors.New("there is nothing to hear yet")
 	}
-	d.playback.hearing = !d.station.Status().Hearing
-	d.station.Hear(d.monitorConfig())
-	return nil
+	d.playback.hearing = !d.station.Status().Monitoring
+	return do(d.station, d.monitorConfig())
 }
 
 // monitorConfig guards the operator's transmitter under the simulator and a recording too,
 // for it is still plugged in. The caller holds d.mu.
-func (d *Desk) monitorConfig() monitor.Config {
+func (d *Desk) monitorConfig() api.Monitor {
 	if !d.playback.hearing {
-		return monitor.Config{}
+		return api.Monitor{}
 	}
 	s := d.state.Settings
-	return monitor.Config{Card: cmp.Or(s.Receive.Monitor, string(radio.Audio)), Transmitter: s.Transmit.Name}
+	return api.Monitor{Card: cmp.Or(s.Receive.Monitor, string(radio.Audio)), Transmitter: s.Transmit.Name}
 }

@@ -9,6 +9,7 @@ import (
 	"github.com/qomodem/qomodem/internal/radio"
 	"github.com/qomodem/qomodem/internal/settings"
 	"github.com/qomodem/qomodem/internal/station"
+	"github.com/qomodem/qomodem/internal/station/api"
 	"github.com/qomodem/qomodem/internal/station/event"
 	"github.com/qomodem/qomodem/internal/station/loopback"
 	"github.com/qomodem/qomodem/internal/station/receive"
@@ -64,7 +65,11 @@ func (d *Desk) start(source Source, config station.Config) error {
 	if err != nil {
 		return err
 	}
-	d.update(func(s *Snapshot) { d.station, s.Source, s.Run = running, source, s.Run+1 })
+	var watched bool
+	d.update(func(s *Snapshot) { d.station, s.Source, s.Run, watched = running, source, s.Run+1, d.watchesBeacon })
+	if watched {
+		return do(running, api.WatchBeacon{On: true})
+	}
 	return nil
 }
 
@@ -85,9 +90,9 @@ func (d *Desk) startRadio(s settings.Settings) error {
 	if s.Receive.Name == "" && s.Transmit.Name == "" {
 		return errors.New("no devices are chosen yet. Pick an input and an output under Settings")
 	}
-	config := station.Config{Settings: s}
+	config := station.Config{Settings: s, SettingsPath: d.path}
 	if radio.KindOf(s.Receive.Name) == radio.File {
-		config.Pace = station.RealTime
+		config.Pace = api.RealTime
 	}
 	err := d.start(Radio, config)
 	if err != nil && !errors.Is(err, errOnAir) {

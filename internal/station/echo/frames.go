@@ -1,4 +1,4 @@
-package station
+package echo
 
 import (
 	"bytes"
@@ -27,19 +27,19 @@ type sentFrame struct {
 	finding bool
 }
 
-// echoes tells our own frames from those of other stations. Station.mu guards it.
-type echoes struct{ awaited []sentFrame }
+// frames tells our own from those of other stations.
+type frames struct{ awaited []sentFrame }
 
-func (e *echoes) expect(frame sentFrame) {
-	e.awaited = append(e.awaited[max(len(e.awaited)-rememberedFrames+1, 0):], frame)
+func (f *frames) expect(frame sentFrame) {
+	f.awaited = append(f.awaited[max(len(f.awaited)-rememberedFrames+1, 0):], frame)
 }
 
 // claim returns the frame that a decoded one repeats, byte for byte. Each is
 // claimed once, so that a recording of it, played back, is no echo. Of a run of
 // copies it takes the oldest whose echo is not overdue, as they come back in order.
-func (e *echoes) claim(heard modem.Frame) (sentFrame, bool) {
+func (f *frames) claim(heard modem.Frame) (sentFrame, bool) {
 	found, oldestSeconds := -1, math.Inf(-1)
-	for i, sent := range slices.Backward(e.awaited) {
+	for i, sent := range slices.Backward(f.awaited) {
 		if sent.atSeconds < oldestSeconds {
 			break
 		}
@@ -53,21 +53,14 @@ func (e *echoes) claim(heard modem.Frame) (sentFrame, bool) {
 	if found < 0 {
 		return sentFrame{}, false
 	}
-	sent := e.awaited[found]
-	e.awaited = slices.Delete(e.awaited, found, found+1)
+	sent := f.awaited[found]
+	f.awaited = slices.Delete(f.awaited, found, found+1)
 	return sent, true
 }
 
-// due reports whether the echo of a frame in a mode could be arriving now. That is
-// all that can be known of a frame which did not decode.
-func (e *echoes) due(mode *modem.Mode, seconds float64) bool {
-	_, due := e.likeliest(mode, seconds)
-	return due
-}
-
 // likeliest returns the oldest frame whose echo is due.
-func (e *echoes) likeliest(mode *modem.Mode, seconds float64) (sentFrame, bool) {
-	for _, sent := range e.awaited {
+func (f *frames) likeliest(mode *modem.Mode, seconds float64) (sentFrame, bool) {
+	for _, sent := range f.awaited {
 		if sent.Mode == mode && !sent.finding && seconds-sent.atSeconds < max(echoSeconds, 2*mode.FrameSeconds) {
 			return sent, true
 		}

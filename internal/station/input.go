@@ -1,0 +1,255 @@
+package station
+
+import (
+	"cmp"
+	"math"
+	"time"
+
+	"github.com/qomodem/qomodem/internal/settings"
+	"github.com/qomodem/qomodem/internal/station/api"
+	"github.com/qomodem/qomodem/internal/station/channels"
+	"github.com/qomodem/qomodem/internal/station/event"
+	"github.com/qomodem/qomodem/internal/station/monitor"
+	"github.com/qomodem/qomodem/internal/station/receive"
+)
+
+const (
+	// warningSeconds is the least input between two warnings of one kind.
+	warningSeconds = 30
+	// stallTime is longer than any device may be silent before it counts as lost.
+	stallTime = 7 * time.Second
+)
+
+// input is the loop's side of the source and its channels.
+type input struct {
+	*loop
+	// current is the latest, even if it has ended. It is nil if there is no source.
+	current   *receive.Input
+	recording bool
+	// lostAt is when the latest input ended, or the station began without one. lostSeconds is how long all the
+	// earlier outages have lasted.
+	lostAt      time.Time
+	lostSeconds float64
+	// channels belongs to the worker of tune, and beacon is what that last said.
+	channels      *channels.Set
+	beacon        api.BeaconWatch
+	watchesBeacon bool
+
+	pace    api.Pace
+	monitor *monitor.Monitor // nil unless the main channel is being played
+	taps    []*func(receive.Samples)
+	reader  *reader
+
+	overruns       int64
+	nextOverrun    float64 // in seconds of input
+	stillTicks     int
+	stillAtSeconds float64
+}
+
+func openInput(l *loop) (_ *input, err error) {
+	in := &input{loop: l, pace: l.config.Pace, lostAt: time.Now()}
+	in.reader = &reader{loop: l}
+	config := in.reader.inputConfig(l.core.Settings)
+	in.recording = config.IsRecording()
+	if config.Receive.Name != "" || config.OpenSource != nil {
+		if in.current, err = receive.Open(config); err != nil {
+			return nil, err
+		}
+	}
+	in.channels = channels.New(in.current, config.Settings)
+	state := &l.core.Input
+	state.Listening, state.Live, state.Scans = in.current != nil, !in.recording, config.Scan != receive.NoScan
+	in.look()
+	return in, nil
+}
+
+// closeUnused is for a station that fails to start.
+func (in *input) closeUnused() error {
+	if in.current == nil {
+		return nil
+	}
+	return in.current.Close()
+}
+
+// start begins to read, once ready is closed.
+func (in *input) start(ready <-chan struct{}) {
+	in.play(in.config.firstMonitor())
+	in.settle()
+	first := in.current
+	in.spawn(func() { in.reader.run(first, ready) })
+}
+
+// look sets the station's clock, and all else that the policies know of the input.
+func (in *input) look() {
+	state := &in.core.Input
+	if in.current != nil {
+		state.Status = in.current.Status()
+	}
+	state.ZeroSeconds = in.lostSeconds
+	if !state.Listening && state.Live {
+		state.ZeroSeconds += time.Since(in.lostAt).Seconds()
+	}
+	in.core.Seconds = state.ZeroSeconds + state.Seconds
+}
+
+// take deals with a block of input.
+func (in *input) take(b *block) {
+	for _, samples := range b.channels {
+		if samples.Channel == 0 {
+			in.hearMain(samples)
+		}
+		for _, tap := range in.taps {
+			(*tap)(samples)
+		}
+	}
+	if t := in.core.current; t != nil && t.search != nil && !in.output.searching {
+		t.search.Record(b.wide, in.core.FrequencyHz-in.core.Input.ZeroHz)
+	}
+	for _, e := range b.events {
+		if frame, ok := e.(event.Frame); ok {
+			e = in.core.hear(frame)
+		}
+		in.disk.unpack(e)
+	}
+	in.core.step()
+	state := &in.core.Input
+	in.disk.announceOverdue(state.Seconds)
+	if state.Overruns > in.overruns && state.Seconds >= in.nextOverrun {
+		in.overruns, in.nextOverrun = state.Overruns, state.Seconds+warningSeconds
+		in.disk.unpack(event.Problemf("The input lost samples (overruns so far: %d).", state.Overruns))
+	}
+}
+
+func (in *input) hearMain(samples receive.Samples) {
+	in.core.echo.HearChannel(samples.Samples, samples.RateHz)
+	// A recording that is racing by is not played.
+	if in.monitor != nil && (in.paceInForce() != api.FlatOut || !in.playsFile()) {
+		in.monitor.Feed(samples.Samples, samples.RateHz, samples.CentreHz)
+	}
+}
+
+// ended follows the last block of an input.
+func (in *input) ended() {
+	in.core.Input.Listening, in.core.Input.Stalled, in.lostAt = false, false, time.Now()
+	in.disk.announceOverdue(math.Inf(1))
+	in.core.connection.Drop()
+}
+
+// attach takes an input that has come back, once it has the channels that the settings and the commands have left.
+func (in *input) attach(next *receive.Input, openedWith settings.Settings, then func(error)) {
+	var notices []event.Notice
+	in.tune(func(set *channels.Set) (err error) {
+		notices, err = set.Attach(next, openedWith)
+		return err
+	}, func(err error) {
+		if err = cmp.Or(err, in.ctx.Err()); err == nil {
+			in.current, in.lostSeconds, in.core.Input.Listening = next, in.core.Input.ZeroSeconds, true
+			in.look()
+		}
+		for _, notice := range notices {
+			in.core.Tell(notice)
+		}
+		then(err)
+	})
+}
+
+// tune changes the channels on a worker, since that may move an SDR. It must be called in a turn.
+func (in *input) tune(change func(*channels.Set) error, then func(error)) {
+	listening := in.core.Input.Listening
+	in.goAway(func() error {
+		in.channels.SetListening(listening)
+		return change(in.channels)
+	}, func(err error) {
+		in.beacon = in.channels.Beacon()
+		then(err)
+	})
+}
+
+// atHome ends any visit to the multimedia beacon first. It must be called in a turn.
+func (in *input) atHome(then func(error)) {
+	if in.beacon.Visiting {
+		in.tune((*channels.Set).EndVisit, then)
+	} else {
+		then(nil)
+	}
+}
+
+// followBeacon must be called in a turn.
+func (in *input) followBeacon(then func(error)) {
+	watched, busy := in.watchesBeacon, in.core.busy()
+	in.core.Retuning = watched && !busy && !in.beacon.Visiting && in.beacon.Channel == 0
+	in.tune(func(set *channels.Set) error { return set.WatchBeacon(watched, busy) }, func(err error) {
+		in.core.Retuning = false
+		then(err)
+	})
+}
+
+// tick tells of a source that gives neither samples nor an error: a UDP port whose sender has stopped, or a driver
+// that hangs.
+func (in *input) tick() {
+	state := &in.core.Input
+	if in.watchesBeacon && state.Listening && !in.away && !in.beacon.Visiting {
+		in.followBeacon(func(error) {}) // The status has any obstacle.
+	}
+	in.stillTicks++
+	if state.Seconds != in.stillAtSeconds || !state.Listening || in.pace == api.Paused {
+		in.stillAtSeconds, in.stillTicks = state.Seconds, 0
+	}
+	// A source that a test or the simulator supplies stands still whenever that does.
+	stalled := in.stillTicks >= int(stallTime/tickInterval) && state.Live && in.core.Receive.Name != ""
+	if stalled && !state.Stalled {
+		in.core.Tell(event.Problemf("No samples have come for %.0f s. Waiting for them.", stallTime.Seconds()))
+	} else if state.Stalled && !stalled {
+		in.core.Tell(event.Notef("Input is back."))
+	}
+	state.Stalled = stalled
+}
+
+// settle tells the reader what the loop wants of it.
+func (in *input) settle() {
+	in.reader.pace.Store(int32(in.paceInForce()))
+	in.reader.wantsSamples.Store(in.monitor != nil || len(in.taps) > 0 || in.core.HasSink())
+}
+
+// playsFile is false for a pipe, which may well be live.
+func (in *input) playsFile() bool { return in.recording && in.core.Input.TotalSeconds > 0 }
+
+// paceInForce slows down a command that is to be heard, for it has no control of speed.
+func (in *input) paceInForce() api.Pace {
+	if in.pace == api.FlatOut && in.config.ListenOnly && in.monitor != nil && in.playsFile() {
+		return api.RealTime
+	}
+	return in.pace
+}
+
+// play is api.Monitor.
+func (in *input) play(card api.Monitor) {
+	if in.monitor != nil {
+		in.monitor.Stop()
+	}
+	in.monitor = nil
+	if card.Card == "" {
+		return
+	}
+	config := monitor.Config{Card: card.Card, Transmitter: card.Transmitter, OpenSink: in.config.OpenMonitor}
+	in.monitor = monitor.Start(config, func(failed *monitor.Monitor, err error) {
+		in.post(func() {
+			if in.monitor == failed {
+				in.monitor = nil
+				in.core.Tell(event.Problemf("Not playing the channel: %v.", err))
+			}
+		})
+	})
+}
+
+// firstMonitor guards the sink in the settings even if this station only listens, for a
+// rig may be keyed by VOX or by another program.
+func (c Config) firstMonitor() api.Monitor {
+	switch {
+	case c.Monitor != nil:
+		return *c.Monitor
+	case c.SaveNothing:
+		return api.Monitor{}
+	}
+	return api.Monitor{Card: c.Settings.Receive.Monitor, Transmitter: c.Settings.Transmit.Name}
+}
