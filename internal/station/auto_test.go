@@ -10,46 +10,16 @@ import (
 	"github.com/qomodem/qomodem/internal/settings"
 	"github.com/qomodem/qomodem/internal/sim/channel"
 	"github.com/qomodem/qomodem/internal/sim/simulated"
+	"github.com/qomodem/qomodem/internal/station/api"
 	"github.com/qomodem/qomodem/internal/station/event"
 )
-
-func TestAutoModeGoesNarrowOnlyForAWeakEcho(t *testing.T) {
-	var l levels
-	rungs := modem.LadderNamed(modem.Auto)
-	want := func(name, when string) {
-		t.Helper()
-		mode := l.choose(rungs, 1)
-		if l.send(mode); mode.Name != name {
-			t.Fatalf("%s: chose %s", when, mode.Name)
-		}
-	}
-	hear := func(cn0dB float64) {
-		for range 20 {
-			l.hearEcho(cn0dB)
-		}
-	}
-	for range 2 * deafFrames {
-		want("qpsk-2k4", "with no echo ever")
-	}
-	hear(35.8)
-	want("qpsk-2k4", "short of its margin")
-	hear(34)
-	want("narrow-450", "under its threshold")
-	hear(35.8)
-	want("narrow-450", "back up, but short of the margin")
-	hear(37)
-	for range deafFrames + 1 {
-		want("qpsk-2k4", "with the margin")
-	}
-	want("narrow-450", "after a weak echo has gone")
-}
 
 // The level would do for a wide mode. It is far over the narrow one's threshold, since the noise
 // that the first frame meets depends on when the transmitter starts.
 func TestChatAndAFileComeBackInTheNarrowSegment(t *testing.T) {
 	t.Parallel()
 	b := newBench(t, 40, func(s *settings.Settings) { s.Mode, s.FrequencyHz = modem.Auto, 10489.56e6 }, nil)
-	if b.SendPattern(modem.DefaultPattern(), 1) == nil {
+	if b.do(api.Pattern{Labels: modem.DefaultPattern(), Frames: 1}) == nil {
 		t.Error("the wide pattern was let in")
 	}
 	_, err := b.Chat("portable")

@@ -80,7 +80,7 @@ func TestAScanningStationKnowsWhenItsChannelIsInUse(t *testing.T) {
 	})
 	wantClear := func(when string) {
 		t.Helper()
-		if clash := b.Clash(); clash != nil {
+		if clash := b.Status().Clash; clash != nil {
 			t.Fatalf("%s: %s", when, clash)
 		}
 	}
@@ -101,7 +101,7 @@ func TestAScanningStationKnowsWhenItsChannelIsInUse(t *testing.T) {
 
 	data.Store(true)
 	b.advance(t, 3)
-	clash := b.Clash()
+	clash := b.Status().Clash
 	if clash == nil || clash.Call != "N0CALL" || math.Abs(clash.FreeHz-downlinkHz) > 6e3 || math.Abs(clash.FreeHz-downlinkHz-1500) < 4200 {
 		t.Fatalf("with stations here and 3 kHz up: %+v", clash)
 	}
@@ -130,7 +130,7 @@ func TestAScanningStationKnowsWhenItsChannelIsInUse(t *testing.T) {
 	b.advance(t, 1)
 	carrier.Store(false)
 	b.advance(t, 2)
-	if clash := b.Clash(); clash == nil || clash.Call != "" {
+	if clash := b.Status().Clash; clash == nil || clash.Call != "" {
 		t.Fatalf("2 s after a carrier: %+v", clash)
 	}
 	must(t, b.SendTone(time.Second/10))

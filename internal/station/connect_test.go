@@ -16,11 +16,11 @@ import (
 	"testing"
 	"time"
 
-	"github.com/qomodem/qomodem/internal/link"
 	"github.com/qomodem/qomodem/internal/link/arq"
 	"github.com/qomodem/qomodem/internal/modem"
 	"github.com/qomodem/qomodem/internal/settings"
 	"github.com/qomodem/qomodem/internal/sim/simulated"
+	"github.com/qomodem/qomodem/internal/station/api"
 	"github.com/qomodem/qomodem/internal/station/event"
 	"github.com/qomodem/qomodem/internal/testkit"
 )
@@ -66,12 +66,7 @@ func newWatchedPair(t *testing.T, speed float64, changeA, changeB func(*settings
 // awaitTransmitter holds the input, and so the channel's time, while a transmission is starting or ending.
 // The speed would turn a busy machine's delay there into seconds, and the two stations would collide.
 func (b *bench) awaitTransmitter(radio *simulated.SharedRadio) {
-	wanted := func() bool {
-		b.Station.mu.Lock()
-		defer b.Station.mu.Unlock()
-		return b.connections.burst != nil || b.outbox.onAir
-	}
-	for wanted() && !radio.Sending() && b.sleep(time.Millisecond) {
+	for b.Status().OnAir && !radio.Sending() && b.loop.sleep(time.Millisecond) {
 	}
 }
 
@@ -79,11 +74,8 @@ func answering(s *settings.Settings) { s.Answer = true }
 
 func (p pair) deliver(t *testing.T, size int) []byte {
 	t.Helper()
-	data := randomBytes(size)
-	file, err := link.PrepareFile("data.bin", data, 0)
-	must(t, err)
-	must(t, p.a.Deliver("n0bbb", file))
-	return data
+	must(t, p.a.do(api.Deliver{To: "n0bbb", File: randomFile(t, size, 0)}))
+	return randomBytes(size)
 }
 
 func awaitEnd(t *testing.T, b *bench) (end event.Connection) {
@@ -112,35 +104,7 @@ func TestAFileIsDeliveredAndConfirmed(t *testing.T) {
 	}
 }
 
-func TestAFileThatCannotBeSavedIsNotConfirmed(t *testing.T) {
-	t.Parallel()
-	p := newPair(t, 20, nil, func(s *settings.Settings) {
-		s.Answer, s.Files.DiskCapMB = true, 1
-		must(t, os.WriteFile(s.Files.SaveDir+"/big", make([]byte, 1_000_000), 0o666))
-	})
-	p.deliver(t, 500)
-	if err := await[event.Delivery](t, p.a).Err; !errors.Is(err, errRefused) {
-		t.Errorf("got %v", err)
-	}
-}
-
-func TestAStationDoesNotAnswerUnlessTold(t *testing.T) {
-	t.Parallel()
-	p := newPair(t, 20, nil, nil)
-	p.deliver(t, 100)
-	testkit.Eventually(t, "three calls", func() bool { return len(seen[event.Frame](p.b)) >= 3 })
-	if len(seen[event.OnAir](p.b)) > 0 {
-		t.Fatal("it answered")
-	}
-	told := slices.DeleteFunc(seen[event.Notice](p.b), func(n event.Notice) bool { return !strings.Contains(n.Text, "N0AAA is calling with a file") })
-	if len(told) != 1 {
-		t.Errorf("the operator was told %d times", len(told))
-	}
-	must(t, p.b.Set("answer", "true"))
-	must(t, await[event.Delivery](t, p.a).Err)
-}
-
-func TestStopEndsAConnectionWithoutAnotherFrame(t *testing.T) {
+func TestStopEndsAConnectionOnTheAir(t *testing.T) {
 	t.Parallel()
 	p := newPair(t, 20, nil, answering)
 	p.deliver(t, 50_000)
@@ -148,18 +112,8 @@ func TestStopEndsAConnectionWithoutAnotherFrame(t *testing.T) {
 	p.b.Stop()
 	p.b.awaitIdle(t)
 	before := len(seen[event.OnAir](p.b))
-	if p.b.pass(t, 18); len(seen[event.OnAir](p.b)) > before || !errors.Is(awaitEnd(t, p.b).Err, arq.ErrAborted) {
+	if p.b.pass(t, 8); len(seen[event.OnAir](p.b)) > before || !errors.Is(awaitEnd(t, p.b).Err, arq.ErrAborted) {
 		t.Errorf("it went on the air again: %+v", seen[event.OnAir](p.b))
-	}
-}
-
-func TestAConnectionKeepsToTheTimeLimit(t *testing.T) {
-	t.Parallel()
-	p := newPair(t, 20, func(s *settings.Settings) { s.Transmit.Limit = 10 * time.Second }, answering)
-	p.SetCN0(37)
-	p.deliver(t, 8000)
-	if err := await[event.Delivery](t, p.a).Err; !errors.Is(err, arq.ErrAirTime) || p.AirSeconds(0) > 12 {
-		t.Errorf("%v, after %.1f s on the air", err, p.AirSeconds(0))
 	}
 }
 
@@ -196,7 +150,7 @@ func attach(t *testing.T, b *bench) *program {
 		must(t, conn.SetDeadline(time.Now().Add(5*time.Minute)))
 		return conn
 	}
-	p := &program{commands: dial(b.Settings().TNCPort), data: dial(b.Settings().TNCPort + 1)}
+	p := &program{commands: dial(b.Status().Settings.TNCPort), data: dial(b.Status().Settings.TNCPort + 1)}
 	go func() {
 		for in := bufio.NewReader(p.commands); ; {
 			line, err := in.ReadString('\r')

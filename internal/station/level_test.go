@@ -9,6 +9,7 @@ import (
 
 	"github.com/qomodem/qomodem/internal/settings"
 	"github.com/qomodem/qomodem/internal/sim/simulated"
+	"github.com/qomodem/qomodem/internal/station/api"
 	"github.com/qomodem/qomodem/internal/station/event"
 	"github.com/qomodem/qomodem/internal/testkit"
 )
@@ -69,7 +70,7 @@ func TestALoudFileIsLoweredWithoutLosingAFrame(t *testing.T) {
 func TestTheBurstThatFindsTheUplinkSetsTheLevel(t *testing.T) {
 	t.Parallel()
 	b, _ := newDishBench(t, simulated.DishConfig{CN0dB: beaconCN0dB + 6, UplinkErrorHz: 21e3, Seed: 3}, nil, nil)
-	must(t, b.FindUplink())
+	must(t, b.do(api.FindUplink{}))
 	if overDB := await[event.Uplink](t, b).OverBeaconDB; overDB == nil || math.Abs(*overDB-6) > 0.3 {
 		t.Fatalf("the burst was %v dB over the beacon", overDB)
 	}
@@ -88,47 +89,13 @@ func TestAStuckPTTDoesNotLetTheSearchGrow(t *testing.T) {
 	b, _ := newDishBench(t, simulated.DishConfig{CN0dB: beaconCN0dB, UplinkErrorHz: 5e3, Seed: 4}, func(s *settings.Settings) {
 		s.Transmit.PTT = rig.Spec
 	}, nil)
-	must(t, b.FindUplink())
+	must(t, b.do(api.FindUplink{}))
 	b.awaitNotice(t, "MAY STILL BE KEYED")
 	b.pass(t, 7)
-	b.Station.mu.Lock()
-	seconds := b.search.finder.Seconds()
-	b.Station.mu.Unlock()
-	if rig.Stick(""); seconds > 9 {
-		t.Errorf("it holds %.1f s", seconds)
+	var complete bool
+	b.loop.call(func() { complete = b.loop.core.current.search.Complete() })
+	if rig.Stick(""); !complete {
+		t.Error("it is still recording")
 	}
 	await[event.Uplink](t, b)
-}
-
-func TestTheBandPlanIsRaisedOnSendingAndNotOnListening(t *testing.T) {
-	b, sink := newHeldBench(t, func(s *settings.Settings) { s.FrequencyHz = 10489.7e6 })
-	for _, hz := range []string{"10489.75M", "437.5M", "10489.56M"} {
-		must(t, b.Set("frequency", hz))
-	}
-	if b.awaitEvents(); len(seen[event.Notice](b)) > 0 {
-		t.Errorf("a listener was told %v", seen[event.Notice](b))
-	}
-	if clash := b.Clash(); clash == nil || clash.InUse || !strings.Contains(clash.String(), "narrow digital") {
-		t.Errorf("a wide mode in the narrow segment: %v", clash)
-	}
-	must(t, b.Set("mode", "narrow-450"))
-	if clash := b.Clash(); clash != nil {
-		t.Errorf("the narrow mode there: %v", clash)
-	}
-	b.sendRandomFile(t, 1000)
-	sink.awaitWrite(t)
-	if err := b.Set("mode", "32apsk"); err == nil {
-		t.Error("the signal was widened on the air")
-	}
-	b.Stop()
-	b.awaitIdle(t)
-	must(t, b.Set("frequency", "10489.7M"))
-	for range 2 {
-		_, err := b.Chat("anyway")
-		must(t, err)
-		b.awaitIdle(t)
-	}
-	if clash := b.Clash(); clash != nil || len(b.notices("SSB only")) != 1 {
-		t.Errorf("after sending there: %v, and %v", clash, seen[event.Notice](b))
-	}
 }

@@ -12,6 +12,7 @@ import (
 
 	"github.com/qomodem/qomodem/internal/radio"
 	"github.com/qomodem/qomodem/internal/settings"
+	"github.com/qomodem/qomodem/internal/station/api"
 	"github.com/qomodem/qomodem/internal/station/event"
 )
 
@@ -91,7 +92,7 @@ func TestEachCauseOfAnOutageIsToldOnceAndTheTimeStaysRight(t *testing.T) {
 			t.Errorf("got %q", got)
 		}
 		for seconds, want := range map[float64]float64{1.5: 1.5, 2: 22, 2.5: 22.5} {
-			if got := s.TimeAt(seconds).Sub(began).Seconds(); got < want-0.01 || got > want+0.01 {
+			if got := s.Status().Receive.Timeline.At(seconds).Sub(began).Seconds(); got < want-0.01 || got > want+0.01 {
 				t.Errorf("%g s into the input is %g s after its start", seconds, got)
 			}
 		}
@@ -124,15 +125,15 @@ func TestSettingsAreCheckedWhileTheInputIsLost(t *testing.T) {
 		defer notices()
 		time.Sleep(3 * time.Second)
 		for key, value := range map[string]string{"receive.centre": "20k", "receive.mode": "bpsk9600-ax25"} {
-			if err := s.Set(key, value); err == nil || s.Status().Listening {
+			if _, err := s.Do(api.Set{Key: key, Text: value}); err == nil || s.Status().Listening {
 				t.Errorf("%s=%s is taken for audio at 8 kS/s", key, value)
 			}
 		}
-		if err := s.Set("receive.centre", "1200"); err != nil {
+		if _, err := s.Do(api.Set{Key: "receive.centre", Text: "1200"}); err != nil {
 			t.Error(err)
 		}
 		time.Sleep(4500 * time.Millisecond)
-		if got := notices(); !strings.Contains(got[len(got)-1], "back") || s.Settings().Receive.Mode != "" {
+		if got := notices(); !strings.Contains(got[len(got)-1], "back") || s.Status().Settings.Receive.Mode != "" {
 			t.Errorf("got %q", got)
 		}
 	})

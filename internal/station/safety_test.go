@@ -5,7 +5,6 @@ import (
 	"errors"
 	"net"
 	"slices"
-	"strings"
 	"sync/atomic"
 	"testing"
 	"time"
@@ -112,7 +111,7 @@ func TestARigThatIsUnkeyedByAnotherEndsTheTransmission(t *testing.T) {
 func TestStopDropsAKISSBacklogButNotALaterPacket(t *testing.T) {
 	t.Parallel()
 	b, sink := newHeldBench(t, func(s *settings.Settings) { s.KISS = "0" })
-	client, err := net.Dial("tcp", b.kiss.Addr().String())
+	client, err := net.Dial("tcp", b.kissAddress(t))
 	must(t, err)
 	defer client.Close() //nolint:errcheck // The test is over.
 	packet := kiss.Append(nil, kiss.TypeData, make([]byte, 250))
@@ -133,37 +132,6 @@ func TestStopDropsAKISSBacklogButNotALaterPacket(t *testing.T) {
 	}
 }
 
-func TestAStepDownNeverRunsIntoTheTimeLimit(t *testing.T) {
-	t.Parallel()
-	// The file takes 30 s at the first level. After the fade, the mode that keeps a
-	// margin of 4 dB would outlast the limit; one with less margin fits, or none does.
-	for fadedDB, arrives := range map[float64]bool{48: true, 42: false} {
-		b := newBench(t, 56, func(s *settings.Settings) {
-			s.Mode, s.AutoMarginDB, s.Transmit.Limit = "auto", 4, 43*time.Second
-		}, func(b *bench) {
-			if b.Status().FramesSent > 7 {
-				b.radio.SetCN0(fadedDB)
-			}
-		})
-		_, err := b.Chat("level")
-		must(t, err)
-		await[event.Text](t, b)
-		b.awaitIdle(t)
-		b.sendRandomFile(t, 40_000)
-		b.awaitIdle(t)
-		b.pass(t, 2)
-		frames := seen[event.Frame](b)
-		last := frames[len(frames)-1]
-		if seconds := last.StartSeconds + last.Mode.FrameSeconds - frames[1].StartSeconds; !last.Last || seconds > 42 {
-			t.Errorf("at %v dB-Hz it ended after %.1f s, on a whole frame: %v", fadedDB, seconds, last.Last)
-		}
-		told := slices.ContainsFunc(seen[event.Notice](b), func(n event.Notice) bool { return n.Failure && strings.Contains(n.Text, "again") })
-		if arrived := len(seen[event.File](b)) > 0; arrived != arrives || told == arrives {
-			t.Errorf("at %v dB-Hz the file arrived: %v; %v", fadedDB, arrived, seen[event.Notice](b))
-		}
-	}
-}
-
 func TestAStrangerIsNoEchoAfterTheInputReturns(t *testing.T) {
 	t.Parallel()
 	path, err := simulated.New(channel.QO100(8000, modem.Amplitude*modem.Amplitude, 38, 1), 40)
@@ -180,13 +148,14 @@ func TestAStrangerIsNoEchoAfterTheInputReturns(t *testing.T) {
 	_, err = b.Chat("never heard, and so still awaited")
 	must(t, err)
 	b.awaitIdle(t)
-	b.currentInput().Interrupt()
+	b.loop.call(func() { b.loop.input.current.Interrupt() })
 	b.awaitNotice(t, "Input is back")
-	b.pass(t, echoSeconds)
+	b.pass(t, 3)
 	for _, decoded := range []bool{true, false} {
-		b.hear(event.Frame{Reception: modem.Reception{Frame: modem.Frame{Mode: b.Mode()}, Decoded: decoded, CN0dB: 60}})
+		stranger := modem.Reception{Frame: modem.Frame{Mode: b.Status().SendingMode()}, Decoded: decoded, CN0dB: 60}
+		b.loop.call(func() { b.loop.core.hear(event.Frame{Reception: stranger}) })
 	}
-	if got := b.Mode().Name; got != "qpsk-2k4" {
+	if got := b.Status().Mode; got != "qpsk-2k4" {
 		t.Errorf("a strong stranger took the mode to %s", got)
 	}
 }

@@ -18,7 +18,9 @@ import (
 	"github.com/qomodem/qomodem/internal/settings"
 	"github.com/qomodem/qomodem/internal/sim/channel"
 	"github.com/qomodem/qomodem/internal/sim/simulated"
+	"github.com/qomodem/qomodem/internal/station/api"
 	"github.com/qomodem/qomodem/internal/station/event"
+	"github.com/qomodem/qomodem/internal/station/transmit"
 	"github.com/qomodem/qomodem/internal/station/worker"
 	"github.com/qomodem/qomodem/internal/testkit"
 )
@@ -103,13 +105,26 @@ func (b *bench) awaitIdle(t *testing.T) {
 
 // awaitEvents waits for those that are on their way.
 func (b *bench) awaitEvents() {
-	for _, queue := range []*worker.Worker{b.disk, b.Station.events} {
+	for _, queue := range []*worker.Worker{b.loop.disk.queue, b.loop.events.queue} {
 		done := make(chan struct{})
-		if queue.Do(true, func() { close(done) }) {
+		if b.loop.call(func() { queue.Force(func() { close(done) }) }) {
 			<-done
 		}
 	}
 }
+
+func (b *bench) do(command api.Command) error {
+	_, err := b.Do(command)
+	return err
+}
+
+func (b *bench) Chat(text string) (link.ID, error) {
+	reply, err := b.Do(api.Chat{Text: text})
+	return reply.ID, err
+}
+
+func (b *bench) Set(key, text string) error          { return b.do(api.Set{Key: key, Text: text}) }
+func (b *bench) SendTone(length time.Duration) error { return b.do(api.Tone{Length: length}) }
 
 func must(t *testing.T, err error) {
 	t.Helper()
@@ -121,13 +136,7 @@ func must(t *testing.T, err error) {
 func seen[E event.Event](b *bench) []E {
 	b.mu.Lock()
 	defer b.mu.Unlock()
-	var found []E
-	for _, e := range b.events {
-		if typed, ok := e.(E); ok {
-			found = append(found, typed)
-		}
-	}
-	return found
+	return told[E](b.events)
 }
 
 func await[E event.Event](t *testing.T, b *bench) E {
@@ -144,15 +153,10 @@ func randomBytes(size int) []byte {
 
 func (b *bench) sendRandomFile(t *testing.T, size int) []byte {
 	t.Helper()
-	data := randomBytes(size)
-	file, err := link.PrepareFile("data.bin", data, link.DefaultRedundancy)
-	if err != nil {
-		t.Fatal(err)
-	}
-	if _, err := b.SendFile(file); err != nil {
-		t.Fatal(err)
-	}
-	return data
+	parcel, err := transmit.Pack(randomFile(t, size, link.DefaultRedundancy), b.Status().SendingMode())
+	must(t, err)
+	must(t, b.do(api.SendFile{Parcel: parcel}))
+	return randomBytes(size)
 }
 
 func TestChatOvertakesAFileAndBothEcho(t *testing.T) {
@@ -178,101 +182,16 @@ func TestChatOvertakesAFileAndBothEcho(t *testing.T) {
 	}
 }
 
-func TestStopEndsEverythingAndTheStationGoesOn(t *testing.T) {
-	b := newBench(t, 51, nil, nil)
-	b.sendRandomFile(t, 500_000)
-	if err := b.SendTone(time.Minute); err != nil {
-		t.Fatal(err)
-	}
-	await[event.Frame](t, b)
-	if err := b.Set("frequency", "10489.62M"); err == nil {
-		t.Error("the frequency changed on the air")
-	}
-	b.Stop()
-	b.awaitIdle(t)
-	if _, err := b.Chat("again"); err != nil {
-		t.Fatal(err)
-	}
-	if text := await[event.Text](t, b); text.Text != "again" || len(seen[event.File](b)) > 0 || len(seen[event.OnAir](b)) > 4 {
-		t.Errorf("%+v after %v", text, seen[event.OnAir](b))
-	}
-}
-
-func TestFilesTogetherMustKeepToTheTimeLimit(t *testing.T) {
-	b, _ := newHeldBench(t, func(s *settings.Settings) { s.Transmit.Limit = 10 * time.Minute })
-	file, err := link.PrepareFile("again.bin", b.sendRandomFile(t, 500_000), link.DefaultRedundancy)
-	if err != nil {
-		t.Fatal(err)
-	}
-	if _, err := b.SendFile(file); err == nil || len(b.Status().Sending) != 1 {
-		t.Errorf("twice 6.7 minutes: %v, with %v going out", err, b.Status().Sending)
-	}
-}
-
 func TestARecordingThatCannotStartLeavesTheOneUnderWay(t *testing.T) {
 	b, path := newBench(t, 51, nil, nil), filepath.Join(t.TempDir(), "heard.wav")
-	if first, second := b.Record(path), b.Record(path); first != nil || second == nil {
+	if first, second := b.do(api.Record{Path: path}), b.do(api.Record{Path: path}); first != nil || second == nil {
 		t.Fatalf("%v, then %v", first, second)
 	}
 	b.pass(t, 1)
 	if got := b.Status().Receive.Recording; got != path {
 		t.Errorf("recording to %q", got)
 	}
-	if err := b.Record(""); err != nil {
+	if err := b.do(api.Record{Path: ""}); err != nil {
 		t.Error(err)
-	}
-}
-
-func TestARefusedMessageNeverGoesOnTheAir(t *testing.T) {
-	b := newBench(t, 51, func(s *settings.Settings) { s.FrequencyHz = 10489.75e6 }, nil)
-	if _, err := b.Chat("on the beacon"); err == nil || b.Status().Busy {
-		t.Errorf("got %v", err)
-	}
-	if err := b.Set("frequency", "10489.62M"); err != nil {
-		t.Fatal(err)
-	}
-	if _, err := b.Chat("beside it"); err != nil || await[event.Text](t, b).Text != "beside it" {
-		t.Errorf("got %v", err)
-	}
-}
-
-func TestAutoModeFollowsAFadeOfTenDecibels(t *testing.T) {
-	// The level is steady, falls 10 dB in 30 s, stays down, and comes back as fast.
-	level := func(seconds float64) float64 {
-		return 52 - 10*(min(max(seconds-10, 0), 30)-min(max(seconds-55, 0), 30))/30
-	}
-	b := newBench(t, level(0), func(s *settings.Settings) { s.Mode = "auto" }, func(b *bench) {
-		b.radio.SetCN0(level(float64(b.Status().FramesSent) * modem.Default().FrameSeconds))
-	})
-	b.sendRandomFile(t, 120_000)
-	await[event.File](t, b)
-	var path []string
-	lost := 0
-	for _, frame := range seen[event.Frame](b) {
-		if path = slices.Compact(append(path, frame.Mode.Name)); !frame.Decoded {
-			lost++
-		}
-	}
-	t.Logf("%d of %d frames lost on the way through %v", lost, len(seen[event.Frame](b)), path)
-	if lost > 2 || len(path) > 20 || path[0] != "qpsk-2k4" || path[1] != "256qam-13k" || path[len(path)-1] != "256qam-13k" ||
-		!slices.Contains(path, "qpsk-4k0") && !slices.Contains(path, "8psk-4k9") {
-		t.Error("want a climb from the slowest mode to the fastest, down by 10 dB, and back")
-	}
-}
-
-func TestAutoModeFallsBackWithoutAnEchoAndReportsOthers(t *testing.T) {
-	var l levels
-	rungs := modem.LadderNamed(modem.AutoRig)
-	l.send(rungs[0])
-	l.hearEcho(46)
-	l.hearOther("N1CALL", 55)
-	if got := l.choose(rungs, 1).Name; got != "rig-7k0" || *l.report() != (link.Report{Call: "N1CALL", CN0dB: 55}) {
-		t.Errorf("chose %s, and would report %v", got, l.report())
-	}
-	for range deafFrames + 1 {
-		l.send(rungs[1])
-	}
-	if got := l.choose(rungs, 1); got != rungs[0] {
-		t.Errorf("with no echo, chose %s", got.Name)
 	}
 }

@@ -12,6 +12,7 @@ import (
 	"github.com/qomodem/qomodem/internal/modem"
 	"github.com/qomodem/qomodem/internal/settings"
 	"github.com/qomodem/qomodem/internal/sim/simulated"
+	"github.com/qomodem/qomodem/internal/station/api"
 	"github.com/qomodem/qomodem/internal/station/event"
 	"github.com/qomodem/qomodem/internal/station/transmit"
 	"github.com/qomodem/qomodem/internal/testkit"
@@ -29,7 +30,7 @@ func newDishBench(t *testing.T, config simulated.DishConfig, change func(*settin
 			change(s)
 		}
 	}, react)
-	testkit.Eventually(t, "the beacon", func() bool { return beaconLocked(b.Status().Receive) })
+	testkit.Eventually(t, "the beacon", func() bool { return b.Status().Receive.Beacon != nil && b.Status().Receive.Beacon.Locked })
 	return b, dish
 }
 
@@ -90,10 +91,10 @@ func TestTheUplinkIsFoundAndHeld(t *testing.T) {
 				}
 			})
 			fromHz := dish.UplinkErrorHz()
-			must(t, b.FindUplink())
+			must(t, b.do(api.FindUplink{}))
 			found := await[event.Uplink](t, b)
 			if toHz := dish.UplinkErrorHz(); !found.Corrected || found.ErrorHz < min(fromHz, toHz) || found.ErrorHz > max(fromHz, toHz) ||
-				*b.Settings().Transmit.UplinkErrorHz != found.ErrorHz {
+				*b.Status().Settings.Transmit.UplinkErrorHz != found.ErrorHz {
 				t.Fatalf("%+v, while the error went from %.0f to %.0f Hz", found, fromHz, toHz)
 			}
 			b.sendRandomFile(t, 30_000)
@@ -134,13 +135,13 @@ func TestAStaleErrorIsWorkedOffWithoutLosingAFrame(t *testing.T) {
 func TestAWeakEchoIsFoundAndAMissingOneChangesNothing(t *testing.T) {
 	t.Parallel()
 	b, dish := newDishBench(t, simulated.DishConfig{CN0dB: 10, UplinkErrorHz: -41e3, Seed: 3}, nil, nil)
-	must(t, b.FindUplink())
-	if notice := b.awaitNotice(t, "no echo"); !notice.Failure || b.Settings().Transmit.UplinkErrorHz != nil {
+	must(t, b.do(api.FindUplink{}))
+	if notice := b.awaitNotice(t, "no echo"); !notice.Failure || b.Status().Settings.Transmit.UplinkErrorHz != nil {
 		t.Errorf("%+v", notice)
 	}
 	b.awaitIdle(t)
 	dish.SetCN0(36.5)
-	must(t, b.FindUplink())
+	must(t, b.do(api.FindUplink{}))
 	if found := await[event.Uplink](t, b); math.Abs(found.ErrorHz+41e3) > 3 {
 		t.Errorf("%+v", found)
 	}
@@ -149,7 +150,7 @@ func TestAWeakEchoIsFoundAndAMissingOneChangesNothing(t *testing.T) {
 func TestTheBurstThatFindsTheUplinkIsNoOtherStation(t *testing.T) {
 	t.Parallel()
 	b, _ := newDishBench(t, simulated.DishConfig{CN0dB: 51.5, UplinkErrorHz: 300, Seed: 4}, nil, nil)
-	must(t, b.FindUplink())
+	must(t, b.do(api.FindUplink{}))
 	if frame := await[event.Frame](t, b); !frame.Echo {
 		t.Errorf("the frame from %s is no echo", frame.From)
 	}
@@ -159,7 +160,7 @@ func TestTheUplinkIsNotSoughtBlindOrNearABeacon(t *testing.T) {
 	t.Parallel()
 	near, _ := newDishBench(t, simulated.DishConfig{}, func(s *settings.Settings) { s.FrequencyHz = 10489.7e6 }, nil)
 	for want, b := range map[string]*bench{"middle beacon": near, "takes an SDR": newBench(t, 51, nil, nil)} {
-		if err := b.FindUplink(); err == nil || !strings.Contains(err.Error(), want) || b.Status().Busy {
+		if err := b.do(api.FindUplink{}); err == nil || !strings.Contains(err.Error(), want) || b.Status().Busy {
 			t.Errorf("got %v, want %q", err, want)
 		}
 	}

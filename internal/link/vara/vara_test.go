@@ -68,6 +68,7 @@ func (l *fakeLink) Connect(_, _ string) error { l.calls.Add(1); return nil }
 func (*fakeLink) SendCQ(string) error         { return nil }
 func (*fakeLink) Consumed(int)                {}
 func (l *fakeLink) Waiting() (int, bool)      { return int(l.waiting.Load()), true }
+func (*fakeLink) CaughtUp()                   {}
 func (*fakeLink) Disconnect()                 {}
 func (*fakeLink) LevelDB() float64            { return 0 }
 func (l *fakeLink) Abort()                    { l.aborts.Add(1) }

@@ -353,6 +353,7 @@ func TestChannelsShareAnInputAndItsBeaconLock(t *testing.T) {
 	config.FrequencyHz = 10489.63e6
 	input, err := Open(config)
 	check(t, err)
+	var id int
 	add := func(hz float64, mode string) (int, error) {
 		config.FrequencyHz, config.Receive.Mode = hz, mode
 		id++

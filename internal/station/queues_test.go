@@ -8,6 +8,7 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+	"strings"
 	"testing"
 	"time"
 
@@ -16,6 +17,7 @@ import (
 	"github.com/qomodem/qomodem/internal/settings"
 	"github.com/qomodem/qomodem/internal/sim/channel"
 	"github.com/qomodem/qomodem/internal/sim/simulated"
+	"github.com/qomodem/qomodem/internal/station/api"
 	"github.com/qomodem/qomodem/internal/station/event"
 	"github.com/qomodem/qomodem/internal/testkit"
 )
@@ -28,9 +30,9 @@ func TestARecordingWaitsForASlowReader(t *testing.T) {
 	sender.awaitIdle(t)
 	must(t, sender.Close())
 
-	b := startBench(t, nil, Config{backlog: 4, Pace: Paused}, func(s *settings.Settings) { s.Receive.Name = path }, nil)
+	b := startBench(t, nil, Config{backlog: 4, Pace: api.Paused}, func(s *settings.Settings) { s.Receive.Name = path }, nil)
 	b.reader.Lock()
-	b.SetPace(FlatOut)
+	must(t, b.do(api.SetPace{Pace: api.FlatOut}))
 	testkit.Eventually(t, "the queues to fill", func() bool { return b.Status().Receive.Frames.Good() >= 3 })
 	time.Sleep(300 * time.Millisecond) // A recording that did not wait would overflow them now.
 	b.reader.Unlock()
@@ -48,7 +50,7 @@ func TestALiveInputOutrunsASlowReaderAndSaysSo(t *testing.T) {
 	b.sendRandomFile(t, 20_000)
 	// The stalled reader costs events, but not the file.
 	testkit.Eventually(t, "the file", func() bool {
-		_, err := os.Stat(filepath.Join(b.Settings().Files.SaveDir, "data.bin"))
+		_, err := os.Stat(filepath.Join(b.Status().Settings.Files.SaveDir, "data.bin"))
 		return err == nil
 	})
 	b.reader.Unlock()
@@ -60,7 +62,7 @@ func TestALiveInputOutrunsASlowReaderAndSaysSo(t *testing.T) {
 func TestABusyDiskCostsNoFrame(t *testing.T) {
 	t.Parallel()
 	b, free := newBench(t, 55, nil, nil), make(chan struct{})
-	b.disk.Do(true, func() { <-free })
+	b.loop.disk.queue.Force(func() { <-free })
 	data := b.sendRandomFile(t, 10_000)
 	testkit.Eventually(t, "every frame", func() bool { s := b.Status(); return !s.Busy && s.Receive.Frames.Good() == s.FramesSent })
 	close(free)
@@ -69,17 +71,22 @@ func TestABusyDiskCostsNoFrame(t *testing.T) {
 	}
 }
 
+func (b *bench) kissAddress(t *testing.T) string {
+	t.Helper()
+	return strings.TrimSuffix(strings.TrimPrefix(b.awaitNotice(t, "KISS is on").Text, "KISS is on "), ".")
+}
+
 func TestAKISSClientMayBeSparedItsOwnPackets(t *testing.T) {
 	t.Parallel()
 	for _, echo := range []bool{true, false} {
 		b := newBench(t, 55, func(s *settings.Settings) { s.KISS, s.KISSEcho = "0", echo }, nil)
-		client, err := net.Dial("tcp", b.kiss.Addr().String())
+		client, err := net.Dial("tcp", b.kissAddress(t))
 		must(t, err)
 		own, marker := kiss.Append(nil, kiss.TypeData, []byte("own")), kiss.Append(nil, kiss.TypeData, []byte("end"))
 		_, err = client.Write(own)
 		must(t, err)
 		packet := await[event.Packet](t, b)
-		b.toKISS([]byte("end"))
+		b.loop.call(func() { b.loop.core.Tell(event.Packet{Data: []byte("end")}) })
 		want := marker
 		if echo {
 			want = slices.Concat(own, marker)

@@ -9,7 +9,7 @@ import (
 	"github.com/qomodem/qomodem/internal/settings"
 	"github.com/qomodem/qomodem/internal/sim/channel"
 	"github.com/qomodem/qomodem/internal/sim/simulated"
-	"github.com/qomodem/qomodem/internal/station/monitor"
+	"github.com/qomodem/qomodem/internal/station/api"
 	"github.com/qomodem/qomodem/internal/testkit"
 )
 
@@ -28,18 +28,21 @@ func (c stuckCard) Write([]complex64) error {
 }
 
 func TestAStuckOrLostCardDoesNotHoldUpReception(t *testing.T) {
-	b, card := newBench(t, 60, nil, nil), stuckCard{unplugged: make(chan struct{})}
+	path, err := simulated.New(channel.QO100(8000, modem.Amplitude*modem.Amplitude, 60, 1), 40)
+	must(t, err)
+	card := stuckCard{unplugged: make(chan struct{})}
+	b := startBench(t, path, Config{OpenSource: path.OpenSource, OpenMonitor: func() (radio.Sink, error) { return card, nil }}, nil, nil)
 	receiveMore := func() {
 		until := b.Status().Receive.Seconds + 3
 		testkit.Eventually(t, "more input", func() bool { return b.Status().Receive.Seconds > until })
 	}
-	b.Hear(monitor.Config{Card: "audio:", OpenSink: func() (radio.Sink, error) { return card, nil }})
-	if receiveMore(); !b.Status().Hearing {
+	must(t, b.do(api.Monitor{Card: "audio:"}))
+	if receiveMore(); !b.Status().Monitoring {
 		t.Error("not hearing")
 	}
 	close(card.unplugged)
 	b.awaitNotice(t, "Not playing the channel: unplugged")
-	if receiveMore(); b.Status().Hearing {
+	if receiveMore(); b.Status().Monitoring {
 		t.Error("still hearing")
 	}
 }
