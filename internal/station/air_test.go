@@ -90,7 +90,9 @@ func (a *air) pass(seconds float64) {
 			return f.dueSeconds <= a.seconds
 		})
 		for _, n := range a.nodes {
-			n.Seconds = a.seconds
+			if n.Seconds = a.seconds; n.current != nil {
+				n.airSeconds += stepSeconds
+			}
 			for _, f := range due {
 				n.Tell(n.hear(f.Frame))
 			}
@@ -127,7 +129,6 @@ func (n *node) settle() {
 		n.dueSeconds = n.beganSeconds
 	}
 	if n.current != nil {
-		n.airSeconds += stepSeconds
 		n.transmit()
 	}
 	if file := n.connection.Arrived(); file != nil {

@@ -20,39 +20,42 @@ import (
 	"github.com/qomodem/qomodem/internal/testkit"
 )
 
-// slowSDR is a silent SDR whose tuning takes a while. It can be unplugged.
-type slowSDR struct {
-	tuneTime time.Duration
-	tunedHz  atomic.Int64
-	lost     atomic.Bool
+// quietSDR is a silent SDR that can be unplugged.
+type quietSDR struct {
+	tunedHz      atomic.Int64
+	lost, closed atomic.Bool
 }
 
-const slowSDRRateHz = 60e3
+const quietSDRRateHz = 60e3
 
-func (s *slowSDR) Format() radio.Format {
-	return radio.Format{RateHz: slowSDRRateHz, TunedHz: float64(s.tunedHz.Load())}
+func (s *quietSDR) Format() radio.Format {
+	return radio.Format{RateHz: quietSDRRateHz, TunedHz: float64(s.tunedHz.Load())}
 }
-func (s *slowSDR) Close() error { return nil }
 
-func (s *slowSDR) Tune(hz float64) error {
-	time.Sleep(s.tuneTime)
+func (s *quietSDR) Close() error {
+	s.closed.Store(true)
+	return nil
+}
+
+func (s *quietSDR) Tune(hz float64) error {
 	s.tunedHz.Store(int64(hz))
 	return nil
 }
 
-func (s *slowSDR) Read(samples []complex64) (int, error) {
-	time.Sleep(time.Second * time.Duration(len(samples)) / slowSDRRateHz)
-	if s.lost.Swap(false) {
+func (s *quietSDR) Read(samples []complex64) (int, error) {
+	time.Sleep(time.Second * time.Duration(len(samples)) / quietSDRRateHz)
+	if s.lost.Swap(false) || s.closed.Load() {
 		return 0, errors.New("unplugged")
 	}
 	clear(samples)
 	return len(samples), nil
 }
 
-func onSlowSDR(t *testing.T, sdr *slowSDR, config Config, openTime time.Duration) *bench {
+func onQuietSDR(t *testing.T, sdr *quietSDR, config Config, openTime time.Duration) *bench {
 	t.Helper()
 	config.OpenSource = func() (radio.Source, error) {
 		time.Sleep(openTime)
+		sdr.closed.Store(false)
 		return sdr, nil
 	}
 	return startBench(t, nil, config, func(s *settings.Settings) {
@@ -63,8 +66,8 @@ func onSlowSDR(t *testing.T, sdr *slowSDR, config Config, openTime time.Duration
 
 func TestChannelsAndTheTuningOutliveALostInput(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
-		sdr := new(slowSDR)
-		b := onSlowSDR(t, sdr, Config{}, 3*time.Second)
+		sdr := new(quietSDR)
+		b := onQuietSDR(t, sdr, Config{}, 3*time.Second)
 		var blocks [4]atomic.Int64
 		b.Tap(func(s receive.Samples) { blocks[s.Channel].Add(1) })
 		for _, hz := range []float64{downlinkHz - 5e3, downlinkHz - 9e3} {
@@ -94,10 +97,10 @@ func TestChannelsAndTheTuningOutliveALostInput(t *testing.T) {
 }
 
 func TestStopOvertakesASlowRetuneAndWhatWaitsBehindIt(t *testing.T) {
-	sdr, tuning, release := new(slowSDR), make(chan struct{}), make(chan struct{})
+	sdr, tuning, release := new(quietSDR), make(chan struct{}), make(chan struct{})
 	sink := &heldSink{}
 	sink.release, sink.letGo = context.WithCancel(t.Context())
-	b := onSlowSDR(t, sdr, Config{OpenSink: func() (radio.Sink, error) { return sink, nil }}, 0)
+	b := onQuietSDR(t, sdr, Config{OpenSink: func() (radio.Sink, error) { return sink, nil }}, 0)
 	must(t, b.SendTone(time.Minute))
 	sink.awaitWrite(t)
 	b.loop.turns <- func() {

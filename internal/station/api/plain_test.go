@@ -83,7 +83,7 @@ func TestEveryEventHasATextAndAJSONForm(t *testing.T) {
 // neverChanged are shared, but nothing writes to them once they are made.
 var neverChanged = []reflect.Type{
 	reflect.TypeFor[*modem.Mode](), reflect.TypeFor[*link.File](), reflect.TypeFor[*transmit.Parcel](),
-	reflect.TypeFor[time.Time](), reflect.TypeFor[error](), reflect.TypeFor[api.Sending](),
+	reflect.TypeFor[time.Time](), reflect.TypeFor[error](), reflect.TypeFor[api.Sending](), reflect.TypeFor[link.Leading](),
 }
 
 // notPlain returns the path to a function, a channel or a lock in a type, or "".

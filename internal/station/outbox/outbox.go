@@ -57,6 +57,9 @@ func (o *Outbox) Mode() *modem.Mode {
 		return o.view.FixedMode()
 	}
 	mode := ladder.Choose(rungs, o.view.AutoMarginDB)
+	if o.filesFit(mode, nil) {
+		return mode
+	}
 	// Giving up some of the margin is better than being cut off by the time limit.
 	for _, faster := range rungs {
 		if ladder.Carries(faster) && faster.BitRate >= mode.BitRate && o.filesFit(faster, nil) {
