@@ -171,6 +171,7 @@ func (in *Input) tune(s settings.Settings) (err error) {
 func (in *Input) Retune(to settings.Settings) error {
 	in.mu.Lock()
 	defer in.mu.Unlock()
+	defer in.publish()
 	tuner, mirror := in.tuner, in.mirror
 	err := in.tune(to)
 	if err != nil {

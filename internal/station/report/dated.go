@@ -25,9 +25,10 @@ func WriteJSONLines(w io.Writer, frames []DatedFrame) error {
 	type record struct {
 		telemetryRecord
 		Recording string `json:"recording,omitempty"`
+		UTC       string `json:"utc,omitempty"`
 	}
 	for _, f := range frames {
-		if err := WriteJSON(w, record{newTelemetryRecord(f.Frame), f.Recording}); err != nil {
+		if err := WriteJSON(w, record{newTelemetryRecord(f.Frame), f.Recording, f.utc()}); err != nil {
 			return err
 		}
 	}

@@ -85,15 +85,15 @@ func TestACallFromElsewhereIsAContactOnlyIfAnsweredThere(t *testing.T) {
 func TestTheScannerFillsTheBeaconsPageWithoutRetuning(t *testing.T) {
 	d := deskOnSDR(t, 1.2e6, "receive.scan=true")
 	watch(t, d, true, "the scanner", func(s Snapshot) bool { return s.Scanning() })
-	if err := d.tuneForBeacon(); err != nil {
-		t.Fatal(err)
+	if running, _ := d.current(); do(running, api.WatchBeacon{On: true}) != nil {
+		t.Fatal("the beacon is not watched")
 	}
 	frame := scanFrame(0, "", qo100.MultimediaBeaconHz+20)
 	d.handle(frame)
 	d.handle(event.Text{Channel: frame.Channel, Text: "not chat"})
 	d.handle(event.Spot{Channel: frame.Channel, Spot: hslink.Spot{Call: "N1CALL"}})
 	s := d.Snapshot()
-	if len(s.Station.Receive.Others) > 0 || d.beacon.added || s.Beacon.visiting || len(s.Beacon.Spots) != 1 ||
+	if len(s.Station.Receive.Others) > 0 || s.Station.Beacon != (api.BeaconWatch{}) || len(s.Beacon.Spots) != 1 ||
 		strings.Contains(s.Transcript(), "not chat") {
 		t.Errorf("%+v, with %q", s.Beacon, s.Transcript())
 	}

@@ -55,7 +55,7 @@ func TestTheBeaconFillsOnlyItsPageAndWithinBounds(t *testing.T) {
 
 func TestAnUnnamedStationsFileIsNotTakenForTheBeacons(t *testing.T) {
 	var s Snapshot
-	s.Beacon.visiting = true
+	s.Station.Beacon.Visiting = true
 	file := func(name string, channel int) api.Progress {
 		return api.Progress{Transfer: link.Transfer{Name: name, Heard: link.Arrival{Channel: channel}}}
 	}
@@ -128,7 +128,7 @@ func TestAVisitToTheBeaconNeverMovesTheTransmitter(t *testing.T) {
 	watch(t, d, true, "the visit", visiting)
 	watch(t, d, false, "its end", func(s Snapshot) bool { return s.Station.Receive.DialHz == 10489.62e6 })
 	watch(t, d, true, "another", visiting)
-	if err := d.SendTone(); err != nil || d.Snapshot().Active.Receive.CentreHz != nil {
+	if err := d.SendTone(); err != nil || d.Snapshot().Station.Receive.DialHz != 10489.62e6 {
 		t.Fatalf("it sent while listening elsewhere: %v", err)
 	}
 	watch(t, d, true, "patience", func(s Snapshot) bool {

@@ -63,7 +63,7 @@ func (s *Snapshot) BeaconChannel() (receive.Channel, bool) {
 		}
 		return c, true
 	}
-	return rx.Channel, channels.IsMultimedia(rx.DialHz) || s.Beacon.onMain(time.Now())
+	return rx.Channel, channels.IsMultimedia(rx.DialHz) || s.Station.Beacon.Visiting || s.Beacon.onMain(time.Now())
 }
 
 // BeaconState says how the multimedia beacon is being received, or what to do to hear it.
