@@ -3,7 +3,6 @@ package desk
 import (
 	"bytes"
 	"cmp"
-	"encoding/json"
 	"os"
 	"path/filepath"
 	"strings"
