@@ -15,7 +15,7 @@ const (
 	BeaconHz    = 10489.750e6 // the middle beacon, 400 bit/s BPSK
 	LowerEdgeHz = 10489.500e6
 	UpperEdgeHz = 10490.000e6
-	// MultimediaBeaconHz is the centre of the beacon that sends in HSModem's fastest mode.
+	// MultimediaBeaconHz is the centre of the beacon that sends news, spots and spectra.
 	MultimediaBeaconHz = 10489.995e6
 	// TranslationHz is the downlink less the uplink.
 	TranslationHz = 8089.500e6

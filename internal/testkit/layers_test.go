@@ -12,10 +12,14 @@ import (
 // layers lists the packages from the bottom up, each with those below its folder
 // that are not listed themselves. One may import only from its own layer and lower ones.
 var layers = [][]string{
-	{"internal/dsp", "internal/fec", "internal/link/safetext", "internal/link/localport", "internal/sim/figure", "internal/cli/suggest", "legacy/format", "assets"},
+	{
+		"internal/dsp", "internal/fec", "internal/port", "internal/link/safetext", "internal/link/localport",
+		"internal/sim/figure", "internal/cli/suggest", "legacy/format", "assets",
+	},
 	{"ldpc", "pilots", "internal/demod", "internal/sim/channel"},
 	{"apsk", "legacy", "internal/link", "internal/sim/satgen"},
 	{"internal/modem"},
+	{"internal/link/protocol", "internal/link/ownlink", "internal/link/hslink", "internal/link/protocols"},
 	{"internal/radio", "internal/qo100"},
 	{"internal/settings", "internal/sim"},
 	{"internal/station"},

@@ -5,17 +5,15 @@ import (
 	"regexp"
 	"strings"
 	"unicode/utf8"
+
+	"github.com/qomodem/qomodem/internal/link"
 )
 
 // maxBulletinBytes of a file are made readable. The saved file is whole.
 const maxBulletinBytes = 1 << 20
 
-// Bulletin is a news text from the beacon. Its text is safe to show.
-type Bulletin struct {
-	Category, Page, Title string
-	// Text is plain, in lines that end at "\n" and are not wrapped.
-	Text string
-}
+// Bulletin is link.Bulletin.
+type Bulletin = link.Bulletin
 
 var bulletinHeading = regexp.MustCompile(`^\s*~([^:~\n]{0,20}):([^:~\n]{0,20}):([^~\n]{0,200})~`)
 
@@ -30,7 +28,9 @@ func ParseBulletin(name string, data []byte) (Bulletin, bool) {
 	}
 	text, extension := toUTF8(string(data)), path.Ext(name)
 	if h := bulletinHeading.FindStringSubmatch(text); h != nil {
-		return Bulletin{safeField(h[1]), safeField(h[2]), safeField(h[3]), plainText(text[len(h[0]):])}, true
+		return Bulletin{
+			Category: safeField(h[1]), Page: safeField(h[2]), Title: safeField(h[3]), Text: plainText(text[len(h[0]):]),
+		}, true
 	}
 	if !strings.EqualFold(extension, ".blt") {
 		return Bulletin{}, false

@@ -30,7 +30,7 @@ func TestBulletinsBecomePlainText(t *testing.T) {
 		"\x1b[2J&#27;&#x202e;":                                      "\ufffd[2J\ufffd\ufffd",
 	} {
 		got, ok := ParseBulletin("a.txt", []byte("~B:8:263~\r\n"+source))
-		if !ok || got != (Bulletin{"B", "8", "263", want}) {
+		if !ok || got != (Bulletin{Category: "B", Page: "8", Title: "263", Text: want}) {
 			t.Errorf("%q gives %q, want %q", source, got, want)
 		}
 	}
