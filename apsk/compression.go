@@ -32,7 +32,8 @@ type compression struct {
 
 // distort returns the constellation as it arrives. The next call overwrites it.
 func (k *compression) distort(ideal *constellation.Constellation, mirrored bool) *constellation.Constellation {
-	if k.idle = ideal.Axis != nil; k.idle {
+	k.idle = ideal.Axis != nil
+	if k.idle {
 		return ideal
 	}
 	var m float32

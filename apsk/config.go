@@ -31,7 +31,9 @@ func (c ReceiverConfig) usableModes() ([]*Mode, error) {
 	}
 	usable := c.Modes
 	if len(usable) == 0 {
-		usable = slices.DeleteFunc(Modes(), func(m *Mode) bool { return checkSampleRate(c.SampleRateHz, c.Real, m) != nil })
+		usable = slices.DeleteFunc(Modes(), func(m *Mode) bool {
+			return checkSampleRate(c.SampleRateHz, c.Real, m) != nil
+		})
 	}
 	// A rate that holds the narrow mode alone is more likely a mistake than meant.
 	if len(c.Modes) == 0 && !slices.ContainsFunc(usable, func(m *Mode) bool { return !m.narrow() }) {

@@ -17,8 +17,8 @@ const (
 	distortedDB = 6
 	// hopelessDB is how far below it no remedy is tried at all.
 	hopelessDB = 9
-	// strongDB is how far above it a frame should decode unaided. Less spends two more
-	// decodings on frames that need the aid.
+	// strongDB is how far above it a frame should decode at the first try. Less spends two more
+	// decodings on frames that need decoder-aided resynchronisation.
 	strongDB = 3.5
 	// maxAidedRounds bounds decoder-aided resynchronisation. Each round costs a
 	// decoding, but only on a frame that has failed.
@@ -49,7 +49,8 @@ func (d *demodulator) decode(coherence float64) outcome {
 			return good
 		}
 	}
-	restless := (d.estimator.Linewidth() > 0 || d.linewidthHz > leastLinewidthHz) && d.followPhase(smoothed.beatenBy)
+	phaseNoise := d.estimator.Linewidth() > 0 || d.linewidthHz > leastLinewidthHz
+	phaseFollowed := phaseNoise && d.followPhase(smoothed.beatenBy)
 	d.cleanResidual()
 	if good, ok := d.decodeEitherSense(coherence); ok {
 		return good
@@ -63,7 +64,7 @@ func (d *demodulator) decode(coherence float64) outcome {
 			return good
 		}
 	}
-	if !restless && plausible && d.followPhase(smoothed.doubtedBy) {
+	if !phaseFollowed && plausible && d.followPhase(smoothed.beatenOnPilotsBy) {
 		d.cleanResidual()
 		if good, ok := d.decodeEitherSense(coherence); ok {
 			return good
@@ -77,9 +78,11 @@ type fit struct{ data, pilots float64 }
 
 func (f fit) beatenBy(other fit) bool { return likelier(other.data+other.pilots, f.data+f.pilots) }
 
-// doubtedBy is for a fit that has failed to decode. A stretch that has slipped by one point
-// of a ring fits the data nearly as well, and only its pilots tell.
-func (f fit) doubtedBy(other fit) bool { return f.beatenBy(other) || likelier(other.pilots, f.pilots) }
+// beatenOnPilotsBy is beatenBy for a fit that has failed to decode, where better pilots are enough. After
+// a cycle slip by one point of a ring, the data fit nearly as well, and only the pilots tell.
+func (f fit) beatenOnPilotsBy(other fit) bool {
+	return f.beatenBy(other) || likelier(other.pilots, f.pilots)
+}
 
 // followPhase synchronises afresh, following the phase from symbol to symbol, and reports
 // whether that fit is better. If not, it goes back to the smoother.
@@ -186,7 +189,7 @@ func (d *demodulator) decodeEitherSense(coherence float64) (outcome, bool) {
 	}
 	passes := []int{maxAidedRounds}
 	// In the wrong sense, the decoder's LLRs contradict a strong signal so plainly that aided
-	// rounds take all of it for bursts. So such a signal is first tried unaided in both.
+	// rounds take all of it for bursts. So such a signal is first tried in both without them.
 	if mode := d.at.mode; dsp.DB(mode.symbolRateHz/d.estimator.Noise()) > mode.thresholdCN0dB+strongDB {
 		passes = []int{0, maxAidedRounds}
 	}
@@ -238,8 +241,9 @@ func (d *demodulator) decodeAided(mirrored bool, rounds int) (Frame, bool) {
 		if round == rounds || d.effort.Empty() {
 			return Frame{}, false
 		}
-		if doubted := d.doubtBursts(); d.estimator.Refine(d.means, variance) && !doubted {
-			return Frame{}, false // If nothing has moved, the next try would fail alike.
+		newBurst := d.downweightBursts()
+		if settled := d.estimator.Refine(d.means, variance); settled && !newBurst {
+			return Frame{}, false // If nothing has moved, the next try would fail too.
 		}
 	}
 }

@@ -14,7 +14,9 @@ func Example() {
 	if err != nil {
 		log.Fatal(err)
 	}
-	samples, err := modulator.AppendFrame(nil, apsk.Frame{Mode: apsk.DefaultMode(), Last: true, Payload: []byte("CQ QO-100")})
+	samples, err := modulator.AppendFrame(nil, apsk.Frame{
+		Mode: apsk.DefaultMode(), Last: true, Payload: []byte("CQ QO-100"),
+	})
 	if err != nil {
 		log.Fatal(err)
 	}

@@ -85,7 +85,8 @@ func lost(tb testing.TB, sent []apsk.Frame, heard []apsk.Reception) []int {
 			tb.Fatalf("frame %d arrived when %d was due", got.Sequence, next)
 		}
 		want := sent[got.Sequence]
-		if got.Mode != want.Mode || got.Kind != want.Kind || got.Last != want.Last || !bytes.Equal(got.Payload, want.Payload) {
+		if got.Mode != want.Mode || got.Kind != want.Kind || got.Last != want.Last ||
+			!bytes.Equal(got.Payload, want.Payload) {
 			tb.Fatalf("frame %d arrived changed", got.Sequence)
 		}
 		for ; next < got.Sequence; next++ {

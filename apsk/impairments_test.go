@@ -46,7 +46,8 @@ func TestFaultyRecordings(t *testing.T) {
 				right++
 			}
 		}
-		if t.Logf("%s: %d frames", name, right); right < want {
+		t.Logf("%s: %d frames", name, right)
+		if right < want {
 			t.Errorf("%s: %d frames, want %d", name, right, want)
 		}
 	}
@@ -98,7 +99,8 @@ func TestEveryFamilyOfModesWithstandsTheBand(t *testing.T) {
 					missing = append(missing, fmt.Sprint(name, " ", frame))
 				}
 			}
-			if t.Logf("lost %q", missing); len(missing) > 1 {
+			t.Logf("lost %q", missing)
+			if len(missing) > 1 {
 				t.Error("want at most 1 of 20 lost")
 			}
 		})

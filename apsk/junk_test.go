@@ -20,7 +20,8 @@ var junkSeconds = flag.Int("junk-seconds", 60, "length of each input that holds 
 const speechRateHz = 22050
 
 func speech(t testing.TB) []complex64 {
-	const text = "CQ CQ satellite, this is November Zero Charlie Alpha Lima Lima, calling and listening. You are five and nine."
+	const text = "CQ CQ satellite, this is November Zero Charlie Alpha Lima Lima, calling and listening. " +
+		"You are five and nine."
 	wav, err := exec.Command("espeak-ng", "--stdout", text).Output()
 	if err != nil {
 		testkit.Missing(t, "espeak-ng")
@@ -66,7 +67,8 @@ func TestJunkGivesNoFrameAndDoesNoHarm(t *testing.T) {
 			}
 			sent := randomFrames(apsk.DefaultMode(), 2, 1)
 			config := channel.Config{SampleRateHz: speechRateHz, CN0dB: 52, Real: true, OffsetHz: 1500}
-			heard := append(receiver.Process(impair(t, config, modulate(t, speechRateHz, 0.3, sent))), receiver.Flush()...)
+			samples := impair(t, config, modulate(t, speechRateHz, 0.3, sent))
+			heard := append(receiver.Process(samples), receiver.Flush()...)
 			if missing := lost(t, sent, heard); len(missing) > 0 {
 				t.Errorf("afterwards, lost frames %v", missing)
 			}

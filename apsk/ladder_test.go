@@ -27,7 +27,10 @@ func TestPromisedRungsAndStepsOfAtMostThreeDecibels(t *testing.T) {
 	for _, want := range []struct {
 		bitRate, cn0dB float64
 		rig            bool
-	}{{2300, 37, false}, {3800, 40, false}, {7900, 46, false}, {9000, 51, true}, {12000, 50, false}, {13000, 50, false}, {400, 28.5, false}} {
+	}{
+		{2300, 37, false}, {3800, 40, false}, {7900, 46, false}, {9000, 51, true},
+		{12000, 50, false}, {13000, 50, false}, {400, 28.5, false},
+	} {
 		if !slices.ContainsFunc(apsk.Modes(), func(m *apsk.Mode) bool {
 			return m.BitRate() >= want.bitRate && m.ThresholdCN0dB() <= want.cn0dB && forRig(m) == want.rig
 		}) {
@@ -37,7 +40,8 @@ func TestPromisedRungsAndStepsOfAtMostThreeDecibels(t *testing.T) {
 	modes := apsk.Modes()
 	for i, mode := range modes[1:] {
 		step := mode.ThresholdCN0dB() - modes[i].ThresholdCN0dB()
-		if mode.SymbolRateHz() == modes[i].SymbolRateHz() && (step <= 0 || step > 3 || mode.BitRate() <= modes[i].BitRate()) {
+		if mode.SymbolRateHz() == modes[i].SymbolRateHz() &&
+			(step <= 0 || step > 3 || mode.BitRate() <= modes[i].BitRate()) {
 			t.Errorf("%s is %.1f dB above %s", mode.Name(), step, modes[i].Name())
 		}
 	}
@@ -50,7 +54,8 @@ func TestEveryModeIsFoundJustAboveItsThreshold(t *testing.T) {
 			missing := 0
 			for seed := range uint64(*trials) {
 				config := channel.Config{
-					SampleRateHz: 8000, Seed: 17 * seed, CN0dB: mode.ThresholdCN0dB() + 0.5, OffsetHz: float64(seed%5) * 222,
+					SampleRateHz: 8000, Seed: 17 * seed,
+					CN0dB: mode.ThresholdCN0dB() + 0.5, OffsetHz: float64(seed%5) * 222,
 					Mirror: seed%2 == 1, ClockPPM: 100, DriftHzPerS: 1,
 				}
 				if forRig(mode) {
@@ -69,8 +74,9 @@ func TestEveryModeIsFoundJustAboveItsThreshold(t *testing.T) {
 func TestModeMayChangeFromFrameToFrame(t *testing.T) {
 	var sent []apsk.Frame
 	for i, name := range []string{
-		"qpsk-2k4", "64qam-12k", "32apsk", "32apsk-9k8", "qpsk-4k0", "qpsk-3k3", "16apsk-8k0", "8psk-4k9", "16apsk-6k6", "64qam-12k",
-		"rig-9k7", "rig-2k9", "rig-5k8", "32apsk", "256qam-13k", "256qam-13k", "narrow-450", "narrow-450", "qpsk-2k4", "narrow-450",
+		"qpsk-2k4", "64qam-12k", "32apsk", "32apsk-9k8", "qpsk-4k0", "qpsk-3k3", "16apsk-8k0",
+		"8psk-4k9", "16apsk-6k6", "64qam-12k", "rig-9k7", "rig-2k9", "rig-5k8", "32apsk",
+		"256qam-13k", "256qam-13k", "narrow-450", "narrow-450", "qpsk-2k4", "narrow-450",
 	} {
 		frame := randomFrames(modeNamed(t, name), 1, uint64(i))[0]
 		frame.Sequence, frame.Last = i, false
@@ -148,7 +154,8 @@ func TestThresholdsLieJustUnderCapacity(t *testing.T) {
 		c := &constellation.Constellation{Points: mode.Points(), Probabilities: mode.Probabilities()}
 		var received []complex64
 		for label, point := range c.Points {
-			received = append(received, slices.Repeat([]complex64{point}, int(math.Round(symbols*c.Probabilities[label])))...)
+			count := int(math.Round(symbols * c.Probabilities[label]))
+			received = append(received, slices.Repeat([]complex64{point}, count)...)
 		}
 		noise := mode.SymbolRateHz() / dsp.FromDB(mode.ThresholdCN0dB())
 		sent := slices.Clone(received)
@@ -160,7 +167,8 @@ func TestThresholdsLieJustUnderCapacity(t *testing.T) {
 		}
 		capacity := (-demapper.LogLikelihood() - math.Log(math.Pi*noise) - dsp.MeanPower(sent)/noise) / math.Ln2
 		carried := 8 * float64(mode.PayloadBytes()) / apsk.DataSymbols
-		t.Logf("%s: Shannon %.3f bits a symbol, the constellation %.3f, the payload %.3f", mode.Name(), math.Log2(1+1/noise), capacity, carried)
+		t.Logf("%s: Shannon %.3f bits a symbol, the constellation %.3f, the payload %.3f",
+			mode.Name(), math.Log2(1+1/noise), capacity, carried)
 		if gap := capacity - carried; gap < 0.08 || gap > 0.3 {
 			t.Errorf("%s is %.3f bits under capacity", mode.Name(), gap)
 		}

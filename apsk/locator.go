@@ -76,7 +76,8 @@ func (l *locator) centres(from, to float64, p pulse) (centres []float64, seen in
 	}
 	// Neighbours, or a filter as narrow as the signal, can hide its flanks. The steep pulse would
 	// not survive either, and the narrow one may lie anywhere in a channel.
-	if seen = len(centres); p == steepPulse || p.narrow() {
+	seen = len(centres)
+	if p == steepPulse || p.narrow() {
 		return centres, seen
 	}
 	nominalHz := l.config.nominalHz()

@@ -73,8 +73,10 @@ type crestLimiter struct {
 func newCrestLimiter(p pulse) *crestLimiter {
 	l := &crestLimiter{
 		small: dsp.NewFFT(windowSymbols), large: dsp.NewFFT(oversampling * windowSymbols),
-		past: make([]complex64, pastSymbols), symbols: make([]complex64, windowSymbols), wanted: make([]complex64, windowSymbols),
-		signal: make([]complex64, oversampling*windowSymbols), clipped: make([]complex64, oversampling*windowSymbols),
+		past:    make([]complex64, pastSymbols),
+		symbols: make([]complex64, windowSymbols),
+		wanted:  make([]complex64, windowSymbols),
+		signal:  make([]complex64, oversampling*windowSymbols), clipped: make([]complex64, oversampling*windowSymbols),
 	}
 	for bin := 0; float64(bin) < (1+p.rollOff)/2*windowSymbols; bin++ {
 		skirt := max(float64(bin)/windowSymbols-(1-p.rollOff)/2, 0) / p.rollOff
@@ -122,7 +124,8 @@ func (l *crestLimiter) shape() {
 	l.small.Forward(l.symbols)
 	clear(l.signal)
 	for bin := 1 - len(l.response); bin < len(l.response); bin++ {
-		l.signal[bin&(len(l.signal)-1)] = dsp.Scale(l.symbols[bin&(windowSymbols-1)], l.response[max(bin, -bin)]/windowSymbols)
+		gain := l.response[max(bin, -bin)] / windowSymbols
+		l.signal[bin&(len(l.signal)-1)] = dsp.Scale(l.symbols[bin&(windowSymbols-1)], gain)
 	}
 	l.large.Inverse(l.signal)
 }
@@ -132,7 +135,8 @@ func (l *crestLimiter) match() {
 	l.large.Forward(l.signal)
 	clear(l.symbols)
 	for bin := 1 - len(l.response); bin < len(l.response); bin++ {
-		l.symbols[bin&(windowSymbols-1)] += dsp.Scale(l.signal[bin&(len(l.signal)-1)], l.response[max(bin, -bin)]/(oversampling*windowSymbols))
+		gain := l.response[max(bin, -bin)] / (oversampling * windowSymbols)
+		l.symbols[bin&(windowSymbols-1)] += dsp.Scale(l.signal[bin&(len(l.signal)-1)], gain)
 	}
 	l.small.Inverse(l.symbols)
 }

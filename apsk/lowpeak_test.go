@@ -27,7 +27,9 @@ func modulateLowPeak(t *testing.T, rateHz float64, frames []apsk.Frame) (samples
 
 // The plain modulator's mean power and the table's PeakDB are checked elsewhere, and fix the scale.
 func TestLowPeaksKeepThePeakAndRaiseTheMean(t *testing.T) {
-	for name, leastGainDB := range map[string]float64{"qpsk-2k4": 3, "8psk-4k9": 3, "16apsk-8k0": 2, "32apsk": 1.5, "256qam-13k": 1.5} {
+	for name, leastGainDB := range map[string]float64{
+		"qpsk-2k4": 3, "8psk-4k9": 3, "16apsk-8k0": 2, "32apsk": 1.5, "256qam-13k": 1.5,
+	} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
 			mode := modeNamed(t, name)
@@ -43,7 +45,8 @@ func TestLowPeaksKeepThePeakAndRaiseTheMean(t *testing.T) {
 				t.Errorf("the very highest peak is at %.2f dB, and the mean has risen by %.2f dB", peakDB, riseDB)
 			}
 			// The receiver's model of compression takes ten frames to explain all that it can.
-			if clean := receive(t, 12000, false, samples); len(clean) != 6 || math.Abs(clean[3].MERdB-low.MERdB+1) > 1.5 {
+			clean := receive(t, 12000, false, samples)
+			if len(clean) != 6 || math.Abs(clean[3].MERdB-low.MERdB+1) > 1.5 {
 				t.Errorf("%d frames, with %.1f dB MER", len(clean), clean[len(clean)/2].MERdB)
 			}
 			// The noise is set against the plain signal's power, so this is the same amplifier on a weaker path.
@@ -69,7 +72,8 @@ func TestLowPeaksChangeNeitherTheLengthNorTheModesThatMayFollow(t *testing.T) {
 	if slices.ContainsFunc(samples, func(x complex64) bool { return dsp.Power(x) > 1 }) {
 		t.Error("a sample is past full scale")
 	}
-	if missing := lost(t, sent, receive(t, 8000, false, impair(t, channel.QO100(8000, signalPower, 52, 1), samples))); len(missing) > 0 {
+	heard := receive(t, 8000, false, impair(t, channel.QO100(8000, signalPower, 52, 1), samples))
+	if missing := lost(t, sent, heard); len(missing) > 0 {
 		t.Errorf("lost frames %v", missing)
 	}
 }

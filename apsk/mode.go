@@ -71,7 +71,9 @@ func newCoding(table string, c *constellation.Constellation, peaks crest, design
 	return &coding{table: table, constellation: c, crest: peaks, design: design, code: code, encoder: encoder}
 }
 
-func newMode(name string, sequence int, p pulse, c *coding, thresholdCN0dB, lowPeakCN0dB float64, description string) *Mode {
+func newMode(
+	name string, sequence int, p pulse, c *coding, thresholdCN0dB, lowPeakCN0dB float64, description string,
+) *Mode {
 	return &Mode{
 		name: name, description: description, pulse: p, thresholdCN0dB: thresholdCN0dB,
 		lowPeakCN0dB: lowPeakCN0dB, pilots: must(pilots.NewSequence(sequence)), coding: c,

@@ -89,7 +89,8 @@ func (m *Modulator) appendLabels(dst []complex64, mode *Mode, labels []byte) []c
 	}
 	symbols := mode.pilots.Insert(mode.constellation.Map(labels))
 	if !m.sending {
-		if m.sending, m.limiter = true, nil; m.lowPeak {
+		m.sending, m.limiter = true, nil
+		if m.lowPeak {
 			m.limiter = newCrestLimiter(m.pulse)
 		}
 		// The silence holds the first pulses' leading tails, and the frame's own
@@ -115,7 +116,8 @@ func (m *Modulator) Finish(dst []complex64) []complex64 {
 	if !m.sending {
 		return dst
 	}
-	if m.sending = false; m.limiter != nil {
+	m.sending = false
+	if m.limiter != nil {
 		dst = m.shaper.Process(dst, m.limiter.process(nil, m.limit))
 	}
 	return m.shaper.Flush(m.shaper.Process(dst, make([]complex64, m.pulse.halfSpan)))

@@ -50,8 +50,10 @@ func TestDefaultModeHasTheFixedWaveform(t *testing.T) {
 	if dsp.Power(points[0]-(0.521448+0.521448i)) > 1e-11 || dsp.Power(points[24]-1.253355) > 1e-11 {
 		t.Errorf("labels 0 and 24 are %v and %v", points[0], points[24])
 	}
-	if mode.SymbolRateHz() != 2570 || mode.BandwidthHz() != 2698.5 || mode.Code().Length() != 7595 || mode.BitRate() < 11000 {
-		t.Errorf("%g baud, %g Hz, %d bits, %g bit/s", mode.SymbolRateHz(), mode.BandwidthHz(), mode.Code().Length(), mode.BitRate())
+	if mode.SymbolRateHz() != 2570 || mode.BandwidthHz() != 2698.5 || mode.Code().Length() != 7595 ||
+		mode.BitRate() < 11000 {
+		t.Errorf("%g baud, %g Hz, %d bits, %g bit/s",
+			mode.SymbolRateHz(), mode.BandwidthHz(), mode.Code().Length(), mode.BitRate())
 	}
 }
 
@@ -62,9 +64,11 @@ func TestModulatorRefusesBadFrames(t *testing.T) {
 	}
 	mode := apsk.DefaultMode()
 	for want, frame := range map[string]apsk.Frame{
-		"no mode": {}, "kind": {Mode: mode, Kind: 4}, "payload": {Mode: mode, Payload: make([]byte, mode.PayloadBytes()+1)},
+		"no mode": {}, "kind": {Mode: mode, Kind: 4},
+		"payload": {Mode: mode, Payload: make([]byte, mode.PayloadBytes()+1)},
 	} {
-		if out, err := modulator.AppendFrame(nil, frame); err == nil || !strings.Contains(err.Error(), want) || len(out) > 0 {
+		out, err := modulator.AppendFrame(nil, frame)
+		if err == nil || !strings.Contains(err.Error(), want) || len(out) > 0 {
 			t.Errorf("got error %v, want one about %q", err, want)
 		}
 	}

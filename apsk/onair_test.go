@@ -32,7 +32,9 @@ func TestCodesAreThoseOfTheSpecification(t *testing.T) {
 		for bit := 0; bit < mode.Code().Length(); bit += circulantSize {
 			fmt.Fprintln(&table, strings.Trim(fmt.Sprint(mode.Code().ChecksOf(bit)), "[]"))
 		}
-		if row := fmt.Sprintf("| `%s` | %d | %d | %d |", mode.table, mode.Code().Length(), mode.messageBits(), mode.PayloadBytes()); !strings.Contains(specification(t), row) {
+		row := fmt.Sprintf("| `%s` | %d | %d | %d |",
+			mode.table, mode.Code().Length(), mode.messageBits(), mode.PayloadBytes())
+		if !strings.Contains(specification(t), row) {
 			t.Errorf("the specification lacks %s", row)
 		}
 		path := "../docs/codes/" + mode.table + ".txt"
@@ -56,7 +58,8 @@ func TestCheckValuesAreThoseOfTheSpecification(t *testing.T) {
 			t.Fatal(err)
 		}
 		sum := sha256.Sum256(labels)
-		row := fmt.Sprintf("| `%s` | %s | `%x` |", mode.name, strings.Trim(fmt.Sprintf("%d", labels[:8]), "[]"), sum[:8])
+		row := fmt.Sprintf("| `%s` | %s | `%x` |",
+			mode.name, strings.Trim(fmt.Sprintf("%d", labels[:8]), "[]"), sum[:8])
 		if !strings.Contains(specification(t), row) {
 			t.Errorf("the specification lacks the row %s", row)
 		}
@@ -68,7 +71,8 @@ func TestOnlyAnIntactFrameParses(t *testing.T) {
 		mode := rapid.SampledFrom(modes).Draw(t, "mode")
 		sent := Frame{
 			Mode: mode, Kind: Kind(rapid.IntRange(0, maxKind).Draw(t, "kind")), Last: rapid.Bool().Draw(t, "last"),
-			Sequence: rapid.IntRange(0, SequenceModulus-1).Draw(t, "sequence"), Payload: make([]byte, mode.PayloadBytes()),
+			Sequence: rapid.IntRange(0, SequenceModulus-1).Draw(t, "sequence"),
+			Payload:  make([]byte, mode.PayloadBytes()),
 		}
 		copy(sent.Payload, rapid.SliceOf(rapid.Byte()).Draw(t, "payload"))
 		labels, err := sent.labels()

@@ -87,7 +87,9 @@ func (p *PatternCounter) Result() PatternResult {
 		return PatternResult{}
 	}
 	c, errs := mode32APSK.constellation, p.upright
-	r := PatternResult{Frames: p.frames, Bits: p.frames * DataSymbols * c.Bits(), Mirrored: p.mirrored.bits < p.upright.bits}
+	r := PatternResult{
+		Frames: p.frames, Bits: p.frames * DataSymbols * c.Bits(), Mirrored: p.mirrored.bits < p.upright.bits,
+	}
 	if r.Mirrored {
 		errs = p.mirrored
 	}

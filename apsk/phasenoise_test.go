@@ -48,7 +48,9 @@ func TestADriftIsNotTakenForSteps(t *testing.T) {
 func TestAStretchThatSlipsIsMendedByItsPilots(t *testing.T) {
 	t.Parallel()
 	sent := randomFrames(apsk.DefaultMode(), 5, 6)
-	config := channel.Config{SampleRateHz: 8000, CN0dB: 52, WanderHz: 1, LevelWanderDB: 0.3, LinewidthHz: 0.02, Seed: 186}
+	config := channel.Config{
+		SampleRateHz: 8000, CN0dB: 52, WanderHz: 1, LevelWanderDB: 0.3, LinewidthHz: 0.02, Seed: 186,
+	}
 	if missing := lost(t, sent, relay(t, config, sent)); len(missing) > 0 {
 		t.Errorf("lost frames %v", missing)
 	}

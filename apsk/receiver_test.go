@@ -39,7 +39,8 @@ func TestNothingIsLostToImpairmentsAt52dBHz(t *testing.T) {
 		"carrier above, audio": {SampleRateHz: 8000, Real: true, OffsetHz: 1500, Carriers: above},
 		"wander":               {SampleRateHz: 8000, WanderHz: 1, LevelWanderDB: 0.3, LinewidthHz: 0.02},
 		"all at once": {
-			SampleRateHz: 16000, Real: true, OffsetHz: 2222, DriftHzPerS: -5, ClockPPM: 200, Mirror: true, GainDB: -50, Carriers: above,
+			SampleRateHz: 16000, Real: true, OffsetHz: 2222, DriftHzPerS: -5,
+			ClockPPM: 200, Mirror: true, GainDB: -50, Carriers: above,
 		},
 	} {
 		t.Run(name, func(t *testing.T) {
@@ -63,7 +64,8 @@ func TestReceiverMeasuresTheChannel(t *testing.T) {
 		cn0dB += r.CN0dB / float64(len(heard))
 	}
 	last := heard[len(heard)-1]
-	if math.Abs(cn0dB-53) > 0.1 || math.Abs(last.FreqHz+432.1) > 0.2 || math.Abs(last.ClockPPM-150) > 5 || !last.Mirrored {
+	if math.Abs(cn0dB-53) > 0.1 || math.Abs(last.FreqHz+432.1) > 0.2 || math.Abs(last.ClockPPM-150) > 5 ||
+		!last.Mirrored {
 		t.Errorf("C/N0 %.2f dB-Hz, %.2f Hz, %.1f ppm, mirrored %t", cn0dB, last.FreqHz, last.ClockPPM, last.Mirrored)
 	}
 	// The first frame follows the pulse's 64 symbols and 50 of lead-in.
@@ -90,7 +92,10 @@ func TestAGapCostsAtMostTwoFrames(t *testing.T) {
 	random := rand.New(rand.NewPCG(5, 6))
 	for seed := range uint64(15 * *trials) {
 		// From one sample to nearly a frame, evenly in the logarithm.
-		gap := channel.Gap{StartSeconds: 1.4 + 0.6*random.Float64(), Seconds: math.Pow(4400, random.Float64()) / 8000, Zeroed: seed%3 == 0}
+		gap := channel.Gap{
+			StartSeconds: 1.4 + 0.6*random.Float64(),
+			Seconds:      math.Pow(4400, random.Float64()) / 8000, Zeroed: seed%3 == 0,
+		}
 		config := channel.Config{SampleRateHz: 8000, Seed: seed, CN0dB: 52, OffsetHz: 321, Gaps: []channel.Gap{gap}}
 		sent := randomFrames(apsk.DefaultMode(), 7, seed)
 		if missing := lost(t, sent, relay(t, config, sent)); len(missing) > 2 {
@@ -115,7 +120,10 @@ func TestFramesComeOutWithin250msHoweverTheInputIsCut(t *testing.T) {
 	const rateHz = 8000
 	random := rand.New(rand.NewPCG(7, 8))
 	for seed := range uint64(2 * *trials) {
-		config := channel.Config{SampleRateHz: rateHz, Seed: seed, CN0dB: 51, OffsetHz: 200, Gaps: []channel.Gap{{StartSeconds: 2.1, Seconds: 0.2}}}
+		config := channel.Config{
+			SampleRateHz: rateHz, Seed: seed, CN0dB: 51, OffsetHz: 200,
+			Gaps: []channel.Gap{{StartSeconds: 2.1, Seconds: 0.2}},
+		}
 		sent := modulate(t, rateHz, random.Float64()/2, randomFrames(apsk.DefaultMode(), 6, seed))
 		samples := impair(t, config, append(sent, make([]complex64, rateHz/2)...))
 		receiver := newReceiver(t, rateHz, false)
@@ -140,7 +148,8 @@ func TestHintPicksOneOfTwoNeighbours(t *testing.T) {
 	const rateHz = 16000
 	weak, strong := randomFrames(apsk.DefaultMode(), 3, 1), randomFrames(apsk.DefaultMode(), 3, 2)
 	samples := impair(t, channel.Config{SampleRateHz: rateHz, CN0dB: 52, OffsetHz: 3000}, modulate(t, rateHz, 0, weak))
-	other := impair(t, channel.Config{SampleRateHz: rateHz, CN0dB: math.Inf(1), OffsetHz: 200, GainDB: 3}, modulate(t, rateHz, 0, strong))
+	beside := channel.Config{SampleRateHz: rateHz, CN0dB: math.Inf(1), OffsetHz: 200, GainDB: 3}
+	other := impair(t, beside, modulate(t, rateHz, 0, strong))
 	for i := range samples {
 		samples[i] += other[i]
 	}
@@ -231,7 +240,9 @@ func BenchmarkReceiver(b *testing.B) {
 	b.Run("searching-ssb-noise", func(b *testing.B) {
 		noise := make([]complex64, len(sent))
 		channel.NewNoise(1).Add(noise, 1)
-		benchmarkReceiver(b, channel.Config{SampleRateHz: 48000, CN0dB: 70, Real: true, OffsetHz: 1500, Filter: channel.RigFilter}, noise)
+		benchmarkReceiver(b, channel.Config{
+			SampleRateHz: 48000, CN0dB: 70, Real: true, OffsetHz: 1500, Filter: channel.RigFilter,
+		}, noise)
 	})
 	audio.CN0dB = 47
 	b.Run("too-weak", func(b *testing.B) { benchmarkReceiver(b, audio, sent) })

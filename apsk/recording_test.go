@@ -134,11 +134,11 @@ func replayOnTheRealChannel(t *testing.T, mode *apsk.Mode) {
 	// Both of our signals are put on the recording's own symbol clock.
 	reader := dsp.NewInterpolator(dsp.LowPass(recordingRateHz, 1400, 4000))
 	speed := float64(len(heard)-1) * first.Mode.FrameSeconds() / (last.StartSeconds - first.StartSeconds)
+	ourStart := (114/2570.0 + first.Mode.FrameSeconds()) * recordingRateHz
 	aligned := func(signal []complex64) []complex64 {
 		out := make([]complex64, len(samples))
 		for i := range out {
-			at := (114/2570.0+first.Mode.FrameSeconds())*recordingRateHz + speed*(float64(i)-first.StartSeconds*recordingRateHz)
-			out[i] = reader.At(signal, at)
+			out[i] = reader.At(signal, ourStart+speed*(float64(i)-first.StartSeconds*recordingRateHz))
 		}
 		return out
 	}

@@ -22,7 +22,7 @@ var colourScales = [...]struct {
 func (d *demodulator) cleanResidual() {
 	d.observe(false)
 	variance := d.expect(nil, false)
-	if d.doubtBursts() {
+	if d.downweightBursts() {
 		d.converge()
 		d.observe(false)
 		variance = d.expect(nil, false)
@@ -30,10 +30,10 @@ func (d *demodulator) cleanResidual() {
 	d.whiten(variance)
 }
 
-// doubtBursts takes trust from the symbols about any run that lies too far from the soft
+// downweightBursts lowers the weight of the symbols about any run that lies too far from the soft
 // decisions in d.means: a click or a mute that was too slight to blank. It reports whether
 // it found a new one.
-func (d *demodulator) doubtBursts() (found bool) {
+func (d *demodulator) downweightBursts() (found bool) {
 	const (
 		// Three symbols of white noise reach burstRatio times its variance once in 250 frames.
 		burstRatio = 18
@@ -46,7 +46,8 @@ func (d *demodulator) doubtBursts() (found bool) {
 	var misses [pilots.FrameSymbols]float32
 	trust := e.Trust()
 	for n, y := range e.Symbols() {
-		if misses[n] = dsp.Power(y-sent[n]) / noise; trust != nil {
+		misses[n] = dsp.Power(y-sent[n]) / noise
+		if trust != nil {
 			misses[n] *= trust[n]
 		}
 	}
@@ -80,7 +81,8 @@ func (d *demodulator) whiten(variance float64) {
 		sent, trust := d.at.mode.pilots.Insert(d.means), e.Trust()
 		for n, y := range e.Symbols() {
 			change[n] = dsp.Scale(y-sent[n], float32(lever))
-			if residual[n] = change[n] + cancelled[n]; trust != nil {
+			residual[n] = change[n] + cancelled[n]
+			if trust != nil {
 				residual[n] = dsp.Scale(residual[n], trust[n])
 			}
 		}

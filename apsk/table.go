@@ -42,10 +42,12 @@ var (
 		design(41, position{{21, 2}}, position{{20, 2}}, position{{13, 14}}, position{{13, 14}}, nil, nil))
 	// These are near exp(-0.027 a²). Flatter ones gain less than their extra parity loses.
 	qam256Shaped = newShapedCoding("256qam", []int{1088, 880, 575, 304, 130, 45, 13, 3}, crest{9.4, 6.4, 5.9, 28},
-		design(64, nil, nil, position{{4, 2}}, position{{4, 2}}, position{{16, 16}, {28, 2}}, position{{16, 16}, {28, 2}}, nil, nil))
+		design(64, nil, nil, position{{4, 2}}, position{{4, 2}},
+			position{{16, 16}, {28, 2}}, position{{16, 16}, {28, 2}}, nil, nil))
 )
 
-var mode32APSK = newMode("32apsk", 0, fullPulse, apsk32EightNinths, 49.25, 50.10, "32APSK, rate 8/9: the default, at the beacon's power")
+var mode32APSK = newMode("32apsk", 0, fullPulse, apsk32EightNinths, 49.25, 50.10,
+	"32APSK, rate 8/9: the default, at the beacon's power")
 
 // modes has each one's name, pilot sequence, pulse, coding, and thresholds without and with low peaks.
 var modes = []*Mode{
@@ -67,7 +69,8 @@ var modes = []*Mode{
 	newMode("rig-8k6", 16, rigPulse, apsk32SevenNinths, 46.84, 47.50, "32APSK, rate 7/9, through an SSB rig's filter"),
 	newMode("rig-9k7", 11, rigPulse, apsk32EightNinths, 48.82, 49.61, "32APSK, rate 8/9, through an SSB rig's filter"),
 	newMode("narrow-450", 17, narrowPulse, qpskHalf, 28.04, 28.48, "QPSK, rate 1/2, in 500 Hz: for a portable station"),
-	newMode("256qam-13k", 18, steepPulse, qam256Shaped, 49.97, 51.69, "shaped 256QAM: the fastest, for a linear amplifier"),
+	newMode("256qam-13k", 18, steepPulse, qam256Shaped, 49.97, 51.69,
+		"shaped 256QAM: the fastest, for a linear amplifier"),
 }
 
 // DataSymbols is 49 times 31, so each bit position of the labels fills 49 block

@@ -26,7 +26,8 @@ func Example() {
 	// A positive LLR stands for 0. One bit in twenty arrives wrong.
 	llrs := make([]float32, len(word))
 	for i, bit := range word {
-		if llrs[i] = 3 - 6*float32(bit); i%20 == 0 {
+		llrs[i] = 3 - 6*float32(bit)
+		if i%20 == 0 {
 			llrs[i] = -llrs[i]
 		}
 	}

@@ -42,9 +42,11 @@ func TestAnyDesignGivesASoundCode(t *testing.T) {
 	testkit.Check(t, func(t *rapid.T) {
 		design := Design{
 			CirculantSize: rapid.IntRange(13, 32).Draw(t, "size"), BlockRows: rapid.IntRange(8, 12).Draw(t, "rows"),
-			Degrees: rapid.SliceOfN(rapid.IntRange(3, 4), 14, 20).Draw(t, "degrees"), Seed: rapid.Uint64().Draw(t, "seed"),
+			Degrees: rapid.SliceOfN(rapid.IntRange(3, 4), 14, 20).Draw(t, "degrees"),
+			Seed:    rapid.Uint64().Draw(t, "seed"),
 		}
-		design.Degrees = append(design.Degrees, slices.Repeat([]int{2}, rapid.IntRange(0, design.BlockRows).Draw(t, "twos"))...)
+		design.Degrees = append(design.Degrees,
+			slices.Repeat([]int{2}, rapid.IntRange(0, design.BlockRows).Draw(t, "twos"))...)
 		code, err := Construct(design)
 		if err != nil {
 			t.Fatal(err)
@@ -77,10 +79,12 @@ func TestAnyDesignGivesASoundCode(t *testing.T) {
 		word, llrs := noisyWord(rand.New(rand.NewPCG(design.Seed, 0)), encoder, 0.35)
 		again, _ := encoder.Encode(encoder.Message(word))
 		result, _ := NewDecoder(code).Decode(llrs)
-		if !passesEveryCheck(code, word) || !slices.Equal(again, word) || !result.Valid || !slices.Equal(result.Bits, word) {
+		if !passesEveryCheck(code, word) || !slices.Equal(again, word) || !result.Valid ||
+			!slices.Equal(result.Bits, word) {
 			t.Fatal("a word did not survive encoding and decoding")
 		}
-		if word[0] ^= 1; code.IsCodeword(word) {
+		word[0] ^= 1
+		if code.IsCodeword(word) {
 			t.Fatal("a wrong word passed")
 		}
 	})
@@ -158,7 +162,8 @@ func TestVectorLayerEqualsPortableLayer(t *testing.T) {
 		for iteration := range 12 {
 			for i := range fast.layers {
 				got := fast.layers[i].update(fast.posteriors, fast.scratch, code.size)
-				if want := portable.layers[i].updatePortable(portable.posteriors, portable.scratch, code.size); got != want {
+				want := portable.layers[i].updatePortable(portable.posteriors, portable.scratch, code.size)
+				if got != want {
 					t.Fatalf("sigma %g: %d failing checks, want %d", sigma, got, want)
 				}
 			}
@@ -233,7 +238,8 @@ func FuzzReadAlist(f *testing.F) {
 			t.Fatalf("what was accepted does not read back: %v", err)
 		}
 		word, llrs := noisyWord(rand.New(rand.NewPCG(1, 2)), NewEncoder(code), 0.05)
-		if result, _ := NewDecoder(code).Decode(llrs); !passesEveryCheck(code, word) || !slices.Equal(result.Bits, word) {
+		result, _ := NewDecoder(code).Decode(llrs)
+		if !passesEveryCheck(code, word) || !slices.Equal(result.Bits, word) {
 			t.Fatal("a clean word did not decode")
 		}
 	})

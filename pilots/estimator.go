@@ -42,7 +42,7 @@ type Estimator struct {
 
 	// The phase has two more parts, each by symbol: its steps of frequency, and what Follow
 	// found. If turned is set, turns undo both.
-	course  course
+	steps   steppedPhase
 	wander  [FrameSymbols]float64
 	turns   [FrameSymbols]complex64
 	turned  bool
@@ -71,12 +71,12 @@ func (e *Estimator) Timing() Timing { return e.prior.Timing.shifted(e.shift) }
 // differ by 1/Spacing look alike to the pilots; this is the one nearest to zero.
 func (e *Estimator) Frequency() float64 {
 	steady := (e.phase[blocks-1] - e.phase[0]) / ((blocks - 1) * blockSymbols)
-	return (steady + e.course.meanSlope()/Spacing) / (2 * math.Pi)
+	return (steady + e.steps.meanSlope()/Spacing) / (2 * math.Pi)
 }
 
 // FinalFrequency is like Frequency, at the end of the frame.
 func (e *Estimator) FinalFrequency() float64 {
-	return e.Frequency() + e.Drift()*FrameSymbols/2 + e.course.lastSlope()/(2*math.Pi*Spacing)
+	return e.Frequency() + e.Drift()*FrameSymbols/2 + e.steps.lastSlope()/(2*math.Pi*Spacing)
 }
 
 // Drift returns how fast the frequency rises, steps apart, in cycles a square symbol.
@@ -85,7 +85,7 @@ func (e *Estimator) Drift() float64 {
 }
 
 // Step returns the largest step of the frequency, in cycles a symbol, or 0 for none.
-func (e *Estimator) Step() float64 { return e.course.largestStep() / (2 * math.Pi * Spacing) }
+func (e *Estimator) Step() float64 { return e.steps.largestStep() / (2 * math.Pi * Spacing) }
 
 // Linewidth returns the phase noise as the width of a Lorentzian line, in cycles a symbol,
 // or 0 if it does not stand out of the noise. It comes from the pilots, or from the data
@@ -98,8 +98,8 @@ type Prior struct {
 	// from the frames before.
 	Timing  Timing
 	Tracked bool
-	// Restless expects strong phase noise, and widens the smoother. That follows a poor
-	// oscillator better, but now and then follows the noise of a good one.
+	// Restless says that strong phase noise is expected, which widens the bandwidth of the phase
+	// smoother. That follows a poor oscillator better, but now and then follows the noise of a good one.
 	Restless bool
 	// Drift is the likeliest drift of the frequency, in cycles a square symbol.
 	Drift float64
@@ -141,7 +141,7 @@ func (e *Estimator) Lock(samples []complex64, sequence Sequence, prior Prior) fl
 }
 
 // chooseCarrier decides between the expected drift, any other, and steps of frequency,
-// which it leaves in e.course. It returns where on the grid the rest of the carrier
+// which it leaves in e.steps. It returns where on the grid the rest of the carrier
 // lies, and how much more freedom that model has than the first.
 func (e *Estimator) chooseCarrier() (within carrierRange, freedomNats float64) {
 	const (
@@ -152,7 +152,7 @@ func (e *Estimator) chooseCarrier() (within carrierRange, freedomNats float64) {
 		// plainCoherence leaves too little unexplained to be worth the cost of other models.
 		plainCoherence = 0.97
 	)
-	e.course = nil
+	e.steps = nil
 	e.restart()
 	z := e.pilotsAt(0)
 	expected := chirpStep * math.Round(e.prior.Drift*chirpPerDrift/chirpStep)
@@ -167,17 +167,18 @@ func (e *Estimator) chooseCarrier() (within carrierRange, freedomNats float64) {
 			within, freedomNats, best = other, surpriseNats, discount(c, surpriseNats)
 		}
 	}
-	// A carrier between the points of the grid loses up to a fifth of its coherence, and short legs
+	// A carrier between the points of the grid loses up to a fifth of its coherence, and short segments
 	// do not. So steps must beat the carrier as it is fitted, or a drift would pass for a staircase.
 	fitted := e.fitPilots(within, false).coherence * e.trustedPilots() / PerFrame
-	if best = max(best, discount(fitted, freedomNats)); best > plainCoherence {
+	best = max(best, discount(fitted, freedomNats))
+	if best > plainCoherence {
 		return within, freedomNats
 	}
 	// The expected drift may itself be a step that was mistaken for one.
 	for _, chirp := range slices.Compact([]float64{0, expected}) {
-		if course, c := z.dechirped(chirp).bestCourse(); c > best && math.Abs(course.largestStep()) > leastStep {
-			e.course, best = course, c
-			within, freedomNats = carrierRange{carrier{chirp: chirp}, 3, 1}, float64(stepNats*(len(course)-1))
+		if steps, c := z.dechirped(chirp).fitSteps(); c > best && math.Abs(steps.largestStep()) > leastStep {
+			e.steps, best = steps, c
+			within, freedomNats = carrierRange{carrier{chirp: chirp}, 3, 1}, float64(stepNats*(len(steps)-1))
 		}
 	}
 	e.restart()
@@ -195,7 +196,8 @@ func (e *Estimator) matchPower() {
 	for n, y := range e.Symbols() {
 		power, weights = power+float64(e.weight(n)*dsp.Power(y)), weights+float64(e.weight(n))
 	}
-	if power /= weights; !(power > 0) {
+	power /= weights
+	if !(power > 0) {
 		return
 	}
 	for b := range e.logGain {

@@ -40,7 +40,8 @@ func Example() {
 		log.Fatal("no frame")
 	}
 	var estimator pilots.Estimator
-	estimator.Lock(samples, sequence, pilots.Prior{Timing: pilots.Timing{Start: float64(match.Start), Step: pilots.SamplesPerSymbol}})
+	timing := pilots.Timing{Start: float64(match.Start), Step: pilots.SamplesPerSymbol}
+	estimator.Lock(samples, sequence, pilots.Prior{Timing: timing})
 	estimator.Refine(data, 0) // A receiver passes soft decisions on estimator.Symbols().
 	fmt.Printf("start %.1f, frequency %.4f\n", estimator.Timing().Start, estimator.Frequency())
 	// Output: start 500.0, frequency 0.0040

@@ -45,14 +45,17 @@ func TestSequences(t *testing.T) {
 
 // received returns QPSK data and the matched filter's output for their frame, with
 // raised-cosine pulses computed directly, noise on each symbol, and a given phase.
-func received(s Sequence, timing Timing, noise float64, phase func(symbol float64) float64) (data, samples []complex64) {
+func received(
+	s Sequence, timing Timing, noise float64, phase func(symbol float64) float64,
+) (data, samples []complex64) {
 	random := rand.New(rand.NewPCG(1, 2))
 	for range DataSymbols {
 		data = append(data, dsp.Phasor(math.Pi/2*(0.5+float64(random.IntN(4)))))
 	}
 	samples = make([]complex64, int(timing.position(FrameSymbols))+Margin)
 	for n, symbol := range s.Insert(data) {
-		symbol += dsp.Scale(complex(float32(random.NormFloat64()), float32(random.NormFloat64())), float32(math.Sqrt(noise/2)))
+		gaussian := complex(float32(random.NormFloat64()), float32(random.NormFloat64()))
+		symbol += dsp.Scale(gaussian, float32(math.Sqrt(noise/2)))
 		symbol = dsp.Mul(symbol, dsp.Scale(dsp.Phasor(phase(float64(n))), 0.8))
 		centre := int(timing.position(n))
 		for i := max(centre-100, 0); i < min(centre+100, len(samples)); i++ {

@@ -47,14 +47,14 @@ const strongScreen = 0.6
 // The test is made in thirds of a frame, which a fast drift or a step turns against each other.
 const (
 	thirds, thirdProducts = 3, (PerFrame - 1) / 3
-	// restlessScreen is what the thirds must reach, their phases apart, for those to be
+	// driftScreen is what the thirds must reach, their phases apart, for those to be
 	// tried. Less finds weaker such frames, and tries far more noise.
-	restlessScreen = 0.5
+	driftScreen = 0.5
 	// They must also reach runnerUp of the best so far, in power, which keeps such tries few
 	// whatever the input. More would miss the true start beside a chance one.
 	runnerUp = 0.9
-	// restlessNats is the freedom of all the further drifts.
-	restlessNats = 2
+	// driftNats is the freedom of all the further drifts.
+	driftNats = 2
 	// steppedScreen is what they must reach for steps to be tried. That costs most, so only
 	// the best start is.
 	steppedScreen = 0.65
@@ -81,7 +81,7 @@ func (s *Searcher) Search(samples []complex64, targets []Target) (Match, bool) {
 	}
 	s.measure(samples, starts)
 	best, stepped := Match{}, Match{Start: -1}
-	bar, steppedBar := float32(restlessScreen*restlessScreen), float32(steppedScreen*steppedScreen)
+	bar, steppedBar := float32(driftScreen*driftScreen), float32(steppedScreen*steppedScreen)
 	for index := range targets {
 		target := &targets[index]
 		var signs [PerFrame - 1]float32
@@ -99,8 +99,8 @@ func (s *Searcher) Search(samples []complex64, targets []Target) (Match, bool) {
 			steady := dsp.Power(parts[0]+parts[1]+parts[2]) > least*least*energy*energy
 			// This bounds the square of the sum, whatever the phases.
 			bound := thirds * (dsp.Power(parts[0]) + dsp.Power(parts[1]) + dsp.Power(parts[2]))
-			restless := bound > bar*energy*energy
-			if !steady && !restless {
+			drifting := bound > bar*energy*energy
+			if !steady && !drifting {
 				continue
 			}
 			z := target.strip(samples[start:])
@@ -108,7 +108,7 @@ func (s *Searcher) Search(samples []complex64, targets []Target) (Match, bool) {
 			if steady {
 				match = z.steadyMatch(parts[0]+parts[1]+parts[2], energy)
 			}
-			if restless {
+			if drifting {
 				bar = max(bar, runnerUp*bound/(energy*energy))
 				match = z.driftingMatch(match, parts)
 				if share := bound / (energy * energy); share > steppedBar {
@@ -125,7 +125,8 @@ func (s *Searcher) Search(samples []complex64, targets []Target) (Match, bool) {
 	if stepped.Start >= 0 && best.Coherence < plainCoherence {
 		target := &targets[stepped.Target]
 		z := target.strip(samples[stepped.Start:])
-		if _, stepped.Coherence = z.bestCourse(); stepped.Coherence > max(best.Coherence, target.MinCoherence) {
+		_, stepped.Coherence = z.fitSteps()
+		if stepped.Coherence > max(best.Coherence, target.MinCoherence) {
 			best = stepped
 		}
 	}
@@ -156,7 +157,8 @@ func (z *stripped) driftingMatch(best Match, parts [thirds]complex64) Match {
 	aligned := dsp.Mul(parts[0], dsp.Phasor(turn)) + parts[1] + dsp.Mul(parts[2], dsp.Phasor(-turn))
 	chirp := chirpStep * math.Round(turn/(2*thirdProducts)*middlePilot*middlePilot/chirpStep)
 	c, _, coherence := z.bestCarrier(carrierRange{carrier{dsp.Angle(aligned), chirp}, screenSteps, 3})
-	if coherence = discount(coherence, restlessNats); coherence > best.Coherence {
+	coherence = discount(coherence, driftNats)
+	if coherence > best.Coherence {
 		best = Match{Coherence: coherence, Drift: c.chirp / chirpPerDrift}
 	}
 	return best

@@ -5,9 +5,9 @@ import "github.com/qomodem/qomodem/internal/dsp"
 // leastTrust is the weight under which a symbol is left out of a fit that cannot weigh it.
 const leastTrust = 0.3
 
-// SetTrust gives a weight from 0 to 1 to each of the FrameSymbols symbols: the frame's
-// noise over that symbol's own. Nil trusts them all. It holds from the next Lock until
-// it is set again, and the weights must not change meanwhile.
+// SetTrust gives a reliability weight from 0 to 1 to each of the FrameSymbols symbols: the
+// frame's noise variance over that symbol's own. Nil weights them all by 1. It holds from the
+// next Lock until it is set again, and the weights must not change meanwhile.
 func (e *Estimator) SetTrust(weights []float32) { e.givenTrust = weights }
 
 // Trust returns the present weights, or nil if all symbols are trusted.
@@ -18,7 +18,8 @@ func (e *Estimator) Trust() []float32 {
 	return e.trust
 }
 
-// Doubt lowers the weight of a symbol to at most the given one, until the next Lock.
+// Doubt down-weights a symbol, as a soft erasure: its weight (see [Estimator.SetTrust]) is at most the
+// given one until the next Lock.
 func (e *Estimator) Doubt(symbol int, weight float32) {
 	if !(weight < e.weight(symbol)) {
 		return
@@ -68,9 +69,10 @@ func (e *Estimator) Cancel(interference []complex64, noise float64) {
 func (e *Estimator) restart() {
 	e.trust, e.cancelled = append(e.trust[:0], e.givenTrust...), e.cancelled[:0]
 	clear(e.wander[:])
-	if e.turned = e.course != nil; e.turned {
+	e.turned = e.steps != nil
+	if e.turned {
 		for n := range e.turns {
-			e.turns[n] = dsp.Phasor(-e.course.at(float64(n) / Spacing))
+			e.turns[n] = dsp.Phasor(-e.steps.at(float64(n) / Spacing))
 		}
 	}
 }

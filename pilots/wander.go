@@ -13,7 +13,7 @@ import (
 // linewidth is in cycles a symbol.
 //
 // No symbol has a say in its own phase, which would only confirm its nearest point. Where
-// the phase stays in doubt, the symbols lose trust.
+// the phase stays uncertain, the symbols lose weight.
 func (e *Estimator) Follow(points []complex64, probabilities []float64, noise, linewidth float64) {
 	noise = max(noise, phasewalk.LeastNoise)
 	e.restart()
@@ -26,16 +26,16 @@ func (e *Estimator) Follow(points []complex64, probabilities []float64, noise, l
 	var means [FrameSymbols]complex64
 	e.trellis.Smooth(means[:])
 
-	var doubts [FrameSymbols]float64
+	var variances [FrameSymbols]float64
 	var previous float64
 	for n, mean := range slices.Backward(means[:]) {
 		previous += math.Remainder(dsp.Angle(mean)-previous, 2*math.Pi)
-		e.wander[n], doubts[n] = previous, 1-float64(dsp.Power(mean))
+		e.wander[n], variances[n] = previous, 1-float64(dsp.Power(mean))
 	}
-	typical := dsp.Mean(doubts[:])
-	for n, doubt := range doubts {
-		e.Doubt(n, float32((noise+typical)/(noise+doubt)))
-		e.turns[n] = dsp.Phasor(-e.wander[n] - e.course.at(float64(n)/Spacing))
+	typical := dsp.Mean(variances[:])
+	for n, variance := range variances {
+		e.Doubt(n, float32((noise+typical)/(noise+variance)))
+		e.turns[n] = dsp.Phasor(-e.wander[n] - e.steps.at(float64(n)/Spacing))
 	}
 	e.turned, e.noise = true, min(e.noise, noise+typical)
 	e.resample()

@@ -59,7 +59,9 @@ func TestResamplerReadsNoFurtherThanItsInput(t *testing.T) {
 }
 
 func TestResamplerRefusesImpossibleBands(t *testing.T) {
-	for _, c := range [][3]float64{{0, 8000, 100}, {8000, math.NaN(), 100}, {math.Inf(1), 8000, 100}, {48000, 8000, 4000}} {
+	for _, c := range [][3]float64{
+		{0, 8000, 100}, {8000, math.NaN(), 100}, {math.Inf(1), 8000, 100}, {48000, 8000, 4000},
+	} {
 		if _, err := NewResampler(c[0], c[1], c[2]); err == nil {
 			t.Errorf("%v was accepted", c)
 		}
@@ -73,7 +75,9 @@ func TestStreamsIgnoreBlockCuts(t *testing.T) {
 		"resampler": func() func(dst, in []complex64) []complex64 {
 			return NewKernelResampler(LowPass(48000, 2000, 5000), 5.4321).Process
 		},
-		"FIR": func() func(dst, in []complex64) []complex64 { return NewFIR(LowPass(48000, 2000, 5000).Taps()).Process },
+		"FIR": func() func(dst, in []complex64) []complex64 {
+			return NewFIR(LowPass(48000, 2000, 5000).Taps()).Process
+		},
 		"mixer": func() func(dst, in []complex64) []complex64 {
 			m := NewMixer(48000, -777.7)
 			return func(dst, in []complex64) []complex64 {
@@ -168,7 +172,8 @@ func TestCholeskySolves(t *testing.T) {
 	if !c.Factor(3, func(i, j int) complex128 { return matrix[i][j] }) {
 		t.Fatal("a positive definite matrix was refused")
 	}
-	if c.Solve(b); Power(complex64(b[0]-want[0]))+Power(complex64(b[1]-want[1]))+Power(complex64(b[2]-want[2])) > 1e-20 {
+	c.Solve(b)
+	if Power(complex64(b[0]-want[0]))+Power(complex64(b[1]-want[1]))+Power(complex64(b[2]-want[2])) > 1e-20 {
 		t.Errorf("got %v, want %v", b, want)
 	}
 	if c.Factor(2, func(int, int) complex128 { return 1 }) {

@@ -50,7 +50,9 @@ func newAnyReceiver(c Config) (Receiver, error) {
 		receiver, err := mode.NewReceiver(c)
 		switch {
 		case err == nil && mode.signature == nil:
-			a.listeners = append(a.listeners, &listener{mode: mode, receiver: receiver, open: true, until: math.MaxInt64})
+			a.listeners = append(a.listeners, &listener{
+				mode: mode, receiver: receiver, open: true, until: math.MaxInt64,
+			})
 		case err == nil:
 			a.listeners, signatures = append(a.listeners, &listener{mode: mode}), append(signatures, *mode.signature)
 		case mode.BandwidthHz < leastHz:
@@ -75,7 +77,8 @@ func (a *anyReceiver) Process(samples []complex64) (heard []Reception) {
 	for len(samples) > 0 {
 		n := min(int64(len(samples)), a.tick-a.input.End()%a.tick)
 		a.input.Append(samples[:n])
-		if samples = samples[n:]; a.input.End()%a.tick == 0 {
+		samples = samples[n:]
+		if a.input.End()%a.tick == 0 {
 			heard = append(heard, a.step(false)...)
 		}
 	}
@@ -107,7 +110,7 @@ func (a *anyReceiver) step(ended bool) []Reception {
 	a.attendNeighbours()
 	heard := a.referee.release(now, ended)
 	for _, l := range a.listeners {
-		if len(heard) > 0 && l.mode == heard[len(heard)-1].Mode.Unaided() {
+		if len(heard) > 0 && l.mode == heard[len(heard)-1].Mode.AutoDetect() {
 			a.latest, a.lastFrame = l, heard[len(heard)-1]
 		}
 		if !ended && !l.open {
@@ -134,7 +137,8 @@ func (a *anyReceiver) call(l *listener, at classify.Place) {
 		}
 		l.start(a.config, band, max(min(from, l.first), a.input.Start()), max(to, l.until))
 	default:
-		if a.flush(l); l.open { // It gave a frame at last.
+		a.flush(l)
+		if l.open { // It gave a frame at last.
 			break
 		}
 		l.start(a.config, bandAbout(at), from, to)
@@ -227,7 +231,8 @@ func (a *anyReceiver) Signal() (best Signal) {
 	}
 	if r := a.lastFrame; best.Mode == nil && r.Mode != nil && r.Kind == KindTelemetry {
 		// The burst was over before it was decoded.
-		best.Mode, best.OffsetHz, best.CN0dB, best.MERdB = r.Mode, r.FreqHz, r.CN0dB, r.CN0dB-dsp.DB(r.Mode.SymbolRateHz)
+		best.Mode, best.OffsetHz = r.Mode, r.FreqHz
+		best.CN0dB, best.MERdB = r.CN0dB, r.CN0dB-dsp.DB(r.Mode.SymbolRateHz)
 	}
 	return best
 }

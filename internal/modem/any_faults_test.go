@@ -49,11 +49,13 @@ func TestFaultsGiveTheirFramesUnderTheirOwnMode(t *testing.T) {
 				}
 				var got []string
 				for _, r := range receive(t, by, config, samples, 4096) {
-					if got = append(got, hex.EncodeToString(r.Payload)); r.Mode != mode {
+					got = append(got, hex.EncodeToString(r.Payload))
+					if r.Mode != mode {
 						t.Errorf("%s gave a frame as %s", by.Name, r.Mode.Name)
 					}
 				}
-				if slices.Sort(got); !slices.Equal(got, want) {
+				slices.Sort(got)
+				if !slices.Equal(got, want) {
 					t.Errorf("%s gave %.20q, want %.20q", by.Name, got, want)
 				}
 			}
@@ -65,7 +67,8 @@ func TestAnyHearsTwoStationsAtOnce(t *testing.T) {
 	config, samples := load(t, "faults/two-stations-24ksps.cs16", recording{rateHz: 24000})
 	sequences := map[float64][]int{}
 	for _, r := range receive(t, modem.Any(), config, samples, 4096) {
-		if sequences[math.Round(r.FreqHz)] = append(sequences[math.Round(r.FreqHz)], r.Sequence); !r.Decoded {
+		sequences[math.Round(r.FreqHz)] = append(sequences[math.Round(r.FreqHz)], r.Sequence)
+		if !r.Decoded {
 			t.Errorf("a frame at %.2f s failed", r.StartSeconds)
 		}
 	}

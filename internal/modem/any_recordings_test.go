@@ -107,7 +107,9 @@ func load(tb testing.TB, name string, r recording) (modem.Config, []complex64) {
 	return modem.Config{SampleRateHz: source.Format().RateHz, Real: source.Format().Real}, radiotest.ReadAll(tb, source)
 }
 
-func receive(tb testing.TB, mode *modem.Mode, config modem.Config, samples []complex64, block int) (heard []modem.Reception) {
+func receive(
+	tb testing.TB, mode *modem.Mode, config modem.Config, samples []complex64, block int,
+) (heard []modem.Reception) {
 	receiver, err := mode.NewReceiver(config)
 	if err != nil {
 		tb.Fatal(err)
@@ -136,11 +138,13 @@ func TestAnyShowsNoModeButTheOneThatDecodes(t *testing.T) {
 	}
 	shown := map[string]bool{}
 	for block := range slices.Chunk(samples, 4096) {
-		if receiver.Process(block); receiver.Signal().Mode != nil {
+		receiver.Process(block)
+		if receiver.Signal().Mode != nil {
 			shown[receiver.Signal().Mode.Name] = true
 		}
 	}
-	if receiver.Flush(); receiver.Signal().Mode != nil {
+	receiver.Flush()
+	if receiver.Signal().Mode != nil {
 		shown[receiver.Signal().Mode.Name] = true
 	}
 	if len(shown) != 1 || !shown["fsk9600-ax25"] {
@@ -159,7 +163,8 @@ func TestAnyGetsWhatTheRightModeGets(t *testing.T) {
 				t.Fatal(err)
 			}
 			config, samples := load(t, name, r)
-			want, got := census(receive(t, mode, config, samples, 4096)), census(receive(t, modem.Any(), config, samples, 4096))
+			want := census(receive(t, mode, config, samples, 4096))
+			got := census(receive(t, modem.Any(), config, samples, 4096))
 			if len(want) == 0 {
 				t.Errorf("%s gets nothing", r.mode)
 			}

@@ -18,12 +18,15 @@ import (
 )
 
 var (
-	anyBursts       = flag.Int("any-bursts", 0, "measure what classifying costs in sensitivity, with so many bursts a level")
+	anyBursts = flag.Int("any-bursts", 0,
+		"measure what classifying costs in sensitivity, with so many bursts a level")
 	anyNoiseSeconds = flag.Float64("any-noise-seconds", 0, "give any this much noise, and measure its memory")
 )
 
 // burst returns a satellite's burst between stretches of noise, some way over its threshold.
-func burst(tb testing.TB, mode *modem.Mode, frames int, marginDB float64, seed uint64) (modem.Config, []complex64, [][]byte) {
+func burst(
+	tb testing.TB, mode *modem.Mode, frames int, marginDB float64, seed uint64,
+) (modem.Config, []complex64, [][]byte) {
 	g := satgen.ByMode[mode.Name][0]
 	random := rand.New(rand.NewPCG(seed, 0))
 	signal, sent := g.Burst(random, g.RateHz, frames)
@@ -45,7 +48,9 @@ func burst(tb testing.TB, mode *modem.Mode, frames int, marginDB float64, seed u
 // arrivals counts the frames that were sent, and came under their mode.
 func arrivals(heard []modem.Reception, mode *modem.Mode, sent [][]byte) (n int) {
 	for _, data := range sent {
-		if slices.ContainsFunc(heard, func(r modem.Reception) bool { return r.Mode == mode && slices.Equal(r.Payload, data) }) {
+		if slices.ContainsFunc(heard, func(r modem.Reception) bool {
+			return r.Mode == mode && slices.Equal(r.Payload, data)
+		}) {
 			n++
 		}
 	}
@@ -131,7 +136,8 @@ func TestAnyHearsTwoSatellitesAtOnce(t *testing.T) {
 func noise(config modem.Config, random *rand.Rand, seconds float64) []complex64 {
 	samples := make([]complex64, int(seconds*config.SampleRateHz))
 	for i := range samples {
-		if samples[i] = complex(float32(random.NormFloat64()), 0); !config.Real {
+		samples[i] = complex(float32(random.NormFloat64()), 0)
+		if !config.Real {
 			samples[i] += complex(0, float32(random.NormFloat64()))
 		}
 	}
@@ -151,7 +157,8 @@ func TestAnyHearsNothingInNoiseOrJunk(t *testing.T) {
 	for range 10 {
 		heard = append(heard, receiver.Process(noise(config, random, 1))...)
 	}
-	if heard = append(heard, receiver.Flush()...); len(heard) > 0 {
+	heard = append(heard, receiver.Flush()...)
+	if len(heard) > 0 {
 		t.Errorf("heard %v", census(heard))
 	}
 	for _, samples := range []int{0, 1, 511, 512, 700} {
@@ -213,14 +220,14 @@ func TestAnySensitivity(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			mode, _ := modem.ByName(name)
 			for marginDB := 0.0; marginDB <= 6; marginDB += 2 {
-				var own, unaided int
+				var own, byAny int
 				for seed := range uint64(*anyBursts) {
 					config, samples, sent := burst(t, mode, 1, marginDB, seed)
 					own += arrivals(receive(t, mode, config, samples, 4096), mode, sent)
-					unaided += arrivals(receive(t, modem.Any(), config, samples, 4096), mode, sent)
+					byAny += arrivals(receive(t, modem.Any(), config, samples, 4096), mode, sent)
 				}
-				t.Logf("%s, %g dB over its threshold: %d frames, and %d with any", name, marginDB, own, unaided)
-				if unaided >= own {
+				t.Logf("%s, %g dB over its threshold: %d frames, and %d with any", name, marginDB, own, byAny)
+				if byAny >= own {
 					return
 				}
 			}

@@ -19,11 +19,14 @@ var wideOwn = &Mode{BandwidthHz: anyOwn.BandwidthHz, TellsSideband: true, NewRec
 	slices.DeleteFunc(apsk.Modes(), func(m *apsk.Mode) bool { return m.BandwidthHz() <= NarrowHz })...,
 )}
 
-// Alike returns the mode that receives all of this one's family that are about as wide, for less than Unaided costs.
-func (m *Mode) Alike() *Mode {
+// Alike is AutoDetectSameWidth.
+func (m *Mode) Alike() *Mode { return m.AutoDetectSameWidth() }
+
+// AutoDetectSameWidth is like AutoDetect, but only among the modes that are about as wide, which costs less.
+func (m *Mode) AutoDetectSameWidth() *Mode {
 	switch {
 	case m.family != apskFamily:
-		return m.Unaided()
+		return m.AutoDetect()
 	case m.BandwidthHz <= NarrowHz:
 		return m
 	}
@@ -37,11 +40,13 @@ func apskModes() (modes []*Mode) {
 	for _, m := range apsk.Modes() {
 		mode := &Mode{
 			Name: m.Name(), Description: m.Description(), SymbolRateHz: m.SymbolRateHz(), BandwidthHz: m.BandwidthHz(),
-			ThresholdCN0dB: m.ThresholdCN0dB(), RollOff: m.BandwidthHz()/m.SymbolRateHz() - 1, TellsSideband: true, Ladder: AutoRig,
+			ThresholdCN0dB: m.ThresholdCN0dB(), RollOff: m.BandwidthHz()/m.SymbolRateHz() - 1,
+			TellsSideband: true, Ladder: AutoRig,
 			PayloadBytes: m.PayloadBytes(), FrameSeconds: m.FrameSeconds(), BitRate: m.BitRate(), Carries: KindLink,
 			NewReceiver: newAPSKReceiver(m), family: apskFamily, LDPC: m,
 		}
-		switch mode.PeakDB, mode.LowPeak = m.PeakDB(), new(m.LowPeak()); {
+		mode.PeakDB, mode.LowPeak = m.PeakDB(), new(m.LowPeak())
+		switch {
 		case m.SymbolRateHz() >= apsk.DefaultMode().SymbolRateHz():
 			mode.Ladder = Auto
 		case m.BandwidthHz() <= NarrowHz:
@@ -59,7 +64,9 @@ func (m apskModulator) appendFrame(dst []complex64, f Frame) ([]complex64, error
 	if f.Kind == KindPattern {
 		return m.AppendPattern(dst, f.Payload)
 	}
-	return m.AppendFrame(dst, apsk.Frame{Mode: f.Mode.LDPC, Kind: apsk.Kind(f.Kind), Sequence: f.Sequence, Last: f.Last, Payload: f.Payload})
+	return m.AppendFrame(dst, apsk.Frame{
+		Mode: f.Mode.LDPC, Kind: apsk.Kind(f.Kind), Sequence: f.Sequence, Last: f.Last, Payload: f.Payload,
+	})
 }
 
 type apskReceiver struct {
@@ -86,12 +93,14 @@ func (a *apskReceiver) Flush() []Reception { return a.convert(a.receiver.Flush()
 func (a *apskReceiver) convert(heard []apsk.Reception) (receptions []Reception) {
 	for _, r := range heard {
 		reception := Reception{
-			Frame:   Frame{Mode: apskRows[r.Mode], Kind: Kind(r.Kind), Sequence: r.Sequence, Last: r.Last, Payload: r.Payload},
+			Frame: Frame{
+				Mode: apskRows[r.Mode], Kind: Kind(r.Kind), Sequence: r.Sequence, Last: r.Last, Payload: r.Payload,
+			},
 			Decoded: r.Decoded, StartSeconds: r.StartSeconds, FreqHz: r.FreqHz,
 			CN0dB: r.CN0dB, MERdB: r.MERdB, ClockPPM: r.ClockPPM, Mirrored: r.Mirrored, symbols: r.Symbols,
 		}
 		receptions = append(receptions, reception)
-		a.hear(reception, r.Impairments, pilots.AppendData(nil, r.Symbols), r.Mode.Points())
+		a.update(reception, r.Impairments, pilots.AppendData(nil, r.Symbols), r.Mode.Points())
 		for k := range pilots.PerFrame {
 			a.signal.Pilots = append(a.signal.Pilots, r.Symbols[k*pilots.Spacing])
 		}

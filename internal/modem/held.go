@@ -14,12 +14,13 @@ type held struct {
 func (h *held) Signal() Signal { return h.signal }
 
 func (h *held) pass(samples []complex64) {
-	if h.seconds += float64(len(samples)) / h.sampleRateHz; h.seconds > h.lostSeconds {
+	h.seconds += float64(len(samples)) / h.sampleRateHz
+	if h.seconds > h.lostSeconds {
 		h.signal.State = Searching
 	}
 }
 
-func (h *held) hear(r Reception, found Impairments, symbols, ideal []complex64) {
+func (h *held) update(r Reception, found Impairments, symbols, ideal []complex64) {
 	h.lostSeconds = h.seconds + holdFrames*r.Mode.FrameSeconds
 	h.signal = Signal{
 		State: Failing, Mode: r.Mode, OffsetHz: r.FreqHz, CN0dB: r.CN0dB, MERdB: r.MERdB, ClockPPM: r.ClockPPM,

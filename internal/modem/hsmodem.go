@@ -29,12 +29,15 @@ func hsModes() (modes []*Mode) {
 		mode := &Mode{
 			Name: m.Name(), Description: fmt.Sprintf("HSModem's %s at %g baud", m.Modulation, m.SymbolRateHz),
 			SymbolRateHz: m.SymbolRateHz, BandwidthHz: m.BandwidthHz(), ThresholdCN0dB: m.ThresholdCN0dB,
-			RollOff: hsmodem.RollOff, TellsSideband: m.TellsSideband(), Carries: KindHSModem, OpeningFrames: m.OpeningFrames,
-			PayloadBytes: hsmodem.FrameBytes, FrameSeconds: m.FrameSeconds(), BitRate: 8 * hsPayloadBytes / m.FrameSeconds(),
+			RollOff: hsmodem.RollOff, TellsSideband: m.TellsSideband(),
+			Carries: KindHSModem, OpeningFrames: m.OpeningFrames,
+			PayloadBytes: hsmodem.FrameBytes, FrameSeconds: m.FrameSeconds(),
+			BitRate:     8 * hsPayloadBytes / m.FrameSeconds(),
 			NewReceiver: newHSReceiver(m), family: hsFamily, hs: m,
 		}
 		modes, hsRows[m] = append(modes, mode), mode
-		all.SymbolRateHz, all.BandwidthHz = max(all.SymbolRateHz, m.SymbolRateHz), max(all.BandwidthHz, mode.BandwidthHz)
+		all.SymbolRateHz = max(all.SymbolRateHz, m.SymbolRateHz)
+		all.BandwidthHz = max(all.BandwidthHz, mode.BandwidthHz)
 	}
 	all.ThresholdCN0dB = modes[0].ThresholdCN0dB
 	return append(modes, all)
@@ -87,7 +90,7 @@ func (h *hsReceiver) convert(heard []hsmodem.Reception) (receptions []Reception)
 		if share := min(r.CarrierPower, 0.999); share > 0 {
 			found.HasCarrier, found.CarrierHz, found.CarrierDB = true, r.CarrierHz, dsp.DB(share/(1-share))
 		}
-		h.hear(reception, found, r.Symbols, r.Mode.Points())
+		h.update(reception, found, r.Symbols, r.Mode.Points())
 		receptions = append(receptions, reception)
 	}
 	return receptions

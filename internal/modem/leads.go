@@ -26,12 +26,12 @@ type leads struct {
 	keptSeconds float64
 	recent      []lead // by rank
 	frames      []classify.Place
-	// doubted are the frames of audio that may be FSK in SSB, which the receivers of AFSK and UA01 also decode.
-	doubted []doubt
-	audio   bool
+	// ambiguous are the frames of audio that may be FSK in SSB, which the receivers of AFSK and UA01 also decode.
+	ambiguous []ambiguousFrame
+	audio     bool
 }
 
-type doubt struct {
+type ambiguousFrame struct {
 	classify.Place
 	symbolRateHz float64
 }
@@ -63,12 +63,13 @@ func (l *leads) add(seen []classify.Sighting, nowSeconds float64) {
 
 // note takes a frame, which had ended by some time.
 func (l *leads) note(r Reception, endSeconds float64) {
-	if halfHz := r.Mode.BandwidthHz / 2; r.Decoded {
+	if r.Decoded {
+		halfHz := r.Mode.BandwidthHz / 2
 		l.frames = append(l.frames, classify.Place{
 			FromSeconds: r.StartSeconds, ToSeconds: endSeconds, LowHz: r.FreqHz - halfHz, HighHz: r.FreqHz + halfHz,
 		})
 		if l.audio && (r.Mode.isAFSK() || r.Mode.Name == ax25.UA01.Name) {
-			l.doubted = append(l.doubted, doubt{l.frames[len(l.frames)-1], r.Mode.SymbolRateHz})
+			l.ambiguous = append(l.ambiguous, ambiguousFrame{l.frames[len(l.frames)-1], r.Mode.SymbolRateHz})
 		}
 	}
 }
@@ -77,10 +78,10 @@ func (l *leads) note(r Reception, endSeconds float64) {
 func (l *leads) followUp(nowSeconds float64, ended bool, follow func(*lead)) {
 	oldest := nowSeconds - l.keptSeconds
 	l.frames = slices.DeleteFunc(l.frames, func(p classify.Place) bool { return p.ToSeconds < oldest })
-	l.doubted = slices.DeleteFunc(l.doubted, func(p doubt) bool { return p.ToSeconds < oldest })
+	l.ambiguous = slices.DeleteFunc(l.ambiguous, func(p ambiguousFrame) bool { return p.ToSeconds < oldest })
 	l.recent = slices.DeleteFunc(l.recent, func(d lead) bool { return d.settled && d.seenSeconds < oldest })
 	for i := range l.recent {
-		if d := &l.recent[i]; !d.settled && (ended || nowSeconds >= d.seenSeconds+l.patience(d)*l.keptSeconds) {
+		if d := &l.recent[i]; !d.settled && (ended || nowSeconds >= d.seenSeconds+l.waitShare(d)*l.keptSeconds) {
 			d.settled = true
 			follow(d)
 		}
@@ -98,10 +99,11 @@ func (l *leads) explained(d *lead) bool {
 	return l.frameNear(d.Place, 0)
 }
 
-// contests reports whether a lead is of FSK in SSB where a frame is in doubt. The referee must soon hear both.
+// contests reports whether a lead is of FSK in SSB where a frame is ambiguous. The referee must soon hear both.
 func (l *leads) contests(d *lead) bool {
-	return !math.IsInf(d.HighHz, 0) &&
-		slices.ContainsFunc(l.doubted, func(p doubt) bool { return d.IsFSK(p.symbolRateHz) && p.Overlaps(d.Place, 0) })
+	return !math.IsInf(d.HighHz, 0) && slices.ContainsFunc(l.ambiguous, func(p ambiguousFrame) bool {
+		return d.IsFSK(p.symbolRateHz) && p.Overlaps(d.Place, 0)
+	})
 }
 
 func (l *leads) frameNear(at classify.Place, apartSeconds float64) bool {
@@ -124,7 +126,8 @@ func (d *lead) rank() float64 {
 
 func (d *lead) minor() bool { return d.rival > minorRatio*d.Strength }
 
-func (l *leads) patience(d *lead) float64 {
+// waitShare returns how long a lead waits, as a share of the time that the input is kept.
+func (l *leads) waitShare(d *lead) float64 {
 	switch {
 	case l.contests(d):
 		return 0

@@ -72,7 +72,8 @@ func (l *listener) start(c Config, b band, first, until int64) {
 		}
 	}
 	*l = listener{
-		mode: l.mode, receiver: receiver, first: first, next: first, until: until, open: true, narrowed: narrowed, band: b,
+		mode: l.mode, receiver: receiver, first: first, next: first,
+		until: until, open: true, narrowed: narrowed, band: b,
 		stay: l.stay,
 	}
 }
@@ -107,7 +108,8 @@ func newNarrowReceiver(mode *Mode, c Config, centreHz, searchHz, widthHz float64
 }
 
 func (n *narrowReceiver) Process(samples []complex64) []Reception {
-	if n.mixed = dsp.Resize(n.mixed, len(samples)); n.dc != nil {
+	n.mixed = dsp.Resize(n.mixed, len(samples))
+	if n.dc != nil {
 		samples = n.dc.Process(n.mixed[:0], samples)
 	}
 	n.mixer.Mix(n.mixed, samples)

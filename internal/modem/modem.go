@@ -84,8 +84,11 @@ type Config = format.Config
 // CanSend reports whether the mode has a modulator.
 func (m *Mode) CanSend() bool { return m.family != nil }
 
-// Unaided returns the mode that receives all of this one's family, and tells them apart.
-func (m *Mode) Unaided() *Mode {
+// Unaided is AutoDetect.
+func (m *Mode) Unaided() *Mode { return m.AutoDetect() }
+
+// AutoDetect returns the mode that receives all of this one's family, and tells them apart.
+func (m *Mode) AutoDetect() *Mode {
 	if m.family == nil {
 		return m
 	}
@@ -111,7 +114,8 @@ func ByName(name string) (*Mode, error) {
 		}
 		names = append(names, m.Name)
 	}
-	return nil, fmt.Errorf("no mode is named %q%s; 'qomodem modes' lists them", name, suggest.Hint(name, append(names, Ladders()...)))
+	hint := suggest.Hint(name, append(names, Ladders()...))
+	return nil, fmt.Errorf("no mode is named %q%s; 'qomodem modes' lists them", name, hint)
 }
 
 // Ladder is the modes among which a station chooses by itself, the slowest first.

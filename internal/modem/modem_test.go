@@ -16,7 +16,8 @@ func TestEveryModeReceivesWhatItSends(t *testing.T) {
 	for _, mode := range modem.All() {
 		rateHz := max(8000, 3*mode.BandwidthHz)
 		receiver, err := mode.NewReceiver(modem.Config{SampleRateHz: rateHz})
-		if found, _ := modem.ByName(mode.Name); err != nil || found != mode || receiver.Signal().State != modem.Searching {
+		found, _ := modem.ByName(mode.Name)
+		if err != nil || found != mode || receiver.Signal().State != modem.Searching {
 			t.Fatalf("%s: %v, or its name is taken", mode.Name, err)
 		}
 		modulator, err := modem.NewModulator(mode, rateHz)
@@ -25,14 +26,17 @@ func TestEveryModeReceivesWhatItSends(t *testing.T) {
 		} else if err != nil {
 			continue
 		}
-		sent := modem.Frame{Mode: mode, Kind: mode.Carries, Sequence: 5, Payload: bytes.Repeat([]byte{0xa5}, mode.PayloadBytes)}
+		sent := modem.Frame{
+			Mode: mode, Kind: mode.Carries, Sequence: 5, Payload: bytes.Repeat([]byte{0xa5}, mode.PayloadBytes),
+		}
 		if sent.Kind == modem.KindHSModem {
 			sent.Sequence = 0 // Its frames are not numbered.
 		}
 		samples, err := modulator.AppendFrame(nil, sent)
 		heard := append(receiver.Process(modulator.Finish(samples)), receiver.Flush()...)
-		if err != nil || len(heard) != 1 || heard[0].Mode != mode || heard[0].Kind != sent.Kind || heard[0].Sequence != sent.Sequence ||
-			!bytes.Equal(heard[0].Payload, sent.Payload) || receiver.Signal().State != modem.Decoding {
+		if err != nil || len(heard) != 1 || heard[0].Mode != mode || heard[0].Kind != sent.Kind ||
+			heard[0].Sequence != sent.Sequence || !bytes.Equal(heard[0].Payload, sent.Payload) ||
+			receiver.Signal().State != modem.Decoding {
 			t.Errorf("%s: %d frames, %v", mode.Name, len(heard), err)
 		}
 	}
@@ -40,7 +44,9 @@ func TestEveryModeReceivesWhatItSends(t *testing.T) {
 
 func TestNothingAboveTheSeamNamesAFamily(t *testing.T) {
 	const module = "github.com/qomodem/qomodem/"
-	for _, pattern := range []string{"gui", "internal/cli", "internal/settings", "internal/station", "internal/station/*", "internal/view/*"} {
+	for _, pattern := range []string{
+		"gui", "internal/cli", "internal/settings", "internal/station", "internal/station/*", "internal/view/*",
+	} {
 		dirs, _ := filepath.Glob(filepath.Join(testkit.ModuleRoot(t), pattern))
 		for _, dir := range dirs {
 			pkg, _ := build.ImportDir(dir, 0) // What is no package has no imports.

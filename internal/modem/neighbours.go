@@ -51,7 +51,8 @@ func (a *anyReceiver) attendNeighbours() {
 		}
 	}
 	a.neighbours = slices.DeleteFunc(a.neighbours, func(n *neighbour) bool {
-		if a.feed(&n.listener); n.next < a.input.End() {
+		a.feed(&n.listener)
+		if n.next < a.input.End() {
 			a.flush(&n.listener)
 		}
 		return !n.open && (a.ended || n.until < a.input.Start())
@@ -83,9 +84,12 @@ func (a *anyReceiver) served(l *listener, b classify.Band) bool {
 func (a *anyReceiver) callNeighbours(l *listener, bands []classify.Band) {
 	for _, b := range bands {
 		widthHz := b.HighHz - b.LowHz
-		fits := widthHz <= widestShare*l.mode.BandwidthHz && (l.isFamily() || widthHz >= narrowestShare*l.mode.BandwidthHz)
+		fits := widthHz <= widestShare*l.mode.BandwidthHz &&
+			(l.isFamily() || widthHz >= narrowestShare*l.mode.BandwidthHz)
 		// An idle pattern or a notch splits one signal into bands that lie closer together than two could.
-		apart := func(other classify.Band) bool { return math.Abs(other.CentreHz-b.CentreHz) > apartShare*l.stay.widthHz }
+		apart := func(other classify.Band) bool {
+			return math.Abs(other.CentreHz-b.CentreHz) > apartShare*l.stay.widthHz
+		}
 		if !fits || !slices.ContainsFunc(bands, apart) || a.served(l, b) {
 			continue
 		}
@@ -124,7 +128,9 @@ func (a *anyReceiver) startNeighbour(mode *Mode, b classify.Band, until int64) {
 	}
 	first := max(a.sample(b.FromSeconds-neighbourSeconds), a.input.Start())
 	a.neighbours = append(a.neighbours, &neighbour{
-		listener: listener{mode: mode, receiver: receiver, first: first, next: first, until: until, open: true, beside: true},
+		listener: listener{
+			mode: mode, receiver: receiver, first: first, next: first, until: until, open: true, beside: true,
+		},
 		centreHz: b.CentreHz, searchHz: searchHz,
 	})
 }

@@ -55,11 +55,13 @@ func (s *satelliteReceiver) Flush() []Reception { return s.convert(s.receiver.Fl
 
 func (s *satelliteReceiver) Signal() Signal {
 	view, signal := s.receiver.State(), &s.signal
-	signal.State, signal.Symbols, signal.Ideal, signal.Correlation = Searching, view.Symbols, view.Ideal, view.Correlation
+	signal.State = Searching
+	signal.Symbols, signal.Ideal, signal.Correlation = view.Symbols, view.Ideal, view.Correlation
 	if s.seconds >= s.clickSeconds+1 {
 		signal.Impairments.Clicks, s.clicks, s.clickSeconds = view.Clicks-s.clicks, view.Clicks, s.seconds
 	}
-	if signal.Impairments.HasCarrier = view.Interferer != nil; view.Interferer != nil {
+	signal.Impairments.HasCarrier = view.Interferer != nil
+	if view.Interferer != nil {
 		signal.Impairments.CarrierHz, signal.Impairments.CarrierDB = view.Interferer.FreqHz, view.Interferer.LevelDB
 	}
 	if view.Locked {
@@ -78,7 +80,10 @@ func (s *satelliteReceiver) convert(frames []format.Frame) (receptions []Recepti
 		receptions = append(receptions, Reception{
 			Frame:   Frame{Mode: s.mode, Kind: KindTelemetry, Last: true, Payload: f.Data},
 			Decoded: true, StartSeconds: f.StartSeconds, FreqHz: f.FreqHz, CN0dB: f.CN0dB, MERdB: math.NaN(),
-			Contents: Contents{Repaired: f.Repaired, Summary: f.Summary, Text: f.Text, Fields: f.Fields, Packets: f.Packets, Picture: f.Picture},
+			Contents: Contents{
+				Repaired: f.Repaired, Summary: f.Summary, Text: f.Text,
+				Fields: f.Fields, Packets: f.Packets, Picture: f.Picture,
+			},
 		})
 	}
 	return receptions

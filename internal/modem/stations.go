@@ -2,14 +2,16 @@ package modem
 
 import "slices"
 
-var stations = &Mode{BandwidthHz: anyOwn.BandwidthHz, TellsSideband: true, NewReceiver: func(c Config) (Receiver, error) {
+var stations = &Mode{BandwidthHz: anyOwn.BandwidthHz, TellsSideband: true, NewReceiver: newStationsReceiver}
+
+func newStationsReceiver(c Config) (Receiver, error) {
 	own, err := anyOwn.NewReceiver(c)
 	if err != nil {
 		return nil, err
 	}
 	hs, err := anyHS.NewReceiver(c)
 	return &together{receivers: []Receiver{own, hs}, tick: int(c.SampleRateHz/ticksPerSecond) + 1}, err
-}}
+}
 
 // Stations returns a mode that only receives: all of qomodem's own, and HSModem's.
 func Stations() *Mode { return stations }
@@ -29,7 +31,8 @@ type together struct {
 func (t *together) Process(samples []complex64) (heard []Reception) {
 	for len(samples) > 0 {
 		n := min(len(samples), t.tick-len(t.pending))
-		if t.pending, samples = append(t.pending, samples[:n]...), samples[n:]; len(t.pending) == t.tick {
+		t.pending, samples = append(t.pending, samples[:n]...), samples[n:]
+		if len(t.pending) == t.tick {
 			heard = append(heard, t.each(func(r Receiver) []Reception { return r.Process(t.pending) })...)
 			t.pending = t.pending[:0]
 		}

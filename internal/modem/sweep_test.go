@@ -84,7 +84,8 @@ func TestEachFrameComesOnceAndOnTimeAtEveryCentre(t *testing.T) {
 						continue
 					}
 					for n, r := range got {
-						wantSeconds := reference[0].StartSeconds + float64(len(lead))/rateHz + float64(n)*mode.FrameSeconds
+						firstSeconds := reference[0].StartSeconds + float64(len(lead))/rateHz
+						wantSeconds := firstSeconds + float64(n)*mode.FrameSeconds
 						late := (r.StartSeconds - wantSeconds) * mode.SymbolRateHz
 						if !r.Decoded || !bytes.Equal(r.Payload, sent[n].Payload) || math.Abs(late) > 0.5 ||
 							math.Abs(r.FreqHz-config.OffsetHz) > 2 {

@@ -42,7 +42,8 @@ func (d *Demapper) Observe(c *Constellation, symbols []complex64, noise float64)
 // weight. A weight of 0 erases a symbol; nil weighs all at 1. The weights must not
 // change until the next call.
 func (d *Demapper) ObserveWeighted(c *Constellation, symbols []complex64, noise float64, weights []float32) {
-	if d.split.active = c.Axis != nil; d.split.active {
+	d.split.active = c.Axis != nil
+	if d.split.active {
 		c = c.Axis
 		symbols, weights = d.split.take(symbols, weights)
 	}
@@ -61,11 +62,11 @@ func (d *Demapper) ObserveWeighted(c *Constellation, symbols []complex64, noise 
 	}
 	slope := float32(2 / noise)
 	for start := 0; start < len(symbols); start += batch {
-		var re, im, doubt, greatest [batch]float32
+		var re, im, erased, greatest [batch]float32
 		part := symbols[start:min(start+batch, len(symbols))]
 		for i, y := range part {
 			w := d.weight(start + i)
-			re[i], im[i], doubt[i] = w*real(y), w*imag(y), 1-w
+			re[i], im[i], erased[i] = w*real(y), w*imag(y), 1-w
 			d.logScale -= logNoise + float64(w*dsp.Power(y))/noise
 			if w < 1 {
 				// Even an erased symbol has only about the signal's own variance.
@@ -76,7 +77,7 @@ func (d *Demapper) ObserveWeighted(c *Constellation, symbols []complex64, noise 
 		for label, point := range c.Points {
 			vec.Plane(rows[label][:], re[:], im[:], slope*real(point), slope*imag(point), offsets[label])
 			if weights != nil {
-				vec.AddScaled(rows[label][:], rows[label][:], doubt[:], dsp.Power(point)*slope/2)
+				vec.AddScaled(rows[label][:], rows[label][:], erased[:], dsp.Power(point)*slope/2)
 			}
 			if label == 0 {
 				greatest = rows[0]

@@ -56,7 +56,8 @@ func (c *Canceller) Subtract(x []complex64, gaps []Gap) []Tone {
 	// One keyed tone and several steady ones explain the same lines, so try both.
 	if crowded(models, closeBins/float64(len(x))) {
 		keyed := c.relax(c.other, first, true)
-		if noise := float64(c.spectrum.typical) / float64(len(x)); cost(c.other, keyed, noise) < cost(x, models, noise) {
+		noise := float64(c.spectrum.typical) / float64(len(x))
+		if cost(c.other, keyed, noise) < cost(x, models, noise) {
 			models = keyed
 			copy(x, c.other)
 		}

@@ -33,7 +33,8 @@ type tone struct {
 
 func (c tone) add(x []complex64) {
 	for i := range x {
-		if t := float64(2*i)/samples - 1; c.period == 0 || i/c.period%2 == 0 {
+		if c.period == 0 || i/c.period%2 == 0 {
+			t := float64(2*i)/samples - 1
 			phase := 2*math.Pi*c.frequency*float64(i) + c.chirp*t*t
 			x[i] += dsp.Scale(dsp.Phasor(phase), float32(math.Sqrt(dsp.FromDB(c.dB))))
 		}
@@ -81,7 +82,8 @@ func TestTonesAreSubtracted(t *testing.T) {
 				t.Errorf("%s, seed %d: %.1f dB is left of %+v", name, seed, left, found)
 			}
 			if !slices.ContainsFunc(found, func(got excise.Tone) bool {
-				return math.Abs(got.Frequency-c.tones[0].frequency) < 2e-4 && math.Abs(dsp.DB(got.Power)-c.tones[0].dB) < 2
+				return math.Abs(got.Frequency-c.tones[0].frequency) < 2e-4 &&
+					math.Abs(dsp.DB(got.Power)-c.tones[0].dB) < 2
 			}) {
 				t.Errorf("%s, seed %d: found %+v", name, seed, found)
 			}

@@ -123,7 +123,9 @@ func (f *fitter) locate(x []complex64, frequency float64) model {
 		for k := -i - 2; k <= i+2; k++ {
 			if power := dsp.Power(bins[k&(len(bins)-1)]); power > most {
 				most = power
-				best = model{frequency: float64(k) / float64(len(bins)*f.block), chirp: chirpStep * float64(dsp.Zigzag(i))}
+				best = model{
+					frequency: float64(k) / float64(len(bins)*f.block), chirp: chirpStep * float64(dsp.Zigzag(i)),
+				}
 			}
 		}
 	}

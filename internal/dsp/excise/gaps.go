@@ -119,7 +119,8 @@ func (b *Blanker) measure(x []complex64, block int) float32 {
 	}
 	left := int32(len(x) / block / 2)
 	for bin, count := range counts[:] {
-		if left -= count; left < 0 {
+		left -= count
+		if left < 0 {
 			return math.Float32frombits(uint32(bin)<<shift|1<<(shift-1)) / float32(block)
 		}
 	}

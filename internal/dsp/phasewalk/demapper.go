@@ -18,7 +18,7 @@ const (
 // Demapper is an ldpc.Demapper that detects the phase and the data jointly (Colavolpe, Barbieri and
 // Caire, "Algorithms for iterative decoding in the presence of strong phase noise", 2005, section III).
 // The decoder's priors sharpen the phase, and each point is weighed over all that the phase may be.
-// So a stretch that could have slipped by a point gives doubtful bits, and not wrong ones.
+// So a stretch that could have slipped by a point gives unreliable bits, and not wrong ones.
 //
 // The word is laid out as in package constellation.
 type Demapper struct {
@@ -82,9 +82,9 @@ func (d *Demapper) pass(priors []float32) {
 		d.odds[i] = -d.priors[i]
 	}
 	vec.Exp(d.odds, d.odds, -maxPrior)
-	t, likelihood := d.trellis, d.aided
+	t, likelihood := d.trellis, d.codeAided
 	if priors == nil {
-		likelihood = t.unaided
+		likelihood = t.nonDataAided
 	}
 	t.sweep(likelihood, d.demapSymbol)
 	vec.Log(d.zero, d.zero)
@@ -126,10 +126,10 @@ func (d *Demapper) angular(n, label int) []float32 {
 	return d.angles.row(polar{y.radius * point.radius, y.angle - point.angle})
 }
 
-// aided returns the likelihood of a symbol, by phase, given the priors.
-func (d *Demapper) aided(n int) []float32 {
+// codeAided returns the likelihood of a symbol, by phase, given the priors.
+func (d *Demapper) codeAided(n int) []float32 {
 	if n%d.trellis.spacing == 0 {
-		return d.trellis.unaided(n)
+		return d.trellis.nonDataAided(n)
 	}
 	d.weigh(n)
 	var total float32

@@ -87,15 +87,15 @@ func TestSmoothingReachesTheKalmanBound(t *testing.T) {
 	s := newScene(constellation.QPSK, noise, linewidth)
 	means := make([]complex64, len(s.phases))
 	s.Smooth(means)
-	var squares, doubts float64
+	var squares, variances float64
 	for n, mean := range means {
 		squares += math.Pow(math.Remainder(dsp.Angle(mean)-s.phases[n], 2*math.Pi), 2) / float64(len(means))
-		doubts += float64(1-dsp.Power(mean)) / float64(len(means))
+		variances += float64(1-dsp.Power(mean)) / float64(len(means))
 	}
 	step := 2 * math.Pi * linewidth
 	want := (step + math.Sqrt(step*step+2*step*noise)) / 4
-	if math.Abs(squares/want-1) > 0.2 || math.Abs(doubts/want-1) > 0.1 {
-		t.Errorf("the error's variance is %.5f and is said to be %.5f; theory gives %.5f", squares, doubts, want)
+	if math.Abs(squares/want-1) > 0.2 || math.Abs(variances/want-1) > 0.1 {
+		t.Errorf("the error's variance is %.5f and is said to be %.5f; theory gives %.5f", squares, variances, want)
 	}
 }
 

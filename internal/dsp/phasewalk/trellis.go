@@ -154,8 +154,8 @@ func (t *Trellis) trust(n int) float32 {
 	return t.frame.Trust[n]
 }
 
-// unaided returns the likelihood of a symbol, by phase, when nothing is known of the data.
-func (t *Trellis) unaided(n int) []float32 {
+// nonDataAided returns the likelihood of a symbol, by phase, when nothing is known of the data.
+func (t *Trellis) nonDataAided(n int) []float32 {
 	if n%t.spacing == 0 {
 		return t.pilot.row(t.symbols[n])
 	}
@@ -193,10 +193,10 @@ func (t *Trellis) sweep(likelihood func(n int) []float32, visit func(n int, phas
 }
 
 // Smooth writes the mean of each symbol's phasor, given all the others. It is shorter than 1
-// where the phase is in doubt.
+// where the phase is uncertain.
 func (t *Trellis) Smooth(means []complex64) {
 	c := circle()
-	t.sweep(t.unaided, func(n int, phase *density) {
+	t.sweep(t.nonDataAided, func(n int, phase *density) {
 		means[n] = dsp.Scale(complex(phase.dot(c.cos[:]), phase.dot(c.sin[:])), 1/phase.dot(c.one[:]))
 	})
 }
@@ -229,7 +229,7 @@ func (t *Trellis) logLikelihood(linewidth float64) (nats float64) {
 	t.SetLinewidth(linewidth)
 	d := circle().one
 	for n := range t.symbols {
-		nats += math.Log(float64(t.advance(&d, n, t.unaided)))
+		nats += math.Log(float64(t.advance(&d, n, t.nonDataAided)))
 	}
 	return nats
 }

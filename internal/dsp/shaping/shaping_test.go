@@ -13,7 +13,9 @@ import (
 func TestSequencesComeInLexicographicOrder(t *testing.T) {
 	// There are 12 sequences, of which the first 8 are used.
 	m := NewMatcher([]int{2, 1, 1})
-	for rank, want := range [][]byte{{0, 0, 1, 2}, {0, 0, 2, 1}, {0, 1, 0, 2}, {0, 1, 2, 0}, {0, 2, 0, 1}, {0, 2, 1, 0}, {1, 0, 0, 2}, {1, 0, 2, 0}} {
+	for rank, want := range [][]byte{
+		{0, 0, 1, 2}, {0, 0, 2, 1}, {0, 1, 0, 2}, {0, 1, 2, 0}, {0, 2, 0, 1}, {0, 2, 1, 0}, {1, 0, 0, 2}, {1, 0, 2, 0},
+	} {
 		if got := m.Match([]byte{byte(rank >> 2), byte(rank >> 1 & 1), byte(rank & 1)}); !slices.Equal(got, want) {
 			t.Errorf("rank %d is %v, want %v", rank, got, want)
 		}

@@ -25,7 +25,8 @@ func TestBucket(t *testing.T) {
 	} {
 		step.do()
 		if b.Spent() != step.spent || b.Empty() != step.empty {
-			t.Fatalf("%s: %v spent and empty is %v, want %v and %v", step.name, b.Spent(), b.Empty(), step.spent, step.empty)
+			t.Fatalf("%s: %v spent and empty is %v, want %v and %v",
+				step.name, b.Spent(), b.Empty(), step.spent, step.empty)
 		}
 		if left := int(b.Capacity - step.spent); !b.Affords(left) || b.Affords(left+1) {
 			t.Fatalf("%s: it should afford %d and no more", step.name, left)

@@ -37,8 +37,10 @@ func TestFastLoopsMatchPortableTwins(t *testing.T) {
 		}
 		check("Mul", 0, func(d []float32) { Mul(d, a, b) }, func(d []float32) { mulGo(d, a, b) })
 		check("Max", 0, func(d []float32) { Max(d, a, b) }, func(d []float32) { maxGo(d, a, b) })
-		check("AddScaled", 1e-6, func(d []float32) { AddScaled(d, a, b, 3) }, func(d []float32) { addScaledGo(d, a, b, 3) })
-		check("Plane", 2e-6, func(d []float32) { Plane(d, a, b, 2, -3, 1) }, func(d []float32) { planeGo(d, a, b, 2, -3, 1) })
+		check("AddScaled", 1e-6,
+			func(d []float32) { AddScaled(d, a, b, 3) }, func(d []float32) { addScaledGo(d, a, b, 3) })
+		check("Plane", 2e-6,
+			func(d []float32) { Plane(d, a, b, 2, -3, 1) }, func(d []float32) { planeGo(d, a, b, 2, -3, 1) })
 		check("Exp", 2e-5, func(d []float32) { Exp(d, wide, -3) }, func(d []float32) { expGo(d, wide, -3) })
 		check("Log", 3e-6, func(d []float32) { Log(d, positive) }, func(d []float32) { logGo(d, positive) })
 		check("Correlate", 1e-5,

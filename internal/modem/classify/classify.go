@@ -185,8 +185,8 @@ func (c *Classifier) look(input *Tape, start, samples int64, signatures []Signat
 func favourFSK(seen []Sighting) {
 	for i, s := range seen {
 		for _, other := range seen {
-			if s.keying == format.Pulses && s.fmWidthHz > 0 && other.fmWidthHz == 0 && other.symbolRateHz == s.symbolRateHz &&
-				s.Overlaps(other.Place, 0) && fskRatio*s.Strength > other.Strength {
+			if s.keying == format.Pulses && s.fmWidthHz > 0 && other.fmWidthHz == 0 &&
+				other.symbolRateHz == s.symbolRateHz && s.Overlaps(other.Place, 0) && fskRatio*s.Strength > other.Strength {
 				seen[i].Strength = max(seen[i].Strength, math.Nextafter(other.Strength, math.Inf(1)))
 			}
 		}
@@ -213,7 +213,9 @@ func (c *Classifier) places(s Signature) []float64 {
 	if len(centres) > 0 {
 		centres = append(centres, centres[0]-besideShare*s.symbolRateHz, centres[0]+besideShare*s.symbolRateHz)
 	}
-	return slices.DeleteFunc(centres, func(hz float64) bool { return c.config.Real && hz < lowestCentre*s.symbolRateHz })
+	return slices.DeleteFunc(centres, func(hz float64) bool {
+		return c.config.Real && hz < lowestCentre*s.symbolRateHz
+	})
 }
 
 // demodulated reports whether a signature at a centre stands for an FM radio's audio.

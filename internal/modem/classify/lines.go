@@ -125,6 +125,7 @@ func (f *lineFinder) strengths(x []complex64, reach int) []float32 {
 			peak = on
 		}
 	}
-	vec.Plane(f.powers, f.powers, f.powers, float32(2*reach)/(sum-peak+1e-6*sum+leastShare*float32(2*reach*len(x))/levelRun), 0, 0)
+	rest := sum - peak + 1e-6*sum + leastShare*float32(2*reach*len(x))/levelRun
+	vec.Plane(f.powers, f.powers, f.powers, float32(2*reach)/rest, 0, 0)
 	return f.powers
 }

@@ -119,7 +119,8 @@ func dropLines(cell []complex64) float32 {
 			}
 		}
 		before := mean
-		if mean = density(cell); mean > 0.9*before {
+		mean = density(cell)
+		if mean > 0.9*before {
 			break
 		}
 	}

@@ -22,7 +22,9 @@ func BenchmarkAnyInput(b *testing.B) {
 		})
 	}
 	beacon := modulate(b, hs7200, testRateHz, randomFrames(1, 210))
-	carriers := []channel.Carrier{{OffsetHz: -600, LevelDB: 20}, {OffsetHz: 600, LevelDB: 20}, {OffsetHz: 900, LevelDB: 20}}
+	carriers := []channel.Carrier{
+		{OffsetHz: -600, LevelDB: 20}, {OffsetHz: 600, LevelDB: 20}, {OffsetHz: 900, LevelDB: 20},
+	}
 	for _, c := range []struct {
 		name string
 		channel.Config

@@ -90,10 +90,12 @@ func (c *capture) clean() {
 		if gap.Mute && gap.To-gap.From < shortestMute && c.x[gap.From+span/2] != 0 {
 			continue
 		}
-		if clear(c.x[gap.From:gap.To]); from >= to {
+		clear(c.x[gap.From:gap.To])
+		if from >= to {
 			continue
 		}
-		if clear(c.weights[from:to]); gap.Mute {
+		clear(c.weights[from:to])
+		if gap.Mute {
 			c.mutes++
 		} else {
 			c.clicks++

@@ -22,27 +22,29 @@ type carrierFinder struct {
 	powered, spectrum []complex64
 	scores            [2][lineBins]float32
 	from              [][lineBins]uint8
-	wander            wanderer
+	trellis           phaseTrellis
 	steady            bool // whether the latest line was taken to be
 }
 
-// find sets the course, and reports whether there is a line at all. Unless restless is set, it
+// find sets the phase, and reports whether there is a line at all. Unless phaseNoise is set, it
 // takes a line for steady if most of it is.
-func (f *carrierFinder) find(to *course, symbols []complex64, weights []float32, a *alphabet, restless bool) bool {
+func (f *carrierFinder) find(
+	to *carrierPhase, symbols []complex64, weights []float32, a *alphabet, phaseNoise bool,
+) bool {
 	f.raise(symbols, weights, a)
 	cycles, radians, steady := f.steadyLine()
 	middleCycles, agile := f.agileLine()
 	to.resize(len(symbols))
 	// Each measure of the line's share of the power, less what the search finds in noise.
 	steadyShare, agileShare := (steady-1)/float64(len(symbols)), (agile-2)/lineWindow
-	f.steady = !restless && steady >= minSteadyLine && (steadyShare > 0.5*agileShare || agile < minAgileLine)
+	f.steady = !phaseNoise && steady >= minSteadyLine && (steadyShare > 0.5*agileShare || agile < minAgileLine)
 	switch {
 	case f.steady:
 		for b := range to.radians {
 			to.radians[b] = radians + 2*math.Pi*cycles*blockCentre(b)
 		}
 	case agile >= minAgileLine:
-		f.wander.follow(to, f.powered, middleCycles, agileShare)
+		f.trellis.follow(to, f.powered, middleCycles, agileShare)
 	default:
 		return false
 	}
@@ -114,7 +116,8 @@ func (f *carrierFinder) agileLine() (cycles, strength float64) {
 					score, from = s, bin+glide
 				}
 			}
-			if next[bin], f.from[w][bin] = score+dsp.Power(v)/lineWindow, uint8(from); next[bin] > next[nextBest] {
+			next[bin], f.from[w][bin] = score+dsp.Power(v)/lineWindow, uint8(from)
+			if next[bin] > next[nextBest] {
 				nextBest = bin
 			}
 		}

@@ -31,10 +31,10 @@ type softFrame struct {
 
 // decoder takes soft frames to bytes.
 type decoder struct {
-	beliefs     beliefs
+	decisions   softDecisions
 	word        [wordBytes]byte
 	reliability [wordBytes]float32 // the chance that each byte is right
-	doubts      []fec.Doubt
+	candidates  []fec.Doubt
 	// wrongBytes is how many of word are expected to be wrong, and erased how many are blank.
 	wrongBytes float64
 	erased     int
@@ -48,12 +48,13 @@ func (d *decoder) decode(frame softFrame, a *alphabet, allowedTrials int) (_ []b
 	}
 	word := d.word
 	if d.erased > 0 && d.wrongBytes < 2*hopeless {
-		if _, ok := code.DecodeSoft(word[:], d.reliability[:], min(d.erased+4, maxErasures)); ok && checksumHolds(word[:]) {
+		erasures := min(d.erased+4, maxErasures)
+		if _, ok := code.DecodeSoft(word[:], d.reliability[:], erasures); ok && checksumHolds(word[:]) {
 			return slices.Clone(word[:FrameBytes]), 1
 		}
 		word = d.word
 	}
-	trials, ok := code.Chase(word[:], d.doubts, allowedTrials)
+	trials, ok := code.Chase(word[:], d.candidates, allowedTrials)
 	if !ok || !checksumHolds(word[:]) {
 		return nil, trials
 	}
@@ -63,22 +64,23 @@ func (d *decoder) decode(frame softFrame, a *alphabet, allowedTrials int) (_ []b
 // read decides on each symbol after the sync word, and notes the other readings worth a trial.
 func (d *decoder) read(frame softFrame, a *alphabet) {
 	skip := a.syncSymbols()
-	d.beliefs.form(frame.symbols[skip:], frame.precisions[skip:], 1, a)
-	d.word, d.doubts, d.wrongBytes, d.erased = [wordBytes]byte{}, d.doubts[:0], 0, 0
+	d.decisions.form(frame.symbols[skip:], frame.precisions[skip:], 1, a)
+	d.word, d.candidates, d.wrongBytes, d.erased = [wordBytes]byte{}, d.candidates[:0], 0, 0
 	for i := range d.reliability {
 		d.reliability[i] = 1
 	}
 	leastLog, lastErased := float32(math.Log(leastChance)/sharpness), -1
-	for n, total := range d.beliefs.totals {
+	for n, total := range d.decisions.totals {
 		index, shift := n*a.bits/8, 16-a.bits-n*a.bits%8
 		best := 0
-		for d.beliefs.logs[best][n] != 0 && best < len(a.points)-1 {
+		for d.decisions.logs[best][n] != 0 && best < len(a.points)-1 {
 			best++
 		}
 		last := (n*a.bits + a.bits - 1) / 8
 		d.word[index] |= byte(best << shift >> 8)
 		d.word[last] |= byte(best << shift)
-		if d.reliability[index] /= total; last != index {
+		d.reliability[index] /= total
+		if last != index {
 			// A wrong symbol need not spoil both of its bytes.
 			d.reliability[last] /= (1 + total) / 2
 		}
@@ -87,9 +89,11 @@ func (d *decoder) read(frame softFrame, a *alphabet) {
 			continue
 		}
 		for label := range a.points {
-			if log := d.beliefs.logs[label][n]; label != best && log > leastLog {
+			if log := d.decisions.logs[label][n]; label != best && log > leastLog {
 				odds := float32(math.Exp(sharpness * float64(log)))
-				d.doubts = append(d.doubts, fec.Doubt{Index: index, Mask: uint16((label ^ best) << shift), Chance: odds / (1 + odds)})
+				d.candidates = append(d.candidates, fec.Doubt{
+					Index: index, Mask: uint16((label ^ best) << shift), Chance: odds / (1 + odds),
+				})
 			}
 		}
 	}

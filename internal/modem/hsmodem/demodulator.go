@@ -17,23 +17,24 @@ const leastNoise = 1e-4
 type demodulator struct {
 	capture
 	finder    carrierFinder
-	course    course
+	phase     carrierPhase
 	equaliser equaliser
 	trainer   trainer
 	alphabet  *alphabet
 
-	// raw comes from the equaliser. symbols is that times gain, with the course taken out, and
+	// raw comes from the equaliser. symbols is that times gain, with the carrier's phase taken out, and
 	// noise the variance of its errors.
 	raw, symbols []complex64
 	gain, noise  float64
-	beliefs      beliefs
+	decisions    softDecisions
 	errors       []complex64
 }
 
 // lock fits a constellation to the capture, and reports whether it has one.
-func (d *demodulator) lock(a *alphabet, restless bool) bool {
+func (d *demodulator) lock(a *alphabet, phaseNoise bool) bool {
 	d.equalise()
-	if d.alphabet = a; !d.finder.find(&d.course, d.raw, d.weights, a, restless) {
+	d.alphabet = a
+	if !d.finder.find(&d.phase, d.raw, d.weights, a, phaseNoise) {
 		return false
 	}
 	// This is about the noise at the threshold, which the first decisions must allow for.
@@ -52,30 +53,30 @@ func (d *demodulator) equalise() {
 }
 
 func (d *demodulator) decide() {
-	d.course.turn(d.symbols, d.raw, -1)
+	d.phase.turn(d.symbols, d.raw, -1)
 	for n, y := range d.symbols {
 		d.symbols[n] = dsp.Scale(y, float32(d.gain))
 	}
-	d.beliefs.form(d.symbols, d.weights, d.noise, d.alphabet)
+	d.decisions.form(d.symbols, d.weights, d.noise, d.alphabet)
 }
 
 // refit improves phase, gain and noise, and leaves the decisions up to date.
 func (d *demodulator) refit(rounds int) {
-	measured, precisions := make([]float64, len(d.course.radians)), make([]float64, len(d.course.radians))
+	measured, precisions := make([]float64, len(d.phase.radians)), make([]float64, len(d.phase.radians))
 	for range rounds {
 		d.decide()
 		var power, match, energy, count float64
 		for b := range measured {
 			var sum complex64
 			var blockPower, blockEnergy, sureEnergy, blockCount float32
-			means, energies, weights := block(d.beliefs.means, b), block(d.beliefs.energies, b), block(d.weights, b)
+			means, energies, weights := block(d.decisions.means, b), block(d.decisions.energies, b), block(d.weights, b)
 			for i, y := range block(d.symbols, b) {
 				if weights[i] != 0 {
 					sum, sureEnergy = sum+dsp.MulConj(y, means[i]), sureEnergy+dsp.Power(means[i])
 					blockPower, blockEnergy, blockCount = blockPower+dsp.Power(y), blockEnergy+energies[i], blockCount+1
 				}
 			}
-			measured[b] = d.course.radians[b] + dsp.Angle(sum)
+			measured[b] = d.phase.radians[b] + dsp.Angle(sum)
 			precisions[b] = 2*float64(sureEnergy)/max(d.noise, 10*leastNoise) + 1e-3
 			power, match = power+float64(blockPower), match+float64(real(sum))
 			energy, count = energy+float64(blockEnergy), count+float64(blockCount)
@@ -83,7 +84,7 @@ func (d *demodulator) refit(rounds int) {
 		if !(match > 0) {
 			break
 		}
-		d.course.smooth(measured, precisions)
+		d.phase.smooth(measured, precisions)
 		level := match / energy
 		d.gain, d.noise = d.gain/level, max((power/(level*level)-energy)/count, leastNoise)
 	}
@@ -94,7 +95,7 @@ func (d *demodulator) refit(rounds int) {
 func (d *demodulator) retime() {
 	// slope is the detector's gain: twice that of the raised cosine, one symbol from its peak.
 	const slope = 1.93
-	means, count := d.beliefs.means, float64(len(d.symbols))
+	means, count := d.decisions.means, float64(len(d.symbols))
 	var mean, tilt float64
 	for n := 1; n < len(means); n++ {
 		late := float64(real(dsp.MulConj(d.symbols[n], means[n-1])-dsp.MulConj(d.symbols[n-1], means[n]))) / slope
@@ -108,7 +109,7 @@ func (d *demodulator) retime() {
 func (d *demodulator) distorted() bool {
 	// The sum is of six exponentials, which pass the limit once in 3000 times.
 	const reach, limit = 3, 18
-	means := d.beliefs.means
+	means := d.decisions.means
 	for n, y := range d.symbols {
 		d.errors[n] = dsp.Scale(y-means[n], d.weights[n])
 	}
@@ -126,9 +127,9 @@ func (d *demodulator) train(rounds int, share float32) {
 	}
 	for range rounds {
 		for n, y := range d.symbols {
-			d.errors[n] = dsp.Scale(d.beliefs.means[n]-y, d.weights[n]/float32(d.gain))
+			d.errors[n] = dsp.Scale(d.decisions.means[n]-y, d.weights[n]/float32(d.gain))
 		}
-		d.course.turn(d.errors, d.errors, 1)
+		d.phase.turn(d.errors, d.errors, 1)
 		d.trainer.correct(&d.equaliser, d.errors, share)
 		d.equalise()
 		d.refit(1)
@@ -158,5 +159,5 @@ func (d *demodulator) trainBlindly() {
 
 // offsetCycles returns the carrier's mean frequency within the capture, in cycles a symbol.
 func (d *demodulator) offsetCycles() float64 {
-	return d.course.cyclesPerSymbol(0, len(d.course.radians)-1)
+	return d.phase.cyclesPerSymbol(0, len(d.phase.radians)-1)
 }

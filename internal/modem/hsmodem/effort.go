@@ -8,8 +8,8 @@ import (
 
 // Effort is counted in the time that it takes to demodulate a symbol.
 const (
-	trialCost  = 3
-	wanderCost = 4 // for each symbol
+	trialCost   = 3
+	trellisCost = 4 // for each symbol
 	// effortPerSecond is six times the fastest symbol rate.
 	effortPerSecond = 15_000
 	// maxEffort can be saved up: some twenty frames that use all their trials.

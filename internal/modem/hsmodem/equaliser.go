@@ -19,7 +19,8 @@ type equaliser [equaliserTaps]complex64
 func (e *equaliser) apply(dst, halves []complex64) {
 	wire := *e == equaliser{}
 	for n := range dst {
-		if dst[n] = halves[2*n+equaliserReach]; !wire {
+		dst[n] = halves[2*n+equaliserReach]
+		if !wire {
 			dst[n] += vec.DotConj(halves[2*n:][:equaliserTaps], e[:])
 		}
 	}

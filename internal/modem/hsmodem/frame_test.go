@@ -44,7 +44,8 @@ func TestOurSignalIsHSModems(t *testing.T) {
 		span := audio[first : first+int(mode.FrameSeconds()*testRateHz)]
 		data, tone := make([]complex64, len(span)), make([]complex64, len(span))
 		for i := range span {
-			at := 8*float64(first+i) - 8*testRateHz*(heard[1].StartSeconds-mode.FrameSeconds()-pulseHalfSpan/mode.SymbolRateHz)
+			startSeconds := heard[1].StartSeconds - mode.FrameSeconds() - pulseHalfSpan/mode.SymbolRateHz
+			at := 8*float64(first+i) - 8*testRateHz*startSeconds
 			whole, part := math.Modf(at)
 			sample := dsp.Scale(ours[int(whole)], float32(1-part)) + dsp.Scale(ours[int(whole)+1], float32(part))
 			data[i] = dsp.Mul(sample, dsp.Phasor(2*math.Pi*1500*float64(i)/testRateHz))
@@ -63,8 +64,10 @@ func TestOurSignalIsHSModems(t *testing.T) {
 		}
 		cn0dB := dsp.DB(2 * float64(dsp.Power(gain)) * testRateHz / 2 / left)
 		toneErrorDB := dsp.DB(float64(dsp.Power(dsp.Mul(gain, ourTone)) / dsp.Power(theirTone)))
-		if want := map[bool]float64{true: 50, false: 55}[mode == hs1200]; math.Abs(cn0dB-want) > 0.4 || math.Abs(toneErrorDB) > 1 {
-			t.Errorf("%s: what is left is at %.2f dB-Hz, not %v, and our tone is %+.1f dB off", name, cn0dB, want, toneErrorDB)
+		want := map[bool]float64{true: 50, false: 55}[mode == hs1200]
+		if math.Abs(cn0dB-want) > 0.4 || math.Abs(toneErrorDB) > 1 {
+			t.Errorf("%s: what is left is at %.2f dB-Hz, not %v, and our tone is %+.1f dB off",
+				name, cn0dB, want, toneErrorDB)
 		}
 	}
 }

@@ -75,7 +75,8 @@ func newLocator(config format.Config, symbolRatesHz []float64) *locator {
 	if config.Real {
 		lowHz = 0
 	}
-	if reachHz := config.SearchHz + (0.5+edgeHalfWidth)*slices.Max(symbolRatesHz); config.SearchHz > 0 {
+	if config.SearchHz > 0 {
+		reachHz := config.SearchHz + (0.5+edgeHalfWidth)*slices.Max(symbolRatesHz)
 		lowHz, highHz = max(lowHz, config.CentreHz-reachHz), min(highHz, config.CentreHz+reachHz)
 	}
 	l.firstBin = int(lowHz / l.binHz())
@@ -131,7 +132,8 @@ func (l *locator) transform(input *dsp.History, start int64) {
 	var total float64
 	for i := range l.units {
 		l.units[i] = l.block[(l.firstBin+i)&(len(l.block)-1)]
-		total += float64(real(l.units[i]))*float64(real(l.units[i])) + float64(imag(l.units[i]))*float64(imag(l.units[i]))
+		re, im := float64(real(l.units[i])), float64(imag(l.units[i]))
+		total += re*re + im*im
 	}
 	// The side lobes of a signal without noise would show its symbol rate all over the band.
 	floor := 3e-7*total + 1e-300

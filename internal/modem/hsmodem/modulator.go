@@ -26,7 +26,8 @@ type Modulator struct {
 // NewModulator returns a modulator whose data have an RMS of amplitude.
 func NewModulator(sampleRateHz float64, amplitude float32) (*Modulator, error) {
 	if !(sampleRateHz >= leastRateHz) || math.IsInf(sampleRateHz, 0) {
-		return nil, fmt.Errorf("a sample rate of %g Hz is too low for HSModem, which needs %d Hz", sampleRateHz, leastRateHz)
+		return nil, fmt.Errorf("a sample rate of %g Hz is too low for HSModem, which needs %d Hz",
+			sampleRateHz, leastRateHz)
 	}
 	return &Modulator{sampleRateHz: sampleRateHz, amplitude: amplitude}, nil
 }
@@ -41,7 +42,8 @@ func (m *Modulator) AppendFrame(dst []complex64, mode *Mode, frame []byte) ([]co
 	if mode != m.mode {
 		dst = m.Finish(dst)
 		m.mode, m.samples = mode, 0
-		m.shaper = dsp.NewKernelResampler(dsp.RootRaisedCosine(RollOff, 1, pulseHalfSpan), mode.SymbolRateHz/m.sampleRateHz)
+		m.shaper = dsp.NewKernelResampler(dsp.RootRaisedCosine(RollOff, 1, pulseHalfSpan),
+			mode.SymbolRateHz/m.sampleRateHz)
 		symbols = make([]complex64, pulseHalfSpan) // Room for the first pulses' leading tails.
 	}
 	start := len(dst)

@@ -71,8 +71,8 @@ func (r *Receiver) findSync(s sighting, from float64) (fits bool) {
 		if d.distorted() {
 			d.train(2, 1)
 		}
-		for _, match := range r.sync.find(&d.beliefs, mode.alphabet, len(d.symbols)-probeOverlap+2, 2) {
-			if match.evidence > syncToll {
+		for _, match := range r.sync.find(&d.decisions, mode.alphabet, len(d.symbols)-probeOverlap+2, 2) {
+			if match.evidence > syncThreshold {
 				r.start(&track{
 					mode: mode, centreHz: s.centreHz + d.offsetCycles()*s.symbolRateHz, equaliser: d.equaliser,
 					start: from + (d.lateSymbols+float64(match.symbol)*(1+d.stretch))*r.symbolSamples(mode),

@@ -17,12 +17,12 @@ func (r *Receiver) readFrame(t *track) (_ Reception, evidence float32) {
 	reception, match := r.attempt(t, from, false)
 	if reception.Frame == nil && d.finder.steady && r.effortAmple() {
 		// A step or a slip near one end of the frame leaves most of the line steady.
-		r.effort.Spend(wanderCost * mode.frameSymbols())
+		r.effort.Spend(trellisCost * mode.frameSymbols())
 		if again, better := r.attempt(t, from, true); again.Frame != nil {
 			reception, match = again, better
 		}
 	}
-	if reception.Frame == nil && match.evidence <= syncToll {
+	if reception.Frame == nil && match.evidence <= syncThreshold {
 		return Reception{}, match.evidence
 	}
 	t.start, t.centreHz, t.mirrored = reception.StartSeconds*r.config.SampleRateHz, reception.FreqHz, match.mirrored
@@ -35,9 +35,10 @@ func (r *Receiver) readFrame(t *track) (_ Reception, evidence float32) {
 }
 
 // attempt decodes the capture, which begins at an input position, with one view of its carrier.
-func (r *Receiver) attempt(t *track, from float64, restless bool) (Reception, syncMatch) {
+func (r *Receiver) attempt(t *track, from float64, phaseNoise bool) (Reception, syncMatch) {
 	d, mode := &r.demodulator, t.mode
-	if d.equaliser = t.equaliser; !d.lock(mode.alphabet, restless) {
+	d.equaliser = t.equaliser
+	if !d.lock(mode.alphabet, phaseNoise) {
 		return Reception{}, syncMatch{evidence: -missCost}
 	}
 	frame, match := r.decode(t)
@@ -52,7 +53,7 @@ func (r *Receiver) attempt(t *track, from float64, restless bool) (Reception, sy
 	if frame == nil && match.evidence > 0 {
 		frame = r.chase(r.soft, mode)
 	}
-	if frame == nil && match.evidence > syncToll/2 && !restless {
+	if frame == nil && match.evidence > syncThreshold/2 && !phaseNoise {
 		frame, copies = r.addCopies(t)
 	}
 	reception := r.describe(t, frame, match)
@@ -65,10 +66,10 @@ func (r *Receiver) attempt(t *track, from float64, restless bool) (Reception, sy
 // decodes, or else the best. It leaves that one's symbols in soft.
 func (r *Receiver) decode(t *track) ([]byte, syncMatch) {
 	d, mode := &r.demodulator, t.mode
-	matches := r.sync.find(&d.beliefs, mode.alphabet, 2*slipSymbols+1, 6)
+	matches := r.sync.find(&d.decisions, mode.alphabet, 2*slipSymbols+1, 6)
 	for i, match := range matches {
-		if t.credit >= vouchedCredit && match.symbol == slipSymbols && match.mirrored == t.mirrored {
-			matches[i].evidence += syncToll // It is where the track expects it.
+		if t.score >= confirmedScore && match.symbol == slipSymbols && match.mirrored == t.mirrored {
+			matches[i].evidence += syncThreshold // It is where the track expects it.
 		}
 	}
 	sortMatches(matches)
@@ -79,7 +80,7 @@ func (r *Receiver) decode(t *track) ([]byte, syncMatch) {
 		}
 	}
 	for _, match := range matches {
-		if match.evidence < matches[0].evidence-syncToll {
+		if match.evidence < matches[0].evidence-syncThreshold {
 			continue
 		}
 		r.setSoft(mode, match)
@@ -104,7 +105,8 @@ func (r *Receiver) setSoft(mode *Mode, match syncMatch) {
 func (r *Receiver) addCopies(t *track) (frame []byte, copies int) {
 	failed := failure{r.soft, t.mode, r.demodulator.noise, t.start / r.config.SampleRateHz, t.centreHz}
 	if sum, earlier := r.repeats.combine(failed); earlier != nil {
-		if frame = r.chase(sum, t.mode); frame != nil {
+		frame = r.chase(sum, t.mode)
+		if frame != nil {
 			r.repeats.drop(earlier)
 			return frame, len(earlier) + 1
 		}
@@ -130,8 +132,8 @@ func (r *Receiver) describe(t *track, frame []byte, match syncMatch) Reception {
 	if frame != nil {
 		noise = r.soft.errorPower(mode.appendSymbols(nil, onAir(frame)))
 	}
-	last := len(d.course.radians) - 1
-	driftCycles := d.course.cyclesPerSymbol(last/2, last) - d.course.cyclesPerSymbol(0, last/2)
+	last := len(d.phase.radians) - 1
+	driftCycles := d.phase.cyclesPerSymbol(last/2, last) - d.phase.cyclesPerSymbol(0, last/2)
 	reception := Reception{
 		Mode: mode, Frame: frame, FreqHz: t.centreHz + d.offsetCycles()*mode.SymbolRateHz, Mirrored: match.mirrored,
 		MERdB: -dsp.DB(noise), CN0dB: dsp.DB(mode.SymbolRateHz / noise), Symbols: slices.Clone(r.soft.symbols),

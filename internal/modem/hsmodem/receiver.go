@@ -75,7 +75,9 @@ func NewReceiver(config format.Config, wanted ...*Mode) (_ *Receiver, err error)
 	slices.Sort(ratesHz)
 	r.locator = newLocator(config, slices.Compact(ratesHz))
 	r.effort = newEffort(float64(r.locator.lookSamples()) / config.SampleRateHz)
-	r.demodulator.capture = capture{input: &r.input, inputRateHz: config.SampleRateHz, lowPasses: map[float64]*dsp.Interpolator{}}
+	r.demodulator.capture = capture{
+		input: &r.input, inputRateHz: config.SampleRateHz, lowPasses: map[float64]*dsp.Interpolator{},
+	}
 	r.demodulator.finder.ffts = map[int]*dsp.FFT{}
 	return r, nil
 }
@@ -111,7 +113,8 @@ func (r *Receiver) step() bool {
 	if due > r.input.End() {
 		return false
 	}
-	if r.now = max(r.now, due); next != nil {
+	r.now = max(r.now, due)
+	if next != nil {
 		r.advance(next)
 		return true
 	}
@@ -126,7 +129,8 @@ func (r *Receiver) oldest() int64 { return max(r.now-int64(keptSeconds*r.config.
 // reported says whether the frame that a track predicts has been, or one that it would overlap.
 func (r *Receiver) reported(t *track) bool {
 	return slices.ContainsFunc(r.recent, func(old track) bool {
-		shared := math.Min(old.start+r.frameSamples(old.mode), t.start+r.frameSamples(t.mode)) - math.Max(old.start, t.start)
+		end := math.Min(old.start+r.frameSamples(old.mode), t.start+r.frameSamples(t.mode))
+		shared := end - math.Max(old.start, t.start)
 		return old.healthy && shared > r.frameSamples(t.mode)/4 && old.overlaps(t.centreHz, t.mode.SymbolRateHz)
 	})
 }

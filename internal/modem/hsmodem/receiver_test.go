@@ -49,7 +49,8 @@ func modulate(tb testing.TB, mode *Mode, rateHz float64, frames [][]byte) (signa
 // through passes a signal at testRateHz, unless the config says otherwise, between two silences.
 func through(tb testing.TB, config channel.Config, signal []complex64) (format.Config, []complex64) {
 	tb.Helper()
-	if config.SignalPower = 1; config.SampleRateHz == 0 {
+	config.SignalPower = 1
+	if config.SampleRateHz == 0 {
 		config.SampleRateHz = testRateHz
 	}
 	path, err := channel.New(config)
@@ -67,7 +68,8 @@ func lost(tb testing.TB, sent [][]byte, heard []Reception) int {
 	awaited := slices.Clone(sent)
 	for _, r := range decoded(heard) {
 		same := func(frame []byte) bool { return bytes.Equal(frame, r.Frame) }
-		if awaited = slices.DeleteFunc(awaited, same); !slices.ContainsFunc(sent, same) {
+		awaited = slices.DeleteFunc(awaited, same)
+		if !slices.ContainsFunc(sent, same) {
 			tb.Errorf("a wrong frame at %.2f s", r.StartSeconds)
 		}
 	}
@@ -109,8 +111,12 @@ func TestItWithstandsTheRealBand(t *testing.T) {
 		mayLose int
 	}{
 		"lower sideband": {Config: channel.Config{Mirror: true, Real: true, OffsetHz: 2500}},
-		"carriers":       {channel.Config{Carriers: []channel.Carrier{{OffsetHz: 200, LevelDB: 10}, {OffsetHz: -700, LevelDB: 10}}}, 1},
-		"clicks":         {Config: channel.Config{Clicks: channel.Bursts{Seconds: 0.001, PeriodSeconds: 0.2, LevelDB: 40}}},
+		"carriers": {
+			channel.Config{Carriers: []channel.Carrier{{OffsetHz: 200, LevelDB: 10}, {OffsetHz: -700, LevelDB: 10}}}, 1,
+		},
+		"clicks": {
+			Config: channel.Config{Clicks: channel.Bursts{Seconds: 0.001, PeriodSeconds: 0.2, LevelDB: 40}},
+		},
 		"mutes":          {Config: channel.Config{Mutes: channel.Bursts{Seconds: 0.01, PeriodSeconds: 0.3}}},
 		"drift":          {Config: channel.Config{DriftHzPerS: 60}},
 		"steps":          {channel.Config{Steps: channel.Steps{Hz: 20, PeriodSeconds: 0.7}}, 1},
@@ -133,7 +139,8 @@ func TestNoFalseLockNearTheGivenCentre(t *testing.T) {
 		sent := randomFrames(1, 2)
 		input, samples := through(t, channel.Config{CN0dB: 50, OffsetHz: offsetHz}, modulate(t, mode, testRateHz, sent))
 		input.SearchHz = 1000
-		if heard := receive(t, input, samples); len(heard) != 2 || lost(t, sent, heard) > 0 || math.Abs(heard[0].FreqHz-offsetHz) > 1 {
+		heard := receive(t, input, samples)
+		if len(heard) != 2 || lost(t, sent, heard) > 0 || math.Abs(heard[0].FreqHz-offsetHz) > 1 {
 			t.Errorf("%s: %d frames", mode.Name(), len(heard))
 		}
 	}
@@ -228,7 +235,8 @@ func TestJunkGivesNoFrame(t *testing.T) {
 		}
 		for range *junkSeconds {
 			second := make([]complex64, testRateHz)
-			if fill(second); len(r.Process(second)) > 0 {
+			fill(second)
+			if len(r.Process(second)) > 0 {
 				t.Fatalf("%s gave a frame", name)
 			}
 		}
@@ -246,7 +254,8 @@ func TestALowRateLeavesTheModesThatFit(t *testing.T) {
 
 func TestASignalWithoutNoiseIsFoundInAWideInput(t *testing.T) {
 	for _, mode := range modes {
-		sent, config := randomFrames(4, 2), channel.Config{SampleRateHz: 48000, CN0dB: math.Inf(1), Real: true, OffsetHz: 1500}
+		sent := randomFrames(4, 2)
+		config := channel.Config{SampleRateHz: 48000, CN0dB: math.Inf(1), Real: true, OffsetHz: 1500}
 		input, samples := through(t, config, modulate(t, mode, config.SampleRateHz, sent))
 		if n := lost(t, sent, receive(t, input, samples)); n > 0 {
 			t.Errorf("%s: %d frames lost", mode.Name(), n)

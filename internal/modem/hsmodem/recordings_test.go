@@ -92,7 +92,8 @@ func TestEveryFrameOfHSModemsOwnSignalsArrives(t *testing.T) {
 			if want := lines(t, c.name+".frames"); !slices.Equal(got, want) {
 				t.Fatalf("%d frames, which are not the %d that were sent", len(got), len(want))
 			}
-			if slices.Sort(levels); math.Abs(levels[len(levels)/2]-c.cn0dB) > 0.5 {
+			slices.Sort(levels)
+			if math.Abs(levels[len(levels)/2]-c.cn0dB) > 0.5 {
 				t.Errorf("C/N0 is %.2f dB-Hz, not %v", levels[len(levels)/2], c.cn0dB)
 			}
 		})

@@ -47,11 +47,13 @@ func (r *repeats) combine(f failure) (sum softFrame, copies []int) {
 		// The sync word of so weak a frame may have shown the wrong turn.
 		match := vec.DotConj(f.symbols, old.symbols)
 		turn := dsp.Phasor(step * math.Round(dsp.Angle(match)/step))
-		distance := dsp.MeanPower(f.symbols) + dsp.MeanPower(old.symbols) - 2*float64(real(dsp.MulConj(match, turn)))/count
+		powers := dsp.MeanPower(f.symbols) + dsp.MeanPower(old.symbols)
+		distance := powers - 2*float64(real(dsp.MulConj(match, turn)))/count
 		if distance > slack*(f.noise+old.noise)+2*(f.blankShare()+old.blankShare()) {
 			continue
 		}
-		if copies = append(copies, i); len(copies) == 1 {
+		copies = append(copies, i)
+		if len(copies) == 1 {
 			sum = softFrame{slices.Clone(f.symbols), slices.Clone(f.precisions)}
 		}
 		for n, y := range old.symbols {

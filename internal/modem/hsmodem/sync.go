@@ -29,7 +29,7 @@ type syncFinder struct {
 }
 
 // find returns up to most of the matches that begin within the first few symbols, the best first.
-func (f *syncFinder) find(b *beliefs, a *alphabet, within, most int) (matches []syncMatch) {
+func (f *syncFinder) find(b *softDecisions, a *alphabet, within, most int) (matches []syncMatch) {
 	// worst bounds the harm of one symbol, as clicks are likelier than Gaussian noise would make them.
 	const worst = -6
 	word := a.appendSymbols(nil, syncWord[:])

@@ -5,11 +5,11 @@ import "slices"
 const (
 	// slipSymbols is how far from its predicted place a frame is still found.
 	slipSymbols = 4
-	// A track's credit is the evidence of its sync words, each less a toll that chance seldom
-	// pays. It is spent by missed frames: three of them, from the most that it can be.
-	syncToll, missCost, maxCredit = 6, 11, 30
-	// vouchedCredit takes two good sync words. From there, frames that fail are reported.
-	vouchedCredit = 14
+	// A track's score is the evidence of its sync words, each less a threshold that chance seldom
+	// reaches. Missed frames lower it: three of them take the highest score to nothing.
+	syncThreshold, missCost, maxScore = 6, 11, 30
+	// confirmedScore takes two good sync words. From there, frames that fail are reported.
+	confirmedScore = 14
 )
 
 // track predicts the next frame of one signal.
@@ -21,7 +21,7 @@ type track struct {
 	mirrored        bool
 	equaliser       equaliser
 	clockError      float64
-	credit          float32
+	score           float32
 	// decoded counts its frames that did, and healthy is set if the last was one.
 	decoded int
 	healthy bool
@@ -46,27 +46,30 @@ func (r *Receiver) due(t *track) int64 {
 func (r *Receiver) advance(t *track) {
 	reception, evidence := r.readFrame(t)
 	wasHealthy := t.healthy
-	if t.healthy = reception.Frame != nil; t.healthy {
-		t.credit = maxCredit
+	t.healthy = reception.Frame != nil
+	if t.healthy {
+		t.score = maxScore
 		r.tracks = slices.DeleteFunc(r.tracks, func(rival *track) bool {
-			return rival != t && rival.start < t.start+0.9*r.frameSamples(t.mode) && rival.overlaps(t.centreHz, t.mode.SymbolRateHz)
+			return rival != t && rival.start < t.start+0.9*r.frameSamples(t.mode) &&
+				rival.overlaps(t.centreHz, t.mode.SymbolRateHz)
 		})
 		if !wasHealthy {
 			r.backtrack(*t)
 		}
 	} else {
-		before := t.credit
-		t.credit = min(t.credit+max(evidence-syncToll, -missCost), maxCredit)
-		if t.decoded == 0 && before < vouchedCredit && t.credit >= vouchedCredit {
+		before := t.score
+		t.score = min(t.score+max(evidence-syncThreshold, -missCost), maxScore)
+		if t.decoded == 0 && before < confirmedScore && t.score >= confirmedScore {
 			earliest := *t
 			earliest.start = t.first
 			r.backtrack(earliest)
 		}
 	}
-	if t.healthy || t.credit >= vouchedCredit && evidence > syncToll {
+	if t.healthy || t.score >= confirmedScore && evidence > syncThreshold {
 		r.report(t, reception)
 	}
-	if t.start += r.frameSamples(t.mode); t.credit <= 0 {
+	t.start += r.frameSamples(t.mode)
+	if t.score <= 0 {
 		r.tracks = slices.DeleteFunc(r.tracks, func(other *track) bool { return other == t })
 	}
 }
@@ -79,7 +82,8 @@ func (r *Receiver) backtrack(t track) {
 		return
 	}
 	reception, evidence := r.readFrame(&t)
-	if t.healthy = reception.Frame != nil; t.healthy || evidence > syncToll && t.start < t.first-r.frameSamples(t.mode)/2 {
+	t.healthy = reception.Frame != nil
+	if t.healthy || evidence > syncThreshold && t.start < t.first-r.frameSamples(t.mode)/2 {
 		r.backtrack(t)
 		r.report(&t, reception)
 	}

@@ -17,12 +17,12 @@ const (
 	maxSlip                       = 3
 )
 
-type wanderState struct{ slope, phase int8 }
+type trellisState struct{ slope, phase int8 }
 
-// wanderer follows a carrier through phase noise and steps in frequency, by Viterbi's algorithm.
-type wanderer struct {
+// phaseTrellis follows a carrier through phase noise and steps in frequency, by Viterbi's algorithm.
+type phaseTrellis struct {
 	scores, next [slopes][phases]float32
-	from         [][slopes][phases]wanderState
+	from         [][slopes][phases]trellisState
 }
 
 // phaseTurns holds exp(-jθ) for each phase, and slopeTurns the same along a stage for each slope.
@@ -32,14 +32,15 @@ var phaseTurns, slopeTurns = func() (phase [phases]complex64, slope [slopes][sta
 	}
 	for s := range slope {
 		for i := range slope[s] {
-			slope[s][i] = dsp.Phasor(-2 * math.Pi * float64(s-maxSlope) / phases * (float64(i) - (stageSymbols-1)/2.0) / stageSymbols)
+			fromMiddle := float64(i) - (stageSymbols-1)/2.0
+			slope[s][i] = dsp.Phasor(-2 * math.Pi * float64(s-maxSlope) / phases * fromMiddle / stageSymbols)
 		}
 	}
 	return phase, slope
 }()
 
-// follow sets the course of a line, which lies about some cycles a symbol and has a share of the power.
-func (w *wanderer) follow(to *course, line []complex64, cycles, share float64) {
+// follow sets the phase of a line, which lies about some cycles a symbol and has a share of the power.
+func (w *phaseTrellis) follow(to *carrierPhase, line []complex64, cycles, share float64) {
 	stages := 2 * len(to.radians)
 	w.from, w.scores = dsp.Resize(w.from, stages), [slopes][phases]float32{}
 	perSymbol, gain := 2*math.Pi*cycles, float32(2*math.Sqrt(share)/(1-min(share, 0.6)))
@@ -51,11 +52,11 @@ func (w *wanderer) follow(to *course, line []complex64, cycles, share float64) {
 		}
 		w.advance(&part, &w.from[stage])
 	}
-	var state wanderState
+	var state trellisState
 	for s := range w.scores {
 		for p, score := range w.scores[s] {
 			if score > w.scores[state.slope][state.phase] {
-				state = wanderState{int8(s), int8(p)}
+				state = trellisState{int8(s), int8(p)}
 			}
 		}
 	}
@@ -70,7 +71,7 @@ func (w *wanderer) follow(to *course, line []complex64, cycles, share float64) {
 	}
 }
 
-func (w *wanderer) advance(part *[stageSymbols]complex64, from *[slopes][phases]wanderState) {
+func (w *phaseTrellis) advance(part *[stageSymbols]complex64, from *[slopes][phases]trellisState) {
 	var best [phases]int8 // the slope to step from, at each phase
 	for s := range w.scores {
 		for p, score := range w.scores[s] {
@@ -86,7 +87,7 @@ func (w *wanderer) advance(part *[stageSymbols]complex64, from *[slopes][phases]
 		}
 		for p := range phases {
 			straight := (p - s + maxSlope) & (phases - 1)
-			source := wanderState{best[straight], int8(straight)}
+			source := trellisState{best[straight], int8(straight)}
 			score := w.scores[source.slope][straight] - stepCost
 			for _, near := range [...]int{max(s-1, 0), min(s+1, slopes-1)} {
 				if v := w.scores[near][straight] - driftCost; v > score {
@@ -96,7 +97,7 @@ func (w *wanderer) advance(part *[stageSymbols]complex64, from *[slopes][phases]
 			for slip := -maxSlip; slip <= maxSlip; slip++ {
 				q := (straight - slip) & (phases - 1)
 				if v := w.scores[s][q] - slipCost*float32(slip*slip); v > score {
-					score, source = v, wanderState{int8(s), int8(q)}
+					score, source = v, trellisState{int8(s), int8(q)}
 				}
 			}
 			w.next[s][p], from[s][p] = score+real(dsp.Mul(sum, phaseTurns[p])), source

@@ -6,7 +6,7 @@ import (
 	"github.com/qomodem/qomodem/internal/dsp"
 )
 
-// blockSymbols is the spacing of the points of a course.
+// blockSymbols is the spacing of the points of a carrierPhase.
 const blockSymbols = 16
 
 func blockCentre(b int) float64 { return float64(b*blockSymbols) + (blockSymbols-1)/2.0 }
@@ -15,24 +15,24 @@ func block[T complex64 | float32](x []T, b int) []T {
 	return x[b*blockSymbols : min((b+1)*blockSymbols, len(x))]
 }
 
-// course is the carrier's phase at the centre of each block, unwrapped.
-type course struct {
+// carrierPhase is the carrier's phase at the centre of each block, unwrapped.
+type carrierPhase struct {
 	radians []float64
 	// These are the smoother's.
 	pivots, first, second, trial []float64
 }
 
-func (c *course) resize(symbols int) {
+func (c *carrierPhase) resize(symbols int) {
 	c.radians = dsp.Resize(c.radians, (symbols+blockSymbols-1)/blockSymbols)
 }
 
 // cyclesPerSymbol returns the mean frequency from one block to a later one.
-func (c *course) cyclesPerSymbol(from, to int) float64 {
+func (c *carrierPhase) cyclesPerSymbol(from, to int) float64 {
 	return (c.radians[to] - c.radians[from]) / (2 * math.Pi * blockSymbols * float64(to-from))
 }
 
-// turn sets dst to x turned along the course: forwards if sense is 1, and back if it is -1.
-func (c *course) turn(dst, x []complex64, sense float64) {
+// turn sets dst to x rotated by the phase: forwards if sense is 1, and back if it is -1.
+func (c *carrierPhase) turn(dst, x []complex64, sense float64) {
 	for b, radians := range c.radians {
 		perSymbol := 2 * math.Pi * c.cyclesPerSymbol(max(b-1, 0), min(b+1, len(c.radians)-1))
 		turn, step := dsp.Phasor(sense*(radians-perSymbol*blockCentre(0))), dsp.Phasor(sense*perSymbol)
@@ -43,11 +43,11 @@ func (c *course) turn(dst, x []complex64, sense float64) {
 	}
 }
 
-// smooth sets the course from a measured phase for each block, with its inverse variance.
+// smooth sets the phase from a measured phase for each block, with its inverse variance.
 // This is Whittaker's smoother (Eilers, "A perfect smoother", 2003), which sees both sides
 // of each block. Its stiffness is the likeliest one, so a steady carrier gets a straight
 // line, and drift, steps or phase noise as much freedom as they need.
-func (c *course) smooth(measured, precisions []float64) {
+func (c *carrierPhase) smooth(measured, precisions []float64) {
 	best := math.Inf(1)
 	for stiffness := 1e9; stiffness > 3; stiffness /= 8 {
 		if deviance := c.solve(measured, precisions, stiffness); deviance < best {
@@ -57,10 +57,10 @@ func (c *course) smooth(measured, precisions []float64) {
 	}
 }
 
-// solve leaves in trial the course that minimises the weighted error plus stiffness times the
+// solve leaves in trial the phase that minimises the weighted error plus stiffness times the
 // squared second differences, by a banded LDLᵀ factorisation. It returns minus twice the
 // log-likelihood of the stiffness, but for a constant.
-func (c *course) solve(measured, precisions []float64, stiffness float64) (deviance float64) {
+func (c *carrierPhase) solve(measured, precisions []float64, stiffness float64) (deviance float64) {
 	n := len(measured)
 	// Two leading zeros spare the recurrences their special cases.
 	c.pivots, c.first, c.second = dsp.Resize(c.pivots, n+2), dsp.Resize(c.first, n+2), dsp.Resize(c.second, n+2)

@@ -7,8 +7,8 @@ import (
 	"github.com/qomodem/qomodem/internal/dsp/vec"
 )
 
-// beliefs are the soft decisions on a run of symbols.
-type beliefs struct {
+// softDecisions are the soft decisions on a run of symbols.
+type softDecisions struct {
 	// logs holds the log-likelihood of each label for each symbol, over that of the likeliest,
 	// and totals the sum of those likelihoods.
 	logs   [8][]float32
@@ -20,39 +20,40 @@ type beliefs struct {
 	re, im, greatest, odds []float32
 }
 
-func (b *beliefs) form(symbols []complex64, weights []float32, noise float64, a *alphabet) {
+func (s *softDecisions) form(symbols []complex64, weights []float32, noise float64, a *alphabet) {
 	n := len(symbols)
-	for _, x := range []*[]float32{&b.totals, &b.energies, &b.re, &b.im, &b.greatest, &b.odds} {
+	for _, x := range []*[]float32{&s.totals, &s.energies, &s.re, &s.im, &s.greatest, &s.odds} {
 		*x = dsp.Resize(*x, n)
 	}
 	for i, y := range symbols {
-		b.re[i], b.im[i] = real(y), imag(y)
+		s.re[i], s.im[i] = real(y), imag(y)
 	}
 	precision := float32(1 / noise)
 	for label, p := range a.points {
-		logs := dsp.Resize(b.logs[label], n)
-		vec.Plane(logs, b.re, b.im, 2*precision*real(p), 2*precision*imag(p), -precision*dsp.Power(p))
-		if vec.Mul(logs, logs, weights); label == 0 {
-			copy(b.greatest, logs)
+		logs := dsp.Resize(s.logs[label], n)
+		vec.Plane(logs, s.re, s.im, 2*precision*real(p), 2*precision*imag(p), -precision*dsp.Power(p))
+		vec.Mul(logs, logs, weights)
+		if label == 0 {
+			copy(s.greatest, logs)
 		}
-		vec.Max(b.greatest, b.greatest, logs)
-		b.logs[label] = logs
+		vec.Max(s.greatest, s.greatest, logs)
+		s.logs[label] = logs
 	}
-	for _, x := range [][]float32{b.totals, b.energies, b.re, b.im} {
+	for _, x := range [][]float32{s.totals, s.energies, s.re, s.im} {
 		clear(x)
 	}
 	const floor = -40
 	for label, p := range a.points {
-		vec.AddScaled(b.logs[label], b.logs[label], b.greatest, -1)
-		vec.Exp(b.odds, b.logs[label], floor)
-		vec.AddScaled(b.totals, b.totals, b.odds, 1)
-		vec.AddScaled(b.energies, b.energies, b.odds, dsp.Power(p))
-		vec.AddScaled(b.re, b.re, b.odds, real(p))
-		vec.AddScaled(b.im, b.im, b.odds, imag(p))
+		vec.AddScaled(s.logs[label], s.logs[label], s.greatest, -1)
+		vec.Exp(s.odds, s.logs[label], floor)
+		vec.AddScaled(s.totals, s.totals, s.odds, 1)
+		vec.AddScaled(s.energies, s.energies, s.odds, dsp.Power(p))
+		vec.AddScaled(s.re, s.re, s.odds, real(p))
+		vec.AddScaled(s.im, s.im, s.odds, imag(p))
 	}
-	b.means = dsp.Resize(b.means, n)
-	for i, total := range b.totals {
-		b.means[i], b.energies[i] = complex(b.re[i]/total, b.im[i]/total), b.energies[i]/total
+	s.means = dsp.Resize(s.means, n)
+	for i, total := range s.totals {
+		s.means[i], s.energies[i] = complex(s.re[i]/total, s.im[i]/total), s.energies[i]/total
 	}
 }
 
@@ -65,7 +66,8 @@ type orientation struct {
 // orientations returns all that differ.
 func (a *alphabet) orientations() (all []orientation) {
 	for turn := range a.turns {
-		if all = append(all, orientation{turn, false}); a.TellsSideband() {
+		all = append(all, orientation{turn, false})
+		if a.TellsSideband() {
 			all = append(all, orientation{turn, true})
 		}
 	}
@@ -76,7 +78,8 @@ func (a *alphabet) orientations() (all []orientation) {
 func (a *alphabet) setUpright(dst, x []complex64, o orientation) {
 	back := dsp.Phasor(-2 * math.Pi * float64(o.turn) / float64(a.turns))
 	for i, y := range x {
-		if dst[i] = dsp.Mul(y, back); o.mirrored {
+		dst[i] = dsp.Mul(y, back)
+		if o.mirrored {
 			dst[i] = dsp.Conj(dst[i])
 		}
 	}
