@@ -1,16 +1,14 @@
 package kiss
 
 import (
-	"bytes"
 	"context"
-	"errors"
 	"fmt"
 	"net"
 	"slices"
 	"sync"
 	"time"
 
-	"github.com/qomodem/qomodem/internal/link/localport"
+	"github.com/qomodem/qomodem/internal/port"
 )
 
 // MaxClients is how many connections a Server keeps; it closes any more at once.
@@ -18,7 +16,6 @@ const MaxClients = 8
 
 const (
 	queuedFrames = 1024 // a client this far behind has stalled
-	acceptPause  = 100 * time.Millisecond
 	openingBytes = 16
 	// backlogGap is the silence that ends a client's backlog. It is longer than a
 	// client on a slow network takes to fill the socket again.
@@ -29,7 +26,7 @@ const (
 
 // Server is a KISS port on TCP. It is safe for concurrent use.
 type Server struct {
-	listener net.Listener
+	listener *port.Listener
 	onPacket func(context.Context, []byte)
 	writers  sync.WaitGroup
 
@@ -50,13 +47,13 @@ type Server struct {
 // goroutine for each client, and may block to hold that client back. Its context
 // ends when DropBacklog gives the frame up.
 func Listen(address string, onPacket func(context.Context, []byte)) (*Server, error) {
-	listener, err := localport.Listen(address)
+	listener, err := port.Listen(address, MaxClients)
 	if err != nil {
 		return nil, fmt.Errorf("cannot serve KISS on %q (PORT or HOST:PORT): %w", address, err)
 	}
 	s := &Server{listener: listener, onPacket: onPacket, clients: map[net.Conn]chan []byte{}}
 	s.backlog, s.dropBacklog = context.WithCancel(context.Background())
-	go s.accept()
+	listener.Serve(s.serve)
 	return s, nil
 }
 
@@ -128,56 +125,46 @@ func (s *Server) currentBacklog() context.Context {
 // Close frees the port, and drops every client once it has been sent its frames. It does not
 // wait for a call of onPacket that is under way.
 func (s *Server) Close() error {
-	defer s.writers.Wait()
 	s.mu.Lock()
-	defer s.mu.Unlock()
-	if s.clients == nil {
-		return nil
-	}
 	for conn, queue := range s.clients {
 		_ = conn.SetWriteDeadline(time.Now().Add(lingerLimit)) // It fails only if the writes do too.
 		close(queue)
 	}
 	s.clients = nil
+	s.mu.Unlock()
+	s.writers.Wait()
 	return s.listener.Close()
 }
 
-func (s *Server) accept() {
-	for {
-		conn, err := s.listener.Accept()
-		switch {
-		case errors.Is(err, net.ErrClosed):
-			return
-		case err != nil:
-			time.Sleep(acceptPause) // out of descriptors, perhaps
-		default:
-			s.admit(conn)
-		}
+// serve writes to a client. Its reader runs apart, so that Close need not wait for onPacket.
+func (s *Server) serve(conn net.Conn) {
+	queue, admitted := s.admit(conn)
+	if !admitted {
+		return
+	}
+	defer s.writers.Done()
+	for record := range queue {
+		// The reader sees a failure too, after the frames that the client did send.
+		_, _ = conn.Write(record)
 	}
 }
 
-func (s *Server) admit(conn net.Conn) {
+func (s *Server) admit(conn net.Conn) (queue chan []byte, admitted bool) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	if s.clients == nil || len(s.clients) == MaxClients {
-		_ = conn.Close()
-		return
+	if s.clients == nil {
+		return nil, false
 	}
-	queue := make(chan []byte, queuedFrames)
+	queue = make(chan []byte, queuedFrames)
 	if s.first != nil {
 		queue <- slices.Concat(s.kept...)
 		close(s.first)
 		s.first, s.kept = nil, nil
 	}
 	s.clients[conn] = queue
+	s.writers.Add(1)
 	go s.read(s.backlog, conn)
-	s.writers.Go(func() {
-		for record := range queue {
-			// The reader sees a failure too, after the frames that the client did send.
-			_, _ = conn.Write(record)
-		}
-		_ = conn.Close()
-	})
+	return queue, true
 }
 
 func (s *Server) read(backlog context.Context, conn net.Conn) {
@@ -192,7 +179,7 @@ func (s *Server) read(backlog context.Context, conn net.Conn) {
 			backlog = s.currentBacklog()
 		}
 		opening = append(opening, buffer[:min(n, openingBytes-len(opening))]...)
-		if localport.FromBrowser(bytes.TrimLeft(opening, "\r\n")) {
+		if port.FromBrowser(opening) {
 			return
 		}
 		for _, record := range decoder.Process(buffer[:n]) {

@@ -6,7 +6,6 @@ import (
 	"io"
 	"net"
 	"os"
-	"strings"
 	"testing"
 	"time"
 
@@ -22,10 +21,10 @@ type port struct {
 	packets chan []byte
 }
 
-func listen(t *testing.T, address string) port {
+func listen(t *testing.T) port {
 	t.Helper()
 	packets := make(chan []byte, 16)
-	server, err := kiss.Listen(address, func(_ context.Context, packet []byte) { packets <- packet })
+	server, err := kiss.Listen("0", func(_ context.Context, packet []byte) { packets <- packet })
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -71,21 +70,8 @@ func (p port) expectDropped(conn net.Conn) {
 	}
 }
 
-func TestBindsToLoopback(t *testing.T) {
-	for _, address := range []string{"0", ":0"} {
-		if got := listen(t, address).Addr().String(); !strings.HasPrefix(got, "127.0.0.1:") {
-			t.Errorf("%q binds to %s", address, got)
-		}
-	}
-	for _, address := range []string{"", "99999", listen(t, "0").Addr().String()} {
-		if _, err := kiss.Listen(address, nil); err == nil {
-			t.Errorf("%q is accepted", address)
-		}
-	}
-}
-
 func TestOnlyDataFromKISSClientsIsPassedOn(t *testing.T) {
-	p := listen(t, "0")
+	p := listen(t)
 	p.expectDropped(p.dial("POST / HTTP/1.1\r\n\r\n\xc0\x00web\xc0"))
 	p.dial("KISS ON\r\xc0\x01\x32\xc0\xff\xc0\x00\xc0\x10data\xc0")
 	if got := string(p.next()); got != "data" {
@@ -94,7 +80,7 @@ func TestOnlyDataFromKISSClientsIsPassedOn(t *testing.T) {
 }
 
 func TestClientLimitAndClose(t *testing.T) {
-	p := listen(t, "0")
+	p := listen(t)
 	first := p.dial("")
 	for range kiss.MaxClients - 1 {
 		p.dial("")
@@ -109,7 +95,7 @@ func TestClientLimitAndClose(t *testing.T) {
 }
 
 func TestStalledClientIsDropped(t *testing.T) {
-	p := listen(t, "0")
+	p := listen(t)
 	p.dial("")
 	p.awaitClients(1)
 	for i := 0; i < 100000 && p.Clients() > 0; i++ {
@@ -119,7 +105,7 @@ func TestStalledClientIsDropped(t *testing.T) {
 }
 
 func TestKissutil(t *testing.T) {
-	p := listen(t, "0")
+	p := listen(t)
 	client := testkit.StartKissutil(t, p.Addr().String())
 	p.awaitClients(1)
 	// An AX.25 UI frame from N0CALL to TEST.

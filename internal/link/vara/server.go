@@ -15,10 +15,12 @@ import (
 	"sync"
 	"time"
 
-	"github.com/qomodem/qomodem/internal/link/localport"
+	"github.com/qomodem/qomodem/internal/port"
 )
 
 const (
+	// maxClients may be on each port: the host, and those that wait a moment for it to leave.
+	maxClients = 8
 	// A host that takes nothing from either port for stallLimit is dropped.
 	stallLimit = time.Minute
 	// queuedLines may wait for the host.
@@ -63,7 +65,7 @@ type Link interface {
 type Server struct {
 	link           Link
 	name           string
-	commands, data net.Listener
+	commands, data *port.Listener
 	workers        sync.WaitGroup
 	closed         chan struct{}
 	reporting      sync.Mutex // taken before the Link is called
@@ -94,16 +96,22 @@ type item struct {
 }
 
 // Listen serves commands on a port of the loopback interface, and data on the next. VERSION gives the modem's name.
-func Listen(port int, link Link, name string) (_ *Server, err error) {
-	s := &Server{link: link, name: name, closed: make(chan struct{}), wake: make(chan struct{}, 1)}
-	if s.commands, err = localport.Listen(strconv.Itoa(port)); err != nil {
-		return nil, fmt.Errorf("cannot serve the TNC on port %d: %w", port, err)
+func Listen(number int, link Link, name string) (*Server, error) {
+	commands, err := port.Listen(strconv.Itoa(number), maxClients)
+	if err != nil {
+		return nil, fmt.Errorf("cannot serve the TNC on port %d: %w", number, err)
 	}
-	if s.data, err = localport.Listen(strconv.Itoa(port + 1)); err != nil {
-		return nil, errors.Join(fmt.Errorf("cannot serve the TNC's data on port %d: %w", port+1, err), s.commands.Close())
+	data, err := port.Listen(strconv.Itoa(number+1), maxClients)
+	if err != nil {
+		err = fmt.Errorf("cannot serve the TNC's data on port %d: %w", number+1, err)
+		return nil, errors.Join(err, commands.Close())
 	}
-	s.workers.Go(func() { s.accept(s.commands, s.serveHost) })
-	s.workers.Go(func() { s.accept(s.data, s.serveData) })
+	s := &Server{
+		link: link, name: name, commands: commands, data: data,
+		closed: make(chan struct{}), wake: make(chan struct{}, 1),
+	}
+	commands.Serve(s.serveHost)
+	data.Serve(s.serveData)
 	s.workers.Go(s.deliver)
 	s.workers.Go(s.report)
 	return s, nil
@@ -127,33 +135,13 @@ func (s *Server) pause(length time.Duration) bool {
 	}
 }
 
-func (s *Server) accept(listener net.Listener, serve func(net.Conn)) {
-	for {
-		conn, err := listener.Accept()
-		if err != nil {
-			if !s.pause(settleTime) {
-				return
-			}
-			continue
-		}
-		served := make(chan struct{})
-		s.workers.Go(func() { defer close(served); serve(conn) })
-		s.workers.Go(func() {
-			select {
-			case <-served:
-			case <-s.closed:
-			}
-			_ = conn.Close() // Nothing is left to say on it.
-		})
-	}
-}
-
 // claim runs take under the lock until it succeeds, for a moment: the host before may be just leaving.
 func (s *Server) claim(take func() bool) bool {
 	for range 5 {
 		s.mu.Lock()
 		taken := take()
-		if s.mu.Unlock(); taken || !s.pause(settleTime) {
+		s.mu.Unlock()
+		if taken || !s.pause(settleTime) {
 			return taken
 		}
 	}
@@ -164,7 +152,8 @@ func (s *Server) serveHost(conn net.Conn) {
 	h := &host{conn: conn, lines: make(chan string, queuedLines)}
 	if !s.claim(func() bool {
 		if s.host == nil {
-			if s.host = h; s.busy {
+			s.host = h
+			if s.busy {
 				h.say("BUSY ON")
 			}
 		}
@@ -190,7 +179,7 @@ func (s *Server) serveHost(conn net.Conn) {
 		}
 		return 0, nil, nil
 	})
-	for lines.Scan() && !localport.FromBrowser(lines.Bytes()) {
+	for lines.Scan() && !port.FromBrowser(lines.Bytes()) {
 		if len(lines.Bytes()) > 0 {
 			s.execute(h, parseCommand(lines.Text()))
 		}
@@ -278,7 +267,8 @@ func (s *Server) reply(done bool) {
 // connect also ends a call that was never made, as Pat reads no replies and would wait for ever.
 func (s *Server) connect(caller, called string) {
 	calling := s.link.Owns(caller) == nil && s.link.Connect(caller, called) == nil
-	if s.reply(calling); calling {
+	s.reply(calling)
+	if calling {
 		return
 	}
 	if _, active := s.link.Waiting(); !active {

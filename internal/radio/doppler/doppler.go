@@ -11,7 +11,7 @@ import (
 	"strings"
 	"sync"
 
-	"github.com/qomodem/qomodem/internal/link/localport"
+	"github.com/qomodem/qomodem/internal/port"
 )
 
 // Limits on clients. One that sends a longer line is dropped.
@@ -29,24 +29,22 @@ const (
 
 // Server is a rig that can only be tuned. It is safe for concurrent use.
 type Server struct {
-	listener net.Listener
-	workers  sync.WaitGroup
+	listener *port.Listener
 
 	mu      sync.Mutex
 	hz      float64
 	changed bool
-	clients map[net.Conn]bool // nil once closed
 }
 
 // Listen serves on PORT of the loopback interface, or on HOST:PORT, with the rig
 // at a first frequency.
 func Listen(address string, hz float64) (*Server, error) {
-	listener, err := localport.Listen(address)
+	listener, err := port.Listen(address, MaxClients)
 	if err != nil {
 		return nil, fmt.Errorf("cannot take Doppler tuning on %q (PORT or HOST:PORT): %w", address, err)
 	}
-	s := &Server{listener: listener, hz: hz, clients: map[net.Conn]bool{}}
-	s.workers.Go(s.accept)
+	s := &Server{listener: listener, hz: hz}
+	listener.Serve(func(client net.Conn) { s.converse(client, client) })
 	return s, nil
 }
 
@@ -64,36 +62,6 @@ func (s *Server) Poll() (hz float64, changed bool) {
 // Close drops every client and frees the port. It may be called again.
 func (s *Server) Close() {
 	_ = s.listener.Close() // Nothing is pending on it, nor on a client.
-	s.mu.Lock()
-	for client := range s.clients {
-		_ = client.Close()
-	}
-	s.clients = nil
-	s.mu.Unlock()
-	s.workers.Wait()
-}
-
-func (s *Server) accept() {
-	for {
-		client, err := s.listener.Accept()
-		if err != nil {
-			return
-		}
-		s.mu.Lock()
-		if s.clients == nil || len(s.clients) == MaxClients {
-			_ = client.Close()
-		} else {
-			s.clients[client] = true
-			s.workers.Go(func() {
-				s.converse(client, client)
-				s.mu.Lock()
-				defer s.mu.Unlock()
-				delete(s.clients, client)
-				_ = client.Close()
-			})
-		}
-		s.mu.Unlock()
-	}
 }
 
 // converse answers every line in one write, since Gpredict waits for ever on each.
@@ -105,8 +73,7 @@ func (s *Server) converse(in io.Reader, out io.Writer) {
 		if len(words) == 0 {
 			continue
 		}
-		// A web page can post to a local port, but only with such a first line.
-		if strings.EqualFold(words[0], "q") || strings.HasPrefix(words[len(words)-1], "HTTP/") {
+		if strings.EqualFold(words[0], "q") || port.FromBrowser(lines.Bytes()) {
 			return
 		}
 		if _, err := io.WriteString(out, s.answer(words)); err != nil {
