@@ -11,6 +11,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/qomodem/qomodem/internal/link/protocols"
 	"github.com/qomodem/qomodem/internal/modem"
 	"github.com/qomodem/qomodem/internal/settings"
 	"github.com/qomodem/qomodem/internal/station/transmit"
@@ -47,8 +48,9 @@ func (a *app) openContent(cmd *cobra.Command, s settings.Settings, flags *txFlag
 		err = usagef("the test pattern is sent only in %s", modem.Default().Name)
 	case given("pattern"):
 		err = c.usePattern(flags.pattern, flags.frames)
-	case given("raw") && mode.Carries == modem.KindHSModem:
-		err = usagef("%s has no raw frames, and HSModem would take them for files: use --file", mode.Name)
+	case given("raw") && !protocols.Traits(mode).RawFrames:
+		err = usagef("%s has no raw frames, and %s would take them for files: use --file",
+			mode.Name, protocols.Traits(mode).Name)
 	case flags.raw == stdio:
 		err = c.useRaw(cmd.Context(), a.stdin, "standard input")
 	case given("raw"):
@@ -119,7 +121,7 @@ func (c *content) usePattern(name string, frames int) error {
 }
 
 func (c *content) useLink(s settings.Settings, flags *txFlags, given func(string) bool, seed uint64) error {
-	senders, err := transmit.NewSenders(s, seed)
+	senders, err := protocols.NewSenders(s.Operator(), seed)
 	if err != nil {
 		return err
 	}
@@ -132,7 +134,7 @@ func (c *content) useLink(s settings.Settings, flags *txFlags, given func(string
 		if _, err := sender.Chat(flags.text, nil); err != nil {
 			return usagef("--text: %w", err)
 		}
-		c.frames = sender.FramesLeft(c.mode, nil)
+		c.frames = sender.FramesLeft(c.mode)
 		return nil
 	}
 	var fit time.Duration
@@ -150,7 +152,7 @@ func (c *content) useLink(s settings.Settings, flags *txFlags, given func(string
 		return err
 	}
 	c.frames = parcel.Frames(c.mode)
-	_, err = sender.File(parcel)
+	_, err = sender.File(parcel.Packed)
 	return err
 }
 

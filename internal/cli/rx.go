@@ -12,6 +12,7 @@ import (
 
 	"github.com/qomodem/qomodem/internal/link"
 	"github.com/qomodem/qomodem/internal/link/kiss"
+	"github.com/qomodem/qomodem/internal/link/protocols"
 	"github.com/qomodem/qomodem/internal/link/safetext"
 	"github.com/qomodem/qomodem/internal/modem"
 	"github.com/qomodem/qomodem/internal/settings"
@@ -30,12 +31,15 @@ type rxFlags struct {
 func (a *app) rxCommand() *cobra.Command {
 	var flags rxFlags
 	cmd := &cobra.Command{
-		Use:     "rx [flags] SOURCE",
-		Short:   "Receive frames, chat and files",
-		Long:    "Find the signal in SOURCE, print each frame that passes its checks, and save files.\n" + sourceHelp,
-		Example: "  qomodem rx --save-dir pictures audio:\n  qomodem rx --json --rate 48000 heard.cf32\n  qomodem rx --mode any unknown.wav\n  qomodem rx --mode hsmodem beacon.wav\n  qomodem rx --mode bpsk9600-ax25 --kiss-out pass.kss pass.wav",
-		Args:    oneArg("SOURCE"),
-		RunE:    job(func(cmd *cobra.Command, args []string) error { return a.rx(cmd.Context(), args[0], &flags) }),
+		Use:   "rx [flags] SOURCE",
+		Short: "Receive frames, chat and files",
+		Long:  "Find the signal in SOURCE, print each frame that passes its checks, and save files.\n" + sourceHelp,
+		Example: "  qomodem rx --save-dir pictures audio:\n  qomodem rx --json --rate 48000 heard.cf32\n" +
+			"  qomodem rx --mode any unknown.wav\n" +
+			"  qomodem rx --mode " + protocols.Traits(modem.MultimediaBeacon()).ReceiveMode + " beacon.wav\n" +
+			"  qomodem rx --mode bpsk9600-ax25 --kiss-out pass.kss pass.wav",
+		Args: oneArg("SOURCE"),
+		RunE: job(func(cmd *cobra.Command, args []string) error { return a.rx(cmd.Context(), args[0], &flags) }),
 	}
 	flags.listen.register(cmd, settings.Saving)
 	registerYes(cmd, &flags.yes)
@@ -129,7 +133,8 @@ func (o *rxOutput) deliver(e event.Event) (err error) {
 		if e.Kind == modem.KindTelemetry {
 			packet, heard = e.Payload, e.Time
 		}
-		if e.Kind == modem.KindTelemetry || e.Decoded && (e.Kind == modem.KindRaw || e.Kind == modem.KindHSModem) {
+		notOurs := e.Kind == modem.KindRaw || protocols.KindTraits(e.Kind).Foreign
+		if e.Kind == modem.KindTelemetry || e.Decoded && notOurs {
 			_, err = o.payloads.Write(e.Payload)
 		}
 	case event.Packet:

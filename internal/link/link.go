@@ -24,6 +24,9 @@ const (
 // ErrBusy reports that too many chats or packets are waiting to be sent.
 var ErrBusy = errors.New("the transmit queue is full")
 
+// ErrRefused reports a file that was heard, but is not fit to save. Nothing failed at this end.
+var ErrRefused = errors.New("was not saved")
+
 // ErrLeftover reports that a file was saved, but its partial file could not be deleted.
 var ErrLeftover = errors.New("its partial file could not be deleted")
 

@@ -42,19 +42,27 @@ type Receiver struct {
 	reader      *bufio.Reader // for every journal
 }
 
-// NewReceiver returns a Receiver. It does not touch the disk.
-func NewReceiver(config ReceiverConfig) (*Receiver, error) {
-	if config.MaxDiskBytes < 0 {
-		return nil, fmt.Errorf("disk cap of %d bytes: it cannot be negative", config.MaxDiskBytes)
+// Folder returns the save folder, which receivers on one goroutine may share. It does not touch the disk.
+func (c ReceiverConfig) Folder() (*folder.Folder, error) {
+	if c.MaxDiskBytes < 0 {
+		return nil, fmt.Errorf("disk cap of %d bytes: it cannot be negative", c.MaxDiskBytes)
 	}
-	return &Receiver{
-		folder: folder.New(cmp.Or(config.SaveDir, "."), cmp.Or(config.MaxDiskBytes, DefaultMaxDiskBytes)),
-		reader: bufio.NewReaderSize(nil, journalBufferBytes),
-	}, nil
+	return folder.New(cmp.Or(c.SaveDir, "."), cmp.Or(c.MaxDiskBytes, DefaultMaxDiskBytes)), nil
 }
 
-// Folder returns the save folder, for another link layer on the same goroutine to share.
-func (r *Receiver) Folder() *folder.Folder { return r.folder }
+// NewReceiver returns a Receiver with a folder of its own.
+func NewReceiver(config ReceiverConfig) (*Receiver, error) {
+	saveIn, err := config.Folder()
+	if err != nil {
+		return nil, err
+	}
+	return NewReceiverIn(saveIn), nil
+}
+
+// NewReceiverIn returns a Receiver that saves in a folder. It does not touch the disk.
+func NewReceiverIn(saveIn *folder.Folder) *Receiver {
+	return &Receiver{folder: saveIn, reader: bufio.NewReaderSize(nil, journalBufferBytes)}
+}
 
 // CheckSaveDir reports why files could not be saved in dir, which need not exist yet.
 // It leaves nothing behind.

@@ -17,7 +17,7 @@ import (
 // so a copy is independent.
 type Settings struct {
 	Call string
-	// Locator and Name go out with the call sign in HSModem's modes. Either may be empty.
+	// Locator and Name go out with the call sign where the protocol has a place for them. Either may be empty.
 	Locator, Name string
 	// Mode is the name of the mode to transmit in, or of a ladder of them.
 	Mode string
@@ -64,7 +64,7 @@ type Stream struct {
 // Receive describes the receiving side.
 type Receive struct {
 	Stream
-	// Mode is the only mode to decode, or empty for all of qomodem's own, and in a station HSModem's too.
+	// Mode is the only mode to decode, or empty for all of qomodem's own, and in a station every protocol's.
 	Mode       string
 	BeaconLock bool
 	// Scan makes a station with an SDR decode every station in view.

@@ -8,7 +8,7 @@ import (
 	"time"
 
 	"github.com/qomodem/qomodem/internal/link"
-	"github.com/qomodem/qomodem/internal/link/hslink"
+	"github.com/qomodem/qomodem/internal/link/protocols"
 	"github.com/qomodem/qomodem/internal/modem"
 	"github.com/qomodem/qomodem/internal/radio"
 	"github.com/qomodem/qomodem/internal/radio/ptt/method"
@@ -32,11 +32,11 @@ func (s *Settings) Fields() []Field {
 		},
 		{
 			Key: "locator", Flag: "locator", Use: Keying, Label: "Locator", Unset: "such as JO00AA",
-			Help: "your Maidenhead `LOCATOR`, sent in HSModem's modes", value: text(&s.Locator, hslink.ParseLocator),
+			Help: "your Maidenhead `LOCATOR`, " + sentWithDetails, value: text(&s.Locator, link.ParseLocator),
 		},
 		{
 			Key: "name", Flag: "name", Use: Keying, Label: "Name", Unset: "none",
-			Help: "your `NAME`, sent in HSModem's modes", value: text(&s.Name, hslink.ParseName),
+			Help: "your `NAME`, " + sentWithDetails, value: text(&s.Name, protocols.FitName),
 		},
 		{
 			Key: "mode", Flag: "mode", Use: Keying, Label: "Mode", Change: Live,
@@ -107,7 +107,8 @@ func (s *Settings) Fields() []Field {
 	}, rx.fields("receive.", Input, "automatic", Restarts), []Field{
 		{
 			Key: "receive.mode", Flag: "mode", Use: Decoding, Label: "Mode to receive", Change: Retunes,
-			Help:  "decode only mode `M`, or find it out with any (default: all of qomodem's own; a station also hears hsmodem)",
+			Help: "decode only mode `M`, or find it out with any " +
+				"(default: all of qomodem's own; a station also hears " + foreignModes + ")",
 			value: text(&rx.Mode, receiveMode),
 		},
 		{
@@ -122,7 +123,7 @@ func (s *Settings) Fields() []Field {
 		},
 		{
 			Key: "receive.scan", Flag: "scan", Use: Running, Label: "Scan the band",
-			Help:  "with an SDR, also decode every other qomodem and HSModem station in view",
+			Help:  "with an SDR, also decode every other " + protocols.Names("and") + " station in view",
 			value: boolean(&rx.Scan),
 		},
 		{

@@ -2,7 +2,6 @@ package hslink
 
 import (
 	"fmt"
-	"regexp"
 	"strings"
 	"unicode"
 
@@ -11,19 +10,8 @@ import (
 	"github.com/qomodem/qomodem/internal/link/safetext"
 )
 
-var maidenhead = regexp.MustCompile(`^([A-R]{2}[0-9]{2}([A-X]{2}([0-9]{2}([A-X]{2})?)?)?)?$`)
-
 // spelledOut has the Latin letters that are not a plain one with an accent.
 var spelledOut = strings.NewReplacer("ß", "ss", "æ", "ae", "Æ", "AE", "ø", "o", "Ø", "O", "ł", "l", "Ł", "L")
-
-// ParseLocator checks a Maidenhead locator and returns it in upper case. It may be empty.
-func ParseLocator(text string) (string, error) {
-	locator := strings.ToUpper(strings.TrimSpace(text))
-	if !maidenhead.MatchString(locator) {
-		return "", fmt.Errorf("%q is no Maidenhead locator, such as JO00 or JO00AA", text)
-	}
-	return locator, nil
-}
 
 // ParseName returns an operator's name as a station frame carries it, without accents. It may be empty.
 func ParseName(text string) (string, error) {

@@ -25,8 +25,8 @@ type News struct {
 	Operator *Operator
 	Spot     *Spot
 	Spectrum *Spectrum
-	// Errors are for the operator, and given once for a file. Reception goes on. Any but ErrRefused and
-	// link.ErrLeftover is a local failure.
+	// Errors are for the operator, and given once for a file. Reception goes on. Any but link.ErrRefused
+	// and link.ErrLeftover is a local failure.
 	Errors []error
 }
 

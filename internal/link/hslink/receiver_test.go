@@ -111,7 +111,7 @@ func TestAPoisonedDownloadHeals(t *testing.T) {
 		for range 2 { // Nothing tells these from one file.
 			l.hear(slices.Concat(a.blocks()[:6], b.blocks()[6:])...)
 		}
-		if l.wantFiles(); len(l.errs) != 1 || !errors.Is(l.errs[0], ErrRefused) || l.Progress()[0].Done == 1 {
+		if l.wantFiles(); len(l.errs) != 1 || !errors.Is(l.errs[0], link.ErrRefused) || l.Progress()[0].Done == 1 {
 			t.Fatalf("errors: %v; unfinished: %+v", l.errs, l.Progress())
 		}
 		l.restart()
@@ -300,7 +300,7 @@ func TestAnArchiveIsUntrusted(t *testing.T) {
 		l := newListener(t)
 		l.hear(slices.Repeat(sample{name: "a", fileType: TypeBinary, body: c.body}.pass("N0CALL"), 2)...)
 		l.wantFiles()
-		if len(l.errs) != 1 || !errors.Is(l.errs[0], ErrRefused) || !strings.Contains(l.errs[0].Error(), c.cause) {
+		if len(l.errs) != 1 || !errors.Is(l.errs[0], link.ErrRefused) || !strings.Contains(l.errs[0].Error(), c.cause) {
 			t.Errorf("want %q once, got %v", c.cause, l.errs)
 		}
 	}

@@ -250,12 +250,12 @@ func TestNamesBecomeASCII(t *testing.T) {
 	if name, err := hslink.ParseName(" Jörg "); name != "Jorg" || err != nil {
 		t.Error(name, err)
 	}
-	if locator, err := hslink.ParseLocator("jo00aa"); locator != "JO00AA" || err != nil {
+	if locator, err := link.ParseLocator("jo00aa"); locator != "JO00AA" || err != nil {
 		t.Error(locator, err)
 	}
 	_, long := hslink.ParseName(strings.Repeat("x", 21))
 	_, foreign := hslink.ParseName("天線")
-	if _, locator := hslink.ParseLocator("ZZ00"); long == nil || foreign == nil || locator == nil {
+	if _, locator := link.ParseLocator("ZZ00"); long == nil || foreign == nil || locator == nil {
 		t.Error(long, foreign, locator)
 	}
 }

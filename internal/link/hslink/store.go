@@ -19,9 +19,6 @@ const (
 	maxRememberedKeys = 1 << 14
 )
 
-// ErrRefused reports a file that was heard, but is not fit to save. Nothing failed at this end.
-var ErrRefused = errors.New("was not saved")
-
 // outcome is what is remembered of a file.
 type outcome struct {
 	path string // empty unless it was saved
@@ -86,7 +83,7 @@ func (s *store) refuse(d *download, cause error) {
 	if known := s.outcome(d.key); !known.refused {
 		known.refused = true
 		s.remember(d.key, known)
-		s.errs = append(s.errs, fmt.Errorf("%s %w: %w", d.describe(d.from), ErrRefused, cause))
+		s.errs = append(s.errs, fmt.Errorf("%s %w: %w", d.describe(d.from), link.ErrRefused, cause))
 	}
 }
 

@@ -2,7 +2,6 @@
 package ownlink
 
 import (
-	"github.com/qomodem/qomodem/internal/link"
 	"github.com/qomodem/qomodem/internal/link/protocol"
 	"github.com/qomodem/qomodem/internal/modem"
 )
@@ -17,9 +16,3 @@ func (Protocol) Traits() protocol.Traits {
 		Packets: true, Connections: true, Reports: true, RawFrames: true, ModeMayChange: true, Numbered: true,
 	}
 }
-
-// Describe has no words for a frame, since one may hold parts of several things.
-func (Protocol) Describe([]byte) protocol.Description { return protocol.Description{} }
-
-// ParseBulletin finds none.
-func (Protocol) ParseBulletin(string, []byte) (link.Bulletin, bool) { return link.Bulletin{}, false }

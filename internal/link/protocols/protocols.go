@@ -2,6 +2,8 @@
 package protocols
 
 import (
+	"cmp"
+	"slices"
 	"strings"
 
 	"github.com/qomodem/qomodem/internal/link"
@@ -16,6 +18,12 @@ var table = []protocol.Protocol{
 	ownlink.Protocol{},
 	hslink.Protocol{},
 }
+
+// All returns every protocol, ours first.
+func All() []protocol.Protocol { return slices.Clone(table) }
+
+// Of returns the protocol of a mode, or ours for one that cannot be sent.
+func Of(mode *modem.Mode) protocol.Protocol { return cmp.Or(OfKind(mode.Carries), table[0]) }
 
 // OfKind returns the protocol whose frames are of a kind, or nil.
 func OfKind(kind modem.Kind) protocol.Protocol {
@@ -45,11 +53,18 @@ func KindTraits(kind modem.Kind) protocol.Traits {
 
 // Names returns the protocols' names with a word such as "and" between them, ours first.
 func Names(conjunction string) string {
-	var names []string
+	return List(conjunction, func(t protocol.Traits) (string, bool) { return t.Name, true })
+}
+
+// List is Names for some protocols, or for another word of each.
+func List(conjunction string, choose func(protocol.Traits) (word string, chosen bool)) string {
+	var words []string
 	for _, p := range table {
-		names = append(names, p.Traits().Name)
+		if word, chosen := choose(p.Traits()); chosen {
+			words = append(words, word)
+		}
 	}
-	return strings.Join(names, " "+conjunction+" ")
+	return strings.Join(words, " "+conjunction+" ")
 }
 
 // Describe says what a decoded frame holds, if its protocol has words for that.

@@ -7,6 +7,7 @@ import (
 
 	"github.com/qomodem/qomodem/internal/link"
 	"github.com/qomodem/qomodem/internal/link/hslink"
+	"github.com/qomodem/qomodem/internal/link/protocols"
 	"github.com/qomodem/qomodem/internal/modem"
 )
 
@@ -22,31 +23,16 @@ type Frame struct {
 	Time time.Time
 	// DownlinkHz is its centre on the air, or 0 if that is unknown.
 	DownlinkHz float64
-	// From is the call sign in a frame of the link layer, or that of an HSModem station once it has named itself.
+	// From is the call sign of its sender, if its link protocol has told that.
 	From string
 	// Echo marks a frame that this station sent.
 	Echo bool
 }
 
-// Hearing returns what HSModem's link layer needs to know of the frame, but for the time of day.
-func (f Frame) Hearing() hslink.Hearing {
-	return hslink.Hearing{
-		Channel: f.Channel, Mode: f.Mode.Name, FrameSeconds: f.Mode.FrameSeconds,
-		StartSeconds: f.StartSeconds, FreqHz: f.FreqHz, From: f.From, Echo: f.Echo,
-	}
-}
-
 // Identify sets From, and reports whether the frame is of a kind that has a sender. Each frame of a
 // channel must be shown to the same caller.
-func (f *Frame) Identify(caller *hslink.Caller) bool {
-	if f.Decoded && f.Kind == modem.KindLink {
-		f.From = link.From(f.Payload)
-		return true
-	}
-	parsed, ok := hslink.ParseFrame(f.Payload)
-	if ok = ok && f.Decoded && f.Kind == modem.KindHSModem; ok {
-		f.From = caller.From(parsed, f.Hearing())
-	}
+func (f *Frame) Identify(caller *protocols.Caller) (ok bool) {
+	f.From, ok = caller.From(f.Reception)
 	return ok
 }
 
@@ -85,7 +71,7 @@ type Picture struct {
 	WidthPixels, HeightPixels int
 }
 
-// Operator is an HSModem station that has named itself. Its text is safe to show.
+// Operator is a station that has sent its details. Its text is safe to show.
 type Operator struct {
 	Channel int
 	// Call is a valid call sign, or empty.
@@ -100,7 +86,7 @@ type Operator struct {
 // Spot is a DX or CW spot from the multimedia beacon.
 type Spot struct {
 	Channel int
-	hslink.Spot
+	link.Spot
 }
 
 // Spectrum is the multimedia beacon's view of a transponder.
@@ -114,7 +100,7 @@ type Bulletin struct {
 	Channel int
 	// Name is that of its file. Path is empty if it could not be saved.
 	Name, Path string
-	hslink.Bulletin
+	link.Bulletin
 }
 
 // Message is a change in the fate of a chat message of this station's. Its echo is a Text with its ID.

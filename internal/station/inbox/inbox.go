@@ -8,75 +8,73 @@ import (
 	"time"
 
 	"github.com/qomodem/qomodem/internal/link"
-	"github.com/qomodem/qomodem/internal/link/hslink"
+	"github.com/qomodem/qomodem/internal/link/protocol"
+	"github.com/qomodem/qomodem/internal/link/protocols"
 	"github.com/qomodem/qomodem/internal/link/ssdv"
 	"github.com/qomodem/qomodem/internal/modem"
 	"github.com/qomodem/qomodem/internal/station/event"
-	"github.com/qomodem/qomodem/internal/station/transmit"
 )
 
 // Inbox waits for the disk. It is not safe for concurrent use.
 type Inbox struct {
-	folder  link.ReceiverConfig
-	own     *link.Receiver
-	hsmodem *hslink.Receiver
+	folder    link.ReceiverConfig
+	receivers []receiver
 	// picturePaths are those of the latest picture's packets and JPEG.
 	picturePaths [2]string
-	// latest is when the latest frame began, which as a rule is the one that completes a file.
-	latest time.Time
+	// latest is the frame whose time news is given. As a rule it is the one that completes a file.
+	latest event.Frame
+}
+
+// receiver takes the frames of one kind.
+type receiver struct {
+	protocol.Receiver
+	kind modem.Kind
 }
 
 // New returns an inbox, which the caller must close.
 func New(folder link.ReceiverConfig) (*Inbox, error) {
-	own, err := link.NewReceiver(folder)
+	saveIn, err := folder.Folder()
 	if err != nil {
 		return nil, err
 	}
-	return &Inbox{folder: folder, own: own, hsmodem: hslink.NewReceiver(own.Folder())}, nil
+	in := &Inbox{folder: folder}
+	for _, p := range protocols.All() {
+		in.receivers = append(in.receivers, receiver{p.NewReceiver(saveIn), p.Traits().Kind})
+	}
+	return in, nil
 }
 
 // Close releases the partial files.
-func (in *Inbox) Close() error { return errors.Join(in.own.Close(), in.hsmodem.Close()) }
+func (in *Inbox) Close() (err error) {
+	for _, r := range in.receivers {
+		err = errors.Join(err, r.Close())
+	}
+	return err
+}
+
+// receiverOf returns nil for a kind that is of no protocol.
+func (in *Inbox) receiverOf(kind modem.Kind) protocol.Receiver {
+	for _, r := range in.receivers {
+		if r.kind == kind {
+			return r.Receiver
+		}
+	}
+	return nil
+}
 
 // Unpack returns all that a decoded frame holds.
-func (in *Inbox) Unpack(frame event.Frame, now time.Time) (held []event.Event) {
-	in.latest = frame.Time
-	var err error
-	switch frame.Kind {
-	case modem.KindLink:
-		held, err = in.unpackLink(frame, now)
-	case modem.KindHSModem:
-		held = in.unpackHSModem(frame, now)
-	case modem.KindTelemetry:
-		held, err = in.savePicture(frame)
+func (in *Inbox) Unpack(frame event.Frame, now time.Time) []event.Event {
+	in.latest = frame
+	if r := in.receiverOf(frame.Kind); r != nil {
+		return in.eventsOf(r.Handle(protocol.Heard{
+			Reception: frame.Reception, Channel: frame.Channel, From: frame.From, Echo: frame.Echo, At: now,
+		}))
 	}
+	held, err := in.savePicture(frame)
 	if err != nil {
 		held = append(held, noticeOf(err))
 	}
 	return held
-}
-
-func (in *Inbox) unpackLink(frame event.Frame, now time.Time) (held []event.Event, _ error) {
-	channel, echo := frame.Channel, frame.Echo
-	heard, err := in.own.HandleAt(frame.Payload, link.Arrival{
-		At: now, Length: transmit.AirTime(frame.Mode, 1), PayloadBytes: len(frame.Payload), Channel: channel,
-	})
-	for _, e := range heard {
-		switch e.Kind {
-		case link.Text:
-			held = append(held, event.Text{
-				Channel: channel, Time: frame.Time, ID: e.ID, From: e.From, Text: e.Text, Report: e.Report, Echo: echo,
-			})
-		case link.FileSaved:
-			held = append(held, event.File{
-				Channel: channel, Time: frame.Time, ID: e.ID, From: e.From, Name: e.Name, Path: e.Path, SizeBytes: e.Size,
-				Echo: echo,
-			})
-		case link.Packet:
-			held = append(held, event.Packet{Channel: channel, Time: frame.Time, From: e.From, Data: e.Data, Echo: echo})
-		}
-	}
-	return held, err
 }
 
 // savePicture announces a picture's files with its first packet; later ones add to them.
@@ -104,10 +102,10 @@ func (in *Inbox) savePicture(frame event.Frame) (held []event.Event, _ error) {
 
 // SaveDelivered verifies and saves a file that has come through a connection.
 func (in *Inbox) SaveDelivered(from string, object []byte) (events []event.Event, saved bool) {
-	file, err := in.own.SaveObject(from, object)
+	file, err := in.receiverOf(modem.KindLink).(protocol.ObjectSaver).SaveObject(from, object)
 	if file.Path != "" {
 		events = append(events, event.File{
-			Time: in.latest, ID: file.ID, From: from, Name: file.Name, Path: file.Path, SizeBytes: file.Size,
+			Time: in.latest.Time, ID: file.ID, From: from, Name: file.Name, Path: file.Path, SizeBytes: file.Size,
 		})
 	}
 	if err != nil {
@@ -117,16 +115,21 @@ func (in *Inbox) SaveDelivered(from string, object []byte) (events []event.Event
 }
 
 // HoldsFiles reports whether any wait for their sender to name itself.
-func (in *Inbox) HoldsFiles() bool { return in.hsmodem.Waiting() }
+func (in *Inbox) HoldsFiles() bool { return slices.ContainsFunc(in.receivers, receiver.Waiting) }
 
 // Overdue returns those files whose sender has not done so by a time in the input.
-func (in *Inbox) Overdue(seconds float64) []event.Event {
-	return in.fileEvents(in.hsmodem.Overdue(seconds))
+func (in *Inbox) Overdue(seconds float64) (held []event.Event) {
+	for _, r := range in.receivers {
+		held = append(held, in.eventsOf(r.Overdue(seconds))...)
+	}
+	return held
 }
 
 // Downloads returns the files that are unfinished, the latest heard first.
-func (in *Inbox) Downloads() []link.Transfer {
-	downloads := append(in.own.Progress(), in.hsmodem.Progress()...)
+func (in *Inbox) Downloads() (downloads []link.Transfer) {
+	for _, r := range in.receivers {
+		downloads = append(downloads, r.Progress()...)
+	}
 	slices.SortStableFunc(downloads, func(a, b link.Transfer) int { return b.Heard.At.Compare(a.Heard.At) })
 	return downloads
 }

@@ -5,7 +5,6 @@ package loopback
 import (
 	"bytes"
 	"context"
-	"encoding/binary"
 	"errors"
 	"fmt"
 	"io"
@@ -15,7 +14,7 @@ import (
 	"time"
 
 	"github.com/qomodem/qomodem/internal/dsp"
-	"github.com/qomodem/qomodem/internal/link/hslink"
+	"github.com/qomodem/qomodem/internal/link/protocols"
 	"github.com/qomodem/qomodem/internal/modem"
 	"github.com/qomodem/qomodem/internal/radio"
 	"github.com/qomodem/qomodem/internal/station/event"
@@ -28,8 +27,6 @@ const (
 	// back through a satellite and the buffers on the way.
 	settleTime = 300 * time.Millisecond
 	echoTime   = 3 * time.Second
-	// hsStreamKind is among those that HSModem leaves to other programs.
-	hsStreamKind = 'q'
 )
 
 // Config describes a test.
@@ -82,7 +79,7 @@ func Run(ctx context.Context, config Config) (_ Result, err error) {
 	for i := range t.seed {
 		t.seed[i] = byte(rand.Uint32())
 	}
-	if mode.Carries == modem.KindHSModem {
+	if protocols.Traits(mode).Foreign {
 		t.Receive.Receive.Mode = mode.Name
 	}
 	if !t.Transmit.OnRadio() {
@@ -150,26 +147,17 @@ func (t *test) together(ctx context.Context) error {
 
 // frame returns one of the test's, counted from 1.
 func (t *test) frame(n int) modem.Frame {
-	frame := modem.Frame{Mode: t.mode, Last: n == t.frames, Payload: make([]byte, t.mode.PayloadBytes)}
-	if t.mode.Carries != modem.KindHSModem {
-		_, _ = rand.NewChaCha8(t.seed).Read(frame.Payload) // It cannot fail.
-		return frame
-	}
-	// Each differs throughout, or the receiver would add them up as repeats.
-	seed, stream := t.seed, hslink.Frame{Place: hslink.Only, Type: hslink.TypeStream}
-	binary.BigEndian.PutUint32(seed[:], uint32(n))
-	_, _ = rand.NewChaCha8(seed).Read(stream.Payload[:])
-	stream.Payload[0] = hsStreamKind
-	binary.BigEndian.PutUint32(stream.Payload[1:], uint32(n))
-	frame.Kind, frame.Payload = modem.KindHSModem, stream.Bytes()
+	frame := protocols.Of(t.mode).TestFrame(t.mode, t.seed, n)
+	frame.Last = n == t.frames
 	return frame
 }
 
 // identify tells whether a decoded frame is one of the test's, and if so whether it is the last.
 func (t *test) identify(heard modem.Frame) (ours, last bool) {
-	n, last := 0, heard.Last
-	if stream, ok := hslink.ParseFrame(heard.Payload); ok && heard.Kind == modem.KindHSModem {
-		n = int(binary.BigEndian.Uint32(stream.Payload[1:]))
+	p := protocols.Of(t.mode)
+	n := p.TestNumber(heard.Payload)
+	last = heard.Last
+	if !p.Traits().Numbered {
 		last = n == t.frames
 	}
 	return bytes.Equal(heard.Payload, t.frame(n).Payload), last

@@ -8,6 +8,8 @@ import (
 	"time"
 
 	"github.com/qomodem/qomodem/internal/link"
+	"github.com/qomodem/qomodem/internal/link/protocol"
+	"github.com/qomodem/qomodem/internal/link/protocols"
 	"github.com/qomodem/qomodem/internal/modem"
 	"github.com/qomodem/qomodem/internal/station/echo"
 	"github.com/qomodem/qomodem/internal/station/event"
@@ -22,8 +24,8 @@ const maxJobs = 8
 type Outbox struct {
 	view    *world.View
 	echo    *echo.Tracker
-	senders transmit.Senders
-	sender  transmit.Sender // that of the mode; the others are empty
+	senders protocols.Senders
+	sender  protocol.Sender // that of the mode; the others are empty
 	jobs    []transmit.Job
 	// messages are those that have not all gone out.
 	messages []message
@@ -33,7 +35,7 @@ type Outbox struct {
 	airTime    time.Duration
 	warnedLate bool
 	// finished is the file that the latest frame ends, or nil.
-	finished transmit.Packed
+	finished protocol.Packed
 }
 
 type message struct {
@@ -43,7 +45,7 @@ type message struct {
 
 // New returns an empty outbox. The seed should differ from run to run.
 func New(view *world.View, tracker *echo.Tracker, seed uint64) (*Outbox, error) {
-	senders, err := transmit.NewSenders(view.Settings, seed)
+	senders, err := protocols.NewSenders(view.Operator(), seed)
 	return &Outbox{view: view, echo: tracker, senders: senders, sender: senders.For(view.FixedMode())}, err
 }
 
@@ -71,12 +73,12 @@ func (o *Outbox) Mode() *modem.Mode {
 
 // filesFit reports whether the files that wait, and one more unless that is nil, keep to the time limit in a mode.
 func (o *Outbox) filesFit(mode *modem.Mode, more *transmit.Parcel) bool {
-	left := transmit.AirTime(mode, o.sender.FramesLeft(mode, more))
+	left := transmit.AirTime(mode, o.sender.FramesLeft(mode)+more.Frames(mode))
 	return left == 0 || o.view.InTime(o.airTime+left)
 }
 
 // fixedMode reports whether a mode's listeners stay set to it, and cannot follow a change.
-func fixedMode(mode *modem.Mode) bool { return mode.Carries != modem.KindLink }
+func fixedMode(mode *modem.Mode) bool { return !protocols.Traits(mode).ModeMayChange }
 
 // CheckMode refuses a change of mode that the listeners, or what is queued, could not follow. It matters only while
 // the station is busy.
@@ -134,7 +136,7 @@ func (o *Outbox) File(parcel *transmit.Parcel) (link.ID, error) {
 		return 0, fmt.Errorf("%s would take this transmission past the time limit of %v; send it afterwards",
 			parcel.Name(), o.view.Transmit.Limit)
 	}
-	return o.sender.File(parcel)
+	return o.sender.File(parcel.Packed)
 }
 
 // Packet queues a KISS client's data.

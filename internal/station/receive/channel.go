@@ -5,7 +5,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/qomodem/qomodem/internal/link/hslink"
+	"github.com/qomodem/qomodem/internal/link/protocols"
 	"github.com/qomodem/qomodem/internal/modem"
 	"github.com/qomodem/qomodem/internal/qo100"
 	"github.com/qomodem/qomodem/internal/qo100/downconv"
@@ -42,7 +42,7 @@ type channel struct {
 	Channel
 	mode         *modem.Mode
 	receiver     modem.Receiver
-	caller       hslink.Caller
+	caller       protocols.Caller
 	startSeconds float64 // of the receiver's input, within the Input's
 	// converter is nil unless the input is tuned. It gives narrow, at rateHz.
 	converter *downconv.Converter

@@ -27,7 +27,7 @@ const blocksPerSecond = 25
 // Config describes an Input.
 type Config struct {
 	settings.Settings
-	// AllStations hears HSModem too, where the settings name no mode to receive.
+	// AllStations hears every link protocol, where the settings name no mode to receive.
 	AllStations bool
 	Scan        Scan
 	// Stdin is the source named "-".

@@ -169,7 +169,7 @@ func (m *mirror) judge(heard []modem.Reception) orientation {
 	} else if rival.Locked && !rivalImage {
 		found = m.sight(sighting{t.tunedHz, rivalHz})
 	}
-	// Among modes that tell the sideband may be one that does not, as HSModem's BPSK.
+	// Among modes that tell the sideband may be one that does not, as plain BPSK.
 	isUpright := func(r modem.Reception) bool { return r.Decoded && !r.Mirrored && r.Mode.TellsSideband }
 	signal := in.channels[0].Signal
 	ownUpright := m.rival != nil && signal.State == modem.Decoding && !signal.Mirrored && signal.Mode.TellsSideband

@@ -14,7 +14,7 @@ import (
 	"github.com/qomodem/qomodem/internal/station/scan"
 )
 
-// Scan says whether an input is searched for signals of our modes and of HSModem's.
+// Scan says whether an input is searched for signals of every link protocol.
 type Scan int
 
 const (

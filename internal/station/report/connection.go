@@ -41,7 +41,7 @@ func writeConnectionEvent(w io.Writer, e event.Event) error {
 	if Quiet(e) {
 		return writeQuietEvent(w, e)
 	}
-	return writeHSModemEvent(w, e)
+	return writeNews(w, e)
 }
 
 func describeConnectionEvent(e event.Event) string {
@@ -58,5 +58,5 @@ func describeConnectionEvent(e event.Event) string {
 	if Quiet(e) {
 		return safetext.Line(describeQuietEvent(e))
 	}
-	return describeHSModemEvent(e)
+	return describeNews(e)
 }

@@ -9,7 +9,7 @@ import (
 	"io"
 
 	"github.com/qomodem/qomodem/internal/link"
-	"github.com/qomodem/qomodem/internal/link/hslink"
+	"github.com/qomodem/qomodem/internal/link/protocols"
 	"github.com/qomodem/qomodem/internal/link/safetext"
 	"github.com/qomodem/qomodem/internal/modem"
 	"github.com/qomodem/qomodem/internal/station/event"
@@ -50,7 +50,7 @@ type frameRecord struct {
 	Hex      string   `json:"hex"`
 	Channel  int      `json:"channel"`
 	From     string   `json:"from,omitempty"`
-	// These are only in HSModem's frames.
+	// These are only in frames that their protocol describes.
 	Type    string `json:"type,omitempty"`
 	Summary string `json:"summary,omitempty"`
 	Copies  int    `json:"copies,omitempty"`
@@ -126,8 +126,8 @@ func WriteEvent(w io.Writer, e event.Event) error {
 			MERdB: Rounded(e.MERdB, 2), ClockPPM: Rounded(e.ClockPPM, 1),
 			Mirrored: e.Mirrored, Sequence: e.Sequence, Last: e.Last, Hex: hex.EncodeToString(e.Payload),
 		}
-		if f, ok := hslink.ParseFrame(e.Payload); ok && e.Kind == modem.KindHSModem {
-			record.Type, record.Summary, record.Copies = f.Type.String(), f.Summary(), max(e.Copies, 1)
+		if held := protocols.Describe(e.Frame); held.Type != "" {
+			record.Type, record.Summary, record.Copies = held.Type, held.Summary, max(e.Copies, 1)
 		}
 		return WriteJSON(w, record)
 	case event.Text:
@@ -169,11 +169,7 @@ func Describe(e event.Event) string {
 		if e.Kind == modem.KindTelemetry {
 			return describeTelemetry(e)
 		}
-		if e.Kind == modem.KindHSModem {
-			return describeHSModemFrame(e)
-		}
-		return fmt.Sprintf("%8.3f s  %s  #%-4d %7.1f Hz  %.1f dB-Hz  %d bytes  %.*x...%s%s", e.StartSeconds, e.Mode.Name, e.Sequence,
-			Round(e.FreqHz, 1), e.CN0dB, len(e.Payload), previewBytes, e.Payload, When(e.Mirrored, "  mirrored"), When(e.Last, "  last"))
+		return describeFrame(e)
 	case event.Text:
 		return safetext.Line(fmt.Sprintf("<%s>%s %s%s", Sender(e.From), When(e.Echo, " (echo)"), e.Text, Signal(e.Report)))
 	case event.File:
@@ -195,6 +191,19 @@ func Describe(e event.Event) string {
 		return cmp.Or(When(e.On, "ON AIR"), "Off air")
 	}
 	return describeConnectionEvent(e)
+}
+
+// describeFrame says what a frame holds, or shows its first bytes where its protocol has no words for that.
+func describeFrame(e event.Frame) string {
+	signal := fmt.Sprintf("%7.1f Hz  %.1f dB-Hz", Round(e.FreqHz, 1), e.CN0dB)
+	held := protocols.Describe(e.Frame)
+	if held.Type == "" {
+		return fmt.Sprintf("%8.3f s  %s  #%-4d %s  %d bytes  %.*x...%s%s", e.StartSeconds, e.Mode.Name, e.Sequence,
+			signal, len(e.Payload), previewBytes, e.Payload, When(e.Mirrored, "  mirrored"), When(e.Last, "  last"))
+	}
+	return safetext.Line(fmt.Sprintf("%8.3f s  %s  %s  %s", e.StartSeconds, e.Mode.Name, signal,
+		joinFilled("  ", held.Summary, When(e.From != "", "from "+e.From), When(e.Mirrored, "mirrored"),
+			When(e.Copies > 1, fmt.Sprintf("%d copies added", e.Copies)))))
 }
 
 // Signal returns a signal report to follow a message, or "" for nil.

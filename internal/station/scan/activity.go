@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/qomodem/qomodem/internal/link/protocols"
 	"github.com/qomodem/qomodem/internal/modem"
 	"github.com/qomodem/qomodem/internal/station/event"
 )
@@ -97,7 +98,9 @@ func (a *Activity) take(f event.Frame, seconds float64) *Sender {
 
 // namesItselfLate reports whether a frame's sender names itself only after some frames, which until then make a
 // sender of their own. They may be an answer, however soon they follow another station's.
-func namesItselfLate(f event.Frame) bool { return f.Decoded && f.Kind == modem.KindHSModem }
+func namesItselfLate(f event.Frame) bool {
+	return f.Decoded && protocols.KindTraits(f.Kind).NamesSenderLate
+}
 
 // sent reports whether a frame may be the sender's, by its call sign or by its place in a transmission.
 func (s *Sender) sent(f event.Frame, seconds float64) bool {

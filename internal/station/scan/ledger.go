@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/qomodem/qomodem/internal/link/protocols"
 	"github.com/qomodem/qomodem/internal/modem"
 )
 
@@ -54,8 +55,10 @@ func (l ledger) enter(r modem.Reception) {
 	}
 }
 
-// endsOver reports whether a frame says that no other follows. HSModem's cannot.
-func endsOver(r modem.Reception) bool { return r.Decoded && r.Last && r.Kind == modem.KindLink }
+// endsOver reports whether a frame says that no other follows. One that stands alone cannot.
+func endsOver(r modem.Reception) bool {
+	return r.Decoded && r.Last && protocols.KindTraits(r.Kind).Numbered
+}
 
 // leave notes that a span is being decoded elsewhere.
 func (l ledger) leave(span Span, seconds float64) {

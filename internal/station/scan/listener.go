@@ -3,7 +3,7 @@ package scan
 import (
 	"math"
 
-	"github.com/qomodem/qomodem/internal/link/hslink"
+	"github.com/qomodem/qomodem/internal/link/protocols"
 	"github.com/qomodem/qomodem/internal/modem"
 	"github.com/qomodem/qomodem/internal/qo100/channeliser"
 )
@@ -14,7 +14,7 @@ type listener struct {
 	family   *modem.Mode
 	channel  *channeliser.Channel
 	receiver modem.Receiver
-	caller   hslink.Caller
+	caller   protocols.Caller
 	samples  []complex64
 	heard    []modem.Reception // in the latest run
 	// ending makes the next run its last, after which it has ended. If the input

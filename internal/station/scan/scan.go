@@ -1,4 +1,4 @@
-// Package scan finds the signals of our modes and of HSModem's in a wide stream, and decodes them all at once.
+// Package scan finds the signals of every link protocol in a wide stream, and decodes them all at once.
 //
 // A channeliser's survey sights the signals. Each gets a listener for every family of modes
 // that its width allows, which begins in the past and so misses nothing. The first to hear a

@@ -1,7 +1,6 @@
 package transmit
 
 import (
-	"errors"
 	"fmt"
 	"io"
 	"os"
@@ -9,28 +8,21 @@ import (
 	"time"
 
 	"github.com/qomodem/qomodem/internal/link"
-	"github.com/qomodem/qomodem/internal/link/hslink"
-	"github.com/qomodem/qomodem/internal/link/picture"
+	"github.com/qomodem/qomodem/internal/link/protocol"
+	"github.com/qomodem/qomodem/internal/link/protocols"
 	"github.com/qomodem/qomodem/internal/modem"
 )
 
-// Parcel is a file that is packed for the modes that carry one kind of frame.
-type Parcel struct{ Packed }
+// Parcel is a file that is packed for the modes of one protocol.
+type Parcel struct{ protocol.Packed }
 
 // Pack may have to compress the file, so hold no lock meanwhile.
 func Pack(file *link.File, mode *modem.Mode) (*Parcel, error) {
-	if mode.Carries != modem.KindHSModem {
-		return &Parcel{file}, nil
-	}
-	data, err := file.Contents()
+	packed, err := protocols.Of(mode).Pack(file)
 	if err != nil {
 		return nil, err
 	}
-	upload, err := hslink.NewUpload(file.Name(), data)
-	if err != nil {
-		return nil, fmt.Errorf("%s has %d bytes: %w", file.Name(), file.Size(), err)
-	}
-	return &Parcel{upload}, nil
+	return &Parcel{packed}, nil
 }
 
 // Frames returns how many frames the file takes as a transmission of its own, or 0 for a nil Parcel.
@@ -38,13 +30,7 @@ func (p *Parcel) Frames(mode *modem.Mode) int {
 	if p == nil {
 		return 0
 	}
-	switch packed := p.Packed.(type) {
-	case *link.File:
-		return packed.Frames(mode.PayloadBytes)
-	case *hslink.Upload:
-		return withStationFrames(mode, packed.Frames(mode.OpeningFrames))
-	}
-	return 0
+	return p.Packed.Frames(mode)
 }
 
 // FileAirTime returns how long a file takes as a transmission of its own, or why the mode cannot carry it.
@@ -54,8 +40,8 @@ func FileAirTime(file *link.File, mode *modem.Mode) (time.Duration, error) {
 }
 
 // LoadFile reads a file and prepares it for sending. If fit is not 0, the file must be a picture, and is
-// scaled down until it takes no longer than that. For HSModem, any picture is scaled to its limits.
-func LoadFile(path string, mode *modem.Mode, fit time.Duration, redundancy float64) (file *link.File, err error) {
+// scaled down until it takes no longer than that. A protocol may scale any picture to limits of its own.
+func LoadFile(path string, mode *modem.Mode, fit time.Duration, redundancy float64) (*link.File, error) {
 	data, err := readUpTo(path, link.MaxFileBytes+1)
 	if err != nil {
 		return nil, err
@@ -63,40 +49,11 @@ func LoadFile(path string, mode *modem.Mode, fit time.Duration, redundancy float
 	if len(data) > link.MaxFileBytes {
 		return nil, fmt.Errorf("%s is larger than the limit of %d bytes", path, link.MaxFileBytes)
 	}
-	switch name := filepath.Base(path); {
-	case mode.Carries == modem.KindHSModem:
-		file, err = prepareForHSModem(name, data, mode, fit, redundancy)
-	case fit > 0:
-		file, err = link.FitPicture(name, data, int(fit.Seconds()/mode.FrameSeconds), mode.PayloadBytes, redundancy)
-	default:
-		file, err = link.PrepareFile(name, data, redundancy)
-	}
+	file, err := protocols.Of(mode).Prepare(filepath.Base(path), data, mode, fit, redundancy)
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", path, err)
 	}
 	return file, nil
-}
-
-// prepareForHSModem gives a file that can also go in our own modes, since the mode may yet change.
-func prepareForHSModem(name string, data []byte, mode *modem.Mode, fit time.Duration, redundancy float64) (*link.File, error) {
-	maxBytes := hslink.MaxPictureBytes
-	if fit > 0 {
-		frames := int(fit.Seconds() / mode.FrameSeconds)
-		maxBytes = hslink.BodyBytesWithin(2*frames-withStationFrames(mode, frames), mode.OpeningFrames)
-	}
-	switch jpegName, jpeg, err := hslink.FitPicture(name, data, maxBytes); {
-	case err == nil:
-		name, data = jpegName, jpeg
-	case fit > 0 && !errors.Is(err, picture.ErrFormat):
-		return nil, fmt.Errorf("it cannot go in %v of %s: %w", fit, mode.Name, err)
-	case fit > 0:
-		return nil, err
-	}
-	upload, err := hslink.NewUpload(name, data)
-	if err != nil {
-		return nil, err
-	}
-	return link.PrepareFile(upload.Name(), data, redundancy)
 }
 
 // LoadPattern reads and checks a file of test pattern labels.

@@ -12,6 +12,7 @@ import (
 
 	"github.com/qomodem/qomodem/assets"
 	"github.com/qomodem/qomodem/internal/link/hslink"
+	"github.com/qomodem/qomodem/internal/link/protocols"
 	"github.com/qomodem/qomodem/internal/modem"
 )
 
@@ -63,10 +64,10 @@ func TestStationFramesFollowTheOpeningCopiesAndComeEveryFiveMinutes(t *testing.T
 	var foretold int
 	numbers, seconds, frames := stationFrames(t, "mode=hs-1200", func(setup Setup) Program {
 		mode := setup.FixedMode()
-		senders, _ := NewSenders(setup.Settings, 1)
+		senders, _ := protocols.NewSenders(setup.Operator(), 1)
 		parcel, err := loadParcel(t, "long.bin", noise(40000), mode, 0)
 		if err == nil {
-			_, err = senders.For(mode).File(parcel)
+			_, err = senders.For(mode).File(parcel.Packed)
 		}
 		if err != nil {
 			t.Fatal(err)
@@ -82,7 +83,7 @@ func TestStationFramesFollowTheOpeningCopiesAndComeEveryFiveMinutes(t *testing.T
 func TestStationFramesPrecedeAnythingButAFile(t *testing.T) {
 	mode := modem.MultimediaBeacon()
 	block := func(w *Writer) error {
-		return w.Frame(hsFrame(mode, hslink.Frame{Place: hslink.Middle, Type: hslink.TypeBinary}))
+		return w.Frame(hslink.Frame{Place: hslink.Middle, Type: hslink.TypeBinary}.In(mode))
 	}
 	for name, program := range map[string]Program{"a tone": tone, "a middle block": block} {
 		numbers, _, _ := stationFrames(t, "mode=hs-7200", func(Setup) Program { return program })
@@ -93,7 +94,7 @@ func TestStationFramesPrecedeAnythingButAFile(t *testing.T) {
 	numbers, _, _ := stationFrames(t, "mode=hs-7200", func(Setup) Program {
 		return func(w *Writer) (err error) {
 			for range mode.OpeningFrames + 1 {
-				err = errors.Join(err, w.Frame(hsFrame(mode, hslink.Frame{Place: hslink.First, Type: hslink.TypeBinary})))
+				err = errors.Join(err, w.Frame(hslink.Frame{Place: hslink.First, Type: hslink.TypeBinary}.In(mode)))
 			}
 			return err
 		}

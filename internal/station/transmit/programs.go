@@ -6,6 +6,9 @@ import (
 	"io"
 	"time"
 
+	"github.com/qomodem/qomodem/internal/link"
+	"github.com/qomodem/qomodem/internal/link/ownlink"
+	"github.com/qomodem/qomodem/internal/link/protocol"
 	"github.com/qomodem/qomodem/internal/modem"
 )
 
@@ -33,7 +36,7 @@ func Raw(mode *modem.Mode, in *bufio.Reader, sent func()) Program {
 }
 
 // Queue sends all that a sender holds. It calls sent after each frame.
-func Queue(sender Sender, mode *modem.Mode, sent func()) Program {
+func Queue(sender protocol.Sender, mode *modem.Mode, sent func()) Program {
 	return func(w *Writer) error {
 		for {
 			frame, _ := sender.Next(mode)
@@ -58,6 +61,11 @@ func Pattern(labels []byte, frames int, sent func()) Program {
 		}
 		return nil
 	}
+}
+
+// NextLinkFrame takes a frame from a sender of our own link layer. It is the last if that empties it.
+func NextLinkFrame(sender *link.Sender, mode *modem.Mode) modem.Frame {
+	return ownlink.NextFrame(sender, mode)
 }
 
 // AirTime returns how long a number of frames take.

@@ -9,6 +9,7 @@ import (
 	"time"
 	"unicode"
 
+	"github.com/qomodem/qomodem/internal/link/protocols"
 	"github.com/qomodem/qomodem/internal/modem"
 	"github.com/qomodem/qomodem/internal/qo100"
 	"github.com/qomodem/qomodem/internal/radio"
@@ -132,7 +133,8 @@ func (s Setup) WidthAdvice() string {
 	if !s.OnRadio() || s.FrequencyHz == 0 {
 		return ""
 	}
-	return qo100.WidthAdvice(dataWidthHz(s.FixedMode()))
+	mode := s.FixedMode()
+	return qo100.WidthAdvice(protocols.Of(mode).DataWidthHz(mode))
 }
 
 // RiseDB returns what low peaks add to the mean power of a mode.
@@ -141,14 +143,6 @@ func (s Setup) RiseDB(mode *modem.Mode) float64 {
 		return 0
 	}
 	return mode.LowPeakRiseDB()
-}
-
-// dataWidthHz leaves out HSModem's tuning tone, and the empty stretch between that and the data.
-func dataWidthHz(mode *modem.Mode) float64 {
-	if mode.Carries == modem.KindHSModem {
-		return (1 + mode.RollOff) * mode.SymbolRateHz
-	}
-	return mode.BandwidthHz
 }
 
 // CentreHz returns where the signal lies in a sink's stream.

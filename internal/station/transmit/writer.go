@@ -9,6 +9,8 @@ import (
 	"time"
 
 	"github.com/qomodem/qomodem/internal/dsp"
+	"github.com/qomodem/qomodem/internal/link/protocol"
+	"github.com/qomodem/qomodem/internal/link/protocols"
 	"github.com/qomodem/qomodem/internal/modem"
 	"github.com/qomodem/qomodem/internal/radio"
 )
@@ -64,7 +66,8 @@ type Writer struct {
 
 	frames             int
 	seconds            float64 // so far
-	identity           identity
+	callDueSeconds     float64
+	preceding          protocol.Preceding
 	baseband, upsample []complex64
 }
 
@@ -108,17 +111,17 @@ func (w *Writer) Frame(frame modem.Frame) (err error) {
 	if err := w.check(frame.Mode); err != nil {
 		return err
 	}
-	if !w.identity.note(frame, w.seconds, w.frames) {
-		if err := w.identifyIfDue(); err != nil {
-			return err
-		}
+	if err := w.identifyBefore(frame); err != nil {
+		return err
 	}
-	w.identity.follow(frame)
+	w.preceding = protocol.Preceding{Frame: frame}
 	if frame.Kind != modem.KindPattern {
-		if frame.Sequence = w.frames % modem.SequenceModulus; frame.Kind == modem.KindHSModem {
-			frame.Sequence = 0 // HSModem's frames have none, and come back as number 0.
+		frame.Sequence = w.frames % modem.SequenceModulus
+		if p := protocols.OfKind(frame.Kind); p != nil && !p.Traits().Numbered {
+			frame.Sequence = 0 // That is how it comes back.
 		}
-		if w.frames++; w.hooks.Sent != nil {
+		w.frames++
+		if w.hooks.Sent != nil {
 			w.hooks.Sent(frame, w.seconds)
 		}
 	}
@@ -144,19 +147,19 @@ func (w *Writer) Signal(baseband []complex64) error {
 	if err := w.write(w.modulator.Finish(nil)); err != nil { // That ends any frame before it.
 		return err
 	}
-	w.identity.hsLocked, w.riseDB = false, 0
+	w.preceding.Interrupted, w.riseDB = true, 0
 	return w.write(baseband)
 }
 
 // Tone sends a carrier at the signal's centre and mean power.
 func (w *Writer) Tone(length time.Duration) error {
 	const rampSeconds = 0.01 // Against key clicks.
-	for left := length.Seconds(); left > 0; left -= identifySeconds {
+	for left := length.Seconds(); left > 0; left -= protocol.IdentifySeconds {
 		// The call sign comes only where the tone has died away.
 		if err := w.Signal(nil); err != nil {
 			return err
 		}
-		total, block := int(min(left, identifySeconds)*w.rateHz), int(w.rateHz/blocksPerSecond)
+		total, block := int(min(left, protocol.IdentifySeconds)*w.rateHz), int(w.rateHz/blocksPerSecond)
 		for start := 0; start < total; start += block {
 			w.baseband = dsp.Resize(w.baseband, min(block, total-start))
 			for i := range w.baseband {
@@ -190,15 +193,6 @@ func (w *Writer) check(mode *modem.Mode) error {
 		w.checked = mode
 	}
 	return nil
-}
-
-func (w *Writer) identifyIfDue() error {
-	if w.seconds < w.identity.dueSeconds || w.setup.Call == "" || !w.setup.live() {
-		return nil
-	}
-	// Frames that bear the call sign move the time on by themselves.
-	w.identity.dueSeconds = w.seconds + identifySeconds
-	return w.job.Identify(w)
 }
 
 func (w *Writer) uplinkErrorHz() float64 {

@@ -7,7 +7,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/qomodem/qomodem/internal/link/hslink"
+	"github.com/qomodem/qomodem/internal/link"
 	"github.com/qomodem/qomodem/internal/link/safetext"
 	"github.com/qomodem/qomodem/internal/station/event"
 )
@@ -61,8 +61,8 @@ type bulletinRecord struct {
 	Channel  int    `json:"channel"`
 }
 
-// writeHSModemEvent writes the record of an event that only HSModem's frames give.
-func writeHSModemEvent(w io.Writer, e event.Event) error {
+// writeNews writes the record of a station's details, or of what the multimedia beacon sends.
+func writeNews(w io.Writer, e event.Event) error {
 	switch e := e.(type) {
 	case event.Operator:
 		return WriteJSON(w, operatorRecord{
@@ -97,8 +97,8 @@ func writeHSModemEvent(w io.Writer, e event.Event) error {
 	return nil
 }
 
-// describeHSModemEvent is Describe for the events that only HSModem's frames give.
-func describeHSModemEvent(e event.Event) string {
+// describeNews is Describe for the same events.
+func describeNews(e event.Event) string {
 	var lines []string
 	switch e := e.(type) {
 	case event.Operator:
@@ -111,7 +111,7 @@ func describeHSModemEvent(e event.Event) string {
 	case event.Spectrum:
 		var graph []rune
 		for levels := range slices.Chunk(e.Levels, levelsPerBar) {
-			graph = append(graph, bars[int(min(slices.Max(levels), hslink.MaxLevel))*len(bars)/(hslink.MaxLevel+1)])
+			graph = append(graph, bars[int(min(slices.Max(levels), link.MaxLevel))*len(bars)/(link.MaxLevel+1)])
 		}
 		endHz := e.FirstHz + e.StepHz*float64(len(e.Levels))
 		lines = append(lines, fmt.Sprintf("%-10s %.3f %s %.3f MHz",
@@ -135,13 +135,4 @@ func joinFilled(separator string, parts ...string) string {
 	return strings.Join(slices.DeleteFunc(parts, func(part string) bool { return part == "" }), separator)
 }
 
-func bandOf(s hslink.Spectrum) string { return cmp.Or(When(s.Wideband, "wideband"), "narrowband") }
-
-// describeHSModemFrame returns a line that says what a frame holds.
-func describeHSModemFrame(e event.Frame) string {
-	f, _ := hslink.ParseFrame(e.Payload)
-	return safetext.Line(fmt.Sprintf("%8.3f s  %s  %7.1f Hz  %.1f dB-Hz  %s",
-		e.StartSeconds, e.Mode.Name, Round(e.FreqHz, 1), e.CN0dB,
-		joinFilled("  ", f.Summary(), When(e.From != "", "from "+e.From), When(e.Mirrored, "mirrored"),
-			When(e.Copies > 1, fmt.Sprintf("%d copies added", e.Copies)))))
-}
+func bandOf(s link.Spectrum) string { return cmp.Or(When(s.Wideband, "wideband"), "narrowband") }

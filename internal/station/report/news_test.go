@@ -4,7 +4,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/qomodem/qomodem/internal/link/hslink"
+	"github.com/qomodem/qomodem/internal/link"
 	"github.com/qomodem/qomodem/internal/modem"
 	"github.com/qomodem/qomodem/internal/station/event"
 )
@@ -21,19 +21,19 @@ func TestHSModemsEventsAsTextAndJSON(t *testing.T) {
 				`"mode":"hs-7200","freq_hz":1500.2,"echo":false,"channel":0}`,
 		},
 		{
-			event.Spot{Spot: hslink.Spot{Spotter: "N0CALL", Call: "N1CALL", FreqHz: 14025e3, Time: "1200Z"}},
+			event.Spot{Spot: link.Spot{Spotter: "N0CALL", Call: "N1CALL", FreqHz: 14025e3, Time: "1200Z"}},
 			"DX de N0CALL:  14025.0 kHz  N1CALL  1200Z",
 			`{"event":"spot","kind":"dx","spotter":"N0CALL","call":"N1CALL","freq_hz":14025000,` +
 				`"comment":"","utc":"1200Z","locator":"","channel":0}`,
 		},
 		{
-			event.Spot{Spot: hslink.Spot{CW: true, Call: "N1CALL", WPM: 22, Comment: "CQ"}},
+			event.Spot{Spot: link.Spot{CW: true, Call: "N1CALL", WPM: 22, Comment: "CQ"}},
 			"CW de ?:  N1CALL  0 dB  22 wpm  CQ",
 			`{"event":"spot","kind":"cw","spotter":"","call":"N1CALL","freq_hz":0,"comment":"CQ","utc":"",` +
 				`"snr_db":0,"wpm":22,"channel":0}`,
 		},
 		{
-			event.Spectrum{Channel: 2, Spectrum: hslink.Spectrum{
+			event.Spectrum{Channel: 2, Spectrum: link.Spectrum{
 				FirstHz: 1e6, StepHz: 2e3, Levels: []uint8{0, 63, 0, 0, 0, 7},
 			}},
 			"narrowband 1.000 █▁ 1.012 MHz",
@@ -41,7 +41,7 @@ func TestHSModemsEventsAsTextAndJSON(t *testing.T) {
 				`"levels":[0,63,0,0,0,7],"channel":2}`,
 		},
 		{
-			event.Bulletin{Path: "a.blt", Bulletin: hslink.Bulletin{
+			event.Bulletin{Path: "a.blt", Bulletin: link.Bulletin{
 				Category: "B", Page: "8", Title: "263", Text: "a\n\nON AIR\x1b",
 			}},
 			"Bulletin 263, category B, page 8\n    a\n\n    ON AIR\ufffd",
