@@ -19,7 +19,7 @@ import (
 	"github.com/qomodem/qomodem/internal/station/transmit"
 )
 
-var endurance = flag.Duration("endurance", 10*time.Minute, "how much signal TestEndurance receives, such as 24h")
+var endurance = flag.Duration("endurance", 10*time.Minute, "how much signal TestLongEndurance receives, such as 24h")
 
 const (
 	bandRateHz = 4000
@@ -139,7 +139,7 @@ func measureFootprint(b *band) footprint {
 	return footprint{int(stats.HeapAlloc) - sampleBytes*cap(b.over), runtime.NumGoroutine(), len(descriptors)}
 }
 
-func TestEndurance(t *testing.T) {
+func TestLongEndurance(t *testing.T) {
 	const (
 		// Each of the 16 unfinished files that stay open has a folder, a journal and a map of its pieces.
 		unfinishedFiles, unfinishedBytes = 2 * 16, 16 * 48 << 10

@@ -177,18 +177,14 @@ func (in *input) atHome(then func(error)) {
 // followBeacon must be called in a turn.
 func (in *input) followBeacon(then func(error)) {
 	watched, busy := in.watchesBeacon, in.core.busy()
-	in.core.Retuning = watched && !busy && !in.beacon.Visiting && in.beacon.Channel == 0
-	in.tune(func(set *channels.Set) error { return set.WatchBeacon(watched, busy) }, func(err error) {
-		in.core.Retuning = false
-		then(err)
-	})
+	in.tune(func(set *channels.Set) error { return set.WatchBeacon(watched, busy) }, then)
 }
 
 // tick tells of a source that gives neither samples nor an error: a UDP port whose sender has stopped, or a driver
 // that hangs.
 func (in *input) tick() {
 	state := &in.core.Input
-	if in.watchesBeacon && state.Listening && !in.away && !in.beacon.Visiting {
+	if in.watchesBeacon && state.Listening && !in.away {
 		in.followBeacon(func(error) {}) // The status has any obstacle.
 	}
 	in.stillTicks++

@@ -36,6 +36,8 @@ func (s *Set) WatchBeacon(watched, busy bool) error {
 	case !watched:
 		b.refused, b.Obstacle = false, ""
 		return s.EndVisit()
+	case b.Visiting && busy:
+		return s.EndVisit() // It has answered a call just as the visit began.
 	case !b.refused && !b.Visiting:
 		b.Obstacle = s.reachBeacon(busy)
 	}
