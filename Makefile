@@ -9,27 +9,23 @@ export CGO_CFLAGS ?= -O2 -g -D__cgo_undefined__2=__builtin_abort
 PREFIX ?= /usr/local
 DESTDIR ?=
 
-# Packages whose tests play sound in real time. They run alone, since a busy
-# machine makes gaps in a virtual cable.
-REAL_TIME_PACKAGES := ./cmd/... ./internal/radio/...
+# Packages that start goroutines or are used from several. They are tested only under the race detector.
+CONCURRENT := ./gui ./internal/view/... ./internal/station/... ./internal/link/kiss ./internal/link/vara ./internal/port/...
 
-# Packages that start goroutines or are used from several, and so are tested
-# again under the race detector. internal/radio is tested only under it.
-RACE_PACKAGES := ./gui $(addprefix ./internal/,sim link/kiss link/vara station station/transmit station/loopback station/monitor view/desk view/logbook)
+# Packages whose tests mostly sleep, since they play sound or run a fake radio in real time.
+PROGRAMS := ./cmd/...
+RADIOS := ./internal/radio/...
 
 # Arithmetic with no goroutines, which the race detector would slow tenfold. Its callers are still watched.
-ARITHMETIC := $(addprefix github.com/qomodem/qomodem/,apsk ldpc pilots legacy/... internal/dsp/... internal/demod/... internal/fec/...)
-ARITHMETIC += $(addprefix github.com/qomodem/qomodem/internal/,modem/hsmodem sim/channel sim/transponder qo100/channeliser qo100/downconv)
-ARITHMETIC += github.com/klauspost/... github.com/go-text/... github.com/srwiley/... golang.org/x/image/... gonum.org/...
-RACE := -race $(patsubst %,-gcflags=%=-race=false,$(ARITHMETIC))
+ARITHMETIC := $(addprefix github.com/qomodem/qomodem/,apsk ldpc pilots legacy/... $(addprefix internal/,\
+	dsp/... demod/... fec/... modem/hsmodem modem/classify qo100/... radio/pcm link/erasure link/picture \
+	sim/channel sim/satgen sim/transponder))
+ARITHMETIC += math/... image/... compress/... hash/... sort golang.org/x/image/... gonum.org/...
+ARITHMETIC += github.com/klauspost/... github.com/go-text/... github.com/srwiley/...
+RACE := -race $(patsubst %,'-gcflags=%=-race=false -d=checkptr=0',$(ARITHMETIC))
 
-# Long computations, which take no path between goroutines that shorter tests miss.
-NOT_RACED := HoweverStrong|GuideTakes|OtherSatellites|FollowsAFade|StepDown|UplinkIsFound|StaleError|FiveMinutes|TheReference|ChainLosesAll
-NOT_RACED := $(NOT_RACED)|EveryPageFits|OpensAsItWasLeft|ThemeChanges|EscCloses|SettingsShow|SignalControls|APhotograph
-NOT_RACED := $(NOT_RACED)|RealRecordingAsks|SettingsKeep|AltAndADigit|Endurance|WeakEcho
-NOT_RACED := $(NOT_RACED)|ALabelLeads|FullBandSays|PictureBuildsUp|FlatOutFills|GuideShows|FaultySettings|ReceivedHTML|ProblemLeaves
-NOT_RACED := $(NOT_RACED)|AMinimised|IsFlagged|SelectedChat|TheLogFills|LowPeaksStay|PlotCopes|OwnBeaconFills|ComesBackAndStop|StopEndsAConn
-NOT_RACED := $(NOT_RACED)|ScanningStation|NarrowSegment|WithLowPeaks|Steepest|CannotBeSaved|UnlessTold|ConnectionKeeps|HostThatLeaves
+# make lint runs go vet.
+QUICK := -vet=off -skip '^TestLong'
 
 # The systems that make cross builds the command line for.
 PLATFORMS ?= linux/arm64 windows/amd64 darwin/arm64 darwin/amd64
@@ -43,7 +39,8 @@ FUZZTIME ?= 2m
 BUILD = $(GO) build -ldflags '-X github.com/qomodem/qomodem/internal/cli/version.linkedStamp=$(shell scripts/stamp)'
 INSTALL = PREFIX='$(PREFIX)' DESTDIR='$(DESTDIR)' packaging/install
 
-.PHONY: build cli run install install-cli uninstall deb cross windows windows-programs test-windows test lint bench fuzz figures clean
+.PHONY: build cli run install install-cli uninstall deb cross windows windows-programs test-windows lint bench fuzz figures clean
+.PHONY: test test-real-time test-concurrent test-arithmetic test-long
 
 # Builds both programs into bin/.
 build: cli
@@ -109,16 +106,27 @@ test-windows: windows
 	@scripts/install-packages wine
 	$(GO) test -count 1 -v ./packaging/windows -installer $(CURDIR)/dist/qomodem-setup.exe
 
-# The build comes first so that the window's libraries compile on every core.
+# The build comes first so that the window's libraries compile on every core. Then three groups run at once, and the
+# less a group minds waiting, the nicer it is: the arithmetic takes only the time that the others sleep through.
 test:
 	@scripts/install-packages build window test
 	$(GO) build ./...
-	$(GO) test $$($(GO) list ./... | grep -vxF "$$($(GO) list $(REAL_TIME_PACKAGES))")
-	CGO_ENABLED=1 $(GO) test $(RACE) -skip '$(NOT_RACED)' $(RACE_PACKAGES)
-	CGO_ENABLED=1 $(GO) test $(RACE) -run 'Live|NeitherCores' ./internal/station/scan
-	$(GO) test -p 1 ./cmd/...
-	CGO_ENABLED=1 $(GO) test $(RACE) ./internal/radio/audio
-	CGO_ENABLED=1 $(GO) test -p 2 $(RACE) $$($(GO) list ./internal/radio/... | grep -v /audio$$)
+	@$(MAKE) --no-print-directory --keep-going -j 3 test-real-time test-concurrent test-arithmetic
+
+test-real-time:
+	$(GO) test $(QUICK) -p 1 $(PROGRAMS)
+	@CGO_ENABLED=1 $(GO) test $(QUICK) $(RACE) -p 3 $(RADIOS)
+
+test-concurrent:
+	@CGO_ENABLED=1 nice -n 10 $(GO) test $(QUICK) $(RACE) $(CONCURRENT)
+
+test-arithmetic:
+	@nice -n 19 $(GO) test $(QUICK) $$($(GO) list ./... | grep -vxF "$$($(GO) list $(PROGRAMS) $(RADIOS) $(CONCURRENT))")
+
+# The statistical runs, which make test leaves out.
+test-long:
+	@scripts/install-packages build window test
+	$(GO) test -vet=off -run '^TestLong' $$(grep -rl --include '*_test.go' '^func TestLong' . | xargs dirname | sort -u)
 
 lint:
 	@scripts/install-packages build window
