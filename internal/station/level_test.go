@@ -54,7 +54,7 @@ func TestALoudStationIsAtTheBeaconsLevelByItsSecondLine(t *testing.T) {
 	want("still unheld", 1, 2)
 }
 
-func TestALoudFileIsLoweredWithoutLosingAFrame(t *testing.T) {
+func TestLongALoudFileIsLoweredWithoutLosingAFrame(t *testing.T) {
 	t.Parallel()
 	b, _ := newDishBench(t, simulated.DishConfig{CN0dB: beaconCN0dB + 4, Seed: 2}, func(s *settings.Settings) {
 		s.Transmit.LowPeak, s.Mode = true, "auto"

@@ -66,7 +66,7 @@ func stranger(t *testing.T, hz float64, on func() bool) func([]complex64, float6
 	}
 }
 
-func TestTheUplinkIsFoundAndHeld(t *testing.T) {
+func TestLongTheUplinkIsFoundAndHeld(t *testing.T) {
 	for _, c := range []struct {
 		mode           string
 		ppm, driftHzPS float64
@@ -119,7 +119,7 @@ func TestTheUplinkIsFoundAndHeld(t *testing.T) {
 	}
 }
 
-func TestAStaleErrorIsWorkedOffWithoutLosingAFrame(t *testing.T) {
+func TestLongAStaleErrorIsWorkedOffWithoutLosingAFrame(t *testing.T) {
 	t.Parallel()
 	b, _ := newDishBench(t, simulated.DishConfig{CN0dB: 51.5, UplinkErrorHz: 30_150, UplinkDriftHzPerS: 5, Seed: 2}, func(s *settings.Settings) {
 		s.Mode, s.Transmit.UplinkErrorHz, s.Transmit.HoldLevel = "64qam-12k", new(30_000.0), false
@@ -132,7 +132,7 @@ func TestAStaleErrorIsWorkedOffWithoutLosingAFrame(t *testing.T) {
 	}
 }
 
-func TestAWeakEchoIsFoundAndAMissingOneChangesNothing(t *testing.T) {
+func TestLongAWeakEchoIsFoundAndAMissingOneChangesNothing(t *testing.T) {
 	t.Parallel()
 	b, dish := newDishBench(t, simulated.DishConfig{CN0dB: 10, UplinkErrorHz: -41e3, Seed: 3}, nil, nil)
 	must(t, b.do(api.FindUplink{}))
