@@ -41,7 +41,7 @@ var promised = map[string]struct {
 	"fsk19200-ax25": {9.5, 10},
 }
 
-func TestEveryModeGetsNineFramesInTenAtItsPromisedLevel(t *testing.T) {
+func TestLongEveryModeGetsNineFramesInTenAtItsPromisedLevel(t *testing.T) {
 	for _, mode := range legacy.Modes() {
 		t.Run(mode.Name, func(t *testing.T) {
 			t.Parallel()
@@ -49,14 +49,15 @@ func TestEveryModeGetsNineFramesInTenAtItsPromisedLevel(t *testing.T) {
 			if !ok {
 				t.Fatal("the mode has no promised level")
 			}
-			if got := errorsAt(t, sim.Satellite{Mode: row(t, mode.Name), BatchFrames: p.frames / 2}, p.levelDB, p.frames); 10*got.Errors > got.Frames || got.Wrong > 0 {
+			got := errorsAt(t, sim.Satellite{Mode: row(t, mode.Name), BatchFrames: p.frames / 2}, p.levelDB, p.frames)
+			if 10*got.Errors > got.Frames || got.Wrong > 0 {
 				t.Errorf("%+v", got)
 			}
 		})
 	}
 }
 
-func TestALoneFrameSurvivesDriftAndAWrongSymbolRate(t *testing.T) {
+func TestLongALoneFrameSurvivesDriftAndAWrongSymbolRate(t *testing.T) {
 	for _, mode := range legacy.Modes() {
 		if mode.SymbolRateHz < 1200 {
 			continue
@@ -64,8 +65,11 @@ func TestALoneFrameSurvivesDriftAndAWrongSymbolRate(t *testing.T) {
 		t.Run(mode.Name, func(t *testing.T) {
 			t.Parallel()
 			for _, sign := range []float64{1, -1} {
-				impairments := channel.Config{OffsetHz: 2500, DriftHzPerS: 150 * sign, ClockPPM: 20000 * sign, Mirror: sign < 0}
-				if got := errorsAt(t, sim.Satellite{Mode: row(t, mode.Name), BatchFrames: 1, Channel: impairments}, promised[mode.Name].levelDB+2, 3); got.Errors+got.Wrong > 0 {
+				impairments := channel.Config{
+					OffsetHz: 2500, DriftHzPerS: 150 * sign, ClockPPM: 20000 * sign, Mirror: sign < 0,
+				}
+				satellite := sim.Satellite{Mode: row(t, mode.Name), BatchFrames: 1, Channel: impairments}
+				if got := errorsAt(t, satellite, promised[mode.Name].levelDB+2, 3); got.Errors+got.Wrong > 0 {
 					t.Errorf("%+v: %+v", impairments, got)
 				}
 			}
@@ -82,15 +86,22 @@ func newReceiver(tb testing.TB, mode *format.Mode, rateHz float64, audio bool) f
 	return receiver
 }
 
-func TestNoiseGivesNoFrame(t *testing.T) {
+func TestSamplesThatAreNotNumbersGiveNoFrame(t *testing.T) { checkNoise(t, 2) }
+
+func TestLongNoiseGivesNoFrame(t *testing.T) { checkNoise(t, *noiseSeconds) }
+
+// checkNoise gives every mode noise, with one sample that is not a number a quarter of the way through.
+func checkNoise(t *testing.T, seconds int) {
 	for _, mode := range legacy.Modes() {
 		t.Run(mode.Name, func(t *testing.T) {
 			t.Parallel()
 			rateHz := 4 * mode.BandwidthHz
-			receiver, noise, block := newReceiver(t, mode, rateHz, false), channel.NewNoise(1), make([]complex64, int(rateHz))
-			for second := range *noiseSeconds {
+			receiver := newReceiver(t, mode, rateHz, false)
+			noise, block := channel.NewNoise(1), make([]complex64, int(rateHz))
+			for second := range seconds {
 				clear(block)
-				if noise.Add(block, 1); second == 5 {
+				noise.Add(block, 1)
+				if second == seconds/4 {
 					block[7] = complex(float32(math.NaN()), float32(math.Inf(1)))
 				}
 				if frames := receiver.Process(block); len(frames) > 0 {

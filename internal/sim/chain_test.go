@@ -63,7 +63,11 @@ func TestChainRefusesWhatCannotRun(t *testing.T) {
 	}
 }
 
-func TestAMirroredSignalIsReceivedHoweverStrong(t *testing.T) {
+func TestAMirroredSignalIsReceivedHoweverStrong(t *testing.T) { checkMirrored(t, 1, 1) }
+
+func TestLongAMirroredSignalIsReceivedHoweverStrong(t *testing.T) { checkMirrored(t, 4, 2) }
+
+func checkMirrored(t *testing.T, frames int, seed uint64) {
 	for _, name := range []string{"32apsk", "qpsk-2k4", "64qam-12k"} {
 		mode, err := modem.ByName(name)
 		if err != nil {
@@ -73,7 +77,8 @@ func TestAMirroredSignalIsReceivedHoweverStrong(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		for _, point := range mustSweep(t, experiment, Options{Levels: []float64{65, 95}, MaxFrames: 5, Seed: 1}).Points {
+		options := Options{Levels: []float64{65, 95}, MaxFrames: frames, Seed: seed}
+		for _, point := range mustSweep(t, experiment, options).Points {
 			if point.Errors > 0 {
 				t.Errorf("%s: %+v", name, point)
 			}

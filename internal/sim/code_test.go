@@ -15,15 +15,20 @@ func codeErrors(t *testing.T, code *ldpc.Code, iterative bool, esN0dB float64, f
 	if err != nil {
 		t.Fatal(err)
 	}
-	curve, err := Sweep(t.Context(), experiment, Options{Levels: []float64{esN0dB}, MaxFrames: frames, Seed: 1})
-	if err != nil {
-		t.Fatal(err)
+	return mustSweep(t, experiment, Options{Levels: []float64{esN0dB}, MaxFrames: frames, Seed: 1}).Points[0].Errors
+}
+
+func TestCodeAloneLosesAllOrNothingFarFromTheThreshold(t *testing.T) {
+	if errors := codeErrors(t, nil, true, 16.5, codeBatchFrames); errors != 0 {
+		t.Errorf("%d errors above the threshold", errors)
 	}
-	return curve.Points[0].Errors
+	if errors := codeErrors(t, nil, false, 13, codeBatchFrames); errors != codeBatchFrames {
+		t.Errorf("%d errors in %d frames below the threshold", errors, codeBatchFrames)
+	}
 }
 
 // Its designer measured a frame error rate of 3.9e-2 at this level with AFF3CT.
-func TestSimulatorReproducesTheReferenceCode(t *testing.T) {
+func TestLongSimulatorReproducesTheReferenceCode(t *testing.T) {
 	file, err := os.Open(testkit.Recording(t, "apsk/reference-3-27.alist"))
 	if err != nil {
 		t.Fatal(err)
@@ -38,7 +43,7 @@ func TestSimulatorReproducesTheReferenceCode(t *testing.T) {
 	}
 }
 
-func TestOurCodeBeatsTheReference(t *testing.T) {
+func TestLongOurCodeBeatsTheReference(t *testing.T) {
 	// The reference loses about 78 of these; 2 would be a rate of 1e-3.
 	if errors := codeErrors(t, nil, true, 15.68, 2000); errors > 2 {
 		t.Errorf("%d errors in 2000 frames", errors)

@@ -96,7 +96,7 @@ func TestAFSKBesideDireWolfOnRecordings(t *testing.T) {
 	}
 }
 
-func TestAFSKBesideDireWolf(t *testing.T) {
+func TestLongAFSKBesideDireWolf(t *testing.T) {
 	needDireWolf(t)
 	senders, frames := afskSenders, *afskFrames
 	if frames == 0 {

@@ -101,7 +101,7 @@ func TestAnyCleanFrameComesThrough(t *testing.T) {
 
 // Among these errors are ones that add and drop stuffed bits, fake flags and
 // aborts, and spoil the flag that two frames share.
-func TestOneWeakErrorIsRepairedAlmostAnywhere(t *testing.T) {
+func TestLongOneWeakErrorIsRepairedAlmostAnywhere(t *testing.T) {
 	random := rand.New(rand.NewPCG(4, 4))
 	for _, v := range variants {
 		sent := randomFrames(random, 2, 100)

@@ -21,7 +21,7 @@ import (
 var fskAtestFrames = flag.Int("fsk-atest", 0, "frames for each point of the full comparison of FSK with Dire Wolf")
 
 // Without -fsk-atest, a few scenes are compared at one level.
-func TestFSKBesideDireWolf(t *testing.T) {
+func TestLongFSKBesideDireWolf(t *testing.T) {
 	needDireWolf(t)
 	for _, scene := range fskScenes {
 		if scene.radio.WidthHz == 0 || scene.line != nil {

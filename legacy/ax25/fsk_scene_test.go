@@ -33,6 +33,8 @@ type fskScene struct {
 	highPassHz, hissDB float64
 	// text makes the frames printable, as they must be for Dire Wolf to repair them.
 	text bool
+	// quick marks the scenes that stand for the others in the short tests.
+	quick bool
 }
 
 func (s fskScene) filled() fskScene {
@@ -134,23 +136,23 @@ var fskScenes = []fskScene{
 	{name: "3400 Hz", ebN0dB: 9.5, deviationHz: 3400},
 	{name: "4800 Hz", ebN0dB: 9.5, deviationHz: 4800},
 	{name: "5400 Hz", ebN0dB: 9.5, deviationHz: 5400},
-	{name: "BT 0.3", ebN0dB: 13, bt: 0.3},
+	{name: "BT 0.3", quick: true, ebN0dB: 13, bt: 0.3},
 	{name: "unshaped", ebN0dB: 9.5, bt: 5, deviationHz: 3000},
 	{name: "off tune", ebN0dB: 9.5, path: channel.Config{OffsetHz: -11000, DriftHzPerS: 200, ClockPPM: -20000}},
 	{name: "phase noise", ebN0dB: 11, path: channel.Config{LinewidthHz: 30}},
 	{name: "bursts", ebN0dB: 9.5, keyedFlags: 8},
 	{
-		name: "bursts, off tune", ebN0dB: 9.5, keyedFlags: 8, deviationHz: 2700,
+		name: "bursts, off tune", quick: true, ebN0dB: 9.5, keyedFlags: 8, deviationHz: 2700,
 		path: channel.Config{OffsetHz: 8000, DriftHzPerS: -150, ClockPPM: 11250},
 	},
 	{name: "one flag", ebN0dB: 11, keyedFlags: 1, runInBits: 18},
 	{name: "two flags", ebN0dB: 11, keyedFlags: 2},
-	{name: "one flag, unscrambled", ebN0dB: 11, keyedFlags: 1, line: satgen.NRZI},
+	{name: "one flag, unscrambled", quick: true, ebN0dB: 11, keyedFlags: 1, line: satgen.NRZI},
 	{name: "long flags, unscrambled", ebN0dB: 9.5, keyedFlags: 100, line: satgen.NRZI, deviationHz: 3000},
 	{name: "ten bytes", ebN0dB: 14, keyedFlags: 4, frameBytes: 10},
 	{
-		name: "1200 baud, 2000 Hz", mode: FSK1200, ebN0dB: 13, deviationHz: 2000, keyedFlags: 30, line: satgen.NRZI,
-		path: channel.Config{SampleRateHz: 12000},
+		name: "1200 baud, 2000 Hz", quick: true, mode: FSK1200, ebN0dB: 13, deviationHz: 2000, keyedFlags: 30,
+		line: satgen.NRZI, path: channel.Config{SampleRateHz: 12000},
 	},
 	{
 		name: "1200 baud, Doppler", mode: FSK1200, ebN0dB: 10, deviationHz: 600,
@@ -158,7 +160,7 @@ var fskScenes = []fskScene{
 	},
 	{name: "flat", ebN0dB: 10, radio: flatRadio},
 	{name: "flat, 3000 Hz", ebN0dB: 10, deviationHz: 3000, radio: channel.FMRadio{WidthHz: 15000}},
-	{name: "flat, 4800 Hz", ebN0dB: 12, deviationHz: 4800, radio: channel.FMRadio{WidthHz: 20000}},
+	{name: "flat, 4800 Hz", quick: true, ebN0dB: 12, deviationHz: 4800, radio: channel.FMRadio{WidthHz: 20000}},
 	{name: "flat, wide radio", ebN0dB: 13, radio: channel.FMRadio{WidthHz: 25000}},
 	{name: "flat, off tune", ebN0dB: 12, radio: flatRadio, path: channel.Config{OffsetHz: 1500, Mirror: true}},
 	{name: "flat, bursts", ebN0dB: 11, radio: flatRadio, keyedFlags: 8},
@@ -167,13 +169,13 @@ var fskScenes = []fskScene{
 	{name: "hiss", ebN0dB: 40, radio: flatRadio, hissDB: 7},
 	{name: "75 µs", ebN0dB: 11, radio: channel.FMRadio{WidthHz: 12000, DeemphasisSeconds: 75e-6}},
 	{name: "750 µs", ebN0dB: 11, radio: voiceRadio},
-	{name: "750 µs, bursts", ebN0dB: 12, radio: voiceRadio, keyedFlags: 8},
+	{name: "750 µs, bursts", quick: true, ebN0dB: 12, radio: voiceRadio, keyedFlags: 8},
 	{
 		name: "20 Hz high-pass, bursts", ebN0dB: 12, radio: flatRadio, highPassHz: 20, keyedFlags: 8,
 		path: channel.Config{OffsetHz: 1000},
 	},
-	{name: "300 Hz high-pass", ebN0dB: 13, radio: flatRadio, highPassHz: 300},
-	{name: "1200 baud, flat", mode: FSK1200, ebN0dB: 16, deviationHz: 600, radio: channel.FMRadio{WidthHz: 6000}},
+	{name: "300 Hz high-pass", quick: true, ebN0dB: 13, radio: flatRadio, highPassHz: 300},
+	{name: "1200 baud, flat", quick: true, mode: FSK1200, ebN0dB: 16, deviationHz: 600, radio: channel.FMRadio{WidthHz: 6000}},
 	{name: "1200 baud, 450 Hz", mode: FSK1200, ebN0dB: 16, deviationHz: 450, radio: channel.FMRadio{WidthHz: 6000}},
 	{name: "1200 baud, 900 Hz", mode: FSK1200, ebN0dB: 16, deviationHz: 900, radio: channel.FMRadio{WidthHz: 6000}},
 	{name: "1200 baud, wide radio", mode: FSK1200, ebN0dB: 17, deviationHz: 2000, radio: flatRadio},

@@ -68,8 +68,15 @@ func TestFSKRecordings(t *testing.T) {
 	}
 }
 
-func TestFSKScenes(t *testing.T) {
+func TestFSKScenes(t *testing.T) { checkFSKScenes(t, true) }
+
+func TestLongFSKScenes(t *testing.T) { checkFSKScenes(t, false) }
+
+func checkFSKScenes(t *testing.T, quick bool) {
 	for _, scene := range fskScenes {
+		if scene.quick != quick {
+			continue
+		}
 		t.Run(scene.name, func(t *testing.T) {
 			input, sent := scene.make(t, 10**scale)
 			got := scene.hear(t, input, sent)

@@ -59,7 +59,7 @@ func TestSensitivity(t *testing.T) {
 	}
 }
 
-func TestWrongFramesAreRare(t *testing.T) {
+func TestLongWrongFramesAreRare(t *testing.T) {
 	for _, v := range variants {
 		t.Run(v.name, func(t *testing.T) {
 			for _, ebN0dB := range []float64{4.5, 5, 5.5, 6} {

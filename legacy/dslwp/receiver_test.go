@@ -28,6 +28,9 @@ var benches = []bench{{halfRate, Baud250, satgen.DSLWP250[0]}, {quarterRate, Bau
 
 const testRateHz = 4000
 
+// nearSearchHz spares the tests of what follows a marker most of the search, which is the greater part of the cost.
+const nearSearchHz = 100
+
 func seeded(seed uint64) *rand.Rand { return rand.New(rand.NewPCG(seed, 4)) }
 
 // firstMarker is the time of a generator's first marker.
@@ -62,6 +65,12 @@ func (b bench) run(tb testing.TB, config format.Config, samples []complex64, blo
 func (b bench) hear(tb testing.TB, samples []complex64) []format.Frame {
 	tb.Helper()
 	frames, _ := b.run(tb, format.Config{SampleRateHz: testRateHz}, samples, 4096)
+	return frames
+}
+
+func (b bench) hearNear(tb testing.TB, samples []complex64) []format.Frame {
+	tb.Helper()
+	frames, _ := b.run(tb, format.Config{SampleRateHz: testRateHz, SearchHz: nearSearchHz}, samples, 4096)
 	return frames
 }
 
@@ -113,62 +122,75 @@ func TestRecordings(t *testing.T) {
 	}
 }
 
-func TestImpairments(t *testing.T) {
-	for _, b := range benches {
-		first, second := b.firstMarker(), b.firstMarker()+b.frameSeconds()
-		for name, c := range map[string]struct {
-			config channel.Config
-			harm   func([]complex64)
-		}{
-			"weak":           {config: channel.Config{CN0dB: 23, OffsetHz: -1234}},
-			"noiseless":      {config: channel.Config{CN0dB: math.Inf(1), GainDB: -120}},
-			"mirrored":       {config: channel.Config{CN0dB: 24, OffsetHz: 700, Mirror: true, DriftHzPerS: 1}},
-			"audio":          {config: channel.Config{CN0dB: 24, OffsetHz: 900, Real: true}},
-			"drift":          {config: channel.Config{CN0dB: 24, DriftHzPerS: -3.1, ClockPPM: 400}},
-			"wander":         {config: channel.Config{CN0dB: 28, WanderHz: 1, LevelWanderDB: 2, ClockPPM: -700}},
-			"steps":          {channel.Config{CN0dB: 24}, func(x []complex64) { step(x, 7, 15); step(x, 20, -12); step(x, 26, 15) }},
-			"strong steps":   {channel.Config{CN0dB: 50}, func(x []complex64) { step(x, 7, -15); step(x, 20, 12) }},
-			"fade":           {channel.Config{CN0dB: 30}, func(x []complex64) { silence(x, 6, 0.5) }},
-			"switched off":   {channel.Config{CN0dB: 30}, func(x []complex64) { clear(x[len(x)-testRateHz/6:]) }},
-			"no marker 1":    {channel.Config{CN0dB: 25}, func(x []complex64) { silence(x, first, b.marker.Seconds()) }},
-			"no marker 2":    {channel.Config{CN0dB: 25}, func(x []complex64) { silence(x, second, b.marker.Seconds()) }},
-			"beside a whine": {config: channel.Config{CN0dB: 26, Carriers: []channel.Carrier{{OffsetHz: 900, LevelDB: 20}}}},
-		} {
-			t.Run(b.mode.Name+"/"+name, func(t *testing.T) {
-				signal, sent := b.generator.Burst(seeded(1), testRateHz, 2)
-				if c.harm != nil {
-					c.harm(signal)
-				}
-				frames, _ := b.run(t, format.Config{SampleRateHz: testRateHz, Real: c.config.Real}, pass(t, c.config, signal), 4096)
-				wantFrames(t, frames, sent)
-				wantNear(t, "the frequency", frames[0].FreqHz, c.config.OffsetHz+first*c.config.DriftHzPerS, 3)
-			})
-		}
+// The two modes share their receiver, and the faster one costs twice as much to search.
+func TestImpairments(t *testing.T) { benches[0].checkImpairments(t) }
+
+func TestLongImpairmentsAt500Baud(t *testing.T) { benches[1].checkImpairments(t) }
+
+func (b bench) checkImpairments(t *testing.T) {
+	first, second := b.firstMarker(), b.firstMarker()+b.frameSeconds()
+	whine := []channel.Carrier{{OffsetHz: 900, LevelDB: 20}}
+	for name, c := range map[string]struct {
+		config channel.Config
+		harm   func([]complex64)
+	}{
+		"weak":           {config: channel.Config{CN0dB: 23, OffsetHz: -1234}},
+		"noiseless":      {config: channel.Config{CN0dB: math.Inf(1), GainDB: -120}},
+		"mirrored":       {config: channel.Config{CN0dB: 24, OffsetHz: 700, Mirror: true, DriftHzPerS: 1}},
+		"audio":          {config: channel.Config{CN0dB: 24, OffsetHz: 900, Real: true}},
+		"drift":          {config: channel.Config{CN0dB: 24, DriftHzPerS: -3.1, ClockPPM: 400}},
+		"wander":         {config: channel.Config{CN0dB: 28, WanderHz: 1, LevelWanderDB: 2, ClockPPM: -700}},
+		"beside a whine": {config: channel.Config{CN0dB: 26, Carriers: whine}},
+
+		"steps": {channel.Config{CN0dB: 24}, func(x []complex64) { step(x, 7, 15); step(x, 20, -12); step(x, 26, 15) }},
+
+		"strong steps": {channel.Config{CN0dB: 50}, func(x []complex64) { step(x, 7, -15); step(x, 20, 12) }},
+		"fade":         {channel.Config{CN0dB: 30}, func(x []complex64) { silence(x, 6, 0.5) }},
+		"switched off": {channel.Config{CN0dB: 30}, func(x []complex64) { clear(x[len(x)-testRateHz/6:]) }},
+		"no marker 1":  {channel.Config{CN0dB: 25}, func(x []complex64) { silence(x, first, b.marker.Seconds()) }},
+		"no marker 2":  {channel.Config{CN0dB: 25}, func(x []complex64) { silence(x, second, b.marker.Seconds()) }},
+	} {
+		t.Run(name, func(t *testing.T) {
+			signal, sent := b.generator.Burst(seeded(1), testRateHz, 2)
+			if c.harm != nil {
+				c.harm(signal)
+			}
+			config := format.Config{SampleRateHz: testRateHz, Real: c.config.Real}
+			if c.harm != nil {
+				config.SearchHz = nearSearchHz
+			}
+			frames, _ := b.run(t, config, pass(t, c.config, signal), 4096)
+			wantFrames(t, frames, sent)
+			wantNear(t, "the frequency", frames[0].FreqHz, c.config.OffsetHz+first*c.config.DriftHzPerS, 3)
+		})
 	}
 }
 
+func TestCutCodeword(t *testing.T) { benches[0].checkCutCodeword(t) }
+
+func TestLongCutCodewordAt500Baud(t *testing.T) { benches[1].checkCutCodeword(t) }
+
 // The first codeword is cut by an odd number of symbols, and the second ends with the input.
-func TestCutCodeword(t *testing.T) {
-	for _, b := range benches {
-		for _, c := range []struct {
-			cn0dB float64
-			cut   int
-		}{{25, 43}, {45, 43}, {45, 50}} {
-			_, sent := b.generator.Burst(seeded(2), b.baud, 2)
-			bits := gmsk.Precode(satgen.DSLWPBits(b.marker, b.code, sent[0]))
-			bits = slices.Concat(fec.Randomiser(100), bits[:len(bits)-c.cut], gmsk.Precode(satgen.DSLWPBits(b.marker, b.code, sent[1])))
-			wantFrames(t, b.hear(t, pass(t, channel.Config{CN0dB: c.cn0dB}, gmsk.Modulate(bits, b.baud, testRateHz))), sent)
-		}
+func (b bench) checkCutCodeword(t *testing.T) {
+	_, sent := b.generator.Burst(seeded(2), b.baud, 2)
+	first := gmsk.Precode(satgen.DSLWPBits(b.marker, b.code, sent[0]))
+	second := gmsk.Precode(satgen.DSLWPBits(b.marker, b.code, sent[1]))
+	for _, c := range []struct {
+		cn0dB float64
+		cut   int
+	}{{25, 43}, {45, 43}, {45, 50}} {
+		signal := gmsk.Modulate(slices.Concat(fec.Randomiser(100), first[:len(first)-c.cut], second), b.baud, testRateHz)
+		wantFrames(t, b.hearNear(t, pass(t, channel.Config{CN0dB: c.cn0dB}, signal)), sent)
 	}
 }
 
 // Some bits are beyond repair when the end of a codeword is lost.
-func TestLostEndGivesNoWrongFrame(t *testing.T) {
+func TestLongLostEndGivesNoWrongFrame(t *testing.T) {
 	for _, b := range benches {
 		for seed := range uint64(4) {
 			signal, sent := b.generator.Burst(seeded(seed), testRateHz, 1)
 			clear(signal[len(signal)-int(seed+2)*testRateHz/8:])
-			if frames := b.hear(t, pass(t, channel.Config{CN0dB: 30, Seed: seed}, signal)); len(frames) > 0 {
+			if frames := b.hearNear(t, pass(t, channel.Config{CN0dB: 30, Seed: seed}, signal)); len(frames) > 0 {
 				wantFrames(t, frames, sent)
 			}
 		}
@@ -212,20 +234,27 @@ func TestInputsAndBlockSizes(t *testing.T) {
 	}
 }
 
-func TestNothingFromNoiseOrSilence(t *testing.T) {
+func TestLongNothingFromNoiseAfterSilence(t *testing.T) {
 	for _, b := range benches {
 		samples := make([]complex64, 120*testRateHz)
 		channel.NewNoise(1).Add(samples[20*testRateHz:], 1)
-		if frames, state := b.run(t, format.Config{SampleRateHz: testRateHz}, samples, 4096); len(frames) > 0 || state.Locked {
+		frames, state := b.run(t, format.Config{SampleRateHz: testRateHz}, samples, 4096)
+		if len(frames) > 0 || state.Locked {
 			t.Errorf("%s: %d frames, locked %t", b.mode.Name, len(frames), state.Locked)
 		}
-		if b.decodeBaseband(make([]complex64, samplesPerSymbol*(b.frameSymbols()+2*padSymbols)), newCodewordDecoder(b.waveform)) != nil {
+	}
+}
+
+func TestSilenceIsNoCodeword(t *testing.T) {
+	for _, b := range benches {
+		baseband := make([]complex64, samplesPerSymbol*(b.frameSymbols()+2*padSymbols))
+		if b.decodeBaseband(baseband, newCodewordDecoder(b.waveform)) != nil {
 			t.Errorf("%s: a frame from silence", b.mode.Name)
 		}
 	}
 }
 
-func TestThreshold(t *testing.T) {
+func TestLongThreshold(t *testing.T) {
 	for _, b := range benches {
 		signal, sent := b.generator.Burst(seeded(6), testRateHz, 20)
 		frames := b.hear(t, pass(t, channel.Config{CN0dB: b.mode.ThresholdCN0dB, OffsetHz: 77}, signal))

@@ -23,11 +23,11 @@ func trial(b burst, rateHz float64, seed int) (burst, []complex64) {
 	return b, x
 }
 
-// TestSensitivity counts how often the greatest peak is the marker. With D. Estévez's
+// TestLongSensitivity counts how often the greatest peak is the marker. With D. Estévez's
 // dslwp_gmsk.py that is 21 %, 53 % and 88 % at 18, 20 and 22 dB-Hz, for 250 baud at 2 kHz.
 //
 //	go test ./internal/demod/gmsk -run Sensitivity -v -trials 1000
-func TestSensitivity(t *testing.T) {
+func TestLongSensitivity(t *testing.T) {
 	for _, c := range []struct {
 		burst
 		rateHz, least float64
@@ -54,7 +54,7 @@ func TestSensitivity(t *testing.T) {
 	}
 }
 
-func TestCN0(t *testing.T) {
+func TestLongCN0(t *testing.T) {
 	for _, marker := range Markers {
 		for _, cn0dB := range []float64{25, 35, 45} {
 			var errors []float64
@@ -75,9 +75,9 @@ func TestCN0(t *testing.T) {
 	}
 }
 
-// TestFalseAlarmIsCalibrated checks that on noise the best peak's FalseAlarm is
+// TestLongFalseAlarmIsCalibrated checks that on noise the best peak's FalseAlarm is
 // spread evenly from 0 to 1, as a true probability is.
-func TestFalseAlarmIsCalibrated(t *testing.T) {
+func TestLongFalseAlarmIsCalibrated(t *testing.T) {
 	for _, c := range []struct {
 		marker  Marker
 		config  format.Config

@@ -66,10 +66,14 @@ func demodulate(t *testing.T, audio bool, samples []complex64, blockSize int) (t
 func match(bits []byte, tapes []*tape) (best []float64) {
 	bestSum := 0.0
 	for _, t := range tapes {
+		limited := make([]float64, len(t.symbols))
+		for i, symbol := range t.symbols {
+			limited[i] = math.Tanh(float64(real(symbol)))
+		}
 		for lag := range max(len(t.symbols)-len(bits)+1, 0) {
 			var sum float64
 			for i, bit := range bits[:min(len(bits), 500)] {
-				sum += math.Tanh(float64(real(t.symbols[lag+i]))) * (2*float64(bit) - 1)
+				sum += limited[lag+i] * (2*float64(bit) - 1)
 			}
 			if math.Abs(sum) > bestSum {
 				bestSum, best = math.Abs(sum), make([]float64, len(bits))
@@ -115,9 +119,16 @@ func ssbFilter(samples []complex64) []complex64 {
 	return dsp.NewFIR(taps).Process(nil, samples)
 }
 
-func TestEverySymbolOfABurstIsFound(t *testing.T) {
-	echo := func() func(dst, in []complex64) []complex64 {
-		return dsp.NewFIR(slices.Concat([]float32{1}, make([]float32, 12), []float32{0.45})).Process
+func TestEverySymbolOfABurstIsFound(t *testing.T) { checkBursts(t, 0, 1) }
+
+func TestLongEverySymbolOfABurstIsFound(t *testing.T) { checkBursts(t, 2, 3, 4, 5, 6, 7) }
+
+func checkBursts(t *testing.T, seeds ...uint64) {
+	echo := func(x []complex64) []complex64 {
+		return dsp.NewFIR(slices.Concat([]float32{1}, make([]float32, 12), []float32{0.45})).Process(nil, x)
+	}
+	carriers := []channel.Carrier{
+		{OffsetHz: 1300, LevelDB: 15}, {OffsetHz: -3000, LevelDB: 25}, {OffsetHz: 5000, LevelDB: 20},
 	}
 	for name, c := range map[string]struct {
 		config  channel.Config
@@ -128,15 +139,15 @@ func TestEverySymbolOfABurstIsFound(t *testing.T) {
 		"2 % fast, drifting up":    {config: channel.Config{OffsetHz: -2000, ClockPPM: 20000, DriftHzPerS: 150}},
 		"2 % slow, drifting down":  {config: channel.Config{Real: true, OffsetHz: 6000, ClockPPM: -20000, DriftHzPerS: -150}},
 		"phase noise":              {config: channel.Config{WanderHz: 15, WanderSeconds: 1, LinewidthHz: 1}},
-		"strong carriers about":    {config: channel.Config{Carriers: []channel.Carrier{{OffsetHz: 1300, LevelDB: 15}, {OffsetHz: -3000, LevelDB: 25}, {OffsetHz: 5000, LevelDB: 20}}}},
+		"strong carriers about":    {config: channel.Config{Carriers: carriers}},
 		"low in an SSB passband":   {config: channel.Config{Real: true, OffsetHz: 1000}, after: ssbFilter},
-		"an echo":                  {config: channel.Config{OffsetHz: 700}, after: func(x []complex64) []complex64 { return echo()(nil, x) }},
+		"an echo":                  {config: channel.Config{OffsetHz: 700}, after: echo},
 		"very quiet":               {config: channel.Config{GainDB: -300}},
 		"very loud":                {config: channel.Config{GainDB: 300}},
 	} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
-			for seed := range uint64(8) {
+			for _, seed := range seeds {
 				c.config.Seed = seed
 				bits, samples := burst(t, c.config, cmp.Or(c.symbols, 2000), 11)
 				if c.after != nil {

@@ -57,10 +57,10 @@ func TestRetuningKeepsPhaseAndTime(t *testing.T) {
 
 func TestBlockSizeDoesNotMatter(t *testing.T) {
 	sky := transponder.Config{RateHz: 16001, BeaconHz: 2000, ErrorHz: 700, DriftHzPerS: 9}
-	wide, whole := newSky(sky).Process(nil, silence(1.5)), newLink(sky, true)
+	wide, whole := newSky(sky).Process(nil, silence(1.5)), converterFor(sky, true)
 	want := whole.Process(nil, wide)
 	testkit.Check(t, func(t *rapid.T) {
-		cut := newLink(sky, true)
+		cut := converterFor(sky, true)
 		var got []complex64
 		for block := range slices.Chunk(wide, rapid.IntRange(1, 5000).Draw(t, "size")) {
 			got = cut.Process(got, block)

@@ -107,8 +107,12 @@ func newSky(config transponder.Config) *transponder.Transponder {
 }
 
 func newLink(sky transponder.Config, lock bool) *link {
-	return &link{sky: newSky(sky), converter: newConverter(
-		downconv.Config{InputHz: sky.RateHz, Lock: lock, BeaconHz: sky.BeaconHz}, narrowHz, sky.UplinkHz)}
+	return &link{sky: newSky(sky), converter: converterFor(sky, lock)}
+}
+
+// converterFor listens to a transponder's uplink.
+func converterFor(sky transponder.Config, lock bool) *converter {
+	return newConverter(downconv.Config{InputHz: sky.RateHz, Lock: lock, BeaconHz: sky.BeaconHz}, narrowHz, sky.UplinkHz)
 }
 
 // smallSky is a narrow view, which is quick to simulate.

@@ -11,14 +11,23 @@ import (
 	"github.com/qomodem/qomodem/internal/testkit"
 )
 
-func TestFindsBeacon(t *testing.T) {
-	for name, sky := range map[string]transponder.Config{
+func TestLongFindsBeaconInAWideInput(t *testing.T) {
+	checkSearch(t, map[string]transponder.Config{
 		"far above":    {RateHz: 2.4e6, BeaconHz: 300e3, ErrorHz: 250e3, DriftHzPerS: 20, BeaconCN0dB: 50},
 		"far and weak": {RateHz: 1.024e6, BeaconHz: 100e3, ErrorHz: -250e3, DriftHzPerS: -20, BeaconCN0dB: 38},
+	})
+}
+
+func TestFindsBeacon(t *testing.T) {
+	checkSearch(t, map[string]transponder.Config{
 		"at the edge":  {RateHz: 250e3, BeaconHz: 60e3, ErrorHz: 61e3, BeaconCN0dB: 44},
 		"from outside": {RateHz: 250e3, BeaconHz: 200e3, ErrorHz: -170e3, BeaconCN0dB: 60},
 		"on the spike": {RateHz: 333333.3, BeaconHz: 50e3, ErrorHz: -50310, DriftHzPerS: 5, BeaconCN0dB: 40},
-	} {
+	})
+}
+
+func checkSearch(t *testing.T, skies map[string]transponder.Config) {
+	for name, sky := range skies {
 		t.Run(name, func(t *testing.T) {
 			sky.Busy, sky.UplinkHz, sky.UplinkCN0dB = true, sky.BeaconHz+signalFromBeaconHz, sky.BeaconCN0dB-3
 			l := newLink(sky, true)
@@ -32,7 +41,7 @@ func TestFindsBeacon(t *testing.T) {
 	}
 }
 
-func TestFindsWeakBeaconAnywhere(t *testing.T) {
+func TestLongFindsWeakBeaconAnywhere(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 1))
 	var slowest float64
 	for seed := range uint64(40) {
@@ -104,7 +113,7 @@ func TestRealBeacon(t *testing.T) {
 	for i, startSeconds := range []int{0, 29, 58, 87, 116, 138} {
 		sky := transponder.Config{RateHz: 250e3, BeaconHz: 20e3, ErrorHz: -83456, DriftHzPerS: 20, Busy: true}
 		sky.BeaconCN0dB = []float64{50, 38}[i%2]
-		l := newLink(sky, true)
+		l := &link{converter: converterFor(sky, true)}
 		sky.UplinkRateHz, sky.UplinkHz, sky.UplinkCN0dB = narrowHz, sky.BeaconHz, sky.BeaconCN0dB
 		l.sky = must(transponder.New(sky))
 		l.sky.SetBeacon(false)

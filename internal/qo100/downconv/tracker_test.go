@@ -30,7 +30,9 @@ func TestLosesNoFrame(t *testing.T) {
 			t.Logf("locked in %.1f s", l.awaitLock(t, 10))
 			l.relay(silence(0.5))
 			near(t, "the number of frames", float64(decode(l.relay(uplink))), float64(frames), 0)
-			t.Logf("without the lock, %d of %d", decode(newLink(sky, false).relay(uplink)), frames)
+			if testing.Verbose() { // This is a figure for the manual, and no check.
+				t.Logf("without the lock, %d of %d", decode(newLink(sky, false).relay(uplink)), frames)
+			}
 		})
 	}
 }
@@ -103,12 +105,21 @@ func TestSurvivesBadSamples(t *testing.T) {
 	}
 }
 
-func TestStepsOfTheLNB(t *testing.T) {
+// steps are an LNB's jumps to and fro, and the level of the beacon that shows them.
+type steps struct{ stepHz, periodSeconds, beaconCN0dB float64 }
+
+func TestStepsOfTheLNB(t *testing.T) { checkSteps(t, steps{6, 0.7117, 50}, steps{100, 0.9041, 42}) }
+
+func TestLongStepsOfTheLNB(t *testing.T) {
+	checkSteps(t, []steps{
+		{3, 0.9113, 50}, {-20, 1.3031, 50}, {20, 0.3719, 45}, {55, 1.0513, 50}, {-100, 1.1077, 50}, {-81, 0.5003, 50},
+	}...)
+}
+
+func checkSteps(t *testing.T, cases ...steps) {
 	uplink, frames := transmission(12)
 	uplink = append(uplink, silence(0.3)...)
-	for _, c := range []struct{ stepHz, periodSeconds, beaconCN0dB float64 }{
-		{3, 0.9113, 50}, {6, 0.7117, 50}, {-20, 1.3031, 50}, {20, 0.3719, 45}, {55, 1.0513, 50}, {-100, 1.1077, 50}, {100, 0.9041, 42}, {-81, 0.5003, 50},
-	} {
+	for _, c := range cases {
 		t.Run(fmt.Sprint(c), func(t *testing.T) {
 			t.Parallel()
 			sky := smallSky()
