@@ -78,9 +78,10 @@ func (s *searcher) replica(f fit) (wave, received []complex64) {
 	received = s.baseband[first:min(int(f.start+float64(len(s.marker.Bits)+1)*symbol)+1, s.rowSize)]
 	wave = s.row[:len(received)]
 	carrier, turn := complex64(1), dsp.Phasor(2*math.Pi*f.offsetHz/s.rowRateHz())
+	symbols, step := (float64(first)-f.start)/symbol, 1/symbol
 	for i := range wave {
-		wave[i] = dsp.Mul(t.at((float64(first+i)-f.start)/symbol), carrier)
-		carrier = dsp.Mul(carrier, turn)
+		wave[i] = dsp.Mul(t.at(symbols), carrier)
+		symbols, carrier = symbols+step, dsp.Mul(carrier, turn)
 	}
 	return wave, received
 }
@@ -103,9 +104,9 @@ func (s *searcher) describe(f fit) Peak {
 // trace returns the correlation for a marker's length on each side of a fit. The
 // block is circular, so far from the peak it may show the block's other end.
 func (s *searcher) trace(f fit) []float32 {
-	for n := range s.row {
-		s.row[n] = dsp.Mul(s.baseband[n], dsp.Phasor(-2*math.Pi*f.offsetHz*float64(n)/s.rowRateHz()))
-	}
+	var mixer dsp.Mixer
+	mixer.Reset(s.rowRateHz(), -f.offsetHz)
+	mixer.Mix(s.row, s.baseband)
 	s.rowFFT.Forward(s.row)
 	fine := s.fine
 	clear(fine)
