@@ -85,8 +85,9 @@ func Sweep(ctx context.Context, experiment Experiment, options Options) (Curve, 
 	if err != nil {
 		return curve, err
 	}
+	s := sweeper{Options: &options, trials: trials}
 	for index := range options.Levels {
-		point, err := measure(ctx, trials, &options, index)
+		point, err := s.measure(ctx, index)
 		if point.Frames > 0 {
 			curve.Points = append(curve.Points, point)
 		}
@@ -137,73 +138,89 @@ func newTrials(experiment Experiment, workers int) ([]Trial, error) {
 	return trials, nil
 }
 
+// sweeper measures the levels of one sweep.
+type sweeper struct {
+	*Options
+	trials []Trial
+	// batchFrames is the size of the latest batch, or 0 before the first.
+	batchFrames int
+}
+
 // measure runs one level. Batches are counted in the order of their numbers,
 // whichever finishes first: failures take longer to decode, so counting them
 // as they come would bias the rate as well as make it vary.
-func measure(ctx context.Context, trials []Trial, options *Options, index int) (Point, error) {
-	point := Point{LevelDB: options.Levels[index]}
-	pending, stop := startBatches(trials, point.LevelDB, options.Seed)
+func (s *sweeper) measure(ctx context.Context, index int) (Point, error) {
+	point := Point{LevelDB: s.Levels[index]}
+	queue, stop := startWorkers(s.trials, point.LevelDB)
 	defer stop()
-	for options.share(point.Counts) < 1 {
+	var pending []chan Counts
+	for number := uint64(0); s.share(point.Counts) < 1; pending = pending[1:] {
 		if err := ctx.Err(); err != nil {
 			return point, err
 		}
-		counts := <-<-pending
+		for ; len(pending) < s.batchesAhead(point.Frames); number++ {
+			result := make(chan Counts, 1)
+			queue <- batch{batchSeed(s.Seed, point.LevelDB, number), result}
+			pending = append(pending, result)
+		}
+		counts := <-pending[0]
 		if counts.Frames < 1 {
 			return point, fmt.Errorf("a trial at level %g sent no frames", point.LevelDB)
 		}
+		s.batchFrames = counts.Frames
 		point.Frames += counts.Frames
 		point.Errors += counts.Errors
 		point.Wrong += counts.Wrong
-		if options.Progress != nil {
-			done := (float64(index) + options.share(point.Counts)) / float64(len(options.Levels))
-			options.Progress(Progress{Point: point, Done: done})
+		if s.Progress != nil {
+			done := (float64(index) + s.share(point.Counts)) / float64(len(s.Levels))
+			s.Progress(Progress{Point: point, Done: done})
 		}
 	}
 	return point, nil
 }
 
-// startBatches keeps every trial busy until stop is called. It returns, in
-// order, the channels on which the batches will report.
-func startBatches(trials []Trial, levelDB float64, seed uint64) (pending <-chan chan Counts, stop func()) {
-	// Room to run ahead, so that one slow batch leaves no core idle.
-	queue := make(chan chan Counts, 4*len(trials))
-	idle := make(chan Trial, len(trials))
-	for _, trial := range trials {
-		idle <- trial
+// queuedPerWorker is room to run ahead, so that one slow batch leaves no core idle.
+const queuedPerWorker = 4
+
+// batchesAhead is how many batches to have in hand once so many frames are counted. It leaves out those that
+// would start beyond MaxFrames.
+func (s *sweeper) batchesAhead(frames int) int {
+	if s.batchFrames == 0 {
+		return min(len(s.trials), s.MaxFrames)
 	}
-	quit := make(chan struct{})
+	return min(queuedPerWorker*len(s.trials), 1+(s.MaxFrames-frames-1)/s.batchFrames)
+}
+
+// batch is one call of a Trial.
+type batch struct {
+	seed   uint64
+	result chan<- Counts
+}
+
+// startWorkers runs the batches of a queue. stop drops those that wait, and waits for those that run.
+func startWorkers(trials []Trial, levelDB float64) (queue chan<- batch, stop func()) {
+	batches := make(chan batch, queuedPerWorker*len(trials))
 	var running sync.WaitGroup
-	running.Go(func() {
-		for batch := uint64(0); ; batch++ {
-			result := make(chan Counts, 1)
-			select {
-			case queue <- result:
-			case <-quit:
-				return
+	for _, trial := range trials {
+		running.Go(func() {
+			for b := range batches {
+				b.result <- trial(levelDB, b.seed)
 			}
-			select {
-			case trial := <-idle:
-				running.Go(func() {
-					result <- trial(levelDB, batchSeed(seed, levelDB, batch))
-					idle <- trial
-				})
-			case <-quit:
-				return
-			}
+		})
+	}
+	return batches, func() {
+		close(batches)
+		for range batches { // What is taken here, no worker starts.
 		}
-	})
-	return queue, func() {
-		close(quit)
 		running.Wait()
 	}
 }
 
 // batchSeed hashes its arguments with the finaliser of SplitMix64 (Steele, Lea
 // and Flood, 2014). The level is rounded, so that how it was computed is moot.
-func batchSeed(seed uint64, levelDB float64, batch uint64) uint64 {
+func batchSeed(seed uint64, levelDB float64, number uint64) uint64 {
 	var hash uint64
-	for _, word := range [...]uint64{seed, uint64(int64(math.Round(levelDB * 1e6))), batch} {
+	for _, word := range [...]uint64{seed, uint64(int64(math.Round(levelDB * 1e6))), number} {
 		hash += word + 0x9e3779b97f4a7c15
 		hash = (hash ^ hash>>30) * 0xbf58476d1ce4e5b9
 		hash = (hash ^ hash>>27) * 0x94d049bb133111eb

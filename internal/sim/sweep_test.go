@@ -9,6 +9,7 @@ import (
 	"math/rand/v2"
 	"slices"
 	"strings"
+	"sync/atomic"
 	"testing"
 )
 
@@ -77,6 +78,18 @@ func TestSweepDependsOnTheSeedAlone(t *testing.T) {
 	options.Seed++
 	if got := mustSweep(t, coins(), options).Points; got[0] == want[2] && got[1] == want[1] {
 		t.Error("another seed gives the same result")
+	}
+}
+
+func TestSweepRunsNoBatchBeyondItsFrames(t *testing.T) {
+	var batches atomic.Int64
+	experiment := coins()
+	experiment.NewTrial = func() (Trial, error) {
+		return func(float64, uint64) Counts { batches.Add(1); return Counts{Frames: 50} }, nil
+	}
+	mustSweep(t, experiment, Options{Levels: []float64{1, 2}, MaxFrames: 101, Workers: 3})
+	if got := batches.Load(); got != 6 {
+		t.Errorf("%d batches ran, want 3 for each level", got)
 	}
 }
 
