@@ -52,8 +52,15 @@ func foreignSignals(seconds int) map[string]func(testing.TB) []complex64 {
 	return signals
 }
 
-func TestForeignSignalsGiveNoReception(t *testing.T) {
-	for name, signal := range foreignSignals(*junkSeconds / 4) {
+func TestForeignSignalsGiveNoReception(t *testing.T) { testForeignSignals(t, 3) }
+
+func TestLongForeignSignalsGiveNoReception(t *testing.T) {
+	testForeignSignals(t, max(*junkSeconds/4, 15))
+}
+
+func testForeignSignals(t *testing.T, seconds int) {
+	t.Helper()
+	for name, signal := range foreignSignals(seconds) {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
 			if heard := receive(t, recordingRateHz, true, signal(t)); len(heard) > 0 {

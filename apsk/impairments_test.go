@@ -63,7 +63,17 @@ func clicks(dB, perSecond float64) channel.Bursts {
 	return channel.Bursts{Seconds: 0.001, PeriodSeconds: 1 / perSecond, LevelDB: dB}
 }
 
-func TestEveryFamilyOfModesWithstandsTheBand(t *testing.T) {
+func TestTheDefaultModeWithstandsTheBand(t *testing.T) {
+	testTheBand(t, 0, map[string]uint64{"32apsk": 46})
+}
+
+func TestLongEveryOtherFamilyOfModesWithstandsTheBand(t *testing.T) {
+	testTheBand(t, 1, map[string]uint64{"qpsk-2k4": 0, "rig-4k3": 23, "64qam-12k": 69})
+}
+
+// testTheBand sends five frames of each mode, with its seed, through each fault of the band.
+func testTheBand(t *testing.T, mayLose int, seeds map[string]uint64) {
+	t.Helper()
 	mutes, steps := channel.Bursts{Seconds: 0.01, PeriodSeconds: 0.55}, channel.Steps{Hz: 17, PeriodSeconds: 0.9}
 	for name, config := range map[string]channel.Config{
 		"three carriers":       {Carriers: threeCarriers},
@@ -87,9 +97,9 @@ func TestEveryFamilyOfModesWithstandsTheBand(t *testing.T) {
 			t.Parallel()
 			config.SampleRateHz = max(config.SampleRateHz, 8000)
 			var missing []string
-			for i, name := range []string{"qpsk-2k4", "rig-4k3", "32apsk", "64qam-12k"} {
+			for name, seed := range seeds {
 				mode := modeNamed(t, name)
-				config.Seed, config.CN0dB = uint64(23*i), mode.ThresholdCN0dB()+3.5
+				config.Seed, config.CN0dB = seed, mode.ThresholdCN0dB()+3.5
 				if config.Steps.Hz != 0 {
 					// The pilots alone show a step, and in QPSK they need more than the data do.
 					config.CN0dB = max(config.CN0dB, 43)
@@ -99,9 +109,8 @@ func TestEveryFamilyOfModesWithstandsTheBand(t *testing.T) {
 					missing = append(missing, fmt.Sprint(name, " ", frame))
 				}
 			}
-			t.Logf("lost %q", missing)
-			if len(missing) > 1 {
-				t.Error("want at most 1 of 20 lost")
+			if len(missing) > mayLose {
+				t.Errorf("lost %q, want at most %d", missing, mayLose)
 			}
 		})
 	}
@@ -164,7 +173,12 @@ func summarise(heard []apsk.Reception) (sum apsk.Impairments) {
 	return sum
 }
 
-func TestImpairmentsAreMeasuredWhetherOrNotFramesDecode(t *testing.T) {
+func TestImpairmentsAreMeasured(t *testing.T) { testMeasurements(t, 53) }
+
+func TestLongImpairmentsAreMeasuredInFramesThatFail(t *testing.T) { testMeasurements(t, 46.5) }
+
+func testMeasurements(t *testing.T, cn0dB float64) {
+	t.Helper()
 	const frames = 8
 	frameSeconds := apsk.DefaultMode().FrameSeconds()
 	mutes := channel.Bursts{Seconds: 0.01, PeriodSeconds: frameSeconds}
@@ -186,18 +200,16 @@ func TestImpairmentsAreMeasuredWhetherOrNotFramesDecode(t *testing.T) {
 		"phase noise": {channel.Config{LinewidthHz: 0.3}, apsk.Impairments{LinewidthHz: 0.3}},
 		"notch":       {channel.Config{Notch: channel.Notch{OffsetHz: 400, WidthHz: 60}}, apsk.Impairments{TiltDB: 7}},
 	} {
-		for _, cn0dB := range []float64{53, 46.5} {
-			c.config.SampleRateHz, c.config.CN0dB = 8000, cn0dB
-			got, want := summarise(relay(t, c.config, randomFrames(apsk.DefaultMode(), frames, 1))), c.want
-			near := func(got, want, within float64) bool { return math.Abs(got-want) <= within }
-			if got.HasCarrier != want.HasCarrier || !near(got.CarrierHz, want.CarrierHz, 1) ||
-				!near(got.CarrierDB, want.CarrierDB, 0.5) ||
-				got.Clicks != want.Clicks || got.Mutes != want.Mutes || !near(got.DriftHzPerS, want.DriftHzPerS, 1) ||
-				!near(got.StepHz, want.StepHz, 2) ||
-				!near(got.LinewidthHz, want.LinewidthHz, 0.05+0.6*want.LinewidthHz) ||
-				!near(got.TiltDB, want.TiltDB, 0.5+want.TiltDB/3) {
-				t.Errorf("%s at %g dB-Hz: got %+v", name, cn0dB, got)
-			}
+		c.config.SampleRateHz, c.config.CN0dB = 8000, cn0dB
+		got, want := summarise(relay(t, c.config, randomFrames(apsk.DefaultMode(), frames, 1))), c.want
+		near := func(got, want, within float64) bool { return math.Abs(got-want) <= within }
+		if got.HasCarrier != want.HasCarrier || !near(got.CarrierHz, want.CarrierHz, 1) ||
+			!near(got.CarrierDB, want.CarrierDB, 0.5) ||
+			got.Clicks != want.Clicks || got.Mutes != want.Mutes || !near(got.DriftHzPerS, want.DriftHzPerS, 1) ||
+			!near(got.StepHz, want.StepHz, 2) ||
+			!near(got.LinewidthHz, want.LinewidthHz, 0.05+0.6*want.LinewidthHz) ||
+			!near(got.TiltDB, want.TiltDB, 0.5+want.TiltDB/3) {
+			t.Errorf("%s at %g dB-Hz: got %+v", name, cn0dB, got)
 		}
 	}
 }

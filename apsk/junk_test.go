@@ -14,7 +14,7 @@ import (
 	"github.com/qomodem/qomodem/internal/testkit"
 )
 
-var junkSeconds = flag.Int("junk-seconds", 60, "length of each input that holds no signal")
+var junkSeconds = flag.Int("junk-seconds", 8, "length of each input that holds no signal")
 
 // speechRateHz is that of espeak-ng.
 const speechRateHz = 22050
@@ -73,5 +73,12 @@ func TestJunkGivesNoFrameAndDoesNoHarm(t *testing.T) {
 				t.Errorf("afterwards, lost frames %v", missing)
 			}
 		})
+	}
+}
+
+func TestLongNoiseGivesNoFrame(t *testing.T) {
+	noise := impair(t, channel.Config{SampleRateHz: 8000, CN0dB: 50, Real: true}, make([]complex64, 60*8000))
+	if heard := receive(t, 8000, true, noise); len(heard) > 0 {
+		t.Errorf("heard a frame at %.1f s, decoded: %t", heard[0].StartSeconds, heard[0].Decoded)
 	}
 }

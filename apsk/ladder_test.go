@@ -47,12 +47,13 @@ func TestPromisedRungsAndStepsOfAtMostThreeDecibels(t *testing.T) {
 	}
 }
 
-func TestEveryModeIsFoundJustAboveItsThreshold(t *testing.T) {
+func TestLongEveryModeIsFoundJustAboveItsThreshold(t *testing.T) {
+	transmissions := max(*trials, 3)
 	for _, mode := range apsk.Modes() {
 		t.Run(mode.Name(), func(t *testing.T) {
 			t.Parallel()
 			missing := 0
-			for seed := range uint64(*trials) {
+			for seed := range uint64(transmissions) {
 				config := channel.Config{
 					SampleRateHz: 8000, Seed: 17 * seed,
 					CN0dB: mode.ThresholdCN0dB() + 0.5, OffsetHz: float64(seed%5) * 222,
@@ -64,8 +65,8 @@ func TestEveryModeIsFoundJustAboveItsThreshold(t *testing.T) {
 				sent := randomFrames(mode, 10, seed)
 				missing += len(lost(t, sent, relay(t, config, sent)))
 			}
-			if missing > 1+*trials/10 {
-				t.Errorf("%d of %d frames lost", missing, 10**trials)
+			if missing > 1+transmissions/10 {
+				t.Errorf("%d of %d frames lost", missing, 10*transmissions)
 			}
 		})
 	}

@@ -3,6 +3,7 @@ package apsk
 import (
 	"fmt"
 	"slices"
+	"sync"
 
 	"github.com/qomodem/qomodem/internal/dsp"
 	"github.com/qomodem/qomodem/pilots"
@@ -81,11 +82,20 @@ func (m *Modulator) AppendPattern(dst []complex64, labels []byte) ([]complex64, 
 // Every receiver decodes the result.
 func (m *Modulator) SetLowPeak(on bool) { m.lowPeak = on }
 
+// shapingFilters tabulates each pulse once for all modulators, as that costs far more than a frame does.
+var shapingFilters = func() map[pulse]func() *dsp.Interpolator {
+	filters := map[pulse]func() *dsp.Interpolator{}
+	for _, mode := range modes {
+		filters[mode.pulse] = sync.OnceValue(func() *dsp.Interpolator { return dsp.NewInterpolator(mode.kernel(1)) })
+	}
+	return filters
+}()
+
 func (m *Modulator) appendLabels(dst []complex64, mode *Mode, labels []byte) []complex64 {
 	if mode.pulse != m.pulse {
 		dst = m.Finish(dst)
 		m.pulse = mode.pulse
-		m.shaper = dsp.NewKernelResampler(mode.kernel(1), mode.symbolRateHz/m.sampleRateHz)
+		m.shaper = shapingFilters[mode.pulse]().Resampler(mode.symbolRateHz / m.sampleRateHz)
 	}
 	symbols := mode.pilots.Insert(mode.constellation.Map(labels))
 	if !m.sending {

@@ -10,37 +10,53 @@ import (
 	"github.com/qomodem/qomodem/internal/dsp"
 )
 
-func TestSignalKeepsToItsBandAndLevel(t *testing.T) {
-	const rateHz, bins = 8000, 4096
-	for _, mode := range apsk.Modes() {
-		// Zeros test the scrambler: they must look like any other payload.
-		frames := make([]apsk.Frame, 40)
-		for i := range frames {
-			frames[i] = apsk.Frame{Mode: mode, Sequence: i}
-		}
-		samples := modulate(t, rateHz, 0, frames)
-		powers := make([]float64, len(samples))
-		for i, v := range samples {
-			powers[i] = float64(dsp.Power(v))
-		}
-		slices.Sort(powers)
-		peak, usualPeak := powers[len(powers)-1], powers[len(powers)-len(powers)/10_000]
-		powerDB := dsp.DB(dsp.MeanPower(samples[rateHz/10:len(samples)-rateHz/10]) / signalPower)
+// The pulse sets the band, and each of these modes has another.
+var oneModeOfEachPulse = []string{"32apsk", "rig-2k1", "256qam-13k", "narrow-450"}
 
-		var total, outside, strongest float64
-		padded := append(append(make([]complex64, bins), samples...), make([]complex64, bins)...)
-		for bin, power := range dsp.NewPeriodogram(bins).Welch(padded) {
-			total, strongest = total+power, max(strongest, power)
-			if math.Abs(float64(bin-bins/2)*rateHz/bins) > math.Ceil(mode.BandwidthHz()/2) {
-				outside += power
-			}
+func TestSignalKeepsToItsBandAndLevel(t *testing.T) {
+	for _, name := range oneModeOfEachPulse {
+		testBandAndLevel(t, modeNamed(t, name))
+	}
+}
+
+func TestLongEveryOtherModeKeepsToItsBandAndLevel(t *testing.T) {
+	for _, mode := range apsk.Modes() {
+		if !slices.Contains(oneModeOfEachPulse, mode.Name()) {
+			testBandAndLevel(t, mode)
 		}
-		lineDB := dsp.DB(strongest / total * mode.SymbolRateHz() / rateHz * bins)
-		t.Logf("%s: %.4f %% of the power in band, peaks %.1f dB over the mean (99.99 %% point), %.1f dB at most",
-			mode.Name(), 100*(1-outside/total), dsp.DB(usualPeak/signalPower), dsp.DB(peak/signalPower))
-		if outside/total > 1e-4 || peak >= 1 || math.Abs(powerDB) > 0.05 || lineDB > 3 {
-			t.Errorf("%s: power %+.2f dB, strongest bin %+.1f dB", mode.Name(), powerDB, lineDB)
+	}
+}
+
+func testBandAndLevel(t *testing.T, mode *apsk.Mode) {
+	t.Helper()
+	const rateHz, bins = 8000, 4096
+	// Zeros test the scrambler: they must look like any other payload.
+	frames := make([]apsk.Frame, 40)
+	for i := range frames {
+		frames[i] = apsk.Frame{Mode: mode, Sequence: i}
+	}
+	samples := modulate(t, rateHz, 0, frames)
+	powers := make([]float64, len(samples))
+	for i, v := range samples {
+		powers[i] = float64(dsp.Power(v))
+	}
+	slices.Sort(powers)
+	peak, usualPeak := powers[len(powers)-1], powers[len(powers)-len(powers)/10_000]
+	powerDB := dsp.DB(dsp.MeanPower(samples[rateHz/10:len(samples)-rateHz/10]) / signalPower)
+
+	var total, outside, strongest float64
+	padded := append(append(make([]complex64, bins), samples...), make([]complex64, bins)...)
+	for bin, power := range dsp.NewPeriodogram(bins).Welch(padded) {
+		total, strongest = total+power, max(strongest, power)
+		if math.Abs(float64(bin-bins/2)*rateHz/bins) > math.Ceil(mode.BandwidthHz()/2) {
+			outside += power
 		}
+	}
+	lineDB := dsp.DB(strongest / total * mode.SymbolRateHz() / rateHz * bins)
+	t.Logf("%s: %.4f %% of the power in band, peaks %.1f dB over the mean (99.99 %% point), %.1f dB at most",
+		mode.Name(), 100*(1-outside/total), dsp.DB(usualPeak/signalPower), dsp.DB(peak/signalPower))
+	if outside/total > 1e-4 || peak >= 1 || math.Abs(powerDB) > 0.05 || lineDB > 3 {
+		t.Errorf("%s: power %+.2f dB, strongest bin %+.1f dB", mode.Name(), powerDB, lineDB)
 	}
 }
 

@@ -10,22 +10,20 @@ import (
 
 // Without joint detection, a tenth of 32apsk's frames are lost at 0.7 Hz.
 func TestPhaseNoiseCostsFewFrames(t *testing.T) {
-	for name, test := range map[string]struct {
-		mode   string
-		config channel.Config
-	}{
-		"0.7 Hz":           {"32apsk", channel.Config{CN0dB: 52, LinewidthHz: 0.7}},
-		"1.3 Hz, mirrored": {"32apsk", channel.Config{CN0dB: 52, LinewidthHz: 1.3, Mirror: true}},
-		"16APSK":           {"16apsk-8k0", channel.Config{CN0dB: 48, LinewidthHz: 2}},
-	} {
-		t.Run(name, func(t *testing.T) {
-			t.Parallel()
-			test.config.SampleRateHz, test.config.Seed = 8000, 1
-			sent := randomFrames(modeNamed(t, test.mode), 20, 1)
-			if missing := lost(t, sent, relay(t, test.config, sent)); len(missing) > 1 {
-				t.Errorf("lost %d of %d frames: %v", len(missing), len(sent), missing)
-			}
-		})
+	testPhaseNoise(t, "32apsk", channel.Config{CN0dB: 52, LinewidthHz: 0.7})
+}
+
+func TestLongStrongPhaseNoiseCostsFewFrames(t *testing.T) {
+	testPhaseNoise(t, "32apsk", channel.Config{CN0dB: 52, LinewidthHz: 1.3, Mirror: true})
+	testPhaseNoise(t, "16apsk-8k0", channel.Config{CN0dB: 48, LinewidthHz: 2})
+}
+
+func testPhaseNoise(t *testing.T, mode string, config channel.Config) {
+	t.Helper()
+	config.SampleRateHz, config.Seed = 8000, 1
+	sent := randomFrames(modeNamed(t, mode), 20, 1)
+	if missing := lost(t, sent, relay(t, config, sent)); len(missing) > 1 {
+		t.Errorf("%s at %g Hz: lost %d of %d frames: %v", mode, config.LinewidthHz, len(missing), len(sent), missing)
 	}
 }
 

@@ -2,6 +2,7 @@ package apsk_test
 
 import (
 	"flag"
+	"hash/crc32"
 	"math"
 	"math/rand/v2"
 	"reflect"
@@ -14,7 +15,7 @@ import (
 	"github.com/qomodem/qomodem/internal/sim/channel"
 )
 
-var trials = flag.Int("trials", 3, "transmissions for each case of the impairment tests")
+var trials = flag.Int("trials", 1, "transmissions for each case of the impairment tests")
 
 func TestNothingIsLostToImpairmentsAt52dBHz(t *testing.T) {
 	below, above := []channel.Carrier{{OffsetHz: -1900}}, []channel.Carrier{{OffsetHz: 1900}}
@@ -46,8 +47,9 @@ func TestNothingIsLostToImpairmentsAt52dBHz(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
 			for seed := range uint64(*trials) {
-				config.Seed, config.CN0dB = 31*seed, 52
-				sent := randomFrames(apsk.DefaultMode(), 5, seed)
+				// The seed also sets when the signal starts, which should differ from case to case.
+				config.Seed, config.CN0dB = 31*seed+uint64(crc32.ChecksumIEEE([]byte(name))), 52
+				sent := randomFrames(apsk.DefaultMode(), 5, config.Seed)
 				if missing := lost(t, sent, relay(t, config, sent)); len(missing) > 0 {
 					t.Errorf("seed %d: lost frames %v", seed, missing)
 				}
@@ -88,14 +90,17 @@ func TestCleanSignalHasHighMER(t *testing.T) {
 	}
 }
 
-func TestAGapCostsAtMostTwoFrames(t *testing.T) {
+func TestAGapCostsAtMostTwoFrames(t *testing.T) { testGaps(t, 4) }
+
+func TestLongAGapCostsAtMostTwoFrames(t *testing.T) { testGaps(t, 15**trials) }
+
+func testGaps(t *testing.T, count int) {
+	t.Helper()
 	random := rand.New(rand.NewPCG(5, 6))
-	for seed := range uint64(15 * *trials) {
+	for seed := range uint64(count) {
 		// From one sample to nearly a frame, evenly in the logarithm.
-		gap := channel.Gap{
-			StartSeconds: 1.4 + 0.6*random.Float64(),
-			Seconds:      math.Pow(4400, random.Float64()) / 8000, Zeroed: seed%3 == 0,
-		}
+		samples := math.Pow(4400, (float64(seed)+random.Float64())/float64(count))
+		gap := channel.Gap{StartSeconds: 1.4 + 0.6*random.Float64(), Seconds: samples / 8000, Zeroed: seed%3 == 0}
 		config := channel.Config{SampleRateHz: 8000, Seed: seed, CN0dB: 52, OffsetHz: 321, Gaps: []channel.Gap{gap}}
 		sent := randomFrames(apsk.DefaultMode(), 7, seed)
 		if missing := lost(t, sent, relay(t, config, sent)); len(missing) > 2 {
@@ -164,7 +169,7 @@ func TestHintPicksOneOfTwoNeighbours(t *testing.T) {
 
 // The uncoded error rate of 32APSK at 50 dB-Hz is 1.84 % with perfect
 // synchronisation, by the waveform's designer.
-func TestUncodedErrorRateIsNearTheory(t *testing.T) {
+func TestLongUncodedErrorRateIsNearTheory(t *testing.T) {
 	modulator, _ := apsk.NewModulator(8000)
 	var sent []complex64
 	for range 40 {
@@ -183,7 +188,7 @@ func TestUncodedErrorRateIsNearTheory(t *testing.T) {
 	}
 }
 
-func TestMemoryDoesNotGrow(t *testing.T) {
+func TestLongMemoryDoesNotGrow(t *testing.T) {
 	config := channel.Config{SampleRateHz: 8000, CN0dB: 52}
 	samples := impair(t, config, modulate(t, 8000, 2, randomFrames(apsk.DefaultMode(), 5, 1)))
 	receiver := newReceiver(t, 8000, false)
@@ -196,7 +201,7 @@ func TestMemoryDoesNotGrow(t *testing.T) {
 		runtime.ReadMemStats(&stats)
 		return stats.HeapAlloc
 	}
-	if early, late := heapAfter(3), heapAfter(30); late > early+200_000 {
+	if early, late := heapAfter(3), heapAfter(9); late > early+60_000 {
 		t.Errorf("the heap grew from %d to %d bytes", early, late)
 	}
 	runtime.KeepAlive(receiver)

@@ -16,7 +16,7 @@ import (
 	"github.com/qomodem/qomodem/pilots"
 )
 
-const recordingRateHz = 8000
+const recordingRateHz, recordingFrames = 8000, 105
 
 // realRecording returns Daniel Estévez's uncoded transmission through QO-100, and
 // the labels that each of its frames carries.
@@ -82,7 +82,7 @@ func TestRealRecording(t *testing.T) {
 	}
 	got := counter.Result()
 	t.Logf("%d frames, BER %.3f %%, MER %.2f dB, %d corrected", got.Frames, 100*got.BER, got.MERdB, corrected)
-	if got.Frames != 105 || got.BER > 0.0145 || corrected != 105 {
+	if got.Frames != recordingFrames || got.BER > 0.0145 || corrected != recordingFrames {
 		t.Error("want 105 frames, BER at most 1.45 %, and all corrected")
 	}
 }
@@ -90,7 +90,7 @@ func TestRealRecording(t *testing.T) {
 // Our modulator, given the same labels, must make the waveform that went on the air.
 func TestModulatorMatchesTheRealRecording(t *testing.T) {
 	samples, pattern := realRecording(t)
-	theirs := receive(t, recordingRateHz, false, samples[:3*recordingRateHz])[1]
+	theirs := receive(t, recordingRateHz, false, samples[:2*recordingRateHz])[1]
 
 	modulator, _ := apsk.NewModulator(recordingRateHz)
 	var ours []complex64
@@ -115,25 +115,31 @@ func TestModulatorMatchesTheRealRecording(t *testing.T) {
 
 // The recording is taken apart into its pattern, the wander of its phase and level,
 // and all the rest. Our frames then take the pattern's place.
-func TestFastestModesSurviveTheRealWanderAndNoise(t *testing.T) {
+func TestLongFastestModesSurviveTheRealWanderAndNoise(t *testing.T) {
+	// The recording's first and last frames give its clock.
+	const endSeconds = 2
+	samples, _ := realRecording(t)
+	first := receive(t, recordingRateHz, false, samples[:endSeconds*recordingRateHz])[0]
+	skipped := len(samples) - endSeconds*recordingRateHz
+	heard := receive(t, recordingRateHz, false, samples[skipped:])
+	last := heard[len(heard)-1]
+	last.StartSeconds += float64(skipped) / recordingRateHz
 	for _, name := range []string{"64qam-12k", "256qam-13k"} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
-			replayOnTheRealChannel(t, modeNamed(t, name))
+			replayOnTheRealChannel(t, modeNamed(t, name), first, last)
 		})
 	}
 }
 
-func replayOnTheRealChannel(t *testing.T, mode *apsk.Mode) {
+func replayOnTheRealChannel(t *testing.T, mode *apsk.Mode, first, last apsk.Reception) {
 	t.Helper()
 	samples, pattern := realRecording(t)
-	heard := receive(t, recordingRateHz, false, samples)
-	first, last := heard[0], heard[len(heard)-1]
 	dsp.NewMixer(recordingRateHz, -first.FreqHz).Mix(samples, samples)
 
 	// Both of our signals are put on the recording's own symbol clock.
 	reader := dsp.NewInterpolator(dsp.LowPass(recordingRateHz, 1400, 4000))
-	speed := float64(len(heard)-1) * first.Mode.FrameSeconds() / (last.StartSeconds - first.StartSeconds)
+	speed := (recordingFrames - 1) * first.Mode.FrameSeconds() / (last.StartSeconds - first.StartSeconds)
 	ourStart := (114/2570.0 + first.Mode.FrameSeconds()) * recordingRateHz
 	aligned := func(signal []complex64) []complex64 {
 		out := make([]complex64, len(samples))
@@ -144,10 +150,10 @@ func replayOnTheRealChannel(t *testing.T, mode *apsk.Mode) {
 	}
 	modulator, _ := apsk.NewModulator(recordingRateHz)
 	var theirs []complex64
-	for range len(heard) + 3 {
+	for range recordingFrames + 3 {
 		theirs, _ = modulator.AppendPattern(theirs, pattern)
 	}
-	sent := randomFrames(mode, int(float64(len(heard)+3)*first.Mode.FrameSeconds()/mode.FrameSeconds()), 1)
+	sent := randomFrames(mode, int((recordingFrames+3)*first.Mode.FrameSeconds()/mode.FrameSeconds()), 1)
 	theirs, ours := aligned(theirs), aligned(modulate(t, recordingRateHz, 0, sent))
 
 	// The channel's gain is a least-squares fit under a window of 300 symbols.
@@ -173,7 +179,7 @@ func replayOnTheRealChannel(t *testing.T, mode *apsk.Mode) {
 	// Only the frames that lie wholly within the time of the recording's own count.
 	const slack = 1e-6
 	ratio := first.Mode.FrameSeconds() / mode.FrameSeconds()
-	from, to := int(math.Ceil(ratio-slack)), int(float64(len(heard)+1)*ratio+slack)
+	from, to := int(math.Ceil(ratio-slack)), int((recordingFrames+1)*ratio+slack)
 	missing := len(slices.DeleteFunc(lost(t, sent, replayed), func(n int) bool { return n < from || n >= to }))
 	t.Logf("%d of %d frames lost, at %.2f dB-Hz", missing, to-from, cn0dB)
 	if missing > 1 || math.Abs(cn0dB-50.5) > 0.3 {

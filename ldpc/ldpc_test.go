@@ -134,7 +134,7 @@ func referenceDecode(code *Code, llrs []float32) []byte {
 	return bits
 }
 
-func TestDecoderCorrectsAsMuchAsTheTextbookOne(t *testing.T) {
+func TestLongDecoderCorrectsAsMuchAsTheTextbookOne(t *testing.T) {
 	code, random := testCode(t), rand.New(rand.NewPCG(1, 2))
 	encoder, decoder := NewEncoder(code), NewDecoder(code)
 	var ours, reference int

@@ -31,7 +31,12 @@ func NewResampler(inHz, outHz, passHz float64) (*Resampler, error) {
 // NewKernelResampler returns a resampler with a filter of the caller's, such as
 // a pulse shape, that advances by step input samples for each output.
 func NewKernelResampler(kernel Kernel, step float64) *Resampler {
-	r := &Resampler{filter: NewInterpolator(kernel), step: step}
+	return NewInterpolator(kernel).Resampler(step)
+}
+
+// Resampler is like NewKernelResampler, for a kernel that is tabulated already.
+func (p *Interpolator) Resampler(step float64) *Resampler {
+	r := &Resampler{filter: p, step: step}
 	r.Reset()
 	return r
 }

@@ -186,7 +186,8 @@ func favourFSK(seen []Sighting) {
 	for i, s := range seen {
 		for _, other := range seen {
 			if s.keying == format.Pulses && s.fmWidthHz > 0 && other.fmWidthHz == 0 &&
-				other.symbolRateHz == s.symbolRateHz && s.Overlaps(other.Place, 0) && fskRatio*s.Strength > other.Strength {
+				other.symbolRateHz == s.symbolRateHz && s.Overlaps(other.Place, 0) &&
+				fskRatio*s.Strength > other.Strength {
 				seen[i].Strength = max(seen[i].Strength, math.Nextafter(other.Strength, math.Inf(1)))
 			}
 		}

@@ -84,7 +84,7 @@ func lostThrough(tb testing.TB, mode *Mode, config channel.Config, frames int) i
 }
 
 // At these levels a perfect receiver with hard decisions loses over 5 % of frames.
-func TestItBeatsHardDecisions(t *testing.T) {
+func TestLongItBeatsHardDecisions(t *testing.T) {
 	for mode, cn0dB := range map[*Mode]float64{hs7200: 45.3, hs4410: 41.4, hs1200: 35.7} {
 		total := 0
 		for seed := range uint64(5) {
@@ -97,7 +97,7 @@ func TestItBeatsHardDecisions(t *testing.T) {
 }
 
 // The curve falls tenfold in 0.25 dB, so this notices a loss of 0.1 dB.
-func TestTheStatedThresholdHolds(t *testing.T) {
+func TestLongTheStatedThresholdHolds(t *testing.T) {
 	t.Parallel()
 	const frames, mostLost = 200, 20
 	if n := lostThrough(t, hs7200, channel.Config{Seed: 1, CN0dB: hs7200.ThresholdCN0dB - 0.2}, frames); n > mostLost {
