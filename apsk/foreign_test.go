@@ -52,7 +52,7 @@ func foreignSignals(seconds int) map[string]func(testing.TB) []complex64 {
 	return signals
 }
 
-func TestForeignSignalsGiveNoReception(t *testing.T) { testForeignSignals(t, 3) }
+func TestForeignSignalsGiveNoReception(t *testing.T) { testForeignSignals(t, 2) }
 
 func TestLongForeignSignalsGiveNoReception(t *testing.T) {
 	testForeignSignals(t, max(*junkSeconds/4, 15))

@@ -142,7 +142,7 @@ func TestACarrierMayComeAndGoHoweverTheInputIsCut(t *testing.T) {
 	}
 }
 
-func TestALargeStepCostsOnlyItsOwnFrame(t *testing.T) {
+func TestLongALargeStepCostsOnlyItsOwnFrame(t *testing.T) {
 	for _, hz := range []float64{30, 51.4, 100, 400} {
 		sent := randomFrames(apsk.DefaultMode(), 6, 1)
 		samples := impair(t, channel.Config{SampleRateHz: 8000, CN0dB: 52}, modulate(t, 8000, 0, sent))

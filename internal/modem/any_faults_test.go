@@ -87,7 +87,7 @@ func TestAnyTakesNoIQImageForAStation(t *testing.T) {
 
 // Each signal is stronger than the one before, and begins during its first frame, so it draws the mode's own
 // receiver away. All lie beside a DC spike.
-func TestAnyHearsThreeSatellitesOfOneMode(t *testing.T) {
+func TestLongAnyHearsThreeSatellitesOfOneMode(t *testing.T) {
 	for _, name := range []string{"afsk1200-ax25", "fsk2400-ax25"} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
@@ -148,7 +148,7 @@ func TestAnyHearsTwoNarrowStationsInOnePassband(t *testing.T) {
 }
 
 // FSK's receiver decodes this audio too, and measures a higher C/N0.
-func TestAnyCallsAFSKsAudioAFSK(t *testing.T) {
+func TestLongAnyCallsAFSKsAudioAFSK(t *testing.T) {
 	mode := named(t, "afsk1200-ax25")
 	for _, g := range satgen.AX25AFSK1200[1:3] {
 		signal, sent := g.Burst(rand.New(rand.NewPCG(1, 2)), g.RateHz, 3)

@@ -57,22 +57,31 @@ func arrivals(heard []modem.Reception, mode *modem.Mode, sent [][]byte) (n int) 
 	return n
 }
 
+// mskMode has the one keying of which TestAnyGetsWhatTheRightModeGets has no short recording.
+const mskMode = "dslwp-500"
+
+func TestAnyFindsMSK(t *testing.T) { testAnyFinds(t, named(t, mskMode)) }
+
 // A new satellite is held to this unasked, so its row must say what its signal is.
-func TestAnyFindsEverySatellite(t *testing.T) {
+func TestLongAnyFindsEveryOtherSatellite(t *testing.T) {
 	for _, mode := range modem.All() {
-		if satgen.ByMode[mode.Name] == nil {
-			continue
-		}
-		config, samples, sent := burst(t, mode, 1, 8, 1)
-		heard := receive(t, modem.Any(), config, samples, 4096)
-		if n := arrivals(heard, mode, sent); n != len(sent) || len(heard) != n {
-			t.Errorf("%s: %d of %d frames arrived, among %v", mode.Name, n, len(sent), census(heard))
+		if satgen.ByMode[mode.Name] != nil && mode.Name != mskMode {
+			testAnyFinds(t, mode)
 		}
 	}
 }
 
+func testAnyFinds(t *testing.T, mode *modem.Mode) {
+	t.Helper()
+	config, samples, sent := burst(t, mode, 1, 8, 1)
+	heard := receive(t, modem.Any(), config, samples, 4096)
+	if n := arrivals(heard, mode, sent); n != len(sent) || len(heard) != n {
+		t.Errorf("%s: %d of %d frames arrived, among %v", mode.Name, n, len(sent), census(heard))
+	}
+}
+
 // The pause retires the first receiver, which must then start again and not repeat itself.
-func TestAnyFollowsAChangeOfModeHoweverTheInputIsCut(t *testing.T) {
+func TestLongAnyFollowsAChangeOfModeHoweverTheInputIsCut(t *testing.T) {
 	const rateHz = 8000
 	random := rand.New(rand.NewPCG(1, 2))
 	var signal []complex64

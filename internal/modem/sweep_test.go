@@ -50,7 +50,7 @@ func heardThrough(t *testing.T, mode *modem.Mode, config channel.Config, signal 
 }
 
 // The sweep takes both ends of the range that holds a mode, and a random centre in each step between them.
-func TestEachFrameComesOnceAndOnTimeAtEveryCentre(t *testing.T) {
+func TestLongEachFrameComesOnceAndOnTimeAtEveryCentre(t *testing.T) {
 	for _, mode := range modem.All() {
 		if !mode.CanSend() {
 			continue // Package legacy sweeps these.
