@@ -28,8 +28,13 @@ func TestPromisedRungsAndStepsOfAtMostThreeDecibels(t *testing.T) {
 		bitRate, cn0dB float64
 		rig            bool
 	}{
-		{2300, 37, false}, {3800, 40, false}, {7900, 46, false}, {9000, 51, true},
-		{12000, 50, false}, {13000, 50, false}, {400, 28.5, false},
+		{2300, 37, false},
+		{3800, 40, false},
+		{7900, 46, false},
+		{9000, 51, true},
+		{12000, 50, false},
+		{13000, 50, false},
+		{400, 28.5, false},
 	} {
 		if !slices.ContainsFunc(apsk.Modes(), func(m *apsk.Mode) bool {
 			return m.BitRate() >= want.bitRate && m.ThresholdCN0dB() <= want.cn0dB && forRig(m) == want.rig

@@ -26,7 +26,8 @@ type segment struct {
 
 func (s segment) at(pilot float64) float64 { return s.phase + s.slope*pilot }
 
-// steppedPhase is a piecewise-linear phase: that of a carrier whose frequency steps between segments. Nil is none.
+// steppedPhase is a piecewise-linear phase: that of a carrier whose frequency steps between segments.
+// Nil is none.
 type steppedPhase []segment
 
 // discount returns the coherence that noise reaches as seldom as it reaches a given one
