@@ -30,7 +30,7 @@ func (w *mainWindow) pane(name string, usual float64, split *container.Split) *c
 }
 
 func (w *mainWindow) rememberPanes() {
-	w.desk.Prefer(func(p *desk.Preferences) {
+	w.desk.Settings.Prefer(func(p *desk.Preferences) {
 		for name, split := range w.panes {
 			p.Panes[name] = split.Offset
 		}

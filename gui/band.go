@@ -9,6 +9,7 @@ import (
 	"fyne.io/fyne/v2/container"
 	"fyne.io/fyne/v2/widget"
 
+	"github.com/qomodem/qomodem/internal/station/answer"
 	"github.com/qomodem/qomodem/internal/view/desk"
 )
 
@@ -43,14 +44,14 @@ func (w *mainWindow) answer(station desk.Heard) {
 		w.window.Canvas().Focus(w.chat.input)
 	}
 	w.background(func() error {
-		err := w.desk.Answer(station)
-		if !errors.Is(err, desk.ErrFileArriving) {
+		err := w.desk.Tuning.Answer(station)
+		if !errors.Is(err, answer.ErrFileArriving) {
 			return err
 		}
 		w.later(func() {
 			w.tell("A file is arriving", paragraph(err.Error()+"."), "Let it finish", widget.NewButton("Tune now", func() {
 				w.closeSheet()
-				w.background(func() error { return w.desk.AnswerNow(station) })
+				w.background(func() error { return w.desk.Tuning.AnswerNow(station) })
 			}))
 		})
 		return nil
@@ -92,11 +93,11 @@ func (w *mainWindow) sent(err error, then func()) {
 		text += " " + held.Peer + " can be called only on this channel."
 	case held.FreeHz != 0:
 		label := fmt.Sprintf("Move to %.4f MHz and send", held.FreeHz/1e6)
-		choices = append(choices, choice(label, widget.HighImportance, w.desk.SendOnFree))
+		choices = append(choices, choice(label, widget.HighImportance, w.desk.Sending.OnFree))
 	default:
 		text += " No free channel of the digital segment is in view."
 	}
-	choices = append(choices, choice("Send here anyway", widget.WarningImportance, w.desk.SendAnyway))
+	choices = append(choices, choice("Send here anyway", widget.WarningImportance, w.desk.Sending.Anyway))
 	// At the foot of the sheet, the second half of a double click on Send would make the choice.
 	buttons := container.NewHBox(append(choices, widget.NewButton("Cancel", w.closeSheet))...)
 	title := "The channel is in use"

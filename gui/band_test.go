@@ -61,7 +61,7 @@ frequency = 10489.62
 mode = 'hs-4410'
 receive = {source = 'pluto://%s', rate = '400k', lnb_offset = '9750M', beacon_lock = false, mode = 'hs-4410'}
 transmit = {sink = 'pluto://%[1]s', rate = '400k'}`, pluto.Address))
-	if err := w.desk.UseRadio(); err != nil {
+	if err := w.desk.Devices.UseRadio(); err != nil {
 		t.Fatal(err, w.desk.Snapshot().Problem)
 	}
 	mixer.Store(dsp.NewMixer(rateHz, neighbourHz-lnbHz-pluto.State().ReceiveLOHz))
@@ -146,7 +146,7 @@ func (w *mainWindow) tryEachChoiceOnABusyChannel(t *testing.T, mode *modem.Mode)
 	}
 	w.desk.Stop()
 	w.await(t, "silence", func() bool { return !w.desk.Snapshot().Station.Busy })
-	w.sent(w.desk.SendTone(), nil)
+	w.sent(w.desk.Sending.Tone(), nil)
 	w.choose(t, "Move to")
 	s := w.desk.Snapshot()
 	if hz := s.Active.FrequencyHz; !s.Station.Busy || hz == neighbourHz || !slices.Contains(qo100.DigitalChannels(mode.BandwidthHz), hz) {

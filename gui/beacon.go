@@ -9,7 +9,7 @@ import (
 	"fyne.io/fyne/v2/theme"
 	"fyne.io/fyne/v2/widget"
 
-	"github.com/qomodem/qomodem/internal/link/hslink"
+	"github.com/qomodem/qomodem/internal/link"
 	"github.com/qomodem/qomodem/internal/station/api"
 	"github.com/qomodem/qomodem/internal/view/desk"
 )
@@ -32,7 +32,7 @@ type beaconPage struct {
 
 	bulletins []*desk.Bulletin
 	open      *desk.Bulletin
-	spots     []hslink.Spot
+	spots     []link.Spot
 }
 
 func (w *mainWindow) newBeaconPage() *beaconPage {
@@ -81,7 +81,7 @@ func (p *beaconPage) arrange(narrow bool) fyne.CanvasObject {
 func (p *beaconPage) begin() {
 	d := p.window.desk
 	if s := d.Snapshot(); s.Source == desk.Simulator && !s.Station.Busy {
-		p.window.background(d.SimulateSDR)
+		p.window.background(d.Simulation.StartSDR)
 	}
 }
 

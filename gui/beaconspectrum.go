@@ -5,7 +5,7 @@ import (
 	"fyne.io/fyne/v2/canvas"
 	"fyne.io/fyne/v2/container"
 
-	"github.com/qomodem/qomodem/internal/link/hslink"
+	"github.com/qomodem/qomodem/internal/link"
 )
 
 const beaconColumns = 1100
@@ -17,7 +17,7 @@ type beaconSpectrum struct {
 	bitmap     bitmap
 	axis       axis
 	waiting    *canvas.Text
-	shown      *hslink.Spectrum
+	shown      *link.Spectrum
 	view       span
 }
 
@@ -39,14 +39,14 @@ func (p *beaconSpectrum) layOut(size fyne.Size) {
 	p.axis.draw(p.view, size.Width, size.Height-axisHeight)
 }
 
-func (p *beaconSpectrum) show(s *hslink.Spectrum) {
+func (p *beaconSpectrum) show(s *link.Spectrum) {
 	if s == p.shown || len(s.Levels) == 0 {
 		return
 	}
 	p.shown = s
 	levels := make([]float32, beaconColumns)
 	for x := range levels {
-		levels[x] = float32(min(s.Levels[x*len(s.Levels)/len(levels)], hslink.MaxLevel)) / hslink.MaxLevel
+		levels[x] = float32(min(s.Levels[x*len(s.Levels)/len(levels)], link.MaxLevel)) / link.MaxLevel
 	}
 	p.bitmap.trace(levels)
 	p.bitmap.object.Refresh()

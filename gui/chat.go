@@ -69,7 +69,7 @@ func (w *mainWindow) newChat() *chat {
 			return
 		}
 		// A message that is refused stays in the line.
-		w.sent(w.desk.Chat(text), func() {
+		w.sent(w.desk.Sending.Chat(text), func() {
 			c.input.SetText("")
 			c.history, c.following = desk.History{}, true
 		})
@@ -110,7 +110,7 @@ func (w *mainWindow) chatMenu() *fyne.Menu {
 		}})
 	}
 	overheard := fyne.NewMenuItem("Show the chat of other channels", func() {
-		w.desk.Prefer(func(p *desk.Preferences) { p.HideOverheard = !p.HideOverheard })
+		w.desk.Settings.Prefer(func(p *desk.Preferences) { p.HideOverheard = !p.HideOverheard })
 	})
 	overheard.Checked = !s.Preferences.HideOverheard
 	menu.Items = append(menu.Items, fyne.NewMenuItemSeparator(), overheard,

@@ -10,8 +10,8 @@ import (
 	"fyne.io/fyne/v2/canvas"
 	"fyne.io/fyne/v2/test"
 
+	"github.com/qomodem/qomodem/internal/station/logbook"
 	"github.com/qomodem/qomodem/internal/view/desk"
-	"github.com/qomodem/qomodem/internal/view/logbook"
 )
 
 func (w *mainWindow) lastChatLine() string {

@@ -5,8 +5,8 @@ import (
 	"fyne.io/fyne/v2/container"
 	"fyne.io/fyne/v2/widget"
 
+	"github.com/qomodem/qomodem/internal/station/logbook"
 	"github.com/qomodem/qomodem/internal/view/desk"
-	"github.com/qomodem/qomodem/internal/view/logbook"
 )
 
 // chatLine is a label, which takes no text for markup and can be selected.

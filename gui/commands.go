@@ -49,7 +49,7 @@ func (w *mainWindow) showMenu(under fyne.CanvasObject) {
 	menu, themes := fyne.NewMenu(""), fyne.NewMenuItem("Theme", nil)
 	themes.ChildMenu = fyne.NewMenu("")
 	for _, t := range [][2]string{{"As the system", ""}, {"Light", "light"}, {"Dark", "dark"}} {
-		item := fyne.NewMenuItem(t[0], func() { w.desk.Prefer(func(p *desk.Preferences) { p.Theme = t[1] }) })
+		item := fyne.NewMenuItem(t[0], func() { w.desk.Settings.Prefer(func(p *desk.Preferences) { p.Theme = t[1] }) })
 		item.Checked = w.desk.Snapshot().Preferences.Theme == t[1]
 		themes.ChildMenu.Items = append(themes.ChildMenu.Items, item)
 	}

@@ -71,7 +71,7 @@ func TestAFileIsDeliveredAndComesBackAndStopEndsACall(t *testing.T) {
 	w.awaitCalmly(t, "the call", bar("Calling N0SIM"))
 	test.Tap(w.header.stop)
 	w.awaitCalmly(t, "word of it", w.said("data.bin is not confirmed by N0SIM"))
-	if err := w.desk.SetSimulatedPartner(false); err != nil {
+	if err := w.desk.Simulation.SetPartner(false); err != nil {
 		t.Fatal(err)
 	}
 	w.refresh()

@@ -57,19 +57,19 @@ func TestAPictureBuildsUpInItsTileAndInTheViewer(t *testing.T) {
 	w := newTestWindow(t, "")
 	test.Tap(w.header.sources[desk.Simulator])
 	w.settle()
-	file, err := link.FitPicture("demo.jpg", assets.DemoPicture, 8, w.desk.Mode().PayloadBytes, link.DefaultRedundancy)
+	file, err := link.FitPicture("demo.jpg", assets.DemoPicture, 8, w.desk.Sending.Mode().PayloadBytes, link.DefaultRedundancy)
 	if err != nil {
 		t.Fatal(err)
 	}
 	send := func() {
-		if err := w.desk.SendFile(file); err != nil {
+		if err := w.desk.Sending.File(file); err != nil {
 			t.Fatal(err)
 		}
 	}
 	send()
 	w.await(t, "some frames", func() bool { return w.desk.Snapshot().Station.FramesSent >= 4 })
 	id := w.sender.sending
-	w.desk.Cancel(id) // So that it stays unfinished for as long as the checks take.
+	w.desk.Sending.Cancel(id) // So that it stays unfinished for as long as the checks take.
 	w.await(t, "a tile", func() bool {
 		tile := w.gallery.arriving[id]
 		return tile != nil && tile.picture.Image != nil

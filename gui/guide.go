@@ -49,7 +49,7 @@ func (w *mainWindow) newGuide() *guide {
 	g.next = widget.NewButton("Next", g.advance)
 	g.next.Importance = widget.HighImportance
 	for step := range desk.Steps {
-		r := checkRow{icon: widget.NewIcon(nil), text: paragraph(""), try: widget.NewButton("Try it", func() { w.sent(w.desk.Try(step), nil) })}
+		r := checkRow{icon: widget.NewIcon(nil), text: paragraph(""), try: widget.NewButton("Try it", func() { w.sent(w.desk.Sending.Try(step), nil) })}
 		name := widget.NewLabelWithStyle(stepNames[step], fyne.TextAlignLeading, fyne.TextStyle{Bold: true})
 		r.root = row([]float32{0, 0, 1, 0}, r.icon, atLeast(125, name), r.text, container.NewCenter(r.try))
 		g.checks[step] = r
@@ -151,7 +151,7 @@ func (g *guide) advance() {
 	case g.step == guideWiring && g.wiring == wiring.Other:
 		g.save(func() { w.showPage(pageSettings) }, func() error { return nil })
 	case g.step == guideDevices:
-		g.save(func() { g.show(guideChecks) }, w.desk.UseRadio)
+		g.save(func() { g.show(guideChecks) }, w.desk.Devices.UseRadio)
 	default:
 		g.show(g.step + 1)
 	}
@@ -161,10 +161,10 @@ func (g *guide) advance() {
 func (g *guide) save(next func(), start func() error) {
 	w, edits, name := g.window, maps.Clone(g.edits), g.wiring.Name
 	w.background(func() error {
-		if err := w.desk.Save(edits); err != nil {
+		if err := w.desk.Settings.Save(edits); err != nil {
 			return err
 		}
-		w.desk.Prefer(func(p *desk.Preferences) { p.Wiring = name })
+		w.desk.Settings.Prefer(func(p *desk.Preferences) { p.Wiring = name })
 		defer w.later(next)
 		return start()
 	})

@@ -37,8 +37,8 @@ func (w *mainWindow) newHeader() *header {
 	}
 	h.pages, h.root.Objects = make([]*widget.Button, len(pageNames)), make([]fyne.CanvasObject, len(pageNames))
 	h.sources = map[desk.Source]*widget.Button{
-		desk.Radio:     widget.NewButton("Radio", func() { w.background(w.desk.UseRadio) }),
-		desk.Simulator: widget.NewButton("Simulator", func() { w.background(w.desk.Simulate) }),
+		desk.Radio:     widget.NewButton("Radio", func() { w.background(w.desk.Devices.UseRadio) }),
+		desk.Simulator: widget.NewButton("Simulator", func() { w.background(w.desk.Simulation.Start) }),
 		desk.Recording: widget.NewButtonWithIcon("", theme.FolderOpenIcon(), func() { w.chooseFile("Open a recording", w.openRecording) }),
 	}
 	h.stop = widget.NewButtonWithIcon("", theme.MediaStopIcon(), w.desk.Stop)

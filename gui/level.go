@@ -42,7 +42,7 @@ func (w *mainWindow) newLevelMeter() *levelMeter {
 	m.reading.TextStyle.Bold = true
 	m.meter = container.New(byHand{fyne.NewSize(150, 30), m.layOut}, m.track, m.bar, m.mark, m.reading, m.note)
 	m.gain.OnSubmitted = func(text string) {
-		w.desk.Report(w.desk.Adjust("transmit.gain_db", text))
+		w.desk.Report(w.desk.Tuning.Adjust("transmit.gain_db", text))
 		w.window.Canvas().Unfocus()
 	}
 	step := func(icon fyne.Resource, byDB float64) *widget.Button {

@@ -12,11 +12,11 @@ import (
 func TestTheMeterHoldsALoudEchoInViewOnASmallScreen(t *testing.T) {
 	w := newTestWindow(t, "")
 	w.window.Resize(leastSize)
-	w.desk.SetSimulatedCN0(56)
-	if err := w.desk.SetSimulatedDish(true); err != nil {
+	w.desk.Simulation.SetCN0(56)
+	if err := w.desk.Simulation.SetDish(true); err != nil {
 		t.Fatal(err)
 	}
-	if err := w.desk.Simulate(); err != nil {
+	if err := w.desk.Simulation.Start(); err != nil {
 		t.Fatal(err)
 	}
 	w.showPage(pageOperate)

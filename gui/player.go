@@ -40,10 +40,10 @@ func (w *mainWindow) newPlayer() *player {
 	p := &player{window: w, name: oneLine(), prompt: oneLine(), position: widget.NewLabel(""), rate: w.newEntry("48k")}
 	p.place = widget.NewSlider(0, 1)
 	p.place.Step, p.place.OnChanged, p.place.OnChangeEnded = placeStep, func(float64) { p.held = true }, p.seek
-	p.flatOut = widget.NewCheck("Flat out", w.desk.SetFlatOut)
+	p.flatOut = widget.NewCheck("Flat out", w.desk.Player.SetFlatOut)
 	p.flatOut.Checked = w.desk.Snapshot().FlatOut
 	p.pause = widget.NewButtonWithIcon("", theme.MediaPauseIcon(), func() {
-		w.desk.SetPaused(w.desk.Snapshot().Station.Pace != api.Paused)
+		w.desk.Player.SetPaused(w.desk.Snapshot().Station.Pace != api.Paused)
 	})
 	p.again = widget.NewButtonWithIcon("", theme.MediaReplayIcon(), func() { w.play(w.desk.Snapshot().Recording) })
 	p.controls = row([]float32{0, 0, 1, 2, 0, 0},
@@ -62,7 +62,7 @@ func (p *player) seek(share float64) {
 	w.window.Canvas().Unfocus() // The slider would swallow Esc.
 	w.background(func() error {
 		defer w.later(func() { p.held = false })
-		return w.desk.Seek(seconds)
+		return w.desk.Player.Seek(seconds)
 	})
 }
 
@@ -113,12 +113,12 @@ func clock(seconds float64) string {
 
 func (w *mainWindow) openRecording(path string) {
 	w.player.asking = false
-	w.open(func() error { return w.desk.OpenRecording(path) })
+	w.open(func() error { return w.desk.Player.OpenRecording(path) })
 }
 
 func (w *mainWindow) play(recording settings.Settings) {
 	w.player.asking = false
-	w.open(func() error { return w.desk.Play(recording) })
+	w.open(func() error { return w.desk.Player.Play(recording) })
 }
 
 // open starts a source in the background, and asks for a rate that it lacks.

@@ -80,7 +80,7 @@ func (p *preview) prepare() {
 	p.fitMode = p.window.desk.Snapshot().Active.Mode
 	w, path, fit, request := p.window, p.path, p.chosenFit(), p.requests
 	w.background(func() error {
-		offer, err := w.desk.Prepare(path, fit)
+		offer, err := w.desk.Files.Prepare(path, fit)
 		w.later(func() {
 			if request != p.requests {
 				return
@@ -107,11 +107,11 @@ func (p *preview) sendFile() {
 	}
 	w, to, file := p.window, p.to, p.offer.File
 	if to.Call == "" {
-		w.sent(w.desk.SendFile(file), p.close)
+		w.sent(w.desk.Sending.File(file), p.close)
 		return
 	}
 	w.background(func() error {
-		err := w.desk.Deliver(to, file)
+		err := w.desk.Sending.Deliver(to, file)
 		w.later(func() { w.sent(err, p.close) })
 		return nil
 	})
@@ -123,7 +123,7 @@ func (p *preview) update(setting string, mode *modem.Mode) {
 	if p.path == "" {
 		return
 	}
-	if setting != p.fitMode { // HSModem's modes pack any file in their own way.
+	if setting != p.fitMode { // Each link protocol packs a file in its own way.
 		p.prepare()
 	}
 	name := report.When(p.to.Call != "", "To "+p.to.Call+": ") + filepath.Base(p.path)

@@ -50,7 +50,7 @@ func (w *mainWindow) newSatellites() *satellites {
 			s.chosen = chosen
 			w.open(func() error {
 				defer w.later(func() { s.mode = nil }) // A choice that was refused must not stay on show.
-				return w.desk.ChooseSatellite(chosen)
+				return w.desk.Tuning.ChooseSatellite(chosen)
 			})
 		})
 	}
@@ -92,7 +92,7 @@ func (w *mainWindow) newSatellites() *satellites {
 	}
 	s.buttons = []*widget.Button{
 		export("CSV", ".csv", report.WriteCSV), export("JSON", ".jsonl", report.WriteJSONLines),
-		export("KISS", ".kss", report.WriteKISS), widget.NewButton("Clear", w.desk.ClearFrames),
+		export("KISS", ".kss", report.WriteKISS), widget.NewButton("Clear", w.desk.Player.ClearFrames),
 	}
 	bar := container.NewHBox(s.buttons[0], s.buttons[1], s.buttons[2], s.buttons[3])
 	frames := container.NewHSplit(card("Frames", column([]float32{1, 0}, s.list, bar)), s.detail.root)

@@ -95,19 +95,19 @@ func (w *mainWindow) newSender() *sender {
 		labels = append(labels, choice.Label)
 	}
 	s.mode = widget.NewSelect(labels, func(string) {
-		w.desk.Report(w.desk.Adjust("mode", s.modes[s.mode.SelectedIndex()].Name))
+		w.desk.Report(w.desk.Tuning.Adjust("mode", s.modes[s.mode.SelectedIndex()].Name))
 	})
 	s.level = widget.NewSlider(-30, 0)
 	s.level.Step = 0.5
 	s.level.OnChanged = func(dB float64) {
-		w.desk.Report(w.desk.Adjust("transmit.level_db", formatDB(dB)))
+		w.desk.Report(w.desk.Tuning.Adjust("transmit.level_db", formatDB(dB)))
 	}
 	s.levelText.Alignment = fyne.TextAlignTrailing
-	s.find = widget.NewButton("Find uplink", func() { w.sent(w.desk.FindUplink(), nil) })
+	s.find = widget.NewButton("Find uplink", func() { w.sent(w.desk.Sending.FindUplink(), nil) })
 	choose := func() { w.chooseFile("Send a file or picture", s.offer) }
 	s.buttons = row([]float32{1, 0, 0}, widget.NewButtonWithIcon("File or picture…", theme.UploadIcon(), choose),
-		widget.NewButton("Tone", func() { w.sent(w.desk.SendTone(), nil) }), s.find)
-	s.cancel = widget.NewButtonWithIcon("", theme.CancelIcon(), func() { w.desk.Cancel(s.sending) })
+		widget.NewButton("Tone", func() { w.sent(w.desk.Sending.Tone(), nil) }), s.find)
+	s.cancel = widget.NewButtonWithIcon("", theme.CancelIcon(), func() { w.desk.Sending.Cancel(s.sending) })
 	s.outgoing, s.incoming = newTransferRow(theme.UploadIcon(), s.cancel), newTransferRow(theme.DownloadIcon())
 	s.connection = newTransferRow(theme.MailReplyAllIcon(), widget.NewButtonWithIcon("", theme.CancelIcon(), w.desk.Stop))
 
@@ -135,7 +135,7 @@ func (s *sender) modeLabel(name string) string {
 }
 
 func (s *sender) update(state *desk.Snapshot) {
-	mode := s.window.desk.Mode()
+	mode := s.window.desk.Sending.Mode()
 	setChoice(s.mode, s.modeLabel(state.Active.Mode))
 	setLabel(s.rung, "Now "+s.modeLabel(mode.Name))
 	setVisible(s.box, s.rung, mode.Name != state.Active.Mode)

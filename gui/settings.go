@@ -43,7 +43,7 @@ func (w *mainWindow) newSettingsForm() *settingsForm {
 		}
 	}
 	f.wiring = widget.NewSelect(nil, func(name string) {
-		w.desk.Prefer(func(p *desk.Preferences) { p.Wiring = name })
+		w.desk.Settings.Prefer(func(p *desk.Preferences) { p.Wiring = name })
 		f.show()
 	})
 	for _, choice := range wiring.All() {
@@ -51,7 +51,7 @@ func (w *mainWindow) newSettingsForm() *settingsForm {
 	}
 	f.apply = widget.NewButtonWithIcon("Save and start the radio", theme.ConfirmIcon(), f.save)
 	f.apply.Importance, f.status.Importance = widget.HighImportance, widget.LowImportance
-	f.status.SetText("The command line uses the same file: " + w.desk.SettingsPath())
+	f.status.SetText("The command line uses the same file: " + w.desk.Settings.Path())
 	f.root = column([]float32{1, 0}, f.body, row([]float32{0, 0, 0, 1, 0}, atLeast(185, f.wiring),
 		widget.NewButtonWithIcon("Sound cards", theme.ViewRefreshIcon(), func() { f.refresh(endpoint.SoundDevices, &f.cards) }),
 		widget.NewButtonWithIcon("SDRs", theme.SearchIcon(), func() { f.refresh(endpoint.SDRDevices, &f.sdrs) }), f.status, f.apply))
@@ -112,7 +112,7 @@ func (f *settingsForm) refresh(list func() ([]endpoint.Device, error), devices *
 		found, err := list()
 		f.window.later(func() {
 			*devices = found
-			f.status.SetText(fmt.Sprintf("Sound devices: %d. SDRs: %d. Settings: %s", len(f.cards), len(f.sdrs), f.window.desk.SettingsPath()))
+			f.status.SetText(fmt.Sprintf("Sound devices: %d. SDRs: %d. Settings: %s", len(f.cards), len(f.sdrs), f.window.desk.Settings.Path()))
 		})
 		return err
 	})
@@ -125,14 +125,14 @@ func (f *settingsForm) save() {
 		return
 	}
 	w.background(func() error {
-		if err := w.desk.Save(edits); err != nil {
+		if err := w.desk.Settings.Save(edits); err != nil {
 			return err
 		}
 		w.later(func() {
 			clear(f.loaded)
 			f.show()
 		})
-		err := w.desk.UseRadio()
+		err := w.desk.Devices.UseRadio()
 		if err == nil {
 			w.later(func() { w.showPage(pageOperate) })
 		}

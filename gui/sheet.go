@@ -62,7 +62,7 @@ const helpText = "Radio listens on the devices under Settings, and Simulator nee
 func (w *mainWindow) showAbout() {
 	w.tell("About", paragraph(fmt.Sprintf("qomodem %v\n\nA modem for the QO-100 narrowband transponder, under the MIT licence. "+
 		"Its 32APSK waveform was designed by Daniel Estévez, EA4GPZ.\n\nSettings: %s\nReceived files: %s",
-		version.Current(), w.desk.SettingsPath(), w.desk.Snapshot().Settings.Files.SaveDir)), "Close")
+		version.Current(), w.desk.Settings.Path(), w.desk.Snapshot().Settings.Files.SaveDir)), "Close")
 }
 
 // askToQuit quits, unless that would cut off a transmission on the radio.

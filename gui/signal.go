@@ -42,7 +42,7 @@ type signalView struct {
 	passband             *canvas.Rectangle
 	frequency            *entry
 	anywhere             *widget.Button
-	hear, record         *widget.Button
+	monitor, record      *widget.Button
 	beacon               *widget.Label
 
 	display      scope.Display // that the scale was drawn for
@@ -81,10 +81,10 @@ func (w *mainWindow) newSignalView() *signalView {
 	zoom := func(icon fyne.Resource, factor float64) *widget.Button {
 		return widget.NewButtonWithIcon("", icon, func() { v.zoom(factor, v.focusHz()) })
 	}
-	v.hear = widget.NewButtonWithIcon("Listen", theme.VolumeUpIcon(), func() { v.desk.Report(v.desk.ToggleHearing()) })
+	v.monitor = widget.NewButtonWithIcon("Listen", theme.VolumeUpIcon(), func() { v.desk.Report(v.desk.Devices.ToggleMonitor()) })
 	v.record = widget.NewButtonWithIcon("Record", theme.MediaRecordIcon(), w.toggleRecording)
 	v.controls = row([]float32{0, 0, 1, 0, 0, 0, 0, 0, 0},
-		atLeast(130, v.frequency), v.anywhere, v.beacon, v.hear, v.record,
+		atLeast(130, v.frequency), v.anywhere, v.beacon, v.monitor, v.record,
 		zoom(theme.ZoomOutIcon(), zoomStep), zoom(theme.ZoomInIcon(), 1.0/zoomStep),
 		widget.NewButtonWithIcon("", theme.ZoomFitIcon(), func() { v.setView(v.usualView(new(v.desk.Snapshot()))) }),
 		widget.NewButtonWithIcon("", theme.ColorPaletteIcon(), v.showDisplayControls))
@@ -251,7 +251,7 @@ func (v *signalView) tune(text string) {
 	if v.onAir {
 		key = "frequency"
 	}
-	v.desk.Report(v.desk.Adjust(key, text))
+	v.desk.Report(v.desk.Tuning.Adjust(key, text))
 }
 
 func (v *signalView) showTuning(s *desk.Snapshot) {
@@ -285,8 +285,8 @@ func (v *signalView) showBeacon(rx receive.Status) {
 }
 
 func (v *signalView) showSwitches(s *desk.Snapshot) {
-	setEnabled(v.hear, s.Station.Receive.Format.RateHz != 0)
-	setImportance(v.hear, s.Station.Monitoring, widget.MediumImportance)
+	setEnabled(v.monitor, s.Station.Receive.Format.RateHz != 0)
+	setImportance(v.monitor, s.Station.Monitoring, widget.MediumImportance)
 	setEnabled(v.record, s.CanRecord())
 	text, importance := "Record", widget.MediumImportance
 	if rx := s.Station.Receive; rx.Recording != "" {
@@ -299,4 +299,4 @@ func (v *signalView) showSwitches(s *desk.Snapshot) {
 	}
 }
 
-func (w *mainWindow) toggleRecording() { w.background(w.desk.ToggleRecording) }
+func (w *mainWindow) toggleRecording() { w.background(w.desk.Devices.ToggleRecording) }

@@ -14,7 +14,7 @@ import (
 
 func TestSignalControlsWorkAndFitASmallWindow(t *testing.T) {
 	w := newTestWindow(t, "")
-	if err := w.desk.Simulate(); err != nil {
+	if err := w.desk.Simulation.Start(); err != nil {
 		t.Fatal(err)
 	}
 	w.signal.tune("1500")
@@ -48,7 +48,7 @@ func TestFlatOutFillsTheWaterfallAndTheSliderSeeks(t *testing.T) {
 	w.playFlatOut(t, path, "fox-bpsk")
 	totalSeconds := w.desk.Snapshot().Station.Receive.TotalSeconds
 	w.await(t, "every line", func() bool { return w.signal.waterfall.Len() >= min(int(24*totalSeconds), 256) })
-	w.desk.SetPaused(true)
+	w.desk.Player.SetPaused(true)
 	w.player.place.SetValue(0.5)
 	if w.settle(); w.player.held || w.player.position.Text != clock(totalSeconds/2)+" of "+clock(totalSeconds) {
 		t.Errorf("halfway is %q", w.player.position.Text)

@@ -47,19 +47,19 @@ func (w *mainWindow) newTests() *tests {
 		counts: paragraph(""), pattern: note("Counts the errors in the built-in pattern, whoever sends it."), cn0: widget.NewSlider(30, 60),
 	}
 	t.verdict.TextStyle.Bold = true
-	t.cable = widget.NewButton("Test the cable", func() { w.background(w.desk.TestCable) })
+	t.cable = widget.NewButton("Test the cable", func() { w.background(w.desk.Devices.TestCable) })
 	t.cableBox = container.NewVBox(t.verdict, calm(t.progress), t.findings)
 
 	patternButtons := container.NewHBox(
-		widget.NewButton("Send", func() { w.sent(w.desk.SendPattern(), nil) }), widget.NewButton("Reset", w.desk.ResetPattern),
+		widget.NewButton("Send", func() { w.sent(w.desk.Sending.Pattern(), nil) }), widget.NewButton("Reset", w.desk.Sending.ResetPattern),
 		widget.NewButton("Pattern…", func() { w.chooseFile("Choose a test pattern", t.usePattern) }))
 
-	t.cn0.Step, t.cn0.Value, t.cn0.OnChanged = 0.1, w.desk.Snapshot().SimulatedCN0dB, w.desk.SetSimulatedCN0
-	t.dish = widget.NewCheck("An SDR at a dish, drifting", func(on bool) { w.background(func() error { return w.desk.SetSimulatedDish(on) }) })
+	t.cn0.Step, t.cn0.Value, t.cn0.OnChanged = 0.1, w.desk.Snapshot().SimulatedCN0dB, w.desk.Simulation.SetCN0
+	t.dish = widget.NewCheck("An SDR at a dish, drifting", func(on bool) { w.background(func() error { return w.desk.Simulation.SetDish(on) }) })
 	t.partner = widget.NewCheck("A station that takes files", func(on bool) {
-		w.background(func() error { return w.desk.SetSimulatedPartner(on) })
+		w.background(func() error { return w.desk.Simulation.SetPartner(on) })
 	})
-	simulatorButtons := container.NewHBox(widget.NewButton("Send a picture through it", func() { w.background(w.desk.SendDemo) }))
+	simulatorButtons := container.NewHBox(widget.NewButton("Send a picture through it", func() { w.background(w.desk.Simulation.SendDemo) }))
 
 	panel := func(title string, content, buttons fyne.CanvasObject) fyne.CanvasObject {
 		return card(title, column([]float32{1, 0}, container.NewVScroll(content), buttons))
@@ -76,7 +76,7 @@ func (w *mainWindow) newTests() *tests {
 func (t *tests) usePattern(path string) {
 	labels, err := transmit.LoadPattern(path)
 	if err == nil {
-		err = t.desk.UsePattern(labels)
+		err = t.desk.Sending.UsePattern(labels)
 	}
 	if t.desk.Report(err); err == nil {
 		t.pattern.SetText("Counts the errors in " + safetext.Line(filepath.Base(path)) + ".")

@@ -127,7 +127,7 @@ func (w *mainWindow) tick(minimised bool) {
 
 func (w *mainWindow) remember() {
 	size := w.window.Canvas().Size()
-	w.desk.Prefer(func(p *desk.Preferences) { p.Width, p.Height = size.Width, size.Height })
+	w.desk.Settings.Prefer(func(p *desk.Preferences) { p.Width, p.Height = size.Width, size.Height })
 	w.rememberPanes()
 }
 
@@ -177,7 +177,7 @@ func (w *mainWindow) showPage(page int) {
 	if page == pageBeacon && w.page != pageBeacon {
 		w.beacon.begin()
 	}
-	w.desk.WatchBeacon(page == pageBeacon)
+	w.desk.Tuning.WatchBeacon(page == pageBeacon)
 	w.page, w.sheet.close, w.sheet.root.Objects = page, nil, nil
 	w.showOnly(w.pages[page])
 	w.window.Canvas().Unfocus()

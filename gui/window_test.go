@@ -111,7 +111,7 @@ func onAir(t *testing.T) *mainWindow {
 	noise := make([]byte, 200_000)
 	_, _ = rand.NewChaCha8([32]byte{}).Read(noise)
 	file, err := link.PrepareFile("long.bin", noise, 0)
-	if err = cmp.Or(err, w.desk.UseRadio(), w.desk.SendFile(file)); err != nil {
+	if err = cmp.Or(err, w.desk.Devices.UseRadio(), w.desk.Sending.File(file)); err != nil {
 		t.Fatal(err)
 	}
 	w.await(t, "ON AIR", func() bool { return w.header.lampText.Text == "ON AIR" })
@@ -185,7 +185,7 @@ func TestTheThemeChangesAndKeepsWhatWasTyped(t *testing.T) {
 	w := newTestWindow(t, "")
 	test.Type(w.chat.input, "half a thought")
 	for _, name := range []string{"light", "dark"} {
-		w.desk.Prefer(func(p *desk.Preferences) { p.Theme = name })
+		w.desk.Settings.Prefer(func(p *desk.Preferences) { p.Theme = name })
 		w.refresh()
 		if red, _, _, _ := theme.Color(theme.ColorNameBackground).RGBA(); (red > 0x8000) != (name == "light") || w.chat.input.Text != "half a thought" {
 			t.Errorf("%s: red %#x, with %q", name, red, w.chat.input.Text)
@@ -256,7 +256,7 @@ func TestAFaultySettingsFileIsShownAndNotLost(t *testing.T) {
 // display's own rate.
 func BenchmarkDisplayFrame(b *testing.B) {
 	w := newTestWindow(b, "")
-	if err := w.desk.SendDemo(); err != nil {
+	if err := w.desk.Simulation.SendDemo(); err != nil {
 		b.Fatal(err)
 	}
 	w.await(b, "a signal", func() bool { return w.readings.state.Text == "Locked" })

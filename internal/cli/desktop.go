@@ -66,13 +66,14 @@ func startDesk(d *desk.Desk, s settings.Settings, flags *overrides, sources []st
 		if s.Receive.Name == "" && s.Transmit.Name == "" {
 			return nil
 		}
-		return d.UseRadio()
+		return d.Devices.UseRadio()
 	}
-	if s.UseSource(sources[0]); radio.KindOf(sources[0]) == radio.File && s.Receive.Mode == "" {
+	s.UseSource(sources[0])
+	if radio.KindOf(sources[0]) == radio.File && s.Receive.Mode == "" {
 		s.Receive.Mode = modem.Any().Name
 	}
 	if err := flags.apply(&s); err != nil {
 		return err
 	}
-	return d.Play(s)
+	return d.Player.Play(s)
 }

@@ -10,17 +10,21 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/qomodem/qomodem/internal/settings"
+	"github.com/qomodem/qomodem/internal/station"
+	"github.com/qomodem/qomodem/internal/station/event"
+	"github.com/qomodem/qomodem/internal/station/logbook"
 	"github.com/qomodem/qomodem/internal/station/report"
-	"github.com/qomodem/qomodem/internal/view/logbook"
 )
 
 func (a *app) logCommand() *cobra.Command {
 	var flags overrides
 	var asADIF, asJSON bool
 	cmd := &cobra.Command{
-		Use:     "log",
-		Short:   "Show the window's log, or export its contacts",
-		Long:    "Print the contacts, stations and messages that the window has stored beside the settings file.",
+		Use:   "log",
+		Short: "Show the log, or export its contacts",
+		Long: "Print the contacts, stations and messages that the window, station and scan have stored\n" +
+			"beside the settings file.",
 		Example: "  qomodem log\n  qomodem log --adif > contacts.adi",
 		Args:    cobra.NoArgs,
 		RunE:    job(func(*cobra.Command, []string) error { return a.showLog(&flags, asADIF, asJSON) }),
@@ -29,6 +33,47 @@ func (a *app) logCommand() *cobra.Command {
 	cmd.Flags().BoolVar(&asADIF, "adif", false, "print the contacts as ADIF")
 	registerJSON(cmd, &asJSON)
 	return cmd
+}
+
+// startLogged is startEngine for a command that keeps the log. The caller must call closeLog once it has finished
+// the engine. A log that cannot be kept is only warned of, since the command has done its own job.
+func (a *app) startLogged(config station.Config, flags *overrides) (_ *engine, closeLog func(), _ error) {
+	source, s := logbook.Source{Settings: config.Settings, Radio: true}, &config.Settings
+	onAir := func(stream settings.Stream) bool { return stream.Name != "" && source.OnAir(stream) }
+	path, noHome := flags.file()
+	if noHome != nil || !onAir(s.Receive.Stream) && !onAir(s.Transmit.Stream) {
+		e, err := startEngine(config)
+		return e, func() {}, err
+	}
+	var e *engine
+	folder, finished := logbook.Folder(path), make(chan struct{})
+	keeper, damagedLines, unread := logbook.Keep(logbook.KeeperConfig{Folder: folder, OnFailure: func(err error) {
+		select {
+		case e.events <- event.Problemf("Warning: %v.", err):
+		case <-finished:
+		}
+	}})
+	if unread != nil {
+		a.logf("Warning: %v.", unread)
+	}
+	if damagedLines > 0 {
+		a.logf("Damaged lines in %s were passed over: %d.", folder, damagedLines)
+	}
+	closeLog = func() {
+		close(finished)
+		if err := keeper.Close(); err != nil {
+			a.logf("Warning: %v.", err)
+		}
+	}
+	keeper.Follow(source)
+	e, err := startEngine(config)
+	if err != nil {
+		closeLog()
+		return nil, nil, err
+	}
+	// A subscriber misses nothing while the output is stalled.
+	e.Subscribe(func(next event.Event) { keeper.Take(next) })
+	return e, closeLog, nil
 }
 
 func (a *app) showLog(flags *overrides, asADIF, asJSON bool) error {

@@ -1,10 +1,18 @@
 package cli
 
 import (
+	"context"
+	"encoding/binary"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
+	"sync"
 	"testing"
+
+	"github.com/qomodem/qomodem/internal/radio/rtltcp/rtltcptest"
+	"github.com/qomodem/qomodem/internal/station/logbook"
+	"github.com/qomodem/qomodem/internal/testkit"
 )
 
 func TestLogPrintsAndExports(t *testing.T) {
@@ -12,7 +20,7 @@ func TestLogPrintsAndExports(t *testing.T) {
 	command := "log --config " + filepath.Join(dir, "settings.toml")
 	run(t, command).want(t, exitOK, "nothing")
 	run(t, command+" --adif --json").want(t, exitUsage, "not both")
-	if err := os.CopyFS(filepath.Join(dir, "logbook"), os.DirFS("../view/logbook/testdata/v1")); err != nil {
+	if err := os.CopyFS(filepath.Join(dir, "logbook"), os.DirFS("../station/logbook/testdata/v1")); err != nil {
 		t.Fatal(err)
 	}
 	const hostile = `{"message":{"id":"C","time":"2026-12-20T19:03:00Z","text":"a\u001b[2J\nb"}}` + "\n{torn"
@@ -28,5 +36,35 @@ func TestLogPrintsAndExports(t *testing.T) {
 		if !strings.Contains(got, want) || strings.Contains(got, "\x1b") {
 			t.Errorf("log%s printed %q", flag, got)
 		}
+	}
+}
+
+func TestStationAndScanShareTheLogAndKeepRecordingsOutOfIt(t *testing.T) {
+	t.Chdir(t.TempDir())
+	write(t, "settings.toml", []byte("call = 'N0CALL'\n"))
+	const flags = " --config settings.toml --rate 250k --frequency 435M "
+	ctx, interrupt := context.WithCancel(t.Context())
+	var programs sync.WaitGroup
+	defer programs.Wait()
+	defer interrupt()
+	for call, command := range map[string]string{"N1CALL": "scan" + flags, "N2CALL": "station" + flags + "--source "} {
+		mustRun(t, "tx --rate 250k --freq 60k --text N0CALL? --call "+call+" "+call+".cf32")
+		samples := make([]complex64, len(read(t, call+".cf32"))/8)
+		if _, err := binary.Decode(read(t, call+".cf32"), binary.LittleEndian, samples); err != nil {
+			t.Fatal(err)
+		}
+		server := rtltcptest.Start(t, rtltcptest.Config{Samples: slices.Concat(make([]complex64, 100e3), samples)})
+		programs.Go(func() { runWith(ctx, strings.NewReader(""), strings.Fields(command+"rtltcp://"+server.Addr())...) })
+	}
+	stored := func() logbook.Log {
+		log, _, _ := logbook.Load("logbook")
+		return log
+	}
+	testkit.Eventually(t, "both messages on the disk", func() bool { return len(stored().Messages) == 2 })
+	interrupt()
+	programs.Wait()
+	replayed := mustRun(t, "scan --config settings.toml --rate 250k N1CALL.cf32").stdout
+	if log := stored(); !strings.Contains(replayed, "N0CALL?") || len(log.Messages) != 2 || len(log.Stations) != 2 {
+		t.Errorf("after replaying %q, the log has %+v", replayed, log)
 	}
 }

@@ -52,7 +52,7 @@ func offeredOutput(t *testing.T) (offered []promise) {
 	const ours, hsmodem = " testdata/released/1c65eb5/link.cs8", " testdata/released/1c65eb5/hsmodem.cs8"
 	logs := t.TempDir()
 	for _, version := range []string{"v1", "v2"} {
-		if err := os.CopyFS(filepath.Join(logs, "logbook"), os.DirFS("../view/logbook/testdata/"+version)); err != nil {
+		if err := os.CopyFS(filepath.Join(logs, "logbook"), os.DirFS("../station/logbook/testdata/"+version)); err != nil {
 			t.Fatal(err)
 		}
 	}

@@ -8,6 +8,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/qomodem/qomodem/internal/link/protocols"
 	"github.com/qomodem/qomodem/internal/link/safetext"
 	"github.com/qomodem/qomodem/internal/qo100"
 	"github.com/qomodem/qomodem/internal/radio"
@@ -30,8 +31,9 @@ func (a *app) scanCommand() *cobra.Command {
 	flags := scanFlags{listen: listenFlags{wait: true}}
 	cmd := &cobra.Command{
 		Use:   "scan [flags] SOURCE",
-		Short: "Decode every qomodem and HSModem station on the transponder at once",
-		Long: "Decode every qomodem and HSModem station in a wide SOURCE, and the beacons.\nPrint the chat, and save files.\n" +
+		Short: "Decode every " + protocols.Names("and") + " station on the transponder at once",
+		Long: "Decode every " + protocols.Names("and") + " station in a wide SOURCE, and the beacons.\n" +
+			"Print the chat, save files, and keep the log.\n" +
 			"An SDR is tuned to QO-100, unless --frequency names another band.\n" + sourceHelp,
 		Example: "  qomodem scan --lnb-offset 9750M rtltcp://localhost:1234\n  qomodem scan --json transponder.sigmf-data",
 		Args:    oneArg("SOURCE"),
@@ -56,15 +58,17 @@ func (a *app) scanBand(ctx context.Context, source string, flags *scanFlags) err
 			a.logf("Ignoring --%s: scan has no tuned channel, as rx has.", name)
 		}
 	}
-	if s.Receive.CentreHz, s.Receive.Monitor = nil, ""; radio.KindOf(source).IsSDR() && s.FrequencyHz == 0 {
+	s.Receive.CentreHz, s.Receive.Monitor = nil, ""
+	if radio.KindOf(source).IsSDR() && s.FrequencyHz == 0 {
 		s.FrequencyHz = qo100.BeaconHz
 	}
 	config := a.listenConfig(ctx, s, &flags.listen)
 	config.Scan = receive.ScanOnly
-	e, err := startEngine(config)
+	e, closeLog, err := a.startLogged(config, &flags.listen.overrides)
 	if err != nil {
 		return err
 	}
+	defer closeLog()
 	out := &scanOutput{
 		app:   a,
 		table: &bandTable{out: io.Discard}, asJSON: flags.asJSON, live: radio.KindOf(source) != radio.File,
@@ -139,7 +143,8 @@ func (o *scanOutput) noteSideband(frame event.Frame) {
 	case !frame.Mirrored:
 		o.upright++
 	default:
-		if o.mirrored++; o.mirrored == enoughFrames && o.upright == 0 {
+		o.mirrored++
+		if o.mirrored == enoughFrames && o.upright == 0 {
 			o.table.clear()
 			o.app.logf("Every signal so far is mirrored. If I and Q are swapped, each is really as far on the other side of the beacon.")
 		}

@@ -66,12 +66,14 @@ func (a *app) station(ctx context.Context, flags *stationFlags) error {
 	}
 	s := &session{asJSON: flags.asJSON, sourceEnded: config.Receive.Name == "" && config.KISS == ""}
 	path, _ := flags.file() // Without a home folder, the uplink's error is only shown.
-	s.station, err = startEngine(station.Config{
+	var closeLog func()
+	s.station, closeLog, err = a.startLogged(station.Config{
 		Settings: config, SettingsPath: path, Record: flags.record, Scan: receive.ScanBeside,
-	})
+	}, &flags.overrides)
 	if err != nil {
 		return err
 	}
+	defer closeLog()
 	// Stopping must not wait for a terminal that is stalled.
 	defer context.AfterFunc(ctx, s.station.Stop)()
 	s.console, s.app = a.openConsole()

@@ -5,12 +5,13 @@ import (
 	"os"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/qomodem/qomodem/internal/link/hslink"
 	"github.com/qomodem/qomodem/internal/modem"
-	"github.com/qomodem/qomodem/internal/settings"
+	"github.com/qomodem/qomodem/internal/station/answer"
 	"github.com/qomodem/qomodem/internal/station/event"
-	"github.com/qomodem/qomodem/internal/view/logbook"
+	"github.com/qomodem/qomodem/internal/station/logbook"
 )
 
 func hsFrame(t *testing.T, call string, kind hslink.Type) event.Frame {
@@ -33,13 +34,13 @@ func TestAnHSModemStationKeepsItsNameAndLocator(t *testing.T) {
 	d.handle(hsFrame(t, "N1CALL", hslink.TypeVoice))
 	s := d.Snapshot()
 	if len(s.Heard) != 1 || s.Heard[0].Details() != "Sam · JO31nk · voice" ||
-		!strings.Contains(s.diagnoseSignal(), "voice") {
+		!strings.Contains(s.diagnoseSignal(), "HSModem's digital voice") {
 		t.Errorf("heard %+v: %s", s.Heard, s.diagnoseSignal())
 	}
 	if err := d.Close(); err != nil {
 		t.Fatal(err)
 	}
-	if log, _, err := logbook.Load(logbook.Folder(d.path)); err != nil || log.Stations[0].Name != "Sam" {
+	if log, _, err := logbook.Load(logbook.Folder(d.Settings.Path())); err != nil || log.Stations[0].Name != "Sam" {
 		t.Errorf("stored %+v, %v", log, err)
 	}
 }
@@ -59,9 +60,9 @@ func TestAnOfferCountsHSModemsOpeningCopies(t *testing.T) {
 		t.Fatal(err)
 	}
 	// That is 14 copies and two station frames, of 0.468 s each.
-	if offer, err := d.Prepare("note.txt", AsItIs); err != nil ||
-		!strings.HasSuffix(offer.Summary(d.Mode()), " 7 s on the air") {
-		t.Errorf("got %q, %v", offer.Summary(d.Mode()), err)
+	if offer, err := d.Files.Prepare("note.txt", AsItIs); err != nil ||
+		!strings.HasSuffix(offer.Summary(d.Sending.Mode()), " 7 s on the air") {
+		t.Errorf("got %q, %v", offer.Summary(d.Sending.Mode()), err)
 	}
 }
 
@@ -79,7 +80,7 @@ func TestAnsweringTakesTheModeAndTheFrequency(t *testing.T) {
 		{"32apsk", "32apsk", 0, 10489640017, false, false},
 	} {
 		station := logbook.Station{Call: "N1CALL", Mode: c.heardMode, DownlinkHz: c.heardHz}
-		err := d.Answer(Heard{Station: station, Replayed: c.replayed})
+		err := d.Tuning.Answer(Heard{Station: station, Replayed: c.replayed})
 		if s := d.Snapshot(); (err != nil) != c.refused || s.Active.Mode != c.wantMode ||
 			s.Active.FrequencyHz != c.wantHz || s.Station.Busy {
 			t.Errorf("%+v: %s on %.0f, %v", c, s.Active.Mode, s.Active.FrequencyHz, err)
@@ -87,31 +88,21 @@ func TestAnsweringTakesTheModeAndTheFrequency(t *testing.T) {
 	}
 }
 
-func TestOnlyAStationThatIsNotCloseEnoughIsTunedTo(t *testing.T) {
-	s := Snapshot{Active: settings.Default()}
-	s.Active.FrequencyHz, s.Station.Receive.DialHz = 10489.62e6, 10489.62e6
-	for offHz, wantHz := range map[float64]float64{5: 0, 500: 500} {
-		if got := s.shiftTo(Heard{Station: logbook.Station{DownlinkHz: 10489.62e6 + offHz}}); got != wantHz {
-			t.Errorf("%.0f Hz off: moved by %.0f", offHz, got)
-		}
-	}
-}
-
 func TestAnsweringInAudioMovesTheCentreByWhatTheEchoShows(t *testing.T) {
 	d := newDesk(t, "call=N0CALL", "frequency=10489.62M", "transmit.sink=out.wav")
-	if err := d.UseRadio(); err != nil {
+	if err := d.Devices.UseRadio(); err != nil {
 		t.Fatal(err)
 	}
-	d.update(func(s *Snapshot) { s.echoShiftHz = 400 })
-	heard := Heard{Station: logbook.Station{Call: "N1CALL", Mode: "hs-4410", Time: d.now()}, audioHz: 2020}
-	err := d.Answer(heard)
+	d.store.update(func(s *state) { s.view.echoShiftHz = 400 })
+	heard := Heard{Station: logbook.Station{Call: "N1CALL", Mode: "hs-4410", Time: time.Now()}, AudioHz: 2020}
+	err := d.Tuning.Answer(heard)
 	s := d.Snapshot()
-	if err != nil || sendingCentreHz(s.Active) != 1620 || s.Active.FrequencyHz != 10489620120 ||
+	if err != nil || answer.SendingCentreHz(s.Active) != 1620 || s.Active.FrequencyHz != 10489620120 ||
 		s.Active.Mode != "hs-4410" || s.Settings.Transmit.CentreHz != nil {
 		t.Errorf("%+v, %v", s.Active, err)
 	}
-	heard.audioHz = 2900
-	if err := cmp.Or(d.Answer(heard), errOnAir); !strings.Contains(err.Error(), "+880 Hz") {
+	heard.AudioHz = 2900
+	if err := cmp.Or(d.Tuning.Answer(heard), answer.ErrOnAir); !strings.Contains(err.Error(), "+880 Hz") {
 		t.Errorf("got %v", err)
 	}
 }

@@ -7,7 +7,7 @@ import (
 
 	"github.com/qomodem/qomodem/internal/link"
 	"github.com/qomodem/qomodem/internal/link/picture"
-	"github.com/qomodem/qomodem/internal/modem"
+	"github.com/qomodem/qomodem/internal/link/protocols"
 	"github.com/qomodem/qomodem/internal/station/api"
 )
 
@@ -61,10 +61,10 @@ func (s *Snapshot) sendsElsewhere(call string) bool {
 	if i := slices.IndexFunc(s.Heard, func(h Heard) bool { return h.Call == call }); i >= 0 {
 		return s.Elsewhere(s.Heard[i])
 	}
-	// Of those not listed, only our own echo and an HSModem station without a name can be on the tuned channel.
+	// Of those not listed, only our own echo and a station that has no name yet can be on the tuned channel.
 	rx := s.Station.Receive
 	onTuned := rx.Locked() && rx.From == call && rx.Signal.Mode != nil &&
-		(call != "" || rx.Signal.Mode.Carries == modem.KindHSModem)
+		(call != "" || protocols.Traits(rx.Signal.Mode).NamesSenderLate)
 	return s.showsBand() && !onTuned
 }
 
@@ -76,19 +76,19 @@ type drawing struct {
 
 // drawArriving draws pictures as they arrive. It reads their journals by itself, so
 // neither the station nor the window waits for a decoder.
-func (d *Desk) drawArriving() {
+func (f *Files) drawArriving() {
 	var drawings map[link.ID]drawing
 	for rest := drawInterval; ; {
 		select {
-		case <-d.files.closing:
+		case <-f.closing.Done():
 			return
 		case <-time.After(rest):
 		}
 		start := time.Now()
-		now := d.Snapshot()
+		now := f.store.snapshot()
 		drawings = redraw(drawings, now.Incoming, now.Active.Files.LinkConfig().SaveDir)
-		d.update(func(s *Snapshot) { s.drawings = drawings })
-		d.drawGrown()
+		f.store.update(func(s *state) { s.view.drawings = drawings })
+		f.drawGrown()
 		rest = max(drawInterval, restFactor*time.Since(start))
 	}
 }

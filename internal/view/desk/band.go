@@ -11,7 +11,7 @@ import (
 	"github.com/qomodem/qomodem/internal/modem"
 	"github.com/qomodem/qomodem/internal/radio"
 	"github.com/qomodem/qomodem/internal/station/channels"
-	"github.com/qomodem/qomodem/internal/station/event"
+	"github.com/qomodem/qomodem/internal/station/logbook"
 	"github.com/qomodem/qomodem/internal/station/report"
 	"github.com/qomodem/qomodem/internal/station/scan"
 )
@@ -19,39 +19,6 @@ import (
 // lingerSeconds is how long a station stays on the band's display after its last frame, so
 // that a single line of chat can be clicked on.
 const lingerSeconds = 30
-
-// scanned reports whether a channel is one of the scanner's, and so not the tuned one.
-func scanned(channel int) bool { return channel >= scan.FirstChannel }
-
-// place is where one of the scanner's channels lies.
-type place struct {
-	// downlinkHz is 0 if unknown.
-	downlinkHz float64
-	multimedia bool // whether it holds that beacon
-}
-
-// places knows the scanner's latest channels, for only a frame bears its frequency. Of a
-// stream of new ones it keeps two generations, each of more than can be open at once.
-type places struct{ recent, older map[int]place }
-
-func (p *places) of(channel int) place {
-	if known, ok := p.recent[channel]; ok {
-		return known
-	}
-	return p.older[channel]
-}
-
-func (p *places) set(channel int, to place) {
-	if p.recent == nil || len(p.recent) >= 2*scan.MaxChannels {
-		p.recent, p.older = map[int]place{}, p.recent
-	}
-	p.recent[channel] = to
-}
-
-func (p *places) note(frame event.Frame) {
-	multimedia := p.of(frame.Channel).multimedia || channels.IsMultimedia(frame.DownlinkHz)
-	p.set(frame.Channel, place{frame.DownlinkHz, multimedia})
-}
 
 // Role is what a signal on the band is.
 type Role int
@@ -115,9 +82,7 @@ func (s *Snapshot) Band() (band []Sender) {
 			Present: true, On: a.On && s.Station.Listening, AgoSeconds: math.Floor(a.AgoSeconds),
 			AtHz: s.atHz(a),
 		}
-		if i := s.placeOf(a.Call, replayed); i >= 0 {
-			sender.Heard = s.Heard[i] // It has the name and the locator.
-		}
+		sender.Heard, _ = logbook.Find(s.Heard, a.Call, replayed) // It has the name and the locator.
 		sender.Call, sender.Mode, sender.Replayed = safetext.Line(a.Call), a.Mode.Name, replayed
 		sender.DownlinkHz, sender.CN0dB = math.Round(a.DownlinkHz), a.CN0dB
 		switch {
@@ -156,8 +121,8 @@ func (s *Snapshot) outdated(a scan.Sender) bool {
 
 // namedBeside reports whether the nth sender has ended without a name, where one that has a name is listed.
 func namedBeside(senders []scan.Sender, n int) bool {
-	a := senders[n]
-	return a.Call == "" && !a.On && slices.ContainsFunc(senders[max(n-1, 0):min(n+2, len(senders))], func(b scan.Sender) bool {
+	a, beside := senders[n], senders[max(n-1, 0):min(n+2, len(senders))]
+	return a.Call == "" && !a.On && slices.ContainsFunc(beside, func(b scan.Sender) bool {
 		return b.Call != "" && b.Mode == a.Mode && math.Abs(b.FreqHz-a.FreqHz) < pullHz
 	})
 }

@@ -9,13 +9,12 @@ import (
 	"time"
 
 	"github.com/qomodem/qomodem/internal/link"
-	"github.com/qomodem/qomodem/internal/link/hslink"
 	"github.com/qomodem/qomodem/internal/modem"
 	"github.com/qomodem/qomodem/internal/qo100"
 	"github.com/qomodem/qomodem/internal/station/api"
 	"github.com/qomodem/qomodem/internal/station/event"
+	"github.com/qomodem/qomodem/internal/station/logbook"
 	"github.com/qomodem/qomodem/internal/station/scan"
-	"github.com/qomodem/qomodem/internal/view/logbook"
 )
 
 // scanFrame is a frame on the scanner's nth channel.
@@ -47,9 +46,8 @@ func TestABusyBandLeavesTheTunedChannelsAffairsAlone(t *testing.T) {
 		!strings.HasSuffix(s.Chat[maxOverheard].String(), "Z  [10489.640]  N79X  CQ") {
 		t.Errorf("%d received of %d lines, the last %q", s.Received, len(s.Chat), s.Chat[len(s.Chat)-1])
 	}
-	if known := len(d.places.recent) + len(d.places.older); known > 4*scan.MaxChannels || len(s.Heard) != 161 ||
-		len(s.Gallery) != maxGallery || s.Pattern != (modem.PatternResult{}) {
-		t.Errorf("%d channels, %d stations, %d files, pattern %+v", known, len(s.Heard), len(s.Gallery), s.Pattern)
+	if len(s.Heard) != 161 || len(s.Gallery) != maxGallery || s.Pattern != (modem.PatternResult{}) {
+		t.Errorf("%d stations, %d files, pattern %+v", len(s.Heard), len(s.Gallery), s.Pattern)
 	}
 	s.Station.Receive.Scan = &scan.Status{}
 	if report := s.Macros(time.Now())[1].Text; !strings.HasPrefix(report, "N1CALL de") {
@@ -58,40 +56,21 @@ func TestABusyBandLeavesTheTunedChannelsAffairsAlone(t *testing.T) {
 	if err := d.Close(); err != nil {
 		t.Fatal(err)
 	}
-	if log, _, err := logbook.Load(logbook.Folder(d.path)); err != nil || len(log.Messages) != 1 || len(log.Stations) != 161 {
+	if log, _, err := logbook.Load(logbook.Folder(d.Settings.Path())); err != nil || len(log.Messages) != 1 || len(log.Stations) != 161 {
 		t.Errorf("stored %d messages and %d stations, %v", len(log.Messages), len(log.Stations), err)
-	}
-}
-
-func TestACallFromElsewhereIsAContactOnlyIfAnsweredThere(t *testing.T) {
-	d := newDesk(t, "call=N0CALL", "frequency=10489.62M")
-	pretend(d, Radio, "audio:")
-	contactsAfterSendingOn := func(hz float64) []logbook.Contact {
-		d.mu.Lock()
-		defer d.mu.Unlock()
-		d.setDelivery(&awaited{Message: d.newMessage("N0CALL", "hello"), onRadio: true, tunedHz: hz}, logbook.Sent)
-		return d.chat.log.contacts
-	}
-	contactsAfterSendingOn(10489.62e6)
-	overhear(d, 0, "N1CALL", 10489.64e6, "N0CALL de N1CALL")
-	if s := d.Snapshot(); s.Received != 1 || s.Chat[0].Overheard || len(contactsAfterSendingOn(10489.62e6)) > 0 {
-		t.Fatalf("%d received, %d contacts: %+v", s.Received, d.Snapshot().Contacts, s.Chat)
-	}
-	if got := contactsAfterSendingOn(10489.64e6); len(got) != 1 || got[0].DownlinkHz != 10489.64e6 {
-		t.Errorf("contacts: %+v", got)
 	}
 }
 
 func TestTheScannerFillsTheBeaconsPageWithoutRetuning(t *testing.T) {
 	d := deskOnSDR(t, 1.2e6, "receive.scan=true")
 	watch(t, d, true, "the scanner", func(s Snapshot) bool { return s.Scanning() })
-	if running, _ := d.current(); do(running, api.WatchBeacon{On: true}) != nil {
+	if running, _ := d.store.current(); do(running, api.WatchBeacon{On: true}) != nil {
 		t.Fatal("the beacon is not watched")
 	}
 	frame := scanFrame(0, "", qo100.MultimediaBeaconHz+20)
 	d.handle(frame)
 	d.handle(event.Text{Channel: frame.Channel, Text: "not chat"})
-	d.handle(event.Spot{Channel: frame.Channel, Spot: hslink.Spot{Call: "N1CALL"}})
+	d.handle(event.Spot{Channel: frame.Channel, Spot: link.Spot{Call: "N1CALL"}})
 	s := d.Snapshot()
 	if len(s.Station.Receive.Others) > 0 || s.Station.Beacon != (api.BeaconWatch{}) || len(s.Beacon.Spots) != 1 ||
 		strings.Contains(s.Transcript(), "not chat") {
@@ -186,31 +165,13 @@ func TestEachSenderHasOneLabelWhereItWasLastHeard(t *testing.T) {
 
 func TestWhatWasHeldForOneSourceNeverGoesOutOnAnother(t *testing.T) {
 	d := newDesk(t)
-	if err := d.Simulate(); err != nil {
+	if err := d.Simulation.Start(); err != nil {
 		t.Fatal(err)
 	}
 	held := &InUseError{Clash: api.Clash{FreeHz: 10489.6e6}, run: -1}
-	for _, send := range []func(*InUseError) error{d.SendAnyway, d.SendOnFree} {
+	for _, send := range []func(*InUseError) error{d.Sending.Anyway, d.Sending.OnFree} {
 		if err := send(held); !errors.Is(err, errOtherSource) {
 			t.Errorf("got %v", err)
 		}
-	}
-}
-
-// BenchmarkFullBand measures one frame of 160 stations on the radio, each of which sends two a second.
-func BenchmarkFullBand(b *testing.B) {
-	d := newDesk(b)
-	pretend(d, Radio, "audio:")
-	var frames []event.Event
-	for n := range 160 {
-		frames = append(frames, scanFrame(n, fmt.Sprintf("N%dX", n), 10489.51e6+3e3*float64(n)))
-	}
-	count, start := 0, time.Now()
-	d.update(func(*Snapshot) {
-		d.chat.now = func() time.Time { return start.Add(time.Duration(count) * time.Second / 320) }
-	})
-	for b.Loop() {
-		d.handle(frames[count%len(frames)])
-		d.update(func(*Snapshot) { count++ })
 	}
 }

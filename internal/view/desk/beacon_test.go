@@ -12,8 +12,8 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/qomodem/qomodem/internal/link"
-	"github.com/qomodem/qomodem/internal/link/hslink"
 	"github.com/qomodem/qomodem/internal/radio/pluto/plutotest"
+	"github.com/qomodem/qomodem/internal/settings"
 	"github.com/qomodem/qomodem/internal/station/api"
 	"github.com/qomodem/qomodem/internal/station/event"
 	"github.com/qomodem/qomodem/internal/station/scan"
@@ -27,14 +27,14 @@ func TestTheBeaconFillsOnlyItsPageAndWithinBounds(t *testing.T) {
 		for i := range 2 * maxSpots {
 			name := fmt.Sprintf("ANS-%d.blt", i)
 			for range 2 { // It sends everything twice.
-				d.handle(event.Spot{Channel: channel, Spot: hslink.Spot{Call: fmt.Sprint(i)}})
+				d.handle(event.Spot{Channel: channel, Spot: link.Spot{Call: fmt.Sprint(i)}})
 				d.handle(event.File{Channel: channel, Name: name, Path: name})
-				d.handle(event.Bulletin{Channel: channel, Path: name, Bulletin: hslink.Bulletin{Title: fmt.Sprint(i)}})
+				d.handle(event.Bulletin{Channel: channel, Path: name, Bulletin: link.Bulletin{Title: fmt.Sprint(i)}})
 				d.handle(event.File{Channel: channel, Name: "qo100info.html", Path: "qo100info.html"})
 			}
 		}
-		d.handle(event.Spectrum{Channel: channel, Spectrum: hslink.Spectrum{Wideband: true}})
-		d.handle(event.Bulletin{Bulletin: hslink.Bulletin{Text: strings.Repeat("€", maxBulletinBytes)}})
+		d.handle(event.Spectrum{Channel: channel, Spectrum: link.Spectrum{Wideband: true}})
+		d.handle(event.Bulletin{Bulletin: link.Bulletin{Text: strings.Repeat("€", maxBulletinBytes)}})
 		s := d.Snapshot()
 		b := s.Beacon
 		if len(b.Spots) != maxSpots || b.Spots[1].Call != "398" || b.Wideband == nil || b.Narrowband != nil {
@@ -68,8 +68,8 @@ func TestAnUnnamedStationsFileIsNotTakenForTheBeacons(t *testing.T) {
 func TestARecordingOfHSModemsOwnBeaconFillsThePage(t *testing.T) {
 	path := testkit.Recording(t, "hsmodem/beacon_like.wav")
 	d := newDesk(t)
-	d.SetFlatOut(true)
-	if err := d.OpenRecording(path); err != nil {
+	d.Player.SetFlatOut(true)
+	if err := d.Player.OpenRecording(path); err != nil {
 		t.Fatal(err)
 	}
 	watch(t, d, true, "all of it", func(s Snapshot) bool {
@@ -86,9 +86,9 @@ func deskOnSDR(t *testing.T, rateHz float64, changes ...string) *Desk {
 	t.Helper()
 	pluto := "pluto://" + plutotest.Start(t, plutotest.Config{}).Address
 	d := newDesk(t, append(changes, "call=N0CALL", "frequency=10489.62M", "receive.lnb_offset=9750M",
-		"receive.source="+pluto, "receive.rate="+formatHz(rateHz),
-		"transmit.sink="+pluto, "transmit.rate="+formatHz(rateHz))...)
-	if err := d.UseRadio(); err != nil {
+		"receive.source="+pluto, "receive.rate="+settings.FormatHz(rateHz),
+		"transmit.sink="+pluto, "transmit.rate="+settings.FormatHz(rateHz))...)
+	if err := d.Devices.UseRadio(); err != nil {
 		t.Fatal(err)
 	}
 	return d
@@ -96,7 +96,7 @@ func deskOnSDR(t *testing.T, rateHz float64, changes ...string) *Desk {
 
 func watch(t *testing.T, d *Desk, watched bool, what string, holds func(s Snapshot) bool) {
 	t.Helper()
-	d.WatchBeacon(watched)
+	d.Tuning.WatchBeacon(watched)
 	testkit.Eventually(t, what, func() bool { return holds(d.Snapshot()) })
 }
 
@@ -128,7 +128,7 @@ func TestAVisitToTheBeaconNeverMovesTheTransmitter(t *testing.T) {
 	watch(t, d, true, "the visit", visiting)
 	watch(t, d, false, "its end", func(s Snapshot) bool { return s.Station.Receive.DialHz == 10489.62e6 })
 	watch(t, d, true, "another", visiting)
-	if err := d.SendTone(); err != nil || d.Snapshot().Station.Receive.DialHz != 10489.62e6 {
+	if err := d.Sending.Tone(); err != nil || d.Snapshot().Station.Receive.DialHz != 10489.62e6 {
 		t.Fatalf("it sent while listening elsewhere: %v", err)
 	}
 	watch(t, d, true, "patience", func(s Snapshot) bool {
@@ -136,7 +136,7 @@ func TestAVisitToTheBeaconNeverMovesTheTransmitter(t *testing.T) {
 	})
 	d.Stop()
 	watch(t, d, true, "a third", visiting)
-	if err := cmp.Or(d.Close(), d.Save(nil)); err != nil || d.Snapshot().Settings.Receive.CentreHz != nil {
+	if err := cmp.Or(d.Close(), d.Settings.Save(nil)); err != nil || d.Snapshot().Settings.Receive.CentreHz != nil {
 		t.Errorf("the visit was saved: %v", err)
 	}
 }

@@ -10,7 +10,8 @@ import (
 	"strings"
 	"time"
 
-	"github.com/qomodem/qomodem/internal/link/hslink"
+	"github.com/qomodem/qomodem/internal/link"
+	"github.com/qomodem/qomodem/internal/link/protocols"
 	"github.com/qomodem/qomodem/internal/link/safetext"
 	"github.com/qomodem/qomodem/internal/station/report"
 )
@@ -23,7 +24,7 @@ const (
 
 // Bulletin is a news text.
 type Bulletin struct {
-	hslink.Bulletin
+	link.Bulletin
 	// Name is that of its file. Path is empty if it could not be saved.
 	Name, Path string
 	Time       time.Time
@@ -37,9 +38,7 @@ func (b *Bulletin) Heading() string {
 	return safetext.Line(name + report.When(b.Path == "", " (not saved)"))
 }
 
-func isBulletin(name string) bool { return strings.EqualFold(filepath.Ext(name), ".blt") }
-
-func newBulletin(b hslink.Bulletin, name, path string, heard time.Time) *Bulletin {
+func newBulletin(b link.Bulletin, name, path string, heard time.Time) *Bulletin {
 	if len(b.Text) > maxBulletinBytes {
 		rest := cmp.Or(report.When(path == "", "left out"), "in the file")
 		b.Text = strings.ToValidUTF8(b.Text[:maxBulletinBytes], "") + "\n\n[The rest is " + rest + ".]"
@@ -63,7 +62,7 @@ func (b *BeaconView) add(next *Bulletin) {
 }
 
 // readSavedBulletins puts those of earlier runs, which are given oldest first, after any that have arrived.
-func (d *Desk) readSavedBulletins(dir string, files []fs.FileInfo) {
+func (f *Files) readSavedBulletins(dir string, files []fs.FileInfo) {
 	for _, info := range slices.Backward(files[max(len(files)-maxBulletins, 0):]) {
 		path := filepath.Join(dir, info.Name())
 		file, err := os.Open(path)
@@ -72,10 +71,10 @@ func (d *Desk) readSavedBulletins(dir string, files []fs.FileInfo) {
 		}
 		data, err := io.ReadAll(io.LimitReader(file, 8*maxBulletinBytes)) // That allows for markup.
 		_ = file.Close()                                                  // It was only read.
-		if parsed, ok := hslink.ParseBulletin(info.Name(), data); ok && err == nil {
+		if parsed, ok := protocols.ParseBulletin(info.Name(), data); ok && err == nil {
 			saved := newBulletin(parsed, info.Name(), path, info.ModTime())
-			d.update(func(s *Snapshot) {
-				if b := &s.Beacon; len(b.Bulletins) < maxBulletins && !b.holds(saved) {
+			f.store.update(func(s *state) {
+				if b := &s.view.Beacon; len(b.Bulletins) < maxBulletins && !b.holds(saved) {
 					b.Bulletins = append(slices.Clip(b.Bulletins), saved)
 				}
 			})

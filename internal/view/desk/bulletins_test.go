@@ -17,8 +17,8 @@ func TestTheWindowShowsChatAndBulletinsThatCannotBeSaved(t *testing.T) {
 		t.Fatal(err)
 	}
 	d := newDesk(t, "files.save_dir="+dir, "receive.mode=hsmodem")
-	d.SetFlatOut(true)
-	if err := d.OpenRecording(path); err != nil {
+	d.Player.SetFlatOut(true)
+	if err := d.Player.OpenRecording(path); err != nil {
 		t.Fatal(err)
 	}
 	watch(t, d, true, "the bulletin", func(s Snapshot) bool {

@@ -1,16 +1,14 @@
 package desk
 
 import (
-	"crypto/rand"
+	"fmt"
 	"slices"
 	"time"
 
-	"github.com/qomodem/qomodem/internal/link"
 	"github.com/qomodem/qomodem/internal/link/safetext"
-	"github.com/qomodem/qomodem/internal/station/api"
 	"github.com/qomodem/qomodem/internal/station/event"
+	"github.com/qomodem/qomodem/internal/station/logbook"
 	"github.com/qomodem/qomodem/internal/station/report"
-	"github.com/qomodem/qomodem/internal/view/logbook"
 )
 
 const (
@@ -18,34 +16,10 @@ const (
 	maxChat = 200
 	// maxOverheard of its lines may be overheard ones, so that a busy band cannot push out a conversation.
 	maxOverheard = maxChat / 2
-	// echoPatience allows for the slowest frame, and for the delay of a WebSDR.
-	echoPatience = 30 * time.Second
-	// maxAwaited is more than a station's queue holds.
-	maxAwaited = 512
 )
 
-// chatState is what the desk keeps for the chat. Desk.mu guards it.
-type chatState struct {
-	now func() time.Time
-	// awaited are our messages that have had no echo, oldest first.
-	awaited []*awaited
-	// tuned are the latest messages of the tuned channel. The scanner starts in the past, and so hears
-	// them again when the receiver tunes away.
-	tuned []event.Text
-	log   logState
-}
-
-// awaited is a message of ours on its way.
-type awaited struct {
-	logbook.Message
-	linkID link.ID
-	sentAt time.Time
-	// onRadio is set if it belongs in the log, and tunedHz is the downlink it is meant for.
-	onRadio bool
-	tunedHz float64
-	// elsewhere is where its echo came down, if the uplink is so far off that only the scanner heard it.
-	elsewhere string
-}
+// Heard is a station in the list of those heard.
+type Heard = logbook.Heard
 
 // ChatView is the chat's part of a Snapshot.
 type ChatView struct {
@@ -57,8 +31,8 @@ type ChatView struct {
 	Heard []Heard
 	// Contacts counts those in the log.
 	Contacts int
-	// voice is set if the latest frame was of HSModem's digital voice.
-	voice bool
+	// voiceOf names the link protocol of the latest frame, if that was of digital voice.
+	voiceOf string
 	// echoShiftHz is how much higher our echo lay in the radio's audio than it was sent.
 	echoShiftHz float64
 }
@@ -99,23 +73,73 @@ func (l Line) String() string {
 	return when + report.When(!l.Notice, l.From+"  ") + l.Text + l.Report + deliveryWords[l.Delivery]
 }
 
-func lineOf(m logbook.Message) Line {
-	return Line{
-		Time: m.Time, From: report.Sender(m.From), Text: m.Text, Report: report.Signal(m.Report()),
-		Delivery: m.Delivery, id: m.ID,
+// openLog brings back what the log holds, and starts to keep it.
+func openLog(st *store, folder string) *logbook.Keeper {
+	keeper, damagedLines, err := logbook.Keep(logbook.KeeperConfig{
+		Folder: folder, OnFailure: st.report,
+		OnNews: func(news logbook.News) { st.update(func(s *state) { s.foldNews(news) }) },
+	})
+	st.report(err)
+	if damagedLines > 0 {
+		text := fmt.Sprintf("Damaged lines in the log were passed over: %d.", damagedLines)
+		st.update(func(s *state) { s.addNotice(text) })
+	}
+	return keeper
+}
+
+func (s *state) foldNews(news logbook.News) {
+	s.view.Heard, s.view.Contacts = news.Heard, news.Contacts
+	s.nextSerial()
+	for _, told := range news.Lines {
+		line := lineOf(told)
+		if told.Changed {
+			s.replaceLine(line)
+			continue
+		}
+		s.addLine(line)
+		if !told.Stored && !line.Overheard && !line.Ours() {
+			s.view.Received++
+		}
 	}
 }
 
-// addLine is called with d.mu held.
-func (d *Desk) addLine(line Line) {
-	if line.Time.IsZero() {
-		line.Time = d.now()
+func lineOf(l logbook.Line) Line {
+	return Line{
+		Time: l.Time, From: report.Sender(l.From), Text: l.Text, Report: report.Signal(l.Report()),
+		Delivery: l.Delivery, Elsewhere: report.When(l.Elsewhere, logbook.InMHz(l.DownlinkHz)), Overheard: l.Overheard,
+		earlier: l.Stored && l.Time.Before(time.Now().Truncate(24*time.Hour)), id: l.ID,
 	}
-	line.Serial, line.Text = d.nextSerial(), safetext.Line(line.Text)
+}
+
+func (s *state) addLine(line Line) {
+	line.Serial = s.nextSerial()
 	if line.Overheard {
-		d.state.Chat = withRoomToOverhear(d.state.Chat)
+		s.view.Chat = withRoomToOverhear(s.view.Chat)
 	}
-	d.state.Chat = appended(d.state.Chat, line, maxChat)
+	s.view.Chat = appended(s.view.Chat, line, maxChat)
+}
+
+func (s *state) replaceLine(line Line) {
+	if i := slices.IndexFunc(s.view.Chat, func(old Line) bool { return old.id == line.id }); i >= 0 {
+		line.Serial = s.nextSerial()
+		s.view.Chat = slices.Clone(s.view.Chat)
+		s.view.Chat[i] = line
+	}
+}
+
+func (s *state) addNotice(text string) {
+	s.addLine(Line{Time: time.Now().UTC(), Text: safetext.Line(text), Notice: true})
+}
+
+// noteFile tells of a file that came on the tuned channel.
+func (s *state) noteFile(e event.File) {
+	switch {
+	case isChatFile(e.Name) || logbook.Scanned(e.Channel):
+	case e.Growing:
+		s.addNotice(report.Describe(e))
+	default:
+		s.addNotice("Received " + e.Name + " from " + report.Sender(e.From) + report.When(e.Echo, " (our echo)") + ".")
+	}
 }
 
 // withRoomToOverhear returns the chat without its oldest overheard line, if it has its fill of them.
@@ -130,139 +154,4 @@ func withRoomToOverhear(chat []Line) []Line {
 		return chat
 	}
 	return slices.Concat(chat[:oldest], chat[oldest+1:])
-}
-
-// now is called with d.mu held.
-func (d *Desk) now() time.Time {
-	if d.chat.now != nil {
-		return d.chat.now()
-	}
-	return time.Now().UTC()
-}
-
-// noteEvent adds an event to the chat. The caller holds d.mu.
-func (d *Desk) noteEvent(e event.Event) {
-	switch e := e.(type) {
-	case event.Frame:
-		d.hear(e)
-	case event.Operator:
-		d.introduce(e)
-	case event.Text:
-		d.addText(e)
-	case event.Message:
-		d.followOwn(e)
-	case event.File:
-		if isChatFile(e.Name) || scanned(e.Channel) {
-			return
-		}
-		text := "Received " + e.Name + " from " + report.Sender(e.From) + report.When(e.Echo, " (our echo)") + "."
-		if e.Growing {
-			text = report.Describe(e)
-		}
-		d.addLine(Line{Notice: true, Text: text})
-	case event.Uplink, event.Connection, event.Delivery:
-		d.addLine(Line{Notice: true, Text: report.Describe(e)})
-	case event.Notice:
-		d.addLine(Line{Notice: true, Text: labelled(e.Text)})
-	}
-}
-
-func (d *Desk) newMessage(from, text string) logbook.Message {
-	return logbook.Message{ID: rand.Text(), Time: d.now(), From: from, Text: safetext.Line(text)}
-}
-
-// repeats reports whether the scanner's message has come on the tuned channel already.
-func (c *chatState) repeats(e event.Text) bool {
-	const remembered = 32
-	if !scanned(e.Channel) {
-		c.tuned = appended(c.tuned, e, remembered)
-		return false
-	}
-	return slices.ContainsFunc(c.tuned, func(t event.Text) bool { return t.ID == e.ID && t.From == e.From && t.Text == e.Text })
-}
-
-func (d *Desk) addText(e event.Text) {
-	if d.chat.repeats(e) {
-		return
-	}
-	active := d.activeSettings()
-	channelHz, elsewhere := active.FrequencyHz, ""
-	if scanned(e.Channel) {
-		channelHz = d.places.of(e.Channel).downlinkHz
-		elsewhere = inMHz(channelHz)
-	}
-	if i := slices.IndexFunc(d.chat.awaited, func(a *awaited) bool { return a.linkID == e.ID }); e.Echo && i >= 0 {
-		d.chat.awaited[i].elsewhere = elsewhere
-		d.setDelivery(d.chat.awaited[i], logbook.Confirmed)
-		d.chat.awaited = slices.Delete(d.chat.awaited, i, i+1)
-		return
-	}
-	m := d.newMessage(e.From, e.Text)
-	if e.Report != nil {
-		m.Hears, m.HearsCN0dB = e.Report.Call, e.Report.CN0dB
-	}
-	if e.Echo {
-		m.Delivery = logbook.Confirmed
-	}
-	line := lineOf(m)
-	line.Elsewhere, line.Overheard = elsewhere, elsewhere != "" && !e.Echo && !m.Names(active.Call)
-	if d.addLine(line); line.Overheard {
-		return
-	}
-	if !e.Echo {
-		d.state.Received++
-	}
-	d.logReceived(m, channelHz)
-}
-
-// Chat sends a message, and adds it to the chat.
-func (d *Desk) Chat(text string) error { return d.send(api.Chat{Text: text}) }
-
-// followOwn takes a change in the fate of one of our messages. The caller holds d.mu.
-func (d *Desk) followOwn(e event.Message) {
-	i := slices.IndexFunc(d.chat.awaited, func(a *awaited) bool { return a.linkID == e.ID && a.Delivery == logbook.Queued })
-	switch {
-	case e.Fate == link.Waiting:
-		active := d.activeSettings()
-		a := &awaited{
-			Message: d.newMessage(e.From, e.Text), linkID: e.ID,
-			onRadio: d.onRadio(active.Transmit.Stream), tunedHz: active.FrequencyHz,
-		}
-		d.chat.awaited = appended(d.chat.awaited, a, maxAwaited)
-		d.addLine(lineOf(a.Message))
-		d.setDelivery(a, logbook.Queued)
-	case i < 0:
-	case e.Fate == link.Framed:
-		d.setDelivery(d.chat.awaited[i], logbook.Sent)
-	default:
-		d.setDelivery(d.chat.awaited[i], logbook.Dropped)
-	}
-}
-
-// followMessages brings the deliveries up to date. The caller holds d.mu.
-func (d *Desk) followMessages() {
-	for _, a := range d.chat.awaited {
-		if a.Delivery == logbook.Sent && d.now().Sub(a.sentAt) >= echoPatience {
-			d.setDelivery(a, logbook.Unheard) // It stays, since a late echo still confirms it.
-		}
-	}
-}
-
-func (d *Desk) setDelivery(a *awaited, delivery logbook.Delivery) {
-	wentOut := a.sentAt.IsZero() && (delivery == logbook.Sent || delivery == logbook.Confirmed)
-	if a.Delivery = delivery; wentOut {
-		a.sentAt = d.now()
-	}
-	if i := slices.IndexFunc(d.state.Chat, func(line Line) bool { return line.id == a.ID }); i >= 0 {
-		d.state.Chat = slices.Clone(d.state.Chat)
-		d.state.Chat[i].Delivery, d.state.Chat[i].Serial = delivery, d.nextSerial()
-		d.state.Chat[i].Elsewhere = a.elsewhere
-	}
-	if a.onRadio {
-		changes := logbook.Log{Messages: []logbook.Message{a.Message}}
-		if wentOut {
-			changes.Contacts = d.chat.log.exchanges.Sent(a.Message, a.tunedHz)
-		}
-		d.record(changes)
-	}
 }

@@ -11,8 +11,8 @@ import (
 	"github.com/qomodem/qomodem/internal/modem"
 	"github.com/qomodem/qomodem/internal/radio/pluto/plutotest"
 	"github.com/qomodem/qomodem/internal/station/event"
+	"github.com/qomodem/qomodem/internal/station/logbook"
 	"github.com/qomodem/qomodem/internal/testkit"
-	"github.com/qomodem/qomodem/internal/view/logbook"
 )
 
 func TestOnlyMessagesFromOthersCountAsReceived(t *testing.T) {
@@ -55,7 +55,7 @@ func deskOnRadio(t *testing.T) *Desk {
 	t.Helper()
 	pluto := plutotest.Start(t, plutotest.Config{})
 	d := newDesk(t, "call=N0CALL", "frequency=10489.62M", "transmit.rate=480k", "transmit.sink=pluto://"+pluto.Address)
-	if err := d.UseRadio(); err != nil {
+	if err := d.Devices.UseRadio(); err != nil {
 		t.Fatal(err)
 	}
 	return d
@@ -63,31 +63,37 @@ func deskOnRadio(t *testing.T) *Desk {
 
 // pretend makes a desk without a station take its events for those of a source.
 func pretend(d *Desk, source Source, name string) {
-	d.update(func(s *Snapshot) { s.Source, s.Settings.Receive.Name = source, name })
+	d.store.update(func(s *state) { s.view.Source, s.view.Settings.Receive.Name = source, name })
+	d.keeper.Follow(logbook.Source{Settings: d.store.view().Settings, Radio: source == Radio})
 }
 
 func TestAnEveningOnTheRadioSurvivesACrash(t *testing.T) {
 	d := deskOnRadio(t)
-	if err := d.Chat("CQ"); err != nil {
+	ids := make(chan link.ID, 2)
+	running, _ := d.store.current()
+	running.Subscribe(func(e event.Event) {
+		if m, ok := e.(event.Message); ok {
+			ids <- m.ID
+		}
+	})
+	if err := d.Sending.Chat("CQ"); err != nil {
 		t.Fatal(err)
 	}
 	awaitDelivery(t, d, "CQ", logbook.Sent)
-	if err := d.closeStation(); err != nil {
+	if err := d.runner.closeStation(); err != nil {
 		t.Fatal(err)
 	}
 	pretend(d, Radio, "audio:")
-	d.update(func(*Snapshot) { d.chat.now = func() time.Time { return time.Now().UTC().Add(echoPatience) } })
-	awaitDelivery(t, d, "CQ", logbook.Unheard)
-	hearText(d, event.Text{ID: d.chat.awaited[0].linkID, From: "N0CALL", Text: "CQ", Echo: true})
+	hearText(d, event.Text{ID: <-ids, From: "N0CALL", Text: "CQ", Echo: true})
 	hearText(d, event.Text{From: "N0CALL", Text: "an echo that came too late"})
 	hearText(d, event.Text{From: "N1CALL", Text: "hello\x1b", Report: &link.Report{Call: "N0CALL", CN0dB: 50}})
 
 	// The first desk is never closed before the second reads.
 	testkit.Eventually(t, "the contact on the disk", func() bool {
-		log, _, _ := logbook.Load(logbook.Folder(d.path))
+		log, _, _ := logbook.Load(logbook.Folder(d.Settings.Path()))
 		return len(log.Contacts) == 1
 	})
-	next := New(d.path)
+	next := New(d.Settings.Path())
 	var adif strings.Builder
 	if err := cmp.Or(next.ExportADIF(&adif), next.Close()); err != nil {
 		t.Fatal(err)
@@ -107,11 +113,11 @@ func TestAnEveningOnTheRadioSurvivesACrash(t *testing.T) {
 
 func TestAMessageThatStopDroppedSaysSo(t *testing.T) {
 	d := deskOnRadio(t)
-	if err := d.SendTone(); err != nil {
+	if err := d.Sending.Tone(); err != nil {
 		t.Fatal(err)
 	}
 	testkit.Eventually(t, "the tone", func() bool { return d.Snapshot().Station.OnAir })
-	if err := d.Chat("behind the tone"); err != nil {
+	if err := d.Sending.Chat("behind the tone"); err != nil {
 		t.Fatal(err)
 	}
 	d.Stop()
@@ -130,17 +136,17 @@ func TestOnlyTheRadioIsLogged(t *testing.T) {
 		t.Errorf("heard %+v, with the macros %q", s.Heard, s.Macros(time.Now()))
 	}
 	pretend(d, None, "")
-	if err := cmp.Or(d.Simulate(), d.Chat("hello"), d.Close()); err != nil {
+	if err := cmp.Or(d.Simulation.Start(), d.Sending.Chat("hello"), d.Close()); err != nil {
 		t.Fatal(err)
 	}
-	if files, _ := os.ReadDir(logbook.Folder(d.path)); len(files) > 0 {
+	if files, _ := os.ReadDir(logbook.Folder(d.Settings.Path())); len(files) > 0 {
 		t.Errorf("stored %v", files)
 	}
 }
 
 func TestALogThatCannotBeSavedIsReportedAndTriedAgain(t *testing.T) {
 	d := newDesk(t)
-	folder := logbook.Folder(d.path)
+	folder := logbook.Folder(d.Settings.Path())
 	if err := os.WriteFile(folder, nil, 0o666); err != nil {
 		t.Fatal(err)
 	}

@@ -45,27 +45,29 @@ type Check struct {
 const patienceSeconds = 8
 
 // Try starts one of the steps that transmit. It returns only an InUseError: any other shows in the step's Check.
-func (d *Desk) Try(step Step) error {
+func (out *Sending) Try(step Step) error {
 	var what api.Sending = api.TestPTT{}
 	if step == UplinkFound {
 		what = api.FindUplink{}
 	}
 	var before Check
-	d.update(func(s *Snapshot) { before, s.tried[step] = s.tried[step], Check{Waiting, "Transmitting…"} })
-	err := d.send(what)
+	out.store.update(func(s *state) { before, s.view.tried[step] = s.view.tried[step], Check{Waiting, "Transmitting…"} })
+	err := out.ask(what)
 	if held, inUse := errors.AsType[*InUseError](err); inUse {
-		d.update(func(s *Snapshot) { s.tried[step] = before })
+		out.store.update(func(s *state) { s.view.tried[step] = before })
 		return held
 	}
 	if err != nil {
-		d.update(func(s *Snapshot) { s.tried[step] = Check{Failed, sentence(err.Error())} })
+		out.store.update(func(s *state) { s.view.tried[step] = Check{Failed, sentence(err.Error())} })
 	}
 	return nil
 }
 
-// checkEvent is called with d.mu held.
-func (d *Desk) checkEvent(e event.Event) {
-	keying, uplink := &d.state.tried[PTTWorks], &d.state.tried[UplinkFound]
+// trials has the results of the steps that transmit.
+type trials [Steps]Check
+
+func (t *trials) fold(e event.Event) {
+	keying, uplink := &t[PTTWorks], &t[UplinkFound]
 	switch e := e.(type) {
 	case event.Notice:
 		for _, check := range []*Check{keying, uplink} {
@@ -97,7 +99,8 @@ func (s *Snapshot) Check(step Step) Check {
 	case step != PTTWorks && rx.Beacon == nil:
 		return Check{NotNeeded, "That takes an SDR with beacon lock."}
 	case step == BeaconFound && rx.Beacon.Locked:
-		return Check{Passed, fmt.Sprintf("At %.1f dB-Hz. The LNB is %+.1f kHz off.", rx.Beacon.BeaconCN0dB, rx.Beacon.ErrorHz/1e3)}
+		return Check{Passed, fmt.Sprintf("At %.1f dB-Hz. The LNB is %+.1f kHz off.",
+			rx.Beacon.BeaconCN0dB, rx.Beacon.ErrorHz/1e3)}
 	case step == BeaconFound && rx.Seconds < patienceSeconds:
 		return Check{Waiting, "Searching…"}
 	case step == BeaconFound:

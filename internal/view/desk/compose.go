@@ -6,10 +6,9 @@ import (
 	"slices"
 	"strings"
 	"time"
-)
 
-// stillThere is how long a station that was heard is taken to be listening.
-const stillThere = 30 * time.Minute
+	"github.com/qomodem/qomodem/internal/station/answer"
+)
 
 // Macro is a stock message. Its text is empty while something that it needs is unknown.
 type Macro struct{ Name, Text string }
@@ -24,7 +23,7 @@ func (s *Snapshot) Macros(now time.Time) []Macro {
 	macros[0].Text, macros[2].Text = fmt.Sprintf("CQ CQ de %s %[1]s k", call), "73 de "+call
 	// A station that was only in a recording must not be called on the air.
 	i := slices.IndexFunc(s.Heard, func(h Heard) bool { return (!h.Replayed || s.Source != Radio) && !s.Elsewhere(h) })
-	if i >= 0 && now.Sub(s.Heard[i].Time) < stillThere {
+	if i >= 0 && now.Sub(s.Heard[i].Time) < answer.StillThere {
 		other := s.Heard[i]
 		macros[1].Text = fmt.Sprintf("%s de %s: you are %.0f dB-Hz in %s", other.Call, call, other.CN0dB, other.Mode)
 		macros[2].Text = fmt.Sprintf("%s de %s: thanks for the contact, 73", other.Call, call)

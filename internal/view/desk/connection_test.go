@@ -5,20 +5,20 @@ import (
 	"testing"
 
 	"github.com/qomodem/qomodem/internal/link"
-	"github.com/qomodem/qomodem/internal/view/logbook"
+	"github.com/qomodem/qomodem/internal/station/logbook"
 )
 
 func TestOnlyAStationOfThisSourceAndOfOurModesIsCalled(t *testing.T) {
 	d := newDesk(t)
 	file, err := link.PrepareFile("note.txt", []byte("73"), 0)
-	if err := cmp.Or(err, d.Simulate()); err != nil {
+	if err := cmp.Or(err, d.Simulation.Start()); err != nil {
 		t.Fatal(err)
 	}
 	for _, c := range []struct {
 		mode             string
 		replayed, called bool
 	}{{"hs-4410", true, false}, {"funcube", true, false}, {"qpsk-2k4", false, false}, {"qpsk-2k4", true, true}} {
-		err := d.Deliver(Heard{Station: logbook.Station{Call: "N1CALL", Mode: c.mode}, Replayed: c.replayed}, file)
+		err := d.Sending.Deliver(Heard{Station: logbook.Station{Call: "N1CALL", Mode: c.mode}, Replayed: c.replayed}, file)
 		if s := d.Snapshot(); (err == nil) != c.called || s.Station.Busy != c.called || (s.Active.Mode == c.mode) != c.called {
 			t.Errorf("%+v: busy %v in %s: %v", c, s.Station.Busy, s.Active.Mode, err)
 		}

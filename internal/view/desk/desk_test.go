@@ -13,6 +13,7 @@ import (
 	"github.com/qomodem/qomodem/internal/modem"
 	"github.com/qomodem/qomodem/internal/radio/pluto/plutotest"
 	"github.com/qomodem/qomodem/internal/settings"
+	"github.com/qomodem/qomodem/internal/station/answer"
 	"github.com/qomodem/qomodem/internal/station/api"
 	"github.com/qomodem/qomodem/internal/station/event"
 	"github.com/qomodem/qomodem/internal/station/receive"
@@ -72,10 +73,10 @@ func TestAStalledWindowCostsNoFrame(t *testing.T) {
 			close(ended)
 		}
 	}
-	if err := d.Play(recording); err != nil {
+	if err := d.Player.Play(recording); err != nil {
 		t.Fatal(err)
 	}
-	d.SetFlatOut(true)
+	d.Player.SetFlatOut(true)
 	<-ended
 	if got := len(d.Snapshot().Frames); got != 57 {
 		t.Errorf("%d of 57 frames", got)
@@ -85,10 +86,10 @@ func TestAStalledWindowCostsNoFrame(t *testing.T) {
 func TestCableTestGivesAVerdictAndAdjustmentsAreSaved(t *testing.T) {
 	wav := filepath.Join(t.TempDir(), "cable.wav")
 	d := newDesk(t, "transmit.sink="+wav, "receive.source="+wav, "receive.centre=3535")
-	if err := d.TestCable(); err != nil || !strings.HasPrefix(d.Snapshot().Verdict[0], "Passed") {
+	if err := d.Devices.TestCable(); err != nil || !strings.HasPrefix(d.Snapshot().Verdict[0], "Passed") {
 		t.Fatalf("%q, %v", d.Snapshot().Verdict, err)
 	}
-	if err := cmp.Or(d.UseRadio(), d.Adjust("transmit.level_db", "-7"), d.Close()); err != nil {
+	if err := cmp.Or(d.Devices.UseRadio(), d.Tuning.Adjust("transmit.level_db", "-7"), d.Close()); err != nil {
 		t.Fatal(err)
 	}
 	if s, err := settings.Load("settings.toml"); err != nil || s.Transmit.LevelDB != -7 || s.Transmit.Name != wav {
@@ -98,8 +99,8 @@ func TestCableTestGivesAVerdictAndAdjustmentsAreSaved(t *testing.T) {
 
 func TestOnlyWhatIsDoneOnTheRadioIsKept(t *testing.T) {
 	d := newDesk(t, "transmit.sink=out.wav", "transmit.level_db=-20", "frequency=10489.62M")
-	err := cmp.Or(d.Simulate(), d.Adjust("transmit.level_db", "-1"), d.UseRadio(),
-		d.Adjust("receive.mode", "funcube"), d.Adjust("frequency", "145.935M"), d.Adjust("receive.mode", ""))
+	err := cmp.Or(d.Simulation.Start(), d.Tuning.Adjust("transmit.level_db", "-1"), d.Devices.UseRadio(),
+		d.Tuning.Adjust("receive.mode", "funcube"), d.Tuning.Adjust("frequency", "145.935M"), d.Tuning.Adjust("receive.mode", ""))
 	if s := d.Snapshot().Active; err != nil || s.Transmit.LevelDB != -20 || s.FrequencyHz != 10489.62e6 {
 		t.Errorf("back on the radio with %+v, %v", s, err)
 	}
@@ -109,7 +110,7 @@ func TestSaveKeepsWhatTheCommandLineChanged(t *testing.T) {
 	d := newDesk(t)
 	meanwhile := settings.Default()
 	meanwhile.Call = "N0CALL"
-	if err := cmp.Or(meanwhile.Save("settings.toml"), d.Save(map[string]string{"transmit.lead_ms": "300"})); err != nil {
+	if err := cmp.Or(meanwhile.Save("settings.toml"), d.Settings.Save(map[string]string{"transmit.lead_ms": "300"})); err != nil {
 		t.Fatal(err)
 	}
 	if s, err := settings.Load("settings.toml"); err != nil || s.Call != "N0CALL" || s.Transmit.Lead.Milliseconds() != 300 {
@@ -120,11 +121,11 @@ func TestSaveKeepsWhatTheCommandLineChanged(t *testing.T) {
 func TestAChangeOfSourceDoesNotCutOffTheRadio(t *testing.T) {
 	pluto := plutotest.Start(t, plutotest.Config{})
 	d := newDesk(t, "call=N0CALL", "frequency=10489.62M", "transmit.rate=480k", "transmit.sink=pluto://"+pluto.Address)
-	if err := cmp.Or(d.UseRadio(), d.SendTone()); err != nil {
+	if err := cmp.Or(d.Devices.UseRadio(), d.Sending.Tone()); err != nil {
 		t.Fatal(err)
 	}
-	for _, change := range []func() error{d.UseRadio, d.Simulate, d.TestCable} {
-		if err := change(); !errors.Is(err, errOnAir) {
+	for _, change := range []func() error{d.Devices.UseRadio, d.Simulation.Start, d.Devices.TestCable} {
+		if err := change(); !errors.Is(err, answer.ErrOnAir) {
 			t.Errorf("got %v", err)
 		}
 	}
@@ -134,7 +135,7 @@ func TestTheSimulatorNeverTouchesTheRadio(t *testing.T) {
 	for _, dish := range []bool{false, true} {
 		rig, pluto := testkit.StartFakeRig(t), plutotest.Start(t, plutotest.Config{})
 		d := newDesk(t, "call=N0CALL", "frequency=10489.62M", "transmit.ptt="+rig.Spec, "transmit.sink=pluto://"+pluto.Address)
-		if err := cmp.Or(d.SetSimulatedDish(dish), d.Simulate(), d.Chat("hello")); err != nil {
+		if err := cmp.Or(d.Simulation.SetDish(dish), d.Simulation.Start(), d.Sending.Chat("hello")); err != nil {
 			t.Fatal(err)
 		}
 		testkit.Eventually(t, "the transmission", func() bool { s := d.Snapshot().Station; return s.FramesSent > 0 && !s.Busy })
@@ -146,7 +147,7 @@ func TestTheSimulatorNeverTouchesTheRadio(t *testing.T) {
 
 func TestTheSimulatorsFilesDoNotComeBackAmongRealOnes(t *testing.T) {
 	d := newDesk(t)
-	if err := d.SendDemo(); err != nil {
+	if err := d.Simulation.SendDemo(); err != nil {
 		t.Fatal(err)
 	}
 	testkit.Eventually(t, "the picture", func() bool { return len(d.Snapshot().Gallery) > 0 })
@@ -182,10 +183,10 @@ func TestARecordingsModeNeverReachesTheRadio(t *testing.T) {
 	d := newDesk(t, "transmit.sink=out.wav")
 	recording := settings.Default()
 	recording.Receive.Name = "missing.wav"
-	if d.Play(recording) == nil {
+	if d.Player.Play(recording) == nil {
 		t.Fatal("it played")
 	}
-	err := cmp.Or(d.Adjust("receive.mode", "ua01"), d.Adjust("receive.centre", "900"), d.Save(nil), d.UseRadio())
+	err := cmp.Or(d.Tuning.Adjust("receive.mode", "ua01"), d.Tuning.Adjust("receive.centre", "900"), d.Settings.Save(nil), d.Devices.UseRadio())
 	saved, loadErr := settings.Load("settings.toml")
 	if active := d.Snapshot().Active.Receive; err != nil || loadErr != nil || active.Mode != "" || active.CentreHz != nil || saved.Receive.Mode != "" {
 		t.Errorf("%+v; %v, %v", active, err, loadErr)
@@ -197,7 +198,7 @@ func TestFilesGoUnderDocumentsUnlessAFolderIsInUse(t *testing.T) {
 	saveDir := func(startedIn string) string {
 		t.Chdir(startedIn)
 		d := Open(path, documents)
-		if err := cmp.Or(d.Save(nil), d.Close()); err != nil {
+		if err := cmp.Or(d.Settings.Save(nil), d.Close()); err != nil {
 			t.Fatal(err)
 		}
 		return d.Snapshot().Settings.Files.SaveDir
@@ -216,7 +217,7 @@ func TestFilesGoUnderDocumentsUnlessAFolderIsInUse(t *testing.T) {
 
 func TestAnUnusableSaveFolderIsRefused(t *testing.T) {
 	d := newDesk(t)
-	err := d.Save(map[string]string{"files.save_dir": "settings.toml/inside"})
+	err := d.Settings.Save(map[string]string{"files.save_dir": "settings.toml/inside"})
 	if saved, _ := settings.Load("settings.toml"); err == nil || saved.Files.SaveDir != "received" {
 		t.Errorf("%v, and saved %q", err, saved.Files.SaveDir)
 	}
@@ -229,7 +230,7 @@ func TestProblemsEndInTheirOwnWays(t *testing.T) {
 		lasts  bool
 	}{{event.Problemf("Input lost."), false}, {event.Failuref("Not saved."), true}} {
 		d.handle(c.notice)
-		later := d.problem.shown(time.Now().Add(2*problemLifetime), true)
+		later := d.store.state.problem.shown(time.Now().Add(2*problemLifetime), true)
 		shown := d.Snapshot().Problem
 		if d.handle(event.Notef("Input is back.")); shown == "" || (later != "") != c.lasts || (d.Snapshot().Problem != "") != c.lasts {
 			t.Errorf("%+v: %q, later %q, after good news %q", c.notice, shown, later, d.Snapshot().Problem)

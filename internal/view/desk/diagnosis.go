@@ -4,8 +4,10 @@ import (
 	"cmp"
 	"fmt"
 	"path/filepath"
+	"strings"
 	"time"
 
+	"github.com/qomodem/qomodem/internal/link/protocols"
 	"github.com/qomodem/qomodem/internal/link/safetext"
 	"github.com/qomodem/qomodem/internal/modem"
 	"github.com/qomodem/qomodem/internal/station/api"
@@ -44,9 +46,11 @@ func (s *Snapshot) diagnoseEnd() string {
 	frames := s.Station.Receive.Frames
 	switch silent := frames.Good()+frames.Lost() == 0 && len(s.Station.Activity) == 0; {
 	case silent && s.Active.ReceiveMode() == modem.Any():
-		return "The recording has ended without a frame in any mode. A weak satellite may decode if you choose it under Satellites."
+		return "The recording has ended without a frame in any mode. " +
+			"A weak satellite may decode if you choose it under Satellites."
 	case silent:
-		return "The recording has ended without a frame. If it is of another satellite, choose that or Any mode under Satellites."
+		return "The recording has ended without a frame. " +
+			"If it is of another satellite, choose that or Any mode under Satellites."
 	}
 	return "The recording has ended." + s.foundSatellite()
 }
@@ -67,8 +71,8 @@ func (s *Snapshot) diagnoseSignal() string {
 	switch rx := s.Station.Receive; {
 	case rx.Trouble.Now != "":
 		return rx.Trouble.Now
-	case s.voice:
-		return "Receiving HSModem's digital voice" + report.When(rx.From != "", " from "+rx.From) +
+	case s.voiceOf != "":
+		return "Receiving " + s.voiceOf + "'s digital voice" + report.When(rx.From != "", " from "+rx.From) +
 			", which is not played."
 	case rx.From == "" && s.Beacon.onMain(time.Now()):
 		return "Receiving the multimedia beacon. See the Beacon page."
@@ -97,7 +101,7 @@ func (s *Snapshot) diagnoseSilence() string {
 		return "No signal of a known mode is found in the input."
 	}
 	return fmt.Sprintf("No signal of %s is found in the input. If you see another kind, choose it under Satellites.",
-		cmp.Or(s.Active.Receive.Mode, "qomodem's or HSModem's"))
+		cmp.Or(s.Active.Receive.Mode, strings.ReplaceAll(protocols.Names("or"), " or ", "'s or ")+"'s"))
 }
 
 func narrowed(rx receive.Status, centreHz *float64) bool { return rx.DialHz != 0 || centreHz != nil }

@@ -1,39 +1,54 @@
 package desk
 
-import "github.com/qomodem/qomodem/internal/station/event"
+import (
+	"github.com/qomodem/qomodem/internal/link/protocols"
+	"github.com/qomodem/qomodem/internal/modem"
+	"github.com/qomodem/qomodem/internal/station/event"
+	"github.com/qomodem/qomodem/internal/station/logbook"
+	"github.com/qomodem/qomodem/internal/station/report"
+)
 
-// handle takes an event from the station. It does no more than copy.
-func (d *Desk) handle(e event.Event) {
-	if d.OnEvent != nil {
-		d.OnEvent(e)
-	}
-	d.mu.Lock()
-	defer d.mu.Unlock()
-	if frame, ok := e.(event.Frame); ok && scanned(frame.Channel) {
-		d.places.note(frame)
-	}
-	if d.beaconEvent(e) {
-		return
-	}
-	d.noteEvent(e)
-	d.fileEvent(e)
-	d.playbackEvent(e)
-	d.checkEvent(e)
+// fold takes an event that is not the multimedia beacon's. Messages and stations come as the log's news.
+func (s *state) fold(e event.Event) {
+	s.view.tried.fold(e)
 	switch e := e.(type) {
 	case event.Frame:
-		if !scanned(e.Channel) {
-			d.counter.Add(e.Reception)
-			d.state.Pattern = d.counter.Result()
-		}
+		s.foldFrame(e)
+	case event.File:
+		s.noteFile(e)
+		s.addFile(e)
+	case event.Picture:
+		s.noteGrown(e)
+	case event.Sent, event.Connection, event.Delivery:
+		s.addNotice(report.Describe(e))
 	case event.Uplink:
-		if e.Corrected && d.state.Source == Radio {
-			d.state.Settings.Transmit.UplinkErrorHz = new(e.ErrorHz)
+		s.addNotice(report.Describe(e))
+		if e.Corrected && s.view.Source == Radio {
+			s.view.Settings.Transmit.UplinkErrorHz = new(e.ErrorHz)
 		}
 	case event.End:
 		if e.Err != nil {
-			d.takeNotice(event.Failuref("%s", sentence(e.Err.Error())))
+			s.problem.take(event.Failuref("%s", sentence(e.Err.Error())))
 		}
 	case event.Notice:
-		d.takeNotice(e)
+		s.addNotice(labelled(e.Text))
+		s.problem.take(e)
+	}
+}
+
+func (s *state) foldFrame(frame event.Frame) {
+	if frame.Kind == modem.KindTelemetry {
+		s.addFrame(frame)
+	}
+	if logbook.Scanned(frame.Channel) {
+		return
+	}
+	s.counter.Add(frame.Reception)
+	s.view.Pattern = s.counter.Result()
+	if frame.Decoded {
+		s.view.voiceOf = report.When(logbook.IsVoice(frame), protocols.KindTraits(frame.Kind).Name)
+	}
+	if frame.Echo && s.audioCentreHz != 0 {
+		s.view.echoShiftHz = frame.FreqHz - s.audioCentreHz
 	}
 }

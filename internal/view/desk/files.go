@@ -1,29 +1,24 @@
 package desk
 
 import (
+	"context"
 	"regexp"
 	"sync"
 	"time"
 
-	"github.com/qomodem/qomodem/assets"
 	"github.com/qomodem/qomodem/internal/link"
-	"github.com/qomodem/qomodem/internal/modem"
 	"github.com/qomodem/qomodem/internal/station/api"
 	"github.com/qomodem/qomodem/internal/station/event"
-	"github.com/qomodem/qomodem/internal/station/report"
-	"github.com/qomodem/qomodem/internal/station/transmit"
 )
 
-// demoFrames is about six seconds.
-const demoFrames = 10
-
-// fileState is what the desk keeps for files on their way. Desk.mu guards it.
-type fileState struct {
-	pictures chan string
-	closing  chan struct{}
-	grown    []event.Picture // waiting to be drawn
-	// preparing stands apart from Desk.mu. It keeps to one photograph in memory at a time.
-	preparing sync.Mutex
+// Files reads files and draws pictures, away from both the station and the window.
+type Files struct {
+	store *store
+	// jobs go to the worker that makes thumbnails, which keeps to one photograph in memory at a time.
+	jobs    chan func()
+	closing context.Context
+	stop    context.CancelFunc
+	workers sync.WaitGroup
 }
 
 // FileView is the files' part of a Snapshot.
@@ -40,17 +35,18 @@ type FileView struct {
 	drawings map[link.ID]drawing
 }
 
-func (d *Desk) openFiles() {
-	d.files.pictures, d.files.closing = make(chan string, maxGallery), make(chan struct{})
-	d.workers.Go(d.drawArriving)
-	d.workers.Go(d.makeThumbnails)
-	d.showSavedFiles()
+func openFiles(st *store) *Files {
+	f := &Files{store: st, jobs: make(chan func())}
+	f.closing, f.stop = context.WithCancel(context.Background())
+	f.workers.Go(f.drawArriving)
+	f.workers.Go(f.makeThumbnails)
+	f.showSavedFiles()
+	return f
 }
 
-// closeFiles is called once, with d.mu held. It must make this part's workers end.
-func (d *Desk) closeFiles() {
-	close(d.files.pictures)
-	close(d.files.closing)
+func (f *Files) close() {
+	f.stop()
+	f.workers.Wait()
 }
 
 // completeFiles adds what depends on the time, or on the station's status.
@@ -59,53 +55,12 @@ func (s *Snapshot) completeFiles() {
 	s.Incoming = s.chooseArriving(s.sortOutBeacon(s.Station.Incoming(time.Now())))
 }
 
-// isChatFile reports whether a name is that of a chat line in HSModem's modes, which the chat shows as text.
+// isChatFile reports whether a name is that of a chat line that came as a file. The chat shows it as text.
 var isChatFile = regexp.MustCompile(`^chat-[0-9a-f]{8}\.txt$`).MatchString
 
-// fileEvent is called with d.mu held.
-func (d *Desk) fileEvent(e event.Event) {
-	switch e := e.(type) {
-	case event.File:
-		if isChatFile(e.Name) || e.JPEGPath != "" {
-			return
-		}
+func (s *state) addFile(e event.File) {
+	if !isChatFile(e.Name) && e.JPEGPath == "" {
 		// What has been drawn so far stands in until the whole picture is read.
-		d.addItem(Item{ID: e.ID, Path: e.Path, From: e.From, Thumbnail: d.state.drawings[e.ID].Thumbnail})
-	case event.Picture:
-		d.noteGrown(e)
-	case event.Sent:
-		d.addLine(Line{Notice: true, Text: report.Describe(e)})
+		s.addItem(Item{ID: e.ID, Path: e.Path, From: e.From, Thumbnail: s.view.drawings[e.ID].Thumbnail})
 	}
-}
-
-// SendFile sends a prepared file.
-func (d *Desk) SendFile(file *link.File) error {
-	parcel, err := transmit.Pack(file, d.Mode())
-	if err != nil {
-		return err
-	}
-	return d.send(api.SendFile{Parcel: parcel})
-}
-
-// Cancel gives up a file that is going out.
-func (d *Desk) Cancel(id link.ID) {
-	if running, _ := d.current(); running != nil {
-		_ = do(running, api.Cancel{ID: id}) // It may have just ended.
-	}
-}
-
-// SendDemo sends the demo picture through the simulator, and never through a radio.
-func (d *Desk) SendDemo() error {
-	file, err := link.FitPicture(assets.DemoPictureName, assets.DemoPicture, demoFrames, modem.Default().PayloadBytes, link.DefaultRedundancy)
-	if err != nil {
-		return err
-	}
-	if err := d.Simulate(); err != nil {
-		return err
-	}
-	parcel, err := transmit.Pack(file, d.Mode())
-	if running, state := d.current(); err == nil && state.Source == Simulator {
-		return do(running, api.SendFile{Parcel: parcel})
-	}
-	return err
 }

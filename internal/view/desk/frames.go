@@ -8,8 +8,8 @@ import (
 	"strings"
 	"time"
 
-	"github.com/qomodem/qomodem/internal/modem"
 	"github.com/qomodem/qomodem/internal/station/event"
+	"github.com/qomodem/qomodem/internal/station/logbook"
 	"github.com/qomodem/qomodem/internal/station/report"
 )
 
@@ -26,49 +26,35 @@ type Frame struct {
 	report.DatedFrame
 }
 
-// playbackEvent is called with d.mu held.
-func (d *Desk) playbackEvent(e event.Event) {
-	switch e := e.(type) {
-	case event.Frame:
-		if e.Kind == modem.KindTelemetry {
-			d.addFrame(e)
-		}
-	case event.Notice:
-		if e.Problem && d.station != nil && !d.station.Status().Monitoring {
-			d.playback.hearing = false // A card that has failed is not tried again unasked.
-		}
-	}
-}
-
-func (d *Desk) addFrame(heard event.Frame) {
+func (s *state) addFrame(heard event.Frame) {
 	// The middle beacon, which the scanner always hears, must neither push out nor mix with the frames of a pass.
-	if len(d.state.Frames) > 0 && scanned(d.state.Frames[0].Channel) != scanned(heard.Channel) {
-		if scanned(heard.Channel) {
+	if len(s.view.Frames) > 0 && logbook.Scanned(s.view.Frames[0].Channel) != logbook.Scanned(heard.Channel) {
+		if logbook.Scanned(heard.Channel) {
 			return
 		}
-		d.state.Frames = nil
+		s.view.Frames = nil
 	}
-	frame := report.DatedFrame{Frame: heard, Recording: d.playback.fileName}
+	frame := report.DatedFrame{Frame: heard, Recording: s.recordingName}
 	if frame.Recording != "" {
 		if frame.Time.After(time.Now()) {
 			frame.Time = time.Time{} // The recorder's clock was wrong.
 		}
 		// A part that is played again brings nothing new.
-		if slices.ContainsFunc(d.state.Frames, func(f Frame) bool {
+		if slices.ContainsFunc(s.view.Frames, func(f Frame) bool {
 			return f.Recording == frame.Recording && math.Abs(f.StartSeconds-heard.StartSeconds) < samePlaceSeconds &&
 				bytes.Equal(f.Payload, heard.Payload)
 		}) {
 			return
 		}
 	}
-	d.state.Frames = appended(d.state.Frames, Frame{Serial: d.nextSerial(), DatedFrame: frame}, maxFrames)
+	s.view.Frames = appended(s.view.Frames, Frame{Serial: s.nextSerial(), DatedFrame: frame}, maxFrames)
 }
 
 // ClearFrames empties the list of other satellites' frames.
-func (d *Desk) ClearFrames() {
-	d.update(func(s *Snapshot) {
-		s.Frames = nil
-		d.nextSerial()
+func (p *Player) ClearFrames() {
+	p.store.update(func(s *state) {
+		s.view.Frames = nil
+		s.nextSerial()
 	})
 }
 
@@ -77,7 +63,8 @@ func (d *Desk) ClearFrames() {
 // other place for it.
 func ForExport(frames []Frame) (dated []report.DatedFrame, name string) {
 	for i, f := range frames {
-		if dated = append(dated, f.DatedFrame); i == 0 || f.Recording != name {
+		dated = append(dated, f.DatedFrame)
+		if i == 0 || f.Recording != name {
 			name = report.When(i == 0, f.Recording)
 		}
 	}

@@ -11,6 +11,7 @@ import (
 
 	"github.com/qomodem/qomodem/internal/link"
 	"github.com/qomodem/qomodem/internal/link/picture"
+	"github.com/qomodem/qomodem/internal/station/logbook"
 )
 
 const (
@@ -31,8 +32,8 @@ type Item struct {
 }
 
 // showSavedFiles fills the gallery and the list of bulletins with the newest files of earlier runs.
-func (d *Desk) showSavedFiles() {
-	dir := d.state.Settings.Files.LinkConfig().SaveDir
+func (f *Files) showSavedFiles() {
+	dir := f.store.view().Settings.Files.LinkConfig().SaveDir
 	entries, _ := os.ReadDir(dir) // There may be no folder yet.
 	var files []fs.FileInfo
 	for _, entry := range entries {
@@ -41,47 +42,51 @@ func (d *Desk) showSavedFiles() {
 		}
 	}
 	slices.SortFunc(files, func(a, b fs.FileInfo) int { return a.ModTime().Compare(b.ModTime()) })
-	bulletins := slices.DeleteFunc(slices.Clone(files), func(f fs.FileInfo) bool { return !isBulletin(f.Name()) })
-	files = slices.DeleteFunc(files, func(f fs.FileInfo) bool { return isBulletin(f.Name()) || isChatFile(f.Name()) })
-	d.workers.Go(func() { d.readSavedBulletins(dir, bulletins) })
-	d.mu.Lock()
-	defer d.mu.Unlock()
+	bulletins := slices.DeleteFunc(slices.Clone(files), func(info fs.FileInfo) bool {
+		return !logbook.IsBulletin(info.Name())
+	})
+	files = slices.DeleteFunc(files, func(info fs.FileInfo) bool {
+		return logbook.IsBulletin(info.Name()) || isChatFile(info.Name())
+	})
+	f.workers.Go(func() { f.readSavedBulletins(dir, bulletins) })
 	for _, file := range files[max(len(files)-maxGallery, 0):] {
-		d.addItem(Item{Path: filepath.Join(dir, file.Name())})
+		f.store.update(func(s *state) { s.addItem(Item{Path: filepath.Join(dir, file.Name())}) })
 	}
 }
 
-// showItem is called with d.mu held.
-func (d *Desk) showItem(item Item) {
-	others := slices.DeleteFunc(slices.Clone(d.state.Gallery), func(other Item) bool { return other.Path == item.Path })
-	item.Serial = d.nextSerial()
-	d.state.Gallery = appended(others, item, maxGallery)
+func (s *state) showItem(item Item) {
+	others := slices.DeleteFunc(slices.Clone(s.view.Gallery), func(other Item) bool { return other.Path == item.Path })
+	item.Serial = s.nextSerial()
+	s.view.Gallery = appended(others, item, maxGallery)
 }
 
 // addItem is showItem for a file whose thumbnail is yet to be made.
-func (d *Desk) addItem(item Item) {
-	d.showItem(item)
+func (s *state) addItem(item Item) {
+	s.showItem(item)
 	select {
-	case d.files.pictures <- item.Path:
+	case s.thumbnails <- item.Path:
 	default: // In such a flood, a file can do without its thumbnail.
 	}
 }
 
-func (d *Desk) makeThumbnails() {
-	for path := range d.files.pictures {
-		d.mu.Lock()
-		closed := d.closed
-		d.mu.Unlock()
-		if closed {
-			return
+func (f *Files) makeThumbnails() {
+	paths := read(f.store, func(s *state) chan string { return s.thumbnails })
+	for f.closing.Err() == nil {
+		select {
+		case <-f.closing.Done():
+		case job := <-f.jobs:
+			job()
+		case path := <-paths:
+			thumbnail, _ := LoadPicture(path, thumbnailPixels) // Any other kind of file has none.
+			f.store.update(func(s *state) { s.setThumbnail(path, thumbnail) })
 		}
-		thumbnail, _ := LoadPicture(path, thumbnailPixels) // Any other kind of file has none.
-		d.update(func(s *Snapshot) {
-			if i := slices.IndexFunc(s.Gallery, func(item Item) bool { return item.Path == path }); i >= 0 {
-				s.Gallery = slices.Clone(s.Gallery)
-				s.Gallery[i].Thumbnail, s.Gallery[i].Serial = thumbnail, d.nextSerial()
-			}
-		})
+	}
+}
+
+func (s *state) setThumbnail(path string, thumbnail image.Image) {
+	if i := slices.IndexFunc(s.view.Gallery, func(item Item) bool { return item.Path == path }); i >= 0 {
+		s.view.Gallery = slices.Clone(s.view.Gallery)
+		s.view.Gallery[i].Thumbnail, s.view.Gallery[i].Serial = thumbnail, s.nextSerial()
 	}
 }
 

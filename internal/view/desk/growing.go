@@ -12,30 +12,30 @@ type SatellitePicture struct {
 	Drawn Picture
 }
 
-// noteGrown is called with d.mu held. However many packets arrive, a picture waits only once.
-func (d *Desk) noteGrown(e event.Picture) {
-	others := slices.DeleteFunc(d.files.grown, func(other event.Picture) bool { return other.Path == e.Path })
-	d.files.grown = appended(others, e, maxGallery)
+// noteGrown lets a picture wait only once, however many packets arrive.
+func (s *state) noteGrown(e event.Picture) {
+	others := slices.DeleteFunc(s.grown, func(other event.Picture) bool { return other.Path == e.Path })
+	s.grown = appended(others, e, maxGallery)
 }
 
 // drawGrown draws the satellite's picture that has waited longest, if any has.
-func (d *Desk) drawGrown() {
-	d.mu.Lock()
-	if len(d.files.grown) == 0 {
-		d.mu.Unlock()
+func (f *Files) drawGrown() {
+	var grown event.Picture
+	f.store.update(func(s *state) {
+		if len(s.grown) > 0 {
+			grown, s.grown = s.grown[0], s.grown[1:]
+		}
+	})
+	if grown.Path == "" {
 		return
 	}
-	grown := d.files.grown[0]
-	d.files.grown = d.files.grown[1:]
-	d.mu.Unlock()
-
 	large, err := loadPicture(grown.Path, largePixels)
 	if err != nil {
 		return // It has been moved away. The next packet makes it again.
 	}
 	drawn := newPicture(large)
-	d.update(func(s *Snapshot) {
-		s.SatellitePicture = SatellitePicture{grown, drawn}
-		d.showItem(Item{Path: grown.Path, Thumbnail: drawn.Thumbnail})
+	f.store.update(func(s *state) {
+		s.view.SatellitePicture = SatellitePicture{grown, drawn}
+		s.showItem(Item{Path: grown.Path, Thumbnail: drawn.Thumbnail})
 	})
 }

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/qomodem/qomodem/internal/link/protocols"
 	"github.com/qomodem/qomodem/internal/modem"
 )
 
@@ -20,15 +21,15 @@ func spokenRate(bitRate float64) string {
 	return fmt.Sprintf("%.1f kbit/s", bitRate/1e3)
 }
 
-// TransmitModes lists what can be sent in: qomodem's own modes, their ladders, and HSModem's.
+// TransmitModes lists what can be sent in: qomodem's own modes, their ladders, and other programs'.
 func TransmitModes() (choices []ModeChoice) {
 	var foreign []ModeChoice
 	for _, mode := range modem.All() {
 		label := fmt.Sprintf("%s: %s, %.1f dB-Hz", mode.Name, spokenRate(mode.BitRate), mode.ThresholdCN0dB)
-		switch {
+		switch protocol := protocols.Traits(mode); {
 		case !mode.CanSend():
-		case mode.Carries == modem.KindHSModem:
-			foreign = append(foreign, ModeChoice{mode.Name, "HSModem " + label})
+		case protocol.Foreign:
+			foreign = append(foreign, ModeChoice{mode.Name, protocol.Name + " " + label})
 		default:
 			choices = append(choices, ModeChoice{mode.Name, label})
 		}

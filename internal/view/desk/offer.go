@@ -12,6 +12,7 @@ import (
 	"github.com/qomodem/qomodem/internal/link"
 	"github.com/qomodem/qomodem/internal/link/picture"
 	"github.com/qomodem/qomodem/internal/modem"
+	"github.com/qomodem/qomodem/internal/settings"
 	"github.com/qomodem/qomodem/internal/station/api"
 	"github.com/qomodem/qomodem/internal/station/transmit"
 )
@@ -67,14 +68,25 @@ func (o *Offer) Summary(mode *modem.Mode) string {
 }
 
 // Prepare reads a file for sending, and scales a picture down to the fit. It may take seconds.
-func (d *Desk) Prepare(path string, fit Fit) (*Offer, error) {
-	d.files.preparing.Lock()
-	defer d.files.preparing.Unlock()
+func (f *Files) Prepare(path string, fit Fit) (offer *Offer, err error) {
+	done := make(chan struct{})
+	job := func() {
+		defer close(done)
+		offer, err = prepare(path, fit, f.store.mode(), f.store.view().Settings)
+	}
+	select {
+	case f.jobs <- job:
+		<-done
+		return offer, err
+	case <-f.closing.Done():
+		return nil, api.ErrClosed
+	}
+}
+
+func prepare(path string, fit Fit, mode *modem.Mode, s settings.Settings) (*Offer, error) {
 	// Left to itself, the runtime would keep a photograph's memory for minutes.
 	defer debug.FreeOSMemory()
-	_, state := d.current()
-	mode := d.Mode()
-	file, err := transmit.LoadFile(path, mode, time.Duration(fit), state.Settings.Files.Redundancy())
+	file, err := transmit.LoadFile(path, mode, time.Duration(fit), s.Files.Redundancy())
 	if err != nil {
 		return nil, err
 	}

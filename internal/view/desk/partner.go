@@ -29,41 +29,45 @@ type partner struct {
 	taken     chan event.File
 }
 
-// simulatePair is called with d.switching held.
-func (d *Desk) simulatePair(s settings.Settings, cn0dB float64) error {
+// startPair is a job for runner.alone.
+func (sim *Simulation) startPair(s settings.Settings, cn0dB float64) error {
 	air, err := simulated.NewChannel(2, cn0dB, 1)
 	if err != nil {
 		return err
 	}
 	ours := air.Radio(0)
 	s.Receive.Scan = false
-	if err := d.start(Simulator, station.Config{Settings: s, OpenSource: ours.OpenSource, OpenSink: ours.OpenSink}); err != nil {
+	config := station.Config{Settings: s, OpenSource: ours.OpenSource, OpenSink: ours.OpenSink}
+	if err := sim.runner.start(Simulator, config); err != nil {
 		return err
 	}
-	if running, _ := d.current(); running == nil {
+	if running, _ := sim.store.current(); running == nil {
 		return nil // The desk is closed.
 	}
-	p, err := d.startPartner(air.Radio(1), s)
+	p, err := startPartner(air.Radio(1), s, sim.store.report)
 	if err != nil {
-		return cmp.Or(err, d.closeStation())
+		return cmp.Or(err, sim.runner.closeStation())
 	}
-	d.update(func(*Snapshot) { d.simulator, d.partner = air, p })
+	sim.store.update(func(s *state) { s.simulator, s.partner = air, p })
 	return nil
 }
 
-func (d *Desk) startPartner(radio *simulated.SharedRadio, ours settings.Settings) (_ *partner, err error) {
+func startPartner(radio *simulated.SharedRadio, ours settings.Settings, fail func(error)) (_ *partner, err error) {
 	p, s := &partner{taken: make(chan event.File, 1)}, settings.Default()
 	if p.dir, err = os.MkdirTemp("", "qomodem-simulator-"); err != nil {
 		return nil, err
 	}
 	s.Call, s.Mode, s.Answer, s.Files.SaveDir, s.Receive.Scan = partnerCall, modem.Auto, true, p.dir, false
-	p.Station, err = station.Start(station.Config{Settings: s, OpenSource: radio.OpenSource, OpenSink: radio.OpenSink, OnEvent: p.handle})
+	p.Station, err = station.Start(station.Config{
+		Settings: s, OpenSource: radio.OpenSource, OpenSink: radio.OpenSink, OnEvent: p.handle,
+	})
 	if err != nil {
 		return nil, cmp.Or(err, os.RemoveAll(p.dir))
 	}
 	ctx, stop := context.WithCancel(context.Background())
-	if p.stop = stop; ours.Answer {
-		p.workers.Go(func() { p.returnFiles(ctx, d.Report) })
+	p.stop = stop
+	if ours.Answer {
+		p.workers.Go(func() { p.returnFiles(ctx, fail) })
 	}
 	if err := do(p.Station, api.Chat{Text: "I am simulated. Deliver a file to me from the list under Heard."}); err != nil {
 		return nil, cmp.Or(err, p.close())
@@ -83,7 +87,7 @@ func (p *partner) handle(e event.Event) {
 }
 
 // returnFiles delivers each file back, once the connection that brought it has ended.
-func (p *partner) returnFiles(ctx context.Context, report func(error)) {
+func (p *partner) returnFiles(ctx context.Context, fail func(error)) {
 	const pause = time.Second
 	for {
 		select {
@@ -99,7 +103,7 @@ func (p *partner) returnFiles(ctx context.Context, report func(error)) {
 		if err == nil {
 			err = do(p.Station, api.Deliver{To: taken.From, File: file})
 		}
-		report(err)
+		fail(err)
 	}
 }
 

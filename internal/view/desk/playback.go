@@ -14,12 +14,10 @@ import (
 	"github.com/qomodem/qomodem/internal/station/receive"
 )
 
-// playbackState is what the desk keeps for a recording, and for listening. Desk.mu guards it.
-type playbackState struct {
-	// fileName is that of the station's input, if that is a recording.
-	fileName string
-	// hearing carries the monitor's switch over to the next station.
-	hearing bool
+// Player plays recordings.
+type Player struct {
+	store  *store
+	runner *runner
 }
 
 // PlaybackView is the part of a Snapshot about recordings and other satellites.
@@ -35,45 +33,43 @@ type PlaybackView struct {
 }
 
 // OpenRecording plays a file in the mode that has been chosen, or else in any.
-func (d *Desk) OpenRecording(path string) error {
-	now, recording := d.Snapshot(), settings.Default()
+func (p *Player) OpenRecording(path string) error {
+	now, recording := p.store.snapshot(), settings.Default()
 	recording.FrequencyHz, recording.Receive.Name = now.Active.FrequencyHz, path
 	recording.Receive.Mode = cmp.Or(now.ModeToReceive().Name, modem.Any().Name)
-	return d.Play(recording)
+	return p.Play(recording)
 }
 
 // Play plays a recording from its start. Only the frequency and the receiving side
 // of its settings count.
-func (d *Desk) Play(recording settings.Settings) error {
-	d.switching.Lock()
-	defer d.switching.Unlock()
-	return d.play(recording, 0, false)
+func (p *Player) Play(recording settings.Settings) error {
+	return p.runner.alone(func() error { return p.play(recording, 0, false) })
 }
 
 // Seek goes to another place in the recording, even after its end.
-func (d *Desk) Seek(seconds float64) error {
-	d.switching.Lock()
-	defer d.switching.Unlock()
-	state := d.Snapshot()
-	totalSeconds := state.Station.Receive.TotalSeconds
-	if state.Source != Recording || totalSeconds == 0 {
-		return errors.New("only a recording of known length has places to go to")
-	}
-	return d.play(state.Recording, min(max(seconds, 0), totalSeconds), state.Station.Pace == api.Paused)
+func (p *Player) Seek(seconds float64) error {
+	return p.runner.alone(func() error {
+		view := p.store.snapshot()
+		totalSeconds := view.Station.Receive.TotalSeconds
+		if view.Source != Recording || totalSeconds == 0 {
+			return errors.New("only a recording of known length has places to go to")
+		}
+		return p.play(view.Recording, min(max(seconds, 0), totalSeconds), view.Station.Pace == api.Paused)
+	})
 }
 
-// play is called with d.switching held.
-func (d *Desk) play(recording settings.Settings, fromSeconds float64, paused bool) error {
-	_, state := d.current()
-	s := offAir(state.Settings)
-	s.FrequencyHz, s.Receive = recording.FrequencyHz, recording.Receive
-	d.update(func(state *Snapshot) { state.Recording = s })
-	pace := paceOf(s, state.FlatOut, paused)
-	err := d.start(Recording, station.Config{Settings: s, Pace: pace, FromSeconds: fromSeconds})
+// play is a job for runner.alone.
+func (p *Player) play(recording settings.Settings, fromSeconds float64, paused bool) error {
+	view := p.store.view()
+	played := offAir(view.Settings)
+	played.FrequencyHz, played.Receive = recording.FrequencyHz, recording.Receive
+	p.store.update(func(s *state) { s.view.Recording = played })
+	pace := paceOf(played, view.FlatOut, paused)
+	err := p.runner.start(Recording, station.Config{Settings: played, Pace: pace, FromSeconds: fromSeconds})
 	if misfit, ok := errors.AsType[*receive.ModeError](err); ok && misfit.Mode != "" {
-		d.update(func(state *Snapshot) { state.NeedsMode = true })
+		p.store.update(func(s *state) { s.view.NeedsMode = true })
 		return fmt.Errorf("the mode %s does not suit %s: choose another under Satellites (%w)",
-			misfit.Mode, filepath.Base(s.Receive.Name), misfit.Err)
+			misfit.Mode, filepath.Base(played.Receive.Name), misfit.Err)
 	}
 	return err
 }
@@ -89,28 +85,15 @@ func paceOf(s settings.Settings, flatOut, paused bool) api.Pace {
 }
 
 // SetFlatOut chooses the speed of this recording and the next, and ends any pause.
-func (d *Desk) SetFlatOut(flatOut bool) {
-	d.update(func(s *Snapshot) { s.FlatOut = flatOut })
-	d.SetPaused(false)
+func (p *Player) SetFlatOut(flatOut bool) {
+	p.store.update(func(s *state) { s.view.FlatOut = flatOut })
+	p.SetPaused(false)
 }
 
 // SetPaused holds the recording, or lets it go on.
-func (d *Desk) SetPaused(paused bool) {
-	if running, state := d.current(); running != nil && state.Source == Recording {
-		_ = do(running, api.SetPace{Pace: paceOf(state.Recording, state.FlatOut, paused)}) // It may have just closed.
+func (p *Player) SetPaused(paused bool) {
+	if running, view := p.store.current(); running != nil && view.Source == Recording {
+		// It may have just closed.
+		_ = do(running, api.SetPace{Pace: paceOf(view.Recording, view.FlatOut, paused)})
 	}
-}
-
-// connect gives a station that is about to start its ties to the spectrum and the loudspeaker.
-func (d *Desk) connect(config *station.Config) {
-	d.Scope.Reset()
-	config.Tap = d.Scope.Feed
-	d.update(func(s *Snapshot) {
-		input := receive.Config{Settings: config.Settings}
-		s.NeedsMode, s.idleMode = false, input.Receive.Mode
-		if d.playback.fileName = ""; input.IsRecording() {
-			d.playback.fileName = filepath.Base(input.Receive.Name)
-		}
-		config.Monitor = new(d.monitorConfig())
-	})
 }

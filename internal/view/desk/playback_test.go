@@ -25,7 +25,7 @@ func playToEnd(t *testing.T, d *Desk) func(error) Snapshot {
 			ended <- struct{}{}
 		}
 	}
-	d.SetFlatOut(true)
+	d.Player.SetFlatOut(true)
 	return func(err error) Snapshot {
 		t.Helper()
 		if err != nil {
@@ -40,12 +40,12 @@ func TestAModeThatDoesNotSuitIsNamedAndAnotherRetries(t *testing.T) {
 	nexus, ua01 := testkit.Recording(t, "nexus/nexus_synthetic.wav"), testkit.Recording(t, "ua01/ua01.wav")
 	d := newDesk(t)
 	finish := playToEnd(t, d)
-	finish(cmp.Or(d.ChooseSatellite(Satellite{Mode: "nexus"}), d.OpenRecording(nexus)))
-	d.ClearFrames()
-	if err := d.OpenRecording(ua01); err == nil || !strings.HasPrefix(err.Error(), "the mode nexus does not suit") {
+	finish(cmp.Or(d.Tuning.ChooseSatellite(Satellite{Mode: "nexus"}), d.Player.OpenRecording(nexus)))
+	d.Player.ClearFrames()
+	if err := d.Player.OpenRecording(ua01); err == nil || !strings.HasPrefix(err.Error(), "the mode nexus does not suit") {
 		t.Fatal(err)
 	}
-	s := finish(d.ChooseSatellite(Satellite{Mode: "ua01"}))
+	s := finish(d.Tuning.ChooseSatellite(Satellite{Mode: "ua01"}))
 	if len(s.Frames) == 0 || s.NeedsMode || s.Settings.Receive.Mode != "" {
 		t.Errorf("%d frames, with the radio in mode %q", len(s.Frames), s.Settings.Receive.Mode)
 	}
@@ -55,16 +55,16 @@ func TestARecordingPlaysInAnyModeUnlessOneIsChosen(t *testing.T) {
 	path := testkit.Recording(t, "packet/quetzal1.wav")
 	d := newDesk(t)
 	finish := playToEnd(t, d)
-	s := finish(d.OpenRecording(path))
+	s := finish(d.Player.OpenRecording(path))
 	if got := s.foundSatellite(); !strings.Contains(got, "fsk4800-ax25") {
 		t.Errorf("the pointer to the frames is %q", got)
 	}
 	if len(s.Frames) != 1 || s.Frames[0].Mode.Name != "fsk4800-ax25" || s.Settings.Receive.Mode != "" {
 		t.Errorf("got %v, with the radio in mode %q", s.Frames, s.Settings.Receive.Mode)
 	}
-	finish(d.ChooseSatellite(Satellite{Mode: "fox-duv"}))
-	d.ClearFrames()
-	if s := finish(d.OpenRecording(path)); len(s.Frames) > 0 {
+	finish(d.Tuning.ChooseSatellite(Satellite{Mode: "fox-duv"}))
+	d.Player.ClearFrames()
+	if s := finish(d.Player.OpenRecording(path)); len(s.Frames) > 0 {
 		t.Errorf("in the wrong mode, got %v", s.Frames)
 	}
 }
@@ -77,24 +77,24 @@ func TestFramesKeepTheirRecordingsTimeThroughSeeksAndExports(t *testing.T) {
 		t.Fatal(err)
 	}
 	finish := playToEnd(t, d)
-	both := finish(cmp.Or(d.ChooseSatellite(Satellite{Mode: "fox-bpsk"}), d.OpenRecording(dated))).Frames
+	both := finish(cmp.Or(d.Tuning.ChooseSatellite(Satellite{Mode: "fox-bpsk"}), d.Player.OpenRecording(dated))).Frames
 	if len(both) != 2 {
 		t.Fatalf("%d frames", len(both))
 	}
 	want := time.Date(2024, 1, 31, 12, 0, 0, int(both[1].StartSeconds*1e9), time.UTC)
-	d.ClearFrames()
-	late := finish(d.Seek(both[1].StartSeconds - 1)).Frames
+	d.Player.ClearFrames()
+	late := finish(d.Player.Seek(both[1].StartSeconds - 1)).Frames
 	if len(late) != 1 || late[0].Time.Sub(want).Abs() > 5*time.Millisecond {
 		t.Fatalf("after a seek: %+v, want one frame at %v", late, want)
 	}
-	if n := len(finish(d.Seek(0)).Frames); n != 2 {
+	if n := len(finish(d.Player.Seek(0)).Frames); n != 2 {
 		t.Errorf("%d frames after playing one of two again", n)
 	}
 	if _, name := ForExport(late); name != "pass_20240131_120000Z-frames" {
 		t.Errorf("the export is named %q", name)
 	}
 
-	frames, name := ForExport(finish(d.OpenRecording("plain.wav")).Frames)
+	frames, name := ForExport(finish(d.Player.OpenRecording("plain.wav")).Frames)
 	var csv, json, kss bytes.Buffer
 	err = cmp.Or(report.WriteCSV(&csv, frames), report.WriteJSONLines(&json, frames),
 		report.WriteKISS(&kss, frames[2:3]))
@@ -114,16 +114,16 @@ func TestFramesKeepTheirRecordingsTimeThroughSeeksAndExports(t *testing.T) {
 func TestRecordMakesDatedFilesThatReadBack(t *testing.T) {
 	for dish, extension := range map[bool]string{false: ".wav", true: ".sigmf-data"} {
 		d := newDesk(t, "files.save_dir=kept")
-		if err := cmp.Or(d.SetSimulatedDish(dish), d.Simulate()); err != nil {
+		if err := cmp.Or(d.Simulation.SetDish(dish), d.Simulation.Start()); err != nil {
 			t.Fatal(err)
 		}
 		var paths [2]string
 		for i := range paths {
-			err := d.ToggleRecording()
+			err := d.Devices.ToggleRecording()
 			rx := d.Snapshot().Station.Receive
 			paths[i] = rx.Recording
 			testkit.Eventually(t, "input", func() bool { return d.Snapshot().Station.Receive.Seconds > rx.Seconds })
-			if err := cmp.Or(err, d.ToggleRecording()); err != nil || d.Snapshot().Station.Receive.Recording != "" {
+			if err := cmp.Or(err, d.Devices.ToggleRecording()); err != nil || d.Snapshot().Station.Receive.Recording != "" {
 				t.Fatalf("not stopped: %v", err)
 			}
 		}
@@ -144,7 +144,7 @@ func TestRecordMakesDatedFilesThatReadBack(t *testing.T) {
 
 func TestTheSimulatorIsNotPlayedIntoTheTransmitter(t *testing.T) {
 	d := newDesk(t, "transmit.sink=audio:no such rig", "receive.monitor=audio:no such rig")
-	if err := cmp.Or(d.Simulate(), d.ToggleHearing()); err != nil {
+	if err := cmp.Or(d.Simulation.Start(), d.Devices.ToggleMonitor()); err != nil {
 		t.Fatal(err)
 	}
 	testkit.Eventually(t, "a problem", func() bool { return d.Snapshot().Problem != "" })

@@ -26,66 +26,65 @@ type Preferences struct {
 	SaveDir string `json:"save_dir,omitempty"`
 }
 
-func (d *Desk) preferencesPath() string { return filepath.Join(filepath.Dir(d.path), "window.json") }
+func (f *SettingsFile) preferencesPath() string {
+	return filepath.Join(filepath.Dir(f.path), "window.json")
+}
 
-func (d *Desk) loadPreferences() {
+func (f *SettingsFile) loadPreferences() {
 	var p Preferences
-	if data, err := os.ReadFile(d.preferencesPath()); err == nil && json.Unmarshal(data, &p) == nil {
-		d.state.Preferences = p
+	if data, err := os.ReadFile(f.preferencesPath()); err == nil && json.Unmarshal(data, &p) == nil {
+		f.store.update(func(s *state) { s.view.Preferences = p })
 	}
 }
 
 // Prefer changes the preferences, which are saved on Close.
-func (d *Desk) Prefer(change func(*Preferences)) {
-	d.update(func(s *Snapshot) {
+func (f *SettingsFile) Prefer(change func(*Preferences)) {
+	f.store.update(func(s *state) {
 		panes := map[string]float64{}
-		maps.Copy(panes, s.Preferences.Panes)
-		s.Preferences.Panes = panes
-		change(&s.Preferences)
-		d.preferred = true
+		maps.Copy(panes, s.view.Preferences.Panes)
+		s.view.Preferences.Panes = panes
+		change(&s.view.Preferences)
+		s.preferred = true
 	})
 }
 
-func (d *Desk) savePreferences() error {
-	d.mu.Lock()
-	p, changed := d.state.Preferences, d.preferred
-	d.mu.Unlock()
-	if !changed {
+func (f *SettingsFile) savePreferences() error {
+	if changed := read(f.store, func(s *state) bool { return s.preferred }); !changed {
 		return nil
 	}
-	data, err := json.MarshalIndent(p, "", "  ")
-	if err = cmp.Or(err, os.MkdirAll(filepath.Dir(d.path), 0o777)); err != nil {
+	data, err := json.MarshalIndent(f.store.view().Preferences, "", "  ")
+	if err = cmp.Or(err, os.MkdirAll(filepath.Dir(f.path), 0o777)); err != nil {
 		return err
 	}
-	return os.WriteFile(d.preferencesPath(), append(data, '\n'), 0o666)
+	return os.WriteFile(f.preferencesPath(), append(data, '\n'), 0o666)
 }
 
 // chooseSaveDir picks the folder for settings that name none. The default is relative,
 // and a window is started from anywhere. One that is in use there stays in use.
-func (d *Desk) chooseSaveDir(documents string) {
+func (f *SettingsFile) chooseSaveDir(documents string) {
 	usual := settings.Default().Files.SaveDir
 	isFolder := func(path string) bool {
 		info, err := os.Stat(path)
 		return err == nil && info.IsDir()
 	}
 	here, err := filepath.Abs(usual)
-	switch remembered := d.state.Preferences.SaveDir; {
+	switch remembered := f.store.view().Preferences.SaveDir; {
 	case documents == "":
-		d.saveDir = usual
+		f.saveDir = usual
 	case isFolder(remembered):
-		d.saveDir = remembered
+		f.saveDir = remembered
 	case err == nil && isFolder(here):
-		d.saveDir = here
-		d.Prefer(func(p *Preferences) { p.SaveDir = here })
+		f.saveDir = here
+		f.Prefer(func(p *Preferences) { p.SaveDir = here })
 	default:
-		d.saveDir = filepath.Join(documents, "qomodem")
+		f.saveDir = filepath.Join(documents, "qomodem")
 	}
 }
 
 // withSaveDir returns settings as the window uses them.
-func (d *Desk) withSaveDir(s settings.Settings) settings.Settings {
+func (f *SettingsFile) withSaveDir(s settings.Settings) settings.Settings {
 	if s.Files.SaveDir == settings.Default().Files.SaveDir {
-		s.Files.SaveDir = d.saveDir
+		s.Files.SaveDir = f.saveDir
 	}
 	return s
 }

@@ -33,47 +33,27 @@ type problem struct {
 }
 
 // shown returns the text, unless it has had its time.
-func (p problem) shown(now time.Time, running bool) string {
+func (p *problem) shown(now time.Time, running bool) string {
 	if running && p.origin != loss && now.Sub(p.at) > problemLifetime {
 		return ""
 	}
 	return p.text
 }
 
-// Report shows an error to the operator, unless it is nil.
-func (d *Desk) Report(err error) {
-	if err != nil {
-		d.update(func(*Snapshot) { d.problem = problem{sentence(err.Error()), refusal, time.Now()} })
+func (p *problem) end(from origin) {
+	if p.origin == from {
+		*p = problem{}
 	}
 }
 
-// Dismiss takes the problem away.
-func (d *Desk) Dismiss() { d.update(func(*Snapshot) { d.problem = problem{} }) }
-
-// worked ends a refusal if err is nil, and returns err. It takes no lock but d.mu.
-func (d *Desk) worked(err error) error {
-	if err == nil {
-		d.update(func(*Snapshot) { d.endProblem(refusal) })
-	}
-	return err
-}
-
-// endProblem is called with d.mu held.
-func (d *Desk) endProblem(from origin) {
-	if d.problem.origin == from {
-		d.problem = problem{}
-	}
-}
-
-// takeNotice is called with d.mu held.
-func (d *Desk) takeNotice(n event.Notice) {
+func (p *problem) take(n event.Notice) {
 	switch text := safetext.Line(labelled(n.Text)); {
 	case n.Failure:
-		d.problem = problem{text, loss, time.Now()}
+		*p = problem{text, loss, time.Now()}
 	case n.Problem:
-		d.problem = problem{text, warning, time.Now()}
+		*p = problem{text, warning, time.Now()}
 	default:
-		d.endProblem(warning)
+		p.end(warning)
 	}
 }
 

@@ -19,19 +19,19 @@ func (s *Snapshot) CanRecord() bool {
 }
 
 // ToggleRecording starts to copy the input to a new, dated file in the save folder, or stops that.
-func (d *Desk) ToggleRecording() error {
-	d.switching.Lock()
-	defer d.switching.Unlock()
-	running, _ := d.current()
-	state := d.Snapshot()
-	if !state.CanRecord() {
+func (d *Devices) ToggleRecording() error { return d.runner.alone(d.toggleRecording) }
+
+func (d *Devices) toggleRecording() error {
+	running, _ := d.store.current()
+	view := d.store.snapshot()
+	if !view.CanRecord() {
 		return errors.New("there is no live input to record")
 	}
-	if state.Station.Receive.Recording != "" {
+	if view.Station.Receive.Recording != "" {
 		return do(running, api.Record{})
 	}
-	folder, extension := state.Active.Files.LinkConfig().SaveDir, ".sigmf-data"
-	if state.Station.Receive.Format.Real {
+	folder, extension := view.Active.Files.LinkConfig().SaveDir, ".sigmf-data"
+	if view.Station.Receive.Format.Real {
 		extension = ".wav"
 	}
 	if err := os.MkdirAll(folder, 0o777); err != nil {

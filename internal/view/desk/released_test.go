@@ -22,7 +22,7 @@ func TestReleasedPreferencesAreReadAndKept(t *testing.T) {
 		if got := d.Snapshot().Preferences; !reflect.DeepEqual(got, want) {
 			t.Errorf("%s: %+v", when, got)
 		}
-		d.Prefer(func(*Preferences) {})
+		d.Settings.Prefer(func(*Preferences) {})
 		if err := d.Close(); err != nil {
 			t.Fatal(err)
 		}

@@ -5,15 +5,12 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/qomodem/qomodem/internal/link/protocols"
 	"github.com/qomodem/qomodem/internal/modem"
-	"github.com/qomodem/qomodem/internal/settings"
 )
 
-const (
-	// usualModes labels what a station receives unless it is told otherwise.
-	usualModes = "qomodem and HSModem"
-	anyHSModem = "hsmodem"
-)
+// usualModes labels what a station receives unless it is told otherwise.
+var usualModes = protocols.Names("and")
 
 // Satellite is a choice of what to receive.
 type Satellite struct {
@@ -61,23 +58,4 @@ func (s *Snapshot) ModeToReceive() *modem.Mode {
 		with.Receive.Mode = s.idleMode
 	}
 	return with.ReceiveMode()
-}
-
-// ChooseSatellite changes the mode to receive, and tunes an SDR to the satellite. A
-// recording starts again, to decode all of it, and so does one that the last mode did not suit.
-func (d *Desk) ChooseSatellite(choice Satellite) error {
-	switch state := d.Snapshot(); {
-	case state.Source == Recording, state.Source == None && state.NeedsMode:
-		state.Recording.Receive.Mode = choice.Mode
-		return d.Play(state.Recording)
-	case state.Source == None:
-		d.update(func(s *Snapshot) { s.idleMode, s.Recording.Receive.Mode = choice.Mode, choice.Mode })
-		return nil
-	default:
-		err := d.Adjust("receive.mode", choice.Mode)
-		if err != nil || choice.DownlinkHz == 0 || state.Station.Receive.DialHz == 0 {
-			return err
-		}
-		return d.Adjust("frequency", settings.FormatHz(choice.DownlinkHz))
-	}
 }

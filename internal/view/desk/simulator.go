@@ -4,11 +4,15 @@ import (
 	"path/filepath"
 	"time"
 
+	"github.com/qomodem/qomodem/assets"
+	"github.com/qomodem/qomodem/internal/link"
 	"github.com/qomodem/qomodem/internal/modem"
 	"github.com/qomodem/qomodem/internal/settings"
 	"github.com/qomodem/qomodem/internal/sim/channel"
 	"github.com/qomodem/qomodem/internal/sim/simulated"
 	"github.com/qomodem/qomodem/internal/station"
+	"github.com/qomodem/qomodem/internal/station/api"
+	"github.com/qomodem/qomodem/internal/station/transmit"
 )
 
 const (
@@ -19,42 +23,77 @@ const (
 	simulatedDownlinkHz = 10489.62e6
 	// simulatedFolder keeps invented pictures and bulletins from coming back, at the next start, among real ones.
 	simulatedFolder = "simulator"
+	// demoFrames is about six seconds.
+	demoFrames = 10
 )
 
-// Simulate runs a station that hears itself through a simulated QO-100.
-func (d *Desk) Simulate() error {
-	d.switching.Lock()
-	defer d.switching.Unlock()
-	if _, state := d.current(); state.Source == Simulator {
-		return nil
-	}
-	return d.simulate()
+// Simulation runs a station that hears itself through a simulated QO-100.
+type Simulation struct {
+	store  *store
+	runner *runner
 }
 
-// simulate is called with d.switching held.
-func (d *Desk) simulate() error {
-	_, state := d.current()
-	s := offAir(state.Settings)
+// Start starts it, unless it is running.
+func (sim *Simulation) Start() error {
+	return sim.runner.alone(func() error {
+		if sim.store.view().Source == Simulator {
+			return nil
+		}
+		return sim.restart()
+	})
+}
+
+// StartSDR runs the simulator as an SDR, which has other stations and the multimedia beacon in view.
+func (sim *Simulation) StartSDR() error {
+	if !sim.store.view().SimulatedDish {
+		if err := sim.SetDish(true); err != nil {
+			return err
+		}
+	}
+	return sim.Start()
+}
+
+// SendDemo sends the demo picture through the simulator, and never through a radio.
+func (sim *Simulation) SendDemo() error {
+	file, err := link.FitPicture(assets.DemoPictureName, assets.DemoPicture, demoFrames, modem.Default().PayloadBytes,
+		link.DefaultRedundancy)
+	if err != nil {
+		return err
+	}
+	if err := sim.Start(); err != nil {
+		return err
+	}
+	parcel, err := transmit.Pack(file, sim.store.mode())
+	if running, view := sim.store.current(); err == nil && view.Source == Simulator {
+		return do(running, api.SendFile{Parcel: parcel})
+	}
+	return err
+}
+
+// restart is a job for runner.alone.
+func (sim *Simulation) restart() error {
+	view := sim.store.view()
+	s := offAir(view.Settings)
 	s.Files.SaveDir = filepath.Join(s.Files.SaveDir, simulatedFolder)
 	if s.Call == "" {
 		s.Call = simulatedCall
 	}
-	if state.SimulatedPartner {
-		s.Answer = state.Settings.Answer
-		return d.simulatePair(s, state.SimulatedCN0dB)
+	if view.SimulatedPartner {
+		s.Answer = view.Settings.Answer
+		return sim.startPair(s, view.SimulatedCN0dB)
 	}
 	build := simulateRig
-	if state.SimulatedDish {
+	if view.SimulatedDish {
 		build = simulateDish
 	}
-	simulator, config, err := build(s, state.SimulatedCN0dB, uint64(time.Now().UnixNano()))
+	simulator, config, err := build(s, view.SimulatedCN0dB, uint64(time.Now().UnixNano()))
 	if err != nil {
 		return err
 	}
-	if err := d.start(Simulator, config); err != nil {
+	if err := sim.runner.start(Simulator, config); err != nil {
 		return err
 	}
-	d.update(func(*Snapshot) { d.simulator = simulator })
+	sim.store.update(func(s *state) { s.simulator = simulator })
 	return nil
 }
 
@@ -69,38 +108,41 @@ func simulateRig(s settings.Settings, cn0dB float64, seed uint64) (*simulated.Ra
 // simulateDish has the errors of a Pluto and an LNB that are warming up.
 func simulateDish(s settings.Settings, cn0dB float64, seed uint64) (*simulated.Radio, station.Config, error) {
 	dish, err := simulated.NewDish(simulated.DishConfig{
-		CN0dB: cn0dB, UplinkErrorHz: -11.3e3, UplinkDriftHzPerS: 0.5, LNBErrorHz: 21e3, LNBDriftHzPerS: -1, Regulars: true, Seed: seed,
+		CN0dB: cn0dB, UplinkErrorHz: -11.3e3, UplinkDriftHzPerS: 0.5, LNBErrorHz: 21e3, LNBDriftHzPerS: -1,
+		Regulars: true, Seed: seed,
 	}, 1)
 	s.FrequencyHz, s.Receive.ConverterHz = simulatedDownlinkHz, simulated.LNBHz
 	s.Transmit.GainDB = new(0.0)
-	return dish.Radio, station.Config{Settings: s, OpenSource: dish.OpenSource, OpenSink: dish.OpenSink, SinkIsSDR: true}, err
+	config := station.Config{Settings: s, OpenSource: dish.OpenSource, OpenSink: dish.OpenSink, SinkIsSDR: true}
+	return dish.Radio, config, err
 }
 
-// SetSimulatedDish chooses what the simulator is, and restarts one that is running.
-func (d *Desk) SetSimulatedDish(dish bool) error {
-	return d.changeSimulator(func(s *Snapshot) { s.SimulatedDish, s.SimulatedPartner = dish, s.SimulatedPartner && !dish })
+// SetDish chooses what the simulator is, and restarts one that is running.
+func (sim *Simulation) SetDish(dish bool) error {
+	return sim.change(func(s *Snapshot) { s.SimulatedDish, s.SimulatedPartner = dish, s.SimulatedPartner && !dish })
 }
 
-// SetSimulatedPartner is SetSimulatedDish for a second station, which takes files.
-func (d *Desk) SetSimulatedPartner(partner bool) error {
-	return d.changeSimulator(func(s *Snapshot) { s.SimulatedPartner, s.SimulatedDish = partner, s.SimulatedDish && !partner })
+// SetPartner is SetDish for a second station, which takes files.
+func (sim *Simulation) SetPartner(on bool) error {
+	return sim.change(func(s *Snapshot) { s.SimulatedPartner, s.SimulatedDish = on, s.SimulatedDish && !on })
 }
 
-func (d *Desk) changeSimulator(change func(*Snapshot)) error {
-	d.switching.Lock()
-	defer d.switching.Unlock()
-	d.update(change)
-	if _, state := d.current(); state.Source != Simulator {
-		return nil
-	}
-	return d.simulate()
+func (sim *Simulation) change(change func(*Snapshot)) error {
+	return sim.runner.alone(func() error {
+		sim.store.update(func(s *state) { change(&s.view) })
+		if sim.store.view().Source != Simulator {
+			return nil
+		}
+		return sim.restart()
+	})
 }
 
-// SetSimulatedCN0 sets the simulated channel's C/N0, in dB-Hz.
-func (d *Desk) SetSimulatedCN0(cn0dB float64) {
-	d.update(func(s *Snapshot) {
-		if s.SimulatedCN0dB = cn0dB; d.simulator != nil {
-			d.simulator.SetCN0(cn0dB)
+// SetCN0 sets the simulated channel's C/N0, in dB-Hz.
+func (sim *Simulation) SetCN0(cn0dB float64) {
+	sim.store.update(func(s *state) {
+		s.view.SimulatedCN0dB = cn0dB
+		if s.simulator != nil {
+			s.simulator.SetCN0(cn0dB)
 		}
 	})
 }

@@ -1,8 +1,6 @@
 package desk
 
 import (
-	"time"
-
 	"github.com/qomodem/qomodem/internal/modem"
 	"github.com/qomodem/qomodem/internal/settings"
 	"github.com/qomodem/qomodem/internal/station/api"
@@ -34,8 +32,7 @@ type Snapshot struct {
 	// Problem is the latest error, while it lasts.
 	Problem     string
 	Preferences Preferences
-	// tried has the results of the steps that transmit.
-	tried [Steps]Check
+	tried       trials
 
 	ChatView
 	FileView
@@ -66,18 +63,11 @@ func (s *Snapshot) ClosingCutsOff() bool {
 // Wiring returns how the station is wired, as the operator said or the settings suggest.
 func (s *Snapshot) Wiring() *wiring.Wiring { return wiring.Named(s.Preferences.Wiring, s.Settings) }
 
-// Snapshot returns the present state.
-func (d *Desk) Snapshot() Snapshot {
-	running, s := d.current()
-	d.mu.Lock()
-	s.Active, s.Problem = s.Settings, d.problem.shown(time.Now(), running != nil)
-	d.mu.Unlock()
-	if running != nil {
-		s.Station = running.Status()
-		s.Active = s.Station.Settings
-	}
-	s.completeFiles()
-	return s
+// MayAnswer reports whether a call could make the station transmit with nobody there. A TNC counts
+// even without a host, since one may come and listen at any moment.
+func (s *Snapshot) MayAnswer() bool {
+	transmits := s.Source == Simulator || s.Source == Radio && s.Active.Transmit.Name != ""
+	return transmits && (s.Active.Answer || s.Active.TNCPort != 0)
 }
 
 // appended returns a history with one more entry. It never writes to an element
@@ -89,11 +79,4 @@ func appended[T any](history []T, entry T, limit int) []T {
 // prepended is appended for a history that has the latest first.
 func prepended[T any](list []T, entry T, limit int) []T {
 	return append([]T{entry}, list[:min(len(list), limit-1)]...)
-}
-
-// nextSerial marks a change of the histories. The caller holds d.mu.
-func (d *Desk) nextSerial() int {
-	d.serial++
-	d.state.Revision = d.serial
-	return d.serial
 }

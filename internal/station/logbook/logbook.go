@@ -1,5 +1,6 @@
-// Package logbook keeps what happened on the radio: messages, stations heard and
-// contacts. docs/log.md specifies its files, which every later release must read.
+// Package logbook keeps what happened on the radio: messages, stations heard and contacts. A Book decides what a
+// station's events mean, and a Keeper stores that, for every front end. docs/log.md specifies the files, which
+// every later release must read.
 package logbook
 
 import (
@@ -65,7 +66,7 @@ type Station struct {
 	Operator
 }
 
-// Operator is what an HSModem station says of itself. Nothing has checked that it is a locator or a name.
+// Operator is what a station says of itself. Nothing has checked that it is a locator or a name.
 type Operator struct {
 	Locator string `json:"locator,omitempty"`
 	Name    string `json:"name,omitempty"`
@@ -176,9 +177,26 @@ func Merge(logs ...Log) Log {
 		all.Contacts = append(all.Contacts, l.Contacts...)
 	}
 	return Log{
-		Messages: latest(all.Messages, MaxMessages), Stations: latest(all.Stations, MaxStations),
+		Messages: latest(all.Messages, MaxMessages), Stations: latestStations(all.Stations),
 		Contacts: latest(all.Contacts, MaxContacts),
 	}
+}
+
+// latestStations keeps a station's name and locator when another program, which missed them, has heard it since.
+func latestStations(all []Station) []Station {
+	named := map[string]*Station{}
+	for i := range all {
+		if s := &all[i]; s.Operator != (Operator{}) && (named[s.Call] == nil || !s.precedes(*named[s.Call])) {
+			named[s.Call] = s
+		}
+	}
+	kept := latest(all, MaxStations)
+	for i := range kept {
+		if s := named[kept[i].Call]; s != nil {
+			kept[i].Operator = s.Operator
+		}
+	}
+	return kept
 }
 
 // entry is something that a log lists.

@@ -4,11 +4,9 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
-	"strconv"
 	"time"
 
 	"github.com/qomodem/qomodem/internal/modem"
-	"github.com/qomodem/qomodem/internal/station"
 	"github.com/qomodem/qomodem/internal/station/api"
 	"github.com/qomodem/qomodem/internal/station/channels"
 	"github.com/qomodem/qomodem/internal/station/receive"
@@ -18,38 +16,6 @@ import (
 
 // pullHz is how far from its dial a channel finds a signal.
 const pullHz = 1000
-
-// WatchBeacon starts or ends the search for the multimedia beacon. It does not wait.
-func (d *Desk) WatchBeacon(watched bool) {
-	d.mu.Lock()
-	defer d.mu.Unlock()
-	if watched == d.watchesBeacon || d.closed {
-		return
-	}
-	d.watchesBeacon = watched
-	d.workers.Go(func() {
-		// Of two changes in quick succession, the later must be the last that the station gets.
-		d.switching.Lock()
-		defer d.switching.Unlock()
-		var running *station.Station
-		d.update(func(*Snapshot) { running, watched = d.station, d.watchesBeacon })
-		if running != nil {
-			d.Report(do(running, api.WatchBeacon{On: watched}))
-		}
-	})
-}
-
-// SimulateSDR runs the simulator as an SDR, which has other stations and the multimedia beacon in view.
-func (d *Desk) SimulateSDR() error {
-	if _, state := d.current(); !state.SimulatedDish {
-		if err := d.SetSimulatedDish(true); err != nil {
-			return err
-		}
-	}
-	return d.Simulate()
-}
-
-func formatHz(hz float64) string { return strconv.FormatFloat(hz, 'f', 0, 64) }
 
 // BeaconChannel returns the channel that is on the multimedia beacon, or else the main one and false.
 func (s *Snapshot) BeaconChannel() (receive.Channel, bool) {

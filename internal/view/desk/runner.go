@@ -1,0 +1,126 @@
+package desk
+
+import (
+	"errors"
+	"path/filepath"
+	"sync"
+	"time"
+
+	"github.com/qomodem/qomodem/internal/station"
+	"github.com/qomodem/qomodem/internal/station/answer"
+	"github.com/qomodem/qomodem/internal/station/api"
+	"github.com/qomodem/qomodem/internal/station/event"
+	"github.com/qomodem/qomodem/internal/station/logbook"
+	"github.com/qomodem/qomodem/internal/station/receive"
+	"github.com/qomodem/qomodem/internal/station/report"
+	"github.com/qomodem/qomodem/internal/view/scope"
+)
+
+// runner replaces one station with another.
+type runner struct {
+	store  *store
+	scope  *scope.Scope
+	keeper *logbook.Keeper
+	handle func(event.Event)
+
+	// switching is held while one station gives way to another. It is taken before the store's lock.
+	switching sync.Mutex
+	workers   sync.WaitGroup
+}
+
+// alone runs a job while nothing else can replace the station. Only such a job may call start, makeWay and
+// closeStation.
+func (r *runner) alone(job func() error) error {
+	r.switching.Lock()
+	defer r.switching.Unlock()
+	return job()
+}
+
+// start replaces the station.
+func (r *runner) start(source Source, config station.Config) error {
+	if err := r.makeWay(); err != nil {
+		return err
+	}
+	if closed := read(r.store, func(s *state) bool { return s.closed }); closed {
+		return nil
+	}
+	r.scope.Reset()
+	config.Scan, config.Tap, config.OnEvent = receive.ScanBeside, r.scope.Feed, r.handle
+	r.store.update(func(s *state) { s.prepare(&config) })
+	logged := logbook.Source{Settings: config.Settings, Radio: source == Radio}
+	r.keeper.Follow(logged)
+	running, err := station.Start(config)
+	if err != nil {
+		return err
+	}
+	audio := running.Status().Receive.Format.Real
+	if audio {
+		r.keeper.SetAudio()
+	}
+	var watched bool
+	r.store.update(func(s *state) {
+		s.running, s.view.Source, s.view.Run, watched = running, source, s.view.Run+1, s.watchesBeacon
+		if audio && logged.OnAir(config.Settings.Receive.Stream) {
+			s.audioCentreHz = answer.SendingCentreHz(config.Settings)
+		}
+	})
+	if watched {
+		return do(running, api.WatchBeacon{On: true})
+	}
+	return nil
+}
+
+// prepare forgets what belonged to the last station, and gives the next what carries over.
+func (s *state) prepare(config *station.Config) {
+	s.problem, s.view.tried, s.audioCentreHz = problem{}, trials{}, 0
+	s.view.Beacon.streamAt, s.view.Beacon.scanned = time.Time{}, receive.Channel{}
+	_ = s.usePattern(s.pattern) // It has been accepted before.
+	input := receive.Config{Settings: config.Settings}
+	s.view.NeedsMode, s.view.idleMode = false, input.Receive.Mode
+	s.recordingName = report.When(input.IsRecording(), filepath.Base(input.Receive.Name))
+	// The operator's choice holds for the simulator and for recordings too.
+	config.Settings.Receive.Scan = config.Settings.Receive.Scan && s.view.Settings.Receive.Scan
+	config.Monitor = new(monitorFor(s.view.Settings, s.monitoring))
+}
+
+// makeWay is closeStation, unless that would cut off a transmission on the radio.
+func (r *runner) makeWay() error {
+	if running, view := r.store.current(); view.Source == Radio && running.Status().Busy {
+		return answer.ErrOnAir
+	}
+	return r.closeStation()
+}
+
+func (r *runner) closeStation() error {
+	running, _ := r.store.current()
+	if running == nil {
+		return nil
+	}
+	// A card that has failed is not tried again unasked.
+	monitoring := running.Status().Monitoring
+	err := running.Close() // Until it returns, the window must still show ON AIR.
+	var other *partner
+	r.store.update(func(s *state) {
+		other, s.monitoring = s.partner, monitoring
+		s.running, s.simulator, s.partner, s.view.Source = nil, nil, nil, None
+	})
+	if other != nil {
+		return errors.Join(err, other.close())
+	}
+	return err
+}
+
+// close ends the station, and lets no other start.
+func (r *runner) close() error {
+	defer r.workers.Wait()
+	return r.alone(func() error {
+		r.store.update(func(s *state) { s.closed = true })
+		return r.closeStation()
+	})
+}
+
+// do is Do for a command whose reply says nothing.
+func do(running *station.Station, command api.Command) error {
+	_, err := running.Do(command)
+	return err
+}

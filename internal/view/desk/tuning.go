@@ -1,0 +1,161 @@
+package desk
+
+import (
+	"cmp"
+	"slices"
+	"time"
+
+	"github.com/qomodem/qomodem/internal/settings"
+	"github.com/qomodem/qomodem/internal/station"
+	"github.com/qomodem/qomodem/internal/station/answer"
+	"github.com/qomodem/qomodem/internal/station/api"
+)
+
+// tuningKeys say where a station listens.
+var tuningKeys = []string{"frequency", "receive.centre"}
+
+// Tuning changes the running station's frequency, modes and levels.
+type Tuning struct {
+	store   *store
+	runner  *runner
+	devices *Devices
+	player  *Player
+}
+
+// Adjust changes one of the settings that a running station takes. The operator's own
+// settings follow what is done on the radio, and nothing that is done in the simulator
+// or to a recording.
+func (t *Tuning) Adjust(key, text string) error {
+	set := api.Set{Key: key, Text: text}
+	running, view := t.store.current()
+	switch {
+	case running == nil && (key == "receive.mode" || slices.Contains(tuningKeys, key)):
+		return nil // These could be meant for a recording that failed to open.
+	case running == nil:
+		return t.store.keep(set)
+	case view.Source == Radio:
+		return t.store.worked(t.adjustRadio(running, view.Settings, set))
+	}
+	err := do(running, set)
+	if err == nil && view.Source == Recording {
+		t.store.update(func(s *state) { err = s.view.Recording.Set(key, text) })
+	}
+	return t.store.worked(err)
+}
+
+// adjustRadio keeps all but a visit to another satellite: its mode, and its tuning.
+func (t *Tuning) adjustRadio(running *station.Station, home settings.Settings, set api.Set) error {
+	visiting := running.Status().Settings.Receive.Mode != home.Receive.Mode
+	switch err := do(running, set); {
+	case err != nil:
+		return err
+	case set.Key == "receive.mode" && set.Text != "", visiting && slices.Contains(tuningKeys, set.Key):
+		return nil
+	case set.Key == "receive.mode" && visiting:
+		return cmp.Or(tuneBack(running, home), t.store.keep(set))
+	}
+	return t.store.keep(set)
+}
+
+// tuneBack ends a visit to another satellite.
+func tuneBack(running *station.Station, home settings.Settings) error {
+	for _, key := range tuningKeys {
+		field, err := home.Field(key)
+		if err != nil {
+			return err
+		}
+		if err := do(running, api.Set{Key: key, Text: field.String()}); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// ChooseSatellite changes the mode to receive, and tunes an SDR to the satellite. A
+// recording starts again, to decode all of it, and so does one that the last mode did not suit.
+func (t *Tuning) ChooseSatellite(choice Satellite) error {
+	switch view := t.store.snapshot(); {
+	case view.Source == Recording, view.Source == None && view.NeedsMode:
+		view.Recording.Receive.Mode = choice.Mode
+		return t.player.Play(view.Recording)
+	case view.Source == None:
+		t.store.update(func(s *state) { s.view.idleMode, s.view.Recording.Receive.Mode = choice.Mode, choice.Mode })
+		return nil
+	default:
+		err := t.Adjust("receive.mode", choice.Mode)
+		if err != nil || choice.DownlinkHz == 0 || view.Station.Receive.DialHz == 0 {
+			return err
+		}
+		return t.Adjust("frequency", settings.FormatHz(choice.DownlinkHz))
+	}
+}
+
+// WatchBeacon starts or ends the search for the multimedia beacon. It does not wait.
+func (t *Tuning) WatchBeacon(watched bool) {
+	// Of two changes in quick succession, the later must be the last that the station gets.
+	tell := func() error {
+		if running, _ := t.store.current(); running != nil {
+			return do(running, api.WatchBeacon{On: read(t.store, func(s *state) bool { return s.watchesBeacon })})
+		}
+		return nil
+	}
+	t.store.update(func(s *state) {
+		if watched != s.watchesBeacon && !s.closed {
+			s.watchesBeacon = watched
+			t.runner.workers.Go(func() { t.store.report(t.runner.alone(tell)) })
+		}
+	})
+}
+
+// Answer takes up a station's mode and frequency, or in a recording only tunes to it. It transmits nothing,
+// and may take seconds. It may fail with answer.ErrFileArriving.
+func (t *Tuning) Answer(h Heard) error { return t.readyFor(h, true) }
+
+// AnswerNow is Answer, even while the station sends a file.
+func (t *Tuning) AnswerNow(h Heard) error { return t.readyFor(h, false) }
+
+func (t *Tuning) readyFor(h Heard, spareFile bool) error {
+	if err := t.takeUp(h, spareFile); err != nil {
+		return err
+	}
+	if view := t.store.snapshot(); view.Source != Recording {
+		text := "Ready to answer " + cmp.Or(h.Call, "that station") + " in " + view.Active.Mode + "."
+		t.store.update(func(s *state) { s.addNotice(text) })
+	}
+	return t.store.worked(nil)
+}
+
+var answerSources = map[Source]answer.Source{
+	Radio: answer.Radio, Simulator: answer.Simulator, Recording: answer.Recording,
+}
+
+// takeUp sets the mode and the tuning for a station.
+func (t *Tuning) takeUp(h Heard, spareFile bool) error {
+	view := t.store.snapshot()
+	plan, err := answer.To(h, answer.Ours{
+		Status: view.Station, Source: answerSources[view.Source], Now: time.Now(), EchoShiftHz: view.echoShiftHz,
+	}, spareFile)
+	if err != nil {
+		return err
+	}
+	for _, set := range plan.Commands {
+		if err := t.Adjust(set.Key, set.Text); err != nil {
+			return err
+		}
+	}
+	if plan.AudioShiftHz == 0 {
+		return nil
+	}
+	// That restarts the station, and is not saved.
+	return t.runner.alone(func() error {
+		view := t.store.snapshot()
+		if view.Source != Radio {
+			return nil // The operator has gone on to something else.
+		}
+		shifted, err := answer.ShiftAudio(view.Active, h, plan.AudioShiftHz)
+		if err != nil {
+			return err
+		}
+		return t.devices.startRadio(shifted)
+	})
+}
