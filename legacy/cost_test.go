@@ -138,7 +138,8 @@ func BenchmarkReceiver(b *testing.B) {
 		s := scene{mode: mode, random: rand.New(rand.NewPCG(1, 2)), rateHz: max(g.RateHz, 48000)}
 		for _, input := range inputs {
 			b.Run(mode.Name+"/"+input.name, func(b *testing.B) {
-				if s.B = b; s.length == 0 {
+				s.B = b
+				if s.length == 0 {
 					s.length = len(s.own())
 				}
 				baseband := input.baseband(s)

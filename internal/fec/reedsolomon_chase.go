@@ -21,18 +21,19 @@ type Doubt struct {
 }
 
 func (d Doubt) apply(word []byte) {
-	if word[d.Index] ^= byte(d.Mask >> 8); byte(d.Mask) != 0 {
+	word[d.Index] ^= byte(d.Mask >> 8)
+	if byte(d.Mask) != 0 {
 		word[d.Index+1] ^= byte(d.Mask)
 	}
 }
 
 // Chase corrects a word of 255 bytes in place, and says how many trials that took. The first
-// is of the word as it is; each later one takes a random choice of the doubts (Leroux,
+// is of the word as it is; each later one takes a random choice of the candidates (Leroux,
 // Hemati, Mannor and Gross, "Stochastic Chase decoding of Reed-Solomon codes", 2010). The
 // choices are the same in every call. If it fails the word is untouched.
 //
 // No trial erases, so a random word passes each with a probability of only 2.6e-14.
-func (c *RSCode) Chase(word []byte, doubts []Doubt, maxTrials int) (trials int, ok bool) {
+func (c *RSCode) Chase(word []byte, candidates []Doubt, maxTrials int) (trials int, ok bool) {
 	if len(word) != fieldOrder || maxTrials < 1 {
 		return 0, false
 	}
@@ -41,9 +42,9 @@ func (c *RSCode) Chase(word []byte, doubts []Doubt, maxTrials int) (trials int, 
 		_, ok = c.correct(word, plain[:], nil)
 		return 1, ok
 	}
-	// Syndromes are linear, so each doubt adds its own.
-	changes, chances := make([][RSParityBytes]byte, len(doubts)), make([]uint64, len(doubts))
-	for k, d := range doubts {
+	// Syndromes are linear, so each candidate adds its own.
+	changes, chances := make([][RSParityBytes]byte, len(candidates)), make([]uint64, len(candidates))
+	for k, d := range candidates {
 		power := fieldOrder - 1 - d.Index
 		for i := range RSParityBytes {
 			root := c.firstRoot + i
@@ -51,7 +52,7 @@ func (c *RSCode) Chase(word []byte, doubts []Doubt, maxTrials int) (trials int, 
 		}
 		chances[k] = uint64(d.Chance*(1<<31)) << 33
 	}
-	random, taken := rand.NewPCG(1, 1), make([]int, 0, len(doubts))
+	random, taken := rand.NewPCG(1, 1), make([]int, 0, len(candidates))
 	for trials = 2; trials <= maxTrials; trials++ {
 		syndromes := plain
 		taken = taken[:0]
@@ -63,7 +64,7 @@ func (c *RSCode) Chase(word []byte, doubts []Doubt, maxTrials int) (trials int, 
 		}
 		if c.correctable(&syndromes) {
 			for _, k := range taken {
-				doubts[k].apply(word)
+				candidates[k].apply(word)
 			}
 			_, ok = c.correct(word, syndromes[:], nil)
 			return trials, ok

@@ -19,28 +19,29 @@ func TestRSWithOtherRoots(t *testing.T) {
 	}
 }
 
-func TestChaseMendsWhatItsDoubtsCover(t *testing.T) {
+func TestChaseMendsWhatItsCandidatesCover(t *testing.T) {
 	codes := []*fec.RSCode{fec.CCSDS, fec.NewRSCode(120, 1)}
 	rapid.Check(t, func(t *rapid.T) {
 		code, data := rapid.SampledFrom(codes).Draw(t, "code"), rapid.SliceOfN(rapid.Byte(), 223, 223).Draw(t, "data")
 		sent := slices.Concat(data, code.Parity(data))
 		word := slices.Clone(sent)
-		// Even places leave room for a doubt's second byte.
+		// Even places leave room for a candidate's second byte.
 		places := rapid.SliceOfNDistinct(rapid.IntRange(0, 126), 0, 20, rapid.ID).Draw(t, "places")
-		var doubts []fec.Doubt
+		var candidates []fec.Doubt
 		for i, place := range places {
 			mask := rapid.Uint16Range(0x100, 0xffff).Draw(t, "mask")
-			if word[2*place] ^= byte(mask >> 8); i >= 16 {
+			word[2*place] ^= byte(mask >> 8)
+			if i >= 16 {
 				word[2*place+1] ^= byte(mask)
-				doubts = append(doubts, fec.Doubt{Index: 2 * place, Mask: mask, Chance: 0.5})
+				candidates = append(candidates, fec.Doubt{Index: 2 * place, Mask: mask, Chance: 0.5})
 			}
 		}
 		heard := slices.Clone(word)
 		if _, ok := code.Chase(word, nil, 10); ok != (len(places) <= 16) || !ok && !bytes.Equal(word, heard) {
-			t.Fatalf("without doubts, %d errors gave %v", len(places), ok)
+			t.Fatalf("without candidates, %d errors gave %v", len(places), ok)
 		}
-		if _, ok := code.Chase(word, doubts, 1000); !ok || !bytes.Equal(word, sent) {
-			t.Fatalf("with doubts, %d errors gave %v", len(places), ok)
+		if _, ok := code.Chase(word, candidates, 1000); !ok || !bytes.Equal(word, sent) {
+			t.Fatalf("with candidates, %d errors gave %v", len(places), ok)
 		}
 	})
 }

@@ -15,7 +15,8 @@ func fieldTables() (exp [2 * fieldOrder]byte, log [256]int) {
 	x := 1
 	for i := range fieldOrder {
 		exp[i], exp[i+fieldOrder], log[x] = byte(x), byte(x), i
-		if x <<= 1; x > 0xff {
+		x <<= 1
+		if x > 0xff {
 			x ^= fieldPolynomial
 		}
 	}

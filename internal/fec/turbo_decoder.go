@@ -6,9 +6,9 @@ const (
 	turboMaxIterations = 40
 	// Decoding has converged when so few wrong bits are expected in the block.
 	turboSureErrors = 1e-4
-	// It is given up after turboPatience iterations in a row that fail to bring
+	// It is given up after turboMaxStalls iterations in a row that fail to bring
 	// the expected errors down to turboProgress of their least so far.
-	turboPatience, turboProgress = 3, 0.97
+	turboMaxStalls, turboProgress = 3, 0.97
 	// These limits keep every product of odds far inside the range of a float64.
 	turboMaxLLR, turboMaxOdds = 12, 1e9
 )
@@ -49,7 +49,7 @@ func (d *TurboDecoder) Decode(llrs []float32) (block []byte, converged bool) {
 			continue
 		}
 		stalled++
-		if stalled == turboPatience {
+		if stalled == turboMaxStalls {
 			break
 		}
 	}

@@ -48,7 +48,8 @@ func (c *Chain) setPowers() error {
 	}
 	const frames = 60 // These give the mean to 0.01 dB, and the peak to 0.1.
 	bare, err := Chain{Mode: c.Mode, LowPeak: c.LowPeak, Channel: channel.Config{SignalPower: SignalPower}}.crest(frames)
-	if c.Channel.SignalPower = bare.MeanPower; c.HeadroomDB != nil {
+	c.Channel.SignalPower = bare.MeanPower
+	if c.HeadroomDB != nil {
 		peakDB := bare.PeakDB
 		if c.Mode.PeakDB > 0 { // The same amplifier must serve with low peaks and without.
 			peakDB = c.Mode.PeakDB + dsp.DB(SignalPower/bare.MeanPower)

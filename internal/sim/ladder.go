@@ -116,7 +116,8 @@ func addSteps(p *plot.Plot, name string, points plotter.XYs, colour color.Color,
 	}
 	steps.StepStyle, steps.Color, steps.Width = plotter.PostStep, colour, 1.5
 	dots.Color, dots.Shape, dots.Radius = colour, draw.CircleGlyph{}, 3
-	if p.Add(dots); sparse {
+	p.Add(dots)
+	if sparse {
 		p.Legend.Add(name, dots)
 	} else {
 		p.Add(steps)

@@ -95,11 +95,13 @@ func (s *Satellite) trial(levelDB float64, seed uint64) Counts {
 	var heard []modem.Reception
 	var arrived []complex64
 	for block := range slices.Chunk(slices.Concat(silence, signal, silence), 1<<14) {
-		if arrived = path.Process(arrived, block); s.generator.Radio == nil {
+		arrived = path.Process(arrived, block)
+		if s.generator.Radio == nil {
 			heard, arrived = append(heard, receiver.Process(arrived)...), arrived[:0]
 		}
 	}
-	if arrived = path.Flush(arrived); s.generator.Radio != nil {
+	arrived = path.Flush(arrived)
+	if s.generator.Radio != nil {
 		arrived = s.generator.Radio.Audio(arrived, config.SampleRateHz)
 	}
 	heard = slices.Concat(heard, receiver.Process(arrived), receiver.Flush())

@@ -51,7 +51,8 @@ func TestDescriptions(t *testing.T) {
 	if frame.Text != "K  de N0CALL\n 73 [2J" || frame.Summary != "FEC block: K de N0CALL" || frame.Fields[1].Text != "K" {
 		t.Errorf("text %q, summary %q, fields %v", frame.Text, frame.Summary, frame.Fields)
 	}
-	if frame = bulletin(make([]byte, 512)); frame.Text != "" || !strings.Contains(frame.Summary, "binary") {
+	frame = bulletin(make([]byte, 512))
+	if frame.Text != "" || !strings.Contains(frame.Summary, "binary") {
 		t.Errorf("binary block: text %q, summary %q", frame.Text, frame.Summary)
 	}
 }

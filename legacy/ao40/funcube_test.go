@@ -74,7 +74,8 @@ func TestFitterMessages(t *testing.T) {
 	for _, data := range legacytest.HexLines(t, "funcube/nayif1-cycle.frames") {
 		texts += funcubeFrame(data).Text
 	}
-	if t.Log(texts); !strings.Contains(texts, "الإمارات") || strings.Contains(texts, "ar-SA") {
+	t.Log(texts)
+	if !strings.Contains(texts, "الإمارات") || strings.Contains(texts, "ar-SA") {
 		t.Error("Nayif-1's messages do not name the Emirates in Arabic")
 	}
 }

@@ -38,7 +38,8 @@ func decodeUncoded(llr []float32) (data []byte, repaired, ok bool) {
 	if surprisal > maxSurprisal {
 		return nil, false, false
 	}
-	if data, ok = checkUncoded(llr); ok {
+	data, ok = checkUncoded(llr)
+	if ok {
 		return data, false, true
 	}
 	data, ok = repairUncoded(llr, -math.Log(minRepairChance)-surprisal)

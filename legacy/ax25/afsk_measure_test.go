@@ -67,7 +67,8 @@ func besideAtest(t *testing.T, name, path string, ours int) {
 		n, _ := strconv.Atoi(string(count[1]))
 		counts = append(counts, n)
 	}
-	if t.Logf("%-40s qomodem %3d, atest %3d", name, ours, counts); ours < slices.Max(counts) {
+	t.Logf("%-40s qomodem %3d, atest %3d", name, ours, counts)
+	if ours < slices.Max(counts) {
 		t.Errorf("%s: atest found more", name)
 	}
 }
@@ -135,7 +136,8 @@ func TestAFSKOnRealBurstsWithNoiseAdded(t *testing.T) {
 			channel.NewNoise(uint64(seed)).Add(noisy, ownNoise*(dsp.FromDB(weaker.CN0dB-ebN0dB)/1200-1))
 			right += countRight(receiveAFSK(t, config, noisy, len(noisy)), [][]byte{weaker.Data})
 		}
-		if t.Logf("%g dB: %d of %d", ebN0dB, right, *afskFrames); ebN0dB >= 15.5 && 10*right < 9**afskFrames {
+		t.Logf("%g dB: %d of %d", ebN0dB, right, *afskFrames)
+		if ebN0dB >= 15.5 && 10*right < 9**afskFrames {
 			t.Error("under nine in ten")
 		}
 	}

@@ -56,7 +56,8 @@ func (s afskScene) make(tb testing.TB, seed uint64, frames int, ebN0dB float64) 
 	if err != nil {
 		tb.Fatal(err)
 	}
-	if in = path.Flush(path.Process(nil, append(in, make([]complex64, afskRateHz/10)...))); s.radio != nil {
+	in = path.Flush(path.Process(nil, append(in, make([]complex64, afskRateHz/10)...)))
+	if s.radio != nil {
 		in = s.radio.Audio(in, afskRateHz)
 	}
 	return sent, in
@@ -156,7 +157,8 @@ func TestAFSKStateShowsASignalAndNoNoise(t *testing.T) {
 	for second := range 6 {
 		block := make([]complex64, afskRateHz)
 		noise.Add(block, 1)
-		if receiver.Process(block); second > 1 && receiver.State().Locked {
+		receiver.Process(block)
+		if second > 1 && receiver.State().Locked {
 			t.Errorf("locked to noise after %d s", second)
 		}
 	}

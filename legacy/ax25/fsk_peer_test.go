@@ -45,7 +45,8 @@ func TestLongFSKBesideDireWolf(t *testing.T) {
 				input, sent := s.make(t, frames)
 				theirs := countDumped(t, sent, s.mode, writeFSKAudio(t, input, s.path.SampleRateHz))
 				ours := s.hear(t, input, sent)
-				if table += fmt.Sprintf("  %2g dB: %3d to %3d", s.ebN0dB, ours.right, theirs); ours.right < theirs {
+				table += fmt.Sprintf("  %2g dB: %3d to %3d", s.ebN0dB, ours.right, theirs)
+				if ours.right < theirs {
 					t.Errorf("%v: %+v, but atest has %d", s, ours, theirs)
 				}
 			}
@@ -70,7 +71,8 @@ func TestFSKBesideDireWolfOnItsOwnSignal(t *testing.T) {
 		ours[string(frame.Data)] = true
 	}
 	theirs := len(text.FindAll(runAtest(t, FSK9600, path), -1))
-	if t.Logf("of %d frames: %d to %d", frames, len(ours), theirs); len(ours) < theirs || theirs == 0 {
+	t.Logf("of %d frames: %d to %d", frames, len(ours), theirs)
+	if len(ours) < theirs || theirs == 0 {
 		t.Fail()
 	}
 }

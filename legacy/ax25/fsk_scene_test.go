@@ -117,7 +117,8 @@ func (s fskScene) hear(tb testing.TB, input []complex64, sent [][]byte) tally {
 			count.wrong++
 			continue
 		}
-		if sent[i], count.right = nil, count.right+1; frame.Repaired {
+		sent[i], count.right = nil, count.right+1
+		if frame.Repaired {
 			count.repaired++
 		}
 	}

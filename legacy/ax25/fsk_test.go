@@ -80,7 +80,8 @@ func checkFSKScenes(t *testing.T, quick bool) {
 		t.Run(scene.name, func(t *testing.T) {
 			input, sent := scene.make(t, 10**scale)
 			got := scene.hear(t, input, sent)
-			if t.Logf("%v: %+v", scene, got); 10*got.right < 9*got.sent || got.wrong > 0 {
+			t.Logf("%v: %+v", scene, got)
+			if 10*got.right < 9*got.sent || got.wrong > 0 {
 				t.Fail()
 			}
 		})
@@ -106,7 +107,8 @@ func TestFSKRepairsAreSeldomWrong(t *testing.T) {
 			sum = tally{sum.sent + got.sent, sum.right + got.right, sum.repaired + got.repaired, sum.wrong + got.wrong}
 		}
 		bound := maxRisk * float64(sum.right)
-		if t.Logf("%v: %+v", scene, sum); float64(sum.wrong) > bound+2*math.Sqrt(bound) {
+		t.Logf("%v: %+v", scene, sum)
+		if float64(sum.wrong) > bound+2*math.Sqrt(bound) {
 			t.Fail()
 		}
 	}
@@ -123,7 +125,7 @@ func TestAShortFrameNeedsAFlawlessSignal(t *testing.T) {
 	}
 	soft[100] = complex(float32(math.Copysign(3, float64(real(soft[100])))), 0)
 	if found := legacytest.Deframe(random, newFSKDeframer(1), soft); len(found) > 0 {
-		t.Errorf("a signal with a doubtful symbol gave %+v", found)
+		t.Errorf("a signal with an unreliable symbol gave %+v", found)
 	}
 }
 
@@ -136,7 +138,8 @@ func TestFSKDoesNotDependOnBlocksOrLevel(t *testing.T) {
 		for block := range slices.Chunk(input, 37) {
 			got = append(got, cut.Process(block)...)
 		}
-		if got = append(got, cut.Flush()...); len(got) != len(sent) || !reflect.DeepEqual(got, want) {
+		got = append(got, cut.Flush()...)
+		if len(got) != len(sent) || !reflect.DeepEqual(got, want) {
 			t.Errorf("got %+v, want %+v", got, want)
 		}
 		for _, gain := range []complex64{-1e-8, 1e8} {
@@ -183,7 +186,8 @@ func TestFSKState(t *testing.T) {
 		input, _ := noise.make(t, 10)
 		receiver := noise.receiver(t)
 		for block := range slices.Chunk(input, 3000) {
-			if receiver.Process(block); receiver.State().Locked {
+			receiver.Process(block)
+			if receiver.State().Locked {
 				t.Fatalf("locked on noise through %+v", radio)
 			}
 		}

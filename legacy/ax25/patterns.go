@@ -43,7 +43,7 @@ func strong(soft []float32) bool {
 	return strength(soft)/n >= leastMean+2*math.Sqrt(2*leastMean/n)
 }
 
-// flawless reports whether symbols are strong, and not one of them is in doubt.
+// flawless reports whether symbols are strong, and not one of them is unreliable.
 func flawless(soft []float32) bool {
 	const mostSurprisal = 0.01
 	return strong(soft) && surprisal(soft) <= mostSurprisal

@@ -63,7 +63,8 @@ func (r *reader) search(s span) (candidate, bool) {
 		if risk > r.maxRisk*covered {
 			break
 		}
-		if frame.data, ok = hdlc.Check(frame.data); ok {
+		frame.data, ok = hdlc.Check(frame.data)
+		if ok {
 			frame.repaired = guess.flips != 0
 			return frame, true
 		}

@@ -106,7 +106,7 @@ func (d *demodulated) decode(decoder *codewordDecoder) *decoded {
 	}
 	breaks := d.carrier.breaks()
 	if math.Abs(d.markerLevel()) < math.Sqrt(d.signal)/2 {
-		breaks = slices.Compact(slices.Insert(breaks, 0, 0)) // The first sign is in doubt too.
+		breaks = slices.Compact(slices.Insert(breaks, 0, 0)) // The first sign is ambiguous too.
 	}
 	breaks = breaks[:min(len(breaks), maxBreaks)]
 	steady, fading := d.weights(false), d.weights(true)

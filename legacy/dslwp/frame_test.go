@@ -175,7 +175,8 @@ func FuzzCodeword(f *testing.F) {
 	f.Fuzz(func(t *testing.T, input []byte) {
 		llrs := make([]float32, len(bits))
 		for i, bit := range bits {
-			if llrs[i] = 4 * sign(bit); i < len(input) {
+			llrs[i] = 4 * sign(bit)
+			if i < len(input) {
 				llrs[i] = float32(int8(input[i])) / 8
 			}
 		}

@@ -191,7 +191,8 @@ func (r *duvReceiver) step(frames []format.Frame) []format.Frame {
 	r.hop += hopSamples
 
 	phase, coded := characterPhase(bits.llr)
-	if r.state = (format.State{}); !coded {
+	r.state = (format.State{})
+	if !coded {
 		return frames
 	}
 	const shownBits = 200

@@ -44,7 +44,8 @@ func characterPhase(llr []float32) (phase int, coded bool) {
 	var valid [characterBits]int
 	var word uint
 	for i, l := range llr {
-		if word = word << 1 % (1 << characterBits); l > 0 {
+		word = word << 1 % (1 << characterBits)
+		if l > 0 {
 			word |= 1
 		}
 		if isCharacter[word] {
@@ -85,7 +86,7 @@ func (d duvDeframer) find(llr []float32, phase, first, last int) (data []byte, s
 			continue
 		}
 		if before, after := commaFit(llr, start), commaFit(llr, start+duvFrameBits); max(before, after) >= leastComma {
-			// Cubes put one clear comma ahead of two doubtful ones.
+			// Cubes put one clear comma ahead of two unreliable ones.
 			candidates = append(candidates, candidate{start, before*before*before + after*after*after})
 		}
 	}
@@ -99,7 +100,8 @@ func (d duvDeframer) find(llr []float32, phase, first, last int) (data []byte, s
 			}
 		}
 		for _, word[0] = range []float32{never, -never} {
-			if data = d.decode(word); data != nil {
+			data = d.decode(word)
+			if data != nil {
 				return data, c.start
 			}
 		}

@@ -79,7 +79,8 @@ func condition(x []float64) []float64 {
 		power[i] = v * v
 	}
 	for i, p := range smooth(power, levelBits*samplesPerBit) {
-		if x[i] /= math.Sqrt(p); !(math.Abs(x[i]) < levelBits) {
+		x[i] /= math.Sqrt(p)
+		if !(math.Abs(x[i]) < levelBits) {
 			x[i] = 0 // Silence.
 		}
 	}

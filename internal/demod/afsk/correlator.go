@@ -67,7 +67,8 @@ func (c *correlator) load(tones *dsp.History, start int64, t tilt) {
 			gain = c.gain(i / perSymbol)
 		}
 		z, high := complex(gain*float64(real(x)), gain*float64(imag(x))), oscillator[i%len(oscillator)]
-		if c.sums[i+1] = (pair{c.sums[i][0] + z*high}); t != lowOnly {
+		c.sums[i+1] = (pair{c.sums[i][0] + z*high})
+		if t != lowOnly {
 			c.sums[i+1][1] = c.sums[i][1] + z*cmplx.Conj(high)
 		}
 	}
@@ -85,11 +86,13 @@ func (c *correlator) gain(k int) float64 {
 	low, high := min(before, after), max(before, after)
 	power := (low + high) / 2
 	if high > edge*low {
-		if power = high; here*here < low*high {
+		power = high
+		if here*here < low*high {
 			power = low
 		}
 	}
-	if power = max(power, here/edge); power > 0 {
+	power = max(power, here/edge)
+	if power > 0 {
 		return 1 / math.Sqrt(power) / perSymbol
 	}
 	return 0

@@ -71,7 +71,8 @@ func (f *front) describe(seconds, esN0 float64) (freqHz, cn0dB float64) {
 	freqHz, cn0dB = centreHz, dsp.DB(esN0*SymbolRateHz)
 	if f.tuner != nil {
 		carrier := f.tuner.CarrierAt(seconds)
-		if freqHz = carrier.FreqHz; carrier.Present {
+		freqHz = carrier.FreqHz
+		if carrier.Present {
 			cn0dB = carrier.CN0dB
 		}
 	}
@@ -109,7 +110,8 @@ func (p *path) process(in []complex64, last bool) {
 		p.discriminator.apply(p.audio)
 	}
 	p.mixer.Mix(p.audio, p.audio)
-	if p.out = p.resampler.Process(p.out[:0], p.audio); last {
+	p.out = p.resampler.Process(p.out[:0], p.audio)
+	if last {
 		p.out = p.resampler.Flush(p.out)
 	}
 	p.tones.Append(p.out)
@@ -129,7 +131,8 @@ func (d *discriminator) apply(signal []complex64) {
 		turn := complex128(x) * complex128(dsp.Conj(d.last))
 		size := math.Sqrt(real(turn)*real(turn) + imag(turn)*imag(turn))
 		d.last, d.level = x, d.level+(size-d.level)/memorySamples
-		if signal[i] = 0; size > 0 {
+		signal[i] = 0
+		if size > 0 {
 			signal[i] = complex(float32(math.Atan2(imag(turn), real(turn))*min(size/d.level, 1)), 0)
 		}
 	}

@@ -33,7 +33,8 @@ func (d *detector) count() {
 		sum.sizes[tone] += size(match)
 		sum.turns[before][tone] += turn
 		sum.turnSizes, sum.margins, sum.squares = sum.turnSizes+size(turn), sum.margins+math.Abs(soft), sum.squares+soft*soft
-		if last, before = match, tone; (k+1)%group == 0 || k+1 == len(d.soft) {
+		last, before = match, tone
+		if (k+1)%group == 0 || k+1 == len(d.soft) {
 			d.tallies = append(d.tallies, sum)
 		}
 	}
@@ -55,11 +56,11 @@ func (d *detector) between(from, to int) tally {
 // about returns the tally that describes a group: from both sides, unless one is much clearer and the group
 // is like it, as near the ends of a burst.
 func (d *detector) about(g int) tally {
-	const clearer, alike = 1.5, 0.6
+	const snrRatio, minLevelRatio = 1.5, 0.6
 	best, own := d.between(g-reach, g+reach+1), d.between(g, g+1)
-	least := clearer * best.esN0()
+	least := snrRatio * best.esN0()
 	for _, side := range []tally{d.between(g-reach, g), d.between(g+1, g+reach+1)} {
-		if side.symbols() == group*reach && side.esN0() > least && own.mean() > alike*side.mean() &&
+		if side.symbols() == group*reach && side.esN0() > least && own.mean() > minLevelRatio*side.mean() &&
 			min(side.counts[0], side.counts[1]) > 0 {
 			best, least = side, side.esN0()
 		}

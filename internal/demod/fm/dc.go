@@ -52,7 +52,8 @@ func (b *DCBlocker) Process(dst, in []complex64) []complex64 {
 	for i, x := range out {
 		out[i] -= b.spike
 		b.runSum += complex128(x)
-		if b.inRun++; b.inRun == b.run {
+		b.inRun++
+		if b.inRun == b.run {
 			b.endRun()
 		}
 	}
@@ -63,7 +64,8 @@ func (b *DCBlocker) endRun() {
 	x := scale(b.runSum, 1/float64(b.run))
 	b.runSum, b.inRun = 0, 0
 	b.sum, b.powerSum, b.skewSum = b.sum+x, b.powerSum+square(x), b.skewSum+scale(x, square(x))
-	if b.inBlock++; b.inBlock == b.blockRuns {
+	b.inBlock++
+	if b.inBlock == b.blockRuns {
 		b.endBlock()
 	}
 }
@@ -85,7 +87,8 @@ func (b *DCBlocker) endBlock() {
 	b.power += weight * (power - b.power)
 	b.line += weight * (square(mean) - b.line)
 	b.beat += weight * (beat - b.beat)
-	if b.spike = 0; square(b.mean) > leastShare*b.power && b.beat > leastBeat*b.line {
+	b.spike = 0
+	if square(b.mean) > leastShare*b.power && b.beat > leastBeat*b.line {
 		b.spike = complex64(b.mean)
 	}
 }

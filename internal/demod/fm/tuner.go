@@ -83,7 +83,8 @@ func (t *Tuner) step(dst []complex64) []complex64 {
 	t.input.Read(t.block, t.surveyed*hop)
 	t.locator.add(t.block)
 	start := (t.surveyed - lookHops) * hop
-	if t.surveyed++; start < 0 {
+	t.surveyed++
+	if start < 0 {
 		return dst
 	}
 	carrier := t.locator.locate()

@@ -58,7 +58,8 @@ func (a *audio) read(input []complex64, offset float64) *reading {
 	r := &reading{eye: best, freqHz: a.mem.values.take(len(best.times))}
 	for _, index := range a.indices {
 		ratios, snr := remodulate(best, math.Pi*index).likelihoods()
-		if r.ratios = append(r.ratios, ratios); r.snr == nil {
+		r.ratios = append(r.ratios, ratios)
+		if r.snr == nil {
 			r.snr = snr
 		}
 	}

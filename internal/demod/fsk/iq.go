@@ -31,7 +31,8 @@ func newIQ(w Waveform, config format.Config) *iq {
 		symbolRateHz: w.SymbolRateHz, rateHz: config.SampleRateHz, mixer: dsp.NewMixer(config.SampleRateHz, 0),
 	}
 	for _, halfWidth := range halfWidths {
-		if q.filters = append(q.filters, lowPassTaps(halfWidth, perSymbol)); halfWidth > deviation+0.5 {
+		q.filters = append(q.filters, lowPassTaps(halfWidth, perSymbol))
+		if halfWidth > deviation+0.5 {
 			break
 		}
 	}
@@ -82,7 +83,8 @@ func (q *iq) tune(input []complex64, offset, nearHz float64) channel {
 		if math.Abs(centreHz-nearHz) > q.symbolRateHz/2 {
 			c.signal = q.moveDown(input, offset, centreHz)
 		}
-		if c.eye = q.look(c.signal, filter); c.eye.merit > best.eye.merit {
+		c.eye = q.look(c.signal, filter)
+		if c.eye.merit > best.eye.merit {
 			best = c
 		}
 	}

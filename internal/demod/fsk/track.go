@@ -100,7 +100,7 @@ func (t *track) flush() []format.Frame {
 // merge keeps one frame of those that share their symbols: one with a header before one without, then one that
 // needed no repair, then that of the better detector.
 func (t *track) merge(found []psk.Found) (frames []format.Frame) {
-	doubt := func(f psk.Found) (rank int) {
+	penalty := func(f psk.Found) (rank int) {
 		if !hdlc.Plausible(f.Data) {
 			rank += 2
 		}
@@ -109,7 +109,7 @@ func (t *track) merge(found []psk.Found) (frames []format.Frame) {
 		}
 		return rank
 	}
-	slices.SortStableFunc(found, func(a, b psk.Found) int { return doubt(a) - doubt(b) })
+	slices.SortStableFunc(found, func(a, b psk.Found) int { return penalty(a) - penalty(b) })
 	var kept []psk.Found
 	for _, f := range found {
 		if middle(f) > t.done && !slices.ContainsFunc(kept, func(other psk.Found) bool {

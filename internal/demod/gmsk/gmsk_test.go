@@ -91,7 +91,8 @@ func TestCutsDoNotMatter(t *testing.T) {
 	for chunk := range slices.Chunk(x, 37) {
 		got = append(got, cut.Process(chunk)...)
 	}
-	if got = append(got, cut.Flush()...); len(want) == 0 || !reflect.DeepEqual(got, want) {
+	got = append(got, cut.Flush()...)
+	if len(want) == 0 || !reflect.DeepEqual(got, want) {
 		t.Errorf("got %d peaks that differ from the %d wanted", len(got), len(want))
 	}
 }

@@ -62,7 +62,8 @@ func TestLongCN0(t *testing.T) {
 			for seed := range *trials / 2 {
 				b, x := trial(burst{marker: marker, cn0dB: cn0dB}, 4000, seed)
 				peaks, _ := detect(t, marker, format.Config{SampleRateHz: 4000}, x)
-				if errors = append(errors, peaks[0].CN0dB-cn0dB); b.is(peaks[0]) && math.Abs(errors[seed]) <= 1 {
+				errors = append(errors, peaks[0].CN0dB-cn0dB)
+				if b.is(peaks[0]) && math.Abs(errors[seed]) <= 1 {
 					within++
 				}
 			}

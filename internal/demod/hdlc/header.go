@@ -64,7 +64,8 @@ func withoutStrayBit(addresses []byte) []byte {
 	for i := range addresses {
 		if i%AddressBytes < callBytes && addresses[i]&1 != 0 {
 			mended := bytes.Clone(addresses)
-			if mended[i] &^= 1; Plausible(mended) {
+			mended[i] &^= 1
+			if Plausible(mended) {
 				return mended
 			}
 			break

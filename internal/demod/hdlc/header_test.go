@@ -24,7 +24,8 @@ func TestOneStrayBitInTheAddressesIsShownButNotTrusted(t *testing.T) {
 			t.Errorf("in byte %d: %q, from %x", i, frame.Summary, frame.Data)
 		}
 		data[(i+hdlc.AddressBytes)%(2*hdlc.AddressBytes)] |= 1
-		if frame, _ = hdlc.Describe(data); frame.Summary != "no AX.25 header" {
+		frame, _ = hdlc.Describe(data)
+		if frame.Summary != "no AX.25 header" {
 			t.Errorf("in byte %d and another: %q", i, frame.Summary)
 		}
 	}

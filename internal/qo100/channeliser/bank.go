@@ -93,7 +93,8 @@ func (b *Bank) ChannelRateHz() float64 { return float64(b.channelSize()) * b.Bin
 // Feed takes samples up to the end of a block. It returns the rest, and whether one ended.
 func (b *Bank) Feed(samples []complex64) (rest []complex64, ended bool) {
 	n, size := copy(b.window[b.filled:], samples), len(b.window)
-	if b.filled += n; b.filled < size {
+	b.filled += n
+	if b.filled < size {
 		return nil, false
 	}
 	copy(b.buffer, b.window)

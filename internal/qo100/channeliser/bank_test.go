@@ -10,7 +10,8 @@ import (
 
 func feed(b *Bank, samples []complex64, each func()) {
 	for ended := false; len(samples) > 0; {
-		if samples, ended = b.Feed(samples); ended {
+		samples, ended = b.Feed(samples)
+		if ended {
 			each()
 		}
 	}

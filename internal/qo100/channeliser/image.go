@@ -64,7 +64,8 @@ func (b *Bank) toneOfProduct(low, high, axis int, first, end int64) (power float
 	var sum complex128
 	steadyBlocks := int(steadySeconds / b.BlockSeconds())
 	for n := 2; n < len(products); n++ {
-		if sum += products[n] * cmplx.Conj(products[n-2]); n%steadyBlocks == 0 || n == len(products)-1 {
+		sum += products[n] * cmplx.Conj(products[n-2])
+		if n%steadyBlocks == 0 || n == len(products)-1 {
 			power, sum = power+cmplx.Abs(sum), 0
 		}
 	}

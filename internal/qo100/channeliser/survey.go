@@ -90,7 +90,8 @@ func (s *Survey) Add() bool {
 	s.totals[s.done%lookSlices] = total
 	clear(s.sums)
 	s.slow.gather(slice, total)
-	if s.done++; s.done%slicesBetweenLooks != 0 {
+	s.done++
+	if s.done%slicesBetweenLooks != 0 {
 		return false
 	}
 	s.look()
@@ -106,10 +107,12 @@ func (s *Survey) gather(part []float32, total float32) {
 		s.totals[slot] = 0
 	}
 	vec.AddScaled(s.slices[slot], s.slices[slot], part, 1)
-	if s.totals[slot] += total; s.bank.blocks%s.blocksPerSlice != 0 {
+	s.totals[slot] += total
+	if s.bank.blocks%s.blocksPerSlice != 0 {
 		return
 	}
-	if s.done++; s.done%slicesBetweenLooks == 0 && s.done >= lookSlices {
+	s.done++
+	if s.done%slicesBetweenLooks == 0 && s.done >= lookSlices {
 		s.look()
 		s.fresh = true
 	}

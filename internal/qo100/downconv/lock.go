@@ -65,7 +65,8 @@ func (l *lock) jump(errorHz float64) {
 func (l *lock) advance(samples []complex64) {
 	samples = l.dc.process(samples)
 	if l.tracker == nil {
-		if l.tracker = l.search.advance(samples); l.tracker != nil {
+		l.tracker = l.search.advance(samples)
+		if l.tracker != nil {
 			l.jump(l.tracker.hz - l.beaconHz)
 		}
 		l.extrapolate()

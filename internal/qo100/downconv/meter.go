@@ -47,7 +47,8 @@ func (m *meter) addSignal(output []complex64, outputHz float64) {
 // addBeacon takes the band around the beacon. While the beacon is absent the
 // readings stand, or any signal would seem stronger than it.
 func (m *meter) addBeacon(samples []complex64, present bool) {
-	if m.beacon = append(m.beacon, samples...); !present {
+	m.beacon = append(m.beacon, samples...)
+	if !present {
 		m.beacon = m.beacon[:0]
 	}
 	if len(m.beacon) < readingSamples {

@@ -38,7 +38,7 @@ const (
 	retryTicks     = 25
 	// The trend compares two spans of the past, and leaves out the latest ticks,
 	// which the start of a dropout may have spoilt.
-	trendTicks, doubtTicks = 80, 12
+	trendTicks, guardTicks = 80, 12
 )
 
 // tracker follows a BPSK carrier by squaring, which needs no bit timing. Until
@@ -185,7 +185,7 @@ func (t *tracker) follow(square complex128, power float64) float64 {
 	t.hz += hzGain * errorCycles / seconds
 	t.driftHzPerS += driftGain * errorCycles / (seconds * seconds)
 
-	t.measuredHz = slide(t.measuredHz, 2*trendTicks+doubtTicks, measuredHz)
+	t.measuredHz = slide(t.measuredHz, 2*trendTicks+guardTicks, measuredHz)
 	trend := t.trend()
 	t.steadyHzPerS = trend.driftHzPerS
 	t.agreements = slide(t.agreements, agreementTicks, agreement)
@@ -198,10 +198,10 @@ func (t *tracker) follow(square complex128, power float64) float64 {
 // trend returns the carrier as the past predicts it, with less noise than the
 // loop's own.
 func (t *tracker) trend() carrier {
-	if len(t.measuredHz) < 2*trendTicks+doubtTicks {
+	if len(t.measuredHz) < 2*trendTicks+guardTicks {
 		return carrier{t.hz, t.steadyHzPerS}
 	}
 	earlierHz, laterHz := mean(t.measuredHz[:trendTicks]), mean(t.measuredHz[trendTicks:2*trendTicks])
 	hzPerTick := (laterHz - earlierHz) / trendTicks
-	return carrier{laterHz + hzPerTick*(trendTicks/2+doubtTicks), hzPerTick / t.clock.seconds}
+	return carrier{laterHz + hzPerTick*(trendTicks/2+guardTicks), hzPerTick / t.clock.seconds}
 }

@@ -73,7 +73,8 @@ func TestCoastsThenSearchesAgain(t *testing.T) {
 	sky.ErrorHz = -5000
 	l.sky = newSky(sky)
 	for seconds := 0.0; l.State().Locked; seconds += 0.1 {
-		if l.relay(silence(0.1)); seconds > 5 {
+		l.relay(silence(0.1))
+		if seconds > 5 {
 			t.Fatal("still locked where there is no beacon")
 		}
 	}

@@ -157,7 +157,8 @@ func (m *Meter) seek(s *stretch) (Reading, outcome) {
 	var offsetHz, gain float64
 	// A peak at the end of the step may be the flank of one in the next.
 	if ok && (follows || delay < lags-slipSamples) {
-		if offsetHz, ok = m.correlator.offsetHz(s.samples, echo, nearHz, reachHz); ok {
+		offsetHz, ok = m.correlator.offsetHz(s.samples, echo, nearHz, reachHz)
+		if ok {
 			gain = m.correlator.gain(s.samples, echo, offsetHz)
 		}
 	}

@@ -75,7 +75,8 @@ func (p path) measure(sent []complex64, seed uint64) (readings []Reading) {
 	for block := range slices.Chunk(heard, testBlock) {
 		if n := min(len(sent), testBlock); n > 0 {
 			m.Sent(sent[:n], testRateHz)
-			if sent = sent[n:]; len(sent) == 0 {
+			sent = sent[n:]
+			if len(sent) == 0 {
 				m.End()
 			}
 		}

@@ -166,7 +166,8 @@ func (c *Channel) addReceiverFaults(block []complex64) {
 	}
 	if dc := float32(math.Sqrt(c.config.SignalPower * c.config.DCPower)); dc != 0 || len(c.notches) > 0 {
 		for i, x := range block {
-			if block[i] = x + complex(dc, 0); c.config.Real {
+			block[i] = x + complex(dc, 0)
+			if c.config.Real {
 				block[i] = complex(real(block[i]), 0) // The notches leave a trace of rounding.
 			}
 		}

@@ -29,7 +29,8 @@ func (f *Filter) Type() string { return "string" }
 
 // Set takes a filter's name.
 func (f *Filter) Set(name string) error {
-	if *f = Filter(name); *f != RigFilter && *f != SDRFilter {
+	*f = Filter(name)
+	if *f != RigFilter && *f != SDRFilter {
 		return fmt.Errorf("%q is neither %s nor %s", name, RigFilter, SDRFilter)
 	}
 	return nil

@@ -97,7 +97,8 @@ func newNotches(c *Config) (notches []notch) {
 	}
 	zero := cmplx.Rect(1, 2*math.Pi*(c.OffsetHz+c.Notch.OffsetHz)/c.SampleRateHz)
 	pole := zero * complex(math.Exp(-math.Pi*c.Notch.WidthHz/c.SampleRateHz), 0)
-	if notches = []notch{{zero: zero, pole: pole}}; c.Real {
+	notches = []notch{{zero: zero, pole: pole}}
+	if c.Real {
 		notches = append(notches, notch{zero: cmplx.Conj(zero), pole: cmplx.Conj(pole)})
 	}
 	return notches

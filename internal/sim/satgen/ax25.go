@@ -50,7 +50,8 @@ func HDLC(frames [][]byte, leadFlags, gapFlags int) []byte {
 			for i := range 8 {
 				bit := b >> i & 1
 				bits = append(bits, bit)
-				if ones = (ones + 1) * int(bit); ones == 5 {
+				ones = (ones + 1) * int(bit)
+				if ones == 5 {
 					bits, ones = append(bits, 0), 0
 				}
 			}

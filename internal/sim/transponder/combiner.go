@@ -85,7 +85,8 @@ func (c *combiner) synthesise() {
 	size, narrow := len(c.block), len(c.piece)
 	clear(c.block)
 	for _, l := range c.lanes {
-		if l.advance(); l.silentHalves >= 2 {
+		l.advance()
+		if l.silentHalves >= 2 {
 			continue
 		}
 		gain := l.gain
@@ -103,7 +104,8 @@ func (c *combiner) synthesise() {
 	c.wide.Inverse(c.block)
 	add(c.block[:size/2], c.carry, 1)
 	copy(c.carry, c.block[size/2:])
-	if c.blocks++; c.blocks > 1 {
+	c.blocks++
+	if c.blocks > 1 {
 		c.ready = c.block[:size/2]
 	}
 }

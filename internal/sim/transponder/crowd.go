@@ -123,7 +123,8 @@ func (c Crowd) Stations() ([]Station, error) {
 	for i, hz := range grid(random)[:total] {
 		s := &stations[i]
 		s.DownlinkHz, s.StartSeconds = hz+offGridHz*(2*random.Float64()-1), c.StartSeconds*random.Float64()
-		switch s.CN0dB = weakestCN0dB + rangeDB*random.Float64(); {
+		s.CN0dB = weakestCN0dB + rangeDB*random.Float64()
+		switch {
 		case i < c.Data:
 			s.Call, s.Mode, s.PauseSeconds = callSign(i), modes[i%len(modes)], c.PauseSeconds
 			s.CN0dB = s.Mode.ThresholdCN0dB + c.MarginDB

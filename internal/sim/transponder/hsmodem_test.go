@@ -29,7 +29,8 @@ func listen(t *testing.T, downlinkHz float64, modeName string, cn0dB float64, se
 			frames, meanDB = append(frames, frame), meanDB+r.CN0dB
 		}
 	}
-	if meanDB /= float64(len(frames)); !(math.Abs(meanDB-cn0dB) < 0.5) {
+	meanDB /= float64(len(frames))
+	if !(math.Abs(meanDB-cn0dB) < 0.5) {
 		t.Fatalf("%d frames at %.1f dB-Hz, want %g", len(frames), meanDB, cn0dB)
 	}
 	return frames
@@ -62,7 +63,8 @@ func TestTheMultimediaBeaconSendsEverythingTwice(t *testing.T) {
 func TestTheHSModemStationSendsAPictureAndText(t *testing.T) {
 	types := map[hslink.Type]int{}
 	for _, f := range listen(t, transponder.HSModemStationHz, transponder.HSModemStationMode, 48, 26) {
-		if types[f.Type]++; f.Type == hslink.TypeStation {
+		types[f.Type]++
+		if f.Type == hslink.TypeStation {
 			if who, _ := f.Operator(); who.Call != transponder.HSModemStationCall {
 				t.Errorf("it is %+v", who)
 			}

@@ -65,10 +65,12 @@ func (b *multimediaBeacon) next() (frame hslink.Frame, last bool) {
 
 func (b *multimediaBeacon) takeTurn() {
 	block, stream := b.files[b.file].Block(b.block), b.stream(b.block)
-	if b.queue = []hslink.Frame{stream, stream, block, block}; b.turns%3 == 2 { // Repeats are not always adjacent.
+	b.queue = []hslink.Frame{stream, stream, block, block}
+	if b.turns%3 == 2 { // Repeats are not always adjacent.
 		b.queue[1], b.queue[2] = block, stream
 	}
-	if b.turns, b.block = b.turns+1, b.block+1; b.block == b.files[b.file].Blocks() {
+	b.turns, b.block = b.turns+1, b.block+1
+	if b.block == b.files[b.file].Blocks() {
 		b.file, b.block = (b.file+1)%len(b.files), 0
 	}
 }

@@ -32,7 +32,8 @@ func (t *Transponder) addTalker(s Station, next script, onSent func(Sent)) error
 			made[i] = dsp.Scale(v, 1/modem.Amplitude)
 		}
 		silence := int(pauseSeconds * rateHz)
-		if seconds += float64(len(made)) / rateHz; onSent != nil {
+		seconds += float64(len(made)) / rateHz
+		if onSent != nil {
 			onSent(Sent{Frame: frame, DownlinkHz: s.DownlinkHz, EndSeconds: seconds})
 		}
 		seconds += float64(silence) / rateHz
@@ -57,7 +58,8 @@ type overs struct {
 }
 
 func (o *overs) next() (text, pictureName string, picture []byte) {
-	if o.count++; o.count%2 == 0 {
+	o.count++
+	if o.count%2 == 0 {
 		return fmt.Sprintf("CQ CQ de %s, simulated, over number %d", o.Call, o.count), "", nil
 	}
 	text = pick(o.random, "Here is the view from my dish", "A picture from this evening", "Greetings from the hills", "How is my picture?")
@@ -88,11 +90,13 @@ func (o *overs) linkScript() (script, error) {
 	return func() (modem.Frame, float64) {
 		if !sender.Pending() {
 			text, name, picture := o.next()
-			if must(sender.Chat(text, nil)); picture != nil {
+			must(sender.Chat(text, nil))
+			if picture != nil {
 				sender.File(must(link.PrepareFile(name, picture, link.DefaultRedundancy)))
 			}
 		}
-		if frame.Sequence = (frame.Sequence + 1) % modem.SequenceModulus; frame.Last {
+		frame.Sequence = (frame.Sequence + 1) % modem.SequenceModulus
+		if frame.Last {
 			frame.Sequence = 0
 		}
 		frame.Payload = sender.Next(o.Mode.PayloadBytes)
@@ -106,7 +110,8 @@ func (o *overs) hsModemScript() script {
 	return func() (modem.Frame, float64) {
 		if !sender.Pending() {
 			text, name, picture := o.next()
-			if must(sender.Chat(text)); picture != nil {
+			must(sender.Chat(text))
+			if picture != nil {
 				sender.File(must(hslink.NewUpload(name, picture)))
 			}
 		}

@@ -65,7 +65,8 @@ func TestDopplerTuningKeepsAPassOnFrequency(t *testing.T) {
 	for second := 0.0; err == nil; _, err = session.Step() {
 		if status := session.Status(); status.Seconds >= second {
 			fmt.Fprintf(gpredict, "F %10.0f\n", startHz+driftHzPerS*second)
-			if second++; !replies.Scan() || replies.Text() != "RPRT 0" {
+			second++
+			if !replies.Scan() || replies.Text() != "RPRT 0" {
 				t.Fatalf("the reply is %q", replies.Text())
 			}
 			if offset := status.Signal.OffsetHz; second > 4 && (offset < -250 || offset > 0) {

@@ -52,7 +52,8 @@ type tunableView struct{ *view }
 
 func (v tunableView) Tune(hz float64) error {
 	v.sdrHz = hz
-	if v.tunes++; v.oscillatorHz > dialHz {
+	v.tunes++
+	if v.oscillatorHz > dialHz {
 		return v.centre(v.oscillatorHz - hz)
 	}
 	return v.centre(v.oscillatorHz + hz)
@@ -77,11 +78,11 @@ func (v *view) Read(samples []complex64) (int, error) {
 			return 0, io.EOF
 		}
 		v.pending, v.uplink = v.sky.Process(nil, v.uplink[:n]), v.uplink[n:]
-		for i, x := range v.pending {
-			if x += dsp.Scale(dsp.Conj(x), v.imageGain); v.swapped != (v.oscillatorHz > dialHz) {
-				x = dsp.Conj(x)
-			}
-			v.pending[i] = x
+		for i := 0; v.imageGain != 0 && i < len(v.pending); i++ {
+			v.pending[i] += dsp.Scale(dsp.Conj(v.pending[i]), v.imageGain)
+		}
+		if v.swapped != (v.oscillatorHz > dialHz) {
+			conjugate(v.pending, v.pending)
 		}
 	}
 	n := copy(samples, v.pending)
@@ -113,7 +114,8 @@ func (c scene) open(t *testing.T) (*view, Config) {
 		v.uplink, err = modulator.AppendFrame(v.uplink, frame)
 		check(t, err)
 	}
-	if v.uplink = append(modulator.Finish(v.uplink), make([]complex64, uplinkRateHz/20)...); c.lowerSideband {
+	v.uplink = append(modulator.Finish(v.uplink), make([]complex64, uplinkRateHz/20)...)
+	if c.lowerSideband {
 		conjugate(v.uplink, v.uplink)
 	}
 	var source radio.Source = tunableView{v}
@@ -180,25 +182,34 @@ func carrierShare(block []complex64, rateHz, hz float64) float64 {
 }
 
 func TestEitherWayRound(t *testing.T) {
-	for name, c := range map[string]scene{
-		"recorded, beacon at the centre": {
-			rateHz: 320e3, recordedHz: qo100.BeaconHz, errorHz: 900, idleSeconds: 2, frames: 2,
-		},
+	checkEitherWayRound(t, map[string]scene{
 		"recorded, error as if mirrored": {
 			rateHz: 240e3, recordedHz: 10489.70e6, errorHz: -10e3, idleSeconds: 2, frames: 2,
 		},
 		"recorded, no beacon in view": {rateHz: 96e3, recordedHz: 10489.60e6, frames: 1},
+		"idle, by a nudge":            {rateHz: 300e3, errorHz: -4e3, idleSeconds: 7},
+	})
+}
+
+func TestLongEitherWayRound(t *testing.T) {
+	checkEitherWayRound(t, map[string]scene{
+		"recorded, beacon at the centre": {
+			rateHz: 320e3, recordedHz: qo100.BeaconHz, errorHz: 900, idleSeconds: 2, frames: 2,
+		},
 		"recorded, with a strong image": {
 			rateHz: 240e3, recordedHz: 10489.685e6, beaconCN0dB: 75, imageGain: 0.07, idleSeconds: 2, frames: 2,
 		},
 		"idle, by the multimedia beacon": {rateHz: 600e3, errorHz: -20e3, idleSeconds: 2},
-		"idle, by a nudge":               {rateHz: 300e3, errorHz: -4e3, idleSeconds: 7},
 		"moved out of view by mistake":   {rateHz: 300e3, errorHz: 50e3, idleSeconds: 8, frames: 1},
 		"moved off the spike":            {rateHz: 300e3, errorHz: 64e3, idleSeconds: 8, frames: 1},
 		"oscillator above": {
 			rateHz: 400e3, errorHz: -9e3, oscillatorHz: 10600e6, idleSeconds: 2, frames: 2,
 		},
-	} {
+	})
+}
+
+func checkEitherWayRound(t *testing.T, scenes map[string]scene) {
+	for name, c := range scenes {
 		for way, swapped := range map[string]bool{"upright": false, "swapped": true} {
 			t.Run(name+"/"+way, func(t *testing.T) {
 				t.Parallel()
@@ -242,7 +253,8 @@ func TestUprightStreamIsNotMisled(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
-			if c.idleSeconds, c.frames = 1.5, 2; c.recordedHz == 0 {
+			c.idleSeconds, c.frames = 1.5, 2
+			if c.recordedHz == 0 {
 				c.recordedHz = qo100.BeaconHz + 2e3
 			}
 			_, config := c.open(t)
@@ -270,7 +282,8 @@ func TestAFrameThatDecodesEitherWayRoundProvesNothing(t *testing.T) {
 			for err == nil {
 				_, err = in.Step()
 			}
-			if check(t, in.Close()); in.mirror == nil {
+			check(t, in.Close())
+			if in.mirror == nil {
 				t.Fatal("it was taken for proof")
 			}
 			if heard := in.Status().Frames.Good() + len(in.mirror.unproven); heard < 2 || heard > c.frames {
@@ -281,19 +294,20 @@ func TestAFrameThatDecodesEitherWayRoundProvesNothing(t *testing.T) {
 }
 
 func TestRecordingPlaysBackUpright(t *testing.T) {
-	for name, c := range map[string]scene{
-		"oscillator above": {rateHz: 250e3, errorHz: 7e3, oscillatorHz: 10600e6, idleSeconds: 2, frames: 2},
-		"swapped, nudged":  {rateHz: 250e3, errorHz: 7e3, swapped: true, idleSeconds: 8, frames: 2},
-	} {
-		t.Run(name, func(t *testing.T) {
-			t.Parallel()
-			_, config := c.open(t)
-			path := filepath.Join(t.TempDir(), "copy.sigmf-data")
-			play(t, config, path).want(t, c.frames, c.swapped)
-			config.OpenSource, config.Receive.Name = nil, path
-			play(t, config, "").want(t, c.frames, false)
-		})
-	}
+	scene{rateHz: 250e3, errorHz: 7e3, oscillatorHz: 10600e6, idleSeconds: 2, frames: 2}.checkPlayback(t)
+}
+
+func TestLongRecordingPlaysBackUprightAfterANudge(t *testing.T) {
+	scene{rateHz: 250e3, errorHz: 7e3, swapped: true, idleSeconds: 8, frames: 2}.checkPlayback(t)
+}
+
+func (c scene) checkPlayback(t *testing.T) {
+	t.Parallel()
+	_, config := c.open(t)
+	path := filepath.Join(t.TempDir(), "copy.sigmf-data")
+	play(t, config, path).want(t, c.frames, c.swapped)
+	config.OpenSource, config.Receive.Name = nil, path
+	play(t, config, "").want(t, c.frames, false)
 }
 
 // rawRecording is labelled with the SDR's frequency, by a recorder that knew of no LNB.
@@ -337,7 +351,8 @@ func TestARecordingFollowsARetune(t *testing.T) {
 	path := filepath.Join(t.TempDir(), "copy.sigmf-data")
 	check(t, input.Record(path))
 	for err == nil {
-		if _, err = input.Step(); input.Status().Seconds > 0.5 && config.FrequencyHz != dialHz {
+		_, err = input.Step()
+		if input.Status().Seconds > 0.5 && config.FrequencyHz != dialHz {
 			config.FrequencyHz = dialHz
 			check(t, input.Retune(config.Settings))
 		}

@@ -71,7 +71,8 @@ func TestStationsKeepOneRowAndTheirFrequencyWhenTheSDRMoves(t *testing.T) {
 		listen := func(untilSeconds float64) {
 			for in.Status().Seconds < untilSeconds {
 				events, err := in.Step()
-				if synctest.Wait(); err != nil {
+				synctest.Wait()
+				if err != nil {
 					t.Fatal(err)
 				}
 				for _, e := range events {

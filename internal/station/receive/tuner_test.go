@@ -35,7 +35,8 @@ func (s *sdr) Tune(hz float64) error {
 
 func (s *sdr) Read(samples []complex64) (int, error) {
 	if len(s.pending) == 0 {
-		if s.frames++; s.frames > 16 {
+		s.frames++
+		if s.frames > 16 {
 			return 0, io.EOF
 		}
 		uplink, _ := s.modulator.AppendFrame(nil, modem.Frame{Mode: modem.Default(), Sequence: s.frames})
@@ -47,12 +48,19 @@ func (s *sdr) Read(samples []complex64) (int, error) {
 	return n, nil
 }
 
+// lnbCase is an SDR's rate, and the error of the LNB in front of it.
+type lnbCase struct{ rateHz, errorHz float64 }
+
 func TestBeaconLockFindsTheSignalDespiteTheLNB(t *testing.T) {
-	for name, c := range map[string]struct{ rateHz, errorHz float64 }{
-		"far off":                    {1.2e6, 240e3},
-		"putting it on the spike":    {1.2e6, -119e3},
-		"putting it out of the band": {600e3, -160e3},
-	} {
+	checkBeaconLock(t, map[string]lnbCase{"putting it out of the band": {600e3, -160e3}})
+}
+
+func TestLongBeaconLockFindsTheSignalDespiteTheLNB(t *testing.T) {
+	checkBeaconLock(t, map[string]lnbCase{"far off": {1.2e6, 240e3}, "putting it on the spike": {1.2e6, -119e3}})
+}
+
+func checkBeaconLock(t *testing.T, cases map[string]lnbCase) {
+	for name, c := range cases {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
 			s := settings.Default()

@@ -63,7 +63,8 @@ func TestASenderWithNoDownlinkHasNoPlaceInALaterScanner(t *testing.T) {
 		var a Activity
 		f := heardFrame("N0CALL", 1000, true)
 		f.Channel, f.DownlinkHz = c.channel, c.downlinkHz
-		if a.Hear(f, 0); s.Status().Places(a.Senders(0)[0]) != c.want {
+		a.Hear(f, 0)
+		if s.Status().Places(a.Senders(0)[0]) != c.want {
 			t.Errorf("%+v", c)
 		}
 	}

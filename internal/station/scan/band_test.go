@@ -187,7 +187,8 @@ func BenchmarkSensitivity(b *testing.B) {
 				RateHz: aloneRateHz, BeaconHz: qo100.BeaconHz - s.DownlinkHz, Stations: []transponder.Station{s}, Seed: uint64(i), BeaconCN0dB: -100,
 			}, seconds)
 			rx := scanConfig(b, r.path)
-			if rx.Scan = receive.NoScan; s.Mode.Carries == modem.KindHSModem {
+			rx.Scan = receive.NoScan
+			if s.Mode.Carries == modem.KindHSModem {
 				rx.Settings.Receive.Mode = s.Mode.Unaided().Name
 			}
 			alone, inBand := len(r.receive(b, rx).lost), countOn(lost, s.DownlinkHz)

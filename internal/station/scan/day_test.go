@@ -36,7 +36,8 @@ func (e *endless) Format() radio.Format { return radio.Format{RateHz: e.rateHz} 
 func (*endless) Close() error           { return nil }
 
 func (e *endless) Read(samples []complex64) (int, error) {
-	if e.seconds += float64(len(samples)) / e.rateHz; e.seconds > e.nextSeconds {
+	e.seconds += float64(len(samples)) / e.rateHz
+	if e.seconds > e.nextSeconds {
 		if e.nextSeconds >= spellSeconds && e.nextSeconds < 2*spellSeconds {
 			e.first.add()
 		} else if e.nextSeconds >= e.endSeconds-spellSeconds && e.nextSeconds < e.endSeconds {

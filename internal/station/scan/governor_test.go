@@ -40,7 +40,8 @@ func (m machine) run(t *testing.T, frames int) governed {
 		}
 		lagSeconds = max(lagSeconds+stepSeconds*(load-1), 0)
 		result.notices = append(result.notices, g.govern(s, lagSeconds, false)...)
-		if result.least, result.last = min(result.least, s.limit), s.limit; s.limit < MaxChannels {
+		result.least, result.last = min(result.least, s.limit), s.limit
+		if s.limit < MaxChannels {
 			result.wholeAgainSeconds = s.bank.Seconds()
 		}
 	}
@@ -60,7 +61,7 @@ func TestTheGovernorSitsOutABriefLoad(t *testing.T) {
 	}
 }
 
-func TestTheGovernorSoonTakesBackWhatALongerLoadCost(t *testing.T) {
+func TestLongTheGovernorSoonTakesBackWhatALongerLoadCost(t *testing.T) {
 	got := machine{roomChannels: 20, busySeconds: 4}.run(t, 30)
 	if got.least >= 8 || got.last != MaxChannels || got.wholeAgainSeconds > 15 {
 		t.Errorf("%+v", got)

@@ -8,6 +8,7 @@ import (
 	"testing"
 
 	"github.com/qomodem/qomodem/internal/dsp"
+	"github.com/qomodem/qomodem/internal/dsp/vec"
 	"github.com/qomodem/qomodem/internal/modem"
 	"github.com/qomodem/qomodem/internal/sim/channel"
 	"github.com/qomodem/qomodem/internal/station/event"
@@ -63,10 +64,13 @@ func (b *band) add(name string, hz, seconds, marginDB, driftHzPerS float64, fram
 	}
 	signal = modulator.Finish(signal)
 	gain := float32(math.Sqrt(dsp.FromDB(mode.ThresholdCN0dB+marginDB)) / modem.Amplitude)
-	for i, y := range signal {
+	dsp.NewMixer(testRateHz, hz).Mix(signal, signal)
+	for i := 0; driftHzPerS != 0 && i < len(signal); i++ {
 		t := float64(i) / testRateHz
-		b.samples[int(seconds*testRateHz)+i] += dsp.Mul(dsp.Scale(y, gain), dsp.Phasor(2*math.Pi*t*(hz+driftHzPerS*t/2)))
+		signal[i] = dsp.Mul(signal[i], dsp.Phasor(math.Pi*driftHzPerS*t*t))
 	}
+	place := vec.Floats(b.samples[int(seconds*testRateHz):][:len(signal)])
+	vec.AddScaled(place, place, vec.Floats(signal), gain)
 	return seconds + float64(len(signal))/testRateHz
 }
 
@@ -130,14 +134,14 @@ func crowded(t testing.TB, seed uint64, frames int) *band {
 	return b
 }
 
-func TestNeighboursEdgeToEdgeLoseNoFrame(t *testing.T) {
+func TestLongNeighboursEdgeToEdgeLoseNoFrame(t *testing.T) {
 	for seed := range uint64(2) {
 		b := crowded(t, seed, 2)
 		b.check(b.scan(2, 5000))
 	}
 }
 
-func TestALoneFrameIsCaughtWheneverItComes(t *testing.T) {
+func TestLongALoneFrameIsCaughtWheneverItComes(t *testing.T) {
 	b := newBand(t, 1, 4)
 	for i := range 22 {
 		b.add([]string{"qpsk-2k4", "rig-2k1", "64qam-12k"}[i%3], 3100*float64(i-11), 0.13*float64(i), 1, 0, 1)
@@ -194,12 +198,14 @@ func TestASignalThatWasLeftOutIsHeardOnceThereIsRoom(t *testing.T) {
 	s.SetLimit(1)
 	s.Process(b.samples[:testRateHz], Tuning{})
 	for piece := range slices.Chunk(b.samples[testRateHz:2*testRateHz], testRateHz/10) {
-		if s.Process(piece, Tuning{}); s.Status().Shed != 1 {
+		s.Process(piece, Tuning{})
+		if s.Status().Shed != 1 {
 			t.Fatalf("%+v", s.Status())
 		}
 	}
 	s.SetLimit(MaxChannels)
-	if s.Process(b.samples[2*testRateHz:], Tuning{}); s.Status().Shed != 0 || len(s.Status().Signals) != 2 {
+	s.Process(b.samples[2*testRateHz:], Tuning{})
+	if s.Status().Shed != 0 || len(s.Status().Signals) != 2 {
 		t.Errorf("%+v", s.Status())
 	}
 }
@@ -234,7 +240,7 @@ func TestALiveInputNeverWaitsForAStalledScanner(t *testing.T) {
 	}
 }
 
-func TestALoneAnswerIsCaughtHoweverSoonItFollowsAnOver(t *testing.T) {
+func TestLongALoneAnswerIsCaughtHoweverSoonItFollowsAnOver(t *testing.T) {
 	b := newBand(t, 9, 3.5)
 	b.marksLast = true
 	for i := range 8 {
@@ -248,7 +254,7 @@ func TestALoneAnswerIsCaughtHoweverSoonItFollowsAnOver(t *testing.T) {
 func TestDisturbedSignalsLoseNoFrame(t *testing.T) {
 	b := newBand(t, 10, 3.5)
 	b.add("qpsk-2k4", 0, 0.2, 12, 0, 4)
-	for i := range b.samples { // The flutter makes every sighting doubtful.
+	for i := range b.samples { // The flutter makes the power of every sighting unsteady.
 		b.samples[i] = dsp.Scale(b.samples[i], float32(1+0.15*math.Sin(2*math.Pi*3*float64(i)/testRateHz)))
 	}
 	for i := range 4 {
@@ -258,7 +264,7 @@ func TestDisturbedSignalsLoseNoFrame(t *testing.T) {
 	b.check(b.scan(1, 5000))
 }
 
-func TestTheNarrowModeLosesNoFirstFrame(t *testing.T) {
+func TestLongTheNarrowModeLosesNoFirstFrame(t *testing.T) {
 	b := newBand(t, 9, 13)
 	for i := range 12 {
 		b.add("narrow-450", 1000*float64(i)+11, 0.23*float64(i), 1.5+float64(i%4/3)*15, 0, 1+i%3)

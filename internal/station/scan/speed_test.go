@@ -42,7 +42,8 @@ func BenchmarkTheWholeBand(b *testing.B) {
 			for b.Loop() {
 				config, left := scanConfig(b, r.path), int((seconds-1)*wholeBandHz)
 				config.Tap = func(samples []complex64, _ radio.Format) {
-					if left -= len(samples); left <= 0 && left+len(samples) > 0 {
+					left -= len(samples)
+					if left <= 0 && left+len(samples) > 0 {
 						held = measureFootprint()
 					}
 				}
