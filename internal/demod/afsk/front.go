@@ -103,8 +103,11 @@ func (p *path) process(in []complex64, last bool) {
 	if p.filter == nil {
 		p.audio = append(p.audio[:0], in...)
 		dsp.Sanitise(p.audio)
-	} else if p.audio = p.filter.Process(p.audio[:0], in); last {
-		p.audio = p.filter.Flush(p.audio)
+	} else {
+		p.audio = p.filter.Process(p.audio[:0], in)
+		if last {
+			p.audio = p.filter.Flush(p.audio)
+		}
 	}
 	if p.discriminator != nil {
 		p.discriminator.apply(p.audio)
