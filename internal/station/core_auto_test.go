@@ -3,11 +3,13 @@ package station
 import (
 	"slices"
 	"testing"
+	"time"
 
 	"github.com/qomodem/qomodem/internal/link"
 	"github.com/qomodem/qomodem/internal/modem"
 	"github.com/qomodem/qomodem/internal/station/api"
 	"github.com/qomodem/qomodem/internal/station/event"
+	"github.com/qomodem/qomodem/internal/station/transmit"
 )
 
 // path returns the modes that a station has sent in, and how many of the echoes failed.
@@ -104,13 +106,17 @@ func TestAStepDownNeverRunsIntoTheTimeLimit(t *testing.T) {
 		n := a.join("N0CALL", "mode=auto auto_margin_db=4 transmit.limit_s=43")
 		n.must(api.Chat{Text: "level"})
 		a.untilIdle()
-		before := n.airSeconds
+		before := len(n.sent)
 		n.must(n.file(40_000))
 		a.pass(4)
 		a.cn0dB = func(float64) float64 { return fadedDB }
 		a.untilIdle()
-		if seconds := n.airSeconds - before; !n.sent[len(n.sent)-1].Last || seconds > 42.5 {
-			t.Errorf("at %v dB-Hz it ended after %.1f s", fadedDB, seconds)
+		var length time.Duration
+		for _, frame := range n.sent[before:] {
+			length += transmit.AirTime(frame.Mode, 1)
+		}
+		if !n.sent[len(n.sent)-1].Last || !n.InTime(length) {
+			t.Errorf("at %v dB-Hz it ended after %v", fadedDB, length)
 		}
 		if sent := len(told[event.Sent](n.events)) == 1; sent != whole || (len(n.notices("again")) == 1) == whole {
 			t.Errorf("at %v dB-Hz the file was sent: %v; %v", fadedDB, sent, n.notices(""))

@@ -120,7 +120,7 @@ func ScansBeacon(rx receive.Status) bool {
 // HearsBeacon reports whether the mode to receive takes in the beacon's.
 func HearsBeacon(s settings.Settings) bool {
 	beacon := modem.MultimediaBeacon()
-	return slices.Contains([]string{"", modem.Any().Name, beacon.Name, beacon.Unaided().Name}, s.Receive.Mode)
+	return slices.Contains([]string{"", modem.Any().Name, beacon.Name, beacon.AutoDetect().Name}, s.Receive.Mode)
 }
 
 func inView(rx receive.Status) bool {
