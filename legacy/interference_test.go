@@ -123,9 +123,12 @@ func TestFSKFindsItsPhaseAgainAfterEachClick(t *testing.T) {
 
 func TestFMIsHeardUnderADCSpike(t *testing.T) {
 	for _, mode := range []*format.Mode{ax25.AFSK1200, ax25.FSK1200, ax25.FSK9600, fox.DUV} {
-		for _, config := range []channel.Config{{DCPower: 1, OffsetHz: 170}, {DCPower: 100, OffsetHz: -400}, {DCPower: 10}} {
+		for _, config := range []channel.Config{
+			{DCPower: 1, OffsetHz: 170}, {DCPower: 100, OffsetHz: -400}, {DCPower: 10},
+		} {
 			if lost, _ := listen(t, mode, satgen.ByMode[mode.Name][0], framesFor(mode), config); lost != 0 {
-				t.Errorf("%s at %g Hz lost %d frames to a spike of %g", mode.Name, config.OffsetHz, lost, config.DCPower)
+				t.Errorf("%s at %g Hz lost %d frames to a spike of %g",
+					mode.Name, config.OffsetHz, lost, config.DCPower)
 			}
 		}
 	}

@@ -17,7 +17,8 @@ import (
 
 // modes is the one list from which the command line and the window take theirs.
 var modes = []*format.Mode{
-	nexus.Mode, ax25.UA01, ax25.BPSK1200, ax25.BPSK9600, fox.Mode, dslwp.Baud250, dslwp.Baud500, ao40.QO100Beacon, ao40.FUNcube,
+	nexus.Mode, ax25.UA01, ax25.BPSK1200, ax25.BPSK9600, fox.Mode, dslwp.Baud250, dslwp.Baud500, ao40.QO100Beacon,
+	ao40.FUNcube,
 	ax25.BPSK2400, ax25.BPSK4800, fox.DUV,
 	ax25.AFSK1200,
 	ax25.FSK1200, ax25.FSK2400, ax25.FSK4800, ax25.FSK9600, ax25.FSK19200,

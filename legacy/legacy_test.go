@@ -21,7 +21,9 @@ func errorsAt(t *testing.T, satellite sim.Satellite, levelDB float64, frames int
 	if err != nil {
 		t.Fatal(err)
 	}
-	curve, err := sim.Sweep(t.Context(), experiment, sim.Options{Levels: []float64{levelDB}, MaxFrames: frames, Seed: 1, Workers: 1})
+	curve, err := sim.Sweep(t.Context(), experiment, sim.Options{
+		Levels: []float64{levelDB}, MaxFrames: frames, Seed: 1, Workers: 1,
+	})
 	if err != nil {
 		t.Fatal(err)
 	}

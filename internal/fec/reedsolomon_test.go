@@ -18,7 +18,8 @@ func TestRSCheckValues(t *testing.T) {
 	for i := range data {
 		data[i] = byte(i)
 	}
-	if got := hex.EncodeToString(fec.CCSDS.Parity(data)); got != "2fbd4fb4748494b9acd554627212eeb3ebed41191de1d36320ea49290b25abcf" {
+	got := hex.EncodeToString(fec.CCSDS.Parity(data))
+	if got != "2fbd4fb4748494b9acd554627212eeb3ebed41191de1d36320ea49290b25abcf" {
 		t.Errorf("conventional parity %s", got)
 	}
 	fec.FromDual(data)

@@ -121,7 +121,8 @@ func (d *TurboDecoder) constituent(channel *[turboSteps][16]float64) {
 		prior, sum := [2]float64{1, d.prior[step]}, 0.0
 		for state := range turboStates {
 			low, high := turboLabels[state]&15, turboLabels[state+turboStates]&15
-			to[state] = from[state>>1]*labels[low]*prior[low&1] + from[state>>1+turboStates/2]*labels[high]*prior[high&1]
+			to[state] = from[state>>1]*labels[low]*prior[low&1] +
+				from[state>>1+turboStates/2]*labels[high]*prior[high&1]
 			sum += to[state]
 		}
 		scaleStates(to, 1/sum)

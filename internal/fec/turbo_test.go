@@ -25,7 +25,8 @@ func TestTurboVectors(t *testing.T) {
 		{fec.TurboQuarter, "000110010011101e", "fee135f1", "f5e065420b1c6f50"},
 	} {
 		bits := c.code.Encode(block)
-		if text := hex.EncodeToString(fec.Pack(bits)); !strings.HasPrefix(text, c.start) || !strings.HasSuffix(text, c.end) {
+		if text := hex.EncodeToString(fec.Pack(bits)); !strings.HasPrefix(text, c.start) ||
+			!strings.HasSuffix(text, c.end) {
 			t.Errorf("the codeword is not %s…%s: %s", c.start, c.end, text)
 		}
 		for i, bit := range fec.Randomiser(len(bits)) {

@@ -97,7 +97,8 @@ func CheckUplink(uplinkHz, bandwidthHz float64) error {
 	}
 	for _, s := range Segments() {
 		if s.Beacon && s.touches(downlinkHz, bandwidthHz) {
-			return fmt.Errorf("an uplink on %.4f MHz comes down on %.4f MHz, in the segment of the %s (%.3f to %.3f MHz)",
+			return fmt.Errorf(
+				"an uplink on %.4f MHz comes down on %.4f MHz, in the segment of the %s (%.3f to %.3f MHz)",
 				uplinkHz/1e6, downlinkHz/1e6, s.Use, s.LowHz/1e6, s.HighHz/1e6)
 		}
 	}
@@ -133,7 +134,8 @@ func PlaceAdvice(downlinkHz, bandwidthHz float64) string {
 	for _, s := range Segments() {
 		narrowDigital := s.MaxBandwidthHz < widestHz && bandwidthHz <= s.MaxBandwidthHz
 		if s.touches(downlinkHz, bandwidthHz) && !s.wideDigital && (!narrowDigital || s.MaxBandwidthHz == 0) {
-			return fmt.Sprintf("the band plan marks %.3f to %.3f MHz as %q%s", s.LowHz/1e6, s.HighHz/1e6, s.Use, instead)
+			return fmt.Sprintf("the band plan marks %.3f to %.3f MHz as %q%s",
+				s.LowHz/1e6, s.HighHz/1e6, s.Use, instead)
 		}
 	}
 	return ""

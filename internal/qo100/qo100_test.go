@@ -51,7 +51,8 @@ func TestAdvice(t *testing.T) {
 		{10489.620e6, 3000, "3000 Hz wide"},
 		{10491e6, 2700, "outside"},
 	} {
-		if got := qo100.Advice(test.hz, test.bandwidthHz); !strings.Contains(got, test.want) || (got == "") != (test.want == "") {
+		if got := qo100.Advice(test.hz, test.bandwidthHz); !strings.Contains(got, test.want) ||
+			(got == "") != (test.want == "") {
 			t.Errorf("%+v gives %q", test, got)
 		}
 	}

@@ -68,7 +68,8 @@ func ChainExperiment(chain Chain) (Experiment, error) {
 		kind, thresholdDB = "low peaks, "+kind, math.Round(chain.Mode.LowPeak.ThresholdCN0dB*10)/10
 	}
 	return Experiment{
-		Name:          fmt.Sprintf("%s, whole chain, %s at %.10g S/s", chain.Mode.Name, kind, chain.Channel.SampleRateHz),
+		Name: fmt.Sprintf("%s, whole chain, %s at %.10g S/s",
+			chain.Mode.Name, kind, chain.Channel.SampleRateHz),
 		Axis:          "C/N0, dB-Hz",
 		TargetFER:     0.01,
 		DefaultLevels: levelRange(thresholdDB-0.6, thresholdDB+0.4, 0.2),
@@ -135,7 +136,9 @@ func (c Chain) randomFrames(random *rand.Rand) []modem.Frame {
 		for j := range payload {
 			payload[j] = byte(random.Uint32())
 		}
-		frames[i] = modem.Frame{Mode: c.Mode, Kind: modem.KindRaw, Sequence: i, Last: i == len(frames)-1, Payload: payload}
+		frames[i] = modem.Frame{
+			Mode: c.Mode, Kind: modem.KindRaw, Sequence: i, Last: i == len(frames)-1, Payload: payload,
+		}
 		if c.Mode.Carries == modem.KindHSModem {
 			frames[i].Kind, frames[i].Sequence, frames[i].Last = modem.KindHSModem, 0, true
 		}

@@ -10,7 +10,9 @@ import (
 
 func TestChainLosesAllOrNothingFarFromTheThreshold(t *testing.T) {
 	for _, isReal := range []bool{false, true} {
-		experiment, err := ChainExperiment(Chain{Mode: modem.Default(), BatchFrames: 3, Channel: channel.Config{Real: isReal}})
+		experiment, err := ChainExperiment(Chain{
+			Mode: modem.Default(), BatchFrames: 3, Channel: channel.Config{Real: isReal},
+		})
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -39,7 +41,9 @@ func TestChainTimesGapsFromTheSignal(t *testing.T) {
 func TestScoreCountsWrongAndRepeatedFrames(t *testing.T) {
 	sent := []modem.Frame{{Payload: []byte("a")}, {Sequence: 1, Payload: []byte("b")}, {Sequence: 2, Last: true}}
 	s := newScore(sent)
-	for _, frame := range []modem.Frame{sent[0], sent[0], {Sequence: 1, Payload: []byte("x")}, {Sequence: 2}, {Sequence: 9}} {
+	for _, frame := range []modem.Frame{
+		sent[0], sent[0], {Sequence: 1, Payload: []byte("x")}, {Sequence: 2}, {Sequence: 9},
+	} {
 		s.add(modem.Reception{Frame: frame, Decoded: true})
 	}
 	s.add(modem.Reception{Frame: sent[1]})

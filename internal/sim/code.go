@@ -31,7 +31,8 @@ func CodeExperiment(of *modem.Mode, code *ldpc.Code, iterative bool) (Experiment
 		code = mode.Code()
 	}
 	if want := mode.Code().Length(); code.Length() != want {
-		return Experiment{}, fmt.Errorf("the code has %d bits, but a frame of %s has %d", code.Length(), mode.Name(), want)
+		return Experiment{}, fmt.Errorf("the code has %d bits, but a frame of %s has %d",
+			code.Length(), mode.Name(), want)
 	}
 	c := &constellation.Constellation{Points: mode.Points(), Probabilities: mode.Probabilities()}
 	encoder := ldpc.NewEncoder(code)
@@ -41,7 +42,8 @@ func CodeExperiment(of *modem.Mode, code *ldpc.Code, iterative bool) (Experiment
 	}
 	thresholdDB := math.Round(10*(mode.ThresholdCN0dB()-dsp.DB(mode.SymbolRateHz()))) / 10
 	return Experiment{
-		Name: fmt.Sprintf("%s, (%d, %d) code, perfect sync, %s demapping", mode.Name(), code.Length(), encoder.MessageBits(), demapping),
+		Name: fmt.Sprintf("%s, (%d, %d) code, perfect sync, %s demapping",
+			mode.Name(), code.Length(), encoder.MessageBits(), demapping),
 		Axis: "Es/N0, dB", TargetFER: 1e-3, DefaultLevels: levelRange(thresholdDB-0.4, thresholdDB+0.3, 0.1),
 		NewTrial: func() (Trial, error) {
 			t := &codeTrial{constellation: c, encoder: encoder, decoder: ldpc.NewDecoder(code), iterative: iterative}

@@ -47,7 +47,8 @@ func (c *Chain) setPowers() error {
 		return nil
 	}
 	const frames = 60 // These give the mean to 0.01 dB, and the peak to 0.1.
-	bare, err := Chain{Mode: c.Mode, LowPeak: c.LowPeak, Channel: channel.Config{SignalPower: SignalPower}}.crest(frames)
+	linear := Chain{Mode: c.Mode, LowPeak: c.LowPeak, Channel: channel.Config{SignalPower: SignalPower}}
+	bare, err := linear.crest(frames)
 	c.Channel.SignalPower = bare.MeanPower
 	if c.HeadroomDB != nil {
 		peakDB := bare.PeakDB

@@ -14,7 +14,8 @@ func TestTheCrestOfWhiteNoiseIsThatOfTheory(t *testing.T) {
 	noise := make([]complex64, 1<<19)
 	channel.NewNoise(1).Add(noise, 2)
 	c, share := crestOf(noise), float64(channelHz)/crestRateHz
-	if math.Abs(c.PeakDB-dsp.DB(math.Log(1e4))) > 0.15 || math.Abs(c.InsideShare/share-1) > 0.02 || math.Abs(c.NextChannelDB-dsp.DB(share)) > 0.1 {
+	if math.Abs(c.PeakDB-dsp.DB(math.Log(1e4))) > 0.15 || math.Abs(c.InsideShare/share-1) > 0.02 ||
+		math.Abs(c.NextChannelDB-dsp.DB(share)) > 0.1 {
 		t.Errorf("got %+v", c)
 	}
 }

@@ -72,10 +72,12 @@ func (c Curve) sorted() []Point {
 // WriteTable writes the curve as a table for people to read.
 func (c Curve) WriteTable(w io.Writer) error {
 	var table strings.Builder
-	fmt.Fprintf(&table, "%s\n%14s %9s %7s %6s %9s   %s\n", c.Name, c.Axis, "frames", "errors", "wrong", "FER", "95 % interval")
+	fmt.Fprintf(&table, "%s\n%14s %9s %7s %6s %9s   %s\n", c.Name, c.Axis, "frames", "errors", "wrong",
+		"FER", "95 % interval")
 	for _, p := range c.Points {
 		low, high := p.Interval()
-		fmt.Fprintf(&table, "%14.2f %9d %7d %6d %9.2e   %.1e to %.1e\n", p.LevelDB, p.Frames, p.Errors, p.Wrong, p.FER(), low, high)
+		fmt.Fprintf(&table, "%14.2f %9d %7d %6d %9.2e   %.1e to %.1e\n", p.LevelDB, p.Frames, p.Errors,
+			p.Wrong, p.FER(), low, high)
 	}
 	if level, ok := c.Crossing(); ok {
 		fmt.Fprintf(&table, "FER %g is reached at %.2f (%s).\n", c.TargetFER, level, c.Axis)

@@ -34,7 +34,9 @@ func WriteLadderPlot(w io.Writer) error {
 	p.X.Tick.Marker, p.Y.Tick.Marker = ticks(28, toDB, 2), ticks(0, 16000, 2000)
 	grid := plotter.NewGrid()
 	grid.Vertical.Color, grid.Horizontal.Color = color.Gray{Y: 225}, color.Gray{Y: 225}
-	shannon := plotter.NewFunction(func(cn0dB float64) float64 { return bandwidthHz * math.Log2(1+dsp.FromDB(cn0dB)/bandwidthHz) })
+	shannon := plotter.NewFunction(func(cn0dB float64) float64 {
+		return bandwidthHz * math.Log2(1+dsp.FromDB(cn0dB)/bandwidthHz)
+	})
 	shannon.Dashes = []vg.Length{4, 3}
 	p.Add(grid, shannon)
 	p.Legend.Add("Shannon's limit in 2700 Hz", shannon)
@@ -48,7 +50,10 @@ func WriteLadderPlot(w io.Writer) error {
 		sparse bool
 	}{
 		{"qomodem, measured", full.XYs, color.RGBA{0x0b, 0x6b, 0xb5, 0xff}, false},
-		{"qomodem through an SSB rig's filter, measured", ladderPoints(modem.LadderNamed(modem.AutoRig)).XYs, color.RGBA{0x2a, 0x9d, 0x6a, 0xff}, false},
+		{
+			"qomodem through an SSB rig's filter, measured", ladderPoints(modem.LadderNamed(modem.AutoRig)).XYs,
+			color.RGBA{0x2a, 0x9d, 0x6a, 0xff}, false,
+		},
 		{"qomodem in HSModem's modes, measured", hsPoints(), color.RGBA{0x8a, 0x55, 0xb8, 0xff}, false},
 		{"HSModem itself, measured in three of its ten modes", hsModem, color.RGBA{0xd9, 0x73, 0x0d, 0xff}, true},
 	} {

@@ -18,7 +18,9 @@ func Relay(frames []modem.Frame, config channel.Config, leadSeconds float64, hea
 	return relay(frames, false, config, leadSeconds, heard)
 }
 
-func relay(frames []modem.Frame, lowPeak bool, config channel.Config, leadSeconds float64, heard func(modem.Reception)) error {
+func relay(
+	frames []modem.Frame, lowPeak bool, config channel.Config, leadSeconds float64, heard func(modem.Reception),
+) error {
 	modulator, err := modem.NewModulator(modem.Default(), config.SampleRateHz)
 	if err != nil {
 		return err

@@ -50,7 +50,9 @@ func SatelliteExperiment(s Satellite) (Experiment, error) {
 
 func (s *Satellite) prepare() error {
 	generators := satgen.ByMode[s.Mode.Name]
-	i := slices.IndexFunc(generators, func(g satgen.Generator) bool { return s.Variant == "" || strings.EqualFold(g.Name, s.Variant) })
+	i := slices.IndexFunc(generators, func(g satgen.Generator) bool {
+		return s.Variant == "" || strings.EqualFold(g.Name, s.Variant)
+	})
 	if i < 0 {
 		var names []string
 		for _, g := range generators {

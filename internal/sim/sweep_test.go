@@ -121,7 +121,8 @@ func TestSweepRefusesWhatCannotRun(t *testing.T) {
 		"finite":       {coins(), Options{MaxFrames: 1, Levels: []float64{math.NaN()}}},
 		"negative":     {coins(), Options{MaxFrames: 1, Workers: -1}},
 	} {
-		if _, err := Sweep(t.Context(), test.experiment, test.options); err == nil || !strings.Contains(err.Error(), cause) {
+		if _, err := Sweep(t.Context(), test.experiment, test.options); err == nil ||
+			!strings.Contains(err.Error(), cause) {
 			t.Errorf("want an error about %q, got %v", cause, err)
 		}
 	}

@@ -28,7 +28,9 @@ func TestCheckValues(t *testing.T) {
 }
 
 func TestRecordings(t *testing.T) {
-	for name, mode := range map[string]*format.Mode{"ao73": FUNcube, "qo100_synthetic": QO100Beacon, "qo100_websdr": QO100Beacon} {
+	for name, mode := range map[string]*format.Mode{
+		"ao73": FUNcube, "qo100_synthetic": QO100Beacon, "qo100_websdr": QO100Beacon,
+	} {
 		t.Run(name, func(t *testing.T) {
 			got, want := legacytest.Decode(t, mode, "ao40/"+name+".wav"), legacytest.HexLines(t, "ao40/"+name+".frames")
 			if name == "qo100_websdr" {
@@ -36,7 +38,9 @@ func TestRecordings(t *testing.T) {
 				// decodes all the same, and like the others repeats the uncoded block before it.
 				want = append(want, want[len(want)-1][:fecDataBytes])
 			}
-			if !slices.EqualFunc(got, want, func(f format.Frame, data []byte) bool { return bytes.Equal(f.Data, data) }) {
+			if !slices.EqualFunc(got, want, func(f format.Frame, data []byte) bool {
+				return bytes.Equal(f.Data, data)
+			}) {
 				for _, frame := range got {
 					t.Logf("%.2f s: %s", frame.StartSeconds, frame.Summary)
 				}
@@ -48,7 +52,8 @@ func TestRecordings(t *testing.T) {
 
 func TestDescriptions(t *testing.T) {
 	frame := bulletin(fmt.Appendf(nil, "%-64s%-192s", "K  de N0CALL", " 73\x1b[2J\xff"))
-	if frame.Text != "K  de N0CALL\n 73 [2J" || frame.Summary != "FEC block: K de N0CALL" || frame.Fields[1].Text != "K" {
+	if frame.Text != "K  de N0CALL\n 73 [2J" || frame.Summary != "FEC block: K de N0CALL" ||
+		frame.Fields[1].Text != "K" {
 		t.Errorf("text %q, summary %q, fields %v", frame.Text, frame.Summary, frame.Fields)
 	}
 	frame = bulletin(make([]byte, 512))

@@ -32,7 +32,7 @@ func only(found []psk.Found, data []byte) bool {
 	return len(found) == 1 && bytes.Equal(found[0].Data, data)
 }
 
-func TestFECSurvivesFadesAndSlips(t *testing.T) {
+func TestLongFECSurvivesFadesAndSlips(t *testing.T) {
 	testkit.Check(t, func(t *rapid.T) {
 		random := rand.New(rand.NewPCG(rapid.Uint64().Draw(t, "seed"), 0))
 		data, soft := block(random, fecDataBytes, 5)

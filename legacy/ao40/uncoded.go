@@ -57,7 +57,9 @@ func repairUncoded(llr []float32, allowance float64) (data []byte, ok bool) {
 			unreliable = append(unreliable, i)
 		}
 	}
-	slices.SortStableFunc(unreliable, func(a, b int) int { return cmp.Compare(reliability(llr[a]), reliability(llr[b])) })
+	slices.SortStableFunc(unreliable, func(a, b int) int {
+		return cmp.Compare(reliability(llr[a]), reliability(llr[b]))
+	})
 	unreliable = unreliable[:min(len(unreliable), repairSymbols)]
 	trial := slices.Clone(llr)
 	for set := 1; set < 1<<len(unreliable) && !ok; set++ {

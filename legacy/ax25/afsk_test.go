@@ -90,7 +90,8 @@ func TestAFSKRecordingsGiveEveryFrameHoweverTheyAreCut(t *testing.T) {
 	}{{"ao27", ".wav", 0, 1700}, {"tanusha3_pm", ".wav", 0, 1700}, {"chomptt", ".cu8.gz", 240000, -14700}} {
 		in, config := legacytest.ReadRaw(t, "packet/"+r.name+r.extension, r.rateHz)
 		got := receiveAFSK(t, config, in, len(in))
-		if !sameData(got, legacytest.HexLines(t, "packet/"+r.name+".frames")) || math.Abs(got[0].FreqHz-r.centreHz) > 200 {
+		if !sameData(got, legacytest.HexLines(t, "packet/"+r.name+".frames")) ||
+			math.Abs(got[0].FreqHz-r.centreHz) > 200 {
 			t.Errorf("%s: %+v", r.name, got)
 		}
 		if !slices.EqualFunc(got, receiveAFSK(t, config, in, 313), func(a, b format.Frame) bool {
@@ -103,7 +104,8 @@ func TestAFSKRecordingsGiveEveryFrameHoweverTheyAreCut(t *testing.T) {
 
 func afskSender(baud, lowHz, highHz, lowDeviationHz, highDeviationHz float64) satgen.AFSK {
 	return satgen.AFSK{
-		SymbolRateHz: baud, TonesHz: [2]float64{lowHz, highHz}, DeviationsHz: [2]float64{lowDeviationHz, highDeviationHz},
+		SymbolRateHz: baud, TonesHz: [2]float64{lowHz, highHz},
+		DeviationsHz: [2]float64{lowDeviationHz, highDeviationHz},
 	}
 }
 
@@ -124,7 +126,7 @@ var afskSenders = []struct {
 	{"weak high tone", afskSender(1200, 1200, 2200, 3000, 1200), 22, 18},
 }
 
-func TestAFSKBurstsOfEverySenderArrive(t *testing.T) {
+func TestLongAFSKBurstsOfEverySenderArrive(t *testing.T) {
 	for i, s := range afskSenders {
 		for name, scene := range map[string]afskScene{
 			"I/Q":           {path: channel.Config{OffsetHz: 9000, DriftHzPerS: -200, Mirror: true}},
@@ -150,7 +152,8 @@ func TestAFSKStateShowsASignalAndNoNoise(t *testing.T) {
 	}
 	receiver.Process(in)
 	s := receiver.State()
-	if !s.Locked || math.Abs(s.FreqHz-centreHz) > 150 || math.Abs(s.CN0dB-ebN0dB-dsp.DB(1200)) > 1 || len(s.Symbols) < 100 {
+	if !s.Locked || math.Abs(s.FreqHz-centreHz) > 150 || math.Abs(s.CN0dB-ebN0dB-dsp.DB(1200)) > 1 ||
+		len(s.Symbols) < 100 {
 		t.Errorf("locked %v at %.0f Hz, %.1f dB-Hz, with %d symbols", s.Locked, s.FreqHz, s.CN0dB, len(s.Symbols))
 	}
 	noise := channel.NewNoise(1)

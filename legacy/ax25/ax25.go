@@ -12,18 +12,22 @@ import (
 
 // BPSK1200 is AX.25 at 1200 baud, scrambled or not.
 var BPSK1200 = newMode(format.Mode{
-	Name:           "bpsk1200-ax25",
-	Description:    "AX.25 in 1200 baud BPSK, scrambled or not",
-	Satellites:     []format.Satellite{{Name: "ITASAT 1", DownlinkHz: 145.860e6}, {Name: "PicSat", DownlinkHz: 435.525e6}},
+	Name:        "bpsk1200-ax25",
+	Description: "AX.25 in 1200 baud BPSK, scrambled or not",
+	Satellites: []format.Satellite{
+		{Name: "ITASAT 1", DownlinkHz: 145.860e6}, {Name: "PicSat", DownlinkHz: 435.525e6},
+	},
 	SymbolRateHz:   1200,
 	ThresholdCN0dB: 37.2,
 }, g3ruh, plain)
 
 // BPSK9600 is AX.25 at 9600 baud, scrambled or not.
 var BPSK9600 = newMode(format.Mode{
-	Name:           "bpsk9600-ax25",
-	Description:    "AX.25 in 9600 baud BPSK, scrambled or not",
-	Satellites:     []format.Satellite{{Name: "PicSat", DownlinkHz: 435.525e6}, {Name: "3CAT-2", DownlinkHz: 145.970e6}},
+	Name:        "bpsk9600-ax25",
+	Description: "AX.25 in 9600 baud BPSK, scrambled or not",
+	Satellites: []format.Satellite{
+		{Name: "PicSat", DownlinkHz: 435.525e6}, {Name: "3CAT-2", DownlinkHz: 145.970e6},
+	},
 	SymbolRateHz:   9600,
 	ThresholdCN0dB: 46.2,
 }, g3ruh, plain)

@@ -66,12 +66,15 @@ func TestCheckValues(t *testing.T) {
 func TestRecordings(t *testing.T) {
 	for name, mode := range map[string]*format.Mode{
 		"ax25/gr01": BPSK1200, "ax25/itasat1": BPSK1200, "ax25/picsat": BPSK1200,
-		"ax25/entrysat": BPSK9600, "ax25/picsat_9k6": BPSK9600, "ax25/zhou_enlai": BPSK9600, "ax25/sat_3cat_2": BPSK9600,
-		"ua01/ua01": UA01,
+		"ax25/entrysat": BPSK9600, "ax25/picsat_9k6": BPSK9600, "ax25/zhou_enlai": BPSK9600,
+		"ax25/sat_3cat_2": BPSK9600,
+		"ua01/ua01":       UA01,
 	} {
 		t.Run(name, func(t *testing.T) {
 			got, want := legacytest.Decode(t, mode, name+".wav"), legacytest.HexLines(t, name+".frames")
-			if !slices.EqualFunc(got, want, func(f format.Frame, data []byte) bool { return bytes.Equal(f.Data, data) }) {
+			if !slices.EqualFunc(got, want, func(f format.Frame, data []byte) bool {
+				return bytes.Equal(f.Data, data)
+			}) {
 				t.Errorf("got %d frames, which are not the %d expected", len(got), len(want))
 			}
 		})
@@ -84,7 +87,8 @@ func TestAnyCleanFrameComesThrough(t *testing.T) {
 		v := rapid.SampledFrom(variants).Draw(t, "variant")
 		content := rapid.OneOf(rapid.Byte(), rapid.SampledFrom([]byte{0xFF, 0x7E}))
 		sent := rapid.SliceOfN(rapid.SliceOfN(content, minFrameBytes, 300), 1, 3).Draw(t, "frames")
-		sent = append(sent, sent[len(sent)-1], satgen.AX25Frame(random, rapid.IntRange(16, maxFrameBytes).Draw(t, "size")))
+		sent = append(sent, sent[len(sent)-1],
+			satgen.AX25Frame(random, rapid.IntRange(16, maxFrameBytes).Draw(t, "size")))
 		symbols := v.symbols(sent, 4, rapid.IntRange(1, 3).Draw(t, "gap"))
 		if rapid.Bool().Draw(t, "inverted") {
 			for i := range symbols {

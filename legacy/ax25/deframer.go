@@ -148,7 +148,9 @@ func (r *reader) close(found []psk.Found) []psk.Found {
 	for ok {
 		frame, _ := hdlc.Describe(bytes.Clone(next.data))
 		frame.Repaired = next.repaired
-		found = append(found, psk.Found{Frame: frame, First: r.origin + int64(next.start), Symbols: next.end - next.start})
+		found = append(found, psk.Found{
+			Frame: frame, First: r.origin + int64(next.start), Symbols: next.end - next.start,
+		})
 		r.done = next.end
 		// The flag that the repair restored may also open another frame.
 		next, ok = r.search(span{start: r.done})

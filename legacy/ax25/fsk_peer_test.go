@@ -59,11 +59,13 @@ func TestLongFSKBesideDireWolf(t *testing.T) {
 func TestFSKBesideDireWolfOnItsOwnSignal(t *testing.T) {
 	needDireWolf(t)
 	path, frames := filepath.Join(t.TempDir(), "noisy.wav"), max(*fskAtestFrames, 20)
-	generator := exec.CommandContext(t.Context(), "gen_packets", "-B", "9600", "-r", "48000", "-n", fmt.Sprint(frames), "-o", path)
+	generator := exec.CommandContext(t.Context(), "gen_packets", "-B", "9600", "-r", "48000", "-n",
+		fmt.Sprint(frames), "-o", path)
 	if output, err := generator.CombinedOutput(); err != nil {
 		t.Fatalf("%v: %s", err, output)
 	}
-	ours, text := make(map[string]bool), regexp.MustCompile(`The quick brown fox jumps over the lazy dog!  \d{4} of \d{4}`)
+	ours, text := make(map[string]bool),
+		regexp.MustCompile(`The quick brown fox jumps over the lazy dog!  \d{4} of \d{4}`)
 	for _, frame := range receiveFSKFile(t, FSK9600, path, 0) {
 		if !text.Match(frame.Data) {
 			t.Fatalf("a wrong frame: %q", frame.Data)
@@ -88,7 +90,8 @@ func needDireWolf(t *testing.T) {
 func runAtest(t *testing.T, mode *format.Mode, path string) []byte {
 	t.Helper()
 	baud := fmt.Sprint(mode.SymbolRateHz)
-	output, err := exec.CommandContext(t.Context(), "atest", "-B", baud, "-g", "-P", "+", "-F", "3", "-h", path).Output()
+	output, err := exec.CommandContext(t.Context(), "atest", "-B", baud, "-g", "-P", "+", "-F", "3",
+		"-h", path).Output()
 	if err != nil {
 		t.Fatalf("atest: %v", err)
 	}

@@ -176,7 +176,10 @@ var fskScenes = []fskScene{
 		path: channel.Config{OffsetHz: 1000},
 	},
 	{name: "300 Hz high-pass", quick: true, ebN0dB: 13, radio: flatRadio, highPassHz: 300},
-	{name: "1200 baud, flat", quick: true, mode: FSK1200, ebN0dB: 16, deviationHz: 600, radio: channel.FMRadio{WidthHz: 6000}},
+	{
+		name: "1200 baud, flat", quick: true, mode: FSK1200, ebN0dB: 16, deviationHz: 600,
+		radio: channel.FMRadio{WidthHz: 6000},
+	},
 	{name: "1200 baud, 450 Hz", mode: FSK1200, ebN0dB: 16, deviationHz: 450, radio: channel.FMRadio{WidthHz: 6000}},
 	{name: "1200 baud, 900 Hz", mode: FSK1200, ebN0dB: 16, deviationHz: 900, radio: channel.FMRadio{WidthHz: 6000}},
 	{name: "1200 baud, wide radio", mode: FSK1200, ebN0dB: 17, deviationHz: 2000, radio: flatRadio},

@@ -127,7 +127,9 @@ func (p *patterns) branch(parent pattern) {
 
 func (p *patterns) enqueue(guess pattern) {
 	if guess.probability >= minProbability {
-		at, _ := slices.BinarySearchFunc(p.queue, guess, func(a, b pattern) int { return cmp.Compare(a.probability, b.probability) })
+		at, _ := slices.BinarySearchFunc(p.queue, guess, func(a, b pattern) int {
+			return cmp.Compare(a.probability, b.probability)
+		})
 		p.queue = slices.Insert(p.queue, at, guess)
 	}
 }

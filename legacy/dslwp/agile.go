@@ -7,8 +7,8 @@ import (
 )
 
 // The agile trellis is for a carrier that changes within a block of the ordinary one. It has the same
-// states, but moves every few cells and never lets go of the phase. So no number of steps leaves a sign in
-// doubt, but it needs a few dB more signal to keep from slipping.
+// states, but moves every few cells and never lets go of the phase. So no number of steps leaves a sign
+// ambiguous, but it needs a few dB more signal to keep from slipping.
 const (
 	// A bin turns the squares by one state in a stride, so agileReach bins are 31 Hz or more of the carrier.
 	agileReach = 16

@@ -17,7 +17,9 @@ type codewordDecoder struct {
 }
 
 func newCodewordDecoder(w *waveform) *codewordDecoder {
-	d := &codewordDecoder{waveform: w, turbo: fec.NewTurboDecoder(w.code), plain: make([]float32, w.code.CodewordBits())}
+	d := &codewordDecoder{
+		waveform: w, turbo: fec.NewTurboDecoder(w.code), plain: make([]float32, w.code.CodewordBits()),
+	}
 	for _, bit := range fec.Randomiser(len(d.plain)) {
 		d.randomiser = append(d.randomiser, -sign(bit))
 	}

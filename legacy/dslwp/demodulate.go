@@ -203,7 +203,10 @@ func (d *demodulated) describe(data []byte, soft, sent []float32) *decoded {
 	}
 	signal, noise := blockPowers(soft[:whole], sent, d.blockSymbols())
 	const shownPoints = 512
-	found := &decoded{demodulated: d, data: data, cn0dB: dsp.DB(signal / (2 * noise) * d.baud), wholeSymbols: len(d.marker.Bits) + whole}
+	found := &decoded{
+		demodulated: d, data: data, cn0dB: dsp.DB(signal / (2 * noise) * d.baud),
+		wholeSymbols: len(d.marker.Bits) + whole,
+	}
 	for k := max(whole&^1-2*shownPoints, 0); k+1 < whole; k += 2 {
 		found.points = append(found.points, dsp.Scale(complex(soft[k+1], soft[k]), float32(1/math.Sqrt(2*signal))))
 	}

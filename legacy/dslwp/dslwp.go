@@ -11,7 +11,8 @@ import (
 	"github.com/qomodem/qomodem/legacy/format"
 )
 
-const unverified = "No real I/Q recording has been tried, nor any real telemetry packet, and the unit of the currents is a guess. "
+const unverified = "No real I/Q recording has been tried, nor any real telemetry packet, " +
+	"and the unit of the currents is a guess. "
 
 var satellites = []format.Satellite{
 	{Name: "DSLWP-B radio 0", DownlinkHz: 435.4e6},

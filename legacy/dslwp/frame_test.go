@@ -143,7 +143,8 @@ func TestSkippedCountDropsThePacketInProgress(t *testing.T) {
 	sent := [][]byte{spacePacket(1, 0, make([]byte, 300)), spacePacket(2, 0, []byte{1})}
 	frames, reader := streamFrames(sent, 0), contents{}
 	frames[1][3]++
-	if got := slices.Concat(reader.read(frames[0]).Packets, reader.read(frames[1]).Packets); !reflect.DeepEqual(got, sent[1:]) {
+	got := slices.Concat(reader.read(frames[0]).Packets, reader.read(frames[1]).Packets)
+	if !reflect.DeepEqual(got, sent[1:]) {
 		t.Errorf("got %x", got)
 	}
 }

@@ -136,7 +136,9 @@ func (r *receiver) State() format.State {
 func (r *receiver) note(peaks []gmsk.Peak) {
 	for _, peak := range peaks {
 		if peak.Statistic >= leastStatistic {
-			r.queue(candidate{syncParams{peak.StartSeconds, peak.FreqHz, peak.Mirrored}, peak.Statistic, peak.Correlation})
+			r.queue(candidate{
+				syncParams{peak.StartSeconds, peak.FreqHz, peak.Mirrored}, peak.Statistic, peak.Correlation,
+			})
 		}
 		if peak.Statistic >= sureStatistic {
 			r.state.FreqHz, r.state.CN0dB = peak.FreqHz+r.tape.shiftHz, peak.CN0dB
@@ -202,7 +204,9 @@ func (r *receiver) explained(at syncParams) bool {
 
 // outranked bounds the work that a flood of false peaks can cause.
 func (r *receiver) outranked(c candidate) bool {
-	r.failures = slices.DeleteFunc(r.failures, func(seconds float64) bool { return seconds < c.startSeconds-rivalSeconds })
+	r.failures = slices.DeleteFunc(r.failures, func(seconds float64) bool {
+		return seconds < c.startSeconds-rivalSeconds
+	})
 	rivals := len(r.failures)
 	for _, other := range r.waiting {
 		if other.startSeconds < c.startSeconds+rivalSeconds && other.statistic > c.statistic {

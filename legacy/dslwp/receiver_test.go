@@ -49,7 +49,9 @@ func pass(tb testing.TB, config channel.Config, signal []complex64) []complex64 
 	return path.Flush(path.Process(nil, signal))
 }
 
-func (b bench) run(tb testing.TB, config format.Config, samples []complex64, blockSize int) ([]format.Frame, format.State) {
+func (b bench) run(
+	tb testing.TB, config format.Config, samples []complex64, blockSize int,
+) ([]format.Frame, format.State) {
 	tb.Helper()
 	receiver, err := b.mode.NewReceiver(config)
 	if err != nil {
@@ -179,7 +181,8 @@ func (b bench) checkCutCodeword(t *testing.T) {
 		cn0dB float64
 		cut   int
 	}{{25, 43}, {45, 43}, {45, 50}} {
-		signal := gmsk.Modulate(slices.Concat(fec.Randomiser(100), first[:len(first)-c.cut], second), b.baud, testRateHz)
+		signal := gmsk.Modulate(slices.Concat(fec.Randomiser(100), first[:len(first)-c.cut], second),
+			b.baud, testRateHz)
 		wantFrames(t, b.hearNear(t, pass(t, channel.Config{CN0dB: c.cn0dB}, signal)), sent)
 	}
 }
@@ -218,7 +221,9 @@ func TestInputsAndBlockSizes(t *testing.T) {
 		{SampleRateHz: 24000, CentreHz: 9000, SearchHz: 300},
 	} {
 		signal, sent := b.generator.Burst(seeded(5), config.SampleRateHz, 1)
-		samples := pass(t, channel.Config{SampleRateHz: config.SampleRateHz, CN0dB: 24, OffsetHz: config.CentreHz + 50, Real: config.Real}, signal)
+		samples := pass(t, channel.Config{
+			SampleRateHz: config.SampleRateHz, CN0dB: 24, OffsetHz: config.CentreHz + 50, Real: config.Real,
+		}, signal)
 		samples[5000] = complex(float32(math.NaN()), float32(math.Inf(1)))
 		frames, state := b.run(t, config, samples, len(samples))
 		wantFrames(t, frames, sent)

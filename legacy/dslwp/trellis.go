@@ -153,9 +153,11 @@ func unwrap(states []int) []knot {
 		slip := (state-phase+phaseStates/2)&(phaseStates-1) - phaseStates/2
 		phase += slip
 		knots[n] = knot{
-			phase:   stateRadians * (float64(phase) + float64(bin)/2),
-			slope:   stateRadians * float64(bin),
-			stepped: n > 0 && !slices.ContainsFunc(moves, func(m move) bool { return m.bins == bin-lastBin && m.slip == slip }),
+			phase: stateRadians * (float64(phase) + float64(bin)/2),
+			slope: stateRadians * float64(bin),
+			stepped: n > 0 && !slices.ContainsFunc(moves, func(m move) bool {
+				return m.bins == bin-lastBin && m.slip == slip
+			}),
 		}
 		phase, lastBin = phase+bin, bin
 	}

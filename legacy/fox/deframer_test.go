@@ -28,7 +28,7 @@ func receive(random *rand.Rand, sent [][]byte, esN0dB float64) []complex64 {
 
 func carries(found psk.Found, data []byte) bool { return bytes.Equal(found.Data, data) }
 
-func TestSurvivesFadesAndSlips(t *testing.T) {
+func TestLongSurvivesFadesAndSlips(t *testing.T) {
 	testkit.Check(t, func(t *rapid.T) {
 		random := rand.New(rand.NewPCG(rapid.Uint64().Draw(t, "seed"), 0))
 		sent := randomFrames(random, 2)
@@ -38,7 +38,8 @@ func TestSurvivesFadesAndSlips(t *testing.T) {
 			soft[i] = -soft[i]
 		}
 		found := legacytest.Deframe(random, newDeframer(), soft)
-		if !slices.EqualFunc(found, sent, carries) || found[1].First != frameSymbols || found[1].Symbols != frameSymbols {
+		if !slices.EqualFunc(found, sent, carries) || found[1].First != frameSymbols ||
+			found[1].Symbols != frameSymbols {
 			t.Fatalf("found %d frames, or misplaced them", len(found))
 		}
 	})
@@ -49,14 +50,16 @@ func TestOneSyncWordIsEnough(t *testing.T) {
 	sent := randomFrames(random, 3)
 	soft := receive(random, sent, 10)
 	clear(soft[2*frameSymbols:][:syncBits])
-	if found := legacytest.Deframe(random, newDeframer(), soft[600:len(soft)-600]); !slices.EqualFunc(found, sent, carries) {
+	found := legacytest.Deframe(random, newDeframer(), soft[600:len(soft)-600])
+	if !slices.EqualFunc(found, sent, carries) {
 		t.Errorf("found %d frames", len(found))
 	}
 }
 
 func TestSensitivity(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 2))
-	if found := legacytest.Deframe(random, newDeframer(), receive(random, randomFrames(random, 30), 4.3)); len(found) < 27 {
+	found := legacytest.Deframe(random, newDeframer(), receive(random, randomFrames(random, 30), 4.3))
+	if len(found) < 27 {
 		t.Errorf("found %d of 30 frames", len(found))
 	}
 }

@@ -39,7 +39,8 @@ func TestSafeModeBeacon(t *testing.T) {
 		bits := slices.Concat(make([]byte, 3120), satgen.FoxBits(sent...), bytes.Repeat([]byte{1}, 340))
 		signal := slices.Concat(make([]complex64, rateHz), satgen.Shape(satgen.Reversals(bits, 0), 1200, 0.75, rateHz))
 		path, err := radiopath.New(radiopath.Config{
-			SampleRateHz: rateHz, Seed: uint64(seed), SignalPower: 1, CN0dB: 38, OffsetHz: centreHz, DriftHzPerS: -10, Real: true,
+			SampleRateHz: rateHz, Seed: uint64(seed), SignalPower: 1, CN0dB: 38, OffsetHz: centreHz, DriftHzPerS: -10,
+			Real: true,
 		})
 		if err != nil {
 			t.Fatal(err)
@@ -57,7 +58,8 @@ func TestSafeModeBeacon(t *testing.T) {
 
 func TestCheckValues(t *testing.T) {
 	bits := satgen.FoxBits(legacytest.HexLines(t, "fox/huskysat1.frames")[0])
-	if got := hex.EncodeToString(fec.Pack(bits[syncBits:][:30])); got != "e52746c4" { // 1110010100 1001110100 0110110001
+	// 1110010100 1001110100 0110110001
+	if got := hex.EncodeToString(fec.Pack(bits[syncBits:][:30])); got != "e52746c4" {
 		t.Errorf("the frame begins %s", got)
 	}
 	llr := make([]float32, len(bits))
@@ -66,7 +68,8 @@ func TestCheckValues(t *testing.T) {
 	}
 	line := lineDecoder{code: &differentialCode}
 	line.decode(llr[syncBits-1:])
-	if got := hex.EncodeToString(line.coded[dataBytes:]); !strings.HasPrefix(got, "4ef753e4a747") || !strings.HasSuffix(got, "e5db08") {
+	if got := hex.EncodeToString(line.coded[dataBytes:]); !strings.HasPrefix(got, "4ef753e4a747") ||
+		!strings.HasSuffix(got, "e5db08") {
 		t.Errorf("parity %s", got)
 	}
 }
@@ -90,23 +93,30 @@ func TestTelemetry(t *testing.T) {
 		frame     int
 		want      string
 	}{
-		{"huskysat1", 0, "spacecraft_id=6 resets=1 uptime=542014s frame_type=0 safe_mode=on health_mode=off minor_version=4"},
+		{
+			"huskysat1", 0,
+			"spacecraft_id=6 resets=1 uptime=542014s frame_type=0 safe_mode=on health_mode=off minor_version=4",
+		},
 		{"huskysat1", 1, `uptime=542017s frame_type=1 bus_voltage=6.152V gyro_temp=49.0°C pa_current=36.76mA
 			transmitter_temp=49.92°C forward_power=97.59mW rssi=-103.02dBm computer_temp=53.5°C rotation_x=0.458°/s
 			magnetic_field_z=-48.6µT`},
 		{"fox1e-synthetic", 0, `spacecraft=Fox-1E resets=12 uptime=86400s frame_type=1 battery_a_voltage=1.380V
 			battery_ab_voltage=2.760V battery_voltage=4.139V battery_a_temp=12.0°C battery_current=88.00mA
-			panel_plus_x_voltage=4.305V panel_plus_x_temp=29.06°C panel_plus_z_temp=-9.39°C panel_minus_z_temp=no_reading
+			panel_plus_x_voltage=4.305V panel_plus_x_temp=29.06°C panel_plus_z_temp=-9.39°C
+			panel_minus_z_temp=no_reading
 			spin=-1.5rpm pa_current=80.0mA transmitter_temp=25.35°C forward_power=86.54mW rssi=-116.46dBm
-			computer_temp=25.0°C rotation_x=1.308°/s rotation_y=-1.216°/s rotation_z=0.150°/s experiment_4_temp=18°C
+			computer_temp=25.0°C rotation_x=1.308°/s rotation_y=-1.216°/s rotation_z=0.150°/s
+			experiment_4_temp=18°C
 			supply_current=209.96mA reflected_power=2.572mW receiver_3v=2.997V gain_control=1.357V experiment_0=ok
-			experiment_1=ok experiment_2=failed experiment_3=ok i2c_battery=ok i2c_power_1=ok i2c_power_2=failed i2c_radio=ok
+			experiment_1=ok experiment_2=failed experiment_3=ok i2c_battery=ok i2c_power_1=ok i2c_power_2=failed
+			i2c_radio=ok
 			telemetry_resets=2 receive_antenna=deployed transmit_antenna=deployed wod_records=360 hardware_commands=3
 			software_commands=17`},
 		{"fox1e-synthetic", 1, "uptime=86405s frame_type=2"},
 		{"fox1e-synthetic", 2, "uptime=86410s frame_type=3"},
 		{"cubesatsim-encoder", 0, `spacecraft_id=99 resets=21 frame_type=2 uptime=3600s battery_voltage=3.50V
-			battery_current=25mA panel_plus_x_voltage=3.00V panel_plus_x_current=5mA sensor_temp=22.5°C pressure=1013hPa
+			battery_current=25mA panel_plus_x_voltage=3.00V panel_plus_x_current=5mA sensor_temp=22.5°C
+			pressure=1013hPa
 			computer_temp=41.5°C`},
 		{"cubesatsim-encoder", 1, "uptime=3605s battery_voltage=3.45V"},
 	} {

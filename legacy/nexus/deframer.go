@@ -38,7 +38,9 @@ func (d *deframer) Push(symbols []complex64) []psk.Found {
 	for at+blockBits <= len(d.soft) {
 		frames := d.framesAt(at)
 		for _, data := range frames {
-			found = append(found, psk.Found{Frame: describe(data), First: (d.origin + int64(at)) / 2, Symbols: blockBits / 2})
+			found = append(found, psk.Found{
+				Frame: describe(data), First: (d.origin + int64(at)) / 2, Symbols: blockBits / 2,
+			})
 		}
 		d.follows = len(frames) > 0
 		if d.follows {

@@ -20,7 +20,8 @@ var Mode = &format.Mode{
 	SymbolRateHz:   waveform.SymbolRateHz,
 	BandwidthHz:    waveform.BandwidthHz(),
 	ThresholdCN0dB: 51.1,
-	Unverified:     "Never tried on a signal off the air. The roll-off, the preamble and what lies between blocks are unknown.",
+	Unverified: "Never tried on a signal off the air. " +
+		"The roll-off, the preamble and what lies between blocks are unknown.",
 	NewReceiver: func(config format.Config) (format.Receiver, error) {
 		return psk.NewReceiver(waveform, config, func() psk.Deframer { return new(deframer) })
 	},

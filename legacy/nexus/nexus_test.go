@@ -58,7 +58,8 @@ func TestCheckValues(t *testing.T) {
 }
 
 func TestRecording(t *testing.T) {
-	got, want := legacytest.Decode(t, Mode, "nexus/nexus_synthetic.wav"), legacytest.HexLines(t, "nexus/nexus_synthetic.frames")
+	got, want := legacytest.Decode(t, Mode, "nexus/nexus_synthetic.wav"), legacytest.HexLines(t,
+		"nexus/nexus_synthetic.frames")
 	if !slices.EqualFunc(got, want, func(f format.Frame, data []byte) bool { return bytes.Equal(f.Data, data) }) {
 		t.Errorf("got %d frames, which are not the %d expected", len(got), len(want))
 	}
@@ -113,7 +114,9 @@ func TestSensitivity(t *testing.T) {
 		if float64(len(found)) < level.share*float64(len(sent)) {
 			t.Errorf("%.2f dB: want a share of %g", level.ebN0dB, level.share)
 		}
-		if slices.ContainsFunc(found, func(f psk.Found) bool { return !bytes.Equal(f.Data, sent[f.First/(blockBits/2)]) }) {
+		if slices.ContainsFunc(found, func(f psk.Found) bool {
+			return !bytes.Equal(f.Data, sent[f.First/(blockBits/2)])
+		}) {
 			t.Errorf("%.2f dB: a frame is wrong", level.ebN0dB)
 		}
 	}
@@ -122,7 +125,8 @@ func TestSensitivity(t *testing.T) {
 func TestNoiseGivesNoFrames(t *testing.T) {
 	random, d := rand.New(rand.NewPCG(2, 2)), new(deframer)
 	for second := range 30 {
-		if found := d.Push(legacytest.Soft(random, make([]complex64, 19200), float64(second), true)); len(found) > 0 || len(d.soft) > blockBits {
+		if found := d.Push(legacytest.Soft(random, make([]complex64, 19200), float64(second), true)); len(found) > 0 ||
+			len(d.soft) > blockBits {
 			t.Fatalf("%d frames, with %d bits held", len(found), len(d.soft))
 		}
 	}
@@ -149,7 +153,9 @@ func FuzzDeframer(f *testing.F) {
 		random := rand.New(rand.NewPCG(4, 4))
 		soft, d := demodulate(random, fec.Unpack(input), false, float64(ebN0dB)), new(deframer)
 		whole, cut := append(d.Push(soft), d.Flush()...), legacytest.Deframe(random, new(deframer), soft)
-		if !slices.EqualFunc(whole, cut, func(a, b psk.Found) bool { return bytes.Equal(a.Data, b.Data) && a.First == b.First }) {
+		if !slices.EqualFunc(whole, cut, func(a, b psk.Found) bool {
+			return bytes.Equal(a.Data, b.Data) && a.First == b.First
+		}) {
 			t.Fatalf("%d frames whole, %d in blocks", len(whole), len(cut))
 		}
 	})

@@ -74,7 +74,9 @@ func TestSoftValuesForetellTheErrors(t *testing.T) {
 		{"flat", 14, &channel.FMRadio{WidthHz: 12000}},
 		{"de-emphasised", 14.5, &channel.FMRadio{WidthHz: 12000, DeemphasisSeconds: 750e-6}},
 	} {
-		path, err := channel.New(channel.Config{SampleRateHz: inHz, SignalPower: 1, CN0dB: c.ebN0dB + dsp.DB(SymbolRateHz)})
+		path, err := channel.New(channel.Config{
+			SampleRateHz: inHz, SignalPower: 1, CN0dB: c.ebN0dB + dsp.DB(SymbolRateHz),
+		})
 		if err != nil {
 			t.Fatal(err)
 		}

@@ -32,7 +32,9 @@ func (d *detector) count() {
 		sum.counts[tone]++
 		sum.sizes[tone] += size(match)
 		sum.turns[before][tone] += turn
-		sum.turnSizes, sum.margins, sum.squares = sum.turnSizes+size(turn), sum.margins+math.Abs(soft), sum.squares+soft*soft
+		sum.turnSizes += size(turn)
+		sum.margins += math.Abs(soft)
+		sum.squares += soft * soft
 		last, before = match, tone
 		if (k+1)%group == 0 || k+1 == len(d.soft) {
 			d.tallies = append(d.tallies, sum)

@@ -140,7 +140,9 @@ func (q *iq) detect(c channel) *reading {
 	}
 	s := detectSequence(c.signal, e, e.deviation()*float64(q.perSymbol), drift)
 	ratios, snr := s.likelihoods()
-	r := &reading{eye: e, snr: snr, ratios: [][]float64{ratios, likelihoods(q.mem, e.equalise()), likelihoods(q.mem, e.values)}}
+	r := &reading{
+		eye: e, snr: snr, ratios: [][]float64{ratios, likelihoods(q.mem, e.equalise()), likelihoods(q.mem, e.values)},
+	}
 	r.freqHz = q.mem.values.take(len(snr))
 	for k, radians := range s.drift {
 		r.freqHz[k] = c.centreHz + radians*q.symbolRateHz/(2*math.Pi)

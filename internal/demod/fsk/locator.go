@@ -71,7 +71,8 @@ func (l *locator) isHump(centreHz, halfWidthHz float64) bool {
 	const leastContrast, clearShare = 0.5, 0.9
 	mean := func(from, to float64) float64 {
 		bin := func(halfWidths float64) int {
-			return len(l.excess)/2 + min(max(int(math.Round((centreHz+halfWidths*halfWidthHz)/l.binHz)), 0), len(l.excess)/2-1)
+			bin := int(math.Round((centreHz + halfWidths*halfWidthHz) / l.binHz))
+			return len(l.excess)/2 + min(max(bin, 0), len(l.excess)/2-1)
 		}
 		return dsp.Mean(l.excess[bin(from) : bin(to)+1])
 	}

@@ -24,7 +24,8 @@ func (s *sequence) refine(span int) {
 	residue := s.residue()
 	n := len(residue)
 	// swings is how many lie between the two spans, on average.
-	along, across, swings, weights := s.mem.values.take(n), s.mem.values.take(n), s.mem.values.take(n), s.mem.values.take(n)
+	along, across := s.mem.values.take(n), s.mem.values.take(n)
+	swings, weights := s.mem.values.take(n), s.mem.values.take(n)
 	for k := span; k+span <= n; k++ {
 		var before, after complex64
 		for j := range span {

@@ -92,8 +92,8 @@ func NewDetector(marker Marker, config format.Config) (*Detector, error) {
 		d.mixer, rateHz = dsp.NewMixer(rateHz, -d.shiftHz), narrowHz
 	}
 	if rateHz > maxSearchRateHz {
-		return nil, fmt.Errorf("%.0f Hz is too wide to search for a marker: use a lower sample rate or a narrower search",
-			highHz-lowHz)
+		return nil, fmt.Errorf(
+			"%.0f Hz is too wide to search for a marker: use a lower sample rate or a narrower search", highHz-lowHz)
 	}
 	d.grid = newGrid(marker, rateHz)
 	d.analyser, d.searcher = newAnalyser(d.grid), newSearcher(d.grid, lowHz-d.shiftHz, highHz-d.shiftHz)

@@ -29,8 +29,10 @@ func (m Marker) Seconds() float64 { return float64(len(m.Bits)) / m.SymbolRateHz
 // The markers of DSLWP's two modes, and the list of them.
 var (
 	DSLWP250 = Marker{"dslwp-250", 250, fec.Unpack([]byte("\x03\x47\x76\xC7\x27\x28\x95\xB0"))}
-	DSLWP500 = Marker{"dslwp-500", 500, fec.Unpack([]byte("\x03\x47\x76\xC7\x27\x28\x95\xB0\xFC\xB8\x89\x38\xD8\xD7\x6A\x4F"))}
-	Markers  = []Marker{DSLWP250, DSLWP500}
+	DSLWP500 = Marker{
+		"dslwp-500", 500, fec.Unpack([]byte("\x03\x47\x76\xC7\x27\x28\x95\xB0\xFC\xB8\x89\x38\xD8\xD7\x6A\x4F")),
+	}
+	Markers = []Marker{DSLWP250, DSLWP500}
 )
 
 // MarkerOf returns the marker of a mode, if it has one.

@@ -42,9 +42,18 @@ func TestFindsOnlyTheMarker(t *testing.T) {
 		{"at the first sample", format.Config{SampleRateHz: 2000}, []burst{{DSLWP250, 0, 10, 35, false, true}}},
 		{"at the last sample", format.Config{SampleRateHz: 2000}, []burst{{DSLWP250, 4.74, 10, 35, false, true}}},
 		{"lowest rate", format.Config{SampleRateHz: 1000}, []burst{{DSLWP500, 1, 30, 35, false, false}}},
-		{"narrowed", format.Config{SampleRateHz: 96000, CentreHz: -20000, SearchHz: 300}, []burst{{DSLWP500, 3, -20100, 30, false, true}}},
-		{"audio with carriers", format.Config{SampleRateHz: 48000, Real: true}, []burst{{DSLWP250, 2, 1500, 27, true, false}}},
-		{"near the filter's edge", format.Config{SampleRateHz: 44100, Real: true}, []burst{{DSLWP500, 2, 700, 27, false, false}}},
+		{
+			"narrowed", format.Config{SampleRateHz: 96000, CentreHz: -20000, SearchHz: 300},
+			[]burst{{DSLWP500, 3, -20100, 30, false, true}},
+		},
+		{
+			"audio with carriers", format.Config{SampleRateHz: 48000, Real: true},
+			[]burst{{DSLWP250, 2, 1500, 27, true, false}},
+		},
+		{
+			"near the filter's edge", format.Config{SampleRateHz: 44100, Real: true},
+			[]burst{{DSLWP500, 2, 700, 27, false, false}},
+		},
 		{"weak beside strong", format.Config{SampleRateHz: 48000}, []burst{
 			{DSLWP250, 2, 9000, 50, false, false}, {DSLWP250, 2.1, -15000, 26, false, true},
 		}},
@@ -104,7 +113,8 @@ func TestAnyLevelAndBadSamples(t *testing.T) {
 			x[i] = dsp.Scale(v, level)
 		}
 		x[5], x[6000] = complex(float32(math.NaN()), 0), complex(0, float32(math.Inf(1)))
-		if peaks, _ := detect(t, b.marker, format.Config{SampleRateHz: 2000}, x); !b.is(peaks[0]) || math.Abs(peaks[0].CN0dB-35) > 1 {
+		if peaks, _ := detect(t, b.marker, format.Config{SampleRateHz: 2000}, x); !b.is(peaks[0]) ||
+			math.Abs(peaks[0].CN0dB-35) > 1 {
 			t.Errorf("at level %g the best is at %g s and %g dB-Hz", level, peaks[0].StartSeconds, peaks[0].CN0dB)
 		}
 	}
@@ -117,12 +127,14 @@ func TestNothingInOddInputs(t *testing.T) {
 	click[9000] = 1
 	clear(gap[:3*rateHz])
 	for name, x := range map[string][]complex64{
-		"empty": nil, "short": noise(1, rateHz, 0.1), "barely a marker": noise(1, rateHz, 0.26), "silence": make([]complex64, 5*rateHz),
-		"steady": slices.Repeat([]complex64{1}, 5*rateHz), "tone": tone, "click": click, "noise after silence": gap,
+		"empty": nil, "short": noise(1, rateHz, 0.1), "barely a marker": noise(1, rateHz, 0.26),
+		"silence": make([]complex64, 5*rateHz),
+		"steady":  slices.Repeat([]complex64{1}, 5*rateHz), "tone": tone, "click": click, "noise after silence": gap,
 	} {
 		peaks, d := detect(t, DSLWP250, format.Config{SampleRateHz: rateHz}, x)
 		for _, p := range peaks {
-			if sum := p.StartSeconds + p.FreqHz + p.CN0dB; !(d.FalseAlarm(p.Statistic) > 1e-3) || math.IsNaN(sum) || math.IsInf(sum, 0) {
+			if sum := p.StartSeconds + p.FreqHz + p.CN0dB; !(d.FalseAlarm(p.Statistic) > 1e-3) ||
+				math.IsNaN(sum) || math.IsInf(sum, 0) {
 				p.Correlation, p.Spectrum = nil, nil
 				t.Errorf("%s: %+v", name, p)
 			}

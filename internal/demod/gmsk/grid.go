@@ -59,7 +59,8 @@ func newGrid(marker Marker, rateHz float64) *grid {
 
 	g.shape = make([]float64, g.rowSize/g.cellBins)
 	for i := range g.shape {
-		g.shape[i] = density((float64(i-len(g.shape)/2)+0.5)*g.cellHz()/marker.SymbolRateHz) * g.cellHz() / marker.SymbolRateHz
+		hz := (float64(i-len(g.shape)/2) + 0.5) * g.cellHz()
+		g.shape[i] = density(hz/marker.SymbolRateHz) * g.cellHz() / marker.SymbolRateHz
 	}
 	return g
 }

@@ -47,7 +47,8 @@ func TestLongSensitivity(t *testing.T) {
 			}
 		}
 		share := hits / float64(*trials)
-		t.Logf("%s at %g S/s and %g dB-Hz, marker first %t: %.1f %%", c.marker.Mode, c.rateHz, c.cn0dB, c.markerFirst, 100*share)
+		t.Logf("%s at %g S/s and %g dB-Hz, marker first %t: %.1f %%",
+			c.marker.Mode, c.rateHz, c.cn0dB, c.markerFirst, 100*share)
 		if share < c.least {
 			t.Errorf("want at least %g %%", 100*c.least)
 		}
@@ -68,7 +69,8 @@ func TestLongCN0(t *testing.T) {
 				}
 			}
 			bias, scatter := stat.MeanStdDev(errors, nil)
-			t.Logf("%s at %g dB-Hz: bias %.2f dB, scatter %.2f dB, %d of %d within 1 dB", marker.Mode, cn0dB, bias, scatter, within, len(errors))
+			t.Logf("%s at %g dB-Hz: bias %.2f dB, scatter %.2f dB, %d of %d within 1 dB",
+				marker.Mode, cn0dB, bias, scatter, within, len(errors))
 			if !(math.Abs(bias) < 0.3 && scatter < 0.65) {
 				t.Error("want a bias under 0.3 dB and a scatter under 0.65 dB")
 			}

@@ -97,7 +97,8 @@ func (s *searcher) describe(f fit) Peak {
 	s.downconvert(f.cell)
 	return Peak{
 		StartSeconds: f.start / s.rowRateHz(), FreqHz: float64(f.cell)*s.cellHz() + f.offsetHz,
-		CN0dB: s.cn0dB(f), Mirrored: f.sense == 1, Statistic: f.statistic, Correlation: s.trace(f), Spectrum: s.spectrum(f),
+		CN0dB: s.cn0dB(f), Mirrored: f.sense == 1, Statistic: f.statistic, Correlation: s.trace(f),
+		Spectrum: s.spectrum(f),
 	}
 }
 

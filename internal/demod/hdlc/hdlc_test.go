@@ -35,7 +35,10 @@ func TestDescribe(t *testing.T) {
 		{"text", cq + "60" + n0call + "6f03f0" + "48690d2121", "N0CALL-7>CQ: Hi !!", "Hi\r!!"},
 		{"escape", cq + "60" + n0call + "6103f0" + "1b63", "N0CALL>CQ", "\x1bc"},
 		{"repeater", cq + "60" + n0call + "60" + relay + "e303f0", "N0CALL>CQ,RELAY-1*", ""},
-		{"last address unmarked", cq + "00" + n0call + "0003f0" + "3132333435363738", "N0CALL>CQ: 12345678", "12345678"},
+		{
+			"last address unmarked", cq + "00" + n0call + "0003f0" + "3132333435363738", "N0CALL>CQ: 12345678",
+			"12345678",
+		},
 		{"destination marked last", cq + "01" + n0call + "0003f0ff", "N0CALL>CQ", "\xff"},
 		{"no protocol", cq + "60" + n0call + "61e3ff", "N0CALL>CQ", "\xff"},
 		{"short", cq, "no AX.25 header", ""},
@@ -45,7 +48,8 @@ func TestDescribe(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		if frame, information := hdlc.Describe(data); frame.Summary != c.summary || string(information) != c.information {
+		if frame, information := hdlc.Describe(data); frame.Summary != c.summary ||
+			string(information) != c.information {
 			t.Errorf("%s: got %q and %q", c.name, frame.Summary, information)
 		}
 	}

@@ -105,7 +105,8 @@ func TestErrorRateAndConfidenceAreThoseOfTheory(t *testing.T) {
 	}
 	// 0.2 dB less would give 15 % more errors.
 	esN0 := dsp.FromDB(esN0dB)
-	if ratio := float64(wrong(products)) / count / (math.Erfc(math.Sqrt(esN0)) / 2); ratio < 0.88 || ratio > 1.15 || math.Abs(llr/(4*esN0)-1) > 0.1 {
+	if ratio := float64(wrong(products)) / count / (math.Erfc(math.Sqrt(esN0)) / 2); ratio < 0.88 ||
+		ratio > 1.15 || math.Abs(llr/(4*esN0)-1) > 0.1 {
 		t.Errorf("%.2f times the errors of theory; mean LLR %.2f, want %.2f", ratio, llr, 4*esN0)
 	}
 }
@@ -137,13 +138,15 @@ func checkBursts(t *testing.T, seeds ...uint64) {
 	}{
 		"200 symbols, no preamble": {config: channel.Config{OffsetHz: 5000}, symbols: 200},
 		"2 % fast, drifting up":    {config: channel.Config{OffsetHz: -2000, ClockPPM: 20000, DriftHzPerS: 150}},
-		"2 % slow, drifting down":  {config: channel.Config{Real: true, OffsetHz: 6000, ClockPPM: -20000, DriftHzPerS: -150}},
-		"phase noise":              {config: channel.Config{WanderHz: 15, WanderSeconds: 1, LinewidthHz: 1}},
-		"strong carriers about":    {config: channel.Config{Carriers: carriers}},
-		"low in an SSB passband":   {config: channel.Config{Real: true, OffsetHz: 1000}, after: ssbFilter},
-		"an echo":                  {config: channel.Config{OffsetHz: 700}, after: echo},
-		"very quiet":               {config: channel.Config{GainDB: -300}},
-		"very loud":                {config: channel.Config{GainDB: 300}},
+		"2 % slow, drifting down": {
+			config: channel.Config{Real: true, OffsetHz: 6000, ClockPPM: -20000, DriftHzPerS: -150},
+		},
+		"phase noise":            {config: channel.Config{WanderHz: 15, WanderSeconds: 1, LinewidthHz: 1}},
+		"strong carriers about":  {config: channel.Config{Carriers: carriers}},
+		"low in an SSB passband": {config: channel.Config{Real: true, OffsetHz: 1000}, after: ssbFilter},
+		"an echo":                {config: channel.Config{OffsetHz: 700}, after: echo},
+		"very quiet":             {config: channel.Config{GainDB: -300}},
+		"very loud":              {config: channel.Config{GainDB: 300}},
 	} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
@@ -153,7 +156,8 @@ func checkBursts(t *testing.T, seeds ...uint64) {
 				if c.after != nil {
 					samples = c.after(samples)
 				}
-				if products := match(bits, demodulate(t, c.config.Real, samples, 4096)); products == nil || wrong(products) > 1 {
+				if products := match(bits, demodulate(t, c.config.Real, samples, 4096)); products == nil ||
+					wrong(products) > 1 {
 					t.Errorf("seed %d: %d of %d symbols are wrong", seed, wrong(products), len(products))
 				}
 			}
@@ -163,7 +167,9 @@ func checkBursts(t *testing.T, seeds ...uint64) {
 
 func TestSymbolsStayCountedThroughAFade(t *testing.T) {
 	for seed := range uint64(8) {
-		config := channel.Config{Seed: seed, ClockPPM: 1750, Gaps: []channel.Gap{{StartSeconds: 5, Seconds: 1.5, Zeroed: true}}}
+		config := channel.Config{
+			Seed: seed, ClockPPM: 1750, Gaps: []channel.Gap{{StartSeconds: 5, Seconds: 1.5, Zeroed: true}},
+		}
 		bits, samples := burst(t, config, 10_000, 5)
 		channel.NewNoise(seed+100).Add(samples, rateHz/bpsk.SymbolRateHz/dsp.FromDB(8))
 		products := match(bits, demodulate(t, false, samples, 4096))

@@ -35,7 +35,9 @@ type window struct {
 
 func newWindow(w Waveform, input *dsp.History, inputHz float64) *window {
 	perSym := inputHz / w.SymbolRateHz
-	return &window{Waveform: w, input: input, inputHz: inputHz, perSym: perSym, matched: dsp.NewInterpolator(w.pulse(perSym))}
+	return &window{
+		Waveform: w, input: input, inputHz: inputHz, perSym: perSym, matched: dsp.NewInterpolator(w.pulse(perSym)),
+	}
 }
 
 // pulse returns the matched filter. Its taper costs next to nothing in the match,

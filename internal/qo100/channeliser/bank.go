@@ -48,7 +48,8 @@ func NewBank(rateHz float64, audio bool, keptSeconds float64) (*Bank, error) {
 	}
 	size := dsp.NextPowerOfTwo(int(math.Ceil(rateHz / maxBinHz)))
 	b := &Bank{
-		rateHz: rateHz, fft: dsp.NewFFT(size), window: make([]complex64, size), buffer: make([]complex64, size), filled: size / 2,
+		rateHz: rateHz, fft: dsp.NewFFT(size), window: make([]complex64, size), buffer: make([]complex64, size),
+		filled: size / 2,
 	}
 	half := min(size/2, int(MaxSpanHz/2/b.BinHz()))
 	if !audio {

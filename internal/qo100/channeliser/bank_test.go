@@ -29,7 +29,8 @@ func tone(rateHz, hz, seconds float64) []complex64 {
 func TestAChannelIsAMixerAndAFilter(t *testing.T) {
 	for _, rateHz := range []float64{8000, 44100, 250e3, 1.2e6} {
 		for _, c := range []struct{ centreHz, awayHz, followHz, gain float64 }{
-			{1000, 0, 0, 1}, {-1033, 1400, 0, 1}, {1061, -1400, 0, 1}, {1000, 1800, 0, 0}, {1000, -2900, 0, 0}, {-1000, 1700, 300, 1},
+			{1000, 0, 0, 1}, {-1033, 1400, 0, 1}, {1061, -1400, 0, 1}, {1000, 1800, 0, 0}, {1000, -2900, 0, 0},
+			{-1000, 1700, 300, 1},
 		} {
 			b, err := NewBank(rateHz, false, 1)
 			if err != nil {
@@ -63,7 +64,8 @@ func TestNoiseIsNeitherSightedNorInUse(t *testing.T) {
 	sightings := 0
 	feed(b, x, func() {
 		if s.Add() && b.Seconds() > s.LookSeconds() {
-			sightings += len(s.Sightings([]Shape{{2570, 0.05}, {1200, 0.2}}, b.Span(), func(float64) bool { return false }))
+			sightings += len(s.Sightings([]Shape{{2570, 0.05}, {1200, 0.2}}, b.Span(),
+				func(float64) bool { return false }))
 		}
 	})
 	if sightings > 1 {

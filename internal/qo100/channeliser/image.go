@@ -33,7 +33,8 @@ func (b *Bank) ImageShare(span Span, axisHz, fromSeconds, toSeconds float64) flo
 	for block := first; block < end; block++ {
 		spectrum := b.spectrum(block)
 		for bin := low; bin <= high; bin++ {
-			here, there = here+float64(dsp.Power(hann(spectrum, bin))), there+float64(dsp.Power(hann(spectrum, axis-bin)))
+			here += float64(dsp.Power(hann(spectrum, bin)))
+			there += float64(dsp.Power(hann(spectrum, axis-bin)))
 		}
 	}
 	if there <= imageRatio*here || here == 0 {

@@ -46,7 +46,8 @@ func (s *Survey) Sightings(shapes []Shape, within Span, known func(hz float64) b
 		footHz := (1 + shape.RollOff) * shape.SymbolRateHz / 2
 		o := outline{
 			top:  int((1 - shape.RollOff) * shape.SymbolRateHz / 2 / binHz),
-			near: int((footHz - flankInsideHz) / binHz), far: int((footHz + min(flankBeyondHz, flankBeyondShare*shape.SymbolRateHz)) / binHz),
+			near: int((footHz - flankInsideHz) / binHz),
+			far:  int((footHz + min(flankBeyondHz, flankBeyondShare*shape.SymbolRateHz)) / binHz),
 		}
 		last := min(s.bin(within.HighHz), len(s.powers)-o.near-flankBins)
 		for centre := max(s.bin(within.LowHz), o.near+flankBins-1); centre <= last; centre += 2 {
@@ -114,7 +115,8 @@ func (s *Survey) examine(centre int, o outline) (_ Sighting, ok bool) {
 func (s *Survey) edge(centre, flank int, flankDB float64) float64 {
 	side, inner := cmp.Compare(flank, centre), centre+(flank-centre)*3/5
 	shoulder := centre + (flank-centre)/4
-	top, floor := math.Exp(s.meanDB(min(inner, shoulder), max(inner, shoulder)+1)/dBPerNeper), math.Exp(flankDB/dBPerNeper)
+	top := math.Exp(s.meanDB(min(inner, shoulder), max(inner, shoulder)+1) / dBPerNeper)
+	floor := math.Exp(flankDB / dBPerNeper)
 	reach := 0.5
 	for bin := inner + side; bin != flank; bin += side {
 		// Up to twice the half-power level counts in full, so that a ripple does not move the edge.

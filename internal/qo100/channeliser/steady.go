@@ -47,7 +47,8 @@ func (s *Survey) varies(powers [lookSlices]float64, bins int) bool {
 	totals := s.totals
 	slices.Sort(totals[:])
 	var n, sum, logs float64
-	for age := range min(lookSlices, int(shortestSeconds*float64(s.pace)*lookSlices/s.LookSeconds())-slicesBetweenLooks) {
+	shortestSlices := int(shortestSeconds * float64(s.pace) * lookSlices / s.LookSeconds())
+	for age := range min(lookSlices, shortestSlices-slicesBetweenLooks) {
 		if s.totals[s.slot(age)] <= clickRatio*totals[lookSlices/2] {
 			n, sum, logs = n+1, sum+powers[age], logs+math.Log(powers[age])
 		}

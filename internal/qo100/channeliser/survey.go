@@ -57,7 +57,8 @@ func newSurvey(b *Bank, pace int64) *Survey {
 	bins := len(b.spectra[0])
 	s := &Survey{
 		bank: b, pace: pace, blocksPerSlice: pace * int64(math.Round(sliceSeconds/b.BlockSeconds())),
-		raw: make([]float32, bins), powers: make([]float32, bins), scratch: make([]float32, bins), levelsDB: make([]float64, bins+1),
+		raw: make([]float32, bins), powers: make([]float32, bins), scratch: make([]float32, bins),
+		levelsDB: make([]float64, bins+1),
 	}
 	for i := range s.slices {
 		s.slices[i] = make([]float32, bins)

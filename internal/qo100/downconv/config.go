@@ -22,7 +22,8 @@ type Config struct {
 
 func (c Config) check() error {
 	if !(c.InputHz >= minLockRateHz && c.InputHz <= maxInputHz) {
-		return fmt.Errorf("beacon lock needs a sample rate of at least %d S/s, and at most %g MS/s", minLockRateHz, maxInputHz/1e6)
+		return fmt.Errorf("beacon lock needs a sample rate of at least %d S/s, and at most %g MS/s",
+			minLockRateHz, maxInputHz/1e6)
 	}
 	if !(c.SearchHz > 0) {
 		return fmt.Errorf("a beacon search range of %g Hz is not zero or more", c.SearchHz)

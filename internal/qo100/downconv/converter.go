@@ -24,7 +24,8 @@ type Converter struct {
 // NewConverter returns a converter between two sample rates.
 func NewConverter(inputHz, outputHz float64) (*Converter, error) {
 	if !(inputHz > 0 && inputHz <= maxInputHz && outputHz*maxDecimation >= inputHz && outputHz <= maxInputHz) {
-		return nil, fmt.Errorf("cannot convert from %g to %g S/s: rates must be positive, at most %g MS/s, and fall by at most %d times",
+		return nil, fmt.Errorf(
+			"cannot convert from %g to %g S/s: rates must be positive, at most %g MS/s, and fall by at most %d times",
 			inputHz, outputHz, maxInputHz/1e6, maxDecimation)
 	}
 	resampler, err := dsp.NewResampler(inputHz, outputHz, flatShare*min(inputHz, outputHz))

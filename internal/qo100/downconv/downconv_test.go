@@ -22,7 +22,9 @@ func tone(rateHz, hz float64, n int) []complex64 {
 }
 
 func TestPassband(t *testing.T) {
-	for offsetHz, passes := range map[float64]bool{0: true, 19e3: true, -19e3: true, 30e3: false, -48e3: false, 500e3: false} {
+	for offsetHz, passes := range map[float64]bool{
+		0: true, 19e3: true, -19e3: true, 30e3: false, -48e3: false, 500e3: false,
+	} {
 		c := newConverter(downconv.Config{InputHz: 2.4e6, ErrorHz: -7e3}, 48e3, 200e3)
 		gainDB := dsp.DB(dsp.MeanPower(c.Process(nil, tone(2.4e6, 193e3+offsetHz, 50000))[100:]))
 		if passes && math.Abs(gainDB) > 0.02 || !passes && gainDB > -65 {
@@ -94,11 +96,15 @@ func BenchmarkReceive(b *testing.B) {
 	for _, name := range []string{"locked", "searching"} {
 		b.Run(name, func(b *testing.B) {
 			locked := name == "locked"
-			sky := newSky(transponder.Config{RateHz: rateHz, BeaconHz: 300e3, UplinkHz: 300e3 + signalFromBeaconHz, UplinkCN0dB: 51, Busy: true})
+			sky := newSky(transponder.Config{
+				RateHz: rateHz, BeaconHz: 300e3, UplinkHz: 300e3 + signalFromBeaconHz, UplinkCN0dB: 51, Busy: true,
+			})
 			sky.SetBeacon(locked)
 			uplink, _ := transmission(6)
 			wide := sky.Process(make([]complex64, 0, len(uplink)*rateHz/narrowHz), uplink)
-			c := newConverter(downconv.Config{InputHz: rateHz, Lock: true, BeaconHz: 300e3}, outputHz, 300e3+signalFromBeaconHz)
+			c := newConverter(downconv.Config{
+				InputHz: rateHz, Lock: true, BeaconHz: 300e3,
+			}, outputHz, 300e3+signalFromBeaconHz)
 			narrow, receiver, frames := c.Process(nil, wide), newReceiver(outputHz), 0
 			for b.Loop() {
 				for block := range slices.Chunk(wide, 16384) {

@@ -37,7 +37,9 @@ func transmission(seconds float64) (samples []complex64, frames int) {
 	mode, modulator := apsk.DefaultMode(), must(apsk.NewModulator(narrowHz))
 	random := rand.NewChaCha8([32]byte{})
 	for ; float64(frames)*mode.FrameSeconds() < seconds; frames++ {
-		frame := apsk.Frame{Mode: mode, Sequence: frames % apsk.SequenceModulus, Payload: make([]byte, mode.PayloadBytes())}
+		frame := apsk.Frame{
+			Mode: mode, Sequence: frames % apsk.SequenceModulus, Payload: make([]byte, mode.PayloadBytes()),
+		}
 		must(random.Read(frame.Payload))
 		samples = must(modulator.AppendFrame(samples, frame))
 	}
@@ -72,7 +74,8 @@ type converter struct {
 
 func newConverter(config downconv.Config, outputHz, signalHz float64) *converter {
 	return &converter{
-		Band: must(downconv.New(config)), narrow: must(downconv.NewConverter(config.InputHz, outputHz)), outputHz: outputHz, signalHz: signalHz,
+		Band: must(downconv.New(config)), narrow: must(downconv.NewConverter(config.InputHz, outputHz)),
+		outputHz: outputHz, signalHz: signalHz,
 	}
 }
 
@@ -112,7 +115,9 @@ func newLink(sky transponder.Config, lock bool) *link {
 
 // converterFor listens to a transponder's uplink.
 func converterFor(sky transponder.Config, lock bool) *converter {
-	return newConverter(downconv.Config{InputHz: sky.RateHz, Lock: lock, BeaconHz: sky.BeaconHz}, narrowHz, sky.UplinkHz)
+	return newConverter(downconv.Config{
+		InputHz: sky.RateHz, Lock: lock, BeaconHz: sky.BeaconHz,
+	}, narrowHz, sky.UplinkHz)
 }
 
 // smallSky is a narrow view, which is quick to simulate.

@@ -114,7 +114,8 @@ func (l *lock) state() State {
 		return unlocked(errorHz)
 	}
 	return State{
-		Locked: true, ErrorHz: errorHz + l.tracker.steadyHzPerS*aheadTicks*l.clock.seconds, DriftHzPerS: l.tracker.steadyHzPerS,
+		Locked: true, ErrorHz: errorHz + l.tracker.steadyHzPerS*aheadTicks*l.clock.seconds,
+		DriftHzPerS: l.tracker.steadyHzPerS,
 		BeaconCN0dB: dsp.DB(l.meter.cn0Hz()), SignalOverBeaconDB: dsp.DB(l.meter.signalOverBeacon()),
 		BeaconPower: l.meter.total().beacon / float64(len(l.meter.readings)),
 	}

@@ -38,7 +38,8 @@ func newMeter(rateHz float64) *meter {
 
 func (m *meter) addSignal(output []complex64, outputHz float64) {
 	if rateHz := m.binHz * meterBins; outputHz != m.outputHz {
-		m.outputHz, m.narrow = outputHz, dsp.NewKernelResampler(dsp.LowPass(outputHz, signalHalfHz, rateHz/2), outputHz/rateHz)
+		m.outputHz = outputHz
+		m.narrow = dsp.NewKernelResampler(dsp.LowPass(outputHz, signalHalfHz, rateHz/2), outputHz/rateHz)
 	}
 	m.scratch = m.narrow.Process(m.scratch[:0], output)
 	m.signal = slide(m.signal, readingSamples, m.scratch...)
@@ -72,7 +73,9 @@ func (m *meter) power(spectrum []float64, lowHz, highHz float64) float64 {
 	var sum float64
 	for i, power := range spectrum {
 		hz := float64(i-meterBins/2) * m.binHz
-		within := func(halfHz float64) float64 { return math.Max(0, min(hz+m.binHz/2, halfHz)-max(hz-m.binHz/2, -halfHz)) }
+		within := func(halfHz float64) float64 {
+			return math.Max(0, min(hz+m.binHz/2, halfHz)-max(hz-m.binHz/2, -halfHz))
+		}
 		sum += power * (within(highHz) - within(lowHz)) / m.binHz
 	}
 	return sum

@@ -61,7 +61,8 @@ func findStep(chips []complex128, chipSeconds, noise float64) (step, bool) {
 			}
 		}
 	}
-	if best.start >= tickChips || best.gain < minStepNats*noise || best.fit < minFitShare || math.Abs(best.hz) < minStepHz {
+	if best.start >= tickChips || best.gain < minStepNats*noise || best.fit < minFitShare ||
+		math.Abs(best.hz) < minStepHz {
 		return step{}, false
 	}
 	hz, startChips := refineStep(chips[best.start:], chipSeconds, best.hz)

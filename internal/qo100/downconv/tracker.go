@@ -177,7 +177,8 @@ func (t *tracker) follow(square complex128, power float64) float64 {
 	if cmplx.Abs(square) > fadedShare*mean(t.powers) {
 		errorCycles, agreement = cmplx.Phase(square)/(4*math.Pi), real(square)/power
 	}
-	t.levels, t.noises = slide(t.levels, levelTicks, real(square)), slide(t.noises, levelTicks, imag(square)*imag(square))
+	t.levels = slide(t.levels, levelTicks, real(square))
+	t.noises = slide(t.noises, levelTicks, imag(square)*imag(square))
 	seconds := t.clock.seconds
 	measuredHz := t.hz + (errorCycles-t.leftCycles)/seconds
 	t.leftCycles = (1 - phaseGain) * errorCycles

@@ -99,7 +99,8 @@ func TestSurvivesBadSamples(t *testing.T) {
 				t.Errorf("the power is %g, with %+v", power, l.State())
 			}
 			uplink, frames := transmission(2)
-			near(t, "the number of frames", float64(decode(l.relay(append(uplink, silence(0.3)...)))), float64(frames), 0)
+			near(t, "the number of frames", float64(decode(l.relay(append(uplink, silence(0.3)...)))),
+				float64(frames), 0)
 			near(t, "the error", l.State().ErrorHz, l.sky.ErrorHz(), 1)
 			near(t, "C/N0", l.State().BeaconCN0dB, 50, 0.5)
 		})
@@ -125,7 +126,9 @@ func checkSteps(t *testing.T, cases ...steps) {
 			t.Parallel()
 			sky := smallSky()
 			sky.BeaconCN0dB, sky.UplinkCN0dB, sky.DriftHzPerS = c.beaconCN0dB, 52, 3
-			sky.WanderHz = func(seconds float64) float64 { return c.stepHz * float64(int(max(seconds-3, 0)/c.periodSeconds)%2) }
+			sky.WanderHz = func(seconds float64) float64 {
+				return c.stepHz * float64(int(max(seconds-3, 0)/c.periodSeconds)%2)
+			}
 			l := newLink(sky, true)
 			l.relay(silence(3))
 			near(t, "the number of frames", float64(decode(l.relay(uplink))), float64(frames), 0)

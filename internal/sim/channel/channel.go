@@ -52,7 +52,10 @@ func New(config Config) (*Channel, error) {
 		return nil, fmt.Errorf("channel: %w", err)
 	}
 	config.Gaps = slices.Clone(config.Gaps)
-	c := &Channel{config: config, path: newPath(&config), noise: NewNoise(config.Seed), filter: newShaper(config.Filter, config.SampleRateHz)}
+	c := &Channel{
+		config: config, path: newPath(&config), noise: NewNoise(config.Seed),
+		filter: newShaper(config.Filter, config.SampleRateHz),
+	}
 	if config.ClockPPM != 0 {
 		rateHz := config.SampleRateHz
 		clock, err := dsp.NewResampler(rateHz*(1+config.ClockPPM/1e6), rateHz, clockPassband*rateHz)

@@ -144,9 +144,12 @@ func (c *Config) validateInterference() error {
 	switch {
 	case !finite(c.Steps.Hz, c.Splatter.OffsetHz, c.Splatter.LevelDB, c.Clicks.LevelDB, c.Notch.OffsetHz) ||
 		!nonNegative(c.DCPower, c.Steps.PeriodSeconds, c.Notch.WidthHz):
-		return errors.New("steps, splatter, clicks, a notch and a DC spike need finite values, and no negative period or width")
-	case c.Splatter.WidthHz != 0 && !(c.Splatter.WidthHz >= narrowestSplatterHz && c.Splatter.WidthHz <= c.SampleRateHz/2):
-		return fmt.Errorf("splatter must be from %d Hz to half the sample rate wide, not %g Hz", narrowestSplatterHz, c.Splatter.WidthHz)
+		return errors.New(
+			"steps, splatter, clicks, a notch and a DC spike need finite values, and no negative period or width")
+	case c.Splatter.WidthHz != 0 &&
+		!(c.Splatter.WidthHz >= narrowestSplatterHz && c.Splatter.WidthHz <= c.SampleRateHz/2):
+		return fmt.Errorf("splatter must be from %d Hz to half the sample rate wide, not %g Hz",
+			narrowestSplatterHz, c.Splatter.WidthHz)
 	}
 	for _, b := range []Bursts{c.Clicks, c.Mutes} {
 		if !nonNegative(b.Seconds, b.PeriodSeconds) || b.Seconds > b.PeriodSeconds {
@@ -155,7 +158,8 @@ func (c *Config) validateInterference() error {
 	}
 	for _, carrier := range c.Carriers {
 		if !finite(carrier.LevelDB, carrier.DriftHzPerS) {
-			return fmt.Errorf("a carrier's level and drift must be finite, not %g dB and %g Hz/s", carrier.LevelDB, carrier.DriftHzPerS)
+			return fmt.Errorf("a carrier's level and drift must be finite, not %g dB and %g Hz/s",
+				carrier.LevelDB, carrier.DriftHzPerS)
 		}
 		if hz := c.OffsetHz + carrier.OffsetHz; !(math.Abs(hz) <= c.SampleRateHz/2) {
 			return fmt.Errorf("a carrier at %g Hz does not fit a sample rate of %g Hz", hz, c.SampleRateHz)

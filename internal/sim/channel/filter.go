@@ -55,7 +55,10 @@ func newShaper(filter Filter, rateHz float64) *shaper {
 	default:
 		return nil
 	}
-	return &shaper{lowPass: dsp.NewFIR(taps), down: dsp.NewMixer(rateHz, -centreHz), up: dsp.NewMixer(rateHz, centreHz), length: len(taps)}
+	return &shaper{
+		lowPass: dsp.NewFIR(taps), down: dsp.NewMixer(rateHz, -centreHz), up: dsp.NewMixer(rateHz, centreHz),
+		length: len(taps),
+	}
 }
 
 // process returns the filtered samples, until the next call.

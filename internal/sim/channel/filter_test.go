@@ -20,7 +20,8 @@ func TestRigFilterFollowsChebyshevsFormula(t *testing.T) {
 	for _, hz := range []float64{0, 310, -600, 850, 1160, -1200, 1300, 1800} {
 		x := math.Abs(hz) / 1200
 		polynomial := 32*math.Pow(x, 6) - 48*math.Pow(x, 4) + 18*x*x - 1
-		if got, want := gainDB(RigFilter, hz), 0.5-dsp.DB(1+(dsp.FromDB(1)-1)*polynomial*polynomial); math.Abs(got-want) > 0.03 {
+		got, want := gainDB(RigFilter, hz), 0.5-dsp.DB(1+(dsp.FromDB(1)-1)*polynomial*polynomial)
+		if math.Abs(got-want) > 0.03 {
 			t.Errorf("%g Hz: %.2f dB, want %.2f", hz, got, want)
 		}
 	}

@@ -71,7 +71,9 @@ func newRhythm(c *Config, seconds, periodSeconds float64, stream uint64) rhythm 
 	if seconds == 0 || period < 1 {
 		return rhythm{}
 	}
-	return rhythm{rand.New(rand.NewPCG(c.Seed, stream)).Int64N(period), period, max(int64(math.Round(seconds*c.SampleRateHz)), 1)}
+	return rhythm{
+		rand.New(rand.NewPCG(c.Seed, stream)).Int64N(period), period, max(int64(math.Round(seconds*c.SampleRateHz)), 1),
+	}
 }
 
 // each calls hit with the marked parts of a block that begins at a position.

@@ -50,19 +50,28 @@ func TestInterferenceHasTheStatedSize(t *testing.T) {
 		stepped += frequencyHz(steps, at) / float64(len(steps))
 	}
 	notched := func(hz float64) float64 {
-		return dsp.MeanPower(impaired(t, 1, channel.Config{OffsetHz: 1500, Real: true, Notch: channel.Notch{OffsetHz: hz, WidthHz: 50}})[8000:])
+		return dsp.MeanPower(impaired(t, 1, channel.Config{
+			OffsetHz: 1500, Real: true, Notch: channel.Notch{OffsetHz: hz, WidthHz: 50},
+		})[8000:])
 	}
 	for name, c := range map[string]struct{ got, want, tolerance float64 }{
-		"samples in clicks":       {80000 - zeros(clicks), 4000, 8},
-		"power of clicks, dB":     {dsp.DB(dsp.MeanPower(clicks) * 20), 30, 0.2},
-		"muted samples":           {zeros(impaired(t, 1, channel.Config{Mutes: channel.Bursts{Seconds: 0.01, PeriodSeconds: 0.5}})), 1600, 0},
+		"samples in clicks":   {80000 - zeros(clicks), 4000, 8},
+		"power of clicks, dB": {dsp.DB(dsp.MeanPower(clicks) * 20), 30, 0.2},
+		"muted samples": {
+			zeros(impaired(t, 1, channel.Config{Mutes: channel.Bursts{Seconds: 0.01, PeriodSeconds: 0.5}})), 1600, 0,
+		},
 		"power of splatter, dB":   {dsp.DB(dsp.MeanPower(splatter)), -15, 0.2},
 		"splatter in its band":    {dsp.DB(inside), -15, 0.3},
 		"mean frequency of steps": {stepped, 10, 0.1},
-		"a carrier after 5 s":     {frequencyHz(impaired(t, 0, channel.Config{Carriers: []channel.Carrier{{OffsetHz: 100, DriftHzPerS: 3}}}), 40000), 115, 0.1},
-		"power of DC":             {dsp.MeanPower(impaired(t, 0, channel.Config{DCPower: 4})), 4, 1e-3},
-		"in the notch":            {notched(0), 0, 1e-4},
-		"at the notch's edge":     {notched(25), 0.5, 0.03},
+		"a carrier after 5 s": {
+			frequencyHz(impaired(t, 0, channel.Config{
+				Carriers: []channel.Carrier{{OffsetHz: 100, DriftHzPerS: 3}},
+			}), 40000),
+			115, 0.1,
+		},
+		"power of DC":         {dsp.MeanPower(impaired(t, 0, channel.Config{DCPower: 4})), 4, 1e-3},
+		"in the notch":        {notched(0), 0, 1e-4},
+		"at the notch's edge": {notched(25), 0.5, 0.03},
 	} {
 		if !(math.Abs(c.got-c.want) <= c.tolerance) {
 			t.Errorf("%s: %g, want %g", name, c.got, c.want)

@@ -52,7 +52,10 @@ func TestMeasuredCN0(t *testing.T) {
 	const cn0dB, power, binSamples = 47.0, 0.03, 16
 	for _, rateHz := range []float64{8000, 48000} {
 		for _, isReal := range []bool{false, true} {
-			config := Config{SampleRateHz: rateHz, Seed: 2, SignalPower: power, CN0dB: cn0dB, OffsetHz: rateHz / 4, Real: isReal, GainDB: -7}
+			config := Config{
+				SampleRateHz: rateHz, Seed: 2, SignalPower: power, CN0dB: cn0dB, OffsetHz: rateHz / 4, Real: isReal,
+				GainDB: -7,
+			}
 			out := pass(t, config, constant(1<<19, math.Sqrt(power)))
 			carrier := math.Pow(cmplx.Abs(component(out, config.OffsetHz, rateHz)), 2)
 			for _, bin := range []float64{1, 3, 7} {
@@ -61,7 +64,8 @@ func TestMeasuredCN0(t *testing.T) {
 					noise += math.Pow(cmplx.Abs(component(out[i:i+binSamples], bin*rateHz/binSamples, rateHz)), 2)
 				}
 				density := noise / float64(len(out)/binSamples) / (rateHz / binSamples)
-				wantNear(t, fmt.Sprintf("C/N0 at %g Hz, real %v, bin %g", rateHz, isReal, bin), 10*math.Log10(carrier/density), cn0dB, 0.08)
+				wantNear(t, fmt.Sprintf("C/N0 at %g Hz, real %v, bin %g", rateHz, isReal, bin),
+					10*math.Log10(carrier/density), cn0dB, 0.08)
 			}
 		}
 	}
@@ -92,7 +96,8 @@ func countPSKErrors(t *testing.T, isReal bool, bitsPerSymbol int, ebN0dB float64
 		in = append(in, x, x, x, x)
 	}
 	out := pass(t, Config{
-		SampleRateHz: rateHz, Seed: random.Uint64() + uint64(ebN0dB), SignalPower: float64(bitsPerSymbol), OffsetHz: baud, Real: isReal,
+		SampleRateHz: rateHz, Seed: random.Uint64() + uint64(ebN0dB), SignalPower: float64(bitsPerSymbol),
+		OffsetHz: baud, Real: isReal,
 		CN0dB: ebN0dB + 10*math.Log10(float64(baud*bitsPerSymbol)),
 	}, in)
 	for i := 0; i < len(in); i += span {
@@ -112,7 +117,8 @@ func TestSetCN0ChangesTheNoise(t *testing.T) {
 	silence := make([]complex64, 100_000)
 	for _, step := range []struct{ cn0dB, power float64 }{{30, 1}, {40, 0.1}, {math.NaN(), 0.1}, {math.Inf(1), 0}} {
 		c.SetCN0(step.cn0dB)
-		wantNear(t, fmt.Sprint("noise power at ", step.cn0dB), dsp.MeanPower(c.Process(nil, silence)), step.power, step.power/50)
+		wantNear(t, fmt.Sprint("noise power at ", step.cn0dB), dsp.MeanPower(c.Process(nil, silence)),
+			step.power, step.power/50)
 	}
 }
 

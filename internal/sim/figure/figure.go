@@ -14,7 +14,9 @@ import (
 func WritePNG(w io.Writer, plots ...*plot.Plot) error {
 	const border = vg.Inch / 6
 	canvas := vgimg.NewWith(vgimg.UseWH(8*vg.Inch, vg.Length(4+len(plots))*vg.Inch), vgimg.UseDPI(128))
-	tiles := draw.Tiles{Rows: len(plots), Cols: 1, PadTop: border, PadBottom: border, PadLeft: border, PadRight: border, PadY: border}
+	tiles := draw.Tiles{
+		Rows: len(plots), Cols: 1, PadTop: border, PadBottom: border, PadLeft: border, PadRight: border, PadY: border,
+	}
 	for row, p := range plots {
 		p.Draw(tiles.At(draw.New(canvas), 0, row))
 	}

@@ -47,7 +47,9 @@ func qo100Generator(name string, frameBytes int, encode func([]byte) []byte) Gen
 		}
 		return Shape(chips, 800, 0.35, rateHz), sent
 	}
-	return Generator{Name: name, RateHz: 8000, Real: true, CentreHz: 1500, BitRateHz: 400, BatchFrames: 10, Burst: burst}
+	return Generator{
+		Name: name, RateHz: 8000, Real: true, CentreHz: 1500, BitRateHz: 400, BatchFrames: 10, Burst: burst,
+	}
 }
 
 // Reversals returns a BPSK symbol for each bit. The phase turns over at the bits

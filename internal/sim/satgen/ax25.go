@@ -11,11 +11,19 @@ import (
 
 // The generators of the BPSK AX.25 modes, which send frames of 100 bytes.
 var (
-	AX25BPSK1200 = []Generator{ax25Generator("g3ruh", 1200, 1500, 50, G3RUH), ax25Generator("plain", 1200, 1500, 50, NRZI)}
-	AX25BPSK2400 = []Generator{ax25Generator("g3ruh", 2400, 3000, 50, G3RUH), ax25Generator("plain", 2400, 3000, 50, NRZI)}
-	AX25BPSK4800 = []Generator{ax25Generator("g3ruh", 4800, 6000, 50, G3RUH), ax25Generator("plain", 4800, 6000, 50, NRZI)}
-	AX25BPSK9600 = []Generator{ax25Generator("g3ruh", 9600, 12000, 100, G3RUH), ax25Generator("plain", 9600, 12000, 100, NRZI)}
-	UA01         = []Generator{ax25Generator("ua01", 9600, 12000, 100, DoubleNRZI)}
+	AX25BPSK1200 = []Generator{
+		ax25Generator("g3ruh", 1200, 1500, 50, G3RUH), ax25Generator("plain", 1200, 1500, 50, NRZI),
+	}
+	AX25BPSK2400 = []Generator{
+		ax25Generator("g3ruh", 2400, 3000, 50, G3RUH), ax25Generator("plain", 2400, 3000, 50, NRZI),
+	}
+	AX25BPSK4800 = []Generator{
+		ax25Generator("g3ruh", 4800, 6000, 50, G3RUH), ax25Generator("plain", 4800, 6000, 50, NRZI),
+	}
+	AX25BPSK9600 = []Generator{
+		ax25Generator("g3ruh", 9600, 12000, 100, G3RUH), ax25Generator("plain", 9600, 12000, 100, NRZI),
+	}
+	UA01 = []Generator{ax25Generator("ua01", 9600, 12000, 100, DoubleNRZI)}
 )
 
 func ax25Generator(name string, baud, centreHz float64, batch int, line func([]byte) []byte) Generator {

@@ -16,7 +16,8 @@ func bulletins() symbols {
 	blocks, phase := 0, complex64(1)
 	return func() (chips []complex64) {
 		blocks++
-		text := fmt.Appendf(nil, "%-*s%-*s", lineBytes, "K  Simulated QO-100 middle beacon", lineBytes, fmt.Sprintf("Block number %d", blocks))
+		text := fmt.Appendf(nil, "%-*s%-*s",
+			lineBytes, "K  Simulated QO-100 middle beacon", lineBytes, fmt.Sprintf("Block number %d", blocks))
 		text = append(text, bytes.Repeat([]byte{' '}, uncodedBytes-len(text))...)
 		block := satgen.AO40Uncoded(text)
 		if blocks%2 == 1 {

@@ -47,7 +47,10 @@ type lane struct {
 
 func newCombiner(rateHz float64) *combiner {
 	size := dsp.NextPowerOfTwo(int(math.Ceil(rateHz / maxBinHz)))
-	c := &combiner{binHz: rateHz / float64(size), wide: dsp.NewFFT(size), block: make([]complex64, size), carry: make([]complex64, size/2)}
+	c := &combiner{
+		binHz: rateHz / float64(size), wide: dsp.NewFFT(size), block: make([]complex64, size),
+		carry: make([]complex64, size/2),
+	}
 	narrow := dsp.NextPowerOfTwo(int(math.Ceil(leastNarrowHz / c.binHz)))
 	c.narrow, c.piece = dsp.NewFFT(narrow), make([]complex64, narrow)
 	for i := range narrow { // Hann windows half a block apart add up to 1.
@@ -64,7 +67,8 @@ func (c *combiner) add(s source, hz float64, amplitude float32, delaySeconds flo
 	bin := int(math.Round(hz / c.binHz))
 	c.lanes = append(c.lanes, &lane{
 		source: s, silence: int(delaySeconds * c.narrowHz()), gain: amplitude / float32(len(c.window)), bin: bin,
-		mixer: dsp.NewMixer(c.narrowHz(), hz-float64(bin)*c.binHz), latest: make([]complex64, len(c.window)), silentHalves: 2,
+		mixer: dsp.NewMixer(c.narrowHz(), hz-float64(bin)*c.binHz), latest: make([]complex64, len(c.window)),
+		silentHalves: 2,
 	})
 }
 

@@ -40,7 +40,8 @@ func TestStationsHaveTheirCN0(t *testing.T) {
 	config := Config{RateHz: rateHz, BeaconHz: -20e3}
 	for i, name := range []string{"qpsk-2k4", "64qam-12k", "rig-9k7", "hs-1200", "hs-7200"} {
 		config.Stations = append(config.Stations, Station{
-			DownlinkHz: qo100.BeaconHz + 4000*float64(i+1), CN0dB: cn0dB, Call: callSign(i), Mode: must(modem.ByName(name)),
+			DownlinkHz: qo100.BeaconHz + 4000*float64(i+1), CN0dB: cn0dB, Call: callSign(i),
+			Mode: must(modem.ByName(name)),
 		})
 	}
 	spectrum := dsp.NewPeriodogram(rateHz / binHz).Welch(must(New(config)).Listen(nil, 6*rateHz))

@@ -39,10 +39,13 @@ func (t *Transponder) addHSModem() error {
 		return err
 	}
 	beacon := Station{DownlinkHz: qo100.MultimediaBeaconHz, CN0dB: t.config.BeaconCN0dB, Mode: modem.MultimediaBeacon()}
-	if err := t.addTalker(beacon, pausing(beacon.Mode, newMultimediaBeacon(files, t.config.Seed).next), nil); err != nil {
+	err = t.addTalker(beacon, pausing(beacon.Mode, newMultimediaBeacon(files, t.config.Seed).next), nil)
+	if err != nil {
 		return err
 	}
-	if slices.ContainsFunc(t.config.Stations, func(s Station) bool { return math.Abs(s.DownlinkHz-HSModemStationHz) < mode.BandwidthHz }) {
+	if slices.ContainsFunc(t.config.Stations, func(s Station) bool {
+		return math.Abs(s.DownlinkHz-HSModemStationHz) < mode.BandwidthHz
+	}) {
 		return nil
 	}
 	station := Station{DownlinkHz: HSModemStationHz, CN0dB: t.config.BeaconCN0dB - 2, Mode: mode}
@@ -66,14 +69,17 @@ func hsModemFrame(mode *modem.Mode, frame hslink.Frame) modem.Frame {
 
 // hsModemStation sends a picture and a line of text, again and again.
 func hsModemStation(mode *modem.Mode, card *hslink.Upload, seed uint64) func() (hslink.Frame, bool) {
-	sender := hslink.NewSender(hslink.Operator{Call: HSModemStationCall, Locator: "JO00AA", Name: "Simulated Station"}, seed)
+	sender := hslink.NewSender(hslink.Operator{
+		Call: HSModemStationCall, Locator: "JO00AA", Name: "Simulated Station",
+	}, seed)
 	overs := 0
 	return func() (hslink.Frame, bool) {
 		if !sender.Pending() {
 			sender.File(card)
 			frame := sender.Next(mode.OpeningFrames) // Once the picture has begun, the text waits for it.
 			overs++
-			_, _ = sender.Chat(fmt.Sprintf("CQ CQ de %s, simulated, over number %d", HSModemStationCall, overs)) // It is short.
+			text := fmt.Sprintf("CQ CQ de %s, simulated, over number %d", HSModemStationCall, overs)
+			_, _ = sender.Chat(text) // It is short.
 			return frame, false
 		}
 		frame := sender.Next(mode.OpeningFrames)

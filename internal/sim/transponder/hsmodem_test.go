@@ -14,7 +14,9 @@ import (
 func listen(t *testing.T, downlinkHz float64, modeName string, cn0dB float64, seconds int) (frames []hslink.Frame) {
 	t.Helper()
 	const rateHz = 8000
-	sky, err := transponder.New(transponder.Config{RateHz: rateHz, BeaconHz: qo100.BeaconHz - downlinkHz, HSModem: true})
+	sky, err := transponder.New(transponder.Config{
+		RateHz: rateHz, BeaconHz: qo100.BeaconHz - downlinkHz, HSModem: true,
+	})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -24,7 +26,8 @@ func listen(t *testing.T, downlinkHz float64, modeName string, cn0dB float64, se
 		t.Fatal(err)
 	}
 	meanDB := 0.0
-	for _, r := range append(receiver.Process(sky.Process(nil, make([]complex64, seconds*rateHz))), receiver.Flush()...) {
+	for _, r := range append(receiver.Process(sky.Process(nil, make([]complex64, seconds*rateHz))),
+		receiver.Flush()...) {
 		if frame, ok := hslink.ParseFrame(r.Payload); ok && math.Abs(r.FreqHz) < 2 {
 			frames, meanDB = append(frames, frame), meanDB+r.CN0dB
 		}

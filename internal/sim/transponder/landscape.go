@@ -28,10 +28,12 @@ func landscape(random *rand.Rand) []byte {
 	}
 	for ridge := range ridges {
 		nearness := float64(ridge+1) / ridges
-		hill, phase, turn := blend(horizon, ground, 0.3+0.7*nearness), between(random, 0, 100), between(random, 0.015, 0.04)
+		hill := blend(horizon, ground, 0.3+0.7*nearness)
+		phase, turn := between(random, 0, 100), between(random, 0.015, 0.04)
 		for x := range width {
 			angle := phase + turn*float64(x)
-			for y := int(height * (0.45 + 0.4*nearness + 0.07*math.Sin(angle) + 0.025*math.Sin(2.7*angle))); y < height; y++ {
+			top := int(height * (0.45 + 0.4*nearness + 0.07*math.Sin(angle) + 0.025*math.Sin(2.7*angle)))
+			for y := top; y < height; y++ {
 				img.SetRGBA(x, y, hill)
 			}
 		}

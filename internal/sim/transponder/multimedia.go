@@ -29,7 +29,10 @@ var beaconFiles = sync.OnceValues(func() (files []*hslink.Upload, _ error) {
 <p>Wide digital signals belong between 10489.580 and 10489.650 MHz. Stay weaker than the middle beacon, ` +
 			`and keep clear of 10489.860 MHz, which is for emergencies.</p>
 <p>73 de N0CALL</p>`},
-		{"simulator.html", `<html><body><h1>qomodem's simulator</h1><p>A page from the simulated beacon.</p></body></html>`},
+		{
+			"simulator.html",
+			`<html><body><h1>qomodem's simulator</h1><p>A page from the simulated beacon.</p></body></html>`,
+		},
 	} {
 		file, err := hslink.NewUpload(f.name, []byte(f.text))
 		if err != nil {
@@ -79,7 +82,8 @@ func (b *multimediaBeacon) stream(counter int) hslink.Frame {
 	switch hslink.StreamKind(b.turns % 4) {
 	case hslink.StreamDX:
 		spot := b.spot(7074e3, 14195e3, 21295e3, 28495e3, 10489.680e6, 10489.742e6)
-		spot.Comment, spot.Locator = pick(b.random, "simulated", "up 5", "tnx QSO", "loud", ""), pick(b.random, "JO00", "KP00", "")
+		spot.Comment = pick(b.random, "simulated", "up 5", "tnx QSO", "loud", "")
+		spot.Locator = pick(b.random, "JO00", "KP00", "")
 		return spot.Frame(counter)
 	case hslink.StreamCW:
 		spot := b.spot(10489.520e6, 10489.5208e6, 10489.531e6)
@@ -93,7 +97,8 @@ func (b *multimediaBeacon) stream(counter int) hslink.Frame {
 
 func pick[T any](random *rand.Rand, choices ...T) T { return choices[random.IntN(len(choices))] }
 
-// spot has call signs with a suffix of four letters, which no country issues with that prefix. Its clock starts at noon.
+// spot has call signs with a suffix of four letters, which no country issues with that prefix. Its clock starts
+// at noon.
 func (b *multimediaBeacon) spot(frequenciesHz ...float64) hslink.Spot {
 	minutes := 12*60 + int(float64(b.turns*framesPerTurn)*modem.MultimediaBeacon().FrameSeconds/60)
 	return hslink.Spot{

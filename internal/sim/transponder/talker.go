@@ -62,7 +62,8 @@ func (o *overs) next() (text, pictureName string, picture []byte) {
 	if o.count%2 == 0 {
 		return fmt.Sprintf("CQ CQ de %s, simulated, over number %d", o.Call, o.count), "", nil
 	}
-	text = pick(o.random, "Here is the view from my dish", "A picture from this evening", "Greetings from the hills", "How is my picture?")
+	text = pick(o.random, "Here is the view from my dish", "A picture from this evening",
+		"Greetings from the hills", "How is my picture?")
 	return text + ", de " + o.Call, fmt.Sprintf("%s-view-%d.jpg", o.Call, (o.count+1)/2), landscape(o.random)
 }
 
@@ -106,7 +107,9 @@ func (o *overs) linkScript() (script, error) {
 }
 
 func (o *overs) hsModemScript() script {
-	sender := hslink.NewSender(hslink.Operator{Call: o.Call, Locator: "JO00AA", Name: "Simulated Station"}, o.random.Uint64())
+	sender := hslink.NewSender(hslink.Operator{
+		Call: o.Call, Locator: "JO00AA", Name: "Simulated Station",
+	}, o.random.Uint64())
 	return func() (modem.Frame, float64) {
 		if !sender.Pending() {
 			text, name, picture := o.next()

@@ -76,7 +76,8 @@ func New(config Config) (*Transponder, error) {
 	if !(config.RateHz >= minRateHz) {
 		return nil, fmt.Errorf("a transponder needs at least %d S/s, not %g", minRateHz, config.RateHz)
 	}
-	config.BeaconCN0dB, config.UplinkCN0dB = cmp.Or(config.BeaconCN0dB, defaultCN0dB), cmp.Or(config.UplinkCN0dB, defaultCN0dB)
+	config.BeaconCN0dB = cmp.Or(config.BeaconCN0dB, defaultCN0dB)
+	config.UplinkCN0dB = cmp.Or(config.UplinkCN0dB, defaultCN0dB)
 	config.UplinkRateHz, config.UplinkPower = cmp.Or(config.UplinkRateHz, config.RateHz), cmp.Or(config.UplinkPower, 1)
 	uplink, err := dsp.NewResampler(config.UplinkRateHz, config.RateHz, 0.4*min(config.UplinkRateHz, config.RateHz))
 	if err != nil {

@@ -43,7 +43,9 @@ func TestLevelsAndPlaces(t *testing.T) {
 
 func TestBlockSizeDoesNotMatter(t *testing.T) {
 	for _, beaconHz := range []float64{0, -240e3} { // The second shows the multimedia beacon.
-		config := transponder.Config{RateHz: 50001, BeaconHz: beaconHz, UplinkRateHz: 12000, Busy: true, HSModem: true, DriftHzPerS: 20}
+		config := transponder.Config{
+			RateHz: 50001, BeaconHz: beaconHz, UplinkRateHz: 12000, Busy: true, HSModem: true, DriftHzPerS: 20,
+		}
 		if !slices.Equal(downlink(t, config, 7), downlink(t, config, 24000)) {
 			t.Errorf("with the beacon at %g Hz, the outputs differ", beaconHz)
 		}
@@ -53,7 +55,9 @@ func TestBlockSizeDoesNotMatter(t *testing.T) {
 func BenchmarkASecondOfTheWholeBand(b *testing.B) {
 	for name, hsModem := range map[string]bool{"plain": false, "HSModem": true} {
 		b.Run(name, func(b *testing.B) {
-			sky, err := transponder.New(transponder.Config{RateHz: 480e3, BeaconHz: -60e3, Busy: true, HSModem: hsModem})
+			sky, err := transponder.New(transponder.Config{
+				RateHz: 480e3, BeaconHz: -60e3, Busy: true, HSModem: hsModem,
+			})
 			if err != nil {
 				b.Fatal(err)
 			}

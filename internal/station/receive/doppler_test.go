@@ -47,7 +47,9 @@ func TestDopplerTuningKeepsAPassOnFrequency(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	source := &pass{rateHz: rateHz, centreHz: startHz, samples: path.Process(nil, signal), mixer: dsp.NewMixer(rateHz, 0)}
+	source := &pass{
+		rateHz: rateHz, centreHz: startHz, samples: path.Process(nil, signal), mixer: dsp.NewMixer(rateHz, 0),
+	}
 	s := settings.Default()
 	// The LNB of a QO-100 station does not apply, and the first frequency is far off.
 	s.FrequencyHz, s.Receive.ConverterHz, s.Receive.Mode, s.Receive.Doppler = 435e6, lnbHz, "bpsk1200-ax25", "0"

@@ -22,7 +22,10 @@ func TestATunedChannelHoldsAnFMSignalUnderDopplerShift(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	source := &pass{rateHz: rateHz, centreHz: dialHz + dopplerHz, samples: path.Process(nil, signal), mixer: dsp.NewMixer(rateHz, 0)}
+	source := &pass{
+		rateHz: rateHz, centreHz: dialHz + dopplerHz, samples: path.Process(nil, signal),
+		mixer: dsp.NewMixer(rateHz, 0),
+	}
 	s := settings.Default()
 	s.FrequencyHz, s.Receive.Mode, s.Receive.ConverterHz = dialHz, "afsk1200-ax25", 0
 	in, err := Open(Config{Settings: s, OpenSource: func() (radio.Source, error) { return source, nil }})

@@ -187,7 +187,6 @@ func TestEitherWayRound(t *testing.T) {
 			rateHz: 240e3, recordedHz: 10489.70e6, errorHz: -10e3, idleSeconds: 2, frames: 2,
 		},
 		"recorded, no beacon in view": {rateHz: 96e3, recordedHz: 10489.60e6, frames: 1},
-		"idle, by a nudge":            {rateHz: 300e3, errorHz: -4e3, idleSeconds: 7},
 	})
 }
 
@@ -200,6 +199,7 @@ func TestLongEitherWayRound(t *testing.T) {
 			rateHz: 240e3, recordedHz: 10489.685e6, beaconCN0dB: 75, imageGain: 0.07, idleSeconds: 2, frames: 2,
 		},
 		"idle, by the multimedia beacon": {rateHz: 600e3, errorHz: -20e3, idleSeconds: 2},
+		"idle, by a nudge":               {rateHz: 300e3, errorHz: -4e3, idleSeconds: 7},
 		"moved out of view by mistake":   {rateHz: 300e3, errorHz: 50e3, idleSeconds: 8, frames: 1},
 		"moved off the spike":            {rateHz: 300e3, errorHz: 64e3, idleSeconds: 8, frames: 1},
 		"oscillator above": {
@@ -241,16 +241,25 @@ func checkEitherWayRound(t *testing.T, scenes map[string]scene) {
 	}
 }
 
+// acrossHz is the dial's mirror image about the beacon.
+const acrossHz = 2*qo100.BeaconHz - dialHz
+
 func TestUprightStreamIsNotMisled(t *testing.T) {
-	const acrossHz = 2*qo100.BeaconHz - dialHz
-	for name, c := range map[string]scene{
-		"a station across the beacon":     {rateHz: 320e3, stationHz: acrossHz},
-		"one there on the wrong sideband": {rateHz: 520e3, stationHz: acrossHz, lowerSideband: true},
-		"ours on the wrong sideband":      {rateHz: 320e3, lowerSideband: true},
+	checkUpright(t, map[string]scene{"a station across the beacon": {rateHz: 320e3, stationHz: acrossHz}})
+}
+
+func TestLongUprightStreamIsNotMisled(t *testing.T) {
+	checkUpright(t, map[string]scene{
+		"one across on the wrong sideband": {rateHz: 520e3, stationHz: acrossHz, lowerSideband: true},
+		"ours on the wrong sideband":       {rateHz: 320e3, lowerSideband: true},
 		"a mirror image that fits exactly": {
 			rateHz: 320e3, recordedHz: qo100.BeaconHz - 5e3, errorHz: -10e3, stationHz: acrossHz,
 		},
-	} {
+	})
+}
+
+func checkUpright(t *testing.T, scenes map[string]scene) {
+	for name, c := range scenes {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
 			c.idleSeconds, c.frames = 1.5, 2
@@ -318,7 +327,9 @@ func (r rawRecording) Format() radio.Format {
 }
 
 func TestRecordingFromBehindAnOscillatorAbove(t *testing.T) {
-	v, config := scene{rateHz: 240e3, recordedHz: 10489.69e6, oscillatorHz: 10600e6, idleSeconds: 1.5, frames: 1}.open(t)
+	v, config := scene{
+		rateHz: 240e3, recordedHz: 10489.69e6, oscillatorHz: 10600e6, idleSeconds: 1.5, frames: 1,
+	}.open(t)
 	config.OpenSource = func() (radio.Source, error) { return rawRecording{v}, nil }
 	play(t, config, "").want(t, 1, false)
 }

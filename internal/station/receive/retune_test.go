@@ -62,7 +62,9 @@ func TestStationsKeepOneRowAndTheirFrequencyWhenTheSDRMoves(t *testing.T) {
 		sdr := &movingSDR{sky: sky, format: radio.Format{RateHz: rateHz}, mixer: dsp.NewMixer(rateHz, 0)}
 		s := settings.Default()
 		s.FrequencyHz, s.Receive.ConverterHz = qo100.BeaconHz-40e3, movingLNBHz
-		in, err := Open(Config{Settings: s, Scan: ScanBeside, OpenSource: func() (radio.Source, error) { return sdr, nil }})
+		in, err := Open(Config{
+			Settings: s, Scan: ScanBeside, OpenSource: func() (radio.Source, error) { return sdr, nil },
+		})
 		if err != nil {
 			t.Fatal(err)
 		}

@@ -27,6 +27,29 @@ func (a *audio) Read(samples []complex64) (int, error) {
 }
 
 func TestTheLikelyCauseIsNamed(t *testing.T) {
+	checkCauses(t, map[string]air.Config{
+		"too weak for 32apsk. 16apsk-8k0 would": {CN0dB: 46.3},
+		"clipping":                              {GainDB: 12},
+		"falls silent":                          {Mutes: air.Bursts{Seconds: 0.02, PeriodSeconds: 0.15}},
+	})
+}
+
+// A frame that is lost to one of these first takes all of the receiver's effort.
+func TestLongTheLikelyCauseIsNamed(t *testing.T) {
+	checkCauses(t, map[string]air.Config{
+		"dB too weak":   {CN0dB: 47, Carriers: []air.Carrier{{OffsetHz: 300, LevelDB: -8}}},
+		"clicks":        {GainDB: -30, Clicks: air.Bursts{Seconds: 0.002, PeriodSeconds: 0.03, LevelDB: 25}},
+		"drifts by +7":  {CN0dB: 48.5, DriftHzPerS: 74},
+		"jumps":         {CN0dB: 49, Steps: air.Steps{Hz: 22, PeriodSeconds: 0.45}},
+		"Phase noise":   {LinewidthHz: 4},
+		"narrow filter": {},
+
+		"carrier lies in the signal at 1800 Hz": {CN0dB: 48.5, Carriers: []air.Carrier{{OffsetHz: 300, LevelDB: 15}}},
+	})
+}
+
+// checkCauses takes channels by what should be said of them.
+func checkCauses(t *testing.T, causes map[string]air.Config) {
 	const rateHz = 8000
 	mode, random := modem.Default(), rand.NewChaCha8([32]byte{})
 	modulator, err := modem.NewModulator(mode, rateHz)
@@ -39,18 +62,7 @@ func TestTheLikelyCauseIsNamed(t *testing.T) {
 		check(t, err)
 	}
 	sent = modulator.Finish(sent)
-	for want, config := range map[string]air.Config{
-		"too weak for 32apsk. 16apsk-8k0 would": {CN0dB: 46.3},
-		"dB too weak":                           {CN0dB: 47, Carriers: []air.Carrier{{OffsetHz: 300, LevelDB: -8}}},
-		"clipping":                              {GainDB: 12},
-		"carrier lies in the signal at 1800 Hz": {CN0dB: 48.5, Carriers: []air.Carrier{{OffsetHz: 300, LevelDB: 15}}},
-		"clicks":                                {GainDB: -30, Clicks: air.Bursts{Seconds: 0.002, PeriodSeconds: 0.03, LevelDB: 25}},
-		"falls silent":                          {Mutes: air.Bursts{Seconds: 0.02, PeriodSeconds: 0.15}},
-		"drifts by +7":                          {CN0dB: 48.5, DriftHzPerS: 74},
-		"jumps":                                 {CN0dB: 49, Steps: air.Steps{Hz: 22, PeriodSeconds: 0.45}},
-		"Phase noise":                           {LinewidthHz: 4},
-		"narrow filter":                         {},
-	} {
+	for want, config := range causes {
 		t.Run(want, func(t *testing.T) {
 			t.Parallel()
 			config.SampleRateHz, config.SignalPower, config.Seed = rateHz, modem.Amplitude*modem.Amplitude, 1
@@ -64,9 +76,12 @@ func TestTheLikelyCauseIsNamed(t *testing.T) {
 			}
 			source := &audio{pass{rateHz: rateHz, samples: path.Process(nil, sent), mixer: dsp.NewMixer(rateHz, 0)}}
 			untuned := struct{ radio.Source }{source}
-			got := play(t, Config{Settings: settings.Default(), OpenSource: func() (radio.Source, error) { return untuned, nil }}, "")
+			got := play(t, Config{
+				Settings: settings.Default(), OpenSource: func() (radio.Source, error) { return untuned, nil },
+			}, "")
 			if said := got.Trouble.Mostly(); !strings.Contains(said, want) {
-				t.Errorf("%d good, %d lost, %+v: %q", got.Frames.Good(), got.Frames.Lost(), got.Signal.Impairments, said)
+				t.Errorf("%d good, %d lost, %+v: %q",
+					got.Frames.Good(), got.Frames.Lost(), got.Signal.Impairments, said)
 			}
 		})
 	}

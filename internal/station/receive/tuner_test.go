@@ -66,7 +66,8 @@ func checkBeaconLock(t *testing.T, cases map[string]lnbCase) {
 			s := settings.Default()
 			s.FrequencyHz, s.Receive.ConverterHz = 10489.62e6, lnbHz
 			sky, err := transponder.New(transponder.Config{
-				RateHz: c.rateHz, ErrorHz: c.errorHz, DriftHzPerS: 20, UplinkRateHz: 8000, UplinkHz: s.FrequencyHz - qo100.BeaconHz,
+				RateHz: c.rateHz, ErrorHz: c.errorHz, DriftHzPerS: 20, UplinkRateHz: 8000,
+				UplinkHz:    s.FrequencyHz - qo100.BeaconHz,
 				UplinkCN0dB: 52, UplinkPower: modem.Amplitude * modem.Amplitude,
 			})
 			if err != nil {
@@ -79,7 +80,8 @@ func checkBeaconLock(t *testing.T, cases map[string]lnbCase) {
 				_, err = session.Step()
 			}
 			status := session.Status()
-			if b := status.Beacon; status.Frames.Good() < 8 || !b.Locked || math.Abs(b.ErrorHz-sky.ErrorHz()) > 10 || math.Abs(b.SignalOverBeaconDB-2) > 0.5 {
+			if b := status.Beacon; status.Frames.Good() < 8 || !b.Locked || math.Abs(b.ErrorHz-sky.ErrorHz()) > 10 ||
+				math.Abs(b.SignalOverBeaconDB-2) > 0.5 {
 				t.Errorf("%d frames, %+v, %v", status.Frames.Good(), *b, err)
 			}
 			if hz := status.DialHz - status.ZeroHz; math.Abs(hz) < spikeHz {

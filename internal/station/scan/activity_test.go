@@ -40,7 +40,8 @@ func TestActivityHasOneRowForEachStationOnEachFrequency(t *testing.T) {
 	} {
 		a.Hear(h.frame, h.seconds)
 	}
-	if got, want := listed(&a, 9.5), []string{"N0CALL -6000 1+0 true", "N0CALL 3000 4+1 true", "N1CALL 3050 1+0 false"}; !slices.Equal(got, want) {
+	got, want := listed(&a, 9.5), []string{"N0CALL -6000 1+0 true", "N0CALL 3000 4+1 true", "N1CALL 3050 1+0 false"}
+	if !slices.Equal(got, want) {
 		t.Errorf("got %q, want %q", got, want)
 	}
 	if got := listed(&a, 7+listedSeconds); len(got) != 2 {

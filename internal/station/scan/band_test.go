@@ -29,7 +29,9 @@ func check(tb testing.TB, err error) {
 }
 
 func ownModes() []*modem.Mode {
-	return slices.DeleteFunc(modem.All(), func(m *modem.Mode) bool { return m.Carries != modem.KindLink || !m.CanSend() })
+	return slices.DeleteFunc(modem.All(), func(m *modem.Mode) bool {
+		return m.Carries != modem.KindLink || !m.CanSend()
+	})
 }
 
 // driftingSky is seen through an LNB that is 21 kHz off, drifts by 5 Hz/s, and wanders by 20 Hz.
@@ -122,8 +124,10 @@ func (r *recording) receive(tb testing.TB, config station.Config) (h harvest) {
 	})
 	for _, sent := range r.sent {
 		if !slices.ContainsFunc(heard[string(sent.Payload)], func(f event.Frame) bool {
-			return f.Mode == sent.Mode && math.Abs(f.StartSeconds+f.Mode.FrameSeconds-sent.EndSeconds) < f.Mode.FrameSeconds/2 &&
-				(f.DownlinkHz == 0 || math.Abs(f.DownlinkHz-sent.DownlinkHz) < 100) // It is 0 until the beacon is locked.
+			return f.Mode == sent.Mode &&
+				math.Abs(f.StartSeconds+f.Mode.FrameSeconds-sent.EndSeconds) < f.Mode.FrameSeconds/2 &&
+				// It is 0 until the beacon is locked.
+				(f.DownlinkHz == 0 || math.Abs(f.DownlinkHz-sent.DownlinkHz) < 100)
 		}) {
 			h.lost = append(h.lost, sent)
 		}
@@ -138,7 +142,9 @@ func (r *recording) percentHeard(h harvest) float64 {
 // This is the benchmark's mixed band in small: a sixteenth of its rate, and as full as that can be.
 func TestDataIsHeardAmongVoicesAndCarriers(t *testing.T) {
 	const data, voices, carriers = 10, 6, 3
-	crowd := transponder.Crowd{Data: 27, Voices: voices, Carriers: carriers, MarginDB: 2, StartSeconds: 1, PauseSeconds: 1, Seed: 1}
+	crowd := transponder.Crowd{
+		Data: 27, Voices: voices, Carriers: carriers, MarginDB: 2, StartSeconds: 1, PauseSeconds: 1, Seed: 1,
+	}
 	config := driftingSky(t, crowd)
 	config.RateHz, config.BeaconHz, config.ErrorHz = wholeBandHz/16, -33e3, 2e3
 	var stations []transponder.Station
@@ -184,7 +190,8 @@ func BenchmarkSensitivity(b *testing.B) {
 		moreLost := map[*modem.Mode]float64{}
 		for i, s := range config.Stations {
 			r := record(b, transponder.Config{
-				RateHz: aloneRateHz, BeaconHz: qo100.BeaconHz - s.DownlinkHz, Stations: []transponder.Station{s}, Seed: uint64(i), BeaconCN0dB: -100,
+				RateHz: aloneRateHz, BeaconHz: qo100.BeaconHz - s.DownlinkHz, Stations: []transponder.Station{s},
+				Seed: uint64(i), BeaconCN0dB: -100,
 			}, seconds)
 			rx := scanConfig(b, r.path)
 			rx.Scan = receive.NoScan
@@ -192,8 +199,10 @@ func BenchmarkSensitivity(b *testing.B) {
 				rx.Settings.Receive.Mode = s.Mode.Unaided().Name
 			}
 			alone, inBand := len(r.receive(b, rx).lost), countOn(lost, s.DownlinkHz)
-			moreLost[s.Mode] += float64(inBand)/float64(countOn(band.sent, s.DownlinkHz)) - float64(alone)/float64(len(r.sent))
-			b.Logf("%s at %.2f dB-Hz: of %d frames, rx lost %d and scan %d", s.Mode.Name, s.CN0dB, len(r.sent), alone, inBand)
+			moreLost[s.Mode] += float64(inBand)/float64(countOn(band.sent,
+				s.DownlinkHz)) - float64(alone)/float64(len(r.sent))
+			b.Logf("%s at %.2f dB-Hz: of %d frames, rx lost %d and scan %d", s.Mode.Name, s.CN0dB,
+				len(r.sent), alone, inBand)
 		}
 		for _, mode := range modes {
 			b.ReportMetric(moreLost[mode]*spanDB/perMode, "dB-more/"+mode.Name)

@@ -102,7 +102,8 @@ func TestADayOfStations(t *testing.T) {
 		}
 	})
 	first, last := source.first, source.last
-	t.Logf("%v: %d of %d frames, %d chats and %d files; at first %+v, at last %+v", *day, heard, sent, chats, files, first, last)
+	t.Logf("%v: %d of %d frames, %d chats and %d files; at first %+v, at last %+v",
+		*day, heard, sent, chats, files, first, last)
 	// Each link layer remembers the files that it has saved, up to a limit that a day of these stations does not reach.
 	// The simulated senders remember theirs too.
 	const slackBytes, bytesPerFile, unfinishedFiles = 1 << 20, 600, 2 * (16 + 32)

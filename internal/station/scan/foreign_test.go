@@ -55,7 +55,7 @@ func TestTheImageOfTheTunedChannelIsNoStation(t *testing.T) {
 	}
 }
 
-func TestAStationIsHeardWhereAnImageWouldBe(t *testing.T) {
+func TestLongAStationIsHeardWhereAnImageWouldBe(t *testing.T) {
 	b := newBand(t, 3, 4)
 	for i, name := range []string{"narrow-450", "qpsk-2k4", "hs-1200"} {
 		b.add(name, 5000*float64(i+1), 0.3, 27, 0, min(i+1, 2))
@@ -78,7 +78,7 @@ func (b *band) addForeign(hz, untilSeconds, cn0dB float64) {
 	}
 }
 
-func TestOurSignalsAreHeardStraightAfterForeignOnes(t *testing.T) {
+func TestLongOurSignalsAreHeardStraightAfterForeignOnes(t *testing.T) {
 	const foreignSeconds, cn0dB = 6.2, 50
 	marginDB := func(name string) float64 {
 		mode, err := modem.ByName(name)

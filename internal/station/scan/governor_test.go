@@ -50,12 +50,13 @@ func (m machine) run(t *testing.T, frames int) governed {
 
 func TestTheGovernorShedsAndRecovers(t *testing.T) {
 	got := machine{roomChannels: 4}.run(t, 10)
-	if len(got.notices) != 2 || !got.notices[0].Problem || got.notices[1].Problem || got.least > 4 || got.last != MaxChannels {
+	if len(got.notices) != 2 || !got.notices[0].Problem || got.notices[1].Problem || got.least > 4 ||
+		got.last != MaxChannels {
 		t.Errorf("%+v", got)
 	}
 }
 
-func TestTheGovernorSitsOutABriefLoad(t *testing.T) {
+func TestLongTheGovernorSitsOutABriefLoad(t *testing.T) {
 	if got := (machine{roomChannels: 10, busySeconds: 2}).run(t, 10); len(got.notices) > 0 || got.least < MaxChannels {
 		t.Errorf("%+v", got)
 	}

@@ -32,7 +32,10 @@ type sentFrame struct {
 }
 
 func newBand(t testing.TB, seed uint64, seconds float64) *band {
-	b := &band{t: t, random: rand.New(rand.NewPCG(seed, 1)), samples: make([]complex64, int(seconds*testRateHz)), sent: map[string]sentFrame{}}
+	b := &band{
+		t: t, random: rand.New(rand.NewPCG(seed, 1)), samples: make([]complex64, int(seconds*testRateHz)),
+		sent: map[string]sentFrame{},
+	}
 	channel.NewNoise(seed).Add(b.samples, testRateHz)
 	return b
 }
@@ -98,8 +101,10 @@ func (b *band) missing(events []event.Event) (lost []sentFrame) {
 	for _, e := range events {
 		if f, ok := e.(event.Frame); ok && f.Decoded {
 			want := b.sent[string(f.Payload)]
-			if heard[string(f.Payload)] || f.Mode != want.mode || math.Abs(f.FreqHz-want.hz) > 5 || math.Abs(f.StartSeconds-want.seconds) > max(0.06, 160/f.Mode.SymbolRateHz) {
-				b.t.Errorf("%s at %.0f Hz and %.2f s is a repeat, or was sent as %+v", f.Mode.Name, f.FreqHz, f.StartSeconds, want)
+			if heard[string(f.Payload)] || f.Mode != want.mode || math.Abs(f.FreqHz-want.hz) > 5 ||
+				math.Abs(f.StartSeconds-want.seconds) > max(0.06, 160/f.Mode.SymbolRateHz) {
+				b.t.Errorf("%s at %.0f Hz and %.2f s is a repeat, or was sent as %+v", f.Mode.Name,
+					f.FreqHz, f.StartSeconds, want)
 			}
 			heard[string(f.Payload)] = true
 		}
@@ -151,13 +156,15 @@ func TestLongALoneFrameIsCaughtWheneverItComes(t *testing.T) {
 
 func TestStationsTakeTurnsOnOneChannel(t *testing.T) {
 	b, seconds := newBand(t, 2, 17), 0.0
-	for i, name := range []string{"32apsk", "hs-1200", "qpsk-2k4", "hs-7200", "rig-5k8", "32apsk", "hs-4410", "qpsk-2k4"} {
+	for i, name := range []string{
+		"32apsk", "hs-1200", "qpsk-2k4", "hs-7200", "rig-5k8", "32apsk", "hs-4410", "qpsk-2k4",
+	} {
 		seconds = b.add(name, 1000+[]float64{0, 60, -400}[i%3], seconds+0.1*float64(i%4), 3, 0, 2)
 	}
 	b.check(b.scan(1, 5000))
 }
 
-func TestADriftingSignalIsFollowed(t *testing.T) {
+func TestLongADriftingSignalIsFollowed(t *testing.T) {
 	b := newBand(t, 3, 20)
 	b.add("16apsk-6k6", 0, 0.5, 3, 50, 30)
 	b.add("hs-4410", 9000, 0.5, 3, -50, 40)
@@ -165,9 +172,22 @@ func TestADriftingSignalIsFollowed(t *testing.T) {
 }
 
 func TestResultsDependOnNeitherCoresNorBlocks(t *testing.T) {
-	b := crowded(t, 5, 1)
+	b := newBand(t, 5, 2.5)
+	names := []string{"qpsk-2k4", "8psk-4k9", "16apsk-6k6", "hs-4410"}
+	for i := range 8 {
+		b.add(names[i%4], 3000*float64(i-4), 0.1*float64(i), 3, 0, 2)
+	}
+	b.checkCoresAndBlocks()
+}
+
+func TestLongResultsDependOnNeitherCoresNorBlocksInAnyMode(t *testing.T) {
+	crowded(t, 5, 1).checkCoresAndBlocks()
+}
+
+func (b *band) checkCoresAndBlocks() {
+	b.t.Helper()
 	if one, many := b.scan(1, len(b.samples)), b.scan(7, 777); len(one) < 15 || !reflect.DeepEqual(one, many) {
-		t.Errorf("%d events on one core differ from %d on seven", len(one), len(many))
+		b.t.Errorf("%d events on one core differ from %d on seven", len(one), len(many))
 	}
 }
 

@@ -60,7 +60,8 @@ func Soft(random *rand.Rand, symbols []complex64, esN0dB float64, quadrature boo
 	}
 	soft := make([]complex64, len(symbols))
 	for i, symbol := range symbols {
-		soft[i] = dsp.Scale(symbol+complex(float32(sigma*random.NormFloat64()), float32(sigma*random.NormFloat64())), float32(scale))
+		symbol += complex(float32(sigma*random.NormFloat64()), float32(sigma*random.NormFloat64()))
+		soft[i] = dsp.Scale(symbol, float32(scale))
 	}
 	return soft
 }
