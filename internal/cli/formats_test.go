@@ -127,7 +127,7 @@ func TestOurTransmissionInEveryForm(t *testing.T) {
 	wantInEveryForm(t, "32apsk", want)
 }
 
-func TestRealRecordingInEveryForm(t *testing.T) {
+func TestLongRealRecordingInEveryForm(t *testing.T) {
 	original := read(t, testkit.Recording(t, "ua01/ua01.wav"))
 	var want []byte
 	if _, err := fmt.Sscanf(string(read(t, testkit.Recording(t, "ua01/ua01.frames"))), "%x", &want); err != nil {

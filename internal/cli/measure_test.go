@@ -13,7 +13,7 @@ import (
 	"github.com/qomodem/qomodem/internal/testkit"
 )
 
-func TestBEROfTheRealRecording(t *testing.T) {
+func TestLongBEROfTheRealRecording(t *testing.T) {
 	o := runWith(t.Context(), nil, "ber", "--json", "--rate", "8000",
 		"--pattern", testkit.Recording(t, "apsk/pattern.u8"), testkit.Recording(t, "apsk/qo100-ota-8ksps.cf32"))
 	r := o.want(t, exitOK, "").records(t, 1)[0]
@@ -65,8 +65,8 @@ func TestSimWithPerfectSync(t *testing.T) {
 	if table := mustRun(t, "sim --perfect-sync --levels 17 --frames 1").stdout; !strings.Contains(table, "Es/N0") {
 		t.Error(table)
 	}
-	o := runWith(t.Context(), nil, "sim", "--json", "--perfect-sync", "--levels", "14,17", "--frames", "1",
-		"--alist", testkit.Recording(t, "apsk/reference-3-27.alist"))
+	o := runWith(t.Context(), nil, "sim", "--json", "--perfect-sync", "--single-pass", "--levels", "14,17",
+		"--frames", "1", "--alist", testkit.Recording(t, "apsk/reference-3-27.alist"))
 	if r := o.want(t, exitOK, "").records(t, 3); r[0].Errors != r[0].Frames || r[1].Errors != 0 {
 		t.Error(o.stdout)
 	}

@@ -3,11 +3,20 @@ package cli
 import (
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 )
 
-func TestASimulatedTransponderCanBeScanned(t *testing.T) {
+func TestASimulatedTransponderIsAsLongAsWasAsked(t *testing.T) {
+	band := filepath.Join(t.TempDir(), "band.sigmf-data")
+	mustRun(t, "sim --seconds 0.5 --rate 24000 --stations 0 --transponder "+band)
+	if samples := read(t, band); len(samples) != 12000*8 || slices.Max(samples) == 0 {
+		t.Errorf("it has %d bytes, or is silent", len(samples))
+	}
+}
+
+func TestLongASimulatedTransponderCanBeScanned(t *testing.T) {
 	dir := t.TempDir()
 	band := filepath.Join(dir, "band.sigmf-data")
 	mustRun(t, "sim --seconds 3 --rate 75000 --stations 160 --transponder "+band)

@@ -150,7 +150,7 @@ func TestInterruptEndsTheWaitForInput(t *testing.T) {
 	t.Chdir(t.TempDir())
 	ctx, cancel := context.WithCancel(t.Context())
 	cancel()
-	for _, line := range []string{"tx --raw - a.wav", "rx -", "ber -", "sim"} {
+	for _, line := range []string{"tx --raw - a.wav", "rx -", "ber -", "sim --batch 1"} {
 		runWith(ctx, stalled{t}, strings.Fields(line)...).want(t, exitFailure, "interrupted")
 	}
 }

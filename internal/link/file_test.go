@@ -23,7 +23,7 @@ func TestFileCheckValue(t *testing.T) {
 	}
 }
 
-func TestAnyOneFrameMayBeLostAtChangingSizes(t *testing.T) {
+func TestLongAnyOneFrameMayBeLostAtChangingSizes(t *testing.T) {
 	testkit.Check(t, func(rt *rapid.T) {
 		data, s := noise(rapid.IntRange(0, 4000).Draw(rt, "size")), newSender(rapid.Uint64().Draw(rt, "seed"))
 		s.File(prepare("a.bin", data))
@@ -53,7 +53,7 @@ func TestLateStartAndAFadeAnywhere(t *testing.T) {
 	}
 }
 
-func TestRepeatsCompleteAnyLossPattern(t *testing.T) {
+func TestLongRepeatsCompleteAnyLossPattern(t *testing.T) {
 	data := noise(3000)
 	f := prepare("a.bin", data)
 	testkit.Check(t, func(rt *rapid.T) {

@@ -23,9 +23,15 @@ func hearAndDelete(t *testing.T, r *Receiver, payloads [][]byte) (files int) {
 	return files
 }
 
-func TestDeletedFileComesOnceWithEachTransmission(t *testing.T) {
-	// One of these lengths of name makes a transmission end exactly on a shard.
-	for nameBytes := 1; nameBytes <= 64; nameBytes++ {
+func TestDeletedFileComesOnceWithEachTransmission(t *testing.T) { wantDeletedFileOnce(t, 4) }
+
+// One of these lengths of name makes a transmission end exactly on a shard.
+func TestLongDeletedFileComesOnceWhereverItsTransmissionEnds(t *testing.T) {
+	wantDeletedFileOnce(t, 64)
+}
+
+func wantDeletedFileOnce(t *testing.T, longestName int) {
+	for nameBytes := 1; nameBytes <= longestName; nameBytes++ {
 		f := must(PrepareFile(strings.Repeat("a", nameBytes), noise(2000), MaxRedundancy))
 		r, s := newReceiver(t, t.TempDir(), 0), newSender(1)
 		s.File(f)

@@ -20,7 +20,7 @@ import (
 func stationFrames(t *testing.T, changes string, program func(Setup) Program) (numbers []int, seconds []float64, frames int) {
 	t.Helper()
 	r := &rig{}
-	transmitter, setup := r.prepare(t.Context(), r, "locator=jo00aa name=Test "+changes)
+	transmitter, setup := r.prepare(t.Context(), slowSink{r}, "locator=jo00aa name=Test "+changes)
 	counter := 0
 	hooks := Hooks{Sent: func(frame modem.Frame, at float64) {
 		hs, ok := hslink.ParseFrame(frame.Payload)
@@ -33,7 +33,7 @@ func stationFrames(t *testing.T, changes string, program func(Setup) Program) (n
 			}
 			numbers, seconds = append(numbers, frames), append(seconds, at)
 		}
-		frames, counter, r.samples = frames+1, hs.Counter, r.samples[:0]
+		frames, counter = frames+1, hs.Counter
 	}}
 	if err := transmitter.Send(t.Context(), setup, hooks, program(setup)); err != nil {
 		t.Fatal(err)

@@ -63,6 +63,12 @@ func (r *rig) Write(samples []complex64) error {
 	return r.note("write")
 }
 
+// slowSink makes a long transmission cheap: it has the lowest rate that our modes allow, and keeps nothing.
+type slowSink struct{ *rig }
+
+func (slowSink) Format() radio.Format    { return radio.Format{RateHz: 3000} }
+func (slowSink) Write([]complex64) error { return nil }
+
 // sdr is a rig with a transmitter of its own.
 type sdr struct{ *rig }
 

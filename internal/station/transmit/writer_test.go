@@ -32,7 +32,7 @@ func TestCallSignPrecedesEvenAToneInTheChosenMode(t *testing.T) {
 
 func TestCallSignComesEveryFiveMinutes(t *testing.T) {
 	r := &rig{}
-	transmitter, setup := r.prepare(t.Context(), r, "")
+	transmitter, setup := r.prepare(t.Context(), slowSink{r}, "")
 	var calls []float64
 	err := transmitter.Send(t.Context(), setup, Hooks{Sent: func(frame modem.Frame, seconds float64) {
 		if strings.Contains(string(frame.Payload), "N0CALL") {
