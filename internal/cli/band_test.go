@@ -23,7 +23,10 @@ func TestAnOperatorIsAskedBeforeSendingOnAChannelInUse(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	config := station.Config{Settings: settings.Default(), OpenSource: dish.OpenSource, OpenSink: dish.OpenSink, SinkIsSDR: true, Scan: receive.ScanBeside}
+	config := station.Config{
+		Settings: settings.Default(), OpenSource: dish.OpenSource, OpenSink: dish.OpenSink,
+		SinkIsSDR: true, Scan: receive.ScanBeside,
+	}
 	config.Settings.Call, config.Settings.Files.SaveDir = "N0CALL", t.TempDir()
 	config.Settings.FrequencyHz, config.Settings.Receive.ConverterHz = transponder.HSModemStationHz, simulated.LNBHz
 	running, err := station.Start(config)
@@ -34,15 +37,20 @@ func TestAnOperatorIsAskedBeforeSendingOnAChannelInUse(t *testing.T) {
 	var log strings.Builder
 	s := &session{app: &app{stdout: io.Discard, stderr: &log}, station: &engine{Station: running}}
 	s.console.editor = term.NewTerminal(new(bytes.Buffer), "")
-	testkit.Eventually(t, "a clash", func() bool { clash := running.Status().Clash; return clash != nil && clash.FreeHz != 0 })
+	testkit.Eventually(t, "a clash", func() bool {
+		clash := running.Status().Clash
+		return clash != nil && clash.FreeHz != 0
+	})
 
-	if err := s.execute("hello"); err != nil || running.Status().Busy || !strings.Contains(log.String(), "10489.6350 MHz is in use") {
+	if err := s.execute("hello"); err != nil || running.Status().Busy ||
+		!strings.Contains(log.String(), "10489.6350 MHz is in use") {
 		t.Fatalf("%v, with %q", err, log.String())
 	}
 	if err := s.execute("/free"); err != nil {
 		t.Fatal(err)
 	}
-	if movedHz := math.Abs(running.Status().Settings.FrequencyHz - transponder.HSModemStationHz); movedHz < 2500 || movedHz > 6000 {
+	if movedHz := math.Abs(running.Status().Settings.FrequencyHz - transponder.HSModemStationHz); movedHz < 2500 ||
+		movedHz > 6000 {
 		t.Errorf("it moved by %.0f Hz", movedHz)
 	}
 	testkit.Eventually(t, "the message", func() bool { return running.Status().FramesSent > 0 })

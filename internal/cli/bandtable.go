@@ -77,7 +77,8 @@ func activityLines(senders []scan.Sender, most int) []string {
 		kept := shown[:most-2]
 		shown = slices.DeleteFunc(slices.Clone(senders), func(s scan.Sender) bool { return !slices.Contains(kept, s) })
 	}
-	lines := []string{fmt.Sprintf("%14s  %-12s %-13s %5s %6s %6s  %s", "Frequency", "Call", "Mode", "dB-Hz", "Good", "Failed", "Heard")}
+	lines := []string{fmt.Sprintf("%14s  %-12s %-13s %5s %6s %6s  %s", "Frequency", "Call", "Mode", "dB-Hz", "Good",
+		"Failed", "Heard")}
 	for _, s := range shown {
 		heard := cmp.Or(report.When(s.On, "now"), (time.Duration(s.AgoSeconds)*time.Second).String()+" ago")
 		lines = append(lines, safetext.Line(fmt.Sprintf("%s  %-12s %-13s %5.1f %6d %6d  %s",

@@ -85,7 +85,10 @@ func (a *app) printBER(result modem.PatternResult, asJSON bool) error {
 		a.logf("So many bits differ that the signal probably does not carry this pattern.")
 	}
 	if asJSON {
-		record := berRecord{Frames: result.Frames, Bits: result.Bits, BitErrors: result.BitErrors, Mirrored: result.Mirrored}
+		record := berRecord{
+			Frames: result.Frames, Bits: result.Bits, BitErrors: result.BitErrors,
+			Mirrored: result.Mirrored,
+		}
 		if result.Frames > 0 {
 			record.BER, record.MERdB = &result.BER, report.Rounded(result.MERdB, 2)
 		}
@@ -93,7 +96,8 @@ func (a *app) printBER(result modem.PatternResult, asJSON bool) error {
 	}
 	line := countFrames(result.Frames)
 	if result.Frames > 0 {
-		line += fmt.Sprintf(", BER %.3f %% (%d of %d bits), MER %.1f dB", 100*result.BER, result.BitErrors, result.Bits, result.MERdB)
+		line += fmt.Sprintf(", BER %.3f %% (%d of %d bits), MER %.1f dB",
+			100*result.BER, result.BitErrors, result.Bits, result.MERdB)
 	}
 	if result.Mirrored {
 		line += ", spectrum mirrored"

@@ -68,8 +68,9 @@ func (a *app) rootCommand() *cobra.Command {
 		Short:   "A modem for the QO-100 narrowband transponder",
 		Example: "  qomodem demo\n  qomodem tx --call N0CALL --file notes.txt notes.wav\n  qomodem rx notes.wav",
 	}
-	root.AddCommand(a.demoCommand(), a.txCommand(), a.rxCommand(), a.scanCommand(), a.berCommand(), a.detectCommand(), a.simCommand(),
-		a.modesCommand(), a.stationCommand(), a.loopbackCommand(), a.devicesCommand(), a.settingsCommand(), a.logCommand())
+	root.AddCommand(a.demoCommand(), a.txCommand(), a.rxCommand(), a.scanCommand(), a.berCommand(), a.detectCommand(),
+		a.simCommand(), a.modesCommand(), a.stationCommand(), a.loopbackCommand(), a.devicesCommand(),
+		a.settingsCommand(), a.logCommand())
 	return root
 }
 

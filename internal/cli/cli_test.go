@@ -29,7 +29,10 @@ type outcome struct {
 // stream, as a user's would, but never now and then the same part.
 func runWith(ctx context.Context, stdin io.Reader, args ...string) outcome {
 	var stdout, stderr strings.Builder
-	a := &app{stdin: stdin, stdout: &stdout, stderr: &stderr, seed: uint64(crc32.ChecksumIEEE([]byte(strings.Join(args, " "))))}
+	a := &app{
+		stdin: stdin, stdout: &stdout, stderr: &stderr,
+		seed: uint64(crc32.ChecksumIEEE([]byte(strings.Join(args, " ")))),
+	}
 	status := a.execute(ctx, a.rootCommand(), args)
 	return outcome{status, stdout.String(), stderr.String()}
 }
@@ -216,7 +219,8 @@ func TestModes(t *testing.T) {
 		_, onlyReceived := legacy.ModeByName(r.Name)
 		onlyReceived = onlyReceived || r.Name == "hsmodem" || r.Name == "any"
 		own := r.TX && !strings.HasPrefix(r.Name, "hs-")
-		if r.TX == onlyReceived || r.BandwidthHz <= 0 || own && r.BandwidthHz > 2700 || r.Name == "32apsk" && r.BitRate < 11000 {
+		if r.TX == onlyReceived || r.BandwidthHz <= 0 || own && r.BandwidthHz > 2700 ||
+			r.Name == "32apsk" && r.BitRate < 11000 {
 			t.Errorf("%+v", r)
 		}
 	}

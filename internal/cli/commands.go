@@ -37,18 +37,36 @@ func commands() []command {
 		{"stop", "", "stop transmitting at once, end any connection, and drop all that is waiting", (*session).stop},
 		{"tone", "[SECONDS]", "send a tuning tone", (*session).sendTone},
 		{"pattern", "[SECONDS]", "send the test pattern, for 'qomodem ber'", (*session).sendPattern},
-		{"find", "", "send a short burst, find its echo, and correct the uplink's frequency", func(s *session, _ string) error { return s.send(api.FindUplink{}) }},
+		{
+			"find", "", "send a short burst, find its echo, and correct the uplink's frequency",
+			func(s *session, _ string) error { return s.send(api.FindUplink{}) },
+		},
 		{"frequency", "[HZ]", "show or change the downlink frequency", set("frequency")},
 		{"band", "", "list who has been heard, anywhere on the band", (*session).showBand},
-		{"free", "", "move to a free channel in the digital segment, and send what waited for one", (*session).moveToFree},
-		{"anyway", "", "send what waits, though the channel is in use or meant for other signals", (*session).sendAnyway},
+		{
+			"free", "", "move to a free channel in the digital segment, and send what waited for one",
+			(*session).moveToFree,
+		},
+		{
+			"anyway", "", "send what waits, though the channel is in use or meant for other signals",
+			(*session).sendAnyway,
+		},
 		{"mode", "[M]", "show or change the mode to transmit in", set("mode")},
 		{"level", "[DB]", "show or change the transmit level", set("transmit.level_db")},
 		{"gain", "[DB]", "show or change an SDR's transmit gain", set("transmit.gain_db")},
-		{"record", "[PATH]", "copy the input to a WAV or SigMF file, or stop that", func(s *session, path string) error { return s.station.do(api.Record{Path: typedPath(path)}) }},
+		{
+			"record", "[PATH]", "copy the input to a WAV or SigMF file, or stop that",
+			func(s *session, path string) error { return s.station.do(api.Record{Path: typedPath(path)}) },
+		},
 		{"status", "", "show the state of the station", (*session).showStatus},
-		{"help", "", "list these commands", func(s *session, _ string) error { s.app.logf("%s", commandHelp()); return nil }},
-		{"quit", "", "leave, once all that is waiting has gone out", func(s *session, _ string) error { s.quitting = true; return nil }},
+		{"help", "", "list these commands", func(s *session, _ string) error {
+			s.app.logf("%s", commandHelp())
+			return nil
+		}},
+		{"quit", "", "leave, once all that is waiting has gone out", func(s *session, _ string) error {
+			s.quitting = true
+			return nil
+		}},
 	}
 }
 
@@ -73,7 +91,8 @@ func (s *session) execute(line string) error {
 	name, argument, _ := strings.Cut(line[1:], " ")
 	var names []string
 	for _, c := range commands() {
-		if names = append(names, "/"+c.name); strings.EqualFold(c.name, name) {
+		names = append(names, "/"+c.name)
+		if strings.EqualFold(c.name, name) {
 			return c.run(s, strings.TrimSpace(argument))
 		}
 	}
@@ -115,7 +134,9 @@ func (s *session) deliverFile(arguments string) error {
 }
 
 // load reads a file and packs it for the mode in the background, and then sends it.
-func (s *session) load(path string, fit time.Duration, send func(*link.File, *transmit.Parcel, *modem.Mode) error) error {
+func (s *session) load(
+	path string, fit time.Duration, send func(*link.File, *transmit.Parcel, *modem.Mode) error,
+) error {
 	if path == "" {
 		return errors.New("name the file to send")
 	}
@@ -197,7 +218,8 @@ func (s *session) showStatus(string) error {
 	rx := status.Receive
 	s.app.logf("%sSending in %s; %s so far.", prompt(status), status.Mode, countFrames(status.FramesSent))
 	if signal := rx.Signal; rx.Locked() {
-		s.app.logf("Hearing %s: MER %.1f dB, margin %.1f dB, at %.1f Hz, clock %+.0f ppm.", report.Sender(rx.From), signal.MERdB, signal.MarginDB(), signal.OffsetHz, signal.ClockPPM)
+		s.app.logf("Hearing %s: MER %.1f dB, margin %.1f dB, at %.1f Hz, clock %+.0f ppm.", report.Sender(rx.From),
+			signal.MERdB, signal.MarginDB(), signal.OffsetHz, signal.ClockPPM)
 	}
 	if status.Connection != nil {
 		s.app.logf("%s", status.Connection)
@@ -206,10 +228,12 @@ func (s *session) showStatus(string) error {
 		s.app.logf("%s", rx.Trouble.Now)
 	}
 	if b := rx.Beacon; b != nil && b.Locked {
-		s.app.logf("Beacon: %.1f dB-Hz; the LNB is %+.3f kHz off, drifting %+.1f Hz/s.", b.BeaconCN0dB, b.ErrorHz/1e3, b.DriftHzPerS)
+		s.app.logf("Beacon: %.1f dB-Hz; the LNB is %+.3f kHz off, drifting %+.1f Hz/s.", b.BeaconCN0dB, b.ErrorHz/1e3,
+			b.DriftHzPerS)
 	}
 	if level := status.Level; level.Measured {
-		s.app.logf("%s", strings.TrimSpace(fmt.Sprintf("The last echo was %+.1f dB to the beacon. %s", report.Round(level.OverBeaconDB, 1), level.Holding())))
+		s.app.logf("%s", strings.TrimSpace(fmt.Sprintf("The last echo was %+.1f dB to the beacon. %s",
+			report.Round(level.OverBeaconDB, 1), level.Holding())))
 	}
 	if line := status.Uplink.String(); line != "" {
 		s.app.logf("%s", line)

@@ -12,9 +12,10 @@ import (
 // completeModes lets the shell complete --mode, in cmd and in its commands.
 func completeModes(cmd *cobra.Command) {
 	// This fails only for a command that has no such flag.
-	_ = cmd.RegisterFlagCompletionFunc("mode", func(cmd *cobra.Command, _ []string, _ string) ([]string, cobra.ShellCompDirective) {
-		return modeNames(cmd), cobra.ShellCompDirectiveNoFileComp
-	})
+	_ = cmd.RegisterFlagCompletionFunc("mode",
+		func(cmd *cobra.Command, _ []string, _ string) ([]string, cobra.ShellCompDirective) {
+			return modeNames(cmd), cobra.ShellCompDirectiveNoFileComp
+		})
 	for _, sub := range cmd.Commands() {
 		completeModes(sub)
 	}

@@ -77,7 +77,8 @@ func (c *console) lines() <-chan inputLine {
 	go func() {
 		for {
 			line := next()
-			if lines <- line; line.err != nil && !errors.Is(line.err, errLongLine) {
+			lines <- line
+			if line.err != nil && !errors.Is(line.err, errLongLine) {
 				return
 			}
 		}

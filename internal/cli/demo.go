@@ -75,7 +75,8 @@ func (a *app) demo(flags demoFlags) error {
 
 	airSeconds := float64(len(frames)) * mode.FrameSeconds
 	fmt.Fprintf(a.stdout, "Frames   %d of %d, in %.1f s on the air\n", heard.Good(), len(frames), airSeconds)
-	fmt.Fprintf(a.stdout, "Rate     %.0f bit/s of payload, in %.0f Hz\n", float64(8*heard.Good()*mode.PayloadBytes)/airSeconds, math.Ceil(mode.BandwidthHz))
+	fmt.Fprintf(a.stdout, "Rate     %.0f bit/s of payload, in %.0f Hz\n",
+		float64(8*heard.Good()*mode.PayloadBytes)/airSeconds, math.Ceil(mode.BandwidthHz))
 	fmt.Fprintf(a.stdout, "Signal   %s\n", heard.Quality())
 	fmt.Fprintf(a.stdout, "Saved    %s\n", path)
 	if !bytes.Equal(arrived, picture) {

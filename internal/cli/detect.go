@@ -58,7 +58,8 @@ func (a *app) detectCommand() *cobra.Command {
 	set := cmd.Flags()
 	set.StringVar(&flags.mode, "mode", "", "look for the marker of mode `M`: "+markerModes())
 	set.StringVar(&flags.plot, "plot", "", "draw the best candidate into file `PNG`")
-	set.Float64Var(&flags.maxFalseAlarm, "max-false-alarm", 0.01, "list the candidates whose chance of being noise is at most `P`")
+	set.Float64Var(&flags.maxFalseAlarm, "max-false-alarm", 0.01,
+		"list the candidates whose chance of being noise is at most `P`")
 	set.IntVar(&flags.count, "count", 1000, "list at most `N` candidates")
 	set.Float64Var(&flags.listen.seconds, "seconds", 0, "stop after `N` seconds of input")
 	flags.listen.overrides.register(cmd, settings.Input|settings.Dial)
@@ -103,7 +104,8 @@ func (a *app) detect(ctx context.Context, name string, flags *detectFlags) error
 	readErr := a.scan(ctx, source, flags.listen.seconds, found)
 	found.add(detector.Flush())
 	if len(found.peaks) == 0 {
-		return cmp.Or(readErr, fmt.Errorf("nothing to search: the input is silent, or shorter than the marker's %g s", marker.Seconds()))
+		return cmp.Or(readErr, fmt.Errorf("nothing to search: the input is silent, or shorter than the marker's %g s",
+			marker.Seconds()))
 	}
 	found.keepUpTo(flags.maxFalseAlarm)
 	return cmp.Or(a.printCandidates(found, flags.asJSON), saveDetectPlot(flags.plot, marker, found), readErr)
@@ -180,7 +182,9 @@ type candidates struct {
 
 func (c *candidates) add(peaks []gmsk.Peak) {
 	for _, peak := range peaks {
-		at, _ := slices.BinarySearchFunc(c.peaks, peak, func(a, b gmsk.Peak) int { return cmp.Compare(b.Statistic, a.Statistic) })
+		at, _ := slices.BinarySearchFunc(c.peaks, peak, func(a, b gmsk.Peak) int {
+			return cmp.Compare(b.Statistic, a.Statistic)
+		})
 		c.peaks = slices.Insert(c.peaks, at, peak)
 		c.peaks = c.peaks[:min(len(c.peaks), c.limit)]
 	}
@@ -204,7 +208,8 @@ type candidateRecord struct {
 
 func (c *candidates) record(peak gmsk.Peak) candidateRecord {
 	return candidateRecord{
-		Event: "candidate", Time: report.Round(max(peak.StartSeconds, 0), 4), FreqHz: report.Round(peak.FreqHz, 1), CN0dB: report.Round(peak.CN0dB, 1),
+		Event: "candidate", Time: report.Round(max(peak.StartSeconds, 0), 4), FreqHz: report.Round(peak.FreqHz, 1),
+		CN0dB:      report.Round(peak.CN0dB, 1),
 		FalseAlarm: c.FalseAlarm(peak.Statistic), Mirrored: peak.Mirrored,
 	}
 }

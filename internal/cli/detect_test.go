@@ -24,7 +24,8 @@ func TestDetectFindsEachMarkerOfTheRecordings(t *testing.T) {
 	} {
 		out := mustRun(t, "detect --json --mode "+c.mode+" "+testkit.Recording(t, "dslwp/"+c.file+".wav"))
 		for _, r := range out.records(t, 2) {
-			if math.Abs(math.Remainder(r.Time-c.seconds, frameSeconds)) > 0.001 || math.Abs(r.FreqHz-c.freqHz) > 2.5 || math.Abs(r.CN0dB-40) > 0.5 {
+			if math.Abs(math.Remainder(r.Time-c.seconds, frameSeconds)) > 0.001 || math.Abs(r.FreqHz-c.freqHz) > 2.5 ||
+				math.Abs(r.CN0dB-40) > 0.5 {
 				t.Errorf("%s: %s", c.file, out.stdout)
 			}
 		}
@@ -33,11 +34,13 @@ func TestDetectFindsEachMarkerOfTheRecordings(t *testing.T) {
 
 func TestDetectAlwaysGivesItsBest(t *testing.T) {
 	path := filepath.Join(t.TempDir(), "best.png")
-	out := mustRun(t, "detect --json --mode dslwp-250 --seconds 2 --plot "+path+" "+testkit.Recording(t, "dslwp/synth_250_r2.wav"))
+	out := mustRun(t, "detect --json --mode dslwp-250 --seconds 2 --plot "+path+" "+
+		testkit.Recording(t, "dslwp/synth_250_r2.wav"))
 	var best struct {
 		FalseAlarm float64 `json:"false_alarm"`
 	}
-	if err := json.Unmarshal([]byte(out.want(t, exitOK, "may be noise").stdout), &best); err != nil || best.FalseAlarm < 0.01 {
+	if err := json.Unmarshal([]byte(out.want(t, exitOK, "may be noise").stdout), &best); err != nil ||
+		best.FalseAlarm < 0.01 {
 		t.Errorf("%s, %v", out.stdout, err)
 	}
 	image, err := os.ReadFile(path)
@@ -60,6 +63,8 @@ func TestDetectExplainsBadInput(t *testing.T) {
 		run(t, line).want(t, exitUsage, mention)
 	}
 	silence := strings.Repeat("\x00", 80000)
-	runWith(t.Context(), strings.NewReader(silence), strings.Fields(raw+"--rate 4000 -")...).want(t, exitFailure, "silent")
-	runWith(t.Context(), strings.NewReader(silence), strings.Fields(raw+"--rate 4000 --freq 9000 -")...).want(t, exitUsage, "outside")
+	runWith(t.Context(), strings.NewReader(silence), strings.Fields(raw+"--rate 4000 -")...).want(t, exitFailure,
+		"silent")
+	runWith(t.Context(), strings.NewReader(silence), strings.Fields(raw+"--rate 4000 --freq 9000 -")...).want(t,
+		exitUsage, "outside")
 }

@@ -16,7 +16,8 @@ import (
 // frequency, unless path is empty.
 func saveDetectPlot(path string, marker gmsk.Marker, found *candidates) error {
 	best := found.peaks[0]
-	inTime, err := correlationPlot("Time, s", best.Correlation, best.StartSeconds, 1/(gmsk.CorrelationSteps*marker.SymbolRateHz))
+	inTime, err := correlationPlot("Time, s", best.Correlation, best.StartSeconds,
+		1/(gmsk.CorrelationSteps*marker.SymbolRateHz))
 	if err != nil {
 		return err
 	}

@@ -25,11 +25,13 @@ func (a *app) devicesCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "devices",
 		Short: "List sound cards and SDRs",
-		Long:  "List the names that can stand for a SOURCE or SINK. Any part of a sound card's name\nwill do, if no other has it.",
-		Args:  cobra.NoArgs,
-		RunE:  job(func(*cobra.Command, []string) error { return a.devices(asJSON, !noSDR) }),
+		Long: "List the names that can stand for a SOURCE or SINK. Any part of a sound card's name\n" +
+			"will do, if no other has it.",
+		Args: cobra.NoArgs,
+		RunE: job(func(*cobra.Command, []string) error { return a.devices(asJSON, !noSDR) }),
 	}
-	cmd.Flags().BoolVar(&noSDR, "no-sdr", false, "list only sound cards; some SDR drivers are slow, or search the network")
+	cmd.Flags().BoolVar(&noSDR, "no-sdr", false,
+		"list only sound cards; some SDR drivers are slow, or search the network")
 	registerJSON(cmd, &asJSON)
 	return cmd
 }
@@ -59,7 +61,8 @@ func (a *app) devices(asJSON, withSDRs bool) error {
 			err = report.WriteJSON(a.stdout, deviceRecord(d))
 		} else {
 			use := strings.TrimSuffix(report.When(d.Source, "source, ")+report.When(d.Sink, "sink"), ", ")
-			_, err = fmt.Fprintf(table, "%s\t%s\t%s\n", safetext.Line(d.Name), cmp.Or(use, "none"), safetext.Line(d.Description))
+			_, err = fmt.Fprintf(table, "%s\t%s\t%s\n",
+				safetext.Line(d.Name), cmp.Or(use, "none"), safetext.Line(d.Description))
 		}
 		if err != nil {
 			return err

@@ -108,7 +108,8 @@ func (o *overrides) file() (string, error) {
 func (o *overrides) load(prepare func(*settings.Settings)) (settings.Settings, error) {
 	s := settings.Default()
 	if path, err := o.file(); err == nil {
-		if s, err = settings.Load(path); err != nil && (o.path != "" || !errors.Is(err, fs.ErrNotExist)) {
+		s, err = settings.Load(path)
+		if err != nil && (o.path != "" || !errors.Is(err, fs.ErrNotExist)) {
 			return s, err
 		}
 	}

@@ -40,7 +40,8 @@ func withChunks(wav []byte) []byte {
 func asRF64(wav []byte) []byte {
 	ds64 := make([]byte, 28)
 	binary.LittleEndian.PutUint64(ds64[8:], uint64(len(wav)-soxHeaderBytes))
-	return slices.Concat([]byte("RF64\xff\xff\xff\xffWAVEds64\x1c\x00\x00\x00"), ds64, wav[12:40], []byte("\xff\xff\xff\xff"), wav[soxHeaderBytes:])
+	return slices.Concat([]byte("RF64\xff\xff\xff\xffWAVEds64\x1c\x00\x00\x00"), ds64, wav[12:40],
+		[]byte("\xff\xff\xff\xff"), wav[soxHeaderBytes:])
 }
 
 func cutEnd(file []byte) []byte { return file[:len(file)*19/20] }
@@ -147,9 +148,11 @@ func TestUnusableFileGetsOneLine(t *testing.T) {
 		return slices.Concat(wav[:offset], []byte(with), wav[offset+len(with):])
 	}
 	for name, content := range map[string][]byte{
-		"rateless.cf32": make([]byte, 80), "typeless.raw": make([]byte, 80), "notes.txt": []byte("CQ de N0CALL\n"), "empty.ogg": nil,
+		"rateless.cf32": make([]byte, 80), "typeless.raw": make([]byte, 80), "notes.txt": []byte("CQ de N0CALL\n"),
+		"empty.ogg":   nil,
 		"picture.wav": []byte("\x89PNG\r\n\x1a\n\x00\x00\x00\rIHDR"), "broken.ogg": []byte("OggS\x00 and no more"),
-		"fast.wav": patched(24, "\xff\xff\xff\xff"), "wide.wav": patched(22, "\xff\xff"), "chunk.wav": patched(36, "LIST\xff\xff\xff\xff"),
+		"fast.wav": patched(24, "\xff\xff\xff\xff"), "wide.wav": patched(22, "\xff\xff"),
+		"chunk.wav":       patched(36, "LIST\xff\xff\xff\xff"),
 		"long.sigmf-meta": make([]byte, 17<<20),
 	} {
 		write(t, name, content)
@@ -159,8 +162,10 @@ func TestUnusableFileGetsOneLine(t *testing.T) {
 	}
 	for line, cause := range map[string]string{
 		"slow.wav": "4000", "slow.flac --mode ua01": "4000", "rateless.cf32": "--rate", "typeless.raw": "--format",
-		"notes.txt": "is text", "empty.ogg": "is empty", "picture.wav": "a picture", "folder": "a folder", "broken.ogg": "damaged",
-		"fast.wav": "sample rate", "wide.wav": "65535 channels", "chunk.wav": "limit of 64 MiB", "long.sigmf-meta": "limit of 16 MiB",
+		"notes.txt": "is text", "empty.ogg": "is empty", "picture.wav": "a picture", "folder": "a folder",
+		"broken.ogg": "damaged",
+		"fast.wav":   "sample rate", "wide.wav": "65535 channels", "chunk.wav": "limit of 64 MiB",
+		"long.sigmf-meta": "limit of 16 MiB",
 	} {
 		o := run(t, "rx "+line)
 		rest, named := strings.CutPrefix(o.stderr, "qomodem: "+strings.Fields(line)[0]+": ")

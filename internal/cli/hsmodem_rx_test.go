@@ -55,7 +55,8 @@ func TestAStationHearsHSModemUnaskedAndRxDoesNot(t *testing.T) {
 		o := runWith(t.Context(), strings.NewReader(""), args...).want(t, exitOK, "")
 		events := map[string]int{}
 		for _, r := range o.records(t, strings.Count(o.stdout, "\n")) {
-			if events[r.Event]++; r.Event == "frame" && (len(r.Hex) != 2*221 || !strings.Contains(sent, r.Hex)) {
+			events[r.Event]++
+			if r.Event == "frame" && (len(r.Hex) != 2*221 || !strings.Contains(sent, r.Hex)) {
 				t.Errorf("%s: a frame that was not sent: %s", args[0], r.Hex)
 			}
 		}

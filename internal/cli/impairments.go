@@ -26,8 +26,10 @@ type chainFlags struct {
 func (f *chainFlags) register(cmd *cobra.Command) {
 	set, c := pflag.NewFlagSet("chain", pflag.ContinueOnError), &f.chain.Channel
 	set.SortFlags = false
-	set.IntVar(&f.chain.BatchFrames, "batch", 0, fmt.Sprintf("`N` frames make one transmission (default: %d, or a satellite's own)", sim.DefaultBatchFrames))
-	set.Float64Var(&c.SampleRateHz, "rate", 0, fmt.Sprintf("sample rate in `HZ` (default: %d, or a satellite's own)", sim.DefaultRateHz))
+	set.IntVar(&f.chain.BatchFrames, "batch", 0,
+		fmt.Sprintf("`N` frames make one transmission (default: %d, or a satellite's own)", sim.DefaultBatchFrames))
+	set.Float64Var(&c.SampleRateHz, "rate", 0,
+		fmt.Sprintf("sample rate in `HZ` (default: %d, or a satellite's own)", sim.DefaultRateHz))
 	set.StringVar(&f.variant, "variant", "", "`NAME` of the form of a satellite's signal, where it has several")
 	set.Float64Var(&c.OffsetHz, "offset", 0, "move a satellite's signal by `HZ` from its usual centre")
 	set.BoolVar(&c.Real, "audio", false, "simulate real audio instead of I/Q")
@@ -37,22 +39,30 @@ func (f *chainFlags) register(cmd *cobra.Command) {
 	set.Float64Var(&c.LevelWanderDB, "level-wander", 0, "random level wander, RMS in `DB`")
 	set.Float64Var(&c.LinewidthHz, "linewidth", 0, "phase noise, as a linewidth in `HZ`")
 	set.Float64Var(&c.ClockPPM, "clock-ppm", 0, "the sender's sample clock runs fast by `PPM`")
-	set.Var(&c.Filter, "filter", "pass the signal through a `FILTER`: rig (an SSB rig's 2400 Hz) or sdr (100 to 2800 Hz)")
+	set.Var(&c.Filter, "filter",
+		"pass the signal through a `FILTER`: rig (an SSB rig's 2400 Hz) or sdr (100 to 2800 Hz)")
 	set.BoolVar(&f.chain.LowPeak, "low-peak", false, "reduce the crest factor, as tx does")
-	set.BoolVar(&f.crest, "crest", false, "measure the peaks and the splatter after --filter and --amplifier, in place of a sweep")
+	set.BoolVar(&f.crest, "crest", false,
+		"measure the peaks and the splatter after --filter and --amplifier, in place of a sweep")
 	set.BoolVar(&c.Mirror, "mirror", false, "mirror the spectrum")
 	set.Float64Var(&c.GainDB, "gain", 0, "change the receiver's input level by `DB`")
 	list := func(name, help string, least, most int, use func(v []float64)) {
 		set.Var(&numbersFlag{least: least, most: most, use: use}, name, help)
 	}
-	list("amplifier", "add an amplifier that saturates `DB` over the peaks of the modulator", 1, 1, func(v []float64) { f.chain.HeadroomDB = &v[0] })
-	list("carrier", "add a carrier at `HZ:DB[:DRIFT]` from the signal's centre and power, drifting in Hz/s", 2, 3, func(v []float64) {
-		c.Carriers = append(c.Carriers, channel.Carrier{OffsetHz: v[0], LevelDB: v[1], DriftHzPerS: v[2]})
+	list("amplifier", "add an amplifier that saturates `DB` over the peaks of the modulator", 1, 1, func(v []float64) {
+		f.chain.HeadroomDB = &v[0]
 	})
-	list("dc", "add a spike at 0 Hz of the input, `DB` over the signal", 1, 1, func(v []float64) { c.DCPower = dsp.FromDB(v[0]) })
-	list("clicks", "add clicks of noise, as `DB:PER_SECOND[:SECONDS]` over the signal (default length: 0.001)", 2, 3, func(v []float64) {
-		c.Clicks = channel.Bursts{LevelDB: v[0], PeriodSeconds: 1 / v[1], Seconds: cmp.Or(v[2], 0.001)}
+	list("carrier", "add a carrier at `HZ:DB[:DRIFT]` from the signal's centre and power, drifting in Hz/s", 2, 3,
+		func(v []float64) {
+			c.Carriers = append(c.Carriers, channel.Carrier{OffsetHz: v[0], LevelDB: v[1], DriftHzPerS: v[2]})
+		})
+	list("dc", "add a spike at 0 Hz of the input, `DB` over the signal", 1, 1, func(v []float64) {
+		c.DCPower = dsp.FromDB(v[0])
 	})
+	list("clicks", "add clicks of noise, as `DB:PER_SECOND[:SECONDS]` over the signal (default length: 0.001)", 2, 3,
+		func(v []float64) {
+			c.Clicks = channel.Bursts{LevelDB: v[0], PeriodSeconds: 1 / v[1], Seconds: cmp.Or(v[2], 0.001)}
+		})
 	list("mutes", "zero the samples again and again, as `SECONDS:PERIOD`", 2, 2, func(v []float64) {
 		c.Mutes = channel.Bursts{Seconds: v[0], PeriodSeconds: v[1]}
 	})
@@ -62,9 +72,10 @@ func (f *chainFlags) register(cmd *cobra.Command) {
 	list("notch", "notch the input at `HZ:WIDTH` from the signal's centre", 2, 2, func(v []float64) {
 		c.Notch = channel.Notch{OffsetHz: v[0], WidthHz: v[1]}
 	})
-	list("splatter", "add noise over the top of the signal, as `DB[:WIDTH]` against its power (default width: 500)", 1, 2, func(v []float64) {
-		c.Splatter = channel.Splatter{LevelDB: v[0], WidthHz: cmp.Or(v[1], 500)}
-	})
+	list("splatter", "add noise over the top of the signal, as `DB[:WIDTH]` against its power (default width: 500)", 1,
+		2, func(v []float64) {
+			c.Splatter = channel.Splatter{LevelDB: v[0], WidthHz: cmp.Or(v[1], 500)}
+		})
 	list("gap", "drop the samples at `START:LENGTH`, in seconds of each transmission", 2, 2, func(v []float64) {
 		c.Gaps = append(c.Gaps, channel.Gap{StartSeconds: v[0], Seconds: v[1]})
 	})
@@ -104,7 +115,10 @@ func (f *chainFlags) experiment(mode *modem.Mode) (sim.Experiment, error) {
 	case !mode.CanSend() && (chain.LowPeak || chain.HeadroomDB != nil):
 		return sim.Experiment{}, usagef("--low-peak and --amplifier go only with a mode that can be sent")
 	case !mode.CanSend():
-		return asUsage(sim.SatelliteExperiment(sim.Satellite{Mode: mode, Variant: f.variant, BatchFrames: chain.BatchFrames, Channel: chain.Channel}))
+		return asUsage(sim.SatelliteExperiment(sim.Satellite{
+			Mode: mode, Variant: f.variant,
+			BatchFrames: chain.BatchFrames, Channel: chain.Channel,
+		}))
 	case f.set.Changed("variant") || f.set.Changed("offset"):
 		return sim.Experiment{}, usagef("--variant and --offset go only with another satellite's mode")
 	}

@@ -22,7 +22,8 @@ func TestTextCannotReachTheTerminal(t *testing.T) {
 	const text = "73 \x1b[2J\u009b31m\u202e\r\nfake"
 	runWith(t.Context(), nil, "tx", "--call", "n0call", "--text", text, "a.wav").want(t, exitOK, "")
 	plain, asJSON := mustRun(t, "rx a.wav"), mustRun(t, "rx --json a.wav")
-	if !strings.Contains(plain.stdout, "<N0CALL> 73") || strings.Count(plain.stdout, "\n") != 2 || strings.ContainsAny(plain.stdout+asJSON.stdout, "\x1b\u009b\u202e\r") {
+	if !strings.Contains(plain.stdout, "<N0CALL> 73") || strings.Count(plain.stdout, "\n") != 2 ||
+		strings.ContainsAny(plain.stdout+asJSON.stdout, "\x1b\u009b\u202e\r") {
 		t.Errorf("printed %q and %q", plain.stdout, asJSON.stdout)
 	}
 	if got := asJSON.records(t, 2)[1]; got.Event != "text" || got.From != "N0CALL" || got.Text != text {
@@ -41,7 +42,8 @@ func TestFileSurvivesALateStartAndAFade(t *testing.T) {
 	clear(heard[20*secondBytes+secondBytes/2:][:3*secondBytes/2])
 	write(t, "heard.cs16", heard)
 	o := mustRun(t, "rx --json --save-dir out --rate 8000 heard.cs16")
-	if !strings.Contains(o.stdout, `{"event":"file","from":"N0CALL","path":"out/photo.bin"`) || !bytes.Equal(read(t, "out/photo.bin"), data) {
+	if !strings.Contains(o.stdout, `{"event":"file","from":"N0CALL","path":"out/photo.bin"`) ||
+		!bytes.Equal(read(t, "out/photo.bin"), data) {
 		t.Errorf("the file did not arrive: %s", o.stderr)
 	}
 }
@@ -91,7 +93,8 @@ func TestEachRunOfTheProgramSendsOtherParity(t *testing.T) {
 	sent := map[string]bool{}
 	for range 4 { // All begin at the same one of some 4000 shards once in 6e10 times.
 		var signal, log strings.Builder
-		if Run(t.Context(), strings.Fields("tx --file notes.bin --rate 8000 --format cs16 -"), nil, &signal, &log) != exitOK {
+		if Run(t.Context(), strings.Fields("tx --file notes.bin --rate 8000 --format cs16 -"), nil, &signal,
+			&log) != exitOK {
 			t.Fatal(log.String())
 		}
 		sent[signal.String()] = true

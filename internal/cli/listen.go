@@ -18,7 +18,8 @@ import (
 	"github.com/qomodem/qomodem/internal/station/report"
 )
 
-const sourceHelp = "SOURCE is a recording, - for standard input, audio:, audio:NAME, pluto://HOST,\nsoapy:ARGS, rtltcp://HOST:PORT or udp://HOST:PORT."
+const sourceHelp = "SOURCE is a recording, - for standard input, audio:, audio:NAME, pluto://HOST,\n" +
+	"soapy:ARGS, rtltcp://HOST:PORT or udp://HOST:PORT."
 
 var errUnsaved = errors.New("some of what was received could not be saved")
 
@@ -45,7 +46,8 @@ func (f *listenFlags) registerUses(cmd *cobra.Command, uses settings.Use) {
 func (f *listenFlags) registerStartTime(cmd *cobra.Command) {
 	const help = "the `TIME` at which the input begins, as in 2026-01-31T12:00:00Z (default: its own, or now if live)"
 	cmd.Flags().Func("start-time", help, func(text string) (err error) {
-		if f.startTime, err = time.Parse(time.RFC3339, text); err != nil && text != "" {
+		f.startTime, err = time.Parse(time.RFC3339, text)
+		if err != nil && text != "" {
 			return fmt.Errorf("%q is not a time like 2026-01-31T12:00:00Z", text)
 		}
 		return nil
@@ -84,7 +86,8 @@ type engine struct {
 func startEngine(config station.Config) (_ *engine, err error) {
 	e := &engine{events: make(chan event.Event)}
 	config.OnEvent = func(next event.Event) { e.events <- next }
-	if e.Station, err = station.Start(config); errors.Is(err, context.Canceled) {
+	e.Station, err = station.Start(config)
+	if errors.Is(err, context.Canceled) {
 		return nil, fmt.Errorf("%w before any samples came", errInterrupted)
 	}
 	return e, explain(err)
@@ -183,11 +186,13 @@ func (a *app) receiveShowing(ctx context.Context, e *engine, shown display, hand
 		switch next := next.(type) {
 		case event.Notice:
 			shown.clear()
-			if a.logNotice(next); next.Failure {
+			a.logNotice(next)
+			if next.Failure {
 				lost = errUnsaved
 			}
 		case event.End:
-			if ended = true; ctx.Err() == nil {
+			ended = true
+			if ctx.Err() == nil {
 				readErr = next.Err
 			}
 		default:

@@ -34,10 +34,12 @@ type loopbackRecord struct {
 func (a *app) loopbackCommand() *cobra.Command {
 	var flags loopbackFlags
 	cmd := &cobra.Command{
-		Use:     "loopback [flags] SINK SOURCE",
-		Short:   "Test a cable or a radio path",
-		Long:    "Send frames into SINK while listening to SOURCE, and say what is wrong.\n" + sinkHelp + "\n" + sourceHelp,
-		Example: "  qomodem loopback audio: audio:\n  qomodem loopback --tx-rate 44100 --rx-rate 48000 audio:USB audio:USB",
+		Use:   "loopback [flags] SINK SOURCE",
+		Short: "Test a cable or a radio path",
+		Long: "Send frames into SINK while listening to SOURCE, and say what is wrong.\n" + sinkHelp + "\n" +
+			sourceHelp,
+		Example: "  qomodem loopback audio: audio:\n" +
+			"  qomodem loopback --tx-rate 44100 --rx-rate 48000 audio:USB audio:USB",
 		Args: func(_ *cobra.Command, args []string) error {
 			if len(args) != 2 {
 				return fmt.Errorf("loopback needs a SINK and a SOURCE, but got %d arguments", len(args))
@@ -75,7 +77,8 @@ func (a *app) loopback(ctx context.Context, sink, source string, flags *loopback
 	}
 	bar := a.newProgress(true)
 	r, err := loopback.Run(ctx, loopback.Config{
-		Transmit: transmit.Setup{Settings: s}, Receive: receive.Config{Settings: s}, Length: length, Notify: a.logNotice,
+		Transmit: transmit.Setup{Settings: s}, Receive: receive.Config{Settings: s}, Length: length,
+		Notify:   a.logNotice,
 		Progress: func(sent, total int) { bar.show(float64(sent)/float64(total), countFrames(sent)) },
 	})
 	bar.clear()
@@ -84,7 +87,8 @@ func (a *app) loopback(ctx context.Context, sink, source string, flags *loopback
 	}
 	if flags.asJSON {
 		return report.WriteJSON(a.stdout, loopbackRecord{
-			Sent: r.Sent, Received: r.Received, MERdB: report.Rounded(r.MERdB, 2), ClockPPM: report.Rounded(r.ClockPPM, 1), OffsetHz: report.Rounded(r.OffsetHz, 2),
+			Sent: r.Sent, Received: r.Received, MERdB: report.Rounded(r.MERdB, 2),
+			ClockPPM: report.Rounded(r.ClockPPM, 1), OffsetHz: report.Rounded(r.OffsetHz, 2),
 			PeakDB: report.Rounded(r.PeakDB, 1), Clipped: r.Clipped, Overruns: r.Overruns, Verdict: r.Verdict(),
 		})
 	}

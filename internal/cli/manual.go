@@ -47,7 +47,8 @@ func describeProgram(root *cobra.Command, args []string) {
 func manPage(root *cobra.Command) string {
 	var page strings.Builder
 	build := version.Current()
-	fmt.Fprintf(&page, ".TH %s 1 %q \"qomodem %s\" \"User Commands\"\n.nh\n.ad l\n", strings.ToUpper(root.Name()), build.Date, build.Version)
+	fmt.Fprintf(&page, ".TH %s 1 %q \"qomodem %s\" \"User Commands\"\n.nh\n.ad l\n",
+		strings.ToUpper(root.Name()), build.Date, build.Version)
 	fmt.Fprintf(&page, ".SH NAME\n%s \\- %s\n.SH SYNOPSIS\n", roff(root.Name()), roff(root.Short))
 	root.InitDefaultHelpFlag()
 	root.InitDefaultVersionFlag()
@@ -110,7 +111,9 @@ func writeText(page *strings.Builder, text string) {
 
 // roff escapes one line, so that none of it is markup and it can be pasted into a shell.
 func roff(line string) string {
-	line = strings.NewReplacer(`\`, `\e`, "-", `\-`, "'", `\(aq`, `"`, `\(dq`, "`", `\(ga`, "~", `\(ti`, "\n", " ").Replace(line)
+	line = strings.NewReplacer(
+		`\`, `\e`, "-", `\-`, "'", `\(aq`, `"`, `\(dq`, "`", `\(ga`, "~", `\(ti`, "\n", " ",
+	).Replace(line)
 	if strings.HasPrefix(line, ".") {
 		return `\&` + line
 	}

@@ -39,14 +39,16 @@ func TestBEROfOurOwnPattern(t *testing.T) {
 	run(t, "ber --pattern zeros.u8 pattern.wav").want(t, exitOK, "does not carry this pattern")
 
 	write(t, "silence.cf32", make([]byte, 80_000))
-	if o := mustRun(t, "ber --json --rate 8000 silence.cf32"); o.records(t, 1)[0].Frames != 0 || !strings.Contains(o.stdout, `"ber":null`) {
+	if o := mustRun(t, "ber --json --rate 8000 silence.cf32"); o.records(t, 1)[0].Frames != 0 ||
+		!strings.Contains(o.stdout, `"ber":null`) {
 		t.Error(o.stdout)
 	}
 }
 
 func TestSim(t *testing.T) {
 	t.Chdir(t.TempDir())
-	o := mustRun(t, "sim --json --levels 48,53 --frames 6 --batch 3 --plot fer.png --qo100 --drift 2 --clock-ppm 100 --mirror")
+	o := mustRun(t, "sim --json --levels 48,53 --frames 6 --batch 3 --plot fer.png --qo100 --drift 2 --clock-ppm "+
+		"100 --mirror")
 	r := o.records(t, 3)
 	if r[0].LevelDB != 48 || r[0].Errors != 6 || r[1].Frames != 6 || r[1].Errors != 0 || r[2].Event != "curve" {
 		t.Error(o.stdout)
@@ -81,7 +83,8 @@ func TestDemoSavesThePictureBesideOthers(t *testing.T) {
 		}
 	}
 	files, _ := filepath.Glob("*")
-	if len(files) != 2 || string(read(t, assets.DemoPictureName)) != "mine" || !bytes.Equal(read(t, "qomodem-demo-2.jpg"), assets.DemoPicture) {
+	if len(files) != 2 || string(read(t, assets.DemoPictureName)) != "mine" ||
+		!bytes.Equal(read(t, "qomodem-demo-2.jpg"), assets.DemoPicture) {
 		t.Errorf("the folder holds %v", files)
 	}
 }

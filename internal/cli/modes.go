@@ -94,7 +94,8 @@ func (a *app) printModeTable() error {
 		if low := m.LowPeak; low != nil {
 			peaks = fmt.Sprintf("%.1f\t%.1f", m.ThresholdCN0dB+m.PeakDB, low.ThresholdCN0dB+low.PeakDB)
 		}
-		fmt.Fprintf(table, "%s\t%s\t%.1f Hz\t%.1f dB-Hz\t%s\t%s\n", m.Name, use, m.BandwidthHz, m.ThresholdCN0dB, peaks, m.Description)
+		fmt.Fprintf(table, "%s\t%s\t%.1f Hz\t%.1f dB-Hz\t%s\t%s\n",
+			m.Name, use, m.BandwidthHz, m.ThresholdCN0dB, peaks, m.Description)
 	}
 	return table.Flush()
 }

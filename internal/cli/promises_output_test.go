@@ -52,7 +52,8 @@ func offeredOutput(t *testing.T) (offered []promise) {
 	const ours, hsmodem = " testdata/released/1c65eb5/link.cs8", " testdata/released/1c65eb5/hsmodem.cs8"
 	logs := t.TempDir()
 	for _, version := range []string{"v1", "v2"} {
-		if err := os.CopyFS(filepath.Join(logs, "logbook"), os.DirFS("../station/logbook/testdata/"+version)); err != nil {
+		if err := os.CopyFS(filepath.Join(logs, "logbook"),
+			os.DirFS("../station/logbook/testdata/"+version)); err != nil {
 			t.Fatal(err)
 		}
 	}
@@ -88,8 +89,9 @@ func offeredOutput(t *testing.T) (offered []promise) {
 func offeredTelemetry(t *testing.T) (offered []promise) {
 	for recording, mode := range map[string]string{
 		"ao40/ao73.wav": "funcube", "ssdv/jy1sat.wav": "funcube", "ao40/qo100_synthetic.wav": "qo100-beacon",
-		"fox/huskysat1.wav": "fox-bpsk", "fox/fox1e-synthetic.wav": "fox-bpsk", "fox/cubesatsim-encoder.wav": "fox-bpsk",
-		"fox-duv/fox1c.wav": "fox-duv", "nexus/nexus_synthetic.wav": "nexus", "ua01/ua01.wav": "ua01",
+		"fox/huskysat1.wav": "fox-bpsk", "fox/fox1e-synthetic.wav": "fox-bpsk",
+		"fox/cubesatsim-encoder.wav": "fox-bpsk",
+		"fox-duv/fox1c.wav":          "fox-duv", "nexus/nexus_synthetic.wav": "nexus", "ua01/ua01.wav": "ua01",
 		"dslwp/synth_500_r4.wav": "dslwp-500", "packet/tanusha3_pm.wav": "afsk1200-ax25",
 	} {
 		args := []string{"rx", "--json", "--mode", mode, "--save-dir", t.TempDir(), testkit.Recording(t, recording)}
@@ -177,7 +179,8 @@ func offeredRecords(t *testing.T, command, printed string) (offered []promise) {
 func fieldWords(prefix string, fields map[string]any) (words []string) {
 	for _, name := range slices.Sorted(maps.Keys(fields)) {
 		path, value := prefix+strings.ReplaceAll(name, " ", "_"), fields[name]
-		if words = append(words, path); value == nil {
+		words = append(words, path)
+		if value == nil {
 			continue
 		}
 		words[len(words)-1] += "=" + reflect.TypeOf(value).Kind().String()

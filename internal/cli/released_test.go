@@ -15,7 +15,8 @@ import (
 func TestReleasedTransmissionsInEveryModeStillDecode(t *testing.T) {
 	paths, err := filepath.Glob("testdata/released/*.cs8")
 	if err != nil || len(paths) != len(apsk.Modes())+1 {
-		t.Fatalf("want a transmission for each of %d modes, and one of a file, but have %d: %v", len(apsk.Modes()), len(paths), err)
+		t.Fatalf("want a transmission for each of %d modes, and one of a file, but have %d: %v", len(apsk.Modes()),
+			len(paths), err)
 	}
 	for _, mode := range apsk.Modes() {
 		got := mustRun(t, fmt.Sprintf("rx --json --rate 3000 testdata/released/%s.cs8", mode.Name())).records(t, 2)
@@ -27,8 +28,10 @@ func TestReleasedTransmissionsInEveryModeStillDecode(t *testing.T) {
 
 func TestReleasedTransmissionOfAFileStillDecodes(t *testing.T) {
 	dir := t.TempDir()
-	runWith(t.Context(), nil, "rx", "--rate", "3000", "--save-dir", dir, "testdata/released/file.cs8").want(t, exitOK, "")
-	if got := string(read(t, filepath.Join(dir, "note.txt"))); got != strings.Repeat("Every later release of qomodem must read this file from the air.\n", 40) {
+	runWith(t.Context(), nil, "rx", "--rate", "3000", "--save-dir", dir, "testdata/released/file.cs8").want(t, exitOK,
+		"")
+	if got := string(read(t, filepath.Join(dir,
+		"note.txt"))); got != strings.Repeat("Every later release of qomodem must read this file from the air.\n", 40) {
 		t.Errorf("got %q", got)
 	}
 }

@@ -43,8 +43,10 @@ func (a *app) rxCommand() *cobra.Command {
 	}
 	flags.listen.register(cmd, settings.Saving)
 	registerYes(cmd, &flags.yes)
-	cmd.Flags().StringVar(&flags.raw, "raw", "", "write the payloads of raw frames to file `F`, or to standard output for -")
-	cmd.Flags().StringVar(&flags.kissFile, "kiss-out", "", "add packets and other satellites' frames, with their times, to KISS file `F`")
+	cmd.Flags().StringVar(&flags.raw, "raw", "",
+		"write the payloads of raw frames to file `F`, or to standard output for -")
+	cmd.Flags().StringVar(&flags.kissFile, "kiss-out", "",
+		"add packets and other satellites' frames, with their times, to KISS file `F`")
 	flags.listen.registerStartTime(cmd)
 	cmd.Flags().BoolVar(&flags.listen.wait, "wait", false, "if the device stalls or goes away, wait for it to return")
 	registerJSON(cmd, &flags.asJSON)
@@ -77,9 +79,11 @@ func (a *app) rx(ctx context.Context, source string, flags *rxFlags) (err error)
 	err = a.receiveAll(ctx, l, out.write)
 	a.logSummary(l.Status(), flags.raw != "")
 	if out.undated && (flags.kissFile != "" || s.KISS != "" && s.KISSTimestamps) {
-		a.logf("The input does not say when it was received, so KISS got frames without times. --start-time gives them.")
+		a.logf("The input does not say when it was received, so KISS got frames without times. " +
+			"--start-time gives them.")
 	}
-	if frames := l.Status().Receive.Frames; err == nil && frames.Good()+frames.Lost() == 0 && s.ReceiveMode() != modem.Any() {
+	frames := l.Status().Receive.Frames
+	if err == nil && frames.Good()+frames.Lost() == 0 && s.ReceiveMode() != modem.Any() {
 		a.logf("If the signal may be in another mode, try --mode any.")
 		const soundCardHz = 48000
 		if format := l.Status().Receive.Format; !format.Real && format.RateHz > soundCardHz {
@@ -164,7 +168,8 @@ func (o *rxOutput) write(e event.Event) error {
 
 func (a *app) logSummary(final api.Status, savedPayloads bool) {
 	status, frames := final.Receive, final.Receive.Frames
-	summary := fmt.Sprintf("%s good, %d lost, in %.1f s of input", countFrames(frames.Good()), frames.Lost(), status.Seconds)
+	summary := fmt.Sprintf("%s good, %d lost, in %.1f s of input",
+		countFrames(frames.Good()), frames.Lost(), status.Seconds)
 	if frames.Good() > 0 {
 		summary += "; " + frames.Quality()
 	}
@@ -189,5 +194,6 @@ func (a *app) logSummary(final api.Status, savedPayloads bool) {
 }
 
 func describeTransfer(t link.Transfer) string {
-	return safetext.Line(fmt.Sprintf("%.0f %% of %s from %s", 100*t.Done, cmp.Or(t.Name, "a file"), report.Sender(t.From)))
+	return safetext.Line(fmt.Sprintf("%.0f %% of %s from %s",
+		100*t.Done, cmp.Or(t.Name, "a file"), report.Sender(t.From)))
 }

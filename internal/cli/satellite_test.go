@@ -12,20 +12,24 @@ import (
 
 func rxRecording(t *testing.T, name string, flags ...string) outcome {
 	t.Helper()
-	return runWith(t.Context(), nil, append([]string{"rx", testkit.Recording(t, name)}, flags...)...).want(t, exitOK, "")
+	return runWith(t.Context(), nil, append([]string{"rx", testkit.Recording(t, name)}, flags...)...).want(t, exitOK,
+		"")
 }
 
 func TestSatelliteFrameAsJSONAndKISS(t *testing.T) {
 	want := strings.TrimSpace(string(read(t, testkit.Recording(t, "ua01/ua01.frames"))))
 	path := t.TempDir() + "/out.kss"
-	got := rxRecording(t, "ua01/ua01.wav", "--mode", "UA01", "--json", "--kiss-out", path, "--start-time", "2024-01-01T00:00:00Z").records(t, 1)[0]
-	if got.Event != "frame" || got.Mode != "ua01" || got.Hex != want || got.Time < 0.85 || got.Time > 0.9 || got.FreqHz < 12650 || got.FreqHz > 12690 {
+	got := rxRecording(t, "ua01/ua01.wav", "--mode", "UA01", "--json", "--kiss-out", path, "--start-time",
+		"2024-01-01T00:00:00Z").records(t, 1)[0]
+	if got.Event != "frame" || got.Mode != "ua01" || got.Hex != want || got.Time < 0.85 || got.Time > 0.9 ||
+		got.FreqHz < 12650 || got.FreqHz > 12690 {
 		t.Errorf("got %+v", got)
 	}
 	// 0x18cc251f400 is that time in milliseconds, and the frame is 0x37x ms later.
 	file := read(t, path)
 	records := new(kiss.Decoder).Process(file)
-	if !bytes.HasPrefix(file, []byte("\xc0\x09\x00\x00\x01\x8c\xc2\x51\xf7")) || len(records) != 2 || hex.EncodeToString(records[1]) != "00"+want {
+	if !bytes.HasPrefix(file, []byte("\xc0\x09\x00\x00\x01\x8c\xc2\x51\xf7")) || len(records) != 2 ||
+		hex.EncodeToString(records[1]) != "00"+want {
 		t.Errorf("the KISS file has %x", file)
 	}
 }
@@ -55,11 +59,13 @@ func TestSatelliteFramesAsText(t *testing.T) {
 
 func TestDSLWPPictureIsSavedAsSSDV(t *testing.T) {
 	dir := t.TempDir()
-	for _, r := range rxRecording(t, "dslwp/synth_500_r4.wav", "--mode", "dslwp-500", "--json", "--save-dir", dir).records(t, 3) {
+	for _, r := range rxRecording(t, "dslwp/synth_500_r4.wav", "--mode", "dslwp-500", "--json", "--save-dir",
+		dir).records(t, 3) {
 		if r.Event != "file" {
 			continue
 		}
-		if picture := read(t, r.Path); !strings.HasSuffix(r.Path, ".ssdv") || len(picture) != 2*256 || picture[0] != 0x55 {
+		if picture := read(t, r.Path); !strings.HasSuffix(r.Path, ".ssdv") || len(picture) != 2*256 ||
+			picture[0] != 0x55 {
 			t.Errorf("%s has %d bytes", r.Path, len(picture))
 		}
 		return

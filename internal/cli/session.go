@@ -94,7 +94,8 @@ func (s *session) take(line inputLine) error {
 func (s *session) executeHeld() {
 	for len(s.held) > 0 && s.loading == nil {
 		line := s.held[0]
-		if s.held = s.held[1:]; !s.quitting {
+		s.held = s.held[1:]
+		if !s.quitting {
 			s.complain(s.execute(line))
 		}
 	}
@@ -151,7 +152,8 @@ func (s *session) print(e event.Event) error {
 		s.complain(e.Err)
 		s.app.logf("The recording has ended.")
 	case event.Frame:
-		if s.elsewhere = ""; e.Channel >= scan.FirstChannel {
+		s.elsewhere = ""
+		if e.Channel >= scan.FirstChannel {
 			s.elsewhere = strings.TrimSpace(place(e.FreqHz, e.DownlinkHz)) + " "
 		}
 		if !s.asJSON && (e.Kind != modem.KindTelemetry || s.elsewhere != "") {

@@ -25,7 +25,8 @@ func TestRxFailsIfAFileCannotBeSaved(t *testing.T) {
 
 func TestAMistypedStationCommandGetsASuggestion(t *testing.T) {
 	t.Chdir(t.TempDir())
-	runWith(t.Context(), strings.NewReader("/stauts\n"), "station", "--sink", "out.wav").want(t, exitFailure, "did you mean /status?")
+	runWith(t.Context(), strings.NewReader("/stauts\n"), "station", "--sink", "out.wav").want(t, exitFailure,
+		"did you mean /status?")
 }
 
 func TestFrequencyPicksASignalInAWideRecording(t *testing.T) {
@@ -43,7 +44,8 @@ func TestFrequencyPicksASignalInAWideRecording(t *testing.T) {
 		"--frequency 10489.62M":                    {true, "--lnb-offset"},
 		"--frequency 435M":                         {true, "outside the recording"},
 	} {
-		if got := run(t, "rx "+flags+" "+gqrx).want(t, exitOK, want.notice); strings.Contains(got.stdout, "hello") != want.heard {
+		if got := run(t, "rx "+flags+" "+gqrx).want(t, exitOK, want.notice); strings.Contains(got.stdout,
+			"hello") != want.heard {
 			t.Errorf("%s: %q", flags, got.stdout)
 		}
 	}

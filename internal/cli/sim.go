@@ -63,8 +63,10 @@ func (a *app) simCommand() *cobra.Command {
 		Long: "Sweep a mode's frame error rate against C/N0 on all cores, through the real modulator\n" +
 			"and receiver. With --perfect-sync, sweep the code alone against Es/N0. With --transponder,\n" +
 			"write a recording of a simulated QO-100 instead, for scan to read.",
-		Example: "  qomodem sim --plot fer.png\n  qomodem sim --levels 52 --drift 5 --clock-ppm 200 --carrier 1900:0\n" +
-			"  qomodem sim --perfect-sync --levels 15.5:15.9:0.1\n  qomodem sim --transponder band.sigmf-data --seconds 20 --stations 60",
+		Example: "  qomodem sim --plot fer.png\n" +
+			"  qomodem sim --levels 52 --drift 5 --clock-ppm 200 --carrier 1900:0\n" +
+			"  qomodem sim --perfect-sync --levels 15.5:15.9:0.1\n" +
+			"  qomodem sim --transponder band.sigmf-data --seconds 20 --stations 60",
 		Args: cobra.NoArgs,
 		RunE: job(func(cmd *cobra.Command, _ []string) error {
 			if err := checkTransponderFlags(cmd.LocalNonPersistentFlags()); err != nil {
@@ -82,8 +84,10 @@ func (a *app) simCommand() *cobra.Command {
 	set := cmd.Flags()
 	set.SortFlags = false
 	set.StringVar(&flags.mode, "mode", modem.Default().Name, "simulate mode `M`")
-	set.StringVar(&flags.levels, "levels", "", "`LIST` of levels in dB, as a,b,c or from:to:step (default: around the threshold)")
-	set.IntVar(&flags.options.MaxFrames, "frames", 0, fmt.Sprintf("end a level after `N` frames (default: %d / the target error rate)", errorsAtTarget))
+	set.StringVar(&flags.levels, "levels", "",
+		"`LIST` of levels in dB, as a,b,c or from:to:step (default: around the threshold)")
+	set.IntVar(&flags.options.MaxFrames, "frames", 0,
+		fmt.Sprintf("end a level after `N` frames (default: %d / the target error rate)", errorsAtTarget))
 	set.IntVar(&flags.options.MaxErrors, "errors", 100, "end a level after `N` frame errors; 0 never does")
 	set.Uint64Var(&flags.options.Seed, "seed", 1, "`N` selects the payloads and the noise")
 	set.StringVar(&flags.plot, "plot", "", "draw the curve into file `PNG`")
@@ -148,7 +152,8 @@ func (f *simFlags) experiment() (sim.Experiment, error) {
 	case !f.perfectSync:
 		return f.chain.experiment(mode)
 	case f.chain.given() != "":
-		return sim.Experiment{}, usagef("--perfect-sync has white noise alone, so --%s does not go with it", f.chain.given())
+		return sim.Experiment{},
+			usagef("--perfect-sync has white noise alone, so --%s does not go with it", f.chain.given())
 	case f.alist == "":
 		return asUsage(sim.CodeExperiment(mode, nil, !f.singlePass))
 	}

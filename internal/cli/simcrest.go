@@ -41,7 +41,8 @@ func (a *app) simCrest(flags *simFlags) error {
 	if flags.asJSON {
 		return report.WriteJSON(a.stdout, r)
 	}
-	_, err = fmt.Fprintf(a.stdout, "%s: mean %+.2f dB, peak %.2f dB over that, %.3f %% inside 2700 Hz, next channel %.1f dB\n",
+	_, err = fmt.Fprintf(a.stdout,
+		"%s: mean %+.2f dB, peak %.2f dB over that, %.3f %% inside 2700 Hz, next channel %.1f dB\n",
 		mode.Name, r.MeanDB, r.PeakDB, r.InsidePercent, r.NextChannelDB)
 	return err
 }

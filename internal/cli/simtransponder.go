@@ -22,7 +22,8 @@ type transponderFlags struct {
 }
 
 func (f *transponderFlags) register(set *pflag.FlagSet) {
-	set.StringVar(&f.path, "transponder", "", "write the whole transponder to recording `FILE`, at 1.2 MS/s unless --rate is given")
+	set.StringVar(&f.path, "transponder", "",
+		"write the whole transponder to recording `FILE`, at 1.2 MS/s unless --rate is given")
 	set.Float64Var(&f.seconds, "seconds", 20, "with --transponder, the length in `SECONDS`")
 	set.IntVar(&f.crowd.Data, "stations", 30, "with --transponder, `N` stations send chat and pictures")
 	set.IntVar(&f.crowd.Voices, "voices", 0, "with --transponder, `N` stations speak")
@@ -52,7 +53,8 @@ func (f *simFlags) sky() (config transponder.Config, err error) {
 		marginDB, pauseSeconds, startSeconds               = 3, 6, 8
 	)
 	config = transponder.Config{
-		RateHz: cmp.Or(f.chain.chain.Channel.SampleRateHz, wholeBandHz), HSModem: true, Bulletins: true, Seed: f.options.Seed, DriftHzPerS: 2,
+		RateHz: cmp.Or(f.chain.chain.Channel.SampleRateHz, wholeBandHz), HSModem: true, Bulletins: true,
+		Seed: f.options.Seed, DriftHzPerS: 2,
 	}
 	if f.chain.set.Changed("drift") {
 		config.DriftHzPerS = f.chain.chain.Channel.DriftHzPerS
@@ -69,7 +71,8 @@ func (f *simFlags) sky() (config transponder.Config, err error) {
 	}
 	config.BeaconHz, config.ErrorHz = -min(104e3, config.RateHz/10), min(21e3, config.RateHz/50)
 	crowd := f.band.crowd
-	crowd.MarginDB, crowd.PauseSeconds, crowd.StartSeconds, crowd.Seed = marginDB, pauseSeconds, min(startSeconds, f.band.seconds/2), config.Seed
+	crowd.MarginDB, crowd.PauseSeconds = marginDB, pauseSeconds
+	crowd.StartSeconds, crowd.Seed = min(startSeconds, f.band.seconds/2), config.Seed
 	if config.Stations, err = crowd.Stations(); err != nil {
 		return config, usageError{err}
 	}
@@ -95,7 +98,8 @@ func (a *app) simTransponder(ctx context.Context, flags *simFlags) error {
 	for done := 0; done < total && err == nil; done += len(block) {
 		bar.show(float64(done)/float64(total), fmt.Sprintf("%.0f s", float64(done)/config.RateHz))
 		block = sky.Listen(block[:0], min(total-done, int(config.RateHz/10)))
-		if err = sink.Write(block); ctx.Err() != nil {
+		err = sink.Write(block)
+		if ctx.Err() != nil {
 			err = fmt.Errorf("%w: the recording is shorter than was asked", errInterrupted)
 		}
 	}

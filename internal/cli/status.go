@@ -37,7 +37,8 @@ func describeReception(s receive.Status) string {
 		parts[0] = fmt.Sprintf("%s %.1f dB-Hz", s.Signal.Mode.Name, s.Signal.CN0dB)
 	}
 	parts = append(parts, fmt.Sprintf("%d good %d lost", s.Frames.Good(), s.Frames.Lost()))
-	parts = append(parts, cmp.Or(report.When(s.Level.Clipped > 0, "CLIPPING"), report.When(s.Level.PeakDB <= receive.SilenceDB, "silent"),
+	parts = append(parts, cmp.Or(report.When(s.Level.Clipped > 0, "CLIPPING"),
+		report.When(s.Level.PeakDB <= receive.SilenceDB, "silent"),
 		fmt.Sprintf("in %.0f dB", s.Level.PeakDB)))
 	if s.Overruns > 0 {
 		parts = append(parts, fmt.Sprintf("%d overruns", s.Overruns))

@@ -31,10 +31,12 @@ func (a *app) txCommand() *cobra.Command {
 		Use:   "tx [flags] (--text T | --file F | --raw F | --pattern F | --tone N) SINK",
 		Short: "Transmit a message, a file or a test signal",
 		Long: "Make one transmission.\n" + sinkHelp + "\n" +
-			fmt.Sprintf("Audio is centred on %v Hz and I/Q on 0 Hz, unless --freq says otherwise.", modem.AudioCentreHz),
-		Example: "  qomodem tx --call N0CALL --text 'Hello' hello.wav\n  qomodem tx --call N0CALL --file shack.jpg --fit 20 --ptt rigctld://localhost audio:USB",
-		Args:    oneArg("SINK"),
-		RunE:    job(func(cmd *cobra.Command, args []string) error { return a.tx(cmd, args[0], &flags) }),
+			fmt.Sprintf("Audio is centred on %v Hz and I/Q on 0 Hz, unless --freq says otherwise.",
+				modem.AudioCentreHz),
+		Example: "  qomodem tx --call N0CALL --text 'Hello' hello.wav\n" +
+			"  qomodem tx --call N0CALL --file shack.jpg --fit 20 --ptt rigctld://localhost audio:USB",
+		Args: oneArg("SINK"),
+		RunE: job(func(cmd *cobra.Command, args []string) error { return a.tx(cmd, args[0], &flags) }),
 	}
 	flags.register(cmd, transmitting|settings.Sending)
 	registerYes(cmd, &flags.yes)
@@ -43,7 +45,8 @@ func (a *app) txCommand() *cobra.Command {
 	set.StringVar(&flags.file, "file", "", "send file `F`, with its name and protection against lost frames")
 	set.Float64Var(&flags.fitSeconds, "fit", 0, "scale the picture in --file down to take at most `N` seconds")
 	set.StringVar(&flags.raw, "raw", "", "send file `F` (- for standard input) as bare frame payloads")
-	set.StringVar(&flags.pattern, "pattern", "", fmt.Sprintf("send the uncoded test pattern in file `F`, or %q, for ber", builtInPattern))
+	set.StringVar(&flags.pattern, "pattern", "",
+		fmt.Sprintf("send the uncoded test pattern in file `F`, or %q, for ber", builtInPattern))
 	set.IntVar(&flags.frames, "frames", 100, "send the pattern `N` times")
 	set.Float64Var(&flags.toneSeconds, "tone", 0, "send a tuning tone for `N` seconds")
 	return cmd

@@ -9,7 +9,8 @@ import (
 func TestTxSendsInHSModemsModes(t *testing.T) {
 	withInput(t, 1)
 	want := randomFile(t, "Grüße.bin", 300)
-	run(t, "tx --mode hs-7200 --call N0CALL --name Kim --rate 8000 --file Grüße.bin a.wav").want(t, exitOK, "Sent 31 frames of hs-7200")
+	run(t, "tx --mode hs-7200 --call N0CALL --name Kim --rate 8000 --file Grüße.bin a.wav").want(t, exitOK,
+		"Sent 31 frames of hs-7200")
 	run(t, "rx --mode hsmodem --save-dir out a.wav").want(t, exitOK, "31 frames good")
 	if !bytes.Equal(read(t, "out/Grusse.bin"), want) {
 		t.Error("the file differs")

@@ -138,7 +138,8 @@ func TestInterruptedRxKeepsWhatItHeard(t *testing.T) {
 	ctx, cancel := context.WithCancel(t.Context())
 	defer cancel()
 	stdin := io.MultiReader(strings.NewReader(signal), stalled{t})
-	if status := Run(ctx, strings.Fields("rx --raw out -"), stdin, &interrupter{cancel: cancel}, io.Discard); status != exitOK {
+	if status := Run(ctx, strings.Fields("rx --raw out -"), stdin, &interrupter{cancel: cancel},
+		io.Discard); status != exitOK {
 		t.Errorf("status %d", status)
 	}
 	if got := read(t, "out"); len(got) == 0 || !bytes.HasPrefix(want, got) {

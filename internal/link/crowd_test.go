@@ -60,7 +60,8 @@ func TestAFullBandOfFilesAndChatsArrivesAtOnce(t *testing.T) {
 		if used := diskBytes(dir); used > capBytes {
 			t.Errorf("the folder holds %d bytes", used)
 		}
-		if mostOpen = max(mostOpen, len(r.Progress())); openHandles() > before+2*fullBand+2 { // The runtime's poller takes two.
+		mostOpen = max(mostOpen, len(r.Progress()))
+		if openHandles() > before+2*fullBand+2 { // The runtime's poller takes two.
 			t.Errorf("%d file handles are open", openHandles()-before)
 		}
 	}
@@ -92,7 +93,8 @@ func TestALargeFolderCountsWhatIsSavedAndWhatIsDeleted(t *testing.T) {
 	if _, err := hear(r, transmit(prepare("b", data), 1)...); !errors.Is(err, folder.ErrFull) {
 		t.Fatalf("got %v", err)
 	}
-	if err := errors.Join(os.Remove(first.Path), os.Chtimes(dir, time.Time{}, time.Now().Add(time.Minute))); err != nil {
+	if err := errors.Join(os.Remove(first.Path),
+		os.Chtimes(dir, time.Time{}, time.Now().Add(time.Minute))); err != nil {
 		t.Fatal(err) // The new time spares a wait for the file system's clock to tick.
 	}
 	wantFile(t, r, transmit(prepare("b", data), 1), data)

@@ -86,7 +86,8 @@ func (d *download) object() ([]byte, error) {
 	if err != nil {
 		return nil, err
 	}
-	if d.readBytes, d.coverage = n, coverage; !coverage.Complete() {
+	d.readBytes, d.coverage = n, coverage
+	if !coverage.Complete() {
 		return nil, nil
 	}
 	padded, err := erasure.Decode(stream, coverage)

@@ -151,7 +151,8 @@ func (p plan) advance(s *pass, freeBytes int) (rangeBytes int, named bool) {
 	if named {
 		freeBytes -= nameBytes
 	}
-	if rangeBytes = recordRoom(freeBytes) - rangeHeaderBytes; rangeBytes <= 0 {
+	rangeBytes = recordRoom(freeBytes) - rangeHeaderBytes
+	if rangeBytes <= 0 {
 		return 0, false
 	}
 	s.frames++

@@ -65,7 +65,8 @@ func parseFrame(payload []byte) (frame, bool) {
 		if kind == recordEnd {
 			break
 		}
-		if end = recordHeaderBytes + int(header&maxRecordBytes); end > len(rest) {
+		end = recordHeaderBytes + int(header&maxRecordBytes)
+		if end > len(rest) {
 			return frame{}, false
 		}
 		f.records = append(f.records, record{kind, rest[recordHeaderBytes:end]})

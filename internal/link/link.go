@@ -72,7 +72,8 @@ func ParseCall(s string) (string, error) {
 		return r
 	}, strings.TrimSpace(s))
 	if !validCall(call) {
-		return "", fmt.Errorf("call sign %q: want up to %d letters, digits, / and -, the first a letter or digit", s, MaxCallBytes)
+		return "", fmt.Errorf("call sign %q: want up to %d letters, digits, / and -, the first a letter or digit",
+			s, MaxCallBytes)
 	}
 	return call, nil
 }

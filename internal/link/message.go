@@ -118,7 +118,8 @@ func (a *reassembler) join(key messageKey, offset int, piece []byte) []byte {
 	if offset > len(body) {
 		return nil
 	}
-	if body = append(body[:offset], piece...); len(body) == key.totalBytes {
+	body = append(body[:offset], piece...)
+	if len(body) == key.totalBytes {
 		return body
 	}
 	if len(a.waiting) == maxPartialMessages {

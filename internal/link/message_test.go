@@ -69,7 +69,8 @@ func TestMessagesArriveWholeOrNotAtAll(t *testing.T) {
 		var want []Event
 		for _, n := range rapid.SliceOfN(rapid.IntRange(0, MaxChatBytes/4), 0, 5).Draw(rt, "chats") {
 			text, report := strings.Repeat("📡", n), &Report{"N1CALL", -3.5}
-			want = append(want, Event{Kind: Text, From: "N0CALL", ID: must(s.Chat(text, report)), Text: text, Report: report})
+			want = append(want,
+				Event{Kind: Text, From: "N0CALL", ID: must(s.Chat(text, report)), Text: text, Report: report})
 		}
 		for _, n := range rapid.SliceOfN(rapid.IntRange(1, MaxPacketBytes), 0, 5).Draw(rt, "packets") {
 			if err := s.Packet(noise(n)); err != nil {
@@ -132,7 +133,8 @@ func TestSenderLimitsAndCancel(t *testing.T) {
 			t.Fatalf("packet %d: %v", i, err)
 		}
 	}
-	if s.CancelAll(); !bytes.Equal(s.Next(100), newSender(2).Next(100)) {
+	s.CancelAll()
+	if !bytes.Equal(s.Next(100), newSender(2).Next(100)) {
 		t.Error("CancelAll left something to send")
 	}
 }

@@ -23,7 +23,8 @@ func TestAPictureArrivesFromItsStartUntilAFrameIsLost(t *testing.T) {
 	for _, payload := range without(payloads, lost, 1)[2:20] { // The receiver is slow to lock, too.
 		wantNothing(t, r, [][]byte{payload})
 		beginning := must(r.Progress()[0].Beginning(dir))
-		if lengths = append(lengths, len(beginning)); !bytes.HasPrefix(data, beginning) {
+		lengths = append(lengths, len(beginning))
+		if !bytes.HasPrefix(data, beginning) {
 			t.Fatalf("the first %d bytes differ", len(beginning))
 		}
 	}

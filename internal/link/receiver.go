@@ -104,7 +104,8 @@ func (r *Receiver) HandleAt(payload []byte, arrival Arrival) ([]Event, error) {
 			}
 		case recordFileRange, recordFileName:
 			saved, err := r.handleFile(f.from, rec, named, arrival)
-			if events = append(events, saved...); errors.Is(err, ErrLeftover) {
+			events = append(events, saved...)
+			if errors.Is(err, ErrLeftover) {
 				leftovers = errors.Join(leftovers, err)
 			} else {
 				failures = errors.Join(failures, err)
@@ -158,9 +159,11 @@ func (r *Receiver) download(fr fileRecord) (*download, error) {
 	if fr.kind != recordFileRange {
 		return nil, nil
 	}
-	for len(r.downloads) > 0 && folder.TooManyOpen(len(r.downloads)+1, fewDownloads, r.ranges-r.downloads[0].latestRange) {
+	for len(r.downloads) > 0 &&
+		folder.TooManyOpen(len(r.downloads)+1, fewDownloads, r.ranges-r.downloads[0].latestRange) {
 		err := r.downloads[0].journal.Close()
-		if r.downloads = slices.Delete(r.downloads, 0, 1); err != nil {
+		r.downloads = slices.Delete(r.downloads, 0, 1)
+		if err != nil {
 			return nil, err
 		}
 	}

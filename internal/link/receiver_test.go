@@ -75,10 +75,12 @@ func TestNoOverwriteNoDuplicateNoEscape(t *testing.T) {
 	object := must(packObject("../.a.txt", data))
 	wantFile(t, r, forged(object), data)
 	wantNothing(t, r, forged(object))
-	if e := wantFile(t, newReceiver(t, dir, 0), forged(object), data); e.Name != "a.txt" || filepath.Base(e.Path) != "a-3.txt" {
+	if e := wantFile(t, newReceiver(t, dir, 0), forged(object), data); e.Name != "a.txt" ||
+		filepath.Base(e.Path) != "a-3.txt" {
 		t.Errorf("got %+v", e)
 	}
-	if len(list(outside)) != 1 || len(list(dir)) != 3 || string(must(os.ReadFile(filepath.Join(dir, "a.txt")))) != "old" {
+	if len(list(outside)) != 1 || len(list(dir)) != 3 ||
+		string(must(os.ReadFile(filepath.Join(dir, "a.txt")))) != "old" {
 		t.Errorf("the folders hold %v and %v", list(outside), list(dir))
 	}
 }
@@ -104,7 +106,8 @@ func TestLyingObjectsAreRefused(t *testing.T) {
 	} {
 		dir, object := t.TempDir(), must(packObject("a", make([]byte, 1<<20)))
 		spoil(object)
-		if _, err := hear(newReceiver(t, dir, 0), forged(object)...); err == nil || !strings.Contains(err.Error(), cause) || list(dir) != nil {
+		if _, err := hear(newReceiver(t, dir, 0), forged(object)...); err == nil ||
+			!strings.Contains(err.Error(), cause) || list(dir) != nil {
 			t.Errorf("want %q, got %v and files %v", cause, err, list(dir))
 		}
 	}
@@ -157,7 +160,8 @@ func TestFloodIsBounded(t *testing.T) {
 	for id := range ID(260) {
 		payload := appendRecordHeader(appendFrameHeader(nil, ""), recordFileRange, rangeHeaderBytes+1)
 		payload = append(objectKey{id, maxObjectShards}.append(payload), 0, 0, 0, 0, 0)
-		payload = append(appendRecordHeader(payload, recordChat, pieceHeaderBytes+1), 0, 0, byte(id>>8), byte(id), 0, 9, 0, 0, 0)
+		payload = append(appendRecordHeader(payload, recordChat, pieceHeaderBytes+1), 0, 0, byte(id>>8), byte(id), 0, 9,
+			0, 0, 0)
 		wantNothing(t, r, [][]byte{payload})
 	}
 	onDisk := len(list(filepath.Join(dir, folder.PartialDir)))

@@ -15,7 +15,8 @@ import (
 func hearAndDelete(t *testing.T, r *Receiver, payloads [][]byte) (files int) {
 	for _, payload := range payloads {
 		for _, e := range must(hear(r, payload)) {
-			if files++; os.Remove(e.Path) != nil {
+			files++
+			if os.Remove(e.Path) != nil {
 				t.Fatalf("%s was not saved", e.Path)
 			}
 		}

@@ -154,7 +154,8 @@ func (s *Sender) appendMessages(payload []byte, queue []*message) ([]byte, []*me
 		if room <= 0 || left > room && len(m.body) <= emptyRoom {
 			break
 		}
-		if payload = m.appendPiece(payload, min(left, room)); m.sent == len(m.body) {
+		payload = m.appendPiece(payload, min(left, room))
+		if m.sent == len(m.body) {
 			queue = slices.Delete(queue, 0, 1)
 		}
 	}

@@ -72,7 +72,8 @@ func (t Transfer) Beginning(saveDir string) ([]byte, error) {
 		copy(object[min(r.offset, len(object)):], r.data)
 		copy(object, r.data[min(streamBytes-r.offset, len(r.data)):]) // What wraps round the end.
 	})
-	if err = errors.Join(err, journal.Close()); err != nil || object[0] != methodStored {
+	err = errors.Join(err, journal.Close())
+	if err != nil || object[0] != methodStored {
 		return nil, err
 	}
 	body := object[min(objectHeaderBytes+int(object[1]), len(object)):]

@@ -70,7 +70,8 @@ func (f Field) Set(text string) error {
 func (s *Settings) Field(key string) (Field, error) {
 	var keys []string
 	for _, field := range s.Fields() {
-		if keys = append(keys, field.Key); field.Key == key {
+		keys = append(keys, field.Key)
+		if field.Key == key {
 			return field, nil
 		}
 	}

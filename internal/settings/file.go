@@ -65,7 +65,8 @@ func parse(data []byte) (Settings, error) {
 		if syntax, ok := errors.AsType[*toml.DecodeError](err); ok {
 			line, _ := syntax.Position()
 			source := bytes.Split(data, []byte("\n"))[min(max(line, 1)-1, bytes.Count(data, []byte("\n")))]
-			return s, fmt.Errorf("line %d, %.60q: %w (text and values with a unit need quotes)", line, bytes.TrimSpace(source), err)
+			return s, fmt.Errorf("line %d, %.60q: %w (text and values with a unit need quotes)",
+				line, bytes.TrimSpace(source), err)
 		}
 		return s, err
 	}
@@ -122,7 +123,8 @@ func (s *Settings) setAll(prefix string, table map[string]any) error {
 
 // Marshal returns the settings as a file, with a comment on each key.
 func (s *Settings) Marshal() []byte {
-	out := fmt.Appendf(nil, "# qomodem settings. Flags override them. An empty string leaves a value unset.\n\nversion = %d\n", formatVersion)
+	out := fmt.Appendf(nil, "# qomodem settings. Flags override them. An empty string leaves a value unset.\n\n"+
+		"version = %d\n", formatVersion)
 	current := ""
 	for _, field := range s.Fields() {
 		section, name, ok := strings.Cut(field.Key, ".")

@@ -36,14 +36,17 @@ func TestReadsVersion1InEveryEncoding(t *testing.T) {
 	want.AutoMarginDB = 2
 	want.Files = Files{SaveDir: "~/Téléchargements/QO-100", DiskCapMB: 500, RedundancyPercent: 15}
 	want.Receive = Receive{Mode: "32apsk", Scan: true, Stream: Stream{
-		Name: "soapy:driver=plutosdr", RateHz: 600000, Format: "cs16", Channels: "iq", CentreHz: new(-250.0), GainDB: new(40.0),
+		Name: "soapy:driver=plutosdr", RateHz: 600000, Format: "cs16", Channels: "iq", CentreHz: new(-250.0),
+		GainDB:  new(40.0),
 		Antenna: "A_BALANCED", ConverterHz: 9750e6,
 	}}
 	want.Transmit = Transmit{
 		Stream: Stream{
-			Name: "audio:USB", RateHz: 44100, Format: "wav", Channels: "left", CentreHz: new(1450.0), GainDB: new(0.0), Antenna: "A", ConverterHz: 1968e6,
+			Name: "audio:USB", RateHz: 44100, Format: "wav", Channels: "left", CentreHz: new(1450.0), GainDB: new(0.0),
+			Antenna: "A", ConverterHz: 1968e6,
 		},
-		LevelDB: -6.5, PTT: "rigctld://127.0.0.1:4532", Lead: 200 * time.Millisecond, Tail: 80 * time.Millisecond, Limit: 5 * time.Minute,
+		LevelDB: -6.5, PTT: "rigctld://127.0.0.1:4532", Lead: 200 * time.Millisecond, Tail: 80 * time.Millisecond,
+		Limit:      5 * time.Minute,
 		HoldUplink: true, HoldLevel: true,
 	}
 	text, err := os.ReadFile("testdata/version-1.toml")
@@ -121,7 +124,10 @@ func FuzzParse(f *testing.F) {
 }
 
 func TestABareDownlinkIsInMegahertz(t *testing.T) {
-	for text, want := range map[string]float64{"10489.620": 10489.62e6, "10489,62": 10489.62e6, "145.935": 145.935e6, "435000000": 435e6} {
+	for text, want := range map[string]float64{
+		"10489.620": 10489.62e6, "10489,62": 10489.62e6, "145.935": 145.935e6,
+		"435000000": 435e6,
+	} {
 		var s Settings
 		if err := s.Set("frequency", text); err != nil || s.FrequencyHz != want {
 			t.Errorf("%q: %v, %v", text, s.FrequencyHz, err)

@@ -44,9 +44,10 @@ func (s *Settings) Fields() []Field {
 			value: text(&s.Mode, transmitMode),
 		},
 		{
-			Key: "frequency", Flag: "frequency", Use: Dial, Label: "Downlink", Unset: "such as 10489.62 MHz", Change: Retunes,
-			Help:  "centre of the signal on the downlink, in `HZ`, as in 10489.62M",
-			value: downlink.unsetAtZero(&s.FrequencyHz),
+			Key: "frequency", Flag: "frequency", Use: Dial, Label: "Downlink", Unset: "such as 10489.62 MHz",
+			Change: Retunes,
+			Help:   "centre of the signal on the downlink, in `HZ`, as in 10489.62M",
+			value:  downlink.unsetAtZero(&s.FrequencyHz),
 		},
 		{
 			Key: "auto_margin_db", Flag: "margin", Use: Running, Label: "Auto mode's margin, dB", Change: Live,
@@ -90,9 +91,10 @@ func (s *Settings) Fields() []Field {
 			Help: "let the save folder grow to `MB` megabytes", value: number(1, 1e9).at(&s.Files.DiskCapMB),
 		},
 		{
-			Key: "files.redundancy_percent", Flag: "redundancy", Use: Sending, Label: "Parity in files, %", Change: Live,
-			Help:  "add this `PERCENT` of parity to a file that is sent",
-			value: number(0, 100).at(&s.Files.RedundancyPercent),
+			Key: "files.redundancy_percent", Flag: "redundancy", Use: Sending, Label: "Parity in files, %",
+			Change: Live,
+			Help:   "add this `PERCENT` of parity to a file that is sent",
+			value:  number(0, 100).at(&s.Files.RedundancyPercent),
 		},
 		{
 			Key: "receive.source", Flag: "source", Label: "Device", Unset: "none",
@@ -100,9 +102,10 @@ func (s *Settings) Fields() []Field {
 			Help:    "the `SOURCE` to listen to", value: text(&rx.Name, nil),
 		},
 		{
-			Key: "receive.centre", Flag: "freq", Use: Input, Label: "Signal centre", Unset: "automatic", Change: Retunes,
-			Help:  "search within 1 kHz of this centre in `HZ` (default: the whole input)",
-			value: hertz(-50e6, 50e6).optional(&rx.CentreHz),
+			Key: "receive.centre", Flag: "freq", Use: Input, Label: "Signal centre", Unset: "automatic",
+			Change: Retunes,
+			Help:   "search within 1 kHz of this centre in `HZ` (default: the whole input)",
+			value:  hertz(-50e6, 50e6).optional(&rx.CentreHz),
 		},
 	}, rx.fields("receive.", Input, "automatic", Restarts), []Field{
 		{
@@ -112,7 +115,8 @@ func (s *Settings) Fields() []Field {
 			value: text(&rx.Mode, receiveMode),
 		},
 		{
-			Key: "receive.lnb_offset", Flag: "lnb-offset", Use: Tuning, Label: "LNB oscillator", Unset: "none; usually 9750 MHz",
+			Key: "receive.lnb_offset", Flag: "lnb-offset", Use: Tuning, Label: "LNB oscillator",
+			Unset: "none; usually 9750 MHz",
 			Help:  "oscillator of the LNB in `HZ`, as in 9750M",
 			value: hertz(-maxFrequencyHz, maxFrequencyHz).unsetAtZero(&rx.ConverterHz),
 		},
@@ -156,12 +160,14 @@ func (s *Settings) Fields() []Field {
 		},
 	}, tx.fields("transmit.", Output, "low", Live), []Field{
 		{
-			Key: "transmit.upconverter_offset", Flag: "upconverter-offset", Use: Keying, Label: "Upconverter adds", Unset: "nothing",
+			Key: "transmit.upconverter_offset", Flag: "upconverter-offset", Use: Keying, Label: "Upconverter adds",
+			Unset: "nothing",
 			Help:  "what the upconverter adds, in `HZ`",
 			value: hertz(-maxFrequencyHz, maxFrequencyHz).unsetAtZero(&tx.ConverterHz),
 		},
 		{
-			Key: "transmit.uplink_error", Flag: "uplink-error", Use: Keying, Label: "Uplink error", Unset: "set by Find uplink",
+			Key: "transmit.uplink_error", Flag: "uplink-error", Use: Keying, Label: "Uplink error",
+			Unset: "set by Find uplink",
 			Help:  "how many `HZ` too high the SDR transmits, as a station's /find measures it",
 			value: hertz(-maxUplinkErrorHz, maxUplinkErrorHz).optional(&tx.UplinkErrorHz),
 		},
@@ -179,7 +185,8 @@ func (s *Settings) Fields() []Field {
 		},
 		{
 			Key: "transmit.low_peak", Flag: "low-peak", Use: Keying, Label: "Low peaks",
-			Help: "keep the peak level, and raise the mean power by 3 to 4 dB; for an amplifier that is at its limit", value: boolean(&tx.LowPeak),
+			Help:  "keep the peak level, and raise the mean power by 3 to 4 dB; for an amplifier that is at its limit",
+			value: boolean(&tx.LowPeak),
 		},
 		{
 			Key: "transmit.ptt", Flag: "ptt", Use: Keying, Label: "PTT", Unset: "none",
@@ -226,8 +233,9 @@ func (s *Stream) fields(prefix string, use Use, unsetGain string, gainChange Cha
 			value: text(&s.Format, nil),
 		},
 		{
-			Key: prefix + "gain_db", Flag: "gain", Use: use, Label: "SDR gain, dB", Unset: unsetGain, Change: gainChange,
-			Help: "gain of an SDR in `DB`", value: number(-100, 150).optional(&s.GainDB),
+			Key: prefix + "gain_db", Flag: "gain", Use: use, Label: "SDR gain, dB", Unset: unsetGain,
+			Change: gainChange,
+			Help:   "gain of an SDR in `DB`", value: number(-100, 150).optional(&s.GainDB),
 		},
 		{
 			Key: prefix + "antenna", Flag: "antenna", Use: use, Label: "SDR antenna", Unset: "the first",

@@ -41,7 +41,8 @@ func oneOf(choices ...string) func(string) (string, error) {
 }
 
 func boolean(p *bool) value {
-	return value{bare: true, isBool: true, get: func() string { return strconv.FormatBool(*p) }, set: func(s string) error {
+	get := func() string { return strconv.FormatBool(*p) }
+	return value{bare: true, isBool: true, get: get, set: func(s string) error {
 		parsed, err := strconv.ParseBool(s)
 		if err != nil {
 			return fmt.Errorf("%q is neither true nor false", s)
@@ -75,12 +76,15 @@ var port = quantity{least: 1, most: 65534, bare: true, format: formatNumber, par
 }}
 
 // downlink reads a bare number that is too low for hertz as megahertz, as a dial shows it.
-var downlink = quantity{least: lowestDownlinkHz, most: maxFrequencyHz, format: FormatHz, parse: func(text string) (float64, error) {
-	if mhz, err := parseNumber(text); err == nil && mhz > 0 && mhz < lowestDownlinkHz {
-		return math.Round(mhz * 1e6), nil
-	}
-	return ParseHz(text)
-}}
+var downlink = quantity{
+	least: lowestDownlinkHz, most: maxFrequencyHz, format: FormatHz,
+	parse: func(text string) (float64, error) {
+		if mhz, err := parseNumber(text); err == nil && mhz > 0 && mhz < lowestDownlinkHz {
+			return math.Round(mhz * 1e6), nil
+		}
+		return ParseHz(text)
+	},
+}
 
 const lowestDownlinkHz = 100e3
 
@@ -103,7 +107,8 @@ func (q quantity) at(p *float64) value {
 }
 
 func (q quantity) duration(p *time.Duration, unit time.Duration) value {
-	return q.value(func() float64 { return float64(*p) / float64(unit) }, func(v float64) { *p = time.Duration(v * float64(unit)) })
+	get := func() float64 { return float64(*p) / float64(unit) }
+	return q.value(get, func(v float64) { *p = time.Duration(v * float64(unit)) })
 }
 
 // unsetAtZero lets a number be empty, which is stored as 0.

@@ -43,13 +43,15 @@ func TestImportsRunOneWay(t *testing.T) {
 		if err != nil || !entry.IsDir() || dir == root {
 			return err
 		}
-		if name := entry.Name(); name[0] == '.' || name[0] == '_' || name == "testdata" || name == "testkit" || strings.HasSuffix(name, "test") {
+		if name := entry.Name(); name[0] == '.' || name[0] == '_' || name == "testdata" || name == "testkit" ||
+			strings.HasSuffix(name, "test") {
 			return fs.SkipDir
 		}
 		pkg, _ := build.ImportDir(dir, 0) // A folder without Go files has no imports.
 		path := filepath.ToSlash(dir[len(root)+1:])
 		for _, imported := range pkg.Imports {
-			if ours, ok := strings.CutPrefix(imported, "github.com/qomodem/qomodem/"); ok && (layerOf(ours) > layerOf(path) || layerOf(ours) < 0) {
+			if ours, ok := strings.CutPrefix(imported, "github.com/qomodem/qomodem/"); ok &&
+				(layerOf(ours) > layerOf(path) || layerOf(ours) < 0) {
 				t.Errorf("%s imports %s, which is not in a layer below it", path, ours)
 			}
 			if strings.HasPrefix(imported, "fyne.io/") && path != "gui" && path != "cmd/qomodem-gui" {

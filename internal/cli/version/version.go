@@ -84,5 +84,6 @@ func (b Build) String() string {
 		soundCards = "built in"
 	}
 	return fmt.Sprintf("%s\ncommit:      %s\ndate:        %s\nbuilt with:  %s\nplatform:    %s/%s\nsound cards: %s",
-		b.Version, cmp.Or(b.Commit, "unknown"), cmp.Or(b.Date, "unknown"), runtime.Version(), runtime.GOOS, runtime.GOARCH, soundCards)
+		b.Version, cmp.Or(b.Commit, "unknown"), cmp.Or(b.Date, "unknown"), runtime.Version(), runtime.GOOS,
+		runtime.GOARCH, soundCards)
 }

@@ -19,8 +19,14 @@ func TestEachWayOfBuildingIsDescribed(t *testing.T) {
 		want                Build
 	}{
 		{"make", "(devel)", "abc123,2026-01-02", checkout, Build{release, "abc123", "2026-01-02", true}},
-		{"go build", "v0.0.0-20260304050607-0123456789ab+dirty", unfilled, checkout, Build{release, "0123456789ab-modified", "2026-03-04", true}},
-		{"go install of a commit", "v1.2.4-0.20260304050607-0123456789ab", unfilled, nil, Build{release, "0123456789ab", "2026-03-04", false}},
+		{
+			"go build", "v0.0.0-20260304050607-0123456789ab+dirty", unfilled, checkout,
+			Build{release, "0123456789ab-modified", "2026-03-04", true},
+		},
+		{
+			"go install of a commit", "v1.2.4-0.20260304050607-0123456789ab", unfilled, nil,
+			Build{release, "0123456789ab", "2026-03-04", false},
+		},
 		{"go install of a tag", "v1.2.3", unfilled, nil, Build{Version: "1.2.3"}},
 		{"git archive", "(devel)", "abc123,2026-01-02\n", nil, Build{release, "abc123", "2026-01-02", false}},
 		{"a bare copy", "(devel)", unfilled, nil, Build{Version: release}},

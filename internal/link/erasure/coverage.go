@@ -22,7 +22,10 @@ type Coverage struct {
 
 // NewCoverage returns the coverage of a stream of which nothing is known.
 func NewCoverage(l Layout) *Coverage {
-	return &Coverage{layout: l, pages: map[int32]*page{}, whole: make([]int, l.Blocks), missing: l.Blocks * l.dataShards}
+	return &Coverage{
+		layout: l, pages: map[int32]*page{}, whole: make([]int, l.Blocks),
+		missing: l.Blocks * l.dataShards,
+	}
 }
 
 // Add marks length bytes from offset as known. The range may wrap round the end.
@@ -39,7 +42,8 @@ func (c *Coverage) Add(offset, length int) {
 			continue
 		}
 		block := int(shard) % c.layout.Blocks
-		if c.whole[block]++; c.whole[block] <= c.layout.dataShards {
+		c.whole[block]++
+		if c.whole[block] <= c.layout.dataShards {
 			c.missing--
 		}
 	}

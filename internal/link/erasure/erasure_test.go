@@ -95,10 +95,12 @@ func TestAnyStretchAsLongAsTheObjectDecodes(t *testing.T) {
 	start := len(stream) - 1001*ShardBytes
 	clear(stream[(start+layout.DataBytes())%len(stream) : start])
 	heard := NewCoverage(layout)
-	if heard.Add(start, layout.DataBytes()-1); heard.Complete() || heard.Wants(0, 100) {
+	heard.Add(start, layout.DataBytes()-1)
+	if heard.Complete() || heard.Wants(0, 100) {
 		t.Fatal("complete with a byte missing, or wants what it has")
 	}
-	if heard.Add(start+layout.DataBytes()-1, 1); !heard.Complete() {
+	heard.Add(start+layout.DataBytes()-1, 1)
+	if !heard.Complete() {
 		t.Fatal("not complete")
 	}
 	if got, err := Decode(stream, heard); err != nil || !bytes.HasPrefix(got, object) {

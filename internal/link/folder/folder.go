@@ -140,7 +140,8 @@ func (f *Folder) reserve(root *os.Root, n int64) error {
 }
 
 func (f *Folder) full(usedBytes, neededBytes int64) error {
-	return fmt.Errorf("%w of %d bytes: %s holds %d, and %d more are needed", ErrFull, f.maxBytes, f.dir, usedBytes, neededBytes)
+	return fmt.Errorf("%w of %d bytes: %s holds %d, and %d more are needed",
+		ErrFull, f.maxBytes, f.dir, usedBytes, neededBytes)
 }
 
 func evict(root *os.Root, partial fs.FileInfo) error {

@@ -63,7 +63,8 @@ func createPartial(root *os.Root, name string, flag int, lock func(*os.File) boo
 	const attempts = 10
 	name = path.Join(PartialDir, name)
 	for range attempts {
-		if err = root.Mkdir(PartialDir, 0o777); err == nil || errors.Is(err, fs.ErrExist) {
+		err = root.Mkdir(PartialDir, 0o777)
+		if err == nil || errors.Is(err, fs.ErrExist) {
 			file, err = root.OpenFile(name, os.O_RDWR|os.O_CREATE|flag, 0o666)
 		}
 		switch {

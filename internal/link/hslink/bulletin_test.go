@@ -16,15 +16,16 @@ func wantHarmless(t *testing.T, line string) {
 
 func TestBulletinsBecomePlainText(t *testing.T) {
 	for source, want := range map[string]string{
-		"Gr\xfc\xdfe \x80\r\nzwei":                                  "Grüße €\nzwei",
-		"Grüße &amp; 73 &lt;b&gt;":                                  "Grüße & 73 <b>",
-		"one<br>\ntwo<BR/><br>three":                                "one\ntwo\n\nthree",
-		"<h1>News</h1>\n<p>a <b>b</b></p><p>c</p>":                  "News\n\na b\n\nc",
-		"<ul><li>a<li>b</ul>":                                       "- a\n- b",
-		"<table><tr><td>a</td><td>b</td></tr><tr><td>c":             "a  b\nc",
-		"a<script>alert('<p>')</script><style>p{}</style>b":         "ab",
-		"<!-- note --><img src=x onerror=alert(1)><o:p>a</o:p>":     "a",
-		"1 < 2, <N0CALL@example.org>, <https://example.org/a>":      "1 < 2, <N0CALL@example.org>, <https://example.org/a>",
+		"Gr\xfc\xdfe \x80\r\nzwei":                              "Grüße €\nzwei",
+		"Grüße &amp; 73 &lt;b&gt;":                              "Grüße & 73 <b>",
+		"one<br>\ntwo<BR/><br>three":                            "one\ntwo\n\nthree",
+		"<h1>News</h1>\n<p>a <b>b</b></p><p>c</p>":              "News\n\na b\n\nc",
+		"<ul><li>a<li>b</ul>":                                   "- a\n- b",
+		"<table><tr><td>a</td><td>b</td></tr><tr><td>c":         "a  b\nc",
+		"a<script>alert('<p>')</script><style>p{}</style>b":     "ab",
+		"<!-- note --><img src=x onerror=alert(1)><o:p>a</o:p>": "a",
+		"1 < 2, <N0CALL@example.org>, <https://example.org/a>": "1 < 2, <N0CALL@example.org>, " +
+			"<https://example.org/a>",
 		"<!DOCTYPE html><link rel=a><font color='red'>a<TD nowrap>": "a",
 		"<title>a</title>b<x-y>":                                    "b<x-y>",
 		"\x1b[2J&#27;&#x202e;":                                      "\ufffd[2J\ufffd\ufffd",

@@ -103,9 +103,11 @@ func zipOne(name string, data []byte, comment string) ([]byte, error) {
 	}
 	archive := zip.NewWriter(&body)
 	member, err := archive.CreateRaw(&zip.FileHeader{
-		Name: name, Comment: comment, Method: zip.Deflate, CreatorVersion: deflateVersion, ReaderVersion: deflateVersion,
-		ModifiedDate: firstDOSDate, //nolint:staticcheck // CreateRaw reads no other date.
-		CRC32:        crc32.ChecksumIEEE(data), CompressedSize64: uint64(len(deflated.bytes)), UncompressedSize64: uint64(len(data)),
+		Name: name, Comment: comment, Method: zip.Deflate,
+		CreatorVersion: deflateVersion, ReaderVersion: deflateVersion,
+		ModifiedDate:     firstDOSDate, //nolint:staticcheck // CreateRaw reads no other date.
+		CRC32:            crc32.ChecksumIEEE(data),
+		CompressedSize64: uint64(len(deflated.bytes)), UncompressedSize64: uint64(len(data)),
 	})
 	if err == nil {
 		_, err = member.Write(deflated.bytes)
@@ -123,7 +125,8 @@ func FitPicture(name string, data []byte, maxBytes int) (string, []byte, error) 
 	if err != nil {
 		return "", nil, err
 	}
-	if maxBytes = min(maxBytes, MaxPictureBytes); maxBytes <= 0 {
+	maxBytes = min(maxBytes, MaxPictureBytes)
+	if maxBytes <= 0 {
 		return "", nil, errors.New("the opening and closing copies alone take longer")
 	}
 	if stem, extension := safetext.SplitExtension(name); !strings.EqualFold(extension, ".jpg") {

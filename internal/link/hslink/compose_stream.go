@@ -19,7 +19,8 @@ func (s Spot) Frame(counter int) Frame {
 // Frame returns the stream frame of a spectrum, which has no more levels than the beacon sends.
 func (s Spectrum) Frame(counter int) Frame {
 	f := Frame{Counter: counter, Place: Only, Type: TypeStream}
-	if f.Payload[0] = byte(StreamNarrowband); s.Wideband {
+	f.Payload[0] = byte(StreamNarrowband)
+	if s.Wideband {
 		f.Payload[0] = byte(StreamWideband)
 	}
 	for i, level := range s.Levels {

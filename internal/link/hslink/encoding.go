@@ -14,7 +14,8 @@ func toUTF8(text string) string {
 	if order, ok := utf16Order(text); ok {
 		text, _ = unicode.UTF16(order, unicode.IgnoreBOM).NewDecoder().String(text) // What is invalid becomes U+FFFD.
 	}
-	if text = strings.TrimPrefix(text, "\ufeff"); utf8.ValidString(text) {
+	text = strings.TrimPrefix(text, "\ufeff")
+	if utf8.ValidString(text) {
 		return text
 	}
 	var decoded strings.Builder

@@ -25,7 +25,8 @@ func TestAFrameIsCreditedToItsSenderOrToNone(t *testing.T) {
 			fading, whole, named := rapid.Bool().Draw(r, "faded"), true, false
 			for _, f := range frames {
 				h.StartSeconds += h.FrameSeconds
-				if fading = fading != (rapid.IntRange(0, 4).Draw(r, "turn") == 4); fading {
+				fading = fading != (rapid.IntRange(0, 4).Draw(r, "turn") == 4)
+				if fading {
 					whole = false
 					continue
 				}

@@ -30,7 +30,8 @@ func listenWithJournal(t *testing.T, journal []byte) *listener {
 func TestAReleasedJournalIsStillRead(t *testing.T) {
 	l, file := listenWithJournal(t, fixtureJournal(t)), fixturePicture()
 	l.hear(file.blocks()[0], file.blocks()[3])
-	if l.wantFiles(file); l.files[0].From != "N0CALL" {
+	l.wantFiles(file)
+	if l.files[0].From != "N0CALL" {
 		t.Errorf("it is from %q", l.files[0].From)
 	}
 }
@@ -56,7 +57,8 @@ func FuzzJournal(f *testing.F) {
 		l, file := listenWithJournal(t, journal), fixturePicture()
 		l.hear(file.blocks()[4])
 		l.hear(file.pass("N0CALL")...)
-		if l.wantFiles(file); len(entries)*entryBytes > len(journal) {
+		l.wantFiles(file)
+		if len(entries)*entryBytes > len(journal) {
 			t.Errorf("%d entries in %d bytes", len(entries), len(journal))
 		}
 	})
@@ -75,7 +77,8 @@ func TestCopiesThatShareAFolderAddUpTheirBlocks(t *testing.T) {
 		b.wantFiles(file)
 		// The first goes on though its journal has been removed, and makes no second file.
 		a.hear(file.pass("N0CALL")...)
-		if a.wantFiles(file); len(a.errs)+len(b.errs) > 0 {
+		a.wantFiles(file)
+		if len(a.errs)+len(b.errs) > 0 {
 			t.Errorf("errors: %v, %v", a.errs, b.errs)
 		}
 		succeed(t, b.Close())

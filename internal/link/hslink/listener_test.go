@@ -105,7 +105,8 @@ func (l *listener) wantFiles(files ...sample) {
 	}
 	for i, want := range files {
 		data, err := os.ReadFile(l.files[i].Path)
-		if succeed(l.t, err); !bytes.Equal(data, want.content) || l.files[i].Name != want.name {
+		succeed(l.t, err)
+		if !bytes.Equal(data, want.content) || l.files[i].Name != want.name {
 			l.t.Fatalf("%s is not the sender's %s", l.files[i].Path, want.name)
 		}
 	}
@@ -160,7 +161,8 @@ func (s sample) blocks() (frames []Frame) {
 		copy(f.Payload[:], payload)
 		frames = append(frames, f)
 	}
-	if frames[0].Place, frames[len(frames)-1].Place = First, Last; len(frames) == 1 {
+	frames[0].Place, frames[len(frames)-1].Place = First, Last
+	if len(frames) == 1 {
 		frames[0].Place = Only
 	}
 	return frames

@@ -115,7 +115,8 @@ type textPage struct {
 
 func (p *textPage) write(text string) {
 	if p.broken {
-		if text = strings.TrimLeft(text, " \t\n"); text == "" {
+		text = strings.TrimLeft(text, " \t\n")
+		if text == "" {
 			return
 		}
 	}
@@ -139,7 +140,8 @@ func (p *textPage) layOut(element string, opens bool) {
 	case "div", "tr", "dt", "dd":
 		p.endLine(1)
 	case "li":
-		if p.endLine(1); opens {
+		p.endLine(1)
+		if opens {
 			p.text = append(p.text, "- "...)
 		}
 	case "td", "th":

@@ -125,7 +125,8 @@ func (r *Receiver) channel(id int, news *News) *channel {
 func (r *Receiver) touch(of *run, h Hearing) {
 	for _, d := range r.store.downloads {
 		if of.opening != nil && d.key == of.opening.key {
-			if d.heard = h; of.from != "" {
+			d.heard = h
+			if of.from != "" {
 				d.from = of.from
 			}
 		}
@@ -147,7 +148,8 @@ func (r *Receiver) handleBlock(c *channel, f Frame, h Hearing) {
 		r.store.recall()
 	}
 	current := c.run
-	if current.latest, current.unheard = f, 0; h.From != "" {
+	current.latest, current.unheard = f, 0
+	if h.From != "" {
 		current.from = h.From
 	}
 	if current.opening == nil {
@@ -166,7 +168,8 @@ func (r *Receiver) handleBlock(c *channel, f Frame, h Hearing) {
 	if d == nil {
 		return
 	}
-	if d.heard, d.blockSeconds = h, current.blockSeconds(h.StartSeconds); opens {
+	d.heard, d.blockSeconds = h, current.blockSeconds(h.StartSeconds)
+	if opens {
 		d.checked = false // A save that failed is tried again in each pass.
 		r.store.put(d, current, 0, f.Payload)
 	} else {

@@ -33,7 +33,8 @@ func TestPassesCompleteAFileAcrossARestart(t *testing.T) {
 		l.hearBut(file.pass("N0CALL"), 3, 4)
 		l.restart()
 		l.hearBut(file.pass(""), 1, 2, 5, 9)
-		if l.wantFiles(file); l.files[0].From != "N0CALL" {
+		l.wantFiles(file)
+		if l.files[0].From != "N0CALL" {
 			t.Errorf("it is from %q", l.files[0].From)
 		}
 		if _, err := os.Stat(filepath.Join(l.dir, folder.PartialDir)); !errors.Is(err, fs.ErrNotExist) {
@@ -71,7 +72,8 @@ func impostor(t *testing.T, a sample, n int) sample {
 	spliced := slices.Concat(a.body[:cut], b.body[cut:len(a.body)])
 	want, tail := FileID(a.body), spliced[len(spliced)-4:]
 	for i := range 1 << 16 {
-		if tail[0], tail[1] = byte(i), byte(i>>8); FileID(spliced) == want {
+		tail[0], tail[1] = byte(i), byte(i>>8)
+		if FileID(spliced) == want {
 			copy(b.body[cut:], spliced[cut:])
 			return b
 		}
@@ -111,7 +113,8 @@ func TestAPoisonedDownloadHeals(t *testing.T) {
 		for range 2 { // Nothing tells these from one file.
 			l.hear(slices.Concat(a.blocks()[:6], b.blocks()[6:])...)
 		}
-		if l.wantFiles(); len(l.errs) != 1 || !errors.Is(l.errs[0], link.ErrRefused) || l.Progress()[0].Done == 1 {
+		l.wantFiles()
+		if len(l.errs) != 1 || !errors.Is(l.errs[0], link.ErrRefused) || l.Progress()[0].Done == 1 {
 			t.Fatalf("errors: %v; unfinished: %+v", l.errs, l.Progress())
 		}
 		l.restart()
@@ -137,7 +140,8 @@ func TestALooseRunNeverOverrulesAFile(t *testing.T) {
 	l.hear(b.blocks()[6:]...)
 	l.miss(50)
 	l.hear(a.blocks()[7:]...)
-	if l.wantFiles(a); len(l.errs) > 0 {
+	l.wantFiles(a)
+	if len(l.errs) > 0 {
 		t.Errorf("errors: %v", l.errs)
 	}
 }
@@ -151,7 +155,8 @@ func TestAnyLossOverAnyPasses(t *testing.T) {
 		files := map[string]sample{}
 		for i, name := range []string{"a", "b", "c"} {
 			size := rapid.IntRange(2, 2500).Draw(r, "size")
-			if files[name] = samplePicture(name, byte(i+1), size); rapid.Bool().Draw(r, "zipped") {
+			files[name] = samplePicture(name, byte(i+1), size)
+			if rapid.Bool().Draw(r, "zipped") {
 				files[name] = sampleText(r, name, noise(byte(i+1), size))
 			}
 		}
@@ -159,13 +164,15 @@ func TestAnyLossOverAnyPasses(t *testing.T) {
 		for _, name := range rapid.SliceOfN(rapid.SampledFrom([]string{"a", "b", "c"}), 1, 9).Draw(r, "passes") {
 			opened, fading, missed := false, rapid.Bool().Draw(r, "faded"), 0
 			for _, f := range files[name].pass("N0CALL") {
-				if fading = fading != (rapid.IntRange(0, 4).Draw(r, "turn") == 4); fading {
+				fading = fading != (rapid.IntRange(0, 4).Draw(r, "turn") == 4)
+				if fading {
 					l.miss(1)
 					missed++
 					continue
 				}
 				opened = f.Type.IsFile() && f.Counter == 0 || opened && missed < leastOpeningFrames
-				if l.hear(f); f.Type.IsFile() {
+				l.hear(f)
+				if f.Type.IsFile() {
 					covered[name][f.Counter], missed = covered[name][f.Counter] || opened, 0
 				}
 			}
@@ -205,7 +212,8 @@ func TestChannelsKeepTheirFilesApart(t *testing.T) {
 		l.next.Channel = 7
 		l.hear(b.pass("N1CALL")[i])
 	}
-	if l.wantFiles(a, b); l.files[0].From != "N0CALL" || l.files[1].From != "N1CALL" || l.files[1].Channel != 7 {
+	l.wantFiles(a, b)
+	if l.files[0].From != "N0CALL" || l.files[1].From != "N1CALL" || l.files[1].Channel != 7 {
 		t.Errorf("%+v", l.files)
 	}
 }
@@ -213,7 +221,8 @@ func TestChannelsKeepTheirFilesApart(t *testing.T) {
 func TestTheBeaconsFileOutlastsAFadeAndARepeatedBlock0(t *testing.T) {
 	l, file := newListener(t), sampleText(t, "a", noise(1, 6000))
 	for n, f := range file.blocks()[:20] {
-		if l.hear(f, Frame{Counter: n, Place: Only, Type: TypeStream}, f); n == 3 {
+		l.hear(f, Frame{Counter: n, Place: Only, Type: TypeStream}, f)
+		if n == 3 {
 			l.hear(file.blocks()[0])
 		} else if n == 8 {
 			l.miss(30)
@@ -259,7 +268,8 @@ func TestAPictureGrows(t *testing.T) {
 	l.hearBut(file.blocks()[2:], 5)
 	for blocks, p := range map[int]link.Transfer{2: early, 5: l.Progress()[0]} {
 		start, err := p.Beginning(l.dir)
-		if succeed(t, err); !bytes.Equal(start, file.body[:219*blocks-55]) || p.LeadingBytes != len(start) {
+		succeed(t, err)
+		if !bytes.Equal(start, file.body[:219*blocks-55]) || p.LeadingBytes != len(start) {
 			t.Errorf("%d blocks give %d bytes", blocks, len(start))
 		}
 	}
@@ -309,7 +319,8 @@ func TestAnArchiveIsUntrusted(t *testing.T) {
 func TestANameStaysInTheFolder(t *testing.T) {
 	l, file := newListener(t), samplePicture("../../.a\x1b", 1, 500)
 	l.hear(file.pass("N0CALL")...)
-	if file.name = "a_"; len(l.files) != 1 || filepath.Dir(l.files[0].Path) != l.dir {
+	file.name = "a_"
+	if len(l.files) != 1 || filepath.Dir(l.files[0].Path) != l.dir {
 		t.Fatalf("%+v", l.files)
 	}
 	l.wantFiles(file)
@@ -319,7 +330,8 @@ func TestAFullFolderIsReportedOnce(t *testing.T) {
 	l := newListener(t)
 	l.Receiver = NewReceiver(folder.New(l.dir, 4000))
 	l.hear(slices.Repeat(samplePicture("a", 1, 3000).pass("N0CALL"), 2)...)
-	if l.wantFiles(); len(l.errs) != 1 || !errors.Is(l.errs[0], folder.ErrFull) {
+	l.wantFiles()
+	if len(l.errs) != 1 || !errors.Is(l.errs[0], folder.ErrFull) {
 		t.Errorf("errors: %v", l.errs)
 	}
 }
@@ -359,7 +371,8 @@ func TestChatAndBulletinsAreShownOnceThoughTheyCannotBeSaved(t *testing.T) {
 			for _, file := range files {
 				l.hear(file.pass("N0CALL")...)
 			}
-			if l.wantFiles(files...); l.files[0].Chat+l.files[1].Chat != "" {
+			l.wantFiles(files...)
+			if l.files[0].Chat+l.files[1].Chat != "" {
 				t.Error("a line was said again")
 			}
 		})
@@ -448,7 +461,8 @@ func TestAFullBandOfFilesArrivesAtOnce(t *testing.T) {
 		}
 		mostOpen = max(mostOpen, len(l.Progress()))
 	}
-	if l.wantFiles(files...); mostOpen != stations {
+	l.wantFiles(files...)
+	if mostOpen != stations {
 		t.Errorf("%d were open at once", mostOpen)
 	}
 }

@@ -56,7 +56,8 @@ func (u *Upload) Frames(openingCopies int) int {
 
 // BodyBytesWithin returns the longest body that takes no more than so many frames, or 0 if none does.
 func BodyBytesWithin(frames, openingCopies int) int {
-	if frames -= openingCopies + StationCopies; frames < 0 {
+	frames -= openingCopies + StationCopies
+	if frames < 0 {
 		return 0
 	}
 	return max(frames+2-lockedCopies, 1)*PayloadBytes - FileHeaderBytes
@@ -71,7 +72,8 @@ func (s *Sender) Chat(text string) (link.ID, error) {
 	}
 	switch {
 	case len(text) > link.MaxChatBytes:
-		return 0, fmt.Errorf("the text has %d bytes, over the limit of %d: send it as a file", len(text), link.MaxChatBytes)
+		return 0, fmt.Errorf("the text has %d bytes, over the limit of %d: send it as a file",
+			len(text), link.MaxChatBytes)
 	case !utf8.ValidString(text):
 		return 0, errors.New("the text is not valid UTF-8")
 	case at >= maxQueuedChats:
@@ -155,7 +157,8 @@ func (s *Sender) Progress(openingCopies int) (transfers []link.Transfer) {
 		if frames := s.frames(i, openingCopies); !q.chat {
 			transfers = append(transfers, link.Transfer{
 				ID: q.id, From: s.operator.Call, Name: q.Name(),
-				Done: float64(q.sent) / float64(frames), LeftBytes: (frames - q.sent) * PayloadBytes, BlockBytes: PayloadBytes,
+				Done: float64(q.sent) / float64(frames), LeftBytes: (frames - q.sent) * PayloadBytes,
+				BlockBytes: PayloadBytes,
 			})
 		}
 	}
@@ -166,11 +169,13 @@ func (s *Sender) Progress(openingCopies int) (transfers []link.Transfer) {
 // leaves nothing pending ends the transmission, so the next file opens with all its copies.
 func (s *Sender) Next(openingCopies int) (frame Frame) {
 	defer func() {
-		if s.played++; !s.Pending() {
+		s.played++
+		if !s.Pending() {
 			s.played = 0
 		}
 	}()
-	if s.finished = nil; !s.Pending() {
+	s.finished = nil
+	if !s.Pending() {
 		return s.operator.Frame(s.counter)
 	}
 	q := s.queue[0]
@@ -184,8 +189,10 @@ func (s *Sender) Next(openingCopies int) (frame Frame) {
 		frame = q.Block(min(block, q.Blocks()-1))
 	}
 	s.counter = frame.Counter
-	if q.sent++; q.sent == q.Frames(q.copies) {
-		if q.fate, s.queue = link.Framed, slices.Delete(s.queue, 0, 1); !q.chat {
+	q.sent++
+	if q.sent == q.Frames(q.copies) {
+		q.fate, s.queue = link.Framed, slices.Delete(s.queue, 0, 1)
+		if !q.chat {
 			s.finished = q.Upload
 		}
 	}

@@ -156,7 +156,8 @@ func TestAnyFileComesOutOfItsFrames(t *testing.T) {
 		if name != upload.Name() || name == "" || strings.ContainsFunc(name, func(r rune) bool { return r > '~' }) {
 			t.Errorf("%q was sent as %q", upload.Name(), name)
 		}
-		if !bytes.Equal(got, data) || len(frames) != foretold || len(frames) != upload.Frames(copies) || sender.Finished() != upload {
+		if !bytes.Equal(got, data) || len(frames) != foretold || len(frames) != upload.Frames(copies) ||
+			sender.Finished() != upload {
 			t.Errorf("%d bytes in %s; %d frames were foretold", len(got), outline(frames), foretold)
 		}
 		if header, _ := frames[0].FileHeader(); hslink.BodyBytesWithin(len(frames), copies) < header.BodyBytes ||
@@ -232,7 +233,8 @@ func TestTheLargestFileFillsEveryBlock(t *testing.T) {
 		t.Errorf("%d blocks", upload.Blocks())
 	}
 	for _, size := range []int{224100, 300000} { // The first fits until the archive is put round it.
-		if _, err := hslink.NewUpload("a", incompressible(size)); err == nil || !strings.Contains(err.Error(), "at most 224201 bytes") {
+		if _, err := hslink.NewUpload("a", incompressible(size)); err == nil ||
+			!strings.Contains(err.Error(), "at most 224201 bytes") {
 			t.Errorf("%d bytes: %v", size, err)
 		}
 	}
@@ -261,14 +263,18 @@ func TestNamesBecomeASCII(t *testing.T) {
 }
 
 func TestPicturesAreScaledToHSModemsLimits(t *testing.T) {
-	for size, want := range map[image.Point]image.Point{{1280, 100}: {640, 50}, {60, 960}: {30, 480}, {40, 30}: {40, 30}} {
+	for size, want := range map[image.Point]image.Point{
+		{1280, 100}: {640, 50}, {60, 960}: {30, 480},
+		{40, 30}: {40, 30},
+	} {
 		var file bytes.Buffer
 		if err := png.Encode(&file, image.NewGray(image.Rectangle{Max: size})); err != nil {
 			t.Fatal(err)
 		}
 		name, data, err := hslink.FitPicture("a.png", file.Bytes(), 1<<20)
 		got, _ := picture.Decode(data)
-		if err != nil || name != "a.jpg" || got.Size() != want || packed(t, name, data).Block(0).Type != hslink.TypePicture {
+		if err != nil || name != "a.jpg" || got.Size() != want ||
+			packed(t, name, data).Block(0).Type != hslink.TypePicture {
 			t.Fatalf("%v: %s, %v", size, name, err)
 		}
 		if _, again, _ := hslink.FitPicture(name, data, len(data)); !bytes.Equal(again, data) {

@@ -100,14 +100,16 @@ func (s *store) download(o *opening, from string) *download {
 		s.downloads = append(slices.Delete(s.downloads, i, i+1), d)
 		return d
 	}
-	for len(s.downloads) > 0 && folder.TooManyOpen(len(s.downloads)+1, fewDownloads, s.blocks-s.downloads[0].latestBlock) {
+	for len(s.downloads) > 0 &&
+		folder.TooManyOpen(len(s.downloads)+1, fewDownloads, s.blocks-s.downloads[0].latestBlock) {
 		idle := s.downloads[0]
 		s.trouble(idle.opening, idle.from, idle.close())
 		s.downloads = slices.Delete(s.downloads, 0, 1)
 	}
 	// At the end, the journal and the file are on disk together.
 	journal, entries, err := s.open(journalName(o.key), int64(o.Blocks()*entryBytes+o.BodyBytes))
-	if s.journalTrouble(o, from, err); err != nil && o.fileType != TypeText {
+	s.journalTrouble(o, from, err)
+	if err != nil && o.fileType != TypeText {
 		return nil
 	}
 	d := newDownload(o)

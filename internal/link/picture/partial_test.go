@@ -39,7 +39,8 @@ func TestAPartialPictureIsTheTopOfTheWhole(t *testing.T) {
 		for y := img.Rect.Dy() - 1; y >= 0 && img.RGBAAt(0, y) == ToCome; y-- {
 			drawn = drawn[:y*img.Stride]
 		}
-		if rows = append(rows, len(drawn)/img.Stride); !bytes.HasPrefix(whole.Within(100).Pix, drawn) {
+		rows = append(rows, len(drawn)/img.Stride)
+		if !bytes.HasPrefix(whole.Within(100).Pix, drawn) {
 			t.Errorf("%d bytes draw something else", length)
 		}
 	}

@@ -35,7 +35,8 @@ func (held picture) jpeg() []byte {
 	shape := held[0].shape()
 	sampling := samplings[shape.flags&3]
 	s := scan{lumaBlocks: sampling.across * sampling.down}
-	if s.mcus = shape.pixels.X * shape.pixels.Y / (blockCoefficients * s.lumaBlocks); s.mcus == 0 {
+	s.mcus = shape.pixels.X * shape.pixels.Y / (blockCoefficients * s.lumaBlocks)
+	if s.mcus == 0 {
 		return nil
 	}
 	s.out = jpegHeader(shape, byte(sampling.across<<4|sampling.down))

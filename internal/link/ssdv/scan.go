@@ -39,7 +39,8 @@ func (s *scan) add(p packet, follows bool) {
 		return
 	}
 	s.copyUpTo(named, payload[:offset])
-	if s.fillUpTo(named); s.mcu != named || s.begun() {
+	s.fillUpTo(named)
+	if s.mcu != named || s.begun() {
 		s.inStep = false // Earlier packets held more MCUs than this one allows for.
 		return
 	}
@@ -150,10 +151,12 @@ func (s *scan) endBlock() {
 }
 
 func (s *scan) advance(coefficients int) {
-	if s.coefficient += coefficients; s.coefficient < blockCoefficients {
+	s.coefficient += coefficients
+	if s.coefficient < blockCoefficients {
 		return
 	}
-	if s.coefficient, s.block = 0, s.block+1; s.block == s.lumaBlocks+2 {
+	s.coefficient, s.block = 0, s.block+1
+	if s.block == s.lumaBlocks+2 {
 		s.block, s.mcu = 0, s.mcu+1
 	}
 }
@@ -161,7 +164,8 @@ func (s *scan) advance(coefficients int) {
 func (s *scan) write(c code) {
 	for s.pending.push(c); s.pending.bits >= 8; {
 		b := byte(s.pending.pop(8).value)
-		if s.out = append(s.out, b); b == 0xFF {
+		s.out = append(s.out, b)
+		if b == 0xFF {
 			s.out = append(s.out, 0)
 		}
 	}

@@ -101,7 +101,8 @@ func TestContradictionBeginsAFile(t *testing.T) {
 func TestOtherFilesAreSpared(t *testing.T) {
 	dir, outside := t.TempDir(), filepath.Join(t.TempDir(), "outside.ssdv")
 	notes := filepath.Join(dir, "moon.ssdv")
-	if err := errors.Join(os.WriteFile(notes, []byte("notes"), 0o600), os.WriteFile(outside, part(0, 0, 'a').Packet, 0o600)); err != nil {
+	if err := errors.Join(os.WriteFile(notes, []byte("notes"), 0o600),
+		os.WriteFile(outside, part(0, 0, 'a').Packet, 0o600)); err != nil {
 		t.Fatal(err)
 	}
 	if err := os.Symlink(outside, filepath.Join(dir, "moon-2.ssdv")); err != nil {

@@ -90,7 +90,8 @@ func Run(ctx context.Context, config Config) (_ Result, err error) {
 	}
 	if t.Transmit.OpenSink == nil && radio.KindOf(t.Transmit.Transmit.Name) == radio.File {
 		if radio.KindOf(t.Receive.Receive.Name) != radio.File {
-			return Result{}, fmt.Errorf("%w into a file for a live source to hear: name two devices, or the file twice", transmit.ErrRefused)
+			return Result{}, fmt.Errorf("%w into a file for a live source to hear: name two devices, or the file twice",
+				transmit.ErrRefused)
 		}
 		err = t.inTurn(ctx)
 	} else {
@@ -198,7 +199,8 @@ func (t *test) listen(ctx context.Context, input *receive.Input) error {
 		status := input.Status()
 		t.mu.Lock()
 		r := &t.result
-		r.PeakDB, r.Clipped, r.Overruns = max(r.PeakDB, status.Level.PeakDB), max(r.Clipped, status.Level.Clipped), status.Overruns
+		r.PeakDB, r.Clipped = max(r.PeakDB, status.Level.PeakDB), max(r.Clipped, status.Level.Clipped)
+		r.Overruns = status.Overruns
 		for _, e := range events {
 			frame, ok := e.(event.Frame)
 			if !ok {

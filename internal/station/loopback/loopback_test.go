@@ -41,8 +41,10 @@ func TestVerdictNamesWhatIsWrongWithTheCable(t *testing.T) {
 	} {
 		t.Run(want, func(t *testing.T) {
 			t.Parallel()
-			cable.SampleRateHz, cable.SignalPower, cable.Real, cable.OffsetHz = 8000, modem.Amplitude*modem.Amplitude, true, 1500
-			path, err := simulated.New(cable, 2) // Any faster, and the wait for an echo is all the more noise to search.
+			cable.SampleRateHz, cable.SignalPower, cable.Real, cable.OffsetHz = 8000, modem.Amplitude*modem.Amplitude,
+				true, 1500
+			// Any faster, and the wait for an echo is all the more noise to search.
+			path, err := simulated.New(cable, 2)
 			if err != nil {
 				t.Fatal(err)
 			}

@@ -37,7 +37,8 @@ func (r Result) Verdict() []string {
 		return lines
 	}
 	if ppm := math.Abs(r.ClockPPM); ppm > maxPPM {
-		add("Clock offset %+.0f ppm, past the %d that the receiver is made for: check both sample rates.", r.ClockPPM, maxPPM)
+		add("Clock offset %+.0f ppm, past the %d that the receiver is made for: check both sample rates.", r.ClockPPM,
+			maxPPM)
 	} else if ppm > usualPPM {
 		add("Clock offset %+.0f ppm between output and input, which does no harm.", r.ClockPPM)
 	}
@@ -54,14 +55,17 @@ func (r Result) judgeLevel(add func(string, ...any)) {
 	case r.Clipped > clippedShare:
 		add("Clipping: %.2g %% of the samples are at full scale. Turn the output or the input down.", 100*r.Clipped)
 	case r.Heard == 0:
-		add("No signal: the input peaks at %.0f dB of full scale, but that is not the test. Check the cable and the choice of devices.", r.PeakDB)
+		add("No signal: the input peaks at %.0f dB of full scale, but that is not the test. Check the cable and the "+
+			"choice of devices.", r.PeakDB)
 	case r.PeakDB < quietDB:
 		add("Too quiet: the input peaks at %.0f dB of full scale. Turn it up, to about -10.", r.PeakDB)
 	case r.MERdB < r.Mode.ThresholdCN0dB-dsp.DB(r.Mode.SymbolRateHz) || r.MERdB < cleanMERdB && r.Passed():
-		add("MER is %.1f dB; a cable should give over %d. Look for noise, clipping further up, or an audio effect such as noise suppression.",
+		add("MER is %.1f dB; a cable should give over %d. Look for noise, clipping further up, or an audio effect "+
+			"such as noise suppression.",
 			r.MERdB, cleanMERdB)
 	case !r.Passed():
-		add("The level is right, so samples are probably being dropped. Close other programs, or try another sample rate.")
+		add("The level is right, so samples are probably being dropped. Close other programs, or try another " +
+			"sample rate.")
 	}
 }
 
@@ -71,5 +75,6 @@ func (r Result) Measurements() string {
 	if r.Heard == 0 {
 		return level + "."
 	}
-	return fmt.Sprintf("%s, MER %.1f dB, clock offset %+.1f ppm, frequency offset %+.1f Hz.", level, r.MERdB, r.ClockPPM, r.OffsetHz)
+	return fmt.Sprintf("%s, MER %.1f dB, clock offset %+.1f ppm, frequency offset %+.1f Hz.",
+		level, r.MERdB, r.ClockPPM, r.OffsetHz)
 }

@@ -90,10 +90,12 @@ func (in *Input) newChannel(s settings.Settings) (_ *channel, err error) {
 			return nil, err
 		}
 	} else if lowHz, highHz := format.Band(); centreHz != nil && !(*centreHz >= lowHz && *centreHz <= highHz) {
-		return nil, fmt.Errorf("%w: a centre (receive.centre) of %.10g Hz is outside the input, which spans %.10g to %.10g Hz",
+		return nil, fmt.Errorf("%w: a centre (receive.centre) of %.10g Hz is outside the input, which spans "+
+			"%.10g to %.10g Hz",
 			ErrSettings, *centreHz, lowHz, highHz)
 	}
-	if c.roams = centreHz == nil; !c.roams {
+	c.roams = centreHz == nil
+	if !c.roams {
 		config.CentreHz, config.SearchHz, c.heardHz = *centreHz, searchHz, *centreHz
 	} else if config.Real {
 		c.heardHz = modem.AudioCentreHz
@@ -194,7 +196,8 @@ func (in *Input) deliver(c *channel, receptions []modem.Reception) {
 		c.Frames.Add(frame.Reception)
 		in.emit(frame)
 	}
-	switch c.Signal = c.receiver.Signal(); {
+	c.Signal = c.receiver.Signal()
+	switch {
 	case c.Signal.State == modem.Carrier:
 		c.Trouble.noteStranger(c.Signal)
 	case c.Signal.State == modem.Failing && len(receptions) > 0:

@@ -55,7 +55,8 @@ func newClock(config Config, known radio.Timeline) clock {
 
 // date returns the timeline with any stamp that a block calls for. It never changes those already there.
 func (c *clock) date(timeline radio.Timeline, a arrival) radio.Timeline {
-	if c.live = c.live || c.pipe && c.keepsTime(a); !c.live {
+	c.live = c.live || c.pipe && c.keepsTime(a)
+	if !c.live {
 		return timeline
 	}
 	endSeconds := a.startSeconds + a.lengthSeconds
@@ -92,5 +93,6 @@ func (c *clock) keepsTime(a arrival) bool {
 	// Its start may have been held back, to tell audio from I/Q.
 	const heldSeconds = 0.75
 	seconds, elapsed := a.startSeconds+a.lengthSeconds, a.came.Sub(c.began).Seconds()
-	return seconds >= pipeSeconds && math.Abs(seconds-elapsed) < heldSeconds+seconds/20 && c.waited.Seconds() > seconds/5
+	return seconds >= pipeSeconds && math.Abs(seconds-elapsed) < heldSeconds+seconds/20 &&
+		c.waited.Seconds() > seconds/5
 }

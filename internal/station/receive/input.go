@@ -59,8 +59,9 @@ func (c Config) IsRecording() bool {
 func (c Config) OpenAt(sdrHz float64) (radio.Source, error) {
 	rx := c.Receive
 	return endpoint.OpenSource(rx.Name, endpoint.Options{
-		RateHz: rx.RateHz, TunedHz: sdrHz, Format: rx.Format, Channels: rx.Channels, GainDB: rx.GainDB, Antenna: rx.Antenna,
-		PPM: rx.PPM, BiasTee: rx.BiasTee, Stdin: c.Stdin,
+		RateHz: rx.RateHz, TunedHz: sdrHz, Format: rx.Format, Channels: rx.Channels, GainDB: rx.GainDB,
+		Antenna: rx.Antenna,
+		PPM:     rx.PPM, BiasTee: rx.BiasTee, Stdin: c.Stdin,
 	})
 }
 
@@ -145,7 +146,8 @@ func (in *Input) tune(s settings.Settings) (err error) {
 	if in.tuner != nil {
 		err = in.tuner.retune(s)
 	} else if _, isSDR := in.source.(radio.Tunable); len(in.channels) <= 1 && (isSDR || in.config.Scan != ScanOnly) {
-		if in.tuner, err = newTuner(s, in.source, in.config.Scan, in.emit); err == nil && in.tuner != nil {
+		in.tuner, err = newTuner(s, in.source, in.config.Scan, in.emit)
+		if err == nil && in.tuner != nil {
 			in.mirror = newMirror(in)
 		}
 	}
@@ -156,7 +158,8 @@ func (in *Input) tune(s settings.Settings) (err error) {
 	if err != nil {
 		return err
 	}
-	if in.config.Settings = s; in.channels == nil {
+	in.config.Settings = s
+	if in.channels == nil {
 		in.channels = []*channel{next}
 		return nil
 	}
@@ -175,7 +178,8 @@ func (in *Input) Retune(to settings.Settings) error {
 	tuner, mirror := in.tuner, in.mirror
 	err := in.tune(to)
 	if err != nil {
-		if in.tuner, in.mirror = tuner, mirror; tuner != nil {
+		in.tuner, in.mirror = tuner, mirror
+		if tuner != nil {
 			err = errors.Join(err, tuner.retune(in.config.Settings))
 		}
 	}
@@ -250,13 +254,15 @@ func (in *Input) take(samples []complex64) (err error) {
 	dsp.Sanitise(samples)
 	if labelHz := in.source.Format().TunedHz; labelHz != in.current.Format.TunedHz && in.config.IsRecording() {
 		// The SDR was moved here, perhaps to where the wanted signal first comes into view.
-		if in.current.Format.TunedHz = labelHz; in.tuner == nil {
+		in.current.Format.TunedHz = labelHz
+		if in.tuner == nil {
 			err = in.tune(in.config.Settings)
 		} else {
 			err = in.tuner.followRecording(labelHz, in.convert)
 		}
 	}
-	if err = cmp.Or(err, in.arrangeScan()); in.tuner != nil {
+	err = cmp.Or(err, in.arrangeScan())
+	if in.tuner != nil {
 		in.tuner.setUpright(samples)
 	}
 	in.record(samples)

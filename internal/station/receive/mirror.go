@@ -74,10 +74,12 @@ func (m *mirror) process(wide []complex64, last bool) error {
 	}
 	heard := m.runRival(wide, last)
 	busy := len(heard) > 0 || in.channels[0].Locked() && !in.channels[0].Signal.Mirrored
-	if m.quietSeconds += seconds; busy || len(m.sightings) == 0 {
+	m.quietSeconds += seconds
+	if busy || len(m.sightings) == 0 {
 		m.quietSeconds = 0
 	}
-	if m.aloneSeconds += seconds; !in.tuner.band.State().Locked || m.rivalState().Locked {
+	m.aloneSeconds += seconds
+	if !in.tuner.band.State().Locked || m.rivalState().Locked {
 		m.aloneSeconds = 0
 	}
 	switch m.judge(heard) {
@@ -107,7 +109,8 @@ func (m *mirror) match() (err error) {
 		clear(m.survey.spectrum)
 	}
 	if own := in.channels[0]; m.ownChannel != own {
-		if m.ownChannel, m.rival, m.unproven = own, nil, nil; own.mode.TellsSideband {
+		m.ownChannel, m.rival, m.unproven = own, nil, nil
+		if own.mode.TellsSideband {
 			m.rival, err = in.newChannel(in.config.Settings)
 		}
 	}

@@ -72,7 +72,10 @@ func (in *Input) arrangeScan() (err error) {
 		return nil
 	}
 	format := in.current.Format
-	config := scan.Config{RateHz: format.RateHz, Real: format.Real, StartSeconds: in.current.Seconds, Workers: runtime.GOMAXPROCS(0)}
+	config := scan.Config{
+		RateHz: format.RateHz, Real: format.Real, StartSeconds: in.current.Seconds,
+		Workers: runtime.GOMAXPROCS(0),
+	}
 	if in.config.Scan == ScanBeside {
 		// A core is left for the tuned channel and the transmitter.
 		config.Workers, config.IDs = max(config.Workers-1, 1), &channelIDs
@@ -85,11 +88,13 @@ func (in *Input) arrangeScan() (err error) {
 		s.tunedHz, s.swapped = t.tunedHz, t.swapped
 	} else {
 		lock := in.config.Receive.BeaconLock && !format.Real
-		if s.band, err = downconv.New(downconv.Config{InputHz: format.RateHz, Lock: lock, SearchHz: format.RateHz / 2}); err != nil {
+		s.band, err = downconv.New(downconv.Config{InputHz: format.RateHz, Lock: lock, SearchHz: format.RateHz / 2})
+		if err != nil {
 			return fmt.Errorf("%w: %w", ErrSettings, err)
 		}
 	}
-	if in.scanning = s; !in.config.IsRecording() {
+	in.scanning = s
+	if !in.config.IsRecording() {
 		s.live = scan.GoLive(s.scanner)
 	}
 	return nil
@@ -111,7 +116,8 @@ func (in *Input) lock() *downconv.Band {
 // steady adds a piece of the input to the stream.
 func (in *Input) steady(wide []complex64, errorHz float64) {
 	s, rateHz := in.scanning, in.current.Format.RateHz
-	if s.lockedSeconds += float64(len(wide)) / rateHz; !in.lock().State().Locked {
+	s.lockedSeconds += float64(len(wide)) / rateHz
+	if !in.lock().State().Locked {
 		s.lockedSeconds = 0
 	}
 	if s.lockedSeconds > settleSeconds {
@@ -138,7 +144,8 @@ func (in *Input) scanTuning() scan.Tuning {
 		}
 		for _, c := range in.channels {
 			if c.converter != nil {
-				tuning.Taken = append(tuning.Taken, scan.Span{LowHz: c.DialHz - zeroHz - searchHz, HighHz: c.DialHz - zeroHz + searchHz})
+				tuning.Taken = append(tuning.Taken,
+					scan.Span{LowHz: c.DialHz - zeroHz - searchHz, HighHz: c.DialHz - zeroHz + searchHz})
 			}
 		}
 	case s.everLocked:
@@ -175,7 +182,8 @@ func (in *Input) endScan() {
 	if s.band != nil {
 		s.band.Flush(in.steady)
 	}
-	if in.runScan(); s.live != nil {
+	in.runScan()
+	if s.live != nil {
 		in.passOn(s.live.Flush())
 	} else {
 		in.passOn(s.scanner.Flush())

@@ -57,12 +57,14 @@ func (in *Input) publish() {
 		status.Overruns += live.Glitches()
 	}
 	if t := in.tuner; t != nil {
-		if status.ZeroHz = t.tunedHz - t.errorHz(); t.locking {
+		status.ZeroHz = t.tunedHz - t.errorHz()
+		if t.locking {
 			status.Beacon = new(t.band.State())
 		}
 	}
 	if s := in.scanning; s != nil {
-		if status.Scan = s.status(); s.band != nil && s.everLocked {
+		status.Scan = s.status()
+		if s.band != nil && s.everLocked {
 			status.Beacon = new(s.band.State())
 		}
 	}

@@ -51,7 +51,8 @@ func (s *survey) add(samples []complex64) {
 	for size := len(s.spectrum); len(samples) > s.skipping; {
 		samples, s.skipping = samples[s.skipping:], 0
 		n := min(len(samples), size-len(s.block))
-		if s.block, samples = append(s.block, samples[:n]...), samples[n:]; len(s.block) == size {
+		s.block, samples = append(s.block, samples[:n]...), samples[n:]
+		if len(s.block) == size {
 			for i := range s.spectrum {
 				s.spectrum[i] *= 1 - 1.0/surveyBlocks
 			}

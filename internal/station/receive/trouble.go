@@ -88,7 +88,8 @@ func (t *Trouble) note(s modem.Signal, dialHz, clipped float64) {
 func blame(s modem.Signal, clipped float64) cause {
 	i := s.Impairments
 	severity := [causes]float64{
-		clipping: clipped / blamedClipped, clicks: float64(i.Clicks) / blamedClicks, mutes: float64(i.Mutes) / blamedMutes,
+		clipping: clipped / blamedClipped, clicks: float64(i.Clicks) / blamedClicks,
+		mutes: float64(i.Mutes) / blamedMutes,
 		drift: math.Abs(i.DriftHzPerS) / blamedDriftHzPerS, steps: math.Abs(i.StepHz) / blamedStepHz,
 		phaseNoise: i.LinewidthHz / blamedLinewidthHz, narrowFilter: i.TiltDB / blamedTiltDB,
 	}
@@ -119,19 +120,23 @@ func explain(why cause, s modem.Signal, dialHz float64) string {
 	case mutes:
 		return "The input falls silent for moments. The computer, or the network, is dropping samples."
 	case drift:
-		return fmt.Sprintf("The frequency drifts by %+.0f Hz/s. Let the oscillators warm up, or use beacon lock.", i.DriftHzPerS)
+		return fmt.Sprintf("The frequency drifts by %+.0f Hz/s. Let the oscillators warm up, or use beacon lock.",
+			i.DriftHzPerS)
 	case steps:
 		return "The frequency jumps, as an LNB's may. Beacon lock takes that out."
 	case phaseNoise:
-		return fmt.Sprintf("Phase noise widens the carrier to %.1f Hz. Use a steadier reference, or a slower mode.", i.LinewidthHz)
+		return fmt.Sprintf("Phase noise widens the carrier to %.1f Hz. Use a steadier reference, or a slower mode.",
+			i.LinewidthHz)
 	case narrowFilter:
-		return fmt.Sprintf("A narrow filter or a notch takes %.0f dB off part of the signal. Widen it, or use a rig mode.", i.TiltDB)
+		return fmt.Sprintf("A narrow filter or a notch takes %.0f dB off part of the signal. Widen it, or "+
+			"use a rig mode.", i.TiltDB)
 	case tooWeak:
 		if s.MarginDB() > -shakyDB {
 			return fmt.Sprintf("The signal is right at the limit of %s.", mode.Name)
 		}
 		advice := ""
-		if slower := modem.LadderNamed(mode.Ladder).WithNarrow(); mode.Ladder != "" && slower[0].ThresholdCN0dB < s.CN0dB {
+		slower := modem.LadderNamed(mode.Ladder).WithNarrow()
+		if mode.Ladder != "" && slower[0].ThresholdCN0dB < s.CN0dB {
 			advice = fmt.Sprintf(" %s would get through.", slower.Fastest(s.CN0dB).Name)
 		}
 		return fmt.Sprintf("The signal is %.1f dB too weak for %s.%s", -s.MarginDB(), mode.Name, advice)

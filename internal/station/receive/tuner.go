@@ -30,7 +30,8 @@ func firstTuning(s settings.Settings) (float64, error) {
 	case s.DownlinkHz() == 0:
 		return 0, fmt.Errorf("%w from an SDR without a frequency (frequency)", ErrSettings)
 	case hz > maxSDRHz || hz <= clearHz:
-		return 0, fmt.Errorf("%w: the SDR would be tuned to %s; set the LNB's oscillator, usually 9750M (receive.lnb_offset)",
+		return 0, fmt.Errorf("%w: the SDR would be tuned to %s; set the LNB's oscillator, usually 9750M "+
+			"(receive.lnb_offset)",
 			ErrSettings, settings.FormatHz(hz))
 	default:
 		return hz - clearHz, nil
@@ -69,7 +70,8 @@ func newTuner(s settings.Settings, source radio.Source, scan Scan, emit func(eve
 	t := &tuner{emit: emit, inputHz: format.RateHz, tunedHz: format.TunedHz, lnb: s.LNB()}
 	t.errorsHz = map[float64]float64{}
 	t.scans = scan == ScanOnly || scan == ScanBeside && s.Receive.Scan
-	if t.radio, _ = source.(radio.Tunable); t.radio != nil {
+	t.radio, _ = source.(radio.Tunable)
+	if t.radio != nil {
 		return t, t.retune(s)
 	}
 	if s.FrequencyHz == 0 || format.TunedHz == 0 || format.Real || format.RateHz <= narrowHz {
@@ -80,14 +82,16 @@ func newTuner(s settings.Settings, source radio.Source, scan Scan, emit func(eve
 	if format.TunedHz > maxSDRHz || !holds(t.lnb.AirHz(format.TunedHz)) {
 		t.lnb = settings.LNB{}
 	}
-	if t.tunedHz, t.inverted = t.lnb.AirHz(format.TunedHz), t.lnb.Inverts; holds(t.tunedHz) {
+	t.tunedHz, t.inverted = t.lnb.AirHz(format.TunedHz), t.lnb.Inverts
+	if holds(t.tunedHz) {
 		return t, t.retune(s)
 	}
 	advice := ""
 	if s.FrequencyHz > maxSDRHz && format.TunedHz < maxSDRHz {
 		advice = " If it was made behind an LNB, give its oscillator (receive.lnb_offset)."
 	}
-	emit(event.Notef("%s is outside the recording, which spans %s to %s; searching all of it.%s", settings.FormatHz(s.FrequencyHz),
+	emit(event.Notef("%s is outside the recording, which spans %s to %s; searching all of it.%s",
+		settings.FormatHz(s.FrequencyHz),
 		settings.FormatHz(t.tunedHz-t.usableHz()), settings.FormatHz(t.tunedHz+t.usableHz()), advice))
 	return nil, nil
 }
@@ -151,7 +155,8 @@ func (t *tuner) restart(errorHz float64) error {
 			return err
 		}
 		if t.wantLock && !t.locking {
-			t.emit(event.Problemf("No beacon lock: at %.0f S/s the SDR cannot see both the signal and the beacon.", t.inputHz))
+			t.emit(event.Problemf("No beacon lock: at %.0f S/s the SDR cannot see both the signal and the beacon.",
+				t.inputHz))
 		}
 	case math.Abs(qo100.BeaconHz-t.tunedHz) > t.usableHz():
 		t.locking = false
@@ -176,7 +181,10 @@ func (t *tuner) replaceBand(errorHz float64) error {
 }
 
 func (t *tuner) newBand(errorHz float64) (*downconv.Band, error) {
-	return downconv.New(downconv.Config{InputHz: t.inputHz, Lock: t.locking, BeaconHz: qo100.BeaconHz - t.tunedHz, ErrorHz: errorHz})
+	return downconv.New(downconv.Config{
+		InputHz: t.inputHz, Lock: t.locking, BeaconHz: qo100.BeaconHz - t.tunedHz,
+		ErrorHz: errorHz,
+	})
 }
 
 // bestCentreHz keeps the signal and the beacon in view and off the spike.

@@ -47,7 +47,10 @@ func writeConnectionEvent(w io.Writer, e event.Event) error {
 func describeConnectionEvent(e event.Event) string {
 	switch e := e.(type) {
 	case event.Connection:
-		opening := map[event.ConnectionState]string{event.Calling: "Calling", event.Connected: "Connected to", event.Disconnected: "Disconnected from"}
+		opening := map[event.ConnectionState]string{
+			event.Calling: "Calling", event.Connected: "Connected to",
+			event.Disconnected: "Disconnected from",
+		}
 		return safetext.Line(joinFilled(": ", opening[e.State]+" "+e.Peer, reason(e.Err)) + ".")
 	case event.Delivery:
 		if e.Err != nil {

@@ -33,12 +33,14 @@ func WriteCSV(w io.Writer, frames []DatedFrame) error {
 		row := make([]string, len(header))
 		// The prefix keeps a spreadsheet from reading hex digits as a number.
 		copy(row, []string{
-			f.Mode.Name, number(f.StartSeconds, 3), number(f.FreqHz, 1), number(f.CN0dB, 1), strconv.FormatBool(f.Repaired),
+			f.Mode.Name, number(f.StartSeconds, 3), number(f.FreqHz, 1), number(f.CN0dB, 1),
+			strconv.FormatBool(f.Repaired),
 			cell(f.Summary), cell(f.Text), "0x" + hex.EncodeToString(f.Payload),
 		})
 		for _, field := range f.Fields {
 			column := &row[fixed+slices.Index(header[fixed:], heading(field))]
-			if *column = cell(field.Text); field.Text == "" {
+			*column = cell(field.Text)
+			if field.Text == "" {
 				*column = number(field.Value, 6)
 			}
 		}

@@ -11,12 +11,14 @@ import (
 func TestCSVHasEveryFieldAndNoFormula(t *testing.T) {
 	frame := func(seconds float64, payload []byte, contents modem.Contents) DatedFrame {
 		return DatedFrame{Recording: "=a.wav", Frame: event.Frame{Reception: modem.Reception{
-			Frame: modem.Frame{Mode: &modem.Mode{Name: "m"}, Payload: payload}, StartSeconds: seconds, Contents: contents,
+			Frame: modem.Frame{Mode: &modem.Mode{Name: "m"}, Payload: payload}, StartSeconds: seconds,
+			Contents: contents,
 		}}}
 	}
 	var got strings.Builder
 	err := WriteCSV(&got, []DatedFrame{
-		frame(0, []byte{0x1e, 5}, modem.Contents{Summary: " =1+1", Fields: []modem.Field{{Name: "bus", Value: -1.5, Unit: "V"}}}),
+		frame(0, []byte{0x1e, 5},
+			modem.Contents{Summary: " =1+1", Fields: []modem.Field{{Name: "bus", Value: -1.5, Unit: "V"}}}),
 		frame(2, nil, modem.Contents{Text: "a;=b\nc", Fields: []modem.Field{{Name: "info", Text: "@x"}}}),
 	})
 	want := "mode,time,freq_hz,cn0_db,repaired,summary,text,hex,bus (V),info,recording,utc\n" +

@@ -131,7 +131,10 @@ func WriteEvent(w io.Writer, e event.Event) error {
 		}
 		return WriteJSON(w, record)
 	case event.Text:
-		record := textRecord{Event: "text", Channel: e.Channel, From: e.From, Text: e.Text, Echo: e.Echo, UTC: utc(e.Time)}
+		record := textRecord{
+			Event: "text", Channel: e.Channel, From: e.From, Text: e.Text, Echo: e.Echo,
+			UTC: utc(e.Time),
+		}
 		if r := e.Report; r != nil {
 			record.Report = &signalRecord{Call: r.Call, CN0dB: Rounded(r.CN0dB, 1), Mode: fastestMode(r)}
 		}
@@ -145,7 +148,8 @@ func WriteEvent(w io.Writer, e event.Event) error {
 		return WriteJSON(w, sentRecord{Event: "sent", Name: e.Name, Bytes: e.SizeBytes})
 	case event.Packet:
 		return WriteJSON(w, packetRecord{
-			Event: "packet", Channel: e.Channel, From: e.From, Hex: hex.EncodeToString(e.Data), Echo: e.Echo, UTC: utc(e.Time),
+			Event: "packet", Channel: e.Channel, From: e.From, Hex: hex.EncodeToString(e.Data), Echo: e.Echo,
+			UTC: utc(e.Time),
 		})
 	case event.Uplink:
 		record := uplinkRecord{Event: "uplink", ErrorHz: e.ErrorHz, CN0dB: Rounded(e.CN0dB, 1), Corrected: e.Corrected}
@@ -171,16 +175,19 @@ func Describe(e event.Event) string {
 		}
 		return describeFrame(e)
 	case event.Text:
-		return safetext.Line(fmt.Sprintf("<%s>%s %s%s", Sender(e.From), When(e.Echo, " (echo)"), e.Text, Signal(e.Report)))
+		return safetext.Line(fmt.Sprintf("<%s>%s %s%s",
+			Sender(e.From), When(e.Echo, " (echo)"), e.Text, Signal(e.Report)))
 	case event.File:
 		if e.Growing {
 			return safetext.Line("Saving a picture in " + e.Path + When(e.JPEGPath != "", " and "+e.JPEGPath))
 		}
-		return safetext.Line(fmt.Sprintf("File from %s%s: %s, %d bytes", Sender(e.From), When(e.Echo, " (echo)"), e.Path, e.SizeBytes))
+		return safetext.Line(fmt.Sprintf("File from %s%s: %s, %d bytes",
+			Sender(e.From), When(e.Echo, " (echo)"), e.Path, e.SizeBytes))
 	case event.Sent:
 		return safetext.Line(fmt.Sprintf("Sent %s, %d bytes.", e.Name, e.SizeBytes))
 	case event.Packet:
-		return safetext.Line(fmt.Sprintf("Packet from %s%s: %d bytes", Sender(e.From), When(e.Echo, " (echo)"), len(e.Data)))
+		return safetext.Line(fmt.Sprintf("Packet from %s%s: %d bytes",
+			Sender(e.From), When(e.Echo, " (echo)"), len(e.Data)))
 	case event.Uplink:
 		action := fmt.Sprintf("Move the transmitter by %+.0f Hz.", -e.ErrorHz)
 		if e.Corrected {

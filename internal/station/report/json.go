@@ -31,7 +31,8 @@ func WriteJSON[Record any](w io.Writer, record Record) error {
 // Round keeps so many decimals, and never returns -0.
 func Round(value float64, decimals int) float64 {
 	scale := math.Pow10(decimals)
-	if value = math.Round(value*scale) / scale; value == 0 {
+	value = math.Round(value*scale) / scale
+	if value == 0 {
 		return 0
 	}
 	return value

@@ -106,7 +106,8 @@ func describeQuietEvent(e event.Event) string {
 	case event.Setting:
 		return e.Key + " = " + cmp.Or(e.Text, "unset")
 	case event.ChannelState:
-		return "The channel is " + cmp.Or(When(e.Busy, "busy"), "free") + When(e.SendingCQ, ", and a CQ is going out") + "."
+		return "The channel is " + cmp.Or(When(e.Busy, "busy"), "free") +
+			When(e.SendingCQ, ", and a CQ is going out") + "."
 	case event.Stream:
 		return fmt.Sprintf("%d bytes have come for the TNC.", len(e.Data))
 	case event.CQ:

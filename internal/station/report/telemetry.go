@@ -56,7 +56,8 @@ func newTelemetryRecord(e event.Frame) telemetryRecord {
 // describeTelemetry returns a heading, the fields, and the text or else the bytes.
 func describeTelemetry(e event.Frame) string {
 	lines := []string{fmt.Sprintf("%8.3f s  %s  %.1f Hz  %.1f dB-Hz  %d bytes%s  %s",
-		e.StartSeconds, e.Mode.Name, Round(e.FreqHz, 1), e.CN0dB, len(e.Payload), When(e.Repaired, "  repaired"), e.Summary)}
+		e.StartSeconds, e.Mode.Name, Round(e.FreqHz, 1), e.CN0dB, len(e.Payload), When(e.Repaired, "  repaired"),
+		e.Summary)}
 	for i, field := range e.Fields {
 		item := field.Name + " " + field.String()
 		if last := &lines[len(lines)-1]; i > 0 && len(*last)+len(item) < lineWidth {

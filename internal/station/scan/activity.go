@@ -52,8 +52,10 @@ func (a *Activity) Hear(f event.Frame, seconds float64) {
 	if sender == nil {
 		return
 	}
-	if sender.heardSeconds, sender.CN0dB = seconds, f.CN0dB; f.Decoded {
-		sender.Call, sender.Mode, sender.FreqHz, sender.DownlinkHz = cmp.Or(f.From, sender.Call), f.Mode, f.FreqHz, f.DownlinkHz
+	sender.heardSeconds, sender.CN0dB = seconds, f.CN0dB
+	if f.Decoded {
+		sender.Call, sender.Mode = cmp.Or(f.From, sender.Call), f.Mode
+		sender.FreqHz, sender.DownlinkHz = f.FreqHz, f.DownlinkHz
 		sender.Good, sender.Echo, sender.ended, sender.channel = sender.Good+1, f.Echo, endsOver(f.Reception), f.Channel
 		if sender.payload != string(f.Payload) {
 			sender.payload, sender.copies = string(f.Payload), 0
@@ -84,7 +86,8 @@ func (a *Activity) take(f event.Frame, seconds float64) *Sender {
 		if namesItselfLate(f) && s.Call == "" && f.From != "" {
 			s.Good, s.Failed = s.copies, 0 // Only the opening copies are known to be this station's.
 		}
-		if a.senders = slices.Delete(a.senders, i, i+1); found == nil {
+		a.senders = slices.Delete(a.senders, i, i+1)
+		if found == nil {
 			found = s
 		} else {
 			found.Call, found.Good, found.Failed = cmp.Or(found.Call, s.Call), found.Good+s.Good, found.Failed+s.Failed

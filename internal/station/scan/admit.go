@@ -53,7 +53,8 @@ func (s *Scanner) admit() {
 	s.refusals = slices.DeleteFunc(s.refusals, func(untilSeconds float64) bool { return untilSeconds <= now })
 	beaconHz := s.admitBeacon()
 	known := func(hz float64) bool {
-		return s.ledger.decoding(hz, now) || s.ledger.isShed(hz, now) || math.Abs(hz-beaconHz) < modem.MiddleBeacon().BandwidthHz
+		return s.ledger.decoding(hz, now) || s.ledger.isShed(hz, now) ||
+			math.Abs(hz-beaconHz) < modem.MiddleBeacon().BandwidthHz
 	}
 	for _, taken := range s.tuning.Taken {
 		s.ledger.leave(taken, now)
@@ -61,7 +62,8 @@ func (s *Scanner) admit() {
 	sightings := s.survey.Sightings(s.shapes, s.span(), known)
 	if slow, fresh := s.survey.Slow(); fresh {
 		// Speech has many a narrow hump, but none that is steady for so long.
-		sightings = append(sightings, slices.DeleteFunc(slow.Sightings(s.narrowShapes, s.span(), known), func(seen channeliser.Sighting) bool {
+		narrow := slow.Sightings(s.narrowShapes, s.span(), known)
+		sightings = append(sightings, slices.DeleteFunc(narrow, func(seen channeliser.Sighting) bool {
 			return seen.Doubtful || seen.WidthHz > 2*modem.NarrowHz
 		})...)
 	}
@@ -93,7 +95,8 @@ func (s *Scanner) resting(sighting channeliser.Sighting) bool {
 // firstSighted returns since when a signal has been sighted, and remembers one that is doubtful.
 func (s *Scanner) firstSighted(sighting channeliser.Sighting) float64 {
 	now := s.bank.Seconds()
-	if i := slices.IndexFunc(s.doubts, func(d doubt) bool { return math.Abs(d.centreHz-sighting.CentreHz) < sameHz }); i >= 0 {
+	samePlace := func(d doubt) bool { return math.Abs(d.centreHz-sighting.CentreHz) < sameHz }
+	if i := slices.IndexFunc(s.doubts, samePlace); i >= 0 {
 		s.doubts[i].sightedSeconds = now
 		return s.doubts[i].firstSeconds
 	}
@@ -156,7 +159,8 @@ func (s *Scanner) open(family *modem.Mode, sighting channeliser.Sighting, fromSe
 	}
 	now := s.bank.Seconds()
 	s.listeners = append(s.listeners, &listener{
-		id: FirstChannel + int(s.config.IDs.Add(1)) - 1, family: family, channel: s.bank.Open(sighting.CentreHz, fromSeconds),
+		id: FirstChannel + int(s.config.IDs.Add(1)) - 1, family: family,
+		channel:  s.bank.Open(sighting.CentreHz, fromSeconds),
 		receiver: receiver, Sighting: sighting, openedSeconds: now, sightedSeconds: now,
 	})
 }
@@ -168,7 +172,9 @@ func (s *Scanner) admitBeacon() float64 {
 	if !s.tuning.OnQO100 || slices.ContainsFunc(s.tuning.Taken, func(taken Span) bool { return taken.Holds(hz) }) {
 		return math.NaN()
 	}
-	i := slices.IndexFunc(s.listeners, func(l *listener) bool { return l.family == beacon && math.Abs(l.channel.CentreHz-hz) < sameHz })
+	i := slices.IndexFunc(s.listeners, func(l *listener) bool {
+		return l.family == beacon && math.Abs(l.channel.CentreHz-hz) < sameHz
+	})
 	if i >= 0 {
 		s.listeners[i].sightedSeconds, s.listeners[i].openedSeconds = s.bank.Seconds(), s.bank.Seconds()
 	} else {
@@ -192,7 +198,8 @@ func (s *Scanner) dismiss() {
 			l.ending = true // Another has the signal.
 		case !decodes && quiet > lingerSeconds, l.mode == nil && quiet > unheardLingerSeconds:
 			l.ending = true
-		case l.family != modem.MiddleBeacon() && slices.ContainsFunc(s.tuning.Taken, func(t Span) bool { return t.Holds(l.CentreHz) }):
+		case l.family != modem.MiddleBeacon() &&
+			slices.ContainsFunc(s.tuning.Taken, func(t Span) bool { return t.Holds(l.CentreHz) }):
 			l.ending = true
 		case now-max(l.openedSeconds, l.heardSeconds) <= trialSeconds*patience(l.family):
 		case s.heardNear(l.CentreHz):
@@ -209,7 +216,8 @@ func (s *Scanner) dismiss() {
 // heardNear reports whether some listener is hearing frames at a frequency, if only bad ones.
 func (s *Scanner) heardNear(hz float64) bool {
 	return slices.ContainsFunc(s.listeners, func(l *listener) bool {
-		return l.mode != nil && math.Abs(l.CentreHz-hz) < sameHz && s.bank.Seconds()-l.heardSeconds < trialSeconds*patience(l.family)
+		return l.mode != nil && math.Abs(l.CentreHz-hz) < sameHz &&
+			s.bank.Seconds()-l.heardSeconds < trialSeconds*patience(l.family)
 	})
 }
 

@@ -30,7 +30,8 @@ func (g *governor) govern(s *Scanner, lagSeconds float64, lost bool) (notices []
 	now, status := s.bank.Seconds(), s.Status()
 	if lost && now >= g.lostNotice {
 		g.lostNotice = now + noticeSeconds
-		notices = append(notices, event.Problemf("The scanner fell %d s behind, and lost some of its input.", maxLagSeconds))
+		notices = append(notices,
+			event.Problemf("The scanner fell %d s behind, and lost some of its input.", maxLagSeconds))
 	}
 	if lagSeconds > calmLagSeconds {
 		g.lateSeconds = now
@@ -43,14 +44,17 @@ func (g *governor) govern(s *Scanner, lagSeconds float64, lost bool) (notices []
 	switch {
 	case lagSeconds > lateLagSeconds && !gaining && status.Channels > 1:
 		s.SetLimit(int(float64(status.Channels) * (1 - shedShare)))
-		if g.shedding, g.wary = true, g.raised; now >= g.shedNotice {
+		g.shedding, g.wary = true, g.raised
+		if now >= g.shedNotice {
 			g.shedNotice = now + noticeSeconds
 			notices = append(notices, event.Problemf(
-				"This machine cannot keep up with %d channels. The scanner leaves out the weakest until it can.", status.Channels))
+				"This machine cannot keep up with %d channels. The scanner leaves out the weakest until it can.",
+				status.Channels))
 		}
 	case g.shedding && now > g.lateSeconds+g.calmSeconds():
 		s.SetLimit(s.limit + s.limit/10 + 1)
-		if g.lateSeconds, g.raised = now, true; status.Shed == 0 && status.Channels < status.Limit {
+		g.lateSeconds, g.raised = now, true
+		if status.Shed == 0 && status.Channels < status.Limit {
 			s.SetLimit(MaxChannels)
 			g.shedding, g.raised, g.wary = false, false, false
 			notices = append(notices, event.Notef("The scanner hears the whole band again."))

@@ -80,7 +80,8 @@ func (l ledger) isShed(hz, seconds float64) bool { return l.cells[l.index(hz)].s
 // accountsFor reports whether a frame has been given out already, by the scanner or outside it.
 func (l ledger) accountsFor(r modem.Reception) bool {
 	cell := l.cells[l.index(r.FreqHz)]
-	return cell.decodedSeconds > r.StartSeconds+r.Mode.FrameSeconds/2 || cell.takenSeconds > r.StartSeconds+r.Mode.FrameSeconds
+	return cell.decodedSeconds > r.StartSeconds+r.Mode.FrameSeconds/2 ||
+		cell.takenSeconds > r.StartSeconds+r.Mode.FrameSeconds
 }
 
 func (l ledger) decodedUntil(hz float64) float64 { return l.cells[l.index(hz)].decodedSeconds }

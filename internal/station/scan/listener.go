@@ -33,7 +33,8 @@ type listener struct {
 // run may be called for several listeners at once.
 func (l *listener) run() {
 	l.samples = l.channel.Read(l.samples[:0])
-	if l.heard, l.ended = l.receiver.Process(l.samples), l.ending; l.cutOff {
+	l.heard, l.ended = l.receiver.Process(l.samples), l.ending
+	if l.cutOff {
 		l.heard = append(l.heard, l.receiver.Flush()...)
 	}
 }

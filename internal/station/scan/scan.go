@@ -85,7 +85,10 @@ func New(config Config) (*Scanner, error) {
 	if config.IDs == nil {
 		config.IDs = new(atomic.Int64)
 	}
-	s := &Scanner{config: config, bank: bank, survey: channeliser.NewSurvey(bank), ledger: newLedger(bank.Span()), limit: MaxChannels}
+	s := &Scanner{
+		config: config, bank: bank, survey: channeliser.NewSurvey(bank), ledger: newLedger(bank.Span()),
+		limit: MaxChannels,
+	}
 	s.firstID = FirstChannel + int(config.IDs.Load())
 	s.families, s.shapes, s.narrowShapes = families()
 	s.publish()
@@ -97,7 +100,8 @@ func New(config Config) (*Scanner, error) {
 func (s *Scanner) Process(samples []complex64, tuning Tuning) []event.Event {
 	for s.tuning = tuning; len(samples) > 0; {
 		var ended bool
-		if samples, ended = s.bank.Feed(samples); ended && s.survey.Add() {
+		samples, ended = s.bank.Feed(samples)
+		if ended && s.survey.Add() {
 			s.admit()
 			s.listen()
 			s.dismiss()

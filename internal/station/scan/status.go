@@ -46,10 +46,12 @@ func (s *Scanner) publish() {
 		Seconds: s.config.StartSeconds + s.bank.Seconds(), Limit: s.limit, Shed: len(s.refusals), firstID: s.firstID,
 	}
 	for _, l := range s.openListeners() {
-		if status.Channels++; l.mode != nil {
+		status.Channels++
+		if l.mode != nil {
 			status.Signals = append(status.Signals, Signal{
-				Channel: l.id, Mode: l.mode, FreqHz: l.CentreHz + s.tuning.RemovedHz, DownlinkHz: s.downlinkHz(l.CentreHz),
-				CN0dB: l.cn0dB, Good: l.good, Failed: l.failed,
+				Channel: l.id, Mode: l.mode, FreqHz: l.CentreHz + s.tuning.RemovedHz,
+				DownlinkHz: s.downlinkHz(l.CentreHz),
+				CN0dB:      l.cn0dB, Good: l.good, Failed: l.failed,
 			})
 		}
 	}
@@ -71,7 +73,10 @@ func (s *Status) Places(sender Sender) bool {
 // QuietSeconds returns the time since a channel on the air held anything at all, speech and CW too.
 // It is infinite if the channel never has, or is not in view.
 func (s *Status) QuietSeconds(downlinkHz, widthHz float64) float64 {
-	return s.occupancy.QuietSeconds(Span{LowHz: downlinkHz - widthHz/2 - s.zeroHz, HighHz: downlinkHz + widthHz/2 - s.zeroHz})
+	return s.occupancy.QuietSeconds(Span{
+		LowHz:  downlinkHz - widthHz/2 - s.zeroHz,
+		HighHz: downlinkHz + widthHz/2 - s.zeroHz,
+	})
 }
 
 // FreeHz returns the channel in QO-100's digital segment that is nearest to a frequency, of those that
@@ -79,7 +84,9 @@ func (s *Status) QuietSeconds(downlinkHz, widthHz float64) float64 {
 func (s *Status) FreeHz(nearHz, widthHz float64) float64 {
 	const longQuietSeconds = 60
 	channels := qo100.DigitalChannels(widthHz)
-	slices.SortStableFunc(channels, func(a, b float64) int { return cmp.Compare(math.Abs(a-nearHz), math.Abs(b-nearHz)) })
+	slices.SortStableFunc(channels, func(a, b float64) int {
+		return cmp.Compare(math.Abs(a-nearHz), math.Abs(b-nearHz))
+	})
 	for _, seconds := range []float64{longQuietSeconds, InUseSeconds} {
 		for _, hz := range channels {
 			if s.View.Holds(hz-widthHz/2) && s.View.Holds(hz+widthHz/2) && s.QuietSeconds(hz, widthHz) > seconds {

@@ -17,7 +17,9 @@ import (
 )
 
 // stationFrames makes a transmission, and returns the numbers and times of its station frames.
-func stationFrames(t *testing.T, changes string, program func(Setup) Program) (numbers []int, seconds []float64, frames int) {
+func stationFrames(
+	t *testing.T, changes string, program func(Setup) Program,
+) (numbers []int, seconds []float64, frames int) {
 	t.Helper()
 	r := &rig{}
 	transmitter, setup := r.prepare(t.Context(), slowSink{r}, "locator=jo00aa name=Test "+changes)
@@ -116,7 +118,10 @@ func TestTheTuningToneCountsInTheBandPlan(t *testing.T) {
 			t.Errorf("%s: %v", changes, err)
 		}
 	}
-	for mode, want := range map[string]string{"hs-4410": "", "hs-7200": "the signal is 2880 Hz wide, and the band plan allows 2700 Hz"} {
+	for mode, want := range map[string]string{
+		"hs-4410": "",
+		"hs-7200": "the signal is 2880 Hz wide, and the band plan allows 2700 Hz",
+	} {
 		r := &rig{}
 		if _, setup := r.prepare(t.Context(), r, "frequency=10489.62M mode="+mode); setup.Advice() != want {
 			t.Errorf("%s: %q", mode, setup.Advice())
@@ -130,7 +135,8 @@ func TestAPictureFitsItsAirTimeWithAllItsCopies(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	if seconds := AirTime(mode, parcel.Frames(mode)).Seconds(); seconds > 12 || math.Abs(seconds-12) > 1 || parcel.Name() != "demo.jpg" {
+	if seconds := AirTime(mode, parcel.Frames(mode)).Seconds(); seconds > 12 || math.Abs(seconds-12) > 1 ||
+		parcel.Name() != "demo.jpg" {
 		t.Errorf("%s takes %.1f s", parcel.Name(), seconds)
 	}
 	for want, test := range map[string]struct {

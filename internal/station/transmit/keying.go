@@ -219,7 +219,8 @@ func (t *Transmitter) countUnderruns(sink radio.Sink) func() {
 	return func() {
 		if n := live.Glitches() - before; n > 0 {
 			t.underruns.Add(n)
-			t.notify(event.Problemf("The output ran dry in mid-transmission (underruns: %d). Each gap costs a frame.", n))
+			t.notify(event.Problemf(
+				"The output ran dry in mid-transmission (underruns: %d). Each gap costs a frame.", n))
 		}
 	}
 }

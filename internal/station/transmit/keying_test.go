@@ -23,8 +23,10 @@ func TestAnSDRIsOpenedOnceAndPoweredAroundThePTT(t *testing.T) {
 		r := &rig{failing: failing, failures: 1}
 		transmitter, setup := r.prepare(t.Context(), sdr{r}, "frequency=10489.62M")
 		probed := transmitter.Probe(setup)
-		first, second := transmitter.Send(t.Context(), setup, Hooks{}, tone), transmitter.Send(t.Context(), setup, Hooks{}, tone)
-		if probed != nil || errors.Is(first, errBroken) != (failing != "" && failing != "tune") || second != nil || r.steps() != want {
+		first, second := transmitter.Send(t.Context(), setup, Hooks{}, tone),
+			transmitter.Send(t.Context(), setup, Hooks{}, tone)
+		if probed != nil || errors.Is(first, errBroken) != (failing != "" && failing != "tune") || second != nil ||
+			r.steps() != want {
 			t.Errorf("with %q failing once: %s; %v, %v, %v", failing, r.steps(), probed, first, second)
 		}
 	}
@@ -88,7 +90,8 @@ func TestUnderrunsAreReported(t *testing.T) {
 	r := &rig{glitches: 5}
 	transmitter, setup := r.prepare(t.Context(), r, "")
 	err := transmitter.Send(t.Context(), setup, Hooks{}, Program(func(*Writer) error { r.glitches += 2; return nil }))
-	if err != nil || transmitter.Underruns() != 2 || len(r.notices) != 1 || !strings.Contains(r.notices[0].Text, "underruns: 2") {
+	if err != nil || transmitter.Underruns() != 2 || len(r.notices) != 1 ||
+		!strings.Contains(r.notices[0].Text, "underruns: 2") {
 		t.Errorf("%v; %v", r.notices, err)
 	}
 }

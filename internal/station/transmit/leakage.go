@@ -38,7 +38,8 @@ func checkLeakage(downlinkHz, offsetHz, bandwidthHz float64) error {
 	for i, stray := range []string{"oscillator's leakage", "signal's image"} {
 		strayHz := downlinkHz - float64(i+1)*offsetHz
 		if segment, ok := qo100.Protected(strayHz, bandwidthHz); ok {
-			return fmt.Errorf("the %s would come down on %.4f MHz, in the segment for the %s; leave the centre (transmit.centre) unset",
+			return fmt.Errorf("the %s would come down on %.4f MHz, in the segment for the %s; leave the centre "+
+				"(transmit.centre) unset",
 				stray, strayHz/1e6, segment.Use)
 		}
 	}

@@ -25,10 +25,12 @@ func Raw(mode *modem.Mode, in *bufio.Reader, sent func()) Program {
 			// Any error but the end comes again at the next read.
 			_, err = in.Peek(1)
 			last := errors.Is(err, io.EOF)
-			if err := w.Frame(modem.Frame{Mode: mode, Kind: modem.KindRaw, Last: last, Payload: payload[:n]}); err != nil {
+			frame := modem.Frame{Mode: mode, Kind: modem.KindRaw, Last: last, Payload: payload[:n]}
+			if err := w.Frame(frame); err != nil {
 				return err
 			}
-			if sent(); last {
+			sent()
+			if last {
 				return nil
 			}
 		}
@@ -43,7 +45,8 @@ func Queue(sender protocol.Sender, mode *modem.Mode, sent func()) Program {
 			if err := w.Frame(frame); err != nil {
 				return err
 			}
-			if sent(); frame.Last {
+			sent()
+			if frame.Last {
 				return nil
 			}
 		}
@@ -53,8 +56,9 @@ func Queue(sender protocol.Sender, mode *modem.Mode, sent func()) Program {
 // Pattern sends a test pattern in a number of frames. It calls sent after each.
 func Pattern(labels []byte, frames int, sent func()) Program {
 	return func(w *Writer) error {
+		frame := modem.Frame{Mode: modem.Default(), Kind: modem.KindPattern, Payload: labels}
 		for range frames {
-			if err := w.Frame(modem.Frame{Mode: modem.Default(), Kind: modem.KindPattern, Payload: labels}); err != nil {
+			if err := w.Frame(frame); err != nil {
 				return err
 			}
 			sent()

@@ -74,7 +74,8 @@ func (s Setup) Check(length time.Duration) error {
 		return err
 	}
 	if length > 0 && !s.InTime(length) {
-		return fmt.Errorf("%w for %v: the time limit is %v (transmit.limit_s)", ErrRefused, length.Round(time.Second), s.Transmit.Limit)
+		return fmt.Errorf("%w for %v: the time limit is %v (transmit.limit_s)",
+			ErrRefused, length.Round(time.Second), s.Transmit.Limit)
 	}
 	return s.checkBandPlan(s.widthHz())
 }
@@ -175,7 +176,8 @@ func (s Setup) fits(format radio.Format, widthHz float64) error {
 	halfHz := widthHz / 2
 	fromHz, toHz := s.CentreHz(format)-halfHz, s.CentreHz(format)+halfHz
 	if lowHz, highHz := format.Band(); !(fromHz >= lowHz && toHz <= highHz) {
-		return fmt.Errorf("%w: the signal spans %.0f to %.0f Hz, but the sink holds only %.10g to %.10g Hz at %.10g S/s; change the centre (transmit.centre) or the rate (transmit.rate)",
+		return fmt.Errorf("%w: the signal spans %.0f to %.0f Hz, but the sink holds only %.10g to %.10g Hz at %.10g "+
+			"S/s; change the centre (transmit.centre) or the rate (transmit.rate)",
 			ErrRefused, fromHz, toHz, lowHz, highHz, format.RateHz)
 	}
 	if _, err := modem.NewModulator(s.FixedMode(), min(format.RateHz, maxDirectHz)); err != nil {
@@ -191,7 +193,8 @@ func (s Setup) openSink() (radio.Sink, error) {
 	}
 	tx := s.Transmit
 	options := endpoint.Options{
-		RateHz: tx.RateHz, Format: tx.Format, Channels: tx.Channels, GainDB: tx.GainDB, Antenna: tx.Antenna, Stdout: s.Stdout,
+		RateHz: tx.RateHz, Format: tx.Format, Channels: tx.Channels, GainDB: tx.GainDB, Antenna: tx.Antenna,
+		Stdout: s.Stdout,
 	}
 	if s.isSDR() {
 		options.TunedHz = s.oscillatorHz(s.StoredErrorHz())

@@ -35,10 +35,12 @@ func (r *rig) note(step string) error {
 	if r.at == nil {
 		r.at = map[string]time.Time{}
 	}
-	if r.log, r.at[step] = slices.Compact(append(r.log, step)), time.Now(); step != r.failing {
+	r.log, r.at[step] = slices.Compact(append(r.log, step)), time.Now()
+	if step != r.failing {
 		return nil
 	}
-	if r.failures--; r.failures == 0 {
+	r.failures--
+	if r.failures == 0 {
 		r.failing = ""
 	}
 	return errBroken
@@ -79,7 +81,9 @@ func (s sdr) Format() radio.Format { return radio.Format{RateHz: 96000} }
 
 // prepare returns a transmitter whose PTT is the rig, with settings as KEY=VALUE.
 func (r *rig) prepare(life context.Context, sink radio.Sink, changes string) (*Transmitter, Setup) {
-	setup := Setup{Settings: changed("call=N0CALL " + changes), OpenSink: func() (radio.Sink, error) { return sink, r.note("open") }}
+	setup := Setup{Settings: changed("call=N0CALL " + changes), OpenSink: func() (radio.Sink, error) {
+		return sink, r.note("open")
+	}}
 	_, setup.SinkIsSDR = sink.(sdr)
 	if !setup.SinkIsSDR {
 		setup.OpenSink = func() (radio.Sink, error) { return sink, nil }
@@ -116,7 +120,8 @@ func TestPTTDropsOnEveryWayOut(t *testing.T) {
 		"": "key write drain unkey", "key": "key unkey", "write": "key write unkey", "drain": "key write drain unkey",
 	} {
 		r := &rig{failing: failing}
-		if err := r.send(t.Context(), time.Hour, tone); r.steps() != want || errors.Is(err, errBroken) != (failing != "") {
+		if err := r.send(t.Context(), time.Hour, tone); r.steps() != want ||
+			errors.Is(err, errBroken) != (failing != "") {
 			t.Errorf("with %q failing: %s, %v", failing, r.steps(), err)
 		}
 	}
@@ -142,14 +147,16 @@ func TestPTTDropsOnEveryWayOut(t *testing.T) {
 	}
 	t.Run("time limit", func(t *testing.T) {
 		r := &rig{}
-		if err := r.send(t.Context(), 100*time.Millisecond, stuck(r, func() {})); !errors.Is(err, ErrTimeLimit) || !strings.HasSuffix(r.steps(), "unkey") {
+		if err := r.send(t.Context(), 100*time.Millisecond, stuck(r, func() {})); !errors.Is(err, ErrTimeLimit) ||
+			!strings.HasSuffix(r.steps(), "unkey") {
 			t.Error(r.steps(), err)
 		}
 	})
 	t.Run("stop", func(t *testing.T) {
 		r := &rig{}
 		ctx, stop := context.WithCancel(t.Context())
-		if err := r.send(ctx, time.Hour, stuck(r, stop)); !errors.Is(err, context.Canceled) || r.steps() != "key write unkey" {
+		if err := r.send(ctx, time.Hour, stuck(r, stop)); !errors.Is(err, context.Canceled) ||
+			r.steps() != "key write unkey" {
 			t.Error(r.steps(), err)
 		}
 	})
@@ -167,7 +174,8 @@ func TestRefusals(t *testing.T) {
 		"image would":         "transmit.sink=soapy: call=N0CALL frequency=10489.79M transmit.centre=20k",
 		"time limit":          "transmit.sink=audio: transmit.limit_s=60",
 	} {
-		if err := (Setup{Settings: changed(changes)}).Check(time.Minute); !errors.Is(err, ErrRefused) || !strings.Contains(err.Error(), want) {
+		if err := (Setup{Settings: changed(changes)}).Check(time.Minute); !errors.Is(err, ErrRefused) ||
+			!strings.Contains(err.Error(), want) {
 			t.Errorf("%s: got %v, want %q", changes, err, want)
 		}
 	}

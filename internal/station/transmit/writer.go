@@ -76,7 +76,10 @@ func newWriter(setup Setup, sink radio.Sink, hooks Hooks) (_ *Writer, err error)
 	if err := setup.fits(format, setup.widthHz()); err != nil {
 		return nil, err
 	}
-	w := &Writer{hooks: hooks, setup: setup, sink: sink, rateHz: format.RateHz, mixer: dsp.NewMixer(format.RateHz, setup.CentreHz(format))}
+	w := &Writer{
+		hooks: hooks, setup: setup, sink: sink, rateHz: format.RateHz,
+		mixer: dsp.NewMixer(format.RateHz, setup.CentreHz(format)),
+	}
 	if format.RateHz > maxDirectHz {
 		w.rateHz = basebandHz
 		if w.resampler, err = dsp.NewResampler(basebandHz, format.RateHz, widestHz()/2); err != nil {
@@ -187,7 +190,8 @@ func (w *Writer) check(mode *modem.Mode) error {
 	}
 	// The mode may have changed to a wider one than the transmission was allowed for.
 	if mode != w.checked {
-		if err := cmp.Or(w.setup.checkBandPlan(mode.BandwidthHz), w.setup.fits(w.sink.Format(), mode.BandwidthHz)); err != nil {
+		err := cmp.Or(w.setup.checkBandPlan(mode.BandwidthHz), w.setup.fits(w.sink.Format(), mode.BandwidthHz))
+		if err != nil {
 			return err
 		}
 		w.checked = mode

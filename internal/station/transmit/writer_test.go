@@ -21,7 +21,8 @@ func TestCallSignPrecedesEvenAToneInTheChosenMode(t *testing.T) {
 		}
 		receiver, _ := setup.ReceiveMode().NewReceiver(modem.Config{SampleRateHz: 8000})
 		heard := receiver.Process(r.samples)
-		if len(heard) != 1 || heard[0].Mode.Name != mode || !strings.Contains(string(heard[0].Payload), "N0CALL") || heard[0].StartSeconds < 0.15 {
+		if len(heard) != 1 || heard[0].Mode.Name != mode || !strings.Contains(string(heard[0].Payload), "N0CALL") ||
+			heard[0].StartSeconds < 0.15 {
 			t.Errorf("%s: heard %d frames", mode, len(heard))
 		}
 		if got := r.samples[len(r.samples)-4000]; got != modem.Amplitude {
@@ -64,7 +65,9 @@ func TestEachModeIsCheckedAtItsOwnWidth(t *testing.T) {
 		if err := transmitter.Send(t.Context(), setup, Hooks{}, tone); err != nil {
 			t.Errorf("%s: %v", place, err)
 		}
-		err := transmitter.Send(t.Context(), setup, Hooks{}, Program(func(w *Writer) error { return w.Frame(modem.Frame{Mode: modem.Default()}) }))
+		err := transmitter.Send(t.Context(), setup, Hooks{}, Program(func(w *Writer) error {
+			return w.Frame(modem.Frame{Mode: modem.Default()})
+		}))
 		if !errors.Is(err, ErrRefused) {
 			t.Errorf("%s, on changing to a wider mode: %v", place, err)
 		}
