@@ -17,8 +17,8 @@ import (
 func TestTwoPassesOfJY1SatGiveTheReferencesJPEG(t *testing.T) {
 	dir, pass := t.TempDir(), filepath.Join(t.TempDir(), "pass.cf32")
 	jpeg := filepath.Join(dir, "jy1sat-009.jpg")
-	if o := rxRecording(t, "ssdv/jy1sat.wav", "--mode", "funcube", "--save-dir", dir); !strings.Contains(o.stdout,
-		jpeg) {
+	o := rxRecording(t, "ssdv/jy1sat.wav", "--mode", "funcube", "--save-dir", dir)
+	if !strings.Contains(o.stdout, jpeg) {
 		t.Errorf("the JPEG is not named in:\n%s", o.stdout)
 	}
 	frame, _ := hex.DecodeString(strings.Fields(string(read(t, testkit.Recording(t, "ssdv/jy1sat_two.frames"))))[0])

@@ -30,8 +30,8 @@ func TestReleasedTransmissionOfAFileStillDecodes(t *testing.T) {
 	dir := t.TempDir()
 	runWith(t.Context(), nil, "rx", "--rate", "3000", "--save-dir", dir, "testdata/released/file.cs8").want(t, exitOK,
 		"")
-	if got := string(read(t, filepath.Join(dir,
-		"note.txt"))); got != strings.Repeat("Every later release of qomodem must read this file from the air.\n", 40) {
+	got := string(read(t, filepath.Join(dir, "note.txt")))
+	if got != strings.Repeat("Every later release of qomodem must read this file from the air.\n", 40) {
 		t.Errorf("got %q", got)
 	}
 }

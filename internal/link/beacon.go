@@ -4,7 +4,7 @@ package link
 const MaxLevel = 63
 
 // Spot is a report from the DX cluster or the CW skimmer. Its text is safe to show, and any of it may be empty.
-type Spot = struct {
+type Spot struct {
 	// CW marks the skimmer's.
 	CW            bool
 	Spotter, Call string
@@ -20,7 +20,7 @@ type Spot = struct {
 }
 
 // Spectrum is the beacon's view of one of the two transponders.
-type Spectrum = struct {
+type Spectrum struct {
 	// Wideband marks the television transponder's.
 	Wideband bool
 	// Level i is at FirstHz + i·StepHz on the downlink.

@@ -4,6 +4,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/qomodem/qomodem/internal/link"
 	"github.com/qomodem/qomodem/internal/link/safetext"
 )
 
@@ -31,14 +32,14 @@ func TestBulletinsBecomePlainText(t *testing.T) {
 		"\x1b[2J&#27;&#x202e;":                                      "\ufffd[2J\ufffd\ufffd",
 	} {
 		got, ok := ParseBulletin("a.txt", []byte("~B:8:263~\r\n"+source))
-		if !ok || got != (Bulletin{Category: "B", Page: "8", Title: "263", Text: want}) {
+		if !ok || got != (link.Bulletin{Category: "B", Page: "8", Title: "263", Text: want}) {
 			t.Errorf("%q gives %q, want %q", source, got, want)
 		}
 	}
 }
 
 func TestABulletinIsKnownByItsHeadingOrItsName(t *testing.T) {
-	if b, ok := ParseBulletin("News.BLT", []byte("\ufefftext")); !ok || b != (Bulletin{Title: "News", Text: "text"}) {
+	if b, ok := ParseBulletin("News.BLT", []byte("\ufefftext")); !ok || b != (link.Bulletin{Title: "News", Text: "text"}) {
 		t.Errorf("%+v", b)
 	}
 	if _, ok := ParseBulletin("notes.txt", []byte("text")); ok {

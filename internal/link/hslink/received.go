@@ -20,7 +20,7 @@ type File struct {
 	// Chat, unless empty, is the chat line that the file holds. Show it through safetext.Line.
 	Chat string
 	// Bulletin is nil unless the file is one.
-	Bulletin *Bulletin
+	Bulletin *link.Bulletin
 	// NotSaved, unless nil, is for the operator, and says why there is no Path.
 	NotSaved error
 }

@@ -31,7 +31,7 @@ const (
 	maxSpotHz = 1e12
 )
 
-// Spot and Spectrum are what the beacon's stream frames hold.
+// Spot and Spectrum are package link's, with the method that makes the beacon's frame of each.
 type (
 	Spot     link.Spot
 	Spectrum link.Spectrum

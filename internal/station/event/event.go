@@ -6,7 +6,6 @@ import (
 	"time"
 
 	"github.com/qomodem/qomodem/internal/link"
-	"github.com/qomodem/qomodem/internal/link/hslink"
 	"github.com/qomodem/qomodem/internal/link/protocols"
 	"github.com/qomodem/qomodem/internal/modem"
 )
@@ -92,7 +91,7 @@ type Spot struct {
 // Spectrum is the multimedia beacon's view of a transponder.
 type Spectrum struct {
 	Channel int
-	hslink.Spectrum
+	link.Spectrum
 }
 
 // Bulletin is a news text from the multimedia beacon. It follows the File that holds it, if that was saved.
