@@ -12,6 +12,7 @@ import (
 )
 
 func TestLoopbackThroughAVirtualCable(t *testing.T) {
+	t.Parallel()
 	for name, rates := range map[string]string{"48 kHz": "", "44.1 against 48 kHz": "--tx-rate 44100 --rx-rate 48000"} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()

@@ -7,6 +7,7 @@ import (
 	"encoding/binary"
 	"fmt"
 	"hash/crc32"
+	"math"
 	"math/rand/v2"
 	"os"
 	"path/filepath"
@@ -46,6 +47,10 @@ func startLimited(t *testing.T, limit, line string) *testkit.Process {
 
 // onAir returns I/Q of one transmission: the packets, and then each file, named by its size.
 func onAir(seed uint64, packets, files [][]byte) []byte {
+	return firstFrames(math.MaxInt, seed, packets, files)
+}
+
+func firstFrames(frames int, seed uint64, packets, files [][]byte) []byte {
 	sender := succeed(link.NewSender("N0CALL", seed))
 	for _, packet := range packets {
 		succeed(0, sender.Packet(packet))
@@ -55,7 +60,7 @@ func onAir(seed uint64, packets, files [][]byte) []byte {
 	}
 	modulator := succeed(modem.NewModulator(modem.Default(), airRateHz))
 	var samples []complex64
-	for sequence := 0; sender.Pending(); sequence++ {
+	for sequence := 0; sender.Pending() && sequence < frames; sequence++ {
 		frame := transmit.NextLinkFrame(sender, modem.Default())
 		frame.Sequence = sequence
 		samples = succeed(modulator.AppendFrame(samples, frame))
@@ -172,7 +177,7 @@ func pngOfSize(width, height uint32) []byte {
 
 func TestOversizedInputIsRefusedInLittleMemory(t *testing.T) {
 	const tx, sim = "tx --call N0CALL out.wav --file ", "sim --perfect-sync --alist "
-	large := fileOf(t, "large.cf32", firstShare(onAir(1, nil, randomBlobs(600_000)), 0.005))
+	large := fileOf(t, "large.cf32", firstFrames(4, 1, nil, randomBlobs(600_000)))
 	for line, want := range map[string]string{
 		tx + "/dev/zero": "larger than the limit",
 		tx + fileOf(t, "a.png", pngOfSize(30_000, 30_000)) + " --fit 10": "30000 × 30000 pixels",

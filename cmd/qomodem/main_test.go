@@ -13,7 +13,10 @@ import (
 
 // These tests run the program as processes of its own, against real servers.
 
-func TestMain(m *testing.M) { testkit.RunTestsOrProgram(m, main) }
+func TestMain(m *testing.M) {
+	testkit.Overlap(4)
+	testkit.RunTestsOrProgram(m, main)
+}
 
 func start(t *testing.T, env []string, line string) *testkit.Process {
 	t.Helper()

@@ -21,9 +21,12 @@ const plutoTranslationHz = qo100.TranslationHz - 9750e6
 
 func plutoFlags(p *plutotest.Pluto) string {
 	name := "pluto://" + p.Address
-	return "--call N0CALL --frequency 10489.62M --lnb-offset 9750M --rate 480k --tx-gain 80 --source " + name + " --sink " + name +
-		" --ptt " + name + "/gpo1 "
+	return "--call N0CALL --frequency 10489.62M --lnb-offset 9750M --rate 600k --tx-gain 80" +
+		" --source " + name + " --sink " + name + " --ptt " + name + "/gpo1 "
 }
+
+// channelOnly spares the processor the search for the beacon and for other stations.
+const channelOnly = "--beacon-lock=false --scan=false"
 
 func awaitDark(t *testing.T, p *plutotest.Pluto) {
 	t.Helper()
@@ -31,10 +34,11 @@ func awaitDark(t *testing.T, p *plutotest.Pluto) {
 }
 
 func TestAPlutoIsCalibratedOnceAndComesBackAfterAReplug(t *testing.T) {
+	t.Parallel()
 	pluto := plutotest.Start(t, plutotest.Config{
-		Firmware: plutotest.TezukaPluto, PowerSave: true, TranslationHz: plutoTranslationHz,
+		Firmware: plutotest.TezukaPluto, PowerSave: true, TranslationHz: plutoTranslationHz, WaitForClient: true,
 	})
-	p := startStation(t, nil, plutoFlags(pluto)+"--beacon-lock=false")
+	p := startStation(t, nil, plutoFlags(pluto)+channelOnly)
 	chat := func(text string) {
 		t.Helper()
 		p.Type(text)
@@ -61,9 +65,10 @@ func TestAPlutoIsCalibratedOnceAndComesBackAfterAReplug(t *testing.T) {
 }
 
 func TestAPlutoGoesDarkOnEveryWayOut(t *testing.T) {
+	t.Parallel()
 	for _, signal := range []os.Signal{os.Interrupt, os.Kill} {
 		pluto := plutotest.Start(t, plutotest.Config{})
-		p := startStation(t, nil, plutoFlags(pluto))
+		p := startStation(t, nil, plutoFlags(pluto)+channelOnly)
 		p.Type("/tone 60")
 		testkit.Eventually(t, "the tone", func() bool { s := pluto.State(); return s.TransmitLOOn && s.TransmitGainDB == 80 && s.GPO == 1<<1 })
 		p.Signal(signal)
@@ -74,7 +79,7 @@ func TestAPlutoGoesDarkOnEveryWayOut(t *testing.T) {
 func TestAFrozenLinkToAKeyedPlutoIsReported(t *testing.T) {
 	t.Parallel()
 	pluto := plutotest.Start(t, plutotest.Config{})
-	p := startStation(t, nil, plutoFlags(pluto))
+	p := startStation(t, nil, plutoFlags(pluto)+channelOnly)
 	p.Type("/tone 600")
 	testkit.Eventually(t, "the tone", func() bool { return pluto.State().GPO != 0 })
 	since := time.Now()
@@ -87,6 +92,7 @@ func TestAFrozenLinkToAKeyedPlutoIsReported(t *testing.T) {
 }
 
 func TestAPlutosErrorIsFoundAndStored(t *testing.T) {
+	t.Parallel()
 	const errorHz = -37_500
 	// The station puts its receiver 25 kHz from the beacon, on the side of the signal.
 	sky, err := transponder.New(transponder.Config{
@@ -96,13 +102,14 @@ func TestAPlutosErrorIsFoundAndStored(t *testing.T) {
 		t.Fatal(err)
 	}
 	pluto := plutotest.Start(t, plutotest.Config{
-		TranslationHz: plutoTranslationHz + errorHz, Channel: func(sent []complex64) []complex64 { return sky.Process(nil, sent) },
+		TranslationHz: plutoTranslationHz + errorHz, WaitForClient: true,
+		Channel: func(sent []complex64) []complex64 { return sky.Process(nil, sent) },
 	})
 	config := filepath.Join(t.TempDir(), "settings.toml")
 	if err := new(settings.Default()).Save(config); err != nil {
 		t.Fatal(err)
 	}
-	p := startStation(t, nil, plutoFlags(pluto)+"--config "+config)
+	p := startStation(t, nil, plutoFlags(pluto)+"--rate 480k --config "+config)
 	p.Expect("Beacon locked")
 	p.Type("/find")
 	p.Type("on frequency")
@@ -113,8 +120,9 @@ func TestAPlutosErrorIsFoundAndStored(t *testing.T) {
 }
 
 func TestTxFailsWhenAnotherProgramUnkeysTheRig(t *testing.T) {
+	t.Parallel()
 	rig, pluto := testkit.StartFakeRig(t), plutotest.Start(t, plutotest.Config{})
-	p := start(t, nil, "tx --call N0CALL --frequency 10489.62M --rate 480k --tone 600 --ptt "+rig.Spec+" pluto://"+pluto.Address)
+	p := start(t, nil, "tx --call N0CALL --frequency 10489.62M --rate 600k --tone 600 --ptt "+rig.Spec+" pluto://"+pluto.Address)
 	testkit.Eventually(t, "the PTT", func() bool { return rig.State() != "0" })
 	rig.Drop()
 	wantStatus(t, p, 1)

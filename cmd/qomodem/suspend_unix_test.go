@@ -46,7 +46,7 @@ func TestASuspendedStationEndsItsTransmissionAndCanSendAgain(t *testing.T) {
 	t.Parallel()
 	pluto := plutotest.Start(t, plutotest.Config{})
 	name := "pluto://" + pluto.Address
-	p := startStation(t, nil, "--call N0CALL --frequency 10489.62M --tx-gain 80 --sink "+name+" --ptt "+name+"/gpo1")
+	p := startStation(t, nil, "--call N0CALL --frequency 10489.62M --rate 600k --tx-gain 80 --sink "+name+" --ptt "+name+"/gpo1")
 	keyed := func() bool { return pluto.State().GPO != 0 }
 	p.Type("/tone 600")
 	testkit.Eventually(t, "the tone", keyed)

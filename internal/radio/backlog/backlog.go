@@ -20,7 +20,8 @@ const (
 type Buffer struct {
 	mu           sync.Mutex
 	changed      sync.Cond
-	ring         []complex64
+	ring         []complex64 // grows up to limit, which a reader that keeps up never needs
+	limit        int
 	start, count int
 	glitches     int64
 	overrun      bool // since the last Read
@@ -30,7 +31,7 @@ type Buffer struct {
 
 // New returns a buffer for about two seconds of a stream.
 func New(rateHz float64) *Buffer {
-	b := &Buffer{ring: make([]complex64, int(min(max(heldSeconds*rateHz, minSamples), maxSamples)))}
+	b := &Buffer{ring: make([]complex64, minSamples), limit: int(min(max(heldSeconds*rateHz, minSamples), maxSamples))}
 	b.changed.L = &b.mu
 	return b
 }
@@ -40,12 +41,18 @@ func New(rateHz float64) *Buffer {
 func (b *Buffer) Put(samples []complex64) {
 	b.mu.Lock()
 	defer b.mu.Unlock()
-	if b.count+len(samples) > len(b.ring) {
+	if b.count+len(samples) > b.limit {
 		if !b.overrun {
 			b.glitches++
 		}
 		b.count, b.overrun = 0, true
-		samples = samples[max(len(samples)-len(b.ring), 0):]
+		samples = samples[max(len(samples)-b.limit, 0):]
+	}
+	if need := b.count + len(samples); need > len(b.ring) {
+		grown := make([]complex64, min(2*need, b.limit))
+		n := copy(grown, b.ring[b.start:])
+		copy(grown[n:], b.ring[:b.start])
+		b.ring, b.start = grown, 0
 	}
 	n := copy(b.ring[(b.start+b.count)%len(b.ring):], samples)
 	copy(b.ring, samples[n:])

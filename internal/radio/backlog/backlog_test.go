@@ -31,3 +31,26 @@ func TestOrderOverrunAndFailure(t *testing.T) {
 		t.Errorf("at the end: %v", err)
 	}
 }
+
+func TestGrowingKeepsTheOrderAndStopsAtTwoSeconds(t *testing.T) {
+	const rateHz = 2 * minSamples
+	b := New(rateHz)
+	sent := make([]complex64, 1000+heldSeconds*rateHz)
+	for i := range sent {
+		sent[i] = complex(float32(i), 0)
+	}
+	got := make([]complex64, len(sent))
+	b.Put(sent[:1000])
+	n, _ := b.Read(got) // What follows has wrapped round when the ring first grows.
+	for block := range slices.Chunk(sent[1000:], minSamples/2) {
+		b.Put(block)
+	}
+	more, _ := b.Read(got[n:])
+	if !slices.Equal(got[:n+more], sent) || b.Glitches() != 0 {
+		t.Errorf("read %d of %d samples, or wrong ones, with %d glitches", n+more, len(sent), b.Glitches())
+	}
+	b.Put(sent)
+	if b.Glitches() != 1 {
+		t.Errorf("%d glitches after more than two seconds", b.Glitches())
+	}
+}

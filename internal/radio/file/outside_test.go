@@ -3,6 +3,7 @@ package file
 import (
 	"bytes"
 	"errors"
+	"io"
 	"math/cmplx"
 	"os"
 	"os/exec"
@@ -107,18 +108,47 @@ func isTheSameTwice(t *testing.T, path string) bool {
 	return difference < left/100
 }
 
-func TestRecordings(t *testing.T) {
+func recordings(t *testing.T) []string {
 	paths, err := filepath.Glob(filepath.Join(testkit.Recording(t, "."), "*", "*.wav"))
 	if err != nil || len(paths) == 0 {
 		t.Fatalf("found no WAV recordings: %v", err)
 	}
-	for _, path := range paths {
-		s := mustOpen(t, path, Options{})
-		got := radiotest.ReadAll(t, s)
-		wantReal := strings.TrimSpace(string(sox(t, "--i", "-c", path))) == "1" || isTheSameTwice(t, path)
-		if s.Format().Real != wantReal || s.TotalSamples() != int64(len(got)) {
-			t.Errorf("%s: %+v with %d samples of %d", path, s.Format(), len(got), s.TotalSamples())
+	return paths
+}
+
+func wantRecordingAsSox(t *testing.T, path string) {
+	s := mustOpen(t, path, Options{})
+	got := radiotest.ReadAll(t, s)
+	wantReal := strings.TrimSpace(string(sox(t, "--i", "-c", path))) == "1" || isTheSameTwice(t, path)
+	if s.Format().Real != wantReal || s.TotalSamples() != int64(len(got)) {
+		t.Errorf("%s: %+v with %d samples of %d", path, s.Format(), len(got), s.TotalSamples())
+	}
+	wantAsSox(t, got, wantReal, path)
+}
+
+func TestTheSmallestRecordingOfEachLayout(t *testing.T) {
+	smallest, sizes := map[string]string{}, map[string]int64{}
+	for _, path := range recordings(t) {
+		info, err := os.Stat(path)
+		must(t, err)
+		f, err := os.Open(path)
+		must(t, err)
+		header := make([]byte, 40)
+		_, err = io.ReadFull(f, header)
+		must(t, errors.Join(err, f.Close()))
+		// These are the first chunk's name and size, the encoding, the channels, the bits, and the next chunk's name.
+		kind := string(header[12:24]) + string(header[34:])
+		if smallest[kind] == "" || info.Size() < sizes[kind] {
+			smallest[kind], sizes[kind] = path, info.Size()
 		}
-		wantAsSox(t, got, wantReal, path)
+	}
+	for _, path := range smallest {
+		wantRecordingAsSox(t, path)
+	}
+}
+
+func TestLongEveryRecording(t *testing.T) {
+	for _, path := range recordings(t) {
+		wantRecordingAsSox(t, path)
 	}
 }

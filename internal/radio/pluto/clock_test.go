@@ -43,9 +43,10 @@ func TestAnotherProgramsFilterIsReplaced(t *testing.T) {
 	}
 }
 
+// The pace is too slow, since a busy computer cannot feed one that is too fast. TestPaceIsTimed has both.
 func TestAWrongPaceIsRefusedInTheDark(t *testing.T) {
 	t.Parallel()
-	b := newBench(t, plutotest.Config{TransmitPace: 8})
+	b := newBench(t, plutotest.Config{TransmitPace: 0.25})
 	sink := b.sink(Options{RateHz: testRateHz, GainDB: new(89.0)})
 	wantError(t, sink.Tune(uplinkHz), "when set to 0.6 MS/s")
 	wantError(t, sink.StartBurst(), "in the wrong place")

@@ -21,9 +21,8 @@ func checkEcho(t *testing.T, through func(address string) string) {
 	for _, stepHz := range []float64{0, -50_000} {
 		must(t, sink.Tune(uplinkHz+stepHz))
 		signal := carrier(0.12)
-		sendBurst(t, sink, signal)
+		amplitude, hz := measure(echoOf(t, sink, signal, source, len(signal)), testRateHz)
 		b.wantDark("after a burst")
-		amplitude, hz := measure(hear(t, source, len(signal)), testRateHz)
 		if math.Abs(amplitude-0.25) > 0.005 || math.Abs(hz-offsetHz-stepHz) > 5 {
 			t.Errorf("heard %.3f at %.0f Hz, want 0.25 at %.0f Hz", amplitude, hz, offsetHz+stepHz)
 		}
@@ -138,8 +137,7 @@ func TestReplug(t *testing.T) {
 			source = b.source(receiving)
 			b.wantDark("after reopening")
 			signal := carrier(0.05)
-			sendBurst(t, sink, signal)
-			amplitude, hz := measure(hear(t, source, len(signal)), testRateHz)
+			amplitude, hz := measure(echoOf(t, sink, signal, source, len(signal)), testRateHz)
 			if amplitude < 0.49 || math.Abs(hz) > 5 {
 				t.Errorf("heard %.3f at %.0f Hz, want 0.5 at 0 Hz", amplitude, hz)
 			}

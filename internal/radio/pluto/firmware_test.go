@@ -62,8 +62,8 @@ func TestAToneKeepsItsPlaceAndLevelOnEveryFirmware(t *testing.T) {
 			for i := range tone {
 				tone[i] = complex64(cmplx.Rect(0.5, 2*math.Pi*toneHz*float64(i)/c.sinkHz))
 			}
-			sendBurst(t, b.sink(Options{RateHz: c.sinkHz, TunedHz: uplinkHz, GainDB: new(89.0)}), tone)
-			amplitude, hz := measure(hear(t, source, int(c.sourceHz/20)-2), c.sourceHz)
+			sink := b.sink(Options{RateHz: c.sinkHz, TunedHz: uplinkHz, GainDB: new(89.0)})
+			amplitude, hz := measure(echoOf(t, sink, tone, source, int(c.sourceHz/20)-2), c.sourceHz)
 			if math.Abs(amplitude-0.5) > 0.005 || math.Abs(hz-toneHz) > 5 {
 				t.Errorf("heard %.3f at %.0f Hz, want 0.5 at %d Hz", amplitude, hz, toneHz)
 			}

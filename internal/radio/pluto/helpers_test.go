@@ -1,6 +1,7 @@
 package pluto
 
 import (
+	"fmt"
 	"math"
 	"math/cmplx"
 	"slices"
@@ -10,6 +11,7 @@ import (
 
 	"github.com/qomodem/qomodem/internal/radio"
 	"github.com/qomodem/qomodem/internal/radio/pluto/plutotest"
+	"github.com/qomodem/qomodem/internal/testkit"
 )
 
 const (
@@ -37,6 +39,11 @@ var (
 	sending   = Options{RateHz: testRateHz, TunedHz: uplinkHz, GainDB: new(89.0)}
 )
 
+func TestMain(m *testing.M) {
+	testkit.Overlap(6)
+	m.Run()
+}
+
 // bench is a fake Pluto with a record of what it was told and what it radiated.
 type bench struct {
 	*plutotest.Pluto
@@ -44,8 +51,25 @@ type bench struct {
 
 	mu       sync.Mutex
 	commands []string
-	radiated []complex64
 	fault    func(command string) (int, bool)
+	// sounding are the radiated samples that were not zero. Counting from the first of them, span samples had been
+	// radiated at the last of them, and elapsed by now.
+	sounding      []complex64
+	span, elapsed int
+}
+
+// record is hidden from the race detector, which would make it much of a test's cost.
+//
+//go:norace
+func (b *bench) record(radiated []complex64) {
+	for _, v := range radiated {
+		if v != 0 {
+			b.sounding, b.span = append(b.sounding, v), b.elapsed+1
+		}
+		if len(b.sounding) > 0 {
+			b.elapsed++
+		}
+	}
 }
 
 func newBench(t *testing.T, config plutotest.Config) *bench {
@@ -53,7 +77,7 @@ func newBench(t *testing.T, config plutotest.Config) *bench {
 	config.Radiated = func(samples []complex64) {
 		b.mu.Lock()
 		defer b.mu.Unlock()
-		b.radiated = append(b.radiated, samples...)
+		b.record(samples)
 	}
 	config.Intercept = func(command string) (int, bool) {
 		b.mu.Lock()
@@ -110,16 +134,7 @@ func (b *bench) takeCommands(prefixes ...string) []string {
 func (b *bench) onAir() (sounding, span int) {
 	b.mu.Lock()
 	defer b.mu.Unlock()
-	first := 0
-	for i, v := range b.radiated {
-		if v != 0 {
-			if sounding++; sounding == 1 {
-				first = i
-			}
-			span = i - first + 1
-		}
-	}
-	return sounding, span
+	return len(b.sounding), b.span
 }
 
 func (b *bench) source(opts Options) *Source { return openSource(b.t, b.Address, opts) }
@@ -177,9 +192,11 @@ func wantError(t *testing.T, err error, text string) {
 	}
 }
 
-// carrier returns a signal at half of full scale, with no sample zero.
+var longestCarrier = slices.Repeat([]complex64{0.5}, 2*testRateHz)
+
+// carrier returns a signal at half of full scale, with no sample zero. It is shared, and must not be changed.
 func carrier(seconds float64) []complex64 {
-	return slices.Repeat([]complex64{0.5}, int(math.Round(seconds*testRateHz)))
+	return slices.Clip(longestCarrier[:int(math.Round(seconds*testRateHz))])
 }
 
 func sendBurst(t *testing.T, sink *Sink, samples []complex64) {
@@ -190,24 +207,46 @@ func sendBurst(t *testing.T, sink *Sink, samples []complex64) {
 	must(t, sink.EndBurst())
 }
 
-// hear reads until count samples have stood above the noise, and returns those.
-func hear(t *testing.T, source *Source, count int) []complex64 {
-	t.Helper()
-	var loud []complex64
-	block := make([]complex64, 4096)
+// receiveSignal reads until count samples have stood above the noise, and returns those.
+func receiveSignal(source *Source, count int) ([]complex64, error) {
+	loud, block := make([]complex64, 0, count), make([]complex64, 4096)
 	for total := 0; len(loud) < count; {
 		n, err := source.Read(block)
-		must(t, err)
-		for _, v := range block[:n] {
-			if real(v)*real(v)+imag(v)*imag(v) > 0.01 {
-				loud = append(loud, v)
-			}
+		if err != nil {
+			return nil, err
 		}
-		if total += n; float64(total) > 10*source.Format().RateHz {
-			t.Fatalf("heard %d of %d samples in 10 s", len(loud), count)
+		loud = appendLoud(loud, block[:n])
+		total += n
+		if float64(total) > 10*source.Format().RateHz {
+			return nil, fmt.Errorf("received %d of %d samples in 10 s", len(loud), count)
+		}
+	}
+	return loud, nil
+}
+
+//go:norace
+func appendLoud(loud, samples []complex64) []complex64 {
+	for _, v := range samples {
+		if real(v)*real(v)+imag(v)*imag(v) > 0.01 {
+			loud = append(loud, v)
 		}
 	}
 	return loud
+}
+
+// echoOf sends a burst, and returns count samples of its echo. It reads meanwhile, lest the backlog overflow.
+func echoOf(t *testing.T, sink *Sink, signal []complex64, source *Source, count int) []complex64 {
+	t.Helper()
+	var echo []complex64
+	done := make(chan error, 1)
+	go func() {
+		var err error
+		echo, err = receiveSignal(source, count)
+		done <- err
+	}()
+	sendBurst(t, sink, signal)
+	must(t, <-done)
+	return echo
 }
 
 // measure returns the amplitude and frequency of a tone.

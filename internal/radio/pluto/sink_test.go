@@ -136,8 +136,7 @@ func TestUnderrunIsCounted(t *testing.T) {
 	testkit.Eventually(t, "the queue to run dry", func() bool {
 		b.mu.Lock()
 		defer b.mu.Unlock()
-		first := slices.Index(b.radiated, 0.5)
-		return first >= 0 && len(b.radiated) > first+len(signal)
+		return b.elapsed > len(signal)
 	})
 	must(t, errors.Join(sink.Write(carrier(0.01)), sink.Drain()))
 	if sink.Glitches() != 1 || b.State().Underruns != 1 {
@@ -152,9 +151,9 @@ func TestEndingInterruptsABlockedWriter(t *testing.T) {
 		end     func(*Sink) error
 		want    error
 	}{
-		"EndBurst in Write": {3, (*Sink).EndBurst, ErrNoBurst},
+		"EndBurst in Write": {2, (*Sink).EndBurst, ErrNoBurst},
 		"EndBurst in Drain": {0.01, (*Sink).EndBurst, ErrNoBurst},
-		"Close in Write":    {3, (*Sink).Close, radio.ErrClosed},
+		"Close in Write":    {2, (*Sink).Close, radio.ErrClosed},
 	} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
@@ -189,8 +188,8 @@ func TestEndBurstDropsTheQueue(t *testing.T) {
 	sendBurst(t, sink, []complex64{-0.5})
 	b.mu.Lock()
 	defer b.mu.Unlock()
-	old := len(slices.DeleteFunc(slices.Clone(b.radiated), func(v complex64) bool { return v != 0.5 }))
-	if old >= len(carrier(0.9)) || !slices.Contains(b.radiated, -0.5) {
+	old := len(slices.DeleteFunc(slices.Clone(b.sounding), func(v complex64) bool { return v != 0.5 }))
+	if old >= len(carrier(0.9)) || !slices.Contains(b.sounding, -0.5) {
 		t.Errorf("%d samples of the ended burst left, or the next did not", old)
 	}
 }
@@ -202,7 +201,7 @@ func TestSamplesAreClipped(t *testing.T) {
 	b.mu.Lock()
 	defer b.mu.Unlock()
 	const top = 2047.0 / 2048
-	got := slices.DeleteFunc(b.radiated, func(v complex64) bool { return v == 0 })
+	got := b.sounding
 	if want := []complex64{top - 1i, top * 1i}; !slices.Equal(got, want) {
 		t.Errorf("radiated %v, want %v", got, want)
 	}

@@ -3,6 +3,7 @@ package pluto
 import (
 	"errors"
 	"math/rand/v2"
+	"slices"
 	"sync/atomic"
 	"testing"
 
@@ -91,7 +92,7 @@ func TestOverrunIsCounted(t *testing.T) {
 	var flood atomic.Bool
 	b := newBench(t, plutotest.Config{Channel: func(block []complex64) []complex64 {
 		if flood.Swap(false) {
-			return carrier(0.5) // more than the Pluto's queue holds
+			return slices.Clone(carrier(0.5)) // more than the Pluto's queue holds
 		}
 		for i := range block {
 			block[i] = 0.5
@@ -99,13 +100,15 @@ func TestOverrunIsCounted(t *testing.T) {
 		return block
 	}})
 	source := b.source(receiving)
-	hear(t, source, testRateHz/5)
+	_, err := receiveSignal(source, testRateHz/5)
+	must(t, err)
 	if n := source.Glitches(); n != 0 {
 		t.Errorf("%d glitches before any loss", n)
 	}
 	flood.Store(true)
 	testkit.Eventually(t, "an overflow", func() bool { return b.State().Overruns > 0 })
-	hear(t, source, testRateHz*3/4) // less than the backlog holds, so the count is the Pluto's
+	_, err = receiveSignal(source, testRateHz*3/4) // less than the backlog holds, so the count is the Pluto's
+	must(t, err)
 	if n := source.Glitches(); n == 0 || n > int64(b.State().Overruns) {
 		t.Errorf("%d glitches for %d overruns", n, b.State().Overruns)
 	}

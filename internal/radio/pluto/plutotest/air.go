@@ -1,7 +1,6 @@
 package plutotest
 
 import (
-	"encoding/binary"
 	"math"
 	"math/cmplx"
 	"math/rand/v2"
@@ -19,9 +18,6 @@ const (
 	// off keeps true time, so that a client can measure its pace.
 	maxStep = 3 * tick
 
-	transmitFullScale, receiveFullScale = 32768, 2048
-	// noiseSteps is the deviation of I and of Q, in steps of the converter.
-	noiseSteps = 1.5
 	// toneCycles is the tone generators' frequency, in cycles a sample.
 	toneCycles = 1.0 / 16
 )
@@ -39,16 +35,17 @@ type air struct {
 	mixer     complex128
 	tonePhase float64
 	random    *rand.Rand
-	noise     []complex64
+	noise     *noiseTable
+	digits    []byte
 }
 
 func (p *Pluto) run(stop <-chan struct{}, pace *pacer) {
-	a := air{Pluto: p, mixer: 1, random: rand.New(rand.NewPCG(1, 2)), noise: make([]complex64, 1<<16)}
-	a.doubler = dsp.NewKernelResampler(dsp.LowPass(1, 0.43, 0.57), 0.5)
-	if !p.config.Noiseless {
-		for i := range a.noise {
-			a.noise[i] = complex64(complex(a.random.NormFloat64(), a.random.NormFloat64()) * noiseSteps)
-		}
+	a := air{Pluto: p, mixer: 1, random: rand.New(rand.NewPCG(1, 2)), noise: receiverNoise()}
+	if p.config.Noiseless {
+		a.noise = &noNoise
+	}
+	if p.config.Channel != nil {
+		a.doubler = dsp.NewKernelResampler(dsp.LowPass(1, 0.43, 0.57), 0.5)
 	}
 	for last := time.Now(); ; {
 		// With a ticker, a slow step would leave no rest before the next.
@@ -72,6 +69,10 @@ func (a *air) step(trueElapsed time.Duration) {
 	}
 	a.mu.Lock()
 	b := a.board
+	if a.config.WaitForClient && b.clientIsLate() {
+		a.mu.Unlock()
+		return
+	}
 	b.runScript(elapsed)
 	var groups float64
 	groups, a.owed = math.Modf(a.owed + elapsed.Seconds()*b.number(receiveClock)/fpgaFactor)
@@ -103,7 +104,7 @@ func (a *air) step(trueElapsed time.Duration) {
 	}
 	a.heard = zeroed(a.heard, heardSamples)
 	if radiating && math.Abs(shiftCycles) <= 0.5 {
-		a.convert(shiftCycles)
+		a.mixer = translate(a.heard, a.sent, a.mixer, cmplx.Rect(1, 2*math.Pi*shiftCycles))
 	}
 	received := a.heard
 	if a.config.Channel != nil {
@@ -118,6 +119,13 @@ func (a *air) step(trueElapsed time.Duration) {
 	a.mu.Lock()
 	defer a.mu.Unlock()
 	a.capture(b.receive, target, data)
+}
+
+// clientIsLate reports whether a step might overflow the receive queue, or leave a gap in a signal.
+// A step can take up to a block, so one block of each queue is kept in hand.
+func (b *board) clientIsLate() bool {
+	in, out := b.receive.buffer, b.transmit.buffer
+	return in != nil && len(in.queue) >= in.blocks-1 || out != nil && out.sounding && len(out.queue) <= 1
 }
 
 func zeroed(samples []complex64, size int) []complex64 {
@@ -159,14 +167,12 @@ func (a *air) play(way *stream, scale float32) {
 		}
 		block := q.queue[0]
 		n := min(len(out), len(block)/sampleBytes)
-		for i := range n {
-			pair := binary.LittleEndian.Uint32(block[i*sampleBytes:]) & 0xfff0fff0
-			out[i] = complex(float32(int16(pair))*scale, float32(int16(pair>>16))*scale)
-		}
+		toAnalogue(out[:n], block, scale)
 		if n > 0 {
 			q.sounding = out[n-1] != 0
 		}
-		if out, q.queue[0] = out[n:], block[n*sampleBytes:]; len(q.queue[0]) == 0 {
+		out, q.queue[0] = out[n:], block[n*sampleBytes:]
+		if len(q.queue[0]) == 0 {
 			q.queue, way.moved = q.queue[1:], true
 		}
 	}
@@ -176,45 +182,20 @@ func (a *air) play(way *stream, scale float32) {
 	}
 }
 
-// convert fills heard from sent. Between unequal rates it repeats or drops samples, which
-// is crude beside the FPGA's filters but serves for a narrow signal.
-func (a *air) convert(shiftCycles float64) {
-	turn, mixer := cmplx.Rect(1, 2*math.Pi*shiftCycles), a.mixer
-	stride := len(a.sent) * fpgaFactor / len(a.heard) // in eighths of a sample
-	for i := range a.heard {
-		a.heard[i] = a.sent[i*stride/fpgaFactor] * complex64(mixer)
-		mixer *= turn
-	}
-	a.mixer = mixer / complex(cmplx.Abs(mixer), 0)
-}
-
-// digitise adds the recording and the noise, and rounds to 12 bits.
+// digitise adds the recording, and returns what the converter makes of the sum, until the next call.
 func (a *air) digitise(q *buffer, samples []complex64, deaf bool) []byte {
-	data, noiseAt := make([]byte, len(samples)*sampleBytes), uint16(a.random.Uint32())
 	recording := a.config.Recording[min(q.position, len(a.config.Recording)):]
-	for i, v := range samples {
-		if i < len(recording) {
-			v += recording[i]
-		}
-		if deaf {
-			v = 0
-		}
-		noise := a.noise[noiseAt+uint16(i)]
-		pair := quantise(real(v)*receiveFullScale+real(noise)) | quantise(imag(v)*receiveFullScale+imag(noise))<<16
-		binary.LittleEndian.PutUint32(data[i*sampleBytes:], pair)
+	for i := range min(len(samples), len(recording)) {
+		samples[i] += recording[i]
+	}
+	if deaf {
+		clear(samples)
 	}
 	q.position += len(samples)
-	return data
-}
-
-func quantise(steps float32) uint32 {
-	switch {
-	case steps > receiveFullScale-1:
-		steps = receiveFullScale - 1
-	case steps < -receiveFullScale:
-		steps = -receiveFullScale
-	}
-	return uint32(uint16(int32(steps+receiveFullScale+0.5) - receiveFullScale))
+	size := len(samples) * sampleBytes
+	a.digits = slices.Grow(a.digits[:0], size)[:size]
+	toDigital(a.digits, samples, a.noise, uint16(a.random.Uint32()))
+	return a.digits
 }
 
 // capture queues received data, and drops what finds no free block.

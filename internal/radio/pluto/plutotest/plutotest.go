@@ -18,7 +18,10 @@ type Config struct {
 	PowerSave bool
 	// HoldScript leaves that script's polls to PollScript. Otherwise one comes every second.
 	HoldScript bool
-	// TransmitPace, unless 0, is how many times too fast a faulty FPGA transmits.
+	// WaitForClient stops the clock while the client is too late to receive or to send on. It is for tests whose
+	// subject is not the keeping of time.
+	WaitForClient bool
+	// TransmitPace, unless 0, is the pace at which a faulty FPGA transmits, as a multiple of the right one.
 	TransmitPace float64
 	// TranslationHz is added to the transmitted frequency on its way to the receiver. A
 	// signal at f in the transmit stream arrives at f + transmit LO + TranslationHz -
@@ -27,7 +30,8 @@ type Config struct {
 	// Channel, if set, turns what was transmitted into what is received. Its input is
 	// scaled by the transmit gain (1 at full power), shifted, at the receive rate, and
 	// zero while nothing is radiated. It is called about every 10 ms while a receive
-	// buffer is open, from one goroutine. It may change its input and return any length.
+	// buffer is open, from one goroutine. It may change its input and return any length,
+	// and the fake may change that in turn.
 	// The receive gain has no effect on the samples. Where the analogue bandwidth is half the
 	// receive rate, as for a client that wants under 520,834 S/s, it runs at that half.
 	Channel func(transmitted []complex64) (received []complex64)
