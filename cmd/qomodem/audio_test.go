@@ -17,7 +17,8 @@ func TestLoopbackThroughAVirtualCable(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
 			pulse := testkit.StartPulse(t, testkit.Cable{Name: "cable"})
-			if r := runLoopback(t, pulse.Env("", ""), rates+" --seconds 3 audio: audio:"); r.Sent != 5 || r.Received != 5 || r.MERdB < 35 {
+			r := runLoopback(t, pulse.Env("", ""), rates+" --seconds 3 audio: audio:")
+			if r.Sent != 5 || r.Received != 5 || r.MERdB < 35 {
 				t.Errorf("got %+v", r)
 			}
 		})
@@ -27,13 +28,15 @@ func TestLoopbackThroughAVirtualCable(t *testing.T) {
 func TestWrongDevicesAreExplained(t *testing.T) {
 	t.Parallel()
 	env := testkit.StartPulse(t, testkit.Cable{Name: "cable1"}, testkit.Cable{Name: "cable2"}).Env("cable1", "cable2")
-	if r := runLoopback(t, env, "--seconds 1 audio: audio:"); r.Received != 0 || !strings.Contains(strings.Join(r.Verdict, " "), "No signal") {
+	r := runLoopback(t, env, "--seconds 1 audio: audio:")
+	if r.Received != 0 || !strings.Contains(strings.Join(r.Verdict, " "), "No signal") {
 		t.Errorf("across two cables: %+v", r)
 	}
 	start(t, env, "devices --no-sdr").Expect("cable2")
 	for _, name := range []string{"nothing", "cable"} {
 		p := start(t, env, "rx audio:"+name)
-		if wantStatus(t, p, 1); !strings.Contains(p.Output(), "cable1") || !strings.Contains(p.Output(), "cable2") {
+		wantStatus(t, p, 1)
+		if !strings.Contains(p.Output(), "cable1") || !strings.Contains(p.Output(), "cable2") {
 			t.Errorf("audio:%s does not list the devices", name)
 		}
 	}
@@ -99,7 +102,8 @@ func TestPTTDropsHoweverTxEnds(t *testing.T) {
 	p := tx("--call N0CALL --ptt-lead 1000 --text hello")
 	awaitPTT(t, rig, true)
 	wantStatus(t, p, 0)
-	if rx.Expect("<N0CALL> hello"); rig.Keyed(t) {
+	rx.Expect("<N0CALL> hello")
+	if rig.Keyed(t) {
 		t.Fatal("keyed after the end")
 	}
 
@@ -107,7 +111,8 @@ func TestPTTDropsHoweverTxEnds(t *testing.T) {
 		p := tx("--call N0CALL --tone 600")
 		awaitPTT(t, rig, true)
 		p.Signal(signal)
-		if wantStatus(t, p, 1); rig.Keyed(t) {
+		wantStatus(t, p, 1)
+		if rig.Keyed(t) {
 			t.Fatalf("keyed after %v", signal)
 		}
 	}
@@ -124,7 +129,8 @@ func TestStationOutlivesItsSoundServer(t *testing.T) {
 	p.Type("/tone 600")
 	awaitPTT(t, rig, true)
 	pulse.Kill()
-	if p.Expect("Transmission stopped"); rig.Keyed(t) {
+	p.Expect("Transmission stopped")
+	if rig.Keyed(t) {
 		t.Fatal("keyed without a sound server")
 	}
 	p.Expect("Input lost")
@@ -137,7 +143,8 @@ func TestStationOutlivesItsSoundServer(t *testing.T) {
 	p.Type("/tone 600")
 	awaitPTT(t, rig, true)
 	p.Signal(os.Interrupt)
-	if wantStatus(t, p, 0); rig.Keyed(t) {
+	wantStatus(t, p, 0)
+	if rig.Keyed(t) {
 		t.Fatal("keyed after Ctrl-C")
 	}
 }

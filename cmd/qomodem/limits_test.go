@@ -112,7 +112,8 @@ func kissFrames(path string) (frames [][]byte) {
 func TestKillInMidTransferLosesNothing(t *testing.T) {
 	dir, other := t.TempDir(), t.TempDir()
 	packets, files := randomBlobs(300, 300, 300), randomBlobs(1000, 20_000)
-	p := start(t, nil, fmt.Sprintf("rx --json %s --save-dir %s --kiss-out %s/a.kss --record %[3]s/a.wav -", airFlags, dir, other))
+	p := start(t, nil, fmt.Sprintf("rx --json %s --save-dir %s --kiss-out %s/a.kss --record %[3]s/a.wav -",
+		airFlags, dir, other))
 	p.Type(string(firstShare(onAir(1, packets, files), 0.75)))
 	testkit.Eventually(t, "22 frames", func() bool { return strings.Count(p.Output(), `"frame"`) >= 22 })
 	p.Signal(syscall.SIGKILL)
@@ -136,7 +137,8 @@ func TestFullDiskKeepsFilesAndARepeatCompletes(t *testing.T) {
 	rx := fmt.Sprintf("rx %s --save-dir %s ", airFlags, dir)
 	p := startLimited(t, filesOf8KiB, rx+fileOf(t, "a.cf32", onAir(1, nil, files)))
 	p.Wait()
-	if line := p.Expect("cannot keep"); !strings.Contains(line, "file too large") || strings.Count(p.Output(), "cannot keep") != 1 {
+	line := p.Expect("cannot keep")
+	if !strings.Contains(line, "file too large") || strings.Count(p.Output(), "cannot keep") != 1 {
 		t.Errorf("want the cause told once, got %q", line)
 	}
 	wantSaved(t, dir, files[:1])
@@ -146,9 +148,11 @@ func TestFullDiskKeepsFilesAndARepeatCompletes(t *testing.T) {
 
 func TestFullDiskEndsOnlyTheRecording(t *testing.T) {
 	dir, recording, files := t.TempDir(), t.TempDir()+"/a.wav", randomBlobs(1000)
-	p := startLimited(t, filesOf8KiB, fmt.Sprintf("rx %s --save-dir %s --record %s %s", airFlags, dir, recording, fileOf(t, "a.cf32", onAir(1, nil, files))))
+	air := fileOf(t, "a.cf32", onAir(1, nil, files))
+	p := startLimited(t, filesOf8KiB, fmt.Sprintf("rx %s --save-dir %s --record %s %s", airFlags, dir, recording, air))
 	p.Wait()
-	if line := p.Expect("Recording stopped"); !strings.Contains(line, recording) || !strings.Contains(line, "file too large") {
+	line := p.Expect("Recording stopped")
+	if !strings.Contains(line, recording) || !strings.Contains(line, "file too large") {
 		t.Errorf("%q does not name the file and the cause", line)
 	}
 	wantSaved(t, dir, files)
@@ -163,7 +167,8 @@ func TestFullDiskLeavesWholeKISSFrames(t *testing.T) {
 	p.Expect(path + ": file too large")
 	kept := len(kissFrames(path))
 	wantStatus(t, start(t, nil, rx), 0)
-	if got := kissFrames(path); kept < 10 || !slices.EqualFunc(got, slices.Concat(packets[:kept], packets), bytes.Equal) {
+	got := kissFrames(path)
+	if kept < 10 || !slices.EqualFunc(got, slices.Concat(packets[:kept], packets), bytes.Equal) {
 		t.Errorf("%d frames were kept and %d added, but the file has %d", kept, len(packets), len(got))
 	}
 }
@@ -172,7 +177,8 @@ func TestFullDiskLeavesWholeKISSFrames(t *testing.T) {
 func pngOfSize(width, height uint32) []byte {
 	chunk := binary.BigEndian.AppendUint32(binary.BigEndian.AppendUint32([]byte("IHDR"), width), height)
 	chunk = append(chunk, 16, 6, 0, 0, 0) // 16-bit RGBA
-	return binary.BigEndian.AppendUint32(append([]byte("\x89PNG\r\n\x1a\n\x00\x00\x00\x0d"), chunk...), crc32.ChecksumIEEE(chunk))
+	header := append([]byte("\x89PNG\r\n\x1a\n\x00\x00\x00\x0d"), chunk...)
+	return binary.BigEndian.AppendUint32(header, crc32.ChecksumIEEE(chunk))
 }
 
 func TestOversizedInputIsRefusedInLittleMemory(t *testing.T) {

@@ -57,7 +57,8 @@ func BenchmarkBesideGrSatellites(b *testing.B) {
 				if err != nil {
 					b.Fatalf("%s: %v: %s", name, err, output[max(len(output)-300, 0):])
 				}
-				b.ReportMetric(1000*(cmd.ProcessState.UserTime()+cmd.ProcessState.SystemTime()).Seconds()/seconds, name+"-ms/s")
+				used := cmd.ProcessState.UserTime() + cmd.ProcessState.SystemTime()
+				b.ReportMetric(1000*used.Seconds()/seconds, name+"-ms/s")
 				b.ReportMetric(float64(strings.Count(string(output), frameMark)), name+"-frames")
 			}
 			for b.Loop() {
@@ -87,7 +88,10 @@ transmitters:
 func writeSignal(b *testing.B, path string, g satgen.Generator, frames int) float64 {
 	const rateHz = 48000
 	signal, _ := g.Burst(rand.New(rand.NewPCG(1, 2)), rateHz, frames)
-	air, err := channel.New(channel.Config{SampleRateHz: rateHz, SignalPower: 1, CN0dB: 12 + dsp.DB(g.BitRateHz), Real: true, OffsetHz: g.CentreHz, GainDB: -24})
+	air, err := channel.New(channel.Config{
+		SampleRateHz: rateHz, SignalPower: 1, CN0dB: 12 + dsp.DB(g.BitRateHz), Real: true, OffsetHz: g.CentreHz,
+		GainDB: -24,
+	})
 	if err != nil {
 		b.Fatal(err)
 	}

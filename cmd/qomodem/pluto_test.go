@@ -49,7 +49,8 @@ func TestAPlutoIsCalibratedOnceAndComesBackAfterAReplug(t *testing.T) {
 	before := pluto.State()
 	chat("first")
 	chat("second")
-	if s := pluto.State(); s.Calibrations != 1 || s.CalibrationGainDB != plutotest.LowestGainDB || s.Halts != before.Halts {
+	s := pluto.State()
+	if s.Calibrations != 1 || s.CalibrationGainDB != plutotest.LowestGainDB || s.Halts != before.Halts {
 		t.Errorf("%+v", s)
 	}
 
@@ -70,7 +71,10 @@ func TestAPlutoGoesDarkOnEveryWayOut(t *testing.T) {
 		pluto := plutotest.Start(t, plutotest.Config{})
 		p := startStation(t, nil, plutoFlags(pluto)+channelOnly)
 		p.Type("/tone 60")
-		testkit.Eventually(t, "the tone", func() bool { s := pluto.State(); return s.TransmitLOOn && s.TransmitGainDB == 80 && s.GPO == 1<<1 })
+		testkit.Eventually(t, "the tone", func() bool {
+			s := pluto.State()
+			return s.TransmitLOOn && s.TransmitGainDB == 80 && s.GPO == 1<<1
+		})
 		p.Signal(signal)
 		awaitDark(t, pluto)
 	}
@@ -96,7 +100,8 @@ func TestAPlutosErrorIsFoundAndStored(t *testing.T) {
 	const errorHz = -37_500
 	// The station puts its receiver 25 kHz from the beacon, on the side of the signal.
 	sky, err := transponder.New(transponder.Config{
-		RateHz: 480e3, BeaconHz: 25e3, ErrorHz: 9e3, UplinkCN0dB: 60, UplinkPower: modem.Amplitude * modem.Amplitude, Busy: true,
+		RateHz: 480e3, BeaconHz: 25e3, ErrorHz: 9e3, UplinkCN0dB: 60, UplinkPower: modem.Amplitude * modem.Amplitude,
+		Busy: true,
 	})
 	if err != nil {
 		t.Fatal(err)
@@ -114,7 +119,8 @@ func TestAPlutosErrorIsFoundAndStored(t *testing.T) {
 	p.Type("/find")
 	p.Type("on frequency")
 	p.Expect("(echo) on frequency")
-	if s, err := settings.Load(config); err != nil || s.Transmit.UplinkErrorHz == nil || math.Abs(*s.Transmit.UplinkErrorHz-errorHz) > 5 {
+	s, err := settings.Load(config)
+	if err != nil || s.Transmit.UplinkErrorHz == nil || math.Abs(*s.Transmit.UplinkErrorHz-errorHz) > 5 {
 		t.Errorf("stored %v; %v", s.Transmit.UplinkErrorHz, err)
 	}
 }
@@ -122,7 +128,8 @@ func TestAPlutosErrorIsFoundAndStored(t *testing.T) {
 func TestTxFailsWhenAnotherProgramUnkeysTheRig(t *testing.T) {
 	t.Parallel()
 	rig, pluto := testkit.StartFakeRig(t), plutotest.Start(t, plutotest.Config{})
-	p := start(t, nil, "tx --call N0CALL --frequency 10489.62M --rate 600k --tone 600 --ptt "+rig.Spec+" pluto://"+pluto.Address)
+	p := start(t, nil, "tx --call N0CALL --frequency 10489.62M --rate 600k --tone 600 --ptt "+
+		rig.Spec+" pluto://"+pluto.Address)
 	testkit.Eventually(t, "the PTT", func() bool { return rig.State() != "0" })
 	rig.Drop()
 	wantStatus(t, p, 1)

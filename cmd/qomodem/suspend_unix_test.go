@@ -20,8 +20,8 @@ func TestSuspendingTxTakesItOffTheAirForGood(t *testing.T) {
 		t.Run(signal.String(), func(t *testing.T) {
 			t.Parallel()
 			rig, pluto := testkit.StartFakeRig(t), plutotest.Start(t, plutotest.Config{})
-			p := start(t, nil, "tx --call N0CALL --frequency 10489.62M --rate 600k --gain 80 --tone 600 --ptt "+rig.Spec+
-				" pluto://"+pluto.Address)
+			p := start(t, nil, "tx --call N0CALL --frequency 10489.62M --rate 600k --gain 80 --tone 600 --ptt "+
+				rig.Spec+" pluto://"+pluto.Address)
 			testkit.Eventually(t, "the PTT", func() bool { return rig.State() != "0" })
 			since := time.Now()
 			p.SignalGroup(signal)
@@ -32,7 +32,8 @@ func TestSuspendingTxTakesItOffTheAirForGood(t *testing.T) {
 				p.SignalGroup(syscall.SIGCONT)
 				return strings.Contains(p.Output(), suspended)
 			})
-			if wantStatus(t, p, 1); rig.Keyings() != 1 || rig.State() != "0" || !pluto.State().Dark() {
+			wantStatus(t, p, 1)
+			if rig.Keyings() != 1 || rig.State() != "0" || !pluto.State().Dark() {
 				t.Errorf("keyed %d times, and the Pluto is so: %+v", rig.Keyings(), pluto.State())
 			}
 			if guarded := strings.Contains(p.Output(), "has been unkeyed"); signal == syscall.SIGTSTP && guarded {
@@ -46,7 +47,8 @@ func TestASuspendedStationEndsItsTransmissionAndCanSendAgain(t *testing.T) {
 	t.Parallel()
 	pluto := plutotest.Start(t, plutotest.Config{})
 	name := "pluto://" + pluto.Address
-	p := startStation(t, nil, "--call N0CALL --frequency 10489.62M --rate 600k --tx-gain 80 --sink "+name+" --ptt "+name+"/gpo1")
+	p := startStation(t, nil, "--call N0CALL --frequency 10489.62M --rate 600k --tx-gain 80"+
+		" --sink "+name+" --ptt "+name+"/gpo1")
 	keyed := func() bool { return pluto.State().GPO != 0 }
 	p.Type("/tone 600")
 	testkit.Eventually(t, "the tone", keyed)

@@ -112,9 +112,16 @@ func TestBindsToLoopbackUnlessTold(t *testing.T) {
 
 func TestABrowserIsToldFromAClient(t *testing.T) {
 	for opening, want := range map[string]bool{
-		"POST / HTTP/1.1": true, "\r\nGET /": true, "OPTIONS *": true, "GET http://a/ HTTP/1.1": true,
-		"\x16\x03\x01": true,
-		"":             false, "\xc0\x00GET /": false, "KISS ON\r": false, "CONNECT N0AAA N0BBB": false, "F 435000000": false,
+		"POST / HTTP/1.1":        true,
+		"\r\nGET /":              true,
+		"OPTIONS *":              true,
+		"GET http://a/ HTTP/1.1": true,
+		"\x16\x03\x01":           true,
+		"":                       false,
+		"\xc0\x00GET /":          false,
+		"KISS ON\r":              false,
+		"CONNECT N0AAA N0BBB":    false,
+		"F 435000000":            false,
 	} {
 		if got := FromBrowser([]byte(opening)); got != want {
 			t.Errorf("%q gave %t", opening, got)

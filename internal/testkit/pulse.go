@@ -88,12 +88,16 @@ func (p *Pulse) Restart() {
 	p.tb.Helper()
 	p.Kill()
 	_ = os.Remove(p.socket())
-	args := []string{"-n", "--daemonize=no", "--exit-idle-time=-1", "--use-pid-file=no", "--disable-shm", "--realtime=no", "--high-priority=no"}
+	args := []string{
+		"-n", "--daemonize=no", "--exit-idle-time=-1", "--use-pid-file=no", "--disable-shm", "--realtime=no",
+		"--high-priority=no",
+	}
 	for _, cable := range p.cables {
 		if cable.RateHz == 0 {
 			cable.RateHz = 48000
 		}
-		args = append(args, "-L", fmt.Sprintf("module-null-sink sink_name=%s rate=%.0f format=float32le norewinds=1", cable.Name, cable.RateHz))
+		args = append(args, "-L", fmt.Sprintf("module-null-sink sink_name=%s rate=%.0f format=float32le norewinds=1",
+			cable.Name, cable.RateHz))
 	}
 	// The socket comes last, so that the cables exist once it answers.
 	args = append(args, "-L", "module-native-protocol-unix auth-anonymous=1 socket="+p.socket())

@@ -147,7 +147,9 @@ func (a *air) launch(e *end, burst *Burst) {
 		if len(payload) > rung.PayloadBytes {
 			panic("a payload is too long for its mode")
 		}
-		a.flights = append(a.flights, flight{from: e, start: start, arrives: start + rung.FrameTime + pathTime, rung: rung, payload: payload})
+		a.flights = append(a.flights, flight{
+			from: e, start: start, arrives: start + rung.FrameTime + pathTime, rung: rung, payload: payload,
+		})
 		start += rung.FrameTime
 	}
 	if e.conn != nil && len(e.conn.latest) > 0 && len(burst.Payloads[0]) > 60 {
@@ -168,14 +170,17 @@ func (a *air) breakOff(e *end) {
 func (a *air) land(f flight) {
 	cn0dB := a.cn0dB(f.from)
 	during := span{int(f.start / tick), int((f.start + f.rung.FrameTime) / tick)}
-	collided := slices.ContainsFunc(a.ends, func(e *end) bool { return e != f.from && spans(e.keyed).gaps(during).bytes() < during.to-during.from })
+	collided := slices.ContainsFunc(a.ends, func(e *end) bool {
+		return e != f.from && spans(e.keyed).gaps(during).bytes() < during.to-during.from
+	})
 	if !f.copied && (collided || cn0dB < f.rung.NeedsCN0dB-9) {
 		return
 	}
 	for _, e := range a.ends {
 		h := Hearing{f.payload, f.rung.FrameTime, cn0dB + 0.2*a.random.NormFloat64()}
 		if !f.copied && (cn0dB < f.rung.NeedsCN0dB || a.random.Float64() < a.lossShare) {
-			if h.Payload = nil; cn0dB >= f.rung.NeedsCN0dB || e == f.from {
+			h.Payload = nil
+			if cn0dB >= f.rung.NeedsCN0dB || e == f.from {
 				continue
 			}
 		}

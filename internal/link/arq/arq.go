@@ -202,7 +202,10 @@ func (m *Machine) Connect(now time.Duration, parties Parties) error {
 
 func (m *Machine) open(now time.Duration, parties Parties, id session) *connection {
 	m.past = append(m.past[max(len(m.past)+1-rememberedSessions, 0):], id.caller)
-	m.conn = &connection{Parties: parties, session: id, dataAt: now, turn: turn{heardAt: now, floorAt: now}, pace: pace{burstTime: firstBurstTime}}
+	m.conn = &connection{
+		Parties: parties, session: id, dataAt: now, turn: turn{heardAt: now, floorAt: now},
+		pace: pace{burstTime: firstBurstTime},
+	}
 	return m.conn
 }
 
@@ -223,7 +226,8 @@ func (m *Machine) SendingCQ() bool { return m.sendingCQ }
 
 // CancelCQ gives up a CQ that waits or is going out.
 func (m *Machine) CancelCQ(now time.Duration) {
-	if m.cq = ""; m.sendingCQ {
+	m.cq = ""
+	if m.sendingCQ {
 		m.stopAt = now
 	}
 }
@@ -237,7 +241,8 @@ func (m *Machine) Write(now time.Duration, data []byte) (n int, open bool) {
 	if len(c.out.missing()) == 0 {
 		c.firstWrite = now
 	}
-	if n = min(len(data), BufferBytes-len(c.out.buffer)); n > 0 {
+	n = min(len(data), BufferBytes-len(c.out.buffer))
+	if n > 0 {
 		c.out.buffer, c.dataAt, c.wroteAt = append(c.out.buffer, data[:n]...), now, now
 	}
 	return n, true

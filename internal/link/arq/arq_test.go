@@ -44,8 +44,10 @@ func TestBytesArriveOnceAndInOrderOrBothEndsLearn(t *testing.T) {
 		a := newAir(rapid.Uint64().Draw(t, "seed"))
 		a.lossShare = rapid.SampledFrom([]float64{0, 0.05, 0.3, 0.6, 0.9}).Draw(t, "loss")
 		a.copyShare = rapid.SampledFrom([]float64{0, 0.1, 0.9}).Draw(t, "copies")
-		a.maxDelay = rapid.SampledFrom([]time.Duration{time.Second, 10 * time.Second, 100 * time.Second}).Draw(t, "delay")
-		x, y := a.add("N0AAA", rapid.IntRange(0, 30_000).Draw(t, "out")), a.add("N0BBB", rapid.IntRange(0, 30_000).Draw(t, "back"))
+		delays := []time.Duration{time.Second, 10 * time.Second, 100 * time.Second}
+		a.maxDelay = rapid.SampledFrom(delays).Draw(t, "delay")
+		x := a.add("N0AAA", rapid.IntRange(0, 30_000).Draw(t, "out"))
+		y := a.add("N0BBB", rapid.IntRange(0, 30_000).Draw(t, "back"))
 		x.hearsEcho, y.hearsEcho = rapid.Bool().Draw(t, "echo"), rapid.Bool().Draw(t, "other echo")
 		must(t, x.dial(a, y))
 		if rapid.Bool().Draw(t, "both call") {
@@ -86,11 +88,13 @@ func TestThroughputAndOnlyWhatIsLostIsRepeated(t *testing.T) {
 			a := newAir(seed)
 			a.lossShare = lossShare
 			x, _, took := transfer(t, a, size)
-			if seconds += took.Seconds() / runs; float64(x.dataBytesSent) > size*(1+3*lossShare) {
+			seconds += took.Seconds() / runs
+			if float64(x.dataBytesSent) > size*(1+3*lossShare) {
 				t.Errorf("with a loss of %g, %d bytes were sent", lossShare, x.dataBytesSent)
 			}
 		}
-		if t.Logf("loss %g: %.0f bit/s", lossShare, 8*size/seconds); 8*size/seconds < least {
+		t.Logf("loss %g: %.0f bit/s", lossShare, 8*size/seconds)
+		if 8*size/seconds < least {
 			t.Errorf("want %.0f", least)
 		}
 	}
@@ -122,7 +126,8 @@ func TestEachDirectionHasItsOwnMode(t *testing.T) {
 	x, y := a.add("N0AAA", 20_000), a.add("N0BBB", 20_000)
 	a.cn0dB = func(from *end) float64 { return map[*end]float64{x: 52, y: 42}[from] }
 	must(t, x.dial(a, y))
-	if !a.runUntil(5*time.Minute, func() bool { return x.delivered() && y.delivered() }) || x.rungs[0] != 5 || slices.Max(y.rungs) != 2 {
+	if !a.runUntil(5*time.Minute, func() bool { return x.delivered() && y.delivered() }) || x.rungs[0] != 5 ||
+		slices.Max(y.rungs) != 2 {
 		t.Errorf("the modes were %v and %v", x.rungs, y.rungs)
 	}
 }
@@ -137,7 +142,8 @@ func TestAShortLineIsAnsweredWithinFiveSeconds(t *testing.T) {
 		asker.Write(a.now, []byte("QSL?"))
 		a.runUntil(time.Minute, func() bool { return len(other.read) > asked })
 		other.Write(a.now, []byte("QSL"))
-		if a.runUntil(time.Minute, func() bool { return len(asker.read) > answered }); a.now-from > 5*time.Second {
+		a.runUntil(time.Minute, func() bool { return len(asker.read) > answered })
+		if a.now-from > 5*time.Second {
 			t.Errorf("%s had its answer after %v", asker.call, a.now-from)
 		}
 	}
@@ -153,8 +159,10 @@ func TestAStationAnswersOnlyWhenAndWhomItIsTold(t *testing.T) {
 		x, y := a.add("N0AAA", 0), a.add("N0BBB", 0)
 		prepare(y.Machine)
 		must(t, x.dial(a, y))
-		if a.run(5 * time.Minute); len(y.keyed) > 0 || len(x.keyed) != maxCalls || !slices.Equal(x.ended, []error{ErrNoAnswer}) {
-			t.Errorf("answering %s, it sent %d bursts to %d calls, which ended with %v", name, len(y.keyed), len(x.keyed), x.ended)
+		a.run(5 * time.Minute)
+		if len(y.keyed) > 0 || len(x.keyed) != maxCalls || !slices.Equal(x.ended, []error{ErrNoAnswer}) {
+			t.Errorf("answering %s, it sent %d bursts to %d calls, which ended with %v",
+				name, len(y.keyed), len(x.keyed), x.ended)
 		}
 	}
 }
@@ -177,7 +185,8 @@ func TestEveryWayOfEndingReachesBothEnds(t *testing.T) {
 		before := len(x.keyed)
 		c.upset(a, x, y)
 		a.run(3 * time.Minute)
-		if !slices.Equal(x.ended, []error{c.here}) || !slices.Equal(y.ended, []error{c.there}) || len(x.keyed)-before > c.mostBursts {
+		if !slices.Equal(x.ended, []error{c.here}) || !slices.Equal(y.ended, []error{c.there}) ||
+			len(x.keyed)-before > c.mostBursts {
 			t.Errorf("%s: it ended with %v and %v, after %d more bursts", name, x.ended, y.ended, len(x.keyed)-before)
 		}
 		if aired := time.Duration(spans(x.keyed).bytes()) * tick; aired > x.config.MaxAirTime {
@@ -189,10 +198,12 @@ func TestEveryWayOfEndingReachesBothEnds(t *testing.T) {
 func TestAnIdleConnectionStandsAndThenCloses(t *testing.T) {
 	a := newAir(1)
 	x, y, _ := transfer(t, a, 10)
-	if a.run(idleLimit - time.Minute); x.Status() == nil || y.Status() == nil {
+	a.run(idleLimit - time.Minute)
+	if x.Status() == nil || y.Status() == nil {
 		t.Fatal("it did not stand")
 	}
-	if a.run(2 * time.Minute); !slices.Equal(x.ended, []error{nil}) || !slices.Equal(y.ended, []error{nil}) {
+	a.run(2 * time.Minute)
+	if !slices.Equal(x.ended, []error{nil}) || !slices.Equal(y.ended, []error{nil}) {
 		t.Errorf("it ended with %v and %v", x.ended, y.ended)
 	}
 }
@@ -210,7 +221,8 @@ func TestARestartedStationIsNotTakenForItsFormerSelf(t *testing.T) {
 	sent := slices.Clone(y.toWrite)
 	slices.Reverse(y.toWrite)
 	y.Hear(a.now, Hearing{call.payload, frameTime, 51})
-	if a.run(3 * time.Minute); !bytes.HasPrefix(sent, x.read) || !slices.Equal(x.ended, []error{ErrLost}) || y.Status() != nil {
+	a.run(3 * time.Minute)
+	if !bytes.HasPrefix(sent, x.read) || !slices.Equal(x.ended, []error{ErrLost}) || y.Status() != nil {
 		t.Fatalf("it ended with %v", x.ended)
 	}
 
@@ -219,7 +231,8 @@ func TestARestartedStationIsNotTakenForItsFormerSelf(t *testing.T) {
 	a.run(10 * time.Second)
 	x.Machine, y.ended = a.machine(x.call), nil
 	must(t, x.dial(a, y))
-	if a.run(25 * time.Second); !slices.Equal(y.ended, []error{ErrReset}) || x.Status() == nil || !x.Status().Up {
+	a.run(25 * time.Second)
+	if !slices.Equal(y.ended, []error{ErrReset}) || x.Status() == nil || !x.Status().Up {
 		t.Errorf("the old one ended with %v, and the new is %+v", y.ended, x.Status())
 	}
 }
@@ -242,10 +255,12 @@ func TestAProgramThatDoesNotReadHoldsTheSenderBack(t *testing.T) {
 	x, y := a.add("N0AAA", 3*BufferBytes), a.add("N0BBB", 0)
 	y.stalled = true
 	must(t, x.dial(a, y))
-	if a.run(6 * time.Minute); len(y.read) > BufferBytes || len(y.read) < BufferBytes-windowUnitBytes || x.written > 2*BufferBytes {
+	a.run(6 * time.Minute)
+	if len(y.read) > BufferBytes || len(y.read) < BufferBytes-windowUnitBytes || x.written > 2*BufferBytes {
 		t.Fatalf("%d bytes wait there, of %d taken here", len(y.read), x.written)
 	}
-	if y.stalled = false; !a.runUntil(10*time.Minute, x.delivered) || !bytes.Equal(y.read, x.toWrite) {
+	y.stalled = false
+	if !a.runUntil(10*time.Minute, x.delivered) || !bytes.Equal(y.read, x.toWrite) {
 		t.Errorf("%d bytes arrived", len(y.read))
 	}
 }
@@ -257,13 +272,17 @@ func TestBadCallsAreRefused(t *testing.T) {
 			t.Errorf("%+v was called", p)
 		}
 	}
-	if must(t, m.Connect(0, Parties{"N0AAA", "N0BBB", File})); !errors.Is(m.Connect(0, Parties{"N0AAA", "N0CCC", File}), ErrBusy) {
+	must(t, m.Connect(0, Parties{"N0AAA", "N0BBB", File}))
+	if !errors.Is(m.Connect(0, Parties{"N0AAA", "N0CCC", File}), ErrBusy) {
 		t.Error("a second call was made")
 	}
 }
 
 var specimens = []record{
-	{kind: kindCall, fromCaller: true, wantsAnswer: true, session: session{caller: 0x010203}, burst: 1, Parties: Parties{"N0AAA", "N0BBB", File}},
+	{
+		kind: kindCall, fromCaller: true, wantsAnswer: true, session: session{caller: 0x010203}, burst: 1,
+		Parties: Parties{"N0AAA", "N0BBB", File},
+	},
 	{
 		wantsAnswer: true, session: session{0x010203, 0x040506}, burst: 2, left: time.Second, reportDB: 50.25,
 		acked: 1000, windowBytes: BufferBytes, spans: spans{{1500, 1600}}, segments: []segment{{7, []byte("73")}},
@@ -283,7 +302,8 @@ func TestRecordsAreThoseOfTheSpecificationAndOtherReceiversSkipThem(t *testing.T
 		if got, ok := parseRecord(body); !ok || !reflect.DeepEqual(got, r) {
 			t.Errorf("got %+v", got)
 		}
-		if events, err := receiver.Handle(link.ConnectionPayload("N0AAA", body)); err != nil || len(events) != 1 || events[0].From != "N0AAA" {
+		events, err := receiver.Handle(link.ConnectionPayload("N0AAA", body))
+		if err != nil || len(events) != 1 || events[0].From != "N0AAA" {
 			t.Errorf("the broadcast receiver gave %+v and %v", events, err)
 		}
 	}
@@ -299,14 +319,16 @@ func FuzzRecords(f *testing.F) {
 		c, now := m.conn, time.Duration(0)
 		m.Write(0, make([]byte, 5000))
 		for body := range bytes.SplitSeq(input, []byte{0xff, 0xff}) {
-			if body = slices.Clone(body[:min(len(body), 900)]); len(body) > 6 {
+			body = slices.Clone(body[:min(len(body), 900)])
+			if len(body) > 6 {
 				body[0] |= flagFromCaller
 				append24(append24(body[:1], c.caller), c.called)
 			}
 			now += 2 * time.Second
 			m.Hear(now, Hearing{link.ConnectionPayload("N0AAA", body), frameTime, 50})
 			if burst := m.Next(now + time.Second); burst != nil {
-				if slices.ContainsFunc(burst.Payloads, func(p []byte) bool { return len(p) > testRungs[burst.Rung].PayloadBytes }) {
+				tooLong := func(p []byte) bool { return len(p) > testRungs[burst.Rung].PayloadBytes }
+				if slices.ContainsFunc(burst.Payloads, tooLong) {
 					t.Fatal("a payload is too long")
 				}
 				m.Sent(now + time.Second)

@@ -97,7 +97,8 @@ func (m *Machine) compose(poll bool) (_ *Burst, wantsAnswer bool) {
 		missing = c.out.missing()
 	}
 	r.wantsAnswer = poll || len(missing) > 0 || c.closing != c.toldClosing || c.done != wasDone
-	if c.toldClosing = c.closing; len(missing) == 0 {
+	c.toldClosing = c.closing
+	if len(missing) == 0 {
 		return m.lone(&r), r.wantsAnswer
 	}
 	return m.fill(&r, missing), true

@@ -21,7 +21,8 @@ func (m *Machine) Hear(now time.Duration, h Hearing) {
 	c, bye := m.conn, &m.farewell
 	switch {
 	case !ok:
-		if m.holdOff(now, h); c != nil && h.Payload == nil {
+		m.holdOff(now, h)
+		if c != nil && h.Payload == nil {
 			c.hearFailure(h.CN0dB)
 		}
 	case c != nil && r.caller == c.caller && r.kind != kindCQ:
@@ -48,7 +49,8 @@ func (c *connection) hearFailure(cn0dB float64) {
 	if !c.up || !c.open && !c.awaiting {
 		return
 	}
-	if c.failures++; c.failures > 2 {
+	c.failures++
+	if c.failures > 2 {
 		c.measure(cn0dB, false)
 	}
 }
@@ -63,7 +65,8 @@ func (m *Machine) accept(now time.Duration, r *record, h Hearing) bool {
 	case c == nil:
 	case !c.up:
 		// Both call at once. If each has heard the other, only one may yield.
-		if crossed := (Parties{c.Called, c.Caller, c.Service}); r.Parties != crossed || r.caller < c.caller || r.Service == File {
+		crossed := Parties{c.Called, c.Caller, c.Service}
+		if r.Parties != crossed || r.caller < c.caller || r.Service == File {
 			return false
 		}
 		wanted, m.conn = true, nil
@@ -132,10 +135,12 @@ func (m *Machine) hearBurst(now time.Duration, r *record, h Hearing, fresh bool)
 	c.out.acknowledge(r)
 	for _, s := range r.segments {
 		if ready := c.in.add(s); len(ready) > 0 {
-			c.dataAt, m.events = now, append(m.events, Event{Kind: Data, Parties: c.Parties, Peer: c.peer(), Data: ready})
+			c.dataAt = now
+			m.events = append(m.events, Event{Kind: Data, Parties: c.Parties, Peer: c.peer(), Data: ready})
 		}
 	}
-	if c.closing = c.closing || r.closing; r.done && len(c.out.buffer) == 0 {
+	c.closing = c.closing || r.closing
+	if r.done && len(c.out.buffer) == 0 {
 		m.end(now, nil, true)
 	}
 }

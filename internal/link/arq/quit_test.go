@@ -18,13 +18,15 @@ func TestNothingIsOnTheAirTwoSecondsAfterQuit(t *testing.T) {
 			a.run(at)
 			x.Quit(a.now)
 			a.run(2 * time.Minute)
-			if n := len(x.keyed); n > 0 && time.Duration(x.keyed[n-1].to)*tick+tailTime > at+2*time.Second || !x.Idle() {
+			n := len(x.keyed)
+			if n > 0 && time.Duration(x.keyed[n-1].to)*tick+tailTime > at+2*time.Second || !x.Idle() {
 				t.Errorf("after Quit at %v it was on the air in the ticks %v", at, x.keyed)
 			}
 			if len(y.ended) != y.ups {
 				t.Errorf("after Quit at %v the other side's connection stands", at)
 			}
-			if cases++; y.ups > 0 && errors.Is(y.ended[0], ErrReset) {
+			cases++
+			if y.ups > 0 && errors.Is(y.ended[0], ErrReset) {
 				told++
 			}
 		}
@@ -46,13 +48,15 @@ func TestAQuitHoldsWhenTheToldTimeLagsAndSparesTheNextCall(t *testing.T) {
 		if begun && (x.Next(quitAt) == nil || x.MustStop(quitAt)) {
 			t.Fatal("there is no farewell")
 		}
-		if x.EnforceQuit(quitAt); x.MustStop(quitAt) != begun || x.Next(quitAt) != nil {
+		x.EnforceQuit(quitAt)
+		if x.MustStop(quitAt) != begun || x.Next(quitAt) != nil {
 			t.Errorf("the farewell goes on; it had begun: %t", begun)
 		}
 		x.Sent(quitAt)
 		must(t, x.dial(a, y))
 		call := x.Next(quitAt)
-		if x.EnforceQuit(quitAt); call == nil || x.MustStop(quitAt) {
+		x.EnforceQuit(quitAt)
+		if call == nil || x.MustStop(quitAt) {
 			t.Error("the next call was stopped")
 		}
 	}

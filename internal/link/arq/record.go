@@ -73,7 +73,8 @@ func (r *record) encode() []byte {
 		}
 	}
 	dst := append24(append24([]byte{first}, r.caller), r.called)
-	dst = append(dst, r.burst, byte(min((r.left+leftUnit-1)/leftUnit, 255)), byte(min(max(r.reportDB*reportStepsPerDB+0.5, 0), 255)))
+	dst = append(dst, r.burst, byte(min((r.left+leftUnit-1)/leftUnit, 255)),
+		byte(min(max(r.reportDB*reportStepsPerDB+0.5, 0), 255)))
 	switch r.kind {
 	case kindCall, kindCQ:
 		dst = append(append(dst, byte(r.Service), byte(len(r.Caller))), r.Caller...)
@@ -85,7 +86,8 @@ func (r *record) encode() []byte {
 			dst = append24(append24(dst, uint32(s.from-r.acked)), uint32(s.to-s.from))
 		}
 		for _, s := range r.segments {
-			dst = binary.BigEndian.AppendUint16(binary.BigEndian.AppendUint32(dst, uint32(s.offset)), uint16(len(s.data)))
+			dst = binary.BigEndian.AppendUint32(dst, uint32(s.offset))
+			dst = binary.BigEndian.AppendUint16(dst, uint16(len(s.data)))
 			dst = append(dst, s.data...)
 		}
 	}
@@ -99,7 +101,8 @@ type reader struct {
 }
 
 func (r *reader) bytes(n int) (b []byte) {
-	if r.short = r.short || n > len(r.rest); !r.short {
+	r.short = r.short || n > len(r.rest)
+	if !r.short {
 		b, r.rest = r.rest[:n], r.rest[n:]
 	}
 	return b

@@ -33,14 +33,16 @@ func replay(t *testing.T, path string, calls bool) []Event {
 		payloads, id = append(payloads, payload), r.session
 	}
 	m, own := New(Config{Rungs: testRungs, MaxAirTime: time.Hour}), "N0BBB"
-	if m.Answer(Program, "N0BBB-5"); calls {
+	m.Answer(Program, "N0BBB-5")
+	if calls {
 		must(t, m.Connect(0, Parties{"N0AAA", "N0BBB-5", Program}))
 		own = "N0AAA"
 		m.conn.caller = id.caller
 	}
 	var now time.Duration
 	for _, payload := range payloads {
-		if now += frameTime; link.From(payload) != own {
+		now += frameTime
+		if link.From(payload) != own {
 			m.Hear(now, Hearing{Payload: payload, FrameTime: frameTime, CN0dB: 47.5})
 		} else if c := m.conn; c != nil && c.up {
 			// The released station drew its own half of the session, and said itself when it was done.
@@ -66,7 +68,8 @@ func TestReleasedConnectionsAreStillUnderstood(t *testing.T) {
 		var data []byte
 		var kinds []EventKind
 		for _, e := range events {
-			if data = append(data, e.Data...); e.Kind != Data {
+			data = append(data, e.Data...)
+			if e.Kind != Data {
 				kinds = append(kinds, e.Kind)
 			}
 		}

@@ -96,7 +96,8 @@ func (in *incoming) add(s segment) (ready []byte) {
 		in.buffer = append(in.buffer, make([]byte, more)...)
 	}
 	copy(in.buffer[from-in.next:], s.data[from-s.offset:to-s.offset])
-	if in.have = in.have.with(span{from, to}); in.have[0].from == in.next {
+	in.have = in.have.with(span{from, to})
+	if in.have[0].from == in.next {
 		n := in.have[0].to - in.next
 		ready, in.buffer, in.next, in.have = in.buffer[:n:n], in.buffer[n:], in.next+n, in.have[1:]
 	}

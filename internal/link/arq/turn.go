@@ -147,7 +147,8 @@ func (m *Machine) Sent(now time.Duration) {
 	frameTime := max(c.peerFrameTime, m.config.Rungs[0].FrameTime)
 	answerAt := now + turnRoundTime + frameTime*5/4
 	// Two sides that sent at once must not do so again.
-	c.inFlight, c.deadline = false, answerAt+time.Duration(m.random.Float64()*float64(min(c.tries-1, 2))*float64(frameTime+stagger))
+	backoff := time.Duration(m.random.Float64() * float64(min(c.tries-1, 2)) * float64(frameTime+stagger))
+	c.inFlight, c.deadline = false, answerAt+backoff
 	if !c.calls || !c.up && c.Caller > c.Called {
 		c.deadline += frameTime + stagger
 	}

@@ -51,7 +51,8 @@ func parseCommand(line string) command {
 	}
 	word, rest := words[0], words[1:]
 	calls := func(v verb, least, most int) command {
-		if len(rest) < least || len(rest) > most || slices.ContainsFunc(rest, func(call string) bool { return !callPattern.MatchString(call) }) {
+		malformed := func(call string) bool { return !callPattern.MatchString(call) }
+		if len(rest) < least || len(rest) > most || slices.ContainsFunc(rest, malformed) {
 			return command{}
 		}
 		return command{verb: v, calls: rest}
@@ -71,7 +72,10 @@ func parseCommand(line string) command {
 	case argument == "ON" || argument == "OFF":
 		return command{verb: map[string]verb{"LISTEN": listen, "CHAT": chat}[word], on: argument == "ON"}
 	case argument == "":
-		return command{verb: map[string]verb{"DISCONNECT": disconnect, "ABORT": abort, "VERSION": version, "CLEANTXBUFFER": cleanBuffer}[word]}
+		bare := map[string]verb{
+			"DISCONNECT": disconnect, "ABORT": abort, "VERSION": version, "CLEANTXBUFFER": cleanBuffer,
+		}
+		return command{verb: bare[word]}
 	}
 	return command{}
 }

@@ -112,7 +112,7 @@ func Listen(number int, link Link, name string) (*Server, error) {
 	}
 	commands.Serve(s.serveHost)
 	data.Serve(s.serveData)
-	s.workers.Go(s.deliver)
+	s.workers.Go(s.forward)
 	s.workers.Go(s.report)
 	return s, nil
 }

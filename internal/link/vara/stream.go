@@ -39,8 +39,8 @@ func (s *Server) push(next item) {
 	}
 }
 
-// deliver gives the host what has been pushed, in order.
-func (s *Server) deliver() {
+// forward gives the host what has been pushed, in order.
+func (s *Server) forward() {
 	for {
 		select {
 		case <-s.closed:
@@ -102,7 +102,8 @@ func (s *Server) serveData(conn net.Conn) {
 		n, err := conn.Read(buffer)
 		for rest := buffer[:n]; len(rest) > 0; {
 			taken, open := s.link.Write(rest)
-			if rest = rest[taken:]; taken > 0 {
+			rest = rest[taken:]
+			if taken > 0 {
 				s.reportBuffer(true)
 			}
 			if !open || len(rest) > 0 && !s.pause(pollInterval) {

@@ -50,7 +50,8 @@ func FuzzCommands(f *testing.F) {
 	}
 	f.Fuzz(func(t *testing.T, line string) {
 		c := parseCommand(line)
-		if least := map[verb]int{myCall: 1, cq: 1, connect: 2}[c.verb]; len(c.calls) < least || len(c.calls) > maxCalls {
+		least := map[verb]int{myCall: 1, cq: 1, connect: 2}[c.verb]
+		if len(c.calls) < least || len(c.calls) > maxCalls {
 			t.Fatalf("got %+v", c)
 		}
 		if strings.Trim(strings.Join(c.calls, ""), "ABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789-") != "" {

@@ -80,6 +80,6 @@ func (d Device) isCard() bool {
 func (d Device) differsFrom(other Device) bool {
 	// ALSA and a sound server may have quite different names for one card.
 	comparable := d.HostAPI == other.HostAPI || d.HostAPI != alsaAPI && other.HostAPI != alsaAPI
-	alike := d.Name == other.Name || isCutFrom(d.Name, other.Name) || isCutFrom(other.Name, d.Name)
-	return d.isCard() && other.isCard() && comparable && !alike
+	sameName := d.Name == other.Name || isCutFrom(d.Name, other.Name) || isCutFrom(other.Name, d.Name)
+	return d.isCard() && other.isCard() && comparable && !sameName
 }

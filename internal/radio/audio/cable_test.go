@@ -60,7 +60,8 @@ func carry(t *testing.T, sink *Sink, source *Source, samples []complex64) []comp
 	block := make([]complex64, 777)
 	for total := 0; len(got) < want; {
 		n, err := source.Read(block)
-		if total += n; err != nil || total > 10*int(rateHz) {
+		total += n
+		if err != nil || total > 10*int(rateHz) {
 			t.Fatalf("heard %d of %d samples: %v", len(got), want, err)
 		}
 		for _, sample := range block[:n] {
@@ -110,10 +111,12 @@ func TestToneArrivesExactlyAndWhole(t *testing.T) {
 func TestNamedCableBetweenRates(t *testing.T) {
 	startCable(t, testkit.Cable{Name: "Other", RateHz: 44100})
 	devices, err := Devices()
-	if want := (Device{Name: "Other.monitor", HostAPI: serverAPI, InputChannels: 2, DefaultRateHz: 44100}); !slices.Contains(devices, want) {
+	want := Device{Name: "Other.monitor", HostAPI: serverAPI, InputChannels: 2, DefaultRateHz: 44100}
+	if !slices.Contains(devices, want) {
 		t.Fatalf("devices: %+v, %v", devices, err)
 	}
-	sink, source := openBoth(t, Options{Name: "other", RateHz: 44100, Channels: Right}, Options{Name: "other.mon", Channels: Right})
+	sink, source := openBoth(t, Options{Name: "other", RateHz: 44100, Channels: Right},
+		Options{Name: "other.mon", Channels: Right})
 	got := carry(t, sink, source, tone(44100))
 	// Any sinusoid obeys x[n-1] + x[n+1] = 2 cos(w) x[n].
 	gain, peak := float32(2*math.Cos(2*math.Pi*1000/48000)), float32(0)

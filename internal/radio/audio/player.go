@@ -61,9 +61,10 @@ func (p *player) fill(block []float32, deviceRanDry bool) report {
 		}
 	}
 	clear(block[n:])
+	p.sinceEnd++
 	if n > 0 {
 		p.sinceEnd = 0
-	} else if p.sinceEnd++; p.sinceEnd > p.tailBlocks {
+	} else if p.sinceEnd > p.tailBlocks {
 		p.status.Drained = p.drain
 	}
 	return p.status

@@ -20,7 +20,8 @@ func TestPlayerCountsOnlyUnderrunsInMidTransmission(t *testing.T) {
 		t.Errorf("idle: %+v", r)
 	}
 	p.obey(command{Samples: []float32{1, 2, 3, 4, 5}, Drain: 1})
-	if run(2); !slices.Equal(block, []float32{5, 0, 0, 0}) {
+	run(2)
+	if !slices.Equal(block, []float32{5, 0, 0, 0}) {
 		t.Errorf("the last block is %v", block)
 	}
 	if r := run(3); r.Drained != 0 {

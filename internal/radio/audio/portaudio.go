@@ -41,7 +41,8 @@ func answer(req request) (*card, greeting, error) {
 	}
 	// PortAudio's own default on Windows is MME's, which resamples unseen. It serves if WASAPI refuses the rate.
 	if preferred := wasapiDefault(req.Output); preferred != nil && req.Name == "" {
-		if c, hello, err := openCard(req, preferred, min(2, devices[preferred.Index].channels(req.Output))); err == nil {
+		channels := min(2, devices[preferred.Index].channels(req.Output))
+		if c, hello, err := openCard(req, preferred, channels); err == nil {
 			return c, hello, nil
 		}
 	}
@@ -103,7 +104,8 @@ func openCard(req request, info *portaudio.DeviceInfo, channels int) (*card, gre
 	c.block = make([]float32, params.FramesPerBuffer*channels)
 	var err error
 	if c.stream, err = portaudio.OpenStream(params, &c.block); err != nil {
-		return nil, greeting{}, fmt.Errorf("at %g Hz (its default is %g Hz): %w", params.SampleRate, info.DefaultSampleRate, err)
+		return nil, greeting{}, fmt.Errorf("at %g Hz (its default is %g Hz): %w",
+			params.SampleRate, info.DefaultSampleRate, err)
 	}
 	if err := c.start(req.Output); err != nil {
 		return nil, greeting{}, err

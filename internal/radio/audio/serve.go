@@ -99,7 +99,8 @@ func (c *card) play(queue *player, reports chan<- report) error {
 		}
 		reports <- queue.fill(c.block, ranDry)
 		err := c.stream.Write()
-		if ranDry = errors.Is(err, portaudio.OutputUnderflowed); err != nil && !ranDry {
+		ranDry = errors.Is(err, portaudio.OutputUnderflowed)
+		if err != nil && !ranDry {
 			return err
 		}
 		ranDry = c.slip.lost(time.Now()) || ranDry

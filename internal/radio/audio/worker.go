@@ -143,7 +143,9 @@ func spawn(env []string) (*worker, error) {
 	if err := process.Start(); err != nil {
 		return nil, err
 	}
-	return &worker{process: process, commands: gob.NewEncoder(stdin), reports: gob.NewDecoder(stdout), done: make(chan struct{})}, nil
+	return &worker{
+		process: process, commands: gob.NewEncoder(stdin), reports: gob.NewDecoder(stdout), done: make(chan struct{}),
+	}, nil
 }
 
 // listen hands each report to handle until the worker stops or stalls.

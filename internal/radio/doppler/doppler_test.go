@@ -34,12 +34,15 @@ func converse(t *testing.T, s *Server, lines string) string {
 
 func TestAnswersAsGpredictExpects(t *testing.T) {
 	s := listen(t)
-	got := converse(t, s, "\\set_vfo_opt 1\n\\chk_vfo\nt\n\x8b\nf\nF 10489750123\nf\nF  435123456\nF NaN\nT 1\nAOS\nf\nq\n")
-	if want := "RPRT 0\n0\n0\n0\n435000000\nRPRT 0\n10489750123\nRPRT 0\nRPRT -1\nRPRT -11\nRPRT 0\n435123456\n"; got != want {
+	got := converse(t, s, "\\set_vfo_opt 1\n\\chk_vfo\nt\n\x8b\nf\nF 10489750123\nf\n"+
+		"F  435123456\nF NaN\nT 1\nAOS\nf\nq\n")
+	want := "RPRT 0\n0\n0\n0\n435000000\nRPRT 0\n10489750123\nRPRT 0\nRPRT -1\nRPRT -11\nRPRT 0\n435123456\n"
+	if got != want {
 		t.Errorf("got %q, want %q", got, want)
 	}
 	hz, changed := s.Poll()
-	if _, again := s.Poll(); hz != 435123456 || !changed || again || !strings.HasPrefix(s.Addr().String(), "127.0.0.1:") {
+	_, again := s.Poll()
+	if hz != 435123456 || !changed || again || !strings.HasPrefix(s.Addr().String(), "127.0.0.1:") {
 		t.Errorf("%v Hz on %v, changed %t and then %t", hz, s.Addr(), changed, again)
 	}
 }
@@ -62,7 +65,9 @@ func FuzzConverse(f *testing.F) {
 		s := &Server{hz: 1}
 		var replies bytes.Buffer
 		s.converse(bytes.NewReader(input), &replies)
-		if hz, _ := s.Poll(); !(hz > 0 && hz <= maxFrequencyHz) || bytes.Count(replies.Bytes(), []byte("\n")) > bytes.Count(input, []byte("\n"))+1 {
+		hz, _ := s.Poll()
+		if !(hz > 0 && hz <= maxFrequencyHz) ||
+			bytes.Count(replies.Bytes(), []byte("\n")) > bytes.Count(input, []byte("\n"))+1 {
 			t.Fatalf("%v Hz after %q", hz, replies.String())
 		}
 	})

@@ -21,14 +21,18 @@ func SoundDevices() ([]Device, error) {
 	cards, err := audio.Devices()
 	var devices []Device
 	for _, c := range cards {
-		description := fmt.Sprintf("%s, %d in, %d out, %.0f S/s", c.HostAPI, c.InputChannels, c.OutputChannels, c.DefaultRateHz)
+		description := fmt.Sprintf("%s, %d in, %d out, %.0f S/s",
+			c.HostAPI, c.InputChannels, c.OutputChannels, c.DefaultRateHz)
 		if c.DefaultInput {
 			description += ", default input"
 		}
 		if c.DefaultOutput {
 			description += ", default output"
 		}
-		devices = append(devices, Device{Name: string(radio.Audio) + c.Name, Source: c.InputChannels > 0, Sink: c.OutputChannels > 0, Description: description})
+		devices = append(devices, Device{
+			Name: string(radio.Audio) + c.Name, Description: description,
+			Source: c.InputChannels > 0, Sink: c.OutputChannels > 0,
+		})
 	}
 	return devices, err
 }
@@ -39,7 +43,9 @@ func SDRDevices() ([]Device, error) {
 	radios, err := soapy.Devices()
 	var devices []Device
 	for _, r := range radios {
-		devices = append(devices, Device{Name: string(radio.Soapy) + r.Args, Source: true, Sink: true, Description: r.Label})
+		devices = append(devices, Device{
+			Name: string(radio.Soapy) + r.Args, Source: true, Sink: true, Description: r.Label,
+		})
 	}
 	return devices, err
 }

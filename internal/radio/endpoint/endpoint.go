@@ -66,7 +66,9 @@ func OpenSource(name string, o Options) (radio.Source, error) {
 			RateHz: o.RateHz, TunedHz: o.TunedHz, GainDB: o.GainDB, PPM: o.PPM, BiasTee: o.BiasTee,
 		})
 	case radio.UDP:
-		return udp.Open(rest, udp.Options{RateHz: o.RateHz, Format: o.Format, Channels: strings.TrimPrefix(o.Channels, "auto")})
+		return udp.Open(rest, udp.Options{
+			RateHz: o.RateHz, Format: o.Format, Channels: strings.TrimPrefix(o.Channels, "auto"),
+		})
 	}
 	options, err := o.file()
 	if err != nil {

@@ -33,7 +33,8 @@ func ParseChannels(name string) (Channels, error) {
 	}
 	i := slices.Index(channelNames, strings.ToLower(name))
 	if i < 0 {
-		return Auto, fmt.Errorf("%w: channels %q is not one of %s", ErrBadOption, name, strings.Join(channelNames, ", "))
+		return Auto, fmt.Errorf("%w: channels %q is not one of %s",
+			ErrBadOption, name, strings.Join(channelNames, ", "))
 	}
 	return Channels(i), nil
 }

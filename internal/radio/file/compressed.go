@@ -40,7 +40,8 @@ func (s *Source) startCompressed(codec string, in input, r io.Reader, opts Optio
 	s.promisedBytes = decoder.Frames * int64(l.frameBytes())
 	var probe func() (pcm.Scatter, error)
 	if in.at != nil {
-		if s.totalSamples = decoder.Frames; s.totalSamples == 0 {
+		s.totalSamples = decoder.Frames
+		if s.totalSamples == 0 {
 			tag := min(id3Bytes(in.at), in.size) // would count as audio in an estimate
 			s.totalSamples = sndfile.Length(io.NewSectionReader(in.at, tag, in.size-tag))
 		}

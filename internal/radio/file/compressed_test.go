@@ -43,7 +43,8 @@ func TestCompressedStreams(t *testing.T) {
 		"tagged mp3": append(id3, compress(t, stereoWAV(pairs), "mp3")...),
 	} {
 		asFileAndPipe(t, name, content, Options{}, func(t *testing.T, s *Source) {
-			if n := len(radiotest.ReadAll(t, s)); n < frames || n > frames+3000 || s.Format() != (radio.Format{RateHz: 8000, Real: true}) {
+			n := len(radiotest.ReadAll(t, s))
+			if n < frames || n > frames+3000 || s.Format() != (radio.Format{RateHz: 8000, Real: true}) {
 				t.Errorf("read %d samples as %+v", n, s.Format())
 			}
 			wantNote(t, s, "same audio")
@@ -76,7 +77,8 @@ func TestOpus(t *testing.T) {
 	for i, x := range samples {
 		sum += complex128(x) * cmplx.Rect(1, 2*math.Pi*1000*float64(i)/s.Format().RateHz)
 	}
-	if level := 2 * cmplx.Abs(sum) / 48000; len(samples) != 48000 || s.TotalSamples() != 48000 || math.Abs(level-0.5) > 0.02 {
+	level := 2 * cmplx.Abs(sum) / 48000
+	if len(samples) != 48000 || s.TotalSamples() != 48000 || math.Abs(level-0.5) > 0.02 {
 		t.Errorf("%d samples of %d, with the tone at %.3f", len(samples), s.TotalSamples(), level)
 	}
 }

@@ -32,8 +32,10 @@ func FuzzAuxi(f *testing.F) {
 	})
 }
 
-const fuzzMeta = `{"global":{"core:datatype":"cu16_be","core:sample_rate":8000,"core:num_channels":2,"core:trailing_bytes":3},
-"captures":[{"core:sample_start":0,"core:frequency":1e9,"core:header_bytes":4},{"core:sample_start":5,"core:header_bytes":2}]}`
+const fuzzMeta = `{"global":{"core:datatype":"cu16_be","core:sample_rate":8000,
+"core:num_channels":2,"core:trailing_bytes":3},
+"captures":[{"core:sample_start":0,"core:frequency":1e9,"core:header_bytes":4},
+{"core:sample_start":5,"core:header_bytes":2}]}`
 
 func sigmfArchive(tb testing.TB, meta string) []byte {
 	var b bytes.Buffer

@@ -36,7 +36,9 @@ func TestNames(t *testing.T) {
 			t.Errorf("%s: got %+v, want %+v", name, got, want)
 		}
 	}
-	for name, want := range map[string]bool{"a.FLAC": true, "a.opus": true, "a.mp3": true, "gqrx_20240131_120000_1_8000_fc.raw": true, "a.raw": false} {
+	for name, want := range map[string]bool{
+		"a.FLAC": true, "a.opus": true, "a.mp3": true, "gqrx_20240131_120000_1_8000_fc.raw": true, "a.raw": false,
+	} {
 		if IsRecording(name) != want {
 			t.Errorf("IsRecording(%q) is not %v", name, want)
 		}
@@ -109,7 +111,8 @@ func binaryAuxi(hz uint64) []byte {
 }
 
 func xmlAuxi(hz string) (body []byte) {
-	text := `<?xml version="1.0"?><SDR-XML-Root><Definition SampleRate="8000" RadioCenterFreq="` + hz + `"/></SDR-XML-Root>`
+	text := `<?xml version="1.0"?><SDR-XML-Root>` +
+		`<Definition SampleRate="8000" RadioCenterFreq="` + hz + `"/></SDR-XML-Root>`
 	for _, unit := range utf16.Encode([]rune(text)) {
 		body = le.AppendUint16(body, unit)
 	}
@@ -132,7 +135,8 @@ func TestAuxi(t *testing.T) {
 		{named, binaryAuxi(10_489_750_000), 10489.75e6},
 	} {
 		content := riff("RIFF", fmtChunk(1, 2, 8000, 16), chunk("auxi", c.auxi), chunk("data", make([]byte, 40)))
-		if s := mustOpen(t, tempFile(t, c.name, content), Options{}); s.Format().TunedHz != c.wantHz || s.TotalSamples() != 10 {
+		s := mustOpen(t, tempFile(t, c.name, content), Options{})
+		if s.Format().TunedHz != c.wantHz || s.TotalSamples() != 10 {
 			t.Errorf("case %d: %+v with %d samples", i, s.Format(), s.TotalSamples())
 		}
 	}

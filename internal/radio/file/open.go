@@ -115,7 +115,8 @@ func (s *Source) startRaw(in input, r io.Reader, path string, opts Options) erro
 	f, known := opts.format(path)
 	// A name may say that an extension for mono audio means I/Q.
 	if !known || opts.Format == "" && hints.format == "c"+f.names[0] {
-		if f, known = findFormat(hints.format); !known {
+		f, known = findFormat(hints.format)
+		if !known {
 			return fmt.Errorf("%w: it has no known header, and its name gives no type (known: %s)",
 				ErrUnknownFormat, formatList())
 		}

@@ -60,7 +60,8 @@ func TestReadsWhatSoxWrites(t *testing.T) {
 			path := filepath.Join(t.TempDir(), "sox.wav")
 			sox(t, slices.Concat(format, []string{path}, tones)...)
 			piped := sox(t, slices.Concat(format, []string{"-"}, tones)...)
-			for _, s := range []*Source{mustOpen(t, path, Options{}), mustOpen(t, "-", Options{Stdin: bytes.NewReader(piped)})} {
+			fromPipe := mustOpen(t, "-", Options{Stdin: bytes.NewReader(piped)})
+			for _, s := range []*Source{mustOpen(t, path, Options{}), fromPipe} {
 				if f := s.Format(); f.RateHz != 11025 || f.Real != (channels == "1") {
 					t.Errorf("%s, %s channels: format is %+v", encoding, channels, f)
 				}

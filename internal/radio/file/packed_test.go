@@ -32,7 +32,8 @@ func TestGzipIsRead(t *testing.T) {
 	asFileAndPipe(t, "wav", gzipped(t, stereoWAV(want)), Options{}, check)
 	asFileAndPipe(t, "raw", raw, Options{Format: "cf32", RateHz: 8000}, check)
 	path := tempFile(t, "a-8ksps.c64.GZ", raw)
-	if wantRecording(t, path, radio.Format{RateHz: 8000}, want); !IsRecording(path) {
+	wantRecording(t, path, radio.Format{RateHz: 8000}, want)
+	if !IsRecording(path) {
 		t.Error("its name is not that of a recording")
 	}
 

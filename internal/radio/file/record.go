@@ -20,7 +20,8 @@ import (
 func Record(path string, format radio.Format) (*Sink, error) {
 	f, _ := Options{}.format(path)
 	if !f.wav && !f.sigmf {
-		return nil, named(path, fmt.Errorf("%w: the name of a recording must end in .wav or %s", ErrUnknownFormat, dataExt))
+		return nil, named(path, fmt.Errorf("%w: the name of a recording must end in .wav or %s",
+			ErrUnknownFormat, dataExt))
 	}
 	if err := checkRate(format.RateHz); err != nil {
 		return nil, named(path, err)
@@ -56,7 +57,8 @@ func (s *Sink) date(at time.Time) error {
 	if s.closed || at.IsZero() || start.Sub(s.startTime).Abs() < jump {
 		return nil
 	}
-	if s.startTime = start; s.firstTime.IsZero() {
+	s.startTime = start
+	if s.firstTime.IsZero() {
 		s.firstTime = start
 		if s.metaPath != "" {
 			for i, c := range s.captures {

@@ -18,7 +18,8 @@ import (
 )
 
 func metaText(global, captures string) string {
-	return fmt.Sprintf(`{"global":{"core:version":"1.2.5","core:sample_rate":8000,%s},"captures":[%s],"annotations":[]}`, global, captures)
+	return fmt.Sprintf(`{"global":{"core:version":"1.2.5","core:sample_rate":8000,%s},`+
+		`"captures":[%s],"annotations":[]}`, global, captures)
 }
 
 func sigmfPair(t *testing.T, meta, dataName, data string) string {
@@ -31,7 +32,8 @@ func wantRecording(t *testing.T, path string, format radio.Format, samples []com
 	t.Helper()
 	s := mustOpen(t, path, Options{})
 	if got := radiotest.ReadAll(t, s); s.Format() != format || !slices.Equal(got, samples) {
-		t.Errorf("%s: got %+v %.8v, want %+v %.8v", path, s.Format(), got[:min(4, len(got))], format, samples[:min(4, len(samples))])
+		t.Errorf("%s: got %+v %.8v, want %+v %.8v",
+			path, s.Format(), got[:min(4, len(got))], format, samples[:min(4, len(samples))])
 	}
 }
 
@@ -68,7 +70,8 @@ func TestSigMFDatatypes(t *testing.T) {
 
 func TestSigMFForeignDatasetAndArchive(t *testing.T) {
 	meta := metaText(`"core:datatype":"cu16_be","core:dataset":"b.dat","core:trailing_bytes":3`,
-		`{"core:sample_start":0,"core:header_bytes":1,"core:frequency":10489750000},{"core:sample_start":1,"core:header_bytes":2}`)
+		`{"core:sample_start":0,"core:header_bytes":1,"core:frequency":10489750000},`+
+			`{"core:sample_start":1,"core:header_bytes":2}`)
 	const data = "H\xc0\x00\x80\x00HH\x80\x00\x60\x00END"
 	var archive bytes.Buffer
 	w := tar.NewWriter(&archive)
@@ -122,7 +125,8 @@ func TestSigMFRefusals(t *testing.T) {
 		"core:trailing_bytes": metaText(ci8+`,"core:trailing_bytes":5`, ""),
 		"core:header_bytes":   metaText(ci8, `{"core:sample_start":9223372036854775807,"core:header_bytes":1}`),
 	} {
-		if _, err := Open(sigmfPair(t, meta, "a.sigmf-data", "1234"), Options{}); err == nil || !strings.Contains(err.Error(), want) {
+		_, err := Open(sigmfPair(t, meta, "a.sigmf-data", "1234"), Options{})
+		if err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want an error with %s", err, want)
 		}
 	}

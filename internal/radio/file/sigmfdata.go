@@ -31,7 +31,8 @@ func samplesOf(in sigmfInput, kind sigmfType, frameBytes int64) (*io.SectionRead
 		if c.HeaderBytes == 0 {
 			continue
 		}
-		if c.HeaderBytes < 0 || c.HeaderBytes > size || c.Start < last.end/frameBytes || c.Start > (size-c.HeaderBytes)/frameBytes {
+		if c.HeaderBytes < 0 || c.HeaderBytes > size || c.Start < last.end/frameBytes ||
+			c.Start > (size-c.HeaderBytes)/frameBytes {
 			return nil, errMisfit
 		}
 		last.end = c.Start * frameBytes

@@ -149,7 +149,9 @@ func (s *Source) startSigMF(in sigmfInput, opts Options) error {
 		return err
 	}
 	global := in.meta.Global
-	s.layout = layout{encoding: kind.encoding, channels: max(global.Channels, 1), rateHz: cmp.Or(global.RateHz, opts.RateHz)}
+	s.layout = layout{
+		encoding: kind.encoding, channels: max(global.Channels, 1), rateHz: cmp.Or(global.RateHz, opts.RateHz),
+	}
 	if s.layout.rateHz == 0 {
 		return fmt.Errorf("no core:sample_rate in the metadata: %w", ErrNoRate)
 	}

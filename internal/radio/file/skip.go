@@ -11,7 +11,8 @@ func (s *Source) Skip(samples int64) error {
 		s.data.Reset(io.NewSectionReader(s.section, s.bytesRead, s.section.Size()-s.bytesRead))
 	} else {
 		n, err := io.CopyN(io.Discard, s.data, samples*frameBytes)
-		if s.bytesRead += n; err != nil && !isEnd(err) {
+		s.bytesRead += n
+		if err != nil && !isEnd(err) {
 			return named(s.name, err)
 		}
 	}

@@ -27,7 +27,8 @@ func sniffCodec(r *bufio.Reader) string {
 
 // isID3 knows an ID3v2 tag by its version, and its size of four 7-bit bytes.
 func isID3(b []byte) bool {
-	return len(b) >= id3HeaderBytes && string(b[:3]) == "ID3" && b[3] >= 2 && b[3] <= 4 && b[4] == 0 && (b[6]|b[7]|b[8]|b[9]) < 0x80
+	return len(b) >= id3HeaderBytes && string(b[:3]) == "ID3" && b[3] >= 2 && b[3] <= 4 && b[4] == 0 &&
+		(b[6]|b[7]|b[8]|b[9]) < 0x80
 }
 
 // id3Bytes returns the length of the ID3v2 tag that starts a file, or 0.
@@ -67,7 +68,8 @@ func mp3FrameBytes(h []byte) int {
 	}
 	rateHz := [...]int{44100, 48000, 32000}[rate] / [...]int{0: 4, 2: 2, 3: 1}[version]
 	if version == 3 {
-		return 144000*[...]int{0, 32, 40, 48, 56, 64, 80, 96, 112, 128, 160, 192, 224, 256, 320}[bitRate]/rateHz + padding
+		kilobits := [...]int{0, 32, 40, 48, 56, 64, 80, 96, 112, 128, 160, 192, 224, 256, 320}[bitRate]
+		return 144000*kilobits/rateHz + padding
 	}
 	return 72000*[...]int{0, 8, 16, 24, 32, 40, 48, 56, 64, 80, 96, 112, 128, 144, 160}[bitRate]/rateHz + padding
 }
@@ -87,7 +89,8 @@ func sniffOther(r *bufio.Reader, maybeRaw bool) string {
 		return slices.ContainsFunc(magics, func(magic string) bool { return bytes.HasPrefix(start, []byte(magic)) })
 	}
 	switch {
-	case startsWith("\x89PNG\r\n", "GIF87a", "GIF89a", "\xff\xd8\xff\xe0\x00\x10JFIF"), !maybeRaw && startsWith("\xff\xd8\xff"):
+	case startsWith("\x89PNG\r\n", "GIF87a", "GIF89a", "\xff\xd8\xff\xe0\x00\x10JFIF"),
+		!maybeRaw && startsWith("\xff\xd8\xff"):
 		return "a picture"
 	case !maybeRaw && isText(start):
 		return "text"

@@ -48,7 +48,9 @@ func TestUntidyWAVs(t *testing.T) {
 		opts    Options
 		note    string
 	}{
-		"extra chunks":   {content: riff("RIFF", list, mono, chunk("auxi", make([]byte, 164)), chunk("data", data), list)},
+		"extra chunks": {
+			content: riff("RIFF", list, mono, chunk("auxi", make([]byte, 164)), chunk("data", data), list),
+		},
 		"zero size":      {content: sized(0)},
 		"largest size":   {content: sized(math.MaxUint32)},
 		"made-up size":   {content: sized(0x7FFFF000)},
@@ -117,7 +119,9 @@ func TestOffsetDoesNotHideIQ(t *testing.T) {
 	for i := range pairs {
 		pairs[i] += 0.25
 	}
-	asFileAndPipe(t, "offset", stereoWAV(pairs), Options{}, func(t *testing.T, s *Source) { wantNote(t, s, "look like I and Q") })
+	asFileAndPipe(t, "offset", stereoWAV(pairs), Options{}, func(t *testing.T, s *Source) {
+		wantNote(t, s, "look like I and Q")
+	})
 }
 
 func TestParseChannels(t *testing.T) {
@@ -144,7 +148,10 @@ func TestOpenNamesTheFileAndTheCause(t *testing.T) {
 		{"a.cf32", text, Options{}, "sample rate", ErrNoRate},
 		{"a.txt", text, Options{}, "this is text", nil},
 		{"tag.mp3", []byte("ID3\x03\x00\x00\x10\x00\x00\x00 and 32 MiB more"), Options{}, "limit of 16 MiB", nil},
-		{"a.sigmf-meta", []byte(`{"captures":[` + strings.Repeat("{},", maxCaptureValues) + "{}]}"), Options{}, "limit of 500000", nil},
+		{
+			"a.sigmf-meta", []byte(`{"captures":[` + strings.Repeat("{},", maxCaptureValues) + "{}]}"),
+			Options{}, "limit of 500000", nil,
+		},
 		{"a.bin", data, Options{}, "no known header", ErrUnknownFormat},
 		{"a.flac", []byte("fLaC and no more"), Options{}, "as FLAC", nil},
 		{"a.wav", text, Options{Format: "aac"}, `"aac"`, ErrUnknownFormat},
@@ -195,7 +202,8 @@ func TestReadErrorIsNotTakenForTheEnd(t *testing.T) {
 func FuzzOpen(f *testing.F) {
 	f.Add(stereoWAV(noise(20, 9000)))
 	f.Add(riff("RIFF", fmtChunk(1, 2, 8000, 16), chunk("auxi", binaryAuxi(7e6)), chunk("data", make([]byte, 8))))
-	f.Add(riff("RIFF", chunk("LIST", []byte("odd")), fmtChunk(3, 3, 44100, 32), sizedChunk("data", 0, make([]byte, 50))))
+	f.Add(riff("RIFF", chunk("LIST", []byte("odd")), fmtChunk(3, 3, 44100, 32),
+		sizedChunk("data", 0, make([]byte, 50))))
 	f.Add(append(wavHeaderFor(layout{pcm.S24LE, 2, 96000}, 6<<30), "samples and more"...))
 	f.Fuzz(func(t *testing.T, content []byte) {
 		if !isWAV(content) {

@@ -102,7 +102,8 @@ func (h *wavHeader) readChunk(r io.Reader) (isData bool, err error) {
 	}
 
 	padded := size + size%2
-	if h.dataOffset += padded; h.dataOffset > MaxHeaderBytes {
+	h.dataOffset += padded
+	if h.dataOffset > MaxHeaderBytes {
 		return false, fmt.Errorf("the WAV chunk %q of %d bytes takes the header past its limit of %d MiB",
 			id, size, MaxHeaderBytes>>20)
 	}
@@ -148,7 +149,8 @@ func parseFmt(body []byte) (layout, error) {
 	// Odd widths, such as 12 bits, sit at the top of whole bytes.
 	encoding, ok := wavEncodings[wavSample{tag, (bits + 7) / 8}]
 	if !ok {
-		return l, fmt.Errorf("WAV format %#x with %d bits is not supported, only 8- to 32-bit integer and 32- or 64-bit float", tag, bits)
+		return l, fmt.Errorf("WAV format %#x with %d bits is not supported, "+
+			"only 8- to 32-bit integer and 32- or 64-bit float", tag, bits)
 	}
 	l.encoding = encoding
 	// A frame size that is too small is a known slip and cannot be meant. One

@@ -73,11 +73,13 @@ func TestPaceIsTimed(t *testing.T) {
 		synctest.Test(t, func(t *testing.T) {
 			start, endsAt, sent := time.Now(), time.Now(), 0
 			pace, err := timePace(func() (ranDry bool, _ error) {
-				if sent++; sent == transmitBlocks+3 {
+				sent++
+				if sent == transmitBlocks+3 {
 					time.Sleep(c.stall)
 				}
 				time.Sleep(c.carry)
-				if ranDry = time.Now().After(endsAt); ranDry {
+				ranDry = time.Now().After(endsAt)
+				if ranDry {
 					endsAt = time.Now()
 				}
 				endsAt = endsAt.Add(c.play)

@@ -195,7 +195,8 @@ func (l *control) once(steps func(*conn) error) (err error) {
 			return err
 		}
 	}
-	if err = steps(l.conn); l.conn.broken != nil {
+	err = steps(l.conn)
+	if l.conn.broken != nil {
 		l.hangUp()
 	}
 	return err

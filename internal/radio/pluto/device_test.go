@@ -122,7 +122,8 @@ func TestReplug(t *testing.T) {
 			for block := make([]complex64, 4096); err == nil; {
 				_, err = source.Read(block)
 			}
-			if wantError(t, err, "pluto://"+b.Address); errors.Is(err, io.EOF) {
+			wantError(t, err, "pluto://"+b.Address)
+			if errors.Is(err, io.EOF) {
 				t.Error("the failure passes for the end of a recording")
 			}
 			b.Replug()

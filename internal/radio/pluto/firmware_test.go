@@ -78,7 +78,8 @@ func TestTheScriptCannotStopTheOscillatorAsABurstStarts(t *testing.T) {
 	b.PollScript()() // It has seen the zeros that proved the pace.
 	idle := b.PollScript()
 	must(t, sink.StartBurst())
-	if idle(); b.State().TransmitLOOn {
+	idle()
+	if b.State().TransmitLOOn {
 		t.Fatal("the script left the LO on")
 	}
 	signal := carrier(0.1)

@@ -140,7 +140,8 @@ func (c *conn) ensureBits(address, mask, want uint32) error {
 	if err := c.writeRegister(phy, address, value&^mask|want); err != nil {
 		return err
 	}
-	if value, err = c.readChipRegister(address); err == nil && value&mask != want {
+	value, err = c.readChipRegister(address)
+	if err == nil && value&mask != want {
 		return fmt.Errorf("the GPO pins did not switch: register 0x%x still reads 0x%02x", address, value)
 	}
 	return err

@@ -93,7 +93,8 @@ func TestWriteNeedsABurst(t *testing.T) {
 	check("after Close", radio.ErrClosed)
 
 	must(t, b.sink(sending).StartBurst())
-	if must(t, sink.EndBurst()); b.State().Dark() {
+	must(t, sink.EndBurst())
+	if b.State().Dark() {
 		t.Error("a closed sink ended its successor's burst")
 	}
 }
@@ -260,7 +261,8 @@ func TestEndBurstSaysIfItMayStillBeOn(t *testing.T) {
 	sink := b.sink(sending)
 	must(t, sink.StartBurst())
 	b.answer(writeGain, -int(timedOut))
-	if wantError(t, sink.EndBurst(), "may still be on"); b.State().TransmitLOOn {
+	wantError(t, sink.EndBurst(), "may still be on")
+	if b.State().TransmitLOOn {
 		t.Error("a refused gain kept the LO from being stopped")
 	}
 	b.setFault(nil)

@@ -114,14 +114,16 @@ func TestGuardUnkeysOnceForAProgramThatStandsStillOrRunsOn(t *testing.T) {
 			go func() {
 				defer close(states)
 				states <- guardKeyed
-				for time.Sleep(beatInterval / 2); time.Since(start) < c.beatsFor+beatInterval; time.Sleep(beatInterval) {
+				time.Sleep(beatInterval / 2)
+				for ; time.Since(start) < c.beatsFor+beatInterval; time.Sleep(beatInterval) {
 					states <- guardBeat
 				}
 				time.Sleep(time.Minute)
 			}()
 			var unkeyed []string
 			watch(states, 10*time.Second, func() bool { return c.stopped }, func(why string) bool {
-				if c.failures--; c.failures < 0 {
+				c.failures--
+				if c.failures < 0 {
 					unkeyed = append(unkeyed, fmt.Sprint(time.Since(start), " ", why))
 				}
 				return c.failures < 0
@@ -140,7 +142,8 @@ func TestAProgramThatWasFrozenKnowsItAfterwards(t *testing.T) {
 	}
 	p.last = p.last.Add(-(missedBeats - 1) * beatInterval)
 	before := p.wasSuspended()
-	if p.note(); !before || !p.wasSuspended() {
+	p.note()
+	if !before || !p.wasSuspended() {
 		t.Error("a pause in which the guard may have acted went unnoticed")
 	}
 }

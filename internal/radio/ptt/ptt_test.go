@@ -35,13 +35,17 @@ func must(t *testing.T, err error) {
 func TestSpecs(t *testing.T) {
 	for spec, want := range map[string]string{
 		"": "", "none": "", "rts:/dev/ttyUSB0": "/dev/ttyUSB0", "dtr:COM3": "COM3",
-		"rigctld://shack": "shack:4532", "rigctld://[::1]:99": "[::1]:99", "rigctld://shack/data": "shack:4532", "pluto://dish/gpo0,GPO3": "dish:30431",
+		"rigctld://shack": "shack:4532", "rigctld://[::1]:99": "[::1]:99", "rigctld://shack/data": "shack:4532",
+		"pluto://dish/gpo0,GPO3": "dish:30431",
 	} {
 		if got, err := method.Parse(spec); err != nil || got.Address != want {
 			t.Errorf("%q gave %+v, %v", spec, got, err)
 		}
 	}
-	for _, spec := range []string{"vox", "rts:", "rigctld", "rigctld://", "rigctld://a:0", "rigctld://a:70000", "rigctld://a/b", "pluto://a", "pluto://a/gpo4", "pluto:///gpo0", "none:x"} {
+	for _, spec := range []string{
+		"vox", "rts:", "rigctld", "rigctld://", "rigctld://a:0", "rigctld://a:70000", "rigctld://a/b",
+		"pluto://a", "pluto://a/gpo4", "pluto:///gpo0", "none:x",
+	} {
 		if _, err := method.Parse(spec); err == nil {
 			t.Errorf("accepted %q", spec)
 		}
@@ -197,7 +201,8 @@ func TestADaemonThatHangsUpIsAskedAgain(t *testing.T) {
 		rig := testkit.StartFakeRig(t)
 		rig.HangUp(3, answers)
 		s := mustOpen(t, rig.Spec+"/data")
-		if must(t, s.Key()); rig.State() != "3" {
+		must(t, s.Key())
+		if rig.State() != "3" {
 			t.Errorf("hanging up after %d answers: the PTT is %s, want 3 for the data input", answers, rig.State())
 		}
 	}
@@ -218,7 +223,8 @@ func TestTheCacheHidesNeitherADroppedNorAStuckPTT(t *testing.T) {
 		t.Error("a rig that stayed keyed was taken for off")
 	}
 	rig.Stick("")
-	if must(t, s.Unkey()); rig.State() != "0" {
+	must(t, s.Unkey())
+	if rig.State() != "0" {
 		t.Error("still keyed")
 	}
 }

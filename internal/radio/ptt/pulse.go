@@ -37,7 +37,8 @@ func (t *tally) add(step int) {
 	if t.n == 0 {
 		t.zero = make(chan struct{})
 	}
-	if t.n += step; t.n == 0 {
+	t.n += step
+	if t.n == 0 {
 		close(t.zero)
 	}
 }

@@ -157,7 +157,8 @@ func (r *rigctld) outlastCache() error {
 func (r *rigctld) dropped() bool {
 	keyed := true
 	err := r.connected(func() (err error) {
-		if keyed, err = r.keyed(); errors.Is(err, errCannotTell) {
+		keyed, err = r.keyed()
+		if errors.Is(err, errCannotTell) {
 			keyed, err = true, nil
 		}
 		return err

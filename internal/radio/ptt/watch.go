@@ -54,7 +54,8 @@ func RunGuardIfAsked() {
 		if err != nil && !failing {
 			fmt.Fprintf(os.Stderr, "qomodem: %s, and THE TRANSMITTER MAY STILL BE KEYED: %v\n", why, err)
 		}
-		if failing = err != nil; failing {
+		failing = err != nil
+		if failing {
 			return false
 		}
 		fmt.Fprintf(os.Stderr, "qomodem: %s; the transmitter has been unkeyed\n", why)
@@ -127,12 +128,13 @@ func watch(states <-chan byte, limit time.Duration, stopped func() bool, unkey f
 				}
 				return
 			}
-			w.hear(state, limit)
+			w.update(state, limit)
 		case <-w.ticks:
 			w.missed++
 			w.ticks = time.After(beatInterval)
 			if !w.forced && (w.missed >= missedBeats || stopped()) {
-				if w.forced = unkey("the program was suspended while transmitting"); !w.forced {
+				w.forced = unkey("the program was suspended while transmitting")
+				if !w.forced {
 					w.ticks = time.After(retryPause)
 				}
 			}
@@ -147,7 +149,7 @@ func watch(states <-chan byte, limit time.Duration, stopped func() bool, unkey f
 	}
 }
 
-func (w *watcher) hear(state byte, limit time.Duration) {
+func (w *watcher) update(state byte, limit time.Duration) {
 	w.missed, w.forced = 0, false
 	switch {
 	case state == guardUnkeyed:

@@ -66,7 +66,8 @@ type Options struct {
 func (o Options) commands() ([]byte, error) {
 	r := o.RateHz
 	if legal := r > 225_000 && r <= 300_000 || r > 900_000 && r <= 3_200_000; !legal || r != math.Trunc(r) {
-		return nil, fmt.Errorf("an RTL-SDR cannot run at %.10g S/s: it takes whole rates of 225001 to 300000 and 900001 to 3200000", r)
+		return nil, fmt.Errorf("an RTL-SDR cannot run at %.10g S/s: "+
+			"it takes whole rates of 225001 to 300000 and 900001 to 3200000", r)
 	}
 	if !(math.Abs(o.PPM) <= maxPPM) {
 		return nil, fmt.Errorf("a correction of %g ppm is outside -%d to %d", o.PPM, maxPPM, maxPPM)
@@ -100,7 +101,8 @@ func tuneCommand(hz float64) ([]byte, error) {
 	if hz >= 1 && hz <= math.MaxUint32 {
 		return command(opFrequency, uint32(math.Round(hz))), nil
 	}
-	return nil, fmt.Errorf("cannot tune to %.6f MHz: rtl_tcp carries 0 to 4294 MHz (behind an LNB, tune to its output)", hz/1e6)
+	return nil, fmt.Errorf("cannot tune to %.6f MHz: rtl_tcp carries 0 to 4294 MHz "+
+		"(behind an LNB, tune to its output)", hz/1e6)
 }
 
 // Source is a connection to a server. It is a radio.Source, Live and Tunable.

@@ -38,7 +38,8 @@ func libraryNames() (names []string, advice string) {
 	case "darwin":
 		return dynlib.MacNames("libsndfile.1.dylib"), "run `brew install libsndfile`"
 	case "windows":
-		return []string{"sndfile.dll", "libsndfile-1.dll"}, "put sndfile.dll, from libsndfile's release, beside the program"
+		return []string{"sndfile.dll", "libsndfile-1.dll"},
+			"put sndfile.dll, from libsndfile's release, beside the program"
 	}
 	return []string{"libsndfile.so.1"}, "on Debian or Ubuntu, install libsndfile1"
 }
@@ -50,7 +51,8 @@ func loadFrom(names []string, advice string) (*library, error) {
 	}
 	l := new(library)
 	err := loaded.Bind("sf_", map[string]any{
-		"open_virtual": &l.open, "readf_float": &l.readFloat, "error": &l.errorCode, "strerror": &l.errorText, "close": &l.close,
+		"open_virtual": &l.open, "readf_float": &l.readFloat, "error": &l.errorCode, "strerror": &l.errorText,
+		"close": &l.close,
 	})
 	if err != nil {
 		return nil, fmt.Errorf("%w (%s: %w): %s", ErrNoLibrary, loaded.Name, err, advice)

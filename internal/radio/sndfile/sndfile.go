@@ -81,12 +81,14 @@ func open(f *feed) (*Decoder, error) {
 	var stated info
 	openMu.Lock()
 	defer openMu.Unlock()
-	if d.file = l.open(callbacks(), modeRead, &stated, d.id); d.file == 0 {
+	d.file = l.open(callbacks(), modeRead, &stated, d.id)
+	if d.file == 0 {
 		feeds.Delete(d.id)
 		if f.err != nil {
 			return nil, f.err
 		}
-		return nil, fmt.Errorf("it is damaged, or of a kind that libsndfile lacks (%s)", strings.TrimRight(l.errorText(0), ". \n"))
+		return nil, fmt.Errorf("it is damaged, or of a kind that libsndfile lacks (%s)",
+			strings.TrimRight(l.errorText(0), ". \n"))
 	}
 	d.RateHz, d.Channels = int(stated.rateHz), int(stated.channels)
 	if stated.frames > 0 && stated.frames < maxFrames {

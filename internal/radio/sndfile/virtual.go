@@ -41,9 +41,11 @@ func feedOf(id uintptr) *feed {
 var callbacks = sync.OnceValue(func() *virtualIO {
 	return &virtualIO{
 		length: purego.NewCallback(func(id uintptr) uintptr { return uintptr(feedOf(id).size) }),
-		seek:   purego.NewCallback(func(offset, whence, id uintptr) uintptr { return feedOf(id).seek(int64(offset), int(int32(whence))) }),
-		tell:   purego.NewCallback(func(id uintptr) uintptr { return feedOf(id).seek(0, io.SeekCurrent) }),
-		read:   purego.NewCallback(func(p *byte, n, id uintptr) uintptr { return feedOf(id).fill(unsafe.Slice(p, n)) }),
+		seek: purego.NewCallback(func(offset, whence, id uintptr) uintptr {
+			return feedOf(id).seek(int64(offset), int(int32(whence)))
+		}),
+		tell: purego.NewCallback(func(id uintptr) uintptr { return feedOf(id).seek(0, io.SeekCurrent) }),
+		read: purego.NewCallback(func(p *byte, n, id uintptr) uintptr { return feedOf(id).fill(unsafe.Slice(p, n)) }),
 	}
 })
 

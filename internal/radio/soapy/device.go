@@ -80,7 +80,8 @@ func acquire(args string) (*device, error) {
 func (d *device) release() error {
 	openDevices.Lock()
 	defer openDevices.Unlock()
-	if d.users--; d.users > 0 {
+	d.users--
+	if d.users > 0 {
 		return nil
 	}
 	openDevices.list = slices.DeleteFunc(openDevices.list, func(open *device) bool { return open == d })

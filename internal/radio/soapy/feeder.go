@@ -168,7 +168,8 @@ func (f *feeder) account(n, offered int) error {
 			f.falseCounts = 0
 		}
 		f.lastFalseAt, f.faulty = f.sent, f.faulty || f.quirks.pluto
-		if f.falseCounts++; f.falseCounts >= maxFalseCounts {
+		f.falseCounts++
+		if f.falseCounts >= maxFalseCounts {
 			return stalled("taking", nil)
 		}
 	}

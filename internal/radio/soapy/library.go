@@ -179,7 +179,8 @@ func (l *library) do(what string, f func() int32) error {
 // create is call for a function that returns a handle, or 0.
 func (l *library) create(what string, f func() uintptr) (handle uintptr, err error) {
 	err = l.do(what, func() int32 {
-		if handle = f(); handle == 0 {
+		handle = f()
+		if handle == 0 {
 			return -1
 		}
 		return 0

@@ -29,7 +29,7 @@ func TestPlutoIsOpenedAndCalibratedOnce(t *testing.T) {
 	sink := r.sink()
 	send(t, sink, carrier(1000))
 	r.did("setup, gain 49, sent 1000 in 1, gain 0, close")
-	hear(t, source, 1000)
+	receiveSignal(t, source, 1000)
 
 	r.Args = "driver=plutosdr,uri=ip:another"
 	_, err := soapy.OpenSink(r.Options)
@@ -115,7 +115,7 @@ func TestUnpluggedPlutoIsOpenedAfresh(t *testing.T) {
 	r.fault("")
 	source = r.source()
 	send(t, r.sink(), carrier(100))
-	hear(t, source, 100)
+	receiveSignal(t, source, 100)
 }
 
 func TestSilence(t *testing.T) {

@@ -60,7 +60,7 @@ func TestHackRFIsBothSourceAndSink(t *testing.T) {
 	source := r.source()
 	changes, done := make(chan complex64, 100), make(chan []stretch, 1)
 	go func() { done <- stretches(source, changes) }()
-	hears := func(want complex64) {
+	wantReceived := func(want complex64) {
 		t.Helper()
 		select {
 		case got := <-changes:
@@ -74,26 +74,26 @@ func TestHackRFIsBothSourceAndSink(t *testing.T) {
 	r.TunedHz, r.GainDB = 2400e6, new(10.0)
 	sink := r.sink()
 	must(t, sink.Tune(2401e6))
-	hears(0.0739 + 1i)
+	wantReceived(0.0739 + 1i)
 	r.did("")
 
 	before := time.Now()
 	must(t, sink.StartBurst())
 	started := time.Now()
-	hears(0)
+	wantReceived(0)
 	must(t, source.Tune(740e6))
 	must(t, sink.Write(carrier(1000)))
 	must(t, sink.Drain())
 	least := time.Since(started)
 	must(t, sink.EndBurst())
 	most := time.Since(before) + time.Second // Stopping discards what the driver held.
-	hears(0.074 + 1i)
+	wantReceived(0.074 + 1i)
 	r.did("gain 0, setup, on at 2401, gain 10, sent 1000 in 1, gain 0, off, close")
 
 	must(t, sink.StartBurst()) // Neither side's frequency has changed since it last had the radio.
-	hears(0)
+	wantReceived(0)
 	must(t, sink.EndBurst())
-	hears(0.074 + 1i)
+	wantReceived(0.074 + 1i)
 	r.did("gain 0, setup, on at 2401, gain 10, gain 0, off, close")
 	wantGlitches(t, source, 0)
 	must(t, source.Close())
@@ -114,7 +114,7 @@ func TestHackRFSourceOpenedInABurstWaits(t *testing.T) {
 	must(t, err)
 	r.did("")
 	must(t, sink.EndBurst())
-	if got := hear(t, source, 1)[0]; block[0] != 0 || got != 0.0739+1i {
+	if got := receiveSignal(t, source, 1)[0]; block[0] != 0 || got != 0.0739+1i {
 		t.Errorf("the source gave %v, then %v", block[0], got)
 	}
 }

@@ -108,15 +108,16 @@ func wantGlitches(t *testing.T, sink radio.Live, want int64) {
 	}
 }
 
-// hear returns the next count samples that are not silence.
-func hear(t *testing.T, s radio.Source, count int) (heard []complex64) {
+// receiveSignal returns the next count samples that are not silence.
+func receiveSignal(t *testing.T, s radio.Source, count int) (heard []complex64) {
 	t.Helper()
 	block := make([]complex64, 1000)
 	for total := 0; len(heard) < count; {
 		n, err := s.Read(block)
 		must(t, err)
 		heard = append(heard, slices.DeleteFunc(block[:n], func(v complex64) bool { return v == 0 })...)
-		if total += n; total > 10*int(s.Format().RateHz) {
+		total += n
+		if total > 10*int(s.Format().RateHz) {
 			t.Fatalf("heard %d of %d samples", len(heard), count)
 		}
 	}

@@ -13,7 +13,8 @@ func parseSelector(args string) selector {
 	s := selector{}
 	for pair := range strings.SplitSeq(args, ",") {
 		key, value, _ := strings.Cut(pair, "=")
-		if key = strings.TrimSpace(key); key != "" {
+		key = strings.TrimSpace(key)
+		if key != "" {
 			s[key] = strings.TrimSpace(value)
 		}
 	}

@@ -29,7 +29,7 @@ func TestBurstArrivesWholeAndClipped(t *testing.T) {
 	sent[6], want[6] = complex(float32(math.NaN()), 0.5), 0.5i
 	must(t, sink.Tune(2400e6))
 	send(t, sink, sent)
-	if !slices.Equal(hear(t, source, len(want)), want) {
+	if !slices.Equal(receiveSignal(t, source, len(want)), want) {
 		t.Error("the samples differ")
 	}
 	r.did("setup, gain 49, sent 40000 in 1, gain 0, close")
@@ -84,7 +84,7 @@ func TestEndBurstInterruptsAndLeavesTheSinkUsable(t *testing.T) {
 	must(t, sink.StartBurst())
 	done := make(chan error)
 	go func() { done <- sink.Write(carrier(60 * rateHz)) }()
-	hear(t, source, 1)
+	receiveSignal(t, source, 1)
 	must(t, sink.EndBurst())
 	if news := r.news(); !strings.HasSuffix(news, "gain 0, close") {
 		t.Errorf("the radio did %s", news)

@@ -54,7 +54,7 @@ func TestTuningShiftsTheSignal(t *testing.T) {
 	must(t, source.Tune(739.5e6-1000))
 	must(t, sink.Tune(2400e6+500))
 	send(t, sink, carrier(400))
-	heard := hear(t, source, 400)
+	heard := receiveSignal(t, source, 400)
 	if hz := cmplx.Phase(complex128(heard[1]/heard[0])) / (2 * math.Pi) * rateHz; math.Abs(hz-1500) > 0.1 {
 		t.Errorf("heard %v Hz, want 1500", hz)
 	}

@@ -72,7 +72,10 @@ func open(address string, opts Options) (*Source, error) {
 		return nil, err
 	}
 	format := decoder.Format()
-	s := &Source{decoder: decoder, format: format, conns: conns, backlog: backlog.New(format.RateHz), watch: watch{rateHz: format.RateHz}}
+	s := &Source{
+		decoder: decoder, format: format, conns: conns, backlog: backlog.New(format.RateHz),
+		watch: watch{rateHz: format.RateHz},
+	}
 	for _, conn := range conns {
 		go s.receive(conn)
 	}

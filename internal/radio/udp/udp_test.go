@@ -80,7 +80,8 @@ func TestRateIsWatched(t *testing.T) {
 	for samples, want := range map[int]string{480: "", 441: "about 44100", 960: "about 96000"} {
 		w, now := watch{rateHz: 48000}, time.Unix(1, 0)
 		for i := range 2000 {
-			if now = now.Add(10 * time.Millisecond); i == 100 {
+			now = now.Add(10 * time.Millisecond)
+			if i == 100 {
 				now = now.Add(time.Minute)
 			}
 			w.add(now, samples, true)

@@ -73,7 +73,8 @@ func (s *session) openBuffer(way *stream, args []string) int {
 // closeBuffer does not drain.
 func (s *session) closeBuffer(way *stream) {
 	if s.opened[way] && way.buffer != nil {
-		if way.buffer.users--; way.buffer.users == 0 {
+		way.buffer.users--
+		if way.buffer.users == 0 {
 			way.buffer = nil
 		}
 	}

@@ -74,7 +74,8 @@ func (b *board) runScript(elapsed time.Duration) {
 	if b.config.Firmware == Stock || b.config.HoldScript {
 		return
 	}
-	if b.sincePoll += elapsed; b.sincePoll >= scriptPause {
+	b.sincePoll += elapsed
+	if b.sincePoll >= scriptPause {
 		b.sincePoll = 0
 		b.pollScript()()
 	}

@@ -104,7 +104,8 @@ func (s *session) handle(words []string) {
 		}
 	}
 	if words[0] == "WRITE" {
-		if size = count(words[last]); last < 3 || size < 0 || size > maxValueBytes {
+		size = count(words[last])
+		if last < 3 || size < 0 || size > maxValueBytes {
 			s.reply(invalid)
 			return
 		}

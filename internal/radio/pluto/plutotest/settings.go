@@ -68,11 +68,13 @@ func (b *board) writeNumber(key, text string) bool {
 	case receiveLO, transmitLO:
 		return b.setLO(key, value)
 	case receiveBandwidth, transmitBandwidth:
-		if value = min(max(value, 200e3), 56e6); value != b.number(key) {
+		value = min(max(value, 200e3), 56e6)
+		if value != b.number(key) {
 			b.halt()
 		}
 	case b.fir:
-		if value = min(value, 1); value != b.number(key) && !b.switchFilter(value == 1) {
+		value = min(value, 1)
+		if value != b.number(key) && !b.switchFilter(value == 1) {
 			return false
 		}
 	default:

@@ -68,7 +68,8 @@ func (m *Method) readURL(u *url.URL) error {
 	m.Address = net.JoinHostPort(u.Hostname(), port)
 	path := strings.ToLower(strings.Trim(u.Path, "/"))
 	if m.Kind == Rigctld {
-		if m.Data = path == "data"; !m.Data && path != "" {
+		m.Data = path == "data"
+		if !m.Data && path != "" {
 			return errors.New("only /data may follow the host")
 		}
 		return nil
