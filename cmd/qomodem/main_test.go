@@ -13,6 +13,9 @@ import (
 
 // These tests run the program as processes of its own, against real servers.
 
+// channelOnly spares the processor the search for the beacon and for other stations.
+const channelOnly = "--beacon-lock=false --scan=false"
+
 func TestMain(m *testing.M) {
 	testkit.Overlap(4)
 	testkit.RunTestsOrProgram(m, main)

@@ -25,9 +25,6 @@ func plutoFlags(p *plutotest.Pluto) string {
 		" --source " + name + " --sink " + name + " --ptt " + name + "/gpo1 "
 }
 
-// channelOnly spares the processor the search for the beacon and for other stations.
-const channelOnly = "--beacon-lock=false --scan=false"
-
 func awaitDark(t *testing.T, p *plutotest.Pluto) {
 	t.Helper()
 	testkit.Eventually(t, "the Pluto to go dark", func() bool { return p.State().Dark() && p.State().GPO == 0 })

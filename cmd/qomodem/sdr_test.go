@@ -35,7 +35,7 @@ func TestStationOnASoapySDR(t *testing.T) {
 	log := filepath.Join(t.TempDir(), "log")
 	device := fmt.Sprintf("soapy:driver=plutosdr,uri=ip:stand-in,log=%s,shift=%.0f,noise=0.001",
 		log, 1968e6+8089.5e6-9750e6)
-	p := startStation(t, env, "--call N0CALL --source "+device+" --sink "+device+
+	p := startStation(t, env, channelOnly+" --call N0CALL --source "+device+" --sink "+device+
 		" --rate 600k --frequency 10489,62MHz --lnb-offset 9750M --upconverter-offset 1968M --record heard.sigmf-data")
 	p.Type("first")
 	p.Expect("(echo) first")
@@ -59,7 +59,7 @@ func TestStationOnASoapySDR(t *testing.T) {
 		t.Errorf("want two bursts, no calibration between them, and a dark radio; it did:\n%s", did)
 	}
 
-	replay := start(t, nil, "rx --frequency 10489.62M "+filepath.Join(p.Dir(), "heard.sigmf-meta"))
+	replay := start(t, nil, "rx --frequency 10489.62M --beacon-lock=false "+filepath.Join(p.Dir(), "heard.sigmf-meta"))
 	replay.Expect("<N0CALL> first")
 }
 
@@ -69,7 +69,8 @@ func TestRxFromRTLTCP(t *testing.T) {
 	samples := make([]complex64, 125_000+len(raw)/8)
 	pcm.F32LE.DecodeIQ(samples[125_000:], raw)
 	dsp.NewMixer(250e3, 25e3).Mix(samples, samples)
-	server := rtltcptest.Start(t, rtltcptest.Config{Samples: samples})
+	// It is repeated, since a dongle does not wait for a program that is slow to start.
+	server := rtltcptest.Start(t, rtltcptest.Config{Samples: slices.Repeat(samples, 8)})
 	p := start(t, nil, "rx --rate 250k --frequency 10489.62M --lnb-offset 9750M --beacon-lock=false "+
 		"rtltcp://"+server.Addr())
 	p.Expect("<N0CALL> hello")
