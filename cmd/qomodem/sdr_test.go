@@ -43,7 +43,7 @@ func TestStationOnASoapySDR(t *testing.T) {
 	p.Type("/record")
 	p.Type("/frequency 10489.751M")
 	p.Type("on the beacon")
-	p.Expect("Listening only")
+	p.Expect("in the segment of the middle beacon")
 	p.Type("/frequency 10489.95M")
 	p.Type("second")
 	p.Expect("(echo) second")
