@@ -11,13 +11,14 @@ import (
 	"github.com/qomodem/qomodem/internal/testkit"
 )
 
-// These tests run the program as processes of its own, against real servers.
+// These tests run the program as processes of its own, against real servers. Those that must demodulate a wide
+// stream as it comes are not parallel, so that they have the processor for it.
 
 // channelOnly spares the processor the search for the beacon and for other stations.
 const channelOnly = "--beacon-lock=false --scan=false"
 
 func TestMain(m *testing.M) {
-	testkit.Overlap(4)
+	testkit.Overlap(3)
 	testkit.RunTestsOrProgram(m, main)
 }
 

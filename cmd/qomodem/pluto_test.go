@@ -31,7 +31,6 @@ func awaitDark(t *testing.T, p *plutotest.Pluto) {
 }
 
 func TestAPlutoIsCalibratedOnceAndComesBackAfterAReplug(t *testing.T) {
-	t.Parallel()
 	pluto := plutotest.Start(t, plutotest.Config{
 		Firmware: plutotest.TezukaPluto, PowerSave: true, TranslationHz: plutoTranslationHz, WaitForClient: true,
 	})
@@ -93,7 +92,6 @@ func TestAFrozenLinkToAKeyedPlutoIsReported(t *testing.T) {
 }
 
 func TestAPlutosErrorIsFoundAndStored(t *testing.T) {
-	t.Parallel()
 	const errorHz = -37_500
 	// The station puts its receiver 25 kHz from the beacon, on the side of the signal.
 	sky, err := transponder.New(transponder.Config{

@@ -30,7 +30,6 @@ func transmission(t *testing.T, format, flags string) []byte {
 
 func TestStationOnASoapySDR(t *testing.T) {
 	_, env := testkit.SoapyLoopback(t)
-	t.Parallel()
 	// The stand-in for a Pluto also plays the upconverter, the satellite and the LNB.
 	log := filepath.Join(t.TempDir(), "log")
 	device := fmt.Sprintf("soapy:driver=plutosdr,uri=ip:stand-in,log=%s,shift=%.0f,noise=0.001",
@@ -64,7 +63,6 @@ func TestStationOnASoapySDR(t *testing.T) {
 }
 
 func TestRxFromRTLTCP(t *testing.T) {
-	t.Parallel()
 	raw := transmission(t, "cf32", "--rate 250k")
 	samples := make([]complex64, 125_000+len(raw)/8)
 	pcm.F32LE.DecodeIQ(samples[125_000:], raw)
