@@ -52,7 +52,8 @@ func WriteLadderPlot(w io.Writer) error {
 		{"qomodem, measured", full.XYs, color.RGBA{0x0b, 0x6b, 0xb5, 0xff}, false},
 		{
 			"qomodem through an SSB rig's filter, measured", ladderPoints(modem.LadderNamed(modem.AutoRig)).XYs,
-			color.RGBA{0x2a, 0x9d, 0x6a, 0xff}, false,
+			color.RGBA{0x2a, 0x9d, 0x6a, 0xff},
+			false,
 		},
 		{"qomodem in HSModem's modes, measured", hsPoints(), color.RGBA{0x8a, 0x55, 0xb8, 0xff}, false},
 		{"HSModem itself, measured in three of its ten modes", hsModem, color.RGBA{0xd9, 0x73, 0x0d, 0xff}, true},

@@ -43,15 +43,18 @@ func TestFindsOnlyTheMarker(t *testing.T) {
 		{"at the last sample", format.Config{SampleRateHz: 2000}, []burst{{DSLWP250, 4.74, 10, 35, false, true}}},
 		{"lowest rate", format.Config{SampleRateHz: 1000}, []burst{{DSLWP500, 1, 30, 35, false, false}}},
 		{
-			"narrowed", format.Config{SampleRateHz: 96000, CentreHz: -20000, SearchHz: 300},
+			"narrowed",
+			format.Config{SampleRateHz: 96000, CentreHz: -20000, SearchHz: 300},
 			[]burst{{DSLWP500, 3, -20100, 30, false, true}},
 		},
 		{
-			"audio with carriers", format.Config{SampleRateHz: 48000, Real: true},
+			"audio with carriers",
+			format.Config{SampleRateHz: 48000, Real: true},
 			[]burst{{DSLWP250, 2, 1500, 27, true, false}},
 		},
 		{
-			"near the filter's edge", format.Config{SampleRateHz: 44100, Real: true},
+			"near the filter's edge",
+			format.Config{SampleRateHz: 44100, Real: true},
 			[]burst{{DSLWP500, 2, 700, 27, false, false}},
 		},
 		{"weak beside strong", format.Config{SampleRateHz: 48000}, []burst{

@@ -29,7 +29,11 @@ func tone(rateHz, hz, seconds float64) []complex64 {
 func TestAChannelIsAMixerAndAFilter(t *testing.T) {
 	for _, rateHz := range []float64{8000, 44100, 250e3, 1.2e6} {
 		for _, c := range []struct{ centreHz, awayHz, followHz, gain float64 }{
-			{1000, 0, 0, 1}, {-1033, 1400, 0, 1}, {1061, -1400, 0, 1}, {1000, 1800, 0, 0}, {1000, -2900, 0, 0},
+			{1000, 0, 0, 1},
+			{-1033, 1400, 0, 1},
+			{1061, -1400, 0, 1},
+			{1000, 1800, 0, 0},
+			{1000, -2900, 0, 0},
 			{-1000, 1700, 300, 1},
 		} {
 			b, err := NewBank(rateHz, false, 1)
