@@ -150,7 +150,8 @@ func TestOpenNamesTheFileAndTheCause(t *testing.T) {
 		{"tag.mp3", []byte("ID3\x03\x00\x00\x10\x00\x00\x00 and 32 MiB more"), Options{}, "limit of 16 MiB", nil},
 		{
 			"a.sigmf-meta", []byte(`{"captures":[` + strings.Repeat("{},", maxCaptureValues) + "{}]}"),
-			Options{}, "limit of 500000", nil,
+			Options{},
+			"limit of 500000", nil,
 		},
 		{"a.bin", data, Options{}, "no known header", ErrUnknownFormat},
 		{"a.flac", []byte("fLaC and no more"), Options{}, "as FLAC", nil},
