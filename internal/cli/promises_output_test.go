@@ -22,12 +22,12 @@ import (
 	"github.com/qomodem/qomodem/internal/testkit"
 )
 
-func outputOf(t *testing.T, line string) (stdout, stderr string) {
+func outputOf(t *testing.T, line string) string {
 	var out, log strings.Builder
 	if Run(t.Context(), strings.Fields(line), strings.NewReader(""), &out, &log) != 0 {
 		t.Errorf("qomodem %s failed: %s", line, &log)
 	}
-	return out.String(), log.String()
+	return out.String()
 }
 
 // offeredInHelp gives the commands that can be typed in a station, and the window's flags.
@@ -35,7 +35,7 @@ func offeredInHelp(t *testing.T) (offered []promise) {
 	for _, line := range []string{"--version", "-v", "--help", "-h", "help rx", "completion bash"} {
 		outputOf(t, line)
 	}
-	station, _ := outputOf(t, "help station")
+	station := outputOf(t, "help station")
 	for _, match := range regexp.MustCompile(`(?m)^ +(/[a-z]+) `).FindAllStringSubmatch(station, -1) {
 		offered = append(offered, promise{subject: "typed " + match[1]})
 	}
@@ -79,7 +79,7 @@ func offeredOutput(t *testing.T) (offered []promise) {
 		"station --rx-rate 8000 --source" + ours + saving(),
 		"station --rx-rate 8000 --source" + hsmodem + saving(),
 	} {
-		stdout, _ := outputOf(t, line+" --json")
+		stdout := outputOf(t, line+" --json")
 		offered = append(offered, offeredRecords(t, strings.Fields(line)[0], stdout)...)
 	}
 	return offered

@@ -222,9 +222,10 @@ func TestTheBeaconsFileOutlastsAFadeAndARepeatedBlock0(t *testing.T) {
 	l, file := newListener(t), sampleText(t, "a", noise(1, 6000))
 	for n, f := range file.blocks()[:20] {
 		l.hear(f, Frame{Counter: n, Place: Only, Type: TypeStream}, f)
-		if n == 3 {
+		switch n {
+		case 3:
 			l.hear(file.blocks()[0])
-		} else if n == 8 {
+		case 8:
 			l.miss(30)
 		}
 	}

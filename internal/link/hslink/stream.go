@@ -31,11 +31,11 @@ const (
 	maxSpotHz = 1e12
 )
 
-// Spot and Spectrum are package link's, with the method that makes the beacon's frame of each.
-type (
-	Spot     link.Spot
-	Spectrum link.Spectrum
-)
+// Spot is a link.Spot that can make the beacon's frame.
+type Spot link.Spot
+
+// Spectrum is a link.Spectrum that can make the beacon's frame.
+type Spectrum link.Spectrum
 
 var (
 	spotTime     = regexp.MustCompile(`^\d{4}Z$`)

@@ -11,7 +11,7 @@ import (
 	"github.com/qomodem/qomodem/internal/station/world"
 )
 
-// The scanner's looks hold a signal for up to FadeSeconds after its end, and our own comes back
+// FadeSeconds is how long the scanner's looks may hold a signal after its end. Our own comes back
 // through the buffers and the satellite for ownEchoSeconds.
 const FadeSeconds, ownEchoSeconds = 1, 2.5
 
