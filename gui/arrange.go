@@ -19,7 +19,8 @@ const roomyWidth = 1220
 
 // pane returns a divider that the operator can drag, and whose place is kept by name.
 func (w *mainWindow) pane(name string, usual float64, split *container.Split) *container.Split {
-	if split.Offset = usual; w.narrow {
+	split.Offset = usual
+	if w.narrow {
 		name += ", narrow"
 	}
 	if kept := w.desk.Snapshot().Preferences.Panes[name]; kept > 0 && kept < 1 {

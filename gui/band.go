@@ -75,7 +75,8 @@ func (w *mainWindow) offerTo(to desk.Heard, path string) {
 func (w *mainWindow) sent(err error, then func()) {
 	held, inUse := errors.AsType[*desk.InUseError](err)
 	if !inUse {
-		if w.desk.Report(err); err == nil && then != nil {
+		w.desk.Report(err)
+		if err == nil && then != nil {
 			then()
 		}
 		return

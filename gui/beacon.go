@@ -65,7 +65,8 @@ func (w *mainWindow) newBeaconPage() *beaconPage {
 func (p *beaconPage) arrange(narrow bool) fyne.CanvasObject {
 	p.news.Show() // Tabs hide those that are not in front.
 	p.spotTable.root.Show()
-	if p.tabs = nil; narrow {
+	p.tabs = nil
+	if narrow {
 		p.tabs = container.NewAppTabs(
 			container.NewTabItem("Bulletins", container.NewStack(fill(colourPanel), inset(6, 6, p.news))),
 			container.NewTabItem("Spots", container.NewStack(fill(colourPanel), inset(6, 6, p.spotTable.root))),

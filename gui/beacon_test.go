@@ -31,7 +31,7 @@ func TestReceivedHTMLIsOnlyEverText(t *testing.T) {
 	}
 	write(t, "received/ANS-1.blt", []byte("~B:8:1~<script>run()</script><p>Launch <b>today</b></p>"))
 	write(t, "received/page.html", []byte("<script>run()</script>"))
-	d, app := desk.New("settings.toml"), &watchfulApp{App: test.NewTempApp(t)}
+	d, app := desk.New("settings.toml"), &watchfulApp{App: newTestApp(t)}
 	defer d.Close() //nolint:errcheck // Nothing is changed.
 	w := newWindow(app, d)
 	test.Tap(w.header.pages[pageBeacon])

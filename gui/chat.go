@@ -24,7 +24,8 @@ func (m *mirror) show(count int, serial func(i int) int, build func(i int) fyne.
 	changed := count != len(m.built)
 	built, objects := make(map[int]fyne.CanvasObject, count), make([]fyne.CanvasObject, count)
 	for i := range objects {
-		if objects[i] = m.built[serial(i)]; objects[i] == nil {
+		objects[i] = m.built[serial(i)]
+		if objects[i] == nil {
 			objects[i], changed = build(i), true
 		}
 		built[serial(i)] = objects[i]
@@ -128,7 +129,8 @@ func (c *chat) fill(text string) {
 func (c *chat) keepingEnd(change func()) {
 	following := c.following
 	change()
-	if c.scroll.Refresh(); following {
+	c.scroll.Refresh()
+	if following {
 		c.scroll.ScrollToBottom()
 	}
 	c.following = following

@@ -4,6 +4,7 @@ import (
 	"regexp"
 	"strings"
 	"testing"
+	"testing/synctest"
 	"time"
 
 	"fyne.io/fyne/v2"
@@ -22,33 +23,35 @@ func (w *mainWindow) lastChatLine() string {
 }
 
 func TestFirstStartOffersAPictureAndChatIsConfirmed(t *testing.T) {
-	w := newTestWindow(t, "")
-	test.Type(w.chat.input, "# not *markup*")
-	w.press(fyne.KeyReturn)
-	if w.refresh(); !strings.Contains(w.messages.problem.Text, "Press Radio or Simulator") || w.chat.input.Text == "" {
-		t.Errorf("with no station: %q, and the line has %q", w.messages.text.Text, w.chat.input.Text)
-	}
+	synctest.Test(t, func(t *testing.T) {
+		w := newTestWindow(t, "")
+		test.Type(w.chat.input, "# not *markup*")
+		w.press(fyne.KeyReturn)
+		if w.refresh(); !strings.Contains(w.messages.problem.Text, "Press Radio or Simulator") || w.chat.input.Text == "" {
+			t.Errorf("with no station: %q, and the line has %q", w.messages.text.Text, w.chat.input.Text)
+		}
 
-	test.Tap(w.messages.demo)
-	w.await(t, "ON AIR", func() bool { return strings.HasPrefix(w.header.lampText.Text, "ON AIR") })
-	w.window.Canvas().Focus(w.chat.input)
-	w.press(fyne.KeyReturn)
-	awaiting := regexp.MustCompile(`Z  N0CALL  # not \*markup\*   (sent, )?no echo yet$`)
-	if w.refresh(); !awaiting.MatchString(w.lastChatLine()) {
-		t.Errorf("sent: %q", w.lastChatLine())
-	}
-	w.await(t, "the echo", func() bool { return strings.HasSuffix(w.lastChatLine(), "confirmed") })
-	if w.readings.state.Text != "Locked" || w.readings.mode.Text != "32apsk" ||
-		!w.sender.outgoing.root.Visible() || !w.sender.incoming.root.Visible() {
-		t.Errorf("in mid-picture: %s, %s", w.readings.state.Text, w.readings.mode.Text)
-	}
-	w.await(t, "the picture", func() bool {
-		gallery := w.desk.Snapshot().Gallery
-		return len(gallery) == 1 && gallery[0].Thumbnail != nil && len(w.gallery.items.box.Objects) == 1
+		test.Tap(w.messages.demo)
+		w.await(t, "ON AIR", func() bool { return strings.HasPrefix(w.header.lampText.Text, "ON AIR") })
+		w.window.Canvas().Focus(w.chat.input)
+		w.press(fyne.KeyReturn)
+		awaiting := regexp.MustCompile(`Z  N0CALL  # not \*markup\*   (sent, )?no echo yet$`)
+		if w.refresh(); !awaiting.MatchString(w.lastChatLine()) {
+			t.Errorf("sent: %q", w.lastChatLine())
+		}
+		w.await(t, "the echo", func() bool { return strings.HasSuffix(w.lastChatLine(), "confirmed") })
+		if w.readings.state.Text != "Locked" || w.readings.mode.Text != "32apsk" ||
+			!w.sender.outgoing.root.Visible() || !w.sender.incoming.root.Visible() {
+			t.Errorf("in mid-picture: %s, %s", w.readings.state.Text, w.readings.mode.Text)
+		}
+		w.await(t, "the picture", func() bool {
+			gallery := w.desk.Snapshot().Gallery
+			return len(gallery) == 1 && gallery[0].Thumbnail != nil && len(w.gallery.items.box.Objects) == 1
+		})
+		if m := w.messages; !m.offers.Visible() || !m.scan.Visible() || m.demo.Visible() {
+			t.Error("want the offers that have not been tried")
+		}
 	})
-	if m := w.messages; !m.offers.Visible() || !m.scan.Visible() || m.demo.Visible() {
-		t.Error("want the offers that have not been tried")
-	}
 }
 
 // windowAfterAnEvening opens on a log with many stations, and two messages of ours.
@@ -72,7 +75,7 @@ func windowAfterAnEvening(t *testing.T) *mainWindow {
 		t.Fatal(err)
 	}
 	d := desk.New("settings.toml")
-	w := newWindow(test.NewTempApp(t), d)
+	w := newWindow(newTestApp(t), d)
 	w.window.Resize(fyne.NewSize(1366, 768))
 	t.Cleanup(func() {
 		w.jobs.Wait()

@@ -53,7 +53,8 @@ func (w *mainWindow) chooseFile(title string, chosen func(path string)) {
 	w.showDialog(title, func(parent fyne.Window, done func()) *dialog.FileDialog {
 		return dialog.NewFileOpen(func(file fyne.URIReadCloser, err error) {
 			done()
-			if w.desk.Report(err); file != nil && err == nil {
+			w.desk.Report(err)
+			if file != nil && err == nil {
 				w.desk.Report(file.Close())
 				chosen(file.URI().Path())
 			}
@@ -65,7 +66,8 @@ func (w *mainWindow) chooseFolder(title string, chosen func(path string)) {
 	w.showDialog(title, func(parent fyne.Window, done func()) *dialog.FileDialog {
 		return dialog.NewFolderOpen(func(folder fyne.ListableURI, err error) {
 			done()
-			if w.desk.Report(err); folder != nil {
+			w.desk.Report(err)
+			if folder != nil {
 				chosen(folder.Path())
 			}
 		}, parent)
@@ -76,7 +78,8 @@ func (w *mainWindow) saveFile(title, name string, write func(io.Writer) error) {
 	w.showDialog(title, func(parent fyne.Window, done func()) *dialog.FileDialog {
 		d := dialog.NewFileSave(func(file fyne.URIWriteCloser, err error) {
 			done()
-			if w.desk.Report(err); file != nil && err == nil {
+			w.desk.Report(err)
+			if file != nil && err == nil {
 				w.background(func() error { return cmp.Or(write(file), file.Close()) })
 			}
 		}, parent)

@@ -74,7 +74,8 @@ func (f *fields) load(s settings.Settings) {
 		if was, ok := f.loaded[field.Key]; !exists || ok && was != text {
 			continue
 		}
-		if f.loaded[field.Key] = field.String(); field.IsBool() {
+		f.loaded[field.Key] = field.String()
+		if field.IsBool() {
 			f.checks[field.Key].SetChecked(field.String() == "true")
 		} else {
 			f.entries[field.Key].SetText(field.String())

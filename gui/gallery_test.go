@@ -7,6 +7,7 @@ import (
 	"math/rand/v2"
 	"strings"
 	"testing"
+	"testing/synctest"
 
 	"fyne.io/fyne/v2"
 	"fyne.io/fyne/v2/test"
@@ -54,39 +55,41 @@ func TestAPhotographIsPreviewedAtASensibleAirTime(t *testing.T) {
 }
 
 func TestAPictureBuildsUpInItsTileAndInTheViewer(t *testing.T) {
-	w := newTestWindow(t, "")
-	test.Tap(w.header.sources[desk.Simulator])
-	w.settle()
-	file, err := link.FitPicture("demo.jpg", assets.DemoPicture, 8, w.desk.Sending.Mode().PayloadBytes, link.DefaultRedundancy)
-	if err != nil {
-		t.Fatal(err)
-	}
-	send := func() {
-		if err := w.desk.Sending.File(file); err != nil {
+	synctest.Test(t, func(t *testing.T) {
+		w := newTestWindow(t, "")
+		test.Tap(w.header.sources[desk.Simulator])
+		w.settle()
+		file, err := link.FitPicture("demo.jpg", assets.DemoPicture, 8, w.desk.Sending.Mode().PayloadBytes, link.DefaultRedundancy)
+		if err != nil {
 			t.Fatal(err)
 		}
-	}
-	send()
-	w.await(t, "some frames", func() bool { return w.desk.Snapshot().Station.FramesSent >= 4 })
-	id := w.sender.sending
-	w.desk.Sending.Cancel(id) // So that it stays unfinished for as long as the checks take.
-	w.await(t, "a tile", func() bool {
-		tile := w.gallery.arriving[id]
-		return tile != nil && tile.picture.Image != nil
-	})
-	wantSmallPanels(t, w)
-	test.Tap(w.gallery.arriving[id].root)
-	viewer := w.gallery.watching[0]
-	whole := func() bool {
-		return viewer.picture.Image.At(0, viewer.picture.Image.Bounds().Dy()-1) != picture.ToCome
-	}
-	if w.refresh(); whole() || !strings.HasPrefix(viewer.status.Text, "From N0CALL: ") {
-		t.Errorf("in mid-picture: %q", viewer.status.Text)
-	}
+		send := func() {
+			if err := w.desk.Sending.File(file); err != nil {
+				t.Fatal(err)
+			}
+		}
+		send()
+		w.await(t, "some frames", func() bool { return w.desk.Snapshot().Station.FramesSent >= 4 })
+		id := w.sender.sending
+		w.desk.Sending.Cancel(id) // So that it stays unfinished for as long as the checks take.
+		w.await(t, "a tile", func() bool {
+			tile := w.gallery.arriving[id]
+			return tile != nil && tile.picture.Image != nil
+		})
+		wantSmallPanels(t, w)
+		test.Tap(w.gallery.arriving[id].root)
+		viewer := w.gallery.watching[0]
+		whole := func() bool {
+			return viewer.picture.Image.At(0, viewer.picture.Image.Bounds().Dy()-1) != picture.ToCome
+		}
+		if w.refresh(); whole() || !strings.HasPrefix(viewer.status.Text, "From N0CALL: ") {
+			t.Errorf("in mid-picture: %q", viewer.status.Text)
+		}
 
-	send()
-	w.await(t, "the whole picture", func() bool { return whole() && viewer.folder.Visible() })
-	if len(w.gallery.grid.Objects) != 1 || len(w.gallery.arriving) != 0 {
-		t.Errorf("%d tiles", len(w.gallery.grid.Objects))
-	}
+		send()
+		w.await(t, "the whole picture", func() bool { return whole() && viewer.folder.Visible() })
+		if len(w.gallery.grid.Objects) != 1 || len(w.gallery.arriving) != 0 {
+			t.Errorf("%d tiles", len(w.gallery.grid.Objects))
+		}
+	})
 }

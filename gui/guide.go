@@ -78,7 +78,8 @@ func (g *guide) show(step int) {
 		content = g.wirings()
 	case guideDevices:
 		call, ok := g.edits["call"]
-		if g.edits = g.wiring.Start(g.window.desk.Snapshot().Settings); ok {
+		g.edits = g.wiring.Start(g.window.desk.Snapshot().Settings)
+		if ok {
 			g.edits["call"] = call
 		}
 		content = []fyne.CanvasObject{paragraph(g.wiring.Help), g.ask(g.wiring.Asked...)}

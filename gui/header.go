@@ -84,7 +84,8 @@ func (h *header) update(s *desk.Snapshot) {
 		if page == pageOperate && unread > 0 {
 			text, idle = fmt.Sprintf("%s (%d)", text, unread), widget.WarningImportance
 		}
-		if setImportance(button, page == w.page && idle == widget.LowImportance, idle); button.Text != text {
+		setImportance(button, page == w.page && idle == widget.LowImportance, idle)
+		if button.Text != text {
 			button.SetText(text)
 			h.root.Refresh()
 		}

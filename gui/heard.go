@@ -51,7 +51,8 @@ func (w *mainWindow) newHeard() *heard {
 	}
 	unselect := h.list.OnSelected
 	h.list.OnSelected = func(i int) {
-		if unselect(i); h.scanning {
+		unselect(i)
+		if h.scanning {
 			w.goTo(h.stations[i])
 		} else {
 			h.picked = h.stations[i].Heard

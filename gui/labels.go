@@ -150,12 +150,14 @@ func (b *bandLabels) draw() {
 		c, ink := b.chips[i], labelInk(b.inView[i])
 		setFill(c.tick, ink)
 		place(c.tick, label.X-1, 0, 2, tickHeight)
-		if under = append(under, c.tick); label.Lane == labels.NoRoom {
+		under = append(under, c.tick)
+		if label.Lane == labels.NoRoom {
 			unlabelled++
 			continue
 		}
 		c.show(b.inView[i], label, b.corner(label), labelHeight(b.crowded))
-		if under, over = append(under, c.stem), append(over, c.box, c.call); !b.crowded {
+		under, over = append(under, c.stem), append(over, c.box, c.call)
+		if !b.crowded {
 			over = append(over, c.mode)
 		}
 	}

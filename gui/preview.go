@@ -64,7 +64,8 @@ func (p *preview) open(path string) {
 
 func (p *preview) address(to desk.Heard) {
 	label := "Send"
-	if p.to = to; to.Call != "" {
+	p.to = to
+	if to.Call != "" {
 		label = "Deliver"
 	}
 	p.send.SetText(label)
@@ -86,7 +87,8 @@ func (p *preview) prepare() {
 				return
 			}
 			// After one fit has failed, another may do.
-			if p.offer, p.failed = offer, err != nil; p.failed && fit == desk.AsItIs {
+			p.offer, p.failed = offer, err != nil
+			if p.failed && fit == desk.AsItIs {
 				p.close()
 			}
 		})

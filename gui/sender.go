@@ -54,7 +54,8 @@ func newTransferRow(icon fyne.Resource, more ...fyne.CanvasObject) transferRow {
 // show shows the first of a number of transfers.
 func (r transferRow) show(parent *fyne.Container, count int, first api.Progress) {
 	const lineRunes, leastNameRunes = 38, 6
-	if setVisible(parent, r.root, count > 0); count == 0 {
+	setVisible(parent, r.root, count > 0)
+	if count == 0 {
 		return
 	}
 	state := fmt.Sprintf("  %.0f %%, %s", 100*first.Done, first.Outlook()) +
@@ -72,7 +73,8 @@ func (r transferRow) set(text string, done float64) {
 
 // showConnection is brief, since the line above the page has the whole sentence.
 func (r transferRow) showConnection(parent *fyne.Container, c *api.Connection) {
-	if setVisible(parent, r.root, c != nil); c == nil {
+	setVisible(parent, r.root, c != nil)
+	if c == nil {
 		return
 	}
 	switch peer := safetext.Line(c.Peer); {

@@ -10,6 +10,7 @@ import (
 	"path/filepath"
 	"strings"
 	"testing"
+	"testing/synctest"
 
 	"fyne.io/fyne/v2"
 	"fyne.io/fyne/v2/storage"
@@ -19,29 +20,31 @@ import (
 )
 
 func TestADroppedFileShowsItsAirTimeFirstAndCanBeStopped(t *testing.T) {
-	w := newTestWindow(t, "")
-	test.Tap(w.header.sources[desk.Simulator])
-	w.settle()
-	noise := make([]byte, 100_000)
-	_, _ = rand.NewChaCha8([32]byte{}).Read(noise)
-	write(t, "data.bin", noise)
-	for name, stop := range map[string]func(){
-		"cancel":          func() { test.Tap(w.sender.cancel) },
-		"the button":      func() { test.Tap(w.header.stop) },
-		"Esc in the chat": func() { w.press(fyne.KeyEscape) },
-		"Esc on a slider": func() { w.window.Canvas().Focus(w.sender.level); w.refresh(); w.press(fyne.KeyEscape) },
-	} {
-		w.dropped([]fyne.URI{storage.NewFileURI("data.bin")})
+	synctest.Test(t, func(t *testing.T) {
+		w := newTestWindow(t, "")
+		test.Tap(w.header.sources[desk.Simulator])
 		w.settle()
-		text := w.sender.preview.summary.Text
-		if !strings.HasPrefix(text, "100.0 kB, 1 min 2") || w.desk.Snapshot().Station.Busy {
-			t.Fatalf("before sending: %q", text)
+		noise := make([]byte, 100_000)
+		_, _ = rand.NewChaCha8([32]byte{}).Read(noise)
+		write(t, "data.bin", noise)
+		for name, stop := range map[string]func(){
+			"cancel":          func() { test.Tap(w.sender.cancel) },
+			"the button":      func() { test.Tap(w.header.stop) },
+			"Esc in the chat": func() { w.press(fyne.KeyEscape) },
+			"Esc on a slider": func() { w.window.Canvas().Focus(w.sender.level); w.refresh(); w.press(fyne.KeyEscape) },
+		} {
+			w.dropped([]fyne.URI{storage.NewFileURI("data.bin")})
+			w.settle()
+			text := w.sender.preview.summary.Text
+			if !strings.HasPrefix(text, "100.0 kB, 1 min 2") || w.desk.Snapshot().Station.Busy {
+				t.Fatalf("before sending: %q", text)
+			}
+			test.Tap(w.sender.preview.send)
+			w.await(t, "progress", func() bool { return w.sender.outgoing.root.Visible() && w.header.lampText.Text != "off air" })
+			stop()
+			w.await(t, name, func() bool { return w.header.lampText.Text == "off air" })
 		}
-		test.Tap(w.sender.preview.send)
-		w.await(t, "progress", func() bool { return w.sender.outgoing.root.Visible() && w.header.lampText.Text != "off air" })
-		stop()
-		w.await(t, name, func() bool { return w.header.lampText.Text == "off air" })
-	}
+	})
 }
 
 func TestAHugePictureIsNotDecoded(t *testing.T) {

@@ -293,7 +293,8 @@ func (v *signalView) showSwitches(s *desk.Snapshot) {
 		// Red is kept for the transmitter.
 		text, importance = "REC "+clock(rx.Seconds-rx.RecordingFromSeconds), widget.WarningImportance
 	}
-	if setImportance(v.record, false, importance); v.record.Text != text {
+	setImportance(v.record, false, importance)
+	if v.record.Text != text {
 		v.record.SetText(text)
 		v.controls.Refresh()
 	}

@@ -78,7 +78,8 @@ func (t *tests) usePattern(path string) {
 	if err == nil {
 		err = t.desk.Sending.UsePattern(labels)
 	}
-	if t.desk.Report(err); err == nil {
+	t.desk.Report(err)
+	if err == nil {
 		t.pattern.SetText("Counts the errors in " + safetext.Line(filepath.Base(path)) + ".")
 	}
 }

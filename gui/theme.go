@@ -24,7 +24,8 @@ func usePalette(light bool) {
 		&colourAccent: {0x5cb8e6, 0x0b6bb5}, &colourGood: {0x5fd38d, 0x16793f}, &colourWarning: {0xf2b14c, 0x995a00},
 		&colourAlarm: {0x4a1c22, 0xf8d4d4},
 	} {
-		if *colour = rgb(pair.dark); light {
+		*colour = rgb(pair.dark)
+		if light {
 			*colour = rgb(pair.light)
 		}
 	}

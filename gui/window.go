@@ -106,7 +106,8 @@ func (w *mainWindow) animate(ctx context.Context, system Desktop) {
 		case ctx.Err() != nil:
 			quit()
 		case now.After(due):
-			if due = due.Add(frameInterval); due.Before(now) {
+			due = due.Add(frameInterval)
+			if due.Before(now) {
 				due = now.Add(frameInterval / 2) // A window that stalled does not catch up.
 			}
 			w.tick(system.Minimised(w.window))
@@ -196,9 +197,13 @@ func (w *mainWindow) showPage(page int) {
 // showOnly shows a page, or the sheet.
 func (w *mainWindow) showOnly(shown fyne.CanvasObject) {
 	for _, content := range w.pageStack.Objects {
-		setVisible(w.pageStack, content, content == shown)
+		if content == shown {
+			content.Show()
+		} else {
+			content.Hide()
+		}
 	}
-	w.stack()
+	w.stack() // It lays everything out, once.
 }
 
 // refresh prepares one frame of the display.

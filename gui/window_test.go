@@ -9,6 +9,8 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"testing/synctest"
+	"time"
 
 	"fyne.io/fyne/v2"
 	"fyne.io/fyne/v2/driver/desktop"
@@ -30,7 +32,7 @@ func newTestWindow(tb testing.TB, settingsText string) *mainWindow {
 		write(tb, "settings.toml", []byte(settingsText))
 	}
 	d := desk.New("settings.toml")
-	w := newWindow(test.NewTempApp(tb), d)
+	w := newWindow(newTestApp(tb), d)
 	w.form.listed = true // No test is about this machine's sound cards.
 	w.window.Resize(fyne.NewSize(1366, 768))
 	tb.Cleanup(func() {
@@ -49,10 +51,13 @@ func write(tb testing.TB, path string, data []byte) {
 	}
 }
 
-// await refreshes the window until a condition holds.
+// await refreshes the window, a few times a second, until a condition holds.
 func (w *mainWindow) await(tb testing.TB, what string, holds func() bool) {
 	tb.Helper()
+	var pause time.Duration
 	testkit.Eventually(tb, what, func() bool {
+		time.Sleep(pause)
+		pause = 140 * time.Millisecond
 		w.refresh()
 		return holds()
 	})
@@ -157,17 +162,19 @@ func TestClosingAsksWhileOnTheAir(t *testing.T) {
 }
 
 func TestAProblemLeavesTheStatusInViewAndEndsWithItsCause(t *testing.T) {
-	w := newTestWindow(t, "")
-	test.Tap(w.header.sources[desk.Simulator])
-	w.settle()
-	w.signal.tune("nowhere")
-	if w.refresh(); !w.messages.alarm.Visible() || !strings.Contains(w.messages.text.Text, "idle") {
-		t.Errorf("%q over %q", w.messages.problem.Text, w.messages.text.Text)
-	}
-	w.signal.tune("1500")
-	if w.refresh(); w.messages.alarm.Visible() {
-		t.Errorf("still %q", w.messages.problem.Text)
-	}
+	synctest.Test(t, func(t *testing.T) {
+		w := newTestWindow(t, "")
+		test.Tap(w.header.sources[desk.Simulator])
+		w.settle()
+		w.signal.tune("nowhere")
+		if w.refresh(); !w.messages.alarm.Visible() || !strings.Contains(w.messages.text.Text, "idle") {
+			t.Errorf("%q over %q", w.messages.problem.Text, w.messages.text.Text)
+		}
+		w.signal.tune("1500")
+		if w.refresh(); w.messages.alarm.Visible() {
+			t.Errorf("still %q", w.messages.problem.Text)
+		}
+	})
 }
 
 func TestAMinimisedWindowIsLeftAlone(t *testing.T) {

@@ -10,7 +10,7 @@ import (
 	"fyne.io/fyne/v2"
 	"fyne.io/fyne/v2/app"
 
-	_ "github.com/qomodem/qomodem/cmd/qomodem-gui/internal/plainlocale" // for its init
+	_ "github.com/qomodem/qomodem/cmd/qomodem-gui/internal/plainlocale"
 	"github.com/qomodem/qomodem/gui"
 	"github.com/qomodem/qomodem/internal/cli"
 	"github.com/qomodem/qomodem/internal/radio/ptt"
@@ -22,7 +22,8 @@ func main() {
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM, syscall.SIGHUP)
 	var noWindow error
 	status := cli.RunDesktop(os.Args[1:], os.Stdout, os.Stderr, func(d *desk.Desk, start func() error) error {
-		if noWindow = checkGraphics(); noWindow != nil {
+		noWindow = checkGraphics()
+		if noWindow != nil {
 			return noWindow
 		}
 		// Stopping the transmitter must not wait for a window that has stalled.

@@ -79,7 +79,8 @@ func (a *app) station(ctx context.Context, flags *stationFlags) error {
 	s.console, s.app = a.openConsole()
 	defer s.console.close()
 	s.app.logf("Station is up. /help lists the commands.")
-	switch err = s.run(ctx); {
+	err = s.run(ctx)
+	switch {
 	case errors.Is(err, errInterrupted):
 		return s.station.finish(s.print)
 	case err != nil:

@@ -95,7 +95,8 @@ func (c *Channel) advance() {
 	for _, s := range c.stations {
 		s.sent += s.addSent(block)
 	}
-	if c.owedLoss += c.loss * channelBlock / (modem.Default().FrameSeconds * channelRateHz); c.owedLoss >= 1 {
+	c.owedLoss += c.loss * channelBlock / (modem.Default().FrameSeconds * channelRateHz)
+	if c.owedLoss >= 1 {
 		c.owedLoss, c.muted = 0, lossSeconds*channelRateHz
 	}
 	if c.muted > 0 {
@@ -110,7 +111,6 @@ func (c *Channel) advance() {
 		}
 	}
 	c.inFlight = slices.Delete(c.inFlight, 0, channelBlock)
-	time.Sleep(time.Until(c.due))
 	// Time is never made up for, as that would cut a station's time to answer.
 	c.due = time.Now().Add(time.Duration(float64(time.Second) * channelBlock / channelRateHz / c.speed))
 	c.changed.Broadcast()
@@ -139,6 +139,8 @@ func (s *SharedRadio) Sending() bool {
 	return s.sending || len(s.queue) > 0
 }
 
+func (s *SharedRadio) hasUnread() bool { return len(s.heard) > 0 && !s.closed }
+
 // OpenSource returns the receiver, which may be opened once.
 func (s *SharedRadio) OpenSource() (radio.Source, error) { return sharedSource{s}, nil }
 
@@ -151,9 +153,15 @@ func (s sharedSource) Read(samples []complex64) (int, error) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	for len(s.heard) == 0 && !s.closed {
-		if slices.ContainsFunc(c.stations, func(other *SharedRadio) bool { return len(other.heard) > 0 && !other.closed }) {
+		switch early := time.Until(c.due); {
+		case slices.ContainsFunc(c.stations, (*SharedRadio).hasUnread):
 			c.changed.Wait()
-		} else {
+		case early > 0:
+			// Whoever waited for the lock meanwhile would keep a simulated clock from moving.
+			c.mu.Unlock()
+			time.Sleep(early)
+			c.mu.Lock()
+		default:
 			c.advance()
 		}
 	}

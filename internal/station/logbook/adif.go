@@ -15,7 +15,8 @@ var gridSquare = regexp.MustCompile(`^[A-Ra-r]{2}(\d\d([A-Xa-x]{2}(\d\d)?)?)?$`)
 func WriteADIF(w io.Writer, contacts []Contact) error {
 	out := bufio.NewWriter(w)
 	field := func(name, value string) {
-		if value = adifString(value); value != "" {
+		value = adifString(value)
+		if value != "" {
 			fmt.Fprintf(out, "<%s:%d>%s ", name, len(value), value)
 		}
 	}

@@ -8,6 +8,7 @@ import (
 	"path/filepath"
 	"strings"
 	"testing"
+	"testing/synctest"
 	"time"
 
 	"github.com/qomodem/qomodem/internal/modem"
@@ -146,16 +147,18 @@ func TestTheSimulatorNeverTouchesTheRadio(t *testing.T) {
 }
 
 func TestTheSimulatorsFilesDoNotComeBackAmongRealOnes(t *testing.T) {
-	d := newDesk(t)
-	if err := d.Simulation.SendDemo(); err != nil {
-		t.Fatal(err)
-	}
-	testkit.Eventually(t, "the picture", func() bool { return len(d.Snapshot().Gallery) > 0 })
-	next := New("settings.toml")
-	path, shown := d.Snapshot().Gallery[0].Path, next.Snapshot().Gallery
-	if err := next.Close(); err != nil || len(shown) > 0 || filepath.Base(filepath.Dir(path)) != simulatedFolder {
-		t.Errorf("it is %s, and the next start shows %v: %v", path, shown, err)
-	}
+	synctest.Test(t, func(t *testing.T) {
+		d := newDesk(t)
+		if err := d.Simulation.SendDemo(); err != nil {
+			t.Fatal(err)
+		}
+		testkit.Eventually(t, "the picture", func() bool { return len(d.Snapshot().Gallery) > 0 })
+		next := New("settings.toml")
+		path, shown := d.Snapshot().Gallery[0].Path, next.Snapshot().Gallery
+		if err := next.Close(); err != nil || len(shown) > 0 || filepath.Base(filepath.Dir(path)) != simulatedFolder {
+			t.Errorf("it is %s, and the next start shows %v: %v", path, shown, err)
+		}
+	})
 }
 
 func TestACarrierWithoutFramesIsNotCalledReceiving(t *testing.T) {

@@ -7,6 +7,7 @@ import (
 	"path/filepath"
 	"strings"
 	"testing"
+	"testing/synctest"
 	"time"
 
 	"github.com/qomodem/qomodem/internal/link/kiss"
@@ -112,34 +113,36 @@ func TestFramesKeepTheirRecordingsTimeThroughSeeksAndExports(t *testing.T) {
 }
 
 func TestRecordMakesDatedFilesThatReadBack(t *testing.T) {
-	for dish, extension := range map[bool]string{false: ".wav", true: ".sigmf-data"} {
-		d := newDesk(t, "files.save_dir=kept")
-		if err := cmp.Or(d.Simulation.SetDish(dish), d.Simulation.Start()); err != nil {
-			t.Fatal(err)
-		}
-		var paths [2]string
-		for i := range paths {
-			err := d.Devices.ToggleRecording()
-			rx := d.Snapshot().Station.Receive
-			paths[i] = rx.Recording
-			testkit.Eventually(t, "input", func() bool { return d.Snapshot().Station.Receive.Seconds > rx.Seconds })
-			if err := cmp.Or(err, d.Devices.ToggleRecording()); err != nil || d.Snapshot().Station.Receive.Recording != "" {
-				t.Fatalf("not stopped: %v", err)
+	synctest.Test(t, func(t *testing.T) {
+		for dish, extension := range map[bool]string{false: ".wav", true: ".sigmf-data"} {
+			d := newDesk(t, "files.save_dir=kept")
+			if err := cmp.Or(d.Simulation.SetDish(dish), d.Simulation.Start()); err != nil {
+				t.Fatal(err)
+			}
+			var paths [2]string
+			for i := range paths {
+				err := d.Devices.ToggleRecording()
+				rx := d.Snapshot().Station.Receive
+				paths[i] = rx.Recording
+				testkit.Eventually(t, "input", func() bool { return d.Snapshot().Station.Receive.Seconds > rx.Seconds })
+				if err := cmp.Or(err, d.Devices.ToggleRecording()); err != nil || d.Snapshot().Station.Receive.Recording != "" {
+					t.Fatalf("not stopped: %v", err)
+				}
+			}
+			source, err := file.Open(paths[1], file.Options{})
+			if err != nil {
+				t.Fatal(err)
+			}
+			if paths[0] == paths[1] || !strings.HasSuffix(filepath.Dir(paths[1]), filepath.Join("kept", simulatedFolder)) ||
+				filepath.Ext(paths[1]) != extension || source.TotalSamples() == 0 ||
+				time.Since(source.Timeline().At(0)) > time.Hour {
+				t.Errorf("%q: %d samples from %v", paths, source.TotalSamples(), source.Timeline())
+			}
+			if err := cmp.Or(source.Close(), d.Close()); err != nil {
+				t.Error(err)
 			}
 		}
-		source, err := file.Open(paths[1], file.Options{})
-		if err != nil {
-			t.Fatal(err)
-		}
-		if paths[0] == paths[1] || !strings.HasSuffix(filepath.Dir(paths[1]), filepath.Join("kept", simulatedFolder)) ||
-			filepath.Ext(paths[1]) != extension || source.TotalSamples() == 0 ||
-			time.Since(source.Timeline().At(0)) > time.Hour {
-			t.Errorf("%q: %d samples from %v", paths, source.TotalSamples(), source.Timeline())
-		}
-		if err := cmp.Or(source.Close(), d.Close()); err != nil {
-			t.Error(err)
-		}
-	}
+	})
 }
 
 func TestTheSimulatorIsNotPlayedIntoTheTransmitter(t *testing.T) {

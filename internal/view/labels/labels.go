@@ -46,11 +46,13 @@ func Place(labels, before []Label, width float32, laneCount int) {
 	firm, all := make(lanes, laneCount), make(lanes, laneCount)
 	for i := range labels {
 		l := &labels[i]
-		if l.recall(before); l.Lane >= laneCount || l.Left+l.Width > width || l.Lane != NoRoom && !all.free(*l) {
+		l.recall(before)
+		if l.Lane >= laneCount || l.Left+l.Width > width || l.Lane != NoRoom && !all.free(*l) {
 			l.Lane = NoRoom
 		}
 		if l.Lane != NoRoom {
-			if all.add(*l); !l.Faded {
+			all.add(*l)
+			if !l.Faded {
 				firm.add(*l)
 			}
 		}

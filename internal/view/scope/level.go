@@ -27,10 +27,12 @@ func (n *noiseLevel) follow(r reading) bool {
 		return false
 	}
 	n.readings = append(n.readings[max(len(n.readings)+1-Rows, 0):], r)
-	if n.above++; r.noiseDB < n.viewDB+movedDB {
+	n.above++
+	if r.noiseDB < n.viewDB+movedDB {
 		n.above = 0
 	}
-	if n.below++; r.noiseDB > n.viewDB-movedDB {
+	n.below++
+	if r.noiseDB > n.viewDB-movedDB {
 		n.below = 0
 	}
 	latest := n.readings[max(len(n.readings)-movedLines, 0):]
@@ -65,7 +67,8 @@ func (n *noiseLevel) leastDB() float32 {
 	for end := slabLines; end <= len(n.readings); end++ {
 		lowest := -unseen
 		for _, r := range n.readings[end-slabLines : end] {
-			if lowest = min(lowest, r.broadDB-slabDB); !r.audio && !r.modulated {
+			lowest = min(lowest, r.broadDB-slabDB)
+			if !r.audio && !r.modulated {
 				lowest = unseen
 			}
 		}

@@ -102,7 +102,8 @@ func strongestDB(bands []float32, count int) float32 {
 	var sum float32
 	highest := unseen
 	for i, dB := range bands {
-		if sum += dB; i >= count-1 {
+		sum += dB
+		if i >= count-1 {
 			highest = max(highest, sum/float32(count))
 			sum -= bands[i-count+1]
 		}

@@ -42,7 +42,8 @@ func (w *Waterfall) Advance(s *Scope, lowHz, highHz float64) (rows int) {
 		if !ok {
 			break
 		}
-		if rows++; w.noise.follow(levels) {
+		rows++
+		if w.noise.follow(levels) {
 			rows = Rows
 		}
 		w.add(line[:])
@@ -76,7 +77,8 @@ func (w *Waterfall) Len() int { return len(w.lines) }
 
 // Row fills levels, one for each column, from 0 at the display's floor to 1 at its top.
 func (w *Waterfall) Row(levels []float32, row int) {
-	if clear(levels); row < len(w.lines) {
+	clear(levels)
+	if row < len(w.lines) {
 		w.scale(levels, w.lines[row])
 	}
 }
@@ -107,7 +109,8 @@ func (w *Waterfall) Move(origin func(share float64) float64) {
 	for _, line := range append(slices.Clip(w.lines), w.trace) {
 		copy(old[:], line)
 		for x, source := range from {
-			if line[x] = unseen; source >= 0 && source < Columns {
+			line[x] = unseen
+			if source >= 0 && source < Columns {
 				line[x] = old[int(source)]
 			}
 		}
