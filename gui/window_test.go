@@ -27,6 +27,11 @@ import (
 // newTestWindow opens the window in an empty folder, with a settings file if one is given.
 func newTestWindow(tb testing.TB, settingsText string) *mainWindow {
 	tb.Helper()
+	return newTestWindowOf(tb, fyne.NewSize(1366, 768), settingsText)
+}
+
+func newTestWindowOf(tb testing.TB, size fyne.Size, settingsText string) *mainWindow {
+	tb.Helper()
 	tb.Chdir(tb.TempDir())
 	if settingsText != "" {
 		write(tb, "settings.toml", []byte(settingsText))
@@ -34,7 +39,7 @@ func newTestWindow(tb testing.TB, settingsText string) *mainWindow {
 	d := desk.New("settings.toml")
 	w := newWindow(newTestApp(tb), d)
 	w.form.listed = true // No test is about this machine's sound cards.
-	w.window.Resize(fyne.NewSize(1366, 768))
+	w.window.Resize(size)
 	tb.Cleanup(func() {
 		w.jobs.Wait()
 		if err := d.Close(); err != nil {
@@ -57,7 +62,7 @@ func (w *mainWindow) await(tb testing.TB, what string, holds func() bool) {
 	var pause time.Duration
 	testkit.Eventually(tb, what, func() bool {
 		time.Sleep(pause)
-		pause = 140 * time.Millisecond
+		pause = 190 * time.Millisecond
 		w.refresh()
 		return holds()
 	})
@@ -77,7 +82,7 @@ func (w *mainWindow) press(key fyne.KeyName) {
 }
 
 func TestEveryPageFitsASmallScreen(t *testing.T) {
-	w := newTestWindow(t, "")
+	w := newTestWindowOf(t, leastSize, "")
 	for _, size := range []fyne.Size{leastSize, fyne.NewSize(roomyWidth, 600)} {
 		w.window.Resize(size)
 		for page := range w.pages {
@@ -163,7 +168,7 @@ func TestClosingAsksWhileOnTheAir(t *testing.T) {
 
 func TestAProblemLeavesTheStatusInViewAndEndsWithItsCause(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
-		w := newTestWindow(t, "")
+		w := newTestWindowOf(t, leastSize, "")
 		test.Tap(w.header.sources[desk.Simulator])
 		w.settle()
 		w.signal.tune("nowhere")
@@ -178,7 +183,7 @@ func TestAProblemLeavesTheStatusInViewAndEndsWithItsCause(t *testing.T) {
 }
 
 func TestAMinimisedWindowIsLeftAlone(t *testing.T) {
-	w := newTestWindow(t, "")
+	w := newTestWindowOf(t, leastSize, "")
 	w.desk.Report(errors.New("news"))
 	if w.tick(true); w.messages.alarm.Visible() || w.window.Canvas().Focused() != nil {
 		t.Error("it was drawn")
@@ -189,7 +194,7 @@ func TestAMinimisedWindowIsLeftAlone(t *testing.T) {
 }
 
 func TestTheThemeChangesAndKeepsWhatWasTyped(t *testing.T) {
-	w := newTestWindow(t, "")
+	w := newTestWindowOf(t, leastSize, "")
 	test.Type(w.chat.input, "half a thought")
 	for _, name := range []string{"light", "dark"} {
 		w.desk.Settings.Prefer(func(p *desk.Preferences) { p.Theme = name })
@@ -201,7 +206,7 @@ func TestTheThemeChangesAndKeepsWhatWasTyped(t *testing.T) {
 }
 
 func TestAMessageIsFlaggedOnAnotherPage(t *testing.T) {
-	w := newTestWindow(t, "")
+	w := newTestWindowOf(t, leastSize, "")
 	s := w.desk.Snapshot()
 	s.Received = 2
 	for page, want := range []string{pageOperate: "Operate", pageSatellites: "Operate (1)"} {
@@ -214,7 +219,7 @@ func TestAMessageIsFlaggedOnAnotherPage(t *testing.T) {
 }
 
 func TestAltAndADigitChangeThePageWhileTyping(t *testing.T) {
-	w := newTestWindow(t, "")
+	w := newTestWindowOf(t, leastSize, "")
 	w.chat.input.TypedShortcut(&desktop.CustomShortcut{KeyName: fyne.Key3, Modifier: fyne.KeyModifierAlt})
 	if !w.tests.root.Visible() {
 		t.Error("the Test page is hidden")
@@ -226,7 +231,7 @@ func TestAltAndADigitChangeThePageWhileTyping(t *testing.T) {
 }
 
 func TestSettingsKeepAMissingDeviceAndNameABadValue(t *testing.T) {
-	w := newTestWindow(t, "mode = '32apsk'\n[receive]\nsource = 'gone.wav'\ncentre = 1600\n")
+	w := newTestWindowOf(t, leastSize, "mode = '32apsk'\n[receive]\nsource = 'gone.wav'\ncentre = 1600\n")
 	w.showPage(pageSettings)
 	test.Type(w.form.entries["call"], "n0call")
 	test.Type(w.form.entries["frequency"], "ten")
@@ -247,7 +252,7 @@ func TestSettingsKeepAMissingDeviceAndNameABadValue(t *testing.T) {
 
 func TestAFaultySettingsFileIsShownAndNotLost(t *testing.T) {
 	const faulty = "call = 'N0CALL'\n[transmit]\nlevel_db = 9\n"
-	w := newTestWindow(t, faulty)
+	w := newTestWindowOf(t, leastSize, faulty)
 	if !strings.Contains(w.messages.problem.Text, "transmit.level_db") {
 		t.Errorf("got %q", w.messages.problem.Text)
 	}

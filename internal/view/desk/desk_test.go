@@ -139,6 +139,9 @@ func TestTheSimulatorNeverTouchesTheRadio(t *testing.T) {
 		if err := cmp.Or(d.Simulation.SetDish(dish), d.Simulation.Start(), d.Sending.Chat("hello")); err != nil {
 			t.Fatal(err)
 		}
+		if s := d.Snapshot().Station; s.SinkIsSDR != dish || dish && d.Tuning.Adjust("transmit.gain_db", "-1") != nil {
+			t.Errorf("with a dish: %v, it has a gain: %v", dish, s.SinkIsSDR)
+		}
 		testkit.Eventually(t, "the transmission", func() bool { s := d.Snapshot().Station; return s.FramesSent > 0 && !s.Busy })
 		if active := d.Snapshot().Active.Transmit; rig.Keyings() > 0 || pluto.State().Calibrations > 0 || active.Name != "" {
 			t.Errorf("the rig was keyed %d times, with %+v", rig.Keyings(), active)
