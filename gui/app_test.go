@@ -61,7 +61,9 @@ func (s *quickSettings) SetTheme(theme fyne.Theme) { s.theme = blankIcons{theme}
 
 func (blankIcons) Icon(fyne.ThemeIconName) fyne.Resource { return blankIcon }
 
-func (d quickDriver) RenderedTextSize(text string, size float32, style fyne.TextStyle, font fyne.Resource) (fyne.Size, float32) {
+func (d quickDriver) RenderedTextSize(
+	text string, size float32, style fyne.TextStyle, font fyne.Resource,
+) (fyne.Size, float32) {
 	key := measurement{text, size, style}
 	known, ok := measured[key]
 	if !ok {

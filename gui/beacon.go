@@ -35,12 +35,12 @@ type beaconPage struct {
 	spots     []link.Spot
 }
 
-func (w *mainWindow) newBeaconPage() *beaconPage {
+func newBeaconPage(w *mainWindow) *beaconPage {
 	p := &beaconPage{
-		window: w, reader: w.newReader(), arriving: newTransferRow(theme.DownloadIcon()),
+		window: w, reader: newReader(w), arriving: newTransferRow(theme.DownloadIcon()),
 		narrowband: newBeaconSpectrum("Narrowband transponder"), wideband: newBeaconSpectrum("Wideband transponder"),
 	}
-	p.index = w.newTable(bulletinColumns, 230, func() int { return len(p.bulletins) }, func(i int) []string {
+	p.index = newTable(w, bulletinColumns, 230, func() int { return len(p.bulletins) }, func(i int) []string {
 		return []string{p.bulletins[i].Heading(), p.bulletins[i].Time.Format("2 Jan")}
 	})
 	p.index.list.OnSelected = func(i int) {
@@ -49,7 +49,7 @@ func (w *mainWindow) newBeaconPage() *beaconPage {
 			p.reader.show(p.open.Text)
 		}
 	}
-	p.spotTable = w.newTable(spotColumns, 420, func() int { return len(p.spots) }, func(i int) []string {
+	p.spotTable = newTable(w, spotColumns, 420, func() int { return len(p.spots) }, func(i int) []string {
 		return desk.SpotCells(p.spots[i])
 	})
 	p.copy = widget.NewButtonWithIcon("Copy the text", theme.ContentCopyIcon(), func() {

@@ -54,7 +54,7 @@ type chat struct {
 	following bool
 }
 
-func (w *mainWindow) newChat() *chat {
+func newChat(w *mainWindow) *chat {
 	c := &chat{input: w.newEntry("Type a message"), following: true}
 	// Each line brings padding of its own, which the negative spacing takes back.
 	c.lines.box = container.New(layout.NewCustomPaddedVBoxLayout(-8))

@@ -28,7 +28,7 @@ type fields struct {
 	loaded  map[string]string // what each showed before any edit
 }
 
-func (w *mainWindow) newFields() *fields {
+func newFields(w *mainWindow) *fields {
 	return &fields{window: w, entries: map[string]*entry{}, checks: map[string]*widget.Check{}, loaded: map[string]string{}}
 }
 

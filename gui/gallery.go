@@ -37,7 +37,7 @@ type gallery struct {
 
 var tileSize = fyne.NewSize(148, 118)
 
-func (w *mainWindow) newGallery() *gallery {
+func newGallery(w *mainWindow) *gallery {
 	g := &gallery{window: w, items: mirror{box: container.NewGridWrap(tileSize)}, grid: container.NewGridWrap(tileSize)}
 	g.scroll, g.empty = container.NewVScroll(g.grid), note("Pictures and files that arrive are shown here.")
 	g.area = atLeast(tileSize.Width+gap, container.NewStack(g.scroll, g.empty))
@@ -98,7 +98,7 @@ func (g *gallery) savedTile(item desk.Item) fyne.CanvasObject {
 // watch shows a picture large while it arrives.
 func (g *gallery) watch(download desk.Download) {
 	if download.Large != nil {
-		v := g.window.newViewer(cmp.Or(download.Name, "A picture"), download.Large)
+		v := newViewer(g.window, cmp.Or(download.Name, "A picture"), download.Large)
 		v.download, g.watching = download.ID, append(g.watching, v)
 	}
 }
@@ -110,7 +110,7 @@ func (g *gallery) open(item desk.Item) {
 		g.window.openFolder(filepath.Dir(item.Path))
 		return
 	}
-	v := g.window.newViewer(filepath.Base(item.Path), item.Thumbnail)
+	v := newViewer(g.window, filepath.Base(item.Path), item.Thumbnail)
 	v.load(item)
 	g.watching = append(g.watching, v)
 }

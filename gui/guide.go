@@ -43,13 +43,14 @@ type checkRow struct {
 	try  *widget.Button
 }
 
-func (w *mainWindow) newGuide() *guide {
+func newGuide(w *mainWindow) *guide {
 	g := &guide{window: w, body: container.NewStack(), wiring: wiring.Pluto}
 	g.back = widget.NewButton("Back", func() { g.show(g.step - 1) })
 	g.next = widget.NewButton("Next", g.advance)
 	g.next.Importance = widget.HighImportance
 	for step := range desk.Steps {
-		r := checkRow{icon: widget.NewIcon(nil), text: paragraph(""), try: widget.NewButton("Try it", func() { w.sent(w.desk.Sending.Try(step), nil) })}
+		try := widget.NewButton("Try it", func() { w.sent(w.desk.Sending.Try(step), nil) })
+		r := checkRow{icon: widget.NewIcon(nil), text: paragraph(""), try: try}
 		name := widget.NewLabelWithStyle(stepNames[step], fyne.TextAlignLeading, fyne.TextStyle{Bold: true})
 		r.root = row([]float32{0, 0, 1, 0}, r.icon, atLeast(125, name), r.text, container.NewCenter(r.try))
 		g.checks[step] = r
@@ -69,7 +70,7 @@ func (g *guide) begin() {
 }
 
 func (g *guide) show(step int) {
-	g.step, g.fields = step, g.window.newFields()
+	g.step, g.fields = step, newFields(g.window)
 	var content []fyne.CanvasObject
 	switch step {
 	case guideCall:

@@ -30,7 +30,7 @@ type header struct {
 	read       int // how many messages had come when the chat was last in view
 }
 
-func (w *mainWindow) newHeader() *header {
+func newHeader(w *mainWindow) *header {
 	h := &header{
 		root: container.NewHBox(), window: w, listenTo: inset(0, 4, caption("LISTEN TO")),
 		lamp: fill(colourPanel), lampText: canvas.NewText("", colourDim), read: w.desk.Snapshot().Received,

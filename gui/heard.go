@@ -37,9 +37,9 @@ type heard struct {
 	pace     pace
 }
 
-func (w *mainWindow) newHeard() *heard {
+func newHeard(w *mainWindow) *heard {
 	h := &heard{contacts: caption(""), export: widget.NewButton("ADIF…", w.exportADIF), tall: map[int]bool{}}
-	h.table = w.newTable(heardColumns, heardWidth, func() int { return len(h.stations) }, func(i int) []string {
+	h.table = newTable(w, heardColumns, heardWidth, func() int { return len(h.stations) }, func(i int) []string {
 		s := h.stations[i]
 		return []string{s.Title(), s.When(h.today), s.MHz(), s.Mode, fmt.Sprintf("%.1f", s.CN0dB), s.Details()}
 	})

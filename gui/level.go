@@ -34,7 +34,7 @@ type levelMeter struct {
 	gainDB               float64
 }
 
-func (w *mainWindow) newLevelMeter() *levelMeter {
+func newLevelMeter(w *mainWindow) *levelMeter {
 	m := &levelMeter{
 		window: w, reading: canvas.NewText("", colourDim), note: caption(""), gain: w.newEntry("low"),
 		track: canvas.NewRectangle(colourControl), bar: canvas.NewRectangle(colourGood), mark: canvas.NewRectangle(colourText),

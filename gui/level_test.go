@@ -36,7 +36,8 @@ func TestTheMeterHoldsALoudEchoInViewOnASmallScreen(t *testing.T) {
 	test.Tap(m.less)
 	test.Tap(w.sender.find)
 	show()
-	if problem := w.desk.Snapshot().Problem; m.gain.Text != "-1" || !strings.Contains(problem, "nothing to transmit with") {
+	problem := w.desk.Snapshot().Problem
+	if m.gain.Text != "-1" || !strings.Contains(problem, "nothing to transmit with") {
 		t.Errorf("the gain is %q, and Find uplink gave %q", m.gain.Text, problem)
 	}
 }

@@ -21,17 +21,19 @@ type messageBar struct {
 	simulate *widget.Button
 }
 
-func (w *mainWindow) newMessageBar() *messageBar {
+func newMessageBar(w *mainWindow) *messageBar {
 	m := &messageBar{window: w, text: paragraph(""), problem: paragraph("")}
 	dismiss := widget.NewButtonWithIcon("", theme.CancelIcon(), w.desk.Dismiss)
 	dismiss.Importance = widget.LowImportance
-	m.demo = widget.NewButtonWithIcon("Send a picture through a simulated QO-100", theme.MediaPlayIcon(), func() { w.background(w.desk.Simulation.SendDemo) })
+	m.demo = widget.NewButtonWithIcon("Send a picture through a simulated QO-100", theme.MediaPlayIcon(),
+		func() { w.background(w.desk.Simulation.SendDemo) })
 	m.demo.Importance = widget.HighImportance
 	m.scan = widget.NewButton("Scan its band", func() { w.background(w.desk.Simulation.StartSDR) })
 	m.offers = container.NewHBox(m.demo, m.scan, widget.NewButton("Set up a radio", func() { w.showPage(pageGuide) }))
-	m.simulate = widget.NewButtonWithIcon("Simulate the beacon", theme.MediaPlayIcon(), func() {
-		w.background(w.desk.Simulation.StartSDR)
-	})
+	m.simulate = widget.NewButtonWithIcon("Simulate the beacon", theme.MediaPlayIcon(),
+		func() {
+			w.background(w.desk.Simulation.StartSDR)
+		})
 	m.line = row([]float32{1, 0, 0}, m.text, m.offers, m.simulate)
 	m.alarm = container.NewStack(fill(colourAlarm), inset(0, 4, row([]float32{1, 0}, m.problem, container.NewCenter(dismiss))))
 	m.root = column([]float32{0, 0}, m.alarm, container.NewStack(fill(colourPanel), inset(0, 4, m.line)))

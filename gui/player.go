@@ -36,7 +36,7 @@ type player struct {
 	held bool
 }
 
-func (w *mainWindow) newPlayer() *player {
+func newPlayer(w *mainWindow) *player {
 	p := &player{window: w, name: oneLine(), prompt: oneLine(), position: widget.NewLabel(""), rate: w.newEntry("48k")}
 	p.place = widget.NewSlider(0, 1)
 	p.place.Step, p.place.OnChanged, p.place.OnChangeEnded = placeStep, func(float64) { p.held = true }, p.seek

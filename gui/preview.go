@@ -33,7 +33,7 @@ type preview struct {
 	fitMode  string      // the setting that the picture was fitted to
 }
 
-func (w *mainWindow) newPreview() *preview {
+func newPreview(w *mainWindow) *preview {
 	const faceWidth = 88
 	p := &preview{window: w, thumbnail: newPicture(), name: caption(""), summary: oneLine()}
 	var fits []string
@@ -98,7 +98,7 @@ func (p *preview) prepare() {
 
 func (p *preview) enlarge() {
 	if p.offer != nil && p.offer.Large != nil {
-		v := p.window.newViewer(p.offer.File.Name(), p.offer.Large)
+		v := newViewer(p.window, p.offer.File.Name(), p.offer.Large)
 		setLabel(v.status, p.summary.Text)
 	}
 }

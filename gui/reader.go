@@ -20,7 +20,7 @@ type reader struct {
 	lines   []string
 }
 
-func (w *mainWindow) newReader() *reader {
+func newReader(w *mainWindow) *reader {
 	r := &reader{}
 	style := fyne.TextStyle{Monospace: true}
 	letter := fyne.MeasureText("0123456789", readerTextSize, style)

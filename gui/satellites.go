@@ -38,7 +38,7 @@ type satellites struct {
 	plottedFrame desk.Frame
 }
 
-func (w *mainWindow) newSatellites() *satellites {
+func newSatellites(w *mainWindow) *satellites {
 	s := &satellites{about: note(""), detail: newFrameDetail()}
 	chooser := func(all []desk.Satellite) *widget.Select {
 		var labels []string

@@ -89,8 +89,8 @@ func (r transferRow) showConnection(parent *fyne.Container, c *api.Connection) {
 	}
 }
 
-func (w *mainWindow) newSender() *sender {
-	s := &sender{window: w, modes: desk.TransmitModes(), preview: w.newPreview(), meter: w.newLevelMeter()}
+func newSender(w *mainWindow) *sender {
+	s := &sender{window: w, modes: desk.TransmitModes(), preview: newPreview(w), meter: newLevelMeter(w)}
 	s.rung, s.held, s.uplink, s.levelText = note(""), note(""), note(""), widget.NewLabel("")
 	var labels []string
 	for _, choice := range s.modes {

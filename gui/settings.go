@@ -35,8 +35,8 @@ type settingsForm struct {
 	listed      bool
 }
 
-func (w *mainWindow) newSettingsForm() *settingsForm {
-	f := &settingsForm{fields: w.newFields(), body: container.NewStack(), controls: map[string]fyne.CanvasObject{}, status: oneLine()}
+func newSettingsForm(w *mainWindow) *settingsForm {
+	f := &settingsForm{fields: newFields(w), body: container.NewStack(), controls: map[string]fyne.CanvasObject{}, status: oneLine()}
 	for _, field := range new(settings.Settings).Fields() {
 		if !slices.Contains(operated, field.Key) {
 			f.controls[field.Key] = f.control(field)
@@ -112,7 +112,8 @@ func (f *settingsForm) refresh(list func() ([]endpoint.Device, error), devices *
 		found, err := list()
 		f.window.later(func() {
 			*devices = found
-			f.status.SetText(fmt.Sprintf("Sound devices: %d. SDRs: %d. Settings: %s", len(f.cards), len(f.sdrs), f.window.desk.Settings.Path()))
+			f.status.SetText(fmt.Sprintf("Sound devices: %d. SDRs: %d. Settings: %s",
+				len(f.cards), len(f.sdrs), f.window.desk.Settings.Path()))
 		})
 		return err
 	})

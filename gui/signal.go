@@ -57,7 +57,7 @@ type signalView struct {
 	}
 }
 
-func (w *mainWindow) newSignalView() *signalView {
+func newSignalView(w *mainWindow) *signalView {
 	v := &signalView{
 		desk: w.desk, window: w.window, waterfall: newWaterfall(), axis: newAxis(), beacon: oneLine(),
 		labels: newBandLabels(), chosen: w.goTo,
@@ -81,7 +81,8 @@ func (w *mainWindow) newSignalView() *signalView {
 	zoom := func(icon fyne.Resource, factor float64) *widget.Button {
 		return widget.NewButtonWithIcon("", icon, func() { v.zoom(factor, v.focusHz()) })
 	}
-	v.monitor = widget.NewButtonWithIcon("Listen", theme.VolumeUpIcon(), func() { v.desk.Report(v.desk.Devices.ToggleMonitor()) })
+	v.monitor = widget.NewButtonWithIcon("Listen", theme.VolumeUpIcon(),
+		func() { v.desk.Report(v.desk.Devices.ToggleMonitor()) })
 	v.record = widget.NewButtonWithIcon("Record", theme.MediaRecordIcon(), w.toggleRecording)
 	v.controls = row([]float32{0, 0, 1, 0, 0, 0, 0, 0, 0},
 		atLeast(130, v.frequency), v.anywhere, v.beacon, v.monitor, v.record,

@@ -31,7 +31,7 @@ type table struct {
 
 func tableLineHeight() float32 { return theme.CaptionTextSize() + 3 }
 
-func (w *mainWindow) newTable(
+func newTable(w *mainWindow,
 	columns []tableColumn, leastWidth float32, rows func() int, cells func(int) []string,
 ) *table {
 	t := &table{columns: columns, leastWidth: leastWidth, cells: cells}

@@ -40,7 +40,7 @@ func bigFigure() *canvas.Text {
 	return t
 }
 
-func (w *mainWindow) newTests() *tests {
+func newTests(w *mainWindow) *tests {
 	t := &tests{
 		desk:     w.desk,
 		progress: widget.NewProgressBar(), verdict: oneLine(), findings: paragraph(cableHelp), ber: bigFigure(), cn0Text: bigFigure(),
@@ -51,15 +51,19 @@ func (w *mainWindow) newTests() *tests {
 	t.cableBox = container.NewVBox(t.verdict, calm(t.progress), t.findings)
 
 	patternButtons := container.NewHBox(
-		widget.NewButton("Send", func() { w.sent(w.desk.Sending.Pattern(), nil) }), widget.NewButton("Reset", w.desk.Sending.ResetPattern),
+		widget.NewButton("Send", func() { w.sent(w.desk.Sending.Pattern(), nil) }),
+		widget.NewButton("Reset", w.desk.Sending.ResetPattern),
 		widget.NewButton("Pattern…", func() { w.chooseFile("Choose a test pattern", t.usePattern) }))
 
 	t.cn0.Step, t.cn0.Value, t.cn0.OnChanged = 0.1, w.desk.Snapshot().SimulatedCN0dB, w.desk.Simulation.SetCN0
-	t.dish = widget.NewCheck("An SDR at a dish, drifting", func(on bool) { w.background(func() error { return w.desk.Simulation.SetDish(on) }) })
+	t.dish = widget.NewCheck("An SDR at a dish, drifting", func(on bool) {
+		w.background(func() error { return w.desk.Simulation.SetDish(on) })
+	})
 	t.partner = widget.NewCheck("A station that takes files", func(on bool) {
 		w.background(func() error { return w.desk.Simulation.SetPartner(on) })
 	})
-	simulatorButtons := container.NewHBox(widget.NewButton("Send a picture through it", func() { w.background(w.desk.Simulation.SendDemo) }))
+	simulatorButtons := container.NewHBox(
+		widget.NewButton("Send a picture through it", func() { w.background(w.desk.Simulation.SendDemo) }))
 
 	panel := func(title string, content, buttons fyne.CanvasObject) fyne.CanvasObject {
 		return card(title, column([]float32{1, 0}, container.NewVScroll(content), buttons))

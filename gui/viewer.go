@@ -44,7 +44,7 @@ type viewer struct {
 	closed   bool
 }
 
-func (w *mainWindow) newViewer(title string, first image.Image) *viewer {
+func newViewer(w *mainWindow, title string, first image.Image) *viewer {
 	v := &viewer{main: w, picture: newPicture(), status: oneLine()}
 	v.picture.Image, v.folder = first, widget.NewButtonWithIcon("Open the folder", theme.FolderOpenIcon(), nil)
 	v.folder.Hide()

@@ -156,11 +156,11 @@ func (w *mainWindow) build(light bool) {
 	usePalette(light)
 	w.app.Settings().SetTheme(newTheme())
 	w.root, w.sheet = column([]float32{0, 0, 1}), sheet{root: container.NewStack()}
-	w.header, w.readings, w.messages, w.player = w.newHeader(), newReadings(), w.newMessageBar(), w.newPlayer()
-	w.signal, w.constellation = w.newSignalView(), newConstellation()
-	w.chat, w.sender, w.gallery, w.heard = w.newChat(), w.newSender(), w.newGallery(), w.newHeard()
-	w.satellites, w.tests, w.form, w.guide = w.newSatellites(), w.newTests(), w.newSettingsForm(), w.newGuide()
-	w.beacon = w.newBeaconPage()
+	w.header, w.readings, w.messages, w.player = newHeader(w), newReadings(), newMessageBar(w), newPlayer(w)
+	w.signal, w.constellation = newSignalView(w), newConstellation()
+	w.chat, w.sender, w.gallery, w.heard = newChat(w), newSender(w), newGallery(w), newHeard(w)
+	w.satellites, w.tests, w.form, w.guide = newSatellites(w), newTests(w), newSettingsForm(w), newGuide(w)
+	w.beacon = newBeaconPage(w)
 	w.views = []view{
 		w.header, w.messages, w.player, w.signal, w.constellation, w.chat, w.sender, w.gallery, w.heard,
 		w.beacon, w.satellites, w.tests, w.guide,

@@ -141,7 +141,8 @@ func TestMessagesAreStoredAtOnceAndTheRestCanWait(t *testing.T) {
 		t.Error("a station alone did not wait")
 	}
 	takeAll(b, said(0, "N1CALL", 0, "two"))
-	if !b.Stored(b.Due(evening, false), false) || !b.Due(evening, false).Empty() || b.Stored(b.Due(later, false), false) {
+	if !b.Stored(b.Due(evening, false), false) || !b.Due(evening, false).Empty() ||
+		b.Stored(b.Due(later, false), false) {
 		t.Error("a failure must be told once, and tried again after a pause")
 	}
 	if log := b.Due(later, true); len(log.Messages) != 1 || len(log.Stations) != 2 {

@@ -43,7 +43,8 @@ func TestTwoKeepersOnOneFolderLoseNothing(t *testing.T) {
 		programs.Wait()
 	})
 	log := load(t, folder)
-	if len(log.Messages) != 4*contactsEach || len(log.Stations) != 2*contactsEach || len(log.Contacts) != 2*contactsEach {
+	if len(log.Messages) != 4*contactsEach || len(log.Stations) != 2*contactsEach ||
+		len(log.Contacts) != 2*contactsEach {
 		t.Errorf("%d messages, %d stations and %d contacts", len(log.Messages), len(log.Stations), len(log.Contacts))
 	}
 	if parts, err := listParts(folder); err != nil || len(parts) > maxParts+2 {

@@ -40,15 +40,15 @@ func (s *state) foldBeacon(e event.Event) {
 	switch e := e.(type) {
 	case event.Spot:
 		b.noteStream(e.Channel, now)
-		if !slices.Contains(b.Spots, link.Spot(e.Spot)) {
-			b.Spots = prepended(b.Spots, link.Spot(e.Spot), maxSpots)
+		if !slices.Contains(b.Spots, e.Spot) {
+			b.Spots = prepended(b.Spots, e.Spot, maxSpots)
 		}
 	case event.Spectrum:
 		b.noteStream(e.Channel, now)
 		if e.Wideband {
-			b.Wideband = new(link.Spectrum(e.Spectrum))
+			b.Wideband = &e.Spectrum
 		} else {
-			b.Narrowband = new(link.Spectrum(e.Spectrum))
+			b.Narrowband = &e.Spectrum
 		}
 	case event.Bulletin:
 		b.add(newBulletin(e.Bulletin, e.Name, e.Path, now))

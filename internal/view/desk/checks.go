@@ -51,7 +51,9 @@ func (out *Sending) Try(step Step) error {
 		what = api.FindUplink{}
 	}
 	var before Check
-	out.store.update(func(s *state) { before, s.view.tried[step] = s.view.tried[step], Check{Waiting, "Transmitting…"} })
+	out.store.update(func(s *state) {
+		before, s.view.tried[step] = s.view.tried[step], Check{Waiting, "Transmitting…"}
+	})
 	err := out.ask(what)
 	if held, inUse := errors.AsType[*InUseError](err); inUse {
 		out.store.update(func(s *state) { s.view.tried[step] = before })
