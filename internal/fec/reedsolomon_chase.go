@@ -11,8 +11,8 @@ import (
 // maxErrors is the number of wrong bytes that a word may have without erasures.
 const maxErrors = RSParityBytes / 2
 
-// Doubt is a second reading of one channel symbol, which may straddle two bytes.
-type Doubt struct {
+// ChaseCandidate is a second reading of one channel symbol, which may straddle two bytes.
+type ChaseCandidate struct {
 	// Mask, high byte first, is added to the bytes at Index and after it.
 	Index int
 	Mask  uint16
@@ -20,7 +20,7 @@ type Doubt struct {
 	Chance float32
 }
 
-func (d Doubt) apply(word []byte) {
+func (d ChaseCandidate) apply(word []byte) {
 	word[d.Index] ^= byte(d.Mask >> 8)
 	if byte(d.Mask) != 0 {
 		word[d.Index+1] ^= byte(d.Mask)
@@ -33,7 +33,7 @@ func (d Doubt) apply(word []byte) {
 // choices are the same in every call. If it fails the word is untouched.
 //
 // No trial erases, so a random word passes each with a probability of only 2.6e-14.
-func (c *RSCode) Chase(word []byte, candidates []Doubt, maxTrials int) (trials int, ok bool) {
+func (c *RSCode) Chase(word []byte, candidates []ChaseCandidate, maxTrials int) (trials int, ok bool) {
 	if len(word) != fieldOrder || maxTrials < 1 {
 		return 0, false
 	}

@@ -27,13 +27,13 @@ func TestChaseMendsWhatItsCandidatesCover(t *testing.T) {
 		word := slices.Clone(sent)
 		// Even places leave room for a candidate's second byte.
 		places := rapid.SliceOfNDistinct(rapid.IntRange(0, 126), 0, 20, rapid.ID).Draw(t, "places")
-		var candidates []fec.Doubt
+		var candidates []fec.ChaseCandidate
 		for i, place := range places {
 			mask := rapid.Uint16Range(0x100, 0xffff).Draw(t, "mask")
 			word[2*place] ^= byte(mask >> 8)
 			if i >= 16 {
 				word[2*place+1] ^= byte(mask)
-				candidates = append(candidates, fec.Doubt{Index: 2 * place, Mask: mask, Chance: 0.5})
+				candidates = append(candidates, fec.ChaseCandidate{Index: 2 * place, Mask: mask, Chance: 0.5})
 			}
 		}
 		heard := slices.Clone(word)

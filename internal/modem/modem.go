@@ -84,9 +84,6 @@ type Config = format.Config
 // CanSend reports whether the mode has a modulator.
 func (m *Mode) CanSend() bool { return m.family != nil }
 
-// Unaided is AutoDetect.
-func (m *Mode) Unaided() *Mode { return m.AutoDetect() }
-
 // AutoDetect returns the mode that receives all of this one's family, and tells them apart.
 func (m *Mode) AutoDetect() *Mode {
 	if m.family == nil {

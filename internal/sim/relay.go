@@ -32,7 +32,7 @@ func relay(
 	}
 	anyMode, _ := modem.ByName("")
 	if len(frames) > 0 {
-		anyMode = frames[0].Mode.Unaided()
+		anyMode = frames[0].Mode.AutoDetect()
 	}
 	receiver, err := anyMode.NewReceiver(modem.Config{SampleRateHz: config.SampleRateHz, Real: config.Real})
 	if err != nil {

@@ -2,6 +2,7 @@ package ao40
 
 import (
 	"github.com/qomodem/qomodem/internal/demod/psk"
+	"github.com/qomodem/qomodem/internal/dsp/tokenbucket"
 	"github.com/qomodem/qomodem/legacy/format"
 	"github.com/qomodem/qomodem/legacy/internal/sliding"
 )
@@ -15,14 +16,14 @@ type deframer struct {
 	window   *sliding.Window
 	fec      *fecDecoder
 	uncoded  bool
-	repairs  sliding.Budget
+	repairs  tokenbucket.Bucket
 	describe func(data []byte) format.Frame
 }
 
 func newBeaconDeframer() psk.Deframer {
 	return &deframer{
 		window: sliding.NewWindow(1 + fecSymbols), fec: newFECDecoder(1), describe: bulletin,
-		uncoded: true, repairs: sliding.Budget{Symbols: 100, Saved: 20},
+		uncoded: true, repairs: tokenbucket.Every(100, 20),
 	}
 }
 
@@ -44,7 +45,7 @@ func (d *deframer) detect() []psk.Found {
 		}
 	}
 	const reference = fecSymbols - uncodedSymbols
-	if d.uncoded && sliding.Matches(soft[reference:], uncodedSync, uncodedSyncDeviations) && d.repairs.Spend(now) {
+	if d.uncoded && sliding.Matches(soft[reference:], uncodedSync, uncodedSyncDeviations) && d.repairs.Take(now) {
 		if data, repaired, ok := decodeUncoded(d.window.LLR()[reference+uncodedSyncBits:]); ok {
 			frame := d.describe(data)
 			frame.Repaired = repaired

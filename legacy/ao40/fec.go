@@ -3,8 +3,8 @@ package ao40
 import (
 	"math"
 
+	"github.com/qomodem/qomodem/internal/dsp/tokenbucket"
 	"github.com/qomodem/qomodem/internal/fec"
-	"github.com/qomodem/qomodem/legacy/internal/sliding"
 )
 
 const (
@@ -41,7 +41,7 @@ var (
 type fecDecoder struct {
 	// zeroTurn is the product of two symbols that send a 0.
 	zeroTurn float64
-	passes   sliding.Budget
+	passes   tokenbucket.Bucket
 	trellis  trellis
 	// prior is what the code says of each bit of the block.
 	prior [fecSymbols]float64
@@ -53,7 +53,7 @@ type fecDecoder struct {
 
 // newFECDecoder takes the value of the bits that reverse the phase.
 func newFECDecoder(reversing byte) *fecDecoder {
-	return &fecDecoder{zeroTurn: -sign(reversing), passes: sliding.Budget{Symbols: 150, Saved: 3 * maxPasses}}
+	return &fecDecoder{zeroTurn: -sign(reversing), passes: tokenbucket.Every(150, 3*maxPasses)}
 }
 
 // sign returns a bit as a soft bit.
@@ -82,7 +82,7 @@ func (d *fecDecoder) decode(soft []float32, now int64) (data []byte, ok bool) {
 	}
 	var words [rsWords][]byte
 	var before float64
-	for pass := 0; pass < maxPasses && d.passes.Spend(now); pass++ {
+	for pass := 0; pass < maxPasses && d.passes.Take(now); pass++ {
 		confidence, gained := d.pass(soft), false
 		for w := range words {
 			if words[w] == nil {

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/qomodem/qomodem/internal/demod/psk"
+	"github.com/qomodem/qomodem/internal/dsp/tokenbucket"
 	"github.com/qomodem/qomodem/internal/fec"
 	"github.com/qomodem/qomodem/legacy/internal/sliding"
 )
@@ -30,7 +31,7 @@ var syncPhases = sliding.Phases(0x47cd215d, syncBits, 0)
 // and the next sync word.
 type deframer struct {
 	window *sliding.Window
-	tries  sliding.Budget
+	tries  tokenbucket.Bucket
 	line   lineDecoder
 	// nextEnd is where the window will hold the frame after the latest good one.
 	nextEnd int64
@@ -38,7 +39,7 @@ type deframer struct {
 
 func newDeframer() psk.Deframer {
 	return &deframer{
-		window: sliding.NewWindow(1 + frameSymbols + syncBits), tries: sliding.Budget{Symbols: 400, Saved: 30},
+		window: sliding.NewWindow(1 + frameSymbols + syncBits), tries: tokenbucket.Every(400, 30),
 		line: lineDecoder{code: &differentialCode},
 	}
 }
@@ -57,7 +58,7 @@ func (d *deframer) detect() []psk.Found {
 	}
 	likely := now == d.nextEnd || sliding.Matches(soft, syncPhases, syncDeviations) ||
 		sliding.Matches(soft[frameSymbols:], syncPhases, syncDeviations)
-	if !likely || !d.tries.Spend(now) {
+	if !likely || !d.tries.Take(now) {
 		return nil
 	}
 	data, ok := d.decode(d.window.LLR()[syncBits:])

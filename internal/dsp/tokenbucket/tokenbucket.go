@@ -33,6 +33,19 @@ func (b *Bucket) Earn(tokens float64) { b.spent = max(b.spent-tokens, 0) }
 // Spend takes tokens, whether or not there are enough.
 func (b *Bucket) Spend(cost int) { b.spent = min(b.spent+float64(cost), b.Capacity+b.MaxDebt) }
 
+// Every returns a bucket that earns one piece of work in so many units of input, and saves up to some.
+func Every(units, saved float64) Bucket { return Bucket{Rate: 1 / units, Capacity: saved} }
+
+// Take reports whether one token is there at a position in the input, and spends it if so.
+func (b *Bucket) Take(position int64) bool {
+	b.AdvanceTo(float64(position))
+	affords := b.Affords(1)
+	if affords {
+		b.Spend(1)
+	}
+	return affords
+}
+
 // Spent returns how many tokens the bucket is short of full.
 func (b *Bucket) Spent() float64 { return b.spent }
 

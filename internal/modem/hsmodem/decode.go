@@ -34,7 +34,7 @@ type decoder struct {
 	decisions   softDecisions
 	word        [wordBytes]byte
 	reliability [wordBytes]float32 // the chance that each byte is right
-	candidates  []fec.Doubt
+	candidates  []fec.ChaseCandidate
 	// wrongBytes is how many of word are expected to be wrong, and erased how many are blank.
 	wrongBytes float64
 	erased     int
@@ -91,7 +91,7 @@ func (d *decoder) read(frame softFrame, a *alphabet) {
 		for label := range a.points {
 			if log := d.decisions.logs[label][n]; label != best && log > leastLog {
 				odds := float32(math.Exp(sharpness * float64(log)))
-				d.candidates = append(d.candidates, fec.Doubt{
+				d.candidates = append(d.candidates, fec.ChaseCandidate{
 					Index: index, Mask: uint16((label ^ best) << shift), Chance: odds / (1 + odds),
 				})
 			}

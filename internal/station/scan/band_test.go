@@ -196,7 +196,7 @@ func BenchmarkSensitivity(b *testing.B) {
 			rx := scanConfig(b, r.path)
 			rx.Scan = receive.NoScan
 			if s.Mode.Carries == modem.KindHSModem {
-				rx.Settings.Receive.Mode = s.Mode.Unaided().Name
+				rx.Settings.Receive.Mode = s.Mode.AutoDetect().Name
 			}
 			alone, inBand := len(r.receive(b, rx).lost), countOn(lost, s.DownlinkHz)
 			moreLost[s.Mode] += float64(inBand)/float64(countOn(band.sent,

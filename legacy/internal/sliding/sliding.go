@@ -99,20 +99,3 @@ func Matches(soft, phases []float32, deviations float32) bool {
 	}
 	return sum*sum > deviations*deviations*energy
 }
-
-// Budget rations costly work, so that no input can stall a deframer.
-type Budget struct {
-	// One piece of work is earned every Symbols, and at most Saved are kept.
-	Symbols, Saved int64
-	paidUntil      int64
-}
-
-// Spend reports whether a piece of work may be done at the symbol now, and counts it.
-func (b *Budget) Spend(now int64) bool {
-	due := max(b.paidUntil, now) + b.Symbols
-	if due > now+b.Saved*b.Symbols {
-		return false
-	}
-	b.paidUntil = due
-	return true
-}
