@@ -19,9 +19,6 @@ var wideOwn = &Mode{BandwidthHz: anyOwn.BandwidthHz, TellsSideband: true, NewRec
 	slices.DeleteFunc(apsk.Modes(), func(m *apsk.Mode) bool { return m.BandwidthHz() <= NarrowHz })...,
 )}
 
-// Alike is AutoDetectSameWidth.
-func (m *Mode) Alike() *Mode { return m.AutoDetectSameWidth() }
-
 // AutoDetectSameWidth is like AutoDetect, but only among the modes that are about as wide, which costs less.
 func (m *Mode) AutoDetectSameWidth() *Mode {
 	switch {

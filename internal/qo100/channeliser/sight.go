@@ -29,9 +29,9 @@ type Sighting struct {
 	LevelDB float64
 	// ContrastDB is how far its top stands over its flanks.
 	ContrastDB float64
-	// Doubtful is set if its power varies more than chance explains. Data that fades or is disturbed
+	// Fluctuating is set if its power varies more than chance explains. Data that fades or is disturbed
 	// does that, but so does a moment of speech.
-	Doubtful bool
+	Fluctuating bool
 }
 
 // outline is a Shape in bins from its centre.
@@ -139,7 +139,7 @@ func (s *Survey) distinct(seen []Sighting) (kept []Sighting) {
 	steady := kept[:0]
 	for _, sighting := range kept {
 		if powers, bins := s.slicePowers(sighting); !swings(powers) {
-			sighting.Doubtful = s.varies(powers, bins)
+			sighting.Fluctuating = s.varies(powers, bins)
 			steady = append(steady, sighting)
 		}
 	}

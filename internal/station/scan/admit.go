@@ -38,8 +38,8 @@ type rest struct {
 	centreHz, untilSeconds, sightedSeconds, patience, levelDB float64
 }
 
-// doubt is a signal that has been sighted as doubtful.
-type doubt struct {
+// unconfirmedSignal is a signal that has been sighted with a fluctuating power.
+type unconfirmedSignal struct {
 	centreHz, firstSeconds, sightedSeconds float64
 }
 
@@ -49,7 +49,7 @@ func (s *Scanner) admit() {
 	s.rests = slices.DeleteFunc(s.rests, func(r rest) bool {
 		return now > r.untilSeconds || now-r.sightedSeconds > r.patience*s.survey.LookSeconds()
 	})
-	s.doubts = slices.DeleteFunc(s.doubts, func(d doubt) bool { return now-d.sightedSeconds > gapSeconds })
+	s.unconfirmed = slices.DeleteFunc(s.unconfirmed, func(d unconfirmedSignal) bool { return now-d.sightedSeconds > gapSeconds })
 	s.refusals = slices.DeleteFunc(s.refusals, func(untilSeconds float64) bool { return untilSeconds <= now })
 	beaconHz := s.admitBeacon()
 	known := func(hz float64) bool {
@@ -64,7 +64,7 @@ func (s *Scanner) admit() {
 		// Speech has many a narrow hump, but none that is steady for so long.
 		narrow := slow.Sightings(s.narrowShapes, s.span(), known)
 		sightings = append(sightings, slices.DeleteFunc(narrow, func(seen channeliser.Sighting) bool {
-			return seen.Doubtful || seen.WidthHz > 2*modem.NarrowHz
+			return seen.Fluctuating || seen.WidthHz > 2*modem.NarrowHz
 		})...)
 	}
 	for _, sighting := range sightings {
@@ -84,7 +84,7 @@ func (s *Scanner) resting(sighting channeliser.Sighting) bool {
 	if i < 0 {
 		return false
 	}
-	if !sighting.Doubtful && math.Abs(sighting.LevelDB-s.rests[i].levelDB) > changedDB {
+	if !sighting.Fluctuating && math.Abs(sighting.LevelDB-s.rests[i].levelDB) > changedDB {
 		s.rests = slices.DeleteFunc(s.rests, near)
 		return false
 	}
@@ -95,13 +95,13 @@ func (s *Scanner) resting(sighting channeliser.Sighting) bool {
 // firstSighted returns since when a signal has been sighted, and remembers one that is doubtful.
 func (s *Scanner) firstSighted(sighting channeliser.Sighting) float64 {
 	now := s.bank.Seconds()
-	samePlace := func(d doubt) bool { return math.Abs(d.centreHz-sighting.CentreHz) < sameHz }
-	if i := slices.IndexFunc(s.doubts, samePlace); i >= 0 {
-		s.doubts[i].sightedSeconds = now
-		return s.doubts[i].firstSeconds
+	samePlace := func(d unconfirmedSignal) bool { return math.Abs(d.centreHz-sighting.CentreHz) < sameHz }
+	if i := slices.IndexFunc(s.unconfirmed, samePlace); i >= 0 {
+		s.unconfirmed[i].sightedSeconds = now
+		return s.unconfirmed[i].firstSeconds
 	}
-	if sighting.Doubtful {
-		s.doubts = append(s.doubts, doubt{sighting.CentreHz, now, now})
+	if sighting.Fluctuating {
+		s.unconfirmed = append(s.unconfirmed, unconfirmedSignal{sighting.CentreHz, now, now})
 	}
 	return now
 }
@@ -120,7 +120,7 @@ func (s *Scanner) serve(sighting channeliser.Sighting) {
 			s.listeners[i].sightedSeconds, s.listeners[i].LevelDB = now, sighting.LevelDB
 			continue
 		}
-		if sighting.Doubtful && now-first < provenSeconds {
+		if sighting.Fluctuating && now-first < provenSeconds {
 			continue
 		}
 		if !s.makeRoom(sighting) {
@@ -130,7 +130,7 @@ func (s *Scanner) serve(sighting channeliser.Sighting) {
 		from := first - s.survey.LookSeconds() - leadSeconds
 		if patience(f.Mode) > 1 {
 			from = now - keptSeconds
-		} else if sighting.ContrastDB > clearDB && !sighting.Doubtful {
+		} else if sighting.ContrastDB > clearDB && !sighting.Fluctuating {
 			from += leadSeconds - clearLeadSeconds
 		}
 		// If frames came from here just now, this signal may have followed them at once.

@@ -20,9 +20,9 @@ func families() (all []family, shapes, narrowShapes []channeliser.Shape) {
 		if !mode.CanSend() {
 			continue
 		}
-		i := slices.IndexFunc(all, func(f family) bool { return f.Mode == mode.Alike() })
+		i := slices.IndexFunc(all, func(f family) bool { return f.Mode == mode.AutoDetectSameWidth() })
 		if i < 0 {
-			i, all = len(all), append(all, family{Mode: mode.Alike()})
+			i, all = len(all), append(all, family{Mode: mode.AutoDetectSameWidth()})
 		}
 		all[i].symbolRatesHz = append(all[i].symbolRatesHz, mode.SymbolRateHz)
 		switch shape := (channeliser.Shape{SymbolRateHz: mode.SymbolRateHz, RollOff: mode.RollOff}); {

@@ -68,7 +68,7 @@ type Scanner struct {
 	ledger               ledger
 	listeners            []*listener // in the order of their opening
 	rests                []rest
-	doubts               []doubt
+	unconfirmed          []unconfirmedSignal
 	limit                int
 	firstID              int
 	refusals             []float64 // for each signal that the limit left no room for, until when that holds

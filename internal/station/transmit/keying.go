@@ -44,7 +44,7 @@ func (t *Transmitter) sendKeyed(ctx context.Context, w *Writer, program Program)
 	// This runs on a panic too.
 	defer func() {
 		close(done)
-		doubt := err
+		ending := err
 		if err != nil && ctx.Err() != nil {
 			err = context.Cause(ctx)
 		}
@@ -53,7 +53,7 @@ func (t *Transmitter) sendKeyed(ctx context.Context, w *Writer, program Program)
 			err = ptt.ErrSuspended
 		}
 		// The cause of stopping must not hide a transmitter that is stuck.
-		err = cmp.Or(t.insistOff(w.sink, watcher.Wait, doubt), err)
+		err = cmp.Or(t.insistOff(w.sink, watcher.Wait, ending), err)
 	}()
 	if err := t.turnOn(w); err != nil {
 		return err
