@@ -19,7 +19,7 @@ const (
 	// A listener ends lingerSeconds after the last sign of its signal. If it has heard no frame, it
 	// waits only for one that the last sighting may have been of.
 	lingerSeconds, unheardLingerSeconds = 0.9, 0.55
-	// A doubtful signal gets a listener once it has lasted for provenSeconds, with no gap over
+	// A fluctuating signal gets a listener once it has lasted for provenSeconds, with no gap over
 	// gapSeconds. Speech seldom does, and a search of it would cost more than all the decoding.
 	provenSeconds, gapSeconds = 0.6, 0.4
 	// A signal that gives no frame in trialSeconds, which hold two of the longest, is of some other
@@ -49,7 +49,8 @@ func (s *Scanner) admit() {
 	s.rests = slices.DeleteFunc(s.rests, func(r rest) bool {
 		return now > r.untilSeconds || now-r.sightedSeconds > r.patience*s.survey.LookSeconds()
 	})
-	s.unconfirmed = slices.DeleteFunc(s.unconfirmed, func(d unconfirmedSignal) bool { return now-d.sightedSeconds > gapSeconds })
+	gone := func(d unconfirmedSignal) bool { return now-d.sightedSeconds > gapSeconds }
+	s.unconfirmed = slices.DeleteFunc(s.unconfirmed, gone)
 	s.refusals = slices.DeleteFunc(s.refusals, func(untilSeconds float64) bool { return untilSeconds <= now })
 	beaconHz := s.admitBeacon()
 	known := func(hz float64) bool {
@@ -92,7 +93,7 @@ func (s *Scanner) resting(sighting channeliser.Sighting) bool {
 	return true
 }
 
-// firstSighted returns since when a signal has been sighted, and remembers one that is doubtful.
+// firstSighted returns since when a signal has been sighted, and remembers one that fluctuates.
 func (s *Scanner) firstSighted(sighting channeliser.Sighting) float64 {
 	now := s.bank.Seconds()
 	samePlace := func(d unconfirmedSignal) bool { return math.Abs(d.centreHz-sighting.CentreHz) < sameHz }
