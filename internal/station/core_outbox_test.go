@@ -160,3 +160,10 @@ func TestWhatHSModemsModesCannotCarryIsRefused(t *testing.T) {
 		t.Errorf("the uplink would be found in %s", mode.Name)
 	}
 }
+
+func TestNothingIsSentOnARadioWithoutARealCallSign(t *testing.T) {
+	for call, want := range map[string]string{"": "without a call sign", "73": "no call sign", "12345": "no call sign"} {
+		n := newAir(t, 51).join(call, "frequency=10489.62M")
+		wantError(t, n.do(api.Tone{Length: time.Second}), want)
+	}
+}
