@@ -35,6 +35,7 @@ func TestFirstStartOffersAPictureAndChatIsConfirmed(t *testing.T) {
 		w.await(t, "ON AIR", func() bool { return strings.HasPrefix(w.header.lampText.Text, "ON AIR") })
 		w.window.Canvas().Focus(w.chat.input)
 		w.press(fyne.KeyReturn)
+		synctest.Wait() // The line comes with an event of the station's.
 		awaiting := regexp.MustCompile(`Z  N0CALL  # not \*markup\*   (sent, )?no echo yet$`)
 		if w.refresh(); !awaiting.MatchString(w.lastChatLine()) {
 			t.Errorf("sent: %q", w.lastChatLine())
