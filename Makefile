@@ -16,12 +16,16 @@ CONCURRENT := ./gui ./internal/view/... ./internal/station/... ./internal/link/k
 PROGRAMS := ./cmd/...
 RADIOS := ./internal/radio/...
 
+# The command lines run whole stations, and so must not be starved as the arithmetic may be.
+COMMANDS := ./internal/cli
+
 # Arithmetic with no goroutines, which the race detector would slow tenfold. Its callers are still watched.
 ARITHMETIC := $(addprefix github.com/qomodem/qomodem/,apsk ldpc pilots legacy/... $(addprefix internal/,\
 	dsp/... demod/... fec/... modem/hsmodem modem/classify qo100/... radio/pcm link/erasure link/picture \
 	sim/channel sim/satgen sim/transponder))
 ARITHMETIC += math/... image/... compress/... hash/... sort golang.org/x/image/... gonum.org/...
 ARITHMETIC += github.com/klauspost/... github.com/go-text/... github.com/srwiley/...
+ARITHMETIC += $(addprefix fyne.io/fyne/v2/,internal/... theme layout test)
 RACE := -race $(patsubst %,'-gcflags=%=-race=false -d=checkptr=0',$(ARITHMETIC))
 
 # make lint runs go vet.
@@ -119,9 +123,10 @@ test-real-time:
 
 test-concurrent:
 	@CGO_ENABLED=1 nice -n 10 $(GO) test $(QUICK) $(RACE) $(CONCURRENT)
+	@nice -n 10 $(GO) test $(QUICK) $(COMMANDS)
 
 test-arithmetic:
-	@nice -n 19 $(GO) test $(QUICK) $$($(GO) list ./... | grep -vxF "$$($(GO) list $(PROGRAMS) $(RADIOS) $(CONCURRENT))")
+	@nice -n 19 $(GO) test $(QUICK) $$($(GO) list ./... | grep -vxF "$$($(GO) list $(PROGRAMS) $(RADIOS) $(CONCURRENT) $(COMMANDS))")
 
 # The statistical runs, which make test leaves out.
 test-long:

@@ -141,8 +141,9 @@ func (s *sky) SetCN0(cn0dB float64) {
 
 func (s *sky) Process(dst, in []complex64) []complex64 {
 	start := len(s.inFlight)
-	for _, sample := range in {
-		s.inFlight = append(s.inFlight, dsp.Scale(sample, s.gain))
+	s.inFlight = append(s.inFlight, in...)
+	for i := start; s.gain != 1 && i < len(s.inFlight); i++ {
+		s.inFlight[i] = dsp.Scale(s.inFlight[i], s.gain)
 	}
 	for run := range slices.Chunk(s.inFlight[start:], driftSamples) {
 		s.mixer.Retune(dishRateHz, s.transmitterHz+s.uplinkErrorHz()+qo100.TranslationHz-s.zeroHz)
