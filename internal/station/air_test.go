@@ -70,7 +70,7 @@ func (a *air) join(call, changes string) *node {
 	view.Call, view.Transmit.Name = call, "audio:"
 	for change := range strings.FieldsSeq(changes) {
 		key, value, _ := strings.Cut(change, "=")
-		must(a.t, view.Settings.Set(key, value))
+		must(a.t, view.Set(key, value))
 	}
 	c, err := newCore(view, uint64(len(a.nodes)+1))
 	must(a.t, err)

@@ -64,8 +64,13 @@ func TestNothingIsSentOnABeacon(t *testing.T) {
 	a := newAir(t, 51)
 	n := a.join("N0CALL", "frequency=10489.75M")
 	for _, what := range []api.Sending{
-		api.Chat{Text: "x"}, n.file(10), api.Packet{Data: []byte{1}}, api.Tone{Length: time.Second}, api.TestPTT{},
-		api.Pattern{Labels: modem.DefaultPattern(), Frames: 1}, api.Deliver{To: "N1CALL", File: randomFile(t, 10, 0)},
+		api.Chat{Text: "x"},
+		n.file(10),
+		api.Packet{Data: []byte{1}},
+		api.Tone{Length: time.Second},
+		api.TestPTT{},
+		api.Pattern{Labels: modem.DefaultPattern(), Frames: 1},
+		api.Deliver{To: "N1CALL", File: randomFile(t, 10, 0)},
 	} {
 		wantError(t, n.do(what), "middle beacon")
 		wantError(t, n.do(api.Ask{What: what}), "middle beacon")
