@@ -114,7 +114,7 @@ test-windows: windows
 # less a group minds waiting, the nicer it is: the arithmetic takes only the time that the others sleep through.
 test:
 	@scripts/install-packages build window test
-	$(GO) build ./...
+	$(GO) build ./gui
 	@$(MAKE) --no-print-directory --keep-going -j 3 test-real-time test-concurrent test-arithmetic
 
 test-real-time:
@@ -128,10 +128,11 @@ test-concurrent:
 test-arithmetic:
 	@nice -n 19 $(GO) test $(QUICK) $$($(GO) list ./... | grep -vxF "$$($(GO) list $(PROGRAMS) $(RADIOS) $(CONCURRENT) $(COMMANDS))")
 
-# The statistical runs, which make test leaves out.
+# The statistical runs and the longest scenes, which make test leaves out. The window's are watched for races.
 test-long:
 	@scripts/install-packages build window test
-	$(GO) test -vet=off -run '^TestLong' $$(grep -rl --include '*_test.go' '^func TestLong' . | xargs dirname | sort -u)
+	$(GO) test -vet=off -run '^TestLong' $$(grep -rl --include '*_test.go' '^func TestLong' . | xargs dirname | sort -u | grep -vx ./gui)
+	@CGO_ENABLED=1 $(GO) test -vet=off -run '^TestLong' $(RACE) ./gui
 
 lint:
 	@scripts/install-packages build window

@@ -13,7 +13,7 @@ import (
 // The pulse sets the band, and each of these modes has another.
 var oneModeOfEachPulse = []string{"32apsk", "rig-2k1", "256qam-13k", "narrow-450"}
 
-func TestSignalKeepsToItsBandAndLevel(t *testing.T) {
+func TestLongSignalKeepsToItsBandAndLevel(t *testing.T) {
 	for _, name := range oneModeOfEachPulse {
 		testBandAndLevel(t, modeNamed(t, name))
 	}

@@ -87,7 +87,7 @@ func (w *mainWindow) tapLabel(i int) {
 	w.settle()
 }
 
-func TestALabelLeadsToItsStationAndNothingIsSentOverItUnasked(t *testing.T) {
+func TestLongALabelLeadsToItsStationAndNothingIsSentOverItUnasked(t *testing.T) {
 	w, mode := besideANeighbour(t)
 	w.await(t, "a label, a row and a download", func() bool {
 		return len(w.signal.labels.placed) == 1 && len(w.heard.stations) == 1 && len(w.desk.Snapshot().Incoming) == 1

@@ -22,7 +22,7 @@ func (w *mainWindow) said(text string) func() bool {
 	}
 }
 
-func TestAFileIsDeliveredAndComesBackAndStopEndsACall(t *testing.T) {
+func TestLongAFileIsDeliveredAndComesBackAndStopEndsACall(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		w := newTestWindow(t, "call = 'N0CALL'\nanswer = true\nmode = 'auto'\n")
 		temporary := t.TempDir()

@@ -54,7 +54,7 @@ func TestAPhotographIsPreviewedAtASensibleAirTime(t *testing.T) {
 	}
 }
 
-func TestAPictureBuildsUpInItsTileAndInTheViewer(t *testing.T) {
+func TestLongAPictureBuildsUpInItsTileAndInTheViewer(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		w := newTestWindow(t, "")
 		test.Tap(w.header.sources[desk.Simulator])

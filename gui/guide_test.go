@@ -17,7 +17,7 @@ import (
 	"github.com/qomodem/qomodem/internal/view/wiring"
 )
 
-func TestTheGuideTakesAPlutoThroughEveryCheck(t *testing.T) {
+func TestLongTheGuideTakesAPlutoThroughEveryCheck(t *testing.T) {
 	// The station puts its receiver 25 kHz from the beacon, on the side of the signal.
 	sky, err := transponder.New(transponder.Config{RateHz: 480e3, BeaconHz: 25e3, UplinkCN0dB: 58, UplinkPower: modem.Amplitude * modem.Amplitude})
 	if err != nil {

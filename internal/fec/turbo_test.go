@@ -51,7 +51,7 @@ func noisyTurbo(random *rand.Rand, code fec.Turbo, ebN0dB float64) (block []byte
 }
 
 // The mission's decoder loses 10 % of frames at 1.2 and 0.35 dB, with 10 iterations.
-func TestTurboWaterfall(t *testing.T) {
+func TestLongTurboWaterfall(t *testing.T) {
 	const frames = 30
 	for _, c := range []struct {
 		code        fec.Turbo

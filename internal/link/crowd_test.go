@@ -47,7 +47,7 @@ func diskBytes(dir string) (total int64) {
 
 func openHandles() int { return len(list("/proc/self/fd")) } // Other systems count none.
 
-func TestAFullBandOfFilesAndChatsArrivesAtOnce(t *testing.T) {
+func TestLongAFullBandOfFilesAndChatsArrivesAtOnce(t *testing.T) {
 	const fileBytes = 900
 	const capBytes = 2 * fileBytes * fullBand
 	dir := t.TempDir()

@@ -8,7 +8,7 @@ import (
 	"github.com/qomodem/qomodem/internal/sim/channel"
 )
 
-func TestChainLosesAllOrNothingFarFromTheThreshold(t *testing.T) {
+func TestLongChainLosesAllOrNothingFarFromTheThreshold(t *testing.T) {
 	for _, isReal := range []bool{false, true} {
 		experiment, err := ChainExperiment(Chain{
 			Mode: modem.Default(), BatchFrames: 3, Channel: channel.Config{Real: isReal},

@@ -32,7 +32,7 @@ func TestChatAndAFileComeBackInTheNarrowSegment(t *testing.T) {
 }
 
 // At 49.9 dB-Hz, plain 32apsk-9k8 would be the most with a margin of 1 dB.
-func TestAutoModeWithLowPeaksClimbsToWhatTheyAllow(t *testing.T) {
+func TestLongAutoModeWithLowPeaksClimbsToWhatTheyAllow(t *testing.T) {
 	t.Parallel()
 	b := newBench(t, 49.9, func(s *settings.Settings) { s.Mode, s.Transmit.LowPeak = modem.Auto, true }, nil)
 	b.sendRandomFile(t, 30_000)
@@ -44,7 +44,7 @@ func TestAutoModeWithLowPeaksClimbsToWhatTheyAllow(t *testing.T) {
 	}
 }
 
-func TestAutoModeGivesUpTheSteepestModeBehindAFilter(t *testing.T) {
+func TestLongAutoModeGivesUpTheSteepestModeBehindAFilter(t *testing.T) {
 	t.Parallel()
 	config := channel.QO100(8000, modem.Amplitude*modem.Amplitude, 51.7, 1)
 	config.Filter = channel.SDRFilter

@@ -239,7 +239,7 @@ func TestProgramsTalkThroughTheTNC(t *testing.T) {
 	x.expect(t, "CANCELPENDING")
 }
 
-func TestAHostThatLeavesEndsItsConnectionAndItsListening(t *testing.T) {
+func TestLongAHostThatLeavesEndsItsConnectionAndItsListening(t *testing.T) {
 	t.Parallel()
 	p := newPair(t, 20, withTNC(t), withTNC(t))
 	x, y := connectPrograms(t, p)

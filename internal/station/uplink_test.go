@@ -147,7 +147,7 @@ func TestLongAWeakEchoIsFoundAndAMissingOneChangesNothing(t *testing.T) {
 	}
 }
 
-func TestTheBurstThatFindsTheUplinkIsNoOtherStation(t *testing.T) {
+func TestLongTheBurstThatFindsTheUplinkIsNoOtherStation(t *testing.T) {
 	t.Parallel()
 	b, _ := newDishBench(t, simulated.DishConfig{CN0dB: 51.5, UplinkErrorHz: 300, Seed: 4}, nil, nil)
 	must(t, b.do(api.FindUplink{}))

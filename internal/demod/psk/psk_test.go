@@ -95,7 +95,7 @@ func wrong(products []float64) (count int) {
 	return count
 }
 
-func TestErrorRateAndConfidenceAreThoseOfTheory(t *testing.T) {
+func TestLongErrorRateAndConfidenceAreThoseOfTheory(t *testing.T) {
 	const esN0dB, count = 4, 60_000
 	bits, samples := burst(t, channel.Config{OffsetHz: -3210}, count, esN0dB)
 	products := match(bits, demodulate(t, false, samples, 4096))
@@ -165,7 +165,7 @@ func checkBursts(t *testing.T, seeds ...uint64) {
 	}
 }
 
-func TestSymbolsStayCountedThroughAFade(t *testing.T) {
+func TestLongSymbolsStayCountedThroughAFade(t *testing.T) {
 	for seed := range uint64(8) {
 		config := channel.Config{
 			Seed: seed, ClockPPM: 1750, Gaps: []channel.Gap{{StartSeconds: 5, Seconds: 1.5, Zeroed: true}},

@@ -110,7 +110,7 @@ func TestLinesFollowTheInputsTimeAndContrastAppliesToAll(t *testing.T) {
 	}
 }
 
-func TestAScopeThatNobodyLooksAtStaysBounded(t *testing.T) {
+func TestLongAScopeThatNobodyLooksAtStaysBounded(t *testing.T) {
 	var s Scope
 	block := make([]complex64, 96000)
 	for range 200 {
