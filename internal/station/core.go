@@ -136,12 +136,17 @@ func (c *core) stop() {
 	if dropped := c.drop(); dropped != nil {
 		c.Tell(event.Notef("Stopped, and dropped %s.", strings.Join(dropped, ", ")))
 	}
-	c.halt()
+	c.breakOff()
 }
 
 // halt is stop without a word.
 func (c *core) halt() {
 	c.drop()
+	c.breakOff()
+}
+
+// breakOff ends any connection, and the transmission or search under way.
+func (c *core) breakOff() {
 	c.connection.Drop()
 	if c.current != nil {
 		c.current.unwanted = true
