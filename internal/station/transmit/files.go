@@ -33,12 +33,6 @@ func (p *Parcel) Frames(mode *modem.Mode) int {
 	return p.Packed.Frames(mode)
 }
 
-// FileAirTime returns how long a file takes as a transmission of its own, or why the mode cannot carry it.
-func FileAirTime(file *link.File, mode *modem.Mode) (time.Duration, error) {
-	parcel, err := Pack(file, mode)
-	return AirTime(mode, parcel.Frames(mode)), err
-}
-
 // LoadFile reads a file and prepares it for sending. If fit is not 0, the file must be a picture, and is
 // scaled down until it takes no longer than that. A protocol may scale any picture to limits of its own.
 func LoadFile(path string, mode *modem.Mode, fit time.Duration, redundancy float64) (*link.File, error) {
