@@ -8,12 +8,12 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/qomodem/qomodem/internal/satellite/sattest"
 	"github.com/qomodem/qomodem/internal/sim/channel"
 	"github.com/qomodem/qomodem/internal/sim/satgen"
 	"github.com/qomodem/qomodem/legacy"
 	"github.com/qomodem/qomodem/legacy/ao40"
 	"github.com/qomodem/qomodem/legacy/format"
-	"github.com/qomodem/qomodem/legacy/internal/legacytest"
 )
 
 var centres = flag.Int("centres", 2, "steps in the sweep of each mode's centre, in audio and in I/Q")
@@ -109,8 +109,8 @@ func checkCentres(t *testing.T, seed uint64, pick centrePicker) {
 
 func TestRecordingsCentredNearHalfTheSymbolRate(t *testing.T) {
 	for name, centreHz := range map[string]float64{"jy1sat-603hz": 603, "nayif1-650hz": 650} {
-		got := legacytest.Decode(t, ao40.FUNcube, "faults/"+name+".wav")
-		if len(got) != 1 || !bytes.Equal(got[0].Data, legacytest.HexLines(t, "faults/"+name+".frames")[0]) {
+		got := sattest.Decode(t, ao40.FUNcube, "faults/"+name+".wav")
+		if len(got) != 1 || !bytes.Equal(got[0].Data, sattest.HexLines(t, "faults/"+name+".frames")[0]) {
 			t.Fatalf("%s: %d frames", name, len(got))
 		}
 		if f := got[0]; math.Abs(f.FreqHz-centreHz) > 25 || centreHz == 650 && math.Abs(f.StartSeconds-0.54) > 0.01 {

@@ -8,11 +8,11 @@ import (
 
 	"github.com/qomodem/qomodem/internal/dsp"
 	"github.com/qomodem/qomodem/internal/modem"
+	"github.com/qomodem/qomodem/internal/satellite/sattest"
 	"github.com/qomodem/qomodem/internal/sim/channel"
 	"github.com/qomodem/qomodem/internal/sim/satgen"
 	"github.com/qomodem/qomodem/legacy"
 	"github.com/qomodem/qomodem/legacy/format"
-	"github.com/qomodem/qomodem/legacy/internal/legacytest"
 )
 
 // scene makes the inputs of one mode's benchmarks.
@@ -80,7 +80,7 @@ func (s scene) bpsk(symbolRateHz float64) []complex64 {
 // recording takes audio that is centred on 1500 Hz.
 func (s scene) recording(name string) []complex64 {
 	const centreHz, passHz, stopHz = 1500, 1400, 1600
-	samples, config := legacytest.Read(s, name)
+	samples, config := sattest.Read(s, name)
 	dsp.NewMixer(config.SampleRateHz, -centreHz).Mix(samples, samples)
 	filter := dsp.LowPass(config.SampleRateHz, passHz, stopHz)
 	return dsp.NewKernelResampler(filter, config.SampleRateHz/s.rateHz).Process(nil, samples)

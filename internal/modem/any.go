@@ -46,7 +46,7 @@ func newAnyReceiver(c Config) (Receiver, error) {
 	var signatures []classify.Signature
 	var misfit error
 	leastHz := math.Inf(1)
-	for _, mode := range slices.Concat([]*Mode{anyOwn, anyHS}, satellites) {
+	for _, mode := range slices.Concat([]*Mode{anyOwn, anyHS}, legacyModes) {
 		receiver, err := mode.NewReceiver(c)
 		switch {
 		case err == nil && mode.signature == nil:

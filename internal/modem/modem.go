@@ -31,7 +31,7 @@ const (
 )
 
 // table lists every mode, a family to an entry.
-var table = slices.Concat(apskModes(), hsModes(), satellites, []*Mode{anyMode})
+var table = slices.Concat(apskModes(), hsModes(), legacyModes, downlinkModes(), []*Mode{anyMode})
 
 // Mode is a row of the table. It is never changed, and modes compare by address.
 type Mode struct {
@@ -98,8 +98,8 @@ func All() []*Mode { return slices.Clone(table) }
 // Default returns the mode to send in unless another is chosen.
 func Default() *Mode { return apskRows[apsk.DefaultMode()] }
 
-// ByName returns the mode of a name, in any case. The empty name gives one that only
-// receives, and takes all of qomodem's own modes.
+// ByName returns the mode of a name, in any case. A satellite's framing may be named at any symbol rate, as in
+// fsk2400-usp. The empty name gives a mode that only receives, and takes all of qomodem's own.
 func ByName(name string) (*Mode, error) {
 	if name == "" {
 		return anyOwn, nil
@@ -110,6 +110,9 @@ func ByName(name string) (*Mode, error) {
 			return m, nil
 		}
 		names = append(names, m.Name)
+	}
+	if mode, err := downlinkNamed(name); mode != nil || err != nil {
+		return mode, err
 	}
 	hint := suggest.Hint(name, append(names, Ladders()...))
 	return nil, fmt.Errorf("no mode is named %q%s; 'qomodem modes' lists them", name, hint)

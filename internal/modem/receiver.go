@@ -43,6 +43,9 @@ type Reception struct {
 	Mirrored               bool
 	// Copies is 2 or more if the frame decoded only when added to earlier copies of itself.
 	Copies int
+	// Satellite and NORAD say whose frame it is, if a satellite was named to the receiver.
+	Satellite string
+	NORAD     int
 	Contents
 	symbols []complex64 // for a PatternCounter
 }

@@ -1,6 +1,7 @@
 package modem
 
 import (
+	"cmp"
 	"math"
 	"slices"
 	"sync"
@@ -16,15 +17,9 @@ import (
 // one in half a minute.
 const decodingSeconds = 60
 
-var satellites = satelliteModes()
-
-func satelliteModes() (modes []*Mode) {
+var legacyModes = func() (modes []*Mode) {
 	for _, m := range legacy.Modes() {
-		mode := &Mode{
-			Name: m.Name, Description: m.Description, SymbolRateHz: m.SymbolRateHz, BandwidthHz: m.BandwidthHz,
-			ThresholdCN0dB: m.ThresholdCN0dB, Unverified: m.Unverified, Satellites: m.Satellites, FM: m.FM,
-			FromSatellite: true, signature: classify.SignatureOf(m),
-		}
+		mode := satelliteRow(m)
 		mode.NewReceiver = func(c Config) (Receiver, error) {
 			receiver, err := m.NewReceiver(c)
 			return &satelliteReceiver{mode: mode, receiver: receiver, sampleRateHz: c.SampleRateHz}, err
@@ -32,10 +27,21 @@ func satelliteModes() (modes []*Mode) {
 		modes = append(modes, mode)
 	}
 	return modes
+}()
+
+// satelliteRow returns all of a row but its receiver.
+func satelliteRow(m *format.Mode) *Mode {
+	return &Mode{
+		Name: m.Name, Description: m.Description, SymbolRateHz: m.SymbolRateHz, BandwidthHz: m.BandwidthHz,
+		ThresholdCN0dB: m.ThresholdCN0dB, Unverified: m.Unverified, Satellites: m.Satellites, FM: m.FM,
+		FromSatellite: true, signature: classify.SignatureOf(m),
+	}
 }
 
 type satelliteReceiver struct {
+	// mode is that of the latest frame. rows has that of each framing, if the receiver knows several.
 	mode         *Mode
+	rows         map[string]*Mode
 	receiver     format.Receiver
 	sampleRateHz float64
 	signal       Signal
@@ -76,7 +82,7 @@ func (s *satelliteReceiver) Signal() Signal {
 
 func (s *satelliteReceiver) convert(frames []format.Frame) (receptions []Reception) {
 	for _, f := range frames {
-		s.vouchedSeconds = s.seconds + decodingSeconds
+		s.mode, s.vouchedSeconds = cmp.Or(s.rows[f.Framing], s.mode), s.seconds+decodingSeconds
 		receptions = append(receptions, Reception{
 			Frame:   Frame{Mode: s.mode, Kind: KindTelemetry, Last: true, Payload: f.Data},
 			Decoded: true, StartSeconds: f.StartSeconds, FreqHz: f.FreqHz, CN0dB: f.CN0dB, MERdB: math.NaN(),

@@ -17,7 +17,7 @@ var layers = [][]string{
 		"internal/sim/figure", "internal/cli/suggest", "legacy/format", "assets",
 	},
 	{"ldpc", "pilots", "internal/demod", "internal/sim/channel"},
-	{"apsk", "legacy", "internal/link", "internal/sim/satgen"},
+	{"apsk", "legacy", "internal/satellite", "internal/link", "internal/sim/satgen"},
 	{"internal/modem"},
 	{"internal/link/protocol", "internal/link/ownlink", "internal/link/hslink", "internal/link/protocols"},
 	{"internal/radio", "internal/qo100"},

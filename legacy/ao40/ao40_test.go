@@ -9,9 +9,9 @@ import (
 	"testing"
 
 	"github.com/qomodem/qomodem/internal/fec"
+	"github.com/qomodem/qomodem/internal/satellite/sattest"
 	"github.com/qomodem/qomodem/internal/sim/satgen"
 	"github.com/qomodem/qomodem/legacy/format"
-	"github.com/qomodem/qomodem/legacy/internal/legacytest"
 )
 
 func TestCheckValues(t *testing.T) {
@@ -32,7 +32,7 @@ func TestRecordings(t *testing.T) {
 		"ao73": FUNcube, "qo100_synthetic": QO100Beacon, "qo100_websdr": QO100Beacon,
 	} {
 		t.Run(name, func(t *testing.T) {
-			got, want := legacytest.Decode(t, mode, "ao40/"+name+".wav"), legacytest.HexLines(t, "ao40/"+name+".frames")
+			got, want := sattest.Decode(t, mode, "ao40/"+name+".wav"), sattest.HexLines(t, "ao40/"+name+".frames")
 			if name == "qo100_websdr" {
 				// The file ends 2 s short of the end of a FEC block, which the list lacks. It
 				// decodes all the same, and like the others repeats the uncoded block before it.

@@ -9,9 +9,9 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/qomodem/qomodem/internal/demod/psk"
+	"github.com/qomodem/qomodem/internal/satellite/sattest"
 	"github.com/qomodem/qomodem/internal/sim/satgen"
 	"github.com/qomodem/qomodem/internal/testkit"
-	"github.com/qomodem/qomodem/legacy/internal/legacytest"
 )
 
 const lead = 100
@@ -25,7 +25,7 @@ func block(random *rand.Rand, size int, esN0dB float64) (data []byte, soft []com
 	if size == fecDataBytes {
 		encode = satgen.AO40FEC
 	}
-	return data, legacytest.Soft(random, satgen.Reversals(slices.Concat(gap, encode(data), gap), 1), esN0dB, false)
+	return data, sattest.Soft(random, satgen.Reversals(slices.Concat(gap, encode(data), gap), 1), esN0dB, false)
 }
 
 func only(found []psk.Found, data []byte) bool {
@@ -40,7 +40,7 @@ func TestLongFECSurvivesFadesAndSlips(t *testing.T) {
 		for i := rapid.IntRange(0, len(soft)).Draw(t, "slip"); i < len(soft); i++ {
 			soft[i] = -soft[i]
 		}
-		found := legacytest.Deframe(random, newBeaconDeframer(), soft)
+		found := sattest.Deframe(random, newBeaconDeframer(), soft)
 		if !only(found, data) || found[0].First != lead || found[0].Symbols != fecSymbols {
 			t.Fatalf("found %v", found)
 		}
@@ -52,7 +52,7 @@ func TestFECWithAnEndMissing(t *testing.T) {
 	data, soft := block(random, fecDataBytes, 10)
 	const kept = 3500
 	for end, part := range map[int64][]complex64{lead + kept: soft[:lead+kept], kept: soft[len(soft)-lead-kept:]} {
-		found := legacytest.Deframe(rand.New(rand.NewPCG(1, 2)), newBeaconDeframer(), part)
+		found := sattest.Deframe(rand.New(rand.NewPCG(1, 2)), newBeaconDeframer(), part)
 		if !only(found, data) || found[0].First+int64(found[0].Symbols) != end {
 			t.Errorf("found %v", found)
 		}
@@ -67,7 +67,7 @@ func TestSensitivity(t *testing.T) {
 		random, good := rand.New(rand.NewPCG(1, 2)), 0
 		for range 20 {
 			data, soft := block(random, c.size, c.esN0dB)
-			if only(legacytest.Deframe(random, newBeaconDeframer(), soft), data) {
+			if only(sattest.Deframe(random, newBeaconDeframer(), soft), data) {
 				good++
 			}
 		}
@@ -86,7 +86,7 @@ func TestRepairIsMarkedAndBounded(t *testing.T) {
 		good, repaired bool
 	}{{1, true, false}, {-1, true, true}, {-8, false, false}} {
 		soft[1000] = right * c.llr
-		found := legacytest.Deframe(random, newBeaconDeframer(), soft)
+		found := sattest.Deframe(random, newBeaconDeframer(), soft)
 		if only(found, data) != c.good || c.good && (found[0].Repaired != c.repaired || found[0].First != lead) {
 			t.Errorf("with a symbol at %v, found %v", c.llr, found)
 		}
@@ -95,8 +95,8 @@ func TestRepairIsMarkedAndBounded(t *testing.T) {
 
 func TestNoFrameFromNoise(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 4))
-	noise := legacytest.Soft(random, make([]complex64, 400*600), 0, false)
-	if found := legacytest.Deframe(random, newBeaconDeframer(), noise); len(found) > 0 {
+	noise := sattest.Soft(random, make([]complex64, 400*600), 0, false)
+	if found := sattest.Deframe(random, newBeaconDeframer(), noise); len(found) > 0 {
 		t.Errorf("found %v", found)
 	}
 }

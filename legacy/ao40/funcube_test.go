@@ -7,8 +7,8 @@ import (
 	"testing"
 	"unicode"
 
+	"github.com/qomodem/qomodem/internal/satellite/sattest"
 	"github.com/qomodem/qomodem/legacy/format"
-	"github.com/qomodem/qomodem/legacy/internal/legacytest"
 )
 
 func field(frame format.Frame, name string) format.Field {
@@ -42,7 +42,7 @@ func TestRealTimeTelemetry(t *testing.T) {
 		}, map[string]string{"spacecraft": "Nayif-1"}},
 		"funcube/jy1sat-image": {"JY1-Sat, frame type 32", map[string]float64{"sequence_number": 284964}, nil},
 	} {
-		frame := funcubeFrame(legacytest.HexLines(t, file+".frames")[0])
+		frame := funcubeFrame(sattest.HexLines(t, file+".frames")[0])
 		if !strings.HasPrefix(frame.Summary, want.summary) {
 			t.Errorf("%s: summary %q", file, frame.Summary)
 		}
@@ -60,7 +60,7 @@ func TestRealTimeTelemetry(t *testing.T) {
 }
 
 func TestFitterMessages(t *testing.T) {
-	ao73 := legacytest.HexLines(t, "funcube/ao73-cycle.frames")
+	ao73 := sattest.HexLines(t, "funcube/ao73-cycle.frames")
 	if frame := funcubeFrame(ao73[19]); frame.Text != "Hi - Season's greetings to all FUNcubers!" ||
 		field(frame, "fitter_slot").Value != 6 {
 		t.Errorf("%s: %q", frame.Summary, frame.Text)
@@ -71,7 +71,7 @@ func TestFitterMessages(t *testing.T) {
 		}
 	}
 	var texts string
-	for _, data := range legacytest.HexLines(t, "funcube/nayif1-cycle.frames") {
+	for _, data := range sattest.HexLines(t, "funcube/nayif1-cycle.frames") {
 		texts += funcubeFrame(data).Text
 	}
 	t.Log(texts)

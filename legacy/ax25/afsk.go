@@ -2,6 +2,7 @@ package ax25
 
 import (
 	"github.com/qomodem/qomodem/internal/demod/afsk"
+	"github.com/qomodem/qomodem/internal/demod/hdlc"
 	"github.com/qomodem/qomodem/internal/demod/psk"
 	"github.com/qomodem/qomodem/legacy/format"
 )
@@ -31,9 +32,8 @@ var AFSK1200 = &format.Mode{
 // there the repair was measured to err more often than it reckons, so it gets only a part of the risk.
 func newAFSKDeframer(audio bool) psk.Deframer {
 	const audioRiskShare = 1.0 / 3
-	d := newDeframer(plain)
 	if audio {
-		d[0].maxRisk *= audioRiskShare
+		return hdlc.NewDeframer(audioRiskShare, false, hdlc.NRZI)
 	}
-	return d
+	return hdlc.NewDeframer(1, false, hdlc.NRZI)
 }

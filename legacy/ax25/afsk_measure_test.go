@@ -18,10 +18,10 @@ import (
 	"github.com/qomodem/qomodem/internal/dsp"
 	"github.com/qomodem/qomodem/internal/radio/file"
 	"github.com/qomodem/qomodem/internal/radio/radiotest"
+	"github.com/qomodem/qomodem/internal/satellite/sattest"
 	"github.com/qomodem/qomodem/internal/sim/channel"
 	"github.com/qomodem/qomodem/internal/testkit"
 	"github.com/qomodem/qomodem/legacy/format"
-	"github.com/qomodem/qomodem/legacy/internal/legacytest"
 )
 
 var afskFrames = flag.Int("afsk-frames", 0, "frames for each point of AFSK's long measurements; 0 leaves them out")
@@ -92,7 +92,7 @@ func needDireWolf(t *testing.T) {
 func TestAFSKBesideDireWolfOnRecordings(t *testing.T) {
 	needDireWolf(t)
 	for _, name := range []string{"ao27.wav", "tanusha3_pm.wav"} {
-		in, config := legacytest.Read(t, "packet/"+name)
+		in, config := sattest.Read(t, "packet/"+name)
 		besideAtest(t, name, testkit.Recording(t, "packet/"+name), len(receiveAFSK(t, config, in, len(in))))
 	}
 }
@@ -119,7 +119,7 @@ func TestAFSKOnRealBurstsWithNoiseAdded(t *testing.T) {
 	if *afskFrames == 0 {
 		t.Skip("needs -afsk-frames")
 	}
-	in, config := legacytest.ReadRaw(t, "packet/chomptt.cu8.gz", 240000)
+	in, config := sattest.ReadRaw(t, "packet/chomptt.cu8.gz", 240000)
 	clean := receiveAFSK(t, config, in, len(in))
 	weaker := clean[len(clean)-1]
 	spectrum := dsp.NewPeriodogram(256).Welch(in)

@@ -9,11 +9,11 @@ import (
 	"testing"
 
 	"github.com/qomodem/qomodem/internal/dsp"
+	"github.com/qomodem/qomodem/internal/satellite/sattest"
 	"github.com/qomodem/qomodem/internal/sim/channel"
 	"github.com/qomodem/qomodem/internal/sim/satgen"
 	"github.com/qomodem/qomodem/legacy/ax25"
 	"github.com/qomodem/qomodem/legacy/format"
-	"github.com/qomodem/qomodem/legacy/internal/legacytest"
 )
 
 // afskScene is a sender, and the way from it to a receiver.
@@ -88,9 +88,9 @@ func TestAFSKRecordingsGiveEveryFrameHoweverTheyAreCut(t *testing.T) {
 		name, extension  string
 		rateHz, centreHz float64
 	}{{"ao27", ".wav", 0, 1700}, {"tanusha3_pm", ".wav", 0, 1700}, {"chomptt", ".cu8.gz", 240000, -14700}} {
-		in, config := legacytest.ReadRaw(t, "packet/"+r.name+r.extension, r.rateHz)
+		in, config := sattest.ReadRaw(t, "packet/"+r.name+r.extension, r.rateHz)
 		got := receiveAFSK(t, config, in, len(in))
-		if !sameData(got, legacytest.HexLines(t, "packet/"+r.name+".frames")) ||
+		if !sameData(got, sattest.HexLines(t, "packet/"+r.name+".frames")) ||
 			math.Abs(got[0].FreqHz-r.centreHz) > 200 {
 			t.Errorf("%s: %+v", r.name, got)
 		}

@@ -6,6 +6,7 @@
 package ax25
 
 import (
+	"github.com/qomodem/qomodem/internal/demod/hdlc"
 	"github.com/qomodem/qomodem/internal/demod/psk"
 	"github.com/qomodem/qomodem/legacy/format"
 )
@@ -19,7 +20,7 @@ var BPSK1200 = newMode(format.Mode{
 	},
 	SymbolRateHz:   1200,
 	ThresholdCN0dB: 37.2,
-}, g3ruh, plain)
+}, hdlc.G3RUH, hdlc.NRZI)
 
 // BPSK9600 is AX.25 at 9600 baud, scrambled or not.
 var BPSK9600 = newMode(format.Mode{
@@ -30,7 +31,7 @@ var BPSK9600 = newMode(format.Mode{
 	},
 	SymbolRateHz:   9600,
 	ThresholdCN0dB: 46.2,
-}, g3ruh, plain)
+}, hdlc.G3RUH, hdlc.NRZI)
 
 // UA01 is the downlink of PolyITAN-2-SAU, which applies NRZI twice.
 var UA01 = newMode(format.Mode{
@@ -39,14 +40,14 @@ var UA01 = newMode(format.Mode{
 	Satellites:     []format.Satellite{{Name: "PolyITAN-2-SAU", DownlinkHz: 436.600e6}},
 	SymbolRateHz:   9600,
 	ThresholdCN0dB: 46.2,
-}, doubleNRZI)
+}, hdlc.DoubleNRZI)
 
 // newMode completes a mode whose satellites use any of some line codes.
-func newMode(mode format.Mode, codes ...lineCode) *format.Mode {
+func newMode(mode format.Mode, codes ...hdlc.LineCode) *format.Mode {
 	waveform := psk.Waveform{SymbolRateHz: mode.SymbolRateHz, RollOff: 0.35}
 	mode.BandwidthHz = waveform.BandwidthHz()
 	mode.NewReceiver = func(config format.Config) (format.Receiver, error) {
-		return psk.NewReceiver(waveform, config, func() psk.Deframer { return newDeframer(codes...) })
+		return psk.NewReceiver(waveform, config, func() psk.Deframer { return hdlc.NewDeframer(1, false, codes...) })
 	}
 	return &mode
 }

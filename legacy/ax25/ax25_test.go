@@ -10,25 +10,26 @@ import (
 
 	"pgregory.net/rapid"
 
+	"github.com/qomodem/qomodem/internal/demod/hdlc"
 	"github.com/qomodem/qomodem/internal/demod/psk"
 	"github.com/qomodem/qomodem/internal/fec"
+	"github.com/qomodem/qomodem/internal/satellite/sattest"
 	"github.com/qomodem/qomodem/internal/sim/satgen"
 	"github.com/qomodem/qomodem/internal/testkit"
 	"github.com/qomodem/qomodem/legacy/format"
-	"github.com/qomodem/qomodem/legacy/internal/legacytest"
 )
 
 // variant is a line code's encoder, and the codes that its mode listens for.
 type variant struct {
 	name   string
 	encode func([]byte) []byte
-	mode   []lineCode
+	mode   []hdlc.LineCode
 }
 
 var variants = []variant{
-	{"plain", satgen.NRZI, []lineCode{g3ruh, plain}},
-	{"g3ruh", satgen.G3RUH, []lineCode{g3ruh, plain}},
-	{"ua01", satgen.DoubleNRZI, []lineCode{doubleNRZI}},
+	{"plain", satgen.NRZI, []hdlc.LineCode{hdlc.G3RUH, hdlc.NRZI}},
+	{"g3ruh", satgen.G3RUH, []hdlc.LineCode{hdlc.G3RUH, hdlc.NRZI}},
+	{"ua01", satgen.DoubleNRZI, []hdlc.LineCode{hdlc.DoubleNRZI}},
 }
 
 func (v variant) symbols(frames [][]byte, leadFlags, gapFlags int) []complex64 {
@@ -36,7 +37,7 @@ func (v variant) symbols(frames [][]byte, leadFlags, gapFlags int) []complex64 {
 }
 
 func (v variant) deframe(random *rand.Rand, soft []complex64) []psk.Found {
-	return legacytest.Deframe(random, newDeframer(v.mode...), soft)
+	return sattest.Deframe(random, hdlc.NewDeframer(1, false, v.mode...), soft)
 }
 
 func same(found []psk.Found, sent [][]byte) bool {
@@ -56,7 +57,7 @@ func TestCheckValues(t *testing.T) {
 		if got := hex.EncodeToString(fec.Pack(levels)); got != want {
 			t.Errorf("%s encodes as %s, want %s", v.name, got, want)
 		}
-		found := v.deframe(random, legacytest.Soft(random, satgen.BPSK(levels), 20, false))
+		found := v.deframe(random, sattest.Soft(random, satgen.BPSK(levels), 20, false))
 		if !same(found, sent) || found[0].First != 32 || found[0].Symbols != 179+8 || found[0].Repaired {
 			t.Errorf("%s decodes as %+v", v.name, found)
 		}
@@ -71,7 +72,7 @@ func TestRecordings(t *testing.T) {
 		"ua01/ua01":       UA01,
 	} {
 		t.Run(name, func(t *testing.T) {
-			got, want := legacytest.Decode(t, mode, name+".wav"), legacytest.HexLines(t, name+".frames")
+			got, want := sattest.Decode(t, mode, name+".wav"), sattest.HexLines(t, name+".frames")
 			if !slices.EqualFunc(got, want, func(f format.Frame, data []byte) bool {
 				return bytes.Equal(f.Data, data)
 			}) {
@@ -86,17 +87,17 @@ func TestAnyCleanFrameComesThrough(t *testing.T) {
 		random := rand.New(rand.NewPCG(rapid.Uint64().Draw(t, "seed"), 0))
 		v := rapid.SampledFrom(variants).Draw(t, "variant")
 		content := rapid.OneOf(rapid.Byte(), rapid.SampledFrom([]byte{0xFF, 0x7E}))
-		sent := rapid.SliceOfN(rapid.SliceOfN(content, minFrameBytes, 300), 1, 3).Draw(t, "frames")
+		sent := rapid.SliceOfN(rapid.SliceOfN(content, hdlc.MinFrameBytes, 300), 1, 3).Draw(t, "frames")
 		sent = append(sent, sent[len(sent)-1],
-			satgen.AX25Frame(random, rapid.IntRange(16, maxFrameBytes).Draw(t, "size")))
+			satgen.AX25Frame(random, rapid.IntRange(16, hdlc.MaxFrameBytes).Draw(t, "size")))
 		symbols := v.symbols(sent, 4, rapid.IntRange(1, 3).Draw(t, "gap"))
 		if rapid.Bool().Draw(t, "inverted") {
 			for i := range symbols {
 				symbols[i] *= -1
 			}
 		}
-		silence := make([]complex64, rapid.IntRange(0, 2*maxSpan).Draw(t, "silence"))
-		found := v.deframe(random, append(silence, legacytest.Soft(random, symbols, 15, false)...))
+		silence := make([]complex64, rapid.IntRange(0, 20*hdlc.MaxFrameBytes).Draw(t, "silence"))
+		found := v.deframe(random, append(silence, sattest.Soft(random, symbols, 15, false)...))
 		if !same(found, sent) || found[0].First != int64(len(silence)+32) {
 			t.Fatalf("got %d frames of %d, or in the wrong place", len(found), len(sent))
 		}
@@ -109,7 +110,7 @@ func TestLongOneWeakErrorIsRepairedAlmostAnywhere(t *testing.T) {
 	random := rand.New(rand.NewPCG(4, 4))
 	for _, v := range variants {
 		sent := randomFrames(random, 2, 100)
-		clean := legacytest.Soft(random, v.symbols(sent, 6, 1), 15, false)
+		clean := sattest.Soft(random, v.symbols(sent, 6, 1), 15, false)
 		var lost []int
 		for i := 48; i < len(clean); i++ {
 			soft := slices.Clone(clean)
@@ -133,7 +134,7 @@ func TestTwoFlagsAreEnough(t *testing.T) {
 			// The encoder has been running, but only its last two flags are heard.
 			lead := 4 + trial
 			burst := v.symbols(sent, lead, 2)[8*(lead-2):]
-			soft := legacytest.Soft(random, append(make([]complex64, trial%2*500), burst...), 12, false)
+			soft := sattest.Soft(random, append(make([]complex64, trial%2*500), burst...), 12, false)
 			if !same(v.deframe(random, soft), sent) {
 				t.Errorf("%s lost the frame in trial %d", v.name, trial)
 			}
@@ -141,24 +142,11 @@ func TestTwoFlagsAreEnough(t *testing.T) {
 	}
 }
 
-func TestPatternsComeInOrderAndSumToOne(t *testing.T) {
-	seen, last, sum := map[uint32]bool{}, 1.0, 0.0
-	for guess := range new(patterns).of([]float32{1, -0.3, 40, 2, -1.5, 0.7}) {
-		if seen[guess.flips] || guess.probability > last {
-			t.Errorf("%+v is repeated or out of order", guess)
-		}
-		seen[guess.flips], last, sum = true, guess.probability, sum+guess.probability
-	}
-	if len(seen) != 32 || math.Abs(sum-1) > 1e-9 {
-		t.Errorf("%d patterns have a probability of %g", len(seen), sum)
-	}
-}
-
 func FuzzDeframer(f *testing.F) {
 	random := rand.New(rand.NewPCG(6, 6))
 	for _, v := range variants {
 		var seed []byte
-		for _, symbol := range legacytest.Soft(random, v.symbols(randomFrames(random, 2, 20), 3, 1), 6, false) {
+		for _, symbol := range sattest.Soft(random, v.symbols(randomFrames(random, 2, 20), 3, 1), 6, false) {
 			seed = append(seed, byte(int8(real(symbol))))
 		}
 		f.Add(seed)
@@ -168,14 +156,14 @@ func FuzzDeframer(f *testing.F) {
 		for i, b := range input {
 			soft[i] = complex(float32(int8(b)), 0)
 		}
-		d := newDeframer(plain, g3ruh, doubleNRZI)
+		d := hdlc.NewDeframer(1, false, hdlc.NRZI, hdlc.G3RUH, hdlc.DoubleNRZI)
 		whole := append(d.Push(soft), d.Flush()...)
-		cut := legacytest.Deframe(rand.New(rand.NewPCG(7, 7)), newDeframer(plain, g3ruh, doubleNRZI), soft)
+		cut := sattest.Deframe(rand.New(rand.NewPCG(7, 7)), hdlc.NewDeframer(1, false, hdlc.NRZI, hdlc.G3RUH, hdlc.DoubleNRZI), soft)
 		if len(whole) != len(cut) {
 			t.Fatalf("%d frames whole, %d in blocks", len(whole), len(cut))
 		}
 		for _, frame := range whole {
-			if len(frame.Data) < minFrameBytes || frame.First < 0 || int(frame.First)+frame.Symbols > len(soft) {
+			if len(frame.Data) < hdlc.MinFrameBytes || frame.First < 0 || int(frame.First)+frame.Symbols > len(soft) {
 				t.Fatalf("%+v from %d symbols", frame, len(soft))
 			}
 		}

@@ -1,6 +1,9 @@
 package ax25
 
-import "github.com/qomodem/qomodem/legacy/format"
+import (
+	"github.com/qomodem/qomodem/internal/demod/hdlc"
+	"github.com/qomodem/qomodem/legacy/format"
+)
 
 // BPSK2400 is AX.25 at 2400 baud, scrambled or not.
 var BPSK2400 = newMode(format.Mode{
@@ -9,7 +12,7 @@ var BPSK2400 = newMode(format.Mode{
 	Satellites:     []format.Satellite{{Name: "MeznSat", DownlinkHz: 436.600e6}},
 	SymbolRateHz:   2400,
 	ThresholdCN0dB: 40.2,
-}, g3ruh, plain)
+}, hdlc.G3RUH, hdlc.NRZI)
 
 // BPSK4800 is AX.25 at 4800 baud, scrambled or not.
 var BPSK4800 = newMode(format.Mode{
@@ -18,4 +21,4 @@ var BPSK4800 = newMode(format.Mode{
 	SymbolRateHz:   4800,
 	ThresholdCN0dB: 43.1,
 	Unverified:     "This rate has not been checked against a real signal, though 2400 and 9600 baud have.",
-}, g3ruh, plain)
+}, hdlc.G3RUH, hdlc.NRZI)

@@ -6,18 +6,18 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/qomodem/qomodem/internal/satellite/sattest"
 	"github.com/qomodem/qomodem/legacy/format"
-	"github.com/qomodem/qomodem/legacy/internal/legacytest"
 )
 
 func TestMeznSat(t *testing.T) {
-	samples, config := legacytest.ReadRaw(t, "packet/meznsat.cu8.gz", 240000)
+	samples, config := sattest.ReadRaw(t, "packet/meznsat.cu8.gz", 240000)
 	receiver, err := BPSK2400.NewReceiver(config)
 	if err != nil {
 		t.Fatal(err)
 	}
 	got := append(receiver.Process(samples), receiver.Flush()...)
-	if !slices.EqualFunc(got, legacytest.HexLines(t, "packet/meznsat.frames"), func(f format.Frame, data []byte) bool {
+	if !slices.EqualFunc(got, sattest.HexLines(t, "packet/meznsat.frames"), func(f format.Frame, data []byte) bool {
 		return bytes.Equal(f.Data, data) && math.Abs(f.FreqHz+28020) < 200
 	}) {
 		t.Errorf("got %+v", got)

@@ -4,6 +4,7 @@ import (
 	"fmt"
 
 	"github.com/qomodem/qomodem/internal/demod/fsk"
+	"github.com/qomodem/qomodem/internal/demod/hdlc"
 	"github.com/qomodem/qomodem/internal/demod/psk"
 	"github.com/qomodem/qomodem/internal/dsp"
 	"github.com/qomodem/qomodem/legacy/format"
@@ -27,8 +28,6 @@ const (
 	unheardRate = "This rate has not been checked against a real signal, though 1200, 4800 and 9600 baud have."
 	// fskThresholdDB is the Eb/N0 for 90 % of frames, from I/Q.
 	fskThresholdDB = 8
-	// shortFrameBytes is the least that is taken from a flawless signal. STRaND-1 sends 10, with no header.
-	shortFrameBytes = 8
 )
 
 func newFSKMode(baud, maxDeviationHz float64, unverified string, satellites ...format.Satellite) *format.Mode {
@@ -49,9 +48,5 @@ func newFSKMode(baud, maxDeviationHz float64, unverified string, satellites ...f
 }
 
 func newFSKDeframer(riskShare float64) psk.Deframer {
-	d := newDeframer(g3ruh, plain)
-	for _, r := range d {
-		r.maxRisk, r.leastBytes = riskShare*maxRisk, shortFrameBytes
-	}
-	return d
+	return hdlc.NewDeframer(riskShare, true, hdlc.G3RUH, hdlc.NRZI)
 }

@@ -9,6 +9,7 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/qomodem/qomodem/internal/demod/hdlc"
 	"github.com/qomodem/qomodem/internal/dsp"
 	"github.com/qomodem/qomodem/internal/sim/channel"
 	"github.com/qomodem/qomodem/internal/sim/satgen"
@@ -61,7 +62,7 @@ func (s fskScene) make(tb testing.TB, frames int) (input []complex64, sent [][]b
 		for i := 16; s.text && i < len(frame); i++ {
 			frame[i] = ' ' + frame[i]%95
 		}
-		if s.frameBytes < minFrameBytes {
+		if s.frameBytes < hdlc.MinFrameBytes {
 			frame = frame[32-s.frameBytes:]
 		}
 		sent = append(sent, frame[:s.frameBytes])

@@ -10,13 +10,14 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/qomodem/qomodem/internal/demod/hdlc"
 	"github.com/qomodem/qomodem/internal/radio/file"
 	"github.com/qomodem/qomodem/internal/radio/radiotest"
+	"github.com/qomodem/qomodem/internal/satellite/sattest"
 	"github.com/qomodem/qomodem/internal/sim/channel"
 	"github.com/qomodem/qomodem/internal/sim/satgen"
 	"github.com/qomodem/qomodem/internal/testkit"
 	"github.com/qomodem/qomodem/legacy/format"
-	"github.com/qomodem/qomodem/legacy/internal/legacytest"
 )
 
 func receiveFSKFile(t *testing.T, mode *format.Mode, path string, rateHz float64) []format.Frame {
@@ -50,7 +51,7 @@ func TestFSKRecordings(t *testing.T) {
 	} {
 		got := receiveFSKFile(t, want.mode, testkit.Recording(t, "packet/"+name), want.rateHz)
 		stem, _, _ := strings.Cut(name, ".")
-		frames := legacytest.HexLines(t, "packet/"+stem+".frames")
+		frames := sattest.HexLines(t, "packet/"+stem+".frames")
 		if len(got) < len(frames) || len(got) > len(frames)+want.more {
 			t.Errorf("%s: %d frames, want %d", name, len(got), len(frames))
 			continue
@@ -106,7 +107,7 @@ func TestFSKRepairsAreSeldomWrong(t *testing.T) {
 			got := scene.hear(t, input, sent)
 			sum = tally{sum.sent + got.sent, sum.right + got.right, sum.repaired + got.repaired, sum.wrong + got.wrong}
 		}
-		bound := maxRisk * float64(sum.right)
+		bound := hdlc.MaxRisk * float64(sum.right)
 		t.Logf("%v: %+v", scene, sum)
 		if float64(sum.wrong) > bound+2*math.Sqrt(bound) {
 			t.Fail()
@@ -116,15 +117,15 @@ func TestFSKRepairsAreSeldomWrong(t *testing.T) {
 
 func TestAShortFrameNeedsAFlawlessSignal(t *testing.T) {
 	random, sent := rand.New(rand.NewPCG(1, 1)), [][]byte{[]byte("0123456789")}
-	soft := legacytest.Soft(random, satgen.BPSK(satgen.G3RUH(satgen.HDLC(sent, 8, 4))), 15, false)
-	if found := legacytest.Deframe(random, newFSKDeframer(1), soft); !same(found, sent) {
+	soft := sattest.Soft(random, satgen.BPSK(satgen.G3RUH(satgen.HDLC(sent, 8, 4))), 15, false)
+	if found := sattest.Deframe(random, newFSKDeframer(1), soft); !same(found, sent) {
 		t.Errorf("a clean signal gave %+v", found)
 	}
-	if found := legacytest.Deframe(random, newDeframer(g3ruh), soft); len(found) > 0 {
+	if found := sattest.Deframe(random, hdlc.NewDeframer(1, false, hdlc.G3RUH), soft); len(found) > 0 {
 		t.Errorf("BPSK gave %+v", found)
 	}
 	soft[100] = complex(float32(math.Copysign(3, float64(real(soft[100])))), 0)
-	if found := legacytest.Deframe(random, newFSKDeframer(1), soft); len(found) > 0 {
+	if found := sattest.Deframe(random, newFSKDeframer(1), soft); len(found) > 0 {
 		t.Errorf("a signal with an unreliable symbol gave %+v", found)
 	}
 }

@@ -7,8 +7,9 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/qomodem/qomodem/internal/demod/hdlc"
+	"github.com/qomodem/qomodem/internal/satellite/sattest"
 	"github.com/qomodem/qomodem/internal/sim/satgen"
-	"github.com/qomodem/qomodem/legacy/internal/legacytest"
 )
 
 var scale = flag.Int("scale", 1, "multiplies the length of the measurements")
@@ -20,11 +21,11 @@ type tally struct{ sent, right, repaired, wrong int }
 func measure(v variant, ebN0dB float64, frames int) tally {
 	const batch = 100
 	random := rand.New(rand.NewPCG(1, uint64(100*ebN0dB)))
-	d := newDeframer(v.mode...)
+	d := hdlc.NewDeframer(1, false, v.mode...)
 	var t tally
 	for ; t.sent < frames; t.sent += batch {
 		sent := randomFrames(random, batch, 100)
-		for _, frame := range d.Push(legacytest.Soft(random, v.symbols(sent, 8, 8), ebN0dB, false)) {
+		for _, frame := range d.Push(sattest.Soft(random, v.symbols(sent, 8, 8), ebN0dB, false)) {
 			if !slices.ContainsFunc(sent, func(data []byte) bool { return bytes.Equal(data, frame.Data) }) {
 				t.wrong++
 				continue
@@ -79,14 +80,11 @@ func TestNoiseGivesNoFrames(t *testing.T) {
 	random := rand.New(rand.NewPCG(2, 2))
 	silence := make([]complex64, 9600)
 	for _, believedDB := range []float64{-10, 0, 6} {
-		d := newDeframer(plain, g3ruh, doubleNRZI)
+		d := hdlc.NewDeframer(1, false, hdlc.NRZI, hdlc.G3RUH, hdlc.DoubleNRZI)
 		for range 36 * *scale {
-			if found := d.Push(legacytest.Soft(random, silence, believedDB, false)); len(found) > 0 {
+			if found := d.Push(sattest.Soft(random, silence, believedDB, false)); len(found) > 0 {
 				t.Fatalf("noise scaled for %g dB gave %x", believedDB, found[0].Data)
 			}
-		}
-		if held := len(d[0].soft); held > 2*maxSpan+margin {
-			t.Errorf("%d symbols are held", held)
 		}
 	}
 }
@@ -99,7 +97,7 @@ func BenchmarkDeframer(b *testing.B) {
 		ebN0dB float64
 	}{{"hopeless", 0}, {"weak", 5.5}, {"strong", 12}} {
 		b.Run(level.name, func(b *testing.B) {
-			soft, d := legacytest.Soft(random, symbols, level.ebN0dB, false), newDeframer(g3ruh, plain)
+			soft, d := sattest.Soft(random, symbols, level.ebN0dB, false), hdlc.NewDeframer(1, false, hdlc.G3RUH, hdlc.NRZI)
 			for b.Loop() {
 				d.Push(soft)
 			}

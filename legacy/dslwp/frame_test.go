@@ -13,10 +13,10 @@ import (
 
 	"github.com/qomodem/qomodem/internal/fec"
 	"github.com/qomodem/qomodem/internal/link/kiss"
+	"github.com/qomodem/qomodem/internal/satellite/sattest"
 	"github.com/qomodem/qomodem/internal/sim/satgen"
 	"github.com/qomodem/qomodem/internal/testkit"
 	"github.com/qomodem/qomodem/legacy/format"
-	"github.com/qomodem/qomodem/legacy/internal/legacytest"
 )
 
 const dataBytes = fec.TurboBytes - headerBytes
@@ -38,7 +38,7 @@ func TestRealSoftSymbols(t *testing.T) {
 		if _, err := binary.Decode(readRecording(t, name+".f32"), binary.LittleEndian, &soft); err != nil {
 			t.Fatal(err)
 		}
-		for i, want := range legacytest.HexLines(t, "dslwp/"+name+".frames") {
+		for i, want := range sattest.HexLines(t, "dslwp/"+name+".frames") {
 			// The symbols have about unit amplitude; the same weight serves all stations.
 			if got, _ := decoder.decode(soft[i][:]); !bytes.Equal(got, want) {
 				t.Errorf("%s: frame %d is %x", station, i, got)
@@ -49,7 +49,7 @@ func TestRealSoftSymbols(t *testing.T) {
 
 func TestRealPicture(t *testing.T) {
 	var file []byte
-	for n, data := range legacytest.HexLines(t, "dslwp/img_220.frames") {
+	for n, data := range sattest.HexLines(t, "dslwp/img_220.frames") {
 		part := contents{}.read(data).Picture
 		if _, ok := ssdvPacket(data); !ok || part.Name != "dslwp-b-220" || part.Number != n || len(part.Packet) != 256 {
 			t.Fatalf("packet %d: CRC %t, %+v", n, ok, part)

@@ -11,10 +11,10 @@ import (
 	"github.com/qomodem/qomodem/internal/demod/gmsk"
 	"github.com/qomodem/qomodem/internal/dsp"
 	"github.com/qomodem/qomodem/internal/fec"
+	"github.com/qomodem/qomodem/internal/satellite/sattest"
 	"github.com/qomodem/qomodem/internal/sim/channel"
 	"github.com/qomodem/qomodem/internal/sim/satgen"
 	"github.com/qomodem/qomodem/legacy/format"
-	"github.com/qomodem/qomodem/legacy/internal/legacytest"
 )
 
 // bench is a mode with the means to test it.
@@ -111,13 +111,13 @@ func TestRecordings(t *testing.T) {
 		{"synth_250_r2_kiss", Baud250, 3.504, -60},
 	} {
 		t.Run(c.name, func(t *testing.T) {
-			frames := legacytest.Decode(t, c.mode, "dslwp/"+c.name+".wav")
-			wantFrames(t, frames, legacytest.HexLines(t, "dslwp/"+c.name+".frames"))
+			frames := sattest.Decode(t, c.mode, "dslwp/"+c.name+".wav")
+			wantFrames(t, frames, sattest.HexLines(t, "dslwp/"+c.name+".frames"))
 			wantNear(t, "the start", frames[0].StartSeconds, c.seconds, 0.002)
 			wantNear(t, "the frequency", frames[0].FreqHz, c.hz, 1)
 			wantNear(t, "C/N0", frames[0].CN0dB, 40, 0.5)
 			if packets := slices.Concat(frames[0].Packets, frames[1].Packets); frames[0].Picture == nil &&
-				!reflect.DeepEqual(packets, legacytest.HexLines(t, "dslwp/"+c.name+".packets")) {
+				!reflect.DeepEqual(packets, sattest.HexLines(t, "dslwp/"+c.name+".packets")) {
 				t.Errorf("the packets are %x", packets)
 			}
 		})

@@ -140,6 +140,8 @@ type Frame struct {
 	StartSeconds float64
 	// FreqHz is the signal's centre within the input, and CN0dB its C/N0 in dB-Hz.
 	FreqHz, CN0dB float64
+	// Framing names the frame's form, if its receiver knows several.
+	Framing string
 	// Repaired marks a frame whose checksum held only after a search among its
 	// least certain symbols, which makes it a little less sure.
 	Repaired bool

@@ -9,9 +9,9 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/qomodem/qomodem/internal/demod/psk"
+	"github.com/qomodem/qomodem/internal/satellite/sattest"
 	"github.com/qomodem/qomodem/internal/sim/satgen"
 	"github.com/qomodem/qomodem/internal/testkit"
-	"github.com/qomodem/qomodem/legacy/internal/legacytest"
 )
 
 func randomFrames(random *rand.Rand, n int) [][]byte {
@@ -23,7 +23,7 @@ func randomFrames(random *rand.Rand, n int) [][]byte {
 }
 
 func receive(random *rand.Rand, sent [][]byte, esN0dB float64) []complex64 {
-	return legacytest.Soft(random, satgen.Reversals(satgen.FoxBits(sent...), 0), esN0dB, false)
+	return sattest.Soft(random, satgen.Reversals(satgen.FoxBits(sent...), 0), esN0dB, false)
 }
 
 func carries(found psk.Found, data []byte) bool { return bytes.Equal(found.Data, data) }
@@ -37,7 +37,7 @@ func TestLongSurvivesFadesAndSlips(t *testing.T) {
 		for i := rapid.IntRange(syncBits, 2*frameSymbols-1).Draw(t, "slip"); i < len(soft); i++ {
 			soft[i] = -soft[i]
 		}
-		found := legacytest.Deframe(random, newDeframer(), soft)
+		found := sattest.Deframe(random, newDeframer(), soft)
 		if !slices.EqualFunc(found, sent, carries) || found[1].First != frameSymbols ||
 			found[1].Symbols != frameSymbols {
 			t.Fatalf("found %d frames, or misplaced them", len(found))
@@ -50,7 +50,7 @@ func TestOneSyncWordIsEnough(t *testing.T) {
 	sent := randomFrames(random, 3)
 	soft := receive(random, sent, 10)
 	clear(soft[2*frameSymbols:][:syncBits])
-	found := legacytest.Deframe(random, newDeframer(), soft[600:len(soft)-600])
+	found := sattest.Deframe(random, newDeframer(), soft[600:len(soft)-600])
 	if !slices.EqualFunc(found, sent, carries) {
 		t.Errorf("found %d frames", len(found))
 	}
@@ -58,7 +58,7 @@ func TestOneSyncWordIsEnough(t *testing.T) {
 
 func TestSensitivity(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 2))
-	found := legacytest.Deframe(random, newDeframer(), receive(random, randomFrames(random, 30), 4.3))
+	found := sattest.Deframe(random, newDeframer(), receive(random, randomFrames(random, 30), 4.3))
 	if len(found) < 27 {
 		t.Errorf("found %d of 30 frames", len(found))
 	}
@@ -70,15 +70,15 @@ func TestFadeIsNotTakenForZeros(t *testing.T) {
 	data[0], data[1] = 5, 1
 	soft := receive(random, [][]byte{data}, 10)
 	clear(soft[4000:])
-	if found := legacytest.Deframe(random, newDeframer(), soft); len(found) > 0 {
+	if found := sattest.Deframe(random, newDeframer(), soft); len(found) > 0 {
 		t.Errorf("found %x", found[0].Data)
 	}
 }
 
 func TestNoFrameFromNoise(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 4))
-	noise := legacytest.Soft(random, make([]complex64, 1200*600), 3, false)
-	if found := legacytest.Deframe(random, newDeframer(), noise); len(found) > 0 {
+	noise := sattest.Soft(random, make([]complex64, 1200*600), 3, false)
+	if found := sattest.Deframe(random, newDeframer(), noise); len(found) > 0 {
 		t.Errorf("found %x", found[0].Data)
 	}
 }
@@ -95,7 +95,7 @@ func FuzzDeframer(f *testing.F) {
 		for i := range min(len(damage), len(soft)) {
 			soft[i] = complex(float32(int8(damage[i])), 0)
 		}
-		found := legacytest.Deframe(random, newDeframer(), soft)
+		found := sattest.Deframe(random, newDeframer(), soft)
 		if len(found) > 1 || len(damage) < 400 && !slices.EqualFunc(found, [][]byte{data}, carries) {
 			t.Errorf("found %d frames, or a wrong one", len(found))
 		}

@@ -12,10 +12,10 @@ import (
 
 	"github.com/qomodem/qomodem/internal/dsp"
 	"github.com/qomodem/qomodem/internal/fec"
+	"github.com/qomodem/qomodem/internal/satellite/sattest"
 	"github.com/qomodem/qomodem/internal/sim/channel"
 	"github.com/qomodem/qomodem/internal/sim/satgen"
 	"github.com/qomodem/qomodem/legacy/format"
-	"github.com/qomodem/qomodem/legacy/internal/legacytest"
 )
 
 func receiveDUV(tb testing.TB, config format.Config, samples []complex64, blockSamples int) (frames []format.Frame) {
@@ -51,10 +51,10 @@ func highPass(x []complex64, rateHz, cornerHz float64) []complex64 {
 
 func TestDUVRecordingAsRadiosGiveIt(t *testing.T) {
 	const rateHz = 8000
-	audio, config := legacytest.Read(t, "fox-duv/fox1c.wav")
+	audio, config := sattest.Read(t, "fox-duv/fox1c.wav")
 	audio = dsp.NewKernelResampler(dsp.LowPass(config.SampleRateHz, 3000, 5000), config.SampleRateHz/rateHz).
 		Process(nil, audio)
-	want := legacytest.HexLines(t, "fox-duv/fox1c.frames")
+	want := sattest.HexLines(t, "fox-duv/fox1c.frames")
 	inverted, faded := slices.Clone(audio), slices.Clone(audio)
 	for i := range inverted {
 		inverted[i] *= -1e-3
@@ -83,9 +83,9 @@ func TestDUVRecordingAsRadiosGiveIt(t *testing.T) {
 }
 
 func TestDUVRecordingAsIQ(t *testing.T) {
-	samples, config := legacytest.ReadRaw(t, "fox-duv/fox1c.cu8.gz", 240000)
+	samples, config := sattest.ReadRaw(t, "fox-duv/fox1c.cu8.gz", 240000)
 	got := receiveDUV(t, config, samples, 1<<16)
-	if !slices.EqualFunc(got, legacytest.HexLines(t, "fox-duv/fox1c.frames"), holds) {
+	if !slices.EqualFunc(got, sattest.HexLines(t, "fox-duv/fox1c.frames"), holds) {
 		t.Fatalf("%d frames", len(got))
 	}
 	if f := got[1]; math.Abs(f.FreqHz+14500) > 100 || math.Abs(f.CN0dB-55) > 1 {
@@ -114,7 +114,7 @@ func TestAWeakDriftingBeaconWithoutVoice(t *testing.T) {
 }
 
 func TestDUVCheckValues(t *testing.T) {
-	data := legacytest.HexLines(t, "fox-duv/fox1c.frames")[0]
+	data := sattest.HexLines(t, "fox-duv/fox1c.frames")[0]
 	parity := fec.CCSDS.Parity(data)
 	got := fmt.Sprintf("%08b %x %x", fec.Pack(satgen.FoxDUVBits(data)[:40]), parity[:4], parity[28:])
 	if got != "[11000001 01110010 11011100 01010001 10111001] e59de6a2 6624438f" {
@@ -162,7 +162,7 @@ func TestDUVTelemetry(t *testing.T) {
 		{0, 4, 1, "spacecraft=Fox-1D battery_voltage=4.200V rssi=-133.8dBm"},
 		{0, 7, 1, "spacecraft=Fox_id_7 resets=114"},
 	} {
-		data := legacytest.HexLines(t, "fox-duv/fox1c.frames")[c.frame]
+		data := sattest.HexLines(t, "fox-duv/fox1c.frames")[c.frame]
 		data[0], data[5] = data[0]&^7|c.id, data[5]&15|c.frameType<<4
 		fields := map[string]format.Field{}
 		for _, field := range describeDUV(data).Fields {

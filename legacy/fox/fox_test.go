@@ -12,10 +12,10 @@ import (
 	"testing"
 
 	"github.com/qomodem/qomodem/internal/fec"
+	"github.com/qomodem/qomodem/internal/satellite/sattest"
 	radiopath "github.com/qomodem/qomodem/internal/sim/channel"
 	"github.com/qomodem/qomodem/internal/sim/satgen"
 	"github.com/qomodem/qomodem/legacy/format"
-	"github.com/qomodem/qomodem/legacy/internal/legacytest"
 )
 
 func holds(frame format.Frame, data []byte) bool { return bytes.Equal(frame.Data, data) }
@@ -23,7 +23,7 @@ func holds(frame format.Frame, data []byte) bool { return bytes.Equal(frame.Data
 func TestRecordings(t *testing.T) {
 	for _, name := range []string{"huskysat1", "fox1e-synthetic", "cubesatsim-encoder"} {
 		t.Run(name, func(t *testing.T) {
-			got, want := legacytest.Decode(t, Mode, "fox/"+name+".wav"), legacytest.HexLines(t, "fox/"+name+".frames")
+			got, want := sattest.Decode(t, Mode, "fox/"+name+".wav"), sattest.HexLines(t, "fox/"+name+".frames")
 			if !slices.EqualFunc(got, want, holds) {
 				t.Errorf("got %d frames, which are not the %d expected", len(got), len(want))
 			}
@@ -57,7 +57,7 @@ func TestSafeModeBeacon(t *testing.T) {
 }
 
 func TestCheckValues(t *testing.T) {
-	bits := satgen.FoxBits(legacytest.HexLines(t, "fox/huskysat1.frames")[0])
+	bits := satgen.FoxBits(sattest.HexLines(t, "fox/huskysat1.frames")[0])
 	// 1110010100 1001110100 0110110001
 	if got := hex.EncodeToString(fec.Pack(bits[syncBits:][:30])); got != "e52746c4" {
 		t.Errorf("the frame begins %s", got)
@@ -121,7 +121,7 @@ func TestTelemetry(t *testing.T) {
 		{"cubesatsim-encoder", 1, "uptime=3605s battery_voltage=3.45V"},
 	} {
 		fields := map[string]format.Field{}
-		for _, field := range describe(legacytest.HexLines(t, "fox/"+c.recording+".frames")[c.frame]).Fields {
+		for _, field := range describe(sattest.HexLines(t, "fox/"+c.recording+".frames")[c.frame]).Fields {
 			fields[field.Name] = field
 		}
 		for pair := range strings.FieldsSeq(c.want) {

@@ -15,10 +15,10 @@ import (
 	"github.com/qomodem/qomodem/internal/demod/psk"
 	"github.com/qomodem/qomodem/internal/dsp"
 	"github.com/qomodem/qomodem/internal/fec"
+	"github.com/qomodem/qomodem/internal/satellite/sattest"
 	"github.com/qomodem/qomodem/internal/sim/satgen"
 	"github.com/qomodem/qomodem/internal/testkit"
 	"github.com/qomodem/qomodem/legacy/format"
-	"github.com/qomodem/qomodem/legacy/internal/legacytest"
 )
 
 // demodulate returns what a perfect demodulator makes of a stream of bits.
@@ -31,7 +31,7 @@ func demodulate(random *rand.Rand, stream []byte, mirrored bool, ebN0dB float64)
 		}
 		symbols[i] = symbol * dsp.Phasor(float64((phase-i-1)%8)*math.Pi/4)
 	}
-	return legacytest.Soft(random, symbols, ebN0dB+dsp.DB(2), true)
+	return sattest.Soft(random, symbols, ebN0dB+dsp.DB(2), true)
 }
 
 // backToBack returns n frames of 184 bytes and the bits of their blocks.
@@ -58,7 +58,7 @@ func TestCheckValues(t *testing.T) {
 }
 
 func TestRecording(t *testing.T) {
-	got, want := legacytest.Decode(t, Mode, "nexus/nexus_synthetic.wav"), legacytest.HexLines(t,
+	got, want := sattest.Decode(t, Mode, "nexus/nexus_synthetic.wav"), sattest.HexLines(t,
 		"nexus/nexus_synthetic.frames")
 	if !slices.EqualFunc(got, want, func(f format.Frame, data []byte) bool { return bytes.Equal(f.Data, data) }) {
 		t.Errorf("got %d frames, which are not the %d expected", len(got), len(want))
@@ -66,7 +66,7 @@ func TestRecording(t *testing.T) {
 }
 
 func TestRealPackets(t *testing.T) {
-	packets := legacytest.HexLines(t, "nexus/nexus_real_packets.frames")
+	packets := sattest.HexLines(t, "nexus/nexus_real_packets.frames")
 	if got, want := describe(packets[0]).Summary, "JS1YAV>NEXUS: image, packet 1172"; got != want {
 		t.Errorf("got %q, want %q", got, want)
 	}
@@ -93,7 +93,7 @@ func TestBlocksAtAnyBitInEitherSense(t *testing.T) {
 		for i := random.IntN(len(soft)); i < len(soft); i++ {
 			soft[i] *= 1i
 		}
-		found := legacytest.Deframe(random, new(deframer), soft)
+		found := sattest.Deframe(random, new(deframer), soft)
 		if len(found) != len(sent) {
 			t.Fatalf("got %d frames of %d", len(found), len(sent))
 		}
@@ -109,7 +109,7 @@ func TestSensitivity(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 1))
 	sent, stream := backToBack(random, 400)
 	for _, level := range []struct{ ebN0dB, share float64 }{{4, 0}, {5.25, 0.9}, {6, 0.995}} {
-		found := legacytest.Deframe(random, new(deframer), demodulate(random, stream, false, level.ebN0dB))
+		found := sattest.Deframe(random, new(deframer), demodulate(random, stream, false, level.ebN0dB))
 		t.Logf("%.2f dB: %d of %d", level.ebN0dB, len(found), len(sent))
 		if float64(len(found)) < level.share*float64(len(sent)) {
 			t.Errorf("%.2f dB: want a share of %g", level.ebN0dB, level.share)
@@ -125,7 +125,7 @@ func TestSensitivity(t *testing.T) {
 func TestNoiseGivesNoFrames(t *testing.T) {
 	random, d := rand.New(rand.NewPCG(2, 2)), new(deframer)
 	for second := range 30 {
-		if found := d.Push(legacytest.Soft(random, make([]complex64, 19200), float64(second), true)); len(found) > 0 ||
+		if found := d.Push(sattest.Soft(random, make([]complex64, 19200), float64(second), true)); len(found) > 0 ||
 			len(d.soft) > blockBits {
 			t.Fatalf("%d frames, with %d bits held", len(found), len(d.soft))
 		}
@@ -152,7 +152,7 @@ func FuzzDeframer(f *testing.F) {
 	f.Fuzz(func(t *testing.T, input []byte, ebN0dB int8) {
 		random := rand.New(rand.NewPCG(4, 4))
 		soft, d := demodulate(random, fec.Unpack(input), false, float64(ebN0dB)), new(deframer)
-		whole, cut := append(d.Push(soft), d.Flush()...), legacytest.Deframe(random, new(deframer), soft)
+		whole, cut := append(d.Push(soft), d.Flush()...), sattest.Deframe(random, new(deframer), soft)
 		if !slices.EqualFunc(whole, cut, func(a, b psk.Found) bool {
 			return bytes.Equal(a.Data, b.Data) && a.First == b.First
 		}) {

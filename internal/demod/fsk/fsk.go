@@ -26,6 +26,8 @@ type Waveform struct {
 	SymbolRateHz float64
 	// MaxDeviationHz is the furthest that a tone may lie from the carrier: at most twice the symbol rate.
 	MaxDeviationHz float64
+	// Coded is set if a framing corrects errors, and so can use a signal whose eye is nearly shut.
+	Coded bool
 }
 
 // BandwidthHz returns the width of the signal at the usual deviation, a quarter of the symbol rate.

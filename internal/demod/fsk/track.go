@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"slices"
 
-	"github.com/qomodem/qomodem/internal/demod/hdlc"
 	"github.com/qomodem/qomodem/internal/demod/psk"
 	"github.com/qomodem/qomodem/internal/dsp"
 	"github.com/qomodem/qomodem/legacy/format"
@@ -97,13 +96,11 @@ func (t *track) flush() []format.Frame {
 	return t.merge(found)
 }
 
-// merge keeps one frame of those that share their symbols: one with a header before one without, then one that
+// merge keeps one frame of those that share their symbols: that with the fewest flaws, then one that
 // needed no repair, then that of the better detector.
 func (t *track) merge(found []psk.Found) (frames []format.Frame) {
 	penalty := func(f psk.Found) (rank int) {
-		if !hdlc.Plausible(f.Data) {
-			rank += 2
-		}
+		rank = 2 * f.Flaws
 		if f.Repaired {
 			rank++
 		}

@@ -54,6 +54,9 @@ type Found struct {
 	// before them, and Symbols its length. It is found at most MaxLagSymbols after First.
 	First   int64
 	Symbols int
+	// Flaws counts what is amiss in it, such as a missing header or bad blocks. Of two readings of the same
+	// symbols, the one with fewer is believed.
+	Flaws int
 }
 
 // MaxLagSymbols is how far back the receiver remembers when symbols arrived.

@@ -1,5 +1,5 @@
-// Package legacytest holds what the tests of the satellites' formats share.
-package legacytest
+// Package sattest holds what the tests of the satellites' formats share.
+package sattest
 
 import (
 	"encoding/hex"

@@ -1,34 +1,37 @@
-package ax25
+package hdlc
 
 import (
 	"bytes"
 	"slices"
 
-	"github.com/qomodem/qomodem/internal/demod/hdlc"
 	"github.com/qomodem/qomodem/internal/demod/psk"
+	"github.com/qomodem/qomodem/internal/fec/grand"
 )
 
-// lineCode lists the lags of the symbols whose sum, inverted, is a bit. It is
+// LineCode lists the lags of the symbols whose sum, inverted, is a bit. It is
 // NRZI decoding and descrambling multiplied out, so one wrong symbol spoils the
 // bit at each lag after it.
-type lineCode []int
+type LineCode []int
 
+// The line codes.
 var (
-	plain      = lineCode{0, 1}                 // 1+x
-	g3ruh      = lineCode{0, 1, 12, 13, 17, 18} // (1+x)(1+x¹²+x¹⁷)
-	doubleNRZI = lineCode{0, 2, 12, 14, 17, 19} // (1+x)²(1+x¹²+x¹⁷)
+	NRZI       = LineCode{0, 1}                 // 1+x
+	G3RUH      = LineCode{0, 1, 12, 13, 17, 18} // (1+x)(1+x¹²+x¹⁷)
+	DoubleNRZI = LineCode{0, 2, 12, 14, 17, 19} // (1+x)²(1+x¹²+x¹⁷)
 )
 
 // memory is how many earlier symbols a bit depends on.
-func (c lineCode) memory() int { return c[len(c)-1] }
+func (c LineCode) memory() int { return c[len(c)-1] }
 
 const (
-	// minFrameBytes is two addresses and a control byte.
-	minFrameBytes = 2*hdlc.AddressBytes + 1
-	maxFrameBytes = 4096
+	// MinFrameBytes is two addresses and a control byte.
+	MinFrameBytes = 2*AddressBytes + 1
+	MaxFrameBytes = 4096
+	// shortFrameBytes is the least that is taken from a flawless signal. STRaND-1 sends 10, with no header.
+	shortFrameBytes = 8
 	// minSpan and maxSpan are in symbols, from a frame's first to the end of its flag.
-	minSpan = 8*(minFrameBytes+hdlc.FCSBytes) + hdlc.FlagBits
-	maxSpan = 8*(maxFrameBytes+hdlc.FCSBytes)*6/5 + hdlc.FlagBits
+	minSpan = 8*(MinFrameBytes+FCSBytes) + FlagBits
+	maxSpan = 8*(MaxFrameBytes+FCSBytes)*6/5 + FlagBits
 	// margin is how many symbols are kept before any frame.
 	margin = 64
 	// maxFalseFlags is how many flags within one frame may be put down to errors.
@@ -39,13 +42,19 @@ const (
 // gives frames.
 type deframer []*reader
 
-func newDeframer(codes ...lineCode) deframer {
+// NewDeframer returns a deframer of AX.25 in any of some line codes. It repairs frames as far as its share of
+// MaxRisk allows. If short is set, it takes frames that are too short for a header from a flawless signal.
+func NewDeframer(riskShare float64, short bool, codes ...LineCode) psk.Deframer {
+	leastBytes := MinFrameBytes
+	if short {
+		leastBytes = shortFrameBytes
+	}
 	var d deframer
 	for _, code := range codes {
 		d = append(d, &reader{
-			code: code, maxRisk: maxRisk, leastBytes: minFrameBytes,
+			code: code, maxRisk: riskShare * MaxRisk, leastBytes: leastBytes,
 			soft: make([]float32, margin), bits: make([]byte, margin),
-			origin: -margin - hdlc.FlagBits, done: margin + hdlc.FlagBits,
+			origin: -margin - FlagBits, done: margin + FlagBits,
 		})
 	}
 	return d
@@ -66,7 +75,7 @@ func (d deframer) Push(symbols []complex64) []psk.Found {
 func (d deframer) Flush() []psk.Found {
 	var found []psk.Found
 	for _, r := range d {
-		for range hdlc.FlagBits {
+		for range FlagBits {
 			found = r.push(found, 0)
 		}
 		found = r.close(found)
@@ -76,8 +85,8 @@ func (d deframer) Flush() []psk.Found {
 
 // reader finds the frames of one line code. Its positions are indices of soft and bits.
 type reader struct {
-	code lineCode
-	// maxRisk is this reader's part of the constant of that name, and leastBytes its shortest frame.
+	code LineCode
+	// maxRisk is this reader's part of MaxRisk, and leastBytes its shortest frame.
 	maxRisk    float64
 	leastBytes int
 	// soft holds the latest symbols, and bits what each decodes to. The first of
@@ -86,7 +95,7 @@ type reader struct {
 	bits   []byte
 	origin int64
 	// waiting holds the symbols that follow soft, so that a flag's successor is known.
-	waiting [hdlc.FlagBits]float32
+	waiting [FlagBits]float32
 	// These are shift registers: signs of all symbols, ahead of the bits that are
 	// waiting, and recent of those before.
 	signs         uint32
@@ -96,7 +105,7 @@ type reader struct {
 	flags [maxFalseFlags + 1]int
 	done  int
 
-	patterns patterns
+	patterns grand.Patterns
 	data     []byte
 }
 
@@ -117,7 +126,7 @@ func (r *reader) push(found []psk.Found, llr float32) []psk.Found {
 	bit, r.ahead = r.ahead>>7, r.ahead<<1|bit
 	r.soft, r.bits = append(r.soft, llr), append(r.bits, bit)
 	r.recent = r.recent<<1 | bit
-	if r.recent == hdlc.Flag {
+	if r.recent == Flag {
 		found = r.close(found)
 		copy(r.flags[1:], r.flags[:])
 		r.flags[0] = len(r.bits)
@@ -138,7 +147,7 @@ func (r *reader) forget(n int) {
 // close appends the frames that end with the latest symbols.
 func (r *reader) close(found []psk.Found) []psk.Found {
 	end := len(r.bits)
-	if end-r.flags[0] <= hdlc.FlagBits {
+	if end-r.flags[0] <= FlagBits {
 		return found
 	}
 	next, ok := r.clean()
@@ -146,11 +155,13 @@ func (r *reader) close(found []psk.Found) []psk.Found {
 		next, ok = r.repair()
 	}
 	for ok {
-		frame, _ := hdlc.Describe(bytes.Clone(next.data))
+		frame, _ := Describe(bytes.Clone(next.data))
 		frame.Repaired = next.repaired
-		found = append(found, psk.Found{
-			Frame: frame, First: r.origin + int64(next.start), Symbols: next.end - next.start,
-		})
+		f := psk.Found{Frame: frame, First: r.origin + int64(next.start), Symbols: next.end - next.start}
+		if !Plausible(f.Data) {
+			f.Flaws = 1
+		}
+		found = append(found, f)
 		r.done = next.end
 		// The flag that the repair restored may also open another frame.
 		next, ok = r.search(span{start: r.done})
@@ -170,26 +181,26 @@ type candidate struct {
 // stubs they cut off would pass the check too often. There a second flag must follow.
 func (r *reader) holdsFrame(start int) bool {
 	length := len(r.bits) - start
-	return start >= r.done && length >= minSpan && length <= maxSpan && (r.ahead == hdlc.Flag || strong(r.soft[start:]))
+	return start >= r.done && length >= minSpan && length <= maxSpan && (r.ahead == Flag || grand.Strong(r.soft[start:]))
 }
 
 // clean returns the frame since the last flag, if it is right as it stands.
 func (r *reader) clean() (candidate, bool) {
 	start := r.flags[0]
-	leastBytes := minFrameBytes
-	if length := len(r.bits) - start; length < 2*minSpan && start >= r.done && flawless(r.soft[start:]) {
+	leastBytes := MinFrameBytes
+	if length := len(r.bits) - start; length < 2*minSpan && start >= r.done && grand.Flawless(r.soft[start:]) {
 		leastBytes = r.leastBytes
-	} else if !r.holdsFrame(start) || surprisal(r.soft[start:]) > maxSurprisal {
+	} else if !r.holdsFrame(start) || grand.Surprisal(r.soft[start:]) > grand.MaxSurprisal {
 		return candidate{}, false
 	}
-	if start-r.flags[1] > hdlc.FlagBits && !strong(r.soft[start:]) {
+	if start-r.flags[1] > FlagBits && !grand.Strong(r.soft[start:]) {
 		return candidate{}, false // A lone flag may be false; the search asks for a header instead.
 	}
-	data, used, closed := hdlc.Unstuff(r.data[:0], r.bits[start:])
+	data, used, closed := Unstuff(r.data[:0], r.bits[start:])
 	r.data = data
-	if !closed || len(data) < leastBytes+hdlc.FCSBytes {
+	if !closed || len(data) < leastBytes+FCSBytes {
 		return candidate{}, false
 	}
-	frame, ok := hdlc.Check(data)
+	frame, ok := Check(data)
 	return candidate{data: frame, start: start, end: start + used}, ok
 }

@@ -1,24 +1,23 @@
-package ax25
+package hdlc
 
 import (
-	"math/bits"
 	"slices"
 
-	"github.com/qomodem/qomodem/internal/demod/hdlc"
+	"github.com/qomodem/qomodem/internal/fec/grand"
 )
 
 const (
 	// passChance is how often the check passes a wrong guess. Every line code has
 	// the factor 1+x, as the check's polynomial does, which leaves 15 of its 16 bits.
 	passChance = 1.0 / (1 << 15)
-	// maxRisk bounds a search's chance of a wrong frame over that of the right one.
-	maxRisk = 6e-4
+	// MaxRisk bounds a search's chance of a wrong frame over that of the right one.
+	MaxRisk = 6e-4
 	// maxLeadBits is how far spoilt flags may put a frame from the last sound one.
-	maxLeadBits = 8 * hdlc.FlagBits
+	maxLeadBits = 8 * FlagBits
 	// headerBits hold two addresses, however they are stuffed.
-	headerBits = 8 * 2 * hdlc.AddressBytes * 6 / 5
+	headerBits = 8 * 2 * AddressBytes * 6 / 5
 	// shortLead is the fewest symbols that a burst may have before its frame.
-	shortLead = 2 * hdlc.FlagBits
+	shortLead = 2 * FlagBits
 )
 
 // span is a stretch, up to the latest symbol, in which to look for a frame.
@@ -31,7 +30,7 @@ type span struct {
 // repair looks for a damaged frame that ends with the latest symbols.
 func (r *reader) repair() (candidate, bool) {
 	for i, start := range r.flags {
-		if i > 0 && r.flags[i-1]-start <= hdlc.FlagBits {
+		if i > 0 && r.flags[i-1]-start <= FlagBits {
 			break // Errors seldom make two flags in a row.
 		}
 		if frame, ok := r.search(span{start, r.flags[:i]}); ok {
@@ -51,11 +50,11 @@ func (r *reader) search(s span) (candidate, bool) {
 	}
 	first := s.start - r.code.memory()
 	var covered, risk float64
-	for guess := range r.patterns.of(r.soft[first:]) {
+	for guess := range r.patterns.Of(r.soft[first:]) {
 		r.flip(first, guess)
 		frame, ok := r.parse(s)
 		r.flip(first, guess)
-		covered += guess.probability
+		covered += guess.Probability
 		if !ok {
 			continue
 		}
@@ -63,9 +62,9 @@ func (r *reader) search(s span) (candidate, bool) {
 		if risk > r.maxRisk*covered {
 			break
 		}
-		frame.data, ok = hdlc.Check(frame.data)
+		frame.data, ok = Check(frame.data)
 		if ok {
-			frame.repaired = guess.flips != 0
+			frame.repaired = guess.Errors() > 0
 			return frame, true
 		}
 	}
@@ -76,7 +75,7 @@ func (r *reader) search(s span) (candidate, bool) {
 // It spares most searches under the wrong line code.
 func (r *reader) mayHaveHeader(start int) bool {
 	const leastCallBytes = 8
-	for at := start; at < start+maxLeadBits && at+headerBits <= len(r.bits); at += hdlc.FlagBits {
+	for at := start; at < start+maxLeadBits && at+headerBits <= len(r.bits); at += FlagBits {
 		if r.callBytesAt(at) >= leastCallBytes {
 			return true
 		}
@@ -88,7 +87,7 @@ func (r *reader) mayHaveHeader(start int) bool {
 // sign. An error may have added or dropped a stuffed bit, and so shifted the rest.
 func (r *reader) callBytesAt(start int) int {
 	var unshifted, early, late int
-	for at := start; at < start+8*2*hdlc.AddressBytes; at += 8 {
+	for at := start; at < start+8*2*AddressBytes; at += 8 {
 		early, late = max(early, unshifted-1)+r.countCallByte(at-1), max(late, unshifted-1)+r.countCallByte(at+1)
 		unshifted += r.countCallByte(at)
 	}
@@ -103,9 +102,9 @@ func (r *reader) countCallByte(start int) int {
 }
 
 // flip inverts the bits that depend on a pattern's symbols, counted from first.
-func (r *reader) flip(first int, guess pattern) {
-	for rest := guess.flips; rest != 0; rest &= rest - 1 {
-		at := first + r.patterns.suspects[bits.TrailingZeros32(rest)].at
+func (r *reader) flip(first int, guess grand.Pattern) {
+	for wrong := range r.patterns.Wrong(guess) {
+		at := first + wrong
 		for _, lag := range r.code {
 			if at+lag < len(r.bits) {
 				r.bits[at+lag] ^= 1
@@ -119,27 +118,27 @@ func (r *reader) flip(first int, guess pattern) {
 func (r *reader) parse(s span) (candidate, bool) {
 	start := s.start
 	for !r.headerAt(start) {
-		skip := hdlc.AfterFlag(r.bits[start-1 : s.start+maxLeadBits])
+		skip := AfterFlag(r.bits[start-1 : s.start+maxLeadBits])
 		if skip < 0 {
 			return candidate{}, false
 		}
 		start += skip - 1
 	}
-	data, used, closed := hdlc.Unstuff(r.data[:0], r.bits[start:])
+	data, used, closed := Unstuff(r.data[:0], r.bits[start:])
 	r.data = data
 	frame := candidate{data: data, start: start, end: start + used}
 	if n := len(s.falseFlags); n > 0 && (frame.start >= s.falseFlags[n-1] || frame.end <= s.falseFlags[0]) {
 		return candidate{}, false // A shorter span has had this one.
 	}
-	return frame, closed && len(data) >= minFrameBytes+hdlc.FCSBytes
+	return frame, closed && len(data) >= MinFrameBytes+FCSBytes
 }
 
 func (r *reader) headerAt(start int) bool {
 	if len(r.bits)-start < minSpan || !r.callByteAt(start) {
 		return false
 	}
-	r.data, _, _ = hdlc.Unstuff(r.data[:0], r.bits[start:start+headerBits])
-	return hdlc.Plausible(r.data)
+	r.data, _, _ = Unstuff(r.data[:0], r.bits[start:start+headerBits])
+	return Plausible(r.data)
 }
 
 func (r *reader) callByteAt(start int) bool {
@@ -147,7 +146,7 @@ func (r *reader) callByteAt(start int) bool {
 	for i, bit := range r.bits[start : start+8] {
 		b |= bit << i
 	}
-	return hdlc.IsCallByte(b)
+	return IsCallByte(b)
 }
 
 // searchOnset looks for a frame so near the start of a burst that the descrambler
@@ -156,7 +155,7 @@ func (r *reader) callByteAt(start int) bool {
 func (r *reader) searchOnset() (candidate, bool) {
 	end := len(r.bits)
 	// What stands in place of the flag may look like one that overlaps the frame.
-	for start := max(r.flags[0]-hdlc.FlagBits, r.done, end-maxSpan); start <= end-minSpan; start++ {
+	for start := max(r.flags[0]-FlagBits, r.done, end-maxSpan); start <= end-minSpan; start++ {
 		if !r.callTailAt(start) || !r.onsetBefore(start) {
 			continue
 		}
@@ -174,7 +173,7 @@ func (r *reader) searchOnset() (candidate, bool) {
 
 // callTailAt reports whether all but the first byte at start could be a call sign.
 func (r *reader) callTailAt(start int) bool {
-	for i := 1; i < hdlc.AddressBytes-1; i++ {
+	for i := 1; i < AddressBytes-1; i++ {
 		if !r.callByteAt(start + 8*i) {
 			return false
 		}
@@ -185,5 +184,5 @@ func (r *reader) callTailAt(start int) bool {
 // onsetBefore reports whether the signal began within a few flags of start.
 func (r *reader) onsetBefore(start int) bool {
 	const window, rise = margin / 2, 1.5
-	return strength(r.soft[start:][:window]) > rise*strength(r.soft[start-margin:][:window])
+	return grand.Strength(r.soft[start:][:window]) > rise*grand.Strength(r.soft[start-margin:][:window])
 }

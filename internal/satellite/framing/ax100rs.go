@@ -1,0 +1,3 @@
+package framing
+
+func newAX100RS(Framing) (layout, error) { return nil, ErrUnknown }

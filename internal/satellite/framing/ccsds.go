@@ -1,0 +1,3 @@
+package framing
+
+func newCCSDS(Framing) (layout, error) { return nil, ErrUnknown }

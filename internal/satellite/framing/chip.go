@@ -1,0 +1,3 @@
+package framing
+
+func newChip(Framing) (layout, error) { return nil, ErrUnknown }

@@ -1,0 +1,3 @@
+package framing
+
+func newMobitex(Framing) (layout, error) { return nil, ErrUnknown }

@@ -1,0 +1,3 @@
+package framing
+
+func newUSP(Framing) (layout, error) { return nil, ErrUnknown }
