@@ -76,7 +76,7 @@ func checkCentres(t *testing.T, seed uint64, pick centrePicker) {
 		t.Run(mode.Name, func(t *testing.T) {
 			t.Parallel()
 			random, rateHz := rand.New(rand.NewPCG(1, seed)), 4*mode.BandwidthHz
-			signal, sent := satgen.ByMode[mode.Name][0].Burst(random, rateHz, 1)
+			signal, sent := satgen.For(mode.Name)[0].Burst(random, rateHz, 1)
 			config := channel.Config{SampleRateHz: rateHz, SignalPower: 1, CN0dB: mode.ThresholdCN0dB + 20}
 			reference := decode(t, mode, config, signal)
 			if len(reference) != 1 {

@@ -48,7 +48,7 @@ var inputs = []struct {
 }
 
 func (s scene) own() []complex64 {
-	g := satgen.ByMode[s.mode.Name][0]
+	g := satgen.For(s.mode.Name)[0]
 	signal, _ := g.Burst(s.random, s.rateHz, min(g.BatchFrames, max(int(s.mode.SymbolRateHz/100), 2)))
 	return signal
 }
@@ -134,7 +134,7 @@ func (s scene) carriers() []complex64 {
 // mode's own signal does.
 func BenchmarkReceiver(b *testing.B) {
 	for _, mode := range legacy.Modes() {
-		g := satgen.ByMode[mode.Name][0]
+		g := satgen.For(mode.Name)[0]
 		s := scene{mode: mode, random: rand.New(rand.NewPCG(1, 2)), rateHz: max(g.RateHz, 48000)}
 		for _, input := range inputs {
 			b.Run(mode.Name+"/"+input.name, func(b *testing.B) {

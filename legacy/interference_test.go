@@ -52,7 +52,7 @@ func TestCarriersInsideTheSignalAreCancelledAndReported(t *testing.T) {
 			t.Parallel()
 			const centreHz = 700
 			strongest := channel.Carrier{OffsetHz: 0.11 * mode.BandwidthHz, LevelDB: 10}
-			lost, states := listen(t, mode, satgen.ByMode[mode.Name][0], framesFor(mode), channel.Config{
+			lost, states := listen(t, mode, satgen.For(mode.Name)[0], framesFor(mode), channel.Config{
 				OffsetHz: centreHz,
 				Carriers: []channel.Carrier{
 					strongest, {OffsetHz: -0.23 * mode.BandwidthHz, LevelDB: 2, DriftHzPerS: 0.5},
@@ -95,7 +95,7 @@ func TestClicksCostNoFrameAndAreCounted(t *testing.T) {
 		t.Run(mode.Name, func(t *testing.T) {
 			t.Parallel()
 			const periodSeconds, blockSamples = 0.5, 1000
-			lost, states := listen(t, mode, satgen.ByMode[mode.Name][0], 2*framesFor(mode), channel.Config{
+			lost, states := listen(t, mode, satgen.For(mode.Name)[0], 2*framesFor(mode), channel.Config{
 				Clicks: channel.Bursts{LevelDB: 40, Seconds: 0.001, PeriodSeconds: periodSeconds},
 			})
 			want := float64(len(states)*blockSamples) / max(4*mode.BandwidthHz, 8000) / periodSeconds
@@ -115,7 +115,7 @@ func TestFSKFindsItsPhaseAgainAfterEachClick(t *testing.T) {
 	// At 4800 baud a click erases five or six symbols, which is about as many as the repair may guess.
 	for mode, mayLose := range map[*format.Mode]int{ax25.FSK2400: 0, ax25.FSK4800: 2} {
 		clicks := channel.Bursts{LevelDB: 40, Seconds: 0.001, PeriodSeconds: 1200.3 / mode.SymbolRateHz}
-		if lost, _ := listen(t, mode, satgen.ByMode[mode.Name][0], 12, channel.Config{Clicks: clicks}); lost > mayLose {
+		if lost, _ := listen(t, mode, satgen.For(mode.Name)[0], 12, channel.Config{Clicks: clicks}); lost > mayLose {
 			t.Errorf("%s lost %d frames of 12", mode.Name, lost)
 		}
 	}
@@ -126,7 +126,7 @@ func TestFMIsHeardUnderADCSpike(t *testing.T) {
 		for _, config := range []channel.Config{
 			{DCPower: 1, OffsetHz: 170}, {DCPower: 100, OffsetHz: -400}, {DCPower: 10},
 		} {
-			if lost, _ := listen(t, mode, satgen.ByMode[mode.Name][0], framesFor(mode), config); lost != 0 {
+			if lost, _ := listen(t, mode, satgen.For(mode.Name)[0], framesFor(mode), config); lost != 0 {
 				t.Errorf("%s at %g Hz lost %d frames to a spike of %g",
 					mode.Name, config.OffsetHz, lost, config.DCPower)
 			}

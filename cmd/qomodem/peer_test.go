@@ -37,7 +37,7 @@ func BenchmarkBesideGrSatellites(b *testing.B) {
 		{"ua01", "UA01", 640},
 	} {
 		b.Run(c.mode, func(b *testing.B) {
-			dir, g := b.TempDir(), satgen.ByMode[c.mode][0]
+			dir, g := b.TempDir(), satgen.For(c.mode)[0]
 			wav, description := filepath.Join(dir, "signal.wav"), filepath.Join(dir, "test.yml")
 			seconds := writeSignal(b, wav, g, c.frames)
 			// Its upload of telemetry is switched off in both of the ways that it knows.

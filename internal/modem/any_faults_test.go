@@ -95,7 +95,7 @@ func TestLongAnyHearsThreeSatellitesOfOneMode(t *testing.T) {
 			samples := noise(config, random, 2.6)
 			var sent [][]byte
 			for i, hz := range []float64{900, -21000, 20000} {
-				signal, frames := satgen.ByMode[name][0].Burst(random, config.SampleRateHz, 2)
+				signal, frames := satgen.For(name)[0].Burst(random, config.SampleRateHz, 2)
 				dsp.NewMixer(config.SampleRateHz, hz).Mix(signal, signal)
 				for j, v := range signal {
 					samples[j+8000+i*13000] += dsp.Scale(v, float32(3+2*i))

@@ -27,7 +27,7 @@ var (
 func burst(
 	tb testing.TB, mode *modem.Mode, frames int, marginDB float64, seed uint64,
 ) (modem.Config, []complex64, [][]byte) {
-	g := satgen.ByMode[mode.Name][0]
+	g := satgen.For(mode.Name)[0]
 	random := rand.New(rand.NewPCG(seed, 0))
 	signal, sent := g.Burst(random, g.RateHz, frames)
 	silence := make([]complex64, int((0.1+0.3*random.Float64())*g.RateHz))
@@ -65,7 +65,7 @@ func TestAnyFindsMSK(t *testing.T) { testAnyFinds(t, named(t, mskMode)) }
 // A new satellite is held to this unasked, so its row must say what its signal is.
 func TestLongAnyFindsEveryOtherSatellite(t *testing.T) {
 	for _, mode := range modem.All() {
-		if satgen.ByMode[mode.Name] != nil && mode.Name != mskMode {
+		if satgen.For(mode.Name) != nil && mode.Name != mskMode {
 			testAnyFinds(t, mode)
 		}
 	}
@@ -91,7 +91,7 @@ func TestLongAnyFollowsAChangeOfModeHoweverTheInputIsCut(t *testing.T) {
 		mode         string
 		pauseSeconds int
 	}{{"bpsk1200-ax25", 5}, {"fsk2400-ax25", 21}, {"bpsk1200-ax25", 1}} {
-		samples, sent := satgen.ByMode[part.mode][0].Burst(random, rateHz, 1)
+		samples, sent := satgen.For(part.mode)[0].Burst(random, rateHz, 1)
 		want = append(want, fmt.Sprintf("%s %x", part.mode, sent[0]))
 		bursts = append(bursts, [2]float64{float64(len(signal)) / rateHz, float64(len(signal)+len(samples)) / rateHz})
 		signal = slices.Concat(signal, samples, make([]complex64, part.pauseSeconds*rateHz))
@@ -125,7 +125,7 @@ func TestAnyHearsTwoSatellitesAtOnce(t *testing.T) {
 	samples := noise(config, random, 2.5)
 	want := map[string]float64{"bpsk2400-ax25": -15000, "fsk4800-ax25": 9000}
 	for i, name := range slices.Sorted(maps.Keys(want)) {
-		signal, _ := satgen.ByMode[name][0].Burst(random, config.SampleRateHz, 1)
+		signal, _ := satgen.For(name)[0].Burst(random, config.SampleRateHz, 1)
 		dsp.NewMixer(config.SampleRateHz, want[name]).Mix(signal, signal)
 		for j, v := range signal {
 			samples[j+4000] += dsp.Scale(v, []float32{2, 11}[i])

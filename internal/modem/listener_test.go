@@ -11,7 +11,7 @@ import (
 func TestAnyStartsOnlyTheReceiverThatItSeesSignsOf(t *testing.T) {
 	const rateHz = 24000
 	random := rand.New(rand.NewPCG(1, 2))
-	signal, _ := satgen.ByMode["bpsk2400-ax25"][0].Burst(random, rateHz, 3)
+	signal, _ := satgen.For("bpsk2400-ax25")[0].Burst(random, rateHz, 3)
 	for _, c := range []struct {
 		signal []complex64
 		want   []string

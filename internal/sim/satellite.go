@@ -49,7 +49,7 @@ func SatelliteExperiment(s Satellite) (Experiment, error) {
 }
 
 func (s *Satellite) prepare() error {
-	generators := satgen.ByMode[s.Mode.Name]
+	generators := satgen.For(s.Mode.Name)
 	i := slices.IndexFunc(generators, func(g satgen.Generator) bool {
 		return s.Variant == "" || strings.EqualFold(g.Name, s.Variant)
 	})

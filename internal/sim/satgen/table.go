@@ -1,7 +1,7 @@
 package satgen
 
-// ByMode holds the generators of each mode. The first is the one that it is rated by.
-var ByMode = map[string][]Generator{
+// byMode holds the generators of the modes that have a package of their own.
+var byMode = map[string][]Generator{
 	"nexus":         NEXUS,
 	"ua01":          UA01,
 	"bpsk1200-ax25": AX25BPSK1200,

@@ -15,7 +15,7 @@ import (
 func TestAModeThatListsNoSatelliteFollowsDopplerShift(t *testing.T) {
 	const rateHz, dialHz, dopplerHz, frames = 240000, 435.9e6, 8000, 3
 	for _, mode := range []string{"fsk2400-ax25", "bpsk4800-ax25"} {
-		signal, _ := satgen.ByMode[mode][0].Burst(rand.New(rand.NewPCG(1, 2)), rateHz, frames)
+		signal, _ := satgen.For(mode)[0].Burst(rand.New(rand.NewPCG(1, 2)), rateHz, frames)
 		path, err := air.New(air.Config{SampleRateHz: rateHz, SignalPower: 1, CN0dB: 55, GainDB: -30})
 		check(t, err)
 		source := &pass{rateHz: rateHz, centreHz: dialHz + dopplerHz, samples: path.Process(nil, signal)}
