@@ -101,6 +101,8 @@ type Signal struct {
 	// Correlation is that of a sync marker around its latest peak, in dB over the
 	// noise, in a receiver that works by one.
 	Correlation []float32
+	// Unknown are the signals that Any has seen since the input began, and not decoded. The plainest is first.
+	Unknown []Sighting
 }
 
 // MarginDB returns the C/N0 less what the mode needs, or 0 before anything is heard.
