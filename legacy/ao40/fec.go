@@ -1,7 +1,9 @@
 package ao40
 
 import (
+	"cmp"
 	"math"
+	"slices"
 
 	"github.com/qomodem/qomodem/internal/dsp/tokenbucket"
 	"github.com/qomodem/qomodem/internal/fec"
@@ -14,12 +16,18 @@ const (
 	fecDataBytes  = 256
 	rsWords       = 2
 	fecCodedBytes = fecDataBytes + rsWords*fec.RSParityBytes
+	wordBytes     = fecCodedBytes / rsWords
+	steps         = 8*fecCodedBytes + fec.ConvMemory
+	codeBits      = 2 * steps
 
 	// syncDeviations is the sync threshold. The weakest blocks that decode reach
 	// about 5, and noise passes once in 20000 symbols.
 	syncDeviations = 3.7
 	// maxErasures lets a wrong word through about once in 4 million tries.
 	maxErasures = 16
+	// unknownBits is how many bits solveBits treats as lost. That leaves 40 of the
+	// 256 parity bits as a check.
+	unknownBits = 216
 	// Decoding ends after maxPasses, or when a pass adds less than minProgress
 	// to the mean square of the extrinsic soft bits.
 	maxPasses, minProgress = 20, 0.002
@@ -42,7 +50,7 @@ type fecDecoder struct {
 	// zeroTurn is the product of two symbols that send a 0.
 	zeroTurn float64
 	passes   tokenbucket.Bucket
-	trellis  trellis
+	trellis  *fec.Trellis
 	// prior is what the code says of each bit of the block.
 	prior [fecSymbols]float64
 	// forward is each symbol's expected value, given those up to it.
@@ -53,7 +61,9 @@ type fecDecoder struct {
 
 // newFECDecoder takes the value of the bits that reverse the phase.
 func newFECDecoder(reversing byte) *fecDecoder {
-	return &fecDecoder{zeroTurn: -sign(reversing), passes: tokenbucket.Every(150, 3*maxPasses)}
+	return &fecDecoder{
+		zeroTurn: -sign(reversing), passes: tokenbucket.Every(150, 3*maxPasses), trellis: fec.NewTrellis(steps),
+	}
 }
 
 // sign returns a bit as a soft bit.
@@ -76,7 +86,7 @@ func (d *fecDecoder) synchronised(soft []float32) bool {
 // decode returns the data of the block that ends at the symbol now.
 func (d *fecDecoder) decode(soft []float32, now int64) (data []byte, ok bool) {
 	clear(d.prior[:])
-	clear(d.trellis.known[:])
+	clear(d.trellis.Known)
 	for row, bit := range syncBits {
 		d.prior[row*columns] = sign(bit)
 	}
@@ -108,11 +118,11 @@ func (d *fecDecoder) decode(soft []float32, now int64) (data []byte, ok bool) {
 // what they pass on.
 func (d *fecDecoder) pass(soft []float32) (confidence float64) {
 	d.undoDifferential(soft)
-	for i := range d.trellis.code {
-		d.trellis.code[i] = d.turns[interleave(i)]
+	for i := range d.trellis.Code {
+		d.trellis.Code[i] = d.turns[interleave(i)]
 	}
-	d.trellis.decode()
-	for i, extrinsic := range d.trellis.extrinsic {
+	d.trellis.Decode()
+	for i, extrinsic := range d.trellis.Extrinsic {
 		d.prior[interleave(i)] = extrinsic
 		confidence += extrinsic * extrinsic
 	}
@@ -145,7 +155,7 @@ func (d *fecDecoder) correctWord(w int) []byte {
 	for i := range word {
 		at := i*rsWords + w
 		word[i], reliability[i] = scrambler[at], 1
-		for bit, soft := range d.trellis.data[8*at:][:8] {
+		for bit, soft := range d.trellis.Data[8*at:][:8] {
 			softBits = append(softBits, soft)
 			if soft < 0 {
 				word[i] ^= 0x80 >> bit
@@ -159,8 +169,28 @@ func (d *fecDecoder) correctWord(w int) []byte {
 	for i, b := range word {
 		at := i*rsWords + w
 		for bit := range 8 {
-			d.trellis.known[8*at+bit] = sign((b ^ scrambler[at]) >> (7 - bit) & 1)
+			d.trellis.Known[8*at+bit] = sign((b ^ scrambler[at]) >> (7 - bit) & 1)
 		}
 	}
 	return word
+}
+
+// solveBits corrects a word whose errors all lie in its least certain bits. A long
+// fade needs it: the interleaver turns that into a few lost bits in each of more
+// bytes than can be erased.
+func solveBits(word []byte, soft []float64) bool {
+	order := make([]int, len(soft))
+	for i := range order {
+		order[i] = i
+	}
+	slices.SortFunc(order, func(a, b int) int { return cmp.Compare(math.Abs(soft[a]), math.Abs(soft[b])) })
+	suspects := make([]fec.Syndrome, unknownBits)
+	for i, bit := range order[:unknownBits] {
+		suspects[i] = fec.CCSDS.ByteSyndrome(len(word)-1-bit/8, 0x80>>(bit%8))
+	}
+	guilty, ok := fec.CCSDS.Syndrome(word).Explain(suspects, unknownBits)
+	for _, i := range guilty {
+		word[order[i]/8] ^= 0x80 >> (order[i] % 8)
+	}
+	return ok
 }
