@@ -83,5 +83,6 @@ func (g Group) Mode() *format.Mode {
 			return fsk.NewReceiver(waveform, c, newDeframer)
 		}
 	}
+	joinStreams(mode, framings)
 	return mode
 }
