@@ -24,7 +24,7 @@ var anyMode = &Mode{
 func Any() *Mode { return anyMode }
 
 // anyReceiver runs the receivers of the satellites that a classifier sees signs of. Those of qomodem's and
-// HSModem's modes and of AFSK always run: their clocks are too faint to classify by at the levels that they decode.
+// HSModem's modes and of AFSK hear whatever else fills the spectrum.
 type anyReceiver struct {
 	config     Config
 	input      *classify.Tape
@@ -34,9 +34,10 @@ type anyReceiver struct {
 	listeners  []*listener
 	neighbours []*neighbour
 	crowds     [][]classify.Band
-	latest     *listener // that of the last frame given out
-	lastFrame  Reception
+	lastFrame  Reception // the last that was given out
 	leads      leads
+	fills      []fill
+	unknown    sightings
 	referee    referee
 	ended      bool
 }
@@ -46,17 +47,14 @@ func newAnyReceiver(c Config) (Receiver, error) {
 	var signatures []classify.Signature
 	var misfit error
 	leastHz := math.Inf(1)
-	for _, mode := range slices.Concat([]*Mode{anyOwn, anyHS}, legacyModes) {
-		receiver, err := mode.NewReceiver(c)
-		switch {
-		case err == nil && mode.signature == nil:
-			a.listeners = append(a.listeners, &listener{
-				mode: mode, receiver: receiver, open: true, until: math.MaxInt64,
-			})
-		case err == nil:
-			a.listeners, signatures = append(a.listeners, &listener{mode: mode}), append(signatures, *mode.signature)
-		case mode.BandwidthHz < leastHz:
-			misfit, leastHz = err, mode.BandwidthHz
+	for _, row := range anyRows() {
+		if err := row.fit(c); err == nil {
+			a.listeners = append(a.listeners, &listener{mode: row.Mode, modulation: row.modulation})
+			if row.signature != nil {
+				signatures = append(signatures, *row.signature)
+			}
+		} else if row.leastHz < leastHz {
+			misfit, leastHz = err, row.leastHz
 		}
 	}
 	if len(a.listeners) == 0 {
@@ -98,21 +96,25 @@ func (a *anyReceiver) step(ended bool) []Reception {
 	a.leads.followUp(now, ended, func(d *lead) {
 		for _, l := range a.listeners {
 			if l.answers(d.Signature) && !a.leads.explained(d) {
+				l.strength = d.plainness()
 				a.call(l, d.Place)
 			}
 		}
 	})
+	a.addFills(now)
+	a.followFills(now)
 	for _, l := range a.listeners {
 		if ended || l.next < a.input.Start() {
 			a.flush(l)
 		}
 	}
 	a.attendNeighbours()
+	a.unknown.explain(&a.leads)
 	heard := a.referee.release(now, ended)
+	if len(heard) > 0 {
+		a.lastFrame = heard[len(heard)-1]
+	}
 	for _, l := range a.listeners {
-		if len(heard) > 0 && l.mode == heard[len(heard)-1].Mode.AutoDetect() {
-			a.latest, a.lastFrame = l, heard[len(heard)-1]
-		}
 		if !ended && !l.open {
 			l.receiver = nil
 		}
@@ -124,8 +126,9 @@ func (a *anyReceiver) step(ended bool) []Reception {
 func (a *anyReceiver) call(l *listener, at classify.Place) {
 	from, to := max(a.sample(at.FromSeconds-l.reachSeconds()), a.input.Start()), a.sample(at.ToSeconds+l.reachSeconds())
 	usable := l.receiver != nil && from <= l.next && l.next >= a.input.Start()
+	l.calledTo = at
 	switch {
-	case usable && l.proven:
+	case usable && l.proven && l.searches(at):
 		l.until = a.input.End() + a.sample(idleSeconds)
 	case usable && l.searches(at) && l.first <= max(a.sample(at.FromSeconds), from):
 		l.until = max(l.until, to)
@@ -143,7 +146,6 @@ func (a *anyReceiver) call(l *listener, at classify.Place) {
 		}
 		l.start(a.config, bandAbout(at), from, to)
 	}
-	l.calledTo = at
 	a.feed(l)
 }
 
@@ -156,6 +158,9 @@ func (a *anyReceiver) feed(l *listener) {
 			a.input.Read(a.block, l.next)
 			l.next += int64(len(a.block))
 			a.submit(l, l.receiver.Process(a.block))
+			if l.mode.signature != nil && !l.proven && !l.beside {
+				a.unknown.note(l, l.receiver.Signal(), float64(l.next)/a.config.SampleRateHz)
+			}
 		case a.ended && l.next == a.input.End():
 			l.open = false
 			a.submit(l, l.receiver.Flush())
@@ -174,8 +179,8 @@ func (a *anyReceiver) flush(l *listener) {
 	}
 }
 
-// submit takes a receiver's frames. The first ends its trial: it then hears all that is kept, in case there are
-// frames that the classifier missed.
+// submit takes a receiver's frames. The first ends its trial. One that a clock has called then hears all that is
+// kept, in case there are frames that the classifier missed.
 func (a *anyReceiver) submit(l *listener, heard []Reception) {
 	if len(heard) == 0 {
 		return
@@ -186,6 +191,7 @@ func (a *anyReceiver) submit(l *listener, heard []Reception) {
 		if r.Decoded {
 			l.stay.extend(r)
 		}
+		l.gave = r.Mode
 		if !l.beside {
 			a.referee.submit(r, a.seconds())
 		} else if (r.Decoded || l.proven) && a.referee.submit(r, a.seconds()) {
@@ -196,13 +202,12 @@ func (a *anyReceiver) submit(l *listener, heard []Reception) {
 	if l.beside {
 		return
 	}
-	if l.mode.signature != nil {
-		l.until = a.input.End() + a.sample(idleSeconds)
-		if !l.proven && (l.narrowed || l.first > a.input.Start()) || !l.open && l.next < a.input.End() {
-			l.start(a.config, wholeBand, a.input.Start(), l.until)
-		}
-		l.proven = true
+	l.until = a.input.End() + a.sample(idleSeconds)
+	if l.mode.signature != nil &&
+		(!l.proven && (l.narrowed || l.first > a.input.Start()) || !l.open && l.next < a.input.End()) {
+		l.start(a.config, wholeBand, a.input.Start(), l.until)
 	}
+	l.proven = true
 	a.pauseTrials()
 }
 
@@ -219,16 +224,22 @@ func (a *anyReceiver) pauseTrials() {
 // Signal is that of the receiver which has got furthest, or else gave the latest frame. A satellite's
 // receiver locks on to many signals that are not its own, so it counts only once it decodes.
 func (a *anyReceiver) Signal() (best Signal) {
-	if a.latest != nil && a.latest.receiver != nil && a.latest.until >= a.input.End() {
-		best = a.latest.receiver.Signal()
-	}
-	for _, l := range a.listeners {
-		if l.receiver != nil && l.until >= a.input.End() {
-			if s := l.receiver.Signal(); s.State > best.State && (s.State == Decoding || l.isFamily()) {
-				best = s
-			}
+	all := slices.Clone(a.listeners)
+	for _, n := range a.neighbours {
+		if n.proven {
+			all = append(all, &n.listener)
 		}
 	}
+	for _, l := range all {
+		if l.receiver == nil || l.until < a.input.End() {
+			continue
+		}
+		s, latest := l.receiver.Signal(), l.gave != nil && l.gave == a.lastFrame.Mode && !l.beside
+		if latest && s.State >= best.State || s.State > best.State && (s.State == Decoding || l.isFamily()) {
+			best = s
+		}
+	}
+	best.Unknown = a.unknown.distinct()
 	if r := a.lastFrame; best.Mode == nil && r.Mode != nil && r.Kind == KindTelemetry {
 		// The burst was over before it was decoded.
 		best.Mode, best.OffsetHz = r.Mode, r.FreqHz

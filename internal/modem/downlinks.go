@@ -50,8 +50,8 @@ func downlinkNamed(name string) (*Mode, error) {
 // rowOf returns the row under which a downlink's frames come. Its receiver takes every known form of the framing.
 func rowOf(d downlink.Downlink) *Mode {
 	name := d.ModeName()
-	if i := slices.IndexFunc(legacyModes, func(m *Mode) bool { return m.Name == name }); i >= 0 {
-		return legacyModes[i]
+	if mode := legacyRow(name); mode != nil {
+		return mode
 	}
 	row, ok := downlinkRows.Load(name)
 	if !ok {

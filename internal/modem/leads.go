@@ -65,6 +65,9 @@ func (l *leads) add(seen []classify.Sighting, nowSeconds float64) {
 func (l *leads) note(r Reception, endSeconds float64) {
 	if r.Decoded {
 		halfHz := r.Mode.BandwidthHz / 2
+		if l.audio && r.Mode.FM && r.FreqHz == 0 {
+			halfHz = math.Inf(1) // An FM radio's audio holds one signal.
+		}
 		l.frames = append(l.frames, classify.Place{
 			FromSeconds: r.StartSeconds, ToSeconds: endSeconds, LowHz: r.FreqHz - halfHz, HighHz: r.FreqHz + halfHz,
 		})
@@ -108,6 +111,24 @@ func (l *leads) contests(d *lead) bool {
 
 func (l *leads) frameNear(at classify.Place, apartSeconds float64) bool {
 	return slices.ContainsFunc(l.frames, func(p classify.Place) bool { return p.Overlaps(at, apartSeconds) })
+}
+
+// frameOver returns the latest frame that accounts for a band, less than some time apart from it.
+func (l *leads) frameOver(b classify.Band, apartSeconds float64) (_ classify.Place, ok bool) {
+	for _, p := range slices.Backward(l.frames) {
+		if p.Overlaps(b.Place, apartSeconds) && accountsFor(p, b) {
+			return p, true
+		}
+	}
+	return classify.Place{}, false
+}
+
+// plainness is its strength, or 0 if it has a plainer rival.
+func (d *lead) plainness() float64 {
+	if d.rival > d.Strength {
+		return 0
+	}
+	return d.Strength
 }
 
 func (d *lead) meet(other classify.Sighting) {

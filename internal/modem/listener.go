@@ -12,6 +12,8 @@ const (
 	// A trial reaches reachSymbols before and after a sighting, which hold the mode's usual frame, and
 	// at least minReachSeconds.
 	reachSymbols, minReachSeconds = 7200, 0.5
+	// A filled band shows from its first moment to its last, so a trial of one needs only time to finish a frame.
+	fillReachSeconds = 2.5
 	// It searches driftHz beyond the sighting.
 	driftHz = 1000
 	// It runs at ratePerWidth times the width of what it searches.
@@ -20,8 +22,9 @@ const (
 
 // listener is a mode that Any's input can hold, with its receiver's latest run.
 type listener struct {
-	mode     *Mode
-	receiver Receiver
+	mode       *Mode
+	modulation string
+	receiver   Receiver
 	// The receiver has had the samples from first up to next, and pauses at until.
 	first, next, until int64
 	// open is set until the receiver is flushed.
@@ -31,7 +34,11 @@ type listener struct {
 	// If narrowed is set, the receiver hears only band.
 	narrowed bool
 	band     band
+	// calledTo is the latest sign of its signal. strength is that sign's, or 0 if another there was plainer.
 	calledTo classify.Place
+	strength float64
+	// gave is the mode of its latest frame.
+	gave *Mode
 	// beside marks the listener of a neighbour.
 	beside bool
 	// stay is where its latest frames were.
@@ -53,6 +60,9 @@ func (l *listener) answers(s classify.Signature) bool {
 }
 
 func (l *listener) reachSeconds() float64 {
+	if l.mode.signature == nil {
+		return fillReachSeconds
+	}
 	return min(max(reachSymbols/l.mode.SymbolRateHz, minReachSeconds), keptSeconds)
 }
 
@@ -71,11 +81,8 @@ func (l *listener) start(c Config, b band, first, until int64) {
 			return
 		}
 	}
-	*l = listener{
-		mode: l.mode, receiver: receiver, first: first, next: first,
-		until: until, open: true, narrowed: narrowed, band: b,
-		stay: l.stay,
-	}
+	l.receiver, l.first, l.next, l.until = receiver, first, first, until
+	l.open, l.proven, l.narrowed, l.band = true, false, narrowed, b
 }
 
 // narrowReceiver is a receiver behind a mixer and a decimator.

@@ -93,16 +93,26 @@ func (a *anyReceiver) callNeighbours(l *listener, bands []classify.Band) {
 		if !fits || !slices.ContainsFunc(bands, apart) || a.served(l, b) {
 			continue
 		}
-		until := a.sample(b.ToSeconds + neighbourSeconds)
-		i := slices.IndexFunc(a.neighbours, func(n *neighbour) bool {
-			return n.mode == l.mode && math.Abs(n.centreHz-b.CentreHz) <= n.searchHz && (n.open || until <= n.until)
-		})
-		if i >= 0 {
-			a.neighbours[i].until = max(a.neighbours[i].until, until)
-		} else if a.openNeighbours() < maxNeighbours {
-			a.startNeighbour(l.mode, b, until)
-		}
+		a.callNeighbour(l, b, widthHz/3, neighbourSeconds)
 	}
+}
+
+// callNeighbour has a neighbour hear a band, and some time on each side. It reports false if there are too many.
+func (a *anyReceiver) callNeighbour(l *listener, b classify.Band, searchHz, reachSeconds float64) bool {
+	until := a.sample(b.ToSeconds + reachSeconds)
+	i := slices.IndexFunc(a.neighbours, func(n *neighbour) bool {
+		return n.mode == l.mode && math.Abs(n.centreHz-b.CentreHz) <= n.searchHz && (n.open || until <= n.until)
+	})
+	switch {
+	case i >= 0:
+		a.neighbours[i].until = max(a.neighbours[i].until, until)
+	case a.openNeighbours() < maxNeighbours:
+		first := max(a.sample(b.FromSeconds-reachSeconds), a.input.Start())
+		a.startNeighbour(l.mode, b.CentreHz, searchHz, first, until)
+	default:
+		return false
+	}
+	return true
 }
 
 func (a *anyReceiver) openNeighbours() (count int) {
@@ -114,23 +124,21 @@ func (a *anyReceiver) openNeighbours() (count int) {
 	return count
 }
 
-func (a *anyReceiver) startNeighbour(mode *Mode, b classify.Band, until int64) {
-	searchHz := (b.HighHz - b.LowHz) / 3
+func (a *anyReceiver) startNeighbour(mode *Mode, centreHz, searchHz float64, first, until int64) {
 	// FM at a high deviation is wider than its mode says.
-	receiver, ok := newNarrowReceiver(mode, a.config, b.CentreHz, searchHz, 2*searchHz+1.4*mode.BandwidthHz)
+	receiver, ok := newNarrowReceiver(mode, a.config, centreHz, searchHz, 2*searchHz+1.4*mode.BandwidthHz)
 	if !ok {
 		config := a.config
-		config.CentreHz, config.SearchHz = b.CentreHz, searchHz
+		config.CentreHz, config.SearchHz = centreHz, searchHz
 		var err error
 		if receiver, err = mode.NewReceiver(config); err != nil {
 			return
 		}
 	}
-	first := max(a.sample(b.FromSeconds-neighbourSeconds), a.input.Start())
 	a.neighbours = append(a.neighbours, &neighbour{
 		listener: listener{
 			mode: mode, receiver: receiver, first: first, next: first, until: until, open: true, beside: true,
 		},
-		centreHz: b.CentreHz, searchHz: searchHz,
+		centreHz: centreHz, searchHz: searchHz,
 	})
 }

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"math"
 	"slices"
-	"sync"
 
 	"github.com/qomodem/qomodem/internal/dsp"
 	"github.com/qomodem/qomodem/internal/modem/classify"
@@ -28,6 +27,13 @@ var legacyModes = func() (modes []*Mode) {
 	}
 	return modes
 }()
+
+func legacyRow(name string) *Mode {
+	if i := slices.IndexFunc(legacyModes, func(m *Mode) bool { return m.Name == name }); i >= 0 {
+		return legacyModes[i]
+	}
+	return nil
+}
 
 // satelliteRow returns all of a row but its receiver.
 func satelliteRow(m *format.Mode) *Mode {
@@ -96,8 +102,4 @@ func (s *satelliteReceiver) convert(frames []format.Frame) (receptions []Recepti
 }
 
 // MiddleBeacon returns the mode of QO-100's middle beacon.
-func MiddleBeacon() *Mode { return middleBeacon() }
-
-var middleBeacon = sync.OnceValue(func() *Mode {
-	return table[slices.IndexFunc(table, func(m *Mode) bool { return m.Name == ao40.QO100Beacon.Name })]
-})
+func MiddleBeacon() *Mode { return legacyRow(ao40.QO100Beacon.Name) }

@@ -1,8 +1,13 @@
 package modem
 
 import (
+	"cmp"
 	"fmt"
 	"math"
+	"slices"
+
+	"github.com/qomodem/qomodem/internal/dsp"
+	"github.com/qomodem/qomodem/internal/modem/classify"
 )
 
 // Sighting is a signal that was recognised by its waveform, but gave no frame.
@@ -38,4 +43,66 @@ func (s Sighting) String() string {
 		why = "too weak to decode, or " + why
 	}
 	return fmt.Sprintf("%g baud %s %s, %s", s.SymbolRateHz, s.Modulation, place, why)
+}
+
+const (
+	// maxSightings are kept.
+	maxSightings = 8
+	// Under sureEsN0dB a framing with no code may fail.
+	sureEsN0dB = 11
+)
+
+// sightings remembers the signals to which a trial locked, where the classifier saw nothing plainer.
+type sightings []sighting
+
+type sighting struct {
+	Sighting
+	place classify.Place
+	// weight sums its strength over the time for which it was seen.
+	weight float64
+}
+
+// note takes what a trial's receiver sees at some time.
+func (s *sightings) note(l *listener, signal Signal, seconds float64) {
+	if signal.State == Searching || l.strength < faintStrength ||
+		seconds < l.calledTo.FromSeconds || seconds > l.calledTo.ToSeconds+l.reachSeconds()/4 {
+		return
+	}
+	inAudio := math.IsInf(l.calledTo.HighHz, 0)
+	s.add(sighting{Sighting{
+		Modulation: l.modulation, SymbolRateHz: l.mode.SymbolRateHz, FreqHz: signal.OffsetHz, InAudio: inAudio,
+		Seconds: seconds, CN0dB: signal.CN0dB, Weak: signal.CN0dB-dsp.DB(l.mode.SymbolRateHz) < sureEsN0dB,
+	}, l.calledTo, l.strength})
+}
+
+func (s *sightings) add(seen sighting) {
+	i := slices.IndexFunc(*s, func(old sighting) bool {
+		return old.Modulation == seen.Modulation && old.SymbolRateHz == seen.SymbolRateHz &&
+			old.place.Overlaps(seen.place, math.Inf(1))
+	})
+	if i < 0 {
+		*s = append((*s)[:min(len(*s), maxSightings-1)], seen)
+	} else {
+		old := &(*s)[i]
+		old.place, old.weight = seen.place, old.weight+seen.weight
+		if seen.CN0dB > old.CN0dB {
+			old.Sighting = seen.Sighting
+		}
+	}
+	slices.SortStableFunc(*s, func(a, b sighting) int { return cmp.Compare(b.weight, a.weight) })
+}
+
+// explain drops those that lie where frames have lately decoded.
+func (s *sightings) explain(l *leads) {
+	*s = slices.DeleteFunc(*s, func(seen sighting) bool { return l.frameNear(seen.place, l.keptSeconds) })
+}
+
+// distinct leaves out each that shares its frequency with a plainer one, since one signal shows as several.
+func (s sightings) distinct() (distinct []Sighting) {
+	for i, seen := range s {
+		if !slices.ContainsFunc(s[:i], func(o sighting) bool { return o.place.Overlaps(seen.place, math.Inf(1)) }) {
+			distinct = append(distinct, seen.Sighting)
+		}
+	}
+	return distinct
 }

@@ -13,6 +13,8 @@ const (
 	bandCellHz, leastCellBins = 50, 16
 	// A band stands bandRatio over the lower quartile about it, for leastBandHz or more.
 	bandRatio, leastBandHz = 1.6, 300
+	// narrowHz is the widest I/Q that one FM signal can fill.
+	narrowHz = 16000
 )
 
 // Band is a stretch of the spectrum that something fills.
@@ -26,7 +28,11 @@ type Band struct {
 // Crowds returns, for each short block of the last Look that held several signals, their bands, strongest first.
 func (c *Classifier) Crowds() [][]Band { return c.crowds }
 
-// survey notes the block's bands, if there are several.
+// Filled returns the bands of all the short blocks of the last Look. In audio and in narrow I/Q a signal may leave
+// no floor to stand on, so there a block with no other band is one itself.
+func (c *Classifier) Filled() []Band { return c.filled }
+
+// survey notes the block's bands.
 func (c *Classifier) survey(fromSeconds, toSeconds float64) {
 	s := &c.block
 	cellBins := max(dsp.NextPowerOfTwo(int(bandCellHz/s.binHz/math.Sqrt2)), leastCellBins)
@@ -47,7 +53,12 @@ func (c *Classifier) survey(fromSeconds, toSeconds float64) {
 	found := runs(cells, 0, count, least)
 	if len(found) == 1 {
 		// It may be a radio's passband, with the signals standing on its noise.
-		found = runs(cells, found[0].from, found[0].to, least)
+		if inner := runs(cells, found[0].from, found[0].to, least); inner != nil {
+			found = inner
+		}
+	}
+	if found == nil && (c.config.Real || c.config.SampleRateHz <= narrowHz) {
+		found = []run{{0, count}}
 	}
 	var bands []Band
 	for _, r := range found {
@@ -57,14 +68,21 @@ func (c *Classifier) survey(fromSeconds, toSeconds float64) {
 			b.CentreHz += float64(power) * (b.LowHz + (float64(i)+0.5)*cellHz)
 		}
 		b.CentreHz /= b.power
-		if c.config.SearchHz == 0 || math.Abs(b.CentreHz-c.config.CentreHz) <= c.config.SearchHz {
+		if c.searched(b.LowHz, b.HighHz) {
 			bands = append(bands, b)
 		}
 	}
+	slices.SortStableFunc(bands, func(a, b Band) int { return cmp.Compare(b.power, a.power) })
+	c.filled = append(c.filled, bands...)
+	bands = slices.DeleteFunc(bands, func(b Band) bool { return !c.searched(b.CentreHz, b.CentreHz) })
 	if len(bands) > 1 {
-		slices.SortStableFunc(bands, func(a, b Band) int { return cmp.Compare(b.power, a.power) })
 		c.crowds = append(c.crowds, bands)
 	}
+}
+
+func (c *Classifier) searched(lowHz, highHz float64) bool {
+	centreHz, searchHz := c.config.CentreHz, c.config.SearchHz
+	return searchHz == 0 || lowHz <= centreHz+searchHz && highHz >= centreHz-searchHz
 }
 
 type run struct{ from, to int }

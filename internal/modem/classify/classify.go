@@ -43,6 +43,8 @@ type Signature struct {
 	symbolRateHz float64
 	// fmWidthHz is that of the filter ahead of the discriminator, or 0 unless the mode is FM.
 	fmWidthHz float64
+	// toneHz is the centre of a subcarrier in FM's audio, or 0.
+	toneHz float64
 }
 
 // SignatureOf returns a mode's signature, or nil for AFSK, whose clock shows only in a strong signal.
@@ -60,6 +62,14 @@ func SignatureOf(m *format.Mode) *Signature {
 	return &s
 }
 
+// Subcarrier returns the signature of MSK about a tone in the audio of an FM signal.
+func Subcarrier(symbolRateHz, toneHz, widthHz float64) *Signature {
+	return &Signature{keying: format.MSK, symbolRateHz: symbolRateHz, fmWidthHz: widthHz, toneHz: toneHz}
+}
+
+// SymbolRateHz returns the rate of its clock.
+func (s Signature) SymbolRateHz() float64 { return s.symbolRateHz }
+
 // Mimics reports whether a signal of this signature may show as another too. Hardly any passes for
 // data under voice, whereas the voice passes for many.
 func (s Signature) Mimics(other Signature) bool {
@@ -68,7 +78,7 @@ func (s Signature) Mimics(other Signature) bool {
 
 // IsFSK reports whether this is the signature of FSK at a symbol rate.
 func (s Signature) IsFSK(symbolRateHz float64) bool {
-	return s.fmWidthHz > 0 && s.symbolRateHz == symbolRateHz
+	return s.fmWidthHz > 0 && s.toneHz == 0 && s.symbolRateHz == symbolRateHz
 }
 
 // Place is a stretch of the input, in time and in frequency.
@@ -99,6 +109,7 @@ type Classifier struct {
 	lines        lineFinder
 	band         []complex64
 	crowds       [][]Band
+	filled       []Band
 }
 
 // scale is a length of block, with what is sought at it.
@@ -133,14 +144,11 @@ func New(config format.Config, signatures []Signature) *Classifier {
 // Look returns what shows in the blocks that the input has newly completed. If the input has ended,
 // its last samples are looked at too.
 func (c *Classifier) Look(input *Tape, ended bool) (seen []Sighting) {
-	c.crowds = nil
+	c.crowds, c.filled = nil, nil
 	for _, at := range c.scales {
 		samples, hop := int64(at.samples), int64(at.samples/2)
 		for ; at.end <= input.End(); at.end += hop {
-			seen = append(seen, c.look(input, at.end-samples, samples, at.signatures)...)
-			if at == c.scales[0] {
-				c.survey(float64(at.end-samples)/c.config.SampleRateHz, float64(at.end)/c.config.SampleRateHz)
-			}
+			seen = append(seen, c.look(input, at.end-samples, samples, at)...)
 		}
 		if !ended || input.End() < minSymbols {
 			continue
@@ -148,14 +156,14 @@ func (c *Classifier) Look(input *Tape, ended bool) (seen []Sighting) {
 		if samples > input.End() {
 			// Padding would show as a signal, so a short input is taken in two shorter blocks.
 			samples = int64(dsp.NextPowerOfTwo(int(input.End())+1) / 2)
-			seen = append(seen, c.look(input, 0, samples, at.signatures)...)
+			seen = append(seen, c.look(input, 0, samples, at)...)
 		}
-		seen = append(seen, c.look(input, input.End()-samples, samples, at.signatures)...)
+		seen = append(seen, c.look(input, input.End()-samples, samples, at)...)
 	}
 	return seen
 }
 
-func (c *Classifier) look(input *Tape, start, samples int64, signatures []Signature) (seen []Sighting) {
+func (c *Classifier) look(input *Tape, start, samples int64, at *scale) (seen []Sighting) {
 	rateHz := c.config.SampleRateHz
 	c.block.bins = dsp.Resize(c.block.bins, int(samples))
 	input.Read(c.block.bins, start)
@@ -163,7 +171,10 @@ func (c *Classifier) look(input *Tape, start, samples int64, signatures []Signat
 	if !c.config.Real {
 		c.block.bins[0] = 0 // An SDR's DC spike would capture the discriminator.
 	}
-	for _, s := range signatures {
+	if at == c.scales[0] {
+		c.survey(float64(start)/rateHz, float64(start+samples)/rateHz)
+	}
+	for _, s := range at.signatures {
 		for _, hz := range c.places(s) {
 			widthHz := max(s.fmWidthHz, s.symbolRateHz)
 			if c.demodulated(s, hz) {
@@ -199,7 +210,7 @@ func (c *Classifier) places(s Signature) []float64 {
 	switch {
 	case s.fmWidthHz > 0 && c.config.Real:
 		// FSK may have come through an SSB radio too. Only the best place for that is tried.
-		if s.symbolRateHz > voiceEdgeHz && c.config.Check(s.fmWidthHz) == nil {
+		if s.symbolRateHz > voiceEdgeHz && s.toneHz == 0 && c.config.Check(s.fmWidthHz) == nil {
 			if centres := c.block.centres(c.config, s.symbolRateHz); len(centres) > 0 && centres[0] > s.fmWidthHz/2 {
 				return []float64{0, centres[0]}
 			}
@@ -231,7 +242,7 @@ func (c *Classifier) strength(s Signature, centreHz float64) float64 {
 		in, centreHz = c.discriminate(centreHz, s.fmWidthHz), 0 // There, FSK is pulses centred on 0 Hz.
 	}
 	if s.keying == format.MSK {
-		return c.lines.mskPair(in, centreHz, s.symbolRateHz) / minPair
+		return c.lines.mskPair(in, centreHz+s.toneHz, s.symbolRateHz) / minPair
 	}
 	return c.lines.clock(in, centreHz, s.symbolRateHz) / minClock
 }

@@ -75,46 +75,13 @@ func (f Framing) Correction() Correction {
 // NewDeframer returns one for framings that Parse has given. Its symbols are real log-likelihood ratios of either
 // polarity. riskShare, from 0 to 1, is its part of the wrong frames that repairs may cause in all.
 func NewDeframer(framings []Framing, riskShare float64) psk.Deframer {
-	var all together
+	var all psk.Together
 	if i := slices.IndexFunc(framings, func(f Framing) bool { return f.Name == AX25 }); i >= 0 {
-		all = append(all, named{hdlc.NewDeframer(riskShare, !framings[i].Headed, hdlc.G3RUH, hdlc.NRZI), AX25})
+		deframer := hdlc.NewDeframer(riskShare, !framings[i].Headed, hdlc.G3RUH, hdlc.NRZI)
+		all = append(all, psk.Named{Deframer: deframer, Name: AX25})
 	}
 	if h := newHunter(framings, riskShare); h != nil {
 		all = append(all, h)
 	}
 	return all
-}
-
-// together gives the same symbols to several deframers.
-type together []psk.Deframer
-
-func (t together) Push(symbols []complex64) (found []psk.Found) {
-	for _, d := range t {
-		found = append(found, d.Push(symbols)...)
-	}
-	return found
-}
-
-func (t together) Flush() (found []psk.Found) {
-	for _, d := range t {
-		found = append(found, d.Flush()...)
-	}
-	return found
-}
-
-// named puts a framing's name on a deframer's frames.
-type named struct {
-	psk.Deframer
-	name string
-}
-
-func (n named) Push(symbols []complex64) []psk.Found { return n.mark(n.Deframer.Push(symbols)) }
-
-func (n named) Flush() []psk.Found { return n.mark(n.Deframer.Flush()) }
-
-func (n named) mark(found []psk.Found) []psk.Found {
-	for i := range found {
-		found[i].Framing = n.name
-	}
-	return found
 }
