@@ -8,7 +8,7 @@ import (
 )
 
 const (
-	// maxNeighbours bounds the cost of a crowded band.
+	// maxNeighbours of one mode bound the cost of a crowded band.
 	maxNeighbours = 6
 	// A neighbour is heard for neighbourSeconds before and after it shows, which hold two slow frames.
 	neighbourSeconds = 7
@@ -106,7 +106,7 @@ func (a *anyReceiver) callNeighbour(l *listener, b classify.Band, searchHz, reac
 	switch {
 	case i >= 0:
 		a.neighbours[i].until = max(a.neighbours[i].until, until)
-	case a.openNeighbours() < maxNeighbours:
+	case a.openNeighbours(l.mode) < maxNeighbours:
 		first := max(a.sample(b.FromSeconds-reachSeconds), a.input.Start())
 		a.startNeighbour(l.mode, b.CentreHz, searchHz, first, until)
 	default:
@@ -115,9 +115,9 @@ func (a *anyReceiver) callNeighbour(l *listener, b classify.Band, searchHz, reac
 	return true
 }
 
-func (a *anyReceiver) openNeighbours() (count int) {
+func (a *anyReceiver) openNeighbours(mode *Mode) (count int) {
 	for _, n := range a.neighbours {
-		if n.open {
+		if n.open && n.mode == mode {
 			count++
 		}
 	}
