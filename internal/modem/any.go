@@ -35,6 +35,7 @@ type anyReceiver struct {
 	neighbours []*neighbour
 	crowds     [][]classify.Band
 	lastFrame  Reception // the last that was given out
+	failing    Reception // the last that did not decode
 	leads      leads
 	fills      []fill
 	unknown    sightings
@@ -190,6 +191,9 @@ func (a *anyReceiver) submit(l *listener, heard []Reception) {
 		a.leads.note(r, float64(l.next)/a.config.SampleRateHz)
 		if r.Decoded {
 			l.stay.extend(r)
+		} else if !l.beside {
+			a.failing = r
+			a.unknown.forget(r.FreqHz)
 		}
 		l.gave = r.Mode
 		if !l.beside {

@@ -65,6 +65,7 @@ var recordings = []recording{
 	{"faults/fsk1200*", "fsk1200-ax25", 0, false},
 	{"faults/fsk9600*", "fsk9600-ax25", 0, false},
 	{"faults/delfi-c3.wav", "bpsk1200-ax25", 0, false},
+	{"faults/hs-chat-and-bulletin.wav", noOneMode, 0, false},
 	{"faults/hs-*", "hsmodem", 0, false},
 	{"faults/odd-text.wav", "hsmodem", 0, false},
 	{"faults/iq-image.wav", "narrow-450", 0, false},

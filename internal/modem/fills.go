@@ -29,6 +29,9 @@ type fill struct {
 // addFills takes the bands of the classifier's latest look.
 func (a *anyReceiver) addFills(nowSeconds float64) {
 	for _, b := range a.classifier.Filled() {
+		if !a.config.Real && b.HighHz-b.LowHz < a.config.SampleRateHz/2 && !a.failsIn(b) {
+			a.unknown.noteBand(b)
+		}
 		for _, l := range a.listeners {
 			if l.mode.signature != nil {
 				continue
@@ -50,6 +53,11 @@ func (a *anyReceiver) addFills(nowSeconds float64) {
 			a.fills = append(a.fills, f)
 		}
 	}
+}
+
+// failsIn reports whether a station's frames are heard in a band, and do not decode.
+func (a *anyReceiver) failsIn(b classify.Band) bool {
+	return a.failing.Mode != nil && b.LowHz < a.failing.FreqHz && a.failing.FreqHz < b.HighHz
 }
 
 // mayShowAs reports whether the listener's own signal could have given a lead.

@@ -10,11 +10,11 @@ import (
 	"github.com/qomodem/qomodem/internal/modem/classify"
 )
 
-// Sighting is a signal that was recognised by its waveform, but gave no frame.
+// Sighting is a signal that was seen, but gave no frame.
 type Sighting struct {
-	// Modulation is FSK, AFSK, BPSK and so on.
-	Modulation   string
-	SymbolRateHz float64
+	// Modulation is FSK, AFSK, BPSK and so on. It is empty if nothing is known but WidthHz and the place.
+	Modulation            string
+	SymbolRateHz, WidthHz float64
 	// FreqHz is its centre within the input, unless InAudio is set: an FM radio's audio has no centre.
 	FreqHz  float64
 	InAudio bool
@@ -34,9 +34,12 @@ func (s Sighting) Moved(hz float64) Sighting {
 
 // String describes it for an operator.
 func (s Sighting) String() string {
-	place := fmt.Sprintf("at %+.1f kHz", math.Round(s.FreqHz/100)/10+0)
+	place := fmt.Sprintf("at %+.1f kHz", float64(int(math.Round(s.FreqHz/100)))/10)
 	if s.InAudio {
 		place = "in an FM radio's audio"
+	}
+	if s.Modulation == "" {
+		return fmt.Sprintf("a signal %.1f kHz wide %s, of a kind that is not known", s.WidthHz/1e3, place)
 	}
 	why := "in a framing that is not known"
 	if s.Weak {
@@ -75,6 +78,13 @@ func (s *sightings) note(l *listener, signal Signal, seconds float64) {
 	}, l.calledTo, l.strength})
 }
 
+// noteBand takes a band of I/Q that something fills. It ranks below any signal with a clock.
+func (s *sightings) noteBand(b classify.Band) {
+	const weight = 1e-6
+	seen := Sighting{WidthHz: b.HighHz - b.LowHz, FreqHz: b.CentreHz, Seconds: b.FromSeconds}
+	s.add(sighting{seen, b.Place, weight * seen.WidthHz / voiceHz})
+}
+
 func (s *sightings) add(seen sighting) {
 	i := slices.IndexFunc(*s, func(old sighting) bool {
 		return old.Modulation == seen.Modulation && old.SymbolRateHz == seen.SymbolRateHz &&
@@ -85,7 +95,7 @@ func (s *sightings) add(seen sighting) {
 	} else {
 		old := &(*s)[i]
 		old.place, old.weight = seen.place, old.weight+seen.weight
-		if seen.CN0dB > old.CN0dB {
+		if seen.CN0dB > old.CN0dB || seen.WidthHz > old.WidthHz {
 			old.Sighting = seen.Sighting
 		}
 	}
@@ -95,6 +105,11 @@ func (s *sightings) add(seen sighting) {
 // explain drops those that lie where frames have lately decoded.
 func (s *sightings) explain(l *leads) {
 	*s = slices.DeleteFunc(*s, func(seen sighting) bool { return l.frameNear(seen.place, l.keptSeconds) })
+}
+
+// forget drops those at a frequency where a mode has been recognised, though its frame failed.
+func (s *sightings) forget(freqHz float64) {
+	*s = slices.DeleteFunc(*s, func(seen sighting) bool { return seen.place.LowHz < freqHz && freqHz < seen.place.HighHz })
 }
 
 // distinct leaves out each that shares its frequency with a plainer one, since one signal shows as several.
