@@ -96,11 +96,12 @@ func bpskRow(modes []*format.Mode) anyRow {
 	others := slices.DeleteFunc(framingsOn(func(d downlink.Waveform) bool { return d == w }),
 		func(name string) bool { return name == framing.AX25 })
 	if group := knownForms(w, others...); group != nil {
-		modes = append(modes, group.Mode())
+		modes = slices.Insert(modes, 0, group.Mode())
 		for _, d := range group {
 			rows[d.Framing.Name] = rowOf(d)
 		}
 	}
+	last := modes[len(modes)-1]
 	mode := satelliteRow(modes[0])
 	mode.NewReceiver = func(c Config) (Receiver, error) {
 		var receivers []format.Receiver
@@ -117,7 +118,7 @@ func bpskRow(modes []*format.Mode) anyRow {
 			return nil, misfit
 		}
 		return &satelliteReceiver{
-			mode: rows[modes[0].Name], rows: rows, receiver: psk.Share(receivers, names), sampleRateHz: c.SampleRateHz,
+			mode: rows[last.Name], rows: rows, receiver: psk.Share(receivers, names), sampleRateHz: c.SampleRateHz,
 		}, nil
 	}
 	return anyRow{mode, "BPSK", mode.BandwidthHz, mode.BandwidthHz}

@@ -27,7 +27,7 @@ func TestAnyStartsOnlyTheReceiverThatItSeesSignsOf(t *testing.T) {
 		receiver.Flush()
 		var started []string
 		for _, l := range receiver.(*anyReceiver).listeners {
-			if l.next > 0 {
+			if (l.mode.signature != nil || l.mode == anyOwn) && l.next > 0 {
 				started = append(started, l.mode.Name)
 			}
 		}

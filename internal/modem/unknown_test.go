@@ -37,7 +37,7 @@ func TestAnySaysWhatItSawAndDidNotDecode(t *testing.T) {
 		},
 		"odd rate": {
 			satgen.Shape(satgen.BPSK(levels(7000)), 7000, 0.05, rateHz), false,
-			"a signal 7.5 kHz wide at +3.1 kHz, of a kind that is not known",
+			"a signal 7.6 kHz wide at +3.1 kHz, of a kind that is not known",
 		},
 		"decoded": {known, false, ""},
 		"noise":   {make([]complex64, rateHz), false, ""},

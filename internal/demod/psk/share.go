@@ -6,13 +6,19 @@ import (
 	"github.com/qomodem/qomodem/legacy/format"
 )
 
-// Share returns one receiver that does the work of several, which NewReceiver has just made for one input and
-// one symbol rate. It has the first one's matched filter. A frame's Framing is the name of its receiver, unless
-// its deframer has set it.
+// Wrapper is a receiver that only adds to the frames of another.
+type Wrapper interface{ Unwrap() format.Receiver }
+
+// Share makes the first of several receivers do the work of all, and returns it. NewReceiver must have just made
+// them, for one input and one symbol rate; only the first may be in a Wrapper. A frame's Framing is the name of
+// its receiver, unless its deframer has set it.
 func Share(receivers []format.Receiver, names []string) format.Receiver {
 	var shared *receiver
 	var makers []func() Deframer
 	for _, each := range receivers {
+		if wrapper, ok := each.(Wrapper); ok {
+			each = wrapper.Unwrap()
+		}
 		r, _ := each.(*receiver)
 		shared, makers = cmp.Or(shared, r), append(makers, r.newDeframer)
 		shared.demodulator.HoldSymbols = max(shared.demodulator.HoldSymbols, r.demodulator.HoldSymbols)
@@ -24,7 +30,7 @@ func Share(receivers []format.Receiver, names []string) format.Receiver {
 		}
 		return all
 	}
-	return shared
+	return receivers[0]
 }
 
 // Together gives the same symbols to several deframers.

@@ -23,6 +23,9 @@ type joiner struct {
 	streams framing.Streams
 }
 
+// Unwrap implements psk.Wrapper.
+func (j joiner) Unwrap() format.Receiver { return j.Receiver }
+
 func (j joiner) Process(samples []complex64) []format.Frame {
 	return j.join(j.Receiver.Process(samples))
 }
