@@ -10,4 +10,13 @@ func TestCRC16CheckValues(t *testing.T) {
 	if got := CRC16CCITT(check); got != 0x29B1 {
 		t.Errorf("CRC16CCITT = %#x", got)
 	}
+	if got := CRC16XMODEM(check); got != 0x31C3 {
+		t.Errorf("CRC16XMODEM = %#x", got)
+	}
+	if got := CRC16Semtech(check); got != 0x1A33 {
+		t.Errorf("CRC16Semtech = %#x", got)
+	}
+	if got := CRC16TI(check); got != 0xAEE7 {
+		t.Errorf("CRC16TI = %#x", got)
+	}
 }
