@@ -25,7 +25,7 @@ func (e *eye) equalise() []float64 {
 	if !normal.Factor(len(inputs), func(row, column int) complex128 {
 		product := floats.Dot(weighted[row], inputs[column])
 		if row == column && row > 0 {
-			product *= 1 + ridge // Idle flags alone leave the filter undetermined.
+			product *= 1 + ridge // An idle pattern alone leaves the filter undetermined.
 		}
 		return complex(product, 0)
 	}) {

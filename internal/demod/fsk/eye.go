@@ -2,6 +2,7 @@ package fsk
 
 import (
 	"math"
+	"slices"
 
 	"github.com/qomodem/qomodem/internal/dsp/vec"
 )
@@ -12,6 +13,8 @@ const (
 	// An eye's opening is its squared mean size over the variance of its size. Gaussian noise has 1.75, and
 	// seldom passes noiseOpening. A window is worth demodulating if it reaches leastOpening anywhere.
 	noiseOpening, leastOpening = 2.3, 3.2
+	// An opening counts for less and less beyond fullOpening.
+	fullOpening = 12
 	// These are time constants, in symbols.
 	openingSymbols, levelSymbols = 24, 64
 )
@@ -21,8 +24,10 @@ type eye struct {
 	mem *scratch
 	// frequency is as it came, and tone is that without the noise above the symbols' band.
 	frequency, tone []float32
-	perSymbol       int
-	edges           edges
+	// envelope is the power that went into the discriminator, or nil if that is unknown.
+	envelope  []float32
+	perSymbol int
+	edges     edges
 	// The rest have an element for each symbol. times are in nominal symbols from the window's start, and
 	// values are the tone less middle. weights are near 0 where there is no signal.
 	times, middle, values, weights []float64
@@ -49,8 +54,12 @@ func better(a, b *eye) *eye {
 	return a
 }
 
-// sharpen looks again, only where the last look found a signal.
-func (e *eye) sharpen() {
+// sharpened returns the eye of a second look, only where the first found a signal.
+func (e *eye) sharpened() *eye {
+	const fullWeight = 0.8
+	if slices.Min(e.weights[openingSymbols:len(e.weights)-openingSymbols]) > fullWeight {
+		return e
+	}
 	weights, middle := e.mem.values.take(windowSymbols), e.mem.values.take(windowSymbols)
 	k := 0
 	for i := range weights {
@@ -59,7 +68,9 @@ func (e *eye) sharpen() {
 		}
 		weights[i], middle[i] = e.weights[k], e.middle[k]
 	}
-	e.slice(weights, middle)
+	sharp := *e
+	sharp.slice(weights, middle)
+	return &sharp
 }
 
 // slice finds the symbols, given a weight and a rough middle for each nominal symbol.
@@ -82,9 +93,8 @@ func (e *eye) slice(weights, middle []float64) {
 }
 
 func (e *eye) weigh() {
-	const leastWeight, fullOpening = 1e-3, 12
 	size, variance := spread(e.mem, e.values)
-	// Silence and a bare carrier are steady too, but on one side only. Unscrambled flags lean by 0.75.
+	// Silence and a bare carrier are steady too, but on one side only. An idle pattern of 7 to 1 leans by 0.75.
 	const mostLean = 0.85
 	sides := e.mem.values.take(len(size))
 	for k, v := range e.values {
@@ -102,8 +112,14 @@ func (e *eye) weigh() {
 		}
 		excess := max(opening-noiseOpening, 0)
 		e.merit += excess / (1 + excess/fullOpening)
-		e.weights[k] = leastWeight + excess*excess/(fullOpening+excess*excess)
+		e.weights[k] = weightOf(opening)
 	}
+}
+
+func weightOf(opening float64) float64 {
+	const leastWeight = 1e-3
+	excess := max(opening-noiseOpening, 0)
+	return leastWeight + excess*excess/(fullOpening+excess*excess)
 }
 
 // spread returns the local mean and variance of the size of values.
@@ -122,12 +138,14 @@ func spread(m *scratch, values []float64) (size, variance []float64) {
 // maxRatio bounds a log-likelihood ratio, which without noise has no bound of its own.
 const maxRatio = 200
 
+func bound(ratio float64) float64 { return min(max(ratio, -maxRatio), maxRatio) }
+
 // likelihoods returns the log-likelihood ratios of values that are two levels in Gaussian noise.
 func likelihoods(m *scratch, values []float64) []float64 {
 	size, variance := spread(m, values)
 	ratios := m.values.take(len(values))
 	for k := range ratios {
-		ratios[k] = min(max(2*size[k]*values[k]/(variance[k]+tiny), -maxRatio), maxRatio)
+		ratios[k] = bound(2 * size[k] * values[k] / (variance[k] + tiny))
 	}
 	return ratios
 }

@@ -1,8 +1,9 @@
 // Package fsk demodulates binary frequency-shift keying, from I/Q or from the audio of an FM or SSB receiver.
 //
 // It has no tracking loops. It works on overlapping windows of the input, and in each finds the carrier, the
-// clock and the deviation from both sides of every symbol, so it needs no preamble. Several detectors then read
-// the same symbols, each for a deframer of its own, and their frames are merged.
+// clock and the deviation from both sides of every symbol, so it needs no preamble. Detectors then read the
+// symbols, the cheapest first, until one is sure of them all. If none is, each has a deframer of its own, and their
+// frames are merged.
 package fsk
 
 import (

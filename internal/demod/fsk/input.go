@@ -9,8 +9,10 @@ import (
 // reading is what the detectors made of a window. Its slices have an element for each symbol.
 type reading struct {
 	eye *eye
-	// ratios holds each detector's log-likelihood ratios.
+	// ratios holds each detector's log-likelihood ratios. Those that are nil or missing are taken from the first.
 	ratios [][]float64
+	// sure is set if the first leaves no doubt about the signal.
+	sure bool
 	// freqHz is the carrier's, and snr is Es/N0.
 	freqHz, snr []float64
 }

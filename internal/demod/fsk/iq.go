@@ -2,6 +2,9 @@ package fsk
 
 import (
 	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/qomodem/qomodem/internal/dsp"
 	"github.com/qomodem/qomodem/internal/dsp/vec"
@@ -19,6 +22,8 @@ type iq struct {
 	filters              [][]float32
 	mixer                *dsp.Mixer
 	mixed                []complex64
+	// held is where the last window's signal was, if a detector was sure of it.
+	held *tuning
 }
 
 func newIQ(w Waveform, config format.Config) *iq {
@@ -41,18 +46,41 @@ func newIQ(w Waveform, config format.Config) *iq {
 
 func (*iq) riskShares() []float64 { return []float64{0.8, 0.2, 0} }
 
-// channel is a window moved down from a centre, and the eye that it shows through one of the filters.
-type channel struct {
+// tuning is a centre, and one of the filters.
+type tuning struct {
 	centreHz float64
-	signal   []complex64
 	filter   int
-	eye      *eye
+}
+
+// channel is a window moved down from a centre, and the eye that it shows through a filter.
+type channel struct {
+	tuning
+	signal []complex64
+	eye    *eye
+}
+
+// readHeld returns nil unless the signal is where it was, and a detector is sure of it again.
+func (q *iq) readHeld(input []complex64, offset float64) *reading {
+	if q.held == nil {
+		return nil
+	}
+	c := channel{tuning: *q.held, signal: q.moveDown(input, offset, q.held.centreHz)}
+	q.held, c.eye = nil, q.look(c.signal, c.filter)
+	if c.eye.peak >= signalOpening {
+		if r := q.detect(c); r.sure {
+			return r
+		}
+	}
+	return nil
 }
 
 func (q *iq) read(input []complex64, offset float64) *reading {
 	// A band is tried only while those before it show no more than noise might.
 	const maxBands, sureMerit = 3, 300
 	q.mem.reset()
+	if r := q.readHeld(input, offset); r != nil {
+		return r
+	}
 	q.locator.measure(input)
 	var best channel
 	for range maxBands {
@@ -76,10 +104,10 @@ func (q *iq) read(input []complex64, offset float64) *reading {
 
 // tune returns the best channel near a centre.
 func (q *iq) tune(input []complex64, offset, nearHz float64) channel {
-	best := channel{centreHz: nearHz, signal: q.moveDown(input, offset, nearHz)}
+	best := channel{tuning: tuning{centreHz: nearHz}, signal: q.moveDown(input, offset, nearHz)}
 	best.eye = q.look(best.signal, 0)
 	try := func(centreHz float64, filter int) {
-		c := channel{centreHz: centreHz, signal: q.shift(best.signal, best.centreHz-centreHz), filter: filter}
+		c := channel{tuning: tuning{centreHz, filter}, signal: q.shift(best.signal, best.centreHz-centreHz)}
 		if math.Abs(centreHz-nearHz) > q.symbolRateHz/2 {
 			c.signal = q.moveDown(input, offset, centreHz)
 		}
@@ -93,7 +121,7 @@ func (q *iq) tune(input []complex64, offset, nearHz float64) channel {
 		centreHz, _ := q.locator.strongest(halfWidthHz, nearHz, halfWidthHz)
 		try(centreHz, filter)
 	}
-	// The spectrum is lopsided where one tone is used more, as in unscrambled flags.
+	// The spectrum is lopsided where one tone is used more, as in an idle pattern.
 	offHz := weightedMean(best.eye.middle, best.eye.weights) * float64(q.perSymbol) * q.symbolRateHz / (2 * math.Pi)
 	if best.eye.open() && math.Abs(offHz) > q.symbolRateHz/16 {
 		centreHz, filter := best.centreHz+offHz, best.filter
@@ -122,30 +150,43 @@ func (q *iq) look(signal []complex64, filter int) *eye {
 	taps := q.filters[filter]
 	filtered := q.mem.samples.take(len(signal) - len(taps) + 1)
 	vec.Correlate(vec.Floats(filtered), vec.Floats(signal), taps, 2)
-	frequency := q.mem.reals.take(len(signal))
+	frequency, envelope := q.mem.reals.take(len(signal)), q.mem.reals.take(len(signal))
 	var before float32
 	for i, x := range filtered[1:] {
 		after := angle(dsp.MulConj(x, filtered[i]))
 		frequency[i+len(taps)/2], before = (before+after)/2, after
+		envelope[i+len(taps)/2] = dsp.Power(filtered[i])
 	}
-	return newEye(q.mem, frequency, q.toneTaps, q.perSymbol)
+	e := newEye(q.mem, frequency, q.toneTaps, q.perSymbol)
+	e.envelope = envelope
+	return e
 }
 
 func (q *iq) detect(c channel) *reading {
-	e := c.eye
-	e.sharpen()
+	e := c.eye.sharpened()
 	drift := q.mem.localMean(e.middle, e.weights, levelSymbols)
 	for k := range drift {
 		drift[k] *= float64(q.perSymbol)
 	}
-	s := detectSequence(c.signal, e, e.deviation()*float64(q.perSymbol), drift)
-	ratios, snr := s.likelihoods()
-	r := &reading{
-		eye: e, snr: snr, ratios: [][]float64{ratios, likelihoods(q.mem, e.equalise()), likelihoods(q.mem, e.values)},
+	swing, cheap := e.deviation()*float64(q.perSymbol), e.readLinear()
+	r := &reading{eye: e, freqHz: drift}
+	if cheap.ratios != nil {
+		part, rough := e.part(cheap.sample, cheap.ratios), drift[cheap.sample.from:cheap.sample.to]
+		s := newSequence(symbolSamples(c.signal, part), part, swing, slices.Clone(rough))
+		r.ratios, r.sure, r.snr = [][]float64{cheap.ratios}, cheap.sure, q.mem.filled(len(drift), s.measure())
+		floats.AddConst(dsp.Mean(s.drift)-dsp.Mean(rough), drift)
+	} else {
+		ratios, snr := newSequence(symbolSamples(c.signal, e), e, swing, drift).detect()
+		r.ratios, r.sure, r.snr = [][]float64{ratios}, e.sureOf(ratios, nil), snr
+		if !r.sure {
+			r.ratios = append(r.ratios, likelihoods(q.mem, cheap.equalised), likelihoods(q.mem, e.values))
+		}
 	}
-	r.freqHz = q.mem.values.take(len(snr))
-	for k, radians := range s.drift {
+	for k, radians := range drift {
 		r.freqHz[k] = c.centreHz + radians*q.symbolRateHz/(2*math.Pi)
+	}
+	if r.sure {
+		q.held = &tuning{weightedMean(r.freqHz, e.weights), c.filter}
 	}
 	return r
 }

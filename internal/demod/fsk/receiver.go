@@ -25,6 +25,7 @@ type receiver struct {
 	// start is the next window's, in nominal symbols.
 	start  float64
 	state  format.State
+	merger merger
 	frames []format.Frame // waiting to be returned
 }
 
@@ -94,6 +95,7 @@ func (r *receiver) Flush() []format.Frame {
 	for i := range r.lanes {
 		r.endTrack(&r.lanes[i])
 	}
+	r.frames = r.merger.release(r.frames, true)
 	return r.Process(nil)
 }
 
@@ -102,7 +104,8 @@ func (r *receiver) span() (first int64, length int) {
 	return int64(math.Floor(r.start*r.perSymbol)) - int64(r.reach), int(windowSymbols*r.perSymbol) + 2*r.reach + 2
 }
 
-// step works through one window.
+// step works through one window. The lane that read the last one best goes first, and goes alone if it is sure
+// and has given a frame.
 func (r *receiver) step() {
 	first, length := r.span()
 	r.buffer = dsp.Resize(r.buffer, length)
@@ -110,9 +113,13 @@ func (r *receiver) step() {
 	dsp.Normalise(r.buffer)
 	r.state = format.State{Ideal: r.state.Ideal}
 	var best *reading
+	leader := 0
 	for i := range r.lanes {
 		l := &r.lanes[i]
-		found := l.read(r.buffer, r.start*r.perSymbol-float64(first))
+		var found *reading
+		if best == nil || !best.sure || !r.lanes[0].track.proven() {
+			found = l.read(r.buffer, r.start*r.perSymbol-float64(first))
+		}
 		if found == nil {
 			r.endTrack(l)
 			continue
@@ -120,14 +127,16 @@ func (r *receiver) step() {
 		if l.track == nil {
 			l.track = newTrack(r.symbolRateHz, l.riskShares(), r.newDeframer)
 		}
-		r.frames = append(r.frames, l.track.extend(found, r.start)...)
+		r.merger.add(l.track.extend(found, r.start))
 		if best == nil || found.eye.merit > best.eye.merit {
-			best = found
+			best, leader = found, i
 		}
 	}
 	if best != nil {
 		r.show(best)
 	}
+	r.lanes[0], r.lanes[leader] = r.lanes[leader], r.lanes[0]
+	r.frames = r.merger.release(r.frames, false)
 	r.start += hopSymbols
 	first, _ = r.span()
 	r.input.Forget(min(first, r.input.End()))
@@ -135,7 +144,8 @@ func (r *receiver) step() {
 
 func (r *receiver) endTrack(l *lane) {
 	if l.track != nil {
-		r.frames, l.track = append(r.frames, l.track.flush()...), nil
+		r.merger.add(l.track.flush())
+		l.track = nil
 	}
 }
 

@@ -8,12 +8,12 @@ import (
 
 // residue returns each symbol's match with the modulation taken out, which leaves the carrier.
 func (s *sequence) residue() []complex64 {
-	residue := s.mem.samples.take(len(s.matches))
+	residue := s.mem.samples.take(len(s.keeps))
 	phase, branch := complex64(1), 0
 	for k := range residue {
 		next := s.metrics[min(k+1, len(residue)-1)]
 		branch = (branch<<1 | int(1-math.Float64bits(next)>>63)) % branches
-		residue[k], phase = dsp.MulConj(s.matches[k][branch], phase), dsp.Mul(phase, s.turns[branch])
+		residue[k], phase = dsp.MulConj(s.matches[branch][k], phase), dsp.Mul(phase, s.turns[branch])
 	}
 	return residue
 }
@@ -74,7 +74,7 @@ func (s *sequence) likelihoods() (ratios, snr []float64) {
 	ratios, snr = s.mem.values.take(n), s.mem.values.take(n)
 	for k, metric := range s.metrics {
 		gain := max(along[k], 0) / (noise[k] + tiny)
-		ratios[k], snr[k] = min(max(2*gain*metric, -maxRatio), maxRatio), gain*along[k]
+		ratios[k], snr[k] = bound(2*gain*metric), gain*along[k]
 	}
 	return ratios, snr
 }

@@ -22,13 +22,21 @@ type scratch struct {
 	reals     pool[float32]
 	samples   pool[complex64]
 	lines     pool[complex128]
-	matches   pool[[branches]complex64]
+	flags     pool[bool]
 	survivors pool[[states]survivor]
 }
 
 func (m *scratch) reset() {
 	m.values.used, m.reals.used, m.samples.used = 0, 0, 0
-	m.lines.used, m.matches.used, m.survivors.used = 0, 0, 0
+	m.lines.used, m.flags.used, m.survivors.used = 0, 0, 0
+}
+
+func (m *scratch) filled(n int, value float64) []float64 {
+	values := m.values.take(n)
+	for i := range values {
+		values[i] = value
+	}
+	return values
 }
 
 // localMean returns the weighted mean of x around each of its elements, under a two-sided exponential of a

@@ -2,8 +2,10 @@ package fsk
 
 import (
 	"math"
+	"slices"
 
 	"github.com/qomodem/qomodem/internal/dsp"
+	"github.com/qomodem/qomodem/internal/dsp/vec"
 )
 
 const (
@@ -21,7 +23,7 @@ const (
 type sequence struct {
 	mem       *scratch
 	perSymbol int
-	// samples has perSymbol for each symbol, evenly about its middle.
+	// samples has a row for each of perSymbol times, evenly about a symbol's middle, and in it one for each symbol.
 	samples []complex64
 	weights []float64
 	// keeps is how much of its reference a path keeps past each symbol.
@@ -30,50 +32,76 @@ type sequence struct {
 	// offset adds during each. Both are in radians.
 	swing float64
 	drift []float64
-	// matches is each symbol's correlation with each branch, begun at phase 0, and turns what a branch adds.
-	matches [][branches]complex64
+	// matches is each branch's correlation with each symbol, begun at phase 0, and turns what a branch adds.
+	matches [branches][]complex64
 	turns   [branches]complex64
 	// metrics favour +1 where they are positive.
 	metrics []float64
+	work    []complex64
 }
 
-// detectSequence takes a signal whose frequency the eye shows, and first estimates of swing and drift.
-func detectSequence(signal []complex64, e *eye, swing float64, drift []float64) *sequence {
-	n := e.perSymbol
+// newSequence takes the samples of an eye's symbols, and first estimates of swing and drift. Its metrics are the
+// eye's values.
+func newSequence(samples []complex64, e *eye, swing float64, drift []float64) *sequence {
 	s := &sequence{
-		mem: e.mem, perSymbol: n, samples: e.mem.samples.take(n * len(e.times))[:0], weights: e.weights,
-		swing: swing, drift: drift, matches: e.mem.matches.take(len(e.times)), metrics: e.values,
+		mem: e.mem, perSymbol: e.perSymbol, samples: samples, weights: e.weights, swing: swing, drift: drift,
+		metrics: e.values, keeps: e.mem.reals.take(len(drift)), work: e.mem.samples.take((2*e.perSymbol + 3) * len(drift)),
 	}
-	for _, t := range e.times {
-		for j := range n {
-			i, a, b, c, d := cubic(t*float64(n)+float64(j)-float64(n-1)/2, len(signal))
-			x := signal[i : i+4]
-			s.samples = append(s.samples, dsp.Scale(x[0], a)+dsp.Scale(x[1], b)+dsp.Scale(x[2], c)+dsp.Scale(x[3], d))
-		}
+	for b := range s.matches {
+		s.matches[b] = e.mem.samples.take(len(drift))
 	}
 	s.findGaps()
 	s.correlate()
-	// Short spans pull in from afar, and long ones are precise.
-	for _, span := range []int{2, 4} {
+	return s
+}
+
+// refineSpans are in symbols. Short spans pull in from afar, and long ones are precise.
+var refineSpans = []int{2, 4}
+
+// detect finds the symbols, and with them the swing and the drift.
+func (s *sequence) detect() (ratios, snr []float64) {
+	for _, span := range refineSpans {
 		s.refine(span)
 		s.correlate()
 		s.search()
 	}
-	return s
+	return s.likelihoods()
+}
+
+// measure is detect for symbols that are known. It returns their mean Es/N0.
+func (s *sequence) measure() float64 {
+	for _, span := range refineSpans {
+		s.refine(span)
+		s.correlate()
+	}
+	_, snr := s.likelihoods()
+	return dsp.Mean(snr)
+}
+
+// symbolSamples returns a signal at the times that a sequence needs.
+func symbolSamples(signal []complex64, e *eye) []complex64 {
+	n, count := e.perSymbol, len(e.times)
+	samples := e.mem.samples.take(n * count)
+	for k, t := range e.times {
+		i, a, b, c, d := cubic(t*float64(n)-float64(n-1)/2, len(signal)-n+1)
+		for j := range n {
+			x := signal[i+j : i+j+4]
+			samples[j*count+k] = dsp.Scale(x[0], a) + dsp.Scale(x[1], b) + dsp.Scale(x[2], c) + dsp.Scale(x[3], d)
+		}
+	}
+	return samples
 }
 
 // findGaps makes the paths forget their phase where the signal is missing, as under a click that was cut out.
 // They could only guess it there, and would mend a wrong guess by turning a sound symbol beside the gap.
 func (s *sequence) findGaps() {
 	const gapShare, nearSymbols = 0.05, 8
-	energies := s.mem.values.take(len(s.matches))
-	for k := range energies {
-		symbol := s.samples[k*s.perSymbol:][:s.perSymbol]
-		for _, x := range symbol {
+	energies := s.mem.values.take(len(s.keeps))
+	for row := range slices.Chunk(s.samples, len(energies)) {
+		for k, x := range row {
 			energies[k] += float64(dsp.Power(x))
 		}
 	}
-	s.keeps = s.mem.reals.take(len(energies))
 	for k, usual := range s.mem.localMean(energies, evenly, nearSymbols) {
 		if energies[k] >= gapShare*usual {
 			s.keeps[k] = memory
@@ -91,44 +119,57 @@ func phaseShare(t float64) float64 {
 	return ramp(t+0.5) - ramp(t-0.5)
 }
 
-// branchPhase returns the swings that a branch has added from its start to a time from its middle.
-func branchPhase(branch int, t float64) (swings float64) {
-	for bit := range 3 {
-		lead := float64(bit - 1)
-		swings += float64(2*(branch>>bit&1)-1) * (phaseShare(t+lead) - phaseShare(lead-0.5))
+// phaseSteps divide a symbol so finely that every sample falls on one.
+const phaseSteps = 16
+
+// branchSwings holds the swings that each branch has added from its start to each step.
+var branchSwings = func() (swings [branches][phaseSteps + 1]float64) {
+	for branch := range swings {
+		for step := range swings[branch] {
+			for bit := range 3 {
+				start := float64(bit) - 1.5
+				added := phaseShare(start+float64(step)/phaseSteps) - phaseShare(start)
+				swings[branch][step] += float64(2*(branch>>bit&1)-1) * added
+			}
+		}
 	}
 	return swings
-}
+}()
 
 // correlate takes out the drift, and matches each symbol with each branch.
 func (s *sequence) correlate() {
-	n := s.perSymbol
-	// A branch's opposite has the conjugate waveform, so half of them give all.
-	shapes := make([][branches / 2]complex64, n)
-	for b := range branches {
-		s.turns[b] = dsp.Phasor(s.swing * branchPhase(b, 0.5))
-		for j := 0; j < n && b < branches/2; j++ {
-			shapes[j][b] = dsp.Phasor(s.swing * branchPhase(b, (float64(j)+0.5)/float64(n)-0.5))
-		}
-	}
 	const steadySymbols = 8
-	carrier, step := complex64(1), complex64(1)
-	for k := range s.matches {
+	n, count := s.perSymbol, len(s.drift)
+	row := func(i int) []complex64 { return s.work[i*count:][:count] }
+	carrier, steps, odd := row(2*n), row(2*n+1), vec.Floats(row(2*n+2))
+	phase, step, turn := complex64(1), complex64(1), complex64(1)
+	for k := range carrier {
 		if k%steadySymbols == 0 {
-			step = dsp.Phasor(-s.drift[min(k+steadySymbols/2, len(s.drift)-1)] / float64(n))
+			radians := -s.drift[min(k+steadySymbols/2, count-1)]
+			step, turn = dsp.Phasor(radians/float64(n)), dsp.Phasor(radians)
 		}
-		var even, odd [branches / 2]complex64
-		for j, x := range s.samples[k*n:][:n] {
-			x, carrier = dsp.Mul(x, carrier), dsp.Mul(carrier, step)
-			for b, shape := range &shapes[j] {
-				even[b] += dsp.Scale(x, real(shape))
-				odd[b] += dsp.Scale(x, imag(shape))
-			}
+		carrier[k], steps[k], phase = phase, step, dsp.Mul(phase, turn)
+	}
+	// The first n rows are the samples without the carrier, and the next n are those a quarter turn back.
+	for j := range n {
+		vec.MulComplex(row(j), s.samples[j*count:], carrier, 1)
+		vec.MulComplex(row(n+j), s.samples[j*count:], carrier, -1i)
+		vec.MulComplex(carrier, carrier, steps, 1)
+	}
+	// A branch's opposite has the conjugate waveform, so half of them give all.
+	cosines, sines := s.mem.reals.take(n), s.mem.reals.take(n)
+	for b := range branches / 2 {
+		for j := range n {
+			shape := dsp.Phasor(s.swing * branchSwings[b][(2*j+1)*phaseSteps/(2*n)])
+			cosines[j], sines[j] = real(shape), imag(shape)
 		}
-		for b := range even {
-			across := complex(imag(odd[b]), -real(odd[b]))
-			s.matches[k][b], s.matches[k][branches-1-b] = even[b]+across, even[b]-across
-		}
+		s.turns[b] = dsp.Phasor(s.swing * branchSwings[b][phaseSteps])
+		s.turns[branches-1-b] = dsp.Conj(s.turns[b])
+		even := vec.Floats(s.matches[b])
+		vec.Correlate(even, vec.Floats(s.work), cosines, 2*count)
+		vec.Correlate(odd, vec.Floats(s.work[n*count:]), sines, 2*count)
+		vec.AddScaled(vec.Floats(s.matches[branches-1-b]), even, odd, -1)
+		vec.AddScaled(even, even, odd, 1)
 	}
 }
 
@@ -140,29 +181,28 @@ type survivor struct {
 
 // search sets the metrics: the best path's score with each symbol +1, less that with it -1.
 func (s *sequence) search() {
-	forward := s.mem.survivors.take(len(s.matches) + 1)
-	for k := range s.matches {
+	forward := s.mem.survivors.take(len(s.keeps) + 1)
+	for k := range s.keeps {
 		for to := range states {
-			match, from := &s.matches[k], &forward[k]
-			a, b := from[to>>1], from[to>>1|2]
-			forward[k+1][to] = extend(a, b, match[to], match[to|4], s.turns[to], s.turns[to|4], s.keeps[k])
+			a, b := forward[k][to>>1], forward[k][to>>1|2]
+			forward[k+1][to] = extend(a, b, s.matches[to][k], s.matches[to|4][k], s.turns[to], s.turns[to|4], s.keeps[k])
 		}
 	}
-	s.metrics = s.mem.values.take(len(s.matches))
+	s.metrics = s.mem.values.take(len(s.keeps))
 	var backward [states]survivor
-	for k := len(s.matches) - 1; k >= 0; k-- {
+	for k := len(s.keeps) - 1; k >= 0; k-- {
 		var after [branches]survivor
 		best := [2]float32{-math.MaxFloat32, -math.MaxFloat32}
 		for b := range branches {
 			before, next := forward[k][b>>1], backward[b&3]
 			after[b] = survivor{dsp.MulConj(next.reference, s.turns[b]), next.score}
-			score := before.score + next.score + magnitude(before.reference+s.matches[k][b]+after[b].reference)
+			score := before.score + next.score + magnitude(before.reference+s.matches[b][k]+after[b].reference)
 			best[b>>1&1] = max(best[b>>1&1], score)
 		}
 		s.metrics[k] = float64(best[1] - best[0])
 		for from := range states {
 			a, b := 2*from, 2*from+1
-			backward[from] = extend(after[a], after[b], s.matches[k][a], s.matches[k][b], 1, 1, s.keeps[k])
+			backward[from] = extend(after[a], after[b], s.matches[a][k], s.matches[b][k], 1, 1, s.keeps[k])
 		}
 	}
 }

@@ -16,6 +16,12 @@ func newSSB(w Waveform, config format.Config) *ssb { return &ssb{iq: newIQ(w, co
 
 // read tries one band, and only if it is a hump. Most audio is an FM receiver's, and should cost no more for this.
 func (s *ssb) read(input []complex64, offset float64) *reading {
+	s.mem.reset()
+	if s.held != nil {
+		if r := s.readHeld(s.withoutImage(input), offset); r != nil {
+			return r
+		}
+	}
 	s.locator.measure(input)
 	for _, halfWidth := range halfWidths[:len(s.filters)] {
 		halfWidthHz, quarterHz := halfWidth*s.symbolRateHz, s.rateHz/4
@@ -23,7 +29,6 @@ func (s *ssb) read(input []complex64, offset float64) *reading {
 		if !ok || !s.locator.isHump(centreHz, halfWidthHz) {
 			continue
 		}
-		s.mem.reset()
 		if c := s.tune(s.withoutImage(input), offset, centreHz); c.eye.open() {
 			return s.detect(c)
 		}
