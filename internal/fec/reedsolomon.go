@@ -66,14 +66,17 @@ func (c *RSCode) DecodeSoft(word []byte, reliability []float32, maxErasures int)
 	if len(word) <= RSParityBytes || len(word) > fieldOrder || len(reliability) != len(word) {
 		return 0, false
 	}
+	syndromes := c.syndromes(word)
+	if corrected, ok = c.correct(word, syndromes[:], nil); ok || maxErasures < 2 {
+		return corrected, ok
+	}
 	order := make([]int, len(word))
 	for i := range order {
 		order[i] = i
 	}
 	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(reliability[a], reliability[b]) })
-	syndromes := c.syndromes(word)
 	// An odd number of erasures corrects nothing that one more would not.
-	for erased := 0; erased <= min(max(maxErasures, 0), RSParityBytes); erased += 2 {
+	for erased := 2; erased <= min(maxErasures, RSParityBytes); erased += 2 {
 		corrected, ok = c.correct(word, syndromes[:], order[:erased])
 		if ok {
 			break

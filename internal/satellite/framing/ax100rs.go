@@ -12,7 +12,7 @@ import (
 
 const (
 	g3ruhMemory       = 17
-	ax100RSDeviations = 3.8
+	ax100RSDeviations = 4.2
 	// The length byte is under no code, so lengths are weighed: in nats, with a symbol of the mean size taken
 	// as symbolNats. Up to maxLengths within lengthDoubt of the likeliest are tried. The one that is delivered
 	// must beat by lengthMargin all others that the same word would have with more zeros or fewer.
@@ -115,8 +115,8 @@ func (f scrambledFrame) settle(word []byte) *psk.Found {
 	data := func(length int) []byte { return slices.Clip(word[:length-1-fec.RSParityBytes]) }
 	lengthCosts, chosen, best, second, zeros := f.costs(0), 0, math.Inf(1), math.Inf(1), 0.0
 	for length := max(core+1, leastAX100Length); length <= math.MaxUint8 && zeros < second; length++ {
-		if endsInCRC32C(data(length)) {
-			chosen, second = length, math.Inf(1)
+		if cspCRC(data(length)) != "" {
+			chosen, best, second = length, 0, math.Inf(1)
 			break
 		}
 		if cost := zeros + lengthCosts.of(length); cost < best {

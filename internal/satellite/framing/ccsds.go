@@ -46,11 +46,12 @@ func newCCSDSLayout(f Framing) (*ccsdsLayout, error) {
 	case f.Size <= streamSkips[f.Stream]:
 		return nil, fmt.Errorf("size is %d, which leaves nothing for the stream %s", f.Size, f.Stream)
 	}
-	l := &ccsdsLayout{word: syncWord{maxErrors: 6}, deviations: 3.9, block: rsBlock{
+	l := &ccsdsLayout{word: syncWord{maxErrors: 5}, deviations: 4.3, block: rsBlock{
 		bytes: f.Size + depth*fec.RSParityBytes, depth: depth,
 		dual: f.Basis != "conventional", whitened: true, conv: convVariants[f.Conv],
 	}}
-	l.form = fmt.Sprintf("size=%d basis=%s depth=%d conv=%s", f.Size, cmp.Or(f.Basis, "dual"), depth, cmp.Or(f.Conv, "none"))
+	l.form = fmt.Sprintf("size=%d basis=%s depth=%d conv=%s",
+		f.Size, cmp.Or(f.Basis, "dual"), depth, cmp.Or(f.Conv, "none"))
 	sync := fec.Unpack(binary.BigEndian.AppendUint32(nil, ccsdsSync))
 	if f.Precoding != "" {
 		// The bit before the sync word decides only its polarity.
@@ -66,7 +67,7 @@ func newCCSDSLayout(f Framing) (*ccsdsLayout, error) {
 	if l.block.conv != nil {
 		// Its first symbols depend on what went before.
 		sync = l.block.conv.Encode(sync)[2*fec.ConvMemory:]
-		l.word.maxErrors, l.deviations = 13, 4.3
+		l.word.maxErrors, l.deviations = 13, 4.5
 	}
 	for _, bit := range sync {
 		l.word.bits, l.word.length = l.word.bits<<1|uint64(bit), l.word.length+1

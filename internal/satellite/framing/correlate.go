@@ -33,6 +33,9 @@ func (m match) syncCorrelation(w syncWord) correlation {
 	return correlate(m.lead[leadSymbols-w.length:], w.bits)
 }
 
+// hardBit is 1 for a positive symbol. It has no branch, which noise would always mislead.
+func hardBit(x float32) byte { return byte(uint64(-int64(int32(math.Float32bits(x)))) >> 63) }
+
 func sizeOf(x float32) float32 { return math.Float32frombits(math.Float32bits(x) &^ (1 << 31)) }
 
 func meanSize(soft []float32) float32 {

@@ -18,8 +18,9 @@ const (
 	golayConv, golayWhitened, golayRS = 1 << 8, 1 << 9, 1 << 10
 	// Up to maxHeaders are tried, if they contradict no more than headerMargin symbols' worth beyond the best.
 	maxHeaders, headerMargin = 4, 1.5
-	// headedDeviations is asked of the sync word and the header together.
-	headedDeviations = 4.9
+	// The sync word and the header together must have headedDeviations, or convDeviations if the convolutional
+	// code follows. Noise is always near some header.
+	headedDeviations, convDeviations = 5.7, 5.2
 )
 
 // golayWords holds the headers by their data.
@@ -41,7 +42,7 @@ type golayLayout struct {
 }
 
 func newAX100ASM(f Framing) (layout, error) {
-	l := golayLayout{syncWord{bits: uint64(cmp.Or(f.Sync, ax100Sync)), length: 32, maxErrors: 6}, 3.7, golayRS}
+	l := golayLayout{syncWord{bits: uint64(cmp.Or(f.Sync, ax100Sync)), length: 32, maxErrors: 5}, 3.9, golayRS}
 	if f.Scrambler == "" {
 		l.flags |= golayWhitened
 	}
@@ -50,7 +51,7 @@ func newAX100ASM(f Framing) (layout, error) {
 
 // The U482C's sync word must be found as far down as the convolutional code reaches.
 func newU482C(Framing) (layout, error) {
-	return golayLayout{word: syncWord{bits: u482cSync, length: 32, maxErrors: 7}, syncDeviations: 3.3}, nil
+	return golayLayout{word: syncWord{bits: u482cSync, length: 32, maxErrors: 7}, syncDeviations: 3.5}, nil
 }
 
 func (l golayLayout) sync() syncWord { return l.word }
@@ -106,16 +107,15 @@ func (l golayLayout) headers(soft []float32, sync correlation) (headers []golayH
 	}
 	near = slices.DeleteFunc(near, func(word uint32) bool { return score(word) <= best-margin })
 	slices.SortStableFunc(near, func(a, b uint32) int { return cmp.Compare(score(b), score(a)) })
-	for _, word := range near {
-		if len(headers) == maxHeaders || !sync.plus(correlate(soft, uint64(word))).exceeds(headedDeviations) {
-			break
-		}
+	for _, word := range near[:min(len(near), 2*maxHeaders)] {
 		h := golayHeader(word&0xff | cmp.Or(l.flags, word&(golayConv|golayWhitened|golayRS)))
-		if h&golayRS != 0 && h.block().bytes > fec.RSParityBytes && !slices.Contains(headers, h) {
+		both := sync.plus(correlate(soft, uint64(word)))
+		likely := both.exceeds(headedDeviations) || h&golayConv != 0 && both.exceeds(convDeviations)
+		if likely && h&golayRS != 0 && h.block().bytes > fec.RSParityBytes && !slices.Contains(headers, h) {
 			headers = append(headers, h)
 		}
 	}
-	return headers
+	return headers[:min(len(headers), maxHeaders)]
 }
 
 // golayHeader is a header's data.

@@ -140,11 +140,7 @@ func (h *hunter) hunt(found []psk.Found, symbols []complex64) []psk.Found {
 		if !(x*x <= maxRatio*maxRatio) {
 			x = saturated(x)
 		}
-		var bit uint64
-		if x > 0 {
-			bit = 1
-		}
-		register = register<<1 | bit
+		register = register<<1 | uint64(hardBit(x))
 		h.soft, signs[i] = append(h.soft, x), register
 	}
 	h.signs = register

@@ -53,7 +53,7 @@ func (b rsBlock) symbols() int {
 }
 
 // decode returns nil unless all the words decode. soft is the block's symbols, which a tail may follow, and
-// before is the soft bits that the lags reach back to. Dearer ways are tried only while half the work is left.
+// before is the soft bits that the lags reach back to.
 func (b rsBlock) decode(before, soft []float32, work *tokenbucket.Bucket) *rsReading {
 	if !work.Affords(len(soft)) {
 		return nil
@@ -69,25 +69,25 @@ func (b rsBlock) decode(before, soft []float32, work *tokenbucket.Bucket) *rsRea
 		}
 	}
 	d.correct(false)
-	var trellis *fec.Trellis
-	// Each word that decodes helps the trellis with the others.
-	for before := b.depth + 1; d.left > 0 && d.left < before && work.Affords(len(soft)+workSaved/2); {
-		work.Spend(2 * len(soft))
-		before = d.left
-		if b.conv != nil {
-			if trellis == nil {
-				trellis = b.newTrellis(soft)
-			}
-			d.soften(trellis)
-		}
-		if d.correct(true); b.conv == nil {
-			break
-		}
+	if d.left > 0 && b.hasDoubts(soft) {
+		d.persist(soft, work)
 	}
 	if d.left > 0 || d.isArtefact() {
 		return nil
 	}
 	return &d.rsReading
+}
+
+// hasDoubts reports whether enough symbols are weak to be why a word fails. If not, it is of another form.
+func (b rsBlock) hasDoubts(soft []float32) bool {
+	const weakShare, leastUncoded, leastCoded = 0.25, 6, 64
+	weak, limit := 0, weakShare*meanSize(soft)
+	for _, x := range soft {
+		if sizeOf(x) < limit {
+			weak++
+		}
+	}
+	return weak >= leastCoded || b.conv == nil && weak >= leastUncoded
 }
 
 func (b rsBlock) newTrellis(soft []float32) *fec.Trellis {
@@ -111,6 +111,23 @@ type rsDecoder struct {
 	// left counts the words that are not done.
 	done [maxRSDepth]bool
 	left int
+}
+
+// persist tries the dearer ways, while half the work is left. Each word that decodes helps the trellis with the others.
+func (d *rsDecoder) persist(soft []float32, work *tokenbucket.Bucket) {
+	var trellis *fec.Trellis
+	for gained := true; gained && d.left > 0 && work.Affords(len(soft)+workSaved/2); {
+		work.Spend(2 * len(soft))
+		if d.conv != nil {
+			if trellis == nil {
+				trellis = d.newTrellis(soft)
+			}
+			d.soften(trellis)
+		}
+		left := d.left
+		d.correct(true)
+		gained = d.left < left && d.conv != nil && d.lags == nil
+	}
 }
 
 // soften replaces the line by the trellis's soft output.
@@ -138,15 +155,12 @@ func (b rsBlock) whitening(i int) byte {
 // lagged returns the soft bit that ends a line, with its lags undone. It is as sure as the least sure of its parts.
 func lagged(line []float32, lags []int) float32 {
 	x := line[len(line)-1]
-	one, size := x > 0, sizeOf(x)
+	bit, size := hardBit(x), sizeOf(x)
 	for _, lag := range lags {
 		x = line[len(line)-1-lag]
-		one, size = one != (x > 0), min(size, sizeOf(x))
+		bit, size = bit^hardBit(x), min(size, sizeOf(x))
 	}
-	if one {
-		return size
-	}
-	return -size
+	return size * float32(2*int(bit)-1)
 }
 
 // correct tries the words that are not done, by hard decisions or with all that their reliabilities allow.
@@ -174,7 +188,10 @@ func (d *rsDecoder) correct(softly bool) {
 		if softly {
 			erasures = safeErasures(n)
 		}
-		if _, ok := fec.CCSDS.DecodeSoft(word, reliability, erasures); !ok && !(softly && d.solve(word, w)) {
+		if _, ok := fec.CCSDS.DecodeSoft(word, reliability, erasures); !ok && (!softly || !d.solve(word, w)) {
+			if d.conv == nil && softly {
+				return // Nothing will change this word.
+			}
 			continue
 		}
 		if d.dual {
@@ -192,10 +209,7 @@ func (d *rsDecoder) byteAt(i int) (value byte, reliability float32) {
 	reliability = maxRatio
 	for bit := range 8 {
 		x := lagged(d.line[:d.past+8*i+bit+1], d.lags)
-		if value <<= 1; x > 0 {
-			value |= 1
-		}
-		reliability = min(reliability, sizeOf(x))
+		value, reliability = value<<1|hardBit(x), min(reliability, sizeOf(x))
 	}
 	return value ^ d.whitening(i), reliability
 }

@@ -2,8 +2,6 @@ package framing
 
 import (
 	"bytes"
-	"encoding/binary"
-	"hash/crc32"
 	"slices"
 )
 
@@ -17,7 +15,7 @@ func (r *rsReading) isArtefact() bool {
 	if bytes.Equal(r.sent[period:], r.sent[:r.bytes-period]) {
 		return true
 	}
-	if !r.isCyclic() || endsInCRC32C(r.data()) {
+	if !r.isCyclic() || cspCRC(r.data()) != "" {
 		return false
 	}
 	// A slip of the carrier's phase soon after the sync word inverts all but the beginning.
@@ -29,7 +27,7 @@ func (r *rsReading) isArtefact() bool {
 		other[i] ^= ccsdsSequence[i]
 	}
 	byChance := len(other) * len(other) / 2 / 256
-	return endsInCRC32C(other) || equalPairs(other) > max(equalPairs(r.data()), 2*byChance)
+	return cspCRC(other) != "" || equalPairs(other) > max(equalPairs(r.data()), 2*byChance)
 }
 
 func (b rsBlock) isCyclic() bool { return b.bytes == rsWordBytes*b.depth }
@@ -44,17 +42,6 @@ func equalPairs(data []byte) (pairs int) {
 	return pairs
 }
 
-// endsInCRC32C reports whether a CSP packet has that checksum, with its header or without.
-func endsInCRC32C(packet []byte) bool {
-	const headerBytes = 4
-	end := len(packet) - crc32.Size
-	if end <= headerBytes {
-		return false
-	}
-	table, sum := crc32.MakeTable(crc32.Castagnoli), binary.BigEndian.Uint32(packet[end:])
-	return sum == crc32.Checksum(packet[:end], table) || sum == crc32.Checksum(packet[headerBytes:end], table)
-}
-
 // isOverlong reports whether the block ends in zeros of which most are corrections, as a shorter one would.
 func (r *rsReading) isOverlong() bool {
 	for i, lead := r.bytes-1, 0; i >= 0 && r.sent[i] == 0; i-- {
@@ -66,9 +53,9 @@ func (r *rsReading) isOverlong() bool {
 }
 
 // mayBeRotated reports whether most of some bytes at either end are corrections, as they would be behind a false
-// sync word so many bytes from the true one. A sync word is too unlike itself to be one or two bytes out.
+// sync word so many bytes from the true one. A sync word is too unlike itself to be one byte out.
 func (r *rsReading) mayBeRotated() bool {
-	const leastBytes = 3
+	const leastBytes = 2
 	var front, back int
 	for i := 0; r.isCyclic() && i < r.bytes/2; i++ {
 		front, back = front+r.vote(i), back+r.vote(r.bytes-1-i)

@@ -158,7 +158,8 @@ type CCSDS struct {
 	Conv               string
 }
 
-func (c CCSDS) form(name, stream string) Form {
+// Options returns them as the catalogue writes them.
+func (c CCSDS) Options() []string {
 	basis := "conventional"
 	if c.Dual {
 		basis = "dual"
@@ -167,6 +168,11 @@ func (c CCSDS) form(name, stream string) Form {
 	if c.Differential {
 		options = append(options, "precoding=differential")
 	}
+	return options
+}
+
+func (c CCSDS) form(name, stream string) Form {
+	options := c.Options()
 	if stream != "" {
 		options = append(options, "stream="+stream)
 	}
