@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"strings"
 
+	"github.com/qomodem/qomodem/internal/demod/hdlc/aprs"
 	"github.com/qomodem/qomodem/legacy/format"
 )
 
@@ -16,6 +17,8 @@ const (
 	maxRepeaters = 8
 	// previewBytes is how much of a text goes into a summary.
 	previewBytes = 80
+	// APRS is sent in UI frames that name no higher protocol. The poll bit may be set in any control byte.
+	controlUI, pollBit, noLayer3 = 0x03, 0x10, 0xF0
 )
 
 // Plausible reports whether data begins with two addresses whose call signs hold
@@ -91,9 +94,8 @@ func repeaters(frame []byte) []string {
 	return path
 }
 
-// Describe returns a frame with the summary and fields of its AX.25 header, and
-// the information that follows that. A frame need not have a header; then
-// information is nil.
+// Describe returns a frame with the summary and fields of its AX.25 header and of any APRS report, and the
+// information that follows the header. A frame need not have a header; then information is nil.
 func Describe(data []byte) (frame format.Frame, information []byte) {
 	frame = format.Frame{Data: data, Summary: "no AX.25 header"}
 	if len(data) <= 2*AddressBytes {
@@ -114,8 +116,12 @@ func Describe(data []byte) (frame format.Frame, information []byte) {
 	rest := data[(2+len(path))*AddressBytes:]
 	control, information := rest[0], rest[1:]
 	frame.Fields = append(frame.Fields, format.Field{Name: "control", Value: float64(control)})
+	var report aprs.Report
 	// Only I and UI frames name a protocol.
-	if (control&1 == 0 || control&^0x10 == 0x03) && len(information) > 0 {
+	if unnumbered := control&^pollBit == controlUI; (control&1 == 0 || unnumbered) && len(information) > 0 {
+		if unnumbered && information[0] == noLayer3 {
+			report = aprs.Parse(destination, information[1:])
+		}
 		frame.Fields = append(frame.Fields, format.Field{Name: "pid", Value: float64(information[0])})
 		information = information[1:]
 	}
@@ -123,6 +129,10 @@ func Describe(data []byte) (frame format.Frame, information []byte) {
 		frame.Summary += ": " + text[:min(len(text), previewBytes)]
 		frame.Fields = append(frame.Fields, format.Field{Name: "info", Text: text})
 	}
+	if report.Place != "" {
+		frame.Summary += " (" + report.Place + ")"
+	}
+	frame.Fields = append(frame.Fields, report.Fields...)
 	return frame, information
 }
 
