@@ -25,7 +25,7 @@ const (
 	// 2^26 places, counting both polarities.
 	leastPacketEvidence = 40
 	// crowdedSync is the sync word of two sizes of Geoscan's packets, of some CC11xx packets and of AX100 frames.
-	crowdedSync = 0x930B51DE
+	crowdedSync = ax100Sync
 	// tailSymbols after a packet with that sync word are read, to see whether it really ends there.
 	tailSymbols = 32
 	// chipSpanBytes is the longest packet with its tail.
@@ -246,12 +246,7 @@ func (c *chip) rivals(soft []float32, e extent) (count float64, possible bool) {
 }
 
 // isAX100Header reports whether 24 bits are the Golay word of a length with no flags, as one in 65,536 is.
-func isAX100Header(word uint32) bool {
-	for i, parity := range [...]uint32{0xFFE, 0x477, 0xA3B, 0xD1D, 0x68F, 0xB47, 0xDA3, 0xED1} {
-		word ^= (word >> i & 1) * (parity<<12 | 1<<i)
-	}
-	return word == 0
-}
+func isAX100Header(word uint32) bool { return word == golayWords[byte(word)] }
 
 func (c *chip) found(body []byte, e extent, repaired bool) *psk.Found {
 	if !c.keepsLength {
