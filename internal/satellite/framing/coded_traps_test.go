@@ -121,30 +121,29 @@ func TestAWordIsNotTakenForOneOfAnotherSize(t *testing.T) {
 	expectCoded(t, "a header too long", listedCoded(), between(data, 60+32+3), data)
 	expectCoded(t, "a header too short", listedCoded(), between(data, 60+32-3), data)
 	expectCoded(t, "a header too short by a zero", listedCoded(), between(zeroEnded(60), 60+32-1))
+
+	levels := satgen.U482C(0x700, zeroEnded(60))
+	copy(levels[32:], satgen.GolayHeader(0x700|2*(60+32)))
+	expectCoded(t, "a header surely too short by a zero", listedCoded(), strongly(levels))
 }
 
-func TestAX100RSMendsOrDoubtsItsLength(t *testing.T) {
+func TestAX100RSMendsItsLength(t *testing.T) {
 	const lowestLengthBit = 400 + 32 + 7
 	for _, c := range []struct {
-		what      string
-		data      []byte
-		bit       int
-		factor    complex64
-		delivered bool
+		what   string
+		data   []byte
+		bit    int
+		factor complex64
 	}{
-		{"surely 8 too large", telemetryLike(64), 3, -1, true},
-		{"surely 2 too large", telemetryLike(64), 1, -1, true},
-		{"weakly 64 too small", telemetryLike(64), 6, -0.2, true},
-		{"right, and ending in a zero", zeroEnded(64), 0, 1, true},
-		{"weakly too small by a zero", zeroEnded(64), 0, -0.2, false},
+		{"surely 8 too large", telemetryLike(64), 3, -1},
+		{"surely 2 too large", telemetryLike(64), 1, -1},
+		{"weakly 64 too small", telemetryLike(64), 6, -0.2},
+		{"right, and ending in a zero", zeroEnded(64), 0, 1},
+		{"surely too small by a zero", zeroEnded(64), 0, -1},
 	} {
 		soft := strongly(satgen.AX100RS(c.data, telemetryLike(10)))
 		soft[lowestLengthBit-c.bit] *= c.factor
-		want := [][]byte{c.data, telemetryLike(10)}
-		if !c.delivered {
-			want = want[1:]
-		}
-		expectCoded(t, c.what, listedCoded(), soft, want...)
+		expectCoded(t, c.what, listedCoded(), soft, c.data, telemetryLike(10))
 	}
 }
 
@@ -213,6 +212,33 @@ func TestStreamsJoinOnlyFramesThatFollowEachOther(t *testing.T) {
 		}
 		if got := fmt.Sprintf("%q", packets); got != c.want {
 			t.Errorf("%s gave %s", c.stream, got)
+		}
+	}
+}
+
+// A word that ends in a zero comes once in 256. Nothing but its length tells it from a shorter one, and it has no CRC.
+func TestLongCodedLengthsAreNotWrongInNoise(t *testing.T) {
+	data := zeroEnded(12)
+	for _, c := range []struct {
+		name   string
+		levels []byte
+		esN0dB float64
+	}{
+		{"ax100-rs", satgen.AX100RS(data)[350:], 3},
+		{"ax100-asm", satgen.AX100ASM(0x930b51de, true, data), 2},
+		{"u482c", satgen.U482C(0x700, data), -1.5},
+	} {
+		frames, random, good := max(*codedFrames, 500), codedRandom(1), 0
+		d := framing.NewDeframer(parseCoded(t, c.name), 1)
+		for range frames {
+			for _, f := range d.Push(append(codedSoft(random, c.levels, c.esN0dB), make([]complex64, 2000)...)) {
+				if good++; !bytes.Equal(f.Data, data) {
+					t.Errorf("%s gave %x for %x", c.name, f.Data, data)
+				}
+			}
+		}
+		if t.Logf("%s: %d of %d", c.name, good, frames); good < frames/2 {
+			t.Errorf("%s gave too few", c.name)
 		}
 	}
 }

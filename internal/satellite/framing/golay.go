@@ -3,6 +3,7 @@ package framing
 import (
 	"bytes"
 	"cmp"
+	"encoding/binary"
 	"math/bits"
 	"slices"
 
@@ -75,7 +76,7 @@ func (l golayLayout) read(m match) (*psk.Found, int) {
 	for _, h := range headers {
 		r := h.block().decode(nil, m.soft[golayBits:h.symbols()], m.work)
 		switch {
-		case r == nil || r.isOverlong():
+		case r == nil || r.isOverlong() || r.conv != nil && goesOn(r, m.soft[golayBits:]):
 		case frame == nil:
 			frame = &psk.Found{Frame: describeCSP(r.data()), Symbols: h.symbols()}
 		case !bytes.Equal(frame.Data, r.data()):
@@ -84,6 +85,17 @@ func (l golayLayout) read(m match) (*psk.Found, int) {
 		}
 	}
 	return frame, 0
+}
+
+// goesOn reports whether the symbols of a word's tail look more like one more byte, a whitened zero.
+func goesOn(r *rsReading, soft []float32) bool {
+	const byteSymbols = 16
+	last, tail := r.sent[r.bytes-1]^r.whitening(r.bytes-1), soft[r.symbols():][:byteSymbols]
+	agreement := func(next byte) float32 {
+		code := fec.Pack(r.conv.Encode(fec.Unpack([]byte{last, next}))[byteSymbols:])
+		return correlate(tail, uint64(binary.BigEndian.Uint16(code))).sum
+	}
+	return agreement(r.whitening(r.bytes)) > agreement(0)+2*meanSize(tail)
 }
 
 // headers returns the likeliest, by correlation, that describe a Reed-Solomon word. Nothing would check any other.
