@@ -28,7 +28,7 @@ var codedNames = []string{"ax100-asm", "u482c", "usp", "ccsds", "ax100-rs"}
 // codedThresholds are the Es/N0 at which 90 % of each form's frames come, in dB, from a perfect demodulator.
 var codedThresholds = map[string]float64{
 	"ax100-asm/whitened": 3, "ax100-asm/foresail": 3, "ax100-asm/plain": 3, "u482c/rs": 2.8, "u482c/conv": -1.6,
-	"usp/long": -1.5, "usp/short": -2, "ax100-rs/scrambled": 3.4, "ccsds/dsn": -1.5, "ccsds/114-differential": -1.7,
+	"usp/long": -1.5, "usp/short": -2, "ax100-rs/scrambled": 3.5, "ccsds/dsn": -1.5, "ccsds/114-differential": -1.7,
 	"ccsds/223-differential": -1.5, "ccsds/223": -1.5, "ccsds/114": -1.7, "ccsds/114-rs": 3.2, "ccsds/128-rs": 3.4,
 	"ccsds/892": -1.6, "ccsds/892-rs": 4.4, "ccsds/1115-rs": 4.5,
 }
