@@ -27,7 +27,7 @@ func newAudio(w Waveform, rateHz float64) *audio {
 	const broadcastSeconds, voiceSeconds, highPassSeconds = 75e-6, 640e-6, 530e-6
 	innerHz := w.SymbolRateHz * perSymbol
 	return &audio{
-		sampler: newSampler(w.SymbolRateHz, rateHz, perSymbol), indices: audioIndices[:max(count, 1)],
+		sampler: newSampler(w, rateHz, perSymbol), indices: audioIndices[:max(count, 1)],
 		undoings: []func(*scratch, []float32) []float32{
 			func(_ *scratch, x []float32) []float32 { return x },
 			func(m *scratch, x []float32) []float32 { return emphasise(m, x, broadcastSeconds*innerHz) },
@@ -45,40 +45,49 @@ func (a *audio) riskShares() []float64 {
 		[]float64{0})
 }
 
-func (a *audio) read(input []complex64, offset float64) *reading {
-	a.mem.reset()
-	window := a.sample(input, offset)
-	flat := a.mem.reals.take(len(window))
-	for i, x := range window {
+func (a *audio) read(w window) *reading {
+	if !w.presumed {
+		a.mem.reset()
+	}
+	samples := a.sample(w.input, w.offset)
+	flat := a.mem.reals.take(len(samples))
+	for i, x := range samples {
 		flat[i] = real(x)
 	}
-	var (
-		best, sharp *eye
-		cheap       linear
-		chosen      int
-	)
-	for i, undo := range a.undoings {
-		e := newEye(a.mem, undo(a.mem, flat), a.toneTaps, a.perSymbol)
-		if better(best, e) == e {
-			best, chosen = e, i
-		}
-		if i == 0 && e.peak >= signalOpening {
-			sharp = e.sharpened()
-			cheap = sharp.readLinear()
-			if cheap.sure {
-				break
-			}
+	look := func(undoing int) *eye {
+		return newEye(a.mem, a.undoings[undoing](a.mem, flat), a.toneTaps, a.perSymbol)
+	}
+	best := look(0)
+	if best.peak >= signalOpening {
+		e := best.sharpened()
+		if cheap := e.readLinear(); cheap.sure {
+			a.flywheel.forget()
+			return a.detect(e, cheap)
 		}
 	}
-	if best.peak < signalOpening {
+	// Each filter has a delay of its own, which would upset the flywheel.
+	const loyalty = 1.25
+	chosen, merit := 0, best.merit
+	if a.flywheel.turning(w) {
+		merit *= loyalty
+	}
+	for i := 1; i < len(a.undoings) && !w.presumed; i++ {
+		if e := look(i); e.merit > merit {
+			best, chosen, merit = e, i, e.merit
+		}
+	}
+	wheel := a.flywheel
+	if chosen != 0 && wheel != nil {
+		wheel = &flywheel{fft: wheel.fft}
+	}
+	e := wheel.look(best, w, signalOpening, func(e *eye, deviation float64) *sequence {
+		return integrate(e, deviation).remodulate(a.indices[0])
+	})
+	if e == nil {
 		return nil
 	}
-	if chosen != 0 {
-		a.undoings[0], a.undoings[chosen] = a.undoings[chosen], a.undoings[0]
-		sharp = best.sharpened()
-		cheap = sharp.readLinear()
-	}
-	return a.detect(sharp, cheap)
+	a.flywheel, a.undoings[0], a.undoings[chosen] = wheel, a.undoings[chosen], a.undoings[0]
+	return a.detect(e, e.readLinear())
 }
 
 func (a *audio) detect(e *eye, cheap linear) *reading {
@@ -86,21 +95,25 @@ func (a *audio) detect(e *eye, cheap linear) *reading {
 	if cheap.ratios != nil {
 		part := e.part(cheap.sample, cheap.ratios)
 		r.ratios, r.sure = [][]float64{cheap.ratios}, cheap.sure
-		r.snr = a.mem.filled(len(e.times), integrate(part).remodulate(a.indices[0]).measure())
+		r.snr = a.mem.filled(len(e.times), integrate(part, part.deviation()).remodulate(a.indices[0]).measure())
 		return r
 	}
+	phase := integrate(e, e.deviation())
+	r.ratios = make([][]float64, len(a.indices)+2)
+	equalised, remodulated := e.likelihoods(cheap.equalised), r.ratios[1:][:len(a.indices)]
+	r.ratios[0], r.ratios[len(a.indices)+1] = equalised, e.likelihoods(e.values)
+	remodulated[0], r.snr = phase.remodulate(a.indices[0]).detect()
 	// Noise that was added to the audio makes the phase wander, and then no index is of any use.
 	const hissRatio = 2
-	phase, equalised := integrate(e), likelihoods(a.mem, cheap.equalised)
-	r.ratios = make([][]float64, len(a.indices)+2)
-	r.ratios[0], r.ratios[len(a.indices)+1] = equalised, likelihoods(a.mem, e.values)
-	r.ratios[1], r.snr = phase.remodulate(a.indices[0]).detect()
-	switch {
-	case e.sureOf(r.ratios[1], cheap.clicks):
-		r.ratios, r.sure = r.ratios[1:2], true
-	case e.unreliability(r.ratios[1]) < hissRatio*e.unreliability(equalised):
-		for i, index := range a.indices[1:] {
-			r.ratios[2+i], _ = phase.remodulate(index).detect()
+	if !e.clicked(cheap.clicks) && e.unreliability(remodulated[0]) > hissRatio*e.unreliability(equalised) {
+		return r
+	}
+	// At twice an index, a click is just a symbol of the other sign. So that one is tried however sure this is.
+	twice, _ := slices.BinarySearch(a.indices[:len(a.indices)-1], 2*a.indices[0])
+	sure := e.sureOf(remodulated[0])
+	for i := 1; i < len(a.indices); i++ {
+		if !sure || i == twice {
+			remodulated[i], _ = phase.remodulate(a.indices[i]).detect()
 		}
 	}
 	return r
@@ -131,14 +144,15 @@ func restoreBass(m *scratch, x []float32, constant float64) []float32 {
 // integral is the phase of the FM signal that would have given an eye, had it a swing of 1.
 type integral struct {
 	eye *eye
-	// phases are laid out as a sequence's samples, and drift has one for each symbol.
-	phases []float32
-	drift  []float64
+	// phases are laid out as a sequence's samples, and so are spikes, the part of each step that is too quick to be
+	// signal. drift has one for each symbol.
+	phases, spikes []float32
+	drift          []float64
 }
 
-func integrate(e *eye) integral {
+func integrate(e *eye, deviation float64) integral {
 	n, count := e.perSymbol, len(e.times)
-	gain, centre := 1/float64(n)/max(e.deviation(), 1e-6), weightedMean(e.middle, e.weights)
+	gain, centre := 1/float64(n)/max(deviation, 1e-6), weightedMean(e.middle, e.weights)
 	first := max(int(e.times[0]-2)*n, 0)
 	frequency := e.frequency[first:min(int(e.times[count-1]+3)*n, len(e.frequency))]
 	running := e.mem.reals.take(len(frequency))
@@ -147,12 +161,14 @@ func integrate(e *eye) integral {
 		step := gain * (float64(f) - centre)
 		running[i], phase = float32(phase+step/2), phase+step
 	}
-	in := integral{e, e.mem.reals.take(n * count), e.mem.localMean(e.middle, e.weights, levelSymbols)}
+	in := integral{e, e.mem.reals.take(n * count), e.mem.reals.take(n * count), e.mem.localMean(e.middle, e.weights, e.lasting(levelSymbols))}
 	for k, t := range e.times {
 		i, a, b, c, d := cubic(t*float64(n)-float64(n-1)/2-float64(first), len(running)-n+1)
 		for j := range n {
 			x := running[i+j : i+j+4]
 			in.phases[j*count+k] = a*x[0] + b*x[1] + c*x[2] + d*x[3]
+			at := first + i + j + 1
+			in.spikes[j*count+k] = float32(gain) * (b*(e.frequency[at]-e.tone[at]) + c*(e.frequency[at+1]-e.tone[at+1]))
 		}
 		in.drift[k] = (in.drift[k] - centre) * gain * float64(n)
 	}
@@ -163,8 +179,10 @@ func integrate(e *eye) integral {
 func (in integral) remodulate(index float64) *sequence {
 	m, swing, steps := in.eye.mem, math.Pi*index, float32(index*circleSteps/2)
 	samples, drift := m.samples.take(len(in.phases)), m.values.take(len(in.drift))
+	// The phase moves quickly where the envelope was low, and so says little.
+	damping := float32(swing * swing)
 	for i, phase := range in.phases {
-		samples[i] = circle[int64(phase*steps)&(circleSteps-1)]
+		samples[i] = dsp.Scale(circle[int64(phase*steps)&(circleSteps-1)], 1/(1+damping*in.spikes[i]*in.spikes[i]))
 	}
 	for k, d := range in.drift {
 		drift[k] = swing * d

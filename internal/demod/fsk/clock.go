@@ -53,16 +53,25 @@ func findEdges(m *scratch, tone []float32, perSymbol int) edges {
 
 // symbolTimes returns the middle of each symbol, in nominal symbols. weights has one for each nominal symbol.
 func (e edges) symbolTimes(weights []float64) []float64 {
-	blocks := e.mem.lines.take(len(e.line) / blockSymbols)
-	for k, line := range e.line {
-		blocks[k/blockSymbols] += line * complex(weights[k], 0)
-	}
+	blocks := e.blocks(weights)
 	followed := e.mem.lines.take(len(blocks))
 	rateError := strongestRate(followed, blocks)
-	follow(followed, blocks, rateError)
+	follow(followed, blocks, rateError, clockBlocks)
+	return e.timesOf(followed, rateError)
+}
 
+func (e edges) blocks(weights []float64) []complex128 {
+	blocks := e.mem.lines.take(len(e.line) / blockSymbols)
+	for k, line := range e.line {
+		blocks[k/blockSymbols] += complex(real(line)*weights[k], imag(line)*weights[k])
+	}
+	return blocks
+}
+
+// timesOf returns the middle of each symbol, given the smoothed line in each block.
+func (e edges) timesOf(followed []complex128, rateError float64) []float64 {
 	// cycles counts symbols at the middle of each block. The line peaks between them.
-	cycles := e.mem.values.take(len(blocks))
+	cycles := e.mem.values.take(len(followed))
 	var phase float64
 	for b, line := range followed {
 		phase += blockSymbols * rateError
@@ -84,11 +93,10 @@ func strongestRate(followed, blocks []complex128) (rateError float64) {
 	var best float64
 	for i := range 2*int(maxRateError/rateStep) + 1 {
 		tried := float64(dsp.Zigzag(i)) * rateStep
-		follow(followed, blocks, tried)
+		follow(followed, blocks, tried, clockBlocks)
 		var score float64
 		for _, line := range followed {
-			power := real(line)*real(line) + imag(line)*imag(line)
-			score += power * power
+			score += square(line) * square(line)
 		}
 		if score > best {
 			best, rateError = score, tried
@@ -97,9 +105,9 @@ func strongestRate(followed, blocks []complex128) (rateError float64) {
 	return rateError
 }
 
-// follow smooths a line that turns by rateError cycles a symbol, from both sides.
-func follow(dst, blocks []complex128, rateError float64) {
-	turn := cmplx.Rect(1-1.0/clockBlocks, 2*math.Pi*blockSymbols*rateError)
+// follow smooths a line that turns by rateError cycles a symbol, from both sides, with a time constant in blocks.
+func follow(dst, blocks []complex128, rateError, constant float64) {
+	turn := cmplx.Rect(1-1/constant, 2*math.Pi*blockSymbols*rateError)
 	clear(dst)
 	var ahead, behind complex128
 	for i, j := 0, len(blocks)-1; j >= 0; i, j = i+1, j-1 {

@@ -33,6 +33,8 @@ type eye struct {
 	times, middle, values, weights []float64
 	// peak is the widest opening, and merit ranks the eyes of one window.
 	peak, merit float64
+	// faint is set if only a code can make up for its errors.
+	faint bool
 }
 
 // newEye takes a first look, in which signal and noise count alike.
@@ -40,11 +42,11 @@ func newEye(m *scratch, frequency, toneTaps []float32, perSymbol int) *eye {
 	e := &eye{mem: m, frequency: frequency, tone: m.reals.take(len(frequency)), perSymbol: perSymbol}
 	vec.Correlate(e.tone[len(toneTaps)/2:][:len(frequency)-len(toneTaps)+1], frequency, toneTaps, 1)
 	e.edges = findEdges(m, e.tone, perSymbol)
-	e.slice(evenly[:windowSymbols], e.edges.middle)
+	e.slice(e.edges.symbolTimes(evenly[:windowSymbols]), evenly[:windowSymbols], e.edges.middle)
 	return e
 }
 
-func (e *eye) open() bool { return e != nil && e.peak >= leastOpening }
+func (e *eye) open() bool { return e.peak >= leastOpening }
 
 // better returns the eye of more merit. Either may be nil.
 func better(a, b *eye) *eye {
@@ -60,22 +62,34 @@ func (e *eye) sharpened() *eye {
 	if slices.Min(e.weights[openingSymbols:len(e.weights)-openingSymbols]) > fullWeight {
 		return e
 	}
-	weights, middle := e.mem.values.take(windowSymbols), e.mem.values.take(windowSymbols)
-	k := 0
-	for i := range weights {
-		for k+1 < len(e.times) && e.times[k] < float64(i) {
-			k++
-		}
-		weights[i], middle[i] = e.weights[k], e.middle[k]
-	}
-	sharp := *e
-	sharp.slice(weights, middle)
+	sharp, weights := *e, e.nominal(e.weights)
+	sharp.slice(e.edges.symbolTimes(weights), weights, e.nominal(e.middle))
 	return &sharp
 }
 
-// slice finds the symbols, given a weight and a rough middle for each nominal symbol.
-func (e *eye) slice(weights, middle []float64) {
-	e.times = e.edges.symbolTimes(weights)
+// nominal takes a value for each symbol, and returns one for each nominal symbol.
+func (e *eye) nominal(values []float64) []float64 {
+	spaced, k := e.mem.values.take(windowSymbols), 0
+	for i := range spaced {
+		for k+1 < len(e.times) && e.times[k] < float64(i) {
+			k++
+		}
+		spaced[i] = values[k]
+	}
+	return spaced
+}
+
+// lasting returns a time constant, lengthened if the eye is faint.
+func (e *eye) lasting(symbols float64) float64 {
+	if e.faint {
+		return patience * symbols
+	}
+	return symbols
+}
+
+// slice takes the symbols at some times, given a weight and a rough middle for each nominal symbol.
+func (e *eye) slice(times, weights, middle []float64) {
+	e.times = times
 	n := len(e.times)
 	e.values, e.middle = e.mem.values.take(n), e.mem.values.take(n)
 	high, low := e.mem.values.take(n), e.mem.values.take(n)
@@ -84,7 +98,8 @@ func (e *eye) slice(weights, middle []float64) {
 		side := sign(e.values[k] - middle[int(t)])
 		high[k], low[k] = weights[int(t)]*(1+side), weights[int(t)]*(1-side)
 	}
-	high, low = e.mem.localMean(e.values, high, levelSymbols), e.mem.localMean(e.values, low, levelSymbols)
+	constant := e.lasting(levelSymbols)
+	high, low = e.mem.localMean(e.values, high, constant), e.mem.localMean(e.values, low, constant)
 	for k := range e.values {
 		e.middle[k] = (high[k] + low[k]) / 2
 		e.values[k] -= e.middle[k]
@@ -93,7 +108,7 @@ func (e *eye) slice(weights, middle []float64) {
 }
 
 func (e *eye) weigh() {
-	size, variance := spread(e.mem, e.values)
+	size, variance := spread(e.mem, e.values, openingSymbols)
 	// Silence and a bare carrier are steady too, but on one side only. An idle pattern of 7 to 1 leans by 0.75.
 	const mostLean = 0.85
 	sides := e.mem.values.take(len(size))
@@ -123,12 +138,12 @@ func weightOf(opening float64) float64 {
 }
 
 // spread returns the local mean and variance of the size of values.
-func spread(m *scratch, values []float64) (size, variance []float64) {
+func spread(m *scratch, values []float64, constant float64) (size, variance []float64) {
 	size, variance = m.values.take(len(values)), m.values.take(len(values))
 	for k, v := range values {
 		size[k], variance[k] = math.Abs(v), v*v
 	}
-	size, variance = m.localMean(size, evenly, openingSymbols), m.localMean(variance, evenly, openingSymbols)
+	size, variance = m.localMean(size, evenly, constant), m.localMean(variance, evenly, constant)
 	for k := range variance {
 		variance[k] = max(variance[k]-size[k]*size[k], 0)
 	}
@@ -141,9 +156,9 @@ const maxRatio = 200
 func bound(ratio float64) float64 { return min(max(ratio, -maxRatio), maxRatio) }
 
 // likelihoods returns the log-likelihood ratios of values that are two levels in Gaussian noise.
-func likelihoods(m *scratch, values []float64) []float64 {
-	size, variance := spread(m, values)
-	ratios := m.values.take(len(values))
+func (e *eye) likelihoods(values []float64) []float64 {
+	size, variance := spread(e.mem, values, e.lasting(openingSymbols))
+	ratios := e.mem.values.take(len(values))
 	for k := range ratios {
 		ratios[k] = bound(2 * size[k] * values[k] / (variance[k] + tiny))
 	}

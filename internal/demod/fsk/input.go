@@ -17,12 +17,24 @@ type reading struct {
 	freqHz, snr []float64
 }
 
+// window is a stretch of the input.
+type window struct {
+	// It begins offset samples into input, and start nominal symbols into the whole.
+	input         []complex64
+	offset, start float64
+	// presumed is set if it lies beside one that had a faint signal. It is then read just as that was, unasked,
+	// since a frame's end may be too short to be noticed.
+	presumed bool
+}
+
+func (w window) firstBlock() int { return int(w.start) / blockSymbols }
+
 // frontEnd reads the windows of one kind of input.
 type frontEnd interface {
 	// riskShares has one for each detector. They add up to 1.
 	riskShares() []float64
-	// read returns nil if a window holds no signal. The window begins offset samples into input.
-	read(input []complex64, offset float64) *reading
+	// read returns nil if a window holds no signal. A reading lasts until the next window that is not presumed.
+	read(w window) *reading
 }
 
 // sampler brings a window to a whole number of samples in each nominal symbol.
@@ -33,26 +45,28 @@ type sampler struct {
 	step     float64
 	filter   *dsp.Interpolator
 	toneTaps []float32
+	// flywheel is nil unless the waveform is coded.
+	flywheel *flywheel
 }
 
-func newSampler(symbolRateHz, rateHz float64, perSymbol int) sampler {
+func newSampler(w Waveform, rateHz float64, perSymbol int) sampler {
 	const pass, stop = 0.35, 0.65
-	outHz := symbolRateHz * float64(perSymbol)
+	outHz := w.SymbolRateHz * float64(perSymbol)
 	lowerHz := min(rateHz, outHz)
 	return sampler{
 		mem: new(scratch), perSymbol: perSymbol, step: rateHz / outHz, toneTaps: lowPassTaps(toneCutoff, perSymbol),
-		filter: dsp.NewInterpolator(dsp.LowPass(rateHz, pass*lowerHz, stop*lowerHz)),
+		filter: dsp.NewInterpolator(dsp.LowPass(rateHz, pass*lowerHz, stop*lowerHz)), flywheel: newFlywheel(w),
 	}
 }
 
 // sample returns the window at unit power.
 func (s sampler) sample(input []complex64, offset float64) []complex64 {
-	window := s.mem.samples.take(windowSymbols * s.perSymbol)
-	for i := range window {
-		window[i] = s.filter.At(input, offset+float64(i)*s.step)
+	samples := s.mem.samples.take(windowSymbols * s.perSymbol)
+	for i := range samples {
+		samples[i] = s.filter.At(input, offset+float64(i)*s.step)
 	}
-	dsp.Normalise(window)
-	return window
+	dsp.Normalise(samples)
+	return samples
 }
 
 // angle is dsp.Angle to 0.005 radians, and several times as fast (Rajan and others, "Efficient approximations

@@ -2,7 +2,6 @@ package fsk
 
 import (
 	"math"
-	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -22,8 +21,9 @@ type iq struct {
 	filters              [][]float32
 	mixer                *dsp.Mixer
 	mixed                []complex64
-	// held is where the last window's signal was, if a detector was sure of it.
-	held *tuning
+	// last is where a signal last was, and sure is set if a detector had no doubt of it in the last window.
+	last tuning
+	sure bool
 }
 
 func newIQ(w Waveform, config format.Config) *iq {
@@ -32,7 +32,7 @@ func newIQ(w Waveform, config format.Config) *iq {
 		perSymbol = 8
 	}
 	q := &iq{
-		sampler: newSampler(w.SymbolRateHz, config.SampleRateHz, perSymbol), locator: newLocator(w, config),
+		sampler: newSampler(w, config.SampleRateHz, perSymbol), locator: newLocator(w, config),
 		symbolRateHz: w.SymbolRateHz, rateHz: config.SampleRateHz, mixer: dsp.NewMixer(config.SampleRateHz, 0),
 	}
 	for _, halfWidth := range halfWidths {
@@ -59,14 +59,27 @@ type channel struct {
 	eye    *eye
 }
 
-// readHeld returns nil unless the signal is where it was, and a detector is sure of it again.
-func (q *iq) readHeld(input []complex64, offset float64) *reading {
-	if q.held == nil {
-		return nil
+// sequenceAt is a sequencer.
+func (c channel) sequenceAt(e *eye, deviation float64) *sequence {
+	return newSequence(symbolSamples(c.signal, e), e, deviation*float64(e.perSymbol), e.drift())
+}
+
+// drift returns the phase that the carrier's offset adds during each symbol.
+func (e *eye) drift() []float64 {
+	drift := e.mem.localMean(e.middle, e.weights, e.lasting(levelSymbols))
+	floats.Scale(float64(e.perSymbol), drift)
+	return drift
+}
+
+// readAgain looks where the signal last was. Unless the window is presumed, a detector must be sure of it again.
+func (q *iq) readAgain(w window) *reading {
+	c := channel{tuning: q.last, signal: q.moveDown(w, q.last.centreHz)}
+	q.sure, c.eye = false, q.look(c.signal, c.filter)
+	if w.presumed {
+		return q.conclude(c, w)
 	}
-	c := channel{tuning: *q.held, signal: q.moveDown(input, offset, q.held.centreHz)}
-	q.held, c.eye = nil, q.look(c.signal, c.filter)
 	if c.eye.peak >= signalOpening {
+		c.eye = c.eye.sharpened()
 		if r := q.detect(c); r.sure {
 			return r
 		}
@@ -74,21 +87,25 @@ func (q *iq) readHeld(input []complex64, offset float64) *reading {
 	return nil
 }
 
-func (q *iq) read(input []complex64, offset float64) *reading {
+func (q *iq) read(w window) *reading {
 	// A band is tried only while those before it show no more than noise might.
 	const maxBands, sureMerit = 3, 300
-	q.mem.reset()
-	if r := q.readHeld(input, offset); r != nil {
-		return r
+	if !w.presumed {
+		q.mem.reset()
 	}
-	q.locator.measure(input)
+	if q.sure || w.presumed {
+		if r := q.readAgain(w); r != nil || w.presumed {
+			return r
+		}
+	}
+	q.locator.measure(w.input)
 	var best channel
 	for range maxBands {
 		centreHz, ok := q.locator.strongest(halfWidths[0]*q.symbolRateHz, 0, q.rateHz)
 		if !ok {
 			break
 		}
-		if c := q.tune(input, offset, centreHz); better(best.eye, c.eye) != best.eye {
+		if c := q.tune(w, centreHz); better(best.eye, c.eye) != best.eye {
 			best = c
 		}
 		if best.eye.merit > sureMerit {
@@ -96,20 +113,29 @@ func (q *iq) read(input []complex64, offset float64) *reading {
 		}
 		q.locator.dismiss(centreHz, q.symbolRateHz)
 	}
-	if !best.eye.open() {
+	if best.eye == nil {
 		return nil
 	}
-	return q.detect(best)
+	return q.conclude(best, w)
+}
+
+// conclude returns nil if the best channel holds no signal.
+func (q *iq) conclude(c channel, w window) *reading {
+	c.eye = q.flywheel.look(c.eye, w, leastOpening, c.sequenceAt)
+	if c.eye == nil {
+		return nil
+	}
+	return q.detect(c)
 }
 
 // tune returns the best channel near a centre.
-func (q *iq) tune(input []complex64, offset, nearHz float64) channel {
-	best := channel{tuning: tuning{centreHz: nearHz}, signal: q.moveDown(input, offset, nearHz)}
+func (q *iq) tune(w window, nearHz float64) channel {
+	best := channel{tuning: tuning{centreHz: nearHz}, signal: q.moveDown(w, nearHz)}
 	best.eye = q.look(best.signal, 0)
 	try := func(centreHz float64, filter int) {
 		c := channel{tuning: tuning{centreHz, filter}, signal: q.shift(best.signal, best.centreHz-centreHz)}
 		if math.Abs(centreHz-nearHz) > q.symbolRateHz/2 {
-			c.signal = q.moveDown(input, offset, centreHz)
+			c.signal = q.moveDown(w, centreHz)
 		}
 		c.eye = q.look(c.signal, filter)
 		if c.eye.merit > best.eye.merit {
@@ -131,11 +157,11 @@ func (q *iq) tune(input []complex64, offset, nearHz float64) channel {
 	return best
 }
 
-func (q *iq) moveDown(input []complex64, offset, centreHz float64) []complex64 {
-	q.mixed = dsp.Resize(q.mixed, len(input))
+func (q *iq) moveDown(w window, centreHz float64) []complex64 {
+	q.mixed = dsp.Resize(q.mixed, len(w.input))
 	q.mixer.Reset(q.rateHz, -centreHz)
-	q.mixer.Mix(q.mixed, input)
-	return q.sample(q.mixed, offset)
+	q.mixer.Mix(q.mixed, w.input)
+	return q.sample(q.mixed, w.offset)
 }
 
 func (q *iq) shift(signal []complex64, hz float64) []complex64 {
@@ -163,30 +189,26 @@ func (q *iq) look(signal []complex64, filter int) *eye {
 }
 
 func (q *iq) detect(c channel) *reading {
-	e := c.eye.sharpened()
-	drift := q.mem.localMean(e.middle, e.weights, levelSymbols)
-	for k := range drift {
-		drift[k] *= float64(q.perSymbol)
-	}
-	swing, cheap := e.deviation()*float64(q.perSymbol), e.readLinear()
-	r := &reading{eye: e, freqHz: drift}
+	e := c.eye
+	cheap, r := e.readLinear(), &reading{eye: e}
+	var drift []float64
 	if cheap.ratios != nil {
-		part, rough := e.part(cheap.sample, cheap.ratios), drift[cheap.sample.from:cheap.sample.to]
-		s := newSequence(symbolSamples(c.signal, part), part, swing, slices.Clone(rough))
+		s := c.sequenceAt(e.part(cheap.sample, cheap.ratios), e.deviation())
+		drift = e.drift()
 		r.ratios, r.sure, r.snr = [][]float64{cheap.ratios}, cheap.sure, q.mem.filled(len(drift), s.measure())
-		floats.AddConst(dsp.Mean(s.drift)-dsp.Mean(rough), drift)
+		floats.AddConst(dsp.Mean(s.drift)-dsp.Mean(drift[cheap.sample.from:cheap.sample.to]), drift)
 	} else {
-		ratios, snr := newSequence(symbolSamples(c.signal, e), e, swing, drift).detect()
-		r.ratios, r.sure, r.snr = [][]float64{ratios}, e.sureOf(ratios, nil), snr
+		s := c.sequenceAt(e, e.deviation())
+		ratios, snr := s.detect()
+		r.ratios, r.sure, r.snr, drift = [][]float64{ratios}, e.sureOf(ratios), snr, s.drift
 		if !r.sure {
-			r.ratios = append(r.ratios, likelihoods(q.mem, cheap.equalised), likelihoods(q.mem, e.values))
+			r.ratios = append(r.ratios, e.likelihoods(cheap.equalised), e.likelihoods(e.values))
 		}
 	}
+	r.freqHz = q.mem.values.take(len(drift))
 	for k, radians := range drift {
 		r.freqHz[k] = c.centreHz + radians*q.symbolRateHz/(2*math.Pi)
 	}
-	if r.sure {
-		q.held = &tuning{weightedMean(r.freqHz, e.weights), c.filter}
-	}
+	q.last, q.sure = tuning{weightedMean(r.freqHz, e.weights), c.filter}, r.sure
 	return r
 }

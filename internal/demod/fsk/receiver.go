@@ -16,12 +16,12 @@ type receiver struct {
 	perSymbol float64
 	reach     int
 	// dc and suppressor are nil for audio, whose clicks may be part of the FM signal.
-	dc              *fm.DCBlocker
-	suppressor      *declick.Suppressor
-	input           dsp.History
-	blocked, buffer []complex64
-	lanes           []lane
-	newDeframer     NewDeframer
+	dc                       *fm.DCBlocker
+	suppressor               *declick.Suppressor
+	input                    dsp.History
+	blocked, buffer, earlier []complex64
+	lanes                    []lane
+	newDeframer              NewDeframer
 	// start is the next window's, in nominal symbols.
 	start  float64
 	state  format.State
@@ -33,6 +33,8 @@ type receiver struct {
 type lane struct {
 	frontEnd
 	track *track
+	// faint is set if the last window showed a faint signal.
+	faint bool
 }
 
 // NewReceiver returns a receiver that follows one signal at a time. Real input is the audio of an FM receiver,
@@ -76,7 +78,7 @@ func (r *receiver) Process(samples []complex64) []format.Frame {
 			chunk = r.buffer
 		}
 		r.input.Append(chunk)
-		for first, length := r.span(); first+int64(length) <= r.input.End(); first, length = r.span() {
+		for first, length := r.span(r.start); first+int64(length) <= r.input.End(); first, length = r.span(r.start) {
 			r.step()
 		}
 	}
@@ -99,36 +101,32 @@ func (r *receiver) Flush() []format.Frame {
 	return r.Process(nil)
 }
 
-// span returns the input samples that the next window needs.
-func (r *receiver) span() (first int64, length int) {
-	return int64(math.Floor(r.start*r.perSymbol)) - int64(r.reach), int(windowSymbols*r.perSymbol) + 2*r.reach + 2
+// span returns the input samples that a window needs.
+func (r *receiver) span(start float64) (first int64, length int) {
+	return int64(math.Floor(start*r.perSymbol)) - int64(r.reach), int(windowSymbols*r.perSymbol) + 2*r.reach + 2
+}
+
+// window returns the one that begins at start, in some memory.
+func (r *receiver) window(start float64, buffer *[]complex64) window {
+	first, length := r.span(start)
+	*buffer = dsp.Resize(*buffer, length)
+	r.input.Read(*buffer, first)
+	dsp.Normalise(*buffer)
+	return window{input: *buffer, offset: start*r.perSymbol - float64(first), start: start}
 }
 
 // step works through one window. The lane that read the last one best goes first, and goes alone if it is sure
 // and has given a frame.
 func (r *receiver) step() {
-	first, length := r.span()
-	r.buffer = dsp.Resize(r.buffer, length)
-	r.input.Read(r.buffer, first)
-	dsp.Normalise(r.buffer)
+	w := r.window(r.start, &r.buffer)
 	r.state = format.State{Ideal: r.state.Ideal}
 	var best *reading
 	leader := 0
 	for i := range r.lanes {
 		l := &r.lanes[i]
-		var found *reading
-		if best == nil || !best.sure || !r.lanes[0].track.proven() {
-			found = l.read(r.buffer, r.start*r.perSymbol-float64(first))
-		}
-		if found == nil {
+		if best != nil && best.sure && r.lanes[0].track.proven() {
 			r.endTrack(l)
-			continue
-		}
-		if l.track == nil {
-			l.track = newTrack(r.symbolRateHz, l.riskShares(), r.newDeframer)
-		}
-		r.merger.add(l.track.extend(found, r.start))
-		if best == nil || found.eye.merit > best.eye.merit {
+		} else if found := r.read(l, w); found != nil && (best == nil || found.eye.merit > best.eye.merit) {
 			best, leader = found, i
 		}
 	}
@@ -137,15 +135,41 @@ func (r *receiver) step() {
 	}
 	r.lanes[0], r.lanes[leader] = r.lanes[leader], r.lanes[0]
 	r.frames = r.merger.release(r.frames, false)
-	r.start += hopSymbols
-	first, _ = r.span()
+	first, _ := r.span(r.start)
 	r.input.Forget(min(first, r.input.End()))
+	r.start += hopSymbols
+}
+
+// read takes a lane through a window. A faint signal is presumed to reach into the windows on both its sides.
+func (r *receiver) read(l *lane, w window) *reading {
+	found, wasFaint := l.read(w), l.faint
+	l.faint = found != nil && found.eye.faint
+	if found == nil && wasFaint {
+		w.presumed = true
+		found = l.read(w)
+	}
+	if found == nil {
+		r.endTrack(l)
+		return nil
+	}
+	if l.track == nil {
+		l.track = newTrack(r.symbolRateHz, l.riskShares(), r.newDeframer)
+		if l.faint && w.start > 0 {
+			before := r.window(w.start-hopSymbols, &r.earlier)
+			before.presumed = true
+			if lead := l.read(before); lead != nil {
+				r.merger.add(l.track.extend(lead, before.start))
+			}
+		}
+	}
+	r.merger.add(l.track.extend(found, w.start))
+	return found
 }
 
 func (r *receiver) endTrack(l *lane) {
 	if l.track != nil {
 		r.merger.add(l.track.flush())
-		l.track = nil
+		l.track, l.faint = nil, false
 	}
 }
 

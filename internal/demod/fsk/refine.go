@@ -20,7 +20,7 @@ func (s *sequence) residue() []complex64 {
 
 // refine corrects swing and drift by how the residue turns from each span of symbols to the next.
 func (s *sequence) refine(span int) {
-	const driftSymbols = 48
+	driftSymbols := s.eye.lasting(48)
 	residue := s.residue()
 	n := len(residue)
 	// swings is how many lie between the two spans, on average.
@@ -34,7 +34,7 @@ func (s *sequence) refine(span int) {
 		}
 		turn := dsp.MulConj(after, before)
 		size := float64(magnitude(turn)) + tiny
-		along[k], across[k], weights[k] = float64(real(turn))/size, float64(imag(turn))/size, s.weights[k]*size
+		along[k], across[k], weights[k] = float64(real(turn))/size, float64(imag(turn))/size, s.eye.weights[k]*size
 	}
 	// What the swings nearby have in common cannot be told from drift.
 	usual := s.mem.localMean(swings, weights, driftSymbols)
@@ -54,7 +54,7 @@ func (s *sequence) refine(span int) {
 // likelihoods returns the symbols' log-likelihood ratios, and the Es/N0 around each. Each symbol's residue is
 // held against its neighbours': what lies along theirs is signal, and what lies across it half the noise.
 func (s *sequence) likelihoods() (ratios, snr []float64) {
-	const noiseSymbols = 48
+	sizeSymbols, noiseSymbols := s.eye.lasting(openingSymbols), s.eye.lasting(2*openingSymbols)
 	residue := s.residue()
 	n := len(residue)
 	references := s.mem.samples.take(n)
@@ -70,7 +70,7 @@ func (s *sequence) likelihoods() (ratios, snr []float64) {
 		across := float64(imag(turn)) / size
 		along[k], noise[k] = float64(real(turn))/size, 2*across*across
 	}
-	along, noise = s.mem.localMean(along, evenly[:n], openingSymbols), s.mem.localMean(noise, evenly[:n], noiseSymbols)
+	along, noise = s.mem.localMean(along, evenly[:n], sizeSymbols), s.mem.localMean(noise, evenly[:n], noiseSymbols)
 	ratios, snr = s.mem.values.take(n), s.mem.values.take(n)
 	for k, metric := range s.metrics {
 		gain := max(along[k], 0) / (noise[k] + tiny)

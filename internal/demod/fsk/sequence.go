@@ -25,7 +25,7 @@ type sequence struct {
 	perSymbol int
 	// samples has a row for each of perSymbol times, evenly about a symbol's middle, and in it one for each symbol.
 	samples []complex64
-	weights []float64
+	eye     *eye
 	// keeps is how much of its reference a path keeps past each symbol.
 	keeps []float32
 	// swing is the phase that a symbol adds, π times the modulation index, and drift what the carrier's
@@ -44,7 +44,7 @@ type sequence struct {
 // eye's values.
 func newSequence(samples []complex64, e *eye, swing float64, drift []float64) *sequence {
 	s := &sequence{
-		mem: e.mem, perSymbol: e.perSymbol, samples: samples, weights: e.weights, swing: swing, drift: drift,
+		mem: e.mem, perSymbol: e.perSymbol, samples: samples, eye: e, swing: swing, drift: drift,
 		metrics: e.values, keeps: e.mem.reals.take(len(drift)), work: e.mem.samples.take((2*e.perSymbol + 3) * len(drift)),
 	}
 	for b := range s.matches {
@@ -179,8 +179,17 @@ type survivor struct {
 	score     float32
 }
 
-// search sets the metrics: the best path's score with each symbol +1, less that with it -1.
-func (s *sequence) search() {
+// fit returns the whole score of the best of some paths.
+func fit(paths [states]survivor) float64 {
+	var best float32
+	for _, path := range paths {
+		best = max(best, path.score+magnitude(path.reference))
+	}
+	return float64(best)
+}
+
+// forward returns the best paths up to each symbol, and past the last.
+func (s *sequence) forward() [][states]survivor {
 	forward := s.mem.survivors.take(len(s.keeps) + 1)
 	for k := range s.keeps {
 		for to := range states {
@@ -188,6 +197,12 @@ func (s *sequence) search() {
 			forward[k+1][to] = extend(a, b, s.matches[to][k], s.matches[to|4][k], s.turns[to], s.turns[to|4], s.keeps[k])
 		}
 	}
+	return forward
+}
+
+// search sets the metrics: the best path's score with each symbol +1, less that with it -1.
+func (s *sequence) search() {
+	forward := s.forward()
 	s.metrics = s.mem.values.take(len(s.keeps))
 	var backward [states]survivor
 	for k := len(s.keeps) - 1; k >= 0; k-- {

@@ -15,30 +15,29 @@ type ssb struct {
 func newSSB(w Waveform, config format.Config) *ssb { return &ssb{iq: newIQ(w, config)} }
 
 // read tries one band, and only if it is a hump. Most audio is an FM receiver's, and should cost no more for this.
-func (s *ssb) read(input []complex64, offset float64) *reading {
-	s.mem.reset()
-	if s.held != nil {
-		if r := s.readHeld(s.withoutImage(input), offset); r != nil {
+func (s *ssb) read(w window) *reading {
+	if !w.presumed {
+		s.mem.reset()
+	}
+	if s.sure || w.presumed {
+		if r := s.readAgain(s.withoutImage(w)); r != nil || w.presumed {
 			return r
 		}
 	}
-	s.locator.measure(input)
+	s.locator.measure(w.input)
 	for _, halfWidth := range halfWidths[:len(s.filters)] {
 		halfWidthHz, quarterHz := halfWidth*s.symbolRateHz, s.rateHz/4
 		centreHz, ok := s.locator.strongest(halfWidthHz, quarterHz, quarterHz)
-		if !ok || !s.locator.isHump(centreHz, halfWidthHz) {
-			continue
+		if ok && s.locator.isHump(centreHz, halfWidthHz) {
+			return s.conclude(s.tune(s.withoutImage(w), centreHz), w)
 		}
-		if c := s.tune(s.withoutImage(input), offset, centreHz); c.eye.open() {
-			return s.detect(c)
-		}
-		break
 	}
 	return nil
 }
 
 // withoutImage returns the analytic signal (Marple, "Computing the discrete-time analytic signal via FFT", 1999).
-func (s *ssb) withoutImage(input []complex64) []complex64 {
+func (s *ssb) withoutImage(w window) window {
+	input := w.input
 	if s.fft == nil {
 		s.analytic = make([]complex64, dsp.NextPowerOfTwo(len(input)))
 		s.fft = dsp.NewFFT(len(s.analytic))
@@ -53,5 +52,6 @@ func (s *ssb) withoutImage(input []complex64) []complex64 {
 			s.analytic[i] = 0
 		}
 	}
-	return s.analytic[:len(input)]
+	w.input = s.analytic[:len(input)]
+	return w
 }

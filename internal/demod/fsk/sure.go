@@ -86,9 +86,23 @@ func count(flags []bool) (n int) {
 	return n
 }
 
+// signalWeight returns the least weight of the symbols that show what the signal is like.
+func (e *eye) signalWeight() float64 { return min(weightOf(signalOpening), 0.6*slices.Max(e.weights)) }
+
+// clicked reports whether any click lies within the signal.
+func (e *eye) clicked(clicks []bool) bool {
+	least := e.signalWeight()
+	for k := openingSymbols; k < len(clicks)-openingSymbols; k++ {
+		if clicks[k] && e.weights[k] >= least {
+			return true
+		}
+	}
+	return false
+}
+
 // level returns the mean and the variance of the size of values, where the signal is plain.
 func (e *eye) level(values []float64) (size, variance float64) {
-	least, n := weightOf(signalOpening), tiny
+	least, n := e.signalWeight(), tiny
 	for k, v := range values {
 		if e.weights[k] >= least {
 			size, variance, n = size+math.Abs(v), variance+v*v, n+1
@@ -103,7 +117,7 @@ func (e *eye) level(values []float64) (size, variance float64) {
 func (e *eye) findClicks() []bool {
 	const dipShare, spikeSigmas = 0.1, 5
 	worst := e.mem.values.take(len(e.times))
-	least, total, usual := weightOf(signalOpening), tiny, 0.0
+	least, total, usual := e.signalWeight(), tiny, 0.0
 	for k, t := range e.times {
 		first := min(max(int((t-0.5)*float64(e.perSymbol)+0.5), 0), len(e.frequency)-e.perSymbol)
 		var sum, most float32
@@ -151,7 +165,7 @@ func (e *eye) sureLevels(values []float64, clicks []bool) (ratios []float64, run
 		return nil, nil
 	}
 	// The noise beside a burst would make its ends look worse than they are.
-	ratios = likelihoods(e.mem, values)
+	ratios = e.likelihoods(values)
 	for _, r := range runs {
 		for k := r.from; k < r.to; k++ {
 			ratios[k] = bound(gain * values[k])
@@ -160,11 +174,11 @@ func (e *eye) sureLevels(values []float64, clicks []bool) (ratios []float64, run
 	return ratios, runs
 }
 
-// sureOf reports whether log-likelihood ratios leave no doubt about the signal. clicks may be nil.
-func (e *eye) sureOf(ratios []float64, clicks []bool) bool {
+// sureOf reports whether log-likelihood ratios leave no doubt about the signal.
+func (e *eye) sureOf(ratios []float64) bool {
 	doubts := e.mem.flags.take(len(ratios))
 	for k, ratio := range ratios {
-		doubts[k] = math.Abs(ratio) < sureRatio || clicks != nil && clicks[k]
+		doubts[k] = math.Abs(ratio) < sureRatio
 	}
 	return ample(e.sureRuns(doubts))
 }
@@ -211,7 +225,7 @@ func (e *eye) readLinear() linear {
 	ratios, runs := e.sureLevels(e.values, l.clicks)
 	if runs == nil {
 		if e.tooSlow() {
-			l.ratios, l.sample = likelihoods(e.mem, e.values), run{marginSymbols, marginSymbols + sampleSymbols}
+			l.ratios, l.sample = e.likelihoods(e.values), run{marginSymbols, marginSymbols + sampleSymbols}
 			return l
 		}
 		l.equalised = e.equalise()
