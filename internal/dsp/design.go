@@ -11,7 +11,12 @@ type Kernel struct {
 	// Bandwidth is the highest frequency that it must pass faithfully, in
 	// cycles a sample.
 	Bandwidth float64
+
+	// lowPass is what LowPass made it of, by which its tables are shared. Such a kernel must not be changed.
+	lowPass lowPassDesign
 }
+
+type lowPassDesign struct{ rateHz, passHz, stopHz float64 }
 
 // Taps samples the kernel at whole times. Their number is odd.
 func (k Kernel) Taps() []float32 {
@@ -42,6 +47,7 @@ func LowPass(rateHz, passHz, stopHz float64) Kernel {
 		},
 		HalfSpan:  half,
 		Bandwidth: passHz / rateHz,
+		lowPass:   lowPassDesign{rateHz, passHz, stopHz},
 	}
 }
 

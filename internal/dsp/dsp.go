@@ -10,6 +10,8 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/qomodem/qomodem/internal/dsp/vec"
 )
 
 // DB converts a power ratio to decibels.
@@ -53,12 +55,7 @@ func MeanPower(x []complex64) float64 {
 	if len(x) == 0 {
 		return 0
 	}
-	var sum float64
-	for _, v := range x {
-		re, im := float64(real(v)), float64(imag(v))
-		sum += re*re + im*im
-	}
-	return sum / float64(len(x))
+	return vec.Energy(vec.Floats(x)) / float64(len(x))
 }
 
 // Normalise scales x to unit mean power, and returns the power it had. Silence
@@ -69,6 +66,11 @@ func Normalise(x []complex64) float64 {
 		return 0
 	}
 	gain := 1 / math.Sqrt(power)
+	if parts := vec.Floats(x); gain < maxMagnitude && gain > 1/maxMagnitude {
+		vec.Plane(parts, parts, parts, float32(gain), 0, 0)
+		return power
+	}
+	// So extreme a gain may not fit a float32.
 	for i, v := range x {
 		x[i] = complex(float32(float64(real(v))*gain), float32(float64(imag(v))*gain))
 	}

@@ -2,7 +2,9 @@ package dsp
 
 import (
 	"math"
+	"math/bits"
 	"slices"
+	"sync"
 
 	"github.com/qomodem/qomodem/internal/dsp/vec"
 )
@@ -22,16 +24,27 @@ func NewFFT(size int) *FFT {
 	}
 	f := &FFT{work: make([]complex64, size)}
 	for n := size; n >= 4; n /= 4 {
-		pass := make([]complex64, 0, 3*n/4)
-		for k := 1; k <= 3; k++ {
-			for p := range n / 4 {
-				pass = append(pass, Phasor(-2*math.Pi*float64(k*p)/float64(n)))
-			}
-		}
-		f.twiddles = append(f.twiddles, pass)
+		f.twiddles = append(f.twiddles, passTwiddles[bits.TrailingZeros(uint(n))]())
 	}
 	return f
 }
+
+// passTwiddles holds the factors of a pass over 2^i points, which all transforms share.
+var passTwiddles = func() (table [bits.UintSize - 1]func() []complex64) {
+	for i := range table {
+		table[i] = sync.OnceValue(func() []complex64 {
+			n := 1 << i
+			pass := make([]complex64, 0, 3*n/4)
+			for k := 1; k <= 3; k++ {
+				for p := range n / 4 {
+					pass = append(pass, Phasor(-2*math.Pi*float64(k*p)/float64(n)))
+				}
+			}
+			return pass
+		})
+	}
+	return table
+}()
 
 // Forward replaces x, which has the transform's size, with its unscaled spectrum.
 // 0 Hz is at index 0.

@@ -38,6 +38,45 @@ func Filter(dst, x []complex64, taps []float32) []complex64 {
 	return dst
 }
 
+// FastFilter is Filter for a hundred taps or more, by fast convolution (overlap-save). Its rounding
+// error is 130 dB under the whole block, and not under the samples near each output.
+type FastFilter struct {
+	taps           int
+	fft            *FFT
+	response, work []complex64
+}
+
+// NewFastFilter returns a filter that is cheapest for blocks of just under size samples, which is
+// a power of two and more than the number of taps.
+func NewFastFilter(taps []float32, size int) *FastFilter {
+	f := &FastFilter{taps: len(taps), fft: NewFFT(size), response: make([]complex64, size)}
+	for i, tap := range taps {
+		f.response[i] = complex(tap/float32(size), 0)
+	}
+	f.fft.Forward(f.response)
+	return f
+}
+
+// Filter is like the function of that name.
+func (f *FastFilter) Filter(dst, x []complex64) []complex64 {
+	dst, f.work = Resize(dst, max(0, len(x)-f.taps+1)), Resize(f.work, len(f.response))
+	for done := 0; done < len(dst); {
+		clear(f.work[copy(f.work, x[done:]):])
+		f.fft.Forward(f.work)
+		done += f.FilterSpectrum(dst[done:], f.work)
+	}
+	return dst
+}
+
+// FilterSpectrum filters one block whose transform, of the filter's size, is at hand. It returns how many
+// outputs it has put in dst.
+func (f *FastFilter) FilterSpectrum(dst, spectrum []complex64) int {
+	f.work = Resize(f.work, len(f.response))
+	vec.MulConj(f.work, spectrum, f.response)
+	f.fft.Inverse(f.work)
+	return copy(dst, f.work[:len(f.work)-f.taps+1])
+}
+
 // ComplexFilter correlates blocks with complex taps. The zero value is ready.
 type ComplexFilter struct {
 	re, im    []float32

@@ -36,6 +36,12 @@ func (m *Mixer) Reset(rateHz, shiftHz float64) {
 	}
 }
 
+// ResetAt is like Reset, for a stream whose phase was zero so many samples before the next.
+func (m *Mixer) ResetAt(rateHz, shiftHz float64, sample int64) {
+	m.Reset(rateHz, shiftHz)
+	_, m.cycles = math.Modf(m.step * float64(sample))
+}
+
 // Retune changes the shift without a jump in phase.
 func (m *Mixer) Retune(rateHz, shiftHz float64) {
 	cycles := m.cycles + m.step*float64(m.offset)

@@ -3,6 +3,9 @@ package dsp
 import (
 	"fmt"
 	"math"
+	"slices"
+
+	"github.com/qomodem/qomodem/internal/dsp/vec"
 )
 
 // Resampler changes the sample rate of a stream by any ratio. It adds no delay:
@@ -51,21 +54,26 @@ func (r *Resampler) Reset() {
 // Process appends to dst every output that the input so far determines.
 func (r *Resampler) Process(dst, in []complex64) []complex64 {
 	r.pending = append(r.pending, in...)
-	reach := r.filter.reach
-	for {
-		// The fraction comes from the absolute time, so block cuts cannot change it.
-		position := float64(r.produced) * r.step
-		whole := int64(position)
-		start := int(whole-r.first) - reach
-		if start+2*reach >= len(r.pending) {
-			used := min(start, len(r.pending))
-			r.pending = r.pending[:copy(r.pending, r.pending[used:])]
-			r.first += int64(used)
-			return dst
+	filter := r.filter
+	var places [placesAtOnce]vec.Place
+	for count := len(places); count == len(places); {
+		for count = 0; count < len(places); count++ {
+			// The fraction comes from the absolute time, so block cuts cannot change it.
+			position := float64(r.produced) * r.step
+			whole := int64(position)
+			if int(whole-r.first)+filter.reach >= len(r.pending) {
+				break
+			}
+			places[count] = filter.place(int(whole-r.first), position-float64(whole))
+			r.produced++
 		}
-		dst = append(dst, r.filter.between(r.pending[start+1:], position-float64(whole)))
-		r.produced++
+		dst = slices.Grow(dst, count)[:len(dst)+count]
+		vec.DotRealEach(dst[len(dst)-count:], r.pending, filter.bank, filter.width, places[:])
 	}
+	used := min(int(int64(float64(r.produced)*r.step)-r.first)-filter.reach, len(r.pending))
+	r.pending = r.pending[:copy(r.pending, r.pending[used:])]
+	r.first += int64(used)
+	return dst
 }
 
 // Flush appends the outputs up to the end of the input, and starts a new stream.

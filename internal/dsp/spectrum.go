@@ -5,6 +5,8 @@ import (
 	"math/bits"
 
 	"gonum.org/v1/gonum/dsp/fourier"
+
+	"github.com/qomodem/qomodem/internal/dsp/vec"
 )
 
 // NextPowerOfTwo returns the least power of two that is at least n.
@@ -13,7 +15,7 @@ func NextPowerOfTwo(n int) int { return 1 << bits.Len(uint(max(n, 1)-1)) }
 // Periodogram measures the power spectrum of blocks of one size through a Hann
 // window. Averaging its results over overlapping blocks is Welch's method.
 type Periodogram struct {
-	window []float32
+	window []float32 // each value twice, for both parts of a sample
 	work   []complex64
 	// transform works in place. It is much faster for a power of two.
 	transform func([]complex64)
@@ -21,11 +23,12 @@ type Periodogram struct {
 
 // NewPeriodogram returns a periodogram of size bins, an even number.
 func NewPeriodogram(size int) *Periodogram {
-	p := &Periodogram{window: make([]float32, size), work: make([]complex64, size), transform: anyTransform(size)}
+	p := &Periodogram{window: make([]float32, 2*size), work: make([]complex64, size), transform: anyTransform(size)}
 	// With this gain the bins add up to the mean power of the block.
 	gain := math.Sqrt(8.0/3) / float64(size)
-	for i := range p.window {
-		p.window[i] = float32(gain * (0.5 - 0.5*math.Cos(2*math.Pi*float64(i)/float64(size))))
+	for i := range size {
+		w := float32(gain * (0.5 - 0.5*math.Cos(2*math.Pi*float64(i)/float64(size))))
+		p.window[2*i], p.window[2*i+1] = w, w
 	}
 	return p
 }
@@ -47,21 +50,24 @@ func anyTransform(size int) func([]complex64) {
 }
 
 // Size returns the number of bins, which is also the block length.
-func (p *Periodogram) Size() int { return len(p.window) }
+func (p *Periodogram) Size() int { return len(p.work) }
 
 // Add adds the power in each bin of one block to sum. Frequency rises with the
 // index, and 0 Hz is at Size()/2.
 func (p *Periodogram) Add(sum []float64, block []complex64) {
-	for i, w := range p.window {
-		p.work[i] = Scale(block[i], w)
-	}
+	vec.Mul(vec.Floats(p.work), vec.Floats(block), p.window)
 	p.transform(p.work)
 	half := len(p.work) / 2
-	for i := range half {
+	addPowers(sum[half:], p.work[:half])
+	addPowers(sum, p.work[half:])
+}
+
+func addPowers(sum []float64, bins []complex64) {
+	sum = sum[:len(bins)]
+	for i, v := range bins {
 		// The squares of very small or large samples do not fit a float32.
-		v, w := complex128(p.work[i]), complex128(p.work[half+i])
-		sum[half+i] += real(v)*real(v) + imag(v)*imag(v)
-		sum[i] += real(w)*real(w) + imag(w)*imag(w)
+		re, im := float64(real(v)), float64(imag(v))
+		sum[i] += re*re + im*im
 	}
 }
 

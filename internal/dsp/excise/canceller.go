@@ -76,7 +76,6 @@ func (c *Canceller) relax(x []complex64, frequency float64, keyed bool) []model 
 		models = append(models, c.fitter.subtract(x, c.fitter.locate(x, frequency), keyed))
 		if len(models) > 1 {
 			for i, m := range models {
-				c.fitter.restore(x, m)
 				models[i] = c.fitter.subtract(x, m, keyed)
 			}
 		}

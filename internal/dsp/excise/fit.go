@@ -49,6 +49,7 @@ type fitter struct {
 	oscillator []complex64
 	sums       []complex64
 	fft        *dsp.FFT
+	bins       [2 * fitBlocks]complex64
 }
 
 func (f *fitter) prepare(samples int, gaps []Gap) {
@@ -78,22 +79,31 @@ func (f *fitter) edge(block int) int { return min(block*f.block, len(f.oscillato
 func (f *fitter) tune(m model) {
 	half := float64(len(f.oscillator)) / 2
 	curve := m.chirp / (half * half)
-	value := cmplx.Rect(1, m.chirp-2*math.Pi*m.frequency*half)
-	turn, bend := cmplx.Rect(1, 2*math.Pi*m.frequency+curve*(1-2*half)), cmplx.Rect(1, 2*curve)
-	for i := range f.oscillator {
-		f.oscillator[i] = complex64(value)
-		value *= turn
+	slope := 2*math.Pi*m.frequency - 2*curve*half
+	// The phase is quadratic, so each row of samples is the one before times a fixed ramp and one turn.
+	const row = 96
+	var ramp [row]complex64
+	value, turn := cmplx.Rect(1, m.chirp-2*math.Pi*m.frequency*half), cmplx.Rect(1, slope+curve)
+	bend, rise, step := cmplx.Rect(1, 2*curve), complex(1, 0), cmplx.Rect(1, 2*curve*row)
+	for i := range min(row, len(f.oscillator)) {
+		f.oscillator[i], ramp[i] = complex64(value), complex64(rise)
+		value, turn, rise = value*turn, turn*bend, rise*step
+	}
+	turn, bend = cmplx.Rect(1, (slope+curve*row)*row), cmplx.Rect(1, 2*curve*row*row)
+	for from := row; from < len(f.oscillator); from += row {
+		next := f.oscillator[from:min(from+row, len(f.oscillator))]
+		vec.MulComplex(next, f.oscillator[from-row:], ramp[:], complex64(turn))
 		turn *= bend
 	}
 	Blank(f.oscillator, f.gaps)
 }
 
-// reduce tunes to a model, and sums x against it over each block.
-func (f *fitter) reduce(x []complex64, m model) {
-	f.tune(m)
-	f.sums = f.sums[:0]
-	for b := 0; f.edge(b) < len(x); b++ {
-		f.sums = append(f.sums, vec.DotConj(x[f.edge(b):f.edge(b+1)], f.oscillator[f.edge(b):]))
+// reduce sums x against the oscillator over each block.
+func (f *fitter) reduce(x []complex64) {
+	f.sums = dsp.Resize(f.sums, len(x)/f.block)
+	vec.DotConjBlocks(f.sums, x, f.oscillator, f.block)
+	if rest := len(f.sums) * f.block; rest < len(x) {
+		f.sums = append(f.sums, vec.DotConj(x[rest:], f.oscillator[rest:]))
 	}
 }
 
@@ -111,13 +121,14 @@ var dechirps = sync.OnceValue(func() [][fitBlocks]complex64 {
 
 // locate returns the steady tone near a frequency that fits best, on a grid.
 func (f *fitter) locate(x []complex64, frequency float64) model {
-	f.reduce(x, model{frequency: frequency})
-	var bins [2 * fitBlocks]complex64
+	f.tune(model{frequency: frequency})
+	f.reduce(x)
+	bins := &f.bins
 	var best model
 	var most float32
-	for i, dechirp := range dechirps() {
+	for i := range dechirps() {
 		clear(bins[:])
-		vec.MulComplex(bins[:len(f.sums)], f.sums, dechirp[:], 1)
+		vec.MulComplex(bins[:len(f.sums)], f.sums, dechirps()[i][:], 1)
 		f.fft.Forward(bins[:])
 		// A chirp's strongest line may lie anywhere on its sweep.
 		for k := -i - 2; k <= i+2; k++ {
@@ -136,18 +147,20 @@ func (f *fitter) locate(x []complex64, frequency float64) model {
 	return best
 }
 
-// subtract improves a model, and takes it from x.
+// subtract improves a model, and takes it from x. If it has pieces, they were taken before, and are put back first.
 func (f *fitter) subtract(x []complex64, m model, keyed bool) model {
+	f.tune(m)
+	f.add(x, m, 1)
 	edges := []int{0, 0}
 	for range 2 {
-		f.reduce(x, m)
+		f.reduce(x)
 		edges[len(edges)-1] = len(f.sums)
 		if keyed {
 			edges = f.segment()
 		}
 		m = f.newton(m, edges)
+		f.tune(m)
 	}
-	f.tune(m)
 	m.pieces = nil
 	for i, from := range edges[:len(edges)-1] {
 		m.pieces = append(m.pieces, f.piece(x, f.edge(from), f.edge(edges[i+1])))
@@ -159,18 +172,9 @@ func (f *fitter) subtract(x []complex64, m model, keyed bool) model {
 	return m
 }
 
-// restore undoes subtract.
-func (f *fitter) restore(x []complex64, m model) {
-	f.tune(m)
-	f.add(x, m, 1)
-}
-
 func (f *fitter) add(x []complex64, m model, sign float32) {
 	for _, p := range m.pieces {
-		amplitude, part := dsp.Scale(p.amplitude, sign), x[p.from:p.to]
-		for i, v := range f.oscillator[p.from:p.to] {
-			part[i] += dsp.Mul(v, amplitude)
-		}
+		vec.AddTurned(x[p.from:p.to], f.oscillator[p.from:], dsp.Scale(p.amplitude, sign))
 	}
 }
 
@@ -216,28 +220,25 @@ func (f *fitter) newton(m model, edges []int) model {
 // interval", 2005).
 func (f *fitter) segment() []int {
 	blocks := len(f.sums)
-	var changes, gains [fitBlocks + 1]float32
+	var changes [fitBlocks]float32
 	for b := 1; b < blocks; b++ {
 		changes[b-1] = dsp.Power(f.sums[b] - f.sums[b-1])
 	}
 	slices.Sort(changes[:blocks-1])
 	// Few neighbours straddle an edge, so their median difference measures the noise.
 	penalty := pieceNats * changes[blocks/2] / (2 * math.Ln2 * float32(f.block))
-	var starts [fitBlocks + 1]int
-	for to := 1; to <= blocks; to++ {
-		gains[to] = float32(math.Inf(-1))
-		var total complex64
-		for from := to - 1; from >= 0; from-- {
-			total += f.sums[from]
-			gain := gains[from] + dsp.Power(total)/f.count(from*f.block, f.edge(to)) - penalty
-			if gain > gains[to] {
-				gains[to], starts[to] = gain, from
-			}
-		}
+	var gains, re, im, counts [fitBlocks + vec.RunsPadding]float32
+	runs := vec.Runs{Gains: gains[:], Re: re[:], Im: im[:], Counts: counts[:]}
+	for b, sum := range f.sums {
+		re[b+1], im[b+1], counts[b+1] = re[b]+real(sum), im[b]+imag(sum), float32(f.present[f.edge(b+1)])
+	}
+	for to := 1; to < blocks; to++ {
+		gains[to] = runs.BestGain(to) - penalty
 	}
 	edges := []int{blocks}
-	for at := blocks; at > 0; at = starts[at] {
-		edges = append(edges, starts[at])
+	for at := blocks; at > 0; {
+		at = runs.BestStart(at)
+		edges = append(edges, at)
 	}
 	slices.Reverse(edges)
 	return edges

@@ -12,6 +12,7 @@ import (
 	"slices"
 
 	"github.com/qomodem/qomodem/internal/dsp"
+	"github.com/qomodem/qomodem/internal/dsp/vec"
 )
 
 // Gap is a run of samples, From up to but not including To, that holds no usable signal.
@@ -36,7 +37,10 @@ const (
 // they may be of any level and rhythm while they fill less than half of it.
 type Blanker struct {
 	powers []float32
-	gaps   []Gap
+	// sums has the sum of the powers over a short span from each sample, and is empty for a long one.
+	sums []float32
+	span int
+	gaps []Gap
 }
 
 // Find returns the gaps in x, in order. The power is averaged over span samples, which
@@ -54,16 +58,19 @@ func (b *Blanker) FindGross(x []complex64, span int) []Gap {
 }
 
 func (b *Blanker) find(x []complex64, span int, clickRatio, muteRatio float32) []Gap {
-	level := b.measure(x, 2*span)
+	level := b.measure(x, span)
 	b.gaps = b.gaps[:0]
 	guard := (span + 1) / 2 // for the edges, which an earlier filter has rounded
 	click, mute := clickRatio*level*float32(span), muteRatio*level*float32(2*span)
 	// Spans overlap by half. Each is summed afresh, as a running sum would keep a click's rounding.
 	for from := 0; from+span <= len(x); from += guard {
-		power := sum(b.powers[from : from+span])
+		for sums := b.sums; from+guard < len(sums) && sums[from] <= click && sums[from] >= mute; {
+			from += guard // Nearly every span is sound, and this passes those over at less cost.
+		}
+		power := b.spanPower(from)
 		if power > click {
 			b.add(Gap{From: max(from-guard, 0), To: min(from+span+guard, len(x))})
-		} else if to := from + 2*span; power < mute && to <= len(x) && sum(b.powers[from:to]) < mute {
+		} else if to := from + 2*span; power < mute && to <= len(x) && power+b.spanPower(from+span) < mute {
 			b.add(Gap{From: max(from-guard, 0), To: min(to+guard, len(x)), Mute: true})
 		}
 	}
@@ -82,7 +89,7 @@ func (b *Blanker) add(gap Gap) {
 // own band, less its first skipped samples. The others are the peaks and pauses of a
 // neighbour, and blanking them would only spread it. Gaps beyond filtered are kept.
 func (b *Blanker) Confirm(gaps []Gap, filtered []complex64, skipped, span int) []Gap {
-	level := b.measure(filtered, 2*span)
+	level := b.measure(filtered, span)
 	return slices.DeleteFunc(gaps, func(gap Gap) bool {
 		from, to := gap.From-skipped, gap.To-skipped
 		if from < 0 || to > len(filtered) {
@@ -91,7 +98,7 @@ func (b *Blanker) Confirm(gaps []Gap, filtered []complex64, skipped, span int) [
 		powers := b.powers[from:to]
 		if gap.Mute {
 			middle := powers[len(powers)/4 : len(powers)-len(powers)/4]
-			return sum(middle) > confirmedMuteRatio*level*float32(len(middle))
+			return vec.Total(middle) > confirmedMuteRatio*level*float32(len(middle))
 		}
 		return slices.Max(powers) < confirmedClickRatio*level
 	})
@@ -105,17 +112,24 @@ func Blank(x []complex64, gaps []Gap) {
 }
 
 // measure leaves the power of each sample in b.powers, and returns the median of its
-// means over blocks, to within a tenth.
-func (b *Blanker) measure(x []complex64, block int) float32 {
-	b.powers = dsp.Resize(b.powers, len(x))
-	for i, v := range x {
-		b.powers[i] = dsp.Power(v)
+// means over blocks of two spans, to within a tenth.
+func (b *Blanker) measure(x []complex64, span int) float32 {
+	b.powers, b.sums, b.span = dsp.Resize(b.powers, len(x)), b.sums[:0], span
+	vec.SquaredSizes(b.powers, x)
+	if span <= len(shortSpan) && span <= len(x) {
+		b.sums = dsp.Resize(b.sums, len(x)-span+1)
+		vec.Correlate(b.sums, b.powers, shortSpan[:span], 1)
 	}
+	block := 2 * span
 	// The leading bits of a float count quarter octaves, which makes a histogram without sorting.
 	const shift = 21
 	var counts [1 << (32 - shift)]int32
 	for from := 0; from+block <= len(x); from += block {
-		counts[math.Float32bits(sum(b.powers[from:from+block]))>>shift]++
+		if len(b.sums) > 0 {
+			counts[math.Float32bits(b.sums[from]+b.sums[from+span])>>shift]++
+		} else {
+			counts[math.Float32bits(vec.Total(b.powers[from:from+block]))>>shift]++
+		}
 	}
 	left := int32(len(x) / block / 2)
 	for bin, count := range counts[:] {
@@ -127,9 +141,13 @@ func (b *Blanker) measure(x []complex64, block int) float32 {
 	return 0
 }
 
-func sum(x []float32) (total float32) {
-	for _, v := range x {
-		total += v
+// shortSpan has the taps that sum a span, up to the length at which that stops paying.
+var shortSpan = slices.Repeat([]float32{1}, 16)
+
+// spanPower returns the sum of the powers over the span from a sample.
+func (b *Blanker) spanPower(from int) float32 {
+	if from < len(b.sums) {
+		return b.sums[from]
 	}
-	return total
+	return vec.Total(b.powers[from : from+b.span])
 }

@@ -38,15 +38,14 @@ func (s *spectrum) measure(x []complex64) {
 	clear(s.bins[copy(s.bins, x):])
 	s.fft.Forward(s.bins)
 	const tiny = 1e-30 // keeps the logarithm finite
-	for i, v := range s.bins {
-		s.powers[i] = dsp.Power(v) + tiny
-	}
+	vec.SquaredSizes(s.powers, s.bins)
+	vec.Plane(s.powers, s.powers, s.powers, 1, 0, tiny)
 	vec.Log(s.logs, s.powers)
 	s.floors = s.floors[:0]
 	for band := range slices.Chunk(s.logs, bandBins) {
 		// A line hardly moves the geometric mean, which for noise is exp(-γ) of the mean.
 		const eulerGamma = 0.5772
-		s.floors = append(s.floors, float32(math.Exp(float64(sum(band))/bandBins+eulerGamma)))
+		s.floors = append(s.floors, float32(math.Exp(float64(vec.Total(band))/bandBins+eulerGamma)))
 	}
 	s.sorted = append(s.sorted[:0], s.floors...)
 	slices.Sort(s.sorted)
@@ -57,6 +56,9 @@ func (s *spectrum) measure(x []complex64) {
 func (s *spectrum) lineIn(band int) (bin int, ok bool) {
 	bands := len(s.floors)
 	least := lineRatio * max(s.typical, s.floors[(band+bands-1)%bands], s.floors[band], s.floors[(band+1)%bands])
+	if vec.MaxPower(s.bins[band*bandBins:][:bandBins]) < least {
+		return 0, false
+	}
 	for i, power := range s.powers[band*bandBins:][:bandBins] {
 		if power > least {
 			bin, least, ok = band*bandBins+i, power, true
@@ -96,10 +98,14 @@ func (c *Canceller) Notch(x []complex64) bool {
 		}
 	}
 	if found {
-		s.fft.Inverse(s.bins)
-		for i := range x {
-			x[i] = dsp.Scale(s.bins[i], 1/float32(len(s.bins)))
-		}
+		c.other = append(c.other[:0], s.bins...)
+		s.fft.Inverse(c.other)
+		parts := vec.Floats(c.other)
+		vec.Plane(vec.Floats(x), parts, parts, 1/float32(len(s.bins)), 0, 0)
 	}
 	return found
 }
+
+// Notched returns the transform of what the last call, if that was Notch, left of its samples. They are
+// padded with zeros to a power of two.
+func (c *Canceller) Notched() []complex64 { return c.spectrum.bins }

@@ -22,7 +22,10 @@ func DotConj(a, b []complex64) complex64 {
 // Correlate sets dst[i] to the sum over k of taps[k]*x[i+k*stride]. With Floats
 // and a stride of 2 it filters complex samples. dst must not overlap x.
 func Correlate(dst, x, taps []float32, stride int) {
-	if !Accelerated || len(dst) == 0 || len(taps) == 0 {
+	if len(dst) == 0 {
+		return
+	}
+	if !Accelerated || len(taps) == 0 {
 		correlateGo(dst, x, taps, stride)
 		return
 	}

@@ -17,4 +17,13 @@ var (
 	planeAVX      func(dst, x, y *float32, n int, a, b, c float32)
 	expAVX        func(dst, x *float32, n int, floor float32)
 	logAVX        func(dst, x *float32, n int)
+
+	dotRealEachAVX   func(dst, x *complex64, bank *float32, places *Place, count, n int)
+	mulConjAVX       func(dst, a, b *complex64, n int)
+	addTurnedAVX     func(dst, x *complex64, n int, scaleRe, scaleIm float32)
+	squaredSizesAVX  func(dst *float32, x *complex64, count int)
+	totalAVX         func(x *float32, n int) float32
+	energyAVX        func(x *float32, n int) float64
+	dotConjBlocksAVX func(dst, a, b *complex64, count, n int)
+	bestRunAVX       func(gains, re, im, counts *float32, n int) float32
 )
