@@ -87,7 +87,7 @@ func (d *demodulator) tryAliases(at syncParams, load func(syncParams)) outcome {
 	if coherence < likelyCoherence || d.effort.Empty() {
 		aliases = nearAliases - 1 // It is probably chance, or too weak, and not worth more.
 	}
-	at = d.measured()
+	at, d.uncoded = d.measured(), 0
 	q := &at.front.equaliser
 	var best outcome
 	var bestState equaliserState
@@ -105,7 +105,7 @@ func (d *demodulator) tryAliases(at syncParams, load func(syncParams)) outcome {
 		}
 		state := q.equaliserState
 		o := d.decode(coherence)
-		if o.Decoded {
+		if o.Decoded || better && d.uncoded > 0 && o.llr >= 2*resolvedLLR {
 			return o
 		} else if better {
 			best, bestState, bestLLR = o, q.equaliserState, max(llr, resolvedLLR)

@@ -95,7 +95,7 @@ func (c *capture) filter(at syncParams) (samples []complex64, origin float64) {
 		f.mixer.Mix(c.shifted, source)
 		source = c.shifted
 	}
-	c.filtered = dsp.Filter(c.filtered, source, f.matched)
+	c.filtered = f.filter.Filter(c.filtered, source)
 	c.power = dsp.Normalise(c.filtered) / (pilots.SamplesPerSymbol * pilots.SamplesPerSymbol)
 	return c.filtered, c.at.start + float64(late)*f.step
 }

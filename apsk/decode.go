@@ -39,6 +39,8 @@ func (d *demodulator) decode(coherence float64) outcome {
 	// A failed decoding may pull the estimates astray, so note them first.
 	failed, likelihood := d.describe(Frame{Mode: d.at.mode}, coherence), d.aliasLikelihood(0)
 	failed.llr = likelihood - d.aliasLikelihood(1)
+	earlier := d.uncoded
+	d.uncoded = 0
 	if failed.CN0dB < d.at.mode.thresholdCN0dB-hopelessDB {
 		return failed
 	}
@@ -52,14 +54,28 @@ func (d *demodulator) decode(coherence float64) outcome {
 	phaseNoise := d.estimator.Linewidth() > 0 || d.linewidthHz > leastLinewidthHz
 	phaseFollowed := phaseNoise && d.followPhase(smoothed.beatenBy)
 	d.cleanResidual()
+	d.parityShown = false
 	if good, ok := d.decodeEitherSense(coherence); ok {
 		return good
 	}
-	if d.effort.Empty() {
+	if !d.parityShown && failed.llr >= resolvedLLR && failed.CN0dB >= d.at.mode.thresholdCN0dB {
+		d.uncoded = earlier + 1
+	}
+	if d.effort.Empty() || d.uncoded > 0 && earlier%uncodedRetryFrames != 0 {
 		return failed
 	}
+	o := d.retry(failed, smoothed, jointFirst, phaseFollowed)
+	if o.MERdB > failed.MERdB {
+		d.uncoded = 0 // The next frame may gain more.
+	}
+	return o
+}
+
+// retry tries the models that decode has not yet, on a frame that has failed with the fit of the smoother.
+func (d *demodulator) retry(failed outcome, smoothed fit, jointTried, phaseFollowed bool) outcome {
+	coherence := failed.coherence
 	plausible := failed.llr >= resolvedLLR || coherence >= sureCoherence && !d.tooWeak()
-	if !jointFirst && failed.llr >= resolvedLLR {
+	if !jointTried && failed.llr >= resolvedLLR {
 		if good, ok := d.decodeJointly(coherence); ok {
 			return good
 		}
@@ -70,7 +86,7 @@ func (d *demodulator) decode(coherence float64) outcome {
 			return good
 		}
 	}
-	return d.retryForDistortion(failed, likelihood)
+	return d.retryForDistortion(failed, smoothed.data)
 }
 
 // fit is the log-likelihood of a frame's data and of its pilots, both in nats a data symbol.
@@ -205,7 +221,7 @@ func (d *demodulator) decodeEitherSense(coherence float64) (outcome, bool) {
 
 // accept reports a frame that has decoded, in the given sense.
 func (d *demodulator) accept(frame Frame, mirrored bool, coherence float64) outcome {
-	d.mirrored = mirrored
+	d.mirrored, d.uncoded = mirrored, 0
 	d.effort.Earn(frameReward)
 	good := d.describe(frame, coherence)
 	good.Decoded = true
@@ -220,6 +236,7 @@ func (d *demodulator) runDecoder(demapper ldpc.Demapper) ldpc.Result {
 	}
 	result := d.decoders[mode.coding].DecodeIteratively(demapper)
 	d.effort.Spend(result.Iterations * mode.constellation.Bits() / iterationBits)
+	d.decoding = result.Valid
 	return result
 }
 
@@ -229,6 +246,10 @@ func (d *demodulator) decodeAided(mirrored bool, rounds int) (Frame, bool) {
 	mode := d.at.mode
 	for round := 0; ; round++ {
 		d.observe(mirrored)
+		if round == 0 && !d.decoding && d.sieve.refutes(mode.coding, &d.demapper) {
+			return Frame{}, false
+		}
+		d.parityShown = true
 		result := d.runDecoder(&d.demapper)
 		if result.Valid {
 			frame, ok := parseFrame(mode, result.Bits)

@@ -36,6 +36,11 @@ type demodulator struct {
 	mirrored    bool
 	compression compression
 	linewidthHz float64
+	// decoding is set if the decoder's last word was valid, and uncoded counts the frames in a row that
+	// were clear and showed no parity.
+	decoding bool
+	uncoded  int
+	sieve    paritySieve
 
 	// The frame in hand: its parameters, and its samples before and after the equaliser.
 	at               syncParams
@@ -45,6 +50,7 @@ type demodulator struct {
 	data, means      []complex64
 	trust, dataTrust []float32
 	spectrum         spectrum
+	parityShown      bool // whether any reading of it has passed the sieve
 }
 
 // load extracts the samples of a frame.

@@ -1,6 +1,9 @@
 package apsk
 
 import (
+	"math"
+	"slices"
+
 	"github.com/qomodem/qomodem/internal/dsp"
 	"github.com/qomodem/qomodem/internal/dsp/vec"
 	"github.com/qomodem/qomodem/pilots"
@@ -53,23 +56,60 @@ func (d *demodulator) onOneAxis(symbols []complex64) bool {
 
 // gaussian reports whether symbols look like noise by their kurtosis, whatever their
 // carrier. Noise has 2, give or take 0.05, and the weakest signal about 1.7.
-func gaussian(symbols []complex64) bool {
-	const minKurtosis = 1.92 // Lower spares more work on noise, and drops more weak frames.
-	return kurtosis(symbols) > minKurtosis
-}
+func gaussian(symbols []complex64) bool { return kurtosis(symbols) > gaussianKurtosis }
+
+// A lower gaussianKurtosis or a higher clockKurtosis spares more work on noise, and drops more weak frames.
+const gaussianKurtosis, clockKurtosis = 1.92, 0.06
 
 // onTime reports whether the frame in hand has our symbol clock: it is less Gaussian at its
 // symbols than between them, by 0.2 at the weakest. Another clock gives 0, give or take 0.04.
 func (d *demodulator) onTime() bool {
-	const least = 0.06
 	d.means = d.estimator.Apply(d.means, d.samples, 0.5)
-	return kurtosis(d.means)-kurtosis(d.estimator.Symbols()) > least
+	return kurtosis(d.means)-kurtosis(d.estimator.Symbols()) > clockKurtosis
+}
+
+// clockSieve anticipates gaussian and onTime on the samples of a search, at a tenth of the cost of
+// capturing a frame and locking to it. It knows no timing, and so tries each quarter of a symbol.
+type clockSieve struct{ between []complex64 }
+
+// halfSample are the taps that read midway between samples, at two a symbol.
+var halfSample = func() (taps [8]float32) {
+	kernel := dsp.LowPass(pilots.SamplesPerSymbol, 0.45, 1.55)
+	for i := range taps {
+		taps[i] = float32(kernel.At(float64(i) - float64(len(taps)-1)/2))
+	}
+	return taps
+}()
+
+// passes reports whether a frame may start with the samples. What a notch leaves of keyed carriers raises
+// the kurtosis, so then only the clock counts.
+func (s *clockSieve) passes(samples []complex64, notched bool) bool {
+	const slack = 0.015 // for an eighth of a symbol's error in the timing
+	samples = samples[:(pilots.FrameSymbols-pilots.Spacing)*pilots.SamplesPerSymbol]
+	s.between = dsp.Filter(s.between, samples, halfSample[:])
+	on, off := alternateKurtoses(samples)
+	early, late := alternateKurtoses(s.between)
+	return math.Hypot(on-off, early-late) > clockKurtosis &&
+		(notched || min(on, off, early, late) < gaussianKurtosis+slack)
+}
+
+// alternateKurtoses returns the kurtosis of the even samples, and of the odd ones.
+func alternateKurtoses(samples []complex64) (even, odd float64) {
+	var evens, evenSquares, odds, oddSquares float32
+	for i := 1; i < len(samples); i += 2 {
+		e, o := dsp.Power(samples[i-1]), dsp.Power(samples[i])
+		evens, evenSquares, odds, oddSquares = evens+e, evenSquares+e*e, odds+o, oddSquares+o*o
+	}
+	count := float32(len(samples) / 2)
+	return float64(count * evenSquares / (evens * evens)), float64(count * oddSquares / (odds * odds))
 }
 
 func kurtosis(symbols []complex64) float64 {
 	var fourth float64
-	for _, symbol := range symbols {
-		fourth += float64(dsp.Power(symbol) * dsp.Power(symbol))
+	var powers [512]float32
+	for run := range slices.Chunk(symbols, len(powers)) {
+		vec.SquaredSizes(powers[:len(run)], run)
+		fourth += vec.Energy(powers[:len(run)])
 	}
 	power := dsp.MeanPower(symbols)
 	return fourth / (power * power * float64(len(symbols)))

@@ -18,10 +18,12 @@ type frontEnd struct {
 	step      float64 // input samples for each output
 	decimator *dsp.Interpolator
 	matched   []float32
+	filter    *dsp.FastFilter // with those taps
 
 	// equaliser is the one for this symbol rate. It lasts from frame to frame.
 	equaliser equaliser
 
+	lanes     []lane // the latest first
 	mixer     dsp.Mixer
 	blanker   excise.Blanker
 	canceller excise.Canceller
@@ -31,10 +33,12 @@ type frontEnd struct {
 
 func newFrontEnd(input *dsp.History, inputHz float64, mode *Mode) *frontEnd {
 	outputHz, edgeHz := pilots.SamplesPerSymbol*mode.symbolRateHz, mode.BandwidthHz()/2
+	matched := mode.kernel(pilots.SamplesPerSymbol).Taps()
+	filterSize := dsp.NextPowerOfTwo(searchSamples + len(matched) - 1) // as the notch's
 	return &frontEnd{
 		input: input, inputHz: inputHz, pulse: mode.pulse, step: inputHz / outputHz,
 		decimator: dsp.NewInterpolator(dsp.LowPass(inputHz, edgeHz, min(inputHz, outputHz)-edgeHz)),
-		matched:   mode.kernel(pilots.SamplesPerSymbol).Taps(),
+		matched:   matched, filter: dsp.NewFastFilter(matched, filterSize),
 	}
 }
 
@@ -49,18 +53,21 @@ func (f *frontEnd) reach() float64 {
 
 // tune fills f.tuned for count outputs of the matched filter, the first at input position start.
 func (f *frontEnd) tune(start float64, count int, centreHz float64) {
-	first := math.Floor(start - f.reach())
-	f.mixed = dsp.Resize(f.mixed, int(float64(count)*f.step+2*f.reach())+1)
-	f.input.Read(f.mixed, int64(first))
-	f.mixer.Reset(f.inputHz, -centreHz)
-	f.mixer.Mix(f.mixed, f.mixed)
-
-	offset := start - f.symbols(float64(f.halfSpan)) - first
 	f.tuned = dsp.Resize(f.tuned, count+len(f.matched)-1)
-	for i := range f.tuned {
-		f.tuned[i] = f.decimator.At(f.mixed, offset+float64(i)*f.step)
-	}
+	f.resample(f.tuned, start-f.symbols(float64(f.halfSpan)), centreHz)
 	dsp.Normalise(f.tuned)
+}
+
+// resample fills dst from an input position on, with a centre moved to 0 Hz. The mixer's phase goes by
+// the position, so stretches join.
+func (f *frontEnd) resample(dst []complex64, from, centreHz float64) {
+	reach := f.decimator.Reach() + 1
+	first := math.Floor(from) - float64(reach)
+	f.mixed = dsp.Resize(f.mixed, int(float64(len(dst))*f.step)+2*reach+1)
+	f.input.Read(f.mixed, int64(first))
+	f.mixer.ResetAt(f.inputHz, -centreHz, int64(first))
+	f.mixer.Mix(f.mixed, f.mixed)
+	f.decimator.Read(dst, f.mixed, from-first, f.step)
 }
 
 // gapSpan is how many samples' power tells a click or a mute.
@@ -76,21 +83,31 @@ func (f *frontEnd) blankRest() []excise.Gap {
 
 func (f *frontEnd) blank(gaps []excise.Gap) []excise.Gap {
 	if len(gaps) > 0 {
-		f.ready = dsp.Filter(f.ready, f.tuned, f.matched)
+		f.ready = f.filter.Filter(f.ready, f.tuned)
+	}
+	return f.confirm(gaps)
+}
+
+// confirm blanks the gaps that show in f.ready too, and returns them.
+func (f *frontEnd) confirm(gaps []excise.Gap) []excise.Gap {
+	if len(gaps) > 0 {
 		gaps = f.blanker.Confirm(gaps, f.ready, len(f.matched)/2, gapSpan)
 		excise.Blank(f.tuned, gaps)
 	}
 	return gaps
 }
 
-// skim returns count samples of unit power, the first at input position start. They are
-// rid of interference well enough to search in. The next call overwrites them.
-func (f *frontEnd) skim(start float64, count int, centreHz float64) []complex64 {
-	f.tune(start, count, centreHz)
+// skim returns count samples of unit power, the first at input position start, and whether it found carriers.
+// They are rid of interference well enough to search in. The next call overwrites them.
+func (f *frontEnd) skim(start float64, count int, centreHz float64) (_ []complex64, notched bool) {
+	f.tuneLane(start, count, centreHz)
 	f.blankGross()
-	f.canceller.Notch(f.tuned)
-	f.blankRest()
-	f.ready = dsp.Filter(f.ready, f.tuned, f.matched)
+	notched = f.canceller.Notch(f.tuned)
+	f.ready = dsp.Resize(f.ready, count)
+	f.filter.FilterSpectrum(f.ready, f.canceller.Notched())
+	if gaps := f.blanker.Find(f.tuned, gapSpan, excise.ClickRatio); len(f.confirm(gaps)) > 0 {
+		f.ready = f.filter.Filter(f.ready, f.tuned)
+	}
 	dsp.Normalise(f.ready)
-	return f.ready
+	return f.ready, notched
 }

@@ -8,6 +8,7 @@ import (
 
 	"github.com/qomodem/qomodem/internal/dsp"
 	"github.com/qomodem/qomodem/internal/dsp/excise"
+	"github.com/qomodem/qomodem/internal/dsp/vec"
 )
 
 const (
@@ -41,6 +42,7 @@ type locator struct {
 	spare       [][]float64
 	block       []complex64
 	sum, scores []float64
+	logs        []float32
 }
 
 func newLocator(input *dsp.History, config ReceiverConfig, binHz float64) *locator {
@@ -64,7 +66,7 @@ func (l *locator) centres(from, to float64, p pulse) (centres []float64, seen in
 	binHz, centreSpacingHz := l.config.SampleRateHz/float64(size), centreSpacing*symbolRateHz
 	l.score(symbolRateHz/binHz, binHz)
 	for len(centres) < maxCentres {
-		best := floats.MaxIdx(l.scores)
+		best := l.first() + floats.MaxIdx(l.scores[l.first():])
 		if !(l.scores[best] >= leastDB) {
 			break
 		}
@@ -98,25 +100,40 @@ func (l *locator) square(centre int, rateBins float64) bool {
 	return (all-inner)/float64(2*(far-near)) > inner/float64(2*near+1)-droopDB
 }
 
+// first returns the first bin that is looked at. Audio needs only the few below 0 Hz that a line or a top may reach.
+func (l *locator) first() int {
+	const belowZero = 8
+	if l.config.Real {
+		return max(len(l.sum)/2-belowZero, 0)
+	}
+	return 0
+}
+
 // measure leaves in sum the running total of the spectrum in decibels.
 func (l *locator) measure(from, to float64) {
 	hop := int64(len(l.block) / 2)
 	clear(l.sum)
+	sum := l.sum[l.first():]
 	for n := int64(from)/hop + 1; (n+2)*hop <= int64(to); n++ {
 		spectrum, ok := l.spectra[n]
 		if !ok {
 			spectrum = l.spectrumAt(n * hop)
 			l.spectra[n] = spectrum
 		}
-		floats.Add(l.sum, spectrum)
+		floats.Add(sum, spectrum[l.first():])
 	}
 	l.flattenLines()
 	// The floor keeps the rounding noise of a clean signal from looking like more.
-	floor := 1e-3*floats.Sum(l.sum)/float64(len(l.sum)) + 1e-300
+	floor := 1e-3*floats.Sum(sum)/float64(len(sum)) + 1e-300
+	l.logs = dsp.Resize(l.logs, len(sum))
+	for i, power := range sum {
+		l.logs[i] = float32(1 + power/floor)
+	}
+	vec.Log(l.logs, l.logs)
 	var total float64
-	for i, power := range l.sum {
-		total += dsp.DB(power + floor)
-		l.sum[i] = total
+	for i, log := range l.logs {
+		total += 10 / math.Ln10 * float64(log)
+		sum[i] = total
 	}
 }
 
@@ -148,7 +165,7 @@ func (l *locator) spectrumAt(start int64) []float64 {
 func (l *locator) flattenLines() {
 	// A line is this many bins wide on each side, and this many times what lies beyond.
 	const reach, ratio = 4, 4
-	for i := reach; i < len(l.sum)-reach; i++ {
+	for i := l.first() + reach; i < len(l.sum)-reach; i++ {
 		if l.sum[i] > ratio*l.sum[i-reach] && l.sum[i] > ratio*l.sum[i+reach] && l.sum[i] >= l.sum[i+1] {
 			for k := 1 - reach; k < reach; k++ {
 				side := l.sum[i+reach]

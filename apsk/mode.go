@@ -63,12 +63,16 @@ type coding struct {
 	// These are built on first use.
 	code    func() *ldpc.Code
 	encoder func() *ldpc.Encoder
+	edges   func() []edge
 }
 
 func newCoding(table string, c *constellation.Constellation, peaks crest, design ldpc.Design) *coding {
 	code := sync.OnceValue(func() *ldpc.Code { return must(ldpc.Construct(design)) })
 	encoder := sync.OnceValue(func() *ldpc.Encoder { return ldpc.NewEncoder(code()) })
-	return &coding{table: table, constellation: c, crest: peaks, design: design, code: code, encoder: encoder}
+	edges := sync.OnceValue(func() []edge { return edgesOf(code()) })
+	return &coding{
+		table: table, constellation: c, crest: peaks, design: design, code: code, encoder: encoder, edges: edges,
+	}
 }
 
 func newMode(

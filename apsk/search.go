@@ -21,6 +21,12 @@ const (
 // first frame may wait.
 const searchHopSymbols = 350
 
+// searchSamples hold the pilots of every frame that starts in one hop.
+const searchSamples = (searchHopSymbols + pilots.FrameSymbols - pilots.Spacing) * pilots.SamplesPerSymbol
+
+// gridLoss is the share of a frame's coherence that the search's coarse grids of time and frequency leave it.
+const gridLoss = 0.85
+
 // minCoherence is the least coherence at which a found frame is worth decoding.
 func (m *Mode) minCoherence() float64 {
 	const (
@@ -44,14 +50,13 @@ type scanner struct {
 	// Where the spectrum shows no signal, the pilots must be plainer.
 	targets, strictTargets []pilots.Target
 	searcher               pilots.Searcher
+	sieve                  clockSieve
 	dechirped              []complex64
 	// cursor is the input position of the earliest start not yet searched.
 	cursor float64
 }
 
 func (s *scanner) add(mode *Mode) {
-	// The search's coarse grids of time and frequency cost it this much.
-	const gridLoss = 0.85
 	s.modes = append(s.modes, mode)
 	target := pilots.Target{Sequence: mode.pilots, MinCoherence: gridLoss * mode.minCoherence()}
 	s.targets = append(s.targets, target)
@@ -69,7 +74,6 @@ func (s *scanner) needs() float64 {
 // centre frequency that it tried. If the band is known to be occupied, a faint match
 // is only chance. If effort is short, only a sure one is worth it.
 func (s *scanner) scan(occupied, short bool) []syncParams {
-	const samples = (searchHopSymbols + pilots.FrameSymbols - pilots.Spacing) * pilots.SamplesPerSymbol
 	from := s.cursor
 	s.cursor += s.front.symbols(searchHopSymbols)
 	var found []syncParams
@@ -80,12 +84,15 @@ func (s *scanner) scan(occupied, short bool) []syncParams {
 		if i >= seen || occupied || short {
 			targets = s.strictTargets
 		}
-		skimmed := s.front.skim(from, samples, centreHz)
+		skimmed, notched := s.front.skim(from, searchSamples, centreHz)
 		if unlikeOurs(skimmed) {
 			continue
 		}
 		match, ok := s.match(skimmed, targets)
 		if !ok || short && match.Coherence < sureCoherence {
+			continue
+		}
+		if match.Coherence < gridLoss*likelyCoherence && !s.sieve.passes(skimmed[match.Start:], notched) {
 			continue
 		}
 		found = append(found, syncParams{

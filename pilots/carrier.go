@@ -57,21 +57,41 @@ type template struct {
 	samples stripped
 }
 
-// templates is the grid, in order of the size of the chirp.
+// templates are the steady carriers of the grid.
 var templates = sync.OnceValue(func() []template {
-	var grid []template
-	for i := range 2*maxChirpSteps + 1 {
-		chirp := chirpStep * float64(dsp.Zigzag(i))
-		for f := range frequencySteps {
-			t := template{carrier: carrier{2 * math.Pi * (float64(f)/frequencySteps - 0.5), chirp}}
-			for k := range PerFrame {
-				t.samples[k] = dsp.Phasor(t.at(float64(k)))
-			}
-			grid = append(grid, t)
+	grid := make([]template, frequencySteps)
+	for f := range grid {
+		t := &grid[f]
+		t.slope = 2 * math.Pi * (float64(f)/frequencySteps - 0.5)
+		for k := range PerFrame {
+			t.samples[k] = dsp.Phasor(t.at(float64(k)))
 		}
 	}
 	return grid
 })
+
+// A tile is the part of the grid that is tried at once: tileSlopes frequencies up from one, for each chirp
+// in order of its size.
+const (
+	tileSlopes   = 16
+	tileCarriers = (2*maxChirpSteps + 1) * tileSlopes
+)
+
+// tile is the matrix that takes pilots to their matches with the carriers of a tile. It has a row for the
+// real part of each pilot, and one for the imaginary.
+var tile = sync.OnceValue(func() []float32 {
+	rows := make([]complex64, 2*PerFrame*tileCarriers)
+	for i := range tileCarriers {
+		c := carrier{2 * math.Pi * float64(i%tileSlopes) / frequencySteps, tileChirp(i)}
+		for k := range PerFrame {
+			undo := dsp.Phasor(-c.at(float64(k)))
+			rows[2*k*tileCarriers+i], rows[(2*k+1)*tileCarriers+i] = undo, 1i*undo
+		}
+	}
+	return vec.Floats(rows)
+})
+
+func tileChirp(index int) float64 { return chirpStep * float64(dsp.Zigzag(index/tileSlopes)) }
 
 // carrierRange is a part of the grid: so many steps on each side of a carrier.
 type carrierRange struct {
@@ -90,12 +110,23 @@ func (z *stripped) bestCarrier(within carrierRange) (best carrier, amplitude com
 	grid := templates()
 	z = z.dechirped(within.chirp)
 	middle := int(math.Round((within.slope/(2*math.Pi) + 0.5) * frequencySteps))
-	for chirp := range 2*within.chirpSteps + 1 {
-		for f := middle - within.slopeSteps; f < middle+within.slopeSteps; f++ {
-			t := &grid[chirp*frequencySteps+f&(frequencySteps-1)]
-			if sum := vec.DotConj(z[:], t.samples[:]); dsp.Power(sum) > dsp.Power(amplitude) {
-				best, amplitude = t.carrier, sum
+	var shifted stripped
+	var matches [tileCarriers]complex64
+	var powers [tileCarriers]float32
+	var most float32
+	count, end := (2*within.chirpSteps+1)*tileSlopes, middle+within.slopeSteps
+	for first := middle - within.slopeSteps; first < end; first += tileSlopes {
+		vec.MulConj(shifted[:], z[:], grid[first&(frequencySteps-1)].samples[:])
+		vec.Correlate(vec.Floats(matches[:count]), tile(), vec.Floats(shifted[:PerFrame]), 2*tileCarriers)
+		vec.SquaredSizes(powers[:count], matches[:])
+		at := -1
+		for i, power := range powers[:count] {
+			if power > most && first+i%tileSlopes < end {
+				at, most = i, power
 			}
+		}
+		if at >= 0 {
+			best, amplitude = carrier{grid[(first+at%tileSlopes)&(frequencySteps-1)].slope, tileChirp(at)}, matches[at]
 		}
 	}
 	best.chirp += within.chirp

@@ -314,8 +314,9 @@ func (e *Estimator) Apply(dst, samples []complex64, lateSymbols float64) []compl
 }
 
 func (e *Estimator) read(symbols, samples []complex64, lateSymbols float64) {
-	timing, reader := e.Timing(), interpolator()
+	timing := e.Timing()
 	timing.Start += lateSymbols * timing.Step
+	interpolator().Read(symbols, samples, timing.Start, timing.Step)
 	for b, n := 0, 0; b < blocks-1; b++ {
 		centre := firstCentre + b*blockSymbols
 		end := centre + blockSymbols
@@ -326,7 +327,7 @@ func (e *Estimator) read(symbols, samples []complex64, lateSymbols float64) {
 		rate := (complex(e.logGain[b+1], e.phase[b+1]) - here) / blockSymbols
 		undo, turn := cmplx.Exp(-here-rate*complex(float64(n-centre)+lateSymbols, 0)), cmplx.Exp(-rate)
 		for ; n < end; n++ {
-			symbols[n] = dsp.Mul(reader.At(samples, timing.position(n)), complex64(undo))
+			symbols[n] = dsp.Mul(symbols[n], complex64(undo))
 			undo *= turn
 		}
 	}

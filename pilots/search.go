@@ -66,6 +66,9 @@ type Searcher struct {
 	products       []complex64
 	sums           [thirds][]complex64
 	powers, energy []float32
+	// These are by start: the sum of the thirds, its power, and what bounds that whatever their phases.
+	total          []complex64
+	steady, bounds []float32
 }
 
 // Search returns the most coherent frame among those whose pilots all lie within
@@ -84,40 +87,29 @@ func (s *Searcher) Search(samples []complex64, targets []Target) (Match, bool) {
 	bar, steppedBar := float32(driftScreen*driftScreen), float32(steppedScreen*steppedScreen)
 	for index := range targets {
 		target := &targets[index]
-		var signs [PerFrame - 1]float32
-		for k := range signs {
-			signs[k] = target.Sequence[k] * target.Sequence[k+1]
-		}
-		for i, sums := range s.sums {
-			first := i * thirdProducts
-			products := vec.Floats(s.products[first*pilotStride:])
-			vec.Correlate(vec.Floats(sums), products, signs[first:][:thirdProducts], 2*pilotStride)
-		}
+		s.screen(&target.Sequence)
+		least := float32(screenFactor * max(target.MinCoherence, best.Coherence))
 		for start, energy := range s.energy {
-			parts := [thirds]complex64{s.sums[0][start], s.sums[1][start], s.sums[2][start]}
-			least := float32(screenFactor * max(target.MinCoherence, best.Coherence))
-			steady := dsp.Power(parts[0]+parts[1]+parts[2]) > least*least*energy*energy
-			// This bounds the square of the sum, whatever the phases.
-			bound := thirds * (dsp.Power(parts[0]) + dsp.Power(parts[1]) + dsp.Power(parts[2]))
-			drifting := bound > bar*energy*energy
+			bound := s.bounds[start]
+			steady, drifting := s.steady[start] > least*least*energy*energy, bound > bar*energy*energy
 			if !steady && !drifting {
 				continue
 			}
 			z := target.strip(samples[start:])
 			var match Match
 			if steady {
-				match = z.steadyMatch(parts[0]+parts[1]+parts[2], energy)
+				match = z.steadyMatch(s.total[start], energy)
 			}
 			if drifting {
 				bar = max(bar, runnerUp*bound/(energy*energy))
-				match = z.driftingMatch(match, parts)
+				match = z.driftingMatch(match, [thirds]complex64{s.sums[0][start], s.sums[1][start], s.sums[2][start]})
 				if share := bound / (energy * energy); share > steppedBar {
 					stepped, steppedBar = Match{Target: index, Start: start}, share
 				}
 			}
 			if match.Coherence >= target.MinCoherence && match.Coherence > best.Coherence {
 				match.Target, match.Start = index, start
-				best = match
+				best, least = match, float32(screenFactor*match.Coherence)
 			}
 		}
 	}
@@ -131,6 +123,23 @@ func (s *Searcher) Search(samples []complex64, targets []Target) (Match, bool) {
 		}
 	}
 	return best, best.Coherence > 0
+}
+
+// screen correlates the products with those of a sequence, at every start.
+func (s *Searcher) screen(sequence *Sequence) {
+	var signs [PerFrame - 1]float32
+	vec.Mul(signs[:], sequence[:], sequence[1:])
+	clear(s.total)
+	clear(s.bounds)
+	for i, sums := range s.sums {
+		first := i * thirdProducts
+		products := vec.Floats(s.products[first*pilotStride:])
+		vec.Correlate(vec.Floats(sums), products, signs[first:][:thirdProducts], 2*pilotStride)
+		vec.AddTurned(s.total, sums, 1)
+		vec.SquaredSizes(s.steady, sums)
+		vec.AddScaled(s.bounds, s.bounds, s.steady, thirds)
+	}
+	vec.SquaredSizes(s.steady, s.total)
 }
 
 // strip returns the pilots of a frame that starts with samples, times the target's.
@@ -168,17 +177,14 @@ func (z *stripped) driftingMatch(best Match, parts [thirds]complex64) Match {
 // the pilots of a frame from each start.
 func (s *Searcher) measure(samples []complex64, starts int) {
 	s.powers = dsp.Resize(s.powers, len(samples))
-	for i, v := range samples {
-		s.powers[i] = dsp.Power(v)
-	}
+	vec.SquaredSizes(s.powers, samples)
 	s.products = dsp.Resize(s.products, len(samples)-pilotStride)
-	for i, v := range samples[pilotStride:] {
-		s.products[i] = dsp.MulConj(v, samples[i])
-	}
+	vec.MulConj(s.products, samples[pilotStride:], samples)
 	for i := range s.sums {
 		s.sums[i] = dsp.Resize(s.sums[i], starts)
 	}
-	s.energy = dsp.Resize(s.energy, starts)
+	s.total, s.energy = dsp.Resize(s.total, starts), dsp.Resize(s.energy, starts)
+	s.steady, s.bounds = dsp.Resize(s.steady, starts), dsp.Resize(s.bounds, starts)
 	vec.Correlate(s.energy, s.powers, ones, pilotStride)
 }
 

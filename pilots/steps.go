@@ -3,8 +3,10 @@ package pilots
 import (
 	"math"
 	"slices"
+	"sync"
 
 	"github.com/qomodem/qomodem/internal/dsp"
+	"github.com/qomodem/qomodem/internal/dsp/vec"
 )
 
 const (
@@ -41,10 +43,13 @@ func discount(coherence, nats float64) float64 {
 // curves by line segments using dynamic programming", 1961.
 func (z *stripped) fitSteps() (best steppedPhase, coherence float64) {
 	var sums [PerFrame + 1][frequencySteps]complex64 // over the pilots before each, by frequency
-	for f, t := range templates()[:frequencySteps] {
-		for k := range PerFrame {
-			sums[k+1][f] = sums[k][f] + dsp.MulConj(z[k], t.samples[k])
-		}
+	for k := range PerFrame {
+		sums[k+1] = sums[k]
+		vec.AddTurned(sums[k+1][:], slopesUndone()[k][:], z[k])
+	}
+	var run [frequencySteps]complex64
+	sumRun := func(from, to int) {
+		vec.AddScaled(vec.Floats(run[:]), vec.Floats(sums[to][:]), vec.Floats(sums[from][:]), -1)
 	}
 	// paths[n][to] is the best way to explain the pilots before to with n+1 segments.
 	var paths [maxSegments][PerFrame + 1]struct {
@@ -56,9 +61,8 @@ func (z *stripped) fitSteps() (best steppedPhase, coherence float64) {
 			if from > 0 && to < PerFrame && (to-from < minMiddleSegment || to > PerFrame-minEndSegment) {
 				continue
 			}
-			f, energy := strongestDifference(&sums[to], &sums[from])
-			energy /= float32(to - from)
-			next := segment{from: from, to: to, slope: templates()[f].slope}
+			sumRun(from, to)
+			energy, next := vec.MaxPower(run[:])/float32(to-from), segment{from: from, to: to}
 			if from == 0 {
 				paths[0][to].energy, paths[0][to].last = energy, next
 			}
@@ -74,8 +78,10 @@ func (z *stripped) fitSteps() (best steppedPhase, coherence float64) {
 		if c > coherence {
 			best, coherence = make(steppedPhase, steps+1), c
 			for n, to := steps, PerFrame; n >= 0; n-- {
-				best[n] = z.fitSegment(paths[n][to].last)
-				to = best[n].from
+				s := paths[n][to].last
+				sumRun(s.from, to)
+				s.slope = templates()[strongest(run[:])].slope
+				best[n], to = z.fitSegment(s), s.from
 			}
 		}
 	}
@@ -83,13 +89,24 @@ func (z *stripped) fitSteps() (best steppedPhase, coherence float64) {
 	return best, coherence
 }
 
-func strongestDifference(a, b *[frequencySteps]complex64) (index int, power float32) {
-	for f := range a {
-		if p := dsp.Power(a[f] - b[f]); p > power {
-			index, power = f, p
+// slopesUndone holds the conjugates of the templates, by pilot.
+var slopesUndone = sync.OnceValue(func() *[PerFrame][frequencySteps]complex64 {
+	var table [PerFrame][frequencySteps]complex64
+	for f, t := range templates() {
+		for k := range PerFrame {
+			table[k][f] = dsp.Conj(t.samples[k])
 		}
 	}
-	return index, power
+	return &table
+})
+
+func strongest(x []complex64) (index int) {
+	for i, v := range x {
+		if dsp.Power(v) > dsp.Power(x[index]) {
+			index = i
+		}
+	}
+	return index
 }
 
 // fitSegment finds a segment's phase, and takes its slope off the grid by linear regression.
