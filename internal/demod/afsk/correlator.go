@@ -19,13 +19,17 @@ const (
 	lowOnly
 )
 
-// apply filters the tones, which lie about 0 Hz, with a pole or a zero near the audio's 0 Hz.
+// apply filters the tones, which lie about 0 Hz, with a pole or a zero near the audio's 0 Hz. Their
+// number is even.
 func (t tilt) apply(z []complex64) {
 	const cornerHz = 500
 	root := complex64(cmplx.Exp(complex(-cornerHz, -centreHz) * 2 * math.Pi / rateHz))
 	if t == falling {
-		for i := 1; i < len(z); i++ {
-			z[i] += dsp.Mul(root, z[i-1])
+		// Two samples a step halve the chain of products that wait for each other.
+		var last complex64
+		for i, squared := 1, root*root; i < len(z); i += 2 {
+			z[i-1], last = z[i-1]+dsp.Mul(root, last), z[i]+dsp.Mul(root, z[i-1])+dsp.Mul(squared, last)
+			z[i] = last
 		}
 	}
 	if t == rising {
@@ -38,7 +42,7 @@ func (t tilt) apply(z []complex64) {
 // pair holds something of the low tone and of the high one.
 type pair [2]complex128
 
-// oscillator is the high tone over a whole number of its cycles. The low one is its conjugate.
+// oscillator is the high tone over a whole number of its cycles, and of symbols. The low one is its conjugate.
 var oscillator = func() (table [5 * rateHz / shiftHz]complex128) {
 	for i := range table {
 		table[i] = cmplx.Rect(1, 2*math.Pi*shiftHz*float64(i)/rateHz)
@@ -61,15 +65,19 @@ func (c *correlator) load(tones *dsp.History, start int64, t tilt) {
 	for k := range window / perSymbol {
 		c.energy[k+1] = c.energy[k] + dsp.MeanPower(c.z[k*perSymbol:][:perSymbol])
 	}
-	var gain float64
-	for i, x := range c.z {
-		if i%perSymbol == 0 {
-			gain = c.gain(i / perSymbol)
+	var low, high complex128
+	for k := range window / perSymbol {
+		gain, highGain := c.gain(k), 1.0
+		if t == lowOnly {
+			highGain = 0
 		}
-		z, high := complex(gain*float64(real(x)), gain*float64(imag(x))), oscillator[i%len(oscillator)]
-		c.sums[i+1] = (pair{c.sums[i][0] + z*high})
-		if t != lowOnly {
-			c.sums[i+1][1] = c.sums[i][1] + z*cmplx.Conj(high)
+		first := k * perSymbol
+		turns, sums := oscillator[first%len(oscillator):][:perSymbol], c.sums[first+1:][:perSymbol]
+		for i, x := range c.z[first:][:perSymbol] {
+			re, im, cos, sin := gain*float64(real(x)), gain*float64(imag(x)), real(turns[i]), imag(turns[i])
+			low += complex(re*cos-im*sin, im*cos+re*sin)
+			high += complex(highGain*(re*cos+im*sin), highGain*(im*cos-re*sin))
+			sums[i][0], sums[i][1] = low, high
 		}
 	}
 }
@@ -98,22 +106,27 @@ func (c *correlator) gain(k int) float64 {
 	return 0
 }
 
-// match returns the match of a symbol whose middle is at t and whose length is step, in samples. Its phases
+// match returns the matches of a symbol whose middle is at t and whose length is step, in samples. Their phases
 // are those of the tones in the middle.
-func (c *correlator) match(t, step float64) pair {
-	from, to := c.sumTo(t-step/2), c.sumTo(t+step/2)
+func (c *correlator) match(t, step float64) (low, high complex128) {
+	lowFrom, highFrom := c.sumTo(t - step/2)
+	lowTo, highTo := c.sumTo(t + step/2)
 	whole := int(t)
 	rest := 2 * math.Pi * shiftHz / rateHz * (t - float64(whole))
-	high := oscillator[whole%len(oscillator)] * complex(1-rest*rest/2, rest)
-	return pair{(to[0] - from[0]) * cmplx.Conj(high), (to[1] - from[1]) * high}
+	turn := oscillator[whole%len(oscillator)] * complex(1-rest*rest/2, rest)
+	return (lowTo - lowFrom) * cmplx.Conj(turn), (highTo - highFrom) * turn
 }
 
 // sumTo returns the running sums at a time. Each sample stands for the half on each side of it.
-func (c *correlator) sumTo(t float64) pair {
+func (c *correlator) sumTo(t float64) (low, high complex128) {
 	whole := int(t + 0.5)
-	a, b, share := c.sums[whole], c.sums[whole+1], complex(t+0.5-float64(whole), 0)
-	return pair{a[0] + share*(b[0]-a[0]), a[1] + share*(b[1]-a[1])}
+	a, b, share := &c.sums[whole], &c.sums[whole+1], t+0.5-float64(whole)
+	return a[0] + scale(b[0]-a[0], share), a[1] + scale(b[1]-a[1], share)
 }
 
+func scale(z complex128, gain float64) complex128 { return complex(real(z)*gain, imag(z)*gain) }
+
 // size is cmplx.Abs without its guard against overflow, which is slow.
-func size(z complex128) float64 { return math.Sqrt(real(z)*real(z) + imag(z)*imag(z)) }
+func size(z complex128) float64 { return math.Sqrt(power(z)) }
+
+func power(z complex128) float64 { return real(z)*real(z) + imag(z)*imag(z) }

@@ -15,15 +15,17 @@ const (
 	stride, cell = perSymbol / 4, 2 * perSymbol
 	cells        = window / cell
 	lineBins     = 4 * cells
+	// levelRun is how many comparisons share the levels of the tones.
+	levelRun = 16
 )
 
 // timing finds the symbols of a window by the line that squaring puts at their rate (M. Oerder and H. Meyr,
 // "Digital filter and square timing recovery", 1988).
 type timing struct {
 	fft   *dsp.FFT
-	sizes [window / stride][2]float64
-	// moments[i] sums each tone's second and fourth powers over the first i sizes.
-	moments [window/stride + 1][2][2]float64
+	sizes [window / stride]byTone
+	// moments[i] sums each tone's second and fourth powers over the first i runs of sizes.
+	moments [window/stride/levelRun + 1][2]byTone
 	// contrast is positive under the high tone and negative under the low one.
 	contrast, limited [window / stride]float64
 	line, smooth      [cells]complex128
@@ -51,7 +53,8 @@ func (t *timing) find(c *correlator, lines *[]float64) (times []float64, step fl
 	var count, phase float64
 	for i, z := range t.line {
 		middle := (float64(i) + 0.5) * cell
-		phase += math.Remainder(cmplx.Phase(z)/(2*math.Pi)-phase, 1)
+		measured := cmplx.Phase(z) / (2 * math.Pi)
+		phase = measured - math.RoundToEven(measured-phase)
 		next := middle/step + phase
 		for k := math.Floor(count) + 1; i > 1 && i < cells-1 && k <= next; k++ {
 			t.times = append(t.times, middle-cell*(next-k)/(next-count))
@@ -64,47 +67,58 @@ func (t *timing) find(c *correlator, lines *[]float64) (times []float64, step fl
 // compare fills contrast, allowing for each tone's own level. That comes from the ratio of two moments,
 // which hardly depends on how much of the time the tone is on.
 func (t *timing) compare(c *correlator) {
-	const half, reach = perSymbol / 2, 64 * perSymbol / stride
+	const half, reach = perSymbol / 2, 64 * perSymbol / stride / levelRun
+	var low2, low4, high2, high4 float64
 	for i := range t.sizes {
 		from, to := &c.sums[max(i*stride-half, 0)], &c.sums[min(i*stride+half, window)]
-		for tone := range 2 {
-			s, sum := size(to[tone]-from[tone]), t.moments[i][tone]
-			t.sizes[i][tone], t.moments[i+1][tone] = s, [2]float64{sum[0] + s*s, sum[1] + s*s*s*s}
+		low, high := power(to[0]-from[0]), power(to[1]-from[1])
+		t.sizes[i].low, t.sizes[i].high = math.Sqrt(low), math.Sqrt(high)
+		low2, low4, high2, high4 = low2+low, low4+low*low, high2+high, high4+high*high
+		if (i+1)%levelRun == 0 {
+			t.moments[(i+1)/levelRun] = [2]byTone{{low2, high2}, {low4, high4}}
 		}
 	}
-	var levels [2]float64
-	for i, s := range t.sizes {
-		if i%cell == 0 {
-			from, to := &t.moments[max(i-reach, 0)], &t.moments[min(i+reach, len(t.sizes))]
-			for tone := range 2 {
-				levels[tone] = math.Sqrt((to[tone][1] - from[tone][1]) / (to[tone][0] - from[tone][0] + tiny))
-			}
+	for run := range len(t.moments) - 1 {
+		from, to := &t.moments[max(run-reach, 0)], &t.moments[min(run+reach, len(t.moments)-1)]
+		levels := byTone{
+			math.Sqrt((to[1].low - from[1].low) / (to[0].low - from[0].low + tiny)),
+			math.Sqrt((to[1].high - from[1].high) / (to[0].high - from[0].high + tiny)),
 		}
-		t.contrast[i] = contrast(s, levels)
 		// No symbol counts for more than a clean one, and the noise beside a burst for no more than the burst.
-		t.limited[i] = min(max(2*t.contrast[i]/(levels[0]*levels[0]+levels[1]*levels[1]+tiny), -1), 1)
+		perClean := 1 / (levels.low*levels.low + levels.high*levels.high + tiny)
+		for i := run * levelRun; i < (run+1)*levelRun; i++ {
+			t.contrast[i] = contrast(t.sizes[i], levels)
+			share := t.contrast[i] * perClean
+			t.limited[i] = math.Abs(share+0.5) - math.Abs(share-0.5) // twice the share, held to ±1
+		}
 	}
 }
+
+// byTone is a real measure of each tone. Unlike an array, it is kept in registers.
+type byTone struct{ low, high float64 }
 
 // tiny keeps silence from dividing by zero.
 const tiny = 1e-9
 
 // contrast is the log-likelihood ratio of two tones of some levels and unknown phase, but for a factor.
-func contrast(sizes, levels [2]float64) float64 {
-	return levels[1]*(sizes[1]-levels[1]/2) - levels[0]*(sizes[0]-levels[0]/2)
+func contrast(sizes, levels byTone) float64 {
+	return levels.high*(sizes.high-levels.high/2) - levels.low*(sizes.low-levels.low/2)
 }
 
 // square fills line with how the contrast's change over a symbol, squared, beats at the nominal rate. That is
 // least in the middle of a symbol.
 func (t *timing) square() {
 	const perCell, across = cell / stride, perSymbol / stride / 2
-	clear(t.line[:])
 	// A running sum's ends lie half a sample early.
 	early := cmplx.Rect(1, math.Pi/perSymbol)
 	quarters := [4]complex128{early, -1i * early, -early, 1i * early}
-	for i := across; i < len(t.limited)-across; i++ {
-		change := t.limited[i+across] - t.limited[i-across]
-		t.line[i/perCell] -= complex(change*change, 0) * quarters[i%len(quarters)]
+	for n := range t.line {
+		var sum complex128
+		for i := max(n*perCell, across); i < min((n+1)*perCell, len(t.limited)-across); i++ {
+			change := t.limited[i+across] - t.limited[i-across]
+			sum -= scale(quarters[i%len(quarters)], change*change)
+		}
+		t.line[n] = sum
 	}
 }
 

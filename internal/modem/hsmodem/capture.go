@@ -3,10 +3,12 @@ package hsmodem
 import (
 	"math"
 	"math/cmplx"
+	"slices"
 	"sync"
 
 	"github.com/qomodem/qomodem/internal/dsp"
 	"github.com/qomodem/qomodem/internal/dsp/excise"
+	"github.com/qomodem/qomodem/internal/dsp/vec"
 )
 
 const (
@@ -54,9 +56,7 @@ func (c *capture) take(symbolRateHz, centreHz, start float64, symbols int) {
 	c.input.Read(c.wide, first)
 	c.mixer.Reset(c.inputRateHz, -centreHz)
 	c.mixer.Mix(c.wide, c.wide)
-	for i := range c.x {
-		c.x[i] = lowPass.At(c.wide, from-float64(first)+float64(i)*step)
-	}
+	lowPass.Read(c.x, c.wide, from-float64(first), step)
 	dsp.Normalise(c.x)
 	c.weights = dsp.Resize(c.weights, symbols)
 	c.clean()
@@ -109,12 +109,14 @@ func (c *capture) findClock() {
 	const blockSymbols, gridSymbols = 32, 0.05
 	matched, symbols := matchedFilter(), len(c.weights)
 	lines := make([]complex128, symbols/blockSymbols)
-	for n := range len(lines) * blockSymbols {
-		var power [4]float32
-		for quarter := range power {
-			power[quarter] = dsp.Power(matched.At(c.x, float64(2*(padSymbols+n))+float64(quarter)/2))
+	var quarters [4 * blockSymbols]complex64
+	var powers [len(quarters)]float32
+	for b := range lines {
+		matched.Read(quarters[:], c.x, float64(2*(padSymbols+b*blockSymbols)), 0.5)
+		vec.SquaredSizes(powers[:], quarters[:])
+		for power := range slices.Chunk(powers[:], 4) {
+			lines[b] += complex(float64(power[0]-power[2]), float64(power[1]-power[3]))
 		}
-		lines[n/blockSymbols] += complex(float64(power[0]-power[2]), float64(power[1]-power[3]))
 	}
 	var best complex128
 	c.stretch = 0
@@ -145,9 +147,16 @@ func (c *capture) sample() {
 	matched := matchedFilter()
 	c.halves = dsp.Resize(c.halves, 2*(len(c.weights)+equaliserReach))
 	low, high := float64(matched.Reach()), float64(len(c.x)-matched.Reach()-1)
-	for i := range c.halves {
-		position := 2*(padSymbols+c.lateSymbols) + float64(i-equaliserReach)*(1+c.stretch)
-		c.halves[i] = matched.At(c.x, min(max(position, low), high))
+	step := 1 + c.stretch
+	start := 2*(padSymbols+c.lateSymbols) - equaliserReach*step
+	// The timing may have moved the ends out of the capture.
+	first, end := 0, len(c.halves)
+	for ; first < end && start+float64(first)*step < low; first++ {
+		c.halves[first] = matched.At(c.x, low)
 	}
+	for ; first < end && start+float64(end-1)*step > high; end-- {
+		c.halves[end-1] = matched.At(c.x, high)
+	}
+	matched.Read(c.halves[first:end], c.x, start+float64(first)*step, step)
 	dsp.Normalise(c.halves)
 }
