@@ -120,7 +120,8 @@ func TestOnlyTheRightCodedFormDelivers(t *testing.T) {
 		}
 		expectCoded(t, form.name+", inverted", listedCoded(), soft, sent...)
 		// Without the right form to claim the frames, the others are left to refuse them.
-		others := slices.DeleteFunc(slices.Clone(listedCoded()), func(f framing.Framing) bool { return f == form.framing })
+		others := slices.Clone(listedCoded())
+		others = slices.DeleteFunc(others, func(f framing.Framing) bool { return f == form.framing })
 		expectCoded(t, form.name+", by the other forms", others, soft)
 	}
 }
@@ -150,7 +151,8 @@ func TestCodedFramesKnowTheirPlace(t *testing.T) {
 		"ax100-rs":  {satgen.AX100RS(data), 400, 32 + 8*42},
 	} {
 		found := codedFind(listedCoded(), codedSoft(codedRandom(1), c.levels, 10))
-		if len(found) != 1 || found[0].Framing != name || found[0].First != int64(c.first) || found[0].Symbols != c.symbols {
+		if len(found) != 1 || found[0].Framing != name ||
+			found[0].First != int64(c.first) || found[0].Symbols != c.symbols {
 			t.Errorf("%s gave %+v", name, found)
 		}
 	}
@@ -194,7 +196,8 @@ func TestCCSDSOptionsMustAgree(t *testing.T) {
 		"depth=1": "needs the option size", "size=224": "up to 223", "size=101 depth=2": "multiple",
 		"size=5 stream=kiss-after-5": "leaves nothing",
 	} {
-		if _, err := framing.Parse("ccsds", strings.Fields(options)...); err == nil || !strings.Contains(err.Error(), cause) {
+		_, err := framing.Parse("ccsds", strings.Fields(options)...)
+		if err == nil || !strings.Contains(err.Error(), cause) {
 			t.Errorf("%s gave %v", options, err)
 		}
 	}

@@ -50,8 +50,9 @@ func TestASyncWordBeforeNoDataIsNoFrame(t *testing.T) {
 		const bits = 8 * 1275
 		expectCoded(t, name+" and the end", listedCoded(), strongly(start))
 		for what, rest := range map[string][]byte{
-			"zeros": make([]byte, bits), "ones": bytes.Repeat([]byte{1}, bits), "a preamble": bytes.Repeat([]byte{0, 1}, bits/2),
-			"threes": bytes.Repeat([]byte{0, 1, 1}, bits/3), "the sequence": fec.Randomiser(bits),
+			"zeros": make([]byte, bits), "ones": bytes.Repeat([]byte{1}, bits),
+			"a preamble": bytes.Repeat([]byte{0, 1}, bits/2), "threes": bytes.Repeat([]byte{0, 1, 1}, bits/3),
+			"the sequence": fec.Randomiser(bits),
 		} {
 			expectCoded(t, name+" and "+what, listedCoded(), strongly(start, rest))
 		}
@@ -67,7 +68,8 @@ func TestAFullWordIsNotTakenForItsWhitenedTwin(t *testing.T) {
 		for _, whiten := range []bool{true, false} {
 			what, soft := fmt.Sprint(what, ", whitened ", whiten), strongly(satgen.AX100ASM(0x930b51de, whiten, data))
 			expectCoded(t, what, listedCoded(), soft, data)
-			expectCoded(t, what+", by the other form", map[bool][]framing.Framing{true: plain, false: whitened}[whiten], soft)
+			other := map[bool][]framing.Framing{true: plain, false: whitened}[whiten]
+			expectCoded(t, what+", by the other form", other, soft)
 		}
 	}
 	// Nothing tells with random data, so the usual form has them, in whatever order the two are given.
@@ -101,8 +103,8 @@ func TestAWordIsNotTakenForOneOfAnotherSize(t *testing.T) {
 	short := satgen.CCSDS{Size: 114, Depth: 1, Conv: "none"}
 	for _, data := range [][]byte{telemetryLike(114), make([]byte, 114)} {
 		for _, size := range []int{100, 113, 115, 128, 136} {
-			other := satgen.CCSDS{Size: size, Depth: 1, Conv: "none"}
-			expectCoded(t, fmt.Sprint("size ", size), parseCoded(t, "ccsds", other.Options()...), strongly(short.Bits(nil, data)))
+			other := parseCoded(t, "ccsds", satgen.CCSDS{Size: size, Depth: 1, Conv: "none"}.Options()...)
+			expectCoded(t, fmt.Sprint("size ", size), other, strongly(short.Bits(nil, data)))
 		}
 	}
 
@@ -189,7 +191,9 @@ func TestStreamsJoinOnlyFramesThatFollowEachOther(t *testing.T) {
 		frames []string
 		want   string
 	}{
-		{"kiss", []string{"end\xc0one\xdb", "\xdc\xc0\xc0two..", "...\xc0thr.", lost, "ur\xc0five\xc0"}, `["one\xc0" "two....." "five"]`},
+		{"kiss", []string{
+			"end\xc0one\xdb", "\xdc\xc0\xc0two..", "...\xc0thr.", lost, "ur\xc0five\xc0",
+		}, `["one\xc0" "two....." "five"]`},
 		{"kiss-after-3", []string{"hdr\xc0abcd", "hdref\xc0\xc0\xc0"}, `["abcdef"]`},
 		{"kiss-after-5", []string{
 			"h\x00hhh\xc0ab", "h\x04hhh\xc0AB", "h\x02hhh\xc0x\xc0", "h\x01hhhcd\xc0", "h\x04hhhCD\xc0",
