@@ -81,7 +81,8 @@ func TestOtherSatellites(t *testing.T) {
 		if !strings.Contains(w.messages.text.Text, "Satellites") {
 			t.Errorf("in the wrong mode: %q", w.messages.text.Text)
 		}
-		w.satellites.choice.SetSelected("HuskySat-1 (HO-107) · fox-bpsk")
+		w.satellites.chooser.search.SetText("ho107")
+		w.satellites.chooser.table.list.Select(0)
 		w.await(t, "both frames", func() bool { return len(w.satellites.frames) == 2 })
 		var csv strings.Builder
 		frames, _ := desk.ForExport(w.satellites.frames)
@@ -96,8 +97,9 @@ func TestOtherSatellites(t *testing.T) {
 		if points := detail.plot.series.Points; len(points) != 2 || detail.tabs.SelectedIndex() != tabPlot {
 			t.Errorf("a click on a field plotted %v", points)
 		}
-		if got := w.satellites.byMode.Selected; got != "fox-bpsk" {
-			t.Errorf("the satellite's mode shows as %q", got)
+		if got := w.satellites.chooser.about.Text; !strings.Contains(got, "HuskySat-1 is listed as gone") ||
+			!strings.Contains(csv.String(), ",HuskySat-1,45119,") {
+			t.Errorf("the satellite shows as %q, or its export lacks its number", got)
 		}
 		detail.tabs.SelectIndex(tabFields)
 

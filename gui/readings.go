@@ -110,7 +110,7 @@ func (r *readings) update(s *desk.Snapshot) {
 	}
 	r.showSignal(rx.Signal, locked)
 	if rx.Signal.Mode == nil {
-		setText(r.mode, cmp.Or(s.Active.Receive.Mode, noReading), colourDim)
+		setText(r.mode, cmp.Or(s.Active.Receive.Receiving(), noReading), colourDim)
 	}
 	setText(r.frames, fmt.Sprintf("%d / %d", rx.Frames.Good(), rx.Frames.Lost()), colourText)
 	r.showLevel(rx, s.Station.Listening)

@@ -19,16 +19,16 @@ import (
 
 // satellites chooses another satellite, and lists its frames.
 type satellites struct {
-	root    *fyne.Container
-	choice  *widget.Select
-	byMode  *widget.Select
-	about   *widget.Label
+	root       *fyne.Container
+	window     *mainWindow
+	chooser    *chooser
+	framesPane *container.Split
+	// tabs is nil unless the window is too narrow for both the chooser and the frames.
+	tabs    *container.AppTabs
 	list    *widget.List
 	detail  *frameDetail
 	buttons []*widget.Button
 
-	chosen   desk.Satellite // the operator's latest choice
-	mode     *modem.Mode    // that is shown
 	frames   []desk.Frame
 	selected int // the serial number of the frame that is shown
 	revision int
@@ -39,24 +39,7 @@ type satellites struct {
 }
 
 func newSatellites(w *mainWindow) *satellites {
-	s := &satellites{about: note(""), detail: newFrameDetail()}
-	chooser := func(all []desk.Satellite) *widget.Select {
-		var labels []string
-		for _, choice := range all {
-			labels = append(labels, choice.Label)
-		}
-		return widget.NewSelect(labels, func(label string) {
-			chosen := all[slices.Index(labels, label)]
-			s.chosen = chosen
-			w.open(func() error {
-				defer w.later(func() { s.mode = nil }) // A choice that was refused must not stay on show.
-				return w.desk.Tuning.ChooseSatellite(chosen)
-			})
-		})
-	}
-	s.choice, s.byMode = chooser(desk.Satellites()), chooser(desk.ReceiveModes())
-	s.choice.PlaceHolder = "By name…"
-
+	s := &satellites{root: container.NewStack(), window: w, chooser: newChooser(w), detail: newFrameDetail()}
 	s.list = widget.NewList(func() int { return len(s.frames) }, func() fyne.CanvasObject { return oneLine() }, func(i int, o fyne.CanvasObject) {
 		if label, ok := o.(*widget.Label); ok {
 			label.SetText(frameLine(s.frames[i]))
@@ -95,14 +78,25 @@ func newSatellites(w *mainWindow) *satellites {
 		export("KISS", ".kss", report.WriteKISS), widget.NewButton("Clear", w.desk.Player.ClearFrames),
 	}
 	bar := container.NewHBox(s.buttons[0], s.buttons[1], s.buttons[2], s.buttons[3])
-	frames := container.NewHSplit(card("Frames", column([]float32{1, 0}, s.list, bar)), s.detail.root)
-	// The second list scrolls, since a small window has no height for both.
-	more := container.NewVScroll(container.NewVBox(s.byMode, s.about))
-	choices := card("Satellite and mode", column([]float32{0, 1}, s.choice, more))
-	panes := container.NewHSplit(choices, frames)
-	panes.Offset = 0.22
-	s.root = container.NewStack(panes)
+	s.framesPane = container.NewHSplit(card("Frames", column([]float32{1, 0}, s.list, bar)), s.detail.root)
 	return s
+}
+
+// arrange puts the chooser beside the frames, or in a narrow window behind tabs. Those stand at the side, since such
+// a window has no height to spare.
+func (s *satellites) arrange(narrow bool) fyne.CanvasObject {
+	chooser := s.chooser.arrange(narrow)
+	s.framesPane.Show() // Tabs hide what is not in front.
+	if narrow {
+		s.tabs = container.NewAppTabs(container.NewTabItem("Choose", chooser), container.NewTabItem("Frames", s.framesPane))
+		s.tabs.SetTabLocation(container.TabLocationLeading)
+		s.tabs.SelectIndex(min(len(s.frames), 1))
+		s.root.Objects = []fyne.CanvasObject{s.tabs}
+	} else {
+		s.tabs = nil
+		s.root.Objects = []fyne.CanvasObject{s.window.pane("satellites", 0.36, container.NewHSplit(chooser, s.framesPane))}
+	}
+	return s.root
 }
 
 // frameLine starts with the frame's time, or else its place in the recording.
@@ -118,7 +112,7 @@ func frameLine(f desk.Frame) string {
 }
 
 func (s *satellites) update(state *desk.Snapshot) {
-	s.showMode(state.ModeToReceive())
+	s.chooser.update(state)
 	for _, button := range s.buttons {
 		setEnabled(button, len(state.Frames) > 0)
 	}
@@ -130,6 +124,10 @@ func (s *satellites) update(state *desk.Snapshot) {
 	s.picture = state.SatellitePicture.Drawn
 	// The newest frame is shown, unless the operator has picked an earlier one.
 	following := len(s.frames) == 0 || s.frames[len(s.frames)-1].Serial == s.selected
+	if s.tabs != nil && len(state.Frames) > 0 && (len(s.frames) == 0 || s.chooser.awaitsFrames) {
+		s.tabs.SelectIndex(1)
+	}
+	s.chooser.awaitsFrames = false
 	s.revision, s.frames = state.Revision, state.Frames
 	s.list.Refresh()
 	s.plot()
@@ -159,18 +157,4 @@ func (s *satellites) plot() {
 	if s.plottedField.Name != "" {
 		s.detail.plot.show(trend.Of(s.frames, s.plottedFrame, s.plottedField))
 	}
-}
-
-func (s *satellites) showMode(mode *modem.Mode) {
-	if mode == s.mode {
-		return
-	}
-	s.mode = mode
-	whole, about := desk.SatelliteFor(mode), "Choose a satellite or its mode to receive it, live or from a recording."
-	if whole.Mode != "" {
-		about = mode.Description + "." + report.When(mode.Unverified != "", "\n\n"+mode.Unverified)
-	}
-	setChoice(s.choice, report.When(s.chosen.Mode == mode.Name && s.chosen != whole, s.chosen.Label))
-	setChoice(s.byMode, whole.Label)
-	setLabel(s.about, about)
 }

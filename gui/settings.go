@@ -18,7 +18,7 @@ import (
 )
 
 // operated are the settings that have controls on the other pages, and so no row in the form.
-var operated = []string{"mode", "receive.mode", "transmit.level_db"}
+var operated = []string{"mode", "receive.mode", "receive.satellite", "transmit.level_db"}
 
 var sectionTitles = []string{"Station", "Input", "Output"}
 

@@ -150,8 +150,8 @@ func (v *signalView) update(s *desk.Snapshot) {
 		v.shown.run, v.shown.recording, v.waterfall.Waterfall = s.Run, recording, scope.Waterfall{}
 	}
 	switch {
-	case another || v.shown.mode != s.Active.Receive.Mode || outOfSight:
-		v.shown.mode = s.Active.Receive.Mode
+	case another || v.shown.mode != s.Active.Receive.Receiving() || outOfSight:
+		v.shown.mode = s.Active.Receive.Receiving()
 		v.setView(v.usualView(s))
 	case moved:
 		v.setView(v.view)
@@ -178,7 +178,7 @@ func passband(s *desk.Snapshot) span {
 		return around(rx.DialHz, bandwidthHz(s))
 	case centreHz != nil:
 		return around(*centreHz, bandwidthHz(s))
-	case rx.Format.Real && s.Active.Receive.Mode == "":
+	case rx.Format.Real && s.Active.Receive.Receiving() == "":
 		return around(modem.AudioCentreHz, bandwidthHz(s))
 	}
 	return span{}

@@ -69,8 +69,8 @@ func (a *app) rootCommand() *cobra.Command {
 		Example: "  qomodem demo\n  qomodem tx --call N0CALL --file notes.txt notes.wav\n  qomodem rx notes.wav",
 	}
 	root.AddCommand(a.demoCommand(), a.txCommand(), a.rxCommand(), a.scanCommand(), a.berCommand(), a.detectCommand(),
-		a.simCommand(), a.modesCommand(), a.stationCommand(), a.loopbackCommand(), a.devicesCommand(),
-		a.settingsCommand(), a.logCommand())
+		a.simCommand(), a.modesCommand(), a.satellitesCommand(), a.stationCommand(), a.loopbackCommand(),
+		a.devicesCommand(), a.settingsCommand(), a.logCommand())
 	return root
 }
 

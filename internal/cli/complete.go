@@ -2,6 +2,7 @@ package cli
 
 import (
 	"slices"
+	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -9,15 +10,16 @@ import (
 	"github.com/qomodem/qomodem/internal/modem"
 )
 
-// completeModes lets the shell complete --mode, in cmd and in its commands.
-func completeModes(cmd *cobra.Command) {
+// completeFlags lets the shell complete --mode and --satellite, in cmd and in its commands.
+func completeFlags(cmd *cobra.Command) {
 	// This fails only for a command that has no such flag.
 	_ = cmd.RegisterFlagCompletionFunc("mode",
 		func(cmd *cobra.Command, _ []string, _ string) ([]string, cobra.ShellCompDirective) {
 			return modeNames(cmd), cobra.ShellCompDirectiveNoFileComp
 		})
+	_ = cmd.RegisterFlagCompletionFunc("satellite", satelliteNames)
 	for _, sub := range cmd.Commands() {
-		completeModes(sub)
+		completeFlags(sub)
 	}
 }
 
@@ -39,4 +41,18 @@ func modeNames(cmd *cobra.Command) []string {
 	}
 	names = append(names, modem.Ladders()...)
 	return slices.DeleteFunc(names, func(name string) bool { return setting.field.Set(name) != nil })
+}
+
+// satelliteNames returns the names of satellites that can be decoded and begin as typed, each with its state.
+func satelliteNames(cmd *cobra.Command, _ []string, typed string) (names []string, _ cobra.ShellCompDirective) {
+	flags := overrides{path: cmd.Flags().Lookup("config").Value.String()}
+	for _, s := range flags.ownSatellites().Catalogue() {
+		for _, name := range append([]string{s.Name}, s.OtherNames...) {
+			if s.Decodable() && len(name) >= len(typed) && strings.EqualFold(name[:len(typed)], typed) {
+				// Some shells drop a word that does not begin exactly as typed.
+				names = append(names, cobra.CompletionWithDesc(typed+name[len(typed):], string(s.State)))
+			}
+		}
+	}
+	return names, cobra.ShellCompDirectiveNoFileComp | cobra.ShellCompDirectiveKeepOrder
 }

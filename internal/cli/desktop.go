@@ -33,7 +33,7 @@ func RunDesktop(args []string, stdout, stderr io.Writer, show func(d *desk.Desk,
 		Args: cobra.MaximumNArgs(1),
 		RunE: job(func(_ *cobra.Command, args []string) error { return a.desktop(&flags, args, log, show) }),
 	}
-	flags.register(cmd, listening)
+	flags.register(cmd, listening|settings.Naming)
 	cmd.Flags().BoolVar(&log, "log", false, "also print messages, files and other satellites' frames")
 	return a.execute(context.Background(), cmd, args)
 }
@@ -62,6 +62,9 @@ func (a *app) desktop(flags *overrides, sources []string, log bool, show func(*d
 }
 
 func startDesk(d *desk.Desk, s settings.Settings, flags *overrides, sources []string) error {
+	if len(sources) == 0 && flags.namesSatellite() {
+		return chooseAtStart(d, s, flags)
+	}
 	if len(sources) == 0 {
 		if s.Receive.Name == "" && s.Transmit.Name == "" {
 			return nil
@@ -69,11 +72,26 @@ func startDesk(d *desk.Desk, s settings.Settings, flags *overrides, sources []st
 		return d.Devices.UseRadio()
 	}
 	s.UseSource(sources[0])
-	if radio.KindOf(sources[0]) == radio.File && s.Receive.Mode == "" {
+	if radio.KindOf(sources[0]) == radio.File && s.Receive.Receiving() == "" {
 		s.Receive.Mode = modem.Any().Name
 	}
 	if err := flags.apply(&s); err != nil {
 		return err
 	}
 	return d.Player.Play(s)
+}
+
+// chooseAtStart starts the radio, if there is one, and then chooses a satellite as the operator would.
+func chooseAtStart(d *desk.Desk, s settings.Settings, flags *overrides) error {
+	if err := flags.apply(&s); err != nil {
+		return err
+	}
+	found, err := s.Satellite()
+	if err == nil && s.Receive.Name != "" {
+		err = d.Devices.UseRadio()
+	}
+	if err != nil {
+		return err
+	}
+	return d.Tuning.ChooseSatellite(desk.Satellite{Name: found.Name, Mode: s.Receive.Mode, DownlinkHz: s.DownlinkHz()})
 }

@@ -10,6 +10,7 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
+	"github.com/qomodem/qomodem/internal/radio"
 	"github.com/qomodem/qomodem/internal/radio/file"
 	"github.com/qomodem/qomodem/internal/settings"
 	"github.com/qomodem/qomodem/internal/station/receive"
@@ -121,7 +122,23 @@ func (o *overrides) given(key string) bool {
 	return slices.ContainsFunc(o.flags, func(f *settingFlag) bool { return f.given && f.field.Key == key })
 }
 
+func (o *overrides) namesSatellite() bool {
+	return slices.ContainsFunc(o.flags, func(f *settingFlag) bool {
+		return f.field.Key == "receive.satellite" && f.field.String() != ""
+	})
+}
+
+// apply lets a flag that names a satellite or a mode replace all that the file says of what to receive.
 func (o *overrides) apply(s *settings.Settings) error {
+	if o.given("receive.mode") {
+		s.Receive.Satellite = ""
+	}
+	if o.namesSatellite() {
+		s.Receive.Mode, s.Receive.CentreHz = "", nil
+		if kind := radio.KindOf(s.Receive.Name); kind.IsSDR() || kind == radio.File {
+			s.FrequencyHz = 0
+		}
+	}
 	for _, flag := range o.flags {
 		if flag.given {
 			if err := s.Set(flag.field.Key, flag.field.String()); err != nil {

@@ -13,6 +13,7 @@ import (
 	"github.com/qomodem/qomodem/internal/modem"
 	"github.com/qomodem/qomodem/internal/sim"
 	"github.com/qomodem/qomodem/internal/sim/channel"
+	"github.com/qomodem/qomodem/internal/sim/satgen"
 )
 
 // chainFlags are the flags of sim that describe the channel of the whole chain.
@@ -114,6 +115,9 @@ func (f *chainFlags) experiment(mode *modem.Mode) (sim.Experiment, error) {
 	switch {
 	case !mode.CanSend() && (chain.LowPeak || chain.HeadroomDB != nil):
 		return sim.Experiment{}, usagef("--low-peak and --amplifier go only with a mode that can be sent")
+	case !mode.CanSend() && len(satgen.For(mode.Name)) == 0:
+		return sim.Experiment{}, usagef("the simulator has no generator for %s: name one mode that it can make, "+
+			"such as %s or fsk9600-ax25", mode.Name, modem.Default().Name)
 	case !mode.CanSend():
 		return asUsage(sim.SatelliteExperiment(sim.Satellite{
 			Mode: mode, Variant: f.variant,

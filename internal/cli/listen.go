@@ -64,7 +64,7 @@ func (f *listenFlags) settings(source string) (settings.Settings, error) {
 	}
 	s, err := f.load(func(s *settings.Settings) {
 		s.UseSource(source)
-		s.Receive.Mode, s.KISS = "", "" // Those in the file are for the station.
+		s.Receive.Mode, s.Receive.Satellite, s.KISS = "", "", "" // Those in the file are for the station.
 		if radio.KindOf(source) == radio.File && f.given("receive.centre") {
 			s.FrequencyHz = 0 // The station's would turn that place into an offset from it.
 		}
@@ -170,7 +170,7 @@ func (p inputProgress) show(status api.Status) {
 	} else if awaitsInput(status) {
 		p.progress.show(0, noInput)
 	} else {
-		p.progress.show(0, describeReception(rx))
+		p.progress.show(0, describeReception(status))
 	}
 }
 

@@ -30,7 +30,7 @@ under the prefix of the installation.
 // describeProgram gives a program its version, its completions and its man page.
 func describeProgram(root *cobra.Command, args []string) {
 	root.Version = version.Current().String()
-	completeModes(root)
+	completeFlags(root)
 	// Only on demand: any subcommand would change the help of a program that has none.
 	if len(args) > 0 && args[0] == manualName {
 		root.AddCommand(&cobra.Command{

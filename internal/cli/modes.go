@@ -3,11 +3,13 @@ package cli
 import (
 	"cmp"
 	"fmt"
+	"strings"
 	"text/tabwriter"
 
 	"github.com/spf13/cobra"
 
 	"github.com/qomodem/qomodem/internal/modem"
+	"github.com/qomodem/qomodem/internal/satellite/catalogue"
 	"github.com/qomodem/qomodem/internal/sim"
 	"github.com/qomodem/qomodem/internal/station/report"
 )
@@ -23,6 +25,8 @@ type modeRecord struct {
 	LowPeak     *lowPeakRecord `json:"low_peak,omitempty"`
 	Description string         `json:"description"`
 	Unverified  string         `json:"unverified,omitempty"`
+	AnyRate     bool           `json:"any_rate,omitempty"`
+	Satellites  []string       `json:"satellites,omitempty"`
 }
 
 // peakRecord gives a threshold in terms of the power that 99.99 % of the signal stays under.
@@ -54,10 +58,11 @@ func (a *app) modesCommand() *cobra.Command {
 			if err := savePNG(plot, sim.WriteLadderPlot); err != nil {
 				return err
 			}
+			satellites := new(overrides).ownSatellites().Catalogue()
 			if asJSON {
-				return a.printModeRecords()
+				return a.printModeRecords(satellites)
 			}
-			return a.printModeTable()
+			return a.printModeTable(satellites)
 		}),
 	}
 	cmd.Flags().StringVar(&plot, "plot", "", "draw payload rate against C/N0 into file `PNG`")
@@ -65,11 +70,12 @@ func (a *app) modesCommand() *cobra.Command {
 	return cmd
 }
 
-func (a *app) printModeRecords() error {
+func (a *app) printModeRecords(satellites catalogue.Catalogue) error {
 	for _, m := range modem.All() {
 		record := modeRecord{
 			Name: m.Name, TX: m.CanSend(), BandwidthHz: report.Rounded(m.BandwidthHz, 1), PayloadBytes: m.PayloadBytes,
 			ThresholdDB: report.Rounded(m.ThresholdCN0dB, 2), Description: m.Description, Unverified: m.Unverified,
+			AnyRate: m.TakesAnyRate(), Satellites: satellites.Using(m.Name).Names(),
 		}
 		if m.CanSend() {
 			record.BitRate = report.Rounded(m.BitRate, 1)
@@ -85,7 +91,7 @@ func (a *app) printModeRecords() error {
 	return nil
 }
 
-func (a *app) printModeTable() error {
+func (a *app) printModeTable(satellites catalogue.Catalogue) error {
 	table := tabwriter.NewWriter(a.stdout, 0, 0, 2, ' ', 0)
 	fmt.Fprintln(table, "MODE\tUSE\tPAYLOAD\tWIDTH\tNEEDS C/N0\tAS PEAK\tLOW-PEAK\tDESCRIPTION")
 	for _, m := range modem.All() {
@@ -95,7 +101,20 @@ func (a *app) printModeTable() error {
 			peaks = fmt.Sprintf("%.1f\t%.1f", m.ThresholdCN0dB+m.PeakDB, low.ThresholdCN0dB+low.PeakDB)
 		}
 		fmt.Fprintf(table, "%s\t%s\t%.1f Hz\t%.1f dB-Hz\t%s\t%s\n",
-			m.Name, use, m.BandwidthHz, m.ThresholdCN0dB, peaks, m.Description)
+			m.Name, use, m.BandwidthHz, m.ThresholdCN0dB, peaks, m.Description+usedBy(satellites.Using(m.Name)))
 	}
+	fmt.Fprintln(table, "\nA satellite's framing takes any symbol rate in its name, as in fsk2400-usp or bpsk1200-ccsds.\n"+
+		"'qomodem satellites MODE' lists a mode's satellites.")
 	return table.Flush()
+}
+
+// usedBy names the satellites of a mode that are likeliest to be heard.
+func usedBy(satellites catalogue.Catalogue) string {
+	const shown = 2
+	var names []string
+	for _, s := range satellites[:min(len(satellites), shown)] {
+		names = append(names, s.Name+report.When(s.State != catalogue.Active, " ("+string(s.State)+")"))
+	}
+	return report.When(names != nil, "; used by "+strings.Join(names, ", ")) +
+		report.When(len(satellites) > shown, fmt.Sprintf(" and %d more", len(satellites)-shown))
 }

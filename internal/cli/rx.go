@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"strings"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -15,6 +16,7 @@ import (
 	"github.com/qomodem/qomodem/internal/link/protocols"
 	"github.com/qomodem/qomodem/internal/link/safetext"
 	"github.com/qomodem/qomodem/internal/modem"
+	"github.com/qomodem/qomodem/internal/radio"
 	"github.com/qomodem/qomodem/internal/settings"
 	"github.com/qomodem/qomodem/internal/station/api"
 	"github.com/qomodem/qomodem/internal/station/event"
@@ -31,17 +33,18 @@ type rxFlags struct {
 func (a *app) rxCommand() *cobra.Command {
 	var flags rxFlags
 	cmd := &cobra.Command{
-		Use:   "rx [flags] SOURCE",
+		Use:   "rx [flags] SOURCE...",
 		Short: "Receive frames, chat and files",
-		Long:  "Find the signal in SOURCE, print each frame that passes its checks, and save files.\n" + sourceHelp,
+		Long: "Find the signal in SOURCE, print each frame that passes its checks, and save files.\n" +
+			"Several recordings are read in turn.\n" + sourceHelp,
 		Example: "  qomodem rx --save-dir pictures audio:\n  qomodem rx --json --rate 48000 heard.cf32\n" +
-			"  qomodem rx --mode any unknown.wav\n" +
+			"  qomodem rx --satellite ISS rtltcp://localhost:1234\n  qomodem rx --mode any unknown.wav other.wav\n" +
 			"  qomodem rx --mode " + protocols.Traits(modem.MultimediaBeacon()).ReceiveMode + " beacon.wav\n" +
 			"  qomodem rx --mode bpsk9600-ax25 --kiss-out pass.kss pass.wav",
-		Args: oneArg("SOURCE"),
-		RunE: job(func(cmd *cobra.Command, args []string) error { return a.rx(cmd.Context(), args[0], &flags) }),
+		Args: func(cmd *cobra.Command, args []string) error { return oneArg("SOURCE")(cmd, args[:min(len(args), 1)]) },
+		RunE: job(func(cmd *cobra.Command, args []string) error { return a.rx(cmd.Context(), args, &flags) }),
 	}
-	flags.listen.register(cmd, settings.Saving)
+	flags.listen.register(cmd, settings.Saving|settings.Naming)
 	registerYes(cmd, &flags.yes)
 	cmd.Flags().StringVar(&flags.raw, "raw", "",
 		"write the payloads of raw frames to file `F`, or to standard output for -")
@@ -53,29 +56,83 @@ func (a *app) rxCommand() *cobra.Command {
 	return cmd
 }
 
-func (a *app) rx(ctx context.Context, source string, flags *rxFlags) (err error) {
-	if flags.raw == stdio && flags.asJSON {
-		return usagef("--raw - and --json cannot share standard output")
-	}
-	if err := cmp.Or(a.refuseOverwrite(source, flags.raw), a.refuseOverwrite(source, flags.kissFile)); err != nil {
-		return err
-	}
-	s, err := flags.listen.settings(source)
+func (a *app) rx(ctx context.Context, sources []string, flags *rxFlags) (err error) {
+	each, err := a.rxSettings(sources, flags)
 	if err != nil {
 		return err
 	}
 	if err := a.confirmReplacing(ctx, flags.raw, flags.yes); err != nil {
 		return err
 	}
+	out := &rxOutput{lines: a.stdout, payloads: io.Discard, kissFile: io.Discard, asJSON: flags.asJSON}
+	defer func() { err = cmp.Or(err, out.close()) }()
+	if len(each) == 1 {
+		return a.rxSource(ctx, each[0], flags, out)
+	}
+	var failed []string
+	for _, s := range each {
+		out.recording = s.Receive.Name
+		name := safetext.Line(out.recording)
+		a.logf("Reading %s.", name)
+		if err := a.rxSource(ctx, s, flags, out); out.broken {
+			return err
+		} else if err != nil {
+			a.logNotice(event.Problemf("qomodem: %s%v", report.When(!strings.Contains(err.Error(), name), name+": "), err))
+			failed = append(failed, name)
+		}
+		if ctx.Err() != nil {
+			break
+		}
+	}
+	if failed != nil {
+		return fmt.Errorf("%d of %d recordings failed: %s", len(failed), len(each), strings.Join(failed, ", "))
+	}
+	return nil
+}
+
+// rxSettings checks the command line, and returns the settings for each source.
+func (a *app) rxSettings(sources []string, flags *rxFlags) (each []settings.Settings, _ error) {
+	if flags.raw == stdio && flags.asJSON {
+		return nil, usagef("--raw - and --json cannot share standard output")
+	}
+	for _, source := range sources {
+		if err := cmp.Or(a.refuseOverwrite(source, flags.raw), a.refuseOverwrite(source, flags.kissFile)); err != nil {
+			return nil, err
+		}
+		s, err := flags.listen.settings(source)
+		if err == nil && len(sources) > 1 {
+			err = flags.listen.checkOneOfSeveral(s)
+		}
+		if err != nil {
+			return nil, err
+		}
+		each = append(each, s)
+	}
+	return each, a.introduceSatellite(&each[0])
+}
+
+func (f *listenFlags) checkOneOfSeveral(s settings.Settings) error {
+	switch source := s.Receive.Name; {
+	case source == stdio || radio.KindOf(source) != radio.File:
+		return usagef("several sources must all be recordings, and %s is not", source)
+	case f.record != "" || !f.startTime.IsZero():
+		return usagef("--record and --start-time go only with one source")
+	case s.KISS != "":
+		return usagef("--kiss goes only with one source; --kiss-out gathers the frames of several")
+	}
+	return nil
+}
+
+// rxSource opens the outputs only once a source has opened, so that a slip destroys no file.
+func (a *app) rxSource(ctx context.Context, s settings.Settings, flags *rxFlags, out *rxOutput) error {
 	l, err := a.listen(ctx, s, &flags.listen, false)
 	if err != nil {
 		return err
 	}
-	out := &rxOutput{lines: a.stdout, payloads: io.Discard, kissFile: io.Discard, asJSON: flags.asJSON}
-	defer func() { err = cmp.Or(err, out.close()) }()
 	if err := a.openOutputs(out, flags); err != nil {
 		return cmp.Or(err, l.finish(ignore))
 	}
+	out.undated = false
 	err = a.receiveAll(ctx, l, out.write)
 	a.logSummary(l.Status(), flags.raw != "")
 	if out.undated && (flags.kissFile != "" || s.KISS != "" && s.KISSTimestamps) {
@@ -83,6 +140,11 @@ func (a *app) rx(ctx context.Context, source string, flags *rxFlags) (err error)
 			"--start-time gives them.")
 	}
 	frames := l.Status().Receive.Frames
+	if rx := l.Status().Receive; out.asJSON && frames.Good() == 0 {
+		for _, seen := range rx.Unknown() {
+			err = cmp.Or(err, report.WriteSighting(out.records(), seen, rx.ZeroHz))
+		}
+	}
 	if err == nil && frames.Good()+frames.Lost() == 0 && s.ReceiveMode() != modem.Any() {
 		a.logf("If the signal may be in another mode, try --mode any.")
 		const soundCardHz = 48000
@@ -99,9 +161,18 @@ type rxOutput struct {
 	undated                   bool // whether a KISS record has gone without its time
 	asJSON                    bool
 	closers                   []io.Closer
+	// recording is the one that is being read, if there are several.
+	recording string
+	opened    bool
+	// broken is set once an output has failed, which no later recording would get past.
+	broken bool
 }
 
-func (a *app) openOutputs(out *rxOutput, flags *rxFlags) error {
+func (a *app) openOutputs(out *rxOutput, flags *rxFlags) (err error) {
+	if out.opened {
+		return nil
+	}
+	defer func() { out.opened, out.broken = true, err != nil }()
 	if flags.kissFile != "" {
 		f, err := kiss.OpenFile(flags.kissFile)
 		if err != nil {
@@ -152,15 +223,24 @@ func (o *rxOutput) deliver(e event.Event) (err error) {
 	return err
 }
 
-func (o *rxOutput) write(e event.Event) error {
+// records returns where JSON goes.
+func (o *rxOutput) records() io.Writer {
+	if o.recording == "" {
+		return o.lines
+	}
+	return report.FromRecording(o.lines, o.recording)
+}
+
+func (o *rxOutput) write(e event.Event) (err error) {
+	defer func() { o.broken = o.broken || err != nil }()
 	if err := o.deliver(e); err != nil {
 		return err
 	}
 	if o.asJSON {
-		return report.WriteEvent(o.lines, e)
+		return report.WriteEvent(o.records(), e)
 	}
 	if line := report.Describe(e); line != "" {
-		_, err := fmt.Fprintln(o.lines, line)
+		_, err := fmt.Fprintln(o.lines, report.When(o.recording != "", safetext.Line(o.recording)+": ")+line)
 		return err
 	}
 	return nil

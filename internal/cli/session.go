@@ -119,7 +119,7 @@ func (s *session) outcome() error {
 func prompt(status api.Status) string {
 	state := "not listening"
 	if status.Listening {
-		state = describeReception(status.Receive)
+		state = describeReception(status)
 	}
 	if incoming := status.Incoming(time.Now()); len(incoming) > 0 && !incoming[0].Stalled {
 		state += report.When(status.Receive.Locked(), fmt.Sprintf(", file %.0f %%", 100*incoming[0].Done))

@@ -37,6 +37,7 @@ func (a *app) settings(flags *overrides, changes []string) error {
 		_, err := a.stdout.Write(s.Marshal())
 		return err
 	}
+	before := s
 	for _, change := range changes {
 		key, value, ok := strings.Cut(change, "=")
 		if !ok {
@@ -44,6 +45,14 @@ func (a *app) settings(flags *overrides, changes []string) error {
 		}
 		if err := s.Set(key, value); err != nil {
 			return usageError{err}
+		}
+	}
+	if s.Receive.Satellite != before.Receive.Satellite {
+		if err := a.introduceSatellite(&s); err != nil {
+			return err
+		}
+		if s.Receive.Satellite != "" && s.FrequencyHz != 0 {
+			a.logf("An SDR stays on %s until you unset that with frequency=", settings.FormatHz(s.FrequencyHz))
 		}
 	}
 	if err := s.Save(path); err != nil {

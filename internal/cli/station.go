@@ -30,7 +30,7 @@ func (a *app) stationCommand() *cobra.Command {
 		Args: cobra.NoArgs,
 		RunE: job(func(cmd *cobra.Command, _ []string) error { return a.station(cmd.Context(), &flags) }),
 	}
-	flags.register(cmd, listening|transmitting|settings.Saving|settings.Sending|settings.Running)
+	flags.register(cmd, listening|settings.Naming|transmitting|settings.Saving|settings.Sending|settings.Running)
 	cmd.Flags().StringVar(&flags.source, "source", "", "the `SOURCE` to listen to")
 	cmd.Flags().StringVar(&flags.sink, "sink", "", "the `SINK` to transmit into")
 	registerRecord(cmd, &flags.record)
@@ -64,11 +64,19 @@ func (a *app) station(ctx context.Context, flags *stationFlags) error {
 	if err != nil {
 		return err
 	}
+	if err := a.introduceSatellite(&config); err != nil {
+		return err
+	}
+	// The transmitter in the file belongs with the frequency in the file.
+	listenOnly := flags.namesSatellite() && flags.sink == "" && config.Transmit.Name != ""
+	if listenOnly {
+		a.logf("With --satellite, the station only listens unless it is given --sink.")
+	}
 	s := &session{asJSON: flags.asJSON, sourceEnded: config.Receive.Name == "" && config.KISS == ""}
 	path, _ := flags.file() // Without a home folder, the uplink's error is only shown.
 	var closeLog func()
 	s.station, closeLog, err = a.startLogged(station.Config{
-		Settings: config, SettingsPath: path, Record: flags.record, Scan: receive.ScanBeside,
+		Settings: config, SettingsPath: path, Record: flags.record, Scan: receive.ScanBeside, ListenOnly: listenOnly,
 	}, &flags.overrides)
 	if err != nil {
 		return err

@@ -3,7 +3,6 @@ package cli
 import (
 	"cmp"
 	"fmt"
-	"math"
 	"strings"
 
 	"github.com/qomodem/qomodem/internal/link/safetext"
@@ -29,7 +28,8 @@ func awaitsInput(s api.Status) bool {
 }
 
 // describeReception returns the state of the receiver in one short line.
-func describeReception(s receive.Status) string {
+func describeReception(status api.Status) string {
+	s := status.Receive
 	parts := []string{"searching"}
 	if s.Signal.State == modem.Carrier {
 		parts[0] = "something heard"
@@ -45,8 +45,8 @@ func describeReception(s receive.Status) string {
 	}
 	if b := s.Beacon; b != nil && !b.Locked {
 		parts = append(parts, "no beacon")
-	} else if b != nil && s.Locked() && !math.IsNaN(b.SignalOverBeaconDB) {
-		parts = append(parts, fmt.Sprintf("%+.1f dB to beacon", b.SignalOverBeaconDB))
+	} else if status.Level.Measured {
+		parts = append(parts, fmt.Sprintf("echo %+.1f dB to beacon", report.Round(status.Level.OverBeaconDB, 1)))
 	}
 	return strings.Join(parts, ", ")
 }

@@ -33,6 +33,7 @@ type Use uint
 const (
 	Input    Use = 1 << iota // describing a source
 	Decoding                 // choosing what to receive
+	Naming                   // choosing a satellite by name
 	Tuning                   // finding a frequency in a source
 	Dial                     // the frequency itself
 	Saving                   // keeping and passing on what is received

@@ -31,8 +31,14 @@ const (
 var pasted = strings.NewReplacer("\u00a0", " ", "\r\n", "\n", "\r", "\n")
 
 // Load reads a settings file. Keys that it lacks have their defaults. Errors name
-// the file, and the key or line.
+// the file, and the key or line. The user's satellites are read even then.
 func Load(path string) (Settings, error) {
+	s, err := load(path)
+	s.Own = LoadSatellites(path)
+	return s, err
+}
+
+func load(path string) (Settings, error) {
 	file, err := os.Open(path)
 	if err != nil {
 		return Default(), err

@@ -38,6 +38,8 @@ type Settings struct {
 	Files    Files
 	Receive  Receive
 	Transmit Transmit
+	// Own is no setting, but what lies beside their file. It is nil if the user has no satellites of their own.
+	Own *OwnSatellites
 }
 
 // Files says how files are sent and kept.
@@ -65,7 +67,9 @@ type Stream struct {
 type Receive struct {
 	Stream
 	// Mode is the only mode to decode, or empty for all of qomodem's own, and in a station every protocol's.
-	Mode       string
+	Mode string
+	// Satellite, unless empty, names one to tune to. Its downlinks are decoded, unless Mode is set.
+	Satellite  string
 	BeaconLock bool
 	// Scan makes a station with an SDR decode every station in view.
 	Scan bool
@@ -139,7 +143,7 @@ func (s Settings) FixedMode() *modem.Mode {
 
 // StationMode returns the mode that a running station receives.
 func (s Settings) StationMode() *modem.Mode {
-	if s.Receive.Mode == "" {
+	if s.Receive.Receiving() == "" {
 		return modem.Stations()
 	}
 	return s.ReceiveMode()
@@ -147,6 +151,10 @@ func (s Settings) StationMode() *modem.Mode {
 
 // ReceiveMode returns the mode to receive.
 func (s Settings) ReceiveMode() *modem.Mode {
+	if found, _ := s.Satellite(); found != nil && s.Receive.Mode == "" {
+		mode, _ := modem.ForSatellite(found) // Satellite has checked that.
+		return mode
+	}
 	mode, err := modem.ByName(s.Receive.Mode)
 	if err != nil {
 		mode, _ = modem.ByName("") // Set lets no such name in.
@@ -194,7 +202,7 @@ func (s *Settings) UseSink(name string) {
 // ListenToOutput sets the receiver for a loopback test: to qomodem's own modes and,
 // unless an SDR is involved, to the centre that is transmitted on.
 func (s *Settings) ListenToOutput() {
-	s.Receive.Mode = ""
+	s.Receive.Mode, s.Receive.Satellite = "", ""
 	if !radio.KindOf(s.Receive.Name).IsSDR() && !radio.KindOf(s.Transmit.Name).IsSDR() {
 		s.Receive.CentreHz = s.Transmit.CentreHz
 	}

@@ -115,6 +115,11 @@ func (s *Settings) Fields() []Field {
 			value: text(&rx.Mode, receiveMode),
 		},
 		{
+			Key: "receive.satellite", Flag: "satellite", Use: Naming, Label: "Satellite", Change: Retunes,
+			Help:  "decode the downlinks of the satellite with this `NAME` or NORAD number, and tune an SDR to it",
+			value: text(&rx.Satellite, nil),
+		},
+		{
 			Key: "receive.lnb_offset", Flag: "lnb-offset", Use: Tuning, Label: "LNB oscillator",
 			Unset: "none; usually 9750 MHz",
 			Help:  "oscillator of the LNB in `HZ`, as in 9750M",

@@ -1,12 +1,17 @@
 package settings
 
-// DownlinkHz returns where to listen: the frequency if it is set, or else that of
-// the first satellite of the mode to receive, or else 0.
+import "slices"
+
+// DownlinkHz returns where to listen: the frequency if it is set, or else the satellite's, or else the usual one
+// of the mode to receive, or else 0.
 func (s Settings) DownlinkHz() float64 {
-	if mode := s.ReceiveMode(); s.FrequencyHz == 0 && len(mode.Satellites) > 0 {
-		return mode.Satellites[0].DownlinkHz
+	if s.FrequencyHz != 0 {
+		return s.FrequencyHz
 	}
-	return s.FrequencyHz
+	if all := s.Downlinks(); all.Satellite != nil {
+		return slices.Concat(all.List, all.Satellite.Receivable(""), all.Satellite.Downlinks)[0].FrequencyHz
+	}
+	return s.ReceiveMode().UsualHz()
 }
 
 // DialHz returns the centre of the wanted signal on the air, for a tuned input.

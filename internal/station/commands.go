@@ -71,7 +71,9 @@ func (r *request) do(command api.Command) {
 	case api.Cancel:
 		r.cancelFile(c.ID)
 	case api.Set:
-		r.set(c, r.finish)
+		r.set([]api.Set{c}, r.finish)
+	case api.SetAll:
+		r.set(c.Sets, r.finish)
 	default:
 		r.doForInput(command)
 	}
@@ -109,7 +111,7 @@ func (r *request) moveToFree(move api.MoveToFree) {
 		r.finish(err)
 		return
 	}
-	r.set(set, func(err error) {
+	r.set([]api.Set{set}, func(err error) {
 		if err != nil {
 			r.finish(err)
 			return
@@ -140,13 +142,13 @@ func (r *request) cancelFile(id link.ID) {
 	r.finish(nil)
 }
 
-// set changes a setting once the input has taken it, or a new mode's code is ready.
-func (r *request) set(set api.Set, then func(error)) {
-	next, retunes, err := r.core.checkSet(set)
+// set changes settings once the input has taken them, or a new mode's code is ready.
+func (r *request) set(sets []api.Set, then func(error)) {
+	next, retunes, err := r.core.checkSet(sets...)
 	apply := func(err error) {
 		r.core.Retuning = false
 		if err == nil {
-			err = r.core.set(set)
+			err = r.core.set(sets...)
 		}
 		then(err)
 	}
@@ -154,7 +156,7 @@ func (r *request) set(set api.Set, then func(error)) {
 	case err == nil && retunes:
 		r.core.Retuning = true
 		r.input.tune(func(c *channels.Set) error { return c.Retune(next) }, apply)
-	case err == nil && set.Key == "mode" && r.core.transmitterBusy():
+	case err == nil && next.Mode != r.core.Mode && r.core.transmitterBusy():
 		r.goAway(func() error { next.FixedMode().Prepare(); return nil }, apply)
 	default:
 		apply(err)

@@ -86,17 +86,29 @@ func (c *core) step() {
 }
 
 // checkSet returns the settings as a command would leave them, unless it is refused.
-func (c *core) checkSet(set api.Set) (next settings.Settings, retunes bool, _ error) {
+func (c *core) checkSet(sets ...api.Set) (next settings.Settings, retunes bool, _ error) {
 	next = c.Settings
+	for _, set := range sets {
+		change, err := c.try(&next, set)
+		if err != nil {
+			return next, false, err
+		}
+		retunes = retunes || change == settings.Retunes
+	}
+	return next, retunes, nil
+}
+
+// try makes one change to a copy of the settings.
+func (c *core) try(next *settings.Settings, set api.Set) (settings.Change, error) {
 	field, err := next.Field(set.Key)
 	switch {
 	case err != nil:
-		return next, false, err
+		return field.Change, err
 	case field.Change == settings.Restarts:
-		return next, false, fmt.Errorf("%s cannot change while the station runs", set.Key)
+		return field.Change, fmt.Errorf("%s cannot change while the station runs", set.Key)
 	}
-	if err := next.Set(set.Key, set.Text); err != nil {
-		return next, false, err
+	if err := field.Set(set.Text); err != nil {
+		return field.Change, err
 	}
 	switch {
 	case !c.connection.Idle() && (set.Key == "frequency" || set.Key == "mode"):
@@ -107,7 +119,7 @@ func (c *core) checkSet(set api.Set) (next settings.Settings, retunes bool, _ er
 	case set.Key == "mode":
 		err = c.checkModeChange(next.FixedMode())
 	}
-	return next, field.Change == settings.Retunes, err
+	return field.Change, err
 }
 
 // checkModeChange also refuses to widen a signal that is going out, where the operator would have been asked first.
@@ -119,15 +131,17 @@ func (c *core) checkModeChange(to *modem.Mode) error {
 }
 
 // set changes a setting. One that retunes must have been given to the input.
-func (c *core) set(set api.Set) error {
-	next, _, err := c.checkSet(set)
+func (c *core) set(sets ...api.Set) error {
+	next, _, err := c.checkSet(sets...)
 	if err != nil {
 		return err
 	}
 	c.Settings = next
 	c.echo.Configure()
 	c.outbox.Configure()
-	c.Tell(event.Setting(set))
+	for _, set := range sets {
+		c.Tell(event.Setting(set))
+	}
 	return nil
 }
 

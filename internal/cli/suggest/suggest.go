@@ -9,6 +9,14 @@ import (
 // Hint returns a question that offers the closest of the names, with a space before
 // it, or "" if none is close. One that begins with what was typed counts as close.
 func Hint(typed string, names []string) string {
+	if best := Closest(typed, names); best != "" {
+		return fmt.Sprintf(" (did you mean %s?)", best)
+	}
+	return ""
+}
+
+// Closest returns the name that Hint would offer, or "". The names must be in lower case.
+func Closest(typed string, names []string) string {
 	typed = strings.ToLower(typed)
 	best, least := "", 1+min(len(typed)/3, 2)+1
 	for _, name := range names {
@@ -20,10 +28,7 @@ func Hint(typed string, names []string) string {
 			best, least = name, edits
 		}
 	}
-	if best == "" {
-		return ""
-	}
-	return fmt.Sprintf(" (did you mean %s?)", best)
+	return best
 }
 
 // distance is Levenshtein's, by the Wagner-Fischer algorithm in one row.

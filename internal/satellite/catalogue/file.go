@@ -12,6 +12,9 @@ import (
 	"unicode"
 	"unicode/utf8"
 
+	encoding "golang.org/x/text/encoding/unicode"
+	"golang.org/x/text/transform"
+
 	"github.com/qomodem/qomodem/internal/satellite/downlink"
 )
 
@@ -27,12 +30,12 @@ const (
 	maxMHz       = 300_000
 )
 
-// Load returns the built-in catalogue with the satellites of a user's file, which need not exist. One of those
-// replaces any that has its name or its number. On an error the built-in catalogue is returned too.
+// Load returns the built-in catalogue with the satellites of a user's file, or nil if there is no such file.
+// One of those replaces any that has its name or its number. On an error the built-in catalogue is returned too.
 func Load(path string) (Catalogue, error) {
 	file, err := os.Open(path) //nolint:gosec // The user's own file.
 	if errors.Is(err, fs.ErrNotExist) {
-		return BuiltIn(), nil
+		return nil, nil
 	}
 	if err != nil {
 		return BuiltIn(), err
@@ -44,6 +47,10 @@ func Load(path string) (Catalogue, error) {
 	}
 	if len(text) > maxFileBytes {
 		return BuiltIn(), fmt.Errorf("%s is larger than the limit of 1 MiB", path)
+	}
+	// Notepad may write a byte-order mark, or UTF-16.
+	if text, _, err = transform.Bytes(encoding.BOMOverride(transform.Nop), text); err != nil {
+		return BuiltIn(), fmt.Errorf("%s: %w", path, err)
 	}
 	own, err := Parse(path, string(text))
 	if err != nil {
@@ -60,6 +67,8 @@ func (s *Satellite) is(other *Satellite) bool {
 	return s.NORAD != 0 && s.NORAD == other.NORAD || strings.EqualFold(s.Name, other.Name)
 }
 
+var lineEnds = strings.NewReplacer("\r\n", "\n", "\r", "\n")
+
 // Parse reads a list of satellites. Each has a line such as "AO-73, FUNcube-1: 39444 active", and under that one
 // for each downlink, such as "145.935 dbpsk 1200 ao40-fec". An error names the file and the line.
 func Parse(fileName, text string) (c Catalogue, err error) {
@@ -70,7 +79,7 @@ func Parse(fileName, text string) (c Catalogue, err error) {
 		}
 		return nil
 	}
-	for line := range strings.Lines(strings.TrimPrefix(text, "\ufeff")) {
+	for line := range strings.Lines(lineEnds.Replace(text)) {
 		number++
 		line, _, _ = strings.Cut(line, "#")
 		line = strings.Join(strings.Fields(line), " ")
@@ -143,9 +152,12 @@ func (s *Satellite) addDownlinks(words []string) error {
 		return errors.New(`a downlink needs MHz, modulation, baud and framing, as in "437.250 fsk 9600 ax25", ` +
 			"and a satellite needs a colon after its name")
 	}
-	mhz, err := strconv.ParseFloat(words[0], 64)
+	mhz, err := strconv.ParseFloat(strings.Replace(words[0], ",", ".", 1), 64)
 	if err != nil || !(mhz >= minMHz && mhz <= maxMHz) {
 		return fmt.Errorf("%q is not a frequency in MHz, such as 437.250", words[0])
+	}
+	if strings.HasSuffix(words[2], ",") {
+		return errors.New("write the baud rates without spaces, as in 1200,9600")
 	}
 	for baud := range strings.SplitSeq(words[2], ",") {
 		d, err := downlink.Parse(strings.ToLower(words[1]), baud, strings.ToLower(words[3]), words[4:]...)

@@ -122,7 +122,7 @@ func (o *Ours) check(h logbook.Heard, mode *modem.Mode) error {
 // receiveToo makes sure that the tuned channel hears a mode, since the scanner leaves that channel to it.
 func (o *Ours) receiveToo(mode *modem.Mode) []api.Set {
 	hearers := []string{"", modem.Any().Name, mode.Name, mode.AutoDetect().Name}
-	if o.Receive.Scan == nil || slices.Contains(hearers, o.Settings.Receive.Mode) {
+	if o.Receive.Scan == nil || slices.Contains(hearers, o.Settings.Receive.Receiving()) {
 		return nil
 	}
 	return []api.Set{{Key: "receive.mode", Text: mode.Name}}

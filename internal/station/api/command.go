@@ -67,6 +67,8 @@ type (
 type (
 	// Set changes a setting, if its row lets a running station do so.
 	Set struct{ Key, Text string }
+	// SetAll changes several settings together, or none of them.
+	SetAll struct{ Sets []Set }
 	// AddChannel listens to one more signal in the input, and replies with its Channel. It never moves an SDR.
 	AddChannel struct {
 		// DownlinkHz places it in a tuned input, and CentreHz, unless nil, in any other.
@@ -134,6 +136,7 @@ func (MoveToFree) command()    {}
 func (Cancel) command()        {}
 func (Stop) command()          {}
 func (Set) command()           {}
+func (SetAll) command()        {}
 func (AddChannel) command()    {}
 func (RemoveChannel) command() {}
 func (WatchBeacon) command()   {}

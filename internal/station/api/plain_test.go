@@ -89,6 +89,7 @@ var commands = []api.Command{
 	api.Cancel{},
 	api.Stop{},
 	api.Set{},
+	api.SetAll{},
 	api.AddChannel{},
 	api.RemoveChannel{},
 	api.WatchBeacon{},

@@ -17,8 +17,8 @@ import (
 // see both it and the operator's channel, the main channel visits it for as long as it is watched. A visit changes
 // no setting, so the transmitter never moves.
 
-// pullHz is how far from its dial a channel finds a signal.
-const pullHz = 1000
+// PullHz is how far from its dial a channel finds a signal.
+const PullHz = 1000
 
 type beaconWatch struct {
 	api.BeaconWatch
@@ -106,7 +106,7 @@ func (s *Set) EndVisit() error {
 
 // IsMultimedia reports whether a frequency is the multimedia beacon's.
 func IsMultimedia(downlinkHz float64) bool {
-	return math.Abs(downlinkHz-qo100.MultimediaBeaconHz) <= pullHz
+	return math.Abs(downlinkHz-qo100.MultimediaBeaconHz) <= PullHz
 }
 
 // ScansBeacon reports whether the scanner has the beacon in view. Until it knows its view, the input's counts.
@@ -120,7 +120,8 @@ func ScansBeacon(rx receive.Status) bool {
 // HearsBeacon reports whether the mode to receive takes in the beacon's.
 func HearsBeacon(s settings.Settings) bool {
 	beacon := modem.MultimediaBeacon()
-	return slices.Contains([]string{"", modem.Any().Name, beacon.Name, beacon.AutoDetect().Name}, s.Receive.Mode)
+	hearers := []string{"", modem.Any().Name, beacon.Name, beacon.AutoDetect().Name}
+	return slices.Contains(hearers, s.Receive.Receiving())
 }
 
 func inView(rx receive.Status) bool {

@@ -59,7 +59,7 @@ func (s *Set) tuneMain(to settings.Settings) error {
 // tuning returns the settings that describe an added channel.
 func (s *Set) tuning(c api.AddChannel) (settings.Settings, error) {
 	tuning := s.settings
-	tuning.FrequencyHz, tuning.Receive.CentreHz = c.DownlinkHz, c.CentreHz
+	tuning.FrequencyHz, tuning.Receive.CentreHz, tuning.Receive.Satellite = c.DownlinkHz, c.CentreHz, ""
 	return tuning, tuning.Set("receive.mode", c.Mode)
 }
 
@@ -103,7 +103,8 @@ func (s *Set) Remove(id int) error {
 // Attach gives the channels to an input that has come back. A device may take seconds to open, and the tuning may
 // have changed meanwhile. A channel that the input no longer holds is removed, with a notice.
 func (s *Set) Attach(input *receive.Input, openedWith settings.Settings) (notices []event.Notice, _ error) {
-	if s.settings.DialHz() != openedWith.DialHz() || s.settings.Receive.Mode != openedWith.Receive.Mode {
+	now, then := s.settings.Receive, openedWith.Receive
+	if s.settings.DialHz() != openedWith.DialHz() || now.Mode != then.Mode || now.Satellite != then.Satellite {
 		if err := input.Retune(s.settings); err != nil {
 			return nil, err
 		}

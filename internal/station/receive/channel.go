@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/qomodem/qomodem/internal/link/protocols"
 	"github.com/qomodem/qomodem/internal/modem"
@@ -18,6 +19,8 @@ const (
 	searchHz = 1000
 	// narrowHz is the rate that a tuned stream is brought down to.
 	narrowHz = 48000
+	// flatShare of that rate, on each side, comes through whole.
+	flatShare = 0.4
 )
 
 // Channel is the state of one signal that is listened to.
@@ -51,6 +54,8 @@ type channel struct {
 	// heardHz is the centre of what a listener hears. With no centre given, it roams after the signal.
 	heardHz float64
 	roams   bool
+	// notes say what is and is not received of a satellite.
+	notes []event.Notice
 }
 
 // ModeError says that a mode cannot be received from an input.
@@ -65,6 +70,9 @@ func (e *ModeError) Unwrap() error { return e.Err }
 
 // newChannel returns a channel for the frequency, the centre and the mode in s.
 func (in *Input) newChannel(s settings.Settings) (_ *channel, err error) {
+	if err := checkSatellite(s); err != nil {
+		return nil, err
+	}
 	format, centreHz := in.current.Format, s.Receive.CentreHz
 	c := &channel{mode: s.ReceiveMode(), startSeconds: in.current.Seconds}
 	if in.config.Scan == ScanOnly {
@@ -74,6 +82,7 @@ func (in *Input) newChannel(s settings.Settings) (_ *channel, err error) {
 		c.mode = s.StationMode()
 	}
 	config := modem.Config{SampleRateHz: format.RateHz, Real: format.Real}
+	downlinks := c.chooseDownlinks(s, in.tuner != nil)
 	if t := in.tuner; t != nil {
 		c.DialHz, c.rateHz, centreHz = s.DialHz(), narrowHz, new(0.0)
 		// Away from QO-100, Any must be ready for the widest satellite.
@@ -83,6 +92,9 @@ func (in *Input) newChannel(s settings.Settings) (_ *channel, err error) {
 		}
 		if (c.mode.FromSatellite || unknown) && !t.locking {
 			centreHz = nil // Doppler shift may have put it anywhere.
+		}
+		for !t.locking && downlinks.ReachHz() > flatShare*c.rateHz {
+			c.rateHz *= 2
 		}
 		c.rateHz = min(c.rateHz, format.RateHz)
 		config = modem.Config{SampleRateHz: c.rateHz}
@@ -100,7 +112,7 @@ func (in *Input) newChannel(s settings.Settings) (_ *channel, err error) {
 	} else if config.Real {
 		c.heardHz = modem.AudioCentreHz
 	}
-	if c.receiver, err = c.mode.NewReceiver(config); err != nil {
+	if err := c.startReceiver(downlinks, config); err != nil {
 		return nil, &ModeError{Source: in.config.Receive.Name, Mode: c.mode.Name, Err: err}
 	}
 	return c, nil
@@ -205,4 +217,31 @@ func (in *Input) deliver(c *channel, receptions []modem.Reception) {
 	case c.Signal.State != modem.Failing:
 		c.Trouble.Now = ""
 	}
+}
+
+// Unknown returns the signals that were seen and gave no frame, as they lie within the input.
+func (s Status) Unknown() (seen []modem.Sighting) {
+	for _, sighting := range s.Signal.Unknown {
+		if s.DialHz != 0 {
+			sighting = sighting.Moved(s.DialHz - s.ZeroHz)
+		}
+		seen = append(seen, sighting)
+	}
+	return seen
+}
+
+// Seen returns a sentence on the plainest of the signals that gave no frame, or "" if there are none.
+func (c Channel) Seen() string {
+	const most = 3
+	var texts []string
+	for _, sighting := range c.Signal.Unknown[:min(len(c.Signal.Unknown), most)] {
+		texts = append(texts, sighting.String())
+	}
+	switch {
+	case texts == nil:
+		return ""
+	case c.DialHz != 0:
+		return fmt.Sprintf("Seen from %s: %s.", settings.FormatHz(math.Round(c.DialHz)), strings.Join(texts, "; "))
+	}
+	return "Seen: " + strings.Join(texts, "; ") + "."
 }

@@ -7,6 +7,7 @@ import (
 	"cmp"
 	"errors"
 	"io"
+	"slices"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -94,12 +95,16 @@ type Input struct {
 	clock    clock
 	meter    meter
 	current  Status
-	notes    int // of the source, passed on so far
+	notes    int            // of the source, passed on so far
+	told     []event.Notice // the latest notes of the main channel
 	events   []event.Event
 }
 
 // Open opens the source, with the main channel. The caller must close the input.
 func Open(config Config) (*Input, error) {
+	if err := checkSatellite(config.Settings); err != nil {
+		return nil, err
+	}
 	source, err := config.open()
 	if err != nil {
 		return nil, err
@@ -143,6 +148,7 @@ func Open(config Config) (*Input, error) {
 
 // tune sets the input and its main channel up for some settings.
 func (in *Input) tune(s settings.Settings) (err error) {
+	s = in.withSatelliteInView(s)
 	if in.tuner != nil {
 		err = in.tuner.retune(s)
 	} else if _, isSDR := in.source.(radio.Tunable); len(in.channels) <= 1 && (isSDR || in.config.Scan != ScanOnly) {
@@ -159,6 +165,12 @@ func (in *Input) tune(s settings.Settings) (err error) {
 		return err
 	}
 	in.config.Settings = s
+	if !slices.Equal(next.notes, in.told) {
+		for _, note := range next.notes {
+			in.emit(note)
+		}
+		in.told = next.notes
+	}
 	if in.channels == nil {
 		in.channels = []*channel{next}
 		return nil

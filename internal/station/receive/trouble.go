@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/qomodem/qomodem/internal/dsp"
 	"github.com/qomodem/qomodem/internal/modem"
@@ -150,7 +151,7 @@ func (s Status) Verdict() string {
 		return failure
 	}
 	s.Level = s.Overall
-	return cmp.Or(s.Deafness(), s.Trouble.stranger)
+	return cmp.Or(strings.TrimSpace(s.Seen()+" "+s.Deafness()), s.Trouble.stranger)
 }
 
 // Deafness says why nothing at all is heard now, if the input shows a reason.

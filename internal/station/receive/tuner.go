@@ -58,6 +58,7 @@ type tuner struct {
 
 	tunedHz           float64
 	wantedHz          float64
+	lowestHz          float64 // of a satellite's downlinks in the channel, from wantedHz
 	wantLock, locking bool
 	locked            bool
 	scans             bool // the whole transponder, as well as the wanted signal
@@ -137,7 +138,8 @@ func (t *tuner) retune(s settings.Settings) error {
 	if t.radio == nil && math.Abs(s.DialHz()-t.tunedHz) > t.usableHz() {
 		return fmt.Errorf("%w: that frequency is outside the recording", ErrSettings)
 	}
-	t.wantedHz = s.DialHz()
+	near, _ := s.Downlinks().Near(s.DownlinkHz())
+	t.wantedHz, t.lowestHz = s.DialHz(), near.LowestHz()
 	wantLock := s.Receive.BeaconLock && s.DownlinkHz() >= qo100.LowerEdgeHz && s.DownlinkHz() <= qo100.UpperEdgeHz
 	if t.band != nil && t.lnb.OscillatorHz == t.bandOscillatorHz && t.wellPlaced() && wantLock == t.wantLock {
 		return nil
@@ -190,7 +192,7 @@ func (t *tuner) newBand(errorHz float64) (*downconv.Band, error) {
 // bestCentreHz keeps the signal and the beacon in view and off the spike.
 func (t *tuner) bestCentreHz() float64 {
 	if !t.locking {
-		return t.wantedHz - min(clearHz, t.usableHz()/2)
+		return t.wantedHz - min(clearHz-t.lowestHz, t.usableHz()/2)
 	}
 	if t.seesAll() {
 		return t.centreForAllHz()

@@ -13,7 +13,8 @@ import (
 )
 
 // WriteCSV writes a row for each frame, and a column for each field that any has. The
-// last two columns are the recording and the time of day, where they are known.
+// last two columns are the recording and the time of day, where they are known. Before those come the satellite and
+// its number, if one was named for any frame.
 func WriteCSV(w io.Writer, frames []DatedFrame) error {
 	header := []string{"mode", "time", "freq_hz", "cn0_db", "repaired", "summary", "text", "hex"}
 	fixed := len(header)
@@ -27,6 +28,10 @@ func WriteCSV(w io.Writer, frames []DatedFrame) error {
 	}
 	number := func(value float64, decimals int) string {
 		return strconv.FormatFloat(Round(value, decimals), 'f', -1, 64)
+	}
+	named := slices.ContainsFunc(frames, func(f DatedFrame) bool { return f.Satellite != "" })
+	if named {
+		header = append(header, "satellite", "norad")
 	}
 	rows := [][]string{append(slices.Clip(header), "recording", "utc")}
 	for _, f := range frames {
@@ -43,6 +48,9 @@ func WriteCSV(w io.Writer, frames []DatedFrame) error {
 			if field.Text == "" {
 				*column = number(field.Value, 6)
 			}
+		}
+		if named {
+			copy(row[len(row)-2:], []string{cell(f.Satellite), When(f.NORAD != 0, strconv.Itoa(f.NORAD))})
 		}
 		rows = append(rows, append(row, cell(f.Recording), f.utc()))
 	}

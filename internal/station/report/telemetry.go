@@ -20,19 +20,21 @@ const (
 
 type telemetryRecord struct {
 	frameHead
-	Repaired bool                       `json:"repaired"`
-	Summary  string                     `json:"summary"`
-	Fields   map[string]json.RawMessage `json:"fields,omitempty"`
-	Units    map[string]string          `json:"units,omitempty"`
-	Text     string                     `json:"text,omitempty"`
-	Packets  []string                   `json:"packets,omitempty"`
-	Hex      string                     `json:"hex"`
-	Channel  int                        `json:"channel"`
+	Satellite string                     `json:"satellite,omitempty"`
+	NORAD     int                        `json:"norad,omitempty"`
+	Repaired  bool                       `json:"repaired"`
+	Summary   string                     `json:"summary"`
+	Fields    map[string]json.RawMessage `json:"fields,omitempty"`
+	Units     map[string]string          `json:"units,omitempty"`
+	Text      string                     `json:"text,omitempty"`
+	Packets   []string                   `json:"packets,omitempty"`
+	Hex       string                     `json:"hex"`
+	Channel   int                        `json:"channel"`
 }
 
 func newTelemetryRecord(e event.Frame) telemetryRecord {
 	r := telemetryRecord{
-		frameHead: newFrameHead(e), Channel: e.Channel,
+		frameHead: newFrameHead(e), Channel: e.Channel, Satellite: e.Satellite, NORAD: e.NORAD,
 		Repaired: e.Repaired, Summary: e.Summary, Text: e.Text, Hex: hex.EncodeToString(e.Payload),
 		Fields: map[string]json.RawMessage{}, Units: map[string]string{},
 	}

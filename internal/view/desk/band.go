@@ -115,7 +115,8 @@ func (s *Snapshot) outdated(a scan.Sender) bool {
 		if a.Call != "" && !a.On {
 			return true
 		}
-		return later.Mode == a.Mode && (a.Mode == modem.MiddleBeacon() || math.Abs(s.atHz(later)-s.atHz(a)) < pullHz)
+		return later.Mode == a.Mode &&
+			(a.Mode == modem.MiddleBeacon() || math.Abs(s.atHz(later)-s.atHz(a)) < channels.PullHz)
 	})
 }
 
@@ -123,7 +124,7 @@ func (s *Snapshot) outdated(a scan.Sender) bool {
 func namedBeside(senders []scan.Sender, n int) bool {
 	a, beside := senders[n], senders[max(n-1, 0):min(n+2, len(senders))]
 	return a.Call == "" && !a.On && slices.ContainsFunc(beside, func(b scan.Sender) bool {
-		return b.Call != "" && b.Mode == a.Mode && math.Abs(b.FreqHz-a.FreqHz) < pullHz
+		return b.Call != "" && b.Mode == a.Mode && math.Abs(b.FreqHz-a.FreqHz) < channels.PullHz
 	})
 }
 
@@ -149,7 +150,7 @@ func (s *Snapshot) Senders() []Sender {
 
 // Elsewhere reports whether the scanner has a station on another channel than the tuned one.
 func (s *Snapshot) Elsewhere(h Heard) bool {
-	return s.showsBand() && math.Abs(h.DownlinkHz-s.Active.DialHz()) > pullHz
+	return s.showsBand() && math.Abs(h.DownlinkHz-s.Active.DialHz()) > channels.PullHz
 }
 
 // Shedding says what the scanner leaves out, if anything.

@@ -14,9 +14,6 @@ import (
 	"github.com/qomodem/qomodem/internal/station/scan"
 )
 
-// pullHz is how far from its dial a channel finds a signal.
-const pullHz = 1000
-
 // BeaconChannel returns the channel that is on the multimedia beacon, or else the main one and false.
 func (s *Snapshot) BeaconChannel() (receive.Channel, bool) {
 	rx := s.Station.Receive
@@ -48,7 +45,7 @@ func (s *Snapshot) BeaconState() string {
 		return fmt.Sprintf("The beacon is at %.1f dB-Hz, and its frames fail; they need %.1f.%s",
 			c.Signal.CN0dB, modem.MultimediaBeacon().ThresholdCN0dB, away)
 	case rx.DialHz == 0 && !channels.HearsBeacon(s.Active):
-		return "Only " + s.Active.Receive.Mode + " is being received. Choose " + usualModes + " under Satellites."
+		return "Only " + s.Active.Receive.Receiving() + " is being received. Choose " + usualModes + " under Satellites."
 	case rx.DialHz != 0 || s.Source == Simulator:
 		return cmp.Or(labelled(rx.Deafness()), "Searching for the beacon on 10489.995 MHz.") + away
 	case s.Source == Recording:

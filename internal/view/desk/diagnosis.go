@@ -45,6 +45,8 @@ func (s *Snapshot) Diagnosis() string {
 func (s *Snapshot) diagnoseEnd() string {
 	frames := s.Station.Receive.Frames
 	switch silent := frames.Good()+frames.Lost() == 0 && len(s.Station.Activity) == 0; {
+	case silent && s.Station.Receive.Seen() != "":
+		return "The recording has ended without a frame. " + s.Station.Receive.Seen()
 	case silent && s.Active.ReceiveMode() == modem.Any():
 		return "The recording has ended without a frame in any mode. " +
 			"A weak satellite may decode if you choose it under Satellites."
@@ -69,6 +71,8 @@ func (s *Snapshot) foundSatellite() string {
 
 func (s *Snapshot) diagnoseSignal() string {
 	switch rx := s.Station.Receive; {
+	case rx.Signal.State != modem.Decoding && rx.Frames.Good() == 0 && rx.Seen() != "":
+		return rx.Seen()
 	case rx.Trouble.Now != "":
 		return rx.Trouble.Now
 	case s.voiceOf != "":
@@ -93,15 +97,19 @@ func (s *Snapshot) diagnoseSilence() string {
 			len(rx.Scan.Signals))
 	case s.Source == Simulator:
 		return "The simulated channel is idle. Send a message or a picture."
+	case rx.Frames.Good() == 0 && rx.Seen() != "":
+		return rx.Seen()
 	case rx.Deafness() != "":
 		return labelled(rx.Deafness())
+	case s.Active.Receive.Satellite != "" && s.Active.Receive.CentreHz == nil:
+		return "Listening for " + s.Active.Receive.Satellite + ". No signal of it is found in the input."
 	case narrowed(rx, s.Active.Receive.CentreHz):
 		return "No signal to decode is found at the marked frequency. Click on one in the waterfall."
 	case s.Active.ReceiveMode() == modem.Any():
 		return "No signal of a known mode is found in the input."
 	}
 	return fmt.Sprintf("No signal of %s is found in the input. If you see another kind, choose it under Satellites.",
-		cmp.Or(s.Active.Receive.Mode, strings.ReplaceAll(protocols.Names("or"), " or ", "'s or ")+"'s"))
+		cmp.Or(s.Active.Receive.Receiving(), strings.ReplaceAll(protocols.Names("or"), " or ", "'s or ")+"'s"))
 }
 
 func narrowed(rx receive.Status, centreHz *float64) bool { return rx.DialHz != 0 || centreHz != nil }

@@ -12,6 +12,7 @@ import (
 	"github.com/qomodem/qomodem/internal/station"
 	"github.com/qomodem/qomodem/internal/station/api"
 	"github.com/qomodem/qomodem/internal/station/receive"
+	"github.com/qomodem/qomodem/internal/station/report"
 )
 
 // Player plays recordings.
@@ -28,15 +29,19 @@ type PlaybackView struct {
 	FlatOut bool
 	// NeedsMode is set while Snapshot.Recording waits for a mode that it can hold.
 	NeedsMode bool
-	// idleMode is the mode to receive while no station runs. It never reaches the radio.
-	idleMode string
+	// idle is what to receive while no station runs. It never reaches the radio.
+	idle Satellite
 }
 
-// OpenRecording plays a file in the mode that has been chosen, or else in any.
+// OpenRecording plays a file as the satellite or in the mode that has been chosen, or else in any mode.
 func (p *Player) OpenRecording(path string) error {
 	now, recording := p.store.snapshot(), settings.Default()
 	recording.FrequencyHz, recording.Receive.Name = now.Active.FrequencyHz, path
-	recording.Receive.Mode = cmp.Or(now.ModeToReceive().Name, modem.Any().Name)
+	choice := now.Chosen()
+	if choice.Name == "" {
+		choice.Mode = cmp.Or(choice.Mode, modem.Any().Name)
+	}
+	choice.applyTo(&recording)
 	return p.Play(recording)
 }
 
@@ -68,8 +73,9 @@ func (p *Player) play(recording settings.Settings, fromSeconds float64, paused b
 	err := p.runner.start(Recording, station.Config{Settings: played, Pace: pace, FromSeconds: fromSeconds})
 	if misfit, ok := errors.AsType[*receive.ModeError](err); ok && misfit.Mode != "" {
 		p.store.update(func(s *state) { s.view.NeedsMode = true })
-		return fmt.Errorf("the mode %s does not suit %s: choose another under Satellites (%w)",
-			misfit.Mode, filepath.Base(played.Receive.Name), misfit.Err)
+		return fmt.Errorf("%s%s does not suit %s: choose another under Satellites (%w)",
+			report.When(played.Receive.Mode != "", "the mode "), misfit.Mode,
+			filepath.Base(played.Receive.Name), misfit.Err)
 	}
 	return err
 }

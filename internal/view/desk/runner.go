@@ -76,7 +76,7 @@ func (s *state) prepare(config *station.Config) {
 	s.view.Beacon.streamAt, s.view.Beacon.scanned = time.Time{}, receive.Channel{}
 	_ = s.usePattern(s.pattern) // It has been accepted before.
 	input := receive.Config{Settings: config.Settings}
-	s.view.NeedsMode, s.view.idleMode = false, input.Receive.Mode
+	s.view.NeedsMode, s.view.idle = false, choiceIn(input.Receive)
 	s.recordingName = report.When(input.IsRecording(), filepath.Base(input.Receive.Name))
 	// The operator's choice holds for the simulator and for recordings too.
 	config.Settings.Receive.Scan = config.Settings.Receive.Scan && s.view.Settings.Receive.Scan

@@ -1,61 +1,121 @@
 package desk
 
 import (
-	"cmp"
+	"fmt"
 	"slices"
 	"strings"
 
 	"github.com/qomodem/qomodem/internal/link/protocols"
 	"github.com/qomodem/qomodem/internal/modem"
+	"github.com/qomodem/qomodem/internal/satellite/catalogue"
+	"github.com/qomodem/qomodem/internal/settings"
+	"github.com/qomodem/qomodem/internal/station/report"
 )
 
 // usualModes labels what a station receives unless it is told otherwise.
 var usualModes = protocols.Names("and")
 
-// Satellite is a choice of what to receive.
+// Satellite is a choice of what to receive: a satellite by its Name, or a Mode. With neither, it is the usual modes.
 type Satellite struct {
-	Label string
-	// Mode is empty for the usual modes.
-	Mode string
-	// DownlinkHz is 0 for a choice that stands for a whole mode.
+	Name, Mode string
+	// DownlinkHz is where to tune an SDR, or 0 to leave it.
 	DownlinkHz float64
 }
 
-// Satellites lists the satellites by name, each with its mode.
-func Satellites() (named []Satellite) {
-	for _, mode := range modem.All() {
-		for _, s := range mode.Satellites {
-			named = append(named, Satellite{s.Name + " · " + mode.Name, mode.Name, s.DownlinkHz})
-		}
+func choiceIn(rx settings.Receive) Satellite { return Satellite{Name: rx.Satellite, Mode: rx.Mode} }
+
+// applyTo changes the settings of a recording, in which a satellite is sought on its own frequencies.
+func (choice Satellite) applyTo(s *settings.Settings) {
+	s.Receive.Satellite, s.Receive.Mode = choice.Name, choice.Mode
+	if choice.Name != "" {
+		s.FrequencyHz = 0
 	}
-	slices.SortFunc(named, func(a, b Satellite) int {
-		return cmp.Compare(strings.ToLower(a.Label), strings.ToLower(b.Label))
-	})
-	return named
+}
+
+// Label names a choice of a mode.
+func (choice Satellite) Label() string {
+	switch choice.Mode {
+	case "":
+		return report.When(choice.Name == "", usualModes)
+	case modem.Any().Name:
+		return "Any mode"
+	}
+	return choice.Mode
 }
 
 // ReceiveModes lists the choices that stand for a whole mode: the usual modes, any, then the satellites'.
 func ReceiveModes() []Satellite {
-	choices := []Satellite{{Label: usualModes}, {Label: "Any mode", Mode: modem.Any().Name}}
+	choices := []Satellite{{}, {Mode: modem.Any().Name}}
 	for _, mode := range modem.All() {
 		if !mode.CanSend() && mode != modem.Any() {
-			choices = append(choices, Satellite{Label: mode.Name, Mode: mode.Name})
+			choices = append(choices, Satellite{Mode: mode.Name})
 		}
 	}
 	return choices
 }
 
-// SatelliteFor returns the choice that says no more than a mode does.
-func SatelliteFor(mode *modem.Mode) Satellite {
-	all := ReceiveModes()
-	return all[max(slices.IndexFunc(all, func(s Satellite) bool { return s.Mode == mode.Name }), 0)]
+// SatelliteRow is a line of the list of satellites. One that an SDR cannot hear whole has a line for each tuning.
+type SatelliteRow struct {
+	Satellite
+	MHz, Downlinks, State string
+	// Promising is set if it is active, and can be decoded.
+	Promising bool
 }
 
-// ModeToReceive returns the running station's mode, or else that of the next recording.
-func (s *Snapshot) ModeToReceive() *modem.Mode {
-	with := s.Active
-	if s.Source == None {
-		with.Receive.Mode = s.idleMode
+// Satellites lists those that have all of some words, the active first.
+func (s *Snapshot) Satellites(words string) (rows []SatelliteRow) {
+	for _, found := range s.Settings.Own.Catalogue().Search(words) {
+		row := SatelliteRow{Satellite: Satellite{Name: found.Name}, State: string(found.State)}
+		if found.State == catalogue.Gone {
+			row.State = "recordings only"
+		}
+		rest := modem.DownlinksOf(found, "")
+		if len(rest.List) == 0 {
+			row.MHz, row.Downlinks = catalogue.ListMHz(found.Downlinks), "lacking: "+catalogue.Describe(found.Downlinks)
+			rows = append(rows, row)
+		}
+		for len(rest.List) > 0 {
+			var near modem.Downlinks
+			row.DownlinkHz, row.Promising = rest.List[0].FrequencyHz, found.State == catalogue.Active
+			near, rest.List = rest.Near(row.DownlinkHz)
+			row.MHz, row.Downlinks = catalogue.MHz(row.DownlinkHz), catalogue.Describe(near.List)
+			rows = append(rows, row)
+		}
 	}
-	return with.ReceiveMode()
+	return rows
+}
+
+// Chosen returns what the running station receives, or else what the next recording will be played as.
+func (s *Snapshot) Chosen() Satellite {
+	if s.Source == None {
+		return s.idle
+	}
+	choice := choiceIn(s.Active.Receive)
+	if s.Station.Receive.DialHz != 0 {
+		choice.DownlinkHz = s.Active.DownlinkHz()
+	}
+	return choice
+}
+
+// About describes a choice: what is received, and what may stand in the way.
+func (s *Snapshot) About(choice Satellite) string {
+	with := s.Settings
+	choice.applyTo(&with)
+	found, _ := with.Satellite()
+	var sentences []string
+	switch mode := with.ReceiveMode(); {
+	case found != nil:
+		names := strings.Join(append([]string{found.Name}, found.OtherNames...), ", ")
+		sentences = append(found.Cautions(), mode.Unverified)
+		sentences = slices.Insert(sentences, 0, fmt.Sprintf("%s%s: %s.", names,
+			report.When(found.NORAD != 0, fmt.Sprintf(" (%d)", found.NORAD)), mode.Description))
+	case choice.Mode != "":
+		sentences = []string{mode.Description + ".", mode.Unverified}
+	default:
+		sentences = []string{"Choose a satellite or a mode to receive it, live or from a recording."}
+	}
+	if fault := s.Settings.Own.Fault(); fault != nil {
+		sentences = slices.Insert(sentences, 0, sentence("your own satellites are left out: "+fault.Error()))
+	}
+	return strings.TrimSpace(strings.Join(sentences, " "))
 }

@@ -27,6 +27,8 @@ func openSettings(st *store, path, documents string) *SettingsFile {
 	st.update(func(s *state) { s.view.Settings = f.withSaveDir(loaded) })
 	if err != nil && !errors.Is(err, fs.ErrNotExist) {
 		st.report(fmt.Errorf("%w. Mend that and start again, or save new settings", err))
+	} else if fault := loaded.Own.Fault(); fault != nil {
+		st.report(fmt.Errorf("your own satellites are left out: %w", fault))
 	}
 	return f
 }

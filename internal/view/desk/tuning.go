@@ -45,49 +45,69 @@ func (t *Tuning) Adjust(key, text string) error {
 
 // adjustRadio keeps all but a visit to another satellite: its mode, and its tuning.
 func (t *Tuning) adjustRadio(running *station.Station, home settings.Settings, set api.Set) error {
-	visiting := running.Status().Settings.Receive.Mode != home.Receive.Mode
+	visiting := choiceIn(running.Status().Settings.Receive) != choiceIn(home.Receive)
 	switch err := do(running, set); {
 	case err != nil:
 		return err
 	case set.Key == "receive.mode" && set.Text != "", visiting && slices.Contains(tuningKeys, set.Key):
 		return nil
 	case set.Key == "receive.mode" && visiting:
-		return cmp.Or(tuneBack(running, home), t.store.keep(set))
+		return cmp.Or(do(running, api.SetAll{Sets: tuningOf(home)}), t.store.keep(set))
 	}
 	return t.store.keep(set)
 }
 
-// tuneBack ends a visit to another satellite.
-func tuneBack(running *station.Station, home settings.Settings) error {
+// tuningOf returns the changes that end a visit to another satellite.
+func tuningOf(home settings.Settings) (sets []api.Set) {
 	for _, key := range tuningKeys {
-		field, err := home.Field(key)
-		if err != nil {
-			return err
-		}
-		if err := do(running, api.Set{Key: key, Text: field.String()}); err != nil {
-			return err
-		}
+		field, _ := home.Field(key) // These are keys.
+		sets = append(sets, api.Set{Key: key, Text: field.String()})
 	}
-	return nil
+	return sets
 }
 
-// ChooseSatellite changes the mode to receive, and tunes an SDR to the satellite. A
+// ChooseSatellite changes what is received, and tunes an SDR to the satellite. A
 // recording starts again, to decode all of it, and so does one that the last mode did not suit.
 func (t *Tuning) ChooseSatellite(choice Satellite) error {
-	switch view := t.store.snapshot(); {
-	case view.Source == Recording, view.Source == None && view.NeedsMode:
-		view.Recording.Receive.Mode = choice.Mode
-		return t.player.Play(view.Recording)
-	case view.Source == None:
-		t.store.update(func(s *state) { s.view.idleMode, s.view.Recording.Receive.Mode = choice.Mode, choice.Mode })
-		return nil
-	default:
-		err := t.Adjust("receive.mode", choice.Mode)
-		if err != nil || choice.DownlinkHz == 0 || view.Station.Receive.DialHz == 0 {
-			return err
-		}
-		return t.Adjust("frequency", settings.FormatHz(choice.DownlinkHz))
+	view := t.store.snapshot()
+	chosen := view.Settings
+	choice.applyTo(&chosen)
+	if _, err := chosen.Satellite(); err != nil {
+		return err
 	}
+	switch running, _ := t.store.current(); {
+	case view.Source == Recording, view.Source == None && view.NeedsMode:
+		choice.applyTo(&view.Recording)
+		return t.player.Play(view.Recording)
+	case running == nil:
+		t.store.update(func(s *state) {
+			s.view.idle = choiceIn(chosen.Receive)
+			choice.applyTo(&s.view.Recording)
+		})
+		return t.store.worked(nil)
+	default:
+		return t.store.worked(t.chooseLive(running, &view, choice))
+	}
+}
+
+// chooseLive pays a visit, which is not saved, or with the usual modes ends one.
+func (t *Tuning) chooseLive(running *station.Station, view *Snapshot, choice Satellite) error {
+	what := []api.Set{{Key: "receive.mode", Text: choice.Mode}, {Key: "receive.satellite", Text: choice.Name}}
+	comesHome := view.Source == Radio && choice.Mode == "" && choice.Name == ""
+	visiting, tuned := choiceIn(view.Active.Receive) != choiceIn(view.Settings.Receive), view.Station.Receive.DialHz != 0
+	var where []api.Set
+	switch {
+	case comesHome && visiting && (!tuned || view.Settings.FrequencyHz != 0):
+		where = tuningOf(view.Settings)
+	case tuned && choice.DownlinkHz != 0:
+		where = tuningOf(settings.Settings{FrequencyHz: choice.DownlinkHz})
+	case tuned && view.Active.FrequencyHz == 0 && view.Active.Receive.Satellite != "":
+		where = tuningOf(settings.Settings{FrequencyHz: view.Active.DownlinkHz()}) // It stays where it is.
+	}
+	if err := do(running, api.SetAll{Sets: slices.Concat(what, where)}); err != nil || !comesHome {
+		return err
+	}
+	return cmp.Or(t.store.keep(what[0]), t.store.keep(what[1]))
 }
 
 // WatchBeacon starts or ends the search for the multimedia beacon. It does not wait.

@@ -1,0 +1,86 @@
+package receive
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/qomodem/qomodem/internal/modem"
+	"github.com/qomodem/qomodem/internal/satellite/catalogue"
+	"github.com/qomodem/qomodem/internal/settings"
+	"github.com/qomodem/qomodem/internal/station/event"
+)
+
+// wideRecordingHz is the rate from which a recording holds more than one satellite's channel.
+const wideRecordingHz = 300e3
+
+func checkSatellite(s settings.Settings) error {
+	if _, err := s.Satellite(); err != nil {
+		return fmt.Errorf("%w: %w", ErrSettings, err)
+	}
+	return nil
+}
+
+// withSatelliteInView gives the frequency of a satellite that a wide recording holds, unless one is set.
+func (in *Input) withSatelliteInView(s settings.Settings) settings.Settings {
+	format := in.current.Format
+	if s.FrequencyHz != 0 || !in.config.IsRecording() || format.RateHz < wideRecordingHz {
+		return s
+	}
+	for _, hz := range catalogue.Frequencies(s.Downlinks().List) {
+		if math.Abs(hz-format.TunedHz) <= UsableShare*format.RateHz {
+			s.FrequencyHz = hz
+			break
+		}
+	}
+	return s
+}
+
+// chooseDownlinks returns those of the named satellite that a channel is to receive, if any, and notes where it
+// listens.
+func (c *channel) chooseDownlinks(s settings.Settings, tuned bool) modem.Downlinks {
+	all := s.Downlinks()
+	if all.Satellite != nil && len(all.List) == 0 && c.mode != modem.Any() {
+		c.notef("%s is not listed with %s, but that is sought all the same.", all.Satellite.Name, c.mode.Name)
+	}
+	if all.Satellite == nil || !tuned {
+		return all
+	}
+	name, dialHz := all.Satellite.Name, s.DownlinkHz()
+	near, elsewhere := all.Near(dialHz)
+	switch {
+	case len(elsewhere) == len(all.List):
+		c.notef("Listening for %s on %s MHz.", name, catalogue.MHz(dialHz))
+		if len(elsewhere) > 0 {
+			c.notef("It is listed on %s MHz, not there (frequency).", catalogue.ListMHz(elsewhere))
+		}
+		return near
+	case slices.Contains(catalogue.Frequencies(near.List), dialHz):
+		c.notef("Listening for %s on %s MHz: %s.", name, catalogue.ListMHz(near.List), catalogue.Describe(near.List))
+	default:
+		c.notef("Listening for %s around %s MHz: %s.", name, catalogue.MHz(dialHz), catalogue.Describe(near.List))
+	}
+	if len(elsewhere) > 0 {
+		c.notef("It also sends on %s MHz, which needs another tuning (frequency).", catalogue.ListMHz(elsewhere))
+	}
+	return near
+}
+
+func (c *channel) notef(format string, args ...any) {
+	c.notes = append(c.notes, event.Notef(format, args...))
+}
+
+// startReceiver starts one for some downlinks, or if there are none for the channel's mode.
+func (c *channel) startReceiver(downlinks modem.Downlinks, config modem.Config) (err error) {
+	if len(downlinks.List) == 0 {
+		c.receiver, err = c.mode.NewReceiver(config)
+		return err
+	}
+	var misfits []catalogue.Downlink
+	c.receiver, misfits, err = downlinks.NewReceiver(config)
+	if len(misfits) > 0 {
+		c.notes = append(c.notes, event.Problemf("A sample rate of %.0f Hz is too low for %s's %s, which is left out.",
+			config.SampleRateHz, downlinks.Satellite.Name, catalogue.Describe(misfits)))
+	}
+	return err
+}
