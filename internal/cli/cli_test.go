@@ -9,6 +9,7 @@ import (
 	"math/rand/v2"
 	"os"
 	"path/filepath"
+	"regexp"
 	"strings"
 	"testing"
 
@@ -143,7 +144,8 @@ func TestRefusalsNameTheCauseAndTouchNothing(t *testing.T) {
 		{"rx --record new.wav --kiss nowhere:x good.wav", exitFailure, "KISS"},
 		{"rx --loud good.wav", exitUsage, "--loud"},
 		{"rx", exitUsage, "needs a SOURCE"},
-		{"rx a b", exitUsage, "one SOURCE"},
+		{"ber a b", exitUsage, "one SOURCE"},
+		{"rx a b", exitFailure, "2 of 2 recordings failed"},
 		{"rx raw.cf32", exitUsage, "--rate"},
 		{"rx in", exitUsage, "--format"},
 		{"rx --mode 33apsk good.wav", exitUsage, "33apsk"},
@@ -215,9 +217,10 @@ func TestHelpListsTheCommands(t *testing.T) {
 }
 
 func TestModes(t *testing.T) {
+	framingMode := regexp.MustCompile(`^(a?fsk|bpsk)\d+-`)
 	for _, r := range mustRun(t, "modes --json").records(t, len(modem.All())) {
 		_, onlyReceived := legacy.ModeByName(r.Name)
-		onlyReceived = onlyReceived || r.Name == "hsmodem" || r.Name == "any"
+		onlyReceived = onlyReceived || r.Name == "hsmodem" || r.Name == "any" || framingMode.MatchString(r.Name)
 		own := r.TX && !strings.HasPrefix(r.Name, "hs-")
 		if r.TX == onlyReceived || r.BandwidthHz <= 0 || own && r.BandwidthHz > 2700 ||
 			r.Name == "32apsk" && r.BitRate < 11000 {

@@ -121,8 +121,8 @@ func TestRxSaysWhatKeepsASatelliteFromBeingHeard(t *testing.T) {
 }
 
 func TestSatellitesListsAndSearches(t *testing.T) {
-	got := mustRun(t, "satellites --json LILAC").named(t, 2)
-	if a, b := got[0], got[1]; a.Name != "LilacSat-2" || a.NORAD != 40908 || a.State != "active" || !a.Decodable ||
+	got := mustRun(t, "satellites --json LILAC BPSK").named(t, 4)
+	if a, b := got[0], got[3]; a.Name != "LilacSat-2" || a.NORAD != 40908 || a.State != "active" || !a.Decodable ||
 		a.Downlinks[1].Mode != "fsk4800-ccsds" || b.State != "gone" || b.Decodable || b.Downlinks[0].Mode != "" {
 		t.Errorf("got %+v", got)
 	}

@@ -88,7 +88,7 @@ func TestTheCatalogueHasEveryRowOfTheSheetAndLittleElse(t *testing.T) {
 				t.Errorf("%+v is not %v", s, row)
 			}
 			for _, name := range words(row["other_names"]) {
-				if name = strings.TrimSpace(name); !slices.Contains(s.OtherNames, name) {
+				if name = strings.TrimSpace(name); !slices.Contains(s.OtherNames, name) && !strings.EqualFold(s.Name, name) {
 					t.Errorf("%s lacks the name %q", s.Name, name)
 				}
 			}
@@ -190,7 +190,7 @@ func TestFindTakesNamesAsPeopleTypeThem(t *testing.T) {
 
 func TestSearchNeedsEveryWordAndPutsTheActiveFirst(t *testing.T) {
 	for typed, want := range map[string][]string{
-		"lilac": {"LilacSat-2", "LilacSat-1"}, "ACTIVE 145.825": {"ISS", "LAPAN-A2"}, "25544": {"ISS"},
+		"lilac": {"LilacSat-2", "Taurus-1", "BY02", "LilacSat-1"}, "ACTIVE 145.825": {"ISS", "LAPAN-A2"}, "25544": {"ISS"},
 		"38400 active": {"CATSAT"}, "fsk4800-lucky7": {"Lucky-7"}, "eseo 4800": {"ESEO"}, "no-such-thing": nil,
 	} {
 		if got := catalogue.BuiltIn().Search(typed).Names(); !slices.Equal(got, want) {

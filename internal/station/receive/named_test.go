@@ -40,8 +40,8 @@ func TestDownlinksBesideEachOtherComeTogetherAtTheirGreatestDopplerShift(t *test
 		got := play(t, Config{Settings: s, OpenSource: func() (radio.Source, error) { return source, nil }}, "")
 		listedHz := map[string]float64{"bpsk9600-ax25": 437.2e6, "fsk4800-ax25": 437.225e6}
 		for _, f := range got.frames {
-			if f.NORAD != 99001 || math.Abs(f.DownlinkHz-c.dopplerHz-listedHz[f.Mode.Name]) > 300 {
-				t.Errorf("%+v: %s of %d on %.0f Hz", c, f.Mode.Name, f.NORAD, f.DownlinkHz)
+			if f.NORAD != 99001 || math.Abs(got.ZeroHz+f.FreqHz-c.dopplerHz-listedHz[f.Mode.Name]) > 300 {
+				t.Errorf("%+v: %s of %d at %.0f Hz", c, f.Mode.Name, f.NORAD, f.FreqHz)
 			}
 		}
 		if len(got.frames) != 2*frames {

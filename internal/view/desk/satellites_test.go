@@ -18,13 +18,13 @@ func TestTheListOfSatellitesHasALineForEachTuning(t *testing.T) {
 			{Satellite{Name: "ISS", DownlinkHz: 145.825e6}, "145.825", "AFSK 1200 ax25", "active", true},
 			{Satellite{Name: "ISS", DownlinkHz: 437.825e6}, "437.825", "AFSK 1200 ax25", "active", true},
 		},
-		"lilac": {
+		"40908": {
 			{
 				Satellite{Name: "LilacSat-2", DownlinkHz: 437.2e6}, "437.200",
 				"BPSK 9600 ccsds, FSK 4800 ccsds, FSK-SUBAUDIO 300 ccsds", "active", true,
 			},
-			{Satellite{Name: "LilacSat-1"}, "436.510", "lacking: BPSK 9600 lilacsat-1", "recordings only", false},
 		},
+		"lo-90": {{Satellite{Name: "LilacSat-1"}, "436.510", "lacking: BPSK 9600 lilacsat-1", "recordings only", false}},
 	} {
 		if got := s.Satellites(words); !slices.Equal(got, want) {
 			t.Errorf("%s: got %+v", words, got)
