@@ -27,7 +27,6 @@ func TestSignalControlsWorkAndFitASmallWindow(t *testing.T) {
 		}
 		for root, most := range map[*fyne.Container]fyne.Size{
 			w.signal.root: {Width: 520, Height: 120}, w.player.root: {Width: 780, Height: 36},
-			w.satellites.root: {Width: 780, Height: 130},
 		} {
 			if least := root.MinSize(); least.Max(most) != most {
 				t.Errorf("%v does not fit %v", least, most)

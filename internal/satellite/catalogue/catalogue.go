@@ -52,7 +52,7 @@ func (s *Satellite) Decodable() bool {
 // Receivable returns the downlinks that can be received. A mode's name, unless empty, keeps that mode's alone.
 func (s *Satellite) Receivable(modeName string) []Downlink {
 	return slices.DeleteFunc(slices.Clone(s.Downlinks), func(d Downlink) bool {
-		return d.Lack() != nil || modeName != "" && d.ModeName() != modeName
+		return modeName != "" && d.ModeName() != modeName || d.Lack() != nil
 	})
 }
 
