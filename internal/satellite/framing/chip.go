@@ -28,6 +28,8 @@ const (
 	crowdedSync = ax100Sync
 	// tailSymbols after a packet with that sync word are read, to see whether it really ends there.
 	tailSymbols = 32
+	// These are chip.weakSymbols for the two polynomials.
+	weakTI, weakCCITT = 420, 125
 	// chipSpanBytes is the longest packet with its tail.
 	chipSpanBytes = 1 + math.MaxUint8 + chipCRCBytes + tailSymbols/8
 )
@@ -39,6 +41,8 @@ type chip struct {
 	whitening []byte
 	// crc is as it is sent, high byte first. Packets that differ only in having rivalCRC are another layout's.
 	crc, rivalCRC func([]byte) uint16
+	// weakSymbols is the length at which the CRC's weakness is 2.
+	weakSymbols float64
 	// size is that of the data if it is fixed. Otherwise the length byte is at most maxLength.
 	size, maxLength int
 	keepsLength     bool
@@ -58,22 +62,23 @@ var (
 var chips = map[string]chip{
 	"geoscan": {
 		word: syncWord{bits: crowdedSync, length: 32, maxErrors: 4}, whitening: pn9TI, crc: fec.CRC16TI,
-		holdsAX25: true,
+		weakSymbols: weakTI, holdsAX25: true,
 	},
 	"cc11xx": {
 		word: syncWord{length: 32, maxErrors: 4}, whitening: pn9TI, crc: fec.CRC16TI, rivalCRC: swappedX25,
-		maxLength: math.MaxUint8,
+		weakSymbols: weakTI, maxLength: math.MaxUint8,
 	},
 	"endurosat": {
 		word: syncWord{bits: 0xAA7E, length: 16, maxErrors: 1}, whitening: noWhitening, crc: fec.CRC16CCITT,
-		maxLength: 128, keepsLength: true,
+		weakSymbols: weakCCITT, maxLength: 128, keepsLength: true,
 	},
 	"fossasat": {
 		word: syncWord{bits: 0x55551212, length: 32, maxErrors: 3}, whitening: pn9Semtech, crc: fec.CRC16Semtech,
-		maxLength: math.MaxUint8,
+		weakSymbols: weakCCITT, maxLength: math.MaxUint8,
 	},
 	"lucky7": {
-		word: syncWord{bits: 0x2DD4, length: 16, maxErrors: 1}, whitening: pn9Semtech[1:], crc: fec.CRC16TI, size: 35,
+		word: syncWord{bits: 0x2DD4, length: 16, maxErrors: 1}, whitening: pn9Semtech[1:], crc: fec.CRC16TI,
+		weakSymbols: weakTI, size: 35,
 	},
 }
 
@@ -94,7 +99,7 @@ func newChip(f Framing) (layout, error) {
 		c.whitening = noWhitening
 	}
 	if f.CRC == "x25" {
-		c.crc, c.rivalCRC = c.rivalCRC, c.crc
+		c.crc, c.rivalCRC, c.weakSymbols = c.rivalCRC, c.crc, weakCCITT
 	}
 	switch {
 	case c.word.bits == 0:
@@ -177,6 +182,8 @@ func (c *chip) extents(first []float32) (extents []extent) {
 // search tries patterns of wrong symbols against the CRC. Like AX.25's, it gives up when the chance that it has met
 // a false match is no longer small beside the chance that it has met the true one.
 func (c *chip) search(m match, e extent, leastProbability float64) *psk.Found {
+	// unforeseen is the share of packets with an error that the demodulator was sure of.
+	const unforeseen = 0.02
 	rivals, possible := c.rivals(m.soft, e)
 	if !possible {
 		return nil
@@ -189,6 +196,7 @@ func (c *chip) search(m match, e extent, leastProbability float64) *psk.Found {
 		c.packet[0] = byte(e.size)
 	}
 	body, check := c.packet[:e.header+e.size], c.packet[e.header+e.size:]
+	weakness := c.weakness(e.symbols())
 	var covered, risk float64
 	for guess := range c.patterns.Of(m.soft[8*e.header : e.symbols()]) {
 		probability, repaired := e.probability*guess.Probability, e.mended || guess.Errors() > 0
@@ -197,6 +205,7 @@ func (c *chip) search(m match, e extent, leastProbability float64) *psk.Found {
 		risk += crcChance * (2*(1-covered) + rivals)
 		allowed := hdlc.MaxRisk * covered
 		if repaired {
+			risk += 2 * crcChance * ((weakness-1)*(e.probability-covered) + weakness*unforeseen)
 			allowed *= m.riskShare
 		}
 		if risk > allowed || probability < leastProbability {
@@ -213,6 +222,13 @@ func (c *chip) search(m match, e extent, leastProbability float64) *psk.Found {
 		c.flip(c.packet[e.header:], guess)
 	}
 	return nil
+}
+
+// weakness returns how many times more patterns of four errors pass the CRC than would pass an ideal one. It is a
+// fit to their count, which for TI's polynomial is 11.5, 2.8 and 1.6 times too high at 96, 296 and 592 symbols.
+func (c *chip) weakness(symbols int) float64 {
+	const exponent = 1.7
+	return 1 + math.Pow(c.weakSymbols/float64(symbols), exponent)
 }
 
 func (c *chip) flip(data []byte, guess grand.Pattern) {

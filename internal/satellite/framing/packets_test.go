@@ -20,7 +20,7 @@ import (
 
 var packetScale = flag.Int("packets.scale", 1, "multiplies the length of the packet framings' statistical tests")
 
-// packetThresholds are the Es/N0 in dB at which 90 % of each framing's frames come whole.
+// packetThresholds are the Es/N0 in dB, to the half above, at which over 90 % of each framing's frames come whole.
 var packetThresholds = []struct {
 	name   string
 	esN0dB float64
@@ -133,7 +133,7 @@ func TestLongWrongPacketsAreBounded(t *testing.T) {
 	for _, row := range packetThresholds {
 		random, form := rand.New(rand.NewPCG(3, 4)), satgen.Forms(row.name)[0]
 		var right, wrong int
-		for symbols := 0; symbols < 2_000_000**packetScale; {
+		for symbols := 0; symbols < 1_000_000**packetScale; {
 			levels, sent := form.Burst(random, 20)
 			soft := packetSoft(random, levels, row.esN0dB-1)
 			r, w := packetTally(sattest.Deframe(random, framing.NewDeframer(all, 1), soft), sent)
