@@ -59,7 +59,7 @@ func Construct(d Design) (*Code, error) {
 	if err := d.validate(); err != nil {
 		return nil, fmt.Errorf("LDPC design: %w", err)
 	}
-	g := &growth{Design: d, random: rand.NewPCG(d.Seed, 0), load: make([]int, d.BlockRows)}
+	g := newGrowth(d)
 	order := make([]int, len(d.Degrees))
 	for i := range order {
 		order[i] = i
@@ -88,11 +88,31 @@ type growth struct {
 	random  *rand.PCG
 	edges   []circulant // those of a column stand together
 	load    []int       // circulants in each block row
-	toCheck []weights   // by edge: walks that arrive along it, by check
+	toCheck []weights   // by edge: walks that arrive along it, by the bit that they come from
+
+	// These are by block row.
+	atCheck, next []ring // walks that have arrived, and those that arrive after one more bit
+	cost          []weights
+
+	inBlock weights // all ones in the first CirculantSize places
+}
+
+func newGrowth(d Design) *growth {
+	g := &growth{
+		Design: d, random: rand.NewPCG(d.Seed, 0), load: make([]int, d.BlockRows),
+		atCheck: make([]ring, d.BlockRows), next: make([]ring, d.BlockRows), cost: make([]weights, d.BlockRows),
+	}
+	for i := range d.CirculantSize {
+		g.inBlock[i] = -1
+	}
+	return g
 }
 
 // weights has one value for each node of a block.
 type weights [maxCirculant]int64
+
+// ring has the weights of a block twice over, so that a slice of it rotates them.
+type ring [2 * maxCirculant]int64
 
 const (
 	// longestCycleBits is the most bits on a cycle that still counts.
@@ -137,21 +157,24 @@ func (g *growth) bestCirculant(column, first int) (circulant, bool) {
 	cost := g.cycleWeights(first)
 	emptiest := slices.Min(g.load)
 	var best circulant
-	bestRank := []int64{math.MaxInt64}
+	bestRank := [4]int64{math.MaxInt64}
 	for row := range cost {
 		if slices.ContainsFunc(g.edges[first:], func(b circulant) bool { return b.row == row }) {
 			continue
 		}
 		excess := int64(max(g.load[row]-emptiest-loadSlack, 0))
 		for check, weight := range cost[row][:g.CirculantSize] {
-			rank := [...]int64{excess, weight, int64(g.load[row]), int64(g.random.Uint64() >> 1)}
-			if weight != forbidden && slices.Compare(rank[:], bestRank) < 0 {
-				bestRank = append(bestRank[:0], rank[:]...)
+			lot := int64(g.random.Uint64() >> 1) // Every check draws one, or the codes would change.
+			if weight == forbidden || excess >= bestRank[0] && weight > bestRank[1] {
+				continue
+			}
+			if rank := [...]int64{excess, weight, int64(g.load[row]), lot}; slices.Compare(rank[:], bestRank[:]) < 0 {
+				bestRank = rank
 				best = circulant{row, column, (g.CirculantSize - check) % g.CirculantSize}
 			}
 		}
 	}
-	return best, len(bestRank) > 1
+	return best, bestRank[0] != math.MaxInt64
 }
 
 // forbidden is the weight of a check that would close a cycle of length 4.
@@ -159,59 +182,72 @@ const forbidden = math.MaxInt64
 
 // cycleWeights returns, for each check, the weight of the walks that reach it
 // from bit 0 of the newest column without turning back. An edge to that check
-// would close each of them into a cycle.
+// would close each of them into a cycle. The next call overwrites the result.
 func (g *growth) cycleWeights(first int) []weights {
-	cost := make([]weights, g.BlockRows)
+	clear(g.cost)
 	if first == len(g.edges) {
-		return cost
+		return g.cost
 	}
 	clear(g.toCheck)
-	atCheck := make([]weights, g.BlockRows)
+	clear(g.atCheck)
+	size := g.CirculantSize
 	for e := first; e < len(g.edges); e++ {
-		check := (g.CirculantSize - g.edges[e].shift) % g.CirculantSize
-		g.toCheck[e][check], atCheck[g.edges[e].row][check] = unitWeight, unitWeight
+		ring, check := &g.atCheck[g.edges[e].row], (size-g.edges[e].shift)%size
+		g.toCheck[e][0], ring[check], ring[check+size] = unitWeight, unitWeight, unitWeight
 	}
 	for bits := 2; bits <= longestCycleBits; bits++ {
-		atCheck = g.extendWalks(atCheck)
-		for row := range cost {
-			for check, weight := range atCheck[row][:g.CirculantSize] {
+		g.extendWalks()
+		for row := range g.cost {
+			cost := g.cost[row][:size]
+			for check, weight := range g.atCheck[row][:size] {
 				if bits == 2 && weight > 0 {
-					cost[row][check] = forbidden
-				} else if cost[row][check] != forbidden {
-					cost[row][check] += weight
+					cost[check] = forbidden
+				} else if cost[check] != forbidden {
+					cost[check] += weight
 				}
 			}
 		}
 	}
-	return cost
+	return g.cost
 }
 
 // extendWalks takes every walk on through one more bit to the next checks.
-func (g *growth) extendWalks(atCheck []weights) []weights {
+func (g *growth) extendWalks() {
 	size := g.CirculantSize
-	next := make([]weights, g.BlockRows)
+	clear(g.next)
 	for start, end := 0, 0; start < len(g.edges); start = end {
-		column := g.edges[start].column
-		var atBit [2 * maxCirculant]int64
-		for ; end < len(g.edges) && g.edges[end].column == column; end++ {
-			walks, arrived, bits := g.toCheck[end][:size], &atCheck[g.edges[end].row], atBit[g.edges[end].shift:][:size]
-			for i := range walks {
-				walks[i] = arrived[i] - walks[i] // Now those that leave along this edge.
-				bits[i] += walks[i]
-			}
-		}
-		for i := range size {
-			atBit[i] += atBit[i+size]
-			atBit[i+size] = atBit[i]
-		}
-		loss := passShift(g.Degrees[column]) & 63
-		for e := start; e < end; e++ {
-			walks, sum, bits := g.toCheck[e][:size], &next[g.edges[e].row], atBit[g.edges[e].shift:][:size]
-			for i := range walks {
-				walks[i] = (bits[i] - walks[i]) >> loss
-				sum[i] += walks[i]
-			}
+		degree := g.Degrees[g.edges[start].column]
+		end = min(start+degree, len(g.edges)) // The newest column is not yet whole.
+		g.passColumn(start, end, passShift(degree))
+	}
+	for row := range g.next {
+		low, high := g.next[row][:size], g.next[row][size:][:size]
+		for i := range low {
+			low[i] += high[i]
+			high[i] = low[i]
 		}
 	}
-	return next
+	g.atCheck, g.next = g.next, g.atCheck
+}
+
+// passColumnPortable takes the walks from atCheck through the bits of the block column that has these edges, and
+// adds them to one or the other half of next. The vector version gives the same values.
+func (g *growth) passColumnPortable(start, end, loss int) {
+	size := g.CirculantSize
+	var atBit weights
+	bits := atBit[:size]
+	for e := start; e < end; e++ {
+		walks, arrived := g.toCheck[e][:size], g.atCheck[g.edges[e].row][size-g.edges[e].shift:][:size]
+		for i := range walks {
+			walks[i] = arrived[i] - walks[i] // Now those that leave along this edge.
+			bits[i] += walks[i]
+		}
+	}
+	for e := start; e < end; e++ {
+		walks, sum := g.toCheck[e][:size], g.next[g.edges[e].row][size-g.edges[e].shift:][:size]
+		for i := range walks {
+			walks[i] = (bits[i] - walks[i]) >> (loss & 63)
+			sum[i] += walks[i]
+		}
+	}
 }

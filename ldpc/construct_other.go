@@ -1,0 +1,5 @@
+//go:build !amd64 || purego
+
+package ldpc
+
+func (g *growth) passColumn(start, end, loss int) { g.passColumnPortable(start, end, loss) }
