@@ -3,6 +3,7 @@ package modem
 import (
 	"errors"
 	"fmt"
+	"sync"
 )
 
 // family is a set of modes that one modulator can change between without a break.
@@ -75,10 +76,17 @@ func (m *Modulator) AppendFrame(dst []complex64, frame Frame) ([]complex64, erro
 // Finish appends the end of the transmission, down to silence.
 func (m *Modulator) Finish(dst []complex64) []complex64 { return m.current.Finish(dst) }
 
+// prepared holds the name of each mode whose encoder has been built.
+var prepared sync.Map
+
 // Prepare builds the mode's encoder, which takes long enough to leave a gap on the
-// air if it is left to the first frame.
+// air if it is left to the first frame. Later calls cost nothing.
 func (m *Mode) Prepare() {
+	if _, done := prepared.Load(m.Name); done {
+		return
+	}
 	if modulator, err := NewModulator(m, 4*m.BandwidthHz); err == nil {
 		_, _ = modulator.AppendFrame(nil, Frame{Mode: m}) // A real frame would meet any error again.
 	}
+	prepared.Store(m.Name, true)
 }
