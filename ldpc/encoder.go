@@ -1,6 +1,8 @@
 package ldpc
 
 import (
+	"crypto/subtle"
+	"encoding/binary"
 	"fmt"
 	"math/bits"
 	"slices"
@@ -22,11 +24,12 @@ type Encoder struct {
 // NewEncoder prepares a systematic encoder by Gauss-Jordan elimination.
 func NewEncoder(code *Code) *Encoder {
 	e := &Encoder{length: code.Length()}
-	rows := make([][]uint64, code.Checks())
+	words := (e.length + 63) / 64
+	rows := make([][]byte, code.Checks())
 	for check := range rows {
-		rows[check] = make([]uint64, (e.length+63)/64)
+		rows[check] = make([]byte, 8*words)
 		for _, bit := range code.bitsOf(check) {
-			rows[check][bit/64] |= 1 << (bit % 64)
+			rows[check][bit/8] |= 1 << (bit % 8)
 		}
 	}
 	for bit := e.length - 1; bit >= 0; bit-- {
@@ -37,26 +40,29 @@ func NewEncoder(code *Code) *Encoder {
 		}
 	}
 	slices.Reverse(e.message)
-	e.sums = rows[:len(e.parity)]
+	for _, row := range rows[:len(e.parity)] {
+		sum := make([]uint64, words)
+		for i := range sum {
+			sum[i] = binary.LittleEndian.Uint64(row[8*i:])
+		}
+		e.sums = append(e.sums, sum)
+	}
 	return e
 }
 
 // eliminate looks for a row from rank on that has the bit, moves it to rank, and
 // clears the bit from all other rows.
-func eliminate(rows [][]uint64, rank, bit int) bool {
-	word, mask := bit/64, uint64(1)<<(bit%64)
-	found := slices.IndexFunc(rows[rank:], func(row []uint64) bool { return row[word]&mask != 0 })
+func eliminate(rows [][]byte, rank, bit int) bool {
+	at, mask := bit/8, byte(1)<<(bit%8)
+	found := slices.IndexFunc(rows[rank:], func(row []byte) bool { return row[at]&mask != 0 })
 	if found < 0 {
 		return false
 	}
 	rows[rank], rows[rank+found] = rows[rank+found], rows[rank]
-	pivot := rows[rank][:word+1] // Later bits are already clear in it.
+	pivot := rows[rank][:at+1] // Later bits are already clear in it.
 	for r, row := range rows {
-		if r != rank && row[word]&mask != 0 {
-			row = row[:len(pivot)]
-			for i, w := range pivot {
-				row[i] ^= w
-			}
+		if r != rank && row[at]&mask != 0 {
+			subtle.XORBytes(row, row, pivot) // for its vector instructions
 		}
 	}
 	return true
