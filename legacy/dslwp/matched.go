@@ -2,6 +2,7 @@ package dslwp
 
 import (
 	"math"
+	"sync"
 
 	"github.com/qomodem/qomodem/internal/demod/gmsk"
 	"github.com/qomodem/qomodem/internal/dsp"
@@ -36,7 +37,8 @@ var (
 		HalfSpan:  pulseHalfSymbols * samplesPerSymbol,
 		Bandwidth: 1.0 / samplesPerSymbol,
 	}
-	matchedFilter = dsp.NewInterpolator(matchedKernel)
+	// matchedFilter is built on first use, as it would take a third of every program's start.
+	matchedFilter = sync.OnceValue(func() *dsp.Interpolator { return dsp.NewInterpolator(matchedKernel) })
 )
 
 // squareGain is the mean square of a unit symbol. It is less than 1 because the
@@ -64,7 +66,7 @@ func (w *waveform) matchedSymbols(baseband []complex64, s survey) []complex64 {
 	}
 	symbols := make([]complex64, w.frameSymbols())
 	for k := range symbols {
-		z := matchedFilter.At(steady, samplesPerSymbol*(padSymbols+s.position(k+1)))
+		z := matchedFilter().At(steady, samplesPerSymbol*(padSymbols+s.position(k+1)))
 		if k%2 == 0 {
 			z = complex(imag(z), -real(z))
 		}
