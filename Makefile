@@ -16,20 +16,31 @@ CONCURRENT := ./gui ./internal/view/... ./internal/station/... ./internal/link/k
 PROGRAMS := ./cmd/...
 RADIOS := ./internal/radio/...
 
+# Recordings are used from a second goroutine only by the tests named for the sources' contract. The others parse
+# large files, which the race detector makes several times dearer, so they count as arithmetic.
+RECORDINGS := ./internal/radio/file
+
 # The command lines run whole stations, and so must not be starved as the arithmetic may be.
 COMMANDS := ./internal/cli
 
 # Arithmetic with no goroutines, which the race detector would slow tenfold. Its callers are still watched.
 ARITHMETIC := $(addprefix github.com/qomodem/qomodem/,apsk ldpc pilots legacy/... $(addprefix internal/,\
 	dsp/... demod/... fec/... modem/hsmodem modem/classify qo100/... radio/pcm link/erasure link/picture \
-	sim/channel sim/satgen sim/transponder))
+	satellite/... sim/channel sim/satgen sim/transponder))
 ARITHMETIC += math/... image/... compress/... hash/... sort golang.org/x/image/... gonum.org/...
 ARITHMETIC += github.com/klauspost/... github.com/go-text/... github.com/srwiley/...
 ARITHMETIC += $(addprefix fyne.io/fyne/v2/,internal/... theme layout test)
 RACE := -race $(patsubst %,'-gcflags=%=-race=false -d=checkptr=0',$(ARITHMETIC))
 
+# The race detector maps fresh shadow memory for each allocation over 64 KiB, and then faults every page of it in.
+# Blocks of samples are that large, and it is cheaper to clear their shadows in place.
+export GORACE ?= clear_shadow_mmap_threshold=16777216
+
 # make lint runs go vet.
 QUICK := -vet=off -skip '^TestLong'
+
+# The packages that match the first patterns and not the second.
+except = $$($(GO) list $(1) | grep -vxF "$$($(GO) list $(2))")
 
 # The systems that make cross builds the command line for.
 PLATFORMS ?= linux/arm64 windows/amd64 darwin/arm64 darwin/amd64
@@ -119,14 +130,15 @@ test:
 
 test-real-time:
 	$(GO) test $(QUICK) -p 1 $(PROGRAMS)
-	@CGO_ENABLED=1 $(GO) test $(QUICK) $(RACE) -p 3 $(RADIOS)
+	@CGO_ENABLED=1 $(GO) test $(QUICK) $(RACE) -p 3 $(call except,$(RADIOS),$(RECORDINGS))
+	@CGO_ENABLED=1 $(GO) test $(QUICK) $(RACE) -run Contract $(RECORDINGS)
 
 test-concurrent:
 	@CGO_ENABLED=1 nice -n 10 $(GO) test $(QUICK) $(RACE) $(CONCURRENT)
 	@nice -n 10 $(GO) test $(QUICK) $(COMMANDS)
 
 test-arithmetic:
-	@nice -n 19 $(GO) test $(QUICK) $$($(GO) list ./... | grep -vxF "$$($(GO) list $(PROGRAMS) $(RADIOS) $(CONCURRENT) $(COMMANDS))")
+	@nice -n 19 $(GO) test $(QUICK) $(RECORDINGS) $(call except,./...,$(PROGRAMS) $(RADIOS) $(CONCURRENT) $(COMMANDS))
 
 # The statistical runs and the longest scenes, which make test leaves out. The window's are watched for races.
 test-long:

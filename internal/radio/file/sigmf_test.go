@@ -68,7 +68,7 @@ func TestSigMFDatatypes(t *testing.T) {
 	}
 }
 
-func TestSigMFForeignDatasetAndArchive(t *testing.T) {
+func TestSigMFForeignDatasetAndArchiveKeepTheContract(t *testing.T) {
 	meta := metaText(`"core:datatype":"cu16_be","core:dataset":"b.dat","core:trailing_bytes":3`,
 		`{"core:sample_start":0,"core:header_bytes":1,"core:frequency":10489750000},`+
 			`{"core:sample_start":1,"core:header_bytes":2}`)

@@ -149,10 +149,7 @@ func (s *Source) receive(blockSamples int) error {
 		if err := s.stream.readBlock(raw); err != nil {
 			return err
 		}
-		for n := range samples {
-			pair := binary.LittleEndian.Uint32(raw[n*sampleBytes:])
-			samples[n] = complex(float32(int16(pair))/receiveFullScale, float32(int16(pair>>16))/receiveFullScale)
-		}
+		decodeSamples(samples, raw)
 		// A sink that opens at a multiple of our rate raises the clock.
 		if k := s.device.clock(); k != running {
 			var err error
@@ -172,5 +169,16 @@ func (s *Source) receive(blockSamples int) error {
 		if lost && block > 0 { // the first look finds what was lost before we listened
 			s.backlog.Gap()
 		}
+	}
+}
+
+// decodeSamples fills samples from the converter's values. Both belong to one goroutine, so the race detector, which
+// would spend most of a test here, has nothing to watch.
+//
+//go:norace
+func decodeSamples(samples []complex64, raw []byte) {
+	for n := range samples {
+		pair := binary.LittleEndian.Uint32(raw[n*sampleBytes:])
+		samples[n] = complex(float32(int16(pair))/receiveFullScale, float32(int16(pair>>16))/receiveFullScale)
 	}
 }
