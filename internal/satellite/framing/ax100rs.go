@@ -17,7 +17,7 @@ const (
 	ax100RSDeviations     = 4.2
 	// The length byte counts itself. The least leaves one byte of data.
 	leastAX100Length = 1 + 1 + fec.RSParityBytes
-	// No code covers it, so lengths are weighed: in nats, with a symbol of the mean size taken as symbolNats.
+	// No code covers it, so lengths are weighed: in nats, with a symbol of the usual size taken as symbolNats.
 	// Up to maxLengths that cost less than lengthDoubt are tried. The one that is delivered must beat by
 	// lengthMargin all others that the same word would have with more zeros or fewer.
 	symbolNats, lengthDoubt, lengthMargin = 10, 6, 10
@@ -47,10 +47,7 @@ func (ax100RSLayout) read(m match) (*psk.Found, int) {
 	if len(m.soft) < 8 {
 		return nil, 8
 	}
-	f := scrambledFrame{
-		line:  slices.Concat(m.lead[leadSymbols-lengthAt:], m.soft),
-		scale: symbolNats / meanSize(m.lead[leadSymbols-len(sync):]),
-	}
+	f := newScrambledFrame(m)
 	lengths := f.likelyLengths()
 	if len(lengths) == 0 {
 		return nil, 0
@@ -80,6 +77,21 @@ const (
 	lengthAt = g3ruhMemory + ax100SyncBits
 	wordAt   = lengthAt + 8
 )
+
+// newScrambledFrame takes a symbol's size from the median, and clips, so that no click can decide a length.
+func newScrambledFrame(m match) scrambledFrame {
+	const clipping = 1.5
+	var sizes [ax100SyncBits]float32
+	for i, x := range m.lead[leadSymbols-len(sizes):] {
+		sizes[i] = sizeOf(x)
+	}
+	slices.Sort(sizes[:])
+	usual, line := sizes[len(sizes)/2], slices.Concat(m.lead[leadSymbols-lengthAt:], m.soft)
+	for i, x := range line {
+		line[i] = min(max(x, -clipping*usual), clipping*usual)
+	}
+	return scrambledFrame{line, symbolNats / usual}
+}
 
 // surprise returns the negative logarithm of a bit's probability.
 func (f scrambledFrame) surprise(symbol float32, bit byte) float64 {

@@ -317,7 +317,7 @@ func FuzzCoded(f *testing.F) {
 		}
 		for _, frame := range codedFind(listedCoded(), soft) {
 			if !slices.ContainsFunc(sent, func(data []byte) bool { return bytes.Equal(data, frame.Data) }) {
-				t.Errorf("a wrong frame of %s: %x", frame.Framing, frame.Data)
+				t.Errorf("%s gave %x, which is none of %x", frame.Framing, frame.Data, sent)
 			}
 		}
 	})
