@@ -25,8 +25,13 @@ var packetThresholds = []struct {
 	name   string
 	esN0dB float64
 }{
-	{"geoscan", 6.5}, {"cc11xx", 6.5}, {"endurosat", 6.5}, {"fossasat", 7}, {"lucky7", 6},
-	{"mobitex", 3.5}, {"mobitex-nx", 4},
+	{"geoscan", 6.5},
+	{"cc11xx", 6.5},
+	{"endurosat", 6.5},
+	{"fossasat", 7},
+	{"lucky7", 6},
+	{"mobitex", 3.5},
+	{"mobitex-nx", 4},
 }
 
 func packetFraming(tb testing.TB, name string, options ...string) framing.Framing {
@@ -174,7 +179,8 @@ func TestLongNoPacketComesFromOtherSignals(t *testing.T) {
 
 func BenchmarkPacketsInRandomData(b *testing.B) {
 	random := rand.New(rand.NewPCG(1, 2))
-	soft, deframer := sattest.Soft(random, make([]complex64, 1<<18), 20, false), framing.NewDeframer(packetFramings(), 1)
+	soft := sattest.Soft(random, make([]complex64, 1<<18), 20, false)
+	deframer := framing.NewDeframer(packetFramings(), 1)
 	for b.Loop() {
 		deframer.Push(soft)
 	}
