@@ -80,6 +80,11 @@ func (s *Satellite) config() modem.Config {
 // levelOffsetDB is C/N0 less the level on the experiment's axis.
 func (s *Satellite) levelOffsetDB() float64 { return dsp.DB(cmp.Or(s.generator.BitRateHz, 1)) }
 
+// ownsToDamage reports whether a frame marks some of its blocks as bad, as Mobitex's may. It is lost, but not wrong.
+func ownsToDamage(frame modem.Reception) bool {
+	return slices.ContainsFunc(frame.Fields, func(f modem.Field) bool { return f.Name == "bad_blocks" && f.Value > 0 })
+}
+
 func (s *Satellite) trial(levelDB float64, seed uint64) Counts {
 	random := rand.New(rand.NewPCG(seed, 0))
 	config := s.Channel
@@ -112,7 +117,7 @@ func (s *Satellite) trial(levelDB float64, seed uint64) Counts {
 	for _, frame := range heard {
 		if i := slices.IndexFunc(sent, func(data []byte) bool { return bytes.Equal(data, frame.Payload) }); i >= 0 {
 			sent = slices.Delete(sent, i, i+1)
-		} else {
+		} else if !ownsToDamage(frame) {
 			counts.Wrong++
 		}
 	}

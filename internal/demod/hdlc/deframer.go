@@ -26,6 +26,7 @@ func (c LineCode) memory() int { return c[len(c)-1] }
 const (
 	// MinFrameBytes is two addresses and a control byte.
 	MinFrameBytes = 2*AddressBytes + 1
+	// MaxFrameBytes is the longest frame that is taken.
 	MaxFrameBytes = 4096
 	// shortFrameBytes is the least that is taken from a flawless signal. STRaND-1 sends 10, with no header.
 	shortFrameBytes = 8

@@ -36,8 +36,8 @@ var (
 )
 
 const (
-	// MinRateHz and MaxRateHz bound a symbol rate.
-	MinRateHz, MaxRateHz = 100, 200_000
+	// minRateHz and maxRateHz bound a symbol rate.
+	minRateHz, maxRateHz = 100, 200_000
 	// bell202CentreHz lies between the tones of AFSK, unless a downlink says otherwise.
 	bell202CentreHz = 1700
 	maxToneHz       = 20_000
@@ -68,7 +68,7 @@ func Parse(modulation, baud, framingName string, options ...string) (d Downlink,
 		return d, fmt.Errorf("the modulation %q is none of %s", modulation, strings.Trim(fmt.Sprint(modulations), "[]"))
 	}
 	if d.Modulation != analogue {
-		if d.SymbolRateHz, err = hertz("the baud rate", baud, MinRateHz, MaxRateHz); err != nil {
+		if d.SymbolRateHz, err = hertz("the baud rate", baud, minRateHz, maxRateHz); err != nil {
 			return d, err
 		}
 	}
