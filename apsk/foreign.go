@@ -81,16 +81,20 @@ var halfSample = func() (taps [8]float32) {
 	return taps
 }()
 
-// passes reports whether a frame may start with the samples. What a notch leaves of keyed carriers raises
+// passes reports whether the samples may be those of a frame. What a notch leaves of keyed carriers raises
 // the kurtosis, so then only the clock counts.
 func (s *clockSieve) passes(samples []complex64, notched bool) bool {
+	clocked, noiselike := s.measure(samples)
+	return clocked && (notched || !noiselike)
+}
+
+// measure reports whether the kurtosis varies with the timing, and whether it is that of noise at all times.
+func (s *clockSieve) measure(samples []complex64) (clocked, noiselike bool) {
 	const slack = 0.015 // for an eighth of a symbol's error in the timing
-	samples = samples[:(pilots.FrameSymbols-pilots.Spacing)*pilots.SamplesPerSymbol]
 	s.between = dsp.Filter(s.between, samples, halfSample[:])
 	on, off := alternateKurtoses(samples)
 	early, late := alternateKurtoses(s.between)
-	return math.Hypot(on-off, early-late) > clockKurtosis &&
-		(notched || min(on, off, early, late) < gaussianKurtosis+slack)
+	return math.Hypot(on-off, early-late) > clockKurtosis, min(on, off, early, late) > gaussianKurtosis+slack
 }
 
 // alternateKurtoses returns the kurtosis of the even samples, and of the odd ones.

@@ -70,7 +70,7 @@ func (l *locator) centres(from, to float64, p pulse) (centres []float64, seen in
 		if !(l.scores[best] >= leastDB) {
 			break
 		}
-		if p != steepPulse || l.square(best, symbolRateHz/binHz) {
+		if rateBins := symbolRateHz / binHz; l.filled(best, rateBins) && (p != steepPulse || l.square(best, rateBins)) {
 			centres = append(centres, float64(best-size/2)*binHz)
 		}
 		near := int(2 * centreSpacingHz / binHz)
@@ -87,6 +87,14 @@ func (l *locator) centres(from, to float64, p pulse) (centres []float64, seen in
 		centres = append(centres, nominalHz)
 	}
 	return centres, seen
+}
+
+// filled reports whether both ends of a top hold power. One that hangs over the edge of a filter does not.
+func (l *locator) filled(centre int, rateBins float64) bool {
+	const endStart, emptyDB = 0.35, 18
+	near, far := int(endStart*rateBins), int(topEdge*rateBins)
+	mean := func(first, last int) float64 { return (l.sum[last] - l.sum[first-1]) / float64(last-first+1) }
+	return min(mean(centre-far, centre-near), mean(centre+near, centre+far)) > mean(centre-far, centre+far)-emptyDB
 }
 
 // square reports whether a top holds its level right out to its edges, as noise from a rig's filter does not.

@@ -46,6 +46,7 @@ type Receiver struct {
 	scanners    []*scanner
 	demodulator demodulator
 	track       track
+	claim       claim
 	reported    Reception // the latest, without its slices
 	end         float64   // of the input, once Flush has named it
 }
@@ -150,8 +151,8 @@ func (r *Receiver) follow(heard []Reception) []Reception {
 func (r *Receiver) search(heard []Reception, s *scanner) []Reception {
 	effort := &r.demodulator.effort
 	effort.AdvanceTo(s.cursor / s.front.inputHz)
-	for _, at := range s.scan(r.track.occupied(), effort.Empty()) {
-		if r.track.predicts(at) {
+	for _, at := range s.scan(r.track.occupied(), effort.Empty(), r.claim) {
+		if r.track.predicts(at) || r.claim.covers(at.start, at.centreHz, at.mode.symbolRateHz) {
 			continue
 		}
 		o := r.demodulator.acquire(at)
@@ -166,6 +167,7 @@ func (r *Receiver) search(heard []Reception, s *scanner) []Reception {
 // next from it.
 func (r *Receiver) accept(heard []Reception, o outcome, earlier int) []Reception {
 	r.track.update(&o, earlier)
+	r.claim = claimOf(&o)
 	// After a frame that failed, the next may start anywhere: there may be a gap.
 	resume := o.sync.start + pilots.Spacing*o.sync.symbolStep
 	if o.Decoded {

@@ -2,8 +2,10 @@ package apsk
 
 import (
 	"math"
+	"sync"
 
 	"github.com/qomodem/qomodem/internal/dsp"
+	"github.com/qomodem/qomodem/internal/dsp/vec"
 	"github.com/qomodem/qomodem/pilots"
 )
 
@@ -21,11 +23,18 @@ const (
 // first frame may wait.
 const searchHopSymbols = 350
 
-// searchSamples hold the pilots of every frame that starts in one hop.
-const searchSamples = (searchHopSymbols + pilots.FrameSymbols - pilots.Spacing) * pilots.SamplesPerSymbol
+const (
+	// pilotSpanSamples reach from a frame's first pilot to its last.
+	pilotSpanSamples = (pilots.FrameSymbols - pilots.Spacing) * pilots.SamplesPerSymbol
+	// searchSamples hold the pilots of every frame that starts in one hop.
+	searchSamples = searchHopSymbols*pilots.SamplesPerSymbol + pilotSpanSamples
+)
 
 // gridLoss is the share of a frame's coherence that the search's coarse grids of time and frequency leave it.
 const gridLoss = 0.85
+
+// sievedCoherence is that under which a match must pass the clockSieve.
+const sievedCoherence = gridLoss * likelyCoherence
 
 // minCoherence is the least coherence at which a found frame is worth decoding.
 func (m *Mode) minCoherence() float64 {
@@ -47,11 +56,11 @@ type scanner struct {
 	front   *frontEnd
 	locator *locator
 	modes   []*Mode
-	// Where the spectrum shows no signal, the pilots must be plainer.
-	targets, strictTargets []pilots.Target
-	searcher               pilots.Searcher
-	sieve                  clockSieve
-	dechirped              []complex64
+	// Where the samples look like noise the pilots must be plainer, and more so where the spectrum shows no signal.
+	targets, sievedTargets, strictTargets []pilots.Target
+	searcher                              pilots.Searcher
+	sieve                                 clockSieve
+	dechirped                             []complex64
 	// cursor is the input position of the earliest start not yet searched.
 	cursor float64
 }
@@ -60,6 +69,8 @@ func (s *scanner) add(mode *Mode) {
 	s.modes = append(s.modes, mode)
 	target := pilots.Target{Sequence: mode.pilots, MinCoherence: gridLoss * mode.minCoherence()}
 	s.targets = append(s.targets, target)
+	target.MinCoherence = max(target.MinCoherence, sievedCoherence)
+	s.sievedTargets = append(s.sievedTargets, target)
 	target.MinCoherence = max(target.MinCoherence, likelyCoherence)
 	s.strictTargets = append(s.strictTargets, target)
 }
@@ -73,26 +84,29 @@ func (s *scanner) needs() float64 {
 // scan searches one hop, and returns the frames found, at most one for each
 // centre frequency that it tried. If the band is known to be occupied, a faint match
 // is only chance. If effort is short, only a sure one is worth it.
-func (s *scanner) scan(occupied, short bool) []syncParams {
+func (s *scanner) scan(occupied, short bool, claimed claim) []syncParams {
 	from := s.cursor
 	s.cursor += s.front.symbols(searchHopSymbols)
 	var found []syncParams
 	// Every frame that starts in this hop fills the stretch given to the locator.
 	centres, seen := s.locator.centres(s.cursor, from+s.front.symbols(pilots.FrameSymbols), s.front.pulse)
 	for i, centreHz := range centres {
-		targets := s.targets
-		if i >= seen || occupied || short {
-			targets = s.strictTargets
+		if claimed.covers(s.cursor, centreHz, s.front.symbolRateHz) {
+			continue
 		}
 		skimmed, notched := s.front.skim(from, searchSamples, centreHz)
 		if unlikeOurs(skimmed) {
 			continue
 		}
+		targets := s.strictTargets
+		if i < seen && !occupied && !short {
+			targets = s.targetsFor(skimmed, notched)
+		}
 		match, ok := s.match(skimmed, targets)
 		if !ok || short && match.Coherence < sureCoherence {
 			continue
 		}
-		if match.Coherence < gridLoss*likelyCoherence && !s.sieve.passes(skimmed[match.Start:], notched) {
+		if match.Coherence < sievedCoherence && !s.sieve.passes(skimmed[match.Start:][:pilotSpanSamples], notched) {
 			continue
 		}
 		found = append(found, syncParams{
@@ -107,23 +121,49 @@ func (s *scanner) scan(occupied, short bool) []syncParams {
 	return found
 }
 
+// targetsFor spares the search those faint matches that the sieve would turn away. It goes by the samples that
+// every frame of the hop covers.
+func (s *scanner) targetsFor(skimmed []complex64, notched bool) []pilots.Target {
+	shared := skimmed[searchSamples-pilotSpanSamples : pilots.FrameSymbols*pilots.SamplesPerSymbol]
+	if _, noiselike := s.sieve.measure(shared); noiselike && !notched {
+		return s.sievedTargets
+	}
+	return s.targets
+}
+
+// narrowDrift is a guess at the drift in the narrow mode, in cycles a square symbol, and the phasors that undo it.
+type narrowDrift struct {
+	drift float64
+	undo  [searchSamples]complex64
+}
+
+var narrowDrifts = sync.OnceValue(func() []narrowDrift {
+	const guesses, stepHzPerS = 8, 0.5
+	drifts := make([]narrowDrift, guesses)
+	for guess := range drifts {
+		d := &drifts[guess]
+		d.drift = float64(dsp.Zigzag(guess+1)) * stepHzPerS / (narrowPulse.symbolRateHz * narrowPulse.symbolRateHz)
+		for i := range d.undo {
+			symbols := float64(i-searchSamples/2) / pilots.SamplesPerSymbol
+			d.undo[i] = dsp.Phasor(-math.Pi * d.drift * symbols * symbols)
+		}
+	}
+	return drifts
+})
+
 // match searches skimmed samples. The searcher finds a weak frame only if drift bends its phase by little.
 // In the narrow mode, whose frames are long, 0.3 Hz/s is already too much, so it is given several guesses.
 func (s *scanner) match(samples []complex64, targets []pilots.Target) (best pilots.Match, found bool) {
-	const guesses, stepHzPerS = 9, 0.5
 	best, found = s.searcher.Search(samples, targets)
 	if !s.front.narrow() {
 		return best, found
 	}
 	s.dechirped = dsp.Resize(s.dechirped, len(samples))
-	for guess := 1; guess < guesses && best.Coherence < sureCoherence; guess++ {
-		drift := float64(dsp.Zigzag(guess)) * stepHzPerS / (s.front.symbolRateHz * s.front.symbolRateHz)
-		for i, x := range samples {
-			symbols := float64(i-len(samples)/2) / pilots.SamplesPerSymbol
-			s.dechirped[i] = dsp.Mul(x, dsp.Phasor(-math.Pi*drift*symbols*symbols))
-		}
+	for i := 0; i < len(narrowDrifts()) && best.Coherence < sureCoherence; i++ {
+		guess := &narrowDrifts()[i]
+		vec.MulComplex(s.dechirped, samples, guess.undo[:], 1)
 		if match, ok := s.searcher.Search(s.dechirped, targets); ok && match.Coherence > best.Coherence {
-			match.Drift += drift
+			match.Drift += guess.drift
 			best, found = match, true
 		}
 	}

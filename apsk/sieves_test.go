@@ -58,11 +58,11 @@ func TestTheClockSievePassesTheWeakestModeAndLittleNoise(t *testing.T) {
 			impulses[i] = mode.constellation.Points[random.IntN(4)]
 		}
 		noise := addNoise(random, make([]complex64, len(impulses)), 1)
-		if sieve.passes(matched.Filter(nil, noise), false) {
+		if sieve.passes(matched.Filter(nil, noise)[:pilotSpanSamples], false) {
 			chances++
 		}
 		heard := addNoise(random, matched.Filter(nil, impulses), pilots.SamplesPerSymbol*mode.thresholdNoise())
-		late := make([]complex64, pilots.SamplesPerSymbol*pilots.FrameSymbols)
+		late := make([]complex64, pilotSpanSamples)
 		timing.Read(late, matched.Filter(nil, heard), 20+2*float64(trial)/trials, 1+100e-6)
 		if !sieve.passes(late, false) {
 			t.Errorf("frame %d is turned away", trial)

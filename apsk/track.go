@@ -30,6 +30,24 @@ const (
 	reacquireFrames = 4
 )
 
+// claim is the place of a frame that failed, though its pilots were plain from end to end. No other can lie there.
+// The zero value claims nothing.
+type claim struct{ until, centreHz, symbolRateHz float64 }
+
+func claimOf(o *outcome) claim {
+	const plainCoherence = 0.9 // A gap that spoils the last three pilots leaves less.
+	if o.Decoded || !o.synchronised() || o.coherence < plainCoherence {
+		return claim{}
+	}
+	return claim{o.sync.end() - overlapSymbols*o.sync.symbolStep, o.sync.centreHz, o.Mode.symbolRateHz}
+}
+
+// covers reports whether a frame that starts at an input position would lie on top of the claimed one.
+func (c claim) covers(start, centreHz, symbolRateHz float64) bool {
+	const apart = 0.35 // At 0.5 the two would just touch.
+	return start < c.until && math.Abs(centreHz-c.centreHz) < apart*(symbolRateHz+c.symbolRateHz)
+}
+
 // track predicts the next frame of a transmission. The zero value is searching.
 type track struct {
 	state       state
