@@ -88,13 +88,15 @@ func (s *satellites) arrange(narrow bool) fyne.CanvasObject {
 	chooser := s.chooser.arrange(narrow)
 	s.framesPane.Show() // Tabs hide what is not in front.
 	if narrow {
-		s.tabs = container.NewAppTabs(container.NewTabItem("Choose", chooser), container.NewTabItem("Frames", s.framesPane))
+		s.tabs = container.NewAppTabs(
+			container.NewTabItem("Choose", chooser), container.NewTabItem("Frames", s.framesPane))
 		s.tabs.SetTabLocation(container.TabLocationLeading)
 		s.tabs.SelectIndex(min(len(s.frames), 1))
 		s.root.Objects = []fyne.CanvasObject{s.tabs}
 	} else {
 		s.tabs = nil
-		s.root.Objects = []fyne.CanvasObject{s.window.pane("satellites", 0.36, container.NewHSplit(chooser, s.framesPane))}
+		panes := s.window.pane("satellites", 0.36, container.NewHSplit(chooser, s.framesPane))
+		s.root.Objects = []fyne.CanvasObject{panes}
 	}
 	return s.root
 }

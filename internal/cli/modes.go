@@ -103,7 +103,7 @@ func (a *app) printModeTable(satellites catalogue.Catalogue) error {
 		fmt.Fprintf(table, "%s\t%s\t%.1f Hz\t%.1f dB-Hz\t%s\t%s\n",
 			m.Name, use, m.BandwidthHz, m.ThresholdCN0dB, peaks, m.Description+usedBy(satellites.Using(m.Name)))
 	}
-	fmt.Fprintln(table, "\nA satellite's framing takes any symbol rate in its name, as in fsk2400-usp or bpsk1200-ccsds.\n"+
+	fmt.Fprintln(table, "\nA satellite's framing takes any symbol rate in its name, as in fsk2400-usp.\n"+
 		"'qomodem satellites MODE' lists a mode's satellites.")
 	return table.Flush()
 }

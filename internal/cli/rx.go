@@ -77,7 +77,8 @@ func (a *app) rx(ctx context.Context, sources []string, flags *rxFlags) (err err
 		if err := a.rxSource(ctx, s, flags, out); out.broken {
 			return err
 		} else if err != nil {
-			a.logNotice(event.Problemf("qomodem: %s%v", report.When(!strings.Contains(err.Error(), name), name+": "), err))
+			where := report.When(!strings.Contains(err.Error(), name), name+": ")
+			a.logNotice(event.Problemf("qomodem: %s%v", where, err))
 			failed = append(failed, name)
 		}
 		if ctx.Err() != nil {

@@ -118,7 +118,8 @@ func (a *app) printSatelliteTable(found catalogue.Catalogue) error {
 		if s.Own {
 			about = append(about, "from your "+catalogue.FileName)
 		}
-		fmt.Fprintf(table, "%s\t%s\t%s\t%s\t%s\n", s.Name, cmp.Or(report.When(s.NORAD != 0, strconv.Itoa(s.NORAD)), "-"),
+		number := cmp.Or(report.When(s.NORAD != 0, strconv.Itoa(s.NORAD)), "-")
+		fmt.Fprintf(table, "%s\t%s\t%s\t%s\t%s\n", s.Name, number,
 			s.State, catalogue.ListMHz(received), strings.Join(about, "; "))
 	}
 	return table.Flush()

@@ -88,7 +88,8 @@ func TestAStationOnASatelliteLeavesTheTransmitterOfItsFileAlone(t *testing.T) {
 	write(t, "s.toml", []byte("call = 'N0CALL'\nfrequency = '10489.62M'\n[transmit]\nsink = 'sent.wav'"))
 	o := runWith(t.Context(), strings.NewReader("hello\n"),
 		strings.Fields("station --config s.toml --satellite 40043 --source pass.cu8 --rate 48k --json")...)
-	if o.want(t, exitFailure, "only listens"); o.named(t, 1)[0].Satellite != "TIGRISAT" || statOrNil("sent.wav", nil) != nil {
+	o.want(t, exitFailure, "only listens")
+	if o.named(t, 1)[0].Satellite != "TIGRISAT" || statOrNil("sent.wav", nil) != nil {
 		t.Errorf("got %+v", o)
 	}
 }
@@ -127,7 +128,8 @@ func TestSatellitesListsAndSearches(t *testing.T) {
 		t.Errorf("got %+v", got)
 	}
 	const want = "ISS 25544 active 145.825, 437.825 AFSK 1200 ax25; qomodem lacks FM sstv; also named ZARYA"
-	if table := mustRun(t, "satellites zarya").stdout; !strings.Contains(strings.Join(strings.Fields(table), " "), want) {
+	table := mustRun(t, "satellites zarya").stdout
+	if !strings.Contains(strings.Join(strings.Fields(table), " "), want) {
 		t.Errorf("got %s", table)
 	}
 	run(t, "satellites no such").want(t, exitOK, "No satellite matches").records(t, 0)
@@ -135,7 +137,9 @@ func TestSatellitesListsAndSearches(t *testing.T) {
 		t.Errorf("the shell is offered %q", got)
 	}
 	modes := mustRun(t, "modes").stdout + mustRun(t, "modes --json").stdout
-	for _, want := range []string{"used by AO-73, JY1-Sat (silent)", "fsk2400-usp", `"any_rate":true`, `"satellites":["AO-73",`} {
+	for _, want := range []string{
+		"used by AO-73, JY1-Sat (silent)", "fsk2400-usp", `"any_rate":true`, `"satellites":["AO-73",`,
+	} {
 		if !strings.Contains(modes, want) {
 			t.Errorf("the modes lack %s", want)
 		}
@@ -174,10 +178,12 @@ func TestRxReadsSeveralRecordingsPastABadOne(t *testing.T) {
 		want(t, exitFailure, "1 of 3 recordings failed: missing.cu8").named(t, 2)
 	both := read(t, "both")
 	if got[0].Recording != "a.cu8" || got[1].Recording != "b.cu8" || len(both) == 0 ||
-		!bytes.Equal(both[:len(both)/2], both[len(both)/2:]) || len(new(kiss.Decoder).Process(read(t, "both.kss"))) != 2 {
+		!bytes.Equal(both[:len(both)/2], both[len(both)/2:]) ||
+		len(new(kiss.Decoder).Process(read(t, "both.kss"))) != 2 {
 		t.Errorf("got %+v and %x", got, both)
 	}
-	if text := mustRun(t, rx+"a.cu8 b.cu8").stdout; !strings.HasPrefix(text, "a.cu8: ") || !strings.Contains(text, "\nb.cu8: ") {
+	text := mustRun(t, rx+"a.cu8 b.cu8").stdout
+	if !strings.HasPrefix(text, "a.cu8: ") || !strings.Contains(text, "\nb.cu8: ") {
 		t.Errorf("got %s", text)
 	}
 	if one := mustRun(t, rx+"--json a.cu8"); strings.Contains(one.stdout+one.stderr, "a.cu8") {

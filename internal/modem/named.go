@@ -114,7 +114,8 @@ func (all Downlinks) NewReceiver(c Config) (_ Receiver, misfits []catalogue.Down
 // places sorts the downlinks by where in the input they are sought.
 func (all Downlinks) places() (places [][]catalogue.Downlink) {
 	for _, d := range all.List {
-		i := slices.IndexFunc(places, func(p []catalogue.Downlink) bool { return all.offsetHz(p[0]) == all.offsetHz(d) })
+		hz := all.offsetHz(d)
+		i := slices.IndexFunc(places, func(p []catalogue.Downlink) bool { return all.offsetHz(p[0]) == hz })
 		if i < 0 {
 			i, places = len(places), append(places, nil)
 		}

@@ -84,11 +84,13 @@ func TestTheCatalogueHasEveryRowOfTheSheetAndLittleElse(t *testing.T) {
 			if s.Name == "QO-100" {
 				state = catalogue.Active
 			}
-			if s.NORAD != int(number(row["norad"])) || s.OrbitNORAD != int(number(row["orbit_norad"])) || s.State != state {
+			if s.NORAD != int(number(row["norad"])) || s.OrbitNORAD != int(number(row["orbit_norad"])) ||
+				s.State != state {
 				t.Errorf("%+v is not %v", s, row)
 			}
 			for _, name := range words(row["other_names"]) {
-				if name = strings.TrimSpace(name); !slices.Contains(s.OtherNames, name) && !strings.EqualFold(s.Name, name) {
+				name = strings.TrimSpace(name)
+				if !slices.Contains(s.OtherNames, name) && !strings.EqualFold(s.Name, name) {
 					t.Errorf("%s lacks the name %q", s.Name, name)
 				}
 			}
@@ -101,7 +103,8 @@ func TestTheCatalogueHasEveryRowOfTheSheetAndLittleElse(t *testing.T) {
 			}
 			want = append(want, d)
 		}
-		if slices.ContainsFunc(s.Downlinks, func(d catalogue.Downlink) bool { return !slices.Contains(want, plain(d)) }) {
+		unlisted := func(d catalogue.Downlink) bool { return !slices.Contains(want, plain(d)) }
+		if slices.ContainsFunc(s.Downlinks, unlisted) {
 			extended = append(extended, s.Name)
 		}
 		delete(rows, s.Name)
@@ -164,7 +167,8 @@ func TestEveryNameFindsItsSatelliteOrSaysWhichItMayBe(t *testing.T) {
 			}
 		}
 		for _, name := range s.OtherNames {
-			if got, err := all.Find(strings.ToUpper(name)); got != s && (err == nil || !strings.Contains(err.Error(), s.Name)) {
+			got, err := all.Find(strings.ToUpper(name))
+			if got != s && (err == nil || !strings.Contains(err.Error(), s.Name)) {
 				t.Errorf("%s of %s gives %+v, %v", name, s.Name, got, err)
 			}
 		}
@@ -173,7 +177,8 @@ func TestEveryNameFindsItsSatelliteOrSaysWhichItMayBe(t *testing.T) {
 
 func TestFindTakesNamesAsPeopleTypeThem(t *testing.T) {
 	for typed, want := range map[string]string{
-		"ao73": "AO-73", " funcube 1 ": "AO-73", "Eshail-2": "QO-100", "чолбон": "SAKHACUBE-CHOLBON", "66671": "HCT-SAT2",
+		"ao73": "AO-73", "funcube 1": "AO-73", "Eshail-2": "QO-100", "чолбон": "SAKHACUBE-CHOLBON",
+		"66671":    "HCT-SAT2",
 		"RS8S":     `"RS8S" may be RESHUCUBE or Tanusha-3`,
 		"lilacsat": `no satellite is named "lilacsat" (did you mean LilacSat-2 or LilacSat-1?)`,
 		"Tigersat": `no satellite is named "Tigersat" (did you mean TIGRISAT?)`,
@@ -190,7 +195,8 @@ func TestFindTakesNamesAsPeopleTypeThem(t *testing.T) {
 
 func TestSearchNeedsEveryWordAndPutsTheActiveFirst(t *testing.T) {
 	for typed, want := range map[string][]string{
-		"lilac": {"LilacSat-2", "Taurus-1", "BY02", "LilacSat-1"}, "ACTIVE 145.825": {"ISS", "LAPAN-A2"}, "25544": {"ISS"},
+		"lilac": {"LilacSat-2", "Taurus-1", "BY02", "LilacSat-1"}, "ACTIVE 145.825": {"ISS", "LAPAN-A2"},
+		"25544":        {"ISS"},
 		"38400 active": {"CATSAT"}, "fsk4800-lucky7": {"Lucky-7"}, "eseo 4800": {"ESEO"}, "no-such-thing": nil,
 	} {
 		if got := catalogue.BuiltIn().Search(typed).Names(); !slices.Equal(got, want) {

@@ -40,7 +40,9 @@ func Describe(downlinks []Downlink) string {
 	var texts []string
 	for len(downlinks) > 0 {
 		first := downlinks[0]
-		alike := func(d Downlink) bool { return d.Modulation == first.Modulation && d.Framing.Name == first.Framing.Name }
+		alike := func(d Downlink) bool {
+			return d.Modulation == first.Modulation && d.Framing.Name == first.Framing.Name
+		}
 		var rates []string
 		for _, d := range downlinks {
 			if rate := fmt.Sprint(d.SymbolRateHz); alike(d) && !slices.Contains(rates, rate) {

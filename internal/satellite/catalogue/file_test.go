@@ -97,7 +97,8 @@ func TestAFaultIsNamedByItsLineAndLeavesTheBuiltIn(t *testing.T) {
 func TestAMistypedFramingIsLackedWithAHint(t *testing.T) {
 	all, err := load(t, "Mine:\n437 fsk 9600 ax.25")
 	s, _ := all.Find("mine")
-	if err != nil || s.Decodable() || !strings.HasSuffix(s.Lacks(), "FSK 9600 ax.25 on 437.000 MHz (did you mean ax25?)") {
+	if err != nil || s.Decodable() ||
+		!strings.HasSuffix(s.Lacks(), "FSK 9600 ax.25 on 437.000 MHz (did you mean ax25?)") {
 		t.Errorf("%+v, %v", s, err)
 	}
 }
@@ -113,7 +114,8 @@ func FuzzParse(f *testing.F) {
 		}
 		for _, s := range all {
 			shown := s.Name + catalogue.Describe(s.Downlinks) + strings.Join(s.Cautions(), "")
-			if found, err := all.Find(s.Name); found != s || len(s.Downlinks) == 0 || strings.ContainsAny(shown, "\x1b\t\n") {
+			found, err := all.Find(s.Name)
+			if found != s || len(s.Downlinks) == 0 || strings.ContainsAny(shown, "\x1b\t\n") {
 				t.Fatalf("%+v: %v", s, err)
 			}
 		}

@@ -72,7 +72,8 @@ func (c Catalogue) hint(folded string) string {
 			}
 		}
 		if closest := suggest.Closest(folded, names); closest != "" {
-			guesses = c.where(func(s *Satellite) bool { return s.hasName(func(n string) bool { return fold(n) == closest }) })
+			isClosest := func(name string) bool { return fold(name) == closest }
+			guesses = c.where(func(s *Satellite) bool { return s.hasName(isClosest) })
 		}
 	}
 	if len(guesses) == 0 || len(guesses) > maxGuesses {

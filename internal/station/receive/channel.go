@@ -19,8 +19,6 @@ const (
 	searchHz = 1000
 	// narrowHz is the rate that a tuned stream is brought down to.
 	narrowHz = 48000
-	// flatShare of that rate, on each side, comes through whole.
-	flatShare = 0.4
 )
 
 // Channel is the state of one signal that is listened to.
@@ -92,9 +90,7 @@ func (in *Input) newChannel(s settings.Settings) (_ *channel, err error) {
 		}
 		if (c.mode.FromSatellite || unknown) && !t.locking {
 			centreHz = nil // Doppler shift may have put it anywhere.
-		}
-		for !t.locking && downlinks.ReachHz() > flatShare*c.rateHz {
-			c.rateHz *= 2
+			c.rateHz = widenedFor(downlinks, c.rateHz)
 		}
 		c.rateHz = min(c.rateHz, format.RateHz)
 		config = modem.Config{SampleRateHz: c.rateHz}

@@ -34,9 +34,11 @@ func TestDownlinksBesideEachOtherComeTogetherAtTheirGreatestDopplerShift(t *test
 	check(t, err)
 	samples := path.Process(nil, both)
 	for _, c := range []struct{ dialHz, dopplerHz float64 }{{0, 10e3}, {437.225e6, -10e3}} {
-		source := &pass{rateHz: rateHz, centreHz: 437.2e6 + c.dopplerHz, samples: samples, mixer: dsp.NewMixer(rateHz, 0)}
+		source := &pass{rateHz: rateHz, centreHz: 437.2e6 + c.dopplerHz, samples: samples}
+		source.mixer = dsp.NewMixer(rateHz, 0)
 		s := settings.Default()
-		s.Own, s.Receive.Satellite, s.FrequencyHz = settings.LoadSatellites(filepath.Join(dir, "s.toml")), "twin", c.dialHz
+		s.Own = settings.LoadSatellites(filepath.Join(dir, "s.toml"))
+		s.Receive.Satellite, s.FrequencyHz = "twin", c.dialHz
 		got := play(t, Config{Settings: s, OpenSource: func() (radio.Source, error) { return source, nil }}, "")
 		listedHz := map[string]float64{"bpsk9600-ax25": 437.2e6, "fsk4800-ax25": 437.225e6}
 		for _, f := range got.frames {

@@ -84,3 +84,13 @@ func (c *channel) startReceiver(downlinks modem.Downlinks, config modem.Config) 
 	}
 	return err
 }
+
+// widenedFor doubles a channel's rate until it holds some downlinks.
+func widenedFor(downlinks modem.Downlinks, rateHz float64) float64 {
+	// This share of the rate, on each side, comes through the converter whole.
+	const flatShare = 0.4
+	for downlinks.ReachHz() > flatShare*rateHz {
+		rateHz *= 2
+	}
+	return rateHz
+}

@@ -45,7 +45,8 @@ func (s *Snapshot) BeaconState() string {
 		return fmt.Sprintf("The beacon is at %.1f dB-Hz, and its frames fail; they need %.1f.%s",
 			c.Signal.CN0dB, modem.MultimediaBeacon().ThresholdCN0dB, away)
 	case rx.DialHz == 0 && !channels.HearsBeacon(s.Active):
-		return "Only " + s.Active.Receive.Receiving() + " is being received. Choose " + usualModes + " under Satellites."
+		return "Only " + s.Active.Receive.Receiving() + " is being received. Choose " + usualModes +
+			" under Satellites."
 	case rx.DialHz != 0 || s.Source == Simulator:
 		return cmp.Or(labelled(rx.Deafness()), "Searching for the beacon on 10489.995 MHz.") + away
 	case s.Source == Recording:

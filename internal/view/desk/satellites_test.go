@@ -20,11 +20,13 @@ func TestTheListOfSatellitesHasALineForEachTuning(t *testing.T) {
 		},
 		"40908": {
 			{
-				Satellite{Name: "LilacSat-2", DownlinkHz: 437.2e6}, "437.200",
-				"BPSK 9600 ccsds, FSK 4800 ccsds, FSK-SUBAUDIO 300 ccsds", "active", true,
+				Satellite{Name: "LilacSat-2", DownlinkHz: 437.2e6},
+				"437.200", "BPSK 9600 ccsds, FSK 4800 ccsds, FSK-SUBAUDIO 300 ccsds", "active", true,
 			},
 		},
-		"lo-90": {{Satellite{Name: "LilacSat-1"}, "436.510", "lacking: BPSK 9600 lilacsat-1", "recordings only", false}},
+		"lo-90": {
+			{Satellite{Name: "LilacSat-1"}, "436.510", "lacking: BPSK 9600 lilacsat-1", "recordings only", false},
+		},
 	} {
 		if got := s.Satellites(words); !slices.Equal(got, want) {
 			t.Errorf("%s: got %+v", words, got)
@@ -54,7 +56,8 @@ func TestChoosingASatelliteTunesTheRadioForAVisit(t *testing.T) {
 		t.Errorf("%+v is chosen, and the settings are %+v", s.Chosen(), s.Settings)
 	}
 	err := d.Tuning.ChooseSatellite(Satellite{Name: "ESEO", DownlinkHz: 437e6})
-	if s := tunedTo(nil, 437_825_000); err == nil || !strings.Contains(err.Error(), "lacks the framing") || s.Chosen() != iss {
+	s = tunedTo(nil, 437_825_000)
+	if err == nil || !strings.Contains(err.Error(), "lacks the framing") || s.Chosen() != iss {
 		t.Errorf("after %v, %+v is chosen", err, s.Chosen())
 	}
 	if s := tunedTo(d.Tuning.ChooseSatellite(Satellite{}), 432_500_000); s.Active.Receive.Receiving() != "" {
@@ -64,14 +67,17 @@ func TestChoosingASatelliteTunesTheRadioForAVisit(t *testing.T) {
 
 func TestOwnSatellitesAreListedAndAFaultInThemIsShown(t *testing.T) {
 	t.Chdir(t.TempDir())
-	for text, fault := range map[string]string{"Mine:\n437 fsk 9600 ax25": "", "Mine:\n437 fsk": "satellites.txt, line 2"} {
+	for text, fault := range map[string]string{
+		"Mine:\n437 fsk 9600 ax25": "", "Mine:\n437 fsk": "satellites.txt, line 2",
+	} {
 		if err := os.WriteFile("satellites.txt", []byte(text), 0o666); err != nil {
 			t.Fatal(err)
 		}
 		d := New("settings.toml")
 		s := d.Snapshot()
 		listed := len(s.Satellites("mine")) == 1 && d.Tuning.ChooseSatellite(Satellite{Name: "Mine"}) == nil
-		if listed != (fault == "") || !strings.Contains(s.Problem, fault) || !strings.Contains(s.About(Satellite{}), fault) {
+		if listed != (fault == "") || !strings.Contains(s.Problem, fault) ||
+			!strings.Contains(s.About(Satellite{}), fault) {
 			t.Errorf("%q: listed %v, with the problem %q", text, listed, s.Problem)
 		}
 		if err := cmp.Or(d.Tuning.ChooseSatellite(Satellite{Name: "ISS"}), d.Close()); err != nil {

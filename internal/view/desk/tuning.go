@@ -94,7 +94,8 @@ func (t *Tuning) ChooseSatellite(choice Satellite) error {
 func (t *Tuning) chooseLive(running *station.Station, view *Snapshot, choice Satellite) error {
 	what := []api.Set{{Key: "receive.mode", Text: choice.Mode}, {Key: "receive.satellite", Text: choice.Name}}
 	comesHome := view.Source == Radio && choice.Mode == "" && choice.Name == ""
-	visiting, tuned := choiceIn(view.Active.Receive) != choiceIn(view.Settings.Receive), view.Station.Receive.DialHz != 0
+	visiting := choiceIn(view.Active.Receive) != choiceIn(view.Settings.Receive)
+	tuned := view.Station.Receive.DialHz != 0
 	var where []api.Set
 	switch {
 	case comesHome && visiting && (!tuned || view.Settings.FrequencyHz != 0):
