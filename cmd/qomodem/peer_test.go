@@ -50,23 +50,55 @@ func BenchmarkBesideGrSatellites(b *testing.B) {
 			); err != nil {
 				b.Fatal(err)
 			}
-			measure := func(name, frameMark, program string, args ...string) {
-				cmd := exec.Command(program, args...)
-				cmd.Env = env
-				output, err := cmd.CombinedOutput()
-				if err != nil {
-					b.Fatalf("%s: %v: %s", name, err, output[max(len(output)-300, 0):])
-				}
-				used := cmd.ProcessState.UserTime() + cmd.ProcessState.SystemTime()
-				b.ReportMetric(1000*used.Seconds()/seconds, name+"-ms/s")
-				b.ReportMetric(float64(strings.Count(string(output), frameMark)), name+"-frames")
-			}
 			for b.Loop() {
-				measure("ours", `"event":"frame"`, self, "rx", "--json", "--mode", c.mode, wav)
-				measure("peer", "pdu length", peer, description, "--wavfile", wav, "--samp_rate", "48000", "--hexdump")
+				measure(b, env, seconds, "ours", ourFrame, self, "rx", "--json", "--mode", c.mode, wav)
+				measure(b, env, seconds, "peer", "pdu length",
+					peer, description, "--wavfile", wav, "--samp_rate", "48000", "--hexdump")
 			}
 		})
 	}
+}
+
+// BenchmarkBesideAtest runs Dire Wolf's atest and qomodem on a minute of 9600 baud FSK from an FM radio, and
+// reports their CPU time, start-up included.
+func BenchmarkBesideAtest(b *testing.B) {
+	peer, err := exec.LookPath("atest")
+	if err != nil {
+		b.Skip("needs the Debian package direwolf")
+	}
+	self, err := os.Executable()
+	if err != nil {
+		b.Fatal(err)
+	}
+	const mode, rateHz, frames = "fsk9600-ax25", 48000, 540
+	for _, ebN0dB := range []float64{30, 16, 12} {
+		b.Run(fmt.Sprintf("%gdB", ebN0dB), func(b *testing.B) {
+			g, wav := satgen.For(mode)[0], filepath.Join(b.TempDir(), "signal.wav")
+			signal, _ := g.Burst(rand.New(rand.NewPCG(1, 2)), rateHz, frames)
+			channel.NewNoise(1).Add(signal, rateHz/g.BitRateHz/dsp.FromDB(ebN0dB))
+			seconds := writeAudio(b, wav, channel.FMRadio{WidthHz: 12000}.Audio(signal, rateHz))
+			env := append(os.Environ(), "HOME="+b.TempDir(), testkit.AsProgram+"=1")
+			for b.Loop() {
+				measure(b, env, seconds, "ours", ourFrame, self, "rx", "--json", "--mode", mode, wav)
+				measure(b, env, seconds, "peer", "DECODED[", peer, "-B", "9600", wav)
+			}
+		})
+	}
+}
+
+const ourFrame = `"event":"frame"`
+
+// measure runs a program on so many seconds of signal. It prints frameMark for each frame.
+func measure(b *testing.B, env []string, seconds float64, name, frameMark, program string, args ...string) {
+	cmd := exec.Command(program, args...)
+	cmd.Env = env
+	output, err := cmd.CombinedOutput()
+	if err != nil {
+		b.Fatalf("%s: %v: %s", name, err, output[max(len(output)-300, 0):])
+	}
+	used := cmd.ProcessState.UserTime() + cmd.ProcessState.SystemTime()
+	b.ReportMetric(1000*used.Seconds()/seconds, name+"-ms/s")
+	b.ReportMetric(float64(strings.Count(string(output), frameMark)), name+"-frames")
 }
 
 const peerDescription = `name: Test
@@ -95,11 +127,17 @@ func writeSignal(b *testing.B, path string, g satgen.Generator, frames int) floa
 	if err != nil {
 		b.Fatal(err)
 	}
+	return writeAudio(b, path, air.Process(nil, signal))
+}
+
+// writeAudio returns the length of the file in seconds.
+func writeAudio(b *testing.B, path string, signal []complex64) float64 {
+	const rateHz = 48000
 	sink, err := file.Create(path, file.Options{RateHz: rateHz})
 	if err != nil {
 		b.Fatal(err)
 	}
-	if err := cmp.Or(sink.Write(air.Process(nil, signal)), sink.Close()); err != nil {
+	if err := cmp.Or(sink.Write(signal), sink.Close()); err != nil {
 		b.Fatal(err)
 	}
 	return float64(len(signal)) / rateHz

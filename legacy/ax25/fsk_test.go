@@ -198,9 +198,12 @@ func TestFSKState(t *testing.T) {
 // BenchmarkFSK is of 9600 baud at 48 kHz.
 func BenchmarkFSK(b *testing.B) {
 	for _, scene := range []fskScene{
+		{name: "iq-clean", ebN0dB: 25},
 		{name: "iq", ebN0dB: 12},
 		{name: "iq-weak", ebN0dB: 6},
 		{name: "iq-noise", ebN0dB: -40},
+		{name: "audio-clean", ebN0dB: 25, radio: flatRadio},
+		{name: "audio-bursts", ebN0dB: 25, radio: flatRadio, keyedFlags: 8},
 		{name: "audio", ebN0dB: 14, radio: flatRadio},
 		{name: "audio-weak", ebN0dB: 7, radio: flatRadio},
 		{name: "audio-noise", ebN0dB: -40, radio: flatRadio},

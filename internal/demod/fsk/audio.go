@@ -16,6 +16,8 @@ type audio struct {
 	sampler
 	// indices are those of audioIndices that the waveform may have.
 	indices []float64
+	// wary counts down the windows after a click in a strong signal. Where some clicks show, others pass unseen.
+	wary int
 	// undoings each undo one radio's filter roughly, so that the eye opens. The equaliser does the rest. The one
 	// that served last is first.
 	undoings []func(*scratch, []float32) []float32
@@ -37,7 +39,7 @@ func newAudio(w Waveform, rateHz float64) *audio {
 	}
 }
 
-// riskShares are in the order of detect's ratios: the equaliser, each index and the plain slicer.
+// riskShares are in the order of detect's ratios: the best linear detector, each index, and another linear one.
 func (a *audio) riskShares() []float64 {
 	const equaliserShare = 0.25
 	n := len(a.indices)
@@ -58,18 +60,19 @@ func (a *audio) read(w window) *reading {
 		return newEye(a.mem, a.undoings[undoing](a.mem, flat), a.toneTaps, a.perSymbol)
 	}
 	best := look(0)
-	if best.peak >= signalOpening {
+	if best.peak >= signalOpening && a.wary == 0 {
 		e := best.sharpened()
-		if cheap := e.readLinear(); cheap.sure {
+		if cheap := e.readLinear(false); cheap.sure {
 			a.flywheel.forget()
 			return a.detect(e, cheap)
 		}
 	}
-	// Each filter has a delay of its own, which would upset the flywheel.
-	const loyalty = 1.25
+	// Each filter has a delay of its own, which would upset the flywheel. So one must be plainly better to take
+	// over from a faint signal's, and not just suit the noise beside that.
+	const loyalty, noiseMerit = 1.1, 150
 	chosen, merit := 0, best.merit
 	if a.flywheel.turning(w) {
-		merit *= loyalty
+		merit = loyalty*merit + noiseMerit
 	}
 	for i := 1; i < len(a.undoings) && !w.presumed; i++ {
 		if e := look(i); e.merit > merit {
@@ -87,10 +90,15 @@ func (a *audio) read(w window) *reading {
 		return nil
 	}
 	a.flywheel, a.undoings[0], a.undoings[chosen] = wheel, a.undoings[chosen], a.undoings[0]
-	return a.detect(e, e.readLinear())
+	return a.detect(e, e.readLinear(a.wary > 0))
 }
 
 func (a *audio) detect(e *eye, cheap linear) *reading {
+	const waryWindows = 16
+	a.wary = max(a.wary-1, 0)
+	if e.clicked(cheap.clicks, weightOf(plainOpening)) {
+		a.wary = waryWindows
+	}
 	r := &reading{eye: e, freqHz: a.mem.values.take(len(e.times))}
 	if cheap.ratios != nil {
 		part := e.part(cheap.sample, cheap.ratios)
@@ -102,18 +110,27 @@ func (a *audio) detect(e *eye, cheap linear) *reading {
 	r.ratios = make([][]float64, len(a.indices)+2)
 	equalised, remodulated := e.likelihoods(cheap.equalised), r.ratios[1:][:len(a.indices)]
 	r.ratios[0], r.ratios[len(a.indices)+1] = equalised, e.likelihoods(e.values)
-	remodulated[0], r.snr = phase.remodulate(a.indices[0]).detect()
+	remodulated[0], r.snr = phase.remodulate(a.indices[0]).detect(refineSpans...).likelihoods()
 	// Noise that was added to the audio makes the phase wander, and then no index is of any use.
 	const hissRatio = 2
-	if !e.clicked(cheap.clicks) && e.unreliability(remodulated[0]) > hissRatio*e.unreliability(equalised) {
+	linearDoubt, doubt := e.unreliability(equalised), e.unreliability(remodulated[0])
+	if linearDoubt < doubt {
+		matched := e.likelihoods(e.match(cheap.equalised))
+		r.ratios[len(a.indices)+1] = matched
+		if e.unreliability(matched) < linearDoubt {
+			r.ratios[0], r.ratios[len(a.indices)+1] = matched, equalised
+		}
+	}
+	hiss := doubt > hissRatio*linearDoubt
+	if hiss && !e.clicked(cheap.clicks, e.signalWeight()) {
 		return r
 	}
 	// At twice an index, a click is just a symbol of the other sign. So that one is tried however sure this is.
 	twice, _ := slices.BinarySearch(a.indices[:len(a.indices)-1], 2*a.indices[0])
-	sure := e.sureOf(remodulated[0])
+	enough := hiss || e.sureOf(remodulated[0])
 	for i := 1; i < len(a.indices); i++ {
-		if !sure || i == twice {
-			remodulated[i], _ = phase.remodulate(a.indices[i]).detect()
+		if !enough || i == twice {
+			remodulated[i], _ = phase.remodulate(a.indices[i]).detect(refineSpans...).likelihoods()
 		}
 	}
 	return r

@@ -108,7 +108,7 @@ func (e *eye) slice(times, weights, middle []float64) {
 }
 
 func (e *eye) weigh() {
-	size, variance := spread(e.mem, e.values, openingSymbols)
+	size, variance := spread(e.mem, e.values, evenly, openingSymbols)
 	// Silence and a bare carrier are steady too, but on one side only. An idle pattern of 7 to 1 leans by 0.75.
 	const mostLean = 0.85
 	sides := e.mem.values.take(len(size))
@@ -117,7 +117,11 @@ func (e *eye) weigh() {
 	}
 	lean := e.mem.localMean(sides, evenly, openingSymbols/2)
 	e.weights, e.peak, e.merit = size, 0, 0
+	// A preamble that alternates is one tone, whose eye is widest through whatever filter favours that.
+	const alternationSymbols, preambleShare = 16, 0.1
+	var alternation, last float64
 	for k := range size {
+		alternation, last = alternation-(last*sides[k]+alternation)*(1.0/alternationSymbols), sides[k]
 		opening := size[k] * size[k] / (variance[k] + tiny)
 		if math.Abs(lean[k]) > mostLean {
 			opening = 0
@@ -126,7 +130,8 @@ func (e *eye) weigh() {
 			e.peak = max(e.peak, opening)
 		}
 		excess := max(opening-noiseOpening, 0)
-		e.merit += excess / (1 + excess/fullOpening)
+		alternates := max(alternation, 0)
+		e.merit += excess / (1 + excess/fullOpening) * max(1-1.5*alternates*alternates, preambleShare)
 		e.weights[k] = weightOf(opening)
 	}
 }
@@ -138,12 +143,12 @@ func weightOf(opening float64) float64 {
 }
 
 // spread returns the local mean and variance of the size of values.
-func spread(m *scratch, values []float64, constant float64) (size, variance []float64) {
+func spread(m *scratch, values, weights []float64, constant float64) (size, variance []float64) {
 	size, variance = m.values.take(len(values)), m.values.take(len(values))
 	for k, v := range values {
 		size[k], variance[k] = math.Abs(v), v*v
 	}
-	size, variance = m.localMean(size, evenly, constant), m.localMean(variance, evenly, constant)
+	size, variance = m.localMean(size, weights, constant), m.localMean(variance, weights, constant)
 	for k := range variance {
 		variance[k] = max(variance[k]-size[k]*size[k], 0)
 	}
@@ -157,7 +162,10 @@ func bound(ratio float64) float64 { return min(max(ratio, -maxRatio), maxRatio) 
 
 // likelihoods returns the log-likelihood ratios of values that are two levels in Gaussian noise.
 func (e *eye) likelihoods(values []float64) []float64 {
-	size, variance := spread(e.mem, values, e.lasting(openingSymbols))
+	if e.faint {
+		return e.faintLikelihoods(values)
+	}
+	size, variance := spread(e.mem, values, evenly, openingSymbols)
 	ratios := e.mem.values.take(len(values))
 	for k := range ratios {
 		ratios[k] = bound(2 * size[k] * values[k] / (variance[k] + tiny))

@@ -14,6 +14,8 @@ const (
 	plainOpening = 12
 	// patience is how many times longer everything is averaged in a faint eye.
 	patience = 4
+	// What is more than loudRatio times as strong as a faint signal is noise.
+	loudRatio = 1.3
 	// A line of this strength gives the time to 0.03 symbols.
 	goodLine     = 16
 	windowBlocks = windowSymbols / blockSymbols
@@ -72,10 +74,9 @@ func (f *flywheel) look(e *eye, w window, leastPeak float64, sequenceAt sequence
 // follow returns a faint eye, or nil if the eye is plain or has no clock.
 func (f *flywheel) follow(e *eye, w window, sequenceAt sequencer) *eye {
 	// Noise passes newLine once in some 200 windows.
-	const newLine, knownLine, leastWeight = 10, 4, 0.05
+	const newLine, knownLine = 10, 4
 	steady := *e
-	steady.faint, steady.weights = true, e.mem.localMean(e.weights, evenly, levelSymbols)
-	floats.AddConst(leastWeight, steady.weights)
+	steady.faint, steady.weights = true, e.faintWeights()
 	weights := e.nominal(steady.weights)
 	l := f.measure(e.mem, e.edges.blocks(weights), w)
 	if e.peak >= plainOpening {
@@ -101,6 +102,35 @@ func (f *flywheel) follow(e *eye, w window, sequenceAt sequencer) *eye {
 		steady.weights[k] = weights[int(t)]
 	}
 	return &steady
+}
+
+// faintWeights returns weights for a signal that an eye can hardly tell from noise, unless the noise is louder, as
+// a discriminator's is.
+func (e *eye) faintWeights() []float64 {
+	const leastWeight = 0.05
+	weights, powers := e.mem.localMean(e.weights, evenly, levelSymbols), localPower(e.mem, e.values)
+	loud := loudRatio*weightedMean(powers, e.weights) + tiny
+	for k, power := range powers {
+		share := min(loud/(power+tiny), 1)
+		weights[k] = (weights[k] + leastWeight) * share * share
+	}
+	return weights
+}
+
+func localPower(m *scratch, values []float64) []float64 {
+	const powerSymbols = 16
+	return m.localMean(floats.MulTo(m.values.take(len(values)), values, values), evenly, powerSymbols)
+}
+
+// faintLikelihoods averages for long, so it must keep the noise beside a burst out, and turn that noise down.
+func (e *eye) faintLikelihoods(values []float64) []float64 {
+	size, variance := spread(e.mem, values, e.weights, patience*openingSymbols)
+	ratios := localPower(e.mem, values)
+	for k, power := range ratios {
+		share := min(loudRatio*(size[k]*size[k]+variance[k])/(power+tiny), 1)
+		ratios[k] = bound(2 * share * size[k] * values[k] / (variance[k] + tiny))
+	}
+	return ratios
 }
 
 // trellisLine returns the clock's line in how well a sequence fits the signal at each of several timings. Below a

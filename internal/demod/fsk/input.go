@@ -22,8 +22,7 @@ type window struct {
 	// It begins offset samples into input, and start nominal symbols into the whole.
 	input         []complex64
 	offset, start float64
-	// presumed is set if it lies beside one that had a faint signal. It is then read just as that was, unasked,
-	// since a frame's end may be too short to be noticed.
+	// presumed is set if it lies beside one that had a faint signal. It is then read as that was, signal or not.
 	presumed bool
 }
 

@@ -1,6 +1,7 @@
 package fsk
 
 import (
+	"cmp"
 	"math"
 
 	"gonum.org/v1/gonum/floats"
@@ -24,6 +25,8 @@ type iq struct {
 	// last is where a signal last was, and sure is set if a detector had no doubt of it in the last window.
 	last tuning
 	sure bool
+	// swing is the mean of what the last windows found, if they were faint. A faint eye shows too little.
+	swing float64
 }
 
 func newIQ(w Waveform, config format.Config) *iq {
@@ -59,9 +62,9 @@ type channel struct {
 	eye    *eye
 }
 
-// sequenceAt is a sequencer.
-func (c channel) sequenceAt(e *eye, deviation float64) *sequence {
-	return newSequence(symbolSamples(c.signal, e), e, deviation*float64(e.perSymbol), e.drift())
+// sequence returns that of the channel at the times of an eye.
+func (c channel) sequence(e *eye, swing float64) *sequence {
+	return newSequence(symbolSamples(c.signal, e), e, swing, e.drift())
 }
 
 // drift returns the phase that the carrier's offset adds during each symbol.
@@ -80,7 +83,7 @@ func (q *iq) readAgain(w window) *reading {
 	}
 	if c.eye.peak >= signalOpening {
 		c.eye = c.eye.sharpened()
-		if r := q.detect(c); r.sure {
+		if r := q.detect(c, false); r.sure {
 			return r
 		}
 	}
@@ -121,11 +124,16 @@ func (q *iq) read(w window) *reading {
 
 // conclude returns nil if the best channel holds no signal.
 func (q *iq) conclude(c channel, w window) *reading {
-	c.eye = q.flywheel.look(c.eye, w, leastOpening, c.sequenceAt)
+	if !q.flywheel.turning(w) {
+		q.swing = 0
+	}
+	c.eye = q.flywheel.look(c.eye, w, leastOpening, func(e *eye, deviation float64) *sequence {
+		return c.sequence(e, cmp.Or(q.swing, deviation*float64(q.perSymbol)))
+	})
 	if c.eye == nil {
 		return nil
 	}
-	return q.detect(c)
+	return q.detect(c, w.presumed)
 }
 
 // tune returns the best channel near a centre.
@@ -188,18 +196,19 @@ func (q *iq) look(signal []complex64, filter int) *eye {
 	return e
 }
 
-func (q *iq) detect(c channel) *reading {
+func (q *iq) detect(c channel, presumed bool) *reading {
 	e := c.eye
-	cheap, r := e.readLinear(), &reading{eye: e}
+	cheap, r := e.readLinear(false), &reading{eye: e}
+	swing := e.deviation() * float64(q.perSymbol)
 	var drift []float64
 	if cheap.ratios != nil {
-		s := c.sequenceAt(e.part(cheap.sample, cheap.ratios), e.deviation())
+		s := c.sequence(e.part(cheap.sample, cheap.ratios), swing)
 		drift = e.drift()
 		r.ratios, r.sure, r.snr = [][]float64{cheap.ratios}, cheap.sure, q.mem.filled(len(drift), s.measure())
 		floats.AddConst(dsp.Mean(s.drift)-dsp.Mean(drift[cheap.sample.from:cheap.sample.to]), drift)
 	} else {
-		s := c.sequenceAt(e, e.deviation())
-		ratios, snr := s.detect()
+		s := q.sequence(c, swing, presumed)
+		ratios, snr := s.likelihoods()
 		r.ratios, r.sure, r.snr, drift = [][]float64{ratios}, e.sureOf(ratios), snr, s.drift
 		if !r.sure {
 			r.ratios = append(r.ratios, e.likelihoods(cheap.equalised), e.likelihoods(e.values))
@@ -211,4 +220,22 @@ func (q *iq) detect(c channel) *reading {
 	}
 	q.last, q.sure = tuning{weightedMean(r.freqHz, e.weights), c.filter}, r.sure
 	return r
+}
+
+// sequence detects a channel's. A faint one starts from the swing of the windows before it, or else takes longer.
+func (q *iq) sequence(c channel, swing float64, presumed bool) *sequence {
+	if !c.eye.faint {
+		q.swing = 0
+		return c.sequence(c.eye, swing).detect(refineSpans...)
+	}
+	if q.swing == 0 {
+		s := c.sequence(c.eye, swing).detect(2, 2, 4, 4, 8)
+		q.swing = s.swing
+		return s
+	}
+	s := c.sequence(c.eye, q.swing).detect(2, 6)
+	if !presumed {
+		q.swing = (q.swing + s.swing) / 2
+	}
+	return s
 }

@@ -12,6 +12,7 @@ import (
 
 type receiver struct {
 	symbolRateHz float64
+	coded        bool
 	// perSymbol and reach are in input samples. A window needs reach more on each side.
 	perSymbol float64
 	reach     int
@@ -29,14 +30,6 @@ type receiver struct {
 	frames []format.Frame // waiting to be returned
 }
 
-// lane is one way to read the input, and the signal that it is following, if any.
-type lane struct {
-	frontEnd
-	track *track
-	// faint is set if the last window showed a faint signal.
-	faint bool
-}
-
 // NewReceiver returns a receiver that follows one signal at a time. Real input is the audio of an FM receiver,
 // or of an SSB one.
 func NewReceiver(w Waveform, config format.Config, newDeframer NewDeframer) (format.Receiver, error) {
@@ -45,7 +38,7 @@ func NewReceiver(w Waveform, config format.Config, newDeframer NewDeframer) (for
 	}
 	r := &receiver{
 		symbolRateHz: w.SymbolRateHz, perSymbol: config.SampleRateHz / w.SymbolRateHz, newDeframer: newDeframer,
-		start: -marginSymbols, state: format.State{Ideal: []complex64{-1, 1}},
+		coded: w.Coded, start: -marginSymbols, state: format.State{Ideal: []complex64{-1, 1}},
 	}
 	if config.Real {
 		a := newAudio(w, config.SampleRateHz)
@@ -138,39 +131,6 @@ func (r *receiver) step() {
 	first, _ := r.span(r.start)
 	r.input.Forget(min(first, r.input.End()))
 	r.start += hopSymbols
-}
-
-// read takes a lane through a window. A faint signal is presumed to reach into the windows on both its sides.
-func (r *receiver) read(l *lane, w window) *reading {
-	found, wasFaint := l.read(w), l.faint
-	l.faint = found != nil && found.eye.faint
-	if found == nil && wasFaint {
-		w.presumed = true
-		found = l.read(w)
-	}
-	if found == nil {
-		r.endTrack(l)
-		return nil
-	}
-	if l.track == nil {
-		l.track = newTrack(r.symbolRateHz, l.riskShares(), r.newDeframer)
-		if l.faint && w.start > 0 {
-			before := r.window(w.start-hopSymbols, &r.earlier)
-			before.presumed = true
-			if lead := l.read(before); lead != nil {
-				r.merger.add(l.track.extend(lead, before.start))
-			}
-		}
-	}
-	r.merger.add(l.track.extend(found, w.start))
-	return found
-}
-
-func (r *receiver) endTrack(l *lane) {
-	if l.track != nil {
-		r.merger.add(l.track.flush())
-		l.track, l.faint = nil, false
-	}
 }
 
 // show sets the state, if the window holds more than noise ever seems to.

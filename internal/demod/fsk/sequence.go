@@ -58,14 +58,14 @@ func newSequence(samples []complex64, e *eye, swing float64, drift []float64) *s
 // refineSpans are in symbols. Short spans pull in from afar, and long ones are precise.
 var refineSpans = []int{2, 4}
 
-// detect finds the symbols, and with them the swing and the drift.
-func (s *sequence) detect() (ratios, snr []float64) {
-	for _, span := range refineSpans {
+// detect finds the symbols, and with them the swing and the drift, in a round for each span.
+func (s *sequence) detect(spans ...int) *sequence {
+	for _, span := range spans {
 		s.refine(span)
 		s.correlate()
 		s.search()
 	}
-	return s.likelihoods()
+	return s
 }
 
 // measure is detect for symbols that are known. It returns their mean Es/N0.

@@ -89,9 +89,8 @@ func count(flags []bool) (n int) {
 // signalWeight returns the least weight of the symbols that show what the signal is like.
 func (e *eye) signalWeight() float64 { return min(weightOf(signalOpening), 0.6*slices.Max(e.weights)) }
 
-// clicked reports whether any click lies within the signal.
-func (e *eye) clicked(clicks []bool) bool {
-	least := e.signalWeight()
+// clicked reports whether any click lies where the weight is at least so much.
+func (e *eye) clicked(clicks []bool, least float64) bool {
 	for k := openingSymbols; k < len(clicks)-openingSymbols; k++ {
 		if clicks[k] && e.weights[k] >= least {
 			return true
@@ -217,17 +216,21 @@ type linear struct {
 	sure   bool
 }
 
-// readLinear tries the cheap detectors.
-func (e *eye) readLinear() linear {
+// readLinear tries the cheap detectors. If wary is set, they are never sure.
+func (e *eye) readLinear(wary bool) linear {
 	// So many symbols give Es/N0 to half a decibel.
 	const sampleSymbols = 160
 	l := linear{clicks: e.findClicks()}
+	if e.tooSlow() {
+		l.ratios, l.sample = e.likelihoods(e.values), run{marginSymbols, marginSymbols + sampleSymbols}
+		return l
+	}
+	if wary {
+		l.equalised = e.equalise()
+		return l
+	}
 	ratios, runs := e.sureLevels(e.values, l.clicks)
 	if runs == nil {
-		if e.tooSlow() {
-			l.ratios, l.sample = e.likelihoods(e.values), run{marginSymbols, marginSymbols + sampleSymbols}
-			return l
-		}
 		l.equalised = e.equalise()
 		ratios, runs = e.sureLevels(l.equalised, l.clicks)
 	}
