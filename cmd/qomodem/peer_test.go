@@ -2,7 +2,9 @@ package main
 
 import (
 	"cmp"
+	"encoding/binary"
 	"fmt"
+	"math"
 	"math/rand/v2"
 	"os"
 	"os/exec"
@@ -76,7 +78,7 @@ func BenchmarkBesideAtest(b *testing.B) {
 			g, wav := satgen.For(mode)[0], filepath.Join(b.TempDir(), "signal.wav")
 			signal, _ := g.Burst(rand.New(rand.NewPCG(1, 2)), rateHz, frames)
 			channel.NewNoise(1).Add(signal, rateHz/g.BitRateHz/dsp.FromDB(ebN0dB))
-			seconds := writeAudio(b, wav, channel.FMRadio{WidthHz: 12000}.Audio(signal, rateHz))
+			seconds := writeBareWAV(b, wav, channel.FMRadio{WidthHz: 12000}.Audio(signal, rateHz), rateHz)
 			env := append(os.Environ(), "HOME="+b.TempDir(), testkit.AsProgram+"=1")
 			for b.Loop() {
 				measure(b, env, seconds, "ours", ourFrame, self, "rx", "--json", "--mode", mode, wav)
@@ -84,6 +86,24 @@ func BenchmarkBesideAtest(b *testing.B) {
 			}
 		})
 	}
+}
+
+// writeBareWAV writes audio with no chunk but the two that atest knows, and returns its length in seconds.
+func writeBareWAV(b *testing.B, path string, audio []complex64, rateHz uint32) float64 {
+	const mono, sampleBytes = 1 << 16, 2
+	size, order := uint32(sampleBytes*len(audio)), binary.LittleEndian
+	wav := append(order.AppendUint32([]byte("RIFF"), size+36), "WAVEfmt "...)
+	for _, field := range []uint32{16, mono | 1, rateHz, sampleBytes * rateHz, 16<<16 | sampleBytes} {
+		wav = order.AppendUint32(wav, field)
+	}
+	wav = order.AppendUint32(append(wav, "data"...), size)
+	for _, x := range audio {
+		wav = order.AppendUint16(wav, uint16(int16(real(x)*math.MaxInt16)))
+	}
+	if err := os.WriteFile(path, wav, 0o666); err != nil {
+		b.Fatal(err)
+	}
+	return float64(len(audio)) / float64(rateHz)
 }
 
 const ourFrame = `"event":"frame"`
@@ -127,17 +147,11 @@ func writeSignal(b *testing.B, path string, g satgen.Generator, frames int) floa
 	if err != nil {
 		b.Fatal(err)
 	}
-	return writeAudio(b, path, air.Process(nil, signal))
-}
-
-// writeAudio returns the length of the file in seconds.
-func writeAudio(b *testing.B, path string, signal []complex64) float64 {
-	const rateHz = 48000
 	sink, err := file.Create(path, file.Options{RateHz: rateHz})
 	if err != nil {
 		b.Fatal(err)
 	}
-	if err := cmp.Or(sink.Write(signal), sink.Close()); err != nil {
+	if err := cmp.Or(sink.Write(air.Process(nil, signal)), sink.Close()); err != nil {
 		b.Fatal(err)
 	}
 	return float64(len(signal)) / rateHz

@@ -178,14 +178,18 @@ func integrate(e *eye, deviation float64) integral {
 		step := gain * (float64(f) - centre)
 		running[i], phase = float32(phase+step/2), phase+step
 	}
-	in := integral{e, e.mem.reals.take(n * count), e.mem.reals.take(n * count), e.mem.localMean(e.middle, e.weights, e.lasting(levelSymbols))}
+	in := integral{
+		eye: e, phases: e.mem.reals.take(n * count), spikes: e.mem.reals.take(n * count),
+		drift: e.mem.localMean(e.middle, e.weights, e.lasting(levelSymbols)),
+	}
 	for k, t := range e.times {
 		i, a, b, c, d := cubic(t*float64(n)-float64(n-1)/2-float64(first), len(running)-n+1)
 		for j := range n {
 			x := running[i+j : i+j+4]
 			in.phases[j*count+k] = a*x[0] + b*x[1] + c*x[2] + d*x[3]
 			at := first + i + j + 1
-			in.spikes[j*count+k] = float32(gain) * (b*(e.frequency[at]-e.tone[at]) + c*(e.frequency[at+1]-e.tone[at+1]))
+			spike := b*(e.frequency[at]-e.tone[at]) + c*(e.frequency[at+1]-e.tone[at+1])
+			in.spikes[j*count+k] = float32(gain) * spike
 		}
 		in.drift[k] = (in.drift[k] - centre) * gain * float64(n)
 	}

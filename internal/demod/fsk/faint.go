@@ -88,7 +88,8 @@ func (f *flywheel) follow(e *eye, w window, sequenceAt sequencer) *eye {
 	if l.strength < goodLine && (e.peak >= leastOpening || e.envelope != nil || f.turning(w)) {
 		grid := steady
 		grid.weights, grid.middle = weights, middle
-		if other := f.measure(e.mem, trellisLine(grid, steady.deviation(), sequenceAt), w); other.strength > l.strength {
+		other := f.measure(e.mem, trellisLine(grid, steady.deviation(), sequenceAt), w)
+		if other.strength > l.strength {
 			l = other
 		}
 	}
@@ -229,7 +230,8 @@ func (f *flywheel) rate(m *scratch, blocks []complex128) (rateError float64) {
 	var best float64
 	for i := range 2*int(1.05*maxRateError/step) + 1 {
 		bin := dsp.Zigzag(i)
-		if score := float64(dsp.Power(spectrum[bin&(len(spectrum)-1)]))/noise + likelyRate(float64(bin)*step); score > best {
+		score := float64(dsp.Power(spectrum[bin&(len(spectrum)-1)]))/noise + likelyRate(float64(bin)*step)
+		if score > best {
 			best, rateError = score, float64(bin)*step
 		}
 	}

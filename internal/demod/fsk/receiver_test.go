@@ -3,7 +3,6 @@ package fsk_test
 import (
 	"bytes"
 	"cmp"
-	"math"
 	"math/rand/v2"
 	"slices"
 	"testing"
@@ -53,11 +52,13 @@ func (s scene) hear(t *testing.T) (right int) {
 	input = append(input, make([]complex64, int(100*rateHz/baud))...)
 	dsp.NewMixer(rateHz, s.offTune*baud).Mix(input, input)
 	noise, radio := rateHz/baud/dsp.FromDB(s.esN0dB), channel.FMRadio{WidthHz: max(0.75+index, 1.25) * baud}
-	if s.arrival == asHiss {
-		channel.NewNoise(2).Add(input, 1e-3)
-		input, noise = radio.Audio(input, rateHz), noise*math.Pow(index*baud/rateHz, 2)
-	} else if s.arrival == asSSB {
+	if s.arrival == asSSB {
 		noise /= 2
+	}
+	if s.arrival == asHiss {
+		level := index * baud / rateHz
+		channel.NewNoise(2).Add(input, 1e-3)
+		input, noise = radio.Audio(input, rateHz), noise*level*level
 	}
 	channel.NewNoise(1).Add(input, noise)
 	if s.arrival == asFM {

@@ -45,7 +45,8 @@ type sequence struct {
 func newSequence(samples []complex64, e *eye, swing float64, drift []float64) *sequence {
 	s := &sequence{
 		mem: e.mem, perSymbol: e.perSymbol, samples: samples, eye: e, swing: swing, drift: drift,
-		metrics: e.values, keeps: e.mem.reals.take(len(drift)), work: e.mem.samples.take((2*e.perSymbol + 3) * len(drift)),
+		metrics: e.values, keeps: e.mem.reals.take(len(drift)),
+		work: e.mem.samples.take((2*e.perSymbol + 3) * len(drift)),
 	}
 	for b := range s.matches {
 		s.matches[b] = e.mem.samples.take(len(drift))
@@ -194,7 +195,8 @@ func (s *sequence) forward() [][states]survivor {
 	for k := range s.keeps {
 		for to := range states {
 			a, b := forward[k][to>>1], forward[k][to>>1|2]
-			forward[k+1][to] = extend(a, b, s.matches[to][k], s.matches[to|4][k], s.turns[to], s.turns[to|4], s.keeps[k])
+			matchA, matchB := s.matches[to][k], s.matches[to|4][k]
+			forward[k+1][to] = extend(a, b, matchA, matchB, s.turns[to], s.turns[to|4], s.keeps[k])
 		}
 	}
 	return forward
