@@ -140,6 +140,7 @@ func TestAGoodSignalNeedsOneDeframer(t *testing.T) {
 		signal := satgen.FSK{Baud: sentBaud, DeviationHz: baud / 4, BT: 0.5}.Signal(levels, rateHz)[:40000]
 		channel.NewNoise(1).Add(signal, 0.02)
 		audio := channel.FMRadio{WidthHz: 12000}.Audio(signal, rateHz)
+		clear(audio[20000:][:32*rateHz/baud]) // A modem may fall silent between frames.
 		for isAudio, input := range map[bool][]complex64{false: signal, true: audio} {
 			var deframers int
 			receiver, err := fsk.NewReceiver(fsk.Waveform{SymbolRateHz: baud, MaxDeviationHz: 6000},

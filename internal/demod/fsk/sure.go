@@ -57,8 +57,9 @@ func (e *eye) isNoise(doubts []bool, gap run) bool {
 	if gap.to < marginSymbols-overlap || gap.from > len(doubts)-marginSymbols+overlap {
 		return true
 	}
-	if gap.to-gap.from < leastGap {
-		return false
+	if length := gap.to - gap.from; length < leastGap {
+		// Only silence is so plainly a pause in so short a time.
+		return length >= span/4 && 4*count(doubts[gap.from:gap.to]) >= 3*length
 	}
 	for k := gap.from; k+span <= gap.to; k += span / 4 {
 		if count(doubts[k:k+span]) < leastDoubts {
