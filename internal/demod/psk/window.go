@@ -85,9 +85,7 @@ func (w *window) tune(centreHz float64) {
 	w.input.Read(w.mixed, first)
 	w.mixer.Reset(w.inputHz, -centreHz)
 	w.mixer.Mix(w.mixed, w.mixed)
-	for i := range w.filtered {
-		w.filtered[i] = w.at(float64(i) / clockSamples)
-	}
+	w.matched.Read(w.filtered[:], w.mixed, w.origin, w.perSym/clockSamples)
 	w.filteredPower = dsp.Normalise(w.filtered[:])
 }
 
