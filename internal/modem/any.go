@@ -96,7 +96,7 @@ func (a *anyReceiver) step(ended bool) []Reception {
 	a.leads.add(a.classifier.Look(a.input, ended), now)
 	a.leads.followUp(now, ended, func(d *lead) {
 		for _, l := range a.listeners {
-			if l.answers(d.Signature) && !a.leads.explained(d) {
+			if l.answers(d.Signature) && !a.leads.explained(d) && l.heeds(d, now) {
 				l.strength = d.plainness()
 				a.call(l, d.Place)
 			}
@@ -207,9 +207,13 @@ func (a *anyReceiver) submit(l *listener, heard []Reception) {
 		return
 	}
 	l.until = a.input.End() + a.sample(idleSeconds)
-	if l.mode.signature != nil &&
-		(!l.proven && (l.narrowed || l.first > a.input.Start()) || !l.open && l.next < a.input.End()) {
-		l.start(a.config, wholeBand, a.input.Start(), l.until)
+	// A receiver of FM follows one signal, and those beside it get neighbours. One of PSK follows several.
+	heardAll, band := l.first <= a.input.Start(), l.band
+	if !l.mode.FM {
+		heardAll, band = heardAll && !l.narrowed, wholeBand
+	}
+	if l.mode.signature != nil && (!l.proven && !heardAll || !l.open && l.next < a.input.End()) {
+		l.start(a.config, band, a.input.Start(), l.until)
 	}
 	l.proven = true
 	a.pauseTrials()

@@ -13,6 +13,8 @@ const (
 	plainStrength, skirtRatio = 3, 3
 	// A band waits for the next frame of one that has just decoded there, and then for frameDelaySeconds.
 	frameDelaySeconds = 1.5
+	// The stations' receivers cost the most, so a short frame of another mode is given time to account for a band.
+	familyWaitSeconds = 2
 )
 
 // fill is a band that something filled for one block, and a listener that is to hear it. The clocks of qomodem's
@@ -37,6 +39,9 @@ func (a *anyReceiver) addFills(nowSeconds float64) {
 				continue
 			}
 			f := fill{Band: b, listener: l, dueSeconds: nowSeconds}
+			if l.isFamily() {
+				f.dueSeconds += familyWaitSeconds
+			}
 			f.claimed = slices.ContainsFunc(a.leads.recent, func(d lead) bool {
 				return d.Strength >= plainStrength && d.Overlaps(b.Place, 0) && accountsFor(d.Place, b) && !l.mayShowAs(d)
 			})

@@ -11,7 +11,11 @@ import (
 const (
 	// A trial reaches reachSymbols before and after a sighting, which hold the mode's usual frame, and
 	// at least minReachSeconds.
-	reachSymbols, minReachSeconds = 7200, 0.5
+	reachSymbols, shortReachSymbols, minReachSeconds = 7200, 3000, 0.5
+	// FSK, and all that is faster than slowRateHz, has shorter frames.
+	slowRateHz = 1200
+	// Doubtful leads may keep a trial going for doubtShare of the time, once they have had one whole trial.
+	doubtShare = 0.1
 	// A filled band shows from its first moment to its last, so a trial of one needs only time to finish a frame.
 	fillReachSeconds = 2.5
 	// It searches driftHz beyond the sighting.
@@ -37,6 +41,8 @@ type listener struct {
 	// calledTo is the latest sign of its signal. strength is that sign's, or 0 if another there was plainer.
 	calledTo classify.Place
 	strength float64
+	// restSeconds is the time up to which doubtful leads are not followed.
+	restSeconds float64
 	// gave is the mode of its latest frame.
 	gave *Mode
 	// beside marks the listener of a neighbour.
@@ -63,7 +69,25 @@ func (l *listener) reachSeconds() float64 {
 	if l.mode.signature == nil {
 		return fillReachSeconds
 	}
+	if l.modulation == "FSK" || l.mode.SymbolRateHz > slowRateHz {
+		return max(shortReachSymbols/l.mode.SymbolRateHz, minReachSeconds)
+	}
 	return min(max(reachSymbols/l.mode.SymbolRateHz, minReachSeconds), keptSeconds)
+}
+
+// heeds reports whether a lead is worth following. On a signal that no mode decodes, every receiver would otherwise
+// run for good on the signs that mimic its own.
+func (l *listener) heeds(d *lead, nowSeconds float64) bool {
+	if l.proven && l.open || d.plainness() >= faintStrength {
+		return true
+	}
+	trialSeconds := 2 * l.reachSeconds()
+	if l.restSeconds > nowSeconds+trialSeconds/doubtShare {
+		return false
+	}
+	fresh := d.ToSeconds - max(d.FromSeconds-trialSeconds, min(l.calledTo.ToSeconds, d.ToSeconds))
+	l.restSeconds = max(l.restSeconds, nowSeconds) + fresh/doubtShare
+	return true
 }
 
 func (l *listener) searches(at classify.Place) bool {

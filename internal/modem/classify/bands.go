@@ -72,12 +72,32 @@ func (c *Classifier) survey(fromSeconds, toSeconds float64) {
 			bands = append(bands, b)
 		}
 	}
-	slices.SortStableFunc(bands, func(a, b Band) int { return cmp.Compare(b.power, a.power) })
-	c.filled = append(c.filled, bands...)
+	c.filled = append(c.filled, byPower(joined(bands))...)
+	byPower(bands)
 	bands = slices.DeleteFunc(bands, func(b Band) bool { return !c.searched(b.CentreHz, b.CentreHz) })
 	if len(bands) > 1 {
 		c.crowds = append(c.crowds, bands)
 	}
+}
+
+func byPower(bands []Band) []Band {
+	slices.SortStableFunc(bands, func(a, b Band) int { return cmp.Compare(b.power, a.power) })
+	return bands
+}
+
+// joined takes bands in rising order, and makes one of those that lie as close as the sidebands of one signal.
+func joined(bands []Band) (whole []Band) {
+	const gapHz = 1000
+	for _, b := range bands {
+		if len(whole) == 0 || b.LowHz > whole[len(whole)-1].HighHz+gapHz {
+			whole = append(whole, b)
+			continue
+		}
+		last := &whole[len(whole)-1]
+		last.HighHz, last.power = b.HighHz, last.power+b.power
+		last.CentreHz += (b.CentreHz - last.CentreHz) * b.power / last.power
+	}
+	return whole
 }
 
 func (c *Classifier) searched(lowHz, highHz float64) bool {

@@ -211,17 +211,17 @@ func (c *Classifier) places(s Signature) []float64 {
 	case s.fmWidthHz > 0 && c.config.Real:
 		// FSK may have come through an SSB radio too. Only the best place for that is tried.
 		if s.symbolRateHz > voiceEdgeHz && s.toneHz == 0 && c.config.Check(s.fmWidthHz) == nil {
-			if centres := c.block.centres(c.config, s.symbolRateHz); len(centres) > 0 && centres[0] > s.fmWidthHz/2 {
+			if centres := c.block.centres(c.config, s.symbolRateHz, true); len(centres) > 0 && centres[0] > s.fmWidthHz/2 {
 				return []float64{0, centres[0]}
 			}
 		}
 		return []float64{0}
 	case s.fmWidthHz > 0:
-		return c.block.centres(c.config, halfPowerShare*s.fmWidthHz)
+		return c.block.centres(c.config, halfPowerShare*s.fmWidthHz, s.symbolRateHz > voiceEdgeHz)
 	case s.keying == format.MSK:
-		return c.block.centres(c.config, halfPowerShare*s.symbolRateHz)
+		return c.block.centres(c.config, halfPowerShare*s.symbolRateHz, true)
 	}
-	centres := c.block.centres(c.config, s.symbolRateHz)
+	centres := c.block.centres(c.config, s.symbolRateHz, true)
 	if len(centres) > 0 {
 		centres = append(centres, centres[0]-besideShare*s.symbolRateHz, centres[0]+besideShare*s.symbolRateHz)
 	}

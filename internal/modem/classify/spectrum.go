@@ -18,6 +18,8 @@ const (
 	// Up to maxCentres are tried for a signature. All but the first must stand minContrast above
 	// the spectrum on both sides.
 	maxCentres, minContrast = 4, 1.1
+	// An input of leastWidths times a signal's width shows its floor.
+	leastWidths = 3
 )
 
 // transforms holds an FFT of each size that has been used.
@@ -138,8 +140,8 @@ var hump = func() (weights []float32) {
 
 // centres returns the likeliest places of a signal of some width at half power, best first. They
 // are the peaks of the mean logarithm of the spectrum, which carriers hardly raise, and the one peak
-// of its power.
-func (s *spectrum) centres(config format.Config, widthHz float64) (centres []float64) {
+// of its power. If spread is set, a place in wide I/Q must have power on both its sides.
+func (s *spectrum) centres(config format.Config, widthHz float64, spread bool) (centres []float64) {
 	cellBins := max(int(widthHz/cellsPerWidth/s.binHz), 1)
 	cellHz := float64(cellBins) * s.binHz
 	lowHz, highHz := -config.SampleRateHz/2, config.SampleRateHz/2
@@ -167,10 +169,26 @@ func (s *spectrum) centres(config format.Config, widthHz float64) (centres []flo
 	if !slices.ContainsFunc(peaks, func(i int) bool { return max(i-loudest, loudest-i) <= 1 }) {
 		peaks = append(peaks, loudest)
 	}
+	if spread && !config.Real && places >= leastWidths*cellsPerWidth {
+		floor := slices.Sorted(slices.Values(s.scores))[places/4]
+		peaks = slices.DeleteFunc(peaks, func(i int) bool { return !s.hasFlanks(i+len(hump)/2, floor, cellBins) })
+	}
 	for _, i := range peaks {
 		centres = append(centres, float64(first+i)*cellHz)
 	}
 	return centres
+}
+
+// hasFlanks reports whether the cells on both sides of a centre stand over the floor. Power shows in a far weaker
+// signal than a clock does, so this spares the search of noise, and of signals that are much narrower.
+func (s *spectrum) hasFlanks(centre int, floor float32, cellBins int) bool {
+	const near, far, sigmas = 2, 7, 3
+	least := floor * (far - near) * float32(1+sigmas/math.Sqrt(float64((far-near)*cellBins)))
+	var lower, upper float32
+	for i := near; i < far; i++ {
+		lower, upper = lower+s.powers[centre-i], upper+s.powers[centre+i]
+	}
+	return min(lower, upper) > least
 }
 
 // peaksOf returns the highest local peaks of some logarithms of power.
