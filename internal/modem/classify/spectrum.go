@@ -170,13 +170,24 @@ func (s *spectrum) centres(config format.Config, widthHz float64, spread bool) (
 		peaks = append(peaks, loudest)
 	}
 	if spread && !config.Real && places >= leastWidths*cellsPerWidth {
-		floor := slices.Sorted(slices.Values(s.scores))[places/4]
+		floor := lowerQuartile(s.scores)
 		peaks = slices.DeleteFunc(peaks, func(i int) bool { return !s.hasFlanks(i+len(hump)/2, floor, cellBins) })
 	}
 	for _, i := range peaks {
 		centres = append(centres, float64(first+i)*cellHz)
 	}
 	return centres
+}
+
+// lowerQuartile looks at only some of the scores, which are smooth.
+func lowerQuartile(scores []float32) float32 {
+	const most = 64
+	var some []float32
+	for i := 0; i < len(scores); i += len(scores)/most + 1 {
+		some = append(some, scores[i])
+	}
+	slices.Sort(some)
+	return some[len(some)/4]
 }
 
 // hasFlanks reports whether the cells on both sides of a centre stand over the floor. Power shows in a far weaker

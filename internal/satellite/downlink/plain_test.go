@@ -66,10 +66,10 @@ func plainSymbols(r recording, w downlink.Waveform, config format.Config, sample
 	return symbols
 }
 
-// plainFrames gives the plain demodulator's symbols to our own deframer, soft ones and all. So it has soft
-// Viterbi, erasures and flips against a CRC, and what is measured is what our demodulator adds to those.
+// plainFrames gives the plain demodulator's symbols to our own deframer. They are sliced hard unless there is
+// a convolutional code, for which it has all of our soft decoding.
 func plainFrames(r recording, g downlink.Group, config format.Config, samples []complex64) (frames [][]byte) {
-	const reach = 100
+	const reach, hardRatio = 100, 7
 	symbols := plainSymbols(r, g[0].Waveform, config, samples)
 	sizes, powers := make([]float64, len(symbols)+1), make([]float64, len(symbols)+1)
 	for i, v := range symbols {
@@ -79,7 +79,11 @@ func plainFrames(r recording, g downlink.Group, config format.Config, samples []
 	for i, v := range symbols {
 		from, to := max(i-reach, 0), min(i+reach, len(symbols))
 		size, power := (sizes[to]-sizes[from])/float64(to-from), (powers[to]-powers[from])/float64(to-from)
-		soft[i] = complex(float32(2*size*v/(power-size*size+1e-20)), 0)
+		ratio := 2 * size * v / (power - size*size + 1e-20)
+		if g[len(g)-1].Framing.Correction() != framing.Trellis {
+			ratio = math.Copysign(hardRatio, v)
+		}
+		soft[i] = complex(float32(ratio), 0)
 	}
 	var framings []framing.Framing
 	for _, d := range g {
