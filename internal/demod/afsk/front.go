@@ -28,7 +28,7 @@ func newFront(config format.Config) *front {
 	}
 	const skirtHz = 2000
 	wide, narrow := newPath(channelHz, level, lowOnly), newPath(channelHz, level, falling)
-	wide.discriminator, narrow.discriminator = &discriminator{}, &discriminator{}
+	wide.discriminator, narrow.discriminator = &fm.SoftDiscriminator{}, &fm.SoftDiscriminator{}
 	narrow.filter = dsp.NewKernelResampler(dsp.LowPass(channelHz, narrowHz/2, narrowHz/2+skirtHz), 1)
 	return &front{
 		dc: fm.NewDCBlocker(config.SampleRateHz), paths: []*path{narrow, wide},
@@ -81,8 +81,8 @@ func (f *front) describe(seconds, esN0 float64) (freqHz, cn0dB float64) {
 
 // path is one way to the tones, and the tilts that are tried on them.
 type path struct {
-	filter        *dsp.Resampler // nil for none
-	discriminator *discriminator // nil for audio
+	filter        *dsp.Resampler        // nil for none
+	discriminator *fm.SoftDiscriminator // nil for audio
 	mixer         *dsp.Mixer
 	resampler     *dsp.Resampler
 	audio, out    []complex64
@@ -110,7 +110,7 @@ func (p *path) process(in []complex64, last bool) {
 		}
 	}
 	if p.discriminator != nil {
-		p.discriminator.apply(p.audio)
+		p.discriminator.Apply(p.audio)
 	}
 	p.mixer.Mix(p.audio, p.audio)
 	p.out = p.resampler.Process(p.out[:0], p.audio)
@@ -118,25 +118,4 @@ func (p *path) process(in []complex64, last bool) {
 		p.out = p.resampler.Flush(p.out)
 	}
 	p.tones.Append(p.out)
-}
-
-// discriminator is one that turns its output down while the envelope dips, which is when noise spins the
-// phase round and makes a click (S. O. Rice, "Noise in FM receivers", 1963).
-type discriminator struct {
-	last  complex64
-	level float64
-}
-
-// apply replaces a signal with its audio.
-func (d *discriminator) apply(signal []complex64) {
-	const memorySamples = 64
-	for i, x := range signal {
-		turn := complex128(x) * complex128(dsp.Conj(d.last))
-		size := math.Sqrt(real(turn)*real(turn) + imag(turn)*imag(turn))
-		d.last, d.level = x, d.level+(size-d.level)/memorySamples
-		signal[i] = 0
-		if size > 0 {
-			signal[i] = complex(float32(math.Atan2(imag(turn), real(turn))*min(size/d.level, 1)), 0)
-		}
-	}
 }

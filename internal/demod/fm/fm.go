@@ -18,6 +18,8 @@ type Channel struct {
 	// WidthHz is the signal's width on the air, edge to edge, and RateHz the rate of the output, which
 	// must be greater by a fifth or more.
 	WidthHz, RateHz float64
+	// Soft has a Demodulator use a SoftDiscriminator.
+	Soft bool
 }
 
 // Carrier is what was found at some time.
@@ -31,6 +33,7 @@ type Carrier struct {
 type Demodulator struct {
 	tuner         *Tuner // nil for audio
 	discriminator Discriminator
+	soft          *SoftDiscriminator // nil unless it is used in place of that
 	resampler     *dsp.Resampler
 	rateHz        float64
 	made          int64
@@ -40,6 +43,9 @@ type Demodulator struct {
 // NewDemodulator returns a demodulator for an input that has been checked.
 func NewDemodulator(channel Channel, config format.Config) *Demodulator {
 	d := &Demodulator{rateHz: channel.RateHz, discriminator: Discriminator{RateHz: channel.RateHz}}
+	if channel.Soft {
+		d.soft = new(SoftDiscriminator)
+	}
 	if config.Real {
 		lowerHz := min(config.SampleRateHz, channel.RateHz)
 		d.resampler = dsp.NewKernelResampler(
@@ -86,7 +92,14 @@ func (d *Demodulator) audio(dst []float32, samples []complex64) []float32 {
 		return dst
 	}
 	start := len(dst)
-	dst = d.discriminator.Process(dst, samples)
+	if d.soft == nil {
+		dst = d.discriminator.Process(dst, samples)
+	} else {
+		d.soft.Apply(samples)
+		for _, x := range samples {
+			dst = append(dst, real(x)*float32(d.rateHz/(2*math.Pi)))
+		}
+	}
 	for i := start; i < len(dst); i++ {
 		dst[i] += float32(d.tuner.CarrierAt((float64(d.made) - 0.5) / d.rateHz).FreqHz)
 		d.made++
@@ -109,4 +122,25 @@ func (d *Discriminator) Process(dst []float32, in []complex64) []float32 {
 		d.last = x
 	}
 	return dst
+}
+
+// SoftDiscriminator turns its output down while the envelope dips, which is when noise spins the
+// phase round and makes a click (S. O. Rice, "Noise in FM receivers", 1963).
+type SoftDiscriminator struct {
+	last  complex64
+	level float64
+}
+
+// Apply replaces a signal with its audio, in radians a sample.
+func (d *SoftDiscriminator) Apply(signal []complex64) {
+	const memorySamples = 64
+	for i, x := range signal {
+		turn := complex128(x) * complex128(dsp.Conj(d.last))
+		size := math.Sqrt(real(turn)*real(turn) + imag(turn)*imag(turn))
+		d.last, d.level = x, d.level+(size-d.level)/memorySamples
+		signal[i] = 0
+		if size > 0 {
+			signal[i] = complex(float32(math.Atan2(imag(turn), real(turn))*min(size/d.level, 1)), 0)
+		}
+	}
 }

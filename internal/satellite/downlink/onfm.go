@@ -21,6 +21,7 @@ func onFMWidthHz(w Waveform) float64 {
 
 // onFM receives FSK that lies in the audio of an FM signal: about a tone, or at the bottom under the voice.
 type onFM struct {
+	dc    *fm.DCBlocker // nil for audio
 	front *fm.Demodulator
 	inner format.Receiver
 	real  bool
@@ -41,9 +42,17 @@ func newOnFM(w Waveform, coded bool, c format.Config, newDeframer fsk.NewDeframe
 		return nil, err
 	}
 	audioHz, innerHz := max(rateOverWidth*widthHz, perSymbol*w.SymbolRateHz), perSymbol*w.SymbolRateHz
+	channel := fm.Channel{WidthHz: widthHz, RateHz: audioHz, Soft: true}
+	if w.Modulation == AFSK {
+		// Fast tones swing the carrier little, so the first sidebands hold nearly all, and the rest is noise.
+		channel.WidthHz = 2 * max(w.ToneCentreHz+w.SymbolRateHz/4, carrierDeviationHz+w.SymbolRateHz/4)
+	}
 	r := &onFM{
-		front: fm.NewDemodulator(fm.Channel{WidthHz: widthHz, RateHz: audioHz}, c),
+		front: fm.NewDemodulator(channel, c),
 		real:  c.Real, toneHz: w.ToneCentreHz, inHz: c.SampleRateHz,
+	}
+	if !c.Real {
+		r.dc = fm.NewDCBlocker(c.SampleRateHz)
 	}
 	inner := format.Config{SampleRateHz: innerHz, Real: true}
 	passHz, stopHz := w.SymbolRateHz, 1.5*w.SymbolRateHz
@@ -63,6 +72,10 @@ func newOnFM(w Waveform, coded bool, c format.Config, newDeframer fsk.NewDeframe
 
 func (r *onFM) Process(samples []complex64) []format.Frame {
 	r.seconds += float64(len(samples)) / r.inHz
+	if r.dc != nil {
+		r.mixed = r.dc.Process(r.mixed[:0], samples)
+		samples = r.mixed
+	}
 	return r.place(r.inner.Process(r.lower(r.front.Process(r.audio[:0], samples))))
 }
 

@@ -10,6 +10,7 @@ import (
 
 	"github.com/qomodem/qomodem/internal/demod/fm"
 	"github.com/qomodem/qomodem/internal/dsp"
+	"github.com/qomodem/qomodem/internal/fec"
 	"github.com/qomodem/qomodem/internal/satellite/downlink"
 	"github.com/qomodem/qomodem/internal/satellite/framing"
 	"github.com/qomodem/qomodem/internal/satellite/sattest"
@@ -66,32 +67,48 @@ func plainSymbols(r recording, w downlink.Waveform, config format.Config, sample
 	return symbols
 }
 
-// plainFrames gives the plain demodulator's symbols to our own deframer. They are sliced hard unless there is
-// a convolutional code, for which it has all of our soft decoding.
+// plainFrames gives the plain demodulator's symbols to our own deframer. They are sliced hard, but for
+// Viterbi's algorithm in ccsds, and for usp, which has all of our soft decoding.
 func plainFrames(r recording, g downlink.Group, config format.Config, samples []complex64) (frames [][]byte) {
-	const reach, hardRatio = 100, 7
+	const reach = 100
 	symbols := plainSymbols(r, g[0].Waveform, config, samples)
 	sizes, powers := make([]float64, len(symbols)+1), make([]float64, len(symbols)+1)
 	for i, v := range symbols {
 		sizes[i+1], powers[i+1] = sizes[i]+math.Abs(v), powers[i]+v*v
 	}
-	soft := make([]complex64, len(symbols))
+	soft := make([]float32, len(symbols))
 	for i, v := range symbols {
 		from, to := max(i-reach, 0), min(i+reach, len(symbols))
 		size, power := (sizes[to]-sizes[from])/float64(to-from), (powers[to]-powers[from])/float64(to-from)
-		ratio := 2 * size * v / (power - size*size + 1e-20)
-		if g[len(g)-1].Framing.Correction() != framing.Trellis {
-			ratio = math.Copysign(hardRatio, v)
+		soft[i] = float32(2 * size * v / (power - size*size + 1e-20))
+	}
+	f := g[len(g)-1].Framing
+	if f.Conv != "dsn" {
+		return deframe(f, soft)
+	}
+	f.Conv = "none"
+	for pairing := range 2 {
+		var decoded []float32
+		for _, bit := range fec.ConvDSN.Viterbi(soft[pairing:][:len(soft)/2*2-2], 0) {
+			decoded = append(decoded, float32(bit)-0.5)
 		}
-		soft[i] = complex(float32(ratio), 0)
+		frames = append(frames, deframe(f, decoded)...)
 	}
-	var framings []framing.Framing
-	for _, d := range g {
-		framings = append(framings, d.Framing)
+	return frames
+}
+
+func deframe(f framing.Framing, soft []float32) (frames [][]byte) {
+	const hardRatio = 7
+	symbols := make([]complex64, len(soft))
+	for i, ratio := range soft {
+		if f.Name != "usp" {
+			ratio = float32(math.Copysign(hardRatio, float64(ratio)))
+		}
+		symbols[i] = complex(ratio, 0)
 	}
-	deframer := framing.NewDeframer(framings, 1)
-	for _, f := range append(deframer.Push(soft), deframer.Flush()...) {
-		frames = append(frames, f.Data)
+	deframer := framing.NewDeframer([]framing.Framing{f}, 1)
+	for _, found := range append(deframer.Push(symbols), deframer.Flush()...) {
+		frames = append(frames, found.Data)
 	}
 	return frames
 }
