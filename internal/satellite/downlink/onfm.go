@@ -45,7 +45,7 @@ func newOnFM(w Waveform, coded bool, c format.Config, newDeframer fsk.NewDeframe
 	channel := fm.Channel{WidthHz: widthHz, RateHz: audioHz, Soft: true}
 	if w.Modulation == AFSK {
 		// Fast tones swing the carrier little, so the first sidebands hold nearly all, and the rest is noise.
-		channel.WidthHz = 2 * max(w.ToneCentreHz+w.SymbolRateHz/4, carrierDeviationHz+w.SymbolRateHz/4)
+		channel.WidthHz = 2*max(w.ToneCentreHz, carrierDeviationHz) + w.SymbolRateHz
 	}
 	r := &onFM{
 		front: fm.NewDemodulator(channel, c),
@@ -59,7 +59,7 @@ func newOnFM(w Waveform, coded bool, c format.Config, newDeframer fsk.NewDeframe
 	if w.Modulation == AFSK {
 		// The carrier's offset is a line at 0 Hz of the audio, and beyond that lies the tones' image.
 		stopHz = min(w.ToneCentreHz, stopHz)
-		passHz, inner.Real, inner.SearchHz = 0.8*stopHz, false, searchShare*w.SymbolRateHz
+		passHz, inner.Real, inner.SearchHz = stopHz/2, false, searchShare*w.SymbolRateHz
 		r.mixer = dsp.NewMixer(audioHz, -w.ToneCentreHz)
 	}
 	r.resampler = dsp.NewKernelResampler(dsp.LowPass(audioHz, passHz, stopHz), audioHz/innerHz)
