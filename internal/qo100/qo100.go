@@ -32,7 +32,7 @@ type Segment struct {
 	// Beacon marks a segment in which nobody may transmit.
 	Beacon bool
 
-	wideDigital, emergency bool
+	wideDigital, voice, emergency bool
 }
 
 // Segments returns the plan from edge to edge, in rising order.
@@ -42,12 +42,12 @@ func Segments() []Segment {
 		{LowHz: 10489.505e6, HighHz: 10489.540e6, Use: "CW only"},
 		{LowHz: 10489.540e6, HighHz: 10489.580e6, Use: "narrow digital", MaxBandwidthHz: narrowHz},
 		{LowHz: 10489.580e6, HighHz: 10489.650e6, Use: "digital", MaxBandwidthHz: widestHz, wideDigital: true},
-		{LowHz: 10489.650e6, HighHz: 10489.745e6, Use: "SSB only", MaxBandwidthHz: widestHz},
+		{LowHz: 10489.650e6, HighHz: 10489.745e6, Use: "SSB only", MaxBandwidthHz: widestHz, voice: true},
 		{LowHz: 10489.745e6, HighHz: 10489.755e6, Use: "middle beacon", Beacon: true},
-		{LowHz: 10489.755e6, HighHz: 10489.850e6, Use: "SSB only", MaxBandwidthHz: widestHz},
+		{LowHz: 10489.755e6, HighHz: 10489.850e6, Use: "SSB only", MaxBandwidthHz: widestHz, voice: true},
 		{LowHz: 10489.850e6, HighHz: 10489.858e6, Use: "broadcasts"},
 		{LowHz: 10489.858e6, HighHz: 10489.865e6, Use: "emergency traffic", MaxBandwidthHz: widestHz, emergency: true},
-		{LowHz: 10489.865e6, HighHz: 10489.990e6, Use: "mixed modes", MaxBandwidthHz: widestHz, wideDigital: true},
+		{LowHz: 10489.865e6, HighHz: 10489.990e6, Use: "mixed modes", MaxBandwidthHz: widestHz, wideDigital: true, voice: true},
 		{LowHz: 10489.990e6, HighHz: 10489.997e6, Use: "multimedia beacon", Beacon: true},
 		{LowHz: 10489.997e6, HighHz: UpperEdgeHz, Use: "upper beacon", Beacon: true},
 	}
@@ -134,11 +134,32 @@ func PlaceAdvice(downlinkHz, bandwidthHz float64) string {
 	for _, s := range Segments() {
 		narrowDigital := s.MaxBandwidthHz < widestHz && bandwidthHz <= s.MaxBandwidthHz
 		if s.touches(downlinkHz, bandwidthHz) && !s.wideDigital && (!narrowDigital || s.MaxBandwidthHz == 0) {
-			return fmt.Sprintf("the band plan marks %.3f to %.3f MHz as %q%s",
-				s.LowHz/1e6, s.HighHz/1e6, s.Use, instead)
+			return s.marking() + instead
 		}
 	}
 	return ""
+}
+
+// AudioAdvice says why the plan does not provide for speech, or for another program's signal, in a channel centred on
+// downlinkHz. The latter may be narrow or wide, and is taken to be data. It is empty where sending is refused outright.
+func AudioAdvice(downlinkHz float64, speech bool) string {
+	if CheckUplink(downlinkHz-TranslationHz, widestHz) != nil {
+		return ""
+	}
+	for _, s := range Segments() {
+		switch data := s.wideDigital || s.MaxBandwidthHz == narrowHz; {
+		case !s.touches(downlinkHz, widestHz), speech && s.voice, !speech && data:
+		case speech:
+			return s.marking() + "; SSB belongs in 10489.650 to 10489.850 MHz"
+		default:
+			return s.marking() + "; digital signals belong in 10489.540 to 10489.650 MHz"
+		}
+	}
+	return ""
+}
+
+func (s Segment) marking() string {
+	return fmt.Sprintf("the band plan marks %.3f to %.3f MHz as %q", s.LowHz/1e6, s.HighHz/1e6, s.Use)
 }
 
 // WidthAdvice is the part of Advice that holds in every segment.

@@ -3,7 +3,10 @@
 // and converts to complex64 once, at the edge.
 package radio
 
-import "errors"
+import (
+	"errors"
+	"time"
+)
 
 // Format describes a stream of samples. Full scale is 1.
 type Format struct {
@@ -93,6 +96,13 @@ type Burster interface {
 	// any goroutine may call it, at any time. An error means that the transmitter
 	// may still be on; calling it again tries again.
 	EndBurst() error
+}
+
+// Prompt is a live Sink that can keep less in hand, for a signal that must not be late.
+type Prompt interface {
+	// SetQueue is called between transmissions. In the next ones, Write waits while more than about so much has not
+	// been played. 0 restores the usual length, which is safer against a busy computer.
+	SetQueue(time.Duration)
 }
 
 // Band returns the frequencies that the stream can hold.

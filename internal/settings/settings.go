@@ -33,11 +33,15 @@ type Settings struct {
 	KISSTimestamps, KISSWait bool
 	// TNCPort is the command port of the VARA interface, or 0 for none.
 	TNCPort float64
+	// TCI and CAT are the addresses of the servers of TCI and of rigctld's protocol, or empty for none.
+	TCI, CAT string
 	// Answer lets the station answer a call that brings a file.
 	Answer   bool
 	Files    Files
 	Receive  Receive
 	Transmit Transmit
+	Listen   Listen
+	Audio    Audio
 	// Own is no setting, but what lies beside their file. It is nil if the user has no satellites of their own.
 	Own *OwnSatellites
 }
@@ -107,6 +111,7 @@ func Default() Settings {
 		KISSEcho:     true,
 		Files:        Files{SaveDir: "received", DiskCapMB: 1000, RedundancyPercent: 100 * link.DefaultRedundancy},
 		Receive:      Receive{BeaconLock: true, Scan: true},
+		Listen:       Listen{Mode: string(Data), AGC: "slow", StepHz: 100, EchoDB: -10},
 		Transmit: Transmit{
 			PTT: "none", Lead: 150 * time.Millisecond, Tail: 50 * time.Millisecond, Limit: 15 * time.Minute,
 			HoldUplink: true, HoldLevel: true,

@@ -77,6 +77,16 @@ func (s *Settings) Fields() []Field {
 			value: port.unsetAtZero(&s.TNCPort),
 		},
 		{
+			Key: "tci", Flag: "tci", Use: Running, Label: "TCI port", Unset: "off; usually 40001",
+			Help:  "be a TCI radio, with its audio, on this `PORT` of the loopback interface, or on HOST:PORT",
+			value: text(&s.TCI, nil),
+		},
+		{
+			Key: "cat", Flag: "cat", Use: Running, Label: "CAT port, as rigctld", Unset: "off; usually 4532",
+			Help:  "answer as rigctld on this `PORT` of the loopback interface, or on HOST:PORT",
+			value: text(&s.CAT, nil),
+		},
+		{
 			Key: "answer", Flag: "answer", Use: Running, Label: "Answer calls with files", Change: Live,
 			Help: "transmit, unasked, to take a file from a station that calls this one; " +
 				"on QO-100, an unattended station needs AMSAT-DL's permission",
@@ -216,7 +226,7 @@ func (s *Settings) Fields() []Field {
 			Help:  "end any live transmission after this many `SECONDS`",
 			value: number(1, 86400).duration(&tx.Limit, time.Second),
 		},
-	})
+	}, s.Listen.fields(), s.Audio.fields())
 }
 
 func (s *Stream) fields(prefix string, use Use, unsetGain string, gainChange Change) []Field {

@@ -32,7 +32,7 @@ func (l *loop) submit(ctx context.Context, command api.Command) (api.Reply, erro
 	r := &request{loop: l, ctx: ctx, stops: l.output.stops.Load(), outcomes: make(chan outcome, 1)}
 	queue := l.turns
 	switch command.(type) {
-	case api.Cancel, api.SetPace, api.Monitor, api.Record,
+	case api.Cancel, api.SetPace, api.Monitor, api.Record, api.Unkey, api.Audio,
 		api.Claim, api.Listen, api.Write, api.Backlog, api.Consumed, api.CaughtUp, api.Disconnect, api.Abort:
 		queue = l.calls // These start nothing and tune nothing, so a slow device must not hold them up.
 	}
@@ -68,6 +68,12 @@ func (r *request) do(command api.Command) {
 		r.moveToFree(c)
 	case api.Host:
 		r.host(c)
+	case api.Unkey:
+		r.core.unkey(c)
+		r.finish(nil)
+	case api.Audio:
+		r.core.feed(c)
+		r.finish(nil)
 	case api.Cancel:
 		r.cancelFile(c.ID)
 	case api.Set:

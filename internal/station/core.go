@@ -34,6 +34,8 @@ type core struct {
 	held []api.Sending
 	// find, unless nil, goes out ahead of all in the outbox.
 	find transmit.Burst
+	// keyed is nil unless a client holds the transmitter for its audio.
+	keyed *keying
 	// current is the transmission under way, or whose echo is being sought.
 	current *transmission
 	// stuck is set if the station has had to give up on turning the transmitter off.
@@ -48,6 +50,8 @@ type transmission struct {
 	modes []*modem.Mode
 	// connected marks a burst of a connection.
 	connected bool
+	// audio is nil unless it is a client's.
+	audio *keying
 	// search is nil unless it finds the uplink.
 	search *echo.Search
 	// onAir is set until the transmitter is done with it, and unwanted once it is to be broken off.
@@ -61,7 +65,9 @@ func newCore(view *world.View, seed uint64) (_ *core, err error) {
 	return c, err
 }
 
-func (c *core) transmitterBusy() bool { return c.current != nil || c.find != nil || c.outbox.Waiting() }
+func (c *core) transmitterBusy() bool {
+	return c.current != nil || c.keyed != nil || c.find != nil || c.outbox.Waiting()
+}
 
 func (c *core) busy() bool { return c.transmitterBusy() || !c.connection.Idle() }
 
@@ -162,6 +168,7 @@ func (c *core) halt() {
 // breakOff ends any connection, and the transmission or search under way.
 func (c *core) breakOff() {
 	c.connection.Drop()
+	c.release(api.ErrStopped)
 	if c.current != nil {
 		c.current.unwanted = true
 	}
@@ -190,6 +197,10 @@ func (c *core) status() api.Status {
 	if s.CanTransmit {
 		s.Clash = c.clash(api.Chat{})
 	}
+	if c.keyed != nil {
+		s.Keyed = c.keyed.Who
+	}
+	s.CanTalk = s.CanTransmit && c.HasMicrophone
 	s.Uplink, s.Level = c.echo.Status(mode)
 	s.FramesSent, s.Sending = c.outbox.Status()
 	return s

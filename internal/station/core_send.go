@@ -22,6 +22,9 @@ func (c *core) send(what api.Sending) (reply api.Reply, err error) {
 	if deliver, ok := what.(api.Deliver); ok {
 		return reply, c.connection.Deliver(deliver.To, deliver.File)
 	}
+	if key, ok := what.(api.Key); ok {
+		return reply, c.key(key)
+	}
 	if err = c.Check(0); err == nil && !c.connection.Idle() {
 		err = arq.ErrBusy
 	}
@@ -77,8 +80,14 @@ func (c *core) clash(what api.Sending) *api.Clash {
 		return nil
 	}
 	widthHz := c.FixedMode().BandwidthHz
-	switch what.(type) {
+	switch what := what.(type) {
 	case api.TestPTT:
+		return nil
+	case api.Key:
+		// To answer a station on the channel is the usual thing, so only the band plan can object.
+		if plan := c.band.AudioObjection(what.Speech); plan != "" {
+			return &api.Clash{DownlinkHz: c.FrequencyHz + c.Listen.Listening().DialOffsetHz(), Plan: plan}
+		}
 		return nil
 	case api.FindUplink:
 		widthHz = echo.FindMode(c.outbox.Mode()).BandwidthHz
@@ -142,7 +151,9 @@ func (c *core) begin() *transmission {
 		return nil
 	}
 	t := &transmission{setup: c.Setup, modes: c.Ladder(), onAir: true}
-	if burst := c.connection.Next(); burst != nil {
+	if c.keyed != nil {
+		c.beginAudio(t)
+	} else if burst := c.connection.Next(); burst != nil {
 		t.job, t.connected, t.modes = burst, true, []*modem.Mode{burst[0].Mode}
 		c.band.Accept(burst.WidthHz())
 	} else {
@@ -197,6 +208,9 @@ func (c *core) mustStop() bool {
 func (c *core) ended(err error, stuck bool) {
 	t := c.current
 	c.outbox.EndTransmission(err == nil)
+	if t.audio != nil {
+		err = c.endAudio(t.audio, err)
+	}
 	c.fail(err)
 	t.onAir, c.stuck = false, stuck
 	c.echo.EndTransmission()

@@ -85,6 +85,7 @@ func (l *loop) start(opened *ports.Ports) {
 	if s := l.core.Settings; !l.config.ListenOnly && l.core.Input.Live && (s.TNCPort != 0 || s.Answer) {
 		l.prepareConnections()
 	}
+	l.output.microphone.start()
 	if l.input.current != nil {
 		l.disk.checkFolder()
 		l.input.start(opened.Ready())

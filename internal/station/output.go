@@ -16,6 +16,7 @@ import (
 type output struct {
 	*loop
 	transmitter *transmit.Transmitter
+	microphone  microphone
 	// searching is set while a worker looks for the echo of the core's search.
 	searching   bool
 	stopsHeeded uint64
@@ -27,7 +28,7 @@ type output struct {
 }
 
 func openOutput(l *loop) (_ *output, err error) {
-	o := &output{loop: l, stopped: make(chan struct{}, 1)}
+	o := &output{loop: l, microphone: microphone{loop: l}, stopped: make(chan struct{}, 1)}
 	notify := func(n event.Notice) { l.post(func() { l.core.Tell(n) }) }
 	if o.transmitter, err = transmit.New(l.ctx, l.core.Setup, notify); err != nil {
 		return nil, err
@@ -72,6 +73,7 @@ func (o *output) stoppable() (context.Context, context.CancelFunc) {
 }
 
 func (o *output) settle() {
+	o.microphone.feed.Store(o.core.microphoneFeed())
 	if o.core.mustStop() {
 		(*o.cutOff.Load())()
 	}
@@ -135,7 +137,8 @@ func (o *output) hooks() transmit.Hooks {
 			o.call(func() { hz = tracker.UplinkErrorHz(seconds) })
 			return hz
 		},
-		Signal: func(baseband []complex64, rateHz float64) { o.call(func() { tracker.SentSignal(baseband, rateHz) }) },
-		Sent:   func(frame modem.Frame, seconds float64) { o.call(func() { tracker.SentFrame(frame, seconds) }) },
+		WantAudio: func() { o.call(o.core.wantAudio) },
+		Signal:    func(baseband []complex64, rateHz float64) { o.call(func() { tracker.SentSignal(baseband, rateHz) }) },
+		Sent:      func(frame modem.Frame, seconds float64) { o.call(func() { tracker.SentFrame(frame, seconds) }) },
 	}
 }

@@ -55,9 +55,9 @@ type Config struct {
 	Pace api.Pace
 	// Tap is as in receive.Config.
 	Tap func(samples []complex64, format radio.Format)
-	// OpenSource, OpenSink and OpenMonitor, unless nil, stand in for the named streams.
-	OpenSource            func() (radio.Source, error)
-	OpenSink, OpenMonitor func() (radio.Sink, error)
+	// These, unless nil, stand in for the named streams.
+	OpenSource, OpenMicrophone func() (radio.Source, error)
+	OpenSink, OpenMonitor      func() (radio.Sink, error)
 	// SinkIsSDR is as in transmit.Setup.
 	SinkIsSDR bool
 

@@ -72,6 +72,9 @@ var events = []event.Event{
 	event.CQ{},
 	event.ChannelState{},
 	event.Dropped{},
+	event.Keyed{},
+	event.AudioWanted{},
+	event.Sound{},
 }
 
 var commands = []api.Command{
@@ -106,6 +109,9 @@ var commands = []api.Command{
 	api.CaughtUp{},
 	api.Disconnect{},
 	api.Abort{},
+	api.Key{},
+	api.Unkey{},
+	api.Audio{},
 }
 
 func TestEveryEventHasATextAndAJSONForm(t *testing.T) {

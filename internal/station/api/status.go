@@ -30,6 +30,9 @@ type Status struct {
 	CanTransmit, SinkIsSDR bool
 	// OnAir is set during a transmission, and Busy also while one is waiting, or a connection stands.
 	OnAir, Busy bool
+	// Keyed is the client that holds the transmitter for its audio, or empty. CanTalk is set if a microphone works.
+	Keyed   string
+	CanTalk bool
 	// Stuck is set, with OnAir, while the transmitter refuses to be turned off.
 	Stuck bool
 	// Underruns counts the gaps that the output has left in transmissions.

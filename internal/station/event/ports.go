@@ -19,7 +19,7 @@ type Dropped struct{}
 // ForPorts reports whether an event is of use only to a program on a port.
 func ForPorts(e Event) bool {
 	switch e.(type) {
-	case Stream, CQ, ChannelState, Dropped:
+	case Stream, CQ, ChannelState, Dropped, AudioWanted, Sound:
 		return true
 	}
 	return false

@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"github.com/qomodem/qomodem/internal/modem"
+	"github.com/qomodem/qomodem/internal/qo100"
 	"github.com/qomodem/qomodem/internal/station/api"
 	"github.com/qomodem/qomodem/internal/station/event"
 	"github.com/qomodem/qomodem/internal/station/scan"
@@ -25,6 +26,8 @@ type Band struct {
 	// finds too wide.
 	misplaced place
 	tooWide   *modem.Mode
+	// misplacedAudio is the latest segment in which audio was sent against the band plan.
+	misplacedAudio string
 }
 
 type place struct{ downlinkHz, widthHz float64 }
@@ -111,6 +114,21 @@ func (b *Band) Accept(widthHz float64) {
 	if b.Objection(widthHz) != "" {
 		b.misplaced = place{b.view.FrequencyHz, widthHz}
 	}
+}
+
+// AudioObjection is the band plan's to speech, or to another program's audio, on the tuned channel. It is empty in
+// a segment where that has been sent before.
+func (b *Band) AudioObjection(speech bool) string {
+	advice := qo100.AudioAdvice(b.view.FrequencyHz, speech)
+	if !b.view.OnRadio() || advice == b.misplacedAudio {
+		return ""
+	}
+	return advice
+}
+
+// AcceptAudio ends that objection.
+func (b *Band) AcceptAudio(speech bool) {
+	b.misplacedAudio = cmp.Or(b.AudioObjection(speech), b.misplacedAudio)
 }
 
 // EndTransmission follows each, however it has ended.

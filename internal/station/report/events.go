@@ -157,6 +157,8 @@ func WriteEvent(w io.Writer, e event.Event) error {
 			record.OverBeaconDB = Rounded(*e.OverBeaconDB, 1)
 		}
 		return WriteJSON(w, record)
+	case event.Keyed:
+		return WriteJSON(w, keyedRecord{"keyed", e.Who, e.On, e.Refused, reason(e.Err)})
 	case event.OnAir:
 		return WriteJSON(w, onAirRecord{Event: "on_air", On: e.On})
 	}
@@ -194,6 +196,8 @@ func Describe(e event.Event) string {
 			action = "That is corrected from now on."
 		}
 		return fmt.Sprintf("Found the echo at %.1f dB-Hz: the uplink is %+.0f Hz off. %s", e.CN0dB, e.ErrorHz, action)
+	case event.Keyed:
+		return describeKeyed(e)
 	case event.OnAir:
 		return cmp.Or(When(e.On, "ON AIR"), "Off air")
 	}

@@ -86,6 +86,10 @@ func writeQuietEvent(w io.Writer, e event.Event) error {
 		return WriteJSON(w, portRecord{Event: "stream", Hex: hex.EncodeToString(e.Data)})
 	case event.CQ:
 		return WriteJSON(w, portRecord{Event: "cq", From: e.From})
+	case event.AudioWanted:
+		return WriteJSON(w, portRecord{Event: "audio_wanted"})
+	case event.Sound:
+		return WriteJSON(w, portRecord{Event: "sound"})
 	case event.Dropped:
 		return WriteJSON(w, portRecord{Event: "dropped"})
 	}
@@ -112,6 +116,10 @@ func describeQuietEvent(e event.Event) string {
 		return fmt.Sprintf("%d bytes have come for the TNC.", len(e.Data))
 	case event.CQ:
 		return "CQ from " + e.From
+	case event.AudioWanted:
+		return e.Who + " is asked for audio."
+	case event.Sound:
+		return fmt.Sprintf("%d samples of sound have come.", len(e.Samples))
 	case event.Dropped:
 		return "All that was waiting is dropped."
 	}

@@ -7,6 +7,7 @@ import (
 	"context"
 	"errors"
 	"sync/atomic"
+	"time"
 
 	"github.com/qomodem/qomodem/internal/radio"
 	"github.com/qomodem/qomodem/internal/radio/ptt"
@@ -137,7 +138,12 @@ func (t *Transmitter) Send(ctx context.Context, setup Setup, hooks Hooks, job Jo
 			err = cmp.Or(err, t.closeSink())
 		}
 	}()
-	setup.FixedMode().Prepare()
+	var queue time.Duration
+	if _, audio := job.(Audio); audio {
+		queue = audioQueue
+	} else {
+		setup.FixedMode().Prepare()
+	}
 	reused := t.sink != nil
 	w, err := t.openWriter(setup, hooks)
 	if err != nil && reused && setup.isSDR() {
@@ -148,6 +154,9 @@ func (t *Transmitter) Send(ctx context.Context, setup Setup, hooks Hooks, job Jo
 		return err
 	}
 	w.job = job
+	if sink, ok := t.sink.(radio.Prompt); ok {
+		sink.SetQueue(queue)
+	}
 	if !setup.live() {
 		w.ctx = ctx
 		err := job.Send(w)

@@ -38,6 +38,8 @@ type Hooks struct {
 	UplinkErrorHz func(seconds float64) float64
 	// Next gives a Queued job the frame that follows so much of its air time, or false to break it off.
 	Next func(elapsed time.Duration) (modem.Frame, bool)
+	// WantAudio asks for the next block of an Audio job that is Asked.
+	WantAudio func()
 	// Sent is told of each coded frame, and when it starts, before it goes out.
 	Sent func(frame modem.Frame, seconds float64)
 }

@@ -18,6 +18,8 @@ type View struct {
 	Input Input
 	// ListenOnly is set if the station is no more than a receiver.
 	ListenOnly bool
+	// HasMicrophone is set while audio to be sent can be read from a card.
+	HasMicrophone bool
 	// Retuning is set while the receiver is on its way to another frequency than the settings give.
 	Retuning bool
 
