@@ -186,7 +186,7 @@ func (r *request) doForInput(command api.Command) {
 	case api.Record:
 		r.record(c.Path)
 	case api.Monitor:
-		in.play(c)
+		in.sound.play(c)
 		r.finish(nil)
 	case api.SetPace:
 		in.pace = c.Pace

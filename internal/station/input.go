@@ -9,7 +9,6 @@ import (
 	"github.com/qomodem/qomodem/internal/station/api"
 	"github.com/qomodem/qomodem/internal/station/channels"
 	"github.com/qomodem/qomodem/internal/station/event"
-	"github.com/qomodem/qomodem/internal/station/monitor"
 	"github.com/qomodem/qomodem/internal/station/receive"
 )
 
@@ -35,10 +34,10 @@ type input struct {
 	beacon        api.BeaconWatch
 	watchesBeacon bool
 
-	pace    api.Pace
-	monitor *monitor.Monitor // nil unless the main channel is being played
-	taps    []*func(receive.Samples)
-	reader  *reader
+	pace   api.Pace
+	sound  sound
+	taps   []*func(receive.Samples)
+	reader *reader
 
 	overruns       int64
 	nextOverrun    float64 // in seconds of input
@@ -47,7 +46,7 @@ type input struct {
 }
 
 func openInput(l *loop) (_ *input, err error) {
-	in := &input{loop: l, pace: l.config.Pace, lostAt: time.Now()}
+	in := &input{loop: l, sound: sound{loop: l}, pace: l.config.Pace, lostAt: time.Now()}
 	in.reader = &reader{loop: l}
 	config := in.reader.inputConfig(l.core.Settings)
 	in.recording = config.IsRecording()
@@ -73,7 +72,7 @@ func (in *input) closeUnused() error {
 
 // start begins to read, once ready is closed.
 func (in *input) start(ready <-chan struct{}) {
-	in.play(in.config.firstMonitor())
+	in.sound.start()
 	in.settle()
 	first := in.current
 	in.spawn(func() { in.reader.run(first, ready) })
@@ -123,8 +122,8 @@ func (in *input) take(b *block) {
 func (in *input) hearMain(samples receive.Samples) {
 	in.core.echo.HearChannel(samples.Samples, samples.RateHz)
 	// A recording that is racing by is not played.
-	if in.monitor != nil && (in.paceInForce() != api.FlatOut || !in.playsFile()) {
-		in.monitor.Feed(samples.Samples, samples.RateHz, samples.CentreHz)
+	if in.paceInForce() != api.FlatOut || !in.playsFile() {
+		in.sound.hear(samples)
 	}
 }
 
@@ -204,7 +203,7 @@ func (in *input) tick() {
 // settle tells the reader what the loop wants of it.
 func (in *input) settle() {
 	in.reader.pace.Store(int32(in.paceInForce()))
-	in.reader.wantsSamples.Store(in.monitor != nil || len(in.taps) > 0 || in.core.HasSink())
+	in.reader.wantsSamples.Store(in.sound.wanted() || len(in.taps) > 0 || in.core.HasSink())
 }
 
 // playsFile is false for a pipe, which may well be live.
@@ -212,40 +211,8 @@ func (in *input) playsFile() bool { return in.recording && in.core.Input.TotalSe
 
 // paceInForce slows down a command that is to be heard, for it has no control of speed.
 func (in *input) paceInForce() api.Pace {
-	if in.pace == api.FlatOut && in.config.ListenOnly && in.monitor != nil && in.playsFile() {
+	if in.pace == api.FlatOut && in.config.ListenOnly && in.sound.speaker != nil && in.playsFile() {
 		return api.RealTime
 	}
 	return in.pace
-}
-
-// play is api.Monitor.
-func (in *input) play(card api.Monitor) {
-	if in.monitor != nil {
-		in.monitor.Stop()
-	}
-	in.monitor = nil
-	if card.Card == "" {
-		return
-	}
-	config := monitor.Config{Card: card.Card, Transmitter: card.Transmitter, OpenSink: in.config.OpenMonitor}
-	in.monitor = monitor.Start(config, func(failed *monitor.Monitor, err error) {
-		in.post(func() {
-			if in.monitor == failed {
-				in.monitor = nil
-				in.core.Tell(event.Problemf("Not playing the channel: %v.", err))
-			}
-		})
-	})
-}
-
-// firstMonitor guards the sink in the settings even if this station only listens, for a
-// rig may be keyed by VOX or by another program.
-func (c Config) firstMonitor() api.Monitor {
-	switch {
-	case c.Monitor != nil:
-		return *c.Monitor
-	case c.SaveNothing:
-		return api.Monitor{}
-	}
-	return api.Monitor{Card: c.Settings.Receive.Monitor, Transmitter: c.Settings.Transmit.Name}
 }

@@ -211,7 +211,7 @@ func (l *loop) sleep(length time.Duration) bool {
 
 func (l *loop) status() api.Status {
 	s := l.core.status()
-	s.Pace, s.Monitoring, s.Beacon = l.input.pace, l.input.monitor != nil, l.input.beacon
+	s.Pace, s.Monitoring, s.Beacon = l.input.pace, l.input.sound.speaker != nil, l.input.beacon
 	s.Stuck, s.Underruns = l.output.transmitter.Stuck(), l.output.transmitter.Underruns()
 	s.Receiving = l.disk.downloads()
 	return s

@@ -56,8 +56,8 @@ type Config struct {
 	// Tap is as in receive.Config.
 	Tap func(samples []complex64, format radio.Format)
 	// These, unless nil, stand in for the named streams.
-	OpenSource, OpenMicrophone func() (radio.Source, error)
-	OpenSink, OpenMonitor      func() (radio.Sink, error)
+	OpenSource, OpenMicrophone          func() (radio.Source, error)
+	OpenSink, OpenMonitor, OpenAudioOut func() (radio.Sink, error)
 	// SinkIsSDR is as in transmit.Setup.
 	SinkIsSDR bool
 
@@ -154,7 +154,7 @@ func (s *Station) shutDown() error {
 	var input *receive.Input
 	l.call(func() {
 		l.core.halt()
-		l.input.play(api.Monitor{})
+		l.input.sound.stop()
 		input = l.input.current
 	})
 	var errs []error

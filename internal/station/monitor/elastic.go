@@ -9,16 +9,17 @@ import (
 const (
 	// The store aims to hold enough to ride out an input that comes in bursts.
 	targetSamples, maxSamples = basebandHz / 4, basebandHz
-	// maxStretch is the greatest difference between the clocks that is absorbed.
-	maxStretch = 0.005
-	// smoothingSeconds keeps those bursts from being heard as a waver.
-	smoothingSeconds = 2
+	// maxStretch is the greatest difference between the clocks that is absorbed, and smoothingSeconds keeps those
+	// bursts from being heard as a waver. A decoder minds that more than the ear does, and has the steady ones.
+	maxStretch, smoothingSeconds       = 0.005, 2
+	steadyStretch, steadySmoothSeconds = 0.0003, 30
 )
 
 // elastic joins the input's clock to the card's. It is read a little faster when it
 // is fuller, and neither side ever waits for the other.
 type elastic struct {
-	filter *dsp.Interpolator
+	filter                 *dsp.Interpolator
+	stretch, smoothSeconds float64
 
 	mu       sync.Mutex
 	samples  []complex64
@@ -27,8 +28,13 @@ type elastic struct {
 	excess   float64 // over the target, as a share of it, smoothed
 }
 
-func newElastic() *elastic {
-	return &elastic{filter: dsp.NewInterpolator(dsp.LowPass(basebandHz, stopHz, basebandHz-stopHz))}
+func newElastic(steady bool) *elastic {
+	e := &elastic{filter: dsp.NewInterpolator(dsp.LowPass(basebandHz, reachHz, basebandHz-reachHz))}
+	e.stretch, e.smoothSeconds = maxStretch, smoothingSeconds
+	if steady {
+		e.stretch, e.smoothSeconds = steadyStretch, steadySmoothSeconds
+	}
+	return e
 }
 
 // put drops the oldest samples if the card has fallen far behind.
@@ -46,7 +52,7 @@ func (e *elastic) drop(n int) { e.samples = e.samples[:copy(e.samples, e.samples
 func (e *elastic) get(block []complex64, rateHz float64) {
 	e.mu.Lock()
 	defer e.mu.Unlock()
-	step, reach := basebandHz/rateHz*(1+maxStretch*min(max(2*e.excess, -1), 1)), e.filter.Reach()
+	step, reach := basebandHz/rateHz*(1+e.stretch*min(max(2*e.excess, -1), 1)), e.filter.Reach()
 	end := e.fraction + step*float64(len(block))
 	if e.flowing = (e.flowing || len(e.samples) >= targetSamples) && int(end)+2*reach < len(e.samples); !e.flowing {
 		clear(block)
@@ -55,7 +61,7 @@ func (e *elastic) get(block []complex64, rateHz float64) {
 	for i := range block {
 		block[i] = e.filter.At(e.samples, float64(reach)+e.fraction+step*float64(i))
 	}
-	e.excess += (float64(len(e.samples))/targetSamples - 1 - e.excess) * float64(len(block)) / rateHz / smoothingSeconds
+	e.excess += (float64(len(e.samples))/targetSamples - 1 - e.excess) * float64(len(block)) / rateHz / e.smoothSeconds
 	e.drop(int(end))
 	e.fraction = end - float64(int(end))
 }

@@ -1,5 +1,5 @@
-// Package monitor plays a channel through a sound card, as an SSB receiver would in
-// upper sideband. Whatever the card does, the receiver never waits for it.
+// Package monitor plays a channel through a sound card, as a receiver of SSB, CW or FM would.
+// Whatever the card does, the receiver never waits for it.
 package monitor
 
 import (
@@ -12,18 +12,21 @@ import (
 	"github.com/qomodem/qomodem/internal/modem"
 	"github.com/qomodem/qomodem/internal/radio"
 	"github.com/qomodem/qomodem/internal/radio/audio"
+	"github.com/qomodem/qomodem/internal/settings"
 )
 
 const blocksPerSecond = 25
 
 // ErrOnAir refuses a card through which the downlink could be transmitted.
 var ErrOnAir = errors.New("that card is, or may be, the transmitter's own, and would put the downlink on the air. " +
-	"Name another (receive.monitor), from the same sound system")
+	"Name another, from the same sound system")
 
 // Config describes a Monitor.
 type Config struct {
 	// Card is the sink to play through, and Transmitter the one that it must not be.
 	Card, Transmitter string
+	// Steady is for a program that decodes the sound, and so minds a change of gain or pace more than a delay.
+	Steady bool
 	// OpenSink, unless nil, stands in for the card.
 	OpenSink func() (radio.Sink, error)
 }
@@ -52,15 +55,14 @@ func (c Config) open() (_ radio.Sink, err error) {
 type Monitor struct {
 	stop     context.CancelCauseFunc
 	store    *elastic
-	sideband *sideband
-	agc      agc
+	receiver receiver
 }
 
 // Start opens the card in the background. If the monitor ends other than by Stop,
 // failed is told why.
 func Start(config Config, failed func(*Monitor, error)) *Monitor {
 	ctx, stop := context.WithCancelCause(context.Background())
-	m := &Monitor{stop: stop, store: newElastic()}
+	m := &Monitor{stop: stop, store: newElastic(config.Steady), receiver: receiver{steady: config.Steady}}
 	go func() {
 		stop(m.play(ctx, config))
 		if err := context.Cause(ctx); !errors.Is(err, context.Canceled) {
@@ -70,22 +72,21 @@ func Start(config Config, failed func(*Monitor, error)) *Monitor {
 	return m
 }
 
-// Stop lets go of the card, without waiting for it.
-func (m *Monitor) Stop() { m.stop(nil) }
+// Stop lets go of the card, without waiting for it. It does nothing to a nil Monitor.
+func (m *Monitor) Stop() {
+	if m != nil {
+		m.stop(nil)
+	}
+}
 
 // Feed takes a block in which the signal to be heard is centred on centreHz.
-func (m *Monitor) Feed(samples []complex64, rateHz, centreHz float64) {
-	if m.sideband == nil || m.sideband.inputHz != rateHz {
-		next, err := newSideband(rateHz)
-		if err != nil {
-			m.stop(err)
-			return
-		}
-		m.sideband = next
+func (m *Monitor) Feed(samples []complex64, rateHz, centreHz float64, listen settings.Listen) {
+	sound, err := m.receiver.process(samples, rateHz, centreHz, listen)
+	if err != nil {
+		m.stop(err)
+		return
 	}
-	channel := m.sideband.process(samples, centreHz)
-	m.agc.level(channel)
-	m.store.put(channel)
+	m.store.put(sound)
 }
 
 // play writes without a break, so the card sets the pace.

@@ -8,6 +8,7 @@ import (
 
 	"github.com/qomodem/qomodem/internal/dsp"
 	"github.com/qomodem/qomodem/internal/radio"
+	"github.com/qomodem/qomodem/internal/settings"
 	"github.com/qomodem/qomodem/internal/testkit"
 )
 
@@ -43,7 +44,7 @@ func TestTheChannelIsHeardAsUpperSidebandAtOneLoudness(t *testing.T) {
 				turn := 2 * math.Pi * float64(block*len(input)+i) / rateHz
 				input[i] = dsp.Scale(dsp.Phasor(turn*(centreHz+500))+dsp.Phasor(turn*(centreHz-2200)), gain)
 			}
-			m.Feed(input, rateHz, centreHz)
+			m.Feed(input, rateHz, centreHz, settings.Default().Listen)
 			heard = <-c.blocks
 		}
 		amplitude := func(hz float64) float64 {
@@ -64,7 +65,7 @@ func TestTheChannelIsHeardAsUpperSidebandAtOneLoudness(t *testing.T) {
 
 func TestClocksThatDifferLeaveNoGapAndNoJump(t *testing.T) {
 	for _, inputBlock := range []int{999, 1001} { // against 1000: 1000 ppm either way
-		e, in, out := newElastic(), make([]complex64, inputBlock), make([]complex64, 250)
+		e, in, out := newElastic(false), make([]complex64, inputBlock), make([]complex64, 250)
 		for block := range 8000 {
 			before := len(e.samples)
 			if e.put(in); len(e.samples) != before+len(in) {
