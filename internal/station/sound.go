@@ -64,21 +64,27 @@ func (s *sound) stop() {
 
 func (s *sound) wanted() bool { return s.speaker != nil || s.program != nil || s.ports != nil }
 
+// forOperator returns how the channel sounds at some time, which is softer while the station's own signal comes back.
+func (s *sound) forOperator(listen settings.Listen, onAir bool, seconds float64) settings.Listen {
+	if onAir {
+		s.echoUntil = seconds + echoSeconds
+	}
+	switch {
+	case seconds >= s.echoUntil:
+	case listen.EchoDB <= settings.MutedDB:
+		listen.VolumeDB = settings.MutedDB
+	default:
+		listen.VolumeDB += listen.EchoDB
+	}
+	return listen
+}
+
 // hear takes a block of the main channel.
 func (s *sound) hear(b receive.Samples) {
 	c := s.loop.core
-	if c.current != nil && c.current.onAir {
-		s.echoUntil = c.Seconds + echoSeconds
-	}
 	if s.speaker != nil {
-		listen := c.Listen
-		if c.Seconds < s.echoUntil {
-			listen.VolumeDB += listen.EchoDB
-			if listen.EchoDB <= settings.MutedDB {
-				listen.VolumeDB = settings.MutedDB
-			}
-		}
-		s.speaker.Feed(b.Samples, b.RateHz, b.CentreHz, listen)
+		onAir := c.current != nil && c.current.onAir
+		s.speaker.Feed(b.Samples, b.RateHz, b.CentreHz, s.forOperator(c.Listen, onAir, c.Seconds))
 	}
 	if s.program != nil {
 		s.program.Feed(b.Samples, b.RateHz, b.CentreHz, monitor.ForPrograms())
