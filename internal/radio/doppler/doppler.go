@@ -3,7 +3,6 @@
 package doppler
 
 import (
-	"bufio"
 	"fmt"
 	"io"
 	"net"
@@ -14,11 +13,8 @@ import (
 	"github.com/qomodem/qomodem/internal/port"
 )
 
-// Limits on clients. One that sends a longer line is dropped.
-const (
-	MaxClients   = 4
-	MaxLineBytes = 256
-)
+// MaxClients may be connected at once.
+const MaxClients = 4
 
 const (
 	maxFrequencyHz = 300e9
@@ -64,22 +60,14 @@ func (s *Server) Close() {
 	_ = s.listener.Close() // Nothing is pending on it, nor on a client.
 }
 
-// converse answers every line in one write, since Gpredict waits for ever on each.
+// converse answers every line, since Gpredict waits for ever on each but the last.
 func (s *Server) converse(in io.Reader, out io.Writer) {
-	lines := bufio.NewScanner(in)
-	lines.Buffer(nil, MaxLineBytes)
-	for lines.Scan() {
-		words := strings.Fields(lines.Text())
-		if len(words) == 0 {
-			continue
+	port.AnswerLines(in, out, func(words []string) (reply string, more bool) {
+		if strings.EqualFold(words[0], "q") {
+			return "", false
 		}
-		if strings.EqualFold(words[0], "q") || port.FromBrowser(lines.Bytes()) {
-			return
-		}
-		if _, err := io.WriteString(out, s.answer(words)); err != nil {
-			return
-		}
-	}
+		return s.answer(words), true
+	})
 }
 
 func (s *Server) answer(words []string) string {

@@ -6,6 +6,8 @@ import (
 	"net"
 	"strings"
 	"testing"
+
+	"github.com/qomodem/qomodem/internal/port"
 )
 
 func listen(t *testing.T) *Server {
@@ -49,7 +51,7 @@ func TestAnswersAsGpredictExpects(t *testing.T) {
 
 func TestDropsWhatIsNoRigClient(t *testing.T) {
 	s := listen(t)
-	for _, lines := range []string{"POST / HTTP/1.1\r\n\r\nF 1\n", strings.Repeat("x", 2*MaxLineBytes) + "\nF 1\n"} {
+	for _, lines := range []string{"POST / HTTP/1.1\r\n\r\nF 1\n", strings.Repeat("x", 2*port.MaxLineBytes) + "\nF 1\n"} {
 		if got := converse(t, s, lines); got != "" {
 			t.Errorf("answered %q", got)
 		}

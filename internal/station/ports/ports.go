@@ -6,9 +6,12 @@ import (
 
 	"github.com/qomodem/qomodem/internal/link/kiss"
 	"github.com/qomodem/qomodem/internal/link/vara"
+	"github.com/qomodem/qomodem/internal/port"
 	"github.com/qomodem/qomodem/internal/settings"
 	"github.com/qomodem/qomodem/internal/station/api"
 	"github.com/qomodem/qomodem/internal/station/event"
+	"github.com/qomodem/qomodem/internal/station/ports/rig"
+	"github.com/qomodem/qomodem/internal/station/ports/tci"
 )
 
 // Config says which ports to open.
@@ -20,8 +23,13 @@ type Config struct {
 
 // Ports are those that are open. Only the station's own goroutine may call Notices.
 type Ports struct {
-	kiss    *kiss.Server // nil if there is none
-	tnc     *vara.Server // likewise
+	// Each of these is nil if there is none.
+	kiss *kiss.Server
+	tnc  *vara.Server
+	rig  *rig.Rig
+	tci  *tci.Server
+	cat  *port.Listener
+
 	ready   <-chan struct{}
 	notices []event.Notice
 	// kissClients is the number that has been told of.
@@ -39,6 +47,9 @@ func Open(station api.Station, config Config) (*Ports, error) {
 	if err := p.openTNC(station, config); err != nil {
 		return nil, errors.Join(err, p.Close())
 	}
+	if err := p.openRig(station, config); err != nil {
+		return nil, errors.Join(err, p.Close())
+	}
 	return p, nil
 }
 
@@ -53,16 +64,28 @@ func (p *Ports) Notices() []event.Notice {
 		p.kissClients = p.kiss.Clients()
 		notices = append(notices, event.Notef("KISS clients connected: %d.", p.kissClients))
 	}
+	if p.rig != nil {
+		notices = append(notices, p.rig.Notices()...)
+	}
 	return notices
 }
 
 // Close drops every client. It does nothing to nil Ports.
 func (p *Ports) Close() (err error) {
-	if p != nil && p.tnc != nil {
+	if p == nil {
+		return nil
+	}
+	if p.tnc != nil {
 		err = p.tnc.Close()
 	}
-	if p != nil && p.kiss != nil {
+	if p.kiss != nil {
 		err = errors.Join(err, p.kiss.Close())
+	}
+	if p.tci != nil {
+		err = errors.Join(err, p.tci.Close())
+	}
+	if p.cat != nil {
+		err = errors.Join(err, p.cat.Close())
 	}
 	return err
 }
