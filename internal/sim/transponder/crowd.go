@@ -47,8 +47,8 @@ type Sent struct {
 	EndSeconds float64
 }
 
-// Regulars are a handful of stations that come and go in the digital segment. They keep clear
-// of Config.Busy's, and of 10489.600 to 10489.640 MHz.
+// Regulars are a handful of stations that come and go in the digital segment, and a voice on VoiceDialHz. They keep
+// clear of Config.Busy's, and of 10489.600 to 10489.640 MHz.
 func Regulars() (stations []Station) {
 	for i, s := range []struct {
 		mode                     string
@@ -71,7 +71,7 @@ func Regulars() (stations []Station) {
 			Call: callSign(i), Mode: mode, PauseSeconds: pauseSeconds,
 		})
 	}
-	return stations
+	return append(stations, Station{Emission: Speech, DownlinkHz: VoiceDialHz + audioCentreHz, CN0dB: defaultCN0dB - 3})
 }
 
 // callSign has a suffix of four letters, which no country issues with that prefix. N0CALL is

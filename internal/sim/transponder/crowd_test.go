@@ -78,8 +78,11 @@ func TestAFullCrowdKeepsClearOfItselfAndTheBeacons(t *testing.T) {
 
 func TestTheRegularsLeaveTheTestChannelsFree(t *testing.T) {
 	for _, s := range Regulars() {
-		if advice := qo100.Advice(s.DownlinkHz, s.Mode.BandwidthHz); advice != "" || s.CN0dB > defaultCN0dB ||
-			math.Abs(s.DownlinkHz-10489.620e6) < 20e3+s.Mode.BandwidthHz/2 {
+		advice, widthHz := qo100.AudioAdvice(s.DownlinkHz, true), 2700.0
+		if s.Emission == Data {
+			advice, widthHz = qo100.Advice(s.DownlinkHz, s.Mode.BandwidthHz), s.Mode.BandwidthHz
+		}
+		if advice != "" || s.CN0dB > defaultCN0dB || math.Abs(s.DownlinkHz-10489.620e6) < 20e3+widthHz/2 {
 			t.Errorf("%+v: %s", s, advice)
 		}
 	}

@@ -39,6 +39,8 @@ type Config struct {
 	HSModem bool
 	// Bulletins gives the middle beacon blocks that can be decoded, in place of random bits.
 	Bulletins bool
+	// LEILA answers an uplink that is over 3 dB stronger than the beacon with three seconds of its siren.
+	LEILA bool
 	// Stations are on the air too. OnSent, unless nil, is told of each of their frames before it goes out.
 	Stations []Station
 	OnSent   func(Sent)
@@ -66,6 +68,7 @@ type Transponder struct {
 	beaconOn bool
 	crowd    []complex64 // played in a loop
 	combiner *combiner
+	leila    *leila // nil if there is none
 	position int64
 
 	uplinkMixer, lnb *dsp.Mixer
@@ -90,6 +93,12 @@ func New(config Config) (*Transponder, error) {
 	}
 	if config.Busy {
 		t.crowd = t.makeCrowd()
+	}
+	if config.LEILA {
+		t.leila = &leila{
+			rateHz: config.RateHz, beaconPower: NoisePower / config.RateHz * dsp.FromDB(config.BeaconCN0dB),
+			mixer: dsp.NewMixer(config.RateHz, 0),
+		}
 	}
 	if config.HSModem {
 		if err := t.addHSModem(); err != nil {
@@ -152,6 +161,9 @@ func (t *Transponder) relay(rest []complex64) {
 	for len(rest) > 0 {
 		if t.position%run == 0 {
 			t.lnb.Retune(t.config.RateHz, t.ErrorHz())
+			if t.leila != nil {
+				t.leila.startRun()
+			}
 		}
 		n := min(int64(len(rest)), run-t.position%run)
 		t.relayRun(rest[:n])
@@ -160,6 +172,9 @@ func (t *Transponder) relay(rest []complex64) {
 }
 
 func (t *Transponder) relayRun(x []complex64) {
+	if t.leila != nil {
+		t.leila.answer(x)
+	}
 	if beacon := t.beacon.next(len(x)); t.beaconOn {
 		add(x, beacon, t.amplitude(t.config.BeaconHz, t.config.BeaconCN0dB))
 	}
