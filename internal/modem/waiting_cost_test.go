@@ -31,10 +31,14 @@ func BenchmarkWaiting(b *testing.B) {
 			name, recording string
 			rateHz          float64
 		}{
-			{"ssb-noise", "", 8000}, {"ssb-noise-48k", "", 48000},
-			{"ft8", "ft8/20m_busy_01.wav", 12000}, {"ft8-48k", "ft8/websdr_test7.wav", 48000},
-			{"sstv", "sstv/hf_martin1.wav", 8000}, {"kg-stv", "kg-stv/fsk4.wav", 8000},
-			{"beacon", "ao40/qo100_websdr.wav", 8000}, {"funcube", "ao40/ao73.wav", 48000},
+			{"ssb-noise", "", 8000},
+			{"ssb-noise-48k", "", 48000},
+			{"ft8", "ft8/20m_busy_01.wav", 12000},
+			{"ft8-48k", "ft8/websdr_test7.wav", 48000},
+			{"sstv", "sstv/hf_martin1.wav", 8000},
+			{"kg-stv", "kg-stv/fsk4.wav", 8000},
+			{"beacon", "ao40/qo100_websdr.wav", 8000},
+			{"funcube", "ao40/ao73.wav", 48000},
 			{"uncoded", "apsk/qo100-ota-8ksps.cf32", 8000},
 		} {
 			b.Run(receiver.name+"/"+input.name, func(b *testing.B) {
