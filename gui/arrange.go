@@ -46,6 +46,7 @@ func (w *mainWindow) arrange(narrow bool) {
 	w.narrow, w.panes = narrow, map[string]*container.Split{}
 	w.header.fit(narrow)
 	w.readings.fit(narrow)
+	w.signal.fit(narrow)
 	for _, panel := range []fyne.CanvasObject{w.sender.root, w.gallery.root, w.heard.root} {
 		panel.Show() // Tabs hide those that are not in front.
 	}

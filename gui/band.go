@@ -87,9 +87,11 @@ func (w *mainWindow) sent(err error, then func()) {
 			w.sent(send(held), then)
 		}}
 	}
-	text := held.Error() + " Nothing has been sent."
+	text, anyway := held.Error()+" Nothing has been sent.", "Send here anyway"
 	var choices []fyne.CanvasObject
 	switch {
+	case held.Talk:
+		text, anyway = text+" If you go ahead, Talk is latched until you press Unlatch or Esc.", "Talk here anyway"
 	case held.Peer != "":
 		text += " " + held.Peer + " can be called only on this channel."
 	case held.FreeHz != 0:
@@ -98,7 +100,7 @@ func (w *mainWindow) sent(err error, then func()) {
 	default:
 		text += " No free channel of the digital segment is in view."
 	}
-	choices = append(choices, choice("Send here anyway", widget.WarningImportance, w.desk.Sending.Anyway))
+	choices = append(choices, choice(anyway, widget.WarningImportance, w.desk.Sending.Anyway))
 	// At the foot of the sheet, the second half of a double click on Send would make the choice.
 	buttons := container.NewHBox(append(choices, widget.NewButton("Cancel", w.closeSheet))...)
 	title := "The channel is in use"

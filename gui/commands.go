@@ -30,18 +30,29 @@ func (w *mainWindow) commands() []command {
 		{"Export contacts as ADIF…", fyne.KeyE, w.exportADIF},
 		{"Settings", fyne.KeyComma, func() { w.showPage(pageSettings) }},
 		{"Set up a radio…", "", func() { w.showPage(pageGuide) }},
+		{"Try voice in the simulator", "", w.tryVoice},
 		{"Help", fyne.KeyF1, w.showHelp},
 		{"About", "", w.showAbout},
 		{"Quit", fyne.KeyQ, w.askToQuit},
 	}
 }
 
-// offer brings the transmitter's panel to the front, with a file in it.
-func (w *mainWindow) offer(path string) {
+// tryVoice tunes the simulator to a voice station, and shows Talk.
+func (w *mainWindow) tryVoice() {
+	w.showTransmitter()
+	w.background(w.desk.Simulation.StartVoice)
+}
+
+func (w *mainWindow) showTransmitter() {
 	w.showPage(pageOperate)
 	if w.narrow {
 		w.tabs.SelectIndex(0)
 	}
+}
+
+// offer brings the transmitter's panel to the front, with a file in it.
+func (w *mainWindow) offer(path string) {
+	w.showTransmitter()
 	w.sender.offer(path)
 }
 
@@ -80,7 +91,12 @@ func (w *mainWindow) bindKeys() {
 
 // typedKey reports whether a key is the window's own.
 func (w *mainWindow) typedKey(key *fyne.KeyEvent) bool {
+	if key.Name == fyne.KeyEscape {
+		w.desk.Sending.EndTalk() // Whatever else it closes.
+	}
+	tunes := w.sheet.close == nil && (w.page == pageOperate || w.page == pageSatellites)
 	switch top := w.window.Canvas().Overlays().Top(); {
+	case tunes && w.signal.dial.stepBy(key.Name, fyne.KeyPageUp, fyne.KeyPageDown):
 	case key.Name == fyne.KeyF1:
 		w.showHelp()
 	case key.Name != fyne.KeyEscape:

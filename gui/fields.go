@@ -3,6 +3,7 @@ package gui
 import (
 	"cmp"
 	"errors"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -13,10 +14,14 @@ import (
 	"github.com/qomodem/qomodem/internal/settings"
 )
 
+// cardKeys are the settings that can name only a sound card.
+var cardKeys = []string{"receive.monitor", "audio.in", "audio.out"}
+
 // sectionOf returns the title of the card that a setting is on.
 func sectionOf(key string) string {
 	prefix, _, _ := strings.Cut(key, ".")
-	return cmp.Or(map[string]string{"receive": "Input", "transmit": "Output"}[prefix], "Station")
+	titles := map[string]string{"receive": "Input", "audio.out": "Input", "transmit": "Output", "audio": "Output"}
+	return cmp.Or(titles[key], titles[prefix], "Station")
 }
 
 // fields are the controls for some settings, by key. A device is a name in a text
@@ -44,7 +49,7 @@ func (f *fields) control(field settings.Field) fyne.CanvasObject {
 	case field.Key == "files.save_dir":
 		browse := func() { w.chooseFolder("Save received files in", e.SetText) }
 		return row([]float32{1, 0}, e, widget.NewButtonWithIcon("", theme.FolderOpenIcon(), browse))
-	case field.Choices == nil && field.Key != "receive.monitor":
+	case field.Choices == nil && !slices.Contains(cardKeys, field.Key):
 		return e
 	}
 	return row([]float32{1, 0}, e, widget.NewButtonWithIcon("", theme.MenuDropDownIcon(), func() {

@@ -15,10 +15,12 @@ type messageBar struct {
 	window            *mainWindow
 	text, problem     *widget.Label
 	// offers are for a newcomer, who has set up no radio.
-	offers     *fyne.Container
-	demo, scan *widget.Button
+	offers            *fyne.Container
+	demo, scan, voice *widget.Button
 	// simulate is for the Beacon page.
 	simulate *widget.Button
+	// height is what the bar was last given. Wrapped text may need another, a frame after its width has changed.
+	height float32
 }
 
 func newMessageBar(w *mainWindow) *messageBar {
@@ -29,7 +31,9 @@ func newMessageBar(w *mainWindow) *messageBar {
 		func() { w.background(w.desk.Simulation.SendDemo) })
 	m.demo.Importance = widget.HighImportance
 	m.scan = widget.NewButton("Scan its band", func() { w.background(w.desk.Simulation.StartSDR) })
-	m.offers = container.NewHBox(m.demo, m.scan, widget.NewButton("Set up a radio", func() { w.showPage(pageGuide) }))
+	m.voice = widget.NewButton("Try voice", w.tryVoice)
+	m.offers = container.NewHBox(m.demo, m.scan, m.voice,
+		widget.NewButton("Set up a radio", func() { w.showPage(pageGuide) }))
 	m.simulate = widget.NewButtonWithIcon("Simulate the beacon", theme.MediaPlayIcon(),
 		func() {
 			w.background(w.desk.Simulation.StartSDR)
@@ -43,27 +47,29 @@ func newMessageBar(w *mainWindow) *messageBar {
 func (m *messageBar) update(s *desk.Snapshot) {
 	// An error that lists many devices must not push the window apart.
 	const maxRunes = 320
-	w, height := m.window, m.root.MinSize().Height
-	noRadio := s.Settings.Receive.Name == "" && s.Settings.Transmit.Name == ""
+	w := m.window
+	noRadio := !s.HasRadio()
 	firstStart := noRadio && s.Source == desk.None
 	text := s.Diagnosis()
 	switch {
 	case firstStart:
 		text = "Welcome. No radio is needed to try it."
-	case w.page == pageBeacon && !s.Station.Stuck:
+	case w.page == pageBeacon && !s.Station.Stuck && s.Station.Keyed == "":
 		text = s.BeaconState()
 	}
 	// Having tried one offer, a newcomer still needs the others.
 	trying := noRadio && s.Source == desk.Simulator && w.page == pageOperate
 	setVisible(m.offers, m.demo, firstStart)
 	setVisible(m.offers, m.scan, firstStart || !s.SimulatedDish)
+	setVisible(m.offers, m.voice, !s.OffersTalk())
 	setVisible(m.line, m.offers, trying || firstStart && w.page != pageGuide && w.page != pageBeacon)
 	noBeacon := s.Source == desk.None || s.Source == desk.Simulator && !s.SimulatedDish
 	setVisible(m.line, m.simulate, w.page == pageBeacon && noBeacon)
 	setVisible(m.root, m.alarm, s.Problem != "")
 	setLabel(m.text, text)
 	setLabel(m.problem, shorten(s.Problem, maxRunes))
-	if m.root.MinSize().Height != height {
+	if height := m.root.MinSize().Height; height != m.height {
+		m.height = height
 		w.root.Refresh()
 	}
 }

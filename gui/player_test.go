@@ -54,8 +54,8 @@ func TestRealRecordingAsksForItsRateAndGivesItsErrorRate(t *testing.T) {
 			t.Errorf("paused: %s, %s", w.readings.input.Text, w.readings.offset.Text)
 		}
 		test.TapAt(w.signal, fyne.NewPos(w.signal.Size().Width*0.75, 10))
-		if w.refresh(); w.signal.frequency.Text != "2000 Hz" {
-			t.Errorf("a click tuned to %q", w.signal.frequency.Text)
+		if w.refresh(); w.signal.dial.field.Text != "2000 Hz" {
+			t.Errorf("a click tuned to %q", w.signal.dial.field.Text)
 		}
 		w.signal.Scrolled(&fyne.ScrollEvent{Scrolled: fyne.NewDelta(0, 1)})
 		if view := w.signal.view; view.lowHz != -4000 || view.highHz > 2000 {

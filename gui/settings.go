@@ -18,7 +18,10 @@ import (
 )
 
 // operated are the settings that have controls on the other pages, and so no row in the form.
-var operated = []string{"mode", "receive.mode", "receive.satellite", "transmit.level_db"}
+var operated = []string{
+	"mode", "receive.mode", "receive.satellite", "transmit.level_db",
+	"listen.mode", "listen.width", "listen.volume_db", "listen.agc", "listen.step", "listen.echo_db",
+}
 
 var sectionTitles = []string{"Station", "Input", "Output"}
 
@@ -99,8 +102,11 @@ func (f *settingsForm) listOnce() {
 func (f *settingsForm) devices(key string) (names []string) {
 	anyCard := endpoint.Device{Name: string(radio.Audio), Source: true, Sink: true}
 	for _, device := range slices.Concat([]endpoint.Device{anyCard}, f.cards, f.sdrs) {
-		speaker := device.Sink && radio.KindOf(device.Name) == radio.Audio
-		if key == "receive.source" && device.Source || key == "transmit.sink" && device.Sink || key == "receive.monitor" && speaker {
+		offered := map[string]bool{
+			"receive.source": device.Source, "audio.in": device.Source,
+			"transmit.sink": device.Sink, "receive.monitor": device.Sink, "audio.out": device.Sink,
+		}
+		if offered[key] && (radio.KindOf(device.Name) == radio.Audio || !slices.Contains(cardKeys, key)) {
 			names = append(names, device.Name)
 		}
 	}
@@ -133,7 +139,11 @@ func (f *settingsForm) save() {
 			clear(f.loaded)
 			f.show()
 		})
-		err := w.desk.Devices.UseRadio()
+		start := w.desk.Devices.UseRadio
+		if s := w.desk.Snapshot(); s.Source == desk.Simulator && !s.HasRadio() {
+			start = w.desk.Simulation.Restart // It has the ports and the microphone too.
+		}
+		err := start()
 		if err == nil {
 			w.later(func() { w.showPage(pageOperate) })
 		}

@@ -45,6 +45,8 @@ func (w *mainWindow) showHelp() {
 	}
 	add("Esc", "Close a list or a dialog; otherwise stop transmitting")
 	add("Alt+1 to 5", "Change the page")
+	add(string(talkKey), "Talk while it is held, in USB or LSB")
+	add("Page Up, Page Down", "Tune by a step")
 	add("Up, Down", "Bring back an earlier message")
 	for _, c := range w.commands() {
 		if c.key != "" {
@@ -57,6 +59,7 @@ func (w *mainWindow) showHelp() {
 const helpText = "Radio listens on the devices under Settings, and Simulator needs none. Click in the waterfall to tune, " +
 	"or on a label to answer that station; scroll to zoom and drag to pan. Type a message and press Enter; it is confirmed once you hear it come back. " +
 	"Drop a picture or a file on the window to send it, or a recording to play it. " +
+	"The button beside the frequency chooses USB, LSB, CW or FM, and has the volume and the memories. " +
 	"When nothing decodes, the line above the page says why. Stay weaker than the beacon."
 
 func (w *mainWindow) showAbout() {
@@ -67,7 +70,9 @@ func (w *mainWindow) showAbout() {
 
 // askToQuit quits, unless that would cut off a transmission on the radio.
 func (w *mainWindow) askToQuit() {
-	if s := w.desk.Snapshot(); !s.ClosingCutsOff() {
+	s := w.desk.Snapshot()
+	w.desk.Sending.EndTalk()
+	if !s.ClosingCutsOff() {
 		w.quit()
 		return
 	}

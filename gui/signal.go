@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"math"
 	"path/filepath"
-	"strconv"
 
 	"fyne.io/fyne/v2"
 	"fyne.io/fyne/v2/canvas"
@@ -17,9 +16,9 @@ import (
 	"github.com/qomodem/qomodem/internal/qo100"
 	"github.com/qomodem/qomodem/internal/settings"
 	"github.com/qomodem/qomodem/internal/station/receive"
+	"github.com/qomodem/qomodem/internal/station/report"
 	"github.com/qomodem/qomodem/internal/view/desk"
 	"github.com/qomodem/qomodem/internal/view/scope"
-	"github.com/qomodem/qomodem/internal/view/trend"
 )
 
 const (
@@ -39,17 +38,20 @@ type signalView struct {
 	axis                 axis
 	labels               *bandLabels
 	chosen               func(desk.Sender)
-	passband             *canvas.Rectangle
-	frequency            *entry
+	passband, needle     *canvas.Rectangle
+	dial                 *dial
+	receiver             *receiverPanel // nil until it is first opened
 	anywhere             *widget.Button
-	monitor, record      *widget.Button
+	monitor, way, record *widget.Button
 	beacon               *widget.Label
 
 	display      scope.Display // that the scale was drawn for
 	view, limits span
 	marked       span
 	onAir        bool // whether the frequencies are those on the air
-	followed     int  // the run whose signal was last brought into view
+	byEar        bool // whether the way of listening is other than Data
+	dialHz       float64
+	followed     int // the run whose signal was last brought into view
 	// shown says what the view was chosen for.
 	shown struct {
 		run             int
@@ -61,7 +63,8 @@ func newSignalView(w *mainWindow) *signalView {
 	v := &signalView{
 		desk: w.desk, window: w.window, waterfall: newWaterfall(), axis: newAxis(), beacon: oneLine(),
 		labels: newBandLabels(), chosen: w.goTo,
-		passband: canvas.NewRectangle(faded(screenText, 0x16)), frequency: w.newEntry("Tune: anywhere"),
+		passband: canvas.NewRectangle(faded(screenText, 0x16)), needle: canvas.NewRectangle(screenWarning),
+		dial: newDial(w),
 	}
 	v.ExtendBaseWidget(v)
 	v.passband.StrokeColor, v.passband.StrokeWidth = faded(screenText, 0x60), 1
@@ -70,12 +73,8 @@ func newSignalView(w *mainWindow) *signalView {
 	v.limits = v.view
 	v.plot = container.New(byHand{fyne.NewSize(200, 80), v.layOut},
 		canvas.NewRectangle(colourScreen), v.waterfall.spectrum.object, v.waterfall.history.object, v.axis.root, v.passband,
-		v.labels.root)
+		v.needle, v.labels.root)
 
-	v.frequency.OnSubmitted = func(text string) {
-		v.tune(text)
-		w.window.Canvas().Unfocus()
-	}
 	v.anywhere = widget.NewButtonWithIcon("", theme.ContentClearIcon(), func() { v.tune("") })
 	v.anywhere.Hide()
 	zoom := func(icon fyne.Resource, factor float64) *widget.Button {
@@ -83,15 +82,20 @@ func newSignalView(w *mainWindow) *signalView {
 	}
 	v.monitor = widget.NewButtonWithIcon("Listen", theme.VolumeUpIcon(),
 		func() { v.desk.Report(v.desk.Devices.ToggleMonitor()) })
+	v.way = widget.NewButtonWithIcon("Data", theme.MenuDropDownIcon(), v.showReceiver)
+	v.way.IconPlacement = widget.ButtonIconTrailingText
 	v.record = widget.NewButtonWithIcon("Record", theme.MediaRecordIcon(), w.toggleRecording)
 	v.controls = row([]float32{0, 0, 1, 0, 0, 0, 0, 0, 0},
-		atLeast(130, v.frequency), v.anywhere, v.beacon, v.monitor, v.record,
+		atLeast(140, row([]float32{1, 0}, v.dial.root, v.anywhere)), atLeast(66, v.way), v.beacon, v.monitor, v.record,
 		zoom(theme.ZoomOutIcon(), zoomStep), zoom(theme.ZoomInIcon(), 1.0/zoomStep),
 		widget.NewButtonWithIcon("", theme.ZoomFitIcon(), func() { v.setView(v.usualView(new(v.desk.Snapshot()))) }),
 		widget.NewButtonWithIcon("", theme.ColorPaletteIcon(), v.showDisplayControls))
 	v.root = column([]float32{1, 0}, v, v.controls)
 	return v
 }
+
+// fit leaves out a word that a narrow window has no room for.
+func (v *signalView) fit(narrow bool) { v.monitor.SetText(report.When(!narrow, "Listen")) }
 
 func (v *signalView) CreateRenderer() fyne.WidgetRenderer { return widget.NewSimpleRenderer(v.plot) }
 
@@ -116,11 +120,15 @@ func (v *signalView) placePassband() {
 	size := v.plot.Size()
 	x := func(hz float64) float32 { return size.Width * float32(min(max(v.view.share(hz), 0), 1)) }
 	left, width := x(v.marked.lowHz), x(v.marked.highHz)-x(v.marked.lowHz)
-	if width == 0 {
-		place(v.passband, 0, 0, 0, 0)
-		return
+	height, needle := spectrumHeight(size), float32(0)
+	if v.byEar {
+		height, needle = size.Height, 1
 	}
-	place(v.passband, left, 0, max(width, 2), spectrumHeight(size))
+	if width == 0 {
+		height = 0
+	}
+	place(v.passband, left, 0, max(width, 2), height)
+	place(v.needle, x(v.dialHz), 0, needle, height)
 }
 
 func (v *signalView) update(s *desk.Snapshot) {
@@ -138,7 +146,17 @@ func (v *signalView) update(s *desk.Snapshot) {
 	const leastMoveHz = 20e3
 	moved := math.Abs(rx.ZeroHz+lowHz-v.limits.lowHz) > leastMoveHz
 	v.limits, v.onAir = span{rx.ZeroHz + lowHz, rx.ZeroHz + highHz}, rx.DialHz != 0
-	v.marked = passband(s)
+	dialHz := s.CentreHz() + s.DialOffsetHz()
+	turned := v.onAir && dialHz != v.dialHz
+	v.marked, v.dialHz, v.byEar = passband(s), dialHz, s.Way() != settings.Data
+	v.keepInView(s, moved, turned)
+	v.placePassband()
+	v.waterfall.draw(v.waterfall.Advance(&v.desk.Scope, v.view.lowHz-rx.ZeroHz, v.view.highHz-rx.ZeroHz))
+	v.showTuning(s)
+}
+
+// keepInView follows a new source, an SDR that has moved, and a dial that has been turned.
+func (v *signalView) keepInView(s *desk.Snapshot, moved, turned bool) {
 	outOfSight := v.view.highHz < v.limits.lowHz || v.view.lowHz > v.limits.highHz
 	recording := ""
 	if s.Source == desk.Recording {
@@ -153,25 +171,27 @@ func (v *signalView) update(s *desk.Snapshot) {
 	case another || v.shown.mode != s.Active.Receive.Receiving() || outOfSight:
 		v.shown.mode = s.Active.Receive.Receiving()
 		v.setView(v.usualView(s))
+	case turned && (v.dialHz < v.view.lowHz || v.dialHz > v.view.highHz):
+		v.setView(around(v.dialHz, v.view.width()))
 	case moved:
 		v.setView(v.view)
-	case rx.Locked() && !v.onAir && v.shown.run != v.followed && v.marked.within(v.view) != v.marked:
+	case s.Station.Receive.Locked() && !v.onAir && v.shown.run != v.followed && v.marked.within(v.view) != v.marked:
 		// The first signal of a run is brought into view; after that the view is the operator's.
 		v.followed = s.Run
 		v.setView(around(v.marked.at(0.5), v.view.width()))
 	}
-	v.placePassband()
-	v.waterfall.draw(v.waterfall.Advance(&v.desk.Scope, v.view.lowHz-rx.ZeroHz, v.view.highHz-rx.ZeroHz))
-	v.showTuning(s)
 }
 
 func bandwidthHz(s *desk.Snapshot) float64 {
 	return cmp.Or(s.Station.Receive.Signal.Mode, s.Active.ReceiveMode()).BandwidthHz
 }
 
-// passband returns where the signal is, or else where it is sought.
+// passband returns what the loudspeaker plays. In Data it is where the signal is, or else where it is sought.
 func passband(s *desk.Snapshot) span {
 	switch rx, centreHz := s.Station.Receive, s.Active.Receive.CentreHz; {
+	case s.Way() != settings.Data:
+		lowHz, highHz := s.Active.Listen.PassbandHz()
+		return span{s.CentreHz() + lowHz, s.CentreHz() + highHz}
 	case rx.Locked():
 		return around(rx.DialHz+rx.Signal.OffsetHz, bandwidthHz(s))
 	case rx.DialHz != 0:
@@ -184,10 +204,12 @@ func passband(s *desk.Snapshot) span {
 	return span{}
 }
 
-// usualView shows all of the transponder, or a few times the signal's width.
+// usualView shows all of the transponder, a few voice channels, or a few times the signal's width.
 func (v *signalView) usualView(s *desk.Snapshot) span {
 	const edgeHz, minSatelliteHz, minAudioHz = 15e3, 60e3, 4000
 	switch rx := s.Station.Receive; {
+	case rx.DialHz != 0 && s.Way() != settings.Data:
+		return around(rx.DialHz, minSatelliteHz)
 	case rx.DialHz >= qo100.LowerEdgeHz && rx.DialHz <= qo100.UpperEdgeHz:
 		return span{qo100.LowerEdgeHz - edgeHz, qo100.UpperEdgeHz + edgeHz}
 	case rx.DialHz != 0:
@@ -223,23 +245,6 @@ func (v *signalView) hzAt(position fyne.Position) float64 {
 	return v.view.at(float64(position.X / v.plot.Size().Width))
 }
 
-// Tapped goes to the sender of a label, or else tunes to a round frequency within a pixel or two.
-func (v *signalView) Tapped(at *fyne.PointEvent) {
-	if sender, ok := v.labels.at(at.Position.Subtract(v.labels.root.Position())); ok {
-		v.chosen(sender)
-		return
-	}
-	step := max(trend.RoundStep(v.view.width()/float64(v.plot.Size().Width)), 1)
-	v.tune(strconv.FormatFloat(math.Round(v.hzAt(at.Position)/step)*step, 'f', 0, 64))
-}
-
-// Scrolled zooms about the pointer.
-func (v *signalView) Scrolled(e *fyne.ScrollEvent) {
-	if e.Scrolled.DY != 0 {
-		v.zoom(math.Pow(zoomStep, math.Copysign(0.5, -float64(e.Scrolled.DY))), v.hzAt(e.Position))
-	}
-}
-
 // Dragged pans.
 func (v *signalView) Dragged(e *fyne.DragEvent) {
 	v.setView(around(v.view.at(0.5-float64(e.Dragged.DX/v.plot.Size().Width)), v.view.width()))
@@ -247,30 +252,26 @@ func (v *signalView) Dragged(e *fyne.DragEvent) {
 
 func (v *signalView) DragEnd() {}
 
-func (v *signalView) tune(text string) {
-	key := "receive.centre"
-	if v.onAir {
-		key = "frequency"
-	}
-	v.desk.Report(v.desk.Tuning.Adjust(key, text))
-}
+func (v *signalView) tune(text string) { v.desk.Report(v.desk.Tuning.Type(text)) }
 
 func (v *signalView) showTuning(s *desk.Snapshot) {
-	text := ""
-	if v.onAir {
-		text = settings.FormatHz(math.Round(s.Station.Receive.DialHz))
-	} else if s.Active.Receive.CentreHz != nil {
-		text = settings.FormatHz(*s.Active.Receive.CentreHz)
-	}
-	if v.frequency.Text != text && v.window.Canvas().Focused() != v.frequency {
-		v.frequency.SetText(text)
-	}
+	text := s.DialText()
+	v.dial.show(text, v.window.Canvas().Focused() == v.dial.field)
 	setVisible(v.controls, v.anywhere, !v.onAir && text != "")
 	v.showBeacon(s.Station.Receive)
 }
 
+// showBelow opens some controls where they hide none of the waterfall, if the window has room.
+func (v *signalView) showBelow(popUp *widget.PopUp) {
+	corner := v.controls.Size().SubtractWidthHeight(popUp.MinSize().Width, 0)
+	popUp.ShowAtRelativePosition(fyne.NewPos(corner.Width, corner.Height), v.controls)
+}
+
 func (v *signalView) showBeacon(rx receive.Status) {
 	text, importance := "Click to tune, scroll to zoom, drag to pan.", widget.LowImportance
+	if v.byEar {
+		text = "Click or scroll to tune; Ctrl and scroll zooms."
+	}
 	switch b := rx.Beacon; {
 	case b != nil && !b.Locked:
 		text, importance = "Searching for the beacon…", widget.WarningImportance
@@ -288,6 +289,11 @@ func (v *signalView) showBeacon(rx receive.Status) {
 func (v *signalView) showSwitches(s *desk.Snapshot) {
 	setEnabled(v.monitor, s.Station.Receive.Format.RateHz != 0)
 	setImportance(v.monitor, s.Station.Monitoring, widget.MediumImportance)
+	setEnabled(v.way, s.Station.Receive.Format.RateHz != 0)
+	setButton(v.way, desk.WayName(s.Way()))
+	if v.receiver != nil && v.receiver.Visible() {
+		v.receiver.update(s)
+	}
 	setEnabled(v.record, s.CanRecord())
 	text, importance := "Record", widget.MediumImportance
 	if rx := s.Station.Receive; rx.Recording != "" {

@@ -15,7 +15,7 @@ import (
 
 func TestSignalControlsWorkAndFitASmallWindow(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
-		w := newTestWindow(t, "")
+		w := newTestWindowOf(t, leastSize, "")
 		if err := w.desk.Simulation.Start(); err != nil {
 			t.Fatal(err)
 		}

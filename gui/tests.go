@@ -63,7 +63,8 @@ func newTests(w *mainWindow) *tests {
 		w.background(func() error { return w.desk.Simulation.SetPartner(on) })
 	})
 	simulatorButtons := container.NewHBox(
-		widget.NewButton("Send a picture through it", func() { w.background(w.desk.Simulation.SendDemo) }))
+		widget.NewButton("Send a picture", func() { w.background(w.desk.Simulation.SendDemo) }),
+		widget.NewButton("Try voice", w.tryVoice))
 
 	panel := func(title string, content, buttons fyne.CanvasObject) fyne.CanvasObject {
 		return card(title, column([]float32{1, 0}, container.NewVScroll(content), buttons))
@@ -94,9 +95,7 @@ func (t *tests) update(s *desk.Snapshot) {
 	if s.TestGoesOnAir() {
 		action, help = "Test on the air", onAirHelp
 	}
-	if t.cable.Text != action {
-		t.cable.SetText(action)
-	}
+	setButton(t.cable, action)
 	setEnabled(t.cable, !testing)
 	setVisible(t.cableBox, t.cableBox.Objects[1], testing)
 	setProgress(t.progress, s.TestDone)

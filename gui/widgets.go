@@ -94,6 +94,12 @@ func setLabel(label *widget.Label, text string) {
 	}
 }
 
+func setButton(button *widget.Button, text string) {
+	if button.Text != text {
+		button.SetText(text)
+	}
+}
+
 func setProgress(bar *widget.ProgressBar, done float64) {
 	if bar.Value != done {
 		bar.SetValue(done)

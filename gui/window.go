@@ -47,6 +47,7 @@ type mainWindow struct {
 
 	guide *guide
 	sheet sheet
+	grip  grip
 	views []view
 
 	root, pageStack *fyne.Container
@@ -74,6 +75,8 @@ type Desktop struct {
 	// ScreenPixels returns the room for a window, or zeros if that is unknown.
 	ScreenPixels func() (width, height int)
 	Minimised    func(fyne.Window) bool
+	// Down reports whether F2 and the first mouse button are down. Neither is in a window that has lost the focus.
+	Down func(fyne.Window) (f2, mouse bool)
 }
 
 // Run shows the window until it is closed or ctx ends. It calls start in the
@@ -110,6 +113,7 @@ func (w *mainWindow) animate(ctx context.Context, system Desktop) {
 			if due.Before(now) {
 				due = now.Add(frameInterval / 2) // A window that stalled does not catch up.
 			}
+			w.followGrip(system.Down(w.window))
 			w.tick(system.Minimised(w.window))
 		}
 	})

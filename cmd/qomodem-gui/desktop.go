@@ -5,7 +5,7 @@ import (
 	"github.com/go-gl/glfw/v3.3/glfw"
 )
 
-// Fyne tells neither the screen's size nor whether a window is minimised, so these ask
+// Fyne tells neither the screen's size, nor whether a window is minimised, nor whether a key is down, so these ask
 // GLFW, which it runs on.
 
 func screenPixels() (width, height int) {
@@ -15,13 +15,24 @@ func screenPixels() (width, height int) {
 	return width, height
 }
 
-// minimised returns a function for one window.
-func minimised() func(fyne.Window) bool {
-	var native *glfw.Window
-	return func(window fyne.Window) bool {
-		if drawn, ok := window.(interface{ RunWithContext(func()) }); ok && native == nil {
-			drawn.RunWithContext(func() { native = glfw.GetCurrentContext() })
-		}
-		return native != nil && native.GetAttrib(glfw.Iconified) == glfw.True
+// nativeWindow serves one window.
+type nativeWindow struct{ glfw *glfw.Window }
+
+func (n *nativeWindow) find(window fyne.Window) bool {
+	if drawn, ok := window.(interface{ RunWithContext(func()) }); ok && n.glfw == nil {
+		drawn.RunWithContext(func() { n.glfw = glfw.GetCurrentContext() })
 	}
+	return n.glfw != nil
+}
+
+func (n *nativeWindow) minimised(window fyne.Window) bool {
+	return n.find(window) && n.glfw.GetAttrib(glfw.Iconified) == glfw.True
+}
+
+// down relies on GLFW to release every key and button as the window loses the focus.
+func (n *nativeWindow) down(window fyne.Window) (f2, mouse bool) {
+	if !n.find(window) {
+		return false, false
+	}
+	return n.glfw.GetKey(glfw.KeyF2) == glfw.Press, n.glfw.GetMouseButton(glfw.MouseButtonLeft) == glfw.Press
 }

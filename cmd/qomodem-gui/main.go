@@ -32,7 +32,9 @@ func main() {
 			d.Stop()
 		})()
 		app.SetMetadata(fyne.AppMetadata{ID: "io.github.qomodem.qomodem", Name: "qomodem", Migrations: map[string]bool{"fyneDo": true}})
-		gui.Run(ctx, app.New(), d, gui.Desktop{ScreenPixels: screenPixels, Minimised: minimised()}, start)
+		var native nativeWindow
+		system := gui.Desktop{ScreenPixels: screenPixels, Minimised: native.minimised, Down: native.down}
+		gui.Run(ctx, app.New(), d, system, start)
 		return nil
 	})
 	if noWindow != nil {

@@ -3,6 +3,7 @@
 package simulated
 
 import (
+	"cmp"
 	"errors"
 	"sync"
 	"time"
@@ -26,6 +27,8 @@ type Radio struct {
 	changed *sync.Cond
 	path    path
 	queue   []complex64
+	// prompt, unless 0, stands in for queueSeconds.
+	prompt time.Duration
 	// sending makes the receiver wait for the transmitter, which thus never runs dry.
 	sending bool
 	// discards counts calls of Discard, so that a waiting call can notice one.
@@ -128,8 +131,15 @@ type sink struct{ *Radio }
 
 func (s sink) Format() radio.Format { return radio.Format{RateHz: s.format.RateHz} }
 
+// SetQueue implements radio.Prompt.
+func (s sink) SetQueue(length time.Duration) { s.update(func() { s.prompt = length }) }
+
 func (s sink) Write(samples []complex64) error {
-	return s.waitFor(int(queueSeconds*s.format.RateHz), func() { s.queue, s.sending = append(s.queue, samples...), true })
+	s.mu.Lock()
+	// A Channel waits for a whole block.
+	seconds := max(cmp.Or(s.prompt.Seconds(), queueSeconds), float64(channelBlock)/channelRateHz)
+	s.mu.Unlock()
+	return s.waitFor(int(seconds*s.format.RateHz), func() { s.queue, s.sending = append(s.queue, samples...), true })
 }
 
 func (s sink) Drain() error { return s.waitFor(0, func() { s.sending = false }) }

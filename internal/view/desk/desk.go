@@ -23,6 +23,9 @@ type Desk struct {
 	// OnEvent, unless nil, is given each event, on a goroutine of the station's. Set it before anything else.
 	OnEvent func(event.Event)
 
+	// Cards must be set before anything else too.
+	Cards SoundCards
+
 	Settings   *SettingsFile
 	Devices    *Devices
 	Simulation *Simulation
@@ -45,7 +48,8 @@ func Open(path, documents string) *Desk {
 	st := newStore()
 	d := &Desk{store: st, Settings: openSettings(st, path, documents), Files: openFiles(st)}
 	d.keeper = openLog(st, logbook.Folder(path))
-	d.runner = &runner{store: st, scope: &d.Scope, keeper: d.keeper, handle: d.handle}
+	d.runner = &runner{store: st, scope: &d.Scope, keeper: d.keeper, handle: d.handle, cards: &d.Cards}
+	d.Cards.OpenMicrophone = openMicrophone
 	d.Devices = &Devices{store: st, runner: d.runner, settingsPath: path}
 	d.Simulation = &Simulation{store: st, runner: d.runner}
 	d.Player = &Player{store: st, runner: d.runner}

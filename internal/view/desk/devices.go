@@ -53,7 +53,8 @@ func offAir(s settings.Settings) settings.Settings {
 	plain := settings.Default()
 	plain.Call, plain.Mode, plain.AutoMarginDB, plain.Files = s.Call, s.Mode, s.AutoMarginDB, s.Files
 	plain.Locator, plain.Name, plain.Transmit.HoldLevel = s.Locator, s.Name, s.Transmit.HoldLevel
-	plain.Own = s.Own
+	plain.Own, plain.Listen = s.Own, s.Listen
+	plain.Listen.Mode, plain.Listen.WidthHz = string(settings.Data), 0 // These go with the radio's tuning.
 	return plain
 }
 
@@ -125,7 +126,7 @@ func (d *Devices) loopBack(test settings.Settings, stops int) error {
 func (d *Devices) ToggleMonitor() error {
 	running, view := d.store.current()
 	if running == nil {
-		return errors.New("there is nothing to hear yet")
+		return errNothingToHear
 	}
 	return do(running, monitorFor(view.Settings, !running.Status().Monitoring))
 }

@@ -10,6 +10,7 @@ import (
 	"github.com/qomodem/qomodem/internal/link/protocols"
 	"github.com/qomodem/qomodem/internal/link/safetext"
 	"github.com/qomodem/qomodem/internal/modem"
+	"github.com/qomodem/qomodem/internal/settings"
 	"github.com/qomodem/qomodem/internal/station/api"
 	"github.com/qomodem/qomodem/internal/station/receive"
 	"github.com/qomodem/qomodem/internal/station/report"
@@ -24,12 +25,16 @@ func (s *Snapshot) Diagnosis() string {
 		return "Testing the cable."
 	case s.Station.Stuck:
 		return "The transmitter does not turn off. Trying until it does; if that lasts, switch it off by hand."
+	case s.Station.Keyed != "":
+		return s.diagnoseKeyed()
 	case s.Station.Connection != nil:
 		return safetext.Line(s.Station.Connection.String()) + " Stop ends it."
 	case s.Station.Pace == api.Paused:
 		return "Paused."
 	case s.Station.Stalled:
 		return "No samples come from the input. Reception resumes when they do."
+	case s.Station.Listening && s.byEar():
+		return s.diagnoseListening()
 	case s.Station.Listening && s.Station.Receive.Locked():
 		return s.diagnoseSignal()
 	case s.Station.Listening:
@@ -40,6 +45,16 @@ func (s *Snapshot) Diagnosis() string {
 		return "No input is chosen, so the station can only transmit. Pick one under Settings."
 	}
 	return "The input has gone. Reception resumes when it returns."
+}
+
+// byEar reports whether the data receiver has nothing to say that matters more than the way of listening.
+func (s *Snapshot) byEar() bool {
+	rx := s.Station.Receive
+	return s.Way() != settings.Data && rx.Signal.State != modem.Decoding && !s.uplinkIsOff()
+}
+
+func (s *Snapshot) uplinkIsOff() bool {
+	return s.Source == Simulator && s.SimulatedDish && !s.Station.Uplink.Held
 }
 
 func (s *Snapshot) diagnoseEnd() string {
@@ -88,7 +103,7 @@ func (s *Snapshot) diagnoseSignal() string {
 
 func (s *Snapshot) diagnoseSilence() string {
 	switch rx := s.Station.Receive; {
-	case s.Source == Simulator && s.SimulatedDish && !s.Station.Uplink.Held:
+	case s.uplinkIsOff():
 		return "The simulated SDR transmits off its frequency, as a real one does. Press Find uplink."
 	case s.Source == Simulator && s.Station.OnAir:
 		return "Sending; nothing is heard yet. If that lasts, the C/N0 under Test is too low."

@@ -21,6 +21,8 @@ func (s *state) fold(e event.Event) {
 		s.noteGrown(e)
 	case event.Sent, event.Connection, event.Delivery:
 		s.addNotice(report.Describe(e))
+	case event.Keyed:
+		s.foldKeyed(e)
 	case event.Uplink:
 		s.addNotice(report.Describe(e))
 		if e.Corrected && s.view.Source == Radio {

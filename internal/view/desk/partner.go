@@ -38,6 +38,7 @@ func (sim *Simulation) startPair(s settings.Settings, cn0dB float64) error {
 	ours := air.Radio(0)
 	s.Receive.Scan = false
 	config := station.Config{Settings: s, OpenSource: ours.OpenSource, OpenSink: ours.OpenSink}
+	sim.lendAudio(&config)
 	if err := sim.runner.start(Simulator, config); err != nil {
 		return err
 	}

@@ -45,7 +45,7 @@ func (p *Player) OpenRecording(path string) error {
 	return p.Play(recording)
 }
 
-// Play plays a recording from its start. Only the frequency and the receiving side
+// Play plays a recording from its start. Only the frequency, the way of listening and the receiving side
 // of its settings count.
 func (p *Player) Play(recording settings.Settings) error {
 	return p.runner.alone(func() error { return p.play(recording, 0, false) })
@@ -68,6 +68,7 @@ func (p *Player) play(recording settings.Settings, fromSeconds float64, paused b
 	view := p.store.view()
 	played := offAir(view.Settings)
 	played.FrequencyHz, played.Receive = recording.FrequencyHz, recording.Receive
+	played.Listen.Mode, played.Listen.WidthHz = recording.Listen.Mode, recording.Listen.WidthHz
 	p.store.update(func(s *state) { s.view.Recording = played })
 	pace := paceOf(played, view.FlatOut, paused)
 	err := p.runner.start(Recording, station.Config{Settings: played, Pace: pace, FromSeconds: fromSeconds})

@@ -24,6 +24,8 @@ type Preferences struct {
 	HideOverheard bool `json:"hide_overheard,omitempty"`
 	// SaveDir is the folder that stands in while the settings name none.
 	SaveDir string `json:"save_dir,omitempty"`
+	// Memories are in rising order of frequency.
+	Memories []Memory `json:"memories,omitempty"`
 }
 
 func (f *SettingsFile) preferencesPath() string {

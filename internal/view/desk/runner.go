@@ -22,6 +22,7 @@ type runner struct {
 	scope  *scope.Scope
 	keeper *logbook.Keeper
 	handle func(event.Event)
+	cards  *SoundCards
 
 	// switching is held while one station gives way to another. It is taken before the store's lock.
 	switching sync.Mutex
@@ -46,6 +47,7 @@ func (r *runner) start(source Source, config station.Config) error {
 	}
 	r.scope.Reset()
 	config.Scan, config.Tap, config.OnEvent = receive.ScanBeside, r.scope.Feed, r.handle
+	config.OpenMonitor = r.cards.OpenLoudspeaker
 	r.store.update(func(s *state) { s.prepare(&config) })
 	logged := logbook.Source{Settings: config.Settings, Radio: source == Radio}
 	r.keeper.Follow(logged)
@@ -72,7 +74,7 @@ func (r *runner) start(source Source, config station.Config) error {
 
 // prepare forgets what belonged to the last station, and gives the next what carries over.
 func (s *state) prepare(config *station.Config) {
-	s.problem, s.view.tried, s.audioCentreHz = problem{}, trials{}, 0
+	s.problem, s.view.tried, s.audioCentreHz, s.steps = problem{}, trials{}, 0, 0
 	s.view.Beacon.streamAt, s.view.Beacon.scanned = time.Time{}, receive.Channel{}
 	_ = s.usePattern(s.pattern) // It has been accepted before.
 	input := receive.Config{Settings: config.Settings}

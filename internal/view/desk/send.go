@@ -33,6 +33,8 @@ type Sending struct {
 // The station holds what was to be sent, for Anyway or OnFree.
 type InUseError struct {
 	api.Clash
+	// Talk is set if Anyway keys the microphone.
+	Talk bool
 	// run is that of the station, which keeps what was meant for the simulator off the radio.
 	run int
 }

@@ -24,7 +24,9 @@ func openSettings(st *store, path, documents string) *SettingsFile {
 	f.loadPreferences()
 	f.chooseSaveDir(documents)
 	loaded, err := settings.Load(path)
-	st.update(func(s *state) { s.view.Settings = f.withSaveDir(loaded) })
+	st.update(func(s *state) {
+		s.view.Settings, s.monitoring = f.withSaveDir(loaded), loaded.Listen.Listening() != settings.Data
+	})
 	if err != nil && !errors.Is(err, fs.ErrNotExist) {
 		st.report(fmt.Errorf("%w. Mend that and start again, or save new settings", err))
 	} else if fault := loaded.Own.Fault(); fault != nil {

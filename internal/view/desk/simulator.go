@@ -19,8 +19,9 @@ const (
 	defaultCN0dB    = 51
 	simulatedRateHz = 12000
 	// simulatedCall is sent by an operator who has not set one.
-	simulatedCall       = "N0CALL"
-	simulatedDownlinkHz = 10489.62e6
+	simulatedCall          = "N0CALL"
+	simulatedDownlinkHz    = 10489.62e6
+	simulatedUplinkErrorHz = -11.3e3
 	// simulatedFolder keeps invented pictures and bulletins from coming back, at the next start, among real ones.
 	simulatedFolder = "simulator"
 	// demoFrames is about six seconds.
@@ -70,8 +71,13 @@ func (sim *Simulation) SendDemo() error {
 	return err
 }
 
+// Restart runs it afresh, with the settings as they are.
+func (sim *Simulation) Restart() error { return sim.runner.alone(sim.restart) }
+
 // restart is a job for runner.alone.
-func (sim *Simulation) restart() error {
+func (sim *Simulation) restart() error { return sim.restartWith(func(*settings.Settings) {}) }
+
+func (sim *Simulation) restartWith(tune func(*settings.Settings)) error {
 	view := sim.store.view()
 	s := offAir(view.Settings)
 	s.Files.SaveDir = filepath.Join(s.Files.SaveDir, simulatedFolder)
@@ -90,6 +96,8 @@ func (sim *Simulation) restart() error {
 	if err != nil {
 		return err
 	}
+	tune(&config.Settings)
+	sim.lendAudio(&config)
 	if err := sim.runner.start(Simulator, config); err != nil {
 		return err
 	}
@@ -108,7 +116,7 @@ func simulateRig(s settings.Settings, cn0dB float64, seed uint64) (*simulated.Ra
 // simulateDish has the errors of a Pluto and an LNB that are warming up.
 func simulateDish(s settings.Settings, cn0dB float64, seed uint64) (*simulated.Radio, station.Config, error) {
 	dish, err := simulated.NewDish(simulated.DishConfig{
-		CN0dB: cn0dB, UplinkErrorHz: -11.3e3, UplinkDriftHzPerS: 0.5, LNBErrorHz: 21e3, LNBDriftHzPerS: -1,
+		CN0dB: cn0dB, UplinkErrorHz: simulatedUplinkErrorHz, UplinkDriftHzPerS: 0.5, LNBErrorHz: 21e3, LNBDriftHzPerS: -1,
 		Regulars: true, Seed: seed,
 	}, 1)
 	s.FrequencyHz, s.Receive.ConverterHz = simulatedDownlinkHz, simulated.LNBHz

@@ -46,7 +46,9 @@ type Snapshot struct {
 	SimulatedDish bool
 	// SimulatedPartner puts a second station on the channel of a simulator that is no dish.
 	SimulatedPartner bool
-	Pattern          modem.PatternResult
+	// simulatedVoice is set while that stands in for a microphone.
+	simulatedVoice bool
+	Pattern        modem.PatternResult
 	// TestDone is how far a cable test has come, and Verdict the latest one's.
 	TestDone float64
 	Verdict  []string
@@ -55,9 +57,17 @@ type Snapshot struct {
 // OnAir reports whether anything is being transmitted.
 func (s *Snapshot) OnAir() bool { return s.Station.OnAir || s.Source == CableTest }
 
-// ClosingCutsOff reports whether closing would end a transmission on the radio.
+// ClosingCutsOff reports whether closing would end a transmission on the radio, other than the operator's own speech.
 func (s *Snapshot) ClosingCutsOff() bool {
+	if s.Talking() && len(s.Station.Sending) == 0 {
+		return false
+	}
 	return s.Source == Radio && s.Station.Busy || s.Source == CableTest
+}
+
+// HasRadio reports whether the settings name any device.
+func (s *Snapshot) HasRadio() bool {
+	return s.Settings.Receive.Name != "" || s.Settings.Transmit.Name != ""
 }
 
 // Wiring returns how the station is wired, as the operator said or the settings suggest.

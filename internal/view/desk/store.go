@@ -25,6 +25,11 @@ type state struct {
 	stops     int                // calls of Stop
 	// These carry over from one station to the next.
 	watchesBeacon, monitoring bool
+	// triedVoice is set once the operator has asked to talk in the simulator.
+	triedVoice bool
+	// steps of the dial wait to be taken, and stepping is set while a worker does that.
+	steps    int
+	stepping bool
 	// recordingName is that of the station's input, if that is a recording.
 	recordingName string
 	// audioCentreHz is where we send in the radio's audio. It is 0 unless the input is that too.

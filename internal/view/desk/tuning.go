@@ -22,33 +22,45 @@ type Tuning struct {
 	player  *Player
 }
 
+// personalKeys suit the operator's ears and hands, whatever the source.
+var personalKeys = []string{"listen.volume_db", "listen.agc", "listen.step", "listen.echo_db"}
+
 // Adjust changes one of the settings that a running station takes. The operator's own
-// settings follow what is done on the radio, and nothing that is done in the simulator
+// settings follow what is done on the radio, and but for personalKeys nothing that is done in the simulator
 // or to a recording.
-func (t *Tuning) Adjust(key, text string) error {
-	set := api.Set{Key: key, Text: text}
+func (t *Tuning) Adjust(key, text string) error { return t.adjust(api.Set{Key: key, Text: text}) }
+
+// adjust makes all of some changes, or none.
+func (t *Tuning) adjust(sets ...api.Set) (err error) {
 	running, view := t.store.current()
-	switch {
-	case running == nil && (key == "receive.mode" || slices.Contains(tuningKeys, key)):
-		return nil // These could be meant for a recording that failed to open.
-	case running == nil:
-		return t.store.keep(set)
-	case view.Source == Radio:
-		return t.store.worked(t.adjustRadio(running, view.Settings, set))
+	visiting := false
+	if running != nil {
+		visiting = choiceIn(running.Status().Settings.Receive) != choiceIn(view.Settings.Receive)
+		if err := do(running, api.SetAll{Sets: sets}); err != nil {
+			return err
+		}
 	}
-	err := do(running, set)
-	if err == nil && view.Source == Recording {
-		t.store.update(func(s *state) { err = s.view.Recording.Set(key, text) })
+	for _, set := range sets {
+		switch {
+		case running == nil && (set.Key == "receive.mode" || slices.Contains(tuningKeys, set.Key)):
+			// These could be meant for a recording that failed to open.
+		case running == nil || slices.Contains(personalKeys, set.Key):
+			err = cmp.Or(err, t.store.keep(set))
+		case view.Source == Radio:
+			err = cmp.Or(err, t.keepFromRadio(running, view.Settings, set, visiting))
+		case view.Source == Recording:
+			t.store.update(func(s *state) { err = cmp.Or(err, s.view.Recording.Set(set.Key, set.Text)) })
+		}
+	}
+	if running == nil {
+		return err
 	}
 	return t.store.worked(err)
 }
 
-// adjustRadio keeps all but a visit to another satellite: its mode, and its tuning.
-func (t *Tuning) adjustRadio(running *station.Station, home settings.Settings, set api.Set) error {
-	visiting := choiceIn(running.Status().Settings.Receive) != choiceIn(home.Receive)
-	switch err := do(running, set); {
-	case err != nil:
-		return err
+// keepFromRadio keeps all but a visit to another satellite: its mode, and its tuning.
+func (t *Tuning) keepFromRadio(running *station.Station, home settings.Settings, set api.Set, visiting bool) error {
+	switch {
 	case set.Key == "receive.mode" && set.Text != "", visiting && slices.Contains(tuningKeys, set.Key):
 		return nil
 	case set.Key == "receive.mode" && visiting:

@@ -24,10 +24,12 @@ const usualDownlink, usualLNB = "10489.62M", "9750M"
 
 var (
 	// calls are the settings of the station itself that need a transmitter.
-	calls    = []string{"tnc", "answer"}
+	calls    = []string{"tnc", "answer", "audio.in", "audio.mic_gain_db", "audio.compressor"}
 	sdrInput = []string{"receive.rate", "receive.gain_db", "receive.beacon_lock", "receive.doppler", "receive.monitor"}
-	keying   = []string{"transmit.ptt", "transmit.low_peak", "transmit.lead_ms", "transmit.tail_ms", "transmit.limit_s", "tnc", "answer"}
-	cards    = []string{"receive.channels", "receive.centre", "receive.monitor", "transmit.channels", "transmit.centre"}
+	keying   = append([]string{
+		"transmit.ptt", "transmit.low_peak", "transmit.lead_ms", "transmit.tail_ms", "transmit.limit_s",
+	}, calls...)
+	cards = []string{"receive.channels", "receive.centre", "receive.monitor", "transmit.channels", "transmit.centre"}
 )
 
 // The wirings. Other shows every setting.
