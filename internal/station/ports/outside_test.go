@@ -27,8 +27,9 @@ func TestHamlibsRigctlWorksTheStation(t *testing.T) {
 	// Each run is a new client, so Hamlib cannot answer from its cache what an earlier one has set.
 	for _, c := range []struct{ commands, want string }{
 		{"f m t", "10489540000 PKTUSB 2700 0"},
-		{"F 2400060000 M USB 0 S 1 VFOB I 10489560500", ""},
-		{"f m i", "10489560000 USB 2700 10489560500"},
+		{"F 2400060000 M USB 0", ""},
+		{"f m", "10489560000 USB 2700"},
+		{"S 1 VFOB I 10489560500 i f", "10489560500 10489560000"},
 		{"T 1 t T 0", "1"},
 	} {
 		args := append([]string{"-m", "2", "-r", b.cat}, strings.Fields(c.commands)...)

@@ -41,6 +41,8 @@ var errKeyed = errors.New("the frequency cannot change during a transmission")
 // State is the rig as one client sees it.
 type State struct {
 	Controls
+	// Split sends on dial B.
+	Split bool
 	// DialsHz are in the bands that the client last used, and are 0 if the station has no frequency.
 	DialsHz     [2]float64
 	CanTransmit bool
@@ -48,13 +50,29 @@ type State struct {
 	Keyed, Mine bool
 }
 
-// Client is one program's use of the rig. It is safe for concurrent use.
+// split is each client's own. If it were shared, a JTDX that uses none would turn off that of one that is sending.
+type split struct {
+	on bool
+	// dialHz is B's on the downlink, or 0 while B follows A.
+	dialHz float64
+}
+
+// shiftHz returns how far above the station's dial the client sends.
+func (s split) shiftHz(status api.Status) float64 {
+	if !s.on || s.dialHz == 0 {
+		return 0
+	}
+	return s.dialHz - dialHz(status)
+}
+
+// Client is one program's use of the rig. One goroutine gives its commands, and any may ask for its state.
 type Client struct {
 	rig             *Rig
 	who             string
 	changed, wanted chan struct{}
 	sound           chan []float32
 	keyed           atomic.Bool
+	split           atomic.Pointer[split]
 	onUplink        [2]atomic.Bool
 }
 
@@ -72,11 +90,11 @@ func (c *Client) Keyed() bool { return c.keyed.Load() }
 
 // State asks the station.
 func (c *Client) State() State {
-	status := c.rig.station.Status()
+	status, split := c.rig.station.Status(), c.split.Load()
 	s := State{
-		Controls: c.rig.current(), CanTransmit: status.CanTransmit, Keyed: status.Keyed != "", Mine: status.Keyed == c.who,
+		Controls: c.rig.current(), Split: split.on, DialsHz: [2]float64{dialHz(status), cmp.Or(split.dialHz, dialHz(status))},
+		CanTransmit: status.CanTransmit, Keyed: status.Keyed != "", Mine: status.Keyed == c.who,
 	}
-	s.DialsHz = [2]float64{dialHz(status), cmp.Or(s.dialBHz, dialHz(status))}
 	for vfo, hz := range s.DialsHz {
 		if c.onUplink[vfo].Load() && onDownlink(hz) {
 			s.DialsHz[vfo] -= qo100.TranslationHz
@@ -100,14 +118,14 @@ func (c *Client) Tune(vfo VFO, hz float64) (err error) {
 	case vfo == A:
 		err = c.tuneStation(downlinkHz)
 	default:
-		err = c.changeSplit(func(controls *Controls) { controls.dialBHz = downlinkHz })
+		err = c.changeSplit(split{c.split.Load().on, downlinkHz})
 	}
 	if err != nil {
 		c.rig.Tell(event.Problemf("%s cannot tune to %.10g MHz: %v.", c.who, hz/1e6, err))
 		return err
 	}
 	c.onUplink[vfo].Store(uplink)
-	if vfo == A && !c.rig.current().Split {
+	if vfo == A && !c.split.Load().on {
 		c.onUplink[B].Store(uplink)
 	}
 	return nil
@@ -135,22 +153,17 @@ func (c *Client) tuneStation(hz float64) error {
 
 // SetSplit turns the split on or off.
 func (c *Client) SetSplit(on bool) error {
-	return c.changeSplit(func(controls *Controls) { controls.Split = on })
+	return c.changeSplit(split{on, c.split.Load().dialHz})
 }
 
 // changeSplit refuses to move the client's signal while that is going out.
-func (c *Client) changeSplit(edit func(*Controls)) (err error) {
+func (c *Client) changeSplit(next split) error {
 	status := c.rig.station.Status()
-	c.rig.change(func(controls *Controls) {
-		next := *controls
-		edit(&next)
-		if status.Keyed == c.who && next.shiftHz(dialHz(status)) != controls.shiftHz(dialHz(status)) {
-			err = errKeyed
-			return
-		}
-		*controls = next
-	})
-	return err
+	if status.Keyed == c.who && next.shiftHz(status) != c.split.Load().shiftHz(status) {
+		return errKeyed
+	}
+	c.split.Store(&next)
+	return nil
 }
 
 // SetData sets Controls.Data.
@@ -168,7 +181,7 @@ func (c *Client) Key(asked bool) error {
 	if status.Keyed == c.who {
 		return nil
 	}
-	_, err := c.rig.station.Do(api.Key{Who: c.who, Asked: asked, ShiftHz: c.rig.current().shiftHz(dialHz(status))})
+	_, err := c.rig.station.Do(api.Key{Who: c.who, Asked: asked, ShiftHz: c.split.Load().shiftHz(status)})
 	return err
 }
 

@@ -1,5 +1,5 @@
 // Package rig is the station as another program's transceiver: two dials, a sideband and a PTT. The ports of TCI and
-// of rigctld's protocol put their own words to one Rig, so that all their clients see the same radio.
+// of rigctld's protocol put their own words to one Rig, so that all their clients see the same channel.
 package rig
 
 import (
@@ -25,12 +25,8 @@ const (
 type Controls struct {
 	// Data is set if the clients call the upper sideband a data mode. It changes nothing else.
 	Data bool
-	// Split sends on dial B.
-	Split bool
 	// DrivePercent scales the amplitude of a client's audio.
 	DrivePercent int
-	// dialBHz is on the downlink, or 0 while B follows A.
-	dialBHz float64
 }
 
 // Rig is safe for concurrent use.
@@ -57,6 +53,7 @@ func (r *Rig) Join(protocol string) *Client {
 		rig: r, changed: make(chan struct{}, 1), wanted: make(chan struct{}, maxBlocks),
 		sound: make(chan []float32, maxBlocks),
 	}
+	c.split.Store(&split{})
 	r.mu.Lock()
 	for n := 1; c.who == "" || r.clients[c.who] != nil; n++ {
 		c.who = fmt.Sprintf("%s client %d", protocol, n)
@@ -138,12 +135,4 @@ func (r *Rig) change(edit func(*Controls)) {
 // dialHz returns the suppressed carrier of the station's channel, or 0 if it has no frequency.
 func dialHz(status api.Status) float64 {
 	return max(math.Round(status.Settings.FrequencyHz-modem.AudioCentreHz), 0)
-}
-
-// shiftHz returns how far above dial A the rig sends.
-func (c Controls) shiftHz(dialAHz float64) float64 {
-	if !c.Split || c.dialBHz == 0 {
-		return 0
-	}
-	return c.dialBHz - dialAHz
 }

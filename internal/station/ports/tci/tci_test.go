@@ -92,6 +92,15 @@ func TestEachClientHearsOfChangesInItsOwnBand(t *testing.T) {
 	}
 }
 
+func TestEachClientHasItsOwnSplit(t *testing.T) {
+	_, r := rigtest.New(t)
+	with, without := join(t, r), join(t, r)
+	with.ask("split_enable:0,true;vfo:0,1,10489540800;")
+	if got := without.news() + without.ask("split_enable:0,false;") + with.news(); got != "split_enable:0,false;" {
+		t.Errorf("got %s", got)
+	}
+}
+
 func TestAClientLearnsOfItsEndThoughAnotherHasKeyed(t *testing.T) {
 	_, r := rigtest.New(t)
 	first, second := join(t, r), join(t, r)
