@@ -21,36 +21,45 @@ const (
 	aheadCells, smoothCells = syllableCells / 2, 4
 	// The gain holds through the pause between two words, and then recovers.
 	hangCells, recoveryDBPerS = 200, 4
-	// It does not recover on what is quieter than pausePower, or it would raise the room between sentences.
-	pausePower = 0.01
+	// It does not recover on what would be under pausePower at the most gain, or it would raise the room
+	// between sentences.
+	pausePower = 0.1
+	// In speech the gain that is held falls no faster than this. A knock on the microphone then costs only a dip,
+	// from which the gain returns as fast.
+	speechDBPerS = 50
 	// A program's audio is left linear up to PeakDB under its full scale. A microphone has speechDB more gain.
 	speechDB = 20
 )
 
 // levelControl is a look-ahead limiter on both the power of a syllable and the envelope's peak.
 type levelControl struct {
-	mostGain float64
+	// The held gain falls, and a dip ends, by no more than a factor of slew in a cell.
+	mostGain, slew float64
 	// waiting holds the cells that have been measured and not given out, and then a part of the next.
 	waiting []complex64
-	// powers and peaks describe the latest cells, and held is the gain that each of the last few has asked for.
+	// powers and peaks describe the latest cells, and asked is the gain that each of the last few has asked for.
 	powers, peaks [syllableCells]float64
-	held          [smoothCells]float64
+	asked         [smoothCells]float64
+	held          float64
 	hang          int
 	gain          float32
 }
 
 func newLevelControl(c Config) *levelControl {
-	gainDB := float64(PeakDB)
+	l := &levelControl{
+		mostGain: amplitude(PeakDB), slew: math.Inf(1), waiting: make([]complex64, (aheadCells-1)*cellSamples),
+	}
 	if c.Speech {
-		gainDB += speechDB + c.GainDB
+		l.mostGain, l.slew = amplitude(PeakDB+speechDB+c.GainDB), amplitude(speechDBPerS*cellSeconds)
 	}
-	l := &levelControl{mostGain: math.Sqrt(dsp.FromDB(gainDB)), waiting: make([]complex64, (aheadCells-1)*cellSamples)}
-	for i := range l.held {
-		l.held[i] = l.mostGain
+	for i := range l.asked {
+		l.asked[i] = l.mostGain
 	}
-	l.gain = float32(l.mostGain)
+	l.held, l.gain = l.mostGain, float32(l.mostGain)
 	return l
 }
+
+func amplitude(dB float64) float64 { return math.Sqrt(dsp.FromDB(dB)) }
 
 func (l *levelControl) process(dst, in []complex64) []complex64 {
 	l.waiting = append(l.waiting, in...)
@@ -76,15 +85,15 @@ func (l *levelControl) next(cell []complex64) float32 {
 	push(l.peaks[:], float64(peak))
 	power := dsp.Mean(l.powers[:])
 	allowed := 1 / math.Sqrt(max(power, slices.Max(l.peaks[aheadCells:])/dsp.FromDB(PeakDB)))
-	gain := l.held[smoothCells-1]
-	if l.hang--; l.hang < 0 && power*gain*gain > pausePower {
-		gain = min(gain*math.Sqrt(dsp.FromDB(recoveryDBPerS*cellSeconds)), l.mostGain)
+	l.hang--
+	if l.hang < 0 && power*l.mostGain*l.mostGain > pausePower {
+		l.held = min(l.held*amplitude(recoveryDBPerS*cellSeconds), l.mostGain)
 	}
-	if allowed <= gain {
-		gain, l.hang = allowed, hangCells
+	if allowed <= l.held {
+		l.held, l.hang = max(allowed, l.held/l.slew), hangCells
 	}
-	push(l.held[:], gain)
-	return float32(dsp.Mean(l.held[:]))
+	push(l.asked[:], min(allowed, l.held, l.asked[smoothCells-1]*l.slew))
+	return float32(dsp.Mean(l.asked[:]))
 }
 
 func push(latest []float64, v float64) { latest[copy(latest, latest[1:])] = v }
