@@ -15,6 +15,7 @@ var ErrSameOutput = errors.New("the outputs are not known to differ")
 // defaultAliases are devices that pass sound on to the system's default.
 var defaultAliases = []string{
 	"default", serverDevice, "pipewire", "Microsoft Sound Mapper - Output", "Primary Sound Driver",
+	"Microsoft Sound Mapper - Input", "Primary Sound Capture Driver",
 }
 
 // OutputApartFrom returns the exact name of the output that a name means, provided that
@@ -25,21 +26,21 @@ func OutputApartFrom(name, other string) (string, error) {
 	if err != nil {
 		return "", err
 	}
-	return outputApartFrom(devices, cmp.Or(os.Getenv("PULSE_SINK"), serverDefaultSink()), name, other)
+	return outputApartFrom(devices, cmp.Or(os.Getenv("PULSE_SINK"), serverDefault("Sink")), name, other)
 }
 
-func serverDefaultSink() string {
-	_, rest, _ := strings.Cut(pactl("info"), "Default Sink: ")
+func serverDefault(kind string) string {
+	_, rest, _ := strings.Cut(pactl("info"), "Default "+kind+": ")
 	name, _, _ := strings.Cut(rest, "\n")
 	return name
 }
 
 func outputApartFrom(devices []Device, serverDefault, name, other string) (string, error) {
-	ours, err := resolveOutput(devices, serverDefault, name)
+	ours, err := resolve(devices, serverDefault, name, true)
 	if err != nil {
 		return "", err
 	}
-	theirs, err := resolveOutput(devices, serverDefault, other)
+	theirs, err := resolve(devices, serverDefault, other, true)
 	switch {
 	case errors.Is(err, ErrNoDevice) && ours.isCard(): // It is unplugged, and ours is not.
 	case err != nil:
@@ -50,10 +51,10 @@ func outputApartFrom(devices []Device, serverDefault, name, other string) (strin
 	return ours.Name, nil
 }
 
-// resolveOutput follows a name through any default, as far as that can be told.
-func resolveOutput(devices []Device, serverDefault, name string) (Device, error) {
+// resolve follows a name through any default, as far as that can be told.
+func resolve(devices []Device, serverDefault, name string, output bool) (Device, error) {
 	if name != "" {
-		ways, err := choose(devices, name, true)
+		ways, err := choose(devices, name, output)
 		if err != nil {
 			return Device{}, err
 		}
@@ -62,14 +63,16 @@ func resolveOutput(devices []Device, serverDefault, name string) (Device, error)
 		}
 	}
 	for _, isDefault := range []func(Device) bool{
-		func(d Device) bool { return d.HostAPI == serverAPI && d.Name == serverDefault },
-		func(d Device) bool { return d.DefaultOutput },
+		func(d Device) bool {
+			return d.HostAPI == serverAPI && d.Name == serverDefault && d.channels(output) > 0
+		},
+		func(d Device) bool { return output && d.DefaultOutput || !output && d.DefaultInput },
 	} {
 		if found := filter(devices, isDefault); len(found) > 0 {
 			return found[0], nil
 		}
 	}
-	return Device{}, errors.New("there is no default output")
+	return Device{}, errors.New("there is no default " + direction(output))
 }
 
 // isCard is false for an alias, such as ALSA's sysdefault or dmix, which may lead anywhere.

@@ -36,3 +36,25 @@ func TestOutputsAreApartOnlyIfThatIsSure(t *testing.T) {
 		}
 	}
 }
+
+func TestAnInputHearsAnOutputOnlyIfThatIsKnown(t *testing.T) {
+	w := Wiring{sink: "speakers", source: "speakers.monitor", devices: []Device{
+		{Name: "default", HostAPI: alsaAPI, InputChannels: 2, OutputChannels: 2, DefaultInput: true, DefaultOutput: true},
+		{Name: "speakers", HostAPI: serverAPI, OutputChannels: 2},
+		{Name: "speakers.monitor", HostAPI: serverAPI, InputChannels: 2},
+		{Name: "headset", HostAPI: serverAPI, OutputChannels: 2},
+		{Name: "headset", HostAPI: serverAPI, InputChannels: 1},
+		{Name: "headset.monitor", HostAPI: serverAPI, InputChannels: 2},
+	}}
+	for names, want := range map[[2]string]bool{
+		{"", ""}: true, {"speak", "default"}: true, {"headset.mon", "head"}: true,
+		{"headset", "headset"}: false, {"", "headset"}: false, {"unplugged", "unplugged"}: false,
+	} {
+		if w.Hears(names[0], names[1]) != want {
+			t.Errorf("%q: want %v", names, want)
+		}
+	}
+	if w.Input("") != "speakers.monitor" || (Wiring{}).Input("USB") != "USB" || (Wiring{}).Hears("", "") {
+		t.Errorf("the default is %q", w.Input(""))
+	}
+}

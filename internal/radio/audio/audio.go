@@ -10,6 +10,7 @@ package audio
 import (
 	"errors"
 	"fmt"
+	"time"
 )
 
 // Errors that callers can tell apart with errors.Is.
@@ -35,6 +36,8 @@ type Options struct {
 	RateHz float64
 	// Channels says where the signal is.
 	Channels Channels
+	// Buffer, unless 0, shortens the device's own, for sound that must not be late.
+	Buffer time.Duration
 }
 
 // Channels says how a signal maps to a device's channels.

@@ -207,3 +207,21 @@ func TestRemovedDeviceIsNotSwappedForAnother(t *testing.T) {
 	expect(t, inBackground(func() error { return writeAMinute(sink) }), ErrLost)
 	expect(t, inBackground(func() error { return readUntilError(source) }), ErrLost)
 }
+
+func TestAShortQueueHoldsLittle(t *testing.T) {
+	startCable(t)
+	sink, err := OpenSink(Options{Buffer: 60 * time.Millisecond})
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer sink.Close() //nolint:errcheck // It never fails.
+	sink.SetQueue(120 * time.Millisecond)
+	if err := sink.Write(tone(sink.Format().RateHz)); err != nil {
+		t.Fatal(err)
+	}
+	sink.mu.Lock()
+	defer sink.mu.Unlock()
+	if blocks := (sink.sent - sink.latest.Taken) / int64(sink.blockFrames*sink.width); blocks > 2 {
+		t.Errorf("%d blocks wait", blocks)
+	}
+}

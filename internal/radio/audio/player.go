@@ -2,7 +2,10 @@
 
 package audio
 
-import "sync"
+import (
+	"cmp"
+	"sync"
+)
 
 // leadBlocks is how much must be queued, or how long to wait for that, before a
 // transmission starts. It spares a writer an underrun on its first samples.
@@ -17,6 +20,7 @@ type player struct {
 	mu       sync.Mutex
 	queue    []float32
 	status   report
+	most     int   // blocks that the writer will queue, or 0 if it has not said
 	playing  bool  // in mid-transmission
 	waited   int   // blocks for which the queue has been held back
 	drain    int64 // the last transmission that was ended
@@ -27,7 +31,7 @@ func (p *player) obey(c command) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	p.queue = append(p.queue, c.Samples...)
-	p.drain = max(p.drain, c.Drain)
+	p.drain, p.most = max(p.drain, c.Drain), cmp.Or(c.Blocks, p.most)
 	if c.Discard {
 		p.take(len(p.queue))
 		p.playing, p.waited, p.status.Drained = false, 0, p.drain
@@ -49,7 +53,8 @@ func (p *player) fill(block []float32, deviceRanDry bool) report {
 	ending := p.drain != p.status.Drained
 	if !p.playing && len(p.queue) > 0 {
 		p.waited++
-		p.playing = ending || p.waited > leadBlocks || len(p.queue) >= leadBlocks*len(block)
+		lead := min(leadBlocks, cmp.Or(p.most, leadBlocks))
+		p.playing = ending || p.waited > lead || len(p.queue) >= lead*len(block)
 	}
 	n := 0
 	if p.playing {

@@ -3,6 +3,7 @@
 package audio
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"time"
@@ -13,7 +14,7 @@ import (
 const (
 	preferredRateHz = 48000
 	// The device's buffers are long enough to ride out a busy computer. A long
-	// input buffer costs no delay, for it is emptied block by block. The output's
+	// input buffer is filled in long pieces, which only speech minds. The output's
 	// delays every transmission, but with half of it a stall of 0.2 s breaks a frame.
 	outputLatency = 400 * time.Millisecond
 	inputLatency  = 500 * time.Millisecond
@@ -23,7 +24,8 @@ const (
 type card struct {
 	stream *portaudio.Stream
 	block  []float32
-	slip   *slip // nil where PortAudio reports lost samples itself
+	buffer time.Duration // as it was asked for
+	slip   *slip         // nil where PortAudio reports lost samples itself
 }
 
 // answer carries out a request. It returns no card for a listing.
@@ -88,12 +90,11 @@ func openCard(req request, info *portaudio.DeviceInfo, channels int) (*card, gre
 		return nil, greeting{}, errMono
 	}
 	params := portaudio.StreamParameters{SampleRate: req.RateHz}
+	way, c := &params.Input, &card{buffer: cmp.Or(req.Buffer, inputLatency)}
 	if req.Output {
-		params.Output = portaudio.StreamDeviceParameters{Device: info, Channels: channels, Latency: outputLatency}
-	} else {
-		params.Input = portaudio.StreamDeviceParameters{Device: info, Channels: channels, Latency: inputLatency}
+		way, c.buffer = &params.Output, cmp.Or(req.Buffer, outputLatency)
 	}
-	c := new(card)
+	*way = portaudio.StreamDeviceParameters{Device: info, Channels: channels, Latency: c.buffer}
 	if req.RateHz == 0 {
 		params.SampleRate = preferredRateHz
 		if portaudio.IsFormatSupported(params, &c.block) != nil {

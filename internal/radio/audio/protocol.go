@@ -1,5 +1,7 @@
 package audio
 
+import "time"
+
 // These messages pass in gob encoding over a worker's standard input and output.
 
 // workerVariable in the environment makes a process a worker.
@@ -12,7 +14,8 @@ type request struct {
 	Name    string // exact, or empty for the default
 	HostAPI string // empty for any
 	RateHz  float64
-	Stereo  bool // refuse a device with one channel
+	Stereo  bool          // refuse a device with one channel
+	Buffer  time.Duration // or 0 for the usual
 }
 
 // greeting answers a request, once the stream is running.
@@ -28,6 +31,7 @@ type command struct {
 	Samples []float32 // interleaved
 	Drain   int64     // if not 0, ends a transmission and numbers it
 	Discard bool
+	Blocks  int // if not 0, how far the writer may run ahead
 }
 
 // report comes from a worker after each block, and so shows that it is alive.

@@ -94,7 +94,7 @@ func (c *card) play(queue *player, reports chan<- report) error {
 	for ranDry := false; ; {
 		// A device takes blocks in bursts, and still has plenty in hand then, so
 		// a late writer is given time before silence goes in.
-		for start := time.Now(); queue.short(len(c.block)) && time.Since(start) < outputLatency*3/4; {
+		for start := time.Now(); queue.short(len(c.block)) && time.Since(start) < c.buffer*3/4; {
 			time.Sleep(2 * time.Millisecond)
 		}
 		reports <- queue.fill(c.block, ranDry)

@@ -2,6 +2,7 @@ package audio
 
 import (
 	"sync"
+	"time"
 
 	"github.com/qomodem/qomodem/internal/radio"
 )
@@ -10,7 +11,7 @@ import (
 // More would delay a chat line that overtakes a file.
 const outputBlocks = blocksPerSecond/4 + 1
 
-// Sink is a sound card's output. It is a radio.Sink and radio.Live, and plays
+// Sink is a sound card's output. It is a radio.Sink, Live and Prompt, and plays
 // silence between transmissions. Write and Drain belong to one goroutine; any
 // may call the other methods.
 type Sink struct {
@@ -20,6 +21,8 @@ type Sink struct {
 	width       int // values per frame
 	blockFrames int
 	block       []float32
+	buffer      time.Duration // as in Options
+	blocks      int           // how far the writer may run ahead
 	changed     chan struct{} // wakes Write or Drain
 
 	mu       sync.Mutex // also orders the commands
@@ -38,6 +41,7 @@ func OpenSink(options Options) (*Sink, error) {
 	s := &Sink{
 		worker: w, format: hello.format(options.Channels), channels: options.Channels,
 		width: hello.Channels, blockFrames: int(hello.RateHz / blocksPerSecond), changed: make(chan struct{}, 1),
+		buffer: options.Buffer, blocks: outputBlocks,
 	}
 	go w.listen(func(r report) {
 		s.mu.Lock()
@@ -59,11 +63,23 @@ func (s *Sink) Glitches() int64 {
 	return s.latest.Glitches
 }
 
+// SetQueue implements radio.Prompt. The device's own buffer is part of that length if Options set it, and otherwise
+// comes on top.
+func (s *Sink) SetQueue(length time.Duration) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.blocks = outputBlocks
+	if length > 0 {
+		s.blocks = max(int((length-s.buffer).Seconds()*blocksPerSecond)-1, 2) // One more is on its way to the device.
+	}
+	s.send(command{Blocks: s.blocks})
+}
+
 // Write queues samples, waiting for room.
 func (s *Sink) Write(samples []complex64) error {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	hasRoom := func() bool { return s.sent-s.latest.Taken < int64(outputBlocks*s.blockFrames*s.width) }
+	hasRoom := func() bool { return s.sent-s.latest.Taken < int64(s.blocks*s.blockFrames*s.width) }
 	for len(samples) > 0 {
 		if err := s.await(hasRoom); err != nil {
 			return err

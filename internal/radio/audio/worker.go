@@ -71,7 +71,7 @@ func openStream(options Options, output bool) (*worker, greeting, error) {
 func openDevice(device Device, options Options, output bool) (*worker, greeting, error) {
 	req := request{
 		Output: output, Name: device.Name, HostAPI: device.HostAPI,
-		RateHz: options.RateHz, Stereo: options.Channels == Right || options.Channels == IQ,
+		RateHz: options.RateHz, Stereo: options.Channels == Right || options.Channels == IQ, Buffer: options.Buffer,
 	}
 	name := "the default " + direction(output)
 	if device.Name != "" {

@@ -7,6 +7,7 @@ import (
 	"io"
 	"path/filepath"
 	"strings"
+	"time"
 
 	"github.com/qomodem/qomodem/internal/radio"
 	"github.com/qomodem/qomodem/internal/radio/audio"
@@ -25,6 +26,7 @@ type Options struct {
 	Antenna          string
 	PPM              float64
 	BiasTee          bool
+	Buffer           time.Duration
 	Stdin            io.Reader
 	Stdout           io.Writer
 }
@@ -36,7 +38,7 @@ func (o Options) file() (file.Options, error) {
 
 func (o Options) audio(name string) (audio.Options, error) {
 	channels, err := audio.ParseChannels(o.Channels)
-	return audio.Options{Name: name, RateHz: o.RateHz, Channels: channels}, err
+	return audio.Options{Name: name, RateHz: o.RateHz, Channels: channels, Buffer: o.Buffer}, err
 }
 
 func (o Options) soapy(args string) soapy.Options {

@@ -14,7 +14,24 @@ import (
 const (
 	transmitBlock  = 50 * time.Millisecond
 	transmitBlocks = 8
+	// A short queue is made of at least minPromptBlocks, each of promptBlock.
+	promptBlock, minPromptBlocks = 20 * time.Millisecond, 4
 )
+
+// queueing is how the samples of a burst wait.
+type queueing struct {
+	block time.Duration
+	// blocks lie in the Pluto, and ours before the pump, which holds one more.
+	blocks, ours int
+}
+
+// queueingFor takes what radio.Prompt is given.
+func queueingFor(length time.Duration) queueing {
+	if length == 0 {
+		return queueing{transmitBlock, transmitBlocks, transmitBlocks}
+	}
+	return queueing{block: promptBlock, blocks: max(int(length/promptBlock)-1, minPromptBlocks)}
+}
 
 // ContestedTime is how long after samples begin to flow the firmware may still act as if none
 // did. tezuka's PTT script looks once a second, and then sets the pins and the oscillator to match.
@@ -24,6 +41,7 @@ const ContestedTime = 1500 * time.Millisecond
 // another pumps. Before the first write and after a drain the Pluto is left to run dry
 // on zeros, so that the next samples need not wait behind a queue of silence.
 type burst struct {
+	queueing
 	stream    *conn
 	silence   []byte // one block
 	queue     chan block
@@ -48,23 +66,25 @@ type block struct {
 	then func() error
 }
 
-func openBurst(address string, k clock, rateHz float64, underruns *atomic.Int64) (*burst, error) {
+func openBurst(address string, k clock, rateHz float64, q queueing, underruns *atomic.Int64) (*burst, error) {
 	toClock, err := newConverter(rateHz, float64(k))
 	if err != nil {
 		return nil, err
 	}
-	size := blockSamples(float64(k), transmitBlock)
-	stream, err := dialStream(address, transmitter.device, size, transmitBlocks)
+	size := blockSamples(float64(k), q.block)
+	stream, err := dialStream(address, transmitter.device, size, q.blocks)
 	if err != nil {
 		return nil, err
 	}
 	stream.timeout = keyedTimeout
-	b := &burst{stream: stream, toClock: toClock, silence: make([]byte, size*sampleBytes), underruns: underruns}
+	b := &burst{
+		queueing: q, stream: stream, toClock: toClock, silence: make([]byte, size*sampleBytes), underruns: underruns,
+	}
 	if err := stream.writeBlock(b.silence); err != nil {
 		stream.abort()
 		return nil, err
 	}
-	b.queue = make(chan block, transmitBlocks)
+	b.queue = make(chan block, q.ours)
 	b.ended, b.end = context.WithCancelCause(context.Background())
 	return b, nil
 }
@@ -95,7 +115,7 @@ func (b *burst) send(next block) error {
 	if next.restarts {
 		b.flowed = 0
 	}
-	b.flowed += transmitBlock
+	b.flowed += b.block
 	err := b.stream.writeBlock(next.data)
 	if err == nil && b.contested() {
 		err = b.checkOscillator()
@@ -107,7 +127,7 @@ func (b *burst) send(next block) error {
 }
 
 // contested allows for the blocks that are still queued.
-func (b *burst) contested() bool { return b.flowed <= ContestedTime+transmitBlocks*transmitBlock }
+func (b *burst) contested() bool { return b.flowed <= ContestedTime+time.Duration(b.blocks)*b.block }
 
 func (b *burst) write(samples []complex64) error { return b.gather(b.toClock.convert(samples)) }
 
@@ -122,7 +142,7 @@ func (b *burst) gather(samples []complex64) error {
 			break
 		}
 		b.gathered, b.partial = append(b.gathered, b.partial), nil
-		if b.passed > 0 || len(b.gathered) == transmitBlocks {
+		if b.passed > 0 || len(b.gathered) == b.blocks {
 			if err := b.flush(); err != nil {
 				return err
 			}
@@ -142,7 +162,7 @@ func (b *burst) flush() error {
 				return err
 			}
 			next.then = b.forgetUnderflow
-		} else if b.passed%blocksPerCheck == 0 {
+		} else if b.passed%int(blocksPerCheck*transmitBlock/b.block) == 0 {
 			next.then = b.check
 		}
 		b.passed++
@@ -170,7 +190,7 @@ func (b *burst) drain() error {
 	if err := b.enqueue(block{data: b.silence, then: b.check}); err != nil {
 		return err
 	}
-	for range transmitBlocks - 1 {
+	for range b.blocks - 1 {
 		if err := b.enqueue(block{data: b.silence}); err != nil {
 			return err
 		}

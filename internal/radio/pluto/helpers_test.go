@@ -33,6 +33,7 @@ var (
 		radio.Tunable
 		radio.Burster
 		radio.GainSetter
+		radio.Prompt
 	} = (*Sink)(nil)
 
 	receiving = Options{RateHz: testRateHz, TunedHz: downlinkHz}

@@ -23,12 +23,13 @@ const (
 	darkenPatience = time.Second
 )
 
-// Sink is a Pluto's transmitter. It is a radio.Sink, Live, Tunable, Burster and GainSetter.
+// Sink is a Pluto's transmitter. It is a radio.Sink, Live, Tunable, Burster, Prompt and GainSetter.
 // Between bursts, and after any error, the gain is at its lowest and the oscillator is off.
 type Sink struct {
 	device    *device
 	rateHz    float64
-	gainDB    float64 // on the chip's scale, under the device's lock
+	gainDB    float64       // on the chip's scale, under the device's lock
+	queue     time.Duration // under that lock too
 	tunedHz   atomic.Uint64
 	underruns atomic.Int64
 	// burst is the latest, which remembers why it ended.
@@ -202,6 +203,13 @@ func (c *conn) moveGain(fromDB, toDB float64) error {
 	return c.ensure(number(transmitter.gain, toDB))
 }
 
+// SetQueue implements radio.Prompt.
+func (s *Sink) SetQueue(length time.Duration) {
+	s.device.mu.Lock()
+	defer s.device.mu.Unlock()
+	s.queue = length
+}
+
 // StartBurst powers the transmitter up, sending silence. It ends any earlier burst, and
 // reconnects to a Pluto that has been replugged and sets it up again.
 func (s *Sink) StartBurst() error {
@@ -232,7 +240,7 @@ func (s *Sink) StartBurst() error {
 // raises the gain last, when the transmitter is known to be fed with zeros.
 func (s *Sink) light(c *conn) error {
 	d := s.device
-	b, err := openBurst(d.address, d.clock(), s.rateHz, &s.underruns)
+	b, err := openBurst(d.address, d.clock(), s.rateHz, queueingFor(s.queue), &s.underruns)
 	if err != nil {
 		return err
 	}
@@ -270,7 +278,7 @@ func withDarkening(cause, darkening error) error {
 }
 
 // Write queues samples, with I and Q clipped to full scale. They start to leave once
-// 0.4 s of them are queued, or at Drain. Only one goroutine may Write and Drain.
+// they would fill the Pluto's queue, or at Drain. Only one goroutine may Write and Drain.
 func (s *Sink) Write(samples []complex64) error {
 	return s.inBurst(func(b *burst) error { return b.write(samples) })
 }

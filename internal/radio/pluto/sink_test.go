@@ -326,3 +326,29 @@ func TestSilence(t *testing.T) {
 	must(t, Silence(b.Address))
 	b.wantDark("after Silence")
 }
+
+func TestAShortQueueHoldsLittleAndLosesNothing(t *testing.T) {
+	t.Parallel()
+	b := newBench(t, plutotest.Config{WaitForClient: true})
+	sink := b.sink(sending)
+	sink.SetQueue(120 * time.Millisecond)
+	must(t, sink.StartBurst())
+	const pieces, seconds = 25, 0.02
+	for i := range pieces {
+		must(t, sink.Write(carrier(seconds)))
+		// The fake tells of each step a moment after it has made room.
+		if radiated, _ := b.onAir(); float64(i+1)*seconds-float64(radiated)/testRateHz > 0.151 {
+			t.Fatalf("of %d pieces, %d samples have gone out", i+1, radiated)
+		}
+	}
+	must(t, errors.Join(sink.Drain(), sink.EndBurst()))
+	if sounding, span := b.onAir(); sounding != pieces*seconds*testRateHz || span != sounding {
+		t.Errorf("%d samples went out, over %d", sounding, span)
+	}
+	b.takeCommands()
+	sink.SetQueue(0)
+	must(t, sink.StartBurst())
+	if got := b.takeCommands("SET"); len(got) != 1 || !strings.HasSuffix(got[0], "BUFFERS_COUNT 8") {
+		t.Errorf("for data: %q", got)
+	}
+}

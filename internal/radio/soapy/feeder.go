@@ -1,6 +1,7 @@
 package soapy
 
 import (
+	"cmp"
 	"errors"
 	"runtime"
 	"sync/atomic"
@@ -43,6 +44,8 @@ type feeder struct {
 	block    []complex64
 
 	startSamples int
+	// ahead is 0, or for a prompt signal the most that the driver is given before its time.
+	ahead time.Duration
 	// playing means that the last block was signal, and that more is to come.
 	playing bool
 	// When all that was sent will have been played, and the signal have left.
@@ -56,11 +59,18 @@ type feeder struct {
 }
 
 // newFeeder needs the control lock.
-func newFeeder(p *port, glitches *atomic.Int64) *feeder {
+func newFeeder(p *port, prompt time.Duration, glitches *atomic.Int64) *feeder {
 	f := &feeder{device: p.device, stream: p.tx.stream, rateHz: p.rateHz.load(), glitches: glitches}
 	f.block = p.newBlock(f.stream)
-	f.startSamples = int(headStart.Seconds()*f.rateHz) + len(f.block)
-	f.queue = newQueue(f.startSamples * 3 / 2)
+	if prompt == 0 {
+		f.startSamples = int(headStart.Seconds()*f.rateHz) + len(f.block)
+		f.queue = newQueue(f.startSamples * 3 / 2)
+		return f
+	}
+	// A driver with a short queue sets the pace. Any other would take far too much, and is fed by the clock.
+	f.ahead = cmp.Or(f.blocks(f.quirks.maxQueuedBlocks), max(prompt*3/4, f.blocks(2)))
+	f.startSamples = len(f.block) // The silence before the signal is its head start.
+	f.queue = newQueue(max(int((prompt-f.ahead).Seconds()*f.rateHz), 2*len(f.block)))
 	return f
 }
 
@@ -84,6 +94,8 @@ func (f *feeder) run() error {
 			f.playing = false // One long gap costs fewer frames than many short ones.
 		}
 		switch {
+		case f.ahead > 0 && time.Until(f.endsAt) > f.ahead:
+			time.Sleep(retryPause)
 		case count >= f.startSamples, f.playing && count >= len(f.block), draining && count > 0:
 			err = f.sendSignal()
 		case !f.playing && time.Until(f.endsAt) < silenceLead+f.blocks(1):
@@ -173,7 +185,10 @@ func (f *feeder) account(n, offered int) error {
 			return stalled("taking", nil)
 		}
 	}
-	now, length := time.Now(), duration(float64(n)*(1+clockError), f.rateHz)
+	now, length := time.Now(), duration(float64(n), f.rateHz)
+	if f.ahead == 0 { // Otherwise the allowance would slowly starve the device.
+		length = duration(float64(n)*(1+clockError), f.rateHz)
+	}
 	if now.After(f.endsAt) {
 		f.late = f.late || now.Sub(f.endsAt) > length
 		f.endsAt = now

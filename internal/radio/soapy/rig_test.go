@@ -18,6 +18,7 @@ var _ interface {
 	radio.Sink
 	radio.Burster
 	radio.GainSetter
+	radio.Prompt
 	radio.Live
 	radio.Tunable
 } = (*soapy.Sink)(nil)

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"sync"
 	"sync/atomic"
+	"time"
 
 	"github.com/qomodem/qomodem/internal/radio"
 )
@@ -16,7 +17,7 @@ var (
 	errNoBurst   = errors.New("no burst has been started")
 )
 
-// Sink is a device's transmitter. It is a radio.Sink, Burster, GainSetter, Live and Tunable.
+// Sink is a device's transmitter. It is a radio.Sink, Burster, GainSetter, Prompt, Live and Tunable.
 // It is dark between bursts, and darkens itself when a burst fails.
 type Sink struct {
 	*port
@@ -28,6 +29,8 @@ type Sink struct {
 
 	mu     sync.Mutex // serialises the starts and ends of bursts
 	closed error      // why, or nil while open
+	// prompt is the length of queue that is asked for, or 0.
+	prompt time.Duration
 }
 
 // OpenSink sets the transmitter up, and leaves it dark.
@@ -89,6 +92,13 @@ func (s *Sink) SetGain(gainDB float64) error {
 	return named(s.args, err)
 }
 
+// SetQueue implements radio.Prompt. What a driver holds beyond its own queue, as a HackRF's does, comes on top.
+func (s *Sink) SetQueue(length time.Duration) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.prompt = length
+}
+
 // StartBurst powers the transmitter up, sending silence. In a burst it does nothing.
 func (s *Sink) StartBurst() error {
 	s.mu.Lock()
@@ -107,10 +117,10 @@ func (s *Sink) StartBurst() error {
 	case toldHz != 0 && toldHz != rateHz:
 		return named(s.args, fmt.Errorf("the receiver has changed the rate from %.10g to %.10g S/s", toldHz, rateHz))
 	}
-	if err := s.light(); err != nil {
+	if err := s.light(s.prompt); err != nil {
 		return named(s.args, errors.Join(err, s.darken()))
 	}
-	f := newFeeder(s.port, &s.glitches)
+	f := newFeeder(s.port, s.prompt, &s.glitches)
 	fed := make(chan struct{})
 	s.tx.fed = fed
 	s.queue.Store(f.queue)

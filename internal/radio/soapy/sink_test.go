@@ -2,6 +2,7 @@ package soapy_test
 
 import (
 	"errors"
+	"fmt"
 	"math"
 	"slices"
 	"strings"
@@ -167,4 +168,37 @@ func TestLateDriverIsAnUnderrun(t *testing.T) {
 	send(t, sink, carrier(8000))
 	r.did("setup, gain 49, sent 8000 in 2, gain 0, close")
 	wantGlitches(t, sink, 1)
+}
+
+// A busy computer can only lessen what is in hand.
+func TestAShortQueueHoldsLittle(t *testing.T) {
+	for _, c := range []struct {
+		driver, extra string
+		rateHz, most  float64
+	}{
+		// Beyond their queues, this Lime holds 20 ms and this HackRF 66 ms.
+		{"lime", "", 600e3, 0.145}, {"plutosdr", "", 1.2e6, 0.125}, {"plutosdr", "blocks=fixed", 600e3, 0.125},
+		{"hackrf", "", 8e6, 0.2},
+	} {
+		t.Run(c.driver+" "+c.extra, func(t *testing.T) {
+			r := newRig(t, c.driver, c.extra)
+			r.RateHz = c.rateHz
+			sink := r.sink()
+			sink.SetQueue(120 * time.Millisecond)
+			must(t, sink.StartBurst())
+			const pieces, seconds = 15, 0.02
+			piece := carrier(int(seconds * c.rateHz))
+			for range pieces {
+				must(t, sink.Write(piece))
+			}
+			must(t, sink.EndBurst())
+			var sent float64
+			_, news, _ := strings.Cut(r.news(), "sent ")
+			_, err := fmt.Sscan(news, &sent)
+			held := pieces*seconds - sent/c.rateHz
+			if t.Logf("%.3f s in hand; sent %s", held, news); err != nil || held > c.most {
+				t.Errorf("that is too much; %v", err)
+			}
+		})
+	}
 }

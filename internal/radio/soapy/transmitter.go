@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"time"
 )
 
 // transmitter is the state of a device's transmit side.
@@ -38,7 +39,7 @@ func Silence(args string) error {
 
 // light starts the transmitter, which must be dark. The gain comes up last, as
 // a Lime calibrates at the gain that it has when its stream starts.
-func (p *port) light() (err error) {
+func (p *port) light(prompt time.Duration) (err error) {
 	if p.quirks.halfDuplex && p.source != nil {
 		if err := p.source.stopStream(); err != nil {
 			p.source.fail(err)
@@ -55,7 +56,7 @@ func (p *port) light() (err error) {
 		return err
 	}
 	if p.tx.stream == 0 {
-		if p.tx.stream, err = p.setUpStream(transmit, p.blockRequest()); err != nil {
+		if p.tx.stream, err = p.setUpStream(transmit, p.blockRequest(prompt)); err != nil {
 			return err
 		}
 	}
@@ -67,12 +68,14 @@ func (p *port) light() (err error) {
 
 // blockRequest asks a Pluto for blocks of about 50 ms, where its module allows.
 // Its usual queue is 14 ms at 1.2 MS/s, less than a busy computer's time slices.
-func (p *port) blockRequest() int {
-	const usualSamples, perSecond = 4096, 20
+// For a prompt signal, the driver's blocks and two of ours make up the whole queue.
+func (p *port) blockRequest(prompt time.Duration) int {
+	const usualSamples = 4096
 	if !p.quirks.pluto {
 		return 0
 	}
-	return min(max(int(p.rateHz.load())/perSecond/usualSamples, 1)*usualSamples, maxBlock)
+	length := cmp.Or(prompt/time.Duration(p.quirks.maxQueuedBlocks+2), 50*time.Millisecond)
+	return min(max(int(p.rateHz.load()*length.Seconds())/usualSamples, 1)*usualSamples, maxBlock)
 }
 
 // darken lowers the gain and stops the oscillator, and takes every step even if
