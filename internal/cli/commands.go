@@ -41,7 +41,19 @@ func commands() []command {
 			"find", "", "send a short burst, find its echo, and correct the uplink's frequency",
 			func(s *session, _ string) error { return s.send(api.FindUplink{}) },
 		},
-		{"frequency", "[HZ]", "show or change the downlink frequency", set("frequency")},
+		{"talk", "", "send the microphone as SSB, until Enter or /talk again", (*session).talk},
+		{"mic", "[DB]", "show or change the microphone's gain", set("audio.mic_gain_db")},
+		{"compressor", "[true|false]", "show or change whether speech is compressed", set("audio.compressor")},
+		{"frequency", "[HZ]", "show or change the downlink frequency of the channel's centre", set("frequency")},
+		{"dial", "[HZ]", "the same for the dial, which in USB and LSB is the suppressed carrier", (*session).dial},
+		{"up", "[STEPS]", "tune up", func(s *session, steps string) error { return s.step(steps, 1) }},
+		{"down", "[STEPS]", "tune down", func(s *session, steps string) error { return s.step(steps, -1) }},
+		{"step", "[HZ]", "show or change the tuning step", set("listen.step")},
+		{"listen", "[KIND]", "hear the channel as data, usb, lsb, cw or fm", (*session).listen},
+		{"volume", "[DB]", "show or change the loudspeaker's volume", set("listen.volume_db")},
+		{"filter", "[HZ]", "show or change its filter's width; 0 is the usual", set("listen.width")},
+		{"agc", "[slow|fast|off]", "show or change its gain control", set("listen.agc")},
+		{"echo", "[DB]", "show or change how loud your own echo is; -60 mutes it", set("listen.echo_db")},
 		{"band", "", "list who has been heard, anywhere on the band", (*session).showBand},
 		{
 			"free", "", "move to a free channel in the digital segment, and send what waited for one",
@@ -65,7 +77,7 @@ func commands() []command {
 		}},
 		{"quit", "", "leave, once all that is waiting has gone out", func(s *session, _ string) error {
 			s.quitting = true
-			return nil
+			return s.endTalk()
 		}},
 	}
 }
@@ -73,9 +85,9 @@ func commands() []command {
 func commandHelp() string {
 	var help strings.Builder
 	for _, c := range commands() {
-		fmt.Fprintf(&help, "  %-23s %s\n", "/"+c.name+" "+c.arguments, c.help)
+		fmt.Fprintf(&help, "  %-24s %s\n", "/"+c.name+" "+c.arguments, c.help)
 	}
-	fmt.Fprintf(&help, "  %-23s %s\n", "//TEXT", "send a message that starts with a slash")
+	fmt.Fprintf(&help, "  %-24s %s\n", "//TEXT", "send a message that starts with a slash")
 	return help.String()
 }
 

@@ -8,7 +8,9 @@ import (
 	"strings"
 	"time"
 
+	"github.com/qomodem/qomodem/internal/link/safetext"
 	"github.com/qomodem/qomodem/internal/modem"
+	"github.com/qomodem/qomodem/internal/settings"
 	"github.com/qomodem/qomodem/internal/station/api"
 	"github.com/qomodem/qomodem/internal/station/event"
 	"github.com/qomodem/qomodem/internal/station/report"
@@ -78,12 +80,15 @@ func (s *session) take(line inputLine) error {
 	switch {
 	case errors.Is(line.err, io.EOF):
 		s.inputEnded = true
+		s.complain(s.endTalk())
 	case errors.Is(line.err, errLongLine):
 		s.complain(line.err)
 	case line.err != nil:
 		return line.err
 	case strings.EqualFold(strings.TrimSpace(line.text), "/stop"):
 		s.complain(s.stop(""))
+	case s.endsTalk(line.text):
+		s.complain(s.endTalk())
 	default:
 		s.held = append(s.held, line.text)
 		s.executeHeld()
@@ -127,11 +132,17 @@ func prompt(status api.Status) string {
 	if c := status.Connection; c != nil {
 		state = strings.TrimSuffix(c.String(), ".")
 	}
+	if status.Settings.Listen.Listening() != settings.Data {
+		state = describeDial(status.Settings) + ", " + state
+	}
 	if status.Stuck {
 		return fmt.Sprintf("[STILL KEYED, %s] ", state)
 	}
 	if status.OnAir && len(status.Sending) > 0 {
 		return fmt.Sprintf("[ON AIR %s %.0f %%, %s] ", status.Mode, 100*status.Sending[0].Done, state)
+	}
+	if status.Keyed != "" {
+		return fmt.Sprintf("[ON AIR %s, %s] ", safetext.Line(status.Keyed), state)
 	}
 	return fmt.Sprintf("[%s%s] ", report.When(status.OnAir, "ON AIR, "), state)
 }
@@ -141,6 +152,10 @@ func (s *session) print(e event.Event) error {
 	case event.Notice:
 		s.failed = s.failed || e.Failure
 		s.app.logNotice(e)
+	case event.Keyed:
+		if !s.noteKeyed(e) {
+			return nil
+		}
 	case event.Delivery:
 		s.failed = s.failed || e.Err != nil
 	case event.Spectrum, event.Spot, event.Bulletin, event.Operator:

@@ -22,7 +22,7 @@ func (a *app) stationCommand() *cobra.Command {
 	var flags stationFlags
 	cmd := &cobra.Command{
 		Use:   "station [flags]",
-		Short: "Run a full-duplex station: chat, files and KISS",
+		Short: "Run a full-duplex station: chat, files, SSB and KISS",
 		Long: "Listen and transmit at once. Each line of standard input is a chat message, or a\ncommand:\n\n" + commandHelp() +
 			"\nAt the end of standard input the station runs on, until it is interrupted.\n" + sourceHelp + "\n" + sinkHelp,
 		Example: "  qomodem station --call N0CALL --source audio:USB --sink audio:USB --ptt rigctld://localhost\n" +
@@ -72,7 +72,8 @@ func (a *app) station(ctx context.Context, flags *stationFlags) error {
 	if listenOnly {
 		a.logf("With --satellite, the station only listens unless it is given --sink.")
 	}
-	s := &session{asJSON: flags.asJSON, sourceEnded: config.Receive.Name == "" && config.KISS == ""}
+	// A source or a port keeps the station running after its input has ended.
+	s := &session{asJSON: flags.asJSON, sourceEnded: cmp.Or(config.Receive.Name, config.KISS, config.TCI, config.CAT) == ""}
 	path, _ := flags.file() // Without a home folder, the uplink's error is only shown.
 	var closeLog func()
 	s.station, closeLog, err = a.startLogged(station.Config{

@@ -31,6 +31,14 @@ func (l Listening) DialOffsetHz() float64 {
 	return 0
 }
 
+// QuotedHz returns the frequency that people quote for the tuned channel, or 0 if none is set.
+func (s Settings) QuotedHz() float64 {
+	if s.FrequencyHz == 0 {
+		return 0
+	}
+	return s.FrequencyHz + s.Listen.Listening().DialOffsetHz()
+}
+
 // Listen says how the tuned channel sounds in the loudspeaker.
 type Listen struct {
 	// Mode is a Listening, and AGC is slow, fast or off.

@@ -156,6 +156,8 @@ func (n *node) transmit() {
 		if more {
 			frame = job[n.parts]
 		}
+	case transmit.Audio:
+		more = n.keyed == n.current.audio
 	case transmit.Tone:
 		n.dueSeconds += job.Length.Seconds()
 	}
@@ -199,6 +201,8 @@ func (n *node) do(command api.Command) (err error) {
 		_, err = n.connection.Do(c)
 	case api.Set:
 		err = n.set(c)
+	case api.Unkey:
+		n.unkey(c)
 	case api.Stop:
 		n.stop()
 	default:

@@ -187,6 +187,7 @@ func (r *request) doForInput(command api.Command) {
 		r.record(c.Path)
 	case api.Monitor:
 		in.sound.play(c)
+		r.output.microphone.loudspeaker = c.Card
 		r.finish(nil)
 	case api.SetPace:
 		in.pace = c.Pace

@@ -36,6 +36,9 @@ type core struct {
 	find transmit.Burst
 	// keyed is nil unless a client holds the transmitter for its audio.
 	keyed *keying
+	// noMicrophone says why, unless the view has one. warnedDeaf is set once audio has gone out unheard.
+	noMicrophone error
+	warnedDeaf   bool
 	// current is the transmission under way, or whose echo is being sought.
 	current *transmission
 	// stuck is set if the station has had to give up on turning the transmitter off.

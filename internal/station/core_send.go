@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 	"strconv"
 	"time"
 
@@ -74,25 +75,28 @@ func (c *core) enqueue(what api.Sending) (link.ID, error) {
 }
 
 // clash returns what the operator should be asked about before something is sent, or nil. A station that is busy
-// has the channel already.
+// has the channel already, though a place for its audio need not be one for data.
 func (c *core) clash(what api.Sending) *api.Clash {
-	if c.busy() {
+	if key, ok := what.(api.Key); ok {
+		return c.keyClash(key)
+	}
+	if c.busyWithData() {
 		return nil
 	}
 	widthHz := c.FixedMode().BandwidthHz
-	switch what := what.(type) {
+	switch what.(type) {
 	case api.TestPTT:
-		return nil
-	case api.Key:
-		// To answer a station on the channel is the usual thing, so only the band plan can object.
-		if plan := c.band.AudioObjection(what.Speech); plan != "" {
-			return &api.Clash{DownlinkHz: c.FrequencyHz + c.Listen.Listening().DialOffsetHz(), Plan: plan}
-		}
 		return nil
 	case api.FindUplink:
 		widthHz = echo.FindMode(c.outbox.Mode()).BandwidthHz
 	}
 	clash := c.band.Clash(widthHz)
+	if clash != nil && c.busy() {
+		if clash.Plan == "" {
+			return nil
+		}
+		clash.InUse, clash.Call = false, ""
+	}
 	if deliver, ok := what.(api.Deliver); ok && clash != nil {
 		clash.FreeHz, clash.Peer = 0, deliver.To
 	}
@@ -101,7 +105,15 @@ func (c *core) clash(what api.Sending) *api.Clash {
 
 // ask holds what is to be sent, and sends all that is held unless there is a clash.
 func (c *core) ask(ask api.Ask) (api.Reply, error) {
-	if ask.Alone {
+	// A Key is held only by itself: nothing else that is sent may open the microphone.
+	c.held = slices.DeleteFunc(c.held, func(what api.Sending) bool {
+		_, key := what.(api.Key)
+		return key || ask.Alone
+	})
+	if key, ok := ask.What.(api.Key); ok {
+		if c.keyClash(key) == nil {
+			return api.Reply{}, c.key(key)
+		}
 		c.held = nil
 	}
 	if len(c.held) == maxHeld {

@@ -1,74 +1,190 @@
 package station
 
 import (
+	"cmp"
 	"context"
+	"errors"
+	"fmt"
+	"strings"
+	"sync"
 	"sync/atomic"
+	"time"
 
 	"github.com/qomodem/qomodem/internal/radio"
-	"github.com/qomodem/qomodem/internal/radio/endpoint"
+	"github.com/qomodem/qomodem/internal/radio/audio"
+	"github.com/qomodem/qomodem/internal/settings"
 	"github.com/qomodem/qomodem/internal/station/event"
 	"github.com/qomodem/qomodem/internal/station/transmit"
 )
+
+// microphoneBuffer is the card's own. A sound server fills it a quarter at a time.
+const microphoneBuffer = 80 * time.Millisecond
+
+// errFeedback marks a microphone that would send the station its own sound.
+var errFeedback = errors.New("choose another (audio.in)")
 
 // microphone is the worker that reads the audio to be sent. Its card stays open, since opening one would cut off
 // the first word. What it hears is dropped unless a client has keyed.
 type microphone struct {
 	loop *loop
-	// The loop sets feed.
+	// first is opened with the station's other devices.
+	first *microphoneCard
+	// The loop sets feed, and owns the rest.
 	feed atomic.Pointer[transmit.Feed]
+	// wiring is as it was when the card was opened, and nil while it is not open.
+	wiring *audio.Wiring
+	// loudspeaker is the latest card to play the channel, and judged is the one that the core has been told about.
+	loudspeaker, judged string
 }
 
-// start does nothing for a station that has no microphone, or cannot transmit.
+// microphoneCard is open, unless it has an error. It closes with the station.
+type microphoneCard struct {
+	radio.Source
+	wiring audio.Wiring
+	close  func()
+	err    error
+}
+
+// openFirst does nothing for a station that has no microphone, or cannot transmit. One whose microphone fails runs
+// all the same.
+func (m *microphone) openFirst() {
+	if l := m.loop; l.core.HasSink() && (l.config.OpenMicrophone != nil || l.core.Audio.In != "") {
+		m.first = m.open(l.core.Settings)
+	}
+}
+
 func (m *microphone) start() {
-	l := m.loop
-	open, name := l.config.OpenMicrophone, l.core.Audio.In
-	if !l.core.HasSink() || open == nil && name == "" {
+	l, card, s := m.loop, m.first, m.loop.core.Settings
+	if card == nil {
 		return
 	}
-	if open == nil {
-		open = func() (radio.Source, error) { return endpoint.OpenSource(name, endpoint.Options{}) }
-	}
+	m.loudspeaker = l.config.firstMonitor().Card
+	m.attach(card)
 	l.spawn(func() {
-		for told := false; ; {
-			opened, err := m.listen(open)
+		for lost := false; ; lost = true {
+			heard, err := m.listen(card, lost)
 			if l.ctx.Err() != nil {
 				return
 			}
-			if opened || !told {
-				l.post(func() { l.core.Tell(event.Problemf("No sound to send (audio.in): %v. Trying again.", err)) })
+			l.post(func() { m.lose(err, heard || !lost) })
+			if errors.Is(err, errFeedback) || !l.sleep(reopenInterval) {
+				return
 			}
-			told = true
-			l.sleep(reopenInterval)
+			card = m.open(s)
+			l.call(func() { m.attach(card) })
 		}
 	})
 }
 
-// listen reads until the card fails, or the station closes.
-func (m *microphone) listen(open func() (radio.Source, error)) (opened bool, _ error) {
-	l := m.loop
-	source, err := open()
-	if err != nil {
-		return false, err
+func (m *microphone) attach(card *microphoneCard) {
+	if card.err != nil {
+		m.loop.core.setMicrophone(card.err)
+		return
 	}
-	ctx, cancel := context.WithCancel(l.ctx)
-	defer cancel()
-	context.AfterFunc(ctx, func() { _ = source.Close() }) // That also ends a Read that is stuck.
-	l.post(func() { l.core.HasMicrophone = true })
-	defer l.post(func() { l.core.HasMicrophone = false })
-	rateHz := source.Format().RateHz
-	block := make([]complex64, int(transmit.AudioBlockSeconds*rateHz))
-	audio := make([]float32, len(block))
-	for {
-		n, err := source.Read(block)
-		if err != nil {
-			return opened, err
+	m.wiring = &card.wiring
+	m.judge()
+}
+
+func (m *microphone) lose(err error, news bool) {
+	c := m.loop.core
+	m.wiring = nil
+	if errors.Is(err, errFeedback) {
+		c.Tell(event.Problemf("No sound to send: %v.", err))
+	} else if news {
+		c.Tell(event.Problemf("No sound to send (audio.in): %v. Trying again.", err))
+	}
+	c.setMicrophone(err)
+}
+
+// settle follows each step of the loop.
+func (m *microphone) settle() {
+	if m.wiring != nil && m.loudspeaker != m.judged {
+		m.judge()
+	}
+	m.feed.Store(m.loop.core.microphoneFeed())
+}
+
+// judge tells the core of a card that is open. Of all that it must not hear, only the loudspeaker can change.
+func (m *microphone) judge() {
+	c := m.loop.core
+	var err error
+	if hears(*m.wiring, c.Audio.In, m.loudspeaker) {
+		err = fmt.Errorf("the microphone's card hears the loudspeaker, and would put the downlink on the air; %w",
+			errFeedback)
+		c.Tell(event.Problemf("No sound to send: %v.", err))
+	}
+	m.judged = m.loudspeaker
+	c.setMicrophone(err)
+}
+
+func cardName(name string) (string, bool) { return strings.CutPrefix(name, string(radio.Audio)) }
+
+func hears(wiring audio.Wiring, input, output string) bool {
+	input, _ = cardName(input)
+	output, isCard := cardName(output)
+	return isCard && wiring.Hears(input, output)
+}
+
+// checkWiring refuses a card that is known to carry the station's own sound.
+func checkWiring(wiring audio.Wiring, s settings.Settings) error {
+	ours, isCard := cardName(s.Audio.In)
+	receiver, receivesByCard := cardName(s.Receive.Name)
+	var fault string
+	switch {
+	case isCard && receivesByCard && wiring.Input(ours) == wiring.Input(receiver):
+		fault = "is the receiver's, and would put the downlink on the air"
+	case hears(wiring, s.Audio.In, s.Audio.Out):
+		fault = "hears the sound for another program, and would put the downlink on the air"
+	case hears(wiring, s.Audio.In, s.Transmit.Name):
+		fault = "hears the transmitter's, and would howl"
+	default:
+		return nil
+	}
+	return fmt.Errorf("the microphone's card %s; %w", fault, errFeedback)
+}
+
+func (m *microphone) open(s settings.Settings) *microphoneCard {
+	card, open := new(microphoneCard), m.loop.config.OpenMicrophone
+	if open == nil {
+		card.wiring, card.err = audio.Survey()
+		name, _ := cardName(s.Audio.In)
+		open = func() (radio.Source, error) {
+			return audio.OpenSource(audio.Options{Name: card.wiring.Input(name), Buffer: microphoneBuffer})
 		}
-		opened = true
+	}
+	if card.err = cmp.Or(card.err, checkWiring(card.wiring, s)); card.err == nil {
+		card.Source, card.err = open()
+	}
+	if card.err == nil {
+		closeOnce := sync.OnceFunc(func() { _ = card.Close() }) // That also ends a Read that is stuck.
+		disarm := context.AfterFunc(m.loop.ctx, closeOnce)
+		card.close = func() { disarm(); closeOnce() }
+	}
+	return card
+}
+
+// listen reads until the card fails, or the station closes.
+func (m *microphone) listen(card *microphoneCard, wasLost bool) (heard bool, _ error) {
+	if card.err != nil {
+		return false, card.err
+	}
+	defer card.close()
+	l, rateHz := m.loop, card.Format().RateHz
+	block := make([]complex64, int(transmit.AudioBlockSeconds*rateHz))
+	sound := make([]float32, len(block))
+	for ; ; heard = true {
+		n, err := card.Read(block)
+		if err != nil {
+			return heard, err
+		}
+		if wasLost && !heard {
+			l.post(func() { l.core.Tell(event.Notef("The microphone's card is back.")) })
+		}
 		if feed := m.feed.Load(); feed != nil {
 			for i, v := range block[:n] {
-				audio[i] = real(v)
+				sound[i] = real(v)
 			}
-			feed.Put(audio[:n], rateHz)
+			feed.Put(sound[:n], rateHz)
 		}
 	}
 }

@@ -36,6 +36,7 @@ func openOutput(l *loop) (_ *output, err error) {
 	if err := o.transmitter.Probe(l.core.Setup); err != nil {
 		return nil, errors.Join(err, o.transmitter.Close())
 	}
+	o.microphone.openFirst()
 	return o, nil
 }
 
@@ -73,7 +74,7 @@ func (o *output) stoppable() (context.Context, context.CancelFunc) {
 }
 
 func (o *output) settle() {
-	o.microphone.feed.Store(o.core.microphoneFeed())
+	o.microphone.settle()
 	if o.core.mustStop() {
 		(*o.cutOff.Load())()
 	}

@@ -1,9 +1,11 @@
 package report
 
 import (
+	"errors"
 	"fmt"
 
 	"github.com/qomodem/qomodem/internal/link/safetext"
+	"github.com/qomodem/qomodem/internal/station/api"
 	"github.com/qomodem/qomodem/internal/station/event"
 )
 
@@ -15,6 +17,13 @@ type keyedRecord struct {
 	Reason  string `json:"reason,omitempty"`
 }
 
+func keyedReason(e event.Keyed) string {
+	if errors.Is(e.Err, api.ErrStopped) && !e.Refused {
+		return "the transmission was stopped"
+	}
+	return reason(e.Err)
+}
+
 func describeKeyed(e event.Keyed) string {
 	text := e.Who + " has unkeyed."
 	switch {
@@ -23,7 +32,7 @@ func describeKeyed(e event.Keyed) string {
 	case e.Refused:
 		text = fmt.Sprintf("%s was refused the transmitter: %v.", e.Who, e.Err)
 	case e.Err != nil:
-		text = fmt.Sprintf("%s was unkeyed: %v.", e.Who, e.Err)
+		text = fmt.Sprintf("%s was unkeyed: %s.", e.Who, keyedReason(e))
 	}
 	return safetext.Line(text)
 }

@@ -158,7 +158,7 @@ func WriteEvent(w io.Writer, e event.Event) error {
 		}
 		return WriteJSON(w, record)
 	case event.Keyed:
-		return WriteJSON(w, keyedRecord{"keyed", e.Who, e.On, e.Refused, reason(e.Err)})
+		return WriteJSON(w, keyedRecord{"keyed", e.Who, e.On, e.Refused, keyedReason(e)})
 	case event.OnAir:
 		return WriteJSON(w, onAirRecord{Event: "on_air", On: e.On})
 	}

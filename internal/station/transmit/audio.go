@@ -3,85 +3,25 @@ package transmit
 import (
 	"context"
 	"errors"
-	"sync"
 	"time"
 
 	"github.com/qomodem/qomodem/internal/dsp"
 	"github.com/qomodem/qomodem/internal/dsp/ssb"
 	"github.com/qomodem/qomodem/internal/modem"
+	"github.com/qomodem/qomodem/internal/radio"
 )
 
 const (
-	// audioQueue is how much may wait in the device, where data has far more.
-	audioQueue = 120 * time.Millisecond
+	// So much may wait in the device. Speech must not be late, while a gap spoils a program's signal.
+	speechQueue, programQueue = 120 * time.Millisecond, 300 * time.Millisecond
 	// AudioBlockSeconds is what a program is asked for at a time. It is asked for askedBlocks ahead.
 	AudioBlockSeconds, askedBlocks = 0.02, 4
-	// Audio that is late by lateTime has silence sent in its place, and after stallTime the transmission ends.
-	lateTime, stallTime = audioQueue * 3 / 4, 600 * time.Millisecond
-	// maxFeedSeconds of audio may wait. More is dropped.
-	maxFeedSeconds = 1
+	// Silence is sent in the place of audio that is late. With stallTime more of that than of audio, the job ends.
+	stallTime = 600 * time.Millisecond
 )
 
 // ErrNoAudio ends a transmission whose audio has stopped coming.
 var ErrNoAudio = errors.New("its audio stopped coming")
-
-// Feed carries audio to an Audio job. It is safe for concurrent use, and Put never waits.
-type Feed struct {
-	mu      sync.Mutex
-	samples []float32
-	rateHz  float64
-	// puts counts those since the last take.
-	puts   int
-	closed bool
-	news   chan struct{}
-}
-
-// NewFeed returns an empty one.
-func NewFeed() *Feed { return &Feed{news: make(chan struct{}, 1)} }
-
-// Put adds a copy of some audio. It drops any that comes after Close, or at another rate than the first.
-func (f *Feed) Put(samples []float32, rateHz float64) {
-	f.mu.Lock()
-	defer f.mu.Unlock()
-	if f.rateHz == 0 && rateHz >= ssb.MinRateHz {
-		f.rateHz = rateHz
-	}
-	if !f.closed && rateHz == f.rateHz && float64(len(f.samples)+len(samples)) <= maxFeedSeconds*rateHz {
-		f.samples, f.puts = append(f.samples, samples...), f.puts+1
-		f.wake()
-	}
-}
-
-// Close ends the audio. What has been put still goes out.
-func (f *Feed) Close() {
-	f.mu.Lock()
-	defer f.mu.Unlock()
-	f.closed = true
-	f.wake()
-}
-
-func (f *Feed) wake() {
-	select {
-	case f.news <- struct{}{}:
-	default:
-	}
-}
-
-// taken is all that a feed held.
-type taken struct {
-	samples []float32
-	rateHz  float64
-	puts    int
-	closed  bool
-}
-
-func (f *Feed) take(dst []float32) taken {
-	f.mu.Lock()
-	defer f.mu.Unlock()
-	t := taken{append(dst[:0], f.samples...), f.rateHz, f.puts, f.closed}
-	f.samples, f.puts = f.samples[:0], 0
-	return t
-}
 
 // Audio is a job of single sideband, from a microphone or from another program.
 type Audio struct {
@@ -98,80 +38,121 @@ func (Audio) WidthHz() float64 { return ssb.WidthHz }
 // Identify implements Job. The audio must bear the call sign: a frame ahead of it would spoil FT8's timing.
 func (Audio) Identify(*Writer) error { return nil }
 
+func (a Audio) queue() time.Duration {
+	if a.Speech {
+		return speechQueue
+	}
+	return programQueue
+}
+
 // Send implements Job.
 func (a Audio) Send(w *Writer) error {
-	if a.Speech {
-		a.Feed.take(nil) // What was said while the transmitter came up would delay all the rest.
-	}
-	// The device needs something in hand, as audio comes no faster than it goes.
-	if err := w.silence(max(audioQueue-w.Elapsed(), 0)); err != nil {
-		return err
-	}
-	s := audioSender{Audio: a, w: w, heard: time.Now()}
-	timer := time.NewTimer(lateTime)
-	defer timer.Stop()
-	for {
-		for ; a.Asked && s.asked < askedBlocks; s.asked++ {
-			w.hooks.WantAudio()
+	s := audioSender{Audio: a, w: w, began: time.Now()}
+	if !a.Asked && w.setup.live() {
+		// The device needs something in hand, as this audio comes no faster than it goes.
+		if err := w.silence(max(a.queue()-w.Elapsed(), 0)); err != nil {
+			return err
 		}
-		timer.Reset(lateTime)
-		late := false
-		select {
-		case <-a.Feed.news:
-		case <-timer.C:
-			late = true
-		case <-w.ctx.Done():
-			return context.Cause(w.ctx)
+		if a.Speech {
+			a.Feed.take(nil) // What was said while the transmitter came up would delay all the rest.
+			_, prompt := w.sink.(radio.Prompt)
+			s.trimmer = &trimmer{fills: prompt}
 		}
-		if done, err := s.step(late); done || err != nil {
+	}
+	for !s.latest.closed {
+		if err := s.step(); err != nil {
 			return err
 		}
 	}
+	if s.exciter == nil {
+		return nil
+	}
+	return s.write(s.exciter.Flush(s.baseband[:0]))
 }
 
 type audioSender struct {
 	Audio
 	w       *Writer
+	began   time.Time
 	exciter *ssb.Exciter // nil until the first audio tells its rate
+	trimmer *trimmer     // nil if every sample is to go out
 	latest  taken
-	// asked blocks have had no answer yet, and the last came at heard.
-	asked    int
-	heard    time.Time
+	// asked blocks have had no answer yet.
+	asked int
+	// missing is the silence that has stood in for audio, less the audio since.
+	missing  time.Duration
 	baseband []complex64
 }
 
-func (s *audioSender) step(late bool) (done bool, _ error) {
-	got := s.Feed.take(s.latest.samples)
-	s.latest, s.asked = got, max(s.asked-got.puts, 0)
+// step sends the audio that there is, or silence if none comes before the device would run dry.
+func (s *audioSender) step() error {
+	if err := s.ask(); err != nil {
+		return err
+	}
+	patience := s.queue() * 3 / 4
+	s.latest = s.Feed.take(s.latest.samples)
+	waited := s.latest.puts == 0 && !s.latest.closed
+	if waited {
+		if err := s.wait(s.Feed.news, patience); err != nil {
+			return err
+		}
+		s.latest = s.Feed.take(s.latest.samples)
+	}
+	audio, rateHz := s.latest.samples, s.latest.rateHz
 	switch {
-	case got.puts > 0:
-		if s.exciter == nil {
-			s.AudioHz, s.OutHz = got.rateHz, s.w.RateHz()
-			s.exciter = ssb.NewExciter(s.Config)
+	case len(audio) > 0:
+		s.asked = max(s.asked-s.latest.puts, 0)
+		s.missing = max(s.missing-time.Duration(float64(len(audio))/rateHz*float64(time.Second)), 0)
+		if s.trimmer != nil {
+			audio = s.trimmer.trim(audio, rateHz, waited)
 		}
-		err := s.send(s.exciter.Process(s.baseband[:0], got.samples))
-		if s.heard = time.Now(); err != nil || !got.closed {
-			return false, err
-		}
-	case got.closed:
-	case !late:
-		return false, nil
-	case time.Since(s.heard) > stallTime:
-		return true, ErrNoAudio
+		return s.send(audio)
+	case s.latest.closed:
+		return nil
+	}
+	s.asked, s.missing = 0, s.missing+patience // Those requests may have been lost.
+	switch {
+	case s.missing >= stallTime:
+		return ErrNoAudio
 	case s.exciter == nil:
-		s.asked = max(s.asked-1, 0)
-		return false, s.w.silence(lateTime)
-	default:
-		s.asked = max(s.asked-1, 0) // That request may have been lost.
-		return false, s.send(s.exciter.Process(s.baseband[:0], make([]float32, int(lateTime.Seconds()*s.AudioHz))))
+		return s.w.silence(patience)
 	}
-	if s.exciter == nil {
-		return true, nil
-	}
-	return true, s.send(s.exciter.Flush(s.baseband[:0]))
+	return s.send(make([]float32, int(patience.Seconds()*rateHz)))
 }
 
-func (s *audioSender) send(baseband []complex64) error {
+func (s *audioSender) ask() error {
+	if !s.Asked {
+		return nil
+	}
+	if !s.w.setup.live() { // A file has no pace of its own, and would take audio as fast as it can be made.
+		if err := s.wait(nil, s.w.Elapsed()-time.Since(s.began)); err != nil {
+			return err
+		}
+	}
+	for ; s.asked < askedBlocks; s.asked++ {
+		s.w.hooks.WantAudio()
+	}
+	return nil
+}
+
+func (s *audioSender) wait(news <-chan struct{}, atMost time.Duration) error {
+	select {
+	case <-news:
+	case <-time.After(atMost):
+	case <-s.w.ctx.Done():
+	}
+	return context.Cause(s.w.ctx)
+}
+
+func (s *audioSender) send(audio []float32) error {
+	if s.exciter == nil {
+		s.AudioHz, s.OutHz = s.latest.rateHz, s.w.RateHz()
+		s.exciter = ssb.NewExciter(s.Config)
+	}
+	return s.write(s.exciter.Process(s.baseband[:0], audio))
+}
+
+func (s *audioSender) write(baseband []complex64) error {
 	s.baseband = baseband
 	for i, v := range baseband {
 		baseband[i] = dsp.Scale(v, modem.Amplitude)

@@ -38,7 +38,7 @@ func (t *Transmitter) sendKeyed(ctx context.Context, w *Writer, program Program)
 	defer cancel()
 	w.ctx = ctx
 
-	defer t.countUnderruns(w.sink)()
+	defer t.countUnderruns(w)()
 	var watcher sync.WaitGroup
 	done := make(chan struct{})
 	// This runs on a panic too.
@@ -210,8 +210,8 @@ func (t *Transmitter) insistOff(sink radio.Sink, wait func(), ending error) erro
 }
 
 // countUnderruns returns a function that reports those that came since the call.
-func (t *Transmitter) countUnderruns(sink radio.Sink) func() {
-	live, ok := sink.(radio.Live)
+func (t *Transmitter) countUnderruns(w *Writer) func() {
+	live, ok := w.sink.(radio.Live)
 	if !ok {
 		return func() {}
 	}
@@ -219,8 +219,11 @@ func (t *Transmitter) countUnderruns(sink radio.Sink) func() {
 	return func() {
 		if n := live.Glitches() - before; n > 0 {
 			t.underruns.Add(n)
-			t.notify(event.Problemf(
-				"The output ran dry in mid-transmission (underruns: %d). Each gap costs a frame.", n))
+			cost := " Each gap costs a frame."
+			if _, audio := w.job.(Audio); audio {
+				cost = ""
+			}
+			t.notify(event.Problemf("The output ran dry in mid-transmission (underruns: %d).%s", n, cost))
 		}
 	}
 }

@@ -34,11 +34,16 @@ type Setup struct {
 	SinkIsSDR bool
 	// jobWidthHz is 0 for the width of the mode.
 	jobWidthHz float64
+	// jobQueue is as radio.Prompt takes it.
+	jobQueue time.Duration
 }
 
-// For returns the setup for a job's width.
+// For returns the setup for a job's width and queue.
 func (s Setup) For(job Job) Setup {
-	s.jobWidthHz = job.WidthHz()
+	s.jobWidthHz, s.jobQueue = job.WidthHz(), 0
+	if audio, ok := job.(Audio); ok {
+		s.jobQueue = audio.queue()
+	}
 	return s
 }
 
@@ -194,7 +199,7 @@ func (s Setup) openSink() (radio.Sink, error) {
 	tx := s.Transmit
 	options := endpoint.Options{
 		RateHz: tx.RateHz, Format: tx.Format, Channels: tx.Channels, GainDB: tx.GainDB, Antenna: tx.Antenna,
-		Stdout: s.Stdout,
+		Buffer: s.jobQueue * 3 / 5, Stdout: s.Stdout,
 	}
 	if s.isSDR() {
 		options.TunedHz = s.oscillatorHz(s.StoredErrorHz())

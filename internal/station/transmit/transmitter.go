@@ -7,7 +7,6 @@ import (
 	"context"
 	"errors"
 	"sync/atomic"
-	"time"
 
 	"github.com/qomodem/qomodem/internal/radio"
 	"github.com/qomodem/qomodem/internal/radio/ptt"
@@ -134,14 +133,12 @@ func (t *Transmitter) Send(ctx context.Context, setup Setup, hooks Hooks, job Jo
 	}
 	defer func() {
 		// An SDR that failed may have been unplugged, and is opened afresh.
-		if failed := err != nil && ctx.Err() == nil; setup.live() && (!setup.isSDR() || failed) {
+		failed := err != nil && ctx.Err() == nil && !errors.Is(err, ErrNoAudio)
+		if setup.live() && (!setup.isSDR() || failed) {
 			err = cmp.Or(err, t.closeSink())
 		}
 	}()
-	var queue time.Duration
-	if _, audio := job.(Audio); audio {
-		queue = audioQueue
-	} else {
+	if _, audio := job.(Audio); !audio {
 		setup.FixedMode().Prepare()
 	}
 	reused := t.sink != nil
@@ -155,7 +152,7 @@ func (t *Transmitter) Send(ctx context.Context, setup Setup, hooks Hooks, job Jo
 	}
 	w.job = job
 	if sink, ok := t.sink.(radio.Prompt); ok {
-		sink.SetQueue(queue)
+		sink.SetQueue(setup.jobQueue)
 	}
 	if !setup.live() {
 		w.ctx = ctx
