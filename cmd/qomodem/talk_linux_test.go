@@ -148,16 +148,19 @@ func TestMeasureTheDelayOfTalk(t *testing.T) {
 	if *delaySeconds == 0 {
 		t.Skip("a measurement: give -talk-delay SECONDS")
 	}
-	for _, sink := range []string{"pluto", "card"} {
+	for _, sink := range []string{"pluto", "duplex", "card"} {
 		t.Run(sink, func(t *testing.T) {
 			env := testkit.StartPulse(t, testkit.Cable{Name: "voice"}, testkit.Cable{Name: "rig"}).Env("", "")
 			spoken, sent, flags := &pips{rateHz: 48000}, &pips{rateHz: 48000}, "--sink audio:rig"
 			go spoken.listen(pacat(t, env, "voice.monitor", nil))
-			if sink == "pluto" {
-				sent.rateHz = 1.2e6
-				flags = "--tx-gain 89 --sink pluto://" + plutotest.Start(t, plutotest.Config{Radiated: sent.hear}).Address
-			} else {
+			if sink == "card" {
 				go sent.listen(pacat(t, env, "rig.monitor", nil))
+			} else {
+				sent.rateHz = 1.2e6
+				name := "pluto://" + plutotest.Start(t, plutotest.Config{Radiated: sent.hear}).Address
+				if flags = "--tx-gain 89 --sink " + name; sink == "duplex" {
+					flags += " --lnb-offset 9750M --source " + name
+				}
 			}
 			p := startStation(t, env, talkFlags+flags)
 			talk(t, p)

@@ -20,7 +20,7 @@ import (
 )
 
 // channelFlags are for a tuned channel, which scan does not have.
-var channelFlags = []string{"freq", "monitor"}
+var channelFlags = []string{"freq", "monitor", "listen", "filter", "volume", "agc"}
 
 type scanFlags struct {
 	listen listenFlags

@@ -160,7 +160,7 @@ func (s *Settings) Fields() []Field {
 		},
 		{
 			Key: "receive.monitor", Flag: "monitor", Use: Saving, Label: "Loudspeaker", Unset: "the default output",
-			Help:  "play the tuned channel as upper sideband through this sound `CARD`: audio: or audio:NAME",
+			Help:  "play the tuned channel through this sound `CARD`: audio: or audio:NAME",
 			value: text(&rx.Monitor, soundCard),
 		},
 		{
