@@ -157,7 +157,7 @@ func TestMeasureTheDelayOfTalk(t *testing.T) {
 				go sent.listen(pacat(t, env, "rig.monitor", nil))
 			} else {
 				sent.rateHz = 1.2e6
-				name := "pluto://" + plutotest.Start(t, plutotest.Config{Radiated: sent.hear}).Address
+				name := "pluto://" + plutotest.Start(t, plutotest.Config{Radiated: sent.hear, Noiseless: true}).Address
 				if flags = "--tx-gain 89 --sink " + name; sink == "duplex" {
 					flags += " --lnb-offset 9750M --source " + name
 				}

@@ -103,7 +103,7 @@ func (b *bench) play(t *testing.T, key api.Key, audio []float32) {
 		case <-time.After(time.Minute):
 			t.Fatalf("no audio is asked for: %+v", seen[event.Keyed](b))
 		}
-		must(t, b.do(api.Audio{Who: "another client", Samples: []float32{1, -1, 1, -1}, RateHz: speechHz}))
+		must(t, b.do(api.Audio{Who: "another client", Samples: make([]float32, len(block)), RateHz: speechHz}))
 		must(t, b.do(api.Audio{Who: key.Who, Samples: block, RateHz: speechHz}))
 	}
 	must(t, b.do(api.Unkey{Who: key.Who}))

@@ -199,7 +199,7 @@ func (s Setup) openSink() (radio.Sink, error) {
 	tx := s.Transmit
 	options := endpoint.Options{
 		RateHz: tx.RateHz, Format: tx.Format, Channels: tx.Channels, GainDB: tx.GainDB, Antenna: tx.Antenna,
-		Buffer: s.jobQueue * 3 / 5, Stdout: s.Stdout,
+		Buffer: s.jobQueue / 2, Stdout: s.Stdout,
 	}
 	if s.isSDR() {
 		options.TunedHz = s.oscillatorHz(s.StoredErrorHz())
