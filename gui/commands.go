@@ -92,7 +92,7 @@ func (w *mainWindow) bindKeys() {
 // typedKey reports whether a key is the window's own.
 func (w *mainWindow) typedKey(key *fyne.KeyEvent) bool {
 	if key.Name == fyne.KeyEscape {
-		w.desk.Sending.EndTalk() // Whatever else it closes.
+		defer w.desk.Sending.EndTalk() // Even if it has only closed something.
 	}
 	tunes := w.sheet.close == nil && (w.page == pageOperate || w.page == pageSatellites)
 	switch top := w.window.Canvas().Overlays().Top(); {

@@ -52,7 +52,7 @@ func newSettingsForm(w *mainWindow) *settingsForm {
 	for _, choice := range wiring.All() {
 		f.wiring.Options = append(f.wiring.Options, choice.Name)
 	}
-	f.apply = widget.NewButtonWithIcon("Save and start the radio", theme.ConfirmIcon(), f.save)
+	f.apply = widget.NewButtonWithIcon("Save and start", theme.ConfirmIcon(), f.save)
 	f.apply.Importance, f.status.Importance = widget.HighImportance, widget.LowImportance
 	f.status.SetText("The command line uses the same file: " + w.desk.Settings.Path())
 	f.root = column([]float32{1, 0}, f.body, row([]float32{0, 0, 0, 1, 0}, atLeast(185, f.wiring),
@@ -125,6 +125,9 @@ func (f *settingsForm) refresh(list func() ([]endpoint.Device, error), devices *
 	})
 }
 
+// forSimulator reports whether there is only the simulator to take the settings. It has the ports and the microphone.
+func forSimulator(s *desk.Snapshot) bool { return s.Source == desk.Simulator && !s.HasRadio() }
+
 func (f *settingsForm) save() {
 	w := f.window
 	edits, ok := f.edits()
@@ -140,8 +143,8 @@ func (f *settingsForm) save() {
 			f.show()
 		})
 		start := w.desk.Devices.UseRadio
-		if s := w.desk.Snapshot(); s.Source == desk.Simulator && !s.HasRadio() {
-			start = w.desk.Simulation.Restart // It has the ports and the microphone too.
+		if s := w.desk.Snapshot(); forSimulator(&s) {
+			start = w.desk.Simulation.Restart
 		}
 		err := start()
 		if err == nil {

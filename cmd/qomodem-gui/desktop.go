@@ -29,10 +29,12 @@ func (n *nativeWindow) minimised(window fyne.Window) bool {
 	return n.find(window) && n.glfw.GetAttrib(glfw.Iconified) == glfw.True
 }
 
-// down relies on GLFW to release every key and button as the window loses the focus.
+// down asks for the focus too, since X11 may go on repeating a key to the window under the pointer.
 func (n *nativeWindow) down(window fyne.Window) (f2, mouse bool) {
 	if !n.find(window) {
 		return false, false
 	}
-	return n.glfw.GetKey(glfw.KeyF2) == glfw.Press, n.glfw.GetMouseButton(glfw.MouseButtonLeft) == glfw.Press
+	f2, mouse = n.glfw.GetKey(glfw.KeyF2) == glfw.Press, n.glfw.GetMouseButton(glfw.MouseButtonLeft) == glfw.Press
+	focused := (f2 || mouse) && n.glfw.GetAttrib(glfw.Focused) == glfw.True
+	return f2 && focused, mouse && focused
 }

@@ -50,7 +50,7 @@ func (s *Snapshot) Diagnosis() string {
 // byEar reports whether the data receiver has nothing to say that matters more than the way of listening.
 func (s *Snapshot) byEar() bool {
 	rx := s.Station.Receive
-	return s.Way() != settings.Data && rx.Signal.State != modem.Decoding && !s.uplinkIsOff()
+	return s.Way() != settings.Data && rx.Signal.State != modem.Decoding && rx.Deafness() == "" && !s.uplinkIsOff()
 }
 
 func (s *Snapshot) uplinkIsOff() bool {

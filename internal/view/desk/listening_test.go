@@ -178,7 +178,7 @@ func TestTalkSaysWhatItLacks(t *testing.T) {
 func TestANewcomerTalksInTheSimulatorAndKeepsTheirRadioAsItWas(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		d := newDeskWithCards(t, "frequency=10489.63M")
-		succeed(t, d.Simulation.StartVoice(), d.Tuning.Adjust("listen.echo_db", "0"))
+		succeed(t, d.Simulation.StartVoice(), d.Tuning.Adjust("listen.echo_db", "0"), d.Simulation.Restart())
 		synctest.Wait()
 		if s := d.Snapshot(); s.DialText() != "10489.700 MHz" || !s.Station.Monitoring || !s.Station.Uplink.Held ||
 			!strings.Contains(s.TalkNote(), "simulated voice") {

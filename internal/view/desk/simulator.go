@@ -71,8 +71,21 @@ func (sim *Simulation) SendDemo() error {
 	return err
 }
 
-// Restart runs it afresh, with the settings as they are.
-func (sim *Simulation) Restart() error { return sim.runner.alone(sim.restart) }
+// Restart has a simulator that is running take the settings as they are. It stays tuned as it was.
+func (sim *Simulation) Restart() error {
+	return sim.runner.alone(func() error {
+		was := sim.store.snapshot()
+		if was.Source != Simulator {
+			return nil
+		}
+		return sim.restartWith(func(s *settings.Settings) {
+			s.FrequencyHz, s.Listen = was.Active.FrequencyHz, was.Active.Listen
+			if was.Station.Uplink.Held {
+				s.Transmit.UplinkErrorHz = new(simulatedUplinkErrorHz)
+			}
+		})
+	})
+}
 
 // restart is a job for runner.alone.
 func (sim *Simulation) restart() error { return sim.restartWith(func(*settings.Settings) {}) }

@@ -2,6 +2,7 @@ package desk
 
 import (
 	"errors"
+	"fmt"
 	"time"
 
 	"github.com/qomodem/qomodem/internal/link/safetext"
@@ -47,6 +48,8 @@ func (out *Sending) Talk() error {
 	err := out.ask(api.Talk())
 	if held, ok := errors.AsType[*InUseError](err); ok {
 		held.Talk = true
+	} else if err != nil {
+		return fmt.Errorf("%s was refused: %w", api.Operator, err)
 	}
 	return err
 }
@@ -82,7 +85,7 @@ func (s *Snapshot) diagnoseKeyed() string {
 	case !s.Talking():
 		return safetext.Line(s.Station.Keyed) + " is transmitting. Stop ends it."
 	case s.Source == Simulator && s.simulatedVoice:
-		return "You are transmitting a simulated voice, and hear its echo."
+		return "You are transmitting a simulated voice."
 	}
 	return "You are transmitting from the microphone."
 }
