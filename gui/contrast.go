@@ -3,6 +3,7 @@ package gui
 import (
 	"fmt"
 
+	"fyne.io/fyne/v2"
 	"fyne.io/fyne/v2/container"
 	"fyne.io/fyne/v2/layout"
 	"fyne.io/fyne/v2/widget"
@@ -37,5 +38,7 @@ func (v *signalView) showDisplayControls() {
 		}
 		v.waterfall.Relevel()
 	})
-	v.showBelow(widget.NewPopUp(inset(4, 4, container.NewVBox(form, reset)), v.window.Canvas()))
+	popUp := widget.NewPopUp(inset(4, 4, container.NewVBox(form, reset)), v.window.Canvas())
+	corner := v.controls.Size().SubtractWidthHeight(popUp.MinSize().Width, 0)
+	popUp.ShowAtRelativePosition(fyne.NewPos(corner.Width, corner.Height), v.controls)
 }

@@ -45,7 +45,7 @@ func (v *signalView) showReceiver() {
 	content := container.NewVBox(row([]float32{1, 0}, ways, atLeast(70, p.newStoreButton())), p.form, p.memories)
 	p.PopUp, v.receiver = widget.NewPopUp(inset(4, 4, atLeast(420, content)), v.window.Canvas()), p
 	p.update(new(v.desk.Snapshot()))
-	v.showBelow(p.PopUp)
+	p.ShowAtRelativePosition(fyne.NewPos(0, v.way.Size().Height), v.way)
 }
 
 func shortHz(hz float64) string {

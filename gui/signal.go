@@ -261,12 +261,6 @@ func (v *signalView) showTuning(s *desk.Snapshot) {
 	v.showBeacon(s.Station.Receive)
 }
 
-// showBelow opens some controls where they hide none of the waterfall, if the window has room.
-func (v *signalView) showBelow(popUp *widget.PopUp) {
-	corner := v.controls.Size().SubtractWidthHeight(popUp.MinSize().Width, 0)
-	popUp.ShowAtRelativePosition(fyne.NewPos(corner.Width, corner.Height), v.controls)
-}
-
 func (v *signalView) showBeacon(rx receive.Status) {
 	text, importance := "Click to tune, scroll to zoom, drag to pan.", widget.LowImportance
 	if v.byEar {

@@ -22,11 +22,13 @@ func (s *Snapshot) OffersTalk() bool {
 	return s.Talking() || s.Station.CanTransmit && (s.Way() == settings.USB || s.Way() == settings.LSB)
 }
 
-// TalkNote says what Talk lacks or would send in place of the operator's voice, or is empty.
+// TalkNote says what Talk lacks, or what a newcomer should know of it, or is empty.
 func (s *Snapshot) TalkNote() string {
 	switch {
 	case s.Source == Simulator && s.simulatedVoice:
 		return "With no microphone, Talk sends a simulated voice."
+	case s.Source == Simulator && s.Station.CanTalk:
+		return "Wear headphones, or your echo is sent again."
 	case s.Station.CanTalk || s.Source != Radio:
 		return ""
 	case s.Active.Audio.In == "":
