@@ -112,11 +112,12 @@ func (w *mainWindow) typedKey(key *fyne.KeyEvent) bool {
 	return true
 }
 
-// freeEscape takes the focus from a button or a list, which would swallow Esc. An open
+// freeEscape takes the focus from a button, a slider or a list, which would swallow Esc. An open
 // list keeps it, and closes on Esc.
 func (w *mainWindow) freeEscape(onAir bool) {
 	canvas := w.window.Canvas()
-	if canvas.Overlays().Top() != nil || !onAir && w.sheet.close == nil {
+	top := canvas.Overlays().Top()
+	if _, panel := top.(*widget.PopUp); !panel && (top != nil || !onAir && w.sheet.close == nil) {
 		return
 	}
 	switch canvas.Focused().(type) {

@@ -38,7 +38,7 @@ func (v *signalView) showDisplayControls() {
 		}
 		v.waterfall.Relevel()
 	})
-	popUp := widget.NewPopUp(inset(4, 4, container.NewVBox(form, reset)), v.window.Canvas())
+	popUp := v.newPanel(container.NewVBox(form, reset))
 	corner := v.controls.Size().SubtractWidthHeight(popUp.MinSize().Width, 0)
 	popUp.ShowAtRelativePosition(fyne.NewPos(corner.Width, corner.Height), v.controls)
 }

@@ -43,9 +43,16 @@ func (v *signalView) showReceiver() {
 		func(hz float64) error { return p.desk.Tuning.Adjust("listen.step", settings.FormatHz(hz)) }))
 	p.addLevel("Own echo", "listen.echo_db", 0, func(l settings.Listen) float64 { return l.EchoDB })
 	content := container.NewVBox(row([]float32{1, 0}, ways, atLeast(70, p.newStoreButton())), p.form, p.memories)
-	p.PopUp, v.receiver = widget.NewPopUp(inset(4, 4, atLeast(420, content)), v.window.Canvas()), p
+	p.PopUp, v.receiver = v.newPanel(atLeast(420, content)), p
 	p.update(new(v.desk.Snapshot()))
-	p.ShowAtRelativePosition(fyne.NewPos(0, v.way.Size().Height), v.way)
+	p.ShowAtRelativePosition(fyne.NewPos(0, v.controls.Size().Height), v.controls)
+}
+
+// newPanel gives a pop-up an edge, without which it melts into the page in the dark theme.
+func (v *signalView) newPanel(content fyne.CanvasObject) *widget.PopUp {
+	edge := fill(colourPanel)
+	edge.StrokeColor, edge.StrokeWidth = colourDim, 1
+	return widget.NewPopUp(container.NewStack(edge, inset(gap, gap, content)), v.window.Canvas())
 }
 
 func shortHz(hz float64) string {

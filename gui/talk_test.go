@@ -41,6 +41,8 @@ func TestTalkEndsWithTheHoldOrEscOrClosing(t *testing.T) {
 		w.followGrip(true, false)
 		expect("the key", true)
 		w.signal.showReceiver()
+		w.window.Canvas().FocusNext() // A control that has the focus swallows every key.
+		w.refresh()
 		w.press(fyne.KeyEscape)
 		w.followGrip(true, false)
 		expect("Esc on an open panel, with the key still down", false)
