@@ -184,7 +184,12 @@ func TestANewcomerTalksInTheSimulatorAndKeepsTheirRadioAsItWas(t *testing.T) {
 			!strings.Contains(s.TalkNote(), "simulated voice") {
 			t.Errorf("on %s, with %+v, and %q", s.DialText(), s.Station.Uplink, s.TalkNote())
 		}
-		succeed(t, d.Sending.Talk())
+		succeed(t, d.Tuning.Type("10489.62"))
+		held, asked := errors.AsType[*InUseError](d.Sending.Talk())
+		if s := d.Snapshot(); !asked || !held.Talk || s.Talking() {
+			t.Fatalf("in the digital segment: %v, and talking %v", held, s.Talking())
+		}
+		succeed(t, d.Sending.Anyway(held))
 		time.Sleep(800 * time.Millisecond)
 		if s := d.Snapshot(); !s.Talking() || !s.OnAir() || !strings.HasPrefix(s.Diagnosis(), "You are transmitting") {
 			t.Errorf("while talking: %q, %q", s.Diagnosis(), s.Problem)
