@@ -155,6 +155,7 @@ func (c *core) beginAudio(t *transmission) {
 	}
 	c.warnedDeaf = deaf
 	c.band.AcceptAudio(k.Speech)
+	c.echo.BeginAudio(k.Speech, c.random.Uint64())
 }
 
 // endAudio takes how a client's transmission has ended, and returns any failure that is not the client's alone.

@@ -121,6 +121,7 @@ func (in *input) take(b *block) {
 
 func (in *input) hearMain(samples receive.Samples) {
 	in.core.echo.HearChannel(samples.Samples, samples.RateHz)
+	in.followEcho(samples)
 	// A recording that is racing by is not played.
 	if in.paceInForce() != api.FlatOut || !in.playsFile() {
 		in.sound.hear(samples)

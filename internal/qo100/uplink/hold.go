@@ -24,6 +24,12 @@ const (
 	settleSeconds    = 2
 	maxSlewHzPerS    = 12
 	maxSlewRateHzPS2 = 4
+
+	// Audio jumps to a correction that is over jumpHz away: FT8 loses only the symbols before an early jump, but all
+	// those of a long glide. A smaller one is worked off with a time constant of audioSettleSeconds.
+	jumpHz, audioSettleSeconds = 6, 0.3
+	// resumedHzPerS is how well a second or so of echo gives the drift.
+	resumedHzPerS = 1.5
 )
 
 // Hold estimates the transmitter's error and its drift with a two-state Kalman
@@ -71,6 +77,37 @@ func (h *Hold) Measure(seconds, errorHz float64) {
 	h.errorVariance *= 1 - errorGain
 	h.covariance *= 1 - errorGain
 	h.seconds, h.heard = seconds, true
+}
+
+// Resume is Measure for the first echo after a pause, which has shown a drift as well. The hold starts afresh if that
+// is not where it was expected, for it would otherwise take all of the surprise for drift.
+func (h *Hold) Resume(seconds, errorHz, driftHzPerS float64) {
+	expectedHz, _ := h.At(seconds)
+	if h.heard && seconds-h.seconds < coastSeconds && math.Abs(errorHz-expectedHz) < 3*h.spreadHz(seconds) {
+		h.Measure(seconds, errorHz)
+		return
+	}
+	*h = Hold{
+		foundHz: h.foundHz, heard: true, seconds: seconds, errorHz: errorHz, driftHzPerS: driftHzPerS,
+		errorVariance: echoNoiseHz * echoNoiseHz, driftVariance: resumedHzPerS * resumedHzPerS,
+	}
+}
+
+// spreadHz returns the standard deviation of an echo at a time, about its prediction.
+func (h *Hold) spreadHz(seconds float64) float64 {
+	dt := max(seconds-h.seconds, 0)
+	walked := driftWalkHzPerS * driftWalkHzPerS * dt * dt / 3
+	return math.Sqrt(h.errorVariance + dt*(2*h.covariance+dt*h.driftVariance+walked) + echoNoiseHz*echoNoiseHz)
+}
+
+// SteerAudio returns the error to correct audio for at a time, if that was lastHz a moment of dt seconds before.
+func (h *Hold) SteerAudio(lastHz, seconds, dt float64) float64 {
+	targetHz, driftHzPerS := h.At(seconds)
+	behindHz := targetHz - lastHz - driftHzPerS*dt
+	if math.Abs(behindHz) > jumpHz {
+		return targetHz
+	}
+	return targetHz - behindHz*math.Exp(-dt/audioSettleSeconds)
 }
 
 // At returns the error and its drift as predicted for a time.

@@ -35,11 +35,13 @@ const TooStrongDB = 0.3
 // Level is how the echo stands against the beacon.
 type Level struct {
 	// Measured is set once an echo has been compared with the beacon. OverBeaconDB is then that of the
-	// latest transmission, or of the last two seconds of a long one.
+	// latest transmission, or of the last two seconds of a long one. For audio it is that of the loudest syllable.
 	Measured     bool
 	OverBeaconDB float64
 	// LoweredDB is how far under the operator's level the signal is held.
 	LoweredDB float64
+	// Siren is set if that is because LEILA has sounded.
+	Siren bool
 }
 
 // TooStrong reports whether the echo was stronger than the beacon.
@@ -49,6 +51,9 @@ func (l Level) TooStrong() bool { return l.Measured && l.OverBeaconDB > TooStron
 func (l Level) Holding() string {
 	if l.LoweredDB < TooStrongDB {
 		return ""
+	}
+	if l.Siren {
+		return fmt.Sprintf("The level is held %.1f dB lower, since LEILA sounded.", l.LoweredDB)
 	}
 	return fmt.Sprintf("The level is held %.1f dB lower, at the beacon's.", l.LoweredDB)
 }

@@ -17,7 +17,7 @@ import (
 func hear(l *level, sentDB, overDB float64) {
 	l.take(uplink.Reading{
 		Seconds: 0.5, SentPower: modem.Amplitude * modem.Amplitude * dsp.FromDB(sentDB), HeardPower: dsp.FromDB(overDB),
-	}, 1)
+	}, 1, api.TooStrongDB)
 }
 
 func TestASaturatedAmplifierIsAtTheBeaconsLevelByTheThirdLine(t *testing.T) {

@@ -22,6 +22,8 @@ type Tracker struct {
 	offsetHz *float64     // of the latest echo
 	search   *Search      // nil unless the uplink is being found
 	sending  sending
+	audio    *audio // nil unless the latest transmission is audio
+	siren    siren
 
 	// other is how the latest other station was heard, at otherSeconds.
 	other        *link.Report
@@ -34,6 +36,7 @@ type sending struct {
 	startSeconds float64
 	steering     *uplink.Steering // nil unless the uplink is held
 	levelDB      float64
+	audio        bool
 }
 
 // New returns a tracker that has heard nothing.
@@ -48,7 +51,10 @@ func New(view *world.View) *Tracker {
 // Configure follows a change of the settings.
 func (t *Tracker) Configure() {
 	tx := t.view.Transmit
-	t.level.configure(levelSettings{levelDB: tx.LevelDB, gainDB: tx.GainDB, hold: tx.HoldLevel})
+	regained := t.level.configure(levelSettings{levelDB: tx.LevelDB, gainDB: tx.GainDB, hold: tx.HoldLevel})
+	if f := t.follower(); regained && f != nil {
+		f.Forget()
+	}
 }
 
 // resetHold starts from the error in the settings.
@@ -59,6 +65,14 @@ func (t *Tracker) resetHold() {
 	}
 }
 
+// errorHz returns what is now known of the uplink's error.
+func (t *Tracker) errorHz() (hz, driftHzPerS float64) {
+	if t.hold == nil {
+		return t.view.StoredErrorHz(), 0
+	}
+	return t.hold.At(t.view.Seconds)
+}
+
 // start dates a transmission by its first use, since opening a sink takes time.
 func (t *Tracker) start(riseDB float64) *sending {
 	s := &t.sending
@@ -67,6 +81,11 @@ func (t *Tracker) start(riseDB float64) *sending {
 		if t.hold != nil {
 			s.steering = t.hold.Steer(s.startSeconds)
 		}
+		if s.audio {
+			t.audio.correctedHz, _ = t.errorHz()
+		} else {
+			t.audio = nil // What is left of its echo must not make frames jump.
+		}
 	}
 	return s
 }
@@ -74,6 +93,9 @@ func (t *Tracker) start(riseDB float64) *sending {
 // UplinkErrorHz is as in transmit.Hooks.
 func (t *Tracker) UplinkErrorHz(seconds float64) float64 {
 	s := t.start(t.view.RiseDB(t.view.FixedMode()))
+	if s.audio {
+		return t.audio.correctedHz
+	}
 	if s.steering == nil {
 		return t.view.StoredErrorHz()
 	}
@@ -82,13 +104,19 @@ func (t *Tracker) UplinkErrorHz(seconds float64) float64 {
 
 // LevelDB is as in transmit.Hooks.
 func (t *Tracker) LevelDB(riseDB, seconds float64) float64 {
-	t.start(riseDB).levelDB = t.level.nextDB(riseDB, seconds)
+	t.siren.listen(t.view)
+	if t.start(riseDB).audio {
+		return t.audioLevelDB(seconds)
+	}
+	t.sending.levelDB = t.level.nextDB(riseDB, seconds)
 	return t.sending.levelDB
 }
 
 // SentSignal takes a block of the transmission as it goes out.
 func (t *Tracker) SentSignal(baseband []complex64, rateHz float64) {
-	if t.search != nil {
+	if t.sending.audio {
+		t.sentAudio(baseband, rateHz)
+	} else if t.search != nil {
 		t.search.finder.Sent(baseband, rateHz)
 	} else if t.view.Input.Listening && t.view.Input.Beacon != nil {
 		t.level.meter.Sent(baseband, rateHz)
@@ -115,6 +143,9 @@ func (t *Tracker) SentFrame(frame modem.Frame, seconds float64) {
 func (t *Tracker) EndTransmission() {
 	t.level.end()
 	t.sending = sending{}
+	if f := t.follower(); f != nil {
+		f.End()
+	}
 }
 
 // HearChannel takes a block of the tuned channel.
@@ -177,9 +208,10 @@ func (t *Tracker) Ladder() *Ladder { return &t.ladder }
 
 // Status returns what is known of the uplink, and of the level in a mode.
 func (t *Tracker) Status(mode *modem.Mode) (api.Uplink, api.Level) {
-	u := api.Uplink{Held: t.hold != nil, ErrorHz: t.view.StoredErrorHz(), EchoOffsetHz: t.offsetHz}
-	if u.Held {
-		u.ErrorHz, u.DriftHzPerS = t.hold.At(t.view.Seconds)
+	u := api.Uplink{Held: t.hold != nil, EchoOffsetHz: t.offsetHz}
+	u.ErrorHz, u.DriftHzPerS = t.errorHz()
+	if t.sending.audio {
+		return u, t.level.status(t.level.riseDB)
 	}
 	return u, t.level.status(t.view.RiseDB(mode))
 }
