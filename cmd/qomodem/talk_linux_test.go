@@ -37,7 +37,8 @@ func TestTalkEndsOnEveryWayOut(t *testing.T) {
 	t.Parallel()
 	pulse, rig := testkit.StartPulse(t, testkit.Cable{Name: "voice"}), testkit.StartFakeRig(t)
 	pluto := plutotest.Start(t, plutotest.Config{})
-	p := startStation(t, pulse.Env("", ""), talkFlags+"--rate 600k --tx-gain 80 --ptt "+rig.Spec+" --sink pluto://"+pluto.Address)
+	p := startStation(t, pulse.Env("", ""),
+		talkFlags+"--rate 600k --tx-gain 80 --ptt "+rig.Spec+" --sink pluto://"+pluto.Address)
 	for i, end := range []func(){
 		func() { p.Type("") },
 		func() { p.Type("/talk") },
@@ -106,7 +107,8 @@ func (p *pips) hear(samples []complex64) {
 	for i, v := range samples {
 		if p.quietSamples++; dsp.Power(v) > 0.01 {
 			if float64(p.quietSamples) > p.rateHz/2 {
-				p.times = append(p.times, now.Add(-time.Duration(float64(len(samples)-i)/p.rateHz*float64(time.Second))))
+				ago := time.Duration(float64(len(samples)-i) / p.rateHz * float64(time.Second))
+				p.times = append(p.times, now.Add(-ago))
 			}
 			p.quietSamples = 0
 		}
@@ -166,7 +168,8 @@ func TestMeasureTheDelayOfTalk(t *testing.T) {
 			talk(t, p)
 			time.Sleep(2 * time.Second)
 			var second bytes.Buffer
-			_ = binary.Write(&second, binary.LittleEndian, append(ssbtest.Tones(48000, 0.2, 0.5, 1000), make([]float32, 38400)...))
+			pip := append(ssbtest.Tones(48000, 0.2, 0.5, 1000), make([]float32, 0.8*48000)...)
+			_ = binary.Write(&second, binary.LittleEndian, pip)
 			pacat(t, env, "voice", bytes.NewReader(bytes.Repeat(second.Bytes(), *delaySeconds)))
 			time.Sleep(time.Duration(*delaySeconds+2) * time.Second)
 			p.Type("/quit")

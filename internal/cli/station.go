@@ -73,7 +73,8 @@ func (a *app) station(ctx context.Context, flags *stationFlags) error {
 		a.logf("With --satellite, the station only listens unless it is given --sink.")
 	}
 	// A source or a port keeps the station running after its input has ended.
-	s := &session{asJSON: flags.asJSON, sourceEnded: cmp.Or(config.Receive.Name, config.KISS, config.TCI, config.CAT) == ""}
+	runsOn := cmp.Or(config.Receive.Name, config.KISS, config.TCI, config.CAT) != ""
+	s := &session{asJSON: flags.asJSON, sourceEnded: !runsOn}
 	path, _ := flags.file() // Without a home folder, the uplink's error is only shown.
 	var closeLog func()
 	s.station, closeLog, err = a.startLogged(station.Config{

@@ -28,13 +28,15 @@ func TestTheTerminalSaysWhyItCannotTalkOrTune(t *testing.T) {
 		"/talk": "(audio.in, or --audio-in)", "/up": "no frequency is set", "/down x": "not a number of steps",
 		"/listen am": "none of data, usb", "/dial x": "frequency:",
 	} {
-		got := runWith(t.Context(), strings.NewReader(line+"\n"), "station", "--sink", "out.wav").want(t, exitFailure, want)
+		got := runWith(t.Context(), strings.NewReader(line+"\n"), "station", "--sink", "out.wav").
+			want(t, exitFailure, want)
 		if got.stdout != "" {
 			t.Errorf("%s also printed %q", line, got.stdout)
 		}
 	}
 	got := runWith(t.Context(), strings.NewReader("/talk\n"), "station", "--json", "--sink", "out.wav")
-	if !strings.Contains(got.stdout, `{"event":"keyed","who":"Talk","on":false,"refused":true,"reason":"no sound card`) {
+	const refusal = `{"event":"keyed","who":"Talk","on":false,"refused":true,"reason":"no sound card`
+	if !strings.Contains(got.stdout, refusal) {
 		t.Errorf("as JSON: %s", got.stdout)
 	}
 }

@@ -47,7 +47,10 @@ func Segments() []Segment {
 		{LowHz: 10489.755e6, HighHz: 10489.850e6, Use: "SSB only", MaxBandwidthHz: widestHz, voice: true},
 		{LowHz: 10489.850e6, HighHz: 10489.858e6, Use: "broadcasts"},
 		{LowHz: 10489.858e6, HighHz: 10489.865e6, Use: "emergency traffic", MaxBandwidthHz: widestHz, emergency: true},
-		{LowHz: 10489.865e6, HighHz: 10489.990e6, Use: "mixed modes", MaxBandwidthHz: widestHz, wideDigital: true, voice: true},
+		{
+			LowHz: 10489.865e6, HighHz: 10489.990e6, Use: "mixed modes", MaxBandwidthHz: widestHz,
+			wideDigital: true, voice: true,
+		},
 		{LowHz: 10489.990e6, HighHz: 10489.997e6, Use: "multimedia beacon", Beacon: true},
 		{LowHz: 10489.997e6, HighHz: UpperEdgeHz, Use: "upper beacon", Beacon: true},
 	}

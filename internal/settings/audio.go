@@ -86,7 +86,8 @@ func (l *Listen) fields() []Field {
 		{
 			Key: "listen.agc", Flag: "agc", Use: Saving, Label: "AGC", Change: Live,
 			Choices: []string{"slow", "fast", "off"},
-			Help:    "the loudspeaker's gain control, `AGC`: slow, fast or off", value: text(&l.AGC, oneOf("slow", "fast", "off")),
+			Help:    "the loudspeaker's gain control, `AGC`: slow, fast or off",
+			value:   text(&l.AGC, oneOf("slow", "fast", "off")),
 		},
 		{
 			Key: "listen.step", Flag: "step", Use: Running, Label: "Tuning step", Change: Live,

@@ -78,7 +78,7 @@ func (c *core) keyClash(key api.Key) *api.Clash {
 
 func (c *core) audioClash(key api.Key) *api.Clash {
 	if plan := c.band.AudioObjection(key.Speech); plan != "" {
-		return &api.Clash{DownlinkHz: c.Settings.QuotedHz(), Plan: plan}
+		return &api.Clash{DownlinkHz: c.QuotedHz(), Plan: plan}
 	}
 	return nil
 }

@@ -37,7 +37,8 @@ func (n *node) wantRefused(key api.Key, why string) {
 	for _, command := range []api.Command{key, api.Ask{What: key}} {
 		n.events = slices.DeleteFunc(n.events, func(e event.Event) bool { _, keyed := e.(event.Keyed); return keyed })
 		wantError(t, n.do(command), why)
-		if e := n.lastKeyed(); !e.Refused || e.Who != key.Who || n.status().Keyed == key.Who || n.transmissions() != before {
+		e := n.lastKeyed()
+		if !e.Refused || e.Who != key.Who || n.status().Keyed == key.Who || n.transmissions() != before {
 			t.Errorf("for %q: %+v, and %d transmissions", why, e, n.transmissions())
 		}
 	}
@@ -124,7 +125,8 @@ func TestEveryEndOfAudioIsToldAndFreesTheTransmitter(t *testing.T) {
 			t.Errorf("%s: the audio plays on", name)
 		}
 		a.untilIdle()
-		if e := n.lastKeyed(); e.On || !errors.Is(e.Err, c.want) || n.status().Keyed != "" || len(n.sent) > 0 != c.dataWaits {
+		e := n.lastKeyed()
+		if e.On || !errors.Is(e.Err, c.want) || n.status().Keyed != "" || len(n.sent) > 0 != c.dataWaits {
 			t.Errorf("%s: %+v, and then %d frames", name, e, len(n.sent))
 		}
 	}
@@ -145,7 +147,8 @@ func TestTheBandPlanIsRaisedOnAudioOnce(t *testing.T) {
 
 	for changes, warnings := range map[string]int{inSSB: 1, inDigital: 0, "frequency=10489.5415M": 0} {
 		n := newAir(t, 51).talker("N0CALL", changes)
-		if n.must(programKey, api.Stop{}, programKey); len(n.notices("no place")) != warnings || n.transmissions() != 2 {
+		n.must(programKey, api.Stop{}, programKey)
+		if len(n.notices("no place")) != warnings || n.transmissions() != 2 {
 			t.Errorf("a program with %s: %v", changes, n.notices(""))
 		}
 	}

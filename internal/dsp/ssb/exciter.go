@@ -10,15 +10,19 @@ import (
 )
 
 const (
-	// CentreHz is the audio frequency that comes out at 0 Hz, and WidthHz the filter's width at -6 dB.
-	CentreHz, WidthHz = 1500, 2700
+	// CentreHz is the audio frequency that comes out at 0 Hz.
+	CentreHz = 1500
+	// WidthHz is the filter's width at -6 dB.
+	WidthHz = 2700
 	// The stopband begins at the suppressed carrier.
 	stopHz = CentreHz
 	passHz = WidthHz - stopHz
 	// workHz is the rate between the filters. It leaves room for the products of clipping.
 	workHz = 12000
-	// MinRateHz is the least rate of audio that holds the passband, and MaxRateHz the most that a sound card has.
-	MinRateHz, MaxRateHz = 6000, 768000
+	// MinRateHz is the least rate of audio that holds the passband.
+	MinRateHz = 6000
+	// MaxRateHz is the most that a sound card has.
+	MaxRateHz = 768000
 	// Audio may pass full scale by so many times before it is clipped. The level control deals with that cleanly.
 	mostSample = 4
 )

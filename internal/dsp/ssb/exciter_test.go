@@ -106,7 +106,8 @@ func TestTheFilterIs2700HzWide(t *testing.T) {
 	} {
 		const amplitude = 0.25 // The level control leaves that alone.
 		signal := excite(Config{}, ssbtest.Tones(audioHz, 0.5, amplitude, hz))
-		if dB := meanDB(between(signal, 0.2, 0.4)) - dsp.DB(amplitude*amplitude) - PeakDB; dB < want[0] || dB > want[1] {
+		dB := meanDB(between(signal, 0.2, 0.4)) - dsp.DB(amplitude*amplitude) - PeakDB
+		if dB < want[0] || dB > want[1] {
 			t.Errorf("%.1f dB at %.0f Hz", dB, hz)
 		}
 	}
@@ -124,7 +125,8 @@ func TestAFullScaleToneHasUnitPowerInItsPlaceAtEveryRate(t *testing.T) {
 	} {
 		signal := NewExciter(c.Config).Process(nil, ssbtest.Tones(c.AudioHz, 0.5, 1, 1000))
 		signal = signal[int(0.2*c.OutHz):]
-		if dB, share := meanDB(signal), ssbtest.Analyse(signal, c.OutHz).ShareDB(c.wantHz-50, c.wantHz+50); math.Abs(dB) > 0.05 || share < -0.1 {
+		dB, share := meanDB(signal), ssbtest.Analyse(signal, c.OutHz).ShareDB(c.wantHz-50, c.wantHz+50)
+		if math.Abs(dB) > 0.05 || share < -0.1 {
 			t.Errorf("%+v: %.2f dB, of which %.1f dB in its place", c, dB, share)
 		}
 	}
@@ -179,7 +181,9 @@ func TestTheCompressorRaisesTheMeanPowerAndNotTheLoudestSyllable(t *testing.T) {
 }
 
 func TestAKnockOnTheMicrophoneIsSoonForgotten(t *testing.T) {
-	for _, c := range []struct{ loudSeconds, laterSeconds, lossDB float64 }{{0.01, 0.6, 6}, {0.01, 3, 0.1}, {1, 9, 0.1}} {
+	for _, c := range []struct{ loudSeconds, laterSeconds, lossDB float64 }{
+		{0.01, 0.6, 6}, {0.01, 3, 0.1}, {1, 9, 0.1},
+	} {
 		audio := ssbtest.Tones(audioHz, c.laterSeconds+0.3, 0.05, 1000)
 		copy(audio[audioHz/10:], ssbtest.Tones(audioHz, c.loudSeconds, 1, 500))
 		signal := excite(Config{Speech: true}, audio)

@@ -39,7 +39,10 @@ func TestOutputsAreApartOnlyIfThatIsSure(t *testing.T) {
 
 func TestAnInputHearsAnOutputOnlyIfThatIsKnown(t *testing.T) {
 	w := Wiring{sink: "speakers", source: "speakers.monitor", devices: []Device{
-		{Name: "default", HostAPI: alsaAPI, InputChannels: 2, OutputChannels: 2, DefaultInput: true, DefaultOutput: true},
+		{
+			Name: "default", HostAPI: alsaAPI, InputChannels: 2, OutputChannels: 2,
+			DefaultInput: true, DefaultOutput: true,
+		},
 		{Name: "speakers", HostAPI: serverAPI, OutputChannels: 2},
 		{Name: "speakers.monitor", HostAPI: serverAPI, InputChannels: 2},
 		{Name: "headset", HostAPI: serverAPI, OutputChannels: 2},

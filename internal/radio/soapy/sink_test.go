@@ -177,7 +177,9 @@ func TestAShortQueueHoldsLittle(t *testing.T) {
 		rateHz, most  float64
 	}{
 		// Beyond their queues, this Lime holds 20 ms and this HackRF 66 ms.
-		{"lime", "", 600e3, 0.145}, {"plutosdr", "", 1.2e6, 0.125}, {"plutosdr", "blocks=fixed", 600e3, 0.125},
+		{"lime", "", 600e3, 0.145},
+		{"plutosdr", "", 1.2e6, 0.125},
+		{"plutosdr", "blocks=fixed", 600e3, 0.125},
 		{"hackrf", "", 8e6, 0.2},
 	} {
 		t.Run(c.driver+" "+c.extra, func(t *testing.T) {
@@ -198,6 +200,10 @@ func TestAShortQueueHoldsLittle(t *testing.T) {
 			held := pieces*seconds - sent/c.rateHz
 			if t.Logf("%.3f s in hand; sent %s", held, news); err != nil || held > c.most {
 				t.Errorf("that is too much; %v", err)
+			}
+			send(t, sink, piece)
+			if news := r.news(); !strings.Contains(news, fmt.Sprintf("sent %d in", len(piece))) {
+				t.Errorf("of a whole burst, the radio did %s", news)
 			}
 		})
 	}
