@@ -74,7 +74,8 @@ func (q *quietSDR) Read(samples []complex64) (int, error) {
 // onQuietSDR runs the radio, in Data on 10489.62 MHz.
 func onQuietSDR(t *testing.T) *Desk {
 	t.Helper()
-	d := newDeskWithCards(t, "frequency=10489.62M", "receive.lnb_offset=9750M", "receive.beacon_lock=false", "call=N0CALL")
+	d := newDeskWithCards(t, "frequency=10489.62M", "receive.lnb_offset=9750M", "receive.beacon_lock=false",
+		"call=N0CALL")
 	transmitter, err := simulated.NewChannel(1, 50, 1)
 	succeed(t, err, d.runner.start(Radio, station.Config{
 		Settings: d.Snapshot().Settings, OpenSink: transmitter.Radio(0).OpenSink,
@@ -96,7 +97,8 @@ func TestTheDialIsTheOneThatPeopleQuote(t *testing.T) {
 		check := func(after string, err error, dial string, centreHz float64) {
 			t.Helper()
 			time.Sleep(time.Second)
-			if s := d.Snapshot(); err != nil || s.DialText() != dial || s.Active.FrequencyHz != centreHz || !s.Station.Monitoring {
+			s := d.Snapshot()
+			if err != nil || s.DialText() != dial || s.Active.FrequencyHz != centreHz || !s.Station.Monitoring {
 				t.Fatalf("after %s: %s, centred on %.0f, heard %v: %v", after, s.DialText(), s.Active.FrequencyHz,
 					s.Station.Monitoring, err)
 			}
@@ -169,7 +171,8 @@ func TestTalkSaysWhatItLacks(t *testing.T) {
 			t.Errorf("in Data: %v", err)
 		}
 		succeed(t, d.Tuning.Listen(settings.USB))
-		if s, err := d.Snapshot(), d.Sending.Talk(); !errors.Is(err, errNoMicrophone) || !strings.Contains(s.TalkNote(), "Settings") {
+		s, err := d.Snapshot(), d.Sending.Talk()
+		if !errors.Is(err, errNoMicrophone) || !strings.Contains(s.TalkNote(), "Settings") {
 			t.Errorf("with no microphone: %v, and %q", err, s.TalkNote())
 		}
 	})
@@ -200,7 +203,8 @@ func TestANewcomerTalksInTheSimulatorAndKeepsTheirRadioAsItWas(t *testing.T) {
 		if s.OnAir() || s.Problem != "" {
 			t.Errorf("on the air %v, with %q", s.OnAir(), s.Problem)
 		}
-		if own := s.Settings; own.FrequencyHz != 10489.63e6 || own.Listen.Listening() != settings.Data || own.Listen.EchoDB != 0 {
+		own := s.Settings
+		if own.FrequencyHz != 10489.63e6 || own.Listen.Listening() != settings.Data || own.Listen.EchoDB != 0 {
 			t.Errorf("the radio has %.0f Hz and %+v", own.FrequencyHz, own.Listen)
 		}
 	})
@@ -208,7 +212,8 @@ func TestANewcomerTalksInTheSimulatorAndKeepsTheirRadioAsItWas(t *testing.T) {
 
 func TestTheSimulatorKeepsOffTheRadiosCards(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
-		d := newDeskWithCards(t, "receive.source=audio:rig", "transmit.sink=audio:rig", "audio.in=audio:rig", "audio.out=audio:rig")
+		d := newDeskWithCards(t, "receive.source=audio:rig", "transmit.sink=audio:rig",
+			"audio.in=audio:rig", "audio.out=audio:rig")
 		d.Cards.OpenMicrophone = func(name string) (radio.Source, error) {
 			t.Errorf("%s was opened", name)
 			return nil, errors.New("busy")
@@ -232,8 +237,8 @@ func TestWhoIsTransmittingAndWhyNotAreShown(t *testing.T) {
 		}
 		synctest.Wait()
 		s := d.Snapshot()
-		if s.Diagnosis() != "JTDX is transmitting. Stop ends it." || len(s.Chat) != 1 || strings.Contains(s.Problem, "\x1b") ||
-			!strings.Contains(s.Problem, "refused the transmitter: JTDX is") {
+		if s.Diagnosis() != "JTDX is transmitting. Stop ends it." || len(s.Chat) != 1 ||
+			strings.Contains(s.Problem, "\x1b") || !strings.Contains(s.Problem, "refused the transmitter: JTDX is") {
 			t.Errorf("%q under %q, with %d lines", s.Diagnosis(), s.Problem, len(s.Chat))
 		}
 		time.Sleep(2 * time.Second)

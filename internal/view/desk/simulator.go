@@ -129,8 +129,8 @@ func simulateRig(s settings.Settings, cn0dB float64, seed uint64) (*simulated.Ra
 // simulateDish has the errors of a Pluto and an LNB that are warming up.
 func simulateDish(s settings.Settings, cn0dB float64, seed uint64) (*simulated.Radio, station.Config, error) {
 	dish, err := simulated.NewDish(simulated.DishConfig{
-		CN0dB: cn0dB, UplinkErrorHz: simulatedUplinkErrorHz, UplinkDriftHzPerS: 0.5, LNBErrorHz: 21e3, LNBDriftHzPerS: -1,
-		Regulars: true, Seed: seed,
+		CN0dB: cn0dB, UplinkErrorHz: simulatedUplinkErrorHz, UplinkDriftHzPerS: 0.5,
+		LNBErrorHz: 21e3, LNBDriftHzPerS: -1, Regulars: true, Seed: seed,
 	}, 1)
 	s.FrequencyHz, s.Receive.ConverterHz = simulatedDownlinkHz, simulated.LNBHz
 	s.Transmit.GainDB = new(0.0)

@@ -84,7 +84,8 @@ func apartFromTransmitter(card, transmitter string) (string, error) {
 		name, err = audio.OutputApartFrom(name, other)
 	}
 	if err != nil {
-		return "", fmt.Errorf("the simulator plays nothing into %s (audio.out), which may lead to the radio: %w", card, err)
+		return "", fmt.Errorf("the simulator plays nothing into %s (audio.out), which may lead to the radio: %w",
+			card, err)
 	}
 	return string(radio.Audio) + name, nil
 }

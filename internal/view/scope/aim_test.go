@@ -17,7 +17,8 @@ func TestAClickAnywhereOnAVoiceFindsItsDial(t *testing.T) {
 	for seed, lower := range []bool{false, true, false, true} {
 		side := map[bool]float64{false: 1, true: -1}[lower]
 		transponder.Voice(uint64(seed), audioHz)(audio)
-		band := ssb.NewExciter(ssb.Config{AudioHz: audioHz, OutHz: rateHz, Lower: lower, Speech: true}).Process(nil, audio)
+		exciter := ssb.NewExciter(ssb.Config{AudioHz: audioHz, OutHz: rateHz, Lower: lower, Speech: true})
+		band := exciter.Process(nil, audio)
 		dsp.NewMixer(rateHz, dialHz+side*ssb.CentreHz).Mix(band, band)
 		for i := range band {
 			band[i] += dsp.Scale(dsp.Phasor(2*math.Pi*carrierHz*float64(i)/rateHz), 0.3)
