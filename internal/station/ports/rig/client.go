@@ -29,9 +29,8 @@ const (
 	LowestDownlinkHz, HighestDownlinkHz = qo100.LowerEdgeHz, qo100.UpperEdgeHz
 )
 
-// playOutTime is how long a change of dial waits for a transmission to end, besides the PTT's tail. WSJT-X waits 2 s
-// for its answer.
-const playOutTime, playOutPoll = 1500 * time.Millisecond, 10 * time.Millisecond
+// playOutTime is how long a change of dial waits for a transmission to end, besides the PTT's tail.
+const playOutTime, playOutPoll = 3 * time.Second, 10 * time.Millisecond
 
 // ErrOutOfBand refuses a dial.
 var ErrOutOfBand = errors.New("that is on neither the uplink nor the downlink of QO-100")
