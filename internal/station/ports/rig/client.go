@@ -25,8 +25,10 @@ const (
 
 // The edges of the two bands in which a dial may be given.
 const (
-	LowestUplinkHz, HighestUplinkHz     = LowestDownlinkHz - qo100.TranslationHz, HighestDownlinkHz - qo100.TranslationHz
-	LowestDownlinkHz, HighestDownlinkHz = qo100.LowerEdgeHz, qo100.UpperEdgeHz
+	LowestDownlinkHz  = qo100.LowerEdgeHz
+	HighestDownlinkHz = qo100.UpperEdgeHz
+	LowestUplinkHz    = LowestDownlinkHz - qo100.TranslationHz
+	HighestUplinkHz   = HighestDownlinkHz - qo100.TranslationHz
 )
 
 // playOutTime is how long a change of dial waits for a transmission to end, besides the PTT's tail.

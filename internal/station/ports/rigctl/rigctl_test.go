@@ -16,7 +16,7 @@ func TestAnswers(t *testing.T) {
 		"opening":         {`\chk_vfo|\get_powerstat|\get_lock_mode|v|s|m|t`, "0|1|0|RPRT 0|VFOA|0|VFOA|PKTUSB|2700|0"},
 		"the step's test": {"F 10489540055.000000|f|F 10489540000|f", "RPRT 0|10489540055|RPRT 0|10489540000"},
 		"either band":     {"F 2400041000|f|i|F 10489541000|f", "RPRT 0|2400041000|2400041000|RPRT 0|10489541000"},
-		"a band for each": {"S 1 VFOB|I 2400040500|F 10489540100|f|i|s", "RPRT 0|RPRT 0|RPRT 0|10489540100|2400040500|1|VFOB"},
+		"two bands":       {"S 1 VFOB|I 2400040500|F 10489540100|f|i|s", "RPRT 0|RPRT 0|RPRT 0|10489540100|2400040500|1|VFOB"},
 		"B is no channel": {
 			"V VFOB|F 10489541000|f|v|V VFOA|f|i", "RPRT 0|RPRT 0|10489541000|VFOB|RPRT 0|10489540000|10489541000",
 		},

@@ -58,7 +58,8 @@ func TestGreeting(t *testing.T) {
 func TestAnswers(t *testing.T) {
 	for text, want := range map[string]string{
 		"audio_start:0;audio_stop:0;audio_start:1;start;": "audio_start:0;audio_stop:0;start;",
-		" VFO: 0, 0 ;dds:0;trx:0;drive:0;drive;":          "vfo:0,0,10489540000;dds:0,10489540000;trx:0,false;drive:0,100;drive:0,100;",
+		"dds:0; VFO: 0, 0 ;":                              "dds:0,10489540000;vfo:0,0,10489540000;",
+		"trx:0;drive:0;drive;":                            "trx:0,false;drive:0,100;drive:0,100;",
 		"vfo:0,0,2400041000;":                             "dds:0,2400041000;vfo:0,0,2400041000;vfo:0,1,2400041000;",
 		"vfo:0,1,10489540500;":                            "vfo:0,1,10489540500;",
 		"vfo:0,0,14074000;vfo:0,0,nan;":                   "vfo:0,0,10489540000;vfo:0,0,10489540000;",
@@ -172,7 +173,8 @@ func TestAudioToTransmit(t *testing.T) {
 		return message
 	}
 	level := func(value float32, n int) []float32 { return slices.Repeat([]float32{value}, n) }
-	int16s, _ := binary.Append(header(0, 8000, 0, 0, 0, 160, 2, 1), binary.LittleEndian, slices.Repeat([]int16{-8192}, 160))
+	quarter := slices.Repeat([]int16{-8192}, 160)
+	int16s, _ := binary.Append(header(0, 8000, 0, 0, 0, 160, 2, 1), binary.LittleEndian, quarter)
 	for name, c := range map[string]struct {
 		commands string
 		message  []byte
