@@ -21,7 +21,7 @@ const rateHz, centreHz, beaconPower = 8000, 1500, 0.5
 type source = func(audio []float32)
 
 // keyed sends the frequency that it is given for each element, or nothing for 0.
-func keyed(elementSeconds, amplitude float64, hz func(element int) float64) source {
+func keyed(elementSeconds float64, hz func(element int) float64) source {
 	var n, phase, present float64
 	element := -1
 	return func(audio []float32) {
@@ -30,13 +30,13 @@ func keyed(elementSeconds, amplitude float64, hz func(element int) float64) sour
 				element, present = at, hz(at)
 			}
 			n, phase = n+1, phase+2*math.Pi*present/rateHz
-			audio[i] = float32(amplitude * min(present, 1) * math.Sin(phase))
+			audio[i] = float32(min(present, 1) * math.Sin(phase))
 		}
 	}
 }
 
 func alternating(turnSeconds, shiftHz float64) source {
-	return keyed(turnSeconds, 1, func(turn int) float64 { return 1300 + shiftHz*float64(turn%2) })
+	return keyed(turnSeconds, func(turn int) float64 { return 1300 + shiftHz*float64(turn%2) })
 }
 
 func scaled(s source, power, overBeaconDB float64) source {
@@ -111,18 +111,18 @@ func TestOtherSignalsAreNoSiren(t *testing.T) {
 	either := func(a, b float64) func(int) float64 {
 		return func(int) float64 { return []float64{a, b}[random.IntN(2)] }
 	}
-	dots := keyed(0.2, 1, func(n int) float64 { return 1300 * float64(n%2) })
+	dots := keyed(0.2, func(n int) float64 { return 1300 * float64(n%2) })
 	for name, sources := range map[string][]source{
 		"two voices":             {voice(1, 6), voice(2, 0)},
 		"data":                   {data(6)},
 		"FT8":                    {transponder.FT8Like(1, rateHz, 1300), transponder.FT8Like(2, rateHz, 1510)},
-		"RTTY":                   {keyed(0.022, 1, either(1300, 1500))},
+		"RTTY":                   {keyed(0.022, either(1300, 1500))},
 		"RTTY's reversals":       {alternating(0.022, 200)},
-		"two stations in CW":     {keyed(0.06, 1, either(0, 1300)), keyed(0.1, 1, either(0, 1510))},
-		"slow dots by a carrier": {dots, keyed(100, 1, either(1510, 1510))},
+		"two stations in CW":     {keyed(0.06, either(0, 1300)), keyed(0.1, either(0, 1510))},
+		"slow dots by a carrier": {dots, keyed(100, either(1510, 1510))},
 		"another shift":          {alternating(0.2, 400)},
 		"another pace":           {alternating(0.25, 210)},
-		"Scottie's scans":        {keyed(0.428/3, 1, func(n int) float64 { return 1700 + 210*float64(n%3/2) })},
+		"Scottie's scans":        {keyed(0.428/3, func(n int) float64 { return 1700 + 210*float64(n%3/2) })},
 	} {
 		if seconds, offsetHz := first(mix(12, sources...), rateHz); !math.IsNaN(seconds) {
 			t.Errorf("%s: after %.2f s, at %.0f Hz", name, seconds, offsetHz)

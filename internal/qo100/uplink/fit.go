@@ -181,7 +181,8 @@ func (f *fit) takeGains(cells []complex64) {
 	f.amplitude = median(sizes)
 	for _, g := range f.gains {
 		var around complex64
-		for _, v := range cells[max(g.cell+windowCells/2-phaseCells, 0):min(g.cell+windowCells/2+phaseCells, len(cells))] {
+		centre := g.cell + windowCells/2
+		for _, v := range cells[max(centre-phaseCells, 0):min(centre+phaseCells, len(cells))] {
 			around += v
 		}
 		if cmplx.Abs(g.value-cmplx.Rect(f.amplitude, dsp.Angle(around))) < steadyShare*f.amplitude {
@@ -200,10 +201,10 @@ func (f *fit) meanAround(cell int, values []float32) float64 {
 	return sum / weights
 }
 
-// loudest returns the greatest mean power that was sent in any window.
-func (f *fit) loudest() (power float64) {
-	for start := 0; start+windowCells <= len(f.energies); start++ {
-		power = max(power, dsp.Mean(f.energies[start:][:windowCells])/cellSamples)
+// loudest returns the greatest mean power of a signal in any window.
+func loudest(x []complex64) (power float64) {
+	for ; len(x) >= windowCells*cellSamples; x = x[cellSamples:] {
+		power = max(power, dsp.MeanPower(x[:windowCells*cellSamples]))
 	}
 	return power
 }

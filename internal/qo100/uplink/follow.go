@@ -33,14 +33,16 @@ const (
 	// stepRatio of those before. It must lie within gateHz of where they lead, or up to widestGateHz after a pause.
 	leastStepSeconds, stepShare, stepRatio = 0.12, 0.7, 1.6
 	gateHz, widestGateHz                   = 2, 25
+	// What counts as a pause falls to fadeShare with each, as the signal may have been turned down.
+	fadeShare = 0.8
 	// After so many that do not in a row, the echo is lost.
 	mostMisses = 6
-	// The gain is the median of gainSteps, and the loud syllables are those of loudSteps.
-	gainSteps, loudSteps = 3, 5
+	// The gain is the median of gainSteps, and the loud syllables are those of the last loudSamples.
+	gainSteps, loudSamples = 3, 2 * audioRateHz
 )
 
 // AudioReading is what came back of a step of audio. Its powers are those of the loudest 80 ms in the last two
-// seconds of signal, which for a steady one is the mean.
+// seconds, which for a steady one is the mean.
 type AudioReading struct {
 	Reading
 	// The transmitter was ErrorHz too high, before any correction, AtSeconds after the Follower's first sample.
@@ -83,10 +85,12 @@ type lock struct {
 	// The next step begins at this sample of what was sent, and its echo delay later on the tape.
 	next, delay int64
 	// hold is on the follower's own clock.
-	hold                *Hold
-	amplitudes, loudest []float64
-	misses              int
-	fresh               bool
+	hold *Hold
+	// amplitudes are the gains of the latest steps, and loudest is the power that pauses are told by.
+	amplitudes []float64
+	loudest    float64
+	misses     int
+	fresh      bool
 }
 
 func (l *lock) gain() float64 { return math.Pow(median(l.amplitudes), 2) }
@@ -244,7 +248,8 @@ func (f *Follower) nextStep() (step track, ok bool) {
 // measure compares a step with what lies where its echo should. A pause is no miss.
 func (f *Follower) measure(step track) (_ AudioReading, ok bool) {
 	l, length := f.lock, len(step.samples)
-	if len(l.loudest) > 0 && dsp.MeanPower(step.samples) < activeShare/4*slices.Max(l.loudest) {
+	if dsp.MeanPower(step.samples) < activeShare/4*l.loudest {
+		l.loudest *= fadeShare
 		return AudioReading{}, false
 	}
 	startSeconds := float64(step.first) / audioRateHz
@@ -273,14 +278,10 @@ func (f *Follower) measure(step track) (_ AudioReading, ok bool) {
 	}
 	l.hold.Measure(r.AtSeconds, r.ErrorHz)
 	l.delay, l.misses, l.fresh = l.delay+int64(lag-stepSlip), 0, false
-	l.amplitudes, l.loudest = latest(l.amplitudes, fit.amplitude, gainSteps), latest(l.loudest, fit.loudest(), loudSteps)
+	l.amplitudes = append(l.amplitudes[max(len(l.amplitudes)-gainSteps+1, 0):], fit.amplitude)
+	recent := f.sent.from(max(step.end()-loudSamples, f.soughtFrom))
+	l.loudest = loudest(recent.samples[:step.end()-recent.first])
 	r.Seconds, r.OffsetHz = float64(length)/audioRateHz, expectedHz(int(fit.middle*audioRateHz))+fit.offsetHz
-	r.SentPower = slices.Max(l.loudest)
-	r.HeardPower = r.SentPower * l.gain()
+	r.SentPower, r.HeardPower = l.loudest, l.loudest*l.gain()
 	return r, true
-}
-
-// latest appends a value, and keeps no more than so many.
-func latest(values []float64, v float64, most int) []float64 {
-	return append(values[max(len(values)-most+1, 0):], v)
 }

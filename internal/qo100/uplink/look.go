@@ -37,23 +37,24 @@ type Look struct {
 	found      *lock // nil unless it was
 }
 
-// Run makes the attempt. It takes up to a tenth of a second, and may be done on any goroutine.
+// Run makes the attempt. It takes up to 0.15 s, and may be done on any goroutine.
 func (l *Look) Run() {
 	landmarks := findLandmarks(l.sent.samples)
 	if landmarks.before(math.MaxInt) == nil || !l.marked && landmarks.pitches() < leastPitches {
 		return
 	}
-	l.try(landmarks.places(newSpectrogram(tuneIn(l.tape, 0), frameSamples), nearHz, nearPlaces), landmarks[0].frame)
+	from := landmarks[0].frame * hopSamples
+	l.try(landmarks.places(newSpectrogram(tuneIn(l.tape, 0), frameSamples), nearHz, nearPlaces), from)
 	if l.found == nil {
 		places := landmarks.places(newSpectrogram(l.tape, tapeRatio*frameSamples), l.reachHz, farPlaces)
-		l.try(slices.DeleteFunc(places, func(p place) bool { return math.Abs(p.offsetHz) < nearHz }), landmarks[0].frame)
+		l.try(slices.DeleteFunc(places, func(p place) bool { return math.Abs(p.offsetHz) < nearHz }), from)
 	}
 }
 
 // try keeps the strongest echo. Any other is the transmitter's image, or another of its products.
-func (l *Look) try(places []place, firstFrame int) {
+func (l *Look) try(places []place, from int) {
 	for _, p := range places {
-		if found := l.verify(p, firstFrame*hopSamples); found != nil && (l.found == nil || found.gain() > l.found.gain()) {
+		if found := l.verify(p, from); found != nil && (l.found == nil || found.gain() > l.found.gain()) {
 			l.found = found
 		}
 	}

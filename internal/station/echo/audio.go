@@ -160,7 +160,8 @@ func (t *Tracker) foundAudio(r uplink.AudioReading) (stop error) {
 		advice = "that is corrected, so you may transmit again"
 	}
 	if segment, ok := qo100.Protected(t.audio.frequencyHz+r.OffsetHz, ssb.WidthHz); ok {
-		return fmt.Errorf("its echo was %+.1f kHz off, in the segment for the %s; %s", r.OffsetHz/1e3, segment.Use, advice)
+		return fmt.Errorf("its echo was %+.1f kHz off, in the segment for the %s; %s",
+			r.OffsetHz/1e3, segment.Use, advice)
 	}
 	// The SDR is tuned only at the start, and a signal that is moved past the edge of its stream would alias.
 	if edgeHz := math.Abs(t.view.CentreHz(radio.Format{})-r.OffsetHz) + ssb.WidthHz; holds && tx.RateHz != 0 &&

@@ -5,19 +5,23 @@ import (
 	"flag"
 	"fmt"
 	"math"
+	"math/rand/v2"
 	"slices"
 	"strings"
 	"testing"
 
 	"github.com/qomodem/qomodem/internal/dsp"
 	"github.com/qomodem/qomodem/internal/dsp/ssb"
+	"github.com/qomodem/qomodem/internal/dsp/vec"
 	"github.com/qomodem/qomodem/internal/modem"
 	"github.com/qomodem/qomodem/internal/qo100/downconv"
+	"github.com/qomodem/qomodem/internal/radio/file"
 	"github.com/qomodem/qomodem/internal/settings"
 	"github.com/qomodem/qomodem/internal/sim/channel"
 	"github.com/qomodem/qomodem/internal/sim/transponder"
 	"github.com/qomodem/qomodem/internal/station/event"
 	"github.com/qomodem/qomodem/internal/station/world"
+	"github.com/qomodem/qomodem/internal/testkit"
 )
 
 var seeds = flag.Uint64("seeds", 1, "how often each scene of audio is played")
@@ -50,10 +54,13 @@ type sender struct {
 	audio            source
 	speech           bool
 	offsetHz, overDB float64
+	// Its SDR's clock is off by ppm, and its phase wanders.
+	ppm, linewidthHz, phase float64
 
 	exciter *ssb.Exciter
 	up      *dsp.Resampler
 	mixer   *dsp.Mixer
+	random  *rand.Rand
 }
 
 func (s *sender) next() []complex64 {
@@ -68,8 +75,12 @@ func (s *sender) next() []complex64 {
 // raise appends baseband to a wide stream.
 func (s *sender) raise(wide, baseband []complex64, rateHz float64) []complex64 {
 	if s.up == nil {
-		s.up, _ = dsp.NewResampler(audioHz, rateHz, 1500)
-		s.mixer = dsp.NewMixer(rateHz, 0)
+		s.up, _ = dsp.NewResampler(audioHz*(1+s.ppm/1e6), rateHz, 1500)
+		s.mixer, s.random = dsp.NewMixer(rateHz, 0), rand.New(rand.NewPCG(1, 1))
+	}
+	for i := 0; i < len(baseband) && s.linewidthHz > 0; i++ {
+		s.phase += math.Sqrt(2*math.Pi*s.linewidthHz/audioHz) * s.random.NormFloat64()
+		baseband[i] *= dsp.Phasor(s.phase)
 	}
 	start := len(wide)
 	wide = s.up.Process(wide, baseband)
@@ -91,6 +102,7 @@ type scene struct {
 	*Tracker
 	rateHz, errorHz, driftHzPerS, gainDB float64
 	seed                                 uint64
+	lostBlocks                           int
 	stop                                 error
 	events                               []event.Event
 }
@@ -113,8 +125,18 @@ func newScene(seed uint64, errorHz, gainDB float64, change func(*world.View)) *s
 	return s
 }
 
-// moment is a block as it reaches the transponder. Its overDB is for audio at the exciter's full level.
-type moment struct{ offsetHz, overDB float64 }
+// moment is a block as it reaches the transponder. Its overDB is for audio at the exciter's full level, and its
+// power that of the block itself, against the beacon's.
+type moment struct{ offsetHz, overDB, power float64 }
+
+// loudestDB returns the level of the loudest 80 ms between two times.
+func loudestDB(moments []moment, fromSeconds, toSeconds float64) float64 {
+	var most float64
+	for m := moments[int(fromSeconds/blockSeconds):int(toSeconds/blockSeconds)]; len(m) >= 4; m = m[1:] {
+		most = max(most, (m[0].power+m[1].power+m[2].power+m[3].power)/4)
+	}
+	return dsp.DB(most)
+}
 
 // over sends for some seconds, while others do.
 func (s *scene) over(ours *sender, seconds float64, others ...*sender) (moments []moment) {
@@ -139,7 +161,7 @@ func (s *scene) over(ours *sender, seconds float64, others ...*sender) (moments 
 		s.SentSignal(baseband, audioHz)
 		ours.offsetHz = s.errorHz + s.driftHzPerS*s.view.Seconds - s.UplinkErrorHz(float64(n)*blockSeconds)
 		ours.overDB = s.gainDB - 2*dsp.DB(modem.Amplitude)
-		moments = append(moments, moment{ours.offsetHz, levelDB + s.gainDB})
+		moments = append(moments, moment{ours.offsetHz, levelDB + s.gainDB, dsp.MeanPower(baseband) * dsp.FromDB(ours.overDB)})
 		wide := make([]complex64, block)
 		for i, other := range others {
 			if i > 0 {
@@ -153,7 +175,9 @@ func (s *scene) over(ours *sender, seconds float64, others ...*sender) (moments 
 		}
 		noise.Add(wide, s.rateHz)
 		s.view.Seconds += blockSeconds
-		s.stop = s.HearWide(wide)
+		if s.lostBlocks--; s.lostBlocks < 0 {
+			s.stop = s.HearWide(wide)
+		}
 		if look := s.Look(); look != nil {
 			look.Run()
 			looked[n+lookBlocks] = func() { s.Looked(look) }
@@ -229,10 +253,13 @@ func TestLongAudioIsHeldBesideOtherStations(t *testing.T) {
 	} {
 		eachSeed(t, name, func(t *testing.T, seed uint64) {
 			s, senders := newScene(seed, 300, 6, known), cast(seed)
-			held(t, s.over(senders[0], 6, senders[1:]...), 0)
+			moments := s.over(senders[0], 6, senders[1:]...)
+			held(t, moments, 0)
+			// The meter stands for two seconds, which ended 0.5 to 1 s ago.
+			leastDB, mostDB := loudestDB(moments, 3.5, 5)-0.5, loudestDB(moments, 2.5, 6)+0.5
 			uplink, level := s.Status(modem.Default())
-			if math.Abs(level.OverBeaconDB) > 1 || math.Abs(*cmp.Or(uplink.EchoOffsetHz, new(99.0))) > 3 ||
-				s.told("stronger than the beacon") != 1 {
+			if level.OverBeaconDB < leastDB || level.OverBeaconDB > mostDB ||
+				math.Abs(*cmp.Or(uplink.EchoOffsetHz, new(99.0))) > 3 || s.told("stronger than the beacon") != 1 {
 				t.Errorf("%v %+v, and %v", uplink, level, s.events)
 			}
 		})
@@ -294,6 +321,53 @@ func TestLongAnUplinkThatIsFarOffIsFoundByAudio(t *testing.T) {
 			}
 			held(t, newScene(seed, 60e3, 6, change).over(&sender{audio: ft8(seed, 1500)}, 4, others...), 0)
 		})
+	}
+}
+
+// played returns a recording at full scale, over and over.
+func played(t *testing.T, path string) source {
+	t.Helper()
+	opened, err := file.Open(path, file.Options{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer func() { _ = opened.Close() }()
+	resampler, err := dsp.NewResampler(opened.Format().RateHz, audioHz, 2900)
+	var all []complex64
+	for block := make([]complex64, 1<<12); err == nil && len(all) < 10*audioHz; {
+		var n int
+		n, err = opened.Read(block)
+		all = resampler.Process(all, block[:n])
+	}
+	gain, at := float32(1/math.Sqrt(float64(vec.MaxPower(all)))), 0
+	return func(audio []float32) {
+		for i := range audio {
+			audio[i], at = gain*real(all[at]), (at+1)%len(all)
+		}
+	}
+}
+
+func TestLongOtherProgramsAreHeldThroughPhaseNoiseAndTwoClocks(t *testing.T) {
+	for _, name := range []string{"sstv/martin1_card.wav", "kg-stv/fsk4.wav", "kg-stv/msk.wav"} {
+		t.Run(name, func(t *testing.T) {
+			ours := &sender{audio: played(t, testkit.Recording(t, name)), ppm: 50, linewidthHz: 0.7}
+			held(t, newScene(1, 300, 6, known).over(ours, 8), 0)
+		})
+	}
+}
+
+func TestLongAnEchoThatSlipsIsFoundAgain(t *testing.T) {
+	s, speak, blocks := newScene(1, 300, 6, known), voice(1), 0
+	moments := s.over(&sender{speech: true, audio: func(audio []float32) {
+		// The input loses 0.1 s, and the uplink moves meanwhile.
+		if blocks++; blocks == 3/blockSeconds {
+			s.errorHz += 80
+			s.lostBlocks = 5
+		}
+		speak(audio)
+	}}, 10)
+	if last := moments[len(moments)-1]; math.Abs(last.offsetHz) > 10 || math.Abs(last.overDB) > 1 {
+		t.Errorf("%+v", last)
 	}
 }
 

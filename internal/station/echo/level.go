@@ -167,7 +167,8 @@ func (l *level) hearAudio(r uplink.Reading, beaconPower float64) []event.Notice 
 // take tells of a reading that is more than slackDB over the beacon.
 func (l *level) take(r uplink.Reading, beaconPower, slackDB float64) []event.Notice {
 	overDB, sentDB := dsp.DB(r.HeardPower/beaconPower), dsp.DB(r.SentPower/(modem.Amplitude*modem.Amplitude))
-	l.shown = append(l.shown[max(len(l.shown)-shownReadings+1, 0):], shownReading{r.Seconds, r.HeardPower / beaconPower})
+	l.shown = l.shown[max(len(l.shown)-shownReadings+1, 0):]
+	l.shown = append(l.shown, shownReading{r.Seconds, r.HeardPower / beaconPower})
 	wasDB := l.settledDB(0)
 	if pathDB := overDB - sentDB; !l.pathKnown || pathDB > l.pathDB+jumpDB {
 		l.pathDB, l.pathKnown = pathDB, true

@@ -114,11 +114,12 @@ func (t *Tracker) LevelDB(riseDB, seconds float64) float64 {
 
 // SentSignal takes a block of the transmission as it goes out.
 func (t *Tracker) SentSignal(baseband []complex64, rateHz float64) {
-	if t.sending.audio {
+	switch {
+	case t.sending.audio:
 		t.sentAudio(baseband, rateHz)
-	} else if t.search != nil {
+	case t.search != nil:
 		t.search.finder.Sent(baseband, rateHz)
-	} else if t.view.Input.Listening && t.view.Input.Beacon != nil {
+	case t.view.Input.Listening && t.view.Input.Beacon != nil:
 		t.level.meter.Sent(baseband, rateHz)
 	}
 }
