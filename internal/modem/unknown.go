@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/qomodem/qomodem/internal/dsp"
+	"github.com/qomodem/qomodem/internal/dsp/vec"
 	"github.com/qomodem/qomodem/internal/modem/classify"
 )
 
@@ -67,7 +68,7 @@ type sighting struct {
 
 // note takes what a trial's receiver sees at some time.
 func (s *sightings) note(l *listener, signal Signal, seconds float64) {
-	if signal.State == Searching || l.strength < faintStrength ||
+	if signal.State == Searching || l.strength < faintStrength || repeats(signal.Symbols) ||
 		seconds < l.calledTo.FromSeconds || seconds > l.calledTo.ToSeconds+l.reachSeconds()/4 {
 		return
 	}
@@ -76,6 +77,18 @@ func (s *sightings) note(l *listener, signal Signal, seconds float64) {
 		Modulation: l.modulation, SymbolRateHz: l.mode.SymbolRateHz, FreqHz: signal.OffsetHz, InAudio: inAudio,
 		Seconds: seconds, CN0dB: signal.CN0dB, Weak: signal.CN0dB-dsp.DB(l.mode.SymbolRateHz) < sureEsN0dB,
 	}, l.calledTo, l.strength})
+}
+
+// repeats reports whether symbols follow a short pattern. A demodulator locks to a steady tone as to one of those.
+func repeats(symbols []complex64) bool {
+	const longestLag, mostAlike = 16, 0.5
+	for lag := 1; lag <= longestLag && lag < len(symbols); lag++ {
+		alike := float64(dsp.Power(vec.DotConj(symbols[lag:], symbols[:len(symbols)-lag])))
+		if math.Sqrt(alike) > mostAlike*dsp.MeanPower(symbols)*float64(len(symbols)) {
+			return true
+		}
+	}
+	return false
 }
 
 // noteBand takes a band of I/Q that something fills. It ranks below any signal with a clock.

@@ -1,6 +1,7 @@
 package modem_test
 
 import (
+	"bytes"
 	"math/rand/v2"
 	"testing"
 
@@ -38,6 +39,9 @@ func TestAnySaysWhatItSawAndDidNotDecode(t *testing.T) {
 		"odd rate": {
 			satgen.Shape(satgen.BPSK(levels(7000)), 7000, 0.05, rateHz), false,
 			"a signal 7.6 kHz wide at +3.1 kHz, of a kind that is not known",
+		},
+		"tone": {
+			satgen.FSK{Baud: 4800, DeviationHz: 1200, BT: 0.5}.Signal(bytes.Repeat([]byte{0, 1}, 2400), rateHz), true, "",
 		},
 		"decoded": {known, false, ""},
 		"noise":   {make([]complex64, rateHz), false, ""},

@@ -105,6 +105,9 @@ func (r *reader) listen(source *receive.Input) error {
 			l.disk.queue.AwaitRoom()
 		}
 		r.keepPace(source.Status().Seconds)
+		if l.ctx.Err() != nil && source.Status().Seconds == 0 {
+			return l.ctx.Err() // It was closed before it began, and so leaves no recording.
+		}
 		var err error
 		b.channels = b.channels[:0]
 		if b.events, err = source.Step(); err == nil {

@@ -32,6 +32,8 @@ type DishConfig struct {
 	LNBErrorHz, LNBDriftHzPerS       float64
 	// Regulars adds stations of our own modes that come and go, and the middle beacon's bulletins.
 	Regulars bool
+	// LEILA is as in transponder.Config.
+	LEILA bool
 	// Others, unless nil, adds to a block of uplink, in which 0 Hz comes down on zeroHz.
 	Others func(block []complex64, zeroHz, rateHz float64)
 	Seed   uint64
@@ -127,7 +129,8 @@ func (s *sky) tuneReceiver(hz float64) (err error) {
 		stations = transponder.Regulars()
 	}
 	s.transponder, err = transponder.New(transponder.Config{
-		RateHz: dishRateHz, BeaconHz: qo100.BeaconHz - s.zeroHz, Busy: true, HSModem: true, Stations: stations, Bulletins: s.config.Regulars,
+		RateHz: dishRateHz, BeaconHz: qo100.BeaconHz - s.zeroHz, Busy: true, HSModem: true,
+		Stations: stations, Bulletins: s.config.Regulars, LEILA: s.config.LEILA,
 		UplinkCN0dB: s.config.CN0dB, UplinkPower: modem.Amplitude * modem.Amplitude,
 		ErrorHz: s.config.LNBErrorHz + s.config.LNBDriftHzPerS*s.seconds(), DriftHzPerS: s.config.LNBDriftHzPerS, Seed: s.config.Seed,
 	})

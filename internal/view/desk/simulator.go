@@ -130,7 +130,7 @@ func simulateRig(s settings.Settings, cn0dB float64, seed uint64) (*simulated.Ra
 func simulateDish(s settings.Settings, cn0dB float64, seed uint64) (*simulated.Radio, station.Config, error) {
 	dish, err := simulated.NewDish(simulated.DishConfig{
 		CN0dB: cn0dB, UplinkErrorHz: simulatedUplinkErrorHz, UplinkDriftHzPerS: 0.5,
-		LNBErrorHz: 21e3, LNBDriftHzPerS: -1, Regulars: true, Seed: seed,
+		LNBErrorHz: 21e3, LNBDriftHzPerS: -1, Regulars: true, LEILA: true, Seed: seed,
 	}, 1)
 	s.FrequencyHz, s.Receive.ConverterHz = simulatedDownlinkHz, simulated.LNBHz
 	s.Transmit.GainDB = new(0.0)
