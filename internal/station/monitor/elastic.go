@@ -53,6 +53,9 @@ func (e *elastic) get(block []complex64, rateHz float64) {
 	e.mu.Lock()
 	defer e.mu.Unlock()
 	step, reach := basebandHz/rateHz*(1+e.stretch*min(max(2*e.excess, -1), 1)), e.filter.Reach()
+	if !e.flowing && len(e.samples) > targetSamples {
+		e.drop(len(e.samples) - targetSamples) // What gathered while the card was opening would stay as a delay.
+	}
 	end := e.fraction + step*float64(len(block))
 	if e.flowing = (e.flowing || len(e.samples) >= targetSamples) && int(end)+2*reach < len(e.samples); !e.flowing {
 		clear(block)

@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"strings"
+	"time"
 
 	"github.com/qomodem/qomodem/internal/dsp"
 	"github.com/qomodem/qomodem/internal/modem"
@@ -15,7 +16,11 @@ import (
 	"github.com/qomodem/qomodem/internal/settings"
 )
 
-const blocksPerSecond = 25
+const (
+	blocksPerSecond = 25
+	// cardQueue is short, so that tuning is heard soon and FT8 is not late.
+	cardQueue = 200 * time.Millisecond
+)
 
 // ErrOnAir refuses a card through which the downlink could be transmitted.
 var ErrOnAir = errors.New("that card is, or may be, the transmitter's own, and would put the downlink on the air. " +
@@ -96,6 +101,9 @@ func (m *Monitor) play(ctx context.Context, config Config) error {
 		return err
 	}
 	context.AfterFunc(ctx, func() { _ = sink.Close() }) // That also ends a Write that is stuck.
+	if card, ok := sink.(radio.Prompt); ok {
+		card.SetQueue(cardQueue)
+	}
 	rateHz := sink.Format().RateHz
 	block, mixer := make([]complex64, int(rateHz/blocksPerSecond)), dsp.NewMixer(rateHz, modem.AudioCentreHz)
 	for err == nil && ctx.Err() == nil {

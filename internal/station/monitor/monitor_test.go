@@ -90,3 +90,11 @@ func TestTheTransmittersCardIsRefusedUnderAnyName(t *testing.T) {
 		}
 	}
 }
+
+func TestWhatGathersBeforeTheCardOpensLeavesNoDelay(t *testing.T) {
+	e := newElastic(true)
+	e.put(make([]complex64, maxSamples))
+	if e.get(make([]complex64, 100), basebandHz); !e.flowing || len(e.samples) > targetSamples {
+		t.Errorf("%d samples wait", len(e.samples))
+	}
+}
