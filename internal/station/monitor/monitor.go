@@ -53,7 +53,7 @@ func (c Config) open() (_ radio.Sink, err error) {
 			return nil, err
 		}
 	}
-	return audio.OpenSink(audio.Options{Name: name})
+	return audio.OpenSink(audio.Options{Name: name, Buffer: cardQueue / 2})
 }
 
 // Monitor is fed by one goroutine, and plays on another of its own.
