@@ -70,7 +70,7 @@ func TestRealRecordingAsksForItsRateAndGivesItsErrorRate(t *testing.T) {
 	})
 }
 
-func TestOtherSatellites(t *testing.T) {
+func TestLongOtherSatellites(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		recordings := testkit.Recording(t, ".")
 		w := newTestWindow(t, "")

@@ -134,7 +134,7 @@ func TestFMIsHeardUnderADCSpike(t *testing.T) {
 	}
 }
 
-func TestDSLWPFollowsPhaseNoiseAndFrequencySteps(t *testing.T) {
+func TestLongDSLWPFollowsPhaseNoiseAndFrequencySteps(t *testing.T) {
 	for name, config := range map[string]channel.Config{
 		"phase noise": {CN0dB: 35, LinewidthHz: 0.7},
 		"steps":       {CN0dB: 35, Steps: channel.Steps{Hz: 20, PeriodSeconds: 1.3}},

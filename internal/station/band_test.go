@@ -60,7 +60,7 @@ func (b *scanningBench) warnings() (count int) {
 	return count
 }
 
-func TestAScanningStationKnowsWhenItsChannelIsInUse(t *testing.T) {
+func TestLongAScanningStationKnowsWhenItsChannelIsInUse(t *testing.T) {
 	t.Parallel()
 	var data, carrier atomic.Bool
 	here, beside := stranger(t, downlinkHz, data.Load), stranger(t, downlinkHz+3e3, data.Load)

@@ -30,7 +30,7 @@ func (b *bench) chatLevel(t *testing.T) float64 {
 	return b.Status().Level.OverBeaconDB
 }
 
-func TestALoudStationIsAtTheBeaconsLevelByItsSecondLine(t *testing.T) {
+func TestLongALoudStationIsAtTheBeaconsLevelByItsSecondLine(t *testing.T) {
 	t.Parallel()
 	b, _ := newDishBench(t, simulated.DishConfig{CN0dB: beaconCN0dB + 6, UplinkErrorHz: 200, Seed: 1}, func(s *settings.Settings) {
 		s.Transmit.GainDB = new(0.0)
@@ -67,7 +67,7 @@ func TestLongALoudFileIsLoweredWithoutLosingAFrame(t *testing.T) {
 	}
 }
 
-func TestTheBurstThatFindsTheUplinkSetsTheLevel(t *testing.T) {
+func TestLongTheBurstThatFindsTheUplinkSetsTheLevel(t *testing.T) {
 	t.Parallel()
 	b, _ := newDishBench(t, simulated.DishConfig{CN0dB: beaconCN0dB + 6, UplinkErrorHz: 21e3, Seed: 3}, nil, nil)
 	must(t, b.do(api.FindUplink{}))
