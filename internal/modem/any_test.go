@@ -65,7 +65,7 @@ func TestAnyFindsMSK(t *testing.T) { testAnyFinds(t, named(t, mskMode)) }
 // A new satellite is held to this unasked, so its row must say what its signal is.
 func TestLongAnyFindsEveryOtherSatellite(t *testing.T) {
 	for _, mode := range modem.All() {
-		if satgen.For(mode.Name) != nil && mode.Name != mskMode {
+		if mode.FromSatellite && mode.Name != mskMode {
 			testAnyFinds(t, mode)
 		}
 	}

@@ -1,5 +1,7 @@
 package satgen
 
+import "github.com/qomodem/qomodem/internal/demod/ft8"
+
 // byMode holds the generators of the modes that have a package of their own.
 var byMode = map[string][]Generator{
 	"nexus":         NEXUS,
@@ -15,6 +17,9 @@ var byMode = map[string][]Generator{
 	"dslwp-500":     DSLWP500,
 	"qo100-beacon":  QO100Beacon,
 	"funcube":       FUNcube,
+
+	"ft8": ft8Generators(ft8.FT8, 15),
+	"ft4": ft8Generators(ft8.FT4, 7.5),
 
 	"fsk1200-ax25":  AX25FSK1200,
 	"fsk2400-ax25":  AX25FSK2400,

@@ -69,7 +69,9 @@ func describeTelemetry(e event.Frame) string {
 		}
 	}
 	for line := range strings.Lines(e.Text) {
-		lines = append(lines, detailsLead+strings.TrimRight(line, " \n"))
+		if line != e.Summary {
+			lines = append(lines, detailsLead+strings.TrimRight(line, " \n"))
+		}
 	}
 	if e.Text == "" {
 		for row := range slices.Chunk(e.Payload, hexBytes) {

@@ -1,0 +1,240 @@
+package ft8
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"github.com/qomodem/qomodem/internal/dsp"
+	"github.com/qomodem/qomodem/ldpc"
+	"github.com/qomodem/qomodem/legacy/format"
+)
+
+const (
+	// windowSymbols hold a signal that starts in the latest hop, or in the one before.
+	windowSymbols = 128
+	// The band is a dial's, from lowestHz to highestHz above it. A channel's centre lies centreHz above its dial.
+	lowestHz, highestHz, centreHz = 100, 3900, 1500
+	// A hop has at most maxPasses, each of at most maxCandidates.
+	maxPasses, maxCandidates = 4, 150
+	// lateSymbols of a signal may lie beyond either end of the input.
+	lateSymbols = 20
+)
+
+type receiver struct {
+	*Protocol
+	rateHz, middleHz float64
+	mixer            *dsp.Mixer
+	resampler        *dsp.Resampler
+	mixed, pending   []complex64
+	// window has had each signal that decoded taken out. Its first sample is number origin.
+	window      []complex64
+	origin      int64
+	spectrogram *spectrogram
+	demodulator *demodulator
+	decoder     *ldpc.Decoder
+	calls       Calls
+	// recent are the signals that have decoded in the window.
+	recent          []signal
+	wave, residuals []complex64
+	state           format.State
+}
+
+// signal is one that has decoded. start is in samples, and place in tones.
+type signal struct {
+	payload      Payload
+	start, place float64
+}
+
+// NewReceiver returns one for all the signals above a dial. That is 0 Hz of audio, and otherwise 1500 Hz under the
+// configured centre. A frame's frequency is that of its lowest tone.
+func (p *Protocol) NewReceiver(c format.Config) (format.Receiver, error) {
+	if err := c.Check(2 * centreHz); err != nil {
+		return nil, err
+	}
+	dialHz := c.CentreHz - centreHz
+	if c.Real && c.SearchHz == 0 {
+		dialHz = 0
+	}
+	lowHz, highHz := max(dialHz+lowestHz, -c.SampleRateHz/2), min(dialHz+highestHz, c.SampleRateHz/2)
+	if c.Real {
+		lowHz = max(lowHz, lowestHz)
+	}
+	r := &receiver{
+		Protocol: p, rateHz: float64(p.perSymbol) / p.SymbolSeconds, middleHz: (lowHz + highHz) / 2,
+		window: make([]complex64, windowSymbols*p.perSymbol), origin: -int64(windowSymbols * p.perSymbol),
+		demodulator: newDemodulator(p, windowSymbols), decoder: ldpc.NewDecoder(theCode().code),
+	}
+	halfHz := (highHz - lowHz) / 2
+	r.mixer = dsp.NewMixer(c.SampleRateHz, -r.middleHz)
+	r.resampler = dsp.NewKernelResampler(dsp.LowPass(c.SampleRateHz, halfHz, halfHz+2*lowestHz), c.SampleRateHz/r.rateHz)
+	half := int(halfHz * p.SymbolSeconds * binsPerTone)
+	r.spectrogram = newSpectrogram(p, (windowSymbols-1)*stepsPerSymbol, -half, 2*half-binsPerTone*p.tones())
+	return r, nil
+}
+
+func (r *receiver) State() format.State { return r.state }
+
+func (r *receiver) Process(samples []complex64) (frames []format.Frame) {
+	for chunk := range slices.Chunk(samples, 1<<14) {
+		r.mixed = append(r.mixed[:0], chunk...)
+		dsp.Sanitise(r.mixed)
+		r.mixer.Mix(r.mixed, r.mixed)
+		r.pending = r.resampler.Process(r.pending, r.mixed)
+		frames = append(frames, r.work()...)
+	}
+	return frames
+}
+
+func (r *receiver) Flush() []format.Frame {
+	r.pending = append(r.resampler.Flush(r.pending), make([]complex64, (lateSymbols+r.hopSymbols)*r.perSymbol)...)
+	return r.work()
+}
+
+func (r *receiver) work() (frames []format.Frame) {
+	for hop := r.hopSymbols * r.perSymbol; len(r.pending) >= hop; r.pending = slices.Delete(r.pending, 0, hop) {
+		copy(r.window[copy(r.window, r.window[hop:]):], r.pending)
+		r.origin += int64(hop)
+		r.spectrogram.slide(r.window, r.hopSymbols*stepsPerSymbol)
+		if r.origin+int64(len(r.window)) > int64((r.symbols()-lateSymbols)*r.perSymbol) {
+			frames = append(frames, r.search()...)
+		}
+	}
+	return frames
+}
+
+// search decodes the signals that have newly ended within the window, and those that they hid.
+func (r *receiver) search() (frames []format.Frame) {
+	const marginSymbols = 2
+	r.recent = slices.DeleteFunc(r.recent, func(s signal) bool { return s.start < float64(r.origin)-float64(len(r.window)) })
+	to := (windowSymbols - r.symbols() - marginSymbols) * stepsPerSymbol
+	from := to - r.hopSymbols*stepsPerSymbol
+	candidates := r.spectrogram.candidates(from, to, r.firstScore)
+	for pass := 0; pass < maxPasses && len(candidates) > 0; pass++ {
+		before := len(r.recent)
+		r.demodulator.load(r.window)
+		for _, c := range candidates[:min(len(candidates), maxCandidates)] {
+			if frame, ok := r.attempt(c, r.recent[before:]); ok {
+				frames = append(frames, frame)
+			}
+		}
+		fresh := r.recent[before:]
+		if len(fresh) == 0 {
+			break
+		}
+		r.spectrogram.measure(r.window, 0)
+		from = max(to-2*r.hopSymbols*stepsPerSymbol, marginSymbols*stepsPerSymbol)
+		candidates = slices.DeleteFunc(r.spectrogram.candidates(from, to, r.laterScore), func(c candidate) bool {
+			return !r.near(c, fresh, r.tones()+2) || r.isRemnant(c)
+		})
+	}
+	slices.SortStableFunc(frames, func(a, b format.Frame) int { return cmp.Compare(a.FreqHz, b.FreqHz) })
+	if n := len(frames); n > 0 {
+		r.state = format.State{Locked: true, FreqHz: frames[n-1].FreqHz, CN0dB: frames[n-1].CN0dB}
+	} else if len(r.recent) == 0 {
+		r.state = format.State{}
+	}
+	return frames
+}
+
+func (r *receiver) near(c candidate, signals []signal, tones int) bool {
+	return slices.ContainsFunc(signals, func(s signal) bool {
+		return math.Abs(s.place-float64(c.bin)/binsPerTone) < float64(tones)
+	})
+}
+
+// isRemnant reports whether a candidate is what subtraction has left of a signal.
+func (r *receiver) isRemnant(c candidate) bool {
+	start := float64(r.origin) + float64(c.step*r.perSymbol/stepsPerSymbol)
+	return slices.ContainsFunc(r.recent, func(s signal) bool {
+		return math.Abs(s.place-float64(c.bin)/binsPerTone) < 0.3 && math.Abs(s.start-start) < float64(r.perSymbol)/4
+	})
+}
+
+// attempt decodes a candidate, and takes its signal out of the window. One that lies on a signal which this pass has
+// decoded is left to the next, where that is gone.
+func (r *receiver) attempt(c candidate, fresh []signal) (_ format.Frame, isNew bool) {
+	if r.near(c, fresh, r.tones()/2) {
+		return format.Frame{}, false
+	}
+	d := r.demodulator
+	if !d.measure(c) {
+		return format.Frame{}, false
+	}
+	var message Message
+	payload, ok := d.decode(r.decoder, func(p Payload) (ok bool) {
+		message, ok = r.calls.Read(p)
+		return ok
+	})
+	// What is left of a signal, or its echo, decodes as that signal again.
+	if !ok || slices.ContainsFunc(r.recent, func(s signal) bool {
+		return s.payload == payload && math.Abs(float64(r.origin)+r.startOf(d)-s.start) < float64(r.symbols()*r.perSymbol/2)
+	}) {
+		return format.Frame{}, false
+	}
+	tones := r.Tones(payload)
+	d.refine(func(k int) int { return int(tones[k]) })
+	s := signal{payload, float64(r.origin) + r.startOf(d), d.place}
+	r.recent = append(r.recent, s)
+	noise := r.spectrogram.noise(c.bin) / float64(r.perSymbol) / r.rateHz
+	frame := format.Frame{
+		Data: payload[:], StartSeconds: max(s.start/r.rateHz, 0), FreqHz: r.middleHz + s.place/r.SymbolSeconds,
+		CN0dB: dsp.DB(max(r.subtract(tones, r.startOf(d), s.place)/(noise+1e-30), 1)), Text: message.Text,
+	}
+	for _, field := range []format.Field{{Name: "from", Text: message.From}, {Name: "locator", Text: message.Locator}} {
+		if field.Text != "" {
+			frame.Fields = append(frame.Fields, field)
+		}
+	}
+	frame.Summary = message.Text
+	return frame, true
+}
+
+// startOf returns that of the demodulator's signal, in samples of the window.
+func (r *receiver) startOf(d *demodulator) float64 {
+	return d.start * float64(r.perSymbol/r.narrowPerSymbol)
+}
+
+// subtract takes a signal out of the window, and returns its power. The channel's gain and phase are what the
+// window has in common with the signal's waveform, over a few symbols.
+func (r *receiver) subtract(tones []uint8, start, place float64) (power float64) {
+	const cellsPerSymbol, reachCells = 4, 5
+	start -= float64(r.rampSymbols * r.perSymbol)
+	first := int(math.Floor(start))
+	r.wave = r.modulate(r.wave[:0], tones, float64(r.perSymbol), place/float64(r.perSymbol), start-float64(first))
+	wave := r.wave[max(-first, 0):min(len(r.wave), len(r.window)-first)]
+	window, cell := r.window[max(first, 0):][:len(wave)], r.perSymbol/cellsPerSymbol
+	cells := (len(wave) + cell - 1) / cell
+	r.residuals = append(r.residuals[:0], make([]complex64, 2*cells)...)
+	sums, energies := r.residuals[:cells], r.residuals[cells:]
+	for i, v := range wave {
+		if window[i] != 0 { // The input has not begun, or has ended.
+			sums[i/cell] += dsp.MulConj(window[i], v)
+			energies[i/cell] += complex(dsp.Power(v), 0)
+		}
+	}
+	gainAt := func(at int) complex64 {
+		var sum, energy complex64
+		for i := max(at-reachCells, 0); i < min(at+reachCells, cells); i++ {
+			weight := float32(1 + math.Cos(math.Pi*(float64(i-at)+0.5)/reachCells))
+			sum, energy = sum+dsp.Scale(sums[i], weight), energy+dsp.Scale(energies[i], weight)
+		}
+		return dsp.Scale(sum, 1/(real(energy)+1e-10))
+	}
+	var product complex64
+	to := gainAt(0)
+	for at := range cells {
+		from := to
+		to = gainAt(at + 1)
+		for i := at * cell; i < min((at+1)*cell, len(wave)); i++ {
+			if window[i] != 0 {
+				window[i] -= dsp.Mul(wave[i], from+dsp.Scale(to-from, float32(i-at*cell)/float32(cell)))
+			}
+		}
+		// Two cells have the signal in common, and not the noise.
+		if at >= cellsPerSymbol {
+			product += dsp.MulConj(sums[at], sums[at-cellsPerSymbol])
+		}
+	}
+	return float64(magnitude(product)) / float64(cells-cellsPerSymbol) / float64(cell*cell)
+}
