@@ -3,12 +3,12 @@ package modem
 import "github.com/qomodem/qomodem/internal/demod/ft8"
 
 func ft8Modes() []*Mode {
-	return []*Mode{ft8Row("ft8", "FT8", ft8.FT8, 12.7), ft8Row("ft4", "FT4", ft8.FT4, 17.1)}
+	return []*Mode{ft8Row("ft8", "FT8", ft8.FT8, 12.6), ft8Row("ft4", "FT4", ft8.FT4, 16.9)}
 }
 
 func ft8Row(name, title string, p *ft8.Protocol, thresholdCN0dB float64) *Mode {
 	mode := &Mode{
-		Name: name, Description: "Every " + title + " signal above one dial; any does not find it",
+		Name: name, Description: "Every " + title + " signal above one dial, if this mode is named",
 		SymbolRateHz: 1 / p.SymbolSeconds, BandwidthHz: p.WidthHz(), ThresholdCN0dB: thresholdCN0dB,
 	}
 	mode.NewReceiver = func(c Config) (Receiver, error) {

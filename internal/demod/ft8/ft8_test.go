@@ -10,6 +10,7 @@ import (
 	"reflect"
 	"regexp"
 	"slices"
+	"strconv"
 	"strings"
 	"testing"
 
@@ -44,8 +45,11 @@ func payloadOf(tb testing.TB, text string) (p ft8.Payload) {
 	return p
 }
 
-func digitsOf(tones []uint8) string {
-	return strings.Trim(strings.ReplaceAll(fmt.Sprint(tones), " ", ""), "[]")
+func digitsOf(tones []uint8) (text string) {
+	for _, tone := range tones {
+		text += strconv.Itoa(int(tone))
+	}
+	return text
 }
 
 func TestMessagesAndTonesAreThoseOfWSJTX(t *testing.T) {
@@ -96,7 +100,9 @@ func FuzzRead(f *testing.F) {
 	})
 }
 
-func receive(tb testing.TB, p *ft8.Protocol, config format.Config, samples []complex64, block int) (frames []format.Frame) {
+func receive(
+	tb testing.TB, p *ft8.Protocol, config format.Config, samples []complex64, block int,
+) (frames []format.Frame) {
 	tb.Helper()
 	receiver, err := p.NewReceiver(config)
 	if err != nil {
@@ -116,7 +122,8 @@ func found(t *testing.T, p *ft8.Protocol, name string) (got, listed int) {
 	frames := receive(t, p, config, samples, 4096)
 	for _, line := range lines(t, name+".txt") {
 		listed++
-		i := slices.IndexFunc(frames, func(f format.Frame) bool { return bare(f.Text) == bare(strings.TrimSpace(line[24:])) })
+		want := bare(strings.TrimSpace(line[24:]))
+		i := slices.IndexFunc(frames, func(f format.Frame) bool { return bare(f.Text) == want })
 		if i < 0 {
 			t.Logf("%s: missed %s", name, strings.TrimSpace(line))
 			continue
@@ -222,7 +229,8 @@ func TestLongSensitivity(t *testing.T) {
 					}
 				}
 			}
-			if t.Logf("%s at %g dB: %d of %d, and %d wrong", name, snrDB, right, all, wrong); i == 0 && 2*right < all || wrong > 0 {
+			t.Logf("%s at %g dB: %d of %d, and %d wrong", name, snrDB, right, all, wrong)
+			if i == 0 && 2*right < all || wrong > 0 {
 				t.Error("that is too few")
 			}
 		}

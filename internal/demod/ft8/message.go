@@ -198,7 +198,8 @@ func (r *reader) typeZero(subtype uint64) {
 		r.say(r.From, fmt.Sprintf("%+03.0f", 2*float64(r.take(5))-30))
 	case 3, 4:
 		r.pair()
-		r.say(r.flag("R"), fmt.Sprintf("%d%c", r.take(4)+1+16*(subtype-3), letters[r.take(3)]), r.entry(sections, r.take(7)))
+		r.say(r.flag("R"), fmt.Sprintf("%d%c", r.take(4)+1+16*(subtype-3), letters[r.take(3)]))
+		r.say(r.entry(sections, r.take(7)))
 	case 5:
 		r.say(fmt.Sprintf("%X", number()))
 	default:

@@ -23,10 +23,11 @@ const (
 
 type receiver struct {
 	*Protocol
-	rateHz, middleHz float64
-	mixer            *dsp.Mixer
-	resampler        *dsp.Resampler
-	mixed, pending   []complex64
+	// The window's 0 Hz is middleHz of the input.
+	rateHz, middleHz, dialHz float64
+	mixer                    *dsp.Mixer
+	resampler                *dsp.Resampler
+	mixed, pending           []complex64
 	// window has had each signal that decoded taken out. Its first sample is number origin.
 	window      []complex64
 	origin      int64
@@ -62,6 +63,7 @@ func (p *Protocol) NewReceiver(c format.Config) (format.Receiver, error) {
 	}
 	r := &receiver{
 		Protocol: p, rateHz: float64(p.perSymbol) / p.SymbolSeconds, middleHz: (lowHz + highHz) / 2,
+		dialHz: dialHz,
 		window: make([]complex64, windowSymbols*p.perSymbol), origin: -int64(windowSymbols * p.perSymbol),
 		demodulator: newDemodulator(p, windowSymbols), decoder: ldpc.NewDecoder(theCode().code),
 	}
@@ -106,7 +108,8 @@ func (r *receiver) work() (frames []format.Frame) {
 // search decodes the signals that have newly ended within the window, and those that they hid.
 func (r *receiver) search() (frames []format.Frame) {
 	const marginSymbols = 2
-	r.recent = slices.DeleteFunc(r.recent, func(s signal) bool { return s.start < float64(r.origin)-float64(len(r.window)) })
+	oldest := float64(r.origin) - float64(len(r.window))
+	r.recent = slices.DeleteFunc(r.recent, func(s signal) bool { return s.start < oldest })
 	to := (windowSymbols - r.symbols() - marginSymbols) * stepsPerSymbol
 	from := to - r.hopSymbols*stepsPerSymbol
 	candidates := r.spectrogram.candidates(from, to, r.firstScore)
@@ -130,7 +133,8 @@ func (r *receiver) search() (frames []format.Frame) {
 	}
 	slices.SortStableFunc(frames, func(a, b format.Frame) int { return cmp.Compare(a.FreqHz, b.FreqHz) })
 	if n := len(frames); n > 0 {
-		r.state = format.State{Locked: true, FreqHz: frames[n-1].FreqHz, CN0dB: frames[n-1].CN0dB}
+		// What follows the signal, as the loudspeaker does, must stay on the dial.
+		r.state = format.State{Locked: true, FreqHz: r.dialHz + centreHz, CN0dB: frames[n-1].CN0dB}
 	} else if len(r.recent) == 0 {
 		r.state = format.State{}
 	}
@@ -168,7 +172,8 @@ func (r *receiver) attempt(c candidate, fresh []signal) (_ format.Frame, isNew b
 	})
 	// What is left of a signal, or its echo, decodes as that signal again.
 	if !ok || slices.ContainsFunc(r.recent, func(s signal) bool {
-		return s.payload == payload && math.Abs(float64(r.origin)+r.startOf(d)-s.start) < float64(r.symbols()*r.perSymbol/2)
+		apart := math.Abs(float64(r.origin) + r.startOf(d) - s.start)
+		return s.payload == payload && apart < float64(r.symbols()*r.perSymbol/2)
 	}) {
 		return format.Frame{}, false
 	}

@@ -34,7 +34,9 @@ func newSpectrogram(p *Protocol, steps, firstBin, bins int) *spectrogram {
 	s := &spectrogram{Protocol: p, fft: dsp.NewFFT(binsPerTone * p.perSymbol), firstBin: firstBin, bins: bins}
 	s.block = make([]complex64, binsPerTone*p.perSymbol)
 	for range steps {
-		s.rows = append(s.rows, row{make([]float32, bins+binsPerTone*p.tones()), make([]float32, bins), make([]float32, bins)})
+		s.rows = append(s.rows, row{
+			make([]float32, bins+binsPerTone*p.tones()), make([]float32, bins), make([]float32, bins),
+		})
 	}
 	return s
 }
