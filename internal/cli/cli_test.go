@@ -10,6 +10,7 @@ import (
 	"os"
 	"path/filepath"
 	"regexp"
+	"slices"
 	"strings"
 	"testing"
 
@@ -220,7 +221,8 @@ func TestModes(t *testing.T) {
 	framingMode := regexp.MustCompile(`^(a?fsk|bpsk)\d+-`)
 	for _, r := range mustRun(t, "modes --json").records(t, len(modem.All())) {
 		_, onlyReceived := legacy.ModeByName(r.Name)
-		onlyReceived = onlyReceived || r.Name == "hsmodem" || r.Name == "any" || framingMode.MatchString(r.Name)
+		onlyReceived = onlyReceived || framingMode.MatchString(r.Name) ||
+			slices.Contains([]string{"hsmodem", "any", "ft8", "ft4"}, r.Name)
 		own := r.TX && !strings.HasPrefix(r.Name, "hs-")
 		if r.TX == onlyReceived || r.BandwidthHz <= 0 || own && r.BandwidthHz > 2700 ||
 			r.Name == "32apsk" && r.BitRate < 11000 {
