@@ -32,7 +32,7 @@ var anyRows = sync.OnceValue(func() []anyRow {
 	rows := []anyRow{{anyOwn, "", NarrowHz, NarrowHz}, {anyHS, "", anyHS.BandwidthHz, anyHS.BandwidthHz}}
 	bpsk := map[float64][]*format.Mode{}
 	for i, m := range legacy.Modes() {
-		row := anyRow{legacyModes[i], "BPSK", m.BandwidthHz, m.BandwidthHz}
+		row := anyRow{legacyModes[i], "", m.BandwidthHz, m.BandwidthHz}
 		switch {
 		case m.Keying == format.Bell202:
 			row.modulation, row.leastAudioHz = "AFSK", voiceHz
@@ -52,12 +52,13 @@ var anyRows = sync.OnceValue(func() []anyRow {
 		}
 		rows = append(rows, row)
 	}
+	onFSK := framingsOn(func(w downlink.Waveform) bool { return w.Modulation == downlink.FSK })
 	for _, rateHz := range anyFSKRatesHz {
 		if modes := bpsk[rateHz]; modes != nil {
 			rows = append(rows, bpskRow(modes))
 		}
 		w := downlink.Waveform{Modulation: downlink.FSK, SymbolRateHz: rateHz}
-		mode := groupRow(knownForms(w, framingsOn(func(d downlink.Waveform) bool { return d.Modulation == w.Modulation })...))
+		mode := groupRow(knownForms(w, onFSK...))
 		rows = append(rows, anyRow{mode, "FSK", mode.BandwidthHz, 0.75 * rateHz})
 	}
 	w := usualTones(downlink.Waveform{Modulation: downlink.AFSK, SymbolRateHz: 4800})

@@ -35,7 +35,8 @@ func (a *anyReceiver) addFills(nowSeconds float64) {
 			a.unknown.noteBand(b)
 		}
 		for _, l := range a.listeners {
-			if l.mode.signature != nil {
+			runsThere := l.proven && l.until > a.input.End() && l.searches(b.Place)
+			if l.mode.signature != nil || runsThere {
 				continue
 			}
 			f := fill{Band: b, listener: l, dueSeconds: nowSeconds}
@@ -46,8 +47,6 @@ func (a *anyReceiver) addFills(nowSeconds float64) {
 				return d.Strength >= plainStrength && d.Overlaps(b.Place, 0) && accountsFor(d.Place, b) && !l.mayShowAs(d)
 			})
 			switch last, ok := a.leads.frameOver(b, a.leads.keptSeconds); {
-			case l.proven && l.until > a.input.End() && l.searches(b.Place):
-				continue // It runs anyway.
 			case f.claimed && ok:
 				f.dueSeconds += minorShare * a.leads.keptSeconds
 			case f.claimed:

@@ -11,9 +11,5 @@ func ft8Row(name, title string, p *ft8.Protocol, thresholdCN0dB float64) *Mode {
 		Name: name, Description: "Every " + title + " signal above one dial, if this mode is named",
 		SymbolRateHz: 1 / p.SymbolSeconds, BandwidthHz: p.WidthHz(), ThresholdCN0dB: thresholdCN0dB,
 	}
-	mode.NewReceiver = func(c Config) (Receiver, error) {
-		receiver, err := p.NewReceiver(c)
-		return &satelliteReceiver{mode: mode, receiver: receiver, sampleRateHz: c.SampleRateHz}, err
-	}
-	return mode
+	return mode.receivedBy(p.NewReceiver)
 }

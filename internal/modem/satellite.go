@@ -18,15 +18,19 @@ const decodingSeconds = 60
 
 var legacyModes = func() (modes []*Mode) {
 	for _, m := range legacy.Modes() {
-		mode := satelliteRow(m)
-		mode.NewReceiver = func(c Config) (Receiver, error) {
-			receiver, err := m.NewReceiver(c)
-			return &satelliteReceiver{mode: mode, receiver: receiver, sampleRateHz: c.SampleRateHz}, err
-		}
-		modes = append(modes, mode)
+		modes = append(modes, satelliteRow(m).receivedBy(m.NewReceiver))
 	}
 	return modes
 }()
+
+// receivedBy completes a row whose receiver gives frames of that mode alone.
+func (m *Mode) receivedBy(newReceiver func(Config) (format.Receiver, error)) *Mode {
+	m.NewReceiver = func(c Config) (Receiver, error) {
+		receiver, err := newReceiver(c)
+		return &satelliteReceiver{mode: m, receiver: receiver, sampleRateHz: c.SampleRateHz}, err
+	}
+	return m
+}
 
 func legacyRow(name string) *Mode {
 	if i := slices.IndexFunc(legacyModes, func(m *Mode) bool { return m.Name == name }); i >= 0 {
