@@ -31,7 +31,8 @@ const (
 )
 
 // table lists every mode, a family to an entry.
-var table = slices.Concat(apskModes(), hsModes(), legacyModes, downlinkModes(), ft8Modes(), []*Mode{anyMode})
+var table = slices.Concat(apskModes(), hsModes(), legacyModes, downlinkModes(), ft8Modes(), sstvModes(), kgModes(),
+	[]*Mode{anyMode})
 
 // Mode is a row of the table. It is never changed, and modes compare by address.
 type Mode struct {

@@ -2,6 +2,8 @@ package modem
 
 import (
 	"github.com/qomodem/qomodem/apsk"
+	"github.com/qomodem/qomodem/internal/demod/kgstv"
+	"github.com/qomodem/qomodem/internal/link"
 	"github.com/qomodem/qomodem/legacy/format"
 )
 
@@ -18,6 +20,10 @@ const (
 	KindPattern Kind = 5
 	// KindHSModem is one of HSModem's frames, header and all. It stands alone.
 	KindHSModem Kind = 6
+	// KindKGSTV is one of KG-STV's frames, as kgstv.Frame.Bytes gives it. Its length varies.
+	KindKGSTV Kind = 7
+	// KindLines has no payload. It says that more of an analogue picture has come, which is in its Contents.
+	KindLines Kind = 8
 )
 
 // Frame is what one frame carries.
@@ -29,6 +35,16 @@ type Frame struct {
 	Sequence int
 	Last     bool
 	Payload  []byte
+}
+
+// Seconds returns the frame's length on the air. It is 0 for a mode that cannot be sent.
+func (f Frame) Seconds() float64 {
+	if f.Kind == KindKGSTV {
+		if parsed, err := kgstv.Parse(f.Payload); err == nil {
+			return float64(parsed.Symbols()) / kgstv.SymbolRateHz
+		}
+	}
+	return f.Mode.FrameSeconds
 }
 
 // Reception is a frame that was heard. All that it holds is untrusted.
@@ -60,6 +76,8 @@ type Contents struct {
 	Fields        []Field
 	Packets       [][]byte
 	Picture       *format.PicturePart
+	// Drawing is the picture so far, in a frame of KindLines.
+	Drawing *link.Drawing
 }
 
 // Field is a decoded value.

@@ -70,6 +70,7 @@ type News struct {
 	Spot     *link.Spot
 	Spectrum *link.Spectrum
 	Bulletin *BulletinFile
+	Drawing  *link.Drawing
 	// Err is for the operator, and reception goes on. Any but link.ErrRefused and link.ErrLeftover is a local failure.
 	Err error
 }

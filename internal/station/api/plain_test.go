@@ -55,6 +55,7 @@ var events = []event.Event{
 	event.Text{},
 	event.File{},
 	event.Picture{},
+	event.Drawing{},
 	event.Spot{},
 	event.Spectrum{},
 	event.Bulletin{},

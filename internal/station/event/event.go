@@ -70,6 +70,15 @@ type Picture struct {
 	WidthPixels, HeightPixels int
 }
 
+// Drawing says that more has come of a picture that is sent as lines or blocks. If the picture is saved when it
+// has ended, a File follows.
+type Drawing struct {
+	Channel int
+	link.Drawing
+	// Echo marks a picture that this station sends.
+	Echo bool
+}
+
 // Operator is a station that has sent its details. Its text is safe to show.
 type Operator struct {
 	Channel int
@@ -199,6 +208,7 @@ func (Frame) event()      {}
 func (Text) event()       {}
 func (File) event()       {}
 func (Picture) event()    {}
+func (Drawing) event()    {}
 func (Connection) event() {}
 func (Delivery) event()   {}
 func (Message) event()    {}

@@ -24,6 +24,8 @@ func (in *Inbox) eventOf(n protocol.News) event.Event {
 			Channel: n.Channel, Echo: n.Echo, Call: n.Operator.Call, Locator: n.Operator.Locator, Name: n.Operator.Name,
 			Mode: in.latest.Mode, FreqHz: in.latest.FreqHz,
 		}
+	case n.Drawing != nil:
+		return event.Drawing{Channel: n.Channel, Drawing: *n.Drawing, Echo: n.Echo}
 	case n.Spot != nil:
 		return event.Spot{Channel: n.Channel, Spot: *n.Spot}
 	case n.Spectrum != nil:

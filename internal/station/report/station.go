@@ -14,7 +14,7 @@ import (
 // for programs that follow the station more closely.
 func Quiet(e event.Event) bool {
 	switch e.(type) {
-	case event.Notice, event.End, event.Picture, event.Message, event.Setting:
+	case event.Notice, event.End, event.Picture, event.Drawing, event.Message, event.Setting:
 		return true
 	}
 	return event.ForPorts(e)
@@ -39,6 +39,14 @@ type pictureRecord struct {
 	Packets int    `json:"packets"`
 	Width   int    `json:"width"`
 	Height  int    `json:"height"`
+}
+
+type drawingRecord struct {
+	Event string  `json:"event"`
+	From  string  `json:"from,omitempty"`
+	Form  string  `json:"form"`
+	Done  float64 `json:"done"`
+	Ended bool    `json:"ended"`
 }
 
 type messageRecord struct {
@@ -76,6 +84,8 @@ func writeQuietEvent(w io.Writer, e event.Event) error {
 		return WriteJSON(w, endRecord{"end", reason(e.Err)})
 	case event.Picture:
 		return WriteJSON(w, pictureRecord{"picture", e.From, e.Path, e.Packets, e.WidthPixels, e.HeightPixels})
+	case event.Drawing:
+		return WriteJSON(w, drawingRecord{"drawing", e.From, e.Form, e.Done, e.Ended})
 	case event.Message:
 		return WriteJSON(w, messageRecord{"own_message", e.Text, fates[e.Fate]})
 	case event.Setting:
@@ -105,6 +115,8 @@ func describeQuietEvent(e event.Event) string {
 		return joinFilled(": ", "The input has ended", reason(e.Err)) + "."
 	case event.Picture:
 		return fmt.Sprintf("%s has %d packets.", e.Path, e.Packets)
+	case event.Drawing:
+		return fmt.Sprintf("%.0f %% of a picture has come in %s.", 100*e.Done, e.Form)
 	case event.Message:
 		return fmt.Sprintf("Message %s: %s", fates[e.Fate], e.Text)
 	case event.Setting:

@@ -16,6 +16,8 @@ type Status struct {
 	Seconds float64
 	// Signals are those from which frames are being heard, in rising order.
 	Signals []Signal
+	// Others are the signals that are only named, in rising order.
+	Others []Other
 	// View is the part of the band that is scanned. It is on the air, and empty unless that is known.
 	View Span
 	// Channels are open, of at most Limit. Shed more signals would have one but for that.

@@ -1,0 +1,3 @@
+package modem
+
+func kgModes() []*Mode { return nil }

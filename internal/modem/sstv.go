@@ -1,0 +1,3 @@
+package modem
+
+func sstvModes() []*Mode { return nil }
