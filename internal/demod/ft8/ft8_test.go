@@ -269,3 +269,25 @@ func TestAChannelOfIQHasItsDialUnderItsCentre(t *testing.T) {
 		t.Errorf("got %+v", frames)
 	}
 }
+
+// BenchmarkWaiting gives the cost of ten seconds of noise.
+func BenchmarkWaiting(b *testing.B) {
+	samples := noise(rand.New(rand.NewPCG(1, 2)), 10)
+	for name, p := range protocols {
+		b.Run(name, func(b *testing.B) {
+			receiver, _ := p.NewReceiver(audio)
+			for b.Loop() {
+				receiver.Process(samples)
+			}
+		})
+	}
+}
+
+func TestACrowdedSlotIsDecodedWithinSecondsOfItsEnd(t *testing.T) {
+	samples, sent := scene(ft8.FT8, rand.New(rand.NewPCG(1, 2)), 20, -10, 0)
+	receiver, _ := ft8.FT8.NewReceiver(audio)
+	samples = append(samples, noise(rand.New(rand.NewPCG(3, 4)), 6)...)[:20*rateHz]
+	if frames := receiver.Process(samples); len(frames) != len(sent) {
+		t.Errorf("%d of %d have come by 5 s after the slot", len(frames), len(sent))
+	}
+}

@@ -29,6 +29,8 @@ type Protocol struct {
 	// hopSymbols at a time, and detects blocks of symbols together.
 	perSymbol, narrowPerSymbol, hopSymbols int
 	blocks                                 []int
+	// attemptsPerSymbol take under half of its time on a slow processor.
+	attemptsPerSymbol int
 	// firstScore is the least for a first look at a place, and laterScore that for one beside a subtracted signal.
 	firstScore, laterScore float32
 	// Ordered statistics always find a codeword, and the CRC has only 14 bits. So one that has more than mostDoubt
@@ -44,14 +46,14 @@ var (
 		SymbolSeconds: 0.16, toneOf: []uint8{0, 1, 3, 2, 5, 6, 4, 7}, bt: 2,
 		syncs:     slices.Repeat([][]uint8{{3, 1, 4, 0, 6, 5, 2}}, 3),
 		perSymbol: 1024, narrowPerSymbol: 32, hopSymbols: 16, blocks: []int{3, 2, 1}, firstScore: 3.8, laterScore: 3.3,
-		mostDoubt: 0.06,
+		mostDoubt: 0.06, attemptsPerSymbol: 12,
 	}
 	FT4 = &Protocol{
 		SymbolSeconds: 0.048, toneOf: []uint8{0, 1, 3, 2}, bt: 1, rampSymbols: 1,
 		syncs:     [][]uint8{{0, 1, 3, 2}, {1, 0, 2, 3}, {2, 3, 1, 0}, {3, 2, 0, 1}},
 		scrambler: Payload{0x4a, 0x5e, 0x89, 0xb4, 0xb0, 0x8a, 0x79, 0x55, 0xbe, 0x28},
 		perSymbol: 256, narrowPerSymbol: 16, hopSymbols: 20, blocks: []int{4, 2, 1}, firstScore: 3, laterScore: 2.9,
-		mostDoubt: 0.05,
+		mostDoubt: 0.05, attemptsPerSymbol: 5,
 	}
 )
 

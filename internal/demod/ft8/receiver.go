@@ -28,6 +28,9 @@ type receiver struct {
 	mixer                    *dsp.Mixer
 	resampler                *dsp.Resampler
 	mixed, pending           []complex64
+	// So many waitingSymbols of pending have had their turn.
+	waitingSymbols int
+	sweep          *sweep // nil between two
 	// window has had each signal that decoded taken out. Its first sample is number origin.
 	window      []complex64
 	origin      int64
@@ -90,55 +93,100 @@ func (r *receiver) Process(samples []complex64) (frames []format.Frame) {
 
 func (r *receiver) Flush() []format.Frame {
 	r.pending = append(r.resampler.Flush(r.pending), make([]complex64, (lateSymbols+r.hopSymbols)*r.perSymbol)...)
-	return r.work()
+	frames := r.work()
+	for r.sweep != nil {
+		frames = append(frames, r.proceed(maxCandidates)...)
+		r.hop()
+	}
+	return frames
 }
 
+// work takes a turn for each symbol of input. All the signals of a slot end at once, and to decode them in one go
+// would hold up a live input for seconds. The turns grow longer as input waits, which bounds the delay.
 func (r *receiver) work() (frames []format.Frame) {
-	for hop := r.hopSymbols * r.perSymbol; len(r.pending) >= hop; r.pending = slices.Delete(r.pending, 0, hop) {
+	for ; len(r.pending) >= (r.waitingSymbols+1)*r.perSymbol; r.hop() {
+		if r.waitingSymbols++; r.sweep != nil {
+			frames = append(frames, r.proceed(r.attemptsPerSymbol*(1+r.waitingSymbols/r.hopSymbols))...)
+		}
+	}
+	return frames
+}
+
+// hop moves the window on, if enough input waits and the last sweep is over.
+func (r *receiver) hop() {
+	for hop := r.hopSymbols * r.perSymbol; r.sweep == nil && r.waitingSymbols >= r.hopSymbols; {
 		copy(r.window[copy(r.window, r.window[hop:]):], r.pending)
+		r.pending, r.waitingSymbols = slices.Delete(r.pending, 0, hop), r.waitingSymbols-r.hopSymbols
 		r.origin += int64(hop)
 		r.spectrogram.slide(r.window, r.hopSymbols*stepsPerSymbol)
 		if r.origin+int64(len(r.window)) > int64((r.symbols()-lateSymbols)*r.perSymbol) {
-			frames = append(frames, r.search()...)
+			r.beginSweep()
 		}
 	}
-	return frames
 }
 
-// search decodes the signals that have newly ended within the window, and those that they hid.
-func (r *receiver) search() (frames []format.Frame) {
-	const marginSymbols = 2
+// sweep is the decoding of the signals that have newly ended within the window, and of those that they hid.
+type sweep struct {
+	passes     int
+	candidates []candidate // that are left in this pass
+	// Signals from number fresh of recent on have decoded in this pass.
+	fresh  int
+	frames []format.Frame
+}
+
+// A signal leaves so many symbols of the window on each side.
+const marginSymbols = 2
+
+// lastStep is the latest at which a signal is sought to start.
+func (r *receiver) lastStep() int {
+	return (windowSymbols - r.symbols() - marginSymbols) * stepsPerSymbol
+}
+
+func (r *receiver) beginSweep() {
 	oldest := float64(r.origin) - float64(len(r.window))
 	r.recent = slices.DeleteFunc(r.recent, func(s signal) bool { return s.start < oldest })
-	to := (windowSymbols - r.symbols() - marginSymbols) * stepsPerSymbol
-	from := to - r.hopSymbols*stepsPerSymbol
-	candidates := r.spectrogram.candidates(from, to, r.firstScore)
-	for pass := 0; pass < maxPasses && len(candidates) > 0; pass++ {
-		before := len(r.recent)
+	r.sweep = &sweep{}
+	r.beginPass(r.spectrogram.candidates(r.lastStep()-r.hopSymbols*stepsPerSymbol, r.lastStep(), r.firstScore))
+}
+
+func (r *receiver) beginPass(candidates []candidate) {
+	s := r.sweep
+	s.passes, s.candidates, s.fresh = s.passes+1, candidates[:min(len(candidates), maxCandidates)], len(r.recent)
+	if len(candidates) > 0 {
 		r.demodulator.load(r.window)
-		for _, c := range candidates[:min(len(candidates), maxCandidates)] {
-			if frame, ok := r.attempt(c, r.recent[before:]); ok {
-				frames = append(frames, frame)
-			}
-		}
-		fresh := r.recent[before:]
-		if len(fresh) == 0 {
-			break
-		}
-		r.spectrogram.measure(r.window, 0)
-		from = max(to-2*r.hopSymbols*stepsPerSymbol, marginSymbols*stepsPerSymbol)
-		candidates = slices.DeleteFunc(r.spectrogram.candidates(from, to, r.laterScore), func(c candidate) bool {
-			return !r.near(c, fresh, r.tones()+2) || r.isRemnant(c)
-		})
 	}
-	slices.SortStableFunc(frames, func(a, b format.Frame) int { return cmp.Compare(a.FreqHz, b.FreqHz) })
-	if n := len(frames); n > 0 {
+}
+
+// proceed makes up to so many attempts, and returns the sweep's frames if that ends it.
+func (r *receiver) proceed(attempts int) []format.Frame {
+	s := r.sweep
+	attempts = min(attempts, len(s.candidates))
+	for _, c := range s.candidates[:attempts] {
+		if frame, ok := r.attempt(c, r.recent[s.fresh:]); ok {
+			s.frames = append(s.frames, frame)
+		}
+	}
+	if s.candidates = s.candidates[attempts:]; len(s.candidates) > 0 {
+		return nil
+	}
+	if fresh := r.recent[s.fresh:]; len(fresh) > 0 {
+		r.spectrogram.measure(r.window, 0)
+		if s.passes < maxPasses {
+			from := max(r.lastStep()-2*r.hopSymbols*stepsPerSymbol, marginSymbols*stepsPerSymbol)
+			r.beginPass(slices.DeleteFunc(r.spectrogram.candidates(from, r.lastStep(), r.laterScore),
+				func(c candidate) bool { return !r.near(c, fresh, r.tones()+2) || r.isRemnant(c) }))
+			return nil
+		}
+	}
+	r.sweep = nil
+	slices.SortStableFunc(s.frames, func(a, b format.Frame) int { return cmp.Compare(a.FreqHz, b.FreqHz) })
+	if n := len(s.frames); n > 0 {
 		// What follows the signal, as the loudspeaker does, must stay on the dial.
-		r.state = format.State{Locked: true, FreqHz: r.dialHz + centreHz, CN0dB: frames[n-1].CN0dB}
+		r.state = format.State{Locked: true, FreqHz: r.dialHz + centreHz, CN0dB: s.frames[n-1].CN0dB}
 	} else if len(r.recent) == 0 {
 		r.state = format.State{}
 	}
-	return frames
+	return s.frames
 }
 
 func (r *receiver) near(c candidate, signals []signal, tones int) bool {

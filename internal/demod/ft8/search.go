@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/qomodem/qomodem/internal/dsp"
+	"github.com/qomodem/qomodem/internal/dsp/vec"
 )
 
 // The spectrogram has so many steps to a symbol, and bins to a tone.
@@ -19,7 +20,10 @@ type candidate struct {
 
 // row is one step. For a signal whose tone 0 is in each bin, scale turns a tone's power into its share of all the
 // tones', and variance is that of the share of a tone picked at random.
-type row struct{ power, scale, variance []float32 }
+type row struct {
+	power, scale, variance []float32
+	silent                 bool
+}
 
 // spectrogram is that of the window. Its bin 0 is firstBin of the transform.
 type spectrogram struct {
@@ -28,14 +32,15 @@ type spectrogram struct {
 	firstBin, bins int
 	rows           []row
 	block          []complex64
+	scratch        []float32
 }
 
 func newSpectrogram(p *Protocol, steps, firstBin, bins int) *spectrogram {
 	s := &spectrogram{Protocol: p, fft: dsp.NewFFT(binsPerTone * p.perSymbol), firstBin: firstBin, bins: bins}
-	s.block = make([]complex64, binsPerTone*p.perSymbol)
+	s.block, s.scratch = make([]complex64, binsPerTone*p.perSymbol), make([]float32, bins+binsPerTone*p.tones())
 	for range steps {
 		s.rows = append(s.rows, row{
-			make([]float32, bins+binsPerTone*p.tones()), make([]float32, bins), make([]float32, bins),
+			make([]float32, len(s.scratch)), make([]float32, bins), make([]float32, bins), true,
 		})
 	}
 	return s
@@ -46,23 +51,34 @@ func (s *spectrogram) measure(window []complex64, from int) {
 	for step := from; step < len(s.rows); step++ {
 		clear(s.block[copy(s.block, window[step*s.perSymbol/stepsPerSymbol:][:s.perSymbol]):])
 		s.fft.Forward(s.block)
-		power, scale, variance := s.rows[step].power, s.rows[step].scale, s.rows[step].variance
-		for i := range power {
-			power[i] = dsp.Power(s.block[(s.firstBin+i)&(len(s.block)-1)])
+		r := &s.rows[step]
+		vec.SquaredSizes(r.power[:-s.firstBin], s.block[len(s.block)+s.firstBin:])
+		vec.SquaredSizes(r.power[-s.firstBin:], s.block[:len(r.power)+s.firstBin])
+		total := vec.Total(r.power)
+		if r.silent = total < 1e-30; !r.silent {
+			s.share(r, 1/total)
 		}
-		mean := 1 / float32(s.tones())
-		for i := range scale {
-			var all, squares float32
-			for tone := range s.tones() {
-				all += power[i+binsPerTone*tone]
-			}
-			scale[i] = 1 / (all + 1e-30)
-			for tone := range s.tones() {
-				share := power[i+binsPerTone*tone] * scale[i]
-				squares += share * share
-			}
-			variance[i] = max(mean*(squares-mean), 0)
+	}
+}
+
+// share fills in a row from its power. The gain brings that to where its square can neither overflow nor underflow.
+func (s *spectrogram) share(r *row, gain float32) {
+	const floor = 1e-15
+	level, all, squares := s.scratch[:len(r.power)], r.scale, r.variance
+	sumTones := func(dst []float32) {
+		copy(dst, level)
+		for tone := 1; tone < s.tones(); tone++ {
+			vec.AddScaled(dst, dst, level[binsPerTone*tone:][:s.bins], 1)
 		}
+	}
+	vec.Plane(level, r.power, r.power, gain, 0, floor)
+	sumTones(all)
+	vec.Mul(level, level, level)
+	sumTones(squares)
+	mean := 1 / float32(s.tones())
+	for i, sum := range all {
+		scale := 1 / sum
+		r.scale[i], r.variance[i] = gain*scale, mean*(squares[i]*scale*scale-mean)
 	}
 }
 
@@ -75,20 +91,21 @@ func (s *spectrogram) slide(window []complex64, steps int) {
 // scores returns, for each bin, how far the sync tones' share of the power stands over that of tones picked at random,
 // in standard deviations. Noise and another signal's data then score alike, however strong they are.
 func (s *spectrogram) scores(step int) []float32 {
-	scores, variances, mean := make([]float32, s.bins), make([]float32, s.bins), 1/float32(s.tones())
+	scores, variances, shares := make([]float32, s.bins), make([]float32, s.bins), s.scratch[:s.bins]
+	var chance float32
 	for array, sync := range s.syncs {
 		for k, tone := range sync {
-			r := s.rows[step+stepsPerSymbol*(array*s.period()+k)]
-			for i, power := range r.power[binsPerTone*int(tone):][:s.bins] {
-				if r.variance[i] > 0 { // Silence says nothing.
-					scores[i] += power*r.scale[i] - mean
-					variances[i] += r.variance[i]
-				}
+			if r := &s.rows[step+stepsPerSymbol*(array*s.period()+k)]; !r.silent {
+				vec.Mul(shares, r.power[binsPerTone*int(tone):][:s.bins], r.scale)
+				vec.AddScaled(scores, scores, shares, 1)
+				vec.AddScaled(variances, variances, r.variance, 1)
+				chance += 1 / float32(s.tones())
 			}
 		}
 	}
+	const leastVariance = 1e-5 // Rounding leaves less.
 	for i, variance := range variances {
-		scores[i] /= float32(math.Sqrt(float64(variance) + 1e-9))
+		scores[i] = (scores[i] - chance) / float32(math.Sqrt(float64(variance+leastVariance)))
 	}
 	return scores
 }
