@@ -64,6 +64,9 @@ func newAnyReceiver(c Config) (Receiver, error) {
 	kept := min(keptSeconds*c.SampleRateHz, maxKeptSamples)
 	a.input, a.leads.keptSeconds = classify.NewTape(int(kept)), kept/c.SampleRateHz
 	a.classifier, a.referee.audio, a.leads.audio = classify.New(c, signatures), c.Real, c.Real
+	for _, mode := range slottedModes {
+		a.classifier.SeekHumps(mode.BandwidthHz)
+	}
 	return a, nil
 }
 
@@ -103,6 +106,7 @@ func (a *anyReceiver) step(ended bool) []Reception {
 		}
 	})
 	a.addFills(now)
+	a.addHumps(now)
 	a.followFills(now)
 	for _, l := range a.listeners {
 		if ended || l.next < a.input.Start() {

@@ -30,6 +30,9 @@ func (r anyRow) fit(c Config) error { return c.CheckFM(r.leastHz, r.leastAudioHz
 
 var anyRows = sync.OnceValue(func() []anyRow {
 	rows := []anyRow{{anyOwn, "", NarrowHz, NarrowHz}, {anyHS, "", anyHS.BandwidthHz, anyHS.BandwidthHz}}
+	for _, mode := range slottedModes {
+		rows = append(rows, anyRow{mode, "", voiceHz, voiceHz})
+	}
 	bpsk := map[float64][]*format.Mode{}
 	for i, m := range legacy.Modes() {
 		row := anyRow{legacyModes[i], "", m.BandwidthHz, m.BandwidthHz}

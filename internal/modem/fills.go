@@ -36,7 +36,7 @@ func (a *anyReceiver) addFills(nowSeconds float64) {
 		}
 		for _, l := range a.listeners {
 			runsThere := l.proven && l.until > a.input.End() && l.searches(b.Place)
-			if l.mode.signature != nil || runsThere {
+			if l.mode.signature != nil || l.isSlotted() || runsThere {
 				continue
 			}
 			f := fill{Band: b, listener: l, dueSeconds: nowSeconds}
@@ -99,6 +99,10 @@ func (a *anyReceiver) followFills(nowSeconds float64) {
 // callToFill gives a band to a listener, or to a neighbour of it if the listener is busy with another. Past the
 // limit on neighbours, the listener takes in both.
 func (a *anyReceiver) callToFill(l *listener, b classify.Band) {
+	if l.isSlotted() {
+		a.callToHump(l, b)
+		return
+	}
 	at := b.Place
 	if !l.open || !l.searches(at) {
 		halfHz := l.mode.BandwidthHz / 2

@@ -31,7 +31,7 @@ const (
 )
 
 // table lists every mode, a family to an entry.
-var table = slices.Concat(apskModes(), hsModes(), legacyModes, downlinkModes(), ft8Modes(), sstvModes(), kgModes(),
+var table = slices.Concat(apskModes(), hsModes(), legacyModes, downlinkModes(), slottedModes, sstvModes(), kgModes(),
 	[]*Mode{anyMode})
 
 // Mode is a row of the table. It is never changed, and modes compare by address.

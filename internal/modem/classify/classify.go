@@ -110,6 +110,7 @@ type Classifier struct {
 	band         []complex64
 	crowds       [][]Band
 	filled       []Band
+	humps        map[float64][]Band // by width
 }
 
 // scale is a length of block, with what is sought at it.
@@ -121,7 +122,7 @@ type scale struct {
 
 // New returns a classifier for some signatures, all of which the input can hold.
 func New(config format.Config, signatures []Signature) *Classifier {
-	c := &Classifier{config: config, ffts: transforms{}}
+	c := &Classifier{config: config, ffts: transforms{}, humps: map[float64][]Band{}}
 	c.lines.ffts = c.ffts
 	for _, seconds := range []float64{shortSeconds, longSeconds} {
 		n := min(dsp.NextPowerOfTwo(int(seconds*config.SampleRateHz)), MaxBlockSamples)
@@ -145,6 +146,9 @@ func New(config format.Config, signatures []Signature) *Classifier {
 // its last samples are looked at too.
 func (c *Classifier) Look(input *Tape, ended bool) (seen []Sighting) {
 	c.crowds, c.filled = nil, nil
+	for widthHz := range c.humps {
+		c.humps[widthHz] = nil
+	}
 	for _, at := range c.scales {
 		samples, hop := int64(at.samples), int64(at.samples/2)
 		for ; at.end <= input.End(); at.end += hop {
@@ -173,6 +177,11 @@ func (c *Classifier) look(input *Tape, start, samples int64, at *scale) (seen []
 	}
 	if at == c.scales[0] {
 		c.survey(float64(start)/rateHz, float64(start+samples)/rateHz)
+	}
+	if at == c.scales[len(c.scales)-1] {
+		for widthHz, humps := range c.humps {
+			c.humps[widthHz] = append(humps, c.findHumps(widthHz, float64(start)/rateHz, float64(start+samples)/rateHz)...)
+		}
 	}
 	for _, s := range at.signatures {
 		for _, hz := range c.places(s) {
