@@ -62,17 +62,22 @@ func (h Heard) TakesFiles() bool {
 // IsVoice reports whether a frame is of digital voice.
 func IsVoice(frame event.Frame) bool { return protocols.Describe(frame.Frame).Voice }
 
-// Find returns a station's entry in a list.
+// Find returns a station's entry in a list, other than as a caller in FT8.
 func Find(list []Heard, call string, replayed bool) (Heard, bool) {
-	if i := index(list, call, replayed); i >= 0 {
+	if i := index(list, Heard{Station: Station{Call: call}, Replayed: replayed}); i >= 0 {
 		return list[i], true
 	}
 	return Heard{}, false
 }
 
-func index(list []Heard, call string, replayed bool) int {
+// Same reports whether two entries are of one station, so that the later replaces the earlier.
+func (h Heard) Same(other Heard) bool {
+	return h.Call == other.Call && h.Replayed == other.Replayed && IsFT8(h.Mode) == IsFT8(other.Mode)
+}
+
+func index(list []Heard, of Heard) int {
 	for i := range list {
-		if h := &list[i]; h.Call == call && h.Replayed == replayed {
+		if h := &list[i]; h.Call == of.Call && h.Same(of) {
 			return i
 		}
 	}
@@ -82,18 +87,22 @@ func index(list []Heard, call string, replayed bool) int {
 // listSender lists the sender of a frame.
 func (b *Book) listSender(frame event.Frame, now time.Time) {
 	s, onAir := &b.source.Settings, b.source.hearsAir()
+	call, locator := senderOf(frame)
 	// An echo that comes too late to be known for one still has our call sign.
-	if frame.From == "" || frame.Echo || onAir && frame.From == s.Call {
-		return
-	}
-	before, _ := Find(b.heard, frame.From, !onAir)
-	if Scanned(frame.Channel) && addsLittle(frame, before, now) {
+	if call == "" || frame.Echo || onAir && call == s.Call {
 		return
 	}
 	heard := Heard{Replayed: !onAir, Voice: IsVoice(frame), Station: Station{
-		Call: frame.From, Time: now, DownlinkHz: s.FrequencyHz, Mode: frame.Mode.Name,
-		CN0dB: *cmp.Or(report.Rounded(frame.CN0dB, 1), new(0.0)), Operator: before.Operator,
+		Call: call, Time: now, DownlinkHz: s.FrequencyHz, Mode: frame.Mode.Name,
+		CN0dB: *cmp.Or(report.Rounded(frame.CN0dB, 1), new(0.0)),
 	}}
+	if i := index(b.heard, heard); i >= 0 {
+		if Scanned(frame.Channel) && locator == "" && addsLittle(frame, b.heard[i], now) {
+			return
+		}
+		heard.Operator = b.heard[i].Operator
+	}
+	heard.Locator = cmp.Or(locator, heard.Locator)
 	if frame.DownlinkHz != 0 || Scanned(frame.Channel) {
 		heard.DownlinkHz = math.Round(frame.DownlinkHz)
 	} else if b.audio {
@@ -124,9 +133,12 @@ func (b *Book) introduce(o event.Operator, now time.Time) {
 
 // list puts a station at the head of a new list of those heard.
 func (b *Book) list(heard Heard) {
-	i := index(b.heard, heard.Call, heard.Replayed)
+	i := index(b.heard, heard)
 	all := slices.Concat([]Heard{heard}, b.heard[:max(i, 0)], b.heard[i+1:])
-	b.heard, b.hasNews = all[:min(len(all), MaxStations)], true
+	if len(all) > min(MaxStations, MaxCallers) {
+		all = withinLimits(all, func(h Heard) string { return h.Mode })
+	}
+	b.heard, b.hasNews = all, true
 	if !heard.Replayed {
 		b.record(Log{Stations: []Station{heard.Station}})
 	}

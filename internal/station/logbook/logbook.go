@@ -16,6 +16,7 @@ import (
 const (
 	MaxMessages = 1000
 	MaxStations = 500
+	MaxCallers  = 500 // in FT8 and FT4
 	MaxContacts = 10000
 )
 
@@ -186,13 +187,16 @@ func Merge(logs ...Log) Log {
 func latestStations(all []Station) []Station {
 	named := map[string]*Station{}
 	for i := range all {
-		if s := &all[i]; s.Operator != (Operator{}) && (named[s.Call] == nil || !s.precedes(*named[s.Call])) {
-			named[s.Call] = s
+		if s := &all[i]; s.Operator != (Operator{}) && (named[s.key()] == nil || !s.precedes(*named[s.key()])) {
+			named[s.key()] = s
 		}
 	}
-	kept := latest(all, MaxStations)
+	kept := latest(all, len(all))
+	slices.Reverse(kept)
+	kept = withinLimits(kept, func(s Station) string { return s.Mode })
+	slices.Reverse(kept)
 	for i := range kept {
-		if s := named[kept[i].Call]; s != nil {
+		if s := named[kept[i].key()]; s != nil {
 			kept[i].Operator = s.Operator
 		}
 	}
@@ -208,8 +212,14 @@ type entry[T any] interface {
 }
 
 func (m Message) key() string { return m.ID }
-func (s Station) key() string { return s.Call }
 func (c Contact) key() string { return c.Call + " " + c.Start.UTC().Format(time.RFC3339Nano) }
+
+func (s Station) key() string {
+	if IsFT8(s.Mode) {
+		return s.Call + " ft8"
+	}
+	return s.Call
+}
 
 func (m Message) when() time.Time { return m.Time }
 func (s Station) when() time.Time { return s.Time }
