@@ -25,11 +25,18 @@ func (p *pace) due(s *desk.Snapshot) bool {
 	return true
 }
 
-// goTo makes ready to answer a station, or shows what a beacon sends.
+// goTo makes ready to answer a station, shows what a beacon sends, or listens to any other signal.
 func (w *mainWindow) goTo(sender desk.Sender) {
 	switch sender.Role {
-	case desk.OtherStation:
-		w.answer(sender.Heard)
+	case desk.OtherStation, desk.FT8Channel, desk.Undecoded:
+		if sender.Answerable() {
+			w.answer(sender.Heard)
+			return
+		}
+		if sender.Role == desk.FT8Channel {
+			w.tabs.Select(w.decodes.tab)
+		}
+		w.background(func() error { return w.desk.Tuning.ListenTo(sender) })
 	case desk.MiddleBeacon:
 		w.showPage(pageSatellites)
 	case desk.MultimediaBeacon:

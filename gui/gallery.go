@@ -29,7 +29,8 @@ type gallery struct {
 	// items holds the tiles of saved files, which grid shows after those of arriving ones.
 	items    mirror
 	arriving map[link.ID]*tile
-	watching []*viewer // of pictures that may still grow
+	drawn    map[int]*tile // by the serial numbers of drawings
+	watching []*viewer     // of pictures that may still grow
 	scroll   *container.Scroll
 	empty    fyne.CanvasObject
 	revision int
@@ -52,7 +53,8 @@ func (g *gallery) update(s *desk.Snapshot) {
 		g.items.show(len(s.Gallery), func(i int) int { return newest(i).Serial },
 			func(i int) fyne.CanvasObject { return g.savedTile(newest(i)) })
 	}
-	if tiles := append(g.arrivingTiles(s.Incoming), g.items.box.Objects...); !slices.Equal(tiles, g.grid.Objects) {
+	tiles := slices.Concat(g.arrivingTiles(s.Incoming), g.drawnTiles(s.Drawings), g.items.box.Objects)
+	if !slices.Equal(tiles, g.grid.Objects) {
 		g.grid.Objects = tiles
 		g.grid.Layout.Layout(tiles, g.grid.Size())
 		g.scroll.Refresh()
@@ -88,10 +90,29 @@ func (g *gallery) arrivingTiles(incoming []desk.Download) (tiles []fyne.CanvasOb
 	return tiles
 }
 
+// drawnTiles has the oldest last, next to the place that its file will take.
+func (g *gallery) drawnTiles(drawings []desk.Drawing) (tiles []fyne.CanvasObject) {
+	before := g.drawn
+	g.drawn = make(map[int]*tile, len(drawings))
+	for _, drawing := range slices.Backward(drawings) {
+		t := before[drawing.Serial]
+		if t == nil {
+			t = newTile(theme.DownloadIcon())
+		}
+		t.root.tapped = func() {
+			v := newViewer(g.window, "A picture in "+drawing.Form, drawing.Image)
+			v.drawing, g.watching = drawing.Serial, append(g.watching, v)
+		}
+		t.show(drawing.Image, drawing.From, drawing.Caption(), screenAccent)
+		g.drawn[drawing.Serial], tiles = t, append(tiles, t.root)
+	}
+	return tiles
+}
+
 func (g *gallery) savedTile(item desk.Item) fyne.CanvasObject {
 	t := newTile(theme.FileIcon())
 	t.root.tapped = func() { g.open(item) }
-	t.show(item.Thumbnail, item.From, filepath.Base(item.Path), screenDim)
+	t.show(item.Thumbnail, item.From, cmp.Or(item.Form, filepath.Base(item.Path)), screenDim)
 	return t.root
 }
 

@@ -44,7 +44,10 @@ func newHeard(w *mainWindow) *heard {
 		return []string{s.Title(), s.When(h.today), s.MHz(), s.Mode, fmt.Sprintf("%.1f", s.CN0dB), s.Details()}
 	})
 	h.ink = func(i int) color.Color {
-		if h.stations[i].On {
+		switch s := h.stations[i]; {
+		case h.scanning && !s.Answerable():
+			return colourDim
+		case s.On:
 			return colourGood
 		}
 		return colourText
@@ -54,7 +57,7 @@ func newHeard(w *mainWindow) *heard {
 		unselect(i)
 		if h.scanning {
 			w.goTo(h.stations[i])
-		} else {
+		} else if h.stations[i].Answerable() {
 			h.picked = h.stations[i].Heard
 		}
 	}
@@ -71,11 +74,9 @@ func newHeard(w *mainWindow) *heard {
 
 // choose returns the latest of the station that was picked, or else the last one heard on the tuned channel.
 func (h *heard) choose(s *desk.Snapshot) desk.Heard {
-	i := slices.IndexFunc(s.Heard, func(other desk.Heard) bool {
-		return other.Call == h.picked.Call && other.Replayed == h.picked.Replayed
-	})
+	i := slices.IndexFunc(s.Heard, h.picked.Same)
 	if i < 0 || s.Scanning() {
-		i = slices.IndexFunc(s.Heard, func(other desk.Heard) bool { return !s.Elsewhere(other) })
+		i = slices.IndexFunc(s.Heard, s.Beside)
 	}
 	if i < 0 {
 		return desk.Heard{}
@@ -88,15 +89,17 @@ func (h *heard) update(s *desk.Snapshot) {
 		return
 	}
 	setText(h.contacts, fmt.Sprintf("Contacts: %d", s.Contacts), colourDim)
+	wasScanning := h.scanning
+	h.scanning = s.Scanning()
 	today := time.Now().UTC().Truncate(24 * time.Hour)
-	if s.Scanning() || h.scanning || s.Revision != h.revision || !today.Equal(h.today) {
+	if h.scanning || wasScanning || s.Revision != h.revision || !today.Equal(h.today) {
 		if stations := s.Senders(); !slices.Equal(stations, h.stations) || !today.Equal(h.today) {
 			h.stations, h.today = stations, today
 			h.fitRows()
 			h.list.Refresh()
 		}
 	}
-	h.revision, h.scanning, h.toAnswer = s.Revision, s.Scanning(), h.choose(s)
+	h.revision, h.toAnswer = s.Revision, h.choose(s)
 	setVisible(h.body, h.deliver, h.toAnswer.TakesFiles() && s.Source != desk.Recording)
 	setEnabled(h.deliver, s.Station.Connection == nil)
 	if text := "Deliver a file to " + shorten(h.toAnswer.Call, 12) + "…"; h.deliver.Text != text {

@@ -15,9 +15,11 @@ import (
 	"github.com/qomodem/qomodem/internal/modem"
 	"github.com/qomodem/qomodem/internal/qo100"
 	"github.com/qomodem/qomodem/internal/settings"
+	"github.com/qomodem/qomodem/internal/station/logbook"
 	"github.com/qomodem/qomodem/internal/station/receive"
 	"github.com/qomodem/qomodem/internal/station/report"
 	"github.com/qomodem/qomodem/internal/view/desk"
+	"github.com/qomodem/qomodem/internal/view/labels"
 	"github.com/qomodem/qomodem/internal/view/scope"
 )
 
@@ -26,6 +28,8 @@ const (
 	zoomStep      = 2
 	minViewHz     = 500
 )
+
+var leastPlot = fyne.NewSize(200, 80)
 
 // signalView is the spectrum over the waterfall, with the controls for tuning.
 // Its frequencies are those on the air if the input is tuned, or else the input's.
@@ -71,7 +75,7 @@ func newSignalView(w *mainWindow) *signalView {
 	v.beacon.SizeName = theme.SizeNameCaptionText
 	v.view = span{0, 4000}
 	v.limits = v.view
-	v.plot = container.New(byHand{fyne.NewSize(200, 80), v.layOut},
+	v.plot = container.New(byHand{leastPlot, v.layOut},
 		canvas.NewRectangle(colourScreen), v.waterfall.spectrum.object, v.waterfall.history.object, v.axis.root, v.passband,
 		v.needle, v.labels.root)
 
@@ -106,14 +110,29 @@ func (v *signalView) layOut(size fyne.Size) {
 	top := spectrumHeight(size)
 	v.plot.Objects[0].Resize(size)
 	place(v.waterfall.spectrum.object, 0, 0, size.Width, top)
-	place(v.waterfall.history.object, 0, top+axisHeight, size.Width, size.Height-top-axisHeight)
 	place(v.labels.root, 0, top+axisHeight, size.Width, size.Height-top-axisHeight)
 	v.labels.setView(v.view)
+	v.placeHistory()
 	v.axis.root.Resize(size)
 	v.axis.draw(v.view, size.Width, top)
 	v.display = v.desk.Scope.Display()
 	v.axis.drawLevels(v.display, size.Width, top)
 	v.placePassband()
+}
+
+// makeRoomForLabels keeps their first lane from taking all the waterfall of a small window.
+func (v *signalView) makeRoomForLabels() {
+	least := leastPlot.AddWidthHeight(0, labels.Strip{Lanes: min(v.labels.strip.Lanes, 1)}.Height())
+	if least != v.plot.MinSize() {
+		v.plot.Layout = byHand{least, v.layOut}
+		v.window.Content().Refresh()
+	}
+}
+
+// placeHistory gives the waterfall the room that the labels leave.
+func (v *signalView) placeHistory() {
+	size, top := v.plot.Size(), v.labels.root.Position().Y+v.labels.strip.Height()
+	place(v.waterfall.history.object, 0, top, size.Width, size.Height-top)
 }
 
 func (v *signalView) placePassband() {
@@ -135,6 +154,8 @@ func (v *signalView) update(s *desk.Snapshot) {
 	rx := s.Station.Receive
 	v.showSwitches(s)
 	v.labels.update(s)
+	v.makeRoomForLabels()
+	v.placeHistory()
 	if v.display != v.desk.Scope.Display() {
 		v.layOut(v.plot.Size())
 	}
@@ -183,7 +204,11 @@ func (v *signalView) keepInView(s *desk.Snapshot, moved, turned bool) {
 }
 
 func bandwidthHz(s *desk.Snapshot) float64 {
-	return cmp.Or(s.Station.Receive.Signal.Mode, s.Active.ReceiveMode()).BandwidthHz
+	mode := cmp.Or(s.Station.Receive.Signal.Mode, s.Active.ReceiveMode())
+	if logbook.IsFT8(mode.Name) {
+		return 2 * modem.AudioCentreHz // It takes all the signals above its dial.
+	}
+	return mode.BandwidthHz
 }
 
 // passband returns what the loudspeaker plays. In Data it is where the signal is, or else where it is sought.

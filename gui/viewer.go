@@ -40,6 +40,7 @@ type viewer struct {
 	folder   *widget.Button
 	foot     *fyne.Container
 	download link.ID   // while the picture is arriving
+	drawing  int       // its serial number, in place of that, if it comes as lines or blocks
 	saved    desk.Item // once it is a file, which a satellite may still add to
 	closed   bool
 }
@@ -90,6 +91,9 @@ func (v *viewer) follow(s *desk.Snapshot) bool {
 		}
 		return true
 	}
+	if v.drawing != 0 {
+		return v.followDrawing(s)
+	}
 	if i := slices.IndexFunc(s.Incoming, func(d desk.Download) bool { return d.ID == v.download }); i >= 0 {
 		d := s.Incoming[i]
 		if d.Large != nil {
@@ -104,4 +108,19 @@ func (v *viewer) follow(s *desk.Snapshot) bool {
 	}
 	setLabel(v.status, "Unfinished. A repeat will complete it.")
 	return true
+}
+
+func (v *viewer) followDrawing(s *desk.Snapshot) bool {
+	if i := slices.IndexFunc(s.Drawings, func(d desk.Drawing) bool { return d.Serial == v.drawing }); i >= 0 {
+		d := s.Drawings[i]
+		setPicture(v.picture, d.Image)
+		setLabel(v.status, report.When(d.From != "", "From "+d.From+": ")+d.Caption())
+		return true
+	}
+	if i := slices.IndexFunc(s.Gallery, func(item desk.Item) bool { return item.Drawn == v.drawing }); i >= 0 {
+		v.load(s.Gallery[i])
+		return true // A repeat may mend it.
+	}
+	setLabel(v.status, "No more has come, and it was not saved.")
+	return false
 }

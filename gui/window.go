@@ -40,6 +40,7 @@ type mainWindow struct {
 	sender        *sender
 	gallery       *gallery
 	heard         *heard
+	decodes       *decodes
 	beacon        *beaconPage
 	satellites    *satellites
 	tests         *tests
@@ -164,10 +165,10 @@ func (w *mainWindow) build(light bool) {
 	w.signal, w.constellation = newSignalView(w), newConstellation()
 	w.chat, w.sender, w.gallery, w.heard = newChat(w), newSender(w), newGallery(w), newHeard(w)
 	w.satellites, w.tests, w.form, w.guide = newSatellites(w), newTests(w), newSettingsForm(w), newGuide(w)
-	w.beacon = newBeaconPage(w)
+	w.beacon, w.decodes = newBeaconPage(w), newDecodes(w)
 	w.views = []view{
 		w.header, w.messages, w.player, w.signal, w.constellation, w.chat, w.sender, w.gallery, w.heard,
-		w.beacon, w.satellites, w.tests, w.guide,
+		w.decodes, w.beacon, w.satellites, w.tests, w.guide,
 	}
 	w.guide.begin()
 	w.arrange(w.narrow)

@@ -9,6 +9,7 @@ import (
 	"github.com/qomodem/qomodem/internal/link/picture"
 	"github.com/qomodem/qomodem/internal/link/protocols"
 	"github.com/qomodem/qomodem/internal/station/api"
+	"github.com/qomodem/qomodem/internal/station/logbook"
 )
 
 const (
@@ -58,7 +59,7 @@ func (s *Snapshot) chooseArriving(incoming []api.Progress) []Download {
 }
 
 func (s *Snapshot) sendsElsewhere(call string) bool {
-	if i := slices.IndexFunc(s.Heard, func(h Heard) bool { return h.Call == call }); i >= 0 {
+	if i := slices.IndexFunc(s.Heard, func(h Heard) bool { return h.Call == call && !logbook.IsFT8(h.Mode) }); i >= 0 {
 		return s.Elsewhere(s.Heard[i])
 	}
 	// Of those not listed, only our own echo and a station that has no name yet can be on the tuned channel.

@@ -5,11 +5,13 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/qomodem/qomodem/internal/link/safetext"
 	"github.com/qomodem/qomodem/internal/modem"
 	"github.com/qomodem/qomodem/internal/radio"
+	"github.com/qomodem/qomodem/internal/station/answer"
 	"github.com/qomodem/qomodem/internal/station/channels"
 	"github.com/qomodem/qomodem/internal/station/logbook"
 	"github.com/qomodem/qomodem/internal/station/report"
@@ -29,6 +31,10 @@ const (
 	OwnEcho
 	MiddleBeacon
 	MultimediaBeacon
+	// FT8Channel stands for all the callers above one dial, in FT8 or in FT4.
+	FT8Channel
+	// Undecoded is a signal that the scanner only names.
+	Undecoded
 )
 
 // Sender is a row of the list of stations, and a label on the waterfall if it is Present.
@@ -39,8 +45,14 @@ type Sender struct {
 	Present, On bool
 	AgoSeconds  float64
 	// AtHz is its place on the waterfall's scale, which is known even before its downlink is.
-	AtHz float64
+	AtHz, WidthHz float64
+	// Emission and dialBelowHz are those of one that is Undecoded.
+	Emission    scan.Emission
+	dialBelowHz float64
 }
+
+// Answerable reports whether it is a station in a mode that can be sent.
+func (s Sender) Answerable() bool { return s.Role == OtherStation && !logbook.OnlyReceived(s.Mode) }
 
 // Title returns its call sign, or what stands for that.
 func (s Sender) Title() string {
@@ -49,9 +61,11 @@ func (s Sender) Title() string {
 		return "Beacon"
 	case MultimediaBeacon:
 		return "Multimedia"
-	default:
-		return cmp.Or(s.Call, "?")
+	case Undecoded:
+		return string(s.Emission)
+	case OtherStation, OwnEcho, FT8Channel:
 	}
+	return cmp.Or(s.Call, report.When(logbook.OnlyReceived(s.Mode), strings.ToUpper(s.Mode)), "?")
 }
 
 // When is Heard.When, but for a sender that is present.
@@ -71,16 +85,18 @@ func (s *Snapshot) Scanning() bool { return s.Station.Receive.Scan != nil }
 // showsBand is Scanning, but also holds after the end of an input that was scanned.
 func (s *Snapshot) showsBand() bool { return s.Scanning() || len(s.Station.Activity) > 0 }
 
-// Band returns the senders that are present, in rising order of frequency.
+// Band returns the senders that are present: those that give frames, FT8's channels, and those that are only named.
+// The first and the last are each in rising order of frequency.
 func (s *Snapshot) Band() (band []Sender) {
 	replayed := s.Source != Radio || radio.KindOf(s.Active.Receive.Name) == radio.File
 	for n, a := range s.Station.Activity {
-		if a.AgoSeconds > lingerSeconds || namedBeside(s.Station.Activity, n) || s.outdated(a) {
+		if a.AgoSeconds > lingerSeconds || logbook.IsFT8(a.Mode.Name) || namedBeside(s.Station.Activity, n) ||
+			s.outdated(a) {
 			continue
 		}
 		sender := Sender{
 			Present: true, On: a.On && s.Station.Listening, AgoSeconds: math.Floor(a.AgoSeconds),
-			AtHz: s.atHz(a),
+			AtHz: s.atHz(a), WidthHz: a.Mode.BandwidthHz,
 		}
 		sender.Heard, _ = logbook.Find(s.Heard, a.Call, replayed) // It has the name and the locator.
 		sender.Call, sender.Mode, sender.Replayed = safetext.Line(a.Call), a.Mode.Name, replayed
@@ -95,7 +111,10 @@ func (s *Snapshot) Band() (band []Sender) {
 		}
 		band = append(band, sender)
 	}
-	return band
+	if !s.showsBand() {
+		return band
+	}
+	return slices.Concat(band, s.ft8Channels(), s.undecoded())
 }
 
 func (s *Snapshot) atHz(a scan.Sender) float64 {
@@ -128,30 +147,47 @@ func namedBeside(senders []scan.Sender, n int) bool {
 	})
 }
 
-// Senders lists the stations that are present, in the order of Band, which holds still enough
-// to be clicked on. All others that have been heard follow, the latest first.
+// Senders lists the stations that can be answered: those that are present, by frequency, which holds still enough to be
+// clicked on, and then those that may still be listening. The rest of the band follows by frequency, and then all others
+// that have been heard, the latest first.
 func (s *Snapshot) Senders() []Sender {
 	type identity struct {
 		call     string
 		replayed bool
 	}
-	senders := slices.DeleteFunc(s.Band(), func(sender Sender) bool { return sender.Role != OtherStation })
-	present := make(map[identity]bool, len(senders))
-	for _, sender := range senders {
+	var stations, rest, earlier []Sender
+	present := map[identity]bool{}
+	for _, sender := range s.Band() {
+		switch {
+		case sender.Answerable():
+			stations = append(stations, sender)
+		case sender.Role == OtherStation || sender.Role == FT8Channel || sender.Role == Undecoded:
+			rest = append(rest, sender)
+		default:
+			continue
+		}
 		present[identity{sender.Call, sender.Replayed}] = true
 	}
+	slices.SortStableFunc(rest, func(a, b Sender) int { return cmp.Compare(a.AtHz, b.AtHz) })
 	for _, h := range s.Heard {
-		if !present[identity{h.Call, h.Replayed}] {
-			senders = append(senders, Sender{Heard: h})
+		switch sender := (Sender{Heard: h}); {
+		case present[identity{h.Call, h.Replayed}] && !logbook.IsFT8(h.Mode):
+		case sender.Answerable() && time.Since(h.Time) < answer.StillThere:
+			stations = append(stations, sender)
+		default:
+			earlier = append(earlier, sender)
 		}
 	}
-	return senders
+	return slices.Concat(stations, rest, earlier)
 }
 
 // Elsewhere reports whether the scanner has a station on another channel than the tuned one.
 func (s *Snapshot) Elsewhere(h Heard) bool {
 	return s.showsBand() && math.Abs(h.DownlinkHz-s.Active.DialHz()) > channels.PullHz
 }
+
+// Beside reports whether a station can be answered on the tuned channel.
+func (s *Snapshot) Beside(h Heard) bool { return !logbook.OnlyReceived(h.Mode) && !s.Elsewhere(h) }
 
 // Shedding says what the scanner leaves out, if anything.
 func (s *Snapshot) Shedding() string {

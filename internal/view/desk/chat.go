@@ -29,6 +29,8 @@ type ChatView struct {
 	Received int
 	// Heard has each station once, the latest heard first.
 	Heard []Heard
+	// Decodes are the messages in FT8 and FT4, the latest first.
+	Decodes []Decode
 	// Contacts counts those in the log.
 	Contacts int
 	// voiceOf names the link protocol of the latest frame, if that was of digital voice.

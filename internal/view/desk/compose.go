@@ -22,7 +22,7 @@ func (s *Snapshot) Macros(now time.Time) []Macro {
 	}
 	macros[0].Text, macros[2].Text = fmt.Sprintf("CQ CQ de %s %[1]s k", call), "73 de "+call
 	// A station that was only in a recording must not be called on the air.
-	i := slices.IndexFunc(s.Heard, func(h Heard) bool { return (!h.Replayed || s.Source != Radio) && !s.Elsewhere(h) })
+	i := slices.IndexFunc(s.Heard, func(h Heard) bool { return (!h.Replayed || s.Source != Radio) && s.Beside(h) })
 	if i >= 0 && now.Sub(s.Heard[i].Time) < answer.StillThere {
 		other := s.Heard[i]
 		macros[1].Text = fmt.Sprintf("%s de %s: you are %.0f dB-Hz in %s", other.Call, call, other.CN0dB, other.Mode)

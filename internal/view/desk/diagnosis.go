@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"path/filepath"
+	"slices"
 	"strings"
 	"time"
 
@@ -12,6 +13,7 @@ import (
 	"github.com/qomodem/qomodem/internal/modem"
 	"github.com/qomodem/qomodem/internal/settings"
 	"github.com/qomodem/qomodem/internal/station/api"
+	"github.com/qomodem/qomodem/internal/station/logbook"
 	"github.com/qomodem/qomodem/internal/station/receive"
 	"github.com/qomodem/qomodem/internal/station/report"
 )
@@ -35,6 +37,8 @@ func (s *Snapshot) Diagnosis() string {
 		return "No samples come from the input. Reception resumes when they do."
 	case s.Station.Listening && s.byEar():
 		return s.diagnoseListening()
+	case s.Station.Listening && s.diagnoseDrawing() != "":
+		return s.diagnoseDrawing()
 	case s.Station.Listening && s.Station.Receive.Locked():
 		return s.diagnoseSignal()
 	case s.Station.Listening:
@@ -69,7 +73,7 @@ func (s *Snapshot) diagnoseEnd() string {
 		return "The recording has ended without a frame. " +
 			"If it is of another satellite, choose that or Any mode under Satellites."
 	}
-	return "The recording has ended." + s.foundSatellite()
+	return "The recording has ended." + s.foundFT8() + s.foundSatellite()
 }
 
 // foundSatellite points to the frames of a satellite that the operator did not choose, and so may not expect.
@@ -84,6 +88,21 @@ func (s *Snapshot) foundSatellite() string {
 	return " The frames of " + last.Mode.Name + " are under Satellites."
 }
 
+func (s *Snapshot) foundFT8() string {
+	return report.When(len(s.Decodes) > 0 && s.Decodes[0].Run == s.Run, " The messages are under Operate, FT8.")
+}
+
+// diagnoseDrawing tells of a picture that is building up on the tuned channel, if one is.
+func (s *Snapshot) diagnoseDrawing() string {
+	for _, d := range slices.Backward(s.Drawings) {
+		if !d.Elsewhere() && !d.Ended {
+			return "Receiving a picture" + report.When(d.From != "", " from "+d.From) + " in " + d.Caption() +
+				". It is under Received."
+		}
+	}
+	return ""
+}
+
 func (s *Snapshot) diagnoseSignal() string {
 	switch rx := s.Station.Receive; {
 	case rx.Signal.State != modem.Decoding && rx.Frames.Good() == 0 && rx.Seen() != "":
@@ -93,6 +112,8 @@ func (s *Snapshot) diagnoseSignal() string {
 	case s.voiceOf != "":
 		return "Receiving " + s.voiceOf + "'s digital voice" + report.When(rx.From != "", " from "+rx.From) +
 			", which is not played."
+	case rx.Signal.Mode != nil && logbook.IsFT8(rx.Signal.Mode.Name):
+		return "Receiving " + strings.ToUpper(rx.Signal.Mode.Name) + "." + s.foundFT8()
 	case rx.From == "" && s.Beacon.onMain(time.Now()):
 		return "Receiving the multimedia beacon. See the Beacon page."
 	case rx.From != "":
@@ -107,6 +128,8 @@ func (s *Snapshot) diagnoseSilence() string {
 		return "The simulated SDR transmits off its frequency, as a real one does. Press Find uplink."
 	case s.Source == Simulator && s.Station.OnAir:
 		return "Sending; nothing is heard yet. If that lasts, the C/N0 under Test is too low."
+	case logbook.IsFT8(s.Active.Receive.Mode) && rx.Deafness() == "":
+		return "Listening for " + strings.ToUpper(s.Active.Receive.Mode) + ". Messages show at the end of each slot."
 	case s.Scanning() && len(rx.Scan.Signals) > 0:
 		return fmt.Sprintf("Nothing on the tuned channel, and %d decoded elsewhere. Click on a label to tune to it.",
 			len(rx.Scan.Signals))

@@ -1,6 +1,8 @@
 package desk
 
 import (
+	"time"
+
 	"github.com/qomodem/qomodem/internal/link/protocols"
 	"github.com/qomodem/qomodem/internal/modem"
 	"github.com/qomodem/qomodem/internal/station/event"
@@ -19,6 +21,8 @@ func (s *state) fold(e event.Event) {
 		s.addFile(e)
 	case event.Picture:
 		s.noteGrown(e)
+	case event.Drawing:
+		s.noteDrawing(e, time.Now())
 	case event.Sent, event.Connection, event.Delivery:
 		s.addNotice(report.Describe(e))
 	case event.Keyed:
@@ -39,7 +43,11 @@ func (s *state) fold(e event.Event) {
 }
 
 func (s *state) foldFrame(frame event.Frame) {
-	if frame.Kind == modem.KindTelemetry {
+	switch {
+	case frame.Kind != modem.KindTelemetry:
+	case logbook.IsFT8(frame.Mode.Name):
+		s.addDecode(frame)
+	default:
 		s.addFrame(frame)
 	}
 	if logbook.Scanned(frame.Channel) {

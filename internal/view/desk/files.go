@@ -29,6 +29,8 @@ type FileView struct {
 	Outgoing []api.Progress
 	// Incoming are the files that are arriving, the tuned channel's first.
 	Incoming []Download
+	// Drawings are the pictures that are arriving as lines or blocks, the oldest first.
+	Drawings []Drawing
 	// SatellitePicture is the one that grew last.
 	SatellitePicture SatellitePicture
 
@@ -51,7 +53,7 @@ func (f *Files) close() {
 
 // completeFiles adds what depends on the time, or on the station's status.
 func (s *Snapshot) completeFiles() {
-	s.Outgoing = s.Station.Outgoing()
+	s.Outgoing, s.Drawings = s.Station.Outgoing(), freshDrawings(s.Drawings, time.Now())
 	s.Incoming = s.chooseArriving(s.sortOutBeacon(s.Station.Incoming(time.Now())))
 }
 
@@ -59,8 +61,13 @@ func (s *Snapshot) completeFiles() {
 var isChatFile = regexp.MustCompile(`^chat-[0-9a-f]{8}\.txt$`).MatchString
 
 func (s *state) addFile(e event.File) {
-	if !isChatFile(e.Name) && e.JPEGPath == "" {
-		// What has been drawn so far stands in until the whole picture is read.
-		s.addItem(Item{ID: e.ID, Path: e.Path, From: e.From, Thumbnail: s.view.drawings[e.ID].Thumbnail})
+	if isChatFile(e.Name) || e.JPEGPath != "" {
+		return
 	}
+	// What has been drawn so far stands in until the whole picture is read.
+	item := Item{ID: e.ID, Path: e.Path, From: e.From, Thumbnail: s.view.drawings[e.ID].Thumbnail}
+	if drawn, ok := s.takeDrawing(e, time.Now()); ok {
+		item.Drawn, item.Form, item.Thumbnail = drawn.Serial, drawn.Form, drawn.Image
+	}
+	s.addItem(item)
 }

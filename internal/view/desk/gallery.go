@@ -27,6 +27,9 @@ type Item struct {
 	// ID is that of the download, and 0 for a file of an earlier run or a satellite.
 	ID         link.ID
 	Path, From string
+	// Drawn and Form are the Serial and the Form of the Drawing that it was, if any.
+	Drawn int
+	Form  string
 	// Thumbnail is nil unless the file is a picture.
 	Thumbnail image.Image
 }

@@ -23,6 +23,7 @@ const (
 
 var (
 	errNothingToHear = errors.New("there is nothing to hear yet")
+	errNoPlace       = errors.New("tuning to a signal needs an SDR, or a recording that gives its frequency")
 	errNoDial        = errors.New("memories need an SDR, or a recording that gives its frequency")
 )
 
@@ -119,6 +120,11 @@ func (s *Snapshot) tuning(to Memory) api.Set {
 // TuneTo sets the dial.
 func (t *Tuning) TuneTo(dialHz float64) error {
 	s := t.store.snapshot()
+	if s.leavesVisit(dialHz) {
+		if err := t.endVisit(); err != nil {
+			return err
+		}
+	}
 	return t.adjust(s.tuning(Memory{dialHz, s.Way()}))
 }
 
@@ -187,6 +193,9 @@ func (t *Tuning) Recall(m Memory) error {
 	if !s.Tuned() {
 		return errNoDial
 	}
+	if err := t.endVisit(); err != nil {
+		return err
+	}
 	return t.hear(&s, m.Way, s.tuning(m))
 }
 
@@ -194,14 +203,18 @@ func (t *Tuning) hear(s *Snapshot, way settings.Listening, sets ...api.Set) erro
 	if s.Station.Receive.Format.RateHz == 0 {
 		return errNothingToHear
 	}
-	if way != s.Way() {
-		// One way's filter does not suit another.
-		sets = append(sets, api.Set{Key: "listen.mode", Text: string(way)}, api.Set{Key: "listen.width"})
-	}
-	if err := t.adjust(sets...); err != nil || s.Station.Monitoring {
+	if err := t.adjust(append(sets, s.wayTo(way)...)...); err != nil || s.Station.Monitoring {
 		return err
 	}
 	return t.devices.ToggleMonitor()
+}
+
+// wayTo returns the changes that set a way of listening. One way's filter does not suit another.
+func (s *Snapshot) wayTo(way settings.Listening) []api.Set {
+	if way == s.Way() {
+		return nil
+	}
+	return []api.Set{{Key: "listen.mode", Text: string(way)}, {Key: "listen.width"}}
 }
 
 // ToggleMemory stores the present tuning, or forgets it if it is stored. The memories are saved at once.

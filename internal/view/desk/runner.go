@@ -75,6 +75,7 @@ func (r *runner) start(source Source, config station.Config) error {
 // prepare forgets what belonged to the last station, and gives the next what carries over.
 func (s *state) prepare(config *station.Config) {
 	s.problem, s.view.tried, s.audioCentreHz, s.steps = problem{}, trials{}, 0, 0
+	s.nextRun, s.view.Drawings, s.view.visit = s.view.Run+1, nil, visit{}
 	s.view.Beacon.streamAt, s.view.Beacon.scanned = time.Time{}, receive.Channel{}
 	_ = s.usePattern(s.pattern) // It has been accepted before.
 	input := receive.Config{Settings: config.Settings}

@@ -9,6 +9,7 @@ import (
 	"github.com/qomodem/qomodem/internal/modem"
 	"github.com/qomodem/qomodem/internal/satellite/catalogue"
 	"github.com/qomodem/qomodem/internal/settings"
+	"github.com/qomodem/qomodem/internal/station/logbook"
 	"github.com/qomodem/qomodem/internal/station/report"
 )
 
@@ -43,15 +44,31 @@ func (choice Satellite) Label() string {
 	return choice.Mode
 }
 
-// ReceiveModes lists the choices that stand for a whole mode: the usual modes, any, then the satellites'.
+// ReceiveModes lists the choices that stand for a whole mode: the usual modes, any, the others that stations use, and
+// then the satellites'.
 func ReceiveModes() []Satellite {
 	choices := []Satellite{{}, {Mode: modem.Any().Name}}
+	var satellites []Satellite
 	for _, mode := range modem.All() {
-		if !mode.CanSend() && mode != modem.Any() {
-			choices = append(choices, Satellite{Mode: mode.Name})
+		switch choice := (Satellite{Mode: mode.Name}); {
+		case logbook.OnlyReceived(mode.Name), mode.Carries == modem.KindKGSTV && mode == mode.AutoDetect():
+			choices = append(choices, choice)
+		case !mode.CanSend() && mode != modem.Any():
+			satellites = append(satellites, choice)
 		}
 	}
-	return choices
+	return append(choices, satellites...)
+}
+
+// whereShown says where to look for what a mode brings, if that is not beside the list of modes.
+func whereShown(mode *modem.Mode) string {
+	switch {
+	case logbook.IsFT8(mode.Name):
+		return "Its messages are under Operate, FT8."
+	case logbook.IsSSTV(mode.Name), mode.Carries == modem.KindKGSTV:
+		return "Its pictures are under Operate, Received."
+	}
+	return ""
 }
 
 // SatelliteRow is a line of the list of satellites. One that an SDR cannot hear whole has a line for each tuning.
@@ -110,7 +127,7 @@ func (s *Snapshot) About(choice Satellite) string {
 		sentences = slices.Insert(sentences, 0, fmt.Sprintf("%s%s: %s.", names,
 			report.When(found.NORAD != 0, fmt.Sprintf(" (%d)", found.NORAD)), mode.Description))
 	case choice.Mode != "":
-		sentences = []string{mode.Description + ".", mode.Unverified}
+		sentences = []string{strings.TrimSpace(mode.Description + ". " + whereShown(mode)), mode.Unverified}
 	default:
 		sentences = []string{"Choose a satellite or a mode to receive it, live or from a recording."}
 	}

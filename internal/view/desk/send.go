@@ -137,6 +137,9 @@ func (out *Sending) answerClash(held *InUseError, choice api.Command) error {
 
 // ask hands the station something to send, unless the operator must be asked first.
 func (out *Sending) ask(what api.Sending) error {
+	if err := out.tuning.endVisit(); err != nil { // Or the echo would go unheard.
+		return err
+	}
 	running, view := out.store.current()
 	return out.transmit(running, &view, api.Ask{What: what, Alone: true})
 }

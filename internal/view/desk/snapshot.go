@@ -33,6 +33,7 @@ type Snapshot struct {
 	Problem     string
 	Preferences Preferences
 	tried       trials
+	visit       visit
 
 	ChatView
 	FileView

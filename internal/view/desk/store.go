@@ -30,6 +30,8 @@ type state struct {
 	// steps of the dial wait to be taken, and stepping is set while a worker does that.
 	steps    int
 	stepping bool
+	// nextRun is the Run of the station whose events come. The first may come before the view has it.
+	nextRun int
 	// recordingName is that of the station's input, if that is a recording.
 	recordingName string
 	// audioCentreHz is where we send in the radio's audio. It is 0 unless the input is that too.

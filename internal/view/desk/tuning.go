@@ -117,6 +117,7 @@ func (t *Tuning) chooseLive(running *station.Station, view *Snapshot, choice Sat
 	case tuned && view.Active.FrequencyHz == 0 && view.Active.Receive.Satellite != "":
 		where = tuningOf(settings.Settings{FrequencyHz: view.Active.DownlinkHz()}) // It stays where it is.
 	}
+	t.store.update(func(s *state) { s.view.visit = visit{} }) // This choice stays.
 	if err := do(running, api.SetAll{Sets: slices.Concat(what, where)}); err != nil || !comesHome {
 		return err
 	}
@@ -165,11 +166,19 @@ var answerSources = map[Source]answer.Source{
 // takeUp sets the mode and the tuning for a station.
 func (t *Tuning) takeUp(h Heard, spareFile bool) error {
 	view := t.store.snapshot()
-	plan, err := answer.To(h, answer.Ours{
+	ours := answer.Ours{
 		Status: view.Station, Source: answerSources[view.Source], Now: time.Now(), EchoShiftHz: view.echoShiftHz,
-	}, spareFile)
+	}
+	ours.Settings.Receive.Mode = view.usualReceiveMode()
+	plan, err := answer.To(h, ours, spareFile)
 	if err != nil {
 		return err
+	}
+	if err := t.endVisit(); err != nil {
+		return err
+	}
+	if view.Scanning() {
+		plan.Commands = append(plan.Commands, view.wayTo(settings.Data)...)
 	}
 	for _, set := range plan.Commands {
 		if err := t.Adjust(set.Key, set.Text); err != nil {
