@@ -222,7 +222,7 @@ func TestModes(t *testing.T) {
 	for _, r := range mustRun(t, "modes --json").records(t, len(modem.All())) {
 		_, onlyReceived := legacy.ModeByName(r.Name)
 		onlyReceived = onlyReceived || framingMode.MatchString(r.Name) ||
-			slices.Contains([]string{"hsmodem", "any", "ft8", "ft4"}, r.Name)
+			slices.Contains([]string{"hsmodem", "any", "ft8", "ft4", "sstv"}, r.Name)
 		own := r.TX && !strings.HasPrefix(r.Name, "hs-")
 		if r.TX == onlyReceived || r.BandwidthHz <= 0 || own && r.BandwidthHz > 2700 ||
 			r.Name == "32apsk" && r.BitRate < 11000 {
