@@ -127,7 +127,7 @@ func TestSatellitesListsAndSearches(t *testing.T) {
 		a.Downlinks[1].Mode != "fsk4800-ccsds" || b.State != "gone" || b.Decodable || b.Downlinks[0].Mode != "" {
 		t.Errorf("got %+v", got)
 	}
-	const want = "ISS 25544 active 145.825, 437.825 AFSK 1200 ax25; qomodem lacks FM sstv; also named ZARYA"
+	const want = "ISS 25544 active 145.825, 437.825, 145.800, 437.550 AFSK 1200 ax25, FM sstv; also named ZARYA"
 	table := mustRun(t, "satellites zarya").stdout
 	if !strings.Contains(strings.Join(strings.Fields(table), " "), want) {
 		t.Errorf("got %s", table)

@@ -65,7 +65,11 @@ func dopplerHz(d catalogue.Downlink) float64 { return dopplerShare * min(d.Frequ
 // ReachHz returns how far from the dial any of the signals extends, at its greatest Doppler shift.
 func (all Downlinks) ReachHz() (hz float64) {
 	for _, d := range all.List {
-		hz = max(hz, math.Abs(all.offsetHz(d))+dopplerHz(d)+downlink.Group{d.Downlink}.Mode().BandwidthHz/2)
+		widthHz := fmSSTV.BandwidthHz
+		if !d.IsSSTV() {
+			widthHz = downlink.Group{d.Downlink}.Mode().BandwidthHz
+		}
+		hz = max(hz, math.Abs(all.offsetHz(d))+dopplerHz(d)+widthHz/2)
 	}
 	return hz
 }
@@ -93,16 +97,23 @@ func (all Downlinks) NewReceiver(c Config) (_ Receiver, misfits []catalogue.Down
 		for _, d := range place {
 			downlinks = append(downlinks, d.Downlink)
 		}
-		for _, g := range downlink.Groups(downlinks) {
-			receiver, err := newGroupReceiver(g, there)
+		add := func(g downlink.Group, receiver Receiver, err error) {
 			if err == nil {
 				receivers.receivers = append(receivers.receivers, receiver)
-				continue
+				return
 			}
 			firstErr = cmp.Or(firstErr, err)
 			for _, d := range g {
 				misfits = append(misfits, catalogue.Downlink{Downlink: d, FrequencyHz: place[0].FrequencyHz})
 			}
+		}
+		for _, g := range downlink.Groups(downlinks) {
+			receiver, err := newGroupReceiver(g, there)
+			add(g, receiver, err)
+		}
+		if i := slices.IndexFunc(place, catalogue.Downlink.IsSSTV); i >= 0 {
+			receiver, err := fmSSTV.NewReceiver(there)
+			add(downlinks[i:i+1], receiver, err)
 		}
 	}
 	if len(receivers.receivers) == 0 {
@@ -145,7 +156,10 @@ func (all Downlinks) mode() *Mode {
 	mode := &Mode{Name: all.Satellite.Name, FromSatellite: true, ThresholdCN0dB: math.Inf(1)}
 	var unverified []string
 	for _, d := range all.List {
-		row := rowOf(d.Downlink)
+		row := fmSSTV
+		if !d.IsSSTV() {
+			row = rowOf(d.Downlink)
+		}
 		mode.SymbolRateHz = max(mode.SymbolRateHz, row.SymbolRateHz)
 		mode.BandwidthHz, mode.FM = max(mode.BandwidthHz, row.BandwidthHz), mode.FM || row.FM
 		mode.ThresholdCN0dB = min(mode.ThresholdCN0dB, row.ThresholdCN0dB)

@@ -22,6 +22,15 @@ var sstvRow = func() *Mode {
 	return mode
 }()
 
+// fmSSTV describes a satellite's downlink of SSTV. It is not in the table, and its frames come under sstvRow.
+var fmSSTV = &Mode{
+	BandwidthHz: sstv.FMWidthHz, ThresholdCN0dB: 46, FM: true,
+	NewReceiver: func(c Config) (Receiver, error) {
+		receiver, err := sstv.NewFMReceiver(c)
+		return &sstvReceiver{mode: sstvRow, receiver: receiver}, err
+	},
+}
+
 func sstvModes() []*Mode { return []*Mode{sstvRow} }
 
 // sstvReceiver gives frames of KindLines. One without a Drawing names, in its Summary, a mode that is not supported.

@@ -10,15 +10,17 @@ import (
 type canvas struct {
 	mode   *mode
 	planes [3][]float32
-	noise  [3][]spectrum
-	sample []float32
+	// samples has a sample of each pixel's noise, and noise the spectrum of each row's.
+	samples [3][]float32
+	noise   [3][]spectrum
 }
 
 func newCanvas(m *mode) *canvas {
-	c := &canvas{mode: m, sample: make([]float32, m.width)}
+	c := &canvas{mode: m}
 	for i := range c.planes {
 		rows := m.height() / c.rowsPerRow(i)
 		c.planes[i], c.noise[i] = slices.Repeat([]float32{128}, rows*m.width), make([]spectrum, rows)
+		c.samples[i] = make([]float32, rows*m.width)
 	}
 	return c
 }
@@ -39,8 +41,9 @@ func (c *canvas) put(n int, r *lineReader, syncSeconds, stretch float64) {
 			s.plane += n % 2
 		}
 		row := (n*m.rowsPerLine + s.row) / c.rowsPerRow(s.plane)
-		r.read(c.planes[s.plane][row*m.width:][:m.width], c.sample, syncSeconds+stretch*s.startSeconds, stretch*s.seconds)
-		noise, pixelRateHz := spectrumOf(c.sample), float64(m.width)/s.seconds
+		levels, sample := c.planes[s.plane][row*m.width:][:m.width], c.samples[s.plane][row*m.width:][:m.width]
+		r.read(levels, sample, syncSeconds+stretch*s.startSeconds, stretch*s.seconds)
+		noise, pixelRateHz := spectrumOf(sample), float64(m.width)/s.seconds
 		for k := range noise {
 			if float64(k)*pixelRateHz/(2*patch) < r.halfHz {
 				noise[k] += float32(r.clickVariance(pixelRateHz))
@@ -52,6 +55,11 @@ func (c *canvas) put(n int, r *lineReader, syncSeconds, stretch float64) {
 
 // denoise filters some of the picture's rows.
 func (c *canvas) denoise(from, to int) {
+	width := c.mode.width
+	for i, plane := range c.planes {
+		first, end := from/c.rowsPerRow(i)*width, to/c.rowsPerRow(i)*width
+		patchBursts(plane[first:end], c.samples[i][first:end], width)
+	}
 	if c.mode.rgb {
 		// Most detail is in the brightness. This turn is orthonormal, so noise stays as strong.
 		c.turn([3][3]float32{{0.57735, 0.57735, 0.57735}, {0.707107, 0, -0.707107}, {0.408248, -0.816497, 0.408248}})
@@ -65,7 +73,7 @@ func (c *canvas) denoise(from, to int) {
 	}
 	for i, plane := range c.planes {
 		if first, end := from/c.rowsPerRow(i), to/c.rowsPerRow(i); first < end {
-			denoise(plane[first*c.mode.width:], c.mode.width, c.noise[i][first:end])
+			denoise(plane[first*width:], width, c.noise[i][first:end])
 		}
 	}
 }

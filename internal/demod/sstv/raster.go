@@ -5,6 +5,8 @@ import "math"
 const (
 	// A sync is sought within nearSeconds of where the lines before put it, or farSeconds if there are none.
 	nearSeconds, farSeconds = 3 * ms, 14 * ms
+	// Once all the lines have been smoothed, it is sought again within settledSeconds.
+	settledSeconds = 1 * ms
 	// mostClockError is the share by which a sender's clock may be off.
 	mostClockError = 2000e-6
 )
@@ -120,10 +122,9 @@ func (r *raster) resume(seen sighting) bool {
 
 // settled returns the best place and tuning of the first so many lines, and the error of their clock in ppm.
 func (r *raster) settled(count int) (_ []line, clockPPM float64) {
-	const reachSeconds = 1 * ms
 	lines, _ := r.smoothed(r.lines[:count])
 	for i, l := range lines {
-		lines[i] = r.meter.measure(l, reachSeconds)
+		lines[i] = r.meter.measure(l, settledSeconds)
 		lines[i].sure = r.lines[i].sure && r.meter.found(lines[i])
 		if !lines[i].sure {
 			lines[i] = l

@@ -104,6 +104,11 @@ func (r *lineReader) read(levels, noise []float32, startSeconds, seconds float64
 	sharpen := float32(min(1.0/12, 0.047*discriminatorRateHz/step/min(r.halfHz, 0.45*trackRateHz)))
 	means(levels, r.phase, first, step, (greyHz-blackHz)*levelsPerHz, sharpen)
 	means(noise, r.level, first, step, 0, sharpen)
+	// The filter smears the tones beside a scan into its ends, which would give the picture a coloured rim.
+	rim, last := int(0.35/min(r.halfHz, 0.45*trackRateHz)*discriminatorRateHz/step), len(levels)-1
+	for i := range rim {
+		levels[i], levels[last-i] = levels[rim], levels[last-rim]
+	}
 }
 
 // clickVariance returns what clicks add to each pixel of a scan at low frequencies, where the amplitude does not

@@ -44,6 +44,27 @@ type Downlink struct {
 	FrequencyHz float64
 }
 
+// IsSSTV reports whether it is SSTV on FM, which has no frames, and so is unknown to package downlink.
+func (d Downlink) IsSSTV() bool { return d.Modulation == "fm" && d.Framing.Name == sstvName }
+
+const sstvName = "sstv"
+
+// Lack says why a downlink cannot be received, or is nil if it can.
+func (d Downlink) Lack() error {
+	if d.IsSSTV() {
+		return nil
+	}
+	return d.Downlink.Lack()
+}
+
+// ModeName returns the name of the mode that it comes under.
+func (d Downlink) ModeName() string {
+	if d.IsSSTV() {
+		return sstvName
+	}
+	return d.Downlink.ModeName()
+}
+
 // Decodable reports whether any of its downlinks can be received.
 func (s *Satellite) Decodable() bool {
 	return slices.ContainsFunc(s.Downlinks, func(d Downlink) bool { return d.Lack() == nil })

@@ -18,6 +18,8 @@ var byMode = map[string][]Generator{
 	"qo100-beacon":  QO100Beacon,
 	"funcube":       FUNcube,
 
+	"sstv": sstvGenerators,
+
 	"ft8": ft8Generators(ft8.FT8, 15),
 	"ft4": ft8Generators(ft8.FT4, 7.5),
 

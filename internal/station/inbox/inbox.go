@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/qomodem/qomodem/internal/link"
+	"github.com/qomodem/qomodem/internal/link/folder"
 	"github.com/qomodem/qomodem/internal/link/protocol"
 	"github.com/qomodem/qomodem/internal/link/protocols"
 	"github.com/qomodem/qomodem/internal/link/ssdv"
@@ -17,7 +18,8 @@ import (
 
 // Inbox waits for the disk. It is not safe for concurrent use.
 type Inbox struct {
-	folder    link.ReceiverConfig
+	config    link.ReceiverConfig
+	saveIn    *folder.Folder
 	receivers []receiver
 	// picturePaths are those of the latest picture's packets and JPEG.
 	picturePaths [2]string
@@ -32,12 +34,12 @@ type receiver struct {
 }
 
 // New returns an inbox, which the caller must close.
-func New(folder link.ReceiverConfig) (*Inbox, error) {
-	saveIn, err := folder.Folder()
+func New(config link.ReceiverConfig) (*Inbox, error) {
+	saveIn, err := config.Folder()
 	if err != nil {
 		return nil, err
 	}
-	in := &Inbox{folder: folder}
+	in := &Inbox{config: config, saveIn: saveIn}
 	for _, p := range protocols.All() {
 		in.receivers = append(in.receivers, receiver{p.NewReceiver(saveIn), p.Traits().Kind})
 	}
@@ -70,6 +72,9 @@ func (in *Inbox) Unpack(frame event.Frame, now time.Time) []event.Event {
 			Reception: frame.Reception, Channel: frame.Channel, From: frame.From, Echo: frame.Echo, At: now,
 		}))
 	}
+	if frame.Drawing != nil {
+		return in.draw(frame, now)
+	}
 	held, err := in.savePicture(frame)
 	if err != nil {
 		held = append(held, noticeOf(err))
@@ -82,7 +87,7 @@ func (in *Inbox) savePicture(frame event.Frame) (held []event.Event, _ error) {
 	if frame.Picture == nil {
 		return nil, nil
 	}
-	saved, err := ssdv.Save(in.folder.SaveDir, *frame.Picture, in.folder.MaxDiskBytes)
+	saved, err := ssdv.Save(in.config.SaveDir, *frame.Picture, in.config.MaxDiskBytes)
 	if paths := [2]string{saved.Path, saved.JPEGPath}; saved.Path != "" && paths != in.picturePaths {
 		in.picturePaths = paths
 		held = append(held, event.File{

@@ -200,6 +200,8 @@ func (in *Input) deliver(c *channel, receptions []modem.Reception) {
 		}
 		if frame.Identify(&c.caller) {
 			c.From = frame.From
+		} else if r.Drawing != nil {
+			frame.From, c.From = r.Drawing.From, r.Drawing.From
 		}
 		c.Frames.Add(frame.Reception)
 		in.emit(frame)

@@ -31,12 +31,12 @@ func (t *Tally) Add(r modem.Reception) {
 	}
 	t.settled += max(t.failed, t.missingBefore(r))
 	t.good, t.failed = t.good+1, 0
-	t.previous, t.endSeconds = r.Frame, r.StartSeconds+r.Mode.FrameSeconds
+	t.previous, t.endSeconds = r.Frame, r.StartSeconds+r.Seconds()
 	t.sumCN0, t.sumMER = t.sumCN0+r.CN0dB, t.sumMER+r.MERdB
 }
 
 func (t Tally) missingBefore(r modem.Reception) int {
-	if r.Sequence == 0 && !t.Unfinished() {
+	if r.Sequence == 0 && !t.Unfinished() || r.Mode.FrameSeconds == 0 {
 		return 0
 	}
 	// A tenth of a frame allows for clock error.

@@ -9,6 +9,7 @@ import (
 	"io"
 
 	"github.com/qomodem/qomodem/internal/link"
+	"github.com/qomodem/qomodem/internal/link/protocol"
 	"github.com/qomodem/qomodem/internal/link/protocols"
 	"github.com/qomodem/qomodem/internal/link/safetext"
 	"github.com/qomodem/qomodem/internal/modem"
@@ -115,7 +116,7 @@ type onAirRecord struct {
 func WriteEvent(w io.Writer, e event.Event) error {
 	switch e := e.(type) {
 	case event.Frame:
-		if !e.Decoded {
+		if !e.Decoded || midPicture(e) {
 			return nil
 		}
 		if e.Kind == modem.KindTelemetry {
@@ -126,7 +127,7 @@ func WriteEvent(w io.Writer, e event.Event) error {
 			MERdB: Rounded(e.MERdB, 2), ClockPPM: Rounded(e.ClockPPM, 1),
 			Mirrored: e.Mirrored, Sequence: e.Sequence, Last: e.Last, Hex: hex.EncodeToString(e.Payload),
 		}
-		if held := protocols.Describe(e.Frame); held.Type != "" {
+		if held := heldIn(e); held.Type != "" {
 			record.Type, record.Summary, record.Copies = held.Type, held.Summary, max(e.Copies, 1)
 		}
 		return WriteJSON(w, record)
@@ -169,7 +170,7 @@ func WriteEvent(w io.Writer, e event.Event) error {
 func Describe(e event.Event) string {
 	switch e := e.(type) {
 	case event.Frame:
-		if !e.Decoded {
+		if !e.Decoded || midPicture(e) {
 			return ""
 		}
 		if e.Kind == modem.KindTelemetry {
@@ -204,10 +205,20 @@ func Describe(e event.Event) string {
 	return describeConnectionEvent(e)
 }
 
+// midPicture reports whether a frame only adds lines to a picture. The first and the last are enough to print.
+func midPicture(e event.Frame) bool { return e.Kind == modem.KindLines && e.Sequence > 0 && !e.Last }
+
+func heldIn(e event.Frame) protocol.Description {
+	if e.Kind == modem.KindLines {
+		return protocol.Description{Type: "lines", Summary: e.Summary}
+	}
+	return protocols.Describe(e.Frame)
+}
+
 // describeFrame says what a frame holds, or shows its first bytes where its protocol has no words for that.
 func describeFrame(e event.Frame) string {
 	signal := fmt.Sprintf("%7.1f Hz  %.1f dB-Hz", Round(e.FreqHz, 1), e.CN0dB)
-	held := protocols.Describe(e.Frame)
+	held := heldIn(e)
 	if held.Type == "" {
 		return fmt.Sprintf("%8.3f s  %s  #%-4d %s  %d bytes  %.*x...%s%s", e.StartSeconds, e.Mode.Name, e.Sequence,
 			signal, len(e.Payload), previewBytes, e.Payload, When(e.Mirrored, "  mirrored"), When(e.Last, "  last"))
