@@ -150,7 +150,7 @@ func (f *simFlags) experiment() (sim.Experiment, error) {
 	case !f.perfectSync && (f.alist != "" || f.singlePass):
 		return sim.Experiment{}, usagef("--alist and --single-pass go only with --perfect-sync")
 	case !f.perfectSync:
-		return f.chain.experiment(mode)
+		return f.chain.experiment(sim.PicturesAsFrames(mode))
 	case f.chain.given() != "":
 		return sim.Experiment{},
 			usagef("--perfect-sync has white noise alone, so --%s does not go with it", f.chain.given())

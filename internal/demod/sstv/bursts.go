@@ -7,16 +7,23 @@ import "slices"
 func patchBursts(levels, noise []float32, width int) {
 	const (
 		reachRows = 3
-		// A burst has burstRatio times the variance of the rows that cover it, and more than leastVariance, which
-		// the picture's own edges can give.
-		burstRatio, leastVariance = 3, 400
+		// A burst has burstRatio times the variance of the rows that cover it, usualRatio times the picture's
+		// median, and more than leastVariance, which the picture's own edges can give.
+		burstRatio, usualRatio, leastVariance = 3, 4, 400
 	)
 	for row := range slices.Chunk(noise, width) {
 		localVariance(row)
 	}
-	heard := slices.Clone(levels)
+	if len(noise) == 0 {
+		return
+	}
+	var some []float64
+	for i := 0; i < len(noise); i += 101 {
+		some = append(some, float64(noise[i]))
+	}
+	heard, least := slices.Clone(levels), max(leastVariance, usualRatio*float32(median(some)))
 	for i, own := range noise {
-		if own < leastVariance {
+		if own < least {
 			continue
 		}
 		sum, weights := heard[i]/own, 1/own

@@ -51,16 +51,16 @@ func denoise(levels []float32, width int, noise []spectrum) {
 	noisy := make([]float32, (height+2*patch+1)*stride)
 	rows := make([]spectrum, height+2*patch)
 	for y := range rows {
-		from := reflect(y-patch, height)
+		from := mirrored(y-patch, height)
 		rows[y] = noise[from]
 		for x := range stride {
-			noisy[y*stride+x] = levels[from*width+reflect(x-patch, width)]
+			noisy[y*stride+x] = levels[from*width+mirrored(x-patch, width)]
 		}
 	}
 	pilot := shrink(noisy, nil, stride, rows)
 	for y := range rows {
 		for x := range stride {
-			pilot[y*stride+x] = pilot[(reflect(y-patch, height)+patch)*stride+reflect(x-patch, width)+patch]
+			pilot[y*stride+x] = pilot[(mirrored(y-patch, height)+patch)*stride+mirrored(x-patch, width)+patch]
 		}
 	}
 	clean := shrink(noisy, pilot, stride, rows)
@@ -69,7 +69,7 @@ func denoise(levels []float32, width int, noise []spectrum) {
 	}
 }
 
-func reflect(i, n int) int { return min(max(i, -1-i), max(2*n-1-i, 0), n-1) }
+func mirrored(i, n int) int { return min(max(i, -1-i), max(2*n-1-i, 0), n-1) }
 
 // shrink is one pass over a padded plane. It works on whole rows of patches, one term at a time.
 func shrink(noisy, pilot []float32, stride int, rows []spectrum) []float32 {

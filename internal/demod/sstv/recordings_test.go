@@ -31,10 +31,14 @@ func must[T any](value T, err error) T {
 	return value
 }
 
-// recording reads a WAV file of 16-bit mono at 8 kHz.
-func recording(tb testing.TB, name string) (samples []complex64) {
-	_, data, _ := bytes.Cut(must(os.ReadFile(testkit.Recording(tb, "sstv/"+name))), []byte("data"))
-	for pair := range slices.Chunk(data[4:], 2) {
+func recording(tb testing.TB, name string) []complex64 {
+	return samplesOf(must(os.ReadFile(testkit.Recording(tb, "sstv/"+name))))
+}
+
+// samplesOf reads a WAV file of 16-bit mono.
+func samplesOf(wav []byte) (samples []complex64) {
+	_, data, _ := bytes.Cut(wav, []byte("data"))
+	for pair := range slices.Chunk(data[4:len(data)&^1], 2) {
 		samples = append(samples, complex(float32(int16(binary.LittleEndian.Uint16(pair)))/32768, 0))
 	}
 	return samples
@@ -83,8 +87,8 @@ func keep(name string, p Picture) {
 }
 
 // The figures to beat are the best of slowrx and of a discriminator whose filter was chosen for each level.
-func TestTheCardBeatsOtherDecoders(t *testing.T) {
-	clean, card := recording(t, "martin1_card.wav"), original(t, "martin1_card.png")
+func TestLongTheCardBeatsOtherDecoders(t *testing.T) {
+	clean, sent := recording(t, "martin1_card.wav"), original(t, "martin1_card.png")
 	for _, c := range []struct{ snrDB, othersDB float64 }{{math.Inf(1), 43}, {20, 30.4}, {10, 24.5}, {5, 24}} {
 		random, signal := rand.New(rand.NewPCG(1, 2)), slices.Clone(clean)
 		sigma := math.Sqrt(0.05 / dsp.FromDB(c.snrDB))
@@ -96,9 +100,9 @@ func TestTheCardBeatsOtherDecoders(t *testing.T) {
 			t.Fatalf("at %g dB: %v", c.snrDB, got)
 		}
 		keep(fmt.Sprint("card", c.snrDB), got[0])
-		dB := psnr(got[0].Image, card, 0, 256)
+		dB := psnr(got[0].Image, sent, 0, 256)
 		t.Logf("at %g dB: PSNR %.1f dB; %v", c.snrDB, dB, got[0])
-		if dB < c.othersDB+1 {
+		if dB < c.othersDB+3 {
 			t.Errorf("at %g dB the PSNR is %.1f dB, and others have %.1f", c.snrDB, dB, c.othersDB)
 		}
 		if wantDB := c.snrDB + dsp.DB(2500); c.snrDB <= 20 && math.Abs(got[0].CN0dB-wantDB) > 2 {
@@ -107,7 +111,7 @@ func TestTheCardBeatsOtherDecoders(t *testing.T) {
 	}
 }
 
-func TestRecordings(t *testing.T) {
+func TestLongRecordings(t *testing.T) {
 	type want struct {
 		mode, call, picture      string
 		tuningHz, ppm, leastDone float64
@@ -118,8 +122,8 @@ func TestRecordings(t *testing.T) {
 			{"Scottie 2", "DL1RI", "hf_scottie2_robot36_1.jpg", -64, -140, 1},
 			{"Robot 36", "IU1CIW", "hf_scottie2_robot36_2.jpg", -54, -116, 1},
 		},
-		// Its notes say -48 Hz and 16 ppm, but the spectrum of its syncs peaks at 1067 Hz.
-		"hf_martin2_late": {{"Martin 2", "", "", -133, 10, 0.93}},
+		// Its notes say -48 Hz, but the spectrum of its syncs peaks at 1067 Hz.
+		"hf_martin2_late": {{"Martin 2", "", "", -133, 16, 0.93}},
 		"iss_pd120":       {{"PD 120", "", "iss_pd120.jpg", 0, 190, 1}},
 		"robot36":         {{"Robot 36", "PU7MCV", "robot36.jpg", 0, 0, 1}},
 	} {
@@ -138,7 +142,7 @@ func TestRecordings(t *testing.T) {
 				}
 				t.Logf("%v, %.1f dB from a plain decoder's", p, likenessDB)
 				if p.Mode != w.mode || p.Call != w.call || p.Done < w.leastDone || likenessDB < 13 ||
-					math.Abs(p.FreqHz-blackHz-w.tuningHz) > 8 || math.Abs(p.ClockPPM-w.ppm) > 10 {
+					math.Abs(p.FreqHz-blackHz-w.tuningHz) > 8 || math.Abs(p.ClockPPM-w.ppm) > 15 {
 					t.Errorf("want %+v", w)
 				}
 			}

@@ -80,13 +80,9 @@ func (s *syncMeter) measure(expected line, reachSeconds float64) line {
 	if best > 0 && best < len(s.fits)-1 {
 		at += dsp.PeakOffset(s.fits[best-1], s.fits[best], s.fits[best+1])
 	}
-	// The turn in phase from the first half of the sync to the second gives its frequency. Noise that moves the
-	// best fit would bias that, so a settled time is better.
+	// The turn in phase from the first half of the sync to the second gives its frequency.
 	trim := count(0.5 * ms)
 	half, end := length/2-trim, first+best-trim
-	if reachSeconds <= settledSeconds {
-		end = first + count(reachSeconds) - trim
-	}
 	drift := (s.tone[end] - s.tone[end-half]) * cmplx.Conj(s.tone[end-half]-s.tone[end-2*half])
 	return line{
 		seconds: startSeconds + at/syncRateHz, fit: s.fits[best], run: expected.run,
