@@ -21,7 +21,7 @@ func (s *session) showBand(string) error {
 	if status.Receive.Scan == nil {
 		return api.ErrNoScan
 	}
-	s.app.logActivity(status.Activity)
+	s.app.logActivity(bandRows(status))
 	return nil
 }
 

@@ -6,6 +6,7 @@ import (
 	"io"
 	"os"
 	"slices"
+	"strconv"
 	"strings"
 	"time"
 
@@ -14,7 +15,6 @@ import (
 	"github.com/qomodem/qomodem/internal/link/safetext"
 	"github.com/qomodem/qomodem/internal/station/api"
 	"github.com/qomodem/qomodem/internal/station/report"
-	"github.com/qomodem/qomodem/internal/station/scan"
 )
 
 const tableInterval = 500 * time.Millisecond
@@ -37,7 +37,7 @@ func (t *bandTable) show(status api.Status) {
 		}
 	}
 	// A third of the screen stays for the chat. A line that wrapped could not be erased.
-	lines := append(activityLines(status.Activity, max(2*rows/3-1, 3)), scanState(status))
+	lines := append(activityLines(bandRows(status), max(2*rows/3-1, 3)), scanState(status))
 	for i, line := range lines {
 		lines[i] = fmt.Sprintf("%.*s", columns-1, line)
 	}
@@ -56,35 +56,73 @@ func (t *bandTable) erasure() string {
 }
 
 // logActivity prints the whole table once.
-func (a *app) logActivity(senders []scan.Sender) {
-	for _, line := range activityLines(senders, len(senders)+1) {
+func (a *app) logActivity(rows []bandRow) {
+	for _, line := range activityLines(rows, len(rows)+1) {
 		a.logf("%s", line)
 	}
 }
 
-// activityLines returns a table of at most so many lines. If not all fit, it has those that are on, the
-// strongest first, and then those heard latest.
-func activityLines(senders []scan.Sender, most int) []string {
-	shown := slices.Clone(senders)
-	if len(shown) >= most {
-		rank := func(s scan.Sender) float64 {
-			if s.On {
-				return -s.CN0dB
-			}
-			return s.AgoSeconds
+// bandRow is a sender, or a signal that is only named.
+type bandRow struct {
+	freqHz, downlinkHz, cn0dB, agoSeconds float64
+	on, named                             bool
+	call, mode, good, failed              string
+}
+
+// bandRows returns all that has been on the band lately, in rising order. A voice is at its dial.
+func bandRows(status api.Status) (rows []bandRow) {
+	for _, s := range status.Activity {
+		rows = append(rows, bandRow{
+			freqHz: s.FreqHz, downlinkHz: s.DownlinkHz, cn0dB: s.CN0dB, agoSeconds: s.AgoSeconds, on: s.On,
+			call: cmp.Or(s.Call, "-"), mode: s.Mode.Name, good: strconv.Itoa(s.Good), failed: strconv.Itoa(s.Failed),
+		})
+	}
+	if status.Receive.Scan == nil {
+		return rows
+	}
+	for _, o := range status.Receive.Scan.Others {
+		row := bandRow{
+			freqHz: o.FreqHz - o.DialBelowHz, cn0dB: o.CN0dB, agoSeconds: o.AgoSeconds, on: o.On, named: true,
+			call: "-", mode: string(o.Emission), good: "-", failed: "-",
 		}
-		slices.SortStableFunc(shown, func(a, b scan.Sender) int { return cmp.Compare(rank(a), rank(b)) })
+		if o.DownlinkHz != 0 {
+			row.downlinkHz = o.DownlinkHz - o.DialBelowHz
+		}
+		rows = append(rows, row)
+	}
+	slices.SortStableFunc(rows, func(a, b bandRow) int {
+		return cmp.Or(cmp.Compare(a.downlinkHz, b.downlinkHz), cmp.Compare(a.freqHz, b.freqHz))
+	})
+	return rows
+}
+
+// activityLines returns a table of at most so many lines. If not all fit, it has those that are on, the decoded and
+// then the strongest first, and then those heard latest.
+func activityLines(rows []bandRow, most int) []string {
+	shown := slices.Clone(rows)
+	if len(shown) >= most {
+		rank := func(r bandRow) float64 {
+			const decodedBonusDB = 1000
+			switch {
+			case !r.on:
+				return r.agoSeconds
+			case r.named:
+				return -r.cn0dB
+			}
+			return -r.cn0dB - decodedBonusDB
+		}
+		slices.SortStableFunc(shown, func(a, b bandRow) int { return cmp.Compare(rank(a), rank(b)) })
 		kept := shown[:most-2]
-		shown = slices.DeleteFunc(slices.Clone(senders), func(s scan.Sender) bool { return !slices.Contains(kept, s) })
+		shown = slices.DeleteFunc(slices.Clone(rows), func(r bandRow) bool { return !slices.Contains(kept, r) })
 	}
 	lines := []string{fmt.Sprintf("%14s  %-12s %-13s %5s %6s %6s  %s", "Frequency", "Call", "Mode", "dB-Hz", "Good",
 		"Failed", "Heard")}
-	for _, s := range shown {
-		heard := cmp.Or(report.When(s.On, "now"), (time.Duration(s.AgoSeconds)*time.Second).String()+" ago")
-		lines = append(lines, safetext.Line(fmt.Sprintf("%s  %-12s %-13s %5.1f %6d %6d  %s",
-			place(s.FreqHz, s.DownlinkHz), cmp.Or(s.Call, "-"), s.Mode.Name, s.CN0dB, s.Good, s.Failed, heard)))
+	for _, r := range shown {
+		heard := cmp.Or(report.When(r.on, "now"), (time.Duration(r.agoSeconds)*time.Second).String()+" ago")
+		lines = append(lines, safetext.Line(fmt.Sprintf("%s  %-12s %-13s %5.1f %6s %6s  %s",
+			place(r.freqHz, r.downlinkHz), r.call, r.mode, r.cn0dB, r.good, r.failed, heard)))
 	}
-	if more := len(senders) - len(shown); more > 0 {
+	if more := len(rows) - len(shown); more > 0 {
 		lines = append(lines, fmt.Sprintf("and %d more", more))
 	}
 	return lines

@@ -4,12 +4,14 @@ import (
 	"context"
 	"fmt"
 	"io"
+	"math"
 	"time"
 
 	"github.com/spf13/cobra"
 
 	"github.com/qomodem/qomodem/internal/link/protocols"
 	"github.com/qomodem/qomodem/internal/link/safetext"
+	"github.com/qomodem/qomodem/internal/modem"
 	"github.com/qomodem/qomodem/internal/qo100"
 	"github.com/qomodem/qomodem/internal/radio"
 	"github.com/qomodem/qomodem/internal/settings"
@@ -17,6 +19,7 @@ import (
 	"github.com/qomodem/qomodem/internal/station/event"
 	"github.com/qomodem/qomodem/internal/station/receive"
 	"github.com/qomodem/qomodem/internal/station/report"
+	"github.com/qomodem/qomodem/internal/station/scan"
 )
 
 // channelFlags are for a tuned channel, which scan does not have.
@@ -31,9 +34,9 @@ func (a *app) scanCommand() *cobra.Command {
 	flags := scanFlags{listen: listenFlags{wait: true}}
 	cmd := &cobra.Command{
 		Use:   "scan [flags] SOURCE",
-		Short: "Decode every " + protocols.Names("and") + " station on the transponder at once",
-		Long: "Decode every " + protocols.Names("and") + " station in a wide SOURCE, and the beacons.\n" +
-			"Print the chat, save files, and keep the log.\n" +
+		Short: "Decode every station on the transponder at once",
+		Long: "Decode all of FT8, FT4, SSTV, " + protocols.Names("and") + " in a wide SOURCE, and the beacons.\n" +
+			"Print the chat, save files and pictures, and keep the log. Name voice, CW and the rest.\n" +
 			"An SDR is tuned to QO-100, unless --frequency names another band.\n" + sourceHelp,
 		Example: "  qomodem scan --lnb-offset 9750M rtltcp://localhost:1234\n  qomodem scan --json transponder.sigmf-data",
 		Args:    oneArg("SOURCE"),
@@ -78,8 +81,8 @@ func (a *app) scanBand(ctx context.Context, source string, flags *scanFlags) err
 	}
 	err = a.receiveShowing(ctx, e, out.table, out.write)
 	final := e.Status()
-	if len(final.Activity) > 0 {
-		a.logActivity(final.Activity)
+	if rows := bandRows(final); len(rows) > 0 {
+		a.logActivity(rows)
 	}
 	a.logf("%s good, %d failed, in %.1f s of input", countFrames(out.good), out.failed, final.Receive.Seconds)
 	if n := len(final.Receiving); n > 0 {
@@ -101,6 +104,9 @@ type scanOutput struct {
 }
 
 func (o *scanOutput) write(e event.Event) error {
+	if naming, ok := e.(scan.Naming); ok {
+		return o.writeNaming(naming)
+	}
 	frame, isFrame := e.(event.Frame)
 	switch {
 	case isFrame && frame.Decoded:
@@ -112,7 +118,7 @@ func (o *scanOutput) write(e event.Event) error {
 	if o.asJSON {
 		return report.WriteEvent(o.app.stdout, e)
 	}
-	if _, isSpectrum := e.(event.Spectrum); isSpectrum || isFrame && frame.Mode.CanSend() {
+	if _, isSpectrum := e.(event.Spectrum); isSpectrum || isFrame && !isNews(frame) {
 		return nil
 	}
 	line := report.Describe(e)
@@ -133,6 +139,34 @@ func (o *scanOutput) write(e event.Event) error {
 	o.table.clear()
 	_, err := fmt.Fprintf(o.app.stdout, "%s  %s  %s\n", when, where, line)
 	return err
+}
+
+// isNews reports whether a frame gets a line of its own, as a message or the start of a picture does.
+func isNews(frame event.Frame) bool {
+	return !frame.Mode.CanSend() && (frame.Kind != modem.KindLines || frame.Sequence == 0)
+}
+
+type emissionRecord struct {
+	Event       string        `json:"event"`
+	Emission    scan.Emission `json:"emission"`
+	Time        *float64      `json:"time"`
+	FreqHz      float64       `json:"freq_hz"`
+	DownlinkHz  float64       `json:"downlink_hz,omitempty"`
+	WidthHz     float64       `json:"width_hz"`
+	DialBelowHz float64       `json:"dial_below_hz,omitempty"`
+	CN0dB       *float64      `json:"cn0_db"`
+}
+
+// writeNaming tells a program of a signal that has been named. A person has the table.
+func (o *scanOutput) writeNaming(n scan.Naming) error {
+	if !o.asJSON {
+		return nil
+	}
+	return report.WriteJSON(o.app.stdout, emissionRecord{
+		Event: "emission", Emission: n.Emission, Time: report.Rounded(n.Seconds, 1),
+		FreqHz: math.Round(n.FreqHz), DownlinkHz: math.Round(n.DownlinkHz), WidthHz: math.Round(n.WidthHz),
+		DialBelowHz: n.DialBelowHz, CN0dB: report.Rounded(n.CN0dB, 1),
+	})
 }
 
 // noteSideband warns of an input that seems to be reversed. The beacon looks the same either way.

@@ -17,6 +17,8 @@ const (
 	UpperEdgeHz = 10490.000e6
 	// MultimediaBeaconHz is the centre of the beacon that sends news, spots and spectra.
 	MultimediaBeaconHz = 10489.995e6
+	// FT8DialHz is where FT8 and FT4 are sent by custom, up to 3 kHz above it.
+	FT8DialHz = 10489.540e6
 	// TranslationHz is the downlink less the uplink.
 	TranslationHz = 8089.500e6
 )

@@ -19,6 +19,8 @@ const (
 	maxBinHz = 40
 	// A channel is flat to passHz on each side, and shut from stopHz.
 	passHz, stopHz = 1430, 1780
+	// A wide one holds all that lies above one of FT8's dials.
+	widePassHz, wideStopHz = 1900, 2200
 	// leastChannelHz leaves a signal room to drift.
 	leastChannelHz = 4500
 	// MaxSpanHz is the most of a wider input, about its centre, that a Bank covers.
@@ -38,7 +40,8 @@ type Bank struct {
 	spectra  [][]complex64
 	firstBin int
 	blocks   int64
-	response []float32 // of a channel, from its centre outwards
+	// These are of a channel, from its centre outwards.
+	response, wideResponse []float32
 }
 
 // NewBank returns a bank that keeps so many seconds of an input.
@@ -59,15 +62,20 @@ func NewBank(rateHz float64, audio bool, keptSeconds float64) (*Bank, error) {
 	for i := range b.spectra {
 		b.spectra[i] = make([]complex64, half-b.firstBin)
 	}
-	taps := dsp.LowPass(b.ChannelRateHz(), passHz, stopHz).Taps()
-	for bin := range int(stopHz/b.BinHz()) + 1 {
+	b.response, b.wideResponse = b.lowPass(passHz, stopHz), b.lowPass(widePassHz, wideStopHz)
+	return b, nil
+}
+
+func (b *Bank) lowPass(flatHz, shutHz float64) (response []float32) {
+	taps := dsp.LowPass(b.ChannelRateHz(), flatHz, shutHz).Taps()
+	for bin := range int(shutHz/b.BinHz()) + 1 {
 		var gain float64
 		for i, tap := range taps {
 			gain += float64(tap) * math.Cos(2*math.Pi*float64(bin*(i-len(taps)/2))/float64(b.channelSize()))
 		}
-		b.response = append(b.response, float32(gain))
+		response = append(response, float32(gain))
 	}
-	return b, nil
+	return response
 }
 
 // BinHz returns the spacing of the places at which a channel may lie.

@@ -14,6 +14,7 @@ type Channel struct {
 	bank               *Bank
 	fft                *dsp.FFT
 	block              []complex64
+	response           []float32
 	centreBin, passBin int   // the filter is centred on passBin
 	next               int64 // block
 }
@@ -26,15 +27,22 @@ func (b *Bank) Open(centreHz, fromSeconds float64) *Channel {
 	return &Channel{
 		CentreHz: float64(bin) * b.BinHz(), StartSeconds: (float64(first) - 0.5) * b.BlockSeconds(),
 		bank: b, fft: dsp.NewFFT(b.channelSize()), block: make([]complex64, b.channelSize()),
-		centreBin: bin, passBin: bin, next: first,
+		response: b.response, centreBin: bin, passBin: bin, next: first,
 	}
+}
+
+// OpenWide is Open for a channel of 3.8 kHz, which has no room to follow a signal.
+func (b *Bank) OpenWide(centreHz, fromSeconds float64) *Channel {
+	c := b.Open(centreHz, fromSeconds)
+	c.response = b.wideResponse
+	return c
 }
 
 // Follow moves the filter to a signal that has drifted from CentreHz, and leaves the output's
 // frequencies and phase as they are. It reports false if the sample rate cannot hold that.
 func (c *Channel) Follow(offsetHz float64) bool {
 	offset := int(math.Round(offsetHz / c.bank.BinHz()))
-	if max(offset, -offset)+len(c.bank.response) > len(c.block)/2 {
+	if max(offset, -offset)+len(c.response) > len(c.block)/2 {
 		return false
 	}
 	c.passBin = c.centreBin + offset
@@ -51,10 +59,10 @@ func (c *Channel) Read(dst []complex64) []complex64 {
 			gain = -gain
 		}
 		clear(c.block)
-		spectrum, reach := b.spectrum(c.next), len(b.response)-1
+		spectrum, reach := b.spectrum(c.next), len(c.response)-1
 		for bin := max(c.passBin-reach, b.firstBin); bin <= min(c.passBin+reach, b.firstBin+len(spectrum)-1); bin++ {
 			c.block[(bin-c.centreBin)&(size-1)] = dsp.Scale(spectrum[bin-b.firstBin],
-				gain*b.response[max(bin-c.passBin, c.passBin-bin)])
+				gain*c.response[max(bin-c.passBin, c.passBin-bin)])
 		}
 		c.fft.Inverse(c.block)
 		dst = append(dst, c.block[size/4:3*size/4]...)

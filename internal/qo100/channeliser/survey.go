@@ -113,9 +113,9 @@ func (s *Survey) gather(part []float32, total float32) {
 		return
 	}
 	s.done++
-	if s.done%slicesBetweenLooks == 0 && s.done >= lookSlices {
+	if s.done%slicesBetweenLooks == 0 {
 		s.look()
-		s.fresh = true
+		s.fresh = s.done >= lookSlices
 	}
 }
 

@@ -74,7 +74,7 @@ func (in *Input) arrangeScan() (err error) {
 	format := in.current.Format
 	config := scan.Config{
 		RateHz: format.RateHz, Real: format.Real, StartSeconds: in.current.Seconds,
-		Workers: runtime.GOMAXPROCS(0),
+		Workers: runtime.GOMAXPROCS(0), Announces: in.config.Scan == ScanOnly,
 	}
 	if in.config.Scan == ScanBeside {
 		// A core is left for the tuned channel and the transmitter.
@@ -146,6 +146,11 @@ func (in *Input) scanTuning() scan.Tuning {
 			if c.converter != nil {
 				tuning.Taken = append(tuning.Taken,
 					scan.Span{LowHz: c.DialHz - zeroHz - searchHz, HighHz: c.DialHz - zeroHz + searchHz})
+				tuned := scan.Tuned{CentreHz: c.DialHz - zeroHz, Mode: c.mode}
+				if c.Signal.State >= modem.Failing {
+					tuned.Hears = c.Signal.Mode
+				}
+				tuning.Tuned = append(tuning.Tuned, tuned)
 			}
 		}
 	case s.everLocked:

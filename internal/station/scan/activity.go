@@ -7,6 +7,8 @@ import (
 
 	"github.com/qomodem/qomodem/internal/link/protocols"
 	"github.com/qomodem/qomodem/internal/modem"
+	"github.com/qomodem/qomodem/internal/qo100"
+	"github.com/qomodem/qomodem/internal/qo100/emission"
 	"github.com/qomodem/qomodem/internal/station/event"
 )
 
@@ -17,7 +19,7 @@ const (
 	sameSenderHz = 400
 )
 
-// Sender is a station, or a beacon, on one frequency. The figures are those of its latest frame.
+// Sender is a station, a beacon, or all who send FT8 above one dial. The figures are those of its latest frame.
 type Sender struct {
 	// Call is empty until it has named itself.
 	Call string
@@ -48,6 +50,12 @@ type Activity struct {
 
 // Hear takes a frame that has just come out of a receiver.
 func (a *Activity) Hear(f event.Frame, seconds float64) {
+	switch {
+	case f.Drawing != nil:
+		f.From = cmp.Or(f.From, f.Drawing.From)
+	case isSlotted(f.Mode):
+		f = a.onChannel(f)
+	}
 	sender := a.take(f, seconds)
 	if sender == nil {
 		return
@@ -69,6 +77,25 @@ func (a *Activity) Hear(f event.Frame, seconds float64) {
 		stale++
 	}
 	a.senders = append(slices.Delete(a.senders, 0, stale), sender)
+}
+
+// onChannel returns a message of FT8 or FT4 as nobody's, in the middle of its channel. Away from the usual dial, that
+// is where the first was heard.
+func (a *Activity) onChannel(f event.Frame) event.Frame {
+	const channelHz = 2 * emission.FT8CentreHz
+	var moveHz float64
+	if aboveHz := f.DownlinkHz - qo100.FT8DialHz; aboveHz > 0 && aboveHz < channelHz {
+		moveHz = modem.AudioCentreHz - aboveHz
+	} else if i := slices.IndexFunc(a.senders, func(s *Sender) bool {
+		return s.Mode == f.Mode && math.Abs(s.apartHz(f)) < 2*modem.AudioCentreHz
+	}); i >= 0 {
+		moveHz = a.senders[i].apartHz(f)
+	}
+	f.From, f.FreqHz = "", f.FreqHz+moveHz
+	if f.DownlinkHz != 0 {
+		f.DownlinkHz += moveHz
+	}
+	return f
 }
 
 // take removes a frame's sender from the list, or makes one. A frame that failed cannot make one.
@@ -111,21 +138,24 @@ func (s *Sender) sent(f event.Frame, seconds float64) bool {
 	return s.Call == f.From && (f.From != "" || s.Mode == f.Mode) || continues && (f.From == "" || s.Call == "")
 }
 
-func (s *Sender) near(f event.Frame) bool {
+func (s *Sender) near(f event.Frame) bool { return math.Abs(s.apartHz(f)) < sameSenderHz }
+
+// apartHz returns how far above a frame the sender is.
+func (s *Sender) apartHz(f event.Frame) float64 {
 	if s.DownlinkHz != 0 && f.DownlinkHz != 0 {
-		return math.Abs(s.DownlinkHz-f.DownlinkHz) < sameSenderHz
+		return s.DownlinkHz - f.DownlinkHz
 	}
-	return math.Abs(s.FreqHz-f.FreqHz) < sameSenderHz
+	return s.FreqHz - f.FreqHz
 }
 
 func (s *Sender) on(seconds float64) bool {
-	// The middle beacon's frames come every 8 s, though each is shorter.
+	// The middle beacon's frames come every 8 s, though each is shorter, FT8's every 15 s, and SSTV may fade.
 	const beaconSeconds, graceSeconds = 20, 1
 	switch ago := seconds - s.heardSeconds; {
-	case !s.Mode.CanSend():
-		return ago < beaconSeconds
 	case s.ended:
 		return ago < lateSeconds
+	case !s.Mode.CanSend():
+		return ago < beaconSeconds
 	default:
 		return ago < s.Mode.FrameSeconds+graceSeconds
 	}

@@ -55,7 +55,7 @@ func (s *Scanner) admit() {
 	beaconHz := s.admitBeacon()
 	known := func(hz float64) bool {
 		return s.ledger.decoding(hz, now) || s.ledger.isShed(hz, now) ||
-			math.Abs(hz-beaconHz) < modem.MiddleBeacon().BandwidthHz
+			math.Abs(hz-beaconHz) < beacon.BandwidthHz
 	}
 	for _, taken := range s.tuning.Taken {
 		s.ledger.leave(taken, now)
@@ -121,7 +121,7 @@ func (s *Scanner) serve(sighting channeliser.Sighting) {
 			s.listeners[i].sightedSeconds, s.listeners[i].LevelDB = now, sighting.LevelDB
 			continue
 		}
-		if sighting.Fluctuating && now-first < provenSeconds {
+		if sighting.Fluctuating && (now-first < provenSeconds || s.emissions.Speaks(sighting.CentreHz)) {
 			continue
 		}
 		if !s.makeRoom(sighting) {
@@ -145,7 +145,9 @@ func (s *Scanner) serve(sighting channeliser.Sighting) {
 // refuse counts a signal as left out, and has the survey pass over it for a while.
 func (s *Scanner) refuse(sighting channeliser.Sighting) {
 	span := Span{LowHz: sighting.CentreHz - sighting.WidthHz/2, HighHz: sighting.CentreHz + sighting.WidthHz/2}
-	if slices.ContainsFunc(s.listeners, func(l *listener) bool { return !l.ending && span.Holds(l.CentreHz) }) {
+	if slices.ContainsFunc(s.listeners, func(l *listener) bool {
+		return l.form == 0 && !l.ending && span.Holds(l.CentreHz)
+	}) {
 		return // It has a listener of another family, which lives on these sightings.
 	}
 	until := s.bank.Seconds() + refusedSeconds
@@ -158,18 +160,25 @@ func (s *Scanner) open(family *modem.Mode, sighting channeliser.Sighting, fromSe
 	if err != nil {
 		return // A channel is wide enough for every mode that is scanned for, as a test shows.
 	}
+	s.add(family, sighting, s.bank.Open(sighting.CentreHz, fromSeconds), receiver)
+}
+
+func (s *Scanner) add(
+	family *modem.Mode, sighting channeliser.Sighting, channel *channeliser.Channel, receiver modem.Receiver,
+) *listener {
 	now := s.bank.Seconds()
-	s.listeners = append(s.listeners, &listener{
-		id: FirstChannel + int(s.config.IDs.Add(1)) - 1, family: family,
-		channel:  s.bank.Open(sighting.CentreHz, fromSeconds),
+	l := &listener{
+		id: FirstChannel + int(s.config.IDs.Add(1)) - 1, family: family, channel: channel,
 		receiver: receiver, Sighting: sighting, openedSeconds: now, sightedSeconds: now,
-	})
+	}
+	s.listeners = append(s.listeners, l)
+	return l
 }
 
 // admitBeacon keeps a listener on the middle beacon, whose place the lock knows better than the
 // survey could. It returns that place, or NaN.
 func (s *Scanner) admitBeacon() float64 {
-	beacon, hz := modem.MiddleBeacon(), qo100.BeaconHz-s.tuning.ZeroHz
+	hz := qo100.BeaconHz - s.tuning.ZeroHz
 	if !s.tuning.OnQO100 || slices.ContainsFunc(s.tuning.Taken, func(taken Span) bool { return taken.Holds(hz) }) {
 		return math.NaN()
 	}
@@ -192,6 +201,8 @@ func (s *Scanner) dismiss() {
 	for _, l := range s.listeners {
 		decodes := l.good > 0 && s.ledger.decoding(l.CentreHz, now)
 		switch quiet := l.quietSeconds(now) / patience(l.family); {
+		case l.form != 0:
+			s.dismissLed(l)
 		case l.ending:
 		case l.overEnded:
 			l.ending = true // To search the silence would cost as much as several frames.
@@ -199,7 +210,7 @@ func (s *Scanner) dismiss() {
 			l.ending = true // Another has the signal.
 		case !decodes && quiet > lingerSeconds, l.mode == nil && quiet > unheardLingerSeconds:
 			l.ending = true
-		case l.family != modem.MiddleBeacon() &&
+		case l.family != beacon &&
 			slices.ContainsFunc(s.tuning.Taken, func(t Span) bool { return t.Holds(l.CentreHz) }):
 			l.ending = true
 		case now-max(l.openedSeconds, l.heardSeconds) <= trialSeconds*patience(l.family):
@@ -217,7 +228,7 @@ func (s *Scanner) dismiss() {
 // heardNear reports whether some listener is hearing frames at a frequency, if only bad ones.
 func (s *Scanner) heardNear(hz float64) bool {
 	return slices.ContainsFunc(s.listeners, func(l *listener) bool {
-		return l.mode != nil && math.Abs(l.CentreHz-hz) < sameHz &&
+		return l.form == 0 && l.mode != nil && math.Abs(l.CentreHz-hz) < sameHz &&
 			s.bank.Seconds()-l.heardSeconds < trialSeconds*patience(l.family)
 	})
 }

@@ -13,11 +13,13 @@ type family struct {
 	symbolRatesHz []float64
 }
 
-// families lists all that a station can send, from the table of modes, and the shapes that they have:
-// those of the usual width, and the narrow ones.
+var beacon = modem.MiddleBeacon()
+
+// families lists all that a station can send with a flat spectrum, from the table of modes, and the shapes that they
+// have: those of the usual width, and the narrow ones.
 func families() (all []family, shapes, narrowShapes []channeliser.Shape) {
 	for _, mode := range modem.All() {
-		if !mode.CanSend() {
+		if !mode.CanSend() || mode.RollOff == 0 {
 			continue
 		}
 		i := slices.IndexFunc(all, func(f family) bool { return f.Mode == mode.AutoDetectSameWidth() })

@@ -30,10 +30,12 @@ type ledgerCell struct {
 	takenSeconds float64
 	// shedSeconds is the time until which it is passed over, for want of a channel.
 	shedSeconds float64
+	// attendedSeconds is the time until which a receiver has, or awaits, frames of the signal, if only bad ones.
+	attendedSeconds float64
 }
 
 func newLedger(span Span) ledger {
-	never := ledgerCell{math.Inf(-1), math.Inf(-1), math.Inf(-1), math.Inf(-1)}
+	never := ledgerCell{math.Inf(-1), math.Inf(-1), math.Inf(-1), math.Inf(-1), math.Inf(-1)}
 	return ledger{span.LowHz, slices.Repeat([]ledgerCell{never}, int((span.HighHz-span.LowHz)/ledgerCellHz)+1)}
 }
 
@@ -42,22 +44,41 @@ func (l ledger) index(hz float64) int {
 }
 
 func (l ledger) enter(r modem.Reception) {
-	if !r.Decoded {
-		return
-	}
-	end, halfHz := r.StartSeconds+r.Mode.FrameSeconds, 0.45*r.Mode.SymbolRateHz
+	end, halfHz := r.StartSeconds+r.Seconds(), 0.45*r.Mode.SymbolRateHz
 	due := end + r.Mode.FrameSeconds + lateSeconds*patience(r.Mode)
 	if endsOver(r) {
 		due = end + afterOverSeconds
+	}
+	l.attend(r.Mode, r.FreqHz, due)
+	if !r.Decoded {
+		return
 	}
 	for i := l.index(r.FreqHz - halfHz); i <= l.index(r.FreqHz+halfHz); i++ {
 		l.cells[i].decodedSeconds, l.cells[i].dueSeconds = end, due
 	}
 }
 
+// attend notes that a signal has a receiver until a time. A wide one may have skirts, or a tuning tone, anywhere in
+// its SSB channel.
+func (l ledger) attend(mode *modem.Mode, centreHz, untilSeconds float64) {
+	halfHz := 1450.0
+	if mode.BandwidthHz <= modem.NarrowHz && !isSlotted(mode) {
+		halfHz = modem.NarrowHz / 2
+	}
+	for i := l.index(centreHz - halfHz); i <= l.index(centreHz+halfHz); i++ {
+		l.cells[i].attendedSeconds = untilSeconds
+	}
+}
+
+// attendedUntil returns until when the signal at a frequency needs no name, for it is heard or has been shed.
+func (l ledger) attendedUntil(hz float64) float64 {
+	cell := &l.cells[l.index(hz)]
+	return max(cell.attendedSeconds, cell.shedSeconds)
+}
+
 // endsOver reports whether a frame says that no other follows. One that stands alone cannot.
 func endsOver(r modem.Reception) bool {
-	return r.Decoded && r.Last && protocols.KindTraits(r.Kind).Numbered
+	return r.Decoded && r.Last && (r.Kind == modem.KindLines || protocols.KindTraits(r.Kind).Numbered)
 }
 
 // leave notes that a span is being decoded elsewhere.
@@ -77,11 +98,14 @@ func (l ledger) shed(span Span, untilSeconds float64) {
 // isShed reports whether a frequency is being passed over.
 func (l ledger) isShed(hz, seconds float64) bool { return l.cells[l.index(hz)].shedSeconds > seconds }
 
-// accountsFor reports whether a frame has been given out already, by the scanner or outside it.
+// accountsFor reports whether the scanner has given out a frame already.
 func (l ledger) accountsFor(r modem.Reception) bool {
-	cell := l.cells[l.index(r.FreqHz)]
-	return cell.decodedSeconds > r.StartSeconds+r.Mode.FrameSeconds/2 ||
-		cell.takenSeconds > r.StartSeconds+r.Mode.FrameSeconds
+	return l.decodedUntil(r.FreqHz) > r.StartSeconds+r.Seconds()/2
+}
+
+// wasTaken reports whether a frame was left to a receiver outside the scanner.
+func (l ledger) wasTaken(r modem.Reception) bool {
+	return l.cells[l.index(r.FreqHz)].takenSeconds > r.StartSeconds+r.Seconds()
 }
 
 func (l ledger) decodedUntil(hz float64) float64 { return l.cells[l.index(hz)].decodedSeconds }

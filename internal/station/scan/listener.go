@@ -6,6 +6,7 @@ import (
 	"github.com/qomodem/qomodem/internal/link/protocols"
 	"github.com/qomodem/qomodem/internal/modem"
 	"github.com/qomodem/qomodem/internal/qo100/channeliser"
+	"github.com/qomodem/qomodem/internal/qo100/emission"
 )
 
 // listener is a receiver of one family on one channel.
@@ -15,7 +16,7 @@ type listener struct {
 	channel  *channeliser.Channel
 	receiver modem.Receiver
 	caller   protocols.Caller
-	samples  []complex64
+	samples  []complex64       // that wait for the next run
 	heard    []modem.Reception // in the latest run
 	// ending makes the next run its last, after which it has ended. If the input
 	// has too, it is cut off, and its receiver must give up what it still holds.
@@ -28,13 +29,20 @@ type listener struct {
 	cn0dB                                       float64
 	overEnded                                   bool // with the latest frame
 	good, failed                                int
+
+	// form is that of the lead that it follows, or 0 if the survey sighted its signal.
+	form emission.Form
+	// drawing is set from the first lines of SSTV until its picture has ended.
+	drawing     bool
+	onUsualDial bool
 }
 
 // run may be called for several listeners at once.
 func (l *listener) run() {
-	l.samples = l.channel.Read(l.samples[:0])
+	l.samples = l.channel.Read(l.samples)
 	l.heard, l.ended = l.receiver.Process(l.samples), l.ending
-	if l.cutOff {
+	l.samples = l.samples[:0]
+	if l.cutOff || l.ended && l.form != 0 {
 		l.heard = append(l.heard, l.receiver.Flush()...)
 	}
 }
@@ -47,12 +55,24 @@ func (l *listener) note(r modem.Reception, nowSeconds float64) {
 		return
 	}
 	l.good++
+	if l.form == emission.FT8 {
+		return // Its channel is that of many.
+	}
 	l.CentreHz, l.WidthHz = r.FreqHz, r.Mode.SymbolRateHz
-	// One that has drifted too far is opened afresh, from the end of this frame.
-	l.ending = l.ending || !l.channel.Follow(r.FreqHz-l.channel.CentreHz)
+	l.drawing = r.Drawing != nil && !r.Drawing.Ended
+	// One that has drifted too far is opened afresh, from the end of this frame. That would cut a picture in two.
+	followed := l.channel.Follow(r.FreqHz - l.channel.CentreHz)
+	l.ending = l.ending || !followed && l.form == 0
 }
 
 // quietSeconds returns the time since there was any sign of its signal.
 func (l *listener) quietSeconds(nowSeconds float64) float64 {
 	return nowSeconds - math.Max(l.sightedSeconds, l.heardSeconds)
+}
+
+// hears reports whether it has had frames, and is not merely waiting for the next transmission.
+func (l *listener) hears(nowSeconds float64) bool {
+	const betweenFramesSeconds = 2
+	return l.mode != nil && (l.form == 0 || l.form == emission.FT8 || l.drawing ||
+		nowSeconds-l.heardSeconds < betweenFramesSeconds)
 }

@@ -4,6 +4,8 @@
 // that its width allows, which begins in the past and so misses nothing. The first to hear a
 // frame ends the others. Listeners run in parallel, but only between two looks of the survey,
 // and their results are taken in order: so they are the same on any number of cores.
+//
+// FT8, FT4, SSTV and KG-STV have no such shape. An emission.Watch gives leads to them, and names the rest.
 package scan
 
 import (
@@ -14,6 +16,7 @@ import (
 	"github.com/qomodem/qomodem/internal/modem"
 	"github.com/qomodem/qomodem/internal/qo100"
 	"github.com/qomodem/qomodem/internal/qo100/channeliser"
+	"github.com/qomodem/qomodem/internal/qo100/emission"
 	"github.com/qomodem/qomodem/internal/station/event"
 )
 
@@ -42,6 +45,8 @@ type Config struct {
 	Workers int
 	// IDs numbers the channels, from FirstChannel. It may be shared with earlier scanners.
 	IDs *atomic.Int64
+	// Announces gives a Naming for each signal that joins Status.Others.
+	Announces bool
 }
 
 // Tuning says where a stream lies. The stream's frequencies hold still, for the drift of
@@ -53,8 +58,17 @@ type Tuning struct {
 	ZeroHz float64
 	// OnQO100 is set once the middle beacon has shown that.
 	OnQO100 bool
-	// Taken are the spans of the stream in which signals are decoded elsewhere.
+	// Taken are the spans of the stream in which signals are decoded elsewhere, by the channels that are Tuned.
+	// FT8, FT4, SSTV and KG-STV are left only to a channel of their own mode.
 	Taken []Span
+	Tuned []Tuned
+}
+
+// Tuned is a channel outside the scanner.
+type Tuned struct {
+	CentreHz float64
+	// It receives Mode, and has frames of Hears, unless that is nil.
+	Mode, Hears *modem.Mode
 }
 
 // Scanner is not safe for concurrent use.
@@ -63,6 +77,10 @@ type Scanner struct {
 	tuning               Tuning
 	bank                 *channeliser.Bank
 	survey               *channeliser.Survey
+	emissions            *emission.Watch
+	usualDial            *emission.Dial // nil while FT8's is out of view
+	falseLeads           []falseLead
+	messages             []modem.Reception // the latest of FT8 and FT4
 	families             []family
 	shapes, narrowShapes []channeliser.Shape
 	ledger               ledger
@@ -87,7 +105,7 @@ func New(config Config) (*Scanner, error) {
 	}
 	s := &Scanner{
 		config: config, bank: bank, survey: channeliser.NewSurvey(bank), ledger: newLedger(bank.Span()),
-		limit: MaxChannels,
+		emissions: emission.NewWatch(bank), limit: MaxChannels,
 	}
 	s.firstID = FirstChannel + int(config.IDs.Load())
 	s.families, s.shapes, s.narrowShapes = families()
@@ -103,6 +121,7 @@ func (s *Scanner) Process(samples []complex64, tuning Tuning) []event.Event {
 		samples, ended = s.bank.Feed(samples)
 		if ended && s.survey.Add() {
 			s.admit()
+			s.watch()
 			s.listen()
 			s.dismiss()
 			s.publish()
@@ -150,10 +169,14 @@ func (s *Scanner) listen() {
 // take reports a frame, unless another listener has.
 func (s *Scanner) take(l *listener, r modem.Reception) {
 	r.StartSeconds, r.FreqHz = r.StartSeconds+l.channel.StartSeconds, r.FreqHz+l.channel.CentreHz
-	if r.Mode.CanSend() {
-		if s.ledger.accountsFor(r) || s.isImage(r) {
-			return
-		}
+	switch {
+	case l.form == emission.FT8 && !s.isNewMessage(r):
+		l.heardSeconds = s.bank.Seconds()
+		return
+	case !r.Mode.CanSend():
+	case s.ledger.accountsFor(r) || l.form == 0 && s.ledger.wasTaken(r) || s.isImage(r):
+		return
+	default:
 		s.ledger.enter(r)
 	}
 	l.note(r, s.bank.Seconds())
@@ -169,7 +192,7 @@ func (s *Scanner) isImage(r modem.Reception) bool {
 	const imageShare = 0.35
 	halfHz := 0.4 * r.Mode.SymbolRateHz
 	share := s.bank.ImageShare(Span{LowHz: r.FreqHz - halfHz, HighHz: r.FreqHz + halfHz}, -s.tuning.RemovedHz,
-		r.StartSeconds, r.StartSeconds+r.Mode.FrameSeconds)
+		r.StartSeconds, r.StartSeconds+r.Seconds())
 	return share > imageShare
 }
 

@@ -127,7 +127,7 @@ func (b *band) check(events []event.Event) {
 // crowded has every wide mode, edge to edge, with each other signal 20 dB over its neighbours.
 func crowded(t testing.TB, seed uint64, frames int) *band {
 	b := newBand(t, seed, 2+1.8*float64(frames))
-	modes := slices.DeleteFunc(modem.All(), func(m *modem.Mode) bool { return !m.CanSend() || m == modem.Narrow() })
+	modes := slices.DeleteFunc(modem.All(), func(m *modem.Mode) bool { return m.RollOff == 0 || m == modem.Narrow() })
 	b.random.Shuffle(len(modes), func(i, j int) { modes[i], modes[j] = modes[j], modes[i] })
 	for i, mode := range modes[:23] {
 		marginDB := 1.5

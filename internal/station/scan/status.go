@@ -49,7 +49,7 @@ func (s *Scanner) publish() {
 	}
 	for _, l := range s.openListeners() {
 		status.Channels++
-		if l.mode != nil {
+		if l.hears(s.bank.Seconds()) {
 			status.Signals = append(status.Signals, Signal{
 				Channel: l.id, Mode: l.mode, FreqHz: l.CentreHz + s.tuning.RemovedHz,
 				DownlinkHz: s.downlinkHz(l.CentreHz),
@@ -58,6 +58,9 @@ func (s *Scanner) publish() {
 		}
 	}
 	slices.SortFunc(status.Signals, func(a, b Signal) int { return cmp.Compare(a.FreqHz, b.FreqHz) })
+	for _, signal := range s.emissions.Signals(scene{s}) {
+		status.Others = append(status.Others, s.other(signal))
+	}
 	if s.tuning.ZeroHz != 0 {
 		span := s.span()
 		status.View = Span{LowHz: s.downlinkHz(span.LowHz), HighHz: s.downlinkHz(span.HighHz)}
