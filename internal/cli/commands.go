@@ -31,6 +31,14 @@ func commands() []command {
 	return []command{
 		{"file", "PATH", "send a file", func(s *session, path string) error { return s.sendFile(path, 0) }},
 		{"picture", "SECONDS PATH", "send a picture, scaled down to fit that air time", (*session).sendPicture},
+		{
+			"missing", "[CALL]", "ask for the blocks that a KG-STV picture lacks",
+			func(s *session, call string) error { return s.send(api.RequestBlocks{From: call}) },
+		},
+		{
+			"repeat", "", "send the blocks of your KG-STV picture that were asked for",
+			func(s *session, _ string) error { return s.send(api.RepeatBlocks{}) },
+		},
 		{"deliver", "CALL PATH", "call a station, send it a file, and wait for its receipt", (*session).deliverFile},
 		{"answer", "[true|false]", "show or change whether stations may deliver files here", set("answer")},
 		{"cancel", "", "give up the file that is going out", (*session).cancelFile},
@@ -255,6 +263,12 @@ func (s *session) showStatus(string) error {
 	}
 	if rx.Recording != "" {
 		s.app.logf("Recording to %s.", rx.Recording)
+	}
+	if r := status.Repeats; r.MissingBlocks > 0 {
+		s.app.logf("Blocks that the picture from %s lacks: %d. /missing asks for them.", r.From, r.MissingBlocks)
+	}
+	if r := status.Repeats; r.AskedBlocks > 0 {
+		s.app.logf("Blocks of your picture that were asked for: %d. /repeat sends them.", r.AskedBlocks)
 	}
 	for _, p := range status.Outgoing() {
 		s.app.logf("Sent %s, %s.", describeTransfer(p.Transfer), p.Outlook())

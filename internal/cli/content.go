@@ -21,8 +21,9 @@ import (
 type content struct {
 	program transmit.Program
 	mode    *modem.Mode
-	// frames is how many there will be, or 0 if that is not known.
+	// frames is the air time as protocol.Packed.Frames gives it, or 0 if that is not known.
 	frames, sent int
+	sentSeconds  float64
 	tone         time.Duration
 	bar          *progress
 	// file, unless nil, is the open file that the frames come from.
@@ -103,12 +104,14 @@ func (c *content) summary() string {
 	if c.tone > 0 {
 		return "a tone"
 	}
-	return fmt.Sprintf("%s of %s, %.1f s", countFrames(c.sent), c.mode.Name, transmit.AirTime(c.mode, c.sent).Seconds())
+	return fmt.Sprintf("%s of %s, %.1f s", countFrames(c.sent), c.mode.Name, c.sentSeconds)
 }
 
-func (c *content) count() {
-	c.sent++
-	c.bar.show(float64(c.sent)/float64(max(c.frames, 1)), countFrames(c.sent))
+func (c *content) count() { c.countSeconds(c.mode.FrameSeconds) }
+
+func (c *content) countSeconds(frameSeconds float64) {
+	c.sent, c.sentSeconds = c.sent+1, c.sentSeconds+frameSeconds
+	c.bar.show(c.sentSeconds/c.mode.FrameSeconds/float64(max(c.frames, 1)), countFrames(c.sent))
 }
 
 func (c *content) usePattern(name string, frames int) error {
@@ -126,7 +129,7 @@ func (c *content) useLink(s settings.Settings, flags *txFlags, given func(string
 		return err
 	}
 	sender := senders.For(c.mode)
-	c.program = transmit.Queue(sender, c.mode, c.count)
+	c.program = transmit.Queue(sender, c.mode, c.countSeconds)
 	if given("text") {
 		if flags.text == "" {
 			return usagef("--text is empty: there is nothing to send")

@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/qomodem/qomodem/internal/link"
+	"github.com/qomodem/qomodem/internal/link/protocols"
 	"github.com/qomodem/qomodem/internal/modem"
 	"github.com/qomodem/qomodem/internal/settings"
 	"github.com/qomodem/qomodem/internal/station/api"
@@ -25,6 +26,7 @@ type air struct {
 	// cn0dB is that of every signal at full level. A frame decodes from its mode's threshold on.
 	cn0dB    func(seconds float64) float64
 	inFlight []flight
+	caller   protocols.Caller
 }
 
 const (
@@ -167,9 +169,9 @@ func (n *node) transmit() {
 		n.ended(nil, false)
 	case frame.Mode != nil:
 		frame.Sequence = n.parts - 1
-		n.echo.LevelDB(0, frame.Mode.FrameSeconds)
+		n.echo.LevelDB(0, frame.Seconds())
 		n.echo.SentFrame(frame, elapsed.Seconds())
-		n.frame, n.dueSeconds = &frame, n.dueSeconds+frame.Mode.FrameSeconds
+		n.frame, n.dueSeconds = &frame, n.dueSeconds+frame.Seconds()
 	}
 }
 
@@ -180,9 +182,9 @@ func (n *node) launch(frame modem.Frame) {
 	heard := event.Frame{Reception: modem.Reception{Frame: frame, CN0dB: cn0dB, Decoded: cn0dB >= frame.Mode.ThresholdCN0dB}}
 	if !heard.Decoded {
 		heard.Frame = modem.Frame{Mode: frame.Mode}
-	} else if frame.Kind == modem.KindLink {
-		heard.From = link.From(frame.Payload)
 	}
+	heard.StartSeconds = n.dueSeconds - frame.Seconds() + delaySeconds
+	heard.Identify(&n.air.caller)
 	if cn0dB > frame.Mode.ThresholdCN0dB-noticedDB {
 		n.air.inFlight = append(n.air.inFlight, flight{heard, n.Seconds + delaySeconds})
 	}

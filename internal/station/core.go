@@ -79,6 +79,7 @@ func (c *core) hear(frame event.Frame) event.Frame {
 	frame.Echo = c.echo.Hear(frame)
 	frame.Time = c.Input.Timeline.At(frame.StartSeconds)
 	c.band.Hear(frame)
+	c.outbox.Hear(frame)
 	if frame.Channel == 0 && !frame.Echo && frame.Mode.CanSend() && (frame.Decoded || !c.echo.Due(frame.Mode)) {
 		c.connection.Hear(frame)
 	}
@@ -92,6 +93,7 @@ func (c *core) step() {
 		return inUse
 	})
 	c.connection.Step()
+	c.outbox.Step()
 }
 
 // checkSet returns the settings as a command would leave them, unless it is refused.
@@ -206,5 +208,6 @@ func (c *core) status() api.Status {
 	s.CanTalk = s.CanTransmit && c.HasMicrophone
 	s.Uplink, s.Level = c.echo.Status(mode)
 	s.FramesSent, s.Sending = c.outbox.Status()
+	s.Repeats = c.outbox.Repeats()
 	return s
 }

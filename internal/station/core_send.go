@@ -46,6 +46,10 @@ func (c *core) enqueue(what api.Sending) (link.ID, error) {
 		return c.outbox.Chat(what.Text)
 	case api.SendFile:
 		return c.outbox.File(what.Parcel)
+	case api.RequestBlocks:
+		return c.outbox.RequestBlocks(what.From)
+	case api.RepeatBlocks:
+		return c.outbox.RepeatBlocks()
 	case api.Packet:
 		return 0, c.outbox.Packet(what.Data)
 	case api.Tone:

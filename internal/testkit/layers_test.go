@@ -19,7 +19,10 @@ var layers = [][]string{
 	{"ldpc", "pilots", "internal/demod", "internal/sim/channel"},
 	{"apsk", "legacy", "internal/satellite", "internal/link", "internal/sim/satgen"},
 	{"internal/modem"},
-	{"internal/link/protocol", "internal/link/ownlink", "internal/link/hslink", "internal/link/protocols"},
+	{
+		"internal/link/protocol", "internal/link/ownlink", "internal/link/hslink", "internal/link/kglink",
+		"internal/link/protocols",
+	},
 	{"internal/radio", "internal/qo100"},
 	{"internal/settings", "internal/sim"},
 	{"internal/station"},

@@ -1,6 +1,6 @@
 // Package folder keeps partial and finished downloads in a save folder, within
-// a cap on disk use. It never changes or deletes a finished file, and several
-// processes may share one folder.
+// a cap on disk use. It never deletes a finished file, and changes one only for a
+// picture that has grown. Several processes may share one folder.
 package folder
 
 import (

@@ -149,6 +149,8 @@ func (s modemSender) FramesLeft(mode *modem.Mode) int {
 	return withStationFrames(mode, s.Sender.FramesLeft(mode.OpeningFrames))
 }
 
+func (modemSender) NextSeconds(mode *modem.Mode) float64 { return mode.FrameSeconds }
+
 func (s modemSender) Next(mode *modem.Mode) (modem.Frame, protocol.Packed) {
 	frame := s.Sender.Next(mode.OpeningFrames).In(mode)
 	frame.Last = !s.Pending()

@@ -76,6 +76,8 @@ func (s sender) Progress(*modem.Mode) []link.Transfer { return s.Sender.Progress
 
 func (s sender) FramesLeft(mode *modem.Mode) int { return s.FileFramesLeft(mode.PayloadBytes) }
 
+func (sender) NextSeconds(mode *modem.Mode) float64 { return mode.FrameSeconds }
+
 func (s sender) Next(mode *modem.Mode) (modem.Frame, protocol.Packed) {
 	frame := NextFrame(s.Sender, mode)
 	if file := s.Finished(); file != nil {

@@ -82,7 +82,8 @@ func wholeRows(beginning []byte, heightOffset int, size image.Point, sidePixels 
 		return nil, errTooLittle
 	}
 	out := image.NewRGBA(image.Rectangle{Max: within(size, sidePixels)})
-	rows := shrink(top.pixels, image.Pt(out.Rect.Dx(), max(1, top.pixels.Bounds().Dy()*out.Rect.Dy()/size.Y)))
+	known := top.pixels.Bounds()
+	rows := resize(top.pixels, known, image.Pt(out.Rect.Dx(), max(1, known.Dy()*out.Rect.Dy()/size.Y)))
 	draw.Draw(out, out.Rect, image.NewUniform(ToCome), image.Point{}, draw.Src)
 	draw.Draw(out, rows.Rect, rows, image.Point{}, draw.Src)
 	return upright(out, top.orientation), nil

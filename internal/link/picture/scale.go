@@ -8,7 +8,20 @@ import (
 
 // Within returns the picture upright, on white, and scaled down if need be to fit a square.
 func (p Picture) Within(sidePixels int) *image.RGBA {
-	return upright(shrink(p.pixels, within(p.pixels.Bounds().Size(), sidePixels)), p.orientation)
+	bounds := p.pixels.Bounds()
+	return upright(resize(p.pixels, bounds, within(bounds.Size(), sidePixels)), p.orientation)
+}
+
+// Filling returns the picture upright, on white, cut about its middle to the shape of a size, and scaled to that.
+func (p Picture) Filling(size image.Point) *image.RGBA {
+	if swapsAxes(p.orientation) {
+		size.X, size.Y = size.Y, size.X
+	}
+	bounds := p.pixels.Bounds()
+	whole := bounds.Size()
+	kept := image.Pt(min(whole.X, max(whole.Y*size.X/size.Y, 1)), min(whole.Y, max(whole.X*size.Y/size.X, 1)))
+	part := image.Rectangle{Max: kept}.Add(bounds.Min).Add(whole.Sub(kept).Div(2))
+	return upright(resize(p.pixels, part, size), p.orientation)
 }
 
 func longSide(size image.Point) int { return max(size.X, size.Y) }
@@ -20,10 +33,10 @@ func within(size image.Point, sidePixels int) image.Point {
 	return image.Pt(scaled(size.X), scaled(size.Y))
 }
 
-// shrink puts img on white, and makes each pixel of the result the mean of the area that it covers.
+// resize puts a part of img on white, and makes each pixel of the result the mean of the area that it covers.
 // It works a row at a time: a filter that holds the whole of a photograph takes hundreds of megabytes.
-func shrink(img image.Image, size image.Point) *image.RGBA {
-	bounds, out := img.Bounds(), image.NewRGBA(image.Rectangle{Max: size})
+func resize(img image.Image, bounds image.Rectangle, size image.Point) *image.RGBA {
+	out := image.NewRGBA(image.Rectangle{Max: size})
 	line := image.NewRGBA(image.Rect(0, 0, bounds.Dx(), 1))
 	sums := make([]float32, len(line.Pix))
 	for y := range size.Y {

@@ -32,4 +32,9 @@ type Traits struct {
 	Numbered bool
 	// NamesSenderLate is set if only some frames bear the call sign, so that a station has no name at first.
 	NamesSenderLate bool
+	// CommonFrames is set if different stations send the very same frames, so that a frame's bytes alone do not
+	// show it to be an echo.
+	CommonFrames bool
+	// OnlyPictures is set if no other file can be sent, and a picture goes at one size whatever its air time.
+	OnlyPictures bool
 }

@@ -30,7 +30,7 @@ type Caller interface {
 type Receiver interface {
 	// Handle returns what has come of a frame, in order.
 	Handle(frame Heard) []News
-	// Waiting reports whether a whole file is held back until its sender names itself.
+	// Waiting reports whether a file is held back until its sender names itself, or ends it.
 	Waiting() bool
 	// Overdue gives out those whose sender has not done so by a time in the input, which is infinite at its end.
 	Overdue(seconds float64) []News

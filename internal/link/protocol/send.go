@@ -46,7 +46,8 @@ type Operator struct{ Call, Locator, Name string }
 type Packed interface {
 	Name() string
 	Size() int
-	// Frames returns how many it takes as a transmission of its own.
+	// Frames returns how many it takes as a transmission of its own. Where frames vary in length, that is its air
+	// time in units of the mode's FrameSeconds.
 	Frames(mode *modem.Mode) int
 }
 
@@ -60,10 +61,37 @@ type Sender interface {
 	CancelAll()
 	Pending() bool
 	Progress(mode *modem.Mode) []link.Transfer
-	// FramesLeft estimates the air time of the queue.
+	// FramesLeft estimates the air time of the queue, as Packed.Frames does.
 	FramesLeft(mode *modem.Mode) int
+	// NextSeconds returns the length of the frame that Next would give.
+	NextSeconds(mode *modem.Mode) float64
 	// Next returns a frame, which is the last if it empties the queue, and the file that it ends or nil.
 	Next(mode *modem.Mode) (modem.Frame, Packed)
+}
+
+// Repeater is the Sender of a protocol in which operators ask each other for the blocks that a picture lacks.
+// It queues nothing by itself: what it returns is for File.
+type Repeater interface {
+	// Hear takes each decoded frame of its kind, and reports whether that ends a request for our blocks.
+	Hear(frame Heard) (asked bool)
+	// Elapse tells it the time in the input.
+	Elapse(seconds float64)
+	// Request returns the request for what a station's latest picture lacks. With no call sign, that is the
+	// latest picture on the tuned channel.
+	Request(call string) (Packed, error)
+	// Repeat returns the blocks of our latest picture that have been asked for.
+	Repeat() (Packed, error)
+	Repeats() Repeats
+}
+
+// Repeats is what could be asked for, and what could be repeated.
+type Repeats struct {
+	// MissingBlocks are those of the latest picture on the tuned channel, which is From a station, once it has ended.
+	MissingBlocks int
+	From          string
+	// AskedBlocks are those of our latest picture that stations want again. AskedBy is the last of them, if known.
+	AskedBlocks int
+	AskedBy     string
 }
 
 // Naming is what a frame does for the call sign.

@@ -8,6 +8,7 @@ import (
 
 	"github.com/qomodem/qomodem/internal/link"
 	"github.com/qomodem/qomodem/internal/link/hslink"
+	"github.com/qomodem/qomodem/internal/link/kglink"
 	"github.com/qomodem/qomodem/internal/link/ownlink"
 	"github.com/qomodem/qomodem/internal/link/protocol"
 	"github.com/qomodem/qomodem/internal/modem"
@@ -17,6 +18,7 @@ import (
 var table = []protocol.Protocol{
 	ownlink.Protocol{},
 	hslink.Protocol{},
+	kglink.Protocol{},
 }
 
 // All returns every protocol, ours first.
@@ -51,7 +53,7 @@ func KindTraits(kind modem.Kind) protocol.Traits {
 	return protocol.Traits{}
 }
 
-// Names returns the protocols' names with a word such as "and" between them, ours first.
+// Names returns the protocols' names with a word such as "and" before the last, ours first.
 func Names(conjunction string) string {
 	return List(conjunction, func(t protocol.Traits) (string, bool) { return t.Name, true })
 }
@@ -64,7 +66,10 @@ func List(conjunction string, choose func(protocol.Traits) (word string, chosen 
 			words = append(words, word)
 		}
 	}
-	return strings.Join(words, " "+conjunction+" ")
+	if last := len(words) - 1; last > 0 {
+		return strings.Join(words[:last], ", ") + " " + conjunction + " " + words[last]
+	}
+	return strings.Join(words, "")
 }
 
 // Describe says what a decoded frame holds, if its protocol has words for that.

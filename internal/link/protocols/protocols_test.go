@@ -8,6 +8,7 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/qomodem/qomodem/assets"
 	"github.com/qomodem/qomodem/internal/link"
 	"github.com/qomodem/qomodem/internal/link/folder"
 	"github.com/qomodem/qomodem/internal/link/protocol"
@@ -24,6 +25,9 @@ func must[T any](value T, err error) T {
 // forEach runs a test of what every protocol must do, in the first of its modes.
 func forEach(t *testing.T, test func(*testing.T, protocol.Protocol, *modem.Mode)) {
 	for _, p := range All() {
+		if _, err := modem.ByName(p.Traits().ReceiveMode); err != nil {
+			continue
+		}
 		modes := modem.All()
 		mode := modes[slices.IndexFunc(modes, func(m *modem.Mode) bool { return m.Carries == p.Traits().Kind })]
 		t.Run(p.Traits().Name, func(t *testing.T) { test(t, p, mode) })
@@ -44,6 +48,9 @@ func TestEveryModeThatCanBeSentHasAProtocol(t *testing.T) {
 
 func TestChatAndAFileArriveWithTheirSender(t *testing.T) {
 	forEach(t, func(t *testing.T, p protocol.Protocol, mode *modem.Mode) {
+		if p.Traits().OnlyPictures {
+			return // Its own package has the test for pictures.
+		}
 		data := bytes.Repeat([]byte("0123456789"), 300)
 		sender := must(NewSenders(protocol.Operator{Call: "N0CALL"}, 1)).For(mode)
 		must(sender.Chat("hello", nil))
@@ -89,7 +96,7 @@ func TestASenderRefusesWhatItCannotCarry(t *testing.T) {
 			t.Errorf("a packet: %v", err)
 		}
 		for _, packer := range All() {
-			_, err := sender.File(must(packer.Pack(must(link.PrepareFile("a", nil, 0)))))
+			_, err := sender.File(must(packer.Pack(must(link.PrepareFile("a.jpg", assets.DemoPicture, 0)))))
 			if errors.Is(err, protocol.ErrRepack) != (packer != p) {
 				t.Errorf("a file packed for %s: %v", packer.Traits().Name, err)
 			}

@@ -2,8 +2,11 @@ package ssdv
 
 import (
 	"encoding/binary"
+	"encoding/hex"
 	"slices"
 	"strings"
+
+	"github.com/qomodem/qomodem/internal/link/huffman"
 )
 
 // The markers of ITU-T T.81, table B.1.
@@ -24,6 +27,14 @@ var (
 	// samplings has, for each sampling mode, the luminance blocks across and down an MCU.
 	samplings = [4]struct{ across, down int }{{2, 2}, {1, 2}, {2, 1}, {1, 1}}
 )
+
+func unhex(text string) []byte {
+	data, err := hex.DecodeString(text)
+	if err != nil {
+		panic(err) // Only constants are given.
+	}
+	return data
+}
 
 // jpeg returns a whole baseline JPEG, in which what is missing has the last colour before it,
 // or nil if the picture has no pixels. Its length and cost are linear in the packets, plus at
@@ -64,9 +75,9 @@ func jpegHeader(shape shape, sampling byte) []byte {
 	width, height := shape.pixels.X, shape.pixels.Y
 	segment(markerSOF0, []byte{8, byte(height >> 8), byte(height), byte(width >> 8), byte(width)},
 		[]byte{3, 1, sampling, 0, 2, 0x11, 1, 3, 0x11, 1})
-	for id, t := range tables {
-		segment(markerDHT, []byte{byte(id)}, t.dc.counts, t.dc.symbols)
-		segment(markerDHT, []byte{0x10 | byte(id)}, t.ac.counts, t.ac.symbols)
+	for id, t := range huffman.Tables {
+		segment(markerDHT, []byte{byte(id)}, t.DC.Counts, t.DC.Symbols)
+		segment(markerDHT, []byte{0x10 | byte(id)}, t.AC.Counts, t.AC.Symbols)
 	}
 	segment(markerSOS, []byte{3, 1, 0x00, 2, 0x11, 3, 0x11, 0, blockCoefficients - 1, 0})
 	return out

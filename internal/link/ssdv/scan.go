@@ -1,10 +1,13 @@
 package ssdv
 
-import "math/bits"
+import (
+	"math/bits"
+
+	"github.com/qomodem/qomodem/internal/link/huffman"
+)
 
 const (
 	blockCoefficients = 64
-	endOfBlock        = 0x00
 	// maxDCStep is the largest difference that the DC tables have a code for.
 	maxDCStep = 1<<11 - 1
 )
@@ -22,7 +25,7 @@ type scan struct {
 	inStep      bool
 	absoluteMCU int
 
-	in, pending code // bits that are not yet a coefficient, and not yet a byte
+	in, pending huffman.Code // bits that are not yet a coefficient, and not yet a byte
 	out         []byte
 }
 
@@ -44,15 +47,15 @@ func (s *scan) add(p packet, follows bool) {
 		s.inStep = false // Earlier packets held more MCUs than this one allows for.
 		return
 	}
-	s.in, s.inStep, s.absoluteMCU = code{}, true, named
+	s.in, s.inStep, s.absoluteMCU = huffman.Code{}, true, named
 	s.copyUpTo(s.mcus, payload[offset:])
 }
 
 // finish completes the picture, and pads it to a byte.
 func (s *scan) finish() []byte {
 	s.fillUpTo(s.mcus)
-	padding := -s.pending.bits & 7
-	s.write(code{1<<padding - 1, padding})
+	padding := -s.pending.Bits & 7
+	s.write(huffman.Code{Value: 1<<padding - 1, Bits: padding})
 	return s.out
 }
 
@@ -61,12 +64,12 @@ func (s *scan) begun() bool { return s.block > 0 || s.coefficient > 0 }
 // component is 0 for Y, 1 for Cb and 2 for Cr.
 func (s *scan) component() int { return max(s.block-s.lumaBlocks+1, 0) }
 
-func (s *scan) table() *huffman {
-	t := tables[min(s.component(), 1)]
+func (s *scan) table() *huffman.Table {
+	t := huffman.Tables[min(s.component(), 1)]
 	if s.coefficient == 0 {
-		return t.dc
+		return t.DC
 	}
-	return t.ac
+	return t.AC
 }
 
 // copyUpTo copies coefficients until the data ends or an MCU is reached.
@@ -75,7 +78,7 @@ func (s *scan) copyUpTo(mcu int, data []byte) {
 		if !s.inStep || s.mcu >= mcu {
 			return
 		}
-		s.in.push(code{uint64(b), 8})
+		s.in.Push(huffman.Code{Value: uint64(b), Bits: 8})
 		for more := true; more && s.mcu < mcu; {
 			more = s.copyCoefficient()
 		}
@@ -85,20 +88,20 @@ func (s *scan) copyUpTo(mcu int, data []byte) {
 // copyCoefficient reports whether the input held a whole and possible one.
 func (s *scan) copyCoefficient() bool {
 	table := s.table()
-	symbol, ok := table.decode(s.in)
-	zeros, valueBits, prefix := int(symbol>>4), int(symbol&15), table.codes[symbol]
+	symbol, ok := table.Decode(s.in)
+	zeros, valueBits, prefix := int(symbol>>4), int(symbol&15), table.Codes[symbol]
 	switch {
 	case !ok:
-		s.inStep = s.in.bits < maxCodeBits
+		s.inStep = s.in.Bits < huffman.MaxBits
 		return false
 	case s.coefficient+zeros >= blockCoefficients:
 		s.inStep = false
 		return false
-	case s.in.bits < prefix.bits+valueBits:
+	case s.in.Bits < prefix.Bits+valueBits:
 		return false
 	}
-	s.in.pop(prefix.bits)
-	value := s.in.pop(valueBits)
+	s.in.Pop(prefix.Bits)
+	value := s.in.Pop(valueBits)
 	switch {
 	case s.coefficient == 0:
 		step := extend(value)
@@ -106,7 +109,7 @@ func (s *scan) copyCoefficient() bool {
 			step -= s.dc[s.component()]
 		}
 		s.writeDC(min(max(step, -maxDCStep), maxDCStep))
-	case symbol == endOfBlock:
+	case symbol == huffman.EndOfBlock:
 		s.endBlock()
 	default:
 		s.write(prefix)
@@ -127,11 +130,11 @@ func (s *scan) fillUpTo(mcu int) {
 }
 
 // extend is T.81's procedure of that name (figure F.12): a value that begins with 0 is negative.
-func extend(c code) int {
-	if c.bits > 0 && c.value>>(c.bits-1) == 0 {
-		return int(c.value) - (1<<c.bits - 1)
+func extend(c huffman.Code) int {
+	if c.Bits > 0 && c.Value>>(c.Bits-1) == 0 {
+		return int(c.Value) - (1<<c.Bits - 1)
 	}
-	return int(c.value)
+	return int(c.Value)
 }
 
 func (s *scan) writeDC(step int) {
@@ -140,13 +143,13 @@ func (s *scan) writeDC(step int) {
 	if step < 0 {
 		step += 1<<size - 1
 	}
-	s.write(s.table().codes[size])
-	s.write(code{uint64(step), size})
+	s.write(s.table().Codes[size])
+	s.write(huffman.Code{Value: uint64(step), Bits: size})
 	s.advance(1)
 }
 
 func (s *scan) endBlock() {
-	s.write(s.table().codes[endOfBlock])
+	s.write(s.table().Codes[huffman.EndOfBlock])
 	s.advance(blockCoefficients - s.coefficient)
 }
 
@@ -161,9 +164,9 @@ func (s *scan) advance(coefficients int) {
 	}
 }
 
-func (s *scan) write(c code) {
-	for s.pending.push(c); s.pending.bits >= 8; {
-		b := byte(s.pending.pop(8).value)
+func (s *scan) write(c huffman.Code) {
+	for s.pending.Push(c); s.pending.Bits >= 8; {
+		b := byte(s.pending.Pop(8).Value)
 		s.out = append(s.out, b)
 		if b == 0xFF {
 			s.out = append(s.out, 0)

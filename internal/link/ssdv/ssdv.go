@@ -65,7 +65,7 @@ func Save(dir string, part format.PicturePart, maxDiskBytes int64) (saved Saved,
 		name, err = to.create(first, added)
 	case !before.has(added):
 		after = before.with(added)
-		err = to.replace(name, slices.Concat(after...))
+		err = saveIn.Replace(name, slices.Concat(after...))
 	}
 	if err != nil {
 		return Saved{}, err
@@ -99,7 +99,7 @@ func (s store) saveJPEG(stem string, before, after []byte) (string, error) {
 		case s.holds(info, after):
 			return name, nil
 		case before != nil && s.holds(info, before):
-			return name, s.replace(name, after)
+			return name, s.folder.Replace(name, after)
 		}
 	}
 	if free == "" {

@@ -29,6 +29,11 @@ type (
 		To   string
 		File *link.File
 	}
+	// RequestBlocks asks a station to repeat the blocks that its latest picture lacks. With no call sign, that is the
+	// latest picture on the tuned channel. It and RepeatBlocks go out as a file does, and see Status.Repeats.
+	RequestBlocks struct{ From string }
+	// RepeatBlocks sends the blocks of our latest picture that stations have asked for.
+	RepeatBlocks struct{}
 	// Packet sends a KISS client's data. It fails with link.ErrBusy or arq.ErrBusy if it may be tried again.
 	Packet struct{ Data []byte }
 	// Tone sends a tuning tone.
@@ -125,6 +130,8 @@ type (
 func (Chat) command()          {}
 func (SendFile) command()      {}
 func (Deliver) command()       {}
+func (RequestBlocks) command() {}
+func (RepeatBlocks) command()  {}
 func (Packet) command()        {}
 func (Tone) command()          {}
 func (Pattern) command()       {}
@@ -154,14 +161,16 @@ func (CaughtUp) command()      {}
 func (Disconnect) command()    {}
 func (Abort) command()         {}
 
-func (Chat) sending()       {}
-func (SendFile) sending()   {}
-func (Deliver) sending()    {}
-func (Packet) sending()     {}
-func (Tone) sending()       {}
-func (Pattern) sending()    {}
-func (TestPTT) sending()    {}
-func (FindUplink) sending() {}
+func (Chat) sending()          {}
+func (SendFile) sending()      {}
+func (Deliver) sending()       {}
+func (RequestBlocks) sending() {}
+func (RepeatBlocks) sending()  {}
+func (Packet) sending()        {}
+func (Tone) sending()          {}
+func (Pattern) sending()       {}
+func (TestPTT) sending()       {}
+func (FindUplink) sending()    {}
 
 func (Claim) host()      {}
 func (Listen) host()     {}

@@ -82,6 +82,8 @@ var commands = []api.Command{
 	api.Chat{},
 	api.SendFile{},
 	api.Deliver{},
+	api.RequestBlocks{},
+	api.RepeatBlocks{},
 	api.Packet{},
 	api.Tone{},
 	api.Pattern{},

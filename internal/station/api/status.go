@@ -5,6 +5,7 @@ import (
 
 	"github.com/qomodem/qomodem/internal/link"
 	"github.com/qomodem/qomodem/internal/link/arq"
+	"github.com/qomodem/qomodem/internal/link/protocol"
 	"github.com/qomodem/qomodem/internal/modem"
 	"github.com/qomodem/qomodem/internal/settings"
 	"github.com/qomodem/qomodem/internal/station/receive"
@@ -47,6 +48,8 @@ type Status struct {
 	// Sending are the files that are going out or waiting to, and Receiving those that
 	// are unfinished, the latest heard first.
 	Sending, Receiving []link.Transfer
+	// Repeats is what RequestBlocks and RepeatBlocks would send. It is zero unless the mode has them.
+	Repeats protocol.Repeats
 	// Connection is nil unless there is one, or a call.
 	Connection *Connection
 }

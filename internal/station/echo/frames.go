@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/qomodem/qomodem/internal/link/protocols"
 	"github.com/qomodem/qomodem/internal/modem"
 )
 
@@ -34,6 +35,11 @@ func (f *frames) expect(frame sentFrame) {
 	f.awaited = append(f.awaited[max(len(f.awaited)-rememberedFrames+1, 0):], frame)
 }
 
+// sameWaveform allows for the frames that a protocol's modes have in common, which may come back as any of them.
+func sameWaveform(sent, heard *modem.Mode) bool {
+	return sent == heard || sent.Carries == heard.Carries && protocols.Traits(sent).CommonFrames
+}
+
 // claim returns the frame that a decoded one repeats, byte for byte. Each is
 // claimed once, so that a recording of it, played back, is no echo. Of a run of
 // copies it takes the oldest whose echo is not overdue, as they come back in order.
@@ -43,9 +49,9 @@ func (f *frames) claim(heard modem.Frame) (sentFrame, bool) {
 		if sent.atSeconds < oldestSeconds {
 			break
 		}
-		if sent.Mode == heard.Mode && sent.Sequence == heard.Sequence && bytes.Equal(sent.Payload, heard.Payload) {
+		if sameWaveform(sent.Mode, heard.Mode) && sent.Sequence == heard.Sequence && bytes.Equal(sent.Payload, heard.Payload) {
 			if found < 0 {
-				oldestSeconds = sent.atSeconds - echoSeconds - sent.Mode.FrameSeconds
+				oldestSeconds = sent.atSeconds - echoSeconds - sent.Seconds()
 			}
 			found = i
 		}
@@ -61,7 +67,7 @@ func (f *frames) claim(heard modem.Frame) (sentFrame, bool) {
 // likeliest returns the oldest frame whose echo is due.
 func (f *frames) likeliest(mode *modem.Mode, seconds float64) (sentFrame, bool) {
 	for _, sent := range f.awaited {
-		if sent.Mode == mode && !sent.finding && seconds-sent.atSeconds < max(echoSeconds, 2*mode.FrameSeconds) {
+		if sameWaveform(sent.Mode, mode) && !sent.finding && seconds-sent.atSeconds < max(echoSeconds, 2*sent.Seconds()) {
 			return sent, true
 		}
 	}

@@ -4,6 +4,7 @@ package echo
 
 import (
 	"github.com/qomodem/qomodem/internal/link"
+	"github.com/qomodem/qomodem/internal/link/protocols"
 	"github.com/qomodem/qomodem/internal/modem"
 	"github.com/qomodem/qomodem/internal/qo100/uplink"
 	"github.com/qomodem/qomodem/internal/station/api"
@@ -128,7 +129,7 @@ func (t *Tracker) SentSignal(baseband []complex64, rateHz float64) {
 func (t *Tracker) SentFrame(frame modem.Frame, seconds float64) {
 	s := t.start(t.view.RiseDB(frame.Mode))
 	sent := sentFrame{
-		Frame: frame, atSeconds: s.startSeconds + seconds + frame.Mode.FrameSeconds/2,
+		Frame: frame, atSeconds: s.startSeconds + seconds + frame.Seconds()/2,
 		correctedHz: t.view.StoredErrorHz(), levelDB: s.levelDB, finding: t.search != nil,
 	}
 	if s.steering != nil {
@@ -168,6 +169,9 @@ func (t *Tracker) Hear(frame event.Frame) (ours bool) {
 		}
 		return false
 	}
+	if protocols.KindTraits(frame.Kind).CommonFrames && !t.mayBeOurs(frame) {
+		return false
+	}
 	sent, ours := t.frames.claim(frame.Frame)
 	if ours && !sent.finding {
 		t.ladder.hear(t.ladder.plainCN0dB(frame.Mode, frame.CN0dB) - sent.levelDB)
@@ -176,6 +180,15 @@ func (t *Tracker) Hear(frame event.Frame) (ours bool) {
 		t.other, t.otherSeconds = &link.Report{Call: frame.From, CN0dB: frame.CN0dB}, t.view.Seconds
 	}
 	return ours
+}
+
+// mayBeOurs judges a frame that other stations send too. Theirs must not be taken for one of ours whose echo was
+// lost, or the uplink would be steered by their frequency.
+func (t *Tracker) mayBeOurs(frame event.Frame) bool {
+	if frame.From == "" {
+		return t.Due(frame.Mode)
+	}
+	return frame.From == t.view.Call
 }
 
 // followFrequency measures the uplink by an echo that came down at freqHz in the input.

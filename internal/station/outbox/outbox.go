@@ -99,8 +99,8 @@ func (o *Outbox) Chat(text string) (link.ID, error) {
 	if err != nil {
 		return 0, err
 	}
-	// Cut short, its opening copies would be all that goes out, with no call sign.
-	if mode := o.Mode(); mode.OpeningFrames > 1 && !o.filesFit(mode, nil) {
+	// Cut short, it would be opening copies with no call sign, or lack its end. Nor can such a mode give way to a faster.
+	if mode := o.Mode(); fixedMode(mode) && !o.filesFit(mode, nil) {
 		o.sender.Cancel(id)
 		return 0, fmt.Errorf("in %s the message would take this transmission past the time limit of %v",
 			mode.Name, o.view.Transmit.Limit)
@@ -176,9 +176,9 @@ func (o *Outbox) NextFrame(elapsed time.Duration) (frame modem.Frame, outOfTime 
 	o.echo.Ladder().Send(mode)
 	frame, o.finished = o.sender.Next(mode)
 	o.framesSent++
-	o.airTime = elapsed + transmit.AirTime(mode, 1)
+	o.airTime = elapsed + transmit.Length(frame.Seconds())
 	o.followMessages()
-	outOfTime = !frame.Last && !o.view.InTime(o.airTime+transmit.AirTime(mode, 1))
+	outOfTime = !frame.Last && !o.view.InTime(o.airTime+transmit.Length(o.sender.NextSeconds(mode)))
 	if !o.warnedLate && !outOfTime && !o.filesFit(mode, nil) {
 		o.warnedLate = true
 		o.view.Tell(event.Problemf("In %s the files need longer than the time limit. "+

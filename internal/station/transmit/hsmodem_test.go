@@ -75,7 +75,7 @@ func TestStationFramesFollowTheOpeningCopiesAndComeEveryFiveMinutes(t *testing.T
 			t.Fatal(err)
 		}
 		foretold = parcel.Frames(mode)
-		return Queue(senders.For(mode), mode, func() {})
+		return Queue(senders.For(mode), mode, func(float64) {})
 	})
 	if len(numbers) != 4 || numbers[0] != 6 || numbers[1] != 7 || seconds[2]-seconds[1] > 300 || frames != foretold {
 		t.Errorf("station frames %v at %.1f s, among %d; %d were foretold", numbers, seconds, frames, foretold)

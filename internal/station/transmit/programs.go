@@ -37,15 +37,15 @@ func Raw(mode *modem.Mode, in *bufio.Reader, sent func()) Program {
 	}
 }
 
-// Queue sends all that a sender holds. It calls sent after each frame.
-func Queue(sender protocol.Sender, mode *modem.Mode, sent func()) Program {
+// Queue sends all that a sender holds. It calls sent after each frame, with its length.
+func Queue(sender protocol.Sender, mode *modem.Mode, sent func(seconds float64)) Program {
 	return func(w *Writer) error {
 		for {
 			frame, _ := sender.Next(mode)
 			if err := w.Frame(frame); err != nil {
 				return err
 			}
-			sent()
+			sent(frame.Seconds())
 			if frame.Last {
 				return nil
 			}
@@ -74,5 +74,8 @@ func NextLinkFrame(sender *link.Sender, mode *modem.Mode) modem.Frame {
 
 // AirTime returns how long a number of frames take.
 func AirTime(mode *modem.Mode, frames int) time.Duration {
-	return time.Duration(float64(frames) * mode.FrameSeconds * float64(time.Second))
+	return Length(float64(frames) * mode.FrameSeconds)
 }
+
+// Length returns so many seconds.
+func Length(seconds float64) time.Duration { return time.Duration(seconds * float64(time.Second)) }
