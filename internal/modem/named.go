@@ -20,6 +20,8 @@ const (
 	dopplerShare, lowOrbitTopHz = 25e-6, 2.5e9
 	// listedErrorHz is allowed for the error of a listed frequency, and of the SDR's crystal.
 	listedErrorHz = 3000
+	// fmChannelHz is the spacing of the voice channels on which SSTV is sent, which leaves room for a worse crystal.
+	fmChannelHz = 25e3
 )
 
 // Downlinks are those of a satellite that are received together.
@@ -92,6 +94,9 @@ func (all Downlinks) NewReceiver(c Config) (_ Receiver, misfits []catalogue.Down
 		if all.dialHz != 0 && len(catalogue.Frequencies(all.List)) > 1 {
 			// Or a receiver could settle on its neighbour.
 			there.CentreHz, there.SearchHz = all.offsetHz(place[0]), dopplerHz(place[0])+listedErrorHz
+			if slices.ContainsFunc(all.List, catalogue.Downlink.IsSSTV) {
+				there.SearchHz = max(there.SearchHz, fmChannelHz/2)
+			}
 		}
 		var downlinks []downlink.Downlink
 		for _, d := range place {

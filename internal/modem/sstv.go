@@ -13,7 +13,7 @@ import (
 var sstvRow = func() *Mode {
 	mode := &Mode{
 		Name: "sstv", Description: "Analogue pictures from SSB or FM; the centre is black, 1500 Hz when tuned right",
-		SymbolRateHz: 2185, BandwidthHz: sstv.WidthHz, ThresholdCN0dB: 36,
+		SymbolRateHz: 2185, BandwidthHz: sstv.WidthHz, ThresholdCN0dB: 35,
 	}
 	mode.NewReceiver = func(c Config) (Receiver, error) {
 		receiver, err := sstv.NewReceiver(c)
@@ -24,7 +24,7 @@ var sstvRow = func() *Mode {
 
 // fmSSTV describes a satellite's downlink of SSTV. It is not in the table, and its frames come under sstvRow.
 var fmSSTV = &Mode{
-	BandwidthHz: sstv.FMWidthHz, ThresholdCN0dB: 46, FM: true,
+	BandwidthHz: sstv.FMWidthHz, ThresholdCN0dB: 45, FM: true,
 	NewReceiver: func(c Config) (Receiver, error) {
 		receiver, err := sstv.NewFMReceiver(c)
 		return &sstvReceiver{mode: sstvRow, receiver: receiver}, err

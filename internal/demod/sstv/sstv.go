@@ -67,6 +67,8 @@ func NewReceiver(c format.Config) (*Receiver, error) {
 	r.direct = newListener(b, false, &r.numbered)
 	if !c.Real && c.SampleRateHz >= fmRateHz {
 		r.demodulate(c)
+		// SSB beside a strong carrier looks like FM too, and its tones may be anywhere.
+		r.demodulated.inTune = false
 	}
 	return r, nil
 }

@@ -71,7 +71,7 @@ func TestEveryModeIsKnownByItsHeaderOrItsLines(t *testing.T) {
 	}
 }
 
-func TestAPictureSurvives(t *testing.T) {
+func TestLongAPictureSurvives(t *testing.T) {
 	tones := sent("Robot 36")
 	for name, c := range map[string]struct {
 		channel channel.Config

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"image"
 	"image/color"
+	"image/draw"
 	"math/bits"
 	"slices"
 	"strings"
@@ -58,8 +59,10 @@ func SSTVTones(modeName string, picture image.Image, call string) ([]Tone, error
 	case strings.ContainsFunc(call, func(r rune) bool { return r <= '"' || r > '_' }):
 		return nil, fmt.Errorf("an FSK ID cannot spell %q", call)
 	}
-	s := &sstvSender{sstvMode: sstvModes[i], picture: picture}
+	s := &sstvSender{sstvMode: sstvModes[i], picture: image.NewRGBA(picture.Bounds())}
+	draw.Draw(s.picture, s.picture.Rect, picture, s.picture.Rect.Min, draw.Src)
 	s.tones = SSTVHeader(s.vis | uint8(bits.OnesCount8(s.vis)%2)<<7)
+	s.tones = slices.Grow(s.tones, 2*s.width*s.height)
 	for row := 0; row < s.height; row += s.rowsInEachSentLine {
 		s.sendLine(s, row)
 	}
@@ -82,7 +85,7 @@ func SSTVHeader(codes ...uint8) []Tone {
 
 type sstvSender struct {
 	sstvMode
-	picture image.Image
+	picture *image.RGBA
 	tones   []Tone
 }
 
@@ -111,8 +114,8 @@ func (s *sstvSender) scan(c component, share float64, rows ...int) {
 		level := c[0]
 		for _, y := range rows {
 			at := bounds.Min.Add(image.Pt(x*bounds.Dx()/s.width, y*bounds.Dy()/s.height))
-			r, g, b, _ := s.picture.At(at.X, at.Y).RGBA()
-			level += (c[1]*float64(r>>8) + c[2]*float64(g>>8) + c[3]*float64(b>>8)) / float64(len(rows))
+			p := s.picture.RGBAAt(at.X, at.Y)
+			level += (c[1]*float64(p.R) + c[2]*float64(p.G) + c[3]*float64(p.B)) / float64(len(rows))
 		}
 		s.tone(1500+level*800/255, share*s.scanMilliseconds/float64(s.width))
 	}
