@@ -36,7 +36,8 @@ func TestTheISSsPictureComesBesideItsPackets(t *testing.T) {
 		last.Drawing.Form != "Robot 36" || last.Drawing.Done < 0.05 {
 		t.Errorf("the last frame is %+v", last)
 	}
-	if got := slices.DeleteFunc(heard, func(r modem.Reception) bool { return r.Kind == modem.KindLines }); len(got) != len(sent) {
+	got := slices.DeleteFunc(heard, func(r modem.Reception) bool { return r.Kind == modem.KindLines })
+	if len(got) != len(sent) {
 		t.Errorf("%d of %d packets came", len(got), len(sent))
 	}
 }

@@ -62,8 +62,9 @@ func (c *canvas) denoise(from, to int) {
 	}
 	if c.mode.rgb {
 		// Most detail is in the brightness. This turn is orthonormal, so noise stays as strong.
-		c.turn([3][3]float32{{0.57735, 0.57735, 0.57735}, {0.707107, 0, -0.707107}, {0.408248, -0.816497, 0.408248}})
-		defer c.turn([3][3]float32{{0.57735, 0.707107, 0.408248}, {0.57735, 0, -0.816497}, {0.57735, -0.707107, 0.408248}})
+		const a, b, d = 0.57735, 0.707107, 0.408248 // 1/√3, 1/√2 and 1/√6
+		c.turn([3][3]float32{{a, a, a}, {b, 0, -b}, {d, -2 * d, d}})
+		defer c.turn([3][3]float32{{a, b, d}, {a, 0, -2 * d}, {a, -b, d}})
 		for y := from; y < to; y++ {
 			for k := range patch {
 				mean := (c.noise[0][y][k] + c.noise[1][y][k] + c.noise[2][y][k]) / 3

@@ -142,7 +142,8 @@ func (r *raster) smoothed(measured []line) (lines []line, clockPPM float64) {
 		for to = from; to < len(measured) && measured[to].run == measured[from].run; to++ {
 			if l, x := measured[to], float64(to); l.sure {
 				weight := l.fit / (1.1 - l.fit)
-				times, offsets = append(times, point{x, l.seconds - x*period, weight}), append(offsets, point{x, l.offsetHz, weight})
+				times = append(times, point{x, l.seconds - x*period, weight})
+				offsets = append(offsets, point{x, l.offsetHz, weight})
 				slant.add(x, l.seconds-x*period, 1)
 			}
 		}

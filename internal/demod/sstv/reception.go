@@ -33,7 +33,9 @@ func newReception(b *band, seen sighting, inTune bool) *reception {
 	m := seen.mode
 	t := b.newTrack(seen.syncSeconds+m.startSeconds-2*farSeconds, seen.greyHz)
 	r := &reception{
-		raster: raster{mode: m, track: t, meter: newSyncMeter(m, t), anchor: line{seconds: seen.syncSeconds}, lastSure: -1},
+		raster: raster{
+			mode: m, track: t, meter: newSyncMeter(m, t), anchor: line{seconds: seen.syncSeconds}, lastSure: -1,
+		},
 		header: seen.header, reader: newLineReader(m, t), canvas: newCanvas(m),
 		latest: Picture{Mode: m.name, Image: m.blank()},
 	}
@@ -57,7 +59,8 @@ func (r *reception) oddFirst() bool {
 	var vote float64
 	for i, l := range r.lines {
 		if l.sure {
-			heard := r.track.tones(l.seconds+r.mode.markerSeconds-markerSeconds/2, markerSeconds, l.offsetHz, blackHz, whiteHz)
+			fromSeconds := l.seconds + r.mode.markerSeconds - markerSeconds/2
+			heard := r.track.tones(fromSeconds, markerSeconds, l.offsetHz, blackHz, whiteHz)
 			vote += (heard.share(1, 0, samples) - heard.share(0, 0, samples)) * float64(1-2*(i%2))
 		}
 	}

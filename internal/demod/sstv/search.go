@@ -171,20 +171,22 @@ func (s *spectrogram) chain(dst []float64, m *mode, frame, bin int, afterSeconds
 // foldBins are kept to each side of a sync, so that a stripe in a picture shows the true sync below it.
 const foldBins = highBins
 
+type foldRow [2*foldBins + 1]float64
+
 // folded is the mean of some lines. Its frames go back in time from the end of the sync.
 type folded struct {
 	// shares are of the power in their frame.
-	shares [][2*foldBins + 1]float64
+	shares []foldRow
 	power  []float64
 }
 
 func (s *spectrogram) fold(m *mode, edges []float64, bin int) folded {
 	frames := int(m.periodSeconds / frameSeconds)
-	f := folded{shares: make([][2*foldBins + 1]float64, frames), power: make([]float64, frames)}
+	f := folded{shares: make([]foldRow, frames), power: make([]float64, frames)}
 	for _, edge := range edges {
 		last := int(math.Round(edge - (edgeLagSeconds+2.5*ms)/frameSeconds))
 		for i := range frames {
-			var row [2*foldBins + 1]float64
+			var row foldRow
 			total := math.SmallestNonzeroFloat64
 			for j := range row {
 				row[j] = s.powerAt(last-i, bin+j-foldBins)
@@ -213,7 +215,7 @@ func (f folded) sync(m *mode) (offsetHz float64, ok bool) {
 	if rise < leastRise || f.shares[syncFrames-1][foldBins]-rest[foldBins] < rise/2 {
 		return 0, false
 	}
-	rival := func(row [2*foldBins + 1]float64, bins int) bool {
+	rival := func(row foldRow, bins int) bool {
 		for j := range bins {
 			if row[j]-rest[j] > rise/2 {
 				return true
@@ -221,17 +223,18 @@ func (f folded) sync(m *mode) (offsetHz float64, ok bool) {
 		}
 		return false
 	}
-	if slices.ContainsFunc(f.shares, func(row [2*foldBins + 1]float64) bool { return rival(row, foldBins-1) }) ||
-		slices.ContainsFunc(f.shares[from:to], func(row [2*foldBins + 1]float64) bool { return rival(row, foldBins+1) }) {
+	if slices.ContainsFunc(f.shares, func(row foldRow) bool { return rival(row, foldBins-1) }) ||
+		slices.ContainsFunc(f.shares[from:to], func(row foldRow) bool { return rival(row, foldBins+1) }) {
 		return 0, false
 	}
 	balance := dsp.Mean(f.power[from:to]) / dsp.Mean(f.power[:syncFrames])
 	ok = dsp.Mean(rest[foldBins+blackBins:]) > leastContrast*dsp.Mean(rest[foldBins-1:foldBins+1]) &&
 		balance > 1.0/mostImbalance && balance < mostImbalance
-	return binHz * dsp.PeakOffset(math.Log(pulse[foldBins-1]), math.Log(pulse[foldBins]), math.Log(pulse[foldBins+1])), ok
+	peak := pulse[foldBins-1:]
+	return binHz * dsp.PeakOffset(math.Log(peak[0]), math.Log(peak[1]), math.Log(peak[2])), ok
 }
 
-func meanRow(rows [][2*foldBins + 1]float64) (mean [2*foldBins + 1]float64) {
+func meanRow(rows []foldRow) (mean foldRow) {
 	for _, row := range rows {
 		for j, v := range row {
 			mean[j] += v / float64(len(rows))

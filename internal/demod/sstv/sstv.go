@@ -14,8 +14,10 @@ import (
 )
 
 const (
-	// WidthHz is the width of the signal from SSB, and FMWidthHz that from FM.
-	WidthHz, FMWidthHz = 2400, 15000
+	// WidthHz is the width of the signal from SSB.
+	WidthHz = 2400
+	// FMWidthHz is that from FM.
+	FMWidthHz = 15000
 	// fmRateHz is that of FM's discriminator, and the least at which I/Q is searched for both.
 	fmRateHz = 24000
 	// dopplerHz is how far FM is sought at the least.

@@ -139,7 +139,8 @@ func TestTheInputMayBe(t *testing.T) {
 		"wide I/Q":        {format.Config{SampleRateHz: 48000}, -17000},
 		"a tight channel": {format.Config{SampleRateHz: 3000, SearchHz: 300}, -700},
 	} {
-		signal := air(tones, channel.Config{SampleRateHz: c.config.SampleRateHz, Real: c.config.Real, OffsetHz: c.blackHz}, 0)
+		path := channel.Config{SampleRateHz: c.config.SampleRateHz, Real: c.config.Real, OffsetHz: c.blackHz}
+		signal := air(tones, path, 0)
 		p := only(t, ended(must(NewReceiver(c.config)), signal))
 		if dB := psnr(p.Image, card, 0, 16); dB < 22 || math.Abs(p.FreqHz-c.blackHz) > 3 {
 			t.Errorf("%s: %v, %.1f dB", name, p, dB)
@@ -211,7 +212,8 @@ func TestTheIDsCheckValue(t *testing.T) {
 func FuzzID(f *testing.F) {
 	f.Add([]byte{0x2a, 0x30, 0x24, 0x11, 0x25, 0x37, 0x01, 0x17})
 	f.Fuzz(func(t *testing.T, symbols []byte) {
-		if call := parseID(symbols); len(call) > idLetters || strings.Trim(call, "ABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789/- ") != "" {
+		call := parseID(symbols)
+		if len(call) > idLetters || strings.Trim(call, "ABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789/- ") != "" {
 			t.Errorf("got %q", call)
 		}
 	})

@@ -71,7 +71,8 @@ func (s *syncMeter) measure(expected line, reachSeconds float64) line {
 	s.fits = s.fits[:0]
 	for end := first; end <= first+count(2*reachSeconds); end++ {
 		start := end - length
-		sum := s.tone[end] - s.tone[start] + turn*(s.black[end+porch]-s.black[end]+back*(s.black[start]-s.black[start-lead]))
+		black := s.black[end+porch] - s.black[end] + back*(s.black[start]-s.black[start-lead])
+		sum := s.tone[end] - s.tone[start] + turn*black
 		s.fits = append(s.fits, s.energy.share(sum, start-lead, lead+length+porch))
 		turn *= advance
 	}

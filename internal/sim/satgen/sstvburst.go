@@ -15,7 +15,8 @@ var sstvGenerators = func() []Generator {
 	generators := []Generator{sstvGenerator("robot36", "Robot 36", false), fm, fm.ThroughRadio("fm-audio", radio)}
 	for _, name := range SSTVModes() {
 		if name != "Robot 36" {
-			generators = append(generators, sstvGenerator(strings.ToLower(strings.ReplaceAll(name, " ", "")), name, false))
+			variant := strings.ToLower(strings.ReplaceAll(name, " ", ""))
+			generators = append(generators, sstvGenerator(variant, name, false))
 		}
 	}
 	return generators
