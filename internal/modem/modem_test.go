@@ -29,8 +29,8 @@ func TestEveryModeReceivesWhatItSends(t *testing.T) {
 		sent := modem.Frame{
 			Mode: mode, Kind: mode.Carries, Sequence: 5, Payload: bytes.Repeat([]byte{0xa5}, mode.PayloadBytes),
 		}
-		if sent.Kind == modem.KindHSModem {
-			sent.Sequence = 0 // Its frames are not numbered.
+		if sent.Kind != modem.KindLink {
+			sent = sent.AsHeard() // Another program's frames are not numbered, and may need a header.
 		}
 		samples, err := modulator.AppendFrame(nil, sent)
 		heard := append(receiver.Process(modulator.Finish(samples)), receiver.Flush()...)

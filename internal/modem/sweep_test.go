@@ -31,7 +31,7 @@ func transmission(t *testing.T, random *rand.Rand, mode *modem.Mode, rateHz floa
 		if signal, err = modulator.AppendFrame(signal, frame); err != nil {
 			t.Fatal(err)
 		}
-		sent = append(sent, frame)
+		sent = append(sent, frame.AsHeard())
 	}
 	return sent, modulator.Finish(signal)
 }

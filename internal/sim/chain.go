@@ -138,10 +138,7 @@ func (c Chain) randomFrames(random *rand.Rand) []modem.Frame {
 		}
 		frames[i] = modem.Frame{
 			Mode: c.Mode, Kind: modem.KindRaw, Sequence: i, Last: i == len(frames)-1, Payload: payload,
-		}
-		if c.Mode.Carries == modem.KindHSModem {
-			frames[i].Kind, frames[i].Sequence, frames[i].Last = modem.KindHSModem, 0, true
-		}
+		}.AsHeard()
 	}
 	return frames
 }
