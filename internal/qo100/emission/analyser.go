@@ -14,7 +14,7 @@ type analyser struct {
 	ffts         map[int]*dsp.FFT
 	periodograms map[int]*dsp.Periodogram
 	block        []complex64
-	powers       []float32
+	powers, sums []float32
 	track        []float32
 }
 

@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/qomodem/qomodem/internal/dsp"
+	"github.com/qomodem/qomodem/internal/dsp/vec"
 )
 
 // costas describes the sync of FT8 or FT4.
@@ -42,8 +43,9 @@ func (a *analyser) findCostas(x []complex64, lowHz, highHz float64) (centreHz fl
 
 // toneGrid is a spectrogram whose rows are a step apart.
 type toneGrid struct {
-	powers []float32
-	bins   int
+	// sums are those of all the tones, for a signal whose lowest is in each bin.
+	powers, sums []float32
+	bins         int
 	// offsets are the bins of the tones, from that of the lowest.
 	offsets []int
 }
@@ -65,7 +67,12 @@ func (a *analyser) findSync(c costas, x []complex64, lowHz, highHz float64) (cen
 		}
 		steps++
 	}
-	a.powers = grid.powers
+	grid.sums = dsp.Resize(a.sums, max(len(grid.powers)-grid.offsets[c.tones-1], 0))
+	clear(grid.sums)
+	for _, offset := range grid.offsets {
+		vec.AddScaled(grid.sums, grid.sums, grid.powers[min(offset, len(grid.powers)):][:len(grid.sums)], 1)
+	}
+	a.powers, a.sums = grid.powers, grid.sums
 	for _, pattern := range c.patterns {
 		symbols := (len(pattern)-1)*c.period + len(pattern[0])
 		for step := range steps - stepsPerSymbol*(symbols-1) {
@@ -84,12 +91,8 @@ func (g *toneGrid) matches(c *costas, pattern [][]int, step, bin int) bool {
 	misses := 0
 	for i, array := range pattern {
 		for k, tone := range array {
-			row := g.powers[(step+stepsPerSymbol*(i*c.period+k))*g.bins+bin:]
-			var all float32
-			for _, offset := range g.offsets {
-				all += row[offset]
-			}
-			share := row[g.offsets[tone]] / all
+			at := (step+stepsPerSymbol*(i*c.period+k))*g.bins + bin
+			share := g.powers[at+g.offsets[tone]] / g.sums[at]
 			misses += count(!(share >= c.leastShare))
 			if misses > 1 {
 				return false

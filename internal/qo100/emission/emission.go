@@ -160,37 +160,37 @@ func (w *Watch) judge(p *patch) {
 
 // examine is judge for a patch that must be seen as samples.
 func (w *Watch) examine(p *patch) {
-	x, centreHz := w.cut(p.centreHz, p.fromSeconds)
+	const leastAmongFT8Hz, costasWindows = 500, 2
 	hears := w.scene.Hears(p.centreHz)
-	if lead, ok := w.picture(p, x, centreHz, hears); ok && w.scene.Follow(lead) {
+	// SSTV and KG-STV both keep a constant power.
+	mayBePicture := p.cn0dB > pictureCN0dB && (!hears || p.widthHz() > leastAmongFT8Hz) &&
+		(p.steadyWindows > 0 || w.steadyAbout(p))
+	mayBeFT8 := !hears && p.steadyWindows >= costasWindows
+	if !mayBePicture && !mayBeFT8 && !p.suits(CW) && !p.suits(Carrier) {
+		return
+	}
+	x, centreHz := w.cut(p.centreHz, p.fromSeconds)
+	if mayBePicture && w.followsPicture(p, x, centreHz) {
 		return
 	}
 	peakHz := w.hz(float64(p.peak))
 	switch {
 	case p.suits(CW) && w.fine.keepsPitch(x, peakHz-centreHz):
-		w.vote(p, Signal{Kind: CW, CentreHz: p.lineCentreHz, WidthHz: max(p.shiftHz, 0) + keyedWidthHz})
+		w.vote(p, Signal{Kind: CW, CentreHz: p.lineCentreHz, WidthHz: p.shiftHz + keyedWidthHz})
 	case p.suits(Carrier) && w.fine.isCarrier(x, peakHz-centreHz):
 		w.vote(p, Signal{Kind: Carrier, CentreHz: p.centreHz, WidthHz: carrierWidthHz})
-	case hears || p.steadyWindows == 0 && p.cn0dB > pictureCN0dB && p.steadyShare == 0 && p.isLine():
-	case w.followsFT8(p, x, centreHz):
+	case !mayBeFT8 || w.followsFT8(p, x, centreHz):
 	case p.suits(UnknownData) && !p.shadowed && !w.view.Audio:
 		w.vote(p, Signal{Kind: UnknownData, CentreHz: (p.core.LowHz + p.core.HighHz) / 2, WidthHz: p.widthHz()})
 	}
 }
 
-// picture returns a lead to SSTV or KG-STV, which both keep a constant power.
-func (w *Watch) picture(p *patch, x []complex64, centreHz float64, amongFT8 bool) (Lead, bool) {
-	const leastAmongFT8Hz = 500
-	if p.cn0dB < pictureCN0dB || amongFT8 && p.widthHz() < leastAmongFT8Hz ||
-		p.steadyWindows == 0 && !w.steadyAbout(p) {
-		return Lead{}, false
+func (w *Watch) followsPicture(p *patch, x []complex64, centreHz float64) bool {
+	if hz, ok := w.fine.findMSK(x); ok && w.fills(p, centreHz+hz) {
+		return w.scene.Follow(Lead{KGSTV, centreHz + hz, p.power})
 	}
-	hz, ok := w.fine.findMSK(x)
-	if ok && w.fills(p, centreHz+hz) {
-		return Lead{KGSTV, centreHz + hz, p.power}, true
-	}
-	hz, ok = w.fine.findSSTV(x)
-	return Lead{SSTV, centreHz + hz, p.power}, ok
+	hz, ok := w.fine.findSSTV(x)
+	return ok && w.scene.Follow(Lead{SSTV, centreHz + hz, p.power})
 }
 
 // fills reports whether a patch has power all about a frequency, as MSK has and two carriers have not.
@@ -207,7 +207,7 @@ func (w *Watch) followsFT8(p *patch, x []complex64, centreHz float64) bool {
 
 // hearVoice votes for a voice, whose label may be nil. It seeks the dial only now and then.
 func (w *Watch) hearVoice(p *patch, l *label) {
-	const dialSeconds = 8
+	const dialSeconds = 12
 	now := w.bank.Seconds()
 	if l != nil && l.named && (now-l.placedSeconds < dialSeconds || w.cuts >= maxCuts) {
 		l.votedSeconds, l.seenSeconds, l.CN0dB = now, now, p.cn0dB
