@@ -3,6 +3,8 @@ package channeliser
 import (
 	"math"
 	"slices"
+
+	"github.com/qomodem/qomodem/internal/dsp/vec"
 )
 
 const (
@@ -55,4 +57,26 @@ func (s *Survey) varies(powers [lookSlices]float64, bins int) bool {
 	}
 	independent := float64(bins) * float64(s.blocksPerSlice) / hannSpread
 	return !(2*independent*(n*math.Log(sum/n)-logs) <= maxChiSquared)
+}
+
+// Lasted reports whether a sighting kept its power for as long as a lone frame does, somewhere from a time on. That is
+// longer than a look, and so rarer in speech.
+func (s *Survey) Lasted(sighting Sighting, fromSeconds float64) bool {
+	const mostChiSquared = 32 // as maxChiSquared, with 10 degrees of freedom
+	from, to := s.bin(sighting.CentreHz-0.45*sighting.WidthHz), s.bin(sighting.CentreHz+0.45*sighting.WidthHz)
+	blocks, perSlice := s.bank.Envelope(from, to, fromSeconds), int(s.blocksPerSlice)
+	independent := float64((to-from)*perSlice) / hannSpread
+	// The first and the last block of a frame may hold only a part of it.
+	n := (int(shortestSeconds/s.bank.BlockSeconds()) - 1) / perSlice
+	for start := 0; start+n*perSlice <= len(blocks); start++ {
+		var sum, logs float64
+		for slice := range slices.Chunk(blocks[start:][:n*perSlice], perSlice) {
+			power := float64(vec.Total(slice))
+			sum, logs = sum+power, logs+math.Log(power)
+		}
+		if 2*independent*(float64(n)*math.Log(sum/float64(n))-logs) <= mostChiSquared {
+			return true
+		}
+	}
+	return false
 }

@@ -31,6 +31,8 @@ const (
 	// A signal that finds no room is passed over for refusedSeconds: to sight it in every look
 	// would cost nearly half as much as to decode it.
 	refusedSeconds = 1.5
+	// The shortest frame may reach beyondLookSeconds past a look that lies within it.
+	beyondLookSeconds = 0.25
 )
 
 // rest is a signal that is being left alone.
@@ -72,8 +74,42 @@ func (s *Scanner) admit() {
 		if slices.ContainsFunc(s.tuning.Taken, func(taken Span) bool { return taken.Holds(sighting.CentreHz) }) {
 			continue
 		}
-		if !s.resting(sighting) {
-			s.serve(sighting)
+		if !s.resting(sighting) && !s.doubts(sighting) {
+			s.serve(sighting, s.firstSighted(sighting))
+		}
+	}
+	s.settleDoubts(now - beyondLookSeconds)
+}
+
+// doubt is a steady sighting in the place of a known voice.
+type doubt struct {
+	channeliser.Sighting
+	seconds float64
+}
+
+// doubts reports whether a sighting is most likely a moment of a known voice. One that is steady is put off until
+// it can be seen whether it has lasted as a frame would.
+func (s *Scanner) doubts(sighting channeliser.Sighting) bool {
+	if sighting.WidthHz <= 2*modem.NarrowHz || !s.emissions.Speaks(sighting.CentreHz) ||
+		s.listenerNear(sighting.CentreHz, sameHz, func(l *listener) bool { return l.form == 0 }) != nil {
+		return false
+	}
+	if sighting.Fluctuating {
+		s.firstSighted(sighting) // If it turns out to be data, its listener must begin here.
+	} else {
+		s.doubted = append(s.doubted, doubt{sighting, s.bank.Seconds()})
+	}
+	return true
+}
+
+// settleDoubts serves those up to a time that have lasted, and forgets the others.
+func (s *Scanner) settleDoubts(untilSeconds float64) {
+	for len(s.doubted) > 0 && s.doubted[0].seconds <= untilSeconds {
+		d := s.doubted[0]
+		s.doubted = slices.Delete(s.doubted, 0, 1)
+		if !s.ledger.decoding(d.CentreHz, s.bank.Seconds()) &&
+			s.survey.Lasted(d.Sighting, d.seconds-s.survey.LookSeconds()-beyondLookSeconds) {
+			s.serve(d.Sighting, min(d.seconds, s.firstSighted(d.Sighting)))
 		}
 	}
 }
@@ -107,9 +143,9 @@ func (s *Scanner) firstSighted(sighting channeliser.Sighting) float64 {
 	return now
 }
 
-// serve sees to it that each family that a sighting may be of has a listener there.
-func (s *Scanner) serve(sighting channeliser.Sighting) {
-	now, first := s.bank.Seconds(), s.firstSighted(sighting)
+// serve sees to it that each family that a sighting may be of has a listener there, from when it was first sighted.
+func (s *Scanner) serve(sighting channeliser.Sighting, first float64) {
+	now := s.bank.Seconds()
 	for _, f := range s.families {
 		if !f.fits(sighting.WidthHz) {
 			continue
@@ -121,7 +157,7 @@ func (s *Scanner) serve(sighting channeliser.Sighting) {
 			s.listeners[i].sightedSeconds, s.listeners[i].LevelDB = now, sighting.LevelDB
 			continue
 		}
-		if sighting.Fluctuating && (now-first < provenSeconds || s.emissions.Speaks(sighting.CentreHz)) {
+		if sighting.Fluctuating && now-first < provenSeconds {
 			continue
 		}
 		if !s.makeRoom(sighting) {

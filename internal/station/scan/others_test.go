@@ -27,16 +27,18 @@ func TestLongVoicesCostFewListenersAndHideNothing(t *testing.T) {
 	for i, v := range sky.Listen(nil, seconds*testRateHz) {
 		b.samples[i] = dsp.Scale(v, float32(math.Sqrt(testRateHz/transponder.NoisePower)))
 	}
-	b.add("qpsk-2k4", 3000, seconds, 3, 0, 1)
-	b.add("hs-4410", 6000, seconds, 3, 0, 4)
+	for i := range voices - 2 {
+		b.add([]string{"qpsk-2k4", "rig-2k1", "64qam-12k"}[i%3], 3000*float64(i+1), seconds+0.05*float64(i), 1.5, 0, 1)
+	}
+	b.add("hs-4410", 3000*(voices-1), seconds, 3, 0, 4)
 	s := b.scanner(1)
 	events := s.Process(b.samples[:seconds*testRateHz], Tuning{})
-	t.Logf("%d listeners", s.config.IDs.Load())
-	if opened, others := s.config.IDs.Load(), s.Status().Others; opened > 1000 || len(others) != voices {
+	// To follow every sighting would take 88.
+	if opened, others := s.config.IDs.Load(), s.Status().Others; opened > 60 || len(others) != voices {
 		t.Errorf("%d listeners were opened, and the names are %+v", opened, others)
 	}
 	events = append(events, s.Process(b.samples[seconds*testRateHz:], Tuning{})...)
-	if others := s.Status().Others; len(others) != voices-2 || others[0].FreqHz < 7500 {
+	if others := s.Status().Others; len(others) != 1 || others[0].FreqHz < 3000*voices-500 {
 		t.Errorf("after the frames, the names are %+v", others)
 	}
 	b.check(append(events, s.Flush()...))

@@ -87,6 +87,7 @@ type Scanner struct {
 	listeners            []*listener // in the order of their opening
 	rests                []rest
 	unconfirmed          []unconfirmedSignal
+	doubted              []doubt
 	limit                int
 	firstID              int
 	refusals             []float64 // for each signal that the limit left no room for, until when that holds
@@ -135,6 +136,7 @@ func (s *Scanner) Process(samples []complex64, tuning Tuning) []event.Event {
 // Flush ends the input, and returns the frames that were still waiting.
 func (s *Scanner) Flush() []event.Event {
 	frames := s.Process(make([]complex64, int(s.survey.LookSeconds()/2*s.config.RateHz)), s.tuning)
+	s.settleDoubts(s.bank.Seconds())
 	for _, l := range s.listeners {
 		l.ending, l.cutOff = true, true
 	}
