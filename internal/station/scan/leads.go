@@ -23,8 +23,9 @@ type pursuit struct {
 // FT8's listener must outlast a transmission and its decoding, and then a missed turn. KG-STV's picture ends after
 // 30 s without a frame. SSTV's receiver says itself when its picture has ended.
 var pursuits = map[emission.Form]pursuit{
-	emission.FT8:  {named("ft8"), 4, 24, 65, 60},
-	emission.SSTV: {named("sstv"), 8, 10, 10, 30},
+	emission.FT8:   {named("ft8"), 4, 24, 65, 60},
+	emission.SSTV:  {named("sstv"), 8, 10, 10, 30},
+	emission.KGSTV: {named("kg-stv"), MaxChannels, 8, 30, 15},
 }
 
 func named(name string) *modem.Mode {
@@ -63,9 +64,6 @@ func (s *Scanner) followPicture(lead emission.Lead) bool {
 	// Two pictures cannot be had within overlapHz of each other.
 	const overlapHz = 900
 	mode, now := pursuits[lead.Form].mode, s.bank.Seconds()
-	if mode == nil {
-		return false
-	}
 	if slices.ContainsFunc(s.tuning.Taken, func(t Span) bool {
 		return t.Holds(lead.CentreHz) && s.tunedTo(mode, lead.CentreHz, t.HighHz-t.LowHz)
 	}) {

@@ -182,3 +182,40 @@ func TestSSTVWithoutAHeaderIsFoundAndSurvivesBeingShed(t *testing.T) {
 		t.Error("the weaker picture was not given out")
 	}
 }
+
+func TestKGSTVIsHeardFromItsFirstFrameInEveryForm(t *testing.T) {
+	const seconds = 5
+	s, names := newStrip(seconds+2), []string{"msk", "msk_conv", "fsk4", "fsk4_conv"}
+	var want []int
+	for i, name := range names {
+		alone, signal := newStrip(seconds+2), outside(t, "kg-stv/"+name+".wav", 0, seconds)
+		cn0dB, start := []float64{41, 38, 50, 45}[i], 0.2*float64(i+1)
+		alone.add(slices.Clone(signal), 0, start, cn0dB)
+		s.add(signal, 3000*float64(i)-5013, start, cn0dB)
+		receiver, err := named("kg-stv").NewReceiver(modem.Config{SampleRateHz: stripRateHz, SearchHz: searchHz})
+		if err != nil {
+			t.Fatal(err)
+		}
+		want = append(want, len(slices.DeleteFunc(receiver.Process(alone), func(r modem.Reception) bool { return !r.Decoded })))
+	}
+	_, frames, named := s.scan(t, Tuning{})
+	got := make([]int, len(names))
+	for _, f := range frames {
+		got[int(math.Round((f.FreqHz+5013)/3000))]++
+	}
+	if !slices.Equal(got, want) || slices.Min(got) < 8 || len(named) > 0 {
+		t.Errorf("got %v frames, and a tuned receiver %v; %+v were named", got, want, named)
+	}
+}
+
+func TestEveryTextInKGSTVIsHeardUnlessThatIsTuned(t *testing.T) {
+	s := newStrip(12)
+	s.add(outside(t, "kg-stv/text.wav", 0, 11), 1000, 0.3, 55)
+	if _, frames, _ := s.scan(t, Tuning{}); len(frames) != 44 {
+		t.Errorf("got %d frames of 44", len(frames))
+	}
+	tuning := Tuning{Taken: []Span{{LowHz: 0, HighHz: 2000}}, Tuned: []Tuned{{CentreHz: 1000, Mode: named("kg-stv-coded")}}}
+	if _, frames, _ := s[:4*stripRateHz].scan(t, tuning); len(frames) > 0 {
+		t.Errorf("%d frames of the tuned channel were repeated", len(frames))
+	}
+}
