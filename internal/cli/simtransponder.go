@@ -19,6 +19,7 @@ type transponderFlags struct {
 	path    string
 	seconds float64
 	crowd   transponder.Crowd
+	survey  bool
 }
 
 func (f *transponderFlags) register(set *pflag.FlagSet) {
@@ -28,11 +29,13 @@ func (f *transponderFlags) register(set *pflag.FlagSet) {
 	set.IntVar(&f.crowd.Data, "stations", 30, "with --transponder, `N` stations send chat and pictures")
 	set.IntVar(&f.crowd.Voices, "voices", 0, "with --transponder, `N` stations speak")
 	set.IntVar(&f.crowd.Carriers, "cw", 0, "with --transponder, `N` stations key a carrier")
+	set.BoolVar(&f.survey, "survey", false, "with --transponder, add FT8, SSTV, KG-STV, CW and voices where they really are")
 }
 
 // checkTransponderFlags refuses a flag that would have no effect.
 func checkTransponderFlags(set *pflag.FlagSet) (err error) {
-	own, shared := []string{"transponder", "seconds", "stations", "voices", "cw"}, []string{"seed", "rate", "drift"}
+	own := []string{"transponder", "seconds", "stations", "voices", "cw", "survey"}
+	shared := []string{"seed", "rate", "drift"}
 	wanted := set.Changed("transponder")
 	set.VisitAll(func(flag *pflag.Flag) {
 		switch isOwn := slices.Contains(own, flag.Name); {
@@ -73,6 +76,9 @@ func (f *simFlags) sky() (config transponder.Config, err error) {
 	crowd := f.band.crowd
 	crowd.MarginDB, crowd.PauseSeconds = marginDB, pauseSeconds
 	crowd.StartSeconds, crowd.Seed = min(startSeconds, f.band.seconds/2), config.Seed
+	if f.band.survey {
+		crowd.Beside = transponder.Surveyed()
+	}
 	if config.Stations, err = crowd.Stations(); err != nil {
 		return config, usageError{err}
 	}

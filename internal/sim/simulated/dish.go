@@ -30,7 +30,7 @@ type DishConfig struct {
 	CN0dB                            float64
 	UplinkErrorHz, UplinkDriftHzPerS float64
 	LNBErrorHz, LNBDriftHzPerS       float64
-	// Regulars adds stations of our own modes that come and go, and the middle beacon's bulletins.
+	// Regulars adds stations of our own modes that come and go, the Surveyed ones, and the middle beacon's bulletins.
 	Regulars bool
 	// LEILA is as in transponder.Config.
 	LEILA bool
@@ -126,7 +126,7 @@ func (s *sky) tuneReceiver(hz float64) (err error) {
 	s.zeroHz = hz + LNBHz
 	var stations []transponder.Station
 	if s.config.Regulars {
-		stations = transponder.Regulars()
+		stations = append(transponder.Regulars(), transponder.Surveyed()...)
 	}
 	s.transponder, err = transponder.New(transponder.Config{
 		RateHz: dishRateHz, BeaconHz: qo100.BeaconHz - s.zeroHz, Busy: true, HSModem: true,

@@ -3,9 +3,11 @@ package transponder
 import (
 	"errors"
 	"fmt"
+	"math"
 	"math/rand/v2"
 	"slices"
 
+	"github.com/qomodem/qomodem/internal/demod/ft8"
 	"github.com/qomodem/qomodem/internal/modem"
 	"github.com/qomodem/qomodem/internal/qo100"
 )
@@ -23,6 +25,13 @@ const (
 	FlatSpeech
 	// CW is a keyed carrier.
 	CW
+	// Carrier is one that is not keyed.
+	Carrier
+	// FT8 and FT4 fill every slot, from StartSeconds on. DownlinkHz is their lowest tone.
+	FT8
+	FT4
+	// SSTV has its dial 1500 Hz under DownlinkHz.
+	SSTV
 )
 
 // Station is somebody on the transponder.
@@ -32,9 +41,9 @@ type Station struct {
 	// StartSeconds is when it first comes on.
 	StartSeconds float64
 
-	// The rest is for Data.
-	Call string
-	Mode *modem.Mode
+	// The rest is for Data and SSTV, of which the first has a Mode and the second a PictureMode.
+	Call, PictureMode string
+	Mode              *modem.Mode
 	// PauseSeconds is the mean time between its overs. With 0, it never leaves the air.
 	PauseSeconds float64
 }
@@ -91,13 +100,15 @@ const MaxCrowd = 160
 // data first, and a larger crowd ignores the band plan.
 type Crowd struct {
 	Data, Voices, Carriers int
-	// Modes are dealt out in turn. With none, they are all that can be sent.
+	// Modes are dealt out in turn. With none, they are all of qomodem's and HSModem's.
 	Modes []*modem.Mode
 	// MarginDB is how far each data signal is over its mode's threshold.
 	MarginDB float64
 	// PauseSeconds is each Station's. They first come on within StartSeconds.
 	PauseSeconds, StartSeconds float64
 	Seed                       uint64
+	// Beside are on the air too, and keep their places.
+	Beside []Station
 }
 
 // Stations returns the members of a crowd, the data stations first.
@@ -111,16 +122,19 @@ func (c Crowd) Stations() ([]Station, error) {
 	if min(c.Data, c.Voices, c.Carriers) < 0 {
 		return nil, errors.New("a number of stations cannot be negative")
 	}
-	if max(c.Data, c.Voices, c.Carriers, total) > MaxCrowd {
-		return nil, fmt.Errorf("the transponder has room for 0 to %d stations, not %d", MaxCrowd, total)
+	random := rand.New(rand.NewPCG(c.Seed, 2))
+	places := slices.DeleteFunc(grid(random), func(hz float64) bool {
+		return slices.ContainsFunc(c.Beside, func(s Station) bool { return math.Abs(s.DownlinkHz-hz) < gridHz })
+	})
+	if max(c.Data, c.Voices, c.Carriers, total) > len(places) {
+		return nil, fmt.Errorf("the transponder has room for 0 to %d stations, not %d", len(places), total)
 	}
 	modes := c.Modes
 	if len(modes) == 0 {
-		modes = slices.DeleteFunc(modem.All(), func(m *modem.Mode) bool { return !m.CanSend() })
+		modes = slices.DeleteFunc(modem.All(), func(m *modem.Mode) bool { return !m.CanSend() || m.Carries == modem.KindKGSTV })
 	}
-	random := rand.New(rand.NewPCG(c.Seed, 2))
 	stations := make([]Station, total)
-	for i, hz := range grid(random)[:total] {
+	for i, hz := range places[:total] {
 		s := &stations[i]
 		s.DownlinkHz, s.StartSeconds = hz+offGridHz*(2*random.Float64()-1), c.StartSeconds*random.Float64()
 		s.CN0dB = weakestCN0dB + rangeDB*random.Float64()
@@ -134,15 +148,17 @@ func (c Crowd) Stations() ([]Station, error) {
 			s.Emission = CW
 		}
 	}
-	return stations, nil
+	return append(stations, c.Beside...), nil
 }
+
+const gridHz = 3000
 
 // grid returns the places in random order, those for wide digital signals first.
 func grid(random *rand.Rand) []float64 {
-	const stepHz, widthHz, lowestStep = 3000, 2700, -82
+	const widthHz, lowestStep = 2700, -82
 	var digital, others []float64
 	for step := lowestStep; len(digital)+len(others) < MaxCrowd; step++ {
-		switch hz := qo100.BeaconHz + stepHz*float64(step); {
+		switch hz := qo100.BeaconHz + gridHz*float64(step); {
 		case step >= -1 && step <= 1:
 		case qo100.PlaceAdvice(hz, widthHz) == "":
 			digital = append(digital, hz)
@@ -166,6 +182,18 @@ func (t *Transponder) addStation(s Station, seed uint64) error {
 		t.place(s, flatSpeech(random, rateHz))
 	case CW:
 		t.place(s, morse(random, rateHz))
+	case Carrier:
+		t.place(s, carrier())
+	case FT8:
+		t.place(s, contacts(random, rateHz, ft8.FT8, 15))
+	case FT4:
+		t.place(s, contacts(random, rateHz, ft8.FT4, 7.5))
+	case SSTV:
+		signal, err := pictures(s, random, rateHz)
+		if err != nil {
+			return err
+		}
+		t.place(s, signal)
 	case Data:
 		script, err := newScript(s, random)
 		if err != nil {

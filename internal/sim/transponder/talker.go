@@ -7,6 +7,8 @@ import (
 	"github.com/qomodem/qomodem/internal/dsp"
 	"github.com/qomodem/qomodem/internal/link"
 	"github.com/qomodem/qomodem/internal/link/hslink"
+	"github.com/qomodem/qomodem/internal/link/protocol"
+	"github.com/qomodem/qomodem/internal/link/protocols"
 	"github.com/qomodem/qomodem/internal/modem"
 )
 
@@ -79,10 +81,29 @@ func newScript(s Station, random *rand.Rand) (script, error) {
 		return nil, fmt.Errorf("the station on %.4f MHz has no mode that can be sent", s.DownlinkHz/1e6)
 	}
 	o := &overs{Station: s, random: random}
-	if s.Mode.Carries == modem.KindHSModem {
+	switch s.Mode.Carries {
+	case modem.KindHSModem:
 		return o.hsModemScript(), nil
+	case modem.KindLink:
+		return o.linkScript()
 	}
-	return o.linkScript()
+	return o.protocolScript(protocols.Of(s.Mode))
+}
+
+// protocolScript sends a picture or a line of text in each over.
+func (o *overs) protocolScript(p protocol.Protocol) (script, error) {
+	sender, err := p.NewSender(protocol.Operator{Call: o.Call}, o.random.Uint64())
+	return func() (modem.Frame, float64) {
+		if !sender.Pending() {
+			if text, name, picture := o.next(); picture == nil {
+				must(sender.Chat(text, nil))
+			} else {
+				must(sender.File(must(p.Pack(must(p.Prepare(name, picture, o.Mode, 0, 0))))))
+			}
+		}
+		frame, _ := sender.Next(o.Mode)
+		return frame, o.pauseSeconds(!sender.Pending())
+	}, err
 }
 
 func (o *overs) linkScript() (script, error) {

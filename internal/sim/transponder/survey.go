@@ -1,0 +1,130 @@
+package transponder
+
+import (
+	"bytes"
+	"fmt"
+	"image/jpeg"
+	"math"
+	"math/rand/v2"
+
+	"github.com/qomodem/qomodem/internal/demod/ft8"
+	"github.com/qomodem/qomodem/internal/dsp"
+	"github.com/qomodem/qomodem/internal/modem"
+	"github.com/qomodem/qomodem/internal/sim/satgen"
+)
+
+// The dials at which a survey of the real transponder found these modes. FT4 had none.
+const (
+	FT8DialHz   = 10489.540e6
+	KGSTVDialHz = 10489.625e6
+	SSTVDialHz  = 10489.610e6
+	// SecondSSTVDialHz is 2.5 kHz under the survey's, to be clear of HSModemStationHz.
+	SecondSSTVDialHz = 10489.6305e6
+)
+
+// Surveyed are the signals that the real transponder mostly carries: 20 of FT8 in each slot, two SSTV stations, one
+// of KG-STV, CW and voices. They keep clear of Config.Busy's, and of the Regulars.
+func Surveyed() (stations []Station) {
+	const ft8Signals, lowestHz, apartHz, weakestCN0dB, ft8RangeDB = 20, 400, 115, 19, 18
+	for i := range ft8Signals {
+		stations = append(stations, Station{
+			Emission: FT8, DownlinkHz: FT8DialHz + lowestHz + apartHz*float64(i) + float64(i*i%7*8),
+			CN0dB: weakestCN0dB + ft8RangeDB*float64(i*7%ft8Signals)/ft8Signals, StartSeconds: 0.5 + 0.1*float64(i%5),
+		})
+	}
+	return append(stations,
+		Station{
+			Emission: SSTV, DownlinkHz: SSTVDialHz + audioCentreHz, CN0dB: defaultCN0dB - 1, StartSeconds: 3,
+			Call: "Q1SSTV", PictureMode: "Robot 36", PauseSeconds: 20,
+		},
+		Station{
+			Emission: SSTV, DownlinkHz: SecondSSTVDialHz + audioCentreHz, CN0dB: defaultCN0dB - 3, StartSeconds: 14,
+			Call: "Q2SSTV", PictureMode: "Martin 2", PauseSeconds: 30,
+		},
+		Station{
+			DownlinkHz: KGSTVDialHz + audioCentreHz, CN0dB: defaultCN0dB - 4, StartSeconds: 7,
+			Call: "Q3KGST", Mode: must(modem.ByName("kg-stv")), PauseSeconds: 20,
+		},
+		Station{Emission: CW, DownlinkHz: 10489.5124e6, CN0dB: defaultCN0dB - 8},
+		Station{Emission: CW, DownlinkHz: 10489.5281e6, CN0dB: defaultCN0dB - 4, StartSeconds: 2},
+		Station{Emission: Speech, DownlinkHz: 10489.665e6 + audioCentreHz, CN0dB: defaultCN0dB - 2},
+		Station{Emission: Speech, DownlinkHz: 10489.720e6 + audioCentreHz, CN0dB: defaultCN0dB - 5, StartSeconds: 1},
+		Station{Emission: Speech, DownlinkHz: 10489.785e6 + audioCentreHz, CN0dB: defaultCN0dB - 1},
+		Station{Emission: Speech, DownlinkHz: 10489.825e6 + audioCentreHz, CN0dB: defaultCN0dB - 4, StartSeconds: 3},
+	)
+}
+
+func carrier() source {
+	piece := make([]complex64, 256)
+	for i := range piece {
+		piece[i] = 1
+	}
+	return func() ([]complex64, int) { return piece, 0 }
+}
+
+// contacts is two stations that make one contact after another, in turns on one frequency. No country issues
+// call signs that begin with Q.
+func contacts(random *rand.Rand, rateHz float64, p *ft8.Protocol, slotSeconds float64) source {
+	letter := func(of int) rune { return 'A' + rune(random.IntN(of)) } //nolint:gosec // It is under 26.
+	newStation := func() (call, locator string) {
+		return fmt.Sprintf("Q%d%c%c%c", random.IntN(10), letter(26), letter(26), letter(26)),
+			fmt.Sprintf("%c%c%02d", 'I'+letter(4)-'A', 'G'+letter(9)-'A', random.IntN(100))
+	}
+	caller, callerLocator := newStation()
+	var messages [][3]string
+	var slots, made int
+	return func() ([]complex64, int) {
+		if len(messages) == 0 {
+			other, locator := newStation()
+			messages = [][3]string{
+				{"CQ", caller, callerLocator},
+				{caller, other, locator},
+				{other, caller, fmt.Sprintf("%+03d", random.IntN(20)-15)},
+				{caller, other, fmt.Sprintf("R%+03d", random.IntN(20)-15)},
+				{other, caller, "RR73"},
+				{caller, other, "73"},
+			}
+			if slots == 0 {
+				messages = messages[random.IntN(len(messages)):]
+			}
+		}
+		m := messages[0]
+		signal := p.Signal(p.Tones(satgen.FT8Standard(m[0], m[1], m[2])), rateHz)
+		messages, slots = messages[1:], slots+1
+		silence := int(float64(slots)*slotSeconds*rateHz) - made - len(signal)
+		made += len(signal) + silence
+		return signal, silence
+	}
+}
+
+// pictures is a station that sends one landscape after another by SSTV.
+func pictures(s Station, random *rand.Rand, rateHz float64) (source, error) {
+	next := func() ([]satgen.Tone, error) {
+		return satgen.SSTVTones(s.PictureMode, must(jpeg.Decode(bytes.NewReader(landscape(random)))), s.Call)
+	}
+	tones, err := next()
+	piece := make([]complex64, 0, 1024)
+	var phase, usedSeconds float64
+	return func() ([]complex64, int) {
+		if len(tones) == 0 {
+			tones = must(next())
+		}
+		for piece = piece[:0]; len(piece) < cap(piece) && len(tones) > 0; {
+			piece = append(piece, dsp.Phasor(2*math.Pi*phase))
+			// A sample may span several pixels, and each moves the phase on by its share.
+			for left := 1 / rateHz; left > 0 && len(tones) > 0; {
+				seconds := min(left, tones[0].Seconds-usedSeconds)
+				phase += (tones[0].Hz - audioCentreHz) * seconds
+				if usedSeconds += seconds; seconds < left {
+					tones, usedSeconds = tones[1:], 0
+				}
+				left -= seconds
+			}
+			phase -= math.Floor(phase)
+		}
+		if len(tones) > 0 {
+			return piece, 0
+		}
+		return piece, int(s.PauseSeconds * between(random, 0.5, 1.5) * rateHz)
+	}, err
+}
