@@ -40,6 +40,7 @@ type anyReceiver struct {
 	fills      []fill
 	unknown    sightings
 	referee    referee
+	pictures   int
 	ended      bool
 }
 
@@ -192,6 +193,7 @@ func (a *anyReceiver) submit(l *listener, heard []Reception) {
 	}
 	for _, r := range heard {
 		r.StartSeconds += float64(l.first) / a.config.SampleRateHz
+		a.numberPicture(l, &r)
 		a.leads.note(r, float64(l.next)/a.config.SampleRateHz)
 		if r.Decoded {
 			l.stay.extend(r)
@@ -221,6 +223,22 @@ func (a *anyReceiver) submit(l *listener, heard []Reception) {
 	}
 	l.proven = true
 	a.pauseTrials()
+}
+
+// numberPicture keeps the pictures of different receivers apart.
+func (a *anyReceiver) numberPicture(l *listener, r *Reception) {
+	if r.Drawing == nil {
+		return
+	}
+	if l.picture == 0 {
+		a.pictures++
+		l.picture = a.pictures
+	}
+	drawing := *r.Drawing
+	drawing.Number, r.Drawing = l.picture, &drawing
+	if drawing.Ended {
+		l.picture = 0
+	}
 }
 
 // pauseTrials stops those in whose place a frame has decoded. A trial of FM goes on, since a receiver of PSK

@@ -79,7 +79,7 @@ var recordings = []recording{
 	{"ft8/ft4*", "ft4", 0, false},
 	{"ft8/*", "ft8", 0, false},
 	{"kg-stv/*", noOneMode, 0, false},
-	{"sstv/*", noOneMode, 0, false},
+	{"sstv/*", "sstv", 0, false},
 	{"hsmodem/1200_bpsk.wav", "hsmodem", 0, true},
 	{"hsmodem/*", "hsmodem", 0, false},
 	{"nexus/*", "nexus", 0, true},

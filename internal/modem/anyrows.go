@@ -33,6 +33,7 @@ var anyRows = sync.OnceValue(func() []anyRow {
 	for _, mode := range slottedModes {
 		rows = append(rows, anyRow{mode, "", voiceHz, voiceHz})
 	}
+	rows = append(rows, anyRow{sstvRow, "", voiceHz, voiceHz})
 	bpsk := map[float64][]*format.Mode{}
 	for i, m := range legacy.Modes() {
 		row := anyRow{legacyModes[i], "", m.BandwidthHz, m.BandwidthHz}

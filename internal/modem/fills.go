@@ -113,6 +113,9 @@ func (a *anyReceiver) callToFill(l *listener, b classify.Band) {
 		a.callNeighbour(l, b, (at.HighHz-at.LowHz)/2, l.reachSeconds()) {
 		return
 	}
+	if l.picture != 0 {
+		return // To start afresh would lose it.
+	}
 	if l.open && !busy && !l.searches(b.Place) {
 		a.flush(l)
 		l.receiver = nil

@@ -47,6 +47,8 @@ type listener struct {
 	gave *Mode
 	// beside marks the listener of a neighbour.
 	beside bool
+	// picture, unless 0, is Any's number for the one that it is in the middle of.
+	picture int
 	// stay is where its latest frames were.
 	stay stay
 }

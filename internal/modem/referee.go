@@ -66,6 +66,10 @@ func (f *referee) beats(r, other Reception) bool {
 
 // submit takes a frame, and reports whether it is new.
 func (f *referee) submit(r Reception, nowSeconds float64) (fresh bool) {
+	if r.Kind == KindLines {
+		f.waiting = append(f.waiting, claim{r, nowSeconds})
+		return true
+	}
 	if r.Kind != KindTelemetry {
 		covers := func(c claim) bool { return c.covers(r) }
 		if slices.ContainsFunc(f.waiting, covers) || slices.ContainsFunc(f.given, covers) {
@@ -93,7 +97,9 @@ func (f *referee) release(nowSeconds float64, all bool) (heard []Reception) {
 		if !all && c.dueSeconds > nowSeconds {
 			return false
 		}
-		heard, f.given = append(heard, c.Reception), append(f.given, c)
+		if heard = append(heard, c.Reception); c.Kind != KindLines {
+			f.given = append(f.given, c)
+		}
 		return true
 	})
 	slices.SortStableFunc(heard, func(a, b Reception) int { return cmp.Compare(a.StartSeconds, b.StartSeconds) })
