@@ -4,6 +4,7 @@ import (
 	"slices"
 	"sync"
 
+	"github.com/qomodem/qomodem/internal/demod/kgstv"
 	"github.com/qomodem/qomodem/internal/demod/psk"
 	"github.com/qomodem/qomodem/internal/modem/classify"
 	"github.com/qomodem/qomodem/internal/satellite/catalogue"
@@ -33,7 +34,9 @@ var anyRows = sync.OnceValue(func() []anyRow {
 	for _, mode := range slottedModes {
 		rows = append(rows, anyRow{mode, "", voiceHz, voiceHz})
 	}
-	rows = append(rows, anyRow{sstvRow, "", voiceHz, voiceHz})
+	kg := *kgRows[kgstv.Form{}] // Every form has its headers in MSK.
+	kg.signature = classify.SignatureOf(&format.Mode{Keying: format.MSK, SymbolRateHz: kg.SymbolRateHz})
+	rows = append(rows, anyRow{sstvRow, "", voiceHz, voiceHz}, anyRow{&kg, "MSK", voiceHz, voiceHz})
 	bpsk := map[float64][]*format.Mode{}
 	for i, m := range legacy.Modes() {
 		row := anyRow{legacyModes[i], "", m.BandwidthHz, m.BandwidthHz}
