@@ -39,7 +39,7 @@ func TestPicture(t *testing.T) {
 		d := desk.New("settings.toml")
 		defer d.Close() //nolint:errcheck // Only the picture is kept.
 		d.Settings.Prefer(func(p *desk.Preferences) {
-			p.Theme, p.Panes["plots"], p.Panes["chat"], p.Panes["transmit"] = "dark", 0.5, 0.37, 0.41
+			p.Theme, p.Panes["plots"], p.Panes["chat"], p.Panes["transmit"] = "dark", 0.48, 0.37, 0.41
 		})
 		w := newWindow(test.NewApp(), d)
 		w.window.Resize(fyne.NewSize(1366, 768))
@@ -53,6 +53,7 @@ func TestPicture(t *testing.T) {
 			}
 		}
 		runFor(6, d.Simulation.StartSDR())
+		w.signal.setView(span{10489.485e6, 10489.835e6})
 		runFor(30, d.Sending.FindUplink())
 		runFor(8, d.Sending.Chat("CQ CQ de N0CALL, with a picture to follow"))
 		w.offer(assets.DemoPictureName)

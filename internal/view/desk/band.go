@@ -85,13 +85,12 @@ func (s *Snapshot) Scanning() bool { return s.Station.Receive.Scan != nil }
 // showsBand is Scanning, but also holds after the end of an input that was scanned.
 func (s *Snapshot) showsBand() bool { return s.Scanning() || len(s.Station.Activity) > 0 }
 
-// Band returns the senders that are present: those that give frames, FT8's channels, and those that are only named.
-// The first and the last are each in rising order of frequency.
+// Band returns the senders that are present: those that give frames, and then those that are only named, each in
+// rising order of frequency.
 func (s *Snapshot) Band() (band []Sender) {
 	replayed := s.Source != Radio || radio.KindOf(s.Active.Receive.Name) == radio.File
 	for n, a := range s.Station.Activity {
-		if a.AgoSeconds > lingerSeconds || logbook.IsFT8(a.Mode.Name) || namedBeside(s.Station.Activity, n) ||
-			s.outdated(a) {
+		if a.AgoSeconds > lingerSeconds || namedBeside(s.Station.Activity, n) || s.outdated(a) {
 			continue
 		}
 		sender := Sender{
@@ -104,6 +103,11 @@ func (s *Snapshot) Band() (band []Sender) {
 		switch {
 		case a.Echo:
 			sender.Role = OwnEcho
+		case logbook.IsFT8(a.Mode.Name):
+			sender.Role, sender.WidthHz = FT8Channel, 2*modem.AudioCentreHz
+			if a.DownlinkHz != 0 {
+				sender.DownlinkHz = s.ft8DialHz(a.DownlinkHz) // People quote it by its dial.
+			}
 		case a.Mode == modem.MiddleBeacon():
 			sender.Role = MiddleBeacon
 		case channels.IsMultimedia(sender.AtHz):
@@ -111,10 +115,7 @@ func (s *Snapshot) Band() (band []Sender) {
 		}
 		band = append(band, sender)
 	}
-	if !s.showsBand() {
-		return band
-	}
-	return slices.Concat(band, s.ft8Channels(), s.undecoded())
+	return append(band, s.undecoded()...)
 }
 
 func (s *Snapshot) atHz(a scan.Sender) float64 {

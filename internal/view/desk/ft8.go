@@ -10,6 +10,7 @@ import (
 	"github.com/qomodem/qomodem/internal/dsp"
 	"github.com/qomodem/qomodem/internal/link/safetext"
 	"github.com/qomodem/qomodem/internal/modem"
+	"github.com/qomodem/qomodem/internal/qo100"
 	"github.com/qomodem/qomodem/internal/station/event"
 	"github.com/qomodem/qomodem/internal/station/logbook"
 )
@@ -17,8 +18,8 @@ import (
 const (
 	// maxDecodes is about six minutes of a busy channel.
 	maxDecodes = 500
-	// usualFT8DialHz is where stations meet on QO-100. A receiver hears up to ft8ReachHz above its dial.
-	usualFT8DialHz, ft8ReachHz = 10489.54e6, 3900
+	// ft8ReachHz is how far above its dial a receiver hears.
+	ft8ReachHz = 3900
 	// reportHz is the bandwidth in which FT8's operators state the noise.
 	reportHz = 2500
 )
@@ -79,35 +80,11 @@ func (s *state) addDecode(frame event.Frame) {
 // earlier messages, or else a round one.
 func (s *Snapshot) ft8DialHz(downlinkHz float64) float64 {
 	hears := func(dialHz float64) bool { return downlinkHz > dialHz && downlinkHz < dialHz+ft8ReachHz }
-	if hears(usualFT8DialHz) {
-		return usualFT8DialHz
+	if hears(qo100.FT8DialHz) {
+		return qo100.FT8DialHz
 	}
 	if i := slices.IndexFunc(s.Decodes, func(d Decode) bool { return hears(d.DialHz) }); i >= 0 {
 		return s.Decodes[i].DialHz
 	}
 	return math.Round((downlinkHz-modem.AudioCentreHz)/1000) * 1000
-}
-
-// ft8Channels returns one sender for each dial and mode in which messages have lately come.
-func (s *Snapshot) ft8Channels() (channels []Sender) {
-	// A message is listed some time after it began, and the next may come in the slot after next.
-	const decodedSeconds, onSeconds = 15, 30
-	for _, d := range s.Decodes {
-		agoSeconds := max(s.Station.Receive.Seconds-d.Seconds-decodedSeconds, 0)
-		if d.Run != s.Run || agoSeconds > onSeconds+lingerSeconds {
-			break
-		}
-		atHz, cn0dB := d.DialHz+modem.AudioCentreHz, d.SNRdB+dsp.DB(reportHz)
-		i := slices.IndexFunc(channels, func(c Sender) bool { return c.AtHz == atHz && c.Mode == d.Mode })
-		if i >= 0 {
-			channels[i].CN0dB = max(channels[i].CN0dB, cn0dB)
-		} else if d.DialHz != 0 {
-			channels = append(channels, Sender{
-				Heard: Heard{Station: logbook.Station{Mode: d.Mode, DownlinkHz: d.DialHz, CN0dB: cn0dB}},
-				Role:  FT8Channel, Present: true, On: agoSeconds < onSeconds && s.Station.Listening,
-				AgoSeconds: math.Floor(agoSeconds), AtHz: atHz, WidthHz: 2 * modem.AudioCentreHz,
-			})
-		}
-	}
-	return channels
 }

@@ -47,7 +47,7 @@ func (s *Snapshot) placeOf(sender Sender) Memory {
 		return Memory{atHz, settings.CW}
 	case scan.UnknownData:
 	}
-	if sender.Role == OtherStation && logbook.IsFT8(sender.Mode) {
+	if logbook.IsFT8(sender.Mode) {
 		atHz = s.ft8DialHz(atHz) + modem.AudioCentreHz
 	}
 	return Memory{atHz, settings.Data}

@@ -58,14 +58,14 @@ func TestTheRestOfTheBandIsListedBelowWhatCanBeAnswered(t *testing.T) {
 	d.handle(inFT8(t, "CQ N3CALL JO62", 10489.5405e6, 0))
 	d.handle(inFT8(t, "CQ N4CALL JO62", 10489.5425e6, 0))
 	s := d.Snapshot()
-	s.Station.Listening, s.Station.Receive.Seconds = true, 20
+	s.Station.Listening = true
 	s.Station.Receive.Scan = &scan.Status{Others: []scan.Other{
 		{Emission: scan.CW, DownlinkHz: 10489.52e6, On: true},
 		{Emission: scan.Voice, DownlinkHz: 10489.7014e6, DialBelowHz: 1400, On: true},
 		{Emission: scan.Carrier, DownlinkHz: 10489.8e6, AgoSeconds: lingerSeconds + 1},
 	}}
 	s.Station.Activity = []scan.Sender{
-		{Mode: inFT8(t, "CQ N3CALL", 0, 0).Mode, DownlinkHz: 10489.5405e6, On: true},
+		{Mode: inFT8(t, "CQ N3CALL", 0, 0).Mode, DownlinkHz: 10489.5415e6, On: true},
 		{Mode: &modem.Mode{Name: "sstv"}, DownlinkHz: 10489.61e6, On: true},
 		{Call: "N1CALL", Mode: modem.Default(), DownlinkHz: 10489.62e6, On: true},
 	}

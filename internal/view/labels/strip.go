@@ -6,7 +6,7 @@ const (
 	// Height is that of a label, and lanePitch that of its lane.
 	Height, lanePitch = 14, 16
 	// Foot is the room under the last lane, for the lines that lead to the signals.
-	Foot = 6
+	Foot = 7
 	// maxShare is the most that a strip of more than one lane takes of the waterfall's room.
 	maxShare = 0.6
 )
