@@ -9,6 +9,7 @@ import (
 	"fyne.io/fyne/v2/theme"
 	"fyne.io/fyne/v2/widget"
 
+	"github.com/qomodem/qomodem/internal/link/protocols"
 	"github.com/qomodem/qomodem/internal/link/safetext"
 	"github.com/qomodem/qomodem/internal/modem"
 	"github.com/qomodem/qomodem/internal/station/report"
@@ -56,7 +57,6 @@ func (p *preview) open(path string) {
 	p.path = path
 	p.address(desk.Heard{})
 	setChoice(p.fit, fit.String())
-	setVisible(p.controls, p.fit, fit != desk.AsItIs)
 	setVisible(p.root, p.face, fit != desk.AsItIs)
 	setPicture(p.thumbnail, nil)
 	p.prepare()
@@ -80,6 +80,11 @@ func (p *preview) prepare() {
 	p.offer, p.failed, p.requests = nil, false, p.requests+1
 	p.fitMode = p.window.desk.Snapshot().Active.Mode
 	w, path, fit, request := p.window, p.path, p.chosenFit(), p.requests
+	scales := desk.DefaultFit(path) != desk.AsItIs && !protocols.Traits(w.desk.Sending.Mode()).OnlyPictures
+	if !scales {
+		fit = desk.AsItIs
+	}
+	setVisible(p.controls, p.fit, scales)
 	w.background(func() error {
 		offer, err := w.desk.Files.Prepare(path, fit)
 		w.later(func() {

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"image/color"
+	"math"
 
 	"fyne.io/fyne/v2"
 	"fyne.io/fyne/v2/canvas"
@@ -128,7 +129,7 @@ func (r *readings) showSignal(signal modem.Signal, locked bool) {
 		}
 	}
 	show := func(t *canvas.Text, known bool, ink color.Color, format string, value float64) {
-		if known {
+		if known && !math.IsNaN(value) {
 			setText(t, fmt.Sprintf(format, report.Round(value, 1)), ink)
 		} else {
 			setText(t, noReading, colourDim)

@@ -32,6 +32,7 @@ type sender struct {
 	preview                        *preview
 	meter                          *levelMeter
 	talk                           *talkRow
+	repeats                        *repeatButtons
 	outgoing, incoming, connection transferRow
 	sending                        link.ID
 }
@@ -92,7 +93,7 @@ func (r transferRow) showConnection(parent *fyne.Container, c *api.Connection) {
 
 func newSender(w *mainWindow) *sender {
 	s := &sender{window: w, modes: desk.TransmitModes(), preview: newPreview(w), meter: newLevelMeter(w)}
-	s.talk = newTalkRow(w)
+	s.talk, s.repeats = newTalkRow(w), newRepeatButtons(w)
 	s.rung, s.held, s.uplink, s.levelText = note(""), note(""), note(""), widget.NewLabel("")
 	var labels []string
 	for _, choice := range s.modes {
@@ -117,7 +118,7 @@ func newSender(w *mainWindow) *sender {
 
 	// What passes comes first, since a small window shows only the top.
 	label := func(text string) fyne.CanvasObject { return atLeast(48, widget.NewLabel(text)) }
-	s.box = container.NewVBox(s.talk.root, s.buttons, s.preview.root, s.meter.root,
+	s.box = container.NewVBox(s.talk.root, s.buttons, s.preview.root, s.repeats.root, s.meter.root,
 		s.connection.root, s.outgoing.root, s.incoming.root,
 		row([]float32{0, 1}, label("Mode"), s.mode), s.rung,
 		row([]float32{0, 1, 0}, label("Level"), s.level, atLeast(68, s.levelText)), s.held, s.uplink)
@@ -151,6 +152,7 @@ func (s *sender) update(state *desk.Snapshot) {
 	setLabel(s.levelText, fmt.Sprintf("%.1f dB", state.Active.Transmit.LevelDB))
 	s.talk.update(s.box, state, s.window.grip.held)
 	s.meter.update(s.box, state)
+	s.repeats.update(s.box, state)
 	setLabel(s.held, state.Station.Level.Holding())
 	setVisible(s.box, s.held, s.held.Text != "")
 

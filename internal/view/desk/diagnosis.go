@@ -8,6 +8,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/qomodem/qomodem/internal/link/protocol"
 	"github.com/qomodem/qomodem/internal/link/protocols"
 	"github.com/qomodem/qomodem/internal/link/safetext"
 	"github.com/qomodem/qomodem/internal/modem"
@@ -146,8 +147,9 @@ func (s *Snapshot) diagnoseSilence() string {
 	case s.Active.ReceiveMode() == modem.Any():
 		return "No signal of a known mode is found in the input."
 	}
+	usual := protocols.List("or", func(t protocol.Traits) (string, bool) { return t.Name + "'s", true })
 	return fmt.Sprintf("No signal of %s is found in the input. If you see another kind, choose it under Satellites.",
-		cmp.Or(s.Active.Receive.Receiving(), strings.ReplaceAll(protocols.Names("or"), " or ", "'s or ")+"'s"))
+		cmp.Or(s.Active.Receive.Receiving(), usual))
 }
 
 func narrowed(rx receive.Status, centreHz *float64) bool { return rx.DialHz != 0 || centreHz != nil }

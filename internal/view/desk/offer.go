@@ -55,12 +55,17 @@ type Offer struct {
 	Pixels image.Point
 
 	parcel *transmit.Parcel
+	// sizeBytes is what goes on the air, before any parity.
+	sizeBytes int
 }
+
+// recoded is a picture that its protocol has compressed in a way of its own.
+type recoded interface{ Picture() *image.RGBA }
 
 // Summary sets the size of the file against its air time, in a mode of the kind that it was prepared for.
 func (o *Offer) Summary(mode *modem.Mode) string {
 	length := transmit.AirTime(mode, o.parcel.Frames(mode))
-	summary := fmt.Sprintf("%.1f kB, %s", float64(o.File.Size())/1e3, api.Spoken(length))
+	summary := fmt.Sprintf("%.1f kB, %s", float64(o.sizeBytes)/1e3, api.Spoken(length))
 	if o.Large == nil {
 		return summary + " on the air"
 	}
@@ -94,11 +99,14 @@ func prepare(path string, fit Fit, mode *modem.Mode, s settings.Settings) (*Offe
 	if err != nil {
 		return nil, err
 	}
-	offer := &Offer{File: file}
+	offer := &Offer{File: file, sizeBytes: int(file.Size())}
 	if offer.parcel, err = transmit.Pack(file, mode); err != nil {
 		return nil, err
 	}
-	if p, err := picture.DecodeUpTo(data, maxShownPixels); err == nil {
+	if sent, ok := offer.parcel.Packed.(recoded); ok {
+		drawn := sent.Picture()
+		offer.Picture, offer.Pixels, offer.sizeBytes = newPicture(drawn), drawn.Rect.Size(), offer.parcel.Size()
+	} else if p, err := picture.DecodeUpTo(data, maxShownPixels); err == nil {
 		offer.Picture, offer.Pixels = newPicture(p.Within(largePixels)), p.Size()
 	}
 	return offer, nil

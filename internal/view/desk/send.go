@@ -60,6 +60,12 @@ func (out *Sending) File(file *link.File) error {
 	return out.ask(api.SendFile{Parcel: parcel})
 }
 
+// RequestBlocks asks a station for the blocks that its latest picture lacks.
+func (out *Sending) RequestBlocks(from string) error { return out.ask(api.RequestBlocks{From: from}) }
+
+// RepeatBlocks sends the blocks of our latest picture that have been asked for.
+func (out *Sending) RepeatBlocks() error { return out.ask(api.RepeatBlocks{}) }
+
 // Cancel gives up a file that is going out.
 func (out *Sending) Cancel(id link.ID) {
 	if running, _ := out.store.current(); running != nil {
