@@ -70,7 +70,6 @@ func TestLongAPictureInKGSTVArrivesAsItsPreviewShows(t *testing.T) {
 			t.Fatalf("it offers %q: %s", p.summary.Text, w.messages.problem.Text)
 		}
 		previewed, began := p.offer.Large.(*image.RGBA), time.Now()
-		t.Log(p.summary.Text)
 		test.Tap(p.send)
 		for grown := false; len(w.desk.Snapshot().Gallery) == 0; time.Sleep(time.Second) {
 			w.refresh()
@@ -80,7 +79,6 @@ func TestLongAPictureInKGSTVArrivesAsItsPreviewShows(t *testing.T) {
 			}
 			grown = tiles == 1
 		}
-		t.Log(time.Since(began))
 		w.refresh()
 		item := w.desk.Snapshot().Gallery[0]
 		saved, err := desk.LoadPicture(item.Path, viewerPixels)
