@@ -118,7 +118,8 @@ func (r *receiver) Handle(frame protocol.Heard) []protocol.News {
 		return nil
 	}
 	r.album.hear(f, frame)
-	news, told := r.pictureNews(frame.StartSeconds+frame.Seconds()), protocol.News{Channel: frame.Channel, Echo: frame.Echo}
+	news := r.pictureNews(frame.StartSeconds + frame.Seconds())
+	told := protocol.News{Channel: frame.Channel, Echo: frame.Echo}
 	switch f.Command {
 	case kgstv.Text:
 		call, text := parseText(f)

@@ -135,7 +135,9 @@ func TestPicturesStayApart(t *testing.T) {
 				l.hear(2, second[i])
 			}
 		}, "kg-stv-N1CALL.png"},
-		"with no end between": {func(l *listener) { l.hear(1, slices.Concat(withoutEnd(first), second)...) }, "kg-stv-N1CALL.png"},
+		"with no end between": {func(l *listener) {
+			l.hear(1, slices.Concat(withoutEnd(first), second)...)
+		}, "kg-stv-N1CALL.png"},
 		"with no end and no start": {func(l *listener) {
 			l.hear(1, slices.Concat(withoutEnd(first), b.transmission("N0CALL")[openingCalls+1:])...)
 		}, secondFile},

@@ -35,7 +35,7 @@ var longestFrameSeconds = float64(kgstv.Frame{Form: kgstv.Form{Coded: true}, Bit
 // inForm gives a frame the form of a mode. One without data has none.
 func inForm(f kgstv.Frame, mode *modem.Mode) kgstv.Frame {
 	if f.Command.HasData() {
-		f.Form = kgstv.Form{Coded: strings.HasSuffix(mode.Name, "coded"), FourLevel: strings.Contains(mode.Name, "4fsk")}
+		f.Form = mode.KGForm()
 	}
 	return f
 }
@@ -164,7 +164,8 @@ func (Protocol) Naming(frame modem.Frame, _ int) (naming protocol.Naming) {
 }
 
 // Identify returns the call sign frames that open a picture.
-func (Protocol) Identify(from protocol.Operator, mode *modem.Mode, _ protocol.Preceding) (frames []modem.Frame, _ error) {
+func (Protocol) Identify(from protocol.Operator, mode *modem.Mode, _ protocol.Preceding) ([]modem.Frame, error) {
+	var frames []modem.Frame
 	for _, f := range callFrames(from.Call, openingCalls) {
 		frames = append(frames, modemFrame(f, mode))
 	}

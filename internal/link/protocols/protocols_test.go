@@ -25,9 +25,6 @@ func must[T any](value T, err error) T {
 // forEach runs a test of what every protocol must do, in the first of its modes.
 func forEach(t *testing.T, test func(*testing.T, protocol.Protocol, *modem.Mode)) {
 	for _, p := range All() {
-		if _, err := modem.ByName(p.Traits().ReceiveMode); err != nil {
-			continue
-		}
 		modes := modem.All()
 		mode := modes[slices.IndexFunc(modes, func(m *modem.Mode) bool { return m.Carries == p.Traits().Kind })]
 		t.Run(p.Traits().Name, func(t *testing.T) { test(t, p, mode) })

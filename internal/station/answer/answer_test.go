@@ -35,6 +35,9 @@ func TestWhatIsDoneToAnswer(t *testing.T) {
 		{"frequency unknown", func(h *heard, _ *Ours) { h.DownlinkHz = 0 }, "{[] 0}"},
 		{"a fixed mode", func(_ *heard, o *Ours) { o.Settings.Mode = "qpsk-2k4" }, "{[{mode 32apsk} {frequency"},
 		{"another protocol", func(h *heard, _ *Ours) { h.Mode = "hs-4410" }, "{[{mode hs-4410} {frequency"},
+		{"a form of KG-STV", func(h *heard, o *Ours) {
+			h.Mode, o.Receive.Scan, o.Settings.Receive.Mode = "kg-stv-coded", &scan.Status{}, "kg-stv"
+		}, "{[{mode kg-stv-coded} {frequency 10489620500}] 0}"},
 		{"a tuned channel that is deaf to it", func(_ *heard, o *Ours) {
 			o.Receive.Scan, o.Settings.Receive.Mode = &scan.Status{}, "hs-4410"
 		}, "{[{frequency 10489620500} {receive.mode 32apsk}] 0}"},

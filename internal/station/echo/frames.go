@@ -49,7 +49,8 @@ func (f *frames) claim(heard modem.Frame) (sentFrame, bool) {
 		if sent.atSeconds < oldestSeconds {
 			break
 		}
-		if sameWaveform(sent.Mode, heard.Mode) && sent.Sequence == heard.Sequence && bytes.Equal(sent.Payload, heard.Payload) {
+		if sameWaveform(sent.Mode, heard.Mode) && sent.Sequence == heard.Sequence &&
+			bytes.Equal(sent.Payload, heard.Payload) {
 			if found < 0 {
 				oldestSeconds = sent.atSeconds - echoSeconds - sent.Seconds()
 			}

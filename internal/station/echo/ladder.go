@@ -97,7 +97,7 @@ func (l *Ladder) hear(cn0dB float64) {
 // miss notes that the echo of a frame failed, or never came. The steepest mode fails behind a filter that the
 // others pass, whatever the level, and would be tried again and again.
 func (l *Ladder) miss(mode *modem.Mode) {
-	if mode.RollOff < steepRollOff {
+	if mode.Ladder != "" && mode.RollOff < steepRollOff { // A mode in FSK has no roll-off at all.
 		l.steepUntil = l.view.Seconds + staleSeconds
 	}
 }
