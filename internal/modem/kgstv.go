@@ -24,12 +24,12 @@ func kgModes() (modes []*Mode) {
 		form              kgstv.Form
 		thresholdCN0dB    float64
 	}{
-		{"kg-stv", "KG-STV's pictures and text: sends MSK, and receives all four forms", kgstv.Form{}, 38},
-		{"kg-stv-coded", "KG-STV in MSK with its convolutional code", kgstv.Form{Coded: true}, 34},
+		{"kg-stv", "KG-STV's pictures and text: sends MSK, and receives all four forms", kgstv.Form{}, 37.5},
+		{"kg-stv-coded", "KG-STV in MSK with its convolutional code", kgstv.Form{Coded: true}, 30.8},
 		{"kg-stv-4fsk", "KG-STV in 4-level FSK", kgstv.Form{FourLevel: true}, 45},
 		{
 			"kg-stv-4fsk-coded", "KG-STV in 4-level FSK with its convolutional code",
-			kgstv.Form{Coded: true, FourLevel: true}, 40,
+			kgstv.Form{Coded: true, FourLevel: true}, 35.7,
 		},
 	} {
 		seconds := float64(kgBlock(row.form, 0, nil).Symbols()) / kgstv.SymbolRateHz

@@ -2,6 +2,7 @@ package kgstv
 
 import (
 	"math"
+	"slices"
 	"sync"
 
 	"github.com/qomodem/qomodem/internal/dsp"
@@ -186,43 +187,55 @@ func (b *burst) smooth(w wander) {
 	}
 }
 
-// gauge measures the signal and the noise along the path, up to a symbol. It leaves out a sync that fits far worse
-// than the rest, as one with a wrong bit does.
+// gauge measures the signal and the noise along the path, up to a symbol. It uses the part in phase alone, which
+// errors of phase and timing hardly touch.
 func (b *burst) gauge(end int) {
-	if b.amplitude, b.esN0 = b.level(firstSymbol, end); end < dataStart {
-		return
-	}
-	if amplitude, esN0 := b.level(syncBits+chunkSymbols, end); esN0 > 3*max(b.esN0, 1) {
-		b.amplitude, b.esN0 = amplitude, esN0
-	}
-}
-
-// level uses the part in phase alone, which errors of phase and timing hardly touch.
-func (b *burst) level(from, to int) (amplitude, esN0 float64) {
 	var sum, squares float64
-	for k := from; k < to; k++ {
+	for k := firstSymbol; k < end; k++ {
 		x := float64(real(b.along(k)))
 		sum, squares = sum+x, squares+x*x
 	}
-	n := float64(to - from)
-	if amplitude = sum / n; !(amplitude > 0) {
-		return 0, 0
+	n := float64(end - firstSymbol)
+	b.amplitude, b.esN0 = sum/n, 0
+	if power := b.amplitude * b.amplitude; b.amplitude > 0 {
+		b.esN0 = noiseShare * power / (2 * max((squares-n*power)/(n-3), power*1e-6))
 	}
-	power := amplitude * amplitude
-	return amplitude, noiseShare * power / (2 * max((squares-n*power)/(n-3), power*1e-6))
 }
 
-// acquire finds the frequency, phase and timing of the known symbols, given a belief about the sender's clock.
+// acquire finds the frequency, phase and timing of the known symbols, given a belief about the sender's clock. A wrong
+// bit in the sync turns all that follows by half a turn, so the sync is also tried as it sounds.
 func (b *burst) acquire(clock trend) {
+	const maxWrongBits = 3
 	b.extend(knownSymbols)
-	for k := 1; k < knownSymbols; k++ {
-		b.path[k-1].level = knownLevels[k-1]
-		b.path[k] = symbol{knownLevels[k], b.path[k-1].endPhase()}
-	}
 	// These spreads are wide, since the known symbols are read again by the tracker.
-	b.prior = place{
+	start := place{
 		trend{valueVar: 1, slopeVar: math.Pow(4*chunkRadiansPerHz, 2)},
 		trend{slope: clock.slope, valueVar: 0.1, slopeVar: clock.slopeVar},
+	}
+	b.prior = start
+	b.listenAtPrior()
+	sounded, wrong := slices.Clone(knownLevels), 0
+	for k := firstSymbol; k < syncBits; k++ {
+		if other := topLevel - sounded[k]; dsp.Power(b.heard[k][other]) > dsp.Power(b.heard[k][sounded[k]]) {
+			sounded[k], wrong = other, wrong+1
+		}
+	}
+	if b.fit(knownLevels, start); wrong == 0 || wrong > maxWrongBits {
+		return
+	}
+	knownEsN0 := b.esN0
+	if b.fit(sounded, start); b.esN0 < knownEsN0 {
+		b.fit(knownLevels, start)
+	}
+}
+
+// fit moves the prior from a start to where it suits the first symbols, if they have some levels.
+func (b *burst) fit(first []byte, start place) {
+	b.prior, b.amplitude = start, 0
+	var phase uint8
+	for k, level := range first {
+		b.path[k] = symbol{level, phase}
+		phase = b.path[k].endPhase()
 	}
 	for range 2 {
 		b.listenAtPrior()

@@ -20,6 +20,8 @@ const (
 	fadeSamples                 = basebandRateHz * 5 / 1000
 	// sentFlatHz is how far from the centre the transmitter's filter is flat.
 	sentFlatHz = 660
+	// sentGain makes up for the 1 % of the power that the filter takes.
+	sentGain = 1.005
 )
 
 var sentFilter = sync.OnceValue(func() *dsp.Interpolator {
@@ -55,7 +57,7 @@ func NewModulator(sampleRateHz float64, amplitude float32) (*Modulator, error) {
 		return nil, fmt.Errorf("a sample rate of %g Hz is too low for KG-STV, which needs %d Hz",
 			sampleRateHz, BandwidthHz)
 	}
-	return &Modulator{amplitude: amplitude, filter: sentFilter().Resampler(basebandRateHz / sampleRateHz)}, nil
+	return &Modulator{amplitude: sentGain * amplitude, filter: sentFilter().Resampler(basebandRateHz / sampleRateHz)}, nil
 }
 
 // AppendFrame appends the samples of a frame, after the preamble if it is a transmission's first. The end of each is
