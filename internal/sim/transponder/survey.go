@@ -4,11 +4,9 @@ import (
 	"bytes"
 	"fmt"
 	"image/jpeg"
-	"math"
 	"math/rand/v2"
 
 	"github.com/qomodem/qomodem/internal/demod/ft8"
-	"github.com/qomodem/qomodem/internal/dsp"
 	"github.com/qomodem/qomodem/internal/modem"
 	"github.com/qomodem/qomodem/internal/sim/satgen"
 )
@@ -102,29 +100,17 @@ func pictures(s Station, random *rand.Rand, rateHz float64) (source, error) {
 	next := func() ([]satgen.Tone, error) {
 		return satgen.SSTVTones(s.PictureMode, must(jpeg.Decode(bytes.NewReader(landscape(random)))), s.Call)
 	}
-	tones, err := next()
-	piece := make([]complex64, 0, 1024)
-	var phase, usedSeconds float64
+	player := satgen.TonePlayer{RateHz: rateHz, ShiftHz: -audioCentreHz}
+	var err error
+	player.Tones, err = next()
+	piece := make([]complex64, 1024)
 	return func() ([]complex64, int) {
-		if len(tones) == 0 {
-			tones = must(next())
+		if len(player.Tones) == 0 {
+			player.Tones = must(next())
 		}
-		for piece = piece[:0]; len(piece) < cap(piece) && len(tones) > 0; {
-			piece = append(piece, dsp.Phasor(2*math.Pi*phase))
-			// A sample may span several pixels, and each moves the phase on by its share.
-			for left := 1 / rateHz; left > 0 && len(tones) > 0; {
-				seconds := min(left, tones[0].Seconds-usedSeconds)
-				phase += (tones[0].Hz - audioCentreHz) * seconds
-				if usedSeconds += seconds; seconds < left {
-					tones, usedSeconds = tones[1:], 0
-				}
-				left -= seconds
-			}
-			phase -= math.Floor(phase)
+		if n := player.Read(piece); len(player.Tones) == 0 {
+			return piece[:n], int(s.PauseSeconds * between(random, 0.5, 1.5) * rateHz)
 		}
-		if len(tones) > 0 {
-			return piece, 0
-		}
-		return piece, int(s.PauseSeconds * between(random, 0.5, 1.5) * rateHz)
+		return piece, 0
 	}, err
 }
