@@ -81,6 +81,7 @@ func (a *app) scanBand(ctx context.Context, source string, flags *scanFlags) err
 	}
 	err = a.receiveShowing(ctx, e, out.table, out.write)
 	final := e.Status()
+	final.Receive.Scan = &scan.Status{Others: out.others}
 	if rows := bandRows(final); len(rows) > 0 {
 		a.logActivity(rows)
 	}
@@ -101,11 +102,17 @@ type scanOutput struct {
 	upright, mirrored int
 	// latest is the frame that the events after it came of.
 	latest event.Frame
+	// others had names when the input ended.
+	others []scan.Other
 }
 
 func (o *scanOutput) write(e event.Event) error {
-	if naming, ok := e.(scan.Naming); ok {
-		return o.writeNaming(naming)
+	switch e := e.(type) {
+	case scan.Naming:
+		return o.writeNaming(e)
+	case scan.Listing:
+		o.others = e.Others
+		return nil
 	}
 	frame, isFrame := e.(event.Frame)
 	switch {

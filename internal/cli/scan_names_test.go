@@ -36,7 +36,7 @@ func TestScanNamesACarrierInItsTableAndInJSON(t *testing.T) {
 
 func TestLongScanPrintsFT8AndPicturesFromAudio(t *testing.T) {
 	for name, want := range map[string][]string{
-		"ft8/ft4_sim.wav":     {"ft4: "},
+		"ft8/ft4_sim.wav":     {"ft4: CQ K1ABC FN42", "+2.5 kHz  ft4: "},
 		"sstv/robot36.wav":    {"sstv: Robot 36", "PU7MCV", ".png"},
 		"kg-stv/msk_conv.wav": {"N0CALL", ".png"},
 	} {

@@ -38,6 +38,12 @@ type Naming struct {
 	Seconds float64
 }
 
+// Listing has the Others as they stood when the input ended, since no Status outlasts that. It is given as a Naming is.
+type Listing struct {
+	event.Event // nil
+	Others      []Other
+}
+
 // watch has the signals named, and follows the leads that turn up among them.
 func (s *Scanner) watch() {
 	// The CW beacons lie on the transponder's very edges.

@@ -45,7 +45,7 @@ type Config struct {
 	Workers int
 	// IDs numbers the channels, from FirstChannel. It may be shared with earlier scanners.
 	IDs *atomic.Int64
-	// Announces gives a Naming for each signal that joins Status.Others.
+	// Announces gives a Naming for each signal that joins Status.Others, and a Listing at the end.
 	Announces bool
 }
 
@@ -143,6 +143,9 @@ func (s *Scanner) Flush() []event.Event {
 	s.listen()
 	s.listeners = nil
 	s.publish()
+	if s.config.Announces {
+		s.frames = append(s.frames, Listing{Others: s.status.Others})
+	}
 	return append(frames, s.Process(nil, s.tuning)...)
 }
 

@@ -73,6 +73,8 @@ func (s *Scanner) followSlots(lead emission.Lead) bool {
 	usual := s.usualDial != nil && math.Abs(s.usualDial.Hz+emission.FT8CentreHz-lead.CentreHz) < slotReachHz
 	if usual {
 		lead.CentreHz = s.usualDial.Hz + emission.FT8CentreHz
+	} else if s.config.Real && math.Abs(lead.CentreHz-emission.FT8CentreHz) < slotReachHz {
+		lead.CentreHz = emission.FT8CentreHz // Audio has its dial at 0 Hz.
 	}
 	if l := s.slotListenerOn(lead.CentreHz); l != nil && (l.onUsualDial || !usual) {
 		l.sightedSeconds = s.bank.Seconds()
