@@ -24,7 +24,7 @@ type fill struct {
 	classify.Band
 	listener   *listener
 	dueSeconds float64
-	// claimed is set if a satellite's clock showed plainly in it.
+	// claimed is set if it may well be a part of another signal, as when a satellite's clock showed plainly in it.
 	claimed bool
 }
 

@@ -20,13 +20,19 @@ const (
 // only neighbours of it run, one for each such channel.
 func (l *listener) isSlotted() bool { return slices.Contains(slottedModes, l.mode) }
 
-// addHumps takes the narrow signals of the classifier's latest look. They wait for other modes' frames as bands do.
+// addHumps takes the narrow signals of the classifier's latest look. Data of any kind has a hump now and then, so
+// unless the mode is being decoded they wait, and any frame in their place explains them.
 func (a *anyReceiver) addHumps(nowSeconds float64) {
 	for _, l := range a.listeners {
-		if l.isSlotted() {
-			for _, b := range a.classifier.Humps(l.mode.BandwidthHz) {
-				a.fills = append(a.fills, fill{Band: b, listener: l, dueSeconds: nowSeconds + familyWaitSeconds})
-			}
+		if !l.isSlotted() {
+			continue
+		}
+		f := fill{listener: l, dueSeconds: nowSeconds}
+		if !slices.ContainsFunc(a.neighbours, func(n *neighbour) bool { return n.open && n.proven && n.mode == l.mode }) {
+			f.claimed, f.dueSeconds = true, nowSeconds+secondShare*a.leads.keptSeconds
+		}
+		for _, f.Band = range a.classifier.Humps(l.mode.BandwidthHz) {
+			a.fills = append(a.fills, f)
 		}
 	}
 }
@@ -34,6 +40,9 @@ func (a *anyReceiver) addHumps(nowSeconds float64) {
 // callToHump has the channel of a hump heard, from before its slot to after it.
 func (a *anyReceiver) callToHump(l *listener, b classify.Band) {
 	searchHz, reachSeconds := float64(dialReachHz), slotSymbols/l.mode.SymbolRateHz
+	if a.ended && a.seconds() < reachSeconds/2 {
+		return // Too little of a signal would fit.
+	}
 	if a.config.Real {
 		b.CentreHz, searchHz = AudioCentreHz, 2*AudioCentreHz
 	}
