@@ -5,15 +5,18 @@ import "slices"
 var stations = &Mode{BandwidthHz: anyOwn.BandwidthHz, TellsSideband: true, NewReceiver: newStationsReceiver}
 
 func newStationsReceiver(c Config) (Receiver, error) {
-	own, err := anyOwn.NewReceiver(c)
-	if err != nil {
-		return nil, err
+	t := &together{tick: int(c.SampleRateHz/ticksPerSecond) + 1}
+	for _, newReceiver := range []func(Config) (Receiver, error){anyOwn.NewReceiver, anyHS.NewReceiver, newKGReceiver} {
+		receiver, err := newReceiver(c)
+		if err != nil {
+			return nil, err
+		}
+		t.receivers = append(t.receivers, receiver)
 	}
-	hs, err := anyHS.NewReceiver(c)
-	return &together{receivers: []Receiver{own, hs}, tick: int(c.SampleRateHz/ticksPerSecond) + 1}, err
+	return t, nil
 }
 
-// Stations returns a mode that only receives: all of qomodem's own, and HSModem's.
+// Stations returns a mode that only receives: all of qomodem's own, HSModem's and KG-STV's.
 func Stations() *Mode { return stations }
 
 // ticksPerSecond is how often receivers that share an input take turns.
