@@ -177,3 +177,14 @@ func FuzzParse(f *testing.F) {
 		}
 	})
 }
+
+// Without noise, the filters' faint images of the signal stand in the clear.
+func TestACleanSignalHasNoGhosts(t *testing.T) {
+	for _, row := range thresholds {
+		sent := randomBlocks(rand.New(rand.NewPCG(1, 2)), row.form, 4)
+		path := channel.Config{SampleRateHz: 48000, Real: true, OffsetHz: 1500, CN0dB: math.Inf(1)}
+		signal := through(t, path, modulate(t, 48000, sent))
+		heard := receive(t, format.Config{SampleRateHz: 48000, Real: true}, signal, 4096)
+		wantExactly(t, row.recording, heard, sent)
+	}
+}

@@ -31,7 +31,9 @@ const (
 	// coreBins on each side of the centre hold most of the signal's power.
 	coreBins = 85
 	// ghostShare of the strongest signal's power may be that signal again, by way of some filter's stopband.
-	ghostShare = 3e-6
+	ghostShare = 1e-5
+	// peakToPower turns a sync's peak into the power that its signal has in the spectrum.
+	peakToPower = searchSize * searchSize * searchSize * searchSize / (4.0 * knownSymbols * knownSymbols)
 	// A search of more than wideSteps frequencies has room to measure the noise floor, and skips what is not
 	// overFloor times as strong. The weakest signal that decodes is twice as strong.
 	wideSteps, overFloor = 600, 1.3
@@ -92,30 +94,33 @@ func (s *searcher) search(stream *dsp.History, hop int64, lowHz, highHz float64)
 		s.powers = append(s.powers, s.below[at+searchSize/2+coreBins]-s.below[at+searchSize/2-coreBins])
 	}
 	s.found = s.found[:0]
-	least := s.leastPower()
+	ghost := ghostShare * slices.Max(s.powers)
+	least := max(ghost, overFloor*s.floor())
 	for i, power := range s.powers {
 		if !(power > least) {
 			continue
 		}
 		at := first + i*stepBins
-		if lag, strength := s.correlate(s.spectrum[at:]); strength > leastStrength {
+		// A strong signal leaks into the block's spectrum, but not into the correlation.
+		lag, strength := s.correlate(s.spectrum[at:])
+		if strength > leastStrength && peakToPower*float64(dsp.Power(s.lags[lag])) > ghost {
 			s.found = append(s.found, sighting{hop + int64(lag+templateLead), float64(at-size/2) * binHz, strength})
 		}
 	}
 	return strongest(s.found)
 }
 
-func (s *searcher) leastPower() float64 {
-	least := ghostShare * slices.Max(s.powers)
+// floor returns the power of the noise, or 0 if the search is too narrow to tell.
+func (s *searcher) floor() float64 {
 	if len(s.powers) <= wideSteps {
-		return least
+		return 0
 	}
 	s.sorted = s.sorted[:0]
 	for i := 0; i < len(s.powers); i += coreBins / 4 {
 		s.sorted = append(s.sorted, s.powers[i])
 	}
 	slices.Sort(s.sorted)
-	return max(least, overFloor*s.sorted[len(s.sorted)/4])
+	return s.sorted[len(s.sorted)/4]
 }
 
 // correlate returns the strength of the hop's best lag, and that lag if it is strong enough.

@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"github.com/qomodem/qomodem/internal/dsp"
+	"github.com/qomodem/qomodem/internal/modem"
 )
 
 const (
@@ -59,10 +60,10 @@ func (r Result) judgeLevel(add func(string, ...any)) {
 			"choice of devices.", r.PeakDB)
 	case r.PeakDB < quietDB:
 		add("Too quiet: the input peaks at %.0f dB of full scale. Turn it up, to about -10.", r.PeakDB)
-	case r.MERdB < r.Mode.ThresholdCN0dB-dsp.DB(r.Mode.SymbolRateHz) || r.MERdB < cleanMERdB && r.Passed():
+	case r.MERdB < r.Mode.ThresholdCN0dB-dsp.DB(r.Mode.SymbolRateHz) || r.MERdB < float64(r.cleanMERdB()) && r.Passed():
 		add("MER is %.1f dB; a cable should give over %d. Look for noise, clipping further up, or an audio effect "+
 			"such as noise suppression.",
-			r.MERdB, cleanMERdB)
+			r.MERdB, r.cleanMERdB())
 	case !r.Passed():
 		add("The level is right, so samples are probably being dropped. Close other programs, or try another " +
 			"sample rate.")
@@ -77,4 +78,12 @@ func (r Result) Measurements() string {
 	}
 	return fmt.Sprintf("%s, MER %.1f dB, clock offset %+.1f ppm, frequency offset %+.1f Hz.",
 		level, r.MERdB, r.ClockPPM, r.OffsetHz)
+}
+
+// cleanMERdB is what a cable should give. KG-STV's own filter leaves it only 27 dB.
+func (r Result) cleanMERdB() int {
+	if r.Mode.Carries == modem.KindKGSTV {
+		return 24
+	}
+	return cleanMERdB
 }
