@@ -42,7 +42,8 @@ var retimer = sync.OnceValue(func() *dsp.Interpolator {
 var toneShapes = func() (shapes [levels][samplesPerSymbol]complex64) {
 	for level := range shapes {
 		for i := range samplesPerSymbol {
-			shapes[level][i] = dsp.Phasor(turnRadians(uint8(level))*(float64(i)+0.5)/samplesPerSymbol) / samplesPerSymbol
+			symbols := (float64(i) + 0.5) / samplesPerSymbol
+			shapes[level][i] = dsp.Phasor(turnRadians(uint8(level))*symbols) / samplesPerSymbol
 		}
 	}
 	return shapes
@@ -209,7 +210,7 @@ func (b *burst) acquire(clock trend) {
 	b.extend(knownSymbols)
 	// These spreads are wide, since the known symbols are read again by the tracker.
 	start := place{
-		trend{valueVar: 1, slopeVar: math.Pow(4*chunkRadiansPerHz, 2)},
+		trend{valueVar: 1, slopeVar: squared(4 * chunkRadiansPerHz)},
 		trend{slope: clock.slope, valueVar: 0.1, slopeVar: clock.slopeVar},
 	}
 	b.prior = start

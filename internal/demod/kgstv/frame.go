@@ -84,7 +84,8 @@ func Parse(b []byte) (Frame, error) {
 	header := (uint64(binary.BigEndian.Uint32(b))<<8 | uint64(b[4])) >> 2
 	f := Frame{
 		Command: Command(header >> 30 & 15), Form: Form{Coded: header>>29&1 == 1, FourLevel: header>>28&1 == 1},
-		X: int(header >> 22 & 63), Y: int(header >> 16 & 63), Scale: int(header >> 12 & 15), Bits: int(header & MaxBits),
+		X: int(header >> 22 & 63), Y: int(header >> 16 & 63), Scale: int(header >> 12 & 15),
+		Bits: int(header & MaxBits),
 	}
 	switch size := (f.Bits + 7) / 8; {
 	case header>>34 != 0:

@@ -47,3 +47,5 @@ func (t trend) hindsight(later trend, w wander) trend {
 	t.slope += t.cross*a + t.slopeVar*(a+b)
 	return t
 }
+
+func squared(x float64) float64 { return x * x }

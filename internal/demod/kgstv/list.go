@@ -92,7 +92,8 @@ func (t *trellis) logTotal() (logSum float64) {
 			}
 			for register := range 1 << t.memory {
 				state, total := end<<t.memory|register, 0.0
-				for word := register; word < 1<<(t.memory+t.inBits) && row[state] > impossible/2; word += 1 << t.memory {
+				for branch := 0; branch < 1<<t.inBits && row[state] > impossible/2; branch++ {
+					word := branch<<t.memory | register
 					label := t.labels[word] & 3
 					total += weight[label] * before[from[label]|word>>t.inBits]
 				}

@@ -15,7 +15,7 @@ const BandwidthHz = 1600
 const (
 	samplesPerSymbol = 4
 	basebandRateHz   = samplesPerSymbol * SymbolRateHz
-	// A transmission starts and ends with so many bits of 0101. The last ones let other receivers finish its last frame.
+	// A transmission starts and ends with so many bits of 0101. The last let others finish its last frame.
 	preambleBits, postambleBits = 256, 32
 	fadeSamples                 = basebandRateHz * 5 / 1000
 	// sentFlatHz is how far from the centre the transmitter's filter is flat.
@@ -57,7 +57,8 @@ func NewModulator(sampleRateHz float64, amplitude float32) (*Modulator, error) {
 		return nil, fmt.Errorf("a sample rate of %g Hz is too low for KG-STV, which needs %d Hz",
 			sampleRateHz, BandwidthHz)
 	}
-	return &Modulator{amplitude: sentGain * amplitude, filter: sentFilter().Resampler(basebandRateHz / sampleRateHz)}, nil
+	filter := sentFilter().Resampler(basebandRateHz / sampleRateHz)
+	return &Modulator{amplitude: sentGain * amplitude, filter: filter}, nil
 }
 
 // AppendFrame appends the samples of a frame, after the preamble if it is a transmission's first. The end of each is

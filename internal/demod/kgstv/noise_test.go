@@ -76,7 +76,9 @@ func (s *tally) add(sent []Frame, heard []Reception) {
 
 func (s *tally) share() float64 { return float64(s.right) / float64(s.sent) }
 
-func measure(t *testing.T, what string, signal []complex64, c format.Config, sent []Frame, cn0dB float64, least int) tally {
+func measure(
+	t *testing.T, what string, signal []complex64, c format.Config, sent []Frame, cn0dB float64, least int,
+) tally {
 	t.Helper()
 	random := rand.New(rand.NewPCG(1, math.Float64bits(cn0dB)))
 	c.SearchHz = 200
@@ -120,7 +122,8 @@ func TestLongThresholds(t *testing.T) {
 				measure(t, row.recording+".wav", theirs, audio, sharedFrames(t, row.recording), cn0dB, least),
 				measure(t, row.recording+", our signal", ours, channelConfig, picture, cn0dB, least),
 			} {
-				if i == 0 && (s.share() < 0.9 || s.wrong > s.sent/1000 || math.Abs(s.cn0Sum/float64(s.right)-cn0dB) > 0.5) {
+				misreadDB := math.Abs(s.cn0Sum/float64(s.right) - cn0dB)
+				if i == 0 && (s.share() < 0.9 || s.wrong > s.sent/1000 || misreadDB > 0.5) {
 					t.Errorf("%s misses its threshold, or misreads its C/N0", row.recording)
 				}
 			}
@@ -184,7 +187,8 @@ func BenchmarkReceiver(b *testing.B) {
 
 func FuzzReceiver(f *testing.F) {
 	f.Add(Frame{Command: Call, Bits: 40, Data: []byte("DL4CQ")}.Bytes(), []byte{0x7f, 0x80, 3}, uint16(900))
-	f.Add(Frame{Form: Form{true, true}, Bits: 3, Data: []byte{0xa0}}.Bytes(), bytes.Repeat([]byte{0xff}, 64), uint16(1300))
+	f.Add(Frame{Form: Form{true, true}, Bits: 3, Data: []byte{0xa0}}.Bytes(),
+		bytes.Repeat([]byte{0xff}, 64), uint16(1300))
 	f.Fuzz(func(t *testing.T, payload, damage []byte, at uint16) {
 		frame, err := Parse(payload)
 		if err != nil || frame.check() != nil {

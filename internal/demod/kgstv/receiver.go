@@ -64,6 +64,7 @@ func (a *arrival) symbols() int {
 
 // first and end count samples at searchRateHz, and bound what its next step needs.
 func (a *arrival) first() int64 { return a.start - 2*leadSymbols }
+
 func (a *arrival) end() int64 {
 	return a.first() + int64(basebandSamples(a.symbols())*searchRateHz/basebandRateHz) + templateLead
 }
@@ -71,7 +72,8 @@ func (a *arrival) end() int64 {
 // Receiver finds and decodes the frames of every form, from any number of stations. It has no goroutines, clocks or
 // I/O, and gives the same however its input is cut into blocks.
 type Receiver struct {
-	// The input is moved down by centreHz, and resampled to ratio times searchRateHz. Frequencies are within that stream.
+	// The input is moved down by centreHz, and resampled to ratio times searchRateHz.
+	// Frequencies are within that stream.
 	centreHz  float64
 	ratio     int
 	mixer     *dsp.Mixer
@@ -215,9 +217,9 @@ func (r *Receiver) readHeader(a *arrival) bool {
 	if slices.ContainsFunc(r.recent, again) {
 		return false
 	}
-	clock := trend{slopeVar: math.Pow(clockSpread*chunkSymbols, 2)}
+	clock := trend{slopeVar: squared(clockSpread * chunkSymbols)}
 	if r.hop < r.followUntil && math.Abs(a.freqHz-r.lastHz) < sameSenderHz {
-		clock = trend{slope: r.clock.slope, slopeVar: r.clock.slopeVar + math.Pow(clockStray*chunkSymbols, 2)}
+		clock = trend{slope: r.clock.slope, slopeVar: r.clock.slopeVar + squared(clockStray*chunkSymbols)}
 	}
 	r.cut(a)
 	a.acquire(clock)

@@ -91,13 +91,16 @@ func TestTheSignalKeepsToItsBandAndLevel(t *testing.T) {
 	}
 	ends := dsp.Power(signal[0]) + dsp.Power(signal[len(signal)-1])
 	if outside > 1e-6*total || math.Abs(dsp.DB(middlePower(signal))) > 0.05 || ends > 1e-8 {
-		t.Errorf("%.0f dB outside, a power of %.3f, and %g at the ends", dsp.DB(outside/total), middlePower(signal), ends)
+		t.Errorf("%.0f dB outside, a power of %.3f, and %g at the ends",
+			dsp.DB(outside/total), middlePower(signal), ends)
 	}
 }
 
 func TestBadFramesAreRefused(t *testing.T) {
 	m, _ := NewModulator(8000, 1)
-	for _, f := range []Frame{{Command: 7}, {X: 64}, {Y: -1}, {Scale: 16}, {Bits: MaxBits + 1}, {Bits: 9, Data: []byte{0}}} {
+	for _, f := range []Frame{
+		{Command: 7}, {X: 64}, {Y: -1}, {Scale: 16}, {Bits: MaxBits + 1}, {Bits: 9, Data: []byte{0}},
+	} {
 		if samples, err := m.AppendFrame(nil, f); err == nil || m.Finish(samples) != nil {
 			t.Errorf("%+v was sent", f)
 		}
@@ -156,8 +159,8 @@ func TestAnyCentreAndCuttingGiveTheSame(t *testing.T) {
 			t.Errorf("%v: the cutting matters", c)
 		}
 		last, gap := heard[3], (heard[1].StartSeconds-heard[0].StartSeconds)*SymbolRateHz-float64(sent[0].Symbols())
-		if math.Abs(last.FreqHz-path.OffsetHz) > 1 || math.Abs(last.CN0dB-45) > 1 || math.Abs(last.ClockPPM-500) > 150 ||
-			math.Abs(gap) > 0.4 {
+		if math.Abs(last.FreqHz-path.OffsetHz) > 1 || math.Abs(last.CN0dB-45) > 1 ||
+			math.Abs(last.ClockPPM-500) > 150 || math.Abs(gap) > 0.4 {
 			t.Errorf("%v: %.1f Hz, %.1f dB-Hz, %.0f ppm, a gap of %.2f", c, last.FreqHz, last.CN0dB, last.ClockPPM, gap)
 		}
 	}

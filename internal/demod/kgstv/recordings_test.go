@@ -29,7 +29,8 @@ func sharedFrames(tb testing.TB, name string) (frames []Frame) {
 	for _, line := range sharedLines(tb, name+".frames") {
 		var f Frame
 		var data string
-		if _, err := fmt.Sscan(line, &f.Command, &f.Coded, &f.FourLevel, &f.X, &f.Y, &f.Scale, &f.Bits, &data); err != nil {
+		_, err := fmt.Sscan(line, &f.Command, &f.Coded, &f.FourLevel, &f.X, &f.Y, &f.Scale, &f.Bits, &data)
+		if err != nil {
 			tb.Fatal(err)
 		}
 		f.Data = unhex(tb, strings.Trim(data, "-"))
