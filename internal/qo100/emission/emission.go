@@ -160,12 +160,9 @@ func (w *Watch) judge(p *patch) {
 
 // examine is judge for a patch that must be seen as samples.
 func (w *Watch) examine(p *patch) {
-	const leastAmongFT8Hz, costasWindows = 500, 2
+	const costasWindows = 2
 	hears := w.scene.Hears(p.centreHz)
-	// SSTV and KG-STV both keep a constant power.
-	mayBePicture := p.cn0dB > pictureCN0dB && (!hears || p.widthHz() > leastAmongFT8Hz) &&
-		(p.steadyWindows > 0 || w.steadyAbout(p))
-	mayBeFT8 := !hears && p.steadyWindows >= costasWindows
+	mayBePicture, mayBeFT8 := w.mayBePicture(p, hears), !hears && p.steadyWindows >= costasWindows
 	if !mayBePicture && !mayBeFT8 && !p.suits(CW) && !p.suits(Carrier) {
 		return
 	}
@@ -183,6 +180,13 @@ func (w *Watch) examine(p *patch) {
 	case p.suits(UnknownData) && !p.shadowed && !w.view.Audio:
 		w.vote(p, Signal{Kind: UnknownData, CentreHz: (p.core.LowHz + p.core.HighHz) / 2, WidthHz: p.widthHz()})
 	}
+}
+
+// mayBePicture reports whether a patch keeps a constant power, as SSTV and KG-STV both do.
+func (w *Watch) mayBePicture(p *patch, amongFT8 bool) bool {
+	const leastAmongFT8Hz = 500
+	return p.cn0dB > pictureCN0dB && (!amongFT8 || p.widthHz() > leastAmongFT8Hz) &&
+		(p.steadyWindows > 0 || w.steadyAbout(p))
 }
 
 func (w *Watch) followsPicture(p *patch, x []complex64, centreHz float64) bool {

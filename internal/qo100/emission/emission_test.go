@@ -66,7 +66,7 @@ func (r *record) expect(t *testing.T, withinHz float64, want ...Signal) {
 		}
 	}
 	if len(r.named) != len(r.last) || len(r.leads) > 0 {
-		t.Errorf("%d names were given for %d signals: %+v; the leads are %+v", len(r.named), len(r.last), r.named, r.leads)
+		t.Errorf("%d names for %d signals: %+v; leads: %+v", len(r.named), len(r.last), r.named, r.leads)
 	}
 }
 

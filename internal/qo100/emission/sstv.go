@@ -48,8 +48,11 @@ func (a *analyser) trackTone(x []complex64) []float32 {
 	return a.track
 }
 
-// near returns how many of every so many points of a track are at a tone, and their mean.
-func near(track []float32, stride int, hz float64) (points int, meanHz float64) {
+// A header is sought in one of every stride points.
+const stride = 5
+
+// near returns how many of those points of a track are at a tone, and their mean.
+func near(track []float32, hz float64) (points int, meanHz float64) {
 	for i := 0; i < len(track); i += stride {
 		if math.Abs(float64(track[i])-hz) < toneErrorHz {
 			points, meanHz = points+1, meanHz+float64(track[i])
@@ -61,16 +64,16 @@ func near(track []float32, stride int, hz float64) (points int, meanHz float64) 
 // findHeader returns the tone of the latest leader that is followed by the bits of a VIS code.
 func findHeader(track []float32) (hz float64, ok bool) {
 	// The leader's second half and the code are each as long. Every code has two ones and two zeros, of three points.
-	const part, stride, most, bitPoints = int(0.3 / trackSeconds), 5, 22, 4
+	const part, most, bitPoints = int(0.3 / trackSeconds), 22, 4
 	for at := len(track) - part; at >= part; at -= stride {
-		points, hz := near(track[at-part:at], stride, float64(track[at-part/2]))
+		points, hz := near(track[at-part:at], float64(track[at-part/2]))
 		if points < most {
 			continue
 		}
 		code, toneHz := track[at:at+part], hz-leaderHz+syncHz
-		ones, _ := near(code, stride, toneHz-100)
-		zeros, _ := near(code, stride, toneHz+100)
-		ends, _ := near(code, stride, toneHz)
+		ones, _ := near(code, toneHz-100)
+		zeros, _ := near(code, toneHz+100)
+		ends, _ := near(code, toneHz)
 		if min(ones, zeros) >= bitPoints && ends >= 3 && ones+zeros+ends >= most {
 			return hz, true
 		}

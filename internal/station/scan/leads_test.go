@@ -45,7 +45,7 @@ func outside(t *testing.T, name string, fromSeconds, seconds float64) []complex6
 	if err != nil {
 		t.Fatal(err)
 	}
-	defer source.Close()
+	defer func() { _ = source.Close() }()
 	rateHz := source.Format().RateHz
 	var audio []complex64
 	for block := make([]complex64, 4096); err == nil && len(audio) < int((fromSeconds+seconds)*rateHz); {
@@ -196,7 +196,8 @@ func TestKGSTVIsHeardFromItsFirstFrameInEveryForm(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		want = append(want, len(slices.DeleteFunc(receiver.Process(alone), func(r modem.Reception) bool { return !r.Decoded })))
+		failed := func(r modem.Reception) bool { return !r.Decoded }
+		want = append(want, len(slices.DeleteFunc(receiver.Process(alone), failed)))
 	}
 	_, frames, named := s.scan(t, Tuning{})
 	got := make([]int, len(names))
@@ -214,7 +215,9 @@ func TestEveryTextInKGSTVIsHeardUnlessThatIsTuned(t *testing.T) {
 	if _, frames, _ := s.scan(t, Tuning{}); len(frames) != 44 {
 		t.Errorf("got %d frames of 44", len(frames))
 	}
-	tuning := Tuning{Taken: []Span{{LowHz: 0, HighHz: 2000}}, Tuned: []Tuned{{CentreHz: 1000, Mode: named("kg-stv-coded")}}}
+	tuning := Tuning{
+		Taken: []Span{{LowHz: 0, HighHz: 2000}}, Tuned: []Tuned{{CentreHz: 1000, Mode: named("kg-stv-coded")}},
+	}
 	if _, frames, _ := s[:4*stripRateHz].scan(t, tuning); len(frames) > 0 {
 		t.Errorf("%d frames of the tuned channel were repeated", len(frames))
 	}

@@ -61,7 +61,8 @@ func (s *Scanner) watch() {
 	}
 	for _, signal := range s.emissions.Look(spectrum, view, scene{s}) {
 		if s.config.Announces {
-			s.frames = append(s.frames, Naming{Other: s.other(signal), Seconds: s.config.StartSeconds + s.bank.Seconds()})
+			seconds := s.config.StartSeconds + s.bank.Seconds()
+			s.frames = append(s.frames, Naming{Other: s.other(signal), Seconds: seconds})
 		}
 	}
 }
