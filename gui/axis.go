@@ -80,8 +80,8 @@ func (a axis) draw(view span, width, y float32) {
 
 // drawLevels adds a scale of dB over the noise to a spectrum of the given size.
 func (a axis) drawLevels(display scope.Display, width, height float32) {
-	const spacing = 10 // at least, in pixels
-	for _, dB := range display.Ticks(int(height / spacing)) {
+	const spacing, leastMarks = 14, 3 // Only in the smallest window may they stand closer.
+	for _, dB := range display.Ticks(max(int(height/spacing), leastMarks)) {
 		y := height * float32(1-display.Height(dB))
 		a.box(faded(screenDim, 0x30), 0, y, width, 1)
 		label := screenCaption(strconv.FormatFloat(report.Round(dB, 0), 'f', 0, 64) + " dB")

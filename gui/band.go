@@ -31,18 +31,32 @@ func (w *mainWindow) goTo(sender desk.Sender) {
 	case desk.OtherStation, desk.FT8Channel, desk.Undecoded:
 		if sender.Answerable() {
 			w.answer(sender.Heard)
-			return
+		} else {
+			w.listenTo(sender)
 		}
-		if sender.Role == desk.FT8Channel {
-			w.tabs.Select(w.decodes.tab)
-		}
-		w.background(func() error { return w.desk.Tuning.ListenTo(sender) })
 	case desk.MiddleBeacon:
 		w.showPage(pageSatellites)
 	case desk.MultimediaBeacon:
 		w.showPage(pageBeacon)
 	case desk.OwnEcho:
 	}
+}
+
+// listenTo tunes to a signal that cannot be answered, and asks first if that would harm a picture.
+func (w *mainWindow) listenTo(sender desk.Sender) {
+	tune := func() { w.background(func() error { return w.desk.Tuning.ListenTo(sender) }) }
+	if s := w.desk.Snapshot(); s.Interrupts(sender) {
+		text := paragraph("It is building up under Received, and tuning to it would cut it in two.")
+		w.tell("A picture is arriving", text, "Let it finish", widget.NewButton("Tune now", func() {
+			w.closeSheet()
+			tune()
+		}))
+		return
+	}
+	if sender.Role == desk.FT8Channel {
+		w.tabs.Select(w.decodes.tab)
+	}
+	tune()
 }
 
 // answer takes up a station's mode and frequency, and asks first if that would harm a file.

@@ -148,9 +148,9 @@ func namedBeside(senders []scan.Sender, n int) bool {
 	})
 }
 
-// Senders lists the stations that can be answered: those that are present, by frequency, which holds still enough to be
-// clicked on, and then those that may still be listening. The rest of the band follows by frequency, and then all others
-// that have been heard, the latest first.
+// Senders lists the stations that can be answered: those that are present, by frequency, which holds still enough to
+// be clicked on, and then those that may still be listening. The rest of the band follows by frequency, and then all
+// others that have been heard, the latest first.
 func (s *Snapshot) Senders() []Sender {
 	type identity struct {
 		call     string

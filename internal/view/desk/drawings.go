@@ -2,12 +2,15 @@ package desk
 
 import (
 	"fmt"
+	"math"
 	"path/filepath"
 	"slices"
 	"time"
 
+	"github.com/qomodem/qomodem/internal/modem"
 	"github.com/qomodem/qomodem/internal/station/event"
 	"github.com/qomodem/qomodem/internal/station/logbook"
+	"github.com/qomodem/qomodem/internal/station/scan"
 )
 
 const (
@@ -72,4 +75,12 @@ func (s *state) takeDrawing(file event.File, now time.Time) (Drawing, bool) {
 	drawing := all[found]
 	s.view.Drawings = slices.Delete(all, found, found+1)
 	return drawing, true
+}
+
+// Interrupts reports whether tuning to a sender would cut in two a picture that the scanner is drawing.
+func (s *Snapshot) Interrupts(sender Sender) bool {
+	return s.Scanning() && slices.ContainsFunc(s.Station.Receive.Scan.Signals, func(signal scan.Signal) bool {
+		return math.Abs(signal.DownlinkHz-sender.AtHz) < modem.AudioCentreHz &&
+			slices.ContainsFunc(s.Drawings, func(d Drawing) bool { return d.Channel == signal.Channel && !d.Ended })
+	})
 }

@@ -50,7 +50,7 @@ func (s *Snapshot) placeOf(sender Sender) Memory {
 	if logbook.IsFT8(sender.Mode) {
 		atHz = s.ft8DialHz(atHz) + modem.AudioCentreHz
 	}
-	return Memory{atHz, settings.Data}
+	return Memory{math.Round(atHz/10) * 10, settings.Data}
 }
 
 // visit is a stay in the mode of a signal that was clicked on. Nothing of it is saved.

@@ -135,6 +135,11 @@ func TestADrawingGivesWayToItsFileAndToNoOther(t *testing.T) {
 		if item := s.view.Gallery[1]; item.Thumbnail != last || item.Drawn != serial || len(s.view.Drawings) != 2 {
 			t.Fatalf("%+v beside %+v", item, s.view.Drawings)
 		}
+		band := Snapshot{FileView: FileView{Drawings: []Drawing{{Drawing: event.Drawing{Channel: scan.FirstChannel}}}}}
+		band.Station.Receive.Scan = &scan.Status{Signals: []scan.Signal{{Channel: scan.FirstChannel, DownlinkHz: 10489.61e6}}}
+		if !band.Interrupts(Sender{AtHz: 10489.61e6}) || band.Interrupts(Sender{AtHz: 10489.613e6}) {
+			t.Error("tuning would ask of the wrong signal")
+		}
 		time.Sleep(2 * saveTime)
 		if left := freshDrawings(s.view.Drawings, time.Now()); len(left) != 1 || left[0].Number != 2 {
 			t.Errorf("one that was not saved stays: %+v", left)
