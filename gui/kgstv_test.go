@@ -24,9 +24,6 @@ func simulatedKGSTV(t *testing.T) *mainWindow {
 	w.desk.Simulation.SetCN0(60)
 	test.Tap(w.header.sources[desk.Simulator])
 	w.settle()
-	if err := w.desk.Tuning.ChooseSatellite(desk.Satellite{Mode: "kg-stv"}); err != nil {
-		t.Fatal(err)
-	}
 	return w
 }
 

@@ -99,7 +99,7 @@ func prepare(path string, fit Fit, mode *modem.Mode, s settings.Settings) (*Offe
 	if err != nil {
 		return nil, err
 	}
-	offer := &Offer{File: file, sizeBytes: int(file.Size())}
+	offer := &Offer{File: file, sizeBytes: file.Size()}
 	if offer.parcel, err = transmit.Pack(file, mode); err != nil {
 		return nil, err
 	}

@@ -15,8 +15,9 @@ func TestTheListOfSatellitesHasALineForEachTuning(t *testing.T) {
 	s := new(Snapshot)
 	for words, want := range map[string][]SatelliteRow{
 		"zarya": {
-			{Satellite{Name: "ISS", DownlinkHz: 145.825e6}, "145.825", "AFSK 1200 ax25", "active", true},
+			{Satellite{Name: "ISS", DownlinkHz: 145.825e6}, "145.825", "AFSK 1200 ax25, FM sstv", "active", true},
 			{Satellite{Name: "ISS", DownlinkHz: 437.825e6}, "437.825", "AFSK 1200 ax25", "active", true},
+			{Satellite{Name: "ISS", DownlinkHz: 437.55e6}, "437.550", "FM sstv", "active", true},
 		},
 		"40908": {
 			{
