@@ -31,16 +31,20 @@ type Use uint
 
 // The uses.
 const (
-	Input    Use = 1 << iota // describing a source
-	Decoding                 // choosing what to receive
-	Naming                   // choosing a satellite by name
-	Tuning                   // finding a frequency in a source
-	Dial                     // the frequency itself
-	Saving                   // keeping and passing on what is received
-	Output                   // describing a sink
-	Keying                   // transmitting
-	Sending                  // sending files
-	Running                  // running a station
+	Input      Use = 1 << iota // describing a source
+	Decoding                   // choosing what to receive
+	Naming                     // choosing a satellite by name
+	Tuning                     // finding a frequency in a source
+	Dial                       // the frequency itself
+	Saving                     // keeping and passing on what is received
+	Output                     // describing a sink
+	Keying                     // transmitting
+	Sending                    // sending files
+	Running                    // running a station
+	Tracking                   // knowing where a satellite is
+	Predicting                 // listing passes
+	Watching                   // receiving passes unattended
+	Showing                    // serving the web page
 )
 
 // Change says how a running station takes a new value.

@@ -2,14 +2,12 @@ package settings
 
 import (
 	"bytes"
-	"cmp"
 	"errors"
 	"fmt"
 	"io"
 	"io/fs"
 	"maps"
 	"os"
-	"path/filepath"
 	"slices"
 	"strconv"
 	"strings"
@@ -18,6 +16,8 @@ import (
 	"github.com/pelletier/go-toml/v2"
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/transform"
+
+	"github.com/qomodem/qomodem/internal/wholefile"
 )
 
 const (
@@ -152,24 +152,7 @@ func (s *Settings) Marshal() []byte {
 }
 
 // Save writes the settings. The old file stays whole until the new one is.
-func (s *Settings) Save(path string) error {
-	if target, err := filepath.EvalSymlinks(path); err == nil {
-		path = target
-	}
-	if err := os.MkdirAll(filepath.Dir(path), 0o777); err != nil {
-		return err
-	}
-	file, err := os.CreateTemp(filepath.Dir(path), ".settings-*")
-	if err != nil {
-		return err
-	}
-	defer os.Remove(file.Name()) //nolint:errcheck // After the rename there is none.
-	_, err = file.Write(s.Marshal())
-	if err = cmp.Or(err, file.Sync(), file.Close()); err != nil {
-		return err
-	}
-	return os.Rename(file.Name(), path)
-}
+func (s *Settings) Save(path string) error { return wholefile.Write(path, s.Marshal()) }
 
 // StoreUplinkError keeps the error of a sink in a settings file, which need not exist
 // yet. It refuses a file that describes another sink, to which the error would be

@@ -19,6 +19,8 @@ type Settings struct {
 	Call string
 	// Locator and Name go out with the call sign where the protocol has a place for them. Either may be empty.
 	Locator, Name string
+	// Position is the station's, as orbit.ParsePlace reads it, or empty.
+	Position string
 	// Mode is the name of the mode to transmit in, or of a ladder of them.
 	Mode string
 	// AutoMarginDB is what a mode from a ladder must have to spare.
@@ -35,6 +37,8 @@ type Settings struct {
 	TNCPort float64
 	// TCI and CAT are the addresses of the servers of TCI and of rigctld's protocol, or empty for none.
 	TCI, CAT string
+	// Web is the address of the read-only page, or empty for none.
+	Web string
 	// Answer lets the station answer a call that brings a file.
 	Answer   bool
 	Files    Files
@@ -42,6 +46,8 @@ type Settings struct {
 	Transmit Transmit
 	Listen   Listen
 	Audio    Audio
+	Orbits   Orbits
+	Watch    Watch
 	// Own is no setting, but what lies beside their file. It is nil if the user has no satellites of their own.
 	Own *OwnSatellites
 }

@@ -31,12 +31,17 @@ func (s *Settings) Fields() []Field {
 			Help: "your call sign `CALL`, sent in every transmission", value: text(&s.Call, link.ParseCall),
 		},
 		{
-			Key: "locator", Flag: "locator", Use: Keying, Label: "Locator", Unset: "such as JO00AA",
+			Key: "locator", Flag: "locator", Use: Keying | Tracking, Label: "Locator", Unset: "such as JO00AA",
 			Help: "your Maidenhead `LOCATOR`, " + sentWithDetails, value: text(&s.Locator, link.ParseLocator),
 		},
 		{
 			Key: "name", Flag: "name", Use: Keying, Label: "Name", Unset: "none",
 			Help: "your `NAME`, " + sentWithDetails, value: text(&s.Name, protocols.FitName),
+		},
+		{
+			Key: "position", Flag: "position", Use: Tracking, Label: "Position", Unset: "the middle of the locator",
+			Change: Retunes,
+			Help:   "the station's place as `LAT,LON[,METRES]`, with north and east positive", value: text(&s.Position, position),
 		},
 		{
 			Key: "mode", Flag: "mode", Use: Keying, Label: "Mode", Change: Live,
@@ -85,6 +90,11 @@ func (s *Settings) Fields() []Field {
 			Key: "cat", Flag: "cat", Use: Running, Label: "CAT port, as rigctld", Unset: "off; usually 4532",
 			Help:  "answer as rigctld on this `PORT` of the loopback interface, or on HOST:PORT",
 			value: text(&s.CAT, nil),
+		},
+		{
+			Key: "web", Flag: "web", Use: Showing, Label: "Web page's port", Unset: "off; such as 8080",
+			Help:  "serve a read-only web page on this `PORT` of the loopback interface, or on HOST:PORT",
+			value: text(&s.Web, nil),
 		},
 		{
 			Key: "answer", Flag: "answer", Use: Running, Label: "Answer calls with files", Change: Live,
@@ -226,7 +236,7 @@ func (s *Settings) Fields() []Field {
 			Help:  "end any live transmission after this many `SECONDS`",
 			value: number(1, 86400).duration(&tx.Limit, time.Second),
 		},
-	}, s.Listen.fields(), s.Audio.fields())
+	}, s.Listen.fields(), s.Audio.fields(), s.orbitFields())
 }
 
 func (s *Stream) fields(prefix string, use Use, unsetGain string, gainChange Change) []Field {
