@@ -62,3 +62,15 @@ func (r *Rigctld) readPTT() (string, error) {
 	}
 	return strings.TrimSpace(reply), err
 }
+
+// StartRotctld runs Hamlib's dummy rotator on a port of the loopback interface until the test ends. It does not wait
+// for the daemon, which may drop a client while it sees off one that has only knocked.
+func StartRotctld(tb testing.TB, port string) {
+	tb.Helper()
+	needPrograms(tb, "rotctld")
+	server := exec.Command("rotctld", "-m", "1", "-T", "127.0.0.1", "-t", port)
+	tb.Cleanup(func() { stopServer(server) })
+	if err := server.Start(); err != nil {
+		tb.Fatal(err)
+	}
+}
