@@ -33,7 +33,7 @@ func RunDesktop(args []string, stdout, stderr io.Writer, show func(d *desk.Desk,
 		Args: cobra.MaximumNArgs(1),
 		RunE: job(func(_ *cobra.Command, args []string) error { return a.desktop(&flags, args, log, show) }),
 	}
-	flags.register(cmd, listening|settings.Naming)
+	flags.register(cmd, listening|settings.Naming|settings.Tracking)
 	cmd.Flags().BoolVar(&log, "log", false, "also print messages, files and other satellites' frames")
 	return a.execute(context.Background(), cmd, args)
 }

@@ -44,7 +44,7 @@ func (a *app) rxCommand() *cobra.Command {
 		Args: func(cmd *cobra.Command, args []string) error { return oneArg("SOURCE")(cmd, args[:min(len(args), 1)]) },
 		RunE: job(func(cmd *cobra.Command, args []string) error { return a.rx(cmd.Context(), args, &flags) }),
 	}
-	flags.listen.register(cmd, settings.Saving|settings.Naming)
+	flags.listen.register(cmd, settings.Saving|settings.Naming|settings.Tracking)
 	registerYes(cmd, &flags.yes)
 	cmd.Flags().StringVar(&flags.raw, "raw", "",
 		"write the payloads of raw frames to file `F`, or to standard output for -")

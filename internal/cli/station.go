@@ -30,7 +30,8 @@ func (a *app) stationCommand() *cobra.Command {
 		Args: cobra.NoArgs,
 		RunE: job(func(cmd *cobra.Command, _ []string) error { return a.station(cmd.Context(), &flags) }),
 	}
-	flags.register(cmd, listening|settings.Naming|transmitting|settings.Saving|settings.Sending|settings.Running)
+	flags.register(cmd, listening|settings.Naming|settings.Tracking|transmitting|settings.Saving|settings.Sending|
+		settings.Running)
 	cmd.Flags().StringVar(&flags.source, "source", "", "the `SOURCE` to listen to")
 	cmd.Flags().StringVar(&flags.sink, "sink", "", "the `SINK` to transmit into")
 	registerRecord(cmd, &flags.record)

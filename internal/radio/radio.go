@@ -17,6 +17,8 @@ type Format struct {
 	// TunedHz is the radio frequency that 0 Hz in the stream stands for, or 0
 	// when that is unknown.
 	TunedHz float64
+	// Simulated marks signals that were made up, and never on the air.
+	Simulated bool
 }
 
 // Source is a stream of received samples.

@@ -27,7 +27,7 @@ func (s *Settings) Fields() []Field {
 	rx, tx := &s.Receive, &s.Transmit
 	return slices.Concat([]Field{
 		{
-			Key: "call", Flag: "call", Use: Keying, Label: "Call sign", Unset: "needed on a radio",
+			Key: "call", Flag: "call", Use: Keying | Naming | Watching, Label: "Call sign", Unset: "needed on a radio",
 			Help: "your call sign `CALL`, sent in every transmission", value: text(&s.Call, link.ParseCall),
 		},
 		{

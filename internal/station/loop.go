@@ -58,6 +58,10 @@ func newLoop(config Config) (_ *loop, err error) {
 	if l.core, err = newCore(view, config.seed); err != nil {
 		return nil, err
 	}
+	forwarding, err := newForwarding(config.Settings)
+	if err != nil {
+		return nil, err
+	}
 	saver, err := inbox.New(config.Settings.Files.LinkConfig())
 	if err != nil {
 		return nil, err
@@ -72,7 +76,7 @@ func newLoop(config Config) (_ *loop, err error) {
 	}
 	depth := cmp.Or(config.backlog, backlog)
 	l.events = &events{queue: worker.Start(depth), onEvent: config.OnEvent, lossless: l.input.recording}
-	l.disk = &disk{loop: l, queue: worker.Start(depth), inbox: saver}
+	l.disk = &disk{loop: l, queue: worker.Start(depth), inbox: saver, forwarding: forwarding}
 	return l, nil
 }
 
@@ -88,6 +92,7 @@ func (l *loop) start(opened *ports.Ports) {
 	l.output.microphone.start()
 	if l.input.current != nil {
 		l.disk.checkFolder()
+		l.disk.forwarding.start(l)
 		l.input.start(opened.Ready())
 	}
 }

@@ -59,6 +59,7 @@ type disk struct {
 	// The worker owns these. listingDue is set while its queue holds a list.
 	inbox      *inbox.Inbox
 	listingDue bool
+	forwarding *forwarding
 	// And it sets these.
 	holdsFiles atomic.Bool
 	receiving  atomic.Pointer[[]link.Transfer]
@@ -81,6 +82,7 @@ func (d *disk) publish(events ...event.Event) {
 
 // unpack passes an event of the input on, followed by all that it holds.
 func (d *disk) unpack(e event.Event) {
+	simulated := d.loop.core.Input.Format.Simulated
 	d.loop.events.put(d.queue, e, func() {
 		if _, last := e.(event.End); last && d.listingDue {
 			d.list()
@@ -90,7 +92,7 @@ func (d *disk) unpack(e event.Event) {
 			held := d.inbox.Unpack(frame, time.Now())
 			d.holdsFiles.Store(d.inbox.HoldsFiles())
 			d.listSoon()
-			d.publish(held...)
+			d.publish(append(held, d.forwarding.take(frame, simulated)...)...)
 		}
 	})
 }
@@ -171,5 +173,6 @@ func (d *disk) storeUplink(sink string, errorHz float64) {
 // close waits for all that is queued.
 func (d *disk) close() error {
 	d.queue.Close()
+	d.forwarding.close()
 	return d.inbox.Close()
 }

@@ -77,7 +77,7 @@ type dishSource struct {
 }
 
 func (s dishSource) Format() (format radio.Format) {
-	s.dish.update(func() { format = radio.Format{RateHz: dishRateHz, TunedHz: s.dish.sky.zeroHz - LNBHz} })
+	s.dish.update(func() { format = radio.Format{RateHz: dishRateHz, TunedHz: s.dish.sky.zeroHz - LNBHz, Simulated: true} })
 	return format
 }
 

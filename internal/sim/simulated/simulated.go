@@ -44,7 +44,7 @@ type path interface {
 // New returns a radio whose time runs speed times as fast as real time.
 func New(config channel.Config, speed float64) (*Radio, error) {
 	path, err := channel.New(config)
-	return newRadio(radio.Format{RateHz: config.SampleRateHz, Real: config.Real}, path, speed), err
+	return newRadio(radio.Format{RateHz: config.SampleRateHz, Real: config.Real, Simulated: true}, path, speed), err
 }
 
 func newRadio(format radio.Format, path path, speed float64) *Radio {

@@ -62,10 +62,7 @@ type Forwarder struct {
 }
 
 // Start begins with the frames that an earlier run has left. The caller must close the forwarder.
-func Start(config Config) (*Forwarder, error) {
-	if config.Call == "" {
-		return nil, errors.New("forwarding frames (watch.sids) needs your call sign (call)")
-	}
+func Start(config Config) *Forwarder {
 	ctx, cancel := context.WithCancel(context.Background())
 	server := sha256.Sum256([]byte(config.URL))
 	f := &Forwarder{
@@ -79,18 +76,18 @@ func Start(config Config) (*Forwarder, error) {
 	}
 	f.waiting.Store(int64(len(f.list())))
 	go f.run(ctx)
-	return f, nil
+	return f
 }
 
-// Wants reports whether a frame is of a named satellite, and has its time.
-func Wants(frame event.Frame) bool {
+// wants reports whether a frame is of a named satellite, and has its time.
+func wants(frame event.Frame) bool {
 	return frame.Decoded && frame.Kind == modem.KindTelemetry && frame.NORAD != 0 && len(frame.Payload) > 0 &&
 		!frame.Time.IsZero()
 }
 
 // Forward waits for the disk. It passes over a frame that it does not want. The caller must give it no simulated one.
 func (f *Forwarder) Forward(frame event.Frame) error {
-	if !Wants(frame) {
+	if !wants(frame) {
 		return nil
 	}
 	if f.waiting.Load() >= MaxWaiting {
@@ -135,9 +132,6 @@ func (f *Forwarder) form(frame event.Frame) string {
 		"latitude": {degrees(f.config.Place.LatitudeDeg, "N", "S")},
 	}.Encode()
 }
-
-// Waiting returns the number of frames on disk.
-func (f *Forwarder) Waiting() int { return int(max(f.waiting.Load(), 0)) }
 
 // Close gives a server that answers a few seconds for what is left. It returns how many frames still wait.
 func (f *Forwarder) Close() int {

@@ -52,16 +52,11 @@ func (s *server) answer(status int) {
 	s.status = status
 }
 
-func (s *server) start(t *testing.T, address, dir string) *Forwarder {
-	t.Helper()
-	f, err := Start(Config{
+func (s *server) start(address, dir string) *Forwarder {
+	return Start(Config{
 		URL: address, Call: "N0CALL", Version: "1", Place: orbit.Place{LatitudeDeg: -33.456789, LongitudeDeg: 5},
 		Dir: dir, Transport: s, Notify: func(n event.Notice) { s.notices = append(s.notices, n.Text) },
 	})
-	if err != nil {
-		t.Fatal(err)
-	}
-	return f
 }
 
 func frameOf(norad int, payload ...byte) event.Frame {
@@ -82,7 +77,7 @@ func forward(t *testing.T, f *Forwarder, frames ...event.Frame) {
 
 func TestOnlyADatedFrameOfASatelliteIsSent(t *testing.T) {
 	var s server
-	f := s.start(t, "http://127.0.0.1/", t.TempDir())
+	f := s.start("http://127.0.0.1/", t.TempDir())
 	undated, failed := frameOf(25544, 1), frameOf(25544, 2)
 	undated.Time, failed.Decoded = time.Time{}, false
 	forward(t, f, undated, failed, frameOf(0, 3), frameOf(99999, 4), frameOf(99999, 5), frameOf(25544, 6, 0xab))
@@ -98,7 +93,7 @@ func TestOnlyADatedFrameOfASatelliteIsSent(t *testing.T) {
 func TestFramesOutlastAServerThatIsAwayAndARestart(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		s, dir := server{status: -1}, t.TempDir()
-		f := s.start(t, "http://127.0.0.1/", dir)
+		f := s.start("http://127.0.0.1/", dir)
 		for i, status := range []int{-1, 503, 302, 401} {
 			s.answer(status)
 			forward(t, f, frameOf(25544, byte(i)))
@@ -108,10 +103,10 @@ func TestFramesOutlastAServerThatIsAwayAndARestart(t *testing.T) {
 			t.Errorf("%d are left after %d requests, and it said %q", left, s.requests, s.notices)
 		}
 		s.answer(0)
-		if s.start(t, "http://127.0.0.1/another", dir).Close(); len(s.taken) > 0 {
+		if s.start("http://127.0.0.1/another", dir).Close(); len(s.taken) > 0 {
 			t.Error("another server was given them")
 		}
-		left := s.start(t, "http://127.0.0.1/", dir).Close()
+		left := s.start("http://127.0.0.1/", dir).Close()
 		var order []string
 		for _, form := range s.taken {
 			order = append(order, form.Get("frame"))
@@ -124,7 +119,7 @@ func TestFramesOutlastAServerThatIsAwayAndARestart(t *testing.T) {
 
 func TestTheQueueHasALimit(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
-		f := (&server{status: -1}).start(t, "http://127.0.0.1/", t.TempDir())
+		f := (&server{status: -1}).start("http://127.0.0.1/", t.TempDir())
 		forward(t, f, frameOf(25544, 0))
 		synctest.Wait()
 		f.waiting.Store(MaxWaiting)
