@@ -8,12 +8,12 @@ import (
 
 	"github.com/qomodem/qomodem/internal/demod/ft8"
 	"github.com/qomodem/qomodem/internal/modem"
+	"github.com/qomodem/qomodem/internal/qo100"
 	"github.com/qomodem/qomodem/internal/sim/satgen"
 )
 
-// The dials at which a survey of the real transponder found these modes. FT4 had none.
+// The dials at which a survey of the real transponder found pictures.
 const (
-	FT8DialHz   = 10489.540e6
 	KGSTVDialHz = 10489.625e6
 	SSTVDialHz  = 10489.610e6
 	// SecondSSTVDialHz is 2.5 kHz under the survey's, to be clear of HSModemStationHz.
@@ -26,7 +26,7 @@ func Surveyed() (stations []Station) {
 	const ft8Signals, lowestHz, apartHz, weakestCN0dB, ft8RangeDB = 20, 400, 115, 19, 18
 	for i := range ft8Signals {
 		stations = append(stations, Station{
-			Emission: FT8, DownlinkHz: FT8DialHz + lowestHz + apartHz*float64(i) + float64(i*i%7*8),
+			Emission: FT8, DownlinkHz: qo100.FT8DialHz + lowestHz + apartHz*float64(i) + float64(i*i%7*8),
 			CN0dB: weakestCN0dB + ft8RangeDB*float64(i*7%ft8Signals)/ft8Signals, StartSeconds: 0.5 + 0.1*float64(i%5),
 		})
 	}
