@@ -71,6 +71,12 @@ type Live interface {
 	Glitches() int64
 }
 
+// Clocked is a live Source with a clock of its own, which dates the input in place of the computer's.
+type Clocked interface {
+	// Now returns the time of the next sample. It is called between reads, by the goroutine that makes them.
+	Now() time.Time
+}
+
 // Tunable is a Source or Sink whose radio frequency can be set.
 type Tunable interface {
 	// Tune sets the radio frequency of 0 Hz in the stream. It may be called

@@ -51,6 +51,8 @@ type Options struct {
 	Format string
 	// Channels says what the two channels of a recording hold.
 	Channels Channels
+	// Simulated marks a new WAV or SigMF file as made up, so that its Format says so when it is read.
+	Simulated bool
 	// Stdin and Stdout serve the path "-", and are never closed. They default
 	// to those of the process.
 	Stdin  io.Reader

@@ -27,8 +27,10 @@ type Reply struct {
 	// ID is that of a message or a file.
 	ID      link.ID
 	Channel int
-	Bytes   int
-	Open    bool
+	// Channels are those of a Track's targets.
+	Channels []int
+	Bytes    int
+	Open     bool
 }
 
 // Why a command may be refused.
