@@ -44,13 +44,13 @@ type DishConfig struct {
 // source and sink are radio.Tunable.
 type Dish struct {
 	*Radio
-	sky *sky
+	link *dishPath
 }
 
 // NewDish returns a dish whose time runs speed times as fast as real time.
 func NewDish(config DishConfig, speed float64) (*Dish, error) {
-	s := &sky{config: config, mixer: dsp.NewMixer(dishRateHz, 0), inFlight: make([]complex64, int(roundTripSeconds*dishRateHz))}
-	return &Dish{Radio: newRadio(radio.Format{RateHz: dishRateHz}, s, speed), sky: s}, s.tuneReceiver(qo100.BeaconHz - LNBHz)
+	s := &dishPath{config: config, mixer: dsp.NewMixer(dishRateHz, 0), inFlight: make([]complex64, int(roundTripSeconds*dishRateHz))}
+	return &Dish{Radio: newRadio(radio.Format{RateHz: dishRateHz}, s, speed), link: s}, s.tuneReceiver(qo100.BeaconHz - LNBHz)
 }
 
 // OpenSource returns the receiver. Time passes only while it is read.
@@ -67,7 +67,7 @@ func (d *Dish) OpenSink() (radio.Sink, error) {
 
 // UplinkErrorHz returns how far too high the transmitter now is.
 func (d *Dish) UplinkErrorHz() (hz float64) {
-	d.update(func() { hz = d.sky.uplinkErrorHz() })
+	d.update(func() { hz = d.link.uplinkErrorHz() })
 	return hz
 }
 
@@ -77,12 +77,14 @@ type dishSource struct {
 }
 
 func (s dishSource) Format() (format radio.Format) {
-	s.dish.update(func() { format = radio.Format{RateHz: dishRateHz, TunedHz: s.dish.sky.zeroHz - LNBHz, Simulated: true} })
+	s.dish.update(func() {
+		format = radio.Format{RateHz: dishRateHz, TunedHz: s.dish.link.zeroHz - LNBHz, Simulated: true}
+	})
 	return format
 }
 
 func (s dishSource) Tune(hz float64) (err error) {
-	s.dish.update(func() { err = s.dish.sky.tuneReceiver(hz) })
+	s.dish.update(func() { err = s.dish.link.tuneReceiver(hz) })
 	return err
 }
 
@@ -92,7 +94,7 @@ type dishSink struct {
 }
 
 func (s dishSink) Tune(hz float64) error {
-	s.update(func() { s.dish.sky.transmitterHz = hz })
+	s.update(func() { s.dish.link.transmitterHz = hz })
 	return nil
 }
 
@@ -100,12 +102,12 @@ func (s dishSink) SetGain(gainDB float64) error {
 	if math.Abs(gainDB) > maxGainDB {
 		return fmt.Errorf("the simulated SDR's gain goes from %d to %d dB, not %g", -maxGainDB, maxGainDB, gainDB)
 	}
-	s.update(func() { s.dish.sky.gain = float32(math.Sqrt(dsp.FromDB(gainDB))) })
+	s.update(func() { s.dish.link.gain = float32(math.Sqrt(dsp.FromDB(gainDB))) })
 	return nil
 }
 
-// sky is the path of a Dish. Radio.mu guards it.
-type sky struct {
+// dishPath is the path of a Dish. Radio.mu guards it.
+type dishPath struct {
 	config      DishConfig
 	transponder *transponder.Transponder
 	// zeroHz is the downlink that the receiver is tuned to, with a perfect LNB.
@@ -116,13 +118,13 @@ type sky struct {
 	samples               int64
 }
 
-func (s *sky) seconds() float64 { return float64(s.samples) / dishRateHz }
+func (s *dishPath) seconds() float64 { return float64(s.samples) / dishRateHz }
 
-func (s *sky) uplinkErrorHz() float64 {
+func (s *dishPath) uplinkErrorHz() float64 {
 	return s.config.UplinkErrorHz + s.config.UplinkDriftHzPerS*s.seconds()
 }
 
-func (s *sky) tuneReceiver(hz float64) (err error) {
+func (s *dishPath) tuneReceiver(hz float64) (err error) {
 	s.zeroHz = hz + LNBHz
 	var stations []transponder.Station
 	if s.config.Regulars {
@@ -137,12 +139,12 @@ func (s *sky) tuneReceiver(hz float64) (err error) {
 	return err
 }
 
-func (s *sky) SetCN0(cn0dB float64) {
+func (s *dishPath) SetCN0(cn0dB float64) {
 	s.config.CN0dB = cn0dB
 	s.transponder.SetUplinkCN0(cn0dB)
 }
 
-func (s *sky) Process(dst, in []complex64) []complex64 {
+func (s *dishPath) Process(dst, in []complex64) []complex64 {
 	start := len(s.inFlight)
 	s.inFlight = append(s.inFlight, in...)
 	for i := start; s.gain != 1 && i < len(s.inFlight); i++ {
