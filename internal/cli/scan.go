@@ -42,7 +42,7 @@ func (a *app) scanCommand() *cobra.Command {
 		Args:    oneArg("SOURCE"),
 		RunE:    job(func(cmd *cobra.Command, args []string) error { return a.scanBand(cmd.Context(), args[0], &flags) }),
 	}
-	flags.listen.registerUses(cmd, listening&^settings.Decoding|settings.Saving)
+	flags.listen.registerUses(cmd, listening&^settings.Decoding|settings.Saving|settings.Showing)
 	for _, name := range channelFlags {
 		cmd.Flags().Lookup(name).Hidden = true
 	}
@@ -65,13 +65,23 @@ func (a *app) scanBand(ctx context.Context, source string, flags *scanFlags) err
 	if radio.KindOf(source).IsSDR() && s.FrequencyHz == 0 {
 		s.FrequencyHz = qo100.BeaconHz
 	}
+	recording := radio.KindOf(source) == radio.File && source != stdio
+	if recording && !flags.listen.given("web") {
+		s.Web = "" // The one in the file is for a radio, and must not keep a script waiting.
+	}
 	config := a.listenConfig(ctx, s, &flags.listen)
 	config.Scan = receive.ScanOnly
+	page, err := a.openPage(&config)
+	if err != nil {
+		return err
+	}
+	defer page.close()
 	e, closeLog, err := a.startLogged(config, &flags.listen.overrides)
 	if err != nil {
 		return err
 	}
 	defer closeLog()
+	page.follow(e.Station, nil)
 	out := &scanOutput{
 		app:   a,
 		table: &bandTable{out: io.Discard}, asJSON: flags.asJSON, live: radio.KindOf(source) != radio.File,
@@ -88,6 +98,9 @@ func (a *app) scanBand(ctx context.Context, source string, flags *scanFlags) err
 	a.logf("%s good, %d failed, in %.1f s of input", countFrames(out.good), out.failed, final.Receive.Seconds)
 	if n := len(final.Receiving); n > 0 {
 		a.logf("Unfinished files kept: %d. A repeat will complete each.", n)
+	}
+	if recording && err == nil {
+		page.linger(ctx)
 	}
 	return err
 }

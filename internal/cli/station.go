@@ -31,7 +31,7 @@ func (a *app) stationCommand() *cobra.Command {
 		RunE: job(func(cmd *cobra.Command, _ []string) error { return a.station(cmd.Context(), &flags) }),
 	}
 	flags.register(cmd, listening|settings.Naming|settings.Tracking|transmitting|settings.Saving|settings.Sending|
-		settings.Running)
+		settings.Running|settings.Showing)
 	cmd.Flags().StringVar(&flags.source, "source", "", "the `SOURCE` to listen to")
 	cmd.Flags().StringVar(&flags.sink, "sink", "", "the `SINK` to transmit into")
 	registerRecord(cmd, &flags.record)
@@ -77,14 +77,21 @@ func (a *app) station(ctx context.Context, flags *stationFlags) error {
 	runsOn := cmp.Or(config.Receive.Name, config.KISS, config.TCI, config.CAT) != ""
 	s := &session{asJSON: flags.asJSON, sourceEnded: !runsOn}
 	path, _ := flags.file() // Without a home folder, the uplink's error is only shown.
-	var closeLog func()
-	s.station, closeLog, err = a.startLogged(station.Config{
+	start := station.Config{
 		Settings: config, SettingsPath: path, Record: flags.record, Scan: receive.ScanBeside, ListenOnly: listenOnly,
-	}, &flags.overrides)
+	}
+	page, err := a.openPage(&start)
+	if err != nil {
+		return err
+	}
+	defer page.close()
+	var closeLog func()
+	s.station, closeLog, err = a.startLogged(start, &flags.overrides)
 	if err != nil {
 		return err
 	}
 	defer closeLog()
+	page.follow(s.station.Station, nil)
 	// Stopping must not wait for a terminal that is stalled.
 	defer context.AfterFunc(ctx, s.station.Stop)()
 	s.console, s.app = a.openConsole()

@@ -26,7 +26,7 @@ var layers = [][]string{
 	{"internal/radio", "internal/qo100"},
 	{"internal/settings", "internal/sim"},
 	{"internal/station"},
-	{"internal/view"},
+	{"internal/view", "internal/web"},
 	{"internal/cli", "gui"},
 	{"cmd", "packaging"},
 }
