@@ -29,8 +29,8 @@ type listenFlags struct {
 	record  string
 	seconds float64
 	// Not every command has flags for these.
-	startTime time.Time
-	wait      bool
+	startTime       time.Time
+	wait, noDoppler bool
 }
 
 func (f *listenFlags) register(cmd *cobra.Command, more settings.Use) {
@@ -127,6 +127,7 @@ func (a *app) listenConfig(ctx context.Context, s settings.Settings, flags *list
 	return station.Config{
 		Settings: s, Stdin: a.stdinFor(ctx, s.Receive.Name), Record: flags.record, Seconds: flags.seconds,
 		Pace: api.Paused, ListenOnly: true, EndIfLost: !flags.wait, StartTime: flags.startTime,
+		NoDoppler: flags.noDoppler,
 	}
 }
 

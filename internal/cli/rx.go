@@ -52,6 +52,8 @@ func (a *app) rxCommand() *cobra.Command {
 		"add packets and other satellites' frames, with their times, to KISS file `F`")
 	flags.listen.registerStartTime(cmd)
 	cmd.Flags().BoolVar(&flags.listen.wait, "wait", false, "if the device stalls or goes away, wait for it to return")
+	cmd.Flags().BoolVar(&flags.listen.noDoppler, "no-doppler", false,
+		"do not follow the satellite's Doppler shift, as for a recording that has been corrected")
 	registerJSON(cmd, &flags.asJSON)
 	return cmd
 }

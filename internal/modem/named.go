@@ -22,6 +22,10 @@ const (
 	listedErrorHz = 3000
 	// fmChannelHz is the spacing of the voice channels on which SSTV is sent, which leaves room for a worse crystal.
 	fmChannelHz = 25e3
+	// apartHz is the least that a downlink is sought on each side: 50 ppm in the 2 m band.
+	apartHz = 7500
+	// usualWidthHz is that of 9600 baud FSK, which few downlinks exceed.
+	usualWidthHz = 20e3
 )
 
 // Downlinks are those of a satellite that are received together.
@@ -30,6 +34,7 @@ type Downlinks struct {
 	List      []catalogue.Downlink
 	// dialHz is the frequency of the input's centre. If it is 0, each downlink may lie anywhere in the input.
 	dialHz float64
+	apart  bool
 }
 
 // DownlinksOf returns those of a satellite that can be received. A mode's name, unless empty, keeps that mode's alone.
@@ -55,6 +60,12 @@ func (all Downlinks) Near(dialHz float64) (near Downlinks, elsewhere []catalogue
 	return near, elsewhere
 }
 
+// Apart has each sought only near its own frequency, for an input that may hold other satellites too.
+func (all Downlinks) Apart() Downlinks {
+	all.apart = true
+	return all
+}
+
 func (all Downlinks) offsetHz(d catalogue.Downlink) float64 {
 	if all.dialHz == 0 {
 		return 0
@@ -62,18 +73,42 @@ func (all Downlinks) offsetHz(d catalogue.Downlink) float64 {
 	return d.FrequencyHz - all.dialHz
 }
 
-func dopplerHz(d catalogue.Downlink) float64 { return dopplerShare * min(d.FrequencyHz, lowOrbitTopHz) }
+func dopplerHz(downlinkHz float64) float64 { return dopplerShare * min(downlinkHz, lowOrbitTopHz) }
 
 // ReachHz returns how far from the dial any of the signals extends, at its greatest Doppler shift.
 func (all Downlinks) ReachHz() (hz float64) {
 	for _, d := range all.List {
-		widthHz := fmSSTV.BandwidthHz
-		if !d.IsSSTV() {
-			widthHz = downlink.Group{d.Downlink}.Mode().BandwidthHz
-		}
-		hz = max(hz, math.Abs(all.offsetHz(d))+dopplerHz(d)+widthHz/2)
+		hz = max(hz, math.Abs(all.offsetHz(d))+dopplerHz(d.FrequencyHz)+widthHz(d)/2)
 	}
 	return hz
+}
+
+func widthHz(d catalogue.Downlink) float64 {
+	if d.IsSSTV() {
+		return fmSSTV.BandwidthHz
+	}
+	return downlink.Group{d.Downlink}.Mode().BandwidthHz
+}
+
+// Extent is all that a downlink may cover on the air during a pass: ReachHz on each side of CentreHz.
+type Extent struct{ CentreHz, ReachHz float64 }
+
+func extentOf(centreHz, widthHz float64) Extent {
+	return Extent{centreHz, dopplerHz(centreHz) + listedErrorHz + widthHz/2}
+}
+
+// UsualExtent is that of a downlink of which only the frequency is known.
+func UsualExtent(centreHz float64) Extent { return extentOf(centreHz, usualWidthHz) }
+
+// Extents returns those of the downlinks in a channel on a frequency. There is at least one.
+func (all Downlinks) Extents(dialHz float64) (extents []Extent) {
+	for _, d := range all.List {
+		extents = append(extents, extentOf(dialHz+all.offsetHz(d), widthHz(d)))
+	}
+	if extents == nil {
+		return []Extent{UsualExtent(dialHz)}
+	}
+	return extents
 }
 
 // LowestHz returns the lowest centre as an offset from the dial, or 0 if none lies below that.
@@ -91,9 +126,12 @@ func (all Downlinks) NewReceiver(c Config) (_ Receiver, misfits []catalogue.Down
 	var firstErr error
 	for _, place := range all.places() {
 		there := c
-		if all.dialHz != 0 && len(catalogue.Frequencies(all.List)) > 1 {
+		if all.dialHz != 0 && (all.apart || len(catalogue.Frequencies(all.List)) > 1) {
 			// Or a receiver could settle on its neighbour.
-			there.CentreHz, there.SearchHz = all.offsetHz(place[0]), dopplerHz(place[0])+listedErrorHz
+			there.CentreHz, there.SearchHz = all.offsetHz(place[0]), dopplerHz(place[0].FrequencyHz)+listedErrorHz
+			if all.apart {
+				there.SearchHz = max(there.SearchHz, apartHz)
+			}
 			if slices.ContainsFunc(all.List, catalogue.Downlink.IsSSTV) {
 				there.SearchHz = max(there.SearchHz, fmChannelHz/2)
 			}

@@ -11,6 +11,7 @@ import (
 	"github.com/qomodem/qomodem/internal/link/arq"
 	"github.com/qomodem/qomodem/internal/station/api"
 	"github.com/qomodem/qomodem/internal/station/channels"
+	"github.com/qomodem/qomodem/internal/station/event"
 )
 
 // request is a command on its way through the loop.
@@ -87,6 +88,10 @@ func (r *request) do(command api.Command) {
 
 // send first brings the receiver back from the multimedia beacon, so that nobody transmits where they cannot hear.
 func (r *request) send(queue func() (api.Reply, error)) {
+	if r.input.tracking {
+		r.finish(api.ErrTracking)
+		return
+	}
 	r.input.atHome(func(err error) {
 		if err = cmp.Or(err, r.ctx.Err()); err == nil && r.stops != r.output.stopsHeeded {
 			err = api.ErrStopped
@@ -180,6 +185,10 @@ func (r *request) doForInput(command api.Command) {
 		}, func(err error) { r.reply(added, err) })
 	case api.RemoveChannel:
 		in.tune(func(set *channels.Set) error { return set.Remove(c.Channel) }, r.finish)
+	case api.Track:
+		r.track(c.Targets)
+	case api.EndTrack:
+		r.endTrack()
 	case api.WatchBeacon:
 		in.watchesBeacon = c.On
 		in.followBeacon(r.finish)
@@ -195,6 +204,31 @@ func (r *request) doForInput(command api.Command) {
 	default:
 		r.finish(fmt.Errorf("%T is no command", command))
 	}
+}
+
+func (r *request) track(targets []api.Target) {
+	if r.core.busy() {
+		r.finish(errors.New("satellites cannot be tracked during a transmission or a connection"))
+		return
+	}
+	var tracked api.Reply
+	r.input.tune(func(set *channels.Set) (err error) {
+		tracked.Channels, err = set.Track(targets)
+		return err
+	}, func(err error) { r.reply(tracked, err) })
+}
+
+func (r *request) endTrack() {
+	var notices []event.Notice
+	r.input.tune(func(set *channels.Set) (err error) {
+		notices, err = set.EndTrack()
+		return err
+	}, func(err error) {
+		for _, notice := range notices {
+			r.core.Tell(notice)
+		}
+		r.finish(err)
+	})
 }
 
 // record takes no turn, for to end a recording waits for the disk.

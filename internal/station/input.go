@@ -29,9 +29,10 @@ type input struct {
 	// earlier outages have lasted.
 	lostAt      time.Time
 	lostSeconds float64
-	// channels belongs to the worker of tune, and beacon is what that last said.
+	// channels belongs to the worker of tune, and beacon and tracking are what that last said.
 	channels      *channels.Set
 	beacon        api.BeaconWatch
+	tracking      bool
 	watchesBeacon bool
 
 	pace   api.Pace
@@ -46,9 +47,9 @@ type input struct {
 }
 
 func openInput(l *loop) (_ *input, err error) {
-	in := &input{loop: l, sound: sound{loop: l}, pace: l.config.Pace, lostAt: time.Now()}
+	in := &input{loop: l, sound: sound{loop: l}, pace: l.config.Pace, lostAt: time.Now(), tracking: l.config.Tracking}
 	in.reader = &reader{loop: l}
-	config := in.reader.inputConfig(l.core.Settings)
+	config := in.reader.inputConfig(l.core.Settings, in.tracking)
 	in.recording = config.IsRecording()
 	if config.Receive.Name != "" || config.OpenSource != nil {
 		if in.current, err = receive.Open(config); err != nil {
@@ -160,7 +161,7 @@ func (in *input) tune(change func(*channels.Set) error, then func(error)) {
 		in.channels.SetListening(listening)
 		return change(in.channels)
 	}, func(err error) {
-		in.beacon = in.channels.Beacon()
+		in.beacon, in.tracking = in.channels.Beacon(), in.channels.Tracking()
 		then(err)
 	})
 }

@@ -37,11 +37,12 @@ type block struct {
 	channels []receive.Samples
 }
 
-func (r *reader) inputConfig(s settings.Settings) receive.Config {
+func (r *reader) inputConfig(s settings.Settings, tracking bool) receive.Config {
 	c := &r.loop.config
 	return receive.Config{
 		Settings: s, OpenSource: c.OpenSource, Stdin: c.Stdin, Seconds: c.Seconds, FromSeconds: c.FromSeconds,
 		StartTime: c.StartTime, Scan: c.Scan, AllStations: !c.ListenOnly, ChannelTap: r.keepChannel,
+		NoDoppler: c.NoDoppler, Tracking: tracking,
 		Tap: func(samples []complex64, format radio.Format) {
 			if r.block.wide = samples; c.Tap != nil {
 				c.Tap(samples, format)
@@ -146,7 +147,7 @@ func (r *reader) reopen(lost receive.Status) *receive.Input {
 	l := r.loop
 	for l.sleep(reopenInterval) {
 		var config receive.Config
-		l.call(func() { config = r.inputConfig(l.core.Settings) })
+		l.call(func() { config = r.inputConfig(l.core.Settings, l.input.tracking) })
 		config.After = &lost
 		source, err := receive.Open(config)
 		if err == nil {

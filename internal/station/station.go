@@ -46,6 +46,8 @@ type Config struct {
 	Stdin                io.Reader
 	Seconds, FromSeconds float64
 	StartTime            time.Time
+	// NoDoppler and Tracking are as in receive.Config. A station that is to be given an api.Track sets Tracking.
+	NoDoppler, Tracking bool
 	// Monitor, unless nil, says how the channel is played at first, in place of the settings.
 	Monitor *api.Monitor
 

@@ -15,10 +15,10 @@ const (
 // Converter moves one signal to 0 Hz and lowers the sample rate. It is not safe for
 // concurrent use.
 type Converter struct {
-	inputHz, signalHz float64
-	mixer             *dsp.Mixer
-	resampler         *dsp.Resampler
-	mixed             []complex64
+	inputHz   float64
+	ramp      *Ramp
+	resampler *dsp.Resampler
+	mixed     []complex64
 }
 
 // NewConverter returns a converter between two sample rates.
@@ -29,22 +29,23 @@ func NewConverter(inputHz, outputHz float64) (*Converter, error) {
 			inputHz, outputHz, maxInputHz/1e6, maxDecimation)
 	}
 	resampler, err := dsp.NewResampler(inputHz, outputHz, flatShare*min(inputHz, outputHz))
-	return &Converter{inputHz: inputHz, mixer: dsp.NewMixer(inputHz, 0), resampler: resampler}, err
+	return &Converter{inputHz: inputHz, ramp: NewRamp(inputHz), resampler: resampler}, err
 }
 
 // Process appends the output for samples in which the signal is at signalHz. A change
 // of that makes no jump in phase, and outside the input it gives silence.
 func (c *Converter) Process(dst, in []complex64, signalHz float64) []complex64 {
+	return c.Follow(dst, in, signalHz, signalHz)
+}
+
+// Follow is Process for samples through which the signal goes evenly from one frequency to another.
+func (c *Converter) Follow(dst, in []complex64, fromHz, toHz float64) []complex64 {
 	c.mixed = dsp.Resize(c.mixed, len(in))
-	if !(math.Abs(signalHz) <= c.inputHz/2) {
+	if !(math.Abs(toHz) <= c.inputHz/2) {
 		clear(c.mixed) // Mixing would wrap round to another station.
 		return c.resampler.Process(dst, c.mixed)
 	}
-	if signalHz != c.signalHz {
-		c.signalHz = signalHz
-		c.mixer.Retune(c.inputHz, -signalHz)
-	}
-	c.mixer.Mix(c.mixed, in)
+	c.ramp.Mix(c.mixed, in, fromHz, toHz)
 	return c.resampler.Process(dst, c.mixed)
 }
 

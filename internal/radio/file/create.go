@@ -28,6 +28,7 @@ type output struct {
 	layout
 	wav, sigmf bool
 	tunedHz    float64
+	simulated  bool
 	live       bool // cannot be made again, so it replaces nothing and is kept complete
 }
 
@@ -44,7 +45,7 @@ func planOutput(path string, opts Options) (out output, err error) {
 		return out, fmt.Errorf("%w: the extension is not one of %s", ErrUnknownFormat, formatList())
 	}
 	out.layout = layout{encoding: f.encoding, channels: f.channels, rateHz: cmp.Or(opts.RateHz, DefaultRateHz)}
-	out.wav, out.sigmf = f.wav, f.sigmf
+	out.wav, out.sigmf, out.simulated = f.wav, f.sigmf, opts.Simulated
 	if f.wav && opts.Channels == IQ {
 		out.channels = 2
 	}
@@ -66,7 +67,7 @@ func planOutput(path string, opts Options) (out output, err error) {
 }
 
 func (o output) create(path string, w io.Writer) (s *Sink, err error) {
-	s = &Sink{name: displayName(path, "standard output"), layout: o.layout, live: o.live}
+	s = &Sink{name: displayName(path, "standard output"), layout: o.layout, live: o.live, simulated: o.simulated}
 	switch {
 	case o.sigmf:
 		err = s.createSigMF(path, o)

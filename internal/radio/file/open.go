@@ -105,7 +105,7 @@ func (s *Source) startWAV(in input, r io.Reader, path string, opts Options) erro
 	}
 	s.noteHeader("WAV", path, opts)
 	s.adoptHeader(h.layout, opts.RateHz)
-	s.promisedBytes, s.auxiHz = h.dataBytes, h.tunedHz
+	s.promisedBytes, s.auxiHz, s.simulated = h.dataBytes, h.tunedHz, h.simulated
 	s.stamp(0, h.start)
 	return s.startSamples(in, r, h.dataOffset, h.trueDataBytes(in.size), opts.Channels)
 }

@@ -28,7 +28,7 @@ func Record(path string, format radio.Format) (*Sink, error) {
 	}
 	out := output{
 		layout: layout{encoding: pcm.F32LE, channels: 2, rateHz: format.RateHz},
-		wav:    f.wav, sigmf: f.sigmf, tunedHz: format.TunedHz, live: true,
+		wav:    f.wav, sigmf: f.sigmf, tunedHz: format.TunedHz, live: true, simulated: format.Simulated,
 	}
 	if format.Real {
 		out.channels = 1

@@ -33,6 +33,9 @@ type sigmfMeta struct {
 		Dataset       string  `json:"core:dataset,omitempty"`
 		TrailingBytes int64   `json:"core:trailing_bytes,omitempty"`
 		Recorder      string  `json:"core:recorder,omitempty"`
+		// Extensions are only written, since other programs give them in other forms.
+		Extensions json.RawMessage `json:"core:extensions,omitempty"`
+		Simulated  bool            `json:"qomodem:simulated,omitempty"`
 	} `json:"global"`
 	Captures    sigmfCaptures `json:"captures"`
 	Annotations []struct{}    `json:"annotations"`

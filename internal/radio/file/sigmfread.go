@@ -168,7 +168,7 @@ func (s *Source) startSigMF(in sigmfInput, opts Options) error {
 		s.layout.channels *= 2
 		opts.Channels = cmp.Or(opts.Channels, IQ)
 	}
-	s.declaredReal = !isComplex
+	s.declaredReal, s.simulated = !isComplex, global.Simulated
 	s.tuning.follow(in.meta.Captures)
 	s.stampCaptures(in.meta.Captures)
 

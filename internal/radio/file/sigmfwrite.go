@@ -111,6 +111,10 @@ func (s *Sink) writeMeta(f *os.File, captures []sigmfCapture) error {
 	if s.layout.channels == 1 {
 		m.Global.Datatype = "rf32_le"
 	}
+	if s.simulated {
+		m.Global.Simulated = true
+		m.Global.Extensions = json.RawMessage(`[{"name": "qomodem", "version": "1.0.0", "optional": true}]`)
+	}
 	encoder := json.NewEncoder(f)
 	encoder.SetIndent("", "  ")
 	return cmp.Or(encoder.Encode(m), f.Close())

@@ -17,9 +17,10 @@ const encodeFrames = 4096
 // Sink is a recording being written. It is a radio.Sink. After a failed write,
 // every later call fails too, Close included.
 type Sink struct {
-	name   string
-	layout layout
-	live   bool // completed after every Write
+	name      string
+	layout    layout
+	live      bool // completed after every Write
+	simulated bool
 
 	mu        sync.Mutex
 	w         *bufio.Writer

@@ -22,6 +22,7 @@ type Source struct {
 	layout        layout
 	channels      Channels // never Auto
 	declaredReal  bool     // by SigMF metadata
+	simulated     bool
 	tuning        tuning
 	auxiHz        float64
 	timeline      radio.Timeline
@@ -42,7 +43,7 @@ type Source struct {
 
 // Format describes the samples last read, or before that the first ones.
 func (s *Source) Format() radio.Format {
-	return radio.Format{RateHz: s.layout.rateHz, Real: s.channels != IQ, TunedHz: s.tuning.hz()}
+	return radio.Format{RateHz: s.layout.rateHz, Real: s.channels != IQ, TunedHz: s.tuning.hz(), Simulated: s.simulated}
 }
 
 // TotalSamples returns the length of a file, or 0 for a pipe. For MP3 it may be an

@@ -60,6 +60,7 @@ type wavHeader struct {
 	size64     bool      // dataBytes came from a ds64 chunk
 	tunedHz    float64   // from an auxi chunk, or 0
 	start      time.Time // likewise
+	simulated  bool
 }
 
 func isWAV(start []byte) bool {
@@ -122,6 +123,8 @@ func (h *wavHeader) readChunk(r io.Reader) (isData bool, err error) {
 		h.layout, err = parseFmt(body)
 	case id == "auxi":
 		h.tunedHz, h.start = auxiTunedHz(body), auxiStart(body)
+	case id == "LIST" && string(body) == simulatedInfo:
+		h.simulated = true
 	case id == "ds64" && len(body) >= ds64Bytes:
 		if n := int64(le.Uint64(body[8:])); n > 0 {
 			h.dataBytes, h.size64 = n, true

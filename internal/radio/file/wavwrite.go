@@ -2,17 +2,24 @@ package file
 
 import "github.com/qomodem/qomodem/internal/radio/pcm"
 
+// simulatedInfo is the body of the LIST chunk that marks a file as made up: a comment, which other programs show.
+const simulatedInfo = "INFO" + "ICMT\x16\x00\x00\x00" + "Simulated by qomodem.\x00"
+
 // wavHeader has, in a recording of an input, room for its time.
 func (s *Sink) wavHeader(dataBytes int64) []byte {
-	if !s.live {
-		return wavHeaderFor(s.layout, dataBytes)
+	var chunks []byte
+	if s.live {
+		chunks = auxiChunk(s.firstTime, s.layout, dataBytes)
 	}
-	return wavHeaderFor(s.layout, dataBytes, auxiChunk(s.firstTime, s.layout, dataBytes)...)
+	if s.simulated {
+		chunks = append(appendChunkHeader(chunks, "LIST", uint32(len(simulatedInfo))), simulatedInfo...)
+	}
+	return wavHeaderFor(s.layout, dataBytes, chunks...)
 }
 
 // wavHeaderFor returns the header for dataBytes of samples, with any more chunks before those.
 //
-// With unknownSize it is the plain 44-byte header for a pipe. Otherwise its
+// With unknownSize it is the header for a pipe, plainly of 44 bytes. Otherwise its
 // length does not depend on the size, so that it can be rewritten in place: a
 // JUNK chunk keeps room for the ds64 chunk that RF64 needs past 4 GiB.
 func wavHeaderFor(l layout, dataBytes int64, chunks ...byte) []byte {

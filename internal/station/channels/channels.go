@@ -26,11 +26,17 @@ type Set struct {
 	added     map[int]api.AddChannel
 	lastID    int
 	beacon    beaconWatch
+	// While tracking is set, the input has the targets' channels and no others.
+	tracking bool
+	targets  []receive.Tracked
 }
 
 // New returns the channels of an input that was opened with some settings.
 func New(input *receive.Input, s settings.Settings) *Set {
-	return &Set{input: input, listening: input != nil, settings: s, added: map[int]api.AddChannel{}}
+	return &Set{
+		input: input, listening: input != nil, settings: s, added: map[int]api.AddChannel{},
+		tracking: input != nil && input.Status().Tracking,
+	}
 }
 
 // SetListening says whether the input still runs.
@@ -38,8 +44,12 @@ func (s *Set) SetListening(listening bool) { s.listening = listening }
 
 // Retune takes the main channel's frequency, centre and mode from new settings, and ends any visit to the beacon.
 // While a device is lost, it refuses what would keep that from being opened again.
-func (s *Set) Retune(to settings.Settings) error {
-	err := s.tuneMain(to)
+func (s *Set) Retune(to settings.Settings) (err error) {
+	if s.tracking {
+		_, err = to.Satellite() // The rest waits for EndTrack.
+	} else {
+		err = s.tuneMain(to)
+	}
 	if err == nil {
 		s.settings, s.beacon.Visiting = to, false
 	}
@@ -70,6 +80,8 @@ func (s *Set) Add(c api.AddChannel) (int, error) {
 	case err != nil:
 	case s.input == nil:
 		err = errors.New("there is no input to listen to")
+	case s.tracking:
+		err = api.ErrTracking
 	case len(s.added) == maxAdded:
 		err = fmt.Errorf("no more than %d channels can be added", maxAdded)
 	case s.listening:
@@ -102,22 +114,35 @@ func (s *Set) Remove(id int) error {
 
 // Attach gives the channels to an input that has come back. A device may take seconds to open, and the tuning may
 // have changed meanwhile. A channel that the input no longer holds is removed, with a notice.
-func (s *Set) Attach(input *receive.Input, openedWith settings.Settings) (notices []event.Notice, _ error) {
+func (s *Set) Attach(input *receive.Input, openedWith settings.Settings) (_ []event.Notice, err error) {
 	now, then := s.settings.Receive, openedWith.Receive
-	if s.settings.DialHz() != openedWith.DialHz() || now.Mode != then.Mode || now.Satellite != then.Satellite {
-		if err := input.Retune(s.settings); err != nil {
-			return nil, err
-		}
+	switch {
+	case s.tracking:
+		err = input.Track(s.targets)
+	case s.settings.DialHz() != openedWith.DialHz(), now.Mode != then.Mode, now.Satellite != then.Satellite,
+		s.settings.Position != openedWith.Position, s.settings.Orbits != openedWith.Orbits, input.Status().Tracking:
+		err = input.Retune(s.settings)
+	}
+	if err != nil {
+		return nil, err
 	}
 	s.input, s.listening, s.beacon.Visiting = input, true, false
+	if s.tracking {
+		return nil, nil
+	}
+	return s.addAgain(), nil
+}
+
+// addAgain gives the input the channels that were added.
+func (s *Set) addAgain() (notices []event.Notice) {
 	for _, id := range slices.Sorted(maps.Keys(s.added)) {
 		tuning, _ := s.tuning(s.added[id]) // Add has checked it.
-		if err := input.AddChannel(id, tuning); err != nil {
+		if err := s.input.AddChannel(id, tuning); err != nil {
 			if id != s.beacon.Channel { // That is sought afresh.
 				notices = append(notices, event.Problemf("Channel %d has ended: %v.", id, err))
 			}
 			_ = s.Remove(id) // It is there.
 		}
 	}
-	return notices, nil
+	return notices
 }

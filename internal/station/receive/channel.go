@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/qomodem/qomodem/internal/dsp"
 	"github.com/qomodem/qomodem/internal/link/protocols"
 	"github.com/qomodem/qomodem/internal/modem"
 	"github.com/qomodem/qomodem/internal/qo100"
@@ -28,7 +29,10 @@ type Channel struct {
 	// DialHz is its frequency on the air, from which Signal.OffsetHz is then counted.
 	// It is 0 unless the input is tuned.
 	DialHz float64
+	// Signal is where it lies in the input, whether or not its Doppler shift is followed.
 	Signal modem.Signal
+	// Look is nil unless a satellite's Doppler shift is followed.
+	Look *Look
 	// From is the call sign in the latest frame of this transmission.
 	From    string
 	Frames  Tally
@@ -54,7 +58,16 @@ type channel struct {
 	roams   bool
 	// notes say what is and is not received of a satellite.
 	notes []event.Notice
+	// downlinks are the satellite's that it receives, and extents where those may lie if the input is tuned.
+	downlinks modem.Downlinks
+	extents   []modem.Extent
+	// shift is nil unless it is followed. Without a converter, ramp takes it out and gives narrow.
+	shift *shift
+	ramp  *downconv.Ramp
 }
+
+// idleChannel is a main channel that is not listened to.
+func idleChannel() *channel { return &channel{mode: &modem.Mode{}, receiver: deaf{}} }
 
 // ModeError says that a mode cannot be received from an input.
 type ModeError struct {
@@ -74,7 +87,7 @@ func (in *Input) newChannel(s settings.Settings) (_ *channel, err error) {
 	format, centreHz := in.current.Format, s.Receive.CentreHz
 	c := &channel{mode: s.ReceiveMode(), startSeconds: in.current.Seconds}
 	if in.config.Scan == ScanOnly {
-		return &channel{mode: &modem.Mode{}, receiver: deaf{}}, nil
+		return idleChannel(), nil
 	}
 	if in.config.AllStations {
 		c.mode = s.StationMode()
@@ -82,11 +95,11 @@ func (in *Input) newChannel(s settings.Settings) (_ *channel, err error) {
 	config := modem.Config{SampleRateHz: format.RateHz, Real: format.Real}
 	downlinks := c.chooseDownlinks(s, in.tuner != nil)
 	if t := in.tuner; t != nil {
-		c.DialHz, c.rateHz, centreHz = s.DialHz(), narrowHz, new(0.0)
+		c.DialHz, c.rateHz, centreHz = s.DialHz(), rateFor(c.mode), new(0.0)
 		// Away from QO-100, Any must be ready for the widest satellite.
 		unknown := c.mode == modem.Any() && (s.DownlinkHz() < qo100.LowerEdgeHz || s.DownlinkHz() > qo100.UpperEdgeHz)
-		if c.mode.BandwidthHz > narrowHz/3 || unknown {
-			c.rateHz *= 2 // That leaves room for Doppler shift on each side.
+		if unknown {
+			c.rateHz = 2 * narrowHz
 		}
 		if (c.mode.FromSatellite || unknown) && !t.locking {
 			centreHz = nil // Doppler shift may have put it anywhere.
@@ -145,9 +158,21 @@ func (in *Input) RemoveChannel(id int) {
 // convert takes a piece of a tuned stream whose 0 Hz is zeroHz on the air, and returns
 // what it has added to narrow.
 func (c *channel) convert(wide []complex64, zeroHz, errorHz float64) []complex64 {
-	start := len(c.narrow)
-	c.narrow = c.converter.Process(c.narrow, wide, c.DialHz-zeroHz+errorHz)
+	start, placeHz := len(c.narrow), c.DialHz-zeroHz+errorHz
+	fromHz, toHz := c.shift.span()
+	c.narrow = c.converter.Follow(c.narrow, wide, placeHz+fromHz, placeHz+toHz)
 	return c.narrow[start:]
+}
+
+// unshift returns a block of input without the Doppler shift, unless the converter sees to that.
+func (c *channel) unshift(input []complex64) []complex64 {
+	if c.ramp == nil {
+		return input
+	}
+	fromHz, toHz := c.shift.span()
+	c.narrow = dsp.Resize(c.narrow, len(input))
+	c.ramp.Mix(c.narrow, input, fromHz, toHz)
+	return c.narrow
 }
 
 // Samples are a block of a channel, in which its signal is centred on CentreHz.
@@ -161,8 +186,9 @@ type Samples struct {
 func (c *channel) samples(input []complex64, inputHz float64) Samples {
 	// Following every small change of the estimate would be heard as a warble.
 	const slackHz = 50
-	if c.roams && c.Locked() && math.Abs(c.Signal.OffsetHz-c.heardHz) > slackHz {
-		c.heardHz = c.Signal.OffsetHz
+	shiftHz, _ := c.shift.span() // The signal is that of the block before.
+	if hz := c.Signal.OffsetHz - shiftHz; c.roams && c.Locked() && math.Abs(hz-c.heardHz) > slackHz {
+		c.heardHz = hz
 	}
 	if c.converter != nil {
 		return Samples{c.ID, c.narrow, c.rateHz, c.heardHz}
@@ -194,9 +220,13 @@ func (in *Input) deliver(c *channel, receptions []modem.Reception) {
 		}
 		frame := event.Frame{Channel: c.ID, Reception: r}
 		frame.StartSeconds += c.startSeconds
+		frame.FreqHz += c.shift.hzAt(frame.StartSeconds, in.current.Seconds)
 		if in.tuner != nil {
-			frame.DownlinkHz = c.DialHz + r.FreqHz
+			frame.DownlinkHz = c.DialHz + frame.FreqHz
 			frame.FreqHz += in.tuner.placeOf(c.DialHz)
+		}
+		if in.isNeighbours(c, frame) {
+			continue
 		}
 		if frame.Identify(&c.caller) {
 			c.From = frame.From
@@ -207,11 +237,13 @@ func (in *Input) deliver(c *channel, receptions []modem.Reception) {
 		in.emit(frame)
 	}
 	c.Signal = c.receiver.Signal()
+	_, shiftHz := c.shift.span()
+	c.Signal.OffsetHz += shiftHz
 	switch {
 	case c.Signal.State == modem.Carrier:
 		c.Trouble.noteStranger(c.Signal)
 	case c.Signal.State == modem.Failing && len(receptions) > 0:
-		c.Trouble.note(c.Signal, c.DialHz, in.meter.level.Clipped)
+		c.Trouble.note(c.Signal, c.DialHz+shiftHz, in.meter.level.Clipped)
 	case c.Signal.State != modem.Failing:
 		c.Trouble.Now = ""
 	}

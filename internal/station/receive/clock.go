@@ -19,11 +19,15 @@ const (
 	maxStamps = 4096
 	// pipeSeconds of input show whether a pipe is live.
 	pipeSeconds = 2
+	// ownSlack is how far the timeline may part from a source's own clock.
+	ownSlack = 10 * time.Millisecond
 )
 
 // clock dates a live input by the computer's clock. Counting samples would not do: an overrun or a pause
 // loses some, and a sample clock that is 100 ppm off gains 9 s in a day.
 type clock struct {
+	// own, unless nil, is the source's clock, which stands in for the computer's.
+	own radio.Clocked
 	// live is set if the input is known to be, and pipe if it may yet prove to be.
 	live, pipe bool
 	// dated is set once the first block has a stamp.
@@ -55,6 +59,14 @@ func newClock(config Config, known radio.Timeline) clock {
 
 // date returns the timeline with any stamp that a block calls for. It never changes those already there.
 func (c *clock) date(timeline radio.Timeline, a arrival) radio.Timeline {
+	if c.own != nil {
+		a.came = c.own.Now()
+		// No queue lies between the samples and this clock.
+		if len(timeline) > 0 && a.came.Sub(timeline.At(a.startSeconds+a.lengthSeconds)).Abs() < ownSlack {
+			return timeline
+		}
+		return stamped(timeline, a, 0)
+	}
 	c.live = c.live || c.pipe && c.keepsTime(a)
 	if !c.live {
 		return timeline
@@ -74,7 +86,12 @@ func (c *clock) date(timeline radio.Timeline, a arrival) radio.Timeline {
 		return timeline
 	}
 	c.dated, c.fromSeconds, c.leastSeconds = true, endSeconds, math.Inf(1)
-	stamp := radio.Stamp{Seconds: a.startSeconds - leadSeconds}
+	return stamped(timeline, a, queuedSeconds)
+}
+
+// stamped adds the time of a block that has spent so long in queues.
+func stamped(timeline radio.Timeline, a arrival, queuedSeconds float64) radio.Timeline {
+	stamp, endSeconds := radio.Stamp{Seconds: a.startSeconds - leadSeconds}, a.startSeconds+a.lengthSeconds
 	if len(timeline) == 0 {
 		stamp.Seconds = 0
 	}

@@ -64,7 +64,7 @@ func (in *Input) startFollowing() error {
 func (in *Input) follow() {
 	f := in.follower
 	hz := f.frequencyAt(in.current.Seconds)
-	if hz == f.appliedHz {
+	if hz == f.appliedHz || in.tracking {
 		return
 	}
 	f.appliedHz = hz

@@ -41,6 +41,10 @@ type Config struct {
 	FromSeconds float64
 	// StartTime, unless zero, is when the input begins, whatever it says itself.
 	StartTime time.Time
+	// NoDoppler leaves a named satellite's Doppler shift in, as for a recording that has been corrected.
+	NoDoppler bool
+	// Tracking begins as after a Track of no targets, so that an SDR needs no frequency.
+	Tracking bool
 	// After, unless nil, is the last state of a live input that was lost. This one carries on its seconds,
 	// its timeline and its counts.
 	After *Status
@@ -70,6 +74,9 @@ func (c Config) open() (radio.Source, error) {
 	if c.OpenSource != nil {
 		return c.OpenSource()
 	}
+	if c.Tracking {
+		c.Settings = tunedTo(c.Settings, parkHz)
+	}
 	sdrHz, err := firstTuning(c.Settings)
 	if err != nil && radio.KindOf(c.Receive.Name).IsSDR() {
 		return nil, err
@@ -92,12 +99,17 @@ type Input struct {
 	mirror   *mirror    // nil unless a tuned stream may yet prove to be mirrored
 	scanning *scanning  // nil unless the input is scanned
 	recorder *recorder  // nil unless the input is being recorded
-	clock    clock
-	meter    meter
-	current  Status
-	notes    int            // of the source, passed on so far
-	told     []event.Notice // the latest notes of the main channel
-	events   []event.Event
+	// named is what the main channel follows, as it was read at readSeconds.
+	named       named
+	readSeconds float64
+	tracking    bool
+	spike       spike
+	clock       clock
+	meter       meter
+	current     Status
+	notes       int            // of the source, passed on so far
+	told        []event.Notice // the latest notes of the main channel
+	events      []event.Event
 }
 
 // Open opens the source, with the main channel. The caller must close the input.
@@ -105,6 +117,7 @@ func Open(config Config) (*Input, error) {
 	if err := checkSatellite(config.Settings); err != nil {
 		return nil, err
 	}
+	found := findOrbit(config.Settings, !config.NoDoppler && !config.Tracking)
 	source, err := config.open()
 	if err != nil {
 		return nil, err
@@ -118,7 +131,7 @@ func Open(config Config) (*Input, error) {
 		}
 	}
 	format := source.Format()
-	in := &Input{source: source, config: config, block: make([]complex64, int(format.RateHz/blocksPerSecond)+1)}
+	in := &Input{source: source, config: config, named: found, block: make([]complex64, int(format.RateHz/blocksPerSecond)+1)}
 	in.current = Status{Format: format, Timeline: timeline, Seconds: config.FromSeconds}
 	if lost := config.After; lost != nil {
 		in.current.Seconds, in.current.Timeline, in.current.Overruns = lost.Seconds, lost.Timeline, lost.Overruns
@@ -126,16 +139,14 @@ func Open(config Config) (*Input, error) {
 		in.current.Timeline = radio.Timeline{{Time: config.StartTime}}
 	}
 	in.clock = newClock(config, in.current.Timeline)
+	if own, ok := source.(radio.Clocked); ok && config.StartTime.IsZero() {
+		in.clock = clock{own: own}
+		in.current.Timeline = in.clock.date(in.current.Timeline, arrival{startSeconds: in.current.Seconds})
+	}
 	if finite, ok := source.(radio.Finite); ok {
 		in.current.TotalSeconds = float64(finite.TotalSamples()) / format.RateHz
 	}
-	if err = in.tune(config.Settings); err == nil {
-		err = in.startFollowing()
-	}
-	if err == nil {
-		err = in.arrangeScan()
-	}
-	if err != nil {
+	if err := in.start(); err != nil {
 		_ = source.Close() // It was only read.
 		return nil, err
 	}
@@ -144,6 +155,22 @@ func Open(config Config) (*Input, error) {
 	}
 	in.publish()
 	return in, nil
+}
+
+// start sets up the channels of an input that has just been opened.
+func (in *Input) start() (err error) {
+	if in.config.Tracking {
+		err = in.Track(nil)
+	} else {
+		err = in.tune(in.config.Settings)
+	}
+	if err == nil {
+		err = in.startFollowing()
+	}
+	if err == nil {
+		err = in.arrangeScan()
+	}
+	return err
 }
 
 // tune sets the input and its main channel up for some settings.
@@ -161,6 +188,9 @@ func (in *Input) tune(s settings.Settings) (err error) {
 		return err
 	}
 	next, err := in.newChannel(s)
+	if err == nil {
+		err = in.followNamed(next, s)
+	}
 	if err != nil {
 		return err
 	}
@@ -181,17 +211,24 @@ func (in *Input) tune(s settings.Settings) (err error) {
 	return nil
 }
 
-// Retune takes the main channel's frequency, centre and mode from new settings. On an
-// error, reception goes on as it was.
+// Retune takes the main channel's frequency, centre and mode from new settings, and ends any
+// tracking. On an error, reception goes on as it was.
 func (in *Input) Retune(to settings.Settings) error {
+	found := findOrbit(to, !in.config.NoDoppler)
 	in.mu.Lock()
 	defer in.mu.Unlock()
 	defer in.publish()
-	tuner, mirror := in.tuner, in.mirror
+	tuner, mirror, before := in.tuner, in.mirror, in.named
+	in.named = found
 	err := in.tune(to)
-	if err != nil {
-		in.tuner, in.mirror = tuner, mirror
-		if tuner != nil {
+	switch {
+	case err == nil && in.tracking:
+		in.endTrack()
+	case err != nil:
+		in.tuner, in.mirror, in.named = tuner, mirror, before
+		if in.tracking {
+			err = errors.Join(err, in.holdFor(tuner, in.channels[1:]))
+		} else if tuner != nil {
 			err = errors.Join(err, tuner.retune(in.config.Settings))
 		}
 	}
@@ -218,6 +255,7 @@ func (in *Input) emit(e event.Event) { in.events = append(in.events, e) }
 // which is io.EOF at the end of a recording, it also returns all that the
 // receivers still held; it must not be called after that.
 func (in *Input) Step() ([]event.Event, error) {
+	in.rereadElements()
 	asked := time.Now()
 	n, err := in.source.Read(in.block)
 	came := time.Now()
@@ -231,16 +269,19 @@ func (in *Input) Step() ([]event.Event, error) {
 	if limit := in.config.Seconds; limit > 0 && in.current.Seconds >= limit {
 		err = cmp.Or(err, io.EOF)
 	}
+	in.followShifts(samples)
 	if in.tuner != nil {
 		in.tuner.band.Process(samples, in.convert)
 	} else if in.scanning != nil {
 		in.scanning.band.Process(samples, in.steady)
 	}
 	for _, c := range in.channels {
-		if in.config.ChannelTap != nil {
-			in.config.ChannelTap(c.samples(samples, in.current.Format.RateHz))
+		block := c.unshift(samples)
+		// An idle main channel would be the whole input.
+		if in.config.ChannelTap != nil && (c.ID != 0 || !in.tracking) {
+			in.config.ChannelTap(c.samples(block, in.current.Format.RateHz))
 		}
-		in.deliver(c, c.decode(samples))
+		in.deliver(c, c.decode(block))
 	}
 	if in.scanning != nil {
 		in.runScan()

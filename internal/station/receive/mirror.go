@@ -116,6 +116,7 @@ func (m *mirror) match() (err error) {
 	}
 	if m.rival != nil {
 		m.rival.DialHz, m.rival.startSeconds = m.ownChannel.DialHz, m.ownChannel.startSeconds
+		m.rival.shift = m.ownChannel.shift
 	}
 	return err
 }

@@ -72,6 +72,7 @@ func (c *channel) notef(format string, args ...any) {
 
 // startReceiver starts one for some downlinks, or if there are none for the channel's mode.
 func (c *channel) startReceiver(downlinks modem.Downlinks, config modem.Config) (err error) {
+	c.downlinks, c.extents = downlinks, downlinks.Extents(c.DialHz)
 	if len(downlinks.List) == 0 {
 		c.receiver, err = c.mode.NewReceiver(config)
 		return err
@@ -83,6 +84,14 @@ func (c *channel) startReceiver(downlinks modem.Downlinks, config modem.Config) 
 			config.SampleRateHz, downlinks.Satellite.Name, catalogue.Describe(misfits)))
 	}
 	return err
+}
+
+// rateFor returns the rate of a mode's channel in a tuned input.
+func rateFor(mode *modem.Mode) float64 {
+	if mode.BandwidthHz > narrowHz/3 {
+		return 2 * narrowHz // That leaves room for Doppler shift on each side.
+	}
+	return narrowHz
 }
 
 // widenedFor doubles a channel's rate until it holds some downlinks.

@@ -58,6 +58,9 @@ type scanning struct {
 var channelIDs atomic.Int64
 
 func (in *Input) wantsScan() bool {
+	if in.tracking {
+		return false
+	}
 	return in.config.Scan == ScanOnly ||
 		in.config.Scan == ScanBeside && in.config.Receive.Scan && in.tuner != nil && !in.channels[0].mode.FromSatellite
 }

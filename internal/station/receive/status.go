@@ -35,6 +35,8 @@ type Status struct {
 	Beacon *downconv.State
 	// Scan is nil unless the input is scanned.
 	Scan *scan.Status
+	// Tracking is set while targets are received in place of the main channel. Theirs are the Others.
+	Tracking bool
 	// Channel is the main one, and Others are the rest.
 	Channel
 	Others []Channel
@@ -46,7 +48,7 @@ func (in *Input) Status() Status { return *in.status.Load() }
 func (in *Input) publish() {
 	status := in.current
 	status.Level, status.Channel = in.meter.level, in.channels[0].Channel
-	status.Overall = in.meter.whole.level()
+	status.Overall, status.Tracking = in.meter.whole.level(), in.tracking
 	// A live input's mode tells what kind of radio it comes from. A recording may be of anything.
 	mode := in.channels[0].mode
 	status.mayBeFMAudio = status.Format.Real && (mode.FM || mode == modem.Any() || in.config.IsRecording())
@@ -57,7 +59,7 @@ func (in *Input) publish() {
 		status.Overruns += live.Glitches()
 	}
 	if t := in.tuner; t != nil {
-		status.ZeroHz = t.tunedHz - t.errorHz()
+		status.ZeroHz = t.zeroHz()
 		if t.locking {
 			status.Beacon = new(t.band.State())
 		}
