@@ -67,11 +67,13 @@ func (f *Folder) measure(root *os.Root, wantedBytes int64) (usage, error) {
 	if err != nil {
 		return usage{}, err
 	}
-	if err := f.finished.update(root, f.maxBytes-totalBytes(partials)-wantedBytes); err != nil {
+	roomBytes := f.maxBytes - totalBytes(partials) - wantedBytes
+	passBytes := f.passBytes(roomBytes - f.finished.bytes)
+	if err := f.finished.update(root, roomBytes-passBytes); err != nil {
 		return usage{}, err
 	}
 	idle := slices.DeleteFunc(slices.Clone(partials), func(p fs.FileInfo) bool { return f.open[p.Name()] })
-	return usage{f.finished.bytes, totalBytes(partials) - totalBytes(idle), idle}, nil
+	return usage{f.finished.bytes + passBytes, totalBytes(partials) - totalBytes(idle), idle}, nil
 }
 
 // spareThoseInUse counts the partials that other processes have open as open.

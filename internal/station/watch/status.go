@@ -47,4 +47,28 @@ type Summary struct {
 	Pictures  []string `json:"pictures,omitempty"`
 	Waterfall string   `json:"waterfall,omitempty"`
 	Dir       string   `json:"-"`
+
+	// Format is the version of the summary's file.
+	Format int `json:"format"`
+	// From and Until are when the listening first began and last went on, and Seconds is how much input it took.
+	From    time.Time `json:"from"`
+	Until   time.Time `json:"until"`
+	Seconds float64   `json:"seconds"`
+	// Finished is false during the pass, and stays so if the program was killed.
+	Finished    bool      `json:"finished"`
+	Simulated   bool      `json:"simulated,omitempty"`
+	DownlinksHz []float64 `json:"downlinks_hz"`
+	// Epoch is that of the elements.
+	Epoch time.Time `json:"epoch"`
+	// Waterfalls and IQ name one file for each downlink, and each time that it was taken up. Waterfall is the first.
+	Waterfalls []string `json:"waterfalls,omitempty"`
+	IQ         []string `json:"iq,omitempty"`
+}
+
+// Change is the start or the end of the listening to a pass. One that gives way to another may have two of each.
+type Change struct {
+	Summary
+	// At is the input's time.
+	At    time.Time
+	Ended bool
 }
