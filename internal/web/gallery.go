@@ -90,8 +90,9 @@ func (g *gallery) takeFile(e event.File) {
 	if e.Time.IsZero() {
 		e.Time = time.Now()
 	}
+	// A drawing that has ended is saved as a PNG, which takes its place.
 	g.put(file, e.From, joined(e.Time.UTC().Format("2 Jan 15:04"), file.name), func(o origin) bool {
-		return o == file || o.drawing.Ended && o.drawing.Channel == e.Channel // It has been saved.
+		return o == file || o.drawing.Ended && o.drawing.Channel == e.Channel && filepath.Ext(file.name) == ".png"
 	})
 }
 

@@ -130,7 +130,7 @@ func cautionsOf(status watch.Status) (cautions []text) {
 }
 
 // private finds the first word that may be a path, a URL or an address. I/Q and S/s are none.
-var private = regexp.MustCompile(`\S*(\\|://|[^\s/]{2}/|/[^\s/]{2}|\d+\.\d+\.\d+\.\d+|[a-z\]]:\d)`)
+var private = regexp.MustCompile(`\S*(\\|://|[^\s/]{2}/|/\.?\w\w|\d+\.\d+\.\d+\.\d+|[a-z\]]:\d)`)
 
 // discreet ends a sentence of the program's own before it names a place. The rest goes too, as a path may have spaces.
 func discreet(sentence string) string {

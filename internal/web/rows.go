@@ -60,8 +60,8 @@ func signalsOf(status api.Status) (all []signal) {
 
 func bandRows(status api.Status) (rows []row) {
 	for _, s := range signalsOf(status) {
-		heard := cmp.Or(report.When(s.on, "now"), report.When(s.agoSeconds < 60, "just now"),
-			fmt.Sprintf("%.0f min ago", math.Floor(s.agoSeconds/60)))
+		heard := cmp.Or(report.When(s.on, "now"), report.When(s.agoSeconds < 60, "<1 min"),
+			fmt.Sprintf("%.0f min", math.Floor(s.agoSeconds/60)))
 		rows = append(rows, rowOf(toneIf(!s.on, faded),
 			place(s.freqHz, s.downlinkHz), s.call, s.mode, level(s.cn0dB), s.frames, heard))
 	}

@@ -36,7 +36,7 @@ type snippets struct {
 func (s *snippets) take(samples []complex64, format radio.Format) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	if format.RateHz != s.format.RateHz || format.Real != s.format.Real {
+	if format != s.format {
 		s.format, s.first, s.filling, s.skip = format, s.next, s.filling[:0], 0
 	}
 	interval := max(int(format.RateHz/linesPerSecond), 1)
