@@ -10,9 +10,11 @@ import (
 	"math"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
 
 	"github.com/qomodem/qomodem/internal/modem"
 	"github.com/qomodem/qomodem/internal/sim"
@@ -32,7 +34,7 @@ type simFlags struct {
 	alist        string
 	chain        chainFlags
 	band         transponderFlags
-	plot         string
+	pass, plot   string
 	asJSON       bool
 }
 
@@ -62,18 +64,23 @@ func (a *app) simCommand() *cobra.Command {
 		Short: "Measure frame error rates in a simulated channel",
 		Long: "Sweep a mode's frame error rate against C/N0 on all cores, through the real modulator\n" +
 			"and receiver. With --perfect-sync, sweep the code alone against Es/N0. With --transponder,\n" +
-			"write a recording of a simulated QO-100 instead, for scan to read.",
+			"write a recording of a simulated QO-100 instead, for scan to read. With --pass, write one\n" +
+			"of a pass of the ISS, for rx.",
 		Example: "  qomodem sim --plot fer.png\n" +
 			"  qomodem sim --levels 52 --drift 5 --clock-ppm 200 --carrier 1900:0\n" +
 			"  qomodem sim --perfect-sync --levels 15.5:15.9:0.1\n" +
-			"  qomodem sim --transponder band.sigmf-data --seconds 20 --stations 60",
+			"  qomodem sim --transponder band.sigmf-data --seconds 20 --stations 60\n" +
+			"  qomodem sim --pass iss.sigmf-data --seconds 90",
 		Args: cobra.NoArgs,
 		RunE: job(func(cmd *cobra.Command, _ []string) error {
-			if err := checkTransponderFlags(cmd.LocalNonPersistentFlags()); err != nil {
+			if err := checkRecordingFlags(cmd.LocalNonPersistentFlags()); err != nil {
 				return err
 			}
 			if cmd.Flags().Changed("transponder") {
 				return a.simTransponder(cmd.Context(), &flags)
+			}
+			if cmd.Flags().Changed("pass") {
+				return a.simPass(cmd.Context(), &flags)
 			}
 			if flags.chain.crest {
 				return a.simCrest(&flags)
@@ -97,7 +104,35 @@ func (a *app) simCommand() *cobra.Command {
 	set.StringVar(&flags.alist, "alist", "", "with --perfect-sync, use the code in alist file `F`")
 	flags.chain.register(cmd)
 	flags.band.register(set)
+	set.StringVar(&flags.pass, "pass", "", "write a pass of the ISS to SigMF recording `FILE`, and its elements beside it")
 	return cmd
+}
+
+// checkRecordingFlags refuses a flag that would have no effect with --transponder or --pass, or without them.
+func checkRecordingFlags(set *pflag.FlagSet) (err error) {
+	shared := []string{"seed", "rate", "drift"}
+	takes := map[string][]string{
+		"transponder": {"transponder", "seconds", "stations", "voices", "cw", "survey", "seed", "rate", "drift"},
+		"pass":        {"pass", "seconds", "seed", "rate"},
+	}
+	var kind string
+	for _, name := range []string{"pass", "transponder"} {
+		if set.Changed(name) {
+			kind = name
+		}
+	}
+	set.VisitAll(func(flag *pflag.Flag) {
+		switch name := flag.Name; {
+		case !flag.Changed || slices.Contains(takes[kind], name):
+		case kind != "":
+			err = usagef("--%s does not go with --%s", name, kind)
+		case name == "seconds":
+			err = usagef("--seconds goes only with --transponder or --pass")
+		case slices.Contains(takes["transponder"], name) && !slices.Contains(shared, name):
+			err = usagef("--%s goes only with --transponder", name)
+		}
+	})
+	return err
 }
 
 func (a *app) sim(ctx context.Context, flags *simFlags) error {

@@ -5,7 +5,6 @@ import (
 	"context"
 	"fmt"
 	"math"
-	"slices"
 
 	"github.com/spf13/pflag"
 
@@ -25,28 +24,12 @@ type transponderFlags struct {
 func (f *transponderFlags) register(set *pflag.FlagSet) {
 	set.StringVar(&f.path, "transponder", "",
 		"write the whole transponder to recording `FILE`, at 1.2 MS/s unless --rate is given")
-	set.Float64Var(&f.seconds, "seconds", 20, "with --transponder, the length in `SECONDS`")
+	set.Float64Var(&f.seconds, "seconds", 20,
+		"with --transponder, the length in `SECONDS`; with --pass, so much of its middle, in place of all")
 	set.IntVar(&f.crowd.Data, "stations", 30, "with --transponder, `N` stations send chat and pictures")
 	set.IntVar(&f.crowd.Voices, "voices", 0, "with --transponder, `N` stations speak")
 	set.IntVar(&f.crowd.Carriers, "cw", 0, "with --transponder, `N` stations key a carrier")
 	set.BoolVar(&f.survey, "survey", false, "with --transponder, add FT8, SSTV, KG-STV, CW and voices where they really are")
-}
-
-// checkTransponderFlags refuses a flag that would have no effect.
-func checkTransponderFlags(set *pflag.FlagSet) (err error) {
-	own := []string{"transponder", "seconds", "stations", "voices", "cw", "survey"}
-	shared := []string{"seed", "rate", "drift"}
-	wanted := set.Changed("transponder")
-	set.VisitAll(func(flag *pflag.Flag) {
-		switch isOwn := slices.Contains(own, flag.Name); {
-		case !flag.Changed || slices.Contains(shared, flag.Name):
-		case isOwn && !wanted:
-			err = usagef("--%s goes only with --transponder", flag.Name)
-		case !isOwn && wanted:
-			err = usagef("--%s does not go with --transponder", flag.Name)
-		}
-	})
-	return err
 }
 
 // sky has an LNB that is off, and an SDR whose spike would fall in the segment for broadcasts.
@@ -94,7 +77,9 @@ func (a *app) simTransponder(ctx context.Context, flags *simFlags) error {
 	if err != nil {
 		return usageError{err}
 	}
-	sink, err := file.Create(flags.band.path, file.Options{RateHz: config.RateHz, Channels: file.IQ, Stdout: a.stdout})
+	sink, err := file.Create(flags.band.path, file.Options{
+		RateHz: config.RateHz, Channels: file.IQ, Simulated: true, Stdout: a.stdout,
+	})
 	if err != nil {
 		return err
 	}
