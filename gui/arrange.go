@@ -65,7 +65,8 @@ func (w *mainWindow) arrange(narrow bool) {
 	showTitle(w.sender.root, !narrow)
 	operate := w.pane("chat", 0.42, container.NewHSplit(w.chat.root, beside))
 	w.pages = []fyne.CanvasObject{
-		operate, w.satellites.arrange(narrow), w.tests.root, w.form.root, w.beacon.arrange(narrow), w.guide.root,
+		operate, w.satellites.arrange(narrow), w.tests.root, w.form.root, w.beacon.arrange(narrow),
+		w.passes.arrange(narrow), w.guide.root,
 	}
 	w.pageStack = container.NewStack(append(w.pages[:len(w.pages):len(w.pages)], w.sheet.root)...)
 	w.showPage(w.page)
@@ -74,7 +75,8 @@ func (w *mainWindow) arrange(narrow bool) {
 // stack puts the plots over the page, where there is room and a use for them.
 func (w *mainWindow) stack() {
 	lower := fyne.CanvasObject(column([]float32{0, 1}, w.messages.root, w.pageStack))
-	plots := w.sheet.close == nil && (w.page == pageOperate || w.page == pageSatellites || w.page == pageTest && !w.narrow)
+	wanted := w.page == pageOperate || w.page == pageSatellites || !w.narrow && (w.page == pageTest || w.page == pagePasses)
+	plots := w.sheet.close == nil && wanted
 	if plots {
 		w.rememberPanes()
 		upper := column([]float32{1, 0}, container.New(squareBeside{}, w.signal.root, w.constellation.root), w.player.root)

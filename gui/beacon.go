@@ -81,7 +81,7 @@ func (p *beaconPage) arrange(narrow bool) fyne.CanvasObject {
 // begin turns an idle simulated rig into an SDR, which has the beacon in view.
 func (p *beaconPage) begin() {
 	d := p.window.desk
-	if s := d.Snapshot(); s.Source == desk.Simulator && !s.Station.Busy {
+	if s := d.Snapshot(); s.Source == desk.Simulator && !s.Station.Busy && !s.Watching {
 		p.window.background(d.Simulation.StartSDR)
 	}
 }

@@ -2,7 +2,6 @@ package gui
 
 import (
 	"image/color"
-	"math"
 	"slices"
 
 	"fyne.io/fyne/v2"
@@ -77,10 +76,8 @@ func (c *chooser) arrange(narrow bool) fyne.CanvasObject {
 }
 
 func (c *chooser) ink(i int) color.Color {
-	// Doppler tuning moves the frequency, and a satellite's tunings lie further apart than this.
-	const sameTuningHz = 25e3
-	switch row, hz := c.rows[i], c.chosen.DownlinkHz; {
-	case row.Name == c.chosen.Name && (hz == 0 || math.Abs(row.DownlinkHz-hz) <= sameTuningHz):
+	switch row := c.rows[i]; {
+	case row.Is(c.chosen):
 		return colourAccent
 	case row.Promising:
 		return colourText

@@ -31,6 +31,7 @@ func (w *mainWindow) commands() []command {
 		{"Settings", fyne.KeyComma, func() { w.showPage(pageSettings) }},
 		{"Set up a radio…", "", func() { w.showPage(pageGuide) }},
 		{"Try voice in the simulator", "", w.tryVoice},
+		{"Try a satellite's pass in the simulator", "", w.tryPass},
 		{"Help", fyne.KeyF1, w.showHelp},
 		{"About", "", w.showAbout},
 		{"Quit", fyne.KeyQ, w.askToQuit},
@@ -74,7 +75,7 @@ func (w *mainWindow) showMenu(under fyne.CanvasObject) {
 }
 
 // pageKeys go with Alt.
-var pageKeys = []fyne.KeyName{fyne.Key1, fyne.Key2, fyne.Key3, fyne.Key4, fyne.Key5}
+var pageKeys = []fyne.KeyName{fyne.Key1, fyne.Key2, fyne.Key3, fyne.Key4, fyne.Key5, fyne.Key6}
 
 func (w *mainWindow) bindKeys() {
 	canvas := w.window.Canvas()

@@ -20,7 +20,10 @@ var cardKeys = []string{"receive.monitor", "audio.in", "audio.out"}
 // sectionOf returns the title of the card that a setting is on.
 func sectionOf(key string) string {
 	prefix, _, _ := strings.Cut(key, ".")
-	titles := map[string]string{"receive": "Input", "audio.out": "Input", "transmit": "Output", "audio": "Output"}
+	titles := map[string]string{
+		"receive": "Input", "audio.out": "Input", "transmit": "Output", "audio": "Output",
+		"position": "Passes", "orbits": "Passes", "watch": "Passes",
+	}
 	return cmp.Or(titles[key], titles[prefix], "Station")
 }
 
@@ -48,6 +51,9 @@ func (f *fields) control(field settings.Field) fyne.CanvasObject {
 	switch {
 	case field.Key == "files.save_dir":
 		browse := func() { w.chooseFolder("Save received files in", e.SetText) }
+		return row([]float32{1, 0}, e, widget.NewButtonWithIcon("", theme.FolderOpenIcon(), browse))
+	case field.Key == "orbits.elements":
+		browse := func() { w.chooseFile("Choose a file of elements: OMM or TLE", e.SetText) }
 		return row([]float32{1, 0}, e, widget.NewButtonWithIcon("", theme.FolderOpenIcon(), browse))
 	case field.Choices == nil && !slices.Contains(cardKeys, field.Key):
 		return e

@@ -15,7 +15,7 @@ import (
 	"github.com/qomodem/qomodem/internal/view/desk"
 )
 
-var pageNames = []string{"Operate", "Satellites", "Test", "Settings", "Beacon"}
+var pageNames = []string{"Operate", "Satellites", "Test", "Settings", "Beacon", "Passes"}
 
 // header has the pages, the sources, the ON AIR lamp with the stop button, and the menu.
 type header struct {
@@ -55,13 +55,14 @@ func newHeader(w *mainWindow) *header {
 func (h *header) fit(narrow bool) {
 	icons := []fyne.Resource{
 		theme.MailSendIcon(), theme.ListIcon(), theme.ConfirmIcon(), theme.SettingsIcon(), theme.DocumentIcon(),
+		theme.HistoryIcon(),
 	}
-	lampWidth, textSize := float32(200), float32(18)
+	lampWidth, textSize := float32(180), float32(18)
 	if narrow {
-		icons, lampWidth, textSize = make([]fyne.Resource, len(icons)), 140, 14
+		icons, lampWidth, textSize = make([]fyne.Resource, len(icons)), 112, 14
 	}
 	// The buttons are made anew, since one keeps the room of an icon that it has lost.
-	for at, page := range []int{pageOperate, pageBeacon, pageSatellites, pageTest, pageSettings} {
+	for at, page := range []int{pageOperate, pageBeacon, pageSatellites, pagePasses, pageTest, pageSettings} {
 		h.pages[page] = widget.NewButtonWithIcon(pageNames[page], icons[page], func() { h.window.showPage(page) })
 		h.root.Objects[at] = h.pages[page]
 	}
@@ -125,6 +126,8 @@ func (h *header) lampLegend(s *desk.Snapshot) (text string, ink color.Color) {
 		return "CONNECTED", colourWarning
 	case connection != nil:
 		return "CALLING", colourWarning
+	case s.Watching:
+		return "WATCHING", colourAccent
 	case s.MayAnswer():
 		return "AUTO ANSWER", colourWarning
 	}

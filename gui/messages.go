@@ -15,8 +15,8 @@ type messageBar struct {
 	window            *mainWindow
 	text, problem     *widget.Label
 	// offers are for a newcomer, who has set up no radio.
-	offers            *fyne.Container
-	demo, scan, voice *widget.Button
+	offers                  *fyne.Container
+	demo, scan, voice, pass *widget.Button
 	// simulate is for the Beacon page.
 	simulate *widget.Button
 	// height is what the bar was last given. Wrapped text may need another, a frame after its width has changed.
@@ -27,12 +27,13 @@ func newMessageBar(w *mainWindow) *messageBar {
 	m := &messageBar{window: w, text: paragraph(""), problem: paragraph("")}
 	dismiss := widget.NewButtonWithIcon("", theme.CancelIcon(), w.desk.Dismiss)
 	dismiss.Importance = widget.LowImportance
-	m.demo = widget.NewButtonWithIcon("Send a picture through a simulated QO-100", theme.MediaPlayIcon(),
+	m.demo = widget.NewButtonWithIcon("Send a picture via a simulated QO-100", theme.MediaPlayIcon(),
 		func() { w.background(w.desk.Simulation.SendDemo) })
 	m.demo.Importance = widget.HighImportance
 	m.scan = widget.NewButton("Scan its band", func() { w.background(w.desk.Simulation.StartSDR) })
 	m.voice = widget.NewButton("Try voice", w.tryVoice)
-	m.offers = container.NewHBox(m.demo, m.scan, m.voice,
+	m.pass = widget.NewButton("Try a pass", w.tryPass)
+	m.offers = container.NewHBox(m.demo, m.scan, m.voice, m.pass,
 		widget.NewButton("Set up a radio", func() { w.showPage(pageGuide) }))
 	m.simulate = widget.NewButtonWithIcon("Simulate the beacon", theme.MediaPlayIcon(),
 		func() {
@@ -51,18 +52,21 @@ func (m *messageBar) update(s *desk.Snapshot) {
 	noRadio := !s.HasRadio()
 	firstStart := noRadio && s.Source == desk.None
 	text := s.Diagnosis()
+	hasOwnOffer := w.page == pageGuide || w.page == pageBeacon || w.page == pagePasses
 	switch {
+	case firstStart && w.narrow && !hasOwnOffer: // The offers leave room for no more.
+		text = "No radio is needed."
 	case firstStart:
 		text = "Welcome. No radio is needed to try it."
 	case w.page == pageBeacon && !s.Station.Stuck && s.Station.Keyed == "":
 		text = s.BeaconState()
 	}
 	// Having tried one offer, a newcomer still needs the others.
-	trying := noRadio && s.Source == desk.Simulator && w.page == pageOperate
+	trying := noRadio && s.Source == desk.Simulator && !s.Watching && w.page == pageOperate
 	setVisible(m.offers, m.demo, firstStart)
 	setVisible(m.offers, m.scan, firstStart || !s.SimulatedDish)
 	setVisible(m.offers, m.voice, !s.OffersTalk())
-	setVisible(m.line, m.offers, trying || firstStart && w.page != pageGuide && w.page != pageBeacon)
+	setVisible(m.line, m.offers, trying || firstStart && !hasOwnOffer)
 	noBeacon := s.Source == desk.None || s.Source == desk.Simulator && !s.SimulatedDish
 	setVisible(m.line, m.simulate, w.page == pageBeacon && noBeacon)
 	setVisible(m.root, m.alarm, s.Problem != "")

@@ -23,7 +23,10 @@ var operated = []string{
 	"listen.mode", "listen.width", "listen.volume_db", "listen.agc", "listen.step", "listen.echo_db",
 }
 
-var sectionTitles = []string{"Station", "Input", "Output"}
+// commandLineOnly are the settings that the window has no use for.
+var commandLineOnly = []string{"web"}
+
+var sectionTitles = []string{"Station", "Input", "Output", "Passes"}
 
 // settingsForm edits the settings file. It shows the rows that the wiring needs.
 type settingsForm struct {
@@ -41,7 +44,7 @@ type settingsForm struct {
 func newSettingsForm(w *mainWindow) *settingsForm {
 	f := &settingsForm{fields: newFields(w), body: container.NewStack(), controls: map[string]fyne.CanvasObject{}, status: oneLine()}
 	for _, field := range new(settings.Settings).Fields() {
-		if !slices.Contains(operated, field.Key) {
+		if !slices.Contains(operated, field.Key) && !slices.Contains(commandLineOnly, field.Key) {
 			f.controls[field.Key] = f.control(field)
 		}
 	}
@@ -85,6 +88,10 @@ func (f *settingsForm) show() {
 	if f.window.narrow {
 		f.body.Objects = []fyne.CanvasObject{container.NewAppTabs(tabs...)}
 	} else {
+		// There is room for three columns. Passes, the last card, goes under the input's, which is the shortest.
+		if last := len(cards) - 1; last == 3 {
+			cards = []fyne.CanvasObject{cards[0], container.NewGridWithColumns(1, cards[1], cards[last]), cards[2]}
+		}
 		f.body.Objects = []fyne.CanvasObject{container.NewGridWithRows(1, cards...)}
 	}
 	f.body.Refresh()
@@ -142,13 +149,15 @@ func (f *settingsForm) save() {
 			clear(f.loaded)
 			f.show()
 		})
-		start := w.desk.Devices.UseRadio
+		start, page := w.desk.Devices.UseRadio, pageOperate
 		if s := w.desk.Snapshot(); forSimulator(&s) {
 			start = w.desk.Simulation.Restart
+		} else if s.Watching && s.Source == desk.Radio {
+			start, page = w.desk.Watch.Begin, pagePasses
 		}
 		err := start()
 		if err == nil {
-			w.later(func() { w.showPage(pageOperate) })
+			w.later(func() { w.showPage(page) })
 		}
 		return err
 	})

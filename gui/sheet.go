@@ -44,7 +44,7 @@ func (w *mainWindow) showHelp() {
 		keys.Objects = append(keys.Objects, widget.NewLabelWithStyle(key, fyne.TextAlignLeading, fyne.TextStyle{Bold: true}), widget.NewLabel(action))
 	}
 	add("Esc", "Close a list or a dialog; otherwise stop transmitting")
-	add("Alt+1 to 5", "Change the page")
+	add("Alt+1 to 6", "Change the page")
 	add(string(talkKey), "Talk while it is held, in USB or LSB")
 	add("Page Up, Page Down", "Tune by a step")
 	add("Up, Down", "Bring back an earlier message")

@@ -16,7 +16,6 @@ import (
 	"github.com/qomodem/qomodem/internal/qo100"
 	"github.com/qomodem/qomodem/internal/settings"
 	"github.com/qomodem/qomodem/internal/station/logbook"
-	"github.com/qomodem/qomodem/internal/station/receive"
 	"github.com/qomodem/qomodem/internal/station/report"
 	"github.com/qomodem/qomodem/internal/view/desk"
 	"github.com/qomodem/qomodem/internal/view/labels"
@@ -160,6 +159,7 @@ func (v *signalView) update(s *desk.Snapshot) {
 		v.layOut(v.plot.Size())
 	}
 	if rx.Format.RateHz == 0 {
+		setLabel(v.beacon, "") // It was about an input that has gone.
 		return
 	}
 	lowHz, highHz := rx.Format.Band()
@@ -189,7 +189,7 @@ func (v *signalView) keepInView(s *desk.Snapshot, moved, turned bool) {
 		v.shown.run, v.shown.recording, v.waterfall.Waterfall = s.Run, recording, scope.Waterfall{}
 	}
 	switch {
-	case another || v.shown.mode != s.Active.Receive.Receiving() || outOfSight:
+	case another || s.Watching && (moved || turned) || v.shown.mode != s.Active.Receive.Receiving() || outOfSight:
 		v.shown.mode = s.Active.Receive.Receiving()
 		v.setView(v.usualView(s))
 	case turned && (v.dialHz < v.view.lowHz || v.dialHz > v.view.highHz):
@@ -233,6 +233,7 @@ func passband(s *desk.Snapshot) span {
 func (v *signalView) usualView(s *desk.Snapshot) span {
 	const edgeHz, minSatelliteHz, minAudioHz = 15e3, 60e3, 4000
 	switch rx := s.Station.Receive; {
+	case s.Watching: // Several satellites may be received at once.
 	case rx.DialHz != 0 && s.Way() != settings.Data:
 		return around(rx.DialHz, minSatelliteHz)
 	case rx.DialHz >= qo100.LowerEdgeHz && rx.DialHz <= qo100.UpperEdgeHz:
@@ -283,10 +284,11 @@ func (v *signalView) showTuning(s *desk.Snapshot) {
 	text := s.DialText()
 	v.dial.show(text, v.window.Canvas().Focused() == v.dial.field)
 	setVisible(v.controls, v.anywhere, !v.onAir && text != "")
-	v.showBeacon(s.Station.Receive)
+	v.showBeacon(s)
 }
 
-func (v *signalView) showBeacon(rx receive.Status) {
+func (v *signalView) showBeacon(s *desk.Snapshot) {
+	rx := s.Station.Receive
 	text, importance := "Click to tune, scroll to zoom, drag to pan.", widget.LowImportance
 	if v.byEar {
 		text = "Click or scroll to tune; Ctrl and scroll zooms."
@@ -298,6 +300,10 @@ func (v *signalView) showBeacon(rx receive.Status) {
 		text = fmt.Sprintf("Beacon locked: %.1f dB-Hz, LNB %+.2f kHz, %+.1f Hz/s.",
 			b.BeaconCN0dB, b.ErrorHz/1e3, b.DriftHzPerS)
 		importance = widget.SuccessImportance
+	case rx.Look != nil:
+		text, importance = s.Following(), widget.SuccessImportance
+	case s.Watching:
+		text = "The watch tunes. Scroll to zoom, drag to pan."
 	case rx.Recording != "":
 		text = "Recording to " + filepath.Base(rx.Recording)
 	}
@@ -306,9 +312,10 @@ func (v *signalView) showBeacon(rx receive.Status) {
 }
 
 func (v *signalView) showSwitches(s *desk.Snapshot) {
-	setEnabled(v.monitor, s.Station.Receive.Format.RateHz != 0)
+	audible := s.Station.Receive.Format.RateHz != 0 && !s.Watching
+	setEnabled(v.monitor, audible)
 	setImportance(v.monitor, s.Station.Monitoring, widget.MediumImportance)
-	setEnabled(v.way, s.Station.Receive.Format.RateHz != 0)
+	setEnabled(v.way, audible)
 	setButton(v.way, desk.WayName(s.Way()))
 	if v.receiver != nil && v.receiver.Visible() {
 		v.receiver.update(s)

@@ -64,7 +64,7 @@ func newTests(w *mainWindow) *tests {
 	})
 	simulatorButtons := container.NewHBox(
 		widget.NewButton("Send a picture", func() { w.background(w.desk.Simulation.SendDemo) }),
-		widget.NewButton("Try voice", w.tryVoice))
+		widget.NewButton("Try voice", w.tryVoice), widget.NewButton("Try a pass", w.tryPass))
 
 	panel := func(title string, content, buttons fyne.CanvasObject) fyne.CanvasObject {
 		return card(title, column([]float32{1, 0}, container.NewVScroll(content), buttons))

@@ -43,6 +43,7 @@ type mainWindow struct {
 	decodes       *decodes
 	beacon        *beaconPage
 	satellites    *satellites
+	passes        *passesPage
 	tests         *tests
 	form          *settingsForm
 
@@ -68,6 +69,7 @@ const (
 	pageTest
 	pageSettings
 	pageBeacon
+	pagePasses
 	pageGuide // It has no button.
 )
 
@@ -165,10 +167,10 @@ func (w *mainWindow) build(light bool) {
 	w.signal, w.constellation = newSignalView(w), newConstellation()
 	w.chat, w.sender, w.gallery, w.heard = newChat(w), newSender(w), newGallery(w), newHeard(w)
 	w.satellites, w.tests, w.form, w.guide = newSatellites(w), newTests(w), newSettingsForm(w), newGuide(w)
-	w.beacon, w.decodes = newBeaconPage(w), newDecodes(w)
+	w.beacon, w.decodes, w.passes = newBeaconPage(w), newDecodes(w), newPassesPage(w)
 	w.views = []view{
 		w.header, w.messages, w.player, w.signal, w.constellation, w.chat, w.sender, w.gallery, w.heard,
-		w.decodes, w.beacon, w.satellites, w.tests, w.guide,
+		w.decodes, w.beacon, w.satellites, w.passes, w.tests, w.guide,
 	}
 	w.guide.begin()
 	w.arrange(w.narrow)
@@ -184,6 +186,7 @@ func (w *mainWindow) showPage(page int) {
 		w.beacon.begin()
 	}
 	w.desk.Tuning.WatchBeacon(page == pageBeacon)
+	w.desk.Orbits.Show(page == pagePasses)
 	w.page, w.sheet.close, w.sheet.root.Objects = page, nil, nil
 	w.showOnly(w.pages[page])
 	w.window.Canvas().Unfocus()

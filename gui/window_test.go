@@ -33,6 +33,7 @@ func newTestWindow(tb testing.TB, settingsText string) *mainWindow {
 func newTestWindowOf(tb testing.TB, size fyne.Size, settingsText string) *mainWindow {
 	tb.Helper()
 	tb.Chdir(tb.TempDir())
+	tb.Setenv("XDG_CACHE_HOME", tb.TempDir()) // No test is about the elements that this machine has downloaded.
 	if settingsText != "" {
 		write(tb, "settings.toml", []byte(settingsText))
 	}

@@ -63,7 +63,7 @@ func TestABusyBandLeavesTheTunedChannelsAffairsAlone(t *testing.T) {
 
 func TestTheScannerFillsTheBeaconsPageWithoutRetuning(t *testing.T) {
 	d := deskOnSDR(t, 1.2e6, "receive.scan=true")
-	watch(t, d, true, "the scanner", func(s Snapshot) bool { return s.Scanning() })
+	watchBeacon(t, d, true, "the scanner", func(s Snapshot) bool { return s.Scanning() })
 	if running, _ := d.store.current(); do(running, api.WatchBeacon{On: true}) != nil {
 		t.Fatal("the beacon is not watched")
 	}

@@ -72,7 +72,7 @@ func TestARecordingOfHSModemsOwnBeaconFillsThePage(t *testing.T) {
 	if err := d.Player.OpenRecording(path); err != nil {
 		t.Fatal(err)
 	}
-	watch(t, d, true, "all of it", func(s Snapshot) bool {
+	watchBeacon(t, d, true, "all of it", func(s Snapshot) bool {
 		return len(s.Beacon.Spots) == 3 && len(s.Beacon.Bulletins) == 1 && s.Beacon.Narrowband != nil &&
 			!s.Station.Listening
 	})
@@ -94,7 +94,7 @@ func deskOnSDR(t *testing.T, rateHz float64, changes ...string) *Desk {
 	return d
 }
 
-func watch(t *testing.T, d *Desk, watched bool, what string, holds func(s Snapshot) bool) {
+func watchBeacon(t *testing.T, d *Desk, watched bool, what string, holds func(s Snapshot) bool) {
 	t.Helper()
 	d.Tuning.WatchBeacon(watched)
 	testkit.Eventually(t, what, func() bool { return holds(d.Snapshot()) })
@@ -103,12 +103,12 @@ func watch(t *testing.T, d *Desk, watched bool, what string, holds func(s Snapsh
 func TestTheBeaconGetsItsOwnChannelWhereTheSDRCanSeeBoth(t *testing.T) {
 	// At first this SDR lies too low to see the beacon.
 	d := deskOnSDR(t, 600e3)
-	watch(t, d, true, "a channel", func(s Snapshot) bool { return len(s.Station.Receive.Others) > 0 })
-	watch(t, d, true, "the main one at home", func(s Snapshot) bool { return s.Station.Receive.DialHz == 10489.62e6 })
+	watchBeacon(t, d, true, "a channel", func(s Snapshot) bool { return len(s.Station.Receive.Others) > 0 })
+	watchBeacon(t, d, true, "the main one at home", func(s Snapshot) bool { return s.Station.Receive.DialHz == 10489.62e6 })
 	from := d.Snapshot().Station.Receive.Seconds
 	for _, watched := range []bool{false, true} {
 		from += 0.1
-		watch(t, d, watched, "more input", func(s Snapshot) bool { return s.Station.Receive.Seconds > from })
+		watchBeacon(t, d, watched, "more input", func(s Snapshot) bool { return s.Station.Receive.Seconds > from })
 	}
 	s := d.Snapshot()
 	if c, _ := s.BeaconChannel(); c.ID != 1 || c.DialHz != 10489.995e6 || len(s.Station.Receive.Others) != 1 ||
@@ -125,17 +125,17 @@ func TestAVisitToTheBeaconNeverMovesTheTransmitter(t *testing.T) {
 		}
 		return s.Station.Receive.DialHz == 10489.995e6 && strings.Contains(s.BeaconState(), "own channel is not heard")
 	}
-	watch(t, d, true, "the visit", visiting)
-	watch(t, d, false, "its end", func(s Snapshot) bool { return s.Station.Receive.DialHz == 10489.62e6 })
-	watch(t, d, true, "another", visiting)
+	watchBeacon(t, d, true, "the visit", visiting)
+	watchBeacon(t, d, false, "its end", func(s Snapshot) bool { return s.Station.Receive.DialHz == 10489.62e6 })
+	watchBeacon(t, d, true, "another", visiting)
 	if err := d.Sending.Tone(); err != nil || d.Snapshot().Station.Receive.DialHz != 10489.62e6 {
 		t.Fatalf("it sent while listening elsewhere: %v", err)
 	}
-	watch(t, d, true, "patience", func(s Snapshot) bool {
+	watchBeacon(t, d, true, "patience", func(s Snapshot) bool {
 		return strings.Contains(s.BeaconState(), "waits for the end")
 	})
 	d.Stop()
-	watch(t, d, true, "a third", visiting)
+	watchBeacon(t, d, true, "a third", visiting)
 	if err := cmp.Or(d.Close(), d.Settings.Save(nil)); err != nil || d.Snapshot().Settings.Receive.CentreHz != nil {
 		t.Errorf("the visit was saved: %v", err)
 	}
@@ -143,7 +143,7 @@ func TestAVisitToTheBeaconNeverMovesTheTransmitter(t *testing.T) {
 
 func TestAStationThatHearsOneModeStillGetsTheBeacon(t *testing.T) {
 	d := deskOnSDR(t, 400e3, "receive.mode=32apsk")
-	watch(t, d, true, "a channel", func(s Snapshot) bool { c, _ := s.BeaconChannel(); return c.ID == 1 })
+	watchBeacon(t, d, true, "a channel", func(s Snapshot) bool { c, _ := s.BeaconChannel(); return c.ID == 1 })
 }
 
 func TestWrapKeepsEveryLetterWithinTheWidth(t *testing.T) {

@@ -17,6 +17,9 @@ import (
 // BeaconChannel returns the channel that is on the multimedia beacon, or else the main one and false.
 func (s *Snapshot) BeaconChannel() (receive.Channel, bool) {
 	rx := s.Station.Receive
+	if s.Watching {
+		return receive.Channel{}, false
+	}
 	if len(rx.Others) > 0 {
 		return rx.Others[0], true
 	}
@@ -36,6 +39,8 @@ func (s *Snapshot) BeaconState() string {
 	switch rx := s.Station.Receive; {
 	case !s.Station.Listening || s.Station.Pace == api.Paused:
 		return s.Diagnosis()
+	case s.Watching:
+		return "The beacon is not received while passes are watched."
 	case s.Station.Beacon.Obstacle != "":
 		return sentence(s.Station.Beacon.Obstacle)
 	case found && c.Signal.State == modem.Decoding:

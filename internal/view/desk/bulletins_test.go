@@ -21,7 +21,7 @@ func TestTheWindowShowsChatAndBulletinsThatCannotBeSaved(t *testing.T) {
 	if err := d.Player.OpenRecording(path); err != nil {
 		t.Fatal(err)
 	}
-	watch(t, d, true, "the bulletin", func(s Snapshot) bool {
+	watchBeacon(t, d, true, "the bulletin", func(s Snapshot) bool {
 		return strings.Contains(s.Transcript(), "ANS.blt was received, but not saved")
 	})
 	s := d.Snapshot()

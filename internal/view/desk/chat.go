@@ -137,6 +137,8 @@ func (s *state) addNotice(text string) {
 func (s *state) noteFile(e event.File) {
 	switch {
 	case isChatFile(e.Name) || logbook.Scanned(e.Channel):
+	case slices.ContainsFunc(s.view.Gallery, func(item Item) bool { return item.Path == e.Path && item.Drawn != 0 }):
+		// A repeat has mended a picture that was told of before.
 	case e.Growing:
 		s.addNotice(report.Describe(e))
 	default:

@@ -33,6 +33,8 @@ type Desk struct {
 	Tuning     *Tuning
 	Sending    *Sending
 	Files      *Files
+	Orbits     *Orbits
+	Watch      *Watch
 
 	store  *store
 	runner *runner
@@ -55,6 +57,8 @@ func Open(path, documents string) *Desk {
 	d.Player = &Player{store: st, runner: d.runner}
 	d.Tuning = &Tuning{store: st, runner: d.runner, devices: d.Devices, player: d.Player}
 	d.Sending = &Sending{store: st, tuning: d.Tuning}
+	d.Watch = &Watch{store: st, runner: d.runner, devices: d.Devices, simulation: d.Simulation, player: d.Player}
+	d.Orbits = openOrbits(st, d.Settings)
 	d.Report(d.Sending.UsePattern(modem.DefaultPattern()))
 	return d
 }
@@ -66,7 +70,7 @@ func (d *Desk) handle(e event.Event) {
 	}
 	fromBeacon := d.keeper.Take(e)
 	d.store.update(func(s *state) {
-		if fromBeacon {
+		if fromBeacon && !s.view.Watching { // The log takes any added channel for the beacon's.
 			s.foldBeacon(e)
 		} else {
 			s.fold(e)
@@ -103,6 +107,7 @@ func (d *Desk) Stop() {
 func (d *Desk) Close() error {
 	d.Stop()
 	err := d.runner.close()
+	d.Orbits.close()
 	d.Files.close()
 	return cmp.Or(err, d.keeper.Close(), d.Settings.close())
 }

@@ -53,7 +53,7 @@ func offAir(s settings.Settings) settings.Settings {
 	plain := settings.Default()
 	plain.Call, plain.Mode, plain.AutoMarginDB, plain.Files = s.Call, s.Mode, s.AutoMarginDB, s.Files
 	plain.Locator, plain.Name, plain.Transmit.HoldLevel = s.Locator, s.Name, s.Transmit.HoldLevel
-	plain.Own, plain.Listen = s.Own, s.Listen
+	plain.Own, plain.Listen, plain.Position, plain.Orbits.Elements = s.Own, s.Listen, s.Position, s.Orbits.Elements
 	plain.Listen.Mode, plain.Listen.WidthHz = string(settings.Data), 0 // These go with the radio's tuning.
 	return plain
 }
@@ -80,6 +80,9 @@ func (d *Devices) TestCable() error {
 	stops := d.store.stopCount()
 	return d.runner.alone(func() error {
 		before := d.store.view()
+		if before.Watching {
+			return errWatchSends
+		}
 		if err := d.runner.makeWay(); err != nil {
 			return err
 		}
@@ -127,6 +130,9 @@ func (d *Devices) ToggleMonitor() error {
 	running, view := d.store.current()
 	if running == nil {
 		return errNothingToHear
+	}
+	if view.Watching {
+		return errWatchTunes // The card may be a transceiver's, whose VOX would key it.
 	}
 	return do(running, monitorFor(view.Settings, !running.Status().Monitoring))
 }

@@ -8,7 +8,6 @@ import (
 	"strings"
 	"time"
 
-	"github.com/qomodem/qomodem/internal/link/protocol"
 	"github.com/qomodem/qomodem/internal/link/protocols"
 	"github.com/qomodem/qomodem/internal/link/safetext"
 	"github.com/qomodem/qomodem/internal/modem"
@@ -36,6 +35,8 @@ func (s *Snapshot) Diagnosis() string {
 		return "Paused."
 	case s.Station.Stalled:
 		return "No samples come from the input. Reception resumes when they do."
+	case s.Station.Listening && s.Watching:
+		return s.diagnoseWatch()
 	case s.Station.Listening && s.byEar():
 		return s.diagnoseListening()
 	case s.Station.Listening && s.diagnoseDrawing() != "":
@@ -141,15 +142,24 @@ func (s *Snapshot) diagnoseSilence() string {
 	case rx.Deafness() != "":
 		return labelled(rx.Deafness())
 	case s.Active.Receive.Satellite != "" && s.Active.Receive.CentreHz == nil:
-		return "Listening for " + s.Active.Receive.Satellite + ". No signal of it is found in the input."
+		return s.diagnoseSatellite()
 	case narrowed(rx, s.Active.Receive.CentreHz):
 		return "No signal to decode is found at the marked frequency. Click on one in the waterfall."
 	case s.Active.ReceiveMode() == modem.Any():
 		return "No signal of a known mode is found in the input."
 	}
-	usual := protocols.List("or", func(t protocol.Traits) (string, bool) { return t.Name + "'s", true })
 	return fmt.Sprintf("No signal of %s is found in the input. If you see another kind, choose it under Satellites.",
-		cmp.Or(s.Active.Receive.Receiving(), usual))
+		cmp.Or(s.Active.Receive.Receiving(), protocols.Names("or")))
+}
+
+func (s *Snapshot) diagnoseSatellite() string {
+	text, look := "Listening for "+s.Active.Receive.Satellite, s.Station.Receive.Look
+	if look != nil && look.ElevationDeg < 0 {
+		return text + ", which is under the horizon. Passes says when it rises."
+	}
+	needsOrbit := look == nil && s.Source == Radio && s.Tuned() && s.Active.Receive.Doppler == ""
+	return text + ". No signal of it is found in the input." +
+		report.When(needsOrbit, " To follow its Doppler shift, give your place and its elements under Passes.")
 }
 
 func narrowed(rx receive.Status, centreHz *float64) bool { return rx.DialHz != 0 || centreHz != nil }

@@ -43,6 +43,9 @@ func (s *state) fold(e event.Event) {
 }
 
 func (s *state) foldFrame(frame event.Frame) {
+	if s.view.Watching {
+		frame.Channel = 0 // Each pass has a new channel, and after some days their numbers reach the scanner's.
+	}
 	switch {
 	case frame.Kind != modem.KindTelemetry:
 	case logbook.IsFT8(frame.Mode.Name):

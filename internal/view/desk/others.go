@@ -66,6 +66,8 @@ func (t *Tuning) ListenTo(sender Sender) error {
 	running, _ := t.store.current()
 	s := t.store.snapshot()
 	switch {
+	case s.Watching:
+		return errWatchTunes
 	case running == nil || !s.Tuned() || sender.AtHz == 0 && sender.DownlinkHz == 0:
 		return errNoPlace
 	case s.Station.Busy || s.Station.OnAir:

@@ -45,8 +45,8 @@ func (p *Player) OpenRecording(path string) error {
 	return p.Play(recording)
 }
 
-// Play plays a recording from its start. Only the frequency, the way of listening and the receiving side
-// of its settings count.
+// Play plays a recording from its start. Only the frequency, the way of listening, the receiving side
+// of its settings, and any place or elements that they give, count.
 func (p *Player) Play(recording settings.Settings) error {
 	return p.runner.alone(func() error { return p.play(recording, 0, false) })
 }
@@ -69,6 +69,10 @@ func (p *Player) play(recording settings.Settings, fromSeconds float64, paused b
 	played := offAir(view.Settings)
 	played.FrequencyHz, played.Receive = recording.FrequencyHz, recording.Receive
 	played.Listen.Mode, played.Listen.WidthHz = recording.Listen.Mode, recording.Listen.WidthHz
+	if recording.Position != "" || recording.Locator != "" {
+		played.Position, played.Locator = recording.Position, recording.Locator
+	}
+	played.Orbits.Elements = cmp.Or(recording.Orbits.Elements, played.Orbits.Elements)
 	p.store.update(func(s *state) { s.view.Recording = played })
 	pace := paceOf(played, view.FlatOut, paused)
 	err := p.runner.start(Recording, station.Config{Settings: played, Pace: pace, FromSeconds: fromSeconds})

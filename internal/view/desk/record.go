@@ -15,7 +15,8 @@ import (
 
 // CanRecord reports whether there is a live input. A copy of a recording would be named for the wrong date.
 func (s *Snapshot) CanRecord() bool {
-	return s.Station.Listening && !receive.Config{Settings: s.Active}.IsRecording()
+	keepsPasses := s.Watching && s.Active.Watch.SaveIQ // The watch has the recorder then.
+	return s.Station.Listening && !keepsPasses && !receive.Config{Settings: s.Active}.IsRecording()
 }
 
 // ToggleRecording starts to copy the input to a new, dated file in the save folder, or stops that.

@@ -13,6 +13,7 @@ import (
 	"github.com/qomodem/qomodem/internal/station/logbook"
 	"github.com/qomodem/qomodem/internal/station/receive"
 	"github.com/qomodem/qomodem/internal/station/report"
+	"github.com/qomodem/qomodem/internal/station/watch"
 	"github.com/qomodem/qomodem/internal/view/scope"
 )
 
@@ -39,6 +40,11 @@ func (r *runner) alone(job func() error) error {
 
 // start replaces the station.
 func (r *runner) start(source Source, config station.Config) error {
+	return r.startWith(source, config, nil)
+}
+
+// startWith hands the new station to a watch, unless plan is nil.
+func (r *runner) startWith(source Source, config station.Config, plan *watch.Config) error {
 	if err := r.makeWay(); err != nil {
 		return err
 	}
@@ -49,11 +55,21 @@ func (r *runner) start(source Source, config station.Config) error {
 	config.Scan, config.Tap, config.OnEvent = receive.ScanBeside, r.scope.Feed, r.handle
 	config.OpenMonitor = r.cards.OpenLoudspeaker
 	r.store.update(func(s *state) { s.prepare(&config) })
+	if plan != nil {
+		config, plan.Pacer = watch.Prepare(config)
+		plan.OnNotice = func(n event.Notice) { r.handle(n) }
+	}
 	logged := logbook.Source{Settings: config.Settings, Radio: source == Radio}
 	r.keeper.Follow(logged)
 	running, err := station.Start(config)
 	if err != nil {
 		return err
+	}
+	var watching *watch.Watch
+	if plan != nil {
+		if watching, err = watch.Start(running, *plan); err != nil {
+			return errors.Join(err, running.Close())
+		}
 	}
 	audio := running.Status().Receive.Format.Real
 	if audio {
@@ -62,11 +78,12 @@ func (r *runner) start(source Source, config station.Config) error {
 	var watched bool
 	r.store.update(func(s *state) {
 		s.running, s.view.Source, s.view.Run, watched = running, source, s.view.Run+1, s.watchesBeacon
+		s.watch, s.view.Watching = watching, watching != nil
 		if audio && logged.OnAir(config.Settings.Receive.Stream) {
 			s.audioCentreHz = answer.SendingCentreHz(config.Settings)
 		}
 	})
-	if watched {
+	if watched && watching == nil {
 		return do(running, api.WatchBeacon{On: true})
 	}
 	return nil
@@ -102,14 +119,30 @@ func (r *runner) closeStation() error {
 	// A card that has failed is not tried again unasked.
 	monitoring := running.Status().Monitoring
 	err := running.Close() // Until it returns, the window must still show ON AIR.
+	err = errors.Join(err, r.closeWatch())
 	var other *partner
 	r.store.update(func(s *state) {
-		other, s.monitoring = s.partner, monitoring
+		if other = s.partner; !s.view.Watching { // A watch plays nothing, and leaves that choice as it was.
+			s.monitoring = monitoring
+		}
 		s.running, s.simulator, s.partner, s.view.Source = nil, nil, nil, None
+		s.watch, s.view.Watching = nil, false
 	})
 	if other != nil {
 		return errors.Join(err, other.close())
 	}
+	return err
+}
+
+// closeWatch keeps the list of past passes on show, with the one that was cut short.
+func (r *runner) closeWatch() error {
+	watching := read(r.store, func(s *state) *watch.Watch { return s.watch })
+	if watching == nil {
+		return nil
+	}
+	err := watching.Close()
+	past := watching.Status().Past
+	r.store.update(func(s *state) { s.view.Watch = watch.Status{Past: past} })
 	return err
 }
 

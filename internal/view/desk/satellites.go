@@ -2,6 +2,7 @@ package desk
 
 import (
 	"fmt"
+	"math"
 	"slices"
 	"strings"
 
@@ -31,6 +32,14 @@ func (choice Satellite) applyTo(s *settings.Settings) {
 	if choice.Name != "" {
 		s.FrequencyHz = 0
 	}
+}
+
+// Is reports whether a line of the list is the choice that is in force.
+func (choice Satellite) Is(chosen Satellite) bool {
+	// Doppler tuning moves the frequency, and a satellite's tunings lie further apart than this.
+	const sameTuningHz = 25e3
+	return choice.Name == chosen.Name &&
+		(chosen.DownlinkHz == 0 || math.Abs(choice.DownlinkHz-chosen.DownlinkHz) <= sameTuningHz)
 }
 
 // Label names a choice of a mode.

@@ -152,6 +152,9 @@ func (out *Sending) ask(what api.Sending) error {
 
 // transmit gives a station a command that sends, and says what to do if it is refused.
 func (out *Sending) transmit(running *station.Station, view *Snapshot, command api.Command) error {
+	if view.Watching {
+		return errWatchSends
+	}
 	if running == nil || view.Source == Recording {
 		return errNoTransmitter
 	}

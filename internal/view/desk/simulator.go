@@ -1,6 +1,7 @@
 package desk
 
 import (
+	"cmp"
 	"path/filepath"
 	"time"
 
@@ -37,7 +38,7 @@ type Simulation struct {
 // Start starts it, unless it is running.
 func (sim *Simulation) Start() error {
 	return sim.runner.alone(func() error {
-		if sim.store.view().Source == Simulator {
+		if view := sim.store.view(); view.Source == Simulator && !view.Watching {
 			return nil
 		}
 		return sim.restart()
@@ -75,15 +76,20 @@ func (sim *Simulation) SendDemo() error {
 func (sim *Simulation) Restart() error {
 	return sim.runner.alone(func() error {
 		was := sim.store.snapshot()
-		if was.Source != Simulator {
+		if was.Source != Simulator || was.Watching {
 			return nil
 		}
-		return sim.restartWith(func(s *settings.Settings) {
-			s.FrequencyHz, s.Listen = was.Active.FrequencyHz, was.Active.Listen
-			if was.Station.Uplink.Held {
-				s.Transmit.UplinkErrorHz = new(simulatedUplinkErrorHz)
-			}
-		})
+		return sim.restartAs(&was)
+	})
+}
+
+// restartAs is a job for runner.alone.
+func (sim *Simulation) restartAs(was *Snapshot) error {
+	return sim.restartWith(func(s *settings.Settings) {
+		s.FrequencyHz, s.Listen = was.Active.FrequencyHz, was.Active.Listen
+		if was.Station.Uplink.Held {
+			s.Transmit.UplinkErrorHz = new(simulatedUplinkErrorHz)
+		}
 	})
 }
 
@@ -92,11 +98,7 @@ func (sim *Simulation) restart() error { return sim.restartWith(func(*settings.S
 
 func (sim *Simulation) restartWith(tune func(*settings.Settings)) error {
 	view := sim.store.view()
-	s := offAir(view.Settings)
-	s.Files.SaveDir = filepath.Join(s.Files.SaveDir, simulatedFolder)
-	if s.Call == "" {
-		s.Call = simulatedCall
-	}
+	s := forSimulator(view.Settings)
 	if view.SimulatedPartner {
 		s.Answer = view.Settings.Answer
 		return sim.startPair(s, view.SimulatedCN0dB)
@@ -116,6 +118,13 @@ func (sim *Simulation) restartWith(tune func(*settings.Settings)) error {
 	}
 	sim.store.update(func(s *state) { s.simulator = simulator })
 	return nil
+}
+
+func forSimulator(own settings.Settings) settings.Settings {
+	s := offAir(own)
+	s.Files.SaveDir, s.Call = filepath.Join(s.Files.SaveDir, simulatedFolder), cmp.Or(s.Call, simulatedCall)
+	s.Position, s.Orbits = "", settings.Orbits{} // No real satellite passes over a simulated station.
+	return s
 }
 
 func simulateRig(s settings.Settings, cn0dB float64, seed uint64) (*simulated.Radio, station.Config, error) {

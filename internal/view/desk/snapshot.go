@@ -38,6 +38,7 @@ type Snapshot struct {
 	ChatView
 	FileView
 	PlaybackView
+	SkyView
 	Beacon BeaconView
 	// Revision changes whenever the chat, the gallery or the frames do.
 	Revision int
@@ -78,7 +79,7 @@ func (s *Snapshot) Wiring() *wiring.Wiring { return wiring.Named(s.Preferences.W
 // even without a host, since one may come and listen at any moment.
 func (s *Snapshot) MayAnswer() bool {
 	transmits := s.Source == Simulator || s.Source == Radio && s.Active.Transmit.Name != ""
-	return transmits && (s.Active.Answer || s.Active.TNCPort != 0)
+	return transmits && !s.Watching && (s.Active.Answer || s.Active.TNCPort != 0)
 }
 
 // appended returns a history with one more entry. It never writes to an element

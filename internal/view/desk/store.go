@@ -9,6 +9,7 @@ import (
 	"github.com/qomodem/qomodem/internal/station"
 	"github.com/qomodem/qomodem/internal/station/api"
 	"github.com/qomodem/qomodem/internal/station/event"
+	"github.com/qomodem/qomodem/internal/station/watch"
 )
 
 // state is all that a desk knows. Its methods fold events in, and never wait.
@@ -25,6 +26,9 @@ type state struct {
 	stops     int                // calls of Stop
 	// These carry over from one station to the next.
 	watchesBeacon, monitoring bool
+	// showsPasses is set while those are on show, and downloading during any try for elements.
+	showsPasses, downloading bool
+	watch                    *watch.Watch
 	// triedVoice is set once the operator has asked to talk in the simulator.
 	triedVoice bool
 	// steps of the dial wait to be taken, and stepping is set while a worker does that.
@@ -93,6 +97,9 @@ func (st *store) snapshot() Snapshot {
 	if running != nil {
 		s.Station = running.Status()
 		s.Active = s.Station.Settings
+	}
+	if watching := read(st, func(s *state) *watch.Watch { return s.watch }); watching != nil && s.Watching {
+		s.completeWatch(watching.Status())
 	}
 	s.completeFiles()
 	return s

@@ -33,6 +33,9 @@ func (t *Tuning) Adjust(key, text string) error { return t.adjust(api.Set{Key: k
 // adjust makes all of some changes, or none.
 func (t *Tuning) adjust(sets ...api.Set) (err error) {
 	running, view := t.store.current()
+	if view.Watching {
+		return errWatchTunes
+	}
 	visiting := false
 	if running != nil {
 		visiting = choiceIn(running.Status().Settings.Receive) != choiceIn(view.Settings.Receive)
@@ -88,6 +91,8 @@ func (t *Tuning) ChooseSatellite(choice Satellite) error {
 		return err
 	}
 	switch running, _ := t.store.current(); {
+	case view.Watching:
+		return errWatchTunes
 	case view.Source == Recording, view.Source == None && view.NeedsMode:
 		choice.applyTo(&view.Recording)
 		return t.player.Play(view.Recording)
@@ -128,7 +133,7 @@ func (t *Tuning) chooseLive(running *station.Station, view *Snapshot, choice Sat
 func (t *Tuning) WatchBeacon(watched bool) {
 	// Of two changes in quick succession, the later must be the last that the station gets.
 	tell := func() error {
-		if running, _ := t.store.current(); running != nil {
+		if running, view := t.store.current(); running != nil && !view.Watching {
 			return do(running, api.WatchBeacon{On: read(t.store, func(s *state) bool { return s.watchesBeacon })})
 		}
 		return nil
@@ -166,6 +171,9 @@ var answerSources = map[Source]answer.Source{
 // takeUp sets the mode and the tuning for a station.
 func (t *Tuning) takeUp(h Heard, spareFile bool) error {
 	view := t.store.snapshot()
+	if view.Watching {
+		return errWatchTunes
+	}
 	ours := answer.Ours{
 		Status: view.Station, Source: answerSources[view.Source], Now: time.Now(), EchoShiftHz: view.echoShiftHz,
 	}
