@@ -81,7 +81,7 @@ func (w *Watch) track(next []choice) error {
 			command.Targets = append(command.Targets, api.Target{Satellite: c.Name, DownlinkHz: hz, Pass: c.Pass})
 		}
 	}
-	if pace := w.input.Pace; w.reader != nil {
+	if pace := w.input.Pace; w.config.Pacer.holds(w.input.Receive.Format) {
 		// The reader must go on, for the station cannot be tuned within a block. It then stops before the next.
 		w.setPace(api.Paused)
 		defer w.setPace(pace)
@@ -91,18 +91,19 @@ func (w *Watch) track(next []choice) error {
 		return err
 	}
 	w.input, w.held, w.coming = w.station.Status(), next, nil
-	for _, r := range w.records {
-		r.keep(reply.Channels, w.now)
-	}
-	ids := reply.Channels
+	// If the clock jumps to another pass of the same satellite, the channel stays and its record changes.
+	kept, ids := map[*record][]int{}, reply.Channels
 	for _, c := range next {
-		w.listen(c, ids[:len(c.dialsHz)])
-		ids = ids[len(c.dialsHz):]
+		own := ids[:len(c.dialsHz)]
+		kept[w.listen(c, own)], ids = own, ids[len(own):]
+	}
+	for _, r := range w.records {
+		r.keep(kept[r], w.now)
 	}
 	return nil
 }
 
-func (w *Watch) listen(c choice, ids []int) {
+func (w *Watch) listen(c choice, ids []int) *record {
 	r := w.recordOf(c.Pass)
 	if r == nil {
 		r = w.store.begin(c.candidate, w.now, w.input)
@@ -118,6 +119,7 @@ func (w *Watch) listen(c choice, ids []int) {
 		r.save(w.now)
 		w.announce(r)
 	}
+	return r
 }
 
 // do serves the station's reader meanwhile, which the command may be waiting for.
@@ -163,7 +165,11 @@ func (w *Watch) recordOf(pass orbit.Pass) *record {
 	return nil
 }
 
+// recordOn returns the pass that has a channel, or else the last that had it.
 func (w *Watch) recordOn(channel int) *record {
+	if i := slices.IndexFunc(w.records, func(r *record) bool { return r.has(channel) }); i >= 0 {
+		return w.records[i]
+	}
 	for _, r := range slices.Backward(w.records) {
 		if slices.Contains(r.ids, channel) {
 			return r

@@ -8,6 +8,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/qomodem/qomodem/internal/modem"
 	"github.com/qomodem/qomodem/internal/radio"
 	"github.com/qomodem/qomodem/internal/station/event"
 	"github.com/qomodem/qomodem/internal/station/receive"
@@ -49,8 +50,12 @@ type channel struct {
 	iq        *iqFile // nil unless it is wanted
 }
 
+func (r *record) has(id int) bool {
+	return slices.ContainsFunc(r.channels, func(c *channel) bool { return c.id == id })
+}
+
 func (r *record) listen(pass candidate, id int, dialHz float64, input receive.Status, saveIQ bool) {
-	if slices.ContainsFunc(r.channels, func(c *channel) bool { return c.id == id }) {
+	if r.has(id) {
 		return
 	}
 	c := &channel{id: id, seconds: input.Seconds, waterfall: &waterfall{dialHz: dialHz}}
@@ -118,7 +123,7 @@ func (r *record) takeFrame(frame event.Frame, now time.Time) {
 		r.drawnAt = now
 	}
 	var line bytes.Buffer
-	if err := report.WriteEvent(&line, frame); err != nil || line.Len() == 0 {
+	if err := report.WriteEvent(&line, frame); frame.Kind == modem.KindLines || err != nil || line.Len() == 0 {
 		return
 	}
 	if r.store.append(r.Dir, framesFile, line.Bytes()) {

@@ -33,11 +33,13 @@ type sky struct {
 	fault error
 	ages  []string
 
+	// kept is nil unless the elements are to be downloaded.
+	kept       *celestrak.Copy
 	cancel     context.CancelFunc
 	downloader sync.WaitGroup
 }
 
-func openSky(config Config, notify func(event.Notice)) (*sky, error) {
+func readSky(config Config) (*sky, error) {
 	s := &sky{settings: config.Settings, names: config.Names, cancel: func() {}}
 	if len(s.names) == 0 {
 		s.names = s.settings.Watch.Names()
@@ -58,11 +60,18 @@ func openSky(config Config, notify func(event.Notice)) (*sky, error) {
 		return nil, s.fault
 	}
 	if downloads {
-		var ctx context.Context
-		ctx, s.cancel = context.WithCancel(context.Background())
-		s.downloader.Go(func() { keepFresh(ctx, kept, notify) })
+		s.kept = &kept
 	}
 	return s, nil
+}
+
+// startDownloads begins any that the settings ask for, which go on until close.
+func (s *sky) startDownloads(notify func(event.Notice)) {
+	if s.kept != nil {
+		var ctx context.Context
+		ctx, s.cancel = context.WithCancel(context.Background())
+		s.downloader.Go(func() { keepFresh(ctx, *s.kept, notify) })
+	}
 }
 
 func (s *sky) close() {

@@ -32,7 +32,8 @@ func Prepare(config station.Config) (station.Config, *Pacer) {
 
 	s.Receive.Mode, s.Receive.Satellite, s.Receive.Doppler, s.Receive.CentreHz = "", "", "", nil
 	s.Receive.BeaconLock, s.Receive.Scan, s.FrequencyHz = false, false, 0
-	if tunable(*s) {
+	// A recording is opened as it is, so that Start can say what it lacks.
+	if config.Tracking = tunable(*s); config.Tracking {
 		s.FrequencyHz = ParkedHz
 	}
 
@@ -65,9 +66,12 @@ type Pacer struct {
 	seconds, dueSeconds float64
 }
 
+// holds reports whether an input is one that can wait.
+func (p *Pacer) holds(format radio.Format) bool { return p != nil && (p.recording || format.Simulated) }
+
 // take runs on the station's reader, before a block. The first block gives a live input its time.
 func (p *Pacer) take(samples int, format radio.Format) {
-	if w := p.watch.Load(); w != nil && (p.recording || format.Simulated) && p.seconds > p.dueSeconds {
+	if w := p.watch.Load(); w != nil && p.holds(format) && p.seconds > p.dueSeconds {
 		p.dueSeconds = p.seconds + 1
 		release := make(chan struct{})
 		select {

@@ -13,7 +13,8 @@ import (
 type Status struct {
 	// Now is the input's time, which is the computer's unless the input is a recording or a simulation.
 	Now time.Time
-	// Coming are the passes that are under way or will be within a day, in the order of their rising.
+	// Coming are the passes that are under way or will be within a day, in the order of their rising. It is
+	// nil until they have been sought.
 	Coming []Planned
 	// Past are the latest that have been received, the newest first. Some may be from an earlier run.
 	Past []Summary

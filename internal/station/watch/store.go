@@ -103,7 +103,7 @@ func (s *store) begin(pass candidate, now time.Time, input api.Status) *record {
 		return r
 	}
 	title := strings.NewReplacer(" ", "_", "/", "_", `\`, "_").Replace(pass.Name)
-	stem := safetext.FileName(pass.Rise.Round(time.Second).Format(riseLayout) + "-" + title)
+	stem := safetext.FileName(pass.Rise.UTC().Round(time.Second).Format(riseLayout) + "-" + title)
 	name, _ := freeName(s.dir, stem, "") // As above.
 	r.Dir = filepath.Join(s.dir, cmp.Or(name, stem))
 	return r

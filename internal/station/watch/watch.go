@@ -89,7 +89,7 @@ func Start(station Station, config Config) (_ *Watch, err error) {
 	if err := checkInput(w.input); err != nil {
 		return nil, err
 	}
-	if w.sky, err = openSky(config, w.mail.notify); err != nil {
+	if w.sky, err = readSky(config); err != nil {
 		return nil, err
 	}
 	w.planner = planner{luck: luck{}, takesScraps: isRecording(w.input.Settings)}
@@ -97,9 +97,9 @@ func Start(station Station, config Config) (_ *Watch, err error) {
 		err = w.startRotator()
 	}
 	if err != nil {
-		w.sky.close()
 		return nil, err
 	}
+	w.sky.startDownloads(w.mail.notify)
 	w.store = newStore(config.Settings.Files, w.tell)
 	w.past = w.store.latest(mostPast)
 	for _, s := range slices.Backward(w.past) {
@@ -117,6 +117,12 @@ func Start(station Station, config Config) (_ *Watch, err error) {
 	})
 	go w.run()
 	return w, nil
+}
+
+// Check returns what Start would have against the place, the elements and the satellites. It needs no station.
+func Check(config Config) error {
+	_, err := readSky(config)
+	return err
 }
 
 // ErrUndated refuses a recording that does not say when it was made.
@@ -247,6 +253,9 @@ func (w *Watch) publish() {
 	status := &Status{Now: w.now, Past: w.past, Cautions: slices.Concat(w.sky.cautions(), w.store.cautions())}
 	if w.now.IsZero() && w.input.Receive.Seconds > undatedSeconds {
 		status.Cautions = append(status.Cautions, "The input does not give its time, so no pass is received.")
+	}
+	if w.coming != nil {
+		status.Coming = []Planned{}
 	}
 	for _, p := range w.coming {
 		if !p.Set.After(w.now) || p.Rise.Sub(w.now) > shownAhead {
