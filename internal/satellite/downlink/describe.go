@@ -46,8 +46,8 @@ func describe(d Downlink) *format.Mode {
 	}
 }
 
-// costDB returns what a modulation needs more than FSK. It was measured for ccsds in BPSK, u482c in AFSK and AX.25
-// in BPSK, and is only a guide for the rest.
+// costDB returns what a modulation needs more than FSK. It was measured for ccsds in BPSK and under
+// voice at 300 baud, u482c in AFSK and AX.25 in BPSK, and is only a guide for the rest.
 func costDB(d Downlink) float64 {
 	switch {
 	case d.Modulation == BPSK && d.Framing.Correction() == framing.Trellis:
@@ -56,6 +56,8 @@ func costDB(d Downlink) float64 {
 		return -1.2
 	case d.Modulation == AFSK:
 		return 6.1
+	case d.Modulation == Subaudio:
+		return 16 // The FM receiver's own threshold sets it.
 	}
 	return 0
 }
