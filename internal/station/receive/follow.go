@@ -2,7 +2,6 @@ package receive
 
 import (
 	"cmp"
-	"errors"
 	"math"
 	"slices"
 	"time"
@@ -14,8 +13,12 @@ import (
 	"github.com/qomodem/qomodem/internal/station/event"
 )
 
-// rereadSeconds of a live input pass before the elements are read again, which then waits for the end of any pass.
-const rereadSeconds = 3600
+const (
+	// rereadSeconds of a live input pass before the elements are read again, which then waits for the end of any pass.
+	rereadSeconds = 3600
+	// Elements that are farther than uselessAge from a recording may be minutes off, and would add to its shift.
+	uselessAge = 60 * 24 * time.Hour
+)
 
 // named is the orbit of the satellite that the settings name.
 type named struct {
@@ -27,7 +30,7 @@ type named struct {
 
 // findOrbit reads the elements, and so is called without the input's lock.
 func findOrbit(s settings.Settings, wanted bool) named {
-	if !wanted || s.Receive.Satellite == "" || s.Receive.Doppler != "" {
+	if !wanted || s.Receive.Satellite == "" {
 		return named{}
 	}
 	sky, err := s.Sky()
@@ -38,26 +41,40 @@ func findOrbit(s settings.Settings, wanted bool) named {
 	switch {
 	case err == nil:
 		return named{orbit: object.Orbit, place: sky.Place}
-	case s.Orbits.Elements == "" || errors.Is(err, settings.ErrNoPlace):
-		return named{}
+	case s.Orbits.Elements == "" && s.Position == "":
+		return named{} // A locator is given for other ends.
 	}
 	return named{fault: err}
 }
 
-// canFollow reports whether the input is an SDR, or an I/Q recording with its time. Any other live input comes
-// from a radio or a program that may be tuned along already.
-func (in *Input) canFollow() bool {
-	if t := in.tuner; t != nil && (t.radio != nil || t.locking) {
-		return !t.locking
+// obstacle says why the input cannot be followed whatever the orbit, or returns "".
+func (in *Input) obstacle(s settings.Settings) string {
+	switch {
+	case s.Receive.Doppler != "" || in.follower != nil:
+		return "the tuning is left to the program on the Doppler port (receive.doppler)"
+	case in.tuner != nil && in.tuner.radio != nil:
+		return ""
+	case in.current.Format.Real:
+		return "the input is audio, not I/Q"
+	case !in.config.IsRecording():
+		return "the program that sends this stream may be tuning along already"
+	case len(in.current.Timeline) == 0:
+		return "the recording does not give its time (--start-time)"
 	}
-	return in.config.IsRecording() && !in.current.Format.Real && len(in.current.Timeline) > 0
+	return ""
 }
 
-// followNamed has a new main channel follow the satellite that its settings name, if it can.
+// followNamed has a new main channel follow the satellite that its settings name, or notes why it does not.
 func (in *Input) followNamed(c *channel, s settings.Settings) error {
 	found := in.named
 	satellite, _ := s.Satellite()
-	if satellite == nil || in.config.Scan == ScanOnly || !in.canFollow() {
+	if satellite == nil || in.config.Scan == ScanOnly || in.tuner != nil && in.tuner.locking {
+		return nil
+	}
+	if why := in.obstacle(s); why != "" {
+		if found.orbit != nil {
+			c.notef("The Doppler shift is not followed from the orbit, since %s.", why)
+		}
 		return nil
 	}
 	if found.fault != nil {
@@ -106,13 +123,20 @@ func likeliestHz(s settings.Settings, hintHz float64) float64 {
 	return slices.Min(listed)
 }
 
-// objection returns a sentence if a recording of known length cannot hold the satellite. Its time, the place or
-// the elements are then wrong, and so would the shift be.
+// objection returns a sentence if the elements are not of a recording's time, or if one of known length cannot hold
+// the satellite. Its time, the place or the elements are then wrong, and so would the shift be.
 func (in *Input) objection(s *shift) string {
 	// Old elements may put a signal that was heard a little under the horizon.
 	const stepSeconds, lowestDeg = 10, -3
 	total, timeline := in.current.TotalSeconds, in.current.Timeline
-	if total == 0 || !in.config.IsRecording() {
+	if !in.config.IsRecording() {
+		return ""
+	}
+	began := timeline.At(0)
+	if began.Sub(s.orbit.Epoch).Abs() > uselessAge {
+		return s.orbit.Caution(began)
+	}
+	if total == 0 {
 		return ""
 	}
 	for seconds := 0.0; seconds < total+stepSeconds; seconds += stepSeconds {
@@ -124,7 +148,6 @@ func (in *Input) objection(s *shift) string {
 			return ""
 		}
 	}
-	began := timeline.At(0)
 	return s.satellite + " is under the horizon for the whole recording, which begins at " +
 		began.Format(time.DateTime) + " UTC. " +
 		cmp.Or(s.orbit.Caution(began), "Check that time, and the station's place (position).")
@@ -149,8 +172,8 @@ func (in *Input) followShifts(block []complex64) {
 		}
 		s.lost = err != nil
 		// Whoever gives targets has predicted their passes, and has been cautioned then.
-		if caution := s.orbit.Caution(end); caution != "" && err == nil && !s.cautioned && !in.tracking {
-			in.emit(event.Problemf("%s", caution))
+		if err == nil && !s.cautioned && !in.tracking && end.Sub(s.orbit.Epoch).Abs() > orbit.OldAge {
+			in.emit(event.Problemf("%s", s.orbit.Caution(end)))
 			s.cautioned = true
 		}
 		nearSpike = nearSpike || in.tuner == nil || clearanceOf(c.extents, in.tuner.zeroHz(), 0).spikeHz < 0

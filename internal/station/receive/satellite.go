@@ -21,17 +21,22 @@ func checkSatellite(s settings.Settings) error {
 	return nil
 }
 
-// withSatelliteInView gives the frequency of a satellite that a wide recording holds, unless one is set.
+// withSatelliteInView gives the frequency of a satellite that a wide recording holds, unless one is set. So it does
+// if a narrower one holds two of its frequencies, where a search of it all would settle on the stronger signal.
 func (in *Input) withSatelliteInView(s settings.Settings) settings.Settings {
 	format := in.current.Format
-	if s.FrequencyHz != 0 || !in.config.IsRecording() || format.RateHz < wideRecordingHz {
+	wanted := s.Downlinks()
+	inView := func(downlinks []catalogue.Downlink) []float64 {
+		return slices.DeleteFunc(catalogue.Frequencies(downlinks), func(hz float64) bool {
+			return math.Abs(hz-format.TunedHz) > UsableShare*format.RateHz
+		})
+	}
+	held := inView(wanted.List)
+	if s.FrequencyHz != 0 || !in.config.IsRecording() || len(held) == 0 {
 		return s
 	}
-	for _, hz := range catalogue.Frequencies(s.Downlinks().List) {
-		if math.Abs(hz-format.TunedHz) <= UsableShare*format.RateHz {
-			s.FrequencyHz = hz
-			break
-		}
+	if format.RateHz >= wideRecordingHz || s.Receive.CentreHz == nil && len(inView(wanted.Satellite.Downlinks)) > 1 {
+		s.FrequencyHz = held[0]
 	}
 	return s
 }

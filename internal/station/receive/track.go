@@ -95,7 +95,8 @@ func (in *Input) CheckTrack(targets []Tracked) error {
 
 // planTrack returns the tuner and the channels for some targets, and changes nothing.
 func (in *Input) planTrack(targets []Tracked) (t *tuner, channels []*channel, err error) {
-	if t = cmp.Or(in.tuner, in.idleTuner()); t == nil {
+	t = cmp.Or(in.tuner, in.idleTuner())
+	if now := in.current; t.radio == nil && (now.Format.Real || now.Format.TunedHz == 0 || len(now.Timeline) == 0) {
 		return nil, nil, fmt.Errorf("%w: to track satellites takes an SDR, or an I/Q recording that gives its "+
 			"frequency and time", ErrSettings)
 	}
@@ -122,15 +123,12 @@ func (in *Input) planTrack(targets []Tracked) (t *tuner, channels []*channel, er
 	return t, channels, nil
 }
 
-// idleTuner returns one that leaves the source where it is, or nil if that cannot be tracked in.
+// idleTuner returns one that leaves the source where it is.
 func (in *Input) idleTuner() *tuner {
 	format := in.current.Format
 	t := &tuner{emit: in.emit, inputHz: format.RateHz, tunedHz: format.TunedHz, errorsHz: map[float64]float64{}}
 	t.scans = in.config.Scan == ScanOnly || in.config.Scan == ScanBeside && in.config.Receive.Scan
 	t.radio, _ = in.source.(radio.Tunable)
-	if t.radio == nil && (format.Real || format.TunedHz == 0 || len(in.current.Timeline) == 0) {
-		return nil
-	}
 	return t
 }
 
