@@ -80,7 +80,7 @@ func (a *app) simCommand() *cobra.Command {
 				return a.simTransponder(cmd.Context(), &flags)
 			}
 			if cmd.Flags().Changed("pass") {
-				return a.simPass(cmd.Context(), &flags)
+				return a.simPass(cmd.Context(), &flags, cmd.Flags().Changed("seconds"))
 			}
 			if flags.chain.crest {
 				return a.simCrest(&flags)

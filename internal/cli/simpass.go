@@ -20,7 +20,7 @@ import (
 const passTunedHz = 145.8125e6
 
 // passSky returns the real pass that the simulator offers, or so much of its middle as --seconds asks.
-func (f *simFlags) passSky() (config simulated.SkyConfig, _ error) {
+func (f *simFlags) passSky(shortened bool) (config simulated.SkyConfig, _ error) {
 	const leastRateHz = 64000 // to hold both downlinks
 	config = simulated.DemoPassAt(simulated.DemoStart)
 	config.RateHz = cmp.Or(f.chain.chain.Channel.SampleRateHz, simulated.SkyRateHz)
@@ -32,7 +32,7 @@ func (f *simFlags) passSky() (config simulated.SkyConfig, _ error) {
 			".sigmf-data")
 	case !(config.RateHz >= leastRateHz):
 		return config, usagef("--rate must be at least %d", leastRateHz)
-	case !f.chain.set.Changed("seconds"):
+	case !shortened:
 	case !(f.band.seconds >= 1 && f.band.seconds <= length.Seconds()):
 		return config, usagef("--seconds must be from 1 to %g, which is the whole pass", length.Seconds())
 	default:
@@ -43,8 +43,8 @@ func (f *simFlags) passSky() (config simulated.SkyConfig, _ error) {
 	return config, nil
 }
 
-func (a *app) simPass(ctx context.Context, flags *simFlags) error {
-	config, err := flags.passSky()
+func (a *app) simPass(ctx context.Context, flags *simFlags, shortened bool) error {
+	config, err := flags.passSky(shortened)
 	if err != nil {
 		return err
 	}

@@ -1,35 +1,51 @@
 package station
 
 import (
+	"errors"
 	"net/http"
 	"net/http/httptest"
+	"path/filepath"
 	"strings"
 	"sync/atomic"
 	"testing"
 	"time"
 
-	"github.com/qomodem/qomodem/internal/radio"
-	"github.com/qomodem/qomodem/internal/radio/endpoint"
+	"github.com/qomodem/qomodem/internal/radio/file"
 	"github.com/qomodem/qomodem/internal/settings"
 	"github.com/qomodem/qomodem/internal/station/event"
 	"github.com/qomodem/qomodem/internal/testkit"
 )
 
-// madeUp says that a source is simulated.
-type madeUp struct{ radio.Source }
-
-func (m madeUp) Format() radio.Format {
-	format := m.Source.Format()
-	format.Simulated = true
-	return format
+// copyAsSimulated returns a copy of a recording that is marked as the simulator's are.
+func copyAsSimulated(t *testing.T, path, name string) string {
+	t.Helper()
+	source, err := file.Open(path, file.Options{})
+	must(t, err)
+	format, samples := source.Format(), make([]complex64, 4096)
+	format.Simulated, name = true, filepath.Join(t.TempDir(), name)
+	sink, err := file.Record(name, format)
+	must(t, err)
+	for err == nil {
+		var n int
+		n, err = source.Read(samples)
+		must(t, sink.Write(samples[:n]))
+	}
+	must(t, errors.Join(sink.Close(), source.Close()))
+	return name
 }
 
 func TestOnlyRealFramesWithTheirTimeAreForwarded(t *testing.T) {
 	path, dated := testkit.Recording(t, "packet/quetzal1.wav"), time.Date(2025, 5, 18, 19, 30, 0, 0, time.UTC)
-	for why, c := range map[string]struct {
-		start     time.Time
-		simulated bool
-	}{"": {start: dated}, "does not give its time": {}, "simulated": {dated, true}} {
+	for _, c := range []struct {
+		path  string
+		start time.Time
+		why   string
+	}{
+		{path, dated, ""},
+		{path, time.Time{}, "does not give its time"},
+		{copyAsSimulated(t, path, "a.wav"), dated, "simulated"},
+		{copyAsSimulated(t, path, "a.sigmf-data"), dated, "simulated"},
+	} {
 		var taken, heard atomic.Int64
 		server := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 			if taken.Add(1); r.FormValue("noradID") != "45598" || !strings.HasPrefix(r.FormValue("timestamp"), "2025-05-18T19:30:0") {
@@ -40,13 +56,7 @@ func TestOnlyRealFramesWithTheirTimeAreForwarded(t *testing.T) {
 		config := Config{Settings: settings.Default(), ListenOnly: true, StartTime: c.start}
 		s := &config.Settings
 		s.Call, s.Locator, s.Watch.SiDS, s.Files.SaveDir = "N0CALL", "JO22", server.URL, t.TempDir()
-		s.Receive.Name, s.Receive.Satellite = path, "Quetzal-1"
-		if c.simulated {
-			config.OpenSource = func() (radio.Source, error) {
-				source, err := endpoint.OpenSource(path, endpoint.Options{})
-				return madeUp{source}, err
-			}
-		}
+		s.Receive.Name, s.Receive.Satellite = c.path, "Quetzal-1"
 		var said string
 		ended := make(chan struct{})
 		config.OnEvent = func(e event.Event) {
@@ -65,11 +75,11 @@ func TestOnlyRealFramesWithTheirTimeAreForwarded(t *testing.T) {
 		must(t, station.Close())
 		server.Close()
 		want := heard.Load()
-		if why != "" {
+		if c.why != "" {
 			want = 0
 		}
-		if heard.Load() == 0 || taken.Load() != want || !strings.Contains(said, why) {
-			t.Errorf("%q: %d of %d frames were forwarded, and it said %q", why, taken.Load(), heard.Load(), said)
+		if heard.Load() == 0 || taken.Load() != want || !strings.Contains(said, c.why) {
+			t.Errorf("%s: %d of %d frames were forwarded, and it said %q", c.path, taken.Load(), heard.Load(), said)
 		}
 	}
 }

@@ -20,22 +20,20 @@ import (
 
 // Options describe a stream. Each kind takes those that apply to it.
 type Options struct {
-	RateHz, TunedHz    float64
-	Format, Channels   string
-	GainDB             *float64
-	Antenna            string
-	PPM                float64
-	BiasTee, Simulated bool
-	Buffer             time.Duration
-	Stdin              io.Reader
-	Stdout             io.Writer
+	RateHz, TunedHz  float64
+	Format, Channels string
+	GainDB           *float64
+	Antenna          string
+	PPM              float64
+	BiasTee          bool
+	Buffer           time.Duration
+	Stdin            io.Reader
+	Stdout           io.Writer
 }
 
 func (o Options) file() (file.Options, error) {
 	channels, err := file.ParseChannels(o.Channels)
-	return file.Options{
-		RateHz: o.RateHz, Format: o.Format, Channels: channels, Simulated: o.Simulated, Stdin: o.Stdin, Stdout: o.Stdout,
-	}, err
+	return file.Options{RateHz: o.RateHz, Format: o.Format, Channels: channels, Stdin: o.Stdin, Stdout: o.Stdout}, err
 }
 
 func (o Options) audio(name string) (audio.Options, error) {
