@@ -29,7 +29,8 @@ func kgModes() (modes []*Mode) {
 		{"kg-stv-4fsk", "KG-STV in 4-level FSK", kgstv.Form{FourLevel: true}, 45},
 		{
 			"kg-stv-4fsk-coded", "KG-STV in 4-level FSK with its convolutional code",
-			kgstv.Form{Coded: true, FourLevel: true}, 35.7,
+			kgstv.Form{Coded: true, FourLevel: true},
+			35.7,
 		},
 	} {
 		seconds := float64(kgBlock(row.form, 0, nil).Symbols()) / kgstv.SymbolRateHz

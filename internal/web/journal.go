@@ -90,7 +90,7 @@ func timeOf(e event.Event) time.Time {
 // isListed leaves out the middle of a picture, and the scanner's frames of chat and files, which come by the hundred.
 func isListed(f event.Frame) bool {
 	midPicture := f.Kind == modem.KindLines && f.Sequence > 0 && !f.Last
-	return f.Decoded && !midPicture && !(logbook.Scanned(f.Channel) && f.Mode.CanSend())
+	return f.Decoded && !midPicture && (!logbook.Scanned(f.Channel) || !f.Mode.CanSend())
 }
 
 // appended drops the oldest of a list that is full.

@@ -207,7 +207,9 @@ func TestTextIsHarmlessAndNothingPrivateIsShown(t *testing.T) {
 		return status
 	}})
 	for _, e := range []event.Event{
-		frame, event.Text{From: hostile, Text: hostile}, event.Problemf("cannot write /private/x"),
+		frame,
+		event.Text{From: hostile, Text: hostile},
+		event.Problemf("cannot write /private/x"),
 		event.File{From: hostile, Name: hostile, Path: "/private/\u202ea.jpg"},
 	} {
 		s.Take(e)

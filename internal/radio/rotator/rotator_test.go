@@ -100,7 +100,7 @@ func TestRotctldTakesAPassAcrossNorthWithoutSwingingRound(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	defer other.Close()
+	defer func() { _ = other.Close() }()
 
 	var travelDeg float64
 	var last *Bearing
