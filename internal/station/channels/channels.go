@@ -12,6 +12,7 @@ import (
 	"github.com/qomodem/qomodem/internal/station/api"
 	"github.com/qomodem/qomodem/internal/station/event"
 	"github.com/qomodem/qomodem/internal/station/receive"
+	"github.com/qomodem/qomodem/internal/station/scan"
 )
 
 // maxAdded bounds the channels beside the main one. Each costs a receiver.
@@ -75,6 +76,7 @@ func (s *Set) tuning(c api.AddChannel) (settings.Settings, error) {
 
 // Add returns the ID of a new channel.
 func (s *Set) Add(c api.AddChannel) (int, error) {
+	id := s.freeID(s.lastID)
 	tuning, err := s.tuning(c)
 	switch {
 	case err != nil:
@@ -85,16 +87,27 @@ func (s *Set) Add(c api.AddChannel) (int, error) {
 	case len(s.added) == maxAdded:
 		err = fmt.Errorf("no more than %d channels can be added", maxAdded)
 	case s.listening:
-		err = s.input.AddChannel(s.lastID+1, tuning)
+		err = s.input.AddChannel(id, tuning)
 	default:
 		err = s.input.Check(tuning)
 	}
 	if err != nil {
 		return 0, err
 	}
-	s.lastID++
-	s.added[s.lastID] = c
-	return s.lastID, nil
+	s.lastID, s.added[id] = id, c
+	return id, nil
+}
+
+// freeID returns the next after an ID that is not in use. A watch takes hundreds in a day, so they start again before
+// they reach the scanner's.
+func (s *Set) freeID(id int) int {
+	for {
+		id = id%(scan.FirstChannel-1) + 1
+		_, added := s.added[id]
+		if !added && !slices.ContainsFunc(s.targets, func(t receive.Tracked) bool { return t.Channel == id }) {
+			return id
+		}
+	}
 }
 
 // Remove ends a channel that was added.

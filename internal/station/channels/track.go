@@ -24,11 +24,14 @@ func (s *Set) Track(targets []api.Target) (ids []int, err error) {
 		if slices.ContainsFunc(next, same) {
 			return nil, fmt.Errorf("%s is tracked twice on one frequency", target.Satellite)
 		}
-		id := lastID + 1
+		var id int
 		if i := slices.IndexFunc(s.targets, same); i >= 0 {
 			id = s.targets[i].Channel
+		} else {
+			id = s.freeID(lastID)
+			lastID = id
 		}
-		next, ids, lastID = append(next, receive.Tracked{Target: target, Channel: id}), append(ids, id), max(lastID, id)
+		next, ids = append(next, receive.Tracked{Target: target, Channel: id}), append(ids, id)
 	}
 	switch {
 	case s.input == nil:

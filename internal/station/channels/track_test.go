@@ -17,6 +17,7 @@ import (
 	"github.com/qomodem/qomodem/internal/station/api"
 	"github.com/qomodem/qomodem/internal/station/event"
 	"github.com/qomodem/qomodem/internal/station/receive"
+	"github.com/qomodem/qomodem/internal/station/scan"
 )
 
 // All three fly with the ISS. One SDR sees the first two together.
@@ -173,5 +174,14 @@ func TestARefusedTrackChangesNothing(t *testing.T) {
 	}
 	if after := g.input.Status(); after.ZeroHz != before.ZeroHz || len(after.Others) != 1 || after.Others[0].ID != ids[0] {
 		t.Errorf("the SDR is on %.0f Hz, with %+v", after.ZeroHz, after.Others)
+	}
+}
+
+func TestChannelsStartAgainBeforeTheScannersAndSkipThoseInUse(t *testing.T) {
+	g := newGround(t)
+	g.track(t, g.low)
+	g.lastID = scan.FirstChannel - 1
+	if ids := g.track(t, g.low, g.high); !slices.Equal(ids, []int{1, 2}) {
+		t.Errorf("the channels are %v", ids)
 	}
 }

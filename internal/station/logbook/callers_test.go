@@ -61,3 +61,12 @@ func TestABusyEveningOfFT8PushesOutNoOtherStation(t *testing.T) {
 		t.Errorf("the contacts are %+v", log.Contacts)
 	}
 }
+
+func TestASatellitesPictureOnATrackedChannelListsItsSender(t *testing.T) {
+	b, picture := bookOf(onRadio()), frameOn(3, "", 145.8e6)
+	picture.Mode, picture.Kind, picture.Drawing = &modem.Mode{Name: "sstv"}, modem.KindLines, &link.Drawing{From: "N5CALL"}
+	b.Take(picture, evening)
+	if news, _ := b.News(); len(news.Heard) != 1 || news.Heard[0].Call != "N5CALL" {
+		t.Errorf("it has heard %+v", news.Heard)
+	}
+}

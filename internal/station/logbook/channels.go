@@ -5,6 +5,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/qomodem/qomodem/internal/modem"
 	"github.com/qomodem/qomodem/internal/station/channels"
 	"github.com/qomodem/qomodem/internal/station/event"
 	"github.com/qomodem/qomodem/internal/station/scan"
@@ -60,7 +61,8 @@ func (m *channelMap) take(e event.Event, now time.Time) bool {
 		} else if Scanned(e.Channel) {
 			m.set(e.Channel, place{e.DownlinkHz, m.of(e.Channel).multimedia || channels.IsMultimedia(e.DownlinkHz)})
 		}
-		return m.holdsBeacon(e.Channel)
+		// The channel may instead be a watch's, on a satellite.
+		return m.holdsBeacon(e.Channel) && e.Kind != modem.KindLines
 	case event.Operator:
 		return m.holdsBeacon(e.Channel)
 	case event.Text:
