@@ -65,7 +65,9 @@ func newBench(t *testing.T, config simulated.SkyConfig) *bench {
 	b := &bench{t: t, config: config, settings: settings.Default()}
 	b.settings.Files.SaveDir = t.TempDir()
 	b.config.Speed = math.Inf(1)
-	b.config.OnSent = func(sent simulated.Sent) { b.locked(func() { b.sent = append(b.sent, sent) }) }
+	if config.OnSent == nil {
+		b.config.OnSent = func(sent simulated.Sent) { b.locked(func() { b.sent = append(b.sent, sent) }) }
+	}
 	var err error
 	b.sky, err = simulated.NewSky(b.config)
 	must(t, err)
