@@ -90,6 +90,9 @@ func (e edges) timesOf(followed []complex128, rateError float64) []float64 {
 // strongestRate returns the error of the symbol rate at which the line is strongest. It favours a short strong
 // burst over a long stretch of noise. It overwrites followed.
 func strongestRate(followed, blocks []complex128) (rateError float64) {
+	// Where a weak burst only reaches into a window, noise at one of the many other rates would often win by a little.
+	// A clock that is truly a step off wins by far more than this.
+	const nominalFavour = 3
 	var best float64
 	for i := range 2*int(maxRateError/rateStep) + 1 {
 		tried := float64(dsp.Zigzag(i)) * rateStep
@@ -97,6 +100,9 @@ func strongestRate(followed, blocks []complex128) (rateError float64) {
 		var score float64
 		for _, line := range followed {
 			score += square(line) * square(line)
+		}
+		if i == 0 {
+			score *= nominalFavour
 		}
 		if score > best {
 			best, rateError = score, tried
