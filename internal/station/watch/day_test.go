@@ -17,9 +17,9 @@ import (
 var (
 	dayFrom   = flag.Duration("day-from", 151*time.Minute, "begin the simulated day so long after its start")
 	dayLength = flag.Duration("day-length", 58*time.Minute, "simulate so much of the day")
-	// At the horizon a signal is then 2.4 dB over its threshold. With less the test fails: thresholds are where a tenth
-	// of a stream's frames are lost, and the FSK receiver needs 1 to 2 dB more for a lone burst.
-	dayMarginDB = flag.Float64("day-margin", 5, "put the signals so many dB over their thresholds at 2000 km")
+	// At the horizon a signal is then about 1.4 dB over its threshold. With 2 dB the whole day falls short of 99 %,
+	// since many frames then lie close to the threshold, which is where a tenth of them are lost.
+	dayMarginDB = flag.Float64("day-margin", 4, "put the signals so many dB over their thresholds at 2000 km")
 )
 
 // burst is what is kept of a simulated.Sent. It takes no memory of its own, which would count as the watch's.
