@@ -106,7 +106,7 @@ func TestTwoSatellitesThatOneSDRSeesAreBothReceived(t *testing.T) {
 	var err error
 	config.Sky.Almanac, err = orbit.Parse(strings.NewReader(csv))
 	must(t, err)
-	config.Names, config.RateHz = []string{"Geoscan-1", "Geoscan-2"}, 384e3
+	config.Names, config.RateHz, config.OnSent = []string{"Geoscan-1", "Geoscan-2"}, 384e3, nil
 	b = newBench(t, config)
 	for _, s := range b.mustRun(4, 2) {
 		b.wantFrames(s, config.Start, 1.5, 3.8)
