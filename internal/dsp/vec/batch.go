@@ -8,9 +8,7 @@ type Place struct{ Sample, Tap uint32 }
 func DotRealEach(dst, x []complex64, bank PairedTaps, width int, places []Place) {
 	places = places[:len(dst)]
 	if !Accelerated || len(dst) == 0 || width == 0 {
-		for i, p := range places {
-			dst[i] = dotRealGo(x[p.Sample:], bank[p.Tap:][:width])
-		}
+		dotRealEachGo(dst, x, bank, width, places)
 		return
 	}
 	var last Place
@@ -28,9 +26,7 @@ func DotConjBlocks(dst, a, b []complex64, block int) {
 		dotConjBlocksAVX(&dst[0], &a[0], &b[0], len(dst), 2*block)
 		return
 	}
-	for i := range dst {
-		dst[i] = dotConjGo(a[i*block:][:block], b[i*block:])
-	}
+	dotConjBlocksGo(dst, a, b, block)
 }
 
 // MulConj sets dst[i] to a[i] times the conjugate of b[i].
@@ -40,9 +36,7 @@ func MulConj(dst, a, b []complex64) {
 		mulConjAVX(&dst[0], &a[0], &b[0], 2*n)
 		return
 	}
-	for i := range dst {
-		dst[i] = mul32(a[i], complex(real(b[i]), -imag(b[i])))
-	}
+	mulConjGo(dst, a, b)
 }
 
 // AddTurned adds scale*x[i] to dst[i].
@@ -52,9 +46,7 @@ func AddTurned(dst, x []complex64, scale complex64) {
 		addTurnedAVX(&dst[0], &x[0], 2*n, real(scale), imag(scale))
 		return
 	}
-	for i := range dst {
-		dst[i] += mul32(x[i], scale)
-	}
+	addTurnedGo(dst, x, scale)
 }
 
 // SquaredSizes sets dst[i] to the squared magnitude of x[i].
@@ -64,10 +56,7 @@ func SquaredSizes(dst []float32, x []complex64) {
 		squaredSizesAVX(&dst[0], &x[0], n)
 		dst, x = dst[n:], x[n:]
 	}
-	for i, v := range x {
-		// The conversions forbid a fused multiply-add, which would round otherwise than the fast loop.
-		dst[i] = float32(real(v)*real(v)) + float32(imag(v)*imag(v))
-	}
+	squaredSizesGo(dst, x)
 }
 
 // Total returns the sum of x.
@@ -75,10 +64,7 @@ func Total(x []float32) (sum float32) {
 	if n := len(x) &^ 7; Accelerated && n > 0 {
 		sum, x = totalAVX(&x[0], n), x[n:]
 	}
-	for _, v := range x {
-		sum += v
-	}
-	return sum
+	return sum + totalGo(x)
 }
 
 // Energy returns the sum of the squares of x. It works in double precision, which no square overflows.
@@ -86,10 +72,7 @@ func Energy(x []float32) (sum float64) {
 	if n := len(x) &^ 15; Accelerated && n > 0 {
 		sum, x = energyAVX(&x[0], n), x[n:]
 	}
-	for _, v := range x {
-		sum += float64(v) * float64(v)
-	}
-	return sum
+	return sum + energyGo(x)
 }
 
 // Runs serves to split a sequence into runs of one complex amplitude. Re, Im and Counts are the running
@@ -112,7 +95,7 @@ func (r *Runs) BestGain(to int) float32 {
 		_, _, _, _ = r.Gains[last], r.Re[last], r.Im[last], r.Counts[last]
 		return bestRunAVX(&r.Gains[0], &r.Re[0], &r.Im[0], &r.Counts[0], to)
 	}
-	return r.Gain(r.BestStart(to), to)
+	return bestGainGo(r, to)
 }
 
 // BestStart returns the start that gives BestGain.

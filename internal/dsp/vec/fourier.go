@@ -18,33 +18,10 @@ func Radix4(dst, src, twiddles []complex64, stride int) {
 	}
 }
 
-func radix4Go(dst, src, twiddles []complex64, stride int) {
-	mul := func(a, b complex64) complex64 {
-		return complex(real(a)*real(b)-imag(a)*imag(b), real(a)*imag(b)+imag(a)*real(b))
-	}
-	quarter := len(src) / 4
-	groups := quarter / stride
-	for p := range groups {
-		w1, w2, w3 := twiddles[p], twiddles[groups+p], twiddles[2*groups+p]
-		in, out := src[p*stride:], dst[4*p*stride:]
-		for q := range stride {
-			a, b, c, d := in[q], in[q+quarter], in[q+2*quarter], in[q+3*quarter]
-			turned := complex(imag(d)-imag(b), real(b)-real(d))
-			out[q] = (a + c) + (b + d)
-			out[q+stride] = mul(a-c-turned, w1)
-			out[q+2*stride] = mul((a+c)-(b+d), w2)
-			out[q+3*stride] = mul(a-c+turned, w3)
-		}
-	}
-}
-
 // MaxPower returns the greatest squared magnitude in x, or 0 if x is empty.
 func MaxPower(x []complex64) (greatest float32) {
 	if n := len(x) &^ 7; Accelerated && n > 0 {
 		greatest, x = maxPowerAVX(&x[0], n), x[n:]
 	}
-	for _, v := range x {
-		greatest = max(greatest, real(v)*real(v)+imag(v)*imag(v))
-	}
-	return greatest
+	return max(greatest, maxPowerGo(x))
 }
