@@ -13,6 +13,9 @@ const (
 	maxMessage = 1360
 	// rounding is half a unit of correction, less what would overflow 16 bits.
 	rounding = 1016
+	// correctionReach is where the correction ends, and correctionCount exceeds any sum of magnitudes by as much.
+	correctionReach = 255
+	correctionCount = 4096
 )
 
 // lanes has one value for each check of a layer.
@@ -42,19 +45,28 @@ func quantise(llr float32) int16 {
 
 func saturate(x int32) int16 { return int16(min(max(x, math.MinInt16), math.MaxInt16)) }
 
-// correction is ln(1+exp(-x)) in units of 2⁻¹¹, as a quartic that is within
-// 0.015 nat of it.
-func correction(x int32) int32 {
-	u := uint32(max(255-x, 0))
-	return int32(u * u * u * u >> 16)
+// corrections holds ln(1+exp(-|x|)) in units of 2⁻¹¹, as a quartic that is within 0.015 nat of it. It is read at x
+// modulo its length.
+var corrections = func() (table [correctionCount]uint16) {
+	for x := range uint32(correctionReach) {
+		u := correctionReach - x
+		table[x] = uint16(u * u * u * u >> 16)
+		table[-x%correctionCount] = table[x]
+	}
+	return table
+}()
+
+// magnitude returns that of an LLR, up to where a greater one would combine with any message no differently.
+func magnitude(llr int16) uint32 {
+	x := int32(llr)
+	return uint32(min(max(x, -x), maxMessage+correctionReach))
 }
 
 // combine gives the magnitude of the LLR of the sum of two bits (Hu,
 // Eleftheriou, Arnold and Dholakia, "Efficient implementations of the
-// sum-product algorithm for decoding LDPC codes", 2001).
-func combine(a, b int32) int32 {
-	least := min(a, b)
-	return max(least-(correction(max(a, b)-least)-correction(a+b)+rounding)>>11, 0)
+// sum-product algorithm for decoding LDPC codes", 2001). The quartic's slope is under 1/2, so that is never negative.
+func combine(a, b uint32) uint32 {
+	return min(a, b) - (uint32(corrections[(a-b)%correctionCount])-uint32(corrections[(a+b)%correctionCount])+rounding)>>11
 }
 
 // updatePortable runs the layer's checks once, and returns how many of them the
@@ -66,25 +78,28 @@ func (l layer) updatePortable(posteriors []int16, scratch []lanes, size int) int
 		running[lane] = maxMessage
 	}
 	after := running
+	size = min(size, laneCount)
 	for i, e := range l.edges {
 		before[i] = running
+		in, messages := &inputs[i], &l.messages[i]
 		for lane, posterior := range posteriors[e.read:][:size] {
-			input := saturate(int32(posterior) - int32(l.messages[i][lane]))
-			inputs[i][lane] = input
+			input := saturate(int32(posterior) - int32(messages[lane]))
+			in[lane] = input
 			hard[lane] ^= posterior
 			sign[lane] ^= input
-			running[lane] = int16(combine(int32(running[lane]), max(int32(input), -int32(input))))
 		}
+		running.combineWith(in, size)
 	}
 	for i := len(l.edges) - 1; i >= 0; i-- {
 		out := posteriors[l.edges[i].write:][:2*size]
-		for lane, input := range inputs[i][:size] {
-			negative := int32(sign[lane]^input) >> 15
-			message := combine(int32(before[i][lane]), int32(after[lane])) ^ negative - negative
-			after[lane] = int16(combine(int32(after[lane]), max(int32(input), -int32(input))))
-			l.messages[i][lane] = int16(message)
-			out[lane] = saturate(int32(input) + message)
+		in, messages, others := &inputs[i], &l.messages[i], &before[i]
+		for lane := range out[:size] {
+			negative := int32(sign[lane]^in[lane]) >> 15
+			message := int32(combine(uint32(others[lane]), uint32(after[lane]))) ^ negative - negative
+			messages[lane] = int16(message)
+			out[lane] = saturate(int32(in[lane]) + message)
 		}
+		after.combineWith(in, size)
 		copy(out[size:], out[:size])
 	}
 	failing := 0
@@ -92,4 +107,13 @@ func (l layer) updatePortable(posteriors []int16, scratch []lanes, size int) int
 		failing += int(uint16(parity) >> 15)
 	}
 	return failing
+}
+
+// combineWith takes one more input into each lane's combination of magnitudes.
+//
+//go:noinline
+func (l *lanes) combineWith(inputs *lanes, size int) {
+	for lane, input := range inputs[:size] {
+		l[lane] = int16(combine(uint32(l[lane]), magnitude(input)))
+	}
 }
