@@ -3,6 +3,7 @@
 package shaping
 
 import (
+	"math"
 	"math/big"
 	"slices"
 )
@@ -66,8 +67,18 @@ func (m *Matcher) Match(bits []byte) []byte {
 // Unmatch is the inverse of Match. It reports false for Length amplitudes that
 // Match cannot give.
 func (m *Matcher) Unmatch(amplitudes []byte) ([]byte, bool) {
-	var rank, sequences, before big.Int
+	var rank, sequences, product, factor, divisor big.Int
 	sequences.Set(m.sequences)
+	// The long numbers take as many amplitudes at once as a word holds. Of the sequences, the
+	// share before/all precedes those amplitudes, and the share starting/all starts with them.
+	before, starting, all := uint64(0), uint64(1), uint64(1)
+	settle := func() {
+		divisor.SetUint64(all)
+		product.Mul(&sequences, factor.SetUint64(before))
+		rank.Add(&rank, product.Quo(&product, &divisor))
+		sequences.Quo(product.Mul(&sequences, factor.SetUint64(starting)), &divisor)
+		before, starting, all = 0, 1, 1
+	}
 	left := slices.Clone(m.counts)
 	for i, a := range amplitudes {
 		if left[a] == 0 {
@@ -77,11 +88,14 @@ func (m *Matcher) Unmatch(amplitudes []byte) ([]byte, bool) {
 		for _, count := range left[:a] {
 			smaller += count
 		}
-		scale(&before, &sequences, smaller, m.length-i)
-		rank.Add(&rank, &before)
-		scale(&sequences, &sequences, left[a], m.length-i)
+		places := uint64(m.length - i)
+		if all > math.MaxUint64/places {
+			settle()
+		}
+		before, starting, all = before*places+starting*uint64(smaller), starting*uint64(left[a]), all*places
 		left[a]--
 	}
+	settle()
 	bits := make([]byte, m.Bits())
 	for i := range bits {
 		bits[i] = byte(rank.Bit(len(bits) - 1 - i))
