@@ -32,7 +32,7 @@ func PrepareFile(name string, data []byte, redundancy float64) (*File, error) {
 	if err != nil {
 		return nil, err
 	}
-	return p.encode(object, len(data))
+	return p.encode(object, len(data)), nil
 }
 
 func planFile(name string, data []byte, redundancy float64) (plan, []byte, error) {
@@ -57,12 +57,8 @@ func checkRedundancy(redundancy float64) error {
 	return nil
 }
 
-func (p plan) encode(object []byte, size int) (*File, error) {
-	stream, err := p.key.layout().Encode(object)
-	if err != nil {
-		return nil, err
-	}
-	return &File{p, size, stream}, nil
+func (p plan) encode(object []byte, size int) *File {
+	return &File{p, size, p.key.layout().Encode(object)}
 }
 
 // Name is the name under which the file is sent.
@@ -93,7 +89,7 @@ func FitPicture(name string, data []byte, maxFrames, payloadBytes int, redundanc
 		return nil, err
 	}
 	if p, object, err := planFile(name, data, redundancy); err == nil && p.frames(payloadBytes) <= maxFrames {
-		return p.encode(object, len(data))
+		return p.encode(object, len(data)), nil
 	}
 	stem, _ := safetext.SplitExtension(name)
 	jpegName := safetext.FileName(stem + ".jpg")

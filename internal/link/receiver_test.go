@@ -29,7 +29,7 @@ func write(t *testing.T, path string, data []byte) {
 
 // forged sends an object that PrepareFile would not make.
 func forged(object []byte) [][]byte {
-	return transmit(must(plan{name: "x", key: keyOf(object), redundancy: DefaultRedundancy}.encode(object, 0)), 1)
+	return transmit(plan{name: "x", key: keyOf(object), redundancy: DefaultRedundancy}.encode(object, 0), 1)
 }
 
 // Every later release must read these bytes.

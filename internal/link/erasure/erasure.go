@@ -2,14 +2,14 @@
 // any part as long as the object brings it back.
 //
 // The code is Reed-Solomon over GF(2^16), computed with the additive FFT of Lin,
-// Chung and Han (FOCS 2014) as in Leopard-RS. docs/link-layer.md defines it.
+// Chung and Han (FOCS 2014). docs/link-layer.md defines it. With m parity shards, a block is
+// the values of a polynomial of a degree under m: the parity at the first m numbers,
+// then the data, and then zeros up to 2m.
 package erasure
 
 import (
-	"fmt"
+	"errors"
 	"math/bits"
-
-	"github.com/klauspost/reedsolomon"
 )
 
 // ShardBytes is the unit of the code: a shard is of use only when whole.
@@ -46,64 +46,83 @@ func (l Layout) DataBytes() int { return l.Blocks * l.dataShards * ShardBytes }
 func (l Layout) StreamBytes() int { return l.Blocks * (l.dataShards + l.parityShards) * ShardBytes }
 
 // Encode returns the stream of an object.
-func (l Layout) Encode(object []byte) ([]byte, error) {
-	code, err := l.code()
-	if err != nil {
-		return nil, err
-	}
+func (l Layout) Encode(object []byte) []byte {
 	stream := make([]byte, l.StreamBytes())
 	copy(stream, object)
-	// A block is gathered in one place, as the stride of the stream would defeat the cache.
-	shards := reedsolomon.AllocAligned(l.dataShards+l.parityShards, ShardBytes)
+	m := l.parityShards
+	p, numbers := make(polynomials, m*ShardBytes), make([]int, m+l.dataShards)
+	for n := range numbers {
+		numbers[n] = n
+	}
 	for block := range l.Blocks {
+		clear(p)
 		for i := range l.dataShards {
-			copy(shards[i], l.shard(stream, block, i))
+			copy(p.shard(i), l.shard(stream, block, i))
 		}
-		if err := code.Encode(shards); err != nil {
-			return nil, fmt.Errorf("erasure code: %w", err)
-		}
-		for i := l.dataShards; i < len(shards); i++ {
-			copy(l.shard(stream, block, i), shards[i])
+		p.interpolate(m, numbers[m:])
+		p.evaluate(0, numbers[:m])
+		for i := range m {
+			copy(l.shard(stream, block, l.dataShards+i), p.shard(i))
 		}
 	}
-	return stream, nil
+	return stream
 }
 
 // Decode repairs, in place, a stream of which the parts in heard are known, and
 // returns the padded object.
 func Decode(stream []byte, heard *Coverage) ([]byte, error) {
 	l := heard.layout
-	code, err := l.code()
-	if err != nil {
-		return nil, err
+	if !heard.Complete() {
+		return nil, errors.New("erasure code: too few shards are known")
 	}
-	shards := make([][]byte, l.dataShards+l.parityShards)
-	for block := range l.Blocks {
-		for i := range shards {
-			shards[i] = l.shard(stream, block, i)
-			if heard.known(int32(i*l.Blocks+block)) != wholeShard {
-				shards[i] = shards[i][:0]
-			}
-		}
-		if err := code.ReconstructData(shards); err != nil {
-			return nil, fmt.Errorf("erasure code: %w", err)
-		}
-		for i := range l.dataShards {
-			copy(l.shard(stream, block, i), shards[i])
+	if heard.LeadingBytes() < l.DataBytes() {
+		p, marks := make(polynomials, 2*l.parityShards*ShardBytes), make([]int64, 2*l.parityShards)
+		for block := range l.Blocks {
+			repair(stream, heard, block, p, marks)
 		}
 	}
 	return stream[:l.DataBytes()], nil
 }
 
+// repair restores the data of one block, with p and marks as its scratch. The block's polynomial f, times one Λ that
+// vanishes wherever f is unknown, is known everywhere. At a root of Λ, the derivative of that product is fΛ'.
+func repair(stream []byte, heard *Coverage, block int, p polynomials, marks []int64) {
+	l, f := heard.layout, theField()
+	m, shards := l.parityShards, l.parityShards+l.dataShards
+	index := func(n int) int {
+		if n < m {
+			return l.dataShards + n
+		}
+		return n - m
+	}
+	clear(p)
+	clear(marks)
+	var given, wanted []int
+	for n := range shards {
+		if heard.known(int32(index(n)*l.Blocks+block)) == wholeShard {
+			given = append(given, n)
+			continue
+		}
+		marks[n] = 1
+		if n >= m {
+			wanted = append(wanted, n)
+		}
+	}
+	logs := locator(marks)
+	for _, n := range given {
+		f.addMultiple(p.shard(n), l.shard(stream, block, index(n)), uint16(logs[n]))
+	}
+	p.interpolate(0, given)
+	p.addDerivative()
+	p.evaluate(0, wanted)
+	for _, n := range wanted {
+		shard := l.shard(stream, block, index(n))
+		clear(shard)
+		f.addMultiple(shard, p.shard(n), uint16(units-logs[n]))
+	}
+}
+
 func (l Layout) shard(stream []byte, block, index int) []byte {
 	start := (index*l.Blocks + block) * ShardBytes
 	return stream[start : start+ShardBytes : start+ShardBytes]
-}
-
-func (l Layout) code() (reedsolomon.Encoder, error) {
-	code, err := reedsolomon.New(l.dataShards, l.parityShards, reedsolomon.WithLeopardGF16(true))
-	if err != nil {
-		return nil, fmt.Errorf("erasure code: %w", err)
-	}
-	return code, nil
 }

@@ -3,11 +3,12 @@ package erasure
 import (
 	"bytes"
 	"encoding/hex"
+	"fmt"
 	"math/rand/v2"
 	"testing"
 )
 
-// The field as docs/link-layer.md defines it, written without the library.
+// The field as docs/link-layer.md defines it, written without tables.
 var cantorBasis = [16]uint16{
 	0x0001, 0xacca, 0x3c0e, 0x163e, 0xc582, 0xed2e, 0x914c, 0x4012,
 	0x6c98, 0x10d8, 0x6a72, 0xb900, 0xfdb8, 0xfb34, 0xff38, 0x991e,
@@ -48,9 +49,9 @@ func TestParityFollowsTheSpecification(t *testing.T) {
 		}
 		object := make([]byte, c.shards*ShardBytes)
 		_, _ = rand.NewChaCha8([32]byte{}).Read(object)
-		stream, err := layout.Encode(object)
-		if err != nil || !bytes.HasPrefix(stream, object) {
-			t.Fatalf("the stream does not begin with the object: %v", err)
+		stream := layout.Encode(object)
+		if !bytes.HasPrefix(stream, object) {
+			t.Fatal("the stream does not begin with the object")
 		}
 		for _, i := range []int{0, 1, 700, c.m - 1} {
 			block, column := i%c.blocks, i%32
@@ -74,10 +75,7 @@ func TestCheckValue(t *testing.T) {
 	for i := range object {
 		object[i] = byte(i)
 	}
-	stream, err := NewLayout(2).Encode(object)
-	if err != nil {
-		t.Fatal(err)
-	}
+	stream := NewLayout(2).Encode(object)
 	if got := hex.EncodeToString(stream[128:136]); got != "1b5c89ce0d4a9fd8" {
 		t.Errorf("parity begins %s", got)
 	}
@@ -88,10 +86,7 @@ func TestAnyStretchAsLongAsTheObjectDecodes(t *testing.T) {
 	layout := NewLayout(shards)
 	object := make([]byte, shards*ShardBytes)
 	_, _ = rand.NewChaCha8([32]byte{1}).Read(object)
-	stream, err := layout.Encode(object)
-	if err != nil {
-		t.Fatal(err)
-	}
+	stream := layout.Encode(object)
 	start := len(stream) - 1001*ShardBytes
 	clear(stream[(start+layout.DataBytes())%len(stream) : start])
 	heard := NewCoverage(layout)
@@ -105,5 +100,64 @@ func TestAnyStretchAsLongAsTheObjectDecodes(t *testing.T) {
 	}
 	if got, err := Decode(stream, heard); err != nil || !bytes.HasPrefix(got, object) {
 		t.Fatalf("wrong object: %v", err)
+	}
+}
+
+func TestAnyShardsAsManyAsTheObjectHasDecode(t *testing.T) {
+	random := rand.New(rand.NewPCG(1, 2))
+	for _, shards := range []int{1, 2, 3, 16, 17, 40, 100, 600} {
+		layout := NewLayout(shards)
+		object := make([]byte, shards*ShardBytes)
+		_, _ = rand.NewChaCha8([32]byte{2}).Read(object)
+		sent := layout.Encode(object)
+		// The shards come from the data alone, from there and the first parity, and from anywhere.
+		for _, among := range []int{shards, 2 * shards, len(sent) / ShardBytes} {
+			stream, heard := bytes.Repeat([]byte{0xa5}, len(sent)), NewCoverage(layout)
+			for _, shard := range random.Perm(among)[:min(shards+random.IntN(2), among)] {
+				if _, err := Decode(stream, heard); err == nil && !heard.Complete() {
+					t.Fatalf("%d shards: decoded from too few", shards)
+				}
+				copy(stream[shard*ShardBytes:][:ShardBytes], sent[shard*ShardBytes:])
+				heard.Add(shard*ShardBytes, ShardBytes)
+			}
+			if got, err := Decode(stream, heard); err != nil || !bytes.Equal(got, object) {
+				t.Errorf("%d shards among %d: wrong object: %v", shards, among, err)
+			}
+		}
+	}
+}
+
+func TestTheLeastAndTheGreatestLogarithmBothMultiplyByOne(t *testing.T) {
+	for _, shards := range []int{1, 64} {
+		src := make([]byte, shards*ShardBytes)
+		_, _ = rand.NewChaCha8([32]byte{3}).Read(src)
+		for _, log := range []uint16{0, units} {
+			dst := make([]byte, len(src))
+			if theField().addMultiple(dst, src, log); !bytes.Equal(dst, src) {
+				t.Errorf("%d shards are changed by logarithm %d", shards, log)
+			}
+		}
+	}
+}
+
+func BenchmarkCode(b *testing.B) {
+	for _, kB := range []int{2, 64, 32 << 10} {
+		layout := NewLayout(kB << 10 / ShardBytes)
+		object := make([]byte, layout.DataBytes())
+		_, _ = rand.NewChaCha8([32]byte{}).Read(object)
+		stream, heard := layout.Encode(object), NewCoverage(layout)
+		heard.Add(len(object)+5*layout.Blocks*ShardBytes, len(object))
+		b.Run(fmt.Sprintf("encode/%dkB", kB), func(b *testing.B) {
+			for b.Loop() {
+				layout.Encode(object)
+			}
+		})
+		b.Run(fmt.Sprintf("decode/%dkB", kB), func(b *testing.B) {
+			for b.Loop() {
+				if _, err := Decode(stream, heard); err != nil {
+					b.Fatal(err)
+				}
+			}
+		})
 	}
 }
