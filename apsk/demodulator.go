@@ -4,9 +4,7 @@ import (
 	"slices"
 
 	"github.com/qomodem/qomodem/internal/dsp"
-	"github.com/qomodem/qomodem/internal/dsp/constellation"
 	"github.com/qomodem/qomodem/internal/dsp/tokenbucket"
-	"github.com/qomodem/qomodem/ldpc"
 	"github.com/qomodem/qomodem/pilots"
 )
 
@@ -28,10 +26,8 @@ func (o *outcome) synchronised() bool {
 
 // demodulator takes one frame from its samples in the input to its payload.
 type demodulator struct {
-	estimator pilots.Estimator
-	demapper  constellation.Demapper
-	decoders  map[*coding]*ldpc.Decoder
-	effort    tokenbucket.Bucket
+	*frameScratch
+	effort tokenbucket.Bucket
 	// These are what the last good frames showed, and so what to try first.
 	mirrored    bool
 	compression compression
@@ -40,17 +36,13 @@ type demodulator struct {
 	// were clear and showed no parity.
 	decoding bool
 	uncoded  int
-	sieve    paritySieve
 
 	// The frame in hand: its parameters, and its samples before and after the equaliser.
-	at               syncParams
-	capture          capture
-	origin           float64 // the input position of samples[pilots.Margin]
-	raw, samples     []complex64
-	data, means      []complex64
-	trust, dataTrust []float32
-	spectrum         spectrum
-	parityShown      bool // whether any reading of it has passed the sieve
+	at           syncParams
+	capture      capture
+	origin       float64 // the input position of samples[pilots.Margin]
+	raw, samples []complex64
+	parityShown  bool // whether any reading of it has passed the sieve
 }
 
 // load extracts the samples of a frame.

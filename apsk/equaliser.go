@@ -34,9 +34,7 @@ const (
 // On a flat channel it stays out of the way altogether.
 type equaliser struct {
 	equaliserState
-	phases [pilots.SamplesPerSymbol][]complex64 // the frame, at its symbols and between them
-	solver dsp.Cholesky
-	filter dsp.ComplexFilter
+	*equaliserScratch
 }
 
 // equaliserState is what an equaliser has learnt. With weights at 0, only the taps count.
@@ -46,11 +44,13 @@ type equaliserState struct {
 	taps   [equaliserTaps]complex128
 
 	// The normal equations, summed over frames with fading weights.
-	gram                    [equaliserTaps][equaliserTaps]complex128 // on and below the diagonal
+	gram                    [equaliserTaps * (equaliserTaps + 1) / 2]complex128 // on and below the diagonal
 	cross                   [equaliserTaps]complex128
 	energy                  float64
 	weights, squaredWeights float64
 }
+
+func triangular(row, column int) int { return row*(row+1)/2 + column }
 
 // apply returns samples less centreTap at each end, equalised.
 func (q *equaliser) apply(samples []complex64) []complex64 {
@@ -78,7 +78,7 @@ func (q *equaliser) accumulate(estimator *pilots.Estimator, samples []complex64,
 					leaving := dsp.MulConj(q.column(j - len(q.phases))[0], q.column(i - len(q.phases))[0])
 					sum += complex128(entering - leaving)
 				}
-				q.gram[i][j] = complex(keep, 0)*q.gram[i][j] + sum
+				q.gram[triangular(i, j)] = complex(keep, 0)*q.gram[triangular(i, j)] + sum
 			}
 		}
 	}
@@ -94,12 +94,12 @@ func (q *equaliser) column(tap int) []complex64 {
 }
 
 func (q *equaliser) factor() (load float64, ok bool) {
-	load = ridge * real(q.gram[centreTap][centreTap])
+	load = ridge * real(q.gram[triangular(centreTap, centreTap)])
 	return load, q.solver.Factor(equaliserTaps, func(i, j int) complex128 {
 		if i == j {
-			return q.gram[i][j] + complex(load, 0)
+			return q.gram[triangular(i, j)] + complex(load, 0)
 		}
-		return q.gram[i][j]
+		return q.gram[triangular(i, j)]
 	})
 }
 
@@ -124,7 +124,7 @@ func (q *equaliser) train(frame []complex64) {
 		fitted -= real(weight*cmplx.Conj(q.cross[tap])) + load*real(weight*cmplx.Conj(weight))
 	}
 	centre := q.cross[centreTap]
-	plain := q.energy - real(centre*cmplx.Conj(centre))/real(q.gram[centreTap][centreTap])
+	plain := q.energy - real(centre*cmplx.Conj(centre))/real(q.gram[triangular(centreTap, centreTap)])
 	const minNoise = 1e-5 // ISI that is 50 dB down is not worth a filter.
 	noise := max(fitted/(q.weights*trainedSymbols), minNoise)
 	q.active = plain-fitted > significance*freeTaps*noise*q.squaredWeights/q.weights

@@ -18,27 +18,22 @@ type frontEnd struct {
 	step      float64 // input samples for each output
 	decimator *dsp.Interpolator
 	matched   []float32
-	filter    *dsp.FastFilter // with those taps
+	filter    *dsp.FastFilter // with those taps, from the workbench
 
 	// equaliser is the one for this symbol rate. It lasts from frame to frame.
 	equaliser equaliser
 
-	lanes     []lane // the latest first
-	mixer     dsp.Mixer
-	blanker   excise.Blanker
-	canceller excise.Canceller
-	// The stretch in hand: mixed to 0 Hz, resampled, and matched-filtered.
-	mixed, tuned, ready []complex64
+	lanes []lane // the latest first
+	mixer dsp.Mixer
+	*stretchScratch
 }
 
 func newFrontEnd(input *dsp.History, inputHz float64, mode *Mode) *frontEnd {
 	outputHz, edgeHz := pilots.SamplesPerSymbol*mode.symbolRateHz, mode.BandwidthHz()/2
-	matched := mode.kernel(pilots.SamplesPerSymbol).Taps()
-	filterSize := dsp.NextPowerOfTwo(searchSamples + len(matched) - 1) // as the notch's
 	return &frontEnd{
 		input: input, inputHz: inputHz, pulse: mode.pulse, step: inputHz / outputHz,
 		decimator: dsp.NewInterpolator(dsp.LowPass(inputHz, edgeHz, min(inputHz, outputHz)-edgeHz)),
-		matched:   matched, filter: dsp.NewFastFilter(matched, filterSize),
+		matched:   mode.kernel(pilots.SamplesPerSymbol).Taps(),
 	}
 }
 

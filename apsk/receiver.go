@@ -5,7 +5,6 @@ import (
 	"slices"
 
 	"github.com/qomodem/qomodem/internal/dsp"
-	"github.com/qomodem/qomodem/ldpc"
 	"github.com/qomodem/qomodem/pilots"
 )
 
@@ -60,7 +59,6 @@ func NewReceiver(config ReceiverConfig) (*Receiver, error) {
 	r := &Receiver{chunk: int(config.SampleRateHz / 4), end: math.Inf(1)}
 	wide := newLocator(&r.input, config, maxBinHz)
 	r.demodulator.effort = newEffort()
-	r.demodulator.decoders = map[*coding]*ldpc.Decoder{}
 	for _, mode := range usable {
 		if r.scannerFor(mode) == nil {
 			s := &scanner{front: newFrontEnd(&r.input, config.SampleRateHz, mode), locator: wide}
@@ -86,6 +84,9 @@ func (r *Receiver) scannerFor(mode *Mode) *scanner {
 // complete. A frame comes out within 250 ms of input after its last symbol, or 1.2 s in
 // the narrow mode.
 func (r *Receiver) Process(samples []complex64) []Reception {
+	bench := borrowBench()
+	defer bench.giveBack()
+	bench.equip(r)
 	var heard []Reception
 	for chunk := range slices.Chunk(samples, r.chunk) {
 		r.input.Append(chunk)

@@ -58,9 +58,7 @@ type scanner struct {
 	modes   []*Mode
 	// Where the samples look like noise the pilots must be plainer, and more so where the spectrum shows no signal.
 	targets, sievedTargets, strictTargets []pilots.Target
-	searcher                              pilots.Searcher
-	sieve                                 clockSieve
-	dechirped                             []complex64
+	*searchScratch
 	// cursor is the input position of the earliest start not yet searched.
 	cursor float64
 }

@@ -78,6 +78,7 @@ func TestALaneGivesWhatTuningAfreshDoes(t *testing.T) {
 	var input dsp.History
 	input.Append(addNoise(rand.New(rand.NewPCG(1, 2)), make([]complex64, 3*rateHz), 1))
 	f := newFrontEnd(&input, rateHz, mode32APSK)
+	borrowBench().equipFront(f)
 	// The search moves on by hops, goes back, or resumes off its grid.
 	for _, symbols := range []float64{0, 350, 700, 1400, 350, 700.3, 1050.3, 4000} {
 		for _, centreHz := range []float64{1500, -700} {

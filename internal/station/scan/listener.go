@@ -16,7 +16,7 @@ type listener struct {
 	channel  *channeliser.Channel
 	receiver modem.Receiver
 	caller   protocols.Caller
-	samples  []complex64       // that wait for the next run
+	samples  []complex64       // that come before those of its channel
 	heard    []modem.Reception // in the latest run
 	// ending makes the next run its last, after which it has ended. If the input
 	// has too, it is cut off, and its receiver must give up what it still holds.
@@ -37,11 +37,10 @@ type listener struct {
 	onUsualDial bool
 }
 
-// run may be called for several listeners at once.
-func (l *listener) run() {
-	l.samples = l.channel.Read(l.samples)
-	l.heard, l.ended = l.receiver.Process(l.samples), l.ending
-	l.samples = l.samples[:0]
+// run may be called for several listeners at once, each with a buffer that it may grow.
+func (l *listener) run(buffer *[]complex64) {
+	*buffer = l.channel.Read(append((*buffer)[:0], l.samples...))
+	l.heard, l.ended, l.samples = l.receiver.Process(*buffer), l.ending, nil
 	if l.cutOff || l.ended && l.form != 0 {
 		l.heard = append(l.heard, l.receiver.Flush()...)
 	}

@@ -84,7 +84,8 @@ type Scanner struct {
 	families             []family
 	shapes, narrowShapes []channeliser.Shape
 	ledger               ledger
-	listeners            []*listener // in the order of their opening
+	listeners            []*listener   // in the order of their opening
+	buffers              [][]complex64 // one for each worker
 	rests                []rest
 	unconfirmed          []unconfirmedSignal
 	doubted              []doubt
@@ -106,7 +107,7 @@ func New(config Config) (*Scanner, error) {
 	}
 	s := &Scanner{
 		config: config, bank: bank, survey: channeliser.NewSurvey(bank), ledger: newLedger(bank.Span()),
-		emissions: emission.NewWatch(bank), limit: MaxChannels,
+		emissions: emission.NewWatch(bank), limit: MaxChannels, buffers: make([][]complex64, max(config.Workers, 1)),
 	}
 	s.firstID = FirstChannel + int(config.IDs.Load())
 	s.families, s.shapes, s.narrowShapes = families()
@@ -153,15 +154,15 @@ func (s *Scanner) Flush() []event.Event {
 func (s *Scanner) listen() {
 	var next atomic.Int64
 	var workers sync.WaitGroup
-	work := func() {
+	work := func(worker int) {
 		for i := next.Add(1) - 1; i < int64(len(s.listeners)); i = next.Add(1) - 1 {
-			s.listeners[i].run()
+			s.listeners[i].run(&s.buffers[worker])
 		}
 	}
-	for range min(s.config.Workers, len(s.listeners)) - 1 {
-		workers.Go(work)
+	for worker := 1; worker < min(s.config.Workers, len(s.listeners)); worker++ {
+		workers.Go(func() { work(worker) })
 	}
-	work()
+	work(0)
 	workers.Wait()
 	for _, l := range s.listeners {
 		for _, r := range l.heard {
