@@ -91,12 +91,12 @@ func TestLongDay(t *testing.T) {
 }
 
 func checkFrames(t *testing.T, bursts []burst, saved []Summary) {
-	received := map[uint64]bool{}
+	received := map[uint64]string{}
 	var all, pictures tally
 	for _, s := range saved {
 		frames := framesIn(s)
 		for _, frame := range frames {
-			received[keyOf(s.Name, frame)] = true
+			received[keyOf(s.Name, frame)] = fmt.Sprintf("%s at %s: %s", s.Name, s.Rise.Format(time.TimeOnly), frame)
 		}
 		if pictures.received += len(s.Pictures); !s.Finished || s.Waterfall == "" || s.Frames != len(frames) {
 			t.Errorf("with %d frames, the summary is %+v", len(frames), s)
@@ -104,7 +104,7 @@ func checkFrames(t *testing.T, bursts []burst, saved []Summary) {
 	}
 	groups := map[string]tally{}
 	for _, b := range bursts {
-		got := received[b.key]
+		_, got := received[b.key]
 		switch delete(received, b.key); {
 		case b.overDB < 0:
 		case b.picture:
@@ -123,7 +123,7 @@ func checkFrames(t *testing.T, bursts []burst, saved []Summary) {
 	if all.inView == 0 || float64(all.received) < 0.99*float64(all.inView) || pictures.received < pictures.inView {
 		t.Error("too little of what was in the SDR's view was received")
 	}
-	if len(received) > 0 {
-		t.Errorf("%d frames were saved that their satellite had not sent", len(received))
+	for _, frame := range received {
+		t.Errorf("a frame was saved that was not sent by %s", frame)
 	}
 }

@@ -56,7 +56,8 @@ func readSky(config Config) (*sky, error) {
 		s.path = settings.ExpandHome(orbits.Elements)
 	}
 	downloads := orbits.Download && orbits.Elements == "" && noCache == nil
-	if s.read(); s.fault != nil && !(downloads && errors.Is(s.fault, settings.ErrNoElements)) {
+	s.read()
+	if awaited := downloads && errors.Is(s.fault, settings.ErrNoElements); s.fault != nil && !awaited {
 		return nil, s.fault
 	}
 	if downloads {
