@@ -94,10 +94,19 @@ install-cli:
 uninstall:
 	$(INSTALL) --remove qomodem qomodem-gui
 
-# Builds a Debian package of both programs, for this machine, into dist/.
+# Builds a Debian package of both programs into dist/, for this machine or with ARCHITECTURE=arm64 for a Raspberry Pi.
+ifeq ($(filter-out $(shell dpkg --print-architecture 2>/dev/null),$(ARCHITECTURE)),)
 deb: build
 	@scripts/install-packages deb
 	GO="$(GO)" packaging/deb
+else ifeq ($(ARCHITECTURE),arm64)
+deb:
+	@scripts/install-packages build deb cross-arm64
+	GO="$(GO)" packaging/arm64
+else
+deb:
+	$(error a package can be built for this machine or for arm64, but not for $(ARCHITECTURE))
+endif
 
 # Builds the command line, without sound cards, into dist/SYSTEM/ARCHITECTURE/.
 cross:
