@@ -1,6 +1,8 @@
 package gui
 
 import (
+	"slices"
+	"sync/atomic"
 	"testing"
 
 	"fyne.io/fyne/v2"
@@ -31,8 +33,14 @@ type (
 	quickApp struct {
 		fyne.App
 		settings *quickSettings
+		driver   *quickDriver
 	}
-	quickDriver struct{ fyne.Driver }
+	// quickDriver also notes what would make a real window repaint.
+	quickDriver struct {
+		fyne.Driver
+		refreshes  atomic.Int64
+		animations []*fyne.Animation
+	}
 	// quickSettings takes a theme without dropping the fonts. A window is built anew for each theme anyway.
 	quickSettings struct {
 		fyne.Settings
@@ -43,7 +51,7 @@ type (
 
 // newTestApp returns the current application, whose windows are closed when the test ends.
 func newTestApp(tb testing.TB) fyne.App {
-	app := &quickApp{sharedApp, &quickSettings{sharedApp.Settings(), test.Theme()}}
+	app := &quickApp{sharedApp, &quickSettings{sharedApp.Settings(), test.Theme()}, &quickDriver{Driver: sharedApp.Driver()}}
 	fyne.SetCurrentApp(app)
 	tb.Cleanup(func() {
 		for len(app.Driver().AllWindows()) > 0 {
@@ -53,7 +61,7 @@ func newTestApp(tb testing.TB) fyne.App {
 	return app
 }
 
-func (a *quickApp) Driver() fyne.Driver     { return quickDriver{a.App.Driver()} }
+func (a *quickApp) Driver() fyne.Driver     { return a.driver }
 func (a *quickApp) Settings() fyne.Settings { return a.settings }
 
 func (s *quickSettings) Theme() fyne.Theme         { return s.theme }
@@ -61,7 +69,21 @@ func (s *quickSettings) SetTheme(theme fyne.Theme) { s.theme = blankIcons{theme}
 
 func (blankIcons) Icon(fyne.ThemeIconName) fyne.Resource { return blankIcon }
 
-func (d quickDriver) RenderedTextSize(
+func (d *quickDriver) CanvasForObject(object fyne.CanvasObject) fyne.Canvas {
+	d.refreshes.Add(1)
+	return d.Driver.CanvasForObject(object)
+}
+
+func (d *quickDriver) StartAnimation(a *fyne.Animation) {
+	d.animations = append(d.animations, a)
+	d.Driver.StartAnimation(a)
+}
+
+func (d *quickDriver) StopAnimation(a *fyne.Animation) {
+	d.animations = slices.DeleteFunc(d.animations, func(running *fyne.Animation) bool { return running == a })
+}
+
+func (d *quickDriver) RenderedTextSize(
 	text string, size float32, style fyne.TextStyle, font fyne.Resource,
 ) (fyne.Size, float32) {
 	key := measurement{text, size, style}

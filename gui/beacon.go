@@ -68,8 +68,8 @@ func (p *beaconPage) arrange(narrow bool) fyne.CanvasObject {
 	p.tabs = nil
 	if narrow {
 		p.tabs = container.NewAppTabs(
-			container.NewTabItem("Bulletins", container.NewStack(fill(colourPanel), inset(6, 6, p.news))),
-			container.NewTabItem("Spots", container.NewStack(fill(colourPanel), inset(6, 6, p.spotTable.root))),
+			container.NewTabItem("Bulletins", container.NewStack(backdrop(colourPanel), inset(6, 6, p.news))),
+			container.NewTabItem("Spots", container.NewStack(backdrop(colourPanel), inset(6, 6, p.spotTable.root))),
 			container.NewTabItem("Spectra", column([]float32{1, 1}, p.narrowband.root, p.wideband.root)))
 		return p.tabs
 	}

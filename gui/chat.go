@@ -58,7 +58,7 @@ func newChat(w *mainWindow) *chat {
 	c := &chat{input: w.newEntry("Type a message"), following: true}
 	// Each line brings padding of its own, which the negative spacing takes back.
 	c.lines.box = container.New(layout.NewCustomPaddedVBoxLayout(-8))
-	c.scroll, c.keys = container.NewVScroll(c.lines.box), newSelectionKeys(c.input, w.window.Canvas())
+	c.scroll, c.keys = newLongScroll(c.lines.box), newSelectionKeys(c.input, w.window.Canvas())
 	// Someone who has scrolled back to read is left there.
 	c.scroll.OnScrolled = func(offset fyne.Position) {
 		const slack = 30

@@ -68,7 +68,7 @@ func (c *chooser) arrange(narrow bool) fyne.CanvasObject {
 	if narrow {
 		beside := column([]float32{0, 0, 1}, c.search, c.byMode, about)
 		both := row([]float32{0, 1}, atLeast(230, beside), c.table.root)
-		return container.NewStack(fill(colourPanel), inset(4, 6, both))
+		return container.NewStack(backdrop(colourPanel), inset(4, 6, both))
 	}
 	about.SetMinSize(fyne.NewSize(0, 4*tableLineHeight()))
 	top := row([]float32{1, 0}, c.search, atLeast(190, c.byMode))

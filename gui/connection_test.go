@@ -45,7 +45,7 @@ func TestLongAFileIsDeliveredAndComesBackAndStopEndsACall(t *testing.T) {
 		}
 		bar := func(prefix string) func() bool {
 			return func() bool {
-				return w.sender.connection.root.Visible() && strings.HasPrefix(*w.sender.connection.text, prefix)
+				return w.sender.connection.root.Visible() && strings.HasPrefix(w.sender.connection.bar.text.Text, prefix)
 			}
 		}
 		deliver()

@@ -28,6 +28,7 @@ type glow struct {
 	brightness [constellationSide * constellationSide]float32
 	waiting    []complex64
 	perFrame   int
+	lit        bool // whether any dot shows
 }
 
 // constellation shows the received symbols with persistence, or the correlation
@@ -39,12 +40,15 @@ type constellation struct {
 	data, pilots  glow
 	ideal         []complex64
 	reach         float32 // the amplitude at the edge
+	// stride is how many display frames pass between updates.
+	stride int
 
 	// These tell what has been drawn already.
 	run        int
 	seconds    float64
 	latest     *complex64
 	latestPeak *float32
+	stale      bool // whether the picture shows what is no longer held
 }
 
 var dataShades, pilotShades = shades(screenAccent), shades(screenWarning)
@@ -60,7 +64,7 @@ func shades(c color.NRGBA) (table [256]color.NRGBA) {
 }
 
 func newConstellation() *constellation {
-	c := &constellation{bitmap: newBitmap(constellationSide, constellationSide)}
+	c := &constellation{bitmap: newBitmap(constellationSide, constellationSide), stride: 1}
 	c.title, c.legend = screenCaption(""), screenCaption("")
 	c.legend.Alignment = fyne.TextAlignTrailing
 	c.root = container.NewStack(c.bitmap.object, inset(3, 6, container.NewVBox(container.NewStack(c.title, c.legend))))
@@ -73,13 +77,15 @@ func (c *constellation) update(s *desk.Snapshot) {
 	rx := s.Station.Receive
 	if s.Run != c.run {
 		c.run, c.data, c.pilots = s.Run, glow{}, glow{}
+		c.stale = true
 		c.setIdeal(modem.Default().LDPC.Points())
 	}
 	if peak := rx.Signal.Correlation; len(peak) > 1 {
 		c.drawPeak(peak)
 		return
 	}
-	changed := c.latestPeak != nil || rx.Seconds != c.seconds
+	c.stale = c.stale || c.latestPeak != nil
+	running := rx.Seconds != c.seconds
 	c.latestPeak, c.seconds = nil, rx.Seconds
 	if signal := rx.Signal; signal.Ideal != nil {
 		c.setIdeal(signal.Ideal)
@@ -90,9 +96,9 @@ func (c *constellation) update(s *desk.Snapshot) {
 		}
 	}
 	// While the input stands still, so does the picture.
-	if changed || len(c.data.waiting) > 0 {
-		c.data.advance(c.reach)
-		c.pilots.advance(c.reach)
+	if c.stale || running && (c.data.lit || c.pilots.lit) || len(c.data.waiting)+len(c.pilots.waiting) > 0 {
+		c.data.advance(c.reach, c.stride)
+		c.pilots.advance(c.reach, c.stride)
 		c.draw()
 	}
 }
@@ -104,6 +110,7 @@ func (c *constellation) setIdeal(points []complex64) {
 	}
 	// A few points are received at a lower SNR, and need more room for their noise.
 	c.ideal, c.data, c.pilots, c.reach = points, glow{}, glow{}, 2.2
+	c.stale = true
 	if len(points) > 4 {
 		c.reach = 1.7
 		for _, p := range points {
@@ -126,13 +133,16 @@ func pixelOf(symbol complex64, reach float32) (x, y int, inside bool) {
 	return int(half + half*across), int(half - half*up), true
 }
 
-func (g *glow) advance(reach float32) {
-	for i, b := range g.brightness {
+// advance goes on by so many display frames.
+func (g *glow) advance(reach float32, frames int) {
+	left, lost := float32(math.Pow(afterglow, float64(frames))), 1e-3*float32(frames)
+	n := min(g.perFrame*frames, len(g.waiting))
+	g.lit = n > 0
+	for i, b := range &g.brightness {
 		if b > 0 {
-			g.brightness[i] = max(b*afterglow-1e-3, 0)
+			g.brightness[i], g.lit = max(b*left-lost, 0), true
 		}
 	}
-	n := min(g.perFrame, len(g.waiting))
 	for _, symbol := range g.waiting[:n] {
 		if x, y, inside := pixelOf(symbol, reach); inside {
 			for _, offset := range []int{0, -1, -constellationSide, -constellationSide - 1} {
@@ -145,13 +155,14 @@ func (g *glow) advance(reach float32) {
 }
 
 func (c *constellation) draw() {
+	c.stale = false
 	c.bitmap.clear()
 	for i := range constellationSide {
 		c.bitmap.put(i, constellationSide/2, colourGrid)
 		c.bitmap.put(constellationSide/2, i, colourGrid)
 	}
 	hasPilots := false
-	for i, b := range c.data.brightness {
+	for i, b := range &c.data.brightness {
 		if pilot := c.pilots.brightness[i]; pilot > 0.03 {
 			hasPilots = true
 			c.bitmap.put(i%constellationSide, i/constellationSide, pilotShades[int(min(2*pilot, 0.6)*255)])

@@ -89,7 +89,7 @@ func newFrameDetail() *frameDetail {
 		container.NewTabItem("Fields", d.table), container.NewTabItem("Text", container.NewScroll(d.text)),
 		container.NewTabItem("Hex", container.NewScroll(d.hex)), container.NewTabItem("Plot", d.plot.root),
 		container.NewTabItem("Picture", d.picture.root))
-	d.root = container.NewStack(fill(colourPanel), inset(2, 6, atLeast(295, d.tabs)))
+	d.root = container.NewStack(backdrop(colourPanel), inset(2, 6, atLeast(295, d.tabs)))
 	return d
 }
 

@@ -40,7 +40,7 @@ var tileSize = fyne.NewSize(148, 118)
 
 func newGallery(w *mainWindow) *gallery {
 	g := &gallery{window: w, items: mirror{box: container.NewGridWrap(tileSize)}, grid: container.NewGridWrap(tileSize)}
-	g.scroll, g.empty = container.NewVScroll(g.grid), note("Pictures and files that arrive are shown here.")
+	g.scroll, g.empty = newLongScroll(g.grid), note("Pictures and files that arrive are shown here.")
 	g.area = atLeast(tileSize.Width+gap, container.NewStack(g.scroll, g.empty))
 	g.root = card("Received", g.area)
 	return g
@@ -151,7 +151,7 @@ func newTile(icon fyne.Resource) *tile {
 	t.face, t.caption = container.NewStack(t.icon, t.picture), caption("")
 	t.caption.Alignment = fyne.TextAlignCenter
 	content := container.NewBorder(nil, inset(3, 0, t.caption), nil, nil, t.face)
-	t.root = newTappable(container.NewStack(fill(colourScreen), content), nil)
+	t.root = newTappable(container.NewStack(backdrop(colourScreen), content), nil)
 	return t
 }
 

@@ -40,8 +40,8 @@ func newMessageBar(w *mainWindow) *messageBar {
 			w.background(w.desk.Simulation.StartSDR)
 		})
 	m.line = row([]float32{1, 0, 0}, m.text, m.offers, m.simulate)
-	m.alarm = container.NewStack(fill(colourAlarm), inset(0, 4, row([]float32{1, 0}, m.problem, container.NewCenter(dismiss))))
-	m.root = column([]float32{0, 0}, m.alarm, container.NewStack(fill(colourPanel), inset(0, 4, m.line)))
+	m.alarm = container.NewStack(backdrop(colourAlarm), inset(0, 4, row([]float32{1, 0}, m.problem, container.NewCenter(dismiss))))
+	m.root = column([]float32{0, 0}, m.alarm, container.NewStack(backdrop(colourPanel), inset(0, 4, m.line)))
 	return m
 }
 

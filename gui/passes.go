@@ -108,7 +108,7 @@ func (p *passesPage) arrange(narrow bool) fyne.CanvasObject {
 	}
 	p.details.Refresh()
 	panel := func(content fyne.CanvasObject) fyne.CanvasObject {
-		return container.NewStack(fill(colourPanel), inset(4, 6, content))
+		return container.NewStack(backdrop(colourPanel), inset(4, 6, content))
 	}
 	p.root.Objects = []fyne.CanvasObject{p.window.pane("passes", share, container.NewHSplit(panel(p.left), panel(p.right)))}
 	return p.root

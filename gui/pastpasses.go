@@ -54,7 +54,7 @@ func newPastPasses(w *mainWindow) *pastPasses {
 	}
 	p.next = widget.NewButtonWithIcon("Next image", theme.NavigateNextIcon(), func() { p.load((p.at + 1) % len(p.paths)) })
 	p.folder = widget.NewButtonWithIcon("Folder", theme.FolderOpenIcon(), func() { w.openFolder(p.shown.Dir) })
-	p.screen = newTappable(container.NewStack(fill(colourScreen), p.picture), func() {
+	p.screen = newTappable(container.NewStack(backdrop(colourScreen), p.picture), func() {
 		if len(p.paths) > 0 {
 			newViewer(w, filepath.Base(p.paths[p.at]), p.picture.Image).load(desk.Item{Path: p.paths[p.at]})
 		}

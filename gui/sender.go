@@ -39,17 +39,12 @@ type sender struct {
 
 type transferRow struct {
 	root *fyne.Container
-	bar  *widget.ProgressBar
-	text *string
+	bar  *progressBar
 }
 
 func newTransferRow(icon fyne.Resource, more ...fyne.CanvasObject) transferRow {
-	r := transferRow{bar: widget.NewProgressBar(), text: new("")}
-	r.bar.TextFormatter = func() string { return *r.text }
-	// The bar must not grow to the length of a name.
-	inner := calm(r.bar)
-	bar := container.New(byHand{fyne.NewSize(0, inner.MinSize().Height), inner.Resize}, inner)
-	r.root = row([]float32{0, 1, 0}, append([]fyne.CanvasObject{widget.NewIcon(icon), bar}, more...)...)
+	r := transferRow{bar: newProgressBar()}
+	r.root = row([]float32{0, 1, 0}, append([]fyne.CanvasObject{widget.NewIcon(icon), r.bar.root}, more...)...)
 	return r
 }
 
@@ -63,14 +58,7 @@ func (r transferRow) show(parent *fyne.Container, count int, first api.Progress)
 	state := fmt.Sprintf("  %.0f %%, %s", 100*first.Done, first.Outlook()) +
 		report.When(count > 1, fmt.Sprintf(" (+%d)", count-1))
 	text := shorten(safetext.Line(cmp.Or(first.Name, "a file")), max(lineRunes-len(state), leastNameRunes)) + state
-	r.set(text, first.Done)
-}
-
-func (r transferRow) set(text string, done float64) {
-	if text != *r.text || done != r.bar.Value {
-		*r.text = text
-		r.bar.SetValue(done)
-	}
+	r.bar.set(text, first.Done)
 }
 
 // showConnection is brief, since the line above the page has the whole sentence.
@@ -81,13 +69,13 @@ func (r transferRow) showConnection(parent *fyne.Container, c *api.Connection) {
 	}
 	switch peer := safetext.Line(c.Peer); {
 	case !c.Up:
-		r.set("Calling "+peer, 0)
+		r.bar.set("Calling "+peer, 0)
 	case c.Service != arq.File:
-		r.set("Connected to "+peer, 0)
+		r.bar.set("Connected to "+peer, 0)
 	case c.Caller == c.Peer:
-		r.set(fmt.Sprintf("From %s  %.0f %%", peer, 100*c.Done), c.Done)
+		r.bar.set(fmt.Sprintf("From %s  %.0f %%", peer, 100*c.Done), c.Done)
 	default:
-		r.set(fmt.Sprintf("To %s  %.0f %%", peer, 100*c.Done), c.Done)
+		r.bar.set(fmt.Sprintf("To %s  %.0f %%", peer, 100*c.Done), c.Done)
 	}
 }
 

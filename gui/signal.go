@@ -42,6 +42,7 @@ type signalView struct {
 	labels               *bandLabels
 	chosen               func(desk.Sender)
 	passband, needle     *canvas.Rectangle
+	background           *canvas.Rectangle
 	dial                 *dial
 	receiver             *receiverPanel // nil until it is first opened
 	anywhere             *widget.Button
@@ -67,7 +68,7 @@ func newSignalView(w *mainWindow) *signalView {
 		desk: w.desk, window: w.window, waterfall: newWaterfall(), axis: newAxis(), beacon: oneLine(),
 		labels: newBandLabels(), chosen: w.goTo,
 		passband: canvas.NewRectangle(faded(screenText, 0x16)), needle: canvas.NewRectangle(screenWarning),
-		dial: newDial(w),
+		dial: newDial(w), background: canvas.NewRectangle(colourScreen),
 	}
 	v.ExtendBaseWidget(v)
 	v.passband.StrokeColor, v.passband.StrokeWidth = faded(screenText, 0x60), 1
@@ -75,7 +76,7 @@ func newSignalView(w *mainWindow) *signalView {
 	v.view = span{0, 4000}
 	v.limits = v.view
 	v.plot = container.New(byHand{leastPlot, v.layOut},
-		canvas.NewRectangle(colourScreen), v.waterfall.spectrum.object, v.waterfall.history.object, v.axis.root, v.passband,
+		v.background, v.waterfall.spectrum.object, v.waterfall.history.object, v.axis.root, v.passband,
 		v.needle, v.labels.root)
 
 	v.anywhere = widget.NewButtonWithIcon("", theme.ContentClearIcon(), func() { v.tune("") })
@@ -107,7 +108,6 @@ func spectrumHeight(plot fyne.Size) float32 { return max(plot.Height*spectrumSha
 
 func (v *signalView) layOut(size fyne.Size) {
 	top := spectrumHeight(size)
-	v.plot.Objects[0].Resize(size)
 	place(v.waterfall.spectrum.object, 0, 0, size.Width, top)
 	place(v.labels.root, 0, top+axisHeight, size.Width, size.Height-top-axisHeight)
 	v.labels.setView(v.view)
@@ -128,10 +128,13 @@ func (v *signalView) makeRoomForLabels() {
 	}
 }
 
-// placeHistory gives the waterfall the room that the labels leave.
+// placeHistory gives the waterfall the room that the labels leave. Only they and the scale need a background.
 func (v *signalView) placeHistory() {
 	size, top := v.plot.Size(), v.labels.root.Position().Y+v.labels.strip.Height()
 	place(v.waterfall.history.object, 0, top, size.Width, size.Height-top)
+	const overlap = 1 // Each is rounded to pixels in its own way.
+	from := spectrumHeight(size) - overlap
+	place(v.background, 0, from, size.Width, min(top+overlap, size.Height)-from)
 }
 
 func (v *signalView) placePassband() {

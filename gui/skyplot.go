@@ -69,7 +69,7 @@ func (p *skyPlot) lay(size fyne.Size) {
 	line := tableLineHeight()
 	p.size, p.centre = size, fyne.NewPos(size.Width/2, size.Height/2)
 	p.radius = max(min(size.Width, size.Height)/2-line-2, 1)
-	screen := fill(colourScreen)
+	screen := backdrop(colourScreen)
 	screen.Resize(size)
 	p.root.Objects = []fyne.CanvasObject{screen}
 	grid := faded(screenDim, 0x50)

@@ -21,7 +21,7 @@ type tests struct {
 	desk              *desk.Desk
 	root, cableBox    *fyne.Container
 	cable             *widget.Button
-	progress          *widget.ProgressBar
+	progress          *progressBar
 	verdict, findings *widget.Label
 	ber, cn0Text      *canvas.Text
 	counts, pattern   *widget.Label
@@ -43,12 +43,12 @@ func bigFigure() *canvas.Text {
 func newTests(w *mainWindow) *tests {
 	t := &tests{
 		desk:     w.desk,
-		progress: widget.NewProgressBar(), verdict: oneLine(), findings: paragraph(cableHelp), ber: bigFigure(), cn0Text: bigFigure(),
+		progress: newProgressBar(), verdict: oneLine(), findings: paragraph(cableHelp), ber: bigFigure(), cn0Text: bigFigure(),
 		counts: paragraph(""), pattern: note("Counts the errors in the built-in pattern, whoever sends it."), cn0: widget.NewSlider(30, 60),
 	}
 	t.verdict.TextStyle.Bold = true
 	t.cable = widget.NewButton("Test the cable", func() { w.background(w.desk.Devices.TestCable) })
-	t.cableBox = container.NewVBox(t.verdict, calm(t.progress), t.findings)
+	t.cableBox = container.NewVBox(t.verdict, t.progress.root, t.findings)
 
 	patternButtons := container.NewHBox(
 		widget.NewButton("Send", func() { w.sent(w.desk.Sending.Pattern(), nil) }),
@@ -98,7 +98,7 @@ func (t *tests) update(s *desk.Snapshot) {
 	setButton(t.cable, action)
 	setEnabled(t.cable, !testing)
 	setVisible(t.cableBox, t.cableBox.Objects[1], testing)
-	setProgress(t.progress, s.TestDone)
+	t.progress.set(fmt.Sprintf("%d%%", int(100*s.TestDone)), s.TestDone)
 	setVisible(t.cableBox, t.verdict, len(s.Verdict) > 0)
 	if len(s.Verdict) == 0 {
 		setLabel(t.findings, help)

@@ -4,9 +4,7 @@ import (
 	"image/color"
 
 	"fyne.io/fyne/v2"
-	"fyne.io/fyne/v2/container"
 	"fyne.io/fyne/v2/theme"
-	"fyne.io/fyne/v2/widget"
 )
 
 // These follow the theme. Views read them as they are built, and are built anew when
@@ -89,11 +87,4 @@ func (t compactTheme) Size(name fyne.ThemeSizeName) float32 {
 		return size
 	}
 	return t.Theme.Size(name)
-}
-
-// calm tones a progress bar down, so that its text can be read on both its parts.
-func calm(bar *widget.ProgressBar) fyne.CanvasObject {
-	t := newTheme()
-	t.colours[theme.ColorNamePrimary], t.colours[theme.ColorNameForegroundOnPrimary] = blend(colourPanel, colourAccent, 0.5), colourText
-	return container.NewThemeOverride(bar, t)
 }

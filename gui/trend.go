@@ -38,7 +38,7 @@ func (p *trendPlot) show(series trend.Series) {
 // lay makes the plot anew for a size.
 func (p *trendPlot) lay(size fyne.Size) {
 	s, line := p.series, tableLineHeight()
-	screen := fill(colourScreen)
+	screen := backdrop(colourScreen)
 	screen.Resize(size)
 	p.root.Objects = []fyne.CanvasObject{screen}
 	if len(s.Points) == 0 {

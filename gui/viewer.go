@@ -52,7 +52,7 @@ func newViewer(w *mainWindow, title string, first image.Image) *viewer {
 	v.foot = row([]float32{1, 0}, v.status, v.folder)
 	window := w.sideWindow(safetext.Line(title))
 	window.SetOnClosed(func() { v.closed = true })
-	window.SetContent(container.NewBorder(nil, v.foot, nil, nil, container.NewStack(fill(colourScreen), v.picture)))
+	window.SetContent(container.NewBorder(nil, v.foot, nil, nil, container.NewStack(backdrop(colourScreen), v.picture)))
 	// The main window fits the screen, so this does.
 	window.Resize(fyne.NewSize(860, 620).Min(w.window.Canvas().Size()))
 	window.Show()

@@ -2,6 +2,7 @@ package gui
 
 import (
 	"image/color"
+	"math"
 	"strings"
 
 	"fyne.io/fyne/v2"
@@ -20,6 +21,19 @@ func fill(c color.Color) *canvas.Rectangle {
 	return r
 }
 
+// backdrop looks like fill, and is for large areas. Fyne works out the distance to a corner for every pixel of a
+// rounded rectangle, which is slow without a graphics card, so only the top and the bottom are rounded.
+func backdrop(c color.Color) *fyne.Container {
+	top, bottom, middle := fill(c), fill(c), canvas.NewRectangle(c)
+	return container.New(byHand{place: func(size fyne.Size) {
+		height := float32(math.Round(float64(size.Height))) // As Fyne would, for a single rectangle.
+		end := min(2*cornerRadius, height)
+		place(top, 0, 0, size.Width, end)
+		place(bottom, 0, height-end, size.Width, end)
+		place(middle, 0, end/2, size.Width, height-end)
+	}}, top, bottom, middle)
+}
+
 func caption(text string) *canvas.Text {
 	t := canvas.NewText(text, colourDim)
 	t.TextSize = theme.CaptionTextSize()
@@ -34,7 +48,7 @@ func inset(vertical, horizontal float32, content fyne.CanvasObject) *fyne.Contai
 func card(title string, content fyne.CanvasObject) *fyne.Container {
 	heading := caption(strings.ToUpper(title))
 	heading.TextStyle.Bold = true
-	return container.NewStack(fill(colourPanel), inset(6, 6, container.NewBorder(inset(1, 6, heading), nil, nil, nil, content)))
+	return container.NewStack(backdrop(colourPanel), inset(6, 6, container.NewBorder(inset(1, 6, heading), nil, nil, nil, content)))
 }
 
 // showTitle shows or hides the title of a card, which a tab may give instead.
@@ -97,12 +111,6 @@ func setLabel(label *widget.Label, text string) {
 func setButton(button *widget.Button, text string) {
 	if button.Text != text {
 		button.SetText(text)
-	}
-}
-
-func setProgress(bar *widget.ProgressBar, done float64) {
-	if bar.Value != done {
-		bar.SetValue(done)
 	}
 }
 
@@ -171,6 +179,18 @@ func (e *entry) TypedShortcut(shortcut fyne.Shortcut) {
 	// A text field has no use for the window's shortcuts, nor the window for a field's.
 	if canvas, ok := e.window.window.Canvas().(fyne.Shortcutable); ok {
 		canvas.TypedShortcut(shortcut)
+	}
+}
+
+// steadyCursor keeps the cursor of a text field lit, since each step of its blinking would repaint the whole window.
+// Fyne holds the cursor for 300 ms after any key, even one that does nothing.
+func steadyCursor(focused fyne.Focusable) {
+	nothing := &fyne.KeyEvent{Name: fyne.KeyUnknown}
+	switch field := focused.(type) {
+	case *entry:
+		field.Entry.TypedKey(nothing)
+	case *widget.Entry:
+		field.TypedKey(nothing)
 	}
 }
 

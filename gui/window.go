@@ -5,7 +5,6 @@ package gui
 import (
 	"context"
 	"sync"
-	"time"
 
 	"fyne.io/fyne/v2"
 	"fyne.io/fyne/v2/container"
@@ -14,8 +13,6 @@ import (
 	"github.com/qomodem/qomodem/assets"
 	"github.com/qomodem/qomodem/internal/view/desk"
 )
-
-const frameInterval = time.Second / 25
 
 // view is a part of the window that follows the desk.
 type view interface{ update(s *desk.Snapshot) }
@@ -58,6 +55,8 @@ type mainWindow struct {
 	tabs            *container.AppTabs
 	page            int
 	narrow, light   bool
+	// undrawn counts the display frames since the last refresh.
+	undrawn int
 	// quit ends the application.
 	quit func()
 }
@@ -80,6 +79,8 @@ type Desktop struct {
 	Minimised    func(fyne.Window) bool
 	// Down reports whether F2 and the first mouse button are down. Neither is in a window that has lost the focus.
 	Down func(fyne.Window) (f2, mouse bool)
+	// SoftwareOpenGL is set if the processor has to do the work of a graphics card.
+	SoftwareOpenGL bool
 }
 
 // Run shows the window until it is closed or ctx ends. It calls start in the
@@ -99,38 +100,6 @@ func Run(ctx context.Context, app fyne.App, d *desk.Desk, system Desktop, start 
 	})
 	w.window.ShowAndRun()
 	w.remember()
-}
-
-// animate refreshes the window until ctx ends, and then quits. Fyne runs an animation
-// in its own loop. A goroutine of ours could outlive that, since Fyne also quits on a
-// signal, and would then call into a graphics library that has been shut down.
-func (w *mainWindow) animate(ctx context.Context, system Desktop) {
-	var due time.Time
-	quit := sync.OnceFunc(w.app.Quit)
-	frames := fyne.NewAnimation(time.Second, func(float32) {
-		switch now := time.Now(); {
-		case ctx.Err() != nil:
-			quit()
-		case now.After(due):
-			due = due.Add(frameInterval)
-			if due.Before(now) {
-				due = now.Add(frameInterval / 2) // A window that stalled does not catch up.
-			}
-			w.followGrip(system.Down(w.window))
-			w.tick(system.Minimised(w.window))
-		}
-	})
-	frames.RepeatCount = fyne.AnimationRepeatForever
-	frames.Start()
-}
-
-// tick draws nothing in a window that cannot be seen.
-func (w *mainWindow) tick(minimised bool) {
-	if !minimised {
-		w.refresh()
-	} else if w.window.Canvas().Focused() != nil {
-		w.window.Canvas().Unfocus() // Its cursor would go on blinking.
-	}
 }
 
 func (w *mainWindow) remember() {

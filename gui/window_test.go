@@ -2,7 +2,6 @@ package gui
 
 import (
 	"cmp"
-	"errors"
 	"math/rand/v2"
 	"os"
 	"runtime"
@@ -181,17 +180,6 @@ func TestAProblemLeavesTheStatusInViewAndEndsWithItsCause(t *testing.T) {
 			t.Errorf("still %q", w.messages.problem.Text)
 		}
 	})
-}
-
-func TestAMinimisedWindowIsLeftAlone(t *testing.T) {
-	w := newTestWindowOf(t, leastSize, "")
-	w.desk.Report(errors.New("news"))
-	if w.tick(true); w.messages.alarm.Visible() || w.window.Canvas().Focused() != nil {
-		t.Error("it was drawn")
-	}
-	if w.tick(false); !w.messages.alarm.Visible() {
-		t.Error("it did not catch up")
-	}
 }
 
 func TestTheThemeChangesAndKeepsWhatWasTyped(t *testing.T) {

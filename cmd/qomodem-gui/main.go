@@ -22,8 +22,8 @@ func main() {
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM, syscall.SIGHUP)
 	var noWindow error
 	status := cli.RunDesktop(os.Args[1:], os.Stdout, os.Stderr, func(d *desk.Desk, start func() error) error {
-		noWindow = checkGraphics()
-		if noWindow != nil {
+		var renderer string
+		if renderer, noWindow = checkGraphics(); noWindow != nil {
 			return noWindow
 		}
 		// Stopping the transmitter must not wait for a window that has stalled.
@@ -33,7 +33,9 @@ func main() {
 		})()
 		app.SetMetadata(fyne.AppMetadata{ID: "io.github.qomodem.qomodem", Name: "qomodem", Migrations: map[string]bool{"fyneDo": true}})
 		var native nativeWindow
-		system := gui.Desktop{ScreenPixels: screenPixels, Minimised: native.minimised, Down: native.down}
+		system := gui.Desktop{
+			ScreenPixels: screenPixels, Minimised: native.minimised, Down: native.down, SoftwareOpenGL: isSoftware(renderer),
+		}
 		gui.Run(ctx, app.New(), d, system, start)
 		return nil
 	})

@@ -65,6 +65,9 @@ func (p *Process) Output() string {
 	return string(p.output)
 }
 
+// Pid returns the process ID.
+func (p *Process) Pid() int { return p.cmd.Process.Pid }
+
 // Dir returns the folder that the program runs in.
 func (p *Process) Dir() string { return p.cmd.Dir }
 
