@@ -6,6 +6,8 @@
 // ln(P(0)/P(1)), so a positive one stands for 0.
 package ldpc
 
+//go:generate go run ../internal/dsp/vec/neongen
+
 import "slices"
 
 // maxCirculant is the largest circulant that the decoder takes in one step.

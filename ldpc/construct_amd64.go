@@ -2,7 +2,7 @@
 
 package ldpc
 
-import "github.com/qomodem/qomodem/internal/dsp/vec"
+import "golang.org/x/sys/cpu"
 
 // passColumnAVX leaves zeros in the lanes that inBlock does not mark.
 //
@@ -10,7 +10,7 @@ import "github.com/qomodem/qomodem/internal/dsp/vec"
 func passColumnAVX(edges *circulant, toCheck *weights, atCheck, next *ring, inBlock *weights, degree, size, loss int)
 
 func (g *growth) passColumn(start, end, loss int) {
-	if !vec.Accelerated {
+	if !cpu.X86.HasAVX2 {
 		g.passColumnPortable(start, end, loss)
 		return
 	}

@@ -5,7 +5,7 @@ package ldpc
 import (
 	"math/bits"
 
-	"github.com/qomodem/qomodem/internal/dsp/vec"
+	"golang.org/x/sys/cpu"
 )
 
 // updateAVX returns a mask of the lanes whose check failed.
@@ -14,7 +14,7 @@ import (
 func updateAVX(posteriors *int16, edges *edge, messages, scratch *lanes, degree, size int) uint32
 
 func (l layer) update(posteriors []int16, scratch []lanes, size int) int {
-	if !vec.Accelerated {
+	if !cpu.X86.HasAVX2 {
 		return l.updatePortable(posteriors, scratch, size)
 	}
 	failed := updateAVX(&posteriors[0], &l.edges[0], &l.messages[0], &scratch[0], len(l.edges), size)

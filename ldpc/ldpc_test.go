@@ -153,7 +153,17 @@ func TestLongDecoderCorrectsAsMuchAsTheTextbookOne(t *testing.T) {
 }
 
 func TestVectorLayerEqualsPortableLayer(t *testing.T) {
-	code := testCode(t)
+	testLayers(t, testCode(t))
+	for _, size := range []int{7, 8, 17, maxCirculant} {
+		code, err := Construct(Design{CirculantSize: size, BlockRows: 5, Degrees: []int{2, 2, 2, 2, 3, 3, 3, 4}})
+		if err != nil {
+			t.Fatal(err)
+		}
+		testLayers(t, code)
+	}
+}
+
+func testLayers(t *testing.T, code *Code) {
 	for _, sigma := range []float64{0.1, 0.8, 2} {
 		_, llrs := noisyWord(rand.New(rand.NewPCG(3, 4)), NewEncoder(code), sigma)
 		fast, portable := NewDecoder(code), NewDecoder(code)

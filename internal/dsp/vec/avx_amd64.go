@@ -2,11 +2,6 @@
 
 package vec
 
-import "golang.org/x/sys/cpu"
-
-// Accelerated reports whether the AVX2 loops are in use.
-var Accelerated = cpu.X86.HasAVX2 && cpu.X86.HasFMA
-
 // In all of these, n counts float32 values.
 
 //go:noescape

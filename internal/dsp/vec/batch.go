@@ -6,74 +6,35 @@ type Place struct{ Sample, Tap uint32 }
 // DotRealEach sets dst[i] to the DotReal, to the last bit, of the samples and the width values of
 // the bank that start at places[i]. A short product costs far less so than by a call of its own.
 func DotRealEach(dst, x []complex64, bank PairedTaps, width int, places []Place) {
-	places = places[:len(dst)]
-	if !Accelerated || len(dst) == 0 || width == 0 {
-		dotRealEachGo(dst, x, bank, width, places)
-		return
-	}
+	dotRealEach(dst, x, bank, width, places[:len(dst)])
+}
+
+// checkPlaces panics unless every product lies within the samples and the bank.
+func checkPlaces(x []complex64, bank PairedTaps, width int, places []Place) {
 	var last Place
 	for _, p := range places {
 		last = Place{max(last.Sample, p.Sample), max(last.Tap, p.Tap)}
 	}
 	_, _ = x[last.Sample:][width/2-1], bank[last.Tap:][width-1]
-	dotRealEachAVX(&dst[0], &x[0], &bank[0], &places[0], len(dst), width)
 }
 
 // DotConjBlocks sets dst[i] to the DotConj of block i of a and of b. Each has block samples.
-func DotConjBlocks(dst, a, b []complex64, block int) {
-	if n := len(dst) * block; Accelerated && n > 0 {
-		_, _ = a[n-1], b[n-1]
-		dotConjBlocksAVX(&dst[0], &a[0], &b[0], len(dst), 2*block)
-		return
-	}
-	dotConjBlocksGo(dst, a, b, block)
-}
+func DotConjBlocks(dst, a, b []complex64, block int) { dotConjBlocks(dst, a, b, block) }
 
 // MulConj sets dst[i] to a[i] times the conjugate of b[i].
-func MulConj(dst, a, b []complex64) {
-	if n := len(dst); Accelerated && n > 0 {
-		_, _ = a[n-1], b[n-1]
-		mulConjAVX(&dst[0], &a[0], &b[0], 2*n)
-		return
-	}
-	mulConjGo(dst, a, b)
-}
+func MulConj(dst, a, b []complex64) { mulConj(dst, a, b) }
 
 // AddTurned adds scale*x[i] to dst[i].
-func AddTurned(dst, x []complex64, scale complex64) {
-	if n := len(dst); Accelerated && n > 0 {
-		_ = x[n-1]
-		addTurnedAVX(&dst[0], &x[0], 2*n, real(scale), imag(scale))
-		return
-	}
-	addTurnedGo(dst, x, scale)
-}
+func AddTurned(dst, x []complex64, scale complex64) { addTurned(dst, x, scale) }
 
 // SquaredSizes sets dst[i] to the squared magnitude of x[i].
-func SquaredSizes(dst []float32, x []complex64) {
-	x = x[:len(dst)]
-	if n := len(dst) &^ 7; Accelerated && n > 0 {
-		squaredSizesAVX(&dst[0], &x[0], n)
-		dst, x = dst[n:], x[n:]
-	}
-	squaredSizesGo(dst, x)
-}
+func SquaredSizes(dst []float32, x []complex64) { squaredSizes(dst, x) }
 
 // Total returns the sum of x.
-func Total(x []float32) (sum float32) {
-	if n := len(x) &^ 7; Accelerated && n > 0 {
-		sum, x = totalAVX(&x[0], n), x[n:]
-	}
-	return sum + totalGo(x)
-}
+func Total(x []float32) float32 { return total(x) }
 
 // Energy returns the sum of the squares of x. It works in double precision, which no square overflows.
-func Energy(x []float32) (sum float64) {
-	if n := len(x) &^ 15; Accelerated && n > 0 {
-		sum, x = energyAVX(&x[0], n), x[n:]
-	}
-	return sum + energyGo(x)
-}
+func Energy(x []float32) float64 { return energy(x) }
 
 // Runs serves to split a sequence into runs of one complex amplitude. Re, Im and Counts are the running
 // totals of the sequence and of its weights, and Gains[i] is what the best split of the first i explains.
@@ -90,13 +51,7 @@ func (r *Runs) Gain(from, to int) float32 {
 }
 
 // BestGain returns the greatest Gain over all the starts before an end, which is positive.
-func (r *Runs) BestGain(to int) float32 {
-	if last := to + RunsPadding - 1; Accelerated && to > 0 {
-		_, _, _, _ = r.Gains[last], r.Re[last], r.Im[last], r.Counts[last]
-		return bestRunAVX(&r.Gains[0], &r.Re[0], &r.Im[0], &r.Counts[0], to)
-	}
-	return bestGainGo(r, to)
-}
+func (r *Runs) BestGain(to int) float32 { return bestGain(r, to) }
 
 // BestStart returns the start that gives BestGain.
 func (r *Runs) BestStart(to int) int {

@@ -1,11 +1,14 @@
-// Package vec holds the arithmetic inner loops of the modem. Each has an AVX2
-// version and a portable twin, which the tests hold equal to rounding error.
-// The build tag purego selects the twins everywhere.
+// Package vec holds the arithmetic inner loops of the modem. Each kernel has a
+// portable form, and forms in AVX2 and NEON that one test holds equal to it, to
+// rounding error. An architecture's file of forms chooses for each kernel alone.
+// The build tag purego selects the portable forms everywhere.
 //
 // An element's result never depends on its place in the slice, so streaming
 // callers give the same output however their input is cut. Inputs must be at
 // least as long as the output; element-wise functions may work in place.
 package vec
+
+//go:generate go run ./neongen
 
 import "unsafe"
 

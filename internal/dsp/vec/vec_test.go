@@ -3,67 +3,144 @@ package vec
 import (
 	"math"
 	"math/rand/v2"
+	"slices"
 	"testing"
 )
 
-func randomComplex(rng *rand.Rand, n int) []complex64 {
-	x := make([]complex64, n)
+const (
+	// longest is the most elements that a kernel is given.
+	longest = 1024
+	// guardFloats is more than any form takes in one step.
+	guardFloats = 72
+	// guardBits is a NaN, so a guard that is read spoils the result.
+	guardBits = 0x7fc0ffee
+)
+
+// deviates are the values of all operands.
+var deviates = func() []float32 {
+	random := rand.New(rand.NewPCG(1, 2))
+	x := make([]float32, 80*longest)
 	for i := range x {
-		x[i] = complex(float32(rng.NormFloat64()), float32(rng.NormFloat64()))
+		x[i] = float32(random.NormFloat64())
 	}
 	return x
+}()
+
+func (k kernel) operands(random *rand.Rand, n int) (dst, a, b []float32) {
+	draw := func(n int) []float32 { return slices.Clone(deviates[random.IntN(len(deviates)-n):][:n]) }
+	dstFloats, aFloats, bFloats := k.shape(n)
+	dst, a, b = draw(dstFloats), draw(aFloats), draw(bFloats)
+	if k.domain != nil {
+		for i := range a {
+			a[i] = k.domain(a[i])
+		}
+	}
+	return dst, a, b
 }
 
-func TestFastLoopsMatchPortableTwins(t *testing.T) {
-	rng := rand.New(rand.NewPCG(1, 2))
-	for n := range 150 {
-		ca, cb := randomComplex(rng, 2*n+40), randomComplex(rng, 2*n+40)
-		a, b := Floats(ca), Floats(cb)
-		wide, positive := make([]float32, n), make([]float32, n)
-		for i := range n {
-			wide[i] = 40 * a[i]
-			positive[i] = float32(math.Exp(15 * float64(a[i])))
-		}
-		// check gives each twin an output with a guard element after it.
-		check := func(name string, tolerance float64, fast, portable func(dst []float32)) {
-			got, want := make([]float32, n+1), make([]float32, n+1)
-			fast(got[:n])
-			portable(want[:n])
-			for i := range got {
-				if !(math.Abs(float64(got[i]-want[i])) <= tolerance*(1+math.Abs(float64(want[i])))) {
-					t.Fatalf("%s, length %d, element %d: got %g, want %g", name, n, i, got[i], want[i])
+// guard copies x to gap floats before the end of some room, and puts guards around it.
+func guard(room, x []float32, gap int) (placed, withGuards []float32) {
+	withGuards = room[len(room)-gap-len(x)-guardFloats:]
+	for i := range withGuards {
+		withGuards[i] = math.Float32frombits(guardBits)
+	}
+	placed = withGuards[guardFloats:][:len(x):len(x)]
+	copy(placed, x)
+	return placed, withGuards
+}
+
+func sameBits(a, b []float32) bool {
+	return slices.EqualFunc(a, b, func(x, y float32) bool { return math.Float32bits(x) == math.Float32bits(y) })
+}
+
+func TestEveryKernelKeepsToItsPortableForm(t *testing.T) {
+	rooms := [3][]float32{fenced(t, len(deviates)), fenced(t, len(deviates)), fenced(t, len(deviates))}
+	lengths := []int{95, 96, 97, 127, 128, 129, 149, 256, 515}
+	for n := range 72 {
+		lengths = append(lengths, n)
+	}
+	for _, k := range kernels() {
+		t.Run(k.name, func(t *testing.T) {
+			random := rand.New(rand.NewPCG(3, 4))
+			for _, n := range lengths {
+				dst, a, b := k.operands(random, n)
+				want := slices.Clone(dst)
+				k.run(true, want, a, b)
+				// First against the fence, and then with each operand at an alignment of its own.
+				got := k.runGuarded(t, rooms, [3][]float32{dst, a, b}, [3]int{})
+				gaps := [3]int{1 + random.IntN(16), 1 + random.IntN(16), 1 + random.IntN(16)}
+				if !sameBits(got, k.runGuarded(t, rooms, [3][]float32{dst, a, b}, gaps)) {
+					t.Fatalf("length %d: the result depends on the alignment", n)
+				}
+				for i, w := range want {
+					if !(math.Abs(float64(got[i]-w)) <= k.tolerance*(1+math.Abs(float64(w)))) {
+						t.Fatalf("length %d, float %d: got %g, want %g", n, i, got[i], w)
+					}
+				}
+				if k.promise >= anyPlace {
+					k.checkPlaceDoesNotMatter(t, n, got, dst, a, b)
+				}
+				if k.promise >= inPlace {
+					k.checkInPlace(t, len(dst), a, b)
 				}
 			}
-		}
-		check("Mul", 0, func(d []float32) { Mul(d, a, b) }, func(d []float32) { mulGo(d, a, b) })
-		check("Max", 0, func(d []float32) { Max(d, a, b) }, func(d []float32) { maxGo(d, a, b) })
-		check("AddScaled", 1e-6,
-			func(d []float32) { AddScaled(d, a, b, 3) }, func(d []float32) { addScaledGo(d, a, b, 3) })
-		check("Plane", 2e-6,
-			func(d []float32) { Plane(d, a, b, 2, -3, 1) }, func(d []float32) { planeGo(d, a, b, 2, -3, 1) })
-		check("Exp", 2e-5, func(d []float32) { Exp(d, wide, -3) }, func(d []float32) { expGo(d, wide, -3) })
-		check("Log", 3e-6, func(d []float32) { Log(d, positive) }, func(d []float32) { logGo(d, positive) })
-		check("Correlate", 1e-5,
-			func(d []float32) { Correlate(d, a, b[:13], 3) }, func(d []float32) { correlateGo(d, a, b[:13], 3) })
+		})
+	}
+}
 
-		got, want := make([]complex64, n+2), make([]complex64, n+2)
-		MulComplex(got[:n], ca, cb, 1+2i)
-		mulComplexGo(want[:n], ca, cb, 1+2i)
-		taps := PairTaps(b[:n])
-		got[n+1], want[n+1] = DotReal(ca, taps), dotRealGo(ca, taps)
-		got, want = append(got, DotConj(ca[:n], cb)), append(want, dotConjGo(ca[:n], cb))
-		for i, g := range Floats(got) {
-			if w := Floats(want)[i]; !(math.Abs(float64(g-w)) <= 1e-4) {
-				t.Fatalf("complex loops, length %d, part %d: got %g, want %g", n, i, g, w)
-			}
+// runGuarded returns the chosen form's result, and checks that it changes nothing else.
+func (k kernel) runGuarded(t *testing.T, rooms, operands [3][]float32, gaps [3]int) []float32 {
+	var placed, withGuards, before [3][]float32
+	for i := range rooms {
+		placed[i], withGuards[i] = guard(rooms[i], operands[i], gaps[i])
+		before[i] = slices.Clone(withGuards[i])
+	}
+	k.run(false, placed[0], placed[1], placed[2])
+	copy(before[0][guardFloats:], placed[0])
+	for i := range rooms {
+		if !sameBits(withGuards[i], before[i]) {
+			t.Fatalf("a result of %d floats: something else changed in or around operand %d", len(placed[0]), i)
+		}
+	}
+	return slices.Clone(placed[0])
+}
+
+func (k kernel) checkPlaceDoesNotMatter(t *testing.T, n int, whole, dst, a, b []float32) {
+	dst0, a0, b0 := k.shape(0)
+	dst1, a1, b1 := k.shape(1)
+	alone := slices.Clone(dst)
+	for i := range n {
+		k.run(false, alone[i*(dst1-dst0):][:dst1], a[i*(a1-a0):][:a1], b[i*(b1-b0):][:b1])
+	}
+	if !sameBits(alone, whole) {
+		t.Fatalf("length %d: the elements one by one give %v, and together %v", n, alone, whole)
+	}
+}
+
+func (k kernel) checkInPlace(t *testing.T, floats int, a, b []float32) {
+	for i, input := range [][]float32{a, b} {
+		if len(input) != floats {
+			continue
+		}
+		apart, inputs := slices.Clone(input), [][]float32{a, b}
+		k.run(false, apart, a, b)
+		inputs[i] = slices.Clone(input)
+		k.run(false, inputs[i], inputs[0], inputs[1])
+		if !sameBits(inputs[i], apart) {
+			t.Fatalf("%d floats: the result differs in the place of input %d", floats, i)
 		}
 	}
 }
 
-func BenchmarkCorrelate(b *testing.B) {
-	x := Floats(randomComplex(rand.New(rand.NewPCG(1, 2)), 4000))
-	dst := make([]float32, 6400)
-	for b.Loop() {
-		Correlate(dst, x, x[:257], 2)
+func BenchmarkKernels(b *testing.B) {
+	for _, k := range kernels() {
+		dst, x, y := k.operands(rand.New(rand.NewPCG(3, 4)), longest)
+		for i, form := range []string{"chosen", "reference"} {
+			b.Run(k.name+"/"+form, func(b *testing.B) {
+				for b.Loop() {
+					k.run(i == 1, dst, x, y)
+				}
+			})
+		}
 	}
 }
