@@ -61,8 +61,8 @@ func BenchmarkBesideGrSatellites(b *testing.B) {
 	}
 }
 
-// BenchmarkBesideAtest runs Dire Wolf's atest and qomodem on a minute of 9600 baud FSK from an FM radio, and
-// reports their CPU time, start-up included.
+// BenchmarkBesideAtest runs Dire Wolf's atest and qomodem on a minute of 9600 baud FSK and of 1200 baud AFSK from an
+// FM radio, and reports their CPU time, start-up included.
 func BenchmarkBesideAtest(b *testing.B) {
 	peer, err := exec.LookPath("atest")
 	if err != nil {
@@ -72,17 +72,24 @@ func BenchmarkBesideAtest(b *testing.B) {
 	if err != nil {
 		b.Fatal(err)
 	}
-	const mode, rateHz, frames = "fsk9600-ax25", 48000, 540
-	for _, ebN0dB := range []float64{30, 16, 12} {
-		b.Run(fmt.Sprintf("%gdB", ebN0dB), func(b *testing.B) {
-			g, wav := satgen.For(mode)[0], filepath.Join(b.TempDir(), "signal.wav")
-			signal, _ := g.Burst(rand.New(rand.NewPCG(1, 2)), rateHz, frames)
-			channel.NewNoise(1).Add(signal, rateHz/g.BitRateHz/dsp.FromDB(ebN0dB))
+	const rateHz = 48000
+	for _, c := range []struct {
+		mode, baud string
+		frames     int
+		ebN0dB     float64
+	}{
+		{"fsk9600-ax25", "9600", 540, 30}, {"fsk9600-ax25", "9600", 540, 16}, {"fsk9600-ax25", "9600", 540, 12},
+		{"afsk1200-ax25", "1200", 68, 30}, {"afsk1200-ax25", "1200", 68, 18},
+	} {
+		b.Run(fmt.Sprintf("%s/%gdB", c.mode, c.ebN0dB), func(b *testing.B) {
+			g, wav := satgen.For(c.mode)[0], filepath.Join(b.TempDir(), "signal.wav")
+			signal, _ := g.Burst(rand.New(rand.NewPCG(1, 2)), rateHz, c.frames)
+			channel.NewNoise(1).Add(signal, rateHz/g.BitRateHz/dsp.FromDB(c.ebN0dB))
 			seconds := writeBareWAV(b, wav, channel.FMRadio{WidthHz: 12000}.Audio(signal, rateHz), rateHz)
 			env := append(os.Environ(), "HOME="+b.TempDir(), testkit.AsProgram+"=1")
 			for b.Loop() {
-				measure(b, env, seconds, "ours", ourFrame, self, "rx", "--json", "--mode", mode, wav)
-				measure(b, env, seconds, "peer", "DECODED[", peer, "-B", "9600", wav)
+				measure(b, env, seconds, "ours", ourFrame, self, "rx", "--json", "--mode", c.mode, wav)
+				measure(b, env, seconds, "peer", "DECODED[", peer, "-B", c.baud, wav)
 			}
 		})
 	}

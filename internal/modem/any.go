@@ -128,6 +128,21 @@ func (a *anyReceiver) step(ended bool) []Reception {
 	return heard
 }
 
+// running counts the receivers that it holds.
+func (a *anyReceiver) running() (count int) {
+	for _, l := range a.listeners {
+		if l.receiver != nil {
+			count++
+		}
+	}
+	for _, n := range a.neighbours {
+		if n.receiver != nil {
+			count++
+		}
+	}
+	return count
+}
+
 // call notes a sign of a listener's signal, and gives it a trial there unless it has heard that place.
 func (a *anyReceiver) call(l *listener, at classify.Place) {
 	from, to := max(a.sample(at.FromSeconds-l.reachSeconds()), a.input.Start()), a.sample(at.ToSeconds+l.reachSeconds())
@@ -193,7 +208,7 @@ func (a *anyReceiver) submit(l *listener, heard []Reception) {
 	}
 	for _, r := range heard {
 		r.StartSeconds += float64(l.first) / a.config.SampleRateHz
-		a.numberPicture(l, &r)
+		numberPicture(&r, &l.picture, &a.pictures)
 		a.leads.note(r, float64(l.next)/a.config.SampleRateHz)
 		if r.Decoded {
 			l.stay.extend(r)
@@ -225,19 +240,20 @@ func (a *anyReceiver) submit(l *listener, heard []Reception) {
 	a.pauseTrials()
 }
 
-// numberPicture keeps the pictures of different receivers apart.
-func (a *anyReceiver) numberPicture(l *listener, r *Reception) {
+// numberPicture keeps the pictures of different receivers apart. current is the number of the one that this receiver
+// is in the middle of, or 0, and count is how many all have begun.
+func numberPicture(r *Reception, current, count *int) {
 	if r.Drawing == nil {
 		return
 	}
-	if l.picture == 0 {
-		a.pictures++
-		l.picture = a.pictures
+	if *current == 0 {
+		*count++
+		*current = *count
 	}
 	drawing := *r.Drawing
-	drawing.Number, r.Drawing = l.picture, &drawing
+	drawing.Number, r.Drawing = *current, &drawing
 	if drawing.Ended {
-		l.picture = 0
+		*current = 0
 	}
 }
 

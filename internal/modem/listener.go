@@ -2,6 +2,7 @@ package modem
 
 import (
 	"math"
+	"slices"
 
 	"github.com/qomodem/qomodem/internal/demod/fm"
 	"github.com/qomodem/qomodem/internal/dsp"
@@ -127,17 +128,23 @@ func newNarrowReceiver(mode *Mode, c Config, centreHz, searchHz, widthHz float64
 	if c.Real || !(factor >= 2) {
 		return nil, false
 	}
-	n := &narrowReceiver{centreHz: centreHz}
+	receiver, err := mode.NewReceiver(Config{SampleRateHz: c.SampleRateHz / factor, SearchHz: searchHz})
+	if err != nil {
+		return nil, false
+	}
+	n, err := narrowTo(receiver, c.SampleRateHz, c.SampleRateHz/factor, centreHz, widthHz/2)
 	if mode.FM {
 		n.dc = fm.NewDCBlocker(c.SampleRateHz) // Behind the mixer, the receiver cannot know the spike.
 	}
-	n.mixer = dsp.NewMixer(c.SampleRateHz, -n.centreHz)
-	var err error
-	if n.resampler, err = dsp.NewResampler(c.SampleRateHz, c.SampleRateHz/factor, widthHz/2); err != nil {
-		return nil, false
-	}
-	n.receiver, err = mode.NewReceiver(Config{SampleRateHz: c.SampleRateHz / factor, SearchHz: searchHz})
 	return n, err == nil
+}
+
+// narrowTo gives a receiver that runs at outHz the band within passHz of a centre.
+func narrowTo(receiver Receiver, inHz, outHz, centreHz, passHz float64) (*narrowReceiver, error) {
+	resampler, err := dsp.NewResampler(inHz, outHz, passHz)
+	return &narrowReceiver{
+		receiver: receiver, centreHz: centreHz, mixer: dsp.NewMixer(inHz, -centreHz), resampler: resampler,
+	}, err
 }
 
 func (n *narrowReceiver) Process(samples []complex64) []Reception {
@@ -158,6 +165,10 @@ func (n *narrowReceiver) Signal() Signal {
 	signal := n.receiver.Signal()
 	signal.OffsetHz += n.centreHz
 	signal.Impairments.CarrierHz += n.centreHz
+	signal.Unknown = slices.Clone(signal.Unknown)
+	for i, seen := range signal.Unknown {
+		signal.Unknown[i] = seen.Moved(n.centreHz)
+	}
 	return signal
 }
 

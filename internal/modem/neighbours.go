@@ -55,6 +55,9 @@ func (a *anyReceiver) attendNeighbours() {
 		if n.next < a.input.End() {
 			a.flush(&n.listener)
 		}
+		if !n.open && !a.ended {
+			n.receiver = nil
+		}
 		return !n.open && (a.ended || n.until < a.input.Start())
 	})
 }

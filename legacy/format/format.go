@@ -77,7 +77,8 @@ func (c Config) Check(bandwidthHz float64) error {
 		return fmt.Errorf("a sample rate of %g Hz is too low for this mode as %s, which needs %.0f Hz",
 			c.SampleRateHz, form, leastHz)
 	case c.SampleRateHz > maxSampleRateHz:
-		return fmt.Errorf("a sample rate of %.0f Hz is past the limit of %.0f Hz", c.SampleRateHz, maxSampleRateHz)
+		return fmt.Errorf("a sample rate of %.0f Hz is past the limit of %.0f Hz: use a lower one",
+			c.SampleRateHz, maxSampleRateHz)
 	case !(c.SearchHz >= 0):
 		return fmt.Errorf("a search range of %g Hz is not zero or more", c.SearchHz)
 	case !(math.Abs(c.CentreHz) <= c.SampleRateHz/2) || c.Real && c.CentreHz < 0:

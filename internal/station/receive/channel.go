@@ -1,6 +1,7 @@
 package receive
 
 import (
+	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -121,7 +122,9 @@ func (in *Input) newChannel(s settings.Settings) (_ *channel, err error) {
 	} else if config.Real {
 		c.heardHz = modem.AudioCentreHz
 	}
-	if err := c.startReceiver(downlinks, config); err != nil {
+	if err := c.startReceiver(downlinks, config); errors.Is(err, modem.ErrTooFast) {
+		return nil, fmt.Errorf("%w: %w", ErrSettings, err)
+	} else if err != nil {
 		return nil, &ModeError{Source: in.config.Receive.Name, Mode: c.mode.Name, Err: err}
 	}
 	return c, nil

@@ -78,12 +78,19 @@ func (c *channel) notef(format string, args ...any) {
 // startReceiver starts one for some downlinks, or if there are none for the channel's mode.
 func (c *channel) startReceiver(downlinks modem.Downlinks, config modem.Config) (err error) {
 	c.downlinks, c.extents = downlinks, downlinks.Extents(c.DialHz)
-	if len(downlinks.List) == 0 {
-		c.receiver, err = c.mode.NewReceiver(config)
-		return err
-	}
 	var misfits []catalogue.Downlink
-	c.receiver, misfits, err = downlinks.NewReceiver(config)
+	newReceiver := c.mode.NewReceiver
+	if len(downlinks.List) > 0 {
+		newReceiver = func(config modem.Config) (receiver modem.Receiver, err error) {
+			receiver, misfits, err = downlinks.NewReceiver(config)
+			return receiver, err
+		}
+	}
+	if c.converter != nil {
+		c.receiver, err = newReceiver(config)
+	} else {
+		c.receiver, err = c.mode.Bounded(config, newReceiver)
+	}
 	if len(misfits) > 0 {
 		c.notes = append(c.notes, event.Problemf("A sample rate of %.0f Hz is too low for %s's %s, which is left out.",
 			config.SampleRateHz, downlinks.Satellite.Name, catalogue.Describe(misfits)))

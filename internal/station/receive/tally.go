@@ -20,6 +20,7 @@ type Tally struct {
 	failed         int // heard since then, but not decoded
 	previous       modem.Frame
 	endSeconds     float64 // of the last good frame
+	freqHz         float64 // of that too
 	sumCN0, sumMER float64
 }
 
@@ -31,7 +32,7 @@ func (t *Tally) Add(r modem.Reception) {
 	}
 	t.settled += max(t.failed, t.missingBefore(r))
 	t.good, t.failed = t.good+1, 0
-	t.previous, t.endSeconds = r.Frame, r.StartSeconds+r.Seconds()
+	t.previous, t.endSeconds, t.freqHz = r.Frame, r.StartSeconds+r.Seconds(), r.FreqHz
 	t.sumCN0, t.sumMER = t.sumCN0+r.CN0dB, t.sumMER+r.MERdB
 }
 
@@ -41,7 +42,8 @@ func (t Tally) missingBefore(r modem.Reception) int {
 	}
 	// A tenth of a frame allows for clock error.
 	room := max(0, int((r.StartSeconds-t.endSeconds)/r.Mode.FrameSeconds+0.1))
-	if t.Unfinished() {
+	// On another frequency it is another station, whose frames may come between these.
+	if t.Unfinished() && math.Abs(r.FreqHz-t.freqHz) <= r.Mode.BandwidthHz {
 		jump := (r.Sequence - t.previous.Sequence - 1 + modem.SequenceModulus) % modem.SequenceModulus
 		if jump <= room+droppedFramesLimit {
 			return jump

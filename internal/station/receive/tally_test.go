@@ -36,3 +36,19 @@ func TestTally(t *testing.T) {
 		}
 	}
 }
+
+func TestTallyTakesNoLossFromTwoStationsInTurn(t *testing.T) {
+	var frames Tally
+	mode := modem.Default()
+	for slot := range 3 {
+		for station := range 2 {
+			frames.Add(modem.Reception{
+				Frame:   modem.Frame{Mode: mode, Sequence: slot + 7*station},
+				Decoded: true, StartSeconds: float64(slot) * mode.FrameSeconds, FreqHz: 50e3 * float64(station),
+			})
+		}
+	}
+	if frames.Lost() != 0 {
+		t.Errorf("%d lost", frames.Lost())
+	}
+}

@@ -52,6 +52,18 @@ func TestAModeThatDoesNotSuitIsNamedAndAnotherRetries(t *testing.T) {
 	}
 }
 
+func TestTooFastARecordingIsRefusedWithoutBlamingTheMode(t *testing.T) {
+	path := filepath.Join(t.TempDir(), "band-40Msps.cs8")
+	if err := os.WriteFile(path, make([]byte, 1000), 0o600); err != nil {
+		t.Fatal(err)
+	}
+	d := newDesk(t)
+	err := d.Player.OpenRecording(path)
+	if err == nil || !strings.Contains(err.Error(), "the limit is 20 MS/s") || d.Snapshot().NeedsMode {
+		t.Errorf("got %v", err)
+	}
+}
+
 func TestARecordingPlaysInAnyModeUnlessOneIsChosen(t *testing.T) {
 	path := testkit.Recording(t, "packet/quetzal1.wav")
 	d := newDesk(t)
