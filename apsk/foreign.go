@@ -21,8 +21,10 @@ func (d *demodulator) foreign() bool {
 // unlikeOurs reports whether a stretch of the front end's output is too narrow or too bursty
 // to be worth searching.
 func unlikeOurs(samples []complex64) bool {
-	const mostKurtosis = 3.2 // This allows for silence before a frame, and what a notch leaves.
-	return narrow(samples, pilots.SamplesPerSymbol) || kurtosis(samples) > mostKurtosis
+	const mostKurtosis = 3.2                          // This allows for silence before a frame, and what a notch leaves.
+	part := samples[len(samples)/2:][:len(samples)/8] // It clears most stretches at an eighth of the cost.
+	return narrow(part, pilots.SamplesPerSymbol) && narrow(samples, pilots.SamplesPerSymbol) ||
+		kurtosis(samples) > mostKurtosis
 }
 
 // narrow reports whether samples fill much less than the band of a signal, by their autocorrelation.
@@ -70,7 +72,15 @@ func (d *demodulator) onTime() bool {
 
 // clockSieve anticipates gaussian and onTime on the samples of a search, at a tenth of the cost of
 // capturing a frame and locking to it. It knows no timing, and so tries each quarter of a symbol.
-type clockSieve struct{ between []complex64 }
+type clockSieve struct {
+	between []complex64
+	powers  []float32
+}
+
+// The least kurtosis at any timing is over noiseKurtosis for two thirds of noise, and over faintKurtosis for nine
+// tenths. A frame whose pilots are under likelyCoherence and that still decodes is one of QPSK, and stays
+// under the first. Under sievedCoherence it stays under the second, even through a rig's filter or slight clicks.
+const noiseKurtosis, faintKurtosis = 1.935, 1.89
 
 // halfSample are the taps that read midway between samples, at two a symbol.
 var halfSample = func() (taps [8]float32) {
@@ -84,29 +94,46 @@ var halfSample = func() (taps [8]float32) {
 // passes reports whether the samples may be those of a frame. What a notch leaves of keyed carriers raises
 // the kurtosis, so then only the clock counts.
 func (s *clockSieve) passes(samples []complex64, notched bool) bool {
-	clocked, noiselike := s.measure(samples)
-	return clocked && (notched || !noiselike)
+	clocked, least := s.measure(samples)
+	return clocked && (notched || least < faintKurtosis)
 }
 
-// measure reports whether the kurtosis varies with the timing, and whether it is that of noise at all times.
-func (s *clockSieve) measure(samples []complex64) (clocked, noiselike bool) {
-	const slack = 0.015 // for an eighth of a symbol's error in the timing
+// measure reports whether the kurtosis varies with the timing, and the least that it is.
+func (s *clockSieve) measure(samples []complex64) (clocked bool, least float64) {
 	s.between = dsp.Filter(s.between, samples, halfSample[:])
-	on, off := alternateKurtoses(samples)
-	early, late := alternateKurtoses(s.between)
-	return math.Hypot(on-off, early-late) > clockKurtosis, min(on, off, early, late) > gaussianKurtosis+slack
+	on, off := s.alternateKurtoses(samples)
+	early, late := s.alternateKurtoses(s.between)
+	return math.Hypot(on-off, early-late) > clockKurtosis, min(on, off, early, late)
 }
 
 // alternateKurtoses returns the kurtosis of the even samples, and of the odd ones.
-func alternateKurtoses(samples []complex64) (even, odd float64) {
-	var evens, evenSquares, odds, oddSquares float32
-	for i := 1; i < len(samples); i += 2 {
-		e, o := dsp.Power(samples[i-1]), dsp.Power(samples[i])
-		evens, evenSquares, odds, oddSquares = evens+e, evenSquares+e*e, odds+o, oddSquares+o*o
-	}
-	count := float32(len(samples) / 2)
-	return float64(count * evenSquares / (evens * evens)), float64(count * oddSquares / (odds * odds))
+func (s *clockSieve) alternateKurtoses(samples []complex64) (even, odd float64) {
+	pairs := len(samples) / 2
+	s.powers = dsp.Resize(s.powers, 2*pairs)
+	vec.SquaredSizes(s.powers, samples)
+	evens, odds := alternateTotals(s.powers)
+	vec.Mul(s.powers, s.powers, s.powers)
+	evenSquares, oddSquares := alternateTotals(s.powers)
+	return float64(pairs) * evenSquares / (evens * evens), float64(pairs) * oddSquares / (odds * odds)
 }
+
+// alternateTotals returns the sum of the even values, and of the odd ones. There are as many of each, and no more
+// than a search has samples.
+func alternateTotals(x []float32) (even, odd float64) {
+	var columns [totalsWidth]float32
+	rows := len(x) / totalsWidth
+	vec.Correlate(columns[:], x, totalsOnes[:rows], totalsWidth)
+	rest := x[rows*totalsWidth:]
+	vec.AddScaled(columns[:len(rest)], columns[:], rest, 1)
+	for i := 0; i < totalsWidth; i += 2 {
+		even, odd = even+float64(columns[i]), odd+float64(columns[i+1])
+	}
+	return even, odd
+}
+
+const totalsWidth = 64
+
+var totalsOnes = slices.Repeat([]float32{1}, searchSamples/totalsWidth)
 
 func kurtosis(symbols []complex64) float64 {
 	var fourth float64

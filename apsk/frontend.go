@@ -2,6 +2,7 @@ package apsk
 
 import (
 	"math"
+	"slices"
 
 	"github.com/qomodem/qomodem/internal/dsp"
 	"github.com/qomodem/qomodem/internal/dsp/excise"
@@ -24,7 +25,6 @@ type frontEnd struct {
 	equaliser equaliser
 
 	lanes []lane // the latest first
-	mixer dsp.Mixer
 	*stretchScratch
 }
 
@@ -56,13 +56,17 @@ func (f *frontEnd) tune(start float64, count int, centreHz float64) {
 // resample fills dst from an input position on, with a centre moved to 0 Hz. The mixer's phase goes by
 // the position, so stretches join.
 func (f *frontEnd) resample(dst []complex64, from, centreHz float64) {
+	const runSamples = 1024 // A run's input stays in the cache.
 	reach := f.decimator.Reach() + 1
-	first := math.Floor(from) - float64(reach)
-	f.mixed = dsp.Resize(f.mixed, int(float64(len(dst))*f.step)+2*reach+1)
-	f.input.Read(f.mixed, int64(first))
-	f.mixer.ResetAt(f.inputHz, -centreHz, int64(first))
-	f.mixer.Mix(f.mixed, f.mixed)
-	f.decimator.Read(dst, f.mixed, from-first, f.step)
+	for run := range slices.Chunk(dst, runSamples) {
+		first := math.Floor(from) - float64(reach)
+		f.mixed = dsp.Resize(f.mixed, int(float64(len(run))*f.step)+2*reach+1)
+		f.input.Read(f.mixed, int64(first))
+		f.mixer.ResetAt(f.inputHz, -centreHz, int64(first))
+		f.mixer.Mix(f.mixed, f.mixed)
+		f.decimator.Read(run, f.mixed, from-first, f.step)
+		from += runSamples * f.step
+	}
 }
 
 // gapSpan is how many samples' power tells a click or a mute.
@@ -96,11 +100,14 @@ func (f *frontEnd) confirm(gaps []excise.Gap) []excise.Gap {
 // They are rid of interference well enough to search in. The next call overwrites them.
 func (f *frontEnd) skim(start float64, count int, centreHz float64) (_ []complex64, notched bool) {
 	f.tuneLane(start, count, centreHz)
-	f.blankGross()
+	clean := len(f.blanker.Find(f.tuned, gapSpan, excise.ClickRatio)) == 0
+	if !clean {
+		f.blankGross()
+	}
 	notched = f.canceller.Notch(f.tuned)
 	f.ready = dsp.Resize(f.ready, count)
 	f.filter.FilterSpectrum(f.ready, f.canceller.Notched())
-	if gaps := f.blanker.Find(f.tuned, gapSpan, excise.ClickRatio); len(f.confirm(gaps)) > 0 {
+	if (notched || !clean) && len(f.confirm(f.blanker.Find(f.tuned, gapSpan, excise.ClickRatio))) > 0 {
 		f.ready = f.filter.Filter(f.ready, f.tuned)
 	}
 	dsp.Normalise(f.ready)

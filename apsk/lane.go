@@ -5,14 +5,18 @@ import (
 	"slices"
 
 	"github.com/qomodem/qomodem/internal/dsp"
+	"github.com/qomodem/qomodem/pilots"
 )
 
 const (
-	// laneReach is how far from a lane's centre it serves a search, in symbol rates. That is about
-	// the locator's own error, and leaves the matched filter's output 25 dB clean.
-	laneReach = 0.012
+	// laneReach is how far from a lane's centre it serves a search, in symbol rates. The resampler then
+	// lets through only a neighbour's far edge, 40 dB down.
+	laneReach = 0.08
+	// centredReach is how far it does so without being mixed again. That is about the locator's own
+	// error, and leaves the matched filter's output 25 dB clean.
+	centredReach = 0.012
 	// maxLanes allows for the centres of one search, and for their scatter from hop to hop.
-	maxLanes = 2 * (maxCentres + 1)
+	maxLanes = maxCentres + 2
 )
 
 // lane keeps the stretch that was last searched at one frequency, mixed and resampled. The next
@@ -35,6 +39,10 @@ func (f *frontEnd) tuneLane(start float64, count int, centreHz float64) {
 	l.from, l.samples = from, slices.Grow(l.samples[:kept], count-kept)[:count]
 	f.resample(l.samples[kept:], from+float64(kept)*f.step, l.centreHz)
 	f.tuned = append(f.tuned[:0], l.samples...)
+	if math.Abs(l.centreHz-centreHz) > centredReach*f.symbolRateHz {
+		f.mixer.Reset(pilots.SamplesPerSymbol*f.symbolRateHz, l.centreHz-centreHz)
+		f.mixer.Mix(f.tuned, f.tuned)
+	}
 	dsp.Normalise(f.tuned)
 }
 

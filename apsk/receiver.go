@@ -65,6 +65,7 @@ func NewReceiver(config ReceiverConfig) (*Receiver, error) {
 			if mode.narrow() {
 				s.locator = newLocator(&r.input, config, maxNarrowBinHz)
 			}
+			s.locator.keptSamples = max(s.locator.keptSamples, s.front.symbols(pilots.FrameSymbols))
 			r.scanners = append(r.scanners, s)
 		}
 		r.scannerFor(mode).add(mode)
@@ -176,6 +177,9 @@ func (r *Receiver) accept(heard []Reception, o outcome, earlier int) []Reception
 	}
 	for _, s := range r.scanners {
 		s.cursor = max(s.cursor, resume)
+		if o.Decoded { // The search rests, and will have no use for what it kept.
+			s.front.lanes, s.locator.recent = nil, nil
+		}
 	}
 
 	// A frame is reported once, or a second time if only then it decodes.
@@ -200,7 +204,4 @@ func (r *Receiver) forget() {
 		oldest = min(oldest, from-s.front.symbols(4*pilots.Margin)-s.front.reach())
 	}
 	r.input.Forget(int64(oldest))
-	for _, s := range r.scanners {
-		s.locator.forget(int64(oldest))
-	}
 }

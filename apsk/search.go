@@ -87,7 +87,7 @@ func (s *scanner) scan(occupied, short bool, claimed claim) []syncParams {
 	s.cursor += s.front.symbols(searchHopSymbols)
 	var found []syncParams
 	// Every frame that starts in this hop fills the stretch given to the locator.
-	centres, seen := s.locator.centres(s.cursor, from+s.front.symbols(pilots.FrameSymbols), s.front.pulse)
+	centres, seen := s.locator.locate(s.cursor, from+s.front.symbols(pilots.FrameSymbols), s.front.pulse)
 	for i, centreHz := range centres {
 		if claimed.covers(s.cursor, centreHz, s.front.symbolRateHz) {
 			continue
@@ -119,11 +119,17 @@ func (s *scanner) scan(occupied, short bool, claimed claim) []syncParams {
 	return found
 }
 
-// targetsFor spares the search those faint matches that the sieve would turn away. It goes by the samples that
+// targetsFor asks the more of the pilots, the more the samples look like noise. It goes by those that
 // every frame of the hop covers.
 func (s *scanner) targetsFor(skimmed []complex64, notched bool) []pilots.Target {
-	shared := skimmed[searchSamples-pilotSpanSamples : pilots.FrameSymbols*pilots.SamplesPerSymbol]
-	if _, noiselike := s.sieve.measure(shared); noiselike && !notched {
+	if notched {
+		return s.targets
+	}
+	_, least := s.sieve.measure(skimmed[searchSamples-pilotSpanSamples : pilots.FrameSymbols*pilots.SamplesPerSymbol])
+	switch {
+	case least > noiseKurtosis:
+		return s.strictTargets
+	case least > faintKurtosis:
 		return s.sievedTargets
 	}
 	return s.targets

@@ -8,6 +8,7 @@ import (
 
 	"github.com/qomodem/qomodem/internal/dsp"
 	"github.com/qomodem/qomodem/internal/dsp/constellation"
+	"github.com/qomodem/qomodem/internal/dsp/vec"
 	"github.com/qomodem/qomodem/pilots"
 )
 
@@ -81,16 +82,26 @@ func TestALaneGivesWhatTuningAfreshDoes(t *testing.T) {
 	borrowBench().equipFront(f)
 	// The search moves on by hops, goes back, or resumes off its grid.
 	for _, symbols := range []float64{0, 350, 700, 1400, 350, 700.3, 1050.3, 4000} {
-		for _, centreHz := range []float64{1500, -700} {
+		for _, centreHz := range []float64{1500, -700, 1650} { // The last is served by the lane of the first.
 			f.tuneLane(f.symbols(symbols), searchSamples, centreHz)
 			miss := slices.Clone(f.tuned)
 			f.tune(f.symbols(symbols), searchSamples, centreHz)
-			for i, v := range f.tuned {
+			afresh, leastDB := f.tuned, 60.0
+			if centreHz == 1650 { // Its phase is another, and so is what the resampler leaves beside the signal.
+				miss, afresh, leastDB = f.filter.Filter(nil, miss), f.filter.Filter(nil, afresh), 40
+				dsp.Normalise(afresh)
+				vec.MulComplex(miss, miss, slices.Repeat([]complex64{1}, len(miss)),
+					vec.DotConj(afresh, miss)/vec.DotConj(miss, miss))
+			}
+			for i, v := range afresh {
 				miss[i] -= v
 			}
-			if errorDB := dsp.DB(dsp.MeanPower(miss)); errorDB > -60 {
+			if errorDB := dsp.DB(dsp.MeanPower(miss)); errorDB > -leastDB {
 				t.Errorf("at symbol %g and %g Hz they differ by %.0f dB", symbols, centreHz, errorDB)
 			}
 		}
+	}
+	if len(f.lanes) != 2 {
+		t.Errorf("there are %d lanes", len(f.lanes))
 	}
 }

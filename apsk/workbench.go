@@ -16,6 +16,8 @@ type workbench struct {
 	frame     frameScratch
 	stretch   stretchScratch
 	search    searchScratch
+	survey    surveyScratch
+	locator   locatorScratch
 	equaliser equaliserScratch
 	filters   map[pulse]*dsp.FastFilter
 }
@@ -33,6 +35,7 @@ type frameScratch struct {
 
 // stretchScratch is a front end's.
 type stretchScratch struct {
+	mixer     dsp.Mixer
 	blanker   excise.Blanker
 	canceller excise.Canceller
 	// The stretch in hand: mixed to 0 Hz, resampled, and matched-filtered.
@@ -66,6 +69,7 @@ func borrowBench() *workbench {
 	if last < 0 {
 		return &workbench{
 			frame: frameScratch{decoders: map[*coding]*ldpc.Decoder{}}, filters: map[pulse]*dsp.FastFilter{},
+			survey: surveyScratch{transforms: map[int]hannTransform{}},
 		}
 	}
 	b := idleBenches.all[last]
@@ -83,7 +87,7 @@ func (b *workbench) giveBack() {
 func (b *workbench) equip(r *Receiver) {
 	r.demodulator.frameScratch = &b.frame
 	for _, s := range r.scanners {
-		s.searchScratch = &b.search
+		s.searchScratch, s.locator.surveyScratch, s.locator.locatorScratch = &b.search, &b.survey, &b.locator
 		b.equipFront(s.front)
 	}
 }
