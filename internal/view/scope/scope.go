@@ -24,7 +24,7 @@ const (
 // value is ready.
 type Scope struct {
 	mu      sync.Mutex
-	input   dsp.History
+	input   ring
 	format  radio.Format
 	seen    int64 // where in the input the latest line ended
 	display Display
@@ -37,7 +37,7 @@ type Scope struct {
 func (s *Scope) Reset() {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	s.input, s.seen = dsp.History{}, 0
+	s.input.end, s.seen = 0, 0
 }
 
 // Feed takes the next block of input.
@@ -45,11 +45,10 @@ func (s *Scope) Feed(samples []complex64, format radio.Format) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	if format.RateHz != s.format.RateHz {
-		s.input, s.seen = dsp.History{}, 0
+		s.input.end, s.seen = 0, 0
 	}
 	s.format = format
-	s.input.Append(samples[max(len(samples)-keptSamples, 0):])
-	s.input.Forget(s.input.End() - keptSamples)
+	s.input.append(samples[max(len(samples)-keptSamples, 0):])
 }
 
 // nextLine fills columns with the levels in dB from one frequency of the input to another,
@@ -80,7 +79,7 @@ func (s *Scope) nextLine(columns []float32, lowHz, highHz float64) (_ reading, o
 func (s *Scope) take(columnsPerHz float64) (_ radio.Format, bins int, ok bool) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	rateHz, end := s.format.RateHz, s.input.End()
+	rateHz, end := s.format.RateHz, s.input.end
 	step := max(int64(rateHz/s.display.orDefault().LinesPerSecond), 1)
 	bins = min(max(dsp.NextPowerOfTwo(int(min(rateHz*columnsPerHz, rateHz*maxBlockSeconds/2))), minBins), maxBins)
 	length := (min(max(int(step)/(bins/2), minBlocks), maxBlocks) + 1) * bins / 2
@@ -93,7 +92,7 @@ func (s *Scope) take(columnsPerHz float64) (_ radio.Format, bins int, ok bool) {
 		return radio.Format{}, 0, false
 	}
 	s.seen, s.samples = next, dsp.Resize(s.samples, length)
-	s.input.Read(s.samples, next-int64(length))
+	s.input.read(s.samples, next-int64(length))
 	return s.format, bins, true
 }
 
