@@ -24,13 +24,16 @@ func fill(c color.Color) *canvas.Rectangle {
 // backdrop looks like fill, and is for large areas. Fyne works out the distance to a corner for every pixel of a
 // rounded rectangle, which is slow without a graphics card, so only the top and the bottom are rounded.
 func backdrop(c color.Color) *fyne.Container {
-	top, bottom, middle := fill(c), fill(c), canvas.NewRectangle(c)
+	top := &canvas.Rectangle{FillColor: c, TopLeftCornerRadius: cornerRadius, TopRightCornerRadius: cornerRadius}
+	bottom := &canvas.Rectangle{FillColor: c, BottomLeftCornerRadius: cornerRadius, BottomRightCornerRadius: cornerRadius}
+	middle := canvas.NewRectangle(c)
 	return container.New(byHand{place: func(size fyne.Size) {
 		height := float32(math.Round(float64(size.Height))) // As Fyne would, for a single rectangle.
-		end := min(2*cornerRadius, height)
+		const overlap = 1                                   // A rounded rectangle has a soft edge.
+		end := min(cornerRadius+overlap, height/2)
 		place(top, 0, 0, size.Width, end)
 		place(bottom, 0, height-end, size.Width, end)
-		place(middle, 0, end/2, size.Width, height-end)
+		place(middle, 0, end-overlap, size.Width, height-2*(end-overlap))
 	}}, top, bottom, middle)
 }
 
