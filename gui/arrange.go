@@ -76,8 +76,8 @@ func (w *mainWindow) arrange(narrow bool) {
 func (w *mainWindow) stack() {
 	lower := fyne.CanvasObject(column([]float32{0, 1}, w.messages.root, w.pageStack))
 	wanted := w.page == pageOperate || w.page == pageSatellites || !w.narrow && (w.page == pageTest || w.page == pagePasses)
-	plots := w.sheet.close == nil && wanted
-	if plots {
+	w.showsPlots = w.sheet.close == nil && wanted
+	if w.showsPlots {
 		w.rememberPanes()
 		upper := column([]float32{1, 0}, container.New(squareBeside{}, w.signal.root, w.constellation.root), w.player.root)
 		share := 0.46
@@ -86,7 +86,7 @@ func (w *mainWindow) stack() {
 		}
 		lower = w.pane("plots", share, container.NewVSplit(upper, lower))
 	}
-	w.readings.root.Hidden = !plots && w.narrow
+	w.readings.root.Hidden = !w.showsPlots && w.narrow
 	w.root.Objects = []fyne.CanvasObject{w.header.root, w.readings.root, lower}
 	w.root.Refresh()
 }

@@ -39,7 +39,7 @@ func (w *mainWindow) animate(ctx context.Context, system Desktop) {
 func (w *mainWindow) tick(system Desktop, frames int) {
 	w.followGrip(system.Down(w.window))
 	w.undrawn += frames
-	if w.undrawn >= stride(w.window.Canvas(), system.SoftwareOpenGL) && !system.Minimised(w.window) {
+	if w.undrawn >= w.stride(system.SoftwareOpenGL) && !system.Minimised(w.window) {
 		w.constellation.stride, w.undrawn = min(w.undrawn, maxStride), 0
 		w.refresh()
 	}
@@ -50,12 +50,16 @@ func (w *mainWindow) tick(system Desktop, frames int) {
 const maxStride = 3
 
 // stride returns how many display frames are drawn as one. Fyne repaints the whole window for any change, so without
-// a graphics card the cost goes with the number of pixels.
-func stride(canvas fyne.Canvas, softwareOpenGL bool) int {
+// a graphics card the cost goes with the number of pixels, and only the plots are worth the full rate.
+func (w *mainWindow) stride(softwareOpenGL bool) int {
 	const pixelsPerFrame = 1366 * 768
 	if !softwareOpenGL {
 		return 1
 	}
+	if !w.showsPlots {
+		return maxStride
+	}
+	canvas := w.window.Canvas()
 	width, height := canvas.PixelCoordinateForPosition(fyne.NewPos(canvas.Size().Components()))
 	return min(max(int(math.Ceil(float64(width*height)/pixelsPerFrame)), 1), maxStride)
 }

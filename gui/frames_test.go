@@ -73,17 +73,22 @@ func TestAMinimisedWindowIsLeftAlone(t *testing.T) {
 	}
 }
 
-func TestOnlyALargeWindowWithoutAGraphicsCardSkipsFrames(t *testing.T) {
+func TestOnlyAWindowWithoutAGraphicsCardSkipsFrames(t *testing.T) {
 	w := newTestWindow(t, "")
 	for _, c := range []struct {
+		page     int
 		size     fyne.Size
 		software bool
 		want     int
 	}{
-		{usualSize, true, 6}, {fyne.NewSize(1920, 1080), true, 3}, {fyne.NewSize(3840, 2160), true, 2},
-		{fyne.NewSize(3840, 2160), false, 6},
+		{pageOperate, usualSize, true, 6},
+		{pageOperate, fyne.NewSize(1920, 1080), true, 3},
+		{pageOperate, fyne.NewSize(3840, 2160), true, 2},
+		{pageOperate, fyne.NewSize(3840, 2160), false, 6},
+		{pageSettings, usualSize, true, 2},
 	} {
 		w.window.Resize(c.size)
+		w.showPage(c.page)
 		system, drawn, asked := testDesktop(false, c.software), 0, 0
 		system.Down = func(fyne.Window) (f2, mouse bool) {
 			asked++

@@ -55,6 +55,7 @@ type mainWindow struct {
 	tabs            *container.AppTabs
 	page            int
 	narrow, light   bool
+	showsPlots      bool
 	// undrawn counts the display frames since the last refresh.
 	undrawn int
 	// quit ends the application.
