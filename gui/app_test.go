@@ -51,7 +51,8 @@ type (
 
 // newTestApp returns the current application, whose windows are closed when the test ends.
 func newTestApp(tb testing.TB) fyne.App {
-	app := &quickApp{sharedApp, &quickSettings{sharedApp.Settings(), test.Theme()}, &quickDriver{Driver: sharedApp.Driver()}}
+	driver := &quickDriver{Driver: sharedApp.Driver()}
+	app := &quickApp{sharedApp, &quickSettings{sharedApp.Settings(), test.Theme()}, driver}
 	fyne.SetCurrentApp(app)
 	tb.Cleanup(func() {
 		for len(app.Driver().AllWindows()) > 0 {

@@ -40,7 +40,8 @@ func newMessageBar(w *mainWindow) *messageBar {
 			w.background(w.desk.Simulation.StartSDR)
 		})
 	m.line = row([]float32{1, 0, 0}, m.text, m.offers, m.simulate)
-	m.alarm = container.NewStack(backdrop(colourAlarm), inset(0, 4, row([]float32{1, 0}, m.problem, container.NewCenter(dismiss))))
+	m.alarm = container.NewStack(backdrop(colourAlarm),
+		inset(0, 4, row([]float32{1, 0}, m.problem, container.NewCenter(dismiss))))
 	m.root = column([]float32{0, 0}, m.alarm, container.NewStack(backdrop(colourPanel), inset(0, 4, m.line)))
 	return m
 }
@@ -49,8 +50,7 @@ func (m *messageBar) update(s *desk.Snapshot) {
 	// An error that lists many devices must not push the window apart.
 	const maxRunes = 320
 	w := m.window
-	noRadio := !s.HasRadio()
-	firstStart := noRadio && s.Source == desk.None
+	firstStart := !s.HasRadio() && s.Source == desk.None
 	text := s.Diagnosis()
 	hasOwnOffer := w.page == pageGuide || w.page == pageBeacon || w.page == pagePasses
 	switch {
@@ -61,14 +61,7 @@ func (m *messageBar) update(s *desk.Snapshot) {
 	case w.page == pageBeacon && !s.Station.Stuck && s.Station.Keyed == "":
 		text = s.BeaconState()
 	}
-	// Having tried one offer, a newcomer still needs the others.
-	trying := noRadio && s.Source == desk.Simulator && !s.Watching && w.page == pageOperate
-	setVisible(m.offers, m.demo, firstStart)
-	setVisible(m.offers, m.scan, firstStart || !s.SimulatedDish)
-	setVisible(m.offers, m.voice, !s.OffersTalk())
-	setVisible(m.line, m.offers, trying || firstStart && !hasOwnOffer)
-	noBeacon := s.Source == desk.None || s.Source == desk.Simulator && !s.SimulatedDish
-	setVisible(m.line, m.simulate, w.page == pageBeacon && noBeacon)
+	m.showOffers(s, firstStart, hasOwnOffer)
 	setVisible(m.root, m.alarm, s.Problem != "")
 	setLabel(m.text, text)
 	setLabel(m.problem, shorten(s.Problem, maxRunes))
@@ -76,6 +69,18 @@ func (m *messageBar) update(s *desk.Snapshot) {
 		m.height = height
 		w.root.Refresh()
 	}
+}
+
+func (m *messageBar) showOffers(s *desk.Snapshot, firstStart, hasOwnOffer bool) {
+	w := m.window
+	// Having tried one offer, a newcomer still needs the others.
+	trying := !s.HasRadio() && s.Source == desk.Simulator && !s.Watching && w.page == pageOperate
+	setVisible(m.offers, m.demo, firstStart)
+	setVisible(m.offers, m.scan, firstStart || !s.SimulatedDish)
+	setVisible(m.offers, m.voice, !s.OffersTalk())
+	setVisible(m.line, m.offers, trying || firstStart && !hasOwnOffer)
+	noBeacon := s.Source == desk.None || s.Source == desk.Simulator && !s.SimulatedDish
+	setVisible(m.line, m.simulate, w.page == pageBeacon && noBeacon)
 }
 
 func shorten(text string, maxRunes int) string {

@@ -80,7 +80,8 @@ func newReadings() *readings {
 		// A fixed size keeps the row still while the figures change.
 		lines := container.New(layout.NewCustomPaddedVBoxLayout(-1), caption(t.title), value)
 		space := canvas.NewRectangle(color.Transparent)
-		tile := container.NewStack(backdrop(colourPanel), inset(3, 10, container.NewStack(space, container.New(byHand{place: lines.Resize}, lines))))
+		tile := container.NewStack(backdrop(colourPanel),
+			inset(3, 10, container.NewStack(space, container.New(byHand{place: lines.Resize}, lines))))
 		spare := t.value == &r.mer || t.value == &r.offset || t.value == &r.rate
 		r.tiles = append(r.tiles, readingTile{tile, space, value, t.width, spare})
 		tiles, weights = append(tiles, tile), append(weights, t.width)

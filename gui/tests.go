@@ -43,7 +43,8 @@ func bigFigure() *canvas.Text {
 func newTests(w *mainWindow) *tests {
 	t := &tests{
 		desk:     w.desk,
-		progress: newProgressBar(), verdict: oneLine(), findings: paragraph(cableHelp), ber: bigFigure(), cn0Text: bigFigure(),
+		progress: newProgressBar(), verdict: oneLine(), findings: paragraph(cableHelp),
+		ber: bigFigure(), cn0Text: bigFigure(),
 		counts: paragraph(""), pattern: note("Counts the errors in the built-in pattern, whoever sends it."), cn0: widget.NewSlider(30, 60),
 	}
 	t.verdict.TextStyle.Bold = true

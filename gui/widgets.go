@@ -24,9 +24,9 @@ func fill(c color.Color) *canvas.Rectangle {
 // backdrop looks like fill, and is for large areas. Fyne works out the distance to a corner for every pixel of a
 // rounded rectangle, which is slow without a graphics card, so only the top and the bottom are rounded.
 func backdrop(c color.Color) *fyne.Container {
-	top := &canvas.Rectangle{FillColor: c, TopLeftCornerRadius: cornerRadius, TopRightCornerRadius: cornerRadius}
-	bottom := &canvas.Rectangle{FillColor: c, BottomLeftCornerRadius: cornerRadius, BottomRightCornerRadius: cornerRadius}
-	middle := canvas.NewRectangle(c)
+	top, middle, bottom := canvas.NewRectangle(c), canvas.NewRectangle(c), canvas.NewRectangle(c)
+	top.TopLeftCornerRadius, top.TopRightCornerRadius = cornerRadius, cornerRadius
+	bottom.BottomLeftCornerRadius, bottom.BottomRightCornerRadius = cornerRadius, cornerRadius
 	return container.New(byHand{place: func(size fyne.Size) {
 		height := float32(math.Round(float64(size.Height))) // As Fyne would, for a single rectangle.
 		const overlap = 1                                   // A rounded rectangle has a soft edge.
@@ -51,7 +51,8 @@ func inset(vertical, horizontal float32, content fyne.CanvasObject) *fyne.Contai
 func card(title string, content fyne.CanvasObject) *fyne.Container {
 	heading := caption(strings.ToUpper(title))
 	heading.TextStyle.Bold = true
-	return container.NewStack(backdrop(colourPanel), inset(6, 6, container.NewBorder(inset(1, 6, heading), nil, nil, nil, content)))
+	return container.NewStack(backdrop(colourPanel),
+		inset(6, 6, container.NewBorder(inset(1, 6, heading), nil, nil, nil, content)))
 }
 
 // showTitle shows or hides the title of a card, which a tab may give instead.

@@ -50,7 +50,8 @@ func leanWindowHints() {
 // isSoftware knows the renderers of Mesa, Windows, macOS and Chromium that use no graphics card.
 func isSoftware(renderer string) bool {
 	names := []string{"llvmpipe", "softpipe", "software", "swiftshader", "basic render driver"}
-	return slices.ContainsFunc(names, func(name string) bool { return strings.Contains(strings.ToLower(renderer), name) })
+	renderer = strings.ToLower(renderer)
+	return slices.ContainsFunc(names, func(name string) bool { return strings.Contains(renderer, name) })
 }
 
 // caught returns the errors that the binding gives as panics, too.

@@ -34,7 +34,8 @@ func main() {
 		app.SetMetadata(fyne.AppMetadata{ID: "io.github.qomodem.qomodem", Name: "qomodem", Migrations: map[string]bool{"fyneDo": true}})
 		var native nativeWindow
 		system := gui.Desktop{
-			ScreenPixels: screenPixels, Minimised: native.minimised, Down: native.down, SoftwareOpenGL: isSoftware(renderer),
+			ScreenPixels: screenPixels, Minimised: native.minimised, Down: native.down,
+			SoftwareOpenGL: isSoftware(renderer),
 		}
 		gui.Run(ctx, app.New(), d, system, start)
 		return nil
