@@ -28,7 +28,7 @@ func MulConj(dst, a, b []complex64) { mulConj(dst, a, b) }
 func AddTurned(dst, x []complex64, scale complex64) { addTurned(dst, x, scale) }
 
 // SquaredSizes sets dst[i] to the squared magnitude of x[i].
-func SquaredSizes(dst []float32, x []complex64) { squaredSizes(dst, x) }
+func SquaredSizes(dst []float32, x []complex64) { squaredSizes(dst, x[:len(dst)]) }
 
 // Total returns the sum of x.
 func Total(x []float32) float32 { return total(x) }

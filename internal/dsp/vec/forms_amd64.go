@@ -137,7 +137,6 @@ func addTurned(dst, x []complex64, scale complex64) {
 }
 
 func squaredSizes(dst []float32, x []complex64) {
-	x = x[:len(dst)]
 	if n := len(dst) &^ 7; hasAVX2 && n > 0 {
 		squaredSizesAVX(&dst[0], &x[0], n)
 		dst, x = dst[n:], x[n:]

@@ -105,12 +105,13 @@ func (k kernel) runGuarded(t *testing.T, rooms, operands [3][]float32, gaps [3]i
 	return slices.Clone(placed[0])
 }
 
+// checkPlaceDoesNotMatter also gives the kernel inputs that are longer than it needs.
 func (k kernel) checkPlaceDoesNotMatter(t *testing.T, n int, whole, dst, a, b []float32) {
 	dst0, a0, b0 := k.shape(0)
 	dst1, a1, b1 := k.shape(1)
 	alone := slices.Clone(dst)
 	for i := range n {
-		k.run(false, alone[i*(dst1-dst0):][:dst1], a[i*(a1-a0):][:a1], b[i*(b1-b0):][:b1])
+		k.run(false, alone[i*(dst1-dst0):][:dst1], a[i*(a1-a0):], b[i*(b1-b0):])
 	}
 	if !sameBits(alone, whole) {
 		t.Fatalf("length %d: the elements one by one give %v, and together %v", n, alone, whole)
