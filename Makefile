@@ -55,7 +55,7 @@ BUILD = $(GO) build -ldflags '-X github.com/qomodem/qomodem/internal/cli/version
 INSTALL = PREFIX='$(PREFIX)' DESTDIR='$(DESTDIR)' packaging/install
 
 .PHONY: build cli run install install-cli uninstall deb cross windows windows-programs test-windows lint bench fuzz figures clean
-.PHONY: test test-real-time test-concurrent test-arithmetic test-long
+.PHONY: test test-real-time test-concurrent test-arithmetic test-long test-arm64 test-portable
 
 # Builds both programs into bin/.
 build: cli
@@ -154,6 +154,19 @@ test-long:
 	@scripts/install-packages build window test
 	$(GO) test -vet=off -run '^TestLong' $$(grep -rl --include '*_test.go' '^func TestLong' . | xargs dirname | sort -u | grep -vx ./gui)
 	@CGO_ENABLED=1 $(GO) test -vet=off -run '^TestLong' $(RACE) ./gui
+
+# The NEON kernels, what must be the same on every machine, and transmissions that were made on amd64. QEMU is some
+# sixty times slower than the machine, so only short tests belong here. Without cgo, this shares make cross's cache.
+test-arm64:
+	@scripts/install-packages build qemu
+	CGO_ENABLED=0 GOOS=linux GOARCH=arm64 $(GO) test -vet=off -exec 'qemu-aarch64 -L /usr/aarch64-linux-gnu' \
+		-run '^Test(EveryKernel|Vector|FFT|ReleasedTransmission)|ThoseOfTheSpecification' \
+		./internal/dsp/vec ./internal/dsp ./ldpc ./apsk ./internal/cli
+
+# The receiver on the portable forms of the kernels, which a processor without AVX2 or NEON runs.
+test-portable:
+	$(GO) test -vet=off -tags purego -run '^Test(EveryKernel|NothingIsLostToImpairments|RealRecording|Junk)' \
+		./internal/dsp/vec ./apsk
 
 lint:
 	@scripts/install-packages build window
