@@ -50,13 +50,13 @@ func (w *mainWindow) tick(system Desktop, frames int) {
 const maxStride = 3
 
 // stride returns how many display frames are drawn as one. Fyne repaints the whole window for any change, so without
-// a graphics card the cost goes with the number of pixels, and only the plots are worth the full rate.
+// a graphics card the cost goes with the number of pixels, and only plots that move are worth the full rate.
 func (w *mainWindow) stride(softwareOpenGL bool) int {
 	const pixelsPerFrame = 1366 * 768
 	if !softwareOpenGL {
 		return 1
 	}
-	if !w.showsPlots {
+	if !w.showsPlots || !w.listening {
 		return maxStride
 	}
 	canvas := w.window.Canvas()

@@ -95,6 +95,7 @@ func TestOnlyAWindowWithoutAGraphicsCardSkipsFrames(t *testing.T) {
 			return false, false
 		}
 		for range 6 {
+			w.listening = true
 			w.later(func() {})
 			if w.tick(system, 1); len(w.finished) == 0 {
 				drawn++

@@ -56,6 +56,8 @@ type mainWindow struct {
 	page            int
 	narrow, light   bool
 	showsPlots      bool
+	// listening is whether an input was running at the last refresh.
+	listening bool
 	// undrawn counts the display frames since the last refresh.
 	undrawn int
 	// quit ends the application.
@@ -194,6 +196,7 @@ func (w *mainWindow) refresh() {
 		then()
 	}
 	s := w.desk.Snapshot()
+	w.listening = s.Station.Listening
 	if light := w.wantsLight(s.Preferences); light != w.light {
 		typed := w.chat.input.Text
 		w.build(light)
