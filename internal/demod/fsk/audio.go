@@ -21,6 +21,8 @@ type audio struct {
 	// undoings each undo one radio's filter roughly, so that the eye opens. The equaliser does the rest. The one
 	// that served last is first.
 	undoings []func(*scratch, []float32) []float32
+	// unopposed counts down the plain eyes for which the first is not compared with the others.
+	unopposed int
 }
 
 func newAudio(w Waveform, rateHz float64) *audio {
@@ -74,10 +76,14 @@ func (a *audio) read(w window) *reading {
 	if a.flywheel.turning(w) {
 		merit = loyalty*merit + noiseMerit
 	}
-	for i := 1; i < len(a.undoings) && !w.presumed; i++ {
+	contested := !w.presumed && a.contests(best)
+	for i := 1; i < len(a.undoings) && contested; i++ {
 		if e := look(i); e.merit > merit {
 			best, chosen, merit = e, i, e.merit
 		}
+	}
+	if chosen != 0 {
+		a.unopposed = 0
 	}
 	wheel := a.flywheel
 	if chosen != 0 && wheel != nil {
@@ -91,6 +97,22 @@ func (a *audio) read(w window) *reading {
 	}
 	a.flywheel, a.undoings[0], a.undoings[chosen] = wheel, a.undoings[chosen], a.undoings[0]
 	return a.detect(e, e.readLinear(a.wary > 0))
+}
+
+// contests reports whether the other undoings are to be tried. A radio keeps its filter, so while the eye is plain
+// that is done only now and then.
+func (a *audio) contests(e *eye) bool {
+	const unopposedWindows = 7
+	switch {
+	case !e.plain():
+		a.unopposed = 0
+	case a.unopposed == 0:
+		a.unopposed = unopposedWindows
+	default:
+		a.unopposed--
+		return false
+	}
+	return true
 }
 
 func (a *audio) detect(e *eye, cheap linear) *reading {
@@ -198,24 +220,15 @@ func integrate(e *eye, deviation float64) integral {
 
 // remodulate returns the FM signal of a modulation index.
 func (in integral) remodulate(index float64) *sequence {
-	m, swing, steps := in.eye.mem, math.Pi*index, float32(index*circleSteps/2)
-	samples, drift := m.samples.take(len(in.phases)), m.values.take(len(in.drift))
+	m, swing := in.eye.mem, math.Pi*index
+	samples, drift := m.samples.takeDirty(len(in.phases)), m.values.take(len(in.drift))
 	// The phase moves quickly where the envelope was low, and so says little.
 	damping := float32(swing * swing)
 	for i, phase := range in.phases {
-		samples[i] = dsp.Scale(circle[int64(phase*steps)&(circleSteps-1)], 1/(1+damping*in.spikes[i]*in.spikes[i]))
+		samples[i] = dsp.Scale(dsp.Turn(index/2*float64(phase)), 1/(1+damping*in.spikes[i]*in.spikes[i]))
 	}
 	for k, d := range in.drift {
 		drift[k] = swing * d
 	}
 	return newSequence(samples, in.eye, swing, drift)
 }
-
-const circleSteps = 512
-
-var circle = func() (phasors [circleSteps]complex64) {
-	for i := range phasors {
-		phasors[i] = dsp.Phasor(2 * math.Pi * float64(i) / circleSteps)
-	}
-	return phasors
-}()

@@ -1,6 +1,8 @@
 package fsk
 
 import (
+	"math"
+
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/qomodem/qomodem/internal/dsp"
@@ -52,24 +54,26 @@ func (e *eye) equaliserInputs() (inputs [][]float64) {
 	n := len(e.times)
 	// The slicer's middle is of few symbols, and its noise would pass the filter.
 	middle := e.mem.localMean(e.middle, e.weights, 2*levelSymbols)
-	halves := e.mem.values.take(2 * n)
+	// The taps' inputs are stretches of these two: the symbols, and the points halfway to the next.
+	const reach = 3
+	wholes, halves := e.mem.values.take(n+2*reach), e.mem.values.take(n+2*reach)
 	for k, t := range e.times {
-		halves[2*k] = e.values[k] + e.middle[k] - middle[k]
-		halves[2*k+1] = valueAt(e.tone, (t+0.5)*float64(e.perSymbol)) - middle[k]
+		wholes[reach+k] = e.values[k] + e.middle[k] - middle[k]
+		halves[reach+k] = valueAt(e.tone, (t+0.5)*float64(e.perSymbol)) - middle[k]
 	}
 	for _, offset := range tapOffsets {
-		input := e.mem.values.take(n)
-		for k := range input {
-			if i := 2*k + int(2*offset); i >= 0 && i < len(halves) {
-				input[k] = halves[i]
-			}
+		from, symbols := wholes, math.Floor(offset)
+		if offset != symbols {
+			from = halves
 		}
-		inputs = append(inputs, input)
+		inputs = append(inputs, from[reach+int(symbols):][:n])
 	}
 	for _, constant := range droopSymbols {
 		input := e.mem.values.take(n)
-		for k := 1; k < n; k++ {
-			input[k] = input[k-1]*(1-1/constant) + halves[2*k-2]
+		sum, keep := 0.0, 1-1/constant
+		for k := range input {
+			sum = sum*keep + wholes[reach+k-1]
+			input[k] = sum
 		}
 		inputs = append(inputs, input)
 	}

@@ -48,6 +48,12 @@ func newEye(m *scratch, frequency, toneTaps []float32, perSymbol int) *eye {
 
 func (e *eye) open() bool { return e.peak >= leastOpening }
 
+// plain reports whether the eye is so open all through the window that the slicer seldom errs.
+func (e *eye) plain() bool {
+	const meritPerSymbol = 5 // that of an opening of 11
+	return !e.faint && e.merit >= meritPerSymbol*windowSymbols
+}
+
 // better returns the eye of more merit. Either may be nil.
 func better(a, b *eye) *eye {
 	if a == nil || b != nil && b.merit > a.merit {

@@ -54,8 +54,6 @@ var evenly = slices.Repeat([]float64{1}, 2*windowSymbols)
 
 func sign(x float64) float64 { return math.Copysign(1, x) }
 
-func magnitude(x complex64) float32 { return float32(math.Sqrt(float64(dsp.Power(x)))) }
-
 // cubic returns the first of the four samples around a position, held within a length, and their weights
 // (Catmull and Rom, "A class of local interpolating splines", 1974).
 func cubic(position float64, length int) (first int, a, b, c, d float32) {

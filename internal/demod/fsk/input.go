@@ -60,10 +60,8 @@ func newSampler(w Waveform, rateHz float64, perSymbol int) sampler {
 
 // sample returns the window at unit power.
 func (s sampler) sample(input []complex64, offset float64) []complex64 {
-	samples := s.mem.samples.take(windowSymbols * s.perSymbol)
-	for i := range samples {
-		samples[i] = s.filter.At(input, offset+float64(i)*s.step)
-	}
+	samples := s.mem.samples.takeDirty(windowSymbols * s.perSymbol)
+	s.filter.Read(samples, input, offset, s.step)
 	dsp.Normalise(samples)
 	return samples
 }

@@ -26,14 +26,23 @@ func (s *sequence) refine(span int) {
 	// swings is how many lie between the two spans, on average.
 	along, across := s.mem.values.take(n), s.mem.values.take(n)
 	swings, weights := s.mem.values.take(n), s.mem.values.take(n)
+	signs, shares := s.mem.values.take(n), s.mem.values.take(span)
+	for k, metric := range s.metrics {
+		signs[k] = sign(metric)
+	}
+	for j := range shares {
+		shares[j] = (float64(span-j) - 0.5) / float64(span)
+	}
 	for k := span; k+span <= n; k++ {
 		var before, after complex64
-		for j := range span {
+		var between float64
+		for j, share := range shares {
 			before, after = before+residue[k-1-j], after+residue[k+j]
-			swings[k] += (sign(s.metrics[k-1-j]) + sign(s.metrics[k+j])) * (float64(span-j) - 0.5) / float64(span)
+			between += (signs[k-1-j] + signs[k+j]) * share
 		}
+		swings[k] = between
 		turn := dsp.MulConj(after, before)
-		size := float64(magnitude(turn)) + tiny
+		size := float64(dsp.Magnitude(turn)) + tiny
 		along[k], across[k], weights[k] = float64(real(turn))/size, float64(imag(turn))/size, s.eye.weights[k]*size
 	}
 	// What the swings nearby have in common cannot be told from drift.
@@ -66,7 +75,7 @@ func (s *sequence) likelihoods() (ratios, snr []float64) {
 	}
 	along, noise := s.mem.values.take(n), s.mem.values.take(n)
 	for k, reference := range references {
-		turn, size := dsp.MulConj(residue[k], reference), float64(magnitude(reference))+tiny
+		turn, size := dsp.MulConj(residue[k], reference), float64(dsp.Magnitude(reference))+tiny
 		across := float64(imag(turn)) / size
 		along[k], noise[k] = float64(real(turn))/size, 2*across*across
 	}

@@ -7,13 +7,18 @@ type pool[T any] struct {
 }
 
 func (p *pool[T]) take(n int) []T {
+	taken := p.takeDirty(n)
+	clear(taken)
+	return taken
+}
+
+// takeDirty leaves what was there, for a caller that sets every element.
+func (p *pool[T]) takeDirty(n int) []T {
 	if p.used+n > len(p.memory) {
 		p.memory, p.used = make([]T, 2*len(p.memory)+n), 0
 	}
-	taken := p.memory[p.used : p.used+n : p.used+n]
 	p.used += n
-	clear(taken)
-	return taken
+	return p.memory[p.used-n : p.used : p.used]
 }
 
 // scratch is the memory of one window. Collecting it as garbage would cost as much as all the arithmetic.
@@ -44,7 +49,7 @@ func (m *scratch) filled(n int, value float64) []float64 {
 func (m *scratch) localMean(x, weights []float64, constant float64) []float64 {
 	const step = 4
 	steps := (len(x) + step - 1) / step
-	keep, means, sums := 1-step/(constant+step/2), m.values.take(step*steps), m.values.take(4*steps)
+	keep, means, sums := 1-step/(constant+step/2), m.values.takeDirty(step*steps), m.values.takeDirty(4*steps)
 	var sum, total float64
 	for i := range steps {
 		var own, weight float64

@@ -46,10 +46,10 @@ func newSequence(samples []complex64, e *eye, swing float64, drift []float64) *s
 	s := &sequence{
 		mem: e.mem, perSymbol: e.perSymbol, samples: samples, eye: e, swing: swing, drift: drift,
 		metrics: e.values, keeps: e.mem.reals.take(len(drift)),
-		work: e.mem.samples.take((2*e.perSymbol + 3) * len(drift)),
+		work: e.mem.samples.takeDirty((2*e.perSymbol + 3) * len(drift)),
 	}
 	for b := range s.matches {
-		s.matches[b] = e.mem.samples.take(len(drift))
+		s.matches[b] = e.mem.samples.takeDirty(len(drift))
 	}
 	s.findGaps()
 	s.correlate()
@@ -59,12 +59,15 @@ func newSequence(samples []complex64, e *eye, swing float64, drift []float64) *s
 // refineSpans are in symbols. Short spans pull in from afar, and long ones are precise.
 var refineSpans = []int{2, 4}
 
-// detect finds the symbols, and with them the swing and the drift, in a round for each span.
+// detect finds the symbols, and with them the swing and the drift, in a round for each span. In a plain eye the
+// slicer's symbols serve until the last.
 func (s *sequence) detect(spans ...int) *sequence {
-	for _, span := range spans {
+	for i, span := range spans {
 		s.refine(span)
 		s.correlate()
-		s.search()
+		if i == len(spans)-1 || !s.eye.plain() {
+			s.search()
+		}
 	}
 	return s
 }
@@ -146,8 +149,10 @@ func (s *sequence) correlate() {
 	phase, step, turn := complex64(1), complex64(1), complex64(1)
 	for k := range carrier {
 		if k%steadySymbols == 0 {
-			radians := -s.drift[min(k+steadySymbols/2, count-1)]
-			step, turn = dsp.Phasor(radians/float64(n)), dsp.Phasor(radians)
+			step, turn = dsp.Phasor(-s.drift[min(k+steadySymbols/2, count-1)]/float64(n)), 1
+			for range n {
+				turn = dsp.Mul(turn, step)
+			}
 		}
 		carrier[k], steps[k], phase = phase, step, dsp.Mul(phase, turn)
 	}
@@ -184,19 +189,28 @@ type survivor struct {
 func fit(paths [states]survivor) float64 {
 	var best float32
 	for _, path := range paths {
-		best = max(best, path.score+magnitude(path.reference))
+		best = max(best, path.score+dsp.Magnitude(path.reference))
 	}
 	return float64(best)
 }
 
 // forward returns the best paths up to each symbol, and past the last.
 func (s *sequence) forward() [][states]survivor {
-	forward := s.mem.survivors.take(len(s.keeps) + 1)
-	for k := range s.keeps {
-		for to := range states {
-			a, b := forward[k][to>>1], forward[k][to>>1|2]
-			matchA, matchB := s.matches[to][k], s.matches[to|4][k]
-			forward[k+1][to] = extend(a, b, matchA, matchB, s.turns[to], s.turns[to|4], s.keeps[k])
+	forward := s.mem.survivors.takeDirty(len(s.keeps) + 1)
+	forward[0] = [states]survivor{}
+	var sums [branches]complex64
+	var sizes, scores [branches]float32
+	for k, keep := range s.keeps {
+		before, after := &forward[k], &forward[k+1]
+		for b := range sums {
+			path := &before[b>>1]
+			sum := path.reference + s.matches[b][k]
+			size := dsp.Magnitude(sum)
+			sums[b], sizes[b], scores[b] = sum, size, path.score+size
+		}
+		for to := range after {
+			b := (to | exceeds(scores[to|4], scores[to])<<2) & (branches - 1)
+			after[to] = survivor{dsp.Scale(dsp.Mul(sums[b], s.turns[b]), keep), scores[b] - keep*sizes[b]}
 		}
 	}
 	return forward
@@ -207,29 +221,27 @@ func (s *sequence) search() {
 	forward := s.forward()
 	s.metrics = s.mem.values.take(len(s.keeps))
 	var backward [states]survivor
+	var sums [branches]complex64
+	var sizes, scores [branches]float32
+	var joined [branches]int32
 	for k := len(s.keeps) - 1; k >= 0; k-- {
-		var after [branches]survivor
-		best := [2]float32{-math.MaxFloat32, -math.MaxFloat32}
-		for b := range branches {
-			before, next := forward[k][b>>1], backward[b&3]
-			after[b] = survivor{dsp.MulConj(next.reference, s.turns[b]), next.score}
-			score := before.score + next.score + magnitude(before.reference+s.matches[b][k]+after[b].reference)
-			best[b>>1&1] = max(best[b>>1&1], score)
+		ahead, keep := &forward[k], s.keeps[k]
+		for b := range sums {
+			before, next := &ahead[b>>1], &backward[b&3]
+			sum := dsp.MulConj(next.reference, s.turns[b]) + s.matches[b][k]
+			size := dsp.Magnitude(sum)
+			sums[b], sizes[b], scores[b] = sum, size, next.score+size
+			// Scores are never negative, so their bits are in the same order, and compare faster.
+			joined[b] = int32(math.Float32bits(before.score + next.score + dsp.Magnitude(before.reference+sum)))
 		}
-		s.metrics[k] = float64(best[1] - best[0])
-		for from := range states {
-			a, b := 2*from, 2*from+1
-			backward[from] = extend(after[a], after[b], s.matches[a][k], s.matches[b][k], 1, 1, s.keeps[k])
+		low, high := max(joined[0], joined[1], joined[4], joined[5]), max(joined[2], joined[3], joined[6], joined[7])
+		s.metrics[k] = float64(math.Float32frombits(uint32(high)) - math.Float32frombits(uint32(low)))
+		for from := range backward {
+			b := (2*from | exceeds(scores[2*from+1], scores[2*from])) & (branches - 1)
+			backward[from] = survivor{dsp.Scale(sums[b], keep), scores[b] - keep*sizes[b]}
 		}
 	}
 }
 
-// extend adds a match to each of two paths, and returns the better, turned and aged by a symbol.
-func extend(a, b survivor, matchA, matchB, turnA, turnB complex64, keep float32) survivor {
-	sum, other := a.reference+matchA, b.reference+matchB
-	size, otherSize := magnitude(sum), magnitude(other)
-	if b.score+otherSize > a.score+size {
-		a, sum, size, turnA = b, other, otherSize, turnB
-	}
-	return survivor{dsp.Scale(dsp.Mul(sum, turnA), keep), a.score + (1-keep)*size}
-}
+// exceeds returns 1 if a is greater than b, and otherwise 0. A branch on the data would be mispredicted half the time.
+func exceeds(a, b float32) int { return int(math.Float32bits(b-a) >> 31) }

@@ -61,7 +61,7 @@ func (d *demodulator) cut(bin int) {
 func (d *demodulator) tune(offsetTones float64) {
 	for tone := range d.tones() {
 		for i := range d.waves[tone] {
-			d.waves[tone][i] = turn((float64(tone) + offsetTones) * float64(i) / float64(d.narrowPerSymbol))
+			d.waves[tone][i] = dsp.Turn((float64(tone) + offsetTones) * float64(i) / float64(d.narrowPerSymbol))
 		}
 	}
 }
@@ -123,7 +123,7 @@ func (d *demodulator) read(cutPlace float64) {
 func (d *demodulator) rotate(from [][maxTones]complex64, tones, late float64) {
 	for k := range from {
 		for tone := range d.tones() {
-			d.values[k][tone] = dsp.Mul(from[k][tone], turn(late*float64(tone)-tones*float64(k)))
+			d.values[k][tone] = dsp.Mul(from[k][tone], dsp.Turn(late*float64(tone)-tones*float64(k)))
 		}
 	}
 }
@@ -144,14 +144,14 @@ func (d *demodulator) refine(toneOf func(symbol int) int) {
 			if tone < 0 {
 				continue
 			}
-			sums[tone] += dsp.Mul(d.values[k][tone], turn(-toneStep*float64(i*k)))
+			sums[tone] += dsp.Mul(d.values[k][tone], dsp.Turn(-toneStep*float64(i*k)))
 			if count++; count%run != 0 {
 				continue
 			}
 			for j := range power {
 				var sum complex64
 				for tone, v := range sums[:d.tones()] {
-					sum += dsp.Mul(v, turn(lateStep*float64((j-lateSteps)*tone)))
+					sum += dsp.Mul(v, dsp.Turn(lateStep*float64((j-lateSteps)*tone)))
 				}
 				power[j] += dsp.Power(sum)
 			}

@@ -123,7 +123,7 @@ func (p *Protocol) modulate(dst []complex64, tones []uint8, perSymbol, cycles, l
 		into, here := min(t-float64(k), 1), float64(tones[k])
 		tone := here + (float64(tones[max(k-1, 0)])-here)*spill[int(into*stepPoints+0.5)] +
 			(float64(tones[min(k+1, len(tones)-1)])-here)*spill[int((1-into)*stepPoints+0.5)]
-		sample := turn(phase)
+		sample := dsp.Turn(phase)
 		if edge := min(t, float64(len(tones))-t); edge < rampLength {
 			sample = dsp.Scale(sample, float32(1-math.Cos(math.Pi*edge/rampLength))/2)
 		}
@@ -131,19 +131,3 @@ func (p *Protocol) modulate(dst []complex64, tones []uint8, perSymbol, cycles, l
 	}
 	return dst
 }
-
-const circleSteps = 4096
-
-var circle = func() (phasors [circleSteps]complex64) {
-	for i := range phasors {
-		phasors[i] = dsp.Phasor(2 * math.Pi * (float64(i) + 0.5) / circleSteps)
-	}
-	return phasors
-}()
-
-// turn returns the phasor of so many cycles, to 67 dB.
-func turn(cycles float64) complex64 {
-	return circle[int64(math.Floor(cycles*circleSteps))&(circleSteps-1)]
-}
-
-func magnitude(x complex64) float32 { return float32(math.Sqrt(float64(dsp.Power(x)))) }

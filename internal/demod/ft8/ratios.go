@@ -102,7 +102,7 @@ func (t *tracker) guess() {
 	for k := range t.values {
 		var logs [maxTones]float32
 		for tone, v := range t.values[k][:t.tones()] {
-			logs[tone] = t.gain * magnitude(v)
+			logs[tone] = t.gain * dsp.Magnitude(v)
 		}
 		t.expect(k, &logs)
 	}
@@ -142,7 +142,7 @@ func (d *demodulator) steady(residues []complex64) {
 	for i := -toneSteps; i <= toneSteps; i++ {
 		var sum complex64
 		for k, v := range residues {
-			sum += dsp.Mul(v, turn(-toneStep*float64(i*k)))
+			sum += dsp.Mul(v, dsp.Turn(-toneStep*float64(i*k)))
 		}
 		if dsp.Power(sum) > best {
 			best, tones = dsp.Power(sum), toneStep*float64(i)
@@ -177,7 +177,7 @@ func (t *tracker) Demap(ratios, priors []float32) {
 func (t *tracker) demapSymbol(k int, ratios, priors []float32) {
 	var logs [maxTones]float32
 	for value, tone := range t.toneOf {
-		logs[tone] = t.gain * magnitude(t.references[k]+t.values[k][tone])
+		logs[tone] = t.gain * dsp.Magnitude(t.references[k]+t.values[k][tone])
 		for i, prior := range priors {
 			logs[tone] -= prior * float32(value>>(len(priors)-1-i)&1)
 		}

@@ -289,5 +289,5 @@ func (r *receiver) subtract(tones []uint8, start, place float64) (power float64)
 			product += dsp.MulConj(sums[at], sums[at-cellsPerSymbol])
 		}
 	}
-	return float64(magnitude(product)) / float64(cells-cellsPerSymbol) / float64(cell*cell)
+	return float64(dsp.Magnitude(product)) / float64(cells-cellsPerSymbol) / float64(cell*cell)
 }

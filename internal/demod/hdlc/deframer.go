@@ -2,6 +2,8 @@ package hdlc
 
 import (
 	"bytes"
+	"cmp"
+	"math/bits"
 	"slices"
 
 	"github.com/qomodem/qomodem/internal/demod/psk"
@@ -22,6 +24,14 @@ var (
 
 // memory is how many earlier symbols a bit depends on.
 func (c LineCode) memory() int { return c[len(c)-1] }
+
+// taps has a bit set for each lag.
+func (c LineCode) taps() (taps uint32) {
+	for _, lag := range c {
+		taps |= 1 << lag
+	}
+	return taps
+}
 
 const (
 	// MinFrameBytes is two addresses and a control byte.
@@ -53,8 +63,8 @@ func NewDeframer(riskShare float64, short bool, codes ...LineCode) psk.Deframer 
 	var d deframer
 	for _, code := range codes {
 		d = append(d, &reader{
-			code: code, maxRisk: riskShare * MaxRisk, leastBytes: leastBytes,
-			soft: make([]float32, margin), bits: make([]byte, margin),
+			code: code, taps: code.taps(), maxRisk: riskShare * MaxRisk, leastBytes: leastBytes,
+			soft: make([]float32, margin), bits: make([]byte, margin), octets: make([]byte, margin),
 			origin: -margin - FlagBits, done: margin + FlagBits,
 		})
 	}
@@ -64,10 +74,13 @@ func NewDeframer(riskShare float64, short bool, codes ...LineCode) psk.Deframer 
 // Push implements psk.Deframer.
 func (d deframer) Push(symbols []complex64) []psk.Found {
 	var found []psk.Found
-	for _, symbol := range symbols {
-		for _, r := range d {
-			found = r.push(found, real(symbol))
-		}
+	for _, r := range d {
+		found = r.push(found, symbols)
+	}
+	if len(d) > 1 {
+		slices.SortStableFunc(found, func(a, b psk.Found) int {
+			return cmp.Compare(a.First+int64(a.Symbols), b.First+int64(b.Symbols))
+		})
 	}
 	return found
 }
@@ -76,10 +89,7 @@ func (d deframer) Push(symbols []complex64) []psk.Found {
 func (d deframer) Flush() []psk.Found {
 	var found []psk.Found
 	for _, r := range d {
-		for range FlagBits {
-			found = r.push(found, 0)
-		}
-		found = r.close(found)
+		found = r.close(r.push(found, make([]complex64, FlagBits)))
 	}
 	return found
 }
@@ -87,6 +97,7 @@ func (d deframer) Flush() []psk.Found {
 // reader finds the frames of one line code. Its positions are indices of soft and bits.
 type reader struct {
 	code LineCode
+	taps uint32
 	// maxRisk is this reader's part of MaxRisk, and leastBytes its shortest frame.
 	maxRisk    float64
 	leastBytes int
@@ -95,10 +106,12 @@ type reader struct {
 	soft   []float32
 	bits   []byte
 	origin int64
+	// octets holds the byte that ends with each bit, as it was heard. Unlike bits, a guess leaves it alone.
+	octets []byte
 	// waiting holds the symbols that follow soft, so that a flag's successor is known.
 	waiting [FlagBits]float32
 	// These are shift registers: signs of all symbols, ahead of the bits that are
-	// waiting, and recent of those before.
+	// waiting, and recent of those before. The latest bit is the highest of those two.
 	signs         uint32
 	ahead, recent byte
 	// flags are the ends of the latest flags, newest first, and done is the end of
@@ -110,34 +123,53 @@ type reader struct {
 	data     []byte
 }
 
-func (r *reader) push(found []psk.Found, llr float32) []psk.Found {
-	if len(r.soft) == 2*maxSpan+margin {
-		r.forget(maxSpan - maxSpan%len(r.waiting))
-	}
-	r.signs <<= 1
-	if llr > 0 {
-		r.signs |= 1
-	}
-	bit := byte(1)
-	for _, lag := range r.code {
-		bit ^= byte(r.signs>>lag) & 1
-	}
-	slot := &r.waiting[len(r.soft)%len(r.waiting)]
-	llr, *slot = *slot, llr
-	bit, r.ahead = r.ahead>>7, r.ahead<<1|bit
-	r.soft, r.bits = append(r.soft, llr), append(r.bits, bit)
-	r.recent = r.recent<<1 | bit
-	if r.recent == Flag {
-		found = r.close(found)
-		copy(r.flags[1:], r.flags[:])
-		r.flags[0] = len(r.bits)
+func (r *reader) push(found []psk.Found, symbols []complex64) []psk.Found {
+	const mostKept = 2*maxSpan + margin
+	for len(symbols) > 0 {
+		if len(r.soft) == mostKept {
+			r.forget(maxSpan - maxSpan%len(r.waiting))
+		}
+		symbols = symbols[r.shift(symbols[:min(len(symbols), mostKept-len(r.soft))]):]
+		if r.recent == Flag {
+			found = r.close(found)
+			copy(r.flags[1:], r.flags[:])
+			r.flags[0] = len(r.bits)
+		}
 	}
 	return found
+}
+
+// shift takes symbols up to the end of the next flag, and returns how many those were.
+func (r *reader) shift(symbols []complex64) (n int) {
+	at := len(r.soft)
+	r.soft, r.bits = slices.Grow(r.soft, len(symbols)), slices.Grow(r.bits, len(symbols))
+	r.octets = slices.Grow(r.octets, len(symbols))
+	soft, decoded, octets := r.soft[at:at+len(symbols)], r.bits[at:at+len(symbols)], r.octets[at:at+len(symbols)]
+	signs, ahead, recent := r.signs, r.ahead, r.recent
+	for i, symbol := range symbols {
+		var sign uint32
+		if real(symbol) > 0 {
+			sign = 1
+		}
+		signs = signs<<1 | sign
+		slot := &r.waiting[uint(at+i)%FlagBits]
+		soft[i], *slot = *slot, real(symbol)
+		decoded[i], recent = ahead&1, recent>>1|ahead<<7
+		ahead = ahead>>1 | ^byte(bits.OnesCount32(signs&r.taps))<<7
+		octets[i], n = recent, i+1
+		if recent == Flag {
+			break
+		}
+	}
+	r.signs, r.ahead, r.recent = signs, ahead, recent
+	r.soft, r.bits, r.octets = r.soft[:at+n], r.bits[:at+n], r.octets[:at+n]
+	return n
 }
 
 // forget drops the oldest n symbols.
 func (r *reader) forget(n int) {
 	r.soft, r.bits = slices.Delete(r.soft, 0, n), slices.Delete(r.bits, 0, n)
+	r.octets = slices.Delete(r.octets, 0, n)
 	r.origin += int64(n)
 	r.done = max(r.done-n, margin)
 	for i := range r.flags {

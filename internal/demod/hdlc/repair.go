@@ -94,12 +94,18 @@ func (r *reader) callBytesAt(start int) int {
 	return max(unshifted, early, late)
 }
 
-func (r *reader) countCallByte(start int) int {
-	if r.callByteAt(start) {
-		return 1
+// callByteCounts is 1 for each byte that could be of a call sign.
+var callByteCounts = func() (counts [256]byte) {
+	for b := range counts {
+		if IsCallByte(byte(b)) {
+			counts[b] = 1
+		}
 	}
-	return 0
-}
+	return counts
+}()
+
+// countCallByte goes by the bits as they were heard.
+func (r *reader) countCallByte(start int) int { return int(callByteCounts[r.octets[start+7]]) }
 
 // flip inverts the bits that depend on a pattern's symbols, counted from first.
 func (r *reader) flip(first int, guess grand.Pattern) {
@@ -173,12 +179,11 @@ func (r *reader) searchOnset() (candidate, bool) {
 
 // callTailAt reports whether all but the first byte at start could be a call sign.
 func (r *reader) callTailAt(start int) bool {
-	for i := 1; i < AddressBytes-1; i++ {
-		if !r.callByteAt(start + 8*i) {
-			return false
-		}
+	var count int
+	for i := 1; i < callBytes; i++ {
+		count += r.countCallByte(start + 8*i)
 	}
-	return true
+	return count == callBytes-1
 }
 
 // onsetBefore reports whether the signal began within a few flags of start.

@@ -135,11 +135,9 @@ func (b *burst) misfit(from, to int) (sum complex64, delay, leverage float64) {
 	if leverage < 0.1 {
 		return sum, 0, 0
 	}
-	size := max(b.amplitude, magnitude(sum)/n)
+	size := max(b.amplitude, float64(dsp.Magnitude(sum))/n)
 	return sum, (turns*float64(imag(sum))/n - moment) / (leverage * size), leverage
 }
-
-func magnitude(x complex64) float64 { return math.Sqrt(float64(dsp.Power(x))) }
 
 // read measures a chunk against the path.
 func (b *burst) read(c int) {
@@ -150,7 +148,7 @@ func (b *burst) read(c int) {
 	}
 	sum, delay, leverage := b.misfit(from, to)
 	n, weight := float64(to-from), 2*min(b.esN0, maxTrackedEsN0)
-	ch.phase = reading{ch.used.phase.value + float64(imag(sum))/max(n*b.amplitude, magnitude(sum)), n * weight}
+	ch.phase = reading{ch.used.phase.value + float64(imag(sum))/max(n*b.amplitude, float64(dsp.Magnitude(sum))), n * weight}
 	ch.delay = reading{ch.used.delay.value + delay, leverage * weight}
 }
 
