@@ -111,7 +111,7 @@ func (k kernel) checkPlaceDoesNotMatter(t *testing.T, n int, whole, dst, a, b []
 	dst1, a1, b1 := k.shape(1)
 	alone := slices.Clone(dst)
 	for i := range n {
-		k.run(false, alone[i*(dst1-dst0):][:dst1], a[i*(a1-a0):], b[i*(b1-b0):])
+		k.run(false, alone[i*(dst1-dst0):][:dst1:dst1], a[i*(a1-a0):], b[i*(b1-b0):])
 	}
 	if !sameBits(alone, whole) {
 		t.Fatalf("length %d: the elements one by one give %v, and together %v", n, alone, whole)
