@@ -61,8 +61,12 @@ var someTaps = func() (taps [300]float32) {
 
 func kernels() []kernel {
 	table := []kernel{
-		{"Mul", each(1, 1, 1), inPlace, 0, nil, func(ref bool, dst, a, b []float32) { pick(ref, Mul, mulGo)(dst, a, b) }},
-		{"Max", each(1, 1, 1), inPlace, 0, nil, func(ref bool, dst, a, b []float32) { pick(ref, Max, maxGo)(dst, a, b) }},
+		{"Mul", each(1, 1, 1), inPlace, 0, nil, func(ref bool, dst, a, b []float32) {
+			pick(ref, Mul, mulGo)(dst, a, b)
+		}},
+		{"Max", each(1, 1, 1), inPlace, 0, nil, func(ref bool, dst, a, b []float32) {
+			pick(ref, Max, maxGo)(dst, a, b)
+		}},
 		{"AddScaled", each(1, 1, 1), inPlace, 1e-6, nil, func(ref bool, dst, a, b []float32) {
 			pick(ref, AddScaled, addScaledGo)(dst, a, b, 3)
 		}},
@@ -182,7 +186,8 @@ func radix4Row(stride int) kernel {
 		size := max(1<<bits.Len(uint(n))/2, 4*stride)
 		return 2 * size, 2 * size, 2 * 3 * size / 4 / stride
 	}
-	return kernel{fmt.Sprintf("Radix4/stride-%d", stride), shape, whole, 5e-6, nil, func(ref bool, dst, a, b []float32) {
+	name := fmt.Sprintf("Radix4/stride-%d", stride)
+	return kernel{name, shape, whole, 5e-6, nil, func(ref bool, dst, a, b []float32) {
 		pick(ref, Radix4, radix4Go)(samples(dst), samples(a), samples(b), stride)
 	}}
 }

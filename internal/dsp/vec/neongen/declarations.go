@@ -85,7 +85,8 @@ func frame(function *types.Func) (entry, exit string, err error) {
 			}
 			offset = roundUp(offset, sizes.Alignof(value.Type()))
 			for _, part := range parts {
-				fmt.Fprintf(text, format, op, fmt.Sprintf("%s%s+%d(FP)", name, part, offset), fmt.Sprint(bank, used[bank]))
+				slot := fmt.Sprintf("%s%s+%d(FP)", name, part, offset)
+				fmt.Fprintf(text, format, op, slot, fmt.Sprint(bank, used[bank]))
 				used[bank]++
 				offset += sizes.Sizeof(value.Type()) / int64(len(parts))
 			}

@@ -126,7 +126,8 @@ func translate(listing string, scope *types.Scope) (string, error) {
 		}
 		text.WriteString(entry)
 		for _, line := range instruction.FindAllStringSubmatch(body, -1) {
-			fmt.Fprintf(&text, "\tWORD $0x%s // %3s: %s\n", line[2], line[1], strings.Join(strings.Fields(line[3]), " "))
+			offset, word, meaning := line[1], line[2], strings.Join(strings.Fields(line[3]), " ")
+			fmt.Fprintf(&text, "\tWORD $0x%s // %3s: %s\n", word, offset, meaning)
 		}
 		text.WriteString(exit)
 	}

@@ -47,7 +47,8 @@ func TestWhatWouldFailOnSomeMachineIsRefused(t *testing.T) {
 		"kernel sliced; nop":                      "[]int",
 	} {
 		folder := t.TempDir()
-		for name, text := range map[string]string{"p.go": "package p; func f(); func sliced(x []int)", "p.neon": source} {
+		files := map[string]string{"p.go": "package p; func f(); func sliced(x []int)", "p.neon": source}
+		for name, text := range files {
 			if err := os.WriteFile(filepath.Join(folder, name), []byte(text+"\n"), 0o666); err != nil {
 				t.Fatal(err)
 			}
