@@ -35,7 +35,8 @@ const (
 // decode finishes a frame whose estimates have converged. It first sees to what plainly
 // is not white noise. If decoding fails, it tries wider models of the channel: phase
 // noise, and then ISI and compression.
-func (d *demodulator) decode(coherence float64) outcome {
+func (d *demodulator) decode(coherence float64) (o outcome) {
+	defer d.ease.note(&o)
 	// A failed decoding may pull the estimates astray, so note them first.
 	failed, likelihood := d.describe(Frame{Mode: d.at.mode}, coherence), d.aliasLikelihood(0)
 	failed.llr = likelihood - d.aliasLikelihood(1)
@@ -53,9 +54,10 @@ func (d *demodulator) decode(coherence float64) outcome {
 	}
 	phaseNoise := d.estimator.Linewidth() > 0 || d.linewidthHz > leastLinewidthHz
 	phaseFollowed := phaseNoise && d.followPhase(smoothed.beatenBy)
-	d.cleanResidual()
+	cleaned := d.cleanResidual()
 	d.parityShown = false
 	if good, ok := d.decodeEitherSense(coherence); ok {
+		good.plain = !phaseFollowed && !cleaned
 		return good
 	}
 	if !d.parityShown && failed.llr >= resolvedLLR && failed.CN0dB >= d.at.mode.thresholdCN0dB {
@@ -64,7 +66,7 @@ func (d *demodulator) decode(coherence float64) outcome {
 	if d.effort.Empty() || d.uncoded > 0 && earlier%uncodedRetryFrames != 0 {
 		return failed
 	}
-	o := d.retry(failed, smoothed, jointFirst, phaseFollowed)
+	o = d.retry(failed, smoothed, jointFirst, phaseFollowed)
 	if o.MERdB > failed.MERdB {
 		d.uncoded = 0 // The next frame may gain more.
 	}
@@ -273,9 +275,17 @@ func (d *demodulator) decodeAided(mirrored bool, rounds int) (Frame, bool) {
 func (d *demodulator) learn(labels []byte, mirrored bool) {
 	d.compression.learn(d.data, labels, mirrored)
 	d.refineKnown(labels, mirrored)
+	d.learnLinewidth()
+	d.trainEqualiser()
+}
+
+func (d *demodulator) learnLinewidth() {
 	const linewidthFrames = 3 // More are steadier, and slower to follow a change of sender.
 	d.linewidthHz += (d.estimator.Linewidth()*d.at.mode.symbolRateHz - d.linewidthHz) / linewidthFrames
+}
 
+// trainEqualiser takes the symbols that were sent from d.means.
+func (d *demodulator) trainEqualiser() {
 	q, keep := &d.at.front.equaliser, forgettingFactor
 	if q.weights == 0 {
 		keep = 0
@@ -288,5 +298,5 @@ func (d *demodulator) learn(labels []byte, mirrored bool) {
 func (d *demodulator) refineKnown(labels []byte, mirrored bool) {
 	d.means = d.compression.distort(d.at.mode.constellation, mirrored).Map(labels)
 	mirror(d.means, mirrored)
-	d.estimator.Refine(d.means, 0)
+	d.estimator.RefineKnown(d.means)
 }

@@ -17,6 +17,8 @@ type outcome struct {
 	sync syncParams
 	// coherence is that of the pilots; llr is the data's aliasLLR.
 	coherence, llr float64
+	// plain is set if it decoded with no remedy for phase noise, interference or distortion.
+	plain bool
 }
 
 // synchronised reports whether timing and frequency are good enough to predict from.
@@ -32,6 +34,7 @@ type demodulator struct {
 	mirrored    bool
 	compression compression
 	linewidthHz float64
+	ease        ease
 	// decoding is set if the decoder's last word was valid, and uncoded counts the frames in a row that
 	// were clear and showed no parity.
 	decoding bool
@@ -59,11 +62,15 @@ func (d *demodulator) load(at syncParams) {
 }
 
 // lock synchronises loaded samples to a mode's pilots, and returns their coherence.
-func (d *demodulator) lock(mode *Mode) float64 {
+func (d *demodulator) lock(mode *Mode) float64 { return d.lockWith(mode, false) }
+
+func (d *demodulator) lockWith(mode *Mode, steady bool) float64 {
 	d.at.mode = mode
 	d.trust = d.capture.appendTrust(d.trust[:0], d.at)
 	d.estimator.SetTrust(d.trust)
-	return d.estimator.Lock(d.samples, mode.pilots, d.prior())
+	prior := d.prior()
+	prior.Steady = steady
+	return d.estimator.Lock(d.samples, mode.pilots, prior)
 }
 
 func (d *demodulator) prior() pilots.Prior {
@@ -90,6 +97,9 @@ func (d *demodulator) measured() syncParams {
 // follow demodulates a predicted frame, in whichever mode its pilots show.
 func (d *demodulator) follow(at syncParams, modes []*Mode) outcome {
 	d.load(at)
+	if good, ok := d.decodeEasily(); ok {
+		return good
+	}
 	coherence := d.lock(at.mode)
 	if coherence < sureCoherence {
 		best := at.mode
@@ -101,6 +111,7 @@ func (d *demodulator) follow(at syncParams, modes []*Mode) outcome {
 		d.lock(best)
 	}
 	if coherence < faintCoherence {
+		d.ease.mode = nil
 		return outcome{}
 	}
 	d.converge()
@@ -110,9 +121,13 @@ func (d *demodulator) follow(at syncParams, modes []*Mode) outcome {
 // observe hands the present data symbols to the demapper. Every constellation is
 // its own mirror image, so only decoding needs to know which way round they are.
 func (d *demodulator) observe(mirrored bool) {
+	d.takeData(mirrored)
+	d.observeData(mirrored)
+}
+
+func (d *demodulator) takeData(mirrored bool) {
 	d.data = pilots.AppendData(d.data[:0], d.estimator.Symbols())
 	mirror(d.data, mirrored)
-	d.observeData(mirrored)
 }
 
 // observeData hands d.data to the demapper, with how far each is trusted.

@@ -18,16 +18,18 @@ var colourScales = [...]struct {
 	ratio float64
 }{{96, 1.42}, {32, 1.8}, {8, 2.9}, {1, 8}}
 
-// cleanResidual sees to interference that shows only once the signal is taken away.
-func (d *demodulator) cleanResidual() {
+// cleanResidual sees to interference that shows only once the signal is taken away, and reports whether
+// there was any.
+func (d *demodulator) cleanResidual() bool {
 	d.observe(false)
 	variance := d.expect(nil, false)
-	if d.downweightBursts() {
+	bursts := d.downweightBursts()
+	if bursts {
 		d.converge()
 		d.observe(false)
 		variance = d.expect(nil, false)
 	}
-	d.whiten(variance)
+	return d.whiten(variance) || bursts
 }
 
 // downweightBursts lowers the weight of the symbols about any run that lies too far from the soft
@@ -68,13 +70,13 @@ func (d *demodulator) downweightBursts() (found bool) {
 // notch took. Each symbol's share of it is predicted from the residuals of all the others.
 // The soft decisions in d.means, of the given variance, then improve, and so the residuals:
 // expectation propagation (Rangan, Schniter and Fletcher, "Vector approximate message
-// passing", 2019), with the spectrum of the noise estimated on the way.
-func (d *demodulator) whiten(variance float64) {
+// passing", 2019), with the spectrum of the noise estimated on the way. It reports whether it cancelled any.
+func (d *demodulator) whiten(variance float64) bool {
 	// maxVariance, against the noise, is where decisions say nothing and the next step would divide by 0.
 	const maxVariance = 0.85
 	e := &d.estimator
 	var cancelled, residual, change [pilots.FrameSymbols]complex64
-	for range maxWhitenings {
+	for round := range maxWhitenings {
 		noise := e.Noise()
 		// What the decisions say beyond the symbols themselves lies this much further off.
 		lever := noise / (noise - min(variance, maxVariance*noise))
@@ -88,7 +90,7 @@ func (d *demodulator) whiten(variance float64) {
 		}
 		white, coloured := d.spectrum.whiten(residual[:])
 		if !coloured {
-			return
+			return round > 0
 		}
 		before := dsp.MeanPower(change[:])
 		for n := range change {
@@ -106,9 +108,10 @@ func (d *demodulator) whiten(variance float64) {
 		variance = d.expect(nil, false)
 		const settled = 0.99
 		if e.Noise() > settled*noise {
-			return
+			break
 		}
 	}
+	return true
 }
 
 // whiten returns the error of interpolating each sample from all the others, unless x is white.

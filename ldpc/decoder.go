@@ -117,7 +117,7 @@ func (d *Decoder) run(llrs []float32, demapper Demapper) Result {
 		giveUp := iteration == maxIterations || iteration-lastProgress == maxStalled
 		// The count is from the start of each layer, so a pass that begins with
 		// a few failures may well end with none.
-		if giveUp || failing <= d.code.Checks()/64 {
+		if giveUp || failing <= d.code.Checks()/16 {
 			if valid := d.decide(); valid || giveUp {
 				return Result{Bits: d.bits, Valid: valid, Iterations: iteration}
 			}

@@ -103,6 +103,9 @@ type Prior struct {
 	Restless bool
 	// Drift is the likeliest drift of the frequency, in cycles a square symbol.
 	Drift float64
+	// Steady says that the carrier has about that drift and no steps, and that the timing is close. That
+	// spares most of the cost. If it is wrong, Noise comes out too high.
+	Steady bool
 }
 
 // Lock estimates a frame from its pilots alone, and returns their coherence (see
@@ -114,11 +117,17 @@ func (e *Estimator) Lock(samples []complex64, sequence Sequence, prior Prior) fl
 	if prior.Tracked {
 		e.spread = trackedSpread
 	}
-	const timingSteps = 3
+	timingSteps := 3
+	if prior.Steady {
+		timingSteps = 1
+	}
 	within, freedomNats := e.chooseCarrier()
 	fit := e.fitPilots(within, false)
 	// A change of timing hardly moves the carrier.
 	near := carrierRange{carrier{fit.slope, within.chirp}, 3, maxChirpSteps}
+	if prior.Steady {
+		near.chirpSteps = within.chirpSteps
+	}
 	for range timingSteps {
 		e.shift = e.pilotTiming(&fit).step(e.shift, e.spread)
 		fit = e.fitPilots(near, false)
@@ -154,9 +163,13 @@ func (e *Estimator) chooseCarrier() (within carrierRange, freedomNats float64) {
 	)
 	e.steps = nil
 	e.restart()
-	z := e.pilotsAt(0)
 	expected := chirpStep * math.Round(e.prior.Drift*chirpPerDrift/chirpStep)
 	within = anySlope(expected)
+	if e.prior.Steady {
+		within.chirpSteps = 1
+		return within, 0
+	}
+	z := e.pilotsAt(0)
 	_, _, best := z.bestCarrier(within)
 	if best > plainCoherence {
 		return within, 0
@@ -241,21 +254,25 @@ func (e *Estimator) fitPilots(within carrierRange, wander bool) (fit pilotFit) {
 	c, amplitude, _ := z.bestCarrier(within)
 	fit.slope = c.slope
 	fit.gain = max(math.Sqrt(float64(dsp.Power(amplitude))), minGain)
+	var turned [PerFrame]complex64 // the pilots, less the phase
+	angle := dsp.Angle(amplitude)
 	for k := range fit.phase {
-		fit.phase[k] = c.at(float64(k)) + dsp.Angle(amplitude)
+		fit.phase[k] = c.at(float64(k)) + angle
+		turned[k] = dsp.Mul(z[k], dsp.Phasor(-fit.phase[k]))
 	}
 	variance := math.Inf(1)
 	var measured [PerFrame]float64
 	var scatter float64
 	for range 3 {
 		for k := range fit.phase {
-			fit.phase[k] += float64(imag(dsp.Mul(z[k], dsp.Phasor(-fit.phase[k])))) / fit.gain
+			fit.phase[k] += float64(imag(turned[k])) / fit.gain
 		}
 		measured = fit.phase
 		pilotSmoother().smooth(fit.phase[:], variance)
 		var sum, squares float64
 		for k, phase := range fit.phase {
-			along := float64(real(dsp.Mul(z[k], dsp.Phasor(-phase))))
+			turned[k] = dsp.Mul(z[k], dsp.Phasor(-phase))
+			along := float64(real(turned[k]))
 			sum, squares = sum+along, squares+along*along
 		}
 		fit.gain = max(sum/count, minGain)

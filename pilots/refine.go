@@ -102,6 +102,13 @@ func (e *Estimator) Refine(means []complex64, variance float64) bool {
 	return e.refinements >= len(inflations) && change < settledChange*e.noise
 }
 
+// RefineKnown is Refine with the data symbols that were sent. Those cannot slip, so one call is enough, even
+// straight after Lock.
+func (e *Estimator) RefineKnown(data []complex64) {
+	e.refinements = max(e.refinements, len(inflations))
+	e.Refine(data, 0)
+}
+
 func bounded(step float64) float64 {
 	if math.IsNaN(step) {
 		return 0

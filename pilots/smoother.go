@@ -91,10 +91,22 @@ func (s *smoother) analyse(values []float64, variance float64, models []walkMode
 
 // smooth replaces measurements with the estimate. An infinite variance leaves just the quadratic.
 func (s *smoother) smooth(values []float64, variance float64) {
-	terms, best, _ := s.analyse(values, variance, s.models)
-	floats.Mul(terms[trendTerms:len(values)], best.keep)
+	var terms [blocks]float64
+	kept := s.basis[:trendTerms]
+	if math.IsInf(variance, 1) {
+		for term, v := range kept {
+			terms[term] = floats.Dot(v, values)
+		}
+	} else {
+		var best walkModel
+		var gain float64
+		if terms, best, gain = s.analyse(values, variance, s.models); gain > 0 {
+			kept = s.basis
+			floats.Mul(terms[trendTerms:len(values)], best.keep)
+		}
+	}
 	clear(values)
-	for term, v := range s.basis {
+	for term, v := range kept {
 		floats.AddScaled(values, terms[term], v)
 	}
 }
