@@ -37,7 +37,8 @@ type Bank struct {
 	window, buffer []complex64
 	filled         int // of window
 	// spectra is a ring. Each holds bins from firstBin up, which is negative unless the input is audio.
-	spectra  [][]complex64
+	spectra  [][]packed
+	latest   []complex64 // the last of them, as it was computed
 	firstBin int
 	blocks   int64
 	// These are of a channel, from its centre outwards.
@@ -46,24 +47,42 @@ type Bank struct {
 
 // NewBank returns a bank that keeps so many seconds of an input.
 func NewBank(rateHz float64, audio bool, keptSeconds float64) (*Bank, error) {
-	if !(rateHz >= 8000 && rateHz <= maxRateHz) {
+	if !takes(rateHz) {
 		return nil, fmt.Errorf("scanning needs 8000 to %.0f S/s, not %.10g", maxRateHz, rateHz)
 	}
-	size := dsp.NextPowerOfTwo(int(math.Ceil(rateHz / maxBinHz)))
+	size, firstBin, bins, blocks := bankShape(rateHz, audio, keptSeconds)
 	b := &Bank{
 		rateHz: rateHz, fft: dsp.NewFFT(size), window: make([]complex64, size), buffer: make([]complex64, size),
-		filled: size / 2,
+		filled: size / 2, firstBin: firstBin, spectra: make([][]packed, blocks), latest: make([]complex64, bins),
 	}
-	half := min(size/2, int(MaxSpanHz/2/b.BinHz()))
-	if !audio {
-		b.firstBin = -half
-	}
-	b.spectra = make([][]complex64, int(keptSeconds/b.BlockSeconds())+1)
 	for i := range b.spectra {
-		b.spectra[i] = make([]complex64, half-b.firstBin)
+		b.spectra[i] = make([]packed, bins)
+		clear(b.spectra[i]) // The system counts memory as taken only once it is written.
 	}
 	b.response, b.wideResponse = b.lowPass(passHz, stopHz), b.lowPass(widePassHz, wideStopHz)
 	return b, nil
+}
+
+func takes(rateHz float64) bool { return rateHz >= 8000 && rateHz <= maxRateHz }
+
+// bankShape returns the size of the transform, which of its bins are kept, and of how many blocks.
+func bankShape(rateHz float64, audio bool, keptSeconds float64) (size, firstBin, bins, blocks int) {
+	size = dsp.NextPowerOfTwo(int(math.Ceil(rateHz / maxBinHz)))
+	binHz := rateHz / float64(size)
+	half := min(size/2, int(MaxSpanHz/2/binHz))
+	if !audio {
+		firstBin = -half
+	}
+	return size, firstBin, half - firstBin, int(keptSeconds/(0.5/binHz)) + 1
+}
+
+// BankBytes returns the size of the spectra that NewBank would keep.
+func BankBytes(rateHz float64, audio bool, keptSeconds float64) int64 {
+	if !takes(rateHz) {
+		return 0
+	}
+	_, _, bins, blocks := bankShape(rateHz, audio, keptSeconds)
+	return int64(bins) * int64(blocks) * packedBytes
 }
 
 func (b *Bank) lowPass(flatHz, shutHz float64) (response []float32) {
@@ -109,13 +128,13 @@ func (b *Bank) Feed(samples []complex64) (rest []complex64, ended bool) {
 	copy(b.buffer, b.window)
 	b.filled = copy(b.window, b.window[size/2:])
 	b.fft.Forward(b.buffer)
-	spectrum := b.spectrum(b.blocks)
-	copy(spectrum[copy(spectrum, b.buffer[size+b.firstBin:]):], b.buffer)
+	copy(b.latest[copy(b.latest, b.buffer[size+b.firstBin:]):], b.buffer)
+	pack(b.spectrum(b.blocks), b.latest)
 	b.blocks++
 	return samples[n:], true
 }
 
-func (b *Bank) spectrum(block int64) []complex64 { return b.spectra[block%int64(len(b.spectra))] }
+func (b *Bank) spectrum(block int64) []packed { return b.spectra[block%int64(len(b.spectra))] }
 
 // Span is a stretch of frequencies.
 type Span struct{ LowHz, HighHz float64 }

@@ -2,6 +2,7 @@ package channeliser
 
 import (
 	"math"
+	"math/cmplx"
 	"testing"
 
 	"github.com/qomodem/qomodem/internal/dsp"
@@ -79,5 +80,25 @@ func TestNoiseIsNeitherSightedNorInUse(t *testing.T) {
 		if quiet := s.Occupancy().QuietSeconds(span); (quiet < 10) != inUse {
 			t.Errorf("%v has been quiet for %.1f s", span, quiet)
 		}
+	}
+}
+
+func TestPackingKeepsABinOfAnySize(t *testing.T) {
+	bins := []complex64{0, 1, -1, 1i, complex(math.Nextafter32(2, 0), 1), complex(1e-9, math.Nextafter32(-2, 0))}
+	for i := range 5000 {
+		bins = append(bins, dsp.Scale(dsp.Phasor(float64(i)), float32(math.Pow(10, float64(i)/100-25))))
+	}
+	kept := make([]packed, len(bins))
+	pack(kept, bins)
+	var errors float64
+	for i, want := range bins {
+		miss, size := cmplx.Abs(complex128(kept[i].value()-want)), cmplx.Abs(complex128(want))
+		if !(miss <= size/1400) {
+			t.Fatalf("%v came back as %v", want, kept[i].value())
+		}
+		errors += math.Pow(miss/max(size, 1e-30), 2)
+	}
+	if dB := dsp.DB(errors / float64(len(bins))); dB > -70 {
+		t.Errorf("the error is %.1f dB", dB)
 	}
 }

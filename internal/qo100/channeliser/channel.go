@@ -61,7 +61,7 @@ func (c *Channel) Read(dst []complex64) []complex64 {
 		clear(c.block)
 		spectrum, reach := b.spectrum(c.next), len(c.response)-1
 		for bin := max(c.passBin-reach, b.firstBin); bin <= min(c.passBin+reach, b.firstBin+len(spectrum)-1); bin++ {
-			c.block[(bin-c.centreBin)&(size-1)] = dsp.Scale(spectrum[bin-b.firstBin],
+			c.block[(bin-c.centreBin)&(size-1)] = dsp.Scale(spectrum[bin-b.firstBin].value(),
 				gain*c.response[max(bin-c.passBin, c.passBin-bin)])
 		}
 		c.fft.Inverse(c.block)

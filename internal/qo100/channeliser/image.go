@@ -5,6 +5,7 @@ import (
 	"math/cmplx"
 
 	"github.com/qomodem/qomodem/internal/dsp"
+	"github.com/qomodem/qomodem/internal/dsp/vec"
 )
 
 const (
@@ -30,12 +31,12 @@ func (b *Bank) ImageShare(span Span, axisHz, fromSeconds, toSeconds float64) flo
 		return 0
 	}
 	var here, there float64
+	var bins []complex64
 	for block := first; block < end; block++ {
-		spectrum := b.spectrum(block)
-		for bin := low; bin <= high; bin++ {
-			here += float64(dsp.Power(hann(spectrum, bin)))
-			there += float64(dsp.Power(hann(spectrum, axis-bin)))
-		}
+		bins = b.hann(bins, block, low, high)
+		here += vec.Energy(vec.Floats(bins))
+		bins = b.hann(bins, block, axis-high, axis-low)
+		there += vec.Energy(vec.Floats(bins))
 	}
 	if there <= imageRatio*here || here == 0 {
 		return 0
@@ -47,19 +48,15 @@ func (b *Bank) ImageShare(span Span, axisHz, fromSeconds, toSeconds float64) flo
 	return tone * float64(end-first) * float64(end-first) / (here * there)
 }
 
-// hann returns a bin as it is through a Hann window, which keeps out strong neighbours.
-func hann(spectrum []complex64, bin int) complex64 {
-	return spectrum[bin] - dsp.Scale(spectrum[bin-1]+spectrum[bin+1], 0.5)
-}
-
 // toneOfProduct returns the power of the steady part of the product of some bins and their mirror
 // images. It compares blocks that do not overlap, so that neither noise nor the tone's frequency counts.
 func (b *Bank) toneOfProduct(low, high, axis int, first, end int64) (power float64) {
 	products := make([]complex128, end-first)
+	var here, there []complex64
 	for n := range products {
-		spectrum := b.spectrum(first + int64(n))
-		for bin := low; bin <= high; bin++ {
-			products[n] += complex128(dsp.Mul(hann(spectrum, bin), hann(spectrum, axis-bin)))
+		here, there = b.hann(here, first+int64(n), low, high), b.hann(there, first+int64(n), axis-high, axis-low)
+		for i, v := range here {
+			products[n] += complex128(dsp.Mul(v, there[len(there)-1-i]))
 		}
 	}
 	var sum complex128

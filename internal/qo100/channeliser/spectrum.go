@@ -1,6 +1,9 @@
 package channeliser
 
-import "github.com/qomodem/qomodem/internal/dsp"
+import (
+	"github.com/qomodem/qomodem/internal/dsp"
+	"github.com/qomodem/qomodem/internal/dsp/vec"
+)
 
 // Spectrum is the power in each bin through a Hann window, summed over some blocks.
 type Spectrum struct {
@@ -21,15 +24,28 @@ func (s *Survey) Spectrum() (_ Spectrum, fresh bool) {
 func (b *Bank) Envelope(low, high int, fromSeconds float64) []float32 {
 	first := min(max(int64(fromSeconds/b.BlockSeconds()), b.blocks-int64(len(b.spectra)), 0), b.blocks)
 	powers := make([]float32, b.blocks-first)
+	var bins []complex64
 	for n := range powers {
-		spectrum := b.spectrum(first + int64(n))
-		var sum float32
-		for bin := max(low, 1); bin < min(high, len(spectrum)-1); bin++ {
-			sum += dsp.Power(hann(spectrum, bin))
-		}
-		powers[n] = sum
+		bins = b.hann(bins, first+int64(n), max(low, 1), min(high, len(b.latest)-1)-1)
+		powers[n] = float32(vec.Energy(vec.Floats(bins)))
 	}
 	return powers
+}
+
+// hann returns the bins of a block from low to high, in the memory of dst, as they are through a Hann window. That
+// keeps out strong neighbours. There must be one more bin on each side.
+func (b *Bank) hann(dst []complex64, block int64, low, high int) []complex64 {
+	if high < low {
+		return dst[:0]
+	}
+	dst = dsp.Resize(dst, high-low+1)
+	spectrum := b.spectrum(block)[low-1:]
+	below, here := spectrum[0].value(), spectrum[1].value()
+	for i, bin := range spectrum[2:][:len(dst)] {
+		above := bin.value()
+		dst[i], below, here = here-dsp.Scale(below+above, 0.5), here, above
+	}
+	return dst
 }
 
 // PowerGain returns the power that the bins of a block hold, through the Hann window, of a signal of unit power.

@@ -74,7 +74,7 @@ func (s *Survey) LookSeconds() float64 {
 // Add takes the block that has just ended, and reports whether that completes a look.
 func (s *Survey) Add() bool {
 	// Mixing each bin with its neighbours is the Hann window.
-	x, y := vec.Floats(s.bank.spectrum(s.bank.blocks-1)), s.windowed[2:len(s.windowed)-2]
+	x, y := vec.Floats(s.bank.latest), s.windowed[2:len(s.windowed)-2]
 	vec.AddScaled(y, x[2:], x, -0.5)
 	vec.AddScaled(y, y, x[4:], -0.5)
 	vec.Mul(y, y, y)
