@@ -232,7 +232,9 @@ func scanState(status api.Status) string {
 		state += ", no beacon"
 	}
 	if band := rx.Scan; band != nil {
-		state += fmt.Sprintf(", %d on", len(band.Signals)) + report.When(band.Shed > 0, fmt.Sprintf(", %d LEFT OUT", band.Shed))
+		state += fmt.Sprintf(", %d on", len(band.Signals))
+		state += report.When(band.Shed > 0, fmt.Sprintf(", %d LEFT OUT", band.Shed))
+		state += report.When(band.ShortOfMemory, " (memory)")
 	}
 	return state + report.When(rx.Level.Clipped > 0, ", CLIPPING") + report.When(rx.Overruns > 0, fmt.Sprintf(", %d overruns", rx.Overruns))
 }

@@ -83,7 +83,8 @@ func signalFacts(status api.Status, mainIdle bool) (facts []row) {
 	}
 	if band := rx.Scan; band != nil {
 		facts = append(facts, rowOf(toneIf(band.Shed > 0, bad), "Decoding", strconv.Itoa(len(band.Signals)),
-			joined("signals at once", report.When(band.Shed > 0, fmt.Sprintf("%d left out", band.Shed)))))
+			joined("signals at once", report.When(band.Shed > 0, fmt.Sprintf("%d left out", band.Shed)),
+				report.When(band.ShortOfMemory, "short of memory"))))
 	}
 	for _, c := range tunedChannels(status, mainIdle) {
 		state := cmp.Or(report.When(c.Signal.State == modem.Carrier, "Something heard"), "Searching")

@@ -7,6 +7,7 @@ import (
 	"sync/atomic"
 
 	"github.com/qomodem/qomodem/internal/dsp"
+	"github.com/qomodem/qomodem/internal/memory"
 	"github.com/qomodem/qomodem/internal/modem"
 	"github.com/qomodem/qomodem/internal/qo100"
 	"github.com/qomodem/qomodem/internal/qo100/downconv"
@@ -32,6 +33,9 @@ const settleSeconds = 0.3
 // lockSeconds are enough to find the beacon.
 const lockSeconds = 2.5
 
+// From thriftyHz, a scanner's spectra are most of the heap, and too large to let that double between collections.
+const thriftyHz = 400e3
+
 // scanning feeds a scanner a stream that holds still.
 //
 // It takes out only how the LNB's error changes while the beacon is locked. Taking out the error
@@ -45,7 +49,8 @@ type scanning struct {
 	tunedHz float64
 	swapped bool
 	// tuning is that of the latest step. The last frames come out after the tuner has moved on.
-	tuning scan.Tuning
+	tuning    scan.Tuning
+	endThrift func()
 
 	mixer              *dsp.Mixer
 	stream             []complex64 // of this step
@@ -77,13 +82,21 @@ func (in *Input) arrangeScan() (err error) {
 	format := in.current.Format
 	config := scan.Config{
 		RateHz: format.RateHz, Real: format.Real, StartSeconds: in.current.Seconds,
-		Workers: runtime.GOMAXPROCS(0), Announces: in.config.Scan == ScanOnly,
+		Workers: runtime.GOMAXPROCS(0), Announces: in.config.Scan == ScanOnly, Spare: memory.Spare,
 	}
 	if in.config.Scan == ScanBeside {
 		// A core is left for the tuned channel and the transmitter.
 		config.Workers, config.IDs = max(config.Workers-1, 1), &channelIDs
 	}
-	s := &scanning{mixer: dsp.NewMixer(format.RateHz, 0)}
+	s := &scanning{mixer: dsp.NewMixer(format.RateHz, 0), endThrift: func() {}}
+	if format.RateHz >= thriftyHz {
+		s.endThrift = memory.Thrift()
+	}
+	defer func() {
+		if err != nil {
+			s.endThrift()
+		}
+	}()
 	if s.scanner, err = scan.New(config); err != nil {
 		return fmt.Errorf("%w: %w", ErrSettings, err)
 	}
@@ -196,6 +209,7 @@ func (in *Input) endScan() {
 	} else {
 		in.passOn(s.scanner.Flush())
 	}
+	s.endThrift()
 	in.scanning = nil
 }
 

@@ -292,7 +292,12 @@ func (s *Scanner) makeRoom(sighting channeliser.Sighting) bool {
 
 // SetLimit changes the most channels at one time, from 1 to MaxChannels. The weakest make room.
 func (s *Scanner) SetLimit(channels int) {
-	s.limit = min(max(channels, 1), MaxChannels)
+	s.setLimit = min(max(channels, 1), MaxChannels)
+	s.applyLimits()
+}
+
+func (s *Scanner) applyLimits() {
+	s.limit = min(s.setLimit, s.budget.limit)
 	open := s.openListeners()
 	slices.SortStableFunc(open, byLevel)
 	for _, l := range open[:max(len(open)-s.limit, 0)] {

@@ -16,7 +16,7 @@ const (
 	noticeSeconds = 30
 )
 
-// governor fits the number of channels to what the machine can do. Its times are the stream's.
+// governor fits the number of channels to what the processor can do. Its times are the stream's.
 type governor struct {
 	changedSeconds, lateSeconds float64
 	lagSeconds                  float64 // at the latest check
@@ -52,7 +52,7 @@ func (g *governor) govern(s *Scanner, lagSeconds float64, lost bool) (notices []
 				status.Channels))
 		}
 	case g.shedding && now > g.lateSeconds+g.calmSeconds():
-		s.SetLimit(s.limit + s.limit/10 + 1)
+		s.SetLimit(s.setLimit + s.setLimit/10 + 1)
 		g.lateSeconds, g.raised = now, true
 		if status.Shed == 0 && status.Channels < status.Limit {
 			s.SetLimit(MaxChannels)

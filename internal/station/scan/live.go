@@ -12,6 +12,7 @@ const (
 	maxLagSeconds = 5
 	// Flush waits for at most flushLagSeconds of input.
 	flushLagSeconds = 1
+	sampleBytes     = 8
 )
 
 // Live runs a Scanner on a goroutine of its own, so that a live input never waits for it. If
@@ -42,6 +43,7 @@ type job struct {
 // GoLive takes over a scanner. The caller must call Flush.
 func GoLive(s *Scanner) *Live {
 	l := &Live{scanner: s, done: make(chan struct{}), status: s.Status()}
+	s.budget.queueBytes = int64(maxLagSeconds * s.config.RateHz * sampleBytes)
 	l.wake.L = &l.mu
 	go l.run()
 	return l

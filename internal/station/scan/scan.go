@@ -13,6 +13,7 @@ import (
 	"sync"
 	"sync/atomic"
 
+	"github.com/qomodem/qomodem/internal/memory"
 	"github.com/qomodem/qomodem/internal/modem"
 	"github.com/qomodem/qomodem/internal/qo100"
 	"github.com/qomodem/qomodem/internal/qo100/channeliser"
@@ -47,6 +48,8 @@ type Config struct {
 	IDs *atomic.Int64
 	// Announces gives a Naming for each signal that joins Status.Others, and a Listing at the end.
 	Announces bool
+	// Spare is memory.Spare, or nil to take no heed of memory.
+	Spare func(wantedBytes int64) memory.Room
 }
 
 // Tuning says where a stream lies. The stream's frequencies hold still, for the drift of
@@ -89,7 +92,8 @@ type Scanner struct {
 	rests                []rest
 	unconfirmed          []unconfirmedSignal
 	doubted              []doubt
-	limit                int
+	limit, setLimit      int // the first is the lesser of the second and the budget's
+	budget               budget
 	firstID              int
 	refusals             []float64 // for each signal that the limit left no room for, until when that holds
 	status               *Status
@@ -98,6 +102,9 @@ type Scanner struct {
 
 // New returns a scanner that has heard nothing.
 func New(config Config) (*Scanner, error) {
+	if err := config.affordBank(channeliser.BankBytes(config.RateHz, config.Real, keptSeconds)); err != nil {
+		return nil, err
+	}
 	bank, err := channeliser.NewBank(config.RateHz, config.Real, keptSeconds)
 	if err != nil {
 		return nil, err
@@ -107,7 +114,8 @@ func New(config Config) (*Scanner, error) {
 	}
 	s := &Scanner{
 		config: config, bank: bank, survey: channeliser.NewSurvey(bank), ledger: newLedger(bank.Span()),
-		emissions: emission.NewWatch(bank), limit: MaxChannels, buffers: make([][]complex64, max(config.Workers, 1)),
+		emissions: emission.NewWatch(bank), limit: MaxChannels, setLimit: MaxChannels, budget: budget{limit: MaxChannels},
+		buffers: make([][]complex64, max(config.Workers, 1)),
 	}
 	s.firstID = FirstChannel + int(config.IDs.Load())
 	s.families, s.shapes, s.narrowShapes = families()
@@ -116,12 +124,13 @@ func New(config Config) (*Scanner, error) {
 }
 
 // Process takes the next samples, and returns the frames that they complete. The result does not
-// depend on how they are cut into blocks, while the tuning is the same.
+// depend on how they are cut into blocks, while the tuning is the same and memory is not short.
 func (s *Scanner) Process(samples []complex64, tuning Tuning) []event.Event {
 	for s.tuning = tuning; len(samples) > 0; {
 		var ended bool
 		samples, ended = s.bank.Feed(samples)
 		if ended && s.survey.Add() {
+			s.fitMemory()
 			s.admit()
 			s.watch()
 			s.listen()

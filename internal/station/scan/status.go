@@ -22,6 +22,8 @@ type Status struct {
 	View Span
 	// Channels are open, of at most Limit. Shed more signals would have one but for that.
 	Channels, Limit, Shed int
+	// ShortOfMemory is set while signals are shed for that, and not for the processor's sake.
+	ShortOfMemory bool
 
 	occupancy channeliser.Occupancy
 	zeroHz    float64
@@ -46,6 +48,7 @@ func (s *Scanner) Status() *Status { return s.status }
 func (s *Scanner) publish() {
 	status := &Status{
 		Seconds: s.config.StartSeconds + s.bank.Seconds(), Limit: s.limit, Shed: len(s.refusals), firstID: s.firstID,
+		ShortOfMemory: len(s.refusals) > 0 && s.limit < s.setLimit,
 	}
 	for _, l := range s.openListeners() {
 		status.Channels++

@@ -196,6 +196,10 @@ func (s *Snapshot) Shedding() string {
 	if band == nil || band.Shed == 0 {
 		return ""
 	}
-	return fmt.Sprintf("%d weak signal%s left out: only %d channels can be decoded",
-		band.Shed, report.When(band.Shed > 1, "s"), band.Limit)
+	cause := "can be decoded"
+	if band.ShortOfMemory {
+		cause = "fit in memory"
+	}
+	return fmt.Sprintf("%d weak signal%s left out: only %d channels %s",
+		band.Shed, report.When(band.Shed > 1, "s"), band.Limit, cause)
 }
