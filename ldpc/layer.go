@@ -66,7 +66,8 @@ func magnitude(llr int16) uint32 {
 // Eleftheriou, Arnold and Dholakia, "Efficient implementations of the
 // sum-product algorithm for decoding LDPC codes", 2001). The quartic's slope is under 1/2, so that is never negative.
 func combine(a, b uint32) uint32 {
-	return min(a, b) - (uint32(corrections[(a-b)%correctionCount])-uint32(corrections[(a+b)%correctionCount])+rounding)>>11
+	near, far := corrections[(a-b)%correctionCount], corrections[(a+b)%correctionCount]
+	return min(a, b) - (uint32(near)-uint32(far)+rounding)>>11
 }
 
 // updatePortable runs the layer's checks once, and returns how many of them the

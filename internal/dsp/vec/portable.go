@@ -14,7 +14,8 @@ func quads[T float32 | complex64](x []T) [][4]T {
 
 func dotRealGo(x []complex64, taps PairedTaps) complex64 {
 	var re0, im0, re1, im1, re2, im2, re3, im3 float32
-	pairs := unsafe.Slice((*[2 * TapMultiple]float32)(unsafe.Pointer(unsafe.SliceData(taps))), len(taps)/(2*TapMultiple))
+	const group = 2 * TapMultiple
+	pairs := unsafe.Slice((*[group]float32)(unsafe.Pointer(unsafe.SliceData(taps))), len(taps)/group)
 	samples := quads(x)[:len(pairs)]
 	for i := range pairs {
 		v, t := &samples[i], &pairs[i]

@@ -60,7 +60,9 @@ type SkyConfig struct {
 	Late     time.Duration
 	// OnSent, unless nil, is told of each frame and picture once it has been sent whole. A source's Read calls it.
 	OnSent func(Sent)
-	Seed   uint64
+	// OnCut is the same for one that its satellite's setting cut short. A strong code may still recover it.
+	OnCut func(Sent)
+	Seed  uint64
 }
 
 // Sent is a frame or a picture that a satellite has sent while it was up.
@@ -74,6 +76,7 @@ type Sent struct {
 	CN0dB, ThresholdCN0dB float64
 	// InView reports whether all of it lay within the SDR's band.
 	InView bool
+	cut    bool
 }
 
 // Sky is an SDR that hears satellites while they are up, each on all of its listed downlinks, with the Doppler shift
@@ -187,6 +190,7 @@ func (s *Sky) listen(block []complex64) (sent []Sent) {
 		now := s.now()
 		for _, craft := range s.spacecraft {
 			if now.After(craft.set) {
+				sent = craft.cutShort(sent)
 				craft.findPass(now)
 			}
 			if !now.Before(craft.rise) {
@@ -262,8 +266,14 @@ func (r *skySource) Read(samples []complex64) (n int, err error) {
 	if err != nil {
 		return 0, err
 	}
-	for i := 0; config.OnSent != nil && i < len(sent); i++ {
-		config.OnSent(sent[i])
+	for _, burst := range sent {
+		tell := config.OnSent
+		if burst.cut {
+			tell = config.OnCut
+		}
+		if tell != nil {
+			tell(burst)
+		}
 	}
 	return n, nil
 }

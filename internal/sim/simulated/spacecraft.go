@@ -55,6 +55,17 @@ func newSpacecraft(object settings.Object, config *SkyConfig, seed uint64) *spac
 	return c
 }
 
+// cutShort appends to sent the bursts that are under way.
+func (c *spacecraft) cutShort(sent []Sent) []Sent {
+	for _, t := range c.transmitters {
+		if t.burst != nil {
+			t.sent.cut = true
+			sent = append(sent, t.sent)
+		}
+	}
+	return sent
+}
+
 // findPass ends all that is being sent. With no pass in a day, it sets one of no length, at which to look again.
 func (c *spacecraft) findPass(now time.Time) {
 	const day = 24 * time.Hour

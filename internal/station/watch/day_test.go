@@ -58,6 +58,9 @@ func TestLongDay(t *testing.T) {
 				s.InView, s.Payload == nil,
 			})
 		},
+		OnCut: func(s simulated.Sent) { // It may arrive, but need not.
+			bursts = append(bursts, burst{key: keyOf(s.Satellite, hex.EncodeToString(s.Payload)), overDB: -1})
+		},
 	})
 	var heapsMB []float64
 	var open int
