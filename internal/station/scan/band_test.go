@@ -114,7 +114,10 @@ func (r *recording) receive(tb testing.TB, config station.Config) (h harvest) {
 			if e.Decoded && e.Mode == modem.MiddleBeacon() {
 				h.beacons++
 			} else if e.Decoded {
-				heard[string(e.Payload)] = append(heard[string(e.Payload)], e)
+				// Their symbols would count in the benchmarks' memory.
+				kept := event.Frame{DownlinkHz: e.DownlinkHz}
+				kept.Mode, kept.StartSeconds = e.Mode, e.StartSeconds
+				heard[string(e.Payload)] = append(heard[string(e.Payload)], kept)
 			}
 		case event.Text:
 			h.chats++

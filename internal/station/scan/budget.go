@@ -3,7 +3,6 @@ package scan
 import (
 	"fmt"
 
-	"github.com/qomodem/qomodem/internal/memory"
 	"github.com/qomodem/qomodem/internal/station/event"
 )
 
@@ -13,6 +12,8 @@ const (
 	// reserveBytes are for what comes with the first signals of each kind: the tables of the codes, a receiver of FT8,
 	// a picture, a file to complete.
 	reserveBytes = 40e6
+	// As those come they use it up, which costs no channel until only leastBytes are left.
+	leastBytes = 12e6
 	// budgetSeconds of input pass between two measures of the memory.
 	budgetSeconds = 1
 )
@@ -21,10 +22,8 @@ const (
 // is the end of the program, and so it acts on a recording too. Its times are the stream's.
 type budget struct {
 	// queueBytes may be needed for input that waits.
-	queueBytes int64
-	// limit is the most channels, as bound by room.
-	limit                      int
-	room                       memory.Room
+	queueBytes                 int64
+	limit                      int     // of channels
 	measureSeconds, nextNotice float64 // when each is next due
 	noticed                    bool    // since the whole band was last heard
 }
@@ -49,19 +48,28 @@ func (s *Scanner) fitMemory() {
 	if s.config.Spare == nil || now < b.measureSeconds {
 		return
 	}
-	b.measureSeconds = now + budgetSeconds
 	// Garbage is worth collecting only if it would cost a channel that may soon be wanted.
 	const soonChannels = 40
-	reserved := reserveBytes + b.queueBytes
-	b.room = s.config.Spare(reserved + soonChannels*channelBytes)
-	b.limit = int(min(max(int64(len(s.listeners))+(b.room.Bytes-reserved)/channelBytes, 1), MaxChannels))
+	room := s.config.Spare(reserveBytes + b.queueBytes + soonChannels*channelBytes)
+	channelsBeside := func(bytes int64) int {
+		return int(min(max(int64(len(s.listeners))+(room.Bytes-b.queueBytes-bytes)/channelBytes, 1), MaxChannels))
+	}
+	if b.measureSeconds == 0 {
+		b.limit = 0
+	}
+	b.limit = min(max(b.limit, channelsBeside(reserveBytes)), channelsBeside(leastBytes))
+	b.measureSeconds = now + budgetSeconds
 	s.applyLimits()
 	switch {
 	case s.status.ShortOfMemory && now >= b.nextNotice:
 		b.nextNotice, b.noticed = now+noticeSeconds, true
+		plural := "s"
+		if s.status.Limit == 1 {
+			plural = ""
+		}
 		s.frames = append(s.frames, event.Problemf(
-			"Memory is short: %s leaves room for %d channels. The scanner leaves out the weakest until there is more.",
-			b.room.Bound, s.status.Limit))
+			"Memory is short: %s leaves room for %d channel%s. The scanner leaves out the weakest until there is more.",
+			room.Bound, s.status.Limit, plural))
 	case b.noticed && s.status.Shed == 0 && s.status.Channels < min(s.status.Limit, b.limit):
 		b.noticed = false
 		s.frames = append(s.frames, event.Notef("The scanner has enough memory again."))

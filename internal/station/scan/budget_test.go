@@ -18,11 +18,11 @@ func TestTheWeakestMakeWayWhileMemoryIsShort(t *testing.T) {
 	s := b.scanner(1)
 	// Another program takes most of the memory for a while.
 	s.config.Spare = func(int64) memory.Room {
-		room := 100
+		room := 200
 		if now := s.bank.Seconds(); now > tightSeconds && now < freedSeconds {
 			room = tightChannels
 		}
-		return memory.Room{Bytes: reserveBytes + int64(room-len(s.listeners))*channelBytes, Bound: "the fake"}
+		return memory.Room{Bytes: leastBytes + int64(room-len(s.listeners))*channelBytes, Bound: "the fake"}
 	}
 	var notices []event.Notice
 	var tight *Status

@@ -3,6 +3,11 @@
 package scan_test
 
 import (
+	"cmp"
+	"fmt"
+	"os"
+	"runtime/debug"
+	"strings"
 	"syscall"
 	"testing"
 	"time"
@@ -18,6 +23,23 @@ func processorTime(tb testing.TB) time.Duration {
 	return time.Duration(usage.Utime.Nano() + usage.Stime.Nano())
 }
 
+// watchPeakMemory returns a function that reports the peak of resident memory from now on. Only Linux can reset that.
+func watchPeakMemory(b *testing.B) (report func()) {
+	debug.FreeOSMemory()
+	if os.WriteFile("/proc/self/clear_refs", []byte("5"), 0) != nil {
+		return func() {}
+	}
+	return func() {
+		status, err := os.ReadFile("/proc/self/status")
+		check(b, err)
+		_, rest, _ := strings.Cut(string(status), "VmHWM:")
+		var kB float64
+		_, err = fmt.Sscan(rest, &kB)
+		check(b, err)
+		b.ReportMetric(kB*1024/1e6, "peak-MB")
+	}
+}
+
 // BenchmarkTheWholeBand counts the whole process, from reading the recording to saving the files.
 func BenchmarkTheWholeBand(b *testing.B) {
 	const seconds = 12
@@ -26,6 +48,8 @@ func BenchmarkTheWholeBand(b *testing.B) {
 		crowd transponder.Crowd
 	}{
 		{"empty", transponder.Crowd{}},
+		// This is the crowd of qomodem sim --transponder.
+		{"default", transponder.Crowd{Data: 30, MarginDB: 3, PauseSeconds: 6, StartSeconds: seconds / 2}},
 		{"analogue", transponder.Crowd{Voices: 40, Carriers: 20}},
 		{"mixed", transponder.Crowd{Data: 60, Voices: 40, Carriers: 20}},
 		{"coming-and-going", transponder.Crowd{Data: 60, Voices: 40, Carriers: 20, PauseSeconds: 4}},
@@ -34,10 +58,12 @@ func BenchmarkTheWholeBand(b *testing.B) {
 		{"ours-160", transponder.Crowd{Data: 160, Modes: ownModes()}},
 	} {
 		b.Run(band.name, func(b *testing.B) {
-			band.crowd.MarginDB, band.crowd.StartSeconds, band.crowd.Seed = 2, 1, 1
+			crowd := &band.crowd
+			crowd.MarginDB, crowd.StartSeconds, crowd.Seed = cmp.Or(crowd.MarginDB, 2), cmp.Or(crowd.StartSeconds, 1), 1
 			r := record(b, driftingSky(b, band.crowd), seconds)
 			var h harvest
 			var held footprint
+			defer watchPeakMemory(b)()
 			before := processorTime(b)
 			for b.Loop() {
 				config, left := scanConfig(b, r.path), int((seconds-1)*wholeBandHz)
@@ -84,6 +110,7 @@ func BenchmarkTheWholeBandLive(b *testing.B) {
 	crowd := transponder.Crowd{Data: 160, Modes: ownModes(), MarginDB: 2, StartSeconds: 1, Seed: 1}
 	r := record(b, driftingSky(b, crowd), seconds)
 	var h harvest
+	defer watchPeakMemory(b)()
 	before := processorTime(b)
 	for b.Loop() {
 		config := scanConfig(b, "")

@@ -123,6 +123,7 @@ func BenchmarkTheSurveyedBand(b *testing.B) {
 			r := record(b, config, seconds)
 			var c census
 			var held footprint
+			defer watchPeakMemory(b)()
 			before := processorTime(b)
 			for b.Loop() {
 				engine, left := scanConfig(b, r.path), int((seconds-15)*wholeBandHz)
