@@ -132,9 +132,6 @@ func nearest(ratios, beliefs []float32) (codeword []byte, doubt float64) {
 	}
 	best, least := errors, total*farthest
 	try := func(w word) {
-		if bits.OnesCount64(w[0])+bits.OnesCount64(w[1])+bits.OnesCount64(w[2]) > mostErrors {
-			return
-		}
 		var cost float32
 		for i := 0; i < codeBits/8+1 && cost < least; i++ {
 			cost += costs[i][byte(w[i/8]>>(i%8*8))]
@@ -143,12 +140,22 @@ func nearest(ratios, beliefs []float32) (codeword []byte, doubt float64) {
 			best, least = w, cost
 		}
 	}
-	try(errors)
-	for i, row := range &rows {
-		once := errors.plus(row)
-		try(once)
-		for _, other := range rows[:i] {
-			try(once.plus(other))
+	// few takes a word's elements, which unlike an array stay in registers.
+	few := func(a, b, c uint64) bool {
+		return bits.OnesCount64(a)+bits.OnesCount64(b)+bits.OnesCount64(c) <= mostErrors
+	}
+	if few(errors[0], errors[1], errors[2]) {
+		try(errors)
+	}
+	for i := range rows {
+		a, b, c := errors[0]^rows[i][0], errors[1]^rows[i][1], errors[2]^rows[i][2]
+		if few(a, b, c) {
+			try(word{a, b, c})
+		}
+		for j := range i {
+			if a, b, c := a^rows[j][0], b^rows[j][1], c^rows[j][2]; few(a, b, c) {
+				try(word{a, b, c})
+			}
 		}
 	}
 	best = best.plus(hard)
@@ -170,12 +177,16 @@ func eliminate(order []int) (rows [checkedBits]word, pivots []int) {
 			continue
 		}
 		rows[rank], rows[rank+found] = rows[rank+found], rows[rank]
+		pivot, shift := rows[rank], uint(column)%64
 		for i := range rows {
-			if i != rank && rows[i][element]&mask != 0 {
-				rows[i] = rows[i].plus(rows[rank])
-			}
+			row := &rows[i]
+			has := -(row[element] >> shift & 1) // A branch would be mispredicted half the time.
+			row[0], row[1], row[2] = row[0]^pivot[0]&has, row[1]^pivot[1]&has, row[2]^pivot[2]&has
 		}
-		pivots = append(pivots, column)
+		rows[rank] = pivot
+		if pivots = append(pivots, column); len(pivots) == checkedBits {
+			break
+		}
 	}
 	return rows, pivots
 }

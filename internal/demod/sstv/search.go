@@ -87,14 +87,6 @@ func (s *spectrogram) holds(frame int) bool {
 	return frame >= max(s.frames-keptFrames, 0) && frame < s.frames
 }
 
-func (s *spectrogram) powerAt(frame, bin int) float64 {
-	if !s.holds(frame) {
-		return 0
-	}
-	size := float64(s.magnitudes[frame%keptFrames*s.size+s.index(bin)])
-	return size * size
-}
-
 // edgeAt is greatest about edgeLagSeconds after a tone ends.
 func (s *spectrogram) edgeAt(frame, bin int) float32 {
 	if !s.holds(frame) || bin < s.low || bin > s.high {
@@ -186,14 +178,21 @@ func (s *spectrogram) fold(m *mode, edges []float64, bin int) folded {
 	for _, edge := range edges {
 		last := int(math.Round(edge - (edgeLagSeconds+2.5*ms)/frameSeconds))
 		for i := range frames {
-			var row foldRow
-			total := math.SmallestNonzeroFloat64
-			for j := range row {
-				row[j] = s.powerAt(last-i, bin+j-foldBins)
-				total += row[j]
+			if !s.holds(last - i) {
+				f.power[i] += math.SmallestNonzeroFloat64
+				continue
 			}
-			for j, p := range row {
-				f.shares[i][j] += p / total / float64(len(edges))
+			var row foldRow
+			total, magnitudes := math.SmallestNonzeroFloat64, s.magnitudes[(last-i)%keptFrames*s.size:][:s.size]
+			for j := range row {
+				size := float64(magnitudes[s.index(bin+j-foldBins)])
+				row[j] = size * size
+				total += size * size
+			}
+			// The reciprocal of silence's total would overflow.
+			shares, gain := &f.shares[i], min(1/(total*float64(len(edges))), math.MaxFloat64)
+			for j := range row {
+				shares[j] += gain * row[j]
 			}
 			f.power[i] += total
 		}
