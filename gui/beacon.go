@@ -55,7 +55,6 @@ func newBeaconPage(w *mainWindow) *beaconPage {
 	p.copy = widget.NewButtonWithIcon("Copy the text", theme.ContentCopyIcon(), func() {
 		w.app.Clipboard().SetContent(p.reader.text)
 	})
-	p.reader.show("Bulletins are shown here as they arrive.")
 	p.shelf = column([]float32{1, 0, 0}, p.index.root, p.arriving.root, p.copy)
 	p.news = row([]float32{0, 0, 1}, p.shelf, widget.NewSeparator(), p.reader.root)
 	return p
@@ -89,6 +88,9 @@ func (p *beaconPage) begin() {
 func (p *beaconPage) update(s *desk.Snapshot) {
 	if p.window.page != pageBeacon {
 		return
+	}
+	if p.open == nil && p.reader.text == "" {
+		p.reader.show("Bulletins are shown here as they arrive.")
 	}
 	b := s.Beacon
 	p.narrowband.show(b.Narrowband)

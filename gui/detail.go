@@ -66,10 +66,7 @@ func newFrameDetail() *frameDetail {
 	d := &frameDetail{text: widget.NewLabel(""), hex: widget.NewLabel(""), plot: newTrendPlot()}
 	d.picture = newTile(theme.FileImageIcon())
 	setText(d.picture.caption, "No satellite has sent a picture yet.", screenDim)
-	for _, label := range []*widget.Label{d.text, d.hex} {
-		label.TextStyle.Monospace, label.SizeName = true, theme.SizeNameCaptionText
-	}
-	d.text.SizeName = theme.SizeNameText
+	d.hex.SizeName = theme.SizeNameCaptionText
 	d.table = widget.NewGridWrap(func() int { return len(d.fields) }, newFieldCell, func(i widget.GridWrapItemID, o fyne.CanvasObject) {
 		if cell, ok := o.(*fieldCell); ok {
 			name := strings.ReplaceAll(d.fields[i].Name, "_", " ")
@@ -91,6 +88,14 @@ func newFrameDetail() *frameDetail {
 		container.NewTabItem("Picture", d.picture.root))
 	d.root = container.NewStack(backdrop(colourPanel), inset(2, 6, atLeast(295, d.tabs)))
 	return d
+}
+
+// begin is called as the page is shown.
+func (d *frameDetail) begin() {
+	for _, label := range []*widget.Label{d.text, d.hex} {
+		label.TextStyle = monospace
+		label.Refresh()
+	}
 }
 
 func (d *frameDetail) show(frame modem.Reception) {

@@ -3,6 +3,7 @@ package gui
 import (
 	"errors"
 	"fmt"
+	"maps"
 	"slices"
 	"testing"
 	"testing/synctest"
@@ -153,4 +154,23 @@ func TestOnlyTheChatInSightIsPainted(t *testing.T) {
 	check(lines[len(lines)-1])
 	scroll.ScrollToTop()
 	check(lines[0])
+}
+
+func TestTheMonospacedFontIsLoadedOnlyForAPageThatShowsIt(t *testing.T) {
+	isMonospaced := func(text measurement, _ textSize) bool { return text.style.Monospace }
+	maps.DeleteFunc(measured, isMonospaced)
+	loaded := func() bool {
+		before := len(measured)
+		maps.DeleteFunc(measured, isMonospaced)
+		return len(measured) != before
+	}
+	w := newTestWindow(t, "")
+	var frame modem.Reception
+	frame.Text = "CQ"
+	if w.satellites.detail.show(frame); loaded() {
+		t.Error("it is loaded for Operate")
+	}
+	if w.showPage(pageSatellites); !loaded() {
+		t.Error("the text of a frame is not shown in it")
+	}
 }

@@ -11,6 +11,9 @@ import (
 
 const readerTextSize = 12
 
+// monospace is not measured until it is needed, since Fyne takes 7 MB to load a style.
+var monospace = fyne.TextStyle{Monospace: true}
+
 // reader shows a long plain text. It draws only the lines in view, which a label would not.
 type reader struct {
 	root    *fyne.Container
@@ -22,11 +25,8 @@ type reader struct {
 
 func newReader(w *mainWindow) *reader {
 	r := &reader{}
-	style := fyne.TextStyle{Monospace: true}
-	letter := fyne.MeasureText("0123456789", readerTextSize, style)
-	letter.Width /= 10
 	r.list = widget.NewList(func() int { return len(r.lines) }, func() fyne.CanvasObject {
-		line := &canvas.Text{Color: colourText, TextSize: readerTextSize, TextStyle: style}
+		line := &canvas.Text{Color: colourText, TextSize: readerTextSize, TextStyle: monospace}
 		return container.New(byHand{fyne.NewSize(0, readerTextSize), line.Resize}, line)
 	}, func(i int, object fyne.CanvasObject) {
 		if box, ok := object.(*fyne.Container); ok && i < len(r.lines) {
@@ -42,8 +42,7 @@ func newReader(w *mainWindow) *reader {
 	}
 	r.root = container.New(byHand{fyne.NewSize(200, 40), func(size fyne.Size) {
 		r.list.Resize(size)
-		if columns := int((size.Width - 2*gap) / letter.Width); columns != r.columns {
-			r.columns = columns
+		if r.text != "" && r.room() != r.columns {
 			r.wrap()
 		}
 	}}, r.list)
@@ -56,7 +55,15 @@ func (r *reader) show(text string) {
 	r.list.ScrollToTop()
 }
 
+// room returns how many letters fit in a line.
+func (r *reader) room() int {
+	const sample = "0123456789"
+	letterWidth := fyne.MeasureText(sample, readerTextSize, monospace).Width / float32(len(sample))
+	return int((r.list.Size().Width - 2*gap) / letterWidth)
+}
+
 func (r *reader) wrap() {
+	r.columns = r.room()
 	r.lines = desk.Wrap(r.text, r.columns)
 	r.list.Refresh()
 }

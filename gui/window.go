@@ -157,6 +157,9 @@ func (w *mainWindow) showPage(page int) {
 	if page == pageBeacon && w.page != pageBeacon {
 		w.beacon.begin()
 	}
+	if page == pageSatellites {
+		w.satellites.detail.begin()
+	}
 	w.desk.Tuning.WatchBeacon(page == pageBeacon)
 	w.desk.Orbits.Show(page == pagePasses)
 	w.page, w.sheet.close, w.sheet.root.Objects = page, nil, nil
