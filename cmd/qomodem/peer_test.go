@@ -78,8 +78,11 @@ func BenchmarkBesideAtest(b *testing.B) {
 		frames     int
 		ebN0dB     float64
 	}{
-		{"fsk9600-ax25", "9600", 540, 30}, {"fsk9600-ax25", "9600", 540, 16}, {"fsk9600-ax25", "9600", 540, 12},
-		{"afsk1200-ax25", "1200", 68, 30}, {"afsk1200-ax25", "1200", 68, 18},
+		{"fsk9600-ax25", "9600", 540, 30},
+		{"fsk9600-ax25", "9600", 540, 16},
+		{"fsk9600-ax25", "9600", 540, 12},
+		{"afsk1200-ax25", "1200", 68, 30},
+		{"afsk1200-ax25", "1200", 68, 18},
 	} {
 		b.Run(fmt.Sprintf("%s/%gdB", c.mode, c.ebN0dB), func(b *testing.B) {
 			g, wav := satgen.For(c.mode)[0], filepath.Join(b.TempDir(), "signal.wav")
