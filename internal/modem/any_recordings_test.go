@@ -86,7 +86,7 @@ var recordings = []recording{
 	{"nexus/*", "nexus", 0, true},
 	{"packet/ao27.wav", "afsk1200-ax25", 0, true},
 	{"packet/tanusha3_pm.wav", "afsk1200-ax25", 0, false},
-	{"packet/chomptt*", "afsk1200-ax25", 240e3, false},
+	{"packet/chomptt*", "afsk1200-ax25", 240e3, true}, // Shorter than a signal of FT4, which made a false one likely.
 	{"packet/delfipq*", "fsk1200-ax25", 48e3, false},
 	{"packet/upmsat_2.wav", "fsk1200-ax25", 0, false},
 	{"packet/meznsat*", "bpsk2400-ax25", 240e3, false},

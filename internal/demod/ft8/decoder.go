@@ -10,7 +10,8 @@ const (
 )
 
 // decode returns the message in the demodulator's values. believed says whether a payload may be one.
-func (d *demodulator) decode(decoder *ldpc.Decoder, believed func(Payload) bool) (Payload, bool) {
+// missingBits lie beyond the ends of the input.
+func (d *demodulator) decode(decoder *ldpc.Decoder, missingBits int, believed func(Payload) bool) (Payload, bool) {
 	try := func(codeword []byte) (Payload, bool) {
 		p, ok := check(codeword)
 		p = p.plus(d.scrambler)
@@ -39,8 +40,14 @@ func (d *demodulator) decode(decoder *ldpc.Decoder, believed func(Payload) bool)
 			}
 		}
 	}
+	// Each missing bit costs a check, and noise's doubt goes with the square of the checks' share of the word.
+	const checks = codeBits - checkedBits
+	left := float64(checks-missingBits) / checks * codeBits / float64(codeBits-missingBits)
+	if missingBits > checks/2 {
+		return Payload{}, false
+	}
 	for _, ratios := range sets {
-		if codeword, doubt := nearest(ratios, believe(ratios)); doubt <= d.mostDoubt {
+		if codeword, doubt := nearest(ratios, believe(ratios)); doubt <= d.mostDoubt*left*left {
 			if p, ok := try(codeword); ok {
 				return p, true
 			}

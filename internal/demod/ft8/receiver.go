@@ -214,7 +214,7 @@ func (r *receiver) attempt(c candidate, fresh []signal) (_ format.Frame, isNew b
 		return format.Frame{}, false
 	}
 	var message Message
-	payload, ok := d.decode(r.decoder, func(p Payload) (ok bool) {
+	payload, ok := d.decode(r.decoder, r.missingBits(r.startOf(d)), func(p Payload) (ok bool) {
 		message, ok = r.calls.Read(p)
 		return ok
 	})
@@ -241,6 +241,17 @@ func (r *receiver) attempt(c candidate, fresh []signal) (_ format.Frame, isNew b
 	}
 	frame.Summary = message.Text
 	return frame, true
+}
+
+// missingBits counts those of a signal that lie where the input has not begun, or has ended.
+func (r *receiver) missingBits(start float64) (missing int) {
+	for k := range r.symbols() {
+		middle := int(start) + k*r.perSymbol + r.perSymbol/2
+		if k%r.period() >= len(r.syncs[0]) && (middle < 0 || middle >= len(r.window) || r.window[middle] == 0) {
+			missing += r.bitsPerSymbol()
+		}
+	}
+	return missing
 }
 
 // startOf returns that of the demodulator's signal, in samples of the window.
