@@ -15,7 +15,7 @@ import (
 
 const (
 	// A receiver keeps seconds of its input, so it is given I/Q whole only up to directRateHz. Up to searchedRateHz
-	// a scout finds the slices that are worth hearing. Audio goes up to the rate of the fastest sound cards.
+	// a scout finds the slices that are worth hearing. Any takes audio up to the fastest sound cards' rate.
 	directRateHz, searchedRateHz, audioRateHz = 500e3, 20e6, 1536e3
 	// A slice's receiver searches sliceSlackHz into the next, for a signal that drifts.
 	sliceHz, sliceSlackHz = 32e3, 4e3
@@ -39,16 +39,16 @@ const (
 	feedSamples = 1 << 14
 )
 
-// ErrTooFast says that an input's sample rate is past a limit, whatever the mode.
+// ErrTooFast says that an input's sample rate is past a limit.
 var ErrTooFast = errors.New("the sample rate is too high")
 
 // Bounded returns a receiver of the mode whose memory hardly grows with the sample rate. newReceiver is the mode's
 // own, or that of the downlinks that it stands for.
 func (m *Mode) Bounded(c Config, newReceiver func(Config) (Receiver, error)) (Receiver, error) {
 	switch {
-	case c.Real && c.SampleRateHz > audioRateHz:
+	case c.Real && c.SampleRateHz > audioRateHz && m == Any():
 		return nil, fmt.Errorf("%w: audio at %.10g MS/s would take too much memory, and the limit is %g MS/s; "+
-			"lower its rate, or if it is I/Q, read it as that", ErrTooFast, c.SampleRateHz/1e6, audioRateHz/1e6)
+			"name the mode, lower its rate, or if it is I/Q, read it as that", ErrTooFast, c.SampleRateHz/1e6, audioRateHz/1e6)
 	case c.Real || !(c.SampleRateHz > directRateHz) || slices.Contains(slottedModes, m): // Those hear only one dial.
 		return newReceiver(c)
 	case c.SearchHz == 0 && c.SampleRateHz > searchedRateHz:
