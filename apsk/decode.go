@@ -42,7 +42,7 @@ func (d *demodulator) decode(coherence float64) (o outcome) {
 	failed.llr = likelihood - d.aliasLikelihood(1)
 	earlier := d.uncoded
 	d.uncoded = 0
-	if failed.CN0dB < d.at.mode.thresholdCN0dB-hopelessDB {
+	if failed.CN0dB < d.at.mode.thresholdCN0dB-hopelessDB || d.tooErased() {
 		return failed
 	}
 	smoothed := fit{likelihood, d.pilotLikelihood()}
@@ -198,6 +198,18 @@ func (d *demodulator) tooWeak() bool {
 		belowDB = skipBelowQPSKdB
 	}
 	return dsp.DB(mode.symbolRateHz/d.estimator.Noise()) < mode.thresholdCN0dB-belowDB
+}
+
+// tooErased reports whether the gaps in the frame leave fewer bits than its message has.
+func (d *demodulator) tooErased() bool {
+	const leastTrust = 0.005
+	left := pilots.FrameSymbols
+	for _, trust := range d.trust {
+		if trust < leastTrust {
+			left--
+		}
+	}
+	return left*d.at.mode.constellation.Bits() < d.at.mode.messageBits()
 }
 
 // decodeEitherSense tries the spectrum in the sense of the last good frame, then inverted.

@@ -10,6 +10,7 @@ package pilots
 
 import (
 	"fmt"
+	"slices"
 
 	"github.com/qomodem/qomodem/internal/fec"
 )
@@ -59,6 +60,7 @@ func (s *Sequence) Insert(data []complex64) []complex64 {
 
 // AppendData appends to dst the data symbols of a frame of FrameSymbols symbols.
 func AppendData(dst, frame []complex64) []complex64 {
+	dst = slices.Grow(dst, DataSymbols)
 	for i := range PerFrame {
 		dst = append(dst, frame[i*Spacing+1:][:Spacing-1]...)
 	}

@@ -64,10 +64,11 @@ func (d *Demapper) ObserveWeighted(c *Constellation, symbols []complex64, noise 
 	for start := 0; start < len(symbols); start += batch {
 		var re, im, erased, greatest [batch]float32
 		part := symbols[start:min(start+batch, len(symbols))]
+		var power float64
 		for i, y := range part {
 			w := d.weight(start + i)
 			re[i], im[i], erased[i] = w*real(y), w*imag(y), 1-w
-			d.logScale -= logNoise + float64(w*dsp.Power(y))/noise
+			power += float64(w * dsp.Power(y))
 			if w < 1 {
 				// Even an erased symbol has only about the signal's own variance.
 				d.logScale += dimensions * math.Log(max(float64(w), min(noise, 1)))
@@ -88,9 +89,11 @@ func (d *Demapper) ObserveWeighted(c *Constellation, symbols []complex64, noise 
 			vec.AddScaled(rows[label][:], rows[label][:], greatest[:], -1)
 			vec.Exp(rows[label][:], rows[label][:], likelihoodFloor)
 		}
+		logScale := -float64(len(part))*logNoise - power/noise
 		for _, g := range greatest[:len(part)] {
-			d.logScale += float64(g)
+			logScale += float64(g)
 		}
+		d.logScale += logScale
 	}
 }
 
