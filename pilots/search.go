@@ -98,7 +98,7 @@ func (s *Searcher) Search(samples []complex64, targets []Target) (Match, bool) {
 			z := target.strip(samples[start:])
 			var match Match
 			if steady {
-				match = z.steadyMatch(s.total[start], energy)
+				match = z.steadyMatch(s.total[start], energy, least/screenFactor)
 			}
 			if drifting {
 				bar = max(bar, runnerUp*bound/(energy*energy))
@@ -150,14 +150,25 @@ func (t *Target) strip(samples []complex64) (z stripped) {
 	return z
 }
 
-// steadyMatch tries the carriers near the frequency that the sum of the products shows.
-func (z *stripped) steadyMatch(sum complex64, energy float32) Match {
+// steadyMatch tries the carriers near the frequency that the sum of the products shows, unless the pilots
+// cannot be expected to reach a coherence.
+func (z *stripped) steadyMatch(sum complex64, energy, wanted float32) Match {
 	within := carrierRange{carrier{slope: dsp.Angle(sum)}, screenSteps, 1}
 	if strong := strongScreen * energy; dsp.Power(sum) > strong*strong {
 		within.chirpSteps = maxChirpSteps
+	} else if !z.coheresTwoApart(energy, wanted) {
+		return Match{}
 	}
 	_, _, coherence := z.bestCarrier(within)
 	return Match{Coherence: coherence}
+}
+
+// coheresTwoApart is a second screen, by the products of pilots two apart. At a coherence c, their sum is 0.9c of the
+// energy, give or take (1-c)/8.
+func (z *stripped) coheresTwoApart(energy, coherence float32) bool {
+	const deviations = 3.2
+	least := max(0.9*coherence-deviations*(1-coherence)/8, 0) * energy
+	return dsp.Power(vec.DotConj(z[2:PerFrame], z[:])) >= least*least
 }
 
 // driftingMatch returns the better of a match and those near the drift that the thirds show.
