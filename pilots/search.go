@@ -3,6 +3,7 @@ package pilots
 import (
 	"math"
 	"slices"
+	"sync"
 
 	"github.com/qomodem/qomodem/internal/dsp"
 	"github.com/qomodem/qomodem/internal/dsp/vec"
@@ -175,14 +176,32 @@ func (z *stripped) coheresTwoApart(energy, coherence float32) bool {
 func (z *stripped) driftingMatch(best Match, parts [thirds]complex64) Match {
 	turn := dsp.Angle(dsp.MulConj(parts[2], parts[1]) + dsp.MulConj(parts[1], parts[0]))
 	aligned := dsp.Mul(parts[0], dsp.Phasor(turn)) + parts[1] + dsp.Mul(parts[2], dsp.Phasor(-turn))
-	chirp := chirpStep * math.Round(turn/(2*thirdProducts)*middlePilot*middlePilot/chirpStep)
-	c, _, coherence := z.bestCarrier(carrierRange{carrier{dsp.Angle(aligned), chirp}, screenSteps, 3})
+	steps := math.Round(turn * stepsPerTurn)
+	if math.IsNaN(steps) {
+		return best
+	}
+	var steady stripped
+	undo := chirpsUndone()
+	vec.MulComplex(steady[:], z[:], undo[len(undo)/2+int(steps)][:], 1)
+	c, _, coherence := steady.bestCarrier(carrierRange{carrier{slope: dsp.Angle(aligned)}, screenSteps, 3})
 	coherence = discount(coherence, driftNats)
 	if coherence > best.Coherence {
-		best = Match{Coherence: coherence, Drift: c.chirp / chirpPerDrift}
+		best = Match{Coherence: coherence, Drift: (c.chirp + steps*chirpStep) / chirpPerDrift}
 	}
 	return best
 }
+
+// stepsPerTurn converts the turn from one third to the next, in radians, to steps on the grid of chirps.
+const stepsPerTurn = middlePilot * middlePilot / (2 * thirdProducts * chirpStep)
+
+// chirpsUndone holds the phasors that undo each chirp of the grid that a turn can show, with none in the middle.
+var chirpsUndone = sync.OnceValue(func() (table []stripped) {
+	most, unit := math.Round(math.Pi*stepsPerTurn), stripped(slices.Repeat([]complex64{1}, len(stripped{})))
+	for steps := -most; steps <= most; steps++ {
+		table = append(table, *unit.dechirped(steps * chirpStep))
+	}
+	return table
+})
 
 // measure computes the products of samples one pilot apart, and the energy at
 // the pilots of a frame from each start.

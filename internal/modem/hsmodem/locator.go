@@ -44,16 +44,16 @@ func overlaps(centreHz, symbolRateHz, otherHz, otherRateHz float64) bool {
 // filter, where the band's shape says nothing, and it has no false peak at a seventh of the
 // rate. Only the phase of each bin counts, so a carrier or a click weighs no more than noise.
 type locator struct {
-	config       format.Config
-	fft          *dsp.FFT
-	window       []float32 // each value twice, for both parts of a sample
-	block        []complex64
-	firstBin     int         // of those that a wanted signal may reach; negative below 0 Hz
-	units, conjs []complex64 // those bins at unit magnitude, and their conjugates
-	scratch      []complex64
-	cycles       []cycle
-	hopsPerLook  int
-	looks        int64 // done so far
+	config      format.Config
+	fft         *dsp.FFT
+	window      []float32 // each value twice, for both parts of a sample
+	block       []complex64
+	firstBin    int         // of those that a wanted signal may reach; negative below 0 Hz
+	units       []complex64 // those bins at unit magnitude
+	scratch     []complex64
+	cycles      []cycle
+	hopsPerLook int
+	looks       int64 // done so far
 }
 
 // cycle is the correlation at one symbol rate, by the bin of the lower edge.
@@ -81,7 +81,7 @@ func newLocator(config format.Config, symbolRatesHz []float64) *locator {
 	}
 	l.firstBin = int(lowHz / l.binHz())
 	bins := int(highHz/l.binHz()) - l.firstBin
-	l.units, l.conjs, l.scratch = make([]complex64, bins), make([]complex64, bins), make([]complex64, bins)
+	l.units, l.scratch = make([]complex64, bins), make([]complex64, bins)
 	for _, rateHz := range symbolRatesHz {
 		c := cycle{symbolRateHz: rateHz, lagBins: int(math.Round(rateHz / l.binHz()))}
 		if c.lagBins >= bins {
@@ -113,8 +113,8 @@ func (l *locator) look(input *dsp.History) []sighting {
 			_, turns := math.Modf(c.symbolRateHz * float64(start) / l.config.SampleRateHz)
 			sums := c.sums[slot]
 			products := l.scratch[:len(sums)]
-			vec.MulComplex(products, l.units[c.lagBins:], l.conjs, dsp.Phasor(-2*math.Pi*turns))
-			vec.AddScaled(vec.Floats(sums), vec.Floats(sums), vec.Floats(products), 1)
+			vec.MulConj(products, l.units[c.lagBins:], l.units)
+			vec.AddTurned(sums, products, dsp.Phasor(-2*math.Pi*turns))
 		}
 	}
 	l.looks++
@@ -141,29 +141,30 @@ func (l *locator) transform(input *dsp.History, start int64) {
 		re, im := float64(real(bin)), float64(imag(bin))
 		scale := 1 / math.Sqrt(re*re+im*im+floor)
 		l.units[i] = complex(float32(re*scale), float32(im*scale))
-		l.conjs[i] = dsp.Conj(l.units[i])
 	}
 }
 
 // appendPeaks sums the correlation over the width of an edge, at every centre.
 func (l *locator) appendPeaks(seen []sighting, c cycle) []sighting {
 	running := l.scratch[:len(c.sums[0])+1]
-	running[0] = 0
-	for i := range c.sums[0] {
-		running[i+1] = running[i]
-		for _, sums := range c.sums {
-			running[i+1] += sums[i]
-		}
+	clear(running)
+	for _, sums := range c.sums {
+		vec.AddTurned(running[1:], sums, 1)
+	}
+	var total complex64
+	for i, sum := range running {
+		total += sum
+		running[i] = total
 	}
 	reach := int(math.Round(edgeHalfWidth * c.symbolRateHz / l.binHz()))
 	variance := overlapGain * float64((2*reach+1)*l.hopsPerLook*looksKept)
-	first := len(seen)
+	first, least := len(seen), float32(minStrength*variance)
 	for i := range c.sums[0] {
 		sum := running[min(i+reach+1, len(running)-1)] - running[max(i-reach, 0)]
-		strength := float64(dsp.Power(sum)) / variance
-		if strength < minStrength {
+		if dsp.Power(sum) < least {
 			continue
 		}
+		strength := float64(dsp.Power(sum)) / variance
 		s := sighting{c.symbolRateHz, (float64(l.firstBin+i) + float64(c.lagBins)/2) * l.binHz(), strength}
 		if l.config.SearchHz > 0 && math.Abs(s.centreHz-l.config.CentreHz) > l.config.SearchHz+l.binHz() {
 			continue
