@@ -182,6 +182,8 @@ func (l *locator) findTops(p pulse, binHz float64) []top {
 	edge, near, far := int(topEdge*rateBins), int(math.Ceil(flankStart*rateBins)), int(flankEnd*rateBins)
 	totals, lowest := l.totals, l.lowest()
 	perTop, perFlank := 1/float64(2*edge+1), 1/float64(far-near+1)
+	// In a range that holds only one centre, a seamless top is all that shows of a signal just outside it.
+	tight := l.config.SearchHz > 0 && l.config.SearchHz < 2*centreSpacing*p.symbolRateHz
 	l.tops = l.tops[:0]
 	for bin := lowest + edge; bin < l.size-edge; bin++ {
 		level := (totals[bin+edge] - totals[bin-edge-1]) * perTop
@@ -201,7 +203,7 @@ func (l *locator) findTops(p pulse, binHz float64) []top {
 		}
 		score := lesserWeight*lesser + (1-lesserWeight)*greater
 		if score >= leastDB && l.config.covers(float64(bin-l.size/2)*binHz) &&
-			(lesser >= minContrastDB || !l.seamless(bin, side, rateBins, p)) {
+			(lesser >= minContrastDB || tight || !l.seamless(bin, side, rateBins, p)) {
 			l.tops = append(l.tops, top{bin, score})
 		}
 	}
