@@ -5,7 +5,8 @@ import (
 	"encoding/binary"
 	"errors"
 	"fmt"
-	"sync"
+	"sync/atomic"
+	"weak"
 
 	"github.com/klauspost/compress/zstd"
 
@@ -33,20 +34,24 @@ func keyOf(object []byte) objectKey {
 	return objectKey{ID(binary.BigEndian.Uint32(sum[:])), len(object) / erasure.ShardBytes}
 }
 
-// encoders spares a batch of files from setting up tens of megabytes of tables for each.
-var encoders sync.Pool
+// idleEncoder spares a batch of files from setting up 50 MB of tables for each. It is held weakly, since what is in a
+// sync.Pool counts as live, and the heap would be given room to grow in proportion.
+var idleEncoder atomic.Pointer[weak.Pointer[zstd.Encoder]]
 
 // compress works as hard as it can, since air time is far dearer than processor time.
 func compress(data []byte) (body []byte, err error) {
-	encoder, ok := encoders.Get().(*zstd.Encoder)
-	if !ok {
+	var encoder *zstd.Encoder
+	if idle := idleEncoder.Swap(nil); idle != nil {
+		encoder = idle.Value()
+	}
+	if encoder == nil {
 		encoder, err = zstd.NewWriter(nil, zstd.WithEncoderLevel(zstd.SpeedBestCompression),
-			zstd.WithEncoderConcurrency(1), zstd.WithEncoderCRC(false))
+			zstd.WithEncoderConcurrency(1), zstd.WithEncoderCRC(false), zstd.WithLowerEncoderMem(true))
 		if err != nil {
 			return nil, fmt.Errorf("compress: %w", err)
 		}
 	}
-	defer encoders.Put(encoder)
+	defer func() { idleEncoder.Store(new(weak.Make(encoder))) }()
 	return encoder.EncodeAll(data, make([]byte, 0, encoder.MaxEncodedSize(len(data)))), nil
 }
 
