@@ -114,6 +114,7 @@ func BenchmarkTheWholeBandLive(b *testing.B) {
 	before := processorTime(b)
 	for b.Loop() {
 		config := scanConfig(b, "")
+		config.EndIfLost = true // A live input is otherwise opened again at its end.
 		config.OpenSource = func() (radio.Source, error) {
 			source, err := file.Open(r.path, file.Options{})
 			return &pacedSource{Source: source}, err
