@@ -34,7 +34,7 @@ func newOrbitsForm(w *mainWindow) *orbitsForm {
 	f.lacks.TextStyle.Bold, f.about.SizeName = true, theme.SizeNameCaptionText
 	orbits := w.desk.Orbits
 	f.place.OnSubmitted = func(text string) {
-		w.window.Canvas().Unfocus() // Its cursor would go on blinking.
+		w.window.Canvas().Unfocus()
 		w.background(func() error { return orbits.SetPlace(text) })
 	}
 	f.set = widget.NewButton("Set", func() { f.place.OnSubmitted(f.place.Text) })
