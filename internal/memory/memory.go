@@ -44,16 +44,19 @@ func spare() Room {
 
 // heap is the runtime's account of its memory.
 type heap struct {
-	// Of totalBytes, releasedBytes are only addresses, idleBytes can be used again, and objectBytes are in use or garbage.
+	// Of totalBytes, releasedBytes are only addresses, and idleBytes can be used again. Objects may be garbage.
 	totalBytes, releasedBytes, idleBytes, objectBytes int64
 	limitBytes, growthPercent                         int64 // GOMEMLIMIT and GOGC
 }
 
 func readHeap() heap {
 	samples := []metrics.Sample{
-		{Name: "/memory/classes/total:bytes"}, {Name: "/memory/classes/heap/released:bytes"},
-		{Name: "/memory/classes/heap/free:bytes"}, {Name: "/memory/classes/heap/objects:bytes"},
-		{Name: "/gc/gomemlimit:bytes"}, {Name: "/gc/gogc:percent"},
+		{Name: "/memory/classes/total:bytes"},
+		{Name: "/memory/classes/heap/released:bytes"},
+		{Name: "/memory/classes/heap/free:bytes"},
+		{Name: "/memory/classes/heap/objects:bytes"},
+		{Name: "/gc/gomemlimit:bytes"},
+		{Name: "/gc/gogc:percent"},
 	}
 	metrics.Read(samples)
 	value := func(i int) int64 { return int64(samples[i].Value.Uint64()) }

@@ -53,11 +53,13 @@ type hierarchy struct {
 
 var (
 	version1 = hierarchy{
-		"sys/fs/cgroup/memory", "memory.usage_in_bytes", []string{"memory.limit_in_bytes"},
+		"sys/fs/cgroup/memory", "memory.usage_in_bytes",
+		[]string{"memory.limit_in_bytes"},
 		[]string{"total_inactive_file ", "total_active_file "},
 	}
 	version2 = hierarchy{
-		"sys/fs/cgroup", "memory.current", []string{"memory.max", "memory.high"},
+		"sys/fs/cgroup", "memory.current",
+		[]string{"memory.max", "memory.high"},
 		[]string{"inactive_file ", "active_file "},
 	}
 )

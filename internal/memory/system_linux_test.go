@@ -11,11 +11,13 @@ func TestTheTightestOfLinuxsBoundsCounts(t *testing.T) {
 		files map[string]string
 		want  Room
 	}{
-		"none": {map[string]string{"proc/meminfo": "MemAvailable:\n", "proc/self/cgroup": "junk\n0::../..\n"}, unbounded},
+		"none": {map[string]string{
+			"proc/meminfo": "MemAvailable:\n", "proc/self/cgroup": "junk\n0::../..\n",
+		}, unbounded},
 		"machine": {map[string]string{
 			"proc/self/cgroup": "4:memory:/\n0::/a\n", "sys/fs/cgroup/a/memory.max": "max\n",
 			"sys/fs/cgroup/memory/memory.limit_in_bytes": "9223372036854771712\n",
-			"proc/self/limits":                           "Max address space         unlimited            unlimited            bytes\n",
+			"proc/self/limits":                           "Max address space  unlimited  unlimited  bytes\n",
 		}, Room{900 << 20, ofMachine}},
 		"a parent in version 2": {map[string]string{
 			"proc/self/cgroup": "0::/a/b\n", "sys/fs/cgroup/a/b/memory.max": "8000\n",
@@ -24,7 +26,8 @@ func TestTheTightestOfLinuxsBoundsCounts(t *testing.T) {
 			"sys/fs/cgroup/a/memory.stat":    "anon 1\ninactive_file 200\nactive_file 30\n",
 		}, Room{1230, group}},
 		"a container in version 1": {map[string]string{
-			"proc/self/cgroup": "5:cpu:/x\n4:blkio,memory:/docker/1\n", "sys/fs/cgroup/memory/memory.limit_in_bytes": "5000\n",
+			"proc/self/cgroup":                           "5:cpu:/x\n4:blkio,memory:/docker/1\n",
+			"sys/fs/cgroup/memory/memory.limit_in_bytes": "5000\n",
 			"sys/fs/cgroup/memory/memory.usage_in_bytes": "4000\n",
 			"sys/fs/cgroup/memory/memory.stat":           "inactive_file 7\ntotal_inactive_file 200\n",
 		}, Room{1200, group}},

@@ -114,8 +114,8 @@ func New(config Config) (*Scanner, error) {
 	}
 	s := &Scanner{
 		config: config, bank: bank, survey: channeliser.NewSurvey(bank), ledger: newLedger(bank.Span()),
-		emissions: emission.NewWatch(bank), limit: MaxChannels, setLimit: MaxChannels, budget: budget{limit: MaxChannels},
-		buffers: make([][]complex64, max(config.Workers, 1)),
+		emissions: emission.NewWatch(bank), limit: MaxChannels, setLimit: MaxChannels,
+		budget: budget{limit: MaxChannels}, buffers: make([][]complex64, max(config.Workers, 1)),
 	}
 	s.firstID = FirstChannel + int(config.IDs.Load())
 	s.families, s.shapes, s.narrowShapes = families()
