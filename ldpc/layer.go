@@ -58,8 +58,11 @@ var corrections = func() (table [correctionCount]uint16) {
 
 // magnitude returns that of an LLR, up to where a greater one would combine with any message no differently.
 func magnitude(llr int16) uint32 {
-	x := int32(llr)
-	return uint32(min(max(x, -x), maxMessage+correctionReach))
+	// The compiler would make branches of min and max, since the result goes into an address.
+	const most = maxMessage + correctionReach
+	negative := int32(llr) >> 31
+	excess := int32(llr) ^ negative - negative - most
+	return uint32(most + excess&(excess>>31))
 }
 
 // combine gives the magnitude of the LLR of the sum of two bits (Hu,

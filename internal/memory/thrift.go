@@ -7,7 +7,7 @@ import (
 )
 
 // thriftyPercent is how far the heap grows between collections under Thrift, where Go lets it double.
-const thriftyPercent = 30
+const thriftyPercent = 20
 
 var thrift struct {
 	sync.Mutex
