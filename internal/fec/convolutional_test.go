@@ -10,6 +10,8 @@ import (
 
 	"pgregory.net/rapid"
 
+	"github.com/qomodem/qomodem/internal/testkit"
+
 	"github.com/qomodem/qomodem/internal/fec"
 )
 
@@ -66,7 +68,7 @@ func TestViterbiIsNearTheBest(t *testing.T) {
 
 func TestExplainFindsTheUnknownBitsAndTwoMore(t *testing.T) {
 	const unknown = 200
-	rapid.Check(t, func(t *rapid.T) {
+	testkit.Check(t, func(t *rapid.T) {
 		n, outside := rapid.IntRange(40, 255).Draw(t, "bytes"), rapid.IntRange(0, 3).Draw(t, "outside")
 		random := rand.New(rand.NewPCG(rapid.Uint64().Draw(t, "seed"), 0))
 		var suspects []fec.Syndrome

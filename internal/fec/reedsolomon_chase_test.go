@@ -8,6 +8,8 @@ import (
 
 	"pgregory.net/rapid"
 
+	"github.com/qomodem/qomodem/internal/testkit"
+
 	"github.com/qomodem/qomodem/internal/fec"
 )
 
@@ -21,7 +23,7 @@ func TestRSWithOtherRoots(t *testing.T) {
 
 func TestChaseMendsWhatItsCandidatesCover(t *testing.T) {
 	codes := []*fec.RSCode{fec.CCSDS, fec.NewRSCode(120, 1)}
-	rapid.Check(t, func(t *rapid.T) {
+	testkit.Check(t, func(t *rapid.T) {
 		code, data := rapid.SampledFrom(codes).Draw(t, "code"), rapid.SliceOfN(rapid.Byte(), 223, 223).Draw(t, "data")
 		sent := slices.Concat(data, code.Parity(data))
 		word := slices.Clone(sent)

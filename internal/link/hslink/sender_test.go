@@ -146,7 +146,7 @@ func TestWeSendWhatHSModemSends(t *testing.T) {
 }
 
 func TestAnyFileComesOutOfItsFrames(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	testkit.Check(t, func(t *rapid.T) {
 		data, copies := incompressible(rapid.IntRange(0, 700).Draw(t, "size")), rapid.IntRange(6, 22).Draw(t, "copies")
 		upload, sender := packed(t, rapid.StringN(0, 80, -1).Draw(t, "name"), data), hslink.NewSender(testStation, 1)
 		sender.File(upload)

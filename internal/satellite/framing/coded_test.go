@@ -13,6 +13,8 @@ import (
 
 	"pgregory.net/rapid"
 
+	"github.com/qomodem/qomodem/internal/testkit"
+
 	"github.com/qomodem/qomodem/internal/demod/psk"
 	"github.com/qomodem/qomodem/internal/fec"
 	"github.com/qomodem/qomodem/internal/satellite/catalogue"
@@ -159,7 +161,7 @@ func TestCodedFramesKnowTheirPlace(t *testing.T) {
 }
 
 func TestCodedFramesOfAnySize(t *testing.T) {
-	rapid.Check(t, func(rt *rapid.T) {
+	testkit.Check(t, func(rt *rapid.T) {
 		random := codedRandom(rapid.Uint64().Draw(rt, "seed"))
 		size := rapid.IntRange(1, 222).Draw(rt, "size")
 		data := codedBytes(random, size)

@@ -151,7 +151,7 @@ func TestWrapKeepsEveryLetterWithinTheWidth(t *testing.T) {
 	if !slices.Equal(got, []string{"The quick brown fox", "jumps", "", "  over"}) {
 		t.Errorf("got %q", got)
 	}
-	rapid.Check(t, func(t *rapid.T) {
+	testkit.Check(t, func(t *rapid.T) {
 		text := rapid.StringMatching(`([aü]{0,50}[ \n]{1,2}){0,9}`).Draw(t, "text")
 		columns := rapid.IntRange(20, 40).Draw(t, "columns")
 		lines := Wrap(text, columns)

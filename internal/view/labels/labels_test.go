@@ -6,10 +6,12 @@ import (
 	"testing"
 
 	"pgregory.net/rapid"
+
+	"github.com/qomodem/qomodem/internal/testkit"
 )
 
 func TestLabelsStayApartWithinBoundsAndHoldStill(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	testkit.Check(t, func(t *rapid.T) {
 		width, laneCount := float32(rapid.IntRange(20, 1000).Draw(t, "width")), rapid.IntRange(1, 6).Draw(t, "lanes")
 		var before []Label
 		for range 3 {

@@ -7,11 +7,13 @@ import (
 	"testing"
 
 	"pgregory.net/rapid"
+
+	"github.com/qomodem/qomodem/internal/testkit"
 )
 
 // The rooms begin below that of a screen of 800×480.
 func TestNoLabelCoversASignalOrAnotherLabel(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	testkit.Check(t, func(t *rapid.T) {
 		width, room := rapid.IntRange(200, 1900).Draw(t, "width"), rapid.IntRange(30, 400).Draw(t, "room")
 		strip := Strip{Width: float32(width), Room: float32(room)}
 		var before []Label

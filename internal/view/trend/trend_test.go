@@ -7,6 +7,8 @@ import (
 
 	"pgregory.net/rapid"
 
+	"github.com/qomodem/qomodem/internal/testkit"
+
 	"github.com/qomodem/qomodem/internal/modem"
 	"github.com/qomodem/qomodem/internal/view/desk"
 )
@@ -53,7 +55,7 @@ func TestLabels(t *testing.T) {
 }
 
 func TestScalesHoldEveryPointWithFewTicks(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	testkit.Check(t, func(t *rapid.T) {
 		s, steps, seconds := Series{UTC: true}, rapid.IntRange(1, 12).Draw(t, "steps"), 1.7e9
 		for _, value := range rapid.SliceOfN(rapid.Float32Range(-1e19, 1e19), 1, 4).Draw(t, "values") {
 			seconds += rapid.Float64Range(0, 1e8).Draw(t, "wait")
