@@ -1,5 +1,5 @@
 // Package apsk is the qomodem waveform: a modulator and a receiver for 2570 baud
-// 32APSK with BPSK pilots and an LDPC code, and its slower and faster kin. docs/on-air.md specifies it.
+// 32APSK with BPSK pilots and an LDPC code, and its slower and faster kin. docs/developers/on-air.md specifies it.
 //
 // Both are plain streaming types, with no goroutines, clocks or I/O, and neither
 // is safe for concurrent use.
@@ -53,7 +53,7 @@ type Mode struct {
 
 // coding is how a mode puts a message into its data symbols.
 type coding struct {
-	// table names the file in docs/codes.
+	// table names the file in docs/developers/codes.
 	table         string
 	constellation *constellation.Constellation
 	design        ldpc.Design

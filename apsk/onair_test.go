@@ -14,10 +14,10 @@ import (
 	"github.com/qomodem/qomodem/internal/testkit"
 )
 
-var writeCodes = flag.Bool("write-codes", false, "write the code tables of new modes into docs/codes")
+var writeCodes = flag.Bool("write-codes", false, "write the code tables of new modes into docs/developers/codes")
 
 func specification(t *testing.T) string {
-	text, err := os.ReadFile("../docs/on-air.md")
+	text, err := os.ReadFile("../docs/developers/on-air.md")
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -37,7 +37,7 @@ func TestCodesAreThoseOfTheSpecification(t *testing.T) {
 		if !strings.Contains(specification(t), row) {
 			t.Errorf("the specification lacks %s", row)
 		}
-		path := "../docs/codes/" + mode.table + ".txt"
+		path := "../docs/developers/codes/" + mode.table + ".txt"
 		published, err := os.ReadFile(path)
 		if os.IsNotExist(err) && *writeCodes {
 			published, err = []byte(table.String()), os.WriteFile(path, []byte(table.String()), 0o644)

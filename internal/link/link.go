@@ -1,7 +1,7 @@
 // Package link carries chat, packets and files in the payloads of modem frames.
 //
 // Frames arrive intact or not at all, and their size may change at any time.
-// docs/link-layer.md specifies the format. A Sender or Receiver has no goroutine
+// docs/developers/link-layer.md specifies the format. A Sender or Receiver has no goroutine
 // or clock, and is not safe for concurrent use.
 package link
 

@@ -290,7 +290,7 @@ var specimens = []record{
 }
 
 func TestRecordsAreThoseOfTheSpecificationAndOtherReceiversSkipThem(t *testing.T) {
-	specification, err := os.ReadFile("../../../docs/connections-format.md")
+	specification, err := os.ReadFile("../../../docs/developers/connections-format.md")
 	must(t, err)
 	receiver, err := link.NewReceiver(link.ReceiverConfig{SaveDir: t.TempDir()})
 	must(t, err)

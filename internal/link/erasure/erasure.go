@@ -2,7 +2,7 @@
 // any part as long as the object brings it back.
 //
 // The code is Reed-Solomon over GF(2^16), computed with the additive FFT of Lin,
-// Chung and Han (FOCS 2014). docs/link-layer.md defines it. With m parity shards, a block is
+// Chung and Han (FOCS 2014). docs/developers/link-layer.md defines it. With m parity shards, a block is
 // the values of a polynomial of a degree under m: the parity at the first m numbers,
 // then the data, and then zeros up to 2m.
 package erasure

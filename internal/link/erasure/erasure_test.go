@@ -8,7 +8,7 @@ import (
 	"testing"
 )
 
-// The field as docs/link-layer.md defines it, written without tables.
+// The field as docs/developers/link-layer.md defines it, written without tables.
 var cantorBasis = [16]uint16{
 	0x0001, 0xacca, 0x3c0e, 0x163e, 0xc582, 0xed2e, 0x914c, 0x4012,
 	0x6c98, 0x10d8, 0x6a72, 0xb900, 0xfdb8, 0xfb34, 0xff38, 0x991e,

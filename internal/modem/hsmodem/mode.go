@@ -1,6 +1,6 @@
 // Package hsmodem is the waveform of AMSAT-DL's HSModem and of QO-100's multimedia
 // beacon: BPSK, QPSK or 8APSK with a sync word and a Reed-Solomon code, and no pilots.
-// Package hslink deals with what the frames hold. docs/receiver.md describes the receiver.
+// Package hslink deals with what the frames hold. docs/developers/receiver.md describes the receiver.
 package hsmodem
 
 import (

@@ -1,5 +1,5 @@
 // Package logbook keeps what happened on the radio: messages, stations heard and contacts. A Book decides what a
-// station's events mean, and a Keeper stores that, for every front end. docs/log.md specifies the files, which
+// station's events mean, and a Keeper stores that, for every front end. docs/reference/log.md specifies the files, which
 // every later release must read.
 package logbook
 

@@ -29,7 +29,7 @@ const (
 	causes
 )
 
-// An impairment is blamed from about where it starts to cost frames (docs/performance.md).
+// An impairment is blamed from about where it starts to cost frames (docs/developers/performance.md).
 // Less would blame it for a signal that is only weak.
 const (
 	blamedClipped     = 1e-3
