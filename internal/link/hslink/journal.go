@@ -10,7 +10,7 @@ import (
 	"github.com/qomodem/qomodem/internal/link"
 )
 
-// A journal holds a partial file on disk, as docs/reference/hsmodem.md specifies. Like the link layer's it has no
+// A journal holds a partial file on disk, as docs/developers/hsmodem.md specifies. Like the link layer's it has no
 // header, and every entry can be found and checked by itself, so processes may append without a lock,
 // and die in mid-write.
 const (
