@@ -18,8 +18,8 @@ import (
 
 	"github.com/qomodem/qomodem/internal/link"
 	"github.com/qomodem/qomodem/internal/link/kiss"
+	"github.com/qomodem/qomodem/internal/link/ownlink"
 	"github.com/qomodem/qomodem/internal/modem"
-	"github.com/qomodem/qomodem/internal/station/transmit"
 	"github.com/qomodem/qomodem/internal/testkit"
 )
 
@@ -61,7 +61,7 @@ func firstFrames(frames int, seed uint64, packets, files [][]byte) []byte {
 	modulator := succeed(modem.NewModulator(modem.Default(), airRateHz))
 	var samples []complex64
 	for sequence := 0; sender.Pending() && sequence < frames; sequence++ {
-		frame := transmit.NextLinkFrame(sender, modem.Default())
+		frame := ownlink.NextFrame(sender, modem.Default())
 		frame.Sequence = sequence
 		samples = succeed(modulator.AppendFrame(samples, frame))
 	}

@@ -19,7 +19,7 @@ func TestTheCollectorsHeadroomIsNotSpare(t *testing.T) {
 	if got := h.spare(Room{100, ofMachine}); got.Bytes != -300 {
 		t.Errorf("got %+v, want 300 too many", got)
 	}
-	h.limitBytes = 2700
+	h.limitBytes = 2100 + 20*thriftyPercent // Which lets the heap have 2000, and that headroom.
 	if got, want := h.spare(Room{2700, ofMachine}), (Room{1000, "GOMEMLIMIT"}); got != want {
 		t.Errorf("got %+v, want %+v", got, want)
 	}

@@ -11,12 +11,12 @@ import (
 	"time"
 
 	"github.com/qomodem/qomodem/internal/link"
+	"github.com/qomodem/qomodem/internal/link/ownlink"
 	"github.com/qomodem/qomodem/internal/modem"
 	"github.com/qomodem/qomodem/internal/radio"
 	"github.com/qomodem/qomodem/internal/settings"
 	"github.com/qomodem/qomodem/internal/station/event"
 	"github.com/qomodem/qomodem/internal/station/receive"
-	"github.com/qomodem/qomodem/internal/station/transmit"
 )
 
 var endurance = flag.Duration("endurance", 10*time.Minute, "how much signal TestLongEndurance receives, such as 24h")
@@ -92,7 +92,7 @@ func (b *band) modulate(mode *modem.Mode) {
 	b.check(err)
 	b.over = b.over[:0]
 	for sequence := 0; sender.Pending(); sequence++ {
-		frame := transmit.NextLinkFrame(sender, mode)
+		frame := ownlink.NextFrame(sender, mode)
 		frame.Sequence = sequence % modem.SequenceModulus
 		b.over, err = modulator.AppendFrame(b.over, frame)
 		b.check(err)

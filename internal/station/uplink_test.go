@@ -9,12 +9,12 @@ import (
 
 	"github.com/qomodem/qomodem/internal/dsp"
 	"github.com/qomodem/qomodem/internal/link"
+	"github.com/qomodem/qomodem/internal/link/ownlink"
 	"github.com/qomodem/qomodem/internal/modem"
 	"github.com/qomodem/qomodem/internal/settings"
 	"github.com/qomodem/qomodem/internal/sim/simulated"
 	"github.com/qomodem/qomodem/internal/station/api"
 	"github.com/qomodem/qomodem/internal/station/event"
-	"github.com/qomodem/qomodem/internal/station/transmit"
 	"github.com/qomodem/qomodem/internal/testkit"
 )
 
@@ -53,7 +53,7 @@ func stranger(t *testing.T, hz float64, on func() bool) func([]complex64, float6
 			mixer.Reset(rateHz, 0)
 		}
 		for len(queued) < len(block) {
-			frame := transmit.NextLinkFrame(sender, mode)
+			frame := ownlink.NextFrame(sender, mode)
 			frame.Sequence, frame.Last = 1, false
 			queued, _ = modulator.AppendFrame(queued, frame)
 		}

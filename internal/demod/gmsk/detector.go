@@ -36,9 +36,6 @@ const CorrelationSteps = 4
 // SpectrumStepHz is the spacing of Peak.Spectrum.
 const SpectrumStepHz = 0.5
 
-// MaxDelaySeconds bounds the input that passes from a marker's start to its report.
-const MaxDelaySeconds = 10
-
 // maxSearchRateHz bounds the memory of a search.
 const maxSearchRateHz = 4e6
 

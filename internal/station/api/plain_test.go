@@ -113,6 +113,8 @@ var commands = []api.Command{
 	api.Disconnect{},
 	api.Abort{},
 	api.Key{},
+	api.Track{},
+	api.EndTrack{},
 	api.Unkey{},
 	api.Audio{},
 }

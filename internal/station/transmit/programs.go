@@ -6,8 +6,6 @@ import (
 	"io"
 	"time"
 
-	"github.com/qomodem/qomodem/internal/link"
-	"github.com/qomodem/qomodem/internal/link/ownlink"
 	"github.com/qomodem/qomodem/internal/link/protocol"
 	"github.com/qomodem/qomodem/internal/modem"
 )
@@ -65,11 +63,6 @@ func Pattern(labels []byte, frames int, sent func()) Program {
 		}
 		return nil
 	}
-}
-
-// NextLinkFrame takes a frame from a sender of our own link layer. It is the last if that empties it.
-func NextLinkFrame(sender *link.Sender, mode *modem.Mode) modem.Frame {
-	return ownlink.NextFrame(sender, mode)
 }
 
 // AirTime returns how long a number of frames take.
