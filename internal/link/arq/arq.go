@@ -1,8 +1,8 @@
 // Package arq makes a reliable, ordered byte stream between two call signs that take turns on one channel.
 //
 // It is selective-repeat ARQ (automatic repeat request) in bursts: each frame says what has arrived, how well,
-// and how long its burst has to go. docs/developers/link-layer.md specifies it. A Machine has no goroutine, clock or
-// I/O: every call is told the time. It is not safe for concurrent use.
+// and how long its burst has to go. docs/developers/connections-format.md specifies it. A Machine has no goroutine,
+// clock or I/O: every call is told the time. It is not safe for concurrent use.
 package arq
 
 import (

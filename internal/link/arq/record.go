@@ -39,7 +39,7 @@ const (
 // itself before a restart. called is 0 in a call.
 type session struct{ caller, called uint32 }
 
-// record is all that a frame says. docs/developers/link-layer.md has its form.
+// record is all that a frame says. docs/developers/connections-format.md has its form.
 type record struct {
 	kind                                   kind
 	fromCaller, closing, done, wantsAnswer bool
