@@ -51,10 +51,19 @@ func TestLongAutoModeGivesUpTheSteepestModeBehindAFilter(t *testing.T) {
 	path, err := simulated.New(config, 40)
 	must(t, err)
 	b := startBench(t, path, Config{OpenSource: path.OpenSource, OpenSink: path.OpenSink}, func(s *settings.Settings) { s.Mode = modem.Auto }, nil)
-	b.sendRandomFile(t, 30_000)
-	b.awaitIdle(t)
-	frames := seen[event.Frame](b)
-	lost := slices.DeleteFunc(slices.Clone(frames), func(f event.Frame) bool { return f.Decoded })
+	// The noise that a frame meets depends on when the transmitter starts, so the first loss may come late.
+	const framesAfterLoss = 20
+	var frames, lost []event.Frame
+	for range 5 {
+		b.sendRandomFile(t, 30_000)
+		b.awaitIdle(t)
+		frames = seen[event.Frame](b)
+		lost = slices.DeleteFunc(slices.Clone(frames), func(f event.Frame) bool { return f.Decoded })
+		if first := slices.IndexFunc(frames, func(f event.Frame) bool { return !f.Decoded }); first >= 0 &&
+			first+framesAfterLoss < len(frames) {
+			break
+		}
+	}
 	if last := frames[len(frames)-1].Mode; len(lost) == 0 || len(lost) > 4 || last.BitRate < modem.Default().BitRate || last.Name == "256qam-13k" {
 		t.Errorf("%d of %d frames lost, ending in %s", len(lost), len(frames), last.Name)
 	}
