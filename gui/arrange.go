@@ -65,8 +65,8 @@ func (w *mainWindow) arrange(narrow bool) {
 	showTitle(w.sender.root, !narrow)
 	operate := w.pane("chat", 0.42, container.NewHSplit(w.chat.root, beside))
 	w.pages = []fyne.CanvasObject{
-		operate, w.satellites.arrange(narrow), w.tests.root, w.form.root, w.beacon.arrange(narrow),
-		w.passes.arrange(narrow), w.guide.root,
+		operate, w.beacon.arrange(narrow), w.satellites.arrange(narrow), w.passes.arrange(narrow),
+		w.tests.root, w.form.root, w.guide.root,
 	}
 	w.pageStack = container.NewStack(append(w.pages[:len(w.pages):len(w.pages)], w.sheet.root)...)
 	w.showPage(w.page)

@@ -15,7 +15,7 @@ import (
 	"github.com/qomodem/qomodem/internal/view/desk"
 )
 
-var pageNames = []string{"Operate", "Satellites", "Test", "Settings", "Beacon", "Passes"}
+var pageNames = []string{"Operate", "Multimedia", "Satellites", "Passes", "Test", "Settings"}
 
 // header has the pages, the sources, the ON AIR lamp with the stop button, and the menu.
 type header struct {
@@ -54,17 +54,18 @@ func newHeader(w *mainWindow) *header {
 // fit leaves out what a narrow window has no room for.
 func (h *header) fit(narrow bool) {
 	icons := []fyne.Resource{
-		theme.MailSendIcon(), theme.ListIcon(), theme.ConfirmIcon(), theme.SettingsIcon(), theme.DocumentIcon(),
-		theme.HistoryIcon(),
+		theme.MailSendIcon(), theme.DocumentIcon(), theme.ListIcon(), theme.HistoryIcon(), theme.ConfirmIcon(),
+		theme.SettingsIcon(),
 	}
-	lampWidth, textSize := float32(180), float32(18)
+	lampWidth, textSize, spacing := float32(180), float32(18), theme.Padding()
 	if narrow {
-		icons, lampWidth, textSize = make([]fyne.Resource, len(icons)), 112, 14
+		icons, lampWidth, textSize, spacing = make([]fyne.Resource, len(icons)), 112, 14, 1
 	}
+	h.root.Layout = layout.NewCustomPaddedHBoxLayout(spacing)
 	// The buttons are made anew, since one keeps the room of an icon that it has lost.
-	for at, page := range []int{pageOperate, pageBeacon, pageSatellites, pagePasses, pageTest, pageSettings} {
+	for page := range pageNames {
 		h.pages[page] = widget.NewButtonWithIcon(pageNames[page], icons[page], func() { h.window.showPage(page) })
-		h.root.Objects[at] = h.pages[page]
+		h.root.Objects[page] = h.pages[page]
 	}
 	h.sources[desk.Recording].SetText(report.When(!narrow, "Recording…"))
 	h.stop.SetText("Stop" + report.When(!narrow, " (Esc)"))

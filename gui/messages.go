@@ -17,7 +17,7 @@ type messageBar struct {
 	// offers are for a newcomer, who has set up no radio.
 	offers                  *fyne.Container
 	demo, scan, voice, pass *widget.Button
-	// simulate is for the Beacon page.
+	// simulate is for the Multimedia page.
 	simulate *widget.Button
 	// height is what the bar was last given. Wrapped text may need another, a frame after its width has changed.
 	height float32
@@ -35,7 +35,7 @@ func newMessageBar(w *mainWindow) *messageBar {
 	m.pass = widget.NewButton("Try a pass", w.tryPass)
 	m.offers = container.NewHBox(m.demo, m.scan, m.voice, m.pass,
 		widget.NewButton("Set up a radio", func() { w.showPage(pageGuide) }))
-	m.simulate = widget.NewButtonWithIcon("Simulate the beacon", theme.MediaPlayIcon(),
+	m.simulate = widget.NewButtonWithIcon("Simulate it", theme.MediaPlayIcon(),
 		func() {
 			w.background(w.desk.Simulation.StartSDR)
 		})

@@ -298,7 +298,7 @@ func (v *signalView) showBeacon(s *desk.Snapshot) {
 	}
 	switch b := rx.Beacon; {
 	case b != nil && !b.Locked:
-		text, importance = "Searching for the beacon…", widget.WarningImportance
+		text, importance = "Searching for the middle beacon…", widget.WarningImportance
 	case b != nil:
 		text = fmt.Sprintf("Beacon locked: %.1f dB-Hz, LNB %+.2f kHz, %+.1f Hz/s.",
 			b.BeaconCN0dB, b.ErrorHz/1e3, b.DriftHzPerS)

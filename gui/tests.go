@@ -74,7 +74,7 @@ func newTests(w *mainWindow) *tests {
 		panel("Audio cable", t.cableBox, container.NewHBox(t.cable)),
 		panel("Bit error rate", container.NewVBox(inset(2, 6, t.ber), t.counts, t.pattern), patternButtons),
 		panel("Simulated QO-100", container.NewVBox(inset(2, 6, t.cn0Text), t.cn0,
-			note("The beacon is at about 50 dB-Hz. With Simulator as the source, all that you send comes back through this channel."),
+			note("The middle beacon is at about 50 dB-Hz. With Simulator as the source, all that you send comes back through this channel."),
 			t.dish, t.partner), simulatorButtons))
 	return t
 }

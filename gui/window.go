@@ -64,14 +64,14 @@ type mainWindow struct {
 	quit func()
 }
 
-// The pages, in the order of their keys.
+// The pages, in the order of their buttons and keys.
 const (
 	pageOperate = iota
+	pageBeacon // It is named Multimedia, since "the beacon" is the middle one, which the receiver locks to.
 	pageSatellites
+	pagePasses
 	pageTest
 	pageSettings
-	pageBeacon
-	pagePasses
 	pageGuide // It has no button.
 )
 

@@ -6,6 +6,7 @@ import (
 	"os"
 	"runtime"
 	"slices"
+	"strconv"
 	"strings"
 	"testing"
 	"testing/synctest"
@@ -198,7 +199,7 @@ func TestAMessageIsFlaggedOnAnotherPage(t *testing.T) {
 	w := newTestWindowOf(t, leastSize, "")
 	s := w.desk.Snapshot()
 	s.Received = 2
-	for page, want := range []string{pageOperate: "Operate", pageSatellites: "Operate (1)"} {
+	for page, want := range []string{pageOperate: "Operate", pageBeacon: "Operate (1)"} {
 		w.showPage(page)
 		s.Received++
 		if w.header.update(&s); w.header.pages[pageOperate].Text != want {
@@ -209,10 +210,18 @@ func TestAMessageIsFlaggedOnAnotherPage(t *testing.T) {
 
 func TestAltAndADigitChangeThePageWhileTyping(t *testing.T) {
 	w := newTestWindowOf(t, leastSize, "")
-	w.chat.input.TypedShortcut(&desktop.CustomShortcut{KeyName: fyne.Key3, Modifier: fyne.KeyModifierAlt})
-	if !w.tests.root.Visible() {
-		t.Error("the Test page is hidden")
+	for at, page := range []fyne.CanvasObject{
+		w.chat.root, w.beacon.news, w.satellites.chooser.search, w.passes.root, w.tests.root, w.form.root,
+	} {
+		w.showPage(pageGuide)
+		digit := fyne.KeyName(strconv.Itoa(at + 1))
+		w.chat.input.TypedShortcut(&desktop.CustomShortcut{KeyName: digit, Modifier: fyne.KeyModifierAlt})
+		if w.header.pages[w.page] != w.header.root.Objects[at] ||
+			!slices.Contains(test.LaidOutObjects(w.pages[w.page]), page) {
+			t.Errorf("Alt+%s opens %s", digit, pageNames[w.page])
+		}
 	}
+	w.showPage(pageOperate)
 	w.chat.input.TypedShortcut(&desktop.CustomShortcut{KeyName: fyne.KeyComma, Modifier: fyne.KeyModifierShortcutDefault})
 	if !w.form.root.Visible() {
 		t.Error("Ctrl+, did not open the settings")

@@ -77,7 +77,7 @@ func TestTheScannerFillsTheBeaconsPageWithoutRetuning(t *testing.T) {
 		t.Errorf("%+v, with %q", s.Beacon, s.Transcript())
 	}
 	s.Station.Receive.Scan = &scan.Status{Signals: []scan.Signal{{Channel: frame.Channel}}}
-	if got := s.BeaconState(); got != "Receiving the beacon at 51.2 dB-Hz: 1 frames, 0 lost." {
+	if got := s.BeaconState(); got != "Receiving the multimedia beacon at 51.2 dB-Hz: 1 frames, 0 lost." {
 		t.Errorf("it says %q", got)
 	}
 }

@@ -40,20 +40,20 @@ func (s *Snapshot) BeaconState() string {
 	case !s.Station.Listening || s.Station.Pace == api.Paused:
 		return s.Diagnosis()
 	case s.Watching:
-		return "The beacon is not received while passes are watched."
+		return "The multimedia beacon is not received while passes are watched."
 	case s.Station.Beacon.Obstacle != "":
 		return sentence(s.Station.Beacon.Obstacle)
 	case found && c.Signal.State == modem.Decoding:
-		return fmt.Sprintf("Receiving the beacon at %.1f dB-Hz: %d frames, %d lost.%s",
+		return fmt.Sprintf("Receiving the multimedia beacon at %.1f dB-Hz: %d frames, %d lost.%s",
 			c.Signal.CN0dB, c.Frames.Good(), c.Frames.Lost(), away)
 	case found && c.Signal.State == modem.Failing:
-		return fmt.Sprintf("The beacon is at %.1f dB-Hz, and its frames fail; they need %.1f.%s",
+		return fmt.Sprintf("The multimedia beacon is at %.1f dB-Hz, and its frames fail; they need %.1f.%s",
 			c.Signal.CN0dB, modem.MultimediaBeacon().ThresholdCN0dB, away)
 	case rx.DialHz == 0 && !channels.HearsBeacon(s.Active):
 		return "Only " + s.Active.Receive.Receiving() + " is being received. Choose " + usualModes +
 			" under Satellites."
 	case rx.DialHz != 0 || s.Source == Simulator:
-		return cmp.Or(labelled(rx.Deafness()), "Searching for the beacon on 10489.995 MHz.") + away
+		return cmp.Or(labelled(rx.Deafness()), "Searching for the multimedia beacon on 10489.995 MHz.") + away
 	case s.Source == Recording:
 		return "This page fills from a recording of the multimedia beacon, which is on 10489.995 MHz."
 	}

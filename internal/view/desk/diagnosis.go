@@ -117,7 +117,7 @@ func (s *Snapshot) diagnoseSignal() string {
 	case rx.Signal.Mode != nil && logbook.IsFT8(rx.Signal.Mode.Name):
 		return "Receiving " + strings.ToUpper(rx.Signal.Mode.Name) + "." + s.foundFT8()
 	case rx.From == "" && s.Beacon.onMain(time.Now()):
-		return "Receiving the multimedia beacon. See the Beacon page."
+		return "Receiving the multimedia beacon. See the Multimedia page."
 	case rx.From != "":
 		return "Receiving " + report.Sender(rx.From) + "."
 	}
