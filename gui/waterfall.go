@@ -117,6 +117,6 @@ func (w *waterfall) draw(rows int) {
 
 // rescale moves what has been drawn for one span of frequencies to another.
 func (w *waterfall) rescale(from, to span) {
-	w.Move(func(share float64) float64 { return from.share(to.at(share)) })
+	w.Move(from.share(to.lowHz), from.share(to.highHz))
 	w.draw(scope.Rows)
 }

@@ -53,8 +53,8 @@ func (s *Scope) Feed(samples []complex64, format radio.Format) {
 
 // nextLine fills columns with the levels in dB from one frequency of the input to another,
 // and returns what that says of the noise. Lines follow the input's time, however fast
-// that runs. It reports false if none is due.
-func (s *Scope) nextLine(columns []float32, lowHz, highHz float64) (_ reading, ok bool) {
+// that runs. It reports false, and leaves kept alone, if none is due.
+func (s *Scope) nextLine(columns []float32, kept *keptLine, lowHz, highHz float64) (_ reading, ok bool) {
 	format, bins, ok := s.take(float64(len(columns)) / (highHz - lowHz))
 	if !ok {
 		return reading{}, false
@@ -65,11 +65,13 @@ func (s *Scope) nextLine(columns []float32, lowHz, highHz float64) (_ reading, o
 	}
 	spectrum := s.periodogram.Welch(s.samples)
 	// As a density, the level does not jump with the zoom.
-	dB := func(power float64) float32 { return float32(dsp.DB(power*float64(bins) + 1e-30)) }
+	dB := func(power float64) float32 { return densityDB(power * float64(bins)) }
 	width := (highHz - lowHz) / rateHz * float64(bins) / float64(len(columns))
+	fromBin := lowHz/rateHz*float64(bins) + float64(bins/2)
 	for i := range columns {
-		columns[i] = dB(columnPower(spectrum, lowHz/rateHz*float64(bins)+float64(bins/2)+float64(i)*width, width))
+		columns[i] = dB(columnPower(spectrum, fromBin+float64(i)*width, width))
 	}
+	kept.keep(spectrum, fromBin, fromBin+float64(len(columns))*width, format.Real)
 	from := describe(s.samples, format.Real)
 	from.quietDB = dB(sortedSample(spectrum)[sampleSize/10])
 	return read(columns, highHz-lowHz, from), true
@@ -96,13 +98,22 @@ func (s *Scope) take(columnsPerHz float64) (_ radio.Format, bins int, ok bool) {
 	return s.format, bins, true
 }
 
-// columnPower returns the strongest bin in a column, or reads between bins that are
-// wider than it.
-func columnPower(spectrum []float64, from, width float64) float64 {
+// columnPower returns the strongest bin in a column, or reads between bins that are wider than it. Of more bins than
+// a fresh line has in a column it returns the mean, as a shorter transform would.
+func columnPower[T float32 | float64](spectrum []T, from, width float64) float64 {
+	const freshBins = 3
 	last := float64(len(spectrum) - 1)
-	if width > 1 {
-		return slices.Max(spectrum[int(min(max(from+0.5, 0), last)) : int(min(max(from+width-0.5, 0), last))+1])
+	if width <= 1 {
+		bin, fraction := math.Modf(min(max(from+width/2, 0), last-1))
+		return float64(spectrum[int(bin)])*(1-fraction) + float64(spectrum[int(bin)+1])*fraction
 	}
-	bin, fraction := math.Modf(min(max(from+width/2, 0), last-1))
-	return spectrum[int(bin)]*(1-fraction) + spectrum[int(bin)+1]*fraction
+	bins := spectrum[int(min(max(from+0.5, 0), last)) : int(min(max(from+width-0.5, 0), last))+1]
+	if width <= freshBins {
+		return float64(slices.Max(bins))
+	}
+	var sum T
+	for _, power := range bins {
+		sum += power
+	}
+	return float64(sum) / float64(len(bins))
 }

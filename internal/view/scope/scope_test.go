@@ -2,6 +2,7 @@ package scope
 
 import (
 	"math"
+	"math/cmplx"
 	"runtime"
 	"slices"
 	"testing"
@@ -100,13 +101,45 @@ func TestLinesFollowTheInputsTimeAndContrastAppliesToAll(t *testing.T) {
 		if !w.catchUp(&s, 0, 4000) || math.Abs(w.median(want-1, 0, Columns)-2*before) > 0.01 {
 			t.Errorf("half the range took the oldest line from %.2f to %.2f", before, w.median(want-1, 0, Columns))
 		}
-		w.Move(func(share float64) float64 { return share + 0.5 })
+		w.Move(0.5, 1.5)
 		if w.median(0, 0, 600) == 0 || w.median(0, 600, Columns) != 0 {
 			t.Error("panning did not move the history")
 		}
 	}
 	if got := DefaultDisplay().Ticks(5); !slices.Equal(got, []float64{0, 10, 20, 30}) {
 		t.Errorf("the scale has %v", got)
+	}
+}
+
+func TestZoomingOutShowsWhatWasOutOfViewAndZoomingBackLosesNothing(t *testing.T) {
+	const rateHz, toneHz = 48000, 12000
+	samples := noise(1, rateHz, 1)
+	for i := range samples {
+		samples[i] += complex64(cmplx.Rect(1, 2*math.Pi*toneHz*float64(i)/rateHz))
+	}
+	look := func(lowHz, highHz float64) *Waterfall {
+		var s Scope
+		var w Waterfall
+		s.Feed(samples, radio.Format{RateHz: rateHz})
+		w.catchUp(&s, lowHz, highHz)
+		return &w
+	}
+	w, wide := look(-3000, 3000), look(-24000, 24000)
+	before := slices.Clone(w.lines[5])
+	w.Move(-3.5, 4.5)
+	line := w.lines[5]
+	if at := slices.Index(line, slices.Max(line)); at < Columns*3/4-1 || at > Columns*3/4 {
+		t.Errorf("the tone is in column %d", at)
+	}
+	middleDB := func(line []float32) float64 { return float64(slices.Sorted(slices.Values(line))[len(line)/2]) }
+	for _, from := range []int{0, 540, 1080} {
+		if got, want := middleDB(line[from:][:120]), middleDB(wide.lines[5]); math.Abs(got-want) > 1.5 {
+			t.Errorf("from column %d the noise is at %.1f dB, and in a fresh line at %.1f", from, got, want)
+		}
+	}
+	w.Move(3.5/8, 4.5/8)
+	if !slices.EqualFunc(w.lines[5], before, func(a, b float32) bool { return math.Abs(float64(a-b)) < 0.01 }) {
+		t.Error("the line has changed")
 	}
 }
 

@@ -24,7 +24,10 @@ var unseen = float32(math.Inf(-1))
 // Waterfall is a spectrum and its history. It keeps levels and not colours, so that a change
 // of scale applies to all of it and leaves no band. The zero value is empty.
 type Waterfall struct {
-	lines   [][]float32 // in dB, the newest first
+	lines [][]float32 // in dB, the newest first
+	// kept has each line's source, and spare room for the next.
+	kept    []*keptLine
+	spare   *keptLine
 	trace   []float32
 	noise   noiseLevel
 	display Display
@@ -38,7 +41,10 @@ func (w *Waterfall) Advance(s *Scope, lowHz, highHz float64) (rows int) {
 	}
 	var line [Columns]float32
 	for range maxLinesPerLook {
-		levels, ok := s.nextLine(line[:], lowHz, highHz)
+		if w.spare == nil {
+			w.spare = &keptLine{}
+		}
+		levels, ok := s.nextLine(line[:], w.spare, lowHz, highHz)
 		if !ok {
 			break
 		}
@@ -53,8 +59,12 @@ func (w *Waterfall) Advance(s *Scope, lowHz, highHz float64) (rows int) {
 
 func (w *Waterfall) add(line []float32) {
 	if len(w.lines) < Rows {
-		w.lines = append(w.lines, make([]float32, Columns))
+		w.lines, w.kept = append(w.lines, make([]float32, Columns)), append(w.kept, nil)
 	}
+	newest := w.spare
+	w.spare = w.kept[len(w.kept)-1]
+	copy(w.kept[1:], w.kept)
+	w.kept[0] = newest
 	oldest := w.lines[len(w.lines)-1]
 	copy(w.lines[1:], w.lines)
 	w.lines[0] = append(oldest[:0], line...)
@@ -95,24 +105,14 @@ func (w *Waterfall) scale(levels, line []float32) {
 	}
 }
 
-// Move fits the history to another view. origin says where a place in the new view lay in the
-// old, both as shares of their width.
-func (w *Waterfall) Move(origin func(share float64) float64) {
-	if w.trace == nil {
+// Move draws the history for another view, whose edges are given as shares of the old one's width.
+func (w *Waterfall) Move(low, high float64) {
+	if w.trace == nil || !(high > low) || low == 0 && high == 1 {
 		return
 	}
-	var from [Columns]float64
-	for x := range from {
-		from[x] = origin((float64(x)+0.5)/Columns) * Columns
+	for row, kept := range w.kept {
+		kept.move(low, high)
+		kept.draw(w.lines[row])
 	}
-	var old [Columns]float32
-	for _, line := range append(slices.Clip(w.lines), w.trace) {
-		copy(old[:], line)
-		for x, source := range from {
-			line[x] = unseen
-			if source >= 0 && source < Columns {
-				line[x] = old[int(source)]
-			}
-		}
-	}
+	copy(w.trace, w.lines[0])
 }
