@@ -23,7 +23,7 @@ func (w *mainWindow) pane(name string, usual float64, split *container.Split) *c
 	if w.narrow {
 		name += ", narrow"
 	}
-	if kept := w.desk.Snapshot().Preferences.Panes[name]; kept > 0 && kept < 1 {
+	if kept, moved := w.desk.Snapshot().Preferences.Pane(name); moved {
 		split.Offset = kept
 	}
 	w.panes[name] = split
@@ -76,19 +76,16 @@ func (w *mainWindow) arrange(narrow bool) {
 func (w *mainWindow) stack() {
 	lower := fyne.CanvasObject(column([]float32{0, 1}, w.messages.root, w.pageStack))
 	wanted := w.page == pageOperate || w.page == pageSatellites || !w.narrow && (w.page == pageTest || w.page == pagePasses)
-	w.showsPlots = w.sheet.close == nil && wanted
+	w.showsPlots = w.sheet.close == nil && wanted || w.sheet.question != nil
 	if w.showsPlots {
 		w.rememberPanes()
 		upper := column([]float32{1, 0}, container.New(squareBeside{}, w.signal.root, w.constellation.root), w.player.root)
-		share := 0.46
-		if w.narrow {
-			share = 0.3 // The page has more need of what little height there is.
-		}
-		lower = w.pane("plots", share, container.NewVSplit(upper, lower))
+		lower = w.pane("plots", 0.46, container.NewVSplit(upper, lower))
 	}
 	w.readings.root.Hidden = !w.showsPlots && w.narrow
 	w.root.Objects = []fyne.CanvasObject{w.header.root, w.readings.root, lower}
 	w.root.Refresh()
+	w.banner.root.Refresh()
 }
 
 // frame holds the views, and lets the window shrink to leastSize whatever they need now.
@@ -99,7 +96,8 @@ func (w *mainWindow) frame() fyne.CanvasObject {
 			w.arrange(narrow)
 		}
 		place(w.root, margin, margin, size.Width-2*margin, size.Height-2*margin)
-	}}, w.root)
+		place(w.banner.root, margin, margin, size.Width-2*margin, size.Height-2*margin)
+	}}, w.root, w.banner.root)
 }
 
 // openingSize returns the size that the window was left at, as far as the screen holds it.

@@ -2,11 +2,8 @@ package gui
 
 import (
 	"errors"
-	"fmt"
 	"time"
 
-	"fyne.io/fyne/v2"
-	"fyne.io/fyne/v2/container"
 	"fyne.io/fyne/v2/widget"
 
 	"github.com/qomodem/qomodem/internal/station/answer"
@@ -88,45 +85,4 @@ func (w *mainWindow) offerTo(to desk.Heard, path string) {
 	w.offer(path)
 	w.sender.preview.address(to)
 	w.answer(to) // A picture is fitted to the mode.
-}
-
-// sent takes the result of an attempt to transmit. If the channel is in use, or meant for other signals, it lets
-// the operator choose.
-// It calls then, unless that is nil, once the station has taken what was to be sent.
-func (w *mainWindow) sent(err error, then func()) {
-	held, inUse := errors.AsType[*desk.InUseError](err)
-	if !inUse {
-		w.desk.Report(err)
-		if err == nil && then != nil {
-			then()
-		}
-		return
-	}
-	choice := func(label string, importance widget.Importance, send func(*desk.InUseError) error) fyne.CanvasObject {
-		return &widget.Button{Text: label, Importance: importance, OnTapped: func() {
-			w.closeSheet()
-			w.sent(send(held), then)
-		}}
-	}
-	text, anyway := held.Error()+" Nothing has been sent.", "Send here anyway"
-	var choices []fyne.CanvasObject
-	switch {
-	case held.Talk:
-		text, anyway = text+" If you go ahead, Talk is latched until you press Unlatch or Esc.", "Talk here anyway"
-	case held.Peer != "":
-		text += " " + held.Peer + " can be called only on this channel."
-	case held.FreeHz != 0:
-		label := fmt.Sprintf("Move to %.4f MHz and send", held.FreeHz/1e6)
-		choices = append(choices, choice(label, widget.HighImportance, w.desk.Sending.OnFree))
-	default:
-		text += " No free channel of the digital segment is in view."
-	}
-	choices = append(choices, choice(anyway, widget.WarningImportance, w.desk.Sending.Anyway))
-	// At the foot of the sheet, the second half of a double click on Send would make the choice.
-	buttons := container.NewHBox(append(choices, widget.NewButton("Cancel", w.closeSheet))...)
-	title := "The channel is in use"
-	if !held.InUse {
-		title = "The band plan has no place for this here"
-	}
-	w.showSheet(title, container.NewVBox(paragraph(text), buttons))
 }

@@ -73,6 +73,9 @@ func (w *mainWindow) choose(t *testing.T, text string) {
 	t.Helper()
 	for _, o := range test.LaidOutObjects(w.sheet.root) {
 		if button, ok := o.(*widget.Button); ok && strings.HasPrefix(button.Text, text) {
+			if q := w.sheet.question; q != nil {
+				q.askedAt = q.askedAt.Add(-doubleClickTime)
+			}
 			test.Tap(button)
 			w.settle()
 			return

@@ -3,7 +3,6 @@ package gui
 import (
 	"slices"
 	"strings"
-	"time"
 
 	"fyne.io/fyne/v2"
 	"fyne.io/fyne/v2/container"
@@ -45,6 +44,7 @@ type chat struct {
 	lines          mirror
 	scroll         *container.Scroll
 	input          *entry
+	send           *widget.Button
 	keys           *selectionKeys
 	history        desk.History
 	revision       int
@@ -96,27 +96,10 @@ func newChat(w *mainWindow) *chat {
 	page := container.New(byHand{least: fyne.NewSize(240, 24), place: func(size fyne.Size) {
 		c.keepingEnd(func() { c.scroll.Resize(size) })
 	}}, c.scroll, c.keys)
-	typing := row([]float32{1, 0, 0}, c.input, macros, widget.NewButton("Send", send))
+	c.send = widget.NewButton("Send", send)
+	typing := row([]float32{1, 0, 0}, c.input, macros, c.send)
 	c.root = card("Chat", column([]float32{1, 0}, page, typing))
 	return c
-}
-
-// chatMenu offers the macros as they stand now.
-func (w *mainWindow) chatMenu() *fyne.Menu {
-	s, menu := w.desk.Snapshot(), fyne.NewMenu("")
-	for _, macro := range s.Macros(time.Now()) {
-		menu.Items = append(menu.Items, &fyne.MenuItem{Label: macro.Name, Disabled: macro.Text == "", Action: func() {
-			w.chat.fill(macro.Text)
-			w.window.Canvas().Focus(w.chat.input)
-		}})
-	}
-	overheard := fyne.NewMenuItem("Show the chat of other channels", func() {
-		w.desk.Settings.Prefer(func(p *desk.Preferences) { p.HideOverheard = !p.HideOverheard })
-	})
-	overheard.Checked = !s.Preferences.HideOverheard
-	menu.Items = append(menu.Items, fyne.NewMenuItemSeparator(), overheard,
-		fyne.NewMenuItem("Copy the whole chat", func() { w.app.Clipboard().SetContent(s.Transcript()) }))
-	return menu
 }
 
 // fill replaces what is typed, and puts the cursor after it.
@@ -137,6 +120,7 @@ func (c *chat) keepingEnd(change func()) {
 }
 
 func (c *chat) update(s *desk.Snapshot) {
+	setEnabled(c.send, !s.Watching)
 	c.keys.takeOver(c.lines.box.Objects)
 	if s.Revision == c.revision && s.Preferences.HideOverheard == c.hidesOverheard || !c.pace.due(s) {
 		return

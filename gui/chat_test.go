@@ -27,7 +27,7 @@ func TestFirstStartOffersAPictureAndChatIsConfirmed(t *testing.T) {
 		w := newTestWindow(t, "")
 		test.Type(w.chat.input, "# not *markup*")
 		w.press(fyne.KeyReturn)
-		if w.refresh(); !strings.Contains(w.messages.problem.Text, "Press Radio or Simulator") || w.chat.input.Text == "" {
+		if w.refresh(); !strings.Contains(w.banner.problem.Text, "Press Radio or Simulator") || w.chat.input.Text == "" {
 			t.Errorf("with no station: %q, and the line has %q", w.messages.text.Text, w.chat.input.Text)
 		}
 

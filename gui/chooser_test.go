@@ -27,8 +27,8 @@ func TestASmallWindowFindsASatelliteAndTurnsToItsFrames(t *testing.T) {
 			w.press(fyne.KeyReturn)
 			w.settle()
 		}
-		if choose("eseo"); !strings.Contains(w.messages.problem.Text, "lacks the framing") || c.chosen.Name != "" {
-			t.Errorf("%+v is chosen, with %q", c.chosen, w.messages.problem.Text)
+		if choose("eseo"); !strings.Contains(w.banner.problem.Text, "lacks the framing") || c.chosen.Name != "" {
+			t.Errorf("%+v is chosen, with %q", c.chosen, w.banner.problem.Text)
 		}
 		choose("gomx")
 		w.player.flatOut.SetChecked(true)

@@ -105,6 +105,9 @@ func (w *mainWindow) typedKey(key *fyne.KeyEvent) bool {
 	case top != nil:
 		top.Hide()
 		w.window.Canvas().Overlays().Remove(top)
+	case w.sheet.question != nil:
+		w.closeSheet()
+		w.desk.Stop()
 	case w.sheet.close != nil:
 		w.closeSheet()
 	default:

@@ -66,10 +66,10 @@ func TestAWindowAtRestRepaintsNothing(t *testing.T) {
 func TestAMinimisedWindowIsLeftAlone(t *testing.T) {
 	w := newTestWindowOf(t, leastSize, "")
 	w.desk.Report(errors.New("news"))
-	if w.tick(testDesktop(true, false), 1); w.messages.alarm.Visible() {
+	if w.tick(testDesktop(true, false), 1); w.banner.alarm.Visible() {
 		t.Error("it was drawn")
 	}
-	if w.tick(testDesktop(false, false), 1); !w.messages.alarm.Visible() {
+	if w.tick(testDesktop(false, false), 1); !w.banner.alarm.Visible() {
 		t.Error("it did not catch up")
 	}
 }

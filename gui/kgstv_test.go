@@ -32,14 +32,14 @@ func TestKGSTVSendsTextAndRefusesWhatItCannotCarry(t *testing.T) {
 		w := simulatedKGSTV(t)
 		write(t, "note.txt", []byte("73"))
 		w.offer("note.txt")
-		if w.settle(); w.sender.preview.path != "" || !strings.Contains(w.messages.problem.Text, "no file but a picture") {
-			t.Errorf("of a file it says %q", w.messages.problem.Text)
+		if w.settle(); w.sender.preview.path != "" || !strings.Contains(w.banner.problem.Text, "no file but a picture") {
+			t.Errorf("of a file it says %q", w.banner.problem.Text)
 		}
 		w.window.Canvas().Focus(w.chat.input)
 		w.chat.fill(strings.Repeat("too long ", 100))
 		w.press(fyne.KeyReturn)
-		if w.settle(); w.chat.input.Text == "" || !strings.Contains(w.messages.problem.Text, "KG-STV") {
-			t.Errorf("of a long text it says %q", w.messages.problem.Text)
+		if w.settle(); w.chat.input.Text == "" || !strings.Contains(w.banner.problem.Text, "KG-STV") {
+			t.Errorf("of a long text it says %q", w.banner.problem.Text)
 		}
 		w.chat.fill("CQ")
 		w.press(fyne.KeyReturn)
@@ -64,7 +64,7 @@ func TestLongAPictureInKGSTVArrivesAsItsPreviewShows(t *testing.T) {
 		w.settle()
 		p := w.sender.preview
 		if !strings.HasPrefix(p.summary.Text, "320 × 240, ") || p.fit.Visible() {
-			t.Fatalf("it offers %q: %s", p.summary.Text, w.messages.problem.Text)
+			t.Fatalf("it offers %q: %s", p.summary.Text, w.banner.problem.Text)
 		}
 		previewed, began := p.offer.Large.(*image.RGBA), time.Now()
 		test.Tap(p.send)
@@ -72,7 +72,7 @@ func TestLongAPictureInKGSTVArrivesAsItsPreviewShows(t *testing.T) {
 			w.refresh()
 			tiles := len(w.gallery.grid.Objects)
 			if tiles > 1 || grown && tiles == 0 || time.Since(began) > 2*time.Minute {
-				t.Fatalf("%d tiles after %v: %s", tiles, time.Since(began), w.messages.problem.Text)
+				t.Fatalf("%d tiles after %v: %s", tiles, time.Since(began), w.banner.problem.Text)
 			}
 			grown = tiles == 1
 		}

@@ -9,24 +9,22 @@ import (
 	"github.com/qomodem/qomodem/internal/view/desk"
 )
 
-// messageBar says what is going on. A problem has a line of its own above that.
+// messageBar says what is going on. Its height never changes, or the page would move under the pointer.
 type messageBar struct {
-	root, line, alarm *fyne.Container
-	window            *mainWindow
-	text, problem     *widget.Label
+	root, line, room *fyne.Container
+	window           *mainWindow
+	text             *widget.Label
+	// whole is the text, of which the bar may hold only the beginning.
+	whole string
 	// offers are for a newcomer, who has set up no radio.
 	offers                  *fyne.Container
 	demo, scan, voice, pass *widget.Button
 	// simulate is for the Multimedia page.
 	simulate *widget.Button
-	// height is what the bar was last given. Wrapped text may need another, a frame after its width has changed.
-	height float32
 }
 
 func newMessageBar(w *mainWindow) *messageBar {
-	m := &messageBar{window: w, text: paragraph(""), problem: paragraph("")}
-	dismiss := widget.NewButtonWithIcon("", theme.CancelIcon(), w.desk.Dismiss)
-	dismiss.Importance = widget.LowImportance
+	m := &messageBar{window: w, text: paragraph("")}
 	m.demo = widget.NewButtonWithIcon("Send a picture via a simulated QO-100", theme.MediaPlayIcon(),
 		func() { w.background(w.desk.Simulation.SendDemo) })
 	m.demo.Importance = widget.HighImportance
@@ -39,16 +37,14 @@ func newMessageBar(w *mainWindow) *messageBar {
 		func() {
 			w.background(w.desk.Simulation.StartSDR)
 		})
-	m.line = row([]float32{1, 0, 0}, m.text, m.offers, m.simulate)
-	m.alarm = container.NewStack(backdrop(colourAlarm),
-		inset(0, 4, row([]float32{1, 0}, m.problem, container.NewCenter(dismiss))))
-	m.root = column([]float32{0, 0}, m.alarm, container.NewStack(backdrop(colourPanel), inset(0, 4, m.line)))
+	const height = 32 // It holds two lines of small type.
+	m.room = container.New(byHand{fyne.NewSize(0, height), m.layOut}, m.text)
+	m.line = row([]float32{1, 0, 0}, newTappable(m.room, m.showWhole), m.offers, m.simulate)
+	m.root = container.NewStack(backdrop(colourPanel), inset(0, 4, m.line))
 	return m
 }
 
 func (m *messageBar) update(s *desk.Snapshot) {
-	// An error that lists many devices must not push the window apart.
-	const maxRunes = 320
 	w := m.window
 	firstStart := !s.HasRadio() && s.Source == desk.None
 	text := s.Diagnosis()
@@ -62,12 +58,25 @@ func (m *messageBar) update(s *desk.Snapshot) {
 		text = s.BeaconState()
 	}
 	m.showOffers(s, firstStart, hasOwnOffer)
-	setVisible(m.root, m.alarm, s.Problem != "")
-	setLabel(m.text, text)
-	setLabel(m.problem, shorten(s.Problem, maxRunes))
-	if height := m.root.MinSize().Height; height != m.height {
-		m.height = height
-		w.root.Refresh()
+	if text != m.whole {
+		m.whole = text
+		m.layOut(m.room.Size())
+	}
+}
+
+// layOut cuts off what two lines do not hold.
+func (m *messageBar) layOut(size fyne.Size) {
+	const leastRunes = 20
+	setLabel(m.text, m.whole)
+	for runes := len([]rune(m.whole)); size.Width > 0 && fitText(m.text, size) > size.Height && runes > leastRunes; {
+		runes = runes * 9 / 10
+		m.text.SetText(shorten(m.whole, runes))
+	}
+}
+
+func (m *messageBar) showWhole() {
+	if w := m.window; m.text.Text != m.whole && w.sheet.close == nil {
+		w.tell("What is going on", paragraph(m.whole), "Close")
 	}
 }
 

@@ -1,7 +1,9 @@
 package gui
 
 import (
+	"fmt"
 	"math"
+	"path/filepath"
 	"strings"
 	"testing"
 	"testing/synctest"
@@ -79,18 +81,21 @@ func TestANewcomerTriesAPass(t *testing.T) {
 		w.settle()
 		for began := time.Now(); len(w.satellites.frames) == 0; w.refresh() {
 			if time.Sleep(time.Second); time.Since(began) > time.Minute {
-				t.Fatalf("no frame: %s %s", w.messages.problem.Text, w.messages.text.Text)
+				t.Fatalf("no frame: %s %s", w.banner.problem.Text, w.messages.text.Text)
 			}
 		}
 		if p.tabs.SelectedIndex() != tabComing || !strings.HasPrefix(p.rows[0].cells[4], "Receiving") ||
 			w.satellites.frames[0].NORAD != 25544 {
 			t.Errorf("tab %d has %v", p.tabs.SelectedIndex(), p.rows[0])
 		}
+		if s := w.desk.Snapshot(); math.Abs(s.Station.Receive.DueHz) < 3000 || !w.sender.tone.Disabled() || !w.chat.send.Disabled() {
+			t.Errorf("the signal is due at %.0f Hz, or a button offers to send", s.Station.Receive.DueHz)
+		}
 		w.desk.Report(w.desk.Sending.Tone())
 		w.showPage(pageSatellites)
 		if w.refresh(); !strings.HasPrefix(w.signal.beacon.Text, "Doppler +3.") ||
-			!strings.Contains(w.messages.problem.Text, "only listens") {
-			t.Errorf("it says %q and %q", w.signal.beacon.Text, w.messages.problem.Text)
+			!strings.Contains(w.banner.problem.Text, "only listens") {
+			t.Errorf("it says %q and %q", w.signal.beacon.Text, w.banner.problem.Text)
 		}
 		w.showPage(pagePasses)
 		test.Tap(p.watch)
@@ -102,8 +107,16 @@ func TestANewcomerTriesAPass(t *testing.T) {
 			p.past.picture.Image.Bounds().Dx() < 100 {
 			t.Errorf("source %d, after %+v", s.Source, p.past.passes)
 		}
-		if left := w.signal.beacon.Text + w.messages.problem.Text; left != "" {
+		if left := w.signal.beacon.Text + w.banner.problem.Text; left != "" {
 			t.Errorf("it still says %q", left)
+		}
+		write(t, "next.toml", fmt.Appendf(nil, "[files]\nsave_dir = '%s'\n", filepath.Dir(filepath.Dir(p.past.passes[0].Dir))))
+		next := desk.New("next.toml")
+		defer next.Close() //nolint:errcheck // Nothing is changed.
+		next.Orbits.Show(true)
+		synctest.Wait()
+		if s := next.Snapshot(); len(s.PastPasses()) != 1 {
+			t.Errorf("before any watch, the next run lists %+v. %s", s.PastPasses(), s.Problem)
 		}
 	})
 }

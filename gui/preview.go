@@ -125,7 +125,7 @@ func (p *preview) sendFile() {
 }
 
 // update takes the mode that is set, and the one that this comes to now.
-func (p *preview) update(setting string, mode *modem.Mode) {
+func (p *preview) update(setting string, mode *modem.Mode, watching bool) {
 	const nameRunes = 30
 	if p.path == "" {
 		return
@@ -135,7 +135,7 @@ func (p *preview) update(setting string, mode *modem.Mode) {
 	}
 	name := report.When(p.to.Call != "", "To "+p.to.Call+": ") + filepath.Base(p.path)
 	setText(p.name, shorten(safetext.Line(name), nameRunes), colourDim)
-	setEnabled(p.send, p.offer != nil)
+	setEnabled(p.send, p.offer != nil && !watching)
 	switch {
 	case p.offer != nil:
 		setLabel(p.summary, p.offer.Summary(mode))

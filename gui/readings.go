@@ -28,6 +28,7 @@ const (
 type readings struct {
 	root                                                       *fyne.Container
 	state, mode, cn0, margin, mer, offset, frames, rate, input *canvas.Text
+	offsetTitle                                                *canvas.Text
 	meter                                                      *canvas.Rectangle
 	tiles                                                      []readingTile
 	meterTrack                                                 *canvas.Rectangle
@@ -78,7 +79,11 @@ func newReadings() *readings {
 		value.TextSize, value.TextStyle.Bold = 17, true
 		*t.value = value
 		// A fixed size keeps the row still while the figures change.
-		lines := container.New(layout.NewCustomPaddedVBoxLayout(-1), caption(t.title), value)
+		title := caption(t.title)
+		if t.value == &r.offset {
+			r.offsetTitle = title
+		}
+		lines := container.New(layout.NewCustomPaddedVBoxLayout(-1), title, value)
 		space := canvas.NewRectangle(color.Transparent)
 		tile := container.NewStack(backdrop(colourPanel),
 			inset(3, 10, container.NewStack(space, container.New(byHand{place: lines.Resize}, lines))))
@@ -110,7 +115,10 @@ func (r *readings) update(s *desk.Snapshot) {
 	default:
 		setText(r.state, "Idle", colourDim)
 	}
-	r.showSignal(rx.Signal, locked)
+	signal, belongs := rx.Signal, false
+	signal.OffsetHz, belongs = s.TuningErrorHz()
+	setText(r.offsetTitle, cmp.Or(report.When(belongs, "OFFSET"), "SIGNAL AT"), colourDim)
+	r.showSignal(signal, locked)
 	if rx.Signal.Mode == nil {
 		setText(r.mode, cmp.Or(s.Active.Receive.Receiving(), noReading), colourDim)
 	}

@@ -28,7 +28,7 @@ type sender struct {
 	mode                           *widget.Select
 	level                          *widget.Slider
 	rung, levelText, held, uplink  *widget.Label
-	find, cancel                   *widget.Button
+	choose, tone, find, cancel     *widget.Button
 	preview                        *preview
 	meter                          *levelMeter
 	talk                           *talkRow
@@ -97,9 +97,10 @@ func newSender(w *mainWindow) *sender {
 	}
 	s.levelText.Alignment = fyne.TextAlignTrailing
 	s.find = widget.NewButton("Find uplink", func() { w.sent(w.desk.Sending.FindUplink(), nil) })
-	choose := func() { w.chooseFile("Send a file or picture", s.offer) }
-	s.buttons = row([]float32{1, 0, 0}, widget.NewButtonWithIcon("File or picture…", theme.UploadIcon(), choose),
-		widget.NewButton("Tone", func() { w.sent(w.desk.Sending.Tone(), nil) }), s.find)
+	s.choose = widget.NewButtonWithIcon("File or picture…", theme.UploadIcon(),
+		func() { w.chooseFile("Send a file or picture", s.offer) })
+	s.tone = widget.NewButton("Tone", func() { w.sent(w.desk.Sending.Tone(), nil) })
+	s.buttons = row([]float32{1, 0, 0}, s.choose, s.tone, s.find)
 	s.cancel = widget.NewButtonWithIcon("", theme.CancelIcon(), func() { w.desk.Sending.Cancel(s.sending) })
 	s.outgoing, s.incoming = newTransferRow(theme.UploadIcon(), s.cancel), newTransferRow(theme.DownloadIcon())
 	s.connection = newTransferRow(theme.MailReplyAllIcon(), widget.NewButtonWithIcon("", theme.CancelIcon(), w.desk.Stop))
@@ -129,6 +130,9 @@ func (s *sender) modeLabel(name string) string {
 }
 
 func (s *sender) update(state *desk.Snapshot) {
+	for _, control := range []fyne.Disableable{s.choose, s.tone, s.find, s.mode, s.level} {
+		setEnabled(control, !state.Watching)
+	}
 	mode := s.window.desk.Sending.Mode()
 	setChoice(s.mode, s.modeLabel(state.Active.Mode))
 	setLabel(s.rung, "Now "+s.modeLabel(mode.Name))
@@ -149,7 +153,7 @@ func (s *sender) update(state *desk.Snapshot) {
 	setVisible(s.box, s.uplink, s.uplink.Text != "")
 	setVisible(s.box, s.buttons, s.preview.path == "")
 	setVisible(s.box, s.preview.root, s.preview.path != "")
-	s.preview.update(state.Active.Mode, mode)
+	s.preview.update(state.Active.Mode, mode, state.Watching)
 
 	var outgoing, incoming api.Progress
 	if len(state.Outgoing) > 0 {

@@ -16,10 +16,17 @@ import (
 type sheet struct {
 	root  *fyne.Container
 	close func() // nil unless a sheet is showing
+	// question is nil unless the sheet asks whether to transmit.
+	question *question
 }
 
 // showSheet shows content until closeSheet, Esc or a change of page.
 func (w *mainWindow) showSheet(title string, content fyne.CanvasObject) {
+	w.openSheet(title, content, nil)
+}
+
+func (w *mainWindow) openSheet(title string, content fyne.CanvasObject, asks *question) {
+	w.sheet.question = asks
 	w.sheet.root.Objects = []fyne.CanvasObject{card(title, content)}
 	w.sheet.close = func() { w.showPage(w.page) }
 	w.showOnly(w.sheet.root)

@@ -103,8 +103,11 @@ func (v *signalView) fit(narrow bool) { v.monitor.SetText(report.When(!narrow, "
 
 func (v *signalView) CreateRenderer() fyne.WidgetRenderer { return widget.NewSimpleRenderer(v.plot) }
 
-// spectrumHeight leaves room for two marks of the scale, however small the plot.
-func spectrumHeight(plot fyne.Size) float32 { return max(plot.Height*spectrumShare, 30) }
+// spectrumHeight gives way to the waterfall in a low plot, but leaves room for two marks of the scale.
+func spectrumHeight(plot fyne.Size) float32 {
+	const leastHeight, wantedBelow = 30, 110
+	return max(min(plot.Height*spectrumShare, plot.Height-wantedBelow), leastHeight)
+}
 
 func (v *signalView) layOut(size fyne.Size) {
 	top := spectrumHeight(size)

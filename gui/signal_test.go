@@ -44,6 +44,13 @@ func TestSignalControlsWorkAndFitASmallWindow(t *testing.T) {
 	})
 }
 
+func TestASmallScreenHasAWaterfallWorthTheName(t *testing.T) {
+	w := newTestWindowOf(t, fyne.NewSize(800, 480), "")
+	if height := w.signal.waterfall.history.object.Size().Height; height < 80 {
+		t.Errorf("it is %v high", height)
+	}
+}
+
 func TestFlatOutFillsTheWaterfallAndTheSliderSeeks(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		path := testkit.Recording(t, "fox/huskysat1.wav")

@@ -20,7 +20,7 @@ import (
 type tests struct {
 	desk              *desk.Desk
 	root, cableBox    *fyne.Container
-	cable             *widget.Button
+	cable, send       *widget.Button
 	progress          *progressBar
 	verdict, findings *widget.Label
 	ber, cn0Text      *canvas.Text
@@ -51,8 +51,8 @@ func newTests(w *mainWindow) *tests {
 	t.cable = widget.NewButton("Test the cable", func() { w.background(w.desk.Devices.TestCable) })
 	t.cableBox = container.NewVBox(t.verdict, t.progress.root, t.findings)
 
-	patternButtons := container.NewHBox(
-		widget.NewButton("Send", func() { w.sent(w.desk.Sending.Pattern(), nil) }),
+	t.send = widget.NewButton("Send", func() { w.sent(w.desk.Sending.Pattern(), nil) })
+	patternButtons := container.NewHBox(t.send,
 		widget.NewButton("Reset", w.desk.Sending.ResetPattern),
 		widget.NewButton("Pattern…", func() { w.chooseFile("Choose a test pattern", t.usePattern) }))
 
@@ -97,7 +97,8 @@ func (t *tests) update(s *desk.Snapshot) {
 		action, help = "Test on the air", onAirHelp
 	}
 	setButton(t.cable, action)
-	setEnabled(t.cable, !testing)
+	setEnabled(t.cable, !testing && !s.Watching)
+	setEnabled(t.send, !s.Watching)
 	setVisible(t.cableBox, t.cableBox.Objects[1], testing)
 	t.progress.set(fmt.Sprintf("%d%%", int(100*s.TestDone)), s.TestDone)
 	setVisible(t.cableBox, t.verdict, len(s.Verdict) > 0)

@@ -32,6 +32,7 @@ type mainWindow struct {
 	signal        *signalView
 	constellation *constellation
 	messages      *messageBar
+	banner        *banner
 	player        *player
 	chat          *chat
 	sender        *sender
@@ -67,7 +68,7 @@ type mainWindow struct {
 // The pages, in the order of their buttons and keys.
 const (
 	pageOperate = iota
-	pageBeacon // It is named Multimedia, since "the beacon" is the middle one, which the receiver locks to.
+	pageBeacon  // It is named Multimedia, since "the beacon" is the middle one, which the receiver locks to.
 	pageSatellites
 	pagePasses
 	pageTest
@@ -136,13 +137,13 @@ func (w *mainWindow) build(light bool) {
 	w.app.Settings().SetTheme(newTheme())
 	w.root, w.sheet = column([]float32{0, 0, 1}), sheet{root: container.NewStack()}
 	w.header, w.readings, w.messages, w.player = newHeader(w), newReadings(), newMessageBar(w), newPlayer(w)
-	w.signal, w.constellation = newSignalView(w), newConstellation()
+	w.signal, w.constellation, w.banner = newSignalView(w), newConstellation(), newBanner(w)
 	w.chat, w.sender, w.gallery, w.heard = newChat(w), newSender(w), newGallery(w), newHeard(w)
 	w.satellites, w.tests, w.form, w.guide = newSatellites(w), newTests(w), newSettingsForm(w), newGuide(w)
 	w.beacon, w.decodes, w.passes = newBeaconPage(w), newDecodes(w), newPassesPage(w)
 	w.views = []view{
 		w.header, w.messages, w.player, w.signal, w.constellation, w.chat, w.sender, w.gallery, w.heard,
-		w.decodes, w.beacon, w.satellites, w.passes, w.tests, w.guide,
+		w.decodes, w.beacon, w.satellites, w.passes, w.tests, w.guide, w.banner,
 	}
 	w.guide.begin()
 	w.arrange(w.narrow)
@@ -162,7 +163,7 @@ func (w *mainWindow) showPage(page int) {
 	}
 	w.desk.Tuning.WatchBeacon(page == pageBeacon)
 	w.desk.Orbits.Show(page == pagePasses)
-	w.page, w.sheet.close, w.sheet.root.Objects = page, nil, nil
+	w.page, w.sheet.close, w.sheet.question, w.sheet.root.Objects = page, nil, nil, nil
 	w.showOnly(w.pages[page])
 	w.window.Canvas().Unfocus()
 	switch page {
@@ -208,6 +209,7 @@ func (w *mainWindow) refresh() {
 	for _, v := range w.views {
 		v.update(&s)
 	}
+	w.dropStaleQuestion(&s)
 	if w.page == pageBeacon {
 		s.Station.Receive.Channel, _ = s.BeaconChannel()
 	}

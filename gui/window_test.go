@@ -173,12 +173,12 @@ func TestAProblemLeavesTheStatusInViewAndEndsWithItsCause(t *testing.T) {
 		test.Tap(w.header.sources[desk.Simulator])
 		w.settle()
 		w.signal.tune("nowhere")
-		if w.refresh(); !w.messages.alarm.Visible() || !strings.Contains(w.messages.text.Text, "idle") {
-			t.Errorf("%q over %q", w.messages.problem.Text, w.messages.text.Text)
+		if w.refresh(); !w.banner.alarm.Visible() || !strings.Contains(w.messages.text.Text, "idle") {
+			t.Errorf("%q over %q", w.banner.problem.Text, w.messages.text.Text)
 		}
 		w.signal.tune("1500")
-		if w.refresh(); w.messages.alarm.Visible() {
-			t.Errorf("still %q", w.messages.problem.Text)
+		if w.refresh(); w.banner.alarm.Visible() {
+			t.Errorf("still %q", w.banner.problem.Text)
 		}
 	})
 }
@@ -234,13 +234,13 @@ func TestSettingsKeepAMissingDeviceAndNameABadValue(t *testing.T) {
 	test.Type(w.form.entries["call"], "n0call")
 	test.Type(w.form.entries["frequency"], "ten")
 	test.Tap(w.form.apply)
-	if w.settle(); !strings.HasPrefix(w.messages.problem.Text, "Station, Downlink:") {
-		t.Errorf("got %q", w.messages.problem.Text)
+	if w.settle(); !strings.HasPrefix(w.banner.problem.Text, "Station, Downlink:") {
+		t.Errorf("got %q", w.banner.problem.Text)
 	}
 	w.form.entries["frequency"].SetText("10489,62 MHz")
 	test.Tap(w.form.apply)
-	if w.settle(); !strings.Contains(w.messages.problem.Text, "gone.wav") || !strings.Contains(w.messages.problem.Text, "Check the devices") {
-		t.Errorf("got %q", w.messages.problem.Text)
+	if w.settle(); !strings.Contains(w.banner.problem.Text, "gone.wav") || !strings.Contains(w.banner.problem.Text, "Check the devices") {
+		t.Errorf("got %q", w.banner.problem.Text)
 	}
 	s, err := settings.Load("settings.toml")
 	if err != nil || s.Call != "N0CALL" || s.FrequencyHz != 10489.62e6 || s.Receive.Name != "gone.wav" || *s.Receive.CentreHz != 1600 {
@@ -251,8 +251,8 @@ func TestSettingsKeepAMissingDeviceAndNameABadValue(t *testing.T) {
 func TestAFaultySettingsFileIsShownAndNotLost(t *testing.T) {
 	const faulty = "call = 'N0CALL'\n[transmit]\nlevel_db = 9\n"
 	w := newTestWindowOf(t, leastSize, faulty)
-	if !strings.Contains(w.messages.problem.Text, "transmit.level_db") {
-		t.Errorf("got %q", w.messages.problem.Text)
+	if !strings.Contains(w.banner.problem.Text, "transmit.level_db") {
+		t.Errorf("got %q", w.banner.problem.Text)
 	}
 	w.showPage(pageSettings)
 	test.Tap(w.form.apply)

@@ -32,6 +32,9 @@ type Channel struct {
 	DialHz float64
 	// Signal is where it lies in the input, whether or not its Doppler shift is followed.
 	Signal modem.Signal
+	// DueHz is how far from the dial a satellite's signal is due: at its own downlink, with any Doppler shift
+	// that is followed.
+	DueHz float64
 	// Look is nil unless a satellite's Doppler shift is followed.
 	Look *Look
 	// From is the call sign in the latest frame of this transmission.
@@ -241,6 +244,7 @@ func (in *Input) deliver(c *channel, receptions []modem.Reception) {
 	}
 	c.Signal = c.receiver.Signal()
 	_, shiftHz := c.shift.span()
+	c.DueHz = c.nearestDownlinkHz(c.Signal.OffsetHz) + shiftHz
 	c.Signal.OffsetHz += shiftHz
 	switch {
 	case c.Signal.State == modem.Carrier:

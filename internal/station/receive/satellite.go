@@ -71,6 +71,18 @@ func (c *channel) chooseDownlinks(s settings.Settings, tuned bool) modem.Downlin
 	return near
 }
 
+// nearestDownlinkHz returns the downlink in a tuned channel that is nearest to a signal, or else 0. Both are counted
+// from the dial.
+func (c *channel) nearestDownlinkHz(signalHz float64) (nearestHz float64) {
+	leastHz := math.Inf(1)
+	for _, d := range c.downlinks.List {
+		if hz := d.FrequencyHz - c.DialHz; math.Abs(hz) < c.rateHz/2 && math.Abs(signalHz-hz) < leastHz {
+			nearestHz, leastHz = hz, math.Abs(signalHz-hz)
+		}
+	}
+	return nearestHz
+}
+
 func (c *channel) notef(format string, args ...any) {
 	c.notes = append(c.notes, event.Notef(format, args...))
 }

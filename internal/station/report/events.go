@@ -184,8 +184,8 @@ func Describe(e event.Event) string {
 		if e.Growing {
 			return safetext.Line("Saving a picture in " + e.Path + When(e.JPEGPath != "", " and "+e.JPEGPath))
 		}
-		return safetext.Line(fmt.Sprintf("File from %s%s: %s, %d bytes",
-			Sender(e.From), When(e.Echo, " (echo)"), e.Path, e.SizeBytes))
+		return safetext.Line(fmt.Sprintf("File%s%s: %s, %d bytes",
+			When(e.From != "", " from "+e.From), When(e.Echo, " (echo)"), e.Path, e.SizeBytes))
 	case event.Sent:
 		return safetext.Line(fmt.Sprintf("Sent %s, %d bytes.", e.Name, e.SizeBytes))
 	case event.Packet:

@@ -60,6 +60,11 @@ func (s *store) dirs() (paths []string) {
 	return paths
 }
 
+// Past returns the latest passes in a save folder, the newest first. It changes nothing there.
+func Past(files settings.Files) []Summary {
+	return newStore(files, func(event.Notice) {}).latest(mostPast)
+}
+
 // latest returns so many passes, the newest first.
 func (s *store) latest(most int) (past []Summary) {
 	for _, dir := range slices.Backward(s.dirs()) {

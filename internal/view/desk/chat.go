@@ -142,7 +142,8 @@ func (s *state) noteFile(e event.File) {
 	case e.Growing:
 		s.addNotice(report.Describe(e))
 	default:
-		s.addNotice("Received " + e.Name + " from " + report.Sender(e.From) + report.When(e.Echo, " (our echo)") + ".")
+		s.addNotice("Received " + e.Name + report.When(e.From != "", " from "+e.From) +
+			report.When(e.Echo, " (our echo)") + ".")
 	}
 }
 

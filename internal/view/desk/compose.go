@@ -1,35 +1,9 @@
 package desk
 
 import (
-	"cmp"
-	"fmt"
 	"slices"
 	"strings"
-	"time"
-
-	"github.com/qomodem/qomodem/internal/station/answer"
 )
-
-// Macro is a stock message. Its text is empty while something that it needs is unknown.
-type Macro struct{ Name, Text string }
-
-// Macros returns the stock messages, with our call sign and the last station heard on the tuned channel.
-func (s *Snapshot) Macros(now time.Time) []Macro {
-	macros := []Macro{{Name: "CQ"}, {Name: "Report"}, {Name: "73"}}
-	call := cmp.Or(s.Active.Call, s.Settings.Call)
-	if call == "" {
-		return macros
-	}
-	macros[0].Text, macros[2].Text = fmt.Sprintf("CQ CQ de %s %[1]s k", call), "73 de "+call
-	// A station that was only in a recording must not be called on the air.
-	i := slices.IndexFunc(s.Heard, func(h Heard) bool { return (!h.Replayed || s.Source != Radio) && s.Beside(h) })
-	if i >= 0 && now.Sub(s.Heard[i].Time) < answer.StillThere {
-		other := s.Heard[i]
-		macros[1].Text = fmt.Sprintf("%s de %s: you are %.0f dB-Hz in %s", other.Call, call, other.CN0dB, other.Mode)
-		macros[2].Text = fmt.Sprintf("%s de %s: thanks for the contact, 73", other.Call, call)
-	}
-	return macros
-}
 
 // Transcript returns the whole chat as text.
 func (v *ChatView) Transcript() string {

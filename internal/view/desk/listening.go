@@ -13,6 +13,7 @@ import (
 	"github.com/qomodem/qomodem/internal/modem"
 	"github.com/qomodem/qomodem/internal/settings"
 	"github.com/qomodem/qomodem/internal/station/api"
+	"github.com/qomodem/qomodem/internal/station/logbook"
 )
 
 const (
@@ -84,6 +85,28 @@ func (s *Snapshot) CentreHz() float64 {
 		return modem.AudioCentreHz
 	}
 	return 0
+}
+
+// TuningErrorHz returns how far the signal lies above where it belongs. If it has no such place, as a satellite's
+// has none in audio, it returns where the signal lies, and false.
+func (s *Snapshot) TuningErrorHz() (hz float64, belongs bool) {
+	rx := s.Station.Receive
+	switch hz, mode := rx.Signal.OffsetHz, rx.Signal.Mode; {
+	case mode == nil:
+		return 0, true
+	case logbook.IsFT8(mode.Name): // Its stations lie all over the passband.
+		return hz, false
+	case rx.DialHz != 0, mode.FM && rx.Format.Real:
+		return hz - rx.DueHz, true
+	case s.Active.Receive.CentreHz != nil:
+		return hz - rx.DueHz - *s.Active.Receive.CentreHz, true
+	case !rx.Format.Real:
+		return hz - rx.DueHz, true
+	case mode.FromSatellite:
+		return hz, false
+	default:
+		return hz - modem.AudioCentreHz, true
+	}
 }
 
 // DialText returns the frequency to show. It is empty while the whole input is searched.

@@ -11,6 +11,7 @@ import (
 	"testing/synctest"
 	"time"
 
+	"github.com/qomodem/qomodem/internal/modem"
 	"github.com/qomodem/qomodem/internal/radio"
 	"github.com/qomodem/qomodem/internal/settings"
 	"github.com/qomodem/qomodem/internal/sim/simulated"
@@ -246,4 +247,30 @@ func TestWhoIsTransmittingAndWhyNotAreShown(t *testing.T) {
 			t.Errorf("with no audio: %q", s.Problem)
 		}
 	})
+}
+
+func TestTheTuningErrorIsCountedFromWhereTheSignalBelongs(t *testing.T) {
+	ours, satellite := modem.Default(), &modem.Mode{FromSatellite: true}
+	for name, c := range map[string]struct {
+		mode                  *modem.Mode
+		real                  bool
+		centreHz              *float64
+		dialHz, dueHz, seenHz float64
+		wantHz                float64
+		belongs               bool
+	}{
+		"audio":                {mode: ours, real: true, seenHz: 1490, wantHz: -10, belongs: true},
+		"audio with a centre":  {mode: ours, real: true, centreHz: new(1700.0), seenHz: 1705, wantHz: 5, belongs: true},
+		"an SDR":               {mode: ours, dialHz: 10489.62e6, seenHz: 20, wantHz: 20, belongs: true},
+		"a second downlink":    {mode: satellite, dialHz: 145.825e6, dueHz: -22e3, seenHz: -21.9e3, wantHz: 100, belongs: true},
+		"a satellite in audio": {mode: satellite, real: true, seenHz: 12e3, wantHz: 12e3},
+	} {
+		var s Snapshot
+		rx := &s.Station.Receive
+		rx.Format.Real, rx.DialHz, rx.DueHz, s.Active.Receive.CentreHz = c.real, c.dialHz, c.dueHz, c.centreHz
+		rx.Signal = modem.Signal{Mode: c.mode, OffsetHz: c.seenHz}
+		if hz, belongs := s.TuningErrorHz(); hz != c.wantHz || belongs != c.belongs {
+			t.Errorf("%s: %v Hz, %v", name, hz, belongs)
+		}
+	}
 }

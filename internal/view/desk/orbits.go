@@ -18,6 +18,7 @@ import (
 	"github.com/qomodem/qomodem/internal/settings"
 	"github.com/qomodem/qomodem/internal/station/api"
 	"github.com/qomodem/qomodem/internal/station/report"
+	"github.com/qomodem/qomodem/internal/station/watch"
 )
 
 const (
@@ -36,6 +37,9 @@ type Orbits struct {
 	predicting sync.Mutex
 	basis      basis
 	madeAt     time.Time
+
+	// pastDir is the save folder whose passes have been listed. Only the worker touches it.
+	pastDir string
 
 	wake    chan struct{}
 	closing context.Context
@@ -105,6 +109,7 @@ func (o *Orbits) keepFresh() {
 	defer checks.Stop()
 	for {
 		if read(o.store, func(s *state) bool { return s.showsPasses }) {
+			o.readPast()
 			o.predict()
 		}
 		// A watch keeps them fresh itself.
@@ -117,6 +122,20 @@ func (o *Orbits) keepFresh() {
 		case <-o.wake:
 		case <-checks.C:
 		}
+	}
+}
+
+// readPast lists the passes in the save folder, once for each folder. From then on a watch keeps the list.
+func (o *Orbits) readPast() {
+	view := o.store.view()
+	if files := view.Settings.Files; !view.Watching && files.SaveDir != o.pastDir {
+		first, past := o.pastDir == "", watch.Past(files)
+		o.pastDir = files.SaveDir
+		o.store.update(func(s *state) {
+			if !first || s.view.Watch.Past == nil {
+				s.view.Watch.Past = past
+			}
+		})
 	}
 }
 

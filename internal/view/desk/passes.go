@@ -161,7 +161,7 @@ func (s *Snapshot) RotatorState() string {
 	return "Rotator: waiting for a pass."
 }
 
-// PastPasses returns those that the latest watch knows of, the newest first.
+// PastPasses returns those in the save folder of the latest watch, or else in the operator's, the newest first.
 func (s *Snapshot) PastPasses() (passes []PastPass) {
 	for _, summary := range s.Watch.Past {
 		passes = append(passes, PastPass{summary})

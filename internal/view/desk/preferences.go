@@ -26,6 +26,16 @@ type Preferences struct {
 	SaveDir string `json:"save_dir,omitempty"`
 	// Memories are in rising order of frequency.
 	Memories []Memory `json:"memories,omitempty"`
+	// Macros is nil for the stock ones, and empty if the operator has removed them all.
+	Macros []Macro `json:"macros,omitzero"`
+}
+
+// Pane returns the place of a divider, unless it has none of the operator's choosing.
+func (p Preferences) Pane(name string) (place float64, chosen bool) {
+	// Releases stored this one even if nobody had moved it, and it leaves a small screen next to no waterfall.
+	const releasedName, releasedPlace = "plots, narrow", 0.3
+	place = p.Panes[name]
+	return place, place > 0 && place < 1 && (name != releasedName || place != releasedPlace)
 }
 
 func (f *SettingsFile) preferencesPath() string {

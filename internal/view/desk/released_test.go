@@ -28,3 +28,22 @@ func TestReleasedPreferencesAreReadAndKept(t *testing.T) {
 		}
 	}
 }
+
+// This window.json has every divider of a release whose Multimedia page was named Beacon. Never remake it.
+func TestReleasedDividersStayButForOneThatNobodyMoved(t *testing.T) {
+	dir := t.TempDir()
+	if err := os.CopyFS(dir, os.DirFS("testdata/e906c96")); err != nil {
+		t.Fatal(err)
+	}
+	d := New(filepath.Join(dir, "settings.toml"))
+	defer d.Close() //nolint:errcheck // Nothing is changed.
+	p := d.Snapshot().Preferences
+	if len(p.Panes) < 8 || !reflect.DeepEqual(p.OwnMacros(), StockMacros()) || len(p.Memories) != 1 {
+		t.Fatalf("got %+v", p)
+	}
+	for name, stored := range p.Panes {
+		if place, chosen := p.Pane(name); place != stored || chosen != (name != "plots, narrow") {
+			t.Errorf("%s: %v, %v", name, place, chosen)
+		}
+	}
+}
