@@ -63,6 +63,7 @@ func (w *mainWindow) arrange(narrow bool) {
 		showTitle(panel, false)
 	}
 	showTitle(w.sender.root, !narrow)
+	showTitle(w.chat.root, !narrow)
 	operate := w.pane("chat", 0.42, container.NewHSplit(w.chat.root, beside))
 	w.pages = []fyne.CanvasObject{
 		operate, w.beacon.arrange(narrow), w.satellites.arrange(narrow), w.passes.arrange(narrow),
@@ -80,7 +81,11 @@ func (w *mainWindow) stack() {
 	if w.showsPlots {
 		w.rememberPanes()
 		upper := column([]float32{1, 0}, container.New(squareBeside{}, w.signal.root, w.constellation.root), w.player.root)
-		lower = w.pane("plots", 0.46, container.NewVSplit(upper, lower))
+		name, share := "plots", 0.46
+		if w.narrow && w.page == pageSatellites {
+			name, share = "satellites' plots", 0.36 // Its lists have more need of what little height there is.
+		}
+		lower = w.pane(name, share, container.NewVSplit(upper, lower))
 	}
 	w.readings.root.Hidden = !w.showsPlots && w.narrow
 	w.root.Objects = []fyne.CanvasObject{w.header.root, w.readings.root, lower}

@@ -49,6 +49,9 @@ func TestASmallScreenHasAWaterfallWorthTheName(t *testing.T) {
 	if height := w.signal.waterfall.history.object.Size().Height; height < 80 {
 		t.Errorf("it is %v high", height)
 	}
+	if lanes := w.signal.labels.strip.MaxLanes(); lanes != 1 {
+		t.Errorf("labels may take %d lanes of it", lanes)
+	}
 }
 
 func TestFlatOutFillsTheWaterfallAndTheSliderSeeks(t *testing.T) {

@@ -9,6 +9,8 @@ const (
 	Foot = 7
 	// maxShare is the most that a strip of more than one lane takes of the waterfall's room.
 	maxShare = 0.6
+	// leastWaterfall is the height that such a strip leaves in any case.
+	leastWaterfall = 64
 )
 
 // Strip is a band of lanes above the waterfall. Labels stand only there, so that none covers a signal.
@@ -19,7 +21,9 @@ type Strip struct {
 }
 
 // MaxLanes returns how many lanes it may grow to.
-func (s Strip) MaxLanes() int { return max(int((maxShare*s.Room-Foot)/lanePitch), 1) }
+func (s Strip) MaxLanes() int {
+	return max(int((min(maxShare*s.Room, s.Room-leastWaterfall)-Foot)/lanePitch), 1)
+}
 
 // Height returns where the waterfall begins.
 func (s Strip) Height() float32 {
