@@ -20,7 +20,7 @@ type watchfulApp struct {
 }
 
 func (a *watchfulApp) OpenURL(u *url.URL) error {
-	a.opened = append(a.opened, filepath.Base(u.Path))
+	a.opened = append(a.opened, filepath.Base(u.Path+u.Opaque))
 	return nil
 }
 

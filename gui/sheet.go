@@ -60,7 +60,7 @@ func (w *mainWindow) showHelp() {
 			add(c.keyName(), c.label)
 		}
 	}
-	w.tell("Help", container.NewVBox(paragraph(helpText), keys), "Close")
+	w.tell("Help", container.NewVBox(w.openManual(), paragraph(helpText), keys), "Close")
 }
 
 const helpText = "Radio listens on the devices under Settings, and Simulator needs none. Click in the waterfall to tune, " +

@@ -10,6 +10,7 @@ import (
 	"fyne.io/fyne/v2"
 	"fyne.io/fyne/v2/app"
 
+	_ "github.com/qomodem/qomodem" // for the manual
 	_ "github.com/qomodem/qomodem/cmd/qomodem-gui/internal/plainlocale"
 	"github.com/qomodem/qomodem/gui"
 	"github.com/qomodem/qomodem/internal/cli"

@@ -15,7 +15,7 @@ var layers = [][]string{
 	{
 		"internal/dsp", "internal/fec", "internal/port", "internal/link/safetext", "internal/link/localport",
 		"internal/sim/figure", "internal/cli/suggest", "internal/cli/version", "legacy/format", "assets",
-		"internal/wholefile", "internal/memory",
+		"internal/wholefile", "internal/memory", "internal/manual",
 	},
 	{"ldpc", "pilots", "internal/demod", "internal/sim/channel", "internal/orbit"},
 	{"apsk", "legacy", "internal/satellite", "internal/link", "internal/sim/satgen"},
