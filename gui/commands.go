@@ -32,7 +32,8 @@ func (w *mainWindow) commands() []command {
 		{"Set up a radio…", "", func() { w.showPage(pageGuide) }},
 		{"Try voice in the simulator", "", w.tryVoice},
 		{"Try a satellite's pass in the simulator", "", w.tryPass},
-		{"Help", fyne.KeyF1, w.showHelp},
+		{"Manual and keys", fyne.KeyF1, w.showHelp},
+		{"Report a fault…", "", func() { w.showReport() }},
 		{"About", "", w.showAbout},
 		{"Quit", fyne.KeyQ, w.askToQuit},
 	}

@@ -11,6 +11,8 @@ import (
 	"strings"
 
 	"github.com/spf13/cobra"
+
+	"github.com/qomodem/qomodem/internal/station/support"
 )
 
 // Exit statuses.
@@ -29,20 +31,27 @@ type app struct {
 	stdout, stderr io.Writer
 	cmd            *cobra.Command // that is running
 	seed           uint64         // of the link layer in tx
+	journal        support.Journal
 }
 
 // Run carries out one command line, given without the program's name, and
 // returns its exit status. When ctx ends, the command completes its files and
 // returns.
 func Run(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.Writer) int {
-	a := &app{stdin: stdin, stdout: stdout, stderr: stderr, seed: rand.Uint64()}
+	a := &app{stdin: stdin, stdout: stdout, stderr: stderr, seed: rand.Uint64(), journal: support.UserJournal()}
 	return a.execute(ctx, a.rootCommand(), args)
 }
 
 func (a *app) execute(ctx context.Context, root *cobra.Command, args []string) int {
 	root.SilenceErrors, root.SilenceUsage = true, true
 	describeProgram(root, args)
-	root.PersistentPreRun = func(cmd *cobra.Command, _ []string) { a.cmd = cmd }
+	root.PersistentPreRun = func(cmd *cobra.Command, _ []string) {
+		a.cmd, a.journal.Program = cmd, cmd.CommandPath()
+		// The others, which an installer runs as root, must leave no file behind.
+		if cmd.Flags().Lookup("config") != nil {
+			a.journal.CatchCrashes()
+		}
+	}
 	root.SetIn(a.stdin)
 	root.SetOut(a.stdout)
 	root.SetErr(a.stderr)
@@ -54,6 +63,7 @@ func (a *app) execute(ctx context.Context, root *cobra.Command, args []string) i
 	}
 	a.logf("qomodem: %s", nameFlags(cmd, err.Error()))
 	if _, failed := errors.AsType[failure](err); failed {
+		a.journal.Fail(err)
 		return exitFailure
 	}
 	if _, complete := errors.AsType[inputError](err); !complete {
@@ -70,7 +80,8 @@ func (a *app) rootCommand() *cobra.Command {
 	}
 	root.AddCommand(a.demoCommand(), a.txCommand(), a.rxCommand(), a.scanCommand(), a.berCommand(), a.detectCommand(),
 		a.simCommand(), a.modesCommand(), a.satellitesCommand(), a.stationCommand(), a.loopbackCommand(),
-		a.devicesCommand(), a.settingsCommand(), a.logCommand(), a.passesCommand(), a.watchCommand())
+		a.devicesCommand(), a.settingsCommand(), a.logCommand(), a.passesCommand(), a.watchCommand(),
+		a.reportCommand())
 	return root
 }
 

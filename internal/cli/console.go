@@ -52,7 +52,7 @@ func (a *app) openConsole() (console, *app) {
 		io.Reader
 		io.Writer
 	}{a.stdin, a.stdout}, "[starting] ")
-	through := &app{stdin: a.stdin, stdout: c.editor, stderr: a.stderr, cmd: a.cmd}
+	through := &app{stdin: a.stdin, stdout: c.editor, stderr: a.stderr, cmd: a.cmd, journal: a.journal}
 	if isTerminal(a.stderr) {
 		through.stderr = c.editor
 	}

@@ -16,13 +16,14 @@ import (
 	"github.com/qomodem/qomodem/internal/settings"
 	"github.com/qomodem/qomodem/internal/station/event"
 	"github.com/qomodem/qomodem/internal/station/report"
+	"github.com/qomodem/qomodem/internal/station/support"
 	"github.com/qomodem/qomodem/internal/view/desk"
 )
 
 // RunDesktop carries out the command line of the desktop application, and returns
 // its exit status. show runs the window, and calls start once it is up.
 func RunDesktop(args []string, stdout, stderr io.Writer, show func(d *desk.Desk, start func() error) error) int {
-	a := &app{stdout: stdout, stderr: stderr}
+	a := &app{stdout: stdout, stderr: stderr, journal: support.UserJournal()}
 	var flags overrides
 	var log bool
 	cmd := &cobra.Command{
@@ -50,6 +51,7 @@ func (a *app) desktop(flags *overrides, sources []string, log bool, show func(*d
 		return err
 	}
 	d := desk.Open(path, xdg.UserDirs.Documents)
+	d.KeepNotices(a.journal)
 	if log {
 		d.OnEvent = func(e event.Event) {
 			if frame, ok := e.(event.Frame); (!ok || frame.Kind == modem.KindTelemetry) && report.Describe(e) != "" {

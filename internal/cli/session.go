@@ -109,7 +109,7 @@ func (s *session) executeHeld() {
 func (s *session) complain(err error) {
 	if err != nil {
 		s.failed = true
-		s.app.logNotice(event.Problemf("%v", err))
+		s.app.logLines(err.Error()) // It is not kept, since it may quote what was typed.
 	}
 }
 
@@ -164,6 +164,7 @@ func (s *session) print(e event.Event) error {
 		}
 	case event.End:
 		s.sourceEnded = true
+		s.app.journal.Take(e)
 		s.complain(e.Err)
 		s.app.logf("The recording has ended.")
 	case event.Frame:

@@ -13,9 +13,15 @@ import (
 	"github.com/qomodem/qomodem/internal/station/report"
 )
 
-// logNotice may be given names that came off the air.
+// logNotice shows a notice, and keeps it for a report.
 func (a *app) logNotice(n event.Notice) {
-	for line := range strings.Lines(nameFlags(a.cmd, n.Text)) {
+	a.journal.Take(n)
+	a.logLines(n.Text)
+}
+
+// logLines may be given names that came off the air.
+func (a *app) logLines(text string) {
+	for line := range strings.Lines(nameFlags(a.cmd, text)) {
 		a.logf("%s", safetext.Line(strings.TrimSuffix(line, "\n")))
 	}
 }

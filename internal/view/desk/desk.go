@@ -63,11 +63,12 @@ func Open(path, documents string) *Desk {
 	return d
 }
 
-// handle takes an event from the station. It does no more than copy.
+// handle takes an event from the station. It does no more than copy, and keep a notice.
 func (d *Desk) handle(e event.Event) {
 	if d.OnEvent != nil {
 		d.OnEvent(e)
 	}
+	d.store.journal.Take(e)
 	fromBeacon := d.keeper.Take(e)
 	d.store.update(func(s *state) {
 		if fromBeacon && !s.view.Watching { // The log takes any added channel for the beacon's.

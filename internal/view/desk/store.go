@@ -9,6 +9,7 @@ import (
 	"github.com/qomodem/qomodem/internal/station"
 	"github.com/qomodem/qomodem/internal/station/api"
 	"github.com/qomodem/qomodem/internal/station/event"
+	"github.com/qomodem/qomodem/internal/station/support"
 	"github.com/qomodem/qomodem/internal/station/watch"
 )
 
@@ -56,6 +57,8 @@ type state struct {
 type store struct {
 	mu    sync.Mutex
 	state state
+	// journal is set once, and is written without the lock.
+	journal support.Journal
 }
 
 func newStore() *store {
@@ -118,6 +121,7 @@ func (st *store) stopCount() int { return read(st, func(s *state) int { return s
 
 // report shows an error to the operator, unless it is nil.
 func (st *store) report(err error) {
+	st.journal.Fail(err)
 	if err != nil {
 		st.update(func(s *state) { s.problem = problem{sentence(err.Error()), refusal, time.Now()} })
 	}
