@@ -163,7 +163,7 @@ func (s Status) Deafness() string {
 	case s.Level.Clipped >= blamedClipped && !s.mayBeFMAudio:
 		return explain(clipping, modem.Signal{}, 0)
 	case s.Beacon != nil && !s.Beacon.Locked:
-		return "The beacon is not found. Check the LNB's power, its oscillator (receive.lnb_offset), and the dish."
+		return "The middle beacon is not found. Check the LNB's power, its oscillator (receive.lnb_offset), and the dish."
 	}
 	return ""
 }
