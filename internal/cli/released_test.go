@@ -35,3 +35,23 @@ func TestReleasedTransmissionOfAFileStillDecodes(t *testing.T) {
 		t.Errorf("got %q", got)
 	}
 }
+
+// Releases from before the locator and the name were sent read the chat in this one, and nothing else.
+func TestReleasedTransmissionOfALocatorAndANameStillDecodes(t *testing.T) {
+	got := mustRun(t, "rx --json --rate 3000 testdata/released/details/chat.cs8").stdout
+	details := strings.Index(got, `{"event":"operator","call":"N0CALL","locator":"JO31NK","name":"Jürgen",`)
+	if details < 0 || details > strings.Index(got, `"text":"Hello with details"`) {
+		t.Errorf("got %s", got)
+	}
+}
+
+func TestALocatorAndANameGoOutInEitherProtocol(t *testing.T) {
+	t.Chdir(t.TempDir())
+	for mode, name := range map[string]string{"32apsk": "Юрий", "hs-7200": "Yuriy"} {
+		mustRun(t, "tx --call N0CALL --locator ko85 --name Юрий --rate 8000 --text 73 --mode "+mode+" a.wav")
+		got := mustRun(t, "rx --mode "+mode+" a.wav").stdout
+		if !strings.Contains(got, "Station N0CALL, "+name+", KO85") {
+			t.Errorf("%s gave %s", mode, got)
+		}
+	}
+}

@@ -23,6 +23,7 @@ const (
 	recordFileRange
 	recordFileName
 	recordConnection
+	recordDetails
 )
 
 type record struct {

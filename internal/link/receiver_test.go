@@ -15,6 +15,7 @@ import (
 
 	"github.com/qomodem/qomodem/internal/link/erasure"
 	"github.com/qomodem/qomodem/internal/link/folder"
+	"github.com/qomodem/qomodem/internal/link/safetext"
 )
 
 func journalPath(dir string, f *File) string {
@@ -195,12 +196,16 @@ func TestReceiversShareAFolder(t *testing.T) {
 }
 
 func FuzzHandle(f *testing.F) {
-	s := newSender(1)
+	s := introduced(testDetails)
 	must(s.Chat("hello", &Report{"N1CALL", 50}))
 	s.File(prepare("a", noise(100)))
 	f.Add(s.Next(200), s.Next(200))
 	f.Fuzz(func(t *testing.T, first, second []byte) {
 		dir := filepath.Join(t.TempDir(), "save")
+		if d, _ := DetailsIn(first); !maidenhead.MatchString(d.Locator) || len(d.Name) > MaxNameBytes ||
+			d.Name != safetext.Line(d.Name) {
+			t.Fatalf("unsafe details %+v", d)
+		}
 		events, _ := hear(newReceiver(t, dir, 1<<20), first, second)
 		for _, e := range events {
 			if !validCall(e.From) || strings.ToValidUTF8(e.Text, "") != e.Text || len(e.Data) > MaxPacketBytes ||

@@ -21,6 +21,7 @@ const (
 // Sender turns chats, packets and files into payloads, in that order of priority.
 type Sender struct {
 	call     string
+	details  Details
 	random   *rand.Rand
 	chats    []*message
 	packets  []*message
@@ -136,9 +137,14 @@ func (s *Sender) Next(payloadBytes int) []byte {
 	}
 	s.finished = nil
 	payload := appendFrameHeader(make([]byte, 0, payloadBytes), s.call)
+	headerBytes := len(payload)
 	payload, s.chats = s.appendMessages(payload, s.chats)
+	hasChat := len(payload) > headerBytes
 	payload, s.packets = s.appendMessages(payload, s.packets)
-	return s.appendFile(payload)[:payloadBytes]
+	if hasChat { // A contact is made by chat, so there the details go before a file, which leaves no padding.
+		return s.appendFile(s.details.appendTo(payload))[:payloadBytes]
+	}
+	return s.details.appendTo(s.appendFile(payload))[:payloadBytes]
 }
 
 // Finished returns the file that the latest payload ended, or nil.

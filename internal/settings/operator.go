@@ -12,7 +12,7 @@ func (s Settings) Operator() protocol.Operator {
 
 // These are parts of help texts.
 var (
-	sentWithDetails = "sent in " + protocols.List("and", func(t protocol.Traits) (string, bool) {
+	sentWithDetails = "sent on the air in " + protocols.List("and", func(t protocol.Traits) (string, bool) {
 		return t.Name + "'s", t.OperatorDetails
 	}) + " modes"
 	foreignModes = protocols.List("and", func(t protocol.Traits) (string, bool) { return t.ReceiveMode, t.Foreign })

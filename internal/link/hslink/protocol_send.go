@@ -11,6 +11,7 @@ import (
 	"github.com/qomodem/qomodem/internal/link"
 	"github.com/qomodem/qomodem/internal/link/picture"
 	"github.com/qomodem/qomodem/internal/link/protocol"
+	"github.com/qomodem/qomodem/internal/link/safetext"
 	"github.com/qomodem/qomodem/internal/modem"
 )
 
@@ -24,7 +25,12 @@ func (f Frame) In(mode *modem.Mode) modem.Frame {
 
 // NewSender implements protocol.Sending.
 func (Protocol) NewSender(from protocol.Operator, seed uint64) (protocol.Sender, error) {
-	return modemSender{NewSender(Operator(from), seed)}, nil
+	return modemSender{NewSender(operatorOf(from), seed)}, nil
+}
+
+func operatorOf(from protocol.Operator) Operator {
+	from.Name = safetext.Latin(from.Name)
+	return Operator(from)
 }
 
 // Prepare scales any picture to HSModem's limits.
@@ -89,7 +95,7 @@ func (Protocol) Identify(from protocol.Operator, mode *modem.Mode, after protoco
 		copies = StationCopies
 	}
 	latest, _ := ParseFrame(after.Payload)
-	return slices.Repeat([]modem.Frame{Operator(from).Frame(latest.Counter).In(mode)}, copies), nil
+	return slices.Repeat([]modem.Frame{operatorOf(from).Frame(latest.Counter).In(mode)}, copies), nil
 }
 
 // withStationFrames adds those that a long run of frames needs, to be identified in time.

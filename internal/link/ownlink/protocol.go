@@ -14,5 +14,6 @@ func (Protocol) Traits() protocol.Traits {
 	return protocol.Traits{
 		Name: "qomodem", Kind: modem.KindLink,
 		Packets: true, Connections: true, Reports: true, RawFrames: true, ModeMayChange: true, Numbered: true,
+		OperatorDetails: true,
 	}
 }

@@ -11,8 +11,16 @@ import (
 
 // NewSender implements protocol.Sending.
 func (Protocol) NewSender(from protocol.Operator, seed uint64) (protocol.Sender, error) {
-	queue, err := link.NewSender(from.Call, seed)
+	queue, err := newQueue(from, seed)
 	return sender{queue}, err
+}
+
+func newQueue(from protocol.Operator, seed uint64) (*link.Sender, error) {
+	queue, err := link.NewSender(from.Call, seed)
+	if err != nil {
+		return nil, err
+	}
+	return queue, queue.Introduce(link.Details{Locator: from.Locator, Name: from.Name})
 }
 
 // Prepare implements protocol.Sending.
@@ -28,17 +36,17 @@ func (Protocol) Prepare(
 // Pack has nothing left to do.
 func (Protocol) Pack(file *link.File) (protocol.Packed, error) { return packed{file}, nil }
 
-// FitName takes any, since none is sent.
-func (Protocol) FitName(name string) (string, error) { return name, nil }
+// FitName implements protocol.Sending.
+func (Protocol) FitName(name string) (string, error) { return link.ParseName(name) }
 
 // Naming finds the call sign in every frame.
 func (Protocol) Naming(modem.Frame, int) protocol.Naming {
 	return protocol.Naming{DueInSeconds: protocol.IdentifySeconds}
 }
 
-// Identify returns an empty frame.
+// Identify returns a frame without a message.
 func (Protocol) Identify(from protocol.Operator, mode *modem.Mode, _ protocol.Preceding) ([]modem.Frame, error) {
-	queue, err := link.NewSender(from.Call, 0)
+	queue, err := newQueue(from, 0)
 	if err != nil {
 		return nil, err
 	}

@@ -1,6 +1,8 @@
 package protocols
 
 import (
+	"strings"
+
 	"github.com/qomodem/qomodem/internal/link/protocol"
 	"github.com/qomodem/qomodem/internal/modem"
 )
@@ -45,13 +47,12 @@ func (c *Caller) From(frame modem.Reception) (call string, ok bool) {
 	return c.of[frame.Kind].From(frame), true
 }
 
-// FitName returns an operator's name as every protocol can carry it, or why one cannot.
-func FitName(name string) (_ string, err error) {
+// FitName returns an operator's name if every protocol can carry it in some spelling, or else why one cannot.
+func FitName(name string) (string, error) {
 	for _, p := range table {
-		name, err = p.FitName(name)
-		if err != nil {
+		if _, err := p.FitName(name); err != nil {
 			return "", err
 		}
 	}
-	return name, nil
+	return strings.TrimSpace(name), nil
 }

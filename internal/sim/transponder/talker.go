@@ -52,6 +52,8 @@ func must[T any](value T, err error) T {
 	return value
 }
 
+var simulatedDetails = link.Details{Locator: "JO00AA", Name: "Simulated Station"}
+
 // overs makes up what a station says: a line of chat, and in every other over a picture too.
 type overs struct {
 	Station
@@ -108,6 +110,9 @@ func (o *overs) protocolScript(p protocol.Protocol) (script, error) {
 
 func (o *overs) linkScript() (script, error) {
 	sender, err := link.NewSender(o.Call, o.random.Uint64())
+	if err == nil {
+		err = sender.Introduce(simulatedDetails)
+	}
 	frame := modem.Frame{Mode: o.Mode, Kind: modem.KindLink, Last: true}
 	return func() (modem.Frame, float64) {
 		if !sender.Pending() {
@@ -129,7 +134,7 @@ func (o *overs) linkScript() (script, error) {
 
 func (o *overs) hsModemScript() script {
 	sender := hslink.NewSender(hslink.Operator{
-		Call: o.Call, Locator: "JO00AA", Name: "Simulated Station",
+		Call: o.Call, Locator: simulatedDetails.Locator, Name: simulatedDetails.Name,
 	}, o.random.Uint64())
 	return func() (modem.Frame, float64) {
 		if !sender.Pending() {
