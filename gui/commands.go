@@ -27,6 +27,8 @@ func (w *mainWindow) commands() []command {
 		{"Open a recording…", fyne.KeyO, func() { w.chooseFile("Open a recording", w.openRecording) }},
 		{"Send a file or picture…", fyne.KeyS, func() { w.chooseFile("Send a file or picture", w.offer) }},
 		{"Start or stop recording", fyne.KeyR, w.toggleRecording},
+		{"Log a contact…", fyne.KeyN, w.logContact},
+		{"Contacts…", fyne.KeyL, w.showContacts},
 		{"Export contacts as ADIF…", fyne.KeyE, w.exportADIF},
 		{"Settings", fyne.KeyComma, func() { w.showPage(pageSettings) }},
 		{"Set up a radio…", "", func() { w.showPage(pageGuide) }},

@@ -7,7 +7,6 @@ import (
 	"time"
 
 	"fyne.io/fyne/v2"
-	"fyne.io/fyne/v2/canvas"
 	"fyne.io/fyne/v2/container"
 	"fyne.io/fyne/v2/widget"
 
@@ -22,10 +21,10 @@ var heardColumns = []tableColumn{{"Call", 0.28}, {"UTC", 0.15}, {"MHz", 0.22}, {
 // heard lists the stations that are on the band, and those that have been heard.
 type heard struct {
 	*table
-	root, body, foot        *fyne.Container
-	contacts                *canvas.Text
-	answer, deliver, export *widget.Button
-	stations                []desk.Sender
+	root, body, foot *fyne.Container
+	answer, deliver  *widget.Button
+	log, contacts    *widget.Button
+	stations         []desk.Sender
 	// picked is the station that the operator has clicked on, if any, and toAnswer the button's.
 	picked, toAnswer desk.Heard
 	// tall has the rows with a second line.
@@ -38,7 +37,8 @@ type heard struct {
 }
 
 func newHeard(w *mainWindow) *heard {
-	h := &heard{contacts: caption(""), export: widget.NewButton("ADIF…", w.exportADIF), tall: map[int]bool{}}
+	h := &heard{tall: map[int]bool{}}
+	h.log, h.contacts = widget.NewButton("Log…", w.logContact), widget.NewButton("Contacts…", w.showContacts)
 	h.table = newTable(w, heardColumns, heardWidth, func() int { return len(h.stations) }, func(i int) []string {
 		s := h.stations[i]
 		return []string{s.Title(), s.When(h.today), s.MHz(), s.Mode, fmt.Sprintf("%.1f", s.CN0dB), s.Details()}
@@ -62,8 +62,7 @@ func newHeard(w *mainWindow) *heard {
 		}
 	}
 	h.answer = widget.NewButton("Answer", func() { w.answer(h.toAnswer) })
-	h.foot = row([]float32{0, 1, 0}, h.answer, h.contacts, h.export)
-	h.contacts.Alignment = fyne.TextAlignTrailing
+	h.foot = row([]float32{1, 0, 0}, h.answer, h.log, h.contacts)
 	h.deliver = widget.NewButton("", func() { w.deliver(h.toAnswer) })
 	// In the smallest window, the list gives way to the buttons.
 	list := container.New(byHand{least: fyne.NewSize(heardWidth, tableLineHeight()), place: h.table.root.Resize}, h.table.root)
@@ -88,7 +87,6 @@ func (h *heard) update(s *desk.Snapshot) {
 	if !h.pace.due(s) {
 		return
 	}
-	setText(h.contacts, fmt.Sprintf("Contacts: %d", s.Contacts), colourDim)
 	wasScanning := h.scanning
 	h.scanning = s.Scanning()
 	today := time.Now().UTC().Truncate(24 * time.Hour)
@@ -123,6 +121,3 @@ func (h *heard) fitRows() {
 		}
 	}
 }
-
-// exportADIF asks where to save the contacts.
-func (w *mainWindow) exportADIF() { w.saveFile("Export contacts", "qomodem.adi", w.desk.ExportADIF) }

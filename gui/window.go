@@ -38,6 +38,8 @@ type mainWindow struct {
 	sender        *sender
 	gallery       *gallery
 	heard         *heard
+	contacts      *contactList
+	contactForm   *contactForm // the latest that was shown
 	decodes       *decodes
 	beacon        *beaconPage
 	satellites    *satellites
@@ -141,9 +143,10 @@ func (w *mainWindow) build(light bool) {
 	w.chat, w.sender, w.gallery, w.heard = newChat(w), newSender(w), newGallery(w), newHeard(w)
 	w.satellites, w.tests, w.form, w.guide = newSatellites(w), newTests(w), newSettingsForm(w), newGuide(w)
 	w.beacon, w.decodes, w.passes = newBeaconPage(w), newDecodes(w), newPassesPage(w)
+	w.contacts = newContactList(w)
 	w.views = []view{
 		w.header, w.messages, w.player, w.signal, w.constellation, w.chat, w.sender, w.gallery, w.heard,
-		w.decodes, w.beacon, w.satellites, w.passes, w.tests, w.guide, w.banner,
+		w.decodes, w.beacon, w.satellites, w.passes, w.tests, w.guide, w.contacts, w.banner,
 	}
 	w.guide.begin()
 	w.arrange(w.narrow)

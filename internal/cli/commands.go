@@ -78,6 +78,7 @@ func commands() []command {
 			"record", "[PATH]", "copy the input to a WAV or SigMF file, or stop that",
 			func(s *session, path string) error { return s.station.do(api.Record{Path: typedPath(path)}) },
 		},
+		{"log", "[CALL SENT RCVD]", "list contacts, or add one; also edit ID FIELD=TEXT, delete ID", (*session).log},
 		{"status", "", "show the state of the station", (*session).showStatus},
 		{"help", "", "list these commands", func(s *session, _ string) error {
 			s.app.logf("%s", commandHelp())

@@ -19,19 +19,21 @@ import (
 
 func (a *app) logCommand() *cobra.Command {
 	var flags overrides
-	var asADIF, asJSON bool
+	var asADIF, asADX, asJSON bool
 	cmd := &cobra.Command{
 		Use:   "log",
-		Short: "Show the log, or export its contacts",
+		Short: "Show the log, and add, correct or export contacts",
 		Long: "Print the contacts, stations and messages that the window, station and scan have stored\n" +
 			"beside the settings file.",
-		Example: "  qomodem log\n  qomodem log --adif > contacts.adi",
+		Example: "  qomodem log\n  qomodem log --adif > contacts.adi\n  qomodem log add N1CALL --sent 59 --received 57",
 		Args:    cobra.NoArgs,
-		RunE:    job(func(*cobra.Command, []string) error { return a.showLog(&flags, asADIF, asJSON) }),
+		RunE:    job(func(*cobra.Command, []string) error { return a.showLog(&flags, asADIF, asADX, asJSON) }),
 	}
 	flags.register(cmd, 0)
 	cmd.Flags().BoolVar(&asADIF, "adif", false, "print the contacts as ADIF")
+	cmd.Flags().BoolVar(&asADX, "adx", false, "print the contacts as ADX, which keeps names in their own letters")
 	registerJSON(cmd, &asJSON)
+	cmd.AddCommand(a.contactCommands()...)
 	return cmd
 }
 
@@ -76,56 +78,63 @@ func (a *app) startLogged(config station.Config, flags *overrides) (_ *engine, c
 	return e, closeLog, nil
 }
 
-func (a *app) showLog(flags *overrides, asADIF, asJSON bool) error {
-	if asADIF && asJSON {
+func (a *app) showLog(flags *overrides, asADIF, asADX, asJSON bool) error {
+	switch {
+	case asADIF && asJSON:
 		return usagef("give --adif or --json, not both")
+	case asADX && (asADIF || asJSON):
+		return usagef("give only one of --adif, --adx and --json")
 	}
+	return a.readLog(flags, func(log logbook.Log) error {
+		switch {
+		case asADIF:
+			return logbook.WriteADIF(a.stdout, log.Contacts)
+		case asADX:
+			return logbook.WriteADX(a.stdout, log.Contacts)
+		}
+		err := printContacts(a.stdout, log.Contacts, asJSON)
+		if !asJSON {
+			return cmp.Or(err, printHeard(a.stdout, log))
+		}
+		for _, record := range (logbook.Log{Stations: log.Stations, Messages: log.Messages}).Records() {
+			err = cmp.Or(err, report.WriteJSON(a.stdout, record))
+		}
+		return err
+	})
+}
+
+// readLog has all that can be read of the log printed, even if the rest cannot.
+func (a *app) readLog(flags *overrides, show func(logbook.Log) error) error {
 	path, err := flags.file()
 	if err != nil {
 		return err
 	}
 	folder := logbook.Folder(path)
-	// What can be read is still printed.
 	log, damagedLines, unread := logbook.Load(folder)
 	if damagedLines > 0 {
 		a.logf("Damaged lines in %s were passed over: %d.", folder, damagedLines)
-	} else if log.Empty() && unread == nil {
+	} else if log.Deleted = nil; log.Empty() && unread == nil {
 		a.logf("There is nothing in %s yet.", folder)
 	}
-	switch {
-	case asADIF:
-		err = logbook.WriteADIF(a.stdout, log.Contacts)
-	case asJSON:
-		for _, record := range log.Records() {
-			err = cmp.Or(err, report.WriteJSON(a.stdout, record))
-		}
-	default:
-		err = printLog(a.stdout, log)
-	}
-	return cmp.Or(err, unread)
+	return cmp.Or(show(log), unread)
 }
 
-func printLog(w io.Writer, log logbook.Log) error {
+func downlinkCell(hz float64) string { return report.When(hz != 0, fmt.Sprintf("%.4f MHz", hz/1e6)) }
+
+// printHeard prints the stations and the messages, to follow the contacts.
+func printHeard(w io.Writer, log logbook.Log) error {
 	table := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
-	gap := ""
+	gap := report.When(len(log.Contacts) > 0, "\n")
 	heading := func(rows int, text string) {
 		if rows > 0 {
 			fmt.Fprintln(table, gap+text)
 			gap = "\n"
 		}
 	}
-	signal := func(call string, at time.Time, downlinkHz float64, mode string, cn0dB float64, o logbook.Operator) {
-		fmt.Fprintf(table, "%s\t%s\t%s\t%s\t%.1f dB-Hz%s\n", call, at.Format(time.DateTime),
-			report.When(downlinkHz != 0, fmt.Sprintf("%.4f MHz", downlinkHz/1e6)), mode, cn0dB,
-			strings.TrimRight("\t"+o.Locator+" "+o.Name, "\t "))
-	}
-	heading(len(log.Contacts), "CONTACT\tUTC\tDOWNLINK\tMODE\tC/N0")
-	for _, c := range log.Contacts {
-		signal(c.Call, c.Start, c.DownlinkHz, c.Mode, c.CN0dB, c.Operator)
-	}
 	heading(len(log.Stations), "HEARD\tUTC\tDOWNLINK\tMODE\tC/N0")
 	for _, s := range log.Stations {
-		signal(s.Call, s.Time, s.DownlinkHz, s.Mode, s.CN0dB, s.Operator)
+		fmt.Fprintf(table, "%s\t%s\t%s\t%s\t%.1f dB-Hz%s\n", s.Call, s.Time.Format(time.DateTime),
+			downlinkCell(s.DownlinkHz), s.Mode, s.CN0dB, strings.TrimRight("\t"+s.Locator+" "+s.Name, "\t "))
 	}
 	heading(len(log.Messages), "FROM\tUTC\tDELIVERY\tMESSAGE")
 	for _, m := range log.Messages {

@@ -29,10 +29,12 @@ type session struct {
 	station *engine
 	console console
 	asJSON  bool
+	// logFolder is empty if there is no home folder.
+	logFolder string
 	// The session ends once the station is idle, if quitting is set, or if both
 	// the input and a recording have ended.
 	quitting, inputEnded, sourceEnded bool
-	// loading is nil unless a file is being read, and then brings the rest of that
+	// loading is nil unless a file or the log is being read, and then brings the rest of that
 	// command. Later lines are held until then, but /stop and Ctrl-C are not.
 	loading <-chan func() error
 	held    []string

@@ -9,6 +9,7 @@ import (
 
 	"github.com/qomodem/qomodem/internal/settings"
 	"github.com/qomodem/qomodem/internal/station"
+	"github.com/qomodem/qomodem/internal/station/logbook"
 	"github.com/qomodem/qomodem/internal/station/receive"
 )
 
@@ -77,6 +78,9 @@ func (a *app) station(ctx context.Context, flags *stationFlags) error {
 	runsOn := cmp.Or(config.Receive.Name, config.KISS, config.TCI, config.CAT) != ""
 	s := &session{asJSON: flags.asJSON, sourceEnded: !runsOn}
 	path, _ := flags.file() // Without a home folder, the uplink's error is only shown.
+	if path != "" {
+		s.logFolder = logbook.Folder(path)
+	}
 	start := station.Config{
 		Settings: config, SettingsPath: path, Record: flags.record, Scan: receive.ScanBeside, ListenOnly: listenOnly,
 	}

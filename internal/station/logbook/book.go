@@ -32,8 +32,8 @@ type Book struct {
 	// them again when the receiver tunes away.
 	tuned     []event.Text
 	exchanges Exchanges
-	// contacts are those that were stored before, and those made since.
-	contacts []Contact
+	// contacts has only the contacts and deletions, both those that were stored and those made since.
+	contacts Log
 
 	lines   []Line
 	hasNews bool
@@ -64,13 +64,14 @@ type News struct {
 	Lines []Line
 	// Heard has each station once, the latest heard first.
 	Heard []Heard
-	// Contacts counts those in the log.
-	Contacts int
+	// Contacts are those in the log, oldest first.
+	Contacts []Contact
 }
 
 // NewBook carries on from a stored log, all of which is its first News. No other book may have the same idPrefix.
 func NewBook(stored Log, idPrefix string) *Book {
-	b := &Book{idPrefix: idPrefix, contacts: stored.Contacts, hasNews: true}
+	b := &Book{idPrefix: idPrefix, hasNews: true}
+	b.Adopt(stored)
 	for _, m := range stored.Messages {
 		if m.Delivery == Queued || m.Delivery == Sent {
 			m.Delivery = Unheard // Nothing listens for its echo any more.
@@ -111,7 +112,7 @@ func (b *Book) Take(e event.Event, now time.Time) (fromBeacon bool) {
 
 // News returns what has changed since the last call, and false if nothing has.
 func (b *Book) News() (News, bool) {
-	news, changed := News{Lines: b.lines, Heard: b.heard, Contacts: len(b.contacts)}, b.hasNews
+	news, changed := News{Lines: b.lines, Heard: b.heard, Contacts: b.contacts.Contacts}, b.hasNews
 	b.lines, b.hasNews = nil, false
 	return news, changed
 }
@@ -137,9 +138,17 @@ func (b *Book) Stored(changes Log, saved bool) (firstFailure bool) {
 
 // record queues changes for the disk.
 func (b *Book) record(changes Log) {
+	for i := range changes.Contacts {
+		changes.Contacts[i].OwnLocator = b.source.Settings.Locator
+	}
 	b.unsaved = Merge(b.unsaved, changes)
-	if len(changes.Contacts) > 0 {
-		b.contacts = latest(slices.Concat(b.contacts, changes.Contacts), MaxContacts)
+	b.Adopt(changes)
+}
+
+// Adopt takes the contacts and the deletions of a log, such as another program has stored.
+func (b *Book) Adopt(log Log) {
+	if len(log.Contacts)+len(log.Deleted) > 0 {
+		b.contacts, b.hasNews = Merge(b.contacts, Log{Contacts: log.Contacts, Deleted: log.Deleted}), true
 	}
 }
 

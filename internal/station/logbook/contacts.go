@@ -78,6 +78,18 @@ func (x *Exchanges) Received(m Message, heard Station, ownCall string, tunedHz f
 	return []Contact{x.extend(c)}
 }
 
+// introduce takes a station's name and locator, and returns its contact if that is under way and lacked them.
+func (x *Exchanges) introduce(call string, o Operator, now time.Time) []Contact {
+	c := x.callers[call]
+	if c == nil || c.contact.Operator == o || now.Sub(c.heardAt) > contactPause {
+		return nil
+	}
+	if c.contact.Operator = o; !c.made {
+		return nil
+	}
+	return []Contact{c.contact}
+}
+
 func (x *Exchanges) answers(c *caller) bool {
 	return x.ours.From == c.contact.OwnCall && x.ours.Time.Sub(c.heardAt).Abs() <= answerTime &&
 		max(x.oursHz-c.tunedHz, c.tunedHz-x.oursHz) <= sameChannelHz

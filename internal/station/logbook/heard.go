@@ -129,6 +129,9 @@ func (b *Book) introduce(o event.Operator, now time.Time) {
 	// Of two records of a station, the log keeps the later.
 	heard.Operator, heard.Time = operator, now
 	b.list(heard)
+	if !heard.Replayed {
+		b.record(Log{Contacts: b.exchanges.introduce(o.Call, operator, now)})
+	}
 }
 
 // list puts a station at the head of a new list of those heard.

@@ -4,13 +4,18 @@ import (
 	"crypto/rand"
 	"fmt"
 	"io"
+	"os"
 	"sync"
 	"time"
 
 	"github.com/qomodem/qomodem/internal/station/event"
 )
 
-const keeperTick = 250 * time.Millisecond
+const (
+	keeperTick = 250 * time.Millisecond
+	// refreshInterval is how soon the contacts that another program stores are news.
+	refreshInterval = 2 * time.Second
+)
 
 // KeeperConfig describes a Keeper.
 type KeeperConfig struct {
@@ -21,14 +26,16 @@ type KeeperConfig struct {
 	OnFailure func(error)
 }
 
-// Keeper runs a Book by the clock, and stores what that gives. It is safe for concurrent use, and only Close and
-// ExportADIF wait for the disk. Any number of keepers can share a folder.
+// Keeper runs a Book by the clock, and stores what that gives. It is safe for concurrent use, and only Close,
+// Refresh and Export wait for the disk. Any number of keepers can share a folder.
 type Keeper struct {
 	config KeeperConfig
 	stop   func()
 
 	mu   sync.Mutex
 	book *Book
+	// adopted has the paths of the parts that Refresh has read. It is replaced, never changed.
+	adopted map[string]bool
 }
 
 // Keep reads a log as Load does, and begins to keep it. Even with an error, the caller must close the keeper.
@@ -43,10 +50,14 @@ func Keep(config KeeperConfig) (_ *Keeper, damagedLines int, err error) {
 	k.stop = sync.OnceFunc(func() { close(quit); <-done })
 	go func() {
 		defer close(done)
-		for ticks := time.Tick(keeperTick); ; {
+		for ticks, refreshes := time.Tick(keeperTick), time.Tick(refreshInterval); ; {
 			select {
 			case <-quit:
 				return
+			case <-refreshes:
+				if config.OnNews != nil {
+					k.Refresh()
+				}
 			case <-ticks:
 				if err := k.store(false); err != nil {
 					config.OnFailure(err)
@@ -92,18 +103,43 @@ func (k *Keeper) store(last bool) error {
 	err := Store(k.config.Folder, changes)
 	var first bool
 	k.step(func(time.Time) { first = k.book.Stored(changes, err == nil) })
-	if first || last && err != nil {
-		return fmt.Errorf("the log cannot be saved: %w", err)
+	if first || last {
+		return unsaved(err)
 	}
 	return nil
 }
 
-// ExportADIF writes the contacts, with those that other programs have stored.
-func (k *Keeper) ExportADIF(w io.Writer) error {
+// Refresh takes up the contacts that have been stored, corrected or deleted by anyone else.
+func (k *Keeper) Refresh() {
+	var before map[string]bool
+	k.step(func(time.Time) { before = k.adopted })
+	// What cannot be read is tried again next time.
+	paths, _ := listParts(k.config.Folder)
+	adopted, parts := map[string]bool{}, []part(nil)
+	for _, path := range paths {
+		if !before[path] {
+			data, err := os.ReadFile(path)
+			if err != nil {
+				continue
+			}
+			log, _ := parse(data)
+			parts = append(parts, part{log: log})
+		}
+		adopted[path] = true
+	}
+	stored := mergeParts(parts)
+	k.step(func(time.Time) {
+		k.adopted = adopted
+		k.book.Adopt(stored)
+	})
+}
+
+// Export gives the contacts to WriteADIF or WriteADX, with those that other programs have stored.
+func (k *Keeper) Export(w io.Writer, write func(io.Writer, []Contact) error) error {
 	stored, _, unread := Load(k.config.Folder)
 	var ours Log
-	k.step(func(time.Time) { ours.Contacts = k.book.contacts })
-	if err := WriteADIF(w, Merge(stored, ours).Contacts); err != nil || unread == nil {
+	k.step(func(time.Time) { ours = k.book.contacts })
+	if err := write(w, Merge(stored, ours).Contacts); err != nil || unread == nil {
 		return err
 	}
 	return fmt.Errorf("the export may lack contacts, as some of the log cannot be read: %w", unread)

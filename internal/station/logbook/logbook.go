@@ -1,6 +1,6 @@
 // Package logbook keeps what happened on the radio: messages, stations heard and contacts. A Book decides what a
-// station's events mean, and a Keeper stores that, for every front end. docs/reference/log.md specifies the files, which
-// every later release must read.
+// station's events mean, and a Keeper stores that, for every front end. docs/developers/log-format.md specifies the
+// files, which every later release must read.
 package logbook
 
 import (
@@ -16,8 +16,8 @@ import (
 const (
 	MaxMessages = 1000
 	MaxStations = 500
-	MaxCallers  = 500 // in FT8 and FT4
-	MaxContacts = 10000
+	MaxCallers  = 500   // in FT8 and FT4
+	MaxContacts = 10000 // beside those that the operator has typed or corrected
 )
 
 // Delivery is what is known of a message of ours. It is empty for anyone else's.
@@ -73,8 +73,11 @@ type Operator struct {
 	Name    string `json:"name,omitempty"`
 }
 
-// Contact is an exchange of messages with a station. Numbers are 0 if unknown.
+// Contact is an exchange of messages with a station, or one that the operator has typed. Numbers are 0 if unknown.
 type Contact struct {
+	// ID and Edited are set once the operator has typed or corrected it. See Key.
+	ID         string    `json:"id,omitempty"`
+	Edited     time.Time `json:"edited,omitzero"`
 	Call       string    `json:"call"`
 	OwnCall    string    `json:"own_call"`
 	Start      time.Time `json:"start"`
@@ -86,6 +89,12 @@ type Contact struct {
 	CN0dB         float64 `json:"cn0_db,omitempty"`
 	ReportedCN0dB float64 `json:"reported_cn0_db,omitempty"`
 	Operator
+	OwnLocator string `json:"own_locator,omitempty"`
+	// The rest are only ever typed. Sent and Received are reports.
+	Sent      string `json:"report_sent,omitempty"`
+	Received  string `json:"report_received,omitempty"`
+	Satellite string `json:"satellite,omitempty"`
+	Note      string `json:"note,omitempty"`
 }
 
 // Log is a logbook, or some changes to one. From Merge or Load, each list is oldest first.
@@ -93,6 +102,8 @@ type Log struct {
 	Messages []Message
 	Stations []Station
 	Contacts []Contact
+	// Deleted has the keys of deleted contacts, sorted. They stay, since another program may store one again.
+	Deleted []string
 }
 
 // Record is one line of a file, with one of its fields set.
@@ -100,6 +111,7 @@ type Record struct {
 	Message *Message `json:"message,omitempty"`
 	Station *Station `json:"station,omitempty"`
 	Contact *Contact `json:"contact,omitempty"`
+	Deleted string   `json:"deleted,omitempty"`
 }
 
 // Records lists all that the log holds.
@@ -114,16 +126,24 @@ func (l Log) Records() []Record {
 	for _, m := range l.Messages {
 		records = append(records, Record{Message: &m})
 	}
+	for _, key := range l.Deleted {
+		records = append(records, Record{Deleted: key})
+	}
 	return records
 }
 
 // Empty reports whether the log holds nothing.
-func (l Log) Empty() bool { return len(l.Messages)+len(l.Stations)+len(l.Contacts) == 0 }
+func (l Log) Empty() bool { return len(l.Messages)+len(l.Stations)+len(l.Contacts)+len(l.Deleted) == 0 }
 
 // add takes a record from a file, which anything may have written, if it is sound.
 func (l *Log) add(r Record) bool {
 	m, s, c := r.Message, r.Station, r.Contact
 	switch {
+	case r.Deleted != "":
+		if r != (Record{Deleted: r.Deleted}) || !isID(r.Deleted) {
+			return false
+		}
+		l.Deleted = append(l.Deleted, r.Deleted)
 	case m != nil && s == nil && c == nil && m.sound():
 		m.Time, m.Text = m.Time.UTC(), safetext.Line(m.Text)
 		l.Messages = append(l.Messages, *m)
@@ -131,7 +151,7 @@ func (l *Log) add(r Record) bool {
 		s.Time = s.Time.UTC()
 		l.Stations = append(l.Stations, *s)
 	case c != nil && m == nil && s == nil && c.sound():
-		c.Start, c.End = c.Start.UTC(), c.End.UTC()
+		c.Start, c.End, c.Edited = c.Start.UTC(), c.End.UTC(), c.Edited.UTC()
 		l.Contacts = append(l.Contacts, *c)
 	default:
 		return false
@@ -152,7 +172,10 @@ func (s Station) sound() bool {
 
 func (c Contact) sound() bool {
 	return c.Call != "" && isCall(c.Call) && isCall(c.OwnCall) && isTime(c.Start) && isTime(c.End) &&
-		isWord(c.Mode) && isHz(c.UplinkHz) && isHz(c.DownlinkHz) && c.Operator.sound()
+		isWord(c.Mode) && isHz(c.UplinkHz) && isHz(c.DownlinkHz) && c.Operator.sound() &&
+		(c.ID == "" || isID(c.ID)) && (c.Edited.IsZero() || isTime(c.Edited)) &&
+		isWord(c.OwnLocator) && isWord(c.Satellite) && signalReport.MatchString(c.Sent) &&
+		signalReport.MatchString(c.Received) && len(c.Note) <= maxNoteBytes && c.Note == safetext.Line(c.Note)
 }
 
 func (o Operator) sound() bool { return isWord(o.Locator) && isWord(o.Name) }
@@ -176,10 +199,12 @@ func Merge(logs ...Log) Log {
 		all.Messages = append(all.Messages, l.Messages...)
 		all.Stations = append(all.Stations, l.Stations...)
 		all.Contacts = append(all.Contacts, l.Contacts...)
+		all.Deleted = append(all.Deleted, l.Deleted...)
 	}
+	slices.Sort(all.Deleted)
 	return Log{
 		Messages: latest(all.Messages, MaxMessages), Stations: latestStations(all.Stations),
-		Contacts: latest(all.Contacts, MaxContacts),
+		Contacts: latestContacts(all.Contacts, all.Deleted), Deleted: slices.Compact(all.Deleted),
 	}
 }
 
@@ -212,7 +237,7 @@ type entry[T any] interface {
 }
 
 func (m Message) key() string { return m.ID }
-func (c Contact) key() string { return c.Call + " " + c.Start.UTC().Format(time.RFC3339Nano) }
+func (c Contact) key() string { return c.Key() }
 
 func (s Station) key() string {
 	if IsFT8(s.Mode) {
@@ -226,7 +251,13 @@ func (s Station) when() time.Time { return s.Time }
 func (c Contact) when() time.Time { return c.Start }
 
 func (s Station) precedes(other Station) bool { return s.Time.Before(other.Time) }
-func (c Contact) precedes(other Contact) bool { return c.End.Before(other.End) }
+
+// A correction counts over whatever a station adds later. A name may come after the last message.
+func (c Contact) precedes(other Contact) bool {
+	order := cmp.Or(c.Edited.Compare(other.Edited), c.End.Compare(other.End))
+	return order < 0 || order == 0 && c.Operator == Operator{} && other.Operator != Operator{}
+}
+
 func (m Message) precedes(other Message) bool {
 	return slices.Index(progress, m.Delivery) < slices.Index(progress, other.Delivery)
 }

@@ -78,14 +78,14 @@ func TestNamesAndLocatorsAreReadStoredAndExported(t *testing.T) {
 	if len(log.Records()) != 2 || log.Stations[0].Operator != want || log.Contacts[0].Operator != want {
 		t.Fatalf("got %+v", log)
 	}
-	// The first release would drop the new fields from a part that it took for its own.
-	if old, _ := filepath.Glob(filepath.Join(folder, "v1-*")); len(old) > 0 {
+	// An earlier release would drop the new fields from a part that it took for its own.
+	if old, _ := filepath.Glob(filepath.Join(folder, "v[12]-*")); len(old) > 0 {
 		t.Errorf("stored as %v", old)
 	}
 	var adif strings.Builder
 	must(t, WriteADIF(&adif, append(log.Contacts, Contact{Call: "N2CALL", Operator: Operator{Locator: "at home"}})))
 	got := adif.String()
-	if !strings.Contains(got, "<NAME:4>J?rg <GRIDSQUARE:6>JO31nk ") || strings.Contains(got, "at home") {
+	if !strings.Contains(got, "<NAME:4>Jorg <GRIDSQUARE:6>JO31nk ") || strings.Contains(got, "at home") {
 		t.Errorf("exported %s", got)
 	}
 }
@@ -134,12 +134,12 @@ func TestCompactingLosesNothingWhereverItStops(t *testing.T) {
 
 func TestCompactingSparesWhatItDoesNotUnderstand(t *testing.T) {
 	folder := fullFolder(t)
-	for _, name := range []string{"v3-later.jsonl", "v1-torn.jsonl", ".draft-new", ".draft-old"} {
+	for _, name := range []string{"v4-later.jsonl", "v1-torn.jsonl", ".draft-new", ".draft-old"} {
 		must(t, os.WriteFile(filepath.Join(folder, name), []byte(`{"contact":{"ca`), 0o666))
 	}
 	must(t, os.Chtimes(filepath.Join(folder, ".draft-old"), time.Time{}, time.Now().Add(-2*draftLife)))
 	must(t, Store(folder, message(1)))
-	kept := map[string]bool{"v3-later.jsonl": true, damagedName: true, ".draft-new": true, ".draft-old": false}
+	kept := map[string]bool{"v4-later.jsonl": true, damagedName: true, ".draft-new": true, ".draft-old": false}
 	for name, want := range kept {
 		if _, err := os.Stat(filepath.Join(folder, name)); (err == nil) != want {
 			t.Errorf("%s: %v", name, err)
@@ -237,14 +237,15 @@ func adif(t testing.TB, contacts ...Contact) string {
 func TestADIF(t *testing.T) {
 	const want = "Contacts made with qomodem\r\n<ADIF_VER:5>3.1.6 <PROGRAMID:7>qomodem <EOH>\r\n" +
 		"<CALL:6>N1CALL <STATION_CALLSIGN:6>N0CALL <QSO_DATE:8>20261220 <TIME_ON:6>190000 <QSO_DATE_OFF:8>20261220 " +
-		"<TIME_OFF:6>190200 <MODE:3>PSK <PROP_MODE:3>SAT <SAT_NAME:6>QO-100 <SAT_MODE:2>SX " +
+		"<TIME_OFF:6>190200 <RST_SENT:3>+18 <RST_RCVD:3>+16 " +
+		"<MODE:3>PSK <PROP_MODE:3>SAT <SAT_NAME:6>QO-100 <SAT_MODE:2>SX " +
 		"<BAND:4>13cm <BAND_RX:3>3cm <FREQ:11>2400.120000 <FREQ_RX:12>10489.620040 " +
 		"<COMMENT:59>qomodem 32apsk, heard at 51.5 dB-Hz, hears us at 50.2 dB-Hz <EOR>\r\n"
 	if got := adif(t, released.Contacts...); got != want {
 		t.Errorf("got %q", got)
 	}
 	got := adif(t, Contact{Call: "N1<EOR>\r\né"})
-	if !strings.Contains(got, "<CALL:10>N1?EOR???? ") || !strings.Contains(got, "QO-100") ||
+	if !strings.Contains(got, "<CALL:6>N1EORe ") || !strings.Contains(got, "QO-100") ||
 		strings.Contains(got, "FREQ") {
 		t.Errorf("with a hostile call and no frequency: %q", got)
 	}
@@ -274,7 +275,7 @@ func TestTQSLGetsPlainCallSignsAndABand(t *testing.T) {
 
 // Whatever is read from a part can be stored and read again, and exported.
 func FuzzPart(f *testing.F) {
-	paths, _ := listParts("testdata/v1")
+	paths, _ := filepath.Glob("testdata/v*/*")
 	for _, path := range paths {
 		data, err := os.ReadFile(path)
 		must(f, err)

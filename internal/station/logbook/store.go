@@ -11,6 +11,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"regexp"
 	"strings"
 	"time"
 )
@@ -21,10 +22,8 @@ import (
 
 const (
 	// A part's name starts with the format's version. Parts of versions that are not known are left alone.
-	partPrefix, partSuffix = "v2-", ".jsonl"
-	// Version 1 lacks names and locators, and is otherwise the same.
-	firstPrefix = "v1-"
-	draftPrefix = ".draft-"
+	partPrefix, partSuffix = "v3-", ".jsonl"
+	draftPrefix            = ".draft-"
 	// damagedName keeps the latest damaged part, for someone to mend by hand.
 	damagedName = "damaged.txt"
 	// maxParts is how many parts gather before they are made into one.
@@ -32,6 +31,9 @@ const (
 	// draftLife is the age at which a draft can only be the remains of a crash.
 	draftLife = time.Hour
 )
+
+// knownPart matches this version and the earlier ones, which only lack some fields.
+var knownPart = regexp.MustCompile(`^v[123]-.*\.jsonl$`)
 
 // Folder returns where the log that belongs to a settings file is kept.
 func Folder(settingsPath string) string { return filepath.Join(filepath.Dir(settingsPath), "logbook") }
@@ -68,8 +70,7 @@ func listParts(folder string) ([]string, error) {
 	}
 	var paths []string
 	for _, e := range entries {
-		known := strings.HasPrefix(e.Name(), partPrefix) || strings.HasPrefix(e.Name(), firstPrefix)
-		if known && strings.HasSuffix(e.Name(), partSuffix) {
+		if knownPart.MatchString(e.Name()) {
 			paths = append(paths, filepath.Join(folder, e.Name()))
 		}
 	}

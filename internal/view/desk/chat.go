@@ -31,8 +31,8 @@ type ChatView struct {
 	Heard []Heard
 	// Decodes are the messages in FT8 and FT4, the latest first.
 	Decodes []Decode
-	// Contacts counts those in the log.
-	Contacts int
+	// Contacts are those in the log, oldest first.
+	Contacts []logbook.Contact
 	// voiceOf names the link protocol of the latest frame, if that was of digital voice.
 	voiceOf string
 	// echoShiftHz is how much higher our echo lay in the radio's audio than it was sent.

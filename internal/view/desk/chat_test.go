@@ -95,7 +95,7 @@ func TestAnEveningOnTheRadioSurvivesACrash(t *testing.T) {
 	})
 	next := New(d.Settings.Path())
 	var adif strings.Builder
-	if err := cmp.Or(next.ExportADIF(&adif), next.Close()); err != nil {
+	if err := cmp.Or(next.Contacts.ExportADIF(&adif), next.Close()); err != nil {
 		t.Fatal(err)
 	}
 	s := next.Snapshot()
@@ -106,8 +106,8 @@ func TestAnEveningOnTheRadioSurvivesACrash(t *testing.T) {
 	if len(s.Heard) != 1 || s.Heard[0].Call != "N1CALL" || s.Heard[0].MHz() != "10489.620" || s.Heard[0].CN0dB != 51.2 {
 		t.Errorf("heard %+v", s.Heard)
 	}
-	if s.Contacts != 1 || !strings.Contains(adif.String(), "<FREQ:11>2400.120000 <FREQ_RX:12>10489.620000") {
-		t.Errorf("%d contacts: %s", s.Contacts, &adif)
+	if len(s.Contacts) != 1 || !strings.Contains(adif.String(), "<FREQ:11>2400.120000 <FREQ_RX:12>10489.620000") {
+		t.Errorf("%d contacts: %s", len(s.Contacts), &adif)
 	}
 }
 

@@ -6,7 +6,6 @@ package desk
 import (
 	"cmp"
 	"context"
-	"io"
 
 	"github.com/qomodem/qomodem/internal/modem"
 	"github.com/qomodem/qomodem/internal/station"
@@ -35,6 +34,7 @@ type Desk struct {
 	Files      *Files
 	Orbits     *Orbits
 	Watch      *Watch
+	Contacts   *Contacts
 
 	store  *store
 	runner *runner
@@ -50,6 +50,7 @@ func Open(path, documents string) *Desk {
 	st := newStore()
 	d := &Desk{store: st, Settings: openSettings(st, path, documents), Files: openFiles(st)}
 	d.keeper = openLog(st, logbook.Folder(path))
+	d.Contacts = &Contacts{folder: logbook.Folder(path), keeper: d.keeper}
 	d.runner = &runner{store: st, scope: &d.Scope, keeper: d.keeper, handle: d.handle, cards: &d.Cards}
 	d.Cards.OpenMicrophone = openMicrophone
 	d.Devices = &Devices{store: st, runner: d.runner, settingsPath: path}
@@ -87,9 +88,6 @@ func (d *Desk) Report(err error) { d.store.report(err) }
 
 // Dismiss takes the problem away.
 func (d *Desk) Dismiss() { d.store.update(func(s *state) { s.problem = problem{} }) }
-
-// ExportADIF writes the contacts of the log.
-func (d *Desk) ExportADIF(w io.Writer) error { return d.keeper.ExportADIF(w) }
 
 // Stop ends any transmission at once, and drops all that was waiting.
 func (d *Desk) Stop() {
