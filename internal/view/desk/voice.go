@@ -2,6 +2,7 @@ package desk
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"strings"
 	"time"
@@ -22,7 +23,16 @@ type SoundCards struct {
 	OpenLoudspeaker func() (radio.Sink, error)
 }
 
+var errOnlyAMonitor = errors.New("the default input only repeats the loudspeaker")
+
+// openMicrophone refuses the default input of a computer that has no microphone. A sound server then offers the
+// loudspeaker's monitor, through which Talk would send its own echo again.
 func openMicrophone(name string) (radio.Source, error) {
+	if name == string(radio.Audio) {
+		if wiring, err := audio.Survey(); err == nil && wiring.Hears("", "") {
+			return nil, errOnlyAMonitor
+		}
+	}
 	return endpoint.OpenSource(name, endpoint.Options{})
 }
 
