@@ -21,8 +21,14 @@ func spokenRate(bitRate float64) string {
 	return fmt.Sprintf("%.1f kbit/s", bitRate/1e3)
 }
 
-// TransmitModes lists what can be sent in: qomodem's own modes, their ladders, and other programs'.
+// TransmitModes lists what can be sent in: the ladders, qomodem's own modes, and other programs'.
 func TransmitModes() (choices []ModeChoice) {
+	for _, name := range modem.Ladders() {
+		rungs := modem.LadderNamed(name)
+		slowest, fastest := rungs[0], rungs[len(rungs)-1]
+		choices = append(choices, ModeChoice{name, fmt.Sprintf("%s: %.1f–%.1f kbit/s, %.0f–%.0f dB-Hz",
+			name, slowest.BitRate/1e3, fastest.BitRate/1e3, slowest.ThresholdCN0dB, fastest.ThresholdCN0dB)})
+	}
 	var foreign []ModeChoice
 	for _, mode := range modem.All() {
 		label := fmt.Sprintf("%s: %s, %.1f dB-Hz", mode.Name, spokenRate(mode.BitRate), mode.ThresholdCN0dB)
@@ -33,12 +39,6 @@ func TransmitModes() (choices []ModeChoice) {
 		default:
 			choices = append(choices, ModeChoice{mode.Name, label})
 		}
-	}
-	for _, name := range modem.Ladders() {
-		rungs := modem.LadderNamed(name)
-		slowest, fastest := rungs[0], rungs[len(rungs)-1]
-		choices = append(choices, ModeChoice{name, fmt.Sprintf("%s: %.1f–%.1f kbit/s, %.0f–%.0f dB-Hz",
-			name, slowest.BitRate/1e3, fastest.BitRate/1e3, slowest.ThresholdCN0dB, fastest.ThresholdCN0dB)})
 	}
 	return append(choices, foreign...)
 }
