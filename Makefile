@@ -54,7 +54,7 @@ FUZZTIME ?= 2m
 BUILD = $(GO) build -ldflags '-X github.com/qomodem/qomodem/internal/cli/version.linkedStamp=$(shell scripts/stamp)'
 INSTALL = PREFIX='$(PREFIX)' DESTDIR='$(DESTDIR)' packaging/install
 
-.PHONY: build cli run install install-cli uninstall deb cross windows windows-programs test-windows lint bench fuzz figures clean
+.PHONY: build cli run install install-cli uninstall deb cross windows windows-programs test-windows lint bench fuzz figures tables clean
 .PHONY: test test-real-time test-concurrent test-arithmetic test-long test-arm64 test-portable
 
 # Builds both programs into bin/.
@@ -184,6 +184,10 @@ fuzz:
 # Measures the figures in the docs again.
 figures: cli
 	scripts/figures
+
+# Writes the manual's tables of commands, flags, settings and modes from the code.
+tables:
+	$(GO) test -vet=off ./internal/cli -run TestTheManualsTablesAreFresh -write-tables
 
 clean:
 	rm -rf bin dist

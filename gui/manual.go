@@ -37,7 +37,10 @@ func (w *mainWindow) openManual() *widget.Label {
 		} else if w.app.OpenURL(&url.URL{Opaque: path}) != nil { // Every system's opener takes a plain path.
 			text = "No web browser has opened. To read the manual, open this file: " + path
 		}
-		w.later(func() { label.SetText(text) })
+		w.later(func() {
+			label.SetText(text)
+			w.sheet.root.Refresh() // The label may have grown.
+		})
 	})
 	return label
 }
