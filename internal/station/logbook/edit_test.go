@@ -136,7 +136,7 @@ func TestCorrectionsAndDeletionsOutlastAStationThatGoesOnAndCompacting(t *testin
 		}
 		talk()
 		made := load(t, folder).Contacts
-		correct(t, folder, made[0], Typed{"call": "N3CALL", "start": "00:05"})
+		correct(t, folder, made[0], Typed{"call": "N3CALL", "start": "1999-12-31 23:00"})
 		correct(t, folder, made[0], Typed{"name": "Sam"}) // The clock has not moved.
 		_, err = Delete(folder, made[1].ShortID())
 		must(t, err)
