@@ -18,8 +18,15 @@ import (
 const contactsWidth, contactsMaxWidth = 700, 1100
 
 var contactColumns = []tableColumn{
-	{"UTC", 0.15}, {"Call", 0.13}, {"MHz", 0.1}, {"Mode", 0.1}, {"Sent", 0.06}, {"Rcvd", 0.06},
-	{"Locator", 0.09}, {"Name", 0.14}, {"Note", 0.17},
+	{"UTC", 0.15},
+	{"Call", 0.13},
+	{"MHz", 0.1},
+	{"Mode", 0.1},
+	{"Sent", 0.06},
+	{"Rcvd", 0.06},
+	{"Locator", 0.09},
+	{"Name", 0.14},
+	{"Note", 0.17},
 }
 
 // contactList is the sheet that lists the contacts of the log, the latest first.

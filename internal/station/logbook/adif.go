@@ -129,13 +129,20 @@ func (c Contact) adifPath() []adifField {
 			upHz = c.DownlinkHz - qo100.TranslationHz
 		}
 		return []adifField{
-			{"PROP_MODE", "SAT"}, {"SAT_NAME", qo100Name}, {"SAT_MODE", "SX"},
-			{"BAND", "13cm"}, {"BAND_RX", "3cm"}, {"FREQ", adifMHz(upHz)},
+			{"PROP_MODE", "SAT"},
+			{"SAT_NAME", qo100Name},
+			{"SAT_MODE", "SX"},
+			{"BAND", "13cm"},
+			{"BAND_RX", "3cm"},
+			{"FREQ", adifMHz(upHz)},
 		}
 	case c.Satellite != "":
 		return []adifField{
-			{"PROP_MODE", "SAT"}, {"SAT_NAME", noFormula(strings.ToUpper(c.Satellite))},
-			{"BAND", bandOf(upHz)}, {"BAND_RX", bandOf(c.DownlinkHz)}, {"FREQ", adifMHz(upHz)},
+			{"PROP_MODE", "SAT"},
+			{"SAT_NAME", noFormula(strings.ToUpper(c.Satellite))},
+			{"BAND", bandOf(upHz)},
+			{"BAND_RX", bandOf(c.DownlinkHz)},
+			{"FREQ", adifMHz(upHz)},
 		}
 	}
 	// TQSL needs a band, and all that may be known is where the other station sent.

@@ -92,8 +92,9 @@ func TestABadValueIsNamedAndChangesNothing(t *testing.T) {
 			t.Errorf("%s: %v", key, err)
 		}
 	}
-	must(t, Store(folder, Log{Contacts: []Contact{{ID: before.ShortID() + "0000000000", Call: "N2CALL",
-		Start: evening.Add(time.Hour), End: evening.Add(time.Hour)}}}))
+	later := evening.Add(time.Hour)
+	alike := Contact{ID: before.ShortID() + "0000000000", Call: "N2CALL", Start: later, End: later}
+	must(t, Store(folder, Log{Contacts: []Contact{alike}}))
 	for _, id := range []string{"", "xyz", before.ID[:1], before.ShortID()} {
 		if _, err := Delete(folder, id); err == nil {
 			t.Errorf("the ID %q deleted a contact", id)
@@ -173,7 +174,7 @@ func TestANameIsSpelledInADIFAndKeptInADXAndIsNeverAFormula(t *testing.T) {
 	}
 	for name, want := range map[string]record{
 		"Sam": {"Sam", ""}, "Jürgen": {"Jurgen", "Jürgen"}, "天線": {"", "天線"}, "A<&>": {"A&", "A<&>"},
-		" =SUM(1)": {"SUM(1)", ""}, "天=1+1": {"1+1", "天=1+1"}, "ь@x": {"x", "ь@x"},
+		"- =SUM(1)": {"SUM(1)", ""}, "天=1+1": {"1+1", "天=1+1"}, "ь@x": {"x", "ь@x"},
 	} {
 		c := Contact{Call: "N1CALL", Operator: Operator{Name: name}}
 		var adx strings.Builder
