@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io/fs"
 	"os"
+	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -87,7 +88,10 @@ func (a *app) report(ctx context.Context, flags *reportFlags, args []string) err
 		return err
 	}
 	a.logf("It has these files: %s.", strings.Join(names, ", "))
-	if !flags.input && s.Receive.Name != "" {
+	recorded := slices.ContainsFunc(names, func(name string) bool { return strings.HasPrefix(name, "input.") })
+	if flags.input && !recorded {
+		a.logf("No input could be recorded; checks.txt says why.")
+	} else if !flags.input && s.Receive.Name != "" {
 		a.logf("To add a few seconds of the input, make another with --with-input.")
 	}
 	_, err = fmt.Fprintln(a.stdout, file.Name())

@@ -25,7 +25,7 @@ func TestScrub(t *testing.T) {
 		"position = '52,5'\nurl = ''\n":                        "position = '(left out)'\nurl = ''\n",
 		`watch.sids: "me:pw@db.example" is no address`:         `watch.sids: (left out) is no address`,
 		`line 2, "position = \"52 5": bad`:                     `line 2, "position = (left out)": bad`,
-		`line 2, "positon = 52.123N, -5.456": bad`:             `line 2, "positon = (left out)": bad`,
+		`line 2, "latlong = 52.123N, -5.456": bad`:             `line 2, "latlong = (left out)": bad`,
 		`"52.123 5.456" is neither a locator`:                  `(left out) is neither a locator`,
 		"locator = 'JO22ab34'":                                 "locator = 'JO22ab'",
 		filepath.Join(home, "received"):                        filepath.Join("~", "received"),
