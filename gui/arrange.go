@@ -47,6 +47,7 @@ func (w *mainWindow) arrange(narrow bool) {
 	w.header.fit(narrow)
 	w.readings.fit(narrow)
 	w.signal.fit(narrow)
+	w.heard.fit(narrow)
 	for _, panel := range []fyne.CanvasObject{w.sender.root, w.gallery.root, w.heard.root} {
 		panel.Show() // Tabs hide those that are not in front.
 	}

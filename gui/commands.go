@@ -8,7 +8,7 @@ import (
 	"github.com/qomodem/qomodem/internal/view/desk"
 )
 
-// command is a line of the menu. Its key, if it has one, goes with Ctrl, but for F1.
+// command is a line of the menu, or only of the list of keys. Its key, if it has one, goes with Ctrl, but for F1.
 type command struct {
 	label string
 	key   fyne.KeyName
@@ -32,8 +32,6 @@ func (w *mainWindow) commands() []command {
 		{"Export contacts as ADIF…", fyne.KeyE, w.exportADIF},
 		{"Settings", fyne.KeyComma, func() { w.showPage(pageSettings) }},
 		{"Set up a radio…", "", func() { w.showPage(pageGuide) }},
-		{"Try voice in the simulator", "", w.tryVoice},
-		{"Try a satellite's pass in the simulator", "", w.tryPass},
 		{"Manual and keys", fyne.KeyF1, w.showHelp},
 		{"Report a fault…", "", func() { w.showReport() }},
 		{"About", "", w.showAbout},
@@ -68,9 +66,14 @@ func (w *mainWindow) showMenu(under fyne.CanvasObject) {
 		item.Checked = w.desk.Snapshot().Preferences.Theme == t[1]
 		themes.ChildMenu.Items = append(themes.ChildMenu.Items, item)
 	}
+	try := fyne.NewMenuItem("Try in the simulator", nil)
+	try.ChildMenu = fyne.NewMenu("", fyne.NewMenuItem("Voice", w.tryVoice), fyne.NewMenuItem("A satellite's pass", w.tryPass))
 	for _, c := range w.commands() {
-		if c.key == fyne.KeyF1 {
-			menu.Items = append(menu.Items, themes, fyne.NewMenuItemSeparator())
+		switch c.key {
+		case fyne.KeyN, fyne.KeyE, fyne.KeyComma:
+			continue // These have buttons too, and a longer menu would cover Stop on a small screen.
+		case fyne.KeyF1:
+			menu.Items = append(menu.Items, try, themes, fyne.NewMenuItemSeparator())
 		}
 		menu.Items = append(menu.Items, fyne.NewMenuItem(c.label, c.run))
 	}

@@ -10,6 +10,7 @@ import (
 	"fyne.io/fyne/v2/container"
 	"fyne.io/fyne/v2/widget"
 
+	"github.com/qomodem/qomodem/internal/station/report"
 	"github.com/qomodem/qomodem/internal/view/desk"
 )
 
@@ -33,6 +34,8 @@ type heard struct {
 	today    time.Time
 	revision int
 	scanning bool
+	narrow   bool
+	listed   *fyne.Container
 	pace     pace
 }
 
@@ -41,7 +44,7 @@ func newHeard(w *mainWindow) *heard {
 	h.log, h.contacts = widget.NewButton("Log…", w.logContact), widget.NewButton("Contacts…", w.showContacts)
 	h.table = newTable(w, heardColumns, heardWidth, func() int { return len(h.stations) }, func(i int) []string {
 		s := h.stations[i]
-		return []string{s.Title(), s.When(h.today), s.MHz(), s.Mode, fmt.Sprintf("%.1f", s.CN0dB), s.Details()}
+		return []string{s.Title(), s.When(h.today), s.MHz(), s.Mode, fmt.Sprintf("%.1f", s.CN0dB), h.details(s)}
 	})
 	h.ink = func(i int) color.Color {
 		switch s := h.stations[i]; {
@@ -62,13 +65,31 @@ func newHeard(w *mainWindow) *heard {
 		}
 	}
 	h.answer = widget.NewButton("Answer", func() { w.answer(h.toAnswer) })
-	h.foot = row([]float32{1, 0, 0}, h.answer, h.log, h.contacts)
 	h.deliver = widget.NewButton("", func() { w.deliver(h.toAnswer) })
 	// In the smallest window, the list gives way to the buttons.
-	list := container.New(byHand{least: fyne.NewSize(heardWidth, tableLineHeight()), place: h.table.root.Resize}, h.table.root)
-	h.body = column([]float32{1, 0, 0}, list, h.deliver, h.foot)
+	h.listed = container.New(byHand{least: fyne.NewSize(heardWidth, tableLineHeight()), place: h.table.root.Resize}, h.table.root)
+	h.body, h.foot = column([]float32{1, 0, 0}), row([]float32{1, 0, 0, 0})
 	h.root = card("Heard", h.body)
 	return h
+}
+
+// fit gives a narrow window one row of buttons and one line for each station, since it has little height.
+func (h *heard) fit(narrow bool) {
+	h.narrow = narrow
+	h.body.Objects = []fyne.CanvasObject{h.listed, h.deliver, h.foot}
+	h.foot.Objects = []fyne.CanvasObject{h.answer, h.log, h.contacts}
+	if narrow {
+		h.body.Objects = []fyne.CanvasObject{h.listed, h.foot}
+		h.foot.Objects = []fyne.CanvasObject{h.answer, h.deliver, h.log, h.contacts}
+	}
+	h.nameDeliver()
+	h.fitRows()
+}
+
+func (h *heard) details(s desk.Sender) string { return report.When(!h.narrow, s.Details()) }
+
+func (h *heard) nameDeliver() {
+	setButton(h.deliver, "Deliver"+report.When(!h.narrow, " a file to "+shorten(h.toAnswer.Call, 12))+"…")
 }
 
 // choose returns the latest of the station that was picked, or else the last one heard on the tuned channel.
@@ -100,9 +121,7 @@ func (h *heard) update(s *desk.Snapshot) {
 	h.revision, h.toAnswer = s.Revision, h.choose(s)
 	setVisible(h.body, h.deliver, h.toAnswer.TakesFiles() && s.Source != desk.Recording)
 	setEnabled(h.deliver, s.Station.Connection == nil)
-	if text := "Deliver a file to " + shorten(h.toAnswer.Call, 12) + "…"; h.deliver.Text != text {
-		h.deliver.SetText(text)
-	}
+	h.nameDeliver()
 	setEnabled(h.answer, h.toAnswer.Call != "")
 	if text := shorten("Answer "+h.toAnswer.Call, 18); h.answer.Text != text {
 		h.answer.SetText(text)
@@ -112,7 +131,7 @@ func (h *heard) update(s *desk.Snapshot) {
 
 func (h *heard) fitRows() {
 	for i, station := range h.stations {
-		if tall := station.Details() != ""; tall && !h.tall[i] {
+		if tall := h.details(station) != ""; tall && !h.tall[i] {
 			h.tall[i] = true
 			h.list.SetItemHeight(i, 2*tableLineHeight())
 		} else if !tall && h.tall[i] {

@@ -16,6 +16,7 @@ import (
 	"fyne.io/fyne/v2/driver/desktop"
 	"fyne.io/fyne/v2/test"
 	"fyne.io/fyne/v2/theme"
+	"fyne.io/fyne/v2/widget"
 
 	"github.com/qomodem/qomodem/internal/link"
 	"github.com/qomodem/qomodem/internal/radio/pluto/plutotest"
@@ -93,6 +94,15 @@ func TestEveryPageFitsASmallScreen(t *testing.T) {
 				t.Errorf("in %v, page %d needs %v", size, page, least)
 			}
 		}
+	}
+}
+
+func TestTheMenuLeavesStopInReachOnASmallScreen(t *testing.T) {
+	w := newTestWindowOf(t, leastSize, "")
+	test.Tap(w.header.menu)
+	menu, ok := w.window.Canvas().Focused().(*widget.PopUpMenu)
+	if !ok || menu.MinSize().Height > leastSize.Height-w.header.root.Size().Height-gap {
+		t.Error("no menu fits under the header")
 	}
 }
 
