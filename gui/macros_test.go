@@ -28,7 +28,7 @@ func TestMacrosAreEditedSavedAtOnceAndReset(t *testing.T) {
 	}
 	added.text.SetText("QRZ de {MyCall}")
 	w.choose(t, "Save")
-	want := append(desk.StockMacros()[1:], desk.Macro{Name: "QRZ", Text: "QRZ de {MyCall}"})
+	want := slices.Concat(desk.StockMacros()[1:], []desk.Macro{{Name: "QRZ", Text: "QRZ de {MyCall}"}})
 	if got := stored(); !slices.Equal(got, want) || w.banner.alarm.Visible() {
 		t.Errorf("stored %q", got)
 	}

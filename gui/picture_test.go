@@ -86,6 +86,7 @@ func TestPicture(t *testing.T) {
 		"voice.png": func(s scene) {
 			s.runFor(8, s.desk.Simulation.StartVoice())
 			s.runFor(2, s.desk.Tuning.Type("10489.71"))
+			s.runFor(0, s.desk.Tuning.Adjust("transmit.gain_db", "-3"))
 			test.Tap(s.sender.talk.latch)
 			s.runFor(11, nil)
 			s.desk.Dismiss()
