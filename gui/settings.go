@@ -2,6 +2,7 @@ package gui
 
 import (
 	"fmt"
+	"maps"
 	"slices"
 
 	"fyne.io/fyne/v2"
@@ -36,20 +37,24 @@ type settingsForm struct {
 	wiring     *widget.Select
 	apply      *widget.Button
 	status     *widget.Label
+	profiles   *profileBar
+	profile    settings.ProfileID // whose radio is on show
 
 	cards, sdrs []endpoint.Device
+	cardLabels  cardLabels
 	listed      bool
 }
 
 func newSettingsForm(w *mainWindow) *settingsForm {
 	f := &settingsForm{fields: newFields(w), body: container.NewStack(), controls: map[string]fyne.CanvasObject{}, status: oneLine()}
+	f.cardLabels = newCardLabels()
 	for _, field := range new(settings.Settings).Fields() {
 		if !slices.Contains(operated, field.Key) && !slices.Contains(commandLineOnly, field.Key) {
 			f.controls[field.Key] = f.control(field)
 		}
 	}
 	f.wiring = widget.NewSelect(nil, func(name string) {
-		w.desk.Settings.Prefer(func(p *desk.Preferences) { p.Wiring = name })
+		w.desk.Profiles.SetWiring(name)
 		f.show()
 	})
 	for _, choice := range wiring.All() {
@@ -57,23 +62,40 @@ func newSettingsForm(w *mainWindow) *settingsForm {
 	}
 	f.apply = widget.NewButtonWithIcon("Save and start", theme.ConfirmIcon(), f.save)
 	f.apply.Importance, f.status.Importance = widget.HighImportance, widget.LowImportance
-	f.status.SetText("The command line uses the same file: " + w.desk.Settings.Path())
-	f.root = column([]float32{1, 0}, f.body, row([]float32{0, 0, 0, 1, 0}, atLeast(185, f.wiring),
-		widget.NewButtonWithIcon("Sound cards", theme.ViewRefreshIcon(), func() { f.refresh(endpoint.SoundDevices, &f.cards) }),
-		widget.NewButtonWithIcon("SDRs", theme.SearchIcon(), func() { f.refresh(endpoint.SDRDevices, &f.sdrs) }), f.status, f.apply))
+	f.profiles = newProfileBar(w)
+	var find *widget.Button
+	find = widget.NewButtonWithIcon("Find devices", theme.SearchIcon(), func() {
+		showMenuOver(find, w.window.Canvas(),
+			fyne.NewMenuItem("Sound cards", func() { f.refresh(endpoint.SoundDevices, &f.cards) }),
+			fyne.NewMenuItem("SDRs, through SoapySDR", func() { f.refresh(endpoint.SDRDevices, &f.sdrs) }))
+	})
+	f.root = column([]float32{1, 0}, f.body, row([]float32{0, 0, 1, 0}, f.profiles.root, find, f.status, f.apply))
 	return f
 }
 
-// show lays the rows out, side by side or, in a narrow window, behind tabs.
+// update follows a change of profile.
+func (f *settingsForm) update(s *desk.Snapshot) {
+	f.profiles.update(s)
+	if s.Settings.Profile != f.profile && f.window.page == pageSettings {
+		f.show()
+	}
+}
+
+// show lays the rows out, side by side or, in a narrow window, behind tabs. After a change of profile it drops
+// the edits that were meant for the last radio.
 func (f *settingsForm) show() {
 	s := f.window.desk.Snapshot()
+	if s.Settings.Profile != f.profile {
+		f.profile = s.Settings.Profile
+		maps.DeleteFunc(f.loaded, func(key, _ string) bool { return settings.InProfile(key) })
+	}
 	f.load(s.Settings)
 	setChoice(f.wiring, s.Wiring().Name)
-	rows := map[string][]fyne.CanvasObject{}
+	rows := map[string][]fyne.CanvasObject{"Input": {widget.NewLabel("Wiring"), f.wiring}}
 	for _, field := range s.Settings.Fields() {
 		text, exists := f.text(field.Key)
 		if title := sectionOf(field.Key); exists && (s.Wiring().Shows(field) || text != f.loaded[field.Key]) {
-			rows[title] = append(rows[title], widget.NewLabel(field.Label), f.controls[field.Key])
+			rows[title] = append(rows[title], widget.NewLabel(labelOf(field)), f.controls[field.Key])
 		}
 	}
 	var cards []fyne.CanvasObject
@@ -101,7 +123,10 @@ func (f *settingsForm) show() {
 func (f *settingsForm) listOnce() {
 	if !f.listed {
 		f.listed = true
-		f.refresh(endpoint.SoundDevices, &f.cards)
+		f.refresh(func() ([]endpoint.Device, error) {
+			cards, _ := endpoint.SoundDevices() // Nobody has asked, and an SDR needs none. Find devices tells why.
+			return cards, nil
+		}, &f.cards)
 	}
 }
 
@@ -125,8 +150,11 @@ func (f *settingsForm) refresh(list func() ([]endpoint.Device, error), devices *
 		found, err := list()
 		f.window.later(func() {
 			*devices = found
-			f.status.SetText(fmt.Sprintf("Sound devices: %d. SDRs: %d. Settings: %s",
-				len(f.cards), len(f.sdrs), f.window.desk.Settings.Path()))
+			f.cardLabels.add(f.cards)
+			f.window.desk.Devices.NameCards(f.cards)
+			f.labelCards()
+			f.window.guide.fields.labelCards()
+			f.status.SetText(fmt.Sprintf("Sound cards: %d. SDRs: %d.", len(f.cards), len(f.sdrs)))
 		})
 		return err
 	})

@@ -163,6 +163,8 @@ type entry struct {
 	window *mainWindow
 	// onKey, unless nil, is asked first, and reports whether it has dealt with a key.
 	onKey func(*fyne.KeyEvent) bool
+	// onLeave, unless nil, is called when the focus goes.
+	onLeave func()
 }
 
 func (w *mainWindow) newEntry(placeholder string) *entry {
@@ -175,6 +177,13 @@ func (w *mainWindow) newEntry(placeholder string) *entry {
 func (e *entry) TypedKey(key *fyne.KeyEvent) {
 	if (e.onKey == nil || !e.onKey(key)) && !e.window.typedKey(key) {
 		e.Entry.TypedKey(key)
+	}
+}
+
+func (e *entry) FocusLost() {
+	e.Entry.FocusLost()
+	if e.onLeave != nil {
+		e.onLeave()
 	}
 }
 

@@ -96,6 +96,7 @@ func Run(ctx context.Context, app fyne.App, d *desk.Desk, system Desktop, start 
 	ctx, w.quit = context.WithCancel(ctx)
 	defer w.quit()
 	w.open(start)
+	w.form.listOnce() // For the sound cards' descriptions, should one fail to open.
 	// Fyne can neither draw for us nor quit before it has started.
 	app.Lifecycle().SetOnStarted(func() {
 		width, height := system.ScreenPixels()
@@ -146,7 +147,7 @@ func (w *mainWindow) build(light bool) {
 	w.contacts = newContactList(w)
 	w.views = []view{
 		w.header, w.messages, w.player, w.signal, w.constellation, w.chat, w.sender, w.gallery, w.heard,
-		w.decodes, w.beacon, w.satellites, w.passes, w.tests, w.guide, w.contacts, w.banner,
+		w.decodes, w.beacon, w.satellites, w.passes, w.tests, w.guide, w.form, w.contacts, w.banner,
 	}
 	w.guide.begin()
 	w.arrange(w.narrow)

@@ -80,7 +80,8 @@ func (a *app) rootCommand() *cobra.Command {
 	}
 	root.AddCommand(a.demoCommand(), a.txCommand(), a.rxCommand(), a.scanCommand(), a.berCommand(), a.detectCommand(),
 		a.simCommand(), a.modesCommand(), a.satellitesCommand(), a.stationCommand(), a.loopbackCommand(),
-		a.devicesCommand(), a.settingsCommand(), a.logCommand(), a.passesCommand(), a.watchCommand(),
+		a.devicesCommand(), a.settingsCommand(), a.profilesCommand(),
+		a.logCommand(), a.passesCommand(), a.watchCommand(),
 		a.reportCommand())
 	return root
 }

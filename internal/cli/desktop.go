@@ -35,6 +35,7 @@ func RunDesktop(args []string, stdout, stderr io.Writer, show func(d *desk.Desk,
 		RunE: job(func(_ *cobra.Command, args []string) error { return a.desktop(&flags, args, log, show) }),
 	}
 	flags.register(cmd, listening|settings.Naming|settings.Tracking)
+	cmd.Flags().Lookup("profile").Usage = "switch to the profile `NAME`"
 	cmd.Flags().BoolVar(&log, "log", false, "also print messages, files and other satellites' frames")
 	return a.execute(context.Background(), cmd, args)
 }
@@ -49,6 +50,11 @@ func (a *app) desktop(flags *overrides, sources []string, log bool, show func(*d
 	path, err := flags.file()
 	if err != nil {
 		return err
+	}
+	if flags.profile != "" {
+		if err := useProfile(path, flags.profile); err != nil {
+			return err
+		}
 	}
 	d := desk.Open(path, xdg.UserDirs.Documents)
 	d.KeepNotices(a.journal)
@@ -79,6 +85,9 @@ func startDesk(d *desk.Desk, s settings.Settings, flags *overrides, sources []st
 	}
 	if err := flags.apply(&s); err != nil {
 		return err
+	}
+	if radio.KindOf(sources[0]) != radio.File {
+		return d.Devices.Listen(s)
 	}
 	return d.Player.Play(s)
 }

@@ -58,11 +58,12 @@ func (a *app) devices(asJSON, withSDRs bool) error {
 	}
 	for _, d := range devices {
 		if asJSON {
-			err = report.WriteJSON(a.stdout, deviceRecord(d))
+			err = report.WriteJSON(a.stdout, deviceRecord{d.Name, d.Source, d.Sink, d.Description})
 		} else {
 			use := strings.TrimSuffix(report.When(d.Source, "source, ")+report.When(d.Sink, "sink"), ", ")
+			description := report.When(d.Label != "", d.Label+": ") + d.Description
 			_, err = fmt.Fprintf(table, "%s\t%s\t%s\n",
-				safetext.Line(d.Name), cmp.Or(use, "none"), safetext.Line(d.Description))
+				safetext.Line(d.Name), cmp.Or(use, "none"), safetext.Line(description))
 		}
 		if err != nil {
 			return err

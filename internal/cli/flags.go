@@ -25,8 +25,11 @@ const (
 
 // overrides are the settings that a command's flags change.
 type overrides struct {
-	path  string
-	flags []*settingFlag
+	path, profile string
+	cmd           *cobra.Command
+	// warned is set once doubts about the settings have been told.
+	warned bool
+	flags  []*settingFlag
 }
 
 // settingFlag is a pflag.Value that checks its text, and keeps it for later.
@@ -59,6 +62,10 @@ func (f *settingFlag) Set(text string) error {
 func (o *overrides) register(cmd *cobra.Command, uses settings.Use) {
 	set := cmd.Flags()
 	set.StringVar(&o.path, "config", "", "read settings from file `F` instead of the usual one")
+	o.cmd = cmd
+	if uses != 0 {
+		o.registerProfile("use the radio of the profile `NAME` this time; see 'qomodem profiles'")
+	}
 	duplex := uses&settings.Input != 0 && uses&settings.Output != 0
 	for _, field := range new(settings.Default()).Fields() {
 		name := field.Flag
@@ -82,6 +89,10 @@ func (o *overrides) register(cmd *cobra.Command, uses settings.Use) {
 			set.Var(both, name, "one `VALUE` for both --rx-"+name+" and --tx-"+name)
 		}
 	}
+}
+
+func (o *overrides) registerProfile(help string) {
+	o.cmd.Flags().StringVar(&o.profile, "profile", "", help)
 }
 
 // nameFlags adds to each setting in a message the flag that a command has for it.
@@ -109,13 +120,38 @@ func (o *overrides) file() (string, error) {
 func (o *overrides) load(prepare func(*settings.Settings)) (settings.Settings, error) {
 	s := settings.Default()
 	if path, err := o.file(); err == nil {
-		s, err = settings.Load(path)
+		s, err = o.read(path)
 		if err != nil && (o.path != "" || !errors.Is(err, fs.ErrNotExist)) {
 			return s, err
 		}
 	}
 	prepare(&s)
-	return s, o.apply(&s)
+	err := o.apply(&s)
+	o.warn(&s)
+	return s, err
+}
+
+// read is settings.Load, with the radio of the profile that is asked for.
+func (o *overrides) read(path string) (settings.Settings, error) {
+	if o.profile == "" {
+		return settings.Load(path)
+	}
+	profile, err := findProfile(path, o.profile)
+	if err != nil {
+		return settings.Default(), err
+	}
+	return settings.LoadProfile(path, profile.ID)
+}
+
+// warn tells of values that are probably not what was meant.
+func (o *overrides) warn(s *settings.Settings) {
+	if o.warned || o.cmd == nil {
+		return
+	}
+	for _, doubt := range s.Doubts() {
+		o.warned = true
+		fmt.Fprintln(o.cmd.ErrOrStderr(), "Warning: "+nameFlags(o.cmd, doubt))
+	}
 }
 
 func (o *overrides) given(key string) bool {

@@ -15,8 +15,8 @@ import (
 
 type stationFlags struct {
 	overrides
-	source, sink, record string
-	asJSON               bool
+	source, sink, pluto, record string
+	asJSON                      bool
 }
 
 func (a *app) stationCommand() *cobra.Command {
@@ -35,12 +35,18 @@ func (a *app) stationCommand() *cobra.Command {
 		settings.Running|settings.Showing)
 	cmd.Flags().StringVar(&flags.source, "source", "", "the `SOURCE` to listen to")
 	cmd.Flags().StringVar(&flags.sink, "sink", "", "the `SINK` to transmit into")
+	registerPluto(cmd, &flags.pluto)
+	cmd.MarkFlagsMutuallyExclusive("pluto", "source")
+	cmd.MarkFlagsMutuallyExclusive("pluto", "sink")
 	registerRecord(cmd, &flags.record)
 	registerJSON(cmd, &flags.asJSON)
 	return cmd
 }
 
 func (a *app) stationSettings(f *stationFlags) (settings.Settings, error) {
+	if name := settings.PlutoName(f.pluto); name != "" {
+		f.source, f.sink = name, name
+	}
 	s, err := f.load(func(s *settings.Settings) {
 		if f.source != "" {
 			s.UseSource(f.source)

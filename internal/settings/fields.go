@@ -2,7 +2,9 @@ package settings
 
 import (
 	"fmt"
+	"maps"
 	"regexp"
+	"slices"
 	"strings"
 
 	"github.com/qomodem/qomodem/internal/cli/suggest"
@@ -90,6 +92,16 @@ func (s *Settings) Set(key, text string) error {
 		return err
 	}
 	return field.Set(text)
+}
+
+// SetAll changes settings by key, in an order that puts a sink before its PTT.
+func (s *Settings) SetAll(texts map[string]string) error {
+	for _, key := range slices.Backward(slices.Sorted(maps.Keys(texts))) {
+		if err := s.Set(key, texts[key]); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 var bracketedKey = regexp.MustCompile(`\([a-z_.]+\)`)

@@ -16,8 +16,6 @@ import (
 	"github.com/pelletier/go-toml/v2"
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/transform"
-
-	"github.com/qomodem/qomodem/internal/wholefile"
 )
 
 const (
@@ -35,16 +33,32 @@ var pasted = strings.NewReplacer("\u00a0", " ", "\r\n", "\n", "\r", "\n")
 func Load(path string) (Settings, error) {
 	s, err := load(path)
 	s.Own = LoadSatellites(path)
+	if all, fault := readProfiles(path, s); fault == nil { // LoadProfiles tells of a fault.
+		s.Profile = all.InUse().ID
+	}
 	return s, err
 }
 
-func load(path string) (Settings, error) {
+// readText returns a file as UTF-8.
+func readText(path string) ([]byte, error) {
+	data, err := readLimited(path)
+	if err != nil {
+		return nil, err
+	}
+	return toUTF8(data)
+}
+
+func readLimited(path string) ([]byte, error) {
 	file, err := os.Open(path)
 	if err != nil {
-		return Default(), err
+		return nil, err
 	}
 	defer file.Close() //nolint:errcheck // It is only read.
-	data, err := io.ReadAll(io.LimitReader(file, MaxFileBytes+1))
+	return io.ReadAll(io.LimitReader(file, MaxFileBytes+1))
+}
+
+func load(path string) (Settings, error) {
+	data, err := readLimited(path)
 	if err != nil {
 		return Default(), err
 	}
@@ -133,40 +147,45 @@ func (s *Settings) Marshal() []byte {
 		"version = %d\n", formatVersion)
 	current := ""
 	for _, field := range s.Fields() {
-		section, name, ok := strings.Cut(field.Key, ".")
-		if !ok {
-			section, name = "", field.Key
-		}
+		section, name := field.place()
 		if section != current {
 			out, current = fmt.Appendf(out, "\n[%s]\n", section), section
 		}
-		out = fmt.Appendf(out, "\n# %s\n", strings.ReplaceAll(field.Help, "`", ""))
-		if text := field.String(); field.bare && text != "" {
-			out = fmt.Appendf(out, "%s = %s\n", name, text)
-		} else {
-			line, _ := toml.Marshal(map[string]string{name: text}) // A string always encodes.
-			out = append(out, line...)
-		}
+		out = fmt.Appendf(out, "\n# %s\n%s = %s\n", strings.ReplaceAll(field.Help, "`", ""), name, field.literal())
 	}
 	return out
 }
 
-// Save writes the settings. The old file stays whole until the new one is.
-func (s *Settings) Save(path string) error { return wholefile.Write(path, s.Marshal()) }
+// place returns the section of the file that a field is in, if any, and its name there.
+func (f Field) place() (section, name string) {
+	if section, name, ok := strings.Cut(f.Key, "."); ok {
+		return section, name
+	}
+	return "", f.Key
+}
 
-// StoreUplinkError keeps the error of a sink in a settings file, which need not exist
-// yet. It refuses a file that describes another sink, to which the error would be
-// applied.
-func StoreUplinkError(path, sink string, errorHz float64) error {
-	s, err := Load(path)
+// literal returns the value as the file has it.
+func (f Field) literal() string {
+	text := f.String()
+	if f.bare && text != "" {
+		return text
+	}
+	line, _ := toml.Marshal(map[string]string{"v": text}) // A string always encodes.
+	return strings.TrimSpace(strings.TrimPrefix(string(line), "v = "))
+}
+
+// StoreUplinkError keeps the error of a sink with the profile of these settings, in a file that need not exist
+// yet. It refuses a profile that describes another sink, to which the error would be applied.
+func (s Settings) StoreUplinkError(path, sink string, errorHz float64) error {
+	stored, err := s.Reload(path)
 	if err != nil && !errors.Is(err, fs.ErrNotExist) {
 		return err
 	}
-	if s.Transmit.describesAnother(sink) {
-		return fmt.Errorf("%s describes the sink %s, not %s", path, s.Transmit.Name, sink)
+	if stored.Transmit.describesAnother(sink) {
+		return fmt.Errorf("%s describes the sink %s, not %s", path, stored.Transmit.Name, sink)
 	}
-	if err := s.Set("transmit.uplink_error", FormatHz(errorHz)); err != nil {
+	if err := stored.Set("transmit.uplink_error", FormatHz(errorHz)); err != nil {
 		return err
 	}
-	return s.Save(path)
+	return stored.Save(path)
 }

@@ -50,6 +50,8 @@ type Settings struct {
 	Watch    Watch
 	// Own is no setting, but what lies beside their file. It is nil if the user has no satellites of their own.
 	Own *OwnSatellites
+	// Profile is no setting either. It says whose radio this is.
+	Profile ProfileID
 }
 
 // Files says how files are sent and kept.

@@ -18,8 +18,8 @@ const (
 	maxFrequencyHz = 300e9
 	// maxUplinkErrorHz is 100 ppm at 2.4 GHz, four times what a Pluto's crystal may be off.
 	maxUplinkErrorHz = 240e3
-	// plutoOverUSB is offered in menus. Nothing connects to it unless it is chosen.
-	plutoOverUSB = "pluto://192.168.2.1"
+	// PlutoOverUSB is offered in menus. Nothing connects to it unless it is chosen.
+	PlutoOverUSB = "pluto://192.168.2.1"
 )
 
 // Fields returns every setting, in the order of the file and the form.
@@ -118,7 +118,7 @@ func (s *Settings) Fields() []Field {
 		},
 		{
 			Key: "receive.source", Flag: "source", Label: "Device", Unset: "none",
-			Choices: []string{plutoOverUSB, "rtltcp://localhost:1234", "udp://localhost:7355"},
+			Choices: []string{PlutoOverUSB, "rtltcp://localhost:1234", "udp://localhost:7355"},
 			Help:    "the `SOURCE` to listen to", value: text(&rx.Name, nil),
 		},
 		{
@@ -143,7 +143,7 @@ func (s *Settings) Fields() []Field {
 			Key: "receive.lnb_offset", Flag: "lnb-offset", Use: Tuning, Label: "LNB oscillator",
 			Unset: "none; usually 9750 MHz",
 			Help:  "oscillator of the LNB in `HZ`, as in 9750M",
-			value: hertz(-maxFrequencyHz, maxFrequencyHz).unsetAtZero(&rx.ConverterHz),
+			value: lnbHz.unsetAtZero(&rx.ConverterHz),
 		},
 		{
 			Key: "receive.beacon_lock", Flag: "beacon-lock", Use: Tuning, Label: "Beacon lock",
@@ -175,7 +175,7 @@ func (s *Settings) Fields() []Field {
 		},
 		{
 			Key: "transmit.sink", Flag: "sink", Label: "Device", Unset: "none",
-			Choices: []string{plutoOverUSB},
+			Choices: []string{PlutoOverUSB},
 			Help:    "the `SINK` to transmit into", value: text(&tx.Name, nil),
 		},
 		{
@@ -188,7 +188,7 @@ func (s *Settings) Fields() []Field {
 			Key: "transmit.upconverter_offset", Flag: "upconverter-offset", Use: Keying, Label: "Upconverter adds",
 			Unset: "nothing",
 			Help:  "what the upconverter adds, in `HZ`",
-			value: hertz(-maxFrequencyHz, maxFrequencyHz).unsetAtZero(&tx.ConverterHz),
+			value: converterHz.unsetAtZero(&tx.ConverterHz),
 		},
 		{
 			Key: "transmit.uplink_error", Flag: "uplink-error", Use: Keying, Label: "Uplink error",
@@ -216,10 +216,10 @@ func (s *Settings) Fields() []Field {
 		{
 			Key: "transmit.ptt", Flag: "ptt", Use: Keying, Label: "PTT", Unset: "none",
 			Choices: []string{
-				"none", "rigctld://localhost:4532", "rigctld://localhost:4532/data", plutoOverUSB + "/gpo0",
+				"none", "rigctld://localhost:4532", "rigctld://localhost:4532/data", PlutoOverUSB + "/gpo0",
 				"rts:/dev/ttyUSB0", "dtr:/dev/ttyUSB0",
 			},
-			Help: "key by `METHOD`: " + method.Forms, value: text(&tx.PTT, pttMethod),
+			Help: "key by `METHOD`: " + method.Forms, value: text(&tx.PTT, tx.ptt),
 		},
 		{
 			Key: "transmit.lead_ms", Flag: "ptt-lead", Use: Keying, Label: "PTT lead, ms",
@@ -245,7 +245,7 @@ func (s *Stream) fields(prefix string, use Use, unsetGain string, gainChange Cha
 		{
 			Key: prefix + "rate", Flag: "rate", Use: use, Label: "Sample rate", Unset: "automatic",
 			Help:  "sample rate in `HZ`, where the stream does not give it",
-			value: hertz(100, 100e6).unsetAtZero(&s.RateHz),
+			value: sampleRateHz.unsetAtZero(&s.RateHz),
 		},
 		{
 			Key: prefix + "channels", Flag: "channels", Use: use, Label: "Channels", Unset: "auto",

@@ -15,6 +15,8 @@ type value struct {
 	set func(string) error
 	// bare values stand in the file without quotes.
 	bare, isBool bool
+	// number is zero unless the value is one.
+	number quantity
 }
 
 // text is a string, which clean, unless nil, checks and puts in its usual form.
@@ -58,13 +60,18 @@ type quantity struct {
 	format      func(float64) string
 	least, most float64
 	bare        bool
+	// unit and guesses are a frequency's.
+	unit    string
+	guesses []guess
 }
 
 func number(least, most float64) quantity {
-	return quantity{parseNumber, formatNumber, least, most, true}
+	return quantity{parse: parseNumber, format: formatNumber, least: least, most: most, bare: true}
 }
 
-func hertz(least, most float64) quantity { return quantity{ParseHz, FormatHz, least, most, false} }
+func hertz(least, most float64) quantity {
+	return quantity{parse: ParseHz, format: FormatHz, least: least, most: most, unit: "Hz"}
+}
 
 // port leaves room for one more above it.
 var port = quantity{least: 1, most: 65534, bare: true, format: formatNumber, parse: func(text string) (float64, error) {
@@ -78,6 +85,7 @@ var port = quantity{least: 1, most: 65534, bare: true, format: formatNumber, par
 // downlink reads a bare number that is too low for hertz as megahertz, as a dial shows it.
 var downlink = quantity{
 	least: lowestDownlinkHz, most: maxFrequencyHz, format: FormatHz,
+	unit: "MHz", guesses: []guess{{lowestDownlinkHz, mega}},
 	parse: func(text string) (float64, error) {
 		if mhz, err := parseNumber(text); err == nil && mhz > 0 && mhz < lowestDownlinkHz {
 			return math.Round(mhz * 1e6), nil
@@ -89,13 +97,17 @@ var downlink = quantity{
 const lowestDownlinkHz = 100e3
 
 func (q quantity) value(get func() float64, set func(float64)) value {
-	return value{bare: q.bare, get: func() string { return q.format(get()) }, set: func(s string) error {
+	return value{bare: q.bare, number: q, get: func() string { return q.format(get()) }, set: func(s string) error {
 		v, err := q.parse(s)
 		if err != nil {
 			return err
 		}
 		if v < q.least || v > q.most {
-			return fmt.Errorf("%s is outside %s to %s", q.format(v), q.format(q.least), q.format(q.most))
+			hint := q.meant(v)
+			if hint != "" {
+				hint = "; did you mean " + hint + "?"
+			}
+			return fmt.Errorf("%s is outside %s to %s%s", q.format(v), q.format(q.least), q.format(q.most), hint)
 		}
 		set(v)
 		return nil
@@ -132,7 +144,7 @@ func (q quantity) optional(p **float64) value {
 }
 
 func orEmpty(inner value, isEmpty func() bool, empty func()) value {
-	return value{bare: inner.bare, get: func() string {
+	return value{bare: inner.bare, number: inner.number, get: func() string {
 		if isEmpty() {
 			return ""
 		}

@@ -274,6 +274,10 @@ func (c *core) found(found echo.Found, err error) {
 func (c *core) fail(err error) {
 	if err != nil && !errors.Is(err, context.Canceled) {
 		c.stop()
+		if errors.Is(err, echo.ErrNoEcho) {
+			c.Tell(event.Failuref("Nothing more is sent: %v.", err)) // The advice needs the room.
+			return
+		}
 		c.Tell(event.Failuref("Transmission stopped, and all that was waiting is dropped: %v.", err))
 	}
 }

@@ -6,7 +6,6 @@ import (
 	"time"
 
 	"github.com/qomodem/qomodem/internal/link"
-	"github.com/qomodem/qomodem/internal/settings"
 	"github.com/qomodem/qomodem/internal/station/connect"
 	"github.com/qomodem/qomodem/internal/station/event"
 	"github.com/qomodem/qomodem/internal/station/inbox"
@@ -161,7 +160,7 @@ func (d *disk) saveDelivered(file *connect.Arrived) {
 func (d *disk) storeUplink(sink string, errorHz float64) {
 	d.queue.Force(func() {
 		path := d.loop.config.SettingsPath
-		if err := settings.StoreUplinkError(path, sink, errorHz); err != nil {
+		if err := d.loop.config.Settings.StoreUplinkError(path, sink, errorHz); err != nil {
 			d.publish(event.Failuref("The uplink's error is not stored: %v. Next time, set it to %.0f (transmit.uplink_error).",
 				err, errorHz))
 			return

@@ -52,6 +52,25 @@ func serverDevices() []Device {
 	return append(parsePactl(pactlList("sinks"), true), parsePactl(pactlList("sources"), false)...)
 }
 
+// ServerDescriptions returns what a sound server calls its sinks and sources, by their names. They are in the
+// user's language, which pactl does not change.
+func ServerDescriptions() map[string]string {
+	return parseDescriptions(pactl("list", "sinks") + pactl("list", "sources"))
+}
+
+func parseDescriptions(listing string) map[string]string {
+	descriptions := map[string]string{}
+	var name string
+	for line := range strings.Lines(listing) {
+		if text, ok := strings.CutPrefix(line, "\tName: "); ok {
+			name = strings.TrimSpace(text)
+		} else if text, ok := strings.CutPrefix(line, "\tDescription: "); ok && strings.TrimSpace(text) != "(null)" {
+			descriptions[name] = strings.TrimSpace(text)
+		}
+	}
+	return descriptions
+}
+
 // watchPresence stops the worker when a sound server's device goes. The server
 // itself would quietly move the stream to another, such as the loudspeakers.
 func (w *worker) watchPresence(name string, output bool) {

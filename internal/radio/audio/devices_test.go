@@ -70,3 +70,11 @@ func TestBadOptions(t *testing.T) {
 		t.Errorf("a negative rate gave %v", err)
 	}
 }
+
+func TestDescriptionsComeFromPactl(t *testing.T) {
+	got := parseDescriptions("Sink #1\n\tName: spk\n\tDescription: Desk: left\n\tProperties:\n\t\tDescription: no\n" +
+		"Source #1\n\tName: spk.monitor\n\tDescription: Monitor of Desk\nSource #2\n\tName: b\n\tDescription: (null)\n")
+	if len(got) != 2 || got["spk"] != "Desk: left" || got["spk.monitor"] != "Monitor of Desk" {
+		t.Errorf("got %q", got)
+	}
+}

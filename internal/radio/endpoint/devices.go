@@ -14,12 +14,18 @@ type Device struct {
 	Name         string
 	Source, Sink bool
 	Description  string
+	// Label is what the system calls a sound card where that is not its name, or else empty.
+	Label string
 }
 
 // SoundDevices lists the sound cards, virtual ones too.
 func SoundDevices() ([]Device, error) {
 	cards, err := audio.Devices()
 	var devices []Device
+	var labels map[string]string
+	if len(cards) > 0 {
+		labels = audio.ServerDescriptions()
+	}
 	for _, c := range cards {
 		description := fmt.Sprintf("%s, %d in, %d out, %.0f S/s",
 			c.HostAPI, c.InputChannels, c.OutputChannels, c.DefaultRateHz)
@@ -30,7 +36,7 @@ func SoundDevices() ([]Device, error) {
 			description += ", default output"
 		}
 		devices = append(devices, Device{
-			Name: string(radio.Audio) + c.Name, Description: description,
+			Name: string(radio.Audio) + c.Name, Description: description, Label: labels[c.Name],
 			Source: c.InputChannels > 0, Sink: c.OutputChannels > 0,
 		})
 	}

@@ -35,6 +35,8 @@ type Search struct {
 	// untilSeconds of input are recorded from the first frame on. The end of the burst brings that forward; a
 	// transmitter that cannot be turned off must not let the recording grow.
 	untilSeconds float64
+	// unheard is the error if no echo is found.
+	unheard error
 }
 
 // Found is what a Search has shown.
@@ -87,6 +89,22 @@ func checkFind(view *world.View) error {
 	return nil
 }
 
+// ErrNoEcho is wrapped by the error of a search that heard nothing, which goes on to say what to try.
+var ErrNoEcho = errors.New("no echo of the burst was found")
+
+// unheard advises on the transmitter alone, since the beacon has shown that the receiver works.
+func unheard(view *world.View) error {
+	keyed := "is on and keyed"
+	if cmp.Or(view.Transmit.PTT, "none") == "none" {
+		keyed = "is on, as no PTT is set (transmit.ptt)"
+	}
+	next := "Then check that the rig is in USB, on the uplink's frequency, and that its meter shows power"
+	if view.CanSteer() {
+		next = "Then raise the transmit gain (transmit.gain_db) by 3 dB at a time, and try again"
+	}
+	return fmt.Errorf("%w. Check that the amplifier %s, and that the 2.4 GHz feed is connected. %s", ErrNoEcho, keyed, next)
+}
+
 // BeginSearch precedes the transmission of a burst from FindBurst.
 func (t *Tracker) BeginSearch(burst transmit.Burst) (*Search, error) {
 	finder, err := uplink.NewFinder(t.view.Input.Format.RateHz)
@@ -95,6 +113,7 @@ func (t *Tracker) BeginSearch(burst transmit.Burst) (*Search, error) {
 	}
 	mode := burst[0].Mode
 	t.search = &Search{mode: mode, finder: finder, untilSeconds: findFrames*mode.FrameSeconds + 2*findAfterSeconds}
+	t.search.unheard = unheard(t.view)
 	t.search.untilSeconds += t.view.Transmit.Lead.Seconds()
 	return t.search, nil
 }
@@ -126,7 +145,7 @@ func (s *Search) Run(ctx context.Context) (found Found, err error) {
 	case err != nil || ctx.Err() != nil:
 		return found, errors.Join(err, ctx.Err())
 	case len(found.echoes) == 0:
-		return found, errors.New("no echo of the burst was found; check the transmit gain, the amplifier and the dish")
+		return found, s.unheard
 	}
 	found.readings, err = s.finder.Measure(found.echoes[0].OffsetHz)
 	return found, err

@@ -26,6 +26,7 @@ type Desk struct {
 	Cards SoundCards
 
 	Settings   *SettingsFile
+	Profiles   *Profiles
 	Devices    *Devices
 	Simulation *Simulation
 	Player     *Player
@@ -54,6 +55,7 @@ func Open(path, documents string) *Desk {
 	d.runner = &runner{store: st, scope: &d.Scope, keeper: d.keeper, handle: d.handle, cards: &d.Cards}
 	d.Cards.OpenMicrophone = openMicrophone
 	d.Devices = &Devices{store: st, runner: d.runner, settingsPath: path}
+	d.Profiles = &Profiles{store: st, runner: d.runner, file: d.Settings, devices: d.Devices}
 	d.Simulation = &Simulation{store: st, runner: d.runner}
 	d.Player = &Player{store: st, runner: d.runner}
 	d.Tuning = &Tuning{store: st, runner: d.runner, devices: d.Devices, player: d.Player}

@@ -5,9 +5,14 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
+	"strconv"
+	"strings"
 	"time"
 
+	"github.com/qomodem/qomodem/internal/link/safetext"
 	"github.com/qomodem/qomodem/internal/radio"
+	"github.com/qomodem/qomodem/internal/radio/endpoint"
 	"github.com/qomodem/qomodem/internal/settings"
 	"github.com/qomodem/qomodem/internal/station"
 	"github.com/qomodem/qomodem/internal/station/answer"
@@ -42,10 +47,36 @@ func (d *Devices) startRadio(s settings.Settings) error {
 		config.Pace = api.RealTime
 	}
 	err := d.runner.start(Radio, config)
-	if err != nil && !errors.Is(err, answer.ErrOnAir) {
+	switch doubts := doubted(s); {
+	case errors.Is(err, answer.ErrOnAir):
+	case err == nil:
+		d.store.report(doubts)
+	case doubts != nil:
+		return errors.Join(doubts, err)
+	default:
 		return fmt.Errorf("%w. Check the devices under Settings, then press Radio", err)
 	}
 	return err
+}
+
+// Listen runs the radio on a live source that is not from the settings. It only receives.
+func (d *Devices) Listen(source settings.Settings) error {
+	return d.runner.alone(func() error { return d.startRadio(listeningTo(source, d.store.view().Settings)) })
+}
+
+// NameCards has problems speak of sound cards by their labels.
+func (d *Devices) NameCards(cards []endpoint.Device) {
+	// Of two names that begin alike, a Replacer takes the first.
+	cards = slices.SortedFunc(slices.Values(cards), func(a, b endpoint.Device) int { return len(b.Name) - len(a.Name) })
+	var pairs []string
+	for _, card := range cards {
+		if label := `"` + safetext.Line(card.Label) + `"`; card.Label != "" {
+			bare := strings.TrimPrefix(card.Name, string(radio.Audio))
+			pairs = append(pairs, strconv.Quote(card.Name), label, strconv.Quote(bare), label, card.Name, label,
+				"("+bare+")", "("+label+")", " "+bare+":", " "+label+":")
+		}
+	}
+	d.store.update(func(s *state) { s.cardLabels = strings.NewReplacer(pairs...) })
 }
 
 // offAir returns the settings without all that belongs to the operator's radio.

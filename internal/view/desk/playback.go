@@ -66,13 +66,7 @@ func (p *Player) Seek(seconds float64) error {
 // play is a job for runner.alone.
 func (p *Player) play(recording settings.Settings, fromSeconds float64, paused bool) error {
 	view := p.store.view()
-	played := offAir(view.Settings)
-	played.FrequencyHz, played.Receive = recording.FrequencyHz, recording.Receive
-	played.Listen.Mode, played.Listen.WidthHz = recording.Listen.Mode, recording.Listen.WidthHz
-	if recording.Position != "" || recording.Locator != "" {
-		played.Position, played.Locator = recording.Position, recording.Locator
-	}
-	played.Orbits.Elements = cmp.Or(recording.Orbits.Elements, played.Orbits.Elements)
+	played := listeningTo(recording, view.Settings)
 	p.store.update(func(s *state) { s.view.Recording = played })
 	pace := paceOf(played, view.FlatOut, paused)
 	err := p.runner.start(Recording, station.Config{Settings: played, Pace: pace, FromSeconds: fromSeconds})
@@ -83,6 +77,18 @@ func (p *Player) play(recording settings.Settings, fromSeconds float64, paused b
 			filepath.Base(played.Receive.Name), misfit.Err)
 	}
 	return err
+}
+
+// listeningTo returns the operator's own settings without their radio, and with a source from elsewhere.
+func listeningTo(source, own settings.Settings) settings.Settings {
+	s := offAir(own)
+	s.FrequencyHz, s.Receive = source.FrequencyHz, source.Receive
+	s.Listen.Mode, s.Listen.WidthHz = source.Listen.Mode, source.Listen.WidthHz
+	if source.Position != "" || source.Locator != "" {
+		s.Position, s.Locator = source.Position, source.Locator
+	}
+	s.Orbits.Elements = cmp.Or(source.Orbits.Elements, s.Orbits.Elements)
+	return s
 }
 
 func paceOf(s settings.Settings, flatOut, paused bool) api.Pace {

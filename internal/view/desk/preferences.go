@@ -18,8 +18,10 @@ type Preferences struct {
 	// Panes has the place of each divider, from 0 to 1.
 	Panes map[string]float64 `json:"panes,omitempty"`
 	// Theme is "light" or "dark", or empty to follow the system.
-	Theme  string `json:"theme,omitempty"`
-	Wiring string `json:"wiring,omitempty"`
+	Theme string `json:"theme,omitempty"`
+	// Wiring is that of the first profile, and Wirings are those of the others.
+	Wiring  string                        `json:"wiring,omitempty"`
+	Wirings map[settings.ProfileID]string `json:"wirings,omitempty"`
 	// HideOverheard keeps the chat of other channels out of view.
 	HideOverheard bool `json:"hide_overheard,omitempty"`
 	// SaveDir is the folder that stands in while the settings name none.

@@ -4,7 +4,6 @@ import (
 	"github.com/qomodem/qomodem/internal/modem"
 	"github.com/qomodem/qomodem/internal/settings"
 	"github.com/qomodem/qomodem/internal/station/api"
-	"github.com/qomodem/qomodem/internal/view/wiring"
 )
 
 // Source is what the desk is listening to.
@@ -25,6 +24,8 @@ type Snapshot struct {
 	// Settings are the operator's, and Active those of the station that is running.
 	// Recording has those of the latest recording, with its path as the source.
 	Settings, Active, Recording settings.Settings
+	// Profiles are as they were last read, or nil if they cannot be.
+	Profiles settings.Profiles
 	// Station is zero while there is none.
 	Station api.Status
 	// Run counts the stations that have been started.
@@ -71,9 +72,6 @@ func (s *Snapshot) ClosingCutsOff() bool {
 func (s *Snapshot) HasRadio() bool {
 	return s.Settings.Receive.Name != "" || s.Settings.Transmit.Name != ""
 }
-
-// Wiring returns how the station is wired, as the operator said or the settings suggest.
-func (s *Snapshot) Wiring() *wiring.Wiring { return wiring.Named(s.Preferences.Wiring, s.Settings) }
 
 // MayAnswer reports whether a call could make the station transmit with nobody there. A TNC counts
 // even without a host, since one may come and listen at any moment.

@@ -2,6 +2,7 @@ package desk
 
 import (
 	"context"
+	"strings"
 	"sync"
 	"time"
 
@@ -45,6 +46,9 @@ type state struct {
 	preferred bool              // whether the preferences have changed
 	adjusted  map[string]string // settings changed outside the form, to be saved on Close
 
+	// cardLabels is nil until the sound cards have been listed.
+	cardLabels *strings.Replacer
+
 	pattern []byte
 	counter modem.PatternCounter
 
@@ -85,6 +89,9 @@ func (st *store) current() (running *station.Station, view Snapshot) {
 	st.update(func(s *state) {
 		running, view = s.running, s.view
 		view.Problem = s.problem.shown(time.Now(), running != nil)
+		if view.Problem != "" && s.cardLabels != nil {
+			view.Problem = s.cardLabels.Replace(view.Problem)
+		}
 	})
 	return running, view
 }

@@ -49,6 +49,8 @@ func (t *Tuning) adjust(sets ...api.Set) (err error) {
 			// These could be meant for a recording that failed to open.
 		case running == nil || slices.Contains(personalKeys, set.Key):
 			err = cmp.Or(err, t.store.keep(set))
+		case view.Source == Radio && running.Status().Settings.Receive.Name != view.Settings.Receive.Name:
+			// A source from the command line is not the profile's radio.
 		case view.Source == Radio:
 			err = cmp.Or(err, t.keepFromRadio(running, view.Settings, set, visiting))
 		case view.Source == Recording:

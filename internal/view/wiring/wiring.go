@@ -2,6 +2,7 @@
 package wiring
 
 import (
+	"maps"
 	"slices"
 	"strings"
 
@@ -13,6 +14,8 @@ import (
 // Wiring is one way to connect a station.
 type Wiring struct {
 	Name, Help string
+	// Profile is the name that is offered for a new profile.
+	Profile string
 	// Presets are where its settings start, by key. Asked are those that the guide shows.
 	Presets map[string]string
 	Asked   []string
@@ -35,7 +38,7 @@ var (
 // The wirings. Other shows every setting.
 var (
 	Pluto = &Wiring{
-		Name: "ADALM-Pluto",
+		Name: "ADALM-Pluto", Profile: "Pluto",
 		Help: "The Pluto receives from the LNB and transmits into the amplifier. Its transmit gain runs from 0 to 89: start low.",
 		Presets: map[string]string{
 			"receive.source": "pluto://192.168.2.1", "transmit.sink": "pluto://192.168.2.1",
@@ -45,21 +48,21 @@ var (
 		more:  slices.Concat(sdrInput, keying, []string{"transmit.uplink_error", "transmit.hold_uplink"}),
 	}
 	RTLSDR = &Wiring{
-		Name:    "RTL-SDR with an LNB",
+		Name: "RTL-SDR with an LNB", Profile: "RTL-SDR",
 		Help:    "This only receives. Start rtl_tcp first, and power the LNB through a bias tee of its own.",
 		Presets: map[string]string{"receive.source": "rtltcp://localhost:1234", "frequency": usualDownlink, "receive.lnb_offset": usualLNB},
 		Asked:   []string{"receive.source", "frequency", "receive.lnb_offset"},
 		more:    slices.Concat(sdrInput, []string{"receive.ppm", "receive.bias_tee"}),
 	}
 	Program = &Wiring{
-		Name:    "SDR program",
+		Name: "SDR program", Profile: "SDR program",
 		Help:    "Another program runs the radio, in upper sideband with a 2700 Hz filter. A virtual cable carries its audio.",
 		Presets: map[string]string{"receive.source": "audio:", "transmit.sink": "audio:"},
 		Asked:   []string{"receive.source", "transmit.sink", "transmit.ptt"},
 		more:    slices.Concat(cards, keying, []string{"receive.rate", "receive.format"}),
 	}
 	Rig = &Wiring{
-		Name: "SSB rig",
+		Name: "SSB rig", Profile: "SSB rig",
 		Help: "A sound card is wired to the rig's data input and output. Start rigctld first, and set the dial 1500 Hz low.",
 		Presets: map[string]string{
 			"receive.source": "audio:", "transmit.sink": "audio:", "transmit.ptt": "rigctld://localhost:4532/data",
@@ -68,7 +71,10 @@ var (
 		Asked: []string{"receive.source", "transmit.sink", "frequency", "transmit.ptt"},
 		more:  slices.Concat(cards, keying),
 	}
-	Other = &Wiring{Name: "Something else"}
+	Other = &Wiring{
+		Name: "Something else", Profile: "My radio",
+		Help: "For a LimeSDR, a HackRF, or one radio to receive and another to transmit. You choose the devices under Settings.",
+	}
 )
 
 // All returns the wirings, Other last.
@@ -104,22 +110,12 @@ func ofStream(key string) bool {
 	return strings.HasPrefix(key, "receive.") || strings.HasPrefix(key, "transmit.")
 }
 
-// Start returns the edits that change some settings over to the wiring. Unless they
-// are of this wiring already, all that described the old devices is reset.
+// Start returns the values of a new profile. It takes over only the downlink from the settings in use.
 func (w *Wiring) Start(s settings.Settings) map[string]string {
-	edits := map[string]string{}
-	if Named("", s) == w || w == Other {
-		return edits
+	values := map[string]string{}
+	maps.Copy(values, w.Presets)
+	if _, ok := values["frequency"]; ok && s.FrequencyHz != 0 {
+		values["frequency"] = settings.FormatHz(s.FrequencyHz)
 	}
-	for _, usual := range new(settings.Default()).Fields() {
-		if ofStream(usual.Key) || usual.Key == "mode" {
-			edits[usual.Key] = usual.String()
-		}
-	}
-	for key, text := range w.Presets {
-		if key != "frequency" || s.FrequencyHz == 0 {
-			edits[key] = text
-		}
-	}
-	return edits
+	return values
 }
