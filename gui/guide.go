@@ -98,7 +98,7 @@ func (g *guide) show(step int) {
 		g.next.SetText("Save and open Settings")
 	}
 	g.body.Objects = []fyne.CanvasObject{container.NewVScroll(container.NewVBox(content...))}
-	g.body.Refresh()
+	g.root.Refresh() // The button's width goes with its text.
 	g.focus()
 }
 
