@@ -146,7 +146,8 @@ func (g *guide) offerProfiles() {
 			alike, options = append(alike, p), append(options, "Update “"+p.Name+"”")
 		}
 	}
-	g.keepAs.Options = append(options, "Make a new profile, for another radio")
+	options = append(options, "Make a new profile, for another radio")
+	g.keepAs.Options = options
 	g.keepAs.OnChanged = func(string) {
 		g.target = nil
 		if at := g.keepAs.SelectedIndex(); at < len(alike) {
