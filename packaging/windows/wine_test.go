@@ -92,6 +92,8 @@ func TestUnderWine(t *testing.T) {
 	t.Run("demo", func(t *testing.T) { m.run(t, "demo", "bytes are as sent") })
 	t.Run("devices", func(t *testing.T) { m.run(t, "devices", "WASAPI") })
 	t.Run("loopback", func(t *testing.T) { m.run(t, "loopback --seconds 5 audio: audio:", "Passed") })
+	t.Run("file", m.receiveAFile)
+	t.Run("report", func(t *testing.T) { m.run(t, "report", "system.txt") })
 	t.Run("pluto", m.chatThroughAPluto)
 	t.Run("window", m.chatInTheWindow)
 
@@ -124,6 +126,19 @@ func (m *machine) checkPrograms(t *testing.T) {
 				t.Fatalf("%s needs %s", name, library)
 			}
 		}
+	}
+}
+
+func (m *machine) receiveAFile(t *testing.T) {
+	if err := os.WriteFile(m.prefix+"/drive_c/note.txt", []byte(strings.Repeat("73 ", 500)), 0o666); err != nil {
+		t.Fatal(err)
+	}
+	m.run(t, `tx --call N0CALL --file C:\note.txt C:\note.wav`, "")
+	m.run(t, `rx --save-dir C:\in C:\note.wav`, "File from N0CALL")
+	// Neither the partial file nor the trial of the folder may stay behind.
+	one(t, m.prefix+"/drive_c/in/*")
+	if left, _ := filepath.Glob(m.prefix + "/drive_c/.qomodem*"); len(left) > 0 {
+		t.Errorf("it left %v", left)
 	}
 }
 

@@ -33,8 +33,9 @@ func tryWriting(dir string) error {
 	if err != nil {
 		return withoutPath(err)
 	}
-	err = os.WriteFile(filepath.Join(trial, "trial"), []byte{0}, 0o666)
-	return errors.Join(withoutPath(err), os.RemoveAll(trial))
+	file := filepath.Join(trial, "trial")
+	err = os.WriteFile(file, []byte{0}, 0o666)
+	return errors.Join(withoutPath(err), ignoreMissing(os.Remove(file)), os.Remove(trial))
 }
 
 // withoutPath drops the name of a trial file, which would mean nothing to the operator.

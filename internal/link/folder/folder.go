@@ -147,7 +147,7 @@ func (f *Folder) full(usedBytes, neededBytes int64) error {
 }
 
 func evict(root *os.Root, partial fs.FileInfo) error {
-	return ignoreMissing(ifIdle(root, partial, root.Remove))
+	return ignoreMissing(ifIdle(root, partial, func(name string) error { return remove(root, name) }))
 }
 
 func regularFiles(root *os.Root, dir string) ([]fs.FileInfo, error) {

@@ -114,10 +114,10 @@ func (p *Partial) Remove() error {
 	name := path.Join(PartialDir, p.name)
 	named, err := isNamed(p.root, name, p.file)
 	if named {
-		err = ignoreMissing(p.root.Remove(name))
+		err = ignoreMissing(remove(p.root, name))
 	}
 	closeErr := p.file.Close()
-	_ = p.root.Remove(PartialDir) // This fails, as it should, while others are in it.
+	_ = remove(p.root, PartialDir) // This fails, as it should, while others are in it.
 	delete(p.folder.open, p.name)
 	return errors.Join(err, closeErr, p.root.Close())
 }

@@ -43,8 +43,8 @@ func (f *Folder) Save(name string, data []byte) (string, error) {
 	defer func() {
 		// It stayed open so that no other process would evict it. One that is left behind is evicted in time.
 		_ = file.Close()
-		_ = root.Remove(temporary)
-		_ = root.Remove(PartialDir) // This fails, as it should, while others are in it.
+		_ = remove(root, temporary)
+		_ = remove(root, PartialDir) // This fails, as it should, while others are in it.
 	}()
 	_, err = file.Write(data)
 	if err := errors.Join(err, file.Sync()); err != nil {
@@ -100,7 +100,7 @@ func publish(root *os.Root, temporary, name string) error {
 		err = root.Rename(temporary, name)
 	}
 	if err != nil {
-		return errors.Join(err, root.Remove(name))
+		return errors.Join(err, remove(root, name))
 	}
 	return nil
 }
