@@ -24,12 +24,12 @@ const footprintSeconds, spellSeconds = 20, 300
 
 type footprint struct{ heapBytes, goroutines, openFiles int }
 
-// endless is a transponder as a source. It measures the process in the second spell, and in the last.
+// endless is a transponder as a source. It measures the process in spells, evenly spread from the second to the last.
 type endless struct {
 	sky                  *transponder.Transponder
 	rateHz, endSeconds   float64
 	seconds, nextSeconds float64
-	first, last          footprint
+	spells               [5]footprint
 }
 
 func (e *endless) Format() radio.Format { return radio.Format{RateHz: e.rateHz} }
@@ -38,10 +38,11 @@ func (*endless) Close() error           { return nil }
 func (e *endless) Read(samples []complex64) (int, error) {
 	e.seconds += float64(len(samples)) / e.rateHz
 	if e.seconds > e.nextSeconds {
-		if e.nextSeconds >= spellSeconds && e.nextSeconds < 2*spellSeconds {
-			e.first.add()
-		} else if e.nextSeconds >= e.endSeconds-spellSeconds && e.nextSeconds < e.endSeconds {
-			e.last.add()
+		apart := (e.endSeconds - 2*spellSeconds) / float64(len(e.spells)-1)
+		for i := range e.spells {
+			if from := spellSeconds + float64(i)*apart; e.nextSeconds >= from && e.nextSeconds < from+spellSeconds {
+				e.spells[i].add()
+			}
 		}
 		e.nextSeconds += footprintSeconds
 	}
@@ -66,8 +67,8 @@ func (f *footprint) add() {
 
 // The input is narrow, which makes a day affordable. What could grow does so with the overs, not with the width.
 func TestADayOfStations(t *testing.T) {
-	if *day < 3*spellSeconds*time.Second {
-		t.Skip("it needs -day 15m or more")
+	if *day < 6*spellSeconds*time.Second {
+		t.Skip("it needs -day 30m or more")
 	}
 	const rateHz, pauseSeconds, swingHz = 24000, 40, 1000
 	config := transponder.Config{
@@ -101,13 +102,17 @@ func TestADayOfStations(t *testing.T) {
 			files++
 		}
 	})
-	first, last := source.first, source.last
-	t.Logf("%v: %d of %d frames, %d chats and %d files; at first %+v, at last %+v",
-		*day, heard, sent, chats, files, first, last)
+	spells := source.spells[:]
+	t.Logf("%v: %d of %d frames, %d chats and %d files; in the spells %+v", *day, heard, sent, chats, files, spells)
+	// The receivers' shared scratch memory steps up when it first meets a mode. A leak grows between any two spells.
+	first, last, leakBytes := spells[0], spells[len(spells)-1], math.MaxInt
+	for i, spell := range spells[1:] {
+		leakBytes = min(leakBytes, (spell.heapBytes-spells[i].heapBytes)*(len(spells)-1))
+	}
 	// Each link layer remembers the files that it has saved, up to a limit that a day of these stations does not reach.
 	// The simulated senders remember theirs too.
 	const slackBytes, bytesPerFile, unfinishedFiles = 1 << 20, 600, 2 * (16 + 32)
-	if last.heapBytes > first.heapBytes+slackBytes+bytesPerFile*files || last.goroutines > first.goroutines ||
+	if leakBytes > slackBytes+bytesPerFile*files || last.goroutines > first.goroutines ||
 		last.openFiles > first.openFiles+unfinishedFiles || heard < sent*99/100 {
 		t.Error("it has grown, or lost frames")
 	}
