@@ -103,16 +103,21 @@ func (f *settingsForm) show() {
 	for _, title := range sectionTitles {
 		if rows[title] != nil {
 			panel := card(title, container.NewVScroll(container.New(layout.NewFormLayout(), rows[title]...)))
-			showTitle(panel, !f.window.narrow)
 			cards, tabs = append(cards, panel), append(tabs, container.NewTabItem(title, panel))
 		}
 	}
+	tabbed := func(tabs ...*container.TabItem) fyne.CanvasObject {
+		for _, tab := range tabs {
+			showTitle(tab.Content.(*fyne.Container), false)
+		}
+		return container.NewAppTabs(tabs...)
+	}
 	if f.window.narrow {
-		f.body.Objects = []fyne.CanvasObject{container.NewAppTabs(tabs...)}
+		f.body.Objects = []fyne.CanvasObject{tabbed(tabs...)}
 	} else {
-		// There is room for three columns. Passes, the last card, goes under the input's, which is the shortest.
+		// There is room for three columns. Passes, the last card, shares the station's, since the radio needs the others.
 		if last := len(cards) - 1; last == 3 {
-			cards = []fyne.CanvasObject{cards[0], container.NewGridWithColumns(1, cards[1], cards[last]), cards[2]}
+			cards = []fyne.CanvasObject{tabbed(tabs[0], tabs[last]), cards[1], cards[2]}
 		}
 		f.body.Objects = []fyne.CanvasObject{container.NewGridWithRows(1, cards...)}
 	}
