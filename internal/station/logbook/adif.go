@@ -89,6 +89,9 @@ func (c Contact) adifFields() []adifField {
 	comment := []string{c.Note}
 	if !listed { // ADIF lists none of our modes, so this is their family, and the comment has the name.
 		mode[0], comment = "PSK", append(comment, strings.TrimSpace("qomodem "+c.Mode))
+		if strings.HasPrefix(c.Mode, "kg-stv") {
+			mode[0] = "SSTV"
+		}
 	}
 	if licensedCall(c.Call) != c.Call {
 		comment = append(comment, "as "+c.Call)

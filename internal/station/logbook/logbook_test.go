@@ -271,6 +271,9 @@ func TestTQSLGetsPlainCallSignsAndABand(t *testing.T) {
 			t.Errorf("on %g Hz: %q", hz, got)
 		}
 	}
+	if got := adif(t, Contact{Call: "N1CALL", Mode: "kg-stv-coded"}); !strings.Contains(got, "<MODE:4>SSTV ") {
+		t.Errorf("in KG-STV: %q", got)
+	}
 }
 
 // Whatever is read from a part can be stored and read again, and exported.
