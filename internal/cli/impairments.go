@@ -11,6 +11,7 @@ import (
 
 	"github.com/qomodem/qomodem/internal/dsp"
 	"github.com/qomodem/qomodem/internal/modem"
+	"github.com/qomodem/qomodem/internal/settings"
 	"github.com/qomodem/qomodem/internal/sim"
 	"github.com/qomodem/qomodem/internal/sim/channel"
 	"github.com/qomodem/qomodem/internal/sim/satgen"
@@ -29,7 +30,7 @@ func (f *chainFlags) register(cmd *cobra.Command) {
 	set.SortFlags = false
 	set.IntVar(&f.chain.BatchFrames, "batch", 0,
 		fmt.Sprintf("`N` frames make one transmission (default: %d, or a satellite's own)", sim.DefaultBatchFrames))
-	set.Float64Var(&c.SampleRateHz, "rate", 0,
+	set.Var((*hzFlag)(&c.SampleRateHz), "rate",
 		fmt.Sprintf("sample rate in `HZ` (default: %d, or a satellite's own)", sim.DefaultRateHz))
 	set.StringVar(&f.variant, "variant", "", "`NAME` of the form of a satellite's signal, where it has several")
 	set.Float64Var(&c.OffsetHz, "offset", 0, "move a satellite's signal by `HZ` from its usual centre")
@@ -164,4 +165,15 @@ func (f *numbersFlag) Set(text string) (err error) {
 	}
 	f.use(values)
 	return nil
+}
+
+// hzFlag takes a frequency as the settings do, such as 600k.
+type hzFlag float64
+
+func (f *hzFlag) String() string { return fmt.Sprint(float64(*f)) }
+func (f *hzFlag) Type() string   { return "HZ" }
+
+func (f *hzFlag) Set(text string) (err error) {
+	*(*float64)(f), err = settings.ParseHz(text)
+	return err
 }
