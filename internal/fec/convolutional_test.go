@@ -10,9 +10,8 @@ import (
 
 	"pgregory.net/rapid"
 
-	"github.com/qomodem/qomodem/internal/testkit"
-
 	"github.com/qomodem/qomodem/internal/fec"
+	"github.com/qomodem/qomodem/internal/testkit"
 )
 
 var convChecks = map[string]fec.Conv{

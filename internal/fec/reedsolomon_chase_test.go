@@ -8,9 +8,8 @@ import (
 
 	"pgregory.net/rapid"
 
-	"github.com/qomodem/qomodem/internal/testkit"
-
 	"github.com/qomodem/qomodem/internal/fec"
+	"github.com/qomodem/qomodem/internal/testkit"
 )
 
 // The generator is that of HSModem's code, as its own encoder has it.

@@ -13,14 +13,13 @@ import (
 
 	"pgregory.net/rapid"
 
-	"github.com/qomodem/qomodem/internal/testkit"
-
 	"github.com/qomodem/qomodem/internal/demod/psk"
 	"github.com/qomodem/qomodem/internal/fec"
 	"github.com/qomodem/qomodem/internal/satellite/catalogue"
 	"github.com/qomodem/qomodem/internal/satellite/framing"
 	"github.com/qomodem/qomodem/internal/satellite/sattest"
 	"github.com/qomodem/qomodem/internal/sim/satgen"
+	"github.com/qomodem/qomodem/internal/testkit"
 )
 
 var codedFrames = flag.Int("coded-frames", 0, "frames at each point of TestLongCodedCurves, which is otherwise skipped")

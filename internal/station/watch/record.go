@@ -126,7 +126,7 @@ func (r *record) takeFrame(frame event.Frame, now time.Time) {
 	if err := report.WriteEvent(&line, frame); frame.Kind == modem.KindLines || err != nil || line.Len() == 0 {
 		return
 	}
-	if r.store.append(r.Dir, framesFile, line.Bytes()) {
+	if r.store.appendFrames(r.Dir, line.Bytes()) {
 		r.Frames, r.changed = r.Frames+1, true
 	}
 }

@@ -103,7 +103,7 @@ func (s *store) begin(pass candidate, now time.Time, input api.Status) *record {
 			continue
 		}
 		if r.Summary = before; r.recount() {
-			s.append(dir, framesFile, []byte("\n"))
+			s.appendFrames(dir, []byte("\n"))
 		}
 		return r
 	}
@@ -137,9 +137,9 @@ func freeName(dir, stem string, extensions ...string) (string, error) {
 	}
 }
 
-// append reports whether the data was saved.
-func (s *store) append(dir, name string, data []byte) bool {
-	saved := s.makeRoom(int64(len(data)), frames) && s.write(filepath.Join(dir, name), os.O_APPEND, data)
+// appendFrames reports whether the data was saved.
+func (s *store) appendFrames(dir string, data []byte) bool {
+	saved := s.makeRoom(int64(len(data)), frames) && s.write(filepath.Join(dir, framesFile), os.O_APPEND, data)
 	if saved {
 		s.fault = ""
 	}

@@ -36,7 +36,7 @@ func TestOnlyTheWatchsOwnIQAndWaterfallsGiveWayOldestFirst(t *testing.T) {
 	}
 	s.busy[filepath.Join(s.dir, "3")] = true
 	var gone []string
-	for s.append(filepath.Join(s.dir, "3"), framesFile, make([]byte, fileBytes/5)) {
+	for s.appendFrames(filepath.Join(s.dir, "3"), make([]byte, fileBytes/5)) {
 		for _, path := range ownFiles {
 			if sizeOf(path) == 0 && !slices.Contains(gone, path) {
 				gone = append(gone, path)

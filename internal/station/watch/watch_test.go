@@ -134,7 +134,7 @@ func TestARestartCarriesOnInThePassesFolder(t *testing.T) {
 	s.Frames, s.Finished = 0, false
 	store := newStore(b.settings.Files, nil)
 	store.writeSummary(s)
-	store.append(s.Dir, framesFile, []byte(`{"event":"fra`))
+	store.appendFrames(s.Dir, []byte(`{"event":"fra`))
 	if past := store.latest(1); past[0].Frames != len(framesIn(s)) || past[0].Finished {
 		t.Errorf("the killed pass is shown as %+v", past)
 	}
@@ -253,7 +253,10 @@ func TestItNeverTransmitsWhateverTheSettingsSay(t *testing.T) {
 	must(t, err)
 	for _, when := range []string{"during the watch", "after it"} {
 		for _, command := range []api.Command{
-			api.Chat{Text: "Hello"}, api.Tone{Length: time.Second}, api.TestPTT{}, api.Packet{Data: []byte{1}},
+			api.Chat{Text: "Hello"},
+			api.Tone{Length: time.Second},
+			api.TestPTT{},
+			api.Packet{Data: []byte{1}},
 			api.Connect{Caller: "N0CALL", Called: "N1CALL"},
 		} {
 			if _, err := st.Do(command); err == nil {

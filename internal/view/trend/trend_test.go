@@ -7,9 +7,8 @@ import (
 
 	"pgregory.net/rapid"
 
-	"github.com/qomodem/qomodem/internal/testkit"
-
 	"github.com/qomodem/qomodem/internal/modem"
+	"github.com/qomodem/qomodem/internal/testkit"
 	"github.com/qomodem/qomodem/internal/view/desk"
 )
 
