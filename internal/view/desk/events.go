@@ -28,6 +28,7 @@ func (s *state) fold(e event.Event) {
 	case event.Keyed:
 		s.foldKeyed(e)
 	case event.Uplink:
+		s.problem.uplinkFound()
 		s.addNotice(report.Describe(e))
 		if e.Corrected && s.view.Source == Radio {
 			s.view.Settings.Transmit.UplinkErrorHz = new(e.ErrorHz)

@@ -8,6 +8,7 @@ import (
 
 	"github.com/qomodem/qomodem/internal/link/safetext"
 	"github.com/qomodem/qomodem/internal/settings"
+	"github.com/qomodem/qomodem/internal/station/echo"
 	"github.com/qomodem/qomodem/internal/station/event"
 )
 
@@ -42,6 +43,13 @@ func (p *problem) shown(now time.Time, running bool) string {
 
 func (p *problem) end(from origin) {
 	if p.origin == from {
+		*p = problem{}
+	}
+}
+
+// uplinkFound withdraws the advice of a search that failed, which is to raise the gain.
+func (p *problem) uplinkFound() {
+	if strings.Contains(p.text, echo.ErrNoEcho.Error()) {
 		*p = problem{}
 	}
 }
