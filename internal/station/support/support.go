@@ -43,9 +43,12 @@ type Request struct {
 	Check func(ctx context.Context, folder string) string
 }
 
+// NamePrefix begins the name of each file that Create makes.
+const NamePrefix = "qomodem-report_"
+
 // Create makes a new file in a folder, named for the time.
 func Create(folder string) (*os.File, error) {
-	stem := filepath.Join(folder, time.Now().UTC().Format("qomodem-report_20060102_150405Z"))
+	stem := filepath.Join(folder, NamePrefix+time.Now().UTC().Format("20060102_150405Z"))
 	for n := 1; ; n++ {
 		file, err := CreateNamed(stem + report.When(n > 1, fmt.Sprintf("_%d", n)) + ".zip")
 		if !errors.Is(err, fs.ErrExist) {

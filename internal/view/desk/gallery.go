@@ -12,6 +12,7 @@ import (
 	"github.com/qomodem/qomodem/internal/link"
 	"github.com/qomodem/qomodem/internal/link/picture"
 	"github.com/qomodem/qomodem/internal/station/logbook"
+	"github.com/qomodem/qomodem/internal/station/support"
 )
 
 const (
@@ -49,7 +50,8 @@ func (f *Files) showSavedFiles() {
 		return !logbook.IsBulletin(info.Name())
 	})
 	files = slices.DeleteFunc(files, func(info fs.FileInfo) bool {
-		return logbook.IsBulletin(info.Name()) || isChatFile(info.Name())
+		name := info.Name()
+		return logbook.IsBulletin(name) || isChatFile(name) || strings.HasPrefix(name, support.NamePrefix)
 	})
 	f.workers.Go(func() { f.readSavedBulletins(dir, bulletins) })
 	for _, file := range files[max(len(files)-maxGallery, 0):] {
