@@ -64,6 +64,9 @@ var ErrClosed = errors.New("stream is closed")
 // ErrMayBeOn is part of an SDR's error when its transmitter could not be seen to go dark.
 var ErrMayBeOn = errors.New("the transmitter may still be on")
 
+// ErrSwitchedOff is an SDR's error when its transmitter has gone dark, and not at our word.
+var ErrSwitchedOff = errors.New("another program has switched the transmitter off")
+
 // Live is a Source or Sink that runs in real time, and so can fall behind.
 type Live interface {
 	// Glitches returns how often samples have been lost (overruns) or were

@@ -2,10 +2,10 @@ package pluto
 
 import (
 	"context"
-	"errors"
 	"sync/atomic"
 	"time"
 
+	"github.com/qomodem/qomodem/internal/radio"
 	"github.com/qomodem/qomodem/internal/radio/pcm"
 )
 
@@ -253,5 +253,5 @@ func (b *burst) checkOscillator() error {
 			return b.stream.write(transmitter.powerDown, "0")
 		}
 	}
-	return errors.New("another program has switched the transmitter off")
+	return radio.ErrSwitchedOff
 }

@@ -21,6 +21,22 @@ const (
 // suspensions counts the signals that ask this process to stop, or tell that it has been stopped.
 var suspensions atomic.Int64
 
+// WatchForSuspension returns a function that reports whether the program has been suspended since this call. The
+// signal that says so can arrive after the program has run on, so that function waits a moment for it.
+func WatchForSuspension() (suspended func() bool) {
+	const patience, pause = 500 * time.Millisecond, 5 * time.Millisecond
+	before := suspensions.Load()
+	return func() bool {
+		for range patience / pause {
+			if !guardAllowed.Load() || suspensions.Load() != before {
+				break
+			}
+			time.Sleep(pause)
+		}
+		return suspensions.Load() != before
+	}
+}
+
 // beating counts the switches that are keyed.
 var beating tally
 

@@ -40,7 +40,7 @@ func (t *Transmitter) sendKeyed(ctx context.Context, w *Writer, program Program)
 
 	defer t.countUnderruns(w)()
 	var watcher sync.WaitGroup
-	done := make(chan struct{})
+	done, suspended := make(chan struct{}), ptt.WatchForSuspension()
 	// This runs on a panic too.
 	defer func() {
 		close(done)
@@ -54,6 +54,11 @@ func (t *Transmitter) sendKeyed(ctx context.Context, w *Writer, program Program)
 		}
 		// The cause of stopping must not hide a transmitter that is stuck.
 		err = cmp.Or(t.insistOff(w.sink, watcher.Wait, ending), err)
+		// The other program may have been our own guard. To find out takes a moment, so the transmitter goes off first.
+		byAnother := errors.Is(err, radio.ErrSwitchedOff) || errors.Is(err, ptt.ErrUnkeyed)
+		if byAnother && !errors.Is(err, ErrStuck) && suspended() {
+			err = ptt.ErrSuspended
+		}
 	}()
 	if err := t.turnOn(w); err != nil {
 		return err
