@@ -149,7 +149,7 @@ func (m *model) decide(matches []pair) float64 {
 		for i, earlier := range &before[tone] {
 			sum := earlier + weighted[neighbours][tone]
 			score := func(j int) float32 {
-				return float32(math.Sqrt(float64(dsp.Power(sum+later[j])))) - m.costs[j/2][j%2]
+				return dsp.Magnitude(sum+later[j]) - m.costs[j/2][j%2]
 			}
 			best = max(best, max(max(score(0), score(1)), max(score(2), score(3)))-m.costs[i/2][i%2])
 		}

@@ -64,7 +64,7 @@ var circle = sync.OnceValue(func() *struct{ cos, sin, one density } {
 type polar struct{ radius, angle float32 }
 
 func toPolar(x complex64) polar {
-	return polar{float32(math.Sqrt(float64(dsp.Power(x)))), float32(dsp.Angle(x) / stateAngle)}
+	return polar{dsp.Magnitude(x), float32(dsp.Angle(x) / stateAngle)}
 }
 
 // table holds the likelihood of a symbol at angle 0, by its radius and the phase,
